@@ -1,0 +1,60 @@
+//! The generator behind `tin_predicates::polynomial!`. Use it through that crate.
+//!
+//! `syntax` parses a definition and `lower` turns it into a `graph`. Each of the other modules
+//! reads that graph and writes one member of the `Polynomial` implementation.
+//!
+//! The proofs all assume IEEE 754 binary64, rounding to nearest with ties to even, gradual
+//! underflow and no contraction into fused multiply-adds, which is what Rust guarantees.
+//! They write `ε = 2⁻⁵³` for the unit roundoff and `η = 2⁻¹⁰⁷⁵` for half the smallest subnormal.
+//! A rounded sum `r` is off by at most `ε|r|`, and a rounded product by at most `ε|r| + η`.
+
+mod evaluate;
+mod expansion;
+mod graph;
+mod lower;
+mod range;
+mod stage_a;
+mod syntax;
+mod upward;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use syntax::{Definition, Input};
+
+/// Expands `CRATE_PATH; DEFINITIONS` into one type for each polynomial.
+#[proc_macro]
+pub fn generate(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let input = syn::parse_macro_input!(input as Input);
+    let expand = |definition| expand(&input, definition).unwrap_or_else(|e| e.to_compile_error());
+    let types: TokenStream = input.polynomials.iter().map(expand).collect();
+    types.into()
+}
+
+fn expand(input: &Input, definition: &Definition) -> syn::Result<TokenStream> {
+    let graph = lower::lower(definition, &input.helpers)?;
+    let library = &input.library;
+    let Definition { attributes, visibility, name, .. } = definition;
+    let args = definition.argument_type();
+    let members = [
+        evaluate::generate(&graph),
+        stage_a::generate(&graph),
+        range::generate(&graph),
+        expansion::generate(&graph),
+    ];
+    Ok(quote! {
+        #(#attributes)*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #visibility struct #name;
+
+        #[allow(unused_variables, clippy::all, clippy::pedantic)]
+        const _: () = {
+            use #library::__private::*;
+
+            impl Polynomial for #name {
+                type Args = #args;
+                #(#members)*
+            }
+        };
+    })
+}

@@ -1,0 +1,106 @@
+//! The outline of the macro's input: helpers and polynomials, with their bodies left as Rust blocks.
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
+use syn::parse::{Parse, ParseStream};
+use syn::{Attribute, Block, Ident, Token, Visibility, bracketed, parenthesized, token};
+
+pub struct Input {
+    /// The path of `tin_predicates` in the caller's crate.
+    pub library: TokenTree,
+    pub helpers: Vec<Helper>,
+    pub polynomials: Vec<Definition>,
+}
+
+/// `fn name(a, b) { ... }`
+pub struct Helper {
+    pub name: Ident,
+    pub parameters: Vec<Ident>,
+    pub body: Block,
+}
+
+/// `pub struct Name([ax, ay], [bx, by]) { ... }`
+pub struct Definition {
+    pub attributes: Vec<Attribute>,
+    pub visibility: Visibility,
+    pub name: Ident,
+    parameters: Vec<Parameter>,
+    pub body: Block,
+}
+
+enum Parameter {
+    Scalar(Ident),
+    Point(Vec<Ident>),
+}
+
+impl Parameter {
+    fn names(&self) -> &[Ident] {
+        match self {
+            Self::Scalar(name) => std::slice::from_ref(name),
+            Self::Point(names) => names,
+        }
+    }
+}
+
+impl Definition {
+    /// The arguments' names, in the order written.
+    pub fn arguments(&self) -> impl Iterator<Item = &Ident> {
+        self.parameters.iter().flat_map(Parameter::names)
+    }
+
+    /// An array of points where all parameters are points of one dimension, else a flat array.
+    pub fn argument_type(&self) -> TokenStream {
+        let (points, count) = (self.parameters.len(), self.arguments().count());
+        let dimension = count / points.max(1);
+        let is_point = |p: &Parameter| matches!(p, Parameter::Point(n) if n.len() == dimension);
+        if self.parameters.iter().all(is_point) {
+            quote!([[f64; #dimension]; #points])
+        } else {
+            quote!([f64; #count])
+        }
+    }
+}
+
+impl Parse for Input {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let library = input.parse()?;
+        input.parse::<Token![;]>()?;
+        let (mut helpers, mut polynomials) = (Vec::new(), Vec::new());
+        while !input.is_empty() {
+            let attributes = input.call(Attribute::parse_outer)?;
+            let visibility = input.parse()?;
+            if input.parse::<Option<Token![fn]>>()?.is_some() {
+                let (name, parameters, body) = signature_and_body(input)?;
+                helpers.push(Helper { name, parameters, body });
+            } else if input.parse::<Option<Token![struct]>>()?.is_some() {
+                let (name, parameters, body) = signature_and_body(input)?;
+                polynomials.push(Definition { attributes, visibility, name, parameters, body });
+            } else {
+                return Err(input.error("expected `struct` for a polynomial or `fn` for a helper"));
+            }
+        }
+        Ok(Self { library, helpers, polynomials })
+    }
+}
+
+impl Parse for Parameter {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        if !input.peek(token::Bracket) {
+            return input.parse().map(Self::Scalar);
+        }
+        let names;
+        bracketed!(names in input);
+        list(&names).map(Self::Point)
+    }
+}
+
+fn signature_and_body<T: Parse>(input: ParseStream) -> syn::Result<(Ident, Vec<T>, Block)> {
+    let name = input.parse()?;
+    let parameters;
+    parenthesized!(parameters in input);
+    Ok((name, list(&parameters)?, input.parse()?))
+}
+
+fn list<T: Parse>(input: ParseStream) -> syn::Result<Vec<T>> {
+    Ok(input.parse_terminated(T::parse, Token![,])?.into_iter().collect())
+}

@@ -1,0 +1,142 @@
+//! Shewchuk's arithmetic on expansions: exact sums of floats.
+//!
+//! Invariant: an expansion's components are non-zero, rise in magnitude and are strongly
+//! non-overlapping, so zero is the empty expansion and the last component has the sum's sign. Under
+//! rounding to even, theorem 13 and corollary 22 of Shewchuk (1997) show that the sum and the
+//! scaling below keep it. The caller rules out underflow and overflow, and passes an empty `out`
+//! with room for the worst case.
+
+use std::ops::Deref;
+
+use arrayvec::ArrayVec;
+
+use crate::Sign;
+use crate::float::{fast_two_sum, two_product, two_sum};
+
+/// Where an expansion lives: on the stack or on the heap.
+pub trait Buffer: Default + Deref<Target = [f64]> + Extend<f64> {
+    fn push(&mut self, component: f64);
+    fn clear(&mut self);
+
+    /// Appends a component, unless it is zero.
+    #[inline(always)]
+    fn keep(&mut self, component: f64) {
+        if component != 0.0 {
+            self.push(component);
+        }
+    }
+}
+
+impl<const N: usize> Buffer for ArrayVec<f64, N> {
+    #[inline(always)]
+    fn push(&mut self, component: f64) {
+        self.push(component);
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        self.clear();
+    }
+}
+
+impl Buffer for Vec<f64> {
+    #[inline]
+    fn push(&mut self, component: f64) {
+        self.push(component);
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        self.clear();
+    }
+}
+
+#[inline]
+pub fn sign(e: &[f64]) -> Sign {
+    e.last().map_or(Sign::Zero, |&largest| Sign::of(largest))
+}
+
+#[inline]
+pub fn single(x: f64, out: &mut impl Buffer) {
+    out.keep(x);
+}
+
+#[inline]
+pub fn negation(e: &[f64], out: &mut impl Buffer) {
+    out.extend(e.iter().map(|x| -x));
+}
+
+#[inline]
+pub fn sum(e: &[f64], f: &[f64], out: &mut impl Buffer) {
+    merge(e, f, 1.0, out);
+}
+
+#[inline]
+pub fn difference(e: &[f64], f: &[f64], out: &mut impl Buffer) {
+    merge(e, f, -1.0, out);
+}
+
+/// `e + f_sign·f`: adds the components up in order of magnitude, and keeps each rounding error.
+#[inline]
+fn merge(mut e: &[f64], mut f: &[f64], f_sign: f64, out: &mut impl Buffer) {
+    let mut total = 0.0;
+    loop {
+        let next = match (e, f) {
+            ([x, rest @ ..], _) if f.first().is_none_or(|y| x.abs() < y.abs()) => {
+                e = rest;
+                *x
+            }
+            (_, [y, rest @ ..]) => {
+                f = rest;
+                f_sign * y
+            }
+            _ => return out.keep(total),
+        };
+        let (sum, error) = two_sum(total, next);
+        out.keep(error);
+        total = sum;
+    }
+}
+
+#[inline]
+fn scale(e: &[f64], factor: f64, out: &mut impl Buffer) {
+    let Some((&smallest, rest)) = e.split_first() else { return };
+    let (mut total, error) = two_product(smallest, factor);
+    out.keep(error);
+    for &component in rest {
+        let (high, low) = two_product(component, factor);
+        let (partial, error) = two_sum(total, low);
+        out.keep(error);
+        let (sum, error) = fast_two_sum(high, partial);
+        out.keep(error);
+        total = sum;
+    }
+    out.keep(total);
+}
+
+#[inline]
+pub fn product(e: &[f64], f: &[f64], out: &mut impl Buffer) {
+    let (long, short) = if e.len() < f.len() { (f, e) } else { (e, f) };
+    match short {
+        [] => {}
+        [factor] => scale(long, *factor, out),
+        _ => long_product(long, short, out),
+    }
+}
+
+/// Kept out of line, so that its scratch space is not part of every caller's frame.
+#[inline(never)]
+fn long_product<B: Buffer>(long: &[f64], short: &[f64], out: &mut B) {
+    let (mut term, mut spare) = (B::default(), B::default());
+    // The running total changes buffers at each step; start so that it ends in `out`.
+    let (mut total, mut next) =
+        if short.len() % 2 == 1 { (out, &mut spare) } else { (&mut spare, out) };
+    scale(long, short[0], total);
+    for &factor in &short[1..] {
+        term.clear();
+        scale(long, factor, &mut term);
+        next.clear();
+        sum(total, &term, next);
+        std::mem::swap(&mut total, &mut next);
+    }
+}

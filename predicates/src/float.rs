@@ -1,0 +1,50 @@
+//! Error-free transformations: each returns a rounded result and its exact rounding error.
+
+/// `2ⁿ`, for `n` in the range of normal numbers.
+#[inline]
+pub const fn power_of_two(n: i32) -> f64 {
+    debug_assert!(-1022 <= n && n <= 1023);
+    f64::from_bits(((n + 1023) as u64) << 52)
+}
+
+/// Knuth's sum. Exact unless it overflows, and then the error is not finite.
+#[inline(always)]
+pub fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let b_kept = sum - a;
+    let a_kept = sum - b_kept;
+    (sum, (a - a_kept) + (b - b_kept))
+}
+
+/// Dekker's sum, for `|large| ≥ |small|`. Exact unless it overflows.
+#[inline(always)]
+pub fn fast_two_sum(large: f64, small: f64) -> (f64, f64) {
+    let sum = large + small;
+    (sum, small - (sum - large))
+}
+
+/// Dekker's product. Exact if the lowest bit of `a·b` is at least `2⁻¹⁰⁷⁴` and nothing overflows.
+/// After an overflow the error is not finite.
+#[inline(always)]
+pub fn two_product(a: f64, b: f64) -> (f64, f64) {
+    let product = a * b;
+    let ((a_high, a_low), (b_high, b_low)) = (split(a), split(b));
+    let error = (a_high * b_high - product) + a_low * b_high + a_high * b_low;
+    (product, error + a_low * b_low)
+}
+
+/// Veltkamp's split into two halves of 26 bits, whose products are exact.
+#[inline(always)]
+fn split(x: f64) -> (f64, f64) {
+    let scaled = x * (power_of_two(27) + 1.0);
+    let high = scaled - (scaled - x);
+    (high, x - high)
+}
+
+/// Integers `m` and `e` with `x = m·2^e`, for finite `x`.
+#[inline]
+pub fn decompose(x: f64) -> (i64, i32) {
+    let biased = (x.to_bits() >> 52 & 0x7ff) as i32;
+    let significand = (x.to_bits() & ((1 << 52) - 1)) as i64 | i64::from(biased != 0) << 52;
+    (if x < 0.0 { -significand } else { significand }, biased.max(1) - 1075)
+}

@@ -1,0 +1,80 @@
+//! The last resort: binary fractions of unlimited range and precision.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use crate::float::decompose;
+use crate::{ExactStage, Polynomial, Sign, Stage};
+
+/// `bigint`: evaluates over big numbers. It always decides, and it allocates.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BigInt;
+
+impl<P: Polynomial> Stage<P> for BigInt {
+    const NAME: &'static str = "bigint";
+
+    fn try_sign(&mut self, args: &P::Args) -> Option<Sign> {
+        Some(ExactStage::<P>::sign(self, args))
+    }
+}
+
+impl<P: Polynomial> ExactStage<P> for BigInt {
+    #[inline(never)]
+    fn sign(&mut self, args: &P::Args) -> Sign {
+        P::evaluate(args, Dyadic::new).sign()
+    }
+}
+
+/// `integer · 2^exponent`
+#[derive(Clone)]
+pub(crate) struct Dyadic {
+    integer: num_bigint::BigInt,
+    exponent: i64,
+}
+
+impl Dyadic {
+    pub(crate) fn new(x: f64) -> Self {
+        assert!(x.is_finite(), "a predicate was given {x}; its arguments must be finite");
+        let (integer, exponent) = if x == 0.0 { (0, 0) } else { decompose(x) };
+        Self { integer: integer.into(), exponent: exponent.into() }
+    }
+
+    pub(crate) fn sign(&self) -> Sign {
+        self.integer.cmp(&num_bigint::BigInt::ZERO).into()
+    }
+}
+
+impl Add for Dyadic {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let (fine, coarse) =
+            if self.exponent < other.exponent { (self, other) } else { (other, self) };
+        let aligned = coarse.integer << coarse.exponent.abs_diff(fine.exponent);
+        Self { integer: aligned + fine.integer, exponent: fine.exponent }
+    }
+}
+
+impl Mul for Dyadic {
+    type Output = Self;
+
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "exponents add")]
+    fn mul(self, other: Self) -> Self {
+        Self { integer: self.integer * other.integer, exponent: self.exponent + other.exponent }
+    }
+}
+
+impl Neg for Dyadic {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { integer: -self.integer, ..self }
+    }
+}
+
+impl Sub for Dyadic {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
