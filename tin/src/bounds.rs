@@ -1,0 +1,43 @@
+//! Axis-aligned boxes.
+
+use crate::Point;
+
+/// A closed box in the plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The least x and y.
+    pub min: [f64; 2],
+    /// The greatest x and y.
+    pub max: [f64; 2],
+}
+
+impl Bounds {
+    /// The box around no points.
+    pub const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
+
+    /// The smallest box around the points.
+    #[inline]
+    pub fn of(points: &[Point]) -> Self {
+        let at = |&[x, y, _]: &Point| Self { min: [x, y], max: [x, y] };
+        points.iter().map(at).fold(Self::EMPTY, Self::union)
+    }
+
+    /// The smallest box around both.
+    #[inline]
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        // `f64::min` and `f64::max` pay for handling NaN.
+        let least = |a: f64, b: f64| if a < b { a } else { b };
+        let greatest = |a: f64, b: f64| if a > b { a } else { b };
+        Self {
+            min: [0, 1].map(|axis| least(self.min[axis], other.min[axis])),
+            max: [0, 1].map(|axis| greatest(self.max[axis], other.max[axis])),
+        }
+    }
+
+    /// Whether the position is inside or on the edge.
+    #[inline]
+    pub fn contains(&self, [x, y]: [f64; 2]) -> bool {
+        (self.min[0]..=self.max[0]).contains(&x) && (self.min[1]..=self.max[1]).contains(&y)
+    }
+}

@@ -1,0 +1,87 @@
+//! From points in any order to a mesh.
+
+use crate::topology::Triangle;
+use crate::{Bounds, Counts, Duplicates, Error, Kernel, Mesh, Point, StagedKernel, insert, order};
+
+/// Builds a [`Mesh`] with options, and says what it took.
+///
+/// ```
+/// use tin_mesh::{Builder, Duplicates};
+///
+/// let points = vec![[0.0, 0.0, 1.0], [0.0, 0.0, 3.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+/// let (mesh, statistics) = Builder::new().duplicates(Duplicates::Mean).build(points)?;
+/// assert!(mesh.vertices().contains(&[0.0, 0.0, 2.0]));
+/// assert_eq!(statistics.duplicates, 1);
+/// # Ok::<(), tin_mesh::Error>(())
+/// ```
+#[derive(Clone, Copy, Default)]
+#[must_use]
+pub struct Builder<'a> {
+    duplicates: Duplicates,
+    progress: Option<&'a (dyn Fn(usize) + Sync)>,
+}
+
+/// What building a mesh took.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The points that were merged into another at the same position.
+    pub duplicates: usize,
+    /// The calls and failures of each predicate's stages.
+    pub predicates: Counts,
+}
+
+impl<'a> Builder<'a> {
+    /// A builder that keeps the lowest of duplicate points.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the rule for points that share x and y.
+    pub fn duplicates(self, duplicates: Duplicates) -> Self {
+        Self { duplicates, ..self }
+    }
+
+    /// Calls `progress` now and then, with the number of points done since its last call.
+    pub fn progress(self, progress: &'a (dyn Fn(usize) + Sync)) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    /// Triangulates the points with the default, exact predicates.
+    pub fn build(&self, points: Vec<Point>) -> Result<(Mesh, Statistics), Error> {
+        self.build_with(points, |_| <StagedKernel>::new(Default::default(), Default::default()))
+    }
+
+    /// Triangulates the points with predicates of your choice. `kernel` makes them, given a box
+    /// that holds every point they will see.
+    pub fn build_with<K: Kernel>(
+        &self,
+        mut points: Vec<Point>,
+        kernel: impl Fn(Bounds) -> K + Sync,
+    ) -> Result<(Mesh, Statistics), Error> {
+        check(&points)?;
+        let progress = self.progress.unwrap_or(&|_| ());
+        order::sort(&mut points);
+        let distinct = self.duplicates.merge(&mut points);
+        let duplicates = points.len() - distinct;
+        points.truncate(distinct);
+        progress(duplicates);
+
+        let mut kernel = kernel(Bounds::of(&points));
+        let mut triangles = vec![Triangle::UNUSED; (2 * distinct).saturating_sub(2)];
+        let mut schedule = order::schedule(distinct);
+        insert::triangulate(&points, &mut schedule, &mut triangles, &mut kernel, progress)?;
+        let statistics = Statistics { duplicates, predicates: kernel.counts() };
+        Ok((Mesh { vertices: points, triangles }, statistics))
+    }
+}
+
+fn check(points: &[Point]) -> Result<(), Error> {
+    if points.len() > Mesh::MAX_POINTS {
+        return Err(Error::TooManyPoints(points.len()));
+    }
+    match points.iter().position(|point| !point.iter().all(|x| x.is_finite())) {
+        Some(index) => Err(Error::NotFinite { index, point: points[index] }),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,33 @@
+//! Why points give no mesh.
+
+use crate::Point;
+
+/// Why points could not be triangulated.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A coordinate is infinite or NaN.
+    #[error("the point at index {index} is not finite: {point:?}")]
+    NotFinite {
+        /// Its position in the input.
+        index: usize,
+        /// Its coordinates.
+        point: Point,
+    },
+    /// There are only this many distinct positions.
+    #[error("a mesh needs three points that are not on one line, and there {}", match .0 {
+        0 => "are none",
+        1 => "is only one distinct x, y position",
+        _ => "are only two distinct x, y positions",
+    })]
+    TooFewPoints(usize),
+    /// All of this many distinct positions are on one line.
+    #[error("a mesh needs three points that are not on one line, and all {0} are on one line")]
+    Collinear(usize),
+    /// There are this many points, which is more than [`Mesh::MAX_POINTS`](crate::Mesh::MAX_POINTS).
+    #[error("{0} points are more than the {max} that one mesh holds", max = crate::Mesh::MAX_POINTS)]
+    TooManyPoints(usize),
+    /// A [`Kernel`](crate::Kernel) gave signs that no set of points has. An exact one never does.
+    #[error("the predicates contradicted each other")]
+    Inconsistent,
+}

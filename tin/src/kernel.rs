@@ -1,0 +1,61 @@
+//! The predicates that the builder runs on.
+
+use tin_predicates::polynomials::{Incircle, Orient2d};
+use tin_predicates::{Chain, IncircleStages, Orient2dStages, Sign, StageCount, Staged};
+
+/// The two predicates of a Delaunay triangulation.
+///
+/// With a kernel that gives wrong signs, building still ends: with
+/// [`Error::Inconsistent`](crate::Error::Inconsistent) or with a wrong mesh.
+pub trait Kernel {
+    /// As [`tin_predicates::orient2d`].
+    fn orient2d(&mut self, points: [[f64; 2]; 3]) -> Sign;
+
+    /// As [`tin_predicates::incircle`].
+    fn incircle(&mut self, points: [[f64; 2]; 4]) -> Sign;
+
+    /// What the predicates' stages have done, if the kernel counts.
+    fn counts(&self) -> Counts {
+        Counts::default()
+    }
+}
+
+/// What each stage of each predicate did, in the stages' order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The stages of `orient2d`.
+    pub orient2d: Vec<StageCount>,
+    /// The stages of `incircle`.
+    pub incircle: Vec<StageCount>,
+}
+
+/// An exact kernel with a list of stages for each predicate.
+#[derive(Clone, Debug)]
+pub struct StagedKernel<O = Orient2dStages, I = IncircleStages> {
+    orient2d: Staged<Orient2d, O>,
+    incircle: Staged<Incircle, I>,
+}
+
+impl<O: Chain<Orient2d>, I: Chain<Incircle>> StagedKernel<O, I> {
+    /// A kernel that runs these stages.
+    pub fn new(orient2d: O, incircle: I) -> Self {
+        Self { orient2d: Staged::new(orient2d), incircle: Staged::new(incircle) }
+    }
+}
+
+impl<O: Chain<Orient2d>, I: Chain<Incircle>> Kernel for StagedKernel<O, I> {
+    #[inline(always)]
+    fn orient2d(&mut self, points: [[f64; 2]; 3]) -> Sign {
+        self.orient2d.sign(points)
+    }
+
+    #[inline(always)]
+    fn incircle(&mut self, points: [[f64; 2]; 4]) -> Sign {
+        self.incircle.sign(points)
+    }
+
+    fn counts(&self) -> Counts {
+        Counts { orient2d: self.orient2d.counts(), incircle: self.incircle.counts() }
+    }
+}

@@ -1,0 +1,43 @@
+//! Exact, canonical Delaunay triangulation of terrain points.
+//!
+//! ```
+//! use tin_mesh::Mesh;
+//!
+//! let square = vec![[0.0, 0.0, 5.0], [1.0, 0.0, 6.0], [1.0, 1.0, 7.0], [0.0, 1.0, 6.0]];
+//! let mesh = Mesh::new(square)?;
+//! assert_eq!(mesh.triangle_count(), 2);
+//! # Ok::<(), tin_mesh::Error>(())
+//! ```
+//!
+//! The mesh is the Delaunay triangulation of the `f64` coordinates as given, at any finite
+//! magnitude. Where four points lie on one circle, the diagonal avoids the lexicographically
+//! largest, so the set of triangles depends on the set of points alone.
+
+mod bounds;
+mod builder;
+mod duplicates;
+mod error;
+mod hash;
+mod insert;
+mod kernel;
+mod mesh;
+mod order;
+mod topology;
+mod validate;
+
+pub use bounds::Bounds;
+pub use builder::{Builder, Statistics};
+pub use duplicates::Duplicates;
+pub use error::Error;
+pub use kernel::{Counts, Kernel, StagedKernel};
+pub use mesh::Mesh;
+pub use topology::VertexId;
+pub use validate::Fault;
+
+/// x, y and height.
+pub type Point = [f64; 3];
+
+#[inline(always)]
+fn xy(point: &Point) -> [f64; 2] {
+    [point[0], point[1]]
+}

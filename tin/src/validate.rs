@@ -1,0 +1,88 @@
+//! The integrity check of a mesh, with exact predicates and none of the builder's code.
+//!
+//! Suppose that twins agree, that every triangle turns counter-clockwise, and that the rim is
+//! convex and goes round once. Then the triangles cover the rim's interior exactly once. If every
+//! edge is also locally Delaunay, the whole triangulation is, by Delaunay's lemma.
+
+use tin_predicates::{Sign, incircle, orient2d};
+
+use crate::topology::{EdgeId, TriangleId};
+use crate::{Mesh, VertexId, xy};
+
+/// What is wrong with a mesh, and where.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{what}, at {at:?}")]
+pub struct Fault {
+    what: &'static str,
+    at: Vec<[f64; 2]>,
+}
+
+impl Mesh {
+    /// Checks exactly that this is the canonical Delaunay triangulation of its vertices.
+    /// A mesh that was built with exact predicates always is.
+    pub fn validate(&self) -> Result<(), Fault> {
+        let triangles = (0..self.triangles.len() as u32).map(TriangleId);
+        let edges = triangles.flat_map(|triangle| [0, 1, 2].map(|side| triangle.edge(side)));
+        let mut used = vec![false; self.vertices.len()];
+        let mut leftmost_corners = Vec::new();
+        for edge in edges {
+            let twin = self.twin(edge);
+            let ([a, b, c], [from, to, d]) = (self.ends_and_apex(edge), self.ends_and_apex(twin));
+            let quad = [a, b, c, d].map(|vertex| self.vertices.get(vertex.index()).map(xy));
+            let fault = |what| Fault { what, at: quad.into_iter().flatten().collect() };
+            if self.twin(twin) != edge || (from, to) != (b, a) {
+                return Err(fault("neighbours disagree about an edge"));
+            }
+            check_edge(quad).map_err(fault)?;
+            if let Some(used) = used.get_mut(a.index()) {
+                *used = true;
+            }
+            if let [None, Some(corner), Some(after), Some(before)] = quad
+                && corner < before
+                && corner < after
+            {
+                leftmost_corners.push(corner);
+            }
+        }
+        if leftmost_corners.len() != 1 {
+            return Err(Fault { what: "the rim does not go round once", at: leftmost_corners });
+        }
+        match used.iter().position(|used| !used) {
+            Some(i) => {
+                Err(Fault { what: "a vertex has no triangle", at: vec![xy(&self.vertices[i])] })
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn twin(&self, edge: EdgeId) -> EdgeId {
+        self.triangles[edge.triangle().index()].twins[edge.sides()[0]]
+    }
+
+    fn ends_and_apex(&self, edge: EdgeId) -> [VertexId; 3] {
+        edge.sides().map(|side| self.triangles[edge.triangle().index()].corners[side])
+    }
+}
+
+/// The edge from `a` to `b`, with `c` on its left and `d` on its right. `None` is infinite.
+fn check_edge(quad: [Option<[f64; 2]>; 4]) -> Result<(), &'static str> {
+    match quad {
+        [Some(a), Some(b), Some(c), _] if orient2d(a, b, c) != Sign::Positive => {
+            Err("a triangle is flat or clockwise")
+        }
+        [Some(a), Some(b), Some(c), Some(d)] => match incircle(a, b, c, d) {
+            Sign::Positive => Err("an edge is not Delaunay"),
+            Sign::Zero if [a, b].iter().any(|end| *end > c && *end > d) => {
+                Err("a tie is broken the wrong way")
+            }
+            _ => Ok(()),
+        },
+        // Ghosts follow the rim clockwise, here from `d` through `b` to `c`.
+        [None, Some(b), Some(c), Some(d)] => match orient2d(d, b, c) {
+            Sign::Positive => Err("the rim is not convex"),
+            Sign::Zero if (d < b) != (b < c) => Err("the rim doubles back"),
+            _ => Ok(()),
+        },
+        _ => Ok(()),
+    }
+}
