@@ -1,0 +1,92 @@
+//! The flags that define a surface, and their translation into a job.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use tin::mesh::{Bounds, Duplicates};
+use tin::{Classes, Crs, Job, Returns};
+
+#[derive(Args)]
+#[command(next_help_heading = "Surface")]
+pub struct SurfaceFlags {
+    /// Point files, which together make one mesh: LAS, LAZ, COPC or `x y z` text
+    #[arg(required = true, value_name = "INPUT", help_heading = None)]
+    inputs: Vec<PathBuf>,
+
+    /// Classes to keep, such as 2,9, or `all` [default: all but noise, 7 and 18]
+    #[arg(long = "class", value_name = "LIST", value_parser = classes)]
+    classes: Option<Classes>,
+
+    /// Returns of each pulse to keep
+    #[arg(long, value_name = "WHICH", default_value = "all")]
+    returns: ReturnsFlag,
+
+    /// Area to keep
+    #[arg(long, value_name = "MINX,MINY,MAXX,MAXY", value_parser = bbox, allow_hyphen_values = true)]
+    bbox: Option<Bounds>,
+
+    /// Height where points share x and y
+    #[arg(long, value_name = "RULE", default_value = "lowest")]
+    duplicates: DuplicatesFlag,
+
+    /// Assign a CRS, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a .prj file
+    #[arg(long)]
+    crs: Option<Crs>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ReturnsFlag {
+    First,
+    Last,
+    All,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DuplicatesFlag {
+    Lowest,
+    Highest,
+    Mean,
+}
+
+impl SurfaceFlags {
+    pub fn into_job(self) -> Job {
+        let mut job = Job::new(self.inputs);
+        job.filter.classes = self.classes.unwrap_or_default();
+        job.filter.bbox = self.bbox;
+        job.filter.returns = match self.returns {
+            ReturnsFlag::First => Returns::First,
+            ReturnsFlag::Last => Returns::Last,
+            ReturnsFlag::All => Returns::All,
+        };
+        job.duplicates = match self.duplicates {
+            DuplicatesFlag::Lowest => Duplicates::Lowest,
+            DuplicatesFlag::Highest => Duplicates::Highest,
+            DuplicatesFlag::Mean => Duplicates::Mean,
+        };
+        job.crs = self.crs;
+        job
+    }
+}
+
+fn classes(text: &str) -> Result<Classes, &'static str> {
+    if text.eq_ignore_ascii_case("all") {
+        return Ok(Classes::All);
+    }
+    let numbers: Result<_, _> = text.split(',').map(|class| class.trim().parse()).collect();
+    numbers
+        .map(Classes::Only)
+        .map_err(|_| "give numbers from 0 to 255, such as 2 for ground or 2,9, or `all`")
+}
+
+fn bbox(text: &str) -> Result<Bounds, &'static str> {
+    let numbers: Result<Vec<f64>, _> =
+        text.split(',').map(|number| number.trim().parse()).collect();
+    match numbers.as_deref() {
+        Ok(&[west, south, east, north]) if west < east && south < north => {
+            Ok(Bounds { min: [west, south], max: [east, north] })
+        }
+        _ => Err(
+            "give four numbers, the south-west corner and then the north-east, as in 0,0,100,50",
+        ),
+    }
+}

@@ -1,0 +1,62 @@
+//! `tin info`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+use indicatif::HumanCount;
+
+use crate::table::Table;
+use crate::terminal::Terminal;
+
+/// Show what point files hold: points, classes, extent and CRS
+#[derive(Args)]
+#[command(after_help = "Example:\n  tin info points.laz")]
+pub struct Info {
+    /// Point files
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+}
+
+impl Info {
+    /// A file that cannot be read does not stop the others from being shown.
+    pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
+        let mut status = ExitCode::SUCCESS;
+        for path in &self.inputs {
+            match tin::Info::of(path, terminal) {
+                Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}
+                Ok(_) => return Ok(ExitCode::FAILURE),
+                Err(error) => {
+                    terminal.error(&error);
+                    status = ExitCode::FAILURE;
+                }
+            }
+        }
+        Ok(status)
+    }
+}
+
+fn describe(path: &Path, info: &tin::Info) -> String {
+    let mut table = Table::new(2, ["  format", &info.format]);
+    let mut row = |label: &str, text: String| table.row([format!("  {label}"), text]);
+    row("points", HumanCount(info.points).to_string());
+    if info.withheld > 0 {
+        row("withheld", HumanCount(info.withheld).to_string());
+    }
+    if let Some([min, max]) = info.extent {
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+            row(name, format!("{} to {}", short(min[axis]), short(max[axis])));
+        }
+    }
+    row("CRS", info.crs.as_ref().map_or("none".to_owned(), ToString::to_string));
+    for &(class, count) in &info.classes {
+        let name = tin::class_name(class).unwrap_or_default();
+        row(&format!("class {class}"), format!("{} {name}", HumanCount(count)));
+    }
+    format!("{}\n{table}", path.display())
+}
+
+/// Twelve significant digits, which hide the rounding of a LAS file's scale and offset.
+fn short(x: f64) -> String {
+    format!("{:?}", format!("{x:.11e}").parse().unwrap_or(x))
+}

@@ -1,0 +1,61 @@
+//! The `tin` program: flags in, one library call, messages out.
+
+mod build;
+mod flags;
+mod info;
+mod table;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use terminal::Terminal;
+
+/// Exact Delaunay terrain meshes from point clouds
+#[derive(Parser)]
+#[command(
+    name = "tin",
+    version,
+    after_help = "Example:\n  tin build points.laz --class 2 -o ground.gpkg"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 100)]
+    threads: Option<u16>,
+
+    /// Show no progress, warnings or summary; only errors
+    #[arg(short, long, global = true, display_order = 101)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(Box<build::Build>),
+    Info(info::Info),
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let terminal = Terminal::new(cli.quiet);
+    terminal.clean_up_on_interrupt();
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from));
+    let pool = match threads.build() {
+        Ok(pool) => pool,
+        Err(error) => {
+            terminal.error(&format!("cannot start threads ({error}); try --threads 1"));
+            return ExitCode::FAILURE;
+        }
+    };
+    let result = pool.install(|| match cli.command {
+        Command::Build(build) => build.run(&terminal),
+        Command::Info(info) => info.run(&terminal),
+    });
+    result.unwrap_or_else(|error| {
+        terminal.error(&error);
+        ExitCode::from(if error.kind() == tin::ErrorKind::Usage { 2 } else { 1 })
+    })
+}

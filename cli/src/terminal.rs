@@ -1,0 +1,96 @@
+//! All that the program prints. Results go to standard output, and the rest to standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tin::{Observer, Phase};
+
+pub struct Terminal {
+    quiet: bool,
+    /// Draws only where standard error is a terminal.
+    bar: ProgressBar,
+}
+
+impl Terminal {
+    pub fn new(quiet: bool) -> Self {
+        let target =
+            if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+        let style = ProgressStyle::with_template("{msg:13} {wide_bar} {percent:>3} %  {elapsed}");
+        let bar = ProgressBar::with_draw_target(None, target)
+            .with_style(style.expect("a valid template"));
+        // A finished bar stays hidden until it is reset.
+        bar.finish_and_clear();
+        Self { quiet, bar }
+    }
+
+    /// Makes Ctrl-C, and a request to terminate, remove partial output before the program ends.
+    pub fn clean_up_on_interrupt(&self) {
+        let bar = self.bar.clone();
+        // This fails where the signals are already ignored, as under `nohup`, and they should stay so.
+        let _ = ctrlc::try_set_handler(move || {
+            tin::discard_unfinished_files();
+            bar.finish_and_clear();
+            std::process::exit(130);
+        });
+    }
+
+    /// A message that `--quiet` silences.
+    pub fn say(&self, message: &str) {
+        self.bar.finish_and_clear();
+        if !self.quiet {
+            self.tell(message);
+        }
+    }
+
+    pub fn error(&self, error: &dyn Display) {
+        self.bar.finish_and_clear();
+        self.tell(&format!("error: {error}"));
+    }
+
+    /// Prints a result. A reader that has stopped listening, as `head` does, is no failure.
+    pub fn print(&self, text: &str) -> ExitCode {
+        self.bar.finish_and_clear();
+        match io::stdout().write_all(printable(text).as_bytes()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                self.error(&format!("cannot write to standard output: {error}"));
+                ExitCode::FAILURE
+            }
+            _ => ExitCode::SUCCESS,
+        }
+    }
+
+    fn tell(&self, message: &str) {
+        // If standard error is gone, there is nowhere to say so.
+        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", printable(message)));
+    }
+}
+
+/// Names come from files, and must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+impl Observer for Terminal {
+    fn begin(&self, phase: Phase, total: u64) {
+        self.bar.set_length(total);
+        self.bar.set_message(match phase {
+            Phase::Read => "reading",
+            Phase::Triangulate => "triangulating",
+            Phase::Write => "writing",
+            _ => "working",
+        });
+        self.bar.reset();
+    }
+
+    fn advance(&self, units: u64) {
+        self.bar.inc(units);
+    }
+
+    fn warn(&self, message: &str) {
+        if !self.quiet {
+            self.tell(&format!("warning: {message}"));
+        }
+    }
+}

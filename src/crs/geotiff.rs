@@ -1,0 +1,68 @@
+//! GeoTIFF keys that spell a CRS out. GDAL reads those, given a one-pixel TIFF that carries them.
+
+use super::geokeys::GeoKeys;
+use super::wkt::Node;
+
+#[cfg(not(feature = "gdal"))]
+pub fn read(_: &GeoKeys, _: &[u8], _: &[u8]) -> Result<Node, String> {
+    Err(format!("its GeoTIFF keys define their own projection, which {}", crate::error::NEEDS_GDAL))
+}
+
+/// The horizontal CRS that the keys define.
+#[cfg(feature = "gdal")]
+pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, String> {
+    use std::sync::atomic::{AtomicU64, Ordering};
+
+    use super::definition::{Kind, kind};
+
+    static FILES: AtomicU64 = AtomicU64::new(0);
+    let path = format!("/vsimem/tin-keys-{}.tif", FILES.fetch_add(1, Ordering::Relaxed));
+    gdal::config::set_error_handler(|_, _, _| ());
+    let wkt = gdal::vsi::create_mem_file(&path, tiff(keys, doubles, ascii)).and_then(|()| {
+        let wkt = gdal::Dataset::open(&path).map(|dataset| dataset.projection());
+        gdal::vsi::unlink_mem_file(&path).and(wkt)
+    });
+    let horizontal =
+        wkt.ok().and_then(|wkt| super::Crs::from_wkt(&wkt).ok()).map(|crs| crs.horizontal);
+    // GDAL makes a local CRS of keys that it cannot use.
+    let usable = horizontal.filter(|node| kind(node) != Some(Kind::Local));
+    usable.ok_or_else(|| "its GeoTIFF keys are incomplete".to_owned())
+}
+
+#[cfg(feature = "gdal")]
+fn tiff(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Vec<u8> {
+    // A TIFF type's number and size.
+    const ASCII: (u16, usize) = (2, 1);
+    const SHORT: (u16, usize) = (3, 2);
+    const DOUBLE: (u16, usize) = (12, 8);
+    let mut entries = keys.0.clone();
+    entries.sort_unstable();
+    entries.insert(0, [1, 1, 0, entries.len() as u16]);
+    let directory = entries.as_flattened().iter().flat_map(|short| short.to_le_bytes()).collect();
+    // LAS may separate strings with NUL, where GeoTIFF has a bar.
+    let ascii = ascii.iter().map(|&byte| if byte == 0 { b'|' } else { byte }).chain([0]).collect();
+    // Width, height, bits a sample, black is zero, the pixel's offset, and its size.
+    let image = [(256, 1), (257, 1), (258, 8), (262, 1), (273, 1), (279, 1)];
+    let mut tags = image.map(|(tag, value)| (tag, SHORT, vec![value, 0])).to_vec();
+    tags.extend([
+        (34735_u16, SHORT, directory),
+        (34736, DOUBLE, doubles.to_vec()),
+        (34737, ASCII, ascii),
+    ]);
+    tags.retain(|(_, (_, size), values)| values.len() >= *size);
+
+    let mut file = b"II\x2a\0\x08\0\0\0".to_vec();
+    file.extend((tags.len() as u16).to_le_bytes());
+    let (heap_start, mut heap) = (file.len() + 12 * tags.len() + 4, Vec::new());
+    for (tag, (kind, size), mut values) in tags {
+        file.extend([tag.to_le_bytes(), kind.to_le_bytes()].as_flattened());
+        file.extend(((values.len() / size) as u32).to_le_bytes());
+        if values.len() > 4 {
+            let offset = (heap_start + heap.len()) as u32;
+            heap.extend(std::mem::replace(&mut values, offset.to_le_bytes().to_vec()));
+        }
+        values.resize(4, 0);
+        file.extend(values);
+    }
+    [file, vec![0; 4], heap].concat()
+}

@@ -1,0 +1,71 @@
+//! The CRS of a LAS file, which may be stated in up to three ways at once.
+
+use super::Crs;
+use super::geokeys::{GeoKeys, Horizontal};
+
+/// The variable-length records that bear on the CRS.
+#[derive(Default)]
+pub struct LasRecords {
+    /// The header's flag that WKT is the authority.
+    prefers_wkt: bool,
+    wkt: Vec<u8>,
+    /// libLAS and PDAL keep a copy under a name of their own.
+    liblas_wkt: Vec<u8>,
+    directory: Vec<u8>,
+    doubles: Vec<u8>,
+    ascii: Vec<u8>,
+}
+
+type Reading = Result<Option<Crs>, String>;
+
+impl LasRecords {
+    pub fn new(prefers_wkt: bool) -> Self {
+        Self { prefers_wkt, ..Self::default() }
+    }
+
+    /// Keeps the record if it is one of ours. A later one replaces an earlier one.
+    pub fn offer(&mut self, user: &[u8], number: u16, data: Vec<u8>) {
+        match (user, number) {
+            (b"LASF_Projection", 2112) => self.wkt = data,
+            (b"liblas", 2112) => self.liblas_wkt = data,
+            (b"LASF_Projection", 34735) => self.directory = data,
+            (b"LASF_Projection", 34736) => self.doubles = data,
+            (b"LASF_Projection", 34737) => self.ascii = data,
+            _ => {}
+        }
+    }
+
+    /// The first statement that can be read, or a later one that agrees and adds the heights.
+    pub fn crs(&self) -> Reading {
+        let (wkt, liblas) = (from_wkt(&self.wkt), from_wkt(&self.liblas_wkt));
+        let keys = GeoKeys::parse(&self.directory);
+        let with_heights = |horizontal| Crs::from_node(&keys.with_heights(horizontal)).map(Some);
+        let has_wkt = matches!(wkt, Ok(Some(_))) || matches!(liblas, Ok(Some(_)));
+        let by_keys = match keys.horizontal() {
+            Ok(Horizontal::Known(horizontal)) => with_heights(horizontal),
+            Ok(Horizontal::UserDefined) if !has_wkt => {
+                super::geotiff::read(&keys, &self.doubles, &self.ascii).and_then(with_heights)
+            }
+            other => other.map(|_| None),
+        };
+        let readings =
+            if self.prefers_wkt { [wkt, by_keys, liblas] } else { [by_keys, wkt, liblas] };
+        let readable = readings.iter().flatten().flatten();
+        let best = readable.reduce(|best, other| {
+            if other.says_more_than(best) && other.agrees_with(best) { other } else { best }
+        });
+        match best {
+            Some(crs) => Ok(Some(crs.clone())),
+            None => readings.into_iter().find(Result::is_err).unwrap_or(Ok(None)),
+        }
+    }
+}
+
+fn from_wkt(record: &[u8]) -> Reading {
+    let text = String::from_utf8_lossy(record.split(|&byte| byte == 0).next().unwrap_or_default());
+    // Some writers store a pair of quotes for "none".
+    if text.trim_matches(|c: char| c.is_whitespace() || c == '\'' || c == '"').is_empty() {
+        return Ok(None);
+    }
+    Crs::from_wkt(&text).map(Some)
+}

@@ -1,0 +1,201 @@
+//! Coordinate reference systems: reading them, comparing them and passing them on.
+//!
+//! WKT goes to the output as it came. It is parsed only to name it and compare it.
+
+mod definition;
+mod epsg;
+mod geokeys;
+mod geotiff;
+mod las;
+mod wkt;
+
+use std::fmt;
+use std::io::Read;
+use std::path::Path;
+use std::str::FromStr;
+
+pub use definition::Kind;
+pub use las::LasRecords;
+
+use self::definition::{COMPOUND, VERTICAL};
+use self::wkt::Node;
+use crate::Error;
+
+/// A coordinate reference system, with its vertical part if it has one.
+///
+/// It parses from `EPSG:25832`, from `EPSG:25832+7837` with heights, from WKT, or from the path
+/// of a file that holds WKT, such as a `.prj`.
+///
+/// ```
+/// let crs: tin::Crs = "EPSG:25832".parse()?;
+/// assert_eq!(crs.to_string(), "ETRS89 / UTM zone 32N (EPSG:25832)");
+/// # Ok::<(), tin::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Crs {
+    wkt: String,
+    code: Option<u32>,
+    horizontal: Node,
+    vertical: Option<Node>,
+    kind: Kind,
+}
+
+impl Crs {
+    /// The definition as well-known text, of version 1 or 2.
+    pub fn wkt(&self) -> &str {
+        &self.wkt
+    }
+
+    /// The EPSG code of the whole CRS, if it has one.
+    pub fn epsg(&self) -> Option<u32> {
+        self.code
+    }
+
+    pub(crate) fn from_wkt(text: &str) -> Result<Self, String> {
+        let text = text.trim_start_matches('\u{feff}').trim();
+        let nodes = wkt::parse(text).ok_or("the WKT is malformed")?;
+        let mut parts = Vec::new();
+        nodes.iter().for_each(|node| components(node, &mut parts));
+        let horizontal =
+            parts.iter().find_map(|&part| definition::kind(part).map(|kind| (part, kind)));
+        let (horizontal, kind) = horizontal.ok_or("the WKT defines no horizontal CRS")?;
+        // Some LAS writers nest the vertical CRS inside the projected one.
+        let vertical = parts.iter().find_map(|part| part.find(VERTICAL));
+        // Readers go by the code where there is one, so it must say all that the text does.
+        let is_whole = nodes[0].is(COMPOUND) || vertical.is_none();
+        let unit_holds = |code: &u32| {
+            let listed = epsg::lookup(*code).filter(|_| !nodes[0].is(COMPOUND));
+            let units = listed
+                .and_then(|listed| definition::unit(&listed))
+                .zip(definition::unit(horizontal));
+            units.is_none_or(|(listed, stated)| definition::close(listed, stated))
+        };
+        Ok(Self {
+            wkt: text.to_owned(),
+            code: definition::code(&nodes[0]).filter(|_| is_whole).filter(unit_holds),
+            horizontal: horizontal.clone(),
+            vertical: vertical.cloned(),
+            kind,
+        })
+    }
+
+    fn from_node(node: &Node) -> Result<Self, String> {
+        Self::from_wkt(&node.to_string())
+    }
+
+    fn from_codes(codes: &str) -> Result<Self, String> {
+        let number = |code: &str| code.trim().trim_start_matches("EPSG:").parse::<u32>().ok();
+        let (first, second) = codes.split_once('+').map_or((codes, None), |(a, b)| (a, Some(b)));
+        let horizontal = number(first).and_then(epsg::lookup);
+        let horizontal = horizontal.ok_or(format!("{first} is not a known EPSG code"))?;
+        if horizontal.is(VERTICAL) {
+            return Err(format!("{first} is only a vertical CRS; put a horizontal one before it"));
+        }
+        let vertical = second.map(|code| {
+            let vertical = number(code)
+                .and_then(|code| epsg::vertical(code, definition::is_wkt2(&horizontal)));
+            vertical.ok_or(format!("{code} is not the EPSG code of a vertical CRS"))
+        });
+        Self::from_node(&epsg::compound(horizontal, vertical.transpose()?))
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The definition in WKT 1, if that is at hand.
+    pub(crate) fn wkt1(&self) -> Option<String> {
+        match definition::is_wkt2(&self.horizontal) {
+            true => Some(epsg::wkt1(self.code?)?.to_string()),
+            false => Some(self.wkt.clone()),
+        }
+    }
+
+    /// The definition in WKT 2, if that is at hand.
+    pub(crate) fn wkt2(&self) -> Option<String> {
+        match definition::is_wkt2(&self.horizontal) {
+            true => Some(self.wkt.clone()),
+            false => Some(epsg::wkt2(self.code?)?.to_string()),
+        }
+    }
+
+    /// The unit of z, measured in the unit of x and y. It is 1 unless both are known.
+    pub(crate) fn height_scale(&self) -> f64 {
+        let units = self
+            .vertical
+            .as_ref()
+            .and_then(definition::unit)
+            .zip(definition::unit(&self.horizontal));
+        units.map_or(1.0, |(vertical, horizontal)| vertical / horizontal)
+    }
+
+    /// Whether nothing that both state differs, however it is spelled.
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        let heights = self.vertical.as_ref().zip(other.vertical.as_ref());
+        definition::same_horizontal(&self.horizontal, &other.horizontal)
+            && heights.is_none_or(|(ours, theirs)| definition::same_vertical(ours, theirs))
+    }
+
+    pub(crate) fn has_same_datum(&self, other: &Self) -> bool {
+        definition::same_datum(&self.horizontal, &other.horizontal)
+    }
+
+    /// Whether this says more about heights than the other does.
+    pub(crate) fn says_more_than(&self, other: &Self) -> bool {
+        let detail =
+            |crs: &Self| crs.vertical.as_ref().map(|node| !node.name().starts_with("unknown"));
+        detail(self) > detail(other)
+    }
+}
+
+/// Collects the single CRSs in a node that may be compound or bound to a transformation.
+fn components<'a>(node: &'a Node, parts: &mut Vec<&'a Node>) {
+    if node.is(COMPOUND) || node.is(&["BOUNDCRS", "SOURCECRS"]) {
+        let inner = node.children().filter(|child| !child.is(&["TARGETCRS"]));
+        inner.for_each(|child| components(child, parts));
+    } else {
+        parts.push(node);
+    }
+}
+
+impl FromStr for Crs {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let upper = text.trim().to_uppercase();
+        let crs = if upper.starts_with("EPSG:") || upper.parse::<u32>().is_ok() {
+            Self::from_codes(upper.trim_start_matches("EPSG:"))
+        } else if Path::new(text).is_file() {
+            let mut bytes = Vec::new();
+            let read = std::fs::File::open(text)
+                .and_then(|file| file.take(1 << 20).read_to_end(&mut bytes));
+            read.map_err(|error| Error::reading(Path::new(text), &error))?;
+            Self::from_wkt(&String::from_utf8_lossy(&bytes))
+        } else if text.contains('[') {
+            Self::from_wkt(text)
+        } else {
+            Err("there is no such file".to_owned())
+        };
+        crs.map_err(|problem| {
+            Error::usage(format!("{problem}; give EPSG:25832, EPSG:25832+7837, WKT or a .prj file"))
+        })
+    }
+}
+
+/// The name and the code of each part.
+impl fmt::Display for Crs {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let part = |node: &Node, code: Option<u32>| match code {
+            Some(code) => format!("{} (EPSG:{code})", node.name()),
+            None => node.name().to_owned(),
+        };
+        match &self.vertical {
+            None => f.write_str(&part(&self.horizontal, self.code)),
+            Some(vertical) => {
+                let [a, b] =
+                    [&self.horizontal, vertical].map(|node| part(node, definition::code(node)));
+                write!(f, "{a} + {b}")
+            }
+        }
+    }
+}

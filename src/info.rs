@@ -1,0 +1,52 @@
+//! What a point file holds.
+
+use std::path::Path;
+
+use tin_mesh::Bounds;
+
+use crate::read::{self, Classes, Filter, Source, Tally};
+use crate::{Crs, Observer, Phase, Result};
+
+/// What a point file holds, found by reading its points and not taken from its header.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// The format, in words.
+    pub format: String,
+    /// All its points.
+    pub points: u64,
+    /// Those flagged as withheld, which the fields below leave out.
+    pub withheld: u64,
+    /// Each class that occurs, with its number of points. Empty if the format has no classes.
+    pub classes: Vec<(u8, u64)>,
+    /// The least and the greatest x, y and z, if there are points.
+    pub extent: Option<[[f64; 3]; 2]>,
+    /// Its coordinate reference system, if it states one that can be read.
+    pub crs: Option<Crs>,
+}
+
+impl Info {
+    /// Reads through a file, in little memory.
+    pub fn of(path: impl AsRef<Path>, observer: &dyn Observer) -> Result<Self> {
+        let path = path.as_ref();
+        observer.begin(Phase::Read, read::size(path));
+        let source = Source::open(path)?;
+        let crs = source.crs().unwrap_or_else(|problem| {
+            observer.warn(&read::unreadable_crs(path, &problem));
+            None
+        });
+        let format = source.format();
+        let mut tally = Tally::default();
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        let everything = Filter { classes: Classes::All, ..Filter::default() };
+        source.read(&everything, observer, &mut |batch| {
+            tally.add(&batch.tally);
+            batch.points.iter().for_each(|&[.., z]| (low, high) = (low.min(z), high.max(z)));
+            Ok(())
+        })?;
+        let Bounds { min, max } = tally.bounds;
+        let extent = (low <= high).then_some([[min[0], min[1], low], [max[0], max[1], high]]);
+        let classes = tally.classes().collect();
+        Ok(Self { format, points: tally.read, withheld: tally.withheld, classes, extent, crs })
+    }
+}

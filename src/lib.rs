@@ -1,0 +1,36 @@
+//! Turns point clouds into exact Delaunay terrain meshes.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (points, mesh) = (folder.path().join("points.xyz"), folder.path().join("mesh.gpkg"));
+//! # std::fs::write(&points, "0 0 1\n1 0 2\n0 1 3\n1 1 4\n")?;
+//! let mut job = tin::Job::new([points]);
+//! job.output = Some(mesh);
+//! let surface = job.run(&())?;
+//! assert_eq!(surface.mesh.triangle_count(), 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Job`] is the pipeline behind `tin build`. For points already in memory, use [`mesh`]; for
+//! exact signs alone, [`predicates`].
+
+mod crs;
+mod error;
+mod info;
+mod job;
+mod observer;
+mod read;
+mod report;
+mod write;
+
+pub use tin_mesh as mesh;
+pub use tin_predicates as predicates;
+
+pub use crs::Crs;
+pub use error::{Error, ErrorKind, Result};
+pub use info::Info;
+pub use job::{Job, Surface};
+pub use observer::{Observer, Phase};
+pub use read::{Classes, Filter, Returns, class_name};
+pub use report::{MeshSummary, PointCounts, Report, Seconds};
+pub use write::{Attribute, discard_unfinished_files};

@@ -1,0 +1,60 @@
+//! How a caller follows a job.
+
+use std::sync::Mutex;
+
+/// A part of a job, and the unit in which its progress is counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Bytes of input.
+    Read,
+    /// Points.
+    Triangulate,
+    /// Triangles.
+    Write,
+}
+
+/// Receives a job's progress and warnings, from any thread. `()` ignores them.
+pub trait Observer: Sync {
+    /// A phase of `total` units begins, and the one before it is over.
+    fn begin(&self, _phase: Phase, _total: u64) {}
+
+    /// More units of the current phase are done.
+    fn advance(&self, _units: u64) {}
+
+    /// Something is doubtful, and the job goes on.
+    fn warn(&self, _message: &str) {}
+}
+
+impl Observer for () {}
+
+/// Passes everything on, and keeps the warnings for the report.
+pub struct Recorder<'a> {
+    observer: &'a dyn Observer,
+    warnings: Mutex<Vec<String>>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(observer: &'a dyn Observer) -> Self {
+        Self { observer, warnings: Mutex::default() }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.lock().expect("pushing does not panic").clone()
+    }
+}
+
+impl Observer for Recorder<'_> {
+    fn begin(&self, phase: Phase, total: u64) {
+        self.observer.begin(phase, total);
+    }
+
+    fn advance(&self, units: u64) {
+        self.observer.advance(units);
+    }
+
+    fn warn(&self, message: &str) {
+        self.warnings.lock().expect("pushing does not panic").push(message.to_owned());
+        self.observer.warn(message);
+    }
+}

@@ -1,0 +1,101 @@
+//! Reading point files. Each format delivers filtered, finite points in batches, in file order.
+
+mod cloud;
+mod filter;
+mod las;
+mod text;
+
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+
+pub use cloud::Cloud;
+pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
+
+use crate::{Crs, Error, Observer, Result};
+
+/// Takes each batch of a file.
+pub type Sink<'a> = dyn FnMut(Batch) -> Result<()> + 'a;
+
+/// An open point file.
+pub enum Source {
+    Las(Box<las::LasFile>),
+    Text(text::TextFile),
+    /// A file of no bytes, whatever its extension.
+    Empty,
+}
+
+impl Source {
+    /// Tells LAS by its signature, and other formats by their extension.
+    pub fn open(path: &Path) -> Result<Self> {
+        let io = |error| Error::reading(path, &error);
+        if !path.metadata().map_err(io)?.is_file() {
+            return Err(Error::input(path, "is not a file; name the point files themselves"));
+        }
+        let mut file = File::open(path).map_err(io)?;
+        let mut signature = Vec::new();
+        (&mut file).take(4).read_to_end(&mut signature).and_then(|_| file.rewind()).map_err(io)?;
+        match (signature.as_slice(), extension(path).as_str()) {
+            (b"", _) => Ok(Self::Empty),
+            (b"LASF", _) => Ok(Self::Las(Box::new(las::LasFile::open(path, file)?))),
+            (_, "las" | "laz") => Err(Error::input(
+                path,
+                "is not a LAS or LAZ file, which would start with \"LASF\"; \
+                 unpack it if it is an archive, or rename it to .xyz if it is text",
+            )),
+            (_, "xyz" | "txt") => Ok(Self::Text(text::TextFile::new(path, file))),
+            _ => Err(Error::input(
+                path,
+                "has an unknown format; tin reads .las, .laz, .xyz and .txt",
+            )),
+        }
+    }
+
+    pub fn format(&self) -> String {
+        match self {
+            Self::Las(file) => file.format(),
+            Self::Text(_) => "text".to_owned(),
+            Self::Empty => "an empty file".to_owned(),
+        }
+    }
+
+    /// The CRS that the file states, or why that cannot be read.
+    pub fn crs(&self) -> Result<Option<Crs>, String> {
+        match self {
+            Self::Las(file) => file.crs(),
+            Self::Text(_) | Self::Empty => Ok(None),
+        }
+    }
+
+    pub fn read(self, filter: &Filter, observer: &dyn Observer, sink: &mut Sink) -> Result<()> {
+        match self {
+            Self::Las(file) => file.read(filter, observer, sink),
+            Self::Text(file) => file.read(filter, observer, sink),
+            Self::Empty => Ok(()),
+        }
+    }
+}
+
+/// The extension, in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The size of a file, for progress only.
+pub fn size(path: &Path) -> u64 {
+    path.metadata().map_or(0, |metadata| metadata.len())
+}
+
+/// Some files, as a message names them.
+pub fn names(paths: &[PathBuf]) -> String {
+    match paths {
+        [] => "no input".to_owned(),
+        [only] => only.display().to_string(),
+        [first, second] => format!("{} and {}", first.display(), second.display()),
+        [first, rest @ ..] => format!("{} and {} other files", first.display(), rest.len()),
+    }
+}
+
+pub fn unreadable_crs(path: &Path, problem: &str) -> String {
+    format!("{}: its CRS cannot be read: {problem}; assign one with --crs", path.display())
+}

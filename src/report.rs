@@ -1,0 +1,89 @@
+//! The account of a job, and its JSON form.
+
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+use tin_mesh::Counts;
+use tin_predicates::StageCount;
+
+/// What a job did. Every point read is withheld, filtered, a duplicate or a vertex.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    format_version: u32,
+    /// What became of the points.
+    pub points: PointCounts,
+    /// The result.
+    pub mesh: MeshSummary,
+    /// The name of the coordinate reference system, if there is one.
+    pub crs: Option<String>,
+    /// The calls and failures of each predicate's stages.
+    #[serde(serialize_with = "predicates")]
+    pub predicates: Counts,
+    /// Wall-clock times.
+    pub seconds: Seconds,
+    /// The warnings, in the order given.
+    pub warnings: Vec<String>,
+}
+
+/// The points read, and those that are not vertices by the reason why.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PointCounts {
+    /// All the points in the inputs.
+    pub read: u64,
+    /// Flagged as withheld in their file.
+    pub withheld: u64,
+    /// Left out by class, return or area.
+    pub filtered: u64,
+    /// Merged into another point at the same x and y.
+    pub duplicates: u64,
+}
+
+/// The size and identity of a mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct MeshSummary {
+    /// The number of vertices.
+    pub vertices: u64,
+    /// The number of triangles.
+    pub triangles: u64,
+    /// See [`Mesh::fingerprint`](tin_mesh::Mesh::fingerprint).
+    #[serde(serialize_with = "hexadecimal")]
+    pub fingerprint: u64,
+}
+
+/// The wall-clock time of each phase.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// From files to filtered points in memory.
+    pub read: f64,
+    /// From there to the finished mesh, with sorting and duplicates.
+    pub triangulate: f64,
+    /// From there to the written file.
+    pub write: f64,
+}
+
+impl Report {
+    pub(crate) fn new(points: PointCounts, mesh: MeshSummary, predicates: Counts) -> Self {
+        let (crs, seconds, warnings) = Default::default();
+        Self { format_version: 1, points, mesh, crs, predicates, seconds, warnings }
+    }
+
+    /// The report as `--report FILE.json` writes it.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
+    }
+}
+
+fn hexadecimal<S: Serializer>(number: &u64, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&format_args!("{number:016x}"))
+}
+
+fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
+    let stage =
+        |s: &StageCount| json!({"stage": s.stage, "calls": s.calls, "failures": s.failures});
+    let list = |stages: &[StageCount]| stages.iter().map(stage).collect::<Value>();
+    serializer
+        .collect_map([("orient2d", list(&counts.orient2d)), ("incircle", list(&counts.incircle))])
+}

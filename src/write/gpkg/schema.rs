@@ -1,0 +1,89 @@
+//! Everything in the GeoPackage but the triangles and their index, made by SQLite in memory.
+
+use rusqlite::{Connection, params};
+use tin_mesh::Bounds;
+
+use super::btree::PAGE;
+use super::rtree::Roots;
+use crate::Crs;
+use crate::write::Layer;
+
+/// The standard's id for an undefined Cartesian CRS.
+const NO_CRS: i32 = -1;
+/// Our id for a CRS without an EPSG code.
+const OWN_CRS: i32 = 100_000;
+
+pub struct Schema {
+    /// A whole database file, with the large tables empty.
+    pub image: Vec<u8>,
+    pub srs_id: i32,
+    /// The root page of `triangles`.
+    pub features: u32,
+    pub index: Roots,
+}
+
+impl Schema {
+    pub fn new(layer: &Layer, Bounds { min, max }: Bounds, count: u64) -> rusqlite::Result<Self> {
+        let db = Connection::open_in_memory()?;
+        db.pragma_update(None, "page_size", PAGE as u32)?;
+        let columns: String =
+            layer.attributes.iter().map(|a| format!(", {} REAL", a.name())).collect();
+        db.execute_batch(&include_str!("schema.sql").replace("/* attributes */", &columns))?;
+        let srs_id = add_systems(&db, layer.crs)?;
+        db.execute(
+            "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id)
+             VALUES ('triangles', 'features', 'triangles', ?, ?, ?, ?, ?)",
+            params![min[0], min[1], max[0], max[1], srs_id],
+        )?;
+        db.execute(
+            "INSERT INTO gpkg_geometry_columns VALUES ('triangles', 'geom', 'POLYGON', ?, 1, 0)",
+            [srs_id],
+        )?;
+        db.execute("INSERT INTO gpkg_ogr_contents VALUES ('triangles', ?)", [count as i64])?;
+        db.execute("INSERT INTO sqlite_sequence VALUES ('triangles', ?)", [count as i64])?;
+
+        let root = |table: &str| {
+            db.query_row("SELECT rootpage FROM sqlite_master WHERE name = ?", [table], |row| {
+                row.get(0)
+            })
+        };
+        let shadow = |name: &str| root(&format!("rtree_triangles_geom_{name}"));
+        let index =
+            Roots { node: shadow("node")?, rowid: shadow("rowid")?, parent: shadow("parent")? };
+        let features = root("triangles")?;
+        let mut db = db;
+        let image = db.serialize(rusqlite::MAIN_DB)?.to_vec();
+        Ok(Self { image, srs_id, features, index })
+    }
+}
+
+/// Adds WGS 84, which every GeoPackage lists, and the mesh's CRS. Returns the id of that.
+fn add_systems(db: &Connection, crs: Option<&Crs>) -> rusqlite::Result<i32> {
+    // The standard's own column takes only WKT 1. WKT 2 needs an extension.
+    let needs_wkt2 = crs.is_some_and(|crs| crs.wkt1().is_none());
+    if needs_wkt2 {
+        db.execute_batch(
+            "ALTER TABLE gpkg_spatial_ref_sys ADD COLUMN definition_12_063 TEXT NOT NULL DEFAULT 'undefined';
+             INSERT INTO gpkg_extensions VALUES ('gpkg_spatial_ref_sys', 'definition_12_063', 'gpkg_crs_wkt',
+                 'http://www.geopackage.org/spec130/#extension_crs_wkt', 'read-write');",
+        )?;
+    }
+    let add = |crs: &Crs| {
+        let code = crs.epsg().and_then(|code| i32::try_from(code).ok());
+        let (organization, id) = code.map_or(("NONE", OWN_CRS), |code| ("EPSG", code));
+        db.execute(
+            "INSERT OR IGNORE INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition)
+             VALUES (?1, ?2, ?3, ?2, ?4)",
+            params![crs.to_string(), id, organization, crs.wkt1().as_deref().unwrap_or("undefined")],
+        )?;
+        if let Some(wkt2) = needs_wkt2.then(|| crs.wkt2()).flatten() {
+            db.execute(
+                "UPDATE gpkg_spatial_ref_sys SET definition_12_063 = ? WHERE srs_id = ?",
+                params![wkt2, id],
+            )?;
+        }
+        Ok(id)
+    };
+    add(&"EPSG:4326".parse().expect("the table has WGS 84"))?;
+    crs.map_or(Ok(NO_CRS), add)
+}
