@@ -21,6 +21,10 @@ pub const LENGTH_UNITS: [LengthUnit; 3] = [
 ];
 
 impl LengthUnit {
+    fn of_size(metres: f64) -> Option<Self> {
+        LENGTH_UNITS.into_iter().find(|unit| definition::close(unit.metres, metres))
+    }
+
     fn node(self, wkt2: bool) -> Node {
         let rest = [Item::Bare(self.metres.to_string()), identifier(self.code.into(), wkt2)];
         Node::new(if wkt2 { "LENGTHUNIT" } else { "UNIT" }, self.name, rest)
@@ -58,8 +62,7 @@ pub fn wkt2(code: u32) -> Option<Node> {
 pub fn vertical(code: u32, in_wkt2: bool) -> Option<Node> {
     let full = wkt2(code).filter(|node| node.is(VERTICAL))?;
     let datum = full.find(VERTICAL_DATUM)?;
-    let size = definition::unit(&full)?;
-    let unit = LENGTH_UNITS.into_iter().find(|unit| definition::close(unit.metres, size))?;
+    let unit = LengthUnit::of_size(definition::unit(&full)?)?;
     let is_depth = full.child(&["AXIS"])?.text(1) == "down";
     let datum = (datum.name(), definition::code(datum));
     let mut node = vertical_node(full.name(), datum, unit, is_depth, in_wkt2);
@@ -134,4 +137,21 @@ pub fn compound(horizontal: Node, vertical: Option<Node>) -> Node {
     let keyword = if definition::is_wkt2(&horizontal) { "COMPOUNDCRS" } else { "COMPD_CS" };
     let name = format!("{} + {}", horizontal.name(), vertical.name());
     Node::new(keyword, &name, [horizontal, vertical].map(Item::Node))
+}
+
+/// Some LAS writers put the vertical CRS inside the projected one, where readers overlook it.
+/// Returns the compound CRS that they meant.
+pub fn unnested(crs: &Node) -> Option<Node> {
+    let nested = crs.child(VERTICAL)?;
+    let wkt2 = definition::is_wkt2(crs);
+    let unit = definition::unit(nested).and_then(LengthUnit::of_size).unwrap_or(METRE);
+    let listed = definition::code(nested).and_then(|code| vertical(code, wkt2));
+    let datum = nested.find(VERTICAL_DATUM).map_or("unknown", Node::name);
+    let vertical = match listed {
+        Some(listed) => in_unit(listed, unit),
+        None => vertical_node(nested.name(), (datum, None), unit, false, wkt2),
+    };
+    let mut horizontal = crs.clone();
+    horizontal.remove_children(VERTICAL);
+    Some(compound(horizontal, Some(vertical)))
 }

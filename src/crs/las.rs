@@ -52,7 +52,8 @@ impl LasRecords {
             if self.prefers_wkt { [wkt, by_keys, liblas] } else { [by_keys, wkt, liblas] };
         let readable = readings.iter().flatten().flatten();
         let best = readable.reduce(|best, other| {
-            if other.says_more_than(best) && other.agrees_with(best) { other } else { best }
+            let same = other.agrees_with(best) && other.has_same_datum(best);
+            if same && other.says_more_than(best) { other } else { best }
         });
         match best {
             Some(crs) => Ok(Some(crs.clone())),

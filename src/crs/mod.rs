@@ -59,8 +59,10 @@ impl Crs {
         let horizontal =
             parts.iter().find_map(|&part| definition::kind(part).map(|kind| (part, kind)));
         let (horizontal, kind) = horizontal.ok_or("the WKT defines no horizontal CRS")?;
-        // Some LAS writers nest the vertical CRS inside the projected one.
-        let vertical = parts.iter().find_map(|part| part.find(VERTICAL));
+        if let Some(compound) = epsg::unnested(horizontal) {
+            return Self::from_node(&compound);
+        }
+        let vertical = parts.iter().copied().find(|part| part.is(VERTICAL));
         // Readers go by the code where there is one, so it must say all that the text does.
         let is_whole = nodes[0].is(COMPOUND) || vertical.is_none();
         let unit_holds = |code: &u32| {

@@ -47,7 +47,16 @@ impl EdgeId {
     /// This edge's side, then the two that follow it round the triangle.
     #[inline(always)]
     pub fn sides(self) -> [usize; 3] {
-        [[0, 1, 2], [1, 2, 0], [2, 0, 1], [2, 0, 1]][self.0 as usize & 3]
+        /// As an enum, so that the compiler knows each to be a valid index.
+        #[derive(Clone, Copy)]
+        enum Side {
+            A,
+            B,
+            C,
+        }
+        use Side::{A, B, C};
+        static SIDES: [[Side; 3]; 4] = [[A, B, C], [B, C, A], [C, A, B], [C, A, B]];
+        SIDES[self.0 as usize & 3].map(|side| side as usize)
     }
 }
 

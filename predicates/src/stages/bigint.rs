@@ -57,7 +57,6 @@ impl Add for Dyadic {
 impl Mul for Dyadic {
     type Output = Self;
 
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "exponents add")]
     fn mul(self, other: Self) -> Self {
         Self { integer: self.integer * other.integer, exponent: self.exponent + other.exponent }
     }

@@ -57,33 +57,33 @@ impl Schema {
     }
 }
 
-/// Adds WGS 84, which every GeoPackage lists, and the mesh's CRS. Returns the id of that.
+/// Adds the three systems that every GeoPackage lists, and the mesh's. Returns the id of that.
 fn add_systems(db: &Connection, crs: Option<&Crs>) -> rusqlite::Result<i32> {
     // The standard's own column takes only WKT 1. WKT 2 needs an extension.
     let needs_wkt2 = crs.is_some_and(|crs| crs.wkt1().is_none());
     if needs_wkt2 {
         db.execute_batch(
-            "ALTER TABLE gpkg_spatial_ref_sys ADD COLUMN definition_12_063 TEXT NOT NULL DEFAULT 'undefined';
-             INSERT INTO gpkg_extensions VALUES ('gpkg_spatial_ref_sys', 'definition_12_063', 'gpkg_crs_wkt',
-                 'http://www.geopackage.org/spec130/#extension_crs_wkt', 'read-write');",
+            "ALTER TABLE gpkg_spatial_ref_sys ADD COLUMN definition_12_063 TEXT NOT NULL;
+             INSERT INTO gpkg_extensions VALUES ('gpkg_spatial_ref_sys', 'definition_12_063',
+                 'gpkg_crs_wkt', 'http://www.geopackage.org/spec130/#extension_crs_wkt',
+                 'read-write');",
         )?;
     }
+    let row = |name: &str, id: i32, organization: &str, wkt: [Option<String>; 2]| {
+        let [wkt1, wkt2] = wkt.map(|wkt| wkt.unwrap_or_else(|| "undefined".to_owned()));
+        let values = params![name, id, organization, wkt1, wkt2];
+        let (values, last) = if needs_wkt2 { (values, ", ?5") } else { (&values[..4], "") };
+        let columns = format!("?1, ?2, ?3, ?2, ?4, NULL{last}");
+        let insert = format!("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES ({columns})");
+        db.execute(&insert, values).map(|_| id)
+    };
     let add = |crs: &Crs| {
         let code = crs.epsg().and_then(|code| i32::try_from(code).ok());
         let (organization, id) = code.map_or(("NONE", OWN_CRS), |code| ("EPSG", code));
-        db.execute(
-            "INSERT OR IGNORE INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition)
-             VALUES (?1, ?2, ?3, ?2, ?4)",
-            params![crs.to_string(), id, organization, crs.wkt1().as_deref().unwrap_or("undefined")],
-        )?;
-        if let Some(wkt2) = needs_wkt2.then(|| crs.wkt2()).flatten() {
-            db.execute(
-                "UPDATE gpkg_spatial_ref_sys SET definition_12_063 = ? WHERE srs_id = ?",
-                params![wkt2, id],
-            )?;
-        }
-        Ok(id)
+        row(&crs.to_string(), id, organization, [crs.wkt1(), crs.wkt2()])
     };
+    row("Undefined Cartesian SRS", NO_CRS, "NONE", [None, None])?;
+    row("Undefined geographic SRS", 0, "NONE", [None, None])?;
     add(&"EPSG:4326".parse().expect("the table has WGS 84"))?;
     crs.map_or(Ok(NO_CRS), add)
 }

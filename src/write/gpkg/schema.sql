@@ -11,9 +11,6 @@ CREATE TABLE gpkg_spatial_ref_sys (
   definition TEXT NOT NULL,
   description TEXT
 );
-INSERT INTO gpkg_spatial_ref_sys VALUES
-  ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
-  ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);
 
 CREATE TABLE gpkg_contents (
   table_name TEXT NOT NULL PRIMARY KEY,

@@ -1,0 +1,125 @@
+//! The CRS reaches the output, however the input states it.
+
+use las::Vlr;
+
+use crate::fixtures::{Las, SQUARE, keys, wkt};
+use crate::sandbox::{Sandbox, assert_mentions};
+
+/// ETRS89 / UTM zone 32N in Esri's dialect, which has no codes.
+pub const ESRI_UTM: &str = r#"PROJCS["ETRS_1989_UTM_Zone_32N",GEOGCS["GCS_ETRS_1989",DATUM["D_ETRS_1989",
+    SPHEROID["GRS_1980",6378137.0,298.257222101]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],
+    PROJECTION["Transverse_Mercator"],PARAMETER["False_Easting",500000.0],PARAMETER["False_Northing",0.0],
+    PARAMETER["Central_Meridian",9.0],PARAMETER["Scale_Factor",0.9996],PARAMETER["Latitude_Of_Origin",0.0],
+    UNIT["Meter",1.0]]"#;
+
+pub fn with(records: impl Into<Vec<Vlr>>) -> Vec<u8> {
+    Las { records: records.into(), ..Las::new(50) }.bytes()
+}
+
+/// The authority, code and definition that the output gives its layer, and what the program said.
+fn written(las: Vec<u8>, flags: &str) -> (String, String) {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.las", las).write("a.prj", ESRI_UTM);
+    let run = sandbox.succeed(&format!("build a.las -o a.gpkg {flags}"));
+    let query = "SELECT organization || ':' || organization_coordsys_id || ' ' || definition
+                 FROM gpkg_spatial_ref_sys JOIN gpkg_geometry_columns USING (srs_id)";
+    (sandbox.database("a.gpkg").query_row(query, [], |row| row.get(0)).unwrap(), run.stderr)
+}
+
+#[test]
+fn wkt_passes_through_from_any_record() {
+    let extended_records = vec![Vlr { data: vec![1; 70_000], ..Vlr::default() }, wkt(ESRI_UTM)];
+    for las in [with([wkt(ESRI_UTM)]), Las { extended_records, ..Las::laz(50, 6) }.bytes()] {
+        assert!(written(las, "").0.ends_with(ESRI_UTM));
+    }
+}
+
+#[test]
+fn a_projected_key_wins_over_a_geographic_one() {
+    assert_mentions(
+        &written(with([keys(&[(2048, 4258), (3072, 25832)])]), "").0,
+        &["EPSG:25832 PROJCS"],
+    );
+}
+
+#[test]
+fn keys_keep_their_heights_and_their_feet() {
+    let (crs, _) =
+        written(with([keys(&[(3072, 26995), (3076, 9003), (4096, 5703), (4099, 9003)])]), "");
+    // The false easting of 700 km, in US survey feet.
+    assert_mentions(
+        &crs,
+        &["NONE:", "COMPD_CS", "\"false_easting\",2296583.33", "Vertical Datum 1988"],
+    );
+    assert_eq!(crs.matches("UNIT[\"US survey foot\",0.304800609601").count(), 2, "{crs}");
+    assert!(!crs.contains("26995") && !crs.contains("5703"), "those codes mean metres: {crs}");
+}
+
+#[test]
+fn heights_nested_in_a_projected_crs_become_a_compound_one() {
+    let nested = r#",VERTCS["NAVD88",VERT_DATUM["NAVD88",2005],UNIT["US survey foot",1.0]]]"#;
+    let (crs, _) = written(with([wkt(&(ESRI_UTM[..ESRI_UTM.len() - 1].to_owned() + nested))]), "");
+    assert_mentions(&crs, &["COMPD_CS", "VERT_CS[\"NAVD88\"", "0.304800609601"]);
+}
+
+#[test]
+fn a_missing_or_unreadable_crs_is_a_warning_that_names_the_flag() {
+    let user_defined = keys(&[(1024, 1), (2048, 32767), (3072, 32767)]);
+    for records in
+        [vec![], vec![wkt("PROJCS[\"cut")], vec![keys(&[(3072, 65535)])], vec![user_defined]]
+    {
+        let (crs, said) = written(with(records), "");
+        assert_eq!(crs, "NONE:-1 undefined");
+        assert_mentions(&said, &["warning: a.las", "--crs"]);
+    }
+}
+
+#[test]
+fn the_flag_overrides_the_files() {
+    let las = with([keys(&[(3072, 32617)])]);
+    assert_mentions(&written(las.clone(), "--crs epsg:2154").0, &["EPSG:2154 "]);
+    assert_mentions(&written(las.clone(), "--crs EPSG:25832+7837").0, &["25832", "DHHN2016"]);
+    assert!(written(las, "--crs a.prj").0.ends_with(ESRI_UTM));
+}
+
+#[test]
+fn inputs_must_agree_in_meaning_and_not_in_spelling() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("32.las", with([keys(&[(3072, 25832)])]))
+        .write("33.las", with([keys(&[(3072, 25833)])]));
+    sandbox
+        .write("esri.las", with([wkt(ESRI_UTM)]))
+        .write("wgs.las", with([keys(&[(3072, 32632)])]));
+    sandbox
+        .write("feet.las", with([keys(&[(3072, 25832), (3076, 9002)])]))
+        .write("none.xyz", SQUARE);
+    sandbox.write("dhhn.las", with([keys(&[(3072, 25832), (4096, 7837)])]));
+    sandbox.write("egm.las", with([keys(&[(3072, 25832), (4096, 3855)])]));
+    let report = sandbox.report("32.las esri.las dhhn.las none.xyz");
+    assert_mentions(report["crs"].as_str().unwrap(), &["EPSG:25832", "EPSG:7837"]);
+    for pair in [
+        ["32.las", "33.las"],
+        ["esri.las", "33.las"],
+        ["32.las", "wgs.las"],
+        ["esri.las", "wgs.las"],
+        ["32.las", "feet.las"],
+        ["dhhn.las", "egm.las"],
+    ] {
+        sandbox.fail(
+            1,
+            &format!("build {} -o a.gpkg", pair.join(" ")),
+            &[pair[0], pair[1], "--crs"],
+        );
+    }
+    sandbox.succeed("build 32.las 33.las --crs EPSG:25832 -o a.gpkg");
+}
+
+#[test]
+fn degrees_get_a_warning() {
+    assert_mentions(&written(with([keys(&[(1024, 2), (2048, 4326)])]), "").1, &["are in degrees"]);
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", "7.1 50.1 0\n7.2 50.1 0\n7.1 50.2 0\n").write("b.xyz", SQUARE);
+    assert_mentions(&sandbox.succeed("build a.xyz --stats").stderr, &["may be in degrees"]);
+    assert!(!sandbox.succeed("build b.xyz --stats").stderr.contains("degrees"));
+}

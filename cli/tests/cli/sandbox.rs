@@ -1,0 +1,118 @@
+//! A scratch folder to run the program in, and ways to read what it wrote.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+
+pub const TIN: &str = env!("CARGO_BIN_EXE_tin");
+
+pub struct Sandbox(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Run {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "no {phrase:?} in:\n{text}");
+    }
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
+        std::fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path());
+        command
+    }
+
+    pub fn program<'a>(&self, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Run {
+        let output = self.command(program).args(arguments).output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: output.status.code(), stdout, stderr }
+    }
+
+    /// Runs `tin` with arguments that are split at spaces.
+    pub fn run(&self, arguments: &str) -> Run {
+        self.program(TIN, arguments.split_whitespace())
+    }
+
+    #[track_caller]
+    pub fn succeed(&self, arguments: &str) -> Run {
+        let run = self.run(arguments);
+        assert_eq!(run.status, Some(0), "{arguments}: {}", run.stderr);
+        run
+    }
+
+    /// Expects one error that mentions all these phrases, and no new file.
+    #[track_caller]
+    pub fn fail(&self, status: i32, arguments: &str, phrases: &[&str]) {
+        let before = self.files();
+        let run = self.run(arguments);
+        assert_eq!(run.status, Some(status), "{arguments}: {}", run.stderr);
+        assert_eq!(run.stderr.matches("error:").count(), 1, "{}", run.stderr);
+        assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
+        assert_mentions(&run.stderr, phrases);
+        assert_eq!(self.files(), before);
+    }
+
+    /// The report of `tin build` with these arguments.
+    #[track_caller]
+    pub fn report(&self, arguments: &str) -> Value {
+        self.succeed(&format!("build {arguments} --report report.json --overwrite"));
+        serde_json::from_slice(&self.read("report.json")).unwrap()
+    }
+
+    #[track_caller]
+    pub fn fingerprint(&self, arguments: &str) -> String {
+        self.report(arguments)["mesh"]["fingerprint"].as_str().unwrap().to_owned()
+    }
+
+    pub fn database(&self, name: &str) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.path(name)).unwrap()
+    }
+
+    /// The corners of each triangle in a GeoPackage, by feature id.
+    pub fn triangles(&self, name: &str) -> Vec<[[f64; 3]; 3]> {
+        let corners = |blob: Vec<u8>| {
+            let numbers = blob[blob.len() - 96..].as_chunks().0;
+            let ring =
+                [0, 3, 6, 9].map(|i| [0, 1, 2].map(|axis| f64::from_le_bytes(numbers[i + axis])));
+            assert_eq!(ring[0], ring[3]);
+            [ring[0], ring[1], ring[2]]
+        };
+        let database = self.database(name);
+        let mut query = database.prepare("SELECT geom FROM triangles ORDER BY fid").unwrap();
+        query.query_map([], |row| row.get(0)).unwrap().map(|blob| corners(blob.unwrap())).collect()
+    }
+}

@@ -1,0 +1,15 @@
+#!/bin/sh
+# Installs GDAL if it is missing, installs tin, and builds sample.gpkg from the synthetic survey.
+set -eu
+cd "$(dirname "$0")"
+
+root=${CARGO_INSTALL_ROOT:-${CARGO_HOME:-$HOME/.cargo}}
+install() {
+    cargo install --locked --force --root "$root" --path cli "$@"
+}
+
+if ! { scripts/need-gdal.sh && install --features gdal; }; then
+    echo "Building with GDAL failed. Installing tin without it, which still does the main job." >&2
+    install
+fi
+"$root/bin/tin" build datasets/sample.laz --class 2 -o sample.gpkg --overwrite
