@@ -62,6 +62,18 @@ pub fn single(x: f64, out: &mut impl Buffer) {
 }
 
 #[inline]
+pub fn pair(a: f64, b: f64, out: &mut impl Buffer) {
+    let (sum, error) = two_sum(a, b);
+    out.keep(error);
+    out.keep(sum);
+}
+
+#[inline]
+pub fn subtracts_exactly(a: f64, b: f64) -> bool {
+    two_sum(a, -b).1 == 0.0
+}
+
+#[inline]
 pub fn negation(e: &[f64], out: &mut impl Buffer) {
     out.extend(e.iter().map(|x| -x));
 }

@@ -48,3 +48,22 @@ pub fn decompose(x: f64) -> (i64, i32) {
     let significand = (x.to_bits() & ((1 << 52) - 1)) as i64 | i64::from(biased != 0) << 52;
     (if x < 0.0 { -significand } else { significand }, biased.max(1) - 1075)
 }
+
+/// The least power of two that is at least `x`, for positive `x`. It may be infinite.
+#[inline]
+pub fn next_power_of_two(x: f64) -> f64 {
+    const FRACTION: u64 = (1 << 52) - 1;
+    let bits = x.to_bits();
+    f64::from_bits(if bits <= FRACTION {
+        bits.next_power_of_two()
+    } else {
+        (bits + FRACTION) & !FRACTION
+    })
+}
+
+/// The greatest of some numbers. Unlike `f64::max`, it spends nothing on NaN.
+#[doc(hidden)]
+#[inline(always)]
+pub fn greatest(numbers: impl IntoIterator<Item = f64>) -> f64 {
+    numbers.into_iter().reduce(|a, b| if a > b { a } else { b }).unwrap_or(0.0)
+}

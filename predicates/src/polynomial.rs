@@ -31,6 +31,11 @@ use crate::{Chain, Sign};
 ///
 /// Parameters that are all points of one dimension are passed as `[[f64; D]; K]`. Any other list
 /// is passed flat, as `[f64; N]`.
+///
+/// `#[fpg]` on a polynomial adds the filter [`Fpg`](crate::stages::Fpg), for which it must be
+/// homogeneous. That filter bounds each *group* of arguments as one. Arguments that are subtracted
+/// from each other are grouped by themselves. `#[group(ax, bx)]` declares a group, and
+/// `#[group(aw, bw, degree = 2)]` one whose members count as squares; either implies `#[fpg]`.
 #[macro_export]
 macro_rules! polynomial {
     ($($definitions:tt)*) => {
@@ -73,6 +78,30 @@ pub trait Polynomial: Sized {
     /// The exact sign, for arguments within `EXACT_RANGE`.
     #[doc(hidden)]
     fn expansion(args: &Self::Args) -> Sign;
+
+    /// The same, if every difference of two arguments is a float.
+    #[doc(hidden)]
+    fn stage_b(args: &Self::Args) -> Option<Sign>;
+
+    #[doc(hidden)]
+    fn fixed_point(args: &Self::Args) -> Option<Sign>;
+}
+
+/// A polynomial marked `#[fpg]`, which the stage [`Fpg`](crate::stages::Fpg) can run on.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no FPG filter",
+    note = "put `#[fpg]` on it, inside `polynomial!`"
+)]
+pub trait Homogeneous: Polynomial {
+    /// The error bound for arguments, or differences of them, of magnitude at most 1.
+    const FPG_FACTOR: f64;
+
+    /// The limits on that magnitude. Below the first, the bound stops shrinking, to cover
+    /// underflow. Above the second, the filter declines.
+    const FPG_RANGE: [f64; 2];
+
+    #[doc(hidden)]
+    fn fpg(args: &Self::Args) -> Option<Sign>;
 }
 
 /// Whether every argument is zero or within the polynomial's `EXACT_RANGE`.

@@ -1,5 +1,6 @@
 //! From points in any order to a mesh.
 
+use crate::kernel::IntegerKernel;
 use crate::topology::Triangle;
 use crate::{Bounds, Counts, Duplicates, Error, Kernel, Mesh, Point, StagedKernel, insert, order};
 
@@ -50,6 +51,14 @@ impl<'a> Builder<'a> {
     /// Triangulates the points with the default, exact predicates.
     pub fn build(&self, points: Vec<Point>) -> Result<(Mesh, Statistics), Error> {
         self.build_with(points, |_| <StagedKernel>::new(Default::default(), Default::default()))
+    }
+
+    /// Triangulates integer points with the integer predicates, which have no stages to count.
+    /// The mesh is the one that [`build`](Self::build) gives.
+    pub fn build_integers(&self, points: &[[i32; 3]]) -> Result<(Mesh, Statistics), Error> {
+        self.build_with(points.iter().map(|point| point.map(f64::from)).collect(), |_| {
+            IntegerKernel
+        })
     }
 
     /// Triangulates the points with predicates of your choice. `kernel` makes them, given a box

@@ -1,7 +1,7 @@
 //! The predicates that the builder runs on.
 
 use tin_predicates::polynomials::{Incircle, Orient2d};
-use tin_predicates::{Chain, IncircleStages, Orient2dStages, Sign, StageCount, Staged};
+use tin_predicates::{Chain, IncircleStages, Orient2dStages, Sign, StageCount, Staged, integer};
 
 /// The two predicates of a Delaunay triangulation.
 ///
@@ -57,5 +57,22 @@ impl<O: Chain<Orient2d>, I: Chain<Incircle>> Kernel for StagedKernel<O, I> {
 
     fn counts(&self) -> Counts {
         Counts { orient2d: self.orient2d.counts(), incircle: self.incircle.counts() }
+    }
+}
+
+/// The integer predicates, for coordinates that came from `i32`.
+pub struct IntegerKernel;
+
+impl Kernel for IntegerKernel {
+    #[inline(always)]
+    fn orient2d(&mut self, points: [[f64; 2]; 3]) -> Sign {
+        let [a, b, c] = points.map(|point| point.map(|x| x as i32).into());
+        integer::orient2d(a, b, c)
+    }
+
+    #[inline(always)]
+    fn incircle(&mut self, points: [[f64; 2]; 4]) -> Sign {
+        let [a, b, c, d] = points.map(|point| point.map(|x| x as i32));
+        integer::incircle(a, b, c, d)
     }
 }

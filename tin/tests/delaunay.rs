@@ -162,6 +162,18 @@ fn sorted_triangles_are_all_the_triangles() {
     assert_eq!(sorted, all);
 }
 
+#[test]
+fn integer_predicates_give_a_valid_mesh_over_all_of_i32() {
+    let mut random = Pcg64::seed_from_u64(8);
+    let mut coordinate = || match random.random_range(0..3) {
+        0 => random.random(),
+        1 => i32::MIN + random.random_range(0..5),
+        _ => i32::MAX - random.random_range(0..5),
+    };
+    let points: Vec<[i32; 3]> = (0..3000).map(|_| [coordinate(), coordinate(), 0]).collect();
+    Builder::new().build_integers(&points).unwrap().0.validate().unwrap();
+}
+
 /// Gives a random sign once in `rarity` calls.
 struct Liar {
     random: Pcg64,

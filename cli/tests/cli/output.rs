@@ -106,10 +106,12 @@ fn running_out_of_space_leaves_the_old_file_and_nothing_else() {
 #[cfg_attr(not(unix), ignore = "needs POSIX signals")]
 fn an_interrupt_leaves_no_partial_file() {
     let sandbox = Sandbox::new();
-    // At this scale every sign takes big numbers, so the job is still running when the signal comes.
+    // At these scales every sign takes big numbers, so the job is still running when the signal comes.
     sandbox.write(
         "a.xyz",
-        text(uniform(200_000, 1).into_iter().map(|point| point.map(|x| x * 1e200))),
+        text(
+            uniform(200_000, 1).into_iter().map(|point| [point[0] * 1e200, point[1] * 1e150, 0.0]),
+        ),
     );
     let mut child =
         sandbox.command(TIN).args(["build", "a.xyz", "-q", "-o", "a.gpkg"]).spawn().unwrap();

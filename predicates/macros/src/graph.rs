@@ -85,6 +85,33 @@ impl Graph {
         self.nodes.len() - 1
     }
 
+    /// The two arguments of a node that subtracts one from the other.
+    pub fn argument_difference(&self, id: Id) -> Option<(usize, usize)> {
+        let Node::Sub(a, b) = self.nodes[id] else { return None };
+        match (self.nodes[a], self.nodes[b]) {
+            (Node::Argument(a), Node::Argument(b)) => Some((a, b)),
+            _ => None,
+        }
+    }
+
+    /// Each node's degree, or else the first sum of unequal degrees, with those.
+    pub fn degrees(&self, of_argument: impl Fn(usize) -> u32) -> Result<Vec<u32>, (Id, [u32; 2])> {
+        let mut mixed = None;
+        let degrees = self.analyse(|id, node, degrees: &[u32]| match node {
+            Node::Argument(index) => of_argument(index),
+            Node::Constant(_) => 0,
+            Node::Neg(a) => degrees[a],
+            Node::Mul(a, b) => degrees[a].saturating_add(degrees[b]),
+            Node::Add(a, b) | Node::Sub(a, b) => {
+                if degrees[a] != degrees[b] {
+                    mixed.get_or_insert((id, [degrees[a], degrees[b]]));
+                }
+                degrees[a]
+            }
+        });
+        mixed.map_or(Ok(degrees), Err)
+    }
+
     /// One result for each node, each made from the results before it.
     pub fn analyse<T>(&self, mut rule: impl FnMut(Id, Node, &[T]) -> T) -> Vec<T> {
         let mut results = Vec::with_capacity(self.nodes.len());

@@ -1,7 +1,7 @@
 //! The generator behind `tin_predicates::polynomial!`. Use it through that crate.
 //!
 //! `syntax` parses a definition and `lower` turns it into a `graph`. Each of the other modules
-//! reads that graph and writes one member of the `Polynomial` implementation.
+//! reads that graph and writes its part of the implementation.
 //!
 //! The proofs all assume IEEE 754 binary64, rounding to nearest with ties to even, gradual
 //! underflow and no contraction into fused multiply-adds, which is what Rust guarantees.
@@ -10,7 +10,10 @@
 
 mod evaluate;
 mod expansion;
+mod fixed_point;
+mod fpg;
 mod graph;
+mod groups;
 mod lower;
 mod range;
 mod stage_a;
@@ -20,6 +23,7 @@ mod upward;
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use groups::Groups;
 use syntax::{Definition, Input};
 
 /// Expands `CRATE_PATH; DEFINITIONS` into one type for each polynomial.
@@ -41,7 +45,11 @@ fn expand(input: &Input, definition: &Definition) -> syn::Result<TokenStream> {
         stage_a::generate(&graph),
         range::generate(&graph),
         expansion::generate(&graph),
+        fixed_point::generate(&graph),
     ];
+    let fpg =
+        definition.wants_fpg.then(|| fpg::generate(&graph, &Groups::new(definition, &graph)?));
+    let fpg = fpg.transpose()?.map(|members| quote!(impl Homogeneous for #name { #members }));
     Ok(quote! {
         #(#attributes)*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +63,8 @@ fn expand(input: &Input, definition: &Definition) -> syn::Result<TokenStream> {
                 type Args = #args;
                 #(#members)*
             }
+
+            #fpg
         };
     })
 }

@@ -24,7 +24,8 @@ const CEILING: Up = Up(power_of_two(960));
 /// Writes `EXACT_RANGE`.
 pub fn generate(graph: &Graph) -> TokenStream {
     let low = (-1022..=52).find(|&n| grain(graph, i64::from(n) - 52) >= FINEST_GRAIN);
-    let high = (0..=960).rev().find(|&n| bound(graph, Up(power_of_two(n))) <= CEILING);
+    let high =
+        (0..=960).rev().find(|&n| magnitudes(graph, Up(power_of_two(n)))[graph.root()] <= CEILING);
     let range = match low.zip(high) {
         Some((low, high)) => {
             let (low, high) = (literal(power_of_two(low)), literal(power_of_two(high)));
@@ -46,15 +47,15 @@ fn grain(graph: &Graph, of_arguments: i64) -> i64 {
     grains[graph.root()]
 }
 
-fn bound(graph: &Graph, of_arguments: Up) -> Up {
-    let bounds = graph.analyse(|_, node, bounds: &[Up]| match node {
+/// A bound on each node, and on all the nodes below it.
+pub fn magnitudes(graph: &Graph, of_arguments: Up) -> Vec<Up> {
+    graph.analyse(|_, node, bounds: &[Up]| match node {
         Node::Argument(_) => of_arguments,
         Node::Constant(bits) => Up(f64::from_bits(bits).max(1.0)),
         Node::Neg(a) => bounds[a],
         Node::Add(a, b) | Node::Sub(a, b) => bounds[a] + bounds[b],
         Node::Mul(a, b) => bounds[a] * bounds[b],
-    });
-    bounds[graph.root()]
+    })
 }
 
 /// The exponent of the lowest set bit of a non-negative float; 0 for zero.

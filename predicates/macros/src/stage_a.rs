@@ -68,7 +68,7 @@ pub fn generate(graph: &Graph) -> TokenStream {
     });
     let (factor, floor) = threshold(graph, &bounds);
     let (factor, floor) = (literal(factor.0), literal(floor.0));
-    let (root, magnitude) = (value(graph.root()), &bounds[graph.root()].magnitude);
+    let (root, magnitude) = (value(graph.root()), root_magnitude(graph, &bounds));
     quote! {
         const STAGE_A_FACTOR: f64 = #factor;
 
@@ -123,6 +123,18 @@ fn guarded(x: &Bound) -> Bound {
         magnitude: quote!((#magnitude + #guard)),
         tight: false,
         positive: x.positive,
+    }
+}
+
+/// Ozaki's shortcut saves an operation on `x − y` at the root, where `m = |x̂| ⊕ |ŷ|`: use `|x̂ ⊕ ŷ|`.
+/// With like signs that is `m`. With unlike signs `|v̂| = m`, which is certain once it exceeds `f`.
+fn root_magnitude(graph: &Graph, bounds: &[Bound]) -> TokenStream {
+    match graph.nodes[graph.root()] {
+        Node::Sub(a, b) if bounds[a].tight && bounds[b].tight && !bounds[graph.root()].tight => {
+            let (a, b) = (value(a), value(b));
+            quote!((#a + #b).abs())
+        }
+        _ => bounds[graph.root()].magnitude.clone(),
     }
 }
 

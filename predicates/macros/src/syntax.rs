@@ -21,7 +21,11 @@ pub struct Helper {
 
 /// `pub struct Name([ax, ay], [bx, by]) { ... }`
 pub struct Definition {
+    /// The attributes that go on to the type.
     pub attributes: Vec<Attribute>,
+    /// Whether `#[fpg]` or a `#[group(...)]` asks for the FPG filter.
+    pub wants_fpg: bool,
+    pub groups: Vec<Attribute>,
     pub visibility: Visibility,
     pub name: Ident,
     parameters: Vec<Parameter>,
@@ -67,14 +71,26 @@ impl Parse for Input {
         input.parse::<Token![;]>()?;
         let (mut helpers, mut polynomials) = (Vec::new(), Vec::new());
         while !input.is_empty() {
-            let attributes = input.call(Attribute::parse_outer)?;
+            let mut attributes = input.call(Attribute::parse_outer)?;
             let visibility = input.parse()?;
             if input.parse::<Option<Token![fn]>>()?.is_some() {
                 let (name, parameters, body) = signature_and_body(input)?;
                 helpers.push(Helper { name, parameters, body });
             } else if input.parse::<Option<Token![struct]>>()?.is_some() {
                 let (name, parameters, body) = signature_and_body(input)?;
-                polynomials.push(Definition { attributes, visibility, name, parameters, body });
+                let groups: Vec<_> =
+                    attributes.extract_if(.., |a| a.path().is_ident("group")).collect();
+                let asks = attributes.extract_if(.., |a| a.path().is_ident("fpg")).count();
+                let wants_fpg = asks > 0 || !groups.is_empty();
+                polynomials.push(Definition {
+                    attributes,
+                    wants_fpg,
+                    groups,
+                    visibility,
+                    name,
+                    parameters,
+                    body,
+                });
             } else {
                 return Err(input.error("expected `struct` for a polynomial or `fn` for a helper"));
             }

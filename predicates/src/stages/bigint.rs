@@ -26,19 +26,19 @@ impl<P: Polynomial> ExactStage<P> for BigInt {
 
 /// `integer · 2^exponent`
 #[derive(Clone)]
-pub(crate) struct Dyadic {
+struct Dyadic {
     integer: num_bigint::BigInt,
     exponent: i64,
 }
 
 impl Dyadic {
-    pub(crate) fn new(x: f64) -> Self {
+    fn new(x: f64) -> Self {
         assert!(x.is_finite(), "a predicate was given {x}; its arguments must be finite");
         let (integer, exponent) = if x == 0.0 { (0, 0) } else { decompose(x) };
         Self { integer: integer.into(), exponent: exponent.into() }
     }
 
-    pub(crate) fn sign(&self) -> Sign {
+    fn sign(&self) -> Sign {
         self.integer.cmp(&num_bigint::BigInt::ZERO).into()
     }
 }

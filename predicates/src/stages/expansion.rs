@@ -20,3 +20,17 @@ impl<P: Polynomial> Stage<P> for Expansion {
         in_exact_range::<P>(args).then(|| P::expansion(args))
     }
 }
+
+/// `stage_b`: the same with shorter expansions, where every difference of two arguments is a
+/// float. That is so for coordinates within a factor of two of each other.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StageB;
+
+impl<P: Polynomial> Stage<P> for StageB {
+    const NAME: &'static str = "stage_b";
+
+    #[inline(never)]
+    fn try_sign(&mut self, args: &P::Args) -> Option<Sign> {
+        if in_exact_range::<P>(args) { P::stage_b(args) } else { None }
+    }
+}

@@ -1,6 +1,6 @@
 //! The one hand-written stage: the commonest tie of gridded data.
 
-use crate::polynomials::Incircle;
+use crate::polynomials::{Incircle, LiftedIncircle};
 use crate::{Sign, Stage};
 
 /// `rectangle`: proves `incircle` zero for the corners of an axis-aligned rectangle, in any order.
@@ -20,5 +20,14 @@ impl Stage<Incircle> for Rectangle {
             ((a == b) & (c == d)) | ((a == c) & (b == d)) | ((a == d) & (b == c))
         };
         (paired(0) & paired(1)).then_some(Sign::Zero)
+    }
+}
+
+impl Stage<LiftedIncircle> for Rectangle {
+    const NAME: &'static str = <Self as Stage<Incircle>>::NAME;
+
+    #[inline]
+    fn try_sign(&mut self, points: &[[f64; 2]; 4]) -> Option<Sign> {
+        Stage::<Incircle>::try_sign(self, points)
     }
 }

@@ -87,10 +87,11 @@ impl Cases {
             3 => random.random_range(-1074..1024),
             _ => 0,
         };
-        let kind = random.random_range(0..9);
+        let kind = random.random_range(0..11);
         let offset = [0.0, 0.0, 100.0, 5e6][random.random_range(0..4)];
         let by_axis = [(); 12].map(|()| random.random_range(-600..600));
         let axes = random.random_range(2..=4);
+        let count = P::Args::from_fn(|_| 0.0).flat().len();
         P::Args::from_fn(|index| {
             let unit = random.random_range(-1.0..1.0);
             let small = f64::from(random.random_range(-2..=2));
@@ -103,6 +104,9 @@ impl Cases {
                 4 => {
                     scaled(1.0 + unit.abs() / 64.0, random.random_range(-1..=1) * 3).copysign(unit)
                 }
+                // The same, with a last point so small that every difference from it is rounded.
+                8 | 9 if index + axes >= count => unit / 4096.0,
+                8 | 9 => 1.0 + (unit + 1.25) / 1024.0,
                 5 => scaled(unit, random.random_range(-60..60)),
                 6 => scaled(unit, by_axis[index % axes]),
                 7 => scaled(unit, random.random_range(-1074..=1024)),

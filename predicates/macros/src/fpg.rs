@@ -1,0 +1,201 @@
+//! Meyer and Pion's filter, for homogeneous polynomials.
+//!
+//! The *leaves* are the differences of two arguments of one group (the translation filter), and the
+//! arguments used in any other way. At run time, `λ` is the largest magnitude of each group's leaves.
+//! A node's *scale* `s` is the largest of a set of monomials in the `λ`: a sum has the monomials of
+//! both operands, and a product their pairwise products. With constants `B` and `E` found here:
+//!
+//! ```text
+//! |v̂| ≤ B·s    and    |v̂ − v| ≤ E·s
+//! ```
+//!
+//! This holds for any `λ` that is large enough, so a group of degree `d` has its `λ` raised to at
+//! least `lowᵈ`, where the paper declines. Then a node of degree `j` has `s ≥ lowʲ`, which makes
+//! the error of an underflow relative. Beyond `highᵈ` the filter declines, and nothing overflows.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{Error, Result};
+
+use crate::evaluate;
+use crate::graph::{Graph, Id, Node, literal, value};
+use crate::groups::{Group, Groups};
+use crate::upward::{EPSILON, Up, ZERO, power_of_two};
+
+/// Groups in order, each as often as its power.
+type Monomial = Vec<Group>;
+
+/// Covers the error of `powf` and `powi`, which is a few units in the last place.
+const SLACK: f64 = 1.0 + 1e-9;
+
+struct Analysis<'a> {
+    graph: &'a Graph,
+    groups: &'a Groups,
+    degrees: Vec<u32>,
+}
+
+/// Writes the members of `Homogeneous`.
+pub fn generate(graph: &Graph, groups: &Groups) -> Result<TokenStream> {
+    let degrees = graph.degrees(|argument| groups.degree[argument]).map_err(|(id, [a, b])| {
+        let message = format!(
+            "FPG needs a homogeneous polynomial, and this joins terms of degrees {a} and {b}; \
+             if an argument is itself a product, declare it as in `#[group(w, degree = 2)]`"
+        );
+        Error::new(graph.spans[id], message)
+    })?;
+    let analysis = Analysis { graph, groups, degrees };
+    let extreme =
+        "FPG finds no range of arguments in which this stays clear of underflow and overflow";
+    let (error, [low, high]) =
+        analysis.constants().ok_or_else(|| Error::new(graph.spans[graph.root()], extreme))?;
+    let filter = analysis.filter(low, high);
+    let [error, low, high] = [error, low, high].map(literal);
+    Ok(quote! {
+        const FPG_FACTOR: f64 = #error;
+        const FPG_RANGE: [f64; 2] = [#low, #high];
+
+        #[inline(always)]
+        fn fpg(args: &Self::Args) -> Option<Sign> {
+            #filter
+        }
+    })
+}
+
+impl Analysis<'_> {
+    fn leaf_group(&self, id: Id) -> Option<Group> {
+        let of = &self.groups.of;
+        match self.graph.nodes[id] {
+            Node::Argument(argument) => Some(of[argument]),
+            _ => self
+                .graph
+                .argument_difference(id)
+                .filter(|&(a, b)| of[a] == of[b])
+                .map(|(a, _)| of[a]),
+        }
+    }
+
+    /// `B` and `E` for each node, where an underflow at degree `j` costs `underflow(j)·s`.
+    ///
+    /// A leaf is at most its `λ`, and has at most one rounding. A sum's scale is at least each
+    /// operand's, so their bounds add. A product's scale is the product of its operands', and
+    /// `|x̂ŷ − xy| ≤ (E₁B₂ + B₁E₂ + E₁E₂)s`. Rounding then adds `εB`, and a product's underflow.
+    fn bounds(&self, underflow: impl Fn(u32) -> Up) -> Vec<(Up, Up)> {
+        self.graph.analyse(|id, node, bounds: &[(Up, Up)]| {
+            let (size, error) = match node {
+                Node::Argument(_) => return (Up(1.0), ZERO),
+                Node::Constant(bits) => return (Up(f64::from_bits(bits)), ZERO),
+                Node::Neg(a) => return bounds[a],
+                Node::Sub(..) if self.leaf_group(id).is_some() => return (Up(1.0), EPSILON),
+                Node::Add(a, b) | Node::Sub(a, b) => {
+                    (bounds[a].0 + bounds[b].0, bounds[a].1 + bounds[b].1)
+                }
+                Node::Mul(a, b) => {
+                    let ((b1, e1), (b2, e2)) = (bounds[a], bounds[b]);
+                    let lost = underflow(self.degrees[id]);
+                    (b1 * b2 + lost, e1 * b2 + b1 * e2 + e1 * e2 + lost)
+                }
+            };
+            (size.widened(1), error + EPSILON * size.widened(1))
+        })
+    }
+
+    /// The root's `E`, with room for the roundings in `E·s`, and the range.
+    ///
+    /// `low` keeps `E·s` and each partial product of `s` normal. `high` is the largest power of two
+    /// at which nothing overflows, less the two binades that the paper's limits also leave.
+    fn constants(&self) -> Option<(f64, [f64; 2])> {
+        let (root, degree) = (self.graph.root(), self.degrees[self.graph.root()]);
+        let without_underflow = self.bounds(|_| ZERO)[root].1.0.clamp(EPSILON.0.powi(2), 1.0);
+        let low = (f64::MIN_POSITIVE / without_underflow).powf(1.0 / f64::from(degree)) * SLACK;
+        // `η = ε · MIN_POSITIVE`
+        let bounds = self.bounds(|j| EPSILON * Up(f64::MIN_POSITIVE / low.powi(j as i32) * SLACK));
+        let fits = |n: &i32| {
+            let largest = |(&(size, _), &j): (&(Up, Up), &u32)| {
+                size.0.max(1.0) * power_of_two(*n).powi(j as i32)
+            };
+            bounds.iter().zip(&self.degrees).map(largest).all(f64::is_finite)
+        };
+        let high = power_of_two((2..=1023).rev().find(fits)? - 2);
+        let error = bounds[root].1.max(Up(without_underflow)).widened(degree + 1);
+        (degree > 0).then_some((error.0, [low, high]))
+    }
+
+    /// The root's monomials: the factors that all share, and what is left of each.
+    fn scale(&self) -> (Monomial, Vec<Monomial>) {
+        let mut scales = self.graph.analyse(|id, node, scales: &[BTreeSet<Monomial>]| {
+            match (self.leaf_group(id), node) {
+                (Some(group), _) => [vec![group]].into(),
+                (_, Node::Neg(a)) => scales[a].clone(),
+                (_, Node::Add(a, b) | Node::Sub(a, b)) => &scales[a] | &scales[b],
+                (_, Node::Mul(a, b)) => {
+                    let pairs = scales[a]
+                        .iter()
+                        .flat_map(|x| scales[b].iter().map(move |y| [&x[..], y].concat()));
+                    pairs
+                        .map(|mut monomial| {
+                            monomial.sort_unstable();
+                            monomial
+                        })
+                        .collect()
+                }
+                _ => [vec![]].into(),
+            }
+        });
+        let mut rests: Vec<Monomial> = scales.swap_remove(self.graph.root()).into_iter().collect();
+        let mut shared = Vec::new();
+        for group in rests[0].clone() {
+            let places: Option<Vec<usize>> =
+                rests.iter().map(|rest| rest.binary_search(&group).ok()).collect();
+            if let Some(places) = places {
+                rests.iter_mut().zip(places).for_each(|(rest, place)| _ = rest.remove(place));
+                shared.push(group);
+            }
+        }
+        (shared, rests)
+    }
+
+    /// Each group's leaves. The operands of a leaf are not leaves by that use.
+    fn leaves(&self) -> BTreeMap<Group, BTreeSet<Id>> {
+        let inner = (0..self.graph.nodes.len()).filter(|&id| self.leaf_group(id).is_none());
+        let used = inner.flat_map(|id| self.graph.nodes[id].operands()).chain([self.graph.root()]);
+        let mut leaves = BTreeMap::<Group, BTreeSet<Id>>::new();
+        for (group, id) in used.filter_map(|id| Some((self.leaf_group(id)?, id))) {
+            leaves.entry(group).or_default().insert(id);
+        }
+        leaves
+    }
+
+    /// If all the leaves of a shared group are zero, so is every term.
+    fn filter(&self, low: f64, high: f64) -> TokenStream {
+        let (largest, lambda) =
+            (|g: &Group| format_ident!("largest{g}"), |g: &Group| format_ident!("lambda{g}"));
+        let mut steps = evaluate::rounded(self.graph);
+        for (group, leaves) in self.leaves() {
+            let [low, high] =
+                [low, high].map(|x| literal(x.powi(self.groups.degree[group] as i32)));
+            let (largest, lambda, leaves) =
+                (largest(&group), lambda(&group), leaves.into_iter().map(value));
+            steps.extend(quote! {
+                let #largest = greatest([#(#leaves.abs()),*]);
+                let #lambda = greatest([#largest, #low]);
+                let in_range = in_range & (#largest <= #high);
+            });
+        }
+        let product = |monomial: &Monomial| {
+            let factors = monomial.iter().map(lambda);
+            quote!(1.0 #(* #factors)*)
+        };
+        let (shared, rests) = self.scale();
+        let (zeros, root) = (shared.iter().map(largest), value(self.graph.root()));
+        let (shared, rests) = (product(&shared), rests.iter().map(product));
+        quote! {
+            let in_range = true;
+            #steps
+            let bound = Self::FPG_FACTOR * (#shared * greatest([#(#rests),*]));
+            let sign = Estimate { value: #root, bound }.sign().filter(|_| in_range);
+            sign.or_else(|| (false #(|| #zeros == 0.0)*).then_some(Sign::Zero))
+        }
+    }
+}

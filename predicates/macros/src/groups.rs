@@ -1,0 +1,78 @@
+//! FPG's groups: the arguments that share one bound, such as all the x coordinates.
+//!
+//! Undeclared arguments are grouped by inference: two that are subtracted from each other belong
+//! together, and all that take part in no such difference form one more group.
+
+use syn::parse::ParseStream;
+use syn::{Attribute, Error, Ident, LitInt, Result, Token};
+
+use crate::graph::Graph;
+use crate::syntax::Definition;
+
+/// A group's number, which is that of one of its arguments.
+pub type Group = usize;
+
+pub struct Groups {
+    /// Each argument's group.
+    pub of: Vec<Group>,
+    /// Each argument's degree, which is the same throughout a group.
+    pub degree: Vec<u32>,
+}
+
+impl Groups {
+    pub fn new(definition: &Definition, graph: &Graph) -> Result<Self> {
+        let names: Vec<&Ident> = definition.arguments().collect();
+        let mut groups = Self { of: (0..names.len()).collect(), degree: vec![1; names.len()] };
+        let mut declared = vec![false; names.len()];
+        for attribute in &definition.groups {
+            let (members, degree) = parse(attribute)?;
+            let mut first = None;
+            for member in members {
+                let index = names.iter().position(|&name| *name == member);
+                let index = index.ok_or_else(|| Error::new(member.span(), "not an argument"))?;
+                if std::mem::replace(&mut declared[index], true) {
+                    return Err(Error::new(member.span(), "this argument is already in a group"));
+                }
+                (groups.of[index], groups.degree[index]) = (*first.get_or_insert(index), degree);
+            }
+        }
+        let mut placed = declared.clone();
+        for (a, b) in (0..graph.nodes.len()).filter_map(|id| graph.argument_difference(id)) {
+            if !declared[a] && !declared[b] {
+                groups.join(a, b);
+                (placed[a], placed[b]) = (true, true);
+            }
+        }
+        let rest: Vec<usize> = (0..names.len()).filter(|&index| !placed[index]).collect();
+        rest.windows(2).for_each(|pair| groups.join(pair[0], pair[1]));
+        Ok(groups)
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (kept, gone) = (self.of[a], self.of[b]);
+        self.of.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
+    }
+}
+
+/// `#[group(a, b, degree = 2)]`
+fn parse(attribute: &Attribute) -> Result<(Vec<Ident>, u32)> {
+    attribute.parse_args_with(|input: ParseStream| {
+        let (mut members, mut degree) = (Vec::new(), 1);
+        while !input.is_empty() {
+            let name: Ident = input.parse()?;
+            if name == "degree" && input.parse::<Option<Token![=]>>()?.is_some() {
+                let literal: LitInt = input.parse()?;
+                degree = literal.base10_parse::<u8>()?.into();
+                if degree == 0 {
+                    return Err(Error::new(literal.span(), "a degree is at least 1"));
+                }
+            } else {
+                members.push(name);
+            }
+            if !input.is_empty() {
+                input.parse::<Token![,]>()?;
+            }
+        }
+        Ok((members, degree))
+    })
+}

@@ -1,0 +1,61 @@
+//! How two segments meet: a predicate composed from four orientations.
+
+use crate::{Sign, orient2d};
+
+type Point = [f64; 2];
+
+/// What two closed segments share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Intersection {
+    /// No point.
+    None,
+    /// One point, which is an end of neither.
+    Crossing,
+    /// One point, which is an end of at least one.
+    Touching,
+    /// A stretch of positive length.
+    Overlapping,
+}
+
+/// How two segments meet. Either may be a single point.
+///
+/// ```
+/// use tin_predicates::{Intersection, segment_intersection};
+///
+/// let diagonal = [[0.0, 0.0], [2.0, 2.0]];
+/// assert_eq!(segment_intersection(diagonal, [[0.1, 0.1], [5.0, 0.0]]), Intersection::Touching);
+/// ```
+#[inline]
+pub fn segment_intersection(first: [Point; 2], second: [Point; 2]) -> Intersection {
+    segment_intersection_with(first, second, |[a, b, c]| orient2d(a, b, c))
+}
+
+/// [`segment_intersection`] on an orientation predicate of your choice.
+#[inline]
+pub fn segment_intersection_with(
+    [a, b]: [Point; 2],
+    [c, d]: [Point; 2],
+    mut orient2d: impl FnMut([Point; 3]) -> Sign,
+) -> Intersection {
+    let second = [orient2d([a, b, c]), orient2d([a, b, d])];
+    if second[0] * second[1] == Sign::Positive {
+        return Intersection::None;
+    }
+    let first = [orient2d([c, d, a]), orient2d([c, d, b])];
+    match (first[0] * first[1], second[0] * second[1]) {
+        (Sign::Positive, _) => Intersection::None,
+        (Sign::Negative, Sign::Negative) => Intersection::Crossing,
+        _ if [first, second] != [[Sign::Zero; 2]; 2] => Intersection::Touching,
+        // On one line, the lexicographic order is the order along it.
+        _ => {
+            let ordered = |p: Point, q: Point| if p < q { (p, q) } else { (q, p) };
+            let ((a, b), (c, d)) = (ordered(a, b), ordered(c, d));
+            let (start, end) = (ordered(a, c).1, ordered(b, d).0);
+            match start.partial_cmp(&end) {
+                Some(std::cmp::Ordering::Less) => Intersection::Overlapping,
+                Some(std::cmp::Ordering::Equal) => Intersection::Touching,
+                _ => Intersection::None,
+            }
+        }
+    }
+}

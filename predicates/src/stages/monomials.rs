@@ -1,0 +1,78 @@
+//! A polynomial multiplied out, by evaluating it over symbols.
+
+use std::collections::BTreeMap;
+use std::ops::{Add, Mul, Neg, Sub};
+
+use num_bigint::BigInt;
+
+use crate::Polynomial;
+
+/// Constants stay symbols, because their products may not be floats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Factor {
+    Argument(usize),
+    Constant(u64),
+}
+
+/// The monomials that do not cancel, each with its coefficient, unless one of those is very large.
+pub fn monomials<P: Polynomial>() -> Option<Vec<(f64, Vec<Factor>)>> {
+    let symbol = |factor| Symbolic([(vec![factor], BigInt::from(1))].into());
+    let sum = P::evaluate_with(
+        |i| symbol(Factor::Argument(i)),
+        |c| symbol(Factor::Constant(c.to_bits())),
+    );
+    let terms = sum.0.into_iter().filter(|(_, coefficient)| *coefficient != BigInt::ZERO);
+    terms
+        .map(|(factors, coefficient)| Some((i32::try_from(coefficient).ok()?.into(), factors)))
+        .collect()
+}
+
+/// Coefficients by their sorted factors.
+#[derive(Clone, Default)]
+struct Symbolic(BTreeMap<Vec<Factor>, BigInt>);
+
+impl Extend<(Vec<Factor>, BigInt)> for Symbolic {
+    fn extend<I: IntoIterator<Item = (Vec<Factor>, BigInt)>>(&mut self, terms: I) {
+        for (mut factors, coefficient) in terms {
+            factors.sort_unstable();
+            *self.0.entry(factors).or_default() += coefficient;
+        }
+    }
+}
+
+impl Add for Symbolic {
+    type Output = Self;
+
+    fn add(mut self, other: Self) -> Self {
+        self.extend(other.0);
+        self
+    }
+}
+
+impl Mul for Symbolic {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let mut product = Self::default();
+        for (ours, a) in &self.0 {
+            product.extend(other.0.iter().map(|(theirs, b)| ([&ours[..], theirs].concat(), a * b)));
+        }
+        product
+    }
+}
+
+impl Neg for Symbolic {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self(self.0.into_iter().map(|(factors, coefficient)| (factors, -coefficient)).collect())
+    }
+}
+
+impl Sub for Symbolic {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
