@@ -105,7 +105,9 @@ impl Cases {
                     scaled(1.0 + unit.abs() / 64.0, random.random_range(-1..=1) * 3).copysign(unit)
                 }
                 // The same, with a last point so small that every difference from it is rounded.
-                8 | 9 if index + axes >= count => unit / 4096.0,
+                8 if index + axes >= count => unit / 4096.0,
+                // Or rounded by nearly the most there is.
+                9 if index + axes >= count => (0.49 * f64::EPSILON).copysign(unit),
                 8 | 9 => 1.0 + (unit + 1.25) / 1024.0,
                 5 => scaled(unit, random.random_range(-60..60)),
                 6 => scaled(unit, by_axis[index % axes]),

@@ -28,6 +28,16 @@ polynomial! {
     #[fpg]
     struct Sum(a, b, c, d, e) { a + b - c + d - e }
 
+    /// Products that can all underflow at once.
+    #[fpg]
+    struct Dot(a, b, c, d, e, f) { a * b + c * d + e * f }
+
+    /// Its rounding errors can add up to nearly the whole of each bound.
+    #[fpg]
+    struct Boxes(a, b, c, d, e, f, p, q) {
+        (a - p) * (b - p) * (c - p) - (d - q) * (e - q) * (f - q)
+    }
+
     /// Its expansions outgrow the stack.
     #[fpg]
     struct Large(a, b, c, d, e, f) {
@@ -166,6 +176,8 @@ fn every_stage_on_unrelated_polynomials() {
     Suite::<Discriminant>::new(20_000, 1).run_with_fpg(2);
     Suite::<Cubic>::new(20_000, 2).run(2);
     Suite::<Product>::new(20_000, 3).run_with_fpg(4);
+    Suite::<Dot>::new(50_000, 5).run_with_fpg(10);
+    Suite::<Boxes>::new(50_000, 6).run_with_fpg(100);
     Suite::<Sum>::new(20_000, 4).run_with_fpg(1);
 }
 
