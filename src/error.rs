@@ -60,7 +60,12 @@ impl Error {
     pub(crate) fn writing(path: &Path, error: &std::io::Error) -> Self {
         use std::io::ErrorKind::{FileTooLarge, NotFound, QuotaExceeded, StorageFull};
         let remedy = match error.kind() {
-            NotFound => "create its folder first",
+            NotFound => {
+                return Self::output(
+                    path,
+                    "is in a folder that does not exist; create its folder first",
+                );
+            }
             StorageFull | QuotaExceeded | FileTooLarge => {
                 "free some space or write to another disk"
             }

@@ -31,10 +31,9 @@ impl Info {
         let path = path.as_ref();
         observer.begin(Phase::Read, read::size(path));
         let source = Source::open(path)?;
-        let crs = source.crs().unwrap_or_else(|problem| {
-            observer.warn(&read::unreadable_crs(path, &problem));
-            None
-        });
+        let stated = source.crs();
+        stated.warnings(path).for_each(|warning| observer.warn(&warning));
+        let crs = stated.crs;
         let format = source.format();
         let mut tally = Tally::default();
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);

@@ -3,6 +3,7 @@
 mod build;
 mod flags;
 mod info;
+mod interrupt;
 mod table;
 mod terminal;
 

@@ -28,12 +28,14 @@ impl Terminal {
     /// Makes Ctrl-C, and a request to terminate, remove partial output before the program ends.
     pub fn clean_up_on_interrupt(&self) {
         let bar = self.bar.clone();
-        // This fails where the signals are already ignored, as under `nohup`, and they should stay so.
-        let _ = ctrlc::try_set_handler(move || {
+        let watching = crate::interrupt::watch(move || {
             tin::discard_unfinished_files();
             bar.finish_and_clear();
             std::process::exit(130);
         });
+        if let Err(error) = watching {
+            self.warn(&format!("an interrupt may leave a .part file behind: {error}"));
+        }
     }
 
     /// A message that `--quiet` silences.
@@ -74,6 +76,7 @@ fn printable(text: &str) -> String {
 
 impl Observer for Terminal {
     fn begin(&self, phase: Phase, total: u64) {
+        self.bar.finish_and_clear();
         self.bar.set_length(total);
         self.bar.set_message(match phase {
             Phase::Read => "reading",

@@ -14,10 +14,12 @@ pub struct LengthUnit {
 }
 
 pub const METRE: LengthUnit = LengthUnit { code: 9001, name: "metre", metres: 1.0 };
-pub const LENGTH_UNITS: [LengthUnit; 3] = [
+pub const LENGTH_UNITS: [LengthUnit; 5] = [
     METRE,
     LengthUnit { code: 9002, name: "foot", metres: 0.3048 },
     LengthUnit { code: 9003, name: "US survey foot", metres: 1200.0 / 3937.0 },
+    LengthUnit { code: 9005, name: "Clarke's foot", metres: 0.304_797_265_4 },
+    LengthUnit { code: 9095, name: "British foot (1936)", metres: 0.304_800_749_1 },
 ];
 
 impl LengthUnit {
@@ -63,22 +65,16 @@ pub fn vertical(code: u32, in_wkt2: bool) -> Option<Node> {
     let full = wkt2(code).filter(|node| node.is(VERTICAL))?;
     let datum = full.find(VERTICAL_DATUM)?;
     let unit = LengthUnit::of_size(definition::unit(&full)?)?;
-    let is_depth = full.child(&["AXIS"])?.text(1) == "down";
+    let is_depth = definition::is_depth(&full);
     let datum = (datum.name(), definition::code(datum));
     let mut node = vertical_node(full.name(), datum, unit, is_depth, in_wkt2);
     node.items.push(identifier(code, in_wkt2));
     Some(node)
 }
 
-/// Heights of which only the unit is known.
-pub fn unknown_vertical(unit: LengthUnit, in_wkt2: bool) -> Node {
-    vertical_node(
-        &format!("unknown height ({})", unit.name),
-        ("unknown", None),
-        unit,
-        false,
-        in_wkt2,
-    )
+/// Heights above a datum that has only a name, which may be "unknown".
+pub fn uncoded_vertical(datum: &str, unit: LengthUnit, in_wkt2: bool) -> Node {
+    vertical_node(&format!("{datum} height ({})", unit.name), (datum, None), unit, false, in_wkt2)
 }
 
 fn vertical_node(

@@ -54,6 +54,43 @@ impl GeoKeys {
         LENGTH_UNITS.into_iter().find(|unit| Some(unit.code) == self.value(key))
     }
 
+    /// The size of the unit of heights, in metres.
+    pub fn height_unit(&self) -> Option<f64> {
+        self.unit(VERTICAL_UNIT).map(|unit| unit.metres)
+    }
+
+    /// The keys with a code that is in none of our tables, in words.
+    pub fn ignored(&self) -> Vec<String> {
+        let keys = [
+            (PROJECTED_UNIT, "the unit of x and y", self.unit(PROJECTED_UNIT).is_some()),
+            (VERTICAL_UNIT, "the unit of z", self.unit(VERTICAL_UNIT).is_some()),
+            (VERTICAL, "the vertical CRS", self.vertical(false).is_some()),
+        ];
+        let describe = |(key, what, is_known): (u16, &str, bool)| {
+            let code = self.value(key).filter(|&code| !is_known && code != USER_DEFINED)?;
+            Some(format!("its GeoTIFF keys give {what} as {code}, which is unknown and left out"))
+        };
+        keys.into_iter().filter_map(describe).collect()
+    }
+
+    /// GeoTIFF 1.0 listed ellipsoids and a few datums as if they were systems. NAVD88's 5103 is
+    /// still common.
+    fn vertical(&self, wkt2: bool) -> Option<Node> {
+        let unit = self.unit(VERTICAL_UNIT);
+        let code = match self.value(VERTICAL)? {
+            5001..=5033 => {
+                return Some(epsg::uncoded_vertical(
+                    "ellipsoidal",
+                    unit.unwrap_or(epsg::METRE),
+                    wkt2,
+                ));
+            }
+            code @ (5101..=5103 | 5105 | 5106) => code + 600,
+            code => code,
+        };
+        Some(unit.into_iter().fold(epsg::vertical(code.into(), wkt2)?, epsg::in_unit))
+    }
+
     /// A projected key wins: the geographic one beside it names only the projection's base.
     pub fn horizontal(&self) -> Result<Horizontal, String> {
         let code = match (self.value(PROJECTED), self.value(GEOGRAPHIC)) {
@@ -83,22 +120,11 @@ impl GeoKeys {
             return horizontal;
         };
         let wkt2 = definition::is_wkt2(&horizontal);
-        // GeoTIFF 1.0 listed a few datums as if they were systems; NAVD88's 5103 is still common.
-        let code = self.value(VERTICAL).map(|code| match code {
-            5101..=5103 | 5105 | 5106 => code + 600,
-            _ => code,
-        });
         let is_metric = kind == Kind::Geographic || definition::unit(&horizontal) == Some(1.0);
-        let vertical = match (
-            code.and_then(|code| epsg::vertical(code.into(), wkt2)),
-            self.unit(VERTICAL_UNIT),
-        ) {
-            (Some(vertical), Some(unit)) => Some(epsg::in_unit(vertical, unit)),
-            (None, Some(unit)) if unit != epsg::METRE || !is_metric => {
-                Some(epsg::unknown_vertical(unit, wkt2))
-            }
-            (vertical, _) => vertical,
-        };
+        // Metres throughout go without saying.
+        let unit = self.unit(VERTICAL_UNIT).filter(|&unit| unit != epsg::METRE || !is_metric);
+        let vertical =
+            self.vertical(wkt2).or(unit.map(|unit| epsg::uncoded_vertical("unknown", unit, wkt2)));
         epsg::compound(horizontal, vertical)
     }
 }

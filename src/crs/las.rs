@@ -1,7 +1,7 @@
 //! The CRS of a LAS file, which may be stated in up to three ways at once.
 
-use super::Crs;
 use super::geokeys::{GeoKeys, Horizontal};
+use super::{Agreement, Crs, Stated};
 
 /// The variable-length records that bear on the CRS.
 #[derive(Default)]
@@ -14,9 +14,8 @@ pub struct LasRecords {
     directory: Vec<u8>,
     doubles: Vec<u8>,
     ascii: Vec<u8>,
+    is_cut: bool,
 }
-
-type Reading = Result<Option<Crs>, String>;
 
 impl LasRecords {
     pub fn new(prefers_wkt: bool) -> Self {
@@ -35,11 +34,19 @@ impl LasRecords {
         }
     }
 
-    /// The first statement that can be read, or a later one that agrees and adds the heights.
-    pub fn crs(&self) -> Reading {
+    /// Notes that a record which may have held the CRS is cut off.
+    pub fn lose_one(&mut self) {
+        self.is_cut = true;
+    }
+
+    /// The first statement that can be read, or a later one that agrees and says more.
+    pub fn crs(&self) -> Stated {
         let (wkt, liblas) = (from_wkt(&self.wkt), from_wkt(&self.liblas_wkt));
         let keys = GeoKeys::parse(&self.directory);
-        let with_heights = |horizontal| Crs::from_node(&keys.with_heights(horizontal)).map(Some);
+        let with_heights = |horizontal| {
+            let crs = Crs::from_node(&keys.with_heights(horizontal))?;
+            Ok(Some(Crs { height_unit: crs.height_unit.or(keys.height_unit()), ..crs }))
+        };
         let has_wkt = matches!(wkt, Ok(Some(_))) || matches!(liblas, Ok(Some(_)));
         let by_keys = match keys.horizontal() {
             Ok(Horizontal::Known(horizontal)) => with_heights(horizontal),
@@ -50,19 +57,27 @@ impl LasRecords {
         };
         let readings =
             if self.prefers_wkt { [wkt, by_keys, liblas] } else { [by_keys, wkt, liblas] };
-        let readable = readings.iter().flatten().flatten();
-        let best = readable.reduce(|best, other| {
-            let same = other.agrees_with(best) && other.has_same_datum(best);
-            if same && other.says_more_than(best) { other } else { best }
-        });
-        match best {
-            Some(crs) => Ok(Some(crs.clone())),
-            None => readings.into_iter().find(Result::is_err).unwrap_or(Ok(None)),
+        let mut readable = readings.iter().flatten().flatten();
+        let Some(mut best) = readable.next() else {
+            let cut = self.is_cut.then(|| "its record is cut off".to_owned());
+            let problem = readings.into_iter().find_map(Result::err).or(cut);
+            return Stated::unreadable(problem);
+        };
+        let mut doubts = if has_wkt { Vec::new() } else { keys.ignored() };
+        for other in readable {
+            match other.compare(best) {
+                Agreement::Same if other.says_more_than(best) => best = other,
+                Agreement::Different if doubts.is_empty() => {
+                    doubts.push(format!("it states two CRSs; {best} is used, and not {other}"));
+                }
+                _ => {}
+            }
         }
+        Stated { crs: Some(best.clone()), doubts }
     }
 }
 
-fn from_wkt(record: &[u8]) -> Reading {
+fn from_wkt(record: &[u8]) -> Result<Option<Crs>, String> {
     let text = String::from_utf8_lossy(record.split(|&byte| byte == 0).next().unwrap_or_default());
     // Some writers store a pair of quotes for "none".
     if text.trim_matches(|c: char| c.is_whitespace() || c == '\'' || c == '"').is_empty() {

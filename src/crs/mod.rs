@@ -2,6 +2,7 @@
 //!
 //! WKT goes to the output as it came. It is parsed only to name it and compare it.
 
+mod agreement;
 mod definition;
 mod epsg;
 mod geokeys;
@@ -14,10 +15,11 @@ use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
+pub use agreement::Agreement;
 pub use definition::Kind;
 pub use las::LasRecords;
 
-use self::definition::{COMPOUND, VERTICAL};
+use self::definition::{COMPOUND, IDENTIFIER, VERTICAL};
 use self::wkt::Node;
 use crate::Error;
 
@@ -37,7 +39,30 @@ pub struct Crs {
     code: Option<u32>,
     horizontal: Node,
     vertical: Option<Node>,
+    /// In metres. GeoTIFF keys and three-dimensional systems give it without a vertical CRS.
+    height_unit: Option<f64>,
     kind: Kind,
+}
+
+/// What a file says of its CRS.
+#[derive(Default)]
+pub struct Stated {
+    pub crs: Option<Crs>,
+    /// What is unreadable or odd about it.
+    pub doubts: Vec<String>,
+}
+
+impl Stated {
+    fn unreadable(problem: Option<String>) -> Self {
+        let doubt = problem.map(|problem| format!("its CRS cannot be read: {problem}"));
+        Self { crs: None, doubts: doubt.into_iter().collect() }
+    }
+
+    pub fn warnings(&self, path: &Path) -> impl Iterator<Item = String> {
+        self.doubts
+            .iter()
+            .map(move |doubt| format!("{}: {doubt}; --crs assigns one", path.display()))
+    }
 }
 
 impl Crs {
@@ -53,7 +78,8 @@ impl Crs {
 
     pub(crate) fn from_wkt(text: &str) -> Result<Self, String> {
         let text = text.trim_start_matches('\u{feff}').trim();
-        let nodes = wkt::parse(text).ok_or("the WKT is malformed")?;
+        let nodes =
+            wkt::parse(text).ok_or("the WKT has unbalanced brackets or is otherwise malformed")?;
         let mut parts = Vec::new();
         nodes.iter().for_each(|node| components(node, &mut parts));
         let horizontal =
@@ -63,20 +89,21 @@ impl Crs {
             return Self::from_node(&compound);
         }
         let vertical = parts.iter().copied().find(|part| part.is(VERTICAL));
-        // Readers go by the code where there is one, so it must say all that the text does.
+        // Readers go by the code where there is one, so it must say just what the text does.
+        let listed = definition::code(horizontal).and_then(epsg::lookup);
+        if listed.is_some_and(|listed| !agreement::same_projection(&listed, horizontal)) {
+            let mut horizontal = horizontal.clone();
+            horizontal.remove_children(IDENTIFIER);
+            return Self::from_node(&epsg::compound(horizontal, vertical.cloned()));
+        }
         let is_whole = nodes[0].is(COMPOUND) || vertical.is_none();
-        let unit_holds = |code: &u32| {
-            let listed = epsg::lookup(*code).filter(|_| !nodes[0].is(COMPOUND));
-            let units = listed
-                .and_then(|listed| definition::unit(&listed))
-                .zip(definition::unit(horizontal));
-            units.is_none_or(|(listed, stated)| definition::close(listed, stated))
-        };
         Ok(Self {
             wkt: text.to_owned(),
-            code: definition::code(&nodes[0]).filter(|_| is_whole).filter(unit_holds),
+            code: definition::code(&nodes[0]).filter(|_| is_whole),
             horizontal: horizontal.clone(),
             vertical: vertical.cloned(),
+            height_unit: vertical
+                .map_or_else(|| definition::third_unit(horizontal), definition::unit),
             kind,
         })
     }
@@ -90,6 +117,9 @@ impl Crs {
         let (first, second) = codes.split_once('+').map_or((codes, None), |(a, b)| (a, Some(b)));
         let horizontal = number(first).and_then(epsg::lookup);
         let horizontal = horizontal.ok_or(format!("{first} is not a known EPSG code"))?;
+        if horizontal.is(COMPOUND) && second.is_some() {
+            return Err(format!("{first} already includes a vertical CRS"));
+        }
         if horizontal.is(VERTICAL) {
             return Err(format!("{first} is only a vertical CRS; put a horizontal one before it"));
         }
@@ -123,30 +153,30 @@ impl Crs {
 
     /// The unit of z, measured in the unit of x and y. It is 1 unless both are known.
     pub(crate) fn height_scale(&self) -> f64 {
-        let units = self
-            .vertical
-            .as_ref()
-            .and_then(definition::unit)
-            .zip(definition::unit(&self.horizontal));
+        let units = self.height_unit.zip(definition::unit(&self.horizontal));
         units.map_or(1.0, |(vertical, horizontal)| vertical / horizontal)
     }
 
-    /// Whether nothing that both state differs, however it is spelled.
-    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+    /// The verdict on all that both state.
+    pub(crate) fn compare(&self, other: &Self) -> Agreement {
+        let units =
+            self.height_unit.zip(other.height_unit).is_none_or(|(a, b)| definition::close(a, b));
         let heights = self.vertical.as_ref().zip(other.vertical.as_ref());
-        definition::same_horizontal(&self.horizontal, &other.horizontal)
-            && heights.is_none_or(|(ours, theirs)| definition::same_vertical(ours, theirs))
+        let heights = heights.map_or(Agreement::Same, |(a, b)| agreement::vertical(a, b));
+        agreement::horizontal(&self.horizontal, &other.horizontal).min(heights).min(units.into())
     }
 
-    pub(crate) fn has_same_datum(&self, other: &Self) -> bool {
-        definition::same_datum(&self.horizontal, &other.horizontal)
-    }
-
-    /// Whether this says more about heights than the other does.
+    /// Whether this says more about heights than the other, or as much and has a code.
     pub(crate) fn says_more_than(&self, other: &Self) -> bool {
-        let detail =
-            |crs: &Self| crs.vertical.as_ref().map(|node| !node.name().starts_with("unknown"));
+        let detail = |crs: &Self| {
+            let datum = crs.vertical.as_ref().map(|node| !node.name().starts_with("unknown"));
+            (datum, definition::code(&crs.horizontal).is_some(), crs.height_unit.is_some())
+        };
         detail(self) > detail(other)
+    }
+
+    pub(crate) fn has_vertical(&self) -> bool {
+        self.vertical.is_some()
     }
 }
 
@@ -165,7 +195,9 @@ impl FromStr for Crs {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let upper = text.trim().to_uppercase();
-        let crs = if upper.starts_with("EPSG:") || upper.parse::<u32>().is_ok() {
+        let crs = if upper.starts_with("EPSG:")
+            || upper.split('+').all(|code| code.parse::<u32>().is_ok())
+        {
             Self::from_codes(upper.trim_start_matches("EPSG:"))
         } else if Path::new(text).is_file() {
             let mut bytes = Vec::new();
@@ -176,7 +208,7 @@ impl FromStr for Crs {
         } else if text.contains('[') {
             Self::from_wkt(text)
         } else {
-            Err("there is no such file".to_owned())
+            Err("this is not an EPSG code, WKT or an existing file".to_owned())
         };
         crs.map_err(|problem| {
             Error::usage(format!("{problem}; give EPSG:25832, EPSG:25832+7837, WKT or a .prj file"))

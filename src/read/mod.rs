@@ -1,6 +1,7 @@
 //! Reading point files. Each format delivers filtered, finite points in batches, in file order.
 
 mod cloud;
+mod common_crs;
 mod filter;
 mod las;
 mod text;
@@ -12,7 +13,8 @@ use std::path::{Path, PathBuf};
 pub use cloud::Cloud;
 pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
 
-use crate::{Crs, Error, Observer, Result};
+use crate::crs::Stated;
+use crate::{Error, Observer, Result};
 
 /// Takes each batch of a file.
 pub type Sink<'a> = dyn FnMut(Batch) -> Result<()> + 'a;
@@ -59,11 +61,10 @@ impl Source {
         }
     }
 
-    /// The CRS that the file states, or why that cannot be read.
-    pub fn crs(&self) -> Result<Option<Crs>, String> {
+    pub fn crs(&self) -> Stated {
         match self {
             Self::Las(file) => file.crs(),
-            Self::Text(_) | Self::Empty => Ok(None),
+            Self::Text(_) | Self::Empty => Stated::default(),
         }
     }
 
@@ -94,8 +95,4 @@ pub fn names(paths: &[PathBuf]) -> String {
         [first, second] => format!("{} and {}", first.display(), second.display()),
         [first, rest @ ..] => format!("{} and {} other files", first.display(), rest.len()),
     }
-}
-
-pub fn unreadable_crs(path: &Path, problem: &str) -> String {
-    format!("{}: its CRS cannot be read: {problem}; assign one with --crs", path.display())
 }

@@ -49,10 +49,28 @@ fn a_count_that_is_too_low_does_not_pass_in_silence() {
     for format in [1, 6] {
         refused(
             "a.laz",
+            patched(patched(Las::laz(1000, format).bytes(), 107, [0; 4]), 247, [0; 8]),
+            &["hold more"],
+        );
+        refused(
+            "a.laz",
             patched(Las::laz(1000, format).bytes(), 107, 900_u32.to_le_bytes()),
             &["900"],
         );
     }
+}
+
+#[test]
+fn a_second_half_of_zeros_does_not_pass_in_silence() {
+    let half_zeroed = |las: Las| {
+        let bytes = las.bytes();
+        let half = bytes.len() / 2;
+        patched(bytes, half, vec![0; half])
+    };
+    let run =
+        Sandbox::new().write("a.las", half_zeroed(Las::new(1000))).succeed("build a.las --stats");
+    assert_mentions(&run.stderr, &["far outside"]);
+    refused("a.laz", half_zeroed(Las::laz(1000, 1)), &["damaged"]);
 }
 
 #[test]
@@ -99,6 +117,7 @@ fn wrong_usage_exits_with_2_before_anything_is_read() {
         ("--stats --bbox 5,0,1,1", "south-west"),
         ("--stats --crs EPSG:1", "not a known EPSG code"),
         ("--stats --crs EPSG:5703", "only a vertical"),
+        ("--stats --crs 7415+5703", "already includes"),
         ("--stats --threads 0", "--threads"),
     ] {
         Sandbox::new().fail(2, &format!("build gone.las {flags}"), &[phrase]);

@@ -117,9 +117,63 @@ fn inputs_must_agree_in_meaning_and_not_in_spelling() {
 
 #[test]
 fn degrees_get_a_warning() {
-    assert_mentions(&written(with([keys(&[(1024, 2), (2048, 4326)])]), "").1, &["are in degrees"]);
+    assert_mentions(&written(with([keys(&[(1024, 2), (2048, 4326)])]), "").1, &["degrees"]);
     let sandbox = Sandbox::new();
     sandbox.write("a.xyz", "7.1 50.1 0\n7.2 50.1 0\n7.1 50.2 0\n").write("b.xyz", SQUARE);
     assert_mentions(&sandbox.succeed("build a.xyz --stats").stderr, &["may be in degrees"]);
     assert!(!sandbox.succeed("build b.xyz --stats").stderr.contains("degrees"));
+}
+
+#[test]
+fn heights_and_datums_without_codes_are_compared_too() {
+    let heights = |datum: &str, direction: i8| {
+        let parts =
+            format!(r#"VDATUM["{datum}"],PARAMETER["Direction",{direction}],UNIT["Meter",1]"#);
+        with([wkt(&format!(r#"{ESRI_UTM},VERTCS["heights",{parts}]"#))])
+    };
+    let swapped =
+        ESRI_UTM.replace("Easting", "?").replace("Northing", "Easting").replace('?', "Northing");
+    let sandbox = Sandbox::new();
+    for (a, b) in [
+        (
+            with([keys(&[(3072, 25832), (4099, 9001)])]),
+            with([keys(&[(3072, 25832), (4099, 9003)])]),
+        ),
+        (heights("DHHN92", 1), with([keys(&[(3072, 25832), (4096, 7837)])])),
+        (heights("Mean_Sea_Level", 1), heights("Mean_Sea_Level", -1)),
+        (with([wkt(ESRI_UTM)]), with([wkt(&ESRI_UTM.replace("1989", "2000"))])),
+        (with([wkt(ESRI_UTM)]), with([wkt(&swapped)])),
+    ] {
+        sandbox.write("a.las", a).write("b.las", b).fail(
+            1,
+            "build a.las b.las --stats",
+            &["differ"],
+        );
+    }
+    sandbox.write("b.las", with([keys(&[(3072, 25832)])]));
+    let report = sandbox.report("a.las b.las");
+    assert_eq!(report["warnings"], serde_json::json!([]));
+    assert_mentions(report["crs"].as_str().unwrap(), &["EPSG:25832"]);
+}
+
+#[test]
+fn a_file_that_contradicts_itself_or_the_flag_gets_a_warning() {
+    assert_mentions(&written(with([keys(&[(3072, 25833)]), wkt(ESRI_UTM)]), "").1, &["two CRSs"]);
+    assert_mentions(
+        &written(with([keys(&[(3072, 25832), (4096, 9)])]), "").1,
+        &["vertical CRS as 9"],
+    );
+    let in_feet = with([keys(&[(3072, 25832), (4099, 9002)])]);
+    assert_mentions(&written(in_feet, "--crs EPSG:25832").1, &["--crs replaces", "foot"]);
+    assert_mentions(&written(with([]), "--crs EPSG:4326").1, &["too large to be degrees"]);
+    let mut cut = Las { extended_records: vec![wkt(ESRI_UTM)], ..Las::laz(50, 6) }.bytes();
+    cut.truncate(cut.len() - 100);
+    assert_mentions(&written(cut, "").1, &["cut off"]);
+}
+
+#[test]
+fn a_code_that_contradicts_its_definition_is_dropped() {
+    let stale = ESRI_UTM[..ESRI_UTM.len() - 1].to_owned() + r#",AUTHORITY["EPSG","25833"]]"#;
+    let (crs, _) = written(with([wkt(&stale)]), "");
+    assert!(crs.starts_with("NONE:") && !crs.contains("25833"), "{crs}");
 }

@@ -1,7 +1,7 @@
 //! GDAL's own tools as the second opinion on the GeoPackage.
 
 use crate::crs::with;
-use crate::fixtures::{Las, key_directory, keys, projection_record, text};
+use crate::fixtures::{Las, key_directory, keys, projection_record, text, wkt};
 use crate::sandbox::{Sandbox, assert_mentions};
 
 #[track_caller]
@@ -96,4 +96,26 @@ fn spatial_queries_use_the_index_and_it_follows_edits() {
     // What the index forgets, the query misses: so the query does use it.
     edit("DELETE FROM rtree_triangles_geom WHERE minx > 20");
     assert_eq!(count(outside), 0);
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn each_of_gdals_spellings_of_a_crs_agrees_with_its_code() {
+    let sandbox = Sandbox::new();
+    for code in [2154, 2263, 3078, 3375, 3857, 5514, 6339, 6933, 7855, 26931, 27700, 28992, 31467] {
+        let mut inputs = String::from("keys.las");
+        sandbox.write("keys.las", with([keys(&[(3072, code)])]));
+        for dialect in ["wkt1", "wkt2", "wkt_esri"] {
+            let text = tool(&sandbox, "gdalsrsinfo", &["-o", dialect, &format!("EPSG:{code}")]);
+            sandbox.write(&format!("{dialect}.las"), with([wkt(&text)]));
+            inputs += &format!(" {dialect}.las");
+        }
+        let report = sandbox.report(&inputs);
+        // Esri names the Czech datum by an abbreviation, and it has no year to go by.
+        assert_eq!(
+            report["warnings"].as_array().unwrap().len(),
+            usize::from(code == 5514),
+            "{code}"
+        );
+    }
 }

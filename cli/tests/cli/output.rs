@@ -94,7 +94,7 @@ fn a_destination_that_cannot_be_written_is_refused_before_reading() {
 fn running_out_of_space_leaves_the_old_file_and_nothing_else() {
     let sandbox = Sandbox::new();
     sandbox.write("a.xyz", text(uniform(20_000, 1))).write("a.gpkg", "precious");
-    let script = "trap '' XFSZ; ulimit -f 1000; exec \"$0\" build a.xyz -o a.gpkg --overwrite";
+    let script = "ulimit -f 1000; exec \"$0\" build a.xyz -o a.gpkg --overwrite";
     let run = sandbox.program("sh", ["-c", script, TIN]);
     assert_eq!(run.status, Some(1));
     assert_mentions(&run.stderr, &["a.gpkg", "free some space"]);
@@ -113,8 +113,11 @@ fn an_interrupt_leaves_no_partial_file() {
             uniform(200_000, 1).into_iter().map(|point| [point[0] * 1e200, point[1] * 1e150, 0.0]),
         ),
     );
-    let mut child =
-        sandbox.command(TIN).args(["build", "a.xyz", "-q", "-o", "a.gpkg"]).spawn().unwrap();
+    let mut child = sandbox
+        .command("sh")
+        .args(["-c", "trap '' INT HUP; exec \"$0\" build a.xyz -q -o a.gpkg", TIN])
+        .spawn()
+        .unwrap();
     while sandbox.files().len() == 1 && child.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }

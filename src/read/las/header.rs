@@ -93,13 +93,19 @@ impl Header {
         for _ in 0..count {
             let Some(room) = bytes.end.checked_sub(bytes.start.saturating_add(head.len() as u64))
             else {
+                // Extended records come last, so a cut file loses them first.
+                if length_size == 8 {
+                    self.crs_records.lose_one();
+                }
                 break;
             };
             file.seek(SeekFrom::Start(bytes.start))?;
             file.read_exact(&mut head)?;
             let length =
                 head[20..20 + length_size].iter().rfold(0, |n, &byte| n << 8 | u64::from(byte));
+            let user = head[2..18].split(|&byte| byte == 0).next().unwrap_or_default();
             if length > room {
+                self.crs_records.lose_one();
                 break;
             }
             bytes.start += head.len() as u64 + length;
@@ -108,7 +114,6 @@ impl Header {
             }
             let mut data = vec![0; length as usize];
             file.read_exact(&mut data)?;
-            let user = head[2..18].split(|&byte| byte == 0).next().unwrap_or_default();
             match (user, u16::from_le_bytes([head[18], head[19]])) {
                 (b"laszip encoded", 22204) => self.laszip_record = Some(data),
                 (b"copc", 1) => self.is_copc = true,

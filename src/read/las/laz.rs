@@ -20,6 +20,16 @@ use super::header::Header;
 pub const CONVERT: &str =
     "convert it with `laszip -i IN.laz -o OUT.las` or `pdal translate IN.laz OUT.las`";
 
+/// The kind of error for a sound chunk whose count is not the header's.
+pub const MISCOUNTED: ErrorKind = ErrorKind::InvalidInput;
+
+pub fn miscounted(promised: u64, held: &str) -> String {
+    format!(
+        "its header promises {promised} points, but its chunks hold {held}; \
+         `lasinfo -repair_counters` mends that"
+    )
+}
+
 /// The records decoded at a time, in bytes: few enough to stay in the cache.
 const RUN_BYTES: usize = 1 << 16;
 
@@ -47,8 +57,9 @@ impl Compression {
         if !header.is_compressed {
             return Ok(None);
         }
-        let unreadable =
-            |why: &str| format!("is a form of LAZ that tin cannot read ({why}); {CONVERT}");
+        let unreadable = |why: &str| {
+            format!("is damaged, or a form of LAZ that tin cannot read ({why}); {CONVERT}")
+        };
         let record = header.laszip_record.as_ref().ok_or_else(|| unreadable("no LASzip record"))?;
         let vlr = LazVlr::from_buffer(record).map_err(|error| unreadable(&error.to_string()))?;
         let scheme = match (record[0], vlr.items().first().map(|item| item.item_type())) {
@@ -73,40 +84,40 @@ impl Compression {
         if self.scheme == Scheme::Unchunked { 0 } else { ChunkTable::OFFSET_SIZE as u64 }
     }
 
-    /// The chunks that hold the promised points, or `None` if no sound table lists them.
+    /// The chunks that hold the promised points, or `None` if there is no table.
     pub fn pieces(
         &self,
         file: &mut (impl Read + Seek),
         header: &Header,
     ) -> Result<Option<Vec<Piece>>, String> {
         let variable = self.vlr.uses_variable_size_chunks();
-        let table =
-            (self.scheme != Scheme::Unchunked).then(|| guarded(|| self.table(file, header)));
-        let Some(Ok(table)) = table else {
-            if variable && self.scheme == Scheme::Pointwise {
-                let promised = header.points;
-                return Err(format!(
+        let Some(position) = self.table_position(file, header) else {
+            let promised = header.points;
+            return match self.scheme {
+                _ if promised == 0 && header.data.end > header.data.start + 64 => {
+                    Err(miscounted(0, "more"))
+                }
+                Scheme::Pointwise if variable => Err(format!(
                     "is truncated: the chunk table is missing, and none of the {promised} points \
                      that the header promises can be found without it; copy or download it again"
-                ));
-            }
-            return Ok(None);
+                )),
+                _ => Ok(None),
+            };
         };
+        let damaged =
+            || format!("its chunk table, at byte {position}, is damaged; copy the file again");
+        let table = guarded(|| self.table(file, header, position)).map_err(|_| damaged())?;
         let (mut start, mut left) = (header.data.start + self.first_chunk_offset(), header.points);
         let mut pieces = Vec::new();
         for entry in &table {
             let points = if variable { entry.point_count } else { self.vlr.chunk_size().into() };
-            if entry.byte_count > header.data.end.saturating_sub(start) {
-                return Ok(None);
+            if entry.byte_count > position - start {
+                return Err(damaged());
             }
             // A writer may end with an empty chunk, which is too short for its first record.
             if points > 0 && entry.byte_count > self.record_length as u64 {
                 if left == 0 || (variable && points > left) {
-                    let promised = header.points;
-                    return Err(format!(
-                        "its header counts {promised} points, but its chunks hold more; \
-                         `lasinfo -repair_counters` mends that"
-                    ));
+                    return Err(miscounted(header.points, "more"));
                 }
                 pieces.push(Piece { start, bytes: entry.byte_count, points: points.min(left) });
                 left -= points.min(left);
@@ -115,21 +126,31 @@ impl Compression {
         }
         match left {
             0 => Ok(Some(pieces)),
-            _ => Err(super::header::truncated(header.points, header.points - left)),
+            _ if position - start > self.record_length as u64 => Err(damaged()),
+            _ => Err(miscounted(header.points, "fewer")),
         }
     }
 
-    fn table(&self, file: &mut (impl Read + Seek), header: &Header) -> io::Result<ChunkTable> {
-        file.seek(SeekFrom::Start(header.data.start))?;
-        let mut position = u64::from_le_bytes(bytes(file)?);
-        // A writer that could not seek leaves -1 here, and the position at the end of the file.
-        if position == u64::MAX {
-            file.seek(SeekFrom::End(-8))?;
-            position = u64::from_le_bytes(bytes(file)?);
-        }
-        if position < header.data.start + self.first_chunk_offset() {
-            return Err(ErrorKind::InvalidData.into());
-        }
+    /// Where the chunk table is, if the file says so and reaches that far.
+    fn table_position(&self, file: &mut (impl Read + Seek), header: &Header) -> Option<u64> {
+        let mut number_at =
+            |place| Some(u64::from_le_bytes(file.seek(place).and_then(|_| bytes(file)).ok()?));
+        let position = match number_at(SeekFrom::Start(header.data.start))? {
+            // A writer that could not seek leaves -1 here, and the position at the end of the file.
+            u64::MAX => number_at(SeekFrom::End(-8))?,
+            position => position,
+        };
+        let within =
+            header.data.start + self.first_chunk_offset()..=header.data.end.checked_sub(8)?;
+        (self.scheme != Scheme::Unchunked && within.contains(&position)).then_some(position)
+    }
+
+    fn table(
+        &self,
+        file: &mut (impl Read + Seek),
+        header: &Header,
+        position: u64,
+    ) -> io::Result<ChunkTable> {
         file.seek(SeekFrom::Start(position))?;
         let (version, chunks) = (bytes(file)?, u32::from_le_bytes(bytes(file)?));
         let most = (position - header.data.start) / self.record_length as u64 + 1;
@@ -147,8 +168,11 @@ impl Compression {
             decoded += (records.len() / self.record_length) as u64;
             take(records);
         })?;
+        if decoded != points {
+            return Err(MISCOUNTED.into());
+        }
         // The arithmetic coder reads at most four bytes ahead.
-        if decoded != points || source.position() + 4 < chunk.len() as u64 {
+        if source.position() + 4 < chunk.len() as u64 {
             return Err(io::Error::other("it does not hold the number of points stated"));
         }
         Ok(())
@@ -168,7 +192,7 @@ impl Compression {
             Scheme::Layered => self.layered_points(source, room)?,
         };
         if points == 0 || points > left {
-            return Err(io::Error::other(format!("it claims {points} points")));
+            return Err(if points == 0 { ErrorKind::InvalidData } else { MISCOUNTED }.into());
         }
         let mut decoder = self.decoder(source)?;
         let mut run = vec![0; RUN_BYTES / self.record_length * self.record_length];

@@ -17,7 +17,8 @@ use rayon::prelude::*;
 use self::header::Header;
 use self::laz::Compression;
 use super::{Batch, Filter, Sink};
-use crate::{Crs, Error, Observer, Result};
+use crate::crs::Stated;
+use crate::{Error, Observer, Result};
 
 /// The size of a piece of uncompressed records.
 const PIECE_BYTES: u64 = 1 << 20;
@@ -62,7 +63,7 @@ impl LasFile {
         format!("LAS {version}, point format {}{compression}", layout.format)
     }
 
-    pub fn crs(&self) -> Result<Option<Crs>, String> {
+    pub fn crs(&self) -> Stated {
         self.header.crs_records.crs()
     }
 
@@ -74,22 +75,21 @@ impl LasFile {
         };
         match &self.compression {
             None => self.read_pieces(&self.plain_pieces(observer), filter, observer, &mut sink)?,
-            Some(_) if self.is_empty() => {}
             Some(compression) => {
                 let pieces = compression.pieces(&mut BufReader::new(&*self.lock()), &self.header);
                 match pieces.map_err(|problem| Error::input(&self.path, problem))? {
                     Some(pieces) => self.read_pieces(&pieces, filter, observer, &mut sink)?,
                     None => self.read_in_sequence(compression, filter, observer, &mut sink)?,
                 }
-                // LAZ has no checksum, and damage decodes to points far away.
-                if self.header.is_far_from(bounds) {
-                    observer.warn(&format!(
-                        "{}: some points lie far outside the extent in its header; \
-                         if the mesh looks wrong, the file is damaged",
-                        self.path.display()
-                    ));
-                }
             }
+        }
+        // There is no checksum, but damage tends to give points far away.
+        if self.header.is_far_from(bounds) {
+            observer.warn(&format!(
+                "{}: some points lie far outside the extent in its header; \
+                 if the mesh looks wrong, the file is damaged",
+                self.path.display()
+            ));
         }
         Ok(())
     }
@@ -202,6 +202,9 @@ impl LasFile {
             return Error::reading(&self.path, error);
         }
         let promised = self.header.points;
+        if error.kind() == laz::MISCOUNTED {
+            return Error::input(&self.path, laz::miscounted(promised, "another number"));
+        }
         let problem = format!(
             "the header promises {promised} points, but after {done} the chunk at byte {start} \
              is damaged or in a form that tin cannot decode ({error}); copy the file again, or {}",

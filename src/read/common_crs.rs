@@ -1,0 +1,114 @@
+//! The one CRS of several files, and the warnings about it.
+
+use std::path::{Path, PathBuf};
+
+use tin_mesh::Bounds;
+
+use super::names;
+use crate::crs::{Agreement, Kind, Stated};
+use crate::{Crs, Error, Observer, Result};
+
+/// The CRS that the files so far have in common.
+#[derive(Default)]
+pub struct CommonCrs<'a> {
+    assigned: Option<&'a Crs>,
+    /// The fullest statement, and its file.
+    stated: Option<(Crs, PathBuf)>,
+    without: Vec<PathBuf>,
+    warnings: Vec<String>,
+}
+
+impl<'a> CommonCrs<'a> {
+    pub fn new(assigned: Option<&'a Crs>) -> Self {
+        Self { assigned, ..Self::default() }
+    }
+
+    pub fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
+        if let Some(assigned) = self.assigned {
+            let is_lost = |crs: &Crs| {
+                crs.compare(assigned) == Agreement::Different
+                    || (crs.has_vertical() && !assigned.has_vertical())
+            };
+            if let Some(crs) = stated.crs.filter(|crs| self.warnings.is_empty() && is_lost(crs)) {
+                let path = path.display();
+                self.warnings
+                    .push(format!("{path}: --crs replaces its CRS, {crs}, and moves no point"));
+            }
+            return Ok(());
+        }
+        self.warnings.extend(stated.warnings(path));
+        let Some(crs) = stated.crs else {
+            self.without.extend(stated.doubts.is_empty().then(|| path.to_owned()));
+            return Ok(());
+        };
+        if let Some((known, first)) = &self.stated {
+            let both =
+                format!("{} is in {known}, and {} in {crs}", first.display(), path.display());
+            match known.compare(&crs) {
+                Agreement::Different => {
+                    return Err(Error::data(format!(
+                        "the inputs' CRSs or units differ: {both}; reproject one, or if a label is \
+                         wrong, assign the right CRS to all with --crs"
+                    )));
+                }
+                Agreement::Doubtful => self.warnings.push(format!(
+                    "{both}; their datums have different names, and are taken as one; --crs settles it"
+                )),
+                Agreement::Same => {}
+            }
+        }
+        if self.stated.as_ref().is_none_or(|(known, _)| crs.says_more_than(known)) {
+            self.stated = Some((crs, path.to_owned()));
+        }
+        Ok(())
+    }
+
+    pub fn finish(
+        self,
+        inputs: &[PathBuf],
+        bounds: Bounds,
+        observer: &dyn Observer,
+    ) -> Option<Crs> {
+        self.warnings.iter().for_each(|warning| observer.warn(warning));
+        if !self.without.is_empty() {
+            let outcome = match &self.stated {
+                Some((crs, path)) => format!("that of {}, {crs}, is assumed", path.display()),
+                None => "the mesh has none".to_owned(),
+            };
+            let files = names(&self.without);
+            observer.warn(&format!(
+                "{files}: no CRS is stated, so {outcome}; assign one as in --crs EPSG:25832"
+            ));
+        }
+        let crs = self.assigned.cloned().or(self.stated.map(|(crs, _)| crs));
+        if let Some(problem) = not_a_map(crs.as_ref(), bounds) {
+            observer.warn(&format!("{}: {problem}", names(inputs)));
+        }
+        crs
+    }
+}
+
+/// Delaunay triangles are well shaped only where x and y are lengths on level ground.
+fn not_a_map(crs: Option<&Crs>, bounds: Bounds) -> Option<&'static str> {
+    let globe = Bounds { min: [-180.0, -90.0], max: [360.0, 90.0] };
+    let fits_the_globe = globe.union(bounds) == globe;
+    let is_small = (0..2).all(|axis| bounds.max[axis] - bounds.min[axis] < 5.0);
+    Some(match crs.map(Crs::kind) {
+        Some(Kind::Geographic) if !fits_the_globe => {
+            "the CRS is geographic, but x and y are too large to be degrees; assign the right one with --crs"
+        }
+        Some(Kind::Geographic) => {
+            "x and y are in degrees, which stretches the triangles on the ground; \
+             for a better mesh, reproject the points first"
+        }
+        Some(Kind::Geocentric) => {
+            "the coordinates are geocentric, so z is not a height; \
+             for a terrain model, reproject the points first"
+        }
+        None if is_small && fits_the_globe => {
+            "x and y may be in degrees, which would stretch the triangles on the ground; \
+             if so, reproject the points first"
+        }
+        _ => return None,
+    })
+}
