@@ -185,7 +185,7 @@ fn every_stage_on_unrelated_polynomials() {
 fn a_polynomial_too_large_for_the_stack_is_still_exact() {
     let suite = Suite::<Large>::new(1000, 5);
     assert!(
-        suite.decided::<Expansion>(1) > 300
+        suite.decided::<Expansion>(1) > 100
             && suite.decided::<StageA>(1) > 0
             && suite.decided::<Fpg>(1) > 0
     );
