@@ -15,11 +15,18 @@ impl Bounds {
     /// The box around no points.
     pub const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
 
+    /// The whole plane.
+    pub(crate) const PLANE: Self = Self { min: Self::EMPTY.max, max: Self::EMPTY.min };
+
     /// The smallest box around the points.
     #[inline]
     pub fn of(points: &[Point]) -> Self {
-        let at = |&[x, y, _]: &Point| Self { min: [x, y], max: [x, y] };
-        points.iter().map(at).fold(Self::EMPTY, Self::union)
+        Self::around(points.iter().map(crate::xy))
+    }
+
+    #[inline]
+    pub(crate) fn around(positions: impl Iterator<Item = [f64; 2]>) -> Self {
+        positions.map(|at| Self { min: at, max: at }).fold(Self::EMPTY, Self::union)
     }
 
     /// The smallest box around both.

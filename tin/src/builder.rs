@@ -1,10 +1,15 @@
 //! From points in any order to a mesh.
 
-use crate::kernel::IntegerKernel;
-use crate::topology::Triangle;
-use crate::{Bounds, Counts, Duplicates, Error, Kernel, Mesh, Point, StagedKernel, insert, order};
+use rayon::prelude::*;
 
-/// Builds a [`Mesh`] with options, and says what it took.
+use crate::blocks::{Partition, Stitcher};
+use crate::kernel::{IntegerKernel, default_kernel};
+use crate::{Bounds, Counts, Duplicates, Error, Kernel, Mesh, Point};
+
+/// The most points in a block. Smaller blocks fit the cache better, and have more border.
+const BLOCK: usize = 1 << 16;
+
+/// Builds a [`Mesh`] with options, on rayon's current thread pool, and says what it took.
 ///
 /// ```
 /// use tin_mesh::{Builder, Duplicates};
@@ -19,6 +24,7 @@ use crate::{Bounds, Counts, Duplicates, Error, Kernel, Mesh, Point, StagedKernel
 #[must_use]
 pub struct Builder<'a> {
     duplicates: Duplicates,
+    block: Option<usize>,
     progress: Option<&'a (dyn Fn(usize) + Sync)>,
 }
 
@@ -43,6 +49,12 @@ impl<'a> Builder<'a> {
         Self { duplicates, ..self }
     }
 
+    /// Sets the most points in a block, so that tests can have many blocks.
+    #[doc(hidden)]
+    pub fn block(self, points: usize) -> Self {
+        Self { block: Some(points), ..self }
+    }
+
     /// Calls `progress` now and then, with the number of points done since its last call.
     pub fn progress(self, progress: &'a (dyn Fn(usize) + Sync)) -> Self {
         Self { progress: Some(progress), ..self }
@@ -50,7 +62,7 @@ impl<'a> Builder<'a> {
 
     /// Triangulates the points with the default, exact predicates.
     pub fn build(&self, points: Vec<Point>) -> Result<(Mesh, Statistics), Error> {
-        self.build_with(points, |_| <StagedKernel>::new(Default::default(), Default::default()))
+        self.build_with(points, default_kernel)
     }
 
     /// Triangulates integer points with the integer predicates, which have no stages to count.
@@ -61,8 +73,8 @@ impl<'a> Builder<'a> {
         })
     }
 
-    /// Triangulates the points with predicates of your choice. `kernel` makes them, given a box
-    /// that holds every point they will see.
+    /// Triangulates the points with predicates of your choice. `kernel` makes them for each block,
+    /// given a box that holds every point they will see.
     pub fn build_with<K: Kernel>(
         &self,
         mut points: Vec<Point>,
@@ -70,17 +82,14 @@ impl<'a> Builder<'a> {
     ) -> Result<(Mesh, Statistics), Error> {
         check(&points)?;
         let progress = self.progress.unwrap_or(&|_| ());
-        order::sort(&mut points);
-        let distinct = self.duplicates.merge(&mut points);
-        let duplicates = points.len() - distinct;
-        points.truncate(distinct);
+        let count = points.len();
+        let partition = Partition::new(&mut points, self.block.unwrap_or(BLOCK), self.duplicates);
+        let duplicates = count - points.len();
         progress(duplicates);
-
-        let mut kernel = kernel(Bounds::of(&points));
-        let mut triangles = vec![Triangle::UNUSED; (2 * distinct).saturating_sub(2)];
-        let mut schedule = order::schedule(distinct);
-        insert::triangulate(&points, &mut schedule, &mut triangles, &mut kernel, progress)?;
-        let statistics = Statistics { duplicates, predicates: kernel.counts() };
+        let stitcher = Stitcher { points: &points, kernel, progress, counts: Default::default() };
+        let triangles = stitcher.triangulate(&partition)?;
+        let predicates = stitcher.counts.into_inner().expect("adding does not panic");
+        let statistics = Statistics { duplicates, predicates };
         Ok((Mesh { vertices: points, triangles }, statistics))
     }
 }
@@ -89,7 +98,7 @@ fn check(points: &[Point]) -> Result<(), Error> {
     if points.len() > Mesh::MAX_POINTS {
         return Err(Error::TooManyPoints(points.len()));
     }
-    match points.iter().position(|point| !point.iter().all(|x| x.is_finite())) {
+    match points.par_iter().position_first(|point| !point.iter().all(|x| x.is_finite())) {
         Some(index) => Err(Error::NotFinite { index, point: points[index] }),
         None => Ok(()),
     }

@@ -3,122 +3,140 @@
 //!
 //! Invariant: between insertions, the triangles in use are the Delaunay triangulation, with its
 //! ghosts, of the points inserted so far.
+//!
+//! All indexing is checked and every loop is bounded, so a wrong kernel can only cause an error or
+//! a wrong mesh.
 
+use bytemuck::Zeroable;
 use tin_predicates::Sign;
 
-use crate::topology::{EdgeId, Triangle, TriangleId, VertexId};
-use crate::{Error, Kernel, Point, xy};
+use crate::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId, ends};
+use crate::{Error, Kernel};
 
-/// Triangulates distinct points into the first `2n − 2` of `triangles`, inserting them as scheduled.
+/// A walk takes about three steps. After this many it is lost.
+const QUICK_STEPS: usize = 32;
+
+/// The first point that is not on the line through the first two.
+pub fn first_turn(points: &[[f64; 2]], kernel: &mut impl Kernel) -> Result<usize, Error> {
+    let &[a, b, _, ..] = points else { return Err(Error::TooFewPoints(points.len())) };
+    let turn = (2..points.len()).find(|&c| kernel.orient2d([a, b, points[c]]) != Sign::Zero);
+    turn.ok_or(Error::Collinear(points.len()))
+}
+
+/// Inserts distinct points in their order. The first three must not be on one line.
+#[inline(never)]
 pub fn triangulate<K: Kernel>(
-    points: &[Point],
-    schedule: &mut [VertexId],
-    triangles: &mut [Triangle],
+    points: &[[f64; 2]],
     kernel: &mut K,
-    progress: &dyn Fn(usize),
-) -> Result<(), Error> {
-    let first = first_triangle(points, schedule, kernel)?;
-    let mut mesh = Inserter::new(points, triangles, kernel, first);
-    progress(3);
-    for batch in schedule[3..].chunks(1 << 16) {
-        batch.iter().try_for_each(|&vertex| mesh.insert(vertex))?;
-        progress(batch.len());
+) -> Result<Box<[Triangle]>, Error> {
+    let is_clockwise = kernel.orient2d([points[0], points[1], points[2]]) == Sign::Negative;
+    let mut triangles = bytemuck::zeroed_slice_box(2 * points.len() - 2);
+    start(&mut triangles, if is_clockwise { [1, 0, 2] } else { [0, 1, 2] }.map(VertexId));
+    let mut mesh = Inserter { points, triangles: &mut triangles, kernel };
+    // A cavity has at most as many rim edges as there are vertices, counting the infinite one.
+    let mut stack = bytemuck::zeroed_slice_box(points.len() + 1);
+    let mut last = TriangleId(0);
+    for (vertex, &p) in (0..).map(VertexId).zip(points).skip(3) {
+        let first = mesh
+            .walk(last, p, None)
+            .or_else(|| mesh.walk_straight(last, points[vertex.index() - 1], p));
+        let first = first.ok_or(Error::Inconsistent)?;
+        last = mesh.carve(first, vertex, p, &mut stack).ok_or(Error::Inconsistent)?;
     }
-    Ok(())
+    Ok(triangles)
 }
 
-/// Brings three points that are not on one line to the front, and returns them counter-clockwise.
-fn first_triangle(
-    points: &[Point],
-    schedule: &mut [VertexId],
-    kernel: &mut impl Kernel,
-) -> Result<[VertexId; 3], Error> {
-    let &mut [a, b, _, ..] = schedule else { return Err(Error::TooFewPoints(points.len())) };
-    for (place, &c) in schedule.iter().enumerate().skip(2) {
-        let turn = kernel.orient2d([a, b, c].map(|vertex| xy(&points[vertex.index()])));
-        if turn != Sign::Zero {
-            schedule[2..=place].rotate_right(1);
-            return Ok(if turn == Sign::Positive { [a, b, c] } else { [b, a, c] });
-        }
+/// Triangle 0, and ghost `1 + i` beyond its edge `i`.
+fn start(triangles: &mut [Triangle], corners: [VertexId; 3]) {
+    let ghost = |side: usize| TriangleId(1 + side as u32 % 3).edges();
+    for (side, edge) in TriangleId(0).edges().into_iter().enumerate() {
+        triangles[edge] = Edge { apex: corners[side], twin: ghost(side)[0] };
+        triangles[1 + side] = [
+            Edge { apex: VertexId::INFINITE, twin: edge },
+            Edge { apex: corners[(side + 2) % 3], twin: ghost(side + 2)[2] },
+            Edge { apex: corners[(side + 1) % 3], twin: ghost(side + 1)[1] },
+        ];
     }
-    Err(Error::Collinear(points.len()))
 }
 
+/// An edge of the growing cavity. It runs to `b` from where the one before it ends.
+#[derive(Clone, Copy, Zeroable)]
+struct RimEdge {
+    b: VertexId,
+    /// Its twin, outside the cavity.
+    outer: EdgeId,
+    /// The first edge of a free triangle, for the one that will stand on it.
+    slot: EdgeId,
+    /// Whether the triangle outside must go too.
+    conflicts: bool,
+}
+
+/// Its methods return `None` where the kernel's signs cannot all be true.
 struct Inserter<'a, K> {
-    points: &'a [Point],
+    points: &'a [[f64; 2]],
     triangles: &'a mut [Triangle],
     kernel: &'a mut K,
-    /// How many triangles are in use.
-    used: u32,
-    /// Where the next walk starts.
-    last: TriangleId,
-    /// The cavity's untested edges, seen from outside, each with a free slot for its triangle.
-    pending: Vec<(EdgeId, TriangleId)>,
 }
 
-impl<'a, K: Kernel> Inserter<'a, K> {
-    /// Triangle 0, and ghost `1 + i` beyond its side `i`.
-    fn new(
-        points: &'a [Point],
-        triangles: &'a mut [Triangle],
-        kernel: &'a mut K,
-        corners: [VertexId; 3],
-    ) -> Self {
-        let (first, ghost) = (TriangleId(0), |side: usize| TriangleId(1 + side as u32 % 3));
-        triangles[0] = Triangle { corners, twins: [0, 1, 2].map(|side| ghost(side).edge(0)) };
-        for side in 0..3 {
-            triangles[ghost(side).index()] = Triangle {
-                corners: [corners[(side + 1) % 3], corners[side], VertexId::INFINITE],
-                twins: [first.edge(side), ghost(side + 2).edge(2), ghost(side + 1).edge(1)],
-            };
-        }
-        Self { points, triangles, kernel, used: 4, last: first, pending: Vec::new() }
-    }
-
+impl<K: Kernel> Inserter<'_, K> {
+    /// `None` for the infinite vertex.
     #[inline(always)]
     fn position(&self, vertex: VertexId) -> Option<[f64; 2]> {
-        self.points.get(vertex.index()).map(xy)
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, vertex: VertexId) -> Result<(), Error> {
-        let p = xy(&self.points[vertex.index()]);
-        let start = self.walk(p)?;
-        self.carve(start, vertex, p)
+        self.points.get(vertex.index()).copied()
     }
 
     /// A triangle in conflict with `p`: one that holds it, or a ghost whose hull edge it is beyond.
     /// In a Delaunay triangulation, crossing any edge that hides `p` never revisits a triangle.
+    ///
+    /// Where two edges hide `p`, taking the first is quickest, but among slivers it can stray far.
+    /// So that walk soon gives up. One that is given an `origin`, the vertex that `from` was made
+    /// for, keeps to the line from there to `p`.
     #[inline(always)]
-    fn walk(&mut self, p: [f64; 2]) -> Result<TriangleId, Error> {
-        let last = &self.triangles[self.last.index()];
-        let mut entry = last.hull_side().map_or(self.last.edge(0), |side| last.twins[side]);
-        let (start, [i, j, _]) = (&self.triangles[entry.triangle().index()], entry.sides());
-        let (Some(a), Some(b)) = (self.position(start.corners[i]), self.position(start.corners[j]))
-        else {
-            return Err(Error::Inconsistent);
-        };
+    fn walk(
+        &mut self,
+        from: TriangleId,
+        p: [f64; 2],
+        origin: Option<[f64; 2]>,
+    ) -> Option<TriangleId> {
+        let hull = self.triangles[from.index()].iter().find(|edge| edge.apex == VertexId::INFINITE);
+        let mut entry = hull.map_or(from.edges()[1], |hull| hull.twin);
+        let [a, b] = ends(self.triangles, entry);
+        let (mut a, mut b) = (self.position(a)?, self.position(b)?);
         // From here on, `entry` runs from `a` to `b` and `p` is not on its right.
-        let (mut a, mut b) = (a, b);
         if self.kernel.orient2d([a, b, p]) == Sign::Negative {
-            (entry, a, b) = (start.twins[i], b, a);
+            (entry, a, b) = (self.triangles[entry].twin, b, a);
         }
-        for _ in 0..self.used {
-            let (triangle, [_, j, k]) = (&self.triangles[entry.triangle().index()], entry.sides());
-            let Some(c) = self.position(triangle.corners[k]) else { return Ok(entry.triangle()) };
-            if self.kernel.orient2d([b, c, p]) == Sign::Negative {
-                (entry, a) = (triangle.twins[j], c);
-            } else if self.kernel.orient2d([c, a, p]) == Sign::Negative {
-                (entry, b) = (triangle.twins[k], c);
+        for _ in 0..if origin.is_some() { self.triangles.len() } else { QUICK_STEPS } {
+            let Some(c) = self.position(self.triangles[entry].apex) else {
+                return Some(entry.triangle());
+            };
+            let exits = [entry.next(), entry.previous()].map(|edge| self.triangles[edge].twin);
+            let mut hides = |from, to| self.kernel.orient2d([from, to, p]) == Sign::Negative;
+            if hides(b, c) && origin.is_none_or(|origin| !hides(c, a) || hides(origin, c)) {
+                (entry, a) = (exits[0], c);
+            } else if hides(c, a) {
+                (entry, b) = (exits[1], c);
             } else {
-                return Ok(entry.triangle());
+                return Some(entry.triangle());
             }
         }
-        Err(Error::Inconsistent)
+        None
     }
 
-    /// Grows the cavity depth-first from `start`, so that its rim comes out counter-clockwise.
-    /// The rim edge from `a` to `b` either gives way to two others, or gets its triangle:
+    #[cold]
+    #[inline(never)]
+    fn walk_straight(
+        &mut self,
+        from: TriangleId,
+        origin: [f64; 2],
+        p: [f64; 2],
+    ) -> Option<TriangleId> {
+        self.walk(from, p, Some(origin))
+    }
+
+    /// Grows the cavity depth-first from `first`, so that its rim comes out counter-clockwise, and
+    /// returns a new triangle. The rim edge from `a` to `b` gives way to two others, or gets its
+    /// triangle:
     ///
     /// ```text
     ///        c                   c                      c
@@ -128,66 +146,98 @@ impl<'a, K: Kernel> Inserter<'a, K> {
     ///                                                 \slot/
     ///        p                   p                      p
     /// ```
+    ///
+    /// An edge is tested when it joins the rim, not when its turn comes. Two tests then overlap, and
+    /// a mispredicted branch on the second finds its answer ready.
     #[inline(always)]
-    fn carve(&mut self, start: TriangleId, vertex: VertexId, p: [f64; 2]) -> Result<(), Error> {
-        let [first, second, third] = self.triangles[start.index()].twins;
-        self.pending.push((third, TriangleId(self.used + 1)));
-        self.pending.push((second, TriangleId(self.used)));
-        let mut room = self.used;
-        self.used += 2;
-        let (mut outer, mut slot, mut previous) = (first, start, start);
-        loop {
-            let neighbour = &self.triangles[outer.triangle().index()];
-            let [i, j, k] = outer.sides();
-            let (b, a, c) = (neighbour.corners[i], neighbour.corners[j], neighbour.corners[k]);
-            let beyond = (neighbour.twins[j], neighbour.twins[k]);
-            if self.conflicts([b, a, c], p) {
-                room = room.checked_sub(1).ok_or(Error::Inconsistent)?;
-                self.pending.push((beyond.1, outer.triangle()));
-                outer = beyond.0;
+    fn carve(
+        &mut self,
+        first: TriangleId,
+        vertex: VertexId,
+        p: [f64; 2],
+        stack: &mut [RimEdge],
+    ) -> Option<TriangleId> {
+        let [x, y, z] = self.triangles[first.index()];
+        // Each vertex brings two slots of its own.
+        let [head, second, third] =
+            [first.0, 2 * vertex.0 - 2, 2 * vertex.0 - 1].map(|slot| TriangleId(slot).edges()[0]);
+        let mut edge = self.test([y.apex, z.apex], x.twin, head, p);
+        stack[2] = self.test([z.apex, x.apex], y.twin, second, p);
+        stack[1] = self.test([x.apex, y.apex], z.twin, third, p);
+        // The bottom of the stack closes the ring.
+        stack[0].slot = head;
+        let (mut top, mut a, mut previous) = (2, y.apex, head);
+        for _ in 0..2 * stack.len() {
+            let RimEdge { b, outer, slot, conflicts } = edge;
+            if conflicts {
+                let c = self.triangles[outer].apex;
+                let [near, far] =
+                    [outer.next(), outer.previous()].map(|edge| self.triangles[edge].twin);
+                edge = self.test([a, c], near, slot, p);
+                top += 1;
+                *stack.get_mut(top)? = self.test([c, b], far, outer.triangle().edges()[0], p);
                 continue;
             }
-            let next = self.pending.pop();
-            let following = next.map_or(start, |(_, slot)| slot);
-            self.triangles[outer.triangle().index()].twins[i] = slot.edge(0);
-            self.triangles[slot.index()] = Triangle {
-                corners: [a, b, vertex],
-                twins: [outer, following.edge(2), previous.edge(1)],
-            };
-            previous = slot;
-            let Some(next) = next else { break };
-            (outer, slot) = next;
+            edge = stack[top];
+            self.triangles[outer].twin = slot;
+            self.triangles[slot.triangle().index()] = [
+                Edge { apex: vertex, twin: outer },
+                Edge { apex: a, twin: EdgeId(edge.slot.0 + 2) },
+                Edge { apex: b, twin: EdgeId(previous.0 + 1) },
+            ];
+            if top == 0 {
+                self.triangles[first.index()][2].twin = EdgeId(slot.0 + 1);
+                return Some(slot.triangle());
+            }
+            (top, a, previous) = (top - 1, b, slot);
         }
-        self.triangles[start.index()].twins[2] = previous.edge(1);
-        self.last = previous;
-        Ok(())
+        None
     }
 
-    /// Whether the triangle `b a c` must go, given that `p` is not on `c`'s side of `a b`.
-    ///
-    /// In a tie the four points are a convex quadrilateral with diagonals `a b` and `c p`. Lifting
-    /// the largest point infinitesimally makes the diagonal that avoids it the Delaunay one.
+    /// Tests the triangle `b a c` beyond the rim edge from `a` to `b`.
     #[inline(always)]
-    fn conflicts(&mut self, corners: [VertexId; 3], p: [f64; 2]) -> bool {
-        match corners.map(|corner| self.position(corner)) {
-            [Some(b), Some(a), Some(c)] => match self.kernel.incircle([b, a, c, p]) {
-                Sign::Positive => true,
-                Sign::Negative => false,
-                Sign::Zero => (a > c && a > p) || (b > c && b > p),
-            },
-            [Some(from), Some(to), None]
-            | [None, Some(from), Some(to)]
-            | [Some(to), None, Some(from)] => self.ghost_conflicts(from, to, p),
-            _ => false,
-        }
+    fn test(&mut self, [a, b]: [VertexId; 2], outer: EdgeId, slot: EdgeId, p: [f64; 2]) -> RimEdge {
+        let corners = [b, a, self.triangles[outer].apex];
+        let conflicts = if corners.iter().all(|corner| corner.index() < self.points.len()) {
+            let [b, a, c] = corners.map(|corner| self.points[corner.index()]);
+            match self.kernel.incircle([b, a, c, p]) {
+                Sign::Zero => tie_conflicts(self.points, corners, p),
+                sign => sign == Sign::Positive,
+            }
+        } else {
+            ghost_conflicts(self.points, corners, p, self.kernel)
+        };
+        RimEdge { b, outer, slot, conflicts }
     }
+}
 
-    /// A ghost's circumdisk is the open half-plane beyond its hull edge, and that edge's interior.
-    #[cold]
-    fn ghost_conflicts(&mut self, from: [f64; 2], to: [f64; 2], p: [f64; 2]) -> bool {
-        match self.kernel.orient2d([from, to, p]) {
+/// In a tie the four points are a convex quadrilateral with diagonals `a b` and `c p`. Lifting the
+/// largest point infinitesimally makes the diagonal that avoids it the Delaunay one.
+#[cold]
+#[inline(never)]
+fn tie_conflicts(points: &[[f64; 2]], corners: [VertexId; 3], p: [f64; 2]) -> bool {
+    // The lexicographic order, without branches.
+    let above = |u: [f64; 2], v: [f64; 2]| (u[0] > v[0]) | ((u[0] == v[0]) & (u[1] > v[1]));
+    let [b, a, c] = corners.map(|corner| points[corner.index()]);
+    (above(a, c) & above(a, p)) | (above(b, c) & above(b, p))
+}
+
+/// A ghost's circumdisk is the open half-plane beyond its hull edge, and that edge's interior.
+#[cold]
+#[inline(never)]
+fn ghost_conflicts(
+    points: &[[f64; 2]],
+    corners: [VertexId; 3],
+    p: [f64; 2],
+    kernel: &mut impl Kernel,
+) -> bool {
+    match corners.map(|corner| points.get(corner.index()).copied()) {
+        [Some(from), Some(to), None]
+        | [None, Some(from), Some(to)]
+        | [Some(to), None, Some(from)] => match kernel.orient2d([from, to, p]) {
             Sign::Zero => (from < p) == (p < to),
             side => side == Sign::Positive,
-        }
+        },
+        _ => false,
     }
 }

@@ -1,7 +1,12 @@
 //! The predicates that the builder runs on.
 
 use tin_predicates::polynomials::{Incircle, Orient2d};
+use tin_predicates::stages::{
+    BigInt, Expansion, FixedPoint, Interval, Rectangle, StageA, StructuralZero, UncheckedStatic,
+};
 use tin_predicates::{Chain, IncircleStages, Orient2dStages, Sign, StageCount, Staged, integer};
+
+use crate::Bounds;
 
 /// The two predicates of a Delaunay triangulation.
 ///
@@ -28,6 +33,35 @@ pub struct Counts {
     pub orient2d: Vec<StageCount>,
     /// The stages of `incircle`.
     pub incircle: Vec<StageCount>,
+}
+
+impl Counts {
+    /// Adds the counts of another kernel of the same type.
+    pub(crate) fn add(&mut self, other: Self) {
+        for (ours, theirs) in
+            [(&mut self.orient2d, other.orient2d), (&mut self.incircle, other.incircle)]
+        {
+            for (place, theirs) in theirs.into_iter().enumerate() {
+                match ours.get_mut(place) {
+                    Some(ours) => {
+                        (ours.calls, ours.failures) =
+                            (ours.calls + theirs.calls, ours.failures + theirs.failures)
+                    }
+                    None => ours.push(theirs),
+                }
+            }
+        }
+    }
+}
+
+/// The default predicates, behind a static filter for one block's extent.
+pub fn default_kernel(Bounds { min, max }: Bounds) -> impl Kernel {
+    let (orient2d, incircle) =
+        (UncheckedStatic::new([min; 3], [max; 3]), UncheckedStatic::new([min; 4], [max; 4]));
+    StagedKernel::new(
+        (orient2d, StructuralZero, StageA, FixedPoint, Expansion, BigInt),
+        (incircle, StageA, Rectangle, FixedPoint, Interval, Expansion, BigInt),
+    )
 }
 
 /// An exact kernel with a list of stages for each predicate.

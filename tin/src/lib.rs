@@ -13,6 +13,7 @@
 //! magnitude. Where four points lie on one circle, the diagonal avoids the lexicographically
 //! largest, so the set of triangles depends on the set of points alone.
 
+mod blocks;
 mod bounds;
 mod builder;
 mod duplicates;
@@ -20,6 +21,7 @@ mod error;
 mod hash;
 mod insert;
 mod kernel;
+mod memory;
 mod mesh;
 mod order;
 mod topology;

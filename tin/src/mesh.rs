@@ -3,17 +3,20 @@
 use rayon::prelude::*;
 
 use crate::hash::mix;
-use crate::topology::Triangle;
-use crate::{Builder, Error, Point, VertexId};
+use crate::topology::{Triangle, corners, is_ghost};
+use crate::{Builder, Error, Point, VertexId, order};
+
+/// Triangles sorted at a time. Their slots are grouped by block, and this is several blocks.
+const SORTED_RUN: usize = 1 << 19;
 
 /// A Delaunay triangulation of at least one triangle, with a height at each vertex.
 ///
 /// It takes 72 bytes a vertex: 24 for the coordinates, and two triangles of 24.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// Distinct in x and y, without negative zeros, and in the order of a space-filling curve.
+    /// Distinct in x and y, without negative zeros, and along a curve within each block.
     pub(crate) vertices: Vec<Point>,
-    pub(crate) triangles: Vec<Triangle>,
+    pub(crate) triangles: Box<[Triangle]>,
 }
 
 impl Mesh {
@@ -39,27 +42,26 @@ impl Mesh {
 
     /// Each triangle's corners, counter-clockwise.
     pub fn triangles(&self) -> impl Iterator<Item = [VertexId; 3]> + Clone {
-        self.triangles.iter().filter(|t| !t.is_ghost()).map(|t| t.corners)
+        self.triangles.iter().filter(|t| !is_ghost(t)).map(corners)
     }
 
     /// The number of triangles, counted in one pass over them.
     pub fn triangle_count(&self) -> usize {
-        self.triangles.par_iter().filter(|t| !t.is_ghost()).count()
+        self.triangles.par_iter().filter(|t| !is_ghost(t)).count()
     }
 
-    /// The triangles in an order in which each is near the one before, as a spatial index wants.
-    pub fn sorted_triangles(&self) -> Vec<[VertexId; 3]> {
-        let first = |[a, b, c]: [VertexId; 3]| a.min(b).min(c).index();
-        let mut starts = vec![0_u32; self.vertices.len()];
-        self.triangles().for_each(|triangle| starts[first(triangle)] += 1);
-        let count = starts.iter_mut().fold(0, |total, n| total + std::mem::replace(n, total));
-        let mut sorted = vec![[VertexId(0); 3]; count as usize];
-        for triangle in self.triangles() {
-            let place = &mut starts[first(triangle)];
-            sorted[*place as usize] = triangle;
-            *place += 1;
-        }
-        sorted
+    /// The triangles in runs, in an order in which each is near the one before, as a spatial index
+    /// wants. A run is sorted when it is asked for, so this takes little memory.
+    pub fn sorted_triangles(&self) -> impl Iterator<Item = Vec<[VertexId; 3]>> + Send {
+        self.triangles.chunks(SORTED_RUN).map(|run| {
+            let key = |(index, triangle): (usize, &Triangle)| {
+                let [a, b, c] = corners(triangle);
+                (!is_ghost(triangle)).then(|| u64::from(a.min(b).min(c).0) << 32 | index as u64)
+            };
+            let mut keys: Vec<u64> = run.iter().enumerate().filter_map(key).collect();
+            order::radix_sort(&mut keys, self.vertices.len().ilog2() + 1);
+            keys.iter().map(|&key| corners(&run[key as u32 as usize])).collect()
+        })
     }
 
     /// A hash of the set of triangles by their x, y and z, whatever their order or numbering.
@@ -67,9 +69,9 @@ impl Mesh {
     pub fn fingerprint(&self) -> u64 {
         let point = |point: Point| point.iter().fold(0, |hash, x| mix(hash ^ x.to_bits()));
         let triangle = |t: &Triangle| {
-            mix(self.corners(t.corners).into_iter().map(point).fold(0, u64::wrapping_add))
+            mix(self.corners(corners(t)).into_iter().map(point).fold(0, u64::wrapping_add))
         };
-        let finite = self.triangles.par_iter().filter(|t| !t.is_ghost());
+        let finite = self.triangles.par_iter().filter(|t| !is_ghost(t));
         finite.map(triangle).reduce(|| 0, u64::wrapping_add)
     }
 }

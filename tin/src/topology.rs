@@ -1,12 +1,26 @@
 //! Triangles and their adjacency, in one flat array of 24 bytes a triangle.
 //!
-//! Edge `i` of a triangle runs from corner `i` to corner `i + 1`, counter-clockwise. Its twin is
-//! the same edge in the neighbouring triangle, running the other way. Each edge of the hull has a
-//! *ghost* triangle outside it, whose third corner is the infinite vertex. So every edge has a
-//! twin, and `n` vertices have exactly `2n − 2` triangles.
+//! A triangle is its three edges, counter-clockwise. An edge knows the corner opposite to it, its
+//! apex, and its twin: the same edge in the neighbouring triangle, running the other way.
+//!
+//! ```text
+//!                  apex
+//!                 /    \
+//!      previous  /      \  next
+//!               /  edge  \
+//!           from -------> to
+//! ```
+//!
+//! Each edge of the hull has a *ghost* triangle outside it, whose third corner is the infinite
+//! vertex. So every edge has a twin, and `n` vertices have exactly `2n − 2` triangles.
+
+use std::hint::select_unpredictable;
+use std::ops::{Index, IndexMut};
+
+use bytemuck::Zeroable;
 
 /// A vertex's position in [`Mesh::vertices`](crate::Mesh::vertices).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Zeroable)]
 pub struct VertexId(pub(crate) u32);
 
 impl VertexId {
@@ -29,13 +43,13 @@ impl TriangleId {
     }
 
     #[inline(always)]
-    pub fn edge(self, side: usize) -> EdgeId {
-        EdgeId(self.0 << 2 | side as u32)
+    pub fn edges(self) -> [EdgeId; 3] {
+        [0, 1, 2].map(|side| EdgeId(self.0 << 2 | side))
     }
 }
 
-/// A directed edge: its triangle, with the side in the two lowest bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A directed edge: its triangle, with its place there in the two lowest bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Zeroable)]
 pub struct EdgeId(pub u32);
 
 impl EdgeId {
@@ -44,40 +58,65 @@ impl EdgeId {
         TriangleId(self.0 >> 2)
     }
 
-    /// This edge's side, then the two that follow it round the triangle.
+    /// The position among all edges: three times the triangle's, plus the place in it.
     #[inline(always)]
-    pub fn sides(self) -> [usize; 3] {
-        /// As an enum, so that the compiler knows each to be a valid index.
-        #[derive(Clone, Copy)]
-        enum Side {
-            A,
-            B,
-            C,
-        }
-        use Side::{A, B, C};
-        static SIDES: [[Side; 3]; 4] = [[A, B, C], [B, C, A], [C, A, B], [C, A, B]];
-        SIDES[self.0 as usize & 3].map(|side| side as usize)
+    pub fn index(self) -> usize {
+        (self.0 - (self.0 >> 2)) as usize
+    }
+
+    #[inline(always)]
+    pub fn next(self) -> Self {
+        Self(select_unpredictable(self.0 & 2 == 0, self.0 + 1, self.0.wrapping_sub(2)))
+    }
+
+    #[inline(always)]
+    pub fn previous(self) -> Self {
+        Self(select_unpredictable(self.0 & 3 == 0, self.0 + 2, self.0.wrapping_sub(1)))
+    }
+
+    /// The same edge of the triangle that `slot` maps this one to.
+    #[inline(always)]
+    pub fn moved(self, slot: impl Fn(TriangleId) -> TriangleId) -> Self {
+        Self(slot(self.triangle()).0 << 2 | self.0 & 3)
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Triangle {
-    pub corners: [VertexId; 3],
-    pub twins: [EdgeId; 3],
+#[derive(Clone, Copy, Debug, Zeroable)]
+pub struct Edge {
+    pub apex: VertexId,
+    pub twin: EdgeId,
 }
 
-impl Triangle {
-    /// A placeholder, which counts as a ghost.
-    pub const UNUSED: Self = Self { corners: [VertexId::INFINITE; 3], twins: [EdgeId(0); 3] };
+pub type Triangle = [Edge; 3];
+
+#[inline(always)]
+pub fn corners(triangle: &Triangle) -> [VertexId; 3] {
+    triangle.map(|edge| edge.apex)
+}
+
+#[inline(always)]
+pub fn is_ghost(triangle: &Triangle) -> bool {
+    corners(triangle).contains(&VertexId::INFINITE)
+}
+
+/// Where an edge starts and ends.
+#[inline(always)]
+pub fn ends(triangles: &[Triangle], edge: EdgeId) -> [VertexId; 2] {
+    [triangles[edge.next()].apex, triangles[edge.previous()].apex]
+}
+
+impl Index<EdgeId> for [Triangle] {
+    type Output = Edge;
 
     #[inline(always)]
-    pub fn is_ghost(&self) -> bool {
-        self.corners.contains(&VertexId::INFINITE)
+    fn index(&self, edge: EdgeId) -> &Edge {
+        &self.as_flattened()[edge.index()]
     }
+}
 
-    /// The side of a ghost that lies on the hull.
-    #[inline]
-    pub fn hull_side(&self) -> Option<usize> {
-        self.corners.iter().position(|&corner| corner == VertexId::INFINITE).map(|i| (i + 1) % 3)
+impl IndexMut<EdgeId> for [Triangle] {
+    #[inline(always)]
+    fn index_mut(&mut self, edge: EdgeId) -> &mut Edge {
+        &mut self.as_flattened_mut()[edge.index()]
     }
 }

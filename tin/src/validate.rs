@@ -22,7 +22,7 @@ impl Mesh {
     /// A mesh that was built with exact predicates always is.
     pub fn validate(&self) -> Result<(), Fault> {
         let triangles = (0..self.triangles.len() as u32).map(TriangleId);
-        let edges = triangles.flat_map(|triangle| [0, 1, 2].map(|side| triangle.edge(side)));
+        let edges = triangles.flat_map(TriangleId::edges);
         let mut used = vec![false; self.vertices.len()];
         let mut leftmost_corners = Vec::new();
         for edge in edges {
@@ -56,11 +56,11 @@ impl Mesh {
     }
 
     fn twin(&self, edge: EdgeId) -> EdgeId {
-        self.triangles[edge.triangle().index()].twins[edge.sides()[0]]
+        self.triangles[edge].twin
     }
 
     fn ends_and_apex(&self, edge: EdgeId) -> [VertexId; 3] {
-        edge.sides().map(|side| self.triangles[edge.triangle().index()].corners[side])
+        [edge.next(), edge.previous(), edge].map(|edge| self.triangles[edge].apex)
     }
 }
 

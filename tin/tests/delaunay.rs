@@ -11,7 +11,7 @@ use tin_predicates::Sign;
 
 type Shape = fn(&mut Pcg64, usize) -> [f64; 2];
 
-const SHAPES: [(&str, Shape); 11] = [
+const SHAPES: [(&str, Shape); 13] = [
     ("uniform", |r, _| [r.random(), r.random()]),
     ("lattice", |r, _| [0, 1].map(|_| f64::from(r.random_range(-6..6)))),
     ("grid", |_, i| [(i % 23) as f64 * 0.1, (i / 23) as f64 * 0.1]),
@@ -21,6 +21,11 @@ const SHAPES: [(&str, Shape); 11] = [
     ("two lines", |r, i| [r.random(), (i % 2) as f64]),
     ("a line and a point", |r, i| if i == 0 { [0.3, 0.0] } else { [r.random(); 2] }),
     ("nearly a line", |_, i| [i as f64 * 0.1, i as f64 * 0.3]),
+    ("slanted lines", |r, i| [r.random::<f64>()].map(|t| [t, 0.3 * t + (i % 2) as f64])[0]),
+    ("lake", |r, _| {
+        [(r.random_range(0.9..1.0), r.random_range(0.0..7.0_f64))]
+            .map(|(d, t)| [d * t.cos(), d * t.sin()])[0]
+    }),
     ("outlier", |r, i| if i == 0 { [1e30, -1e25] } else { [r.random(), r.random()] }),
     ("nested clusters", |r, i| [0, 1].map(|_| r.random::<f64>() * 1e-6_f64.powi(i as i32 % 5))),
 ];
@@ -92,6 +97,50 @@ fn the_order_of_the_points_does_not_matter() {
 }
 
 #[test]
+fn blocks_of_any_size_give_one_connected_mesh_and_the_same() {
+    for (name, shape) in SHAPES {
+        for (count, blocks) in [(40, [1, 3, 7]), (1500, [5, 30, 200]), (12_000, [150, 3000, 7000])]
+        {
+            let points = points(shape, count, 9);
+            let whole = Mesh::new(points.clone()).unwrap().fingerprint();
+            for block in blocks {
+                let (mesh, _) = Builder::new().block(block).build(points.clone()).unwrap();
+                mesh.validate()
+                    .unwrap_or_else(|fault| panic!("{name}, {count} by {block}: {fault}"));
+                assert_eq!(mesh.fingerprint(), whole, "{name}, {count} by {block}");
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_change_neither_the_numbering_nor_the_counts() {
+    let build = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let (mesh, statistics) = pool
+            .install(|| Builder::new().block(300).build(points(SHAPES[2].1, 20_000, 1)))
+            .unwrap();
+        (mesh.vertices().to_vec(), mesh.triangles().collect::<Vec<_>>(), statistics.predicates)
+    };
+    let alone = build(1);
+    assert!([2, 3, 16].into_iter().all(|threads| build(threads) == alone));
+}
+
+/// Counted in predicate calls, which do not depend on the machine.
+#[test]
+fn no_shape_takes_much_more_work_than_uniform_points() {
+    let calls = |shape| {
+        let counts =
+            Builder::new().block(8000).build(points(shape, 60_000, 1)).unwrap().1.predicates;
+        counts.orient2d[0].calls + counts.incircle[0].calls
+    };
+    let uniform = calls(SHAPES[0].1);
+    for (name, shape) in SHAPES {
+        assert!(calls(shape) < 4 * uniform, "{name}: {} against {uniform}", calls(shape));
+    }
+}
+
+#[test]
 fn the_fingerprint_notices_one_height() {
     let mut points = points(SHAPES[0].1, 100, 3);
     let before = Mesh::new(points.clone()).unwrap().fingerprint();
@@ -149,6 +198,8 @@ fn points_that_make_no_mesh_are_refused() {
     assert_eq!(refusal(&[]), Error::TooFewPoints(0));
     assert_eq!(refusal(&[[1.0; 3]; 50]), Error::TooFewPoints(1));
     assert_eq!(refusal(&points(|_, i| [i as f64; 2], 50, 0)), Error::Collinear(50));
+    let in_blocks = Builder::new().block(4).build(points(|_, i| [i as f64; 2], 50, 0));
+    assert_eq!(in_blocks.unwrap_err(), Error::Collinear(50));
     let point = [0.0, 0.0, f64::INFINITY];
     assert_eq!(refusal(&[[1.0; 3], point]), Error::NotFinite { index: 1, point });
 }
@@ -156,7 +207,10 @@ fn points_that_make_no_mesh_are_refused() {
 #[test]
 fn sorted_triangles_are_all_the_triangles() {
     let mesh = Mesh::new(points(SHAPES[0].1, 500, 7)).unwrap();
-    let (mut sorted, mut all) = (mesh.sorted_triangles(), mesh.triangles().collect::<Vec<_>>());
+    let (mut sorted, mut all) = (
+        mesh.sorted_triangles().flatten().collect::<Vec<_>>(),
+        mesh.triangles().collect::<Vec<_>>(),
+    );
     sorted.sort();
     all.sort();
     assert_eq!(sorted, all);
@@ -204,7 +258,7 @@ fn wrong_predicates_end_in_an_error_or_a_mesh_that_the_validator_judges_rightly(
         let points = points(SHAPES[seed as usize % 3].1, 60, seed);
         let right = Mesh::new(points.clone()).unwrap().fingerprint();
         let liar = |_| Liar { random: Pcg64::seed_from_u64(seed), rarity: 1 << (seed % 10) };
-        match Builder::new().build_with(points, liar) {
+        match Builder::new().block(if seed % 7 < 3 { 12 } else { 100 }).build_with(points, liar) {
             Err(_) => errors += 1,
             Ok((mesh, _)) => {
                 assert_eq!(mesh.validate().is_ok(), mesh.fingerprint() == right, "seed {seed}");

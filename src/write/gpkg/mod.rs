@@ -33,32 +33,40 @@ const GEOMETRY_BYTES: usize = 8 + 13 + 4 * 24;
 struct Batch {
     features: Leaves,
     index: Level,
-    triangles: usize,
+    triangles: Vec<[VertexId; 3]>,
 }
 
 pub fn write(layer: &Layer, file: &mut File, observer: &dyn Observer) -> io::Result<()> {
-    let triangles = layer.mesh.sorted_triangles();
     let bounds = Bounds::of(layer.mesh.vertices());
-    let schema = Schema::new(layer, bounds, triangles.len() as u64).map_err(io::Error::other)?;
+    let count = layer.mesh.triangle_count() as u64;
+    let schema = Schema::new(layer, bounds, count).map_err(io::Error::other)?;
     let mut database = Database::new(file, schema.image)?;
     let mut features = btree::Table::new(schema.features);
     let mut index = rtree::Index::new(schema.index);
 
+    let mut triangles = layer.mesh.sorted_triangles().flatten();
     let (mut ready, mut next): ([Batch; GROUP], [Batch; GROUP]) = Default::default();
     // One more turn than there are groups, to write the last.
-    for group in 0..=triangles.len().div_ceil(GROUP * BATCH) {
+    for group in 0..=count.div_ceil((GROUP * BATCH) as u64) {
         let write = |batch: &Batch| {
             features.append(&batch.features, &mut database)?;
-            observer.advance(batch.triangles as u64);
+            observer.advance(batch.triangles.len() as u64);
             index.append_leaves(&batch.index, &mut database)
         };
-        let encode = |(place, batch): (usize, &mut Batch)| {
-            let first = triangles.len().min((group * GROUP + place) * BATCH);
-            let run = &triangles[first..triangles.len().min(first + BATCH)];
-            batch.encode(layer, schema.srs_id, first as u64, run);
+        let encode = || {
+            for batch in &mut next {
+                batch.triangles.clear();
+                batch.triangles.extend(triangles.by_ref().take(BATCH));
+            }
+            next.par_iter_mut().enumerate().for_each(|(place, batch)| {
+                batch.encode(
+                    layer,
+                    schema.srs_id,
+                    (group * GROUP as u64 + place as u64) * BATCH as u64,
+                );
+            });
         };
-        let encode_all = || next.par_iter_mut().enumerate().for_each(encode);
-        rayon::join(|| ready.iter().try_for_each(write), encode_all).0?;
+        rayon::join(|| ready.iter().try_for_each(write), encode).0?;
         std::mem::swap(&mut ready, &mut next);
     }
     features.finish(&mut database)?;
@@ -67,13 +75,12 @@ pub fn write(layer: &Layer, file: &mut File, observer: &dyn Observer) -> io::Res
 }
 
 impl Batch {
-    /// Encodes triangles that have `before` others before them. Feature ids start at 1.
-    fn encode(&mut self, layer: &Layer, srs_id: i32, before: u64, triangles: &[[VertexId; 3]]) {
+    /// Encodes the triangles, which have `before` others before them. Feature ids start at 1.
+    fn encode(&mut self, layer: &Layer, srs_id: i32, before: u64) {
         self.features.clear();
         self.index.start_leaves(before);
-        self.triangles = triangles.len();
         let height_scale = layer.crs.map_or(1.0, Crs::height_scale);
-        for (id, &triangle) in (before + 1..).zip(triangles) {
+        for (id, &triangle) in (before + 1..).zip(&self.triangles) {
             let corners = layer.mesh.corners(triangle);
             let geometry = geometry(srs_id, corners);
             if layer.attributes.is_empty() {
