@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use crate::Point;
+use crate::{Point, centimetres};
 
 /// The south-west corner, in the metres of a UTM zone.
 const ORIGIN: [f64; 2] = [500_000.0, 5_000_000.0];
@@ -48,7 +48,7 @@ pub fn terrain(count: usize, seed: u64) -> Vec<Return> {
         }
         let z = 200.0 + hills(x, y) * shore / (shore + 40.0) + random.random_range(-0.03..0.03);
         let echo = |z: f64, class, number, of| {
-            let point = [ORIGIN[0] + x, ORIGIN[1] + y, z].map(|x| (x * 100.0).round() * 0.01);
+            let point = [ORIGIN[0] + x, ORIGIN[1] + y, z].map(centimetres);
             Return { point, class, number, of }
         };
         if random.random_bool(0.001) {
@@ -57,7 +57,7 @@ pub fn terrain(count: usize, seed: u64) -> Vec<Return> {
             returns.push(echo(z + random.random_range(8.0..16.0), HIGH_VEGETATION, 1, 2));
             let mut ground = echo(z, GROUND, 2, 2);
             // The beam is slanted, so it meets the ground further out than the canopy.
-            ground.point[0] = ((ORIGIN[0] + x + 2.0 * across - 1.0) * 100.0).round() * 0.01;
+            ground.point[0] = centimetres(ORIGIN[0] + x + 2.0 * across - 1.0);
             returns.push(ground);
         } else {
             returns.push(echo(z, GROUND, 1, 1));
