@@ -69,7 +69,14 @@ fn peers(group: &mut Group, lattice: &[[i32; 2]], step: f64) {
     });
 
     for threads in [1, 2] {
-        let rlx = || rlx_geo::triangulate_par(lattice, threads).expect("the points are in range");
+        let rlx = || {
+            if threads == 1 {
+                rlx_geo::triangulate_dwyer(lattice)
+            } else {
+                rlx_geo::triangulate_par(lattice, threads)
+            }
+            .expect("the points are in range")
+        };
         assert_eq!(
             area(rlx().iter().map(|triangle| triangle.map(|i| lattice[i as usize]))),
             expected

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tin_mesh::Bounds;
 
-use crate::read::{self, Classes, Filter, Source, Tally};
+use crate::read::{self, Classes, Filter, Options, Source, Tally};
 use crate::{Crs, Observer, Phase, Result};
 
 /// What a point file holds, found by reading its points and not taken from its header.
@@ -26,8 +26,8 @@ pub struct Info {
 }
 
 impl Info {
-    /// Reads through a file, in little memory.
-    pub fn of(path: impl AsRef<Path>, observer: &dyn Observer) -> Result<Self> {
+    /// Reads through a file, in little memory. The options' filter is not applied.
+    pub fn of(path: impl AsRef<Path>, options: &Options, observer: &dyn Observer) -> Result<Self> {
         let path = path.as_ref();
         observer.begin(Phase::Read, read::size(path));
         let source = Source::open(path)?;
@@ -38,6 +38,7 @@ impl Info {
         let mut tally = Tally::default();
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         let everything = Filter { classes: Classes::All, ..Filter::default() };
+        let everything = Options { filter: everything, ..options.clone() };
         source.read(&everything, observer, &mut |batch| {
             tally.add(&batch.tally);
             batch.points.iter().for_each(|&[.., z]| (low, high) = (low.min(z), high.max(z)));

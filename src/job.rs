@@ -4,13 +4,14 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use tin_mesh::{Builder, Duplicates, Mesh};
+use tin_mesh::{Bounds, Builder, Duplicates, Mesh};
 
 use crate::observer::Recorder;
 use crate::read::{self, Cloud};
+use crate::report::{FailureMap, ReportFormat, page};
 use crate::write::{self, Layer, StagedFile};
 use crate::{
-    Attribute, Crs, Error, Filter, MeshSummary, Observer, Phase, PointCounts, Report, Result,
+    Attribute, Crs, Error, MeshSummary, Observer, Phase, PointCounts, ReadOptions, Report, Result,
 };
 
 /// Point files to one mesh, and that mesh to a file if wanted.
@@ -21,8 +22,8 @@ use crate::{
 pub struct Job {
     /// LAS, LAZ, COPC or `x y z` text files.
     pub inputs: Vec<PathBuf>,
-    /// Which points to keep.
-    pub filter: Filter,
+    /// How to read them, and which points to keep.
+    pub read: ReadOptions,
     /// The height where points share x and y.
     pub duplicates: Duplicates,
     /// A CRS to assign in place of the inputs' own. Coordinates are not transformed.
@@ -31,7 +32,7 @@ pub struct Job {
     pub output: Option<PathBuf>,
     /// Values to write with each triangle.
     pub attributes: Vec<Attribute>,
-    /// Where to write the [`Report`], as `.json`.
+    /// Where to write the [`Report`], as `.json`, or with pictures as `.html`.
     pub report: Option<PathBuf>,
     /// Whether existing files may be replaced. An input never is.
     pub overwrite: bool,
@@ -59,15 +60,14 @@ impl Job {
     pub fn run(&self, observer: &dyn Observer) -> Result<Surface> {
         let output = self.output.as_deref().map(|path| write::format(path).map(|f| (path, f)));
         let output = output.transpose()?;
-        if let Some(path) = self.report.as_ref().filter(|path| read::extension(path) != "json") {
-            return Err(Error::usage(format!("{}: a report must end in .json", path.display())));
-        }
+        let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let stage = |path| StagedFile::create(path, self.overwrite, &self.inputs);
         let mut mesh_file = output.map(|(path, _)| stage(path)).transpose()?;
         let mut report_file = self.report.as_deref().map(stage).transpose()?;
 
         let observer = Recorder::new(observer);
-        let mut surface = self.build(&observer)?;
+        let (mut surface, failures) =
+            self.build(report_format == Some(ReportFormat::Html), &observer)?;
         if let Some((file, (_, format))) = mesh_file.as_mut().zip(output) {
             let start = Instant::now();
             observer.begin(Phase::Write, surface.report.mesh.triangles);
@@ -77,22 +77,35 @@ impl Job {
         }
         surface.report.warnings = observer.warnings();
         if let Some(file) = &mut report_file {
-            file.write(|file| file.write_all(surface.report.to_json().as_bytes()))?;
+            let text = match &failures {
+                Some(failures) => page::render(&self.inputs, &surface, failures),
+                None => surface.report.to_json(),
+            };
+            file.write(|file| file.write_all(text.as_bytes()))?;
         }
         [mesh_file, report_file].into_iter().flatten().try_for_each(StagedFile::commit)?;
         Ok(surface)
     }
 
-    fn build(&self, observer: &dyn Observer) -> Result<Surface> {
+    fn build(
+        &self,
+        map_failures: bool,
+        observer: &dyn Observer,
+    ) -> Result<(Surface, Option<FailureMap>)> {
         let start = Instant::now();
         let Cloud { points, tally, crs } =
-            Cloud::read(&self.inputs, &self.filter, self.crs.as_ref(), observer)?;
+            Cloud::read(&self.inputs, &self.read, self.crs.as_ref(), observer)?;
         Attribute::check(&self.attributes, crs.as_ref())?;
         let read = start.elapsed();
 
         observer.begin(Phase::Triangulate, points.len() as u64);
         let progress = |points: usize| observer.advance(points as u64);
-        let builder = Builder::new().duplicates(self.duplicates).progress(&progress);
+        let mut builder = Builder::new().duplicates(self.duplicates).progress(&progress);
+        let failures = map_failures.then(|| FailureMap::new(Bounds::of(&points)));
+        let record = failures.as_ref().map(|map| |position| map.add(position));
+        if let Some(record) = &record {
+            builder = builder.failures(record);
+        }
         let (mesh, statistics) = builder.build(points).map_err(|error| {
             let remedy = match tally.filtered {
                 0 => "add more points or inputs".to_owned(),
@@ -117,6 +130,6 @@ impl Job {
         report.crs = crs.as_ref().map(Crs::to_string);
         report.seconds.read = read.as_secs_f64();
         report.seconds.triangulate = triangulate.as_secs_f64();
-        Ok(Surface { mesh, crs, report })
+        Ok((Surface { mesh, crs, report }, failures))
     }
 }

@@ -31,6 +31,14 @@ pub use error::{Error, ErrorKind, Result};
 pub use info::Info;
 pub use job::{Job, Surface};
 pub use observer::{Observer, Phase};
-pub use read::{Classes, Filter, Returns, class_name};
+pub use read::{Classes, Columns, Filter, Options as ReadOptions, Returns, class_name};
 pub use report::{MeshSummary, PointCounts, Report, Seconds};
 pub use write::{Attribute, discard_unfinished_files};
+
+/// What the `tin` program shares with this crate. Not part of the public interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::read::read_points;
+    pub use crate::report::{ReportFormat, html};
+    pub use crate::write::{PointSet, Record, StagedFile, write_points};
+}

@@ -31,7 +31,7 @@ pub struct Build {
     #[arg(long)]
     stats: bool,
 
-    /// Write counts, stages and timings to this .json file
+    /// Write counts, stages and timings to this .json file, or with pictures to this .html file
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
@@ -76,10 +76,7 @@ fn summary(job: &Job, report: &Report) -> String {
         mesh.triangles,
     ]
     .map(HumanCount);
-    let (crs, time) = (
-        report.crs.as_deref().unwrap_or("none"),
-        seconds.read + seconds.triangulate + seconds.write,
-    );
+    let (crs, time) = (report.crs.as_deref().unwrap_or("none"), seconds.total());
     let written = job
         .output
         .as_ref()

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use tin::mesh::{Bounds, Duplicates};
-use tin::{Classes, Crs, Job, Returns};
+use tin::{Classes, Columns, Crs, Job, ReadOptions, Returns};
 
 #[derive(Args)]
 #[command(next_help_heading = "Surface")]
 pub struct SurfaceFlags {
-    /// Point files, which together make one mesh: LAS, LAZ, COPC or `x y z` text
+    /// Point files, which together make one mesh: LAS, LAZ, text, or `-` for text on standard input
     #[arg(required = true, value_name = "INPUT", help_heading = None)]
     inputs: Vec<PathBuf>,
 
@@ -32,6 +32,29 @@ pub struct SurfaceFlags {
     /// Assign a CRS, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a .prj file
     #[arg(long)]
     crs: Option<Crs>,
+
+    #[command(flatten)]
+    reading: ReadFlags,
+}
+
+/// The flags that say how to read a file.
+#[derive(Args)]
+pub struct ReadFlags {
+    /// Column order of text, such as pnezd or penzd [default: by the header, else xyz]
+    #[arg(long, value_name = "LETTERS")]
+    columns: Option<Columns>,
+
+    /// Column or attribute that holds the height [default: z, or the geometry's own]
+    #[arg(long, value_name = "NAME")]
+    z_field: Option<String>,
+}
+
+impl ReadFlags {
+    pub fn into_options(self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        (options.columns, options.z_field) = (self.columns, self.z_field);
+        options
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -51,9 +74,10 @@ enum DuplicatesFlag {
 impl SurfaceFlags {
     pub fn into_job(self) -> Job {
         let mut job = Job::new(self.inputs);
-        job.filter.classes = self.classes.unwrap_or_default();
-        job.filter.bbox = self.bbox;
-        job.filter.returns = match self.returns {
+        job.read = self.reading.into_options();
+        job.read.filter.classes = self.classes.unwrap_or_default();
+        job.read.filter.bbox = self.bbox;
+        job.read.filter.returns = match self.returns {
             ReturnsFlag::First => Returns::First,
             ReturnsFlag::Last => Returns::Last,
             ReturnsFlag::All => Returns::All,

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use clap::Args;
 use indicatif::HumanCount;
 
+use crate::flags::ReadFlags;
 use crate::table::Table;
 use crate::terminal::Terminal;
 
@@ -16,14 +17,18 @@ pub struct Info {
     /// Point files
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 impl Info {
     /// A file that cannot be read does not stop the others from being shown.
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
         let mut status = ExitCode::SUCCESS;
+        let options = self.reading.into_options();
         for path in &self.inputs {
-            match tin::Info::of(path, terminal) {
+            match tin::Info::of(path, &options, terminal) {
                 Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}
                 Ok(_) => return Ok(ExitCode::FAILURE),
                 Err(error) => {

@@ -1,7 +1,9 @@
 //! The `tin` program: flags in, one library call, messages out.
 
+mod bench;
 mod build;
 mod flags;
+mod generate;
 mod info;
 mod interrupt;
 mod table;
@@ -37,6 +39,8 @@ struct Cli {
 enum Command {
     Build(Box<build::Build>),
     Info(info::Info),
+    Generate(generate::Generate),
+    Bench(bench::Bench),
 }
 
 fn main() -> ExitCode {
@@ -54,6 +58,8 @@ fn main() -> ExitCode {
     let result = pool.install(|| match cli.command {
         Command::Build(build) => build.run(&terminal),
         Command::Info(info) => info.run(&terminal),
+        Command::Generate(generate) => generate.run(&terminal),
+        Command::Bench(bench) => bench.run(&terminal),
     });
     result.unwrap_or_else(|error| {
         terminal.error(&error);

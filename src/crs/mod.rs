@@ -11,7 +11,6 @@ mod las;
 mod wkt;
 
 use std::fmt;
-use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -200,11 +199,7 @@ impl FromStr for Crs {
         {
             Self::from_codes(upper.trim_start_matches("EPSG:"))
         } else if Path::new(text).is_file() {
-            let mut bytes = Vec::new();
-            let read = std::fs::File::open(text)
-                .and_then(|file| file.take(1 << 20).read_to_end(&mut bytes));
-            read.map_err(|error| Error::reading(Path::new(text), &error))?;
-            Self::from_wkt(&String::from_utf8_lossy(&bytes))
+            Self::from_wkt(&crate::read::read_short(Path::new(text))?)
         } else if text.contains('[') {
             Self::from_wkt(text)
         } else {

@@ -1,11 +1,11 @@
 //! Several files as one set of points in one CRS.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tin_mesh::{Bounds, Mesh, Point};
 
 use super::common_crs::CommonCrs;
-use super::{Filter, Source, Tally, class_name, names, size};
+use super::{Filter, Options, Source, Tally, class_name, names, size};
 use crate::{Crs, Error, Observer, Phase, Result};
 
 /// The points that a filter kept, at least one, in file order.
@@ -18,7 +18,7 @@ pub struct Cloud {
 impl Cloud {
     pub fn read(
         inputs: &[PathBuf],
-        filter: &Filter,
+        options: &Options,
         assigned: Option<&Crs>,
         observer: &dyn Observer,
     ) -> Result<Self> {
@@ -39,7 +39,7 @@ impl Cloud {
         let (mut points, mut tally) = (Vec::new(), Tally::default());
         for path in inputs {
             let before = tally.read;
-            Source::open(path)?.read(filter, observer, &mut |batch| {
+            Source::open(path)?.read(options, observer, &mut |batch| {
                 tally.add(&batch.tally);
                 append(&mut points, &batch.points).map_err(|problem| Error::input(path, problem))
             })?;
@@ -51,12 +51,17 @@ impl Cloud {
             return Err(Error::data(format!(
                 "{}: {}",
                 names(inputs),
-                nothing_left(&tally, filter)
+                nothing_left(&tally, &options.filter)
             )));
         }
         let crs = common.finish(inputs, tally.bounds, observer);
         Ok(Self { points, tally, crs })
     }
+}
+
+/// One file's points, in their order.
+pub fn read_points(path: &Path, options: &Options) -> Result<Vec<Point>> {
+    Cloud::read(&[path.to_owned()], options, None, &()).map(|cloud| cloud.points)
 }
 
 fn append(points: &mut Vec<Point>, more: &[Point]) -> Result<(), String> {

@@ -10,11 +10,24 @@ use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
-pub use cloud::Cloud;
+pub use cloud::{Cloud, read_points};
 pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
+pub use text::{Columns, read_short};
 
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
+
+/// How to read the inputs, and which of their points to keep.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Which points to keep.
+    pub filter: Filter,
+    /// The order of a text table's columns, in place of what its header says.
+    pub columns: Option<Columns>,
+    /// The column of a table, or the attribute of a vector layer, that holds the height.
+    pub z_field: Option<String>,
+}
 
 /// Takes each batch of a file.
 pub type Sink<'a> = dyn FnMut(Batch) -> Result<()> + 'a;
@@ -45,7 +58,9 @@ impl Source {
                 "is not a LAS or LAZ file, which would start with \"LASF\"; \
                  unpack it if it is an archive, or rename it to .xyz if it is text",
             )),
-            (_, "xyz" | "txt") => Ok(Self::Text(text::TextFile::new(path, file))),
+            (_, end) if text::EXTENSIONS.contains(&end) => {
+                Ok(Self::Text(text::TextFile::new(path, file)?))
+            }
             _ => Err(Error::input(
                 path,
                 "has an unknown format; tin reads .las, .laz, .xyz and .txt",
@@ -68,10 +83,10 @@ impl Source {
         }
     }
 
-    pub fn read(self, filter: &Filter, observer: &dyn Observer, sink: &mut Sink) -> Result<()> {
+    pub fn read(self, options: &Options, observer: &dyn Observer, sink: &mut Sink) -> Result<()> {
         match self {
-            Self::Las(file) => file.read(filter, observer, sink),
-            Self::Text(file) => file.read(filter, observer, sink),
+            Self::Las(file) => file.read(&options.filter, observer, sink),
+            Self::Text(file) => file.read(options, observer, sink),
             Self::Empty => Ok(()),
         }
     }

@@ -38,11 +38,8 @@ impl Attribute {
     }
 
     /// The value for a counter-clockwise triangle, or NaN where it has none.
-    pub(crate) fn of(self, [a, b, c]: [Point; 3], height_scale: f64) -> f64 {
-        let [u, v] = [b, c].map(|p| [p[0] - a[0], p[1] - a[1], (p[2] - a[2]) * height_scale]);
-        // The upward normal, which leans downhill. On a sliver, rounding could tip it over.
-        let (east, north) = (u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2]);
-        let up = (u[0] * v[1] - u[1] * v[0]).abs();
+    pub(crate) fn of(self, corners: [Point; 3], height_scale: f64) -> f64 {
+        let [east, north, up] = normal(corners, height_scale);
         match self {
             Self::Slope => east.hypot(north).atan2(up).to_degrees(),
             Self::Aspect if east == 0.0 && north == 0.0 => f64::NAN,
@@ -50,4 +47,11 @@ impl Attribute {
             Self::Area => up / 2.0,
         }
     }
+}
+
+/// A triangle's upward normal, which leans downhill. Its length is twice the area.
+pub fn normal([a, b, c]: [Point; 3], height_scale: f64) -> [f64; 3] {
+    let [u, v] = [b, c].map(|p| [p[0] - a[0], p[1] - a[1], (p[2] - a[2]) * height_scale]);
+    // On a sliver, rounding could tip it over.
+    [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], (u[0] * v[1] - u[1] * v[0]).abs()]
 }

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod gpkg;
+mod points;
 mod staged_file;
 
 use std::fs::File;
@@ -10,7 +11,8 @@ use std::path::Path;
 
 use tin_mesh::Mesh;
 
-pub use attributes::Attribute;
+pub use attributes::{Attribute, normal};
+pub use points::{PointSet, Record, write_points};
 pub use staged_file::{StagedFile, discard_unfinished_files};
 
 use crate::{Crs, Error, Observer, Result};

@@ -26,6 +26,7 @@ pub struct Builder<'a> {
     duplicates: Duplicates,
     block: Option<usize>,
     progress: Option<&'a (dyn Fn(usize) + Sync)>,
+    failures: Option<&'a (dyn Fn([f64; 2]) + Sync)>,
 }
 
 /// What building a mesh took.
@@ -60,9 +61,14 @@ impl<'a> Builder<'a> {
         Self { progress: Some(progress), ..self }
     }
 
+    /// Calls `failures` with a point of each test that Stage A cannot decide, in [`build`](Self::build).
+    pub fn failures(self, failures: &'a (dyn Fn([f64; 2]) + Sync)) -> Self {
+        Self { failures: Some(failures), ..self }
+    }
+
     /// Triangulates the points with the default, exact predicates.
     pub fn build(&self, points: Vec<Point>) -> Result<(Mesh, Statistics), Error> {
-        self.build_with(points, default_kernel)
+        self.build_with(points, |bounds| default_kernel(bounds, self.failures))
     }
 
     /// Triangulates integer points with the integer predicates, which have no stages to count.

@@ -4,7 +4,9 @@ use tin_predicates::polynomials::{Incircle, Orient2d};
 use tin_predicates::stages::{
     BigInt, Expansion, FixedPoint, Interval, Rectangle, StageA, StructuralZero, UncheckedStatic,
 };
-use tin_predicates::{Chain, IncircleStages, Orient2dStages, Sign, StageCount, Staged, integer};
+use tin_predicates::{
+    Chain, IncircleStages, Orient2dStages, Polynomial, Sign, Stage, StageCount, Staged, integer,
+};
 
 use crate::Bounds;
 
@@ -55,13 +57,32 @@ impl Counts {
 }
 
 /// The default predicates, behind a static filter for one block's extent.
-pub fn default_kernel(Bounds { min, max }: Bounds) -> impl Kernel {
+pub fn default_kernel(
+    Bounds { min, max }: Bounds,
+    failures: Option<&(dyn Fn([f64; 2]) + Sync)>,
+) -> impl Kernel {
     let (orient2d, incircle) =
         (UncheckedStatic::new([min; 3], [max; 3]), UncheckedStatic::new([min; 4], [max; 4]));
     StagedKernel::new(
-        (orient2d, StructuralZero, StageA, FixedPoint, Expansion, BigInt),
-        (incircle, StageA, Rectangle, FixedPoint, Interval, Expansion, BigInt),
+        (orient2d, StructuralZero, WatchedStageA(failures), FixedPoint, Expansion, BigInt),
+        (incircle, WatchedStageA(failures), Rectangle, FixedPoint, Interval, Expansion, BigInt),
     )
+}
+
+/// Stage A, which may tell someone where it fails.
+struct WatchedStageA<'a>(Option<&'a (dyn Fn([f64; 2]) + Sync)>);
+
+impl<const N: usize, P: Polynomial<Args = [[f64; 2]; N]>> Stage<P> for WatchedStageA<'_> {
+    const NAME: &'static str = <StageA as Stage<P>>::NAME;
+
+    #[inline(always)]
+    fn try_sign(&mut self, points: &[[f64; 2]; N]) -> Option<Sign> {
+        let sign = Stage::<P>::try_sign(&mut StageA, points);
+        if let (None, Some(tell)) = (sign, self.0) {
+            tell(points[N - 1]);
+        }
+        sign
+    }
 }
 
 /// An exact kernel with a list of stages for each predicate.

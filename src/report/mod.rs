@@ -1,9 +1,43 @@
-//! The account of a job, and its JSON form.
+//! The account of a job, and its forms.
+
+mod close_up;
+pub mod html;
+pub mod page;
+mod picture;
+
+use std::path::Path;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use tin_mesh::Counts;
 use tin_predicates::StageCount;
+
+pub use picture::FailureMap;
+
+use crate::Error;
+
+/// The forms of a report.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ReportFormat {
+    /// For programs.
+    Json,
+    /// For people.
+    Html,
+}
+
+impl ReportFormat {
+    /// The form that a path's extension asks for.
+    pub fn of(path: &Path) -> Result<Self, Error> {
+        match crate::read::extension(path).as_str() {
+            "json" => Ok(Self::Json),
+            "html" | "htm" => Ok(Self::Html),
+            _ => Err(Error::usage(format!(
+                "{}: a report must end in .json or .html",
+                path.display()
+            ))),
+        }
+    }
+}
 
 /// What a job did. Every point read is withheld, filtered, a duplicate or a vertex.
 #[derive(Clone, Debug, Serialize)]
@@ -62,6 +96,13 @@ pub struct Seconds {
     pub triangulate: f64,
     /// From there to the written file.
     pub write: f64,
+}
+
+impl Seconds {
+    /// All the phases together.
+    pub fn total(&self) -> f64 {
+        self.read + self.triangulate + self.write
+    }
 }
 
 impl Report {

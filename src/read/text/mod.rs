@@ -1,0 +1,150 @@
+//! Tables of points, as people and programs save them.
+//!
+//! The start of the file settles its dialect and its columns. After that every row must fit, and
+//! one that does not is an error: no row is guessed at or passed over.
+
+mod columns;
+mod dialect;
+mod layout;
+mod lines;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use tin_mesh::Point;
+
+pub use columns::Columns;
+
+use self::layout::Layout;
+use self::lines::{Lines, is_remark, shown};
+use super::{Batch, Options, Sink};
+use crate::{Error, Observer, Result};
+
+pub const EXTENSIONS: [&str; 9] = ["xyz", "csv", "txt", "pts", "asc", "pnt", "tsv", "xy", "dat"];
+
+pub struct TextFile {
+    path: PathBuf,
+    lines: Lines,
+}
+
+impl TextFile {
+    pub fn new(path: &Path, source: impl Read + 'static) -> Result<Self> {
+        let lines = Lines::new(source).map_err(|problem| Error::input(path, problem))?;
+        Ok(Self { path: path.to_owned(), lines })
+    }
+
+    /// Whether this is no table but an Esri grid, which starts with keywords and their values.
+    pub fn is_esri_grid(&self) -> bool {
+        let has = |keyword: &[u8]| {
+            self.lines.head().take(6).any(|line| {
+                line.trim_ascii().get(..5).is_some_and(|start| start.eq_ignore_ascii_case(keyword))
+            })
+        };
+        has(b"ncols") && has(b"nrows")
+    }
+
+    pub fn read(
+        mut self,
+        options: &Options,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let fail = |problem| Error::input(&self.path, problem);
+        let warn = |note: &str| observer.warn(&format!("{}: {note}", self.path.display()));
+        let head: Vec<&[u8]> = self.lines.head().collect();
+        let Some(layout) = Layout::detect(&head, options, &warn).map_err(fail)? else {
+            // Nothing but remarks may follow a start without rows.
+            let seen = head.len();
+            return self.expect_no_rows(seen);
+        };
+        // A scanner's .pts has a count before each scan.
+        let counts_anywhere = super::extension(&self.path) == "pts";
+        let (mut promised, mut found) = (layout.count, 0);
+        loop {
+            let mut batch = Batch::default();
+            let bytes = self.lines.next_chunk(|number, line| {
+                if number <= layout.preamble {
+                    return Ok(());
+                }
+                match layout.point(line) {
+                    Ok(point) => batch.offer(point, None, &options.filter),
+                    Err(_) if is_remark(line) || layout.is_header(line) => {}
+                    Err(problem) => match layout::count(line).filter(|_| counts_anywhere) {
+                        Some(more) => promised = promised.map(|so_far| so_far.saturating_add(more)),
+                        None => {
+                            return Err(format!(
+                                "line {number} {problem}: {}; correct or delete it",
+                                shown(line)
+                            ));
+                        }
+                    },
+                }
+                Ok(())
+            });
+            let Some(bytes) = bytes.map_err(fail)? else { break };
+            found += batch.tally.read;
+            sink(batch)?;
+            observer.advance(bytes);
+        }
+        if let Some(promised) = promised.filter(|&promised| promised != found) {
+            warn(&format!(
+                "its count line promises {promised} points, and {found} were found; is it whole?"
+            ));
+        }
+        Ok(())
+    }
+
+    fn expect_no_rows(mut self, head: usize) -> Result<()> {
+        let check = |number: u64, line: &[u8]| match number <= head as u64 || is_remark(line) {
+            true => Ok(()),
+            false => Err(format!(
+                "has no points in its first {head} lines; delete what comes before them"
+            )),
+        };
+        while self
+            .lines
+            .next_chunk(check)
+            .map_err(|problem| Error::input(&self.path, problem))?
+            .is_some()
+        {}
+        Ok(())
+    }
+}
+
+/// A short text file, such as a `.prj`, in any of the encodings that a table may have.
+pub fn read_short(path: &Path) -> Result<String> {
+    let file = std::fs::File::open(path).map_err(|error| Error::reading(path, &error))?;
+    let lines = Lines::new(file).map_err(|problem| Error::input(path, problem))?;
+    Ok(lines.head().map(lines::decoded).collect::<Vec<_>>().join("\n"))
+}
+
+impl Layout {
+    /// The point on a line, or what is wrong with it.
+    #[inline]
+    fn point(&self, line: &[u8]) -> Result<Point, String> {
+        let (mut point, mut fields) = ([0.0; 3], self.dialect.fields(line));
+        for (column, role) in self.roles.iter().enumerate() {
+            let (field, Some(axis)) = (fields.next(), *role) else { continue };
+            point[axis] = match field.and_then(|field| self.dialect.number(field)) {
+                Some(number) if number.is_finite() => number,
+                number => return Err(complaint(axis, column, field, number.is_some())),
+            };
+        }
+        if self.is_two_columns
+            && fields.next().is_some_and(|field| self.dialect.number(field).is_some())
+        {
+            return Err("has a third number, where the other rows have two".to_owned());
+        }
+        Ok(point)
+    }
+}
+
+#[cold]
+fn complaint(axis: usize, column: usize, field: Option<&[u8]>, is_number: bool) -> String {
+    let place = format!("{} (column {})", ["x", "y", "z"][axis], column + 1);
+    match field {
+        None | Some([]) => format!("has no {place}"),
+        Some(_) if is_number => format!("has a value for {place} that is not finite"),
+        Some(_) => format!("has a value for {place} that is not a number like the others"),
+    }
+}

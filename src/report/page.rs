@@ -1,0 +1,166 @@
+//! A run as one web page.
+
+use std::path::PathBuf;
+
+use maud::{Markup, html};
+use tin_mesh::Bounds;
+use tin_predicates::StageCount;
+
+use super::close_up::CloseUp;
+use super::html::{bar, grouped, page};
+use super::picture::{FailureMap, HEAT, Relief, TINTS};
+use crate::{Crs, Report, Surface};
+
+/// With these, text from the inputs cannot make the page large.
+const MOST_WARNINGS: usize = 20;
+const LONGEST_TEXT: usize = 600;
+
+pub fn render(inputs: &[PathBuf], surface: &Surface, failures: &FailureMap) -> String {
+    let Surface { mesh, crs, report } = surface;
+    let relief = Relief::new(mesh, failures.frame);
+    let close_up = CloseUp::new(mesh, &relief, crs.as_ref().map_or(1.0, Crs::height_scale));
+    let content = html! {
+        (summary(report, Bounds::of(mesh.vertices())))
+        section {
+            h2 { "Surface" }
+            p.note { "Lit from the north-west and tinted by height. North is up." }
+            figure.plate {
+                img src=(relief.shaded()) alt="Shaded relief of the surface";
+                (legend(&TINTS, &relief.range.map(short)))
+            }
+        }
+        .pair {
+            section {
+                h2 { "Close-up" }
+                p.note { (short(close_up.width)) " units across, around " (close_up.centre.map(short).join(", ")) "." }
+                figure.square { (close_up.drawing) }
+            }
+            section {
+                h2 { "Where the filters failed" }
+                p.note { "Ties and near-ties, settled by exact arithmetic." }
+                figure {
+                    .square { img src=(relief.with_failures(failures)) alt="Map of filter failures"; }
+                    @match failures.most() {
+                        0 => figcaption { "Nowhere." },
+                        most => (legend(&HEAT, &["1".to_owned(), format!("{} in a cell", grouped(most.into()))])),
+                    }
+                }
+            }
+        }
+        .pair { (points(report)) (timings(report)) }
+        section {
+            h2 { "How the signs were decided" }
+            p.note {
+                "Each test goes to the first stage. A stage that cannot be sure passes it on, which costs time \
+                 and never accuracy. The bars show the calls that reach each stage, on a logarithmic scale."
+            }
+            (funnel("Which side of an edge? (orient2d)", &report.predicates.orient2d))
+            (funnel("Inside a triangle's circle? (incircle)", &report.predicates.incircle))
+        }
+    };
+    let names: Vec<PathBuf> =
+        inputs.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()).into()).collect();
+    page("Terrain model", &clipped(&crate::read::names(&names)), &content)
+}
+
+fn summary(report: &Report, Bounds { min, max }: Bounds) -> Markup {
+    html! {
+        dl.figures {
+            div { dt { "Points read" } dd { (grouped(report.points.read)) } }
+            div { dt { "Vertices" } dd { (grouped(report.mesh.vertices)) } }
+            div { dt { "Triangles" } dd { (grouped(report.mesh.triangles)) } }
+            div { dt { "Time" } dd { (format!("{:.2} s", report.seconds.total())) } }
+        }
+        dl.facts {
+            dt { "CRS" } dd { (clipped(report.crs.as_deref().unwrap_or("none"))) }
+            dt { "Extent" } dd { "x " (short(min[0])) " to " (short(max[0])) ", y " (short(min[1])) " to " (short(max[1])) }
+            dt { "Fingerprint" } dd { code { (format!("{:016x}", report.mesh.fingerprint)) } }
+        }
+        @if !report.warnings.is_empty() {
+            ul.warnings {
+                @for warning in report.warnings.iter().take(MOST_WARNINGS) { li { (clipped(warning)) } }
+                @if let Some(more @ 1..) = report.warnings.len().checked_sub(MOST_WARNINGS) { li { "and " (more) " more" } }
+            }
+        }
+    }
+}
+
+fn points(report: &Report) -> Markup {
+    let points = report.points;
+    let parts = [
+        ("Vertices", report.mesh.vertices),
+        ("Duplicates", points.duplicates),
+        ("Filtered out", points.filtered),
+        ("Withheld", points.withheld),
+    ];
+    let rows =
+        parts.map(|(label, count)| (label, count as f64 / points.read as f64, grouped(count)));
+    breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
+}
+
+fn timings(report: &Report) -> Markup {
+    let (seconds, text) = (report.seconds, |seconds: f64| format!("{seconds:.3} s"));
+    let parts = [
+        ("Reading", seconds.read),
+        ("Triangulating", seconds.triangulate),
+        ("Writing", seconds.write),
+    ];
+    breakdown(
+        "Timings",
+        &parts.map(|(label, part)| (label, part / seconds.total(), text(part))),
+        ("In all", text(seconds.total())),
+    )
+}
+
+fn breakdown(heading: &str, parts: &[(&str, f64, String)], total: (&str, String)) -> Markup {
+    html! {
+        section {
+            h2 { (heading) }
+            table {
+                @for (label, share, text) in parts { tr { th { (label) } td.chart { (bar(*share)) } td { (text) } } }
+                tr.total { th { (total.0) } td {} td { (total.1) } }
+            }
+        }
+    }
+}
+
+fn funnel(heading: &str, stages: &[StageCount]) -> Markup {
+    let all = stages.first().map_or(0, |first| first.calls).max(1) as f64;
+    html! {
+        h3 { (heading) }
+        .scroll { table.stages {
+            thead { tr { th { "Stage" } th {} th { "Calls" } th { "Decided" } th { "Failures" } th { "Share" } } }
+            @for stage in stages {
+                @let decided = stage.calls - stage.failures;
+                tr {
+                    th { (stage.stage) }
+                    td.chart { (bar((stage.calls as f64).ln_1p() / all.ln_1p())) }
+                    @for count in [stage.calls, decided, stage.failures] { td { (grouped(count)) } }
+                    td { (format!("{:.4} %", 100.0 * decided as f64 / all)) }
+                }
+            }
+        } }
+    }
+}
+
+fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
+    let stops: Vec<String> =
+        colours.iter().map(|[red, green, blue]| format!("rgb({red} {green} {blue})")).collect();
+    html! { figcaption { (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) } }
+}
+
+/// Two decimals where that suits the size, and otherwise a few digits.
+fn short(x: f64) -> String {
+    match x.abs() {
+        0.0 | 1.0..1e12 => format!("{x:.2}"),
+        1e-3..1.0 => format!("{x:.5}"),
+        _ => format!("{x:.3e}"),
+    }
+}
+
+fn clipped(text: &str) -> String {
+    match text.char_indices().nth(LONGEST_TEXT) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}

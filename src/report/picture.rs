@@ -1,0 +1,199 @@
+//! The pictures of a run's page. Their size is bounded, whatever the mesh.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use base64::Engine;
+use tin_mesh::{Bounds, Mesh, Point};
+
+/// Three bytes each, and a third more as text, keep even pure noise under 2 MB.
+const MOST_PIXELS: f64 = 450_000.0;
+const LONGEST_SIDE: f64 = 1100.0;
+/// A failure map's cell is so many pixels wide.
+const CELL: usize = 6;
+/// The colour that the PNG declares transparent.
+const NOTHING: [u8; 3] = [255, 0, 255];
+
+/// Lowland to summit.
+pub const TINTS: [[u8; 3]; 5] =
+    [[86, 140, 112], [146, 180, 126], [222, 210, 150], [196, 150, 108], [244, 238, 230]];
+/// Few failures to many.
+pub const HEAT: [[u8; 3]; 3] = [[250, 196, 92], [226, 92, 44], [110, 16, 60]];
+
+/// A box of the plane as pixels, with row 0 in the north.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    bounds: Bounds,
+    pub size: [usize; 2],
+}
+
+impl Frame {
+    pub fn new(bounds: Bounds) -> Self {
+        let [width, height] = half_sides(bounds);
+        // A very thin survey is stretched, so that there is something to see.
+        let aspect = if height > 0.0 { (width / height).clamp(0.125, 8.0) } else { 1.0 };
+        let rows = (MOST_PIXELS / aspect).sqrt().min(LONGEST_SIDE).min(LONGEST_SIDE / aspect);
+        Self { bounds, size: [(rows * aspect) as usize, rows as usize] }
+    }
+
+    fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let (Bounds { min, max }, [width, height]) = (self.bounds, half_sides(self.bounds));
+        [
+            (0.5 * x - 0.5 * min[0]) / width * self.size[0] as f64,
+            (0.5 * max[1] - 0.5 * y) / height * self.size[1] as f64,
+        ]
+    }
+}
+
+/// Halved, so that they are finite.
+fn half_sides(Bounds { min, max }: Bounds) -> [f64; 2] {
+    [0, 1].map(|axis| 0.5 * max[axis] - 0.5 * min[axis])
+}
+
+/// The colour a `share` of the way along a ramp.
+pub fn ramp(colours: &[[u8; 3]], share: f64) -> [f64; 3] {
+    let place = if share > 0.0 { share.min(1.0) * (colours.len() - 1) as f64 } else { 0.0 };
+    let (low, high) = (colours[place as usize], colours[place.ceil() as usize]);
+    [0, 1, 2].map(|i| f64::from(low[i]) + (f64::from(high[i]) - f64::from(low[i])) * place.fract())
+}
+
+/// A tint, lit from the north-west, on ground that rises by `east` and `north`. Level ground keeps it.
+pub fn lit(tint: [f64; 3], [east, north]: [f64; 2]) -> [u8; 3] {
+    let facing = (0.5 * east - 0.5 * north + 0.707) / (1.0 + east * east + north * north).sqrt();
+    tint.map(|channel| (channel * (0.42 + 0.82 * facing.max(0.0))).min(254.0) as u8)
+}
+
+/// The surface's height at the centre of each pixel, or NaN.
+pub struct Relief {
+    pub frame: Frame,
+    heights: Vec<f64>,
+    /// The heights at the two ends of the tints, which leave out the extreme hundredths.
+    pub range: [f64; 2],
+}
+
+impl Relief {
+    pub fn new(mesh: &Mesh, frame: Frame) -> Self {
+        let mut heights = vec![f64::NAN; frame.size[0] * frame.size[1]];
+        for triangle in mesh.triangles() {
+            let corners = mesh.corners(triangle).map(|[x, y, z]| {
+                let [column, row] = frame.pixel([x, y]);
+                [column - 0.5, row - 0.5, z]
+            });
+            paint(corners, &mut heights, frame.size);
+        }
+        let mut sorted: Vec<f64> = heights.iter().copied().filter(|z| z.is_finite()).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let range = [1, 99]
+            .map(|hundredths| sorted.get(sorted.len() * hundredths / 100).copied().unwrap_or(0.0));
+        Self { frame, heights, range }
+    }
+
+    pub fn tint(&self, z: f64) -> [f64; 3] {
+        ramp(&TINTS, (z - self.range[0]) / (self.range[1] - self.range[0]))
+    }
+
+    /// Shaded relief. Slopes are scaled so that the typical one shows, whatever the units.
+    pub fn shaded(&self) -> String {
+        let width = self.frame.size[0];
+        let gradient = |index: usize| {
+            let z = |other: Option<usize>| {
+                other.and_then(|other| self.heights.get(other)).copied().filter(|z| z.is_finite())
+            };
+            let rise = |from, to| {
+                z(to).unwrap_or(self.heights[index]) - z(from).unwrap_or(self.heights[index])
+            };
+            let (west, east) = (
+                (index % width > 0).then(|| index - 1),
+                (index % width + 1 < width).then_some(index + 1),
+            );
+            [rise(west, east), rise(Some(index + width), index.checked_sub(width))]
+        };
+        let mut slopes: Vec<f64> = (0..self.heights.len())
+            .map(gradient)
+            .map(|[x, y]| x.hypot(y))
+            .filter(|&slope| slope > 0.0)
+            .collect();
+        slopes.sort_unstable_by(f64::total_cmp);
+        let scale = slopes.get(slopes.len() * 3 / 4).map_or(0.0, |typical| 0.55 / typical);
+        self.png(|index| {
+            lit(self.tint(self.heights[index]), gradient(index).map(|rise| rise * scale))
+        })
+    }
+
+    /// The surface in grey, with the cells in which filters failed in colour.
+    pub fn with_failures(&self, map: &FailureMap) -> String {
+        let (width, most) = (self.frame.size[0], f64::from(map.most()));
+        self.png(|index| match map.cell([index % width, index / width]).load(Ordering::Relaxed) {
+            0 => [222, 226, 230],
+            count => ramp(&HEAT, f64::from(count).ln() / most.ln()).map(|channel| channel as u8),
+        })
+    }
+
+    /// A `data:` address.
+    fn png(&self, colour: impl Fn(usize) -> [u8; 3]) -> String {
+        let pixel =
+            |index: usize| if self.heights[index].is_nan() { NOTHING } else { colour(index) };
+        let pixels: Vec<[u8; 3]> = (0..self.heights.len()).map(pixel).collect();
+        let mut bytes = Vec::new();
+        let mut encoder =
+            png::Encoder::new(&mut bytes, self.frame.size[0] as u32, self.frame.size[1] as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_trns(NOTHING.map(|channel| [0, channel]).concat());
+        let written = encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(pixels.as_flattened()));
+        written.expect("the pixels fill the frame");
+        format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
+    }
+}
+
+/// Fills the whole coordinates inside a triangle, row by row.
+fn paint(mut corners: [Point; 3], heights: &mut [f64], [width, rows]: [usize; 2]) {
+    corners.sort_unstable_by(|a, b| a[1].total_cmp(&b[1]));
+    let [top, middle, bottom] = corners;
+    let whole = |from: f64, to: f64, limit: usize| {
+        from.ceil() as usize..((to.floor() + 1.0) as usize).min(limit)
+    };
+    let along = |a: Point, b: Point, axis: usize, at: f64| {
+        let share = if b[axis] > a[axis] { (at - a[axis]) / (b[axis] - a[axis]) } else { 0.0 };
+        [0, 1, 2].map(|i| a[i] + (b[i] - a[i]) * share)
+    };
+    for row in whole(top[1], bottom[1], rows) {
+        let y = row as f64;
+        let (long, short) = (
+            along(top, bottom, 1, y),
+            if y < middle[1] { along(top, middle, 1, y) } else { along(middle, bottom, 1, y) },
+        );
+        let (left, right) = if long[0] < short[0] { (long, short) } else { (short, long) };
+        for column in whole(left[0], right[0], width) {
+            heights[row * width + column] = along(left, right, 0, column as f64)[2];
+        }
+    }
+}
+
+/// How often Stage A failed in each part of the plane.
+pub struct FailureMap {
+    pub frame: Frame,
+    cells: Vec<AtomicU32>,
+}
+
+impl FailureMap {
+    pub fn new(bounds: Bounds) -> Self {
+        let frame = Frame::new(bounds);
+        let count = frame.size[0].div_ceil(CELL) * frame.size[1].div_ceil(CELL);
+        Self { frame, cells: (0..count).map(|_| AtomicU32::new(0)).collect() }
+    }
+
+    pub fn add(&self, position: [f64; 2]) {
+        self.cell(self.frame.pixel(position).map(|x| x as usize)).fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn cell(&self, pixel: [usize; 2]) -> &AtomicU32 {
+        let [column, row] = [0, 1].map(|axis| pixel[axis].min(self.frame.size[axis] - 1) / CELL);
+        &self.cells[row * self.frame.size[0].div_ceil(CELL) + column]
+    }
+
+    /// The count in the fullest cell.
+    pub fn most(&self) -> u32 {
+        self.cells.iter().map(|cell| cell.load(Ordering::Relaxed)).max().unwrap_or(0)
+    }
+}

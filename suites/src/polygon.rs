@@ -1,0 +1,111 @@
+//! Bartels and Fisikopoulos, figure 4 and table 5: point in polygon, with plain and exact signs.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use tin_mesh::{Bounds, Error, Point};
+use tin_predicates::polynomials::Orient2d;
+use tin_predicates::stages::BigInt;
+use tin_predicates::{Location, Polygon, Polynomial, point_in_ring, point_in_ring_with};
+
+use crate::kernels::plain;
+use crate::stopwatch::{over, race};
+use crate::{Options, Table};
+
+const QUERIES: usize = 10_000;
+
+pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
+    let (name, points) = match &options.input {
+        Some(input) => (input.name.as_str(), input.points.clone()),
+        None => ("a synthetic coast", coast(options.points.unwrap_or(20_000))),
+    };
+    if points.len() < 3 {
+        return Err(Error::TooFewPoints(points.len()));
+    }
+    let ring: Vec<[f64; 2]> = points.iter().map(|&[x, y, _]| [x, y]).collect();
+    let (Bounds { min, max }, mut random) = (Bounds::of(&points), Pcg64::seed_from_u64(1));
+    let between = |a: [f64; 2], b: [f64; 2], shares: [f64; 2]| {
+        [0, 1].map(|i| a[i] * (1.0 - shares[i]) + b[i] * shares[i])
+    };
+    let count = options.points.unwrap_or(QUERIES);
+    let anywhere: Vec<_> = (0..count).map(|_| between(min, max, random.random())).collect();
+    let near = |_| {
+        let edge = random.random_range(0..ring.len());
+        between(
+            ring[edge],
+            ring[(edge + 1) % ring.len()],
+            [f64::from(random.random_range(1..10)) / 10.0; 2],
+        )
+    };
+    let near: Vec<_> = (0..count).map(near).collect();
+    let title = |kind: &str| {
+        format!("Bartels and Fisikopoulos, {kind} {name}, {} vertices, {count} queries", ring.len())
+    };
+    let touches = "The paper's counts are for its own queries on mainland Russia, so only their pattern carries over.";
+    Ok(vec![
+        table(
+            Table::new(
+                title("figure 4: random points against"),
+                "Wrong answers are those that differ from big rationals.",
+            ),
+            &ring,
+            &anywhere,
+            "about 33",
+        ),
+        table(
+            Table::new(title("figure 4 and table 5: points on the edges of"), touches),
+            &ring,
+            &near,
+            "under 10",
+        )
+        .paper(["365 or 2716, by compiler flags", "2714"]),
+    ])
+}
+
+fn table(table: Table, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> Table {
+    let polygon = Polygon::new(ring.to_vec(), []);
+    let methods: [&dyn Fn(&[f64; 2]) -> Location; 3] = [
+        &|&point| point_in_ring_with(point, ring, |args| plain::<Orient2d>(&args)),
+        &|&point| point_in_ring(point, ring),
+        &|&point| polygon.locate(point),
+    ];
+    let truth: Vec<Location> = queries
+        .iter()
+        .map(|&point| point_in_ring_with(point, ring, Orient2d::sign::<(BigInt,)>))
+        .collect();
+    let answers = methods.map(|method| queries.iter().map(method).collect::<Vec<_>>());
+    let timed = &queries[..queries.len().min(1000)];
+    let times = race(15, methods.map(|method| over(timed, method)));
+    table
+        .rows(["plain floats", "exact", "exact, indexed"])
+        .column("ns a query", times.iter().map(|times| times.nanoseconds_each(timed.len())))
+        .column("% over plain", times.iter().map(|ours| ours.per_cent_over(&times[0])))
+        .paper([None, Some(paper)])
+        .column(
+            "wrong",
+            answers
+                .iter()
+                .map(|answers| answers.iter().zip(&truth).filter(|(a, b)| a != b).count()),
+        )
+        .column(
+            "touch",
+            answers.iter().map(|answers| {
+                answers.iter().filter(|&&answer| answer == Location::Boundary).count()
+            }),
+        )
+}
+
+/// A star-shaped ring with bays at many scales, in degrees to four decimals as a map has them.
+fn coast(count: usize) -> Vec<Point> {
+    let vertex = |index: usize| {
+        let angle = std::f64::consts::TAU * index as f64 / count as f64;
+        let bays: f64 = (1..12)
+            .map(|octave| {
+                0.6_f64.powi(octave) * (angle * 2_f64.powi(octave) + f64::from(octave)).sin()
+            })
+            .sum();
+        let radius = 1.0 + 0.5 * bays;
+        [100.0 + 50.0 * radius * angle.cos(), 60.0 + 12.0 * radius * angle.sin(), 0.0]
+            .map(|x| (x * 1e4).round() / 1e4)
+    };
+    (0..count).map(vertex).collect()
+}
