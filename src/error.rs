@@ -58,8 +58,10 @@ impl Error {
     }
 
     pub(crate) fn writing(path: &Path, error: &std::io::Error) -> Self {
-        use std::io::ErrorKind::{FileTooLarge, NotFound, QuotaExceeded, StorageFull};
+        use std::io::ErrorKind::{FileTooLarge, NotFound, Other, QuotaExceeded, StorageFull};
         let remedy = match error.kind() {
+            // A format's own limit, which comes with its remedy.
+            Other => return Self::output(path, format!("cannot be written: {error}")),
             NotFound => {
                 return Self::output(
                     path,
@@ -76,5 +78,4 @@ impl Error {
 }
 
 /// The end of a sentence about something that this build cannot do.
-#[cfg(not(feature = "gdal"))]
 pub const NEEDS_GDAL: &str = "needs tin with GDAL (run ./install.sh in tin's source folder)";

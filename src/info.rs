@@ -1,10 +1,10 @@
 //! What a point file holds.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
 
-use crate::read::{self, Classes, Filter, Options, Source, Tally};
+use crate::read::{self, Classes, Filter, Options, Tally};
 use crate::{Crs, Observer, Phase, Result};
 
 /// What a point file holds, found by reading its points and not taken from its header.
@@ -26,11 +26,16 @@ pub struct Info {
 }
 
 impl Info {
+    /// The files that these inputs stand for: a folder means the point files in it.
+    pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        read::expand(inputs)
+    }
+
     /// Reads through a file, in little memory. The options' filter is not applied.
     pub fn of(path: impl AsRef<Path>, options: &Options, observer: &dyn Observer) -> Result<Self> {
         let path = path.as_ref();
         observer.begin(Phase::Read, read::size(path));
-        let source = Source::open(path)?;
+        let source = read::open(path, options)?;
         let stated = source.crs();
         stated.warnings(path).for_each(|warning| observer.warn(&warning));
         let crs = stated.crs;

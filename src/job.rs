@@ -9,7 +9,7 @@ use tin_mesh::{Bounds, Builder, Duplicates, Mesh};
 use crate::observer::Recorder;
 use crate::read::{self, Cloud};
 use crate::report::{FailureMap, ReportFormat, page};
-use crate::write::{self, Layer, StagedFile};
+use crate::write::{Format, Layer, StagedFile};
 use crate::{
     Attribute, Crs, Error, MeshSummary, Observer, Phase, PointCounts, ReadOptions, Report, Result,
 };
@@ -20,7 +20,8 @@ use crate::{
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Job {
-    /// LAS, LAZ, COPC or `x y z` text files.
+    /// LAS, LAZ, COPC or text files, folders of those, or `-` for text on standard input. With the
+    /// `gdal` feature, also rasters and vector layers.
     pub inputs: Vec<PathBuf>,
     /// How to read them, and which points to keep.
     pub read: ReadOptions,
@@ -28,10 +29,13 @@ pub struct Job {
     pub duplicates: Duplicates,
     /// A CRS to assign in place of the inputs' own. Coordinates are not transformed.
     pub crs: Option<Crs>,
-    /// Where to write the mesh. Its extension picks the format: `.gpkg`.
+    /// Where to write the mesh. Its extension picks the format: `.gpkg`, `.ply`, `.obj`, `.glb`,
+    /// `.xml` (LandXML), `.dxf` or `.geojson`; with the `gdal` feature also `.shp` or `.fgb`.
     pub output: Option<PathBuf>,
     /// Values to write with each triangle.
     pub attributes: Vec<Attribute>,
+    /// A point to subtract from the coordinates, in `.obj` and `.glb`, where it is recorded.
+    pub origin: Option<[f64; 3]>,
     /// Where to write the [`Report`], as `.json`, or with pictures as `.html`.
     pub report: Option<PathBuf>,
     /// Whether existing files may be replaced. An input never is.
@@ -58,21 +62,28 @@ impl Job {
 
     /// Does the job. If it fails, no file has been created or changed.
     pub fn run(&self, observer: &dyn Observer) -> Result<Surface> {
-        let output = self.output.as_deref().map(|path| write::format(path).map(|f| (path, f)));
+        let output =
+            self.output.as_deref().map(|path| Format::of(path, self).map(|format| (path, format)));
         let output = output.transpose()?;
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
-        let stage = |path| StagedFile::create(path, self.overwrite, &self.inputs);
-        let mut mesh_file = output.map(|(path, _)| stage(path)).transpose()?;
-        let mut report_file = self.report.as_deref().map(stage).transpose()?;
+        let inputs = read::expand(&self.inputs)?;
+        let crs_files = inputs.iter().filter_map(|input| read::crs_file(input));
+        let protected: Vec<PathBuf> = inputs.iter().cloned().chain(crs_files).collect();
+        let stage = |path, companions| {
+            StagedFile::with_companions(path, companions, self.overwrite, &protected)
+        };
+        let mut mesh_file =
+            output.map(|(path, format)| stage(path, format.companions)).transpose()?;
+        let mut report_file = self.report.as_deref().map(|path| stage(path, &[])).transpose()?;
 
         let observer = Recorder::new(observer);
         let (mut surface, failures) =
-            self.build(report_format == Some(ReportFormat::Html), &observer)?;
-        if let Some((file, (_, format))) = mesh_file.as_mut().zip(output) {
+            self.build(&inputs, report_format == Some(ReportFormat::Html), &observer)?;
+        if let Some((file, (path, format))) = mesh_file.as_mut().zip(output) {
             let start = Instant::now();
             observer.begin(Phase::Write, surface.report.mesh.triangles);
-            let layer = Layer::new(&surface.mesh, surface.crs.as_ref(), &self.attributes);
-            file.write(|file| format(&layer, file, &observer))?;
+            let layer = Layer::new(&surface, self, path, &observer);
+            file.write_at(|staged| (format.write)(&layer, staged))?;
             surface.report.seconds.write = start.elapsed().as_secs_f64();
         }
         surface.report.warnings = observer.warnings();
@@ -89,12 +100,13 @@ impl Job {
 
     fn build(
         &self,
+        inputs: &[PathBuf],
         map_failures: bool,
         observer: &dyn Observer,
     ) -> Result<(Surface, Option<FailureMap>)> {
         let start = Instant::now();
         let Cloud { points, tally, crs } =
-            Cloud::read(&self.inputs, &self.read, self.crs.as_ref(), observer)?;
+            Cloud::read(inputs, &self.read, self.crs.as_ref(), observer)?;
         Attribute::check(&self.attributes, crs.as_ref())?;
         let read = start.elapsed();
 

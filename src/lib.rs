@@ -14,8 +14,11 @@
 //! [`Job`] is the pipeline behind `tin build`. For points already in memory, use [`mesh`]; for
 //! exact signs alone, [`predicates`].
 
+mod check;
 mod crs;
 mod error;
+#[cfg(feature = "gdal")]
+mod gdal;
 mod info;
 mod job;
 mod observer;
@@ -26,6 +29,7 @@ mod write;
 pub use tin_mesh as mesh;
 pub use tin_predicates as predicates;
 
+pub use check::check;
 pub use crs::Crs;
 pub use error::{Error, ErrorKind, Result};
 pub use info::Info;

@@ -19,13 +19,17 @@ use crate::terminal::Terminal;
     after_help = "Example:\n  tin build tiles/*.laz --class 2 -o ground.gpkg --attributes slope"
 )]
 pub struct Build {
-    /// Write the mesh to this .gpkg file
+    /// Write the mesh to this file: .gpkg, .ply, .obj, .glb, .xml (LandXML), .dxf, .shp, .fgb or .geojson
     #[arg(short, long, value_name = "MESH")]
     output: Option<PathBuf>,
 
     /// Values to write with each triangle
     #[arg(long, value_name = "LIST", value_delimiter = ',', requires = "output")]
     attributes: Vec<AttributeFlag>,
+
+    /// Point to subtract from the coordinates in .obj and .glb, for programs with 32-bit numbers
+    #[arg(long, value_name = "X,Y,Z", value_parser = crate::flags::point, allow_hyphen_values = true, requires = "output")]
+    origin: Option<[f64; 3]>,
 
     /// Print what each stage of the predicates decided
     #[arg(long)]
@@ -54,6 +58,7 @@ impl Build {
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
         let mut job = self.surface.into_job();
         (job.output, job.report, job.overwrite) = (self.output, self.report, self.overwrite);
+        job.origin = self.origin;
         job.attributes.extend(self.attributes.iter().map(|flag| match flag {
             AttributeFlag::Slope => Attribute::Slope,
             AttributeFlag::Aspect => Attribute::Aspect,
@@ -103,8 +108,10 @@ fn stages(counts: &Counts) -> String {
         }
     }
     format!(
-        "{table}\nEach call goes to the first stage. A stage that cannot be sure of the sign passes\n\
-         the call to the next: that is a failure, and costs only time. Share is the part of\n\
-         all the predicate's calls that the stage decided.\n"
+        "{table}\n\
+         orient2d asks which side of an edge a point is on, and incircle whether it is inside a\n\
+         triangle's circle. Each call goes to the first stage. One that cannot be sure passes it\n\
+         on: that is a failure, and costs time but never accuracy. The stages run from quick\n\
+         floating-point filters to exact arithmetic. Share is of all the predicate's calls.\n"
     )
 }

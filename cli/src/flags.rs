@@ -9,7 +9,7 @@ use tin::{Classes, Columns, Crs, Job, ReadOptions, Returns};
 #[derive(Args)]
 #[command(next_help_heading = "Surface")]
 pub struct SurfaceFlags {
-    /// Point files, which together make one mesh: LAS, LAZ, text, or `-` for text on standard input
+    /// Files or folders, which together make one mesh: LAS, LAZ, text, rasters, vector layers, or `-` for piped text
     #[arg(required = true, value_name = "INPUT", help_heading = None)]
     inputs: Vec<PathBuf>,
 
@@ -47,12 +47,17 @@ pub struct ReadFlags {
     /// Column or attribute that holds the height [default: z, or the geometry's own]
     #[arg(long, value_name = "NAME")]
     z_field: Option<String>,
+
+    /// Layer to read, of a vector file that has several
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
 }
 
 impl ReadFlags {
     pub fn into_options(self) -> ReadOptions {
         let mut options = ReadOptions::default();
-        (options.columns, options.z_field) = (self.columns, self.z_field);
+        (options.columns, options.z_field, options.layer) =
+            (self.columns, self.z_field, self.layer);
         options
     }
 }
@@ -103,14 +108,23 @@ fn classes(text: &str) -> Result<Classes, &'static str> {
 }
 
 fn bbox(text: &str) -> Result<Bounds, &'static str> {
-    let numbers: Result<Vec<f64>, _> =
-        text.split(',').map(|number| number.trim().parse()).collect();
-    match numbers.as_deref() {
-        Ok(&[west, south, east, north]) if west < east && south < north => {
+    match numbers(text).as_deref() {
+        Some(&[west, south, east, north]) if west < east && south < north => {
             Ok(Bounds { min: [west, south], max: [east, north] })
         }
         _ => Err(
             "give four numbers, the south-west corner and then the north-east, as in 0,0,100,50",
         ),
     }
+}
+
+pub fn point(text: &str) -> Result<[f64; 3], &'static str> {
+    let point = numbers(text).and_then(|numbers| <[f64; 3]>::try_from(numbers).ok());
+    point
+        .filter(|point| point.iter().all(|x| x.is_finite()))
+        .ok_or("give three numbers, as in 500000,5000000,0")
+}
+
+fn numbers(text: &str) -> Option<Vec<f64>> {
+    text.split(',').map(|number| number.trim().parse().ok()).collect()
 }

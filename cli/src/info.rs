@@ -14,7 +14,7 @@ use crate::terminal::Terminal;
 #[derive(Args)]
 #[command(after_help = "Example:\n  tin info points.laz")]
 pub struct Info {
-    /// Point files
+    /// Point files, or folders of them
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -27,7 +27,7 @@ impl Info {
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
         let mut status = ExitCode::SUCCESS;
         let options = self.reading.into_options();
-        for path in &self.inputs {
+        for path in &tin::Info::files(&self.inputs)? {
             match tin::Info::of(path, &options, terminal) {
                 Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}
                 Ok(_) => return Ok(ExitCode::FAILURE),

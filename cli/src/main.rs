@@ -2,6 +2,7 @@
 
 mod bench;
 mod build;
+mod check;
 mod flags;
 mod generate;
 mod info;
@@ -39,6 +40,7 @@ struct Cli {
 enum Command {
     Build(Box<build::Build>),
     Info(info::Info),
+    Check(check::Check),
     Generate(generate::Generate),
     Bench(bench::Bench),
 }
@@ -58,6 +60,7 @@ fn main() -> ExitCode {
     let result = pool.install(|| match cli.command {
         Command::Build(build) => build.run(&terminal),
         Command::Info(info) => info.run(&terminal),
+        Command::Check(check) => check.run(&terminal),
         Command::Generate(generate) => generate.run(&terminal),
         Command::Bench(bench) => bench.run(&terminal),
     });

@@ -17,8 +17,8 @@ pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, String
 
     static FILES: AtomicU64 = AtomicU64::new(0);
     let path = format!("/vsimem/tin-keys-{}.tif", FILES.fetch_add(1, Ordering::Relaxed));
-    gdal::config::set_error_handler(|_, _, _| ());
-    let wkt = gdal::vsi::create_mem_file(&path, tiff(keys, doubles, ascii)).and_then(|()| {
+    let wkt = crate::gdal::run(|| {
+        gdal::vsi::create_mem_file(&path, tiff(keys, doubles, ascii))?;
         let wkt = gdal::Dataset::open(&path).map(|dataset| dataset.projection());
         gdal::vsi::unlink_mem_file(&path).and(wkt)
     });

@@ -52,7 +52,15 @@ pub struct Stated {
 }
 
 impl Stated {
-    fn unreadable(problem: Option<String>) -> Self {
+    /// Blank text states nothing.
+    pub fn from_wkt(text: &str) -> Self {
+        match (!text.trim().is_empty()).then(|| Crs::from_wkt(text)).transpose() {
+            Ok(crs) => Self { crs, doubts: Vec::new() },
+            Err(problem) => Self::unreadable(Some(problem)),
+        }
+    }
+
+    pub fn unreadable(problem: Option<String>) -> Self {
         let doubt = problem.map(|problem| format!("its CRS cannot be read: {problem}"));
         Self { crs: None, doubts: doubt.into_iter().collect() }
     }
@@ -130,6 +138,29 @@ impl Crs {
         Self::from_node(&epsg::compound(horizontal, vertical.transpose()?))
     }
 
+    pub(crate) fn horizontal_code(&self) -> Option<u32> {
+        definition::code(&self.horizontal)
+    }
+
+    /// `EPSG:25832+7837`, or as much of that as there is.
+    pub(crate) fn codes(&self) -> Option<String> {
+        let vertical =
+            self.vertical.as_ref().and_then(definition::code).map(|code| format!("+{code}"));
+        Some(format!("EPSG:{}{}", self.horizontal_code()?, vertical.unwrap_or_default()))
+    }
+
+    /// The codes if they say it all, and otherwise the WKT.
+    pub(crate) fn in_one_line(&self) -> String {
+        let is_coded =
+            self.vertical.as_ref().is_none_or(|vertical| definition::code(vertical).is_some());
+        self.codes().filter(|_| is_coded).unwrap_or_else(|| self.wkt.replace(char::is_control, " "))
+    }
+
+    /// The unit of x and y, if it is a length.
+    pub(crate) fn metres(&self) -> Option<f64> {
+        definition::unit(&self.horizontal).filter(|_| self.kind != Kind::Geographic)
+    }
+
     pub(crate) fn kind(&self) -> Kind {
         self.kind
     }
@@ -152,7 +183,7 @@ impl Crs {
 
     /// The unit of z, measured in the unit of x and y. It is 1 unless both are known.
     pub(crate) fn height_scale(&self) -> f64 {
-        let units = self.height_unit.zip(definition::unit(&self.horizontal));
+        let units = self.height_unit.zip(self.metres());
         units.map_or(1.0, |(vertical, horizontal)| vertical / horizontal)
     }
 

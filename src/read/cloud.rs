@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use tin_mesh::{Bounds, Mesh, Point};
 
 use super::common_crs::CommonCrs;
-use super::{Filter, Options, Source, Tally, class_name, names, size};
+use super::{Filter, Options, Tally, class_name, expand, is_standard_input, names, open, size};
+use crate::crs::Stated;
 use crate::{Crs, Error, Observer, Phase, Result};
 
 /// The points that a filter kept, at least one, in file order.
@@ -25,13 +26,10 @@ impl Cloud {
         // Every header is checked before any points are read, with one file open at a time.
         let mut common = CommonCrs::new(assigned);
         for path in inputs {
-            let source = Source::open(path)?;
-            let is_empty = match &source {
-                Source::Las(file) => file.is_empty(),
-                source => matches!(source, Source::Empty),
-            };
-            if !is_empty {
-                common.add(path, source.crs())?;
+            if is_standard_input(path) {
+                common.add(path, Stated::default())?;
+            } else if let Some(file) = Some(open(path, options)?).filter(|file| !file.is_empty()) {
+                common.add(path, file.crs())?;
             }
         }
 
@@ -39,7 +37,14 @@ impl Cloud {
         let (mut points, mut tally) = (Vec::new(), Tally::default());
         for path in inputs {
             let before = tally.read;
-            Source::open(path)?.read(options, observer, &mut |batch| {
+            let file = open(path, options)?;
+            if options.filter.needs_echoes() && !file.has_echoes() && !file.is_empty() {
+                observer.warn(&format!(
+                    "{}: has no classes or returns, so all its points are kept",
+                    path.display()
+                ));
+            }
+            file.read(options, observer, &mut |batch| {
                 tally.add(&batch.tally);
                 append(&mut points, &batch.points).map_err(|problem| Error::input(path, problem))
             })?;
@@ -59,9 +64,9 @@ impl Cloud {
     }
 }
 
-/// One file's points, in their order.
+/// The points of a file or folder, in their order.
 pub fn read_points(path: &Path, options: &Options) -> Result<Vec<Point>> {
-    Cloud::read(&[path.to_owned()], options, None, &()).map(|cloud| cloud.points)
+    Cloud::read(&expand(&[path.to_owned()])?, options, None, &()).map(|cloud| cloud.points)
 }
 
 fn append(points: &mut Vec<Point>, more: &[Point]) -> Result<(), String> {

@@ -3,8 +3,13 @@
 mod cloud;
 mod common_crs;
 mod filter;
+mod folder;
 mod las;
+#[cfg(feature = "gdal")]
+mod raster;
 mod text;
+#[cfg(feature = "gdal")]
+mod vector;
 
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -12,7 +17,8 @@ use std::path::{Path, PathBuf};
 
 pub use cloud::{Cloud, read_points};
 pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
-pub use text::{Columns, read_short};
+pub use folder::expand;
+pub use text::{Columns, crs_file, read_short};
 
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
@@ -27,69 +33,106 @@ pub struct Options {
     pub columns: Option<Columns>,
     /// The column of a table, or the attribute of a vector layer, that holds the height.
     pub z_field: Option<String>,
+    /// The layer to read, of a vector file that has several.
+    pub layer: Option<String>,
 }
 
 /// Takes each batch of a file.
 pub type Sink<'a> = dyn FnMut(Batch) -> Result<()> + 'a;
 
-/// An open point file.
-pub enum Source {
-    Las(Box<las::LasFile>),
-    Text(text::TextFile),
-    /// A file of no bytes, whatever its extension.
-    Empty,
+/// An open file of some format.
+pub trait PointFile {
+    /// The format, in words.
+    fn format(&self) -> String;
+
+    fn crs(&self) -> Stated;
+
+    /// Whether it is known to have no points before it is read.
+    fn is_empty(&self) -> bool {
+        false
+    }
+
+    /// Whether its points have classes and returns.
+    fn has_echoes(&self) -> bool {
+        false
+    }
+
+    fn read(
+        self: Box<Self>,
+        options: &Options,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()>;
 }
 
-impl Source {
-    /// Tells LAS by its signature, and other formats by their extension.
-    pub fn open(path: &Path) -> Result<Self> {
-        let io = |error| Error::reading(path, &error);
-        if !path.metadata().map_err(io)?.is_file() {
-            return Err(Error::input(path, "is not a file; name the point files themselves"));
-        }
-        let mut file = File::open(path).map_err(io)?;
-        let mut signature = Vec::new();
-        (&mut file).take(4).read_to_end(&mut signature).and_then(|_| file.rewind()).map_err(io)?;
-        match (signature.as_slice(), extension(path).as_str()) {
-            (b"", _) => Ok(Self::Empty),
-            (b"LASF", _) => Ok(Self::Las(Box::new(las::LasFile::open(path, file)?))),
-            (_, "las" | "laz") => Err(Error::input(
-                path,
-                "is not a LAS or LAZ file, which would start with \"LASF\"; \
-                 unpack it if it is an archive, or rename it to .xyz if it is text",
-            )),
-            (_, end) if text::EXTENSIONS.contains(&end) => {
-                Ok(Self::Text(text::TextFile::new(path, file)?))
+/// The path that stands for standard input, which can be opened only once.
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Tells LAS and Esri grids by their content, and text by its extension. GDAL gets the rest.
+pub fn open(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
+    if is_standard_input(path) {
+        return Ok(Box::new(text::TextFile::new(path, std::io::stdin())?));
+    }
+    if path.to_str().is_some_and(|path| path.contains("://") || path.starts_with("/vsi"))
+        && !path.exists()
+    {
+        return Err(Error::input(path, "is not a local file; download or unpack it first"));
+    }
+    let io = |error| Error::reading(path, &error);
+    if !path.metadata().map_err(io)?.is_file() {
+        return Err(Error::input(
+            path,
+            "is not a regular file; pipe text to the input `-` instead",
+        ));
+    }
+    let mut file = File::open(path).map_err(io)?;
+    let mut signature = Vec::new();
+    (&mut file).take(4).read_to_end(&mut signature).and_then(|_| file.rewind()).map_err(io)?;
+    match (signature.as_slice(), extension(path).as_str()) {
+        (b"LASF", _) => Ok(Box::new(las::LasFile::open(path, file)?)),
+        ([_, ..], "las" | "laz") => Err(Error::input(
+            path,
+            "is not a LAS or LAZ file, which would start with \"LASF\"; \
+             unpack it if it is an archive, or rename it to .xyz if it is text",
+        )),
+        (signature, end) if signature.is_empty() || text::EXTENSIONS.contains(&end) => {
+            match text::TextFile::new(path, file)? {
+                grid if grid.is_esri_grid() => through_gdal(path, options),
+                table => Ok(Box::new(table)),
             }
-            _ => Err(Error::input(
-                path,
-                "has an unknown format; tin reads .las, .laz, .xyz and .txt",
-            )),
         }
+        _ => through_gdal(path, options),
     }
+}
 
-    pub fn format(&self) -> String {
-        match self {
-            Self::Las(file) => file.format(),
-            Self::Text(_) => "text".to_owned(),
-            Self::Empty => "an empty file".to_owned(),
-        }
+#[cfg(feature = "gdal")]
+fn through_gdal(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
+    let unknown = |problem: String| {
+        let why =
+            if problem.contains("NULL pointer") { String::new() } else { format!(" ({problem})") };
+        Error::input(
+            path,
+            format!(
+                "is not .las, .laz, a table of text, or a raster or vector file that GDAL can read by itself{why}"
+            ),
+        )
+    };
+    let dataset = crate::gdal::run(|| crate::gdal::open(path)).map_err(unknown)?;
+    if dataset.raster_count() > 0 && options.layer.is_none() {
+        return Ok(Box::new(raster::Raster::new(path, dataset)?));
     }
+    Ok(Box::new(vector::Vector::new(path, dataset, options.layer.as_deref())?))
+}
 
-    pub fn crs(&self) -> Stated {
-        match self {
-            Self::Las(file) => file.crs(),
-            Self::Text(_) | Self::Empty => Stated::default(),
-        }
-    }
-
-    pub fn read(self, options: &Options, observer: &dyn Observer, sink: &mut Sink) -> Result<()> {
-        match self {
-            Self::Las(file) => file.read(&options.filter, observer, sink),
-            Self::Text(file) => file.read(options, observer, sink),
-            Self::Empty => Ok(()),
-        }
-    }
+#[cfg(not(feature = "gdal"))]
+fn through_gdal(path: &Path, _: &Options) -> Result<Box<dyn PointFile>> {
+    let needs = crate::error::NEEDS_GDAL;
+    Err(Error::input(
+        path,
+        format!("is not .las, .laz or a table of text; a raster or vector file {needs}"),
+    ))
 }
 
 /// The extension, in lower case.

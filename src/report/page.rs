@@ -42,6 +42,7 @@ pub fn render(inputs: &[PathBuf], surface: &Surface, failures: &FailureMap) -> S
                     .square { img src=(relief.with_failures(failures)) alt="Map of filter failures"; }
                     @match failures.most() {
                         0 => figcaption { "Nowhere." },
+                        1 => figcaption { "Each mark is one failure." },
                         most => (legend(&HEAT, &["1".to_owned(), format!("{} in a cell", grouped(most.into()))])),
                     }
                 }

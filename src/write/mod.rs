@@ -1,43 +1,182 @@
-//! Writing meshes. A format is one function that streams a [`Layer`] into a file.
+//! Writing meshes. A format is one function that streams a [`Layer`] to a path, and a line here.
 
 mod attributes;
+mod dxf;
+mod geojson;
+mod glb;
 mod gpkg;
+mod landxml;
+mod obj;
+#[cfg(feature = "gdal")]
+mod ogr;
+mod ply;
 mod points;
 mod staged_file;
 
 use std::fs::File;
-use std::io;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use tin_mesh::Mesh;
+use tin_mesh::{Mesh, Point, VertexId};
 
 pub use attributes::{Attribute, normal};
 pub use points::{PointSet, Record, write_points};
 pub use staged_file::{StagedFile, discard_unfinished_files};
 
-use crate::{Crs, Error, Observer, Result};
+use crate::{Crs, Error, Job, Observer, Result};
+
+pub struct Format {
+    extension: &'static str,
+    pub write: fn(&Layer, &Path) -> io::Result<()>,
+    /// The extensions of the other files that belong to one of this format.
+    pub companions: &'static [&'static str],
+    takes: Takes,
+}
+
+/// The option that a format has a use for.
+#[derive(Clone, Copy, PartialEq)]
+enum Takes {
+    Nothing,
+    Attributes,
+    Origin,
+}
+
+const FORMATS: &[Format] = &[
+    Format { extension: "gpkg", write: gpkg::write, companions: &[], takes: Takes::Attributes },
+    Format { extension: "ply", write: ply::write, companions: &[], takes: Takes::Nothing },
+    Format { extension: "obj", write: obj::write, companions: &[], takes: Takes::Origin },
+    Format { extension: "glb", write: glb::write, companions: &[], takes: Takes::Origin },
+    Format { extension: "xml", write: landxml::write, companions: &[], takes: Takes::Nothing },
+    Format { extension: "dxf", write: dxf::write, companions: &["prj"], takes: Takes::Nothing },
+    #[cfg(feature = "gdal")]
+    Format {
+        extension: "shp",
+        write: ogr::shapefile,
+        companions: ogr::SHAPEFILE_PARTS,
+        takes: Takes::Attributes,
+    },
+    #[cfg(feature = "gdal")]
+    Format { extension: "fgb", write: ogr::flatgeobuf, companions: &[], takes: Takes::Attributes },
+    Format {
+        extension: "geojson",
+        write: geojson::write,
+        companions: &[],
+        takes: Takes::Attributes,
+    },
+];
+
+const THROUGH_GDAL: [&str; 2] = ["shp", "fgb"];
+
+impl Format {
+    /// The format that a path's extension asks for, if it suits the job's options.
+    pub fn of(path: &Path, job: &Job) -> Result<&'static Self> {
+        let refuse = |problem: String| Err(Error::usage(format!("{}: {problem}", path.display())));
+        let list = |keep: &dyn Fn(&&Self) -> bool| {
+            FORMATS
+                .iter()
+                .filter(keep)
+                .map(|format| format!(".{}", format.extension))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let extension = crate::read::extension(path);
+        let Some(format) = FORMATS.iter().find(|format| format.extension == extension) else {
+            return match THROUGH_GDAL.contains(&extension.as_str()) {
+                true => {
+                    Err(Error::output(path, format!("this format {}", crate::error::NEEDS_GDAL)))
+                }
+                false => refuse(format!("a mesh must end in one of {}", list(&|_| true))),
+            };
+        };
+        let asked = [
+            (Takes::Attributes, "--attributes", !job.attributes.is_empty()),
+            (Takes::Origin, "--origin", job.origin.is_some()),
+        ];
+        match asked.into_iter().find(|&(option, _, is_asked)| is_asked && format.takes != option) {
+            Some((option, flag, _)) => {
+                refuse(format!("{flag} is only for {}", list(&|format| format.takes == option)))
+            }
+            None => Ok(format),
+        }
+    }
+}
 
 /// What a format writes.
 pub struct Layer<'a> {
     mesh: &'a Mesh,
+    triangle_count: u64,
     crs: Option<&'a Crs>,
+    height_scale: f64,
     /// Each attribute once.
     attributes: Vec<Attribute>,
+    origin: Option<Point>,
+    /// The output as the user named it.
+    path: &'a Path,
+    observer: &'a dyn Observer,
 }
 
 impl<'a> Layer<'a> {
-    pub fn new(mesh: &'a Mesh, crs: Option<&'a Crs>, wanted: &[Attribute]) -> Self {
-        let first_mentions = wanted.iter().enumerate().filter(|&(i, a)| !wanted[..i].contains(a));
-        Self { mesh, crs, attributes: first_mentions.map(|(_, &attribute)| attribute).collect() }
+    pub fn new(
+        surface: &'a crate::Surface,
+        job: &Job,
+        path: &'a Path,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        let first_mentions =
+            job.attributes.iter().enumerate().filter(|&(i, a)| !job.attributes[..i].contains(a));
+        Self {
+            mesh: &surface.mesh,
+            triangle_count: surface.report.mesh.triangles,
+            crs: surface.crs.as_ref(),
+            height_scale: surface.crs.as_ref().map_or(1.0, Crs::height_scale),
+            attributes: first_mentions.map(|(_, &attribute)| attribute).collect(),
+            origin: job.origin,
+            path,
+            observer,
+        }
+    }
+
+    /// The triangles in spatial order, which count as progress as they are taken.
+    fn triangles(&self) -> impl Iterator<Item = [VertexId; 3]> + Send {
+        let report = |(index, triangle)| {
+            if index % 4096 == 4095 {
+                self.observer.advance(4096);
+            }
+            triangle
+        };
+        self.mesh.sorted_triangles().flatten().enumerate().map(report)
+    }
+
+    fn warn(&self, problem: &str) {
+        self.observer.warn(&format!("{}: {problem}", self.path.display()));
     }
 }
 
-pub type Format = fn(&Layer, &mut File, &dyn Observer) -> io::Result<()>;
+/// Creates a file, and has `fill` write it through a buffer.
+fn buffered(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 20, File::create(path)?);
+    fill(&mut out)?;
+    out.flush()
+}
 
-/// The format that a path's extension asks for.
-pub fn format(path: &Path) -> Result<Format> {
-    match crate::read::extension(path).as_str() {
-        "gpkg" => Ok(gpkg::write),
-        _ => Err(Error::usage(format!("{}: a mesh must end in .gpkg", path.display()))),
-    }
+/// Each coordinate after a space, in the fewest digits that read back exactly.
+fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
+    let mut digits = zmij::Buffer::new();
+    numbers.iter().try_for_each(|&number| {
+        out.write_all(b" ").and_then(|()| out.write_all(digits.format(number).as_bytes()))
+    })
+}
+
+/// The same for a triangle's vertex numbers, counted from 1.
+fn write_ids(out: &mut impl Write, triangle: [VertexId; 3]) -> io::Result<()> {
+    let [a, b, c] = triangle.map(|vertex| vertex.index() + 1);
+    write!(out, "{a} {b} {c}")
+}
+
+/// An error that is the format's own limit, and has its own remedy.
+fn refusal(problem: impl Into<String>) -> io::Error {
+    io::Error::other(problem.into())
 }

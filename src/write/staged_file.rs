@@ -1,31 +1,32 @@
-//! Output that appears whole or not at all: it is written beside its target, then renamed.
+//! Output that appears whole or not at all: it is written in a hidden folder beside its target, and
+//! then renamed. A format may have several files, which share the target's stem.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tempfile::NamedTempFile;
+use tempfile::{TempDir, TempPath};
 
 use crate::{Error, Result};
 
-/// The temporary files that exist now, or `None` once they have been discarded for good.
+/// The temporary folders that exist now, or `None` once they have been discarded for good.
 static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
 fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Deletes the partial output of every running job, and lets no job start another file.
+/// Deletes the partial output of every running job, and lets no job start or finish another file.
 /// Call it from an interrupt handler, just before the process exits.
 pub fn discard_unfinished_files() {
-    for path in unfinished().take().unwrap_or_default() {
-        // The process is ending, and has nobody left to tell of a failure.
-        let _ = std::fs::remove_file(path);
+    for folder in unfinished().take().unwrap_or_default() {
+        // The job may create a file meanwhile. The process is ending, and has nobody to tell.
+        let _ = fs::remove_dir_all(&folder).or_else(|_| fs::remove_dir_all(&folder));
     }
 }
 
-/// A temporary file's entry in `UNFINISHED`.
+/// A temporary folder's entry in `UNFINISHED`.
 struct Registration(PathBuf);
 
 impl Drop for Registration {
@@ -38,72 +39,128 @@ impl Drop for Registration {
 pub struct StagedFile {
     /// The path as the user gave it.
     path: PathBuf,
-    /// The same, with links followed.
-    target: PathBuf,
+    /// The same with links followed, and then its companions.
+    targets: Vec<PathBuf>,
     overwrite: bool,
-    temporary: NamedTempFile,
+    folder: TempDir,
     _registration: Registration,
 }
 
 impl StagedFile {
     /// Fails at once if the target may not be replaced or its folder cannot be written.
     pub fn create(path: &Path, overwrite: bool, inputs: &[PathBuf]) -> Result<Self> {
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-            return Err(Error::output(path, "is also an input; choose another name"));
-        }
-        check_target(path, &target, overwrite)?;
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".tin-").suffix(".part");
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-
-        let mut unfinished = unfinished();
-        let paths = unfinished.as_mut().ok_or_else(|| Error::output(path, "interrupted"))?;
-        let temporary = builder.tempfile_in(target.parent().unwrap_or(Path::new("")));
-        let temporary = temporary.map_err(|error| Error::writing(path, &error))?;
-        paths.push(temporary.path().to_owned());
-        let _registration = Registration(temporary.path().to_owned());
-        Ok(Self { path: path.to_owned(), target, overwrite, temporary, _registration })
+        Self::with_companions(path, &[], overwrite, inputs)
     }
 
-    /// Fills the file. One that will replace another takes its permissions and is synced, so that
-    /// a power cut cannot lose both.
+    /// The same for a format that may also have files with these extensions. Old ones that it does
+    /// not write again are removed, since they would describe the old data.
+    pub fn with_companions(
+        path: &Path,
+        companions: &[&str],
+        overwrite: bool,
+        inputs: &[PathBuf],
+    ) -> Result<Self> {
+        let target = if path.is_symlink() { path.canonicalize().ok() } else { None };
+        let target = target.unwrap_or_else(|| path.to_owned());
+        let mut targets: Vec<PathBuf> =
+            companions.iter().map(|end| target.with_extension(end)).collect();
+        targets.insert(0, target);
+        for target in &targets {
+            let is_same = |input: &PathBuf| {
+                input
+                    .canonicalize()
+                    .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
+            };
+            if inputs.iter().any(is_same) {
+                return Err(Error::output(target, "is also an input; choose another name"));
+            }
+            check_target(target, overwrite)?;
+        }
+        let mut unfinished = unfinished();
+        let paths = unfinished.as_mut().ok_or_else(|| Error::output(path, "interrupted"))?;
+        let parent = targets[0].parent().unwrap_or(Path::new(""));
+        let folder = tempfile::Builder::new().prefix(".tin-").suffix(".part").tempdir_in(parent);
+        let folder = folder.map_err(|error| Error::writing(path, &error))?;
+        paths.push(folder.path().to_owned());
+        let _registration = Registration(folder.path().to_owned());
+        Ok(Self { path: path.to_owned(), targets, overwrite, folder, _registration })
+    }
+
+    fn staged(&self, target: &Path) -> PathBuf {
+        self.folder.path().join(target.file_name().unwrap_or_default())
+    }
+
+    /// Fills the file.
     pub fn write(&mut self, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
-        let file = self.temporary.as_file_mut();
-        let filled = fill(file).and_then(|()| match self.target.metadata() {
-            Ok(old) => {
+        self.write_at(|path| fill(&mut File::create(path)?))
+    }
+
+    /// Has `create` make the file at a path, with any companions beside it. A file that will replace
+    /// another takes its permissions and is synced, so that a power cut cannot lose both.
+    pub fn write_at(&mut self, create: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
+        let secure = |target: &PathBuf| match (target.metadata(), self.staged(target)) {
+            (Ok(old), staged) if staged.exists() => {
+                let file = File::options().write(true).open(staged)?;
                 // Not every file system has permissions.
                 let _ = file.set_permissions(old.permissions());
                 file.sync_all()
             }
-            Err(_) => Ok(()),
-        });
-        filled.map_err(|error| Error::writing(&self.path, &error))
+            _ => Ok(()),
+        };
+        let written = create(&self.staged(&self.targets[0]))
+            .and_then(|()| self.targets.iter().try_for_each(secure));
+        written.map_err(|error| Error::writing(&self.path, &error))
     }
 
+    /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
     pub fn commit(self) -> Result<()> {
-        check_target(&self.path, &self.target, self.overwrite)?;
-        let renamed = match self.temporary.persist_noclobber(&self.target) {
-            // Some file systems cannot rename on condition. The check above has to do for those.
+        self.targets.iter().try_for_each(|target| check_target(target, self.overwrite))?;
+        let unfinished = unfinished();
+        if unfinished.is_none() {
+            return Err(Error::output(&self.path, "interrupted"));
+        }
+        let mut done = Vec::new();
+        let result = self.rename_all(&mut done);
+        if result.is_err() {
+            done.iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
+        }
+        result.map_err(|error| Error::writing(&self.path, &error))
+    }
+
+    /// The main file goes last, in one step, so nothing needs to be undone after it.
+    fn rename_all(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
+        for (index, companion) in self.targets.iter().enumerate().skip(1) {
+            let aside = self.folder.path().join(format!("old-{index}"));
+            for (from, to) in
+                [(companion.clone(), aside), (self.staged(companion), companion.clone())]
+            {
+                if from.exists() {
+                    fs::rename(&from, &to)?;
+                    done.push((from, to));
+                }
+            }
+        }
+        let target = &self.targets[0];
+        match TempPath::try_from_path(self.staged(target))?.persist_noclobber(target) {
+            // Some file systems cannot rename on condition. The check before has to do for those.
             Err(failed)
                 if self.overwrite || failed.error.kind() != io::ErrorKind::AlreadyExists =>
             {
-                failed.file.persist(&self.target)
+                failed.path.persist(target)
             }
             renamed => renamed,
-        };
-        renamed.map(drop).map_err(|failed| Error::writing(&self.path, &failed.error))
+        }
+        .map_err(|failed| failed.error)
     }
 }
 
-fn check_target(path: &Path, target: &Path, overwrite: bool) -> Result<()> {
+fn check_target(target: &Path, overwrite: bool) -> Result<()> {
     match target.symlink_metadata() {
         Ok(existing) if !existing.is_file() => {
-            return Err(Error::output(path, "exists and is not a file; choose another name"));
+            return Err(Error::output(target, "exists and is not a file; choose another name"));
         }
         Ok(_) if !overwrite => {
-            return Err(Error::output(path, "already exists; add --overwrite to replace it"));
+            return Err(Error::output(target, "already exists; add --overwrite to replace it"));
         }
         _ => {}
     }
@@ -115,7 +172,7 @@ fn check_target(path: &Path, target: &Path, overwrite: bool) -> Result<()> {
             let journal = journal.display();
             let problem =
                 format!("is being edited; close it in the other program, or delete {journal}");
-            return Err(Error::output(path, problem));
+            return Err(Error::output(target, problem));
         }
     }
     Ok(())

@@ -5,13 +5,13 @@ use rand_pcg::Pcg64;
 use tin_mesh::{Bounds, Error, Point};
 use tin_predicates::polynomials::Orient2d;
 use tin_predicates::stages::BigInt;
-use tin_predicates::{Location, Polygon, Polynomial, point_in_ring, point_in_ring_with};
+use tin_predicates::{Location, Polygon, Polynomial, Sign, point_in_ring, point_in_ring_with};
 
 use crate::kernels::plain;
 use crate::stopwatch::{over, race};
 use crate::{Options, Table};
 
-const QUERIES: usize = 10_000;
+const QUERIES: usize = 40_000;
 
 pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     let (name, points) = match &options.input {
@@ -28,13 +28,15 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     };
     let count = options.points.unwrap_or(QUERIES);
     let anywhere: Vec<_> = (0..count).map(|_| between(min, max, random.random())).collect();
-    let near = |_| {
+    // Points at tenths of an edge are often exactly on it. Others only come close.
+    let near = |query: usize| {
+        let share = if query.is_multiple_of(2) {
+            f64::from(random.random_range(1..10)) / 10.0
+        } else {
+            random.random()
+        };
         let edge = random.random_range(0..ring.len());
-        between(
-            ring[edge],
-            ring[(edge + 1) % ring.len()],
-            [f64::from(random.random_range(1..10)) / 10.0; 2],
-        )
+        between(ring[edge], ring[(edge + 1) % ring.len()], [share; 2])
     };
     let near: Vec<_> = (0..count).map(near).collect();
     let title = |kind: &str| {
@@ -57,14 +59,15 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
             &near,
             "under 10",
         )
-        .paper(["365 or 2716, by compiler flags", "2714"]),
+        .paper([2716_usize, 365, 2714]),
     ])
 }
 
 fn table(table: Table, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> Table {
     let polygon = Polygon::new(ring.to_vec(), []);
-    let methods: [&dyn Fn(&[f64; 2]) -> Location; 3] = [
+    let methods: [&dyn Fn(&[f64; 2]) -> Location; 4] = [
         &|&point| point_in_ring_with(point, ring, |args| plain::<Orient2d>(&args)),
+        &|&point| point_in_ring_with(point, ring, fused),
         &|&point| point_in_ring(point, ring),
         &|&point| polygon.locate(point),
     ];
@@ -76,10 +79,10 @@ fn table(table: Table, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> 
     let timed = &queries[..queries.len().min(1000)];
     let times = race(15, methods.map(|method| over(timed, method)));
     table
-        .rows(["plain floats", "exact", "exact, indexed"])
+        .rows(["plain floats", "plain floats, fused", "exact", "exact, indexed"])
         .column("ns a query", times.iter().map(|times| times.nanoseconds_each(timed.len())))
         .column("% over plain", times.iter().map(|ours| ours.per_cent_over(&times[0])))
-        .paper([None, Some(paper)])
+        .paper([None, None, Some(paper)])
         .column(
             "wrong",
             answers
@@ -92,6 +95,11 @@ fn table(table: Table, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> 
                 answers.iter().filter(|&&answer| answer == Location::Boundary).count()
             }),
         )
+}
+
+/// Plain floats as a C compiler contracts them for a processor with fused multiply-add.
+fn fused([a, b, c]: [[f64; 2]; 3]) -> Sign {
+    Sign::of((a[0] - c[0]).mul_add(b[1] - c[1], -(a[1] - c[1]) * (b[0] - c[0])))
 }
 
 /// A star-shaped ring with bays at many scales, in degrees to four decimals as a map has them.

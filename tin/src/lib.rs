@@ -13,6 +13,7 @@
 //! magnitude. Where four points lie on one circle, the diagonal avoids the lexicographically
 //! largest, so the set of triangles depends on the set of points alone.
 
+mod audit;
 mod blocks;
 mod bounds;
 mod builder;
@@ -27,6 +28,7 @@ mod order;
 mod topology;
 mod validate;
 
+pub use audit::{Audit, Finding, Flaw};
 pub use bounds::Bounds;
 pub use builder::{Builder, Statistics};
 pub use duplicates::Duplicates;

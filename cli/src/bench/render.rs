@@ -30,8 +30,7 @@ pub fn html(results: &Results) -> String {
         p.note { (METHOD) " Shorter bars are quicker. Figures in italics are the paper's, from its authors' machine." }
         @for table in results.iter().flat_map(|(_, tables)| tables) { (chart(table)) }
     };
-    let names: Vec<&str> = results.iter().map(|(name, _)| *name).collect();
-    page("Benchmarks", &names.join(", "), &content)
+    page("Benchmarks", "Exact predicates, beside their papers", &content)
 }
 
 /// A table in which each time has its bar, to the scale of its column.
@@ -42,18 +41,23 @@ fn chart(table: &Table) -> Markup {
         table.rows.iter().filter_map(|row| time(&row.cells[column])).fold(0.0, f64::max)
     };
     let timed_columns = (0..table.columns.len()).filter(|&column| longest(column) > 0.0).count();
+    // A lone column of times has room for its bars beside it.
+    let is_wide = |column: usize| timed_columns == 1 && longest(column) > 0.0;
     html! {
         section {
             h2 { (table.title) }
             p.note { (table.note) }
             .scroll { table {
-                thead { tr { th {} @for column in &table.columns { th.paper[column.source == Source::Paper] { (column.name) } } } }
+                thead { tr { th {} @for (index, column) in table.columns.iter().enumerate() {
+                    th.paper[column.source == Source::Paper] colspan=[(is_wide(index)).then_some(2)] { (column.name) }
+                } } }
                 @for row in &table.rows {
                     tr {
                         th { (row.label) }
                         @for (index, (cell, column)) in row.cells.iter().zip(&table.columns).enumerate() {
                             @match time(cell) {
-                                Some(time) => td.timed.chart[timed_columns == 1] { (cell) (bar(time / longest(index))) },
+                                time if is_wide(index) => { td.chart { (bar(time.unwrap_or(0.0) / longest(index))) } td { (cell) } },
+                                Some(time) => td.timed { (cell) (bar(time / longest(index))) },
                                 None => td.paper[column.source == Source::Paper] { (cell) },
                             }
                         }

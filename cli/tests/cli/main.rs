@@ -1,9 +1,15 @@
 //! The real program, run on files that the tests make.
 
 mod bad_input;
+mod bench;
 mod build;
+mod check;
 mod crs;
 mod fixtures;
+mod formats;
 mod gdal;
+mod gdal_input;
 mod output;
+mod page;
 mod sandbox;
+mod text;

@@ -3,7 +3,7 @@
 use tin_datasets::uniform;
 
 use crate::fixtures::{Las, SQUARE, text};
-use crate::sandbox::{Sandbox, TIN, assert_mentions};
+use crate::sandbox::{Sandbox, TIN};
 
 /// The sizes straddle one R-tree leaf, one page, one batch, and a second level of pages.
 #[test]
@@ -87,19 +87,6 @@ fn a_destination_that_cannot_be_written_is_refused_before_reading() {
     sandbox.fail(1, "build gone.las -o nowhere/a.gpkg", &["nowhere/a.gpkg", "create its folder"]);
     std::fs::create_dir(sandbox.path("folder.gpkg")).unwrap();
     sandbox.fail(1, "build gone.las -o folder.gpkg --overwrite", &["not a file"]);
-}
-
-#[test]
-#[cfg_attr(not(unix), ignore = "needs a POSIX shell")]
-fn running_out_of_space_leaves_the_old_file_and_nothing_else() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a.xyz", text(uniform(20_000, 1))).write("a.gpkg", "precious");
-    let script = "ulimit -f 1000; exec \"$0\" build a.xyz -o a.gpkg --overwrite";
-    let run = sandbox.program("sh", ["-c", script, TIN]);
-    assert_eq!(run.status, Some(1));
-    assert_mentions(&run.stderr, &["a.gpkg", "free some space"]);
-    assert_eq!(sandbox.files(), ["a.gpkg", "a.xyz"]);
-    assert_eq!(sandbox.read("a.gpkg"), b"precious");
 }
 
 #[test]

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use self::header::Header;
 use self::laz::Compression;
-use super::{Batch, Filter, Sink};
+use super::{Batch, Filter, Options, PointFile, Sink};
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
 
@@ -37,23 +37,12 @@ struct Piece {
     points: u64,
 }
 
-impl LasFile {
-    pub fn open(path: &Path, mut file: File) -> Result<Self> {
-        let fail = |problem| Error::input(path, problem);
-        let header = Header::read(&mut file).map_err(fail)?;
-        let compression = Compression::of(&header).map_err(fail)?;
-        let file = Self { path: path.to_owned(), file: Mutex::new(file), header, compression };
-        if file.compression.is_none() && file.plain_records() < file.header.points {
-            return Err(file.truncated(file.plain_records()));
-        }
-        Ok(file)
-    }
-
-    pub fn is_empty(&self) -> bool {
+impl PointFile for LasFile {
+    fn is_empty(&self) -> bool {
         self.header.points == 0
     }
 
-    pub fn format(&self) -> String {
+    fn format(&self) -> String {
         let Header { version, layout, .. } = &self.header;
         let compression = match (&self.compression, self.header.is_copc) {
             (None, _) => "",
@@ -63,11 +52,21 @@ impl LasFile {
         format!("LAS {version}, point format {}{compression}", layout.format)
     }
 
-    pub fn crs(&self) -> Stated {
+    fn crs(&self) -> Stated {
         self.header.crs_records.crs()
     }
 
-    pub fn read(self, filter: &Filter, observer: &dyn Observer, sink: &mut Sink) -> Result<()> {
+    fn has_echoes(&self) -> bool {
+        true
+    }
+
+    fn read(
+        self: Box<Self>,
+        options: &Options,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let filter = &options.filter;
         let mut bounds = tin_mesh::Bounds::EMPTY;
         let mut sink = |batch: Batch| {
             bounds = bounds.union(batch.tally.bounds);
@@ -92,6 +91,19 @@ impl LasFile {
             ));
         }
         Ok(())
+    }
+}
+
+impl LasFile {
+    pub fn open(path: &Path, mut file: File) -> Result<Self> {
+        let fail = |problem| Error::input(path, problem);
+        let header = Header::read(&mut file).map_err(fail)?;
+        let compression = Compression::of(&header).map_err(fail)?;
+        let file = Self { path: path.to_owned(), file: Mutex::new(file), header, compression };
+        if file.compression.is_none() && file.plain_records() < file.header.points {
+            return Err(file.truncated(file.plain_records()));
+        }
+        Ok(file)
     }
 
     fn lock(&self) -> std::sync::MutexGuard<'_, File> {

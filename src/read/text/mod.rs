@@ -17,7 +17,8 @@ pub use columns::Columns;
 
 use self::layout::Layout;
 use self::lines::{Lines, is_remark, shown};
-use super::{Batch, Options, Sink};
+use super::{Batch, Options, PointFile, Sink};
+use crate::crs::Stated;
 use crate::{Error, Observer, Result};
 
 pub const EXTENSIONS: [&str; 9] = ["xyz", "csv", "txt", "pts", "asc", "pnt", "tsv", "xy", "dat"];
@@ -43,8 +44,43 @@ impl TextFile {
         has(b"ncols") && has(b"nrows")
     }
 
-    pub fn read(
-        mut self,
+    fn expect_no_rows(mut self, head: usize) -> Result<()> {
+        let check = |number: u64, line: &[u8]| match number <= head as u64 || is_remark(line) {
+            true => Ok(()),
+            false => Err(format!(
+                "has no points in its first {head} lines; delete what comes before them"
+            )),
+        };
+        while self
+            .lines
+            .next_chunk(check)
+            .map_err(|problem| Error::input(&self.path, problem))?
+            .is_some()
+        {}
+        Ok(())
+    }
+}
+
+impl PointFile for TextFile {
+    fn format(&self) -> String {
+        "text".to_owned()
+    }
+
+    fn crs(&self) -> Stated {
+        match crs_file(&self.path).map(|path| read_short(&path)) {
+            Some(Ok(wkt)) => Stated::from_wkt(&wkt),
+            unread => {
+                Stated::unreadable(unread.and_then(Result::err).map(|error| error.to_string()))
+            }
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.lines.head().next().is_none()
+    }
+
+    fn read(
+        mut self: Box<Self>,
         options: &Options,
         observer: &dyn Observer,
         sink: &mut Sink,
@@ -93,22 +129,11 @@ impl TextFile {
         }
         Ok(())
     }
+}
 
-    fn expect_no_rows(mut self, head: usize) -> Result<()> {
-        let check = |number: u64, line: &[u8]| match number <= head as u64 || is_remark(line) {
-            true => Ok(()),
-            false => Err(format!(
-                "has no points in its first {head} lines; delete what comes before them"
-            )),
-        };
-        while self
-            .lines
-            .next_chunk(check)
-            .map_err(|problem| Error::input(&self.path, problem))?
-            .is_some()
-        {}
-        Ok(())
-    }
+/// The `.prj` beside a file, if there is one.
+pub fn crs_file(path: &Path) -> Option<PathBuf> {
+    ["prj", "PRJ"].into_iter().map(|end| path.with_extension(end)).find(|path| path.is_file())
 }
 
 /// A short text file, such as a `.prj`, in any of the encodings that a table may have.

@@ -10,6 +10,7 @@ mod schema;
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
 
 use rayon::prelude::*;
 use tin_mesh::{Bounds, Point, VertexId};
@@ -18,15 +19,15 @@ use self::btree::{Database, Leaves, Value};
 use self::rtree::{FANOUT, Level};
 use self::schema::Schema;
 use super::Layer;
-use crate::{Crs, Observer};
 
 /// Triangles encoded at a time: whole R-tree leaves, about 1 MB in all.
 const BATCH: usize = 128 * FANOUT;
 /// Batches in hand at a time.
 const GROUP: usize = 4;
 
-/// The 8-byte GeoPackage header, then the WKB of a polygon with one ring of four points.
-const GEOMETRY_BYTES: usize = 8 + 13 + 4 * 24;
+/// The well-known binary of a polygon with one ring of four points.
+const WKB_BYTES: usize = 13 + 4 * 24;
+const LITTLE_ENDIAN: u8 = 1;
 
 /// A run of triangles, as pages of each table.
 #[derive(Default)]
@@ -36,21 +37,21 @@ struct Batch {
     triangles: Vec<[VertexId; 3]>,
 }
 
-pub fn write(layer: &Layer, file: &mut File, observer: &dyn Observer) -> io::Result<()> {
+pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
     let bounds = Bounds::of(layer.mesh.vertices());
-    let count = layer.mesh.triangle_count() as u64;
+    let count = layer.triangle_count;
     let schema = Schema::new(layer, bounds, count).map_err(io::Error::other)?;
-    let mut database = Database::new(file, schema.image)?;
+    let mut file = File::create(path)?;
+    let mut database = Database::new(&mut file, schema.image)?;
     let mut features = btree::Table::new(schema.features);
     let mut index = rtree::Index::new(schema.index);
 
-    let mut triangles = layer.mesh.sorted_triangles().flatten();
+    let mut triangles = layer.triangles();
     let (mut ready, mut next): ([Batch; GROUP], [Batch; GROUP]) = Default::default();
     // One more turn than there are groups, to write the last.
     for group in 0..=count.div_ceil((GROUP * BATCH) as u64) {
         let write = |batch: &Batch| {
             features.append(&batch.features, &mut database)?;
-            observer.advance(batch.triangles.len() as u64);
             index.append_leaves(&batch.index, &mut database)
         };
         let encode = || {
@@ -79,7 +80,6 @@ impl Batch {
     fn encode(&mut self, layer: &Layer, srs_id: i32, before: u64) {
         self.features.clear();
         self.index.start_leaves(before);
-        let height_scale = layer.crs.map_or(1.0, Crs::height_scale);
         for (id, &triangle) in (before + 1..).zip(&self.triangles) {
             let corners = layer.mesh.corners(triangle);
             let geometry = geometry(srs_id, corners);
@@ -88,7 +88,7 @@ impl Batch {
             } else {
                 let mut row = [Value::Blob(&geometry); 4];
                 for (value, attribute) in row[1..].iter_mut().zip(&layer.attributes) {
-                    *value = Value::Real(attribute.of(corners, height_scale));
+                    *value = Value::Real(attribute.of(corners, layer.height_scale));
                 }
                 self.features.push(id, &row[..=layer.attributes.len()]);
             }
@@ -101,15 +101,20 @@ impl Batch {
 /// The envelope is optional, and left out: it would add a quarter to the file to spare readers the
 /// minimum and maximum of three points.
 #[inline]
-fn geometry(srs_id: i32, [a, b, c]: [Point; 3]) -> [u8; GEOMETRY_BYTES] {
-    const LITTLE_ENDIAN: u8 = 1;
-    const POLYGON_Z: u32 = 1003;
-    let mut bytes = [0; GEOMETRY_BYTES];
+fn geometry(srs_id: i32, corners: [Point; 3]) -> [u8; 8 + WKB_BYTES] {
+    let mut bytes = [0; 8 + WKB_BYTES];
     bytes[..4].copy_from_slice(&[b'G', b'P', 0, LITTLE_ENDIAN]);
     bytes[4..8].copy_from_slice(&srs_id.to_le_bytes());
-    bytes[8] = LITTLE_ENDIAN;
-    bytes[9..21].copy_from_slice([POLYGON_Z, 1, 4].map(u32::to_le_bytes).as_flattened());
-    for (place, x) in bytes[21..].as_chunks_mut().0.iter_mut().zip([a, b, c, a].as_flattened()) {
+    bytes[8..].copy_from_slice(&wkb(corners));
+    bytes
+}
+
+#[inline]
+pub fn wkb([a, b, c]: [Point; 3]) -> [u8; WKB_BYTES] {
+    const POLYGON_Z: u32 = 1003;
+    let mut bytes = [LITTLE_ENDIAN; WKB_BYTES];
+    bytes[1..13].copy_from_slice([POLYGON_Z, 1, 4].map(u32::to_le_bytes).as_flattened());
+    for (place, x) in bytes[13..].as_chunks_mut().0.iter_mut().zip([a, b, c, a].as_flattened()) {
         *place = x.to_le_bytes();
     }
     bytes

@@ -1,0 +1,164 @@
+//! The points and line vertices of a vector layer, through GDAL.
+
+use std::path::{Path, PathBuf};
+
+use gdal::Dataset;
+use gdal::vector::{Feature, FieldValue, Geometry, Layer, LayerAccess, geometry_type_has_z};
+
+use super::{Batch, Options, PointFile, Sink};
+use crate::crs::Stated;
+use crate::{Error, Observer, Result};
+
+/// Points handed on at a time.
+const BATCH: u64 = 1 << 16;
+
+pub struct Vector {
+    path: PathBuf,
+    dataset: Dataset,
+    layer: usize,
+}
+
+impl Vector {
+    /// Takes the layer that is named, or the only one with geometry.
+    pub fn new(path: &Path, dataset: Dataset, wanted: Option<&str>) -> Result<Self> {
+        let spatial = dataset
+            .layers()
+            .enumerate()
+            .filter(|(_, layer)| layer.defn().geom_fields().next().is_some());
+        let layers: Vec<(usize, String)> =
+            spatial.map(|(index, layer)| (index, layer.name())).collect();
+        let names = layers.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ");
+        let layer = match (wanted, &layers[..]) {
+            (_, []) => Err("has no layer with geometry; export its points as CSV".to_owned()),
+            (None, [only]) => Ok(only),
+            (None, _) => Err(format!("has several layers; choose one with --layer: {names}")),
+            (Some(wanted), _) => layers
+                .iter()
+                .find(|(_, name)| name.eq_ignore_ascii_case(wanted))
+                .ok_or(format!("has no layer {wanted}; --layer takes {names}")),
+        };
+        let layer = layer.map_err(|problem| Error::input(path, problem))?.0;
+        Ok(Self { path: path.to_owned(), dataset, layer })
+    }
+
+    fn layer(&self) -> Layer<'_> {
+        self.dataset.layer(self.layer).expect("the dataset listed it")
+    }
+
+    /// Returns how many of the points had no height.
+    fn read_features(&self, options: &Options, sink: &mut Sink) -> Result<u64> {
+        let mut layer = self.layer();
+        let field = options.z_field.as_deref().map(|name| {
+            let missing = |_| {
+                Error::input(
+                    &self.path,
+                    format!("has no field {name}; --z-field takes {}", self.fields()),
+                )
+            };
+            layer.defn().field_index(name).map_err(missing)
+        });
+        let (field, mut batch, mut flat) = (field.transpose()?, Batch::default(), 0);
+        for feature in layer.features() {
+            let fail = |problem: &str| {
+                Error::input(
+                    &self.path,
+                    format!(
+                        "feature {} {problem}; correct or delete it",
+                        feature.fid().unwrap_or(0)
+                    ),
+                )
+            };
+            let Some(geometry) =
+                feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty())
+            else {
+                continue;
+            };
+            let height = field
+                .map(|field| {
+                    number(&feature, field).ok_or_else(|| fail("has no number in its --z-field"))
+                })
+                .transpose()?;
+            let mut vertices = Vec::new();
+            collect(geometry, &mut vertices);
+            if height.is_none() && !geometry_type_has_z(geometry.geometry_type()) {
+                flat += vertices.len() as u64;
+            }
+            for point in vertices.into_iter().map(|(x, y, z)| [x, y, height.unwrap_or(z)]) {
+                if !point.iter().all(|x| x.is_finite()) {
+                    return Err(fail("has a coordinate that is not finite"));
+                }
+                batch.offer(point, None, &options.filter);
+            }
+            if batch.tally.read >= BATCH {
+                sink(std::mem::take(&mut batch))?;
+            }
+        }
+        sink(batch).map(|()| flat)
+    }
+
+    fn fields(&self) -> String {
+        let names: Vec<String> = self.layer().defn().fields().map(|field| field.name()).collect();
+        if names.is_empty() {
+            "a field's name, but it has none".to_owned()
+        } else {
+            names.join(", ")
+        }
+    }
+}
+
+fn number(feature: &Feature, field: usize) -> Option<f64> {
+    match feature.field(field).ok()?? {
+        FieldValue::RealValue(number) => Some(number),
+        FieldValue::IntegerValue(number) => Some(number.into()),
+        FieldValue::Integer64Value(number) => Some(number as f64),
+        FieldValue::StringValue(text) => text.trim().parse().ok(),
+        _ => None,
+    }
+}
+
+fn collect(geometry: &Geometry, vertices: &mut Vec<(f64, f64, f64)>) {
+    match geometry.geometry_count() {
+        _ if geometry.is_empty() => {}
+        0 => _ = geometry.get_points(vertices),
+        parts => (0..parts).for_each(|part| collect(&geometry.get_geometry(part), vertices)),
+    }
+}
+
+impl PointFile for Vector {
+    fn format(&self) -> String {
+        format!("{}, layer {}", self.dataset.driver().short_name(), self.layer().name())
+    }
+
+    fn crs(&self) -> Stated {
+        let wkt =
+            crate::gdal::run(|| self.layer().spatial_ref().map(|srs| srs.to_wkt()).transpose());
+        // A GeoPackage's two "undefined" systems come out as if they were real.
+        let is_real = |wkt: &String| !wkt.contains("[\"Undefined ");
+        wkt.map_or_else(
+            |problem| Stated::unreadable(Some(problem)),
+            |wkt| Stated::from_wkt(&wkt.filter(is_real).unwrap_or_default()),
+        )
+    }
+
+    fn read(
+        self: Box<Self>,
+        options: &Options,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        // GDAL ends the features early at damage, and only logs why.
+        let read = crate::gdal::run(|| Ok::<_, Error>(self.read_features(options, sink)));
+        let flat = read.map_err(|problem| {
+            Error::input(&self.path, format!("is damaged ({problem}); copy it again"))
+        })??;
+        if flat > 0 {
+            observer.warn(&format!(
+                "{}: {flat} points have no height, so z is 0; --z-field takes {}",
+                self.path.display(),
+                self.fields()
+            ));
+        }
+        observer.advance(super::size(&self.path));
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! Binary glTF 2.0: one mesh with normals, in `f32` about a local origin.
+//!
+//! glTF has y up and z towards the viewer, so a point is stored as east, up, south. That is a
+//! rotation, and keeps the triangles' winding. The node's scale turns the CRS's units into metres.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde_json::{Value, json};
+use tin_mesh::Point;
+
+use super::{Layer, buffered, normal, refusal};
+
+const FLOAT: u32 = 5126;
+const UNSIGNED_INT: u32 = 5125;
+const ARRAY_BUFFER: u32 = 34962;
+const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+/// Up to here, neighbouring `f32` are less than a hundredth apart.
+const PRECISE: f32 = 131_072.0;
+
+pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+    let vertices = layer.mesh.vertices();
+    let [low, high] = extent(vertices.iter().copied());
+    let origin =
+        layer.origin.unwrap_or([0, 1, 2].map(|axis| low[axis].midpoint(high[axis]).round()));
+    let position = |vertex: &Point| turned([0, 1, 2].map(|axis| vertex[axis] - origin[axis]));
+    let limits = extent([low, high].iter().map(|corner| position(corner).map(f64::from)));
+    let reach = limits.as_flattened().iter().fold(0.0, |reach: f32, &x| reach.max(x.abs() as f32));
+    if reach.is_infinite() {
+        return Err(refusal("the coordinates are too large for glTF's 32-bit numbers; write .ply"));
+    } else if reach > PRECISE {
+        layer.warn(
+            "so far from the origin, 32-bit numbers lose centimetres; write .ply, or use --bbox",
+        );
+    }
+
+    let (vectors, indices) = (12 * vertices.len() as u64, 12 * layer.triangle_count);
+    let mut description =
+        description(layer, origin, limits, [vectors, indices]).to_string().into_bytes();
+    description.resize(description.len().next_multiple_of(4), b' ');
+    let data = 2 * vectors + indices;
+    let size = u32::try_from(28 + description.len() as u64 + data);
+    let size = size.map_err(|_| {
+        refusal("a .glb holds 4 GiB, about 89 million points; write .ply, or use --bbox")
+    })?;
+    buffered(path, |out| {
+        out.write_all(
+            [
+                *b"glTF",
+                2_u32.to_le_bytes(),
+                size.to_le_bytes(),
+                (description.len() as u32).to_le_bytes(),
+                *b"JSON",
+            ]
+            .as_flattened(),
+        )?;
+        out.write_all(&description)?;
+        out.write_all([(data as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
+        for vector in vertices.iter().map(position).chain(normals(layer)) {
+            out.write_all(vector.map(f32::to_le_bytes).as_flattened())?;
+        }
+        layer.triangles().try_for_each(|triangle| {
+            out.write_all(
+                triangle.map(|vertex| (vertex.index() as u32).to_le_bytes()).as_flattened(),
+            )
+        })
+    })
+}
+
+fn turned([east, north, up]: Point) -> [f32; 3] {
+    [east as f32, up as f32, -north as f32]
+}
+
+fn extent(points: impl Iterator<Item = Point>) -> [Point; 2] {
+    let grow = |[low, high]: [Point; 2], point: Point| {
+        [[0, 1, 2].map(|i| low[i].min(point[i])), [0, 1, 2].map(|i| high[i].max(point[i]))]
+    };
+    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], grow)
+}
+
+/// The mean of the triangles' normals round each vertex, weighted by their area in plan, so that
+/// the slivers along a hull do not count.
+fn normals(layer: &Layer) -> impl Iterator<Item = [f32; 3]> {
+    let mut sums = vec![[0.0_f32; 3]; layer.mesh.vertices().len()];
+    for triangle in layer.mesh.triangles() {
+        let [east, north, up] = normal(layer.mesh.corners(triangle), 1.0);
+        let weighted =
+            turned([east, north, up].map(|part| part * up / east.hypot(north).hypot(up)));
+        for vertex in triangle {
+            sums[vertex.index()].iter_mut().zip(weighted).for_each(|(sum, part)| *sum += part);
+        }
+    }
+    sums.into_iter().map(|sum| {
+        let length = sum[0].hypot(sum[1]).hypot(sum[2]);
+        if length.is_normal() { sum.map(|part| part / length) } else { [0.0, 1.0, 0.0] }
+    })
+}
+
+fn description(
+    layer: &Layer,
+    origin: Point,
+    [min, max]: [Point; 2],
+    [vectors, indices]: [u64; 2],
+) -> Value {
+    let count = layer.mesh.vertices().len();
+    let metres = layer.crs.and_then(crate::Crs::metres).unwrap_or(1.0);
+    let mut node = json!({"mesh": 0, "name": "terrain"});
+    if metres != 1.0 || layer.height_scale != 1.0 {
+        node["scale"] = json!([metres, metres * layer.height_scale, metres]);
+    }
+    json!({
+        "asset": {
+            "version": "2.0",
+            "generator": "tin",
+            "extras": {"origin": origin, "axes": "east, up, south", "crs": layer.crs.map(crate::Crs::in_one_line)},
+        },
+        "scene": 0,
+        "scenes": [{"nodes": [0]}],
+        "nodes": [node],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "NORMAL": 1}, "indices": 2, "material": 0}]}],
+        "materials": [{"doubleSided": true, "pbrMetallicRoughness": {"baseColorFactor": [0.6, 0.6, 0.55, 1], "metallicFactor": 0}}],
+        "buffers": [{"byteLength": 2 * vectors + indices}],
+        "bufferViews": [
+            {"buffer": 0, "byteLength": vectors, "target": ARRAY_BUFFER},
+            {"buffer": 0, "byteOffset": vectors, "byteLength": vectors, "target": ARRAY_BUFFER},
+            {"buffer": 0, "byteOffset": 2 * vectors, "byteLength": indices, "target": ELEMENT_ARRAY_BUFFER},
+        ],
+        "accessors": [
+            {"bufferView": 0, "componentType": FLOAT, "type": "VEC3", "count": count, "min": min, "max": max},
+            {"bufferView": 1, "componentType": FLOAT, "type": "VEC3", "count": count},
+            {"bufferView": 2, "componentType": UNSIGNED_INT, "type": "SCALAR", "count": indices / 4},
+        ],
+    })
+}

@@ -1,0 +1,88 @@
+//! A LandXML 1.2 surface: northing first, and ids from 1.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::{Layer, buffered, refusal, write_ids, write_numbers};
+use crate::Crs;
+
+/// Each unit's size in metres, and its name as a `linearUnit` and as an `elevationUnit`.
+const UNITS: [(f64, &str, &str); 3] =
+    [(1.0, "meter", "meter"), (0.3048, "foot", "feet"), (1200.0 / 3937.0, "USSurveyFoot", "feet")];
+
+pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+    let units = units(layer)?;
+    let now = chrono::Utc::now();
+    buffered(path, |out| {
+        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        write!(
+            out,
+            r#"<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2" version="1.2" "#
+        )?;
+        writeln!(out, r#"date="{}" time="{}">"#, now.format("%F"), now.format("%T"))?;
+        writeln!(out, "<Units>{units}</Units>")?;
+        if let Some(crs) = layer.crs {
+            let code = crs
+                .horizontal_code()
+                .map_or(String::new(), |code| format!(r#" epsgCode="{code}""#));
+            writeln!(
+                out,
+                r#"<CoordinateSystem desc="{}"{code} ogcWktCode="{}"/>"#,
+                escaped(&crs.to_string()),
+                escaped(crs.wkt())
+            )?;
+        }
+        writeln!(out, r#"<Application name="tin" version="{}"/>"#, env!("CARGO_PKG_VERSION"))?;
+        let name = escaped(&layer.path.file_stem().unwrap_or_default().to_string_lossy());
+        writeln!(out, r#"<Surfaces><Surface name="{name}"><Definition surfType="TIN">"#)?;
+        writeln!(out, "<Pnts>")?;
+        for (id, &[x, y, z]) in (1..).zip(layer.mesh.vertices()) {
+            write!(out, r#"<P id="{id}">{}"#, zmij::Buffer::new().format(y))?;
+            write_numbers(out, &[x, z])?;
+            writeln!(out, "</P>")?;
+        }
+        writeln!(out, "</Pnts>\n<Faces>")?;
+        for triangle in layer.triangles() {
+            out.write_all(b"<F>")?;
+            write_ids(out, triangle)?;
+            out.write_all(b"</F>\n")?;
+        }
+        writeln!(out, "</Faces>\n</Definition></Surface></Surfaces>\n</LandXML>")
+    })
+}
+
+fn units(layer: &Layer) -> io::Result<String> {
+    let metres = match layer.crs.map(Crs::metres) {
+        Some(metres) => metres.unwrap_or(f64::NAN),
+        None => {
+            layer.warn("LandXML must state a unit, and metres are assumed; for feet, give --crs");
+            1.0
+        }
+    };
+    let find = |size: f64| UNITS.into_iter().find(|unit| (unit.0 / size - 1.0).abs() < 1e-8);
+    let ((_, linear, _), (_, vertical, elevation)) = find(metres)
+        .zip(find(metres * layer.height_scale))
+        .ok_or_else(|| refusal("LandXML takes only metres and feet; reproject the points first"))?;
+    if vertical != linear {
+        layer.warn(&format!(
+            "x and y are in {linear} and z in {vertical}, which many CAD programs take as one unit"
+        ));
+    }
+    let (system, rest) = match linear {
+        "meter" => (
+            "Metric",
+            r#"areaUnit="squareMeter" volumeUnit="cubicMeter" temperatureUnit="celsius" pressureUnit="milliBars""#,
+        ),
+        _ => (
+            "Imperial",
+            r#"areaUnit="squareFoot" volumeUnit="cubicYard" temperatureUnit="fahrenheit" pressureUnit="inHG""#,
+        ),
+    };
+    Ok(format!(r#"<{system} linearUnit="{linear}" elevationUnit="{elevation}" {rest}/>"#))
+}
+
+/// An attribute's value. XML has no way to spell most control characters.
+fn escaped(text: &str) -> String {
+    maud::html!((text.replace(|c: char| c.is_control() || c >= '\u{fffe}' && c <= '\u{ffff}', " ")))
+        .into_string()
+}

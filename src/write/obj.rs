@@ -1,0 +1,34 @@
+//! Wavefront OBJ, with z up and the CRS and origin in comments.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::{Layer, buffered, refusal, write_ids, write_numbers};
+
+pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+    buffered(path, |out| {
+        if let Some(crs) = layer.crs {
+            writeln!(out, "# crs: {}", crs.in_one_line())?;
+        }
+        if let Some(origin) = layer.origin {
+            out.write_all(b"# add this to each vertex to get its coordinates\n# origin:")?;
+            write_numbers(out, &origin)?;
+            out.write_all(b"\n")?;
+        }
+        let origin = layer.origin.unwrap_or_default();
+        for vertex in layer.mesh.vertices() {
+            let shifted = [0, 1, 2].map(|axis| vertex[axis] - origin[axis]);
+            if !shifted.iter().all(|x| x.is_finite()) {
+                return Err(refusal("--origin is too far from the points"));
+            }
+            out.write_all(b"v")?;
+            write_numbers(out, &shifted)?;
+            out.write_all(b"\n")?;
+        }
+        layer.triangles().try_for_each(|triangle| {
+            out.write_all(b"f ")?;
+            write_ids(out, triangle)?;
+            out.write_all(b"\n")
+        })
+    })
+}
