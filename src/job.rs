@@ -119,9 +119,10 @@ impl Job {
             builder = builder.failures(record);
         }
         let (mesh, statistics) = builder.build(points).map_err(|error| {
-            let remedy = match tally.filtered {
-                0 => "add more points or inputs".to_owned(),
-                n => format!("--class, --returns and --bbox left out {n} more"),
+            let remedy = match (&error, tally.filtered) {
+                (tin_mesh::Error::OutOfMemory(_), _) => read::KEEP_FEWER.to_owned(),
+                (_, 0) => "add more points or inputs".to_owned(),
+                (_, n) => format!("--class, --returns and --bbox left out {n} more"),
             };
             Error::data(format!("{}: {error}; {remedy}", read::names(&self.inputs)))
         })?;

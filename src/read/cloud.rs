@@ -9,6 +9,8 @@ use super::{Filter, Options, Tally, class_name, expand, is_standard_input, names
 use crate::crs::Stated;
 use crate::{Crs, Error, Observer, Phase, Result};
 
+pub const KEEP_FEWER: &str = "keep fewer with --bbox or --class";
+
 /// The points that a filter kept, at least one, in file order.
 pub struct Cloud {
     pub points: Vec<Point>,
@@ -70,12 +72,11 @@ pub fn read_points(path: &Path, options: &Options) -> Result<Vec<Point>> {
 }
 
 fn append(points: &mut Vec<Point>, more: &[Point]) -> Result<(), String> {
-    const REMEDY: &str = "keep fewer with --bbox or --class";
     if points.len() + more.len() > Mesh::MAX_POINTS {
-        return Err(format!("one mesh holds at most {} points; {REMEDY}", Mesh::MAX_POINTS));
+        return Err(format!("one mesh holds at most {} points; {KEEP_FEWER}", Mesh::MAX_POINTS));
     }
     if points.try_reserve(more.len()).is_err() {
-        return Err(format!("memory ran out after {} points; {REMEDY}", points.len()));
+        return Err(format!("memory ran out after {} points; {KEEP_FEWER}", points.len()));
     }
     points.extend_from_slice(more);
     Ok(())

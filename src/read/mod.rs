@@ -15,7 +15,7 @@ use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
-pub use cloud::{Cloud, read_points};
+pub use cloud::{Cloud, KEEP_FEWER, read_points};
 pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
 pub use folder::expand;
 pub use text::{Columns, crs_file, read_short};

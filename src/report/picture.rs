@@ -102,7 +102,7 @@ impl Relief {
                 z(to).unwrap_or(self.heights[index]) - z(from).unwrap_or(self.heights[index])
             };
             let (west, east) = (
-                (index % width > 0).then(|| index - 1),
+                (!index.is_multiple_of(width)).then(|| index - 1),
                 (index % width + 1 < width).then_some(index + 1),
             );
             [rise(west, east), rise(Some(index + width), index.checked_sub(width))]

@@ -83,6 +83,8 @@ fn units(layer: &Layer) -> io::Result<String> {
 
 /// An attribute's value. XML has no way to spell most control characters.
 fn escaped(text: &str) -> String {
-    maud::html!((text.replace(|c: char| c.is_control() || c >= '\u{fffe}' && c <= '\u{ffff}', " ")))
-        .into_string()
+    maud::html!(
+        (text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " "))
+    )
+    .into_string()
 }

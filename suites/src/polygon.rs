@@ -63,9 +63,11 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     ])
 }
 
+type Locate<'a> = dyn Fn(&[f64; 2]) -> Location + 'a;
+
 fn table(table: Table, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> Table {
     let polygon = Polygon::new(ring.to_vec(), []);
-    let methods: [&dyn Fn(&[f64; 2]) -> Location; 4] = [
+    let methods: [&Locate; 4] = [
         &|&point| point_in_ring_with(point, ring, |args| plain::<Orient2d>(&args)),
         &|&point| point_in_ring_with(point, ring, fused),
         &|&point| point_in_ring(point, ring),

@@ -100,9 +100,15 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// Two triangles of 24 bytes, and room to work in.
+const BYTES_PER_POINT: usize = 64;
+
 fn check(points: &[Point]) -> Result<(), Error> {
     if points.len() > Mesh::MAX_POINTS {
         return Err(Error::TooManyPoints(points.len()));
+    }
+    if !crate::memory::is_available(points.len().saturating_mul(BYTES_PER_POINT)) {
+        return Err(Error::OutOfMemory(points.len()));
     }
     match points.par_iter().position_first(|point| !point.iter().all(|x| x.is_finite())) {
         Some(index) => Err(Error::NotFinite { index, point: points[index] }),

@@ -27,6 +27,9 @@ pub enum Error {
     /// There are this many points, which is more than [`Mesh::MAX_POINTS`](crate::Mesh::MAX_POINTS).
     #[error("{0} points are more than the {max} that one mesh holds", max = crate::Mesh::MAX_POINTS)]
     TooManyPoints(usize),
+    /// The system refuses the memory that a mesh of this many points needs.
+    #[error("there is not enough memory for a mesh of {0} points")]
+    OutOfMemory(usize),
     /// A [`Kernel`](crate::Kernel) gave signs that no set of points has. An exact one never does.
     #[error("the predicates contradicted each other")]
     Inconsistent,

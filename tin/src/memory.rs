@@ -10,6 +10,15 @@ pub fn zeroed<T: Zeroable>(count: usize) -> Box<[T]> {
     items
 }
 
+/// Whether the system would grant this much, which it is asked for and given back untouched.
+pub fn is_available(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let is_granted = probe.try_reserve_exact(bytes).is_ok();
+    // The compiler may assume that an unused allocation succeeds.
+    std::hint::black_box(probe);
+    is_granted
+}
+
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code)]
 fn ask_for_huge_pages<T>(items: &mut [T]) {

@@ -173,7 +173,10 @@ fn gdal_reads_the_vector_formats_back_with_their_crs() {
                 "--crs EPSG:25832+7837 --attributes aspect"
             },
         );
-        tool(&sandbox, "ogr2ogr", &["-overwrite", "-nln", "triangles", "back.gpkg", name]);
+        let run =
+            sandbox.program("ogr2ogr", ["-overwrite", "-nln", "triangles", "back.gpkg", name]);
+        // GDAL warns of an open ring in any three-cornered DXF face, and then closes it.
+        assert!(run.status == Some(0) && (is_dxf || run.stderr.is_empty()), "{run:?}");
         assert_eq!(sorted(sandbox.triangles("back.gpkg")), sorted(expected.clone()), "{name}");
         assert_mentions(
             &tool(&sandbox, "gdalsrsinfo", &[if is_dxf { "c.prj" } else { name }]),

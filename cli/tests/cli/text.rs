@@ -133,10 +133,25 @@ fn what_cannot_be_read_for_sure_is_an_error_with_its_line() {
         (format!("x,y,depth\n{}", table("x,y,z")), &["--z-field"]),
         ("1,234;5.678;1\n".to_owned(), &["thousands"]),
         (format!("{}{}", table("x y z"), "9".repeat(2 << 20)), &["line 6", "longer than 1 MiB"]),
+        (format!("{}oops\n{0}", table("x,y,z,\"")), &["line 6", "`oops`"]),
+        (format!("{}oops\n", table("x,y,z,\"")), &["line 6", "`oops`"]),
         ("Dear reader,\nhello.\n".to_owned(), &["no row"]),
         ("\0\0\0\x01binary".to_owned(), &["not text"]),
     ] {
         Sandbox::new().write("a.csv", text).fail(1, "build a.csv --stats", phrases);
+    }
+}
+
+#[test]
+fn descriptions_may_span_lines_and_a_header_alone_is_an_empty_file() {
+    let sandbox = Sandbox::new();
+    for pattern in ["x,y,z,\"kerb,\n\n12\"\" high\nold\",7", "x,y,z,\"", "x,y,z,12\" pipe"] {
+        sandbox.write("a.csv", format!("x,y,z,remark,code\n{}", table(pattern)));
+        assert_eq!(sandbox.fingerprint("a.csv"), clean(&sandbox), "{pattern}");
+    }
+    for header in ["x,y,z\n", "Easting;Northing;Elev", "X Y Z\r\n\r\n"] {
+        let run = sandbox.write("b.csv", header).succeed("build clean.xyz b.csv --stats");
+        assert_mentions(&run.stderr, &["b.csv", "no points"]);
     }
 }
 

@@ -9,6 +9,14 @@ pub enum Separator {
     Blanks,
 }
 
+pub const SEPARATORS: [Separator; 5] = [
+    Separator::Byte(b';'),
+    Separator::Byte(b'\t'),
+    Separator::Byte(b'|'),
+    Separator::Byte(b','),
+    Separator::Blanks,
+];
+
 #[derive(Clone, Copy)]
 pub struct Dialect {
     pub separator: Separator,
@@ -20,13 +28,6 @@ impl Dialect {
     /// The dialect in which the lines hold the most numbers, of those in which most lines hold two
     /// side by side. A tie goes to the earlier separator.
     pub fn detect(lines: &[&[u8]]) -> Result<Self, String> {
-        let separators = [
-            Separator::Byte(b';'),
-            Separator::Byte(b'\t'),
-            Separator::Byte(b'|'),
-            Separator::Byte(b','),
-            Separator::Blanks,
-        ];
         let score = |&separator: &Separator| {
             let spellings = [b'.', b','].map(|decimal| Self { separator, decimal });
             let numbers = |line: &&[u8]| {
@@ -49,7 +50,7 @@ impl Dialect {
                 numbers,
             )
         };
-        let separator = separators.into_iter().rev().max_by_key(score).unwrap_or(Separator::Blanks);
+        let separator = SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(Separator::Blanks);
         Self::with_decimal_mark(separator, lines)
     }
 
@@ -111,6 +112,13 @@ impl Dialect {
         })
     }
 
+    /// Whether the last field opens a quote and does not close it.
+    #[inline]
+    pub fn leaves_quote_open(self, line: &[u8]) -> bool {
+        memchr::memchr_iter(b'"', line).count() % 2 == 1
+            && self.fields(line).any(|field| field.starts_with(b"\"") && quoted_length(field) == 0)
+    }
+
     #[inline]
     pub fn number(self, field: &[u8]) -> Option<f64> {
         let plain = (self.decimal == b'.').then(|| fast_float2::parse(field).ok()).flatten();
@@ -137,13 +145,13 @@ impl Dialect {
             };
             let is_padding = matches!(rest[0], 0xc2 | 0xa0) && (length == 0 || rest.len() == size);
             rest = &rest[size..];
+            let ends_group = || match is_grouped {
+                true => digits == 3,
+                false => (1..=3).contains(&digits) && spelled[length - digits] != b'0',
+            };
             match byte {
                 b' ' if is_padding => continue,
-                b' ' if in_integer
-                    && (digits == 3 || (!is_grouped && (1..3).contains(&digits)))
-                    && spelled[length - digits] != b'0'
-                    || (is_grouped && in_integer && digits == 3) =>
-                {
+                b' ' if in_integer && ends_group() => {
                     (digits, is_grouped) = (0, true);
                     continue;
                 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::columns::{Roles, by_headings, names_an_axis};
-use super::dialect::{Dialect, Separator};
+use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{decoded, is_remark, shown};
 use crate::read::Options;
 
@@ -40,10 +40,19 @@ impl Layout {
         let numbers = |line: &[u8]| {
             dialect.fields(line).filter(|field| dialect.number(field).is_some()).count()
         };
-        let header = head.iter().position(|line| {
-            numbers(line) < 2
-                && headings(line, dialect).iter().filter(|h| names_an_axis(h)).count() >= 2
-        });
+        let names_axes = |line: &[u8], dialect| {
+            headings(line, dialect).iter().filter(|heading| names_an_axis(heading)).count() >= 2
+        };
+        // A header alone has no numbers to tell its dialect by.
+        if let [line] = content[..]
+            && numbers(line) == 0
+            && SEPARATORS
+                .iter()
+                .any(|&separator| names_axes(line, Dialect { separator, ..dialect }))
+        {
+            return Ok(None);
+        }
+        let header = head.iter().position(|line| numbers(line) < 2 && names_axes(line, dialect));
         // Below a header every line must be a row. Without one, a title has fewer numbers than the rows.
         let mut counts: Vec<usize> = content.iter().map(|line| numbers(line)).collect();
         counts.sort_unstable();

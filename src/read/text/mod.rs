@@ -96,6 +96,7 @@ impl PointFile for TextFile {
         // A scanner's .pts has a count before each scan.
         let counts_anywhere = super::extension(&self.path) == "pts";
         let (mut promised, mut found) = (layout.count, 0);
+        let mut cell = QuotedCell::default();
         loop {
             let mut batch = Batch::default();
             let bytes = self.lines.next_chunk(|number, line| {
@@ -103,16 +104,18 @@ impl PointFile for TextFile {
                     return Ok(());
                 }
                 match layout.point(line) {
-                    Ok(point) => batch.offer(point, None, &options.filter),
+                    Ok(point) => {
+                        cell.end()?;
+                        cell.is_open = layout.dialect.leaves_quote_open(line);
+                        batch.offer(point, None, &options.filter);
+                    }
+                    Err(problem) if cell.is_open => {
+                        cell.extend(line, bad_row(number, line, &problem))
+                    }
                     Err(_) if is_remark(line) || layout.is_header(line) => {}
                     Err(problem) => match layout::count(line).filter(|_| counts_anywhere) {
                         Some(more) => promised = promised.map(|so_far| so_far.saturating_add(more)),
-                        None => {
-                            return Err(format!(
-                                "line {number} {problem}: {}; correct or delete it",
-                                shown(line)
-                            ));
-                        }
+                        None => return Err(bad_row(number, line, &problem)),
                     },
                 }
                 Ok(())
@@ -122,12 +125,39 @@ impl PointFile for TextFile {
             sink(batch)?;
             observer.advance(bytes);
         }
+        cell.end().map_err(fail)?;
         if let Some(promised) = promised.filter(|&promised| promised != found) {
             warn(&format!(
                 "its count line promises {promised} points, and {found} were found; is it whole?"
             ));
         }
         Ok(())
+    }
+}
+
+fn bad_row(number: u64, line: &[u8], problem: &str) -> String {
+    format!("line {number} {problem}: {}; correct or delete it", shown(line))
+}
+
+/// A description that may run over several lines. Its quote may also be a mere ditto mark, so
+/// the lines after it are bad rows unless one of them closes it.
+#[derive(Default)]
+struct QuotedCell {
+    is_open: bool,
+    complaint: Option<String>,
+}
+
+impl QuotedCell {
+    fn extend(&mut self, line: &[u8], complaint: String) {
+        if memchr::memchr_iter(b'"', line).count() % 2 == 1 {
+            *self = Self::default();
+        } else if !is_remark(line) {
+            self.complaint.get_or_insert(complaint);
+        }
+    }
+
+    fn end(&mut self) -> Result<(), String> {
+        self.complaint.take().map_or(Ok(()), Err)
     }
 }
 
