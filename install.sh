@@ -8,7 +8,7 @@ install() {
     cargo install --locked --force --root "$root" --path cli "$@"
 }
 
-if ! { scripts/need-gdal.sh && install --features gdal; }; then
+if ! { scripts/need-gdal.sh && install --features gdal,opencl; }; then
     echo "Building with GDAL failed. Installing tin without it, which still does the main job." >&2
     install
 fi

@@ -4,4 +4,5 @@ set -eu
 cd "$(dirname "$0")"
 
 scripts/need-gdal.sh
+scripts/need-opencl.sh
 exec cargo test --locked --workspace --all-features "$@"

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::{LazyLock, Once};
 
 use gdal::errors::{CplErrType, GdalError};
+use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
 use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
 /// Drivers whose files point at other data, which may be anywhere.
@@ -25,9 +26,13 @@ const INDIRECT: [&str; 14] = [
     "KMLSUPEROVERLAY",
     "MRF",
 ];
-/// curl refuses this scheme before it looks up any name.
-const NO_NETWORK: [(&str, &str); 2] =
-    [("GDAL_HTTP_PROXY", "offline://tin"), ("GDAL_HTTPS_PROXY", "offline://tin")];
+const SETTINGS: [(&str, &str); 3] = [
+    // curl refuses this scheme before it looks up any name.
+    ("GDAL_HTTP_PROXY", "offline://tin"),
+    ("GDAL_HTTPS_PROXY", "offline://tin"),
+    // GDAL may get the SQLite that is linked into tin, where this is on unless turned off.
+    ("OGR_SQLITE_PRAGMA", "foreign_keys=0"),
+];
 
 thread_local! {
     /// While this thread is in [`run`], the first failure that GDAL has logged, if any.
@@ -49,12 +54,12 @@ pub fn run<T, E: Display>(calls: impl FnOnce() -> Result<T, E>) -> Result<T, Str
         });
     });
     let outer = FAILURE.replace(Some(None));
-    NO_NETWORK
+    SETTINGS
         .iter()
         .for_each(|(key, value)| _ = gdal::config::set_thread_local_config_option(key, value));
     let result = calls();
     if outer.is_none() {
-        NO_NETWORK
+        SETTINGS
             .iter()
             .for_each(|(key, _)| _ = gdal::config::clear_thread_local_config_option(key));
     }
@@ -87,4 +92,11 @@ pub fn open(path: &Path) -> Result<Dataset, GdalError> {
         ..Default::default()
     };
     Dataset::open_ex(path, options)
+}
+
+/// A CRS with x to the east, whatever its own order of axes.
+pub fn spatial_ref(crs: &crate::Crs) -> Result<SpatialRef, GdalError> {
+    let mut srs = SpatialRef::from_wkt(crs.wkt())?;
+    srs.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+    Ok(srs)
 }

@@ -4,11 +4,12 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use tin_mesh::{Bounds, Builder, Duplicates, Mesh};
+use tin_mesh::{Bounds, Builder, Constraints, Duplicates, Mesh, Point};
 
 use crate::observer::Recorder;
 use crate::read::{self, Cloud};
 use crate::report::{FailureMap, ReportFormat, page};
+use crate::shaping::Shaping;
 use crate::write::{Format, Layer, StagedFile};
 use crate::{
     Attribute, Crs, Error, MeshSummary, Observer, Phase, PointCounts, ReadOptions, Report, Result,
@@ -29,6 +30,15 @@ pub struct Job {
     pub duplicates: Duplicates,
     /// A CRS to assign in place of the inputs' own. Coordinates are not transformed.
     pub crs: Option<Crs>,
+    /// Vector files, as `FILE` or `FILE:LAYER`, whose lines and rings become edges. With any of
+    /// these, `inputs` may be empty. They need the `gdal` feature, as `boundary` does.
+    pub breaklines: Vec<PathBuf>,
+    /// Whether breaklines take the surface's heights even if they have their own.
+    pub drape: bool,
+    /// A vector file whose polygons limit the surface.
+    pub boundary: Option<PathBuf>,
+    /// Triangles with a longer edge, in plan, are dropped.
+    pub max_edge: Option<f64>,
     /// Where to write the mesh. Its extension picks the format: `.gpkg`, `.ply`, `.obj`, `.glb`,
     /// `.xml` (LandXML), `.dxf` or `.geojson`; with the `gdal` feature also `.shp` or `.fgb`.
     pub output: Option<PathBuf>,
@@ -68,7 +78,13 @@ impl Job {
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let inputs = read::expand(&self.inputs)?;
         let crs_files = inputs.iter().filter_map(|input| read::crs_file(input));
-        let protected: Vec<PathBuf> = inputs.iter().cloned().chain(crs_files).collect();
+        let lines = self
+            .breaklines
+            .iter()
+            .chain(&self.boundary)
+            .map(|name| read::file_and_layer(name).0.to_owned());
+        let protected: Vec<PathBuf> =
+            inputs.iter().cloned().chain(crs_files).chain(lines).collect();
         let stage = |path, companions| {
             StagedFile::with_companions(path, companions, self.overwrite, &protected)
         };
@@ -89,7 +105,7 @@ impl Job {
         surface.report.warnings = observer.warnings();
         if let Some(file) = &mut report_file {
             let text = match &failures {
-                Some(failures) => page::render(&self.inputs, &surface, failures),
+                Some(failures) => page::render(self.sources(), &surface, failures),
                 None => surface.report.to_json(),
             };
             file.write(|file| file.write_all(text.as_bytes()))?;
@@ -105,27 +121,36 @@ impl Job {
         observer: &dyn Observer,
     ) -> Result<(Surface, Option<FailureMap>)> {
         let start = Instant::now();
-        let Cloud { points, tally, crs } =
-            Cloud::read(inputs, &self.read, self.crs.as_ref(), observer)?;
+        let mut shaping = Shaping::read(self, observer)?;
+        let options = shaping.point_options(self, observer)?;
+        let cloud = match inputs.is_empty() && !self.breaklines.is_empty() {
+            true => shaping.without_points(self, observer),
+            false => Cloud::read(inputs, &options, self.crs.as_ref(), observer)?,
+        };
+        let constraints = shaping.into_constraints(self, &cloud, observer)?;
+        let Cloud { points, tally, crs } = cloud;
         Attribute::check(&self.attributes, crs.as_ref())?;
         let read = start.elapsed();
 
         observer.begin(Phase::Triangulate, points.len() as u64);
         let progress = |points: usize| observer.advance(points as u64);
         let mut builder = Builder::new().duplicates(self.duplicates).progress(&progress);
-        let failures = map_failures.then(|| FailureMap::new(Bounds::of(&points)));
+        let failures = map_failures.then(|| FailureMap::new(extent(&points, constraints.as_ref())));
         let record = failures.as_ref().map(|map| |position| map.add(position));
         if let Some(record) = &record {
             builder = builder.failures(record);
         }
-        let (mesh, statistics) = builder.build(points).map_err(|error| {
-            let remedy = match (&error, tally.filtered) {
-                (tin_mesh::Error::OutOfMemory(_), _) => read::KEEP_FEWER.to_owned(),
-                (_, 0) => "add more points or inputs".to_owned(),
-                (_, n) => format!("--class, --returns and --bbox left out {n} more"),
-            };
-            Error::data(format!("{}: {error}; {remedy}", read::names(&self.inputs)))
-        })?;
+        let built = match &constraints {
+            Some(constraints) => builder.build_constrained(points, constraints),
+            None => builder.build(points),
+        };
+        let (mesh, statistics) = built.map_err(|error| self.explain(&error, tally.filtered))?;
+        if let Some(worst) = statistics.effects.worst_conflict {
+            observer.warn(&format!(
+                "{}: lines disagree on the height in {} places, most by {:.3} at {}, {}; each has the middle height",
+                read::names(&self.breaklines), statistics.effects.conflicts, worst.gap, worst.at[0], worst.at[1]
+            ));
+        }
         let triangulate = start.elapsed() - read;
 
         let points = PointCounts {
@@ -140,9 +165,42 @@ impl Job {
             fingerprint: mesh.fingerprint(),
         };
         let mut report = Report::new(points, summary, statistics.predicates);
+        report.constraints = constraints.map(|_| statistics.effects);
         report.crs = crs.as_ref().map(Crs::to_string);
         report.seconds.read = read.as_secs_f64();
         report.seconds.triangulate = triangulate.as_secs_f64();
         Ok((Surface { mesh, crs, report }, failures))
     }
+
+    /// The files that the surface is named after.
+    fn sources(&self) -> &[PathBuf] {
+        if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
+    }
+
+    fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
+        use tin_mesh::Error::{EdgesTooLong, OutOfMemory, OutsideBoundary};
+        let remedy = match (error, &self.boundary, filtered) {
+            (OutOfMemory(_), ..) => read::KEEP_FEWER.to_owned(),
+            (OutsideBoundary, Some(boundary), _) => {
+                format!(
+                    "check the CRS of {}, and that its x and y are not swapped",
+                    boundary.display()
+                )
+            }
+            (OutsideBoundary, None, _) => "widen --bbox".to_owned(),
+            (EdgesTooLong, ..) => "raise --max-edge, which is in the unit of x and y".to_owned(),
+            (_, _, 0) => "add more points or inputs".to_owned(),
+            (_, _, n) => format!("--class, --returns and --bbox left out {n} more"),
+        };
+        Error::data(format!("{}: {error}; {remedy}", read::names(self.sources())))
+    }
+}
+
+/// A box around all that the surface can cover.
+fn extent(points: &[Point], constraints: Option<&Constraints>) -> Bounds {
+    let lines = constraints.into_iter().flat_map(|constraints| {
+        let draped = constraints.draped.iter().flatten().map(|&at| Bounds { min: at, max: at });
+        constraints.breaklines.iter().map(|line| Bounds::of(line)).chain(draped)
+    });
+    lines.fold(Bounds::of(points), Bounds::union)
 }

@@ -15,6 +15,7 @@
 //! exact signs alone, [`predicates`].
 
 mod check;
+mod crossings;
 mod crs;
 mod error;
 #[cfg(feature = "gdal")]
@@ -24,12 +25,14 @@ mod job;
 mod observer;
 mod read;
 mod report;
+mod shaping;
 mod write;
 
 pub use tin_mesh as mesh;
 pub use tin_predicates as predicates;
 
 pub use check::check;
+pub use crossings::{CrossingsJob, CrossingsReport, CrossingsSeconds, Device};
 pub use crs::Crs;
 pub use error::{Error, ErrorKind, Result};
 pub use info::Info;

@@ -5,11 +5,10 @@ use std::process::ExitCode;
 
 use clap::{ArgGroup, Args, ValueEnum};
 use indicatif::HumanCount;
-use tin::mesh::Counts;
 use tin::{Attribute, Job, Report};
 
 use crate::flags::SurfaceFlags;
-use crate::table::Table;
+use crate::table::stages;
 use crate::terminal::Terminal;
 
 /// Triangulate point files into one mesh
@@ -66,12 +65,23 @@ impl Build {
         }));
         let report = job.run(terminal)?.report;
         terminal.say(&summary(&job, &report));
-        Ok(if self.stats { terminal.print(&stages(&report.predicates)) } else { ExitCode::SUCCESS })
+        let counts = &report.predicates;
+        let table = stages(&[
+            ("orient2d", &counts.orient2d),
+            ("incircle", &counts.incircle),
+            ("crossings", &counts.crossings),
+        ]);
+        Ok(if self.stats { terminal.print(&table) } else { ExitCode::SUCCESS })
     }
 }
 
 fn summary(job: &Job, report: &Report) -> String {
     let Report { points, mesh, seconds, .. } = report;
+    let effects = report.constraints.unwrap_or_default();
+    let term = |count: usize, what: &str| match count {
+        0 => String::new(),
+        _ => format!(" + {} {what}", HumanCount(count as u64)),
+    };
     let [read, withheld, filtered, duplicates, vertices, triangles] = [
         points.read,
         points.withheld,
@@ -81,37 +91,31 @@ fn summary(job: &Job, report: &Report) -> String {
         mesh.triangles,
     ]
     .map(HumanCount);
-    let (crs, time) = (report.crs.as_deref().unwrap_or("none"), seconds.total());
+    let (added, trimmed) =
+        (term(effects.added_vertices, "from lines"), term(effects.trimmed_vertices, "trimmed"));
+    let mut lines = vec![format!(
+        "points  {read} read{added} = {vertices} vertices + {duplicates} duplicates \
+         + {filtered} filtered out + {withheld} withheld{trimmed}"
+    )];
+    let [crossings, conflicts, outside, too_long] =
+        [effects.crossings, effects.conflicts, effects.outside_boundary, effects.too_long]
+            .map(|n| HumanCount(n as u64));
+    if !job.breaklines.is_empty() {
+        lines.push(format!(
+            "lines   {crossings} crossings, {conflicts} places where their heights disagree"
+        ));
+    }
+    if job.boundary.is_some() || outside.0 > 0 {
+        lines.push(format!("dropped {outside} triangles outside the boundary"));
+    }
+    if let Some(limit) = job.max_edge {
+        lines.push(format!("dropped {too_long} triangles with an edge longer than {limit}"));
+    }
     let written = job
         .output
         .as_ref()
         .map_or(String::new(), |path| format!(", written to {}", path.display()));
-    format!(
-        "points  {read} read = {vertices} vertices + {duplicates} duplicates \
-         + {filtered} filtered out + {withheld} withheld\n\
-         CRS     {crs}\n\
-         mesh    {triangles} triangles in {time:.2} s{written}"
-    )
-}
-
-fn stages(counts: &Counts) -> String {
-    let mut table = Table::new(2, ["predicate", "stage", "calls", "decided", "failures", "share"]);
-    for (predicate, stages) in [("orient2d", &counts.orient2d), ("incircle", &counts.incircle)] {
-        let all = stages.first().map_or(0, |first| first.calls).max(1);
-        for stage in stages {
-            let decided = stage.calls - stage.failures;
-            let counts = [stage.calls, decided, stage.failures].map(|n| HumanCount(n).to_string());
-            let share = format!("{:.4} %", 100.0 * decided as f64 / all as f64);
-            table.row(
-                [predicate, stage.stage].map(String::from).into_iter().chain(counts).chain([share]),
-            );
-        }
-    }
-    format!(
-        "{table}\n\
-         orient2d asks which side of an edge a point is on, and incircle whether it is inside a\n\
-         triangle's circle. Each call goes to the first stage. One that cannot be sure passes it\n\
-         on: that is a failure, and costs time but never accuracy. The stages run from quick\n\
-         floating-point filters to exact arithmetic. Share is of all the predicate's calls.\n"
-    )
+    lines.push(format!("CRS     {}", report.crs.as_deref().unwrap_or("none")));
+    lines.push(format!("mesh    {triangles} triangles in {:.2} s{written}", seconds.total()));
+    lines.join("\n")
 }

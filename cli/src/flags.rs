@@ -10,7 +10,7 @@ use tin::{Classes, Columns, Crs, Job, ReadOptions, Returns};
 #[command(next_help_heading = "Surface")]
 pub struct SurfaceFlags {
     /// Files or folders, which together make one mesh: LAS, LAZ, text, rasters, vector layers, or `-` for piped text
-    #[arg(required = true, value_name = "INPUT", help_heading = None)]
+    #[arg(required_unless_present = "breaklines", value_name = "INPUT", help_heading = None)]
     inputs: Vec<PathBuf>,
 
     /// Classes to keep, such as 2,9, or `all` [default: all but noise, 7 and 18]
@@ -32,6 +32,22 @@ pub struct SurfaceFlags {
     /// Assign a CRS, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a .prj file
     #[arg(long)]
     crs: Option<Crs>,
+
+    /// Lines or polygons that become edges, as FILE or FILE:LAYER; may be repeated
+    #[arg(long, value_name = "FILE")]
+    breaklines: Vec<PathBuf>,
+
+    /// Give breaklines the surface's heights, even if they have their own
+    #[arg(long, requires = "breaklines")]
+    drape: bool,
+
+    /// Polygons, with holes, that limit the surface [default: the convex hull]
+    #[arg(long, value_name = "FILE")]
+    boundary: Option<PathBuf>,
+
+    /// Drop triangles with a longer edge, in the unit of x and y
+    #[arg(long, value_name = "LENGTH", value_parser = length, allow_negative_numbers = true)]
+    max_edge: Option<f64>,
 
     #[command(flatten)]
     reading: ReadFlags,
@@ -93,6 +109,8 @@ impl SurfaceFlags {
             DuplicatesFlag::Mean => Duplicates::Mean,
         };
         job.crs = self.crs;
+        (job.breaklines, job.drape) = (self.breaklines, self.drape);
+        (job.boundary, job.max_edge) = (self.boundary, self.max_edge);
         job
     }
 }
@@ -116,6 +134,10 @@ fn bbox(text: &str) -> Result<Bounds, &'static str> {
             "give four numbers, the south-west corner and then the north-east, as in 0,0,100,50",
         ),
     }
+}
+
+fn length(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&length| length > 0.0).ok_or("give a number above 0, with no unit")
 }
 
 pub fn point(text: &str) -> Result<[f64; 3], &'static str> {

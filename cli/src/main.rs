@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod check;
+mod crossings;
 mod flags;
 mod generate;
 mod info;
@@ -41,6 +42,7 @@ enum Command {
     Build(Box<build::Build>),
     Info(info::Info),
     Check(check::Check),
+    Crossings(crossings::Crossings),
     Generate(generate::Generate),
     Bench(bench::Bench),
 }
@@ -61,6 +63,7 @@ fn main() -> ExitCode {
         Command::Build(build) => build.run(&terminal),
         Command::Info(info) => info.run(&terminal),
         Command::Check(check) => check.run(&terminal),
+        Command::Crossings(crossings) => crossings.run(&terminal),
         Command::Generate(generate) => generate.run(&terminal),
         Command::Bench(bench) => bench.run(&terminal),
     });

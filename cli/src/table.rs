@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use indicatif::HumanCount;
+use tin::predicates::StageCount;
+
 pub struct Table {
     /// So many columns, from the first, hold words and align left. The rest align right.
     labels: usize,
@@ -31,4 +34,27 @@ impl fmt::Display for Table {
             |row: &Vec<String>| row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ");
         self.rows.iter().try_for_each(|row| writeln!(f, "{}", line(row).trim_end()))
     }
+}
+
+/// What `--stats` prints.
+pub fn stages(predicates: &[(&str, &[StageCount])]) -> String {
+    let mut table = Table::new(2, ["predicate", "stage", "calls", "decided", "failures", "share"]);
+    for &(predicate, stages) in predicates {
+        let all = stages.first().map_or(0, |first| first.calls).max(1);
+        for stage in stages {
+            let decided = stage.calls - stage.failures;
+            let counts = [stage.calls, decided, stage.failures].map(|n| HumanCount(n).to_string());
+            let share = format!("{:.4} %", 100.0 * decided as f64 / all as f64);
+            table.row(
+                [predicate, stage.stage].map(String::from).into_iter().chain(counts).chain([share]),
+            );
+        }
+    }
+    format!(
+        "{table}\n\
+         orient2d asks which side of an edge a point is on, and incircle whether it is inside a\n\
+         triangle's circle. Each call goes to the first stage. One that cannot be sure passes it\n\
+         on: that is a failure, and costs time but never accuracy. The stages run from quick\n\
+         floating-point filters to exact arithmetic. Share is of all the predicate's calls.\n"
+    )
 }

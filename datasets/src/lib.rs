@@ -4,6 +4,7 @@
 
 mod city;
 mod disks;
+mod map;
 pub mod shapes;
 mod terrain;
 
@@ -12,6 +13,7 @@ use rand_pcg::Pcg64;
 
 pub use city::{CITY_POINTS, city};
 pub use disks::disks;
+pub use map::map;
 pub use terrain::{Return, terrain};
 
 /// x, y and height.

@@ -9,7 +9,7 @@ pub const fn power_of_two(n: i32) -> f64 {
 
 /// Knuth's sum. Exact unless it overflows, and then the error is not finite.
 #[inline(always)]
-pub fn two_sum(a: f64, b: f64) -> (f64, f64) {
+pub fn two_sum<T: crate::Number + Copy>(a: T, b: T) -> (T, T) {
     let sum = a + b;
     let b_kept = sum - a;
     let a_kept = sum - b_kept;

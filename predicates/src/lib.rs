@@ -15,6 +15,8 @@
 
 extern crate self as tin_predicates;
 
+mod ball;
+pub mod batch;
 mod defaults;
 #[expect(missing_docs, reason = "public only to generated code")]
 mod expansion;
@@ -35,7 +37,7 @@ pub use defaults::{
 };
 pub use polygon::{Location, Polygon, point_in_ring, point_in_ring_with};
 pub use polynomial::{Arguments, Homogeneous, Number, Polynomial};
-pub use segments::{Intersection, segment_intersection, segment_intersection_with};
+pub use segments::{Intersection, meeting_point, segment_intersection, segment_intersection_with};
 pub use sign::Sign;
 pub use staged::{Chain, ExactStage, Stage, StageCount, Staged};
 

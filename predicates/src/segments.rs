@@ -1,6 +1,8 @@
 //! How two segments meet: a predicate composed from four orientations.
 
-use crate::{Sign, orient2d};
+use crate::polynomials::Orient2d;
+use crate::stages::bigint::Dyadic;
+use crate::{Polynomial, Sign, orient2d};
 
 type Point = [f64; 2];
 
@@ -30,7 +32,32 @@ pub fn segment_intersection(first: [Point; 2], second: [Point; 2]) -> Intersecti
     segment_intersection_with(first, second, |[a, b, c]| orient2d(a, b, c))
 }
 
-/// [`segment_intersection`] on an orientation predicate of your choice.
+/// The point that two segments share, with each coordinate correctly rounded. Of a shared stretch,
+/// it is the end with the least x, and then y.
+///
+/// ```
+/// let at = tin_predicates::meeting_point([[0.0, 0.0], [1.0, 1.0]], [[0.0, 1.0], [0.5, 0.0]]);
+/// assert_eq!(at, Some([1.0 / 3.0; 2]));
+/// ```
+pub fn meeting_point(first: [Point; 2], second: [Point; 2]) -> Option<Point> {
+    let ([a, b], [c, d]) = (first, second);
+    if segment_intersection(first, second) != Intersection::Crossing {
+        let ends = [(a, second), (b, second), (c, first), (d, first)].into_iter();
+        let shared = ends
+            .filter(|&(end, other)| segment_intersection([end; 2], other) != Intersection::None);
+        return shared.map(|(end, _)| end).reduce(|p, q| if p < q { p } else { q });
+    }
+    // The crossing divides `a b` in the ratio of their distances from the line `c d`.
+    let [from_a, from_b] = first.map(|end| Orient2d::evaluate(&[c, d, end], Dyadic::new));
+    let divisor = from_b.clone() - from_a.clone();
+    Some([0, 1].map(|axis| {
+        let [a, b] = first.map(|end| Dyadic::new(end[axis]));
+        (a * from_b.clone() - b * from_a.clone()).over(&divisor) + 0.0
+    }))
+}
+
+/// [`segment_intersection`] on an orientation predicate of your choice. It is asked about `a b c`,
+/// `a b d`, `c d a` and `c d b` in that order, or about the first two alone.
 #[inline]
 pub fn segment_intersection_with(
     [a, b]: [Point; 2],

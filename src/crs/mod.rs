@@ -196,6 +196,16 @@ impl Crs {
         agreement::horizontal(&self.horizontal, &other.horizontal).min(heights).min(units.into())
     }
 
+    pub(crate) fn differs_in_plan(&self, other: &Self) -> bool {
+        agreement::horizontal(&self.horizontal, &other.horizontal) == Agreement::Different
+    }
+
+    /// Whether both state their heights, and not alike.
+    pub(crate) fn differs_in_heights(&self, other: &Self) -> bool {
+        let in_our_plan = Self { horizontal: self.horizontal.clone(), ..other.clone() };
+        self.compare(&in_our_plan) == Agreement::Different
+    }
+
     /// Whether this says more about heights than the other, or as much and has a code.
     pub(crate) fn says_more_than(&self, other: &Self) -> bool {
         let detail = |crs: &Self| {

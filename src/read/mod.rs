@@ -5,6 +5,7 @@ mod common_crs;
 mod filter;
 mod folder;
 mod las;
+mod lines;
 #[cfg(feature = "gdal")]
 mod raster;
 mod text;
@@ -18,6 +19,7 @@ use std::path::{Path, PathBuf};
 pub use cloud::{Cloud, KEEP_FEWER, read_points};
 pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
 pub use folder::expand;
+pub use lines::{Line, LineFile, LineKind, file_and_layer};
 pub use text::{Columns, crs_file, read_short};
 
 use crate::crs::Stated;
@@ -35,6 +37,8 @@ pub struct Options {
     pub z_field: Option<String>,
     /// The layer to read, of a vector file that has several.
     pub layer: Option<String>,
+    /// Whether `z_field` is meant for other files too, so that this one need not have it.
+    pub(crate) may_lack_z_field: bool,
 }
 
 /// Takes each batch of a file.
@@ -70,16 +74,23 @@ pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+fn require_local(path: &Path) -> Result<()> {
+    let is_remote = |path: &str| path.contains("://") || path.starts_with("/vsi");
+    match path.metadata() {
+        Ok(_) => Ok(()),
+        Err(_) if path.to_str().is_some_and(is_remote) => {
+            Err(Error::input(path, "is not a local file; download or unpack it first"))
+        }
+        Err(error) => Err(Error::reading(path, &error)),
+    }
+}
+
 /// Tells LAS and Esri grids by their content, and text by its extension. GDAL gets the rest.
 pub fn open(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
     if is_standard_input(path) {
         return Ok(Box::new(text::TextFile::new(path, std::io::stdin())?));
     }
-    if path.to_str().is_some_and(|path| path.contains("://") || path.starts_with("/vsi"))
-        && !path.exists()
-    {
-        return Err(Error::input(path, "is not a local file; download or unpack it first"));
-    }
+    require_local(path)?;
     let io = |error| Error::reading(path, &error);
     if !path.metadata().map_err(io)?.is_file() {
         return Err(Error::input(
@@ -123,7 +134,7 @@ fn through_gdal(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
     if dataset.raster_count() > 0 && options.layer.is_none() {
         return Ok(Box::new(raster::Raster::new(path, dataset)?));
     }
-    Ok(Box::new(vector::Vector::new(path, dataset, options.layer.as_deref())?))
+    Ok(Box::new(vector::Vector::new(path, dataset, options.layer.as_deref(), "--layer")?))
 }
 
 #[cfg(not(feature = "gdal"))]

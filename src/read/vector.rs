@@ -19,8 +19,8 @@ pub struct Vector {
 }
 
 impl Vector {
-    /// Takes the layer that is named, or the only one with geometry.
-    pub fn new(path: &Path, dataset: Dataset, wanted: Option<&str>) -> Result<Self> {
+    /// Takes the layer that is named, or the only one with geometry. `option` is how to name one.
+    pub fn new(path: &Path, dataset: Dataset, wanted: Option<&str>, option: &str) -> Result<Self> {
         let spatial = dataset
             .layers()
             .enumerate()
@@ -31,53 +31,35 @@ impl Vector {
         let layer = match (wanted, &layers[..]) {
             (_, []) => Err("has no layer with geometry; export its points as CSV".to_owned()),
             (None, [only]) => Ok(only),
-            (None, _) => Err(format!("has several layers; choose one with --layer: {names}")),
+            (None, _) => Err(format!("has several layers; choose one with {option}: {names}")),
             (Some(wanted), _) => layers
                 .iter()
                 .find(|(_, name)| name.eq_ignore_ascii_case(wanted))
-                .ok_or(format!("has no layer {wanted}; --layer takes {names}")),
+                .ok_or(format!("has no layer {wanted}; {option} takes {names}")),
         };
         let layer = layer.map_err(|problem| Error::input(path, problem))?.0;
         Ok(Self { path: path.to_owned(), dataset, layer })
     }
 
-    fn layer(&self) -> Layer<'_> {
+    pub fn layer(&self) -> Layer<'_> {
         self.dataset.layer(self.layer).expect("the dataset listed it")
     }
 
     /// Returns how many of the points had no height.
     fn read_features(&self, options: &Options, sink: &mut Sink) -> Result<u64> {
-        let mut layer = self.layer();
-        let field = options.z_field.as_deref().map(|name| {
-            let missing = |_| {
-                Error::input(
-                    &self.path,
-                    format!("has no field {name}; --z-field takes {}", self.fields()),
-                )
-            };
-            layer.defn().field_index(name).map_err(missing)
-        });
-        let (field, mut batch, mut flat) = (field.transpose()?, Batch::default(), 0);
-        for feature in layer.features() {
-            let fail = |problem: &str| {
-                Error::input(
-                    &self.path,
-                    format!(
-                        "feature {} {problem}; correct or delete it",
-                        feature.fid().unwrap_or(0)
-                    ),
-                )
-            };
-            let Some(geometry) =
-                feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty())
-            else {
-                continue;
-            };
-            let height = field
-                .map(|field| {
-                    number(&feature, field).ok_or_else(|| fail("has no number in its --z-field"))
-                })
-                .transpose()?;
+        let field = match options
+            .z_field
+            .as_deref()
+            .map(|name| (name, self.layer().defn().field_index(name)))
+        {
+            Some((name, Err(_))) if !options.may_lack_z_field => {
+                let problem = format!("has no field {name}; --z-field takes {}", self.fields());
+                return Err(Error::input(&self.path, problem));
+            }
+            asked => asked.and_then(|(_, field)| field.ok()),
+        };
+        let (mut batch, mut flat) = (Batch::default(), 0);
+        each_feature(self, field, |feature, geometry, height| {
             let mut vertices = Vec::new();
             collect(geometry, &mut vertices);
             if height.is_none() && !geometry_type_has_z(geometry.geometry_type()) {
@@ -85,18 +67,20 @@ impl Vector {
             }
             for point in vertices.into_iter().map(|(x, y, z)| [x, y, height.unwrap_or(z)]) {
                 if !point.iter().all(|x| x.is_finite()) {
-                    return Err(fail("has a coordinate that is not finite"));
+                    return Err(self.bad(feature, "has a coordinate that is not finite"));
                 }
                 batch.offer(point, None, &options.filter);
             }
-            if batch.tally.read >= BATCH {
-                sink(std::mem::take(&mut batch))?;
-            }
-        }
+            if batch.tally.read >= BATCH { sink(std::mem::take(&mut batch)) } else { Ok(()) }
+        })?;
         sink(batch).map(|()| flat)
     }
 
-    fn fields(&self) -> String {
+    fn bad(&self, feature: u64, problem: &str) -> Error {
+        Error::input(&self.path, format!("feature {feature} {problem}; correct or delete it"))
+    }
+
+    pub fn fields(&self) -> String {
         let names: Vec<String> = self.layer().defn().fields().map(|field| field.name()).collect();
         if names.is_empty() {
             "a field's name, but it has none".to_owned()
@@ -104,6 +88,27 @@ impl Vector {
             names.join(", ")
         }
     }
+}
+
+/// Shows `take` each feature that has a geometry: its id, that, and its number in `field`.
+pub fn each_feature(
+    vector: &Vector,
+    field: Option<usize>,
+    mut take: impl FnMut(u64, &Geometry, Option<f64>) -> Result<()>,
+) -> Result<()> {
+    let visit = |feature: Feature| {
+        let geometry = feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty());
+        let (Some(geometry), id) = (geometry, feature.fid().unwrap_or(0)) else { return Ok(()) };
+        let height = |field| {
+            number(&feature, field).ok_or_else(|| vector.bad(id, "has no number in its --z-field"))
+        };
+        take(id, geometry, field.map(height).transpose()?)
+    };
+    // GDAL ends the features early at damage, and only logs why.
+    let read = crate::gdal::run(|| Ok::<_, Error>(vector.layer().features().try_for_each(visit)));
+    read.map_err(|problem| {
+        Error::input(&vector.path, format!("is damaged ({problem}); copy it again"))
+    })?
 }
 
 fn number(feature: &Feature, field: usize) -> Option<f64> {
@@ -146,11 +151,7 @@ impl PointFile for Vector {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        // GDAL ends the features early at damage, and only logs why.
-        let read = crate::gdal::run(|| Ok::<_, Error>(self.read_features(options, sink)));
-        let flat = read.map_err(|problem| {
-            Error::input(&self.path, format!("is damaged ({problem}); copy it again"))
-        })??;
+        let flat = self.read_features(options, sink)?;
         if flat > 0 {
             observer.warn(&format!(
                 "{}: {flat} points have no height, so z is 0; --z-field takes {}",

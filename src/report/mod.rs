@@ -9,7 +9,7 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
-use tin_mesh::Counts;
+use tin_mesh::{Counts, Effects};
 use tin_predicates::StageCount;
 
 pub use picture::FailureMap;
@@ -39,7 +39,7 @@ impl ReportFormat {
     }
 }
 
-/// What a job did. Every point read is withheld, filtered, a duplicate or a vertex.
+/// What a job did. Every point read is withheld, filtered, a duplicate, trimmed away or a vertex.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -48,6 +48,9 @@ pub struct Report {
     pub points: PointCounts,
     /// The result.
     pub mesh: MeshSummary,
+    /// What breaklines, a boundary and a longest edge did, if the job had any.
+    #[serde(serialize_with = "effects")]
+    pub constraints: Option<Effects>,
     /// The name of the coordinate reference system, if there is one.
     pub crs: Option<String>,
     /// The calls and failures of each predicate's stages.
@@ -107,13 +110,13 @@ impl Seconds {
 
 impl Report {
     pub(crate) fn new(points: PointCounts, mesh: MeshSummary, predicates: Counts) -> Self {
-        let (crs, seconds, warnings) = Default::default();
-        Self { format_version: 1, points, mesh, crs, predicates, seconds, warnings }
+        let (constraints, crs, seconds, warnings) = Default::default();
+        Self { format_version: 1, points, mesh, constraints, crs, predicates, seconds, warnings }
     }
 
     /// The report as `--report FILE.json` writes it.
     pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
+        json(self)
     }
 }
 
@@ -121,10 +124,41 @@ fn hexadecimal<S: Serializer>(number: &u64, serializer: S) -> Result<S::Ok, S::E
     serializer.collect_str(&format_args!("{number:016x}"))
 }
 
-fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
+pub fn json(report: &impl Serialize) -> String {
+    serde_json::to_string_pretty(report).expect("a report has only string keys") + "\n"
+}
+
+fn stages(stages: &[StageCount]) -> Value {
     let stage =
         |s: &StageCount| json!({"stage": s.stage, "calls": s.calls, "failures": s.failures});
-    let list = |stages: &[StageCount]| stages.iter().map(stage).collect::<Value>();
-    serializer
-        .collect_map([("orient2d", list(&counts.orient2d)), ("incircle", list(&counts.incircle))])
+    stages.iter().map(stage).collect()
+}
+
+fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
+    let all = [
+        ("orient2d", &counts.orient2d),
+        ("incircle", &counts.incircle),
+        ("crossings", &counts.crossings),
+    ];
+    let used = all.into_iter().filter(|(_, list)| !list.is_empty());
+    serializer.collect_map(used.map(|(name, list)| (name, stages(list))))
+}
+
+pub fn orientations<S: Serializer>(list: &[StageCount], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map([("orient2d", stages(list))])
+}
+
+fn effects<S: Serializer>(effects: &Option<Effects>, serializer: S) -> Result<S::Ok, S::Error> {
+    let fields = |effects: Effects| {
+        json!({
+            "added_vertices": effects.added_vertices,
+            "crossings": effects.crossings,
+            "conflicts": effects.conflicts,
+            "worst_conflict": effects.worst_conflict.map(|worst| json!({"gap": worst.gap, "at": worst.at})),
+            "outside_boundary": effects.outside_boundary,
+            "too_long": effects.too_long,
+            "trimmed_vertices": effects.trimmed_vertices,
+        })
+    };
+    effects.map(fields).serialize(serializer)
 }

@@ -9,7 +9,7 @@ use tin_predicates::StageCount;
 use super::close_up::CloseUp;
 use super::html::{bar, grouped, page};
 use super::picture::{FailureMap, HEAT, Relief, TINTS};
-use crate::{Crs, Report, Surface};
+use crate::{CrossingsReport, Crs, Report, Surface};
 
 /// With these, text from the inputs cannot make the page large.
 const MOST_WARNINGS: usize = 20;
@@ -57,11 +57,36 @@ pub fn render(inputs: &[PathBuf], surface: &Surface, failures: &FailureMap) -> S
             }
             (funnel("Which side of an edge? (orient2d)", &report.predicates.orient2d))
             (funnel("Inside a triangle's circle? (incircle)", &report.predicates.incircle))
+            @if !report.predicates.crossings.is_empty() {
+                (funnel("Do two lines cross? (orient2d in batches)", &report.predicates.crossings))
+            }
         }
     };
+    page("Terrain model", &file_names(inputs), &content)
+}
+
+pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
+    let content = html! {
+        dl.figures {
+            div { dt { "Red segments" } dd { (grouped(report.segments[0])) } }
+            div { dt { "Blue segments" } dd { (grouped(report.segments[1])) } }
+            div { dt { "Pairs that meet" } dd { (grouped(report.pairs)) } }
+            div { dt { "Time" } dd { (format!("{:.2} s", report.seconds.intersect)) } }
+        }
+        dl.facts { dt { "Device" } dd { (clipped(&report.device)) } }
+        (warnings(&report.warnings))
+        section {
+            h2 { "How the signs were decided" }
+            (funnel("Which side of a segment? (orient2d)", &report.orient2d))
+        }
+    };
+    page("Crossings", &file_names(layers), &content)
+}
+
+fn file_names(paths: &[PathBuf]) -> String {
     let names: Vec<PathBuf> =
-        inputs.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()).into()).collect();
-    page("Terrain model", &clipped(&crate::read::names(&names)), &content)
+        paths.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()).into()).collect();
+    clipped(&crate::read::names(&names))
 }
 
 fn summary(report: &Report, Bounds { min, max }: Bounds) -> Markup {
@@ -76,11 +101,21 @@ fn summary(report: &Report, Bounds { min, max }: Bounds) -> Markup {
             dt { "CRS" } dd { (clipped(report.crs.as_deref().unwrap_or("none"))) }
             dt { "Extent" } dd { "x " (short(min[0])) " to " (short(max[0])) ", y " (short(min[1])) " to " (short(max[1])) }
             dt { "Fingerprint" } dd { code { (format!("{:016x}", report.mesh.fingerprint)) } }
+            @if let Some(effects) = report.constraints {
+                dt { "Lines" } dd { (grouped(effects.added_vertices as u64)) " vertices added, " (grouped(effects.crossings as u64)) " crossings" }
+                dt { "Dropped" } dd { (grouped(effects.outside_boundary as u64)) " triangles outside the boundary, " (grouped(effects.too_long as u64)) " with a long edge" }
+            }
         }
-        @if !report.warnings.is_empty() {
+        (warnings(&report.warnings))
+    }
+}
+
+fn warnings(warnings: &[String]) -> Markup {
+    html! {
+        @if !warnings.is_empty() {
             ul.warnings {
-                @for warning in report.warnings.iter().take(MOST_WARNINGS) { li { (clipped(warning)) } }
-                @if let Some(more @ 1..) = report.warnings.len().checked_sub(MOST_WARNINGS) { li { "and " (more) " more" } }
+                @for warning in warnings.iter().take(MOST_WARNINGS) { li { (clipped(warning)) } }
+                @if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS) { li { "and " (more) " more" } }
             }
         }
     }
@@ -88,14 +123,15 @@ fn summary(report: &Report, Bounds { min, max }: Bounds) -> Markup {
 
 fn points(report: &Report) -> Markup {
     let points = report.points;
+    let kept = points.read - points.duplicates - points.filtered - points.withheld;
     let parts = [
-        ("Vertices", report.mesh.vertices),
+        (if report.constraints.is_some() { "Triangulated" } else { "Vertices" }, kept),
         ("Duplicates", points.duplicates),
         ("Filtered out", points.filtered),
         ("Withheld", points.withheld),
     ];
-    let rows =
-        parts.map(|(label, count)| (label, count as f64 / points.read as f64, grouped(count)));
+    let rows = parts
+        .map(|(label, count)| (label, count as f64 / points.read.max(1) as f64, grouped(count)));
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
 }
 

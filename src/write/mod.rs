@@ -6,6 +6,7 @@ mod geojson;
 mod glb;
 mod gpkg;
 mod landxml;
+mod meetings;
 mod obj;
 #[cfg(feature = "gdal")]
 mod ogr;
@@ -20,6 +21,7 @@ use std::path::Path;
 use tin_mesh::{Mesh, Point, VertexId};
 
 pub use attributes::{Attribute, normal};
+pub use meetings::{Meeting, MeetingFormat};
 pub use points::{PointSet, Record, write_points};
 pub use staged_file::{StagedFile, discard_unfinished_files};
 
@@ -52,7 +54,7 @@ const FORMATS: &[Format] = &[
     Format {
         extension: "shp",
         write: ogr::shapefile,
-        companions: ogr::SHAPEFILE_PARTS,
+        companions: SHAPEFILE_PARTS,
         takes: Takes::Attributes,
     },
     #[cfg(feature = "gdal")]
@@ -64,6 +66,9 @@ const FORMATS: &[Format] = &[
         takes: Takes::Attributes,
     },
 ];
+
+/// What GDAL writes, and the indexes that other programs add.
+const SHAPEFILE_PARTS: &[&str] = &["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx"];
 
 const THROUGH_GDAL: [&str; 2] = ["shp", "fgb"];
 

@@ -4,16 +4,12 @@ use std::io;
 use std::path::Path;
 
 use gdal::errors::GdalError;
-use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
 use gdal::vector::{
     Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType,
 };
 use gdal::{Dataset, DriverManager};
 
 use super::{Layer, gpkg, refusal};
-
-/// What GDAL writes, and the indexes that other programs add.
-pub const SHAPEFILE_PARTS: &[&str] = &["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx"];
 
 pub fn shapefile(layer: &Layer, path: &Path) -> io::Result<()> {
     // A triangle takes 188 bytes, and most readers stop at 2 GiB.
@@ -28,21 +24,28 @@ pub fn flatgeobuf(layer: &Layer, path: &Path) -> io::Result<()> {
 }
 
 fn write(layer: &Layer, path: &Path, driver: &str) -> io::Result<()> {
+    checked(path, layer.triangle_count, |path| create(layer, path, driver))
+}
+
+/// Has `create` write a file of so many features.
+pub fn checked(
+    path: &Path,
+    features: u64,
+    create: impl FnOnce(&Path) -> Result<(), GdalError>,
+) -> io::Result<()> {
     // Drivers give the file a lower-case extension, whatever they are told.
     let lower = path.with_extension(crate::read::extension(path));
     // Not every driver notices a full disk, so the file is read back.
-    let found = crate::gdal::run(|| create(layer, &lower, driver).and_then(|()| count(&lower)));
+    let found = crate::gdal::run(|| create(&lower).and_then(|()| count(&lower)));
     match found {
-        Ok(found) if found == layer.triangle_count => std::fs::rename(lower, path),
-        Ok(found) => Err(refusal(format!("only {found} triangles reached it; is the disk full?"))),
+        Ok(found) if found == features => std::fs::rename(lower, path),
+        Ok(found) => Err(refusal(format!("only {found} features reached it; is the disk full?"))),
         Err(problem) => Err(refusal(format!("GDAL failed ({problem}); is the disk full?"))),
     }
 }
 
 fn create(layer: &Layer, path: &Path, driver: &str) -> Result<(), GdalError> {
-    let mut srs = layer.crs.map(|crs| SpatialRef::from_wkt(crs.wkt())).transpose()?;
-    srs.iter_mut()
-        .for_each(|srs| srs.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder));
+    let srs = layer.crs.map(crate::gdal::spatial_ref).transpose()?;
     let mut dataset = DriverManager::get_driver_by_name(driver)?.create_vector_only(path)?;
     let ty = OGRwkbGeometryType::wkbPolygon25D;
     let table = dataset.create_layer(LayerOptions {

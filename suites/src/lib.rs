@@ -1,6 +1,7 @@
 //! The experiments of the papers behind `tin`. Each suite gives tables with the paper's own figures
 //! beside ours. This is the engine of `tin bench`, and has no stable interface of its own.
 
+mod crossings;
 mod delaunay;
 mod filters;
 mod fpg;
@@ -40,17 +41,18 @@ pub struct Suite {
 }
 
 /// All the suites.
-pub static SUITES: [Suite; 6] = [
+pub static SUITES: [Suite; 7] = [
     Suite { name: "filters", run: filters::run },
     Suite { name: "delaunay", run: delaunay::run },
     Suite { name: "polygon", run: polygon::run },
     Suite { name: "sums", run: sums::run },
     Suite { name: "integers", run: integers::run },
     Suite { name: "fpg", run: fpg::run },
+    Suite { name: "crossings", run: crossings::run },
 ];
 
 impl Suite {
-    /// Runs on one thread, as the papers did. It fails only if the input makes no mesh.
+    /// Runs on one thread, unless a row says otherwise. It fails only if the input makes no mesh.
     pub fn run(&self, options: &Options) -> Result<Vec<Table>, tin_mesh::Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
         pool.install(|| (self.run)(options))

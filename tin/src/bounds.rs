@@ -42,6 +42,14 @@ impl Bounds {
         }
     }
 
+    /// Whether the two share a point.
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        let on =
+            |axis: usize| (self.min[axis] <= other.max[axis]) & (other.min[axis] <= self.max[axis]);
+        on(0) & on(1)
+    }
+
     /// Whether the position is inside or on the edge.
     #[inline]
     pub fn contains(&self, [x, y]: [f64; 2]) -> bool {

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::blocks::{Partition, Stitcher};
 use crate::kernel::{IntegerKernel, default_kernel};
-use crate::{Bounds, Counts, Duplicates, Error, Kernel, Mesh, Point};
+use crate::{Bounds, Counts, Duplicates, Effects, Error, Kernel, Mesh, Point};
 
 /// The most points in a block. Smaller blocks fit the cache better, and have more border.
 const BLOCK: usize = 1 << 16;
@@ -37,6 +37,8 @@ pub struct Statistics {
     pub duplicates: usize,
     /// The calls and failures of each predicate's stages.
     pub predicates: Counts,
+    /// What the constraints did, if there were any.
+    pub effects: Effects,
 }
 
 impl<'a> Builder<'a> {
@@ -95,15 +97,18 @@ impl<'a> Builder<'a> {
         let stitcher = Stitcher { points: &points, kernel, progress, counts: Default::default() };
         let triangles = stitcher.triangulate(&partition)?;
         let predicates = stitcher.counts.into_inner().expect("adding does not panic");
-        let statistics = Statistics { duplicates, predicates };
-        Ok((Mesh { vertices: points, triangles }, statistics))
+        let statistics = Statistics { duplicates, predicates, effects: Effects::default() };
+        Ok((
+            Mesh { vertices: points, triangles, forced: Vec::new(), is_trimmed: false },
+            statistics,
+        ))
     }
 }
 
 /// Two triangles of 24 bytes, and room to work in.
 const BYTES_PER_POINT: usize = 64;
 
-fn check(points: &[Point]) -> Result<(), Error> {
+pub fn check(points: &[Point]) -> Result<(), Error> {
     if points.len() > Mesh::MAX_POINTS {
         return Err(Error::TooManyPoints(points.len()));
     }

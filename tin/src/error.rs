@@ -30,6 +30,15 @@ pub enum Error {
     /// The system refuses the memory that a mesh of this many points needs.
     #[error("there is not enough memory for a mesh of {0} points")]
     OutOfMemory(usize),
+    /// The boundary or the window leaves no triangle.
+    #[error("no part of the surface is inside the boundary")]
+    OutsideBoundary,
+    /// The limit on edges leaves no triangle.
+    #[error("every triangle has an edge that is longer than the limit")]
+    EdgesTooLong,
+    /// The device of a batched filter failed.
+    #[error(transparent)]
+    Device(#[from] tin_predicates::batch::DeviceError),
     /// A [`Kernel`](crate::Kernel) gave signs that no set of points has. An exact one never does.
     #[error("the predicates contradicted each other")]
     Inconsistent,

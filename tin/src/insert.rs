@@ -10,8 +10,8 @@
 use bytemuck::Zeroable;
 use tin_predicates::Sign;
 
-use crate::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId, ends};
-use crate::{Error, Kernel};
+use crate::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId, ends, first_finite};
+use crate::{Error, Kernel, Point, xy};
 
 /// A walk takes about three steps. After this many it is lost.
 const QUICK_STEPS: usize = 32;
@@ -32,18 +32,22 @@ pub fn triangulate<K: Kernel>(
     let is_clockwise = kernel.orient2d([points[0], points[1], points[2]]) == Sign::Negative;
     let mut triangles = bytemuck::zeroed_slice_box(2 * points.len() - 2);
     start(&mut triangles, if is_clockwise { [1, 0, 2] } else { [0, 1, 2] }.map(VertexId));
-    let mut mesh = Inserter { points, triangles: &mut triangles, kernel };
-    // A cavity has at most as many rim edges as there are vertices, counting the infinite one.
-    let mut stack = bytemuck::zeroed_slice_box(points.len() + 1);
-    let mut last = TriangleId(0);
-    for (vertex, &p) in (0..).map(VertexId).zip(points).skip(3) {
-        let first = mesh
-            .walk(last, p, None)
-            .or_else(|| mesh.walk_straight(last, points[vertex.index() - 1], p));
-        let first = first.ok_or(Error::Inconsistent)?;
-        last = mesh.carve(first, vertex, p, &mut stack).ok_or(Error::Inconsistent)?;
-    }
+    Inserter { points, triangles: &mut triangles, kernel }.insert(3)?;
     Ok(triangles)
+}
+
+/// Inserts the vertices after the first `known` into the triangulation of those.
+pub fn extend(
+    vertices: &[Point],
+    known: usize,
+    triangles: &mut Box<[Triangle]>,
+    kernel: &mut impl Kernel,
+) -> Result<(), Error> {
+    let mut grown = std::mem::take(triangles).into_vec();
+    grown.reserve_exact(2 * (vertices.len() - known));
+    grown.resize(2 * vertices.len() - 2, Zeroable::zeroed());
+    *triangles = grown.into();
+    Inserter { points: vertices, triangles, kernel }.insert(known)
 }
 
 /// Triangle 0, and ghost `1 + i` beyond its edge `i`.
@@ -72,25 +76,38 @@ struct RimEdge {
 }
 
 /// Its methods return `None` where the kernel's signs cannot all be true.
-struct Inserter<'a, K> {
-    points: &'a [[f64; 2]],
+struct Inserter<'a, K, const D: usize> {
+    points: &'a [[f64; D]],
     triangles: &'a mut [Triangle],
     kernel: &'a mut K,
 }
 
-impl<K: Kernel> Inserter<'_, K> {
+impl<K: Kernel, const D: usize> Inserter<'_, K, D> {
+    #[inline(always)]
+    fn insert(&mut self, known: usize) -> Result<(), Error> {
+        // A cavity has at most as many rim edges as there are vertices, counting the infinite one.
+        let mut stack = bytemuck::zeroed_slice_box(self.points.len() + 1);
+        let mut last = first_finite(self.triangles);
+        for (vertex, p) in (known as u32..).map(VertexId).zip(self.points[known..].iter().map(xy)) {
+            let first = self.walk(last, p, None).or_else(|| self.walk_straight(last, p));
+            let first = first.ok_or(Error::Inconsistent)?;
+            last = self.carve(first, vertex, p, &mut stack).ok_or(Error::Inconsistent)?;
+        }
+        Ok(())
+    }
+
     /// `None` for the infinite vertex.
     #[inline(always)]
     fn position(&self, vertex: VertexId) -> Option<[f64; 2]> {
-        self.points.get(vertex.index()).copied()
+        self.points.get(vertex.index()).map(xy)
     }
 
     /// A triangle in conflict with `p`: one that holds it, or a ghost whose hull edge it is beyond.
     /// In a Delaunay triangulation, crossing any edge that hides `p` never revisits a triangle.
     ///
     /// Where two edges hide `p`, taking the first is quickest, but among slivers it can stray far.
-    /// So that walk soon gives up. One that is given an `origin`, the vertex that `from` was made
-    /// for, keeps to the line from there to `p`.
+    /// So that walk soon gives up. One that is given an `origin`, the first corner of `from`,
+    /// keeps to the line from there to `p`.
     #[inline(always)]
     fn walk(
         &mut self,
@@ -125,13 +142,8 @@ impl<K: Kernel> Inserter<'_, K> {
 
     #[cold]
     #[inline(never)]
-    fn walk_straight(
-        &mut self,
-        from: TriangleId,
-        origin: [f64; 2],
-        p: [f64; 2],
-    ) -> Option<TriangleId> {
-        self.walk(from, p, Some(origin))
+    fn walk_straight(&mut self, from: TriangleId, p: [f64; 2]) -> Option<TriangleId> {
+        self.walk(from, p, self.position(self.triangles[from.index()][0].apex))
     }
 
     /// Grows the cavity depth-first from `first`, so that its rim comes out counter-clockwise, and
@@ -199,7 +211,7 @@ impl<K: Kernel> Inserter<'_, K> {
     fn test(&mut self, [a, b]: [VertexId; 2], outer: EdgeId, slot: EdgeId, p: [f64; 2]) -> RimEdge {
         let corners = [b, a, self.triangles[outer].apex];
         let conflicts = if corners.iter().all(|corner| corner.index() < self.points.len()) {
-            let [b, a, c] = corners.map(|corner| self.points[corner.index()]);
+            let [b, a, c] = corners.map(|corner| xy(&self.points[corner.index()]));
             match self.kernel.incircle([b, a, c, p]) {
                 Sign::Zero => tie_conflicts(self.points, corners, p),
                 sign => sign == Sign::Positive,
@@ -215,23 +227,23 @@ impl<K: Kernel> Inserter<'_, K> {
 /// largest point infinitesimally makes the diagonal that avoids it the Delaunay one.
 #[cold]
 #[inline(never)]
-fn tie_conflicts(points: &[[f64; 2]], corners: [VertexId; 3], p: [f64; 2]) -> bool {
+fn tie_conflicts<const D: usize>(points: &[[f64; D]], corners: [VertexId; 3], p: [f64; 2]) -> bool {
     // The lexicographic order, without branches.
     let above = |u: [f64; 2], v: [f64; 2]| (u[0] > v[0]) | ((u[0] == v[0]) & (u[1] > v[1]));
-    let [b, a, c] = corners.map(|corner| points[corner.index()]);
+    let [b, a, c] = corners.map(|corner| xy(&points[corner.index()]));
     (above(a, c) & above(a, p)) | (above(b, c) & above(b, p))
 }
 
 /// A ghost's circumdisk is the open half-plane beyond its hull edge, and that edge's interior.
 #[cold]
 #[inline(never)]
-fn ghost_conflicts(
-    points: &[[f64; 2]],
+fn ghost_conflicts<const D: usize>(
+    points: &[[f64; D]],
     corners: [VertexId; 3],
     p: [f64; 2],
     kernel: &mut impl Kernel,
 ) -> bool {
-    match corners.map(|corner| points.get(corner.index()).copied()) {
+    match corners.map(|corner| points.get(corner.index()).map(xy)) {
         [Some(from), Some(to), None]
         | [None, Some(from), Some(to)]
         | [Some(to), None, Some(from)] => match kernel.orient2d([from, to, p]) {

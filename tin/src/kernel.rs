@@ -35,23 +35,27 @@ pub struct Counts {
     pub orient2d: Vec<StageCount>,
     /// The stages of `incircle`.
     pub incircle: Vec<StageCount>,
+    /// The stages of the batched `orient2d` that finds where lines cross. Empty without lines.
+    pub crossings: Vec<StageCount>,
 }
 
 impl Counts {
     /// Adds the counts of another kernel of the same type.
     pub(crate) fn add(&mut self, other: Self) {
-        for (ours, theirs) in
-            [(&mut self.orient2d, other.orient2d), (&mut self.incircle, other.incircle)]
-        {
-            for (place, theirs) in theirs.into_iter().enumerate() {
-                match ours.get_mut(place) {
-                    Some(ours) => {
-                        (ours.calls, ours.failures) =
-                            (ours.calls + theirs.calls, ours.failures + theirs.failures)
-                    }
-                    None => ours.push(theirs),
-                }
+        add_counts(&mut self.orient2d, other.orient2d);
+        add_counts(&mut self.incircle, other.incircle);
+    }
+}
+
+/// Adds the counts of the same stages. An empty list counts as zeros.
+pub fn add_counts(ours: &mut Vec<StageCount>, theirs: Vec<StageCount>) {
+    for (place, theirs) in theirs.into_iter().enumerate() {
+        match ours.get_mut(place) {
+            Some(ours) => {
+                ours.calls += theirs.calls;
+                ours.failures += theirs.failures;
             }
+            None => ours.push(theirs),
         }
     }
 }
@@ -111,7 +115,11 @@ impl<O: Chain<Orient2d>, I: Chain<Incircle>> Kernel for StagedKernel<O, I> {
     }
 
     fn counts(&self) -> Counts {
-        Counts { orient2d: self.orient2d.counts(), incircle: self.incircle.counts() }
+        Counts {
+            orient2d: self.orient2d.counts(),
+            incircle: self.incircle.counts(),
+            crossings: Vec::new(),
+        }
     }
 }
 

@@ -17,6 +17,8 @@ mod audit;
 mod blocks;
 mod bounds;
 mod builder;
+mod constrain;
+mod crossings;
 mod duplicates;
 mod error;
 mod hash;
@@ -31,6 +33,8 @@ mod validate;
 pub use audit::{Audit, Finding, Flaw};
 pub use bounds::Bounds;
 pub use builder::{Builder, Statistics};
+pub use constrain::{Conflict, Constraints, Effects};
+pub use crossings::{Crossings, Pair};
 pub use duplicates::Duplicates;
 pub use error::Error;
 pub use kernel::{Counts, Kernel, StagedKernel};
@@ -41,7 +45,10 @@ pub use validate::Fault;
 /// x, y and height.
 pub type Point = [f64; 3];
 
+/// The x and y of two ends.
+pub type Segment = [[f64; 2]; 2];
+
 #[inline(always)]
-fn xy(point: &Point) -> [f64; 2] {
+fn xy<const D: usize>(point: &[f64; D]) -> [f64; 2] {
     [point[0], point[1]]
 }

@@ -9,7 +9,8 @@ use crate::{Builder, Error, Point, VertexId, order};
 /// Triangles sorted at a time. Their slots are grouped by block, and this is several blocks.
 const SORTED_RUN: usize = 1 << 19;
 
-/// A Delaunay triangulation of at least one triangle, with a height at each vertex.
+/// A Delaunay triangulation of at least one triangle, with a height at each vertex. With
+/// [`Constraints`](crate::Constraints), it is a constrained one, or a part of that.
 ///
 /// It takes 72 bytes a vertex: 24 for the coordinates, and two triangles of 24.
 #[derive(Clone, Debug)]
@@ -17,6 +18,10 @@ pub struct Mesh {
     /// Distinct in x and y, without negative zeros, and along a curve within each block.
     pub(crate) vertices: Vec<Point>,
     pub(crate) triangles: Box<[Triangle]>,
+    /// The edges that lines made, each with its lesser end first, sorted.
+    pub(crate) forced: Vec<[VertexId; 2]>,
+    /// Whether triangles have been dropped. Then they and the ghosts have no finite corner.
+    pub(crate) is_trimmed: bool,
 }
 
 impl Mesh {

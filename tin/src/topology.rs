@@ -99,6 +99,10 @@ pub fn is_ghost(triangle: &Triangle) -> bool {
     corners(triangle).contains(&VertexId::INFINITE)
 }
 
+pub fn first_finite(triangles: &[Triangle]) -> TriangleId {
+    TriangleId(triangles.iter().position(|t| !is_ghost(t)).expect("there is a triangle") as u32)
+}
+
 /// Where an edge starts and ends.
 #[inline(always)]
 pub fn ends(triangles: &[Triangle], edge: EdgeId) -> [VertexId; 2] {

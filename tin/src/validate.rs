@@ -18,22 +18,26 @@ pub struct Fault {
 }
 
 impl Mesh {
-    /// Checks exactly that this is the canonical Delaunay triangulation of its vertices.
+    /// Checks exactly that this is the canonical Delaunay triangulation of its vertices, but for
+    /// the edges that lines made. Of a trimmed mesh, it checks each triangle and its neighbours.
     /// A mesh that was built with exact predicates always is.
     pub fn validate(&self) -> Result<(), Fault> {
         let triangles = (0..self.triangles.len() as u32).map(TriangleId);
         let edges = triangles.flat_map(TriangleId::edges);
         let mut used = vec![false; self.vertices.len()];
         let mut leftmost_corners = Vec::new();
-        for edge in edges {
+        let is_dropped =
+            |edge: &EdgeId| self.is_trimmed && self.triangles[*edge].apex == VertexId::INFINITE;
+        for edge in edges.filter(|edge| !is_dropped(edge)) {
             let twin = self.twin(edge);
             let ([a, b, c], [from, to, d]) = (self.ends_and_apex(edge), self.ends_and_apex(twin));
             let quad = [a, b, c, d].map(|vertex| self.vertices.get(vertex.index()).map(xy));
             let fault = |what| Fault { what, at: quad.into_iter().flatten().collect() };
-            if self.twin(twin) != edge || (from, to) != (b, a) {
+            if self.twin(twin) != edge || ((from, to) != (b, a) && !is_dropped(&twin)) {
                 return Err(fault("neighbours disagree about an edge"));
             }
-            check_edge(quad).map_err(fault)?;
+            let is_forced = self.forced.binary_search(&[a.min(b), a.max(b)]).is_ok();
+            check_edge(quad, is_forced).map_err(fault)?;
             if let Some(used) = used.get_mut(a.index()) {
                 *used = true;
             }
@@ -44,7 +48,7 @@ impl Mesh {
                 leftmost_corners.push(corner);
             }
         }
-        if leftmost_corners.len() != 1 {
+        if leftmost_corners.len() != 1 && !self.is_trimmed {
             return Err(Fault { what: "the rim does not go round once", at: leftmost_corners });
         }
         match used.iter().position(|used| !used) {
@@ -65,12 +69,12 @@ impl Mesh {
 }
 
 /// The edge from `a` to `b`, with `c` on its left and `d` on its right. `None` is infinite.
-fn check_edge(quad: [Option<[f64; 2]>; 4]) -> Result<(), &'static str> {
+fn check_edge(quad: [Option<[f64; 2]>; 4], is_forced: bool) -> Result<(), &'static str> {
     match quad {
         [Some(a), Some(b), Some(c), _] if orient2d(a, b, c) != Sign::Positive => {
             Err("a triangle is flat or clockwise")
         }
-        [Some(a), Some(b), Some(c), Some(d)] => match incircle(a, b, c, d) {
+        [Some(a), Some(b), Some(c), Some(d)] if !is_forced => match incircle(a, b, c, d) {
             Sign::Positive => Err("an edge is not Delaunay"),
             Sign::Zero if [a, b].iter().any(|end| *end > c && *end > d) => {
                 Err("a tie is broken the wrong way")

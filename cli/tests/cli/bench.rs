@@ -99,6 +99,16 @@ fn polygon_finds_plain_floats_wrong_and_exact_signs_right() {
 }
 
 #[test]
+fn every_method_of_crossings_finds_the_same_pairs() {
+    let tables = tables(&Sandbox::new(), "crossings --points 3000");
+    for table in [&tables[0], &tables[1]] {
+        let rows = table["rows"].as_array().unwrap().iter();
+        let pairs: Vec<f64> = rows.filter_map(|row| row["cells"][4].as_f64()).collect();
+        assert_eq!(pairs, vec![pairs[0].max(1.0); if cfg!(feature = "opencl") { 5 } else { 4 }]);
+    }
+}
+
+#[test]
 fn sums_integers_and_fpg_time_every_contender() {
     for (suite, rows) in [("sums", 21), ("integers", 6), ("fpg", 4)] {
         let tables = tables(&Sandbox::new(), &format!("{suite} --points 100"));

@@ -9,6 +9,7 @@ mod fixtures;
 mod formats;
 mod gdal;
 mod gdal_input;
+mod lines;
 mod output;
 mod page;
 mod sandbox;

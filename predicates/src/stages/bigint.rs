@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+use num_traits::ToPrimitive;
+
 use crate::float::decompose;
 use crate::{ExactStage, Polynomial, Sign, Stage};
 
@@ -26,16 +28,23 @@ impl<P: Polynomial> ExactStage<P> for BigInt {
 
 /// `integer · 2^exponent`
 #[derive(Clone)]
-struct Dyadic {
+pub(crate) struct Dyadic {
     integer: num_bigint::BigInt,
     exponent: i64,
 }
 
 impl Dyadic {
-    fn new(x: f64) -> Self {
+    pub(crate) fn new(x: f64) -> Self {
         assert!(x.is_finite(), "a predicate was given {x}; its arguments must be finite");
         let (integer, exponent) = if x == 0.0 { (0, 0) } else { decompose(x) };
         Self { integer: integer.into(), exponent: exponent.into() }
+    }
+
+    /// The nearest float to the quotient, with ties to even.
+    pub(crate) fn over(self, divisor: &Self) -> f64 {
+        let shift = self.exponent - divisor.exponent;
+        let (above, below) = (self.integer << shift.max(0), &divisor.integer << (-shift).max(0));
+        num_rational::Ratio::new_raw(above, below).to_f64().expect("the divisor is not zero")
     }
 
     fn sign(&self) -> Sign {

@@ -8,7 +8,7 @@
 //! | exact, short of underflow and overflow | [`Expansion`], [`Translated`], [`Expanded`] |
 //! | exact | [`BigInt`] |
 
-mod bigint;
+pub(crate) mod bigint;
 mod expansion;
 pub(crate) mod fixed_point;
 mod fpg;

@@ -1,6 +1,7 @@
 //! One property for every stage on every polynomial: the sign is the exact one, or there is none.
 
 use rand::RngExt;
+use tin_predicates::batch::{Filter, Vector};
 use tin_predicates::polynomials::*;
 use tin_predicates::stages::*;
 use tin_predicates::{
@@ -83,6 +84,16 @@ impl<P: Polynomial> Suite<P> {
         self.check::<S>(step, |args| stage.try_sign(args))
     }
 
+    fn decided_in_a_batch(&self, filter: &dyn Filter<P>) -> usize {
+        // An odd number leaves some calls that fill no vector.
+        let calls: Vec<P::Args> = self.0.iter().map(|case| case.0).chain([self.0[0].0]).collect();
+        let mut signs = vec![None; calls.len()];
+        filter.try_signs(&calls, &mut signs).unwrap();
+        assert!(signs.pop().unwrap().is_none_or(|sign| sign == self.0[0].1));
+        let mut signs = signs.into_iter();
+        self.check::<Interval>(1, |_| signs.next().unwrap())
+    }
+
     fn sums<S: Summation + Default>(&self, step: usize) -> [usize; 2] {
         [self.decided::<Translated<S>>(step), self.decided::<Expanded<P, S>>(step)]
     }
@@ -120,6 +131,8 @@ impl<P: Polynomial> Suite<P> {
             self.sums::<AccSign>(step),
         ];
         let filters = [self.decided::<StageA>(1), self.decided::<Interval>(1)];
+        // A fused multiply-add overflows a little later than Dekker's product.
+        assert!((filters[1]..self.0.len()).contains(&self.decided_in_a_batch(&Vector)));
         let exact = [self.decided::<StageB>(1), self.decided::<Expansion>(1)];
         let decided = [sums.as_flattened(), &filters, &exact, &self.statics()].concat();
         let some = 1..self.0.len();
@@ -162,13 +175,30 @@ fn every_stage_on_the_ready_made_polynomials() {
 }
 
 #[test]
-#[ignore = "takes half an hour in a release build"]
+#[ignore = "takes a quarter of an hour in a release build"]
 fn every_stage_on_a_hundred_million_cases() {
     let (mut done, mut seed) = (0, 100);
     while done < 100_000_000 {
         done += ready_made(4000, seed);
         seed += 1;
     }
+}
+
+#[test]
+#[cfg_attr(not(feature = "opencl"), ignore = "needs OpenCL")]
+fn the_opencl_kernels_decide_what_intervals_do() {
+    fn check<P: Polynomial>(count: usize) {
+        #[cfg(feature = "opencl")]
+        let filter = tin_predicates::batch::OpenCl::new().ok();
+        #[cfg(not(feature = "opencl"))]
+        let filter = None::<Vector>;
+        let (suite, filter) = (Suite::<P>::new(count, 7), filter.expect("an OpenCL device"));
+        assert!((suite.decided::<Interval>(1)..count).contains(&suite.decided_in_a_batch(&filter)));
+    }
+    check::<Orient2d>(100_000);
+    check::<Incircle>(10_000);
+    check::<Cubic>(10_000);
+    check::<Dot>(10_000);
 }
 
 #[test]

@@ -98,12 +98,16 @@ impl Layout {
                 && width(head[*index], dialect) >= width(rows[0], dialect)
         };
         let header = header.or(above.filter(is_header));
+        let is_headed = |name: &&str| {
+            let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
+            headings.iter().any(|heading| heading.to_lowercase() == name.to_lowercase())
+        };
+        let z_field =
+            options.z_field.as_deref().filter(|name| !options.may_lack_z_field || is_headed(name));
         let roles = match (&options.columns, header) {
             (Some(columns), _) => columns.0.clone(),
-            (None, Some(header)) => {
-                from_header(head[header], &rows, dialect, options.z_field.as_deref())?
-            }
-            (None, None) => from_rows(&rows, dialect, options.z_field.as_deref())?,
+            (None, Some(header)) => from_header(head[header], &rows, dialect, z_field)?,
+            (None, None) => from_rows(&rows, dialect, z_field)?,
         };
         let has_height = roles.contains(&Some(2));
         if !has_height {

@@ -1,0 +1,98 @@
+//! The interval filter as OpenCL C, written by running it on terms that record each operation.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::ops::{Add, Mul, Neg, Sub};
+
+use crate::ball::{Ball, Real};
+use crate::{Arguments, Polynomial};
+
+/// A kernel `filter`. Work item `i` reads the floats of call `i` and writes byte `i`, its verdict.
+pub fn source<P: Polynomial>() -> String {
+    let floats = P::Args::from_fn(|_| 0.0).flat().len();
+    let values = RefCell::new(Vec::new());
+    let start = Term { values: &values, index: 0 };
+    let verdict = P::evaluate_with(
+        |argument| Ball::exact(start.new_value(format!("calls[{floats} * i + {argument}]"))),
+        |constant| Ball::exact(start.constant(constant)),
+    )
+    .verdict();
+    let statement = |(index, value)| format!("    const double v{index} = {value};\n");
+    let body: String = values.borrow().iter().enumerate().map(statement).collect();
+    format!(
+        "#pragma OPENCL EXTENSION cl_khr_fp64 : enable\n\
+         #pragma OPENCL FP_CONTRACT OFF\n\
+         kernel void filter(global const double *calls, global uchar *verdicts) {{\n    \
+             const size_t i = get_global_id(0);\n{body}    \
+             verdicts[i] = (uchar){verdict};\n\
+         }}\n"
+    )
+}
+
+/// A variable of the kernel.
+#[derive(Clone, Copy)]
+struct Term<'a> {
+    values: &'a RefCell<Vec<String>>,
+    index: usize,
+}
+
+impl Term<'_> {
+    fn new_value(self, expression: String) -> Self {
+        let mut values = self.values.borrow_mut();
+        values.push(expression);
+        Self { index: values.len() - 1, ..self }
+    }
+}
+
+impl fmt::Display for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "v{}", self.index)
+    }
+}
+
+macro_rules! operator {
+    ($Trait:ident, $method:ident, $symbol:literal) => {
+        impl $Trait for Term<'_> {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                self.new_value(format!("{self} {} {other}", $symbol))
+            }
+        }
+    };
+}
+
+operator!(Add, add, '+');
+operator!(Sub, sub, '-');
+operator!(Mul, mul, '*');
+
+impl Neg for Term<'_> {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self.new_value(format!("-{self}"))
+    }
+}
+
+impl Real for Term<'_> {
+    fn constant(self, value: f64) -> Self {
+        self.new_value(format!("as_double({:#x}UL)", value.to_bits()))
+    }
+
+    fn abs(self) -> Self {
+        self.new_value(format!("fabs({self})"))
+    }
+
+    fn two_product(self, other: Self) -> (Self, Self) {
+        let product = self * other;
+        (product, self.new_value(format!("fma({self}, {other}, -{product})")))
+    }
+
+    fn if_zero(self, then: Self, otherwise: Self) -> Self {
+        self.new_value(format!("{self} == 0.0 ? {then} : {otherwise}"))
+    }
+
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+        self.new_value(format!("{self} < {other} ? {then} : {otherwise}"))
+    }
+}

@@ -1,0 +1,127 @@
+//! The interval filter on an OpenCL device. The driver is loaded when the first filter is made.
+//!
+//! OpenCL requires `+`, `-`, `*` and `fma` on doubles to be correctly rounded, with subnormals.
+
+use std::marker::PhantomData;
+use std::ptr::null_mut;
+use std::sync::{Mutex, PoisonError};
+
+use opencl3::command_queue::CommandQueue;
+use opencl3::context::Context;
+use opencl3::device::{CL_DEVICE_TYPE_ALL, CL_DEVICE_TYPE_GPU, Device};
+use opencl3::error_codes::ClError;
+use opencl3::kernel::{ExecuteKernel, Kernel};
+use opencl3::memory::{Buffer, CL_MEM_READ_ONLY, CL_MEM_WRITE_ONLY};
+use opencl3::program::Program;
+use opencl3::types::CL_BLOCKING;
+
+use super::{DeviceError, Filter, kernel_source};
+use crate::ball::VERDICTS;
+use crate::{Arguments, Polynomial, Sign};
+
+const BATCH: usize = 1 << 16;
+/// Launches are rounded up to this many work items, which devices can split evenly.
+const GROUP: usize = 1 << 10;
+
+/// The interval filter for `P`, compiled for a device that has 64-bit floats: a GPU if there is one.
+pub struct OpenCl<P> {
+    device: String,
+    launcher: Mutex<Launcher>,
+    polynomial: PhantomData<fn(P)>,
+}
+
+impl<P: Polynomial> OpenCl<P> {
+    /// Finds a device and compiles the kernel.
+    pub fn new() -> Result<Self, DeviceError> {
+        let device = find_device().ok_or_else(|| {
+            DeviceError("no OpenCL device with 64-bit floats was found".to_owned())
+        })?;
+        let context = Context::from_device(&device)?;
+        let source = kernel_source::source::<P>();
+        let program = Program::create_and_build_from_source(&context, &source, "")
+            .map_err(|log| DeviceError(format!("the OpenCL kernel did not compile: {log}")))?;
+        let launcher = Launcher::new(&context, &program, P::Args::from_fn(|_| 0.0).flat().len())?;
+        Ok(Self { device: device.name()?, launcher: Mutex::new(launcher), polynomial: PhantomData })
+    }
+
+    /// The device's name.
+    pub fn device(&self) -> &str {
+        &self.device
+    }
+}
+
+fn find_device() -> Option<Device> {
+    let platforms = opencl3::platform::get_platforms().ok()?;
+    let of_kind = |kind| platforms.iter().flat_map(move |platform| platform.get_devices(kind));
+    let ids = [CL_DEVICE_TYPE_GPU, CL_DEVICE_TYPE_ALL].into_iter().flat_map(of_kind).flatten();
+    ids.map(Device::new).find(|device| device.double_fp_config().is_ok_and(|flags| flags != 0))
+}
+
+impl<P: Polynomial> Filter<P> for OpenCl<P> {
+    fn try_signs(&self, calls: &[P::Args], signs: &mut [Option<Sign>]) -> Result<(), DeviceError> {
+        assert_eq!(calls.len(), signs.len());
+        for (calls, signs) in calls.chunks(BATCH).zip(signs.chunks_mut(BATCH)) {
+            let mut floats = Vec::with_capacity(size_of_val(calls) / size_of::<f64>());
+            calls.iter().for_each(|call| floats.extend_from_slice(call.flat()));
+            let mut verdicts = vec![0; calls.len()];
+            let mut launcher = self.launcher.lock().unwrap_or_else(PoisonError::into_inner);
+            launcher.run(&floats, &mut verdicts)?;
+            drop(launcher);
+            for (sign, verdict) in signs.iter_mut().zip(verdicts) {
+                *sign = VERDICTS.get(usize::from(verdict)).copied().flatten();
+            }
+        }
+        Ok(())
+    }
+
+    fn batch_size(&self) -> usize {
+        BATCH
+    }
+}
+
+/// A kernel with buffers for `BATCH` calls.
+struct Launcher {
+    queue: CommandQueue,
+    kernel: Kernel,
+    calls: Buffer<f64>,
+    verdicts: Buffer<u8>,
+}
+
+#[expect(unsafe_code, reason = "OpenCL is a C interface")]
+impl Launcher {
+    fn new(context: &Context, program: &Program, floats: usize) -> Result<Self, ClError> {
+        // SAFETY: there is no host pointer, and no flag that asks for one.
+        let (calls, verdicts) = unsafe {
+            (
+                Buffer::create(context, CL_MEM_READ_ONLY, floats * BATCH, null_mut())?,
+                Buffer::create(context, CL_MEM_WRITE_ONLY, BATCH, null_mut())?,
+            )
+        };
+        let queue = CommandQueue::create_default(context, 0)?;
+        Ok(Self { queue, kernel: Kernel::create(program, "filter")?, calls, verdicts })
+    }
+
+    fn run(&mut self, floats: &[f64], verdicts: &mut [u8]) -> Result<(), ClError> {
+        let items = verdicts.len().next_multiple_of(GROUP);
+        assert!(items <= BATCH);
+        // SAFETY: both copies block, so the slices outlive them, and OpenCL checks their sizes. The
+        // arguments are the kernel's own, and its at most `BATCH` items stay within the buffers.
+        unsafe {
+            self.queue.enqueue_write_buffer(&mut self.calls, CL_BLOCKING, 0, floats, &[])?;
+            ExecuteKernel::new(&self.kernel)
+                .set_arg(&self.calls)
+                .set_arg(&self.verdicts)
+                .set_global_work_size(items)
+                .enqueue_nd_range(&self.queue)?;
+            self.queue.enqueue_read_buffer(&self.verdicts, CL_BLOCKING, 0, verdicts, &[])?;
+        }
+        Ok(())
+    }
+}
+
+#[doc(hidden)]
+impl From<ClError> for DeviceError {
+    fn from(error: ClError) -> Self {
+        Self(format!("the OpenCL device failed with {error}"))
+    }
+}
