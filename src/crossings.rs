@@ -139,7 +139,7 @@ impl CrossingsJob {
         let mut blue = LineFile::read(&self.layers[1], None, observer)?;
         blue.lines.iter_mut().for_each(|line| line.has_heights = false);
         blue.reproject(red.crs.as_ref(), observer)?;
-        if !red.bounds().meets(&blue.bounds()) {
+        if !(red.bounds().meets(&blue.bounds()) || red.lines.is_empty() || blue.lines.is_empty()) {
             observer.warn(&format!(
                 "{} are far apart; check the CRS of both, and that x and y are not swapped",
                 crate::read::names(&self.layers)

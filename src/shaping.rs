@@ -78,7 +78,7 @@ impl Shaping {
         constraints.max_edge = job.max_edge;
         for mut file in self.breaklines {
             file.reproject(crs, observer)?;
-            if !cloud.points.is_empty() {
+            if !cloud.points.is_empty() && !file.lines.is_empty() {
                 check_place(&file, points, crs, observer)?;
                 check_heights(&file, job, cloud, observer);
             }
@@ -94,6 +94,12 @@ impl Shaping {
         if let Some(mut file) = self.boundary {
             file.lines.iter_mut().for_each(|line| line.has_heights = false);
             file.reproject(crs, observer)?;
+            if file.lines.is_empty() {
+                return Err(Error::input(
+                    &file.name,
+                    "has no polygons; check the file and its layer",
+                ));
+            }
             if !file.bounds().meets(&all) {
                 return Err(Error::data(misses(&file, all, crs)));
             }

@@ -32,22 +32,22 @@ pub fn triangulate<K: Kernel>(
     let is_clockwise = kernel.orient2d([points[0], points[1], points[2]]) == Sign::Negative;
     let mut triangles = bytemuck::zeroed_slice_box(2 * points.len() - 2);
     start(&mut triangles, if is_clockwise { [1, 0, 2] } else { [0, 1, 2] }.map(VertexId));
-    Inserter { points, triangles: &mut triangles, kernel }.insert(3)?;
+    Inserter { points, triangles: &mut triangles, kernel }.insert(3, &[])?;
     Ok(triangles)
 }
 
-/// Inserts the vertices after the first `known` into the triangulation of those.
+/// Inserts the last vertices into the triangulation of the others. Each has a triangle that is near.
 pub fn extend(
     vertices: &[Point],
-    known: usize,
+    near: &[TriangleId],
     triangles: &mut Box<[Triangle]>,
     kernel: &mut impl Kernel,
 ) -> Result<(), Error> {
     let mut grown = std::mem::take(triangles).into_vec();
-    grown.reserve_exact(2 * (vertices.len() - known));
+    grown.reserve_exact(2 * near.len());
     grown.resize(2 * vertices.len() - 2, Zeroable::zeroed());
     *triangles = grown.into();
-    Inserter { points: vertices, triangles, kernel }.insert(known)
+    Inserter { points: vertices, triangles, kernel }.insert(vertices.len() - near.len(), near)
 }
 
 /// Triangle 0, and ghost `1 + i` beyond its edge `i`.
@@ -84,11 +84,19 @@ struct Inserter<'a, K, const D: usize> {
 
 impl<K: Kernel, const D: usize> Inserter<'_, K, D> {
     #[inline(always)]
-    fn insert(&mut self, known: usize) -> Result<(), Error> {
+    fn insert(&mut self, known: usize, near: &[TriangleId]) -> Result<(), Error> {
         // A cavity has at most as many rim edges as there are vertices, counting the infinite one.
         let mut stack = bytemuck::zeroed_slice_box(self.points.len() + 1);
         let mut last = first_finite(self.triangles);
         for (vertex, p) in (known as u32..).map(VertexId).zip(self.points[known..].iter().map(xy)) {
+            if let Some(&hint) = near.get(vertex.index() - known) {
+                // Its slot may have been used again, further off.
+                let distance = |triangle: TriangleId| {
+                    let corner = self.position(self.triangles[triangle.index()][0].apex);
+                    corner.map_or(f64::INFINITY, |[x, y]| (x - p[0]).abs() + (y - p[1]).abs())
+                };
+                last = if distance(hint) < distance(last) { hint } else { last };
+            }
             let first = self.walk(last, p, None).or_else(|| self.walk_straight(last, p));
             let first = first.ok_or(Error::Inconsistent)?;
             last = self.carve(first, vertex, p, &mut stack).ok_or(Error::Inconsistent)?;

@@ -185,6 +185,12 @@ fn lines_that_miss_the_points_or_are_no_lines_are_refused() {
             );
         }
     }
+    layer(&sandbox, "empty.geojson", "Polygon", &[]);
+    assert_eq!(
+        sandbox.fingerprint("site.xyz --breaklines empty.geojson"),
+        sandbox.fingerprint("site.xyz")
+    );
+    sandbox.fail(1, "build site.xyz --stats --boundary empty.geojson", &["no polygons"]);
     sandbox.fail(1, "build site.xyz --stats --breaklines none.shp", &["none.shp", "no such file"]);
 }
 

@@ -13,7 +13,6 @@ pub struct LineFile {
     /// As the user gave it, with any layer.
     pub name: PathBuf,
     pub crs: Option<Crs>,
-    /// At least one.
     pub lines: Vec<Line>,
     /// The names of its fields, if heights were asked of one that it lacks.
     pub other_fields: Option<String>,
@@ -51,7 +50,11 @@ impl LineFile {
 
     /// Moves x and y into `target`, if both CRSs are known and they differ.
     pub fn reproject(&mut self, target: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
-        let Some((source, target)) = self.crs.clone().zip(target) else { return Ok(()) };
+        let Some((source, target)) =
+            self.crs.clone().zip(target).filter(|_| !self.lines.is_empty())
+        else {
+            return Ok(());
+        };
         if source.differs_in_heights(target) && self.lines.iter().any(|line| line.has_heights) {
             observer.warn(&format!(
                 "{}: its heights are used as they are, though it is in {source}, not {target}",

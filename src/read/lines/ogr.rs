@@ -43,19 +43,22 @@ impl LineFile {
             })
             .map_err(|problem| Error::input(name, format!("feature {feature} {problem}")))
         })?;
-        if lines.is_empty() {
+        if lines.is_empty() && points > 0 {
             return Err(Error::input(
                 name,
-                "has no lines or polygons; check the file and its layer",
+                "has no lines or polygons, only points; check the file and its layer",
             ));
         }
         let warn = |note: &str| observer.warn(&format!("{}: {note}", name.display()));
-        if points > 0 {
+        if lines.is_empty() {
+            warn("holds no lines");
+        } else if points > 0 {
             warn(&format!("its {points} single points are left out"));
         }
         let stated = vector.crs();
         stated.doubts.iter().for_each(|doubt| warn(doubt));
-        let other_fields = (z_field.is_some() && field.is_none()).then(|| vector.fields());
+        let other_fields =
+            (z_field.is_some() && field.is_none() && !lines.is_empty()).then(|| vector.fields());
         let mut file = Self { name: name.to_owned(), crs: stated.crs, lines, other_fields };
         // GeoJSON that names no CRS claims degrees, whatever it holds.
         let globe = Bounds { min: [-360.0, -91.0], max: [360.0, 91.0] };

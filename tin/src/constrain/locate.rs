@@ -28,7 +28,7 @@ pub struct Walker<'a, K> {
     mesh: &'a Mesh,
     pub kernel: K,
     /// Never a ghost.
-    last: TriangleId,
+    pub last: TriangleId,
     steps: u64,
 }
 

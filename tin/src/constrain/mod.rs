@@ -1,20 +1,22 @@
 //! Breaklines, boundaries and the longest edge.
 //!
-//! The points and the vertices of lines with heights are triangulated as usual. Then the lines are
-//! cut where they cross, their other vertices are inserted, and each piece is forced to be an edge.
-//! Last, unwanted triangles are dropped.
+//! The points, with the vertices and crossings of lines that have heights, are triangulated as usual.
+//! Then all lines are cut where they cross, the missing vertices are draped and inserted, and each
+//! piece is forced to be an edge. Last, unwanted triangles are dropped.
 
 mod force;
 mod impose;
 mod locate;
 mod node;
 mod trim;
+mod vertices;
 
 use tin_predicates::{Sign, orient2d};
 
 use self::impose::impose;
+use self::node::node;
 use self::trim::Winding;
-use crate::{Bounds, Builder, Duplicates, Error, Mesh, Point, Statistics, order, xy};
+use crate::{Bounds, Builder, Duplicates, Error, Mesh, Point, Segment, Statistics, order, xy};
 
 /// What shapes a surface besides its points. Lines may cross, overlap, touch and leave the hull.
 ///
@@ -83,6 +85,17 @@ struct Line {
     role: Role,
 }
 
+impl Line {
+    fn new(ends: [Point; 2], role: Role) -> Option<Self> {
+        let line = Self { ends: ends.map(|end| end.map(|x| x + 0.0)), role };
+        (xy(&ends[0]) != xy(&ends[1])).then_some(line)
+    }
+
+    fn plan(&self) -> Segment {
+        self.ends.map(|end| xy(&end))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Breakline,
@@ -103,26 +116,31 @@ impl Builder<'_> {
         constraints.check()?;
         crate::builder::check(&points)?;
         let given = points.len();
-        points.extend(distinct(constraints.breaklines.concat()));
+        let mut lines = constraints.lines_with_heights();
+        let (with_heights, mut noded) = (lines.len(), node(lines.iter().map(Line::plan)));
+        let vertices = constraints.breaklines.iter().flatten().copied();
+        points.extend(distinct(vertices.chain(noded.crossings.iter().map(raised)).collect()));
         if !constraints.draped.is_empty() && !spans_the_plane(&points) {
             drape_on_a_line(&mut points, &constraints.draped);
         }
         let first_added = points.len() - given;
         let (mut mesh, mut statistics) = self.build(points)?;
 
-        let (lines, limits) = constraints.lines(&mesh);
+        let limits = constraints.add_other_lines(&mesh, &mut lines);
         let mut effects = Effects::default();
         if !lines.is_empty() {
             let ends = lines.iter().map(|line| Bounds::of(&line.ends));
             let bounds = ends.fold(Bounds::of(&mesh.vertices), Bounds::union);
             let counts = &mut statistics.predicates;
-            let with_heights = lines.partition_point(|line| line.role == Role::Breakline);
             let mut ground = (1..lines.len()).contains(&with_heights).then(|| mesh.clone());
-            if let Some(ground) = &mut ground {
-                impose(ground, None, &lines[..with_heights], bounds, counts)?;
+            if with_heights < lines.len() {
+                let of_heights = std::mem::replace(&mut noded, node(lines.iter().map(Line::plan)));
+                if let Some(ground) = &mut ground {
+                    impose(ground, None, &lines, of_heights, bounds, counts)?;
+                }
             }
             let walls;
-            (effects, walls) = impose(&mut mesh, ground.as_ref(), &lines, bounds, counts)?;
+            (effects, walls) = impose(&mut mesh, ground.as_ref(), &lines, noded, bounds, counts)?;
             if limits > 0 {
                 let is_wanted = |[boundary, within]: Winding| {
                     within == limits && (boundary != 0 || constraints.boundary.is_empty())
@@ -156,18 +174,15 @@ impl Constraints {
         }
     }
 
-    /// All the segments, those with heights first, and the number of convex rings that limit the
-    /// surface. The hull is one, so that a boundary never makes a surface larger.
-    fn lines(&self, mesh: &Mesh) -> (Vec<Line>, i32) {
-        let mut lines = Vec::new();
-        let mut add = |ends: [Point; 2], role| {
-            if xy(&ends[0]) != xy(&ends[1]) {
-                lines.push(Line { ends: ends.map(|end| end.map(|x| x + 0.0)), role });
-            }
-        };
-        for pair in self.breaklines.iter().flat_map(|line| line.windows(2)) {
-            add([pair[0], pair[1]], Role::Breakline);
-        }
+    fn lines_with_heights(&self) -> Vec<Line> {
+        let pairs = self.breaklines.iter().flat_map(|line| line.windows(2));
+        pairs.filter_map(|pair| Line::new([pair[0], pair[1]], Role::Breakline)).collect()
+    }
+
+    /// Returns the number of convex rings that limit the surface. The hull is one, so that a
+    /// boundary never makes a surface larger.
+    fn add_other_lines(&self, mesh: &Mesh, lines: &mut Vec<Line>) -> i32 {
+        let mut add = |ends, role| lines.extend(Line::new(ends, role));
         for pair in self.draped.iter().flat_map(|line| line.windows(2)) {
             add([raised(&pair[0]), raised(&pair[1])], Role::Draped);
         }
@@ -182,11 +197,11 @@ impl Constraints {
             add_ring(&[min, [max[0], min[1]], max, [min[0], max[1]]], [0, 1]);
         }
         if self.boundary.is_empty() && self.window.is_none() {
-            return (lines, 0);
+            return 0;
         }
         let hull = trim::hull(mesh).into_iter().map(|id| xy(&mesh.vertices[id.index()]));
         add_ring(&hull.collect::<Vec<_>>(), [0, -1]);
-        (lines, 1 + i32::from(self.window.is_some()))
+        1 + i32::from(self.window.is_some())
     }
 }
 

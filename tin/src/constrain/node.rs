@@ -45,7 +45,7 @@ pub struct Piece {
 pub struct Noded {
     pub pieces: Vec<Piece>,
     /// The distinct points at which segments cross.
-    pub crossings: usize,
+    pub crossings: Vec<Position>,
     pub orient2d: Vec<StageCount>,
 }
 
@@ -53,7 +53,7 @@ pub struct Noded {
 pub fn node(segments: impl Iterator<Item = Segment>) -> Noded {
     let piece = |(ends, segment)| Piece { ends, segment, is_new: true };
     let pieces = segments.zip(0..).map(piece).collect();
-    let mut noded = Noded { pieces, crossings: 0, orient2d: Vec::new() };
+    let mut noded = Noded { pieces, crossings: Vec::new(), orient2d: Vec::new() };
     let mut is_first = true;
     while noded.round(is_first) {
         is_first = false;
@@ -64,7 +64,10 @@ pub fn node(segments: impl Iterator<Item = Segment>) -> Noded {
 impl Noded {
     /// Returns whether any piece was bent.
     fn round(&mut self, is_first: bool) -> bool {
-        self.pieces.par_sort_unstable_by(|a, b| order(&ascending(a.ends), &ascending(b.ends)));
+        self.pieces.par_sort_unstable_by(|a, b| {
+            let west = |piece: &Piece| piece.ends[0][0].min(piece.ends[1][0]);
+            west(a).total_cmp(&west(b)).then_with(|| order(&ascending(a.ends), &ascending(b.ends)))
+        });
         let copies = || self.pieces.chunk_by(|a, b| ascending(a.ends) == ascending(b.ends));
         let (all, is_new): (Vec<Segment>, Vec<bool>) = copies()
             .map(|copies| (ascending(copies[0].ends), copies.iter().any(|copy| copy.is_new)))
@@ -87,10 +90,9 @@ impl Noded {
         }
         if is_first {
             let crossings = stops.iter().filter(|stop| stop.is_crossing);
-            let mut points: Vec<[u64; 2]> =
-                crossings.map(|stop| stop.at.map(f64::to_bits)).collect();
-            points.par_sort_unstable();
-            self.crossings = points.chunk_by(|a, b| a == b).count();
+            self.crossings = crossings.map(|stop| stop.at).collect();
+            self.crossings.par_sort_unstable_by_key(|at| at.map(f64::to_bits));
+            self.crossings.dedup();
         }
         stops.par_sort_unstable_by_key(|stop| stop.piece);
         let mut stops = stops.chunk_by(|a, b| a.piece == b.piece).peekable();

@@ -4,6 +4,7 @@
 //! what the filter cannot decide is decided exactly.
 
 mod grid;
+mod search;
 mod stroke;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -85,22 +86,16 @@ impl Crossings {
         let queues: Vec<Queue> =
             (0..rayon::current_num_threads()).map(|_| Queue::default()).collect();
         let batch = filter.batch_size().div_ceil(4);
-        grid::search(
-            segments.map(Stroke::all),
-            0,
-            &|red: &Stroke, blue: &mut dyn Iterator<Item = u32>| {
-                let mut queue =
-                    lock(&queues[rayon::current_thread_index().unwrap_or(0) % queues.len()].0);
-                queue.extend(blue.map(|blue| [red.id, blue]).filter(|&pair| wanted(pair)));
-                if queue.len() < batch {
-                    return Ok(());
-                }
-                // The filter may use rayon, and so come back here on this thread.
-                let pairs = std::mem::replace(&mut *queue, Vec::with_capacity(2 * batch));
-                drop(queue);
-                pairs.chunks(2 * batch).try_for_each(|pairs| tester.test(pairs))
-            },
-        )?;
+        search::search(segments.map(Stroke::all), 0, &|near| {
+            let mut queue =
+                lock(&queues[rayon::current_thread_index().unwrap_or(0) % queues.len()].0);
+            queue.extend(near.iter().filter(|&&pair| wanted(pair)));
+            // The filter may use rayon, and so come back here on this thread.
+            let left = queue.len() % batch;
+            let full = queue.split_off(left);
+            drop(queue);
+            full.chunks(batch).try_for_each(|pairs| tester.test(pairs))
+        })?;
         queues.into_iter().try_for_each(|queue| tester.test(&lock(&queue.0)))?;
         let mut found = std::mem::take(&mut *lock(&tester.found));
         // Two segments may share several cells.
@@ -127,22 +122,22 @@ struct Tester<'a> {
 
 impl Tester<'_> {
     fn test(&self, pairs: &[[u32; 2]]) -> Result<(), DeviceError> {
-        let ends = |&[red, blue]: &[u32; 2]| {
-            [self.segments[0][red as usize], self.segments[1][blue as usize]]
-        };
-        let calls: Vec<_> = pairs
-            .iter()
-            .map(ends)
-            .map(|[[a, b], [c, d]]| [[a, b, c], [a, b, d], [c, d, a], [c, d, b]])
-            .collect();
+        let mut calls = vec![[[[0.0; 2]; 3]; 4]; pairs.len()];
+        for (calls, &[red, blue]) in calls.iter_mut().zip(pairs) {
+            let ([a, b], [c, d]) =
+                (self.segments[0][red as usize], self.segments[1][blue as usize]);
+            *calls = [[a, b, c], [a, b, d], [c, d, a], [c, d, b]];
+        }
         let mut orient2d = Batched::<_, (FixedPoint, Expansion, BigInt)>::new(self.filter);
         let signs = orient2d.signs(calls.as_flattened())?;
-        let meeting = |(pair, signs): (&[u32; 2], &[_])| {
-            let ([first, second], mut signs) = (ends(pair), signs.iter());
+        let meeting = |(index, (pair, signs)): (usize, (&[u32; 2], &[_]))| {
+            let ([a, b, c], [.., d]) = (calls[index][0], calls[index][1]);
+            let (first, second, mut signs) = ([a, b], [c, d], signs.iter());
             let kind = segment_intersection_with(first, second, |_| *signs.next().expect("four"));
             (kind != Intersection::None).then_some(Pair { red: pair[0], blue: pair[1], kind })
         };
-        let meetings: Vec<Pair> = pairs.iter().zip(signs.chunks(4)).filter_map(meeting).collect();
+        let meetings: Vec<Pair> =
+            pairs.iter().zip(signs.chunks(4)).enumerate().filter_map(meeting).collect();
         let mut found = lock(&self.found);
         found.pairs.extend(meetings);
         add_counts(&mut found.orient2d, orient2d.counts());

@@ -12,7 +12,7 @@ use crate::{Bounds, Segment};
 const SCALE: f64 = 0.125;
 const MARGIN: f64 = 1.0 / (1_u64 << 42) as f64;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct Stroke {
     pub ends: Segment,
     margin: f64,
@@ -20,13 +20,16 @@ pub struct Stroke {
 }
 
 impl Stroke {
-    pub fn all(segments: &[Segment]) -> Vec<Self> {
+    pub fn all(segments: &[Segment]) -> Box<[Self]> {
         let stroke = |(id, segment): (usize, &Segment)| {
             let ends = segment.map(|end| end.map(|x| x * SCALE));
             let size = ends.as_flattened().iter().fold(0.0, |size, x| x.abs().max(size));
             Self { ends, margin: size * MARGIN + f64::MIN_POSITIVE, id: id as u32 }
         };
-        segments.par_iter().enumerate().map(stroke).collect()
+        let mut strokes = crate::memory::zeroed(segments.len());
+        let made = segments.par_iter().enumerate().map(stroke);
+        strokes.par_iter_mut().zip(made).for_each(|(slot, stroke)| *slot = stroke);
+        strokes
     }
 
     #[inline]
