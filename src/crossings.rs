@@ -13,7 +13,7 @@ use tin_predicates::polynomials::Orient2d;
 use crate::observer::Recorder;
 use crate::read::{LineFile, file_and_layer};
 use crate::report::{ReportFormat, page};
-use crate::write::{Meeting, MeetingFormat, StagedFile};
+use crate::write::{FeatureFormat, Meeting, StagedFile};
 use crate::{Error, Observer, Result};
 
 /// Finds every pair of a red and a blue segment that share a point. It needs the `gdal` feature.
@@ -84,7 +84,7 @@ impl CrossingsJob {
 
     /// Does the job. If it fails, no file has been created or changed.
     pub fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
-        let format = self.output.as_deref().map(MeetingFormat::of).transpose()?;
+        let format = self.output.as_deref().map(FeatureFormat::of).transpose()?;
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let inputs = self.layers.each_ref().map(|name| file_and_layer(name).0.to_owned());
         let stage = |path, companions| {
@@ -110,7 +110,7 @@ impl CrossingsJob {
                 Meeting { at, features: [red_features[red], blue_features[blue]], kind: pair.kind }
             });
             file.write_at(|path| {
-                format.write(path, red.crs.as_ref().or(blue.crs.as_ref()), meetings)
+                format.write_meetings(path, red.crs.as_ref().or(blue.crs.as_ref()), meetings)
             })?;
         }
         let write = start.elapsed().as_secs_f64() - read - intersect;

@@ -6,11 +6,13 @@ use std::time::Instant;
 
 use tin_mesh::{Bounds, Builder, Constraints, Duplicates, Mesh, Point};
 
+use crate::Product;
 use crate::observer::Recorder;
+use crate::product::Writer;
 use crate::read::{self, Cloud};
 use crate::report::{FailureMap, ReportFormat, page};
 use crate::shaping::Shaping;
-use crate::write::{Format, Layer, StagedFile};
+use crate::write::StagedFile;
 use crate::{
     Attribute, Crs, Error, MeshSummary, Observer, Phase, PointCounts, ReadOptions, Report, Result,
 };
@@ -39,7 +41,11 @@ pub struct Job {
     pub boundary: Option<PathBuf>,
     /// Triangles with a longer edge, in plan, are dropped.
     pub max_edge: Option<f64>,
-    /// Where to write the mesh. Its extension picks the format: `.gpkg`, `.ply`, `.obj`, `.glb`,
+    /// Keeps few vertices, such that every point stays within this vertical distance of the surface.
+    pub max_error: Option<f64>,
+    /// What to write to `output`.
+    pub product: Product,
+    /// Where to write the product. Its extension picks the format. For a mesh: `.gpkg`, `.ply`, `.obj`, `.glb`,
     /// `.xml` (LandXML), `.dxf` or `.geojson`; with the `gdal` feature also `.shp` or `.fgb`.
     pub output: Option<PathBuf>,
     /// Values to write with each triangle.
@@ -73,7 +79,7 @@ impl Job {
     /// Does the job. If it fails, no file has been created or changed.
     pub fn run(&self, observer: &dyn Observer) -> Result<Surface> {
         let output =
-            self.output.as_deref().map(|path| Format::of(path, self).map(|format| (path, format)));
+            self.output.as_deref().map(|path| Writer::of(path, self).map(|writer| (path, writer)));
         let output = output.transpose()?;
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let inputs = read::expand(&self.inputs)?;
@@ -88,18 +94,16 @@ impl Job {
         let stage = |path, companions| {
             StagedFile::with_companions(path, companions, self.overwrite, &protected)
         };
-        let mut mesh_file =
-            output.map(|(path, format)| stage(path, format.companions)).transpose()?;
+        let output_file = output.as_ref().map(|(path, writer)| stage(*path, writer.companions()));
+        let mut output_file = output_file.transpose()?;
         let mut report_file = self.report.as_deref().map(|path| stage(path, &[])).transpose()?;
 
         let observer = Recorder::new(observer);
         let (mut surface, failures) =
             self.build(&inputs, report_format == Some(ReportFormat::Html), &observer)?;
-        if let Some((file, (path, format))) = mesh_file.as_mut().zip(output) {
+        if let Some((file, (path, writer))) = output_file.as_mut().zip(output) {
             let start = Instant::now();
-            observer.begin(Phase::Write, surface.report.mesh.triangles);
-            let layer = Layer::new(&surface, self, path, &observer);
-            file.write_at(|staged| (format.write)(&layer, staged))?;
+            file.write_at(|staged| writer.write(&mut surface, self, [staged, path], &observer))?;
             surface.report.seconds.write = start.elapsed().as_secs_f64();
         }
         surface.report.warnings = observer.warnings();
@@ -110,7 +114,7 @@ impl Job {
             };
             file.write(|file| file.write_all(text.as_bytes()))?;
         }
-        [mesh_file, report_file].into_iter().flatten().try_for_each(StagedFile::commit)?;
+        [output_file, report_file].into_iter().flatten().try_for_each(StagedFile::commit)?;
         Ok(surface)
     }
 
@@ -130,12 +134,23 @@ impl Job {
         let constraints = shaping.into_constraints(self, &cloud, observer)?;
         let Cloud { points, tally, crs } = cloud;
         Attribute::check(&self.attributes, crs.as_ref())?;
+        let area = || extent(&points, constraints.as_ref());
+        // Trimming may leave a smaller area, which is checked when it is known.
+        if self.product != Product::Mesh
+            && self.boundary.is_none()
+            && self.max_edge.is_none()
+            && self.breaklines.is_empty()
+        {
+            let refuse =
+                |problem| Error::data(format!("{}: {problem}", read::names(self.sources())));
+            self.product.check(area(), crs.as_ref()).map_err(refuse)?;
+        }
         let read = start.elapsed();
 
         observer.begin(Phase::Triangulate, points.len() as u64);
         let progress = |points: usize| observer.advance(points as u64);
         let mut builder = Builder::new().duplicates(self.duplicates).progress(&progress);
-        let failures = map_failures.then(|| FailureMap::new(extent(&points, constraints.as_ref())));
+        let failures = map_failures.then(|| FailureMap::new(area()));
         let record = failures.as_ref().map(|map| |position| map.add(position));
         if let Some(record) = &record {
             builder = builder.failures(record);
@@ -144,7 +159,8 @@ impl Job {
             Some(constraints) => builder.build_constrained(points, constraints),
             None => builder.build(points),
         };
-        let (mesh, statistics) = built.map_err(|error| self.explain(&error, tally.filtered))?;
+        let (mut mesh, mut statistics) =
+            built.map_err(|error| self.explain(&error, tally.filtered))?;
         if let Some(worst) = statistics.effects.worst_conflict {
             observer.warn(&format!(
                 "{}: lines disagree on the height in {} places, most by {:.3} at {}, {}; each has the middle height",
@@ -152,6 +168,17 @@ impl Job {
             ));
         }
         let triangulate = start.elapsed() - read;
+
+        let mut simplification = None;
+        if let Some(max_error) = self.max_error {
+            observer.begin(Phase::Simplify, mesh.vertices().len() as u64);
+            let (simplified, done) =
+                mesh.simplified(max_error, progress).map_err(|error| self.explain(&error, 0))?;
+            statistics.predicates.add(done.predicates.clone());
+            (mesh, simplification) = (simplified, Some(done));
+        }
+        let simplify =
+            self.max_error.map_or(0.0, |_| (start.elapsed() - read - triangulate).as_secs_f64());
 
         let points = PointCounts {
             read: tally.read,
@@ -166,6 +193,7 @@ impl Job {
         };
         let mut report = Report::new(points, summary, statistics.predicates);
         report.constraints = constraints.map(|_| statistics.effects);
+        (report.simplification, report.seconds.simplify) = (simplification, simplify);
         report.crs = crs.as_ref().map(Crs::to_string);
         report.seconds.read = read.as_secs_f64();
         report.seconds.triangulate = triangulate.as_secs_f64();

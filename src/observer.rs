@@ -10,8 +10,10 @@ pub enum Phase {
     Read,
     /// Points.
     Triangulate,
-    /// Triangles.
+    /// Triangles, a raster's rows, or levels of contours.
     Write,
+    /// Vertices.
+    Simplify,
 }
 
 /// Receives a job's progress and warnings, from any thread. `()` ignores them.

@@ -1,14 +1,56 @@
 //! The flags that define a surface, and their translation into a job.
 
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use tin::mesh::{Bounds, Duplicates};
 use tin::{Classes, Columns, Crs, Job, ReadOptions, Returns};
 
+use crate::summary::summary;
+use crate::table::stages;
+use crate::terminal::Terminal;
+
+/// The flags that `build`, `dem` and `contours` share.
+#[derive(Args)]
+pub struct JobFlags {
+    /// Print what each stage of the predicates decided
+    #[arg(long)]
+    stats: bool,
+
+    /// Write counts, stages and timings to this .json file, or with pictures to this .html file
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    /// Replace output files that exist
+    #[arg(long)]
+    overwrite: bool,
+
+    #[command(flatten)]
+    surface: SurfaceFlags,
+}
+
+impl JobFlags {
+    /// Runs the job, once `finish` has said what it writes.
+    pub fn run(self, terminal: &Terminal, finish: impl FnOnce(&mut Job)) -> tin::Result<ExitCode> {
+        let mut job = self.surface.into_job();
+        (job.report, job.overwrite) = (self.report, self.overwrite);
+        finish(&mut job);
+        let report = job.run(terminal)?.report;
+        terminal.say(&summary(&job, &report));
+        let counts = &report.predicates;
+        let table = stages(&[
+            ("orient2d", &counts.orient2d),
+            ("incircle", &counts.incircle),
+            ("crossings", &counts.crossings),
+        ]);
+        Ok(if self.stats { terminal.print(&table) } else { ExitCode::SUCCESS })
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Surface")]
-pub struct SurfaceFlags {
+struct SurfaceFlags {
     /// Files or folders, which together make one mesh: LAS, LAZ, text, rasters, vector layers, or `-` for piped text
     #[arg(required_unless_present = "breaklines", value_name = "INPUT", help_heading = None)]
     inputs: Vec<PathBuf>,
@@ -48,6 +90,10 @@ pub struct SurfaceFlags {
     /// Drop triangles with a longer edge, in the unit of x and y
     #[arg(long, value_name = "LENGTH", value_parser = length, allow_negative_numbers = true)]
     max_edge: Option<f64>,
+
+    /// Keep few vertices, with every point within this vertical distance of the surface
+    #[arg(long, value_name = "HEIGHT", value_parser = length, allow_negative_numbers = true)]
+    max_error: Option<f64>,
 
     #[command(flatten)]
     reading: ReadFlags,
@@ -93,7 +139,7 @@ enum DuplicatesFlag {
 }
 
 impl SurfaceFlags {
-    pub fn into_job(self) -> Job {
+    fn into_job(self) -> Job {
         let mut job = Job::new(self.inputs);
         job.read = self.reading.into_options();
         job.read.filter.classes = self.classes.unwrap_or_default();
@@ -108,7 +154,7 @@ impl SurfaceFlags {
             DuplicatesFlag::Highest => Duplicates::Highest,
             DuplicatesFlag::Mean => Duplicates::Mean,
         };
-        job.crs = self.crs;
+        (job.crs, job.max_error) = (self.crs, self.max_error);
         (job.breaklines, job.drape) = (self.breaklines, self.drape);
         (job.boundary, job.max_edge) = (self.boundary, self.max_edge);
         job
@@ -136,8 +182,12 @@ fn bbox(text: &str) -> Result<Bounds, &'static str> {
     }
 }
 
-fn length(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|&length| length > 0.0).ok_or("give a number above 0, with no unit")
+pub fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number, with no unit")
+}
+
+pub fn length(text: &str) -> Result<f64, &'static str> {
+    finite(text).ok().filter(|&length| length > 0.0).ok_or("give a number above 0, with no unit")
 }
 
 pub fn point(text: &str) -> Result<[f64; 3], &'static str> {

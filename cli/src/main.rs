@@ -8,6 +8,8 @@ mod flags;
 mod generate;
 mod info;
 mod interrupt;
+mod products;
+mod summary;
 mod table;
 mod terminal;
 
@@ -40,6 +42,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Build(Box<build::Build>),
+    Dem(Box<products::Dem>),
+    Contours(Box<products::Contours>),
     Info(info::Info),
     Check(check::Check),
     Crossings(crossings::Crossings),
@@ -61,6 +65,8 @@ fn main() -> ExitCode {
     };
     let result = pool.install(|| match cli.command {
         Command::Build(build) => build.run(&terminal),
+        Command::Dem(dem) => dem.run(&terminal),
+        Command::Contours(contours) => contours.run(&terminal),
         Command::Info(info) => info.run(&terminal),
         Command::Check(check) => check.run(&terminal),
         Command::Crossings(crossings) => crossings.run(&terminal),

@@ -81,6 +81,7 @@ impl Observer for Terminal {
         self.bar.set_message(match phase {
             Phase::Read => "reading",
             Phase::Triangulate => "triangulating",
+            Phase::Simplify => "simplifying",
             Phase::Write => "writing",
             _ => "working",
         });

@@ -9,12 +9,12 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
-use tin_mesh::{Counts, Effects};
+use tin_mesh::{Counts, Effects, Simplification};
 use tin_predicates::StageCount;
 
 pub use picture::FailureMap;
 
-use crate::Error;
+use crate::{ContourSummary, Error, RasterSummary};
 
 /// The forms of a report.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,7 +39,7 @@ impl ReportFormat {
     }
 }
 
-/// What a job did. Every point read is withheld, filtered, a duplicate, trimmed away or a vertex.
+/// What a job did. Every point read is withheld, filtered, a duplicate, trimmed or simplified away, or a vertex.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -51,6 +51,13 @@ pub struct Report {
     /// What breaklines, a boundary and a longest edge did, if the job had any.
     #[serde(serialize_with = "effects")]
     pub constraints: Option<Effects>,
+    /// What a vertical tolerance did, if the job had one.
+    #[serde(serialize_with = "simplification")]
+    pub simplification: Option<Simplification>,
+    /// The raster, if one was written.
+    pub raster: Option<RasterSummary>,
+    /// The contours, if they were written.
+    pub contours: Option<ContourSummary>,
     /// The name of the coordinate reference system, if there is one.
     pub crs: Option<String>,
     /// The calls and failures of each predicate's stages.
@@ -97,6 +104,8 @@ pub struct Seconds {
     pub read: f64,
     /// From there to the finished mesh, with sorting and duplicates.
     pub triangulate: f64,
+    /// From there to the simplified mesh, if there is a tolerance.
+    pub simplify: f64,
     /// From there to the written file.
     pub write: f64,
 }
@@ -104,14 +113,27 @@ pub struct Seconds {
 impl Seconds {
     /// All the phases together.
     pub fn total(&self) -> f64 {
-        self.read + self.triangulate + self.write
+        self.read + self.triangulate + self.simplify + self.write
     }
 }
 
 impl Report {
     pub(crate) fn new(points: PointCounts, mesh: MeshSummary, predicates: Counts) -> Self {
-        let (constraints, crs, seconds, warnings) = Default::default();
-        Self { format_version: 1, points, mesh, constraints, crs, predicates, seconds, warnings }
+        let (constraints, simplification, raster, contours, crs, seconds, warnings) =
+            Default::default();
+        Self {
+            format_version: 1,
+            points,
+            mesh,
+            constraints,
+            simplification,
+            raster,
+            contours,
+            crs,
+            predicates,
+            seconds,
+            warnings,
+        }
     }
 
     /// The report as `--report FILE.json` writes it.
@@ -161,4 +183,12 @@ fn effects<S: Serializer>(effects: &Option<Effects>, serializer: S) -> Result<S:
         })
     };
     effects.map(fields).serialize(serializer)
+}
+
+fn simplification<S: Serializer>(
+    done: &Option<Simplification>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let fields = |done: &Simplification| json!({"removed_vertices": done.removed_vertices, "max_error": done.max_error, "rms_error": done.rms_error});
+    done.as_ref().map(fields).serialize(serializer)
 }

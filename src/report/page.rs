@@ -101,6 +101,15 @@ fn summary(report: &Report, Bounds { min, max }: Bounds) -> Markup {
             dt { "CRS" } dd { (clipped(report.crs.as_deref().unwrap_or("none"))) }
             dt { "Extent" } dd { "x " (short(min[0])) " to " (short(max[0])) ", y " (short(min[1])) " to " (short(max[1])) }
             dt { "Fingerprint" } dd { code { (format!("{:016x}", report.mesh.fingerprint)) } }
+            @if let Some(done) = &report.simplification {
+                dt { "Simplified" } dd { (grouped(done.removed_vertices as u64)) " vertices removed; " (format!("largest error {:.4}, root mean square {:.4}", done.max_error, done.rms_error)) }
+            }
+            @if let Some(raster) = report.raster {
+                dt { "Raster" } dd { (grouped(raster.columns)) " by " (grouped(raster.rows)) " cells, " (grouped(raster.filled)) " with a height" }
+            }
+            @if let Some(contours) = report.contours {
+                dt { "Contours" } dd { (grouped(contours.lines)) " lines at " (grouped(contours.levels)) " levels" }
+            }
             @if let Some(effects) = report.constraints {
                 dt { "Lines" } dd { (grouped(effects.added_vertices as u64)) " vertices added, " (grouped(effects.crossings as u64)) " crossings" }
                 dt { "Dropped" } dd { (grouped(effects.outside_boundary as u64)) " triangles outside the boundary, " (grouped(effects.too_long as u64)) " with a long edge" }
@@ -125,7 +134,7 @@ fn points(report: &Report) -> Markup {
     let points = report.points;
     let kept = points.read - points.duplicates - points.filtered - points.withheld;
     let parts = [
-        (if report.constraints.is_some() { "Triangulated" } else { "Vertices" }, kept),
+        (if kept != report.mesh.vertices { "Triangulated" } else { "Vertices" }, kept),
         ("Duplicates", points.duplicates),
         ("Filtered out", points.filtered),
         ("Withheld", points.withheld),
@@ -140,11 +149,13 @@ fn timings(report: &Report) -> Markup {
     let parts = [
         ("Reading", seconds.read),
         ("Triangulating", seconds.triangulate),
+        ("Simplifying", seconds.simplify),
         ("Writing", seconds.write),
     ];
+    let taken = parts.into_iter().filter(|&(_, part)| part > 0.0);
     breakdown(
         "Timings",
-        &parts.map(|(label, part)| (label, part / seconds.total(), text(part))),
+        &taken.map(|(label, part)| (label, part / seconds.total(), text(part))).collect::<Vec<_>>(),
         ("In all", text(seconds.total())),
     )
 }

@@ -7,11 +7,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::{Layer, buffered};
+use crate::Crs;
+
+pub fn write_crs(crs: &Crs, path: &Path) -> io::Result<()> {
+    std::fs::write(path.with_extension("prj"), crs.wkt1().as_deref().unwrap_or(crs.wkt()))
+}
 
 pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
-    if let Some(crs) = layer.crs {
-        std::fs::write(path.with_extension("prj"), crs.wkt1().as_deref().unwrap_or(crs.wkt()))?;
-    }
+    layer.crs.map(|crs| write_crs(crs, path)).transpose()?;
     buffered(path, |out| {
         out.write_all(b"0\nSECTION\n2\nENTITIES\n")?;
         let mut digits = zmij::Buffer::new();

@@ -2,16 +2,17 @@
 
 mod attributes;
 mod dxf;
+mod features;
 mod geojson;
 mod glb;
 mod gpkg;
 mod landxml;
-mod meetings;
 mod obj;
 #[cfg(feature = "gdal")]
 mod ogr;
 mod ply;
 mod points;
+mod raster;
 mod staged_file;
 
 use std::fs::File;
@@ -21,8 +22,9 @@ use std::path::Path;
 use tin_mesh::{Mesh, Point, VertexId};
 
 pub use attributes::{Attribute, normal};
-pub use meetings::{Meeting, MeetingFormat};
+pub use features::{FeatureFormat, Meeting};
 pub use points::{PointSet, Record, write_points};
+pub use raster::RasterFormat;
 pub use staged_file::{StagedFile, discard_unfinished_files};
 
 use crate::{Crs, Error, Job, Observer, Result};

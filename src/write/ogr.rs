@@ -24,24 +24,27 @@ pub fn flatgeobuf(layer: &Layer, path: &Path) -> io::Result<()> {
 }
 
 fn write(layer: &Layer, path: &Path, driver: &str) -> io::Result<()> {
-    checked(path, layer.triangle_count, |path| create(layer, path, driver))
+    checked(path, |path| create(layer, path, driver).map(|()| layer.triangle_count))
 }
 
-/// Has `create` write a file of so many features.
+/// Has `create` write a file, and say how many features it has.
 pub fn checked(
     path: &Path,
-    features: u64,
-    create: impl FnOnce(&Path) -> Result<(), GdalError>,
+    create: impl FnOnce(&Path) -> Result<u64, GdalError>,
 ) -> io::Result<()> {
     // Drivers give the file a lower-case extension, whatever they are told.
     let lower = path.with_extension(crate::read::extension(path));
     // Not every driver notices a full disk, so the file is read back.
-    let found = crate::gdal::run(|| create(&lower).and_then(|()| count(&lower)));
-    match found {
-        Ok(found) if found == features => std::fs::rename(lower, path),
-        Ok(found) => Err(refusal(format!("only {found} features reached it; is the disk full?"))),
-        Err(problem) => Err(refusal(format!("GDAL failed ({problem}); is the disk full?"))),
+    match crate::gdal::run(|| Ok::<_, GdalError>((create(&lower)?, count(&lower)?)))
+        .map_err(failure)?
+    {
+        (written, found) if found == written => std::fs::rename(lower, path),
+        (_, found) => Err(refusal(format!("only {found} features reached it; is the disk full?"))),
     }
+}
+
+pub fn failure(problem: String) -> io::Error {
+    refusal(format!("GDAL failed ({problem}); is the disk full?"))
 }
 
 fn create(layer: &Layer, path: &Path, driver: &str) -> Result<(), GdalError> {

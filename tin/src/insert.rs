@@ -32,7 +32,7 @@ pub fn triangulate<K: Kernel>(
     let is_clockwise = kernel.orient2d([points[0], points[1], points[2]]) == Sign::Negative;
     let mut triangles = bytemuck::zeroed_slice_box(2 * points.len() - 2);
     start(&mut triangles, if is_clockwise { [1, 0, 2] } else { [0, 1, 2] }.map(VertexId));
-    Inserter { points, triangles: &mut triangles, kernel }.insert(3, &[])?;
+    Inserter { points, triangles: &mut triangles, kernel, is_wall: |_, _| false }.insert(3, &[])?;
     Ok(triangles)
 }
 
@@ -47,7 +47,35 @@ pub fn extend(
     grown.reserve_exact(2 * near.len());
     grown.resize(2 * vertices.len() - 2, Zeroable::zeroed());
     *triangles = grown.into();
-    Inserter { points: vertices, triangles, kernel }.insert(vertices.len() - near.len(), near)
+    Inserter { points: vertices, triangles, kernel, is_wall: |_, _| false }
+        .insert(vertices.len() - near.len(), near)
+}
+
+/// Inserts one vertex at a time, into a mesh that may have forced edges.
+pub struct Carver(Box<[RimEdge]>);
+
+impl Carver {
+    pub fn new(most_vertices: usize) -> Self {
+        Self(bytemuck::zeroed_slice_box(most_vertices + 1))
+    }
+
+    /// The last vertex is in `holder`, and on no forced edge. Returns an edge opposite to it. The new
+    /// triangles take the slots of the old ones, and two more.
+    #[inline]
+    pub fn insert_last(
+        &mut self,
+        points: &[Point],
+        triangles: &mut Vec<Triangle>,
+        holder: TriangleId,
+        kernel: &mut impl Kernel,
+        is_wall: impl Fn(VertexId, VertexId) -> bool,
+    ) -> Result<EdgeId, Error> {
+        triangles.extend([Triangle::zeroed(); 2]);
+        let vertex = VertexId(points.len() as u32 - 1);
+        let mut inserter = Inserter { points, triangles, kernel, is_wall };
+        let new = inserter.carve(holder, vertex, xy(&points[vertex.index()]), &mut self.0);
+        new.map(|triangle| triangle.edges()[0]).ok_or(Error::Inconsistent)
+    }
 }
 
 /// Triangle 0, and ghost `1 + i` beyond its edge `i`.
@@ -76,13 +104,15 @@ struct RimEdge {
 }
 
 /// Its methods return `None` where the kernel's signs cannot all be true.
-struct Inserter<'a, K, const D: usize> {
+struct Inserter<'a, K, W, const D: usize> {
     points: &'a [[f64; D]],
     triangles: &'a mut [Triangle],
     kernel: &'a mut K,
+    /// Whether an edge is forced, so that no cavity grows across it.
+    is_wall: W,
 }
 
-impl<K: Kernel, const D: usize> Inserter<'_, K, D> {
+impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, K, W, D> {
     #[inline(always)]
     fn insert(&mut self, known: usize, near: &[TriangleId]) -> Result<(), Error> {
         // A cavity has at most as many rim edges as there are vertices, counting the infinite one.
@@ -227,7 +257,7 @@ impl<K: Kernel, const D: usize> Inserter<'_, K, D> {
         } else {
             ghost_conflicts(self.points, corners, p, self.kernel)
         };
-        RimEdge { b, outer, slot, conflicts }
+        RimEdge { b, outer, slot, conflicts: conflicts && !(self.is_wall)(a, b) }
     }
 }
 

@@ -27,6 +27,20 @@ pub trait Kernel {
     }
 }
 
+/// Whether `d` is in the circle of the counter-clockwise triangle `a b c`. In a tie the largest point
+/// counts as lifted. If that is a corner, it lifts the triangle's plane on its side of the other two.
+#[inline]
+pub fn is_in_circle([a, b, c, d]: [[f64; 2]; 4], kernel: &mut impl Kernel) -> bool {
+    match kernel.incircle([a, b, c, d]) {
+        Sign::Zero => {
+            let largest = [b, c, d].into_iter().fold(a, |most, p| if p > most { p } else { most });
+            let replaced = [a, b, c].map(|corner| if corner == largest { d } else { corner });
+            largest != d && kernel.orient2d(replaced) == Sign::Positive
+        }
+        sign => sign == Sign::Positive,
+    }
+}
+
 /// What each stage of each predicate did, in the stages' order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -41,7 +55,8 @@ pub struct Counts {
 
 impl Counts {
     /// Adds the counts of another kernel of the same type.
-    pub(crate) fn add(&mut self, other: Self) {
+    #[doc(hidden)]
+    pub fn add(&mut self, other: Self) {
         add_counts(&mut self.orient2d, other.orient2d);
         add_counts(&mut self.incircle, other.incircle);
     }

@@ -34,6 +34,12 @@ impl Mesh {
         Builder::new().build(points).map(|(mesh, _)| mesh)
     }
 
+    pub(crate) fn set_forced(&mut self, edges: impl Iterator<Item = [VertexId; 2]>) {
+        self.forced = edges.map(|[a, b]| [a.min(b), a.max(b)]).collect();
+        self.forced.par_sort_unstable();
+        self.forced.dedup();
+    }
+
     /// The vertices. Their order is not that of the input.
     pub fn vertices(&self) -> &[Point] {
         &self.vertices

@@ -12,5 +12,6 @@ mod gdal_input;
 mod lines;
 mod output;
 mod page;
+mod products;
 mod sandbox;
 mod text;

@@ -15,6 +15,7 @@
 
 use tin_predicates::Sign;
 
+use crate::kernel::is_in_circle;
 use crate::topology::{Edge, EdgeId, Triangle, TriangleId, ends};
 use crate::{Kernel, Mesh, VertexId, xy};
 
@@ -166,7 +167,8 @@ impl<'a, K: Kernel> Forcer<'a, K> {
             let (a, b) = (ends(&self.mesh.triangles, run[end - 1])[1], corner(self, start));
             let mut best = start + 1;
             for other in start + 2..end {
-                if self.is_inside([a, b, corner(self, best), corner(self, other)]) {
+                let points = [a, b, corner(self, best), corner(self, other)].map(|id| self.at(id));
+                if is_in_circle(points, &mut self.kernel) {
                     best = other;
                 }
             }
@@ -178,20 +180,6 @@ impl<'a, K: Kernel> Forcer<'a, K> {
         run.clear();
         self.sides[side] = run;
         along
-    }
-
-    /// Whether `d` is in the circle of `a b c`, where both `c` and `d` are left of `a b`. In a tie
-    /// the largest point counts as lifted, which tilts the plane of the other three.
-    fn is_inside(&mut self, vertices: [VertexId; 4]) -> bool {
-        let [a, b, c, d] = vertices.map(|vertex| self.at(vertex));
-        let largest = [b, c, d].into_iter().fold(a, |most, p| if p > most { p } else { most });
-        match self.kernel.incircle([a, b, c, d]) {
-            Sign::Zero if largest == d => false,
-            Sign::Zero if largest == c => true,
-            Sign::Zero if largest == a => self.kernel.orient2d([b, c, d]) == Sign::Positive,
-            Sign::Zero => self.kernel.orient2d([c, a, d]) == Sign::Positive,
-            sign => sign == Sign::Positive,
-        }
     }
 }
 

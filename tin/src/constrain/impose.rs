@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::force::Forcer;
-use super::locate::height_along;
 use super::node::Noded;
 use super::trim::Winding;
 use super::vertices::{add_vertices, look_up};
 use super::{Conflict, Effects, Line, Role};
+use crate::height::height_along;
 use crate::kernel::{add_counts, default_kernel};
 use crate::topology::EdgeId;
 use crate::{Bounds, Counts, Error, Kernel, Mesh, VertexId, xy};
@@ -51,9 +51,7 @@ pub fn impose(
     drop(forcer);
 
     let (conflicts, worst_conflict) = set_heights(mesh, &edges);
-    mesh.forced = edges.iter().map(|&([a, b], _)| [a.min(b), a.max(b)]).collect();
-    mesh.forced.par_sort_unstable();
-    mesh.forced.dedup();
+    mesh.set_forced(edges.iter().map(|&(edge, _)| edge));
     let added_vertices = mesh.vertices.len() - before;
     Ok((
         Effects { added_vertices, crossings, conflicts, worst_conflict, ..Effects::default() },

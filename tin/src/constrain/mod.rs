@@ -4,12 +4,12 @@
 //! Then all lines are cut where they cross, the missing vertices are draped and inserted, and each
 //! piece is forced to be an edge. Last, unwanted triangles are dropped.
 
-mod force;
+pub mod force;
 mod impose;
-mod locate;
+pub mod locate;
 mod node;
-mod trim;
-mod vertices;
+pub mod trim;
+pub mod vertices;
 
 use tin_predicates::{Sign, orient2d};
 
@@ -245,7 +245,7 @@ fn drape_on_a_line(points: &mut Vec<Point>, lines: &[Vec<[f64; 2]>]) {
                 |at: &Point| (x - at[0]) * (b[0] - a[0]) + (y - at[1]) * (b[1] - a[1]) > 0.0;
             let next = known.partition_point(is_behind).min(known.len() - 1);
             let around = [known[next.saturating_sub(1)], known[next]];
-            points.push([x, y, locate::height_along(around, [x, y])]);
+            points.push([x, y, crate::height::height_along(around, [x, y])]);
         }
     }
 }
