@@ -25,7 +25,7 @@ pub struct CrossingsJob {
     pub layers: [PathBuf; 2],
     /// What filters the signs.
     pub device: Device,
-    /// Where to write a point for each pair: `.gpkg`, `.shp`, `.fgb` or `.geojson`.
+    /// Where to write a point for each pair: `.gpkg`, `.shp`, `.fgb`, `.geojson` or `.dxf`.
     pub output: Option<PathBuf>,
     /// Where to write the report, as `.json` or `.html`.
     pub report: Option<PathBuf>,
@@ -86,7 +86,8 @@ impl CrossingsJob {
     pub fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
         let format = self.output.as_deref().map(FeatureFormat::of).transpose()?;
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
-        let inputs = self.layers.each_ref().map(|name| file_and_layer(name).0.to_owned());
+        let inputs =
+            crate::read::with_crs_files(self.layers.iter().map(|name| file_and_layer(name).0));
         let stage = |path, companions| {
             StagedFile::with_companions(path, companions, self.overwrite, &inputs)
         };

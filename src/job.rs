@@ -83,14 +83,9 @@ impl Job {
         let output = output.transpose()?;
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let inputs = read::expand(&self.inputs)?;
-        let crs_files = inputs.iter().filter_map(|input| read::crs_file(input));
-        let lines = self
-            .breaklines
-            .iter()
-            .chain(&self.boundary)
-            .map(|name| read::file_and_layer(name).0.to_owned());
-        let protected: Vec<PathBuf> =
-            inputs.iter().cloned().chain(crs_files).chain(lines).collect();
+        let lines =
+            self.breaklines.iter().chain(&self.boundary).map(|name| read::file_and_layer(name).0);
+        let protected = read::with_crs_files(inputs.iter().map(PathBuf::as_path).chain(lines));
         let stage = |path, companions| {
             StagedFile::with_companions(path, companions, self.overwrite, &protected)
         };

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use serde::Serialize;
-use tin_mesh::{Bounds, Mesh, Raster};
+use tin_mesh::{Bounds, Point, Raster};
 
 use crate::crs::Kind;
 use crate::write::{FeatureFormat, Format, Layer, RasterFormat};
@@ -190,7 +190,7 @@ impl Writer {
                 let raster = dem
                     .raster(Bounds::of(mesh.vertices()), crs.as_ref())
                     .map_err(io::Error::other)?;
-                dem.check_heights(heights(mesh)).map_err(io::Error::other)?;
+                dem.check_heights(heights(mesh.vertices())).map_err(io::Error::other)?;
                 let [columns, rows] = raster.size().map(|cells| cells as u64);
                 observer.begin(Phase::Write, rows);
                 let filled = format.write(staged, mesh, raster, dem, crs.as_ref(), observer)?;
@@ -203,7 +203,7 @@ impl Writer {
                 report.raster = Some(RasterSummary { columns, rows, filled });
             }
             Self::Contours(contours, format) => {
-                let range = heights(mesh);
+                let range = heights(mesh.vertices());
                 let levels = contours.levels(range).map_err(io::Error::other)?;
                 observer.begin(Phase::Write, levels.len() as u64);
                 let (mut summary, mut done) =
@@ -236,7 +236,8 @@ impl Product {
     }
 }
 
-fn heights(mesh: &Mesh) -> [f64; 2] {
-    let heights = mesh.vertices().iter().map(|vertex| vertex[2]);
+/// The lowest and the highest.
+pub fn heights(points: &[Point]) -> [f64; 2] {
+    let heights = points.iter().map(|point| point[2]);
     heights.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], z| [low.min(z), high.max(z)])
 }

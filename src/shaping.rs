@@ -46,8 +46,15 @@ impl Shaping {
 
     /// No points, in the CRS of the breaklines.
     pub fn without_points(&mut self, job: &Job, observer: &dyn Observer) -> Cloud {
-        if job.crs.is_some() {
-            self.breaklines.iter_mut().for_each(|file| file.crs = None);
+        for file in self.breaklines.iter_mut().filter(|_| job.crs.is_some()) {
+            if let Some((own, _)) =
+                file.crs.take().zip(job.crs.as_ref()).filter(|(a, b)| a.differs_in_plan(b))
+            {
+                observer.warn(&format!(
+                    "{}: --crs replaces its CRS, {own}, and moves no point",
+                    file.name.display()
+                ));
+            }
         }
         let crs =
             job.crs.clone().or_else(|| self.breaklines.iter().find_map(|file| file.crs.clone()));
@@ -73,8 +80,9 @@ impl Shaping {
         if self.breaklines.is_empty() && self.boundary.is_none() && job.max_edge.is_none() {
             return Ok(None);
         }
-        let (crs, points) = (cloud.crs.as_ref(), Bounds::of(&cloud.points));
-        let (mut constraints, mut all) = (Constraints::default(), points);
+        // Files are judged against all the points, whatever the filters kept.
+        let (crs, points) = (cloud.crs.as_ref(), cloud.tally.bounds);
+        let (mut constraints, mut all) = (Constraints::default(), Bounds::of(&cloud.points));
         constraints.max_edge = job.max_edge;
         for mut file in self.breaklines {
             file.reproject(crs, observer)?;
@@ -100,8 +108,8 @@ impl Shaping {
                     "has no polygons; check the file and its layer",
                 ));
             }
-            if !file.bounds().meets(&all) {
-                return Err(Error::data(misses(&file, all, crs)));
+            if !file.bounds().meets(&all.union(points)) {
+                return Err(Error::data(misses(&file, all.union(points), crs)));
             }
             for line in file.lines {
                 let ring = plan(&line.vertices);
@@ -144,16 +152,26 @@ fn check_place(
     Ok(())
 }
 
-/// CAD files, and some programs, give flat drawings a height of 0.
+/// CAD files give a height of 0 to what was drawn flat, and some programs write -9999 for none.
 fn check_heights(file: &LineFile, job: &Job, cloud: &Cloud, observer: &dyn Observer) {
-    let is_at_zero = |line: &&read::Line| {
-        line.has_heights && line.vertices.iter().all(|vertex| vertex[2] == 0.0)
-    };
-    let count = file.lines.iter().filter(is_at_zero).count();
-    if count > 0 && !job.drape && cloud.points.iter().all(|point| point[2] > 1.0) {
+    let with_heights = || file.lines.iter().filter(|line| line.has_heights && !job.drape);
+    if with_heights().next().is_none() {
+        return;
+    }
+    let [low, high] = crate::product::heights(&cloud.points);
+    let is_odd = |z: f64| (z == 0.0 && low > 1.0) || !(low - 5000.0..high + 5000.0).contains(&z);
+    let mut odd = with_heights().filter_map(|line| {
+        line.vertices
+            .iter()
+            .find(|vertex| is_odd(vertex[2]))
+            .map(|vertex| (line.feature, vertex[2]))
+    });
+    if let Some((feature, z)) = odd.next() {
         observer.warn(&format!(
-            "{}: {count} lines are at height 0, below all the points; --drape lays lines on the surface",
-            file.name.display()
+            "{}: {} lines have heights far from the points', such as feature {feature} at height {z}; \
+             correct them, or lay all lines on the surface with --drape",
+            file.name.display(),
+            1 + odd.count()
         ));
     }
 }

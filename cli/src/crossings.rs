@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 use indicatif::HumanCount;
 use tin::{CrossingsJob, Device};
 
+use crate::flags::ResultFlags;
 use crate::table::stages;
 use crate::terminal::Terminal;
 
@@ -20,7 +21,7 @@ pub struct Crossings {
     /// The same; reprojected to the CRS of RED
     blue: PathBuf,
 
-    /// Write a point for each pair of segments to this .gpkg, .shp, .fgb or .geojson file
+    /// Write a point for each pair of segments to this .gpkg, .shp, .fgb, .geojson or .dxf file
     #[arg(short, long, value_name = "POINTS")]
     output: Option<PathBuf>,
 
@@ -28,17 +29,8 @@ pub struct Crossings {
     #[arg(long, default_value = "cpu")]
     device: DeviceFlag,
 
-    /// Print what each stage of the predicate decided
-    #[arg(long)]
-    stats: bool,
-
-    /// Write counts, stages and timings to this .json or .html file
-    #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
-
-    /// Replace output files that exist
-    #[arg(long)]
-    overwrite: bool,
+    #[command(flatten)]
+    results: ResultFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -50,7 +42,8 @@ enum DeviceFlag {
 impl Crossings {
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
         let mut job = CrossingsJob::new(self.red, self.blue);
-        (job.output, job.report, job.overwrite) = (self.output, self.report, self.overwrite);
+        (job.output, job.report, job.overwrite) =
+            (self.output, self.results.report, self.results.overwrite);
         job.device = match self.device {
             DeviceFlag::Cpu => Device::Cpu,
             DeviceFlag::Opencl => Device::OpenCl,
@@ -65,6 +58,6 @@ impl Crossings {
             report.seconds.intersect, report.device
         ));
         let table = stages(&[("orient2d", &report.orient2d)]);
-        Ok(if self.stats { terminal.print(&table) } else { ExitCode::SUCCESS })
+        Ok(if self.results.stats { terminal.print(&table) } else { ExitCode::SUCCESS })
     }
 }

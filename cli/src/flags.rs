@@ -11,20 +11,27 @@ use crate::summary::summary;
 use crate::table::stages;
 use crate::terminal::Terminal;
 
-/// The flags that `build`, `dem` and `contours` share.
+/// The flags that say what becomes of a command's results.
 #[derive(Args)]
-pub struct JobFlags {
+pub struct ResultFlags {
     /// Print what each stage of the predicates decided
     #[arg(long)]
-    stats: bool,
+    pub stats: bool,
 
     /// Write counts, stages and timings to this .json file, or with pictures to this .html file
     #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
+    pub report: Option<PathBuf>,
 
     /// Replace output files that exist
     #[arg(long)]
-    overwrite: bool,
+    pub overwrite: bool,
+}
+
+/// The flags that `build`, `dem` and `contours` share.
+#[derive(Args)]
+pub struct JobFlags {
+    #[command(flatten)]
+    results: ResultFlags,
 
     #[command(flatten)]
     surface: SurfaceFlags,
@@ -34,7 +41,7 @@ impl JobFlags {
     /// Runs the job, once `finish` has said what it writes.
     pub fn run(self, terminal: &Terminal, finish: impl FnOnce(&mut Job)) -> tin::Result<ExitCode> {
         let mut job = self.surface.into_job();
-        (job.report, job.overwrite) = (self.report, self.overwrite);
+        (job.report, job.overwrite) = (self.results.report, self.results.overwrite);
         finish(&mut job);
         let report = job.run(terminal)?.report;
         terminal.say(&summary(&job, &report));
@@ -44,7 +51,7 @@ impl JobFlags {
             ("incircle", &counts.incircle),
             ("crossings", &counts.crossings),
         ]);
-        Ok(if self.stats { terminal.print(&table) } else { ExitCode::SUCCESS })
+        Ok(if self.results.stats { terminal.print(&table) } else { ExitCode::SUCCESS })
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Dem {
     resolution: f64,
 
     /// Value of cells off the surface; may be nan
-    #[arg(long, value_name = "Z", default_value = "-9999", allow_hyphen_values = true)]
+    #[arg(long, value_name = "Z", default_value = "-9999", value_parser = nodata, allow_hyphen_values = true)]
     nodata: f32,
 
     #[command(flatten)]
@@ -49,6 +49,13 @@ pub struct Contours {
 
     #[command(flatten)]
     job: JobFlags,
+}
+
+fn nodata(text: &str) -> Result<f32, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|z: &f32| !z.is_infinite())
+        .ok_or("give a number that fits in 32 bits, or nan")
 }
 
 impl Dem {

@@ -38,7 +38,8 @@ pub fn summary(job: &Job, report: &Report) -> String {
         ));
     }
     if job.boundary.is_some() || outside.0 > 0 {
-        lines.push(format!("dropped {outside} triangles outside the boundary"));
+        let limit = if job.boundary.is_some() { "boundary" } else { "box" };
+        lines.push(format!("dropped {outside} triangles outside the {limit}"));
     }
     if let Some(limit) = job.max_edge {
         lines.push(format!("dropped {too_long} triangles with an edge longer than {limit}"));

@@ -19,8 +19,8 @@ use std::path::{Path, PathBuf};
 pub use cloud::{Cloud, KEEP_FEWER, read_points};
 pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
 pub use folder::expand;
-pub use lines::{Line, LineFile, LineKind, file_and_layer};
-pub use text::{Columns, crs_file, read_short};
+pub use lines::{LineFile, LineKind, file_and_layer};
+pub use text::{Columns, read_short};
 
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
@@ -144,6 +144,15 @@ fn through_gdal(path: &Path, _: &Options) -> Result<Box<dyn PointFile>> {
         path,
         format!("is not .las, .laz or a table of text; a raster or vector file {needs}"),
     ))
+}
+
+/// Some inputs, and the `.prj` beside each of those whose format relies on one.
+pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
+    let crs_file = |input: &Path| match extension(input).as_str() {
+        "las" | "laz" | "gpkg" | "geojson" | "fgb" | "tif" | "tiff" => None,
+        _ => text::crs_file(input),
+    };
+    inputs.flat_map(|input| crs_file(input).into_iter().chain([input.to_owned()])).collect()
 }
 
 /// The extension, in lower case.

@@ -24,7 +24,11 @@ const FORMATS: [RasterFormat; 7] = [
     RasterFormat { extension: "tiff", driver: "GTiff", companions: &["tiff.aux.xml", "tiff.ovr"] },
     RasterFormat { extension: "asc", driver: "AAIGrid", companions: &["prj", "asc.aux.xml"] },
     RasterFormat { extension: "img", driver: "HFA", companions: &["ige", "img.aux.xml"] },
-    RasterFormat { extension: "bil", driver: "EHdr", companions: &["hdr", "prj", "bil.aux.xml"] },
+    RasterFormat {
+        extension: "bil",
+        driver: "EHdr",
+        companions: &["hdr", "prj", "stx", "bil.aux.xml"],
+    },
     RasterFormat { extension: "gpkg", driver: "GPKG", companions: &["gpkg.aux.xml"] },
     RasterFormat { extension: "nc", driver: "netCDF", companions: &["nc.aux.xml"] },
 ];

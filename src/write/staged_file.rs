@@ -74,6 +74,12 @@ impl StagedFile {
             if inputs.iter().any(is_same) {
                 return Err(Error::output(target, "is also an input; choose another name"));
             }
+            let shapefile = target.with_extension("shp");
+            let is_its_crs = *target == shapefile.with_extension("prj") && target.exists();
+            if is_its_crs && crate::read::extension(path) != "shp" && shapefile.exists() {
+                let problem = format!("belongs to {}; choose another name", shapefile.display());
+                return Err(Error::output(target, problem));
+            }
             check_target(target, overwrite)?;
         }
         let mut unfinished = unfinished();

@@ -7,7 +7,7 @@ use tin_suites::{Cell, Source, Table};
 
 type Results = [(&'static str, Vec<Table>)];
 
-const METHOD: &str = "One thread. Contenders take turns after a round to warm up. A time is the \
+const METHOD: &str = "One thread, unless a row says otherwise. Contenders take turns after a round to warm up. A time is the \
     median of the rounds, ± half the distance between their quartiles.";
 
 pub fn text(table: &Table) -> String {

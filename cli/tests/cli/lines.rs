@@ -194,6 +194,49 @@ fn lines_that_miss_the_points_or_are_no_lines_are_refused() {
     sandbox.fail(1, "build site.xyz --stats --breaklines none.shp", &["none.shp", "no such file"]);
 }
 
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn a_shapefile_keeps_its_prj_and_a_second_run_may_replace_its_own() {
+    let sandbox = site();
+    cross(&sandbox);
+    tool(&sandbox, "ogr2ogr", &["k.shp", "cross.geojson"]);
+    sandbox.fail(
+        1,
+        "build site.xyz --breaklines k.shp -o k.dxf --overwrite",
+        &["k.prj", "also an input"],
+    );
+    sandbox.fail(1, "crossings k.shp k.shp -o k.dxf --overwrite", &["k.prj", "also an input"]);
+    sandbox.fail(1, "build site.xyz -o k.dxf --overwrite", &["k.prj", "belongs to k.shp"]);
+    for _ in 0..2 {
+        sandbox.succeed("build --breaklines cross.geojson -o cross.shp --overwrite");
+    }
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn a_drawings_layer_a_small_box_and_doubtful_lines() {
+    let sandbox = site();
+    let line = |layer, x: u32, z| {
+        format!(
+            "0\nLINE\n8\n{layer}\n10\n{x}\n20\n5000091\n30\n{z}\n11\n{x}\n21\n5000095\n31\n205\n"
+        )
+    };
+    let lines = line("KERB", 500_091, 205) + &line("FRAME", 500_095, -9999);
+    sandbox.write("cad.dxf", format!("0\nSECTION\n2\nENTITIES\n{lines}0\nENDSEC\n0\nEOF\n"));
+    let report = sandbox.report(&format!("{BUILD} --breaklines cad.dxf:KERB"));
+    assert_eq!(
+        (&report["constraints"]["added_vertices"], &report["warnings"]),
+        (&json!(2), &json!([]))
+    );
+    sandbox.fail(1, "build site.xyz --stats --breaklines cad.dxf:CURB", &["no lines", "layer"]);
+    let report = sandbox
+        .report(&format!("{BUILD} --breaklines cad.dxf --bbox 500000,5000000,500010,5000010"));
+    assert_mentions(report["warnings"][0].as_str().unwrap(), &["-9999"]);
+    cross(&sandbox);
+    let run = sandbox.succeed("build --breaklines cross.geojson --crs EPSG:2154 --stats");
+    assert_mentions(&run.stderr, &["replaces its CRS"]);
+}
+
 fn crossings_on(device: &str) {
     let sandbox = Sandbox::new();
     cross(&sandbox);
@@ -222,7 +265,7 @@ fn crossings_on(device: &str) {
         ];
         let rows = [
             "red_fid,blue_fid,kind",
-            "500047.5,5000045,10,10,crossing",
+            "500035,5000045,10,10,crossing",
             "500035,5000070,11,10,touching",
             "500035,5000020,11,10,overlapping",
         ];

@@ -184,16 +184,21 @@ fn every_stage_on_a_hundred_million_cases() {
     }
 }
 
+fn opencl<P: Polynomial + 'static>() -> Box<dyn Filter<P>> {
+    #[cfg(feature = "opencl")]
+    return Box::new(tin_predicates::batch::OpenCl::new().unwrap());
+    #[cfg(not(feature = "opencl"))]
+    panic!("turn on the feature opencl")
+}
+
 #[test]
 #[cfg_attr(not(feature = "opencl"), ignore = "needs OpenCL")]
 fn the_opencl_kernels_decide_what_intervals_do() {
-    fn check<P: Polynomial>(count: usize) {
-        #[cfg(feature = "opencl")]
-        let filter = tin_predicates::batch::OpenCl::new().ok();
-        #[cfg(not(feature = "opencl"))]
-        let filter = None::<Vector>;
-        let (suite, filter) = (Suite::<P>::new(count, 7), filter.expect("an OpenCL device"));
-        assert!((suite.decided::<Interval>(1)..count).contains(&suite.decided_in_a_batch(&filter)));
+    fn check<P: Polynomial + 'static>(count: usize) {
+        let (suite, filter) = (Suite::<P>::new(count, 7), opencl::<P>());
+        assert!(
+            (suite.decided::<Interval>(1)..count).contains(&suite.decided_in_a_batch(&*filter))
+        );
     }
     check::<Orient2d>(100_000);
     check::<Incircle>(10_000);

@@ -25,7 +25,15 @@ impl LineFile {
                 "is no vector file that GDAL can read; give a .gpkg, .shp, .geojson or .dxf",
             )
         })?;
+        // GDAL shows a drawing as one layer, with the drawing's own layers in a field.
+        let (layer, drawn) =
+            if dataset.driver().short_name() == "DXF" { (None, layer) } else { (layer, None) };
         let vector = Vector::new(path, dataset, layer, &format!("{}:LAYER", path.display()))?;
+        if let Some(drawn) = drawn {
+            let filter = format!("Layer = '{}'", drawn.replace('\'', "''"));
+            crate::gdal::run(|| vector.layer().set_attribute_filter(&filter))
+                .map_err(|problem| Error::input(name, problem))?;
+        }
         let field = z_field.and_then(|name| vector.layer().defn().field_index(name).ok());
         let (mut lines, mut points) = (Vec::new(), 0);
         each_feature(&vector, field, |feature, geometry, height| {
@@ -43,10 +51,10 @@ impl LineFile {
             })
             .map_err(|problem| Error::input(name, format!("feature {feature} {problem}")))
         })?;
-        if lines.is_empty() && points > 0 {
+        if lines.is_empty() && (points > 0 || drawn.is_some()) {
             return Err(Error::input(
                 name,
-                "has no lines or polygons, only points; check the file and its layer",
+                "has no lines or polygons; check the file and its layer",
             ));
         }
         let warn = |note: &str| observer.warn(&format!("{}: {note}", name.display()));
