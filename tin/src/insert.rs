@@ -8,7 +8,6 @@
 //! a wrong mesh.
 
 use bytemuck::Zeroable;
-use rayon::prelude::*;
 use tin_predicates::Sign;
 
 use crate::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId, ends, first_finite};
@@ -44,10 +43,10 @@ pub fn extend(
     triangles: &mut Box<[Triangle]>,
     kernel: &mut impl Kernel,
 ) -> Result<(), Error> {
-    let mut grown = crate::memory::zeroed(2 * vertices.len() - 2);
-    let runs = grown[..triangles.len()].par_chunks_mut(1 << 16).zip(triangles.par_chunks(1 << 16));
-    runs.for_each(|(to, from)| to.copy_from_slice(from));
-    *triangles = grown;
+    let mut grown = std::mem::take(triangles).into_vec();
+    grown.reserve_exact(2 * near.len());
+    grown.resize(2 * vertices.len() - 2, Zeroable::zeroed());
+    *triangles = grown.into();
     Inserter { points: vertices, triangles, kernel, is_wall: |_, _| false }
         .insert(vertices.len() - near.len(), near)
 }
