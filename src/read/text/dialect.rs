@@ -121,7 +121,10 @@ impl Dialect {
 
     #[inline]
     pub fn number(self, field: &[u8]) -> Option<f64> {
-        let plain = (self.decimal == b'.').then(|| fast_float2::parse(field).ok()).flatten();
+        let plain = match self.decimal {
+            b'.' => fast_float2::parse(field).ok(),
+            _ => with_comma(field),
+        };
         plain.or_else(|| self.respelled(field))
     }
 
@@ -166,6 +169,18 @@ impl Dialect {
         let is_whole = (!is_grouped || digits == 3) && spelled[..length].last() != Some(&b'.');
         is_whole.then(|| fast_float2::parse(&spelled[..length]).ok()).flatten()
     }
+}
+
+/// A number whose only oddity is a decimal comma, which is the common case.
+#[inline]
+fn with_comma(field: &[u8]) -> Option<f64> {
+    let mut spelled = [0; 32];
+    let spelled = spelled.get_mut(..field.len()).filter(|_| field.last() != Some(&b','))?;
+    for (to, &byte) in spelled.iter_mut().zip(field) {
+        // A point becomes a comma, and so fails to parse.
+        *to = if matches!(byte, b',' | b'.') { byte ^ b',' ^ b'.' } else { byte };
+    }
+    fast_float2::parse(spelled).ok()
 }
 
 /// The length of a quoted string, in which two quotes stand for one; 0 if it does not end.
