@@ -3,7 +3,8 @@
 use crate::Point;
 
 /// A closed box in the plane.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Bounds {
     /// The least x and y.
     pub min: [f64; 2],
@@ -16,7 +17,7 @@ impl Bounds {
     pub const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
 
     /// The whole plane.
-    pub(crate) const PLANE: Self = Self { min: Self::EMPTY.max, max: Self::EMPTY.min };
+    pub const PLANE: Self = Self { min: Self::EMPTY.max, max: Self::EMPTY.min };
 
     /// The smallest box around the points.
     #[inline]

@@ -23,14 +23,14 @@ const BLOCK: usize = 1 << 16;
 #[derive(Clone, Copy, Default)]
 #[must_use]
 pub struct Builder<'a> {
-    duplicates: Duplicates,
+    pub(crate) duplicates: Duplicates,
     block: Option<usize>,
     progress: Option<&'a (dyn Fn(usize) + Sync)>,
     failures: Option<&'a (dyn Fn([f64; 2]) + Sync)>,
 }
 
 /// What building a mesh took.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Statistics {
     /// The points that were merged into another at the same position.

@@ -30,6 +30,12 @@ pub enum Error {
     /// The system refuses the memory that a mesh of this many points needs.
     #[error("there is not enough memory for a mesh of {0} points")]
     OutOfMemory(usize),
+    /// The borders between blocks have this many points, which is more than there is room for.
+    #[error("the borders between blocks have {0} points, which do not fit in memory together")]
+    BorderTooLarge(usize),
+    /// The mean height of more points at this position than there is room for cannot be taken.
+    #[error("so many points are at {}, {} that their mean height does not fit in memory", .0[0], .0[1])]
+    Crowded([f64; 2]),
     /// The boundary or the window leaves no triangle.
     #[error("no part of the surface is inside the boundary")]
     OutsideBoundary,

@@ -11,7 +11,7 @@ use bytemuck::Zeroable;
 use tin_predicates::Sign;
 
 use crate::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId, ends, first_finite};
-use crate::{Error, Kernel, Point, xy};
+use crate::{Error, Kernel, Point, is_before, xy};
 
 /// A walk takes about three steps. After this many it is lost.
 const QUICK_STEPS: usize = 32;
@@ -266,10 +266,8 @@ impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, 
 #[cold]
 #[inline(never)]
 fn tie_conflicts<const D: usize>(points: &[[f64; D]], corners: [VertexId; 3], p: [f64; 2]) -> bool {
-    // The lexicographic order, without branches.
-    let above = |u: [f64; 2], v: [f64; 2]| (u[0] > v[0]) | ((u[0] == v[0]) & (u[1] > v[1]));
     let [b, a, c] = corners.map(|corner| xy(&points[corner.index()]));
-    (above(a, c) & above(a, p)) | (above(b, c) & above(b, p))
+    (is_before(c, a) & is_before(p, a)) | (is_before(c, b) & is_before(p, b))
 }
 
 /// A ghost's circumdisk is the open half-plane beyond its hull edge, and that edge's interior.

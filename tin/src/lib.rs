@@ -32,6 +32,8 @@ mod order;
 mod raster;
 mod sample;
 mod simplify;
+#[doc(hidden)]
+pub mod stream;
 mod topology;
 mod validate;
 
@@ -60,4 +62,10 @@ pub type Segment = [[f64; 2]; 2];
 #[inline(always)]
 fn xy<const D: usize>(point: &[f64; D]) -> [f64; 2] {
     [point[0], point[1]]
+}
+
+/// The lexicographic order, without branches.
+#[inline(always)]
+fn is_before(p: [f64; 2], q: [f64; 2]) -> bool {
+    (p[0] < q[0]) | ((p[0] == q[0]) & (p[1] < q[1]))
 }

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use crate::hash::mix;
-use crate::topology::{Triangle, corners, is_ghost};
-use crate::{Builder, Error, Point, VertexId, order};
+use crate::topology::{EdgeId, Triangle, corners, ends, is_ghost};
+use crate::{Builder, Error, Point, Segment, VertexId, order, xy};
 
 /// Triangles sorted at a time. Their slots are grouped by block, and this is several blocks.
 const SORTED_RUN: usize = 1 << 19;
@@ -38,6 +38,11 @@ impl Mesh {
         self.forced = edges.map(|[a, b]| [a.min(b), a.max(b)]).collect();
         self.forced.par_sort_unstable();
         self.forced.dedup();
+    }
+
+    /// Where an edge with two finite ends starts and ends, in plan.
+    pub(crate) fn segment(&self, edge: EdgeId) -> Segment {
+        ends(&self.triangles, edge).map(|end| xy(&self.vertices[end.index()]))
     }
 
     /// The vertices. Their order is not that of the input.

@@ -103,6 +103,19 @@ pub fn first_finite(triangles: &[Triangle]) -> TriangleId {
     TriangleId(triangles.iter().position(|t| !is_ghost(t)).expect("there is a triangle") as u32)
 }
 
+/// Every directed edge, those of ghosts included.
+pub fn edges(triangles: &[Triangle]) -> impl Iterator<Item = EdgeId> + use<> {
+    (0..triangles.len() as u32).map(TriangleId).flat_map(TriangleId::edges)
+}
+
+/// The edges opposite to the apex of `first`, counter-clockwise round it from there.
+#[inline]
+pub fn ring(triangles: &[Triangle], first: EdgeId) -> impl Iterator<Item = EdgeId> {
+    let next =
+        move |at: &EdgeId| Some(triangles[at.next()].twin.next()).filter(|&next| next != first);
+    std::iter::successors(Some(first), next)
+}
+
 /// Where an edge starts and ends.
 #[inline(always)]
 pub fn ends(triangles: &[Triangle], edge: EdgeId) -> [VertexId; 2] {

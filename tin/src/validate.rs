@@ -6,7 +6,7 @@
 
 use tin_predicates::{Sign, incircle, orient2d};
 
-use crate::topology::{EdgeId, TriangleId};
+use crate::topology::{EdgeId, edges};
 use crate::{Mesh, VertexId, xy};
 
 /// What is wrong with a mesh, and where.
@@ -22,13 +22,11 @@ impl Mesh {
     /// the edges that lines made. Of a trimmed mesh, it checks each triangle and its neighbours.
     /// A mesh that was built with exact predicates always is.
     pub fn validate(&self) -> Result<(), Fault> {
-        let triangles = (0..self.triangles.len() as u32).map(TriangleId);
-        let edges = triangles.flat_map(TriangleId::edges);
         let mut used = vec![false; self.vertices.len()];
         let mut leftmost_corners = Vec::new();
         let is_dropped =
             |edge: &EdgeId| self.is_trimmed && self.triangles[*edge].apex == VertexId::INFINITE;
-        for edge in edges.filter(|edge| !is_dropped(edge)) {
+        for edge in edges(&self.triangles).filter(|edge| !is_dropped(edge)) {
             let twin = self.twin(edge);
             let ([a, b, c], [from, to, d]) = (self.ends_and_apex(edge), self.ends_and_apex(twin));
             let quad = [a, b, c, d].map(|vertex| self.vertices.get(vertex.index()).map(xy));

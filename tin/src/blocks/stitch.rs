@@ -7,7 +7,8 @@
 use std::sync::Mutex;
 
 use super::Partition;
-use super::patch::{Fate, Patch, Rim};
+use super::fates::Fate;
+use super::patch::{Patch, Rim};
 use crate::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId};
 use crate::{Bounds, Counts, Error, Kernel, Point, memory, xy};
 
@@ -73,27 +74,21 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Stitcher<'_, F> {
     pub fn triangulate(&self, partition: &Partition) -> Result<Box<[Triangle]>, Error> {
         let mut triangles = memory::zeroed((2 * self.points.len()).saturating_sub(2));
         let border =
-            self.cell(partition, None, &mut Run { start: 0, triangles: &mut triangles })?;
+            self.cell(partition, Bounds::PLANE, &mut Run { start: 0, triangles: &mut triangles })?;
         if border.free.is_empty() { Ok(triangles) } else { Err(Error::Inconsistent) }
     }
 
-    fn cell(
-        &self,
-        partition: &Partition,
-        cell: Option<Bounds>,
-        run: &mut Run,
-    ) -> Result<Border, Error> {
+    fn cell(&self, partition: &Partition, cell: Bounds, run: &mut Run) -> Result<Border, Error> {
         let Some(split) = &partition.split else { return self.block(partition.points, cell, run) };
         let [low, high] = &split.halves;
-        let [mut low_cell, mut high_cell] = [cell.unwrap_or(Bounds::PLANE); 2];
-        (low_cell.max[split.axis], high_cell.min[split.axis]) = (split.at, split.at);
+        let [low_cell, high_cell] = split.cut.halves(cell);
         let (first, second) = run.triangles.split_at_mut(2 * low.points);
         let (first, second) = rayon::join(
-            || self.cell(low, Some(low_cell), &mut Run { start: run.start, triangles: first }),
+            || self.cell(low, low_cell, &mut Run { start: run.start, triangles: first }),
             || {
                 self.cell(
                     high,
-                    Some(high_cell),
+                    high_cell,
                     &mut Run { start: run.start + low.points, triangles: second },
                 )
             },
@@ -102,10 +97,10 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Stitcher<'_, F> {
         // Where most points are on the border, as on a circle, another patch would not shrink it.
         let is_due =
             border.patches >= BLOCKS_PER_MERGE && border.vertices.len() < partition.points / 2;
-        if is_due || cell.is_none() { self.merge(border, cell, run) } else { Ok(border) }
+        if is_due || cell == Bounds::PLANE { self.merge(border, cell, run) } else { Ok(border) }
     }
 
-    fn block(&self, count: usize, cell: Option<Bounds>, run: &mut Run) -> Result<Border, Error> {
+    fn block(&self, count: usize, cell: Bounds, run: &mut Run) -> Result<Border, Error> {
         let (points, start) = (&self.points[run.start..][..count], run.start as u32);
         let vertex = |source: u32| VertexId(start + source);
         let slot = |triangle: TriangleId| TriangleId(2 * start + triangle.0);
@@ -119,7 +114,8 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Stitcher<'_, F> {
                 for (place, triangle) in run.triangles.iter_mut().zip(&patch.triangles) {
                     *place = renumbered(triangle, &patch, vertex, slot);
                 }
-                let free = patch.open.iter().copied().chain(slots.skip(patch.triangles.len()));
+                let free =
+                    patch.fates.open.iter().copied().chain(slots.skip(patch.triangles.len()));
                 Border { free: free.map(slot).collect(), ..border_of(&patch, vertex, slot, []) }
             }
             None => {
@@ -138,16 +134,16 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Stitcher<'_, F> {
 
     /// Whether a block is worth triangulating alone. On a circle or on two lines it is not, since
     /// nothing would be final. A sample tells.
-    fn is_promising(&self, points: &[Point], cell: Option<Bounds>) -> Result<bool, Error> {
+    fn is_promising(&self, points: &[Point], cell: Bounds) -> Result<bool, Error> {
         let step = points.len() / PROBE;
-        if cell.is_none() || step < 16 {
+        if cell == Bounds::PLANE || step < 16 {
             return Ok(true);
         }
         let probe = self.patch(PROBE, |index| xy(&points[index * step]), &[], cell)?;
-        Ok(probe.is_some_and(|probe| 50 * probe.open.len() < 49 * probe.triangles.len()))
+        Ok(probe.is_some_and(|probe| 50 * probe.fates.open.len() < 49 * probe.triangles.len()))
     }
 
-    fn merge(&self, below: Border, cell: Option<Bounds>, run: &mut Run) -> Result<Border, Error> {
+    fn merge(&self, below: Border, cell: Bounds, run: &mut Run) -> Result<Border, Error> {
         let position = |index: usize| xy(&self.points[below.vertices[index].index()]);
         let Some(patch) = self.patch(below.vertices.len(), position, &below.rims, cell)? else {
             return Ok(below);
@@ -157,17 +153,17 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Stitcher<'_, F> {
         let place =
             |&fate: &Fate| if fate == Fate::Final { free.next() } else { Some(TriangleId(0)) };
         let slots: Vec<TriangleId> =
-            patch.fates.iter().map(place).collect::<Option<_>>().ok_or(Error::Inconsistent)?;
+            patch.fates.all.iter().map(place).collect::<Option<_>>().ok_or(Error::Inconsistent)?;
         let slot = |triangle: TriangleId| slots[triangle.index()];
         for (index, triangle) in patch.triangles.iter().enumerate() {
-            if patch.fates[index] == Fate::Final {
+            if patch.fates.all[index] == Fate::Final {
                 *run.at(slots[index]) = renumbered(triangle, &patch, vertex, slot);
             }
         }
         let mut carried = Vec::new();
         for (&rim, &in_mesh) in patch.rims.iter().zip(&below.rim_edges) {
             let beyond = patch.twin(rim);
-            match patch.fates[beyond.triangle().index()] {
+            match patch.fates.of(beyond) {
                 Fate::Final => run.link(in_mesh, beyond.moved(slot)),
                 Fate::Open => carried.push((rim, in_mesh)),
                 Fate::Covered => return Err(Error::Inconsistent),
@@ -182,13 +178,13 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Stitcher<'_, F> {
         count: usize,
         position: impl Fn(usize) -> [f64; 2],
         rims: &[Rim],
-        cell: Option<Bounds>,
+        cell: Bounds,
     ) -> Result<Option<Patch>, Error> {
         let mut kernel = (self.kernel)(Bounds::around((0..count).map(&position)));
         let patch = Patch::new(count, position, rims, cell, &mut kernel);
         self.counts.lock().expect("adding does not panic").add(kernel.counts());
         match patch {
-            Err(Error::TooFewPoints(_) | Error::Collinear(_)) if cell.is_some() => Ok(None),
+            Err(Error::TooFewPoints(_) | Error::Collinear(_)) if cell != Bounds::PLANE => Ok(None),
             patch => patch.map(Some),
         }
     }
@@ -216,7 +212,7 @@ fn border_of(
     slot: impl Fn(TriangleId) -> TriangleId + Copy,
     carried: impl IntoIterator<Item = (EdgeId, EdgeId)>,
 ) -> Border {
-    let edges = patch.open.iter().flat_map(|triangle| triangle.edges());
+    let edges = patch.fates.open_edges();
     let mut places = vec![None; patch.sources.len()];
     edges
         .clone()
@@ -227,9 +223,8 @@ fn border_of(
         *place = Some(border.vertices.len() as u32);
         border.vertices.push(vertex(source));
     }
-    let new = edges
-        .map(|edge| patch.twin(edge))
-        .filter(|twin| patch.fates[twin.triangle().index()] == Fate::Final);
+    let new =
+        edges.map(|edge| patch.twin(edge)).filter(|twin| patch.fates.of(*twin) == Fate::Final);
     for (in_patch, in_mesh) in new.map(|twin| (twin, twin.moved(slot))).chain(carried) {
         if let [Some(from), Some(to)] = patch.ends(in_patch).map(|end| places[end? as usize]) {
             border.rims.push([from, to]);

@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::force::Forcer;
+use super::lines::{Line, Role};
 use super::node::Noded;
 use super::trim::Winding;
 use super::vertices::{add_vertices, look_up};
-use super::{Conflict, Effects, Line, Role};
+use super::{Conflict, Effects};
 use crate::height::height_along;
 use crate::kernel::{add_counts, default_kernel};
 use crate::topology::EdgeId;
@@ -50,34 +51,40 @@ pub fn impose(
     counts.add(forcer.kernel.counts());
     drop(forcer);
 
-    let (conflicts, worst_conflict) = set_heights(mesh, &edges);
+    let mut effects =
+        Effects { added_vertices: mesh.vertices.len() - before, crossings, ..Effects::default() };
+    set_heights(mesh, &edges, |_| true, &mut effects);
     mesh.set_forced(edges.iter().map(|&(edge, _)| edge));
-    let added_vertices = mesh.vertices.len() - before;
-    Ok((
-        Effects { added_vertices, crossings, conflicts, worst_conflict, ..Effects::default() },
-        walls,
-    ))
+    Ok((effects, walls))
 }
 
-/// Gives each vertex on lines with heights the middle of the lowest and the highest of theirs.
-/// Returns the number of vertices where they disagree, and the worst.
-fn set_heights(mesh: &mut Mesh, edges: &[([VertexId; 2], &Line)]) -> (usize, Option<Conflict>) {
+/// Gives each vertex that is on lines with heights, and is due, the middle of the lowest and the
+/// highest of theirs. Adds the vertices where they disagree to `effects`.
+pub fn set_heights(
+    mesh: &mut Mesh,
+    edges: &[([VertexId; 2], &Line)],
+    is_due: impl Fn(VertexId) -> bool + Sync,
+    effects: &mut Effects,
+) {
     let with_heights = edges.par_iter().filter(|(_, line)| line.role == Role::Breakline);
     let claims = with_heights.flat_map_iter(|(ends, line)| {
         ends.map(|id| (id, height_along(line.ends, xy(&mesh.vertices[id.index()]))))
     });
-    let mut claims: Vec<(VertexId, f64)> = claims.collect();
+    let mut claims: Vec<(VertexId, f64)> = claims.filter(|claim| is_due(claim.0)).collect();
     claims.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    let mut conflicts = Vec::new();
     for claims in claims.chunk_by(|a, b| a.0 == b.0) {
         let ((id, low), (_, high)) = (claims[0], claims[claims.len() - 1]);
         let vertex = &mut mesh.vertices[id.index()];
         vertex[2] = low.midpoint(high) + 0.0;
         if high - low > AGREEMENT {
-            conflicts.push(Conflict { gap: high - low, at: xy(vertex) });
+            let conflict = Conflict { gap: high - low, at: xy(vertex) };
+            effects.conflicts += 1;
+            if effects
+                .worst_conflict
+                .is_none_or(|worst| (worst.gap, worst.at) < (conflict.gap, conflict.at))
+            {
+                effects.worst_conflict = Some(conflict);
+            }
         }
     }
-    let by_gap =
-        |a: &Conflict, b: &Conflict| (a.gap, a.at).partial_cmp(&(b.gap, b.at)).expect("no NaN");
-    (conflicts.len(), conflicts.into_iter().max_by(by_gap))
 }

@@ -6,8 +6,8 @@ use tin_predicates::{DefaultStages, Polynomial, Sign, polynomial};
 
 use crate::hash::mix;
 use crate::height::{height_along, height_within};
-use crate::topology::{EdgeId, TriangleId, corners, ends};
-use crate::{Kernel, Mesh, Point, VertexId, xy};
+use crate::topology::{EdgeId, Triangle, TriangleId, corners, ends, first_finite};
+use crate::{Kernel, Point, VertexId, xy};
 
 polynomial! {
     /// Positive if `p` lies ahead of `a`, looking towards `b`.
@@ -26,7 +26,8 @@ pub enum Place {
 
 /// Finds positions, each from where the last one was.
 pub struct Walker<'a, K> {
-    mesh: &'a Mesh,
+    vertices: &'a [Point],
+    triangles: &'a [Triangle],
     pub kernel: K,
     /// Never a ghost.
     pub last: TriangleId,
@@ -34,18 +35,18 @@ pub struct Walker<'a, K> {
 }
 
 impl<'a, K: Kernel> Walker<'a, K> {
-    pub fn new(mesh: &'a Mesh, kernel: K) -> Self {
-        Self { mesh, kernel, last: crate::topology::first_finite(&mesh.triangles), steps: 0 }
+    pub fn new(vertices: &'a [Point], triangles: &'a [Triangle], kernel: K) -> Self {
+        Self { vertices, triangles, kernel, last: first_finite(triangles), steps: 0 }
     }
 
     /// Crosses any edge that hides `p`. In a constrained mesh a fixed choice could go round in a
     /// circle, so the first edge tried is drawn at random.
     pub fn locate(&mut self, p: [f64; 2]) -> Place {
-        let triangles = &*self.mesh.triangles;
+        let triangles = self.triangles;
         let mut entry = None;
         'walk: loop {
             let (edges, ids) = (self.last.edges(), corners(&triangles[self.last.index()]));
-            let at = self.mesh.corners(ids).map(|corner| xy(&corner));
+            let at = ids.map(|corner| xy(&self.vertices[corner.index()]));
             if let Some(corner) = at.iter().position(|&corner| corner == p) {
                 return Place::Vertex(ids[corner]);
             }
@@ -72,13 +73,13 @@ impl<'a, K: Kernel> Walker<'a, K> {
 
     /// Outside the hull, the height of its nearest point.
     pub fn height(&mut self, place: Place, p: [f64; 2]) -> f64 {
-        let Mesh { vertices, triangles, .. } = self.mesh;
+        let Self { vertices, triangles, .. } = *self;
         let edge = |edge| ends(triangles, edge).map(|vertex| vertices[vertex.index()]);
         match place {
             Place::Vertex(vertex) => vertices[vertex.index()][2],
             Place::Edge(on) => height_along(edge(on), p),
             Place::Triangle(inside) => {
-                height_within(self.mesh.corners(corners(&triangles[inside.index()])), p)
+                height_within(corners(&triangles[inside.index()]).map(|id| vertices[id.index()]), p)
             }
             Place::Outside(mut rim) => {
                 let is_past = |a: Point, b: Point| {

@@ -5,18 +5,19 @@
 //! piece is forced to be an edge. Last, unwanted triangles are dropped.
 
 pub mod force;
-mod impose;
+pub mod impose;
+pub mod lines;
 pub mod locate;
-mod node;
+pub mod node;
 pub mod trim;
 pub mod vertices;
 
 use tin_predicates::{Sign, orient2d};
 
 use self::impose::impose;
+use self::lines::{Line, raised};
 use self::node::node;
-use self::trim::Winding;
-use crate::{Bounds, Builder, Duplicates, Error, Mesh, Point, Segment, Statistics, order, xy};
+use crate::{Bounds, Builder, Duplicates, Error, Mesh, Point, Statistics, order, xy};
 
 /// What shapes a surface besides its points. Lines may cross, overlap, touch and leave the hull.
 ///
@@ -79,31 +80,6 @@ pub struct Conflict {
     pub at: [f64; 2],
 }
 
-/// A segment of positive length in plan.
-struct Line {
-    ends: [Point; 2],
-    role: Role,
-}
-
-impl Line {
-    fn new(ends: [Point; 2], role: Role) -> Option<Self> {
-        let line = Self { ends: ends.map(|end| end.map(|x| x + 0.0)), role };
-        (xy(&ends[0]) != xy(&ends[1])).then_some(line)
-    }
-
-    fn plan(&self) -> Segment {
-        self.ends.map(|end| xy(&end))
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Breakline,
-    Draped,
-    /// With what it adds to the winding on its left.
-    Ring(Winding),
-}
-
 impl Builder<'_> {
     /// The constrained Delaunay triangulation, with the same rule for ties. It depends on neither
     /// the order nor the direction of the lines. A crossing becomes a vertex at the correctly
@@ -116,17 +92,17 @@ impl Builder<'_> {
         constraints.check()?;
         crate::builder::check(&points)?;
         let given = points.len();
-        let mut lines = constraints.lines_with_heights();
-        let (with_heights, mut noded) = (lines.len(), node(lines.iter().map(Line::plan)));
-        let vertices = constraints.breaklines.iter().flatten().copied();
-        points.extend(distinct(vertices.chain(noded.crossings.iter().map(raised)).collect()));
+        let (mut lines, mut noded, vertices) = constraints.lines_with_heights();
+        let with_heights = lines.len();
+        points.extend(vertices);
         if !constraints.draped.is_empty() && !spans_the_plane(&points) {
             drape_on_a_line(&mut points, &constraints.draped);
         }
         let first_added = points.len() - given;
         let (mut mesh, mut statistics) = self.build(points)?;
 
-        let limits = constraints.add_other_lines(&mesh, &mut lines);
+        let hull = || trim::hull(&mesh).iter().map(|id| xy(&mesh.vertices[id.index()])).collect();
+        constraints.add_other_lines(constraints.is_bounded().then(hull), &mut lines);
         let mut effects = Effects::default();
         if !lines.is_empty() {
             let ends = lines.iter().map(|line| Bounds::of(&line.ends));
@@ -141,11 +117,11 @@ impl Builder<'_> {
             }
             let walls;
             (effects, walls) = impose(&mut mesh, ground.as_ref(), &lines, noded, bounds, counts)?;
-            if limits > 0 {
-                let is_wanted = |[boundary, within]: Winding| {
-                    within == limits && (boundary != 0 || constraints.boundary.is_empty())
-                };
-                effects.outside_boundary = trim::by_winding(&mut mesh, &walls, is_wanted);
+            if constraints.is_bounded() {
+                let rings = trim::rings(&mesh, &walls);
+                effects.outside_boundary = trim::by_winding(&mut mesh, &walls, &rings, |winding| {
+                    constraints.keeps(winding)
+                });
             }
         }
         effects.added_vertices += first_added;
@@ -155,75 +131,25 @@ impl Builder<'_> {
             effects.trimmed_vertices = trim::tidy(&mut mesh);
         }
         statistics.effects = effects;
-        match (mesh.vertices.is_empty(), effects.too_long) {
-            (true, 0) => Err(Error::OutsideBoundary),
-            (true, _) => Err(Error::EdgesTooLong),
-            (false, _) => Ok((mesh, statistics)),
-        }
+        if mesh.vertices.is_empty() { Err(effects.nothing_left()) } else { Ok((mesh, statistics)) }
     }
 }
 
-impl Constraints {
-    fn check(&self) -> Result<(), Error> {
-        let window = self.window.iter().flat_map(|window| [&window.min, &window.max]);
-        let flat = self.draped.iter().chain(self.boundary.iter().flatten()).flatten().chain(window);
-        let vertices = self.breaklines.iter().flatten().copied().chain(flat.map(raised));
-        match vertices.enumerate().find(|(_, point)| !point.iter().all(|x| x.is_finite())) {
-            Some((index, point)) => Err(Error::NotFinite { index, point }),
-            None => Ok(()),
-        }
-    }
-
-    fn lines_with_heights(&self) -> Vec<Line> {
-        let pairs = self.breaklines.iter().flat_map(|line| line.windows(2));
-        pairs.filter_map(|pair| Line::new([pair[0], pair[1]], Role::Breakline)).collect()
-    }
-
-    /// Returns the number of convex rings that limit the surface. The hull is one, so that a
-    /// boundary never makes a surface larger.
-    fn add_other_lines(&self, mesh: &Mesh, lines: &mut Vec<Line>) -> i32 {
-        let mut add = |ends, role| lines.extend(Line::new(ends, role));
-        for pair in self.draped.iter().flat_map(|line| line.windows(2)) {
-            add([raised(&pair[0]), raised(&pair[1])], Role::Draped);
-        }
-        let mut add_ring = |ring: &[[f64; 2]], winding| {
-            let next = ring.iter().cycle().skip(1);
-            ring.iter().zip(next).for_each(|(a, b)| add([a, b].map(raised), Role::Ring(winding)));
-        };
-        for (index, ring) in self.boundary.iter().flat_map(|polygon| polygon.iter().enumerate()) {
-            add_ring(ring, [if is_clockwise(ring) == (index == 0) { -1 } else { 1 }, 0]);
-        }
-        if let Some(Bounds { min, max }) = self.window {
-            add_ring(&[min, [max[0], min[1]], max, [min[0], max[1]]], [0, 1]);
-        }
-        if self.boundary.is_empty() && self.window.is_none() {
-            return 0;
-        }
-        let hull = trim::hull(mesh).into_iter().map(|id| xy(&mesh.vertices[id.index()]));
-        add_ring(&hull.collect::<Vec<_>>(), [0, -1]);
-        1 + i32::from(self.window.is_some())
+impl Effects {
+    /// Why trimming left nothing.
+    pub(crate) fn nothing_left(&self) -> Error {
+        if self.too_long == 0 { Error::OutsideBoundary } else { Error::EdgesTooLong }
     }
 }
 
-fn raised(&[x, y]: &[f64; 2]) -> Point {
-    [x, y, 0.0]
-}
-
-/// By the sign of its area, which also suits a ring with spikes.
-fn is_clockwise(ring: &[[f64; 2]]) -> bool {
-    let from_first = |at: [f64; 2]| [at[0] - ring[0][0], at[1] - ring[0][1]];
-    let edges = ring.windows(2).map(|pair| (from_first(pair[0]), from_first(pair[1])));
-    edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>() < 0.0
-}
-
-fn distinct(mut points: Vec<Point>) -> Vec<Point> {
+pub fn distinct(mut points: Vec<Point>) -> Vec<Point> {
     order::sort(&mut points);
     let count = Duplicates::Lowest.merge(&mut points);
     points.truncate(count);
     points
 }
 
-fn spans_the_plane(points: &[Point]) -> bool {
+pub fn spans_the_plane(points: &[Point]) -> bool {
     let mut positions = points.iter().map(xy);
     let Some(a) = positions.next() else { return false };
     let Some(b) = positions.find(|&b| b != a) else { return false };

@@ -1,24 +1,66 @@
 //! Dropping triangles. A dropped one keeps its slot and its twins, and all its corners are infinite.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 
 use rayon::prelude::*;
+use tin_predicates::{DefaultStages, Polynomial, Sign, polynomial};
 
-use crate::topology::{EdgeId, Triangle, TriangleId, corners, is_ghost};
-use crate::{Mesh, VertexId};
+use crate::topology::{EdgeId, Triangle, corners, edges, is_ghost, ring};
+use crate::{Bounds, Mesh, Segment, VertexId, xy};
 
 /// How often the boundary's rings, and the convex limits, wind round a triangle.
 pub type Winding = [i32; 2];
 
-/// Drops the triangles whose winding is not wanted, and counts them. Each wall is an edge of a ring,
-/// with what the ring adds on its left.
+polynomial! {
+    /// Positive if the centroid of `a b c` is north of `y`.
+    struct CentroidIsNorth(ay, by, cy, y) {
+        (ay - y) + (by - y) + (cy - y)
+    }
+}
+
+polynomial! {
+    /// Positive if the centroid of `a b c` is left of the line from `u` to `v`.
+    struct CentroidIsLeft([ux, uy], [vx, vy], [ax, ay], [bx, by], [cx, cy]) {
+        (vx - ux) * ((ay - uy) + (by - uy) + (cy - uy)) - (vy - uy) * ((ax - ux) + (bx - ux) + (cx - ux))
+    }
+}
+
+/// The winding round a triangle that no ring crosses, by a ray east from its centroid.
+fn winding_round([a, b, c]: [[f64; 2]; 3], rings: &[(Segment, Winding)]) -> Winding {
+    let Bounds { min, max } = Bounds::around([a, b, c].into_iter());
+    let is_south = |y: f64| {
+        y <= min[1]
+            || (y < max[1]
+                && CentroidIsNorth::sign::<DefaultStages>([a[1], b[1], c[1], y]) == Sign::Positive)
+    };
+    let crossed = rings.iter().filter(|([u, v], _)| is_south(u[1]) != is_south(v[1]));
+    crossed.fold([0; 2], |sum, &([u, v], step)| {
+        match (u[1] < v[1], CentroidIsLeft::sign::<DefaultStages>([u, v, a, b, c])) {
+            (true, Sign::Positive) => add(sum, step),
+            (false, Sign::Negative) => add(sum, step.map(|n| -n)),
+            _ => sum,
+        }
+    })
+}
+
+fn add(a: Winding, b: Winding) -> Winding {
+    [a[0] + b[0], a[1] + b[1]]
+}
+
+/// The walls as segments, for a mesh that holds the rings whole.
+pub fn rings(mesh: &Mesh, walls: &[(EdgeId, Winding)]) -> Vec<(Segment, Winding)> {
+    walls.iter().map(|&(edge, step)| (mesh.segment(edge), step)).collect()
+}
+
+/// Drops the triangles whose winding is not wanted, and counts them. `rings` are all the rings'
+/// segments, each with what it adds on its left, and `walls` are their edges in this mesh.
 pub fn by_winding(
     mesh: &mut Mesh,
     walls: &[(EdgeId, Winding)],
+    rings: &[(Segment, Winding)],
     is_wanted: impl Fn(Winding) -> bool,
 ) -> usize {
-    let add = |a: Winding, b: Winding| [a[0] + b[0], a[1] + b[1]];
-    let triangles = &mut *mesh.triangles;
+    let (vertices, triangles) = (&mesh.vertices, &mut *mesh.triangles);
     let (mut steps, mut has_wall) = (HashMap::<u32, Winding>::new(), vec![false; triangles.len()]);
     for &(edge, step) in walls {
         for (edge, step) in [(edge, step), (triangles[edge].twin, step.map(|n| -n))] {
@@ -26,21 +68,25 @@ pub fn by_winding(
             has_wall[edge.triangle().index()] = true;
         }
     }
-    let ghost = triangles.iter().position(is_ghost).expect("there is a hull");
-    let (mut stack, mut is_seen) = (vec![(ghost, [0; 2])], vec![false; triangles.len()]);
-    let mut dropped = 0;
-    is_seen[ghost] = true;
-    while let Some((index, winding)) = stack.pop() {
-        for entry in triangles[index].map(|edge| edge.twin) {
-            let next = entry.triangle().index();
-            if !std::mem::replace(&mut is_seen[next], true) {
-                let step = has_wall[next].then(|| steps.get(&entry.0)).flatten();
-                stack.push((next, step.map_or(winding, |&step| add(winding, step))));
-            }
+    let mut is_seen: Vec<bool> = triangles.iter().map(is_ghost).collect();
+    let (mut queue, mut dropped) = (VecDeque::new(), 0);
+    for seed in 0..triangles.len() {
+        if !std::mem::replace(&mut is_seen[seed], true) {
+            let plan = corners(&triangles[seed]).map(|id| xy(&vertices[id.index()]));
+            queue.push_back((seed, winding_round(plan, rings)));
         }
-        if !is_wanted(winding) && !is_ghost(&triangles[index]) {
-            erase(&mut triangles[index]);
-            dropped += 1;
+        while let Some((index, winding)) = queue.pop_front() {
+            for entry in triangles[index].map(|edge| edge.twin) {
+                let next = entry.triangle().index();
+                if !std::mem::replace(&mut is_seen[next], true) {
+                    let step = has_wall[next].then(|| steps.get(&entry.0)).flatten();
+                    queue.push_back((next, step.map_or(winding, |&step| add(winding, step))));
+                }
+            }
+            if !is_wanted(winding) {
+                erase(&mut triangles[index]);
+                dropped += 1;
+            }
         }
     }
     dropped
@@ -60,7 +106,7 @@ pub fn by_length(mesh: &mut Mesh, limit: f64) -> usize {
     long.map(erase).count()
 }
 
-fn erase(triangle: &mut Triangle) {
+pub fn erase(triangle: &mut Triangle) {
     triangle.iter_mut().for_each(|edge| edge.apex = VertexId::INFINITE);
 }
 
@@ -90,10 +136,7 @@ pub fn tidy(mesh: &mut Mesh) -> usize {
 /// The hull's vertices, clockwise.
 pub fn hull(mesh: &Mesh) -> Vec<VertexId> {
     let triangles = &*mesh.triangles;
-    let mut edges = (0..).map(TriangleId).flat_map(TriangleId::edges);
-    let first = edges.find(|&edge| triangles[edge].apex == VertexId::INFINITE);
-    let next = |edge: &EdgeId| {
-        Some(triangles[edge.next()].twin.next()).filter(|&next| Some(next) != first)
-    };
-    std::iter::successors(first, next).map(|edge| triangles[edge.next()].apex).collect()
+    let first = edges(triangles).find(|&edge| triangles[edge].apex == VertexId::INFINITE);
+    let ring = ring(triangles, first.expect("there is a hull"));
+    ring.map(|edge| triangles[edge.next()].apex).collect()
 }

@@ -59,8 +59,9 @@ pub fn add_vertices(
     order::sort(&mut numbered);
     let places: Vec<&[Point]> = numbered.chunk_by(|a, b| xy(a) == xy(b)).collect();
     let find = |places: &[&[Point]]| {
-        let walker = |mesh| Walker::new(mesh, default_kernel(bounds, None));
-        let (mut here, mut below) = (walker(mesh), ground.map(walker));
+        let kernel = || default_kernel(bounds, None);
+        let mut here = Walker::new(&mesh.vertices, &mesh.triangles, kernel());
+        let mut below = ground.map(|mesh| Walker::new(&mesh.vertices, &mesh.triangles, kernel()));
         let vertex_or_height = |p| match (here.locate(p), &mut below) {
             (Place::Vertex(vertex), _) => Ok(vertex),
             (place, None) => Err((here.height(place, p), here.last)),

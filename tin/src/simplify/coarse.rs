@@ -1,9 +1,7 @@
 //! A coarse mesh, with a list for each triangle of the points in it that are not vertices.
 
-use std::mem::take;
-
 use crate::constrain::locate::Walker;
-use crate::topology::{EdgeId, Triangle, TriangleId, corners, is_ghost};
+use crate::topology::{Triangle, TriangleId, corners, is_ghost};
 use crate::{Counts, Kernel, Mesh, Point, VertexId, xy};
 
 /// The end of a list.
@@ -77,10 +75,10 @@ impl<K: Kernel> Coarse<K> {
 
     /// Puts some more samples in their triangles.
     pub fn admit(&mut self, ids: impl Iterator<Item = usize>, kernel: impl Kernel) -> Counts {
-        let (vertices, triangles) = (take(&mut self.vertices), take(&mut self.triangles).into());
-        let mesh = Mesh { vertices, triangles, forced: Vec::new(), is_trimmed: false };
-        let plane = |slot: usize| Plane::new(mesh.corners(corners(&mesh.triangles[slot])));
-        let mut walker = Walker::new(&mesh, kernel);
+        let plane = |slot: usize| {
+            Plane::new(corners(&self.triangles[slot]).map(|id| self.vertices[id.index()]))
+        };
+        let mut walker = Walker::new(&self.vertices, &self.triangles, kernel);
         let mut last = (walker.last, plane(walker.last.index()));
         for id in ids {
             let point = self.samples[id].point;
@@ -90,24 +88,12 @@ impl<K: Kernel> Coarse<K> {
             }
             self.buckets[last.0.index()].add(&mut self.samples, id as u32, last.1.error(point));
         }
-        let counts = walker.kernel.counts();
-        drop(walker);
-        (self.vertices, self.triangles) = (mesh.vertices, mesh.triangles.into());
-        counts
+        walker.kernel.counts()
     }
 
     #[inline]
     pub fn plane(&self, triangle: [VertexId; 3]) -> Plane {
         Plane::new(triangle.map(|corner| self.vertices[corner.index()]))
-    }
-
-    /// The edges opposite to the apex of `edge`, counter-clockwise round it from there.
-    #[inline]
-    pub fn ring(&self, edge: EdgeId) -> impl Iterator<Item = EdgeId> {
-        let next = move |at: &EdgeId| {
-            Some(self.triangles[..][at.next()].twin.next()).filter(|&next| next != edge)
-        };
-        std::iter::successors(Some(edge), next)
     }
 
     /// The largest error and the sum of their squares, which is added in the samples' order.
@@ -146,7 +132,7 @@ impl Plane {
     /// The corners are counter-clockwise. The rounding does not depend on which is first.
     #[inline]
     pub fn new([a, b, c]: [Point; 3]) -> Self {
-        let is_before = |p: &Point, q: &Point| (p[0] < q[0]) | ((p[0] == q[0]) & (p[1] < q[1]));
+        let is_before = |p: &Point, q: &Point| crate::is_before(xy(p), xy(q));
         let [a, b, c] = match (is_before(&a, &b) & is_before(&a, &c), is_before(&b, &c)) {
             (true, _) => [a, b, c],
             (_, true) => [b, c, a],

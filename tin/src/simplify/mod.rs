@@ -13,7 +13,7 @@ use tin_predicates::{Sign, orient2d};
 use self::coarse::Coarse;
 use crate::constrain::{force::Forcer, trim, vertices::look_up};
 use crate::kernel::default_kernel;
-use crate::topology::{EdgeId, TriangleId, ends};
+use crate::topology::{self, EdgeId, ends};
 use crate::{Bounds, Builder, Counts, Error, Kernel, Mesh, Point, Segment, VertexId, order, xy};
 
 /// One sample of so many takes part from the start.
@@ -61,14 +61,14 @@ impl Mesh {
         let mut counts = Counts::default();
         let start = frame.triangulate(fixed, false, &mut counts)?;
         let (limit, count) = (max_error.max(0.0), free.len());
-        let mut coarse = Coarse::new(start, free, limit, default_kernel(frame.bounds, None));
+        let kernel = || default_kernel(frame.bounds, None);
+        let mut coarse = Coarse::new(start, free, limit, kernel());
         let share = |done: &mut usize, percent: usize| {
             let now = (self.vertices.len() / 100 * percent).max(*done);
             progress(now - std::mem::replace(done, now));
         };
         let mut done = 0;
         // The first insertions each move most of the samples, so they are chosen from a few.
-        let kernel = || default_kernel(frame.bounds, None);
         counts.add(coarse.admit((0..count).step_by(PREVIEW), kernel()));
         coarse.refine(usize::MAX, count / PREVIEW / 8, |_| ())?;
         counts.add(coarse.admit((0..count).filter(|id| id % PREVIEW != 0), kernel()));
@@ -102,7 +102,7 @@ impl Frame {
         if mesh.is_trimmed {
             let triangles = &*mesh.triangles;
             let is_dropped = |edge: EdgeId| triangles[edge].apex == VertexId::INFINITE;
-            let all = (0..triangles.len() as u32).map(TriangleId).flat_map(TriangleId::edges);
+            let all = topology::edges(triangles);
             let rim = all.filter(|&edge| !is_dropped(edge) && is_dropped(triangles[edge].twin));
             edges.extend(rim.map(|edge| ends(triangles, edge)));
         } else {
@@ -152,7 +152,8 @@ impl Frame {
         drop(forcer);
         mesh.set_forced(edges.iter().copied());
         if is_trimmed {
-            trim::by_winding(&mut mesh, &walls, |[inside, _]| inside != 0);
+            let rings = trim::rings(&mesh, &walls);
+            trim::by_winding(&mut mesh, &walls, &rings, |[inside, _]| inside != 0);
             trim::tidy(&mut mesh);
         }
         Ok(mesh)

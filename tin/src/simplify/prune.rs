@@ -15,7 +15,7 @@ use tin_predicates::Sign;
 
 use super::coarse::{Bucket, Coarse, NONE, Plane};
 use crate::kernel::is_in_circle;
-use crate::topology::{Edge, EdgeId, TriangleId};
+use crate::topology::{Edge, EdgeId, edges, ring};
 use crate::{Kernel, VertexId, xy};
 
 /// Filling a hole takes cubic time, and a vertex with more neighbours than this is seldom needless.
@@ -40,7 +40,7 @@ impl<K: Kernel> Coarse<K> {
     /// `progress` gets the share done, roughly.
     pub fn prune(&mut self, mut progress: impl FnMut(f64)) {
         let mut opposite = vec![EdgeId(0); self.vertices.len()];
-        for edge in (0..self.triangles.len() as u32).map(TriangleId).flat_map(TriangleId::edges) {
+        for edge in edges(&self.triangles) {
             if let Some(opposite) = opposite.get_mut(self.triangles[..][edge].apex.index()) {
                 *opposite = edge;
             }
@@ -77,7 +77,7 @@ impl<K: Kernel> Coarse<K> {
         left.clear();
         ears.clear();
         homes.clear();
-        rim.extend(self.ring(edge).take(MOST_NEIGHBOURS + 1));
+        rim.extend(ring(&self.triangles, edge).take(MOST_NEIGHBOURS + 1));
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         for edge in rim.iter() {
             let corner = self.triangles[..][edge.next()].apex;

@@ -7,7 +7,7 @@ use tin_predicates::Sign;
 
 use super::coarse::{Bucket, Coarse, NONE, Plane};
 use crate::insert::Carver;
-use crate::topology::{EdgeId, TriangleId, ends};
+use crate::topology::{EdgeId, TriangleId, ends, ring};
 use crate::{Error, Kernel, VertexId, xy};
 
 /// Each threshold is this share of the largest error.
@@ -112,7 +112,7 @@ impl<K: Kernel> Coarse<K> {
         let centre = self.samples[inserted as usize].point;
         let mut gap = None;
         sectors.clear();
-        for edge in self.ring(edge) {
+        for edge in ring(&self.triangles, edge) {
             lists.push(self.buckets[edge.triangle().index()].first);
             match ends(&self.triangles, edge).map(|end| self.vertices.get(end.index())) {
                 [Some(from), Some(to)] => sectors.push(Sector {
@@ -126,7 +126,7 @@ impl<K: Kernel> Coarse<K> {
         }
         // On the hull, a ghost may have taken a slot. The sectors then make half a turn.
         if let Some(gap) = gap {
-            let ring: Vec<EdgeId> = self.ring(edge).collect();
+            let ring: Vec<EdgeId> = ring(&self.triangles, edge).collect();
             ring.iter().for_each(|edge| self.buckets[edge.triangle().index()] = Bucket::EMPTY);
             sectors.rotate_left(gap);
         }

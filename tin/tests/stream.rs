@@ -1,0 +1,230 @@
+//! A mesh built in tiny blocks from stored points is the mesh built in memory.
+
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use tin_mesh::stream::{Border, Chunk, Part, Store, Stream, Totals, Tree};
+use tin_mesh::{Bounds, Builder, Constraints, Duplicates, Error, Point};
+
+struct Stored(Vec<Point>);
+
+impl Store for &Stored {
+    type Error = Error;
+
+    fn read(&mut self, chunk: &Chunk, points: &mut [Point]) -> Result<(), Error> {
+        points.copy_from_slice(&self.0[chunk.start as usize..][..chunk.count as usize]);
+        Ok(())
+    }
+}
+
+#[derive(Clone, Default)]
+struct Case {
+    points: Vec<Point>,
+    constraints: Constraints,
+    duplicates: Duplicates,
+    room: Option<usize>,
+}
+
+type Corners = [[u64; 3]; 3];
+
+fn canonical(corners: [Point; 3]) -> Corners {
+    let mut bits = corners.map(|corner| corner.map(f64::to_bits));
+    let least = (0..3).min_by_key(|&corner| bits[corner]).unwrap();
+    bits.rotate_left(least);
+    bits
+}
+
+impl Case {
+    fn of(points: Vec<Point>) -> Self {
+        Self { points, ..Self::default() }
+    }
+
+    fn store(&self, block: usize) -> (Stored, Vec<Chunk>) {
+        let mut points = self.points.clone();
+        let runs = points.chunks_mut(3 * block).zip((0..).step_by(3 * block));
+        let chunks = runs.flat_map(|(run, start)| Chunk::arrange(run, start, block)).collect();
+        (Stored(points), chunks)
+    }
+
+    fn stream<'a>(&'a self, store: &'a Stored, block: usize) -> Stream<'a, &'a Stored> {
+        let (builder, room) =
+            (Builder::new().duplicates(self.duplicates), self.room.unwrap_or(usize::MAX));
+        Stream { builder, constraints: &self.constraints, store, block, room, progress: &|_| () }
+    }
+
+    /// The triangles are put together from the vertices' numbers, as a PLY reader would.
+    fn streamed(&self, block: usize) -> Result<(Totals, Vec<Corners>), Error> {
+        let (store, chunks) = self.store(block);
+        let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
+        let totals = self.stream(&store, block).build(&chunks, &mut |part: &Part| {
+            for (number, _, &point) in part.vertices().filter(|vertex| vertex.0 >= part.before) {
+                assert_eq!(number, vertices.len() as u64);
+                vertices.push(point);
+            }
+            let corners = |ids: [_; 3]| ids.map(|id| vertices[part.number(id) as usize]);
+            triangles.extend(part.mesh().triangles().map(corners).map(canonical));
+            Ok(())
+        })?;
+        assert_eq!(totals.vertices, vertices.len() as u64);
+        triangles.sort_unstable();
+        Ok((totals, triangles))
+    }
+
+    /// Returns the number of blocks.
+    #[track_caller]
+    fn check(&self, block: usize) -> usize {
+        let builder = Builder::new().duplicates(self.duplicates);
+        let whole = builder.build_constrained(self.points.clone(), &self.constraints);
+        let ((mesh, statistics), (totals, triangles)) = match (whole, self.streamed(block)) {
+            (Ok(whole), Ok(streamed)) => (whole, streamed),
+            (whole, streamed) => {
+                assert_eq!(whole.err(), streamed.err());
+                return 0;
+            }
+        };
+        let mut expected: Vec<_> =
+            mesh.triangles().map(|ids| canonical(mesh.corners(ids))).collect();
+        expected.sort_unstable();
+        assert!(triangles == expected, "{} triangles for {}", triangles.len(), expected.len());
+        assert_eq!(
+            (totals.fingerprint, totals.triangles, totals.vertices),
+            (mesh.fingerprint(), expected.len() as u64, mesh.vertices().len() as u64)
+        );
+        assert_eq!(totals.statistics.effects, statistics.effects);
+        assert_eq!(totals.statistics.duplicates, statistics.duplicates);
+        totals.blocks
+    }
+}
+
+fn grid(side: u32, step: f64) -> Vec<Point> {
+    let point =
+        |n: u32| [f64::from(n % side) * step, f64::from(n / side) * step, f64::from(n * n % 7)];
+    (0..side * side).map(point).collect()
+}
+
+fn scattered(count: usize, random: &mut Pcg64) -> Vec<Point> {
+    (0..count).map(|_| [0; 3].map(|_| random.random_range(0.0..20.0))).collect()
+}
+
+#[test]
+fn a_grid_in_any_order() {
+    for (step, block) in [(1.0, 1), (1.0, 40), (0.1, 7), (0.1, 300)] {
+        let mut case = Case::of(grid(40, step));
+        assert!(case.check(block) >= 1600 / block / 2);
+        case.points.shuffle(&mut Pcg64::seed_from_u64(1));
+        case.check(block);
+    }
+}
+
+#[test]
+fn a_void_wider_than_several_blocks() {
+    let mut case = Case::of(scattered(6000, &mut Pcg64::seed_from_u64(2)));
+    case.points.retain(|[x, y, _]| (x - 10.0).hypot(y - 10.0) > 8.5);
+    assert!(case.check(25) > 80);
+    case.constraints.max_edge = Some(0.4);
+    assert!(case.check(25) > 80);
+}
+
+#[test]
+fn duplicates_that_were_stored_far_apart() {
+    for duplicates in [Duplicates::Lowest, Duplicates::Highest, Duplicates::Mean] {
+        let copy =
+            |n| grid(15, 1.0).into_iter().map(move |[x, y, z]| [-x, y, z * 0.1 * f64::from(n)]);
+        let points = (0..3).flat_map(copy).chain([[0.0, -0.0, -1.0]]).collect();
+        assert!(Case { duplicates, ..Case::of(points) }.check(20) > 20);
+    }
+}
+
+#[test]
+fn blocks_that_are_collinear_or_hold_one_position() {
+    let line = |n: i32| [f64::from(n), f64::from(2 * n), 1.0];
+    let mut case = Case::of((0..300).map(line).chain([line(7); 100]).collect());
+    assert_eq!(case.streamed(10).unwrap_err(), Error::Collinear(300));
+    case.points.push([5.0, -40.0, 0.0]);
+    assert!(case.check(10) > 20);
+    assert_eq!(Case::of(Vec::new()).streamed(10).unwrap_err(), Error::TooFewPoints(0));
+}
+
+#[test]
+fn a_block_that_proves_too_large_is_cut_or_thinned() {
+    let mut case =
+        Case { room: Some(1500), ..Case::of(scattered(4000, &mut Pcg64::seed_from_u64(3))) };
+    assert!(case.check(100_000) >= 3);
+    case.points.extend((0..20_000).map(|n| [3.0, 4.0, f64::from(n % 977)]));
+    case.check(1000);
+    case.duplicates = Duplicates::Mean;
+    assert_eq!(case.streamed(1000).unwrap_err(), Error::Crowded([3.0, 4.0]));
+}
+
+#[test]
+fn a_border_that_outgrows_memory_is_an_error() {
+    let parabola = (0..2000).map(|n| [f64::from(n), f64::from(n * n), 0.0]).collect();
+    let case = Case { room: Some(500), ..Case::of(parabola) };
+    assert!(matches!(case.streamed(100), Err(Error::BorderTooLarge(251..))));
+}
+
+#[test]
+fn lines_and_boundaries_across_block_borders() {
+    let mut blocks = 0;
+    for seed in 0..150 {
+        let r = &mut Pcg64::seed_from_u64(seed);
+        let mut case = Case::of(match seed % 4 {
+            0 => grid(21, 1.0),
+            1 => grid(17, 1.1),
+            2 => scattered(30, r),
+            _ => scattered(400, r),
+        });
+        // Whole coordinates make lines run through points, along edges and along the cuts.
+        let step = if seed % 3 == 0 { 0.001 } else { 1.0 };
+        let line = |r: &mut Pcg64, least: usize| -> Vec<Point> {
+            let (reach, count) = (r.random_range(2.0..14.0), r.random_range(least..6));
+            let centre = [0; 3].map(|_| r.random_range(2.0..18.0));
+            let mut near = |x: f64| (r.random_range(x - reach..x + reach) / step).round() * step;
+            (0..count).map(|_| centre.map(&mut near)).collect()
+        };
+        let plan = |line: Vec<Point>| line.iter().map(|&[x, y, _]| [x, y]).collect::<Vec<_>>();
+        let constraints = &mut case.constraints;
+        constraints.breaklines = (0..r.random_range(0..5)).map(|_| line(r, 1)).collect();
+        constraints.draped = (0..r.random_range(0..3)).map(|_| plan(line(r, 2))).collect();
+        let polygon = |_| (0..r.random_range(1..3)).map(|_| plan(line(r, 3))).collect();
+        constraints.boundary = (0..seed / 4 % 3).map(polygon).collect();
+        constraints.window =
+            (seed % 7 == 0).then_some(Bounds { min: [2.0, -9.0], max: [15.5, 12.0] });
+        constraints.max_edge = (seed % 5 == 0).then_some(1.6);
+        blocks += case.check([3, 12, 50][r.random_range(0..3)]);
+    }
+    assert!(blocks > 4000, "{blocks}");
+}
+
+#[test]
+fn nodes_can_be_built_apart_even_if_their_cells_are_empty() {
+    fn build(case: &Case, tree: &Tree, sum: &mut [u64; 3]) -> Border {
+        let halves = tree
+            .halves
+            .as_deref()
+            .map(|halves| halves.each_ref().map(|half| build(case, half, sum)));
+        let (store, chunks) = case.store(50);
+        let built = case.stream(&store, 50).node(tree.cell, &chunks, halves, &mut |_| Ok(()));
+        let (border, totals) = built.unwrap();
+        let more = [
+            totals.fingerprint,
+            totals.vertices,
+            totals.statistics.effects.trimmed_vertices as u64,
+        ];
+        *sum = [0, 1, 2].map(|i| sum[i].wrapping_add(more[i]));
+        let bytes = border.to_bytes();
+        assert!(Border::from_bytes(&bytes[..bytes.len() - 8]).is_none());
+        Border::from_bytes(&bytes).unwrap()
+    }
+    let mut case = Case::of(scattered(1500, &mut Pcg64::seed_from_u64(5)));
+    case.constraints.max_edge = Some(0.8);
+    // Most of these cells are far from the points.
+    let mut samples: Vec<Point> = grid(12, 6.0).iter().map(|&[x, y, _]| [x, y, 1.0]).collect();
+    let mut sum = [0; 3];
+    build(&case, &Tree::new(Bounds::PLANE, &mut samples, 2), &mut sum);
+    let (mesh, statistics) =
+        Builder::new().build_constrained(case.points, &case.constraints).unwrap();
+    let trimmed = statistics.effects.trimmed_vertices as u64;
+    assert_eq!(sum, [mesh.fingerprint(), 1500 - trimmed, trimmed]);
+    assert!(trimmed > 0);
+}
