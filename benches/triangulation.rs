@@ -89,8 +89,12 @@ fn survey() -> Vec<Point> {
     let Some(path) = std::env::var_os("TIN_SURVEY") else {
         return tin_datasets::terrain(POINTS, 1).iter().map(|echo| echo.point).collect();
     };
-    let mut points =
-        tin::Job::new([path]).run(&()).expect("the survey can be read").mesh.vertices().to_vec();
+    let mut points = tin::Job::new([path])
+        .surface(&())
+        .expect("the survey can be read")
+        .mesh
+        .vertices()
+        .to_vec();
     // The mesh has them sorted, which would flatter everyone.
     points.shuffle(&mut rand_pcg::Pcg64::seed_from_u64(1));
     points

@@ -13,7 +13,7 @@ use tin_predicates::polynomials::Orient2d;
 use crate::observer::Recorder;
 use crate::read::{LineFile, file_and_layer};
 use crate::report::{ReportFormat, page};
-use crate::write::{FeatureFormat, Meeting, StagedFile};
+use crate::write::{Driver, StagedFile};
 use crate::{Error, Observer, Result};
 
 /// Finds every pair of a red and a blue segment that share a point. It needs the `gdal` feature.
@@ -83,8 +83,9 @@ impl CrossingsJob {
     }
 
     /// Does the job. If it fails, no file has been created or changed.
+    #[cfg_attr(not(feature = "gdal"), expect(unused_mut, unused_variables))]
     pub fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
-        let format = self.output.as_deref().map(FeatureFormat::of).transpose()?;
+        let format = self.output.as_deref().map(Driver::of_features).transpose()?;
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let inputs =
             crate::read::with_crs_files(self.layers.iter().map(|name| file_and_layer(name).0));
@@ -104,14 +105,18 @@ impl CrossingsJob {
         let found = Crossings::with_filter(&reds, &blues, &*filter).map_err(Error::data)?;
         let intersect = start.elapsed().as_secs_f64() - read;
 
-        if let Some((file, format)) = points_file.as_mut().zip(format) {
+        #[cfg(feature = "gdal")]
+        if let Some((file, (path, driver))) = points_file.as_mut().zip(output) {
             let meetings = found.pairs.iter().map(|pair| {
                 let (red, blue) = (pair.red as usize, pair.blue as usize);
                 let at = tin_predicates::meeting_point(reds[red], blues[blue]).expect("they meet");
-                Meeting { at, features: [red_features[red], blue_features[blue]], kind: pair.kind }
+                (at, [red_features[red], blue_features[blue]], pair.kind)
             });
-            file.write_at(|path| {
-                format.write_meetings(path, red.crs.as_ref().or(blue.crs.as_ref()), meetings)
+            let (job, crs) = (crate::Job::default(), red.crs.as_ref().or(blue.crs.as_ref()));
+            let scratch = crate::scratch::Scratch::of(&job)?;
+            let layer = crate::write::Layer::new(&job, path, crs, &scratch, &observer);
+            file.write_at(|staged| {
+                crate::write::meetings::write(&layer, driver, staged, meetings)
             })?;
         }
         let write = start.elapsed().as_secs_f64() - read - intersect;

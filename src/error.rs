@@ -26,12 +26,18 @@ pub enum ErrorKind {
     Data,
     /// An output cannot be written.
     Output,
+    /// The [`Observer`](crate::Observer) asked the job to stop.
+    Cancelled,
 }
 
 impl Error {
     /// What the error is about.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self { kind: ErrorKind::Cancelled, message: "interrupted".to_owned() }
     }
 
     pub(crate) fn usage(message: impl Display) -> Self {
@@ -57,8 +63,13 @@ impl Error {
         }
     }
 
-    pub(crate) fn writing(path: &Path, error: &std::io::Error) -> Self {
+    /// One of our own errors may have passed through a writer, and stays as it is.
+    pub(crate) fn writing(path: &Path, error: std::io::Error) -> Self {
         use std::io::ErrorKind::{FileTooLarge, NotFound, Other, QuotaExceeded, StorageFull};
+        let error = match error.downcast() {
+            Ok(own) => return own,
+            Err(error) => error,
+        };
         let remedy = match error.kind() {
             // A format's own limit, which comes with its remedy.
             Other => return Self::output(path, format!("cannot be written: {error}")),

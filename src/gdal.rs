@@ -26,7 +26,10 @@ const INDIRECT: [&str; 14] = [
     "KMLSUPEROVERLAY",
     "MRF",
 ];
-const SETTINGS: [(&str, &str); 3] = [
+pub const NOT_UTF_8: &str = "GDAL takes only paths that are valid UTF-8; rename it or its folder";
+const SETTINGS: [(&str, &str); 4] = [
+    // In megabytes. Rasters are gone through once, and the default is a twentieth of the machine.
+    ("GDAL_CACHEMAX", "16"),
     // curl refuses this scheme before it looks up any name.
     ("GDAL_HTTP_PROXY", "offline://tin"),
     ("GDAL_HTTPS_PROXY", "offline://tin"),

@@ -1,25 +1,24 @@
 //! The pipeline: claim the outputs, read, triangulate, write, and only then put files in place.
 
 use std::io::Write;
-use std::path::PathBuf;
-use std::time::Instant;
+use std::path::{Path, PathBuf};
 
-use tin_mesh::{Bounds, Builder, Constraints, Duplicates, Mesh, Point};
+use tin_mesh::{Duplicates, Mesh};
 
-use crate::Product;
-use crate::observer::Recorder;
-use crate::product::Writer;
-use crate::read::{self, Cloud};
-use crate::report::{FailureMap, ReportFormat, page};
-use crate::shaping::Shaping;
-use crate::write::StagedFile;
-use crate::{
-    Attribute, Crs, Error, MeshSummary, Observer, Phase, PointCounts, ReadOptions, Report, Result,
-};
+use crate::budget::Budget;
+use crate::observer::{Recorder, check_cancelled};
+use crate::output::Output;
+use crate::read::{self, Overflow};
+use crate::report::{Pictures, ReportFormat, page};
+use crate::scratch::Scratch;
+use crate::survey::Survey;
+use crate::write::{Parts, StagedFile};
+use crate::{Attribute, Crs, Error, Observer, Product, ReadOptions, Report, Result};
 
 /// Point files to one mesh, and that mesh to a file if wanted.
 ///
-/// It runs on rayon's current thread pool. The mesh does not depend on the number of threads.
+/// It runs on rayon's current thread pool. The mesh depends on neither the number of threads nor
+/// the cap on memory.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Job {
@@ -56,9 +55,17 @@ pub struct Job {
     pub report: Option<PathBuf>,
     /// Whether existing files may be replaced. An input never is.
     pub overwrite: bool,
+    /// A cap on memory, in bytes, in place of what the machine can spare. Points that do not fit go
+    /// through scratch files. See [`parse_size`](crate::parse_size).
+    pub memory: Option<u64>,
+    /// The folder for scratch files, in place of the output's.
+    pub scratch: Option<PathBuf>,
+    /// The most points in a block on disk, so that tests can have many blocks.
+    #[doc(hidden)]
+    pub block: Option<usize>,
 }
 
-/// The result of a [`Job`].
+/// A [`Job`]'s mesh, in memory.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Surface {
@@ -76,134 +83,117 @@ impl Job {
         Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
-    /// Does the job. If it fails, no file has been created or changed.
-    pub fn run(&self, observer: &dyn Observer) -> Result<Surface> {
-        let output =
-            self.output.as_deref().map(|path| Writer::of(path, self).map(|writer| (path, writer)));
-        let output = output.transpose()?;
+    /// Does the job, in blocks on disk if memory is short. If it fails, no file has been created
+    /// or changed.
+    pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
+        let budget = self.check()?;
+        let writer = Output::writer(self)?;
         let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let inputs = read::expand(&self.inputs)?;
-        let lines =
-            self.breaklines.iter().chain(&self.boundary).map(|name| read::file_and_layer(name).0);
-        let protected = read::with_crs_files(inputs.iter().map(PathBuf::as_path).chain(lines));
-        let stage = |path, companions| {
-            StagedFile::with_companions(path, companions, self.overwrite, &protected)
+        let mut output = writer.map(|writer| Output::claim(self, writer, &inputs)).transpose()?;
+        let report_file = self.report.as_deref().map(|path| self.claim(path, &[], &inputs));
+        let (mut report_file, scratch) = (report_file.transpose()?, Scratch::of(self)?);
+        let overflow = match (self.max_error, self.product) {
+            (Some(_), _) => Overflow::Refuse("--max-error"),
+            (_, Product::Contours(_)) => Overflow::Refuse("tracing contours"),
+            _ => Overflow::Spill(&scratch),
         };
-        let output_file = output.as_ref().map(|(path, writer)| stage(*path, writer.companions()));
-        let mut output_file = output_file.transpose()?;
-        let mut report_file = self.report.as_deref().map(|path| stage(path, &[])).transpose()?;
 
         let observer = Recorder::new(observer);
-        let (mut surface, failures) =
-            self.build(&inputs, report_format == Some(ReportFormat::Html), &observer)?;
-        if let Some((file, (path, writer))) = output_file.as_mut().zip(output) {
-            let start = Instant::now();
-            file.write_at(|staged| writer.write(&mut surface, self, [staged, path], &observer))?;
-            surface.report.seconds.write = start.elapsed().as_secs_f64();
-        }
-        surface.report.warnings = observer.warnings();
+        let (mut report, pictures) = budget.run(|| {
+            let survey = Survey::read(self, &inputs, (budget, overflow), &observer)?;
+            let pictures = (report_format == Some(ReportFormat::Html))
+                .then(|| Pictures::new(survey.extent(), survey.crs()));
+            let report = survey.write(output.as_mut(), pictures.as_ref(), &scratch)?;
+            Ok::<_, Error>((report, pictures))
+        })?;
+        report.warnings = observer.warnings();
         if let Some(file) = &mut report_file {
-            let text = match &failures {
-                Some(failures) => page::render(self.sources(), &surface, failures),
-                None => surface.report.to_json(),
+            let text = match pictures {
+                Some(pictures) => page::render(self.sources(), &report, pictures),
+                None => report.to_json(),
             };
             file.write(|file| file.write_all(text.as_bytes()))?;
         }
-        [output_file, report_file].into_iter().flatten().try_for_each(StagedFile::commit)?;
+        check_cancelled(&observer)?;
+        output
+            .map(|output| output.file)
+            .into_iter()
+            .chain(report_file)
+            .try_for_each(StagedFile::commit)?;
+        Ok(report)
+    }
+
+    /// The first half of [`run`](Self::run): reads and triangulates in memory, and writes nothing.
+    pub fn surface(&self, observer: &dyn Observer) -> Result<Surface> {
+        let (budget, inputs) = (self.check()?, read::expand(&self.inputs)?);
+        let (observer, room) =
+            (Recorder::new(observer), (budget, Overflow::Refuse("a mesh in memory")));
+        let mut surface =
+            budget.run(|| Survey::read(self, &inputs, room, &observer)?.into_surface(None))?;
+        surface.report.warnings = observer.warnings();
         Ok(surface)
     }
 
-    fn build(
-        &self,
-        inputs: &[PathBuf],
-        map_failures: bool,
-        observer: &dyn Observer,
-    ) -> Result<(Surface, Option<FailureMap>)> {
-        let start = Instant::now();
-        let mut shaping = Shaping::read(self, observer)?;
-        let options = shaping.point_options(self, observer)?;
-        let cloud = match inputs.is_empty() && !self.breaklines.is_empty() {
-            true => shaping.without_points(self, observer),
-            false => Cloud::read(inputs, &options, self.crs.as_ref(), observer)?,
+    /// The second half: writes the `product` of any mesh to `output`, if there is one.
+    pub fn write(&self, mesh: &Mesh, crs: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
+        self.check()?;
+        let Some(writer) = Output::writer(self)? else { return Ok(()) };
+        Attribute::check(&self.attributes, crs)?;
+        let mut output = Output::claim(self, writer, &read::expand(&self.inputs)?)?;
+        output.write(Parts::Whole(mesh), crs, &Scratch::of(self)?, observer)?;
+        check_cancelled(observer).and_then(|()| output.file.commit())
+    }
+
+    /// Refuses options that are wrong whatever the files hold.
+    pub(crate) fn check(&self) -> Result<Budget> {
+        let step = match self.product {
+            Product::Mesh => ("", None),
+            Product::Dem(dem) => ("--resolution", Some(dem.resolution)),
+            Product::Contours(contours) => ("--interval", Some(contours.interval)),
         };
-        let constraints = shaping.into_constraints(self, &cloud, observer)?;
-        let Cloud { points, tally, crs } = cloud;
-        Attribute::check(&self.attributes, crs.as_ref())?;
-        let area = || extent(&points, constraints.as_ref());
-        // Trimming may leave a smaller area, which is checked when it is known.
-        if self.product != Product::Mesh
-            && self.boundary.is_none()
-            && self.max_edge.is_none()
-            && self.breaklines.is_empty()
+        for (flag, length) in [("--max-edge", self.max_edge), ("--max-error", self.max_error), step]
         {
-            let refuse =
-                |problem| Error::data(format!("{}: {problem}", read::names(self.sources())));
-            self.product.check(area(), crs.as_ref()).map_err(refuse)?;
+            if length.is_some_and(|length| !(length > 0.0 && length.is_finite())) {
+                return Err(Error::usage(format!("{flag} must be a number above 0")));
+            }
         }
-        let read = start.elapsed();
+        if self.read.filter.bbox.is_some_and(|bbox| !(0..2).all(|i| bbox.min[i] < bbox.max[i])) {
+            return Err(Error::usage("--bbox is the south-west corner and then the north-east"));
+        }
+        if self.origin.is_some_and(|origin| !origin.iter().all(|x| x.is_finite())) {
+            return Err(Error::usage("--origin must be three finite numbers"));
+        }
+        Budget::of(self)
+    }
 
-        observer.begin(Phase::Triangulate, points.len() as u64);
-        let progress = |points: usize| observer.advance(points as u64);
-        let mut builder = Builder::new().duplicates(self.duplicates).progress(&progress);
-        let failures = map_failures.then(|| FailureMap::new(area()));
-        let record = failures.as_ref().map(|map| |position| map.add(position));
-        if let Some(record) = &record {
-            builder = builder.failures(record);
-        }
-        let built = match &constraints {
-            Some(constraints) => builder.build_constrained(points, constraints),
-            None => builder.build(points),
-        };
-        let (mut mesh, mut statistics) =
-            built.map_err(|error| self.explain(&error, tally.filtered))?;
-        if let Some(worst) = statistics.effects.worst_conflict {
-            observer.warn(&format!(
-                "{}: lines disagree on the height in {} places, most by {:.3} at {}, {}; each has the middle height",
-                read::names(&self.breaklines), statistics.effects.conflicts, worst.gap, worst.at[0], worst.at[1]
-            ));
-        }
-        let triangulate = start.elapsed() - read;
-
-        let mut simplification = None;
-        if let Some(max_error) = self.max_error {
-            observer.begin(Phase::Simplify, mesh.vertices().len() as u64);
-            let (simplified, done) =
-                mesh.simplified(max_error, progress).map_err(|error| self.explain(&error, 0))?;
-            statistics.predicates.add(done.predicates.clone());
-            (mesh, simplification) = (simplified, Some(done));
-        }
-        let simplify =
-            self.max_error.map_or(0.0, |_| (start.elapsed() - read - triangulate).as_secs_f64());
-
-        let points = PointCounts {
-            read: tally.read,
-            withheld: tally.withheld,
-            filtered: tally.filtered,
-            duplicates: statistics.duplicates as u64,
-        };
-        let summary = MeshSummary {
-            vertices: mesh.vertices().len() as u64,
-            triangles: mesh.triangle_count() as u64,
-            fingerprint: mesh.fingerprint(),
-        };
-        let mut report = Report::new(points, summary, statistics.predicates);
-        report.constraints = constraints.map(|_| statistics.effects);
-        (report.simplification, report.seconds.simplify) = (simplification, simplify);
-        report.crs = crs.as_ref().map(Crs::to_string);
-        report.seconds.read = read.as_secs_f64();
-        report.seconds.triangulate = triangulate.as_secs_f64();
-        Ok((Surface { mesh, crs, report }, failures))
+    /// Stages a file, unless it or a companion is one that the job reads.
+    pub(crate) fn claim(
+        &self,
+        path: &Path,
+        companions: &[&str],
+        inputs: &[PathBuf],
+    ) -> Result<StagedFile> {
+        let lines =
+            self.breaklines.iter().chain(&self.boundary).map(|name| read::file_and_layer(name).0);
+        let protected = read::with_crs_files(inputs.iter().map(PathBuf::as_path).chain(lines));
+        StagedFile::with_companions(path, companions, self.overwrite, &protected)
     }
 
     /// The files that the surface is named after.
-    fn sources(&self) -> &[PathBuf] {
+    pub(crate) fn sources(&self) -> &[PathBuf] {
         if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
     }
 
-    fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
-        use tin_mesh::Error::{EdgesTooLong, OutOfMemory, OutsideBoundary};
+    /// Adds the files and a remedy. The filters left out so many points.
+    pub(crate) fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
+        use tin_mesh::Error::{
+            BorderTooLarge, Crowded, EdgesTooLong, OutOfMemory, OutsideBoundary,
+        };
         let remedy = match (error, &self.boundary, filtered) {
-            (OutOfMemory(_), ..) => read::KEEP_FEWER.to_owned(),
+            (OutOfMemory(_), ..) => format!("lower --memory, or {}", read::KEEP_FEWER),
+            (BorderTooLarge(_), ..) => "raise --memory".to_owned(),
+            (Crowded(_), ..) => "raise --memory, or use --duplicates lowest".to_owned(),
             (OutsideBoundary, Some(boundary), _) => {
                 format!(
                     "check the CRS of {}, and that its x and y are not swapped",
@@ -217,13 +207,4 @@ impl Job {
         };
         Error::data(format!("{}: {error}; {remedy}", read::names(self.sources())))
     }
-}
-
-/// A box around all that the surface can cover.
-fn extent(points: &[Point], constraints: Option<&Constraints>) -> Bounds {
-    let lines = constraints.into_iter().flat_map(|constraints| {
-        let draped = constraints.draped.iter().flatten().map(|&at| Bounds { min: at, max: at });
-        constraints.breaklines.iter().map(|line| Bounds::of(line)).chain(draped)
-    });
-    lines.fold(Bounds::of(points), Bounds::union)
 }

@@ -6,15 +6,17 @@
 //! # std::fs::write(&points, "0 0 1\n1 0 2\n0 1 3\n1 1 4\n")?;
 //! let mut job = tin::Job::new([points]);
 //! job.output = Some(mesh);
-//! let surface = job.run(&())?;
-//! assert_eq!(surface.mesh.triangle_count(), 2);
+//! let report = job.run(&())?;
+//! assert_eq!(report.mesh.triangles, 2);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! [`Job`] is the pipeline behind `tin build`. For points already in memory, use [`mesh`]; for
 //! exact signs alone, [`predicates`].
 
+mod budget;
 mod check;
+mod cluster;
 mod crossings;
 mod crs;
 mod error;
@@ -22,16 +24,22 @@ mod error;
 mod gdal;
 mod info;
 mod job;
+mod machine;
 mod observer;
+mod output;
 mod product;
 mod read;
 mod report;
+mod scratch;
 mod shaping;
+mod stored;
+mod survey;
 mod write;
 
 pub use tin_mesh as mesh;
 pub use tin_predicates as predicates;
 
+pub use budget::parse_size;
 pub use check::check;
 pub use crossings::{CrossingsJob, CrossingsReport, CrossingsSeconds, Device};
 pub use crs::Crs;
@@ -41,12 +49,13 @@ pub use job::{Job, Surface};
 pub use observer::{Observer, Phase};
 pub use product::{ContourSummary, Contours, Dem, Product, RasterSummary};
 pub use read::{Classes, Columns, Filter, Options as ReadOptions, Returns, class_name};
-pub use report::{MeshSummary, PointCounts, Report, Seconds};
+pub use report::{DiskSummary, MeshSummary, PointCounts, Report, Seconds};
 pub use write::{Attribute, discard_unfinished_files};
 
-/// What the `tin` program shares with this crate. Not part of the public interface.
+/// What the `tin` program and the Python package share with this crate. Not part of the public interface.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::cluster::{CrsParts, Node, Spilled, build_node, common_crs, spill};
     pub use crate::read::read_points;
     pub use crate::report::{ReportFormat, html};
     pub use crate::write::{PointSet, Record, StagedFile, write_points};

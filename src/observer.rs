@@ -10,7 +10,7 @@ pub enum Phase {
     Read,
     /// Points.
     Triangulate,
-    /// Triangles, a raster's rows, or levels of contours.
+    /// Triangles, a raster's cells, or levels of contours.
     Write,
     /// Vertices.
     Simplify,
@@ -26,9 +26,19 @@ pub trait Observer: Sync {
 
     /// Something is doubtful, and the job goes on.
     fn warn(&self, _message: &str) {}
+
+    /// Whether the job should stop. It is asked between batches of input and between blocks on
+    /// disk, and before any file is put in place.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 impl Observer for () {}
+
+pub fn check_cancelled(observer: &dyn Observer) -> crate::Result<()> {
+    if observer.is_cancelled() { Err(crate::Error::cancelled()) } else { Ok(()) }
+}
 
 /// Passes everything on, and keeps the warnings for the report.
 pub struct Recorder<'a> {
@@ -58,5 +68,9 @@ impl Observer for Recorder<'_> {
     fn warn(&self, message: &str) {
         self.warnings.lock().expect("pushing does not panic").push(message.to_owned());
         self.observer.warn(message);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.observer.is_cancelled()
     }
 }

@@ -19,6 +19,11 @@ impl Shaping {
         Ok(Self { breaklines, boundary: boundary.transpose()? })
     }
 
+    pub fn vertex_count(&self) -> usize {
+        let lines = self.breaklines.iter().chain(&self.boundary).flat_map(|file| &file.lines);
+        lines.map(|line| line.vertices.len()).sum()
+    }
+
     /// The options for the points. A height field that the breaklines have, the points may lack.
     pub fn point_options(&self, job: &Job, observer: &dyn Observer) -> Result<ReadOptions> {
         let mut options = job.read.clone();
@@ -67,7 +72,7 @@ impl Shaping {
         {
             warn("there are no heights, so z is 0; name the field that holds them with --z-field");
         }
-        Cloud { points: Vec::new(), tally: Default::default(), crs }
+        Cloud { crs, ..Cloud::default() }
     }
 
     /// `None` if the job has none.
@@ -82,11 +87,11 @@ impl Shaping {
         }
         // Files are judged against all the points, whatever the filters kept.
         let (crs, points) = (cloud.crs.as_ref(), cloud.tally.bounds);
-        let (mut constraints, mut all) = (Constraints::default(), Bounds::of(&cloud.points));
+        let (mut constraints, mut all) = (Constraints::default(), cloud.bounds());
         constraints.max_edge = job.max_edge;
         for mut file in self.breaklines {
             file.reproject(crs, observer)?;
-            if !cloud.points.is_empty() && !file.lines.is_empty() {
+            if !cloud.is_empty() && !file.lines.is_empty() {
                 check_place(&file, points, crs, observer)?;
                 check_heights(&file, job, cloud, observer);
             }
@@ -158,7 +163,7 @@ fn check_heights(file: &LineFile, job: &Job, cloud: &Cloud, observer: &dyn Obser
     if with_heights().next().is_none() {
         return;
     }
-    let [low, high] = crate::product::heights(&cloud.points);
+    let [low, high] = cloud.heights();
     let is_odd = |z: f64| (z == 0.0 && low > 1.0) || !(low - 5000.0..high + 5000.0).contains(&z);
     let mut odd = with_heights().filter_map(|line| {
         line.vertices

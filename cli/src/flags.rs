@@ -43,7 +43,7 @@ impl JobFlags {
         let mut job = self.surface.into_job();
         (job.report, job.overwrite) = (self.results.report, self.results.overwrite);
         finish(&mut job);
-        let report = job.run(terminal)?.report;
+        let report = job.run(terminal)?;
         terminal.say(&summary(&job, &report));
         let counts = &report.predicates;
         let table = stages(&[
@@ -101,6 +101,18 @@ struct SurfaceFlags {
     /// Keep few vertices, with every point within this vertical distance of the surface
     #[arg(long, value_name = "HEIGHT", value_parser = length, allow_negative_numbers = true)]
     max_error: Option<f64>,
+
+    /// Cap on memory, such as 2G; more points go through scratch files [default: what the machine can spare]
+    #[arg(long, value_name = "SIZE", value_parser = tin::parse_size)]
+    memory: Option<u64>,
+
+    /// Folder for scratch files [default: the output's]
+    #[arg(long, value_name = "FOLDER")]
+    scratch: Option<PathBuf>,
+
+    /// The most points in a block on disk, for tests
+    #[arg(long, hide = true)]
+    block: Option<usize>,
 
     #[command(flatten)]
     reading: ReadFlags,
@@ -161,6 +173,7 @@ impl SurfaceFlags {
             DuplicatesFlag::Highest => Duplicates::Highest,
             DuplicatesFlag::Mean => Duplicates::Mean,
         };
+        (job.memory, job.scratch, job.block) = (self.memory, self.scratch, self.block);
         (job.crs, job.max_error) = (self.crs, self.max_error);
         (job.breaklines, job.drape) = (self.breaklines, self.drape);
         (job.boundary, job.max_edge) = (self.boundary, self.max_edge);

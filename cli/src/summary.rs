@@ -50,6 +50,12 @@ pub fn summary(job: &Job, report: &Report) -> String {
             done.max_error, done.rms_error
         ));
     }
+    if let Some(disk) = report.on_disk {
+        lines.push(format!(
+            "on disk {} blocks, since the points do not fit in --memory",
+            HumanCount(disk.blocks)
+        ));
+    }
     let written = job
         .output
         .as_ref()

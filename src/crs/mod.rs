@@ -115,6 +115,15 @@ impl Crs {
         })
     }
 
+    /// All that [`from_parts`](Self::from_parts) needs to make it again in another process.
+    pub(crate) fn into_parts(self) -> (String, Option<f64>) {
+        (self.wkt, self.height_unit)
+    }
+
+    pub(crate) fn from_parts((wkt, height_unit): (String, Option<f64>)) -> Result<Self, String> {
+        Self::from_wkt(&wkt).map(|crs| Self { height_unit, ..crs })
+    }
+
     fn from_node(node: &Node) -> Result<Self, String> {
         Self::from_wkt(&node.to_string())
     }

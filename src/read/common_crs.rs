@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
 
-use super::names;
+use super::{Options, is_standard_input, names, open};
 use crate::crs::{Agreement, Kind, Stated};
 use crate::{Crs, Error, Observer, Result};
 
@@ -19,11 +19,20 @@ pub struct CommonCrs<'a> {
 }
 
 impl<'a> CommonCrs<'a> {
-    pub fn new(assigned: Option<&'a Crs>) -> Self {
-        Self { assigned, ..Self::default() }
+    /// Checks every header before any points are read, with one file open at a time.
+    pub fn of(inputs: &[PathBuf], options: &Options, assigned: Option<&'a Crs>) -> Result<Self> {
+        let mut common = Self { assigned, ..Self::default() };
+        for path in inputs {
+            if is_standard_input(path) {
+                common.add(path, Stated::default())?;
+            } else if let Some(file) = Some(open(path, options)?).filter(|file| !file.is_empty()) {
+                common.add(path, file.crs())?;
+            }
+        }
+        Ok(common)
     }
 
-    pub fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
+    fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
         if let Some(assigned) = self.assigned {
             let is_lost = |crs: &Crs| {
                 crs.compare(assigned) == Agreement::Different
@@ -66,7 +75,7 @@ impl<'a> CommonCrs<'a> {
     pub fn finish(
         self,
         inputs: &[PathBuf],
-        bounds: Bounds,
+        bounds: Option<Bounds>,
         observer: &dyn Observer,
     ) -> Option<Crs> {
         self.warnings.iter().for_each(|warning| observer.warn(warning));
@@ -89,10 +98,11 @@ impl<'a> CommonCrs<'a> {
 }
 
 /// Delaunay triangles are well shaped only where x and y are lengths on level ground.
-fn not_a_map(crs: Option<&Crs>, bounds: Bounds) -> Option<&'static str> {
+fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<&'static str> {
     let globe = Bounds { min: [-180.0, -90.0], max: [360.0, 90.0] };
-    let fits_the_globe = globe.union(bounds) == globe;
-    let is_small = (0..2).all(|axis| bounds.max[axis] - bounds.min[axis] < 5.0);
+    let fits_the_globe = bounds.is_none_or(|bounds| globe.union(bounds) == globe);
+    let is_small =
+        bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
     Some(match crs.map(Crs::kind) {
         Some(Kind::Geographic) if !fits_the_globe => {
             "the CRS is geographic, but x and y are too large to be degrees; assign the right one with --crs"

@@ -8,6 +8,7 @@ mod las;
 mod lines;
 #[cfg(feature = "gdal")]
 mod raster;
+mod spill;
 mod text;
 #[cfg(feature = "gdal")]
 mod vector;
@@ -16,10 +17,12 @@ use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
-pub use cloud::{Cloud, KEEP_FEWER, read_points};
+pub use cloud::{Cloud, KEEP_FEWER, Overflow, heights, read_file, read_points};
+pub use common_crs::CommonCrs;
 pub use filter::{Batch, Classes, Filter, Returns, Tally, class_name};
 pub use folder::expand;
 pub use lines::{LineFile, LineKind, file_and_layer};
+pub use spill::Spill;
 pub use text::{Columns, read_short};
 
 use crate::crs::Stated;

@@ -1,9 +1,10 @@
 //! A drawing of a few hundred triangles from the middle of the mesh.
 
 use maud::{Markup, html};
-use tin_mesh::{Bounds, Mesh, Point};
+use tin_mesh::stream::Part;
+use tin_mesh::{Bounds, Point};
 
-use super::picture::{Relief, lit};
+use super::relief::{Relief, lit};
 
 const VERTICES: usize = 260;
 /// A fan of slivers could cross the window in any number.
@@ -11,54 +12,54 @@ const MOST_TRIANGLES: usize = 3000;
 /// The side of the drawing, in its own units.
 const SIDE: f64 = 600.0;
 
+#[derive(Default)]
 pub struct CloseUp {
-    pub drawing: Markup,
+    triangles: Vec<[Point; 3]>,
     pub centre: [f64; 2],
     /// The window's side, in the mesh's units.
     pub width: f64,
 }
 
 impl CloseUp {
-    pub fn new(mesh: &Mesh, relief: &Relief, height_scale: f64) -> Self {
-        let vertices = mesh.vertices();
+    pub fn of(part: &Part) -> Self {
+        let vertices = || part.vertices().map(|vertex| vertex.2);
         let distance = |p: &Point, [x, y]: [f64; 2]| {
             (0.5 * p[0] - 0.5 * x).abs().max((0.5 * p[1] - 0.5 * y).abs())
         };
-        let Bounds { min, max } = Bounds::of(vertices);
+        let Bounds { min, max } = part.bounds();
         let middle = [0, 1].map(|axis| min[axis].midpoint(max[axis]));
-        let nearest =
-            vertices.iter().min_by(|a, b| distance(a, middle).total_cmp(&distance(b, middle)));
+        let nearest = vertices().min_by(|a, b| distance(a, middle).total_cmp(&distance(b, middle)));
         let centre = nearest.map_or(middle, |&[x, y, _]| [x, y]);
-        let mut distances: Vec<f64> =
-            vertices.iter().map(|vertex| distance(vertex, centre)).collect();
-        let quarter =
-            *distances.select_nth_unstable_by(VERTICES.min(vertices.len() - 1), f64::total_cmp).1;
+        let mut distances: Vec<f64> = vertices().map(|vertex| distance(vertex, centre)).collect();
+        let farthest = VERTICES.min(distances.len() - 1);
+        let quarter = *distances.select_nth_unstable_by(farthest, f64::total_cmp).1;
 
-        let place = |[x, y, _]: Point| {
-            let offsets = [0.5 * x - 0.5 * centre[0], 0.5 * centre[1] - 0.5 * y];
-            offsets.map(|offset| (SIDE / 2.0 * (1.0 + offset / quarter)).clamp(-1e6, 1e6))
-        };
+        let window = Self { triangles: Vec::new(), centre, width: 4.0 * quarter };
         let shows = |corners: &[Point; 3]| {
-            let places = corners.map(place);
+            let places = corners.map(|corner| window.place(corner));
             (0..2).all(|axis| {
                 places.iter().any(|p| p[axis] >= 0.0) && places.iter().any(|p| p[axis] <= SIDE)
             })
         };
-        let shown = mesh
-            .triangles()
-            .map(|triangle| mesh.corners(triangle))
-            .filter(shows)
-            .take(MOST_TRIANGLES);
-        let drawing = html! {
+        let all = part.mesh().triangles().map(|triangle| part.mesh().corners(triangle));
+        Self { triangles: all.filter(shows).take(MOST_TRIANGLES).collect(), ..window }
+    }
+
+    fn place(&self, [x, y, _]: Point) -> [f64; 2] {
+        let offsets = [0.5 * x - 0.5 * self.centre[0], 0.5 * self.centre[1] - 0.5 * y];
+        offsets.map(|offset| (SIDE / 2.0 * (1.0 + offset / self.width * 4.0)).clamp(-1e6, 1e6))
+    }
+
+    pub fn drawing(&self, relief: &Relief, height_scale: f64) -> Markup {
+        html! {
             svg.mesh viewBox={ "0 0 " (SIDE) " " (SIDE) } role="img" aria-label="Triangles" {
-                @for corners in shown {
+                @for &corners in &self.triangles {
                     @let [red, green, blue] = colour(corners, relief, height_scale);
-                    polygon points=(corners.map(place).map(|[x, y]| format!("{x:.1},{y:.1}")).join(" "))
+                    polygon points=(corners.map(|corner| self.place(corner)).map(|[x, y]| format!("{x:.1},{y:.1}")).join(" "))
                         fill=(format!("#{red:02x}{green:02x}{blue:02x}")) {}
                 }
             }
-        };
-        Self { drawing, centre, width: 4.0 * quarter }
+        }
     }
 }
 

@@ -3,18 +3,21 @@
 mod close_up;
 pub mod html;
 pub mod page;
-mod picture;
+mod pictures;
+mod relief;
 
 use std::path::Path;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
+use tin_mesh::stream::Totals;
 use tin_mesh::{Counts, Effects, Simplification};
 use tin_predicates::StageCount;
 
-pub use picture::FailureMap;
+pub use pictures::Pictures;
 
-use crate::{ContourSummary, Error, RasterSummary};
+use crate::read::Tally;
+use crate::{ContourSummary, Crs, Error, RasterSummary};
 
 /// The forms of a report.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +61,8 @@ pub struct Report {
     pub raster: Option<RasterSummary>,
     /// The contours, if they were written.
     pub contours: Option<ContourSummary>,
+    /// The blocks, if the points did not fit in memory.
+    pub on_disk: Option<DiskSummary>,
     /// The name of the coordinate reference system, if there is one.
     pub crs: Option<String>,
     /// The calls and failures of each predicate's stages.
@@ -96,11 +101,21 @@ pub struct MeshSummary {
     pub fingerprint: u64,
 }
 
+/// How a mesh was built in blocks on disk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DiskSummary {
+    /// The blocks that were triangulated alone.
+    pub blocks: u64,
+    /// The most points of borders that were triangulated together.
+    pub largest_border: u64,
+}
+
 /// The wall-clock time of each phase.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Seconds {
-    /// From files to filtered points in memory.
+    /// From files to filtered points in memory or on disk.
     pub read: f64,
     /// From there to the finished mesh, with sorting and duplicates.
     pub triangulate: f64,
@@ -118,21 +133,34 @@ impl Seconds {
 }
 
 impl Report {
-    pub(crate) fn new(points: PointCounts, mesh: MeshSummary, predicates: Counts) -> Self {
-        let (constraints, simplification, raster, contours, crs, seconds, warnings) =
-            Default::default();
+    pub(crate) fn new(
+        tally: &Tally,
+        totals: Totals,
+        has_constraints: bool,
+        crs: Option<&Crs>,
+    ) -> Self {
+        let Tally { read, withheld, filtered, .. } = *tally;
+        let Totals { vertices, triangles, fingerprint, statistics, blocks, largest_border } =
+            totals;
+        let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
         Self {
             format_version: 1,
-            points,
-            mesh,
-            constraints,
-            simplification,
-            raster,
-            contours,
-            crs,
-            predicates,
-            seconds,
-            warnings,
+            points: PointCounts {
+                read,
+                withheld,
+                filtered,
+                duplicates: statistics.duplicates as u64,
+            },
+            mesh: MeshSummary { vertices, triangles, fingerprint },
+            constraints: has_constraints.then_some(statistics.effects),
+            simplification: None,
+            raster: None,
+            contours: None,
+            on_disk: (blocks + largest_border > 0).then_some(on_disk),
+            crs: crs.map(Crs::to_string),
+            predicates: statistics.predicates,
+            seconds: Seconds::default(),
+            warnings: Vec::new(),
         }
     }
 

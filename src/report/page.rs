@@ -6,21 +6,21 @@ use maud::{Markup, html};
 use tin_mesh::Bounds;
 use tin_predicates::StageCount;
 
-use super::close_up::CloseUp;
 use super::html::{bar, grouped, page};
-use super::picture::{FailureMap, HEAT, Relief, TINTS};
-use crate::{CrossingsReport, Crs, Report, Surface};
+use super::pictures::{Pictures, Seen};
+use super::relief::{HEAT, Relief, TINTS};
+use crate::{CrossingsReport, Report};
 
 /// With these, text from the inputs cannot make the page large.
 const MOST_WARNINGS: usize = 20;
 const LONGEST_TEXT: usize = 600;
 
-pub fn render(inputs: &[PathBuf], surface: &Surface, failures: &FailureMap) -> String {
-    let Surface { mesh, crs, report } = surface;
-    let relief = Relief::new(mesh, failures.frame);
-    let close_up = CloseUp::new(mesh, &relief, crs.as_ref().map_or(1.0, Crs::height_scale));
+pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String {
+    let (failures, seen) = (&pictures.failures, pictures.seen.into_inner());
+    let Seen { bounds, heights, close_up: (close_up, _) } = seen.expect("painting does not panic");
+    let relief = Relief::new(failures.frame, heights);
     let content = html! {
-        (summary(report, Bounds::of(mesh.vertices())))
+        (summary(report, bounds))
         section {
             h2 { "Surface" }
             p.note { "Lit from the north-west and tinted by height. North is up." }
@@ -33,7 +33,7 @@ pub fn render(inputs: &[PathBuf], surface: &Surface, failures: &FailureMap) -> S
             section {
                 h2 { "Close-up" }
                 p.note { (short(close_up.width)) " units across, around " (close_up.centre.map(short).join(", ")) "." }
-                figure.square { (close_up.drawing) }
+                figure.square { (close_up.drawing(&relief, pictures.height_scale)) }
             }
             section {
                 h2 { "Where the filters failed" }
@@ -103,6 +103,9 @@ fn summary(report: &Report, Bounds { min, max }: Bounds) -> Markup {
             dt { "Fingerprint" } dd { code { (format!("{:016x}", report.mesh.fingerprint)) } }
             @if let Some(done) = &report.simplification {
                 dt { "Simplified" } dd { (grouped(done.removed_vertices as u64)) " vertices removed; " (format!("largest error {:.4}, root mean square {:.4}", done.max_error, done.rms_error)) }
+            }
+            @if let Some(disk) = report.on_disk {
+                dt { "On disk" } dd { (grouped(disk.blocks)) " blocks; the largest border had " (grouped(disk.largest_border)) " points" }
             }
             @if let Some(raster) = report.raster {
                 dt { "Raster" } dd { (grouped(raster.columns)) " by " (grouped(raster.rows)) " cells, " (grouped(raster.filled)) " with a height" }

@@ -6,22 +6,21 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Layer, buffered};
+use super::{Layer, Parts, buffered};
 use crate::Crs;
 
 pub fn write_crs(crs: &Crs, path: &Path) -> io::Result<()> {
     std::fs::write(path.with_extension("prj"), crs.wkt1().as_deref().unwrap_or(crs.wkt()))
 }
 
-pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
     layer.crs.map(|crs| write_crs(crs, path)).transpose()?;
     buffered(path, |out| {
         out.write_all(b"0\nSECTION\n2\nENTITIES\n")?;
         let mut digits = zmij::Buffer::new();
-        for triangle in layer.triangles() {
+        parts.each_triangle(layer, |[a, b, c]| {
             out.write_all(b"0\n3DFACE\n8\nTIN\n")?;
             // A face has four corners. Group code 21 is the y of the second.
-            let [a, b, c] = layer.mesh.corners(triangle);
             for (corner, point) in (b'0'..).zip([a, b, c, c]) {
                 for (axis, coordinate) in (b'1'..).zip(point) {
                     [&[axis, corner, b'\n'], digits.format(coordinate).as_bytes(), b"\n"]
@@ -29,7 +28,8 @@ pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
                         .try_for_each(|part| out.write_all(part))?;
                 }
             }
-        }
+            Ok(())
+        })?;
         out.write_all(b"0\nENDSEC\n0\nEOF\n")
     })
 }

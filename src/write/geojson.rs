@@ -7,32 +7,41 @@ use std::path::Path;
 
 use serde_json::{Map, Value};
 
-use super::{Layer, buffered};
+use super::{Layer, Parts, buffered};
 
-pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
     buffered(path, |out| {
         write!(out, r#"{{"type":"FeatureCollection","name":"triangles","#)?;
-        match layer.crs.and_then(crate::Crs::horizontal_code) {
-            Some(4326) => {}
-            Some(code) => write!(out, r#""crs":{{"type":"name","properties":{{"name":"urn:ogc:def:crs:EPSG::{code}"}}}},"#)?,
-            None => layer.warn("GeoJSON names a CRS by its EPSG code, and without one readers assume degrees; --crs can give one"),
+        if let Some(code) = crs_code(layer).filter(|&code| code != 4326) {
+            write!(
+                out,
+                r#""crs":{{"type":"name","properties":{{"name":"urn:ogc:def:crs:EPSG::{code}"}}}},"#
+            )?;
         }
         write!(out, r#""features":["#)?;
-        for (index, triangle) in layer.triangles().enumerate() {
-            let corners @ [a, b, c] = layer.mesh.corners(triangle);
+        let mut comma = "";
+        parts.each_triangle(layer, |corners @ [a, b, c]| {
             let values = layer.attributes.iter().map(|attribute| {
                 (attribute.name().to_owned(), attribute.of(corners, layer.height_scale).into())
             });
-            let (properties, comma) =
-                (Value::Object(values.collect::<Map<_, _>>()), if index == 0 { "" } else { "," });
-            writeln!(out, "{comma}")?;
+let properties = Value::Object(values.collect::<Map<_, _>>());
+writeln!(out, "{}", std::mem::replace(&mut comma, ","))?;
             write!(
                 out,
                 r#"{{"type":"Feature","properties":{properties},"geometry":{{"type":"Polygon","coordinates":"#
             )?;
             serde_json::to_writer(&mut *out, &[[a, b, c, a]])?;
-            write!(out, "}}}}")?;
-        }
+            write!(out, "}}}}")
+})?;
         writeln!(out, "\n]}}")
     })
+}
+
+/// The EPSG code, with a warning if there is none.
+pub fn crs_code(layer: &Layer) -> Option<u32> {
+    let code = layer.crs.and_then(crate::Crs::horizontal_code);
+    if code.is_none() {
+        layer.warn("GeoJSON names a CRS by its EPSG code, and without one readers assume degrees; --crs can give one");
+    }
+    code
 }

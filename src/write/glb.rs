@@ -8,8 +8,11 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 use tin_mesh::Point;
+use tin_mesh::stream::Part;
 
-use super::{Layer, buffered, normal, refusal};
+use super::indexed::replay;
+use super::{Indexed, Layer, Parts, buffered, normal, refusal};
+use crate::scratch::{ScratchFile, read_at, write_at};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -18,9 +21,19 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 /// Up to here, neighbouring `f32` are less than a hundredth apart.
 const PRECISE: f32 = 131_072.0;
 
-pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
-    let vertices = layer.mesh.vertices();
-    let [low, high] = extent(vertices.iter().copied());
+pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
+    let mut normals = match parts {
+        Parts::Whole(_) => Normals::Whole(Vec::new()),
+        Parts::Streamed { .. } => Normals::Stored(layer.scratch.file()?),
+    };
+    let mut corners = extent([].into_iter());
+    let mut mesh = Indexed::new(layer, parts, &mut |part| {
+        let new = part.vertices().map(|vertex| *vertex.2);
+        corners = extent(new.chain(corners.into_iter().filter(|_| part.before > 0)));
+        // This stops a stream early. The exact size is checked below.
+        if 24 * part.before > u32::MAX.into() { Err(too_large()) } else { normals.add(part) }
+    })?;
+    let [low, high] = corners;
     let origin =
         layer.origin.unwrap_or([0, 1, 2].map(|axis| low[axis].midpoint(high[axis]).round()));
     let position = |vertex: &Point| turned([0, 1, 2].map(|axis| vertex[axis] - origin[axis]));
@@ -34,15 +47,13 @@ pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
         );
     }
 
-    let (vectors, indices) = (12 * vertices.len() as u64, 12 * layer.triangle_count);
+    let (vectors, indices) = (12 * mesh.vertices, 12 * mesh.faces);
     let mut description =
         description(layer, origin, limits, [vectors, indices]).to_string().into_bytes();
     description.resize(description.len().next_multiple_of(4), b' ');
     let data = 2 * vectors + indices;
     let size = u32::try_from(28 + description.len() as u64 + data);
-    let size = size.map_err(|_| {
-        refusal("a .glb holds 4 GiB, about 89 million points; write .ply, or use --bbox")
-    })?;
+    let size = size.map_err(|_| too_large())?;
     buffered(path, |out| {
         out.write_all(
             [
@@ -56,15 +67,17 @@ pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
         )?;
         out.write_all(&description)?;
         out.write_all([(data as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
-        for vector in vertices.iter().map(position).chain(normals(layer)) {
-            out.write_all(vector.map(f32::to_le_bytes).as_flattened())?;
-        }
-        layer.triangles().try_for_each(|triangle| {
-            out.write_all(
-                triangle.map(|vertex| (vertex.index() as u32).to_le_bytes()).as_flattened(),
-            )
+        let mut put = |vector: [f32; 3]| out.write_all(vector.map(f32::to_le_bytes).as_flattened());
+        mesh.each_vertex(|vertex| put(position(&vertex)))?;
+        normals.each(mesh.vertices, put)?;
+        mesh.each_face(|face| {
+            out.write_all(face.map(|number| (number as u32).to_le_bytes()).as_flattened())
         })
     })
+}
+
+fn too_large() -> io::Error {
+    refusal("a .glb holds 4 GiB, about 89 million points; write .ply, or use --bbox")
 }
 
 fn turned([east, north, up]: Point) -> [f32; 3] {
@@ -78,22 +91,52 @@ fn extent(points: impl Iterator<Item = Point>) -> [Point; 2] {
     points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], grow)
 }
 
-/// The mean of the triangles' normals round each vertex, weighted by their area in plan, so that
-/// the slivers along a hull do not count.
-fn normals(layer: &Layer) -> impl Iterator<Item = [f32; 3]> {
-    let mut sums = vec![[0.0_f32; 3]; layer.mesh.vertices().len()];
-    for triangle in layer.mesh.triangles() {
-        let [east, north, up] = normal(layer.mesh.corners(triangle), 1.0);
-        let weighted =
-            turned([east, north, up].map(|part| part * up / east.hypot(north).hypot(up)));
-        for vertex in triangle {
-            sums[vertex.index()].iter_mut().zip(weighted).for_each(|(sum, part)| *sum += part);
+/// The sum of the triangles' normals round each vertex, weighted by their area in plan, so that the
+/// slivers along a hull do not count.
+enum Normals {
+    Whole(Vec<[f32; 3]>),
+    Stored(ScratchFile),
+}
+
+impl Normals {
+    fn add(&mut self, part: &Part) -> io::Result<()> {
+        let add = |sum: &mut [f32; 3], more: [f32; 3]| (0..3).for_each(|i| sum[i] += more[i]);
+        let mut sums = vec![[0.0; 3]; part.mesh().vertices().len()];
+        for triangle in part.mesh().triangles() {
+            let [east, north, up] = normal(part.mesh().corners(triangle), 1.0);
+            let weighted = turned([east, north, up].map(|x| x * up / east.hypot(north).hypot(up)));
+            triangle.iter().for_each(|vertex| add(&mut sums[vertex.index()], weighted));
+        }
+        let Self::Stored(file) = self else {
+            *self = Self::Whole(sums);
+            return Ok(());
+        };
+        let mut new = 0;
+        for (number, vertex, _) in part.vertices() {
+            if number < part.before {
+                let mut sum = [[0.0; 3]];
+                read_at(file, number, &mut sum)?;
+                add(&mut sum[0], sums[vertex.index()]);
+                write_at(file, number, &sum)?;
+            } else {
+                sums[new] = sums[vertex.index()];
+                new += 1;
+            }
+        }
+        write_at(file, part.before, &sums[..new])
+    }
+
+    /// Shows `take` each at unit length.
+    fn each(self, count: u64, mut take: impl FnMut([f32; 3]) -> io::Result<()>) -> io::Result<()> {
+        let take = |sum: [f32; 3]| {
+            let length = sum[0].hypot(sum[1]).hypot(sum[2]);
+            take(if length.is_normal() { sum.map(|x| x / length) } else { [0.0, 1.0, 0.0] })
+        };
+        match self {
+            Self::Whole(sums) => sums.into_iter().try_for_each(take),
+            Self::Stored(mut file) => replay(&mut file, count, &(), take),
         }
     }
-    sums.into_iter().map(|sum| {
-        let length = sum[0].hypot(sum[1]).hypot(sum[2]);
-        if length.is_normal() { sum.map(|part| part / length) } else { [0.0, 1.0, 0.0] }
-    })
 }
 
 fn description(
@@ -102,7 +145,7 @@ fn description(
     [min, max]: [Point; 2],
     [vectors, indices]: [u64; 2],
 ) -> Value {
-    let count = layer.mesh.vertices().len();
+    let count = vectors / 12;
     let metres = layer.crs.and_then(crate::Crs::metres).unwrap_or(1.0);
     let mut node = json!({"mesh": 0, "name": "terrain"});
     if metres != 1.0 || layer.height_scale != 1.0 {

@@ -3,16 +3,17 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Layer, buffered, refusal, write_ids, write_numbers};
+use super::{Indexed, Layer, Parts, buffered, refusal, write_ids, write_numbers};
 use crate::Crs;
 
 /// Each unit's size in metres, and its name as a `linearUnit` and as an `elevationUnit`.
 const UNITS: [(f64, &str, &str); 3] =
     [(1.0, "meter", "meter"), (0.3048, "foot", "feet"), (1200.0 / 3937.0, "USSurveyFoot", "feet")];
 
-pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
     let units = units(layer)?;
     let now = chrono::Utc::now();
+    let mut mesh = Indexed::new(layer, parts, &mut |_| Ok(()))?;
     buffered(path, |out| {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         write!(
@@ -36,17 +37,19 @@ pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
         let name = escaped(&layer.path.file_stem().unwrap_or_default().to_string_lossy());
         writeln!(out, r#"<Surfaces><Surface name="{name}"><Definition surfType="TIN">"#)?;
         writeln!(out, "<Pnts>")?;
-        for (id, &[x, y, z]) in (1..).zip(layer.mesh.vertices()) {
+        let mut id = 0_u64;
+        mesh.each_vertex(|[x, y, z]| {
+            id += 1;
             write!(out, r#"<P id="{id}">{}"#, zmij::Buffer::new().format(y))?;
             write_numbers(out, &[x, z])?;
-            writeln!(out, "</P>")?;
-        }
+            writeln!(out, "</P>")
+        })?;
         writeln!(out, "</Pnts>\n<Faces>")?;
-        for triangle in layer.triangles() {
+        mesh.each_face(|triangle| {
             out.write_all(b"<F>")?;
             write_ids(out, triangle)?;
-            out.write_all(b"</F>\n")?;
-        }
+            out.write_all(b"</F>\n")
+        })?;
         writeln!(out, "</Faces>\n</Definition></Surface></Surfaces>\n</LandXML>")
     })
 }

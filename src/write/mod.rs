@@ -1,37 +1,47 @@
-//! Writing meshes. A format is one function that streams a [`Layer`] to a path, and a line here.
+//! Writing meshes. A format is one function that streams a mesh's [`Parts`] to a path, and a line here.
 
 mod attributes;
+#[cfg(feature = "gdal")]
+mod cells;
+#[cfg(feature = "gdal")]
+pub mod contours;
+mod driver;
 mod dxf;
+#[cfg(feature = "gdal")]
 mod features;
 mod geojson;
 mod glb;
 mod gpkg;
+mod indexed;
 mod landxml;
+mod layer;
+#[cfg(feature = "gdal")]
+pub mod meetings;
 mod obj;
 #[cfg(feature = "gdal")]
 mod ogr;
 mod ply;
 mod points;
-mod raster;
+#[cfg(feature = "gdal")]
+pub mod raster;
 mod staged_file;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use tin_mesh::{Mesh, Point, VertexId};
-
 pub use attributes::{Attribute, normal};
-pub use features::{FeatureFormat, Meeting};
+pub use driver::Driver;
+pub use layer::{Layer, Parts, Sink};
 pub use points::{PointSet, Record, write_points};
-pub use raster::RasterFormat;
 pub use staged_file::{StagedFile, discard_unfinished_files};
 
-use crate::{Crs, Error, Job, Observer, Result};
+use self::indexed::Indexed;
+use crate::{Error, Job, Result};
 
 pub struct Format {
     extension: &'static str,
-    pub write: fn(&Layer, &Path) -> io::Result<()>,
+    pub write: fn(&Layer, Parts, &Path) -> io::Result<()>,
     /// The extensions of the other files that belong to one of this format.
     pub companions: &'static [&'static str],
     takes: Takes,
@@ -108,57 +118,6 @@ impl Format {
     }
 }
 
-/// What a format writes.
-pub struct Layer<'a> {
-    mesh: &'a Mesh,
-    triangle_count: u64,
-    crs: Option<&'a Crs>,
-    height_scale: f64,
-    /// Each attribute once.
-    attributes: Vec<Attribute>,
-    origin: Option<Point>,
-    /// The output as the user named it.
-    path: &'a Path,
-    observer: &'a dyn Observer,
-}
-
-impl<'a> Layer<'a> {
-    pub fn new(
-        surface: &'a crate::Surface,
-        job: &Job,
-        path: &'a Path,
-        observer: &'a dyn Observer,
-    ) -> Self {
-        let first_mentions =
-            job.attributes.iter().enumerate().filter(|&(i, a)| !job.attributes[..i].contains(a));
-        Self {
-            mesh: &surface.mesh,
-            triangle_count: surface.report.mesh.triangles,
-            crs: surface.crs.as_ref(),
-            height_scale: surface.crs.as_ref().map_or(1.0, Crs::height_scale),
-            attributes: first_mentions.map(|(_, &attribute)| attribute).collect(),
-            origin: job.origin,
-            path,
-            observer,
-        }
-    }
-
-    /// The triangles in spatial order, which count as progress as they are taken.
-    fn triangles(&self) -> impl Iterator<Item = [VertexId; 3]> + Send {
-        let report = |(index, triangle)| {
-            if index % 4096 == 4095 {
-                self.observer.advance(4096);
-            }
-            triangle
-        };
-        self.mesh.sorted_triangles().flatten().enumerate().map(report)
-    }
-
-    fn warn(&self, problem: &str) {
-        self.observer.warn(&format!("{}: {problem}", self.path.display()));
-    }
-}
-
 /// Creates a file, and has `fill` write it through a buffer.
 fn buffered(
     path: &Path,
@@ -178,8 +137,8 @@ fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
 }
 
 /// The same for a triangle's vertex numbers, counted from 1.
-fn write_ids(out: &mut impl Write, triangle: [VertexId; 3]) -> io::Result<()> {
-    let [a, b, c] = triangle.map(|vertex| vertex.index() + 1);
+fn write_ids(out: &mut impl Write, triangle: [u64; 3]) -> io::Result<()> {
+    let [a, b, c] = triangle.map(|number| number + 1);
     write!(out, "{a} {b} {c}")
 }
 

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Layer, buffered, refusal, write_ids, write_numbers};
+use super::{Indexed, Layer, Parts, buffered, refusal, write_ids, write_numbers};
 
-pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
+    let mut mesh = Indexed::new(layer, parts, &mut |_| Ok(()))?;
     buffered(path, |out| {
         if let Some(crs) = layer.crs {
             writeln!(out, "# crs: {}", crs.in_one_line())?;
@@ -16,16 +17,16 @@ pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
             out.write_all(b"\n")?;
         }
         let origin = layer.origin.unwrap_or_default();
-        for vertex in layer.mesh.vertices() {
+        mesh.each_vertex(|vertex| {
             let shifted = [0, 1, 2].map(|axis| vertex[axis] - origin[axis]);
             if !shifted.iter().all(|x| x.is_finite()) {
                 return Err(refusal("--origin is too far from the points"));
             }
             out.write_all(b"v")?;
             write_numbers(out, &shifted)?;
-            out.write_all(b"\n")?;
-        }
-        layer.triangles().try_for_each(|triangle| {
+            out.write_all(b"\n")
+        })?;
+        mesh.each_face(|triangle| {
             out.write_all(b"f ")?;
             write_ids(out, triangle)?;
             out.write_all(b"\n")

@@ -3,9 +3,15 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Layer, buffered};
+use super::{Indexed, Layer, Parts, buffered, refusal};
 
-pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
+pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
+    let fits = |vertices: u64| match u32::try_from(vertices) {
+        Ok(_) => Ok(()),
+        Err(_) => Err(refusal("PLY numbers at most 4.29 billion vertices; write .gpkg")),
+    };
+    let mut mesh = Indexed::new(layer, parts, &mut |part| fits(part.before))?;
+    fits(mesh.vertices)?;
     buffered(path, |out| {
         writeln!(out, "ply\nformat binary_little_endian 1.0")?;
         // Readers keep a header line in a small buffer, which WKT would overflow.
@@ -16,18 +22,15 @@ pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
             ),
             None => {}
         }
-        writeln!(out, "element vertex {}", layer.mesh.vertices().len())?;
+        writeln!(out, "element vertex {}", mesh.vertices)?;
         writeln!(out, "property double x\nproperty double y\nproperty double z")?;
-        writeln!(out, "element face {}", layer.triangle_count)?;
-        writeln!(out, "property list uchar int vertex_indices\nend_header")?;
-        for vertex in layer.mesh.vertices() {
-            out.write_all(vertex.map(f64::to_le_bytes).as_flattened())?;
-        }
-        layer.triangles().try_for_each(|triangle| {
+        writeln!(out, "element face {}", mesh.faces)?;
+        let number = if i32::try_from(mesh.vertices).is_ok() { "int" } else { "uint" };
+        writeln!(out, "property list uchar {number} vertex_indices\nend_header")?;
+        mesh.each_vertex(|vertex| out.write_all(vertex.map(f64::to_le_bytes).as_flattened()))?;
+        mesh.each_face(|triangle| {
             out.write_all(&[3])?;
-            out.write_all(
-                triangle.map(|vertex| (vertex.index() as u32).to_le_bytes()).as_flattened(),
-            )
+            out.write_all(triangle.map(|number| (number as u32).to_le_bytes()).as_flattened())
         })
     })
 }

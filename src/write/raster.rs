@@ -1,114 +1,139 @@
-//! Elevation rasters, through GDAL: a tiled GeoTIFF written in strips, or a copy of that.
-#![cfg_attr(not(feature = "gdal"), expect(dead_code, unused_variables))]
+//! Elevation rasters, through GDAL: a tiled GeoTIFF written in windows, or a copy of a plain one.
 
 use std::io;
 use std::path::Path;
 
-use tin_mesh::{Mesh, Raster};
+use gdal::errors::GdalError;
+use gdal::raster::{Buffer, RasterCreationOptions};
+use gdal::{Dataset, DriverManager};
+use tin_mesh::{Bounds, Raster};
 
-use crate::{Crs, Dem, Error, Observer, Result};
+use super::cells::{Cells, Window};
+use super::ogr::{failure, with_gdal};
+use super::{Driver, Layer, Parts, refusal};
+use crate::read::heights;
+use crate::{Dem, Phase, RasterSummary};
 
 /// The side of a tile, and so the rows in a strip.
 const TILE: usize = 256;
+/// Under a cap on memory, a window has no more cells than this.
+const WINDOW: usize = 1 << 19;
 
-#[derive(Clone, Copy)]
-pub struct RasterFormat {
-    extension: &'static str,
-    driver: &'static str,
-    /// With the statistics and overviews that other programs add, which would outlive the data.
-    pub companions: &'static [&'static str],
-}
-
-const FORMATS: [RasterFormat; 7] = [
-    RasterFormat { extension: "tif", driver: "GTiff", companions: &["tif.aux.xml", "tif.ovr"] },
-    RasterFormat { extension: "tiff", driver: "GTiff", companions: &["tiff.aux.xml", "tiff.ovr"] },
-    RasterFormat { extension: "asc", driver: "AAIGrid", companions: &["prj", "asc.aux.xml"] },
-    RasterFormat { extension: "img", driver: "HFA", companions: &["ige", "img.aux.xml"] },
-    RasterFormat {
-        extension: "bil",
-        driver: "EHdr",
-        companions: &["hdr", "prj", "stx", "bil.aux.xml"],
-    },
-    RasterFormat { extension: "gpkg", driver: "GPKG", companions: &["gpkg.aux.xml"] },
-    RasterFormat { extension: "nc", driver: "netCDF", companions: &["nc.aux.xml"] },
-];
-
-impl RasterFormat {
-    pub fn of(path: &Path) -> Result<Self> {
-        let extension = crate::read::extension(path);
-        FORMATS.into_iter().find(|format| format.extension == extension).ok_or_else(|| {
-            let known = FORMATS.map(|format| format.extension).join(", .");
-            Error::usage(format!("{}: a raster must end in one of .{known}", path.display()))
-        })
-    }
-
-    /// Returns the number of cells with a height.
-    pub fn write(
-        self,
-        path: &Path,
-        mesh: &Mesh,
-        raster: Raster,
-        dem: Dem,
-        crs: Option<&Crs>,
-        observer: &dyn Observer,
-    ) -> io::Result<u64> {
-        #[cfg(not(feature = "gdal"))]
-        return Err(super::refusal(format!("this format {}", crate::error::NEEDS_GDAL)));
-        #[cfg(feature = "gdal")]
-        crate::gdal::run(|| {
-            let tiff = if self.driver == "GTiff" {
-                path.to_owned()
-            } else {
-                path.with_extension("source.tif")
-            };
-            let filled = write_tiff(&tiff, mesh, raster, dem, crs, observer)?;
-            let written = gdal::Dataset::open(&tiff)?;
-            if tiff != path {
-                let driver = gdal::DriverManager::get_driver_by_name(self.driver)?;
-                written.create_copy(&driver, path, &Default::default())?.close()?;
-            }
-            Ok::<_, gdal::errors::GdalError>(filled)
-        })
-        .map_err(super::ogr::failure)
-    }
-}
-
-#[cfg(feature = "gdal")]
-fn write_tiff(
+pub fn write(
+    layer: &Layer,
+    parts: Parts,
+    dem: Dem,
+    driver: Driver,
     path: &Path,
-    mesh: &Mesh,
+) -> io::Result<RasterSummary> {
+    let raster_over = |bounds| dem.raster(bounds, layer.crs).map_err(refusal);
+    let (extent, whole) = match parts {
+        Parts::Whole(mesh) => (Bounds::of(mesh.vertices()), Some(mesh)),
+        Parts::Streamed { extent, .. } => (extent, None),
+    };
+    let outer = raster_over(extent)?;
+    if let Some(mesh) = whole.filter(|_| !layer.is_capped || TILE * outer.size()[0] <= WINDOW) {
+        check_heights(dem, heights(mesh.vertices())).map_err(refusal)?;
+        let strips = (0..).step_by(TILE).zip(mesh.rasterize(outer, TILE)).map(|(top, strip)| {
+            let heights = strip.into_iter().map(|z| z as f32).collect();
+            Ok(Window { corner: [0, top], columns: outer.size()[0], heights })
+        });
+        return create(layer, outer, dem, driver, path, strips);
+    }
+
+    let mut cells = Cells::new(layer.scratch.file()?, outer, dem.resolution)?;
+    let (mut bounds, mut range) = (Bounds::EMPTY, heights(&[]));
+    parts.each(&mut |part| {
+        let ([low, high], covered) =
+            (heights(part.vertices().map(|vertex| vertex.2)), part.bounds());
+        (bounds, range) = (bounds.union(covered), [range[0].min(low), range[1].max(high)]);
+        check_heights(dem, range).map_err(refusal)?;
+        cells.draw(part.mesh(), covered, WINDOW)
+    })?;
+    let raster = raster_over(bounds)?;
+    let width = if driver.name == "GTiff" { WINDOW / TILE } else { raster.size()[0] };
+    create(layer, raster, dem, driver, path, cells.windows(raster, [width, WINDOW.div_ceil(width)]))
+}
+
+fn create(
+    layer: &Layer,
     raster: Raster,
     dem: Dem,
-    crs: Option<&Crs>,
-    observer: &dyn Observer,
-) -> gdal::errors::Result<u64> {
-    use gdal::raster::{Buffer, RasterCreationOptions};
+    driver: Driver,
+    path: &Path,
+    windows: impl Iterator<Item = io::Result<Window>>,
+) -> io::Result<RasterSummary> {
+    let [columns, rows] = raster.size().map(|cells| cells as u64);
+    layer.observer.begin(Phase::Write, columns * rows);
+    let (is_final, mut filled) = (driver.name == "GTiff", 0);
+    let tiff = if is_final { path.to_owned() } else { path.with_extension("source.tif") };
+    with_gdal(path, || {
+        let mut dataset = empty_tiff(layer, raster, dem, &tiff, is_final).map_err(failure)?;
+        for window in windows {
+            let Window { corner: [left, top], columns, mut heights } = window?;
+            let empty = heights.iter_mut().filter(|z| z.is_nan()).map(|z| *z = dem.nodata).count();
+            filled += (heights.len() - empty) as u64;
+            layer.observer.advance(heights.len() as u64);
+            let (corner, size) =
+                ((left as isize, top as isize), (columns, heights.len() / columns));
+            let mut band = dataset.rasterband(1).map_err(failure)?;
+            band.write(corner, size, &mut Buffer::new(size, heights)).map_err(failure)?;
+            dataset.flush_cache().map_err(failure)?;
+        }
+        dataset.close().and_then(|()| finish(&tiff, driver, path)).map_err(failure)
+    })?;
+    if filled == 0 {
+        layer.warn("no cell's centre is on the surface; lower --resolution");
+    }
+    Ok(RasterSummary { columns, rows, filled })
+}
 
+/// One that is only to be copied has plain rows, which is how the other drivers read.
+fn empty_tiff(
+    layer: &Layer,
+    raster: Raster,
+    dem: Dem,
+    path: &Path,
+    is_final: bool,
+) -> Result<Dataset, GdalError> {
     let threads = format!("NUM_THREADS={}", rayon::current_num_threads());
-    let options = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "BIGTIFF=IF_SAFER", &threads];
+    let options = ["BIGTIFF=IF_SAFER", "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", &threads];
+    let options = RasterCreationOptions::from_iter(
+        if is_final { &options } else { &options[..1] }.iter().copied(),
+    );
     let ([columns, rows], [west, north]) = (raster.size(), raster.corner());
-    let mut dataset = gdal::DriverManager::get_driver_by_name("GTiff")?
-        .create_with_band_type_with_options::<f32, _>(
-            path,
-            columns,
-            rows,
-            1,
-            &RasterCreationOptions::from_iter(options),
-        )?;
+    let mut dataset = DriverManager::get_driver_by_name("GTiff")?
+        .create_with_band_type_with_options::<f32, _>(path, columns, rows, 1, &options)?;
     dataset.set_geo_transform(&[west, dem.resolution, 0.0, north, 0.0, -dem.resolution])?;
-    if let Some(crs) = crs {
+    if let Some(crs) = layer.crs {
         dataset.set_spatial_ref(&crate::gdal::spatial_ref(crs)?)?;
     }
     dataset.rasterband(1)?.set_no_data_value(Some(dem.nodata.into()))?;
-    let mut filled = 0;
-    for (top, strip) in (0..).step_by(TILE).zip(mesh.rasterize(raster, TILE)) {
-        filled += strip.iter().filter(|z| !z.is_nan()).count() as u64;
-        let size = (columns, strip.len() / columns);
-        let cells =
-            strip.into_iter().map(|z| if z.is_nan() { dem.nodata } else { z as f32 }).collect();
-        dataset.rasterband(1)?.write((0, top), size, &mut Buffer::new(size, cells))?;
-        dataset.flush_cache()?;
-        observer.advance(size.1 as u64);
+    Ok(dataset)
+}
+
+/// Makes the copy, if one is wanted. Not every driver notices a full disk, so the last cell is read back.
+fn finish(tiff: &Path, driver: Driver, path: &Path) -> Result<(), GdalError> {
+    if tiff != path {
+        let driver = DriverManager::get_driver_by_name(driver.name)?;
+        Dataset::open(tiff)?.create_copy(&driver, path, &Default::default())?.close()?;
     }
-    dataset.close().map(|()| filled)
+    let written = Dataset::open(path)?;
+    let (columns, rows) = written.raster_size();
+    let last = (columns as isize - 1, rows as isize - 1);
+    written.rasterband(1)?.read_as::<f32>(last, (1, 1), (1, 1), None).map(drop)
+}
+
+fn check_heights(dem: Dem, [low, high]: [f64; 2]) -> Result<(), String> {
+    let range = low as f32..=high as f32;
+    if !(range.start().is_finite() && range.end().is_finite()) {
+        return Err("the heights are too large for a raster's 32-bit numbers".to_owned());
+    }
+    match range.contains(&dem.nodata) {
+        true => Err(format!(
+            "the heights run from {low} to {high}; give a --nodata outside that, not {}",
+            dem.nodata
+        )),
+        false => Ok(()),
+    }
 }

@@ -86,7 +86,7 @@ impl StagedFile {
         let paths = unfinished.as_mut().ok_or_else(|| Error::output(path, "interrupted"))?;
         let parent = targets[0].parent().unwrap_or(Path::new(""));
         let folder = tempfile::Builder::new().prefix(".tin-").suffix(".part").tempdir_in(parent);
-        let folder = folder.map_err(|error| Error::writing(path, &error))?;
+        let folder = folder.map_err(|error| Error::writing(path, error))?;
         paths.push(folder.path().to_owned());
         let _registration = Registration(folder.path().to_owned());
         Ok(Self { path: path.to_owned(), targets, overwrite, folder, _registration })
@@ -97,13 +97,13 @@ impl StagedFile {
     }
 
     /// Fills the file.
-    pub fn write(&mut self, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
+    pub fn write<T>(&mut self, fill: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
         self.write_at(|path| fill(&mut File::create(path)?))
     }
 
     /// Has `create` make the file at a path, with any companions beside it. A file that will replace
     /// another takes its permissions and is synced, so that a power cut cannot lose both.
-    pub fn write_at(&mut self, create: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
+    pub fn write_at<T>(&mut self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
         let secure = |target: &PathBuf| match (target.metadata(), self.staged(target)) {
             (Ok(old), staged) if staged.exists() => {
                 let file = File::options().write(true).open(staged)?;
@@ -114,8 +114,14 @@ impl StagedFile {
             _ => Ok(()),
         };
         let written = create(&self.staged(&self.targets[0]))
-            .and_then(|()| self.targets.iter().try_for_each(secure));
-        written.map_err(|error| Error::writing(&self.path, &error))
+            .and_then(|result| self.targets.iter().try_for_each(secure).map(|()| result));
+        written.map_err(|error| Error::writing(&self.path, error))
+    }
+
+    /// Makes the main file last through a power cut, for a caller that will note it as done.
+    pub fn sync(&self) -> Result<()> {
+        let file = File::options().write(true).open(self.staged(&self.targets[0]));
+        file.and_then(|file| file.sync_all()).map_err(|error| Error::writing(&self.path, error))
     }
 
     /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
@@ -130,7 +136,7 @@ impl StagedFile {
         if result.is_err() {
             done.iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
         }
-        result.map_err(|error| Error::writing(&self.path, &error))
+        result.map_err(|error| Error::writing(&self.path, error))
     }
 
     /// The main file goes last, in one step, so nothing needs to be undone after it.

@@ -147,10 +147,10 @@ fn random_damage_never_crashes_the_program() {
 
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux's limit on data")]
-fn more_points_than_memory_holds_are_refused() {
+fn a_cap_that_the_system_does_not_grant_is_an_error() {
     let sandbox = Sandbox::new();
     sandbox.write("a.xyz", "0 0 0\n".repeat(4_000_000));
-    let script = "ulimit -d 300000; exec \"$0\" build a.xyz -q --threads 1 -o a.ply";
+    let script = "ulimit -d 300000; exec \"$0\" build a.xyz -q --threads 1 --memory 9G -o a.ply";
     let run = sandbox.program("sh", ["-c", script, crate::sandbox::TIN]);
     crate::sandbox::assert_mentions(&run.stderr, &["a.xyz", "not enough memory", "--bbox"]);
     assert_eq!((run.status, sandbox.files()), (Some(1), vec!["a.xyz".to_owned()]));

@@ -17,7 +17,7 @@ pub fn tool(sandbox: &Sandbox, program: &str, arguments: &[&str]) -> String {
 }
 
 #[track_caller]
-fn validate(sandbox: &Sandbox, file: &str) {
+pub fn validate(sandbox: &Sandbox, file: &str) {
     let has_gdal = |python: &&str| {
         sandbox
             .command(python)

@@ -6,7 +6,7 @@ use crate::gdal::tool;
 use crate::sandbox::{Sandbox, assert_mentions};
 
 /// A square of 100 m in UTM zone 32, rising to the east from 200 m.
-fn site() -> Sandbox {
+pub fn site() -> Sandbox {
     let sandbox = Sandbox::new();
     let row = |n: u32| {
         format!("{} {} {}\n", 500_000 + n % 11 * 10, 5_000_000 + n / 11 * 10, 200 + n % 11)
@@ -16,7 +16,7 @@ fn site() -> Sandbox {
 }
 
 /// Writes a GeoJSON feature for each list of rings or lines, given relative to the site.
-fn layer(sandbox: &Sandbox, name: &str, kind: &str, features: &[&[&[&[f64]]]]) {
+pub fn layer(sandbox: &Sandbox, name: &str, kind: &str, features: &[&[&[&[f64]]]]) {
     let position = |at: &&[f64]| {
         at.iter().zip([5e5, 5e6, 0.0]).map(|(x, origin)| x + origin).collect::<Value>()
     };
@@ -33,7 +33,7 @@ fn layer(sandbox: &Sandbox, name: &str, kind: &str, features: &[&[&[&[f64]]]]) {
     );
 }
 
-fn cross(sandbox: &Sandbox) {
+pub fn cross(sandbox: &Sandbox) {
     let lines: [&[&[&[f64]]]; 2] =
         [&[&[&[5.0, 45.0], &[95.0, 45.0]]], &[&[&[35.0, 5.0], &[35.0, 95.0]]]];
     layer(sandbox, "cross.geojson", "MultiLineString", &lines);

@@ -14,4 +14,5 @@ mod output;
 mod page;
 mod products;
 mod sandbox;
+mod scale;
 mod text;

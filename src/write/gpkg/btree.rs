@@ -19,8 +19,12 @@ const INTERIOR: u8 = 5;
 const LOCK_PAGE: u32 = (1 << 30) / PAGE as u32 + 1;
 /// Where the file's header keeps the number of pages.
 const PAGE_COUNT_AT: usize = 28;
+/// The most that SQLite opens, before version 3.45.
+const MOST_PAGES: usize = (1 << 30) - 1;
 /// So many children fit an interior page, with keys of any size.
 const CHILDREN: usize = (PAGE - 12) / (2 + 4 + 9);
+/// A table's first leaves get their page last, so that one can still be put before them.
+const HEAD: usize = CHILDREN - 1;
 
 #[derive(Clone, Copy)]
 pub enum Value<'a> {
@@ -134,7 +138,7 @@ fn add_cell(page: &mut [u8; PAGE], kind: u8, cells: usize, offset: usize) {
 
 /// A page's number, from 1, and the last key under it.
 #[derive(Clone, Copy)]
-struct Child {
+pub struct Child {
     page: u32,
     last_key: u64,
 }
@@ -157,14 +161,14 @@ fn interior(children: &[Child]) -> [u8; PAGE] {
 /// so a file that was cut short is never taken for a database.
 pub struct Database<'a> {
     file: &'a mut File,
-    image: Vec<u8>,
     pages: u32,
 }
 
 impl<'a> Database<'a> {
-    pub fn new(file: &'a mut File, image: Vec<u8>) -> io::Result<Self> {
-        file.seek(SeekFrom::Start(image.len() as u64))?;
-        Ok(Self { file, pages: (image.len() / PAGE) as u32, image })
+    /// Leaves room for an image of so many bytes.
+    pub fn new(file: &'a mut File, image: usize) -> io::Result<Self> {
+        file.seek(SeekFrom::Start(image as u64))?;
+        Ok(Self { file, pages: (image / PAGE) as u32 })
     }
 
     /// Writes one page for each key.
@@ -174,6 +178,9 @@ impl<'a> Database<'a> {
         last_keys: &[u64],
         to: &mut Vec<Child>,
     ) -> io::Result<()> {
+        if self.pages as usize + last_keys.len() >= MOST_PAGES {
+            return Err(io::Error::other("a GeoPackage holds 17 TB; split the area with --bbox"));
+        }
         let mut written_from = to.len();
         for &last_key in last_keys {
             self.pages += 1;
@@ -188,59 +195,101 @@ impl<'a> Database<'a> {
         self.file.write_all(bytes)
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
-        self.image[PAGE_COUNT_AT..][..4].copy_from_slice(&self.pages.to_be_bytes());
+    /// Writes leaves that a table will [adopt](Table::adopt) later.
+    pub fn set_aside(&mut self, leaves: &Leaves, to: &mut Vec<Child>) -> io::Result<()> {
+        self.append(&leaves.bytes, &leaves.last_keys, to)
+    }
+
+    /// Writes the page above some children.
+    fn append_above(&mut self, children: &[Child], to: &mut Vec<Child>) -> io::Result<()> {
+        self.append(&interior(children), &[children[children.len() - 1].last_key], to)
+    }
+
+    /// Puts each table's top page where SQLite expects its root.
+    pub fn finish(
+        self,
+        mut image: Vec<u8>,
+        roots: impl Iterator<Item = (u32, Vec<u8>)>,
+    ) -> io::Result<()> {
+        for (root, top) in roots {
+            image[(root as usize - 1) * PAGE..][..PAGE].copy_from_slice(&top);
+        }
+        image[PAGE_COUNT_AT..][..4].copy_from_slice(&self.pages.to_be_bytes());
         self.file.rewind()?;
-        self.file.write_all(&self.image)
+        self.file.write_all(&image)
     }
 }
 
-/// A table being filled. It must get at least one row.
+/// A table being filled in the order of its keys. It must get at least one row.
+#[derive(Default)]
 pub struct Table {
-    root: u32,
-    /// The first leaf waits, with its last key: if it stays the only one, it is the root.
-    first: Option<(Vec<u8>, u64)>,
-    children: Vec<Child>,
+    /// A first leaf that came alone waits, with its last key: if it stays alone, it is the root.
+    only: Option<(Vec<u8>, u64)>,
+    /// The leaves that have no page above them yet, which are the first `HEAD` and the latest, and
+    /// the pages above the others.
+    leaves: Vec<Child>,
+    parents: Vec<Child>,
 }
 
 impl Table {
-    pub fn new(root: u32) -> Self {
-        Self { root, first: None, children: Vec::new() }
-    }
-
-    /// Adds leaves, in any order of calls, whose range of keys overlaps no other's.
     pub fn append(&mut self, leaves: &Leaves, database: &mut Database) -> io::Result<()> {
-        let held = usize::from(self.first.is_none() && !leaves.last_keys.is_empty());
-        if held == 1 {
-            self.first = Some((leaves.bytes[..PAGE].to_vec(), leaves.last_keys[0]));
+        if let ([last_key], None, []) = (&leaves.last_keys[..], &self.only, &self.leaves[..]) {
+            self.only = Some((leaves.bytes.clone(), *last_key));
+            return Ok(());
         }
-        database.append(&leaves.bytes[held * PAGE..], &leaves.last_keys[held..], &mut self.children)
+        let mut children = Vec::new();
+        database.set_aside(leaves, &mut children)?;
+        self.adopt(&children, database)
     }
 
-    /// Builds the levels above the leaves, and puts the top page where SQLite expects the root.
-    pub fn finish(self, database: &mut Database) -> io::Result<()> {
-        let Self { root, first, mut children } = self;
-        let (mut top, last_key) = first.expect("the table has a row");
-        if !children.is_empty() {
-            database.append(&top, &[last_key], &mut children)?;
-            children.sort_by_key(|child| child.last_key);
-            while children.len() > CHILDREN {
-                // Even shares, because a page may not have just one child.
-                let (count, pages) = (children.len(), children.len().div_ceil(CHILDREN));
-                let mut parents = Vec::new();
-                for page in 0..pages {
-                    let share = &children[page * count / pages..(page + 1) * count / pages];
-                    database.append(
-                        &interior(share),
-                        &[share[share.len() - 1].last_key],
-                        &mut parents,
-                    )?;
-                }
-                children = parents;
-            }
-            top = interior(&children).to_vec();
+    pub fn adopt(&mut self, children: &[Child], database: &mut Database) -> io::Result<()> {
+        if let Some((page, last_key)) = self.only.take_if(|_| !children.is_empty()) {
+            database.append(&page, &[last_key], &mut self.leaves)?;
         }
-        database.image[(root as usize - 1) * PAGE..][..PAGE].copy_from_slice(&top);
+        self.leaves.extend(children);
+        while self.leaves.len() > HEAD + 2 * CHILDREN {
+            database.append_above(&self.leaves[HEAD..HEAD + CHILDREN], &mut self.parents)?;
+            self.leaves.drain(HEAD..HEAD + CHILDREN);
+        }
         Ok(())
+    }
+
+    /// Finishes with one more leaf, whose keys are below all others.
+    pub fn finish_with_first(
+        mut self,
+        leaf: &Leaves,
+        database: &mut Database,
+    ) -> io::Result<Vec<u8>> {
+        let mut first = Vec::new();
+        database.set_aside(leaf, &mut first)?;
+        if let Some((page, last_key)) = self.only.take() {
+            database.append(&page, &[last_key], &mut first)?;
+        }
+        self.leaves.splice(..0, first);
+        self.finish(database)
+    }
+
+    /// Builds the levels above the leaves, and returns the top page.
+    pub fn finish(self, database: &mut Database) -> io::Result<Vec<u8>> {
+        let Self { only, leaves: mut children, mut parents } = self;
+        if let Some((page, _)) = only {
+            return Ok(page);
+        }
+        if !parents.is_empty() {
+            let head = children.partition_point(|child| child.last_key < parents[0].last_key);
+            database.append_above(&children[..head], &mut parents)?;
+            parents.rotate_right(1);
+            children.drain(..head);
+        }
+        while children.len() > CHILDREN {
+            // Even shares, because a page may not have just one child.
+            let (count, pages) = (children.len(), children.len().div_ceil(CHILDREN));
+            for page in 0..pages {
+                let share = &children[page * count / pages..(page + 1) * count / pages];
+                database.append_above(share, &mut parents)?;
+            }
+            children = std::mem::take(&mut parents);
+        }
+        Ok(interior(&children).to_vec())
     }
 }

@@ -13,12 +13,12 @@ use std::io;
 use std::path::Path;
 
 use rayon::prelude::*;
-use tin_mesh::{Bounds, Point, VertexId};
+use tin_mesh::{Bounds, Mesh, Point, VertexId};
 
-use self::btree::{Database, Leaves, Value};
+use self::btree::{Database, Leaves, Table, Value};
 use self::rtree::{FANOUT, Level};
 use self::schema::Schema;
-use super::Layer;
+use super::{Layer, Parts};
 
 /// Triangles encoded at a time: whole R-tree leaves, about 1 MB in all.
 const BATCH: usize = 128 * FANOUT;
@@ -35,53 +35,62 @@ struct Batch {
     features: Leaves,
     index: Level,
     triangles: Vec<[VertexId; 3]>,
+    /// The triangles and the R-tree leaves before it. Feature ids start at 1.
+    before: [u64; 2],
 }
 
-pub fn write(layer: &Layer, path: &Path) -> io::Result<()> {
-    let bounds = Bounds::of(layer.mesh.vertices());
-    let count = layer.triangle_count;
-    let schema = Schema::new(layer, bounds, count).map_err(io::Error::other)?;
+pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
+    let schema = |bounds, count| Schema::new(layer, bounds, count).map_err(io::Error::other);
+    // The extent and the count are known last, and change the size of no page.
+    let draft = schema(Bounds::EMPTY, 0)?;
     let mut file = File::create(path)?;
-    let mut database = Database::new(&mut file, schema.image)?;
-    let mut features = btree::Table::new(schema.features);
-    let mut index = rtree::Index::new(schema.index);
+    let mut database = Database::new(&mut file, draft.image.len())?;
+    let (mut features, mut index) = (Table::default(), rtree::Index::default());
 
-    let mut triangles = layer.triangles();
     let (mut ready, mut next): ([Batch; GROUP], [Batch; GROUP]) = Default::default();
-    // One more turn than there are groups, to write the last.
-    for group in 0..=count.div_ceil((GROUP * BATCH) as u64) {
-        let write = |batch: &Batch| {
-            features.append(&batch.features, &mut database)?;
-            index.append_leaves(&batch.index, &mut database)
-        };
-        let encode = || {
-            for batch in &mut next {
-                batch.triangles.clear();
-                batch.triangles.extend(triangles.by_ref().take(BATCH));
+    let (mut count, mut leaves) = (0, 0);
+    parts.each(&mut |part| {
+        let mut triangles = layer.triangles(part);
+        loop {
+            let write = |batch: &Batch| {
+                features.append(&batch.features, &mut database)?;
+                index.append_leaves(&batch.index, &mut database)
+            };
+            let encode = || {
+                for batch in &mut next {
+                    batch.triangles.clear();
+                    batch.triangles.extend(triangles.by_ref().take(BATCH));
+                    batch.before = [count, leaves];
+                    count += batch.triangles.len() as u64;
+                    leaves += batch.triangles.len().div_ceil(FANOUT) as u64;
+                }
+                next.par_iter_mut()
+                    .for_each(|batch| batch.encode(layer, part.mesh(), draft.srs_id));
+            };
+            rayon::join(|| ready.iter().try_for_each(write), encode).0?;
+            std::mem::swap(&mut ready, &mut next);
+            if ready[0].triangles.is_empty() {
+                return Ok(());
             }
-            next.par_iter_mut().enumerate().for_each(|(place, batch)| {
-                batch.encode(
-                    layer,
-                    schema.srs_id,
-                    (group * GROUP as u64 + place as u64) * BATCH as u64,
-                );
-            });
-        };
-        rayon::join(|| ready.iter().try_for_each(write), encode).0?;
-        std::mem::swap(&mut ready, &mut next);
+        }
+    })?;
+    // Only a cluster's node can be without triangles, and its file is not kept.
+    if count == 0 {
+        return Ok(());
     }
-    features.finish(&mut database)?;
-    index.finish(&mut database)?;
-    database.finish()
+    let top = features.finish(&mut database)?;
+    let (bounds, [node, rowid, parent]) = index.finish(&mut database)?;
+    let Schema { image, roots, .. } = schema(bounds, count)?;
+    assert_eq!(image.len(), draft.image.len(), "the pages were numbered after the draft");
+    database.finish(image, roots.into_iter().zip([top, node, rowid, parent]))
 }
 
 impl Batch {
-    /// Encodes the triangles, which have `before` others before them. Feature ids start at 1.
-    fn encode(&mut self, layer: &Layer, srs_id: i32, before: u64) {
+    fn encode(&mut self, layer: &Layer, mesh: &Mesh, srs_id: i32) {
         self.features.clear();
-        self.index.start_leaves(before);
-        for (id, &triangle) in (before + 1..).zip(&self.triangles) {
-            let corners = layer.mesh.corners(triangle);
+        self.index.start_leaves(self.before[1]);
+        for (id, &triangle) in (self.before[0] + 1..).zip(&self.triangles) {
+            let corners = mesh.corners(triangle);
             let geometry = geometry(srs_id, corners);
             if layer.attributes.is_empty() {
                 self.features.push(id, &[Value::Blob(&geometry)]);

@@ -3,26 +3,23 @@
 //! It lives in three tables. `node` maps a node's number to its bytes: a 2-byte depth (in the root,
 //! node 1), a 2-byte count, and for each entry an 8-byte id and four `f32`, all big-endian. `rowid`
 //! maps a feature to its leaf, and `parent` maps a node to the one above it. Here the leaves are
-//! numbered from 2, and each level continues from the one below.
+//! numbered from 2, and the nodes above them from `FIRST_UPPER`.
 
 use std::io;
 
 use tin_mesh::Bounds;
 
-use super::btree::{Database, Leaves, Table, Value};
+use super::btree::{Child, Database, Leaves, Table, Value};
 
 /// The most entries that SQLite puts in a node.
 pub const FANOUT: usize = 51;
 const ENTRY_BYTES: usize = 24;
 const NODE_BYTES: usize = 4 + FANOUT * ENTRY_BYTES;
 const ROOT: u64 = 1;
-
-/// The root pages of the three tables.
-pub struct Roots {
-    pub node: u32,
-    pub rowid: u32,
-    pub parent: u32,
-}
+/// More than a file has room for leaves.
+const FIRST_UPPER: u64 = 1 << 34;
+/// Their nodes fill ten pages.
+const LEAVES_AT_A_TIME: usize = 130 * FANOUT;
 
 /// Consecutive nodes of one level.
 #[derive(Default)]
@@ -39,12 +36,19 @@ pub struct Level {
 }
 
 impl Level {
-    /// Starts afresh, at the leaf that follows those of `before` features.
+    fn above(below: &[(u64, Bounds)], number: u64, depth: u16) -> Self {
+        let mut level = Self { number, depth, ..Self::default() };
+        below.iter().for_each(|&(number, bounds)| level.push(number, bounds));
+        level.close_node();
+        level
+    }
+
+    /// Starts afresh, after so many leaves.
     pub fn start_leaves(&mut self, before: u64) {
         self.nodes.clear();
         self.owners.clear();
         self.closed.clear();
-        self.number = ROOT + 1 + before / FANOUT as u64;
+        self.number = ROOT + 1 + before;
     }
 
     #[inline]
@@ -87,46 +91,54 @@ fn above(x: f64) -> f32 {
     f32::from_bits(nearest.to_bits().wrapping_add_signed(step))
 }
 
+/// It keeps little in memory: one box for every 2,601 features.
+#[derive(Default)]
 pub struct Index {
     node: Table,
+    /// The pages of `node` that must follow those of the leaves.
+    upper_pages: Vec<Child>,
     rowid: Table,
     parent: Table,
+    /// The leaves that have no node above them yet, and the nodes above the others.
     leaves: Vec<(u64, Bounds)>,
+    above: Vec<(u64, Bounds)>,
+    upper_nodes: u64,
 }
 
 impl Index {
-    pub fn new(roots: Roots) -> Self {
-        let [node, rowid, parent] = [roots.node, roots.rowid, roots.parent].map(Table::new);
-        Self { node, rowid, parent, leaves: Vec::new() }
-    }
-
     pub fn append_leaves(&mut self, level: &Level, database: &mut Database) -> io::Result<()> {
-        self.leaves.extend(&level.closed);
         self.node.append(&level.nodes, database)?;
-        self.rowid.append(&level.owners, database)
+        self.rowid.append(&level.owners, database)?;
+        self.leaves.extend(&level.closed);
+        if self.leaves.len() > 2 * LEAVES_AT_A_TIME {
+            let leaves: Vec<_> = self.leaves.drain(..LEAVES_AT_A_TIME).collect();
+            self.pack(&leaves, database)?;
+        }
+        Ok(())
     }
 
-    /// Builds the levels above the leaves. There is always one, so no leaf is the root.
-    pub fn finish(mut self, database: &mut Database) -> io::Result<()> {
-        let mut below = self.leaves;
-        for depth in 1.. {
-            let is_root = below.len() <= FANOUT;
-            let mut level = match is_root {
-                true => Level { number: ROOT, depth, ..Level::default() },
-                false => Level { number: below[below.len() - 1].0 + 1, ..Level::default() },
-            };
-            below.iter().for_each(|&(number, bounds)| level.push(number, bounds));
-            level.close_node();
-            self.node.append(&level.nodes, database)?;
-            self.parent.append(&level.owners, database)?;
-            if is_root {
-                break;
-            }
-            below = level.closed;
+    /// Writes the nodes above some others, and adds them to `above`.
+    fn pack(&mut self, below: &[(u64, Bounds)], database: &mut Database) -> io::Result<()> {
+        let level = Level::above(below, FIRST_UPPER + self.upper_nodes, 0);
+        self.upper_nodes += level.closed.len() as u64;
+        self.above.extend(level.closed);
+        database.set_aside(&level.nodes, &mut self.upper_pages)?;
+        self.parent.append(&level.owners, database)
+    }
+
+    /// Returns the box round all features, and the top pages of `node`, `rowid` and `parent`.
+    /// There is always a level above the leaves, so no leaf is the root.
+    pub fn finish(mut self, database: &mut Database) -> io::Result<(Bounds, [Vec<u8>; 3])> {
+        let (mut below, mut depth) = (std::mem::take(&mut self.leaves), 1);
+        while below.len() > FANOUT {
+            self.pack(&below, database)?;
+            (below, depth) = (std::mem::take(&mut self.above), depth + 1);
         }
-        [self.node, self.rowid, self.parent]
-            .into_iter()
-            .try_for_each(|table| table.finish(database))
+        let root = Level::above(&below, ROOT, depth);
+        self.parent.append(&root.owners, database)?;
+        self.node.adopt(&self.upper_pages, database)?;
+        let node = self.node.finish_with_first(&root.nodes, database)?;
+        Ok((root.closed[0].1, [node, self.rowid.finish(database)?, self.parent.finish(database)?]))
     }
 }
 

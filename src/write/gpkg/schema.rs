@@ -4,7 +4,6 @@ use rusqlite::{Connection, params};
 use tin_mesh::Bounds;
 
 use super::btree::PAGE;
-use super::rtree::Roots;
 use crate::Crs;
 use crate::write::Layer;
 
@@ -17,9 +16,8 @@ pub struct Schema {
     /// A whole database file, with the large tables empty.
     pub image: Vec<u8>,
     pub srs_id: i32,
-    /// The root page of `triangles`.
-    pub features: u32,
-    pub index: Roots,
+    /// The root pages of `triangles`, and of the index's `node`, `rowid` and `parent`.
+    pub roots: [u32; 4],
 }
 
 impl Schema {
@@ -48,12 +46,10 @@ impl Schema {
             })
         };
         let shadow = |name: &str| root(&format!("rtree_triangles_geom_{name}"));
-        let index =
-            Roots { node: shadow("node")?, rowid: shadow("rowid")?, parent: shadow("parent")? };
-        let features = root("triangles")?;
+        let roots = [root("triangles")?, shadow("node")?, shadow("rowid")?, shadow("parent")?];
         let mut db = db;
         let image = db.serialize(rusqlite::MAIN_DB)?.to_vec();
-        Ok(Self { image, srs_id, features, index })
+        Ok(Self { image, srs_id, roots })
     }
 }
 

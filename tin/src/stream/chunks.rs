@@ -53,6 +53,10 @@ impl Chunk {
         [low, high].concat()
     }
 
+    pub fn in_file(self, file: u32) -> Self {
+        Self { file, ..self }
+    }
+
     /// Its sample's x and y, and the number of points that this stands for.
     pub fn sample(&self) -> Point {
         [self.sample[0], self.sample[1], self.count.into()]

@@ -1,4 +1,4 @@
-//! The pictures of a run's page. Their size is bounded, whatever the mesh.
+//! The shaded relief and the map of failures on a run's page. Their size is bounded, whatever the mesh.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
@@ -33,6 +33,17 @@ impl Frame {
         let aspect = if height > 0.0 { (width / height).clamp(0.125, 8.0) } else { 1.0 };
         let rows = (MOST_PIXELS / aspect).sqrt().min(LONGEST_SIDE).min(LONGEST_SIDE / aspect);
         Self { bounds, size: [(rows * aspect) as usize, rows as usize] }
+    }
+
+    /// Sets the height of each pixel whose centre is on the mesh.
+    pub fn paint(&self, mesh: &Mesh, heights: &mut [f64]) {
+        for triangle in mesh.triangles() {
+            let corners = mesh.corners(triangle).map(|[x, y, z]| {
+                let [column, row] = self.pixel([x, y]);
+                [column - 0.5, row - 0.5, z]
+            });
+            paint(corners, heights, self.size);
+        }
     }
 
     fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
@@ -71,15 +82,8 @@ pub struct Relief {
 }
 
 impl Relief {
-    pub fn new(mesh: &Mesh, frame: Frame) -> Self {
-        let mut heights = vec![f64::NAN; frame.size[0] * frame.size[1]];
-        for triangle in mesh.triangles() {
-            let corners = mesh.corners(triangle).map(|[x, y, z]| {
-                let [column, row] = frame.pixel([x, y]);
-                [column - 0.5, row - 0.5, z]
-            });
-            paint(corners, &mut heights, frame.size);
-        }
+    /// From the heights that [`Frame::paint`] gave.
+    pub fn new(frame: Frame, heights: Vec<f64>) -> Self {
         let mut sorted: Vec<f64> = heights.iter().copied().filter(|z| z.is_finite()).collect();
         sorted.sort_unstable_by(f64::total_cmp);
         let range = [1, 99]
