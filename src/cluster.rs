@@ -23,12 +23,12 @@ use crate::{Attribute, Crs, Error, Job, Observer, Report, Result};
 /// A CRS on its way to a worker: its WKT, and the unit of heights in metres.
 pub type CrsParts = (String, Option<f64>);
 
-/// Checks the options and the headers of a job whose inputs are files, and returns their CRS.
-pub fn common_crs(job: &Job, observer: &dyn Observer) -> Result<Option<CrsParts>> {
+/// Checks the options and the inputs' headers. Returns the files, and their CRS.
+pub fn survey(job: &Job, observer: &dyn Observer) -> Result<(Vec<PathBuf>, Option<CrsParts>)> {
     job.check()?;
-    let common = CommonCrs::of(&job.inputs, &job.read, job.crs.as_ref())?;
-    let crs = common.finish(&job.inputs, None, observer);
-    Attribute::check(&job.attributes, crs.as_ref()).map(|()| crs.map(Crs::into_parts))
+    let files = read::expand(&job.inputs)?;
+    let crs = CommonCrs::of(&files, &job.read, job.crs.as_ref())?.finish(&files, None, observer);
+    Attribute::check(&job.attributes, crs.as_ref()).map(|()| (files, crs.map(Crs::into_parts)))
 }
 
 /// What is known of an input's points once they are stored.

@@ -188,7 +188,7 @@ impl Job {
     /// Adds the files and a remedy. The filters left out so many points.
     pub(crate) fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
         use tin_mesh::Error::{
-            BorderTooLarge, Crowded, EdgesTooLong, OutOfMemory, OutsideBoundary,
+            BorderTooLarge, Crowded, EdgesTooLong, NotFinite, OutOfMemory, OutsideBoundary,
         };
         let remedy = match (error, &self.boundary, filtered) {
             (OutOfMemory(_), ..) => format!("lower --memory, or {}", read::KEEP_FEWER),
@@ -202,6 +202,7 @@ impl Job {
             }
             (OutsideBoundary, None, _) => "widen --bbox".to_owned(),
             (EdgesTooLong, ..) => "raise --max-edge, which is in the unit of x and y".to_owned(),
+            (NotFinite { .. }, ..) => "leave it out".to_owned(),
             (_, _, 0) => "add more points or inputs".to_owned(),
             (_, _, n) => format!("--class, --returns and --bbox left out {n} more"),
         };

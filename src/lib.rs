@@ -55,8 +55,10 @@ pub use write::{Attribute, discard_unfinished_files};
 /// What the `tin` program and the Python package share with this crate. Not part of the public interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::cluster::{CrsParts, Node, Spilled, build_node, common_crs, spill};
+    pub use crate::cluster::{CrsParts, Node, Spilled, build_node, spill, survey};
+    pub use crate::observer::Recorder;
     pub use crate::read::read_points;
     pub use crate::report::{ReportFormat, html};
+    pub use crate::survey::surface_of;
     pub use crate::write::{PointSet, Record, StagedFile, write_points};
 }

@@ -47,10 +47,12 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
+    /// With no warnings yet.
     pub fn new(observer: &'a dyn Observer) -> Self {
         Self { observer, warnings: Mutex::default() }
     }
 
+    /// The warnings so far.
     pub fn warnings(&self) -> Vec<String> {
         self.warnings.lock().expect("pushing does not panic").clone()
     }

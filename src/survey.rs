@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use tin_mesh::stream::{Part, Stream, Totals};
-use tin_mesh::{Bounds, Builder, Constraints};
+use tin_mesh::{Bounds, Builder, Constraints, Point};
 
 use crate::budget::Budget;
+use crate::observer::Recorder;
 use crate::output::Output;
 use crate::read::{self, Cloud, Overflow, Spill};
 use crate::report::Pictures;
@@ -24,6 +25,22 @@ pub struct Survey<'a> {
     cloud: Cloud,
     constraints: Option<Constraints>,
     seconds: f64,
+}
+
+/// [`Job::surface`] for points and lines that are in memory already. The job's inputs only name them.
+pub fn surface_of(
+    job: &Job,
+    points: Vec<Point>,
+    constraints: Option<Constraints>,
+    observer: &dyn Observer,
+) -> Result<Surface> {
+    let (budget, observer) = (job.check()?, Recorder::new(observer));
+    let mut cloud = Cloud { points, crs: job.crs.clone(), ..Cloud::default() };
+    cloud.tally.read = cloud.points.len() as u64;
+    let mut surface = Survey { job, observer: &observer, budget, cloud, constraints, seconds: 0.0 }
+        .into_surface(None)?;
+    surface.report.warnings = observer.warnings();
+    Ok(surface)
 }
 
 impl<'a> Survey<'a> {
@@ -177,9 +194,14 @@ impl<'a> Survey<'a> {
     fn report(&self, totals: Totals, triangulate: f64) -> Report {
         let effects = totals.statistics.effects;
         if let Some(worst) = effects.worst_conflict {
+            let lines = if self.job.breaklines.is_empty() {
+                &self.job.inputs
+            } else {
+                &self.job.breaklines
+            };
             self.observer.warn(&format!(
                 "{}: lines disagree on the height in {} places, most by {:.3} at {}, {}; each has the middle height",
-                read::names(&self.job.breaklines), effects.conflicts, worst.gap, worst.at[0], worst.at[1]
+                read::names(lines), effects.conflicts, worst.gap, worst.at[0], worst.at[1]
             ));
         }
         let mut report =

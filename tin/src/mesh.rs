@@ -50,6 +50,19 @@ impl Mesh {
         &self.vertices
     }
 
+    /// The vertex at each position, if there is one. This leads from the input to the vertices.
+    ///
+    /// ```
+    /// let mesh = tin_mesh::Mesh::new(vec![[0.0, 0.0, 5.0], [1.0, 0.0, 6.0], [0.0, 1.0, 7.0]])?;
+    /// let found = mesh.find(&[[1.0, 0.0], [1.0, 1.0]]);
+    /// assert_eq!((mesh.vertices()[found[0].unwrap().index()][2], found[1]), (6.0, None));
+    /// # Ok::<(), tin_mesh::Error>(())
+    /// ```
+    pub fn find(&self, positions: &[[f64; 2]]) -> Vec<Option<VertexId>> {
+        let ids = crate::constrain::vertices::look_up(&self.vertices, positions);
+        ids.into_iter().map(|id| (id != VertexId::INFINITE).then_some(id)).collect()
+    }
+
     /// The coordinates of a triangle's corners.
     #[inline]
     pub fn corners(&self, triangle: [VertexId; 3]) -> [Point; 3] {

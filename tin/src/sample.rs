@@ -1,5 +1,7 @@
 //! The surface's height at any position.
 
+use std::borrow::Borrow;
+
 use rayon::prelude::*;
 
 use crate::height::height_on;
@@ -19,16 +21,17 @@ const FANOUT: usize = 8;
 /// # Ok::<(), tin_mesh::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Sampler<'a> {
-    mesh: &'a Mesh,
+pub struct Sampler<M> {
+    mesh: M,
     triangles: Vec<[VertexId; 3]>,
     /// Boxes round runs of the triangles, then round runs of those boxes, and so on up to one.
     levels: Vec<Vec<Bounds>>,
 }
 
-impl<'a> Sampler<'a> {
-    /// Builds the index, of about 33 bytes a vertex.
-    pub fn new(mesh: &'a Mesh) -> Self {
+impl<M: Borrow<Mesh> + Sync> Sampler<M> {
+    /// Builds the index, of about 33 bytes a vertex, for a mesh that is borrowed, owned or shared.
+    pub fn new(held: M) -> Self {
+        let mesh: &Mesh = held.borrow();
         let triangles: Vec<[VertexId; 3]> = mesh.sorted_triangles().flatten().collect();
         let around = |run: &[[VertexId; 3]]| {
             run.iter()
@@ -42,7 +45,7 @@ impl<'a> Sampler<'a> {
                 .map(|run| run.iter().copied().fold(Bounds::EMPTY, Bounds::union));
             (level.len() > 1).then(|| runs.collect())
         };
-        Self { mesh, triangles, levels: std::iter::successors(Some(lowest), above).collect() }
+        Self { mesh: held, triangles, levels: std::iter::successors(Some(lowest), above).collect() }
     }
 
     /// The height, or `None` off the surface. Its rim is part of it.
@@ -58,7 +61,7 @@ impl<'a> Sampler<'a> {
     fn search(&self, level: usize, index: usize, position: [f64; 2]) -> Option<f64> {
         self.levels[level].get(index).filter(|bounds| bounds.contains(position))?;
         (FANOUT * index..FANOUT * (index + 1)).find_map(|below| match level {
-            0 => height_on(self.mesh.corners(*self.triangles.get(below)?), position),
+            0 => height_on(self.mesh.borrow().corners(*self.triangles.get(below)?), position),
             _ => self.search(level - 1, below, position),
         })
     }

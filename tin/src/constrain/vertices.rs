@@ -13,7 +13,7 @@ const RUN: usize = 1 << 13;
 /// The vertex at each position, or the infinite one. Where most are vertices, one pass over those
 /// is quicker than walking to each.
 pub fn look_up(vertices: &[Point], positions: &[[f64; 2]]) -> Vec<VertexId> {
-    let hash = |[x, y]: [f64; 2]| mix(mix(x.to_bits()) ^ y.to_bits());
+    let hash = |[x, y]: [f64; 2]| mix(mix((x + 0.0).to_bits()) ^ (y + 0.0).to_bits());
     // One bit for each hash stays in the cache, and rules out most vertices.
     let mut bits = vec![0_u64; (positions.len() / 4).next_power_of_two()];
     let place = |hash: u64, words: usize| ((hash >> 6) as usize & (words - 1), 1 << (hash & 63));

@@ -1,0 +1,71 @@
+//! The tasks of `tin.distributed`. A box is its west, south, east and north.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use tin::__private::{self as tasks, CrsParts, Recorder};
+use tin::mesh::stream::Tree;
+use tin::mesh::{Bounds, Point};
+
+use crate::job::Options;
+
+fn sides(Bounds { min, max }: Bounds) -> [f64; 4] {
+    [min[0], min[1], max[0], max[1]]
+}
+
+/// The input files, their CRS, and the warnings about it.
+#[pyfunction]
+pub fn survey(options: &Bound<PyDict>) -> PyResult<(Vec<PathBuf>, Option<CrsParts>, Vec<String>)> {
+    Options::new(options)?.run(options.py(), |job, observer| {
+        let observer = Recorder::new(observer);
+        tasks::survey(job, &observer).map(|(files, crs)| (files, crs, observer.warnings()))
+    })
+}
+
+/// The report, the box and the samples.
+#[pyfunction]
+pub fn spill(
+    options: &Bound<PyDict>,
+    input: PathBuf,
+    path: PathBuf,
+    block: usize,
+) -> PyResult<(String, [f64; 4], Vec<Point>)> {
+    let spilled = Options::new(options)?
+        .run(options.py(), |job, observer| tasks::spill(job, &input, &path, block, observer))?;
+    Ok((spilled.report.to_json(), sides(spilled.bounds), spilled.samples))
+}
+
+/// A cell, and the places of its halves in the list.
+type Planned = ([f64; 4], Vec<usize>);
+
+/// The nodes of the tree, each after its halves.
+#[pyfunction]
+pub fn plan(py: Python, mut samples: Vec<Point>, block: usize) -> Vec<Planned> {
+    fn list(tree: &Tree, nodes: &mut Vec<Planned>) -> usize {
+        let halves =
+            tree.halves.iter().flat_map(|halves| &**halves).map(|half| list(half, nodes)).collect();
+        nodes.push((sides(tree.cell), halves));
+        nodes.len() - 1
+    }
+    let mut nodes = Vec::new();
+    py.detach(|| list(&Tree::new(Bounds::PLANE, &mut samples, block), &mut nodes));
+    nodes
+}
+
+/// The report, the box and the border.
+#[pyfunction]
+pub fn build_node(
+    options: &Bound<PyDict>,
+    crs: Option<CrsParts>,
+    cell: [f64; 4],
+    spilled: Vec<PathBuf>,
+    halves: Option<(Vec<u8>, Vec<u8>)>,
+) -> PyResult<(String, [f64; 4], Vec<u8>)> {
+    let cell = Bounds { min: [cell[0], cell[1]], max: [cell[2], cell[3]] };
+    let halves = halves.as_ref().map(|(low, high)| [&low[..], high]);
+    let node = Options::new(options)?.run(options.py(), |job, observer| {
+        tasks::build_node(job, crs, cell, &spilled, halves, observer)
+    })?;
+    Ok((node.report.to_json(), sides(node.bounds), node.border))
+}

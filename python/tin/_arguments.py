@@ -1,0 +1,81 @@
+"""Python's ways of giving arguments, and the library's messages in terms of those."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from numbers import Integral
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+Paths: TypeAlias = AnyPath | Iterable[AnyPath]
+Classes: TypeAlias = int | Iterable[int] | Literal["all"]
+Returns: TypeAlias = Literal["first", "last", "all"]
+Duplicates: TypeAlias = Literal["lowest", "highest", "mean"]
+Attribute: TypeAlias = Literal["slope", "aspect", "area"]
+Report: TypeAlias = dict[str, Any]
+
+
+def listed(values: Any) -> list[Any]:
+    """One name, path or number, or several, as a list."""
+    return [values] if isinstance(values, str | os.PathLike | Integral) else list(values)
+
+
+def class_list(classes: Classes | None) -> list[int] | str | None:
+    return classes if classes is None or isinstance(classes, str) else listed(classes)
+
+
+def coordinates(values: ArrayLike, name: str, *widths: int) -> NDArray[np.float64]:
+    """An array whose last axis has one of these lengths."""
+    if np.ma.is_masked(values) or np.iscomplexobj(values):
+        raise ValueError(f"{name} has masked or complex values; leave those out")
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim == 0 or array.shape[-1] not in widths:
+        wanted = " or ".join(map(str, widths))
+        raise ValueError(f"{name} must have {wanted} columns, and has the shape {array.shape}")
+    return array
+
+
+def table(values: ArrayLike, name: str) -> NDArray[np.float64]:
+    """An n by 2 or n by 3 array of finite numbers, in C order."""
+    array = coordinates(values, name, 2, 3)
+    if array.ndim != 2:
+        raise ValueError(f"{name} must be n by 2 or n by 3, and has the shape {array.shape}")
+    if not np.isfinite(array).all():
+        row = np.isfinite(array).all(axis=1).argmin()
+        raise ValueError(f"{name}: row {row} is not finite: {array[row]}; leave it out")
+    return np.require(array, requirements=["C", "A"])
+
+
+def _in_keywords(message: str) -> str:
+    special = {"class": "classes", "overwrite": "overwrite=True", "drape": "drape=True"}
+    message = re.sub(r"\(run \./install\.sh.*?\)", "(see docs/python.md)", message)
+    message = re.sub(
+        r"--(crs|memory|columns|duplicates) (EPSG:\d+|\d+M|lowest|p[en]+zd)", r'\1="\2"', message
+    )
+    return re.sub(
+        r"(?<!\S)--([a-z]+(?:-[a-z]+)*)(?![\w/:-]|\.\w)",
+        lambda flag: special.get(flag[1], flag[1].replace("-", "_")),
+        message,
+    )
+
+
+@contextmanager
+def errors_in_keywords() -> Iterator[None]:
+    """The library's errors name flags of the command line."""
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        if len(error.args) == 1:
+            error.args = (_in_keywords(str(error)),)
+        raise
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Warns the caller of the function that calls this."""
+    for message in messages:
+        warnings.warn(_in_keywords(message), stacklevel=3)

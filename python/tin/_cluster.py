@@ -1,0 +1,170 @@
+"""One run on a cluster: the plan, the graph of tasks, and the sum of their reports."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, reduce
+from itertools import zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _native
+from ._arguments import Report
+from ._folder import Folder
+from ._tasks import Tasks
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+Progress = Callable[[int, int], None]
+
+# For a fault of the storage. Dask also runs a lost worker's tasks again.
+_RETRIES = 2
+
+
+def run(
+    inputs: list[Path],
+    path: Path,
+    options: dict[str, Any],
+    *,
+    client: Client | str | None,
+    workers: int | None,
+    block_points: int | None,
+    overwrite: bool,
+    progress: Progress | None,
+) -> Report:
+    start = time.monotonic()
+    if not inputs or Path("-") in inputs:
+        raise ValueError("the inputs must be files or folders that the workers can read")
+    if any(count is not None and count < 1 for count in (block_points, workers)):
+        raise ValueError("--block-points and --workers must be at least 1")
+    files, crs, warnings = _native.survey(
+        {**options, "inputs": [file.absolute() for file in inputs]}
+    )
+    stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+    block_points = block_points or min(
+        max(sum(stamp[1] for stamp in stamps) // 100, 250_000), 25_000_000
+    )
+    options = {**options, "crs": None}
+    identity = [_native.VERSION, stamps, crs, block_points, {**options, "memory": None}]
+
+    with _connected(client, workers) as connected:
+        folder = Folder.claim(path.absolute(), identity, files, overwrite)
+        graph = _Graph(connected, Tasks(folder, options, crs, block_points), files)
+        plan = folder.load("plan") or graph.plan()
+        names = [_name(number, halves) for number, (_, halves) in enumerate(plan["nodes"])]
+        finished = set(filter(folder.is_finished, names))
+        root = graph.submit(plan, names, finished)
+        try:
+            while progress and not root.done():
+                progress(len(list(folder.records.glob("*.border"))), len(names))
+                time.sleep(0.5)
+            root.result()
+        finally:
+            # A lost worker must not bring back tasks whose points are about to go.
+            graph.spill.cache_clear()
+            root.release()
+
+    nodes = {name: folder.load(name) for name in names}
+    report: Report = reduce(_add, (node["report"] for node in nodes.values()), plan["report"])
+    if not report["mesh"]["triangles"]:
+        raise ValueError(f"{path}: every triangle has a longer edge; raise --max-edge")
+    report["warnings"] = warnings + report["warnings"]
+    report["cluster"] = {
+        "blocks": (len(names) + 1) // 2,
+        "seams": len(names) // 2,
+        "reused": len(finished),
+        "seconds": time.monotonic() - start,
+    }
+    folder.finish(nodes, report, crs[0] if crs else None)
+    return report
+
+
+@contextmanager
+def _connected(client: Client | str | None, workers: int | None) -> Iterator[Client]:
+    try:
+        from distributed import Client, LocalCluster
+    except ImportError as error:
+        raise ImportError("a cluster needs Dask; run: pip install distributed") from error
+    if isinstance(client, str):
+        with Client(client, set_as_default=False) as connected:
+            yield connected
+    elif client is not None:
+        yield client
+    else:
+        # The scheduler serves some pages even without its dashboard.
+        private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+        with (
+            LocalCluster(
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs=private,
+                n_workers=workers,
+            ) as cluster,
+            Client(cluster, set_as_default=False) as connected,
+        ):
+            yield connected
+
+
+def _name(number: int, halves: list[int]) -> str:
+    return f"{'seam' if halves else 'block'}-{number:05}"
+
+
+class _Graph:
+    def __init__(self, client: Client, tasks: Tasks, files: list[Path]) -> None:
+        self.client, self.tasks, self.count = client, tasks, len(files)
+        self.spill = cache(lambda number: self._submit(tasks.spill, number, files[number]))
+
+    def _submit(self, task: Callable[..., object], *arguments: object) -> Future[Any]:
+        future: Future[Any] = self.client.submit(task, *arguments, pure=False, retries=_RETRIES)
+        return future
+
+    def plan(self) -> dict[str, Any]:
+        """Has every input read, and cuts the plane by their samples."""
+        folder = self.tasks.folder
+        self.client.gather([self.spill(number) for number in range(self.count)])
+        spilled = [folder.load(folder.points(number).stem) for number in range(self.count)]
+        report = reduce(_add, (source["report"] for source in spilled))
+        samples = [sample for source in spilled for sample in source["samples"]]
+        if not samples:
+            raise ValueError(
+                f"none of the {report['points']['read']} points passes --class, --returns and "
+                "--bbox; `tin info` shows what the files hold"
+            )
+        nodes = _native.plan(samples, self.tasks.block_points)
+        plan = {"nodes": nodes, "boxes": [source["box"] for source in spilled], "report": report}
+        folder.save("plan", plan)
+        return plan
+
+    def submit(self, plan: dict[str, Any], names: list[str], finished: set[str]) -> Future[Any]:
+        """Returns the root. No other future is kept, so Dask drops borders once merged."""
+        boxes = np.array(plan["boxes"])
+        borders: dict[int, Future[Any]] = {}
+        for number, ((cell, halves), name) in enumerate(zip(plan["nodes"], names, strict=True)):
+            if halves:
+                below = [borders.pop(half) for half in halves]
+                borders[number] = self._submit(self.tasks.seam, name, cell, *below)
+                continue
+            meets = ((boxes[:, :2] < cell[2:]) & (boxes[:, 2:] >= cell[:2])).all(axis=1)
+            sources = [] if name in finished else np.flatnonzero(meets).tolist()
+            borders[number] = self._submit(
+                self.tasks.block, name, cell, sources, *map(self.spill, sources)
+            )
+        return borders.popitem()[1]
+
+
+def _add(ours: Any, theirs: Any, field: str = "") -> Any:
+    """The sum of two reports, or of one of their fields."""
+    if ours is None or theirs is None or field in ("format_version", "crs", "stage"):
+        return theirs if ours is None else ours
+    if isinstance(ours, dict):
+        return {key: _add(ours.get(key), theirs.get(key), key) for key in {**ours, **theirs}}
+    if field == "fingerprint":
+        return f"{(int(ours, 16) + int(theirs, 16)) % 2**64:016x}"
+    if field in ("orient2d", "incircle"):
+        return [_add(*stages) for stages in zip_longest(ours, theirs)]
+    return max(ours, theirs) if field == "largest_border" else ours + theirs
