@@ -1,8 +1,10 @@
 #!/bin/sh
-# Installs what the tests need, if it is missing, and runs them all. Arguments go to `cargo test`.
+# Installs what the tests need, if it is missing, and runs them all. Arguments go to `cargo test`,
+# and leave Python out.
 set -eu
 cd "$(dirname "$0")"
 
 scripts/need-gdal.sh
 scripts/need-opencl.sh
-exec cargo test --locked --workspace --all-features "$@"
+cargo test --locked --workspace --all-features "$@"
+[ $# -gt 0 ] || scripts/test-python.sh

@@ -40,11 +40,13 @@ impl Budget {
         if job.memory.is_some_and(|cap| cap < LEAST_CAP) {
             return Err(Error::usage("--memory must be at least 100M; give a size such as 2G"));
         }
+        #[cfg(feature = "gdal")]
+        job.memory.inspect(|_| crate::gdal::limit_cache());
         let cap = job.memory.unwrap_or_else(|| crate::machine::available_memory() / 5 * 4);
         let threads = (cap / 6 / PER_THREAD).clamp(1, rayon::current_num_threads() as u64);
         let has_lines = !job.breaklines.is_empty() || job.boundary.is_some();
         let extras = [
-            (has_lines, [96, 24]),
+            (has_lines, [128, 24]),
             (job.max_error.is_some(), [200, 0]),
             (job.product != Product::Mesh, [32, 32]),
         ];
@@ -55,7 +57,7 @@ impl Budget {
             threads: threads as usize,
             spare: cap.saturating_sub(FIXED + threads * PER_THREAD),
             costs: extras.fold([104, 136], |sum, (_, more)| [sum[0] + more[0], sum[1] + more[1]]),
-            block: job.block,
+            block: job.block_points,
         })
     }
 

@@ -7,6 +7,7 @@ use std::path::Path;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure, with a message for the user that names the file, the place and the remedy.
+/// It names options by their flags in the `tin` program, such as `--max-edge` for `Job::max_edge`.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {

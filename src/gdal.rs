@@ -26,10 +26,7 @@ const INDIRECT: [&str; 14] = [
     "KMLSUPEROVERLAY",
     "MRF",
 ];
-pub const NOT_UTF_8: &str = "GDAL takes only paths that are valid UTF-8; rename it or its folder";
-const SETTINGS: [(&str, &str); 4] = [
-    // In megabytes. Rasters are gone through once, and the default is a twentieth of the machine.
-    ("GDAL_CACHEMAX", "16"),
+const SETTINGS: [(&str, &str); 3] = [
     // curl refuses this scheme before it looks up any name.
     ("GDAL_HTTP_PROXY", "offline://tin"),
     ("GDAL_HTTPS_PROXY", "offline://tin"),
@@ -40,6 +37,12 @@ const SETTINGS: [(&str, &str); 4] = [
 thread_local! {
     /// While this thread is in [`run`], the first failure that GDAL has logged, if any.
     static FAILURE: RefCell<Option<Option<String>>> = const { RefCell::new(None) };
+}
+
+/// Shrinks GDAL's cache of rasters from a twentieth of the machine, since we go through them once.
+/// It holds for the whole process, and has no effect once the cache has been used.
+pub fn limit_cache() {
+    let _ = gdal::config::set_config_option("GDAL_CACHEMAX", "16");
 }
 
 /// Runs calls of GDAL. Elsewhere in the process, its messages still go to standard error.
@@ -70,6 +73,12 @@ pub fn run<T, E: Display>(calls: impl FnOnce() -> Result<T, E>) -> Result<T, Str
         Some(logged) => Err(logged),
         None => result.map_err(|error| error.to_string()),
     }
+}
+
+/// The `gdal` crate would pass another path on with some characters replaced.
+pub fn require_utf_8(path: &Path) -> crate::Result<()> {
+    let problem = "GDAL takes only paths that are valid UTF-8; rename it or its folder";
+    path.to_str().map(drop).ok_or_else(|| crate::Error::input(path, problem))
 }
 
 /// Opens a local file with a driver that reads the data in it. Call it within [`run`].

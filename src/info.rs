@@ -4,10 +4,19 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
 
-use crate::read::{self, Classes, Filter, Options, Tally};
+use crate::read::{self, Classes, Filter, ReadOptions, Tally};
 use crate::{Crs, Observer, Phase, Result};
 
 /// What a point file holds, found by reading its points and not taken from its header.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("points.csv");
+/// std::fs::write(&path, "x,y,z\n0,0,1\n4,3,2\n")?;
+/// let info = tin::Info::of(&path, &Default::default(), &())?;
+/// assert_eq!((info.points, info.extent), (2, Some([[0.0, 0.0, 1.0], [4.0, 3.0, 2.0]])));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Info {
@@ -32,7 +41,11 @@ impl Info {
     }
 
     /// Reads through a file, in little memory. The options' filter is not applied.
-    pub fn of(path: impl AsRef<Path>, options: &Options, observer: &dyn Observer) -> Result<Self> {
+    pub fn of(
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
         let path = path.as_ref();
         observer.begin(Phase::Read, read::size(path));
         let source = read::open(path, options)?;
@@ -43,7 +56,7 @@ impl Info {
         let mut tally = Tally::default();
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         let everything = Filter { classes: Classes::All, ..Filter::default() };
-        let everything = Options { filter: everything, ..options.clone() };
+        let everything = ReadOptions { filter: everything, ..options.clone() };
         source.read(&everything, observer, &mut |batch| {
             tally.add(&batch.tally);
             batch.points.iter().for_each(|&[.., z]| (low, high) = (low.min(z), high.max(z)));

@@ -62,7 +62,7 @@ pub struct Job {
     pub scratch: Option<PathBuf>,
     /// The most points in a block on disk, so that tests can have many blocks.
     #[doc(hidden)]
-    pub block: Option<usize>,
+    pub block_points: Option<usize>,
 }
 
 /// A [`Job`]'s mesh, in memory.
@@ -125,6 +125,19 @@ impl Job {
     }
 
     /// The first half of [`run`](Self::run): reads and triangulates in memory, and writes nothing.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let (points, light) = (folder.path().join("points.xyz"), folder.path().join("light.glb"));
+    /// # std::fs::write(&points, "0 0 1\n2 0 1\n0 2 1\n2 2 1\n1 1 1.01\n")?;
+    /// let mut job = tin::Job::new([points]);
+    /// let tin::Surface { mesh, crs, .. } = job.surface(&())?;
+    /// let (mesh, _) = mesh.simplified(0.1, |_| ())?;
+    /// job.output = Some(light);
+    /// job.write(&mesh, crs.as_ref(), &())?;
+    /// # assert!(mesh.triangle_count() == 2 && job.output.unwrap().exists());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn surface(&self, observer: &dyn Observer) -> Result<Surface> {
         let (budget, inputs) = (self.check()?, read::expand(&self.inputs)?);
         let (observer, room) =

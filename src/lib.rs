@@ -11,8 +11,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Job`] is the pipeline behind `tin build`. For points already in memory, use [`mesh`]; for
-//! exact signs alone, [`predicates`].
+//! [`Job`] is the pipeline behind `tin build`, and takes inputs of any size. To work on the mesh
+//! between reading and writing, use [`Job::surface`] and [`Job::write`]. For points already in memory,
+//! use [`mesh`]; for exact signs alone, [`predicates`].
 
 mod budget;
 mod check;
@@ -48,7 +49,7 @@ pub use info::Info;
 pub use job::{Job, Surface};
 pub use observer::{Observer, Phase};
 pub use product::{ContourSummary, Contours, Dem, Product, RasterSummary};
-pub use read::{Classes, Columns, Filter, Options as ReadOptions, Returns, class_name};
+pub use read::{Classes, Columns, Filter, ReadOptions, Returns, class_name};
 pub use report::{DiskSummary, MeshSummary, PointCounts, Report, Seconds};
 pub use write::{Attribute, discard_unfinished_files};
 

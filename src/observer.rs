@@ -17,6 +17,19 @@ pub enum Phase {
 }
 
 /// Receives a job's progress and warnings, from any thread. `()` ignores them.
+///
+/// ```
+/// struct Warnings;
+///
+/// impl tin::Observer for Warnings {
+///     fn warn(&self, message: &str) {
+///         eprintln!("warning: {message}");
+///     }
+/// }
+///
+/// let error = tin::Job::new(["missing.laz"]).run(&Warnings).unwrap_err();
+/// assert_eq!(error.kind(), tin::ErrorKind::Input);
+/// ```
 pub trait Observer: Sync {
     /// A phase of `total` units begins, and the one before it is over.
     fn begin(&self, _phase: Phase, _total: u64) {}

@@ -11,6 +11,17 @@ const MOST_CELLS: f64 = 1e10;
 const MOST_COLUMNS: f64 = 5e5;
 
 /// What [`Job::output`] gets. All but the mesh need the `gdal` feature.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let (points, dem) = (folder.path().join("points.xyz"), folder.path().join("dem.tif"));
+/// # std::fs::write(&points, "0 0 1\n8 0 2\n0 8 3\n8 8 4\n")?;
+/// let mut job = tin::Job::new([points]);
+/// (job.product, job.output) = (tin::Product::Dem(tin::Dem::new(0.5)), Some(dem));
+/// # #[cfg(feature = "gdal")]
+/// assert_eq!(job.run(&())?.raster.unwrap().filled, 16 * 16);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Product {

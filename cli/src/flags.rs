@@ -112,7 +112,7 @@ struct SurfaceFlags {
 
     /// The most points in a block on disk, for tests
     #[arg(long, hide = true)]
-    block: Option<usize>,
+    block_points: Option<usize>,
 
     #[command(flatten)]
     reading: ReadFlags,
@@ -173,7 +173,8 @@ impl SurfaceFlags {
             DuplicatesFlag::Highest => Duplicates::Highest,
             DuplicatesFlag::Mean => Duplicates::Mean,
         };
-        (job.memory, job.scratch, job.block) = (self.memory, self.scratch, self.block);
+        (job.memory, job.scratch, job.block_points) =
+            (self.memory, self.scratch, self.block_points);
         (job.crs, job.max_error) = (self.crs, self.max_error);
         (job.breaklines, job.drape) = (self.breaklines, self.drape);
         (job.boundary, job.max_edge) = (self.boundary, self.max_edge);

@@ -8,6 +8,7 @@ mod flags;
 mod generate;
 mod info;
 mod interrupt;
+mod manual;
 mod products;
 mod summary;
 mod table;
@@ -15,7 +16,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use terminal::Terminal;
 
@@ -49,6 +50,8 @@ enum Command {
     Crossings(crossings::Crossings),
     Generate(generate::Generate),
     Bench(bench::Bench),
+    Completions(manual::Completions),
+    Man(manual::ManPage),
 }
 
 fn main() -> ExitCode {
@@ -72,6 +75,8 @@ fn main() -> ExitCode {
         Command::Crossings(crossings) => crossings.run(&terminal),
         Command::Generate(generate) => generate.run(&terminal),
         Command::Bench(bench) => bench.run(&terminal),
+        Command::Completions(completions) => Ok(completions.run(Cli::command(), &terminal)),
+        Command::Man(man) => Ok(man.run(Cli::command(), &terminal)),
     });
     result.unwrap_or_else(|error| {
         terminal.error(&error);

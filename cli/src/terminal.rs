@@ -51,10 +51,15 @@ impl Terminal {
         self.tell(&format!("error: {error}"));
     }
 
-    /// Prints a result. A reader that has stopped listening, as `head` does, is no failure.
+    /// Prints a result.
     pub fn print(&self, text: &str) -> ExitCode {
+        self.print_verbatim(printable(text).as_bytes())
+    }
+
+    /// The same for text of our own. A reader that has stopped listening, as `head` does, is no failure.
+    pub fn print_verbatim(&self, text: &[u8]) -> ExitCode {
         self.bar.finish_and_clear();
-        match io::stdout().write_all(printable(text).as_bytes()) {
+        match io::stdout().write_all(text) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 self.error(&format!("cannot write to standard output: {error}"));
                 ExitCode::FAILURE

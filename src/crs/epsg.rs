@@ -42,10 +42,15 @@ fn identifier(code: u32, wkt2: bool) -> Item {
 
 /// The definition of a code, in WKT 1 where the table has it.
 pub fn lookup(code: u32) -> Option<Node> {
-    wkt1(code).or_else(|| wkt2(code))
+    wkt1(code).or_else(|| wkt2(code)).or_else(|| listed(code))
 }
 
 pub fn wkt1(code: u32) -> Option<Node> {
+    listed(code).filter(|node| !definition::is_wkt2(node) && !node.is(&["BOUNDCRS"]))
+}
+
+/// From the table of WKT 1, which has WKT 2 where that cannot express a CRS.
+fn listed(code: u32) -> Option<Node> {
     /// The table adds a datum shift of its own choice, which would override the reader's.
     fn strip(node: &mut Node) {
         node.remove_children(&["TOWGS84"]);

@@ -7,7 +7,10 @@ use super::wkt::Node;
 const MODEL: u16 = 1024;
 const GEOGRAPHIC: u16 = 2048;
 const PROJECTED: u16 = 3072;
+const PROJECTION: u16 = 3074;
+const METHOD: u16 = 3075;
 const PROJECTED_UNIT: u16 = 3076;
+const PROJECTED_UNIT_SIZE: u16 = 3077;
 const VERTICAL: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
 
@@ -93,8 +96,12 @@ impl GeoKeys {
 
     /// A projected key wins: the geographic one beside it names only the projection's base.
     pub fn horizontal(&self) -> Result<Horizontal, String> {
+        let has_own_unit = self.value(PROJECTED_UNIT) == Some(USER_DEFINED)
+            && self.0.iter().any(|entry| entry[0] == PROJECTED_UNIT_SIZE);
         let code = match (self.value(PROJECTED), self.value(GEOGRAPHIC)) {
+            (Some(_), _) if has_own_unit => USER_DEFINED,
             (Some(code), _) => code,
+            (None, _) if self.value(PROJECTION).or(self.value(METHOD)).is_some() => USER_DEFINED,
             (None, Some(_)) if self.value(MODEL) == Some(PROJECTED_MODEL) => USER_DEFINED,
             (None, Some(code)) => code,
             (None, None) => return Ok(Horizontal::Unstated),

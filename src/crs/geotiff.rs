@@ -5,7 +5,10 @@ use super::wkt::Node;
 
 #[cfg(not(feature = "gdal"))]
 pub fn read(_: &GeoKeys, _: &[u8], _: &[u8]) -> Result<Node, String> {
-    Err(format!("its GeoTIFF keys define their own projection, which {}", crate::error::NEEDS_GDAL))
+    Err(format!(
+        "its GeoTIFF keys define their own projection or unit, which {}",
+        crate::error::NEEDS_GDAL
+    ))
 }
 
 /// The horizontal CRS that the keys define.

@@ -50,10 +50,17 @@ impl LasRecords {
         let has_wkt = matches!(wkt, Ok(Some(_))) || matches!(liblas, Ok(Some(_)));
         let by_keys = match keys.horizontal() {
             Ok(Horizontal::Known(horizontal)) => with_heights(horizontal),
-            Ok(Horizontal::UserDefined) if !has_wkt => {
+            Ok(Horizontal::UserDefined) => {
                 super::geotiff::read(&keys, &self.doubles, &self.ascii).and_then(with_heights)
             }
             other => other.map(|_| None),
+        };
+        // Keys that give no horizontal CRS may still say more of heights than the WKT does.
+        let plain = [&wkt, &liblas].into_iter().flatten().flatten().next();
+        let by_keys = match (by_keys, plain.filter(|crs| !crs.has_vertical())) {
+            (Ok(None) | Err(_), Some(plain)) => with_heights(plain.horizontal.clone())
+                .map(|crs| crs.filter(|crs| crs.says_more_than(plain))),
+            (by_keys, _) => by_keys,
         };
         let readings =
             if self.prefers_wkt { [wkt, by_keys, liblas] } else { [by_keys, wkt, liblas] };

@@ -60,6 +60,12 @@ impl Stated {
         }
     }
 
+    /// A GeoPackage's two "undefined" systems come out of GDAL as if they were real.
+    #[cfg(feature = "gdal")]
+    pub fn from_gdal(wkt: &str) -> Self {
+        if wkt.contains("[\"Undefined ") { Self::default() } else { Self::from_wkt(wkt) }
+    }
+
     pub fn unreadable(problem: Option<String>) -> Self {
         let doubt = problem.map(|problem| format!("its CRS cannot be read: {problem}"));
         Self { crs: None, doubts: doubt.into_iter().collect() }
@@ -168,6 +174,24 @@ impl Crs {
     /// The unit of x and y, if it is a length.
     pub(crate) fn metres(&self) -> Option<f64> {
         definition::unit(&self.horizontal).filter(|_| self.kind != Kind::Geographic)
+    }
+
+    /// The metres in a unit of x, y and z. Degrees are measured on WGS 84 at this latitude.
+    pub(crate) fn metres_at(&self, latitude: f64) -> [f64; 3] {
+        let (sin, cos) = latitude.clamp(-89.9, 89.9).to_radians().sin_cos();
+        // The equator's radius and the square of the eccentricity give the two radii of curvature.
+        let (radius, eccentricity) = (6_378_137.0, 6.694_379_990_14e-3);
+        let shrink = 1.0 - eccentricity * sin * sin;
+        let radii = [cos / shrink.sqrt(), (1.0 - eccentricity) / shrink.powf(1.5)];
+        let [east, north] = match self.kind {
+            Kind::Geographic => radii.map(|share| (radius * share).to_radians()),
+            _ => [self.metres().unwrap_or(1.0); 2],
+        };
+        [east, north, self.height_unit.or(self.metres()).unwrap_or(1.0)]
+    }
+
+    pub(crate) fn has_depths(&self) -> bool {
+        self.vertical.as_ref().is_some_and(definition::is_depth)
     }
 
     pub(crate) fn kind(&self) -> Kind {

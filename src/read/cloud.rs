@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use tin_mesh::{Bounds, Point};
 
 use super::common_crs::CommonCrs;
-use super::{Filter, Options, Spill, Tally, class_name, names, open, size};
+use super::{Filter, ReadOptions, Spill, Tally, class_name, names, open, size};
 use crate::budget::Budget;
 use crate::observer::check_cancelled;
 use crate::scratch::{Scratch, ScratchFile};
@@ -35,7 +35,7 @@ impl Cloud {
     /// At least one point.
     pub fn read(
         inputs: &[PathBuf],
-        options: &Options,
+        options: &ReadOptions,
         assigned: Option<&Crs>,
         (budget, overflow): (Budget, Overflow),
         observer: &dyn Observer,
@@ -108,7 +108,7 @@ impl Cloud {
 /// Shows `keep` the points that the filter keeps.
 pub fn read_file(
     path: &Path,
-    options: &Options,
+    options: &ReadOptions,
     has_others: bool,
     observer: &dyn Observer,
     keep: &mut dyn FnMut(&[Point]) -> Result<()>,
@@ -129,7 +129,7 @@ pub fn read_file(
 }
 
 /// The points of a file or folder, in their order.
-pub fn read_points(path: &Path, options: &Options) -> Result<Vec<Point>> {
+pub fn read_points(path: &Path, options: &ReadOptions) -> Result<Vec<Point>> {
     let room = (Budget::of(&crate::Job::default())?, Overflow::Refuse("a benchmark"));
     Cloud::read(&super::expand(&[path.to_owned()])?, options, None, room, &())
         .map(|cloud| cloud.points)

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
 
-use super::{Options, is_standard_input, names, open};
+use super::{ReadOptions, is_standard_input, names, open};
 use crate::crs::{Agreement, Kind, Stated};
 use crate::{Crs, Error, Observer, Result};
 
@@ -20,7 +20,11 @@ pub struct CommonCrs<'a> {
 
 impl<'a> CommonCrs<'a> {
     /// Checks every header before any points are read, with one file open at a time.
-    pub fn of(inputs: &[PathBuf], options: &Options, assigned: Option<&'a Crs>) -> Result<Self> {
+    pub fn of(
+        inputs: &[PathBuf],
+        options: &ReadOptions,
+        assigned: Option<&'a Crs>,
+    ) -> Result<Self> {
         let mut common = Self { assigned, ..Self::default() };
         for path in inputs {
             if is_standard_input(path) {

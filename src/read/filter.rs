@@ -4,6 +4,12 @@ use tin_mesh::{Bounds, Point};
 
 /// Which points to keep. Withheld points are always left out. Points of a format that has no
 /// classes or returns pass those two tests.
+///
+/// ```
+/// let mut job = tin::Job::new(["tiles"]);
+/// job.read.filter.classes = tin::Classes::Only(vec![2, 9]);
+/// job.read.filter.returns = tin::Returns::Last;
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Filter {

@@ -31,7 +31,7 @@ use crate::{Error, Observer, Result};
 /// How to read the inputs, and which of their points to keep.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Options {
+pub struct ReadOptions {
     /// Which points to keep.
     pub filter: Filter,
     /// The order of a text table's columns, in place of what its header says.
@@ -66,7 +66,7 @@ pub trait PointFile {
 
     fn read(
         self: Box<Self>,
-        options: &Options,
+        options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()>;
@@ -89,7 +89,7 @@ fn require_local(path: &Path) -> Result<()> {
 }
 
 /// Tells LAS and Esri grids by their content, and text by its extension. GDAL gets the rest.
-pub fn open(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
+pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn PointFile>> {
     if is_standard_input(path) {
         return Ok(Box::new(text::TextFile::new(path, std::io::stdin())?));
     }
@@ -122,7 +122,7 @@ pub fn open(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
 }
 
 #[cfg(feature = "gdal")]
-fn through_gdal(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
+fn through_gdal(path: &Path, options: &ReadOptions) -> Result<Box<dyn PointFile>> {
     let unknown = |problem: String| {
         let why =
             if problem.contains("NULL pointer") { String::new() } else { format!(" ({problem})") };
@@ -133,6 +133,7 @@ fn through_gdal(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
             ),
         )
     };
+    crate::gdal::require_utf_8(path)?;
     let dataset = crate::gdal::run(|| crate::gdal::open(path)).map_err(unknown)?;
     if dataset.raster_count() > 0 && options.layer.is_none() {
         return Ok(Box::new(raster::Raster::new(path, dataset)?));
@@ -141,7 +142,7 @@ fn through_gdal(path: &Path, options: &Options) -> Result<Box<dyn PointFile>> {
 }
 
 #[cfg(not(feature = "gdal"))]
-fn through_gdal(path: &Path, _: &Options) -> Result<Box<dyn PointFile>> {
+fn through_gdal(path: &Path, _: &ReadOptions) -> Result<Box<dyn PointFile>> {
     let needs = crate::error::NEEDS_GDAL;
     Err(Error::input(
         path,

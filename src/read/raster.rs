@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use gdal::Dataset;
 use gdal::errors::GdalError;
 
-use super::{Batch, Options, PointFile, Sink};
+use super::{Batch, PointFile, ReadOptions, Sink};
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
 
 /// Cells read at a time.
-const STRIP: usize = 1 << 20;
+const WINDOW: usize = 1 << 17;
+const MOST_COLUMNS: usize = 1 << 24;
 /// More cells than this would take hours, even if all were empty.
 const MOST_CELLS: u64 = 20_000_000_000;
 
@@ -22,7 +23,7 @@ pub struct Raster {
 impl Raster {
     pub fn new(path: &Path, dataset: Dataset) -> Result<Self> {
         let (columns, rows) = dataset.raster_size();
-        if columns > 16 * STRIP || columns as u64 * rows as u64 > MOST_CELLS {
+        if columns > MOST_COLUMNS || columns as u64 * rows as u64 > MOST_CELLS {
             return Err(Error::input(
                 path,
                 format!(
@@ -33,10 +34,10 @@ impl Raster {
         Ok(Self { path: path.to_owned(), dataset })
     }
 
-    /// The heights in some rows of the first band. GDAL's mask knows every kind of no-data.
-    fn strip(&self, first: usize, rows: usize) -> Result<Vec<f64>, GdalError> {
+    /// The heights in a window of the first band. GDAL's mask knows every kind of no-data.
+    fn window(&self, [left, top]: [usize; 2], size: (usize, usize)) -> Result<Vec<f64>, GdalError> {
         let band = self.dataset.rasterband(1)?;
-        let (corner, size) = ((0, first as isize), (band.size().0, rows));
+        let corner = (left as isize, top as isize);
         let (values, mask) = (
             band.read_as::<f64>(corner, size, size, None)?,
             band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?,
@@ -58,14 +59,14 @@ impl PointFile for Raster {
     }
 
     fn crs(&self) -> Stated {
-        Stated::from_wkt(
+        Stated::from_gdal(
             &crate::gdal::run(|| Ok::<_, GdalError>(self.dataset.projection())).unwrap_or_default(),
         )
     }
 
     fn read(
         self: Box<Self>,
-        options: &Options,
+        options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
@@ -79,19 +80,22 @@ impl PointFile for Raster {
                 [0.0, 1.0, 0.0, 0.0, 0.0, -1.0]
             });
         let (columns, rows) = self.dataset.raster_size();
-        let (each, size) = ((STRIP / columns.max(1)).max(1), super::size(&self.path));
-        for first in (0..rows).step_by(each) {
+        let block = self.dataset.rasterband(1).map_or((1, 1), |band| band.block_size());
+        let (width, height) = window_size(columns.max(1), [block.0.max(1), block.1.max(1)]);
+        let bytes_a_cell = super::size(&self.path) as f64 / (columns * rows) as f64;
+        let across = |first| (0..columns).step_by(width).map(move |left| [left, first]);
+        for corner @ [left, first] in (0..rows).step_by(height).flat_map(across) {
             let damaged = |problem| {
                 Error::input(
                     &self.path,
                     format!("cannot be read from row {} on ({problem}); copy it again", first + 1),
                 )
             };
-            let count = each.min(rows - first);
-            let heights = crate::gdal::run(|| self.strip(first, count)).map_err(damaged)?;
+            let size = (width.min(columns - left), height.min(rows - first));
+            let heights = crate::gdal::run(|| self.window(corner, size)).map_err(damaged)?;
             let mut batch = Batch::default();
             for (index, &z) in heights.iter().enumerate().filter(|(_, z)| !z.is_nan()) {
-                let (column, row) = (index % columns, first + index / columns);
+                let (column, row) = (left + index % size.0, first + index / size.0);
                 let (u, v) = (column as f64 + 0.5, row as f64 + 0.5);
                 let point =
                     [x0 + u * x_by_column + v * x_by_row, y0 + u * y_by_column + v * y_by_row, z];
@@ -106,8 +110,15 @@ impl PointFile for Raster {
                 batch.offer(point, None, &options.filter);
             }
             sink(batch)?;
-            observer.advance((size as f64 * count as f64 / rows as f64) as u64);
+            observer.advance((bytes_a_cell * heights.len() as f64) as u64);
         }
         Ok(())
     }
+}
+
+/// Whole blocks of the file, so that each is decoded once, unless they are very large.
+fn window_size(columns: usize, [wide, high]: [usize; 2]) -> (usize, usize) {
+    let width = ((WINDOW / high / wide).max(1) * wide).min(columns);
+    let height = (WINDOW / width / high).max(1) * high;
+    (width, height.min(16 * WINDOW / width).max(1))
 }

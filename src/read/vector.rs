@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use gdal::Dataset;
 use gdal::vector::{Feature, FieldValue, Geometry, Layer, LayerAccess, geometry_type_has_z};
 
-use super::{Batch, Options, PointFile, Sink};
+use super::{Batch, PointFile, ReadOptions, Sink};
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
 
@@ -46,7 +46,12 @@ impl Vector {
     }
 
     /// Returns how many of the points had no height.
-    fn read_features(&self, options: &Options, sink: &mut Sink) -> Result<u64> {
+    fn read_features(
+        &self,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<u64> {
         let field = match options
             .z_field
             .as_deref()
@@ -59,7 +64,7 @@ impl Vector {
             asked => asked.and_then(|(_, field)| field.ok()),
         };
         let (mut batch, mut flat) = (Batch::default(), 0);
-        each_feature(self, field, |feature, geometry, height| {
+        each_feature(self, field, observer, |feature, geometry, height| {
             let mut vertices = Vec::new();
             collect(geometry, &mut vertices);
             if height.is_none() && !geometry_type_has_z(geometry.geometry_type()) {
@@ -94,24 +99,43 @@ impl Vector {
 pub fn each_feature(
     vector: &Vector,
     field: Option<usize>,
+    observer: &dyn Observer,
     mut take: impl FnMut(u64, &Geometry, Option<f64>) -> Result<()>,
 ) -> Result<()> {
+    let (mut seen, mut taken) = (0, 0);
     let visit = |feature: Feature| {
+        seen += 1;
         let geometry = feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty());
         let (Some(geometry), id) = (geometry, feature.fid().unwrap_or(0)) else { return Ok(()) };
         let height = |field| {
             number(&feature, field).ok_or_else(|| vector.bad(id, "has no number in its --z-field"))
         };
+        taken += 1;
         take(id, geometry, field.map(height).transpose()?)
     };
     // GDAL ends the features early at damage, and only logs why.
     let read = crate::gdal::run(|| Ok::<_, Error>(vector.layer().features().try_for_each(visit)));
     read.map_err(|problem| {
         Error::input(&vector.path, format!("is damaged ({problem}); copy it again"))
-    })?
+    })??;
+    // At other damage it says nothing. Deleted rows are counted too, so these are no errors.
+    let warn = |note: String| observer.warn(&format!("{}: {note}", vector.path.display()));
+    let promised = crate::gdal::run(|| Ok::<_, Error>(vector.layer().try_feature_count()));
+    if let Some(promised) = promised.ok().flatten().filter(|&promised| promised > seen) {
+        warn(format!("it counts {promised} features, and {seen} were found; is it whole?"));
+    }
+    if taken < seen {
+        warn(format!(
+            "{} of its {seen} features have no geometry that can be read, and are left out",
+            seen - taken
+        ));
+    }
+    Ok(())
 }
 
 fn number(feature: &Feature, field: usize) -> Option<f64> {
+    // A field that was never set would read as 0.
+    feature.field_as_string(field).ok()?.filter(|text| !text.is_empty())?;
     match feature.field(field).ok()?? {
         FieldValue::RealValue(number) => Some(number),
         FieldValue::IntegerValue(number) => Some(number.into()),
@@ -137,21 +161,19 @@ impl PointFile for Vector {
     fn crs(&self) -> Stated {
         let wkt =
             crate::gdal::run(|| self.layer().spatial_ref().map(|srs| srs.to_wkt()).transpose());
-        // A GeoPackage's two "undefined" systems come out as if they were real.
-        let is_real = |wkt: &String| !wkt.contains("[\"Undefined ");
         wkt.map_or_else(
             |problem| Stated::unreadable(Some(problem)),
-            |wkt| Stated::from_wkt(&wkt.filter(is_real).unwrap_or_default()),
+            |wkt| Stated::from_gdal(&wkt.unwrap_or_default()),
         )
     }
 
     fn read(
         self: Box<Self>,
-        options: &Options,
+        options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let flat = self.read_features(options, sink)?;
+        let flat = self.read_features(options, observer, sink)?;
         if flat > 0 {
             observer.warn(&format!(
                 "{}: {flat} points have no height, so z is 0; --z-field takes {}",

@@ -52,7 +52,7 @@ impl<const N: usize> Table<N> {
             };
             dataset.close().map(|()| count)
         };
-        checked(path, |path| create(path).map_err(failure))
+        checked(layer, path, |path| create(path).map_err(failure))
     }
 
     fn fill(

@@ -22,6 +22,7 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 const PRECISE: f32 = 131_072.0;
 
 pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
+    layer.warn_of_depths();
     let mut normals = match parts {
         Parts::Whole(_) => Normals::Whole(Vec::new()),
         Parts::Streamed { .. } => Normals::Stored(layer.scratch.file()?),
@@ -146,10 +147,12 @@ fn description(
     [vectors, indices]: [u64; 2],
 ) -> Value {
     let count = vectors / 12;
-    let metres = layer.crs.and_then(crate::Crs::metres).unwrap_or(1.0);
     let mut node = json!({"mesh": 0, "name": "terrain"});
-    if metres != 1.0 || layer.height_scale != 1.0 {
-        node["scale"] = json!([metres, metres * layer.height_scale, metres]);
+    let latitude = origin[1] - min[2].midpoint(max[2]);
+    if let Some([east, north, up]) =
+        layer.crs.map(|crs| crs.metres_at(latitude)).filter(|&scale| scale != [1.0; 3])
+    {
+        node["scale"] = json!([east, up, north]);
     }
     json!({
         "asset": {

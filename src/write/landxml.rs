@@ -12,6 +12,7 @@ const UNITS: [(f64, &str, &str); 3] =
 
 pub fn write(layer: &Layer, parts: Parts, path: &Path) -> io::Result<()> {
     let units = units(layer)?;
+    layer.warn_of_depths();
     let now = chrono::Utc::now();
     let mut mesh = Indexed::new(layer, parts, &mut |_| Ok(()))?;
     buffered(path, |out| {

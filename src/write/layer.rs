@@ -97,6 +97,13 @@ impl<'a> Layer<'a> {
         part.mesh().sorted_triangles().flatten().enumerate().map(report)
     }
 
+    /// For a format in which z points up.
+    pub(super) fn warn_of_depths(&self) {
+        if self.crs.is_some_and(Crs::has_depths) {
+            self.warn("z is a depth, and this format takes it as a height, so the surface is upside down; negate z first");
+        }
+    }
+
     pub(super) fn warn(&self, problem: &str) {
         self.observer.warn(&format!("{}: {problem}", self.path.display()));
     }

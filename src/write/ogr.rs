@@ -38,7 +38,7 @@ fn write(
     (driver, options): (&str, Option<&[&str]>),
     most: u64,
 ) -> io::Result<()> {
-    checked(path, |path| {
+    checked(layer, path, |path| {
         let driver = DriverManager::get_driver_by_name(driver).map_err(failure)?;
         let (mut dataset, mut count) = (driver.create_vector_only(path).map_err(failure)?, 0);
         let table = create_table(layer, &mut dataset, options).map_err(failure)?;
@@ -55,21 +55,23 @@ fn write(
 }
 
 /// Has `create` write a file, and say how many features it has.
-pub fn checked(path: &Path, create: impl FnOnce(&Path) -> io::Result<u64>) -> io::Result<()> {
+pub fn checked(
+    layer: &Layer,
+    path: &Path,
+    create: impl FnOnce(&Path) -> io::Result<u64>,
+) -> io::Result<()> {
     // Drivers give the file a lower-case extension, whatever they are told.
     let lower = path.with_extension(crate::read::extension(path));
     // Not every driver notices a full disk, so the file is read back.
-    match with_gdal(path, || Ok((create(&lower)?, count(&lower).map_err(failure)?)))? {
+    match with_gdal(layer, || Ok((create(&lower)?, count(&lower).map_err(failure)?)))? {
         (written, found) if found == written => std::fs::rename(lower, path),
         (_, found) => Err(refusal(format!("only {found} features reached it; is the disk full?"))),
     }
 }
 
-/// Runs calls that write to `path`. A failure that GDAL logged comes before their own.
-pub fn with_gdal<T>(path: &Path, calls: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-    if path.to_str().is_none() {
-        return Err(refusal(crate::gdal::NOT_UTF_8));
-    }
+/// Runs calls that write a layer. A failure that GDAL logged comes before their own.
+pub fn with_gdal<T>(layer: &Layer, calls: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    crate::gdal::require_utf_8(layer.path).map_err(io::Error::other)?;
     crate::gdal::run(|| Ok::<_, GdalError>(calls())).map_err(failure)?
 }
 

@@ -67,6 +67,8 @@ fn las(set: &PointSet, file: &mut File, is_compressed: bool) -> io::Result<()> {
         let mut header = las::Builder::from((1, 2));
         header.system_identifier = "synthetic data".to_owned();
         header.generating_software = "tin".to_owned();
+        // LAS requires a date. A fixed one keeps the file the same for the same seed.
+        header.date = chrono::NaiveDate::from_ymd_opt(2000, 1, 1);
         header.point_format = Format { is_compressed, ..Format::new(0)? };
         let transform = las::Transform { scale: set.scale, offset: 0.0 };
         header.transforms = las::Vector { x: transform, y: transform, z: transform };

@@ -67,7 +67,7 @@ fn create(
     layer.observer.begin(Phase::Write, columns * rows);
     let (is_final, mut filled) = (driver.name == "GTiff", 0);
     let tiff = if is_final { path.to_owned() } else { path.with_extension("source.tif") };
-    with_gdal(path, || {
+    with_gdal(layer, || {
         let mut dataset = empty_tiff(layer, raster, dem, &tiff, is_final).map_err(failure)?;
         for window in windows {
             let Window { corner: [left, top], columns, mut heights } = window?;

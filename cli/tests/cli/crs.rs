@@ -177,3 +177,20 @@ fn a_code_that_contradicts_its_definition_is_dropped() {
     let (crs, _) = written(with([wkt(&stale)]), "");
     assert!(crs.starts_with("NONE:") && !crs.contains("25833"), "{crs}");
 }
+
+#[test]
+fn keys_add_their_heights_to_wkt_that_has_none() {
+    for horizontal in [&[][..], &[(3072, 32767)]] {
+        let keys = keys(&[horizontal, &[(4096, 5703), (4099, 9002)]].concat());
+        let (definition, _) = written(with([wkt(ESRI_UTM), keys]), "");
+        assert_mentions(&definition, &["ETRS_1989_UTM_Zone_32N", "NAVD88", "0.3048"]);
+    }
+}
+
+#[test]
+fn a_code_that_only_wkt_2_can_express_stays_out_of_the_column_for_wkt_1() {
+    for code in ["4979", "3823"] {
+        let (layer, _) = written(with([]), &format!("--crs EPSG:{code}"));
+        assert_mentions(&layer, &["EPSG", code, "undefined"]);
+    }
+}

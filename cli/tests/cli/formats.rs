@@ -221,3 +221,20 @@ fn running_out_of_space_leaves_the_old_file_and_nothing_else() {
         );
     }
 }
+
+#[test]
+fn glb_scales_degrees_to_metres_and_warns_of_depths() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", "10 59.99 5\n10.01 59.99 6\n10 60.01 7\n");
+    sandbox.succeed("build a.xyz --crs EPSG:4326 -o a.glb");
+    let bytes = sandbox.read("a.glb");
+    let json: Value =
+        serde_json::Deserializer::from_slice(&bytes[20..]).into_iter().next().unwrap().unwrap();
+    // The lengths of a degree at 60 degrees north, as geodetic tables give them.
+    let scale = [0, 1, 2].map(|axis| json["nodes"][0]["scale"][axis].as_f64().unwrap().round());
+    assert_eq!(scale, [55_800.0, 1.0, 111_412.0]);
+    for name in ["b.glb", "b.xml"] {
+        let run = sandbox.succeed(&format!("build a.xyz --crs EPSG:25832+5715 -o {name}"));
+        assert_mentions(&run.stderr, &["upside down"]);
+    }
+}

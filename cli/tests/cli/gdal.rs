@@ -119,3 +119,45 @@ fn each_of_gdals_spellings_of_a_crs_agrees_with_its_code() {
         );
     }
 }
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn keys_that_spell_out_a_unit_or_a_projection_are_not_passed_over() {
+    let sandbox = Sandbox::new();
+    let own_unit = key_directory(&[
+        [1024, 0, 1, 1],
+        [3072, 0, 1, 26910],
+        [3076, 0, 1, 32767],
+        [3077, 34736, 1, 0],
+    ]);
+    let foot = projection_record(34736, 0.3048_f64.to_le_bytes().into());
+    let zone_10 = || keys(&[(1024, 1), (2048, 4269), (3072, 32767), (3074, 16010), (3076, 9001)]);
+    for (las, phrases, warning) in [
+        (with([own_unit, foot]), ["+lon_0=-123", "+units=ft"], ""),
+        (
+            with([keys(&[(1024, 1), (2050, 6269), (3074, 16010), (3076, 9001)])]),
+            ["+zone=10", "+units=m"],
+            "",
+        ),
+        (with([zone_10(), wkt(crate::crs::ESRI_UTM)]), ["+zone=10", "+units=m"], "states two CRSs"),
+    ] {
+        let run = sandbox.write("a.las", las).succeed("build a.las -o a.gpkg --overwrite");
+        assert_mentions(&run.stderr, &[warning]);
+        assert_mentions(&tool(&sandbox, "gdalsrsinfo", &["-o", "proj4", "a.gpkg"]), &phrases);
+    }
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn the_smallest_meshes_can_be_edited_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("new.csv", "WKT,id\n\"POLYGON Z ((21 21 0,22 21 0,21 22 0,21 21 0))\",1\n");
+    for (count, flags) in [(3, ""), (8, ""), (40, ""), (8, "--block-points 3")] {
+        sandbox.write("a.xyz", text(tin_datasets::uniform(count, 1)));
+        sandbox.succeed(&format!("build a.xyz -o a.gpkg --overwrite {flags}"));
+        let edit = |sql: &str| tool(&sandbox, "ogrinfo", &["a.gpkg", "-sql", sql]);
+        edit("DELETE FROM triangles WHERE fid = 1");
+        tool(&sandbox, "ogr2ogr", &["-append", "-nln", "triangles", "a.gpkg", "new.csv"]);
+        assert_mentions(&edit("SELECT rtreecheck('rtree_triangles_geom')"), &["= ok"]);
+    }
+}

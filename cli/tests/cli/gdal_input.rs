@@ -89,3 +89,37 @@ fn a_layer_gives_its_points_and_line_vertices() {
         &["no height", "level"],
     );
 }
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn a_height_or_a_feature_that_is_missing_does_not_pass_in_silence() {
+    let sandbox = Sandbox::new();
+    let point = |x: i32, properties: &str| {
+        format!(
+            r#"{{"type":"Feature","properties":{{{properties}}},"geometry":{{"type":"Point","coordinates":[{x},{}]}}}}"#,
+            x * x
+        )
+    };
+    let layer = |last: &str| {
+        let features: Vec<String> = (0..4).map(|x| point(x, r#""h":5"#)).collect();
+        format!(r#"{{"type":"FeatureCollection","features":[{},{last}]}}"#, features.join(","))
+    };
+    sandbox.write("a.geojson", layer(&point(9, "")));
+    sandbox.fail(1, "build a.geojson --z-field h --stats", &["feature 4", "no number"]);
+    sandbox.write("b.geojson", layer(r#"{"type":"Feature","properties":{},"geometry":null}"#));
+    assert_mentions(&sandbox.succeed("build b.geojson --stats").stderr, &["1 of its 5 features"]);
+
+    tool(&sandbox, "ogr2ogr", &["a.shp", "a.geojson"]);
+    sandbox.write("a.dbf", crate::fixtures::patched(sandbox.read("a.dbf"), 4, 3_u32.to_le_bytes()));
+    assert_mentions(&sandbox.succeed("build a.shp --stats").stderr, &["counts 5 features, and 3"]);
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn a_raster_gives_the_same_points_in_tiles_and_in_strips() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", "0 0 1\n700 0 2\n0 300 3\n650 280 9\n");
+    sandbox.succeed("dem a.xyz --resolution 1 -o tiles.tif");
+    tool(&sandbox, "gdal_translate", &["-q", "tiles.tif", "strips.tif"]);
+    assert_eq!(sandbox.fingerprint("tiles.tif"), sandbox.fingerprint("strips.tif"));
+}

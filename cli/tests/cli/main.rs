@@ -10,6 +10,7 @@ mod formats;
 mod gdal;
 mod gdal_input;
 mod lines;
+mod manual;
 mod output;
 mod page;
 mod products;

@@ -123,3 +123,17 @@ fn running_out_of_space_leaves_the_old_product() {
 fn without_gdal_the_products_say_so_at_once() {
     Sandbox::new().fail(1, "dem missing.las --resolution 1 -o d.tif", &["d.tif", "GDAL"]);
 }
+
+#[test]
+#[cfg_attr(not(all(unix, feature = "gdal")), ignore = "needs GDAL and a POSIX shell")]
+fn what_gdal_would_lose_in_silence_is_noticed() {
+    let sandbox = slope();
+    let run = sandbox.succeed("contours a.xyz --interval 1 -o c.geojson");
+    assert_mentions(&run.stderr, &["c.geojson", "readers assume degrees"]);
+    sandbox.succeed("dem a.xyz --resolution 1 -o d.gpkg");
+    assert_eq!(sandbox.report("d.gpkg")["crs"], Value::Null);
+    // 160,000 bytes of cells, and room for all but the last few hundred.
+    let script = "ulimit -f 312; exec \"$0\" dem a.xyz --resolution 0.2 -q -o e.bil";
+    assert_eq!(sandbox.program("sh", ["-c", script, TIN]).status, Some(1));
+    assert!(!sandbox.path("e.bil").exists());
+}

@@ -30,9 +30,9 @@ fn hundreds_of_overlapping_tiles_need_few_file_handles() {
         let tile = tile.iter().map(|&[x, y, _]| [x, y, index as f64]);
         sandbox.write(&format!("tiles/{index}.xyz"), text(tile));
     }
-    let report = same_on_disk(&sandbox, "tiles --duplicates mean", "--block 100");
+    let report = same_on_disk(&sandbox, "tiles --duplicates mean", "--block-points 100");
     assert_eq!(report["mesh"]["triangles"], 2 * 79 * 79);
-    let script = "ulimit -n 20; exec \"$0\" build tiles --block 100 -q -o a.ply";
+    let script = "ulimit -n 20; exec \"$0\" build tiles --block-points 100 -q -o a.ply";
     assert_eq!(sandbox.program("sh", ["-c", script, TIN]).status, Some(0));
     assert_eq!(sandbox.files(), ["a.ply", "report.json", "tiles"]);
 }
@@ -56,7 +56,8 @@ fn a_geopackage_in_parts_is_sound_and_its_index_finds_every_triangle() {
     let sandbox = Sandbox::new();
     sandbox.succeed("generate uniform --points 400000 -o a.las");
     let count =
-        same_on_disk(&sandbox, "a.las -o a.gpkg", "--block 30000")["mesh"]["triangles"].clone();
+        same_on_disk(&sandbox, "a.las -o a.gpkg", "--block-points 30000")["mesh"]["triangles"]
+            .clone();
     let database = sandbox.database("a.gpkg");
     let ask = |sql: &str| database.query_row(sql, [], |row| row.get::<_, String>(0)).unwrap();
     assert_eq!(ask("PRAGMA integrity_check"), "ok");
@@ -75,7 +76,7 @@ fn formats_with_numbered_vertices_hold_the_same_triangles() {
     let sandbox = Sandbox::new();
     sandbox.write("a.las", Las::new(3000).bytes());
     let both = |name: &str| {
-        ["", "--block 100"].map(|flags| {
+        ["", "--block-points 100"].map(|flags| {
             sandbox.succeed(&format!("build a.las --max-edge 3 -o {name} --overwrite {flags}"));
             sandbox.read(name)
         })
@@ -126,7 +127,7 @@ fn the_page_has_its_pictures() {
     let sandbox = Sandbox::new();
     sandbox
         .write("a.las", Las::new(3000).bytes())
-        .succeed("build a.las --block 500 --report a.html");
+        .succeed("build a.las --block-points 500 --report a.html");
     let page = String::from_utf8(sandbox.read("a.html")).unwrap();
     assert_mentions(&page, &["On disk", "<polygon", "data:image/png"]);
 }
@@ -136,7 +137,7 @@ fn what_cannot_stream_says_so_and_failure_leaves_nothing() {
     let sandbox = Sandbox::new();
     sandbox.write("a.xyz", text(uniform(900, 1))).write("b.xyz", "1 2 3\n1 x 3\n");
     std::fs::create_dir(sandbox.path("room")).unwrap();
-    let build = "build a.xyz -o a.ply --block 50";
+    let build = "build a.xyz -o a.ply --block-points 50";
     sandbox.fail(
         1,
         &format!("{build} --max-error 1"),
@@ -170,15 +171,19 @@ fn lines_and_a_boundary_from_files_cross_the_blocks() {
     let ring: &[&[f64]] = &[&[12.0, -20.0], &[130.0, 50.0], &[3.0, 88.0], &[12.0, -20.0]];
     layer(&sandbox, "plot.geojson", "Polygon", &[&[ring]]);
     let build = "site.xyz --crs EPSG:32632 --breaklines cross.geojson --breaklines ridge.geojson --boundary plot.geojson";
-    let report = same_on_disk(&sandbox, &format!("{build} -o a.gpkg"), "--block 8");
+    let report = same_on_disk(&sandbox, &format!("{build} -o a.gpkg"), "--block-points 8");
     assert!(report["constraints"]["outside_boundary"] != json!(0));
     validate(&sandbox, "a.gpkg");
     for name in ["a.shp", "a.fgb", "a.geojson"] {
-        sandbox.succeed(&format!("build {build} --block 8 -o {name}"));
+        sandbox.succeed(&format!("build {build} --block-points 8 -o {name}"));
         let listed = tool(&sandbox, "ogrinfo", &["-al", name]).matches("POLYGON Z").count();
         assert_eq!(report["mesh"]["triangles"], listed, "{name}");
     }
-    sandbox.fail(1, "contours site.xyz --interval 1 --block 8 -o c.gpkg", &["contours needs all"]);
+    sandbox.fail(
+        1,
+        "contours site.xyz --interval 1 --block-points 8 -o c.gpkg",
+        &["contours needs all"],
+    );
 }
 
 #[test]
@@ -198,7 +203,7 @@ fn a_raster_has_the_same_cells() {
     };
     let whole = cells("a.tif", "");
     for (name, flags) in
-        [("a.tif", "--block 200"), ("b.img", "--block 200"), ("a.tif", "--memory 1G")]
+        [("a.tif", "--block-points 200"), ("b.img", "--block-points 200"), ("a.tif", "--memory 1G")]
     {
         assert!(cells(name, flags) == whole, "{name} {flags}");
     }

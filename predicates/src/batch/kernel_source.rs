@@ -4,16 +4,19 @@ use std::cell::RefCell;
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
+use crate::Polynomial;
 use crate::ball::{Ball, Real};
-use crate::{Arguments, Polynomial};
 
-/// A kernel `filter`. Work item `i` reads the floats of call `i` and writes byte `i`, its verdict.
-pub fn source<P: Polynomial>() -> String {
-    let floats = P::Args::from_fn(|_| 0.0).flat().len();
+/// A kernel `filter`. Work item `i` reads none but the `floats` of call `i`, and writes byte `i`, its
+/// verdict. That holds even if someone has implemented `P` by hand.
+pub fn source<P: Polynomial>(floats: usize) -> String {
     let values = RefCell::new(Vec::new());
     let start = Term { values: &values, index: 0 };
     let verdict = P::evaluate_with(
-        |argument| Ball::exact(start.new_value(format!("calls[{floats} * i + {argument}]"))),
+        |argument| {
+            assert!(argument < floats, "the polynomial asks for an argument that it does not have");
+            Ball::exact(start.new_value(format!("calls[{floats} * i + {argument}]")))
+        },
         |constant| Ball::exact(start.constant(constant)),
     )
     .verdict();
@@ -94,5 +97,14 @@ impl Real for Term<'_> {
 
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
         self.new_value(format!("{self} < {other} ? {then} : {otherwise}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    #[should_panic = "does not have"]
+    fn no_kernel_reads_beyond_its_own_call() {
+        super::source::<crate::polynomials::Orient2d>(5);
     }
 }

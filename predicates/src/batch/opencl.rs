@@ -37,10 +37,11 @@ impl<P: Polynomial> OpenCl<P> {
             DeviceError("no OpenCL device with 64-bit floats was found".to_owned())
         })?;
         let context = Context::from_device(&device)?;
-        let source = kernel_source::source::<P>();
+        let floats = P::Args::from_fn(|_| 0.0).flat().len();
+        let source = kernel_source::source::<P>(floats);
         let program = Program::create_and_build_from_source(&context, &source, "")
             .map_err(|log| DeviceError(format!("the OpenCL kernel did not compile: {log}")))?;
-        let launcher = Launcher::new(&context, &program, P::Args::from_fn(|_| 0.0).flat().len())?;
+        let launcher = Launcher::new(&context, &program, floats)?;
         Ok(Self { device: device.name()?, launcher: Mutex::new(launcher), polynomial: PhantomData })
     }
 
@@ -103,9 +104,9 @@ impl Launcher {
 
     fn run(&mut self, floats: &[f64], verdicts: &mut [u8]) -> Result<(), ClError> {
         let items = verdicts.len().next_multiple_of(GROUP);
-        assert!(items <= BATCH);
+        assert!(items <= BATCH, "the buffers hold one batch");
         // SAFETY: both copies block, so the slices outlive them, and OpenCL checks their sizes. The
-        // arguments are the kernel's own, and its at most `BATCH` items stay within the buffers.
+        // arguments are the kernel's own, and each of its at most `BATCH` items keeps to its own call.
         unsafe {
             self.queue.enqueue_write_buffer(&mut self.calls, CL_BLOCKING, 0, floats, &[])?;
             ExecuteKernel::new(&self.kernel)

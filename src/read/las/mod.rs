@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use self::header::Header;
 use self::laz::Compression;
-use super::{Batch, Filter, Options, PointFile, Sink};
+use super::{Batch, Filter, PointFile, ReadOptions, Sink};
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
 
@@ -62,7 +62,7 @@ impl PointFile for LasFile {
 
     fn read(
         self: Box<Self>,
-        options: &Options,
+        options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
@@ -187,18 +187,25 @@ impl LasFile {
         source.seek(SeekFrom::Start(start)).map_err(io)?;
         let mut done = 0;
         while done < self.header.points {
-            let mut batch = Batch::default();
-            let mut take = |records: &[u8]| self.header.layout.offer(records, filter, &mut batch);
-            let room = self.header.data.end.saturating_sub(start);
-            match compression.decode_chunk(&mut source, room, self.header.points - done, &mut take)
-            {
-                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                    return Err(self.truncated(done + batch.tally.read));
+            // A chunk may be the whole file, so its records are passed on as they come.
+            let (before, mut taken) = (done, Ok(()));
+            let mut take = |records: &[u8]| {
+                let mut batch = Batch::default();
+                self.header.layout.offer(records, filter, &mut batch);
+                done += batch.tally.read;
+                if taken.is_ok() {
+                    taken = sink(batch);
                 }
-                result => result.map_err(|error| self.undecodable(done, start, &error))?,
+            };
+            let (room, left) =
+                (self.header.data.end.saturating_sub(start), self.header.points - before);
+            match compression.decode_chunk(&mut source, room, left, &mut take) {
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                    return Err(self.truncated(done));
+                }
+                result => result.map_err(|error| self.undecodable(before, start, &error))?,
             }
-            done += batch.tally.read;
-            sink(batch)?;
+            taken?;
             let end = source.stream_position().map_err(io)?;
             observer.advance(end - std::mem::replace(&mut start, end));
         }

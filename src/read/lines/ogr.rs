@@ -19,6 +19,7 @@ impl LineFile {
     pub fn read(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -> Result<Self> {
         let (path, layer) = file_and_layer(name);
         require_local(path)?;
+        crate::gdal::require_utf_8(path)?;
         let dataset = crate::gdal::run(|| crate::gdal::open(path)).map_err(|_| {
             Error::input(
                 path,
@@ -36,7 +37,7 @@ impl LineFile {
         }
         let field = z_field.and_then(|name| vector.layer().defn().field_index(name).ok());
         let (mut lines, mut points) = (Vec::new(), 0);
-        each_feature(&vector, field, |feature, geometry, height| {
+        each_feature(&vector, field, observer, |feature, geometry, height| {
             collect(geometry, LineKind::String, &mut points, &mut |kind, part| {
                 let mut found = Vec::with_capacity(part.point_count());
                 part.get_points(&mut found);

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::columns::{Roles, by_headings, names_an_axis};
 use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{decoded, is_remark, shown};
-use crate::read::Options;
+use crate::read::ReadOptions;
 
 const SURVEY_ORDERS: &str = "give --columns pnezd if northing comes next, --columns penzd if easting does, \
                              or --columns xyz if the first column is x after all";
@@ -31,7 +31,7 @@ impl Layout {
     /// `None` if these lines hold no row.
     pub fn detect(
         head: &[&[u8]],
-        options: &Options,
+        options: &ReadOptions,
         warn: &dyn Fn(&str),
     ) -> Result<Option<Self>, String> {
         let content: Vec<&[u8]> =

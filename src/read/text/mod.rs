@@ -17,7 +17,7 @@ pub use columns::Columns;
 
 use self::layout::Layout;
 use self::lines::{Lines, is_remark, shown};
-use super::{Batch, Options, PointFile, Sink};
+use super::{Batch, PointFile, ReadOptions, Sink};
 use crate::crs::Stated;
 use crate::{Error, Observer, Result};
 
@@ -81,7 +81,7 @@ impl PointFile for TextFile {
 
     fn read(
         mut self: Box<Self>,
-        options: &Options,
+        options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {

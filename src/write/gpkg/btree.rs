@@ -88,6 +88,12 @@ impl Leaves {
         self.content = 0;
     }
 
+    /// The only one.
+    pub fn into_page(self) -> Vec<u8> {
+        debug_assert_eq!(self.bytes.len(), PAGE);
+        self.bytes
+    }
+
     /// Adds a row: its key, and the columns after the key.
     #[inline(always)]
     pub fn push(&mut self, key: u64, values: &[Value]) {
@@ -205,14 +211,14 @@ impl<'a> Database<'a> {
         self.append(&interior(children), &[children[children.len() - 1].last_key], to)
     }
 
-    /// Puts each table's top page where SQLite expects its root.
+    /// Puts each table's top page where SQLite expects its root. Without one, it stays empty.
     pub fn finish(
         self,
         mut image: Vec<u8>,
         roots: impl Iterator<Item = (u32, Vec<u8>)>,
     ) -> io::Result<()> {
         for (root, top) in roots {
-            image[(root as usize - 1) * PAGE..][..PAGE].copy_from_slice(&top);
+            image[(root as usize - 1) * PAGE..][..top.len()].copy_from_slice(&top);
         }
         image[PAGE_COUNT_AT..][..4].copy_from_slice(&self.pages.to_be_bytes());
         self.file.rewind()?;

@@ -33,6 +33,8 @@ pub struct Level {
     number: u64,
     depth: u16,
     entries: Vec<(u64, Bounds)>,
+    /// The entries of the very first leaf, if it is among these.
+    first: Vec<(u64, Bounds)>,
 }
 
 impl Level {
@@ -48,6 +50,7 @@ impl Level {
         self.nodes.clear();
         self.owners.clear();
         self.closed.clear();
+        self.first.clear();
         self.number = ROOT + 1 + before;
     }
 
@@ -63,6 +66,9 @@ impl Level {
     pub fn close_node(&mut self) {
         if self.entries.is_empty() {
             return;
+        }
+        if self.number == ROOT + 1 {
+            self.first.clone_from(&self.entries);
         }
         let (mut node, mut all) = ([0; NODE_BYTES], Bounds::EMPTY);
         node[..4].copy_from_slice(
@@ -103,6 +109,7 @@ pub struct Index {
     leaves: Vec<(u64, Bounds)>,
     above: Vec<(u64, Bounds)>,
     upper_nodes: u64,
+    first_leaf: Vec<(u64, Bounds)>,
 }
 
 impl Index {
@@ -110,6 +117,7 @@ impl Index {
         self.node.append(&level.nodes, database)?;
         self.rowid.append(&level.owners, database)?;
         self.leaves.extend(&level.closed);
+        self.first_leaf.extend(&level.first);
         if self.leaves.len() > 2 * LEAVES_AT_A_TIME {
             let leaves: Vec<_> = self.leaves.drain(..LEAVES_AT_A_TIME).collect();
             self.pack(&leaves, database)?;
@@ -127,8 +135,13 @@ impl Index {
     }
 
     /// Returns the box round all features, and the top pages of `node`, `rowid` and `parent`.
-    /// There is always a level above the leaves, so no leaf is the root.
     pub fn finish(mut self, database: &mut Database) -> io::Result<(Bounds, [Vec<u8>; 3])> {
+        // SQLite cannot edit a tree whose root has one child, so a lone leaf is the root. Its pages
+        // are still waiting in their tables.
+        if self.leaves.len() == 1 {
+            let Level { nodes, owners, closed, .. } = Level::above(&self.first_leaf, ROOT, 0);
+            return Ok((closed[0].1, [nodes.into_page(), owners.into_page(), Vec::new()]));
+        }
         let (mut below, mut depth) = (std::mem::take(&mut self.leaves), 1);
         while below.len() > FANOUT {
             self.pack(&below, database)?;
