@@ -15,7 +15,6 @@ use tin_mesh::{Bounds, Builder, Constraints, Point};
 use crate::observer::{Recorder, check_cancelled};
 use crate::output::Output;
 use crate::read::{self, CommonCrs, Spill, Tally};
-use crate::scratch::Scratch;
 use crate::stored::{Files, pipe};
 use crate::write::{Parts, StagedFile};
 use crate::{Attribute, Crs, Error, Job, Observer, Report, Result};
@@ -110,7 +109,7 @@ pub fn build_node(
     halves: Option<[&[u8]; 2]>,
     observer: &dyn Observer,
 ) -> Result<Node> {
-    let (start, budget, scratch) = (Instant::now(), job.check()?, Scratch::of(job)?);
+    let (start, budget) = (Instant::now(), job.check()?);
     let writer = Output::writer(job)?.ok_or_else(|| Error::usage("a node needs an output"))?;
     let mut output = Output::claim(job, writer, &[])?;
     let crs = crs.map(Crs::from_parts).transpose().map_err(Error::usage)?;
@@ -139,7 +138,7 @@ pub fn build_node(
     let mut stream = Stream {
         builder: Builder::new().duplicates(job.duplicates),
         constraints: &constraints,
-        store: Files { open, current: None, observer },
+        store: Files::new(open, observer),
         block: budget.block(),
         room: budget.room(),
         progress: &|_| (),
@@ -151,7 +150,7 @@ pub fn build_node(
             sink(part)
         })
     };
-    let write = |parts: Parts| output.write(parts, crs.as_ref(), &scratch, observer);
+    let write = |parts: Parts| output.write(parts, crs.as_ref(), observer);
     let ((border, totals), _, time) = pipe((job, 0), cell, build, write)?;
     check_cancelled(observer)?;
     if totals.triangles > 0 {

@@ -112,9 +112,8 @@ impl CrossingsJob {
                 let at = tin_predicates::meeting_point(reds[red], blues[blue]).expect("they meet");
                 (at, [red_features[red], blue_features[blue]], pair.kind)
             });
-            let (job, crs) = (crate::Job::default(), red.crs.as_ref().or(blue.crs.as_ref()));
-            let scratch = crate::scratch::Scratch::of(&job)?;
-            let layer = crate::write::Layer::new(&job, path, crs, &scratch, &observer);
+            let layer =
+                crate::write::Layer::new(path, red.crs.as_ref().or(blue.crs.as_ref()), &observer);
             file.write_at(|staged| {
                 crate::write::meetings::write(&layer, driver, staged, meetings)
             })?;

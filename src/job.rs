@@ -92,7 +92,7 @@ impl Job {
         let inputs = read::expand(&self.inputs)?;
         let mut output = writer.map(|writer| Output::claim(self, writer, &inputs)).transpose()?;
         let report_file = self.report.as_deref().map(|path| self.claim(path, &[], &inputs));
-        let (mut report_file, scratch) = (report_file.transpose()?, Scratch::of(self)?);
+        let (mut report_file, scratch) = (report_file.transpose()?, Scratch::of(self));
         let overflow = match (self.max_error, self.product) {
             (Some(_), _) => Overflow::Refuse("--max-error"),
             (_, Product::Contours(_)) => Overflow::Refuse("tracing contours"),
@@ -104,7 +104,7 @@ impl Job {
             let survey = Survey::read(self, &inputs, (budget, overflow), &observer)?;
             let pictures = (report_format == Some(ReportFormat::Html))
                 .then(|| Pictures::new(survey.extent(), survey.crs()));
-            let report = survey.write(output.as_mut(), pictures.as_ref(), &scratch)?;
+            let report = survey.write(output.as_mut(), pictures.as_ref())?;
             Ok::<_, Error>((report, pictures))
         })?;
         report.warnings = observer.warnings();
@@ -154,7 +154,7 @@ impl Job {
         let Some(writer) = Output::writer(self)? else { return Ok(()) };
         Attribute::check(&self.attributes, crs)?;
         let mut output = Output::claim(self, writer, &read::expand(&self.inputs)?)?;
-        output.write(Parts::Whole(mesh), crs, &Scratch::of(self)?, observer)?;
+        output.write(Parts::Whole(mesh), crs, observer)?;
         check_cancelled(observer).and_then(|()| output.file.commit())
     }
 
@@ -176,6 +176,9 @@ impl Job {
         }
         if self.origin.is_some_and(|origin| !origin.iter().all(|x| x.is_finite())) {
             return Err(Error::usage("--origin must be three finite numbers"));
+        }
+        if let Some(folder) = &self.scratch {
+            Scratch::of(self).file().map_err(|error| Error::writing(folder, error))?;
         }
         Budget::of(self)
     }

@@ -3,7 +3,6 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::scratch::Scratch;
 use crate::write::{Driver, Format, Layer, Parts, StagedFile};
 use crate::{
     ContourSummary, Contours, Crs, Dem, Error, Job, Observer, Phase, Product, RasterSummary, Result,
@@ -57,10 +56,9 @@ impl<'a> Output<'a> {
         &mut self,
         parts: Parts,
         crs: Option<&Crs>,
-        scratch: &Scratch,
         observer: &dyn Observer,
     ) -> Result<Written> {
-        let mut layer = Layer::new(self.job, self.path, crs, scratch, observer);
+        let mut layer = Layer::new(self.path, crs, observer).with_options(self.job);
         if let (Writer::Mesh(_), Parts::Whole(mesh)) = (&self.writer, &parts) {
             observer.begin(Phase::Write, mesh.triangle_count() as u64);
             layer.progress = observer;

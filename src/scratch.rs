@@ -5,21 +5,24 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Job, Result};
+use crate::{Error, Job};
 
 /// The folder that they are in.
 #[derive(Clone)]
 pub struct Scratch(PathBuf);
 
 impl Scratch {
-    /// By default it is beside the output, since the system's temporary folder is often memory.
-    pub fn of(job: &Job) -> Result<Self> {
-        if let Some(folder) = &job.scratch {
-            let scratch = Self(folder.clone());
-            return scratch.file().map(|_| scratch).map_err(|error| Error::writing(folder, error));
-        }
-        let beside = job.output.as_deref().or(job.report.as_deref()).and_then(Path::parent);
-        Ok(Self(beside.map_or_else(std::env::temp_dir, |folder| Path::new(".").join(folder))))
+    pub fn of(job: &Job) -> Self {
+        let default = || Self::beside(job.output.as_deref().or(job.report.as_deref()));
+        job.scratch.clone().map_or_else(default, Self)
+    }
+
+    /// The system's temporary folder is the last resort, since it is often memory.
+    pub fn beside(file: Option<&Path>) -> Self {
+        Self(
+            file.and_then(Path::parent)
+                .map_or_else(std::env::temp_dir, |folder| Path::new(".").join(folder)),
+        )
     }
 
     pub fn file(&self) -> io::Result<ScratchFile> {
@@ -28,10 +31,14 @@ impl Scratch {
     }
 
     fn blame(&self, error: io::Error) -> io::Error {
-        let problem = format!(
-            "cannot hold the scratch files ({}); give --scratch an existing folder with more room",
-            error.kind()
-        );
+        let problem = match error.kind() {
+            io::ErrorKind::NotFound => {
+                "no such folder; give --scratch an existing folder".to_owned()
+            }
+            kind => {
+                format!("cannot hold the scratch files ({kind}); give --scratch another folder")
+            }
+        };
         io::Error::new(error.kind(), Error::output(self.0.components().as_path(), problem))
     }
 }

@@ -26,9 +26,15 @@ impl From<tin_mesh::Error> for Halt {
 
 /// Files of points, of which one is open at a time.
 pub struct Files<'a, F> {
-    pub open: &'a mut dyn FnMut(u32) -> io::Result<F>,
-    pub current: Option<(u32, F)>,
-    pub observer: &'a dyn Observer,
+    open: &'a mut dyn FnMut(u32) -> io::Result<F>,
+    current: Option<(u32, F)>,
+    observer: &'a dyn Observer,
+}
+
+impl<'a, F> Files<'a, F> {
+    pub fn new(open: &'a mut dyn FnMut(u32) -> io::Result<F>, observer: &'a dyn Observer) -> Self {
+        Self { open, current: None, observer }
+    }
 }
 
 impl<F: Read + Seek> Store for Files<'_, F> {

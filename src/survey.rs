@@ -1,6 +1,5 @@
 //! A job's points and lines, once read, and their way to a mesh: whole, or in blocks on disk.
 
-use std::io;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -12,7 +11,7 @@ use crate::observer::Recorder;
 use crate::output::Output;
 use crate::read::{self, Cloud, Overflow, Spill};
 use crate::report::Pictures;
-use crate::scratch::{Scratch, ScratchFile};
+use crate::scratch::ScratchFile;
 use crate::shaping::Shaping;
 use crate::stored::{Files, drain, pipe};
 use crate::write::Parts;
@@ -96,11 +95,10 @@ impl<'a> Survey<'a> {
         mut self,
         output: Option<&mut Output>,
         pictures: Option<&Pictures>,
-        scratch: &Scratch,
     ) -> Result<Report> {
         let (observer, crs) = (self.observer, self.cloud.crs.clone());
         let write = |parts: Parts| match output {
-            Some(output) => output.write(parts, crs.as_ref(), scratch, observer).map(Some),
+            Some(output) => output.write(parts, crs.as_ref(), observer).map(Some),
             None => drain(parts).map(|()| None),
         };
         let start = Instant::now();
@@ -163,11 +161,12 @@ impl<'a> Survey<'a> {
         observer.begin(Phase::Triangulate, spill.count);
         let (none, chunks) = (Constraints::default(), &spill.chunks);
         let (totals, written, time) = self.with_builder(pictures, |builder| {
-            let open = &mut |_| Err(io::ErrorKind::NotFound.into());
+            let mut only = Some(spill.file);
+            let open = &mut |_| Ok(only.take().expect("there is one file, which stays open"));
             let mut stream = Stream {
                 builder,
                 constraints: self.constraints.as_ref().unwrap_or(&none),
-                store: Files { open, current: Some((0, spill.file)), observer },
+                store: Files::new(open, observer),
                 block: budget.block(),
                 room: budget.room(),
                 progress: &|points| observer.advance(points as u64),

@@ -53,14 +53,16 @@ fn page(program: Command) -> io::Result<Vec<u8>> {
     }
     for command in program.get_subcommands() {
         let (man, mut text) = (Man::new(command.clone()), Vec::new());
-        for section in [Man::render_synopsis_section, Man::render_options_section] {
-            section(&man, &mut text)?;
-        }
+        man.render_options_section(&mut text)?;
+        let usage = command.clone().render_usage().to_string().replace('-', "\\-");
         let (name, about) =
             (command.get_name().to_uppercase(), command.get_about().unwrap_or_default());
         let example = command.get_after_help().unwrap_or_default().to_string().replace('-', "\\-");
         let text = String::from_utf8_lossy(&text).replace("\n.SH ", "\n.SS ");
-        writeln!(page, ".SH \"TIN {name}\"\n{about}.\n{text}.PP\n.nf\n{example}\n.fi")?;
+        writeln!(
+            page,
+            ".SH \"TIN {name}\"\n{about}.\n.PP\n{usage}\n{text}.PP\n.nf\n{example}\n.fi"
+        )?;
     }
     page.write_all(EXIT_STATUS.as_bytes()).map(|()| page)
 }

@@ -4,11 +4,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use pyo3::exceptions::{PyOSError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyOSError, PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tin::mesh::{Bounds, Duplicates};
 use tin::{Attribute, Classes, ErrorKind, Job, Observer, Returns};
+
+pyo3::create_exception!(tin._native, UsageError, PyValueError, "An option is wrong.");
 
 /// How often a wait looks for Ctrl-C.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -26,10 +28,13 @@ impl Options {
         let mut options = Self::default();
         for (name, value) in given.iter().filter(|(_, value)| !value.is_none()) {
             options.set(&name.to_string(), &value).map_err(|error| {
-                let message = format!("{name}={value:?}: {}", error.value(given.py()));
-                match error.is_instance_of::<PyTypeError>(given.py()) {
-                    true => PyTypeError::new_err(message),
-                    false => PyValueError::new_err(message),
+                let (py, option) = (given.py(), format!("{name} {value:?}"));
+                if error.is_instance_of::<PyTypeError>(py) {
+                    PyTypeError::new_err(format!("{option}: {}", error.value(py)))
+                } else if error.is_instance_of::<PyOverflowError>(py) {
+                    UsageError::new_err(format!("{option} is out of range"))
+                } else {
+                    UsageError::new_err(format!("{option}: {}", error.value(py)))
                 }
             })?;
         }
@@ -137,6 +142,7 @@ fn choice<T: Copy>(name: &str, all: [(&str, T); 3]) -> PyResult<T> {
 fn raised(error: tin::Error) -> PyErr {
     match error.kind() {
         ErrorKind::Input | ErrorKind::Output => PyOSError::new_err(error.to_string()),
+        ErrorKind::Usage => UsageError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
 }

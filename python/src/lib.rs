@@ -13,7 +13,7 @@ mod _native {
     #[pymodule_export]
     use super::cluster::{build_node, plan, spill, survey};
     #[pymodule_export]
-    use super::job::build;
+    use super::job::{UsageError, build};
     #[pymodule_export]
     use super::mesh::Mesh;
     #[pymodule_export]

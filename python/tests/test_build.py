@@ -29,7 +29,7 @@ def test_messages_name_keywords(tiles, tmp_path):
         tin.build(tiles, bbox=(-2, -2, -1, -1))
     with pytest.raises(ValueError, match="no inputs"):
         tin.build([])
-    with pytest.raises(TypeError, match="max_edge="):
+    with pytest.raises(TypeError, match="max_edge 'far'"):
         tin.build(tiles, max_edge="far")
 
 

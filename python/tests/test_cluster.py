@@ -120,6 +120,9 @@ def test_other_inputs_or_options_replace_results_only_on_request(client, tiles):
     (folder / "notes.txt").write_text("precious")
     with pytest.raises(FileExistsError, match="overwrite=True"):
         build(client, tiles, duplicates="lowest")
+    with pytest.raises(ValueError, match="passes classes"):
+        build(client, tiles, bbox=[-2, -2, -1, -1], overwrite=True)
+    assert build(client, tiles)[0]["cluster"]["reused"] == len(list(folder.glob(".*/*.border")))
     (tiles / "0.xyz").write_text("")
     with pytest.raises(FileExistsError):
         build(client, tiles)
@@ -130,9 +133,22 @@ def test_other_inputs_or_options_replace_results_only_on_request(client, tiles):
     assert sorted(file.name for file in folder.glob("[!.]*")) == names
 
 
+def test_a_folder_takes_one_run_at_a_time(client, tiles):
+    def interfere(done, total):
+        with pytest.raises(OSError, match="another run"):
+            build(client, tiles, max_edge=3)
+        seen.append(total)
+
+    seen = []
+    report, _ = build(client, tiles, progress=interfere)
+    assert seen[0] == report["cluster"]["blocks"] + report["cluster"]["seams"]
+
+
 def test_bad_input_raises_what_one_run_would(client, tiles):
-    with pytest.raises(ValueError, match="passes classes"):
-        build(client, tiles, bbox=[-2, -2, -1, -1])
+    with pytest.raises(NotADirectoryError, match="name a folder"):
+        tin.distributed.build(tiles, tiles / "0.xyz", client=client)
+    with pytest.raises(ConnectionError, match="no scheduler"):
+        build("tcp://127.0.0.1:port", tiles)
     with pytest.raises(ValueError, match="raise max_edge"):
         build(client, tiles, max_edge=1e-3)
     (tiles / "bad.xyz").write_text("1 2 3\n4 5 6\n1 x 3\n")
@@ -154,5 +170,6 @@ def test_the_command_starts_a_cluster_or_joins_one(client, tiles):
     assert run("--scheduler", client.scheduler.address, "-q").stderr == ""
     report = json.loads((tiles.parent / "mesh/report.json").read_text())
     assert (report["mesh"], report["cluster"]["reused"]) == (tin.build(tiles, crs=25832)["mesh"], 1)
-    failed = run("--scheduler", client.scheduler.address, "--class", "2")
+    failed = run("--scheduler", client.scheduler.address, "--bbox", "-5,-5,90,90")
     assert failed.returncode == 1 and "add --overwrite" in failed.stderr
+    assert run("--memory", "5").returncode == 2

@@ -107,8 +107,9 @@ def test_a_written_mesh_is_the_one_in_memory(tmp_path, stored_triangles):
         (slope(), {"duplicates": "first"}, "lowest, highest, mean"),
         (slope(), {"max_edge": -1}, "max_edge must be"),
         (slope(), {"max_edge": 0.1}, "raise max_edge"),
-        (slope(), {"crs": "EPSG:1"}, "crs="),
-        (slope(), {"threads": -1}, "threads="),
+        (slope(), {"crs": "EPSG:1"}, "crs 'EPSG:1'"),
+        (slope(), {"threads": -1}, "threads -1 is out of range"),
+        ([[0, 0], [2**53 + 1, 0], [0, 1]], {}, "beyond 2"),
         (slope(), {"boundary": [[[0, 0], [1, 0], [0, 1]]]}, "each ring"),
     ],
 )

@@ -33,7 +33,10 @@ def coordinates(values: ArrayLike, name: str, *widths: int) -> NDArray[np.float6
     """An array whose last axis has one of these lengths."""
     if np.ma.is_masked(values) or np.iscomplexobj(values):
         raise ValueError(f"{name} has masked or complex values; leave those out")
-    array = np.asarray(values, dtype=np.float64)
+    given = np.asarray(values)
+    if given.dtype.kind in "iu" and given.size and max(int(given.max()), -int(given.min())) > 2**53:
+        raise ValueError(f"{name} has integers beyond 2**53; convert them to floats yourself")
+    array = given.astype(np.float64, copy=False)
     if array.ndim == 0 or array.shape[-1] not in widths:
         wanted = " or ".join(map(str, widths))
         raise ValueError(f"{name} must have {wanted} columns, and has the shape {array.shape}")
@@ -51,9 +54,14 @@ def table(values: ArrayLike, name: str) -> NDArray[np.float64]:
     return np.require(array, requirements=["C", "A"])
 
 
+def for_python(message: str) -> str:
+    """This package gets GDAL in another way than the program does."""
+    return message.replace("./install.sh", "pip install . -C build-args=--features=gdal")
+
+
 def _in_keywords(message: str) -> str:
     special = {"class": "classes", "overwrite": "overwrite=True", "drape": "drape=True"}
-    message = re.sub(r"\(run \./install\.sh.*?\)", "(see docs/python.md)", message)
+    message = for_python(message)
     message = re.sub(
         r"--(crs|memory|columns|duplicates) (EPSG:\d+|\d+M|lowest|p[en]+zd)", r'\1="\2"', message
     )

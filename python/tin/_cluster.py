@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import shutil
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache, reduce
+from importlib.util import find_spec
 from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ import numpy as np
 
 from . import _native
 from ._arguments import Report
+from ._connection import connected
 from ._folder import Folder
 from ._tasks import Tasks
 
@@ -38,10 +40,14 @@ def run(
     progress: Progress | None,
 ) -> Report:
     start = time.monotonic()
+    if not find_spec("distributed"):
+        raise ImportError("a cluster needs Dask; run: pip install distributed")
     if not inputs or Path("-") in inputs:
-        raise ValueError("the inputs must be files or folders that the workers can read")
+        raise _native.UsageError("the inputs must be files or folders that the workers can read")
     if any(count is not None and count < 1 for count in (block_points, workers)):
-        raise ValueError("--block-points and --workers must be at least 1")
+        raise _native.UsageError("--block-points and --workers must be at least 1")
+    if workers and client is not None:
+        raise _native.UsageError("--workers is only for a local cluster; leave it out")
     files, crs, warnings = _native.survey(
         {**options, "inputs": [file.absolute() for file in inputs]}
     )
@@ -52,62 +58,27 @@ def run(
     options = {**options, "crs": None}
     identity = [_native.VERSION, stamps, crs, block_points, {**options, "memory": None}]
 
-    with _connected(client, workers) as connected:
-        folder = Folder.claim(path.absolute(), identity, files, overwrite)
-        graph = _Graph(connected, Tasks(folder, options, crs, block_points), files)
-        plan = folder.load("plan") or graph.plan()
-        names = [_name(number, halves) for number, (_, halves) in enumerate(plan["nodes"])]
-        finished = set(filter(folder.is_finished, names))
-        root = graph.submit(plan, names, finished)
-        try:
-            while progress and not root.done():
-                progress(len(list(folder.records.glob("*.border"))), len(names))
-                time.sleep(0.5)
-            root.result()
-        finally:
-            # A lost worker must not bring back tasks whose points are about to go.
-            graph.spill.cache_clear()
-            root.release()
+    with Folder.claim(path.absolute(), identity, files, overwrite) as folder:
+        with connected(client, workers) as cluster:
+            graph = _Graph(cluster, Tasks(folder, options, crs, block_points), files)
+            plan = folder.load("plan") or graph.plan()
+            names = [_name(number, halves) for number, (_, halves) in enumerate(plan["nodes"])]
+            finished = set(filter(folder.is_finished, names))
+            graph.build(plan, names, finished, progress)
 
-    nodes = {name: folder.load(name) for name in names}
-    report: Report = reduce(_add, (node["report"] for node in nodes.values()), plan["report"])
-    if not report["mesh"]["triangles"]:
-        raise ValueError(f"{path}: every triangle has a longer edge; raise --max-edge")
-    report["warnings"] = warnings + report["warnings"]
-    report["cluster"] = {
-        "blocks": (len(names) + 1) // 2,
-        "seams": len(names) // 2,
-        "reused": len(finished),
-        "seconds": time.monotonic() - start,
-    }
-    folder.finish(nodes, report, crs[0] if crs else None)
+        nodes = {name: folder.load(name) for name in names}
+        report: Report = reduce(_add, (node["report"] for node in nodes.values()), plan["report"])
+        if not report["mesh"]["triangles"]:
+            raise ValueError(f"{path}: every triangle has a longer edge; raise --max-edge")
+        report["warnings"] = warnings + report["warnings"]
+        report["cluster"] = {
+            "blocks": (len(names) + 1) // 2,
+            "seams": len(names) // 2,
+            "reused": len(finished),
+            "seconds": time.monotonic() - start,
+        }
+        folder.finish(nodes, report, crs[0] if crs else None)
     return report
-
-
-@contextmanager
-def _connected(client: Client | str | None, workers: int | None) -> Iterator[Client]:
-    try:
-        from distributed import Client, LocalCluster
-    except ImportError as error:
-        raise ImportError("a cluster needs Dask; run: pip install distributed") from error
-    if isinstance(client, str):
-        with Client(client, set_as_default=False) as connected:
-            yield connected
-    elif client is not None:
-        yield client
-    else:
-        # The scheduler serves some pages even without its dashboard.
-        private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-        with (
-            LocalCluster(
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs=private,
-                n_workers=workers,
-            ) as cluster,
-            Client(cluster, set_as_default=False) as connected,
-        ):
-            yield connected
 
 
 def _name(number: int, halves: list[int]) -> str:
@@ -116,7 +87,7 @@ def _name(number: int, halves: list[int]) -> str:
 
 class _Graph:
     def __init__(self, client: Client, tasks: Tasks, files: list[Path]) -> None:
-        self.client, self.tasks, self.count = client, tasks, len(files)
+        self.client, self.tasks, self.files = client, tasks, files
         self.spill = cache(lambda number: self._submit(tasks.spill, number, files[number]))
 
     def _submit(self, task: Callable[..., object], *arguments: object) -> Future[Any]:
@@ -126,21 +97,38 @@ class _Graph:
     def plan(self) -> dict[str, Any]:
         """Has every input read, and cuts the plane by their samples."""
         folder = self.tasks.folder
-        self.client.gather([self.spill(number) for number in range(self.count)])
-        spilled = [folder.load(folder.points(number).stem) for number in range(self.count)]
+        self.client.gather([self.spill(number) for number in range(len(self.files))])
+        spilled = [folder.load(folder.points(number).stem) for number in range(len(self.files))]
         report = reduce(_add, (source["report"] for source in spilled))
         samples = [sample for source in spilled for sample in source["samples"]]
         if not samples:
+            shutil.rmtree(folder.records)
+            read = report["points"]["read"]
+            problem = f"none of the {read} points passes --class, --returns and --bbox"
             raise ValueError(
-                f"none of the {report['points']['read']} points passes --class, --returns and "
-                "--bbox; `tin info` shows what the files hold"
+                f"{self.files[0] if len(self.files) == 1 else 'the inputs'}: "
+                f"{problem if read else 'there are no points'}; `tin info` shows what a file holds"
             )
         nodes = _native.plan(samples, self.tasks.block_points)
         plan = {"nodes": nodes, "boxes": [source["box"] for source in spilled], "report": report}
-        folder.save("plan", plan)
+        folder.begin(plan)
         return plan
 
-    def submit(self, plan: dict[str, Any], names: list[str], finished: set[str]) -> Future[Any]:
+    def build(
+        self, plan: dict[str, Any], names: list[str], finished: set[str], progress: Progress | None
+    ) -> None:
+        root = self._tree(plan, names, finished)
+        try:
+            while progress and not root.done():
+                progress(len(list(self.tasks.folder.records.glob("*.border"))), len(names))
+                time.sleep(0.5)
+            root.result()
+        finally:
+            # A lost worker must not bring back tasks whose points are about to go.
+            self.spill.cache_clear()
+            root.release()
+
+    def _tree(self, plan: dict[str, Any], names: list[str], finished: set[str]) -> Future[Any]:
         """Returns the root. No other future is kept, so Dask drops borders once merged."""
         boxes = np.array(plan["boxes"])
         borders: dict[int, Future[Any]] = {}

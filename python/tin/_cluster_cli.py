@@ -1,22 +1,25 @@
 """`tin-cluster`, the command-line form of `tin.distributed.build`."""
 
 import argparse
+import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ._arguments import for_python
 from ._cluster import run
 from ._folder import VRT
-from ._native import VERSION
+from ._native import VERSION, UsageError
 
 
-# argparse names these two in its errors.
-def classes(text: str) -> list[int] | str:
-    return text if text == "all" else [int(number) for number in text.split(",")]
+def _list_of(kind: Callable[[str], object], example: str) -> Callable[[str], object]:
+    def parse(text: str) -> object:
+        try:
+            return text if (kind, text) == (int, "all") else [kind(x) for x in text.split(",")]
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"give a list such as {example}") from None
 
-
-def numbers(text: str) -> list[float]:
-    return [float(number) for number in text.split(",")]
+    return parse
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -37,16 +40,28 @@ def _parser() -> argparse.ArgumentParser:
     add("-q", "--quiet", action="store_true", help="show only errors")
     add("--version", action="version", version=f"%(prog)s {VERSION}")
     add = parser.add_argument_group("as in tin build").add_argument
-    add("--class", dest="classes", type=classes, metavar="LIST")
-    add("--returns", choices=["first", "last", "all"], default="all")
-    add("--bbox", type=numbers, metavar="MINX,MINY,MAXX,MAXY")
-    add("--duplicates", choices=["lowest", "highest", "mean"], default="lowest")
-    add("--crs")
-    add("--columns", metavar="LETTERS")
-    add("--z-field", metavar="NAME")
-    add("--layer", metavar="NAME")
-    add("--max-edge", type=float, metavar="LENGTH")
-    add("--attributes", type=lambda text: text.split(","), default=[], metavar="LIST")
+    classes, box = _list_of(int, "2,9, or all"), _list_of(float, "0,0,100,50")
+    add("--class", dest="classes", type=classes, metavar="LIST", help="classes to keep, or all")
+    add("--returns", choices=["first", "last", "all"], default="all", help="returns to keep")
+    add("--bbox", type=box, metavar="MINX,MINY,MAXX,MAXY", help="area to keep")
+    add(
+        "--duplicates",
+        choices=["lowest", "highest", "mean"],
+        default="lowest",
+        help="height where points share x and y",
+    )
+    add("--crs", help="assign EPSG:25832, WKT or a .prj file")
+    add("--columns", metavar="LETTERS", help="column order of text, such as pnezd")
+    add("--z-field", metavar="NAME", help="column that holds the height")
+    add("--layer", metavar="NAME", help="layer to read, of a vector file")
+    add("--max-edge", type=float, metavar="LENGTH", help="drop triangles with a longer edge")
+    add(
+        "--attributes",
+        type=lambda text: text.split(","),
+        default=[],
+        metavar="LIST",
+        help="of slope, aspect and area",
+    )
     return parser
 
 
@@ -54,8 +69,15 @@ def _show(done: int, total: int) -> None:
     print(f"{done} of {total} blocks and seams", end="\r", file=sys.stderr, flush=True)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    options = vars(_parser().parse_args(arguments))
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """argparse would take a box that starts with a minus sign for a flag."""
+    words = iter(arguments)
+    return [f"{word}={next(words, '')}" if word == "--bbox" else word for word in words]
+
+
+def main() -> int:
+    options = vars(_parser().parse_args(_joined(sys.argv[1:])))
+    logging.disable(logging.ERROR)
     folder, quiet = options.pop("output"), options.pop("quiet")
     control = {name: options.pop(name) for name in ("workers", "block_points", "overwrite")}
     progress = _show if sys.stderr.isatty() and not quiet else None
@@ -63,8 +85,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         report = run(inputs, folder, options, client=scheduler, progress=progress, **control)
     except (ValueError, OSError, ImportError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 1
+        print(f"error: {for_python(str(error))}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
     except KeyboardInterrupt:
         return 130
     if not quiet:

@@ -9,7 +9,8 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from xml.etree import ElementTree
 
 VRT = "mesh.vrt"
 REPORT = "report.json"
-_OURS = [VRT, REPORT, "block-[0-9]*.gpkg", "seam-[0-9]*.gpkg", ".tin-run-*"]
+_RESULTS = [VRT, REPORT, "block-[0-9]*.gpkg", "seam-[0-9]*.gpkg"]
 
 
 @dataclass(frozen=True)
@@ -26,26 +27,34 @@ class Folder:
     records: Path
 
     @classmethod
+    @contextmanager
     def claim(
         cls, path: Path, identity: object, inputs: Sequence[Path], overwrite: bool
-    ) -> "Folder":
+    ) -> Iterator["Folder"]:
         """Keeps the work of a run with the same identity, and replaces any other on request."""
         key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
         folder = cls(path, path / f".tin-run-{key}")
-        if not folder.records.is_dir():
-            # A run that failed before it had any result needs no permission to go.
-            old = [file for pattern in _OURS for file in sorted(path.glob(pattern))]
-            results = [file for file in old if not file.is_dir()]
+        if path.is_file() or path.suffix.lower() == ".gpkg":
+            raise NotADirectoryError(f"{path}: a cluster writes many files; name a folder for them")
+        path.mkdir(parents=True, exist_ok=True)
+        with _locked(path):
+            results = [] if folder.load("plan") else folder._matching(_RESULTS)
             if {file.resolve() for file in results} & {file.resolve() for file in inputs}:
                 raise FileExistsError(f"{path}: an input has an output's name; use another folder")
             if results and not overwrite:
                 raise FileExistsError(
                     f"{results[0]}: is from other inputs or options; add --overwrite to replace it"
                 )
-            for file in old:
-                shutil.rmtree(file) if file.is_dir() else file.unlink()
-            folder.records.mkdir(parents=True)
-        return folder
+            folder.records.mkdir(exist_ok=True)
+            yield folder
+
+    def _matching(self, patterns: Sequence[str]) -> list[Path]:
+        return [file for pattern in patterns for file in sorted(self.path.glob(pattern))]
+
+    def begin(self, plan: object) -> None:
+        """Deletes what other runs left, now that the inputs have been read. The rest is ours."""
+        _remove(file for file in self._matching([".tin-run-*", *_RESULTS]) if file != self.records)
+        self.save("plan", plan)
 
     def stage(self, name: str, contents: bytes) -> Path:
         staged = self.records / f".tin-{uuid.uuid4().hex}-{name}.part"
@@ -84,10 +93,28 @@ class Folder:
             self.path / REPORT
         )
         self.stage(VRT, _vrt(nodes, wkt)).replace(self.path / VRT)
-        for file in [*self.records.glob("points-*"), *self.records.glob(".tin-*")]:
-            shutil.rmtree(file, ignore_errors=True) if file.is_dir() else file.unlink(
-                missing_ok=True
-            )
+        with suppress(OSError):
+            # A task that was given up for lost may still be writing.
+            _remove([*self.records.glob("points-*"), *self.records.glob(".tin-*")])
+
+
+def _remove(files: Iterable[Path]) -> None:
+    for file in files:
+        shutil.rmtree(file) if file.is_dir() else file.unlink()
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """The system frees the lock however the process ends. Some shared storage has no locks."""
+    import locket
+
+    with ExitStack() as held:
+        try:
+            with suppress(OSError):
+                held.enter_context(locket.lock_file(str(path / ".tin-lock"), timeout=0))
+        except locket.LockError:
+            raise BlockingIOError(f"{path}: another run is writing here; wait for it") from None
+        yield
 
 
 def _vrt(nodes: dict[str, Any], wkt: str | None) -> bytes:

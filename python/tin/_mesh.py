@@ -128,7 +128,7 @@ def triangulate(
     own[:, : given.shape[1]] = given
     lines = [table(line, "each of the breaklines") for line in breaklines]
     rings = [
-        [_plan(table(ring, "each ring of each polygon of the boundary")) for ring in polygon]
+        [_plan(table(ring, "each ring of a boundary, as in [[shell, hole]],")) for ring in polygon]
         for polygon in boundary
     ]
     options = {

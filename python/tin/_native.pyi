@@ -5,13 +5,25 @@ from typing import TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Mesh", "build", "build_node", "plan", "signs", "spill", "survey"]
+__all__ = [
+    "VERSION",
+    "Mesh",
+    "UsageError",
+    "build",
+    "build_node",
+    "plan",
+    "signs",
+    "spill",
+    "survey",
+]
 
 _Options: TypeAlias = Mapping[str, object]
 _Rows: TypeAlias = NDArray[np.float64]
 _Crs: TypeAlias = tuple[str, float | None]
 
 VERSION: str
+
+class UsageError(ValueError): ...
 
 @final
 class Mesh:

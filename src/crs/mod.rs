@@ -8,6 +8,7 @@ mod epsg;
 mod geokeys;
 mod geotiff;
 mod las;
+mod stated;
 mod wkt;
 
 use std::fmt;
@@ -17,6 +18,7 @@ use std::str::FromStr;
 pub use agreement::Agreement;
 pub use definition::Kind;
 pub use las::LasRecords;
+pub use stated::Stated;
 
 use self::definition::{COMPOUND, IDENTIFIER, VERTICAL};
 use self::wkt::Node;
@@ -41,41 +43,6 @@ pub struct Crs {
     /// In metres. GeoTIFF keys and three-dimensional systems give it without a vertical CRS.
     height_unit: Option<f64>,
     kind: Kind,
-}
-
-/// What a file says of its CRS.
-#[derive(Default)]
-pub struct Stated {
-    pub crs: Option<Crs>,
-    /// What is unreadable or odd about it.
-    pub doubts: Vec<String>,
-}
-
-impl Stated {
-    /// Blank text states nothing.
-    pub fn from_wkt(text: &str) -> Self {
-        match (!text.trim().is_empty()).then(|| Crs::from_wkt(text)).transpose() {
-            Ok(crs) => Self { crs, doubts: Vec::new() },
-            Err(problem) => Self::unreadable(Some(problem)),
-        }
-    }
-
-    /// A GeoPackage's two "undefined" systems come out of GDAL as if they were real.
-    #[cfg(feature = "gdal")]
-    pub fn from_gdal(wkt: &str) -> Self {
-        if wkt.contains("[\"Undefined ") { Self::default() } else { Self::from_wkt(wkt) }
-    }
-
-    pub fn unreadable(problem: Option<String>) -> Self {
-        let doubt = problem.map(|problem| format!("its CRS cannot be read: {problem}"));
-        Self { crs: None, doubts: doubt.into_iter().collect() }
-    }
-
-    pub fn warnings(&self, path: &Path) -> impl Iterator<Item = String> {
-        self.doubts
-            .iter()
-            .map(move |doubt| format!("{}: {doubt}; --crs assigns one", path.display()))
-    }
 }
 
 impl Crs {

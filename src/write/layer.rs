@@ -54,7 +54,7 @@ pub struct Layer<'a> {
     pub(super) origin: Option<Point>,
     /// The output as the user named it.
     pub(super) path: &'a Path,
-    pub(super) scratch: &'a Scratch,
+    pub(super) scratch: Scratch,
     /// Whether the user has set a cap on memory.
     #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
     pub(super) is_capped: bool,
@@ -64,25 +64,30 @@ pub struct Layer<'a> {
 }
 
 impl<'a> Layer<'a> {
-    pub fn new(
-        job: &Job,
-        path: &'a Path,
-        crs: Option<&'a Crs>,
-        scratch: &'a Scratch,
-        observer: &'a dyn Observer,
-    ) -> Self {
-        let first_mentions =
-            job.attributes.iter().enumerate().filter(|&(i, a)| !job.attributes[..i].contains(a));
+    /// With the default options.
+    pub fn new(path: &'a Path, crs: Option<&'a Crs>, observer: &'a dyn Observer) -> Self {
         Self {
             crs,
             height_scale: crs.map_or(1.0, Crs::height_scale),
-            attributes: first_mentions.map(|(_, &attribute)| attribute).collect(),
-            origin: job.origin,
+            attributes: Vec::new(),
+            origin: None,
             path,
-            scratch,
-            is_capped: job.memory.is_some(),
+            scratch: Scratch::beside(Some(path)),
+            is_capped: false,
             observer,
             progress: &(),
+        }
+    }
+
+    pub fn with_options(self, job: &Job) -> Self {
+        let first_mentions =
+            job.attributes.iter().enumerate().filter(|&(i, a)| !job.attributes[..i].contains(a));
+        Self {
+            attributes: first_mentions.map(|(_, &attribute)| attribute).collect(),
+            origin: job.origin,
+            scratch: Scratch::of(job),
+            is_capped: job.memory.is_some(),
+            ..self
         }
     }
 

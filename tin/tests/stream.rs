@@ -228,3 +228,49 @@ fn nodes_can_be_built_apart_even_if_their_cells_are_empty() {
     assert_eq!(sum, [mesh.fingerprint(), 1500 - trimmed, trimmed]);
     assert!(trimmed > 0);
 }
+
+#[test]
+#[ignore = "takes a quarter of an hour in a release build"]
+fn counts_pass_32_bits() {
+    /// A square grid, in tiles of 64 by 64 that are made when they are read.
+    struct Grid;
+    const TILES: u64 = 1025;
+
+    fn fill(start: u64, points: &mut [Point]) {
+        for (n, point) in (start..).zip(points) {
+            let (tile, place) = (n / 4096, n % 4096);
+            *point = [tile % TILES * 64 + place % 64, tile / TILES * 64 + place / 64, 0]
+                .map(|x| x as f64);
+        }
+    }
+
+    impl Store for Grid {
+        type Error = Error;
+
+        fn read(&mut self, chunk: &Chunk, points: &mut [Point]) -> Result<(), Error> {
+            fill(chunk.start, points);
+            Ok(())
+        }
+    }
+
+    let (block, mut tile) = (1 << 22, vec![[0.0; 3]; 4096]);
+    let chunk = |start: u64| {
+        fill(start, &mut tile);
+        Chunk::arrange(&mut tile, start, block)
+    };
+    let chunks: Vec<Chunk> = (0..TILES * TILES * 4096).step_by(4096).flat_map(chunk).collect();
+    let (builder, constraints, mut last) = (Builder::new(), &Constraints::default(), 0);
+    let mut stream =
+        Stream { builder, constraints, store: Grid, block, room: 2 * block, progress: &|_| () };
+    let totals = stream.build(&chunks, &mut |part| {
+        last = part.vertices().fold(last, |last, vertex| vertex.0.max(last));
+        Ok(())
+    });
+    let (totals, side) = (totals.unwrap(), 64 * TILES);
+    assert_eq!(
+        (totals.vertices, last + 1, totals.triangles),
+        (side * side, side * side, 2 * (side - 1).pow(2))
+    );
+    assert!(last > u32::MAX.into());
+    println!("{} blocks; the largest border had {} points", totals.blocks, totals.largest_border);
+}

@@ -5,6 +5,7 @@
 //! triangles is encoded while the one before it is written.
 
 mod btree;
+mod page;
 mod rtree;
 mod schema;
 
@@ -15,7 +16,8 @@ use std::path::Path;
 use rayon::prelude::*;
 use tin_mesh::{Bounds, Mesh, Point, VertexId};
 
-use self::btree::{Database, Leaves, Table, Value};
+use self::btree::{Database, Table};
+use self::page::{Leaves, Value};
 use self::rtree::{FANOUT, Level};
 use self::schema::Schema;
 use super::{Layer, Parts};

@@ -9,7 +9,8 @@ use std::io;
 
 use tin_mesh::Bounds;
 
-use super::btree::{Child, Database, Leaves, Table, Value};
+use super::btree::{Database, Table};
+use super::page::{Child, Leaves, Value};
 
 /// The most entries that SQLite puts in a node.
 pub const FANOUT: usize = 51;

@@ -3,7 +3,7 @@
 use rusqlite::{Connection, params};
 use tin_mesh::Bounds;
 
-use super::btree::PAGE;
+use super::page::PAGE;
 use crate::Crs;
 use crate::write::Layer;
 

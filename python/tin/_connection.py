@@ -1,0 +1,59 @@
+"""Reaching a Dask cluster, or starting a local one."""
+
+from __future__ import annotations
+
+import asyncio
+import concurrent.futures
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_SECONDS_TO_CONNECT = 10
+
+
+@contextmanager
+def connected(client: Client | str | None, workers: int | None) -> Iterator[Client]:
+    """Closes whatever it opened, and says what to do if the cluster fails meanwhile."""
+    from distributed import Client, KilledWorker, LocalCluster
+    from distributed.comm.core import CommClosedError
+
+    with ExitStack() as opened:
+        if client is None:
+            cluster = LocalCluster(
+                n_workers=workers,
+                host="127.0.0.1",
+                dashboard_address=None,
+                # The scheduler serves some pages even without its dashboard.
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                # A task's error is raised here, and need not be logged there too.
+                silence_logs=logging.CRITICAL,
+            )
+            opened.enter_context(cluster)
+            ready = opened.enter_context(Client(cluster, set_as_default=False))
+        elif isinstance(client, str):
+            try:
+                joined = Client(client, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise ConnectionError(
+                    f"{client}: no scheduler answers; give the address that `dask scheduler` "
+                    "prints, such as tcp://head:8786"
+                ) from error
+            ready = opened.enter_context(joined)
+        else:
+            ready = client
+        try:
+            yield ready
+        except KilledWorker as error:
+            raise ConnectionError(
+                "a task keeps killing its worker; lower --memory, and run again to resume"
+            ) from error
+        except (
+            asyncio.CancelledError,
+            concurrent.futures.CancelledError,
+            CommClosedError,
+        ) as error:
+            raise ConnectionError("the scheduler was lost; run again to resume") from error
