@@ -7,7 +7,7 @@ use tin_mesh::stream::{Part, Stream, Totals};
 use tin_mesh::{Bounds, Builder, Constraints, Point};
 
 use crate::budget::Budget;
-use crate::observer::Recorder;
+use crate::observer::{Recorder, check_cancelled};
 use crate::output::Output;
 use crate::read::{self, Cloud, Overflow, Spill};
 use crate::report::Pictures;
@@ -110,6 +110,7 @@ impl<'a> Survey<'a> {
             }
             false => {
                 let Surface { mesh, report, .. } = self.into_surface(pictures)?;
+                check_cancelled(observer)?;
                 let (written, end) = (write(Parts::Whole(&mesh))?, start.elapsed());
                 pictures.inspect(|pictures| pictures.add(&Part::whole(&mesh)));
                 (report, written, end)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
@@ -46,7 +47,9 @@ def test_the_cluster_listens_only_on_loopback(client):
     assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
 
 
-@pytest.mark.parametrize("options", [{}, {"max_edge": 2.5}])
+@pytest.mark.parametrize(
+    "options", [{}, {"max_edge": np.float32(2.5), "bbox": np.array([9, 9, 280, 400])}]
+)
 def test_the_files_hold_the_mesh_of_one_run(client, tiles, stored_triangles, options):
     report, folder = build(client, tiles, **options)
     whole = tin.build(tiles, tiles.parent / "a.gpkg", **OPTIONS, **options)

@@ -16,6 +16,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
 VRT = "mesh.vrt"
 REPORT = "report.json"
 _RESULTS = [VRT, REPORT, "block-[0-9]*.gpkg", "seam-[0-9]*.gpkg"]
@@ -32,7 +34,9 @@ class Folder:
         cls, path: Path, identity: object, inputs: Sequence[Path], overwrite: bool
     ) -> Iterator["Folder"]:
         """Keeps the work of a run with the same identity, and replaces any other on request."""
-        key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
+        # An option may be any sequence, or a number of NumPy's.
+        text = json.dumps(identity, sort_keys=True, default=lambda x: np.asarray(x, float).tolist())
+        key = hashlib.sha256(text.encode()).hexdigest()[:16]
         folder = cls(path, path / f".tin-run-{key}")
         if path.is_file() or path.suffix.lower() == ".gpkg":
             raise NotADirectoryError(f"{path}: a cluster writes many files; name a folder for them")

@@ -219,3 +219,18 @@ fn random_damage_never_crashes_the_reader() {
         assert!(matches!(run.status, Some(0 | 1)), "{run:?}");
     }
 }
+
+#[test]
+fn a_spreadsheets_error_is_no_comment() {
+    let (sandbox, rows) = (Sandbox::new(), table("x,y,z"));
+    for error in ["#N/A", "#DIV/0!", "#NAME?", "#WERT!"] {
+        let row = format!("{error},7300,5\n");
+        for text in [format!("x,y,z\n{row}{rows}"), format!("{rows}{row}")] {
+            sandbox.write("a.csv", text).fail(1, "build a.csv --stats", &[error]);
+        }
+        let run = sandbox.write("a.csv", format!("{row}{rows}")).succeed("build a.csv --stats");
+        assert_mentions(&run.stderr, &["taken as a title", error]);
+    }
+    sandbox.write("a.csv", format!("{rows}#1,2,3\n#NOTE! keep\n# really? 5\n"));
+    assert_eq!(sandbox.fingerprint("a.csv"), clean(&sandbox));
+}

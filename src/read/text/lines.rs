@@ -108,8 +108,20 @@ fn split(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 pub fn is_remark(line: &[u8]) -> bool {
     let text = line.trim_ascii_start();
     let text = text.strip_prefix(b"\"").unwrap_or(text);
-    [&b"#"[..], b"//", b"%", b"!"].iter().any(|mark| text.starts_with(mark))
+    let is_marked = [&b"#"[..], b"//", b"%", b"!"].iter().any(|mark| text.starts_with(mark));
+    (is_marked && !starts_with_spreadsheet_error(text))
         || line.iter().all(|byte| b" \t,;|\"\x1a".contains(byte))
+}
+
+/// Such as `#DIV/0!`, `#NAME?` or `#N/A`, in any language, with a number after it.
+fn starts_with_spreadsheet_error(text: &[u8]) -> bool {
+    let mut cells = text.split(|byte| b" \t,;|\"".contains(byte)).filter(|cell| !cell.is_empty());
+    let is_error = match cells.next() {
+        Some([b'#', b'N', b'/' | b'V', ..]) => true,
+        Some([b'#', name @ .., b'!' | b'?']) => !name.iter().any(u8::is_ascii_lowercase),
+        _ => false,
+    };
+    is_error && cells.any(|cell| fast_float2::parse::<f64, _>(cell).is_ok())
 }
 
 /// Text that is not UTF-8 is taken as Western European, which affects only names and messages.

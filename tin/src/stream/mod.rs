@@ -7,7 +7,7 @@
 //! the mesh that [`Builder::build_constrained`] gives.
 //!
 //! Lines stay in memory. Draped ones need the surface before they are part of it, so they take a
-//! first pass that only finds their heights.
+//! first pass that only finds their heights. Unlike in memory, the points must then span the plane.
 
 mod border;
 mod chunks;
@@ -27,7 +27,7 @@ use crate::blocks::holds_some;
 use crate::constrain::lines::Line;
 use crate::constrain::node::node;
 use crate::kernel::add_counts;
-use crate::{Bounds, Builder, Constraints, Error};
+use crate::{Bounds, Builder, Constraints, Counts, Error, Point};
 
 /// Takes each part that has triangles.
 pub type Sink<'a, E> = dyn FnMut(&Part) -> Result<(), E> + 'a;
@@ -64,14 +64,9 @@ impl<S: Store> Stream<'_, S> {
         if passes == 2 {
             let ground = std::mem::replace(&mut noded, node(lines.iter().map(Line::plan)));
             let shape = Shape::ground(&lines, &ground.pieces, &vertices, &noded.pieces);
-            let mut settler = Settler::new(self.builder, &shape);
-            self.cell(Bounds::PLANE, chunks.iter().collect(), passes, &mut settler, &mut |_| {
-                Ok(())
-            })?;
-            totals.statistics.predicates = settler.totals.statistics.predicates;
-            add_counts(&mut totals.statistics.predicates.crossings, ground.orient2d);
-            let draped = settler.draped;
+            let (draped, counts) = self.drape(chunks, &shape)?;
             vertices.extend(draped);
+            totals.statistics.predicates = Counts { crossings: ground.orient2d, ..counts };
         }
         let statistics = &mut totals.statistics;
         if !lines.is_empty() {
@@ -89,6 +84,13 @@ impl<S: Store> Stream<'_, S> {
             }
             totals => Ok(totals),
         }
+    }
+
+    /// The first of two passes. Returns the shape's queries that are no vertex, with their heights.
+    fn drape(&mut self, chunks: &[Chunk], shape: &Shape) -> Result<(Vec<Point>, Counts), S::Error> {
+        let (mut settler, chunks) = (Settler::new(self.builder, shape), chunks.iter().collect());
+        self.cell(Bounds::PLANE, chunks, 2, &mut settler, &mut |_| Ok(()))?;
+        Ok((settler.draped, settler.totals.statistics.predicates))
     }
 
     /// One node of a [`Tree`], for a caller that shares the work out: from the chunks if it is a
