@@ -10,7 +10,7 @@ const MOST_CELLS: f64 = 1e10;
 /// With this many columns, a strip of tiles takes 1.5 GB.
 const MOST_COLUMNS: f64 = 5e5;
 
-/// What [`Job::output`] gets. All but the mesh need the `gdal` feature.
+/// What [`Job::output`](crate::Job::output) gets. All but the mesh need the `gdal` feature.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
