@@ -230,7 +230,7 @@ fn nodes_can_be_built_apart_even_if_their_cells_are_empty() {
 }
 
 #[test]
-#[ignore = "takes a quarter of an hour in a release build"]
+#[ignore = "takes about 45 minutes of processor time in a release build"]
 fn counts_pass_32_bits() {
     /// A square grid, in tiles of 64 by 64 that are made when they are read.
     struct Grid;
