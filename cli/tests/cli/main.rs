@@ -14,6 +14,7 @@ mod manual;
 mod output;
 mod page;
 mod products;
+mod release1;
 mod sandbox;
 mod scale;
 mod text;
