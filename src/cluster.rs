@@ -9,7 +9,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use tin_mesh::stream::{Border, Chunk, Stream, Totals};
+use tin_mesh::stream::{Border, Chunk, Sample, Stream, Totals};
 use tin_mesh::{Bounds, Builder, Constraints, Point};
 
 use crate::observer::{Recorder, check_cancelled};
@@ -37,7 +37,7 @@ pub struct Spilled {
     /// A box round them.
     pub bounds: Bounds,
     /// For a tree of blocks of the size asked for.
-    pub samples: Vec<Point>,
+    pub samples: Vec<Sample>,
 }
 
 /// Stores the points of one input at `path`. The file is the points, their chunks, and the number of
@@ -65,10 +65,10 @@ pub fn spill(
     })?;
     staged.commit()?;
 
-    let mut samples: Vec<Point> = Vec::new();
+    let mut samples: Vec<Sample> = Vec::new();
     for sample in chunks.iter().map(Chunk::sample) {
-        match samples.last_mut().filter(|last| last[2] + sample[2] <= (block / 64) as f64) {
-            Some(last) => last[2] += sample[2],
+        match samples.last_mut().filter(|last| last.count + sample.count <= block as u64 / 64) {
+            Some(last) => last.count += sample.count,
             None => samples.push(sample),
         }
     }
@@ -141,7 +141,6 @@ pub fn build_node(
         store: Files::new(open, observer),
         block: budget.block(),
         room: budget.room(),
-        progress: &|_| (),
     };
     let mut bounds = Bounds::EMPTY;
     let build = |sink: &mut tin_mesh::stream::Sink<_>| {

@@ -164,13 +164,13 @@ impl<'a> Survey<'a> {
         let (totals, written, time) = self.with_builder(pictures, |builder| {
             let mut only = Some(spill.file);
             let open = &mut |_| Ok(only.take().expect("there is one file, which stays open"));
+            let progress = |points: usize| observer.advance(points as u64);
             let mut stream = Stream {
-                builder,
+                builder: builder.progress(&progress),
                 constraints: self.constraints.as_ref().unwrap_or(&none),
                 store: Files::new(open, observer),
                 block: budget.block(),
                 room: budget.room(),
-                progress: &|points| observer.advance(points as u64),
             };
             let build = |sink: &mut tin_mesh::stream::Sink<_>| {
                 stream.build(chunks, &mut |part| {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tin::__private::{self as tasks, CrsParts, Recorder};
-use tin::mesh::stream::Tree;
-use tin::mesh::{Bounds, Point};
+use tin::mesh::Bounds;
+use tin::mesh::stream::{Sample, Tree};
 
 use crate::job::Options;
 
@@ -23,6 +23,9 @@ pub fn survey(options: &Bound<PyDict>) -> PyResult<(Vec<PathBuf>, Option<CrsPart
     })
 }
 
+/// A sample's x and y, and the number of points that it stands for.
+type Sampled = [f64; 3];
+
 /// The report, the box and the samples.
 #[pyfunction]
 pub fn spill(
@@ -30,10 +33,11 @@ pub fn spill(
     input: PathBuf,
     path: PathBuf,
     block: usize,
-) -> PyResult<(String, [f64; 4], Vec<Point>)> {
+) -> PyResult<(String, [f64; 4], Vec<Sampled>)> {
     let spilled = Options::new(options)?
         .run(options.py(), |job, observer| tasks::spill(job, &input, &path, block, observer))?;
-    Ok((spilled.report.to_json(), sides(spilled.bounds), spilled.samples))
+    let samples = spilled.samples.iter().map(|&Sample { at: [x, y], count }| [x, y, count as f64]);
+    Ok((spilled.report.to_json(), sides(spilled.bounds), samples.collect()))
 }
 
 /// A cell, and the places of its halves in the list.
@@ -41,13 +45,15 @@ type Planned = ([f64; 4], Vec<usize>);
 
 /// The nodes of the tree, each after its halves.
 #[pyfunction]
-pub fn plan(py: Python, mut samples: Vec<Point>, block: usize) -> Vec<Planned> {
+pub fn plan(py: Python, samples: Vec<Sampled>, block: usize) -> Vec<Planned> {
     fn list(tree: &Tree, nodes: &mut Vec<Planned>) -> usize {
         let halves =
             tree.halves.iter().flat_map(|halves| &**halves).map(|half| list(half, nodes)).collect();
         nodes.push((sides(tree.cell), halves));
         nodes.len() - 1
     }
+    let sample = |[x, y, count]: Sampled| Sample { at: [x, y], count: count as u64 };
+    let mut samples: Vec<Sample> = samples.into_iter().map(sample).collect();
     let mut nodes = Vec::new();
     py.detach(|| list(&Tree::new(Bounds::PLANE, &mut samples, block), &mut nodes));
     nodes

@@ -140,7 +140,7 @@ impl Report {
         crs: Option<&Crs>,
     ) -> Self {
         let Tally { read, withheld, filtered, .. } = *tally;
-        let Totals { vertices, triangles, fingerprint, statistics, blocks, largest_border } =
+        let Totals { vertices, triangles, fingerprint, statistics, blocks, largest_border, .. } =
             totals;
         let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
         Self {

@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use crate::Point;
+use crate::geometry::{Point, xy};
 
 /// A closed box in the plane.
 #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -22,7 +22,7 @@ impl Bounds {
     /// The smallest box around the points.
     #[inline]
     pub fn of(points: &[Point]) -> Self {
-        Self::around(points.iter().map(crate::xy))
+        Self::around(points.iter().map(xy))
     }
 
     #[inline]

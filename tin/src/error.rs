@@ -1,6 +1,10 @@
 //! Why points give no mesh.
 
-use crate::Point;
+use crate::flaw::Finding;
+use crate::geometry::Point;
+
+/// With more points, the edges of a mesh would not have 32-bit numbers.
+pub const MAX_POINTS: usize = 500_000_000;
 
 /// Why points could not be triangulated.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -25,7 +29,7 @@ pub enum Error {
     #[error("a mesh needs three points that are not on one line, and all {0} are on one line")]
     Collinear(usize),
     /// There are this many points, which is more than [`Mesh::MAX_POINTS`](crate::Mesh::MAX_POINTS).
-    #[error("{0} points are more than the {max} that one mesh holds", max = crate::Mesh::MAX_POINTS)]
+    #[error("{0} points are more than the {MAX_POINTS} that one mesh holds")]
     TooManyPoints(usize),
     /// The system refuses the memory that a mesh of this many points needs.
     #[error("there is not enough memory for a mesh of {0} points")]
@@ -48,4 +52,11 @@ pub enum Error {
     /// A [`Kernel`](crate::Kernel) gave signs that no set of points has. An exact one never does.
     #[error("the predicates contradicted each other")]
     Inconsistent,
+    /// The triangles that were given are no triangulation. These are their faults, gravest first.
+    #[error("the triangles do not make a surface ({})",
+        .0.iter().map(Finding::to_string).collect::<Vec<_>>().join("; "))]
+    InvalidTriangles(Vec<Finding>),
+    /// The caller asked for the work to stop.
+    #[error("interrupted")]
+    Cancelled,
 }

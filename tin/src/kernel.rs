@@ -8,7 +8,7 @@ use tin_predicates::{
     Chain, IncircleStages, Orient2dStages, Polynomial, Sign, Stage, StageCount, Staged, integer,
 };
 
-use crate::Bounds;
+use crate::bounds::Bounds;
 
 /// The two predicates of a Delaunay triangulation.
 ///
@@ -75,11 +75,25 @@ pub fn add_counts(ours: &mut Vec<StageCount>, theirs: Vec<StageCount>) {
     }
 }
 
+/// Is told a point of each test that Stage A cannot decide.
+pub type Failures<'a> = Option<&'a (dyn Fn([f64; 2]) + Sync)>;
+
 /// The default predicates, behind a static filter for one block's extent.
-pub fn default_kernel(
-    Bounds { min, max }: Bounds,
-    failures: Option<&(dyn Fn([f64; 2]) + Sync)>,
-) -> impl Kernel {
+pub type DefaultKernel<'a> = StagedKernel<
+    (UncheckedStatic<Orient2d>, StructuralZero, WatchedStageA<'a>, FixedPoint, Expansion, BigInt),
+    (
+        UncheckedStatic<Incircle>,
+        WatchedStageA<'a>,
+        Rectangle,
+        FixedPoint,
+        Interval,
+        Expansion,
+        BigInt,
+    ),
+>;
+
+/// It may be given only positions within the box.
+pub fn default_kernel(Bounds { min, max }: Bounds, failures: Failures) -> DefaultKernel {
     let (orient2d, incircle) =
         (UncheckedStatic::new([min; 3], [max; 3]), UncheckedStatic::new([min; 4], [max; 4]));
     StagedKernel::new(
@@ -89,7 +103,7 @@ pub fn default_kernel(
 }
 
 /// Stage A, which may tell someone where it fails.
-struct WatchedStageA<'a>(Option<&'a (dyn Fn([f64; 2]) + Sync)>);
+pub struct WatchedStageA<'a>(Failures<'a>);
 
 impl<const N: usize, P: Polynomial<Args = [[f64; 2]; N]>> Stage<P> for WatchedStageA<'_> {
     const NAME: &'static str = <StageA as Stage<P>>::NAME;

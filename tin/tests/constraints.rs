@@ -1,5 +1,7 @@
 //! Breaklines and boundaries, against spade, the exact validator and planes.
 
+mod shapes;
+
 use std::collections::{BTreeSet, HashMap};
 
 use rand::seq::SliceRandom;
@@ -8,33 +10,7 @@ use rand_pcg::Pcg64;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 use tin_mesh::{Bounds, Builder, Constraints, Effects, Error, Mesh, Point, Segment};
 
-type Shape = fn(&mut Pcg64) -> Segment;
-
-fn lattice(r: &mut Pcg64) -> Segment {
-    [0, 1].map(|_| [0, 1].map(|_| f64::from(r.random_range(-4..5))))
-}
-
-fn shaken(r: &mut Pcg64, segment: Segment) -> Segment {
-    let size = [2e-16, 1e-15, 1e-9, 3e-9][r.random_range(0..4)];
-    segment.map(|end| end.map(|x| x + size * f64::from(r.random_range(-4..5))))
-}
-
-const SHAPES: [(&str, Shape); 5] = [
-    ("lattice", lattice),
-    ("decimal lattice", |r| lattice(r).map(|end| end.map(|x| x * 0.1))),
-    ("nearly parallel", |r| {
-        let along = [0, 1].map(|_| r.random_range(-5.0..5.0)).map(|t| [t, 0.3 * t]);
-        shaken(r, along)
-    }),
-    ("nearly concurrent", |r| {
-        let (sin, cos) = r.random_range(0.0..7.0_f64).sin_cos();
-        [3.0, -2.0].map(|t| [0.1 + t * cos, t * sin])
-    }),
-    ("shaken lattice", |r| {
-        let segment = lattice(r).map(|end| end.map(|x| x % 2.0));
-        shaken(r, segment)
-    }),
-];
+use self::shapes::{SHAPES, Shape, lattice};
 
 fn build(points: &[Point], constraints: &Constraints) -> (Mesh, Effects) {
     let (mesh, statistics) =
@@ -190,12 +166,6 @@ fn square(low: f64, high: f64) -> Vec<[f64; 2]> {
     vec![[low, low], [high, low], [high, high], [low, high]]
 }
 
-fn area(mesh: &Mesh) -> f64 {
-    let twice =
-        |[a, b, c]: [Point; 3]| (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
-    mesh.triangles().map(|triangle| twice(mesh.corners(triangle)) / 2.0).sum()
-}
-
 #[test]
 fn a_boundary_keeps_what_is_in_its_polygons_and_in_the_hull() {
     let clockwise = |ring: Vec<[f64; 2]>| ring.into_iter().rev().collect();
@@ -214,12 +184,12 @@ fn a_boundary_keeps_what_is_in_its_polygons_and_in_the_hull() {
         constraints.boundary = boundary;
         constraints.draped.push(vec![[-1.0, 0.1], [11.0, 9.3]]);
         let mesh = build(&slope(), &constraints).0;
-        assert!((area(&mesh) - expected).abs() < 1e-9, "{expected}: {}", area(&mesh));
+        assert!((mesh.area() - expected).abs() < 1e-9, "{expected}: {}", mesh.area());
         assert!(mesh.vertices().iter().all(|[x, y, z]| (x + 2.0 * y - z).abs() < 1e-9));
     }
     let mut constraints = Constraints::default();
     constraints.window = Some(Bounds { min: [7.5, -1.0], max: [12.0, 2.0] });
-    assert_eq!(area(&build(&slope(), &constraints).0), 5.0);
+    assert_eq!(build(&slope(), &constraints).0.area(), 5.0);
     constraints.boundary.push(vec![square(3.0, 4.0)]);
     assert_eq!(
         Builder::new().build_constrained(slope(), &constraints).unwrap_err(),
@@ -233,7 +203,7 @@ fn long_edges_go_with_their_triangles_and_lone_vertices() {
     points.push([30.0, 5.0, 0.0]);
     constraints.max_edge = Some(1.5);
     let (mesh, effects) = build(&points, &constraints);
-    assert_eq!((area(&mesh), effects.too_long, effects.trimmed_vertices), (100.0, 10, 1));
+    assert_eq!((mesh.area(), effects.too_long, effects.trimmed_vertices), (100.0, 10, 1));
     constraints.max_edge = Some(1.4);
     assert_eq!(
         Builder::new().build_constrained(points, &constraints).unwrap_err(),

@@ -46,12 +46,6 @@ fn by_spade(vertices: &[Point], positions: impl Iterator<Item = [f64; 2]>) -> Ve
         .collect()
 }
 
-fn area(mesh: &Mesh) -> f64 {
-    let twice =
-        |[a, b, c]: [Point; 3]| (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
-    mesh.triangles().map(|triangle| twice(mesh.corners(triangle)) / 2.0).sum()
-}
-
 #[test]
 fn a_simplified_mesh_keeps_its_bound_and_reports_its_errors() {
     for (seed, tolerance) in (0..).zip([0.02, 0.2, 1.0, 50.0]) {
@@ -107,7 +101,7 @@ fn simplifying_keeps_lines_and_outlines_in_any_order() {
         let (((mesh, done), full), ((again, done_again), _)) = (simplified(), simplified());
         mesh.validate().unwrap();
         assert_eq!((mesh.fingerprint(), &done), (again.fingerprint(), &done_again), "{seed}");
-        assert!((area(&mesh) - area(&full)).abs() < 1e-8 && done.removed_vertices > 100, "{seed}");
+        assert!((mesh.area() - full.area()).abs() < 1e-8 && done.removed_vertices > 100, "{seed}");
         let (coarse, fine) = (Sampler::new(&mesh), Sampler::new(&full));
         assert!(
             full.vertices()

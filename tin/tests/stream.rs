@@ -1,10 +1,14 @@
-//! A mesh built in tiny blocks from stored points is the mesh built in memory.
+//! A mesh built in tiny blocks, in memory or from stored points, is the mesh built in one piece.
+
+mod shapes;
 
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use tin_mesh::stream::{Border, Chunk, Part, Store, Stream, Totals, Tree};
+use tin_mesh::stream::{Border, Chunk, Part, Sample, Store, Stream, Totals, Tree};
 use tin_mesh::{Bounds, Builder, Constraints, Duplicates, Error, Point};
+
+use self::shapes::{SHAPES, Shape, lattice};
 
 struct Stored(Vec<Point>);
 
@@ -47,9 +51,10 @@ impl Case {
     }
 
     fn stream<'a>(&'a self, store: &'a Stored, block: usize) -> Stream<'a, &'a Stored> {
-        let (builder, room) =
-            (Builder::new().duplicates(self.duplicates), self.room.unwrap_or(usize::MAX));
-        Stream { builder, constraints: &self.constraints, store, block, room, progress: &|_| () }
+        // Each block on disk is several blocks in memory.
+        let builder = Builder::new().duplicates(self.duplicates).block(block.div_ceil(3));
+        let room = self.room.unwrap_or(usize::MAX);
+        Stream { builder, constraints: &self.constraints, store, block, room }
     }
 
     /// The triangles are put together from the vertices' numbers, as a PLY reader would.
@@ -82,6 +87,19 @@ impl Case {
                 return 0;
             }
         };
+        let in_blocks =
+            builder.block(block).build_constrained(self.points.clone(), &self.constraints);
+        let (stitched, stitched_statistics) = in_blocks.unwrap();
+        mesh.validate().and_then(|()| stitched.validate()).unwrap();
+        assert_eq!(
+            (
+                stitched.fingerprint(),
+                stitched.constrained_edges().count(),
+                stitched_statistics.effects
+            ),
+            (mesh.fingerprint(), mesh.constrained_edges().count(), statistics.effects)
+        );
+        assert_eq!(totals.area().to_bits(), mesh.area().to_bits());
         let mut expected: Vec<_> =
             mesh.triangles().map(|ids| canonical(mesh.corners(ids))).collect();
         expected.sort_unstable();
@@ -197,6 +215,42 @@ fn lines_and_boundaries_across_block_borders() {
 }
 
 #[test]
+fn near_degenerate_lines_and_boundaries_at_any_magnitude() {
+    let frames = [(1.0, 0.0), (1.0, 5e6), (5e-324, 0.0), (1e-170, 0.0), (1e200, 0.0), (2e307, 0.0)];
+    for (name, shape) in SHAPES {
+        for (scale, offset) in frames {
+            let mut blocks = 0;
+            for seed in 0..6 {
+                let r = &mut Pcg64::seed_from_u64(seed);
+                let segment = |r: &mut Pcg64, shape: Shape| {
+                    shape(r).map(|end| end.map(|x| x * scale + offset))
+                };
+                let raised = |r: &mut Pcg64, shape: Shape| {
+                    segment(r, shape).map(|[x, y]| [x, y, r.random::<f64>() * scale])
+                };
+                let points = (0..30).flat_map(|n| raised(r, [lattice, shape][n % 2]));
+                let mut case = Case::of(points.collect());
+                let constraints = &mut case.constraints;
+                constraints.breaklines =
+                    (0..seed % 3 * 3).map(|_| raised(r, shape).into()).collect();
+                constraints.draped = (0..4).map(|_| segment(r, shape).into()).collect();
+                let ring = |_| (0..3).flat_map(|n| segment(r, [shape, lattice][n / 2])).collect();
+                constraints.boundary.extend((seed % 2 == 1).then(|| (0..2).map(ring).collect()));
+                blocks += case.check([2, 7][seed as usize / 3]);
+            }
+            assert!(blocks > 30, "{name} at {scale}: {blocks}");
+        }
+    }
+}
+
+#[test]
+fn lines_are_draped_on_points_that_are_collinear() {
+    let mut case = Case::of((0..60).map(|n| [n % 30, 0, n].map(f64::from)).collect());
+    case.constraints.draped = vec![vec![[2.5, 3.0], [40.0, -2.0]], vec![[9.0, 9.0], [9.0, -9.0]]];
+    assert!(case.check(5) > 5);
+}
+
+#[test]
 fn nodes_can_be_built_apart_even_if_their_cells_are_empty() {
     fn build(case: &Case, tree: &Tree, sum: &mut [u64; 3]) -> Border {
         let halves = tree
@@ -219,7 +273,8 @@ fn nodes_can_be_built_apart_even_if_their_cells_are_empty() {
     let mut case = Case::of(scattered(1500, &mut Pcg64::seed_from_u64(5)));
     case.constraints.max_edge = Some(0.8);
     // Most of these cells are far from the points.
-    let mut samples: Vec<Point> = grid(12, 6.0).iter().map(|&[x, y, _]| [x, y, 1.0]).collect();
+    let sample = |&[x, y, _]: &Point| Sample { at: [x, y], count: 1 };
+    let mut samples: Vec<Sample> = grid(12, 6.0).iter().map(sample).collect();
     let mut sum = [0; 3];
     build(&case, &Tree::new(Bounds::PLANE, &mut samples, 2), &mut sum);
     let (mesh, statistics) =
@@ -260,8 +315,7 @@ fn counts_pass_32_bits() {
     };
     let chunks: Vec<Chunk> = (0..TILES * TILES * 4096).step_by(4096).flat_map(chunk).collect();
     let (builder, constraints, mut last) = (Builder::new(), &Constraints::default(), 0);
-    let mut stream =
-        Stream { builder, constraints, store: Grid, block, room: 2 * block, progress: &|_| () };
+    let mut stream = Stream { builder, constraints, store: Grid, block, room: 2 * block };
     let totals = stream.build(&chunks, &mut |part| {
         last = part.vertices().fold(last, |last, vertex| vertex.0.max(last));
         Ok(())

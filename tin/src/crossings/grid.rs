@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::stroke::Stroke;
-use crate::Bounds;
+use crate::bounds::Bounds;
 
 const STROKES_PER_CELL: usize = 4;
 /// The cells that the mean stroke may span along an axis.

@@ -16,8 +16,9 @@ use tin_predicates::stages::{BigInt, Expansion, FixedPoint};
 use tin_predicates::{Intersection, StageCount, segment_intersection_with};
 
 use self::stroke::Stroke;
+use crate::error::Error;
+use crate::geometry::Segment;
 use crate::kernel::add_counts;
-use crate::{Error, Segment};
 
 /// All the pairs of a red and a blue segment that share a point.
 ///

@@ -12,17 +12,17 @@ use tin_predicates::batch::DeviceError;
 
 use super::grid::{Grid, main_direction};
 use super::stroke::Stroke;
-use crate::Bounds;
+use crate::bounds::Bounds;
 
 /// A grid pays where there are more pairs than this for each stroke.
 const CROWDED: usize = 32;
 const DEEPEST: usize = 16;
 /// The cells in a band.
 const BAND: usize = 1 << 11;
-/// The least number of strokes that one thread deals into bands.
-const HAND: usize = 1 << 13;
+/// The least number of strokes that one thread sorts into bands.
+const RUN: usize = 1 << 13;
 /// Pairs are handed on when there are this many.
-const HANDFUL: usize = 1 << 10;
+const PAIRS_AT_A_TIME: usize = 1 << 10;
 
 /// Takes the numbers of red and blue strokes that are near each other.
 pub type Sink<'a> = dyn Fn(&[[u32; 2]]) -> Result<(), DeviceError> + Sync + 'a;
@@ -39,7 +39,7 @@ pub fn search(
             strokes.iter_mut().flatten().for_each(|stroke| stroke.turn(direction));
         }
         let grid = Grid::new(&strokes);
-        let [red, blue] = strokes.each_ref().map(|strokes| Dealt::new(&grid, strokes));
+        let [red, blue] = strokes.each_ref().map(|strokes| Banded::new(&grid, strokes));
         let bands = || (0..grid.cells().div_ceil(BAND)).into_par_iter();
         let pairs = |band| {
             let sizes = red.sizes(band).into_iter().zip(blue.sizes(band));
@@ -67,12 +67,12 @@ fn is_crowded(reds: usize, blues: usize) -> bool {
 
 fn search_band(
     grid: &Grid,
-    dealt: [&Dealt; 2],
+    banded: [&Banded; 2],
     band: usize,
     depth: usize,
     sink: &Sink,
 ) -> Result<(), DeviceError> {
-    let ragged = dealt.map(|dealt| Ragged::new(dealt, band));
+    let ragged = banded.map(|banded| Ragged::new(banded, band));
     let (mut pairs, mut crowded) = (Vec::new(), Vec::new());
     for cell in 0..ragged[0].starts.len() - 1 {
         match ragged.each_ref().map(|ragged| ragged.cell(cell)) {
@@ -86,7 +86,7 @@ fn search_band(
             let strokes = ragged[colour]
                 .cell(cell)
                 .iter()
-                .map(|entry| dealt[colour].strokes[entry.place as usize]);
+                .map(|entry| banded[colour].strokes[entry.place as usize]);
             strokes.filter_map(|stroke| grid.cut(stroke, band * BAND + cell)).collect()
         });
         search(inside, depth + 1, sink)
@@ -104,7 +104,7 @@ fn compare(
         pairs.extend(
             blue.iter().filter(|blue| red.bounds.meets(&blue.bounds)).map(|blue| [red.id, blue.id]),
         );
-        if pairs.len() >= HANDFUL {
+        if pairs.len() >= PAIRS_AT_A_TIME {
             sink(pairs)?;
             pairs.clear();
         }
@@ -112,20 +112,20 @@ fn compare(
     Ok(())
 }
 
-/// The strokes of one colour, dealt into bands.
-struct Dealt<'a> {
+/// The strokes of one colour, sorted into bands.
+struct Banded<'a> {
     strokes: &'a [Stroke],
     cells: usize,
     /// By run of strokes and then by band: a cell of that band, and the place of a stroke in it.
-    hands: Vec<Vec<Vec<[u32; 2]>>>,
+    runs: Vec<Vec<Vec<[u32; 2]>>>,
 }
 
-impl<'a> Dealt<'a> {
+impl<'a> Banded<'a> {
     fn new(grid: &Grid, strokes: &'a [Stroke]) -> Self {
-        let hand = HAND.max(strokes.len() / 32);
-        let deal = |(run, strokes): (usize, &[Stroke])| {
+        let length = RUN.max(strokes.len() / 32);
+        let sort = |(run, strokes): (usize, &[Stroke])| {
             let mut bands = vec![Vec::new(); grid.cells().div_ceil(BAND)];
-            for (place, stroke) in ((run * hand) as u32..).zip(strokes) {
+            for (place, stroke) in ((run * length) as u32..).zip(strokes) {
                 grid.for_each_cell(stroke, |cell| {
                     bands[cell / BAND].push([(cell % BAND) as u32, place])
                 });
@@ -135,12 +135,12 @@ impl<'a> Dealt<'a> {
         Self {
             strokes,
             cells: grid.cells(),
-            hands: strokes.par_chunks(hand).enumerate().map(deal).collect(),
+            runs: strokes.par_chunks(length).enumerate().map(sort).collect(),
         }
     }
 
     fn band(&self, band: usize) -> impl Iterator<Item = &[u32; 2]> {
-        self.hands.iter().flat_map(move |bands| &bands[band])
+        self.runs.iter().flat_map(move |bands| &bands[band])
     }
 
     fn sizes(&self, band: usize) -> Vec<usize> {
@@ -172,8 +172,8 @@ struct Ragged {
 }
 
 impl Ragged {
-    fn new(dealt: &Dealt, band: usize) -> Self {
-        let (mut starts, mut total) = (dealt.sizes(band), 0);
+    fn new(banded: &Banded, band: usize) -> Self {
+        let (mut starts, mut total) = (banded.sizes(band), 0);
         starts.push(0);
         for end in &mut starts {
             total += *end;
@@ -181,9 +181,9 @@ impl Ragged {
         }
         // Each cell fills from its end, which so becomes its start.
         let mut entries = vec![Entry { bounds: Bounds::EMPTY, id: 0, place: 0 }; total];
-        dealt.band(band).for_each(|&[cell, place]| {
+        banded.band(band).for_each(|&[cell, place]| {
             starts[cell as usize] -= 1;
-            entries[starts[cell as usize]] = Entry::new((place, &dealt.strokes[place as usize]));
+            entries[starts[cell as usize]] = Entry::new((place, &banded.strokes[place as usize]));
         });
         Self { starts, entries }
     }

@@ -6,7 +6,8 @@
 
 use rayon::prelude::*;
 
-use crate::{Bounds, Segment};
+use crate::bounds::Bounds;
+use crate::geometry::Segment;
 
 /// Strokes are this much smaller than their segments, so that no difference overflows.
 const SCALE: f64 = 0.125;

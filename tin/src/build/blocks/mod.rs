@@ -1,0 +1,24 @@
+//! Triangulating in blocks: the one mechanism behind threads, disk and clusters.
+//!
+//! `cut` divides the plane into cells, and each cell's points are triangulated alone, with their
+//! constraints, as a `patch`. `finality` finds that most of its triangles are final: nothing in
+//! another cell can disturb them. The vertices of the others are `pending`. What is pending in
+//! neighbouring cells is triangulated together as another patch, and so on up to the whole plane.
+//! The tie rule makes the pieces fit exactly.
+//!
+//! The `driver` does this for one cell, on all threads, and stitches the final triangles into one mesh.
+//! In memory that cell is the plane. On disk and on a cluster it is run for each of many cells.
+
+mod cut;
+mod driver;
+mod finality;
+mod partition;
+mod patch;
+mod pending;
+mod settings;
+mod slots;
+
+pub use cut::{Cut, holds, holds_some};
+pub use driver::{Built, Driver, check_points};
+pub use pending::{Constraint, Pending, Seam};
+pub use settings::Settings;

@@ -1,0 +1,191 @@
+//! Noding: cutting segments into pieces that do not cross, with every end a pair of floats.
+//!
+//! First each segment is led through the rounded points where others meet it. Rounding bends it, so
+//! it may now cross a neighbour. Such a crossing makes no new point: one of the two pieces is led
+//! through an end of the other.
+//!
+//! That ends. Let `ab` and `cd` cross at `x`, with `c` the end nearest to `x`. Then
+//! `|ac| < |ax| + |xc| ≤ |ab|`, and likewise `|cb| < |ab|`. So there is always a *detour*: an end that
+//! replaces a piece by two strictly shorter ones. Only detours are taken, as an exact test shows,
+//! and a finite set of points has finitely many distances.
+//!
+//! Each round depends on the set of pieces alone, so the order of the segments does not matter.
+
+use rayon::prelude::*;
+use tin_predicates::batch::Vector;
+use tin_predicates::{
+    DefaultStages, Intersection, Polynomial, Sign, StageCount, meeting_point, orient2d, polynomial,
+};
+
+use crate::crossings::Crossings;
+use crate::geometry::{Segment, compare};
+use crate::kernel::add_counts;
+
+type Position = [f64; 2];
+
+polynomial! {
+    /// Positive if `p` is nearer to `a` than `b` is.
+    struct Nearer([ax, ay], [bx, by], [px, py]) {
+        square(bx - ax) + square(by - ay) - square(px - ax) - square(py - ay)
+    }
+}
+
+/// A part of a segment, running as that does.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub ends: Segment,
+    /// The segment's position in the list.
+    pub segment: u32,
+    /// Whether it is yet to be tested against the others.
+    is_new: bool,
+}
+
+/// Pieces may still touch and overlap.
+pub struct Noded {
+    pub pieces: Vec<Piece>,
+    /// The distinct points at which segments cross.
+    pub crossings: Vec<Position>,
+    pub orient2d: Vec<StageCount>,
+}
+
+/// The segments are finite, of positive length, and without negative zeros.
+pub fn node(segments: impl Iterator<Item = Segment>) -> Noded {
+    let piece = |(ends, segment)| Piece { ends, segment, is_new: true };
+    let pieces = segments.zip(0..).map(piece).collect();
+    let mut noded = Noded { pieces, crossings: Vec::new(), orient2d: Vec::new() };
+    let mut is_first = true;
+    while noded.round(is_first) {
+        is_first = false;
+    }
+    noded
+}
+
+impl Noded {
+    /// Returns whether any piece was bent.
+    fn round(&mut self, is_first: bool) -> bool {
+        self.pieces.par_sort_unstable_by(|a, b| {
+            let west = |piece: &Piece| piece.ends[0][0].min(piece.ends[1][0]);
+            west(a)
+                .total_cmp(&west(b))
+                .then_with(|| compare(&ascending(a.ends), &ascending(b.ends)))
+        });
+        let copies = || self.pieces.chunk_by(|a, b| ascending(a.ends) == ascending(b.ends));
+        let (all, is_new): (Vec<Segment>, Vec<bool>) = copies()
+            .map(|copies| (ascending(copies[0].ends), copies.iter().any(|copy| copy.is_new)))
+            .unzip();
+        let new: Vec<usize> = (0..all.len()).filter(|&index| is_new[index]).collect();
+        let red: Vec<Segment> = new.iter().map(|&index| all[index]).collect();
+        let once =
+            |[red, blue]: [u32; 2]| new[red as usize] < blue as usize || !is_new[blue as usize];
+        let found =
+            Crossings::among([&red, &all], &Vector, once).expect("there is no device to fail");
+        add_counts(&mut self.orient2d, found.orient2d);
+
+        let stops = found.pairs.par_iter().flat_map_iter(|pair| {
+            let (red, blue) = (new[pair.red as usize], pair.blue as usize);
+            stops(&all, [red.min(blue), red.max(blue)], pair.kind, is_first)
+        });
+        let mut stops: Vec<Stop> = stops.collect();
+        if stops.is_empty() {
+            return false;
+        }
+        if is_first {
+            let crossings = stops.iter().filter(|stop| stop.is_crossing);
+            self.crossings = crossings.map(|stop| stop.at).collect();
+            self.crossings.par_sort_unstable_by_key(|at| at.map(f64::to_bits));
+            self.crossings.dedup();
+        }
+        stops.par_sort_unstable_by_key(|stop| stop.piece);
+        let mut stops = stops.chunk_by(|a, b| a.piece == b.piece).peekable();
+        let (mut pieces, mut path) = (Vec::with_capacity(self.pieces.len()), Vec::new());
+        for (index, copies) in copies().enumerate() {
+            path.clear();
+            lead(
+                all[index],
+                stops.next_if(|stops| stops[0].piece == index).unwrap_or(&[]),
+                &mut path,
+            );
+            for copy in copies {
+                pieces.extend(path.iter().map(|&[a, b]| Piece {
+                    ends: if copy.ends == all[index] { [a, b] } else { [b, a] },
+                    segment: copy.segment,
+                    is_new: path.len() > 1,
+                }));
+            }
+        }
+        self.pieces = pieces;
+        true
+    }
+}
+
+/// A point that a piece should pass through.
+struct Stop {
+    piece: usize,
+    at: Position,
+    is_crossing: bool,
+}
+
+/// Where two pieces that meet should go.
+fn stops(all: &[Segment], pair: [usize; 2], kind: Intersection, is_first: bool) -> Vec<Stop> {
+    let [first, second] = pair.map(|piece| all[piece]);
+    let ends =
+        [(pair[0], second[0]), (pair[0], second[1]), (pair[1], first[0]), (pair[1], first[1])];
+    let ends = ends.into_iter().map(|(piece, at)| Stop { piece, at, is_crossing: false });
+    match (kind, is_first) {
+        (Intersection::Crossing, true) => {
+            let at = meeting_point(first, second).expect("they cross");
+            pair.map(|piece| Stop { piece, at, is_crossing: true }).into()
+        }
+        (Intersection::Crossing, false) => {
+            let detours = ends.filter(|stop| is_detour(all[stop.piece], stop.at));
+            let bend = |stop: &Stop| distance(all[stop.piece], stop.at);
+            vec![detours.min_by(|a, b| bend(a).total_cmp(&bend(b))).expect("there is always one")]
+        }
+        // An end that lies on a segment must stay on it when that is bent.
+        (_, true) => {
+            let lies_on = |stop: &Stop| {
+                let [a, b] = all[stop.piece];
+                a < stop.at && stop.at < b && orient2d(a, b, stop.at) == Sign::Zero
+            };
+            ends.filter(lies_on).collect()
+        }
+        (_, false) => Vec::new(),
+    }
+}
+
+fn is_detour([a, b]: Segment, p: Position) -> bool {
+    let is_nearer = |points| Nearer::sign::<DefaultStages>(points) == Sign::Positive;
+    p != a && p != b && is_nearer([a, b, p]) && is_nearer([b, a, p])
+}
+
+/// Roughly how far a point is from a segment's line.
+fn distance([a, b]: Segment, p: Position) -> f64 {
+    let from_a = |to: Position| [0, 1].map(|axis| 0.25 * to[axis] - 0.25 * a[axis]);
+    let ([x, y], [u, v]) = (from_a(b), from_a(p));
+    let length = x.hypot(y);
+    (x / length * v - y / length * u).abs()
+}
+
+/// The path of a piece through its stops. Rounding is monotonic, so each point of the first round
+/// lies in the box of the two beside it, and none is left out.
+fn lead([a, b]: Segment, stops: &[Stop], path: &mut Vec<Segment>) {
+    fn bend([a, b]: Segment, mut stops: Vec<Position>, path: &mut Vec<Segment>) {
+        stops.retain(|&stop| is_detour([a, b], stop));
+        let after = stops.split_off(stops.len() / 2);
+        let Some((&middle, after)) = after.split_first() else { return path.push([a, b]) };
+        bend([a, middle], stops, path);
+        bend([middle, b], after.to_vec(), path);
+    }
+    let rise = if a[1] <= b[1] { 1.0 } else { -1.0 };
+    let is_steep = (b[1] - a[1]).abs() > b[0] - a[0];
+    let along = |&[x, y]: &Position| if is_steep { [rise * y, x] } else { [x, rise * y] };
+    let mut stops: Vec<Position> = stops.iter().map(|stop| stop.at).collect();
+    stops.sort_unstable_by(|p, q| compare(&along(p), &along(q)));
+    stops.dedup();
+    bend([a, b], stops, path);
+}
+
+#[inline]
+fn ascending([a, b]: Segment) -> Segment {
+    if a < b { [a, b] } else { [b, a] }
+}

@@ -1,0 +1,242 @@
+//! Incremental insertion, after Bowyer and Watson: walk to the point, carve out the triangles whose
+//! circumcircles hold it, and fan the cavity from it.
+//!
+//! Invariant: between insertions, the triangles in use are the Delaunay triangulation, with its
+//! ghosts, of the points inserted so far.
+//!
+//! All indexing is checked and every loop is bounded, so a wrong kernel can only cause an error or
+//! a wrong mesh.
+
+use bytemuck::Zeroable;
+use tin_predicates::Sign;
+
+use crate::error::Error;
+use crate::geometry::{Point, is_before, xy};
+use crate::kernel::Kernel;
+use crate::mesh::locate::Walker;
+use crate::mesh::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId};
+
+/// Points that are inserted between two checks for cancellation.
+const RUN: usize = 1 << 16;
+
+/// The first point that is not on the line through the first two.
+pub fn first_turn(points: &[[f64; 2]], kernel: &mut impl Kernel) -> Result<usize, Error> {
+    let &[a, b, _, ..] = points else { return Err(Error::TooFewPoints(points.len())) };
+    let turn = (2..points.len()).find(|&c| kernel.orient2d([a, b, points[c]]) != Sign::Zero);
+    turn.ok_or(Error::Collinear(points.len()))
+}
+
+/// Inserts distinct points in their order. The first three must not be on one line.
+#[inline(never)]
+pub fn triangulate<K: Kernel>(
+    points: &[[f64; 2]],
+    kernel: &mut K,
+    is_cancelled: &dyn Fn() -> bool,
+) -> Result<Box<[Triangle]>, Error> {
+    let is_clockwise = kernel.orient2d([points[0], points[1], points[2]]) == Sign::Negative;
+    let mut triangles = bytemuck::zeroed_slice_box(2 * points.len() - 2);
+    start(&mut triangles, if is_clockwise { [1, 0, 2] } else { [0, 1, 2] }.map(VertexId));
+    let mut inserter =
+        Inserter { points, triangles: &mut triangles, kernel, is_constrained: |_, _| false };
+    // A cavity has at most as many edges as there are vertices, counting the infinite one.
+    let mut stack = bytemuck::zeroed_slice_box(points.len() + 1);
+    let mut last = TriangleId(0);
+    for (run, first) in points[3..].chunks(RUN).zip((3..).step_by(RUN)) {
+        if is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        for (vertex, &p) in (first..).map(VertexId).zip(run) {
+            last = inserter.insert(last, vertex, p, &mut stack).ok_or(Error::Inconsistent)?;
+        }
+    }
+    Ok(triangles)
+}
+
+/// Inserts one vertex at a time, into a mesh that may have constrained edges.
+pub struct VertexInserter(Box<[CavityEdge]>);
+
+impl VertexInserter {
+    pub fn new(most_vertices: usize) -> Self {
+        Self(bytemuck::zeroed_slice_box(most_vertices + 1))
+    }
+
+    /// The last vertex is in `containing`, and on no constrained edge. Returns an edge opposite to it. The new
+    /// triangles take the slots of the old ones, and two more.
+    #[inline]
+    pub fn insert_last(
+        &mut self,
+        points: &[Point],
+        triangles: &mut Vec<Triangle>,
+        containing: TriangleId,
+        kernel: &mut impl Kernel,
+        is_constrained: impl Fn(VertexId, VertexId) -> bool,
+    ) -> Result<EdgeId, Error> {
+        triangles.extend([Triangle::zeroed(); 2]);
+        let vertex = VertexId(points.len() as u32 - 1);
+        let mut inserter = Inserter { points, triangles, kernel, is_constrained };
+        let new = inserter.carve(containing, vertex, xy(&points[vertex.index()]), &mut self.0);
+        new.map(|triangle| triangle.edges()[0]).ok_or(Error::Inconsistent)
+    }
+}
+
+/// Triangle 0, and ghost `1 + i` beyond its edge `i`.
+fn start(triangles: &mut [Triangle], corners: [VertexId; 3]) {
+    let ghost = |side: usize| TriangleId(1 + side as u32 % 3).edges();
+    for (side, edge) in TriangleId(0).edges().into_iter().enumerate() {
+        triangles[edge] = Edge { apex: corners[side], twin: ghost(side)[0] };
+        triangles[1 + side] = [
+            Edge { apex: VertexId::INFINITE, twin: edge },
+            Edge { apex: corners[(side + 2) % 3], twin: ghost(side + 2)[2] },
+            Edge { apex: corners[(side + 1) % 3], twin: ghost(side + 1)[1] },
+        ];
+    }
+}
+
+/// An edge of the growing cavity's boundary. It runs to `b` from where the one before it ends.
+#[derive(Clone, Copy, Zeroable)]
+struct CavityEdge {
+    b: VertexId,
+    /// Its twin, outside the cavity.
+    outer: EdgeId,
+    /// The first edge of a free triangle, for the one that will stand on it.
+    slot: EdgeId,
+    /// Whether the triangle outside must go too.
+    conflicts: bool,
+}
+
+/// Its methods return `None` where the kernel's signs cannot all be true.
+struct Inserter<'a, K, W, const D: usize> {
+    points: &'a [[f64; D]],
+    triangles: &'a mut [Triangle],
+    kernel: &'a mut K,
+    /// Whether an edge is constrained, so that no cavity grows across it.
+    is_constrained: W,
+}
+
+impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, K, W, D> {
+    /// Walks to `p` from a triangle near it. Returns a triangle of the new vertex.
+    #[inline(always)]
+    fn insert(
+        &mut self,
+        near: TriangleId,
+        vertex: VertexId,
+        p: [f64; 2],
+        stack: &mut [CavityEdge],
+    ) -> Option<TriangleId> {
+        let mut walker =
+            Walker { points: self.points, triangles: self.triangles, kernel: &mut *self.kernel };
+        let first = walker.walk(near, p)?;
+        self.carve(first, vertex, p, stack)
+    }
+
+    /// Grows the cavity depth-first from `first`, so that its boundary comes out counter-clockwise, and
+    /// returns a new triangle. The boundary edge from `a` to `b` gives way to two others, or gets its
+    /// triangle:
+    ///
+    /// ```text
+    ///        c                   c                      c
+    ///       / \                 / \                    / \
+    ///      /   \     conflict  /   \       none       /   \
+    ///     b-----a      ==>    b     a       ==>      b-----a
+    ///                                                 \slot/
+    ///        p                   p                      p
+    /// ```
+    ///
+    /// An edge is tested when it joins the boundary, not when its turn comes. Two tests then overlap, and
+    /// a mispredicted branch on the second finds its answer ready.
+    #[inline(always)]
+    fn carve(
+        &mut self,
+        first: TriangleId,
+        vertex: VertexId,
+        p: [f64; 2],
+        stack: &mut [CavityEdge],
+    ) -> Option<TriangleId> {
+        let [x, y, z] = self.triangles[first.index()];
+        // Each vertex brings two slots of its own.
+        let [head, second, third] =
+            [first.0, 2 * vertex.0 - 2, 2 * vertex.0 - 1].map(|slot| TriangleId(slot).edges()[0]);
+        let mut edge = self.test([y.apex, z.apex], x.twin, head, p);
+        stack[2] = self.test([z.apex, x.apex], y.twin, second, p);
+        stack[1] = self.test([x.apex, y.apex], z.twin, third, p);
+        // The bottom of the stack closes the ring.
+        stack[0].slot = head;
+        let (mut top, mut a, mut previous) = (2, y.apex, head);
+        for _ in 0..2 * stack.len() {
+            let CavityEdge { b, outer, slot, conflicts } = edge;
+            if conflicts {
+                let c = self.triangles[outer].apex;
+                let [near, far] =
+                    [outer.next(), outer.previous()].map(|edge| self.triangles[edge].twin);
+                edge = self.test([a, c], near, slot, p);
+                top += 1;
+                *stack.get_mut(top)? = self.test([c, b], far, outer.triangle().edges()[0], p);
+                continue;
+            }
+            edge = stack[top];
+            self.triangles[outer].twin = slot;
+            self.triangles[slot.triangle().index()] = [
+                Edge { apex: vertex, twin: outer },
+                Edge { apex: a, twin: EdgeId(edge.slot.0 + 2) },
+                Edge { apex: b, twin: EdgeId(previous.0 + 1) },
+            ];
+            if top == 0 {
+                self.triangles[first.index()][2].twin = EdgeId(slot.0 + 1);
+                return Some(slot.triangle());
+            }
+            (top, a, previous) = (top - 1, b, slot);
+        }
+        None
+    }
+
+    /// Tests the triangle `b a c` beyond the boundary edge from `a` to `b`.
+    #[inline(always)]
+    fn test(
+        &mut self,
+        [a, b]: [VertexId; 2],
+        outer: EdgeId,
+        slot: EdgeId,
+        p: [f64; 2],
+    ) -> CavityEdge {
+        let corners = [b, a, self.triangles[outer].apex];
+        let conflicts = if corners.iter().all(|corner| corner.index() < self.points.len()) {
+            let [b, a, c] = corners.map(|corner| xy(&self.points[corner.index()]));
+            match self.kernel.incircle([b, a, c, p]) {
+                Sign::Zero => tie_conflicts(self.points, corners, p),
+                sign => sign == Sign::Positive,
+            }
+        } else {
+            ghost_conflicts(self.points, corners, p, self.kernel)
+        };
+        CavityEdge { b, outer, slot, conflicts: conflicts && !(self.is_constrained)(a, b) }
+    }
+}
+
+/// In a tie the four points are a convex quadrilateral with diagonals `a b` and `c p`. Lifting the
+/// largest point infinitesimally makes the diagonal that avoids it the Delaunay one.
+#[cold]
+#[inline(never)]
+fn tie_conflicts<const D: usize>(points: &[[f64; D]], corners: [VertexId; 3], p: [f64; 2]) -> bool {
+    let [b, a, c] = corners.map(|corner| xy(&points[corner.index()]));
+    (is_before(c, a) & is_before(p, a)) | (is_before(c, b) & is_before(p, b))
+}
+
+/// A ghost's circumdisk is the open half-plane beyond its hull edge, and that edge's interior.
+#[cold]
+#[inline(never)]
+fn ghost_conflicts<const D: usize>(
+    points: &[[f64; D]],
+    corners: [VertexId; 3],
+    p: [f64; 2],
+    kernel: &mut impl Kernel,
+) -> bool {
+    match corners.map(|corner| points.get(corner.index()).map(xy)) {
+        [Some(from), Some(to), None]
+        | [None, Some(from), Some(to)]
+        | [Some(to), None, Some(from)] => match kernel.orient2d([from, to, p]) {
+            Sign::Zero => (from < p) == (p < to),
+            side => side == Sign::Positive,
+        },
+        _ => false,
+    }
+}

@@ -1,0 +1,27 @@
+//! From points and constraints to a mesh.
+//!
+//! Each module uses only those before it in this list:
+//!
+//! | module | job |
+//! |---|---|
+//! | `duplicates`, `schedule`, `insert` | the Delaunay triangulation of points that fit the cache |
+//! | `constraints` | noding lines, inserting them as edges, their heights, and trimming |
+//! | `blocks` | the block driver: the final triangles of any cell, and what is still pending there |
+//! | `pass`, `pipeline` | the passes over the cells that a set of constraints takes |
+//! | `builder`, `stream` | the two sources of points: in memory, and stored on disk or on a cluster |
+
+pub(crate) mod blocks;
+mod builder;
+pub(crate) mod constraints;
+mod duplicates;
+pub(crate) mod insert;
+mod pass;
+mod pipeline;
+mod schedule;
+#[doc(hidden)]
+pub mod stream;
+
+pub use builder::Builder;
+pub use constraints::{Conflict, Constraints, Effects};
+pub use duplicates::Duplicates;
+pub use pass::Statistics;

@@ -1,0 +1,180 @@
+//! A mesh in parts, from more points than memory holds. It is what the `tin` crate shares with this
+//! one, and not part of the public interface.
+//!
+//! The caller stores the points in [`Chunk`]s. A [`Stream`] cuts the plane into cells that fit in
+//! memory, gives one at a time to the block driver, hands over its final triangles as a [`Part`], and
+//! keeps only its [`Border`]. Two neighbours' borders are then merged in the same way. Together the
+//! parts are exactly the mesh that [`Builder::build_constrained`] gives.
+
+mod border;
+mod chunks;
+mod part;
+
+use std::borrow::Cow;
+
+pub use border::Border;
+pub use chunks::{Chunk, Sample, Store, Tree};
+pub use part::{Part, Totals};
+
+use self::chunks::Load;
+use self::part::UNNUMBERED;
+use super::blocks::{Pending, holds_some};
+use super::builder::Builder;
+use super::constraints::Constraints;
+use super::pass::{Goal, Pass};
+use super::pipeline::{self, Source};
+use crate::bounds::Bounds;
+use crate::error::Error;
+use crate::geometry::{Point, spans_the_plane};
+use crate::mesh::Mesh;
+
+/// Takes each part that has triangles.
+pub type Sink<'a, E> = dyn FnMut(&Part) -> Result<(), E> + 'a;
+
+/// Stored points, and how to triangulate them.
+pub struct Stream<'a, S> {
+    pub builder: Builder<'a>,
+    pub constraints: &'a Constraints,
+    pub store: S,
+    /// The most points that a cell should have, going by the chunks' samples.
+    pub block: usize,
+    /// The most that may be in memory at once.
+    pub room: usize,
+}
+
+impl<S: Store> Stream<'_, S> {
+    /// The whole mesh.
+    pub fn build(
+        &mut self,
+        chunks: &[Chunk],
+        sink: &mut Sink<S::Error>,
+    ) -> Result<Totals, S::Error> {
+        let (settings, constraints) = (self.builder.settings, self.constraints);
+        let mut run = Run { stream: self, chunks, sink, totals: Totals::default() };
+        let statistics = pipeline::run(settings, constraints, &mut run)?;
+        match run.totals.triangles {
+            0 => Err(statistics.effects.nothing_left().into()),
+            _ => Ok(Totals { statistics, ..run.totals }),
+        }
+    }
+
+    /// One node of a [`Tree`], for a caller that shares the work out: from the chunks if it is a
+    /// leaf, and otherwise from its halves' borders. Of the constraints it applies only the longest
+    /// edge, and its vertices' numbers are its own.
+    pub fn node(
+        &mut self,
+        cell: Bounds,
+        chunks: &[Chunk],
+        halves: Option<[Border; 2]>,
+        sink: &mut Sink<S::Error>,
+    ) -> Result<(Border, Totals), S::Error> {
+        let limits = Constraints { max_edge: self.constraints.max_edge, ..Constraints::default() };
+        let mut pass = Pass::new(self.builder.settings, &[], &[], &[], Goal::Mesh(&limits));
+        let mut run = Run { stream: self, chunks, sink, totals: Totals::default() };
+        let border = match halves {
+            Some(halves) => run.merge(cell, halves, &mut pass)?,
+            None => run.cell(cell, chunks.iter().collect(), &mut pass)?,
+        };
+        Ok((border, Totals { statistics: pass.statistics, ..run.totals }))
+    }
+}
+
+/// One call of a stream.
+struct Run<'r, 's, 'k, S: Store> {
+    stream: &'r mut Stream<'s, S>,
+    chunks: &'r [Chunk],
+    sink: &'r mut Sink<'k, S::Error>,
+    totals: Totals,
+}
+
+impl<S: Store> Source for Run<'_, '_, '_, S> {
+    type Error = S::Error;
+
+    fn surely_spans_the_plane(&self) -> bool {
+        spans_the_plane(&self.chunks.iter().map(Chunk::sample).collect::<Vec<_>>())
+    }
+
+    fn hull_candidates(&mut self) -> Result<Vec<Point>, S::Error> {
+        chunks::hull_candidates(self.chunks, &mut self.stream.store)
+    }
+
+    fn triangulate(&mut self, pass: &mut Pass) -> Result<(), S::Error> {
+        self.totals = Totals::default();
+        self.cell(Bounds::PLANE, self.chunks.iter().collect(), pass).map(drop)
+    }
+}
+
+impl<S: Store> Run<'_, '_, '_, S> {
+    fn cell(
+        &mut self,
+        cell: Bounds,
+        mut chunks: Vec<&Chunk>,
+        pass: &mut Pass,
+    ) -> Result<Border, S::Error> {
+        chunks.retain(|chunk| holds_some(&cell, &chunk.bounds));
+        let Stream { builder, store, block, room, .. } = self.stream;
+        match chunks::load(store, &chunks, cell, [*block, *room], &builder.settings)? {
+            Load::Points { points, merged } => {
+                self.totals.blocks += 1;
+                pass.statistics.duplicates += merged;
+                let (mesh, pending) = pass.block(points, cell)?;
+                let numbers = vec![UNNUMBERED; mesh.vertices().len()];
+                self.hand_over(mesh, numbers, pending, pass)
+            }
+            Load::TooMany(cut) => {
+                let [low, high] = cut.halves(cell);
+                let low = self.cell(low, chunks.clone(), pass)?;
+                let high = self.cell(high, chunks, pass)?;
+                self.merge(cell, [low, high], pass)
+            }
+        }
+    }
+
+    fn merge(
+        &mut self,
+        cell: Bounds,
+        [mut both, high]: [Border; 2],
+        pass: &mut Pass,
+    ) -> Result<Border, S::Error> {
+        // A border's point comes with a seam and a number, and takes twice the memory of a block's.
+        let count = both.points.len() + high.points.len();
+        if count.saturating_sub(pass.added_vertices()) > self.stream.room / 2 {
+            return Err(Error::BorderTooLarge(count).into());
+        }
+        self.totals.largest_border = count.max(self.totals.largest_border);
+        both.append(high);
+        let (mesh, pending) = pass.merge(both.points, both.pending, cell)?;
+        self.hand_over(mesh, both.numbers, pending, pass)
+    }
+
+    /// Numbers the vertices that have their first triangle, gives the sink a part, and keeps a border.
+    fn hand_over(
+        &mut self,
+        mesh: Mesh,
+        mut numbers: Vec<u64>,
+        pending: Pending,
+        pass: &mut Pass,
+    ) -> Result<Border, S::Error> {
+        if !pass.is_last() {
+            return Ok(Border::new(&mesh, &numbers, pending));
+        }
+        let before = self.totals.vertices;
+        for (number, is_used) in numbers.iter_mut().zip(mesh.used_vertices()) {
+            if is_used && *number == UNNUMBERED {
+                *number = self.totals.vertices;
+                self.totals.vertices += 1;
+            }
+        }
+        let border = Border::new(&mesh, &numbers, pending);
+        let unnumbered = |numbers: &[u64]| numbers.iter().filter(|&&n| n == UNNUMBERED).count();
+        pass.statistics.effects.trimmed_vertices +=
+            unnumbered(&numbers) - unnumbered(&border.numbers);
+
+        let part = Part { mesh: Cow::Owned(mesh), numbers, before };
+        if part.mesh().triangle_count() > 0 {
+            self.totals.add(&part);
+            (self.sink)(&part)?;
+        }
+        Ok(border)
+    }
+}

@@ -1,0 +1,96 @@
+//! Sums of products without rounding, so that neither their order nor their grouping matters.
+//!
+//! A finite `f64` is an integer below 2⁵³ times a power of two from 2⁻¹⁰⁷⁴ to 2⁹⁷¹. So a product is
+//! a whole multiple of 2⁻²¹⁴⁸, below 2²⁰⁴⁸. The sum is kept in that unit, as digits in base 2³².
+//! Carries wait until the end: a product adds less than 2⁶⁶ to a digit, so 2⁶⁰ products fit.
+
+/// Enough for 2148 + 2048 bits, and for the carries.
+const DIGITS: usize = 136;
+const UNIT_EXPONENT: i32 = -2148;
+
+/// An exact sum of products of finite numbers.
+#[derive(Clone, Debug)]
+pub struct ExactSum(Box<[i128; DIGITS]>);
+
+impl Default for ExactSum {
+    fn default() -> Self {
+        Self(Box::new([0; DIGITS]))
+    }
+}
+
+/// `|x|` as an integer and a shift: it is `integer · 2^(shift − 1074)`.
+fn split(x: f64) -> (u128, usize) {
+    let (exponent, fraction) = (x.to_bits() >> 52 & 0x7ff, x.to_bits() & ((1 << 52) - 1));
+    match exponent {
+        0 => (fraction.into(), 0),
+        _ => ((fraction | 1 << 52).into(), exponent as usize - 1),
+    }
+}
+
+impl ExactSum {
+    pub fn add_product(&mut self, a: f64, b: f64) {
+        let ((a_integer, a_shift), (b_integer, b_shift)) = (split(a), split(b));
+        let (product, shift) = (a_integer * b_integer, a_shift + b_shift);
+        let sign = if a.is_sign_negative() == b.is_sign_negative() { 1 } else { -1 };
+        for place in 0..4 {
+            let digit = i128::from((product >> (32 * place)) as u32);
+            self.0[shift / 32 + place] += sign * (digit << (shift % 32));
+        }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.0.iter_mut().zip(other.0.iter()).for_each(|(ours, theirs)| *ours += theirs);
+    }
+
+    /// The sum, correctly rounded unless it is subnormal.
+    pub fn value(&self) -> f64 {
+        let carried = |sign: i128| {
+            let mut carry = 0;
+            let digits = self.0.map(|digit| {
+                let total = sign * digit + carry;
+                carry = total >> 32;
+                total as u32
+            });
+            (carry == 0).then_some((sign as f64, digits))
+        };
+        let (sign, digits) = carried(1).or_else(|| carried(-1)).expect("one is not negative");
+        let top = digits.iter().rposition(|&digit| digit != 0).unwrap_or(0).max(3);
+        let (rest, leading) = digits[..=top].split_at(top - 3);
+        let integer = leading.iter().rfold(0, |high, &digit| high << 32 | u128::from(digit));
+        // The lowest bit stands for all that is below, which is enough to break a tie.
+        let integer = integer | u128::from(rest.iter().any(|&digit| digit != 0));
+        // In three steps, since one power of two could overflow where the result does not.
+        let exponent = 32 * rest.len() as i32 + UNIT_EXPONENT;
+        let steps = [exponent / 3, exponent / 3, exponent - exponent / 3 * 2];
+        let power = |exponent: i32| f64::from_bits(((1023 + exponent) as u64) << 52);
+        steps.into_iter().fold(sign * integer as f64, |value, step| value * power(step))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_rational::BigRational;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn a_sum_is_that_of_big_rationals_even_if_it_cancels() {
+        let exact = |x: f64| BigRational::from_float(x).unwrap();
+        let random = &mut rand_pcg::Pcg64::seed_from_u64(1);
+        for scale in [1e-140, 1.0, 1e150].repeat(30) {
+            let (mut sum, mut expected) = (ExactSum::default(), exact(0.0));
+            sum.add_product(f64::MAX, 1e300);
+            for _ in 0..20 {
+                let [a, b] = [0; 2].map(|_| random.random_range(-1.0..1.0_f64).powi(3) * scale);
+                sum.add_product(a, b);
+                expected += exact(a) * exact(b);
+            }
+            sum.add_product(-1e300, f64::MAX);
+            let value = sum.value();
+            let [below, above] = [value.next_down(), value.next_up()].map(exact);
+            let twice = expected.clone() + expected;
+            assert!(below + exact(value) <= twice && twice <= above + exact(value));
+        }
+    }
+}

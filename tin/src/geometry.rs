@@ -1,0 +1,69 @@
+//! Points, positions and segments. A *point* has a height, and a *position* has only x and y.
+
+use tin_predicates::{Sign, orient2d};
+
+/// x, y and height.
+pub type Point = [f64; 3];
+
+/// The x and y of two ends.
+pub type Segment = [[f64; 2]; 2];
+
+/// Anything that has an x and a y, and so can be sorted and partitioned.
+pub trait Position: Copy {
+    /// Axis 0 is x, and axis 1 is y.
+    fn coordinate(&self, axis: usize) -> f64;
+}
+
+impl<const D: usize> Position for [f64; D] {
+    #[inline(always)]
+    fn coordinate(&self, axis: usize) -> f64 {
+        self[axis & 1]
+    }
+}
+
+/// A position with a label, such as a vertex's id.
+impl<T: Copy> Position for ([f64; 2], T) {
+    #[inline(always)]
+    fn coordinate(&self, axis: usize) -> f64 {
+        self.0.coordinate(axis)
+    }
+}
+
+#[inline(always)]
+pub fn xy(item: &impl Position) -> [f64; 2] {
+    [item.coordinate(0), item.coordinate(1)]
+}
+
+/// The lexicographic order, without branches.
+#[inline(always)]
+pub fn is_before(p: [f64; 2], q: [f64; 2]) -> bool {
+    (p[0] < q[0]) | ((p[0] == q[0]) & (p[1] < q[1]))
+}
+
+/// The lexicographic order of finite coordinates, for sorting.
+#[inline]
+pub fn compare<T: PartialOrd>(a: &T, b: &T) -> std::cmp::Ordering {
+    a.partial_cmp(b).expect("coordinates are finite")
+}
+
+/// Whether some three of the points are not collinear.
+pub fn spans_the_plane(points: &[impl Position]) -> bool {
+    let mut positions = points.iter().map(xy);
+    let Some(a) = positions.next() else { return false };
+    let Some(b) = positions.find(|&b| b != a) else { return false };
+    positions.any(|c| orient2d(a, b, c) != Sign::Zero)
+}
+
+/// The lowest and the highest z. Without points, the first is infinity and the second its negative.
+pub fn height_range<'a>(points: impl IntoIterator<Item = &'a Point>) -> [f64; 2] {
+    let heights = points.into_iter().map(|point| point[2]);
+    heights.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], z| [low.min(z), high.max(z)])
+}
+
+/// A triangle's upward normal, once its heights are multiplied by `height_scale`. It leans downhill,
+/// and its length is twice the area.
+pub fn normal([a, b, c]: [Point; 3], height_scale: f64) -> [f64; 3] {
+    let [u, v] = [b, c].map(|p| [p[0] - a[0], p[1] - a[1], (p[2] - a[2]) * height_scale]);
+    // In a sliver, rounding could make it point down.
+    [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], (u[0] * v[1] - u[1] * v[0]).abs()]
+}

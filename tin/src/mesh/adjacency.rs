@@ -1,0 +1,105 @@
+//! Traversing a mesh by its handles. No ghost triangle or infinite vertex is ever handed out.
+
+use rayon::prelude::*;
+
+use super::Mesh;
+use super::topology::{self, EdgeId, TriangleId, VertexId, is_ghost};
+use crate::geometry::{Segment, xy};
+use crate::hull::convex_hull;
+
+impl Mesh {
+    /// Every vertex, in the order of [`vertices`](Self::vertices).
+    pub fn vertex_ids(&self) -> impl ExactSizeIterator<Item = VertexId> + Clone + use<> {
+        (0..self.vertices.len() as u32).map(VertexId)
+    }
+
+    /// Every triangle, in the order of [`triangles`](Self::triangles).
+    pub fn triangle_ids(&self) -> impl Iterator<Item = TriangleId> + Clone {
+        (0..self.triangles.len() as u32).map(TriangleId).filter(|&id| self.has_triangle(id))
+    }
+
+    /// The length of an array that any [`TriangleId::index`] fits in.
+    pub fn slot_count(&self) -> usize {
+        self.triangles.len()
+    }
+
+    #[inline]
+    fn has_triangle(&self, slot: TriangleId) -> bool {
+        !is_ghost(&self.triangles[slot.index()])
+    }
+
+    /// A triangle's corners, counter-clockwise.
+    #[inline]
+    pub fn triangle(&self, triangle: TriangleId) -> [VertexId; 3] {
+        topology::corners(&self.triangles[triangle.index()])
+    }
+
+    /// The triangle opposite to each corner, or `None` across the outline.
+    ///
+    /// ```
+    /// let square = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+    /// let mesh = tin_mesh::Mesh::new(square)?;
+    /// let ids: Vec<_> = mesh.triangle_ids().collect();
+    /// assert!(mesh.neighbours(ids[0]).into_iter().flatten().eq([ids[1]]));
+    /// # Ok::<(), tin_mesh::Error>(())
+    /// ```
+    pub fn neighbours(&self, triangle: TriangleId) -> [Option<TriangleId>; 3] {
+        triangle.edges().map(|edge| self.twin(edge).map(EdgeId::triangle))
+    }
+
+    /// Every edge once, in one of its directions.
+    pub fn edges(&self) -> impl Iterator<Item = EdgeId> + Clone {
+        let all = self.triangle_ids().flat_map(TriangleId::edges);
+        all.filter(|&edge| self.twin(edge).is_none_or(|twin| edge < twin))
+    }
+
+    /// Where an edge starts and ends.
+    #[inline]
+    pub fn ends(&self, edge: EdgeId) -> [VertexId; 2] {
+        topology::ends(&self.triangles, edge)
+    }
+
+    /// The same as positions.
+    pub(crate) fn segment(&self, edge: EdgeId) -> Segment {
+        self.ends(edge).map(|end| xy(&self.vertex(end)))
+    }
+
+    /// The same edge in the neighbouring triangle, running the other way. `None` on the outline.
+    #[inline]
+    pub fn twin(&self, edge: EdgeId) -> Option<EdgeId> {
+        Some(self.triangles[edge].twin).filter(|twin| self.has_triangle(twin.triangle()))
+    }
+
+    /// Whether an edge is part of a line, or is there although it is not Delaunay.
+    pub fn is_constrained(&self, edge: EdgeId) -> bool {
+        let [a, b] = self.ends(edge);
+        self.constrained.binary_search(&[a.min(b), a.max(b)]).is_ok()
+    }
+
+    /// Every constrained edge once.
+    pub fn constrained_edges(&self) -> impl Iterator<Item = EdgeId> + Clone {
+        self.edges().filter(|&edge| self.is_constrained(edge))
+    }
+
+    /// The edges that have no triangle on their right, those round holes included, in no given order.
+    pub fn outline(&self) -> Vec<EdgeId> {
+        let triangles = &*self.triangles;
+        let slots = (0..triangles.len() as u32).into_par_iter().map(TriangleId);
+        if self.has_gaps {
+            let edges = slots.filter(|&id| self.has_triangle(id)).flat_map_iter(TriangleId::edges);
+            return edges.filter(|&edge| self.twin(edge).is_none()).collect();
+        }
+        // The link of the infinite vertex is the hull, seen from outside.
+        let outside = topology::edges(triangles).find(|&e| triangles[e].apex == VertexId::INFINITE);
+        let link = topology::link(triangles, outside.expect("there is a hull"));
+        link.map(|edge| triangles[edge].twin).collect()
+    }
+
+    /// The vertices of the convex hull, counter-clockwise from the one with the least x, then y.
+    /// Those that lie on a straight side are included.
+    pub fn hull(&self) -> Vec<VertexId> {
+        let starts = self.outline().into_iter().map(|edge| self.ends(edge)[0]);
+        let hull = convex_hull(starts.map(|id| (xy(&self.vertex(id)), id)).collect());
+        hull.into_iter().map(|(_, id)| id).collect()
+    }
+}

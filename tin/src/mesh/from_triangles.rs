@@ -1,0 +1,102 @@
+//! A mesh of triangles that were made elsewhere.
+
+use rayon::prelude::*;
+use tin_predicates::{Sign, orient2d};
+
+use super::Mesh;
+use super::audit::Audit;
+use super::lookup::find_vertices;
+use super::topology::{self, Edge, Triangle, TriangleId, VertexId, ends};
+use crate::bounds::Bounds;
+use crate::curve;
+use crate::error::Error;
+use crate::flaw::Flaw;
+use crate::geometry::{Point, xy};
+use crate::kernel::{default_kernel, is_in_circle};
+
+impl Mesh {
+    /// A mesh of exactly these triangles, which are given by their corners in either direction.
+    /// They need not be Delaunay, convex or connected. An edge that is not Delaunay is constrained.
+    ///
+    /// Flat triangles, overlaps, T-junctions and positions with two heights are an
+    /// [`Error::InvalidTriangles`], which says where they are.
+    ///
+    /// ```
+    /// use tin_mesh::{Error, Flaw, Mesh};
+    ///
+    /// let [a, b, c, d] = [[0.0, 0.0, 1.0], [9.0, -1.0, 5.0], [18.0, 0.0, 1.0], [9.0, 1.0, 5.0]];
+    /// let valley = Mesh::from_triangles(&[[a, b, c], [a, c, d]])?;
+    /// assert_eq!(valley.constrained_edges().count(), 1);
+    ///
+    /// let Err(Error::InvalidTriangles(faults)) = Mesh::from_triangles(&[[a, b, c], [a, b, d]])
+    /// else { panic!("they overlap") };
+    /// assert_eq!(faults[0].flaw, Flaw::Overlap);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn from_triangles(triangles: &[[Point; 3]]) -> Result<Self, Error> {
+        let mut audit = Audit::of(triangles)?;
+        audit.findings.retain(|found| !matches!(found.flaw, Flaw::Inverted | Flaw::NotDelaunay));
+        if !audit.findings.is_empty() {
+            return Err(Error::InvalidTriangles(audit.findings));
+        }
+        match audit.vertices {
+            0 => return Err(Error::TooFewPoints(0)),
+            count if count > Self::MAX_POINTS => return Err(Error::TooManyPoints(count)),
+            _ => {}
+        }
+        let (vertices, corners) = weld(triangles.as_flattened());
+        let triangles = connect(&vertices, corners.as_chunks().0);
+
+        let mesh = Self::from_parts(vertices, triangles, [], true);
+        let mut kernel = default_kernel(Bounds::of(&mesh.vertices), None);
+        let not_delaunay = mesh.edges().filter(|&edge| {
+            let Some(twin) = mesh.twin(edge) else { return false };
+            let ([a, b, c], far) = (mesh.triangle(edge.triangle()), mesh.triangles[twin].apex);
+            is_in_circle([a, b, c, far].map(|id| xy(&mesh.vertex(id))), &mut kernel)
+        });
+        let constrained: Vec<_> = not_delaunay.map(|edge| mesh.ends(edge)).collect();
+        Ok(Self::from_parts(mesh.vertices, mesh.triangles, constrained, true))
+    }
+}
+
+/// The distinct corners along the curve, and each corner's id among them.
+fn weld(corners: &[Point]) -> (Vec<Point>, Vec<VertexId>) {
+    let mut vertices: Vec<Point> = corners.iter().map(|corner| corner.map(|x| x + 0.0)).collect();
+    curve::sort(&mut vertices);
+    vertices.dedup();
+    vertices.shrink_to_fit();
+    let ids = find_vertices(&vertices, &corners.iter().map(xy).collect::<Vec<_>>());
+    (vertices, ids.into_iter().map(|id| id.expect("every corner is a vertex")).collect())
+}
+
+/// The triangles, counter-clockwise and with their twins. One vacant slot is beyond the whole outline.
+fn connect(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Box<[Triangle]> {
+    let vacant = TriangleId(triangles.len() as u32).edges()[0];
+    let oriented = |&corners: &[VertexId; 3]| {
+        let mut corners = corners;
+        corners.sort_unstable();
+        let [a, b, c] = corners.map(|corner| xy(&vertices[corner.index()]));
+        if orient2d(a, b, c) == Sign::Negative {
+            corners.swap(1, 2);
+        }
+        corners
+    };
+    let mut all: Vec<[VertexId; 3]> = triangles.par_iter().map(oriented).collect();
+    all.par_sort_unstable();
+    all.push([VertexId::INFINITE; 3]);
+    let mut slots: Box<[Triangle]> =
+        all.into_iter().map(|corners| corners.map(|apex| Edge { apex, twin: vacant })).collect();
+
+    let keyed = |edge| {
+        let [from, to] = ends(&slots, edge);
+        ([from.min(to), from.max(to)], edge)
+    };
+    let mut edges: Vec<_> = topology::edges(&slots[..triangles.len()]).map(keyed).collect();
+    edges.par_sort_unstable();
+    for uses in edges.chunk_by(|a, b| a.0 == b.0) {
+        if let [(_, first), (_, second)] = *uses {
+            (slots[first].twin, slots[second].twin) = (second, first);
+        }
+    }
+    slots
+}

@@ -1,0 +1,148 @@
+//! Lines of equal height.
+//!
+//! A vertex at a level counts as above it. Each triangle that the level passes through then has one
+//! edge that descends across it and one that ascends, so the pieces always join into lines that
+//! close or end on the outline. Those are the limits of lines at a slightly lower level, which never
+//! meet: so they may touch at a vertex or along a ridge, and never cross.
+
+use rayon::prelude::*;
+
+use crate::geometry::{Point, xy};
+use crate::mesh::Mesh;
+use crate::mesh::topology::{EdgeId, TriangleId, is_ghost};
+
+/// Levels that are traced at a time.
+const BATCH: usize = 8;
+
+/// One connected line, with the higher ground on its left.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contour {
+    /// Its height.
+    pub level: f64,
+    /// At least two. The last is the first, or else both are on the outline.
+    pub points: Vec<[f64; 2]>,
+}
+
+impl Mesh {
+    /// The contours at each level, in the levels' order. They are traced as they are asked for, on
+    /// rayon's current thread pool. A summit or a ridge that only reaches a level has none.
+    ///
+    /// ```
+    /// let mesh = tin_mesh::Mesh::new(vec![[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 2.0, 2.0]])?;
+    /// assert_eq!(mesh.contours(&[1.0]).next().unwrap().points, [[0.0, 1.0], [1.0, 1.0]]);
+    /// # Ok::<(), tin_mesh::Error>(())
+    /// ```
+    pub fn contours(&self, levels: &[f64]) -> impl Iterator<Item = Contour> {
+        // The range of heights in each run of slots, so that a level looks into few runs.
+        let runs = self.triangles.par_chunks(RUN).map(|run| {
+            let corners = run.iter().filter(|triangle| !is_ghost(triangle)).flatten();
+            let heights = corners.map(|edge| self.vertices[edge.apex.index()][2]);
+            heights.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], z| {
+                [low.min(z), high.max(z)]
+            })
+        });
+        let runs: Vec<[f64; 2]> = runs.collect();
+        levels.chunks(BATCH).flat_map(move |levels| {
+            let lines =
+                levels.par_iter().flat_map_iter(|&level| Level::new(self, level).trace(&runs));
+            lines.collect::<Vec<_>>()
+        })
+    }
+}
+
+/// The slots that share a range of heights.
+const RUN: usize = 64;
+
+struct Level<'a> {
+    mesh: &'a Mesh,
+    level: f64,
+    /// Heights between these are the level but for rounding, as 3 × 0.1 is 0.3.
+    low: f64,
+    high: f64,
+}
+
+impl<'a> Level<'a> {
+    fn new(mesh: &'a Mesh, level: f64) -> Self {
+        let rounding = 4.0 * f64::EPSILON * level.abs();
+        Self { mesh, level, low: level - rounding, high: level + rounding }
+    }
+
+    fn ends(&self, edge: EdgeId) -> [Point; 2] {
+        self.mesh.ends(edge).map(|end| self.mesh.vertex(end))
+    }
+
+    fn trace(&self, runs: &[[f64; 2]]) -> Vec<Contour> {
+        let triangles = &*self.mesh.triangles;
+        let near =
+            runs.iter().enumerate().filter(|(_, [low, high])| *low < self.low && self.low <= *high);
+        let slots = near.flat_map(|(run, _)| run * RUN..triangles.len().min((run + 1) * RUN));
+        let descending = |slot: usize| {
+            let is_above =
+                triangles[slot].map(|edge| self.mesh.vertices[edge.apex.index()][2] >= self.low);
+            let side = (0..3).find(|side| is_above[(side + 1) % 3] && !is_above[(side + 2) % 3])?;
+            Some(TriangleId(slot as u32).edges()[side])
+        };
+        let entries: Vec<EdgeId> =
+            slots.filter(|&slot| !is_ghost(&triangles[slot])).filter_map(descending).collect();
+        let mut is_done = vec![0_u64; triangles.len().div_ceil(64)];
+        let on_the_outline = entries.iter().filter(|&&entry| self.mesh.twin(entry).is_none());
+        let lines =
+            on_the_outline.chain(&entries).filter_map(|&entry| self.follow(entry, &mut is_done));
+        let mut lines: Vec<Contour> =
+            lines.map(|points| Contour { level: self.level, points }).collect();
+        lines.sort_unstable_by(|a, b| a.points.partial_cmp(&b.points).expect("finite"));
+        lines
+    }
+
+    /// `None` if the line has been traced, or has no length.
+    fn follow(&self, first: EdgeId, is_done: &mut [u64]) -> Option<Vec<[f64; 2]>> {
+        let triangles = &*self.mesh.triangles;
+        let (mut entry, mut points) = (first, Vec::new());
+        loop {
+            let slot = entry.triangle().index();
+            if is_ghost(&triangles[slot]) {
+                return (points.len() > 1).then_some(points);
+            }
+            if is_done[slot / 64] >> (slot % 64) & 1 == 1 {
+                return closed(points);
+            }
+            is_done[slot / 64] |= 1 << (slot % 64);
+            if entry == first {
+                points.push(self.crossing(self.ends(entry)));
+            }
+            let is_apex_above = self.mesh.vertices[triangles[entry].apex.index()][2] >= self.low;
+            let exit = if is_apex_above { entry.next() } else { entry.previous() };
+            let [below, above] = self.ends(exit);
+            match (self.crossing([above, below]), &points[..]) {
+                (point, [.., last]) if point == *last => {}
+                // Back along a ridge.
+                (point, [.., before, _]) if point == *before => _ = points.pop(),
+                (point, _) => points.push(point),
+            }
+            entry = triangles[exit].twin;
+        }
+    }
+
+    fn crossing(&self, [above, below]: [Point; 2]) -> [f64; 2] {
+        if above[2] <= self.high {
+            return xy(&above);
+        }
+        // Halved, so that no difference overflows.
+        let share =
+            ((0.5 * above[2] - 0.5 * self.level) / (0.5 * above[2] - 0.5 * below[2])).min(1.0);
+        [0, 1]
+            .map(|axis| 2.0 * (0.5 * above[axis] + share * (0.5 * below[axis] - 0.5 * above[axis])))
+    }
+}
+
+/// A ring without the ridge that it may have started on, from its least point.
+fn closed(points: Vec<[f64; 2]>) -> Option<Vec<[f64; 2]>> {
+    let mut ring = &points[..];
+    while ring.len() > 3 && ring[1] == ring[ring.len() - 2] {
+        ring = &ring[1..ring.len() - 1];
+    }
+    let least = (0..ring.len().checked_sub(3).filter(|&spare| spare > 0)? + 2)
+        .min_by(|&a, &b| ring[a..a + 2].partial_cmp(&ring[b..b + 2]).expect("finite"))?;
+    Some([&ring[least..ring.len() - 1], &ring[..=least]].concat())
+}

@@ -1,0 +1,11 @@
+//! What is done with a finished mesh. Each operation is one module, and knows nothing of the others.
+
+mod contour;
+mod rasterize;
+mod sample;
+mod simplify;
+
+pub use contour::Contour;
+pub use rasterize::Raster;
+pub use sample::Sampler;
+pub use simplify::Simplification;
