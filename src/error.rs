@@ -1,18 +1,19 @@
 //! The library's one error type.
 
-use std::fmt::Display;
 use std::path::Path;
+
+use crate::message::{Message, OptionUse};
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure, with a message for the user that names the file, the place and the remedy.
-/// It names options by their flags in the `tin` program, such as `--max-edge` for `Job::max_edge`.
+/// It is displayed with options as the flags of the `tin` program; [`Error::options`] has them as data.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Message,
 }
 
 /// What an [`Error`] is about.
@@ -37,24 +38,35 @@ impl Error {
         self.kind
     }
 
+    /// The options that the message names, in its order.
+    ///
+    /// ```
+    /// let mut job = tin::Job::new(["points.laz"]);
+    /// job.max_edge = Some(-1.0);
+    /// assert_eq!(job.run(&()).unwrap_err().options().next().unwrap().name, "max_edge");
+    /// ```
+    pub fn options(&self) -> impl Iterator<Item = &OptionUse> {
+        self.message.options()
+    }
+
     pub(crate) fn cancelled() -> Self {
-        Self { kind: ErrorKind::Cancelled, message: "interrupted".to_owned() }
+        Self { kind: ErrorKind::Cancelled, message: "interrupted".into() }
     }
 
-    pub(crate) fn usage(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Usage, message: message.to_string() }
+    pub(crate) fn usage(message: impl Into<Message>) -> Self {
+        Self { kind: ErrorKind::Usage, message: message.into() }
     }
 
-    pub(crate) fn data(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Data, message: message.to_string() }
+    pub(crate) fn data(message: impl Into<Message>) -> Self {
+        Self { kind: ErrorKind::Data, message: message.into() }
     }
 
-    pub(crate) fn input(path: &Path, problem: impl Display) -> Self {
-        Self { kind: ErrorKind::Input, message: format!("{}: {problem}", path.display()) }
+    pub(crate) fn input(path: &Path, problem: impl Into<Message>) -> Self {
+        Self { kind: ErrorKind::Input, message: Message::about(path, problem) }
     }
 
-    pub(crate) fn output(path: &Path, problem: impl Display) -> Self {
-        Self { kind: ErrorKind::Output, message: format!("{}: {problem}", path.display()) }
+    pub(crate) fn output(path: &Path, problem: impl Into<Message>) -> Self {
+        Self { kind: ErrorKind::Output, message: Message::about(path, problem) }
     }
 
     pub(crate) fn reading(path: &Path, error: &std::io::Error) -> Self {
@@ -71,8 +83,13 @@ impl Error {
             Ok(own) => return own,
             Err(error) => error,
         };
+        let error = match error.downcast() {
+            Ok(Refusal(problem)) => {
+                return Self::output(path, Message::from("cannot be written: ").then(problem));
+            }
+            Err(error) => error,
+        };
         let remedy = match error.kind() {
-            // A format's own limit, which comes with its remedy.
             Other => return Self::output(path, format!("cannot be written: {error}")),
             NotFound => {
                 return Self::output(
@@ -89,5 +106,13 @@ impl Error {
     }
 }
 
-/// The end of a sentence about something that this build cannot do.
-pub const NEEDS_GDAL: &str = "needs tin with GDAL (run ./install.sh in tin's source folder)";
+impl From<Error> for Message {
+    fn from(error: Error) -> Self {
+        error.message
+    }
+}
+
+/// What a format refuses to write, with its own remedy, on its way through a writer's `io::Result`.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(pub Message);

@@ -1,19 +1,25 @@
-//! The pipeline: claim the outputs, read, triangulate, write, and only then put files in place.
+//! The commands as plain structs, for programs in Rust.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use tin_mesh::{Duplicates, Mesh};
 
-use crate::budget::Budget;
-use crate::observer::{Recorder, check_cancelled};
-use crate::output::Output;
-use crate::read::{self, Overflow};
-use crate::report::{Pictures, ReportFormat, page};
-use crate::scratch::Scratch;
-use crate::survey::Survey;
-use crate::write::{Parts, StagedFile};
-use crate::{Attribute, Crs, Error, Observer, Product, ReadOptions, Report, Result};
+use crate::commands::Command;
+use crate::commands::contours::Contours;
+use crate::commands::crossings::{CrossingsCommand, Device};
+use crate::commands::dem::Dem;
+use crate::commands::operation::Steps;
+use crate::commands::outputs::ResultOptions;
+use crate::crs::{Crs, CrsOptions};
+use crate::error::{Error, Result};
+use crate::formats::{ATTRIBUTES, Attribute, MeshOptions, ORIGIN, ReadOptions};
+use crate::message::message;
+use crate::options::Options;
+use crate::report::{CrossingsReport, Report};
+use crate::surface::{Surface, SurfaceOptions};
+use crate::system::observer::Observer;
+use crate::system::resources::{Resources, Size};
+use crate::system::staged_file::FileOptions;
 
 /// Point files to one mesh, and that mesh to a file if wanted.
 ///
@@ -40,7 +46,7 @@ pub struct Job {
     pub boundary: Option<PathBuf>,
     /// Triangles with a longer edge, in plan, are dropped.
     pub max_edge: Option<f64>,
-    /// Keeps few vertices, such that every point stays within this vertical distance of the surface.
+    /// Simplifies the mesh, such that every point stays within this vertical distance of it.
     pub max_error: Option<f64>,
     /// What to write to `output`.
     pub product: Product,
@@ -65,16 +71,41 @@ pub struct Job {
     pub block_points: Option<usize>,
 }
 
-/// A [`Job`]'s mesh, in memory.
-#[derive(Clone, Debug)]
+/// What [`Job::output`] gets. All but the mesh need the `gdal` feature.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let (points, dem) = (folder.path().join("points.xyz"), folder.path().join("dem.tif"));
+/// # std::fs::write(&points, "0 0 1\n8 0 2\n0 8 3\n8 8 4\n")?;
+/// let mut job = tin::Job::new([points]);
+/// (job.product, job.output) = (tin::Product::Dem(tin::Dem::new(0.5)), Some(dem));
+/// # #[cfg(feature = "gdal")]
+/// assert_eq!(job.run(&())?.raster.unwrap().filled, 16 * 16);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Surface {
-    /// The triangulation.
-    pub mesh: Mesh,
-    /// The coordinate reference system, if one is known.
-    pub crs: Option<Crs>,
-    /// The account of the job.
-    pub report: Report,
+pub enum Product {
+    /// The triangles.
+    #[default]
+    Mesh,
+    /// Heights at the centres of cells: `.tif`, `.asc`, `.img`, `.bil`, `.gpkg` or `.nc`.
+    Dem(Dem),
+    /// Lines of equal height: `.gpkg`, `.shp`, `.fgb`, `.geojson` or `.dxf`.
+    Contours(Contours),
+}
+
+/// Calls a method of the steps for a job's product.
+macro_rules! steps {
+    ($job:ident.$method:ident($($argument:expr),*)) => {{
+        let (surface, output) = (&$job.surface_options(), $job.output.as_deref());
+        let (results, mesh) = (&result_options(&$job.report, $job.overwrite), $job.mesh_options()?);
+        match &$job.product {
+            Product::Mesh => Steps { operation: &mesh, surface, output, results }.$method($($argument),*),
+            Product::Dem(operation) => Steps { operation, surface, output, results }.$method($($argument),*),
+            Product::Contours(operation) => Steps { operation, surface, output, results }.$method($($argument),*),
+        }
+    }};
 }
 
 impl Job {
@@ -86,42 +117,7 @@ impl Job {
     /// Does the job, in blocks on disk if memory is short. If it fails, no file has been created
     /// or changed.
     pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
-        let budget = self.check()?;
-        let writer = Output::writer(self)?;
-        let report_format = self.report.as_deref().map(ReportFormat::of).transpose()?;
-        let inputs = read::expand(&self.inputs)?;
-        let mut output = writer.map(|writer| Output::claim(self, writer, &inputs)).transpose()?;
-        let report_file = self.report.as_deref().map(|path| self.claim(path, &[], &inputs));
-        let (mut report_file, scratch) = (report_file.transpose()?, Scratch::of(self));
-        let overflow = match (self.max_error, self.product) {
-            (Some(_), _) => Overflow::Refuse("--max-error"),
-            (_, Product::Contours(_)) => Overflow::Refuse("tracing contours"),
-            _ => Overflow::Spill(&scratch),
-        };
-
-        let observer = Recorder::new(observer);
-        let (mut report, pictures) = budget.run(|| {
-            let survey = Survey::read(self, &inputs, (budget, overflow), &observer)?;
-            let pictures = (report_format == Some(ReportFormat::Html))
-                .then(|| Pictures::new(survey.extent(), survey.crs()));
-            let report = survey.write(output.as_mut(), pictures.as_ref())?;
-            Ok::<_, Error>((report, pictures))
-        })?;
-        report.warnings = observer.warnings();
-        if let Some(file) = &mut report_file {
-            let text = match pictures {
-                Some(pictures) => page::render(self.sources(), &report, pictures),
-                None => report.to_json(),
-            };
-            file.write(|file| file.write_all(text.as_bytes()))?;
-        }
-        check_cancelled(&observer)?;
-        output
-            .map(|output| output.file)
-            .into_iter()
-            .chain(report_file)
-            .try_for_each(StagedFile::commit)?;
-        Ok(report)
+        steps!(self.run(observer))
     }
 
     /// The first half of [`run`](Self::run): reads and triangulates in memory, and writes nothing.
@@ -139,89 +135,72 @@ impl Job {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn surface(&self, observer: &dyn Observer) -> Result<Surface> {
-        let (budget, inputs) = (self.check()?, read::expand(&self.inputs)?);
-        let (observer, room) =
-            (Recorder::new(observer), (budget, Overflow::Refuse("a mesh in memory")));
-        let mut surface =
-            budget.run(|| Survey::read(self, &inputs, room, &observer)?.into_surface(None))?;
-        surface.report.warnings = observer.warnings();
-        Ok(surface)
+        steps!(self.surface(observer))
     }
 
     /// The second half: writes the `product` of any mesh to `output`, if there is one.
     pub fn write(&self, mesh: &Mesh, crs: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
-        self.check()?;
-        let Some(writer) = Output::writer(self)? else { return Ok(()) };
-        Attribute::check(&self.attributes, crs)?;
-        let mut output = Output::claim(self, writer, &read::expand(&self.inputs)?)?;
-        output.write(Parts::Whole(mesh), crs, observer)?;
-        check_cancelled(observer).and_then(|()| output.file.commit())
+        steps!(self.write_mesh(mesh, crs, observer))
     }
 
-    /// Refuses options that are wrong whatever the files hold.
-    pub(crate) fn check(&self) -> Result<Budget> {
-        let step = match self.product {
-            Product::Mesh => ("", None),
-            Product::Dem(dem) => ("--resolution", Some(dem.resolution)),
-            Product::Contours(contours) => ("--interval", Some(contours.interval)),
-        };
-        for (flag, length) in [("--max-edge", self.max_edge), ("--max-error", self.max_error), step]
-        {
-            if length.is_some_and(|length| !(length > 0.0 && length.is_finite())) {
-                return Err(Error::usage(format!("{flag} must be a number above 0")));
-            }
-        }
-        if self.read.filter.bbox.is_some_and(|bbox| !(0..2).all(|i| bbox.min[i] < bbox.max[i])) {
-            return Err(Error::usage("--bbox is the south-west corner and then the north-east"));
-        }
-        if self.origin.is_some_and(|origin| !origin.iter().all(|x| x.is_finite())) {
-            return Err(Error::usage("--origin must be three finite numbers"));
-        }
-        if let Some(folder) = &self.scratch {
-            Scratch::of(self).file().map_err(|error| Error::writing(folder, error))?;
-        }
-        Budget::of(self)
+    fn surface_options(&self) -> SurfaceOptions {
+        let Self { inputs, read, duplicates, crs, breaklines, drape, boundary, scratch, .. } =
+            self.clone();
+        let mut options = SurfaceOptions::defaults();
+        (options.inputs, options.read, options.duplicates) = (inputs, read, duplicates);
+        (options.breaklines, options.drape, options.boundary) = (breaklines, drape, boundary);
+        (options.max_edge, options.max_error) = (self.max_edge, self.max_error);
+        options.assigned = CrsOptions { crs };
+        options.resources =
+            Resources { memory: self.memory.map(Size), scratch, block_points: self.block_points };
+        options
     }
 
-    /// Stages a file, unless it or a companion is one that the job reads.
-    pub(crate) fn claim(
-        &self,
-        path: &Path,
-        companions: &[&str],
-        inputs: &[PathBuf],
-    ) -> Result<StagedFile> {
-        let lines =
-            self.breaklines.iter().chain(&self.boundary).map(|name| read::file_and_layer(name).0);
-        let protected = read::with_crs_files(inputs.iter().map(PathBuf::as_path).chain(lines));
-        StagedFile::with_companions(path, companions, self.overwrite, &protected)
+    fn mesh_options(&self) -> Result<MeshOptions> {
+        let options = MeshOptions { attributes: self.attributes.clone(), origin: self.origin };
+        if self.product != Product::Mesh && self.output.is_some() && options.given().count() > 0 {
+            return Err(Error::usage(message![
+                ORIGIN,
+                " and ",
+                ATTRIBUTES,
+                " are only for a mesh"
+            ]));
+        }
+        Ok(options)
+    }
+}
+
+fn result_options(report: &Option<PathBuf>, overwrite: bool) -> ResultOptions {
+    ResultOptions { report: report.clone(), files: FileOptions { overwrite } }
+}
+
+/// Finds every pair of a red and a blue segment that share a point. It needs the `gdal` feature.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CrossingsJob {
+    /// The red and the blue lines or polygons, as `FILE` or `FILE:LAYER`. Blue is reprojected to
+    /// red's CRS.
+    pub layers: [PathBuf; 2],
+    /// What runs the intersection tests.
+    pub device: Device,
+    /// Where to write a point for each pair: `.gpkg`, `.shp`, `.fgb`, `.geojson` or `.dxf`.
+    pub output: Option<PathBuf>,
+    /// Where to write the report, as `.json` or `.html`.
+    pub report: Option<PathBuf>,
+    /// Whether existing files may be replaced. An input never is.
+    pub overwrite: bool,
+}
+
+impl CrossingsJob {
+    /// A job with the default options, which writes nothing.
+    pub fn new(red: impl Into<PathBuf>, blue: impl Into<PathBuf>) -> Self {
+        Self { layers: [red.into(), blue.into()], ..Self::default() }
     }
 
-    /// The files that the surface is named after.
-    pub(crate) fn sources(&self) -> &[PathBuf] {
-        if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
-    }
-
-    /// Adds the files and a remedy. The filters left out so many points.
-    pub(crate) fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
-        use tin_mesh::Error::{
-            BorderTooLarge, Crowded, EdgesTooLong, NotFinite, OutOfMemory, OutsideBoundary,
-        };
-        let remedy = match (error, &self.boundary, filtered) {
-            (OutOfMemory(_), ..) => format!("lower --memory, or {}", read::KEEP_FEWER),
-            (BorderTooLarge(_), ..) => "raise --memory".to_owned(),
-            (Crowded(_), ..) => "raise --memory, or use --duplicates lowest".to_owned(),
-            (OutsideBoundary, Some(boundary), _) => {
-                format!(
-                    "check the CRS of {}, and that its x and y are not swapped",
-                    boundary.display()
-                )
-            }
-            (OutsideBoundary, None, _) => "widen --bbox".to_owned(),
-            (EdgesTooLong, ..) => "raise --max-edge, which is in the unit of x and y".to_owned(),
-            (NotFinite { .. }, ..) => "leave it out".to_owned(),
-            (_, _, 0) => "add more points or inputs".to_owned(),
-            (_, _, n) => format!("--class, --returns and --bbox left out {n} more"),
-        };
-        Error::data(format!("{}: {error}; {remedy}", read::names(self.sources())))
+    /// Does the job. If it fails, no file has been created or changed.
+    pub fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
+        let Self { layers: [red, blue], device, output, report, overwrite } = self.clone();
+        let results = result_options(&report, overwrite);
+        CrossingsCommand { red, blue, output, device, results }.run(observer)
     }
 }

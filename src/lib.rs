@@ -11,55 +11,53 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Job`] is the pipeline behind `tin build`, and takes inputs of any size. To work on the mesh
-//! between reading and writing, use [`Job::surface`] and [`Job::write`]. For points already in memory,
-//! use [`mesh`]; for exact signs alone, [`predicates`].
+//! [`Job`] does what `tin build`, `tin dem` and `tin contours` do, on inputs of any size. To work on
+//! the mesh between reading and writing, use [`Job::surface`] and [`Job::write`]. For points already in
+//! memory, use [`mesh`]; for exact signs alone, [`predicates`].
 
-mod budget;
-mod check;
-mod cluster;
-mod crossings;
+mod commands;
 mod crs;
 mod error;
-#[cfg(feature = "gdal")]
-mod gdal;
-mod info;
+mod formats;
 mod job;
-mod machine;
-mod observer;
-mod output;
-mod product;
-mod read;
+mod message;
+mod options;
 mod report;
-mod scratch;
-mod shaping;
-mod stored;
-mod survey;
-mod write;
+mod surface;
+mod system;
 
 pub use tin_mesh as mesh;
 pub use tin_predicates as predicates;
 
-pub use budget::parse_size;
-pub use check::check;
-pub use crossings::{CrossingsJob, CrossingsReport, CrossingsSeconds, Device};
+pub use commands::check::check;
+pub use commands::contours::Contours;
+pub use commands::crossings::Device;
+pub use commands::dem::Dem;
+pub use commands::info::Info;
 pub use crs::Crs;
 pub use error::{Error, ErrorKind, Result};
-pub use info::Info;
-pub use job::{Job, Surface};
-pub use observer::{Observer, Phase};
-pub use product::{ContourSummary, Contours, Dem, Product, RasterSummary};
-pub use read::{Classes, Columns, Filter, ReadOptions, Returns, class_name};
-pub use report::{DiskSummary, MeshSummary, PointCounts, Report, Seconds};
-pub use write::{Attribute, discard_unfinished_files};
+pub use formats::{Attribute, Classes, Columns, Filter, ReadOptions, Returns, class_name};
+pub use job::{CrossingsJob, Job, Product};
+pub use message::OptionUse;
+pub use report::{
+    ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, MeshSummary, PointCounts,
+    RasterSummary, Report, Seconds, TerrainSummary,
+};
+pub use surface::Surface;
+pub use system::observer::{Observer, Phase};
+pub use system::resources::parse_size;
+pub use system::staged_file::discard_unfinished_files;
 
 /// What the `tin` program and the Python package share with this crate. Not part of the public interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::cluster::{CrsParts, Node, Spilled, build_node, spill, survey};
-    pub use crate::observer::Recorder;
-    pub use crate::read::read_points;
-    pub use crate::report::{ReportFormat, html};
-    pub use crate::survey::surface_of;
-    pub use crate::write::{PointSet, Record, StagedFile, write_points};
+    pub use crate::commands::*;
+    pub use crate::crs::CrsParts;
+    pub use crate::formats::{PointSet, Record, Unfiltered};
+    pub use crate::message::Message;
+    pub use crate::options::{Declaration, Kind, Options};
+    pub use crate::report::{Outcome, ReportFormat, html};
+    pub use crate::surface::{read_points, surface_of};
+    pub use crate::system::observer::Recorder;
+    pub use crate::system::staged_file::StagedFile;
 }

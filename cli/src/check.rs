@@ -5,11 +5,11 @@ use std::process::ExitCode;
 
 use clap::Args;
 use indicatif::HumanCount;
-use tin::mesh::{Audit, Finding, Flaw};
+use tin::mesh::{Audit, Finding};
 
 use crate::terminal::Terminal;
 
-/// Say exactly whether a mesh, from any program, is valid and Delaunay
+/// Check whether a mesh, from any program, is valid and Delaunay
 #[derive(Args)]
 #[command(after_help = "Example:\n  tin check mesh.gpkg")]
 pub struct Check {
@@ -65,15 +65,7 @@ impl Check {
 }
 
 fn describe(finding: &Finding) -> String {
-    let what = match finding.flaw {
-        Flaw::Flat => "flat triangles",
-        Flaw::Inverted => "inverted triangles",
-        Flaw::Overlap => "overlaps",
-        Flaw::TJunction => "T-junctions",
-        Flaw::TwoHeights => "positions with two heights",
-        Flaw::NotDelaunay => "edges that are not Delaunay",
-        _ => "other faults",
-    };
+    let what = finding.flaw.description();
     let first =
         if finding.count > finding.examples.len() { ", of which the first are" } else { "" };
     let line = |points: &Vec<[f64; 2]>| {

@@ -1,223 +1,71 @@
-//! The flags that define a surface, and their translation into a job.
+//! Flags, made from the library's declarations of options.
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::ffi::OsString;
 
-use clap::{Args, ValueEnum};
-use tin::mesh::{Bounds, Duplicates};
-use tin::{Classes, Columns, Crs, Job, ReadOptions, Returns};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
+use tin::__private::{Declaration, Kind, Options};
 
-use crate::summary::summary;
-use crate::table::stages;
-use crate::terminal::Terminal;
+/// A struct of options, as clap's arguments.
+pub struct Flags<O>(pub Box<O>);
 
-/// The flags that say what becomes of a command's results.
-#[derive(Args)]
-pub struct ResultFlags {
-    /// Print what each stage of the predicates decided
-    #[arg(long)]
-    pub stats: bool,
+/// How to read a file, for a command that keeps all its points.
+pub type ReadFlags = Flags<tin::__private::Unfiltered>;
 
-    /// Write counts, stages and timings to this .json file, or with pictures to this .html file
-    #[arg(long, value_name = "FILE")]
-    pub report: Option<PathBuf>,
+impl<O: Options> Args for Flags<O> {
+    fn augment_args(command: Command) -> Command {
+        command.args(O::declarations().iter().map(argument))
+    }
 
-    /// Replace output files that exist
-    #[arg(long)]
-    pub overwrite: bool,
-}
-
-/// The flags that `build`, `dem` and `contours` share.
-#[derive(Args)]
-pub struct JobFlags {
-    #[command(flatten)]
-    results: ResultFlags,
-
-    #[command(flatten)]
-    surface: SurfaceFlags,
-}
-
-impl JobFlags {
-    /// Runs the job, once `finish` has said what it writes.
-    pub fn run(self, terminal: &Terminal, finish: impl FnOnce(&mut Job)) -> tin::Result<ExitCode> {
-        let mut job = self.surface.into_job();
-        (job.report, job.overwrite) = (self.results.report, self.results.overwrite);
-        finish(&mut job);
-        let report = job.run(terminal)?;
-        terminal.say(&summary(&job, &report));
-        let counts = &report.predicates;
-        let table = stages(&[
-            ("orient2d", &counts.orient2d),
-            ("incircle", &counts.incircle),
-            ("crossings", &counts.crossings),
-        ]);
-        Ok(if self.results.stats { terminal.print(&table) } else { ExitCode::SUCCESS })
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
     }
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "Surface")]
-struct SurfaceFlags {
-    /// Files or folders, which together make one mesh: LAS, LAZ, text, rasters, vector layers, or `-` for piped text
-    #[arg(required_unless_present = "breaklines", value_name = "INPUT", help_heading = None)]
-    inputs: Vec<PathBuf>,
-
-    /// Classes to keep, such as 2,9, or `all` [default: all but noise, 7 and 18]
-    #[arg(long = "class", value_name = "LIST", value_parser = classes)]
-    classes: Option<Classes>,
-
-    /// Returns of each pulse to keep
-    #[arg(long, value_name = "WHICH", default_value = "all")]
-    returns: ReturnsFlag,
-
-    /// Area to keep
-    #[arg(long, value_name = "MINX,MINY,MAXX,MAXY", value_parser = bbox, allow_hyphen_values = true)]
-    bbox: Option<Bounds>,
-
-    /// Height where points share x and y
-    #[arg(long, value_name = "RULE", default_value = "lowest")]
-    duplicates: DuplicatesFlag,
-
-    /// Assign a CRS, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a .prj file
-    #[arg(long)]
-    crs: Option<Crs>,
-
-    /// Lines or polygons that become edges, as FILE or FILE:LAYER; may be repeated
-    #[arg(long, value_name = "FILE")]
-    breaklines: Vec<PathBuf>,
-
-    /// Give breaklines the surface's heights, even if they have their own
-    #[arg(long, requires = "breaklines")]
-    drape: bool,
-
-    /// Polygons, with holes, that limit the surface [default: the convex hull]
-    #[arg(long, value_name = "FILE")]
-    boundary: Option<PathBuf>,
-
-    /// Drop triangles with a longer edge, in the unit of x and y
-    #[arg(long, value_name = "LENGTH", value_parser = length, allow_negative_numbers = true)]
-    max_edge: Option<f64>,
-
-    /// Keep few vertices, with every point within this vertical distance of the surface
-    #[arg(long, value_name = "HEIGHT", value_parser = length, allow_negative_numbers = true)]
-    max_error: Option<f64>,
-
-    /// Cap on memory, such as 2G; more points go through scratch files [default: what the machine can spare]
-    #[arg(long, value_name = "SIZE", value_parser = tin::parse_size)]
-    memory: Option<u64>,
-
-    /// Folder for scratch files [default: the output's]
-    #[arg(long, value_name = "FOLDER")]
-    scratch: Option<PathBuf>,
-
-    /// The most points in a block on disk, for tests
-    #[arg(long, hide = true)]
-    block_points: Option<usize>,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-}
-
-/// The flags that say how to read a file.
-#[derive(Args)]
-pub struct ReadFlags {
-    /// Column order of text, such as pnezd or penzd [default: by the header, else xyz]
-    #[arg(long, value_name = "LETTERS")]
-    columns: Option<Columns>,
-
-    /// Column or attribute that holds the height [default: z, or the geometry's own]
-    #[arg(long, value_name = "NAME")]
-    z_field: Option<String>,
-
-    /// Layer to read, of a vector file that has several
-    #[arg(long, value_name = "NAME")]
-    layer: Option<String>,
-}
-
-impl ReadFlags {
-    pub fn into_options(self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        (options.columns, options.z_field, options.layer) =
-            (self.columns, self.z_field, self.layer);
-        options
+impl<O: Options> FromArgMatches for Flags<O> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut flags = Self(Box::new(O::defaults()));
+        flags.update_from_arg_matches(matches).map(|()| flags)
     }
-}
 
-#[derive(Clone, Copy, ValueEnum)]
-enum ReturnsFlag {
-    First,
-    Last,
-    All,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum DuplicatesFlag {
-    Lowest,
-    Highest,
-    Mean,
-}
-
-impl SurfaceFlags {
-    fn into_job(self) -> Job {
-        let mut job = Job::new(self.inputs);
-        job.read = self.reading.into_options();
-        job.read.filter.classes = self.classes.unwrap_or_default();
-        job.read.filter.bbox = self.bbox;
-        job.read.filter.returns = match self.returns {
-            ReturnsFlag::First => Returns::First,
-            ReturnsFlag::Last => Returns::Last,
-            ReturnsFlag::All => Returns::All,
-        };
-        job.duplicates = match self.duplicates {
-            DuplicatesFlag::Lowest => Duplicates::Lowest,
-            DuplicatesFlag::Highest => Duplicates::Highest,
-            DuplicatesFlag::Mean => Duplicates::Mean,
-        };
-        (job.memory, job.scratch, job.block_points) =
-            (self.memory, self.scratch, self.block_points);
-        (job.crs, job.max_error) = (self.crs, self.max_error);
-        (job.breaklines, job.drape) = (self.breaklines, self.drape);
-        (job.boundary, job.max_edge) = (self.boundary, self.max_edge);
-        job
-    }
-}
-
-fn classes(text: &str) -> Result<Classes, &'static str> {
-    if text.eq_ignore_ascii_case("all") {
-        return Ok(Classes::All);
-    }
-    let numbers: Result<_, _> = text.split(',').map(|class| class.trim().parse()).collect();
-    numbers
-        .map(Classes::Only)
-        .map_err(|_| "give numbers from 0 to 255, such as 2 for ground or 2,9, or `all`")
-}
-
-fn bbox(text: &str) -> Result<Bounds, &'static str> {
-    match numbers(text).as_deref() {
-        Some(&[west, south, east, north]) if west < east && south < north => {
-            Ok(Bounds { min: [west, south], max: [east, north] })
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        for option in O::declarations() {
+            for text in matches.get_raw(option.name).into_iter().flatten() {
+                self.0.set(option.name, text).expect("it is declared").map_err(|problem| {
+                    let (text, flag) = (text.display(), option.long_flag());
+                    let message = format!("invalid value '{text}' for '--{flag}': {problem}");
+                    clap::Error::raw(ErrorKind::ValueValidation, message)
+                })?;
+            }
         }
-        _ => Err(
-            "give four numbers, the south-west corner and then the north-east, as in 0,0,100,50",
-        ),
+        Ok(())
     }
 }
 
-pub fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number, with no unit")
-}
-
-pub fn length(text: &str) -> Result<f64, &'static str> {
-    finite(text).ok().filter(|&length| length > 0.0).ok_or("give a number above 0, with no unit")
-}
-
-pub fn point(text: &str) -> Result<[f64; 3], &'static str> {
-    let point = numbers(text).and_then(|numbers| <[f64; 3]>::try_from(numbers).ok());
-    point
-        .filter(|point| point.iter().all(|x| x.is_finite()))
-        .ok_or("give three numbers, as in 500000,5000000,0")
-}
-
-fn numbers(text: &str) -> Option<Vec<f64>> {
-    text.split(',').map(|number| number.trim().parse().ok()).collect()
+fn argument(option: &Declaration) -> Arg {
+    let mut arg = Arg::new(option.name).help(option.help()).hide(option.is_hidden);
+    if !option.is_positional {
+        arg = arg.long(option.long_flag()).short(option.short).help_heading(option.heading);
+    }
+    arg = match option.unless {
+        Some(other) => arg.required_unless_present(other),
+        None => arg.required(option.is_required),
+    };
+    arg = option.requires.into_iter().fold(arg, Arg::requires);
+    if option.kind == Kind::Switch {
+        return arg.action(ArgAction::SetTrue);
+    }
+    arg = arg
+        .action(if option.is_list { ArgAction::Append } else { ArgAction::Set })
+        .value_name(option.value_name)
+        .default_value(option.default);
+    match option.kind {
+        Kind::Choice(words) => arg
+            .value_parser(PossibleValuesParser::new(words.iter().copied()).map(OsString::from))
+            .value_delimiter(option.is_list.then_some(',')),
+        Kind::Path => arg.value_parser(value_parser!(std::path::PathBuf)),
+        Kind::Number | Kind::Numbers => arg.allow_hyphen_values(true),
+        _ => arg.value_parser(value_parser!(OsString)),
+    }
 }

@@ -5,7 +5,8 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use indicatif::HumanCount;
-use tin::__private::{PointSet, Record, write_points};
+use tin::__private::generate::write_points;
+use tin::__private::{PointSet, Record};
 use tin_datasets as datasets;
 
 use crate::terminal::Terminal;
@@ -97,17 +98,17 @@ impl Generate {
             Kind::Circle => (datasets::circle(count, self.seed), FINE),
             Kind::City => (datasets::city(count, self.seed), 0.01),
             Kind::Terrain => {
-                let record = |echo: datasets::Return| Record {
-                    point: echo.point,
-                    class: echo.class,
-                    echo: [echo.number, echo.of],
+                let record = |pulse: datasets::Return| Record {
+                    point: pulse.point,
+                    class: pulse.class,
+                    returns: [pulse.number, pulse.of],
                 };
                 let records = datasets::terrain(count, self.seed).into_iter().map(record).collect();
                 return PointSet { records, scale: 0.01, epsg: Some(32632) };
             }
         };
         let records =
-            points.into_iter().map(|point| Record { point, class: 0, echo: [1, 1] }).collect();
+            points.into_iter().map(|point| Record { point, class: 0, returns: [1, 1] }).collect();
         PointSet { records, scale, epsg: None }
     }
 }

@@ -26,7 +26,7 @@ impl Info {
     /// A file that cannot be read does not stop the others from being shown.
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
         let mut status = ExitCode::SUCCESS;
-        let options = self.reading.into_options();
+        let options = self.reading.0.0;
         for path in &tin::Info::files(&self.inputs)? {
             match tin::Info::of(path, &options, terminal) {
                 Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}

@@ -1,26 +1,25 @@
 //! The `tin` program: flags in, one library call, messages out.
 
 mod bench;
-mod build;
 mod check;
-mod crossings;
+mod command;
 mod flags;
 mod generate;
 mod info;
 mod interrupt;
 mod manual;
-mod products;
-mod summary;
 mod table;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgGroup, CommandFactory, Parser, Subcommand};
+use tin::__private::{build, contours, crossings, dem};
 
-use terminal::Terminal;
+use self::command::Declared;
+use self::terminal::Terminal;
 
-/// Exact Delaunay terrain meshes from point clouds
+/// Terrain models, elevation rasters and contours from survey points and LiDAR
 #[derive(Parser)]
 #[command(
     name = "tin",
@@ -42,12 +41,13 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Build(Box<build::Build>),
-    Dem(Box<products::Dem>),
-    Contours(Box<products::Contours>),
+    #[command(group = ArgGroup::new("result").args(["output", "stats", "report"]).required(true).multiple(true))]
+    Build(Declared<build::BuildCommand>),
+    Dem(Declared<dem::DemCommand>),
+    Contours(Declared<contours::ContoursCommand>),
     Info(info::Info),
     Check(check::Check),
-    Crossings(crossings::Crossings),
+    Crossings(Declared<crossings::CrossingsCommand>),
     Generate(generate::Generate),
     Bench(bench::Bench),
     Completions(manual::Completions),

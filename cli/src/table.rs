@@ -51,7 +51,7 @@ pub fn stages(predicates: &[(&str, &[StageCount])]) -> String {
         }
     }
     format!(
-        "{table}\n\
+        "Engine statistics\n\n{table}\n\
          orient2d asks which side of an edge a point is on, and incircle whether it is inside a\n\
          triangle's circle. Each call goes to the first stage. One that cannot be sure passes it\n\
          on: that is a failure, and costs time but never accuracy. The stages run from quick\n\

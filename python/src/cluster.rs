@@ -4,40 +4,46 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tin::__private::{self as tasks, CrsParts, Recorder};
+use tin::__private::CrsParts;
+use tin::__private::build::BuildCommand;
+use tin::__private::cluster::Contents;
 use tin::mesh::Bounds;
 use tin::mesh::stream::{Sample, Tree};
 
-use crate::job::Options;
+use crate::call::Warnings;
+use crate::options::parse;
 
 fn sides(Bounds { min, max }: Bounds) -> [f64; 4] {
     [min[0], min[1], max[0], max[1]]
 }
 
-/// The input files, their CRS, and the warnings about it.
+/// The input files, their CRS, and the warnings about it as a report has them.
+type Surveyed = (Vec<PathBuf>, Option<CrsParts>, Vec<String>);
+
 #[pyfunction]
-pub fn survey(options: &Bound<PyDict>) -> PyResult<(Vec<PathBuf>, Option<CrsParts>, Vec<String>)> {
-    Options::new(options)?.run(options.py(), |job, observer| {
-        let observer = Recorder::new(observer);
-        tasks::survey(job, &observer).map(|(files, crs)| (files, crs, observer.warnings()))
+pub fn survey(options: &Bound<PyDict>) -> PyResult<(Surveyed, Warnings)> {
+    let (command, call) = parse::<BuildCommand>(options)?;
+    call.run(options.py(), |observer| {
+        command.survey(observer).map(|(files, crs)| (files, crs, observer.warnings()))
     })
 }
 
 /// A sample's x and y, and the number of points that it stands for.
 type Sampled = [f64; 3];
 
-/// The report, the box and the samples.
+/// The report, the box, the samples and the warnings.
 #[pyfunction]
 pub fn spill(
     options: &Bound<PyDict>,
     input: PathBuf,
     path: PathBuf,
     block: usize,
-) -> PyResult<(String, [f64; 4], Vec<Sampled>)> {
-    let spilled = Options::new(options)?
-        .run(options.py(), |job, observer| tasks::spill(job, &input, &path, block, observer))?;
+) -> PyResult<(String, [f64; 4], Vec<Sampled>, Warnings)> {
+    let (command, call) = parse::<BuildCommand>(options)?;
+    let (spilled, warnings) =
+        call.run(options.py(), |observer| command.spill(&input, &path, block, observer))?;
     let samples = spilled.samples.iter().map(|&Sample { at: [x, y], count }| [x, y, count as f64]);
-    Ok((spilled.report.to_json(), sides(spilled.bounds), samples.collect()))
+    Ok((spilled.report.to_json(), sides(spilled.bounds), samples.collect(), warnings))
 }
 
 /// A cell, and the places of its halves in the list.
@@ -69,9 +75,12 @@ pub fn build_node(
     halves: Option<(Vec<u8>, Vec<u8>)>,
 ) -> PyResult<(String, [f64; 4], Vec<u8>)> {
     let cell = Bounds { min: [cell[0], cell[1]], max: [cell[2], cell[3]] };
-    let halves = halves.as_ref().map(|(low, high)| [&low[..], high]);
-    let node = Options::new(options)?.run(options.py(), |job, observer| {
-        tasks::build_node(job, crs, cell, &spilled, halves, observer)
-    })?;
+    let contents = match &halves {
+        Some((low, high)) => Contents::Borders([low, high]),
+        None => Contents::Spilled(&spilled),
+    };
+    let (command, call) = parse::<BuildCommand>(options)?;
+    let (node, _) =
+        call.run(options.py(), |observer| command.build_node(crs, cell, contents, observer))?;
     Ok((node.report.to_json(), sides(node.bounds), node.border))
 }

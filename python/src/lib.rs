@@ -1,9 +1,11 @@
 //! The native part of the Python package. It converts arguments and calls the library; the shapes of
 //! arrays are checked on the Python side, and `tin/_native.pyi` gives the types.
 
+mod call;
 mod cluster;
-mod job;
+mod commands;
 mod mesh;
+mod options;
 mod predicates;
 
 use pyo3::prelude::*;
@@ -11,9 +13,11 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::call::UsageError;
+    #[pymodule_export]
     use super::cluster::{build_node, plan, spill, survey};
     #[pymodule_export]
-    use super::job::{UsageError, build};
+    use super::commands::{declaration, run};
     #[pymodule_export]
     use super::mesh::Mesh;
     #[pymodule_export]

@@ -5,9 +5,11 @@ use std::sync::{Arc, OnceLock};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use tin::__private::build::BuildCommand;
 use tin::mesh::{Constraints, Sampler};
 
-use crate::job::Options;
+use crate::call::{Call, Warnings};
+use crate::options::parse;
 use crate::rows;
 
 type Rows<'py> = PyReadonlyArray2<'py, f64>;
@@ -22,6 +24,8 @@ pub struct Mesh {
     crs: Option<tin::Crs>,
     #[pyo3(get)]
     report: String,
+    #[pyo3(get)]
+    warnings: Warnings,
     sampler: OnceLock<Sampler<Arc<tin::mesh::Mesh>>>,
 }
 
@@ -35,20 +39,21 @@ impl Mesh {
         boundary: Vec<Vec<Rows>>,
         options: &Bound<PyDict>,
     ) -> PyResult<Self> {
-        let (py, options, points) = (options.py(), Options::new(options)?, rows(&points)?);
+        let (py, points) = (options.py(), rows(&points)?);
+        let (BuildCommand { surface: options, .. }, call) = parse(options)?;
         let flat = |lines: &Vec<Rows>| lines.iter().map(rows).collect::<PyResult<_>>();
         let mut lines = Constraints::default();
         lines.breaklines = breaklines.iter().map(rows).collect::<PyResult<_>>()?;
         lines.draped = flat(&draped)?;
         lines.boundary = boundary.iter().map(flat).collect::<PyResult<_>>()?;
-        lines.max_edge = options.job.max_edge;
+        lines.max_edge = options.max_edge;
         let has_any =
             breaklines.len() + draped.len() + boundary.len() > 0 || lines.max_edge.is_some();
-        let surface = options.run(py, |job, observer| {
-            tin::__private::surface_of(job, points, has_any.then_some(lines), observer)
+        let (surface, warnings) = call.run(py, |observer| {
+            tin::__private::surface_of(&options, points, has_any.then_some(lines), observer)
         })?;
         let (mesh, report) = (Arc::new(surface.mesh), surface.report.to_json());
-        Ok(Self { mesh, crs: surface.crs, report, sampler: OnceLock::new() })
+        Ok(Self { mesh, crs: surface.crs, report, warnings, sampler: OnceLock::new() })
     }
 
     fn vertices<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
@@ -62,7 +67,7 @@ impl Mesh {
 
     fn find<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, i32>> {
         let (py, positions) = (positions.py(), rows(&positions)?);
-        let found = Options::default().run(py, |_, _| Ok(self.mesh.find(&positions)))?;
+        let (found, _) = Call::default().run(py, |_| Ok(self.mesh.find(&positions)))?;
         Ok(PyArray1::from_iter(py, found.iter().map(|id| id.map_or(-1, |id| id.index() as i32))))
     }
 
@@ -70,18 +75,24 @@ impl Mesh {
         let (py, positions) = (positions.py(), rows(&positions)?);
         let heights = match self.sampler.get().filter(|_| positions.len() < FEW) {
             Some(sampler) => positions.iter().map(|&at| sampler.height(at)).collect(),
-            None => Options::default().run(py, |_, _| {
-                Ok(self.sampler.get_or_init(|| Sampler::new(self.mesh.clone())).heights(&positions))
-            })?,
+            None => {
+                Call::default()
+                    .run(py, |_| {
+                        Ok(self
+                            .sampler
+                            .get_or_init(|| Sampler::new(self.mesh.clone()))
+                            .heights(&positions))
+                    })?
+                    .0
+            }
         };
         Ok(PyArray1::from_iter(py, heights.iter().map(|z| z.unwrap_or(f64::NAN))))
     }
 
-    /// Returns the warnings.
-    fn write(&self, options: &Bound<PyDict>) -> PyResult<Vec<String>> {
-        Options::new(options)?.run(options.py(), |job, observer| {
-            let observer = tin::__private::Recorder::new(observer);
-            job.write(&self.mesh, self.crs.as_ref(), &observer).map(|()| observer.warnings())
-        })
+    fn write(&self, options: &Bound<PyDict>) -> PyResult<Warnings> {
+        let (command, call) = parse::<BuildCommand>(options)?;
+        Ok(call
+            .run(options.py(), |observer| command.write(&self.mesh, self.crs.as_ref(), observer))?
+            .1)
     }
 }

@@ -10,7 +10,7 @@
 """
 
 from . import distributed
-from ._build import build
+from ._commands import build
 from ._mesh import Mesh, triangulate
 from ._native import VERSION
 from ._predicates import incircle, insphere, orient2d, orient3d

@@ -1,11 +1,8 @@
-"""Python's ways of giving arguments, and the library's messages in terms of those."""
+"""Python's ways of giving arguments and getting warnings."""
 
 import os
-import re
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from numbers import Integral
+from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -13,20 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath]
-Classes: TypeAlias = int | Iterable[int] | Literal["all"]
-Returns: TypeAlias = Literal["first", "last", "all"]
 Duplicates: TypeAlias = Literal["lowest", "highest", "mean"]
 Attribute: TypeAlias = Literal["slope", "aspect", "area"]
 Report: TypeAlias = dict[str, Any]
-
-
-def listed(values: Any) -> list[Any]:
-    """One name, path or number, or several, as a list."""
-    return [values] if isinstance(values, str | os.PathLike | Integral) else list(values)
-
-
-def class_list(classes: Classes | None) -> list[int] | str | None:
-    return classes if classes is None or isinstance(classes, str) else listed(classes)
 
 
 def coordinates(values: ArrayLike, name: str, *widths: int) -> NDArray[np.float64]:
@@ -54,36 +40,7 @@ def table(values: ArrayLike, name: str) -> NDArray[np.float64]:
     return np.require(array, requirements=["C", "A"])
 
 
-def for_python(message: str) -> str:
-    """This package gets GDAL in another way than the program does."""
-    return message.replace("./install.sh", "pip install . -C build-args=--features=gdal")
-
-
-def _in_keywords(message: str) -> str:
-    special = {"class": "classes", "overwrite": "overwrite=True", "drape": "drape=True"}
-    message = for_python(message)
-    message = re.sub(
-        r"--(crs|memory|columns|duplicates) (EPSG:\d+|\d+M|lowest|p[en]+zd)", r'\1="\2"', message
-    )
-    return re.sub(
-        r"(?<!\S)--([a-z]+(?:-[a-z]+)*)(?![\w/:-]|\.\w)",
-        lambda flag: special.get(flag[1], flag[1].replace("-", "_")),
-        message,
-    )
-
-
-@contextmanager
-def errors_in_keywords() -> Iterator[None]:
-    """The library's errors name flags of the command line."""
-    try:
-        yield
-    except (ValueError, OSError) as error:
-        if len(error.args) == 1:
-            error.args = (_in_keywords(str(error)),)
-        raise
-
-
 def warn(messages: Iterable[str]) -> None:
     """Warns the caller of the function that calls this."""
     for message in messages:
-        warnings.warn(_in_keywords(message), stacklevel=3)
+        warnings.warn(message, stacklevel=3)

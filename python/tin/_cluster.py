@@ -17,6 +17,7 @@ from . import _native
 from ._arguments import Report
 from ._connection import connected
 from ._folder import Folder
+from ._options import Spelling, as_flag, as_keyword, on_cluster, plain
 from ._tasks import Tasks
 
 if TYPE_CHECKING:
@@ -26,6 +27,9 @@ Progress = Callable[[int, int], None]
 
 # For a fault of the storage. Dask also runs a lost worker's tasks again.
 _RETRIES = 2
+_SAME_EVERYWHERE = {"format_version", "crs", "stage", "horizontal_unit", "vertical_unit"}
+_FIRST_OPTIONS = {"classes", "returns", "bbox", "duplicates", "crs", "columns", "z_field", "layer"}
+_FIRST_OPTIONS |= {"max_edge", "attributes", "memory"}
 
 
 def run(
@@ -38,30 +42,35 @@ def run(
     block_points: int | None,
     overwrite: bool,
     progress: Progress | None,
-) -> Report:
-    start = time.monotonic()
+    as_flags: bool,
+) -> tuple[Report, list[str]]:
+    """Returns the report, and its warnings with options as keywords."""
+    start, spell = time.monotonic(), as_flag if as_flags else as_keyword
+    options = plain("build", {option.name: option.unset for option in on_cluster("build")} | options)
     if not find_spec("distributed"):
         raise ImportError("a cluster needs Dask; run: pip install distributed")
     if not inputs or Path("-") in inputs:
         raise _native.UsageError("the inputs must be files or folders that the workers can read")
     if any(count is not None and count < 1 for count in (block_points, workers)):
-        raise _native.UsageError("--block-points and --workers must be at least 1")
+        raise _native.UsageError(
+            f"{spell('block_points')} and {spell('workers')} must be at least 1"
+        )
     if workers and client is not None:
-        raise _native.UsageError("--workers is only for a local cluster; leave it out")
-    files, crs, warnings = _native.survey(
-        {**options, "inputs": [file.absolute() for file in inputs]}
+        raise _native.UsageError(f"{spell('workers')} is only for a local cluster; leave it out")
+    (files, crs, reported), warnings = _native.survey(
+        {**options, "as_flags": as_flags, "inputs": [file.absolute() for file in inputs]}
     )
     stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
     block_points = block_points or min(
         max(sum(stamp[1] for stamp in stamps) // 100, 250_000), 25_000_000
     )
-    options = {**options, "crs": None}
-    identity = [_native.VERSION, stamps, crs, block_points, {**options, "memory": None}]
+    identity = [_native.VERSION, stamps, crs, block_points, _identifying(options)]
+    options = {**options, "crs": None, "as_flags": as_flags}
 
-    with Folder.claim(path.absolute(), identity, files, overwrite) as folder:
-        with connected(client, workers) as cluster:
+    with Folder.claim(path.absolute(), identity, files, overwrite, spell) as folder:
+        with connected(client, workers, spell) as cluster:
             graph = _Graph(cluster, Tasks(folder, options, crs, block_points), files)
-            plan = folder.load("plan") or graph.plan()
+            plan = folder.load("plan") or graph.plan(spell)
             names = [_name(number, halves) for number, (_, halves) in enumerate(plan["nodes"])]
             finished = set(filter(folder.is_finished, names))
             graph.build(plan, names, finished, progress)
@@ -69,8 +78,12 @@ def run(
         nodes = {name: folder.load(name) for name in names}
         report: Report = reduce(_add, (node["report"] for node in nodes.values()), plan["report"])
         if not report["mesh"]["triangles"]:
-            raise ValueError(f"{path}: every triangle has a longer edge; raise --max-edge")
-        report["warnings"] = warnings + report["warnings"]
+            raise ValueError(f"{path}: every triangle has a longer edge; raise {spell('max_edge')}")
+        if any("terrain" not in node["report"] for node in nodes.values()):
+            # Release 1 did not record it, so the sum would leave some blocks out.
+            report["terrain"] = None
+        warnings += plan.get("warnings", report["warnings"])
+        report["warnings"] = reported + report["warnings"]
         report["cluster"] = {
             "blocks": (len(names) + 1) // 2,
             "seams": len(names) // 2,
@@ -78,7 +91,20 @@ def run(
             "seconds": time.monotonic() - start,
         }
         folder.finish(nodes, report, crs[0] if crs else None)
-    return report
+    return report, warnings
+
+
+def _identifying(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that tell one run's records from another's.
+
+    One that release 1 did not have counts only if it is given, so that its folders are still found.
+    """
+    unset = plain("build", {option.name: option.unset for option in on_cluster("build")})
+    return {
+        name: None if name in ("crs", "memory") else value
+        for name, value in options.items()
+        if name in _FIRST_OPTIONS or not np.array_equal(value, unset[name])
+    }
 
 
 def _name(number: int, halves: list[int]) -> str:
@@ -94,7 +120,7 @@ class _Graph:
         future: Future[Any] = self.client.submit(task, *arguments, pure=False, retries=_RETRIES)
         return future
 
-    def plan(self) -> dict[str, Any]:
+    def plan(self, spell: Spelling) -> dict[str, Any]:
         """Has every input read, and cuts the plane by their samples."""
         folder = self.tasks.folder
         self.client.gather([self.spill(number) for number in range(len(self.files))])
@@ -104,13 +130,19 @@ class _Graph:
         if not samples:
             shutil.rmtree(folder.records)
             read = report["points"]["read"]
-            problem = f"none of the {read} points passes --class, --returns and --bbox"
+            filters = "{}, {} and {}".format(*map(spell, ["classes", "returns", "bbox"]))
+            problem = f"none of the {read} points passes {filters}"
             raise ValueError(
                 f"{self.files[0] if len(self.files) == 1 else 'the inputs'}: "
                 f"{problem if read else 'there are no points'}; `tin info` shows what a file holds"
             )
         nodes = _native.plan(samples, self.tasks.block_points)
         plan = {"nodes": nodes, "boxes": [source["box"] for source in spilled], "report": report}
+        plan["warnings"] = [
+            warning
+            for source in spilled
+            for warning in source.get("warnings", source["report"]["warnings"])
+        ]
         folder.begin(plan)
         return plan
 
@@ -147,12 +179,14 @@ class _Graph:
 
 def _add(ours: Any, theirs: Any, field: str = "") -> Any:
     """The sum of two reports, or of one of their fields."""
-    if ours is None or theirs is None or field in ("format_version", "crs", "stage"):
+    if ours is None or theirs is None or field in _SAME_EVERYWHERE:
         return theirs if ours is None else ours
     if isinstance(ours, dict):
         return {key: _add(ours.get(key), theirs.get(key), key) for key in {**ours, **theirs}}
     if field == "fingerprint":
         return f"{(int(ours, 16) + int(theirs, 16)) % 2**64:016x}"
+    if field in ("min", "max"):
+        return list(map(min if field == "min" else max, ours, theirs))
     if field in ("orient2d", "incircle"):
         return [_add(*stages) for stages in zip_longest(ours, theirs)]
     return max(ours, theirs) if field == "largest_border" else ours + theirs

@@ -5,28 +5,38 @@ import logging
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
-from ._arguments import for_python
 from ._cluster import run
 from ._folder import VRT
 from ._native import VERSION, UsageError
+from ._options import Option, on_cluster
 
 
-def _list_of(kind: Callable[[str], object], example: str) -> Callable[[str], object]:
-    def parse(text: str) -> object:
+def _reader(option: Option) -> Callable[[str], object]:
+    """From a flag's text to the value that its keyword would have."""
+
+    def read(text: str) -> object:
         try:
-            return text if (kind, text) == (int, "all") else [kind(x) for x in text.split(",")]
+            if option.kind == "number":
+                return float(text)
+            if option.kind == "numbers":
+                return [float(item) for item in text.split(",")]
+            if option.kind == "integers" and not text.isalpha():
+                return [int(item) for item in text.split(",")]
         except ValueError:
-            raise argparse.ArgumentTypeError(f"give a list such as {example}") from None
+            raise argparse.ArgumentTypeError(f"give {option.value_name} in numbers") from None
+        return text.split(",") if option.is_list else text
 
-    return parse
+    return read
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tin-cluster",
         usage="%(prog)s INPUT... -o FOLDER [options]",
-        description="Triangulate point files on a Dask cluster. Run it again to resume.",
+        description="Triangulate point files on a Dask cluster. Run it again to resume. "
+        "Each task keeps within --memory, or else within its share of its worker's.",
         epilog="Example: tin-cluster tiles/ --class 2 -o ground --scheduler tcp://head:8786",
     )
     add = parser.add_argument
@@ -35,33 +45,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--scheduler", metavar="ADDRESS", help="default: start a local cluster")
     add("--workers", type=int, metavar="N", help="processes of the local cluster")
     add("--block-points", type=int, metavar="N", help="default: by the size of the inputs")
-    add("--memory", metavar="SIZE", help="cap for each task; default: its share of the worker's")
     add("--overwrite", action="store_true", help="replace the results of a different run")
     add("-q", "--quiet", action="store_true", help="show only errors")
     add("--version", action="version", version=f"%(prog)s {VERSION}")
     add = parser.add_argument_group("as in tin build").add_argument
-    classes, box = _list_of(int, "2,9, or all"), _list_of(float, "0,0,100,50")
-    add("--class", dest="classes", type=classes, metavar="LIST", help="classes to keep, or all")
-    add("--returns", choices=["first", "last", "all"], default="all", help="returns to keep")
-    add("--bbox", type=box, metavar="MINX,MINY,MAXX,MAXY", help="area to keep")
-    add(
-        "--duplicates",
-        choices=["lowest", "highest", "mean"],
-        default="lowest",
-        help="height where points share x and y",
-    )
-    add("--crs", help="assign EPSG:25832, WKT or a .prj file")
-    add("--columns", metavar="LETTERS", help="column order of text, such as pnezd")
-    add("--z-field", metavar="NAME", help="column that holds the height")
-    add("--layer", metavar="NAME", help="layer to read, of a vector file")
-    add("--max-edge", type=float, metavar="LENGTH", help="drop triangles with a longer edge")
-    add(
-        "--attributes",
-        type=lambda text: text.split(","),
-        default=[],
-        metavar="LIST",
-        help="of slope, aspect and area",
-    )
+    for option in on_cluster("build"):
+        text = option.help + (f": {', '.join(option.choices)}" if option.choices else "")
+        value: dict[str, Any] = {"type": _reader(option), "metavar": option.value_name}
+        if option.kind == "switch":
+            value = {"action": "store_true"}
+        add(option.flag, dest=option.name, default=option.unset, help=text.replace("%", "%%"), **value)
     return parser
 
 
@@ -70,9 +63,10 @@ def _show(done: int, total: int) -> None:
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:
-    """argparse would take a box that starts with a minus sign for a flag."""
+    """argparse would take a list of numbers that starts with a minus sign for a flag."""
     words = iter(arguments)
-    return [f"{word}={next(words, '')}" if word == "--bbox" else word for word in words]
+    lists = {option.flag for option in on_cluster("build") if option.kind == "numbers"}
+    return [f"{word}={next(words, '')}" if word in lists else word for word in words]
 
 
 def main() -> int:
@@ -83,9 +77,11 @@ def main() -> int:
     progress = _show if sys.stderr.isatty() and not quiet else None
     inputs, scheduler = options.pop("inputs"), options.pop("scheduler")
     try:
-        report = run(inputs, folder, options, client=scheduler, progress=progress, **control)
+        report, _ = run(
+            inputs, folder, options, client=scheduler, progress=progress, as_flags=True, **control
+        )
     except (ValueError, OSError, ImportError) as error:
-        print(f"error: {for_python(str(error))}", file=sys.stderr)
+        print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
     except KeyboardInterrupt:
         return 130

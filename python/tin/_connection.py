@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from ._options import Spelling
+
 if TYPE_CHECKING:
     from distributed import Client
 
@@ -16,7 +18,7 @@ _SECONDS_TO_CONNECT = 10
 
 
 @contextmanager
-def connected(client: Client | str | None, workers: int | None) -> Iterator[Client]:
+def connected(client: Client | str | None, workers: int | None, spell: Spelling) -> Iterator[Client]:
     """Closes whatever it opened, and says what to do if the cluster fails meanwhile."""
     from distributed import Client, KilledWorker, LocalCluster
     from distributed.comm.core import CommClosedError
@@ -49,7 +51,7 @@ def connected(client: Client | str | None, workers: int | None) -> Iterator[Clie
             yield ready
         except KilledWorker as error:
             raise ConnectionError(
-                "a task keeps killing its worker; lower --memory, and run again to resume"
+                f"a task keeps killing its worker; lower {spell('memory')}, and run again to resume"
             ) from error
         except (
             asyncio.CancelledError,

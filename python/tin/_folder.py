@@ -18,6 +18,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from ._options import Spelling
+
 VRT = "mesh.vrt"
 REPORT = "report.json"
 _RESULTS = [VRT, REPORT, "block-[0-9]*.gpkg", "seam-[0-9]*.gpkg"]
@@ -31,7 +33,7 @@ class Folder:
     @classmethod
     @contextmanager
     def claim(
-        cls, path: Path, identity: object, inputs: Sequence[Path], overwrite: bool
+        cls, path: Path, identity: object, inputs: Sequence[Path], overwrite: bool, spell: Spelling
     ) -> Iterator["Folder"]:
         """Keeps the work of a run with the same identity, and replaces any other on request."""
         # An option may be any sequence, or a number of NumPy's.
@@ -47,7 +49,8 @@ class Folder:
                 raise FileExistsError(f"{path}: an input has an output's name; use another folder")
             if results and not overwrite:
                 raise FileExistsError(
-                    f"{results[0]}: is from other inputs or options; add --overwrite to replace it"
+                    f"{results[0]}: is from other inputs or options; "
+                    f"add {spell('overwrite')} to replace it"
                 )
             folder.records.mkdir(exist_ok=True)
             yield folder

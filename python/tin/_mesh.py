@@ -9,17 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import (
-    AnyPath,
-    Attribute,
-    Duplicates,
-    Report,
-    coordinates,
-    errors_in_keywords,
-    listed,
-    table,
-    warn,
-)
+from ._arguments import AnyPath, Attribute, Duplicates, Report, coordinates, table, warn
+from ._options import plain
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -98,12 +89,11 @@ class Mesh:
         """Writes .gpkg, .ply, .obj, .glb, .xml (LandXML), .dxf or .geojson, whole or not at all."""
         options = {
             "output": output,
-            "attributes": listed(attributes),
+            "attributes": attributes,
             "origin": origin,
             "overwrite": overwrite,
         }
-        with errors_in_keywords():
-            warn(self._native.write(options))
+        warn(self._native.write(plain("build", options)))
 
 
 def triangulate(
@@ -140,7 +130,6 @@ def triangulate(
         "threads": threads,
     }
     with_heights, draped = ([line for line in lines if line.shape[1] == n] for n in (3, 2))
-    with errors_in_keywords():
-        mesh = Mesh(_native.Mesh(own, with_heights, draped, rings, options), own)
-    warn(mesh.report["warnings"])
-    return mesh
+    native = _native.Mesh(own, with_heights, draped, rings, options)
+    warn(native.warnings)
+    return Mesh(native, own)

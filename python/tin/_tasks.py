@@ -29,13 +29,14 @@ class Tasks:
         return {**self.options, "memory": self.options["memory"] or share, "threads": 1, **more}
 
     def spill(self, number: int, source: Path) -> None:
-        """Stores an input's points, and records their report, box and samples."""
+        """Stores an input's points, and records their report, box, samples and warnings."""
         points = self.folder.points(number)
         if not points.exists() or self.folder.load(points.stem) is None:
-            report, box, samples = _native.spill(self._job(), source, points, self.block_points)
-            self.folder.save(
-                points.stem, {"report": json.loads(report), "box": box, "samples": samples}
+            report, box, samples, warnings = _native.spill(
+                self._job(), source, points, self.block_points
             )
+            record = {"report": json.loads(report), "box": box, "samples": samples}
+            self.folder.save(points.stem, {**record, "warnings": warnings})
 
     def block(self, name: str, cell: list[float], sources: list[int], *_spilled: None) -> bytes:
         return self._node(name, cell, [self.folder.points(number) for number in sources], None)

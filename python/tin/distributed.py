@@ -2,24 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ._arguments import (
-    AnyPath,
-    Attribute,
-    Classes,
-    Duplicates,
-    Paths,
-    Report,
-    Returns,
-    class_list,
-    errors_in_keywords,
-    listed,
-    warn,
-)
+from ._arguments import AnyPath, Paths, Report, warn
 from ._cluster import run
+from ._options import declared, documented, on_cluster
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -34,19 +24,9 @@ def build(
     client: Client | str | None = None,
     workers: int | None = None,
     block_points: int | None = None,
-    classes: Classes | None = None,
-    returns: Returns = "all",
-    bbox: Sequence[float] | None = None,
-    duplicates: Duplicates = "lowest",
-    crs: AnyPath | int | None = None,
-    columns: str | None = None,
-    z_field: str | None = None,
-    layer: str | None = None,
-    max_edge: float | None = None,
-    attributes: Attribute | Iterable[Attribute] = (),
-    memory: str | int | None = None,
     overwrite: bool = False,
     progress: Callable[[int, int], None] | None = None,
+    **options: Any,
 ) -> Report:
     """Builds the mesh of `tin.build` as GeoPackages in `folder`, and returns the report.
 
@@ -59,29 +39,23 @@ def build(
     A block has at most about `block_points` points, and each task keeps within `memory`.
     `progress` is called now and then with the number of files finished, and of all.
     """
-    options = {
-        "classes": class_list(classes),
-        "returns": returns,
-        "bbox": bbox,
-        "duplicates": duplicates,
-        "crs": crs,
-        "columns": columns,
-        "z_field": z_field,
-        "layer": layer,
-        "max_edge": max_edge,
-        "attributes": listed(attributes),
-        "memory": memory,
-    }
-    with errors_in_keywords():
-        report = run(
-            [Path(path) for path in listed(inputs)],
-            Path(folder),
-            options,
-            client=client,
-            workers=workers,
-            block_points=block_points,
-            overwrite=overwrite,
-            progress=progress,
-        )
-    warn(report["warnings"])
+    _SIGNATURE.bind(inputs, folder, **options)
+    report, warnings = run(
+        [Path(path) for path in declared("build")["inputs"].plain(inputs)],
+        Path(folder),
+        options,
+        client=client,
+        workers=workers,
+        block_points=block_points,
+        overwrite=overwrite,
+        progress=progress,
+        as_flags=False,
+    )
+    warn(warnings)
     return report
+
+
+_OWN = list(inspect.signature(build).parameters.values())[:-1]
+_SIGNATURE = inspect.Signature([*_OWN, *(option.parameter() for option in on_cluster("build"))])
+build.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
+build.__doc__ = f"{inspect.cleandoc(build.__doc__ or '')}\n\n{documented(on_cluster('build'))}"

@@ -33,6 +33,11 @@ impl LengthUnit {
     }
 }
 
+/// The name of a unit of so many metres.
+pub fn unit_name(metres: f64) -> String {
+    LengthUnit::of_size(metres).map_or_else(|| format!("units of {metres} m"), |it| it.name.into())
+}
+
 fn identifier(code: u32, wkt2: bool) -> Item {
     Item::Node(match wkt2 {
         true => Node::new("ID", "EPSG", [Item::Bare(code.to_string())]),

@@ -2,25 +2,24 @@
 
 use super::geokeys::GeoKeys;
 use super::wkt::Node;
+use crate::message::Message;
 
 #[cfg(not(feature = "gdal"))]
-pub fn read(_: &GeoKeys, _: &[u8], _: &[u8]) -> Result<Node, String> {
-    Err(format!(
-        "its GeoTIFF keys define their own projection or unit, which {}",
-        crate::error::NEEDS_GDAL
-    ))
+pub fn read(_: &GeoKeys, _: &[u8], _: &[u8]) -> Result<Node, Message> {
+    let problem = Message::from("its GeoTIFF keys define their own projection or unit, which ");
+    Err(problem.then(Message::needs_gdal()))
 }
 
 /// The horizontal CRS that the keys define.
 #[cfg(feature = "gdal")]
-pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, String> {
+pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, Message> {
     use std::sync::atomic::{AtomicU64, Ordering};
 
     use super::definition::{Kind, kind};
 
     static FILES: AtomicU64 = AtomicU64::new(0);
     let path = format!("/vsimem/tin-keys-{}.tif", FILES.fetch_add(1, Ordering::Relaxed));
-    let wkt = crate::gdal::run(|| {
+    let wkt = crate::system::gdal::run(|| {
         gdal::vsi::create_mem_file(&path, tiff(keys, doubles, ascii))?;
         let wkt = gdal::Dataset::open(&path).map(|dataset| dataset.projection());
         gdal::vsi::unlink_mem_file(&path).and(wkt)
@@ -29,7 +28,7 @@ pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, String
         wkt.ok().and_then(|wkt| super::Crs::from_wkt(&wkt).ok()).map(|crs| crs.horizontal);
     // GDAL makes a local CRS of keys that it cannot use.
     let usable = horizontal.filter(|node| kind(node) != Some(Kind::Local));
-    usable.ok_or_else(|| "its GeoTIFF keys are incomplete".to_owned())
+    usable.ok_or_else(|| "its GeoTIFF keys are incomplete".into())
 }
 
 #[cfg(feature = "gdal")]

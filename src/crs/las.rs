@@ -2,6 +2,7 @@
 
 use super::geokeys::{GeoKeys, Horizontal};
 use super::{Agreement, Crs, Stated};
+use crate::message::Message;
 
 /// The variable-length records that bear on the CRS.
 #[derive(Default)]
@@ -43,7 +44,7 @@ impl LasRecords {
     pub fn crs(&self) -> Stated {
         let (wkt, liblas) = (from_wkt(&self.wkt), from_wkt(&self.liblas_wkt));
         let keys = GeoKeys::parse(&self.directory);
-        let with_heights = |horizontal| {
+        let with_heights = |horizontal| -> Result<_, Message> {
             let crs = Crs::from_node(&keys.with_heights(horizontal))?;
             Ok(Some(Crs { height_unit: crs.height_unit.or(keys.height_unit()), ..crs }))
         };
@@ -53,7 +54,7 @@ impl LasRecords {
             Ok(Horizontal::UserDefined) => {
                 super::geotiff::read(&keys, &self.doubles, &self.ascii).and_then(with_heights)
             }
-            other => other.map(|_| None),
+            other => other.map(|_| None).map_err(Message::from),
         };
         // Keys that give no horizontal CRS may still say more of heights than the WKT does.
         let plain = [&wkt, &liblas].into_iter().flatten().flatten().next();
@@ -66,7 +67,7 @@ impl LasRecords {
             if self.prefers_wkt { [wkt, by_keys, liblas] } else { [by_keys, wkt, liblas] };
         let mut readable = readings.iter().flatten().flatten();
         let Some(mut best) = readable.next() else {
-            let cut = self.is_cut.then(|| "its record is cut off".to_owned());
+            let cut = self.is_cut.then(|| "its record is cut off".into());
             let problem = readings.into_iter().find_map(Result::err).or(cut);
             return Stated::unreadable(problem);
         };
@@ -80,15 +81,15 @@ impl LasRecords {
                 _ => {}
             }
         }
-        Stated { crs: Some(best.clone()), doubts }
+        Stated { crs: Some(best.clone()), doubts: doubts.into_iter().map(Message::from).collect() }
     }
 }
 
-fn from_wkt(record: &[u8]) -> Result<Option<Crs>, String> {
+fn from_wkt(record: &[u8]) -> Result<Option<Crs>, Message> {
     let text = String::from_utf8_lossy(record.split(|&byte| byte == 0).next().unwrap_or_default());
     // Some writers store a pair of quotes for "none".
     if text.trim_matches(|c: char| c.is_whitespace() || c == '\'' || c == '"').is_empty() {
         return Ok(None);
     }
-    Crs::from_wkt(&text).map(Some)
+    Ok(Some(Crs::from_wkt(&text)?))
 }

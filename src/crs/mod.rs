@@ -18,11 +18,18 @@ use std::str::FromStr;
 pub use agreement::Agreement;
 pub use definition::Kind;
 pub use las::LasRecords;
-pub use stated::Stated;
+pub(crate) use stated::CRS;
+pub use stated::{CrsOptions, Stated};
 
 use self::definition::{COMPOUND, IDENTIFIER, VERTICAL};
 use self::wkt::Node;
-use crate::Error;
+use crate::error::Error;
+use crate::message::Message;
+use crate::options::{self, Value};
+use crate::system::text::read_short;
+
+/// A CRS on its way to another process: its WKT, and the unit of heights in metres.
+pub type CrsParts = (String, Option<f64>);
 
 /// A coordinate reference system, with its vertical part if it has one.
 ///
@@ -89,11 +96,11 @@ impl Crs {
     }
 
     /// All that [`from_parts`](Self::from_parts) needs to make it again in another process.
-    pub(crate) fn into_parts(self) -> (String, Option<f64>) {
+    pub(crate) fn into_parts(self) -> CrsParts {
         (self.wkt, self.height_unit)
     }
 
-    pub(crate) fn from_parts((wkt, height_unit): (String, Option<f64>)) -> Result<Self, String> {
+    pub(crate) fn from_parts((wkt, height_unit): CrsParts) -> Result<Self, String> {
         Self::from_wkt(&wkt).map(|crs| Self { height_unit, ..crs })
     }
 
@@ -141,6 +148,23 @@ impl Crs {
     /// The unit of x and y, if it is a length.
     pub(crate) fn metres(&self) -> Option<f64> {
         definition::unit(&self.horizontal).filter(|_| self.kind != Kind::Geographic)
+    }
+
+    /// The names of the unit of x and y and of the unit of z, where they are known. Beside lengths,
+    /// heights are taken to be in the same unit unless they state their own.
+    pub(crate) fn unit_names(&self) -> [Option<String>; 2] {
+        let degrees = (self.kind == Kind::Geographic).then(|| "degree".to_owned());
+        let [plan, height] = [self.metres(), self.height_unit.or(self.metres())];
+        [degrees.or(plan.map(epsg::unit_name)), height.map(epsg::unit_name)]
+    }
+
+    /// For GDAL, with x to the east whatever the CRS's own order of axes.
+    #[cfg(feature = "gdal")]
+    pub(crate) fn spatial_ref(&self) -> gdal::errors::Result<gdal::spatial_ref::SpatialRef> {
+        use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
+        let mut srs = SpatialRef::from_wkt(&self.wkt)?;
+        srs.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+        Ok(srs)
     }
 
     /// The metres in a unit of x, y and z. Degrees are measured on WGS 84 at this latitude.
@@ -240,7 +264,7 @@ impl FromStr for Crs {
         {
             Self::from_codes(upper.trim_start_matches("EPSG:"))
         } else if Path::new(text).is_file() {
-            Self::from_wkt(&crate::read::read_short(Path::new(text))?)
+            Self::from_wkt(&read_short(Path::new(text))?)
         } else if text.contains('[') {
             Self::from_wkt(text)
         } else {
@@ -249,6 +273,14 @@ impl FromStr for Crs {
         crs.map_err(|problem| {
             Error::usage(format!("{problem}; give EPSG:25832, EPSG:25832+7837, WKT or a .prj file"))
         })
+    }
+}
+
+impl Value for Crs {
+    const KIND: options::Kind = options::Kind::Text;
+
+    fn parse(value: &std::ffi::OsStr) -> Result<Self, Message> {
+        Ok(options::text(value)?.parse::<Self>()?)
     }
 }
 

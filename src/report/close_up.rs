@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use tin_mesh::stream::Part;
-use tin_mesh::{Bounds, Point};
+use tin_mesh::{Bounds, Point, normal};
 
 use super::relief::{Relief, lit};
 
@@ -64,7 +64,7 @@ impl CloseUp {
 }
 
 fn colour(corners: [Point; 3], relief: &Relief, height_scale: f64) -> [u8; 3] {
-    let [east, north, up] = crate::write::normal(corners, height_scale);
+    let [east, north, up] = normal(corners, height_scale);
     let height = corners.iter().map(|corner| corner[2] / 3.0).sum();
     // Softened, so that the edges still show on a wall.
     lit(relief.tint(height), [east, north].map(|part| -0.8 * (part / up).tanh()))

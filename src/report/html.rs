@@ -28,11 +28,3 @@ pub fn page(kind: &str, title: &str, content: &Markup) -> String {
 pub fn bar(share: f64) -> Markup {
     html! { span.track { @if share > 0.0 { span.bar style=(format!("width:{:.1}%", 100.0 * share.min(1.0))) {} } } }
 }
-
-/// A count with its thousands set off.
-pub fn grouped(count: u64) -> String {
-    match count {
-        0..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
-    }
-}

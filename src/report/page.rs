@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use maud::{Markup, html};
-use tin_mesh::Bounds;
 use tin_predicates::StageCount;
 
-use super::html::{bar, grouped, page};
+use super::fields::{CrossingsReport, Report, TerrainSummary};
+use super::html::{bar, page};
 use super::pictures::{Pictures, Seen};
 use super::relief::{HEAT, Relief, TINTS};
-use crate::{CrossingsReport, Report};
+use super::words::{counted, grouped, short};
+use crate::system::files::names;
 
 /// With these, text from the inputs cannot make the page large.
 const MOST_WARNINGS: usize = 20;
@@ -17,40 +18,57 @@ const LONGEST_TEXT: usize = 600;
 
 pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String {
     let (failures, seen) = (&pictures.failures, pictures.seen.into_inner());
-    let Seen { bounds, heights, close_up: (close_up, _) } = seen.expect("painting does not panic");
+    let Seen { heights, close_up: (close_up, _) } = seen.expect("painting does not panic");
     let relief = Relief::new(failures.frame, heights);
+    let terrain = report.terrain.as_ref().expect("a whole mesh has triangles");
     let content = html! {
-        (summary(report, bounds))
+        (summary(report, terrain))
         section {
             h2 { "Surface" }
-            p.note { "Lit from the north-west and tinted by height. North is up." }
+            p.note {
+                "Lit from the north-west, with north up. The colours span all but the lowest and the \
+                 highest hundredth of the surface."
+            }
             figure.plate {
                 img src=(relief.shaded()) alt="Shaded relief of the surface";
-                (legend(&TINTS, &relief.range.map(short)))
+                (legend(&TINTS, &relief.range.map(|z| terrain.height_in_words(z))))
             }
         }
         .pair {
             section {
                 h2 { "Close-up" }
-                p.note { (short(close_up.width)) " units across, around " (close_up.centre.map(short).join(", ")) "." }
+                p.note { (terrain.length_in_words(close_up.width)) " across, around " (close_up.centre.map(short).join(", ")) "." }
                 figure.square { (close_up.drawing(&relief, pictures.height_scale)) }
             }
+            (points(report))
+        }
+        section {
+            h2.engine { "Engine statistics" }
+            p.note { "How the work was done. Nothing below affects the accuracy of the result." }
+            dl.facts {
+                dt { "Mesh fingerprint" } dd { code { (format!("{:016x}", report.mesh.fingerprint)) } }
+                @if let Some(disk) = report.on_disk {
+                    dt { "On disk" } dd { (counted(disk.blocks, "block")) "; the largest border had " (counted(disk.largest_border, "point")) }
+                }
+            }
+        }
+        .pair {
             section {
-                h2 { "Where the filters failed" }
-                p.note { "Ties and near-ties, settled by exact arithmetic." }
+                h2 { "Where exact arithmetic was needed" }
+                p.note { "Points in line or on one circle, as on a grid. They are no fault in the survey." }
                 figure {
-                    .square { img src=(relief.with_failures(failures)) alt="Map of filter failures"; }
+                    .square { img src=(relief.with_failures(failures)) alt="Map of the exact tests"; }
                     @match failures.most() {
                         0 => figcaption { "Nowhere." },
-                        1 => figcaption { "Each mark is one failure." },
+                        1 => figcaption { "Each mark is one test." },
                         most => (legend(&HEAT, &["1".to_owned(), format!("{} in a cell", grouped(most.into()))])),
                     }
                 }
             }
+            (timings(report))
         }
-        .pair { (points(report)) (timings(report)) }
         section {
-            h2 { "How the signs were decided" }
+            h2 { "Geometric tests, by the stage that decided them" }
             p.note {
                 "Each test goes to the first stage. A stage that cannot be sure passes it on, which costs time \
                  and never accuracy. The bars show the calls that reach each stage, on a logarithmic scale."
@@ -76,7 +94,7 @@ pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
         dl.facts { dt { "Device" } dd { (clipped(&report.device)) } }
         (warnings(&report.warnings))
         section {
-            h2 { "How the signs were decided" }
+            h2.engine { "Engine statistics" }
             (funnel("Which side of a segment? (orient2d)", &report.orient2d))
         }
     };
@@ -84,40 +102,54 @@ pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
 }
 
 fn file_names(paths: &[PathBuf]) -> String {
-    let names: Vec<PathBuf> =
+    let files: Vec<PathBuf> =
         paths.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()).into()).collect();
-    clipped(&crate::read::names(&names))
+    clipped(&names(&files))
 }
 
-fn summary(report: &Report, Bounds { min, max }: Bounds) -> Markup {
+fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
+    let (TerrainSummary { min, max, .. }, effects) =
+        (terrain, report.constraints.unwrap_or_default());
+    let counts = |all: [(usize, &str); 2]| {
+        let some = all.into_iter().filter(|&(count, _)| count > 0);
+        some.map(|(count, what)| format!("{} {what}", grouped(count as u64)))
+            .reduce(|a, b| a + ", " + &b)
+    };
+    let facts = [
+        ("CRS", Some(clipped(report.crs.as_deref().unwrap_or("none")))),
+        (
+            "Extent",
+            Some(format!(
+                "x {} to {}, y {} to {}",
+                short(min[0]),
+                short(max[0]),
+                short(min[1]),
+                short(max[1])
+            )),
+        ),
+        (
+            "Lines",
+            counts([(effects.added_vertices, "vertices added"), (effects.crossings, "crossings")]),
+        ),
+        (
+            "Triangles dropped",
+            counts([
+                (effects.outside_boundary, "outside the boundary"),
+                (effects.too_long, "with a long edge"),
+            ]),
+        ),
+        ("Simplified", report.simplification_in_words()),
+        ("Raster", report.raster.map(|raster| raster.in_words())),
+        ("Contours", report.contours.map(|contours| contours.in_words())),
+    ];
     html! {
         dl.figures {
-            div { dt { "Points read" } dd { (grouped(report.points.read)) } }
-            div { dt { "Vertices" } dd { (grouped(report.mesh.vertices)) } }
+            div { dt { "Lowest" } dd { (terrain.height_in_words(min[2])) } }
+            div { dt { "Highest" } dd { (terrain.height_in_words(max[2])) } }
+            @if let Some(area) = terrain.area_in_words() { div { dt { "Area in plan" } dd { (area) } } }
             div { dt { "Triangles" } dd { (grouped(report.mesh.triangles)) } }
-            div { dt { "Time" } dd { (format!("{:.2} s", report.seconds.total())) } }
         }
-        dl.facts {
-            dt { "CRS" } dd { (clipped(report.crs.as_deref().unwrap_or("none"))) }
-            dt { "Extent" } dd { "x " (short(min[0])) " to " (short(max[0])) ", y " (short(min[1])) " to " (short(max[1])) }
-            dt { "Fingerprint" } dd { code { (format!("{:016x}", report.mesh.fingerprint)) } }
-            @if let Some(done) = &report.simplification {
-                dt { "Simplified" } dd { (grouped(done.removed_vertices as u64)) " vertices removed; " (format!("largest error {:.4}, root mean square {:.4}", done.max_error, done.rms_error)) }
-            }
-            @if let Some(disk) = report.on_disk {
-                dt { "On disk" } dd { (grouped(disk.blocks)) " blocks; the largest border had " (grouped(disk.largest_border)) " points" }
-            }
-            @if let Some(raster) = report.raster {
-                dt { "Raster" } dd { (grouped(raster.columns)) " by " (grouped(raster.rows)) " cells, " (grouped(raster.filled)) " with a height" }
-            }
-            @if let Some(contours) = report.contours {
-                dt { "Contours" } dd { (grouped(contours.lines)) " lines at " (grouped(contours.levels)) " levels" }
-            }
-            @if let Some(effects) = report.constraints {
-                dt { "Lines" } dd { (grouped(effects.added_vertices as u64)) " vertices added, " (grouped(effects.crossings as u64)) " crossings" }
-                dt { "Dropped" } dd { (grouped(effects.outside_boundary as u64)) " triangles outside the boundary, " (grouped(effects.too_long as u64)) " with a long edge" }
-            }
-        }
+        dl.facts { @for (label, text) in facts { @if let Some(text) = text { dt { (label) } dd { (text) } } } }
         (warnings(&report.warnings))
     }
 }
@@ -135,15 +167,16 @@ fn warnings(warnings: &[String]) -> Markup {
 
 fn points(report: &Report) -> Markup {
     let points = report.points;
-    let kept = points.read - points.duplicates - points.filtered - points.withheld;
+    // Duplicates include the vertices of lines that are at a point.
+    let kept = (points.read - points.filtered - points.withheld).saturating_sub(points.duplicates);
     let parts = [
         (if kept != report.mesh.vertices { "Triangulated" } else { "Vertices" }, kept),
         ("Duplicates", points.duplicates),
         ("Filtered out", points.filtered),
         ("Withheld", points.withheld),
     ];
-    let rows = parts
-        .map(|(label, count)| (label, count as f64 / points.read.max(1) as f64, grouped(count)));
+    let row = |(label, count)| (label, count as f64 / points.read as f64, grouped(count));
+    let rows: Vec<_> = parts.into_iter().filter(|&(_, count)| count > 0).map(row).collect();
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
 }
 
@@ -180,7 +213,7 @@ fn funnel(heading: &str, stages: &[StageCount]) -> Markup {
     html! {
         h3 { (heading) }
         .scroll { table.stages {
-            thead { tr { th { "Stage" } th {} th { "Calls" } th { "Decided" } th { "Failures" } th { "Share" } } }
+            thead { tr { th { "Stage" } th {} th { "Calls" } th { "Decided" } th { "Passed on" } th { "Share" } } }
             @for stage in stages {
                 @let decided = stage.calls - stage.failures;
                 tr {
@@ -198,15 +231,6 @@ fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
     let stops: Vec<String> =
         colours.iter().map(|[red, green, blue]| format!("rgb({red} {green} {blue})")).collect();
     html! { figcaption { (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) } }
-}
-
-/// Two decimals where that suits the size, and otherwise a few digits.
-fn short(x: f64) -> String {
-    match x.abs() {
-        0.0 | 1.0..1e12 => format!("{x:.2}"),
-        1e-3..1.0 => format!("{x:.5}"),
-        _ => format!("{x:.3e}"),
-    }
 }
 
 fn clipped(text: &str) -> String {

@@ -7,7 +7,7 @@ use tin_mesh::stream::Part;
 
 use super::close_up::CloseUp;
 use super::relief::FailureMap;
-use crate::Crs;
+use crate::crs::Crs;
 
 pub struct Pictures {
     pub failures: FailureMap,
@@ -16,7 +16,6 @@ pub struct Pictures {
 }
 
 pub(super) struct Seen {
-    pub bounds: Bounds,
     pub heights: Vec<f64>,
     /// Of a large part, which has this many vertices.
     pub close_up: (CloseUp, usize),
@@ -26,13 +25,12 @@ impl Pictures {
     pub fn new(extent: Bounds, crs: Option<&Crs>) -> Self {
         let failures = FailureMap::new(extent);
         let heights = vec![f64::NAN; failures.frame.size.iter().product()];
-        let seen = Seen { bounds: Bounds::EMPTY, heights, close_up: Default::default() };
+        let seen = Seen { heights, close_up: Default::default() };
         Self { failures, height_scale: crs.map_or(1.0, Crs::height_scale), seen: Mutex::new(seen) }
     }
 
     pub fn add(&self, part: &Part) {
         let mut seen = self.seen.lock().expect("painting does not panic");
-        seen.bounds = seen.bounds.union(part.bounds());
         self.failures.frame.paint(part.mesh(), &mut seen.heights);
         let vertices = part.vertices().count();
         if vertices > 2 * seen.close_up.1 {

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use base64::Engine;
-use tin_mesh::{Bounds, Mesh, Point};
+use tin_mesh::{Bounds, Mesh, Raster};
 
 /// Three bytes each, and a third more as text, keep even pure noise under 2 MB.
 const MOST_PIXELS: f64 = 450_000.0;
@@ -37,13 +37,13 @@ impl Frame {
 
     /// Sets the height of each pixel whose centre is on the mesh.
     pub fn paint(&self, mesh: &Mesh, heights: &mut [f64]) {
-        for triangle in mesh.triangles() {
-            let corners = mesh.corners(triangle).map(|[x, y, z]| {
-                let [column, row] = self.pixel([x, y]);
-                [column - 0.5, row - 0.5, z]
-            });
-            paint(corners, heights, self.size);
-        }
+        let found =
+            mesh.rasterize(Raster::stretched(self.bounds, self.size), self.size[1]).flatten();
+        heights
+            .iter_mut()
+            .zip(found)
+            .filter(|(_, z)| !z.is_nan())
+            .for_each(|(pixel, z)| *pixel = z);
     }
 
     fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
@@ -147,30 +147,6 @@ impl Relief {
             .and_then(|mut writer| writer.write_image_data(pixels.as_flattened()));
         written.expect("the pixels fill the frame");
         format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
-    }
-}
-
-/// Fills the whole coordinates inside a triangle, row by row.
-fn paint(mut corners: [Point; 3], heights: &mut [f64], [width, rows]: [usize; 2]) {
-    corners.sort_unstable_by(|a, b| a[1].total_cmp(&b[1]));
-    let [top, middle, bottom] = corners;
-    let whole = |from: f64, to: f64, limit: usize| {
-        from.ceil() as usize..((to.floor() + 1.0) as usize).min(limit)
-    };
-    let along = |a: Point, b: Point, axis: usize, at: f64| {
-        let share = if b[axis] > a[axis] { (at - a[axis]) / (b[axis] - a[axis]) } else { 0.0 };
-        [0, 1, 2].map(|i| a[i] + (b[i] - a[i]) * share)
-    };
-    for row in whole(top[1], bottom[1], rows) {
-        let y = row as f64;
-        let (long, short) = (
-            along(top, bottom, 1, y),
-            if y < middle[1] { along(top, middle, 1, y) } else { along(middle, bottom, 1, y) },
-        );
-        let (left, right) = if long[0] < short[0] { (long, short) } else { (short, long) };
-        for column in whole(left[0], right[0], width) {
-            heights[row * width + column] = along(left, right, 0, column as f64)[2];
-        }
     }
 }
 

@@ -14,7 +14,7 @@ use tin_suites::{Input, Options, SUITES};
 use crate::flags::ReadFlags;
 use crate::terminal::Terminal;
 
-/// Repeat the experiments of the papers behind tin
+/// Repeat the experiments of the research papers behind tin
 #[derive(Args)]
 #[command(after_help = "Example:\n  tin bench delaunay --input survey.laz --report bench.html")]
 pub struct Bench {
@@ -54,8 +54,7 @@ impl Bench {
         let mut given = Options { points, input: None };
         if let Some(path) = &self.input {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            given.input =
-                Some(Input { name, points: read_points(path, &self.reading.into_options())? });
+            given.input = Some(Input { name, points: read_points(path, &self.reading.0.0)? });
         }
         let without_input = Options { points, input: None };
 

@@ -1,0 +1,106 @@
+//! Keywords, made from the library's declarations of options.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+use tin::__private::{Declaration, Kind, Options};
+
+use crate::call::{Call, Spelling, UsageError};
+
+/// The declarations, as `tin._options.Option` takes them.
+pub fn describe<O: Options>(py: Python) -> PyResult<Vec<Bound<PyDict>>> {
+    let describe = |option: &Declaration| {
+        let (kind, choices) = match option.kind {
+            Kind::Switch => ("switch", &[][..]),
+            Kind::Path => ("path", &[][..]),
+            Kind::Text => ("text", &[][..]),
+            Kind::Number => ("number", &[][..]),
+            Kind::Numbers => ("numbers", &[][..]),
+            Kind::Integers => ("integers", &[][..]),
+            Kind::Choice(words) => ("choice", words),
+        };
+        let fields = PyDict::new(py);
+        fields.set_item("name", option.name)?;
+        fields.set_item("flag", format!("--{}", option.long_flag()))?;
+        fields.set_item("value_name", option.value_name)?;
+        fields.set_item("help", option.help())?;
+        fields.set_item("kind", kind)?;
+        fields.set_item("choices", choices)?;
+        fields.set_item("default", option.default)?;
+        fields.set_item("is_list", option.is_list)?;
+        fields.set_item("is_positional", option.is_positional || option.short.is_some())?;
+        fields.set_item("is_required", option.is_required)?;
+        fields.set_item("is_on_cluster", option.is_on_cluster && !option.is_positional)?;
+        Ok(fields)
+    };
+    O::declarations().iter().filter(|option| !option.is_hidden).map(describe).collect()
+}
+
+/// The options in a dictionary, where `None` is the default. It may also have `threads`, and
+/// `as_flags` for messages that name options as a command line does.
+pub fn parse<O: Options>(given: &Bound<PyDict>) -> PyResult<(O, Call)> {
+    let (mut options, mut call) = (O::defaults(), Call::default());
+    if given.get_item("as_flags")?.map_or(Ok(false), |value| value.extract())? {
+        call.spelling = Spelling::Flags;
+    }
+    for (name, value) in given.iter().filter(|(_, value)| !value.is_none()) {
+        set(&mut options, &mut call, &name.to_string(), &value).map_err(|error| {
+            let (py, option) = (given.py(), format!("{name} {value:?}"));
+            if error.is_instance_of::<PyTypeError>(py) {
+                PyTypeError::new_err(format!("{option}: {}", error.value(py)))
+            } else if error.is_instance_of::<PyOverflowError>(py) {
+                UsageError::new_err(format!("{option} is out of range"))
+            } else {
+                UsageError::new_err(format!("{option}: {}", error.value(py)))
+            }
+        })?;
+    }
+    Ok((options, call))
+}
+
+fn set<O: Options>(
+    options: &mut O,
+    call: &mut Call,
+    name: &str,
+    value: &Bound<PyAny>,
+) -> PyResult<()> {
+    match name {
+        "as_flags" => return Ok(()),
+        "threads" => {
+            call.threads = value.extract()?;
+            let is_right = (1..=1024).contains(&call.threads);
+            return is_right
+                .then_some(())
+                .ok_or(PyValueError::new_err("give a number from 1 to 1024"));
+        }
+        _ => {}
+    }
+    let option = O::declarations().into_iter().find(|option| option.name == name);
+    let option = option.ok_or_else(|| PyTypeError::new_err("there is no such option"))?;
+    let values = if option.is_list { value.extract()? } else { vec![value.clone()] };
+    for value in values {
+        let result = options.set(name, &text(option.kind, &value)?).expect("it is declared");
+        result.map_err(|problem| PyValueError::new_err(call.spelling.spell(&problem)))?;
+    }
+    Ok(())
+}
+
+/// A value as the library reads it. A float is written with the digits that read back exactly.
+fn text(kind: Kind, value: &Bound<PyAny>) -> PyResult<OsString> {
+    fn joined<T: ToString>(items: Vec<T>) -> OsString {
+        items.iter().map(T::to_string).collect::<Vec<_>>().join(",").into()
+    }
+    Ok(match kind {
+        Kind::Switch => value.extract::<bool>()?.to_string().into(),
+        Kind::Path => value.extract::<PathBuf>()?.into(),
+        Kind::Number => value.extract::<f64>()?.to_string().into(),
+        Kind::Numbers => joined(value.extract::<Vec<f64>>()?),
+        Kind::Integers if !value.is_instance_of::<PyString>() => {
+            joined(value.extract::<Vec<i64>>()?)
+        }
+        Kind::Integers | Kind::Text | Kind::Choice(_) => value.to_string().into(),
+    })
+}

@@ -1,0 +1,101 @@
+"""The library's declarations of options, as keywords and as flags."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral
+from typing import Any, Literal
+
+from . import _native
+from ._arguments import AnyPath
+
+Spelling = Callable[[str], str]
+"""From an option's name to what a message calls it."""
+
+_TYPES: dict[str, Any] = {
+    "switch": bool,
+    "path": AnyPath,
+    "text": AnyPath | int,
+    "number": float,
+    "numbers": Sequence[float],
+    "integers": int | Iterable[int] | str,
+}
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    flag: str
+    value_name: str
+    help: str
+    kind: str
+    choices: list[str]
+    default: str | None
+    is_list: bool
+    is_positional: bool
+    is_required: bool
+    is_on_cluster: bool
+
+    @property
+    def unset(self) -> Any:
+        """The value that leaves it at its default."""
+        if self.is_list:
+            return ()
+        if self.kind == "switch":
+            return False
+        return float(self.default) if self.kind == "number" and self.default else self.default
+
+    def plain(self, value: Any) -> Any:
+        """A value that can be pickled, and is a list wherever one item or several may be given."""
+        may_be_several = self.is_list or (self.kind == "integers" and not isinstance(value, str))
+        if value is None or not may_be_several:
+            return value
+        return [value] if isinstance(value, str | os.PathLike | Integral) else list(value)
+
+    def parameter(self) -> inspect.Parameter:
+        one = Literal.__getitem__(tuple(self.choices)) if self.choices else _TYPES[self.kind]
+        annotation = one | Iterable[one] if self.is_list else one  # type: ignore[valid-type]
+        return inspect.Parameter(
+            self.name,
+            inspect.Parameter.POSITIONAL_OR_KEYWORD
+            if self.is_positional
+            else inspect.Parameter.KEYWORD_ONLY,
+            default=inspect.Parameter.empty if self.is_required else self.unset,
+            annotation=annotation | None if self.unset is None else annotation,
+        )
+
+
+@cache
+def declared(command: str) -> dict[str, Option]:
+    return {fields["name"]: Option(**fields) for fields in _native.declaration(command)[1]}
+
+
+def on_cluster(command: str) -> list[Option]:
+    return [option for option in declared(command).values() if option.is_on_cluster]
+
+
+def plain(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Keywords as the native functions take them."""
+    known = declared(command)
+    return {
+        name: known[name].plain(value) if name in known else value for name, value in given.items()
+    }
+
+
+def documented(options: Iterable[Option]) -> str:
+    """A section of a docstring."""
+    return "Options:\n" + "\n".join(f"    {option.name}: {option.help}." for option in options)
+
+
+def as_flag(name: str) -> str:
+    """An option, for a message on a command line."""
+    option = declared("build").get(name)
+    return option.flag if option else "--" + name.replace("_", "-")
+
+
+def as_keyword(name: str) -> str:
+    """An option, for a message in Python."""
+    option = declared("build").get(name)
+    return f"{name}=True" if option and option.kind == "switch" else name

@@ -1,0 +1,184 @@
+//! `tin crossings`: where the lines of two vector layers meet.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use tin_mesh::{Crossings, Pair, Segment};
+use tin_predicates::batch::{Filter, Vector};
+use tin_predicates::polynomials::Orient2d;
+use tin_predicates::{Intersection, meeting_point};
+
+use super::Command;
+use super::outputs::{Outputs, ResultOptions};
+use super::summary::{labelled, written};
+use crate::error::{Error, Result};
+use crate::formats::{
+    Destination, FeatureLayer, Field, Format, LineFile, file_and_layer, read_lines, reproject,
+    with_crs_files, wkb,
+};
+use crate::message::{Message, message};
+use crate::options::{choices, options};
+use crate::report::words::grouped;
+use crate::report::{CrossingsReport, CrossingsSeconds, Outcome, ReportFormat, page};
+use crate::system::files::names;
+use crate::system::observer::{Observer, Recorder};
+use crate::system::resources::Resources;
+use crate::system::scratch::Scratch;
+
+/// As WKB and GDAL both number it.
+const POINT: u32 = 1;
+const FIELDS: &[(&str, Field)] =
+    &[("red_fid", Field::Integer(0)), ("blue_fid", Field::Integer(0)), ("kind", Field::Text(""))];
+
+options! {
+    /// `tin crossings`.
+    pub struct CrossingsCommand {
+        /// The first layer of lines or polygons, as FILE or FILE:LAYER.
+        red: PathBuf = RED("RED").positional().required();
+        /// The second; it is reprojected to the CRS of the first.
+        blue: PathBuf = BLUE("BLUE").positional().required();
+        /// Write a point for each pair of segments that meet: .gpkg, .shp, .fgb, .geojson or .dxf.
+        output: Option<PathBuf> = OUTPUT("POINTS").short('o');
+        /// Run the intersection tests on the CPU or on an OpenCL GPU.
+        device: Device = DEVICE("DEVICE").default("cpu");
+    }
+    groups {
+        results: ResultOptions;
+    }
+}
+
+/// What runs the intersection tests.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Device {
+    /// The processor's vector instructions.
+    #[default]
+    Cpu,
+    /// A GPU, or failing that another OpenCL device. It needs the `opencl` feature.
+    OpenCl,
+}
+
+choices!(Device { "cpu" => Cpu, "opencl" => OpenCl });
+
+impl Command for CrossingsCommand {
+    const ABOUT: &str = "Find exactly where the lines of two layers meet";
+    const EXAMPLE: &str = "tin crossings roads.shp map.gpkg:rivers -o bridges.gpkg";
+    type Report = CrossingsReport;
+
+    fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
+        let layers = [self.red.clone(), self.blue.clone()];
+        let writer = self.output.as_deref().map(Format::feature_writer).transpose()?;
+        let inputs = with_crs_files(layers.iter().map(|name| file_and_layer(name).0));
+        let outputs = Outputs::new(&self.results, inputs)?;
+        let output = self.output.as_deref().zip(writer);
+        let claimed = output.map(|(path, writer)| outputs.claim(path, writer.companions));
+        let (mut file, (filter, device)) = (claimed.transpose()?, self.device.open()?);
+
+        let (observer, start) = (Recorder::new(observer), Instant::now());
+        let [red, blue] = read(&layers, &observer)?;
+        let ((reds, red_ids), (blues, blue_ids)) = (segments(&red), segments(&blue));
+        let read = start.elapsed().as_secs_f64();
+        let found = Crossings::with_filter(&reds, &blues, &*filter);
+        let found = found.map_err(|error| Error::data(error.to_string()))?;
+        let intersect = start.elapsed().as_secs_f64() - read;
+
+        if let Some((file, (path, writer))) = file.as_mut().zip(output) {
+            let features = &mut found.pairs.iter().map(|pair| {
+                let (red, blue) = (pair.red as usize, pair.blue as usize);
+                let at = meeting_point(reds[red], blues[blue]).expect("they meet");
+                let [red, blue] = [red_ids[red], blue_ids[blue]].map(Field::Integer);
+                (wkb(&[POINT], at), vec![red, blue, Field::Text(kind(pair))])
+            });
+            let layer =
+                FeatureLayer { name: "crossings", geometry: POINT, fields: FIELDS, features };
+            let scratch = Scratch::new(&Resources::default(), Some(path))?;
+            let crs = red.crs.as_ref().or(blue.crs.as_ref());
+            let to = Destination::new(path, writer.driver, crs, &scratch, &observer);
+            file.write_at(|staged| (writer.write)(&to, layer, staged))?;
+        }
+        let write = start.elapsed().as_secs_f64() - read - intersect;
+        let report = CrossingsReport {
+            format_version: 1,
+            segments: [reds.len() as u64, blues.len() as u64],
+            pairs: found.pairs.len() as u64,
+            device,
+            orient2d: found.orient2d,
+            seconds: CrossingsSeconds { read, intersect, write },
+            warnings: observer.warnings(),
+        };
+        let render = |format| match format {
+            ReportFormat::Html => page::crossings(&layers, &report),
+            ReportFormat::Json => report.json(),
+        };
+        outputs.commit(file, render, &observer).map(|()| report)
+    }
+
+    fn summary(&self, report: &CrossingsReport) -> Message {
+        let CrossingsReport { segments, pairs, device, seconds, .. } = report;
+        let [red, blue] = segments.map(grouped);
+        let found =
+            format!("{} meet, found in {:.2} s on {device}", grouped(*pairs), seconds.intersect);
+        labelled([
+            ("segments", format!("{red} red, {blue} blue").into()),
+            ("pairs", found.into()),
+            written(self.output.as_deref(), seconds.read + seconds.intersect + seconds.write),
+        ])
+    }
+}
+
+fn read(layers: &[PathBuf; 2], observer: &dyn Observer) -> Result<[LineFile; 2]> {
+    let red = read_lines(&layers[0], None, observer)?;
+    let mut blue = read_lines(&layers[1], None, observer)?;
+    blue.lines.iter_mut().for_each(|line| line.has_heights = false);
+    reproject(&mut blue, red.crs.as_ref(), observer)?;
+    if !(red.bounds().meets(&blue.bounds()) || red.lines.is_empty() || blue.lines.is_empty()) {
+        observer.warn(&format!(
+            "{} are far apart; check the CRS of both, and that x and y are not swapped",
+            names(layers)
+        ));
+    }
+    Ok([red, blue])
+}
+
+fn kind(pair: &Pair) -> &'static str {
+    match pair.kind {
+        Intersection::Crossing => "crossing",
+        Intersection::Overlapping => "overlapping",
+        _ => "touching",
+    }
+}
+
+/// The segments of positive length, and each one's feature.
+fn segments(file: &LineFile) -> (Vec<Segment>, Vec<u64>) {
+    let all = file.lines.iter().flat_map(|line| {
+        line.vertices
+            .windows(2)
+            .map(|ends| ([0, 1].map(|end| [ends[end][0], ends[end][1]]), line.feature))
+    });
+    all.filter(|([a, b], _)| a != b).unzip()
+}
+
+impl Device {
+    /// The filter and its name.
+    fn open(self) -> Result<(Box<dyn Filter<Orient2d>>, String)> {
+        match self {
+            Self::Cpu => Ok((Box::new(Vector), "cpu".to_owned())),
+            #[cfg(feature = "opencl")]
+            Self::OpenCl => {
+                let filter = tin_predicates::batch::OpenCl::new().map_err(|problem| {
+                    Error::data(message![
+                        format!("{problem}; install your GPU's OpenCL driver, or use "),
+                        DEVICE.with("cpu")
+                    ])
+                })?;
+                let name = filter.device().to_owned();
+                Ok((Box::new(filter), name))
+            }
+            #[cfg(not(feature = "opencl"))]
+            Self::OpenCl => Err(Error::data(message![
+                "this tin was built without OpenCL; run ./install.sh in its source folder, or use ",
+                DEVICE.with("cpu")
+            ])),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! `tin dem`: an elevation raster.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tin_mesh::{Bounds, Raster, height_range};
+
+use super::Command;
+use super::operation::{Operation, Steps};
+use super::outputs::ResultOptions;
+use super::summary::summary;
+use crate::crs::{Crs, Kind};
+use crate::error::{Error, Result};
+use crate::formats::{
+    Cells, Destination, Format, Parts, RasterLayer, TILE, Window, WriteRaster, Writer, refusal,
+};
+use crate::message::{Message, message};
+use crate::options::{Options, options, positive};
+use crate::report::{RasterSummary, Report};
+use crate::surface::{SurfaceOptions, Survey};
+use crate::system::observer::Observer;
+
+const MOST_CELLS: f64 = 1e10;
+/// With this many columns, a strip of tiles takes 1.5 GB.
+const MOST_COLUMNS: f64 = 5e5;
+/// Under a cap on memory, a window has no more cells than this.
+const WINDOW: usize = 1 << 19;
+
+options! {
+    /// `tin dem`.
+    pub struct DemCommand {
+        /// Write the raster to this file: .tif, .asc, .img, .bil, .gpkg or .nc.
+        output: PathBuf = OUTPUT("DEM").short('o').required();
+    }
+    groups {
+        dem: Dem;
+        results: ResultOptions;
+        surface: SurfaceOptions;
+    }
+}
+
+options! {
+    /// The options of an elevation raster.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    #[non_exhaustive]
+    pub struct Dem {
+        /// Cell size, in the unit of x and y.
+        resolution: f64 = RESOLUTION("SIZE").required() where positive;
+        /// Value of the cells that are off the surface; may be nan.
+        nodata: f32 = NODATA("Z").default("-9999");
+    }
+}
+
+impl Command for DemCommand {
+    const ABOUT: &str = "Make an elevation raster (DEM, DTM or DSM)";
+    const EXAMPLE: &str = "tin dem tiles/*.laz --class 2 --resolution 0.5 -o ground.tif";
+    type Report = Report;
+
+    fn run(&self, observer: &dyn Observer) -> Result<Report> {
+        let Self { output, dem, results, surface } = self;
+        Steps { operation: dem, surface, output: Some(output), results }.run(observer)
+    }
+
+    fn summary(&self, report: &Report) -> Message {
+        summary(&self.surface, Some(&self.output), report)
+    }
+}
+
+impl Operation for Dem {
+    type Write = WriteRaster;
+    type Summary = RasterSummary;
+    const BYTES_PER_POINT: u64 = 32;
+
+    fn writer(&self, path: &Path) -> Result<Writer<WriteRaster>> {
+        Format::raster_writer(path)
+    }
+
+    fn check_survey(&self, survey: &Survey) -> Result<()> {
+        if !survey.may_be_trimmed() {
+            let raster = self.raster(survey.extent(), survey.crs());
+            raster.map_err(|problem| Error::data(message![survey.name(), ": ", problem]))?;
+        }
+        Ok(())
+    }
+
+    fn apply(
+        &self,
+        parts: Parts,
+        write: WriteRaster,
+        to: Destination,
+        staged: &Path,
+    ) -> io::Result<RasterSummary> {
+        let (raster, mut windows) = self.rasterize(parts, &to)?;
+        let Self { resolution, nodata } = *self;
+        let filled =
+            write(&to, RasterLayer { raster, resolution, nodata, windows: &mut windows }, staged)?;
+        if filled == 0 {
+            to.warn(message!["no cell's centre is on the surface; lower ", RESOLUTION]);
+        }
+        let [columns, rows] = raster.size().map(|cells| cells as u64);
+        Ok(RasterSummary { columns, rows, filled })
+    }
+
+    fn add_to_report(raster: RasterSummary, report: &mut Report) {
+        report.raster = Some(raster);
+    }
+}
+
+type Windows<'a> = Box<dyn Iterator<Item = io::Result<Window>> + 'a>;
+
+impl Dem {
+    /// With -9999 for no data.
+    pub fn new(resolution: f64) -> Self {
+        Self { resolution, ..Self::defaults() }
+    }
+
+    /// In strips straight from a whole mesh if those fit, and otherwise through a scratch file.
+    fn rasterize<'a>(
+        &self,
+        parts: Parts<'a>,
+        to: &Destination,
+    ) -> io::Result<(Raster, Windows<'a>)> {
+        let raster_over = |bounds| self.raster(bounds, to.crs).map_err(refusal);
+        let (extent, whole) = match parts {
+            Parts::Whole(mesh) => (Bounds::of(mesh.vertices()), Some(mesh)),
+            Parts::Streamed { extent, .. } => (extent, None),
+        };
+        let outer = raster_over(extent)?;
+        let columns = outer.size()[0];
+        if let Some(mesh) = whole.filter(|_| !to.is_capped || TILE * columns <= WINDOW) {
+            self.check_heights(height_range(mesh.vertices()))?;
+            let window = move |(top, strip): (usize, Vec<f64>)| {
+                let heights = strip.into_iter().map(|z| z as f32).collect();
+                Ok(Window { corner: [0, top], columns, heights })
+            };
+            let strips = (0..).step_by(TILE).zip(mesh.rasterize(outer, TILE));
+            return Ok((outer, Box::new(strips.map(window))));
+        }
+
+        let mut cells = Cells::new(to.scratch.file()?, outer, self.resolution)?;
+        let (mut bounds, mut range) = (Bounds::EMPTY, height_range([]));
+        parts.each(&mut |part| {
+            let ([low, high], covered) = (part.heights(), part.bounds());
+            (bounds, range) = (bounds.union(covered), [range[0].min(low), range[1].max(high)]);
+            self.check_heights(range)?;
+            cells.draw(part.mesh(), covered, WINDOW)
+        })?;
+        let raster = raster_over(bounds)?;
+        let width = if to.driver == "GTiff" { WINDOW / TILE } else { raster.size()[0] };
+        Ok((raster, Box::new(cells.windows(raster, [width, WINDOW.div_ceil(width)]))))
+    }
+
+    /// The cells over an area, unless they are absurdly many or few.
+    fn raster(&self, bounds: Bounds, crs: Option<&Crs>) -> Result<Raster, Message> {
+        let (resolution, extent) =
+            (self.resolution, [0, 1].map(|axis| bounds.max[axis] - bounds.min[axis]));
+        let [columns, rows] = extent.map(|length| (length / resolution).ceil().max(1.0));
+        let in_degrees = crs.is_some_and(|crs| crs.kind() == Kind::Geographic);
+        let is_coarse = columns * rows < if in_degrees && resolution >= 0.1 { 25.0 } else { 2.0 };
+        let is_fine = columns * rows > MOST_CELLS || columns > MOST_COLUMNS;
+        Raster::covering(bounds, resolution).filter(|_| !is_coarse && !is_fine).ok_or_else(|| {
+            let unit = if in_degrees { "degrees" } else { "the unit of x and y" };
+            let (gigabytes, better) = (columns * rows * 4e-9, extent[0].max(extent[1]) / 1000.0);
+            message![
+                RESOLUTION.with(resolution),
+                format!(" would make a raster of {columns} by {rows} cells, {gigabytes:.1} GB; "),
+                format!("it is in {unit}, so try about {better:.0e}")
+            ]
+        })
+    }
+
+    fn check_heights(&self, [low, high]: [f64; 2]) -> io::Result<()> {
+        let range = low as f32..=high as f32;
+        if !(range.start().is_finite() && range.end().is_finite()) {
+            return Err(refusal("the heights are too large for a raster's 32-bit numbers"));
+        }
+        match range.contains(&self.nodata) {
+            true => Err(refusal(message![
+                format!("the heights run from {low} to {high}; give a "),
+                NODATA,
+                format!(" outside that, not {}", self.nodata)
+            ])),
+            false => Ok(()),
+        }
+    }
+}

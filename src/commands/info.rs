@@ -1,0 +1,73 @@
+//! `tin info`: what a point file holds.
+
+use std::path::{Path, PathBuf};
+
+use tin_mesh::Bounds;
+
+use crate::crs::Crs;
+use crate::error::Result;
+use crate::formats::{Classes, Filter, ReadCounts, ReadOptions, expand, open};
+use crate::system::files::size;
+use crate::system::observer::{Observer, Phase};
+
+/// What a point file holds, found by reading its points and not taken from its header.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("points.csv");
+/// std::fs::write(&path, "x,y,z\n0,0,1\n4,3,2\n")?;
+/// let info = tin::Info::of(&path, &Default::default(), &())?;
+/// assert_eq!((info.points, info.extent), (2, Some([[0.0, 0.0, 1.0], [4.0, 3.0, 2.0]])));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// The format, in words.
+    pub format: String,
+    /// All its points.
+    pub points: u64,
+    /// Those flagged as withheld, which the fields below leave out.
+    pub withheld: u64,
+    /// Each class that occurs, with its number of points. Empty if the format has no classes.
+    pub classes: Vec<(u8, u64)>,
+    /// The least and the greatest x, y and z, if there are points.
+    pub extent: Option<[[f64; 3]; 2]>,
+    /// Its coordinate reference system, if it states one that can be read.
+    pub crs: Option<Crs>,
+}
+
+impl Info {
+    /// The files that these inputs stand for: a folder means the point files in it.
+    pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        expand(inputs)
+    }
+
+    /// Reads through a file, in little memory. The options' filter is not applied.
+    pub fn of(
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        observer.begin(Phase::Read, size(path));
+        let source = open(path, options)?;
+        let stated = source.crs();
+        stated.warnings(path).for_each(|warning| observer.warning(warning));
+        let crs = stated.crs;
+        let format = source.format();
+        let mut counts = ReadCounts::default();
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        let everything = Filter { classes: Classes::All, ..Filter::default() };
+        let everything = ReadOptions { filter: everything, ..options.clone() };
+        source.read(&everything, observer, &mut |batch| {
+            counts.add(&batch.counts);
+            batch.points.iter().for_each(|&[.., z]| (low, high) = (low.min(z), high.max(z)));
+            Ok(())
+        })?;
+        let Bounds { min, max } = counts.bounds;
+        let extent = (low <= high).then_some([[min[0], min[1], low], [max[0], max[1], high]]);
+        let classes = counts.classes().collect();
+        Ok(Self { format, points: counts.read, withheld: counts.withheld, classes, extent, crs })
+    }
+}

@@ -1,0 +1,36 @@
+//! A file for each command: its options, its steps, and its part of the report.
+
+pub mod build;
+pub mod check;
+pub mod cluster;
+pub mod contours;
+pub mod crossings;
+pub mod dem;
+pub mod generate;
+pub mod info;
+pub(crate) mod operation;
+pub(crate) mod outputs;
+mod summary;
+
+use crate::error::Result;
+use crate::message::Message;
+use crate::options::Options;
+use crate::report::Outcome;
+use crate::system::observer::Observer;
+
+/// All that a front end needs to offer a command.
+pub trait Command: Options + Sync {
+    /// What it does, in one line.
+    const ABOUT: &str;
+    /// A command line that shows its main use.
+    const EXAMPLE: &str;
+
+    /// What it found.
+    type Report: Outcome + Send;
+
+    /// Does the work, on rayon's current thread pool. If it fails, no file has been created or changed.
+    fn run(&self, observer: &dyn Observer) -> Result<Self::Report>;
+
+    /// A few lines for the user.
+    fn summary(&self, report: &Self::Report) -> Message;
+}

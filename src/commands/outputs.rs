@@ -1,0 +1,62 @@
+//! A command's output files: claimed before any work is done, and put in place after all of it.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::options::options;
+use crate::report::ReportFormat;
+use crate::system::observer::{Observer, check_cancelled};
+use crate::system::staged_file::{FileOptions, StagedFile};
+
+options! {
+    /// The options of every command that writes files.
+    #[derive(Clone, Debug, Default)]
+    pub struct ResultOptions {
+        /// Write a report: an .html page with pictures, or .json for programs.
+        report: Option<PathBuf> = REPORT("FILE").not_on_cluster();
+    }
+    groups {
+        files: FileOptions;
+    }
+}
+
+pub struct Outputs {
+    overwrite: bool,
+    /// The files that are read, which no output may replace.
+    inputs: Vec<PathBuf>,
+    report: Option<(ReportFormat, StagedFile)>,
+}
+
+impl Outputs {
+    /// Claims the report's file.
+    pub fn new(options: &ResultOptions, inputs: Vec<PathBuf>) -> Result<Self> {
+        let mut outputs = Self { overwrite: options.files.overwrite, inputs, report: None };
+        if let Some(path) = &options.report {
+            outputs.report = Some((ReportFormat::of(path)?, outputs.claim(path, &[])?));
+        }
+        Ok(outputs)
+    }
+
+    pub fn claim(&self, path: &Path, companions: &[&str]) -> Result<StagedFile> {
+        StagedFile::with_companions(path, companions, self.overwrite, &self.inputs)
+    }
+
+    pub fn report_format(&self) -> Option<ReportFormat> {
+        self.report.as_ref().map(|report| report.0)
+    }
+
+    /// Writes the report, if one is wanted, and then puts it and the other files in place.
+    pub fn commit(
+        mut self,
+        files: impl IntoIterator<Item = StagedFile>,
+        report: impl FnOnce(ReportFormat) -> String,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        if let Some((format, file)) = &mut self.report {
+            file.write(|file| file.write_all(report(*format).as_bytes()))?;
+        }
+        check_cancelled(observer)?;
+        files.into_iter().chain(self.report.map(|report| report.1)).try_for_each(StagedFile::commit)
+    }
+}

@@ -1,0 +1,89 @@
+//! What is said when a surface is done: the terrain first, and then how it was made.
+
+use std::path::Path;
+
+use crate::message::{Message, message};
+use crate::report::Report;
+use crate::report::words::{counted, grouped};
+use crate::surface::SurfaceOptions;
+use crate::system::resources::MEMORY;
+
+/// Lines of a label and its text, aligned.
+pub fn labelled(lines: impl IntoIterator<Item = (&'static str, Message)>) -> Message {
+    let line = |(index, (label, text))| {
+        message![if index == 0 { "" } else { "\n" }, format!("{label:11}"), text]
+    };
+    lines.into_iter().enumerate().map(line).fold(Message::default(), Message::then)
+}
+
+/// The last line.
+pub fn written(output: Option<&Path>, seconds: f64) -> (&'static str, Message) {
+    match output {
+        Some(path) => ("written", format!("{}, in {seconds:.2} s", path.display()).into()),
+        None => ("time", format!("{seconds:.2} s").into()),
+    }
+}
+
+pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report) -> Message {
+    let mut lines = Vec::new();
+    let mut add = |label, text: String| lines.push((label, text.into()));
+    if let Some(terrain) = &report.terrain {
+        add("heights", terrain.heights_in_words());
+        add("area", terrain.size_in_words());
+    }
+    add("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned()));
+    add("points", points(report));
+
+    let effects = report.constraints.unwrap_or_default();
+    if effects.crossings + effects.conflicts > 0 {
+        let conflicts = counted(effects.conflicts as u64, "place");
+        let crossings = counted(effects.crossings as u64, "crossing");
+        add("lines", format!("{crossings}, {conflicts} where their heights disagree"));
+    }
+    if options.boundary.is_some() || effects.outside_boundary > 0 {
+        let limit = if options.boundary.is_some() { "boundary" } else { "box" };
+        let outside = counted(effects.outside_boundary as u64, "triangle");
+        add("dropped", format!("{outside} outside the {limit}"));
+    }
+    if let Some(limit) = options.max_edge {
+        let too_long = counted(effects.too_long as u64, "triangle");
+        add("dropped", format!("{too_long} with an edge longer than {limit}"));
+    }
+    report.simplification_in_words().into_iter().for_each(|text| add("simplified", text));
+    add("mesh", counted(report.mesh.triangles, "triangle"));
+    report.raster.into_iter().for_each(|raster| add("raster", raster.in_words()));
+    report.contours.into_iter().for_each(|contours| add("contours", contours.in_words()));
+    if let Some(disk) = report.on_disk {
+        let why = match options.resources.memory {
+            Some(_) => message![MEMORY],
+            None => message!["memory"],
+        };
+        let blocks = counted(disk.blocks, "block");
+        lines.push(("on disk", message![blocks, ", since the points do not fit in ", why]));
+    }
+    lines.push(written(output, report.seconds.total()));
+    labelled(lines)
+}
+
+/// The sum that accounts for every point, with only the terms that are not zero.
+fn points(report: &Report) -> String {
+    let (points, effects) = (report.points, report.constraints.unwrap_or_default());
+    let simplified = report.simplification.as_ref().map_or(0, |done| done.removed_vertices);
+    let term = |(count, what): (u64, &str)| match count {
+        0 => String::new(),
+        _ => format!(" + {} {what}", grouped(count)),
+    };
+    let others = [
+        (points.duplicates, if points.duplicates == 1 { "duplicate" } else { "duplicates" }),
+        (points.filtered, "filtered out"),
+        (points.withheld, "withheld"),
+        (effects.trimmed_vertices as u64, "trimmed"),
+        (simplified as u64, "simplified away"),
+    ];
+    let (read, added) = (grouped(points.read), term((effects.added_vertices as u64, "from lines")));
+    format!(
+        "{read} read{added} = {} vertices{}",
+        grouped(report.mesh.vertices),
+        others.map(term).concat()
+    )
+}

@@ -1,0 +1,125 @@
+//! Reading and reprojecting lines through GDAL.
+
+use std::path::Path;
+
+use gdal::errors::GdalError;
+use gdal::spatial_ref::CoordTransform;
+use gdal::vector::{Geometry, LayerAccess, OGRwkbGeometryType as Type};
+use gdal::vector::{geometry_type_flatten, geometry_type_has_z};
+use tin_mesh::Bounds;
+
+use super::read_vector::{Vector, each_feature};
+use crate::crs::{Crs, Kind};
+use crate::error::{Error, Result};
+use crate::formats::lines::{Line, LineFile, LineKind, file_and_layer};
+use crate::formats::source::Source;
+use crate::system::files::require_local;
+use crate::system::gdal as calls;
+use crate::system::observer::Observer;
+
+pub fn read_lines(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -> Result<LineFile> {
+    let (path, layer) = file_and_layer(name);
+    require_local(path)?;
+    calls::require_utf_8(path)?;
+    let dataset = calls::run(|| calls::open(path)).map_err(|_| {
+        Error::input(
+            path,
+            "is no vector file that GDAL can read; give a .gpkg, .shp, .geojson or .dxf",
+        )
+    })?;
+    // GDAL shows a drawing as one layer, with the drawing's own layers in a field.
+    let (layer, drawn) =
+        if dataset.driver().short_name() == "DXF" { (None, layer) } else { (layer, None) };
+    let vector = Vector::new(path, dataset, layer, format!("{}:LAYER", path.display()).into())?;
+    if let Some(drawn) = drawn {
+        let filter = format!("Layer = '{}'", drawn.replace('\'', "''"));
+        calls::run(|| vector.layer().set_attribute_filter(&filter))
+            .map_err(|problem| Error::input(name, problem))?;
+    }
+    let field = z_field.and_then(|name| vector.layer().defn().field_index(name).ok());
+    let (mut lines, mut points) = (Vec::new(), 0);
+    each_feature(&vector, field, observer, |feature, geometry, height| {
+        collect(geometry, LineKind::String, &mut points, &mut |kind, part| {
+            let mut found = Vec::with_capacity(part.point_count());
+            part.get_points(&mut found);
+            let vertices: Vec<_> =
+                found.into_iter().map(|(x, y, z)| [x, y, height.unwrap_or(z)]).collect();
+            if !vertices.as_flattened().iter().all(|x| x.is_finite()) {
+                return Err("has a coordinate that is not finite; correct or delete it");
+            }
+            let has_heights = height.is_some() || geometry_type_has_z(part.geometry_type());
+            lines.push(Line { feature, kind, vertices, has_heights });
+            Ok(())
+        })
+        .map_err(|problem| Error::input(name, format!("feature {feature} {problem}")))
+    })?;
+    if lines.is_empty() && (points > 0 || drawn.is_some()) {
+        return Err(Error::input(name, "has no lines or polygons; check the file and its layer"));
+    }
+    let warn = |note: &str| observer.warn_of(name, note);
+    if lines.is_empty() {
+        warn("holds no lines");
+    } else if points > 0 {
+        warn(&format!("its {points} single points are left out"));
+    }
+    let stated = vector.crs();
+    stated.doubts.into_iter().for_each(|doubt| observer.warn_of(name, doubt));
+    let other_fields =
+        (z_field.is_some() && field.is_none() && !lines.is_empty()).then(|| vector.fields());
+    let mut file = LineFile { name: name.to_owned(), crs: stated.crs, lines, other_fields };
+    // GeoJSON that names no CRS claims degrees, whatever it holds.
+    let globe = Bounds { min: [-360.0, -91.0], max: [360.0, 91.0] };
+    let is_too_large = globe.union(file.bounds()) != globe;
+    if file.crs.take_if(|crs| crs.kind() == Kind::Geographic && is_too_large).is_some() {
+        warn(
+            "its CRS is geographic, but x and y are too large to be degrees, so they are used as they are",
+        );
+    }
+    Ok(file)
+}
+
+pub fn transform(file: &mut LineFile, source: &Crs, target: &Crs) -> Result<()> {
+    let vertices = file.lines.iter().flat_map(|line| &line.vertices);
+    let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = vertices.map(|&[x, y, _]| (x, y)).unzip();
+    let done = calls::run(|| -> Result<(), GdalError> {
+        let (from, to) = (source.spatial_ref()?, target.spatial_ref()?);
+        CoordTransform::new(&from, &to)?.transform_coords(&mut xs, &mut ys, &mut [])
+    });
+    if done.is_err() || !xs.iter().chain(&ys).all(|x| x.is_finite()) {
+        return Err(Error::input(
+            &file.name,
+            format!(
+                "cannot be reprojected from {source} to {target}; is its CRS right, and are x and y swapped?"
+            ),
+        ));
+    }
+    let vertices = file.lines.iter_mut().flat_map(|line| &mut line.vertices);
+    vertices.zip(xs.into_iter().zip(ys)).for_each(|(vertex, (x, y))| *vertex = [x, y, vertex[2]]);
+    Ok(())
+}
+
+type Take<'a> = dyn FnMut(LineKind, &Geometry) -> Result<(), &'static str> + 'a;
+
+fn collect(
+    geometry: &Geometry,
+    kind: LineKind,
+    points: &mut u64,
+    take: &mut Take,
+) -> Result<(), &'static str> {
+    let is_polygon = match geometry_type_flatten(geometry.geometry_type()) {
+        _ if geometry.is_empty() => return Ok(()),
+        Type::wkbPoint => {
+            *points += 1;
+            return Ok(());
+        }
+        Type::wkbLineString => return take(kind, geometry),
+        Type::wkbCircularString | Type::wkbCompoundCurve | Type::wkbCurvePolygon => {
+            return Err("is a curve; make it straight with `ogr2ogr -nlt CONVERT_TO_LINEAR`");
+        }
+        other => matches!(other, Type::wkbPolygon | Type::wkbTriangle),
+    };
+    (0..geometry.geometry_count()).try_for_each(|part| {
+        let ring = if part == 0 { LineKind::Shell } else { LineKind::Hole };
+        collect(&geometry.get_geometry(part), if is_polygon { ring } else { kind }, points, take)
+    })
+}

@@ -1,0 +1,129 @@
+//! A raster's cells as points at their centres, through GDAL.
+
+use std::path::{Path, PathBuf};
+
+use gdal::Dataset;
+use gdal::errors::GdalError;
+
+use crate::crs::Stated;
+use crate::error::{Error, Result};
+use crate::formats::filter::Batch;
+use crate::formats::read_options::ReadOptions;
+use crate::formats::source::{Sink, Source};
+use crate::system::files;
+use crate::system::gdal as calls;
+use crate::system::observer::Observer;
+
+/// Cells read at a time.
+const WINDOW: usize = 1 << 17;
+const MOST_COLUMNS: usize = 1 << 24;
+/// More cells than this would take hours, even if all were empty.
+const MOST_CELLS: u64 = 20_000_000_000;
+
+pub struct Raster {
+    path: PathBuf,
+    dataset: Dataset,
+}
+
+impl Raster {
+    pub fn new(path: &Path, dataset: Dataset) -> Result<Self> {
+        let (columns, rows) = dataset.raster_size();
+        if columns > MOST_COLUMNS || columns as u64 * rows as u64 > MOST_CELLS {
+            return Err(Error::input(
+                path,
+                format!(
+                    "has {columns} by {rows} cells, which is too many; cut it with gdal_translate"
+                ),
+            ));
+        }
+        Ok(Self { path: path.to_owned(), dataset })
+    }
+
+    /// The heights in a window of the first band. GDAL's mask knows every kind of no-data.
+    fn window(&self, [left, top]: [usize; 2], size: (usize, usize)) -> Result<Vec<f64>, GdalError> {
+        let band = self.dataset.rasterband(1)?;
+        let corner = (left as isize, top as isize);
+        let (values, mask) = (
+            band.read_as::<f64>(corner, size, size, None)?,
+            band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?,
+        );
+        let (scale, offset) = (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0));
+        Ok(values
+            .data()
+            .iter()
+            .zip(mask.data())
+            .map(|(value, &mask)| if mask == 0 { f64::NAN } else { value * scale + offset })
+            .collect())
+    }
+}
+
+impl Source for Raster {
+    fn format(&self) -> String {
+        let (columns, rows) = self.dataset.raster_size();
+        format!("{} raster, {columns} by {rows} cells", self.dataset.driver().short_name())
+    }
+
+    fn crs(&self) -> Stated {
+        Stated::from_gdal(
+            &calls::run(|| Ok::<_, GdalError>(self.dataset.projection())).unwrap_or_default(),
+        )
+    }
+
+    fn read(
+        self: Box<Self>,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let warn = |note: &str| observer.warn_of(&self.path, note);
+        if self.dataset.raster_count() > 1 {
+            warn("it has several bands, and the first is taken as heights");
+        }
+        let [x0, x_by_column, x_by_row, y0, y_by_column, y_by_row] =
+            self.dataset.geo_transform().unwrap_or_else(|_| {
+                warn("it is not georeferenced, so x and y count its cells");
+                [0.0, 1.0, 0.0, 0.0, 0.0, -1.0]
+            });
+        let (columns, rows) = self.dataset.raster_size();
+        let block = self.dataset.rasterband(1).map_or((1, 1), |band| band.block_size());
+        let (width, height) = window_size(columns.max(1), [block.0.max(1), block.1.max(1)]);
+        let bytes_a_cell = files::size(&self.path) as f64 / (columns * rows) as f64;
+        let across = |first| (0..columns).step_by(width).map(move |left| [left, first]);
+        for corner @ [left, first] in (0..rows).step_by(height).flat_map(across) {
+            let damaged = |problem| {
+                Error::input(
+                    &self.path,
+                    format!("cannot be read from row {} on ({problem}); copy it again", first + 1),
+                )
+            };
+            let size = (width.min(columns - left), height.min(rows - first));
+            let heights = calls::run(|| self.window(corner, size)).map_err(damaged)?;
+            let mut batch = Batch::default();
+            for (index, &z) in heights.iter().enumerate().filter(|(_, z)| !z.is_nan()) {
+                let (column, row) = (left + index % size.0, first + index / size.0);
+                let (u, v) = (column as f64 + 0.5, row as f64 + 0.5);
+                let point =
+                    [x0 + u * x_by_column + v * x_by_row, y0 + u * y_by_column + v * y_by_row, z];
+                if !point.iter().all(|x| x.is_finite()) {
+                    let problem = format!(
+                        "the cell in row {}, column {} is not finite; mark it as no-data",
+                        row + 1,
+                        column + 1
+                    );
+                    return Err(Error::input(&self.path, problem));
+                }
+                batch.offer(point, None, &options.filter);
+            }
+            sink(batch)?;
+            observer.advance((bytes_a_cell * heights.len() as f64) as u64);
+        }
+        Ok(())
+    }
+}
+
+/// Whole blocks of the file, so that each is decoded once, unless they are very large.
+fn window_size(columns: usize, [wide, high]: [usize; 2]) -> (usize, usize) {
+    let width = ((WINDOW / high / wide).max(1) * wide).min(columns);
+    let height = (WINDOW / width / high).max(1) * high;
+    (width, height.min(16 * WINDOW / width).max(1))
+}

@@ -1,0 +1,65 @@
+//! A layer of features, through GDAL.
+
+use std::io;
+use std::path::Path;
+
+use gdal::vector::OGRFieldType::{OFTInteger64, OFTReal, OFTString};
+use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions};
+use gdal::{Dataset, DriverManager};
+
+use super::checked::{checked, failure};
+use crate::crs::Crs;
+use crate::formats::destination::Destination;
+use crate::formats::layers::{FeatureLayer, Field};
+use crate::formats::{dxf, geojson};
+
+pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io::Result<()> {
+    match (to.driver, to.crs) {
+        ("DXF", Some(crs)) => dxf::write_crs(crs, path)?,
+        ("GeoJSON", _) => _ = geojson::crs_code(to),
+        _ => {}
+    }
+    let create = |path: &Path| {
+        let mut dataset = DriverManager::get_driver_by_name(to.driver)?.create_vector_only(path)?;
+        let count = if to.driver == "GPKG" {
+            let mut transaction = dataset.start_transaction()?;
+            let count = fill(&mut transaction, to, layer)?;
+            transaction.commit().map(|()| count)?
+        } else {
+            fill(&mut dataset, to, layer)?
+        };
+        dataset.close().map(|()| count)
+    };
+    checked(to, path, |path| create(path).map_err(failure))
+}
+
+/// Returns the number of features.
+fn fill(dataset: &mut Dataset, to: &Destination, layer: FeatureLayer) -> gdal::errors::Result<u64> {
+    let FeatureLayer { name, geometry: ty, fields, features } = layer;
+    // DXF has no place for fields or a CRS.
+    let (fields, crs) = if to.driver == "DXF" { (&[][..], None) } else { (fields, to.crs) };
+    let srs = crs.map(Crs::spatial_ref).transpose()?;
+    let options = (to.driver == "GeoJSON").then_some(&["SIGNIFICANT_FIGURES=17"][..]);
+    let layer = dataset.create_layer(LayerOptions { name, srs: srs.as_ref(), ty, options })?;
+    let typed = fields.iter().map(|&(name, example)| match example {
+        Field::Integer(_) => (name, OFTInteger64),
+        Field::Real(_) => (name, OFTReal),
+        Field::Text(_) => (name, OFTString),
+    });
+    layer.create_defn_fields(&typed.collect::<Vec<_>>())?;
+    let mut count = 0;
+    for (geometry, values) in features {
+        let mut feature = Feature::new(layer.defn())?;
+        feature.set_geometry(Geometry::from_wkb(&geometry)?)?;
+        for (field, value) in values.into_iter().enumerate().take(fields.len()) {
+            match value {
+                Field::Integer(number) => feature.set_field_integer64(field, number as i64)?,
+                Field::Real(number) => feature.set_field_double(field, number)?,
+                Field::Text(text) => feature.set_field_string(field, text)?,
+            }
+        }
+        feature.create(&layer)?;
+        count += 1;
+    }
+    Ok(count)
+}

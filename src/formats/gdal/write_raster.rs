@@ -1,0 +1,72 @@
+//! Elevation rasters, through GDAL: a tiled GeoTIFF written in windows, or a copy of a plain one.
+
+use std::io;
+use std::path::Path;
+
+use gdal::errors::GdalError;
+use gdal::raster::{Buffer, RasterCreationOptions};
+use gdal::{Dataset, DriverManager};
+
+use super::checked::{failure, with_gdal};
+use crate::formats::destination::Destination;
+use crate::formats::layers::{RasterLayer, Window};
+use crate::system::observer::Phase;
+
+/// Returns the number of cells that have a height.
+pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Result<u64> {
+    to.observer.begin(Phase::Write, layer.raster.size().iter().map(|&n| n as u64).product());
+    let (is_final, mut filled) = (to.driver == "GTiff", 0);
+    let tiff = if is_final { path.to_owned() } else { path.with_extension("source.tif") };
+    with_gdal(to, || {
+        let mut dataset = empty_tiff(to, &layer, &tiff, is_final).map_err(failure)?;
+        for window in layer.windows {
+            let Window { corner: [left, top], columns, mut heights } = window?;
+            let empty =
+                heights.iter_mut().filter(|z| z.is_nan()).map(|z| *z = layer.nodata).count();
+            filled += (heights.len() - empty) as u64;
+            to.observer.advance(heights.len() as u64);
+            let (corner, size) =
+                ((left as isize, top as isize), (columns, heights.len() / columns));
+            let mut band = dataset.rasterband(1).map_err(failure)?;
+            band.write(corner, size, &mut Buffer::new(size, heights)).map_err(failure)?;
+            dataset.flush_cache().map_err(failure)?;
+        }
+        dataset.close().and_then(|()| finish(&tiff, to.driver, path)).map_err(failure)
+    })?;
+    Ok(filled)
+}
+
+/// One that is only to be copied has plain rows, which is how the other drivers read.
+fn empty_tiff(
+    to: &Destination,
+    &RasterLayer { raster, resolution, nodata, .. }: &RasterLayer,
+    path: &Path,
+    is_final: bool,
+) -> Result<Dataset, GdalError> {
+    let threads = format!("NUM_THREADS={}", rayon::current_num_threads());
+    let options = ["BIGTIFF=IF_SAFER", "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", &threads];
+    let options = RasterCreationOptions::from_iter(
+        if is_final { &options } else { &options[..1] }.iter().copied(),
+    );
+    let ([columns, rows], [west, north]) = (raster.size(), raster.corner());
+    let mut dataset = DriverManager::get_driver_by_name("GTiff")?
+        .create_with_band_type_with_options::<f32, _>(path, columns, rows, 1, &options)?;
+    dataset.set_geo_transform(&[west, resolution, 0.0, north, 0.0, -resolution])?;
+    if let Some(crs) = to.crs {
+        dataset.set_spatial_ref(&crs.spatial_ref()?)?;
+    }
+    dataset.rasterband(1)?.set_no_data_value(Some(nodata.into()))?;
+    Ok(dataset)
+}
+
+/// Makes the copy, if one is wanted. Not every driver notices a full disk, so the last cell is read back.
+fn finish(tiff: &Path, driver: &str, path: &Path) -> Result<(), GdalError> {
+    if tiff != path {
+        let driver = DriverManager::get_driver_by_name(driver)?;
+        Dataset::open(tiff)?.create_copy(&driver, path, &Default::default())?.close()?;
+    }
+    let written = Dataset::open(path)?;
+    let (columns, rows) = written.raster_size();
+    let last = (columns as isize - 1, rows as isize - 1);
+    written.rasterband(1)?.read_as::<f32>(last, (1, 1), (1, 1), None).map(drop)
+}

@@ -1,0 +1,51 @@
+//! GeoJSON in the mesh's own CRS, which it names as the 2008 form of the format does.
+//!
+//! GDAL's writer rounds the last digit of some coordinates, which can undo a Delaunay edge.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde_json::{Map, Value};
+
+use super::destination::{Destination, Parts, buffered};
+use crate::crs::{CRS, Crs};
+use crate::message::message;
+
+pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
+    buffered(path, |out| {
+        write!(out, r#"{{"type":"FeatureCollection","name":"triangles","#)?;
+        if let Some(code) = crs_code(to).filter(|&code| code != 4326) {
+            write!(
+                out,
+                r#""crs":{{"type":"name","properties":{{"name":"urn:ogc:def:crs:EPSG::{code}"}}}},"#
+            )?;
+        }
+        write!(out, r#""features":["#)?;
+        let mut comma = "";
+        parts.each_triangle(to, |corners @ [a, b, c]| {
+            let values = to.attributes.iter().map(|attribute| {
+                (attribute.name().to_owned(), attribute.of(corners, to.height_scale).into())
+            });
+            let properties = Value::Object(values.collect::<Map<_, _>>());
+            writeln!(out, "{}", std::mem::replace(&mut comma, ","))?;
+            write!(
+                out,
+                r#"{{"type":"Feature","properties":{properties},"geometry":{{"type":"Polygon","coordinates":"#
+            )?;
+            serde_json::to_writer(&mut *out, &[[a, b, c, a]])?;
+            write!(out, "}}}}")
+        })?;
+        writeln!(out, "\n]}}")
+    })
+}
+
+/// The EPSG code, with a warning if there is none.
+pub fn crs_code(to: &Destination) -> Option<u32> {
+    let code = to.crs.and_then(Crs::horizontal_code);
+    if code.is_none() {
+        let problem =
+            "GeoJSON names a CRS by its EPSG code, and without one readers assume degrees";
+        to.warn(message![problem, "; ", CRS, " can give one"]);
+    }
+    code
+}

@@ -1,0 +1,68 @@
+//! The few fields of a point record that a mesh needs, in formats 0 to 10.
+
+use crate::formats::filter::{Batch, Filter, ReturnInfo};
+
+/// The length of each format's record, without extra bytes.
+const SHORTEST: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
+
+pub struct Layout {
+    pub format: u8,
+    pub length: usize,
+    scale: [f64; 3],
+    offset: [f64; 3],
+}
+
+impl Layout {
+    /// Checks that records hold their format's fields, and that every coordinate will be finite.
+    pub fn of(header: &las::raw::Header) -> Result<Self, String> {
+        // The top two bits mark compression.
+        let format = header.point_data_record_format & 0x3f;
+        let length = usize::from(header.point_data_record_length);
+        match SHORTEST.get(usize::from(format)) {
+            None => return Err(format!("there is no point format {format}")),
+            Some(&shortest) if length < shortest => {
+                return Err(format!("{length} bytes are too few for point format {format}"));
+            }
+            Some(_) => {}
+        }
+        let scale = [header.x_scale_factor, header.y_scale_factor, header.z_scale_factor];
+        let offset = [header.x_offset, header.y_offset, header.z_offset];
+        for (axis, (scale, offset)) in ["x", "y", "z"].iter().zip(scale.iter().zip(offset)) {
+            if !(scale.abs() * 2f64.powi(31) + offset.abs()).is_finite() {
+                return Err(format!(
+                    "scale {scale:e} and offset {offset:e} give {axis} coordinates that are not finite"
+                ));
+            }
+            if *scale == 0.0 {
+                return Err(format!("the scale of {axis} is zero"));
+            }
+        }
+        Ok(Self { format, length, scale, offset })
+    }
+
+    /// Offers each of these whole records to the batch.
+    pub fn offer(&self, records: &[u8], filter: &Filter, batch: &mut Batch) {
+        batch.points.reserve(records.len() / self.length);
+        for record in records.chunks_exact(self.length) {
+            let record: &[u8; 20] = record.first_chunk().expect("no format is shorter");
+            let integers = record.as_chunks().0;
+            // Two roundings, as in other readers: Rust never fuses a product with a sum.
+            let point = [0, 1, 2].map(|axis| {
+                f64::from(i32::from_le_bytes(integers[axis])) * self.scale[axis] + self.offset[axis]
+            });
+            let [.., returns, flags, class, _, _, _] = *record;
+            let info = if self.format < 6 {
+                let (number, of) = (returns & 7, returns >> 3 & 7);
+                ReturnInfo { class: flags & 31, withheld: flags & 128 != 0, number, of }
+            } else {
+                ReturnInfo {
+                    class,
+                    withheld: flags & 4 != 0,
+                    number: returns & 15,
+                    of: returns >> 4,
+                }
+            };
+            batch.offer(point, Some(info), filter);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Binary PLY, in the form that both QGIS and MeshLab read.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::crs::{CRS, Crs};
+use crate::formats::destination::{Destination, Parts, buffered, refusal};
+use crate::formats::indexed::Indexed;
+use crate::message::message;
+
+pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
+    let fits = |vertices: u64| match u32::try_from(vertices) {
+        Ok(_) => Ok(()),
+        Err(_) => Err(refusal("PLY numbers at most 4.29 billion vertices; write .gpkg")),
+    };
+    let mut mesh = Indexed::new(to, parts, &mut |part| fits(part.before))?;
+    fits(mesh.vertices)?;
+    buffered(path, |out| {
+        writeln!(out, "ply\nformat binary_little_endian 1.0")?;
+        // Readers keep a header line in a small buffer, which WKT would overflow.
+        match to.crs.map(Crs::codes) {
+            Some(Some(codes)) => writeln!(out, "comment crs: {codes}")?,
+            Some(None) => to.warn(message![
+                "PLY has room only for an EPSG code, and this CRS has none; ",
+                CRS,
+                " can give one"
+            ]),
+            None => {}
+        }
+        writeln!(out, "element vertex {}", mesh.vertices)?;
+        writeln!(out, "property double x\nproperty double y\nproperty double z")?;
+        writeln!(out, "element face {}", mesh.faces)?;
+        let number = if i32::try_from(mesh.vertices).is_ok() { "int" } else { "uint" };
+        writeln!(out, "property list uchar {number} vertex_indices\nend_header")?;
+        mesh.each_vertex(|vertex| out.write_all(vertex.map(f64::to_le_bytes).as_flattened()))?;
+        mesh.each_face(|triangle| {
+            out.write_all(&[3])?;
+            out.write_all(triangle.map(|number| (number as u32).to_le_bytes()).as_flattened())
+        })
+    })
+}

@@ -1,0 +1,94 @@
+//! Which column holds which coordinate: by the names in the header.
+
+use crate::formats::read_options::{Roles, trimmed};
+
+/// Each axis's names, best first. Projected coordinates come before degrees.
+const NAMES: [&[&str]; 3] = [
+    &[
+        "x",
+        "easting",
+        "eastings",
+        "east",
+        "e",
+        "rechtswert",
+        "ostwert",
+        "este",
+        "lon",
+        "long",
+        "lng",
+        "longitude",
+    ],
+    &[
+        "y",
+        "northing",
+        "northings",
+        "north",
+        "n",
+        "hochwert",
+        "nordwert",
+        "norte",
+        "lat",
+        "latitude",
+    ],
+    &[
+        "z",
+        "elevation",
+        "elev",
+        "height",
+        "h",
+        "altitude",
+        "alt",
+        "level",
+        "rl",
+        "el",
+        "ele",
+        "höhe",
+        "hoehe",
+        "cota",
+    ],
+];
+
+/// A heading in lower case, without its unit, punctuation, or filler as in `POINT_X` and `X coord`.
+fn plain(heading: &str) -> String {
+    let heading = heading.to_lowercase();
+    let before_unit = heading.split(['(', '[']).next().unwrap_or_default();
+    let words = before_unit.split(|c: char| !c.is_alphanumeric());
+    let filler = ["point", "pos", "coord", "coordinate", "utm", "m", "ft", "usft", "deg", "dd"];
+    let name: String = words.filter(|word| !filler.contains(word)).collect();
+    name.strip_suffix("coord").unwrap_or(&name).to_owned()
+}
+
+pub fn names_an_axis(heading: &str) -> bool {
+    NAMES.iter().any(|names| names.contains(&plain(heading).as_str()))
+}
+
+/// The roles that the headings give, or what is missing. `height` overrides the names for z.
+pub fn by_headings(headings: &[String], height: Option<&str>) -> Result<Roles, String> {
+    let plain: Vec<String> = headings.iter().map(|heading| plain(heading)).collect();
+    let mut roles = vec![None; headings.len()];
+    for (axis, names) in NAMES.into_iter().enumerate() {
+        let column = match height.filter(|_| axis == 2) {
+            Some(name) => {
+                let column = headings
+                    .iter()
+                    .position(|heading| heading.to_lowercase() == name.to_lowercase());
+                Some(column.ok_or(format!("has no column named {name}"))?)
+            }
+            None => names.iter().find_map(|name| plain.iter().position(|heading| heading == name)),
+        };
+        match column {
+            Some(column)
+                if plain.iter().filter(|&heading| *heading == plain[column]).count() > 1 =>
+            {
+                return Err(format!("has two columns named {}", headings[column]));
+            }
+            Some(column) if roles[column].is_some() => {
+                return Err(format!("has {} as x or y", headings[column]));
+            }
+            Some(column) => roles[column] = Some(axis),
+            None if axis < 2 => return Err(format!("names no column for {}", ["x", "y"][axis])),
+            None => {}
+        }
+    }
+    Ok(trimmed(roles))
+}

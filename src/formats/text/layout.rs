@@ -1,0 +1,243 @@
+//! What the first lines of a table say of the rest: where the rows start, and what they hold.
+
+use std::collections::HashSet;
+
+use super::columns::{by_headings, names_an_axis};
+use super::dialect::{Dialect, SEPARATORS, Separator};
+use super::lines::{is_remark, shown};
+use crate::formats::read_options::{COLUMNS, ReadOptions, Roles, Z_FIELD};
+use crate::message::{Message, message};
+use crate::system::text::decoded;
+
+pub struct Layout {
+    pub dialect: Dialect,
+    pub roles: Roles,
+    /// No one has said that there is no height, so a third number would be one lost.
+    pub is_two_columns: bool,
+    /// The lines before the first row.
+    pub preamble: u64,
+    /// What a count line promises.
+    pub count: Option<u64>,
+    header: Option<Vec<u8>>,
+}
+
+/// A line that is just a whole number.
+pub fn count(line: &[u8]) -> Option<u64> {
+    str::from_utf8(line).ok()?.trim_matches([' ', '\t', ',', ';', '"']).parse().ok()
+}
+
+impl Layout {
+    /// `None` if these lines hold no row.
+    pub fn detect(
+        head: &[&[u8]],
+        options: &ReadOptions,
+        warn: &dyn Fn(&str),
+    ) -> Result<Option<Self>, Message> {
+        let content: Vec<&[u8]> =
+            head.iter().copied().filter(|line| !is_remark(line) && count(line).is_none()).collect();
+        let dialect = Dialect::detect(&content)?;
+        let numbers = |line: &[u8]| {
+            dialect.fields(line).filter(|field| dialect.number(field).is_some()).count()
+        };
+        let names_axes = |line: &[u8], dialect| {
+            headings(line, dialect).iter().filter(|heading| names_an_axis(heading)).count() >= 2
+        };
+        // A header alone has no numbers to tell its dialect by.
+        if let [line] = content[..]
+            && numbers(line) == 0
+            && SEPARATORS
+                .iter()
+                .any(|&separator| names_axes(line, Dialect { separator, ..dialect }))
+        {
+            return Ok(None);
+        }
+        let header = head.iter().position(|line| numbers(line) < 2 && names_axes(line, dialect));
+        // Below a header every line must be a row. Without one, a title has fewer numbers than the rows.
+        let mut counts: Vec<usize> = content.iter().map(|line| numbers(line)).collect();
+        counts.sort_unstable();
+        let usual = counts.get(counts.len() / 2).copied().unwrap_or(0).clamp(2, 3);
+        let starts_with_number = |line: &[u8]| {
+            dialect.fields(line).take(2).filter(|field| dialect.number(field).is_some()).count()
+                == 2
+        };
+        let is_row =
+            |line: &&[u8]| !is_remark(line) && (numbers(line) >= usual || starts_with_number(line));
+        let Some(first) = head.iter().position(is_row) else {
+            return match content
+                .iter()
+                .find(|line| header.is_none_or(|header| **line != head[header]))
+            {
+                Some(line) if header.is_none() || numbers(line) > 0 => {
+                    Err(format!("has no row with two numbers, only lines like {}", shown(line))
+                        .into())
+                }
+                _ => Ok(None),
+            };
+        };
+        let header = header.filter(|&header| header < first);
+        let is_text = |index: &usize| !is_remark(head[*index]) && count(head[*index]).is_none();
+        // A line of units may follow the header. Anything with a number in it is a bad row.
+        let first = header
+            .and_then(|header| {
+                (header + 1..first).filter(is_text).find(|&index| numbers(head[index]) > 0)
+            })
+            .unwrap_or(first);
+        let rows: Vec<&[u8]> = head[first..].iter().copied().filter(is_row).collect();
+        let above = (0..first).rev().find(is_text).filter(|_| header.is_none());
+        if let Some(index) = above.filter(|&index| numbers(head[index]) > 0) {
+            warn(&format!(
+                "line {} is taken as a title, not a point: {}",
+                index + 1,
+                shown(head[index])
+            ));
+        }
+        // A line of as many words as a row has fields is a header too, though its names are unknown.
+        let is_header = |index: &usize| {
+            numbers(head[*index]) == 0
+                && dialect.separator != Separator::Blanks
+                && width(head[*index], dialect) >= width(rows[0], dialect)
+        };
+        let header = header.or(above.filter(is_header));
+        let is_headed = |name: &&str| {
+            let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
+            headings.iter().any(|heading| heading.to_lowercase() == name.to_lowercase())
+        };
+        let z_field =
+            options.z_field.as_deref().filter(|name| !options.may_lack_z_field || is_headed(name));
+        let roles = match (&options.columns, header) {
+            (Some(columns), _) => columns.0.clone(),
+            (None, Some(header)) => from_header(head[header], &rows, dialect, z_field)?,
+            (None, None) => from_rows(&rows, dialect, z_field)?,
+        };
+        let has_height = roles.contains(&Some(2));
+        if !has_height {
+            warn("it has no heights, so z is 0");
+        }
+        Ok(Some(Self {
+            dialect,
+            roles,
+            is_two_columns: !has_height && options.columns.is_none() && header.is_none(),
+            preamble: first as u64,
+            count: head[..first].iter().rev().find_map(|line| count(line)),
+            header: header.map(|header| head[header].to_vec()),
+        }))
+    }
+
+    /// Files that were joined repeat their header.
+    pub fn is_header(&self, line: &[u8]) -> bool {
+        self.header.as_deref() == Some(line)
+    }
+}
+
+/// The fields of a line up to the last that is not empty.
+fn width(line: &[u8], dialect: Dialect) -> usize {
+    dialect
+        .fields(line)
+        .enumerate()
+        .filter(|(_, field)| !field.is_empty())
+        .last()
+        .map_or(0, |(index, _)| index + 1)
+}
+
+/// A header may be a comment. Between blanks, a unit in brackets is no column.
+fn headings(line: &[u8], dialect: Dialect) -> Vec<String> {
+    let line = &line[line.iter().take_while(|byte| b"#/%! ".contains(byte)).count()..];
+    let is_unit = |field: &&[u8]| {
+        dialect.separator == Separator::Blanks && matches!(field, [b'(' | b'[', ..])
+    };
+    dialect
+        .fields(line)
+        .filter(|field| !is_unit(field))
+        .map(|field| decoded(field).into_owned())
+        .collect()
+}
+
+fn from_header(
+    header: &[u8],
+    rows: &[&[u8]],
+    dialect: Dialect,
+    height: Option<&str>,
+) -> Result<Roles, Message> {
+    let refuse = |problem: Message| {
+        let remedy = message!["; give the order with ", COLUMNS, ", as in ", COLUMNS.with("pnezd")];
+        message![format!("its header {} ", shown(header)), problem, remedy]
+    };
+    let headings = headings(header, dialect);
+    let roles = by_headings(&headings, height).map_err(|problem| refuse(problem.into()))?;
+    let numbers =
+        |row: &&[u8]| dialect.fields(row).filter(|field| dialect.number(field).is_some()).count();
+    if rows.iter().all(|row| numbers(row) > headings.len()) {
+        return Err(refuse("has fewer columns than the rows have numbers".into()));
+    }
+    // Between blanks, a name of two words would shift the names after it.
+    if dialect.separator == Separator::Blanks
+        && rows.iter().all(|row| width(row, dialect) < headings.len())
+        && roles[0].is_none()
+    {
+        return Err(refuse("has more words than the rows have columns".into()));
+    }
+    if !roles.contains(&Some(2)) && numbers(&rows[0]) > 2 {
+        return Err(refuse(message!["names no column for z, which ", Z_FIELD, " can do"]));
+    }
+    Ok(roles)
+}
+
+fn from_rows(rows: &[&[u8]], dialect: Dialect, height: Option<&str>) -> Result<Roles, Message> {
+    if let Some(name) = height {
+        return Err(message![
+            "has no header in which to find ",
+            name,
+            "; give the order with ",
+            COLUMNS
+        ]);
+    }
+    let table: Vec<Vec<&[u8]>> =
+        rows.iter().map(|row| dialect.fields(row).take(6).collect()).collect();
+    let most = |holds: &dyn Fn(&[&[u8]]) -> bool| {
+        2 * table.iter().filter(|row| holds(row)).count() >= table.len()
+    };
+    let is_number = |row: &[&[u8]], column: usize| {
+        row.get(column).is_some_and(|field| dialect.number(field).is_some())
+    };
+    if starts_with_point_numbers(&table, most(&|row| is_number(row, 3)))
+        || !most(&|row| is_number(row, 0))
+    {
+        return Err(message![
+            format!("its first column looks like point numbers, as in {}; give ", shown(rows[0])),
+            COLUMNS.with("pnezd"),
+            " if northing comes next, ",
+            COLUMNS.with("penzd"),
+            " if easting does, or ",
+            COLUMNS.with("xyz"),
+            " if the first column is x after all"
+        ]);
+    }
+    Ok((0..if most(&|row| is_number(row, 2)) { 3 } else { 2 }).map(Some).collect())
+}
+
+/// Whole numbers that seldom repeat, beside a column that varies too: a grid's x or y would repeat.
+/// With only two columns after them, they must also count up, and those must have fractions.
+fn starts_with_point_numbers(table: &[Vec<&[u8]>], has_fourth: bool) -> bool {
+    let is_whole = |field: &&[u8]| field.iter().all(u8::is_ascii_digit);
+    let column = |index: usize| table.iter().filter_map(move |row| row.get(index).copied());
+    let mostly = |count: usize| 10 * count >= 8 * table.len();
+    let varies = |index: usize| column(index).collect::<HashSet<_>>().len();
+    let numbers: Vec<u64> = column(0).filter_map(count).collect();
+    let counts_up = mostly(
+        1 + numbers.windows(2).filter(|pair| pair[0].checked_add(1) == Some(pair[1])).count(),
+    );
+    let is_plain_run = counts_up && numbers.len() == table.len() && !has_fourth;
+    let has_fractions = |index: usize| !column(index).all(|field| is_whole(&field));
+    let is_name = |field: &&[u8]| {
+        !field.iter().any(|byte| b".,".contains(byte)) && field.first() != Some(&b'-')
+    };
+    column(0).all(|field| is_name(&field))
+        && mostly(varies(0))
+        && match has_fourth {
+            true => {
+                counts_up && varies(0) == table.len() && varies(1) > 1
+                    || 2 * varies(1) > table.len()
+            }
+            false => is_plain_run && mostly(varies(1)) && has_fractions(1) && has_fractions(2),
+        }
+}

@@ -1,0 +1,119 @@
+//! Text as numbered lines of bytes, whatever its encoding and line ends.
+
+use std::io::Read;
+
+use crate::system::text::{decoded, decoder};
+
+/// Bytes read at a time, and the most that one line may have.
+const CHUNK: usize = 1 << 20;
+/// The lines that settle a file's layout.
+const HEAD: usize = 1000;
+
+pub struct Lines {
+    source: Box<dyn Read>,
+    buffer: Vec<u8>,
+    /// The buffer holds whole lines up to here.
+    whole: usize,
+    /// The lines before the buffer.
+    before: u64,
+}
+
+impl Lines {
+    pub fn new(source: impl Read + 'static) -> Result<Self, String> {
+        let source = Box::new(decoder(source).map_err(unreadable)?);
+        let mut lines = Self { source, buffer: Vec::new(), whole: 0, before: 0 };
+        lines.fill()?;
+        match lines.buffer.iter().take(512).any(|&byte| byte == 0) {
+            true => {
+                Err("is not text; give it its real extension, or export it as CSV or LAS"
+                    .to_owned())
+            }
+            false => Ok(lines),
+        }
+    }
+
+    fn fill(&mut self) -> Result<(), String> {
+        self.buffer.drain(..self.whole);
+        let room = CHUNK - self.buffer.len();
+        self.whole = match (&mut self.source)
+            .take(room as u64)
+            .read_to_end(&mut self.buffer)
+            .map_err(unreadable)?
+        {
+            // A CR at the very end may be half of a CR LF.
+            read if read == room => {
+                let searched = self.buffer.strip_suffix(b"\r").unwrap_or(&self.buffer);
+                let too_long = || {
+                    format!(
+                        "line {} is longer than 1 MiB; is this a table of points?",
+                        self.before + 1
+                    )
+                };
+                memchr::memrchr2(b'\n', b'\r', searched).ok_or_else(too_long)? + 1
+            }
+            _ => self.buffer.len(),
+        };
+        Ok(())
+    }
+
+    /// The first lines. They are still to be read.
+    pub fn head(&self) -> impl Iterator<Item = &[u8]> {
+        split(&self.buffer[..self.whole]).take(HEAD)
+    }
+
+    /// Hands over the next lines with their numbers, from 1, and returns their size. `None` is the end.
+    pub fn next_chunk(
+        &mut self,
+        mut take: impl FnMut(u64, &[u8]) -> Result<(), String>,
+    ) -> Result<Option<u64>, String> {
+        let size = self.whole as u64;
+        for line in split(&self.buffer[..self.whole]) {
+            self.before += 1;
+            take(self.before, line)?;
+        }
+        self.fill()?;
+        Ok((size > 0).then_some(size))
+    }
+}
+
+fn unreadable(error: std::io::Error) -> String {
+    format!("cannot be read: {error}")
+}
+
+/// Splits at LF, CR LF and CR. Joined files have a byte-order mark on a later line.
+fn split(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let end =
+            memchr::memchr2(b'\n', b'\r', text).or((!text.is_empty()).then_some(text.len()))?;
+        let (line, rest) = text.split_at(end);
+        text = rest.strip_prefix(b"\r\n").unwrap_or(rest.get(1..).unwrap_or_default());
+        Some(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line))
+    })
+}
+
+/// A comment, or a row with nothing in it. DOS ends a file with byte 26.
+pub fn is_remark(line: &[u8]) -> bool {
+    let text = line.trim_ascii_start();
+    let text = text.strip_prefix(b"\"").unwrap_or(text);
+    let is_marked = [&b"#"[..], b"//", b"%", b"!"].iter().any(|mark| text.starts_with(mark));
+    (is_marked && !starts_with_spreadsheet_error(text))
+        || line.iter().all(|byte| b" \t,;|\"\x1a".contains(byte))
+}
+
+/// Such as `#DIV/0!`, `#NAME?` or `#N/A`, in any language, with a number after it.
+fn starts_with_spreadsheet_error(text: &[u8]) -> bool {
+    let mut cells = text.split(|byte| b" \t,;|\"".contains(byte)).filter(|cell| !cell.is_empty());
+    let is_error = match cells.next() {
+        Some([b'#', b'N', b'/' | b'V', ..]) => true,
+        Some([b'#', name @ .., b'!' | b'?']) => !name.iter().any(u8::is_ascii_lowercase),
+        _ => false,
+    };
+    is_error && cells.any(|cell| fast_float2::parse::<f64, _>(cell).is_ok())
+}
+
+/// The start of a line, quoted for a message.
+pub fn shown(line: &[u8]) -> String {
+    let text = decoded(line.trim_ascii());
+    let start: String = text.chars().take(80).map(|c| if c == '\t' { ' ' } else { c }).collect();
+    format!("`{start}{}`", if start.len() < text.len() { "…" } else { "" })
+}

@@ -1,0 +1,111 @@
+//! Text for the user, in which the options that it names are data. Each front end spells them.
+
+use std::fmt;
+use std::path::Path;
+
+/// An option that a message names, usually because it would help.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptionUse {
+    /// Its name as a field in Rust and as a keyword in Python, such as `max_edge`.
+    pub name: &'static str,
+    /// A value to give it, if the message suggests one.
+    pub value: Option<String>,
+    pub(crate) flag: &'static str,
+    pub(crate) is_switch: bool,
+}
+
+impl OptionUse {
+    /// As on a command line: `--max-edge`, or `--memory 200M`.
+    pub fn as_flag(&self) -> String {
+        let value = self.value.as_ref().map(|value| format!(" {value}")).unwrap_or_default();
+        format!("--{}{value}", self.flag.replace('_', "-"))
+    }
+
+    /// As in a call from Python: `max_edge`, `memory="200M"`, or `overwrite=True`.
+    pub fn as_keyword(&self) -> String {
+        match &self.value {
+            Some(value) => format!("{}={value:?}", self.name),
+            None if self.is_switch => format!("{}=True", self.name),
+            None => self.name.to_owned(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Piece {
+    Text(String),
+    Option(OptionUse),
+    /// The command that installs a build with GDAL.
+    InstallWithGdal,
+}
+
+/// It is displayed as the `tin` program spells it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Message(Vec<Piece>);
+
+/// Joins text, options and other messages: `message!["raise ", MAX_EDGE]`.
+macro_rules! message {
+    ($($part:expr),+ $(,)?) => { $crate::message::Message::default()$(.then($part))+ };
+}
+pub(crate) use message;
+
+impl Message {
+    /// This and then more.
+    #[must_use]
+    pub fn then(mut self, more: impl Into<Self>) -> Self {
+        self.0.extend(more.into().0);
+        self
+    }
+
+    /// A problem, after the name of its file.
+    pub(crate) fn about(path: &Path, problem: impl Into<Self>) -> Self {
+        message![format!("{}: ", path.display()), problem]
+    }
+
+    /// The end of a sentence about something that this build cannot do.
+    pub(crate) fn needs_gdal() -> Self {
+        let install = Self(vec![Piece::InstallWithGdal]);
+        message!["needs tin with GDAL (run ", install, " in tin's source folder)"]
+    }
+
+    pub(crate) fn options(&self) -> impl Iterator<Item = &OptionUse> {
+        self.0
+            .iter()
+            .filter_map(|piece| if let Piece::Option(it) = piece { Some(it) } else { None })
+    }
+
+    /// The text, given a front end's spelling of an option and its way to get GDAL.
+    pub fn spelled(&self, option: fn(&OptionUse) -> String, install_with_gdal: &str) -> String {
+        let spell = |piece: &Piece| match piece {
+            Piece::Text(text) => text.clone(),
+            Piece::Option(used) => option(used),
+            Piece::InstallWithGdal => install_with_gdal.to_owned(),
+        };
+        self.0.iter().map(spell).collect()
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.spelled(OptionUse::as_flag, "./install.sh"))
+    }
+}
+
+impl From<String> for Message {
+    fn from(text: String) -> Self {
+        Self(vec![Piece::Text(text)])
+    }
+}
+
+impl From<&str> for Message {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<OptionUse> for Message {
+    fn from(option: OptionUse) -> Self {
+        Self(vec![Piece::Option(option)])
+    }
+}

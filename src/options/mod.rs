@@ -1,0 +1,217 @@
+//! How an option is declared: once, as a field of the layer that uses it, with its help, its default
+//! and its check. The command line, Python and the cluster are made from the declarations.
+//!
+//! ```text
+//! options! {
+//!     pub struct Trimming as "Heading in the help" {
+//!         /// The help, which is also the field's documentation.
+//!         max_edge: Option<f64> = MAX_EDGE("LENGTH").if_unset("no limit") where positive;
+//!     }
+//!     groups { filter: Filter; }
+//! }
+//! ```
+//!
+//! This makes the struct, and the constant `MAX_EDGE` by which a message names the option. The field's
+//! type is a [`Value`], which reads it from text. A group is another such struct.
+
+mod value;
+
+use std::ffi::OsStr;
+
+pub(crate) use value::choices;
+pub use value::{Kind, Value, finite, numbers, positive, text};
+
+use crate::error::Result;
+use crate::message::{Message, OptionUse};
+
+/// All that a front end needs to know of an option.
+#[derive(Clone, Copy)]
+pub struct Declaration {
+    /// Its field in Rust, and its keyword in Python.
+    pub name: &'static str,
+    flag: &'static str,
+    /// The letter of its short flag.
+    pub short: Option<char>,
+    /// What stands for its value in the help.
+    pub value_name: &'static str,
+    help: &'static str,
+    /// Its heading in the help, if it is not one of the command's main options.
+    pub heading: Option<&'static str>,
+    /// What its value is.
+    pub kind: Kind,
+    /// Whether it takes several such values.
+    pub is_list: bool,
+    /// Its default, as a user would give it.
+    pub default: Option<&'static str>,
+    if_unset: Option<&'static str>,
+    /// Whether it is given without a flag.
+    pub is_positional: bool,
+    /// Whether it must be given, but for `unless`.
+    pub is_required: bool,
+    /// The name of an option that may be given in its place.
+    pub unless: Option<&'static str>,
+    /// The name of an option without which it means nothing.
+    pub requires: Option<&'static str>,
+    /// Whether it is only for tests.
+    pub is_hidden: bool,
+    /// Whether a cluster takes it.
+    pub is_on_cluster: bool,
+}
+
+/// Methods that each set one field.
+macro_rules! setters {
+    ($($method:ident($($argument:ident: $type:ty)?) $field:ident = $value:expr;)*) => {$(
+        pub(crate) const fn $method(self $(, $argument: $type)?) -> Self {
+            Self { $field: $value, ..self }
+        }
+    )*};
+}
+
+impl Declaration {
+    pub(crate) const fn new<T: Value>(
+        name: &'static str,
+        value_name: &'static str,
+        help: &'static str,
+        heading: Option<&'static str>,
+    ) -> Self {
+        Self {
+            name,
+            flag: name,
+            short: None,
+            value_name,
+            help,
+            heading,
+            kind: T::KIND,
+            is_list: T::IS_LIST,
+            default: None,
+            if_unset: None,
+            is_positional: false,
+            is_required: false,
+            unless: None,
+            requires: None,
+            is_hidden: false,
+            is_on_cluster: true,
+        }
+    }
+
+    setters! {
+        flag(flag: &'static str) flag = flag;
+        short(letter: char) short = Some(letter);
+        default(text: &'static str) default = Some(text);
+        if_unset(what_happens: &'static str) if_unset = Some(what_happens);
+        positional() is_positional = true;
+        required() is_required = true;
+        unless(name: &'static str) unless = Some(name);
+        requires(name: &'static str) requires = Some(name);
+        hidden() is_hidden = true;
+        not_on_cluster() is_on_cluster = false;
+    }
+
+    /// Its long flag, without the dashes in front.
+    pub fn long_flag(&self) -> String {
+        self.flag.replace('_', "-")
+    }
+
+    /// Its help, with what happens without it unless there is a `default`.
+    pub fn help(&self) -> String {
+        let unset = self.if_unset.map(|what| format!(" [default: {what}]")).unwrap_or_default();
+        format!("{}{unset}", self.help.trim().trim_end_matches('.'))
+    }
+
+    /// For a message that suggests a value.
+    pub(crate) fn with(self, value: impl ToString) -> OptionUse {
+        OptionUse { value: Some(value.to_string()), ..self.into() }
+    }
+}
+
+impl From<Declaration> for OptionUse {
+    fn from(Declaration { name, flag, kind, .. }: Declaration) -> Self {
+        Self { name, flag, value: None, is_switch: kind == Kind::Switch }
+    }
+}
+
+impl From<Declaration> for Message {
+    fn from(option: Declaration) -> Self {
+        OptionUse::from(option).into()
+    }
+}
+
+/// A struct of options, as `options!` makes it.
+pub trait Options: Sized {
+    /// Its own options, and then those of its groups.
+    fn declarations() -> Vec<Declaration>;
+
+    /// With every option at its default.
+    fn defaults() -> Self;
+
+    /// Sets an option, or adds to it if it is a list. `None` if there is none of this name. The
+    /// message of a wrong value names neither the option nor the value.
+    fn set(&mut self, name: &str, text: &OsStr) -> Option<Result<(), Message>>;
+
+    /// Refuses values that are wrong whatever the files hold.
+    fn check(&self) -> Result<()>;
+}
+
+macro_rules! options {
+    (
+        $(#[$attribute:meta])*
+        pub struct $name:ident $(as $heading:literal)? {$(
+            $(#[doc = $help:literal])+
+            $field:ident: $type:ty = $constant:ident($($value_name:literal)?)
+                $(.$method:ident($($argument:expr)?))* $(where $check:path)?;
+        )*}
+        $(groups {$($(#[$group_attribute:meta])* $group:ident: $group_type:ty;)*})?
+        $(internal {$($(#[$internal_attribute:meta])* $internal:ident: $internal_type:ty;)*})?
+    ) => {
+        $(#[$attribute])*
+        pub struct $name {
+            $($(#[doc = $help])+ pub $field: $type,)*
+            $($($(#[$group_attribute])* #[allow(missing_docs)] pub $group: $group_type,)*)?
+            $($($(#[$internal_attribute])* pub(crate) $internal: $internal_type,)*)?
+        }
+
+        impl $name {
+            const HEADING: Option<&str> = [$(Some($heading),)? None][0];
+        }
+
+        $(pub(crate) const $constant: $crate::options::Declaration =
+            $crate::options::Declaration::new::<$type>(
+                stringify!($field), concat!($($value_name)?), concat!($($help),+), $name::HEADING,
+            )$(.$method($($argument)?))*;)*
+
+        impl $crate::options::Options for $name {
+            fn declarations() -> Vec<$crate::options::Declaration> {
+                [vec![$($constant),*], $($(<$group_type>::declarations()),*)?].concat()
+            }
+
+            fn defaults() -> Self {
+                Self {
+                    $($field: $crate::options::Value::or_default($constant.default),)*
+                    $($($group: <$group_type>::defaults(),)*)?
+                    $($($internal: Default::default(),)*)?
+                }
+            }
+
+            fn set(
+                &mut self,
+                name: &str,
+                text: &std::ffi::OsStr,
+            ) -> Option<Result<(), $crate::message::Message>> {
+                $(if name == $constant.name {
+                    return Some($crate::options::Value::assign(&mut self.$field, text));
+                })*
+                None$($(.or_else(|| self.$group.set(name, text)))*)?
+            }
+
+            fn check(&self) -> $crate::error::Result<()> {
+                $($(if let Err(rule) = $check(&self.$field) {
+                    let message = $crate::message::message![$constant, " ", rule];
+                    return Err($crate::error::Error::usage(message));
+                })?)*
+                $($(self.$group.check()?;)*)?
+                Ok(())
+            }
+        }
+    };
+}
+pub(crate) use options;

@@ -1,0 +1,132 @@
+//! The types that an option can have, and the checks that several options share.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use crate::message::Message;
+
+/// What a front end offers for a value. Whatever that is, it hands the value over as text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// `true` or `false`.
+    Switch,
+    /// A file or a folder.
+    Path,
+    /// Any text.
+    Text,
+    /// One number.
+    Number,
+    /// Numbers, with commas between.
+    Numbers,
+    /// Whole numbers with commas between, or a word.
+    Integers,
+    /// One of these words.
+    Choice(&'static [&'static str]),
+}
+
+pub trait Value: Sized {
+    const KIND: Kind;
+    const IS_LIST: bool = false;
+
+    /// The message says what to give instead.
+    fn parse(text: &OsStr) -> Result<Self, Message>;
+
+    fn assign(&mut self, text: &OsStr) -> Result<(), Message> {
+        Self::parse(text).map(|value| *self = value)
+    }
+
+    fn or_default(declared: Option<&str>) -> Self
+    where
+        Self: Default,
+    {
+        let parse = |text: &str| Self::parse(text.as_ref()).expect("a declared default is valid");
+        declared.map(parse).unwrap_or_default()
+    }
+}
+
+pub fn text(value: &OsStr) -> Result<&str, Message> {
+    value.to_str().ok_or_else(|| "give text that is valid UTF-8".into())
+}
+
+/// Exactly `N` numbers, with commas between.
+pub fn numbers<const N: usize>(value: &OsStr) -> Option<[f64; N]> {
+    let numbers = value.to_str()?.split(',').map(|number| number.trim().parse().ok());
+    numbers.collect::<Option<Vec<f64>>>()?.try_into().ok()
+}
+
+impl<T: Value> Value for Option<T> {
+    const KIND: Kind = T::KIND;
+
+    fn parse(text: &OsStr) -> Result<Self, Message> {
+        T::parse(text).map(Some)
+    }
+}
+
+impl<T: Value> Value for Vec<T> {
+    const KIND: Kind = T::KIND;
+    const IS_LIST: bool = true;
+
+    fn parse(text: &OsStr) -> Result<Self, Message> {
+        T::parse(text).map(|value| vec![value])
+    }
+
+    fn assign(&mut self, text: &OsStr) -> Result<(), Message> {
+        T::parse(text).map(|value| self.push(value))
+    }
+}
+
+/// Each type's kind, its reader, and what to give if that fails.
+macro_rules! values {
+    ($($type:ty: $kind:ident, $read:expr, $advice:literal;)*) => {$(
+        impl Value for $type {
+            const KIND: Kind = Kind::$kind;
+
+            fn parse(text: &OsStr) -> Result<Self, Message> {
+                let read: fn(&OsStr) -> Option<Self> = $read;
+                read(text).ok_or_else(|| $advice.into())
+            }
+        }
+    )*};
+}
+
+fn parsed<T: std::str::FromStr>(text: &OsStr) -> Option<T> {
+    text.to_str()?.parse().ok()
+}
+
+values! {
+    bool: Switch, parsed, "give true or false";
+    PathBuf: Path, |text| (!text.is_empty()).then(|| text.into()), "give a path";
+    String: Text, parsed, "give text that is valid UTF-8";
+    usize: Text, parsed, "give a whole number";
+    f64: Number, parsed, "give a number, with no unit";
+    f32: Number, |text| parsed(text).filter(|x: &f32| !x.is_infinite()),
+        "give a number that fits in 32 bits, or nan";
+    [f64; 3]: Numbers, numbers, "give three numbers, as in 500000,5000000,0";
+}
+
+/// Makes an enum a [`Value`] that is given by these words.
+macro_rules! choices {
+    ($type:ty { $($word:literal => $variant:ident),+ $(,)? }) => {
+        impl $crate::options::Value for $type {
+            const KIND: $crate::options::Kind = $crate::options::Kind::Choice(&[$($word),+]);
+
+            fn parse(text: &std::ffi::OsStr) -> Result<Self, $crate::message::Message> {
+                match text.to_str() {
+                    $(Some($word) => Ok(Self::$variant),)+
+                    _ => Err(format!("the choices are {}", [$($word),+].join(", ")).into()),
+                }
+            }
+        }
+    };
+}
+pub(crate) use choices;
+
+/// A check gives the rest of a sentence that starts with the option.
+pub fn positive(value: &(impl Copy + Into<Option<f64>>)) -> Result<(), &'static str> {
+    let is_right = (*value).into().is_none_or(|x| x > 0.0 && x.is_finite());
+    if is_right { Ok(()) } else { Err("must be a number above 0") }
+}
+
+pub fn finite(value: &f64) -> Result<(), &'static str> {
+    if value.is_finite() { Ok(()) } else { Err("must be a finite number") }
+}

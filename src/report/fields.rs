@@ -1,0 +1,291 @@
+//! The fields of the reports. Released ones keep their names and meanings.
+
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+use tin_mesh::stream::Totals;
+use tin_mesh::{Counts, Effects, Simplification};
+use tin_predicates::StageCount;
+
+use crate::crs::{Crs, Kind};
+
+/// What every command's report offers a front end.
+pub trait Outcome: Serialize {
+    /// Each predicate that was used, with what its stages did.
+    fn predicates(&self) -> Vec<(&'static str, &[StageCount])>;
+
+    /// As it is written to a file.
+    fn json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
+    }
+}
+
+/// What a job did. Every point read is withheld, filtered, a duplicate, trimmed or simplified away, or a vertex.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    format_version: u32,
+    /// The ground that the mesh covers. Only a part of a mesh can be without.
+    pub terrain: Option<TerrainSummary>,
+    /// What became of the points.
+    pub points: PointCounts,
+    /// The result.
+    pub mesh: MeshSummary,
+    /// What breaklines, a boundary and a longest edge did, if the job had any.
+    #[serde(serialize_with = "effects")]
+    pub constraints: Option<Effects>,
+    /// What a vertical tolerance did, if the job had one.
+    #[serde(serialize_with = "simplification")]
+    pub simplification: Option<Simplification>,
+    /// The raster, if one was written.
+    pub raster: Option<RasterSummary>,
+    /// The contours, if they were written.
+    pub contours: Option<ContourSummary>,
+    /// The blocks, if the points did not fit in memory.
+    pub on_disk: Option<DiskSummary>,
+    /// The name of the coordinate reference system, if there is one.
+    pub crs: Option<String>,
+    /// The calls and failures of each predicate's stages.
+    #[serde(serialize_with = "predicates")]
+    pub predicates: Counts,
+    /// Wall-clock times.
+    pub seconds: Seconds,
+    /// The warnings, in the order given.
+    pub warnings: Vec<String>,
+}
+
+/// The ground that a mesh covers, in the units of its CRS.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TerrainSummary {
+    /// The least x, y and z of its vertices.
+    pub min: [f64; 3],
+    /// The greatest.
+    pub max: [f64; 3],
+    /// Its area in plan, unless x and y are degrees.
+    pub area: Option<f64>,
+    /// The unit of x and y, such as `metre`, `US survey foot` or `degree`, if it is known.
+    pub horizontal_unit: Option<String>,
+    /// The unit of z, if it is known.
+    pub vertical_unit: Option<String>,
+}
+
+impl TerrainSummary {
+    fn new(totals: &Totals, crs: Option<&Crs>) -> Self {
+        let Totals { bounds, heights: [low, high], .. } = *totals;
+        let [horizontal_unit, vertical_unit] = crs.map(Crs::unit_names).unwrap_or_default();
+        Self {
+            min: [bounds.min[0], bounds.min[1], low],
+            max: [bounds.max[0], bounds.max[1], high],
+            area: crs.is_none_or(|crs| crs.kind() != Kind::Geographic).then(|| totals.area()),
+            horizontal_unit,
+            vertical_unit,
+        }
+    }
+}
+
+/// The points read, and those that are not vertices by the reason why.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PointCounts {
+    /// All the points in the inputs.
+    pub read: u64,
+    /// Flagged as withheld in their file.
+    pub withheld: u64,
+    /// Left out by class, return or area.
+    pub filtered: u64,
+    /// Merged into another point at the same x and y.
+    pub duplicates: u64,
+}
+
+/// The size and identity of a mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct MeshSummary {
+    /// The number of vertices.
+    pub vertices: u64,
+    /// The number of triangles.
+    pub triangles: u64,
+    /// See [`Mesh::fingerprint`](tin_mesh::Mesh::fingerprint).
+    #[serde(serialize_with = "hexadecimal")]
+    pub fingerprint: u64,
+}
+
+/// The raster that was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct RasterSummary {
+    /// Its width in cells.
+    pub columns: u64,
+    /// Its height in cells.
+    pub rows: u64,
+    /// The cells that have a height.
+    pub filled: u64,
+}
+
+/// The contours that were written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ContourSummary {
+    /// The levels within the range of heights.
+    pub levels: u64,
+    /// The connected lines.
+    pub lines: u64,
+    /// Their vertices.
+    pub vertices: u64,
+}
+
+/// How a mesh was built in blocks on disk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DiskSummary {
+    /// The blocks that were triangulated alone.
+    pub blocks: u64,
+    /// The most points of borders that were triangulated together.
+    pub largest_border: u64,
+}
+
+/// The wall-clock time of each phase.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// From files to filtered points in memory or on disk.
+    pub read: f64,
+    /// From there to the finished mesh, with sorting and duplicates.
+    pub triangulate: f64,
+    /// From there to the simplified mesh, if there is a tolerance.
+    pub simplify: f64,
+    /// From there to the written file.
+    pub write: f64,
+}
+
+impl Seconds {
+    /// All the phases together.
+    pub fn total(&self) -> f64 {
+        self.read + self.triangulate + self.simplify + self.write
+    }
+}
+
+impl Report {
+    pub(crate) fn new(
+        points: PointCounts,
+        totals: Totals,
+        has_constraints: bool,
+        crs: Option<&Crs>,
+    ) -> Self {
+        let terrain = (totals.triangles > 0).then(|| TerrainSummary::new(&totals, crs));
+        let Totals { vertices, triangles, fingerprint, statistics, blocks, largest_border, .. } =
+            totals;
+        let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
+        Self {
+            format_version: 1,
+            terrain,
+            points: PointCounts { duplicates: statistics.duplicates as u64, ..points },
+            mesh: MeshSummary { vertices, triangles, fingerprint },
+            constraints: has_constraints.then_some(statistics.effects),
+            simplification: None,
+            raster: None,
+            contours: None,
+            on_disk: (blocks + largest_border > 0).then_some(on_disk),
+            crs: crs.map(Crs::to_string),
+            predicates: statistics.predicates,
+            seconds: Seconds::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The report as it is written to a `.json` file.
+    pub fn to_json(&self) -> String {
+        self.json()
+    }
+}
+
+impl Outcome for Report {
+    fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
+        by_name(&self.predicates)
+    }
+}
+
+/// What a [`CrossingsJob`](crate::CrossingsJob) found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CrossingsReport {
+    pub(crate) format_version: u32,
+    /// The red and the blue segments, but for those of no length.
+    pub segments: [u64; 2],
+    /// The pairs that share a point.
+    pub pairs: u64,
+    /// The name of the device that ran the tests.
+    pub device: String,
+    /// What each stage of `orient2d` did.
+    #[serde(rename = "predicates", serialize_with = "orientations")]
+    pub orient2d: Vec<StageCount>,
+    /// Wall-clock times.
+    pub seconds: CrossingsSeconds,
+    /// The warnings, in the order given.
+    pub warnings: Vec<String>,
+}
+
+/// The wall-clock time of each phase of a [`CrossingsJob`](crate::CrossingsJob).
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CrossingsSeconds {
+    /// From files to segments in memory.
+    pub read: f64,
+    /// From there to the list of pairs.
+    pub intersect: f64,
+    /// From there to the written file.
+    pub write: f64,
+}
+
+impl Outcome for CrossingsReport {
+    fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
+        vec![("orient2d", &self.orient2d)]
+    }
+}
+
+fn hexadecimal<S: Serializer>(number: &u64, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&format_args!("{number:016x}"))
+}
+
+fn stages(stages: &[StageCount]) -> Value {
+    let stage =
+        |s: &StageCount| json!({"stage": s.stage, "calls": s.calls, "failures": s.failures});
+    stages.iter().map(stage).collect()
+}
+
+fn by_name(counts: &Counts) -> Vec<(&'static str, &[StageCount])> {
+    let Counts { orient2d, incircle, crossings, .. } = counts;
+    let all = [("orient2d", &orient2d[..]), ("incircle", incircle), ("crossings", crossings)];
+    all.into_iter().filter(|(_, list)| !list.is_empty()).collect()
+}
+
+fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(by_name(counts).into_iter().map(|(name, list)| (name, stages(list))))
+}
+
+fn orientations<S: Serializer>(list: &[StageCount], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map([("orient2d", stages(list))])
+}
+
+fn effects<S: Serializer>(effects: &Option<Effects>, serializer: S) -> Result<S::Ok, S::Error> {
+    let fields = |effects: Effects| {
+        json!({
+            "added_vertices": effects.added_vertices,
+            "crossings": effects.crossings,
+            "conflicts": effects.conflicts,
+            "worst_conflict": effects.worst_conflict.map(|worst| json!({"gap": worst.gap, "at": worst.at})),
+            "outside_boundary": effects.outside_boundary,
+            "too_long": effects.too_long,
+            "trimmed_vertices": effects.trimmed_vertices,
+        })
+    };
+    effects.map(fields).serialize(serializer)
+}
+
+fn simplification<S: Serializer>(
+    done: &Option<Simplification>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let fields = |done: &Simplification| json!({"removed_vertices": done.removed_vertices, "max_error": done.max_error, "rms_error": done.rms_error});
+    done.as_ref().map(fields).serialize(serializer)
+}

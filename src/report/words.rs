@@ -1,0 +1,88 @@
+//! A report's figures in words, for the summary and for the page alike.
+
+use super::fields::{ContourSummary, RasterSummary, Report, TerrainSummary};
+
+/// A count with its thousands set off.
+pub fn grouped(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+/// A count and its noun, which takes an s.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// Two decimals where that suits the size, and otherwise a few digits.
+pub fn short(x: f64) -> String {
+    match x.abs() {
+        0.0 | 1.0..1e12 => format!("{x:.2}"),
+        1e-3..1.0 => format!("{x:.5}"),
+        _ => format!("{x:.3e}"),
+    }
+}
+
+/// What follows a number in this unit. An unknown unit is left unsaid.
+fn suffix(unit: &Option<String>) -> String {
+    match unit.as_deref() {
+        None => String::new(),
+        Some("metre") => " m".to_owned(),
+        Some("foot") => " ft".to_owned(),
+        Some("US survey foot") => " US survey ft".to_owned(),
+        Some("degree") => " degrees".to_owned(),
+        Some(name) => format!(" ({name})"),
+    }
+}
+
+impl TerrainSummary {
+    pub(crate) fn length_in_words(&self, length: f64) -> String {
+        format!("{}{}", short(length), suffix(&self.horizontal_unit))
+    }
+
+    pub(crate) fn height_in_words(&self, height: f64) -> String {
+        format!("{}{}", short(height), suffix(&self.vertical_unit))
+    }
+
+    pub(crate) fn heights_in_words(&self) -> String {
+        format!("{} to {}", short(self.min[2]), self.height_in_words(self.max[2]))
+    }
+
+    pub(crate) fn area_in_words(&self) -> Option<String> {
+        let area = self.area?;
+        let number =
+            if (100.0..1e15).contains(&area) { grouped(area.round() as u64) } else { short(area) };
+        let unit = suffix(&self.horizontal_unit);
+        Some(format!("{number}{unit}{}", if unit.is_empty() { "" } else { "²" }))
+    }
+
+    /// The area, and the sides of the box round it.
+    pub(crate) fn size_in_words(&self) -> String {
+        let [width, height] = [0, 1].map(|axis| self.max[axis] - self.min[axis]);
+        let within = format!("within {} by {}", short(width), self.length_in_words(height));
+        self.area_in_words().map_or(within.clone(), |area| format!("{area} in plan, {within}"))
+    }
+}
+
+impl Report {
+    pub(crate) fn simplification_in_words(&self) -> Option<String> {
+        let (done, terrain) = self.simplification.as_ref().zip(self.terrain.as_ref())?;
+        let [largest, typical] =
+            [done.max_error, done.rms_error].map(|z| terrain.height_in_words(z));
+        Some(format!("largest deviation {largest}, root mean square {typical}"))
+    }
+}
+
+impl RasterSummary {
+    pub(crate) fn in_words(&self) -> String {
+        let [columns, rows, filled] = [self.columns, self.rows, self.filled].map(grouped);
+        format!("{columns} by {rows} cells, {filled} with a height")
+    }
+}
+
+impl ContourSummary {
+    pub(crate) fn in_words(&self) -> String {
+        format!("{} at {}", counted(self.lines, "line"), counted(self.levels, "level"))
+    }
+}

@@ -1,0 +1,143 @@
+//! The one CRS of several files, and the warnings about it.
+
+use std::path::{Path, PathBuf};
+
+use tin_mesh::Bounds;
+
+use crate::crs::{Agreement, CRS, Crs, Kind, Stated};
+use crate::error::{Error, Result};
+use crate::formats::{ReadOptions, is_standard_input, open};
+use crate::message::{Message, message};
+use crate::system::files::names;
+use crate::system::observer::Observer;
+
+/// The CRS that the files so far have in common.
+#[derive(Default)]
+pub struct CommonCrs<'a> {
+    assigned: Option<&'a Crs>,
+    /// The fullest statement, and its file.
+    stated: Option<(Crs, PathBuf)>,
+    without: Vec<PathBuf>,
+    warnings: Vec<Message>,
+}
+
+impl<'a> CommonCrs<'a> {
+    /// Checks every header before any points are read, with one file open at a time.
+    pub fn of(
+        inputs: &[PathBuf],
+        options: &ReadOptions,
+        assigned: Option<&'a Crs>,
+    ) -> Result<Self> {
+        let mut common = Self { assigned, ..Self::default() };
+        for path in inputs {
+            if is_standard_input(path) {
+                common.add(path, Stated::default())?;
+            } else if let Some(file) = Some(open(path, options)?).filter(|file| !file.is_empty()) {
+                common.add(path, file.crs())?;
+            }
+        }
+        Ok(common)
+    }
+
+    fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
+        if let Some(assigned) = self.assigned {
+            let is_lost = |crs: &Crs| {
+                crs.compare(assigned) == Agreement::Different
+                    || (crs.has_vertical() && !assigned.has_vertical())
+            };
+            if let Some(crs) = stated.crs.filter(|crs| self.warnings.is_empty() && is_lost(crs)) {
+                self.warnings.push(Message::about(path, replaces(&crs)));
+            }
+            return Ok(());
+        }
+        self.warnings.extend(stated.warnings(path));
+        let Some(crs) = stated.crs else {
+            self.without.extend(stated.doubts.is_empty().then(|| path.to_owned()));
+            return Ok(());
+        };
+        if let Some((known, first)) = &self.stated {
+            let both =
+                format!("{} is in {known}, and {} in {crs}", first.display(), path.display());
+            match known.compare(&crs) {
+                Agreement::Different => {
+                    return Err(Error::data(message![
+                        format!(
+                            "the inputs' CRSs or units differ: {both}; reproject one, or if a "
+                        ),
+                        "label is wrong, assign the right CRS to all with ",
+                        CRS
+                    ]));
+                }
+                Agreement::Doubtful => self.warnings.push(message![
+                    both,
+                    "; their datums have different names, and are taken as one; ",
+                    CRS,
+                    " settles it"
+                ]),
+                Agreement::Same => {}
+            }
+        }
+        if self.stated.as_ref().is_none_or(|(known, _)| crs.says_more_than(known)) {
+            self.stated = Some((crs, path.to_owned()));
+        }
+        Ok(())
+    }
+
+    pub fn finish(
+        self,
+        inputs: &[PathBuf],
+        bounds: Option<Bounds>,
+        observer: &dyn Observer,
+    ) -> Option<Crs> {
+        self.warnings.into_iter().for_each(|warning| observer.warning(warning));
+        if !self.without.is_empty() {
+            let outcome = match &self.stated {
+                Some((crs, path)) => format!("that of {}, {crs}, is assumed", path.display()),
+                None => "the mesh has none".to_owned(),
+            };
+            observer.warning(message![names(&self.without), ": ", none_is_stated(&outcome)]);
+        }
+        let crs = self.assigned.cloned().or(self.stated.map(|(crs, _)| crs));
+        if let Some(problem) = not_a_map(crs.as_ref(), bounds) {
+            observer.warning(message![names(inputs), ": ", problem]);
+        }
+        crs
+    }
+}
+
+/// The warning that the assigned CRS takes the place of a file's own.
+pub fn replaces(own: &Crs) -> Message {
+    message![CRS, format!(" replaces its CRS, {own}, and moves no point")]
+}
+
+pub fn none_is_stated(outcome: &str) -> Message {
+    message!["no CRS is stated, so ", outcome, "; assign one as in ", CRS.with("EPSG:25832")]
+}
+
+/// Delaunay triangles are well shaped only where x and y are lengths on level ground.
+fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
+    let globe = Bounds { min: [-180.0, -90.0], max: [360.0, 90.0] };
+    let fits_the_globe = bounds.is_none_or(|bounds| globe.union(bounds) == globe);
+    let is_small =
+        bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
+    Some(match crs.map(Crs::kind) {
+        Some(Kind::Geographic) if !fits_the_globe => {
+            let problem = "the CRS is geographic, but x and y are too large to be degrees";
+            message![problem, "; assign the right one with ", CRS]
+        }
+        Some(Kind::Geographic) => {
+            "x and y are in degrees, which stretches the triangles on the ground; \
+             for a better mesh, reproject the points first"
+                .into()
+        }
+        Some(Kind::Geocentric) => "the coordinates are geocentric, so z is not a height; \
+             for a terrain model, reproject the points first"
+            .into(),
+        None if is_small && fits_the_globe => {
+            "x and y may be in degrees, which would stretch the triangles on the ground; \
+             if so, reproject the points first"
+                .into()
+        }
+        _ => return None,
+    })
+}

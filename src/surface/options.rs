@@ -1,0 +1,105 @@
+//! The options that define a surface. One that is added here appears in every command and front end.
+
+use std::path::{Path, PathBuf};
+
+use tin_mesh::{Builder, Duplicates};
+
+use crate::crs::{Crs, CrsOptions};
+use crate::error::Error;
+use crate::formats::{BBOX, CLASS, RETURNS, ReadOptions, file_and_layer, with_crs_files};
+use crate::message::{Message, message};
+use crate::options::{choices, options, positive};
+use crate::system::budget::Budget;
+use crate::system::files::names;
+use crate::system::resources::{MEMORY, Resources};
+
+options! {
+    /// What a surface is made of, and how.
+    #[derive(Clone, Debug, Default)]
+    pub struct SurfaceOptions as "Surface" {
+        /// Files or folders of points, which together make one surface: LAS, LAZ, text, rasters,
+        /// vector layers, or `-` for piped text.
+        inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required().unless("breaklines");
+        /// Lines or polygons that triangles must follow, as FILE or FILE:LAYER; may be repeated.
+        breaklines: Vec<PathBuf> = BREAKLINES("FILE").not_on_cluster();
+        /// Take the breaklines' heights from the surface, even if they have their own.
+        drape: bool = DRAPE().requires("breaklines").not_on_cluster();
+        /// Keep only the surface inside these polygons, which may have holes.
+        boundary: Option<PathBuf> = BOUNDARY("FILE").if_unset("the convex hull").not_on_cluster();
+        /// Drop triangles with a longer edge, in the unit of x and y.
+        max_edge: Option<f64> = MAX_EDGE("LENGTH") where positive;
+        /// Simplify the mesh to this vertical tolerance.
+        max_error: Option<f64> = MAX_ERROR("HEIGHT").not_on_cluster() where positive;
+        /// Height to use where points share x and y.
+        duplicates: Duplicates = DUPLICATES("RULE").default("lowest");
+    }
+    groups {
+        read: ReadOptions;
+        assigned: CrsOptions;
+        resources: Resources;
+    }
+}
+
+choices!(Duplicates { "lowest" => Lowest, "highest" => Highest, "mean" => Mean });
+
+/// The options that choose points, as a message names them.
+pub fn filters() -> Message {
+    message![CLASS, ", ", RETURNS, " and ", BBOX]
+}
+
+pub fn keep_fewer() -> Message {
+    message!["keep fewer with ", BBOX, " or ", CLASS]
+}
+
+impl SurfaceOptions {
+    pub(crate) fn crs(&self) -> Option<&Crs> {
+        self.assigned.crs.as_ref()
+    }
+
+    /// The files that the surface is named after.
+    pub(crate) fn sources(&self) -> &[PathBuf] {
+        if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
+    }
+
+    /// Every file that is read, given the point files that the inputs stand for.
+    pub(crate) fn files_read(&self, point_files: &[PathBuf]) -> Vec<PathBuf> {
+        let lines = self.breaklines.iter().chain(&self.boundary).map(|name| file_and_layer(name).0);
+        with_crs_files(point_files.iter().map(PathBuf::as_path).chain(lines))
+    }
+
+    /// The budget for this surface, and for an operation on it that takes so many bytes a point.
+    pub(crate) fn budget(&self, operation: u64) -> Budget {
+        let lines = if self.breaklines.is_empty() && self.boundary.is_none() { 0 } else { 32 };
+        let simplifying = if self.max_error.is_some() { 200 } else { 0 };
+        Budget::new(&self.resources, [operation + lines + simplifying, operation + lines])
+    }
+
+    pub(super) fn builder<'a>(&self) -> Builder<'a> {
+        Builder::new().duplicates(self.duplicates)
+    }
+
+    /// The engine's error with the files and a remedy. `filtered` is the number of points that the
+    /// filters removed.
+    pub(super) fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
+        use tin_mesh::Error as Why;
+        let remedy = match (error, self.boundary.as_deref().map(Path::display)) {
+            (Why::Cancelled, _) => return Error::cancelled(),
+            (Why::OutOfMemory(_), _) => message!["lower ", MEMORY, ", or ", keep_fewer()],
+            (Why::BorderTooLarge(_), _) => message!["raise ", MEMORY],
+            (Why::Crowded(_), _) => {
+                message!["raise ", MEMORY, ", or use ", DUPLICATES.with("lowest")]
+            }
+            (Why::OutsideBoundary, Some(boundary)) => {
+                format!("check the CRS of {boundary}, and that its x and y are not swapped").into()
+            }
+            (Why::OutsideBoundary, None) => message!["widen ", BBOX],
+            (Why::EdgesTooLong, _) => {
+                message!["raise ", MAX_EDGE, ", which is in the unit of x and y"]
+            }
+            (Why::NotFinite { .. }, _) => "leave it out".into(),
+            _ if filtered == 0 => "add more points or inputs".into(),
+            _ => message![filters(), format!(" left out {filtered} more")],
+        };
+        Error::data(message![format!("{}: {error}; ", names(self.sources())), remedy])
+    }
+}

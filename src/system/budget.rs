@@ -1,0 +1,109 @@
+//! From a cap on memory to numbers of points and threads.
+//!
+//! Nothing is measured while a job runs. The costs below are upper bounds on peak resident memory,
+//! taken from the runs in `docs/scale.md`.
+
+use bytesize::ByteSize;
+
+use super::machine::available_memory;
+use super::resources::{MEMORY, Resources};
+use crate::error::{Error, Result};
+use crate::message::message;
+
+/// The program with its libraries, and the writers' buffers.
+const FIXED: u64 = if cfg!(feature = "gdal") { 64_000_000 } else { 40_000_000 };
+/// The batches that a thread decodes, or the block that it triangulates.
+const PER_THREAD: u64 = 14_000_000;
+/// A vertex of a line, through noding and insertion.
+const PER_LINE_VERTEX: u64 = 600;
+/// A chunk, in the index and in the lists made from that.
+const PER_CHUNK: u64 = 160;
+/// With fewer points in memory, borders would be most of the work.
+const LEAST_POINTS: u64 = 50_000;
+/// One mesh holds no more.
+const MOST_POINTS: u64 = tin_mesh::Mesh::MAX_POINTS as u64;
+/// Larger blocks are no faster.
+const LARGEST_BLOCK: usize = 1 << 22;
+
+#[derive(Clone, Copy)]
+pub struct Budget {
+    cap: u64,
+    /// Whether the user set the cap. One that we guessed is no reason to refuse a small job.
+    is_strict: bool,
+    pub threads: usize,
+    /// The bytes for points and triangles.
+    spare: u64,
+    /// The bytes a point, in a whole mesh and in a block.
+    costs: [u64; 2],
+    block: Option<usize>,
+}
+
+impl Budget {
+    /// `extra` is what a point costs beyond its triangulation, in a whole mesh and in a block.
+    pub fn new(resources: &Resources, extra: [u64; 2]) -> Self {
+        let cap = resources.memory.map_or_else(|| available_memory() / 5 * 4, |size| size.0);
+        let threads = (cap / 6 / PER_THREAD).clamp(1, rayon::current_num_threads() as u64);
+        Self {
+            cap,
+            is_strict: resources.memory.is_some(),
+            threads: threads as usize,
+            spare: cap.saturating_sub(FIXED + threads * PER_THREAD),
+            costs: [104 + extra[0], 136 + extra[1]],
+            block: resources.block_points,
+        }
+    }
+
+    /// Runs `work` on no more threads than there is memory for.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let fewer = self.threads < rayon::current_num_threads();
+        match fewer.then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build()) {
+            Some(Ok(pool)) => pool.install(work),
+            _ => work(),
+        }
+    }
+
+    /// What is left beside lines with so many vertices.
+    pub fn beside_lines(self, vertices: usize) -> Result<Self> {
+        self.less(vertices as u64 * PER_LINE_VERTEX, "the lines, which stay in memory")
+    }
+
+    /// What is left beside the index of so many chunks.
+    pub fn beside_chunks(self, chunks: usize) -> Result<Self> {
+        self.less(chunks as u64 * PER_CHUNK, "the index of so many points")
+    }
+
+    fn less(self, bytes: u64, what: &str) -> Result<Self> {
+        let needed = bytes + LEAST_POINTS * self.costs[1];
+        if self.is_strict && needed > self.spare {
+            let least = (needed + self.cap - self.spare).div_ceil(100_000_000) * 100;
+            let problem = format!("{self} is too little for {what}; give ");
+            return Err(Error::data(message![problem, MEMORY.with(format!("{least}M"))]));
+        }
+        Ok(Self { spare: self.spare.saturating_sub(bytes), ..self })
+    }
+
+    fn points(&self, cost: u64) -> usize {
+        (self.spare / cost).clamp(LEAST_POINTS, MOST_POINTS) as usize
+    }
+
+    /// The most points that are triangulated as one mesh in memory.
+    pub fn whole(&self) -> usize {
+        self.block.unwrap_or_else(|| self.points(self.costs[0]))
+    }
+
+    /// The most points that a block may have.
+    pub fn room(&self) -> usize {
+        self.points(self.costs[1])
+    }
+
+    /// The most that it should have by its samples, which may be off by a fifth.
+    pub fn block(&self) -> usize {
+        self.block.unwrap_or((self.room() / 5 * 4).min(LARGEST_BLOCK))
+    }
+}
+
+impl std::fmt::Display for Budget {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{} of memory", ByteSize(self.cap).display().si())
+    }
+}

@@ -1,0 +1,42 @@
+//! Small questions about paths.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+/// Refuses a path that does not exist, with a remedy if it is an address.
+pub fn require_local(path: &Path) -> Result<()> {
+    let is_remote = |path: &str| path.contains("://") || path.starts_with("/vsi");
+    match path.metadata() {
+        Ok(_) => Ok(()),
+        Err(_) if path.to_str().is_some_and(is_remote) => {
+            Err(Error::input(path, "is not a local file; download or unpack it first"))
+        }
+        Err(error) => Err(Error::reading(path, &error)),
+    }
+}
+
+/// The `.prj` beside a file, if there is one.
+pub fn crs_file(path: &Path) -> Option<PathBuf> {
+    ["prj", "PRJ"].into_iter().map(|end| path.with_extension(end)).find(|path| path.is_file())
+}
+
+/// The extension, in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The size of a file, for progress only.
+pub fn size(path: &Path) -> u64 {
+    path.metadata().map_or(0, |metadata| metadata.len())
+}
+
+/// Some files, as a message names them.
+pub fn names(paths: &[PathBuf]) -> String {
+    match paths {
+        [] => "no input".to_owned(),
+        [only] => only.display().to_string(),
+        [first, second] => format!("{} and {}", first.display(), second.display()),
+        [first, rest @ ..] => format!("{} and {} other files", first.display(), rest.len()),
+    }
+}

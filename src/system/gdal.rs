@@ -1,0 +1,106 @@
+//! Calling GDAL: quietly, offline, and with the errors that it only logs turned into failures.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::path::Path;
+use std::sync::{LazyLock, Once};
+
+use gdal::errors::{CplErrType, GdalError};
+use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
+
+/// Drivers whose files point at other data, which may be anywhere.
+const INDIRECT: [&str; 14] = [
+    "VRT",
+    "OGR_VRT",
+    "GTI",
+    "GDALG",
+    "WMS",
+    "WMTS",
+    "WCS",
+    "WFS",
+    "OAPIF",
+    "OGCAPI",
+    "STACIT",
+    "STACTA",
+    "KMLSUPEROVERLAY",
+    "MRF",
+];
+const SETTINGS: [(&str, &str); 3] = [
+    // curl refuses this scheme before it looks up any name.
+    ("GDAL_HTTP_PROXY", "offline://tin"),
+    ("GDAL_HTTPS_PROXY", "offline://tin"),
+    // GDAL may get the SQLite that is linked into tin, where this is on unless turned off.
+    ("OGR_SQLITE_PRAGMA", "foreign_keys=0"),
+];
+
+thread_local! {
+    /// While this thread is in [`run`], the first failure that GDAL has logged, if any.
+    static FAILURE: RefCell<Option<Option<String>>> = const { RefCell::new(None) };
+}
+
+/// Shrinks GDAL's cache of rasters from a twentieth of the machine, since we go through them once.
+/// It holds for the whole process, and has no effect once the cache has been used.
+pub fn limit_cache() {
+    let _ = gdal::config::set_config_option("GDAL_CACHEMAX", "16");
+}
+
+/// Runs calls of GDAL. Elsewhere in the process, its messages still go to standard error.
+pub fn run<T, E: Display>(calls: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+    static HANDLER: Once = Once::new();
+    HANDLER.call_once(|| {
+        gdal::config::set_error_handler(|level, _, message| {
+            FAILURE.with_borrow_mut(|failure| match failure {
+                Some(first @ None) if matches!(level, CplErrType::Failure | CplErrType::Fatal) => {
+                    *first = Some(message.to_owned())
+                }
+                Some(_) => {}
+                None => eprintln!("GDAL: {message}"),
+            });
+        });
+    });
+    let outer = FAILURE.replace(Some(None));
+    SETTINGS
+        .iter()
+        .for_each(|(key, value)| _ = gdal::config::set_thread_local_config_option(key, value));
+    let result = calls();
+    if outer.is_none() {
+        SETTINGS
+            .iter()
+            .for_each(|(key, _)| _ = gdal::config::clear_thread_local_config_option(key));
+    }
+    match FAILURE.replace(outer).flatten() {
+        Some(logged) => Err(logged),
+        None => result.map_err(|error| error.to_string()),
+    }
+}
+
+/// The `gdal` crate would pass another path on with some characters replaced.
+pub fn require_utf_8(path: &Path) -> crate::error::Result<()> {
+    let problem = "GDAL takes only paths that are valid UTF-8; rename it or its folder";
+    path.to_str().map(drop).ok_or_else(|| crate::error::Error::input(path, problem))
+}
+
+/// Opens a local file with a driver that reads the data in it. Call it within [`run`].
+pub fn open(path: &Path) -> Result<Dataset, GdalError> {
+    static DRIVERS: LazyLock<Vec<String>> = LazyLock::new(|| {
+        DriverManager::register_all();
+        let drivers =
+            (0..DriverManager::count()).filter_map(|index| DriverManager::get_driver(index).ok());
+        let of_files = drivers.filter(|driver| {
+            driver.metadata_item("DMD_EXTENSIONS", "").is_some_and(|ends| !ends.is_empty())
+        });
+        of_files
+            .map(|driver| driver.short_name())
+            .filter(|name| !INDIRECT.contains(&name.as_str()))
+            .collect()
+    });
+    let drivers: Vec<&str> = DRIVERS.iter().map(String::as_str).collect();
+    // An absolute path cannot be taken for a connection string. Esri grids default to 32-bit floats.
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let options = DatasetOptions {
+        allowed_drivers: Some(&drivers),
+        open_options: Some(&["DATATYPE=Float64"]),
+        ..Default::default()
+    };
+    Dataset::open_ex(path, options)
+}

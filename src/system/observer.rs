@@ -1,0 +1,117 @@
+//! How a caller follows a job.
+
+use std::path::Path;
+use std::sync::Mutex;
+
+use crate::error::{Error, Result};
+use crate::message::Message;
+
+/// A part of a job, and the unit in which its progress is counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Bytes of input.
+    Read,
+    /// Points.
+    Triangulate,
+    /// Triangles, a raster's cells, or levels of contours.
+    Write,
+    /// Vertices.
+    Simplify,
+}
+
+/// Receives a job's progress and warnings, from any thread. `()` ignores them.
+///
+/// ```
+/// struct Warnings;
+///
+/// impl tin::Observer for Warnings {
+///     fn warn(&self, message: &str) {
+///         eprintln!("warning: {message}");
+///     }
+/// }
+///
+/// let error = tin::Job::new(["missing.laz"]).run(&Warnings).unwrap_err();
+/// assert_eq!(error.kind(), tin::ErrorKind::Input);
+/// ```
+pub trait Observer: Sync {
+    /// A phase of `total` units begins, and the one before it is over.
+    fn begin(&self, _phase: Phase, _total: u64) {}
+
+    /// More units of the current phase are done.
+    fn advance(&self, _units: u64) {}
+
+    /// Something is doubtful, and the job goes on.
+    fn warn(&self, _message: &str) {}
+
+    /// The same warning with its options as data, which is how the library gives it.
+    #[doc(hidden)]
+    fn warning(&self, message: Message) {
+        self.warn(&message.to_string());
+    }
+
+    /// Whether the job should stop. It is asked between batches of input, between blocks of points,
+    /// and before any file is put in place.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl Observer for () {}
+
+impl dyn Observer + '_ {
+    /// A warning about a file.
+    pub(crate) fn warn_of(&self, path: &Path, problem: impl Into<Message>) {
+        self.warning(Message::about(path, problem));
+    }
+}
+
+pub fn check_cancelled(observer: &dyn Observer) -> Result<()> {
+    if observer.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+}
+
+/// Passes everything on, and keeps the warnings for the report.
+pub struct Recorder<'a> {
+    observer: &'a dyn Observer,
+    warnings: Mutex<Vec<Message>>,
+}
+
+impl<'a> Recorder<'a> {
+    /// With no warnings yet.
+    pub fn new(observer: &'a dyn Observer) -> Self {
+        Self { observer, warnings: Mutex::default() }
+    }
+
+    /// The warnings so far.
+    pub fn messages(&self) -> Vec<Message> {
+        self.warnings.lock().expect("pushing does not panic").clone()
+    }
+
+    /// The same as a report has them.
+    pub fn warnings(&self) -> Vec<String> {
+        self.messages().iter().map(Message::to_string).collect()
+    }
+}
+
+impl Observer for Recorder<'_> {
+    fn begin(&self, phase: Phase, total: u64) {
+        self.observer.begin(phase, total);
+    }
+
+    fn advance(&self, units: u64) {
+        self.observer.advance(units);
+    }
+
+    fn warn(&self, message: &str) {
+        self.warning(message.into());
+    }
+
+    fn warning(&self, message: Message) {
+        self.warnings.lock().expect("pushing does not panic").push(message.clone());
+        self.observer.warning(message);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.observer.is_cancelled()
+    }
+}

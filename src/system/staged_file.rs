@@ -1,0 +1,205 @@
+//! Output that appears whole or not at all: it is written in a hidden folder beside its target, and
+//! then renamed. A format may have several files, which share the target's stem.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::{TempDir, TempPath};
+
+use super::files::extension;
+use crate::error::{Error, Result};
+use crate::message::message;
+use crate::options::options;
+
+options! {
+    #[derive(Clone, Copy, Debug, Default)]
+    pub struct FileOptions {
+        /// Replace output files that exist; an input is never replaced.
+        overwrite: bool = OVERWRITE().not_on_cluster();
+    }
+}
+
+/// The temporary folders that exist now, or `None` once they have been discarded for good.
+static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Deletes the partial output of every running job, and lets no job start or finish another file.
+/// Call it from an interrupt handler, just before the process exits.
+pub fn discard_unfinished_files() {
+    for folder in unfinished().take().unwrap_or_default() {
+        // The job may create a file meanwhile. The process is ending, and has nobody to tell.
+        let _ = fs::remove_dir_all(&folder).or_else(|_| fs::remove_dir_all(&folder));
+    }
+}
+
+/// A temporary folder's entry in `UNFINISHED`.
+struct Registration(PathBuf);
+
+impl Drop for Registration {
+    fn drop(&mut self) {
+        unfinished().iter_mut().for_each(|paths| paths.retain(|path| *path != self.0));
+    }
+}
+
+/// A file on its way to `path`. Dropping it deletes what was written.
+pub struct StagedFile {
+    /// The path as the user gave it.
+    path: PathBuf,
+    /// The same with links followed, and then its companions.
+    targets: Vec<PathBuf>,
+    overwrite: bool,
+    folder: TempDir,
+    _registration: Registration,
+}
+
+impl StagedFile {
+    /// Fails at once if the target may not be replaced or its folder cannot be written.
+    pub fn create(path: &Path, overwrite: bool, inputs: &[PathBuf]) -> Result<Self> {
+        Self::with_companions(path, &[], overwrite, inputs)
+    }
+
+    /// The same for a format that may also have files with these extensions. Old ones that it does
+    /// not write again are removed, since they would describe the old data.
+    pub fn with_companions(
+        path: &Path,
+        companions: &[&str],
+        overwrite: bool,
+        inputs: &[PathBuf],
+    ) -> Result<Self> {
+        let target = if path.is_symlink() { path.canonicalize().ok() } else { None };
+        let target = target.unwrap_or_else(|| path.to_owned());
+        let mut targets: Vec<PathBuf> =
+            companions.iter().map(|end| target.with_extension(end)).collect();
+        targets.insert(0, target);
+        for target in &targets {
+            let is_same = |input: &PathBuf| {
+                input
+                    .canonicalize()
+                    .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
+            };
+            if inputs.iter().any(is_same) {
+                return Err(Error::output(target, "is also an input; choose another name"));
+            }
+            let shapefile = target.with_extension("shp");
+            let is_its_crs = *target == shapefile.with_extension("prj") && target.exists();
+            if is_its_crs && extension(path) != "shp" && shapefile.exists() {
+                let problem = format!("belongs to {}; choose another name", shapefile.display());
+                return Err(Error::output(target, problem));
+            }
+            check_target(target, overwrite)?;
+        }
+        let mut unfinished = unfinished();
+        let paths = unfinished.as_mut().ok_or_else(|| Error::output(path, "interrupted"))?;
+        let parent = targets[0].parent().unwrap_or(Path::new(""));
+        let folder = tempfile::Builder::new().prefix(".tin-").suffix(".part").tempdir_in(parent);
+        let folder = folder.map_err(|error| Error::writing(path, error))?;
+        paths.push(folder.path().to_owned());
+        let _registration = Registration(folder.path().to_owned());
+        Ok(Self { path: path.to_owned(), targets, overwrite, folder, _registration })
+    }
+
+    fn staged(&self, target: &Path) -> PathBuf {
+        self.folder.path().join(target.file_name().unwrap_or_default())
+    }
+
+    /// Fills the file.
+    pub fn write<T>(&mut self, fill: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
+        self.write_at(|path| fill(&mut File::create(path)?))
+    }
+
+    /// Has `create` make the file at a path, with any companions beside it. A file that will replace
+    /// another takes its permissions and is synced, so that a power cut cannot lose both.
+    pub fn write_at<T>(&mut self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
+        let secure = |target: &PathBuf| match (target.metadata(), self.staged(target)) {
+            (Ok(old), staged) if staged.exists() => {
+                let file = File::options().write(true).open(staged)?;
+                // Not every file system has permissions.
+                let _ = file.set_permissions(old.permissions());
+                file.sync_all()
+            }
+            _ => Ok(()),
+        };
+        let written = create(&self.staged(&self.targets[0]))
+            .and_then(|result| self.targets.iter().try_for_each(secure).map(|()| result));
+        written.map_err(|error| Error::writing(&self.path, error))
+    }
+
+    /// Makes the main file last through a power cut, for a caller that will note it as done.
+    pub fn sync(&self) -> Result<()> {
+        let file = File::options().write(true).open(self.staged(&self.targets[0]));
+        file.and_then(|file| file.sync_all()).map_err(|error| Error::writing(&self.path, error))
+    }
+
+    /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
+    pub fn commit(self) -> Result<()> {
+        self.targets.iter().try_for_each(|target| check_target(target, self.overwrite))?;
+        let unfinished = unfinished();
+        if unfinished.is_none() {
+            return Err(Error::output(&self.path, "interrupted"));
+        }
+        let mut done = Vec::new();
+        let result = self.rename_all(&mut done);
+        if result.is_err() {
+            done.iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
+        }
+        result.map_err(|error| Error::writing(&self.path, error))
+    }
+
+    /// The main file goes last, in one step, so nothing needs to be undone after it.
+    fn rename_all(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
+        for (index, companion) in self.targets.iter().enumerate().skip(1) {
+            let aside = self.folder.path().join(format!("old-{index}"));
+            for (from, to) in
+                [(companion.clone(), aside), (self.staged(companion), companion.clone())]
+            {
+                if from.exists() {
+                    fs::rename(&from, &to)?;
+                    done.push((from, to));
+                }
+            }
+        }
+        let target = &self.targets[0];
+        match TempPath::try_from_path(self.staged(target))?.persist_noclobber(target) {
+            // Some file systems cannot rename on condition. The check before has to do for those.
+            Err(failed)
+                if self.overwrite || failed.error.kind() != io::ErrorKind::AlreadyExists =>
+            {
+                failed.path.persist(target)
+            }
+            renamed => renamed,
+        }
+        .map_err(|failed| failed.error)
+    }
+}
+
+fn check_target(target: &Path, overwrite: bool) -> Result<()> {
+    match target.symlink_metadata() {
+        Ok(existing) if !existing.is_file() => {
+            return Err(Error::output(target, "exists and is not a file; choose another name"));
+        }
+        Ok(_) if !overwrite => {
+            return Err(Error::output(
+                target,
+                message!["already exists; add ", OVERWRITE, " to replace it"],
+            ));
+        }
+        _ => {}
+    }
+    // SQLite would replay the old database's journal into the new one, and ruin it.
+    for suffix in ["-wal", "-journal"] {
+        let mut journal = target.as_os_str().to_owned();
+        journal.push(suffix);
+        if Path::new(&journal).metadata().is_ok_and(|journal| journal.len() > 0) {
+            let journal = journal.display();
+            let problem =
+                format!("is being edited; close it in the other program, or delete {journal}");
+            return Err(Error::output(target, problem));
+        }
+    }
+    Ok(())
+}
