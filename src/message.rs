@@ -25,6 +25,7 @@ impl OptionUse {
     /// As in a call from Python: `max_edge`, `memory="200M"`, or `overwrite=True`.
     pub fn as_keyword(&self) -> String {
         match &self.value {
+            Some(value) if value.parse::<f64>().is_ok() => format!("{}={value}", self.name),
             Some(value) => format!("{}={value:?}", self.name),
             None if self.is_switch => format!("{}=True", self.name),
             None => self.name.to_owned(),

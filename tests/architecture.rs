@@ -92,8 +92,15 @@ fn each_layer_uses_only_those_below_it() {
 #[test]
 fn the_library_spells_no_flag_and_only_its_front_uses_a_job() {
     for (file, code) in sources(&root().join("src")) {
-        let flag = code.split("--").skip(1).find(|rest| rest.starts_with(char::is_alphabetic));
-        assert_eq!(flag.map(|rest| rest.lines().next()), None, "{file:?}");
+        let has_flag = |line: &&str| {
+            line.split("--").skip(1).any(|rest| rest.starts_with(char::is_alphabetic))
+        };
+        // A command's example is a command line.
+        assert_eq!(
+            code.lines().filter(has_flag).find(|line| !line.contains("\"tin ")),
+            None,
+            "{file:?}"
+        );
         let is_front = file.ends_with("job.rs") || file.ends_with("lib.rs");
         assert!(is_front || code.split(|c| !is_in_a_name(c)).all(|word| word != "Job"), "{file:?}");
     }

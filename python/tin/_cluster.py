@@ -28,6 +28,8 @@ Progress = Callable[[int, int], None]
 # For a fault of the storage. Dask also runs a lost worker's tasks again.
 _RETRIES = 2
 _SAME_EVERYWHERE = {"format_version", "crs", "stage", "horizontal_unit", "vertical_unit"}
+# The first version of the package that wrote records as they are now.
+_RECORDS_VERSION = "0.1.0"
 _FIRST_OPTIONS = {"classes", "returns", "bbox", "duplicates", "crs", "columns", "z_field", "layer"}
 _FIRST_OPTIONS |= {"max_edge", "attributes", "memory"}
 
@@ -64,7 +66,7 @@ def run(
     block_points = block_points or min(
         max(sum(stamp[1] for stamp in stamps) // 100, 250_000), 25_000_000
     )
-    identity = [_native.VERSION, stamps, crs, block_points, _identifying(options)]
+    identity = [_RECORDS_VERSION, stamps, crs, block_points, _identifying(options)]
     options = {**options, "crs": None, "as_flags": as_flags}
 
     with Folder.claim(path.absolute(), identity, files, overwrite, spell) as folder:

@@ -1,9 +1,9 @@
 //! Whether two definitions mean the same, in whatever dialect each is written.
 
 use super::definition::{
-    BASE, DATUM, ELLIPSOID, METHOD, VERTICAL_DATUM, close, code, is_depth, is_length, kind,
-    letters, unit,
+    BASE, DATUM, ELLIPSOID, METHOD, VERTICAL_DATUM, code, is_depth, is_length, kind, letters, unit,
 };
+use super::units::close;
 use super::wkt::Node;
 
 /// The verdict on two CRSs. That on the whole is the least of those on its parts.

@@ -1,5 +1,6 @@
 //! What a WKT tree means, in WKT 1, WKT 2 or Esri's dialect.
 
+use super::units::LENGTH_UNITS;
 use super::wkt::Node;
 
 pub const COMPOUND: &[&str] = &["COMPD_CS", "COMPOUNDCRS"];
@@ -51,15 +52,10 @@ pub fn unit(crs: &Node) -> Option<f64> {
     let unit = crs.child(UNIT).or_else(|| crs.child(&["AXIS"])?.child(UNIT))?;
     let (name, size) = (letters(unit.name()), unit.number(1)?);
     // Some LAS writers give feet a size of 1.
-    match super::epsg::LENGTH_UNITS.iter().find(|unit| letters(unit.name) == name) {
+    match LENGTH_UNITS.iter().find(|unit| letters(unit.name) == name) {
         Some(known) if size == 1.0 => Some(known.metres),
         _ => Some(size),
     }
-}
-
-/// Equal as far as definitions are usually written out. The two feet differ by 200 times this.
-pub fn close(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-8 * a.abs().max(b.abs())
 }
 
 /// Whether a vertical CRS measures downwards.

@@ -4,38 +4,14 @@
 //! vertical systems and no recent codes. `epsg-utils` has those, in WKT 2.
 
 use super::definition::{self, IDENTIFIER, UNIT, VERTICAL, VERTICAL_DATUM};
+use super::units::{LengthUnit, METRE, close};
 use super::wkt::{self, Item, Node};
 
-#[derive(Clone, Copy, PartialEq)]
-pub struct LengthUnit {
-    pub code: u16,
-    pub name: &'static str,
-    pub metres: f64,
-}
-
-pub const METRE: LengthUnit = LengthUnit { code: 9001, name: "metre", metres: 1.0 };
-pub const LENGTH_UNITS: [LengthUnit; 5] = [
-    METRE,
-    LengthUnit { code: 9002, name: "foot", metres: 0.3048 },
-    LengthUnit { code: 9003, name: "US survey foot", metres: 1200.0 / 3937.0 },
-    LengthUnit { code: 9005, name: "Clarke's foot", metres: 0.304_797_265_4 },
-    LengthUnit { code: 9095, name: "British foot (1936)", metres: 0.304_800_749_1 },
-];
-
 impl LengthUnit {
-    fn of_size(metres: f64) -> Option<Self> {
-        LENGTH_UNITS.into_iter().find(|unit| definition::close(unit.metres, metres))
-    }
-
     fn node(self, wkt2: bool) -> Node {
         let rest = [Item::Bare(self.metres.to_string()), identifier(self.code.into(), wkt2)];
         Node::new(if wkt2 { "LENGTHUNIT" } else { "UNIT" }, self.name, rest)
     }
-}
-
-/// The name of a unit of so many metres.
-pub fn unit_name(metres: f64) -> String {
-    LengthUnit::of_size(metres).map_or_else(|| format!("units of {metres} m"), |it| it.name.into())
 }
 
 fn identifier(code: u32, wkt2: bool) -> Item {
@@ -113,8 +89,7 @@ fn vertical_node(
 
 /// The same projected or vertical CRS with its coordinates in another unit, and so without its code.
 pub fn in_unit(mut crs: Node, unit: LengthUnit) -> Node {
-    let Some(old) = definition::unit(&crs).filter(|&old| !definition::close(old, unit.metres))
-    else {
+    let Some(old) = definition::unit(&crs).filter(|&old| !close(old, unit.metres)) else {
         return crs;
     };
     let replacement = unit.node(definition::is_wkt2(&crs));

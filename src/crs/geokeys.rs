@@ -1,7 +1,8 @@
 //! GeoTIFF keys that name a CRS by EPSG codes.
 
 use super::definition::{self, Kind};
-use super::epsg::{self, LENGTH_UNITS, LengthUnit};
+use super::epsg;
+use super::units::{LENGTH_UNITS, LengthUnit, METRE};
 use super::wkt::Node;
 
 const MODEL: u16 = 1024;
@@ -82,11 +83,7 @@ impl GeoKeys {
         let unit = self.unit(VERTICAL_UNIT);
         let code = match self.value(VERTICAL)? {
             5001..=5033 => {
-                return Some(epsg::uncoded_vertical(
-                    "ellipsoidal",
-                    unit.unwrap_or(epsg::METRE),
-                    wkt2,
-                ));
+                return Some(epsg::uncoded_vertical("ellipsoidal", unit.unwrap_or(METRE), wkt2));
             }
             code @ (5101..=5103 | 5105 | 5106) => code + 600,
             code => code,
@@ -129,7 +126,7 @@ impl GeoKeys {
         let wkt2 = definition::is_wkt2(&horizontal);
         let is_metric = kind == Kind::Geographic || definition::unit(&horizontal) == Some(1.0);
         // Metres throughout go without saying.
-        let unit = self.unit(VERTICAL_UNIT).filter(|&unit| unit != epsg::METRE || !is_metric);
+        let unit = self.unit(VERTICAL_UNIT).filter(|&unit| unit != METRE || !is_metric);
         let vertical =
             self.vertical(wkt2).or(unit.map(|unit| epsg::uncoded_vertical("unknown", unit, wkt2)));
         epsg::compound(horizontal, vertical)

@@ -9,6 +9,7 @@ mod geokeys;
 mod geotiff;
 mod las;
 mod stated;
+mod units;
 mod wkt;
 
 use std::fmt;
@@ -155,7 +156,7 @@ impl Crs {
     pub(crate) fn unit_names(&self) -> [Option<String>; 2] {
         let degrees = (self.kind == Kind::Geographic).then(|| "degree".to_owned());
         let [plan, height] = [self.metres(), self.height_unit.or(self.metres())];
-        [degrees.or(plan.map(epsg::unit_name)), height.map(epsg::unit_name)]
+        [degrees.or(plan.map(units::unit_name)), height.map(units::unit_name)]
     }
 
     /// For GDAL, with x to the east whatever the CRS's own order of axes.
@@ -213,8 +214,7 @@ impl Crs {
 
     /// The verdict on all that both state.
     pub(crate) fn compare(&self, other: &Self) -> Agreement {
-        let units =
-            self.height_unit.zip(other.height_unit).is_none_or(|(a, b)| definition::close(a, b));
+        let units = self.height_unit.zip(other.height_unit).is_none_or(|(a, b)| units::close(a, b));
         let heights = self.vertical.as_ref().zip(other.vertical.as_ref());
         let heights = heights.map_or(Agreement::Same, |(a, b)| agreement::vertical(a, b));
         agreement::horizontal(&self.horizontal, &other.horizontal).min(heights).min(units.into())

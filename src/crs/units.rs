@@ -1,0 +1,33 @@
+//! Units of length.
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct LengthUnit {
+    pub code: u16,
+    pub name: &'static str,
+    pub metres: f64,
+}
+
+pub const METRE: LengthUnit = LengthUnit { code: 9001, name: "metre", metres: 1.0 };
+pub const LENGTH_UNITS: [LengthUnit; 5] = [
+    METRE,
+    LengthUnit { code: 9002, name: "foot", metres: 0.3048 },
+    LengthUnit { code: 9003, name: "US survey foot", metres: 1200.0 / 3937.0 },
+    LengthUnit { code: 9005, name: "Clarke's foot", metres: 0.304_797_265_4 },
+    LengthUnit { code: 9095, name: "British foot (1936)", metres: 0.304_800_749_1 },
+];
+
+impl LengthUnit {
+    pub fn of_size(metres: f64) -> Option<Self> {
+        LENGTH_UNITS.into_iter().find(|unit| close(unit.metres, metres))
+    }
+}
+
+/// The name of a unit of so many metres.
+pub fn unit_name(metres: f64) -> String {
+    LengthUnit::of_size(metres).map_or_else(|| format!("units of {metres} m"), |it| it.name.into())
+}
+
+/// Equal as far as definitions are usually written out. The two feet differ by 200 times this.
+pub fn close(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-8 * a.abs().max(b.abs())
+}
