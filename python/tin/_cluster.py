@@ -48,7 +48,7 @@ def run(
 ) -> tuple[Report, list[str]]:
     """Returns the report, and its warnings with options as keywords."""
     start, spell = time.monotonic(), as_flag if as_flags else as_keyword
-    options = plain("build", {option.name: option.unset for option in on_cluster("build")} | options)
+    options = _unset() | plain("build", options)
     if not find_spec("distributed"):
         raise ImportError("a cluster needs Dask; run: pip install distributed")
     if not inputs or Path("-") in inputs:
@@ -84,7 +84,7 @@ def run(
         if any("terrain" not in node["report"] for node in nodes.values()):
             # Release 1 did not record it, so the sum would leave some blocks out.
             report["terrain"] = None
-        warnings += plan.get("warnings", report["warnings"])
+        warnings += plan.get("warnings") or report["warnings"]
         report["warnings"] = reported + report["warnings"]
         report["cluster"] = {
             "blocks": (len(names) + 1) // 2,
@@ -96,16 +96,19 @@ def run(
     return report, warnings
 
 
+def _unset() -> dict[str, Any]:
+    return {option.name: option.plain(option.unset) for option in on_cluster("build")}
+
+
 def _identifying(options: dict[str, Any]) -> dict[str, Any]:
     """The options that tell one run's records from another's.
 
     One that release 1 did not have counts only if it is given, so that its folders are still found.
     """
-    unset = plain("build", {option.name: option.unset for option in on_cluster("build")})
     return {
         name: None if name in ("crs", "memory") else value
         for name, value in options.items()
-        if name in _FIRST_OPTIONS or not np.array_equal(value, unset[name])
+        if name in _FIRST_OPTIONS or not np.array_equal(value, _unset()[name])
     }
 
 

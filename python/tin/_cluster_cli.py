@@ -54,7 +54,13 @@ def _parser() -> argparse.ArgumentParser:
         value: dict[str, Any] = {"type": _reader(option), "metavar": option.value_name}
         if option.kind == "switch":
             value = {"action": "store_true"}
-        add(option.flag, dest=option.name, default=option.unset, help=text.replace("%", "%%"), **value)
+        add(
+            option.flag,
+            dest=option.name,
+            default=option.unset,
+            help=text.replace("%", "%%"),
+            **value,
+        )
     return parser
 
 

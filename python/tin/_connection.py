@@ -18,7 +18,9 @@ _SECONDS_TO_CONNECT = 10
 
 
 @contextmanager
-def connected(client: Client | str | None, workers: int | None, spell: Spelling) -> Iterator[Client]:
+def connected(
+    client: Client | str | None, workers: int | None, spell: Spelling
+) -> Iterator[Client]:
     """Closes whatever it opened, and says what to do if the cluster fails meanwhile."""
     from distributed import Client, KilledWorker, LocalCluster
     from distributed.comm.core import CommClosedError

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral
+from types import GenericAlias
 from typing import Any, Literal
 
 from . import _native
@@ -55,8 +56,8 @@ class Option:
         return [value] if isinstance(value, str | os.PathLike | Integral) else list(value)
 
     def parameter(self) -> inspect.Parameter:
-        one = Literal.__getitem__(tuple(self.choices)) if self.choices else _TYPES[self.kind]
-        annotation = one | Iterable[one] if self.is_list else one  # type: ignore[valid-type]
+        one: Any = Literal.__getitem__(tuple(self.choices)) if self.choices else _TYPES[self.kind]
+        annotation = one | GenericAlias(Iterable, one) if self.is_list else one
         return inspect.Parameter(
             self.name,
             inspect.Parameter.POSITIONAL_OR_KEYWORD
