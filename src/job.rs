@@ -10,7 +10,7 @@ use crate::commands::crossings::{CrossingsCommand, Device};
 use crate::commands::dem::Dem;
 use crate::commands::operation::Steps;
 use crate::commands::outputs::ResultOptions;
-use crate::crs::{Crs, CrsOptions};
+use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::formats::{ATTRIBUTES, Attribute, MeshOptions, ORIGIN, ReadOptions};
 use crate::message::message;
@@ -150,7 +150,7 @@ impl Job {
         (options.inputs, options.read, options.duplicates) = (inputs, read, duplicates);
         (options.breaklines, options.drape, options.boundary) = (breaklines, drape, boundary);
         (options.max_edge, options.max_error) = (self.max_edge, self.max_error);
-        options.assigned = CrsOptions { crs };
+        options.assigned.crs = crs;
         options.resources =
             Resources { memory: self.memory.map(Size), scratch, block_points: self.block_points };
         options

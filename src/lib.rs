@@ -40,8 +40,8 @@ pub use formats::{Attribute, Classes, Columns, Filter, ReadOptions, Returns, cla
 pub use job::{CrossingsJob, Job, Product};
 pub use message::OptionUse;
 pub use report::{
-    ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, MeshSummary, PointCounts,
-    RasterSummary, Report, Seconds, TerrainSummary,
+    ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts, MeshSummary,
+    PointCounts, RasterSummary, Report, Seconds, TerrainSummary,
 };
 pub use surface::Surface;
 pub use system::observer::{Observer, Phase};
@@ -53,7 +53,7 @@ pub use system::staged_file::discard_unfinished_files;
 pub mod __private {
     pub use crate::commands::*;
     pub use crate::crs::CrsParts;
-    pub use crate::formats::{PointSet, Record, Unfiltered};
+    pub use crate::formats::{FolderOptions, PointSet, Record, Unfiltered, expand};
     pub use crate::message::Message;
     pub use crate::options::{Declaration, Kind, Options};
     pub use crate::report::{Outcome, ReportFormat, html};

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use clap::Args;
 use indicatif::HumanCount;
+use tin::__private::{FolderOptions, expand};
 
-use crate::flags::ReadFlags;
+use crate::flags::{Flags, ReadFlags};
 use crate::table::Table;
 use crate::terminal::Terminal;
 
@@ -20,6 +21,9 @@ pub struct Info {
 
     #[command(flatten)]
     reading: ReadFlags,
+
+    #[command(flatten)]
+    folders: Flags<FolderOptions>,
 }
 
 impl Info {
@@ -27,7 +31,7 @@ impl Info {
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
         let mut status = ExitCode::SUCCESS;
         let options = self.reading.0.0;
-        for path in &tin::Info::files(&self.inputs)? {
+        for path in &expand(&self.inputs, self.folders.0.recursive, terminal)? {
             match tin::Info::of(path, &options, terminal) {
                 Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}
                 Ok(_) => return Ok(ExitCode::FAILURE),

@@ -9,8 +9,15 @@ pub fn watch(stop: impl Fn() + Send + 'static) -> io::Result<()> {
 
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
-    // `nohup` takes the terminal away, and wants a hang-up ignored.
-    let hang_up = io::stderr().is_terminal().then_some(SIGHUP);
+    // `nohup` starts us with hang-ups ignored. Where the system does not tell, it has at least taken
+    // the terminal away.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let is_ignored =
+        ignored.map_or(!io::stderr().is_terminal(), |mask| mask >> (SIGHUP - 1) & 1 == 1);
+    let hang_up = (!is_ignored).then_some(SIGHUP);
     let mut signals =
         signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))?;
     // Once caught, a limit on file size is an ordinary error from the write.

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::surface::task;
 pub use crate::surface::task::{Contents, Node, Spilled};
 use crate::system::observer::{Observer, check_cancelled};
+use crate::system::scratch::Scratch;
 
 impl BuildCommand {
     /// Checks the options and the inputs' headers. Returns the files, and their CRS.
@@ -32,7 +33,8 @@ impl BuildCommand {
         observer: &dyn Observer,
     ) -> Result<Spilled> {
         self.steps().check()?;
-        task::spill(&self.surface, input, path, block, observer)
+        let scratch = Scratch::new(&self.surface.resources, Some(path))?;
+        task::spill(&self.surface, input, path, block, &scratch, observer)
     }
 
     /// Builds one node. The output gets its triangles, unless there are none.
@@ -44,7 +46,7 @@ impl BuildCommand {
         observer: &dyn Observer,
     ) -> Result<Node> {
         let steps = self.steps();
-        let Prepared { scratch, output, .. } = steps.prepare()?;
+        let Prepared { scratch, output, .. } = steps.prepare(observer)?;
         let mut output = output.ok_or_else(|| Error::usage("a node needs an output"))?;
         let crs = crs.map(Crs::from_parts).transpose().map_err(Error::usage)?;
         let node =

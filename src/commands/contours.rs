@@ -9,14 +9,14 @@ use super::Command;
 use super::operation::{Operation, Steps};
 use super::outputs::ResultOptions;
 use super::summary::summary;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::{
-    Destination, FeatureLayer, Field, Format, Parts, WriteFeatures, Writer, refusal, wkb,
+    CLASS, Destination, FeatureLayer, Field, Format, Parts, WriteFeatures, Writer, refusal, wkb,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, finite, options, positive};
 use crate::report::{ContourSummary, Report};
-use crate::surface::SurfaceOptions;
+use crate::surface::{SurfaceOptions, Survey};
 use crate::system::observer::{Observer, Phase};
 
 const MOST_LEVELS: f64 = 1e4;
@@ -78,6 +78,19 @@ impl Operation for Contours {
 
     fn writer(&self, path: &Path) -> Result<Writer<WriteFeatures>> {
         Format::feature_writer(path)
+    }
+
+    fn check_survey(&self, survey: &Survey) -> Result<()> {
+        let is_absurd = !survey.may_be_trimmed() && levels(*self, survey.heights()).is_err();
+        if let Some(stray) = is_absurd.then(|| survey.stray_height()).flatten() {
+            return Err(Error::data(message!["there would be far too many levels: ", stray]));
+        }
+        if survey.has_unasked_vegetation() {
+            let problem =
+                "the contours run over trees and buildings too; for the ground alone, add ";
+            survey.warn(message![problem, CLASS.with(2)]);
+        }
+        Ok(())
     }
 
     fn apply(

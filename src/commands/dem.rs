@@ -78,7 +78,12 @@ impl Operation for Dem {
     fn check_survey(&self, survey: &Survey) -> Result<()> {
         if !survey.may_be_trimmed() {
             let raster = self.raster(survey.extent(), survey.crs());
-            raster.map_err(|problem| Error::data(message![survey.name(), ": ", problem]))?;
+            let Bounds { min, max } = survey.extent();
+            let is_too_large = (0..2).any(|axis| max[axis] - min[axis] > 100.0 * self.resolution);
+            raster.map_err(|problem| match survey.stray_position().filter(|_| is_too_large) {
+                Some(stray) => Error::data(message!["the raster would be far too large: ", stray]),
+                None => Error::data(message![survey.name(), ": ", problem]),
+            })?;
         }
         Ok(())
     }

@@ -40,7 +40,7 @@ pub struct Info {
 impl Info {
     /// The files that these inputs stand for: a folder means the point files in it.
     pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
-        expand(inputs)
+        expand(inputs, false, &())
     }
 
     /// Reads through a file, in little memory. The options' filter is not applied.
@@ -65,6 +65,7 @@ impl Info {
             batch.points.iter().for_each(|&[.., z]| (low, high) = (low.min(z), high.max(z)));
             Ok(())
         })?;
+        counts.warn_of_blanks(path, observer);
         let Bounds { min, max } = counts.bounds;
         let extent = (low <= high).then_some([[min[0], min[1], low], [max[0], max[1], high]]);
         let classes = counts.classes().collect();

@@ -9,10 +9,10 @@ use tin_mesh::Mesh;
 use super::outputs::{Outputs, ResultOptions};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::formats::{Destination, Parts, Writer, expand};
+use crate::formats::{Destination, Parts, Writer};
 use crate::options::Options;
 use crate::report::{Pictures, Report, ReportFormat, page};
-use crate::surface::{MAX_ERROR, Overflow, Surface, SurfaceOptions, Survey, drain};
+use crate::surface::{MAX_ERROR, Overflow, Room, Surface, SurfaceOptions, Survey, drain};
 use crate::system::observer::{Observer, Recorder, check_cancelled};
 use crate::system::scratch::Scratch;
 use crate::system::staged_file::StagedFile;
@@ -79,15 +79,21 @@ pub struct Prepared<'a, O: Operation> {
 impl<'a, O: Operation> Steps<'a, O> {
     /// In blocks on disk, if memory is short.
     pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
-        let Prepared { files, scratch, outputs, mut output } = self.prepare()?;
+        let observer = Recorder::new(observer);
+        let Prepared { files, scratch, outputs, mut output } = self.prepare(&observer)?;
         let overflow = match (self.surface.max_error, O::NEEDS_WHOLE_MESH) {
             (Some(_), _) => Overflow::Refuse(MAX_ERROR.into()),
             (_, Some(operation)) => Overflow::Refuse(operation.into()),
-            _ => Overflow::Spill(&scratch),
+            _ => Overflow::Spill,
         };
-        let (budget, observer) = (self.surface.budget(O::BYTES_PER_POINT), Recorder::new(observer));
+        let budget = self.surface.budget(O::BYTES_PER_POINT);
         let (mut report, pictures) = budget.run(|| {
-            let survey = Survey::read(self.surface, &files, budget, overflow, &observer)?;
+            let survey = Survey::read(
+                self.surface,
+                &files,
+                Room { budget, scratch: &scratch, overflow },
+                &observer,
+            )?;
             self.operation.check_crs(survey.crs())?;
             self.operation.check_survey(&survey)?;
             let crs = survey.crs().cloned();
@@ -114,13 +120,17 @@ impl<'a, O: Operation> Steps<'a, O> {
 
     /// The first half of `run`: reads and triangulates in memory, and writes nothing.
     pub fn surface(&self, observer: &dyn Observer) -> Result<Surface> {
-        self.check()?;
+        let (scratch, observer) = (self.check()?, Recorder::new(observer));
         let (files, budget) =
-            (expand(&self.surface.inputs)?, self.surface.budget(O::BYTES_PER_POINT));
-        let (observer, overflow) =
-            (Recorder::new(observer), Overflow::Refuse("a mesh in memory".into()));
+            (self.surface.point_files(&observer)?, self.surface.budget(O::BYTES_PER_POINT));
+        let overflow = Overflow::Refuse("a mesh in memory".into());
         let mut surface = budget.run(|| {
-            let survey = Survey::read(self.surface, &files, budget, overflow, &observer)?;
+            let survey = Survey::read(
+                self.surface,
+                &files,
+                Room { budget, scratch: &scratch, overflow },
+                &observer,
+            )?;
             self.operation.check_crs(survey.crs())?;
             survey.into_surface()
         })?;
@@ -139,7 +149,7 @@ impl<'a, O: Operation> Steps<'a, O> {
             return self.check().map(drop);
         }
         let results = &ResultOptions { report: None, ..*self.results };
-        let Prepared { scratch, output, .. } = Steps { results, ..*self }.prepare()?;
+        let Prepared { scratch, output, .. } = Steps { results, ..*self }.prepare(&())?;
         let mut output = output.expect("there is a path");
         self.operation.check_crs(crs)?;
         self.write(&mut output, Parts::Whole(mesh), crs, &scratch, observer)?;
@@ -155,10 +165,10 @@ impl<'a, O: Operation> Steps<'a, O> {
     }
 
     /// Claims the outputs too.
-    pub fn prepare(&self) -> Result<Prepared<'a, O>> {
+    pub fn prepare(&self, observer: &dyn Observer) -> Result<Prepared<'a, O>> {
         let scratch = self.check()?;
         let writer = self.output.map(|path| self.operation.writer(path)).transpose()?;
-        let files = expand(&self.surface.inputs)?;
+        let files = self.surface.point_files(observer)?;
         let outputs = Outputs::new(self.results, self.surface.files_read(&files))?;
         let claim = |(path, writer): (&'a Path, Writer<O::Write>)| {
             outputs.claim(path, writer.companions).map(|file| Output { path, writer, file })

@@ -40,6 +40,7 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         let crossings = counted(effects.crossings as u64, "crossing");
         add("lines", format!("{crossings}, {conflicts} where their heights disagree"));
     }
+    report.drape_in_words().into_iter().for_each(|text| add("draped", text));
     if options.boundary.is_some() || effects.outside_boundary > 0 {
         let limit = if options.boundary.is_some() { "boundary" } else { "box" };
         let outside = counted(effects.outside_boundary as u64, "triangle");
@@ -75,15 +76,15 @@ fn points(report: &Report) -> String {
     };
     let others = [
         (points.duplicates, if points.duplicates == 1 { "duplicate" } else { "duplicates" }),
-        (points.filtered, "filtered out"),
         (points.withheld, "withheld"),
         (effects.trimmed_vertices as u64, "trimmed"),
         (simplified as u64, "simplified away"),
     ];
+    let others = others.into_iter().chain(points.filtered_in_words());
     let (read, added) = (grouped(points.read), term((effects.added_vertices as u64, "from lines")));
     format!(
         "{read} read{added} = {} vertices{}",
         grouped(report.mesh.vertices),
-        others.map(term).concat()
+        others.map(term).collect::<String>()
     )
 }

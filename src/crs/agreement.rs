@@ -1,8 +1,9 @@
 //! Whether two definitions mean the same, in whatever dialect each is written.
 
 use super::definition::{
-    BASE, DATUM, ELLIPSOID, METHOD, VERTICAL_DATUM, code, is_depth, is_length, kind, letters, unit,
+    BASE, DATUM, ELLIPSOID, VERTICAL_DATUM, code, is_depth, kind, letters, unit,
 };
+use super::projection::{Projection, axes, prime_meridian, stated_axes};
 use super::units::close;
 use super::wkt::Node;
 
@@ -28,7 +29,10 @@ pub fn horizontal(a: &Node, b: &Node) -> Agreement {
     // WGS 84 and GRS 80 differ in the ninth digit of their flattening.
     let ellipsoid = |crs: &Node| crs.find(ELLIPSOID).and_then(|e| e.number(1).zip(e.number(2)));
     let same_ellipsoid = |a: (f64, f64), b: (f64, f64)| close(a.0, b.0) && (a.1 - b.1).abs() < 5e-7;
-    let same_shape = same_projection(a, b) && both(a, b, ellipsoid, same_ellipsoid).unwrap_or(true);
+    let same_shape = same_projection(a, b)
+        && axes(a) == axes(b)
+        && close(prime_meridian(a), prime_meridian(b))
+        && both(a, b, ellipsoid, same_ellipsoid).unwrap_or(true);
     Agreement::from(same_shape).min(datums(a, b, DATUM, BASE))
 }
 
@@ -38,12 +42,10 @@ pub fn vertical(a: &Node, b: &Node) -> Agreement {
 
 /// Whether the kind, the unit and the projection are the same, whatever the codes say.
 pub fn same_projection(a: &Node, b: &Node) -> bool {
-    let (ours, theirs) = (parameters(a), parameters(b));
     kind(a) == kind(b)
         && both(a, b, unit, close).unwrap_or(true)
-        && projection_family(a) == projection_family(b)
-        && ours.len() == theirs.len()
-        && ours.iter().zip(&theirs).all(|(a, b)| a.0 == b.0 && close(a.1, b.1))
+        && both(a, b, stated_axes, |a, b| a == b).unwrap_or(true)
+        && both(a, b, Projection::of, |a, b| a.is_same(&b)).unwrap_or(true)
 }
 
 /// By the datums' codes, else by those of the systems that they define, else by name.
@@ -88,64 +90,4 @@ fn both<T>(
     same: impl Fn(T, T) -> bool,
 ) -> Option<bool> {
     Some(same(get(a)?, get(b)?))
-}
-
-/// The meaning of the first of these words that the name holds.
-fn classify(name: &str, words: &[(&str, &'static str)]) -> Option<&'static str> {
-    let name = letters(name);
-    words.iter().find(|(word, _)| name.contains(word)).map(|&(_, meaning)| meaning)
-}
-
-/// The dialects spell a projection differently, but each has a word that gives it away.
-fn projection_family(crs: &Node) -> Option<String> {
-    const WORDS: &[(&str, &str)] = &[
-        ("albers", "albers"),
-        ("conformal", "conformal conic"),
-        ("stereographic", "stereographic"),
-        ("transversemercator", "transverse mercator"),
-        ("gausskruger", "transverse mercator"),
-        ("mercator", "mercator"),
-        ("skeworthomorphic", "mercator"),
-        ("azimuthal", "azimuthal"),
-        ("krovak", "krovak"),
-        ("cassini", "cassini"),
-        ("polyconic", "polyconic"),
-        ("cylindricalequalarea", "equal-area cylinder"),
-        ("behrmann", "equal-area cylinder"),
-    ];
-    let name = crs.find(METHOD)?.name();
-    Some(classify(name, WORDS).map_or_else(|| letters(name), str::to_owned))
-}
-
-/// The projection's distinct parameters by role, in metres and radians, in order. The dialects
-/// differ in which defaults they leave out, and in which they repeat under a second name.
-fn parameters(crs: &Node) -> Vec<(&'static str, f64)> {
-    const ROLES: &[(&str, &str)] = &[
-        ("easting", "easting"),
-        ("northing", "northing"),
-        ("scalefactor", "scale"),
-        ("azimuth", "azimuth"),
-        ("colatitude", "azimuth"),
-        ("longitude", "longitude"),
-        ("meridian", "longitude"),
-        ("latitude", "latitude"),
-        ("parallel", "latitude"),
-    ];
-    let angle = crs.child(BASE).and_then(unit).unwrap_or(1_f64.to_radians());
-    let read = |parameter: &Node| {
-        let role = classify(parameter.name(), ROLES)?;
-        let value = |implied: f64| Some(parameter.number(1)? * unit(parameter).unwrap_or(implied));
-        let value = match role {
-            "scale" => value(1.0).filter(|&scale| scale != 1.0)?,
-            _ if is_length(parameter) => value(unit(crs).unwrap_or(1.0))?,
-            _ => value(angle)?.rem_euclid(std::f64::consts::TAU),
-        };
-        (value != 0.0).then_some((role, value))
-    };
-    let listed = crs.child(&["CONVERSION"]).unwrap_or(crs).children();
-    let mut values: Vec<_> =
-        listed.filter(|node| node.is(&["PARAMETER"])).filter_map(read).collect();
-    values.sort_by(|a, b| a.0.cmp(b.0).then(a.1.total_cmp(&b.1)));
-    values.dedup_by(|a, b| a.0 == b.0 && close(a.1, b.1));
-    values
 }

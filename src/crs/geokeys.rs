@@ -13,6 +13,7 @@ const METHOD: u16 = 3075;
 const PROJECTED_UNIT: u16 = 3076;
 const PROJECTED_UNIT_SIZE: u16 = 3077;
 const VERTICAL: u16 = 4096;
+const VERTICAL_DATUM: u16 = 4098;
 const VERTICAL_UNIT: u16 = 4099;
 
 const PROJECTED_MODEL: u16 = 1;
@@ -63,12 +64,18 @@ impl GeoKeys {
         self.unit(VERTICAL_UNIT).map(|unit| unit.metres)
     }
 
+    /// Whether the unit of heights is only that of the vertical CRS's code. Writers often give the
+    /// code for metres whatever the unit.
+    pub fn implies_height_unit(&self) -> bool {
+        self.value(VERTICAL_UNIT).is_none()
+    }
+
     /// The keys with a code that is in none of our tables, in words.
     pub fn ignored(&self) -> Vec<String> {
         let keys = [
             (PROJECTED_UNIT, "the unit of x and y", self.unit(PROJECTED_UNIT).is_some()),
             (VERTICAL_UNIT, "the unit of z", self.unit(VERTICAL_UNIT).is_some()),
-            (VERTICAL, "the vertical CRS", self.vertical(false).is_some()),
+            (VERTICAL, "the vertical CRS", self.vertical(false, METRE).is_some()),
         ];
         let describe = |(key, what, is_known): (u16, &str, bool)| {
             let code = self.value(key).filter(|&code| !is_known && code != USER_DEFINED)?;
@@ -78,14 +85,21 @@ impl GeoKeys {
     }
 
     /// GeoTIFF 1.0 listed ellipsoids and a few datums as if they were systems. NAVD88's 5103 is
-    /// still common.
-    fn vertical(&self, wkt2: bool) -> Option<Node> {
+    /// still common. A datum has no unit, so without a key for that it has the `usual` one.
+    fn vertical(&self, wkt2: bool, usual: LengthUnit) -> Option<Node> {
         let unit = self.unit(VERTICAL_UNIT);
-        let code = match self.value(VERTICAL)? {
-            5001..=5033 => {
-                return Some(epsg::uncoded_vertical("ellipsoidal", unit.unwrap_or(METRE), wkt2));
+        let on_datum = |datum: u16| {
+            let listed = epsg::vertical(epsg::vertical_on(datum.into())?, wkt2)?;
+            Some(epsg::in_unit(listed, unit.unwrap_or(usual)))
+        };
+        let code = match self.value(VERTICAL).unwrap_or(USER_DEFINED) {
+            USER_DEFINED => {
+                return on_datum(self.value(VERTICAL_DATUM).filter(|&it| it != USER_DEFINED)?);
             }
-            code @ (5101..=5103 | 5105 | 5106) => code + 600,
+            5001..=5033 => {
+                return Some(epsg::uncoded_vertical("ellipsoidal", unit.unwrap_or(usual), wkt2));
+            }
+            datum @ 5101..=5215 => return on_datum(datum),
             code => code,
         };
         Some(unit.into_iter().fold(epsg::vertical(code.into(), wkt2)?, epsg::in_unit))
@@ -127,8 +141,11 @@ impl GeoKeys {
         let is_metric = kind == Kind::Geographic || definition::unit(&horizontal) == Some(1.0);
         // Metres throughout go without saying.
         let unit = self.unit(VERTICAL_UNIT).filter(|&unit| unit != METRE || !is_metric);
-        let vertical =
-            self.vertical(wkt2).or(unit.map(|unit| epsg::uncoded_vertical("unknown", unit, wkt2)));
+        let usual =
+            definition::unit(&horizontal).filter(|_| !is_metric).and_then(LengthUnit::of_size);
+        let vertical = self
+            .vertical(wkt2, usual.unwrap_or(METRE))
+            .or(unit.map(|unit| epsg::uncoded_vertical("unknown", unit, wkt2)));
         epsg::compound(horizontal, vertical)
     }
 }

@@ -69,9 +69,12 @@ impl LasRecords {
         let Some(mut best) = readable.next() else {
             let cut = self.is_cut.then(|| "its record is cut off".into());
             let problem = readings.into_iter().find_map(Result::err).or(cut);
-            return Stated::unreadable(problem);
+            return Stated::unreadable(problem).with_height_unit(keys.height_unit());
         };
         let mut doubts = if has_wkt { Vec::new() } else { keys.ignored() };
+        if !has_wkt && keys.implies_height_unit() && best.height_scale() > 1.01 {
+            doubts.push("the unit of its heights is not stated, and beside x and y in feet its vertical CRS makes them metres".to_owned());
+        }
         for other in readable {
             match other.compare(best) {
                 Agreement::Same if other.says_more_than(best) => best = other,
@@ -81,7 +84,11 @@ impl LasRecords {
                 _ => {}
             }
         }
-        Stated { crs: Some(best.clone()), doubts: doubts.into_iter().map(Message::from).collect() }
+        Stated {
+            crs: Some(best.clone()),
+            doubts: doubts.into_iter().map(Message::from).collect(),
+            height_unit: None,
+        }
     }
 }
 

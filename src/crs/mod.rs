@@ -3,12 +3,17 @@
 //! WKT goes to the output as it came. It is parsed only to name it and compare it.
 
 mod agreement;
+mod area;
 mod definition;
 mod epsg;
 mod geokeys;
 mod geotiff;
+mod globe;
 mod las;
+mod projection;
 mod stated;
+#[cfg(all(test, feature = "gdal"))]
+mod tests;
 mod units;
 mod wkt;
 
@@ -18,9 +23,11 @@ use std::str::FromStr;
 
 pub use agreement::Agreement;
 pub use definition::Kind;
+pub use globe::{Frame, Globe};
 pub use las::LasRecords;
-pub(crate) use stated::CRS;
+pub(crate) use stated::{CRS, UNITS};
 pub use stated::{CrsOptions, Stated};
+pub use units::unit_by_name;
 
 use self::definition::{COMPOUND, IDENTIFIER, VERTICAL};
 use self::wkt::Node;
@@ -68,6 +75,12 @@ impl Crs {
         let text = text.trim_start_matches('\u{feff}').trim();
         let nodes =
             wkt::parse(text).ok_or("the WKT has unbalanced brackets or is otherwise malformed")?;
+        // A CRS with a coordinate epoch, which few readers know yet.
+        if let Some(inner) =
+            nodes[0].children().next().filter(|_| nodes[0].is(&["COORDINATEMETADATA"]))
+        {
+            return Self::from_node(inner);
+        }
         let mut parts = Vec::new();
         nodes.iter().for_each(|node| components(node, &mut parts));
         let horizontal =
@@ -128,6 +141,39 @@ impl Crs {
         Self::from_node(&epsg::compound(horizontal, vertical.transpose()?))
     }
 
+    /// A grid that is nowhere in particular.
+    fn local(unit: units::LengthUnit) -> Self {
+        let units::LengthUnit { name, metres, code } = unit;
+        let wkt = format!(
+            r#"LOCAL_CS["Local grid ({name})",LOCAL_DATUM["Unknown",32767],UNIT["{name}",{metres},AUTHORITY["EPSG","{code}"]],AXIS["Easting",EAST],AXIS["Northing",NORTH]]"#
+        );
+        Self::from_wkt(&wkt).expect("it is well formed")
+    }
+
+    /// With heights in a unit of so many metres, unless it has a unit for them already. A foot counts
+    /// as the foot of x and y, if they have one.
+    pub(crate) fn with_height_unit(self, metres: Option<f64>) -> Self {
+        let is_new = |&metres: &f64| {
+            self.height_unit.is_none() && (metres / self.metres().unwrap_or(1.0) - 1.0).abs() > 1e-4
+        };
+        let Some(unit) = metres.filter(is_new).and_then(units::LengthUnit::of_size) else {
+            return self;
+        };
+        let vertical =
+            epsg::uncoded_vertical("unknown", unit, definition::is_wkt2(&self.horizontal));
+        Self::from_node(&epsg::compound(self.horizontal.clone(), Some(vertical))).unwrap_or(self)
+    }
+
+    /// Without its vertical part.
+    #[cfg(feature = "gdal")]
+    pub(crate) fn in_plan(&self) -> Self {
+        Self::from_node(&self.horizontal).unwrap_or_else(|_| self.clone())
+    }
+
+    pub(crate) fn axes(&self) -> [projection::Direction; 2] {
+        projection::axes(&self.horizontal)
+    }
+
     pub(crate) fn horizontal_code(&self) -> Option<u32> {
         definition::code(&self.horizontal)
     }
@@ -163,7 +209,16 @@ impl Crs {
     #[cfg(feature = "gdal")]
     pub(crate) fn spatial_ref(&self) -> gdal::errors::Result<gdal::spatial_ref::SpatialRef> {
         use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
-        let mut srs = SpatialRef::from_wkt(&self.wkt)?;
+        // Some drivers store only the code, so one that this GDAL does not know must go.
+        let is_unknown = |code| crate::system::gdal::run(|| SpatialRef::from_epsg(code)).is_err();
+        let mut horizontal = self.horizontal.clone();
+        horizontal.remove_children(IDENTIFIER);
+        let mut srs = match self.horizontal_code().is_some_and(is_unknown) {
+            true => SpatialRef::from_wkt(
+                &epsg::compound(horizontal, self.vertical.clone()).to_string(),
+            )?,
+            false => SpatialRef::from_wkt(&self.wkt)?,
+        };
         srs.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
         Ok(srs)
     }

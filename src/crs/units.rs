@@ -1,6 +1,6 @@
 //! Units of length.
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LengthUnit {
     pub code: u16,
     pub name: &'static str,
@@ -30,4 +30,17 @@ pub fn unit_name(metres: f64) -> String {
 /// Equal as far as definitions are usually written out. The two feet differ by 200 times this.
 pub fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-8 * a.abs().max(b.abs())
+}
+
+/// The metres in a unit of height, by any usual spelling of its name.
+pub fn unit_by_name(name: &str) -> Option<f64> {
+    let letters: String = name.to_lowercase().chars().filter(char::is_ascii_alphabetic).collect();
+    let unit = match letters.as_str() {
+        "m" | "metre" | "metres" | "meter" | "meters" => 0,
+        "ft" | "foot" | "feet" | "ift" | "intlft" | "internationalfoot" => 1,
+        "usft" | "ftus" | "footus" | "usfeet" | "ussurveyfoot" | "ussurveyfeet" | "ussurveyft"
+        | "sft" => 2,
+        _ => return None,
+    };
+    Some(LENGTH_UNITS[unit].metres)
 }

@@ -1,16 +1,17 @@
 //! Values computed for each triangle.
 
-use tin_mesh::{Point, normal};
+use tin_mesh::{Bounds, Point, normal};
 
+use crate::crs::{Crs, Frame, Globe};
 use crate::options::choices;
 
 /// A value to write with each triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Attribute {
-    /// Degrees from the horizontal. Heights in another unit than x and y are converted first.
+    /// Degrees from the horizontal on the ground, whatever the projection's scale and the unit of z.
     Slope,
-    /// The direction downhill, in degrees clockwise from grid north. Null on a level triangle.
+    /// The direction downhill on the ground, in degrees clockwise from grid north. Null on a level triangle.
     Aspect,
     /// The area in plan, in the square of the unit of x and y.
     Area,
@@ -26,15 +27,66 @@ impl Attribute {
             Self::Area => "area",
         }
     }
+}
 
+/// Within a square of this many metres, the map is taken to be stretched alike.
+const SQUARE: f64 = 1000.0;
+
+/// What the attributes need to know of a CRS.
+pub struct Ground {
+    globe: Option<Globe>,
+    axes: [[i8; 2]; 2],
+    /// The side of a square, in the unit of x and y.
+    square: f64,
+    height_scale: f64,
+}
+
+impl Ground {
+    pub fn of(crs: Option<&Crs>) -> Self {
+        Self {
+            globe: crs.and_then(Globe::of),
+            axes: crs.map_or([[1, 0], [0, 1]], Crs::axes),
+            square: SQUARE / crs.and_then(Crs::metres).unwrap_or(1.0),
+            height_scale: crs.map_or(1.0, Crs::height_scale),
+        }
+    }
+
+    pub fn measurer(&self) -> Measurer<'_> {
+        Measurer { ground: self, last: None }
+    }
+}
+
+/// Gives the attributes of triangles. It is quickest if each is near the one before.
+pub struct Measurer<'a> {
+    ground: &'a Ground,
+    /// The middle of a square, and its frame.
+    last: Option<([f64; 2], Frame)>,
+}
+
+impl Measurer<'_> {
     /// The value for a counter-clockwise triangle, or NaN where it has none.
-    pub(crate) fn of(self, corners: [Point; 3], height_scale: f64) -> f64 {
-        let [east, north, up] = normal(corners, height_scale);
-        match self {
-            Self::Slope => east.hypot(north).atan2(up).to_degrees(),
-            Self::Aspect if east == 0.0 && north == 0.0 => f64::NAN,
-            Self::Aspect => (east.atan2(north).to_degrees() + 360.0) % 360.0,
-            Self::Area => up / 2.0,
+    pub fn value(&mut self, attribute: Attribute, corners: [Point; 3]) -> f64 {
+        let [x, y, up] = normal(corners, self.ground.height_scale);
+        if attribute == Attribute::Area {
+            return up / 2.0;
+        }
+        // A gradient goes over to the ground by the frame's inverse, transposed.
+        let [[a, b], [c, d]] = self.frame(corners);
+        let [east, north] = [d * x - c * y, a * y - b * x].map(|part| part / (a * d - b * c));
+        match attribute {
+            Attribute::Slope => east.hypot(north).atan2(up).to_degrees(),
+            _ if east == 0.0 && north == 0.0 => f64::NAN,
+            _ => (east.atan2(north).to_degrees() + 360.0) % 360.0,
+        }
+    }
+
+    fn frame(&mut self, corners: [Point; 3]) -> Frame {
+        let (Ground { globe, axes, square, .. }, Bounds { min, max }) =
+            (self.ground, Bounds::of(&corners));
+        let middle = [0, 1].map(|i| ((min[i].midpoint(max[i]) / square).floor() + 0.5) * square);
+        match self.last {
+            Some((at, frame)) if at == middle => frame,
+            _ => self.last.insert((middle, Globe::frame(globe.as_ref(), *axes, middle))).1,
         }
     }
 }

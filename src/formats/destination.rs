@@ -7,11 +7,12 @@ use std::path::Path;
 use tin_mesh::stream::Part;
 use tin_mesh::{Bounds, Mesh, Point, VertexId};
 
-use super::attributes::Attribute;
+use super::attributes::{Attribute, Ground};
 use crate::crs::Crs;
 use crate::error::Refusal;
 use crate::message::Message;
 use crate::options::{Declaration, options};
+use crate::system::files::close;
 use crate::system::observer::Observer;
 use crate::system::scratch::Scratch;
 
@@ -83,6 +84,7 @@ pub struct Destination<'a> {
     pub(super) height_scale: f64,
     /// Each attribute once.
     pub(super) attributes: Vec<Attribute>,
+    pub(super) ground: Ground,
     pub(super) origin: Option<Point>,
     pub scratch: &'a Scratch,
     /// Whether the user has set a cap on memory.
@@ -106,6 +108,7 @@ impl<'a> Destination<'a> {
             crs,
             height_scale: crs.map_or(1.0, Crs::height_scale),
             attributes: Vec::new(),
+            ground: Ground::of(None),
             origin: None,
             scratch,
             is_capped: false,
@@ -117,8 +120,9 @@ impl<'a> Destination<'a> {
     pub fn with_options(self, MeshOptions { attributes, origin }: &MeshOptions) -> Self {
         let first_mentions =
             attributes.iter().enumerate().filter(|&(i, a)| !attributes[..i].contains(a));
-        let attributes = first_mentions.map(|(_, &attribute)| attribute).collect();
-        Self { attributes, origin: *origin, ..self }
+        let attributes: Vec<_> = first_mentions.map(|(_, &attribute)| attribute).collect();
+        let ground = Ground::of(self.crs.filter(|_| !attributes.is_empty()));
+        Self { attributes, ground, origin: *origin, ..self }
     }
 
     /// A part's triangles in spatial order.
@@ -151,7 +155,7 @@ pub fn buffered(
 ) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 20, File::create(path)?);
     fill(&mut out)?;
-    out.flush()
+    close(out.into_inner()?)
 }
 
 /// Each coordinate after a space, in the fewest digits that read back exactly.

@@ -10,7 +10,8 @@ use super::destination::{Destination, Parts, buffered};
 use crate::crs::Crs;
 
 pub fn write_crs(crs: &Crs, path: &Path) -> io::Result<()> {
-    std::fs::write(path.with_extension("prj"), crs.wkt1().as_deref().unwrap_or(crs.wkt()))
+    let wkt = crs.wkt1().unwrap_or_else(|| crs.wkt().to_owned());
+    buffered(&path.with_extension("prj"), |out| out.write_all(wkt.as_bytes()))
 }
 
 pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {

@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 
-use tin_mesh::{Bounds, Point};
+use tin_mesh::Bounds;
 
 use crate::message::Message;
 use crate::options::{Kind, Value, choices, numbers, options, text};
@@ -25,6 +25,12 @@ options! {
         returns: Returns = RETURNS("WHICH").default("all");
         /// Keep only the points in this box, or on its edge.
         bbox: Option<Bounds> = BBOX("MINX,MINY,MAXX,MAXY") where has_an_area;
+        /// Keep only the points with a height in this range.
+        z_range: Option<[f64; 2]> = Z_RANGE("MIN,MAX") where is_a_range;
+    }
+    internal {
+        /// A position whose points are to be noted with their places in the file.
+        sought: Option<[f64; 2]>;
     }
 }
 
@@ -36,6 +42,14 @@ impl Value for Bounds {
             "give four numbers, the south-west corner and then the north-east, as in 0,0,100,50",
         )?;
         Ok(Self { min: [west, south], max: [east, north] })
+    }
+}
+
+fn is_a_range(range: &Option<[f64; 2]>) -> Result<(), &'static str> {
+    if range.is_none_or(|[low, high]| low <= high) {
+        Ok(())
+    } else {
+        Err("is the lowest height and then the highest")
     }
 }
 
@@ -99,85 +113,27 @@ pub struct ReturnInfo {
 
 impl Filter {
     #[inline]
-    fn keeps_return(&self, info: ReturnInfo) -> bool {
-        let class = match &self.classes {
-            Classes::AllButNoise => !matches!(info.class, 7 | 18),
+    pub(crate) fn keeps_class(&self, class: u8) -> bool {
+        match &self.classes {
+            Classes::AllButNoise => !matches!(class, 7 | 18),
             Classes::All => true,
-            Classes::Only(classes) => classes.contains(&info.class),
-        };
-        let place = match self.returns {
+            Classes::Only(classes) => classes.contains(&class),
+        }
+    }
+
+    /// A return without a number, as from photogrammetry, is its pulse's only one.
+    #[inline]
+    pub(super) fn keeps_return(&self, info: ReturnInfo) -> bool {
+        match self.returns {
             Returns::All => true,
             Returns::First => info.number <= 1,
-            Returns::Last => info.number >= info.of,
-        };
-        class && place
+            Returns::Last => info.number == 0 || info.number >= info.of,
+        }
     }
 
     /// Whether the user asked for something that only a scanner's points can answer.
     pub(crate) fn needs_returns(&self) -> bool {
         matches!(self.classes, Classes::Only(_)) || self.returns != Returns::All
-    }
-}
-
-/// The count of points read, whether kept or not.
-#[derive(Clone)]
-pub struct ReadCounts {
-    pub read: u64,
-    pub withheld: u64,
-    pub filtered: u64,
-    /// The box around the points that are not withheld.
-    pub bounds: Bounds,
-    by_class: [u64; 256],
-}
-
-impl Default for ReadCounts {
-    fn default() -> Self {
-        Self { read: 0, withheld: 0, filtered: 0, bounds: Bounds::EMPTY, by_class: [0; 256] }
-    }
-}
-
-impl ReadCounts {
-    pub fn add(&mut self, other: &Self) {
-        self.read += other.read;
-        self.withheld += other.withheld;
-        self.filtered += other.filtered;
-        self.bounds = self.bounds.union(other.bounds);
-        self.by_class.iter_mut().zip(other.by_class).for_each(|(count, more)| *count += more);
-    }
-
-    /// Each class that occurs among the points that are not withheld, with its count.
-    pub fn classes(&self) -> impl Iterator<Item = (u8, u64)> {
-        (0..=u8::MAX).zip(self.by_class).filter(|&(_, count)| count > 0)
-    }
-}
-
-/// The points kept from a stretch of a file.
-#[derive(Default)]
-pub struct Batch {
-    pub points: Vec<Point>,
-    pub counts: ReadCounts,
-}
-
-impl Batch {
-    /// Counts a finite point, and keeps it if the filter does.
-    #[inline]
-    pub fn offer(&mut self, point: Point, info: Option<ReturnInfo>, filter: &Filter) {
-        let counts = &mut self.counts;
-        counts.read += 1;
-        if let Some(info) = info {
-            if info.withheld {
-                counts.withheld += 1;
-                return;
-            }
-            counts.by_class[usize::from(info.class)] += 1;
-        }
-        counts.bounds = counts.bounds.union(Bounds::of(&[point]));
-        let inside = filter.bbox.is_none_or(|bbox| bbox.contains([point[0], point[1]]));
-        if inside && info.is_none_or(|info| filter.keeps_return(info)) {
-            self.points.push(point);
-        } else {
-            counts.filtered += 1;
-        }
     }
 }
 

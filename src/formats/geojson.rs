@@ -21,10 +21,10 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
             )?;
         }
         write!(out, r#""features":["#)?;
-        let mut comma = "";
+        let (mut comma, mut measurer) = ("", to.ground.measurer());
         parts.each_triangle(to, |corners @ [a, b, c]| {
             let values = to.attributes.iter().map(|attribute| {
-                (attribute.name().to_owned(), attribute.of(corners, to.height_scale).into())
+                (attribute.name().to_owned(), measurer.value(*attribute, corners).into())
             });
             let properties = Value::Object(values.collect::<Map<_, _>>());
             writeln!(out, "{}", std::mem::replace(&mut comma, ","))?;

@@ -13,6 +13,8 @@ pub struct LineFile {
     pub lines: Vec<Line>,
     /// The names of its fields, if heights were asked of one that it lacks.
     pub other_fields: Option<String>,
+    /// A field that seems to hold heights, if the lines have none but 0.
+    pub height_field: Option<String>,
 }
 
 pub struct Line {

@@ -12,7 +12,7 @@ use super::read_options::ReadOptions;
 use super::source::Source;
 use super::table::Format;
 use super::text::TextFile;
-use crate::crs::Crs;
+use crate::crs::{Crs, Kind};
 use crate::error::{Error, Result};
 use crate::system::files::{crs_file, extension, require_local};
 use crate::system::observer::Observer;
@@ -25,7 +25,7 @@ pub fn is_standard_input(path: &Path) -> bool {
 /// Tells LAS and Esri grids by their content, and text by its extension. GDAL gets the rest.
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
     if is_standard_input(path) {
-        return Ok(Box::new(TextFile::new(path, std::io::stdin())?));
+        return Ok(Box::new(TextFile::new(path, std::io::stdin(), options)?));
     }
     require_local(path)?;
     let io = |error| Error::reading(path, &error);
@@ -46,7 +46,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
              unpack it if it is an archive, or rename it to .xyz if it is text",
         )),
         (signature, _) if signature.is_empty() || Format::of(path).is_some_and(|it| it.is_text) => {
-            match TextFile::new(path, file)? {
+            match TextFile::new(path, file, options)? {
                 grid if grid.is_esri_grid() => through_gdal::open(path, options),
                 table => Ok(Box::new(table)),
             }
@@ -77,7 +77,8 @@ pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Obser
             format!("its heights are used as they are, though it is in {source}, not {target}");
         observer.warn_of(&file.name, problem);
     }
-    if source.differs_in_plan(target) {
+    // A local grid has no place on the globe to go by.
+    if source.differs_in_plan(target) && ![source.kind(), target.kind()].contains(&Kind::Local) {
         through_gdal::transform(file, &source, target)
     } else {
         Ok(())

@@ -30,6 +30,19 @@ options! {
     }
 }
 
+impl ReadOptions {
+    /// Its own options that are set, and that no other kind of file has used.
+    pub(crate) fn given(&self) -> Vec<Declaration> {
+        let has_z_field = self.z_field.is_some() && !self.may_lack_z_field;
+        let all = [
+            (COLUMNS, self.columns.is_some()),
+            (Z_FIELD, has_z_field),
+            (LAYER, self.layer.is_some()),
+        ];
+        all.into_iter().filter_map(|(option, is_given)| is_given.then_some(option)).collect()
+    }
+}
+
 /// The same without the filter's options, for a command that keeps every point.
 pub struct Unfiltered(pub ReadOptions);
 

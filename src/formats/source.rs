@@ -2,10 +2,11 @@
 
 use tin_mesh::Point;
 
-use super::filter::Batch;
+use super::batch::Batch;
 use super::read_options::ReadOptions;
 use crate::crs::Stated;
 use crate::error::Result;
+use crate::options::Declaration;
 use crate::system::observer::Observer;
 
 /// More than this would need over 100 GB.
@@ -29,6 +30,11 @@ pub trait Source {
     /// Whether its points have classes and returns.
     fn has_returns(&self) -> bool {
         false
+    }
+
+    /// The options of reading, besides the filter, that it makes use of.
+    fn takes(&self, _options: &ReadOptions) -> &'static [Declaration] {
+        &[]
     }
 
     /// Gives the sink filtered, finite points in file order.

@@ -101,6 +101,7 @@ values! {
     f64: Number, parsed, "give a number, with no unit";
     f32: Number, |text| parsed(text).filter(|x: &f32| !x.is_infinite()),
         "give a number that fits in 32 bits, or nan";
+    [f64; 2]: Numbers, numbers, "give two numbers, as in 0,1500";
     [f64; 3]: Numbers, numbers, "give three numbers, as in 500000,5000000,0";
 }
 

@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use tin_mesh::stream::Totals;
-use tin_mesh::{Counts, Effects, Simplification};
+use tin_mesh::{Conflict, Counts, Effects, Simplification};
 use tin_predicates::StageCount;
 
 use crate::crs::{Crs, Kind};
@@ -91,10 +91,47 @@ pub struct PointCounts {
     pub read: u64,
     /// Flagged as withheld in their file.
     pub withheld: u64,
-    /// Left out by class, return or area.
+    /// Left out by an option, or for having no position or height.
     pub filtered: u64,
+    /// Those by their reason.
+    pub filtered_by: FilteredCounts,
     /// Merged into another point at the same x and y.
     pub duplicates: u64,
+}
+
+/// The points that were filtered out, each under the first of these reasons that applies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct FilteredCounts {
+    /// Rows or features with a blank or NaN coordinate.
+    pub blank: u64,
+    /// Cells that a raster's alpha band hides.
+    pub transparent: u64,
+    /// Outside the box.
+    pub bbox: u64,
+    /// Of another class.
+    pub class: u64,
+    /// Other returns.
+    pub returns: u64,
+    /// Outside the range of heights.
+    pub z_range: u64,
+    /// At a height such as -9999 that stands for no data, though the file does not say so.
+    pub no_data: u64,
+}
+
+impl FilteredCounts {
+    fn each(&mut self) -> [&mut u64; 7] {
+        let Self { blank, transparent, bbox, class, returns, z_range, no_data } = self;
+        [blank, transparent, bbox, class, returns, z_range, no_data]
+    }
+
+    pub(crate) fn add(&mut self, mut other: Self) {
+        self.each().into_iter().zip(other.each()).for_each(|(ours, theirs)| *ours += *theirs);
+    }
+
+    pub(crate) fn total(mut self) -> u64 {
+        self.each().into_iter().map(|count| *count).sum()
+    }
 }
 
 /// The size and identity of a mesh.
@@ -268,12 +305,14 @@ fn orientations<S: Serializer>(list: &[StageCount], serializer: S) -> Result<S::
 }
 
 fn effects<S: Serializer>(effects: &Option<Effects>, serializer: S) -> Result<S::Ok, S::Error> {
+    let conflict = |it: Conflict| json!({"gap": it.gap, "at": it.at});
     let fields = |effects: Effects| {
         json!({
             "added_vertices": effects.added_vertices,
             "crossings": effects.crossings,
             "conflicts": effects.conflicts,
-            "worst_conflict": effects.worst_conflict.map(|worst| json!({"gap": worst.gap, "at": worst.at})),
+            "worst_conflict": effects.worst_conflict.map(conflict),
+            "largest_drape_shift": effects.largest_drape_shift.map(conflict),
             "outside_boundary": effects.outside_boundary,
             "too_long": effects.too_long,
             "trimmed_vertices": effects.trimmed_vertices,

@@ -138,6 +138,7 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
                 (effects.too_long, "with a long edge"),
             ]),
         ),
+        ("Draped", report.drape_in_words()),
         ("Simplified", report.simplification_in_words()),
         ("Raster", report.raster.map(|raster| raster.in_words())),
         ("Contours", report.contours.map(|contours| contours.in_words())),
@@ -172,11 +173,13 @@ fn points(report: &Report) -> Markup {
     let parts = [
         (if kept != report.mesh.vertices { "Triangulated" } else { "Vertices" }, kept),
         ("Duplicates", points.duplicates),
-        ("Filtered out", points.filtered),
         ("Withheld", points.withheld),
     ];
+    let labels = ["Filtered out", "Blank", "Transparent", "No data"];
+    let parts =
+        parts.into_iter().chain(labels.into_iter().zip(points.filtered_in_words().map(|it| it.0)));
     let row = |(label, count)| (label, count as f64 / points.read as f64, grouped(count));
-    let rows: Vec<_> = parts.into_iter().filter(|&(_, count)| count > 0).map(row).collect();
+    let rows: Vec<_> = parts.filter(|&(_, count)| count > 0).map(row).collect();
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
 }
 

@@ -1,6 +1,8 @@
 //! A report's figures in words, for the summary and for the page alike.
 
-use super::fields::{ContourSummary, RasterSummary, Report, TerrainSummary};
+use super::fields::{
+    ContourSummary, FilteredCounts, PointCounts, RasterSummary, Report, TerrainSummary,
+};
 
 /// A count with its thousands set off.
 pub fn grouped(count: u64) -> String {
@@ -24,8 +26,18 @@ pub fn short(x: f64) -> String {
     }
 }
 
+/// Twelve significant digits, which hide the rounding of a LAS file's scale and offset.
+pub fn exact(x: f64) -> String {
+    let rounded: f64 = format!("{x:.11e}").parse().unwrap_or(x);
+    if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
 /// What follows a number in this unit. An unknown unit is left unsaid.
-fn suffix(unit: &Option<String>) -> String {
+pub fn suffix(unit: &Option<String>) -> String {
     match unit.as_deref() {
         None => String::new(),
         Some("metre") => " m".to_owned(),
@@ -65,7 +77,27 @@ impl TerrainSummary {
     }
 }
 
+impl PointCounts {
+    /// The filtered points: those that the user chose to leave out, and then the others by reason.
+    pub(crate) fn filtered_in_words(&self) -> [(u64, &'static str); 4] {
+        let FilteredCounts { blank, transparent, no_data, .. } = self.filtered_by;
+        let chosen = self.filtered - blank - transparent - no_data;
+        [
+            (chosen, "filtered out"),
+            (blank, "blank"),
+            (transparent, "transparent"),
+            (no_data, "with no data"),
+        ]
+    }
+}
+
 impl Report {
+    pub(crate) fn drape_in_words(&self) -> Option<String> {
+        let (shift, terrain) = self.constraints?.largest_drape_shift.zip(self.terrain.as_ref())?;
+        let (height, place) = (terrain.height_in_words(shift.gap), shift.at.map(short).join(", "));
+        Some(format!("lines moved the ground by up to {height}, at {place}"))
+    }
+
     pub(crate) fn simplification_in_words(&self) -> Option<String> {
         let (done, terrain) = self.simplification.as_ref().zip(self.terrain.as_ref())?;
         let [largest, typical] =

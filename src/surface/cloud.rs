@@ -2,48 +2,33 @@
 
 use std::path::{Path, PathBuf};
 
-use tin_mesh::{Bounds, Point, height_range};
+use tin_mesh::{Bounds, Point};
 
 use super::common_crs::CommonCrs;
-use super::options::{filters, keep_fewer};
-use super::spill::Spill;
-use crate::crs::Crs;
+use super::no_data::NoData;
+use super::options::filters;
+use super::origin::Origins;
+use super::points::{Overflow, Points, Room};
+use super::strays::Extremes;
+use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
-use crate::formats::{Filter, ReadCounts, ReadOptions, class_name, expand, open};
+use crate::formats::{Filter, ReadCounts, ReadOptions, Z_RANGE, class_name, expand, open};
 use crate::message::{Message, message};
-use crate::report::PointCounts;
+use crate::report::words::{counted, exact, short, suffix};
 use crate::system::budget::Budget;
 use crate::system::files::{names, size};
 use crate::system::observer::{Observer, Phase, check_cancelled};
-use crate::system::resources::{MEMORY, Resources};
-use crate::system::scratch::{Scratch, ScratchFile};
+use crate::system::resources::Resources;
+use crate::system::scratch::Scratch;
 
-/// The points that a filter kept.
+/// The points that are used, and what is known of them.
 #[derive(Default)]
 pub struct Cloud {
     pub points: Points,
     pub counts: ReadCounts,
     pub crs: Option<Crs>,
-}
-
-pub enum Points {
-    /// In file order.
-    InMemory(Vec<Point>),
-    /// With the budget that they did not fit in.
-    Stored(Box<Spill<ScratchFile>>, Budget),
-}
-
-impl Default for Points {
-    fn default() -> Self {
-        Self::InMemory(Vec::new())
-    }
-}
-
-/// What becomes of more points than the budget holds.
-pub enum Overflow<'a> {
-    Spill(&'a Scratch),
-    /// They are an error, since what this names needs them all at once.
-    Refuse(Message),
+    pub extremes: Extremes,
+    pub origins: Origins,
 }
 
 impl Cloud {
@@ -51,149 +36,169 @@ impl Cloud {
     pub fn read(
         inputs: &[PathBuf],
         options: &ReadOptions,
-        assigned: Option<&Crs>,
-        budget: Budget,
-        overflow: &Overflow,
+        assigned: &CrsOptions,
+        room: &Room,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let common = CommonCrs::of(inputs, options, assigned)?;
+        let common = CommonCrs::of(inputs, options, assigned, observer)?;
         observer.begin(Phase::Read, inputs.iter().map(|path| size(path)).sum());
-        let mut cloud = Self::default();
-        for path in inputs {
-            let mut keep = |points: &[Point]| cloud.points.add(points, path, budget, overflow);
-            let counts = read_file(path, options, inputs.len() > 1, observer, &mut keep)?;
-            cloud.counts.add(&counts);
-        }
-        if let Points::Stored(spill, _) = &mut cloud.points {
-            spill.finish().map_err(|error| Error::writing(&inputs[0], error))?;
-        }
-        if cloud.is_empty() {
+        let mut points = Points::default();
+        let keep = &mut |more: &[Point], path: &Path| points.add(more, path, room);
+        let mut cloud =
+            Self::scan(inputs, options, inputs.len() > 1, room.scratch, observer, keep)?;
+        points.finish().map_err(|error| Error::writing(&inputs[0], error))?;
+        if points.is_empty() {
             let problem = nothing_left(&cloud.counts, &options.filter);
             return Err(Error::data(message![names(inputs), ": ", problem]));
         }
-        cloud.crs = common.finish(inputs, Some(cloud.counts.bounds), observer);
+        let bulk =
+            cloud.extremes.in_plan().map_or(cloud.counts.bounds, |strays| strays.bulk_in_plan());
+        (cloud.points, cloud.crs) = (points, common.finish(inputs, Some(bulk), observer));
         Ok(cloud)
     }
 
-    pub fn is_empty(&self) -> bool {
-        matches!(&self.points, Points::InMemory(points) if points.is_empty())
-    }
-
-    pub fn bounds(&self) -> Bounds {
-        match &self.points {
-            Points::InMemory(points) => Bounds::of(points),
-            Points::Stored(spill, _) => spill.bounds(),
-        }
-    }
-
-    /// The lowest and the highest.
-    pub fn heights(&self) -> [f64; 2] {
-        match &self.points {
-            Points::InMemory(points) => height_range(points),
-            Points::Stored(spill, _) => spill.heights,
-        }
-    }
-}
-
-impl Points {
-    /// The points of a cloud that was read with [`Overflow::Refuse`].
-    pub fn into_vec(self) -> Vec<Point> {
-        match self {
-            Self::InMemory(points) => points,
-            Self::Stored(..) => unreachable!("points that do not fit were refused"),
-        }
-    }
-
-    fn add(
-        &mut self,
-        more: &[Point],
-        path: &Path,
-        budget: Budget,
-        overflow: &Overflow,
-    ) -> Result<()> {
-        let failed = |error| Error::writing(path, error);
-        match (&mut *self, overflow) {
-            (Self::Stored(spill, _), _) => spill.add(more).map_err(failed),
-            (Self::InMemory(points), _) if points.len() + more.len() <= budget.whole() => {
-                if points.try_reserve(more.len()).is_err() {
-                    let problem = format!("memory ran out after {} points; lower ", points.len());
-                    return Err(Error::input(path, message![problem, MEMORY]));
-                }
-                points.extend_from_slice(more);
-                Ok(())
+    /// Goes through the files, and leaves their points with `keep`. `has_others` says whether the
+    /// surface has more files than any one.
+    pub fn scan(
+        inputs: &[PathBuf],
+        options: &ReadOptions,
+        has_others: bool,
+        scratch: &Scratch,
+        observer: &dyn Observer,
+        keep: &mut dyn FnMut(&[Point], &Path) -> Result<()>,
+    ) -> Result<Self> {
+        let mut cloud = Self::default();
+        // A range of heights that the user chose is taken at its word.
+        let is_chosen =
+            options.filter.z_range.is_some_and(|range| range.iter().all(|z| z.is_finite()));
+        let (mut no_data, mut empty) = ((!is_chosen).then(|| NoData::new(scratch)), Vec::new());
+        for path in inputs {
+            let counts = read_file(path, options, observer, &mut |mut points| {
+                let held = no_data.iter_mut().try_for_each(|it| it.hold_back(&mut points));
+                held.map_err(|error| Error::writing(path, error))?;
+                cloud.extremes.add(&points);
+                keep(&points, path)
+            })?;
+            if has_others && counts.kept() == 0 && counts.filtered_by.bbox == 0 {
+                empty.push(Message::about(path, nothing_from_one(&counts, &options.filter)));
             }
-            (Self::InMemory(points), Overflow::Spill(scratch)) => {
-                let (file, points) = (scratch.file().map_err(failed)?, std::mem::take(points));
-                let spill = Spill::new(file, points, budget.room(), budget.block());
-                *self = Self::Stored(Box::new(spill), budget);
-                self.add(more, path, budget, overflow)
-            }
-            (Self::InMemory(_), Overflow::Refuse(what)) => {
-                let most = budget.whole();
-                let problem =
-                    format!(" needs all the points at once, and {budget} holds only {most}");
-                let remedy = message!["; raise ", MEMORY, ", or ", keep_fewer()];
-                Err(Error::data(Message::about(path, message![what.clone(), problem, remedy])))
-            }
+            cloud.counts.add(&counts);
+            cloud.origins.files.push((path.clone(), counts.bounds));
         }
-    }
-}
+        cloud.origins.options = options.clone();
 
-/// The counts for a report, but for the duplicates.
-pub fn point_counts(&ReadCounts { read, withheld, filtered, .. }: &ReadCounts) -> PointCounts {
-    PointCounts { read, withheld, filtered, duplicates: 0 }
+        let real = |points: &[Point]| {
+            cloud.extremes.add(points);
+            keep(points, &inputs[0]).map_err(std::io::Error::other)
+        };
+        let left_out = no_data.map_or(Ok(None), |no_data| no_data.finish(real));
+        if let Some(left_out) = left_out.map_err(|error| Error::writing(&inputs[0], error))? {
+            cloud.counts.filtered_by.no_data += left_out.count;
+            let (origin, z) = (cloud.origins.of(left_out.first), exact(left_out.first[2]));
+            observer.warning(message![
+                format!("{origin}: the height {z} is taken to mean no data, since it is far from all the others"),
+                format!("; that leaves out {}; if it is real, give a ", counted(left_out.count, "point")),
+                Z_RANGE,
+                " that holds it"
+            ]);
+        }
+        if cloud.counts.kept() > 0 || inputs.len() == 1 {
+            empty.into_iter().for_each(|warning| observer.warning(warning));
+        }
+        Ok(cloud)
+    }
+
+    /// Whether the points are meant to be the ground, and not trees and buildings too.
+    pub fn is_ground(&self) -> bool {
+        let mut kept = self
+            .counts
+            .classes()
+            .filter(|&(class, _)| self.origins.options.filter.keeps_class(class));
+        kept.all(|(class, _)| matches!(class, 2 | 8 | 9 | 11 | 20))
+    }
+
+    /// The metres in a unit of x, y and z, or 1 if that is not known.
+    pub fn metres(&self) -> [f64; 3] {
+        let Bounds { min, max } = self.counts.bounds;
+        self.crs.as_ref().map_or([1.0; 3], |crs| crs.metres_at(min[1].midpoint(max[1])))
+    }
+
+    pub fn height_in_words(&self, height: f64) -> String {
+        let [_, unit] = self.crs.as_ref().map(Crs::unit_names).unwrap_or_default();
+        format!("{}{}", short(height), suffix(&unit))
+    }
 }
 
 /// Calls `keep` with the points that the filter keeps.
-pub fn read_file(
+fn read_file(
     path: &Path,
     options: &ReadOptions,
-    has_others: bool,
     observer: &dyn Observer,
-    keep: &mut dyn FnMut(&[Point]) -> Result<()>,
+    keep: &mut dyn FnMut(Vec<Point>) -> Result<()>,
 ) -> Result<ReadCounts> {
-    let warn = |note: &str| observer.warn_of(path, note);
     let (file, mut counts) = (open(path, options)?, ReadCounts::default());
     if options.filter.needs_returns() && !file.has_returns() && !file.is_empty() {
-        warn("has no classes or returns, so all its points are kept");
+        observer.warn_of(path, "has no classes or returns, so all its points are kept");
     }
     file.read(options, observer, &mut |batch| {
         counts.add(&batch.counts);
-        check_cancelled(observer).and_then(|()| keep(&batch.points))
+        check_cancelled(observer).and_then(|()| keep(batch.points))
     })?;
-    if counts.read == 0 && has_others {
-        warn("holds no points");
-    }
+    counts.warn_of_blanks(path, observer);
     Ok(counts)
 }
 
 /// The points of a file or folder, in their order.
 pub fn read_points(path: &Path, options: &ReadOptions) -> Result<Vec<Point>> {
-    let (files, budget) = (expand(&[path.to_owned()])?, Budget::new(&Resources::default(), [0; 2]));
-    let overflow = Overflow::Refuse("a benchmark".into());
-    Cloud::read(&files, options, None, budget, &overflow, &()).map(|cloud| cloud.points.into_vec())
+    let (files, resources) = (expand(&[path.to_owned()], false, &())?, Resources::default());
+    let (budget, scratch) = (Budget::new(&resources, [0; 2]), &Scratch::new(&resources, None)?);
+    let room = Room { budget, scratch, overflow: Overflow::Refuse("a benchmark".into()) };
+    Cloud::read(&files, options, &CrsOptions::default(), &room, &())
+        .map(|cloud| cloud.points.into_vec())
+}
+
+fn nothing_from_one(counts: &ReadCounts, filter: &Filter) -> Message {
+    match counts.read {
+        0 => "holds no points".into(),
+        _ => message!["gives no points: ", nothing_left(counts, filter)],
+    }
 }
 
 fn nothing_left(counts: &ReadCounts, filter: &Filter) -> Message {
-    if counts.read == 0 {
+    let (read, by) = (counts.read, counts.filtered_by);
+    if read == 0 {
         return "is empty: there are no points in it; check how it was exported".into();
     }
-    if counts.withheld == counts.read {
-        return format!("all {} points are flagged as withheld, so none is used", counts.read)
-            .into();
+    if counts.withheld == read {
+        return format!("all {read} points are flagged as withheld, so none is used").into();
     }
-    let mut found = String::new();
+    if by.class + by.returns + by.bbox + by.z_range == 0 {
+        return format!(
+            "none of the {read} points has both a position and a height; check how it was exported"
+        )
+        .into();
+    }
     let describe = |(class, count)| match class_name(class) {
         Some(name) => format!("{class} ({name}, {count} points)"),
         None => format!("{class} ({count} points)"),
     };
-    let classes: Vec<String> = counts.classes().map(describe).collect();
-    if !classes.is_empty() {
-        found += &format!("; the classes present are {}", classes.join(", "));
+    let mut found = String::new();
+    if by.class > 0 {
+        found += &format!(
+            "; the classes present are {}",
+            counts.classes().map(describe).collect::<Vec<_>>().join(", ")
+        );
+    }
+    if by.returns > 0 {
+        found += &format!("; {} are other returns", by.returns);
     }
     if filter.bbox.is_some() {
         let Bounds { min: [west, south], max: [east, north] } = counts.bounds;
         found += &format!("; the points lie within {west},{south},{east},{north}");
     }
-    message![format!("none of the {} points passes ", counts.read), filters(), found]
+    let options = match by.z_range {
+        0 => filters(),
+        outside => message![filters(), format!("; {outside} are outside "), Z_RANGE],
+    };
+    message![format!("none of the {read} points passes "), options, found]
 }

@@ -4,17 +4,18 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
 
-use crate::crs::{Agreement, CRS, Crs, Kind, Stated};
+use crate::crs::{Agreement, CRS, Crs, CrsOptions, Kind, Stated, UNITS};
 use crate::error::{Error, Result};
-use crate::formats::{ReadOptions, is_standard_input, open};
+use crate::formats::{COLUMNS, LAYER, ReadOptions, Z_FIELD, is_standard_input, open};
 use crate::message::{Message, message};
 use crate::system::files::names;
 use crate::system::observer::Observer;
 
 /// The CRS that the files so far have in common.
-#[derive(Default)]
 pub struct CommonCrs<'a> {
-    assigned: Option<&'a Crs>,
+    assigned: &'a CrsOptions,
+    /// The metres in a unit of height, as the first file gives it that does so apart from a CRS.
+    height_unit: Option<f64>,
     /// The fullest statement, and its file.
     stated: Option<(Crs, PathBuf)>,
     without: Vec<PathBuf>,
@@ -26,24 +27,39 @@ impl<'a> CommonCrs<'a> {
     pub fn of(
         inputs: &[PathBuf],
         options: &ReadOptions,
-        assigned: Option<&'a Crs>,
+        assigned: &'a CrsOptions,
+        observer: &dyn Observer,
     ) -> Result<Self> {
-        let mut common = Self { assigned, ..Self::default() };
+        let (height_unit, stated, without, warnings) = Default::default();
+        let mut common = Self { assigned, height_unit, stated, without, warnings };
+        let mut unused = options.given();
         for path in inputs {
             if is_standard_input(path) {
                 common.add(path, Stated::default())?;
+                unused.retain(|option| option.name == LAYER.name);
             } else if let Some(file) = Some(open(path, options)?).filter(|file| !file.is_empty()) {
                 common.add(path, file.crs())?;
+                unused.retain(|option| file.takes(options).iter().all(|it| it.name != option.name));
             }
+        }
+        for option in unused {
+            let with = match option.name == Z_FIELD.name && options.columns.is_some() {
+                true => message!["together with ", COLUMNS],
+                false => "on this kind of file".into(),
+            };
+            observer.warning(message![names(inputs), ": ", option, " has no effect ", with]);
         }
         Ok(common)
     }
 
     fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
-        if let Some(assigned) = self.assigned {
+        self.height_unit = self.height_unit.or(stated.height_unit);
+        if let Some(assigned) = &self.assigned.crs {
             let is_lost = |crs: &Crs| {
                 crs.compare(assigned) == Agreement::Different
-                    || (crs.has_vertical() && !assigned.has_vertical())
+                    || (crs.has_vertical()
+                        && !assigned.has_vertical()
+                        && stated.height_unit.is_none())
             };
             if let Some(crs) = stated.crs.filter(|crs| self.warnings.is_empty() && is_lost(crs)) {
                 self.warnings.push(Message::about(path, replaces(&crs)));
@@ -90,14 +106,20 @@ impl<'a> CommonCrs<'a> {
         observer: &dyn Observer,
     ) -> Option<Crs> {
         self.warnings.into_iter().for_each(|warning| observer.warning(warning));
-        if !self.without.is_empty() {
+        let local = self.assigned.local();
+        if !self.without.is_empty() && (local.is_none() || self.stated.is_some()) {
             let outcome = match &self.stated {
                 Some((crs, path)) => format!("that of {}, {crs}, is assumed", path.display()),
                 None => "the mesh has none".to_owned(),
             };
             observer.warning(message![names(&self.without), ": ", none_is_stated(&outcome)]);
         }
-        let crs = self.assigned.cloned().or(self.stated.map(|(crs, _)| crs));
+        let crs = self.assigned.crs.clone().or(self.stated.map(|(crs, _)| crs));
+        if let Some(crs) = crs.as_ref().filter(|_| local.is_some()) {
+            let why = format!(" has no effect, since the CRS, {crs}, has its own");
+            observer.warning(message![names(inputs), ": ", UNITS, why]);
+        }
+        let crs = crs.or(local).map(|crs| crs.with_height_unit(self.height_unit));
         if let Some(problem) = not_a_map(crs.as_ref(), bounds) {
             observer.warning(message![names(inputs), ": ", problem]);
         }
@@ -111,7 +133,14 @@ pub fn replaces(own: &Crs) -> Message {
 }
 
 pub fn none_is_stated(outcome: &str) -> Message {
-    message!["no CRS is stated, so ", outcome, "; assign one as in ", CRS.with("EPSG:25832")]
+    message![
+        "no CRS is stated, so ",
+        outcome,
+        "; assign one as in ",
+        CRS.with("EPSG:25832"),
+        ", or for a local grid give ",
+        UNITS
+    ]
 }
 
 /// Delaunay triangles are well shaped only where x and y are lengths on level ground.
@@ -120,11 +149,13 @@ fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
     let fits_the_globe = bounds.is_none_or(|bounds| globe.union(bounds) == globe);
     let is_small =
         bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
+    let misplaced = crs.zip(bounds).and_then(|(crs, bounds)| misplaced(crs, bounds));
     Some(match crs.map(Crs::kind) {
         Some(Kind::Geographic) if !fits_the_globe => {
             let problem = "the CRS is geographic, but x and y are too large to be degrees";
             message![problem, "; assign the right one with ", CRS]
         }
+        _ if misplaced.is_some() => return misplaced,
         Some(Kind::Geographic) => {
             "x and y are in degrees, which stretches the triangles on the ground; \
              for a better mesh, reproject the points first"
@@ -140,4 +171,17 @@ fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
         }
         _ => return None,
     })
+}
+
+fn misplaced(crs: &Crs, Bounds { min, max }: Bounds) -> Option<Message> {
+    let problem = crs.misplaced([0, 1].map(|axis| min[axis].midpoint(max[axis])))?;
+    Some(message![
+        problem,
+        "; check ",
+        CRS,
+        " and ",
+        COLUMNS,
+        ", or for a local grid give only ",
+        UNITS
+    ])
 }

@@ -7,7 +7,9 @@ use super::common_crs::{none_is_stated, replaces};
 use super::options::{DRAPE, SurfaceOptions};
 use crate::crs::{CRS, Crs};
 use crate::error::{Error, Result};
-use crate::formats::{LineFile, LineKind, ReadOptions, Z_FIELD, has_fields, read_lines, reproject};
+use crate::formats::{
+    LineFile, LineKind, ReadOptions, Z_FIELD, all_zero, has_fields, read_lines, reproject,
+};
 use crate::message::{Message, message};
 use crate::system::files::names;
 use crate::system::observer::Observer;
@@ -65,16 +67,18 @@ impl<'a> ConstraintInputs<'a> {
             }
         }
         let crs = options.crs().or_else(|| breaklines.iter().find_map(|file| file.crs.as_ref()));
+        let crs = crs.cloned().or_else(|| options.assigned.local());
         let warn = |note| observer.warning(message![names(&options.breaklines), ": ", note]);
         if crs.is_none() {
             warn(none_is_stated("the mesh has none"));
         }
         let mut lines = breaklines.iter().flat_map(|file| &file.lines);
-        if options.drape || !lines.any(|line| line.has_heights) {
+        let has_a_field = breaklines.iter().any(|file| file.height_field.is_some());
+        if options.drape || !(has_a_field || lines.any(|line| line.has_heights)) {
             let problem = "there are no heights, so z is 0; name the field that holds them with ";
             warn(message![problem, Z_FIELD]);
         }
-        Cloud { crs: crs.cloned(), ..Cloud::default() }
+        Cloud { crs, ..Cloud::default() }
     }
 
     /// `None` if there are none.
@@ -85,11 +89,21 @@ impl<'a> ConstraintInputs<'a> {
         }
         // Files are judged against all the points, whatever the filters kept.
         let (crs, points) = (cloud.crs.as_ref(), cloud.counts.bounds);
-        let (mut constraints, mut all) = (Constraints::default(), cloud.bounds());
+        let (mut constraints, mut all) = (Constraints::default(), cloud.points.bounds());
         constraints.max_edge = options.max_edge;
+        let has_heights = |file: &LineFile| file.lines.iter().any(|line| line.has_heights);
+        if options.drape && !self.breaklines.is_empty() && !self.breaklines.iter().any(has_heights)
+        {
+            let why = " has no effect, since lines without heights are draped anyway";
+            observer.warning(message![names(&options.breaklines), ": ", DRAPE, why]);
+        }
         for mut file in self.breaklines {
+            let is_used = !options.drape && (has_heights(&file) || cloud.points.is_empty());
+            if let Some(field) = file.height_field.as_deref().filter(|_| is_used) {
+                observer.warn_of(&file.name, all_zero(field));
+            }
             reproject(&mut file, crs, observer)?;
-            if !cloud.is_empty() && !file.lines.is_empty() {
+            if !cloud.points.is_empty() && !file.lines.is_empty() {
                 check_place(&file, points, crs, observer)?;
                 check_heights(&file, options.drape, cloud, observer);
             }
@@ -161,7 +175,7 @@ fn check_heights(file: &LineFile, drape: bool, cloud: &Cloud, observer: &dyn Obs
     if with_heights().next().is_none() {
         return;
     }
-    let [low, high] = cloud.heights();
+    let [low, high] = cloud.points.heights();
     let is_odd = |z: f64| (z == 0.0 && low > 1.0) || !(low - 5000.0..high + 5000.0).contains(&z);
     let mut odd = with_heights().filter_map(|line| {
         line.vertices

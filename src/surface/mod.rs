@@ -1,16 +1,23 @@
 //! From sources and surface options to a mesh: in memory, on disk, or as a cluster's task.
 
+mod blunders;
 mod cloud;
 mod common_crs;
 mod constraint_inputs;
+mod no_data;
 mod options;
+mod origin;
+mod points;
+mod spikes;
 mod spill;
 mod stored;
+mod strays;
 mod survey;
 pub mod task;
 
-pub use cloud::{Overflow, read_points};
+pub use cloud::read_points;
 pub(crate) use options::MAX_ERROR;
 pub use options::SurfaceOptions;
+pub use points::{Overflow, Room};
 pub use stored::drain;
 pub use survey::{Surface, Survey, surface_of};

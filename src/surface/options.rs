@@ -5,12 +5,15 @@ use std::path::{Path, PathBuf};
 use tin_mesh::{Builder, Duplicates};
 
 use crate::crs::{Crs, CrsOptions};
-use crate::error::Error;
-use crate::formats::{BBOX, CLASS, RETURNS, ReadOptions, file_and_layer, with_crs_files};
+use crate::error::{Error, Result};
+use crate::formats::{
+    BBOX, CLASS, FolderOptions, RETURNS, ReadOptions, expand, file_and_layer, with_crs_files,
+};
 use crate::message::{Message, message};
 use crate::options::{choices, options, positive};
 use crate::system::budget::Budget;
 use crate::system::files::names;
+use crate::system::observer::Observer;
 use crate::system::resources::{MEMORY, Resources};
 
 options! {
@@ -35,6 +38,7 @@ options! {
     }
     groups {
         read: ReadOptions;
+        folders: FolderOptions;
         assigned: CrsOptions;
         resources: Resources;
     }
@@ -61,6 +65,16 @@ impl SurfaceOptions {
         if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
     }
 
+    /// The same for its lines.
+    pub(super) fn line_sources(&self) -> &[PathBuf] {
+        if self.breaklines.is_empty() { &self.inputs } else { &self.breaklines }
+    }
+
+    /// The point files that the inputs stand for.
+    pub(crate) fn point_files(&self, observer: &dyn Observer) -> Result<Vec<PathBuf>> {
+        expand(&self.inputs, self.folders.recursive, observer)
+    }
+
     /// Every file that is read, given the point files that the inputs stand for.
     pub(crate) fn files_read(&self, point_files: &[PathBuf]) -> Vec<PathBuf> {
         let lines = self.breaklines.iter().chain(&self.boundary).map(|name| file_and_layer(name).0);
@@ -69,7 +83,8 @@ impl SurfaceOptions {
 
     /// The budget for this surface, and for an operation on it that takes so many bytes a point.
     pub(crate) fn budget(&self, operation: u64) -> Budget {
-        let lines = if self.breaklines.is_empty() && self.boundary.is_none() { 0 } else { 32 };
+        // A pass before the last takes a copy of the points, and an index of its triangles.
+        let lines = if self.breaklines.is_empty() && self.boundary.is_none() { 0 } else { 48 };
         let simplifying = if self.max_error.is_some() { 200 } else { 0 };
         Budget::new(&self.resources, [operation + lines + simplifying, operation + lines])
     }

@@ -4,16 +4,20 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use tin_mesh::stream::{Part, Stream, Totals};
-use tin_mesh::{Bounds, Builder, Constraints, Mesh, Point};
+use tin_mesh::{Bounds, Builder, Constraints, Mesh, Point, Statistics, height_range};
 
-use super::cloud::{Cloud, Overflow, Points, point_counts};
+use super::blunders;
+use super::cloud::Cloud;
 use super::constraint_inputs::ConstraintInputs;
 use super::options::SurfaceOptions;
+use super::points::{Points, Room};
+use super::spikes::Spikes;
 use super::spill::Spill;
 use super::stored::{Files, pipe};
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::formats::Parts;
+use crate::formats::{Classes, Parts, Returns};
+use crate::message::Message;
 use crate::options::Options;
 use crate::report::{Pictures, Report};
 use crate::system::budget::Budget;
@@ -38,6 +42,8 @@ pub struct Survey<'a> {
     observer: &'a dyn Observer,
     cloud: Cloud,
     constraints: Option<Constraints>,
+    /// What was said of a point that is far from the others in plan, and of one in height.
+    strays: [Option<Message>; 2],
     /// The time that reading took.
     seconds: f64,
 }
@@ -53,7 +59,14 @@ pub fn surface_of(
     let mut cloud = Cloud { crs: options.crs().cloned(), ..Cloud::default() };
     cloud.counts.read = points.len() as u64;
     let observer = Recorder::new(observer);
-    let survey = Survey { options, observer: &observer, cloud, constraints, seconds: 0.0 };
+    let survey = Survey {
+        options,
+        observer: &observer,
+        cloud,
+        constraints,
+        strays: [None, None],
+        seconds: 0.0,
+    };
     let mut surface = survey.in_memory(points, None)?;
     surface.report.warnings = observer.warnings();
     Ok(surface)
@@ -64,20 +77,59 @@ impl<'a> Survey<'a> {
     pub fn read(
         options: &'a SurfaceOptions,
         files: &[PathBuf],
-        budget: Budget,
-        overflow: Overflow,
+        mut room: Room,
         observer: &'a dyn Observer,
     ) -> Result<Self> {
         let start = Instant::now();
         let mut lines = ConstraintInputs::read(options, observer)?;
-        let budget = budget.beside_lines(lines.vertex_count())?;
+        room.budget = room.budget.beside_lines(lines.vertex_count())?;
         let reading = lines.point_options()?;
         let cloud = match files.is_empty() && !options.breaklines.is_empty() {
             true => lines.without_points(),
-            false => Cloud::read(files, &reading, options.crs(), budget, &overflow, observer)?,
+            false => Cloud::read(files, &reading, &options.assigned, &room, observer)?,
         };
         let constraints = lines.into_constraints(&cloud)?;
-        Ok(Self { options, observer, cloud, constraints, seconds: start.elapsed().as_secs_f64() })
+        // Above the ground, birds and wires are far from everything.
+        let height = cloud.is_ground().then(|| blunders::stray_height(&cloud)).flatten();
+        let strays = [blunders::stray_position(&cloud), height];
+        strays.iter().flatten().take(1).for_each(|warning| observer.warning(warning.clone()));
+        Ok(Self {
+            options,
+            observer,
+            cloud,
+            constraints,
+            strays,
+            seconds: start.elapsed().as_secs_f64(),
+        })
+    }
+
+    /// The point that is far from all the others in plan, if there is one, and how to be rid of it.
+    pub fn stray_position(&self) -> Option<Message> {
+        self.strays[0].clone()
+    }
+
+    /// The same in height.
+    pub fn stray_height(&self) -> Option<Message> {
+        self.strays[1].clone().or_else(|| blunders::stray_height(&self.cloud))
+    }
+
+    /// The lowest and the highest point.
+    pub fn heights(&self) -> [f64; 2] {
+        self.cloud.points.heights()
+    }
+
+    /// Whether the files have a ground class, and other points are used too although the user chose none.
+    pub fn has_unasked_vegetation(&self) -> bool {
+        let filter = &self.options.read.filter;
+        let has_ground = self.cloud.counts.classes().any(|(class, _)| class == 2);
+        has_ground
+            && !self.cloud.is_ground()
+            && filter.classes == Classes::AllButNoise
+            && filter.returns != Returns::First
+    }
+
+    pub fn warn(&self, problem: Message) {
+        self.observer.warning(Message::from(self.name()).then(": ").then(problem));
     }
 
     /// Its files, as a message names them.
@@ -91,12 +143,12 @@ impl<'a> Survey<'a> {
 
     /// Whether trimming may leave the surface much smaller than its extent.
     pub fn may_be_trimmed(&self) -> bool {
-        self.constraints.is_some()
+        self.options.max_edge.is_some() || self.options.boundary.is_some()
     }
 
     /// A box around all that the surface can cover.
     pub fn extent(&self) -> Bounds {
-        self.extent_with(self.cloud.bounds())
+        self.extent_with(self.cloud.points.bounds())
     }
 
     fn extent_with(&self, points: Bounds) -> Bounds {
@@ -140,7 +192,7 @@ impl<'a> Survey<'a> {
         Ok((report, consumed))
     }
 
-    /// The whole mesh, of a survey that was read with [`Overflow::Refuse`].
+    /// The whole mesh, of a survey that was read with [`Overflow::Refuse`](super::Overflow::Refuse).
     pub fn into_surface(mut self) -> Result<Surface> {
         let points = std::mem::take(&mut self.cloud.points).into_vec();
         self.in_memory(points, None)
@@ -149,13 +201,18 @@ impl<'a> Survey<'a> {
     fn in_memory(self, points: Vec<Point>, pictures: Option<&Pictures>) -> Result<Surface> {
         let (options, observer, start) = (self.options, self.observer, Instant::now());
         observer.begin(Phase::Triangulate, points.len() as u64);
+        let mut spikes = self.spikes();
+        let heights = height_range(if self.constraints.is_some() { &points[..] } else { &[] });
         let built = self.with_builder(pictures, |builder| match &self.constraints {
             Some(constraints) => builder.build_constrained(points, constraints),
             None => builder.build(points),
         });
-        let (mut mesh, mut statistics) =
-            built.map_err(|error| options.explain(&error, self.cloud.counts.filtered))?;
+        let (mut mesh, mut statistics) = built
+            .map_err(|error| options.explain(&error, self.cloud.counts.filtered_by.total()))?;
         let triangulate = start.elapsed().as_secs_f64();
+        spikes.iter_mut().for_each(|spikes| spikes.add(&Part::whole(&mesh)));
+        self.warn_of_blunders(&statistics, spikes, mesh.vertices().len() as u64, heights);
+        let start = Instant::now();
 
         let (mut simplification, mut simplify) = (None, 0.0);
         if let Some(max_error) = options.max_error {
@@ -164,7 +221,7 @@ impl<'a> Survey<'a> {
             let (simplified, done) = simplified.map_err(|error| options.explain(&error, 0))?;
             statistics.predicates.add(done.predicates.clone());
             (mesh, simplification) = (simplified, Some(done));
-            simplify = start.elapsed().as_secs_f64() - triangulate;
+            simplify = start.elapsed().as_secs_f64();
         }
         let mut report = self.report(Totals::of(&mesh, statistics), triangulate);
         (report.simplification, report.seconds.simplify) = (simplification, simplify);
@@ -173,7 +230,7 @@ impl<'a> Survey<'a> {
 
     fn on_disk<T>(
         self,
-        Spill { file, chunks, count, .. }: Spill<ScratchFile>,
+        Spill { file, chunks, count, heights, .. }: Spill<ScratchFile>,
         budget: Budget,
         extent: Bounds,
         pictures: Option<&Pictures>,
@@ -181,7 +238,7 @@ impl<'a> Survey<'a> {
     ) -> Result<(Report, T)> {
         let budget = budget.beside_chunks(chunks.len())?;
         self.observer.begin(Phase::Triangulate, count);
-        let (none, mut only) = (Constraints::default(), Some(file));
+        let (none, mut only, mut spikes) = (Constraints::default(), Some(file), self.spikes());
         let (totals, consumed, time) = self.with_builder(pictures, |builder| {
             let open = &mut |_| Ok(only.take().expect("there is one file, which stays open"));
             let mut stream = Stream {
@@ -194,12 +251,15 @@ impl<'a> Survey<'a> {
             let build = |sink: &mut tin_mesh::stream::Sink<_>| {
                 stream.build(&chunks, &mut |part| {
                     pictures.inspect(|pictures| pictures.add(part));
+                    spikes.iter_mut().for_each(|spikes| spikes.add(part));
                     sink(part)
                 })
             };
-            let explain = |error| self.options.explain(&error, self.cloud.counts.filtered);
+            let explain =
+                |error| self.options.explain(&error, self.cloud.counts.filtered_by.total());
             pipe(extent, build, explain, consume)
         })?;
+        self.warn_of_blunders(&totals.statistics, spikes, totals.vertices, heights);
         Ok((self.report(totals, time.as_secs_f64()), consumed))
     }
 
@@ -207,24 +267,57 @@ impl<'a> Survey<'a> {
         let observer = self.observer;
         let (progress, is_cancelled) =
             (|points: usize| observer.advance(points as u64), || observer.is_cancelled());
-        let builder = self.options.builder().progress(&progress).cancel_when(&is_cancelled);
+        let mut builder = self.options.builder().progress(&progress).cancel_when(&is_cancelled);
+        if self.is_checked() {
+            builder = builder.height_tolerance(blunders::DISAGREEMENT / self.cloud.metres()[2]);
+        }
         match pictures {
             Some(pictures) => build(builder.failures(&|position| pictures.failures.add(position))),
             None => build(builder),
         }
     }
 
+    /// Whether the points are from files and are meant to be the ground, so that odd heights are blunders.
+    fn is_checked(&self) -> bool {
+        !self.cloud.origins.files.is_empty() && self.cloud.is_ground()
+    }
+
+    fn spikes(&self) -> Option<Spikes> {
+        let lines = self.constraints.iter().flat_map(|it| it.breaklines.iter().flatten());
+        self.is_checked()
+            .then(|| Spikes::new(self.cloud.metres(), lines.map(|&[x, y, _]| [x, y]).collect()))
+    }
+
+    /// `heights` are the lowest and the highest of the points, if there are lines.
+    fn warn_of_blunders(
+        &self,
+        statistics: &Statistics,
+        spikes: Option<Spikes>,
+        vertices: u64,
+        heights: [f64; 2],
+    ) {
+        let Self { options, cloud, observer, .. } = self;
+        let [spikes, apart] = spikes.map(Spikes::finish).unwrap_or_default();
+        let conflicts = [statistics.line_conflicts, apart];
+        let lines = self.constraints.as_ref().and_then(|constraints| {
+            blunders::lines_against_points(options, cloud, constraints, conflicts, heights)
+        });
+        let duplicates = blunders::duplicates(cloud, statistics.duplicate_conflicts);
+        // Each of the other blunders makes spikes too.
+        let is_explained = lines.is_some() || duplicates.is_some() || self.strays[1].is_some();
+        let spikes =
+            (!is_explained).then(|| blunders::lone_spikes(cloud, spikes, vertices)).flatten();
+        [lines, duplicates, spikes]
+            .into_iter()
+            .flatten()
+            .for_each(|warning| observer.warning(warning));
+        blunders::lines(options, cloud, statistics)
+            .iter()
+            .for_each(|warning| observer.warn(warning));
+    }
+
     fn report(&self, totals: Totals, triangulate: f64) -> Report {
-        let effects = totals.statistics.effects;
-        if let Some(worst) = effects.worst_conflict {
-            let SurfaceOptions { inputs, breaklines, .. } = self.options;
-            self.observer.warn(&format!(
-                "{}: lines disagree on the height in {} places, most by {:.3} at {}, {}; each has the middle height",
-                names(if breaklines.is_empty() { inputs } else { breaklines }),
-                effects.conflicts, worst.gap, worst.at[0], worst.at[1]
-            ));
-        }
-        let points = point_counts(&self.cloud.counts);
+        let points = self.cloud.counts.for_report();
         let mut report = Report::new(points, totals, self.constraints.is_some(), self.crs());
         (report.seconds.read, report.seconds.triangulate) = (self.seconds, triangulate);
         report

@@ -11,17 +11,19 @@ use std::time::Instant;
 use tin_mesh::stream::{Border, Chunk, Sample, Stream, Totals};
 use tin_mesh::{Bounds, Constraints, Point};
 
-use super::cloud::{point_counts, read_file};
+use super::blunders;
+use super::cloud::Cloud;
 use super::common_crs::CommonCrs;
 use super::options::SurfaceOptions;
 use super::spill::Spill;
 use super::stored::{Files, pipe};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::formats::{Parts, expand};
+use crate::formats::Parts;
 use crate::message::message;
 use crate::report::{PointCounts, Report};
 use crate::system::observer::{Observer, Recorder};
+use crate::system::scratch::Scratch;
 use crate::system::staged_file::{OVERWRITE, StagedFile};
 
 /// The files that the inputs stand for, and the CRS in their headers.
@@ -29,8 +31,9 @@ pub fn files_and_crs(
     options: &SurfaceOptions,
     observer: &dyn Observer,
 ) -> Result<(Vec<PathBuf>, Option<Crs>)> {
-    let files = expand(&options.inputs)?;
-    let crs = CommonCrs::of(&files, &options.read, options.crs())?.finish(&files, None, observer);
+    let files = options.point_files(observer)?;
+    let crs = CommonCrs::of(&files, &options.read, &options.assigned, observer)?
+        .finish(&files, None, observer);
     Ok((files, crs))
 }
 
@@ -51,21 +54,24 @@ pub fn spill(
     input: &Path,
     path: &Path,
     block: usize,
+    scratch: &Scratch,
     observer: &dyn Observer,
 ) -> Result<Spilled> {
     let (start, budget, observer) = (Instant::now(), options.budget(0), Recorder::new(observer));
     let mut staged = StagedFile::create(path, true, &[input.to_owned()])?;
-    let (counts, chunks, bounds) = staged.write(|file| {
+    let (cloud, chunks, bounds) = staged.write(|file| {
         let mut spill = Spill::new(file, Vec::new(), budget.room(), block.min(budget.block()));
-        let mut keep =
-            |points: &[Point]| spill.add(points).map_err(|error| Error::writing(path, error));
-        let counts = read_file(input, &options.read, true, &observer, &mut keep)
-            .map_err(io::Error::other)?;
+        let mut keep = |points: &[Point], _: &Path| {
+            spill.add(points).map_err(|error| Error::writing(path, error))
+        };
+        let cloud =
+            Cloud::scan(&[input.to_owned()], &options.read, true, scratch, &observer, &mut keep)
+                .map_err(io::Error::other)?;
         spill.finish()?;
         let bounds = spill.bounds();
         spill.file.write_all(bytemuck::cast_slice(&spill.chunks))?;
         spill.file.write_all(&(spill.chunks.len() as u64).to_ne_bytes())?;
-        spill.file.sync_all().map(|()| (counts, spill.chunks, bounds))
+        spill.file.sync_all().map(|()| (cloud, spill.chunks, bounds))
     })?;
     staged.commit()?;
 
@@ -76,7 +82,8 @@ pub fn spill(
             None => samples.push(sample),
         }
     }
-    let mut report = Report::new(point_counts(&counts), Totals::default(), false, None);
+    blunders::stray_position(&cloud).into_iter().for_each(|warning| observer.warning(warning));
+    let mut report = Report::new(cloud.counts.for_report(), Totals::default(), false, None);
     (report.seconds.read, report.warnings) = (start.elapsed().as_secs_f64(), observer.warnings());
     Ok(Spilled { report, bounds, samples })
 }

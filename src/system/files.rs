@@ -1,5 +1,7 @@
-//! Small questions about paths.
+//! Small helpers for paths and files.
 
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -39,4 +41,13 @@ pub fn names(paths: &[PathBuf]) -> String {
         [first, second] => format!("{} and {}", first.display(), second.display()),
         [first, rest @ ..] => format!("{} and {} other files", first.display(), rest.len()),
     }
+}
+
+/// Closes a file that was written. Dropping it would lose the error, and a network drive may report
+/// a full quota only now.
+pub fn close(file: File) -> io::Result<()> {
+    #[cfg(unix)]
+    return nix::unistd::close(file).map_err(io::Error::from);
+    #[cfg(not(unix))]
+    return file.sync_all();
 }

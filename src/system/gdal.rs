@@ -25,10 +25,12 @@ const INDIRECT: [&str; 14] = [
     "KMLSUPEROVERLAY",
     "MRF",
 ];
-const SETTINGS: [(&str, &str); 3] = [
+const SETTINGS: [(&str, &str); 4] = [
     // curl refuses this scheme before it looks up any name.
     ("GDAL_HTTP_PROXY", "offline://tin"),
     ("GDAL_HTTPS_PROXY", "offline://tin"),
+    // GeoTIFF 1.0 has vertical keys too.
+    ("GTIFF_REPORT_COMPD_CS", "YES"),
     // GDAL may get the SQLite that is linked into tin, where this is on unless turned off.
     ("OGR_SQLITE_PRAGMA", "foreign_keys=0"),
 ];
@@ -50,6 +52,8 @@ pub fn run<T, E: Display>(calls: impl FnOnce() -> Result<T, E>) -> Result<T, Str
     HANDLER.call_once(|| {
         gdal::config::set_error_handler(|level, _, message| {
             FAILURE.with_borrow_mut(|failure| match failure {
+                // PROJ logs a code that it does not know, and GDAL goes on without.
+                Some(_) if message.starts_with("PROJ:") => {}
                 Some(first @ None) if matches!(level, CplErrType::Failure | CplErrType::Fatal) => {
                     *first = Some(message.to_owned())
                 }
@@ -102,5 +106,7 @@ pub fn open(path: &Path) -> Result<Dataset, GdalError> {
         open_options: Some(&["DATATYPE=Float64"]),
         ..Default::default()
     };
-    Dataset::open_ex(path, options)
+    // Drivers log what they could not make out, such as a CRS, and still open the file.
+    let logged = FAILURE.with_borrow(Clone::clone);
+    Dataset::open_ex(path, options).inspect(|_| FAILURE.set(logged))
 }

@@ -25,17 +25,18 @@ fn in_control_groups(root: &Path) -> Option<u64> {
     let groups = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
     let left_in = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (mount, limit, used) = match controllers {
-            "" => ("sys/fs/cgroup", "memory.max", "anon "),
+        let (mount, limits, used) = match controllers {
+            "" => ("sys/fs/cgroup", &["memory.max", "memory.high"][..], "anon "),
             _ if controllers.split(',').any(|name| name == "memory") => {
-                ("sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss ")
+                ("sys/fs/cgroup/memory", &["memory.limit_in_bytes"][..], "total_rss ")
             }
             _ => return None,
         };
         let left = |group: &Path| {
             let folder = root.join(mount).join(group);
             let used = labelled(&folder.join("memory.stat"), used).unwrap_or(0);
-            Some(labelled(&folder.join(limit), "")?.saturating_sub(used))
+            let limit = limits.iter().filter_map(|name| labelled(&folder.join(name), "")).min()?;
+            Some(limit.saturating_sub(used))
         };
         Path::new(group).ancestors().filter_map(left).min()
     };
@@ -72,6 +73,16 @@ mod tests {
             ("sys/fs/cgroup/batch/job/step/memory.max", "max\n"),
         ]);
         assert_eq!(in_control_groups(root.path()), Some(4000));
+    }
+
+    #[test]
+    fn the_limit_at_which_a_group_is_throttled_counts_too() {
+        let root = machine(&[
+            ("proc/self/cgroup", "0::/service\n"),
+            ("sys/fs/cgroup/service/memory.max", "max\n"),
+            ("sys/fs/cgroup/service/memory.high", "3000\n"),
+        ]);
+        assert_eq!(in_control_groups(root.path()), Some(3000));
     }
 
     #[test]

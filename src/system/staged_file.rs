@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{TempDir, TempPath};
 
-use super::files::extension;
+use super::files::{close, extension};
 use crate::error::{Error, Result};
 use crate::message::message;
 use crate::options::options;
@@ -20,6 +20,9 @@ options! {
         overwrite: bool = OVERWRITE().not_on_cluster();
     }
 }
+
+/// A new file is synced if it has fewer bytes than this.
+const SMALL: u64 = 1 << 24;
 
 /// The temporary folders that exist now, or `None` once they have been discarded for good.
 static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
@@ -109,20 +112,32 @@ impl StagedFile {
 
     /// Fills the file.
     pub fn write<T>(&mut self, fill: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
-        self.write_at(|path| fill(&mut File::create(path)?))
+        self.write_at(|path| {
+            let mut file = File::create(path)?;
+            fill(&mut file).and_then(|result| close(file).map(|()| result))
+        })
     }
 
     /// Has `create` make the file at a path, with any companions beside it. A file that will replace
-    /// another takes its permissions and is synced, so that a power cut cannot lose both.
+    /// another takes its permissions and is synced, so that a power cut cannot lose both. A new one is
+    /// synced if it is small enough for that to take no time to speak of.
     pub fn write_at<T>(&mut self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
-        let secure = |target: &PathBuf| match (target.metadata(), self.staged(target)) {
-            (Ok(old), staged) if staged.exists() => {
-                let file = File::options().write(true).open(staged)?;
-                // Not every file system has permissions.
-                let _ = file.set_permissions(old.permissions());
-                file.sync_all()
+        let secure = |target: &PathBuf| {
+            let (old, staged) = (target.metadata().ok(), self.staged(target));
+            if !staged.exists() {
+                return Ok(());
             }
-            _ => Ok(()),
+            let file = File::options().write(true).open(staged)?;
+            if old.is_some() || file.metadata()?.len() < SMALL {
+                // Not every file system has permissions, or can sync.
+                let _ = old.map(|old| file.set_permissions(old.permissions()));
+                let is_unable = |error: &io::Error| {
+                    matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)
+                };
+                file.sync_all()
+                    .or_else(|error| if is_unable(&error) { Ok(()) } else { Err(error) })?;
+            }
+            close(file)
         };
         let written = create(&self.staged(&self.targets[0]))
             .and_then(|result| self.targets.iter().try_for_each(secure).map(|()| result));

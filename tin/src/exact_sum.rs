@@ -28,7 +28,7 @@ fn split(x: f64) -> (u128, usize) {
 }
 
 impl ExactSum {
-    pub fn add_product(&mut self, a: f64, b: f64) {
+    fn add_product(&mut self, a: f64, b: f64) {
         let ((a_integer, a_shift), (b_integer, b_shift)) = (split(a), split(b));
         let (product, shift) = (a_integer * b_integer, a_shift + b_shift);
         let sign = if a.is_sign_negative() == b.is_sign_negative() { 1 } else { -1 };
@@ -38,12 +38,30 @@ impl ExactSum {
         }
     }
 
+    /// Adds twice the signed area of the triangle of the origin and a segment.
+    pub fn add_cross_product(&mut self, [from, to]: [[f64; 2]; 2]) {
+        self.add_product(from[0], to[1]);
+        self.add_product(-from[1], to[0]);
+    }
+
     pub fn add(&mut self, other: &Self) {
         self.0.iter_mut().zip(other.0.iter()).for_each(|(ours, theirs)| *ours += theirs);
     }
 
     /// The sum, correctly rounded unless it is subnormal.
     pub fn value(&self) -> f64 {
+        let (fraction, exponent) = self.rounded();
+        scaled(fraction, exponent)
+    }
+
+    /// This sum over another that is at least as large, to within a few units of the last place.
+    pub fn share_of(&self, whole: &Self) -> f64 {
+        let ((part, exponent), (whole, whole_exponent)) = (self.rounded(), whole.rounded());
+        scaled(part / whole, (exponent - whole_exponent).max(UNIT_EXPONENT))
+    }
+
+    /// The sum as a float below 2¹²⁸, and the power of two that this is to be multiplied by.
+    fn rounded(&self) -> (f64, i32) {
         let carried = |sign: i128| {
             let mut carry = 0;
             let digits = self.0.map(|digit| {
@@ -59,12 +77,15 @@ impl ExactSum {
         let integer = leading.iter().rfold(0, |high, &digit| high << 32 | u128::from(digit));
         // The lowest bit stands for all that is below, which is enough to break a tie.
         let integer = integer | u128::from(rest.iter().any(|&digit| digit != 0));
-        // In three steps, since one power of two could overflow where the result does not.
-        let exponent = 32 * rest.len() as i32 + UNIT_EXPONENT;
-        let steps = [exponent / 3, exponent / 3, exponent - exponent / 3 * 2];
-        let power = |exponent: i32| f64::from_bits(((1023 + exponent) as u64) << 52);
-        steps.into_iter().fold(sign * integer as f64, |value, step| value * power(step))
+        (sign * integer as f64, 32 * rest.len() as i32 + UNIT_EXPONENT)
     }
+}
+
+/// `x · 2^exponent` in three steps, since one power of two could overflow where the result does not.
+fn scaled(x: f64, exponent: i32) -> f64 {
+    let steps = [exponent / 3, exponent / 3, exponent - exponent / 3 * 2];
+    let power = |exponent: i32| f64::from_bits(((1023 + exponent) as u64) << 52);
+    steps.into_iter().fold(x, |value, step| value * power(step))
 }
 
 #[cfg(test)]

@@ -54,6 +54,26 @@ pub fn spans_the_plane(points: &[impl Position]) -> bool {
     positions.any(|c| orient2d(a, b, c) != Sign::Zero)
 }
 
+/// A segment's length, or infinity. Unlike `hypot`, which is the platform's, this takes only operations
+/// that IEEE 754 defines to the last bit, so a mesh may depend on it.
+#[inline]
+pub fn length([a, b]: Segment) -> f64 {
+    let (x, y) = ((b[0] - a[0]).abs(), (b[1] - a[1]).abs());
+    // A power of two, by which the squares neither overflow nor vanish.
+    let unit = f64::from_bits(x.max(y).clamp(f64::MIN_POSITIVE, f64::MAX).to_bits() >> 52 << 52);
+    let (x, y) = (x / unit, y / unit);
+    (x * x + y * y).sqrt() * unit
+}
+
+/// Whether a triangle has an edge that is longer than `limit` in plan.
+#[inline]
+pub fn has_longer_edge([a, b, c]: [Point; 3], limit: f64) -> bool {
+    [(a, b), (b, c), (c, a)].iter().any(|(from, to)| {
+        let at_most = (to[0] - from[0]).abs() + (to[1] - from[1]).abs();
+        at_most > limit && length([xy(from), xy(to)]) > limit
+    })
+}
+
 /// The lowest and the highest z. Without points, the first is infinity and the second its negative.
 pub fn height_range<'a>(points: impl IntoIterator<Item = &'a Point>) -> [f64; 2] {
     let heights = points.into_iter().map(|point| point[2]);

@@ -34,7 +34,7 @@ mod ops;
 pub use bounds::Bounds;
 #[doc(hidden)]
 pub use build::stream;
-pub use build::{Builder, Conflict, Constraints, Duplicates, Effects, Statistics};
+pub use build::{Builder, Conflict, Conflicts, Constraints, Duplicates, Effects, Statistics};
 pub use crossings::{Crossings, Pair};
 pub use error::Error;
 pub use flaw::{Finding, Flaw};

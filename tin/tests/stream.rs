@@ -52,7 +52,10 @@ impl Case {
 
     fn stream<'a>(&'a self, store: &'a Stored, block: usize) -> Stream<'a, &'a Stored> {
         // Each block on disk is several blocks in memory.
-        let builder = Builder::new().duplicates(self.duplicates).block(block.div_ceil(3));
+        let builder = Builder::new()
+            .duplicates(self.duplicates)
+            .height_tolerance(1.0)
+            .block(block.div_ceil(3));
         let room = self.room.unwrap_or(usize::MAX);
         Stream { builder, constraints: &self.constraints, store, block, room }
     }
@@ -78,7 +81,7 @@ impl Case {
     /// Returns the number of blocks.
     #[track_caller]
     fn check(&self, block: usize) -> usize {
-        let builder = Builder::new().duplicates(self.duplicates);
+        let builder = Builder::new().duplicates(self.duplicates).height_tolerance(1.0);
         let whole = builder.build_constrained(self.points.clone(), &self.constraints);
         let ((mesh, statistics), (totals, triangles)) = match (whole, self.streamed(block)) {
             (Ok(whole), Ok(streamed)) => (whole, streamed),
@@ -110,6 +113,7 @@ impl Case {
         );
         assert_eq!(totals.statistics.effects, statistics.effects);
         assert_eq!(totals.statistics.duplicates, statistics.duplicates);
+        assert_eq!(totals.statistics.line_conflicts, statistics.line_conflicts);
         totals.blocks
     }
 }

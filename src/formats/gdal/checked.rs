@@ -9,7 +9,7 @@ use gdal::errors::GdalError;
 use gdal::vector::LayerAccess;
 
 use crate::formats::destination::{Destination, refusal};
-use crate::system::files::extension;
+use crate::system::files::{crs_file, extension};
 use crate::system::gdal as calls;
 
 /// Has `create` write a file, and say how many features it has.
@@ -21,7 +21,7 @@ pub fn checked(
     // Drivers give the file a lower-case extension, whatever they are told.
     let lower = path.with_extension(extension(path));
     // Not every driver notices a full disk, so the file is read back.
-    match with_gdal(to, || Ok((create(&lower)?, count(&lower).map_err(failure)?)))? {
+    match with_gdal(to, || Ok((create(&lower)?, count(to, &lower)?)))? {
         (written, found) if found == written => std::fs::rename(lower, path),
         (_, found) => Err(refusal(format!("only {found} features reached it; is the disk full?"))),
     }
@@ -34,9 +34,49 @@ pub fn with_gdal<T>(to: &Destination, calls: impl FnOnce() -> io::Result<T>) -> 
 }
 
 pub fn failure(problem: impl Display) -> io::Error {
-    refusal(format!("GDAL failed ({problem}); is the disk full?"))
+    let text = problem.to_string().to_lowercase();
+    let words = [
+        "space",
+        "quota",
+        "disk",
+        "i/o",
+        "write",
+        "writing",
+        "read",
+        "too large",
+        "not recognized",
+    ];
+    let may_be_full = words.iter().any(|word| text.contains(word));
+    refusal(format!(
+        "GDAL failed ({problem}){}",
+        if may_be_full { "; is the disk full?" } else { "" }
+    ))
 }
 
-fn count(path: &Path) -> Result<u64, GdalError> {
-    Ok(Dataset::open(path)?.layer(0)?.features().count() as u64)
+/// For a file that was written and cannot be read back.
+pub fn unreadable(problem: impl Display) -> io::Error {
+    refusal(format!("it cannot be read back ({problem}); is the disk full?"))
+}
+
+/// GDAL does not say whether a file closed well, so a `.prj` must at least be there in full.
+pub fn check_crs_file(to: &Destination, path: &Path) -> io::Result<()> {
+    match crs_file(path).filter(|_| to.crs.is_some()).map(std::fs::read).transpose()? {
+        Some(text) if !text.trim_ascii_end().ends_with(b"]") => {
+            Err(unreadable("its .prj is cut short"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The features that have a geometry.
+fn count(to: &Destination, path: &Path) -> io::Result<u64> {
+    check_crs_file(to, path)?;
+    let count = || {
+        let dataset = Dataset::open(path)?;
+        let mut layer = dataset.layer(0)?;
+        Ok::<_, GdalError>(
+            layer.features().filter(|it| it.geometry_by_index(0).is_ok()).count() as u64
+        )
+    };
+    calls::run(count).map_err(unreadable)
 }

@@ -45,7 +45,7 @@ pub fn read_lines(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -
             let vertices: Vec<_> =
                 found.into_iter().map(|(x, y, z)| [x, y, height.unwrap_or(z)]).collect();
             if !vertices.as_flattened().iter().all(|x| x.is_finite()) {
-                return Err("has a coordinate that is not finite; correct or delete it");
+                return Err("has a coordinate or a height that is blank or not finite; correct or delete it");
             }
             let has_heights = height.is_some() || geometry_type_has_z(part.geometry_type());
             lines.push(Line { feature, kind, vertices, has_heights });
@@ -66,7 +66,10 @@ pub fn read_lines(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -
     stated.doubts.into_iter().for_each(|doubt| observer.warn_of(name, doubt));
     let other_fields =
         (z_field.is_some() && field.is_none() && !lines.is_empty()).then(|| vector.fields());
-    let mut file = LineFile { name: name.to_owned(), crs: stated.crs, lines, other_fields };
+    let is_level = lines.iter().flat_map(|line| &line.vertices).all(|vertex| vertex[2] == 0.0);
+    let height_field = is_level.then(|| vector.height_field()).flatten();
+    let mut file =
+        LineFile { name: name.to_owned(), crs: stated.crs, lines, other_fields, height_field };
     // GeoJSON that names no CRS claims degrees, whatever it holds.
     let globe = Bounds { min: [-360.0, -91.0], max: [360.0, 91.0] };
     let is_too_large = globe.union(file.bounds()) != globe;

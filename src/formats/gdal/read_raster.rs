@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use gdal::Dataset;
 use gdal::errors::GdalError;
+use gdal::raster::{ColorInterpretation, RasterBand};
 
-use crate::crs::Stated;
+use crate::crs::{Stated, unit_by_name};
 use crate::error::{Error, Result};
-use crate::formats::filter::Batch;
+use crate::formats::batch::{Batch, Place};
 use crate::formats::read_options::ReadOptions;
 use crate::formats::source::{Sink, Source};
 use crate::system::files;
@@ -39,7 +40,24 @@ impl Raster {
         Ok(Self { path: path.to_owned(), dataset })
     }
 
-    /// The heights in a window of the first band. GDAL's mask knows every kind of no-data.
+    fn alpha_band(&self) -> Option<RasterBand<'_>> {
+        let bands =
+            (2..=self.dataset.raster_count()).filter_map(|n| self.dataset.rasterband(n).ok());
+        bands.into_iter().find(|band| band.color_interpretation() == ColorInterpretation::AlphaBand)
+    }
+
+    /// Whether each cell of a window is transparent. Empty without an alpha band.
+    fn transparent(
+        &self,
+        [left, top]: [usize; 2],
+        size: (usize, usize),
+    ) -> Result<Vec<bool>, GdalError> {
+        let Some(band) = self.alpha_band() else { return Ok(Vec::new()) };
+        let alpha = band.read_as::<f32>((left as isize, top as isize), size, size, None)?;
+        Ok(alpha.data().iter().map(|&alpha| alpha == 0.0).collect())
+    }
+
+    /// The heights in a window of the first band, with NaN where GDAL's mask says that there are none.
     fn window(&self, [left, top]: [usize; 2], size: (usize, usize)) -> Result<Vec<f64>, GdalError> {
         let band = self.dataset.rasterband(1)?;
         let corner = (left as isize, top as isize);
@@ -64,9 +82,9 @@ impl Source for Raster {
     }
 
     fn crs(&self) -> Stated {
-        Stated::from_gdal(
-            &calls::run(|| Ok::<_, GdalError>(self.dataset.projection())).unwrap_or_default(),
-        )
+        let wkt = calls::run(|| Ok::<_, GdalError>(self.dataset.projection())).unwrap_or_default();
+        let unit = self.dataset.rasterband(1).ok().and_then(|band| unit_by_name(&band.unit()));
+        Stated::from_gdal(&wkt).with_height_unit(unit)
     }
 
     fn read(
@@ -76,7 +94,7 @@ impl Source for Raster {
         sink: &mut Sink,
     ) -> Result<()> {
         let warn = |note: &str| observer.warn_of(&self.path, note);
-        if self.dataset.raster_count() > 1 {
+        if self.dataset.raster_count() > 1 + usize::from(self.alpha_band().is_some()) {
             warn("it has several bands, and the first is taken as heights");
         }
         let [x0, x_by_column, x_by_row, y0, y_by_column, y_by_row] =
@@ -98,21 +116,25 @@ impl Source for Raster {
             };
             let size = (width.min(columns - left), height.min(rows - first));
             let heights = calls::run(|| self.window(corner, size)).map_err(damaged)?;
+            let transparent = calls::run(|| self.transparent(corner, size)).map_err(damaged)?;
             let mut batch = Batch::default();
-            for (index, &z) in heights.iter().enumerate().filter(|(_, z)| !z.is_nan()) {
+            for (index, &z) in heights.iter().enumerate() {
                 let (column, row) = (left + index % size.0, first + index / size.0);
+                let place = Place::Cell { row: row + 1, column: column + 1 };
+                if transparent.get(index) == Some(&true) {
+                    batch.count_transparent(place);
+                    continue;
+                } else if z.is_nan() {
+                    continue;
+                }
                 let (u, v) = (column as f64 + 0.5, row as f64 + 0.5);
                 let point =
                     [x0 + u * x_by_column + v * x_by_row, y0 + u * y_by_column + v * y_by_row, z];
                 if !point.iter().all(|x| x.is_finite()) {
-                    let problem = format!(
-                        "the cell in row {}, column {} is not finite; mark it as no-data",
-                        row + 1,
-                        column + 1
-                    );
+                    let problem = format!("the cell in {place} is not finite; mark it as no-data");
                     return Err(Error::input(&self.path, problem));
                 }
-                batch.offer(point, None, &options.filter);
+                batch.offer(point, None, place, &options.filter);
             }
             sink(batch)?;
             observer.advance((bytes_a_cell * heights.len() as f64) as u64);

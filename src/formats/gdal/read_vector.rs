@@ -7,10 +7,12 @@ use gdal::vector::{Feature, FieldValue, Geometry, Layer, LayerAccess, geometry_t
 
 use crate::crs::Stated;
 use crate::error::{Error, Result};
-use crate::formats::filter::Batch;
-use crate::formats::read_options::{ReadOptions, Z_FIELD};
+use crate::formats::batch::{Batch, Place};
+use crate::formats::heights;
+use crate::formats::read_options::{LAYER, ReadOptions, Z_FIELD};
 use crate::formats::source::{Sink, Source};
 use crate::message::{Message, message};
+use crate::options::Declaration;
 use crate::system::files::size;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
@@ -56,13 +58,32 @@ impl Vector {
         self.dataset.layer(self.layer).expect("the dataset listed it")
     }
 
-    /// Returns how many of the points had no height.
+    /// A field that seems to hold heights, going by its name and by the first features.
+    pub fn height_field(&self) -> Option<String> {
+        let mut layer = self.layer();
+        let names: Vec<String> = layer.defn().fields().map(|field| field.name()).collect();
+        let mut has_numbers = vec![false; names.len()];
+        let _ = calls::run(|| {
+            for feature in layer.features().take(1000) {
+                for (field, has_numbers) in has_numbers.iter_mut().enumerate() {
+                    *has_numbers |=
+                        matches!(number(&feature, field), Some(z) if z != 0.0 && !z.is_nan());
+                }
+            }
+            Ok::<_, Error>(())
+        });
+        let fields: Vec<String> =
+            names.into_iter().zip(has_numbers).filter(|it| it.1).map(|it| it.0).collect();
+        heights::likeliest(&fields).cloned()
+    }
+
+    /// Returns how many of the points had no height, and whether all are at 0.
     fn read_features(
         &self,
         options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
-    ) -> Result<u64> {
+    ) -> Result<(u64, bool)> {
         let field = match options
             .z_field
             .as_deref()
@@ -75,7 +96,7 @@ impl Vector {
             }
             asked => asked.and_then(|(_, field)| field.ok()),
         };
-        let (mut batch, mut flat) = (Batch::default(), 0);
+        let (mut batch, mut flat, mut is_level) = (Batch::default(), 0, true);
         each_feature(self, field, observer, |feature, geometry, height| {
             let mut vertices = Vec::new();
             collect(geometry, &mut vertices);
@@ -83,14 +104,18 @@ impl Vector {
                 flat += vertices.len() as u64;
             }
             for point in vertices.into_iter().map(|(x, y, z)| [x, y, height.unwrap_or(z)]) {
-                if !point.iter().all(|x| x.is_finite()) {
+                if point.iter().any(|x| x.is_infinite()) {
                     return Err(self.bad(feature, "has a coordinate that is not finite"));
+                } else if point.iter().any(|x| x.is_nan()) {
+                    batch.count_blank(Place::Feature(feature));
+                } else {
+                    batch.offer(point, None, Place::Feature(feature), &options.filter);
+                    is_level &= point[2] == 0.0;
                 }
-                batch.offer(point, None, &options.filter);
             }
             if batch.counts.read >= BATCH { sink(std::mem::take(&mut batch)) } else { Ok(()) }
         })?;
-        sink(batch).map(|()| flat)
+        sink(batch).map(|()| (flat, is_level))
     }
 
     fn bad(&self, feature: u64, problem: impl Into<Message>) -> Error {
@@ -149,9 +174,12 @@ pub fn each_feature(
     Ok(())
 }
 
+/// NaN if the field is blank, and `None` if it holds something else than a number.
 fn number(feature: &Feature, field: usize) -> Option<f64> {
     // A field that was never set would read as 0.
-    feature.field_as_string(field).ok()?.filter(|text| !text.is_empty())?;
+    if feature.field_as_string(field).ok()?.is_none_or(|text| text.trim().is_empty()) {
+        return Some(f64::NAN);
+    }
     match feature.field(field).ok()?? {
         FieldValue::RealValue(number) => Some(number),
         FieldValue::IntegerValue(number) => Some(number.into()),
@@ -182,14 +210,20 @@ impl Source for Vector {
         )
     }
 
+    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+        &[LAYER, Z_FIELD]
+    }
+
     fn read(
         self: Box<Self>,
         options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let flat = self.read_features(options, observer, sink)?;
-        if flat > 0 {
+        let (flat, is_level) = self.read_features(options, observer, sink)?;
+        if let Some(field) = is_level.then(|| self.height_field()).flatten() {
+            observer.warn_of(&self.path, heights::all_zero(&field));
+        } else if flat > 0 {
             let problem = format!("{flat} points have no height, so z is 0; ");
             observer.warn_of(&self.path, message![problem, Z_FIELD, " takes ", self.fields()]);
         }

@@ -38,7 +38,9 @@ fn fill(dataset: &mut Dataset, to: &Destination, layer: FeatureLayer) -> gdal::e
     let FeatureLayer { name, geometry: ty, fields, features } = layer;
     // DXF has no place for fields or a CRS.
     let (fields, crs) = if to.driver == "DXF" { (&[][..], None) } else { (fields, to.crs) };
-    let srs = crs.map(Crs::spatial_ref).transpose()?;
+    // GeoJSON names only a CRS that has one code.
+    let in_plan = crs.filter(|_| to.driver == "GeoJSON").map(Crs::in_plan);
+    let srs = in_plan.as_ref().or(crs).map(Crs::spatial_ref).transpose()?;
     let options = (to.driver == "GeoJSON").then_some(&["SIGNIFICANT_FIGURES=17"][..]);
     let layer = dataset.create_layer(LayerOptions { name, srs: srs.as_ref(), ty, options })?;
     let typed = fields.iter().map(|&(name, example)| match example {

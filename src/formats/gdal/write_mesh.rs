@@ -12,6 +12,7 @@ use tin_mesh::Point;
 
 use super::checked::{checked, failure};
 use crate::crs::Crs;
+use crate::formats::attributes::Measurer;
 use crate::formats::destination::{Destination, Parts, refusal};
 use crate::formats::gpkg;
 use crate::message::message;
@@ -50,12 +51,13 @@ fn write(
         let driver = DriverManager::get_driver_by_name(to.driver).map_err(failure)?;
         let (mut dataset, mut count) = (driver.create_vector_only(path).map_err(failure)?, 0);
         let table = create_table(to, &mut dataset, options).map_err(failure)?;
+        let mut measurer = to.ground.measurer();
         parts.each(&mut |part| {
             count += part.mesh().triangle_count() as u64;
             if count > most {
                 return Err(refusal("a shapefile holds about 11 million triangles; write .gpkg"));
             }
-            let add = |triangle| add(to, &table, part.mesh().corners(triangle));
+            let add = |triangle| add(to, &mut measurer, &table, part.mesh().corners(triangle));
             to.triangles(part).try_for_each(add).map_err(failure)
         })?;
         dataset.close().map(|()| count).map_err(failure)
@@ -77,13 +79,14 @@ fn create_table<'a>(
 
 fn add(
     to: &Destination,
+    measurer: &mut Measurer,
     table: &gdal::vector::Layer,
     corners: [Point; 3],
 ) -> Result<(), GdalError> {
     let mut feature = Feature::new(table.defn())?;
     feature.set_geometry(Geometry::from_wkb(&gpkg::wkb(corners))?)?;
     for (index, attribute) in to.attributes.iter().enumerate() {
-        match attribute.of(corners, to.height_scale) {
+        match measurer.value(*attribute, corners) {
             value if value.is_finite() => feature.set_field_double(index, value)?,
             _ => feature.set_field_null(index)?,
         }

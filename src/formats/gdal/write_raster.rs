@@ -7,9 +7,10 @@ use gdal::errors::GdalError;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DriverManager};
 
-use super::checked::{failure, with_gdal};
+use super::checked::{check_crs_file, failure, unreadable, with_gdal};
 use crate::formats::destination::Destination;
 use crate::formats::layers::{RasterLayer, Window};
+use crate::system::gdal as calls;
 use crate::system::observer::Phase;
 
 /// Returns the number of cells that have a height.
@@ -31,8 +32,10 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
             band.write(corner, size, &mut Buffer::new(size, heights)).map_err(failure)?;
             dataset.flush_cache().map_err(failure)?;
         }
-        dataset.close().and_then(|()| finish(&tiff, to.driver, path)).map_err(failure)
+        dataset.close().and_then(|()| copy(&tiff, to.driver, path)).map_err(failure)
     })?;
+    calls::run(|| read_back(path)).map_err(unreadable)?;
+    check_crs_file(to, path)?;
     Ok(filled)
 }
 
@@ -59,12 +62,17 @@ fn empty_tiff(
     Ok(dataset)
 }
 
-/// Makes the copy, if one is wanted. Not every driver notices a full disk, so the last cell is read back.
-fn finish(tiff: &Path, driver: &str, path: &Path) -> Result<(), GdalError> {
+/// Makes the copy, if one is wanted.
+fn copy(tiff: &Path, driver: &str, path: &Path) -> Result<(), GdalError> {
     if tiff != path {
         let driver = DriverManager::get_driver_by_name(driver)?;
         Dataset::open(tiff)?.create_copy(&driver, path, &Default::default())?.close()?;
     }
+    Ok(())
+}
+
+/// Not every driver notices a full disk, so the last cell is read back.
+fn read_back(path: &Path) -> Result<(), GdalError> {
     let written = Dataset::open(path)?;
     let (columns, rows) = written.raster_size();
     let last = (columns as isize - 1, rows as isize - 1);

@@ -16,6 +16,7 @@ use super::page::{Leaves, Value};
 use super::rtree::{self, FANOUT, Level};
 use super::schema::Schema;
 use crate::formats::destination::{Destination, Parts};
+use crate::system::files::close;
 
 /// Triangles encoded at a time: whole R-tree leaves, about 1 MB in all.
 const BATCH: usize = 128 * FANOUT;
@@ -78,11 +79,13 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     let (bounds, [node, rowid, parent]) = index.finish(&mut database)?;
     let Schema { image, roots, .. } = schema(bounds, count)?;
     assert_eq!(image.len(), draft.image.len(), "the pages were numbered after the draft");
-    database.finish(image, roots.into_iter().zip([top, node, rowid, parent]))
+    database.finish(image, roots.into_iter().zip([top, node, rowid, parent]))?;
+    close(file)
 }
 
 impl Batch {
     fn encode(&mut self, to: &Destination, mesh: &Mesh, srs_id: i32) {
+        let mut measurer = to.ground.measurer();
         self.features.clear();
         self.index.start_leaves(self.before[1]);
         for (id, &triangle) in (self.before[0] + 1..).zip(&self.triangles) {
@@ -93,7 +96,7 @@ impl Batch {
             } else {
                 let mut row = [Value::Blob(&geometry); 4];
                 for (value, attribute) in row[1..].iter_mut().zip(&to.attributes) {
-                    *value = Value::Real(attribute.of(corners, to.height_scale));
+                    *value = Value::Real(measurer.value(*attribute, corners));
                 }
                 self.features.push(id, &row[..=to.attributes.len()]);
             }

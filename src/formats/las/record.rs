@@ -1,6 +1,7 @@
 //! The few fields of a point record that a mesh needs, in formats 0 to 10.
 
-use crate::formats::filter::{Batch, Filter, ReturnInfo};
+use crate::formats::batch::{Batch, Place};
+use crate::formats::filter::{Filter, ReturnInfo};
 
 /// The length of each format's record, without extra bytes.
 const SHORTEST: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
@@ -62,7 +63,7 @@ impl Layout {
                     of: returns >> 4,
                 }
             };
-            batch.offer(point, Some(info), filter);
+            batch.offer(point, Some(info), Place::Point(batch.counts.read + 1), filter);
         }
     }
 }

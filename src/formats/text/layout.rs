@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::columns::{by_headings, names_an_axis};
 use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
+use crate::formats::heights;
 use crate::formats::read_options::{COLUMNS, ReadOptions, Roles, Z_FIELD};
 use crate::message::{Message, message};
 use crate::system::text::decoded;
@@ -18,6 +19,10 @@ pub struct Layout {
     pub preamble: u64,
     /// What a count line promises.
     pub count: Option<u64>,
+    /// The metres in the unit that the heading of z states.
+    pub height_unit: Option<f64>,
+    /// The heading of another column that seems to hold heights.
+    pub other_heights: Option<String>,
     header: Option<Vec<u8>>,
 }
 
@@ -113,7 +118,20 @@ impl Layout {
         if !has_height {
             warn("it has no heights, so z is 0");
         }
+        let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
+        let z = roles.iter().position(|&role| role == Some(2));
+        let has_numbers = |column: usize| {
+            let mut fields = rows.iter().filter_map(|row| dialect.fields(row).nth(column));
+            roles.get(column).is_none_or(Option::is_none)
+                && fields.any(|it| dialect.number(it).is_some_and(|z| z != 0.0))
+        };
+        let others: Vec<String> = (0..headings.len())
+            .filter(|&it| has_numbers(it))
+            .map(|it| headings[it].clone())
+            .collect();
         Ok(Some(Self {
+            height_unit: z.and_then(|z| heights::unit_in(headings.get(z)?)),
+            other_heights: heights::likeliest(&others).cloned(),
             dialect,
             roles,
             is_two_columns: !has_height && options.columns.is_none() && header.is_none(),

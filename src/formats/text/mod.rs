@@ -1,7 +1,7 @@
 //! Tables of points, as people and programs save them.
 //!
 //! The start of the file settles its dialect and its columns. After that every row must fit, and
-//! one that does not is an error: no row is guessed at or passed over.
+//! one that does not is an error. A row with a blank or NaN coordinate fits, and is counted.
 
 mod columns;
 mod dialect;
@@ -20,9 +20,11 @@ use self::layout::Layout;
 use self::lines::{Lines, is_remark, shown};
 use crate::crs::Stated;
 use crate::error::{Error, Result};
-use crate::formats::filter::Batch;
-use crate::formats::read_options::ReadOptions;
+use crate::formats::batch::{Batch, Place};
+use crate::formats::heights;
+use crate::formats::read_options::{COLUMNS, ReadOptions, Z_FIELD};
 use crate::formats::source::{Sink, Source};
+use crate::options::Declaration;
 use crate::system::files::{crs_file, extension};
 use crate::system::observer::Observer;
 use crate::system::text::read_short;
@@ -30,12 +32,13 @@ use crate::system::text::read_short;
 pub struct TextFile {
     path: PathBuf,
     lines: Lines,
+    options: ReadOptions,
 }
 
 impl TextFile {
-    pub fn new(path: &Path, source: impl Read + 'static) -> Result<Self> {
+    pub fn new(path: &Path, source: impl Read + 'static, options: &ReadOptions) -> Result<Self> {
         let lines = Lines::new(source).map_err(|problem| Error::input(path, problem))?;
-        Ok(Self { path: path.to_owned(), lines })
+        Ok(Self { path: path.to_owned(), lines, options: options.clone() })
     }
 
     /// Whether this is no table but an Esri grid, which starts with keywords and their values.
@@ -71,10 +74,17 @@ impl Source for TextFile {
     }
 
     fn crs(&self) -> Stated {
-        match crs_file(&self.path).map(|path| read_short(&path)) {
+        let head: Vec<&[u8]> = self.lines.head().collect();
+        let layout = Layout::detect(&head, &self.options, &|_| ()).ok().flatten();
+        let stated = match crs_file(&self.path).map(|path| read_short(&path)) {
             Some(Ok(wkt)) => Stated::from_wkt(&wkt),
             unread => Stated::unreadable(unread.and_then(Result::err).map(Into::into)),
-        }
+        };
+        stated.with_height_unit(layout.and_then(|layout| layout.height_unit))
+    }
+
+    fn takes(&self, options: &ReadOptions) -> &'static [Declaration] {
+        if options.columns.is_some() { &[COLUMNS] } else { &[Z_FIELD] }
     }
 
     fn is_empty(&self) -> bool {
@@ -99,7 +109,7 @@ impl Source for TextFile {
         // A scanner's .pts has a count before each scan.
         let counts_anywhere = extension(&self.path) == "pts";
         let (mut promised, mut found) = (layout.count, 0);
-        let mut cell = QuotedCell::default();
+        let (mut cell, mut is_flat) = (QuotedCell::default(), true);
         loop {
             let mut batch = Batch::default();
             let bytes = self.lines.next_chunk(|number, line| {
@@ -110,12 +120,17 @@ impl Source for TextFile {
                     Ok(point) => {
                         cell.end()?;
                         cell.is_open = layout.dialect.leaves_quote_open(line);
-                        batch.offer(point, None, &options.filter);
+                        batch.offer(point, None, Place::Line(number), &options.filter);
+                        is_flat &= point[2] == 0.0;
                     }
                     Err(problem) if cell.is_open => {
                         cell.extend(line, bad_row(number, line, &problem))
                     }
                     Err(_) if is_remark(line) || layout.is_header(line) => {}
+                    Err(_) if layout.is_blank(line) => {
+                        cell.is_open = layout.dialect.leaves_quote_open(line);
+                        batch.count_blank(Place::Line(number));
+                    }
                     Err(problem) => match layout::count(line).filter(|_| counts_anywhere) {
                         Some(more) => promised = promised.map(|so_far| so_far.saturating_add(more)),
                         None => return Err(bad_row(number, line, &problem)),
@@ -129,6 +144,9 @@ impl Source for TextFile {
             observer.advance(bytes);
         }
         cell.end().map_err(fail)?;
+        if let Some(field) = layout.other_heights.as_deref().filter(|_| is_flat) {
+            observer.warn_of(&self.path, heights::all_zero(field));
+        }
         if let Some(promised) = promised.filter(|&promised| promised != found) {
             warn(&format!(
                 "its count line promises {promised} points, and {found} were found; is it whole?"
@@ -165,6 +183,24 @@ impl QuotedCell {
 }
 
 impl Layout {
+    /// Whether a line has all its columns, and each coordinate is a number or says that there is none.
+    fn is_blank(&self, line: &[u8]) -> bool {
+        let is_nothing = |field: &[u8]| {
+            ["", "nan", "-nan", "na", "n/a", "null"]
+                .iter()
+                .any(|word| field.eq_ignore_ascii_case(word.as_bytes()))
+        };
+        let is_usable =
+            |field| is_nothing(field) || self.dialect.number(field).is_some_and(f64::is_finite);
+        let mut fields = self.dialect.fields(line);
+        let mut coordinates =
+            self.roles.iter().map(|role| (role, fields.next())).filter(|it| it.0.is_some());
+        let verdict = |any, (_, field): (_, Option<_>)| {
+            field.filter(|&it| is_usable(it)).map(|it| any || is_nothing(it))
+        };
+        coordinates.try_fold(false, verdict) == Some(true)
+    }
+
     /// The point on a line, or what is wrong with it.
     #[inline]
     fn point(&self, line: &[u8]) -> Result<Point, String> {

@@ -42,6 +42,12 @@ impl<'a> Builder<'a> {
         Self { settings: Settings { duplicates, ..self.settings } }
     }
 
+    /// Has [`Statistics`] count the duplicates, and the points on breaklines, whose heights disagree
+    /// by more than this. It changes no mesh.
+    pub fn height_tolerance(self, tolerance: f64) -> Self {
+        Self { settings: Settings { tolerance, ..self.settings } }
+    }
+
     /// Sets the most points in a block, so that tests can have many blocks.
     #[doc(hidden)]
     pub fn block(self, points: usize) -> Self {
@@ -87,7 +93,9 @@ impl<'a> Builder<'a> {
         let driver = Driver { settings: self.settings, kernel, has_constraints: false };
         let built = driver.triangulate(points, &Pending::default(), Bounds::PLANE)?;
         let (duplicates, predicates) = (built.duplicates, built.found.counts);
-        Ok((built.mesh, Statistics { duplicates, predicates, ..Statistics::default() }))
+        let mut statistics = Statistics { duplicates, predicates, ..Statistics::default() };
+        built.gaps.into_iter().for_each(|(at, gap)| statistics.duplicate_conflicts.add(at, gap));
+        Ok((built.mesh, statistics))
     }
 
     /// The constrained Delaunay triangulation, with the same rule for ties. It depends on neither
@@ -139,7 +147,7 @@ impl Source for InMemory {
     }
 
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Error> {
-        if pass.is_last() {
+        if pass.is_last {
             self.mesh = Some(pass.block(std::mem::take(&mut self.points), Bounds::PLANE)?.0);
             return Ok(());
         }

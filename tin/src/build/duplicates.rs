@@ -1,7 +1,7 @@
 //! One vertex for each position.
 
 use crate::curve;
-use crate::geometry::{Point, xy};
+use crate::geometry::{Point, height_range, xy};
 
 /// The height of a vertex where several points share x and y.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,18 +19,25 @@ pub enum Duplicates {
 impl Duplicates {
     /// Sorts the points along the curve and leaves one at each position. Returns how many went.
     pub(crate) fn deduplicate(self, points: &mut Vec<Point>) -> usize {
-        let distinct = self.sort_and_merge(points);
+        let distinct = self.sort_and_merge(points, |_, _| ());
         points.drain(distinct..).count()
     }
 
     /// The same in a slice: moves the distinct points to the front, and returns their number.
-    pub(crate) fn sort_and_merge(self, points: &mut [Point]) -> usize {
+    /// `merged` is told each position that had several, and the range of their heights.
+    pub(crate) fn sort_and_merge(
+        self,
+        points: &mut [Point],
+        mut merged: impl FnMut([f64; 2], f64),
+    ) -> usize {
         curve::sort(points);
         let (mut kept, mut start) = (0, 0);
         while let Some(&[x, y, mut z]) = points.get(start) {
             let others =
                 points[start + 1..].iter().take_while(|&point| xy(point) == [x, y]).count();
             if others > 0 {
+                let [low, high] = height_range(&points[start..=start + others]);
+                merged([x + 0.0, y + 0.0], high - low);
                 z = self.height(&mut points[start..=start + others]);
             }
             // Adding zero turns -0.0 into 0.0, so that equal points have equal bits.

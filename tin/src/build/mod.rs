@@ -5,7 +5,7 @@
 //! | module | job |
 //! |---|---|
 //! | `duplicates`, `schedule`, `insert` | the Delaunay triangulation of points that fit the cache |
-//! | `constraints` | noding lines, inserting them as edges, their heights, and trimming |
+//! | `constraints` | noding lines, inserting them as edges, their heights, and clipping |
 //! | `blocks` | the block driver: the final triangles of any cell, and what is still pending there |
 //! | `pass`, `pipeline` | the passes over the cells that a set of constraints takes |
 //! | `builder`, `stream` | the two sources of points: in memory, and stored on disk or on a cluster |
@@ -22,6 +22,6 @@ mod schedule;
 pub mod stream;
 
 pub use builder::Builder;
-pub use constraints::{Conflict, Constraints, Effects};
+pub use constraints::{Conflict, Conflicts, Constraints, Effects};
 pub use duplicates::Duplicates;
 pub use pass::Statistics;

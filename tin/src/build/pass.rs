@@ -1,16 +1,17 @@
 //! One pass over the cells. For each it runs the block driver, and then finalizes the result: it sets
-//! the heights along breaklines, drapes the queries, and trims.
+//! the heights along breaklines, finds what the next pass needs, and in the last pass trims.
 
-use super::blocks::{Built, Constraint, Driver, Pending, Settings, holds};
+use super::blocks::{Built, Constraint, Driver, Gaps, Pending, Settings, holds};
 use super::constraints::heights::set_heights;
-use super::constraints::lines::Line;
+use super::constraints::lines::{Line, Role};
 use super::constraints::node::Piece;
-use super::constraints::trim::{self, Winding};
-use super::constraints::{Constraints, Effects};
+use super::constraints::winding::{Ring, classify};
+use super::constraints::{Conflicts, Constraints, Effects};
 use crate::bounds::Bounds;
 use crate::error::Error;
-use crate::geometry::{Point, Segment};
+use crate::geometry::{Point, Segment, has_longer_edge};
 use crate::kernel::{Counts, DefaultKernel, default_kernel};
+use crate::mesh::lookup::find_vertices;
 use crate::mesh::{Mesh, VertexId};
 
 /// What building a mesh took.
@@ -19,33 +20,46 @@ use crate::mesh::{Mesh, VertexId};
 pub struct Statistics {
     /// The points that were merged into another at the same position.
     pub duplicates: usize,
+    /// The positions where those disagree by more than
+    /// [`Builder::height_tolerance`](crate::Builder::height_tolerance).
+    pub duplicate_conflicts: Conflicts,
+    /// The same for the points whose height a breakline replaced.
+    pub line_conflicts: Conflicts,
     /// The calls and failures of each predicate's stages.
     pub predicates: Counts,
     /// What the constraints did, if there were any.
     pub effects: Effects,
 }
 
-/// What a pass is for.
-pub enum Goal<'a> {
-    /// The heights at these positions, which are along the curve.
-    Drape(Vec<[f64; 2]>),
-    /// The mesh, trimmed by these.
-    Mesh(&'a Constraints),
-}
+/// Sees each cell's final triangles, and its constrained edges whose ends have their heights.
+type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>) + 'a;
 
 pub struct Pass<'a> {
     settings: Settings<'a>,
     lines: &'a [Line],
+    pieces: &'a [Piece],
     /// The lines' own vertices. With the points, they include both ends of every piece.
     vertices: &'a [Point],
     /// The constraints, each with its piece's position as its id, and the queries.
     work: Pending,
-    pieces: &'a [Piece],
+    inspector: Option<Box<Inspector<'a>>>,
     /// What to trim by, with the segments of its rings.
-    limits: Option<(&'a Constraints, Vec<(Segment, Winding)>)>,
+    limits: Option<(&'a Constraints, Vec<(Segment, Ring)>)>,
+    /// Whether its triangles are those of the result.
+    pub is_last: bool,
     pub statistics: Statistics,
+    /// Where a breakline replaced a point's height by more than the tolerance. A place may come twice.
+    pub replaced: Gaps,
     /// The queries that were not at a vertex, with their heights.
-    pub draped: Vec<Point>,
+    pub answers: Vec<Point>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Verdict {
+    #[default]
+    Kept,
+    Outside,
+    TooLong,
 }
 
 impl<'a> Pass<'a> {
@@ -54,31 +68,54 @@ impl<'a> Pass<'a> {
         lines: &'a [Line],
         pieces: &'a [Piece],
         vertices: &'a [Point],
-        goal: Goal<'a>,
     ) -> Self {
         let constraints =
             pieces.iter().zip(0..).map(|(piece, id)| Constraint { id, ends: piece.ends });
-        let mut work = Pending { constraints: constraints.collect(), ..Pending::default() };
-        let ring = |piece: &Piece| Some((piece.ends, lines[piece.segment as usize].winding()?));
-        let limits = match goal {
-            Goal::Mesh(limits) => Some((limits, pieces.iter().filter_map(ring).collect())),
-            Goal::Drape(queries) => {
-                work.queries = queries;
-                None
-            }
-        };
-        let (statistics, draped) = Default::default();
-        Self { settings, lines, vertices, work, pieces, limits, statistics, draped }
+        let work = Pending { constraints: constraints.collect(), ..Pending::default() };
+        let (inspector, limits, is_last, statistics, replaced, answers) = Default::default();
+        Self {
+            settings,
+            lines,
+            pieces,
+            vertices,
+            work,
+            inspector,
+            limits,
+            is_last,
+            statistics,
+            replaced,
+            answers,
+        }
     }
 
-    /// Whether its triangles are those of the result.
-    pub fn is_last(&self) -> bool {
-        self.limits.is_some()
+    /// It also finds the heights at these positions, which are along the curve.
+    pub fn with_queries(mut self, queries: Vec<[f64; 2]>) -> Self {
+        self.work.queries = queries;
+        self
     }
 
-    /// The vertices that it adds to the points.
+    pub fn with_inspector(
+        self,
+        inspector: impl FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>) + 'a,
+    ) -> Self {
+        Self { inspector: Some(Box::new(inspector)), ..self }
+    }
+
+    /// It makes the result, trimmed by these.
+    pub fn last(self, limits: &'a Constraints) -> Self {
+        let ring = |piece: &Piece| Some((piece.ends, self.lines[piece.segment as usize].ring()?));
+        let rings = self.pieces.iter().filter_map(ring).collect();
+        Self { limits: Some((limits, rings)), is_last: true, ..self }
+    }
+
+    /// The number of vertices that it adds to the points.
     pub fn added_vertices(&self) -> usize {
         self.vertices.len()
+    }
+
+    /// The number of its lines that are edges of cut triangles.
+    pub fn cut_edges(&self) -> usize {
+        self.lines.iter().filter(|line| line.role == Role::Cut).count()
     }
 
     /// The final triangles of a cell that has these points, and what is pending.
@@ -114,34 +151,64 @@ impl<'a> Pass<'a> {
 
     /// `finalized` are the vertices that had a final triangle in an earlier mesh.
     fn finalize(&mut self, built: Built, finalized: &[VertexId]) -> (Mesh, Pending) {
-        let Built { mut mesh, pending, found, duplicates } = built;
-        let Statistics { predicates, effects, duplicates: all_duplicates } = &mut self.statistics;
-        predicates.add(found.counts);
-        *all_duplicates += duplicates;
+        let Built { mut mesh, pending, found, duplicates, gaps } = built;
+        self.statistics.predicates.add(found.counts);
+        self.statistics.duplicates += duplicates;
+        let on_lines =
+            find_vertices(self.vertices, &gaps.iter().map(|gap| gap.0).collect::<Vec<_>>());
+        for ((at, gap), on_a_line) in gaps.into_iter().zip(on_lines) {
+            match on_a_line {
+                Some(_) => self.replaced.push((at, gap)),
+                None => self.statistics.duplicate_conflicts.add(at, gap),
+            }
+        }
 
-        let line = |piece: u32| &self.lines[self.pieces[piece as usize].segment as usize];
+        let (lines, pieces) = (self.lines, self.pieces);
+        let line = |piece: u32| &lines[pieces[piece as usize].segment as usize];
         let edges: Vec<_> = found.edges.iter().map(|&(ends, piece)| (ends, line(piece))).collect();
+        let mut has_height = vec![true; if edges.is_empty() { 0 } else { mesh.vertices.len() }];
         if !edges.is_empty() {
             // A vertex gets its height with its first final triangle, when all its lines are edges.
-            let mut is_due = vec![true; mesh.vertices.len()];
-            pending.vertices.iter().for_each(|id| is_due[id.index()] = false);
-            pending.seam_vertices().for_each(|id| is_due[id.index()] = true);
+            pending.vertices.iter().for_each(|id| has_height[id.index()] = false);
+            pending.seam_vertices().for_each(|id| has_height[id.index()] = true);
+            let mut is_due = has_height.clone();
             finalized.iter().for_each(|id| is_due[id.index()] = false);
-            set_heights(&mut mesh, &edges, |id| is_due[id.index()], effects);
+            let tolerance = self.settings.tolerance;
+            let replaced = |at, gap| self.replaced.extend((gap > tolerance).then_some((at, gap)));
+            let effects = &mut self.statistics.effects;
+            set_heights(&mut mesh, &edges, |id| is_due[id.index()], effects, replaced);
         }
-        let heights =
-            found.located.iter().map(|&([x, y], on)| [x, y, on.height(&mesh.vertices, [x, y])]);
-        self.draped.extend(heights);
-
-        if let Some((limits, rings)) = &self.limits {
-            if limits.is_bounded() {
-                let edges = edges.iter().filter_map(|&(ends, line)| Some((ends, line.winding()?)));
-                effects.outside_boundary +=
-                    trim::by_winding(&mut mesh, edges, rings, |winding| limits.keeps(winding));
-            }
-            effects.too_long +=
-                limits.max_edge.map_or(0, |limit| trim::by_length(&mut mesh, limit));
+        for ([x, y], simplex) in found.located {
+            self.answers.push([x, y, simplex.height(&mesh.vertices, [x, y])]);
         }
+        if let Some(inspector) = &mut self.inspector {
+            let ready =
+                edges.iter().filter(|edge| edge.0.iter().all(|end| has_height[end.index()]));
+            inspector(&mesh, &mut ready.map(|edge| edge.0.map(|end| mesh.vertex(end))));
+        }
+        self.trim(&mut mesh, &edges);
         (mesh, pending)
+    }
+
+    fn trim(&mut self, mesh: &mut Mesh, edges: &[([VertexId; 2], &Line)]) {
+        let (Some((limits, rings)), effects) = (&self.limits, &mut self.statistics.effects) else {
+            return;
+        };
+        if limits.is_bounded() {
+            let ring_edges = edges.iter().filter_map(|&(ends, line)| Some((ends, line.ring()?)));
+            let verdicts =
+                classify(mesh, ring_edges, rings, |winding| match limits.keeps(winding) {
+                    true if winding.is_inside(Ring::TooLong) => Verdict::TooLong,
+                    true => Verdict::Kept,
+                    false => Verdict::Outside,
+                });
+            let mut remove =
+                |verdict| mesh.remove_triangles(|id, _| verdicts[id.index()] == verdict);
+            effects.outside_boundary += remove(Verdict::Outside);
+            effects.too_long += limits.max_edge.map_or(0, |_| remove(Verdict::TooLong));
+        }
+        if let Some(limit) = limits.max_edge {
+            effects.too_long += mesh.remove_triangles(|_, corners| has_longer_edge(corners, limit));
+        }
     }
 }

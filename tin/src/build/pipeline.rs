@@ -1,20 +1,30 @@
 //! The one way from points and constraints to a mesh, wherever the points are.
 //!
-//! The lines are in memory, and are noded first. A draped line needs the surface before it is part
-//! of it, so it takes a first pass that builds the *ground*, from the points and the breaklines with
-//! heights, only to find the heights of its vertices. The last pass builds the mesh.
+//! The lines are in memory. A mesh takes up to three passes over the points, each of which needs what
+//! the one before it found:
+//!
+//! | pass | has | is needed for | finds |
+//! |---|---|---|---|
+//! | ground | the breaklines with heights | draped lines | their heights, and the ground that they cross |
+//! | surface | all the breaklines | every mesh | the triangles that the rings cut |
+//! | clipping | the surface's constrained and cut edges, and the rings | a boundary or a window | |
 
-use super::blocks::Settings;
-use super::constraints::Constraints;
-use super::constraints::heights::drape_on_a_line;
+use super::blocks::{Gaps, Settings};
+use super::constraints::clip::{Cut, new_vertices};
+use super::constraints::heights::{AGREEMENT, crossings, drape_on_a_line};
 use super::constraints::lines::Line;
-use super::constraints::node::{Piece, node};
-use super::pass::{Goal, Pass, Statistics};
+use super::constraints::node::{Noded, Piece, node};
+use super::constraints::{Conflict, Constraints};
+use super::duplicates::Duplicates;
+use super::pass::{Pass, Statistics};
+use crate::bounds::Bounds;
 use crate::curve;
 use crate::error::Error;
-use crate::geometry::{Point, spans_the_plane, xy};
+use crate::geometry::{Point, Segment, compare, spans_the_plane, xy};
 use crate::hull::convex_hull;
-use crate::kernel::add_counts;
+use crate::kernel::{Counts, add_counts};
+use crate::mesh::lookup::find_vertices;
+use crate::mesh::touch::Touch;
 
 /// Points that can be gone through more than once.
 pub trait Source {
@@ -38,51 +48,155 @@ pub fn run<S: Source>(
 ) -> Result<Statistics, S::Error> {
     constraints.check()?;
     let (mut lines, mut noded, mut vertices) = constraints.lines_with_heights();
-    let with_heights = lines.len();
     if !constraints.draped.is_empty() && !source.surely_spans_the_plane() {
         let hull = hull(source, &vertices)?;
         if !spans_the_plane(&hull) {
             vertices.extend(drape_on_a_line(hull, &constraints.draped));
         }
     }
-    let hull = constraints.is_bounded().then(|| hull(source, &vertices)).transpose()?;
-    constraints.add_other_lines(hull.map(|hull| hull.iter().map(xy).collect()), &mut lines);
-
-    let passes = 1 + usize::from(with_heights < lines.len());
+    let mut rings = Vec::new();
+    if constraints.is_bounded() {
+        rings = constraints.rings(&hull(source, &vertices)?.iter().map(xy).collect::<Vec<_>>());
+    }
+    let draped: Vec<Line> = constraints.draped_lines().collect();
+    let passes = 1 + usize::from(!draped.is_empty()) + usize::from(constraints.is_bounded());
     let progress = |points: usize| (settings.progress)(points / passes);
-    let settings = Settings { progress: &progress, ..settings };
-    let mut statistics = Statistics::default();
-    if passes == 2 {
-        let ground = std::mem::replace(&mut noded, node(lines.iter().map(Line::plan)));
-        let goal = Goal::Drape(distinct_ends(&noded.pieces));
-        let mut pass = Pass::new(settings, &lines, &ground.pieces, &vertices, goal);
-        source.triangulate(&mut pass)?;
-        let Pass { statistics: Statistics { predicates, .. }, mut draped, .. } = pass;
-        // The threads found them in any order, and the numbering must not depend on that.
-        curve::sort(&mut draped);
-        vertices.extend(draped);
-        statistics.predicates = predicates;
-        statistics.predicates.crossings = ground.orient2d;
+    let mut run = Run {
+        settings: Settings { progress: &progress, ..settings },
+        source,
+        counts: Counts::default(),
+    };
+
+    let mut ground = Vec::new();
+    if !draped.is_empty() {
+        let segments: Vec<Segment> = draped.iter().map(Line::plan).collect();
+        lines.extend(draped);
+        let with_heights = std::mem::replace(&mut noded, node(lines.iter().map(Line::plan)));
+        ground = run.drape(&lines, with_heights, &noded.pieces, &segments, &mut vertices)?;
     }
     if !lines.is_empty() {
-        add_counts(&mut statistics.predicates.crossings, noded.orient2d);
+        add_counts(&mut run.counts.crossings, noded.orient2d);
+    }
+
+    let (mut cut, segments) = (Cut::default(), rings.iter().map(Line::plan).collect::<Vec<_>>());
+    let pass = Pass::new(run.settings, &lines, &noded.pieces, &vertices);
+    let pass = pass.with_queries(ground.iter().map(xy).collect());
+    let (mut statistics, replaced, shifted) = run.pass(match constraints.is_bounded() {
+        false => pass.last(constraints),
+        true => pass.with_inspector(|mesh, edges| cut.add(mesh, edges, &segments)),
+    })?;
+    statistics.effects.crossings = noded.crossings.len();
+    statistics.effects.largest_drape_shift = largest_shift(&ground, &shifted);
+    for places in replaced.chunk_by(|a, b| a.0 == b.0) {
+        statistics.line_conflicts.add(places[0].0, places[places.len() - 1].1);
+    }
+
+    if constraints.is_bounded() {
+        let clipped = run.clip(cut, rings, constraints, &mut vertices)?;
+        let effects = &mut statistics.effects;
+        (effects.outside_boundary, effects.too_long, effects.trimmed_vertices) = (
+            clipped.effects.outside_boundary,
+            clipped.effects.too_long,
+            clipped.effects.trimmed_vertices,
+        );
+        statistics.duplicates = clipped.duplicates;
     }
     statistics.effects.added_vertices = vertices.len();
-    statistics.effects.crossings = noded.crossings.len();
+    Ok(Statistics { predicates: run.counts, ..statistics })
+}
 
-    let mut pass = Pass::new(settings, &lines, &noded.pieces, &vertices, Goal::Mesh(constraints));
-    pass.statistics = statistics;
-    source.triangulate(&mut pass)?;
-    Ok(pass.statistics)
+struct Run<'a, S> {
+    settings: Settings<'a>,
+    source: &'a mut S,
+    /// Of all the passes so far.
+    counts: Counts,
+}
+
+impl<S: Source> Run<'_, S> {
+    /// Returns the pass's statistics, the heights that it replaced and its answers. The threads found
+    /// those in any order, so they are sorted.
+    fn pass(&mut self, mut pass: Pass) -> Result<(Statistics, Gaps, Vec<Point>), S::Error> {
+        self.source.triangulate(&mut pass)?;
+        self.counts.add(std::mem::take(&mut pass.statistics.predicates));
+        pass.replaced.sort_unstable_by(compare);
+        curve::sort(&mut pass.answers);
+        Ok((pass.statistics, pass.replaced, pass.answers))
+    }
+
+    /// Adds the ends of `all` the pieces to the vertices, at the height of the ground. Returns the
+    /// points of the ground where the `draped` segments cross its edges.
+    fn drape(
+        &mut self,
+        lines: &[Line],
+        with_heights: Noded,
+        all: &[Piece],
+        draped: &[Segment],
+        vertices: &mut Vec<Point>,
+    ) -> Result<Vec<Point>, S::Error> {
+        let mut ends: Vec<[f64; 2]> = all.iter().flat_map(|piece| piece.ends).collect();
+        curve::sort(&mut ends);
+        ends.dedup();
+        let mut crossed = Vec::new();
+        let pass = Pass::new(self.settings, lines, &with_heights.pieces, vertices);
+        let (.., answers) = self.pass(pass.with_queries(ends).with_inspector(|mesh, _| {
+            for (segment, touch) in mesh.touched_by(draped) {
+                if let Touch::Cut(id) = touch {
+                    crossed.extend(crossings(draped[segment], mesh.corners(mesh.triangle(id))));
+                }
+            }
+        }))?;
+        vertices.extend(answers);
+        add_counts(&mut self.counts.crossings, with_heights.orient2d);
+        Duplicates::Lowest.deduplicate(&mut crossed);
+        Ok(crossed)
+    }
+
+    /// The last pass of a bounded mesh. It adds the rings' vertices and their crossings.
+    fn clip(
+        &mut self,
+        cut: Cut,
+        rings: Vec<Line>,
+        constraints: &Constraints,
+        vertices: &mut Vec<Point>,
+    ) -> Result<Statistics, S::Error> {
+        let mut lines = cut.lines(constraints.max_edge);
+        lines.extend(rings);
+        let noded = node(lines.iter().map(Line::plan));
+        let (on_edges, mut others) = new_vertices(&lines, &noded);
+        vertices.extend(on_edges);
+        add_counts(&mut self.counts.crossings, noded.orient2d);
+
+        // The others are inside cut triangles, or at a vertex, or off the surface, where no height
+        // matters. So those triangles are all the ground that they need.
+        let edges = cut.triangle_edges();
+        let pieces: Vec<Piece> =
+            (0..).zip(&edges).map(|(id, edge)| Piece::new(edge.plan(), id)).collect();
+        let corners = [cut.triangles.as_flattened(), &cut.vertices].concat();
+        curve::sort(&mut others);
+        let quiet = Settings { is_cancelled: self.settings.is_cancelled, ..Settings::default() };
+        let mut pass = Pass::new(quiet, &edges, &pieces, &[]).with_queries(others);
+        pass.block(corners, Bounds::PLANE)?;
+        curve::sort(&mut pass.answers);
+        vertices.extend(pass.answers);
+        self.counts.add(pass.statistics.predicates);
+
+        Ok(self
+            .pass(Pass::new(self.settings, &lines, &noded.pieces, vertices).last(constraints))?
+            .0)
+    }
 }
 
 fn hull<S: Source>(source: &mut S, more: &[Point]) -> Result<Vec<Point>, S::Error> {
     Ok(convex_hull([&source.hull_candidates()?, more].concat()))
 }
 
-fn distinct_ends(pieces: &[Piece]) -> Vec<[f64; 2]> {
-    let mut ends: Vec<[f64; 2]> = pieces.iter().flat_map(|piece| piece.ends).collect();
-    curve::sort(&mut ends);
-    ends.dedup();
-    ends
+/// Compares points of the ground with the surface's heights at some of their positions.
+fn largest_shift(ground: &[Point], surface: &[Point]) -> Option<Conflict> {
+    let mut largest = None;
+    let ids = find_vertices(ground, &surface.iter().map(xy).collect::<Vec<_>>());
+    for (point, id) in surface.iter().zip(ids) {
+        let gap = (point[2] - ground[id?.index()][2]).abs();
+        Conflict { gap, at: xy(point) }.keep_if_worse(&mut largest);
+    }
+    largest.filter(|largest| largest.gap > AGREEMENT)
 }

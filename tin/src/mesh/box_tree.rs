@@ -28,22 +28,26 @@ impl BoxTree {
         Self { triangles, levels: std::iter::successors(Some(lowest), above).collect() }
     }
 
-    /// The first result of `test` among the triangles whose boxes may hold `p`.
-    pub fn find<T>(&self, p: [f64; 2], test: &impl Fn(TriangleId) -> Option<T>) -> Option<T> {
-        self.search(self.levels.len() - 1, 0, p, test)
+    /// The first result of `test` among the triangles under boxes that are wanted.
+    pub fn find<T>(
+        &self,
+        is_wanted: &impl Fn(&Bounds) -> bool,
+        test: &mut impl FnMut(TriangleId) -> Option<T>,
+    ) -> Option<T> {
+        self.search(self.levels.len() - 1, 0, is_wanted, test)
     }
 
     fn search<T>(
         &self,
         level: usize,
         index: usize,
-        p: [f64; 2],
-        test: &impl Fn(TriangleId) -> Option<T>,
+        is_wanted: &impl Fn(&Bounds) -> bool,
+        test: &mut impl FnMut(TriangleId) -> Option<T>,
     ) -> Option<T> {
-        self.levels[level].get(index).filter(|bounds| bounds.contains(p))?;
+        self.levels[level].get(index).filter(|bounds| is_wanted(bounds))?;
         (FANOUT * index..FANOUT * (index + 1)).find_map(|below| match level {
             0 => test(*self.triangles.get(below)?),
-            _ => self.search(level - 1, below, p, test),
+            _ => self.search(level - 1, below, is_wanted, test),
         })
     }
 }

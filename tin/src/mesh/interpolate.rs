@@ -2,6 +2,7 @@
 
 use super::locate::{Location, Place, place_in};
 use super::topology::{Triangle, VertexId, corners, ends};
+use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, xy};
 
 /// The vertex, edge or triangle that a position is on, by its vertices. Unlike a [`Location`], it
@@ -73,12 +74,31 @@ pub fn height_along([a, b]: [Point; 2], p: [f64; 2]) -> f64 {
 fn height_within(mut corners: [Point; 3], p: [f64; 2]) -> f64 {
     corners.sort_unstable_by(|a, b| a.partial_cmp(b).expect("finite"));
     let [a, b, c] = offsets(&[p[0], p[1], 0.0], corners.map(|corner| xy(&corner)));
-    let area = |u: [f64; 2], v: [f64; 2]| (u[0] * v[1] - u[1] * v[0]).abs();
-    match [area(b, c), area(c, a), area(a, b)] {
-        // Only rounding in a sliver leaves so little, and its outer corners are its long edge.
-        areas if areas.iter().sum::<f64>() < 1e-14 => height_along([corners[0], corners[2]], p),
-        areas => blend(corners.map(|corner| corner[2]), areas),
-    }
+    let products = [(b, c), (c, a), (a, b)].map(|(u, v)| [u[0] * v[1], u[1] * v[0]]);
+    let areas = products.map(|[first, second]| (first - second).abs());
+    // An offset is rounded once and a product once more, so an area is off by under 2⁻⁵⁰ of its two
+    // products. Here that is under 2⁻³⁶ of the whole. The second test rules out underflow, and
+    // coordinates so small that halving them loses a digit.
+    let (total, size): (f64, f64) =
+        (areas.iter().sum(), products.as_flattened().iter().map(|x| x.abs()).sum());
+    let is_tiny = |x: &f64| *x != 0.0 && x.abs() < 4.0 * f64::MIN_POSITIVE;
+    let is_normal = total > 1e-200 && !corners.as_flattened().iter().chain(&p).any(is_tiny);
+    let weights =
+        if 16_384.0 * total > size && is_normal { areas } else { exact_weights(corners, p) };
+    blend(corners.map(|corner| corner[2]), weights)
+}
+
+/// The barycentric coordinates of `p`, for a sliver.
+#[cold]
+fn exact_weights(corners: [Point; 3], p: [f64; 2]) -> [f64; 3] {
+    let twice_area = |[a, b, c]: [[f64; 2]; 3]| {
+        let mut sum = ExactSum::default();
+        [[a, b], [b, c], [c, a]].into_iter().for_each(|edge| sum.add_cross_product(edge));
+        sum
+    };
+    let [a, b, c] = corners.map(|corner| xy(&corner));
+    let whole = twice_area([a, b, c]);
+    [[p, b, c], [a, p, c], [a, b, p]].map(|part| twice_area(part).share_of(&whole))
 }
 
 /// A weighted mean, which stays between the heights whatever the rounding.

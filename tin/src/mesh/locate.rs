@@ -86,7 +86,7 @@ impl Mesh {
     /// # Ok::<(), tin_mesh::Error>(())
     /// ```
     pub fn locate(&self, position: [f64; 2]) -> Option<Location> {
-        self.index().find(position, &|id| {
+        self.index().find(&|bounds| bounds.contains(position), &mut |id| {
             let corners = self.corners(self.triangle(id)).map(|corner| xy(&corner));
             let place = place_in(corners, position, |[a, b, c]| tin_predicates::orient2d(a, b, c));
             Some(place?.in_triangle(id, &self.triangles))

@@ -12,6 +12,7 @@ pub mod locate;
 pub mod lookup;
 mod remove;
 pub mod topology;
+pub mod touch;
 mod validate;
 
 use std::sync::OnceLock;
@@ -109,9 +110,15 @@ impl Mesh {
         self.triangles.iter().filter(|t| !is_ghost(t)).map(corners)
     }
 
+    /// The same in parallel.
+    #[doc(hidden)]
+    pub fn par_triangles(&self) -> impl ParallelIterator<Item = [VertexId; 3]> {
+        self.triangles.par_iter().filter(|t| !is_ghost(t)).map(corners)
+    }
+
     /// The number of triangles.
     pub fn triangle_count(&self) -> usize {
-        let count = || self.triangles.par_iter().filter(|t| !is_ghost(t)).count();
+        let count = || self.par_triangles().count();
         *computed(&self.derived.count, count)
     }
 
@@ -144,10 +151,7 @@ impl Mesh {
     /// By the shoelace formula over the outline, in which the inner edges cancel.
     pub(crate) fn twice_area(&self) -> ExactSum {
         let mut sum = ExactSum::default();
-        for [from, to] in self.outline().into_iter().map(|edge| self.segment(edge)) {
-            sum.add_product(from[0], to[1]);
-            sum.add_product(-from[1], to[0]);
-        }
+        self.outline().into_iter().for_each(|edge| sum.add_cross_product(self.segment(edge)));
         sum
     }
 
@@ -155,11 +159,9 @@ impl Mesh {
     /// It detects accidents, and is not cryptographic.
     pub fn fingerprint(&self) -> u64 {
         let point = |point: Point| point.iter().fold(0, |hash, x| mix(hash ^ x.to_bits()));
-        let triangle = |t: &Triangle| {
-            mix(self.corners(corners(t)).into_iter().map(point).fold(0, u64::wrapping_add))
-        };
-        let finite = self.triangles.par_iter().filter(|t| !is_ghost(t));
-        finite.map(triangle).reduce(|| 0, u64::wrapping_add)
+        let triangle =
+            |corners| mix(self.corners(corners).into_iter().map(point).fold(0, u64::wrapping_add));
+        self.par_triangles().map(triangle).reduce(|| 0, u64::wrapping_add)
     }
 }
 

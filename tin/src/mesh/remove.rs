@@ -27,8 +27,8 @@ impl Mesh {
     /// Whether each vertex is a corner of some triangle.
     pub(crate) fn used_vertices(&self) -> Vec<bool> {
         let is_used: Vec<AtomicBool> = self.vertices.iter().map(|_| false.into()).collect();
-        self.triangles.par_iter().filter(|triangle| !is_ghost(triangle)).for_each(|triangle| {
-            corners(triangle).iter().for_each(|id| is_used[id.index()].store(true, Relaxed));
+        self.par_triangles().for_each(|corners| {
+            corners.iter().for_each(|id| is_used[id.index()].store(true, Relaxed));
         });
         is_used.into_iter().map(AtomicBool::into_inner).collect()
     }

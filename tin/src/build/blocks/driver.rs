@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::partition::Partition;
+use super::partition::{Gaps, Partition};
 use super::patch::{Context, Found, Patch};
 use super::pending::Pending;
 use super::settings::Settings;
@@ -46,6 +46,8 @@ pub struct Built {
     pub found: Found,
     /// The points that were merged into another.
     pub duplicates: usize,
+    /// Where those disagreed on the height by more than the tolerance.
+    pub gaps: Gaps,
 }
 
 /// The state of a cell between two patches.
@@ -66,7 +68,7 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
     ) -> Result<Built, Error> {
         check_points(&points)?;
         let count = points.len();
-        let partition = Partition::new(&mut points, &self.settings)?;
+        let (partition, gaps) = Partition::new(&mut points, &self.settings)?;
         let duplicates = count - points.len();
         (self.settings.progress)(duplicates);
 
@@ -78,7 +80,7 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
             return Err(Error::Inconsistent);
         }
         let found = run.into_found();
-        Ok(Built { duplicates, ..partial.finish(points, triangles, found) })
+        Ok(Built { duplicates, gaps, ..partial.finish(points, triangles, found) })
     }
 
     /// Triangulates what smaller cells left pending, whose final triangles are in other meshes.
@@ -119,7 +121,7 @@ impl Partial {
         }
         let constrained = found.edges.iter().map(|&(ends, _)| ends);
         let mesh = Mesh::from_parts(vertices, triangles, constrained, !self.free.is_empty());
-        Built { mesh, pending: self.pending, found, duplicates: 0 }
+        Built { mesh, pending: self.pending, found, duplicates: 0, gaps: Vec::new() }
     }
 }
 

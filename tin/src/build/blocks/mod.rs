@@ -20,5 +20,6 @@ mod slots;
 
 pub use cut::{Cut, holds, holds_some};
 pub use driver::{Built, Driver, check_points};
+pub use partition::Gaps;
 pub use pending::{Constraint, Pending, Seam};
 pub use settings::Settings;

@@ -5,6 +5,9 @@ use super::settings::Settings;
 use crate::error::Error;
 use crate::geometry::Point;
 
+/// Positions, each with a difference between two heights there.
+pub type Gaps = Vec<([f64; 2], f64)>;
+
 /// A tree of cells over a list of distinct points, in which each cell's points are a run.
 pub struct Partition {
     pub points: usize,
@@ -18,25 +21,30 @@ pub struct Split {
 
 impl Partition {
     /// Cuts until cells are no larger than a block, then sorts each and merges its duplicates.
-    pub fn new(points: &mut Vec<Point>, settings: &Settings) -> Result<Self, Error> {
+    /// Also returns the positions where those differ by more than the tolerance, and by how much.
+    pub fn new(points: &mut Vec<Point>, settings: &Settings) -> Result<(Self, Gaps), Error> {
         let (partition, runs) = Self::cut(points, settings)?;
         let (mut start, mut kept) = (0, 0);
-        for Run { distinct, all } in runs {
+        let mut all_gaps = Vec::new();
+        for Run { distinct, all, gaps } in runs {
+            all_gaps.extend(gaps);
             if kept < start {
                 points.copy_within(start..start + distinct, kept);
             }
             (start, kept) = (start + all, kept + distinct);
         }
         points.truncate(kept);
-        Ok(partition)
+        Ok((partition, all_gaps))
     }
 
     fn cut(points: &mut [Point], settings: &Settings) -> Result<(Self, Vec<Run>), Error> {
         settings.check_cancelled()?;
         let is_large = points.len() > settings.block;
         let Some(cut) = is_large.then(|| Cut::median(points)).flatten() else {
-            let distinct = settings.duplicates.sort_and_merge(points);
-            let run = Run { distinct, all: points.len() };
+            let mut gaps = Vec::new();
+            let note = |at, gap| gaps.extend((gap > settings.tolerance).then_some((at, gap)));
+            let distinct = settings.duplicates.sort_and_merge(points, note);
+            let run = Run { distinct, all: points.len(), gaps };
             return Ok((Self { points: distinct, split: None }, vec![run]));
         };
         let [low, high] = cut.separate(points);
@@ -52,4 +60,5 @@ impl Partition {
 struct Run {
     distinct: usize,
     all: usize,
+    gaps: Gaps,
 }

@@ -10,6 +10,7 @@ pub struct Settings<'a> {
     pub duplicates: Duplicates,
     /// The most points in a block. Smaller blocks fit the cache better, and leave more pending.
     pub block: usize,
+    pub tolerance: f64,
     pub progress: &'a (dyn Fn(usize) + Sync),
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
     pub failures: Failures<'a>,
@@ -20,6 +21,7 @@ impl Default for Settings<'_> {
         Self {
             duplicates: Duplicates::default(),
             block: 1 << 16,
+            tolerance: f64::INFINITY,
             progress: &|_| (),
             is_cancelled: &|| false,
             failures: None,

@@ -1,45 +1,65 @@
 //! The heights of the vertices on lines.
 
 use rayon::prelude::*;
+use tin_predicates::{Intersection, segment_intersection};
 
 use super::lines::{Line, Role};
 use super::{Conflict, Effects};
-use crate::geometry::{Point, compare, xy};
+use crate::geometry::{Point, Segment, compare, xy};
 use crate::mesh::interpolate::height_along;
 use crate::mesh::{Mesh, VertexId};
 
 /// Heights that differ by less than this differ by rounding.
-const AGREEMENT: f64 = 1e-6;
+pub const AGREEMENT: f64 = 1e-6;
 
 /// Sets the height of each vertex that is due and lies on breaklines: midway between the lowest and
-/// the highest of theirs. `effects` counts the vertices where they disagree.
+/// the highest of theirs. `effects` counts the vertices where they disagree. `replaced` is told each
+/// vertex's position, and how far outside that range its height was.
 pub fn set_heights(
     mesh: &mut Mesh,
     edges: &[([VertexId; 2], &Line)],
     is_due: impl Fn(VertexId) -> bool + Sync,
     effects: &mut Effects,
+    mut replaced: impl FnMut([f64; 2], f64),
 ) {
-    let with_heights = edges.par_iter().filter(|(_, line)| line.role == Role::Breakline);
-    let heights = with_heights.flat_map_iter(|(ends, line)| {
-        ends.map(|id| (id, height_along(line.ends, xy(&mesh.vertices[id.index()]))))
+    let height = |line: &Line, id: VertexId| {
+        let at = xy(&mesh.vertex(id));
+        match line.role {
+            Role::Breakline => Some(height_along(line.ends, at)),
+            Role::Kept => line.ends.iter().find(|&end| xy(end) == at).map(|end| end[2]),
+            _ => None,
+        }
+    };
+    let heights = edges.par_iter().flat_map_iter(|&(ends, line)| {
+        ends.into_iter().filter(|&id| is_due(id)).filter_map(|id| Some((id, height(line, id)?)))
     });
-    let mut heights: Vec<(VertexId, f64)> = heights.filter(|height| is_due(height.0)).collect();
+    let mut heights: Vec<(VertexId, f64)> = heights.collect();
     heights.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     for heights in heights.chunk_by(|a, b| a.0 == b.0) {
         let ((id, low), (_, high)) = (heights[0], heights[heights.len() - 1]);
         let vertex = &mut mesh.vertices[id.index()];
+        replaced(xy(vertex), (low - vertex[2]).max(vertex[2] - high));
         vertex[2] = low.midpoint(high) + 0.0;
         if high - low > AGREEMENT {
-            let conflict = Conflict { gap: high - low, at: xy(vertex) };
             effects.conflicts += 1;
-            if effects
-                .worst_conflict
-                .is_none_or(|worst| (worst.gap, worst.at) < (conflict.gap, conflict.at))
-            {
-                effects.worst_conflict = Some(conflict);
-            }
+            Conflict { gap: high - low, at: xy(vertex) }.keep_if_worse(&mut effects.worst_conflict);
         }
     }
+}
+
+/// The point of the ground where a segment crosses each edge of a triangle, roughly.
+pub fn crossings([from, to]: Segment, [a, b, c]: [Point; 3]) -> impl Iterator<Item = Point> {
+    let ordered = |p: Point, q: Point| if p < q { [p, q] } else { [q, p] };
+    let [from, to] = if from < to { [from, to] } else { [to, from] };
+    [ordered(a, b), ordered(b, c), ordered(c, a)].into_iter().filter_map(move |edge| {
+        let side =
+            |p: Point| (to[0] - from[0]) * (p[1] - from[1]) - (to[1] - from[1]) * (p[0] - from[0]);
+        let share = side(edge[0]) / (side(edge[0]) - side(edge[1]));
+        let point = [0, 1, 2].map(|axis| edge[0][axis] + share * (edge[1][axis] - edge[0][axis]));
+        let kind = segment_intersection([from, to], edge.map(|end| xy(&end)));
+        let is_usable = (0.0..=1.0).contains(&share) && point.iter().all(|x| x.is_finite());
+        (kind == Intersection::Crossing && is_usable).then_some(point)
+    })
 }
 
 /// Drapes the vertices of `lines` where the `known` points, which are distinct and collinear, make

@@ -2,11 +2,12 @@
 
 use super::Constraints;
 use super::node::{Noded, node};
-use super::trim::Winding;
+use super::winding::{Ring, Winding};
 use crate::bounds::Bounds;
 use crate::build::duplicates::Duplicates;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, xy};
+use crate::mesh::interpolate::height_along;
 
 /// A segment of positive length in plan.
 pub struct Line {
@@ -15,7 +16,7 @@ pub struct Line {
 }
 
 impl Line {
-    fn new(ends: [Point; 2], role: Role) -> Option<Self> {
+    pub fn new(ends: [Point; 2], role: Role) -> Option<Self> {
         let line = Self { ends: ends.map(|end| end.map(|x| x + 0.0)), role };
         (xy(&ends[0]) != xy(&ends[1])).then_some(line)
     }
@@ -24,9 +25,9 @@ impl Line {
         self.ends.map(|end| xy(&end))
     }
 
-    /// What it adds to the winding on its left, if it is part of a ring.
-    pub fn winding(&self) -> Option<Winding> {
-        if let Role::Ring(winding) = self.role { Some(winding) } else { None }
+    /// The ring that it is part of, if any.
+    pub fn ring(&self) -> Option<Ring> {
+        if let Role::Ring(ring) = self.role { Some(ring) } else { None }
     }
 }
 
@@ -34,8 +35,11 @@ impl Line {
 pub enum Role {
     Breakline,
     Draped,
-    /// With what it adds to the winding on its left.
-    Ring(Winding),
+    Ring(Ring),
+    /// A constrained edge of the surface that is being clipped. Its ends have their heights.
+    Kept,
+    /// The same for an edge of a triangle that a ring cuts.
+    Cut,
 }
 
 impl Constraints {
@@ -56,7 +60,16 @@ impl Constraints {
             pairs.filter_map(|pair| Line::new([pair[0], pair[1]], Role::Breakline)).collect();
         let noded = node(lines.iter().map(Line::plan));
         let vertices = self.breaklines.iter().flatten().copied();
-        let mut vertices = vertices.chain(noded.crossings.iter().map(at_height_zero)).collect();
+        let on_pieces = noded.pieces.iter().flat_map(|piece| {
+            let line = &lines[piece.segment as usize];
+            let is_new = |at: &[f64; 2]| !line.plan().contains(at);
+            piece
+                .ends
+                .into_iter()
+                .filter(is_new)
+                .map(|[x, y]| [x, y, height_along(line.ends, [x, y])])
+        });
+        let mut vertices = vertices.chain(on_pieces).collect();
         Duplicates::Lowest.deduplicate(&mut vertices);
         (lines, noded, vertices)
     }
@@ -67,41 +80,43 @@ impl Constraints {
     }
 
     /// Whether a triangle is within the boundary, the window and the hull.
-    pub(crate) fn keeps(&self, [boundary, within]: Winding) -> bool {
-        within == 1 + i32::from(self.window.is_some())
-            && (boundary != 0 || self.boundary.is_empty())
+    pub(crate) fn keeps(&self, winding: &Winding) -> bool {
+        winding.is_inside(Ring::Hull)
+            && (self.window.is_none() || winding.is_inside(Ring::Window))
+            && (self.boundary.is_empty() || winding.is_inside_a_polygon())
     }
 
-    /// Adds the draped lines and the rings. The counter-clockwise `hull` is one of those if there are any,
-    /// so that a boundary never makes a surface larger.
-    pub(crate) fn add_other_lines(&self, hull: Option<Vec<[f64; 2]>>, lines: &mut Vec<Line>) {
-        let mut add = |ends, role| lines.extend(Line::new(ends, role));
-        for pair in self.draped.iter().flat_map(|line| line.windows(2)) {
-            add([at_height_zero(&pair[0]), at_height_zero(&pair[1])], Role::Draped);
-        }
-        let mut add_ring = |ring: &[[f64; 2]], winding| {
-            let next = ring.iter().cycle().skip(1);
-            ring.iter()
-                .zip(next)
-                .for_each(|(a, b)| add([a, b].map(at_height_zero), Role::Ring(winding)));
+    pub(crate) fn draped_lines(&self) -> impl Iterator<Item = Line> {
+        let pairs = self.draped.iter().flat_map(|line| line.windows(2));
+        pairs.filter_map(|pair| Line::new([&pair[0], &pair[1]].map(at_height_zero), Role::Draped))
+    }
+
+    /// The rings of the boundary and the window, and of the `hull` of the points that have heights of
+    /// their own, so that a boundary never makes a surface larger.
+    pub(crate) fn rings(&self, hull: &[[f64; 2]]) -> Vec<Line> {
+        let mut lines = Vec::new();
+        let mut add = |vertices: &[[f64; 2]], ring| {
+            let sides = vertices.iter().zip(vertices.iter().cycle().skip(1));
+            lines.extend(
+                sides.filter_map(|(a, b)| Line::new([a, b].map(at_height_zero), Role::Ring(ring))),
+            );
         };
-        for (index, ring) in self.boundary.iter().flat_map(|polygon| polygon.iter().enumerate()) {
-            add_ring(ring, [if is_clockwise(ring) == (index == 0) { -1 } else { 1 }, 0]);
+        for (polygon, rings) in (0..).zip(&self.boundary) {
+            for (number, ring) in (0..).zip(rings) {
+                add(
+                    ring,
+                    if number == 0 { Ring::Shell(polygon) } else { Ring::Hole(polygon, number) },
+                );
+            }
         }
         if let Some(Bounds { min, max }) = self.window {
-            add_ring(&[min, [max[0], min[1]], max, [min[0], max[1]]], [0, 1]);
+            add(&[min, [max[0], min[1]], max, [min[0], max[1]]], Ring::Window);
         }
-        hull.into_iter().for_each(|hull| add_ring(&hull, [0, 1]));
+        add(hull, Ring::Hull);
+        lines
     }
 }
 
 pub fn at_height_zero(&[x, y]: &[f64; 2]) -> Point {
     [x, y, 0.0]
-}
-
-/// By the sign of its area, which also suits a ring with spikes.
-fn is_clockwise(ring: &[[f64; 2]]) -> bool {
-    let from_first = |at: [f64; 2]| [at[0] - ring[0][0], at[1] - ring[0][1]];
-    let edges = ring.windows(2).map(|pair| (from_first(pair[0]), from_first(pair[1])));
-    edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>() < 0.0
 }

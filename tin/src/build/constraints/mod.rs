@@ -1,11 +1,12 @@
 //! Breaklines, boundaries and the longest edge: what they are, and the steps that apply them.
 //! `pipeline` puts the steps in order.
 
+pub mod clip;
 pub mod edges;
 pub mod heights;
 pub mod lines;
 pub mod node;
-pub mod trim;
+pub mod winding;
 
 use crate::bounds::Bounds;
 use crate::error::Error;
@@ -33,8 +34,8 @@ pub struct Constraints {
     /// Lines that become edges, with heights from the surface of the points and `breaklines`.
     /// Outside its hull, they take the height of the hull's nearest point.
     pub draped: Vec<Vec<[f64; 2]>>,
-    /// Polygons, each a shell and then its holes. If there are any, they are draped, and only what
-    /// is inside both one of them and that hull is kept.
+    /// Polygons, each a shell and then its holes. If there are any, the surface is clipped to their
+    /// union and to that hull, and no height inside changes. Rings may cross and run either way.
     pub boundary: Vec<Vec<Vec<[f64; 2]>>>,
     /// A box that limits the surface as `boundary` does.
     pub window: Option<Bounds>,
@@ -60,16 +61,46 @@ pub struct Effects {
     pub too_long: usize,
     /// Vertices that were left without a triangle.
     pub trimmed_vertices: usize,
+    /// Where the straight segments of draped lines moved the ground most, up or down, if they did.
+    pub largest_drape_shift: Option<Conflict>,
 }
 
-/// A place where breaklines disagree.
+/// A place that has two heights.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Conflict {
-    /// The highest of their heights less the lowest.
+    /// The highest of the heights less the lowest.
     pub gap: f64,
     /// Its x and y.
     pub at: [f64; 2],
+}
+
+impl Conflict {
+    /// Keeps the one with the larger gap, and of equals the same one whatever their order.
+    pub(crate) fn keep_if_worse(self, worst: &mut Option<Self>) {
+        if worst.is_none_or(|worst| (worst.gap, worst.at) < (self.gap, self.at)) {
+            *worst = Some(self);
+        }
+    }
+}
+
+/// The places where heights disagree by more than a tolerance.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Conflicts {
+    /// How many there are.
+    pub count: usize,
+    /// The one with the largest gap.
+    pub worst: Option<Conflict>,
+}
+
+impl Conflicts {
+    /// Counts one more.
+    #[doc(hidden)]
+    pub fn add(&mut self, at: [f64; 2], gap: f64) {
+        self.count += 1;
+        Conflict { gap, at }.keep_if_worse(&mut self.worst);
+    }
 }
 
 impl Effects {

@@ -18,7 +18,7 @@ use tin_predicates::{
 };
 
 use crate::crossings::Crossings;
-use crate::geometry::{Segment, compare};
+use crate::geometry::{Segment, compare, length};
 use crate::kernel::add_counts;
 
 type Position = [f64; 2];
@@ -40,6 +40,12 @@ pub struct Piece {
     is_new: bool,
 }
 
+impl Piece {
+    pub fn new(ends: Segment, segment: u32) -> Self {
+        Self { ends, segment, is_new: true }
+    }
+}
+
 /// Pieces may still touch and overlap.
 pub struct Noded {
     pub pieces: Vec<Piece>,
@@ -50,8 +56,7 @@ pub struct Noded {
 
 /// The segments are finite, of positive length, and without negative zeros.
 pub fn node(segments: impl Iterator<Item = Segment>) -> Noded {
-    let piece = |(ends, segment)| Piece { ends, segment, is_new: true };
-    let pieces = segments.zip(0..).map(piece).collect();
+    let pieces = segments.zip(0..).map(|(ends, segment)| Piece::new(ends, segment)).collect();
     let mut noded = Noded { pieces, crossings: Vec::new(), orient2d: Vec::new() };
     let mut is_first = true;
     while noded.round(is_first) {
@@ -162,7 +167,7 @@ fn is_detour([a, b]: Segment, p: Position) -> bool {
 fn distance([a, b]: Segment, p: Position) -> f64 {
     let from_a = |to: Position| [0, 1].map(|axis| 0.25 * to[axis] - 0.25 * a[axis]);
     let ([x, y], [u, v]) = (from_a(b), from_a(p));
-    let length = x.hypot(y);
+    let length = length([[0.0; 2], [x, y]]);
     (x / length * v - y / length * u).abs()
 }
 

@@ -21,12 +21,15 @@ use self::part::UNNUMBERED;
 use super::blocks::{Pending, holds_some};
 use super::builder::Builder;
 use super::constraints::Constraints;
-use super::pass::{Goal, Pass};
+use super::pass::Pass;
 use super::pipeline::{self, Source};
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, spans_the_plane};
 use crate::mesh::Mesh;
+
+/// An edge that clipping adds takes about the memory of so many points in a block.
+const POINTS_PER_EDGE: usize = 4;
 
 /// Takes each part that has triangles.
 pub type Sink<'a, E> = dyn FnMut(&Part) -> Result<(), E> + 'a;
@@ -50,7 +53,8 @@ impl<S: Store> Stream<'_, S> {
         sink: &mut Sink<S::Error>,
     ) -> Result<Totals, S::Error> {
         let (settings, constraints) = (self.builder.settings, self.constraints);
-        let mut run = Run { stream: self, chunks, sink, totals: Totals::default() };
+        let mut run =
+            Run { room: self.room, stream: self, chunks, sink, totals: Totals::default() };
         let statistics = pipeline::run(settings, constraints, &mut run)?;
         match run.totals.triangles {
             0 => Err(statistics.effects.nothing_left().into()),
@@ -69,8 +73,9 @@ impl<S: Store> Stream<'_, S> {
         sink: &mut Sink<S::Error>,
     ) -> Result<(Border, Totals), S::Error> {
         let limits = Constraints { max_edge: self.constraints.max_edge, ..Constraints::default() };
-        let mut pass = Pass::new(self.builder.settings, &[], &[], &[], Goal::Mesh(&limits));
-        let mut run = Run { stream: self, chunks, sink, totals: Totals::default() };
+        let mut pass = Pass::new(self.builder.settings, &[], &[], &[]).last(&limits);
+        let mut run =
+            Run { room: self.room, stream: self, chunks, sink, totals: Totals::default() };
         let border = match halves {
             Some(halves) => run.merge(cell, halves, &mut pass)?,
             None => run.cell(cell, chunks.iter().collect(), &mut pass)?,
@@ -85,6 +90,8 @@ struct Run<'r, 's, 'k, S: Store> {
     chunks: &'r [Chunk],
     sink: &'r mut Sink<'k, S::Error>,
     totals: Totals,
+    /// The most points that may be in memory at once in this pass.
+    room: usize,
 }
 
 impl<S: Store> Source for Run<'_, '_, '_, S> {
@@ -100,6 +107,9 @@ impl<S: Store> Source for Run<'_, '_, '_, S> {
 
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), S::Error> {
         self.totals = Totals::default();
+        // The caller has allowed for the lines, and not for the edges that clipping adds.
+        let room = self.stream.room.saturating_sub(POINTS_PER_EDGE * pass.cut_edges());
+        self.room = room.max(self.stream.room / 4);
         self.cell(Bounds::PLANE, self.chunks.iter().collect(), pass).map(drop)
     }
 }
@@ -113,7 +123,8 @@ impl<S: Store> Run<'_, '_, '_, S> {
     ) -> Result<Border, S::Error> {
         chunks.retain(|chunk| holds_some(&cell, &chunk.bounds));
         let Stream { builder, store, block, room, .. } = self.stream;
-        match chunks::load(store, &chunks, cell, [*block, *room], &builder.settings)? {
+        let block = if self.room < *room { (*block).min(self.room / 5 * 4) } else { *block };
+        match chunks::load(store, &chunks, cell, [block, self.room], &builder.settings)? {
             Load::Points { points, merged } => {
                 self.totals.blocks += 1;
                 pass.statistics.duplicates += merged;
@@ -155,7 +166,7 @@ impl<S: Store> Run<'_, '_, '_, S> {
         pending: Pending,
         pass: &mut Pass,
     ) -> Result<Border, S::Error> {
-        if !pass.is_last() {
+        if !pass.is_last {
             return Ok(Border::new(&mesh, &numbers, pending));
         }
         let before = self.totals.vertices;

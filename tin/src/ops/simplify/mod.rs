@@ -14,7 +14,7 @@ use self::coarse::Coarse;
 use crate::bounds::Bounds;
 use crate::build::Builder;
 use crate::build::blocks::{Constraint, Driver, Pending, Settings};
-use crate::build::constraints::trim;
+use crate::build::constraints::winding::{self, Ring};
 use crate::curve;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, compare, xy};
@@ -162,10 +162,12 @@ impl Kept {
         let mut mesh = built.mesh;
         if trim_to_outline {
             let outline = self.edges.constraints.iter().filter(|edge| edge.id == OUTLINE);
-            let rings: Vec<_> = outline.map(|edge| (edge.ends, [1, 0])).collect();
+            let rings: Vec<_> = outline.map(|edge| (edge.ends, Ring::Window)).collect();
             let edges = built.found.edges.iter().filter(|edge| edge.1 == OUTLINE);
-            let edges = edges.map(|edge| (edge.0, [1, 0]));
-            trim::by_winding(&mut mesh, edges, &rings, |[inside, _]| inside != 0);
+            let edges = edges.map(|edge| (edge.0, Ring::Window));
+            let is_inside =
+                winding::classify(&mesh, edges, &rings, |at| at.is_inside(Ring::Window));
+            mesh.remove_triangles(|triangle, _| !is_inside[triangle.index()]);
             mesh.remove_unused_vertices();
         }
         Ok(mesh)

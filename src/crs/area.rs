@@ -1,0 +1,91 @@
+//! Whether points are where their CRS is used, and if not, what would explain it.
+
+use super::definition::{self, Kind, unit};
+use super::globe::Globe;
+use super::projection::Projection;
+use super::units::{LENGTH_UNITS, close};
+use super::{Crs, epsg};
+
+/// South, west, north and east, in degrees.
+struct Area([f64; 4]);
+
+impl Area {
+    fn of(crs: &Crs) -> Option<Self> {
+        let listed = || epsg::wkt2(crs.horizontal_code()?);
+        let node = Some(crs.horizontal.clone())
+            .filter(|node| node.find(&["BBOX"]).is_some())
+            .or_else(listed)?;
+        let bbox = node.find(&["BBOX"])?;
+        Some(Self([bbox.number(0)?, bbox.number(1)?, bbox.number(2)?, bbox.number(3)?]))
+    }
+
+    /// Countries use a zone well beyond its edge, so there is a margin that grows with the area.
+    fn is_near(&self, [longitude, latitude]: [f64; 2]) -> bool {
+        let [south, west, north, east] = self.0;
+        let width = if west <= east { east - west } else { east - west + 360.0 };
+        let margin = 1.5 + (width.max(north - south) / 2.0).min(12.0);
+        let from_middle = (longitude - west - width / 2.0 + 180.0).rem_euclid(360.0) - 180.0;
+        (south - margin..=north + margin).contains(&latitude)
+            && (from_middle.abs() - width / 2.0) * latitude.to_radians().cos() <= margin
+    }
+}
+
+impl Crs {
+    /// What is wrong, if the middle of a survey is far outside the CRS's area of use.
+    pub(crate) fn misplaced(&self, at @ [x, y]: [f64; 2]) -> Option<String> {
+        let (area, globe) = (Area::of(self)?, Globe::of(self)?);
+        let fits = |at| globe.longitude_and_latitude(at).is_some_and(|place| area.is_near(place));
+        if fits(at) {
+            return None;
+        }
+        let place = match globe.longitude_and_latitude(at) {
+            Some([longitude, latitude]) => {
+                format!(
+                    "is at longitude {longitude:.1}, latitude {latitude:.1}, far from where that is used"
+                )
+            }
+            None => "is no place on earth".to_owned(),
+        };
+        let metres = unit(&self.horizontal).filter(|_| self.kind == Kind::Projected);
+        let in_other_units = LENGTH_UNITS[..2]
+            .iter()
+            .find(|other| metres.is_some_and(|own| fits(at.map(|x| x * other.metres / own))));
+        let false_easting =
+            Projection::of(&self.horizontal).and_then(|it| it.get("x_0")).unwrap_or(0.0);
+        let [zone, own_zone] = [x, false_easting].map(|easting| (easting / 1e6).floor());
+        let has_other_prefix = metres == Some(1.0)
+            && (0.0..=120.0).contains(&zone)
+            && fits([x + (own_zone - zone) * 1e6, y]);
+        let cause = match in_other_units {
+            _ if fits([y, x]) => "it would fit with x and y swapped".to_owned(),
+            _ if has_other_prefix && zone == 0.0 => {
+                format!("it would fit with the zone prefix {own_zone} before the easting")
+            }
+            _ if has_other_prefix && own_zone == 0.0 && zone > 1.0 => {
+                let other = self.with_false_easting(false_easting + zone * 1e6);
+                let other = other.map(|code| format!(", as in EPSG:{code}")).unwrap_or_default();
+                format!("the easting seems to have the zone prefix {zone}{other}")
+            }
+            Some(other) if other.metres == 1.0 => {
+                "it would fit if x and y were in metres".to_owned()
+            }
+            Some(_) => "it would fit if x and y were in feet".to_owned(),
+            None => "it may be a local grid, or in another zone".to_owned(),
+        };
+        Some(format!("{x:.2}, {y:.2} in {self} {place}; {cause}"))
+    }
+
+    /// The code of the system that differs from this one only in its false easting.
+    fn with_false_easting(&self, easting: f64) -> Option<u32> {
+        let mut wanted = Projection::of(&self.horizontal)?;
+        wanted.parameters.iter_mut().filter(|it| it.0 == "x_0").for_each(|it| it.1 = easting);
+        let base = |node: &super::wkt::Node| node.find(definition::BASE).and_then(definition::code);
+        epsg::codes_mentioning(&format!(",{easting}]")).find(|&code| {
+            epsg::lookup(code).is_some_and(|other| {
+                base(&other) == base(&self.horizontal)
+                    && unit(&other).is_some_and(|size| close(size, 1.0))
+                    && Projection::of(&other).is_some_and(|other| other.is_same(&wanted))
+            })
+        })
+    }
+}

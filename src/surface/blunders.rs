@@ -1,0 +1,188 @@
+//! What is said of ground that is probably not the ground that was surveyed.
+
+use tin_mesh::{Bounds, Conflict, Conflicts, Constraints, Statistics};
+
+use super::cloud::Cloud;
+use super::options::{DRAPE, DUPLICATES, SurfaceOptions};
+use super::strays::Strays;
+use crate::formats::{BBOX, Z_RANGE};
+use crate::message::{Message, message};
+use crate::report::words::{counted, exact, short};
+use crate::system::files::names;
+
+/// Two heights of one place on the ground disagree widely if they differ by more metres than this.
+pub const DISAGREEMENT: f64 = 1.0;
+/// A height is not stray unless it is so many metres from the others.
+const STRAY_HEIGHT: f64 = 10.0;
+/// A draped line moved the ground far if by more metres than this.
+const FAR_SHIFT: f64 = 2.0;
+
+fn place([x, y]: [f64; 2]) -> String {
+    format!("{}, {}", exact(x), exact(y))
+}
+
+/// Round numbers just outside a range.
+fn rounded_outwards(low: f64, high: f64, size: f64) -> [String; 2] {
+    let exponent = if size > 0.0 && size.is_finite() { size.log10().floor() as i32 - 1 } else { 0 };
+    let (step, decimals) = (10_f64.powi(exponent), (-exponent).max(0) as usize);
+    [(low / step).floor() - 1.0, (high / step).ceil() + 1.0]
+        .map(|n| format!("{:.decimals$}", n * step))
+}
+
+fn others(strays: &Strays) -> String {
+    if strays.points.len() > 1 {
+        format!(", and so are {} more", strays.points.len() - 1)
+    } else {
+        String::new()
+    }
+}
+
+/// The point that is furthest from all the others in plan, and how to be rid of it.
+pub fn stray_position(cloud: &Cloud) -> Option<Message> {
+    let strays = cloud.extremes.in_plan()?;
+    let (point @ [x, y, _], Bounds { min, max }) = (strays.points[0], strays.bulk_in_plan());
+    let size = (max[0] - min[0]).max(max[1] - min[1]);
+    let [[west, east], [south, north]] =
+        [0, 1].map(|axis| rounded_outwards(min[axis], max[axis], size));
+    Some(message![
+        format!(
+            "{}: the point at {} is far from all the others{}",
+            cloud.origins.of(point),
+            place([x, y]),
+            others(&strays)
+        ),
+        "; correct or delete it, or keep only the rest with ",
+        BBOX.with(format!("{west},{south},{east},{north}"))
+    ])
+}
+
+/// The same in height.
+pub fn stray_height(cloud: &Cloud) -> Option<Message> {
+    let strays = cloud.extremes.in_height(STRAY_HEIGHT / cloud.metres()[2])?;
+    let (point @ [x, y, z], [low, high]) = (strays.points[0], strays.bulk.map(|corner| corner[2]));
+    Some(message![
+        format!(
+            "{}: the height {} at {} is far from all the others",
+            cloud.origins.of(point),
+            exact(z),
+            place([x, y])
+        ),
+        format!(", which run from {} to {}{}", short(low), short(high), others(&strays)),
+        "; correct or delete it, or keep only the rest with ",
+        Z_RANGE.with(rounded_outwards(low, high, high - low).join(","))
+    ])
+}
+
+/// The warning for the spikes of a mesh of so many vertices, if they are few enough to be blunders.
+pub fn lone_spikes(cloud: &Cloud, spikes: Conflicts, vertices: u64) -> Option<Message> {
+    let is_lone = vertices >= 8 && spikes.count as u64 <= (3 + vertices / 100).min(20);
+    let Conflict { gap, at, .. } = spikes.worst.filter(|_| is_lone)?;
+    let (height, origin) = match cloud.origins.at(at, 1).pop() {
+        Some(([.., z], origin)) => (format!(" {}", exact(z)), origin),
+        None => (String::new(), cloud.origins.names()),
+    };
+    let more =
+        if spikes.count > 1 { format!(", the worst of {}", spikes.count) } else { String::new() };
+    Some(message![
+        format!("{origin}: the height{height} at {} is a spike or a pit{more}", place(at)),
+        format!(": it differs from every point round it by {} or more", cloud.height_in_words(gap)),
+        "; correct or delete it, or leave it out with ",
+        Z_RANGE
+    ])
+}
+
+pub fn duplicates(cloud: &Cloud, conflicts: Conflicts) -> Option<Message> {
+    let Conflict { gap, at, .. } = conflicts.worst?;
+    let mut points = cloud.origins.at(at, 100);
+    points.sort_by(|a, b| a.0[2].total_cmp(&b.0[2]));
+    let which = match &points[..] {
+        [(low, first), .., (high, second)] => {
+            format!("{first} has the height {} and {second} has {}", exact(low[2]), exact(high[2]))
+        }
+        _ => format!("{}: heights differ by {}", cloud.origins.names(), cloud.height_in_words(gap)),
+    };
+    let more = match conflicts.count {
+        1 => String::new(),
+        count => {
+            format!(", the worst of {} where duplicates disagree", counted(count as u64, "place"))
+        }
+    };
+    Some(message![
+        format!("{which}, both at {}{more}; delete the wrong one, or choose with ", place(at)),
+        DUPLICATES
+    ])
+}
+
+/// `replaced` are the points on breaklines that lost their heights, and `apart` the vertices of
+/// breaklines that are far above or below the points round them.
+pub fn lines_against_points(
+    options: &SurfaceOptions,
+    cloud: &Cloud,
+    constraints: &Constraints,
+    [replaced, apart]: [Conflicts; 2],
+    [low, high]: [f64; 2],
+) -> Option<Message> {
+    let (what, Conflict { gap, at, .. }) = match (replaced.worst, apart.worst) {
+        (Some(worst), _) => {
+            (format!("they move {} on them", counted(replaced.count as u64, "point")), worst)
+        }
+        (_, Some(worst)) => (
+            format!("{} of their vertices stand out from the points round them", apart.count),
+            worst,
+        ),
+        _ => return None,
+    };
+    let mut heights: Vec<f64> =
+        constraints.breaklines.iter().flatten().map(|vertex| vertex[2]).collect();
+    heights.sort_unstable_by(f64::total_cmp);
+    let middle = *heights.get(heights.len() / 2)?;
+    let fits = |z: f64| (low - 0.1 * (high - low)..=high + 0.1 * (high - low)).contains(&z);
+    // Where the heights fit as they are, the points at the worst place tell.
+    let there = cloud.origins.at(at, 1).pop().map(|(point, _)| point[2]);
+    let explains = |factor: f64| match there {
+        Some(z) => ((z - z / factor).abs() - gap).abs() < 0.1 * gap && fits(middle * factor),
+        None => !fits(middle) && fits(middle * factor),
+    };
+    let cause = match () {
+        _ if explains(1.0 / 0.3048) => {
+            "the lines seem to be in metres and the points in feet; convert them"
+        }
+        _ if explains(0.3048) => {
+            "the lines seem to be in feet and the points in metres; convert them"
+        }
+        _ => "check their heights, unit and datum",
+    };
+    Some(message![
+        format!(
+            "{}: the lines disagree with the points on the height: {what}, ",
+            names(options.line_sources())
+        ),
+        format!(
+            "most by {} at {}; {cause}, or lay them on the surface with ",
+            cloud.height_in_words(gap),
+            place(at)
+        ),
+        DRAPE
+    ])
+}
+
+/// The warnings about what lines did to each other and to the ground.
+pub fn lines(options: &SurfaceOptions, cloud: &Cloud, statistics: &Statistics) -> Vec<String> {
+    let (effects, files) = (statistics.effects, names(options.line_sources()));
+    let among_themselves = effects.worst_conflict.map(|worst| {
+        format!(
+            "{files}: lines disagree on the height in {} places, most by {:.3} at {}, {}; each has the middle height",
+            effects.conflicts, worst.gap, worst.at[0], worst.at[1]
+        )
+    });
+    let far = effects.largest_drape_shift.filter(|shift| shift.gap * cloud.metres()[2] > FAR_SHIFT);
+    let draped = far.map(|Conflict { gap, at, .. }| {
+        format!(
+            "{files}: a draped line runs straight between its vertices, and so moves the ground by {} at {}; \
+             if it should follow the ground, give it more vertices, as `ogr2ogr -segmentize` does",
+            cloud.height_in_words(gap),
+            at.map(short).join(", ")
+        )
+    });
+    among_themselves.into_iter().chain(draped).collect()
+}

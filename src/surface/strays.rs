@@ -1,0 +1,125 @@
+//! Points that lie far from all the others, in plan or in height.
+//!
+//! Only the outermost distinct values of each coordinate are kept, which takes no memory to speak of
+//! and does not depend on the order. The bulk is what lies inside the outer quarter of those. It grows
+//! outwards over every gap that is not many times its own size, and what it does not reach is stray.
+
+use tin_mesh::{Bounds, Point};
+
+/// The values kept at each end of each axis. A quarter of them can be stray.
+const KEPT: usize = 64;
+/// A gap in plan is wide if it is so many times the bulk's longer side.
+const WIDE: f64 = 10.0;
+/// A gap in height is if it is so many times the bulk's range.
+const HIGH: f64 = 5.0;
+
+/// The points with the greatest distinct values of `sign` times one coordinate, greatest first.
+#[derive(Clone, Default)]
+struct End(Vec<(f64, Point)>);
+
+/// For each axis, its low end and its high end.
+#[derive(Default)]
+pub struct Extremes([[End; 2]; 3]);
+
+pub struct Strays {
+    /// Furthest first. Of several points with one extreme coordinate, it has one.
+    pub points: Vec<Point>,
+    /// The least and the greatest x, y and z of the others.
+    pub bulk: [Point; 2],
+}
+
+impl End {
+    /// The value that a point must exceed to be of interest.
+    fn threshold(&self) -> f64 {
+        self.0.get(KEPT - 1).map_or(f64::NEG_INFINITY, |last| last.0)
+    }
+
+    fn add(&mut self, value: f64, point: Point) {
+        let place = self.0.partition_point(|other| other.0 > value);
+        match self.0.get_mut(place) {
+            Some(other) if other.0 == value => {
+                other.1 = if point < other.1 { point } else { other.1 }
+            }
+            _ => self.0.insert(place, (value, point)),
+        }
+        self.0.truncate(KEPT);
+    }
+}
+
+impl Extremes {
+    pub fn add(&mut self, points: &[Point]) {
+        // A sample first, or each point of a sorted file would be the furthest so far.
+        self.scan(points.iter().rev().take(KEPT).chain(points.iter().step_by(KEPT)));
+        self.scan(points.iter());
+    }
+
+    fn scan<'a>(&mut self, points: impl Iterator<Item = &'a Point>) {
+        let limits = |ends: &[End; 2]| [-ends[0].threshold(), ends[1].threshold()];
+        let mut inside = self.0.each_ref().map(limits);
+        for point in points {
+            let is_inside =
+                |axis: usize| (inside[axis][0] <= point[axis]) & (point[axis] <= inside[axis][1]);
+            if is_inside(0) & is_inside(1) & is_inside(2) {
+                continue;
+            }
+            for (axis, ends) in self.0.iter_mut().enumerate() {
+                for (end, value) in ends.iter_mut().zip([-point[axis], point[axis]]) {
+                    if value > end.threshold() {
+                        end.add(value, *point);
+                    }
+                }
+                inside[axis] = limits(ends);
+            }
+        }
+    }
+
+    pub fn in_plan(&self) -> Option<Strays> {
+        self.strays(&[0, 1], WIDE, 0.0)
+    }
+
+    /// No gap counts that is under `least`.
+    pub fn in_height(&self, least: f64) -> Option<Strays> {
+        self.strays(&[2], HIGH, least)
+    }
+
+    fn strays(&self, axes: &[usize], factor: f64, least: f64) -> Option<Strays> {
+        // The place, in each end, of the bulk's outermost value.
+        let mut edges =
+            self.0.each_ref().map(|ends| [ends[0].0.len().checked_sub(1).map(|last| last / 4); 2]);
+        let value = |edges: &[[Option<usize>; 2]; 3], axis: usize, end: usize| {
+            Some(self.0[axis][end].0[edges[axis][end]?].0)
+        };
+        let ends = || axes.iter().flat_map(|&axis| [(axis, 0), (axis, 1)]);
+        loop {
+            let size = |&axis: &usize| Some(value(&edges, axis, 0)? + value(&edges, axis, 1)?);
+            let size =
+                axes.iter().map(size).try_fold(0.0, |longest, side| Some(side?.max(longest)))?;
+            let is_near = |&(axis, end): &(usize, usize)| {
+                let next = edges[axis][end].and_then(|edge| edge.checked_sub(1));
+                let gap = next
+                    .zip(value(&edges, axis, end))
+                    .map(|(next, edge)| self.0[axis][end].0[next].0 - edge);
+                gap.is_some_and(|gap| gap <= (factor * size).max(least) || size == 0.0)
+            };
+            let Some((axis, end)) = ends().find(is_near) else { break };
+            edges[axis][end] = edges[axis][end].map(|edge| edge - 1);
+        }
+        let corner = |end: usize| [0, 1, 2].map(|axis| value(&edges, axis, end).unwrap_or(0.0));
+        let bulk = [corner(0).map(|x| -x), corner(1)];
+        let beyond =
+            |(axis, end): (usize, usize)| &self.0[axis][end].0[..edges[axis][end].unwrap_or(0)];
+        let mut points: Vec<Point> = ends().flat_map(beyond).map(|entry| entry.1).collect();
+        let distance = |p: &Point| {
+            axes.iter().map(|&i| (bulk[0][i] - p[i]).max(p[i] - bulk[1][i])).fold(0.0, f64::max)
+        };
+        points.sort_by(|a, b| (distance(b), b).partial_cmp(&(distance(a), a)).expect("finite"));
+        points.dedup();
+        (!points.is_empty()).then_some(Strays { points, bulk })
+    }
+}
+
+impl Strays {
+    pub fn bulk_in_plan(&self) -> Bounds {
+        Bounds::of(&self.bulk)
+    }
+}

@@ -1,0 +1,120 @@
+//! Clipping a surface to rings, with every height inside left as it was.
+//!
+//! The edges of the triangles that the rings cut become constraints, and are noded with the rings.
+//! So each crossing is a vertex on its edge, and what is left of a triangle is triangulated within it:
+//!
+//! ```text
+//!         c                   c
+//!        / \                 / \
+//!     --/---\--   ==>       p---q       p and q have the heights of ca and bc
+//!      /     \             / \   \
+//!     a-------b           a---`---b
+//! ```
+//!
+//! A crossing is rounded, so it may lie beside its edge by less than the last digit. It still has
+//! that edge's height, and noding keeps the mesh valid however thin the triangles are.
+
+use rayon::prelude::*;
+
+use super::lines::{Line, Role};
+use super::node::Noded;
+use super::winding::Ring;
+use crate::geometry::{Point, Segment, compare, has_longer_edge, length};
+use crate::mesh::Mesh;
+use crate::mesh::interpolate::height_along;
+use crate::mesh::lookup::find_vertices;
+use crate::mesh::touch::Touch;
+
+/// What is kept of a surface in order to build it again, clipped.
+#[derive(Default)]
+pub struct Cut {
+    /// The triangles that the rings cut.
+    pub triangles: Vec<[Point; 3]>,
+    /// All the constrained edges, with their heights. As edges they stay where they are, where the
+    /// longer lines that they came from would be bent off their vertices.
+    pub edges: Vec<[Point; 2]>,
+    /// The vertices that lie on the rings, such as those of the hull.
+    pub vertices: Vec<Point>,
+}
+
+impl Cut {
+    /// Notes what the rings' `segments` meet of some final triangles, which have these constrained edges.
+    pub fn add(
+        &mut self,
+        mesh: &Mesh,
+        edges: impl Iterator<Item = [Point; 2]>,
+        segments: &[Segment],
+    ) {
+        let mut touched: Vec<Touch> =
+            mesh.touched_by(segments).into_iter().map(|pair| pair.1).collect();
+        touched.sort_unstable();
+        touched.dedup();
+        for touch in touched {
+            match touch {
+                Touch::Vertex(id) => self.vertices.push(mesh.vertex(id)),
+                Touch::Cut(id) => self.triangles.push(mesh.corners(mesh.triangle(id))),
+            }
+        }
+        self.edges.extend(edges);
+    }
+
+    /// The edges of its triangles, each once.
+    pub fn triangle_edges(&self) -> Vec<Line> {
+        distinct(self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]), Role::Cut)
+    }
+
+    /// Those and the constrained edges, with a ring round each triangle that `max_edge` drops, since
+    /// its parts may be short enough.
+    pub fn lines(&self, max_edge: Option<f64>) -> Vec<Line> {
+        let mut lines = self.triangle_edges();
+        lines.extend(distinct(self.edges.iter().copied(), Role::Kept));
+        for &[a, b, c] in &self.triangles {
+            if max_edge.is_some_and(|limit| has_longer_edge([a, b, c], limit)) {
+                let ring =
+                    [[a, b], [b, c], [c, a]].map(|ends| Line::new(ends, Role::Ring(Ring::TooLong)));
+                lines.extend(ring.into_iter().flatten());
+            }
+        }
+        lines
+    }
+}
+
+fn distinct(edges: impl Iterator<Item = [Point; 2]>, role: Role) -> Vec<Line> {
+    let mut edges: Vec<_> = edges.map(|[a, b]| if a < b { [a, b] } else { [b, a] }).collect();
+    edges.par_sort_unstable_by(compare);
+    edges.dedup();
+    edges.into_iter().filter_map(|ends| Line::new(ends, role)).collect()
+}
+
+/// The new vertices on the surface's edges, with their heights, and the positions of the other ends
+/// of pieces that may be new.
+///
+/// Where the crossings of several edges round to one position, the shortest edge gives the height.
+/// The longer ones then bound only slivers, as along the hull of a turned grid.
+pub fn new_vertices(lines: &[Line], noded: &Noded) -> (Vec<Point>, Vec<[f64; 2]>) {
+    let is_edge = |line: &&Line| line.ring().is_none();
+    let old: Vec<Point> = lines.iter().filter(is_edge).flat_map(|line| line.ends).collect();
+    let mut ends = Vec::new();
+    for piece in &noded.pieces {
+        let line = &lines[piece.segment as usize];
+        ends.extend(piece.ends.map(|at| match is_edge(&line) {
+            true => (at, length(line.plan()), Some(height_along(line.ends, at))),
+            false => (at, f64::INFINITY, None),
+        }));
+    }
+    ends.par_sort_unstable_by(|a, b| {
+        compare(&(a.0, a.2.is_none(), a.1, a.2), &(b.0, b.2.is_none(), b.1, b.2))
+    });
+    ends.dedup_by_key(|end| end.0);
+
+    let positions: Vec<[f64; 2]> = ends.iter().map(|end| end.0).collect();
+    let (mut on_edges, mut others) = (Vec::new(), Vec::new());
+    for ((at, _, height), vertex) in ends.into_iter().zip(find_vertices(&old, &positions)) {
+        match (vertex, height) {
+            (Some(_), _) => {}
+            (None, Some(z)) => on_edges.push([at[0], at[1], z]),
+            (None, None) => others.push(at),
+        }
+    }
+    (on_edges, others)
+}

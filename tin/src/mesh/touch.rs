@@ -1,0 +1,86 @@
+//! What a segment meets of a mesh.
+
+use rayon::prelude::*;
+use tin_predicates::{Sign, orient2d};
+
+use super::Mesh;
+use super::locate::{Place, place_in};
+use super::topology::{TriangleId, VertexId};
+use crate::bounds::Bounds;
+use crate::geometry::{Segment, xy};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Touch {
+    /// A vertex that lies on the segment.
+    Vertex(VertexId),
+    /// A triangle that may have to be divided if the segment is to become edges: it passes through
+    /// the interior, ends on the triangle, or misses a corner by no more than a crossing's rounding.
+    Cut(TriangleId),
+}
+
+impl Mesh {
+    /// What each segment meets, with the segment's index. A vertex comes once for each of its triangles.
+    pub(crate) fn touched_by(&self, segments: &[Segment]) -> Vec<(usize, Touch)> {
+        if segments.is_empty() || self.triangle_count() == 0 {
+            return Vec::new();
+        }
+        let index = self.index();
+        let of_one = |(number, &segment @ [a, b]): (usize, &Segment)| {
+            let (mut found, bounds) = (Vec::new(), Bounds::around(segment.into_iter()));
+            index.find(&|bounds| meets(segment, widened(bounds)), &mut |id| {
+                let ids = self.triangle(id);
+                let corners = self.corners(ids).map(|corner| xy(&corner));
+                if Bounds::around(corners.into_iter()).meets(&widened(&bounds)) {
+                    let sides = corners.map(|corner| orient2d(a, b, corner));
+                    let on_it =
+                        (0..3).filter(|&i| sides[i] == Sign::Zero && bounds.contains(corners[i]));
+                    found.extend(on_it.map(|corner| (number, Touch::Vertex(ids[corner]))));
+                    found.extend(cuts(segment, corners, sides).then_some((number, Touch::Cut(id))));
+                }
+                None::<()>
+            });
+            found
+        };
+        segments.par_iter().enumerate().flat_map_iter(of_one).collect()
+    }
+}
+
+/// By one float on every side.
+fn widened(&Bounds { min, max }: &Bounds) -> Bounds {
+    Bounds {
+        min: min.map(|x| x.next_down().max(f64::MIN)),
+        max: max.map(|x| x.next_up().min(f64::MAX)),
+    }
+}
+
+/// Two convex sets are apart just if a line along a side of one of them separates them.
+fn meets([a, b]: Segment, bounds: Bounds) -> bool {
+    let Bounds { min, max } = bounds;
+    // These two corners are the furthest from the segment's line, on either side.
+    let corners = match (a[0] < b[0]) == (a[1] < b[1]) {
+        true => [[min[0], max[1]], [max[0], min[1]]],
+        false => [min, max],
+    };
+    Bounds::around([a, b].into_iter()).meets(&bounds)
+        && orient2d(a, b, corners[0]) * orient2d(a, b, corners[1]) != Sign::Positive
+}
+
+/// `sides` are those of the segment that the corners are on.
+fn cuts(segment @ [a, b]: Segment, corners: [[f64; 2]; 3], sides: [Sign; 3]) -> bool {
+    let reaches_inside = |edge: usize| {
+        let is_left = |end| orient2d(corners[edge], corners[(edge + 1) % 3], end) == Sign::Positive;
+        is_left(a) || is_left(b)
+    };
+    let ends_on_it = |end| {
+        let place = place_in(corners, end, |[a, b, c]| orient2d(a, b, c));
+        matches!(place, Some(Place::Side(_) | Place::Interior))
+    };
+    let grazes = |(corner, side): ([f64; 2], Sign)| {
+        side != Sign::Zero && meets(segment, widened(&Bounds { min: corner, max: corner }))
+    };
+    (sides.contains(&Sign::Positive)
+        && sides.contains(&Sign::Negative)
+        && (0..3).all(reaches_inside))
+        || segment.into_iter().any(ends_on_it)
+        || corners.into_iter().zip(sides).any(grazes)
+}
