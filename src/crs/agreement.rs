@@ -22,12 +22,22 @@ impl From<bool> for Agreement {
     }
 }
 
+/// The table of WKT 1 gives each of these the definition of another code, where PROJ does not.
+const MISLISTED: [u32; 3] = [6996, 6997, 22700];
+
 pub fn horizontal(a: &Node, b: &Node) -> Agreement {
-    if both(a, b, code, |a, b| a == b) == Some(true) {
-        return Agreement::Same;
+    match code(a).zip(code(b)) {
+        Some((a, b)) if a == b => return Agreement::Same,
+        Some((a, b)) if MISLISTED.contains(&a) || MISLISTED.contains(&b) => {
+            return Agreement::Different;
+        }
+        _ => {}
     }
     // WGS 84 and GRS 80 differ in the ninth digit of their flattening.
-    let ellipsoid = |crs: &Node| crs.find(ELLIPSOID).and_then(|e| e.number(1).zip(e.number(2)));
+    let ellipsoid = |crs: &Node| {
+        let shape = crs.find(ELLIPSOID)?;
+        Some((shape.number(1)? * unit(shape).unwrap_or(1.0), shape.number(2)?))
+    };
     let same_ellipsoid = |a: (f64, f64), b: (f64, f64)| close(a.0, b.0) && (a.1 - b.1).abs() < 5e-7;
     let same_shape = same_projection(a, b)
         && axes(a) == axes(b)

@@ -2,7 +2,7 @@
 
 use super::definition::{self, Kind, unit};
 use super::globe::Globe;
-use super::projection::Projection;
+use super::projection::{Projection, prime_meridian};
 use super::units::{LENGTH_UNITS, close};
 use super::{Crs, epsg};
 
@@ -10,13 +10,39 @@ use super::{Crs, epsg};
 struct Area([f64; 4]);
 
 impl Area {
-    fn of(crs: &Crs) -> Option<Self> {
-        let listed = || epsg::wkt2(crs.horizontal_code()?);
-        let node = Some(crs.horizontal.clone())
-            .filter(|node| node.find(&["BBOX"]).is_some())
-            .or_else(listed)?;
-        let bbox = node.find(&["BBOX"])?;
+    /// As the definition states it, or else as PROJ lists it, or else as far as the projection serves.
+    fn of(crs: &Crs) -> Self {
+        Self::stated(crs).or_else(|| Self::listed(crs.horizontal_code()?)).unwrap_or_else(|| {
+            match Projection::of(&crs.horizontal).filter(|it| it.family == "tmerc") {
+                Some(zone) => {
+                    let middle = zone.get("lon_0").unwrap_or(0.0) + prime_meridian(&crs.horizontal);
+                    Self([-90.0, middle.to_degrees() - 3.0, 90.0, middle.to_degrees() + 3.0])
+                }
+                None => Self([-90.0, -180.0, 90.0, 180.0]),
+            }
+        })
+    }
+
+    fn stated(crs: &Crs) -> Option<Self> {
+        let bbox = crs.horizontal.find(&["BBOX"])?;
         Some(Self([bbox.number(0)?, bbox.number(1)?, bbox.number(2)?, bbox.number(3)?]))
+    }
+
+    #[cfg(feature = "gdal")]
+    fn listed(code: u32) -> Option<Self> {
+        let srs = crate::system::gdal::run(|| gdal::spatial_ref::SpatialRef::from_epsg(code));
+        let it = srs.ok()?.area_of_use()?;
+        Some(Self([
+            it.south_lat_degree,
+            it.west_lon_degree,
+            it.north_lat_degree,
+            it.east_lon_degree,
+        ]))
+    }
+
+    #[cfg(not(feature = "gdal"))]
+    fn listed(_: u32) -> Option<Self> {
+        None
     }
 
     /// Countries use a zone well beyond its edge, so there is a margin that grows with the area.
@@ -33,7 +59,7 @@ impl Area {
 impl Crs {
     /// What is wrong, if the middle of a survey is far outside the CRS's area of use.
     pub(crate) fn misplaced(&self, at @ [x, y]: [f64; 2]) -> Option<String> {
-        let (area, globe) = (Area::of(self)?, Globe::of(self)?);
+        let (area, globe) = (Area::of(self), Globe::of(self)?);
         let fits = |at| globe.longitude_and_latitude(at).is_some_and(|place| area.is_near(place));
         if fits(at) {
             return None;

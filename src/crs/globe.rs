@@ -35,7 +35,8 @@ impl Globe {
         let projection = match crs.kind {
             Kind::Geographic => None,
             Kind::Projected => {
-                let projection = Projection::of(node)?;
+                let projection =
+                    Projection::of(node).filter(|it| !it.variants.contains(&"laborde"))?;
                 let flattening =
                     if projection.variants.contains(&"spherical") { 0.0 } else { flattening };
                 let shape = format!("+a={radius} +b={}", radius * (1.0 - flattening));

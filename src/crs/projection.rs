@@ -47,6 +47,7 @@ const ROLES: &[(&str, &str)] = &[
     ("northing", "y_0"),
     ("scal", "k"),
     ("rectified", "gamma"),
+    ("planerotation", "gamma"),
     ("azimuth", "alpha"),
     ("colatitude", "alpha"),
     ("longitude", "lon_0"),
@@ -116,6 +117,9 @@ impl Projection {
         }
         let is_default = |&(role, value): &(&str, f64)| match role {
             "k" => value == 1.0,
+            // Esri's rotation of Krovak says only which way the axes point.
+            "gamma" if self.family == "krovak" => true,
+            "gamma" if self.variants.contains(&"laborde") => true,
             "gamma" => azimuth.is_some_and(|azimuth| close(azimuth, value)),
             "parallel" if parallels.iter().all(|&other| close(other, value)) => {
                 close(value, origin.unwrap_or(0.0))

@@ -20,6 +20,8 @@ fn projected() -> Vec<(u32, Crs)> {
 
 /// PROJ's own definition where it has one, so that a slip in the table shows too.
 fn proj(code: u32, crs: &Crs) -> SpatialRef {
+    // GDAL would put its successor in the place of a deprecated code.
+    gdal::config::set_thread_local_config_option("OSR_USE_NON_DEPRECATED", "NO").unwrap();
     let mut srs = run(|| SpatialRef::from_epsg(code).or_else(|_| crs.spatial_ref())).unwrap();
     srs.set_axis_mapping_strategy(gdal::spatial_ref::AxisMappingStrategy::TraditionalGisOrder);
     srs
@@ -91,6 +93,9 @@ fn a_system_is_the_same_in_both_versions_of_wkt_without_its_code() {
     };
     let both = one_of_each_kind()
         .filter_map(|(code, _)| Some((code, epsg::wkt1(code)?, epsg::wkt2(code)?)));
+    // The tables are of different years, between which a few codes were moved to another datum.
+    let base = |node: &Node| node.find(super::definition::BASE).and_then(super::definition::code);
+    let both = both.filter(|(_, a, b)| base(a) == base(b));
     let verdicts = both.map(|(code, a, b)| (code, agreement::horizontal(&uncoded(a), &uncoded(b))));
     let (same, others): (Vec<_>, Vec<_>) = verdicts.partition(|it| it.1 == Agreement::Same);
     assert!(same.len() > 20 && others.is_empty(), "{others:?}");

@@ -122,7 +122,12 @@ pub fn lines_against_points(
     [replaced, apart]: [Conflicts; 2],
     [low, high]: [f64; 2],
 ) -> Option<Message> {
-    let (what, Conflict { gap, at, .. }) = match (replaced.worst, apart.worst) {
+    // A few vertices that stand a little apart are those of a bridge or a wall.
+    let vertices: usize = constraints.breaklines.iter().map(Vec::len).sum();
+    let is_blunder = |worst: &Conflict| {
+        10 * apart.count >= vertices || worst.gap * cloud.metres()[2] > STRAY_HEIGHT
+    };
+    let (what, Conflict { gap, at, .. }) = match (replaced.worst, apart.worst.filter(is_blunder)) {
         (Some(worst), _) => {
             (format!("they move {} on them", counted(replaced.count as u64, "point")), worst)
         }

@@ -13,6 +13,10 @@ use tin_mesh::{Conflicts, Point, VertexId};
 /// A spike stands out by more than so many metres, and so many times its neighbours' own range.
 const HEIGHT: f64 = 3.0;
 const CONTRAST: f64 = 3.0;
+/// In a scan of more vertices than this, a boulder or a shaft is often met by one point alone.
+const SCAN: u64 = 5000;
+const HEIGHT_IN_A_SCAN: f64 = 8.0;
+const CONTRAST_IN_A_SCAN: f64 = 5.0;
 /// It also rises from each of them by this slope. A vertex of a line may be the bed of a ditch or the
 /// crest of a bank, and must be steeper.
 const SLOPE: f64 = 0.1;
@@ -140,14 +144,26 @@ impl Spikes {
     }
 
     /// The spikes and pits, and the vertices of lines that are far from the points round them.
-    pub fn finish(self) -> [Conflicts; 2] {
+    pub fn finish(self, vertices: u64) -> [Conflicts; 2] {
+        let (height, contrast) = if vertices > SCAN {
+            (HEIGHT_IN_A_SCAN, CONTRAST_IN_A_SCAN)
+        } else {
+            (HEIGHT, CONTRAST)
+        };
+        let is_rough =
+            self.suspects.iter().flat_map(HashMap::values).filter(|it| !it.is_on_a_line).count()
+                as u64
+                > 3 + vertices / 20;
         let [mut spikes, mut lines] = [Conflicts::default(); 2];
         let with_neighbours =
             self.suspects.iter().flat_map(HashMap::values).filter(|it| it.range[0] <= it.range[1]);
         for suspect @ &Suspect { point: [x, y, _], range: [low, high], .. } in with_neighbours {
             if suspect.is_on_a_line {
                 lines.add([x, y], suspect.gap());
-            } else if suspect.triangles >= 3 && suspect.gap() > CONTRAST * (high - low) {
+            } else if !is_rough
+                && suspect.triangles >= 3
+                && suspect.gap() > (contrast * (high - low)).max(height / self.metres[2])
+            {
                 // With fewer triangles it is a corner of the outline, which may be the top of a slope.
                 spikes.add([x, y], suspect.gap());
             }

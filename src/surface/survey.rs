@@ -297,7 +297,7 @@ impl<'a> Survey<'a> {
         heights: [f64; 2],
     ) {
         let Self { options, cloud, observer, .. } = self;
-        let [spikes, apart] = spikes.map(Spikes::finish).unwrap_or_default();
+        let [spikes, apart] = spikes.map(|it| it.finish(vertices)).unwrap_or_default();
         let conflicts = [statistics.line_conflicts, apart];
         let lines = self.constraints.as_ref().and_then(|constraints| {
             blunders::lines_against_points(options, cloud, constraints, conflicts, heights)

@@ -56,7 +56,9 @@ fn random_polygons_change_no_height_inside_them_and_keep_nothing_outside() {
         let ring = |r: &mut Pcg64| (0..r.random_range(3..7)).map(|_| corner(r)).collect::<Ring>();
 
         let mut constraints = Constraints::default();
-        let within = |r: &mut Pcg64| place([0; 2].map(|_| f64::from(r.random_range(3..11))));
+        // Lines keep off the nodes: one that misses a node by rounding alone makes a cliff with no
+        // width, whose two heights no vertex can have.
+        let within = |r: &mut Pcg64| place([0; 2].map(|_| r.random_range(3.0..11.0)));
         for _ in 0..seed / 3 % 3 {
             constraints.breaklines.push((0..3).map(|_| raised(within(r), r)).collect());
             constraints.draped.push((0..2).map(|_| within(r)).collect());

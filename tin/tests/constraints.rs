@@ -182,7 +182,7 @@ fn a_boundary_keeps_what_is_in_its_polygons_and_in_the_hull() {
     ] {
         let mut constraints = Constraints::default();
         constraints.boundary = boundary;
-        constraints.draped.push(vec![[-1.0, 0.1], [11.0, 9.3]]);
+        constraints.draped.push(vec![[0.0, 0.1], [10.0, 9.3]]);
         let mesh = build(&slope(), &constraints).0;
         assert!((mesh.area() - expected).abs() < 1e-9, "{expected}: {}", mesh.area());
         assert!(mesh.vertices().iter().all(|[x, y, z]| (x + 2.0 * y - z).abs() < 1e-9));

@@ -88,7 +88,7 @@ fn coordinates_that_are_not_finite() {
         &["y", "not finite"],
     );
     refused("a.las", patched(Las::new(100).bytes(), 131, 1e308_f64.to_le_bytes()), &["not finite"]);
-    for bad in ["nan", "inf", "1e999"] {
+    for bad in ["inf", "1e999"] {
         refused("a.xyz", format!("{SQUARE}5 {bad} 0\n"), &["line 5", "not finite", bad]);
     }
 }

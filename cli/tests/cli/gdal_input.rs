@@ -86,7 +86,7 @@ fn a_layer_gives_its_points_and_line_vertices() {
     sandbox.fail(1, "build a.gpkg --stats", &["--layer", "spots", "flat"]);
     assert_mentions(
         &sandbox.succeed("build a.gpkg --layer flat --stats").stderr,
-        &["no height", "level"],
+        &["heights are 0", "--z-field level"],
     );
 }
 
@@ -105,7 +105,10 @@ fn a_height_or_a_feature_that_is_missing_does_not_pass_in_silence() {
         format!(r#"{{"type":"FeatureCollection","features":[{},{last}]}}"#, features.join(","))
     };
     sandbox.write("a.geojson", layer(&point(9, "")));
-    sandbox.fail(1, "build a.geojson --z-field h --stats", &["feature 4", "no number"]);
+    assert_mentions(
+        &sandbox.succeed("build a.geojson --z-field h --stats").stderr,
+        &["left out 1", "feature 4"],
+    );
     sandbox.write("b.geojson", layer(r#"{"type":"Feature","properties":{},"geometry":null}"#));
     assert_mentions(&sandbox.succeed("build b.geojson --stats").stderr, &["1 of its 5 features"]);
 

@@ -75,7 +75,7 @@ fn heights_come_from_the_surface_a_field_or_the_geometry() {
         (height(&sandbox, 20.0, 10.0), &report["constraints"]["crossings"]),
         (0.0, &json!(1))
     );
-    assert_mentions(report["warnings"][0].as_str().unwrap(), &["height 0", "--drape"]);
+    assert_mentions(report["warnings"][0].as_str().unwrap(), &["heights are 0", "--z-field level"]);
     sandbox.report(&format!("{BUILD} --breaklines z.geojson --drape"));
     assert_eq!(height(&sandbox, 20.0, 10.0), 202.0);
 }

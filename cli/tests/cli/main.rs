@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod bench;
+mod blunders;
 mod build;
 mod check;
 mod crs;
@@ -9,6 +10,7 @@ mod fixtures;
 mod formats;
 mod gdal;
 mod gdal_input;
+mod ground;
 mod lines;
 mod manual;
 mod output;

@@ -90,7 +90,7 @@ fn a_destination_that_cannot_be_written_is_refused_before_reading() {
 }
 
 #[test]
-#[cfg_attr(not(unix), ignore = "needs POSIX signals")]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs POSIX signals and GNU env")]
 fn an_interrupt_leaves_no_partial_file() {
     let sandbox = Sandbox::new();
     // At these scales every sign takes big numbers, so the job is still running when the signal comes.
@@ -100,15 +100,47 @@ fn an_interrupt_leaves_no_partial_file() {
             uniform(200_000, 1).into_iter().map(|point| [point[0] * 1e200, point[1] * 1e150, 0.0]),
         ),
     );
-    let mut child = sandbox
-        .command("sh")
-        .args(["-c", "trap '' INT HUP; exec \"$0\" build a.xyz -q -o a.gpkg", TIN])
-        .spawn()
-        .unwrap();
-    while sandbox.files().len() == 1 && child.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
+    for (ignored, signal) in [("INT HUP", "TERM"), ("INT", "HUP")] {
+        // The tests themselves may have been started with hang-ups ignored.
+        let script = format!("trap '' {ignored}; exec \"$0\" build a.xyz -q -o a.gpkg");
+        let arguments = ["--default-signal", "sh", "-c", &script, TIN];
+        let mut child = sandbox.command("env").args(arguments).spawn().unwrap();
+        while sandbox.files().len() == 1 && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        sandbox.program("sh", ["-c", &format!("kill -{signal} {}", child.id())]);
+        assert_eq!(child.wait().unwrap().code(), Some(130));
     }
-    sandbox.program("sh", ["-c", &format!("kill -TERM {}", child.id())]);
-    assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(sandbox.files(), ["a.xyz"]);
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs LD_PRELOAD and /proc")]
+fn an_error_at_close_is_a_failure() {
+    // As on a network drive over its quota, which takes every write and refuses at the end.
+    let shim = r#"
+        #include <errno.h>
+        #include <fcntl.h>
+        #include <stdio.h>
+        #include <string.h>
+        #include <sys/syscall.h>
+        #include <unistd.h>
+        int close(int file) {
+            char link[64], path[4096] = "";
+            sprintf(link, "/proc/self/fd/%d", file);
+            int fails = readlink(link, path, 4095) > 0 && strstr(path, ".part/")
+                && (fcntl(file, F_GETFL) & O_ACCMODE) != O_RDONLY;
+            int result = syscall(SYS_close, file);
+            return fails ? (errno = EDQUOT, -1) : result;
+        }"#;
+    let sandbox = Sandbox::new();
+    sandbox.write("shim.c", shim).write("a.xyz", text(uniform(100, 1)));
+    sandbox.program("cc", ["-shared", "-fPIC", "-o", "shim.so", "shim.c"]);
+    for name in ["a.ply", "a.gpkg", "a.obj"] {
+        let mut command = sandbox.command(TIN);
+        command.env("LD_PRELOAD", sandbox.path("shim.so")).args(["build", "a.xyz", "-o", name]);
+        let said = String::from_utf8(command.output().unwrap().stderr).unwrap();
+        assert!(said.contains("error: ") && said.contains("quota"), "{name}: {said}");
+        assert_eq!(sandbox.files(), ["a.xyz", "shim.c", "shim.so"]);
+    }
 }

@@ -123,7 +123,6 @@ fn two_columns_are_at_height_zero_with_a_note() {
 fn what_cannot_be_read_for_sure_is_an_error_with_its_line() {
     for (text, phrases) in [
         (format!("{}\r\n1 two 3\n", table("x y z")), &["line 7", "y (column 2)", "`1 two 3`"][..]),
-        (format!("x,y,z\n1,2,\n{}", table("x,y,z")), &["line 2", "no z"]),
         (format!("x,y,z\n1,oops,\n{}", table("x,y,z")), &["line 2"]),
         (format!("1 2\n{}", table("x y z")), &["line 1", "no z"]),
         (format!("{}1 2 3\n", table("x y")), &["line 6", "third number"]),

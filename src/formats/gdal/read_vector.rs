@@ -205,7 +205,7 @@ impl Source for Vector {
     fn crs(&self) -> Stated {
         let wkt = calls::run(|| self.layer().spatial_ref().map(|srs| srs.to_wkt()).transpose());
         wkt.map_or_else(
-            |problem| Stated::unreadable(Some(problem.into())),
+            |_| Stated::unreadable(Some("GDAL does not know it, and may be older than it".into())),
             |wkt| Stated::from_gdal(&wkt.unwrap_or_default()),
         )
     }

@@ -1,0 +1,132 @@
+//! Ordinary mistakes in a survey are left out or warned of, in memory and under a cap alike.
+
+use crate::fixtures::{Las, data_start, text};
+use crate::sandbox::{Sandbox, assert_mentions};
+
+const UTM: &str = "--crs EPSG:32632";
+
+/// 36 synthetic shots 10 m apart on a plane, from 100 to 107.5, and then the rows given.
+fn survey(more: &str) -> Sandbox {
+    let place = |n: u32| [f64::from(n % 6) * 10.0, f64::from(n / 6) * 10.0];
+    let shots = (0..36).map(place).map(|[x, y]| [5e5 + x, 54e5 + y, 100.0 + x / 10.0 + y / 20.0]);
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", text(shots) + more);
+    sandbox
+}
+
+/// The warnings and the summary.
+fn said(sandbox: &Sandbox, arguments: &str) -> String {
+    let run = sandbox.succeed(&format!("{arguments} --overwrite"));
+    run.stderr + &run.stdout
+}
+
+fn build(sandbox: &Sandbox, arguments: &str) -> String {
+    said(sandbox, &format!("build {arguments} {UTM} -o a.ply"))
+}
+
+#[test]
+fn a_clean_survey_has_no_warning() {
+    let said = build(&survey(""), "a.xyz");
+    assert!(!said.contains("warning") && said.contains("100.00 to 107.50 m"), "{said}");
+}
+
+#[test]
+fn each_bad_row_is_named_with_its_remedy() {
+    for (row, phrases) in [
+        ("500005 5400005 -99999", &["no data", "36 vertices", "100.00 to 107.50"][..]),
+        ("500005 5400005 -9999", &["no data", "36 vertices"]),
+        ("500005 5400005 3.4028235e38", &["no data", "36 vertices"]),
+        ("500005 5400005 NaN", &["left out 1 row", "36 vertices"]),
+        ("0 0 103", &["far from all the others", "--bbox"]),
+        ("18000900 194400900 3735", &["far from all the others", "--bbox"]),
+        ("500025 5400025 0", &["--z-range"]),
+        ("500025 5400025 113", &["a spike or a pit", "--z-range"]),
+        ("500020 5400020 105", &["line 15", "--duplicates"]),
+    ] {
+        for cap in ["", "--memory 256M"] {
+            let said = build(&survey(&format!("{row}\n")), &format!("a.xyz {cap}"));
+            assert_mentions(&said, &[&["a.xyz: ", "line 37"], phrases].concat());
+        }
+    }
+}
+
+#[test]
+fn blank_fields_leave_their_rows_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "x,y,z\n500000,0,1\n,,\n500009,0,1\n500004,4,\n500000,9,1\n");
+    assert_mentions(&build(&sandbox, "a.csv"), &["left out", "3 vertices"]);
+}
+
+#[test]
+fn a_real_depth_stays_and_a_range_of_heights_can_be_chosen() {
+    let sandbox = survey("500025 5400025 0\n");
+    let said = build(&sandbox, "a.xyz --z-range 90,110");
+    assert!(!said.contains("warning") && said.contains("36 vertices"), "{said}");
+    let trench = (0..36)
+        .map(|n| [5e5 + f64::from(n % 6 * 99), f64::from(n / 6 * 99), f64::from(n - 10_010)]);
+    sandbox.write("b.xyz", text(trench));
+    assert_mentions(&build(&sandbox, "b.xyz"), &["= 36 vertices\n"]);
+}
+
+#[test]
+fn a_stray_point_that_makes_a_product_absurd_is_named() {
+    let levels = format!("contours a.xyz {UTM} --interval 0.5 -o a.gpkg");
+    survey("500005 5400005 7e7\n").fail(1, &levels, &["error: ", "line 37", "--z-range"]);
+    assert_mentions(&said(&survey("500005 5400005 -9999\n"), &levels), &["100.00 to 107.50"]);
+    let run = survey("0 0 103\n").run(&format!("dem a.xyz {UTM} --resolution 0.1 -o a.asc"));
+    let error = run.stderr.split("error: ").nth(1).unwrap();
+    assert!(error.contains("line 37") && !error.contains("--resolution"), "{error}");
+}
+
+fn line(properties: &str, z: f64) -> String {
+    let ends = format!("[[500010,5400020,{z}],[500040,5400020,{z}],[500040,5400030,{z}]]");
+    let geometry = format!(r#"{{"type":"LineString","coordinates":{ends}}}"#);
+    format!(r#"{{"type":"Feature","properties":{{{properties}}},"geometry":{geometry}}}"#)
+}
+
+#[test]
+fn lines_in_another_unit_or_at_zero_are_warned_of() {
+    let sandbox = survey("");
+    sandbox.write("feet.geojson", line("", 103.5 / 0.3048));
+    let said = build(&sandbox, "a.xyz --breaklines feet.geojson");
+    assert_mentions(&said, &["move 5 points", "500010, 5400020", "lines seem to be in feet"]);
+    sandbox.write("zero.geojson", line(r#""ELEV":101"#, 0.0));
+    assert_mentions(&build(&sandbox, "--breaklines zero.geojson"), &["--z-field ELEV"]);
+}
+
+#[test]
+fn what_was_passed_over_is_warned_of() {
+    let sandbox = survey("");
+    std::fs::create_dir_all(sandbox.path("tiles/more")).unwrap();
+    sandbox
+        .write("tiles/a.las", Las::new(50).bytes())
+        .write("tiles/more/b.las", Las::new(80).bytes());
+    assert_mentions(&build(&sandbox, "tiles"), &["--recursive", "50 read"]);
+    assert_mentions(&build(&sandbox, "tiles --recursive"), &["130 read"]);
+    sandbox.write("b.xyz", "500060 5400000 200\n");
+    assert_mentions(&build(&sandbox, "a.xyz b.xyz --z-range 90,110"), &["warning: b.xyz"]);
+    assert_mentions(&build(&sandbox, "a.xyz --layer spots"), &["--layer", "no effect"]);
+}
+
+#[test]
+fn return_0_of_1_is_a_last_return() {
+    let mut bytes = Las::new(50).bytes();
+    let (start, size) = (data_start(&bytes), usize::from(bytes[105]));
+    let one_of_one = if bytes[104] < 6 { 1 << 3 } else { 1 << 4 };
+    (0..50).for_each(|point| bytes[start + point * size + 14] = one_of_one);
+    let sandbox = Sandbox::new();
+    sandbox.write("a.las", bytes);
+    assert_eq!(sandbox.fingerprint("a.las --returns last"), sandbox.fingerprint("a.las"));
+}
+
+#[test]
+fn points_far_from_where_their_crs_is_used_are_explained() {
+    for (corner, cause) in [([325e5, 54e5], "EPSG:4647"), ([54e5, 5e5], "swapped")] {
+        let sandbox = Sandbox::new();
+        let shots = [[0.0, 0.0], [9.0, 0.0], [0.0, 9.0]];
+        sandbox.write("a.xyz", text(shots.map(|[x, y]| [corner[0] + x, corner[1] + y, 1.0])));
+        assert_mentions(&said(&sandbox, "build a.xyz --crs EPSG:25832 -o a.ply"), &[cause]);
+    }
+    let local = said(&survey(""), "build a.xyz --units ft -o a.gpkg");
+    assert!(!local.contains("warning") && local.contains("107.50 ft"), "{local}");
+}
