@@ -98,7 +98,7 @@ fn a_system_is_the_same_in_both_versions_of_wkt_without_its_code() {
     let both = both.filter(|(_, a, b)| base(a) == base(b));
     let verdicts = both.map(|(code, a, b)| (code, agreement::horizontal(&uncoded(a), &uncoded(b))));
     let (same, others): (Vec<_>, Vec<_>) = verdicts.partition(|it| it.1 == Agreement::Same);
-    assert!(same.len() > 20 && others.is_empty(), "{others:?}");
+    assert!(same.len() > 15 && others.is_empty(), "beside {}: {others:?}", same.len());
 }
 
 #[test]

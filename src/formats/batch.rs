@@ -114,7 +114,7 @@ pub struct Batch {
 
 impl Batch {
     /// Counts a finite point, and keeps it if the filter does.
-    #[inline]
+    #[inline(always)]
     pub fn offer(&mut self, point: Point, info: Option<ReturnInfo>, place: Place, filter: &Filter) {
         let (counts, position) = (&mut self.counts, [point[0], point[1]]);
         counts.read += 1;

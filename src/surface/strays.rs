@@ -1,7 +1,7 @@
 //! Points that lie far from all the others, in plan or in height.
 //!
 //! Only the outermost distinct values of each coordinate are kept, which takes no memory to speak of
-//! and does not depend on the order. The bulk is what lies inside the outer quarter of those. It grows
+//! and finds the same values in any order. The bulk is what lies inside the outer quarter of those. It grows
 //! outwards over every gap that is not many times its own size, and what it does not reach is stray.
 
 use tin_mesh::{Bounds, Point};
@@ -36,11 +36,8 @@ impl End {
 
     fn add(&mut self, value: f64, point: Point) {
         let place = self.0.partition_point(|other| other.0 > value);
-        match self.0.get_mut(place) {
-            Some(other) if other.0 == value => {
-                other.1 = if point < other.1 { point } else { other.1 }
-            }
-            _ => self.0.insert(place, (value, point)),
+        if self.0.get(place).is_none_or(|other| other.0 != value) {
+            self.0.insert(place, (value, point));
         }
         self.0.truncate(KEPT);
     }
@@ -55,20 +52,19 @@ impl Extremes {
 
     fn scan<'a>(&mut self, points: impl Iterator<Item = &'a Point>) {
         let limits = |ends: &[End; 2]| [-ends[0].threshold(), ends[1].threshold()];
-        let mut inside = self.0.each_ref().map(limits);
+        let (mut inside, mut last) = (self.0.each_ref().map(limits), [f64::NAN; 3]);
         for point in points {
-            let is_inside =
-                |axis: usize| (inside[axis][0] <= point[axis]) & (point[axis] <= inside[axis][1]);
-            if is_inside(0) & is_inside(1) & is_inside(2) {
-                continue;
-            }
-            for (axis, ends) in self.0.iter_mut().enumerate() {
-                for (end, value) in ends.iter_mut().zip([-point[axis], point[axis]]) {
-                    if value > end.threshold() {
-                        end.add(value, *point);
+            for axis in 0..3 {
+                // The rows of a grid and level ground repeat a value at length.
+                let x = point[axis];
+                if (x < inside[axis][0]) | (x > inside[axis][1]) && x != last[axis] {
+                    for (end, value) in self.0[axis].iter_mut().zip([-x, x]) {
+                        if value > end.threshold() {
+                            end.add(value, *point);
+                        }
                     }
+                    (inside[axis], last[axis]) = (limits(&self.0[axis]), x);
                 }
-                inside[axis] = limits(ends);
             }
         }
     }

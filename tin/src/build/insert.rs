@@ -46,7 +46,11 @@ pub fn triangulate<K: Kernel>(
             return Err(Error::Cancelled);
         }
         for (vertex, &p) in (first..).map(VertexId).zip(run) {
-            last = inserter.insert(last, vertex, p, &mut stack).ok_or(Error::Inconsistent)?;
+            // `ok_or` would make and drop an error for every point.
+            let Some(made) = inserter.insert(last, vertex, p, &mut stack) else {
+                return Err(Error::Inconsistent);
+            };
+            last = made;
         }
     }
     Ok(triangles)
