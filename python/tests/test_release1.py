@@ -136,7 +136,9 @@ def test_a_crs_is_a_code_a_text_or_a_file(tmp_path):
 def test_a_mesh_is_written(tmp_path):
     mesh, path = tin.triangulate(RAMP, crs=25832), tmp_path / "a.gpkg"
     mesh.write(path, attributes=(name for name in ["slope", "aspect", "area"]))
-    assert query(path, "SELECT slope, aspect, area FROM triangles") == pytest.approx((45, 270, 0.5))
+    # The slope is that on the ground, and 500 km from its meridian UTM's scale is 1.0027.
+    expected = pytest.approx((np.degrees(np.arctan(1.0027)), 270, 0.5), abs=1e-3)
+    assert query(path, "SELECT slope, aspect, area FROM triangles") == expected
     mesh.write(str(path), attributes="area", overwrite=True)
     assert query(path, "SELECT sum(area) FROM triangles") == (16,)
     mesh.write(tmp_path / "moved.obj", origin=np.array([4, 4, 4]))
