@@ -69,6 +69,7 @@ fn a_real_depth_stays_and_a_range_of_heights_can_be_chosen() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
 fn a_stray_point_that_makes_a_product_absurd_is_named() {
     let levels = format!("contours a.xyz {UTM} --interval 0.5 -o a.gpkg");
     survey("500005 5400005 7e7\n").fail(1, &levels, &["error: ", "line 37", "--z-range"]);
@@ -85,6 +86,7 @@ fn line(properties: &str, z: f64) -> String {
 }
 
 #[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
 fn lines_in_another_unit_or_at_zero_are_warned_of() {
     let sandbox = survey("");
     sandbox.write("feet.geojson", line("", 103.5 / 0.3048));

@@ -11,6 +11,7 @@ fn cells(sandbox: &Sandbox, arguments: &str) -> Vec<Vec<f64>> {
 }
 
 #[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
 fn a_boundary_across_a_ridge_leaves_the_ridge() {
     let height = |x: f64| 110.0 - (x - 50.0).abs() / 5.0;
     let shots = (0..121).map(|n| [n % 11, n / 11].map(|i| f64::from(i) * 10.0));
