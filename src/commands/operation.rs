@@ -2,7 +2,7 @@
 //! triangulate, apply the operation, and only then put files in place.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tin_mesh::Mesh;
 
@@ -70,7 +70,7 @@ pub struct Output<'a, O: Operation> {
 
 /// What the steps have before anything is read.
 pub struct Prepared<'a, O: Operation> {
-    pub files: Vec<std::path::PathBuf>,
+    pub files: Vec<PathBuf>,
     pub scratch: Scratch,
     pub outputs: Outputs,
     pub output: Option<Output<'a, O>>,
@@ -88,13 +88,8 @@ impl<'a, O: Operation> Steps<'a, O> {
         };
         let budget = self.surface.budget(O::BYTES_PER_POINT);
         let (mut report, pictures) = budget.run(|| {
-            let survey = Survey::read(
-                self.surface,
-                &files,
-                Room { budget, scratch: &scratch, overflow },
-                &observer,
-            )?;
-            self.operation.check_crs(survey.crs())?;
+            let survey =
+                self.read(&files, Room { budget, scratch: &scratch, overflow }, &observer)?;
             self.operation.check_survey(&survey)?;
             let crs = survey.crs().cloned();
             let pictures = (outputs.report_format() == Some(ReportFormat::Html))
@@ -125,17 +120,21 @@ impl<'a, O: Operation> Steps<'a, O> {
             (self.surface.point_files(&observer)?, self.surface.budget(O::BYTES_PER_POINT));
         let overflow = Overflow::Refuse("a mesh in memory".into());
         let mut surface = budget.run(|| {
-            let survey = Survey::read(
-                self.surface,
-                &files,
-                Room { budget, scratch: &scratch, overflow },
-                &observer,
-            )?;
-            self.operation.check_crs(survey.crs())?;
-            survey.into_surface()
+            self.read(&files, Room { budget, scratch: &scratch, overflow }, &observer)?
+                .into_surface()
         })?;
         surface.report.warnings = observer.warnings();
         Ok(surface)
+    }
+
+    fn read<'s>(
+        &'s self,
+        files: &[PathBuf],
+        room: Room,
+        observer: &'s dyn Observer,
+    ) -> Result<Survey<'s>> {
+        let survey = Survey::read(self.surface, files, room, observer)?;
+        self.operation.check_crs(survey.crs()).map(|()| survey)
     }
 
     /// The second half, for any mesh. It writes no report.

@@ -3,6 +3,7 @@
 use super::definition::{
     BASE, DATUM, ELLIPSOID, VERTICAL_DATUM, code, is_depth, kind, letters, unit,
 };
+use super::epsg::MISLISTED;
 use super::projection::{Projection, axes, prime_meridian, stated_axes};
 use super::units::close;
 use super::wkt::Node;
@@ -21,9 +22,6 @@ impl From<bool> for Agreement {
         if same { Self::Same } else { Self::Different }
     }
 }
-
-/// The table of WKT 1 gives each of these the definition of another code, where PROJ does not.
-const MISLISTED: [u32; 3] = [6996, 6997, 22700];
 
 pub fn horizontal(a: &Node, b: &Node) -> Agreement {
     match code(a).zip(code(b)) {

@@ -1,6 +1,6 @@
 //! Whether points are where their CRS is used, and if not, what would explain it.
 
-use super::definition::{self, Kind, unit};
+use super::definition::{Kind, base_code, unit};
 use super::globe::Globe;
 use super::projection::{Projection, prime_meridian};
 use super::units::{LENGTH_UNITS, close};
@@ -59,7 +59,7 @@ impl Area {
 impl Crs {
     /// What is wrong, if the middle of a survey is far outside the CRS's area of use.
     pub(crate) fn misplaced(&self, at @ [x, y]: [f64; 2]) -> Option<String> {
-        let (area, globe) = (Area::of(self), Globe::of(self)?);
+        let (globe, area) = (Globe::of(self)?, Area::of(self));
         let fits = |at| globe.longitude_and_latitude(at).is_some_and(|place| area.is_near(place));
         if fits(at) {
             return None;
@@ -105,10 +105,9 @@ impl Crs {
     fn with_false_easting(&self, easting: f64) -> Option<u32> {
         let mut wanted = Projection::of(&self.horizontal)?;
         wanted.parameters.iter_mut().filter(|it| it.0 == "x_0").for_each(|it| it.1 = easting);
-        let base = |node: &super::wkt::Node| node.find(definition::BASE).and_then(definition::code);
         epsg::codes_mentioning(&format!(",{easting}]")).find(|&code| {
             epsg::lookup(code).is_some_and(|other| {
-                base(&other) == base(&self.horizontal)
+                base_code(&other) == base_code(&self.horizontal)
                     && unit(&other).is_some_and(|size| close(size, 1.0))
                     && Projection::of(&other).is_some_and(|other| other.is_same(&wanted))
             })

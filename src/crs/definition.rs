@@ -47,6 +47,11 @@ pub fn code(node: &Node) -> Option<u32> {
     node.children().find(is_epsg)?.text(1).parse().ok().filter(|&code| code != 0 && code != 32767)
 }
 
+/// The EPSG code of the geographic system that a CRS rests on.
+pub fn base_code(crs: &Node) -> Option<u32> {
+    crs.find(BASE).and_then(code)
+}
+
 /// The size of the first axis's unit, in metres or radians.
 pub fn unit(crs: &Node) -> Option<f64> {
     let unit = crs.child(UNIT).or_else(|| crs.child(&["AXIS"])?.child(UNIT))?;

@@ -7,6 +7,9 @@ use super::definition::{self, IDENTIFIER, UNIT, VERTICAL, VERTICAL_DATUM};
 use super::units::{LengthUnit, METRE, close};
 use super::wkt::{self, Item, Node};
 
+/// The table of WKT 1 gives each of these the definition of another code, where PROJ does not.
+pub const MISLISTED: [u32; 3] = [6996, 6997, 22700];
+
 impl LengthUnit {
     fn node(self, wkt2: bool) -> Node {
         let rest = [Item::Bare(self.metres.to_string()), identifier(self.code.into(), wkt2)];
@@ -27,7 +30,8 @@ pub fn lookup(code: u32) -> Option<Node> {
 }
 
 pub fn wkt1(code: u32) -> Option<Node> {
-    listed(code).filter(|node| !definition::is_wkt2(node) && !node.is(&["BOUNDCRS"]))
+    let is_wkt1 = |node: &Node| !definition::is_wkt2(node) && !node.is(&["BOUNDCRS"]);
+    listed(code).filter(|node| is_wkt1(node) && !MISLISTED.contains(&code))
 }
 
 /// From the table of WKT 1, which has WKT 2 where that cannot express a CRS.

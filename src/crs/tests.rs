@@ -94,7 +94,7 @@ fn a_system_is_the_same_in_both_versions_of_wkt_without_its_code() {
     let both = one_of_each_kind()
         .filter_map(|(code, _)| Some((code, epsg::wkt1(code)?, epsg::wkt2(code)?)));
     // The tables are of different years, between which a few codes were moved to another datum.
-    let base = |node: &Node| node.find(super::definition::BASE).and_then(super::definition::code);
+    let base = super::definition::base_code;
     let both = both.filter(|(_, a, b)| base(a) == base(b));
     let verdicts = both.map(|(code, a, b)| (code, agreement::horizontal(&uncoded(a), &uncoded(b))));
     let (same, others): (Vec<_>, Vec<_>) = verdicts.partition(|it| it.1 == Agreement::Same);

@@ -54,6 +54,11 @@ impl Extremes {
         let limits = |ends: &[End; 2]| [-ends[0].threshold(), ends[1].threshold()];
         let (mut inside, mut last) = (self.0.each_ref().map(limits), [f64::NAN; 3]);
         for point in points {
+            let is_outside =
+                |axis: usize| (point[axis] < inside[axis][0]) | (point[axis] > inside[axis][1]);
+            if !(is_outside(0) | is_outside(1) | is_outside(2)) {
+                continue;
+            }
             for axis in 0..3 {
                 // The rows of a grid and level ground repeat a value at length.
                 let x = point[axis];
