@@ -28,8 +28,8 @@ use crate::system::staged_file::FileOptions;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Job {
-    /// LAS, LAZ, COPC or text files, folders of those, or `-` for text on standard input. With the
-    /// `gdal` feature, also rasters and vector layers.
+    /// Point clouds, tables, drawings or meshes, as `FILE` or `FILE:LAYER`; folders or archives of those;
+    /// or `-` for text on standard input. With the `gdal` feature, also rasters and vector layers.
     pub inputs: Vec<PathBuf>,
     /// How to read them, and which points to keep.
     pub read: ReadOptions,
@@ -37,8 +37,10 @@ pub struct Job {
     pub duplicates: Duplicates,
     /// A CRS to assign in place of the inputs' own. Coordinates are not transformed.
     pub crs: Option<Crs>,
+    /// A CRS to reproject all the inputs to. It needs the `gdal` feature.
+    pub to_crs: Option<Crs>,
     /// Vector files, as `FILE` or `FILE:LAYER`, whose lines and rings become edges. With any of
-    /// these, `inputs` may be empty. They need the `gdal` feature, as `boundary` does.
+    /// these, `inputs` may be empty. All but DXF and LandXML need the `gdal` feature.
     pub breaklines: Vec<PathBuf>,
     /// Whether breaklines take the surface's heights even if they have their own.
     pub drape: bool,
@@ -71,7 +73,7 @@ pub struct Job {
     pub block_points: Option<usize>,
 }
 
-/// What [`Job::output`] gets. All but the mesh need the `gdal` feature.
+/// What [`Job::output`] gets. All but a mesh, and contours in DXF, need the `gdal` feature.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -150,7 +152,7 @@ impl Job {
         (options.inputs, options.read, options.duplicates) = (inputs, read, duplicates);
         (options.breaklines, options.drape, options.boundary) = (breaklines, drape, boundary);
         (options.max_edge, options.max_error) = (self.max_edge, self.max_error);
-        options.assigned.crs = crs;
+        (options.assigned.crs, options.assigned.to_crs) = (crs, self.to_crs.clone());
         options.resources =
             Resources { memory: self.memory.map(Size), scratch, block_points: self.block_points };
         options

@@ -34,9 +34,11 @@ pub use commands::contours::Contours;
 pub use commands::crossings::Device;
 pub use commands::dem::Dem;
 pub use commands::info::Info;
-pub use crs::Crs;
+pub use crs::{Crs, Reprojection};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::{Attribute, Classes, Columns, Filter, ReadOptions, Returns, class_name};
+pub use formats::{
+    Attribute, Classes, Columns, Filter, LayerInfo, ReadOptions, Returns, class_name,
+};
 pub use job::{CrossingsJob, Job, Product};
 pub use message::OptionUse;
 pub use report::{
@@ -53,7 +55,7 @@ pub use system::staged_file::discard_unfinished_files;
 pub mod __private {
     pub use crate::commands::*;
     pub use crate::crs::CrsParts;
-    pub use crate::formats::{FolderOptions, PointSet, Record, Unfiltered, expand};
+    pub use crate::formats::{FolderOptions, PointSet, Record, Unfiltered, expand, stored_file};
     pub use crate::message::Message;
     pub use crate::options::{Declaration, Kind, Options};
     pub use crate::report::{Outcome, ReportFormat, html};

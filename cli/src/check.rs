@@ -13,10 +13,10 @@ use crate::terminal::Terminal;
 #[derive(Args)]
 #[command(after_help = "Example:\n  tin check mesh.gpkg")]
 pub struct Check {
-    /// A .gpkg or .ply file
+    /// A file of triangles: .gpkg, .xml (LandXML), .dxf, .ply, .obj, .shp, .fgb or .geojson
     mesh: PathBuf,
 
-    /// Layer of a GeoPackage [default: triangles, or the only one]
+    /// Layer or surface [default: triangles, or the only one]
     #[arg(long, value_name = "NAME")]
     layer: Option<String>,
 

@@ -31,7 +31,12 @@ impl<O: Options> FromArgMatches for Flags<O> {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         for option in O::declarations() {
-            for text in matches.get_raw(option.name).into_iter().flatten() {
+            let given = matches.get_raw(option.name).into_iter().flatten();
+            let mut texts: Vec<OsString> = given.map(OsString::from).collect();
+            if option.is_repeatable && texts.len() > 1 {
+                texts = vec![texts.join(",".as_ref())];
+            }
+            for text in &texts {
                 self.0.set(option.name, text).expect("it is declared").map_err(|problem| {
                     let (text, flag) = (text.display(), option.long_flag());
                     let message = format!("invalid value '{text}' for '--{flag}': {problem}");
@@ -57,7 +62,11 @@ fn argument(option: &Declaration) -> Arg {
         return arg.action(ArgAction::SetTrue);
     }
     arg = arg
-        .action(if option.is_list { ArgAction::Append } else { ArgAction::Set })
+        .action(if option.is_list || option.is_repeatable {
+            ArgAction::Append
+        } else {
+            ArgAction::Set
+        })
         .value_name(option.value_name)
         .default_value(option.default);
     match option.kind {

@@ -11,11 +11,11 @@ use crate::flags::{Flags, ReadFlags};
 use crate::table::Table;
 use crate::terminal::Terminal;
 
-/// Show what point files hold: points, classes, extent and CRS
+/// Show what files hold: points, classes, layers, extent and CRS
 #[derive(Args)]
 #[command(after_help = "Example:\n  tin info points.laz")]
 pub struct Info {
-    /// Point files, or folders of them
+    /// Point files, drawings or meshes, or folders of them
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -49,6 +49,9 @@ fn describe(path: &Path, info: &tin::Info) -> String {
     let mut table = Table::new(2, ["  format", &info.format]);
     let mut row = |label: &str, text: String| table.row([format!("  {label}"), text]);
     row("points", HumanCount(info.points).to_string());
+    if info.triangles > 0 {
+        row("triangles", HumanCount(info.triangles).to_string());
+    }
     if info.withheld > 0 {
         row("withheld", HumanCount(info.withheld).to_string());
     }
@@ -62,7 +65,26 @@ fn describe(path: &Path, info: &tin::Info) -> String {
         let name = tin::class_name(class).unwrap_or_default();
         row(&format!("class {class}"), format!("{} {name}", HumanCount(count)));
     }
-    format!("{}\n{table}", path.display())
+    format!("{}\n{table}{}", path.display(), layers(&info.layers))
+}
+
+fn layers(layers: &[tin::LayerInfo]) -> String {
+    let mut table = Table::new(
+        1,
+        ["  layer", "points", "lines", "triangles", "annotations", "lowest", "highest"],
+    );
+    for layer in layers {
+        let counts = [layer.points, layer.lines, layer.triangles, layer.annotations]
+            .map(|count| HumanCount(count).to_string());
+        let heights = layer.heights.into_iter().flatten().map(|z| format!("{z:.3}"));
+        table.row(
+            [format!("  {}", layer.name.replace(char::is_control, " "))]
+                .into_iter()
+                .chain(counts)
+                .chain(heights),
+        );
+    }
+    if layers.is_empty() { String::new() } else { format!("\n{table}") }
 }
 
 /// Twelve significant digits, which hide the rounding of a LAS file's scale and offset.

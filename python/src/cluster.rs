@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tin::__private::CrsParts;
 use tin::__private::build::BuildCommand;
 use tin::__private::cluster::Contents;
+use tin::__private::{CrsParts, stored_file};
 use tin::mesh::Bounds;
 use tin::mesh::stream::{Sample, Tree};
 
@@ -17,14 +17,16 @@ fn sides(Bounds { min, max }: Bounds) -> [f64; 4] {
     [min[0], min[1], max[0], max[1]]
 }
 
-/// The input files, their CRS, and the warnings about it as a report has them.
-type Surveyed = (Vec<PathBuf>, Option<CrsParts>, Vec<String>);
+/// The inputs, the file on disk that holds each, their CRS, and the warnings as a report has them.
+type Surveyed = (Vec<PathBuf>, Vec<PathBuf>, Option<CrsParts>, Vec<String>);
 
 #[pyfunction]
 pub fn survey(options: &Bound<PyDict>) -> PyResult<(Surveyed, Warnings)> {
     let (command, call) = parse::<BuildCommand>(options)?;
     call.run(options.py(), |observer| {
-        command.survey(observer).map(|(files, crs)| (files, crs, observer.warnings()))
+        let (files, crs) = command.survey(observer)?;
+        let stored = files.iter().map(|file| stored_file(file).to_owned()).collect();
+        Ok((files, stored, crs, observer.warnings()))
     })
 }
 

@@ -59,17 +59,20 @@ def run(
         )
     if workers and client is not None:
         raise _native.UsageError(f"{spell('workers')} is only for a local cluster; leave it out")
-    (files, crs, reported), warnings = _native.survey(
+    (files, stored, crs, reported), warnings = _native.survey(
         {**options, "as_flags": as_flags, "inputs": [file.absolute() for file in inputs]}
     )
-    stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+    stamps = [
+        (str(file), held.stat().st_size, held.stat().st_mtime_ns)
+        for file, held in zip(files, stored, strict=True)
+    ]
     block_points = block_points or min(
-        max(sum(stamp[1] for stamp in stamps) // 100, 250_000), 25_000_000
+        max(sum(held.stat().st_size for held in set(stored)) // 100, 250_000), 25_000_000
     )
     identity = [_RECORDS_VERSION, stamps, crs, block_points, _identifying(options)]
     options = {**options, "crs": None, "as_flags": as_flags}
 
-    with Folder.claim(path.absolute(), identity, files, overwrite, spell) as folder:
+    with Folder.claim(path.absolute(), identity, stored, overwrite, spell) as folder:
         with connected(client, workers, spell) as cluster:
             graph = _Graph(cluster, Tasks(folder, options, crs, block_points), files)
             plan = folder.load("plan") or graph.plan(spell)

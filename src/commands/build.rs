@@ -9,7 +9,7 @@ use super::Command;
 use super::operation::{Operation, Steps};
 use super::outputs::ResultOptions;
 use super::summary::summary;
-use crate::crs::{Crs, Kind};
+use crate::crs::{Crs, Kind, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{ATTRIBUTES, Destination, Format, MeshOptions, Parts, WriteMesh, Writer};
 use crate::message::{Message, message};
@@ -73,7 +73,9 @@ impl Operation for MeshOptions {
                 format!(
                     "slope, aspect and area need projected coordinates, and these are in {crs}"
                 ),
-                "; reproject the points first, or leave out ",
+                "; reproject the points with ",
+                TO_CRS,
+                ", or leave out ",
                 ATTRIBUTES
             ])),
             _ => Ok(()),

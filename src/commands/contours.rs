@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tin_mesh::{Contour, height_range};
+use tin_mesh::{Bounds, Contour, height_range};
 
 use super::Command;
 use super::operation::{Operation, Steps};
@@ -11,7 +11,8 @@ use super::outputs::ResultOptions;
 use super::summary::summary;
 use crate::error::{Error, Result};
 use crate::formats::{
-    CLASS, Destination, FeatureLayer, Field, Format, Parts, WriteFeatures, Writer, refusal, wkb,
+    CLASS, Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, WriteFeatures,
+    Writer, refusal,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, finite, options, positive};
@@ -20,8 +21,6 @@ use crate::surface::{SurfaceOptions, Survey};
 use crate::system::observer::{Observer, Phase};
 
 const MOST_LEVELS: f64 = 1e4;
-/// As WKB and GDAL both number it.
-const LINE_WITH_Z: u32 = 0x8000_0002;
 
 options! {
     /// `tin contours`.
@@ -45,10 +44,30 @@ options! {
         interval: f64 = INTERVAL("HEIGHT").required() where positive;
         /// Height from which the intervals are counted.
         base: f64 = BASE("Z").default("0") where finite;
+        /// Mark every Nth level as an index contour; in DXF, with its own layer and with labels.
+        index: Option<usize> = INDEX("N") where at_least_one;
+        /// Smooth the lines, which stay within this vertical distance of the surface.
+        smooth: Option<f64> = SMOOTH("HEIGHT") where positive;
+        /// Leave out the rings that are shorter than this, in the unit of x and y.
+        min_length: Option<f64> = MIN_LENGTH("LENGTH") where positive;
     }
 }
 
+fn at_least_one(count: &Option<usize>) -> Result<(), &'static str> {
+    if *count == Some(0) { Err("must be at least 1") } else { Ok(()) }
+}
+
 impl Contours {
+    /// Whether a level is a whole number of index intervals from the base.
+    fn is_index(&self, level: f64) -> bool {
+        let steps = ((level - self.base) / self.interval).round();
+        self.index.is_some_and(|every| steps % every as f64 == 0.0)
+    }
+
+    fn is_too_short(&self, line: &Contour) -> bool {
+        line.is_closed() && self.min_length.is_some_and(|least| line.length() < least)
+    }
+
     /// With a level at 0.
     pub fn new(interval: f64) -> Self {
         Self { interval, ..Self::defaults() }
@@ -57,7 +76,8 @@ impl Contours {
 
 impl Command for ContoursCommand {
     const ABOUT: &str = "Make contour lines";
-    const EXAMPLE: &str = "tin contours tiles/*.laz --class 2 --interval 0.5 -o contours.gpkg";
+    const EXAMPLE: &str =
+        "tin contours tiles/*.laz --class 2 --interval 0.5 --smooth 0.1 --index 5 -o contours.gpkg";
     type Report = Report;
 
     fn run(&self, observer: &dyn Observer) -> Result<Report> {
@@ -106,23 +126,46 @@ impl Operation for Contours {
         to.observer.begin(Phase::Write, levels.len() as u64);
         let mut summary = ContourSummary { levels: levels.len() as u64, ..Default::default() };
         let mut done = 0;
-        let feature = |Contour { level, points, .. }| {
-            summary.lines += 1;
-            summary.vertices += points.len() as u64;
+        let fields = [
+            ("elevation", Field::Real(0.0)),
+            ("closed", Field::Integer(0)),
+            ("index", Field::Integer(0)),
+        ];
+        let fields = &fields[..2 + usize::from(self.index.is_some())];
+        let feature = |line: Contour| {
+            let (level, is_index) = (line.level, self.is_index(line.level));
             let below = levels.partition_point(|&other| other < level) as u64;
             to.observer.advance(below - std::mem::replace(&mut done, below));
-            let numbers = points.iter().flat_map(|&[x, y]| [x, y, level]);
-            (wkb(&[LINE_WITH_Z, points.len() as u32], numbers), vec![Field::Real(level)])
+            if self.is_too_short(&line) {
+                summary.short_rings += 1;
+                return None;
+            }
+            summary.lines += 1;
+            summary.vertices += line.points.len() as u64;
+            let flags = [line.is_closed(), is_index].map(|flag| Field::Integer(flag.into()));
+            let values = [Field::Real(level)].into_iter().chain(flags).take(fields.len()).collect();
+            Some(Feature {
+                points: line.points.iter().map(|&[x, y]| [x, y, level]).collect(),
+                values,
+                is_index,
+            })
         };
-        let (name, fields) = ("contours", &[("elevation", Field::Real(0.0))]);
-        let mut features = mesh.contours(&levels).map(feature);
-        write(
-            &to,
-            FeatureLayer { name, geometry: LINE_WITH_Z, fields, features: &mut features },
-            staged,
-        )?;
-        drop(features);
-        if summary.lines == 0 {
+        let lines: Box<dyn Iterator<Item = Contour>> = match self.smooth {
+            Some(tolerance) => Box::new(mesh.smooth_contours(&levels, tolerance)),
+            None => Box::new(mesh.contours(&levels)),
+        };
+        let (geometry, extent) = (GeometryType::LevelLine, Bounds::of(mesh.vertices()));
+        let layer = FeatureLayer {
+            name: "contours",
+            geometry,
+            fields,
+            extent,
+            features: &mut lines.filter_map(feature),
+        };
+        write(&to, layer, staged)?;
+        if summary.lines == 0 && summary.short_rings > 0 {
+            to.warn(message!["has no lines, since all are short rings; lower ", MIN_LENGTH]);
+        } else if summary.lines == 0 {
             let problem =
                 format!("has no lines, since the heights run from {low} to {high}; lower ");
             to.warn(message![problem, INTERVAL]);
@@ -137,7 +180,7 @@ impl Operation for Contours {
 
 /// Each is rounded as it would be written, so that three steps of 0.1 give 0.3.
 fn levels(contours: Contours, [low, high]: [f64; 2]) -> Result<Vec<f64>, Message> {
-    let Contours { interval, base } = contours;
+    let Contours { interval, base, .. } = contours;
     let [first, last] = [low, high].map(|z| ((z - base) / interval).round());
     if !(0.0..=MOST_LEVELS).contains(&(last - first)) {
         let count = last - first;

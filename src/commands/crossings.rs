@@ -13,8 +13,8 @@ use super::outputs::{Outputs, ResultOptions};
 use super::summary::{labelled, written};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Destination, FeatureLayer, Field, Format, LineFile, file_and_layer, read_lines, reproject,
-    with_crs_files, wkb,
+    Destination, Feature, FeatureLayer, Field, Format, GeometryType, LineFile, LineUse, read_lines,
+    reproject, with_crs_files,
 };
 use crate::message::{Message, message};
 use crate::options::{choices, options};
@@ -25,8 +25,6 @@ use crate::system::observer::{Observer, Recorder};
 use crate::system::resources::Resources;
 use crate::system::scratch::Scratch;
 
-/// As WKB and GDAL both number it.
-const POINT: u32 = 1;
 const FIELDS: &[(&str, Field)] =
     &[("red_fid", Field::Integer(0)), ("blue_fid", Field::Integer(0)), ("kind", Field::Text(""))];
 
@@ -68,7 +66,7 @@ impl Command for CrossingsCommand {
     fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
         let layers = [self.red.clone(), self.blue.clone()];
         let writer = self.output.as_deref().map(Format::feature_writer).transpose()?;
-        let inputs = with_crs_files(layers.iter().map(|name| file_and_layer(name).0));
+        let inputs = with_crs_files(layers.iter().map(PathBuf::as_path));
         let outputs = Outputs::new(&self.results, inputs)?;
         let output = self.output.as_deref().zip(writer);
         let claimed = output.map(|(path, writer)| outputs.claim(path, writer.companions));
@@ -85,12 +83,18 @@ impl Command for CrossingsCommand {
         if let Some((file, (path, writer))) = file.as_mut().zip(output) {
             let features = &mut found.pairs.iter().map(|pair| {
                 let (red, blue) = (pair.red as usize, pair.blue as usize);
-                let at = meeting_point(reds[red], blues[blue]).expect("they meet");
+                let [x, y] = meeting_point(reds[red], blues[blue]).expect("they meet");
                 let [red, blue] = [red_ids[red], blue_ids[blue]].map(Field::Integer);
-                (wkb(&[POINT], at), vec![red, blue, Field::Text(kind(pair))])
+                let values = vec![red, blue, Field::Text(kind(pair))];
+                Feature { points: vec![[x, y, 0.0]], values, is_index: false }
             });
-            let layer =
-                FeatureLayer { name: "crossings", geometry: POINT, fields: FIELDS, features };
+            let layer = FeatureLayer {
+                name: "crossings",
+                geometry: GeometryType::Point,
+                fields: FIELDS,
+                extent: red.bounds(),
+                features,
+            };
             let scratch = Scratch::new(&Resources::default(), Some(path))?;
             let crs = red.crs.as_ref().or(blue.crs.as_ref());
             let to = Destination::new(path, writer.driver, crs, &scratch, &observer);
@@ -127,8 +131,8 @@ impl Command for CrossingsCommand {
 }
 
 fn read(layers: &[PathBuf; 2], observer: &dyn Observer) -> Result<[LineFile; 2]> {
-    let red = read_lines(&layers[0], None, observer)?;
-    let mut blue = read_lines(&layers[1], None, observer)?;
+    let red = read_lines(&layers[0], LineUse::Plan, &[], observer)?;
+    let mut blue = read_lines(&layers[1], LineUse::Plan, &[], observer)?;
     blue.lines.iter_mut().for_each(|line| line.has_heights = false);
     reproject(&mut blue, red.crs.as_ref(), observer)?;
     if !(red.bounds().meets(&blue.bounds()) || red.lines.is_empty() || blue.lines.is_empty()) {

@@ -6,7 +6,9 @@ use tin_mesh::Bounds;
 
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::formats::{Classes, Filter, ReadCounts, ReadOptions, expand, open};
+use crate::formats::{
+    Classes, Filter, LayerInfo, Purpose, ReadCounts, ReadOptions, expand, open, stored_file,
+};
 use crate::system::files::size;
 use crate::system::observer::{Observer, Phase};
 
@@ -35,6 +37,10 @@ pub struct Info {
     pub extent: Option<[[f64; 3]; 2]>,
     /// Its coordinate reference system, if it states one that can be read.
     pub crs: Option<Crs>,
+    /// The triangles that it has, if it is a mesh.
+    pub triangles: u64,
+    /// The layers of a drawing, or the surfaces of a LandXML file.
+    pub layers: Vec<LayerInfo>,
 }
 
 impl Info {
@@ -50,18 +56,20 @@ impl Info {
         observer: &dyn Observer,
     ) -> Result<Self> {
         let path = path.as_ref();
-        observer.begin(Phase::Read, size(path));
-        let source = open(path, options)?;
+        observer.begin(Phase::Read, size(stored_file(path)));
+        let filter = Filter { classes: Classes::All, ..Filter::default() };
+        let everything = ReadOptions { filter, purpose: Purpose::Inventory, ..options.clone() };
+        let source = open(path, &everything)?;
         let stated = source.crs();
         stated.warnings(path).for_each(|warning| observer.warning(warning));
         let crs = stated.crs;
         let format = source.format();
         let mut counts = ReadCounts::default();
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        let everything = Filter { classes: Classes::All, ..Filter::default() };
-        let everything = ReadOptions { filter: everything, ..options.clone() };
+        let (layers, mut triangles) = (source.layers(&everything)?, 0);
         source.read(&everything, observer, &mut |batch| {
             counts.add(&batch.counts);
+            triangles += batch.faces.len() as u64;
             batch.points.iter().for_each(|&[.., z]| (low, high) = (low.min(z), high.max(z)));
             Ok(())
         })?;
@@ -69,6 +77,15 @@ impl Info {
         let Bounds { min, max } = counts.bounds;
         let extent = (low <= high).then_some([[min[0], min[1], low], [max[0], max[1], high]]);
         let classes = counts.classes().collect();
-        Ok(Self { format, points: counts.read, withheld: counts.withheld, classes, extent, crs })
+        Ok(Self {
+            format,
+            points: counts.read,
+            withheld: counts.withheld,
+            classes,
+            extent,
+            crs,
+            triangles,
+            layers,
+        })
     }
 }

@@ -32,6 +32,7 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         add("area", terrain.size_in_words());
     }
     add("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned()));
+    report.reprojections.iter().for_each(|it| add("moved", it.in_words()));
     add("points", points(report));
 
     let effects = report.constraints.unwrap_or_default();
@@ -42,7 +43,11 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
     }
     report.drape_in_words().into_iter().for_each(|text| add("draped", text));
     if options.boundary.is_some() || effects.outside_boundary > 0 {
-        let limit = if options.boundary.is_some() { "boundary" } else { "box" };
+        let limit = match report.existing_triangles {
+            _ if options.boundary.is_some() => "boundary",
+            Some(_) => "outline",
+            None => "box",
+        };
         let outside = counted(effects.outside_boundary as u64, "triangle");
         add("dropped", format!("{outside} outside the {limit}"));
     }
@@ -51,7 +56,12 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         add("dropped", format!("{too_long} with an edge longer than {limit}"));
     }
     report.simplification_in_words().into_iter().for_each(|text| add("simplified", text));
-    add("mesh", counted(report.mesh.triangles, "triangle"));
+    let kept = match report.existing_triangles {
+        Some(count) if count == report.mesh.triangles => ", as they were given".to_owned(),
+        Some(count) => format!(", from {} that were given", grouped(count)),
+        None => String::new(),
+    };
+    add("mesh", counted(report.mesh.triangles, "triangle") + &kept);
     report.raster.into_iter().for_each(|raster| add("raster", raster.in_words()));
     report.contours.into_iter().for_each(|contours| add("contours", contours.in_words()));
     if let Some(disk) = report.on_disk {
@@ -80,7 +90,7 @@ fn points(report: &Report) -> String {
         (effects.trimmed_vertices as u64, "trimmed"),
         (simplified as u64, "simplified away"),
     ];
-    let others = others.into_iter().chain(points.filtered_in_words());
+    let others = others.into_iter().chain(points.filtered_in_words().map(|it| (it.0, it.1)));
     let (read, added) = (grouped(points.read), term((effects.added_vertices as u64, "from lines")));
     format!(
         "{read} read{added} = {} vertices{}",

@@ -135,6 +135,24 @@ pub fn in_unit(mut crs: Node, unit: LengthUnit) -> Node {
     crs
 }
 
+/// A vertical CRS in the same version of WKT as a horizontal one.
+pub fn beside(heights: &Node, horizontal: &Node) -> Node {
+    let (wkt2, unit) =
+        (definition::is_wkt2(horizontal), definition::unit(heights).and_then(LengthUnit::of_size));
+    let datum = heights
+        .find(VERTICAL_DATUM)
+        .map_or(("unknown", None), |it| (it.name(), definition::code(it)));
+    let mut node = vertical_node(
+        heights.name(),
+        datum,
+        unit.unwrap_or(METRE),
+        definition::is_depth(heights),
+        wkt2,
+    );
+    node.items.extend(definition::code(heights).map(|code| identifier(code, wkt2)));
+    node
+}
+
 pub fn compound(horizontal: Node, vertical: Option<Node>) -> Node {
     let Some(vertical) = vertical else { return horizontal };
     let keyword = if definition::is_wkt2(&horizontal) { "COMPOUNDCRS" } else { "COMPD_CS" };

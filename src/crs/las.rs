@@ -87,7 +87,7 @@ impl LasRecords {
         Stated {
             crs: Some(best.clone()),
             doubts: doubts.into_iter().map(Message::from).collect(),
-            height_unit: None,
+            ..Stated::default()
         }
     }
 }

@@ -10,10 +10,15 @@ mod geokeys;
 mod geotiff;
 mod globe;
 mod las;
+#[cfg(feature = "gdal")]
+mod operations;
 mod projection;
+mod reprojection;
 mod stated;
 #[cfg(all(test, feature = "gdal"))]
 mod tests;
+#[cfg(feature = "gdal")]
+mod transformation;
 mod units;
 mod wkt;
 
@@ -25,9 +30,14 @@ pub use agreement::Agreement;
 pub use definition::Kind;
 pub use globe::{Frame, Globe};
 pub use las::LasRecords;
-pub(crate) use stated::{CRS, UNITS};
+pub use reprojection::Reprojection;
+#[cfg(not(feature = "gdal"))]
+pub use reprojection::Transformation;
+pub(crate) use stated::{CRS, TO_CRS, UNITS};
 pub use stated::{CrsOptions, Stated};
-pub use units::unit_by_name;
+#[cfg(feature = "gdal")]
+pub use transformation::Transformation;
+pub use units::{unit_by_name, unit_name};
 
 use self::definition::{COMPOUND, IDENTIFIER, VERTICAL};
 use self::wkt::Node;
@@ -150,6 +160,16 @@ impl Crs {
         Self::from_wkt(&wkt).expect("it is well formed")
     }
 
+    /// The same in a unit of so many metres, if that has a name.
+    pub(crate) fn local_in(metres: f64) -> Option<Self> {
+        units::LengthUnit::of_size(metres).map(Self::local)
+    }
+
+    /// Whether x and y are in a unit of so many metres, with any foot as good as another.
+    pub(crate) fn has_about_the_unit(&self, metres: f64) -> bool {
+        self.metres().is_some_and(|own| (own / metres - 1.0).abs() < 1e-4)
+    }
+
     /// With heights in a unit of so many metres, unless it has a unit for them already. A foot counts
     /// as the foot of x and y, if they have one.
     pub(crate) fn with_height_unit(self, metres: Option<f64>) -> Self {
@@ -165,7 +185,6 @@ impl Crs {
     }
 
     /// Without its vertical part.
-    #[cfg(feature = "gdal")]
     pub(crate) fn in_plan(&self) -> Self {
         Self::from_node(&self.horizontal).unwrap_or_else(|_| self.clone())
     }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::Crs;
-use super::units::LENGTH_UNITS;
+use super::units::{LENGTH_UNITS, unit_name};
+use super::{Crs, Kind};
 use crate::message::{Message, message};
 use crate::options::{choices, options};
 
@@ -12,9 +12,17 @@ options! {
     pub struct CrsOptions as "Reading" {
         /// Assign a CRS, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a .prj file.
         crs: Option<Crs> = CRS("CRS").if_unset("the inputs' own");
+        /// Reproject all inputs to this CRS; with a vertical one, as in EPSG:25832+7837, heights too.
+        to_crs: Option<Crs> = TO_CRS("CRS").not_on_cluster() where is_on_the_globe;
         /// Unit of a local grid, for inputs that have no CRS.
         units: Option<Units> = UNITS("UNIT");
     }
+}
+
+fn is_on_the_globe(crs: &Option<Crs>) -> Result<(), &'static str> {
+    let is_right =
+        crs.as_ref().is_none_or(|crs| matches!(crs.kind(), Kind::Projected | Kind::Geographic));
+    if is_right { Ok(()) } else { Err("must be a projected or a geographic CRS") }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,19 +35,26 @@ pub enum Units {
 choices!(Units { "m" => Metres, "ft" => Feet, "us-ft" => UsSurveyFeet });
 
 impl CrsOptions {
+    /// The CRS that is assigned, unless the points are moved out of it.
+    pub fn of_the_result(&self) -> Option<&Crs> {
+        self.crs.as_ref().filter(|_| self.to_crs.is_none())
+    }
+
     /// The CRS for inputs that state none, if only their unit was given.
     pub fn local(&self) -> Option<Crs> {
         self.units.map(|units| Crs::local(LENGTH_UNITS[units as usize]))
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Stated {
     pub crs: Option<Crs>,
     /// What is unreadable or odd about it.
     pub doubts: Vec<Message>,
     /// The metres in a unit of its heights, if it states that apart from any CRS.
     pub height_unit: Option<f64>,
+    /// The same for x and y.
+    pub unit: Option<f64>,
 }
 
 impl Stated {
@@ -55,6 +70,26 @@ impl Stated {
     #[cfg(feature = "gdal")]
     pub fn from_gdal(wkt: &str) -> Self {
         if wkt.contains("[\"Undefined ") { Self::default() } else { Self::from_wkt(wkt) }
+    }
+
+    /// EPSG codes or WKT, as `tin` puts them in a mesh's comment.
+    pub fn from_comment(text: &str) -> Self {
+        match text.trim().strip_prefix("EPSG:").map(Crs::from_codes) {
+            Some(Ok(crs)) => Self { crs: Some(crs), ..Self::default() },
+            Some(Err(problem)) => Self::unreadable(Some(problem.into())),
+            None => Self::from_wkt(text),
+        }
+    }
+
+    /// With x and y in a unit of so many metres. A CRS in another unit cannot be theirs, though one
+    /// foot is often written for the other.
+    pub fn with_unit(mut self, metres: f64) -> Self {
+        if let Some(crs) = self.crs.take_if(|crs| !crs.has_about_the_unit(metres)) {
+            let problem =
+                format!("its unit is the {}, so its CRS, {crs}, is not used", unit_name(metres));
+            self.doubts.push(problem.into());
+        }
+        Self { unit: Some(metres), ..self }
     }
 
     pub fn with_height_unit(self, height_unit: Option<f64>) -> Self {

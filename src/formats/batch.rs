@@ -1,27 +1,51 @@
 //! The points that a reader hands over, and the count of those that it does not.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 use tin_mesh::{Bounds, Point};
 
 use super::filter::{Filter, ReturnInfo};
+use super::patterns::{Codes, first_word};
+use crate::crs::Reprojection;
 use crate::report::words::counted;
 use crate::report::{FilteredCounts, PointCounts};
 use crate::system::observer::Observer;
 
-/// Where a point is in its file. All but a feature's id count from 1.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
+/// No more of a survey's codes than this are remembered.
+const MOST_CODES: usize = 40;
+
+/// Where something is in its file. All but a feature's id count from 1.
+#[derive(Clone)]
 pub enum Place {
     /// Within its batch.
     Point(u64),
     Line(u64),
+    /// Of a spreadsheet.
+    Row(u64),
     Feature(u64),
+    Face(u64),
+    /// From 0, as a PLY file counts.
+    Vertex(u64),
+    #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
     Cell {
         row: usize,
         column: usize,
     },
+    Entity(Entity),
+    Named(Arc<str>),
+}
+
+/// Of a drawing.
+#[derive(Clone)]
+pub struct Entity {
+    pub layer: Arc<str>,
+    pub handle: Option<u64>,
+    /// Its line, or else its number among the records.
+    pub position: u64,
+    pub is_line: bool,
 }
 
 impl fmt::Display for Place {
@@ -29,8 +53,19 @@ impl fmt::Display for Place {
         match self {
             Self::Point(number) => write!(f, "point {number}"),
             Self::Line(number) => write!(f, "line {number}"),
+            Self::Row(number) => write!(f, "row {number}"),
             Self::Feature(id) => write!(f, "feature {id}"),
+            Self::Vertex(index) => write!(f, "vertex {index}"),
+            Self::Face(number) => write!(f, "face {number}"),
             Self::Cell { row, column } => write!(f, "row {row}, column {column}"),
+            Self::Entity(Entity { layer, handle, position, is_line }) => match (handle, is_line) {
+                (Some(handle), _) => {
+                    write!(f, "the entity with handle {handle:X} on layer {layer}")
+                }
+                (None, true) => write!(f, "the entity in line {position} on layer {layer}"),
+                (None, false) => write!(f, "record {position} on layer {layer}"),
+            },
+            Self::Named(name) => f.write_str(name),
         }
     }
 }
@@ -46,11 +81,16 @@ pub struct ReadCounts {
     by_class: [u64; 256],
     /// The first that is blank or transparent.
     first_missing: Option<Place>,
+    first_bad_row: Option<Place>,
+    /// Some of the codes that the filter has judged, if it has judged any.
+    pub codes: Option<BTreeSet<String>>,
+    /// Each once, in order of name.
+    pub reprojections: Vec<Reprojection>,
 }
 
 impl Default for ReadCounts {
     fn default() -> Self {
-        let (read, withheld, filtered_by, first_missing) = Default::default();
+        let (read, withheld, filtered_by, first_missing, first_bad_row, codes) = Default::default();
         Self {
             read,
             withheld,
@@ -58,6 +98,9 @@ impl Default for ReadCounts {
             bounds: Bounds::EMPTY,
             by_class: [0; 256],
             first_missing,
+            first_bad_row,
+            codes,
+            reprojections: Vec::new(),
         }
     }
 }
@@ -69,7 +112,19 @@ impl ReadCounts {
         self.filtered_by.add(other.filtered_by);
         self.bounds = self.bounds.union(other.bounds);
         self.by_class.iter_mut().zip(other.by_class).for_each(|(count, more)| *count += more);
-        self.first_missing = self.first_missing.or(other.first_missing);
+        self.first_missing = self.first_missing.take().or_else(|| other.first_missing.clone());
+        self.first_bad_row = self.first_bad_row.take().or_else(|| other.first_bad_row.clone());
+        self.add_reprojections(other.reprojections.clone());
+        if let Some(more) = &other.codes {
+            let codes = self.codes.get_or_insert_default();
+            codes.extend(more.iter().take(MOST_CODES.saturating_sub(codes.len())).cloned());
+        }
+    }
+
+    pub fn add_reprojections(&mut self, more: Vec<Reprojection>) {
+        self.reprojections.extend(more);
+        self.reprojections.sort_by_cached_key(Reprojection::in_words);
+        self.reprojections.dedup();
     }
 
     pub fn kept(&self) -> u64 {
@@ -89,16 +144,24 @@ impl ReadCounts {
 
     /// Of the counts of one file.
     pub fn warn_of_blanks(&self, path: &Path, observer: &dyn Observer) {
+        let noun = match self.first_missing {
+            Some(Place::Line(_) | Place::Row(_)) => "row",
+            _ => "point",
+        };
         let what = match self.filtered_by {
             FilteredCounts { blank: 0, transparent, .. } => {
                 counted(transparent, "transparent cell")
             }
             FilteredCounts { blank, .. } => {
-                format!("{} with a blank or NaN coordinate", counted(blank, "row"))
+                format!("{} with a blank or NaN coordinate", counted(blank, noun))
             }
         };
-        if let Some(first) = self.first_missing {
+        if let Some(first) = &self.first_missing {
             observer.warn_of(path, format!("left out {what}, starting at {first}"));
+        }
+        if let Some(first) = &self.first_bad_row {
+            let rows = counted(self.filtered_by.bad_row, "bad row");
+            observer.warn_of(path, format!("left out {rows}, starting at {first}"));
         }
     }
 }
@@ -108,11 +171,20 @@ impl ReadCounts {
 pub struct Batch {
     pub points: Vec<Point>,
     pub counts: ReadCounts,
-    /// Those at the position that the filter seeks.
+    /// The triangles of a surface that exists already. Their corners are offered as points too.
+    pub faces: Vec<[Point; 3]>,
+    /// Segments of its breaklines, which may be edges of those.
+    pub edges: Vec<[Point; 2]>,
+    /// Those in the box that the filter seeks.
     pub sought: Vec<(Point, Place)>,
 }
 
 impl Batch {
+    /// Whether it is time to hand it on.
+    pub fn is_full(&self) -> bool {
+        self.counts.read.max(self.faces.len() as u64) >= 1 << 16
+    }
+
     /// Counts a finite point, and keeps it if the filter does.
     #[inline(always)]
     pub fn offer(&mut self, point: Point, info: Option<ReturnInfo>, place: Place, filter: &Filter) {
@@ -137,10 +209,54 @@ impl Batch {
             by.z_range += 1;
         } else {
             self.points.push(point);
-            if filter.sought == Some(position) {
+            if filter.sought.is_some_and(|sought| sought.contains(position)) {
                 self.sought.push((point, place));
             }
         }
+    }
+
+    /// The same for a point that may have codes to be judged by.
+    #[inline(always)]
+    pub fn offer_coded(
+        &mut self,
+        point: Point,
+        coded: Option<(&Codes, &[impl AsRef<str>])>,
+        place: Place,
+        filter: &Filter,
+    ) {
+        if let Some((codes, descriptions)) = coded {
+            let seen = self.counts.codes.get_or_insert_default();
+            let mut words = descriptions.iter().map(|text| first_word(text.as_ref()));
+            let word = words
+                .find(|word| !word.is_empty())
+                .filter(|word| seen.len() < MOST_CODES && !seen.contains(*word));
+            seen.extend(word.map(str::to_owned));
+            if !codes.keep(descriptions) {
+                self.counts.filtered_by.code += 1;
+                self.counts.read += 1;
+                return;
+            }
+        }
+        self.offer(point, None, place, filter);
+    }
+
+    /// Counts a point beside a surface's triangles.
+    pub fn count_unused(&mut self) {
+        self.counts.filtered_by.unused += 1;
+        self.counts.read += 1;
+    }
+
+    /// Counts the points on a drawing's flat layers.
+    pub fn count_flat(&mut self, count: u64) {
+        self.counts.filtered_by.flat += count;
+        self.counts.read += count;
+    }
+
+    /// Counts rows that do not parse, from this one on.
+    pub fn count_bad_rows(&mut self, count: u64, first: Place) {
+        self.counts.filtered_by.bad_row += count;
+        self.counts.read += count;
+        self.counts.first_bad_row.get_or_insert(first);
     }
 
     /// Counts a row or feature that lacks a coordinate.

@@ -27,10 +27,14 @@ options! {
         bbox: Option<Bounds> = BBOX("MINX,MINY,MAXX,MAXY") where has_an_area;
         /// Keep only the points with a height in this range.
         z_range: Option<[f64; 2]> = Z_RANGE("MIN,MAX") where is_a_range;
+        /// Keep only the survey points with these codes or descriptions, such as GND,EP*.
+        code: Option<String> = CODE("LIST").repeatable();
+        /// Leave out the survey points with these codes or descriptions, such as TREE*,BM.
+        skip_code: Option<String> = SKIP_CODE("LIST").repeatable();
     }
     internal {
-        /// A position whose points are to be noted with their places in the file.
-        sought: Option<[f64; 2]>;
+        /// A box whose points are to be noted with their places in the file.
+        sought: Option<Bounds>;
     }
 }
 
@@ -129,6 +133,16 @@ impl Filter {
             Returns::First => info.number <= 1,
             Returns::Last => info.number == 0 || info.number >= info.of,
         }
+    }
+
+    /// Whether a point is within the box and the range of heights.
+    pub(crate) fn keeps_place(&self, [x, y, z]: tin_mesh::Point) -> bool {
+        self.bbox.is_none_or(|bbox| bbox.contains([x, y]))
+            && self.z_range.is_none_or(|[low, high]| (low..=high).contains(&z))
+    }
+
+    pub(crate) fn needs_codes(&self) -> bool {
+        self.code.is_some() || self.skip_code.is_some()
     }
 
     /// Whether the user asked for something that only a scanner's points can answer.

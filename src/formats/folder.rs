@@ -1,12 +1,14 @@
-//! A folder as input means the point files in it.
+//! A folder or a zip archive as input means the point files in it.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::input::{data_in, unpacked_name};
 use super::table::Format;
 use crate::error::{Error, Result};
 use crate::message::message;
 use crate::options::options;
-use crate::system::files::names;
+use crate::system::files::{extension, names};
 use crate::system::observer::Observer;
 
 options! {
@@ -18,7 +20,7 @@ options! {
     }
 }
 
-/// The inputs with each folder replaced by its point files, in order of name.
+/// The inputs with each folder or archive of tiles replaced by its point files, in order of name.
 pub fn expand(
     inputs: &[PathBuf],
     recursive: bool,
@@ -34,13 +36,62 @@ pub fn expand(
     }
     let files = inputs.iter().map(|input| match input.is_dir() {
         true => point_files(input, recursive, observer),
-        false => Ok(vec![input.clone()]),
+        false => tiles_in(input),
     });
     Ok(files.collect::<Result<Vec<_>>>()?.concat())
 }
 
+/// The tiles in a zip archive. Any other file stands for itself.
+fn tiles_in(file: &Path) -> Result<Vec<PathBuf>> {
+    let mut members =
+        if extension(file) == "zip" && file.is_file() { data_in(file)? } else { Vec::new() };
+    let lowest = members.iter().filter_map(|member| rank(member)).min();
+    // Several shapefiles are layers, of which the user has to choose.
+    members
+        .retain(|member| lowest.is_some() && rank(member) == lowest && extension(member) != "shp");
+    Ok(if members.is_empty() { vec![file.to_owned()] } else { members })
+}
+
+/// That of an archive's contents.
 fn rank(path: &Path) -> Option<u8> {
-    Format::of(path)?.rank_in_folders
+    match extension(path).as_str() {
+        "zip" if path.is_file() => {
+            data_in(path).ok()?.iter().filter_map(|member| rank(member)).min()
+        }
+        _ => Format::of(&unpacked_name(path))?.rank_in_folders,
+    }
+}
+
+fn is_packed(path: &Path) -> bool {
+    matches!(extension(path).as_str(), "gz" | "zip")
+}
+
+/// The files of the likeliest kind. Beside unpacked data, an archive of another kind is a backup.
+fn likeliest(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let is_data =
+        |file: &&PathBuf| !is_packed(file) && !matches!(extension(file).as_str(), "txt" | "shp");
+    let unpacked = files.iter().filter(is_data).filter_map(|file| rank(file)).min();
+    let lowest = unpacked.or_else(|| files.iter().filter_map(|file| rank(file)).min());
+    // An archive that cannot be listed may be one of the tiles.
+    let has_zips =
+        unpacked.is_none() || files.iter().any(|it| extension(it) == "zip" && rank(it) == lowest);
+    files.retain(|file| match rank(file) {
+        None => has_zips && extension(file) == "zip" && data_in(file).is_err(),
+        some => some == lowest,
+    });
+    files.sort();
+    let name = |file: &Path| unpacked_name(file).file_name().map(ToOwned::to_owned);
+    let plain: HashSet<_> =
+        files.iter().filter(|file| !is_packed(file)).map(|it| name(it)).collect();
+    let mut tiles = Vec::new();
+    for file in &files {
+        tiles.extend(
+            tiles_in(file)?
+                .into_iter()
+                .filter(|tile| !is_packed(file) || !plain.contains(&name(tile))),
+        );
+    }
+    Ok(tiles)
 }
 
 /// The files and the folders in a folder, but for hidden ones.
@@ -57,7 +108,7 @@ fn entries(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
 fn point_files(folder: &Path, recursive: bool, observer: &dyn Observer) -> Result<Vec<PathBuf>> {
     let (mut files, mut folders) = entries(folder)?;
     // Links may lead to a folder twice, or round in a circle.
-    let mut seen = std::collections::HashSet::from([folder.canonicalize().ok()]);
+    let mut seen = HashSet::from([folder.canonicalize().ok()]);
     let own = files.iter().filter_map(|file| rank(file)).min();
     let mut passed_over = None;
     while let Some(next) = folders.pop().filter(|_| passed_over.is_none()) {
@@ -76,7 +127,7 @@ fn point_files(folder: &Path, recursive: bool, observer: &dyn Observer) -> Resul
             }
         }
     }
-    let lowest = files.iter().filter_map(|file| rank(file)).min();
+    let files = likeliest(files)?;
     let advice = passed_over.map(|file| {
         message![
             format!("its subfolders have point files, such as {}; add ", file.display()),
@@ -84,15 +135,14 @@ fn point_files(folder: &Path, recursive: bool, observer: &dyn Observer) -> Resul
             " to read them"
         ]
     });
-    if lowest.is_none() {
+    if files.is_empty() {
         let known = Format::list(|format| format.rank_in_folders.is_some());
-        let problem = advice.map_or(format!("has no {known} files").into(), |advice| {
-            message!["has no point files itself, but ", advice]
-        });
+        let problem = advice
+            .map_or(format!("has no {known} files, plain or packed").into(), |advice| {
+                message!["has no point files itself, but ", advice]
+            });
         return Err(Error::input(folder, problem));
     }
     advice.into_iter().for_each(|advice| observer.warn_of(folder, advice));
-    files.retain(|path| rank(path) == lowest);
-    files.sort();
     Ok(files)
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use tin_mesh::{Point, Raster};
+use tin_mesh::{Bounds, Point, Raster};
 
 /// The side of a GeoTIFF's tile. Windows that are whole tiles are written once.
 pub const TILE: usize = 256;
@@ -35,18 +35,50 @@ pub enum Field {
 #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct FeatureLayer<'a> {
     pub name: &'static str,
-    /// The type, as well-known binary and GDAL both number it.
-    pub geometry: u32,
+    pub geometry: GeometryType,
     /// Each field's name, with a value of its type.
     pub fields: &'a [(&'static str, Field)],
-    /// Each feature's well-known binary, and its fields.
-    pub features: &'a mut dyn Iterator<Item = (Vec<u8>, Vec<Field>)>,
+    /// A box round the features.
+    pub extent: Bounds,
+    pub features: &'a mut dyn Iterator<Item = Feature>,
 }
 
-/// Little-endian well-known binary: the type and any counts, and then the coordinates.
-pub fn wkb(header: &[u32], numbers: impl IntoIterator<Item = f64>) -> Vec<u8> {
-    let header = header.iter().flat_map(|word| word.to_le_bytes());
-    [1].into_iter().chain(header).chain(numbers.into_iter().flat_map(f64::to_le_bytes)).collect()
+#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
+pub struct Feature {
+    pub points: Vec<Point>,
+    /// One for each field.
+    pub values: Vec<Field>,
+    /// Whether a drawing sets it apart, and labels it with its height.
+    pub is_index: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum GeometryType {
+    /// Without a height.
+    Point,
+    /// With one height.
+    LevelLine,
+}
+
+#[cfg(feature = "gdal")]
+impl GeometryType {
+    /// As well-known binary and GDAL both number it.
+    pub fn code(self) -> u32 {
+        match self {
+            Self::Point => 1,
+            Self::LevelLine => 0x8000_0002,
+        }
+    }
+
+    /// Little-endian well-known binary: the type and any count, and then the coordinates.
+    pub fn wkb(self, points: &[Point]) -> Vec<u8> {
+        let (header, numbers) = match self {
+            Self::Point => (&[self.code()][..], &points[0][..2]),
+            Self::LevelLine => (&[self.code(), points.len() as u32][..], points.as_flattened()),
+        };
+        let header = header.iter().flat_map(|word| word.to_le_bytes());
+        [1].into_iter().chain(header).chain(numbers.iter().flat_map(|x| x.to_le_bytes())).collect()
+    }
 }
 
 /// A point with what a scanner would say of it.

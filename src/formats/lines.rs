@@ -1,11 +1,14 @@
 //! The lines and polygon rings of a vector layer.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use tin_mesh::{Bounds, Point};
 
+use super::batch::Place;
 use crate::crs::Crs;
+use crate::report::words::exact;
 
+#[derive(Clone)]
 pub struct LineFile {
     /// As the user gave it, with any layer.
     pub name: PathBuf,
@@ -17,28 +20,45 @@ pub struct LineFile {
     pub height_field: Option<String>,
 }
 
+#[derive(Clone)]
 pub struct Line {
+    /// Its id, or its number among a drawing's entities, from 0.
     pub feature: u64,
+    pub place: Place,
     pub kind: LineKind,
     pub vertices: Vec<Point>,
     pub has_heights: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub enum LineKind {
     String,
     Shell,
     /// Of the shell before it.
+    #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
     Hole,
 }
 
-/// The file and the layer of `FILE` or `FILE:LAYER`.
-pub fn file_and_layer(name: &Path) -> (&Path, Option<&str>) {
-    let split = name.to_str().filter(|_| !name.exists()).and_then(|name| name.rsplit_once(':'));
-    match split.filter(|(file, _)| Path::new(file).exists()) {
-        Some((file, layer)) => (Path::new(file), Some(layer)),
-        None => (name, None),
+/// What lines are read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LineUse {
+    /// With their heights.
+    Breaklines,
+    /// Without.
+    Plan,
+    Boundary,
+}
+
+impl Line {
+    /// A line without heights, of at least one vertex.
+    pub fn new(vertices: Vec<Point>, place: Place) -> Self {
+        Self { feature: 0, place, kind: LineKind::String, vertices, has_heights: false }
+    }
+
+    /// Its place in the file and on the ground.
+    pub fn described(&self) -> String {
+        let [x, y, _] = self.vertices[0].map(exact);
+        format!("{} at {x}, {y}", self.place)
     }
 }
 

@@ -1,20 +1,22 @@
 //! Choosing the reader for an input.
 
-use std::fs::File;
-use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
+use super::drawing::DrawingFile;
 #[cfg(feature = "gdal")]
 use super::gdal as through_gdal;
+use super::input::{Input, stored_file, unpacked_name};
 use super::las::LasFile;
-use super::lines::LineFile;
+use super::lines::{LineFile, LineUse};
 use super::read_options::ReadOptions;
+use super::reprojected::reprojected;
 use super::source::Source;
 use super::table::Format;
 use super::text::TextFile;
-use crate::crs::{Crs, Kind};
-use crate::error::{Error, Result};
-use crate::system::files::{crs_file, extension, require_local};
+use super::{dxf, gpkg, landxml, obj, ply, sheet};
+use crate::crs::{Crs, Kind, Stated};
+use crate::error::Result;
+use crate::system::files::{crs_file, extension};
 use crate::system::observer::Observer;
 
 /// The path that stands for standard input, which can be opened only once.
@@ -22,37 +24,74 @@ pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Tells LAS and Esri grids by their content, and text by its extension. GDAL gets the rest.
-pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
-    if is_standard_input(path) {
-        return Ok(Box::new(TextFile::new(path, std::io::stdin(), options)?));
+pub fn open(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    let source = open_as_it_is(name, options)?;
+    match &options.target {
+        Some(target) => reprojected(name, source, target),
+        None => Ok(source),
     }
-    require_local(path)?;
-    let io = |error| Error::reading(path, &error);
-    if !path.metadata().map_err(io)?.is_file() {
-        return Err(Error::input(
-            path,
-            "is not a regular file; pipe text to the input `-` instead",
-        ));
+}
+
+/// Tells formats by their content where that is sure, and else by their extension. GDAL gets the rest.
+fn open_as_it_is(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    if is_standard_input(name) {
+        return Ok(Box::new(TextFile::new(name, std::io::stdin(), Stated::default(), options)?));
     }
-    let mut file = File::open(path).map_err(io)?;
-    let mut signature = Vec::new();
-    (&mut file).take(4).read_to_end(&mut signature).and_then(|_| file.rewind()).map_err(io)?;
-    match (signature.as_slice(), extension(path).as_str()) {
-        (b"LASF", _) => Ok(Box::new(LasFile::open(path, file)?)),
-        ([_, ..], "las" | "laz") => Err(Error::input(
-            path,
+    let input = Input::of(name, options.layer.as_deref())?;
+    if !stored_file(&input.path).is_file() {
+        return Err(input.error("is not a regular file; pipe text to the input `-` instead"));
+    }
+    let start = input.start()?;
+    if let Some(drawing) = as_drawing(&input, &start)? {
+        return Ok(Box::new(drawing));
+    }
+    let is_text = Format::with_extension(&input.extension()).is_some_and(|it| it.is_text);
+    match (&start[..], input.extension().as_str()) {
+        ([b'L', b'A', b'S', b'F', ..], _) => {
+            Ok(Box::new(LasFile::open(&input.path, input.file()?)?))
+        }
+        ([_, ..], "las" | "laz") => Err(input.error(
             "is not a LAS or LAZ file, which would start with \"LASF\"; \
              unpack it if it is an archive, or rename it to .xyz if it is text",
         )),
-        (signature, _) if signature.is_empty() || Format::of(path).is_some_and(|it| it.is_text) => {
-            match TextFile::new(path, file, options)? {
-                grid if grid.is_esri_grid() => through_gdal::open(path, options),
+        // A gzipped file may have no other extension.
+        (start, end) if start.is_empty() || is_text || (end.is_empty() && input.is_packed()) => {
+            match TextFile::new(&input.path, input.reader()?, input.crs_beside(), options)? {
+                grid if grid.is_esri_grid() => through_gdal::open(input),
                 table => Ok(Box::new(table)),
             }
         }
-        _ => through_gdal::open(path, options),
+        (_, "ply") => ply::open(input),
+        (_, "xlsx" | "xlsm" | "xlsb" | "xls" | "ods") => sheet::open(input, options),
+        (_, "gpkg") => match gpkg::open(&input, options)? {
+            Some(triangles) => Ok(triangles),
+            None => through_gdal::open(input),
+        },
+        _ => through_gdal::open(input),
     }
+}
+
+/// `None` if it is of another kind.
+fn as_drawing(input: &Input, start: &[u8]) -> Result<Option<DrawingFile>> {
+    let format = match (start, input.extension().as_str()) {
+        ([], _) => return Ok(None),
+        ([b'A', b'C', b'1' | b'2', ..], "dxf") | (_, "dwg") => {
+            return Err(input.error(
+                "is a DWG drawing, whose format is closed; save it as DXF in your CAD program \
+                 (SAVEAS or DXFOUT), or convert it with the ODA File Converter or LibreDWG's dwg2dxf",
+            ));
+        }
+        (_, "tar" | "tgz" | "7z" | "rar" | "bz2" | "xz" | "zip" | "gz") => {
+            return Err(
+                input.error("is packed twice, or in another way than gzip or zip; unpack it first")
+            );
+        }
+        (_, "dxf") => &dxf::FORMAT,
+        (_, "obj") => &obj::FORMAT,
+        (_, "xml" | "landxml") if landxml::is_landxml(start) => &landxml::FORMAT,
+        _ => return Ok(None),
+    };
+    DrawingFile::open(input.clone(), format).map(Some)
 }
 
 /// Whether an input may have named fields, going by its name.
@@ -60,10 +99,20 @@ pub fn has_fields(path: &Path) -> bool {
     !matches!(extension(path).as_str(), "las" | "laz")
 }
 
-/// The lines and rings of `FILE` or `FILE:LAYER`. Their heights come from `z_field` if the layer has
-/// it, and else from the geometry.
-pub fn read_lines(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -> Result<LineFile> {
-    through_gdal::read_lines(name, z_field, observer)
+/// The lines and rings of `FILE` or `FILE:LAYER`. Their heights come from the first of `z_fields` that
+/// the layer has, and else from the geometry.
+pub fn read_lines(
+    name: &Path,
+    purpose: LineUse,
+    z_fields: &[&str],
+    observer: &dyn Observer,
+) -> Result<LineFile> {
+    let input = Input::of(name, None)?;
+    let start = if stored_file(name).is_file() { input.start()? } else { Vec::new() };
+    match as_drawing(&input, &start)? {
+        Some(drawing) => drawing.lines(name, purpose, z_fields, observer),
+        None => through_gdal::read_lines(name, input, z_fields, observer),
+    }
 }
 
 /// Moves the lines' x and y into `target`, if both CRSs are known and they differ.
@@ -85,30 +134,33 @@ pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Obser
     }
 }
 
-/// Some inputs, and the `.prj` beside each of those whose format relies on one.
+/// The files that hold some inputs, and the `.prj` beside each of those whose format relies on one.
 pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
     let beside = |input: &Path| {
-        crs_file(input).filter(|_| !Format::of(input).is_some_and(|format| format.has_own_crs))
+        let input = unpacked_name(input);
+        crs_file(&input).filter(|_| !Format::of(&input).is_some_and(|format| format.has_own_crs))
     };
-    inputs.flat_map(|input| beside(input).into_iter().chain([input.to_owned()])).collect()
+    let files = inputs.map(stored_file);
+    files.flat_map(|input| beside(input).into_iter().chain([input.to_owned()])).collect()
 }
 
 /// What a build without GDAL says instead.
 #[cfg(not(feature = "gdal"))]
 mod through_gdal {
     use super::*;
+    use crate::error::Error;
     use crate::message::{Message, message};
 
     fn refuse<T>(path: &Path, subject: &str) -> Result<T> {
         Err(Error::input(path, message![subject, " ", Message::needs_gdal()]))
     }
 
-    pub fn open(path: &Path, _: &ReadOptions) -> Result<Box<dyn Source>> {
-        refuse(path, "is not .las, .laz or a table of text; a raster or vector file")
+    pub fn open(input: Input) -> Result<Box<dyn Source>> {
+        refuse(&input.path, "is no point cloud, table, drawing or mesh; a raster or vector file")
     }
 
-    pub fn read_lines(name: &Path, _: Option<&str>, _: &dyn Observer) -> Result<LineFile> {
-        refuse(name, "reading lines")
+    pub fn read_lines(name: &Path, _: Input, _: &[&str], _: &dyn Observer) -> Result<LineFile> {
+        refuse(name, "reading lines from other files than DXF and LandXML")
     }
 
     pub fn transform(file: &mut LineFile, _: &Crs, _: &Crs) -> Result<()> {

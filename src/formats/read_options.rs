@@ -1,11 +1,14 @@
 //! The options that say how to read a file of points.
 
 use std::ffi::OsStr;
+use std::path::Path;
 use std::str::FromStr;
 
 use super::filter::Filter;
+use super::input::file_and_layer;
+use crate::crs::Crs;
 use crate::error::Error;
-use crate::message::Message;
+use crate::message::{Message, message};
 use crate::options::{Declaration, Kind, Options, Value, options, text};
 
 options! {
@@ -15,10 +18,14 @@ options! {
     pub struct ReadOptions as "Reading" {
         /// Order of the columns in a text file, such as pnezd or penzd.
         columns: Option<Columns> = COLUMNS("LETTERS").if_unset("by the header, else xyz");
-        /// Column or attribute that holds the height.
-        z_field: Option<String> = Z_FIELD("NAME").if_unset("z, or the geometry's own");
-        /// Layer to read, of a vector file that has several.
-        layer: Option<String> = LAYER("NAME");
+        /// Column or attribute that holds the height; for several files, a list such as ELEV,CONT or FILE=NAME.
+        z_field: Option<String> = Z_FIELD("NAME").if_unset("z, or the geometry's own").repeatable();
+        /// Layer, sheet, surface or variable to read, also as FILE:LAYER; of a drawing, several such as TOPO*,SPOT.
+        layer: Option<String> = LAYER("NAME").repeatable();
+        /// Count and leave out the rows of a table that are not points, in place of stopping.
+        skip_bad_rows: bool = SKIP_BAD_ROWS();
+        /// Take only the vertices of an input that has triangles.
+        retriangulate: bool = RETRIANGULATE();
     }
     groups {
         /// Which points to keep.
@@ -27,10 +34,72 @@ options! {
     internal {
         /// Whether `z_field` is meant for other files too, so that this one need not have it.
         may_lack_z_field: bool;
+        purpose: Purpose;
+        /// The CRS to give the points in, if not their own.
+        target: Option<Target>;
+    }
+}
+
+/// Where the user asked for the points to be reprojected.
+#[derive(Clone, Debug)]
+pub struct Target {
+    /// In place of the inputs' own.
+    pub assigned: Option<Crs>,
+    pub crs: Crs,
+}
+
+/// What a file is read for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    #[default]
+    Surface,
+    /// To list all that it holds.
+    Inventory,
+    /// To check its triangles.
+    Triangles,
+}
+
+/// The fields that may hold one file's heights.
+#[derive(Default)]
+pub struct ZFields<'a> {
+    /// The first that it has is used.
+    pub names: Vec<&'a str>,
+    /// Whether it must have one, since they are not meant for other files.
+    pub is_required: bool,
+    /// Whether it was named together with this file.
+    pub is_its_own: bool,
+}
+
+impl ZFields<'_> {
+    /// The problem of a file that has none of them, but these.
+    pub fn lacking(&self, fields: &str) -> Message {
+        let problem = format!("has no field {}; ", self.names[0]);
+        match fields.is_empty() {
+            true => message![problem, "it has no fields at all, so leave out ", Z_FIELD],
+            false => message![problem, Z_FIELD, " takes ", fields],
+        }
     }
 }
 
 impl ReadOptions {
+    /// `z_field` is a list of `NAME` and `FILE=NAME`, or one name that has a comma or a sign in it.
+    pub(crate) fn z_fields(&self, name: &Path) -> ZFields<'_> {
+        let Some(list) = self.z_field.as_deref() else { return ZFields::default() };
+        let items = || list.split(',').map(str::trim);
+        let is_this = |file: &str| {
+            let own = [name, file_and_layer(name).0];
+            own.iter().any(|it| it.ends_with(file) || it.ends_with(file_and_layer(file.as_ref()).0))
+        };
+        let mut pairs = items().filter_map(|item| item.rsplit_once('='));
+        if let Some((_, field)) = pairs.find(|pair| is_this(pair.0)) {
+            return ZFields { names: vec![field], is_required: true, is_its_own: true };
+        }
+        let mut names: Vec<&str> = items().filter(|item| !item.contains('=')).collect();
+        let is_required = names == [list] && !self.may_lack_z_field;
+        names.extend(Some(list).filter(|_| !names.is_empty() && names != [list]));
+        ZFields { names, is_required, is_its_own: false }
+    }
+
     /// Its own options that are set, and that no other kind of file has used.
     pub(crate) fn given(&self) -> Vec<Declaration> {
         let has_z_field = self.z_field.is_some() && !self.may_lack_z_field;
@@ -38,6 +107,8 @@ impl ReadOptions {
             (COLUMNS, self.columns.is_some()),
             (Z_FIELD, has_z_field),
             (LAYER, self.layer.is_some()),
+            (SKIP_BAD_ROWS, self.skip_bad_rows),
+            (RETRIANGULATE, self.retriangulate),
         ];
         all.into_iter().filter_map(|(option, is_given)| is_given.then_some(option)).collect()
     }
@@ -48,7 +119,8 @@ pub struct Unfiltered(pub ReadOptions);
 
 impl Options for Unfiltered {
     fn declarations() -> Vec<Declaration> {
-        let (mut all, filter) = (ReadOptions::declarations(), Filter::declarations());
+        let mut all = ReadOptions::declarations();
+        let filter = [Filter::declarations(), vec![RETRIANGULATE]].concat();
         all.retain(|option| filter.iter().all(|other| other.name != option.name));
         all
     }
@@ -71,10 +143,13 @@ pub type Roles = Vec<Option<usize>>;
 
 /// The order of a table's columns, one letter each, as in `xyz`, `pnezd` or `penzd`.
 ///
-/// `x` or `e` is the easting, `y` or `n` the northing, and `z` or `h` the height. `p` (point
-/// number), `d` (description), `i`, `r`, `g`, `b`, `c` and `_` are passed over.
+/// `x` or `e` is the easting, `y` or `n` the northing, and `z` or `h` the height. `d` is the code
+/// or description. `p` (point number), `i`, `r`, `g`, `b`, `c` and `_` are passed over.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Columns(pub(crate) Roles);
+pub struct Columns {
+    pub(crate) roles: Roles,
+    pub(crate) descriptions: Vec<usize>,
+}
 
 impl FromStr for Columns {
     type Err = Error;
@@ -93,7 +168,11 @@ impl FromStr for Columns {
         match roles
             .filter(|roles| matches!([0, 1, 2].map(|axis| count(roles, axis)), [1, 1, 0 | 1]))
         {
-            Some(roles) => Ok(Self(trimmed(roles))),
+            Some(roles) => {
+                let columns = letters.chars().filter(|&letter| letter != ',').enumerate();
+                let descriptions = columns.filter(|it| matches!(it.1, 'd' | 'D')).map(|it| it.0);
+                Ok(Self { roles: trimmed(roles), descriptions: descriptions.collect() })
+            }
             None => Err(Error::usage(
                 "give one letter a column, with x or e, and y or n, once each: xyz, pnezd, penzd, or _xy_z to skip some",
             )),

@@ -1,6 +1,4 @@
-//! What a reader gives: points in batches, or triangles.
-
-use tin_mesh::Point;
+//! What a reader gives: points in batches, with their triangles if they have any.
 
 use super::batch::Batch;
 use super::read_options::ReadOptions;
@@ -8,9 +6,6 @@ use crate::crs::Stated;
 use crate::error::Result;
 use crate::options::Declaration;
 use crate::system::observer::Observer;
-
-/// More than this would need over 100 GB.
-const MOST_TRIANGLES: usize = 700_000_000;
 
 /// Takes each batch of a file.
 pub type Sink<'a> = dyn FnMut(Batch) -> Result<()> + 'a;
@@ -37,6 +32,11 @@ pub trait Source {
         &[]
     }
 
+    /// What is on each layer, if it is a drawing.
+    fn layers(&self, _options: &ReadOptions) -> Result<Vec<LayerInfo>> {
+        Ok(Vec::new())
+    }
+
     /// Gives the sink filtered, finite points in file order.
     fn read(
         self: Box<Self>,
@@ -46,19 +46,20 @@ pub trait Source {
     ) -> Result<()>;
 }
 
-#[derive(Default)]
-pub struct Triangles(pub Vec<[Point; 3]>);
-
-impl Triangles {
-    /// The problem, if there is one, goes after the triangle's name in a sentence.
-    pub(super) fn push(&mut self, triangle: [Point; 3]) -> Result<(), String> {
-        if !triangle.as_flattened().iter().all(|x| x.is_finite()) {
-            return Err("has a coordinate that is not finite".to_owned());
-        }
-        if self.0.len() == MOST_TRIANGLES || self.0.try_reserve(1).is_err() {
-            return Err("is more than memory holds; check a part of the mesh".to_owned());
-        }
-        self.0.push(triangle);
-        Ok(())
-    }
+/// What is on a layer of a drawing, or in a surface of a LandXML file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LayerInfo {
+    /// Its name.
+    pub name: String,
+    /// Its points and block references.
+    pub points: u64,
+    /// Its lines, curves and outlines.
+    pub lines: u64,
+    /// Its faces, as triangles.
+    pub triangles: u64,
+    /// Its texts, dimensions and the like, which give no points.
+    pub annotations: u64,
+    /// The lowest and the highest, if it has more than annotation.
+    pub heights: Option<[f64; 2]>,
 }

@@ -6,7 +6,6 @@ use std::path::Path;
 
 use super::destination::{ATTRIBUTES, Destination, MeshOptions, ORIGIN, Parts};
 use super::layers::{FeatureLayer, PointSet, RasterLayer};
-use super::source::Triangles;
 use super::{dxf, geojson, glb, gpkg, landxml, las, obj, ply, text};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
@@ -18,8 +17,6 @@ pub type WriteMesh = fn(&Destination, Parts, &Path) -> io::Result<()>;
 pub type WriteRaster = fn(&Destination, RasterLayer, &Path) -> io::Result<u64>;
 pub type WriteFeatures = fn(&Destination, FeatureLayer, &Path) -> io::Result<()>;
 pub type WritePoints = fn(&PointSet, &mut File) -> io::Result<()>;
-/// It is given the layer that the user chose.
-pub type ReadTriangles = fn(&Path, Option<&str>, &mut Triangles) -> Result<(), Message>;
 
 /// A function of the `gdal` module, in a build that has that.
 macro_rules! through_gdal {
@@ -50,12 +47,11 @@ const FORMATS: &[Format] = &[
     Format::new("bil").raster("EHdr", &["hdr", "prj", "stx", "bil.aux.xml"]),
     Format::new("gpkg")
         .mesh(Some(gpkg::write), Some(ATTRIBUTES))
-        .triangles(gpkg::read)
         .features("GPKG")
         .raster("GPKG", &["gpkg.aux.xml"])
         .own_crs(),
     Format::new("nc").raster("netCDF", &["nc.aux.xml"]),
-    Format::new("ply").mesh(Some(ply::write), None).triangles(ply::read),
+    Format::new("ply").mesh(Some(ply::write), None),
     Format::new("obj").mesh(Some(obj::write), Some(ORIGIN)),
     Format::new("glb").mesh(Some(glb::write), Some(ORIGIN)),
     Format::new("xml").mesh(Some(landxml::write), None),
@@ -63,6 +59,7 @@ const FORMATS: &[Format] = &[
     Format::new("shp")
         .mesh(through_gdal!(write_shapefile), Some(ATTRIBUTES))
         .features("ESRI Shapefile")
+        .in_folders(4)
         .companions(&["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx"]),
     Format::new("fgb")
         .mesh(through_gdal!(write_flatgeobuf), Some(ATTRIBUTES))
@@ -83,7 +80,6 @@ pub struct Format {
     pub has_own_crs: bool,
     /// A folder stands for its files of the lowest rank, since tiles come with notes and previews.
     pub rank_in_folders: Option<u8>,
-    read_triangles: Option<ReadTriangles>,
     write_points: Option<WritePoints>,
     /// Its writer, if this build has that, and the one mesh option that it has a use for.
     mesh: Option<(Option<WriteMesh>, Option<Declaration>)>,
@@ -113,7 +109,6 @@ impl Format {
             is_text: false,
             has_own_crs: false,
             rank_in_folders: None,
-            read_triangles: None,
             write_points: None,
             mesh: None,
             features: None,
@@ -132,10 +127,6 @@ impl Format {
 
     const fn in_folders(self, rank: u8) -> Self {
         Self { rank_in_folders: Some(rank), ..self }
-    }
-
-    const fn triangles(self, read: ReadTriangles) -> Self {
-        Self { read_triangles: Some(read), ..self }
     }
 
     const fn points(self, write: WritePoints) -> Self {
@@ -160,8 +151,15 @@ impl Format {
 
     /// The format that a path's extension names.
     pub fn of(path: &Path) -> Option<&'static Self> {
-        let extension = extension(path);
+        Self::with_extension(&extension(path))
+    }
+
+    pub fn with_extension(extension: &str) -> Option<&'static Self> {
         FORMATS.iter().find(|format| format.extension == extension)
+    }
+
+    pub fn has_triangles_to_read(&self) -> bool {
+        self.mesh.is_some() && self.extension != "glb"
     }
 
     /// The extensions of some formats, for a message.
@@ -176,10 +174,6 @@ impl Format {
             let known = Self::list(|format| get(format).is_some());
             Error::usage(Message::about(path, format!("{kind} must end in one of {known}")))
         })
-    }
-
-    pub fn triangle_reader(path: &Path) -> Result<ReadTriangles> {
-        Self::require(path, "a mesh to check", |format| format.read_triangles)
     }
 
     pub fn point_writer(path: &Path) -> Result<WritePoints> {
@@ -209,7 +203,11 @@ impl Format {
     pub fn feature_writer(path: &Path) -> Result<Writer<WriteFeatures>> {
         let get = |format: &Self| Some((format.features?, format.companions));
         let (driver, companions) = Self::require(path, "the output", get)?;
-        Writer::new(path, through_gdal!(write_features), driver, companions)
+        let write = match driver {
+            "DXF" => Some(dxf::write_features as _),
+            _ => through_gdal!(write_features),
+        };
+        Writer::new(path, write, driver, companions)
     }
 }
 

@@ -41,6 +41,8 @@ pub struct Declaration {
     pub kind: Kind,
     /// Whether it takes several such values.
     pub is_list: bool,
+    /// Whether its one value is a list with commas, which repeating its flag adds to.
+    pub is_repeatable: bool,
     /// Its default, as a user would give it.
     pub default: Option<&'static str>,
     if_unset: Option<&'static str>,
@@ -83,6 +85,7 @@ impl Declaration {
             heading,
             kind: T::KIND,
             is_list: T::IS_LIST,
+            is_repeatable: false,
             default: None,
             if_unset: None,
             is_positional: false,
@@ -99,6 +102,7 @@ impl Declaration {
         short(letter: char) short = Some(letter);
         default(text: &'static str) default = Some(text);
         if_unset(what_happens: &'static str) if_unset = Some(what_happens);
+        repeatable() is_repeatable = true;
         positional() is_positional = true;
         required() is_required = true;
         unless(name: &'static str) unless = Some(name);

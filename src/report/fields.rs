@@ -6,7 +6,7 @@ use tin_mesh::stream::Totals;
 use tin_mesh::{Conflict, Counts, Effects, Simplification};
 use tin_predicates::StageCount;
 
-use crate::crs::{Crs, Kind};
+use crate::crs::{Crs, Kind, Reprojection};
 
 /// What every command's report offers a front end.
 pub trait Outcome: Serialize {
@@ -30,6 +30,8 @@ pub struct Report {
     pub points: PointCounts,
     /// The result.
     pub mesh: MeshSummary,
+    /// The triangles that the inputs had and that were kept, if they had any.
+    pub existing_triangles: Option<u64>,
     /// What breaklines, a boundary and a longest edge did, if the job had any.
     #[serde(serialize_with = "effects")]
     pub constraints: Option<Effects>,
@@ -44,6 +46,8 @@ pub struct Report {
     pub on_disk: Option<DiskSummary>,
     /// The name of the coordinate reference system, if there is one.
     pub crs: Option<String>,
+    /// How the inputs were moved to it, if that was asked for.
+    pub reprojections: Vec<Reprojection>,
     /// The calls and failures of each predicate's stages.
     #[serde(serialize_with = "predicates")]
     pub predicates: Counts,
@@ -105,6 +109,14 @@ pub struct PointCounts {
 pub struct FilteredCounts {
     /// Rows or features with a blank or NaN coordinate.
     pub blank: u64,
+    /// Rows that do not parse, if those were to be skipped.
+    pub bad_row: u64,
+    /// In none of the triangles of a surface that exists already.
+    pub unused: u64,
+    /// On those layers of a drawing that are flat at height 0, where others have heights.
+    pub flat: u64,
+    /// With a survey code that was not chosen.
+    pub code: u64,
     /// Cells that a raster's alpha band hides.
     pub transparent: u64,
     /// Outside the box.
@@ -120,9 +132,21 @@ pub struct FilteredCounts {
 }
 
 impl FilteredCounts {
-    fn each(&mut self) -> [&mut u64; 7] {
-        let Self { blank, transparent, bbox, class, returns, z_range, no_data } = self;
-        [blank, transparent, bbox, class, returns, z_range, no_data]
+    fn each(&mut self) -> [&mut u64; 11] {
+        let Self {
+            blank,
+            bad_row,
+            unused,
+            flat,
+            code,
+            transparent,
+            bbox,
+            class,
+            returns,
+            z_range,
+            no_data,
+        } = self;
+        [blank, bad_row, unused, flat, code, transparent, bbox, class, returns, z_range, no_data]
     }
 
     pub(crate) fn add(&mut self, mut other: Self) {
@@ -169,6 +193,8 @@ pub struct ContourSummary {
     pub lines: u64,
     /// Their vertices.
     pub vertices: u64,
+    /// The rings that were left out for being short.
+    pub short_rings: u64,
 }
 
 /// How a mesh was built in blocks on disk.
@@ -219,11 +245,13 @@ impl Report {
             points: PointCounts { duplicates: statistics.duplicates as u64, ..points },
             mesh: MeshSummary { vertices, triangles, fingerprint },
             constraints: has_constraints.then_some(statistics.effects),
+            existing_triangles: None,
             simplification: None,
             raster: None,
             contours: None,
             on_disk: (blocks + largest_border > 0).then_some(on_disk),
             crs: crs.map(Crs::to_string),
+            reprojections: Vec::new(),
             predicates: statistics.predicates,
             seconds: Seconds::default(),
             warnings: Vec::new(),

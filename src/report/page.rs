@@ -118,6 +118,10 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
     let facts = [
         ("CRS", Some(clipped(report.crs.as_deref().unwrap_or("none")))),
         (
+            "Reprojected",
+            report.reprojections.iter().map(|it| it.in_words()).reduce(|a, b| a + ". And " + &b),
+        ),
+        (
             "Extent",
             Some(format!(
                 "x {} to {}, y {} to {}",
@@ -175,9 +179,7 @@ fn points(report: &Report) -> Markup {
         ("Duplicates", points.duplicates),
         ("Withheld", points.withheld),
     ];
-    let labels = ["Filtered out", "Blank", "Transparent", "No data"];
-    let parts =
-        parts.into_iter().chain(labels.into_iter().zip(points.filtered_in_words().map(|it| it.0)));
+    let parts = parts.into_iter().chain(points.filtered_in_words().map(|it| (it.2, it.0)));
     let row = |(label, count)| (label, count as f64 / points.read as f64, grouped(count));
     let rows: Vec<_> = parts.filter(|&(_, count)| count > 0).map(row).collect();
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))

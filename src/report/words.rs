@@ -79,14 +79,19 @@ impl TerrainSummary {
 
 impl PointCounts {
     /// The filtered points: those that the user chose to leave out, and then the others by reason.
-    pub(crate) fn filtered_in_words(&self) -> [(u64, &'static str); 4] {
-        let FilteredCounts { blank, transparent, no_data, .. } = self.filtered_by;
-        let chosen = self.filtered - blank - transparent - no_data;
+    /// Each has its words in a sum, and its label in a table.
+    pub(crate) fn filtered_in_words(&self) -> [(u64, &'static str, &'static str); 7] {
+        let FilteredCounts { blank, bad_row, unused, flat, transparent, no_data, .. } =
+            self.filtered_by;
+        let chosen = self.filtered - blank - bad_row - unused - flat - transparent - no_data;
         [
-            (chosen, "filtered out"),
-            (blank, "blank"),
-            (transparent, "transparent"),
-            (no_data, "with no data"),
+            (chosen, "filtered out", "Filtered out"),
+            (blank, "blank", "Blank"),
+            (bad_row, "in bad rows", "Bad rows"),
+            (unused, "in no triangle", "In no triangle"),
+            (flat, "drawn flat", "Drawn flat"),
+            (transparent, "transparent", "Transparent"),
+            (no_data, "with no data", "No data"),
         ]
     }
 }
@@ -115,6 +120,10 @@ impl RasterSummary {
 
 impl ContourSummary {
     pub(crate) fn in_words(&self) -> String {
-        format!("{} at {}", counted(self.lines, "line"), counted(self.levels, "level"))
+        let lines = format!("{} at {}", counted(self.lines, "line"), counted(self.levels, "level"));
+        match self.short_rings {
+            0 => lines,
+            count => format!("{lines}, with {} left out", counted(count, "short ring")),
+        }
     }
 }

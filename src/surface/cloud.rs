@@ -1,10 +1,12 @@
 //! Several files as one set of points in one CRS.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use tin_mesh::{Bounds, Point};
 
 use super::common_crs::CommonCrs;
+use super::existing::Existing;
 use super::no_data::NoData;
 use super::options::filters;
 use super::origin::Origins;
@@ -12,7 +14,10 @@ use super::points::{Overflow, Points, Room};
 use super::strays::Extremes;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
-use crate::formats::{Filter, ReadCounts, ReadOptions, Z_RANGE, class_name, expand, open};
+use crate::formats::{
+    Batch, CODE, Filter, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, class_name, expand, open,
+    stored_file,
+};
 use crate::message::{Message, message};
 use crate::report::words::{counted, exact, short, suffix};
 use crate::system::budget::Budget;
@@ -29,6 +34,7 @@ pub struct Cloud {
     pub crs: Option<Crs>,
     pub extremes: Extremes,
     pub origins: Origins,
+    pub existing: Existing,
 }
 
 impl Cloud {
@@ -41,11 +47,12 @@ impl Cloud {
         observer: &dyn Observer,
     ) -> Result<Self> {
         let common = CommonCrs::of(inputs, options, assigned, observer)?;
-        observer.begin(Phase::Read, inputs.iter().map(|path| size(path)).sum());
+        let stored: BTreeSet<&Path> = inputs.iter().map(|input| stored_file(input)).collect();
+        observer.begin(Phase::Read, stored.into_iter().map(size).sum());
         let mut points = Points::default();
         let keep = &mut |more: &[Point], path: &Path| points.add(more, path, room);
-        let mut cloud =
-            Self::scan(inputs, options, inputs.len() > 1, room.scratch, observer, keep)?;
+        let limits = (inputs.len() > 1, room.budget.faces());
+        let mut cloud = Self::scan(inputs, options, limits, room.scratch, observer, keep)?;
         points.finish().map_err(|error| Error::writing(&inputs[0], error))?;
         if points.is_empty() {
             let problem = nothing_left(&cloud.counts, &options.filter);
@@ -58,11 +65,11 @@ impl Cloud {
     }
 
     /// Goes through the files, and leaves their points with `keep`. `has_others` says whether the
-    /// surface has more files than any one.
+    /// surface has more files than any one, and `most_faces` how many triangles it can keep.
     pub fn scan(
         inputs: &[PathBuf],
         options: &ReadOptions,
-        has_others: bool,
+        (has_others, most_faces): (bool, usize),
         scratch: &Scratch,
         observer: &dyn Observer,
         keep: &mut dyn FnMut(&[Point], &Path) -> Result<()>,
@@ -73,19 +80,30 @@ impl Cloud {
             options.filter.z_range.is_some_and(|range| range.iter().all(|z| z.is_finite()));
         let (mut no_data, mut empty) = ((!is_chosen).then(|| NoData::new(scratch)), Vec::new());
         for path in inputs {
-            let counts = read_file(path, options, observer, &mut |mut points| {
-                let held = no_data.iter_mut().try_for_each(|it| it.hold_back(&mut points));
-                held.map_err(|error| Error::writing(path, error))?;
-                cloud.extremes.add(&points);
-                keep(&points, path)
-            })?;
+            let counts = read_file(
+                path,
+                options,
+                observer,
+                &mut |Batch { mut points, faces, edges, .. }| {
+                    cloud.existing.add(path, faces, edges, most_faces)?;
+                    let held = no_data.iter_mut().try_for_each(|it| it.hold_back(&mut points));
+                    held.map_err(|error| Error::writing(path, error))?;
+                    cloud.extremes.add(&points);
+                    keep(&points, path)
+                },
+            )?;
             if has_others && counts.kept() == 0 && counts.filtered_by.bbox == 0 {
                 empty.push(Message::about(path, nothing_from_one(&counts, &options.filter)));
+            }
+            if counts.kept() > 0 {
+                cloud.existing.end_file(path);
             }
             cloud.counts.add(&counts);
             cloud.origins.files.push((path.clone(), counts.bounds));
         }
         cloud.origins.options = options.clone();
+        let has_data = |z: f64| no_data.as_ref().is_none_or(|no_data| !no_data.is_none(z));
+        cloud.existing.retain(|corner| options.filter.keeps_place(corner) && has_data(corner[2]));
 
         let real = |points: &[Point]| {
             cloud.extremes.add(points);
@@ -134,7 +152,7 @@ fn read_file(
     path: &Path,
     options: &ReadOptions,
     observer: &dyn Observer,
-    keep: &mut dyn FnMut(Vec<Point>) -> Result<()>,
+    keep: &mut dyn FnMut(Batch) -> Result<()>,
 ) -> Result<ReadCounts> {
     let (file, mut counts) = (open(path, options)?, ReadCounts::default());
     if options.filter.needs_returns() && !file.has_returns() && !file.is_empty() {
@@ -142,9 +160,21 @@ fn read_file(
     }
     file.read(options, observer, &mut |batch| {
         counts.add(&batch.counts);
-        check_cancelled(observer).and_then(|()| keep(batch.points))
+        check_cancelled(observer).and_then(|()| keep(batch))
     })?;
     counts.warn_of_blanks(path, observer);
+    match &counts.codes {
+        None if options.filter.needs_codes() && counts.read > 0 => {
+            observer.warn_of(path, "has no codes or descriptions, so all its points are kept");
+        }
+        Some(_) if options.filter.code.is_none() && counts.filtered_by.code == 0 => {
+            observer.warn_of(
+                path,
+                message![SKIP_CODE, " leaves out none of its points", codes(&counts)],
+            );
+        }
+        _ => {}
+    }
     Ok(counts)
 }
 
@@ -155,6 +185,15 @@ pub fn read_points(path: &Path, options: &ReadOptions) -> Result<Vec<Point>> {
     let room = Room { budget, scratch, overflow: Overflow::Refuse("a benchmark".into()) };
     Cloud::read(&files, options, &CrsOptions::default(), &room, &())
         .map(|cloud| cloud.points.into_vec())
+}
+
+/// The end of a sentence.
+fn codes(counts: &ReadCounts) -> String {
+    let codes: Vec<&str> = counts.codes.iter().flatten().map(String::as_str).collect();
+    match codes.is_empty() {
+        true => "; its codes are all blank".to_owned(),
+        false => format!("; its codes include {}", codes.join(", ")),
+    }
 }
 
 fn nothing_from_one(counts: &ReadCounts, filter: &Filter) -> Message {
@@ -171,6 +210,10 @@ fn nothing_left(counts: &ReadCounts, filter: &Filter) -> Message {
     }
     if counts.withheld == read {
         return format!("all {read} points are flagged as withheld, so none is used").into();
+    }
+    if by.code == read - by.blank - by.bad_row && by.code > 0 {
+        let option = if filter.code.is_some() { CODE } else { SKIP_CODE };
+        return message![format!("none of the {read} points passes "), option, codes(counts)];
     }
     if by.class + by.returns + by.bbox + by.z_range == 0 {
         return format!(

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
 
-use crate::crs::{Agreement, CRS, Crs, CrsOptions, Kind, Stated, UNITS};
+use crate::crs::{Agreement, CRS, Crs, CrsOptions, Kind, Stated, TO_CRS, UNITS, unit_name};
 use crate::error::{Error, Result};
-use crate::formats::{COLUMNS, LAYER, ReadOptions, Z_FIELD, is_standard_input, open};
+use crate::formats::{
+    COLUMNS, LAYER, RETRIANGULATE, ReadOptions, Z_FIELD, is_standard_input, open,
+};
 use crate::message::{Message, message};
 use crate::system::files::names;
 use crate::system::observer::Observer;
@@ -16,6 +18,8 @@ pub struct CommonCrs<'a> {
     assigned: &'a CrsOptions,
     /// The metres in a unit of height, as the first file gives it that does so apart from a CRS.
     height_unit: Option<f64>,
+    /// The same for x and y, and that file.
+    unit: Option<(f64, PathBuf)>,
     /// The fullest statement, and its file.
     stated: Option<(Crs, PathBuf)>,
     without: Vec<PathBuf>,
@@ -30,13 +34,17 @@ impl<'a> CommonCrs<'a> {
         assigned: &'a CrsOptions,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let (height_unit, stated, without, warnings) = Default::default();
-        let mut common = Self { assigned, height_unit, stated, without, warnings };
+        let (height_unit, unit, stated, without, warnings) = Default::default();
+        let mut common = Self { assigned, height_unit, unit, stated, without, warnings };
         let mut unused = options.given();
         for path in inputs {
             if is_standard_input(path) {
-                common.add(path, Stated::default())?;
-                unused.retain(|option| option.name == LAYER.name);
+                let moved = options
+                    .target
+                    .as_ref()
+                    .and_then(|it| it.assigned.as_ref()?.reprojected(&it.crs).ok());
+                common.add(path, Stated { crs: moved.map(|it| it.0), ..Stated::default() })?;
+                unused.retain(|option| [LAYER.name, RETRIANGULATE.name].contains(&option.name));
             } else if let Some(file) = Some(open(path, options)?).filter(|file| !file.is_empty()) {
                 common.add(path, file.crs())?;
                 unused.retain(|option| file.takes(options).iter().all(|it| it.name != option.name));
@@ -54,9 +62,21 @@ impl<'a> CommonCrs<'a> {
 
     fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
         self.height_unit = self.height_unit.or(stated.height_unit);
-        if let Some(assigned) = &self.assigned.crs {
+        if let Some(unit) = stated.unit.filter(|_| stated.crs.is_none()) {
+            let (known, first) = self.unit.get_or_insert((unit, path.to_owned()));
+            if (unit / *known - 1.0).abs() > 1e-4 {
+                let [a, b] = [*known, unit].map(unit_name);
+                let (first, path) = (first.display(), path.display());
+                return Err(Error::data(format!(
+                    "the inputs' units differ: that of {first} is the {a}, and that of {path} the {b}; export them alike"
+                )));
+            }
+        }
+        if let Some(assigned) = self.assigned.of_the_result() {
             let is_lost = |crs: &Crs| {
-                crs.compare(assigned) == Agreement::Different
+                let is_refined = crs.kind() == Kind::Local
+                    && crs.metres().is_some_and(|unit| assigned.has_about_the_unit(unit));
+                (crs.compare(assigned) == Agreement::Different && !is_refined)
                     || (crs.has_vertical()
                         && !assigned.has_vertical()
                         && stated.height_unit.is_none())
@@ -68,7 +88,9 @@ impl<'a> CommonCrs<'a> {
         }
         self.warnings.extend(stated.warnings(path));
         let Some(crs) = stated.crs else {
-            self.without.extend(stated.doubts.is_empty().then(|| path.to_owned()));
+            self.without.extend(
+                (stated.doubts.is_empty() && stated.unit.is_none()).then(|| path.to_owned()),
+            );
             return Ok(());
         };
         if let Some((known, first)) = &self.stated {
@@ -77,10 +99,12 @@ impl<'a> CommonCrs<'a> {
             match known.compare(&crs) {
                 Agreement::Different => {
                     return Err(Error::data(message![
-                        format!(
-                            "the inputs' CRSs or units differ: {both}; reproject one, or if a "
-                        ),
-                        "label is wrong, assign the right CRS to all with ",
+                        format!("the inputs' CRSs or units differ: {both}; reproject them with "),
+                        match self.assigned.to_crs.as_ref().and_then(Crs::codes) {
+                            Some(code) => message![TO_CRS.with(code + "+…"), " and a vertical CRS"],
+                            None => TO_CRS.into(),
+                        },
+                        ", or if a label is wrong, assign the right CRS to all with ",
                         CRS
                     ]));
                 }
@@ -110,16 +134,28 @@ impl<'a> CommonCrs<'a> {
         if !self.without.is_empty() && (local.is_none() || self.stated.is_some()) {
             let outcome = match &self.stated {
                 Some((crs, path)) => format!("that of {}, {crs}, is assumed", path.display()),
+                None if self.unit.is_some() => "the other inputs' unit is assumed".to_owned(),
                 None => "the mesh has none".to_owned(),
             };
             observer.warning(message![names(&self.without), ": ", none_is_stated(&outcome)]);
         }
-        let crs = self.assigned.crs.clone().or(self.stated.map(|(crs, _)| crs));
+        let crs = self.assigned.of_the_result().cloned().or(self.stated.map(|(crs, _)| crs));
         if let Some(crs) = crs.as_ref().filter(|_| local.is_some()) {
             let why = format!(" has no effect, since the CRS, {crs}, has its own");
             observer.warning(message![names(inputs), ": ", UNITS, why]);
         }
-        let crs = crs.or(local).map(|crs| crs.with_height_unit(self.height_unit));
+        let in_unit = self.unit.as_ref().and_then(|unit| Crs::local_in(unit.0));
+        let crs = crs.or(local).or(in_unit);
+        if let Some((crs, (unit, path))) =
+            crs.as_ref().zip(self.unit).filter(|(crs, unit)| !crs.has_about_the_unit(unit.0))
+        {
+            let problem = format!(
+                "its unit is the {}, but it is taken to be in {crs}, and is not scaled; check ",
+                unit_name(unit)
+            );
+            observer.warn_of(&path, message![problem, CRS]);
+        }
+        let crs = crs.map(|crs| crs.with_height_unit(self.height_unit));
         if let Some(problem) = not_a_map(crs.as_ref(), bounds) {
             observer.warning(message![names(inputs), ": ", problem]);
         }
@@ -150,25 +186,35 @@ fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
     let is_small =
         bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
     let misplaced = crs.zip(bounds).and_then(|(crs, bounds)| misplaced(crs, bounds));
+    // That of UTM on WGS 84 in which their corner is.
+    let to_a_zone = || {
+        let Some(Bounds { min: [x, y], .. }) = bounds else { return Message::from(TO_CRS) };
+        let zone = ((x + 180.0) / 6.0) as u32 % 60 + 1;
+        TO_CRS.with(format!("EPSG:{}", zone + if y < 0.0 { 32700 } else { 32600 })).into()
+    };
     Some(match crs.map(Crs::kind) {
         Some(Kind::Geographic) if !fits_the_globe => {
             let problem = "the CRS is geographic, but x and y are too large to be degrees";
             message![problem, "; assign the right one with ", CRS]
         }
         _ if misplaced.is_some() => return misplaced,
-        Some(Kind::Geographic) => {
+        Some(Kind::Geographic) => message![
             "x and y are in degrees, which stretches the triangles on the ground; \
-             for a better mesh, reproject the points first"
-                .into()
-        }
-        Some(Kind::Geocentric) => "the coordinates are geocentric, so z is not a height; \
-             for a terrain model, reproject the points first"
-            .into(),
-        None if is_small && fits_the_globe => {
+             for a better mesh, reproject the points with ",
+            to_a_zone()
+        ],
+        Some(Kind::Geocentric) => message![
+            "the coordinates are geocentric, so z is not a height; \
+             for a terrain model, reproject the points with ",
+            TO_CRS
+        ],
+        None if is_small && fits_the_globe => message![
             "x and y may be in degrees, which would stretch the triangles on the ground; \
-             if so, reproject the points first"
-                .into()
-        }
+             if so, reproject the points with ",
+            CRS.with("EPSG:4326"),
+            " ",
+            to_a_zone()
+        ],
         _ => return None,
     })
 }

@@ -1,14 +1,18 @@
 //! A surface's breaklines and boundary: from their files to the constraints of a mesh.
 
+use std::path::PathBuf;
+
 use tin_mesh::{Bounds, Constraints};
 
+use super::boundary::{plan, polygons};
 use super::cloud::Cloud;
 use super::common_crs::{none_is_stated, replaces};
 use super::options::{DRAPE, SurfaceOptions};
-use crate::crs::{CRS, Crs};
+use crate::crs::{CRS, Crs, Kind, Reprojection, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{
-    LineFile, LineKind, ReadOptions, Z_FIELD, all_zero, has_fields, read_lines, reproject,
+    Line, LineFile, LineUse, Place, ReadOptions, Z_FIELD, all_zero, has_fields, is_standard_input,
+    open, read_lines, reproject,
 };
 use crate::message::{Message, message};
 use crate::system::files::names;
@@ -23,10 +27,17 @@ pub struct ConstraintInputs<'a> {
 
 impl<'a> ConstraintInputs<'a> {
     pub fn read(options: &'a SurfaceOptions, observer: &'a dyn Observer) -> Result<Self> {
-        let z_field = options.read.z_field.as_deref().filter(|_| !options.drape);
-        let breaklines = options.breaklines.iter().map(|name| read_lines(name, z_field, observer));
-        let breaklines = breaklines.collect::<Result<_>>()?;
-        let boundary = options.boundary.as_deref().map(|name| read_lines(name, None, observer));
+        let read = |name: &PathBuf| match options.drape {
+            true => read_lines(name, LineUse::Plan, &[], observer),
+            false => {
+                read_lines(name, LineUse::Breaklines, &options.read.z_fields(name).names, observer)
+            }
+        };
+        let breaklines = options.breaklines.iter().map(read).collect::<Result<_>>()?;
+        let boundary = options
+            .boundary
+            .as_deref()
+            .map(|name| read_lines(name, LineUse::Boundary, &[], observer));
         Ok(Self { options, observer, breaklines, boundary: boundary.transpose()? })
     }
 
@@ -38,22 +49,90 @@ impl<'a> ConstraintInputs<'a> {
     /// The options for the points. A height field that the breaklines have, the points may lack.
     pub fn point_options(&self) -> Result<ReadOptions> {
         let SurfaceOptions { read, drape, inputs, .. } = self.options;
-        let mut options = read.clone();
-        options.may_lack_z_field =
-            !drape && self.breaklines.iter().any(|file| file.other_fields.is_none());
+        let mut options = ReadOptions { target: self.options.target(), ..read.clone() };
+        let has_it = |file: &LineFile| {
+            file.other_fields.is_none() && !read.z_fields(&file.name).names.is_empty()
+        };
+        options.may_lack_z_field = !drape && self.breaklines.iter().any(has_it);
         for file in &self.breaklines {
-            if let Some((name, fields)) = read.z_field.as_deref().zip(file.other_fields.as_deref())
+            let Some(fields) = file.other_fields.as_deref() else { continue };
+            let asked = read.z_fields(&file.name);
+            if asked.is_its_own
+                || (!options.may_lack_z_field && !inputs.iter().any(|input| has_fields(input)))
             {
-                let problem = message!["has no field ", name];
-                if !options.may_lack_z_field && !inputs.iter().any(|input| has_fields(input)) {
-                    let problem = message![problem, "; ", Z_FIELD, " takes ", fields];
-                    return Err(Error::input(&file.name, problem));
-                }
-                let problem = message![problem, ", so ", Z_FIELD, " is not used for it"];
+                return Err(Error::input(&file.name, asked.lacking(fields)));
+            }
+            // A drawing's lines that have heights need no field.
+            if !matches!(
+                file.lines.first(),
+                Some(Line { place: Place::Entity(_) | Place::Named(_), has_heights: true, .. })
+            ) {
+                let problem = message![
+                    "has no field ",
+                    asked.names[0],
+                    ", so ",
+                    Z_FIELD,
+                    " is not used for it"
+                ];
                 self.observer.warn_of(&file.name, problem);
             }
         }
         Ok(options)
+    }
+
+    /// Moves the lines to the CRS that the user asked for, if any. A drawing without a CRS is taken to be
+    /// in that of the points before they were moved, unless it lies on them only as it is.
+    pub fn reproject(&mut self, cloud: &mut Cloud) -> Result<()> {
+        let Some(target) = self.options.target() else { return Ok(()) };
+        let points = (!cloud.points.is_empty()).then_some(cloud.counts.bounds);
+        let first = cloud.origins.files.first().filter(|file| !is_standard_input(&file.0));
+        let of_the_points =
+            first.and_then(|file| open(&file.0, &self.options.read).ok()?.crs().crs);
+        self.boundary
+            .iter_mut()
+            .flat_map(|file| &mut file.lines)
+            .for_each(|line| line.has_heights = false);
+        for file in self.breaklines.iter_mut().chain(&mut self.boundary) {
+            let own = file.crs.clone().filter(|crs| crs.kind() != Kind::Local);
+            let Some(source) = own.as_ref().or(target.assigned.as_ref()).or(of_the_points.as_ref())
+            else {
+                let problem = message![
+                    "states no CRS for ",
+                    TO_CRS,
+                    " to start from; assign its own with ",
+                    CRS
+                ];
+                return Err(Error::input(&file.name, problem));
+            };
+            let mut moved = file.clone();
+            let used = moved.reproject_as_asked(source, &target);
+            let is_on_the_points =
+                |file: &LineFile| points.is_some_and(|it| it.meets(&file.bounds()));
+            if own.is_some()
+                || !is_on_the_points(file)
+                || (used.is_ok() && is_on_the_points(&moved))
+            {
+                cloud.counts.add_reprojections(used?);
+                *file = moved;
+            }
+            cloud.crs = cloud.crs.take().or(file.crs.clone());
+        }
+        for Reprojection { from, to, .. } in
+            cloud.counts.reprojections.iter().filter(|it| it.is_ballpark)
+        {
+            let problem = format!(
+                ": no transformation is known between the datums of {from} and {to}, so they are taken as one, \
+                 which can be hundreds of metres out; check "
+            );
+            self.observer.warning(message![
+                names(self.options.sources()),
+                problem,
+                CRS,
+                " and ",
+                TO_CRS
+            ]);
+        }
+        Ok(())
     }
 
     /// No points, in the CRS of the breaklines.
@@ -68,8 +147,9 @@ impl<'a> ConstraintInputs<'a> {
         }
         let crs = options.crs().or_else(|| breaklines.iter().find_map(|file| file.crs.as_ref()));
         let crs = crs.cloned().or_else(|| options.assigned.local());
+        let crs = crs.filter(|_| options.assigned.to_crs.is_none());
         let warn = |note| observer.warning(message![names(&options.breaklines), ": ", note]);
-        if crs.is_none() {
+        if crs.is_none() && options.assigned.to_crs.is_none() {
             warn(none_is_stated("the mesh has none"));
         }
         let mut lines = breaklines.iter().flat_map(|file| &file.lines);
@@ -111,7 +191,7 @@ impl<'a> ConstraintInputs<'a> {
             for line in file.lines {
                 match line.has_heights && !options.drape {
                     true => constraints.breaklines.push(line.vertices),
-                    false => constraints.draped.push(plan(&line.vertices)),
+                    false => constraints.draped.push(plan(&line)),
                 }
             }
         }
@@ -128,27 +208,10 @@ impl<'a> ConstraintInputs<'a> {
             if !file.bounds().meets(&all.union(points)) {
                 return Err(Error::data(misses(&file, all.union(points), crs)));
             }
-            for line in file.lines {
-                let ring = plan(&line.vertices);
-                match (line.kind, constraints.boundary.last_mut()) {
-                    (LineKind::String, _) if ring.first() != ring.last() => {
-                        let problem = format!(
-                            "feature {} is an open line; a boundary is made of polygons or closed lines",
-                            line.feature
-                        );
-                        return Err(Error::input(&file.name, problem));
-                    }
-                    (LineKind::Hole, Some(polygon)) => polygon.push(ring),
-                    _ => constraints.boundary.push(vec![ring]),
-                }
-            }
+            constraints.boundary = polygons(&file)?;
         }
         Ok(Some(constraints))
     }
-}
-
-fn plan(vertices: &[[f64; 3]]) -> Vec<[f64; 2]> {
-    vertices.iter().map(|&[x, y, _]| [x, y]).collect()
 }
 
 /// Breaklines beside the points extend the surface. Far from them, they are a mistake.
@@ -178,16 +241,14 @@ fn check_heights(file: &LineFile, drape: bool, cloud: &Cloud, observer: &dyn Obs
     let [low, high] = cloud.points.heights();
     let is_odd = |z: f64| (z == 0.0 && low > 1.0) || !(low - 5000.0..high + 5000.0).contains(&z);
     let mut odd = with_heights().filter_map(|line| {
-        line.vertices
-            .iter()
-            .find(|vertex| is_odd(vertex[2]))
-            .map(|vertex| (line.feature, vertex[2]))
+        line.vertices.iter().find(|vertex| is_odd(vertex[2])).map(|vertex| (line, vertex[2]))
     });
-    if let Some((feature, z)) = odd.next() {
+    if let Some((line, z)) = odd.next() {
         let problem = format!(
-            "{} lines have heights far from the points', such as feature {feature} at height {z}; \
+            "{} lines have heights far from the points', such as {} at height {z}; \
              correct them, or lay all lines on the surface with ",
-            1 + odd.count()
+            1 + odd.count(),
+            line.described()
         );
         observer.warn_of(&file.name, message![problem, DRAPE]);
     }

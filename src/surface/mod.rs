@@ -1,9 +1,11 @@
 //! From sources and surface options to a mesh: in memory, on disk, or as a cluster's task.
 
 mod blunders;
+mod boundary;
 mod cloud;
 mod common_crs;
 mod constraint_inputs;
+mod existing;
 mod no_data;
 mod options;
 mod origin;

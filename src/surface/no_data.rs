@@ -63,6 +63,11 @@ impl<'a> NoData<'a> {
         }
     }
 
+    /// The verdict on a height, once all has been read.
+    pub fn is_none(&self, z: f64) -> bool {
+        is_suspect(z) && self.is_far(z)
+    }
+
     /// Takes the points that may have no data out of a batch.
     pub fn hold_back(&mut self, points: &mut Vec<Point>) -> io::Result<()> {
         let mut has_suspects = false;

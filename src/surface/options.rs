@@ -7,7 +7,7 @@ use tin_mesh::{Builder, Duplicates};
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
-    BBOX, CLASS, FolderOptions, RETURNS, ReadOptions, expand, file_and_layer, with_crs_files,
+    BBOX, CLASS, FolderOptions, RETURNS, ReadOptions, Target, expand, with_crs_files,
 };
 use crate::message::{Message, message};
 use crate::options::{choices, options, positive};
@@ -20,14 +20,14 @@ options! {
     /// What a surface is made of, and how.
     #[derive(Clone, Debug, Default)]
     pub struct SurfaceOptions as "Surface" {
-        /// Files or folders of points, which together make one surface: LAS, LAZ, text, rasters,
-        /// vector layers, or `-` for piped text.
+        /// Files, folders or archives that together make one surface: LAS, LAZ, tables, DXF, LandXML,
+        /// meshes, rasters or vector layers, as FILE or FILE:LAYER, or `-` for piped text.
         inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required().unless("breaklines");
         /// Lines or polygons that triangles must follow, as FILE or FILE:LAYER; may be repeated.
         breaklines: Vec<PathBuf> = BREAKLINES("FILE").not_on_cluster();
         /// Take the breaklines' heights from the surface, even if they have their own.
         drape: bool = DRAPE().requires("breaklines").not_on_cluster();
-        /// Keep only the surface inside these polygons, which may have holes.
+        /// Keep only the surface inside these polygons or closed lines, as FILE or FILE:LAYER.
         boundary: Option<PathBuf> = BOUNDARY("FILE").if_unset("the convex hull").not_on_cluster();
         /// Drop triangles with a longer edge, in the unit of x and y.
         max_edge: Option<f64> = MAX_EDGE("LENGTH") where positive;
@@ -60,6 +60,10 @@ impl SurfaceOptions {
         self.assigned.crs.as_ref()
     }
 
+    pub(super) fn target(&self) -> Option<Target> {
+        self.assigned.to_crs.clone().map(|crs| Target { assigned: self.assigned.crs.clone(), crs })
+    }
+
     /// The files that the surface is named after.
     pub(crate) fn sources(&self) -> &[PathBuf] {
         if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
@@ -77,8 +81,8 @@ impl SurfaceOptions {
 
     /// Every file that is read, given the point files that the inputs stand for.
     pub(crate) fn files_read(&self, point_files: &[PathBuf]) -> Vec<PathBuf> {
-        let lines = self.breaklines.iter().chain(&self.boundary).map(|name| file_and_layer(name).0);
-        with_crs_files(point_files.iter().map(PathBuf::as_path).chain(lines))
+        let lines = self.breaklines.iter().chain(&self.boundary);
+        with_crs_files(point_files.iter().chain(lines).map(PathBuf::as_path))
     }
 
     /// The budget for this surface, and for an operation on it that takes so many bytes a point.

@@ -20,7 +20,7 @@ impl Origins {
     /// The first few points at a position, each with its file and place in words.
     pub fn at(&self, position: [f64; 2], most: usize) -> Vec<(Point, String)> {
         let mut options = self.options.clone();
-        options.filter.sought = Some(position);
+        options.filter.sought = Some(Bounds { min: position, max: position });
         let mut found = Vec::new();
         for (path, _) in self
             .files

@@ -9,6 +9,7 @@ use tin_mesh::{Bounds, Builder, Constraints, Mesh, Point, Statistics, height_ran
 use super::blunders;
 use super::cloud::Cloud;
 use super::constraint_inputs::ConstraintInputs;
+use super::existing::Kept;
 use super::options::SurfaceOptions;
 use super::points::{Points, Room};
 use super::spikes::Spikes;
@@ -42,6 +43,8 @@ pub struct Survey<'a> {
     observer: &'a dyn Observer,
     cloud: Cloud,
     constraints: Option<Constraints>,
+    /// The triangles of the inputs, if they had any.
+    kept: Option<Kept>,
     /// What was said of a point that is far from the others in plan, and of one in height.
     strays: [Option<Message>; 2],
     /// The time that reading took.
@@ -64,6 +67,7 @@ pub fn surface_of(
         observer: &observer,
         cloud,
         constraints,
+        kept: None,
         strays: [None, None],
         seconds: 0.0,
     };
@@ -84,11 +88,13 @@ impl<'a> Survey<'a> {
         let mut lines = ConstraintInputs::read(options, observer)?;
         room.budget = room.budget.beside_lines(lines.vertex_count())?;
         let reading = lines.point_options()?;
-        let cloud = match files.is_empty() && !options.breaklines.is_empty() {
+        let mut cloud = match files.is_empty() && !options.breaklines.is_empty() {
             true => lines.without_points(),
             false => Cloud::read(files, &reading, &options.assigned, &room, observer)?,
         };
-        let constraints = lines.into_constraints(&cloud)?;
+        lines.reproject(&mut cloud)?;
+        let mut constraints = lines.into_constraints(&cloud)?;
+        let kept = std::mem::take(&mut cloud.existing).keep(&mut constraints, observer)?;
         // Above the ground, birds and wires are far from everything.
         let height = cloud.is_ground().then(|| blunders::stray_height(&cloud)).flatten();
         let strays = [blunders::stray_position(&cloud), height];
@@ -98,6 +104,7 @@ impl<'a> Survey<'a> {
             observer,
             cloud,
             constraints,
+            kept,
             strays,
             seconds: start.elapsed().as_secs_f64(),
         })
@@ -174,12 +181,13 @@ impl<'a> Survey<'a> {
     ) -> Result<(Report, T)> {
         let (start, observer) = (Instant::now(), self.observer);
         let (mut report, consumed, time) = match std::mem::take(&mut self.cloud.points) {
-            Points::Stored(spill, budget) => {
+            Points::Stored(spill, budget) if !self.has_a_mesh() => {
                 let extent = self.extent_with(spill.bounds());
                 let (report, consumed) = self.on_disk(*spill, budget, extent, pictures, consume)?;
                 (report, consumed, start.elapsed())
             }
-            Points::InMemory(points) => {
+            points => {
+                let points = if self.has_a_mesh() { Vec::new() } else { points.into_vec() };
                 let Surface { mesh, report, .. } = self.in_memory(points, pictures)?;
                 check_cancelled(observer)?;
                 let (consumed, time) = (consume(Parts::Whole(&mesh))?, start.elapsed());
@@ -198,14 +206,25 @@ impl<'a> Survey<'a> {
         self.in_memory(points, None)
     }
 
-    fn in_memory(self, points: Vec<Point>, pictures: Option<&Pictures>) -> Result<Surface> {
+    /// Whether the inputs' own triangles are all of the surface.
+    fn has_a_mesh(&self) -> bool {
+        self.kept.as_ref().is_some_and(|kept| kept.mesh.is_some())
+    }
+
+    fn in_memory(mut self, points: Vec<Point>, pictures: Option<&Pictures>) -> Result<Surface> {
         let (options, observer, start) = (self.options, self.observer, Instant::now());
         observer.begin(Phase::Triangulate, points.len() as u64);
         let mut spikes = self.spikes();
         let heights = height_range(if self.constraints.is_some() { &points[..] } else { &[] });
-        let built = self.with_builder(pictures, |builder| match &self.constraints {
-            Some(constraints) => builder.build_constrained(points, constraints),
-            None => builder.build(points),
+        let given = self.kept.as_mut().and_then(|kept| kept.mesh.take());
+        let built = self.with_builder(pictures, |builder| match (given, &self.constraints) {
+            (Some(mesh), _) => {
+                let mut statistics = Statistics::default();
+                statistics.duplicates = self.cloud.counts.kept() as usize - mesh.vertices().len();
+                Ok((mesh, statistics))
+            }
+            (None, Some(constraints)) => builder.build_constrained(points, constraints),
+            (None, None) => builder.build(points),
         });
         let (mut mesh, mut statistics) = built
             .map_err(|error| options.explain(&error, self.cloud.counts.filtered_by.total()))?;
@@ -278,8 +297,9 @@ impl<'a> Survey<'a> {
     }
 
     /// Whether the points are from files and are meant to be the ground, so that odd heights are blunders.
+    /// A surface that exists already is as its maker meant it.
     fn is_checked(&self) -> bool {
-        !self.cloud.origins.files.is_empty() && self.cloud.is_ground()
+        !self.cloud.origins.files.is_empty() && self.cloud.is_ground() && self.kept.is_none()
     }
 
     fn spikes(&self) -> Option<Spikes> {
@@ -319,6 +339,8 @@ impl<'a> Survey<'a> {
     fn report(&self, totals: Totals, triangulate: f64) -> Report {
         let points = self.cloud.counts.for_report();
         let mut report = Report::new(points, totals, self.constraints.is_some(), self.crs());
+        report.reprojections = self.cloud.counts.reprojections.clone();
+        report.existing_triangles = self.kept.as_ref().map(|kept| kept.triangles);
         (report.seconds.read, report.seconds.triangulate) = (self.seconds, triangulate);
         report
     }

@@ -19,7 +19,7 @@ use super::spill::Spill;
 use super::stored::{Files, pipe};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::formats::Parts;
+use crate::formats::{Parts, stored_file};
 use crate::message::message;
 use crate::report::{PointCounts, Report};
 use crate::system::observer::{Observer, Recorder};
@@ -58,15 +58,21 @@ pub fn spill(
     observer: &dyn Observer,
 ) -> Result<Spilled> {
     let (start, budget, observer) = (Instant::now(), options.budget(0), Recorder::new(observer));
-    let mut staged = StagedFile::create(path, true, &[input.to_owned()])?;
+    let mut staged = StagedFile::create(path, true, &[stored_file(input).to_owned()])?;
     let (cloud, chunks, bounds) = staged.write(|file| {
         let mut spill = Spill::new(file, Vec::new(), budget.room(), block.min(budget.block()));
         let mut keep = |points: &[Point], _: &Path| {
             spill.add(points).map_err(|error| Error::writing(path, error))
         };
-        let cloud =
-            Cloud::scan(&[input.to_owned()], &options.read, true, scratch, &observer, &mut keep)
-                .map_err(io::Error::other)?;
+        let cloud = Cloud::scan(
+            &[input.to_owned()],
+            &options.read,
+            (true, 0),
+            scratch,
+            &observer,
+            &mut keep,
+        )
+        .map_err(io::Error::other)?;
         spill.finish()?;
         let bounds = spill.bounds();
         spill.file.write_all(bytemuck::cast_slice(&spill.chunks))?;

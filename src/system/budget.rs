@@ -16,6 +16,8 @@ const FIXED: u64 = if cfg!(feature = "gdal") { 64_000_000 } else { 40_000_000 };
 const PER_THREAD: u64 = 14_000_000;
 /// A vertex of a line, through noding and insertion.
 const PER_LINE_VERTEX: u64 = 600;
+/// A triangle of a surface that exists already, as it is read, checked and connected.
+const PER_FACE: u64 = 500;
 /// A chunk, in the index and in the lists made from that.
 const PER_CHUNK: u64 = 160;
 /// With fewer points in memory, borders would be most of the work.
@@ -89,6 +91,11 @@ impl Budget {
     /// The most points that are triangulated as one mesh in memory.
     pub fn whole(&self) -> usize {
         self.block.unwrap_or_else(|| self.points(self.costs[0]))
+    }
+
+    /// The most triangles of existing surfaces that can be kept.
+    pub fn faces(&self) -> usize {
+        self.points(PER_FACE)
     }
 
     /// The most points that a block may have.

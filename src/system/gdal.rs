@@ -25,7 +25,34 @@ const INDIRECT: [&str; 14] = [
     "KMLSUPEROVERLAY",
     "MRF",
 ];
-const SETTINGS: [(&str, &str); 4] = [
+/// Drivers of local rasters that list no extension, as those of servers and databases do not either.
+const WITHOUT_EXTENSION: [&str; 22] = [
+    "ENVI",
+    "GenBin",
+    "AIG",
+    "GRASSASCIIGrid",
+    "ISCE",
+    "ROI_PAC",
+    "PAux",
+    "LAN",
+    "ELAS",
+    "FIT",
+    "ARG",
+    "CTG",
+    "EIR",
+    "DIPEx",
+    "DOQ1",
+    "DOQ2",
+    "GSC",
+    "ISIS2",
+    "PDS",
+    "VICAR",
+    "HDF4Image",
+    "HDF5Image",
+];
+const SETTINGS: [(&str, &str); 5] = [
+    // Or GDAL would leave a file beside a gzipped input.
+    ("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"),
     // curl refuses this scheme before it looks up any name.
     ("GDAL_HTTP_PROXY", "offline://tin"),
     ("GDAL_HTTPS_PROXY", "offline://tin"),
@@ -92,6 +119,7 @@ pub fn open(path: &Path) -> Result<Dataset, GdalError> {
             (0..DriverManager::count()).filter_map(|index| DriverManager::get_driver(index).ok());
         let of_files = drivers.filter(|driver| {
             driver.metadata_item("DMD_EXTENSIONS", "").is_some_and(|ends| !ends.is_empty())
+                || WITHOUT_EXTENSION.contains(&driver.short_name().as_str())
         });
         of_files
             .map(|driver| driver.short_name())
@@ -99,10 +127,19 @@ pub fn open(path: &Path) -> Result<Dataset, GdalError> {
             .collect()
     });
     let drivers: Vec<&str> = DRIVERS.iter().map(String::as_str).collect();
-    // An absolute path cannot be taken for a connection string. Esri grids default to 32-bit floats.
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    // An absolute path cannot be taken for a connection string.
+    open_with(&std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), &drivers)
+}
+
+/// The same for one of the rasters that an open file lists.
+pub fn open_part(whole: &Dataset, name: &str) -> Result<Dataset, GdalError> {
+    open_with(name.as_ref(), &[&whole.driver().short_name(), "HDF4Image", "HDF5Image"])
+}
+
+fn open_with(path: &Path, drivers: &[&str]) -> Result<Dataset, GdalError> {
+    // Esri grids default to 32-bit floats.
     let options = DatasetOptions {
-        allowed_drivers: Some(&drivers),
+        allowed_drivers: Some(drivers),
         open_options: Some(&["DATATYPE=Float64"]),
         ..Default::default()
     };

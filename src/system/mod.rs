@@ -6,6 +6,7 @@ pub mod files;
 pub mod gdal;
 mod machine;
 pub mod observer;
+pub mod panics;
 pub mod resources;
 pub mod scratch;
 pub mod staged_file;

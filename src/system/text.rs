@@ -36,9 +36,12 @@ pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
 
 /// A short text file, such as a `.prj`, with its line ends as LF.
 pub fn read_short(path: &Path) -> Result<String> {
+    File::open(path).and_then(short_text).map_err(|error| Error::reading(path, &error))
+}
+
+/// The same from any source, or the start of a long one.
+pub fn short_text(source: impl Read) -> io::Result<String> {
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(decoder);
-    read.and_then(|text| text.take(LONGEST_SHORT_FILE).read_to_end(&mut bytes))
-        .map_err(|error| Error::reading(path, &error))?;
+    decoder(source)?.take(LONGEST_SHORT_FILE).read_to_end(&mut bytes)?;
     Ok(decoded(&bytes).replace("\r\n", "\n").replace('\r', "\n"))
 }

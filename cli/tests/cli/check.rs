@@ -65,7 +65,7 @@ fn a_file_that_is_no_mesh_is_an_error() {
     let (sandbox, whole) = (Sandbox::new(), ply(&["0 1 3"]));
     for (contents, phrase) in [
         (whole.replace("3 0 1 3", "3 0 1 9"), "uses vertex 9"),
-        (whole.replace("3 0 1 3", "4 0 1 2 3"), "not a triangle"),
+        (whole.replace("3 0 1 3", "2 0 1"), "has 2 corners"),
         (whole.replace("vertex 9", "vertex 4000000000"), "cut short"),
         (whole.replace("4 -1", "4 nan"), "not finite"),
         (ply(&[]), "no triangles"),

@@ -228,7 +228,11 @@ fn a_drawings_layer_a_small_box_and_doubtful_lines() {
         (&report["constraints"]["added_vertices"], &report["warnings"]),
         (&json!(2), &json!([]))
     );
-    sandbox.fail(1, "build site.xyz --stats --breaklines cad.dxf:CURB", &["no lines", "layer"]);
+    sandbox.fail(
+        1,
+        "build site.xyz --stats --breaklines cad.dxf:CURB",
+        &["no layer CURB", "FRAME, KERB"],
+    );
     let report = sandbox
         .report(&format!("{BUILD} --breaklines cad.dxf --bbox 500000,5000000,500010,5000010"));
     assert_mentions(report["warnings"][0].as_str().unwrap(), &["-9999"]);

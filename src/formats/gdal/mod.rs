@@ -8,7 +8,8 @@ mod write_features;
 mod write_mesh;
 mod write_raster;
 
-use std::path::Path;
+use gdal::vector::LayerAccess;
+use gdal::{Dataset, Metadata};
 
 pub use read_lines::{read_lines, transform};
 pub use write_features::write_features;
@@ -17,23 +18,62 @@ pub use write_raster::write_raster;
 
 use self::read_raster::Raster;
 use self::read_vector::Vector;
-use super::read_options::{LAYER, ReadOptions};
+use super::input::Input;
+use super::read_options::LAYER;
 use super::source::Source;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::message::message;
 use crate::system::gdal as calls;
 
 /// A raster or a vector layer, as points.
-pub fn open(path: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+pub fn open(input: Input) -> Result<Box<dyn Source>> {
     let unknown = |problem: String| {
         let why =
             if problem.contains("NULL pointer") { String::new() } else { format!(" ({problem})") };
-        let known = ".las, .laz, a table of text, or a raster or vector file that GDAL can read";
-        Error::input(path, format!("is not {known} by itself{why}"))
+        let known =
+            ".las, .laz, a table, a drawing, a mesh, or a raster or vector file that GDAL can read";
+        input.error(format!("is not {known} by itself{why}"))
     };
-    calls::require_utf_8(path)?;
-    let dataset = calls::run(|| calls::open(path)).map_err(unknown)?;
-    if dataset.raster_count() > 0 && options.layer.is_none() {
-        return Ok(Box::new(Raster::new(path, dataset)?));
+    let (path, wanted) = (input.gdal_path()?, input.layer.as_deref());
+    let dataset = calls::run(|| calls::open(&path)).map_err(unknown)?;
+    let variables = variables(&dataset);
+    let is_vector =
+        |wanted: &str| dataset.layers().any(|it| it.name().eq_ignore_ascii_case(wanted));
+    if dataset.raster_count() > 0
+        && wanted.is_none_or(|wanted| variables.is_empty() && !is_vector(wanted))
+    {
+        return Ok(Box::new(Raster::new(&input, dataset, false)?));
     }
-    Ok(Box::new(Vector::new(path, dataset, options.layer.as_deref(), LAYER.into())?))
+    if variables.is_empty() || wanted.map_or(dataset.layer_count() > 0, is_vector) {
+        return Ok(Box::new(Vector::new(
+            &input,
+            dataset,
+            LAYER.into(),
+            &["waypoints", "route_points", "track_points"],
+        )?));
+    }
+    let chosen =
+        variables.iter().find(|it| wanted.is_some_and(|wanted| it.0.eq_ignore_ascii_case(wanted)));
+    let Some((_, name)) =
+        chosen.or(variables.first().filter(|_| variables.len() == 1 && wanted.is_none()))
+    else {
+        let names = variables.into_iter().map(|it| it.0).collect::<Vec<_>>().join(", ");
+        return Err(input.error(match wanted {
+            Some(wanted) => message!["has no variable ", wanted, "; ", LAYER, " takes ", names],
+            None => message!["has several variables; choose one with ", LAYER, ": ", names],
+        }));
+    };
+    let part = calls::run(|| calls::open_part(&dataset, name)).map_err(unknown)?;
+    Ok(Box::new(Raster::new(&input, part, true)?))
+}
+
+/// The rasters in a file that has several, such as netCDF: each one's own name, and GDAL's for it.
+fn variables(dataset: &Dataset) -> Vec<(String, String)> {
+    let entries = dataset.metadata_domain("SUBDATASETS").unwrap_or_default();
+    let names = entries.iter().filter_map(|entry| entry.split_once("_NAME=")).map(|it| it.1);
+    let own = |name: &str| match name.strip_prefix("GTIFF_DIR:") {
+        Some(rest) => rest.split(':').next().map(str::to_owned),
+        None => name.rsplit(':').next().map(|last| last.trim_start_matches('/').to_owned()),
+    };
+    names.filter_map(|name| Some((own(name)?, name.to_owned()))).collect()
 }

@@ -4,41 +4,35 @@ use std::path::Path;
 
 use gdal::errors::GdalError;
 use gdal::spatial_ref::CoordTransform;
-use gdal::vector::{Geometry, LayerAccess, OGRwkbGeometryType as Type};
+use gdal::vector::{Geometry, OGRwkbGeometryType as Type};
 use gdal::vector::{geometry_type_flatten, geometry_type_has_z};
 use tin_mesh::Bounds;
 
 use super::read_vector::{Vector, each_feature};
 use crate::crs::{Crs, Kind};
 use crate::error::{Error, Result};
-use crate::formats::lines::{Line, LineFile, LineKind, file_and_layer};
+use crate::formats::batch::Place;
+use crate::formats::input::Input;
+use crate::formats::lines::{Line, LineFile, LineKind};
 use crate::formats::source::Source;
-use crate::system::files::require_local;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
 
-pub fn read_lines(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -> Result<LineFile> {
-    let (path, layer) = file_and_layer(name);
-    require_local(path)?;
-    calls::require_utf_8(path)?;
-    let dataset = calls::run(|| calls::open(path)).map_err(|_| {
-        Error::input(
-            path,
-            "is no vector file that GDAL can read; give a .gpkg, .shp, .geojson or .dxf",
-        )
+pub fn read_lines(
+    name: &Path,
+    input: Input,
+    z_fields: &[&str],
+    observer: &dyn Observer,
+) -> Result<LineFile> {
+    let path = input.gdal_path()?;
+    let dataset = calls::run(|| calls::open(&path)).map_err(|_| {
+        input.error("is no vector file that GDAL can read; give a .gpkg, .shp, .geojson or .dxf")
     })?;
-    // GDAL shows a drawing as one layer, with the drawing's own layers in a field.
-    let (layer, drawn) =
-        if dataset.driver().short_name() == "DXF" { (None, layer) } else { (layer, None) };
-    let vector = Vector::new(path, dataset, layer, format!("{}:LAYER", path.display()).into())?;
-    if let Some(drawn) = drawn {
-        let filter = format!("Layer = '{}'", drawn.replace('\'', "''"));
-        calls::run(|| vector.layer().set_attribute_filter(&filter))
-            .map_err(|problem| Error::input(name, problem))?;
-    }
-    let field = z_field.and_then(|name| vector.layer().defn().field_index(name).ok());
-    let (mut lines, mut points) = (Vec::new(), 0);
+    let option = format!("{}:LAYER", input.path.display()).into();
+    let vector = Vector::new(&input, dataset, option, &["routes", "tracks"])?;
+    let (field, mut lines, mut points) = (vector.field_among(z_fields), Vec::new(), 0);
     each_feature(&vector, field, observer, |feature, geometry, height| {
+        let feature = feature.fid().unwrap_or(0);
         collect(geometry, LineKind::String, &mut points, &mut |kind, part| {
             let mut found = Vec::with_capacity(part.point_count());
             part.get_points(&mut found);
@@ -48,12 +42,12 @@ pub fn read_lines(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -
                 return Err("has a coordinate or a height that is blank or not finite; correct or delete it");
             }
             let has_heights = height.is_some() || geometry_type_has_z(part.geometry_type());
-            lines.push(Line { feature, kind, vertices, has_heights });
+            lines.push(Line { feature, place: Place::Feature(feature), kind, vertices, has_heights });
             Ok(())
         })
         .map_err(|problem| Error::input(name, format!("feature {feature} {problem}")))
     })?;
-    if lines.is_empty() && (points > 0 || drawn.is_some()) {
+    if lines.is_empty() && points > 0 {
         return Err(Error::input(name, "has no lines or polygons; check the file and its layer"));
     }
     let warn = |note: &str| observer.warn_of(name, note);
@@ -65,7 +59,7 @@ pub fn read_lines(name: &Path, z_field: Option<&str>, observer: &dyn Observer) -
     let stated = vector.crs();
     stated.doubts.into_iter().for_each(|doubt| observer.warn_of(name, doubt));
     let other_fields =
-        (z_field.is_some() && field.is_none() && !lines.is_empty()).then(|| vector.fields());
+        (!z_fields.is_empty() && field.is_none() && !lines.is_empty()).then(|| vector.fields());
     let is_level = lines.iter().flat_map(|line| &line.vertices).all(|vertex| vertex[2] == 0.0);
     let height_field = is_level.then(|| vector.height_field()).flatten();
     let mut file =

@@ -1,6 +1,6 @@
 //! A raster's cells as points at their centres, through GDAL.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use gdal::Dataset;
 use gdal::errors::GdalError;
@@ -9,8 +9,10 @@ use gdal::raster::{ColorInterpretation, RasterBand};
 use crate::crs::{Stated, unit_by_name};
 use crate::error::{Error, Result};
 use crate::formats::batch::{Batch, Place};
-use crate::formats::read_options::ReadOptions;
+use crate::formats::input::Input;
+use crate::formats::read_options::{LAYER, ReadOptions};
 use crate::formats::source::{Sink, Source};
+use crate::options::Declaration;
 use crate::system::files;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
@@ -24,11 +26,15 @@ const MOST_CELLS: u64 = 20_000_000_000;
 pub struct Raster {
     path: PathBuf,
     dataset: Dataset,
+    /// GDAL does not look beside an archive.
+    beside: Option<Stated>,
+    /// Whether it is one of several in its file.
+    is_a_variable: bool,
 }
 
 impl Raster {
-    pub fn new(path: &Path, dataset: Dataset) -> Result<Self> {
-        let (columns, rows) = dataset.raster_size();
+    pub fn new(input: &Input, dataset: Dataset, is_a_variable: bool) -> Result<Self> {
+        let (path, (columns, rows)) = (&input.path, dataset.raster_size());
         if columns > MOST_COLUMNS || columns as u64 * rows as u64 > MOST_CELLS {
             return Err(Error::input(
                 path,
@@ -37,7 +43,12 @@ impl Raster {
                 ),
             ));
         }
-        Ok(Self { path: path.to_owned(), dataset })
+        Ok(Self {
+            path: path.clone(),
+            dataset,
+            is_a_variable,
+            beside: input.is_packed().then(|| input.crs_beside()),
+        })
     }
 
     fn alpha_band(&self) -> Option<RasterBand<'_>> {
@@ -84,7 +95,12 @@ impl Source for Raster {
     fn crs(&self) -> Stated {
         let wkt = calls::run(|| Ok::<_, GdalError>(self.dataset.projection())).unwrap_or_default();
         let unit = self.dataset.rasterband(1).ok().and_then(|band| unit_by_name(&band.unit()));
-        Stated::from_gdal(&wkt).with_height_unit(unit)
+        let beside = self.beside.clone().filter(|_| wkt.is_empty());
+        beside.unwrap_or_else(|| Stated::from_gdal(&wkt)).with_height_unit(unit)
+    }
+
+    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+        if self.is_a_variable { &[LAYER] } else { &[] }
     }
 
     fn read(

@@ -1,24 +1,26 @@
 //! The points and line vertices of a vector layer, through GDAL.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use gdal::Dataset;
-use gdal::vector::{Feature, FieldValue, Geometry, Layer, LayerAccess, geometry_type_has_z};
+use gdal::vector::{Feature, FieldValue, Geometry, Layer, LayerAccess, OGRwkbGeometryType as Type};
+use gdal::vector::{geometry_type_flatten, geometry_type_has_z};
+use tin_mesh::Point;
 
 use crate::crs::Stated;
 use crate::error::{Error, Result};
 use crate::formats::batch::{Batch, Place};
+use crate::formats::faces::{Corners, PROBED, among_triangles};
 use crate::formats::heights;
-use crate::formats::read_options::{LAYER, ReadOptions, Z_FIELD};
+use crate::formats::input::Input;
+use crate::formats::patterns::{Codes, names_a_code};
+use crate::formats::read_options::{LAYER, RETRIANGULATE, ReadOptions, Z_FIELD};
 use crate::formats::source::{Sink, Source};
 use crate::message::{Message, message};
 use crate::options::Declaration;
 use crate::system::files::size;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
-
-/// Points handed on at a time.
-const BATCH: u64 = 1 << 16;
 
 pub struct Vector {
     path: PathBuf,
@@ -27,19 +29,25 @@ pub struct Vector {
 }
 
 impl Vector {
-    /// Takes the layer that is named, or the only one with geometry. `option` is how to name one.
-    pub fn new(
-        path: &Path,
-        dataset: Dataset,
-        wanted: Option<&str>,
-        option: Message,
-    ) -> Result<Self> {
+    /// Takes the layer that is named, or the only one with geometry. `option` is how to name one. A GPX
+    /// file always has five, of which the one among `in_gpx` that is not empty is taken.
+    pub fn new(input: &Input, dataset: Dataset, option: Message, in_gpx: &[&str]) -> Result<Self> {
+        let (path, wanted) = (&input.path, input.layer.as_deref());
+        let is_gpx = dataset.driver().short_name() == "GPX";
+        let is_meant = |layer: &mut Layer| {
+            let is_filled = |layer: &mut Layer| {
+                calls::run(|| Ok::<_, Error>(layer.features().next().is_some()))
+            };
+            layer.defn().geom_fields().next().is_some()
+                && (!is_gpx
+                    || wanted.is_some()
+                    || (in_gpx.contains(&&*layer.name()) && is_filled(layer) != Ok(false)))
+        };
         let spatial = dataset
             .layers()
             .enumerate()
-            .filter(|(_, layer)| layer.defn().geom_fields().next().is_some());
-        let layers: Vec<(usize, String)> =
-            spatial.map(|(index, layer)| (index, layer.name())).collect();
+            .filter_map(|(index, mut layer)| is_meant(&mut layer).then(|| (index, layer.name())));
+        let layers: Vec<(usize, String)> = spatial.collect();
         let names = layers.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ");
         let layer = match (wanted, &layers[..]) {
             (_, []) => Err("has no layer with geometry; export its points as CSV".into()),
@@ -51,7 +59,7 @@ impl Vector {
                 .ok_or(message!["has no layer ", wanted, "; ", option, " takes ", names]),
         };
         let layer = layer.map_err(|problem| Error::input(path, problem))?.0;
-        Ok(Self { path: path.to_owned(), dataset, layer })
+        Ok(Self { path: path.clone(), dataset, layer })
     }
 
     pub fn layer(&self) -> Layer<'_> {
@@ -77,6 +85,19 @@ impl Vector {
         heights::likeliest(&fields).cloned()
     }
 
+    /// The first of these fields that it has.
+    pub fn field_among(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| self.layer().defn().field_index(name).ok())
+    }
+
+    /// Whether its first features are all triangles.
+    fn is_a_surface(&self) -> bool {
+        let mut layer = self.layer();
+        let is_triangles =
+            |feature: Feature| feature.geometry_by_index(0).ok().and_then(triangles).is_some();
+        calls::run(|| Ok::<_, Error>(layer.features().take(PROBED).all(is_triangles))) == Ok(true)
+    }
+
     /// Returns how many of the points had no height, and whether all are at 0.
     fn read_features(
         &self,
@@ -84,36 +105,52 @@ impl Vector {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<(u64, bool)> {
-        let field = match options
-            .z_field
-            .as_deref()
-            .map(|name| (name, self.layer().defn().field_index(name)))
-        {
-            Some((name, Err(_))) if !options.may_lack_z_field => {
-                let problem =
-                    message!["has no field ", name, "; ", Z_FIELD, " takes ", self.fields()];
-                return Err(Error::input(&self.path, problem));
+        let z_fields = options.z_fields(&self.path);
+        let field = match self.field_among(&z_fields.names) {
+            None if z_fields.is_required => {
+                return Err(Error::input(&self.path, z_fields.lacking(&self.fields())));
             }
-            asked => asked.and_then(|(_, field)| field.ok()),
+            None if self.dataset.driver().short_name() == "GPX" => self.field_among(&["ele"]),
+            field => field,
         };
-        let (mut batch, mut flat, mut is_level) = (Batch::default(), 0, true);
+        let names: Vec<String> = self.layer().defn().fields().map(|field| field.name()).collect();
+        let described: Vec<usize> =
+            (0..names.len()).filter(|&it| names_a_code(&names[it])).collect();
+        let codes = Codes::of(&options.filter).filter(|_| !described.is_empty());
+        let is_surface = field.is_none() && !options.retriangulate && self.is_a_surface();
+        let (mut batch, mut corners, mut flat, mut is_level) =
+            (Batch::default(), Corners::default(), 0, true);
         each_feature(self, field, observer, |feature, geometry, height| {
-            let mut vertices = Vec::new();
+            let (id, mut vertices) = (feature.fid().unwrap_or(0), Vec::new());
             collect(geometry, &mut vertices);
             if height.is_none() && !geometry_type_has_z(geometry.geometry_type()) {
                 flat += vertices.len() as u64;
             }
+            let text =
+                |&field: &usize| feature.field_as_string(field).ok().flatten().unwrap_or_default();
+            let descriptions: Vec<String> =
+                codes.iter().flat_map(|_| described.iter().map(text)).collect();
             for point in vertices.into_iter().map(|(x, y, z)| [x, y, height.unwrap_or(z)]) {
-                if point.iter().any(|x| x.is_infinite()) {
-                    return Err(self.bad(feature, "has a coordinate that is not finite"));
+                if point.iter().any(|x| x.is_infinite() || (is_surface && x.is_nan())) {
+                    return Err(self.bad(id, "has a coordinate that is not finite"));
                 } else if point.iter().any(|x| x.is_nan()) {
-                    batch.count_blank(Place::Feature(feature));
-                } else {
-                    batch.offer(point, None, Place::Feature(feature), &options.filter);
-                    is_level &= point[2] == 0.0;
+                    batch.count_blank(Place::Feature(id));
+                    continue;
+                } else if !is_surface {
+                    let coded = codes.as_ref().map(|codes| (codes, &descriptions[..]));
+                    batch.offer_coded(point, coded, Place::Feature(id), &options.filter);
                 }
+                is_level &= point[2] == 0.0;
             }
-            if batch.counts.read >= BATCH { sink(std::mem::take(&mut batch)) } else { Ok(()) }
+            if is_surface {
+                let place = Place::Feature(id);
+                let other = || {
+                    Error::input(&self.path, among_triangles(&place, "is not a triangle", options))
+                };
+                let faces = triangles(geometry).ok_or_else(other)?;
+                faces.into_iter().for_each(|face| corners.offer(&mut batch, face, &place, options));
+            }
+            if batch.is_full() { sink(std::mem::take(&mut batch)) } else { Ok(()) }
         })?;
         sink(batch).map(|()| (flat, is_level))
     }
@@ -135,12 +172,12 @@ impl Vector {
     }
 }
 
-/// Calls `take` with each feature that has a geometry: its id, that, and its number in `field`.
+/// Calls `take` with each feature that has a geometry, with that and its number in `field`.
 pub fn each_feature(
     vector: &Vector,
     field: Option<usize>,
     observer: &dyn Observer,
-    mut take: impl FnMut(u64, &Geometry, Option<f64>) -> Result<()>,
+    mut take: impl FnMut(&Feature, &Geometry, Option<f64>) -> Result<()>,
 ) -> Result<()> {
     let (mut seen, mut taken) = (0, 0);
     let visit = |feature: Feature| {
@@ -152,7 +189,7 @@ pub fn each_feature(
                 .ok_or_else(|| vector.bad(id, message!["has no number in its ", Z_FIELD]))
         };
         taken += 1;
-        take(id, geometry, field.map(height).transpose()?)
+        take(&feature, geometry, field.map(height).transpose()?)
     };
     // GDAL ends the features early at damage, and only logs why.
     let read = calls::run(|| Ok::<_, Error>(vector.layer().features().try_for_each(visit)));
@@ -189,6 +226,29 @@ fn number(feature: &Feature, field: usize) -> Option<f64> {
     }
 }
 
+/// `None` unless it is a triangle, or a collection of nothing else.
+fn triangles(geometry: &Geometry) -> Option<Vec<[Point; 3]>> {
+    match (geometry_type_flatten(geometry.geometry_type()), geometry.geometry_count()) {
+        (Type::wkbPolygon | Type::wkbTriangle, 1) => {
+            let mut ring = Vec::new();
+            collect(geometry, &mut ring);
+            let [a, b, c, end] = ring[..] else { return None };
+            (a == end).then(|| vec![[a, b, c].map(Point::from)])
+        }
+        (
+            Type::wkbMultiPolygon
+            | Type::wkbGeometryCollection
+            | Type::wkbPolyhedralSurface
+            | Type::wkbTIN,
+            parts,
+        ) => {
+            let parts = (0..parts).map(|part| triangles(&geometry.get_geometry(part)));
+            Some(parts.collect::<Option<Vec<_>>>()?.concat())
+        }
+        _ => None,
+    }
+}
+
 fn collect(geometry: &Geometry, vertices: &mut Vec<(f64, f64, f64)>) {
     match geometry.geometry_count() {
         _ if geometry.is_empty() => {}
@@ -211,7 +271,7 @@ impl Source for Vector {
     }
 
     fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
-        &[LAYER, Z_FIELD]
+        &[LAYER, Z_FIELD, RETRIANGULATE]
     }
 
     fn read(

@@ -10,14 +10,12 @@ use gdal::{Dataset, DriverManager};
 use super::checked::{checked, failure};
 use crate::crs::Crs;
 use crate::formats::destination::Destination;
-use crate::formats::layers::{FeatureLayer, Field};
-use crate::formats::{dxf, geojson};
+use crate::formats::geojson;
+use crate::formats::layers::{self, FeatureLayer, Field};
 
 pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io::Result<()> {
-    match (to.driver, to.crs) {
-        ("DXF", Some(crs)) => dxf::write_crs(crs, path)?,
-        ("GeoJSON", _) => _ = geojson::crs_code(to),
-        _ => {}
+    if to.driver == "GeoJSON" {
+        geojson::crs_code(to);
     }
     let create = |path: &Path| {
         let mut dataset = DriverManager::get_driver_by_name(to.driver)?.create_vector_only(path)?;
@@ -35,9 +33,8 @@ pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io:
 
 /// Returns the number of features.
 fn fill(dataset: &mut Dataset, to: &Destination, layer: FeatureLayer) -> gdal::errors::Result<u64> {
-    let FeatureLayer { name, geometry: ty, fields, features } = layer;
-    // DXF has no place for fields or a CRS.
-    let (fields, crs) = if to.driver == "DXF" { (&[][..], None) } else { (fields, to.crs) };
+    let FeatureLayer { name, geometry, fields, features, .. } = layer;
+    let (ty, crs) = (geometry.code(), to.crs);
     // GeoJSON names only a CRS that has one code.
     let in_plan = crs.filter(|_| to.driver == "GeoJSON").map(Crs::in_plan);
     let srs = in_plan.as_ref().or(crs).map(Crs::spatial_ref).transpose()?;
@@ -50,10 +47,10 @@ fn fill(dataset: &mut Dataset, to: &Destination, layer: FeatureLayer) -> gdal::e
     });
     layer.create_defn_fields(&typed.collect::<Vec<_>>())?;
     let mut count = 0;
-    for (geometry, values) in features {
+    for layers::Feature { points, values, .. } in features {
         let mut feature = Feature::new(layer.defn())?;
-        feature.set_geometry(Geometry::from_wkb(&geometry)?)?;
-        for (field, value) in values.into_iter().enumerate().take(fields.len()) {
+        feature.set_geometry(Geometry::from_wkb(&geometry.wkb(&points))?)?;
+        for (field, value) in values.into_iter().enumerate() {
             match value {
                 Field::Integer(number) => feature.set_field_integer64(field, number as i64)?,
                 Field::Real(number) => feature.set_field_double(field, number)?,

@@ -7,7 +7,7 @@ mod rtree;
 mod schema;
 mod write;
 
-pub use read::read;
+pub use read::open;
 #[cfg(feature = "gdal")]
 pub use write::wkb;
 pub use write::write;

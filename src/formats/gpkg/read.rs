@@ -1,53 +1,154 @@
 //! The triangles of a GeoPackage layer: polygons or triangles, alone or in any collection.
 
-use std::path::Path;
-
 use rusqlite::{Connection, OpenFlags};
+use tin_mesh::Point;
 
-use crate::formats::read_options::LAYER;
-use crate::formats::source::Triangles;
+use crate::crs::Stated;
+use crate::error::{Error, Result};
+use crate::formats::batch::{Batch, Place};
+use crate::formats::faces::{Corners, PROBED, among_triangles};
+use crate::formats::input::Input;
+use crate::formats::read_options::{LAYER, Purpose, RETRIANGULATE, ReadOptions};
+use crate::formats::source::{Sink, Source};
 use crate::message::{Message, message};
+use crate::options::Declaration;
+use crate::system::files::size;
+use crate::system::observer::Observer;
 
-pub fn read(path: &Path, wanted: Option<&str>, triangles: &mut Triangles) -> Result<(), Message> {
-    let unreadable = |error: rusqlite::Error| {
-        format!("is not a GeoPackage, or is damaged ({error}); export it again")
-    };
-    let database =
-        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(unreadable)?;
-    // Only real tables: a view could compute rows for ever.
-    let list = "SELECT table_name, column_name FROM gpkg_geometry_columns
-                WHERE lower(table_name) IN (SELECT lower(name) FROM sqlite_master WHERE type = 'table') LIMIT 1000";
-    let layers = database
-        .prepare(list)
-        .and_then(|mut query| query.query_map([], |row| row.try_into())?.collect());
-    let layers: Vec<(String, String)> = layers.map_err(unreadable)?;
-    let named = |wanted: &str| layers.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
-    let layer = named(wanted.unwrap_or("triangles"))
-        .or(layers.first().filter(|_| wanted.is_none() && layers.len() == 1));
-    let Some((table, column)) = layer else {
-        let names: Vec<&str> = layers.iter().map(|(name, _)| name.as_str()).collect();
-        return Err(match names.is_empty() {
-            true => "has no vector layer".into(),
-            false => message!["choose its layer with ", LAYER, ": ", names.join(", ")],
-        });
-    };
-    let [table, column] = [table, column].map(|name| name.replace('"', "\"\""));
-    let select = format!(r#"SELECT rowid, "{column}" FROM "{table}" WHERE "{column}" NOT NULL"#);
-    let mut query = database.prepare(&select).map_err(unreadable)?;
-    let mut rows = query.query([]).map_err(unreadable)?;
-    while let Some(row) = rows.next().map_err(unreadable)? {
-        let blob = row.get_ref(1).map_err(unreadable)?.as_blob().unwrap_or_default();
-        feature(blob, triangles).map_err(|problem| {
-            format!("feature {} {problem}", row.get::<_, i64>(0).unwrap_or(0))
-        })?;
+struct Triangles {
+    input: Input,
+    database: Connection,
+    table: String,
+    column: String,
+    srs_id: i64,
+}
+
+/// The layer of triangles with heights that is meant. `None` leaves the file to GDAL.
+pub fn open(input: &Input, options: &ReadOptions) -> Result<Option<Box<dyn Source>>> {
+    let wants_points = options.retriangulate || options.z_fields(&input.path).is_required;
+    if input.is_packed() || (cfg!(feature = "gdal") && wants_points) {
+        return Ok(None);
     }
-    Ok(())
+    match Triangles::open(input) {
+        Ok(layer) if options.purpose == Purpose::Triangles => Ok(Some(Box::new(layer))),
+        Err(problem) if options.purpose == Purpose::Triangles => Err(input.error(problem)),
+        Ok(layer) if layer.is_a_surface() => Ok(Some(Box::new(layer))),
+        _ => Ok(None),
+    }
+}
+
+fn unreadable(error: rusqlite::Error) -> String {
+    format!("is not a GeoPackage, or is damaged ({error}); export it again")
+}
+
+impl Triangles {
+    fn open(input: &Input) -> Result<Self, Message> {
+        let database = Connection::open_with_flags(&input.path, OpenFlags::SQLITE_OPEN_READ_ONLY)
+            .map_err(unreadable)?;
+        // Only real tables: a view could compute rows for ever.
+        let list = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns
+                    WHERE lower(table_name) IN (SELECT lower(name) FROM sqlite_master WHERE type = 'table') LIMIT 1000";
+        let layers = database
+            .prepare(list)
+            .and_then(|mut query| query.query_map([], |row| row.try_into())?.collect());
+        let layers: Vec<(String, String, i64)> = layers.map_err(unreadable)?;
+        let wanted = input.layer.as_deref();
+        let layer =
+            layers.iter().find(|it| it.0.eq_ignore_ascii_case(wanted.unwrap_or("triangles")));
+        let layer = layer.or(layers.first().filter(|_| wanted.is_none() && layers.len() == 1));
+        let Some((table, column, srs_id)) = layer.cloned() else {
+            let names: Vec<&str> = layers.iter().map(|layer| layer.0.as_str()).collect();
+            return Err(match names.is_empty() {
+                true => "has no vector layer".into(),
+                false => message!["choose its layer with ", LAYER, ": ", names.join(", ")],
+            });
+        };
+        Ok(Self { input: input.clone(), database, table, column, srs_id })
+    }
+
+    /// Calls `take` with each of the first so many features: its id, and its triangles or its problem.
+    fn each_feature(
+        &self,
+        most: i64,
+        mut take: impl FnMut(u64, Result<&[[Point; 3]], String>) -> Result<()>,
+    ) -> Result<()> {
+        let fail = |error| self.input.error(unreadable(error));
+        let [table, column] = [&self.table, &self.column].map(|name| name.replace('"', "\"\""));
+        let select =
+            format!(r#"SELECT rowid, "{column}" FROM "{table}" WHERE "{column}" NOT NULL LIMIT ?"#);
+        let mut query = self.database.prepare(&select).map_err(fail)?;
+        let (mut rows, mut triangles) = (query.query([most]).map_err(fail)?, Vec::new());
+        while let Some(row) = rows.next().map_err(fail)? {
+            let blob = row.get_ref(1).map_err(fail)?.as_blob().unwrap_or_default();
+            triangles.clear();
+            let found = feature(blob, &mut triangles).map(|()| &triangles[..]);
+            take(row.get::<_, i64>(0).unwrap_or(0) as u64, found)?;
+        }
+        Ok(())
+    }
+
+    /// Without heights, GDAL can say which field has them.
+    fn is_a_surface(&self) -> bool {
+        let mut has_heights = !cfg!(feature = "gdal");
+        let probed = self.each_feature(PROBED as i64, |_, triangles| {
+            let corners = triangles.map_err(Error::data)?.as_flattened();
+            has_heights |= corners.iter().any(|corner| corner[2] != 0.0);
+            Ok(())
+        });
+        probed.is_ok() && has_heights
+    }
+}
+
+impl Source for Triangles {
+    fn format(&self) -> String {
+        format!("GPKG, layer {}", self.table)
+    }
+
+    /// WKT 2 is in a column of its own, where there is any.
+    fn crs(&self) -> Stated {
+        let definition = |column: &str| {
+            let select = format!(
+                "SELECT {column} FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0
+                 AND 'gpkg_spatial_ref_sys' IN (SELECT name FROM sqlite_master WHERE type = 'table')"
+            );
+            let text =
+                self.database.query_row(&select, [self.srs_id], |row| row.get::<_, String>(0));
+            text.ok().filter(|text| text != "undefined" && !text.contains("[\"Undefined "))
+        };
+        Stated::from_wkt(
+            &definition("definition")
+                .or_else(|| definition("definition_12_063"))
+                .unwrap_or_default(),
+        )
+    }
+
+    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+        &[LAYER, RETRIANGULATE]
+    }
+
+    fn read(
+        self: Box<Self>,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let (mut batch, mut corners) = (Batch::default(), Corners::default());
+        self.each_feature(-1, |id, triangles| {
+            let place = Place::Feature(id);
+            let triangles = triangles
+                .map_err(|problem| self.input.error(among_triangles(&place, &problem, options)))?;
+            triangles.iter().for_each(|&face| corners.offer(&mut batch, face, &place, options));
+            if batch.is_full() { sink(std::mem::take(&mut batch)) } else { Ok(()) }
+        })?;
+        observer.advance(size(&self.input.path));
+        sink(batch)
+    }
 }
 
 const DAMAGED: &str = "has a damaged geometry";
 
 /// A blob is `GP`, a version, flags, the CRS's id, an envelope whose size the flags give, and WKB.
-fn feature(blob: &[u8], triangles: &mut Triangles) -> Result<(), String> {
+fn feature(blob: &[u8], triangles: &mut Vec<[Point; 3]>) -> Result<(), String> {
     let [b'G', b'P', _, flags, ..] = *blob else { return Err(DAMAGED.to_owned()) };
     let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7)).ok_or(DAMAGED)?;
     Wkb { bytes: blob.get(8 + envelope..).ok_or(DAMAGED)?, is_little_endian: true }
@@ -74,7 +175,7 @@ impl Wkb<'_> {
         self.take().map(u32::from_le_bytes)
     }
 
-    fn geometry(&mut self, depth: u32, triangles: &mut Triangles) -> Result<(), String> {
+    fn geometry(&mut self, depth: u32, triangles: &mut Vec<[Point; 3]>) -> Result<(), String> {
         self.is_little_endian = self.take()? == [1];
         // ISO adds 1000 for z and 2000 for m. Older writers set the two highest bits.
         let code = self.integer()?;
@@ -97,7 +198,10 @@ impl Wkb<'_> {
                     }
                 }
                 let [a, b, c, end] = ring.map(|[x, y, z, _]| [x, y, z]);
-                triangles.push([a, b, c])?;
+                if ![a, b, c].as_flattened().iter().all(|x| x.is_finite()) {
+                    return Err("has a coordinate that is not finite".to_owned());
+                }
+                triangles.push([a, b, c]);
                 if end == a { Ok(()) } else { Err("has a ring that does not close".to_owned()) }
             }
             _ => Err(NOT_A_TRIANGLE.to_owned()),

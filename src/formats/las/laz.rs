@@ -3,10 +3,7 @@
 //! The crate allocates whatever a chunk table or a layer's size asks for, and may panic on damaged
 //! data. So sizes are checked here first, and a panic becomes an error.
 
-use std::cell::Cell;
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 use laz::laszip::ChunkTable;
 use laz::record::{
@@ -15,6 +12,7 @@ use laz::record::{
 use laz::{DecompressionSelection, LazItemType, LazVlr};
 
 use super::header::{Header, Piece};
+use crate::system::panics::guarded;
 
 pub const CONVERT: &str =
     "convert it with `laszip -i IN.laz -o OUT.las` or `pdal translate IN.laz OUT.las`";
@@ -251,32 +249,4 @@ impl Compression {
 fn bytes<const N: usize>(source: &mut impl Read) -> io::Result<[u8; N]> {
     let mut bytes = [0; N];
     source.read_exact(&mut bytes).map(|()| bytes)
-}
-
-/// Runs the decoder, and turns its panic into an error without the usual message.
-/// Panics anywhere else still reach the hook that was there before.
-fn guarded<T>(decode: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-    thread_local!(static DECODING: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !DECODING.get() {
-                usual(panic);
-            }
-        }));
-    });
-    DECODING.set(true);
-    let result = panic::catch_unwind(AssertUnwindSafe(decode));
-    DECODING.set(false);
-    result.unwrap_or_else(|_| Err(io::Error::other("the decoder gave up")))
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_panic_in_the_decoder_becomes_an_error() {
-        let error = super::guarded::<()>(|| panic!("index out of bounds")).unwrap_err();
-        assert_eq!(error.to_string(), "the decoder gave up");
-    }
 }

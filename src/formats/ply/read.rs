@@ -1,15 +1,21 @@
-//! The faces of a PLY file, in text or in binary of either byte order.
+//! The points and faces of a PLY file, in text or in binary of either byte order.
 //!
 //! Nothing is allocated for a count in the header, only for what has been read.
 
-use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
-use std::path::Path;
 
 use tin_mesh::Point;
 
-use crate::formats::source::Triangles;
-use crate::message::Message;
+use crate::crs::Stated;
+use crate::error::Result;
+use crate::formats::batch::{Batch, Place};
+use crate::formats::faces::{self, Corners};
+use crate::formats::input::Input;
+use crate::formats::read_options::{RETRIANGULATE, ReadOptions};
+use crate::formats::source::{Sink, Source};
+use crate::options::Declaration;
+use crate::system::files::size;
+use crate::system::observer::Observer;
 
 const LONGEST_HEADER: u64 = 1 << 20;
 const CUT: &str = "is cut short or is not made of numbers";
@@ -37,28 +43,120 @@ struct Element {
     properties: Vec<Property>,
 }
 
-pub fn read(path: &Path, _: Option<&str>, triangles: &mut Triangles) -> Result<(), Message> {
-    let mut source =
-        BufReader::new(File::open(path).map_err(|error| format!("cannot be read: {error}"))?);
-    let (encoding, elements) = header(&mut source)?;
-    let mut body = Body { source, encoding, word: Vec::new() };
-    let mut vertices: Vec<Point> = Vec::new();
-    for element in elements.iter().filter(|element| !element.properties.is_empty()) {
-        let has = |name: &str| element.properties.iter().any(|property| property.name == name);
-        if element.name == "vertex" && !(has("x") && has("y")) {
-            return Err("its vertices have no x and y".into());
-        }
-        for index in 0..element.count {
-            let read = body.record(element, &mut vertices, triangles);
-            read.map_err(|problem| {
-                format!("{} {index} of {} {problem}", element.name, element.count)
-            })?;
-        }
-    }
-    Ok(())
+struct PlyFile {
+    input: Input,
+    elements: Vec<Element>,
+    crs: Stated,
+    body: Body,
 }
 
-fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>), String> {
+pub fn open(input: Input) -> Result<Box<dyn Source>> {
+    let mut source = BufReader::with_capacity(1 << 16, input.reader()?);
+    let (encoding, mut elements, crs) =
+        header(&mut source).map_err(|problem| input.error(problem))?;
+    elements.retain(|element| !element.properties.is_empty());
+    if elements.iter().any(|it| it.name == "vertex" && !(it.has("x") && it.has("y"))) {
+        return Err(input.error("its vertices have no x and y; export it again"));
+    }
+    let (crs, body) =
+        (crs.unwrap_or_else(|| input.crs_beside()), Body { source, encoding, word: Vec::new() });
+    Ok(Box::new(PlyFile { input, elements, crs, body }))
+}
+
+impl Element {
+    fn has(&self, name: &str) -> bool {
+        self.properties.iter().any(|property| property.name == name)
+    }
+}
+
+impl PlyFile {
+    fn has_faces(&self) -> bool {
+        self.elements.iter().any(|element| element.name == "face" && element.count > 0)
+    }
+}
+
+impl Source for PlyFile {
+    fn format(&self) -> String {
+        format!("PLY {}", if self.has_faces() { "mesh" } else { "point cloud" })
+    }
+
+    fn crs(&self) -> Stated {
+        self.crs.clone()
+    }
+
+    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+        if self.has_faces() { &[RETRIANGULATE] } else { &[] }
+    }
+
+    fn read(
+        mut self: Box<Self>,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        // A surface's vertices wait for its faces, and a cloud's go straight on.
+        let is_surface = self.has_faces() && !options.retriangulate;
+        let (mut batch, mut vertices, mut used) =
+            (Batch::default(), Vec::new(), Corners::default());
+        let mut corners = Vec::new();
+        for element in &self.elements {
+            let is_vertex = element.name == "vertex";
+            if is_vertex && !element.has("z") {
+                observer.warn_of(&self.input.path, "it has no heights, so z is 0");
+            }
+            for index in 0..element.count {
+                let fail = |problem: String| {
+                    self.input.error(format!(
+                        "{} {index} of {} {problem}; export it again",
+                        element.name, element.count
+                    ))
+                };
+                let point = self.body.record(element, &mut corners).map_err(fail)?;
+                let place = Place::Vertex(index);
+                match (is_vertex, is_surface) {
+                    (true, true) => vertices.push(point),
+                    (true, false) if point.iter().all(|x| x.is_finite()) => {
+                        batch.offer(point, None, place, &options.filter);
+                    }
+                    (true, false) => batch.count_blank(place),
+                    (false, true) if element.name == "face" => {
+                        for triangle in faces::triangles(face(&corners, &vertices).map_err(fail)?) {
+                            used.offer(&mut batch, triangle, &Place::Face(index + 1), options);
+                        }
+                    }
+                    _ => {}
+                }
+                if batch.is_full() {
+                    sink(std::mem::take(&mut batch))?;
+                }
+            }
+        }
+        vertices
+            .iter()
+            .filter(|&&vertex| !used.contains(vertex))
+            .for_each(|_| batch.count_unused());
+        observer.advance(size(&self.input.path));
+        sink(batch)
+    }
+}
+
+fn face(indices: &[f64], vertices: &[Point]) -> Result<Vec<Point>, String> {
+    let corner = |&index: &f64| match vertices
+        .get(index as usize)
+        .filter(|_| index >= 0.0 && index.fract() == 0.0)
+    {
+        Some(vertex) if vertex.iter().all(|x| x.is_finite()) => Ok(*vertex),
+        Some(_) => Err("has a coordinate that is not finite".to_owned()),
+        None => Err(format!("uses vertex {index}, and there are {}", vertices.len())),
+    };
+    match indices.len() {
+        count @ ..3 => Err(format!("has {count} corners")),
+        _ => indices.iter().map(corner).collect(),
+    }
+}
+
+/// With the CRS that a comment names.
+fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>, Option<Stated>), String> {
     let scalar = |name: &str| match name {
         "char" | "int8" => Some(('i', 1)),
         "uchar" | "uint8" => Some(('u', 1)),
@@ -70,7 +168,7 @@ fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>), String>
         "double" | "float64" => Some(('f', 8)),
         _ => None,
     };
-    let (mut encoding, mut elements) = (None, Vec::<Element>::new());
+    let (mut encoding, mut elements, mut crs) = (None, Vec::<Element>::new(), None);
     for (number, line) in (1..).zip(source.take(LONGEST_HEADER).split(b'\n').map_while(Result::ok))
     {
         let line = String::from_utf8_lossy(&line);
@@ -81,6 +179,10 @@ fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>), String>
         };
         let understood = match (number, &line.split_whitespace().collect::<Vec<_>>()[..]) {
             (1, words) => (words == ["ply"]).then_some(()),
+            (_, ["comment", "crs:", text @ ..]) => {
+                crs = Some(Stated::from_comment(&text.join(" ")));
+                Some(())
+            }
             (_, [] | ["comment" | "obj_info", ..]) => Some(()),
             (_, ["format", name, _]) => {
                 let known = [
@@ -98,7 +200,7 @@ fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>), String>
                 elements.push(Element { name: (*name).to_owned(), count, properties: Vec::new() })
             }),
             (_, ["end_header"]) => match encoding {
-                Some(encoding) => return Ok((encoding, elements)),
+                Some(encoding) => return Ok((encoding, elements, crs)),
                 None => None,
             },
             _ => None,
@@ -109,57 +211,31 @@ fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>), String>
 }
 
 struct Body {
-    source: BufReader<File>,
+    source: BufReader<Box<dyn Read>>,
     encoding: Encoding,
     word: Vec<u8>,
 }
 
 impl Body {
-    fn record(
-        &mut self,
-        element: &Element,
-        vertices: &mut Vec<Point>,
-        triangles: &mut Triangles,
-    ) -> Result<(), String> {
+    /// Returns its x, y and z if it has those, and leaves a face's vertices in `corners`.
+    fn record(&mut self, element: &Element, corners: &mut Vec<f64>) -> Result<Point, String> {
         let mut point = [0.0; 3];
+        corners.clear();
         for property in &element.properties {
-            let Some(length) = property.length else {
+            let count =
+                property.length.map_or(Some(1.0), |length| self.number(length)).ok_or(CUT)?;
+            for _ in 0..count as u64 {
                 let value = self.number(property.value).ok_or(CUT)?;
-                ["x", "y", "z"]
-                    .iter()
-                    .zip(&mut point)
-                    .filter(|(name, _)| **name == property.name)
-                    .for_each(|(_, axis)| *axis = value);
-                continue;
-            };
-            let length = self.number(length).ok_or(CUT)?;
-            if element.name != "face"
-                || !matches!(property.name.as_str(), "vertex_indices" | "vertex_index")
-            {
-                (0..length as u64)
-                    .try_for_each(|_| self.number(property.value).map(drop))
-                    .ok_or(CUT)?;
-            } else if length == 3.0 {
-                let mut corner = || match self.number(property.value).ok_or(CUT)? {
-                    index
-                        if index >= 0.0
-                            && index.fract() == 0.0
-                            && (index as usize) < vertices.len() =>
-                    {
-                        Ok(vertices[index as usize])
-                    }
-                    index => Err(format!("uses vertex {index}, and there are {}", vertices.len())),
-                };
-                triangles.push([corner()?, corner()?, corner()?])?;
-            } else {
-                return Err(format!("has {length} corners, and so is not a triangle"));
+                match property.name.as_str() {
+                    "x" => point[0] = value,
+                    "y" => point[1] = value,
+                    "z" => point[2] = value,
+                    "vertex_indices" | "vertex_index" => corners.push(value),
+                    _ => {}
+                }
             }
         }
-        if element.name == "vertex" {
-            vertices.try_reserve(1).map_err(|_| "is more than memory holds")?;
-            vertices.push(point);
-        }
-        Ok(())
+        Ok(point)
     }
 
     fn number(&mut self, (kind, size): Scalar) -> Option<f64> {

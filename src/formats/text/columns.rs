@@ -45,6 +45,9 @@ const NAMES: [&[&str]; 3] = [
         "höhe",
         "hoehe",
         "cota",
+        "orthometricheight",
+        "ellipsoidalheight",
+        "ellipsoidheight",
     ],
 ];
 
@@ -62,8 +65,13 @@ pub fn names_an_axis(heading: &str) -> bool {
     NAMES.iter().any(|names| names.contains(&plain(heading).as_str()))
 }
 
-/// The roles that the headings give, or what is missing. `height` overrides the names for z.
-pub fn by_headings(headings: &[String], height: Option<&str>) -> Result<Roles, String> {
+/// The roles that the headings give, or what is missing. `height` overrides the names for z. A column
+/// that is empty gives way to one with a less usual name.
+pub fn by_headings(
+    headings: &[String],
+    height: Option<&str>,
+    is_filled: impl Fn(usize) -> bool,
+) -> Result<Roles, String> {
     let plain: Vec<String> = headings.iter().map(|heading| plain(heading)).collect();
     let mut roles = vec![None; headings.len()];
     for (axis, names) in NAMES.into_iter().enumerate() {
@@ -74,7 +82,11 @@ pub fn by_headings(headings: &[String], height: Option<&str>) -> Result<Roles, S
                     .position(|heading| heading.to_lowercase() == name.to_lowercase());
                 Some(column.ok_or(format!("has no column named {name}"))?)
             }
-            None => names.iter().find_map(|name| plain.iter().position(|heading| heading == name)),
+            None => {
+                let named =
+                    || names.iter().filter_map(|name| plain.iter().position(|it| it == name));
+                named().find(|&column| is_filled(column)).or(named().next())
+            }
         };
         match column {
             Some(column)

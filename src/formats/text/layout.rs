@@ -6,13 +6,16 @@ use super::columns::{by_headings, names_an_axis};
 use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
 use crate::formats::heights;
-use crate::formats::read_options::{COLUMNS, ReadOptions, Roles, Z_FIELD};
+use crate::formats::patterns::names_a_code;
+use crate::formats::read_options::{COLUMNS, ReadOptions, Roles, Z_FIELD, ZFields};
 use crate::message::{Message, message};
 use crate::system::text::decoded;
 
 pub struct Layout {
     pub dialect: Dialect,
     pub roles: Roles,
+    /// The columns that hold a point's code or description.
+    pub descriptions: Vec<usize>,
     /// No one has said that there is no height, so a third number would be one lost.
     pub is_two_columns: bool,
     /// The lines before the first row.
@@ -36,6 +39,7 @@ impl Layout {
     pub fn detect(
         head: &[&[u8]],
         options: &ReadOptions,
+        z_fields: &ZFields,
         warn: &dyn Fn(&str),
     ) -> Result<Option<Self>, Message> {
         let content: Vec<&[u8]> =
@@ -107,10 +111,11 @@ impl Layout {
             let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
             headings.iter().any(|heading| heading.to_lowercase() == name.to_lowercase())
         };
+        let mut names = z_fields.names.iter().copied();
         let z_field =
-            options.z_field.as_deref().filter(|name| !options.may_lack_z_field || is_headed(name));
+            names.clone().find(is_headed).or(names.next().filter(|_| z_fields.is_required));
         let roles = match (&options.columns, header) {
-            (Some(columns), _) => columns.0.clone(),
+            (Some(columns), _) => columns.roles.clone(),
             (None, Some(header)) => from_header(head[header], &rows, dialect, z_field)?,
             (None, None) => from_rows(&rows, dialect, z_field)?,
         };
@@ -129,7 +134,18 @@ impl Layout {
             .filter(|&it| has_numbers(it))
             .map(|it| headings[it].clone())
             .collect();
+        let lettered =
+            options.columns.as_ref().map(|it| it.descriptions.clone()).unwrap_or_default();
+        let has_more = |row: &&[u8]| width(row, dialect) > roles.len();
+        let descriptions = match header {
+            _ if !lettered.is_empty() => lettered,
+            Some(_) => {
+                (0..headings.len()).filter(|&column| names_a_code(&headings[column])).collect()
+            }
+            None => rows.iter().any(has_more).then_some(roles.len()).into_iter().collect(),
+        };
         Ok(Some(Self {
+            descriptions,
             height_unit: z.and_then(|z| heights::unit_in(headings.get(z)?)),
             other_heights: heights::likeliest(&others).cloned(),
             dialect,
@@ -181,7 +197,12 @@ fn from_header(
         message![format!("its header {} ", shown(header)), problem, remedy]
     };
     let headings = headings(header, dialect);
-    let roles = by_headings(&headings, height).map_err(|problem| refuse(problem.into()))?;
+    let is_filled = |column: usize| {
+        rows.iter()
+            .any(|row| dialect.fields(row).nth(column).is_some_and(|field| !field.is_empty()))
+    };
+    let roles =
+        by_headings(&headings, height, is_filled).map_err(|problem| refuse(problem.into()))?;
     let numbers =
         |row: &&[u8]| dialect.fields(row).filter(|field| dialect.number(field).is_some()).count();
     if rows.iter().all(|row| numbers(row) > headings.len()) {

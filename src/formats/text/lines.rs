@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use crate::message::Message;
 use crate::system::text::{decoded, decoder};
 
 /// Bytes read at a time, and the most that one line may have.
@@ -64,8 +65,8 @@ impl Lines {
     /// Hands over the next lines with their numbers, from 1, and returns their size. `None` is the end.
     pub fn next_chunk(
         &mut self,
-        mut take: impl FnMut(u64, &[u8]) -> Result<(), String>,
-    ) -> Result<Option<u64>, String> {
+        mut take: impl FnMut(u64, &[u8]) -> Result<(), Message>,
+    ) -> Result<Option<u64>, Message> {
         let size = self.whole as u64;
         for line in split(&self.buffer[..self.whole]) {
             self.before += 1;

@@ -1,7 +1,7 @@
 //! Tables of points, as people and programs save them.
 //!
 //! The start of the file settles its dialect and its columns. After that every row must fit, and
-//! one that does not is an error. A row with a blank or NaN coordinate fits, and is counted.
+//! one that does not is an error, unless the user asked to skip those. A row with a blank or NaN coordinate fits, and is counted.
 
 mod columns;
 mod dialect;
@@ -9,6 +9,7 @@ mod layout;
 mod lines;
 mod write;
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -22,23 +23,43 @@ use crate::crs::Stated;
 use crate::error::{Error, Result};
 use crate::formats::batch::{Batch, Place};
 use crate::formats::heights;
-use crate::formats::read_options::{COLUMNS, ReadOptions, Z_FIELD};
+use crate::formats::input::unpacked_name;
+use crate::formats::patterns::Codes;
+use crate::formats::read_options::{COLUMNS, LAYER, ReadOptions, SKIP_BAD_ROWS, Z_FIELD};
 use crate::formats::source::{Sink, Source};
+use crate::message::{Message, message};
 use crate::options::Declaration;
-use crate::system::files::{crs_file, extension};
+use crate::system::files::extension;
 use crate::system::observer::Observer;
-use crate::system::text::read_short;
+use crate::system::text::decoded;
 
 pub struct TextFile {
     path: PathBuf,
     lines: Lines,
+    crs: Stated,
     options: ReadOptions,
+    /// The name of the spreadsheet's sheet that it was made from.
+    sheet: Option<String>,
 }
 
 impl TextFile {
-    pub fn new(path: &Path, source: impl Read + 'static, options: &ReadOptions) -> Result<Self> {
+    pub fn new(
+        path: &Path,
+        source: impl Read + 'static,
+        crs: Stated,
+        options: &ReadOptions,
+    ) -> Result<Self> {
         let lines = Lines::new(source).map_err(|problem| Error::input(path, problem))?;
-        Ok(Self { path: path.to_owned(), lines, options: options.clone() })
+        Ok(Self { path: path.to_owned(), lines, crs, options: options.clone(), sheet: None })
+    }
+
+    pub fn into_sheet(self, name: String) -> Self {
+        Self { sheet: Some(name), ..self }
+    }
+
+    fn layout(&self, warn: &dyn Fn(&str)) -> Result<Option<Layout>, Message> {
+        let head: Vec<&[u8]> = self.lines.head().collect();
+        Layout::detect(&head, &self.options, &self.options.z_fields(&self.path), warn)
     }
 
     /// Whether this is no table but an Esri grid, which starts with keywords and their values.
@@ -56,7 +77,8 @@ impl TextFile {
             true => Ok(()),
             false => Err(format!(
                 "has no points in its first {head} lines; delete what comes before them"
-            )),
+            )
+            .into()),
         };
         while self
             .lines
@@ -70,21 +92,20 @@ impl TextFile {
 
 impl Source for TextFile {
     fn format(&self) -> String {
-        "text".to_owned()
+        self.sheet.as_ref().map_or("text".to_owned(), |name| format!("spreadsheet, sheet {name}"))
     }
 
     fn crs(&self) -> Stated {
-        let head: Vec<&[u8]> = self.lines.head().collect();
-        let layout = Layout::detect(&head, &self.options, &|_| ()).ok().flatten();
-        let stated = match crs_file(&self.path).map(|path| read_short(&path)) {
-            Some(Ok(wkt)) => Stated::from_wkt(&wkt),
-            unread => Stated::unreadable(unread.and_then(Result::err).map(Into::into)),
-        };
-        stated.with_height_unit(layout.and_then(|layout| layout.height_unit))
+        let layout = self.layout(&|_| ()).ok().flatten();
+        self.crs.clone().with_height_unit(layout.and_then(|layout| layout.height_unit))
     }
 
     fn takes(&self, options: &ReadOptions) -> &'static [Declaration] {
-        if options.columns.is_some() { &[COLUMNS] } else { &[Z_FIELD] }
+        let all: &[_] = match options.columns {
+            Some(_) => &[LAYER, SKIP_BAD_ROWS, COLUMNS],
+            None => &[LAYER, SKIP_BAD_ROWS, Z_FIELD],
+        };
+        &all[usize::from(self.sheet.is_none())..]
     }
 
     fn is_empty(&self) -> bool {
@@ -97,19 +118,30 @@ impl Source for TextFile {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let fail = |problem: String| Error::input(&self.path, problem);
+        let fail = |problem: Message| Error::input(&self.path, problem);
         let warn = |note: &str| observer.warn_of(&self.path, note);
-        let head: Vec<&[u8]> = self.lines.head().collect();
-        let layout = Layout::detect(&head, options, &warn);
-        let Some(layout) = layout.map_err(|problem| Error::input(&self.path, problem))? else {
+        let Some(layout) = self.layout(&warn).map_err(fail)? else {
             // Nothing but remarks may follow a start without rows.
-            let seen = head.len();
+            let seen = self.lines.head().count();
             return self.expect_no_rows(seen);
         };
         // A scanner's .pts has a count before each scan.
-        let counts_anywhere = extension(&self.path) == "pts";
+        let counts_anywhere = extension(&unpacked_name(&self.path)) == "pts";
+        let place = if self.sheet.is_some() { Place::Row } else { Place::Line };
+        let codes = Codes::of(&options.filter).filter(|_| !layout.descriptions.is_empty());
         let (mut promised, mut found) = (layout.count, 0);
         let (mut cell, mut is_flat) = (QuotedCell::default(), true);
+        let reject = |bad: BadRows, batch: &mut Batch| match options.skip_bad_rows {
+            true => {
+                batch.count_bad_rows(bad.count, bad.first);
+                Ok(())
+            }
+            false => Err(message![
+                bad.complaint,
+                "; correct or delete it, or leave out all such rows with ",
+                SKIP_BAD_ROWS
+            ]),
+        };
         loop {
             let mut batch = Batch::default();
             let bytes = self.lines.next_chunk(|number, line| {
@@ -118,32 +150,40 @@ impl Source for TextFile {
                 }
                 match layout.point(line) {
                     Ok(point) => {
-                        cell.end()?;
+                        if let Some(bad) = cell.bad.take() {
+                            reject(bad, &mut batch)?;
+                        }
                         cell.is_open = layout.dialect.leaves_quote_open(line);
-                        batch.offer(point, None, Place::Line(number), &options.filter);
+                        let described =
+                            codes.as_ref().map(|codes| (codes, layout.descriptions(line)));
+                        let coded = described.as_ref().map(|(codes, texts)| (*codes, &texts[..]));
+                        batch.offer_coded(point, coded, place(number), &options.filter);
                         is_flat &= point[2] == 0.0;
                     }
                     Err(problem) if cell.is_open => {
-                        cell.extend(line, bad_row(number, line, &problem))
+                        cell.extend(line, BadRows::new(place(number), line, &problem))
                     }
                     Err(_) if is_remark(line) || layout.is_header(line) => {}
                     Err(_) if layout.is_blank(line) => {
                         cell.is_open = layout.dialect.leaves_quote_open(line);
-                        batch.count_blank(Place::Line(number));
+                        batch.count_blank(place(number));
                     }
                     Err(problem) => match layout::count(line).filter(|_| counts_anywhere) {
                         Some(more) => promised = promised.map(|so_far| so_far.saturating_add(more)),
-                        None => return Err(bad_row(number, line, &problem)),
+                        None => reject(BadRows::new(place(number), line, &problem), &mut batch)?,
                     },
                 }
                 Ok(())
             });
-            let Some(bytes) = bytes.map_err(fail)? else { break };
-            found += batch.counts.read;
+            let bytes = bytes.map_err(fail)?;
+            if let Some(bad) = cell.bad.take_if(|_| bytes.is_none()) {
+                reject(bad, &mut batch).map_err(fail)?;
+            }
+            found += batch.counts.read - batch.counts.filtered_by.bad_row;
             sink(batch)?;
+            let Some(bytes) = bytes else { break };
             observer.advance(bytes);
         }
-        cell.end().map_err(fail)?;
         if let Some(field) = layout.other_heights.as_deref().filter(|_| is_flat) {
             observer.warn_of(&self.path, heights::all_zero(field));
         }
@@ -156,8 +196,17 @@ impl Source for TextFile {
     }
 }
 
-fn bad_row(number: u64, line: &[u8], problem: &str) -> String {
-    format!("line {number} {problem}: {}; correct or delete it", shown(line))
+/// One or more rows that do not parse.
+struct BadRows {
+    count: u64,
+    first: Place,
+    complaint: String,
+}
+
+impl BadRows {
+    fn new(place: Place, line: &[u8], problem: &str) -> Self {
+        Self { count: 1, complaint: format!("{place} {problem}: {}", shown(line)), first: place }
+    }
 }
 
 /// A description that may run over several lines. Its quote may also be a mere ditto mark, so
@@ -165,24 +214,25 @@ fn bad_row(number: u64, line: &[u8], problem: &str) -> String {
 #[derive(Default)]
 struct QuotedCell {
     is_open: bool,
-    complaint: Option<String>,
+    bad: Option<BadRows>,
 }
 
 impl QuotedCell {
-    fn extend(&mut self, line: &[u8], complaint: String) {
+    fn extend(&mut self, line: &[u8], row: BadRows) {
         if memchr::memchr_iter(b'"', line).count() % 2 == 1 {
             *self = Self::default();
         } else if !is_remark(line) {
-            self.complaint.get_or_insert(complaint);
+            self.bad.get_or_insert(BadRows { count: 0, ..row }).count += 1;
         }
-    }
-
-    fn end(&mut self) -> Result<(), String> {
-        self.complaint.take().map_or(Ok(()), Err)
     }
 }
 
 impl Layout {
+    fn descriptions<'a>(&self, line: &'a [u8]) -> Vec<Cow<'a, str>> {
+        let fields = self.dialect.fields(line).enumerate();
+        fields.filter(|it| self.descriptions.contains(&it.0)).map(|it| decoded(it.1)).collect()
+    }
+
     /// Whether a line has all its columns, and each coordinate is a number or says that there is none.
     fn is_blank(&self, line: &[u8]) -> bool {
         let is_nothing = |field: &[u8]| {

@@ -1,5 +1,7 @@
 //! A mesh of triangles that were made elsewhere.
 
+use std::collections::HashSet;
+
 use rayon::prelude::*;
 use tin_predicates::{Sign, orient2d};
 
@@ -11,7 +13,7 @@ use crate::bounds::Bounds;
 use crate::curve;
 use crate::error::Error;
 use crate::flaw::Flaw;
-use crate::geometry::{Point, xy};
+use crate::geometry::{Point, Segment, xy};
 use crate::kernel::{default_kernel, is_in_circle};
 
 impl Mesh {
@@ -56,6 +58,21 @@ impl Mesh {
         });
         let constrained: Vec<_> = not_delaunay.map(|edge| mesh.ends(edge)).collect();
         Ok(Self::from_parts(mesh.vertices, mesh.triangles, constrained, true))
+    }
+
+    /// Makes those of the segments that are edges constrained, and passes over the others. This tells
+    /// a surface that exists already of its breaklines.
+    pub fn constrain(&mut self, segments: &[Segment]) {
+        let ids = self.find(segments.as_flattened());
+        let ascending = |[a, b]: [VertexId; 2]| [a.min(b), a.max(b)];
+        let pairs = ids.as_chunks().0.iter().filter_map(|&[a, b]| Some(ascending([a?, b?])));
+        let wanted: HashSet<[VertexId; 2]> = pairs.collect();
+        let edges = self.edges().map(|edge| ascending(self.ends(edge)));
+        let found: Vec<_> =
+            edges.take_while(|_| !wanted.is_empty()).filter(|ends| wanted.contains(ends)).collect();
+        self.constrained.extend(found);
+        self.constrained.par_sort_unstable();
+        self.constrained.dedup();
     }
 }
 

@@ -46,6 +46,7 @@ impl Constraints {
     pub(crate) fn check(&self) -> Result<(), Error> {
         let window = self.window.iter().flat_map(|window| [&window.min, &window.max]);
         let flat = self.draped.iter().chain(self.boundary.iter().flatten()).flatten().chain(window);
+        let flat = flat.chain(self.outline.as_flattened());
         let vertices = self.breaklines.iter().flatten().copied().chain(flat.map(at_height_zero));
         match vertices.enumerate().find(|(_, point)| !point.iter().all(|x| x.is_finite())) {
             Some((index, point)) => Err(Error::NotFinite { index, point }),
@@ -76,13 +77,14 @@ impl Constraints {
 
     /// Whether there are rings.
     pub(crate) fn is_bounded(&self) -> bool {
-        !self.boundary.is_empty() || self.window.is_some()
+        !self.boundary.is_empty() || self.window.is_some() || !self.outline.is_empty()
     }
 
-    /// Whether a triangle is within the boundary, the window and the hull.
+    /// Whether a triangle is within the boundary, the window, the outline and the hull.
     pub(crate) fn keeps(&self, winding: &Winding) -> bool {
         winding.is_inside(Ring::Hull)
             && (self.window.is_none() || winding.is_inside(Ring::Window))
+            && (self.outline.is_empty() || winding.is_inside(Ring::Outline))
             && (self.boundary.is_empty() || winding.is_inside_a_polygon())
     }
 
@@ -113,6 +115,9 @@ impl Constraints {
             add(&[min, [max[0], min[1]], max, [min[0], max[1]]], Ring::Window);
         }
         add(hull, Ring::Hull);
+        let side =
+            |[a, b]: &Segment| Line::new([a, b].map(at_height_zero), Role::Ring(Ring::Outline));
+        lines.extend(self.outline.iter().filter_map(side));
         lines
     }
 }

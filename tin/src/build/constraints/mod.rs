@@ -10,7 +10,7 @@ pub mod winding;
 
 use crate::bounds::Bounds;
 use crate::error::Error;
-use crate::geometry::Point;
+use crate::geometry::{Point, Segment};
 
 /// What shapes a surface besides its points. Lines may cross, overlap, touch and leave the hull.
 ///
@@ -39,6 +39,9 @@ pub struct Constraints {
     pub boundary: Vec<Vec<Vec<[f64; 2]>>>,
     /// A box that limits the surface as `boundary` does.
     pub window: Option<Bounds>,
+    /// Edges, in any order, that have the surface on their left and together make rings. If there are
+    /// any, they limit it as `boundary` does. That keeps the shape of a surface that exists already.
+    pub outline: Vec<Segment>,
     /// Triangles with a longer edge, in plan, are dropped.
     pub max_edge: Option<f64>,
 }

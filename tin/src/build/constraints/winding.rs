@@ -18,6 +18,7 @@ pub enum Ring {
     /// Of that polygon, with the hole's own number.
     Hole(u32, u32),
     Window,
+    Outline,
     Hull,
     /// Round each cut triangle that has too long an edge.
     TooLong,

@@ -162,11 +162,11 @@ impl Kept {
         let mut mesh = built.mesh;
         if trim_to_outline {
             let outline = self.edges.constraints.iter().filter(|edge| edge.id == OUTLINE);
-            let rings: Vec<_> = outline.map(|edge| (edge.ends, Ring::Window)).collect();
+            let rings: Vec<_> = outline.map(|edge| (edge.ends, Ring::Outline)).collect();
             let edges = built.found.edges.iter().filter(|edge| edge.1 == OUTLINE);
-            let edges = edges.map(|edge| (edge.0, Ring::Window));
+            let edges = edges.map(|edge| (edge.0, Ring::Outline));
             let is_inside =
-                winding::classify(&mesh, edges, &rings, |at| at.is_inside(Ring::Window));
+                winding::classify(&mesh, edges, &rings, |at| at.is_inside(Ring::Outline));
             mesh.remove_triangles(|triangle, _| !is_inside[triangle.index()]);
             mesh.remove_unused_vertices();
         }

@@ -3,9 +3,12 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::destination::{Destination, Parts, buffered, refusal, write_ids, write_numbers};
-use super::indexed::Indexed;
-use crate::crs::{CRS, Crs};
+use super::source_data::SourceData;
+use crate::crs::{self, CRS, Crs, TO_CRS};
+use crate::formats::destination::{
+    Destination, Parts, buffered, refusal, write_ids, write_numbers,
+};
+use crate::formats::indexed::Indexed;
 use crate::message::message;
 
 /// Each unit's size in metres, and its name as a `linearUnit` and as an `elevationUnit`.
@@ -16,7 +19,11 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     let units = units(to)?;
     to.warn_of_depths();
     let now = chrono::Utc::now();
-    let mut mesh = Indexed::new(to, parts, &mut |_| Ok(()))?;
+    let mut source_data = SourceData::new(to.height_scale);
+    let mut mesh = Indexed::new(to, parts, &mut |part| {
+        source_data.add(part);
+        Ok(())
+    })?;
     buffered(path, |out| {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         write!(
@@ -38,7 +45,10 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
         }
         writeln!(out, r#"<Application name="tin" version="{}"/>"#, env!("CARGO_PKG_VERSION"))?;
         let name = escaped(&to.path.file_stem().unwrap_or_default().to_string_lossy());
-        writeln!(out, r#"<Surfaces><Surface name="{name}"><Definition surfType="TIN">"#)?;
+        writeln!(out, r#"<Surfaces><Surface name="{name}">"#)?;
+        let attributes = source_data.attributes();
+        source_data.write(out)?;
+        writeln!(out, r#"<Definition surfType="TIN"{attributes}>"#)?;
         writeln!(out, "<Pnts>")?;
         let mut id = 0_u64;
         mesh.each_vertex(|[x, y, z]| {
@@ -63,15 +73,21 @@ fn units(to: &Destination) -> io::Result<String> {
         None => {
             to.warn(message![
                 "LandXML must state a unit, and metres are assumed; for feet, give ",
-                CRS
+                CRS,
+                " or ",
+                crs::UNITS
             ]);
             1.0
         }
     };
     let find = |size: f64| UNITS.into_iter().find(|unit| (unit.0 / size - 1.0).abs() < 1e-8);
-    let ((_, linear, _), (_, vertical, elevation)) = find(metres)
-        .zip(find(metres * to.height_scale))
-        .ok_or_else(|| refusal("LandXML takes only metres and feet; reproject the points first"))?;
+    let ((_, linear, _), (_, vertical, elevation)) =
+        find(metres).zip(find(metres * to.height_scale)).ok_or_else(|| {
+            refusal(message![
+                "LandXML takes only metres and feet; reproject the points with ",
+                TO_CRS
+            ])
+        })?;
     if vertical != linear {
         to.warn(format!(
             "x and y are in {linear} and z in {vertical}, which many CAD programs take as one unit"

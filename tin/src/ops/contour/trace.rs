@@ -1,54 +1,40 @@
-//! Lines of equal height.
+//! Tracing lines of equal height through the triangles.
 //!
 //! A vertex at a level counts as above it. Each triangle that the level passes through then has one
 //! edge that descends across it and one that ascends, so the pieces always join into lines that
 //! close or end on the outline. Those are the limits of lines at a slightly lower level, which never
 //! meet: so they may touch at a vertex or along a ridge, and never cross.
 
+use std::borrow::Borrow;
+
 use rayon::prelude::*;
 
-use crate::geometry::{Point, xy};
+use super::Contour;
+use crate::geometry::{Point, height_range, xy};
 use crate::mesh::Mesh;
 use crate::mesh::topology::{EdgeId, TriangleId, is_ghost};
 
 /// Levels that are traced at a time.
 const BATCH: usize = 8;
 
-/// One connected line, with the higher ground on its left.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Contour {
-    /// Its height.
-    pub level: f64,
-    /// At least two. The last is the first, or else both are on the outline.
-    pub points: Vec<[f64; 2]>,
-}
-
-impl Mesh {
-    /// The contours at each level, in the levels' order. They are traced as they are asked for, on
-    /// rayon's current thread pool. A summit or a ridge that only reaches a level has none.
-    ///
-    /// ```
-    /// let mesh = tin_mesh::Mesh::new(vec![[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 2.0, 2.0]])?;
-    /// assert_eq!(mesh.contours(&[1.0]).next().unwrap().points, [[0.0, 1.0], [1.0, 1.0]]);
-    /// # Ok::<(), tin_mesh::Error>(())
-    /// ```
-    pub fn contours(&self, levels: &[f64]) -> impl Iterator<Item = Contour> {
-        // The range of heights in each run of slots, so that a level looks into few runs.
-        let runs = self.triangles.par_chunks(RUN).map(|run| {
-            let corners = run.iter().filter(|triangle| !is_ghost(triangle)).flatten();
-            let heights = corners.map(|edge| self.vertices[edge.apex.index()][2]);
-            heights.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], z| {
-                [low.min(z), high.max(z)]
-            })
-        });
-        let runs: Vec<[f64; 2]> = runs.collect();
-        levels.chunks(BATCH).flat_map(move |levels| {
-            let lines =
-                levels.par_iter().flat_map_iter(|&level| Level::new(self, level).trace(&runs));
-            lines.collect::<Vec<_>>()
-        })
-    }
+/// The lines at each level, in the levels' order. `finish` is given those of one level at a time.
+pub fn contours(
+    mesh: impl Borrow<Mesh>,
+    levels: &[f64],
+    finish: impl Fn(&Mesh, f64, Vec<Contour>) -> Vec<Contour> + Sync,
+) -> impl Iterator<Item = Contour> {
+    // The range of heights in each run of slots, so that a level looks into few runs.
+    let Mesh { vertices, triangles, .. } = mesh.borrow();
+    let runs = triangles.par_chunks(RUN).map(|run| {
+        let corners = run.iter().filter(|triangle| !is_ghost(triangle)).flatten();
+        height_range(corners.map(|edge| &vertices[edge.apex.index()]))
+    });
+    let runs: Vec<[f64; 2]> = runs.collect();
+    levels.chunks(BATCH).flat_map(move |levels| {
+        let mesh: &Mesh = mesh.borrow();
+        let lines = |&level: &f64| finish(mesh, level, Level::new(mesh, level).trace(&runs));
+        levels.par_iter().flat_map_iter(lines).collect::<Vec<_>>()
+    })
 }
 
 /// The slots that share a range of heights.

@@ -1,10 +1,12 @@
-//! Wavefront OBJ, with z up and the CRS and origin in comments.
+//! Writing OBJ, with numbers that read back exactly.
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::destination::{Destination, ORIGIN, Parts, buffered, refusal, write_ids, write_numbers};
-use super::indexed::Indexed;
+use crate::formats::destination::{
+    Destination, ORIGIN, Parts, buffered, refusal, write_ids, write_numbers,
+};
+use crate::formats::indexed::Indexed;
 use crate::message::message;
 
 pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {

@@ -1,0 +1,113 @@
+//! What reprojecting does to a CRS and its heights, and the account of it.
+
+use serde::Serialize;
+
+use super::stated::TO_CRS;
+use super::{CRS, Crs, Kind, epsg, units};
+use crate::message::{Message, message};
+
+/// One way in which points were moved to another CRS.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Reprojection {
+    /// The name of the CRS that they were in.
+    pub from: String,
+    /// The name of the one that they are in now.
+    pub to: String,
+    /// The transformation, as PROJ names it.
+    pub operation: String,
+    /// Its accuracy in metres, if that is known.
+    pub accuracy: Option<f64>,
+    /// Whether heights were transformed too. Otherwise they are as they were.
+    pub heights_changed: bool,
+    /// Whether it ignores a difference of datums, for want of a known transformation.
+    pub is_ballpark: bool,
+}
+
+impl Reprojection {
+    pub(crate) fn in_words(&self) -> String {
+        let accuracy = match self.accuracy {
+            Some(0.0) | None => String::new(),
+            Some(metres) => format!(", accurate to {metres} m"),
+        };
+        let heights = if self.heights_changed { "transformed too" } else { "unchanged" };
+        format!("from {} by \"{}\"{accuracy}; heights {heights}", self.from, self.operation)
+    }
+}
+
+impl Crs {
+    /// Whether it says what heights are measured from: a vertical datum, or the ellipsoid.
+    fn has_a_height_datum(&self) -> bool {
+        match &self.vertical {
+            Some(vertical) => !vertical.name().starts_with("unknown"),
+            None => self.height_unit.is_some(),
+        }
+    }
+
+    /// The CRS of its points once they are in `target`, and whether their heights have to be transformed.
+    /// They are only if the target says what they are to be measured from.
+    pub(crate) fn reprojected(&self, target: &Self) -> Result<(Self, bool), Message> {
+        if self.kind == Kind::Local {
+            return Err(message![
+                "is on a local grid, which ",
+                TO_CRS,
+                " cannot place on the globe; assign its CRS with ",
+                CRS
+            ]);
+        }
+        // Geocentric coordinates have heights above the ellipsoid only once they are transformed.
+        if self.kind == Kind::Geocentric {
+            return Ok((target.clone(), true));
+        }
+        match (target.has_a_height_datum(), self.has_a_height_datum()) {
+            (true, true) => {
+                let is_kept = self.has_vertical()
+                    && target.has_vertical()
+                    && !self.differs_in_heights(target);
+                Ok((target.clone(), !is_kept))
+            }
+            (true, false) => Err(message![
+                format!(
+                    "is in {self}, which does not say what its heights are measured from; assign that as in "
+                ),
+                CRS.with("EPSG:25832+7837"),
+                " or, for GNSS, ",
+                CRS.with("EPSG:4979"),
+                ", or leave the heights out of ",
+                TO_CRS
+            ]),
+            (false, _) => {
+                let unit = self.height_unit.or(self.metres()).unwrap_or(1.0);
+                let with = |vertical| {
+                    Self::from_node(&epsg::compound(target.horizontal.clone(), vertical))
+                };
+                let kept = match &self.vertical {
+                    Some(vertical) => with(Some(epsg::beside(vertical, &target.horizontal)))?,
+                    None => with(None)?.with_height_unit(Some(unit)),
+                };
+                // Inputs whose heights are in different units must not agree.
+                let same_foot = kept.metres().filter(|_| kept.has_about_the_unit(unit));
+                let height_unit = kept
+                    .height_unit
+                    .or(same_foot)
+                    .or(units::LengthUnit::of_size(unit).map(|it| it.metres));
+                Ok((Self { height_unit, ..kept }, false))
+            }
+        }
+    }
+}
+
+/// What a build without GDAL has in its place.
+#[cfg(not(feature = "gdal"))]
+pub enum Transformation {}
+
+#[cfg(not(feature = "gdal"))]
+impl Transformation {
+    pub fn new(_: &Crs, _: &Crs, _: bool) -> Result<Self, Message> {
+        Err(message!["reprojecting ", Message::needs_gdal()])
+    }
+
+    pub fn apply(&mut self, _: &mut [tin_mesh::Point]) -> Result<Vec<Reprojection>, Message> {
+        match *self {}
+    }
+}

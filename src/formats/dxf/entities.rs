@@ -1,0 +1,184 @@
+//! What each kind of entity is, in the world's coordinates.
+
+use std::f64::consts::TAU;
+
+use tin_mesh::Point;
+
+use super::curves::{
+    Axes, arc, bulging, circular_arc, cross, length, spline, spline_through, sweep,
+};
+use super::hatch;
+use super::records::Record;
+
+pub enum Shape {
+    Point(Point),
+    Line(Vec<Point>),
+    /// Closed lines round an area.
+    Outlines(Vec<Vec<Point>>),
+    /// The corners of each.
+    Faces(Vec<Vec<Point>>),
+    /// Its anchor, and what it says.
+    Text(Point, String),
+    Annotation,
+    /// An object that only the program that made it can read.
+    Foreign,
+}
+
+impl Shape {
+    pub fn points_mut(&mut self) -> Vec<&mut Point> {
+        match self {
+            Self::Point(point) | Self::Text(point, _) => vec![point],
+            Self::Line(points) => points.iter_mut().collect(),
+            Self::Outlines(lists) | Self::Faces(lists) => lists.iter_mut().flatten().collect(),
+            Self::Annotation | Self::Foreign => Vec::new(),
+        }
+    }
+}
+
+/// `followers` are the vertices of a polyline. The problem goes after the entity's name in a sentence.
+pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static str> {
+    let extrusion = [entity.number(210), entity.number(220), entity.all(230).next().unwrap_or(1.0)];
+    let axes =
+        Axes::of(extrusion).or_else(|| Axes::of([0.0, 0.0, 1.0])).expect("up is a direction");
+    let in_world =
+        |points: Vec<Point>| points.into_iter().map(|point| axes.in_world(point)).collect();
+    let (is_closed, first) = (entity.has_flag(1), entity.point(10));
+    let close = |mut points: Vec<Point>| {
+        points.extend(points.first().copied().filter(|_| is_closed));
+        points
+    };
+    Ok(match entity.kind.as_str() {
+        "POINT" => Shape::Point(first),
+        "INSERT" => Shape::Point(axes.in_world(first)),
+        "LINE" | "3DLINE" => Shape::Line(vec![first, entity.point(11)]),
+        "3DFACE" => {
+            let corners = (10..14).filter(|&code| entity.all(code).next().is_some());
+            Shape::Faces(vec![corners.map(|code| entity.point(code)).collect()])
+        }
+        "CIRCLE" => Shape::Line(in_world(circular_arc(first, entity.number(40), 0.0, TAU))),
+        "ARC" => {
+            let [start, end] = [50, 51].map(|code| entity.number(code).to_radians());
+            Shape::Line(in_world(circular_arc(first, entity.number(40), start, sweep(start, end))))
+        }
+        "ELLIPSE" => {
+            let (major, start) = (entity.point(11), entity.number(41));
+            let minor = cross(axes.0[2], major).map(|x| x * entity.number(40));
+            Shape::Line(arc(first, [major, minor], start, sweep(start, entity.number(42))))
+        }
+        "LWPOLYLINE" => Shape::Line(in_world(bulging(&light_vertices(entity), is_closed))),
+        "POLYLINE" if entity.has_flag(64) => Shape::Faces(polyface(followers)?),
+        "POLYLINE" if entity.has_flag(16) => Shape::Faces(grid(entity, followers)?),
+        "POLYLINE" => {
+            // The frame of a fitted spline is not on it.
+            let vertices = followers.iter().filter(|vertex| !vertex.has_flag(16));
+            // Some programs give heights to the vertices of a 2D polyline, in place of its elevation.
+            let at = |vertex: &Record| match vertex.point(10) {
+                [x, y, _] if first[2] != 0.0 && !entity.has_flag(8) => [x, y, first[2]],
+                own => own,
+            };
+            Shape::Line(match entity.has_flag(8) {
+                true => close(vertices.map(at).collect()),
+                false => {
+                    let vertices: Vec<_> = vertices.map(|it| (at(it), it.number(42))).collect();
+                    in_world(bulging(&vertices, is_closed))
+                }
+            })
+        }
+        "SPLINE" | "HELIX" => Shape::Line(match entity.points(10) {
+            control if control.is_empty() => {
+                let directions = [12, 13].map(|code| entity.points(code).pop());
+                spline_through(close(entity.points(11)), directions)
+            }
+            control => {
+                let [knots, weights] = [40, 41].map(|code| entity.all(code).collect::<Vec<_>>());
+                let mut points = spline(entity.number(71) as usize, &knots, &control, &weights)
+                    .ok_or("has knots or weights that do not fit its control points")?;
+                // Its ends meet, but for rounding.
+                let gap = [0, 1, 2].map(|axis| points[0][axis] - points[points.len() - 1][axis]);
+                points.pop_if(|_| is_closed && length(gap) < 1e-6);
+                close(points)
+            }
+        }),
+        "MESH" => Shape::Faces(mesh(entity).ok_or("has a face with a vertex that it lacks")?),
+        "HATCH" => match hatch::rings(entity) {
+            Some(rings) => Shape::Outlines(rings.into_iter().map(in_world).collect()),
+            None => Shape::Annotation,
+        },
+        "TEXT" => {
+            // An aligned text is anchored at its second point.
+            let is_aligned = entity.number(72) != 0.0 || entity.number(73) != 0.0;
+            let anchor = entity.points(11).pop().filter(|_| is_aligned).unwrap_or(first);
+            Shape::Text(axes.in_world(anchor), entity.text(1).unwrap_or_default().to_owned())
+        }
+        "MTEXT" => {
+            // Its format comes first, as in `{\fArial;101.5}`.
+            let text = entity.text(1).unwrap_or_default().rsplit(';').next().unwrap_or_default();
+            Shape::Text(first, text.trim_matches(['{', '}']).to_owned())
+        }
+        kind if kind.starts_with("AECC") || kind == "ACAD_PROXY_ENTITY" => Shape::Foreign,
+        _ => Shape::Annotation,
+    })
+}
+
+/// Those of a lightweight polyline, each with its bulge.
+fn light_vertices(entity: &Record) -> Vec<(Point, f64)> {
+    let (mut vertices, z) = (Vec::<(Point, f64)>::new(), entity.number(38));
+    for &(code, value) in &entity.numbers {
+        match (code, vertices.last_mut()) {
+            (10, _) => vertices.push(([value, 0.0, z], 0.0)),
+            (20, Some(last)) => last.0[1] = value,
+            (42, Some(last)) => last.1 = value,
+            _ => {}
+        }
+    }
+    vertices
+}
+
+/// A face counts its corners from 1, and negates one whose edge is hidden.
+fn polyface(records: &[Record]) -> Result<Vec<Vec<Point>>, &'static str> {
+    let (faces, vertices): (Vec<_>, Vec<_>) =
+        records.iter().partition(|record| record.has_flag(128) && !record.has_flag(64));
+    let corners = |face: &Record| {
+        let numbers =
+            (71..75).map(|code| face.number(code).abs() as usize).take_while(|&it| it > 0);
+        numbers.map(|number| Some(vertices.get(number - 1)?.point(10))).collect::<Option<_>>()
+    };
+    faces
+        .into_iter()
+        .map(corners)
+        .collect::<Option<_>>()
+        .ok_or("has a face with a vertex that it lacks")
+}
+
+/// The cells of a polygon mesh, which has rows of equal length.
+fn grid(entity: &Record, records: &[Record]) -> Result<Vec<Vec<Point>>, &'static str> {
+    let vertices: Vec<Point> =
+        records.iter().filter(|vertex| !vertex.has_flag(16)).map(|it| it.point(10)).collect();
+    let [rows, columns] = if entity.has_flag(4) { [73, 74] } else { [71, 72] }
+        .map(|code| entity.number(code) as usize);
+    if vertices.is_empty() || rows.checked_mul(columns) != Some(vertices.len()) {
+        return Err("has other vertices than its rows and columns call for");
+    }
+    let cell = |row: usize, column: usize| {
+        let corner =
+            |(down, across)| vertices[(row + down) % rows * columns + (column + across) % columns];
+        [(0, 0), (0, 1), (1, 1), (1, 0)].map(corner).to_vec()
+    };
+    let [down, across] =
+        [(rows, 1), (columns, 32)].map(|(count, flag)| count - usize::from(!entity.has_flag(flag)));
+    Ok((0..down).flat_map(|row| (0..across).map(move |column| cell(row, column))).collect())
+}
+
+/// Its list of faces gives the number of each one's corners, and then those, counted from 0.
+fn mesh(entity: &Record) -> Option<Vec<Vec<Point>>> {
+    let vertices = entity.points(10);
+    let mut groups = entity.numbers.iter().skip_while(|group| group.0 != 93);
+    let size = groups.next()?.1 as usize;
+    let mut list =
+        groups.take_while(|group| group.0 == 90).take(size).map(|group| group.1 as usize);
+    let mut faces = Vec::new();
+    while let Some(count) = list.next() {
+        faces.push((0..count).map(|_| vertices.get(list.next()?).copied()).collect::<Option<_>>()?);
+    }
+    Some(faces)
+}

@@ -1,0 +1,24 @@
+//! DXF, in text or binary, with the CRS in a `.prj` beside it, as CAD programs and ArcGIS expect.
+//!
+//! The `dxf` crate holds all of a drawing in memory to write it, which a large mesh does not allow,
+//! and brings an image library along. Only the entities matter here, so they are read directly.
+
+mod curves;
+mod entities;
+mod hatch;
+mod labels;
+mod read;
+mod records;
+mod write;
+
+pub use write::{write, write_features};
+
+use super::drawing::DrawingFormat;
+
+/// Its header's unit is not read, since drawings keep that of their template whatever they hold.
+pub const FORMAT: DrawingFormat = DrawingFormat {
+    name: "DXF drawing",
+    crs: |input| Ok(input.crs_beside()),
+    parse: read::parse,
+    has_surfaces: false,
+};

@@ -1,0 +1,258 @@
+//! A DXF file is a list of groups, each a code and a value. One with code 0 starts a record.
+
+use std::io::{self, BufRead, BufReader, Read};
+
+use encoding_rs::{Encoding, WINDOWS_1252};
+use tin_mesh::Point;
+
+use crate::system::text::decoder;
+
+const BINARY: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
+const LONGEST_VALUE: u64 = 1 << 20;
+const CUT: &str = "is cut short; save or copy it again";
+
+/// An entity, or the start or end of a section or a block.
+#[derive(Clone, Default)]
+pub struct Record {
+    pub kind: String,
+    /// Its line in a file of text, and else its number.
+    pub position: u64,
+    /// Its groups that have a number, in their order.
+    pub numbers: Vec<(u16, f64)>,
+    /// The same for text.
+    pub texts: Vec<(u16, String)>,
+}
+
+impl Record {
+    pub fn all(&self, code: u16) -> impl Iterator<Item = f64> {
+        self.numbers.iter().filter(move |group| group.0 == code).map(|group| group.1)
+    }
+
+    /// Most groups are 0 when they are left out.
+    pub fn number(&self, code: u16) -> f64 {
+        self.all(code).next().unwrap_or(0.0)
+    }
+
+    pub fn has_flag(&self, flag: i64) -> bool {
+        self.number(70) as i64 & flag != 0
+    }
+
+    pub fn text(&self, code: u16) -> Option<&str> {
+        self.texts.iter().find(|group| group.0 == code).map(|group| group.1.as_str())
+    }
+
+    /// The point whose x has this code. Before release 11, a height was in group 38.
+    pub fn point(&self, code: u16) -> Point {
+        let z = self.all(code + 20).next().unwrap_or_else(|| self.number(38));
+        [self.number(code), self.number(code + 10), z]
+    }
+
+    /// All the points whose x has this code.
+    pub fn points(&self, code: u16) -> Vec<Point> {
+        let mut points: Vec<Point> = Vec::new();
+        for &(group, value) in &self.numbers {
+            match (group.wrapping_sub(code), points.last_mut()) {
+                (0, _) => points.push([value, 0.0, 0.0]),
+                (10, Some(last)) => last[1] = value,
+                (20, Some(last)) => last[2] = value,
+                _ => {}
+            }
+        }
+        points
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Type {
+    Text,
+    Bytes,
+    Float,
+    /// Of so many bytes.
+    Integer(usize),
+}
+
+/// As the reference's table of group codes has it.
+fn type_of(code: u16) -> Type {
+    match code {
+        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => Type::Float,
+        290..=299 => Type::Integer(1),
+        60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => Type::Integer(2),
+        90..=99 | 420..=429 | 440..=459 | 1071 => Type::Integer(4),
+        160..=169 => Type::Integer(8),
+        310..=319 | 1004 => Type::Bytes,
+        _ => Type::Text,
+    }
+}
+
+pub struct Records {
+    source: BufReader<Box<dyn Read>>,
+    /// The bytes of a group code, or 0 in a file of text.
+    code_size: usize,
+    /// Of text that is not UTF-8.
+    pub code_page: &'static Encoding,
+    /// The lines or the records so far.
+    position: u64,
+    value: Vec<u8>,
+    /// The kind and the position of the record that comes next.
+    next: Option<(String, u64)>,
+}
+
+impl Records {
+    /// `start` is the first bytes of `source`.
+    pub fn new(start: &[u8], mut source: Box<dyn Read>) -> io::Result<Self> {
+        let code_size = match start.strip_prefix(BINARY) {
+            // The first group has code 0, in two bytes since release 13.
+            Some(rest) => 1 + usize::from(rest.get(1) == Some(&0)),
+            None => 0,
+        };
+        match code_size {
+            0 => source = Box::new(decoder(source)?),
+            _ => source.read_exact(&mut [0; BINARY.len()])?,
+        }
+        let source = BufReader::with_capacity(1 << 16, source);
+        Ok(Self {
+            source,
+            code_size,
+            code_page: WINDOWS_1252,
+            position: 0,
+            value: Vec::new(),
+            next: None,
+        })
+    }
+
+    pub fn is_text(&self) -> bool {
+        self.code_size == 0
+    }
+
+    /// Fills in the next record. False at the end of the file. The numbers of a record that is not
+    /// `is_needed` may be anything.
+    pub fn read(&mut self, record: &mut Record, is_needed: bool) -> Result<bool, String> {
+        record.numbers.clear();
+        record.texts.clear();
+        let started = self.next.take();
+        while let Some(code) = self.code()? {
+            let (line, number) = (self.position, self.value(code)?);
+            match (code, type_of(code)) {
+                (0, _) => {
+                    self.position += u64::from(!self.is_text());
+                    self.next = Some((
+                        self.text().trim().to_ascii_uppercase(),
+                        line + u64::from(!self.is_text()),
+                    ));
+                    break;
+                }
+                // Extended data is other programs' own.
+                (999.., _) | (_, Type::Bytes) => {}
+                (1..=9, _) => record.texts.push((code, self.text())),
+                (_, Type::Text) => {}
+                _ => match number.filter(|x| x.is_finite()) {
+                    Some(number) => record.numbers.push((code, number)),
+                    None if !is_needed => {}
+                    None => return Err(self.unexpected("a number")),
+                },
+            }
+        }
+        match started {
+            Some(started) => (record.kind, record.position) = started,
+            None if self.next.is_some() => return self.read(record, is_needed),
+            None => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn unexpected(&self, wanted: &str) -> String {
+        let found: String = self.text().trim().chars().take(40).collect();
+        let what = match self.is_text() {
+            true => format!(
+                "line {} should be {wanted}, and is `{}`",
+                self.position,
+                found.escape_debug()
+            ),
+            false => format!("record {} lacks {wanted}", self.position),
+        };
+        format!("{what}; it is damaged or is no DXF drawing, so save it again")
+    }
+
+    /// Reads up to a byte into `value`. False at the end of the file.
+    fn until(&mut self, end: u8) -> Result<bool, String> {
+        self.value.clear();
+        let read = (&mut self.source).take(LONGEST_VALUE).read_until(end, &mut self.value);
+        let count = read.map_err(|error| format!("cannot be read: {error}"))?;
+        self.position += u64::from(self.is_text());
+        self.value.pop_if(|last| *last == end);
+        if count as u64 == LONGEST_VALUE {
+            Err(self.unexpected("a short value"))
+        } else {
+            Ok(count > 0)
+        }
+    }
+
+    /// A little-endian integer of so many bytes, without its sign.
+    fn bits(&mut self, size: usize) -> Result<u64, String> {
+        let mut bytes = [0; 8];
+        self.source.read_exact(&mut bytes[..size]).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => CUT.to_owned(),
+            _ => format!("cannot be read: {error}"),
+        })?;
+        Ok(u64::from_le_bytes(bytes))
+    }
+
+    fn code(&mut self) -> Result<Option<u16>, String> {
+        if !self.is_text() {
+            if self.source.fill_buf().is_ok_and(<[u8]>::is_empty) {
+                return Ok(None);
+            }
+            let code = self.bits(self.code_size)?;
+            let is_long = self.code_size == 1 && code == 255;
+            return Ok(Some(if is_long { self.bits(2)? } else { code } as u16));
+        }
+        while self.until(b'\n')? {
+            match str::from_utf8(self.value.trim_ascii()) {
+                Ok("" | "\x1a") => {}
+                text => {
+                    let code = text.ok().and_then(|text| text.parse::<i16>().ok());
+                    return code
+                        .map(|code| Some(code as u16))
+                        .ok_or_else(|| self.unexpected("a group code"));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The value of a group if it is a number. Text is left in `value`.
+    fn value(&mut self, code: u16) -> Result<Option<f64>, String> {
+        let kind = type_of(code);
+        if self.is_text() || kind == Type::Text {
+            self.until(if self.is_text() { b'\n' } else { 0 })?.then_some(()).ok_or(CUT)?;
+            let is_number = matches!(kind, Type::Float | Type::Integer(_));
+            return Ok(is_number
+                .then(|| fast_float2::parse(self.value.trim_ascii()).ok())
+                .flatten());
+        }
+        Ok(match kind {
+            Type::Integer(size) => {
+                let unused = 64 - 8 * size;
+                Some(((self.bits(size)? << unused) as i64 >> unused) as f64)
+            }
+            Type::Float => Some(f64::from_bits(self.bits(8)?)),
+            _ => (0..self.bits(1)?).try_for_each(|_| self.bits(1).map(drop)).map(|()| None)?,
+        })
+    }
+
+    /// Drawings before 2007 are in a code page, and spell other characters as `\U+00E4`.
+    fn text(&self) -> String {
+        let bytes = self.value.strip_suffix(b"\r").unwrap_or(&self.value);
+        let text =
+            str::from_utf8(bytes).map_or_else(|_| self.code_page.decode(bytes).0, Into::into);
+        let mut parts = text.split("\\U+");
+        let first = parts.next().unwrap_or_default().to_owned();
+        parts.fold(first, |mut text, part| {
+            match part.get(..4).and_then(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?)) {
+                Some(character) => text.extend([character].into_iter().chain(part[4..].chars())),
+                None => text.extend(["\\U+", part]),
+            }
+            text
+        })
+    }
+}

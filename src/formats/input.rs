@@ -1,0 +1,237 @@
+//! From the name of an input to its bytes: `FILE`, `FILE.gz` or `ARCHIVE.zip/FILE`, each with or
+//! without `:LAYER`.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use super::archive::{self, Member};
+use crate::crs::Stated;
+use crate::error::{Error, Result};
+use crate::message::Message;
+use crate::system::files::{crs_file, extension, require_local};
+use crate::system::text::{read_short, short_text};
+
+/// Files that people put in an archive as the data, the likeliest first. What has none of these
+/// extensions comes in place of the empty list, unless it only comes `WITH_DATA`.
+const DATA: [&[&str]; 5] = [
+    &[
+        "las", "laz", "xyz", "pts", "pnt", "asc", "tif", "tiff", "img", "bil", "nc", "shp", "gpkg",
+        "fgb", "geojson", "dxf", "ply", "obj",
+    ],
+    &["csv", "tsv"],
+    &[],
+    &["txt"],
+    &["xml"],
+];
+const WITH_DATA: [&str; 22] = [
+    "prj", "hdr", "shx", "dbf", "cpg", "qix", "sbn", "sbx", "tfw", "ovr", "aux", "mtl", "pdf",
+    "htm", "html", "md", "doc", "docx", "png", "jpg", "meta", "",
+];
+
+#[derive(Clone)]
+pub struct Input {
+    /// As messages name it, without the layer.
+    pub path: PathBuf,
+    pub layer: Option<String>,
+    packing: Packing,
+}
+
+#[derive(Clone)]
+enum Packing {
+    None,
+    Gzip,
+    /// In this archive.
+    Zip(PathBuf, Member),
+}
+
+/// The zip archive that a path leads into.
+fn archive_of(path: &Path) -> Option<&Path> {
+    path.ancestors().skip(1).find(|it| extension(it) == "zip" && it.is_file())
+}
+
+/// The file and the layer of `FILE` or `FILE:LAYER`.
+pub fn file_and_layer(name: &Path) -> (&Path, Option<&str>) {
+    let text = name.to_str().filter(|_| !name.exists()).unwrap_or_default();
+    let splits =
+        || text.match_indices(':').map(|(at, _)| (Path::new(&text[..at]), &text[at + 1..]));
+    let split = splits().rfind(|split| split.0.exists());
+    match split.or_else(|| splits().find(|split| archive_of(split.0).is_some())) {
+        Some((file, layer)) => (file, Some(layer)),
+        None => (name, None),
+    }
+}
+
+/// The file on disk that holds an input.
+pub fn stored_file(name: &Path) -> &Path {
+    let (file, _) = file_and_layer(name);
+    archive_of(file).unwrap_or(file)
+}
+
+/// The name of a gzipped file once it is unpacked.
+pub fn unpacked_name(path: &Path) -> PathBuf {
+    if extension(path) == "gz" { path.with_extension("") } else { path.to_owned() }
+}
+
+/// The files in a zip archive that are its data, and not notes or companions.
+pub fn data_in(archive: &Path) -> Result<Vec<PathBuf>> {
+    let tier = |path: &Path| {
+        let (stem, end) = (path.file_stem()?.to_string_lossy().to_lowercase(), extension(path));
+        let is_note = ["readme", "licen", "metadat", "lies"].iter().any(|it| stem.contains(it));
+        let listed = DATA.iter().position(|ends| ends.contains(&&*end));
+        let unlisted = DATA.iter().position(|ends| ends.is_empty() && !WITH_DATA.contains(&&*end));
+        listed.or(unlisted).filter(|_| !is_note)
+    };
+    let mut files: Vec<PathBuf> =
+        archive::members(archive)?.iter().map(|member| archive.join(&member.name)).collect();
+    let likeliest = files.iter().filter_map(|file| tier(file)).min();
+    files.retain(|file| likeliest.is_some() && tier(file) == likeliest);
+    Ok(files)
+}
+
+impl Input {
+    /// A layer in the name comes before `layer`. A zip archive stands for its only file of data, or
+    /// for the one that the layer names.
+    pub fn of(name: &Path, layer: Option<&str>) -> Result<Self> {
+        let (path, named) = file_and_layer(name);
+        let layer = named.or(layer).map(str::to_owned);
+        if let Some(archive) = archive_of(path) {
+            let member = member_at(archive, path)?;
+            let member = member.ok_or_else(|| no_such_member(archive, "has no such file"))?;
+            let packing = Packing::Zip(archive.to_owned(), member);
+            return Ok(Self { path: path.to_owned(), layer, packing });
+        }
+        require_local(path)?;
+        let packing = match extension(path).as_str() {
+            "zip" if path.is_file() => return Self::chosen_in(path, layer),
+            "gz" => Packing::Gzip,
+            _ => Packing::None,
+        };
+        Ok(Self { path: path.to_owned(), layer, packing })
+    }
+
+    fn chosen_in(archive: &Path, layer: Option<String>) -> Result<Self> {
+        let files = data_in(archive)?;
+        let is_named = |file: &&PathBuf| {
+            let names = [file.file_stem(), file.file_name()].into_iter().flatten();
+            names.into_iter().any(|name| layer.iter().any(|it| name.eq_ignore_ascii_case(it)))
+        };
+        match (files.iter().find(is_named), &files[..]) {
+            (Some(file), _) if extension(file) != "gpkg" => Self::of(file, None),
+            (Some(file), _) | (None, [file]) => Self::of(file, layer.as_deref()),
+            (None, []) => Err(no_such_member(archive, "has no file of points or lines")),
+            (None, _) => Err(no_such_member(archive, "has several files")),
+        }
+    }
+
+    /// That of its contents, in lower case.
+    pub fn extension(&self) -> String {
+        match self.packing {
+            Packing::Gzip => extension(&unpacked_name(&self.path)),
+            _ => extension(&self.path),
+        }
+    }
+
+    pub fn is_packed(&self) -> bool {
+        !matches!(self.packing, Packing::None)
+    }
+
+    pub fn error(&self, problem: impl Into<Message>) -> Error {
+        Error::input(&self.path, problem)
+    }
+
+    pub fn unreadable(&self, error: io::Error) -> Error {
+        Error::reading(&self.path, &error)
+    }
+
+    pub fn reader(&self) -> Result<Box<dyn Read>> {
+        fn boxed(reader: impl Read + 'static) -> Box<dyn Read> {
+            Box::new(reader)
+        }
+        let reader = match &self.packing {
+            Packing::None => File::open(&self.path).map(boxed),
+            Packing::Gzip => archive::gunzip(&self.path).map(boxed),
+            Packing::Zip(archive, member) => member.open(archive).map(boxed),
+        };
+        reader.map_err(|error| self.unreadable(error))
+    }
+
+    /// Its first bytes, which tell its format.
+    pub fn start(&self) -> Result<Vec<u8>> {
+        let mut start = Vec::new();
+        self.reader()?
+            .take(4096)
+            .read_to_end(&mut start)
+            .map_err(|error| self.unreadable(error))?;
+        Ok(start)
+    }
+
+    /// For a reader that seeks. What is packed goes to a temporary file without a name.
+    pub fn file(&self) -> Result<File> {
+        if !self.is_packed() {
+            return File::open(&self.path).map_err(|error| self.unreadable(error));
+        }
+        let mut reader = self.reader()?;
+        let copy = tempfile::tempfile().and_then(|mut file| {
+            io::copy(&mut reader, &mut file).and_then(|_| file.rewind()).map(|()| file)
+        });
+        copy.map_err(|error| self.unreadable(error))
+    }
+
+    /// The name by which GDAL finds it. What is packed is checked first, with its companions.
+    #[cfg(feature = "gdal")]
+    pub fn gdal_path(&self) -> Result<PathBuf> {
+        crate::system::gdal::require_utf_8(&self.path)?;
+        // An absolute path cannot be taken for a connection string.
+        let absolute = |path| std::path::absolute(path).map_err(|error| self.unreadable(error));
+        Ok(match &self.packing {
+            Packing::None => absolute(&self.path)?,
+            Packing::Gzip => {
+                let copied = io::copy(&mut self.reader()?, &mut io::sink());
+                copied.map_err(|error| self.unreadable(error))?;
+                format!("/vsigzip/{}", absolute(&self.path)?.display()).into()
+            }
+            Packing::Zip(archive, Member { name, .. }) => {
+                let stem = name.rfind('.').map_or(&name[..], |dot| &name[..=dot]);
+                archive::verify(archive, |other| other.starts_with(stem))?;
+                format!("/vsizip/{{{}}}/{name}", absolute(archive)?.display()).into()
+            }
+        })
+    }
+
+    /// What the `.prj` beside it states, in its archive or else beside that.
+    pub fn crs_beside(&self) -> Stated {
+        let beside = |path: &Path| crs_file(&unpacked_name(path)).map(|path| read_short(&path));
+        let text = match &self.packing {
+            Packing::Zip(archive, _) => {
+                let paths = ["prj", "PRJ"].map(|end| self.path.with_extension(end));
+                let within = paths.iter().find_map(|path| member_at(archive, path).ok()?);
+                let read = |member: Member| member.open(archive).and_then(short_text);
+                let text =
+                    within.map(|it| read(it).map_err(|error| Error::reading(&paths[0], &error)));
+                text.or_else(|| beside(&archive.with_extension(""))).or_else(|| beside(archive))
+            }
+            _ => beside(&self.path),
+        };
+        match text {
+            Some(Ok(wkt)) => Stated::from_wkt(&wkt),
+            unread => Stated::unreadable(unread.and_then(Result::err).map(Into::into)),
+        }
+    }
+}
+
+fn member_at(archive: &Path, path: &Path) -> Result<Option<Member>> {
+    let parts = path.strip_prefix(archive).unwrap_or(path).iter().map(|it| it.to_string_lossy());
+    let (name, members) = (parts.collect::<Vec<_>>().join("/"), archive::members(archive)?);
+    let find = |name: &str| members.binary_search_by(|member| member.name[..].cmp(name)).ok();
+    Ok(find(&name).or_else(|| find(&format!("./{name}"))).map(|index| members[index].clone()))
+}
+
+fn no_such_member(archive: &Path, problem: &str) -> Error {
+    let files = data_in(archive).unwrap_or_default();
+    let names: Vec<String> = files.iter().take(20).map(|it| it.display().to_string()).collect();
+    match names.is_empty() {
+        true => Error::input(archive, format!("{problem}; unpack it, and name the file to read")),
+        false => Error::input(archive, format!("{problem}; name one of {}", names.join(", "))),
+    }
+}

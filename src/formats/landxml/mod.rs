@@ -1,0 +1,24 @@
+//! LandXML: surfaces and survey points, with the northing first.
+
+mod elements;
+mod header;
+mod read;
+mod source_data;
+mod write;
+
+pub use write::write;
+
+use super::drawing::DrawingFormat;
+
+pub const FORMAT: DrawingFormat = DrawingFormat {
+    name: "LandXML",
+    crs: |input| Ok(header::Header::read(input)?.stated(input)),
+    parse: read::parse,
+    has_surfaces: true,
+};
+
+/// By the first bytes of a file, which may be in UTF-16.
+pub fn is_landxml(start: &[u8]) -> bool {
+    let letters: Vec<u8> = start.iter().copied().filter(|&byte| byte != 0).collect();
+    memchr::memmem::find(&letters, b"LandXML").is_some()
+}

@@ -1,0 +1,159 @@
+//! What a written surface says of itself beside its faces: its outline, its breaklines and its areas.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+
+use tin_mesh::stream::Part;
+use tin_mesh::{Point, height_range, normal};
+
+use crate::formats::destination::write_numbers;
+
+/// The bits of a vertex, which give it an order that does not depend on the mesh's parts.
+type Key = [u64; 3];
+
+fn point(key: Key) -> Point {
+    key.map(f64::from_bits)
+}
+
+pub struct SourceData {
+    height_scale: f64,
+    /// The edges that have a triangle on their left alone, so far.
+    outline: BTreeSet<[Key; 2]>,
+    /// Each with its lesser end first.
+    constrained: BTreeSet<[Key; 2]>,
+    /// In plan and on the slope, each with what its sum has lost to rounding.
+    areas: [[f64; 2]; 2],
+    heights: [f64; 2],
+}
+
+impl SourceData {
+    pub fn new(height_scale: f64) -> Self {
+        let (outline, constrained, areas) = Default::default();
+        Self { height_scale, outline, constrained, areas, heights: height_range([]) }
+    }
+
+    pub fn add(&mut self, part: &Part) {
+        let (mesh, [low, high]) = (part.mesh(), part.heights());
+        let keys = |edge| mesh.ends(edge).map(|end| mesh.vertex(end).map(f64::to_bits));
+        for [a, b] in mesh.outline().into_iter().map(keys) {
+            if !self.outline.remove(&[b, a]) {
+                self.outline.insert([a, b]);
+            }
+        }
+        self.constrained
+            .extend(mesh.constrained_edges().map(keys).map(|[a, b]| [a.min(b), a.max(b)]));
+        for triangle in mesh.triangles() {
+            let [x, y, z] = normal(mesh.corners(triangle), self.height_scale);
+            for ([sum, lost], twice) in
+                self.areas.iter_mut().zip([z, (x * x + y * y + z * z).sqrt()])
+            {
+                let term = twice / 2.0 + *lost;
+                (*sum, *lost) = (*sum + term, term - (*sum + term - *sum));
+            }
+        }
+        self.heights = [self.heights[0].min(low), self.heights[1].max(high)];
+    }
+
+    /// Those of `Definition`.
+    pub fn attributes(&self) -> String {
+        let ([[plan, _], [sloped, _]], [low, high]) = (self.areas, self.heights);
+        let all =
+            [("area2DSurf", plan), ("area3DSurf", sloped), ("elevMax", high), ("elevMin", low)];
+        let finite = all.into_iter().filter(|it| it.1.is_finite());
+        finite.map(|(name, value)| format!(r#" {name}="{value:?}""#)).collect()
+    }
+
+    pub fn write(mut self, out: &mut impl Write) -> io::Result<()> {
+        let is_on_the_outline =
+            |&[a, b]: &[Key; 2]| self.outline.contains(&[a, b]) || self.outline.contains(&[b, a]);
+        self.constrained.retain(|edge| !is_on_the_outline(edge));
+        let mut rings: Vec<(f64, Vec<Key>)> =
+            rings(self.outline).into_iter().map(|ring| (twice_area(&ring), ring)).collect();
+        // The largest comes first, and each hole before the islands in it.
+        rings.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+        writeln!(out, "<SourceData>\n<Boundaries>")?;
+        for (index, (area, ring)) in rings.iter().enumerate() {
+            let kind = if index == 0 {
+                "outer"
+            } else if *area < 0.0 {
+                "void"
+            } else {
+                "island"
+            };
+            write!(out, r#"<Boundary bndType="{kind}" edgeTrim="true">"#)?;
+            write_list(out, ring).and_then(|()| writeln!(out, "</Boundary>"))?;
+        }
+        writeln!(out, "</Boundaries>")?;
+        if !self.constrained.is_empty() {
+            writeln!(out, "<Breaklines>")?;
+            for line in chains(&self.constrained) {
+                write!(out, r#"<Breakline brkType="standard">"#)?;
+                write_list(out, &line).and_then(|()| writeln!(out, "</Breakline>"))?;
+            }
+            writeln!(out, "</Breaklines>")?;
+        }
+        writeln!(out, "</SourceData>")
+    }
+}
+
+fn write_list(out: &mut impl Write, vertices: &[Key]) -> io::Result<()> {
+    write!(out, "<PntList3D>")?;
+    for (index, [x, y, z]) in vertices.iter().copied().map(point).enumerate() {
+        write!(out, "{}{}", if index == 0 { "" } else { " " }, zmij::Buffer::new().format(y))?;
+        write_numbers(out, &[x, z])?;
+    }
+    write!(out, "</PntList3D>")
+}
+
+fn twice_area(ring: &[Key]) -> f64 {
+    let offset = |key: Key| [0, 1].map(|axis| point(key)[axis] - point(ring[0])[axis]);
+    let cross = |[a, b]: [[f64; 2]; 2]| a[0] * b[1] - a[1] * b[0];
+    ring.windows(2).map(|ends| cross([ends[0], ends[1]].map(offset))).sum()
+}
+
+/// Directed edges as closed rings, none of which passes a vertex twice.
+fn rings(mut edges: BTreeSet<[Key; 2]>) -> Vec<Vec<Key>> {
+    let (mut rings, mut path, mut places) = (Vec::new(), Vec::<Key>::new(), BTreeMap::new());
+    while let Some(from) = path.last().copied().or(edges.first().map(|edge| edge[0])) {
+        if path.is_empty() {
+            places.insert(from, 0);
+            path.push(from);
+        }
+        let Some(&edge @ [_, to]) = edges.range([from, [0; 3]]..=[from, [u64::MAX; 3]]).next()
+        else {
+            (path, places) = Default::default();
+            continue;
+        };
+        edges.remove(&edge);
+        match places.get(&to).copied() {
+            Some(place) => {
+                rings.push([&path[place..], &[to]].concat());
+                path.drain(place + 1..).for_each(|key| _ = places.remove(&key));
+            }
+            None => {
+                places.insert(to, path.len());
+                path.push(to);
+            }
+        }
+    }
+    rings
+}
+
+/// Edges as lines that end where they fork.
+fn chains(edges: &BTreeSet<[Key; 2]>) -> Vec<Vec<Key>> {
+    let mut left: BTreeSet<[Key; 2]> = edges.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
+    let all = left.clone();
+    let from = |key: Key| [key, [0; 3]]..=[key, [u64::MAX; 3]];
+    let is_an_end = |key: Key| all.range(from(key)).take(3).count() != 2;
+    let mut lines = Vec::new();
+    for &first in all.iter().filter(|edge| is_an_end(edge[0])).chain(&all) {
+        let (mut line, mut next) = (vec![first[0]], Some(first));
+        while let Some([a, b]) = next.filter(|edge| left.remove(edge)) {
+            left.remove(&[b, a]);
+            line.push(b);
+            next = left.range(from(b)).next().copied().filter(|_| !is_an_end(b));
+        }
+        lines.extend((line.len() > 1).then_some(line));
+    }
+    lines
+}

@@ -1,0 +1,11 @@
+//! Wavefront OBJ, with z up and the CRS and origin in comments.
+
+mod read;
+mod write;
+
+pub use write::write;
+
+use super::drawing::DrawingFormat;
+
+pub const FORMAT: DrawingFormat =
+    DrawingFormat { name: "OBJ mesh", crs: read::crs, parse: read::parse, has_surfaces: true };

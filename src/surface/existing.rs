@@ -1,0 +1,196 @@
+//! Inputs that have triangles keep them, with their holes and their outline.
+//!
+//! Alone, they are the mesh. With lines, trimming or other points, their vertices are triangulated like
+//! any, and their outline and those of their edges that are not Delaunay are constraints.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use tin_mesh::{Constraints, Crossings, Flaw, Mesh, Point, Segment};
+use tin_predicates::{Intersection, Sign, orient2d};
+
+use crate::error::{Error, Result};
+use crate::formats::RETRIANGULATE;
+use crate::message::{Message, message};
+use crate::report::words::{counted, exact};
+use crate::system::files::names;
+use crate::system::observer::Observer;
+use crate::system::resources::MEMORY;
+
+#[derive(Default)]
+pub struct Existing {
+    faces: Vec<[Point; 3]>,
+    /// Segments of the breaklines that they were made with.
+    edges: Vec<[Point; 2]>,
+    files: Vec<PathBuf>,
+    /// The inputs that gave points, and no triangles.
+    others: Vec<PathBuf>,
+    /// Whether some faces were left out, so that their corners may have none.
+    has_lost_faces: bool,
+}
+
+/// How the triangles were kept.
+pub struct Kept {
+    pub triangles: u64,
+    /// The whole surface, if nothing else shapes it.
+    pub mesh: Option<Mesh>,
+}
+
+fn plan([a, b]: [Point; 2]) -> Segment {
+    [[a[0], a[1]], [b[0], b[1]]]
+}
+
+fn turn([a, b, c]: [Point; 3]) -> Sign {
+    orient2d([a[0], a[1]], [b[0], b[1]], [c[0], c[1]])
+}
+
+impl Existing {
+    /// There is room for `most` faces in all.
+    pub fn add(
+        &mut self,
+        path: &Path,
+        faces: Vec<[Point; 3]>,
+        edges: Vec<[Point; 2]>,
+        most: usize,
+    ) -> Result<()> {
+        if self.faces.len() + faces.len() > most {
+            let remedy = match most {
+                0 => "a cluster cannot keep those; ".into(),
+                _ => {
+                    message![format!("memory holds only {most} of those; raise "), MEMORY, ", or "]
+                }
+            };
+            return Err(Error::input(
+                path,
+                message!["has triangles, and ", remedy, only_vertices()],
+            ));
+        }
+        if !faces.is_empty() && self.files.last().is_none_or(|last| last != path) {
+            self.files.push(path.to_owned());
+        }
+        self.faces.extend(faces);
+        self.edges.extend(edges);
+        Ok(())
+    }
+
+    /// After all of a file that gave points.
+    pub fn end_file(&mut self, path: &Path) {
+        if self.files.last().is_none_or(|last| last != path) {
+            self.others.push(path.to_owned());
+        }
+    }
+
+    /// Leaves out the faces that have a corner that is not used.
+    pub fn retain(&mut self, is_used: impl Fn(Point) -> bool) {
+        let before = self.faces.len();
+        self.faces.retain(|face| face.iter().all(|&corner| is_used(corner)));
+        self.has_lost_faces |= self.faces.len() < before;
+    }
+
+    /// `None` if no input had triangles. Unless they are the whole surface, they join the constraints.
+    pub fn keep(
+        mut self,
+        constraints: &mut Option<Constraints>,
+        observer: &dyn Observer,
+    ) -> Result<Option<Kept>> {
+        if self.files.is_empty() {
+            return Ok(None);
+        }
+        let about = |problem: Message| message![names(&self.files), ": ", problem];
+        let flat: Vec<_> = self.faces.extract_if(.., |face| turn(*face) == Sign::Zero).collect();
+        if let Some([[x, y, _], ..]) = flat.first().map(|face| face.map(|corner| corner.map(exact)))
+        {
+            let count = counted(flat.len() as u64, "triangle");
+            observer.warning(about(
+                format!("left out {count} with no area in plan, the first at {x}, {y}").into(),
+            ));
+        }
+        if self.faces.is_empty() {
+            return Err(Error::data(about(message![
+                "none of its triangles is left; ",
+                only_vertices()
+            ])));
+        }
+        let (triangles, is_changed) =
+            (self.faces.len() as u64, self.has_lost_faces || !flat.is_empty());
+        let [inner, outline] = match Mesh::from_triangles(&self.faces) {
+            Ok(mut mesh) => {
+                mesh.constrain(&self.edges.iter().copied().map(plan).collect::<Vec<_>>());
+                if constraints.is_none() && self.others.is_empty() && !is_changed {
+                    return Ok(Some(Kept { triangles, mesh: Some(mesh) }));
+                }
+                let ends = |edge| mesh.ends(edge).map(|end| mesh.vertex(end));
+                let inner = mesh.constrained_edges().filter(|&edge| mesh.twin(edge).is_some());
+                [inner.map(ends).collect(), mesh.outline().into_iter().map(ends).collect()]
+            }
+            // An edge with a vertex on it is split there, as any breakline is.
+            Err(tin_mesh::Error::InvalidTriangles(faults))
+                if faults.iter().all(|it| it.flaw == Flaw::TJunction) =>
+            {
+                all_edges(&self.faces)
+            }
+            Err(error) => {
+                let problem = format!(
+                    "{error}; a terrain has one height at each place, so correct them, choose one surface, or "
+                );
+                return Err(Error::data(about(message![problem, only_vertices()])));
+            }
+        };
+
+        let constraints = constraints.get_or_insert_default();
+        let inner = uncrossed(inner, &constraints.breaklines);
+        constraints.breaklines.extend(inner.iter().chain(&outline).map(|ends| ends.to_vec()));
+        if self.others.is_empty() {
+            constraints.outline = outline.into_iter().map(plan).collect();
+        } else {
+            observer.warning(about(message![
+                format!(
+                    "the points of {} join its triangles and change them, ",
+                    names(&self.others)
+                ),
+                "and its holes and bays are filled; to keep none of its edges, ",
+                only_vertices()
+            ]));
+        }
+        Ok(Some(Kept { triangles, mesh: None }))
+    }
+}
+
+fn only_vertices() -> Message {
+    message!["take only the vertices with ", RETRIANGULATE]
+}
+
+/// Those that two faces share, and those that have a face on their left alone.
+fn all_edges(faces: &[[Point; 3]]) -> [Vec<[Point; 2]>; 2] {
+    let sides = |&face: &[Point; 3]| {
+        let [a, b, c] = face.map(|corner| corner.map(|x| (x + 0.0).to_bits()));
+        if turn(face) == Sign::Positive {
+            [[a, b], [b, c], [c, a]]
+        } else {
+            [[b, a], [c, b], [a, c]]
+        }
+    };
+    let edges: BTreeSet<_> = faces.iter().flat_map(sides).collect();
+    let (shared, outline): (Vec<[[u64; 3]; 2]>, Vec<_>) =
+        edges.iter().partition(|&&[a, b]| edges.contains(&[b, a]));
+    let points = |ends: [[u64; 3]; 2]| ends.map(|end| end.map(f64::from_bits));
+    [
+        shared.into_iter().filter(|[a, b]| a < b).map(points).collect(),
+        outline.into_iter().map(points).collect(),
+    ]
+}
+
+/// An old edge gives way to a new breakline that crosses it.
+fn uncrossed(edges: Vec<[Point; 2]>, breaklines: &[Vec<Point>]) -> Vec<[Point; 2]> {
+    let new =
+        breaklines.iter().flat_map(|line| line.windows(2).map(|ends| plan([ends[0], ends[1]])));
+    let (old, new): (Vec<_>, Vec<_>) =
+        (edges.iter().copied().map(plan).collect(), new.filter(|[a, b]| a != b).collect());
+    let pairs = Crossings::of(&old, &new).unwrap_or_default().pairs;
+    let crossed: BTreeSet<u32> = pairs
+        .iter()
+        .filter(|pair| pair.kind == Intersection::Crossing)
+        .map(|pair| pair.red)
+        .collect();
+    (0..).zip(edges).filter(|(number, _)| !crossed.contains(number)).map(|it| it.1).collect()
+}
