@@ -61,7 +61,10 @@ impl BuildCommand {
 impl Operation for MeshOptions {
     type Write = WriteMesh;
     type Summary = ();
-    const BYTES_PER_POINT: u64 = 0;
+
+    fn bytes_per_point(&self) -> u64 {
+        0
+    }
 
     fn writer(&self, path: &Path) -> Result<Writer<WriteMesh>> {
         Format::mesh_writer(path, self)

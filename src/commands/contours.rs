@@ -93,8 +93,11 @@ impl Command for ContoursCommand {
 impl Operation for Contours {
     type Write = WriteFeatures;
     type Summary = ContourSummary;
-    const BYTES_PER_POINT: u64 = 32;
     const NEEDS_WHOLE_MESH: Option<&str> = Some("tracing contours");
+
+    fn bytes_per_point(&self) -> u64 {
+        if self.smooth.is_some() { 220 } else { 32 }
+    }
 
     fn writer(&self, path: &Path) -> Result<Writer<WriteFeatures>> {
         Format::feature_writer(path)

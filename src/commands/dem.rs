@@ -69,7 +69,10 @@ impl Command for DemCommand {
 impl Operation for Dem {
     type Write = WriteRaster;
     type Summary = RasterSummary;
-    const BYTES_PER_POINT: u64 = 32;
+
+    fn bytes_per_point(&self) -> u64 {
+        32
+    }
 
     fn writer(&self, path: &Path) -> Result<Writer<WriteRaster>> {
         Format::raster_writer(path)

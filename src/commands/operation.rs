@@ -24,10 +24,11 @@ pub trait Operation: Options + Sync {
     /// What it tells the report.
     type Summary;
 
-    /// The memory that it takes beside the mesh.
-    const BYTES_PER_POINT: u64;
     /// What to call it, if it cannot take the mesh in parts.
     const NEEDS_WHOLE_MESH: Option<&str> = None;
+
+    /// The memory that it takes beside the mesh.
+    fn bytes_per_point(&self) -> u64;
 
     fn writer(&self, path: &Path) -> Result<Writer<Self::Write>>;
 
@@ -86,7 +87,7 @@ impl<'a, O: Operation> Steps<'a, O> {
             (_, Some(operation)) => Overflow::Refuse(operation.into()),
             _ => Overflow::Spill,
         };
-        let budget = self.surface.budget(O::BYTES_PER_POINT);
+        let budget = self.surface.budget(self.operation.bytes_per_point());
         let (mut report, pictures) = budget.run(|| {
             let survey =
                 self.read(&files, Room { budget, scratch: &scratch, overflow }, &observer)?;
@@ -116,8 +117,10 @@ impl<'a, O: Operation> Steps<'a, O> {
     /// The first half of `run`: reads and triangulates in memory, and writes nothing.
     pub fn surface(&self, observer: &dyn Observer) -> Result<Surface> {
         let (scratch, observer) = (self.check()?, Recorder::new(observer));
-        let (files, budget) =
-            (self.surface.point_files(&observer)?, self.surface.budget(O::BYTES_PER_POINT));
+        let (files, budget) = (
+            self.surface.point_files(&observer)?,
+            self.surface.budget(self.operation.bytes_per_point()),
+        );
         let overflow = Overflow::Refuse("a mesh in memory".into());
         let mut surface = budget.run(|| {
             self.read(&files, Room { budget, scratch: &scratch, overflow }, &observer)?

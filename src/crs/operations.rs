@@ -15,6 +15,9 @@ pub struct Operation {
     pub is_ballpark: bool,
     /// West, south, east and north, in degrees.
     pub area: [f64; 4],
+    /// Whether it is meant for the sea in that box, and not for the land.
+    pub is_offshore: bool,
+    pub has_grids: bool,
     /// As a PROJ string, or else the grids that it lacks.
     pub pipeline: Result<String, Vec<String>>,
 }
@@ -93,7 +96,7 @@ functions! {
     fn proj_list_destroy(Handle);
     fn proj_get_name(Handle) -> Text;
     fn proj_as_proj_string(Handle, Handle, c_int, *const Text) -> Text;
-    fn proj_get_area_of_use(Handle, Handle, &mut f64, &mut f64, &mut f64, &mut f64, *mut Text) -> c_int;
+    fn proj_get_area_of_use(Handle, Handle, &mut f64, &mut f64, &mut f64, &mut f64, &mut Text) -> c_int;
     fn proj_coordoperation_get_accuracy(Handle, Handle) -> f64;
     fn proj_coordoperation_has_ballpark_transformation(Handle, Handle) -> c_int;
     fn proj_coordoperation_get_grid_used_count(Handle, Handle) -> c_int;
@@ -164,7 +167,8 @@ unsafe fn describe(api: &Api, context: Handle, operation: Handle) -> Option<Oper
             (!text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned())
         };
         let mut missing = Vec::new();
-        for index in 0..(api.proj_coordoperation_get_grid_used_count)(context, operation) {
+        let grids = (api.proj_coordoperation_get_grid_used_count)(context, operation);
+        for index in 0..grids {
             let (mut name, mut is_available, no_text, no_flag) =
                 (null(), 0, null_mut(), null_mut());
             (api.proj_coordoperation_get_grid_used)(
@@ -185,10 +189,12 @@ unsafe fn describe(api: &Api, context: Handle, operation: Handle) -> Option<Oper
             true => Ok(text((api.proj_as_proj_string)(context, operation, PROJ_5, null()))?),
             false => Err(missing),
         };
-        let mut area = [f64::NAN; 4];
+        let (mut area, mut area_name) = ([f64::NAN; 4], null());
         let [west, south, east, north] = &mut area;
-        (api.proj_get_area_of_use)(context, operation, west, south, east, north, null_mut());
+        (api.proj_get_area_of_use)(context, operation, west, south, east, north, &mut area_name);
         Some(Operation {
+            is_offshore: text(area_name).is_some_and(|name| name.contains("- offshore")),
+            has_grids: grids > 0,
             name: text((api.proj_get_name)(operation)).unwrap_or_default(),
             accuracy: Some((api.proj_coordoperation_get_accuracy)(context, operation))
                 .filter(|&metres| metres >= 0.0),

@@ -13,7 +13,7 @@ use super::{CRS, Crs};
 use crate::message::{Message, message};
 use crate::system::gdal as calls;
 
-/// An operation is refused if one that lacks its grid is so many times as accurate.
+/// An operation without grids is refused if one that lacks its grid is so many times as accurate.
 const MUCH_BETTER: f64 = 5.0;
 /// So many degrees outside its area, an operation is still better than none.
 const NEAR: f64 = 3.0;
@@ -100,7 +100,10 @@ impl Transformation {
             let width = if west <= east { east - west } else { east - west + 360.0 };
             let from_west = (longitude - west).rem_euclid(360.0);
             let across = (from_west - width).min(360.0 - from_west);
-            let outside = across.max(south - latitude).max(latitude - north).max(0.0);
+            let outside = across
+                .max(south - latitude)
+                .max(latitude - north)
+                .max(if operation.is_offshore { 1e-9 } else { 0.0 });
             (if operation.is_ballpark { NEAR } else { outside }, error(operation))
         };
         let best = |is_installed: bool| {
@@ -112,8 +115,10 @@ impl Transformation {
         };
         match (best(true), best(false)) {
             (Some((_, number, _)), None) => Ok(number),
-            (Some((ours, number, _)), Some((better, ..)))
-                if better.0 > ours.0 || better.1 * MUCH_BETTER > ours.1 =>
+            (Some((ours, number, operation)), Some((better, ..)))
+                if better.0 > ours.0
+                    || better.1 * MUCH_BETTER > ours.1
+                    || (operation.has_grids && !operation.is_ballpark) =>
             {
                 Ok(number)
             }

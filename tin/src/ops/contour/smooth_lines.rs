@@ -17,8 +17,10 @@ use crate::geometry::{Segment, length};
 const BEFORE_CORNERS: f64 = 0.8;
 /// A segment is collapsed if it is shorter than this share of the two beside it together.
 const SHORT: f64 = 0.25;
-/// A line may turn by so many radians at a vertex.
-const SLIGHT_TURN: f64 = 0.17;
+/// A line may turn by so many radians at a vertex: the first on a mesh of under `FEW_VERTICES`, whose
+/// long segments show every corner.
+const SLIGHT_TURNS: [f64; 2] = [0.05, 0.17];
+const FEW_VERTICES: usize = 10_000;
 
 #[derive(Clone, Copy)]
 struct Vertex {
@@ -179,10 +181,11 @@ impl Line<'_> {
             [0, 1].map(|axis| (to[axis] - from[axis]) / length([from, to]))
         };
         let turn = length([direction(a, b), direction(b, c)]);
-        if vertex.is_pinned || turn.is_nan() || turn <= SLIGHT_TURN {
+        let slight = SLIGHT_TURNS[usize::from(self.band.surface.vertices.len() >= FEW_VERTICES)];
+        if vertex.is_pinned || turn.is_nan() || turn <= slight {
             return vec![vertex];
         }
-        let steps = (turn / SLIGHT_TURN * (1.0 + turn / 2.0)) as u32;
+        let steps = (turn / slight * (1.0 + turn / 2.0)) as u32;
         let parabola = |width: f64| {
             let (start, end, mut from) = (between(b, a, width), between(b, c, width), vertex.stop);
             let step = |step: u32| {
