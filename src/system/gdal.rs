@@ -127,8 +127,10 @@ pub fn open(path: &Path) -> Result<Dataset, GdalError> {
             .collect()
     });
     let drivers: Vec<&str> = DRIVERS.iter().map(String::as_str).collect();
-    // An absolute path cannot be taken for a connection string.
-    open_with(&std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), &drivers)
+    // An absolute path cannot be taken for a connection string. One that is so already may be in an
+    // archive, where a doubled slash matters.
+    let absolute = std::path::absolute(path).ok().filter(|_| !path.has_root());
+    open_with(absolute.as_deref().unwrap_or(path), &drivers)
 }
 
 /// The same for one of the rasters that an open file lists.

@@ -227,3 +227,85 @@ fn levels_through_vertices_give_lines_that_close_or_reach_the_rim_and_never_cros
             .all(|pair| pair.kind != Intersection::Crossing)
     );
 }
+
+/// The mean angle by which the lines turn at a vertex, weighted by the length of its segments.
+fn angularity(lines: &[Contour]) -> f64 {
+    let corners = lines.iter().flat_map(|line| line.points.windows(3));
+    let turns = corners.map(|it| {
+        let [u, v] = [0, 1].map(|i| [it[i + 1][0] - it[i][0], it[i + 1][1] - it[i][1]]);
+        let turn = (u[0] * v[1] - u[1] * v[0]).atan2(u[0] * v[0] + u[1] * v[1]).abs();
+        turn * (u[0].hypot(u[1]) + v[0].hypot(v[1])) / 2.0
+    });
+    turns.sum::<f64>() / lines.iter().map(Contour::length).sum::<f64>()
+}
+
+#[test]
+fn smooth_contours_keep_their_tolerance_never_cross_and_depend_on_the_points_alone() {
+    let levels: Vec<f64> = (-16..=16).map(|n| f64::from(n) / 2.0).collect();
+    for (seed, tolerance) in (0..12).zip([0.05, 0.2, 0.5, 3.0].into_iter().cycle()) {
+        let mut random = Pcg64::seed_from_u64(seed);
+        let mut points = match seed % 3 {
+            0 => scattered(150, seed),
+            1 => scattered(1500, seed),
+            // Sheared, since spade breaks ties in another way.
+            _ => grid(15, |x, y| (2.0 * hills(x, y)).round() / 2.0)
+                .into_iter()
+                .map(|[x, y, z]| [x + y / 4.0, y, z])
+                .collect(),
+        };
+        points
+            .iter_mut()
+            .filter(|_| seed > 6)
+            .for_each(|it| it[2] += f64::from(random.random_range(0..3)) / 2.0);
+        let mesh = Mesh::new(points.clone()).unwrap();
+        let lines: Vec<Contour> = mesh.smooth_contours(&levels, tolerance).collect();
+        assert!(
+            angularity(&lines) < 0.5 * angularity(&contours(points.clone(), &levels)),
+            "{seed}"
+        );
+
+        let segments = || {
+            lines
+                .iter()
+                .flat_map(|line| line.points.windows(2).map(|it| ([it[0], it[1]], line.level)))
+        };
+        let along = |([a, b], _): (Segment, f64)| {
+            [0.01, 0.3, 0.7].map(|t| [0, 1].map(|axis| a[axis] + t * (b[axis] - a[axis])))
+        };
+        let heights = by_spade(&points, segments().flat_map(along));
+        for (heights, ([a, b], level)) in heights.chunks(3).zip(segments()) {
+            let is_within = |z: &f64| (z - level).abs() <= tolerance + 1e-9;
+            assert!(
+                a != b && heights.iter().flatten().all(is_within),
+                "{seed}: {heights:?} at {level}"
+            );
+        }
+        assert!(heights.iter().flatten().count() * 100 > heights.len() * 99, "{seed}");
+        let all: Vec<Segment> = segments().map(|it| it.0).collect();
+        assert!(
+            Crossings::of(&all, &all)
+                .unwrap()
+                .pairs
+                .iter()
+                .all(|it| it.kind != Intersection::Crossing),
+            "{seed}"
+        );
+
+        points.shuffle(&mut random);
+        let (in_blocks, _) = Builder::new().block(64).build(points).unwrap();
+        assert!(in_blocks.smooth_contours(&levels, tolerance).eq(lines.iter().cloned()), "{seed}");
+    }
+}
+
+#[test]
+fn smoothing_leaves_the_contours_of_a_plane_where_they_are() {
+    let plane = scattered(300, 1).into_iter().map(|[x, y, _]| [x, y, 0.1 * x]).collect();
+    let lines: Vec<Contour> =
+        Mesh::new(plane).unwrap().smooth_contours(&[-1.0, 1.0], 0.5).collect();
+    assert_eq!(lines.len(), 2);
+    assert!(
+        lines
+            .iter()
+            .all(|line| line.points.iter().all(|at| (0.1 * at[0] - line.level).abs() < 1e-5))
+    );
+}

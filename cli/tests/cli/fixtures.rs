@@ -1,6 +1,6 @@
 //! Synthetic inputs. The LAS files are written by the `las` crate.
 
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
 use las::point::{Classification, Format};
 use las::{Builder, Transform, Vector, Vlr, Writer};
@@ -109,4 +109,39 @@ pub fn patched(mut bytes: Vec<u8>, at: usize, patch: impl AsRef<[u8]>) -> Vec<u8
 /// Where a LAS file's point data starts.
 pub fn data_start(bytes: &[u8]) -> usize {
     u32::from_le_bytes(bytes[96..100].try_into().unwrap()) as usize
+}
+
+/// Nine points from 100 to 106 on the plane z = 100 + 0.1 (x - 500000) + 0.05 (y - 5400000).
+pub fn plane() -> Vec<Point> {
+    let offsets =
+        [[0, 0], [40, 0], [40, 40], [0, 40], [10, 12], [30, 8], [21, 22], [9, 31], [32, 29]];
+    let point =
+        |[x, y]: [i32; 2]| [500_000 + x, 5_400_000 + y, 10_000 + 10 * x + 5 * y].map(f64::from);
+    offsets.map(point).map(|[x, y, z]| [x, y, z / 100.0]).to_vec()
+}
+
+/// A drawing of these entities, whose codes and values have spaces between them.
+pub fn dxf(entities: &str) -> String {
+    let groups = format!("0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF");
+    groups.split_whitespace().map(|word| format!("{word}\n")).collect()
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    packed.write_all(bytes.as_ref()).unwrap();
+    packed.finish().unwrap()
+}
+
+pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// What the `.prj` file beside data in this system holds.
+pub fn prj(code: u16) -> String {
+    format!("EPSG:{code}").parse::<tin::Crs>().unwrap().wkt().to_owned()
 }

@@ -16,8 +16,8 @@ pub fn tool(sandbox: &Sandbox, program: &str, arguments: &[&str]) -> String {
     run.stdout
 }
 
-#[track_caller]
-pub fn validate(sandbox: &Sandbox, file: &str) {
+/// The one that has GDAL's module.
+pub fn python(sandbox: &Sandbox) -> &'static str {
     let has_gdal = |python: &&str| {
         sandbox
             .command(python)
@@ -25,8 +25,12 @@ pub fn validate(sandbox: &Sandbox, file: &str) {
             .output()
             .is_ok_and(|o| o.status.success())
     };
-    let python = ["/usr/bin/python3", "python3"].into_iter().find(has_gdal).expect("run ./test.sh");
-    tool(sandbox, python, &["-m", "osgeo_utils.samples.validate_gpkg", file]);
+    ["/usr/bin/python3", "python3"].into_iter().find(has_gdal).expect("run ./test.sh")
+}
+
+#[track_caller]
+pub fn validate(sandbox: &Sandbox, file: &str) {
+    tool(sandbox, python(sandbox), &["-m", "osgeo_utils.samples.validate_gpkg", file]);
 }
 
 #[test]

@@ -17,6 +17,11 @@ pub struct Run {
 }
 
 #[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
+}
+
+#[track_caller]
 pub fn assert_mentions(text: &str, phrases: &[&str]) {
     for phrase in phrases {
         assert!(text.contains(phrase), "no {phrase:?} in:\n{text}");
@@ -96,6 +101,34 @@ impl Sandbox {
     #[track_caller]
     pub fn fingerprint(&self, arguments: &str) -> String {
         self.report(arguments)["mesh"]["fingerprint"].as_str().unwrap().to_owned()
+    }
+
+    /// The number of vertices, the lowest and the highest, and the area.
+    #[track_caller]
+    pub fn terrain(&self, arguments: &str) -> (u64, [f64; 2], f64) {
+        let report = self.report(arguments);
+        let heights = ["min", "max"].map(|end| report["terrain"][end][2].as_f64().unwrap());
+        let area = report["terrain"]["area"].as_f64().unwrap_or(0.0);
+        (report["mesh"]["vertices"].as_u64().unwrap(), heights, area)
+    }
+
+    /// The warnings of `tin build`, but for that of a missing CRS.
+    #[track_caller]
+    pub fn warnings(&self, arguments: &str) -> String {
+        let report = self.report(arguments);
+        let all = report["warnings"].as_array().unwrap().iter().map(|it| it.as_str().unwrap());
+        all.filter(|warning| !warning.contains("no CRS is stated")).collect()
+    }
+
+    /// The height of the mesh that these arguments give, at a position on it.
+    #[track_caller]
+    pub fn height(&self, arguments: &str, [x, y]: [f64; 2]) -> Option<f64> {
+        self.succeed(&format!("build {arguments} -o height.gpkg --overwrite"));
+        self.triangles("height.gpkg").into_iter().find_map(|[a, b, c]| {
+            let area = |p: [f64; 3], q: [f64; 3]| (p[0] - x) * (q[1] - y) - (p[1] - y) * (q[0] - x);
+            let [u, v, w] = [area(b, c), area(c, a), area(a, b)];
+            (u.min(v).min(w) >= 0.0).then(|| (u * a[2] + v * b[2] + w * c[2]) / (u + v + w))
+        })
     }
 
     pub fn database(&self, name: &str) -> rusqlite::Connection {

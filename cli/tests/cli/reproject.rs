@@ -1,0 +1,92 @@
+//! `--to-crs`, against GDAL's own tool.
+
+use crate::fixtures::{dxf, plane, prj, text};
+use crate::gdal::{python, tool};
+use crate::sandbox::{Sandbox, TIN, assert_mentions, assert_near};
+
+/// Writes points of the plane as a table in another CRS, with its `.prj`.
+fn moved(sandbox: &Sandbox, points: &[[f64; 3]], name: &str, code: u32) {
+    sandbox.write("in.txt", text(points.to_vec()));
+    let command = format!("gdaltransform -s_srs EPSG:32632 -t_srs EPSG:{code} < in.txt");
+    sandbox
+        .write(&format!("{name}.xyz"), tool(sandbox, "sh", &["-c", &command]))
+        .write(&format!("{name}.prj"), prj(code as _));
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn degrees_and_another_zone_make_one_mesh() {
+    let sandbox = Sandbox::new();
+    moved(&sandbox, &plane()[..4], "degrees", 4326);
+    moved(&sandbox, &plane()[4..], "zone", 32633);
+    sandbox.fail(1, "build degrees.xyz zone.xyz --stats", &["differ", "--to-crs"]);
+    assert_mentions(&sandbox.warnings("degrees.xyz"), &["in degrees", "--to-crs EPSG:32632"]);
+
+    let arguments = "degrees.xyz zone.xyz --to-crs EPSG:32632";
+    let (vertices, heights, area) = sandbox.terrain(arguments);
+    assert_eq!((vertices, heights), (9, [100.0, 106.0]));
+    assert_near(area, 1600.0, 1e-3);
+    assert_near(sandbox.height(arguments, [500_020.0, 5_400_010.0]).unwrap(), 102.5, 1e-6);
+    assert_mentions(
+        &sandbox.succeed(&format!("build {arguments} --stats")).stderr,
+        &["Inverse of UTM zone 33N", "heights unchanged"],
+    );
+    assert_eq!(sandbox.terrain(&format!("{arguments} --bbox 500001,5400001,500039,5400039")).0, 5);
+
+    // A drawing without a CRS may be in either.
+    let table = String::from_utf8(sandbox.read("zone.xyz")).unwrap();
+    let middle: Vec<&str> = table.lines().nth(2).unwrap().split(' ').collect();
+    for centre in [format!("10 {} 20 {}", middle[0], middle[1]), "10 500021 20 5400022".to_owned()]
+    {
+        sandbox.write("a.dxf", dxf(&format!("0 CIRCLE {centre} 40 5")));
+        assert_near(sandbox.terrain("zone.xyz --to-crs EPSG:32632 --boundary a.dxf").2, 78.3, 0.4);
+    }
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn heights_change_only_on_request_and_keep_their_unit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", "987000 210000 3937\n987100 210000 3937\n987000 210100 3937\n");
+    let report = sandbox.report("a.xyz --crs EPSG:2263 --to-crs EPSG:26918");
+    assert_eq!(
+        (&report["terrain"]["max"][2], &report["terrain"]["vertical_unit"]),
+        (&3937.0.into(), &"US survey foot".into())
+    );
+    let report = sandbox.report("a.xyz --crs EPSG:2263+6360 --to-crs EPSG:26918+5703");
+    assert_near(report["terrain"]["max"][2].as_f64().unwrap(), 1200.0, 1e-9);
+    assert_eq!(report["reprojections"][0]["heights_changed"], true);
+    sandbox.fail(
+        1,
+        "build a.xyz --crs EPSG:2263 --to-crs EPSG:26918+5703 --stats",
+        &["measured from"],
+    );
+    sandbox.fail(1, "build a.xyz --to-crs EPSG:26918 --stats", &["states no CRS", "--crs"]);
+    sandbox.fail(
+        1,
+        "build a.xyz --crs EPSG:4326 --to-crs EPSG:26918 --stats",
+        &["987000, 210000", "is its CRS right"],
+    );
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn a_missing_grid_is_refused_by_name() {
+    let sandbox = Sandbox::new();
+    // PROJ's database, without any of the grids that may be installed beside it.
+    let script = "from osgeo import osr; print(*osr.GetPROJSearchPaths(), sep='\\n')";
+    let folders = tool(&sandbox, python(&sandbox), &["-c", script]);
+    let database = folders
+        .lines()
+        .map(|folder| std::path::Path::new(folder).join("proj.db"))
+        .find(|path| path.exists());
+    std::fs::copy(database.unwrap(), sandbox.path("proj.db")).unwrap();
+    sandbox.write("a.xyz", "400000 300000 1\n400100 300000 1\n400000 300100 1\n");
+    let command = format!(
+        "PROJ_DATA=. PROJ_LIB=. XDG_DATA_HOME=. {} build a.xyz --crs EPSG:27700 --to-crs EPSG:25830 --stats",
+        TIN
+    );
+    let run = sandbox.program("sh", ["-c", &command]);
+    assert_eq!(run.status, Some(1));
+    assert_mentions(&run.stderr, &["OSTN15", "not installed"]);
+}
