@@ -43,7 +43,7 @@ pub use job::{CrossingsJob, Job, Product};
 pub use message::OptionUse;
 pub use report::{
     ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts, MeshSummary,
-    PointCounts, RasterSummary, Report, Seconds, TerrainSummary,
+    PointCounts, RasterSummary, Report, Seconds, Skipped, TerrainSummary,
 };
 pub use surface::Surface;
 pub use system::observer::{Observer, Phase};

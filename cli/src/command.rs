@@ -25,7 +25,7 @@ impl<C: Command> Declared<C> {
         let report = self.options.0.run(terminal)?;
         terminal.say(&self.options.0.summary(&report).to_string());
         Ok(if self.stats {
-            terminal.print(&stages(&report.predicates()))
+            terminal.print(&stages(&report.predicates(), report.lattice_cells()))
         } else {
             ExitCode::SUCCESS
         })

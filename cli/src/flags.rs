@@ -73,7 +73,9 @@ fn argument(option: &Declaration) -> Arg {
         Kind::Choice(words) => arg
             .value_parser(PossibleValuesParser::new(words.iter().copied()).map(OsString::from))
             .value_delimiter(option.is_list.then_some(',')),
-        Kind::Path => arg.value_parser(value_parser!(std::path::PathBuf)),
+        Kind::Path => arg
+            .value_parser(value_parser!(std::path::PathBuf))
+            .allow_hyphen_values(option.takes_numbers),
         Kind::Number | Kind::Numbers => arg.allow_hyphen_values(true),
         _ => arg.value_parser(value_parser!(OsString)),
     }

@@ -37,7 +37,7 @@ impl fmt::Display for Table {
 }
 
 /// What `--stats` prints.
-pub fn stages(predicates: &[(&str, &[StageCount])]) -> String {
+pub fn stages(predicates: &[(&str, &[StageCount])], lattice_cells: u64) -> String {
     let mut table = Table::new(2, ["predicate", "stage", "calls", "decided", "failures", "share"]);
     for &(predicate, stages) in predicates {
         let all = stages.first().map_or(0, |first| first.calls).max(1);
@@ -50,8 +50,14 @@ pub fn stages(predicates: &[(&str, &[StageCount])]) -> String {
             );
         }
     }
+    let lattice = match HumanCount(lattice_cells) {
+        HumanCount(0) => String::new(),
+        cells => {
+            format!("{cells} grid cells needed no predicate; --no-lattice tests them too.\n\n")
+        }
+    };
     format!(
-        "Engine statistics\n\n{table}\n\
+        "Engine statistics\n\n{table}\n{lattice}\
          orient2d asks which side of an edge a point is on, and incircle whether it is inside a\n\
          triangle's circle. Each call goes to the first stage. One that cannot be sure passes it\n\
          on: that is a failure, and costs time but never accuracy. The stages run from quick\n\

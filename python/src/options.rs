@@ -82,20 +82,23 @@ fn set<O: Options>(
     let option = option.ok_or_else(|| PyTypeError::new_err("there is no such option"))?;
     let values = if option.is_list { value.extract()? } else { vec![value.clone()] };
     for value in values {
-        let result = options.set(name, &text(option.kind, &value)?).expect("it is declared");
+        let result = options.set(name, &text(&option, &value)?).expect("it is declared");
         result.map_err(|problem| PyValueError::new_err(call.spelling.spell(&problem)))?;
     }
     Ok(())
 }
 
 /// A value as the library reads it. A float is written with the digits that read back exactly.
-fn text(kind: Kind, value: &Bound<PyAny>) -> PyResult<OsString> {
+fn text(option: &Declaration, value: &Bound<PyAny>) -> PyResult<OsString> {
     fn joined<T: ToString>(items: Vec<T>) -> OsString {
         items.iter().map(T::to_string).collect::<Vec<_>>().join(",").into()
     }
-    Ok(match kind {
+    Ok(match option.kind {
         Kind::Switch => value.extract::<bool>()?.to_string().into(),
-        Kind::Path => value.extract::<PathBuf>()?.into(),
+        Kind::Path => match value.extract::<Vec<f64>>() {
+            Ok(numbers) if option.takes_numbers => joined(numbers),
+            _ => value.extract::<PathBuf>()?.into(),
+        },
         Kind::Number => value.extract::<f64>()?.to_string().into(),
         Kind::Numbers => joined(value.extract::<Vec<f64>>()?),
         Kind::Integers if !value.is_instance_of::<PyString>() => {

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tin_mesh::{Bounds, Contour, height_range};
+use tin_mesh::{Bounds, Contour, Mesh, height_range};
 
 use super::Command;
 use super::operation::{Operation, Steps};
@@ -11,8 +11,8 @@ use super::outputs::ResultOptions;
 use super::summary::summary;
 use crate::error::{Error, Result};
 use crate::formats::{
-    CLASS, Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, WriteFeatures,
-    Writer, refusal,
+    CLASS, Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, Traces,
+    WriteFeatures, Writer, refusal,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, finite, options, positive};
@@ -57,7 +57,38 @@ fn at_least_one(count: &Option<usize>) -> Result<(), &'static str> {
     if *count == Some(0) { Err("must be at least 1") } else { Ok(()) }
 }
 
+enum Traced<'a> {
+    /// A whole mesh is traced as its lines are written.
+    Later(&'a Mesh),
+    InPieces(Traces),
+}
+
 impl Contours {
+    /// Also returns the mesh's extent, and its lowest and highest.
+    fn trace<'a>(
+        &self,
+        parts: Parts<'a>,
+        to: &Destination,
+    ) -> io::Result<(Traced<'a>, Bounds, [f64; 2])> {
+        if let Parts::Whole(mesh) = parts {
+            return Ok((
+                Traced::Later(mesh),
+                Bounds::of(mesh.vertices()),
+                height_range(mesh.vertices()),
+            ));
+        }
+        let (mut traces, mut extent, mut range) =
+            (Traces::new(to.scratch.file()?), Bounds::EMPTY, height_range([]));
+        parts.each(&mut |part| {
+            let own @ [low, high] = part.heights();
+            (extent, range) =
+                (extent.union(part.bounds()), [range[0].min(low), range[1].max(high)]);
+            let levels = steps(*self, range).and_then(|_| levels_near(*self, own));
+            traces.add(part.mesh(), &levels.map_err(refusal)?)
+        })?;
+        Ok((Traced::InPieces(traces), extent, range))
+    }
+
     /// Whether a level is a whole number of index intervals from the base.
     fn is_index(&self, level: f64) -> bool {
         let steps = ((level - self.base) / self.interval).round();
@@ -93,7 +124,10 @@ impl Command for ContoursCommand {
 impl Operation for Contours {
     type Write = WriteFeatures;
     type Summary = ContourSummary;
-    const NEEDS_WHOLE_MESH: Option<&str> = Some("tracing contours");
+
+    fn needs_whole_mesh(&self) -> Option<Message> {
+        self.smooth.map(|_| SMOOTH.into())
+    }
 
     fn bytes_per_point(&self) -> u64 {
         if self.smooth.is_some() { 220 } else { 32 }
@@ -123,8 +157,7 @@ impl Operation for Contours {
         to: Destination,
         staged: &Path,
     ) -> io::Result<ContourSummary> {
-        let Parts::Whole(mesh) = parts else { unreachable!("it needs the whole mesh") };
-        let range @ [low, high] = height_range(mesh.vertices());
+        let (traced, extent, range @ [low, high]) = self.trace(parts, &to)?;
         let levels = levels(*self, range).map_err(refusal)?;
         to.observer.begin(Phase::Write, levels.len() as u64);
         let mut summary = ContourSummary { levels: levels.len() as u64, ..Default::default() };
@@ -153,19 +186,26 @@ impl Operation for Contours {
                 is_index,
             })
         };
-        let lines: Box<dyn Iterator<Item = Contour>> = match self.smooth {
-            Some(tolerance) => Box::new(mesh.smooth_contours(&levels, tolerance)),
-            None => Box::new(mesh.contours(&levels)),
+        let mut read_back = Ok(());
+        let lines: Box<dyn Iterator<Item = Contour>> = match (traced, self.smooth) {
+            (Traced::Later(mesh), Some(tolerance)) => {
+                Box::new(mesh.smooth_contours(&levels, tolerance))
+            }
+            (Traced::Later(mesh), None) => Box::new(mesh.contours(&levels)),
+            (Traced::InPieces(traces), _) => {
+                let lots = traces.lines(&levels);
+                Box::new(
+                    lots.map_while(|lot| lot.map_err(|error| read_back = Err(error)).ok())
+                        .flatten(),
+                )
+            }
         };
-        let (geometry, extent) = (GeometryType::LevelLine, Bounds::of(mesh.vertices()));
-        let layer = FeatureLayer {
-            name: "contours",
-            geometry,
-            fields,
-            extent,
-            features: &mut lines.filter_map(feature),
-        };
+        let (geometry, mut features) = (GeometryType::LevelLine, lines.filter_map(feature));
+        let layer =
+            FeatureLayer { name: "contours", geometry, fields, extent, features: &mut features };
         write(&to, layer, staged)?;
+        drop(features);
+        read_back?;
         if summary.lines == 0 && summary.short_rings > 0 {
             to.warn(message!["has no lines, since all are short rings; lower ", MIN_LENGTH]);
         } else if summary.lines == 0 {
@@ -181,8 +221,8 @@ impl Operation for Contours {
     }
 }
 
-/// Each is rounded as it would be written, so that three steps of 0.1 give 0.3.
-fn levels(contours: Contours, [low, high]: [f64; 2]) -> Result<Vec<f64>, Message> {
+/// The numbers of the levels that are nearest to the lowest and the highest, unless they are absurd.
+fn steps(contours: Contours, [low, high]: [f64; 2]) -> Result<[f64; 2], Message> {
     let Contours { interval, base, .. } = contours;
     let [first, last] = [low, high].map(|z| ((z - base) / interval).round());
     if !(0.0..=MOST_LEVELS).contains(&(last - first)) {
@@ -190,14 +230,26 @@ fn levels(contours: Contours, [low, high]: [f64; 2]) -> Result<Vec<f64>, Message
         let problem = format!(" would make {count} levels between {low} and {high}");
         return Err(message![INTERVAL.with(interval), problem, "; give a larger one"]);
     }
+    Ok([first, last])
+}
+
+/// Those within a range of heights.
+fn levels(contours: Contours, range @ [low, high]: [f64; 2]) -> Result<Vec<f64>, Message> {
+    let mut levels = levels_near(contours, range)?;
+    levels.retain(|level| (low..=high.next_up()).contains(level));
+    Ok(levels)
+}
+
+/// Each is rounded as it would be written, so that three steps of 0.1 give 0.3.
+fn levels_near(contours: Contours, range: [f64; 2]) -> Result<Vec<f64>, Message> {
+    let (Contours { interval, base, .. }, [first, last]) = (contours, steps(contours, range)?);
     let decimals = |x: f64| x.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
     let decimals = decimals(interval).max(decimals(base));
     let level = |step: u32| {
         format!("{:.decimals$}", base + (first + f64::from(step)) * interval).parse::<f64>()
     };
     let levels = (0..=(last - first) as u32).flat_map(level).map(|level| level + 0.0);
-    let mut levels: Vec<f64> =
-        levels.filter(|level| (low..=high.next_up()).contains(level)).collect();
+    let mut levels: Vec<f64> = levels.collect();
     levels.dedup();
     Ok(levels)
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tin_mesh::{Bounds, Raster, height_range};
+use tin_mesh::{Bounds, Mesh, Raster, height_range};
 
 use super::Command;
 use super::operation::{Operation, Steps};
@@ -12,13 +12,14 @@ use super::summary::summary;
 use crate::crs::{Crs, Kind};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Cells, Destination, Format, Parts, RasterLayer, TILE, Window, WriteRaster, Writer, refusal,
+    Cells, Destination, Format, Mosaic, Parts, RasterLayer, RasterStyle, TILE, Window, WriteRaster,
+    Writer, is_of_a_mosaic, refusal,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, options, positive};
 use crate::report::{RasterSummary, Report};
 use crate::surface::{SurfaceOptions, Survey};
-use crate::system::observer::Observer;
+use crate::system::observer::{Observer, Phase};
 
 const MOST_CELLS: f64 = 1e10;
 /// With this many columns, a strip of tiles takes 1.5 GB.
@@ -29,7 +30,7 @@ const WINDOW: usize = 1 << 19;
 options! {
     /// `tin dem`.
     pub struct DemCommand {
-        /// Write the raster to this file: .tif, .asc, .img, .bil, .gpkg or .nc.
+        /// Write the raster to this file: .tif, .asc, .img, .bil, .gpkg or .nc; or its tiles to this folder.
         output: PathBuf = OUTPUT("DEM").short('o').required();
     }
     groups {
@@ -48,6 +49,10 @@ options! {
         resolution: f64 = RESOLUTION("SIZE").required() where positive;
         /// Value of the cells that are off the surface; may be nan.
         nodata: f32 = NODATA("Z").default("-9999");
+        /// Write a folder of GeoTIFF tiles of this width, in the unit of x and y, and a VRT of them all.
+        tile_size: Option<f64> = TILE_SIZE("SIZE") where positive;
+        /// Write a cloud-optimised GeoTIFF (COG), with overviews if it is large.
+        cog: bool = COG();
     }
 }
 
@@ -75,7 +80,29 @@ impl Operation for Dem {
     }
 
     fn writer(&self, path: &Path) -> Result<Writer<WriteRaster>> {
-        Format::raster_writer(path)
+        let Some(size) = self.tile_size else {
+            let writer = Format::raster_writer(path)?;
+            return match self.cog && writer.driver != "GTiff" {
+                true => Err(Error::usage(Message::about(path, message![COG, " is only for .tif"]))),
+                false => Ok(writer),
+            };
+        };
+        let cells = size / self.resolution;
+        if !(1.0..1e12).contains(&cells.round()) || (cells - cells.round()).abs() > 1e-9 * cells {
+            let resolution = RESOLUTION.with(self.resolution);
+            let problem = " must be a whole number of cells, and so a multiple of ";
+            return Err(Error::usage(message![TILE_SIZE.with(size), problem, resolution]));
+        }
+        if Format::of(path).is_some() {
+            let problem =
+                message!["with ", TILE_SIZE, " the output is a folder; leave out the extension"];
+            return Err(Error::usage(Message::about(path, problem)));
+        }
+        Format::raster_writer(&path.join("tile.tif"))
+    }
+
+    fn folder(&self) -> Option<fn(&str) -> bool> {
+        self.tile_size.map(|_| is_of_a_mosaic as _)
     }
 
     fn check_survey(&self, survey: &Survey) -> Result<()> {
@@ -98,15 +125,26 @@ impl Operation for Dem {
         to: Destination,
         staged: &Path,
     ) -> io::Result<RasterSummary> {
-        let (raster, mut windows) = self.rasterize(parts, &to)?;
-        let Self { resolution, nodata } = *self;
-        let filled =
-            write(&to, RasterLayer { raster, resolution, nodata, windows: &mut windows }, staged)?;
+        let (raster, mut heights) = self.rasterize(parts, &to)?;
+        to.observer.begin(Phase::Write, raster.size().iter().map(|&n| n as u64).product());
+        let style =
+            RasterStyle { resolution: self.resolution, nodata: self.nodata, is_cog: self.cog };
+        let is_tiled = to.driver == "GTiff" && !self.cog;
+        let mut write_part = |raster: Raster, path: &Path| {
+            let windows = &mut heights.windows(raster, is_tiled);
+            write(&to, RasterLayer { raster, style, windows }, path)
+        };
+        let (filled, tiles) = match self.tile_size {
+            Some(tile_size) => {
+                Mosaic { raster, style, tile_size }.write(&to, staged, write_part)?
+            }
+            None => (write_part(raster, staged)?, 0),
+        };
         if filled == 0 {
             to.warn(message!["no cell's centre is on the surface; lower ", RESOLUTION]);
         }
         let [columns, rows] = raster.size().map(|cells| cells as u64);
-        Ok(RasterSummary { columns, rows, filled })
+        Ok(RasterSummary { columns, rows, filled, tiles })
     }
 
     fn add_to_report(raster: RasterSummary, report: &mut Report) {
@@ -114,7 +152,35 @@ impl Operation for Dem {
     }
 }
 
-type Windows<'a> = Box<dyn Iterator<Item = io::Result<Window>> + 'a>;
+/// Where a raster's heights come from.
+enum Heights<'a> {
+    Mesh(&'a Mesh),
+    Stored(Cells),
+}
+
+impl Heights<'_> {
+    /// Whole rows, unless the file is in tiles and that would take too much memory.
+    fn windows(
+        &mut self,
+        raster: Raster,
+        is_tiled: bool,
+    ) -> Box<dyn Iterator<Item = io::Result<Window>> + '_> {
+        let columns = raster.size()[0];
+        match self {
+            Self::Mesh(mesh) => {
+                let window = move |(top, strip): (usize, Vec<f64>)| {
+                    let heights = strip.into_iter().map(|z| z as f32).collect();
+                    Ok(Window { corner: [0, top], columns, heights })
+                };
+                Box::new((0..).step_by(TILE).zip(mesh.rasterize(raster, TILE)).map(window))
+            }
+            Self::Stored(cells) => {
+                let width = if is_tiled { WINDOW / TILE } else { columns };
+                Box::new(cells.windows(raster, [width, WINDOW.div_ceil(width)]))
+            }
+        }
+    }
+}
 
 impl Dem {
     /// With -9999 for no data.
@@ -122,12 +188,12 @@ impl Dem {
         Self { resolution, ..Self::defaults() }
     }
 
-    /// In strips straight from a whole mesh if those fit, and otherwise through a scratch file.
+    /// Straight from a whole mesh if its strips fit and make one file, and otherwise through a scratch file.
     fn rasterize<'a>(
         &self,
         parts: Parts<'a>,
         to: &Destination,
-    ) -> io::Result<(Raster, Windows<'a>)> {
+    ) -> io::Result<(Raster, Heights<'a>)> {
         let raster_over = |bounds| self.raster(bounds, to.crs).map_err(refusal);
         let (extent, whole) = match parts {
             Parts::Whole(mesh) => (Bounds::of(mesh.vertices()), Some(mesh)),
@@ -135,14 +201,10 @@ impl Dem {
         };
         let outer = raster_over(extent)?;
         let columns = outer.size()[0];
-        if let Some(mesh) = whole.filter(|_| !to.is_capped || TILE * columns <= WINDOW) {
+        let fits = self.tile_size.is_none() && (!to.is_capped || TILE * columns <= WINDOW);
+        if let Some(mesh) = whole.filter(|_| fits) {
             self.check_heights(height_range(mesh.vertices()))?;
-            let window = move |(top, strip): (usize, Vec<f64>)| {
-                let heights = strip.into_iter().map(|z| z as f32).collect();
-                Ok(Window { corner: [0, top], columns, heights })
-            };
-            let strips = (0..).step_by(TILE).zip(mesh.rasterize(outer, TILE));
-            return Ok((outer, Box::new(strips.map(window))));
+            return Ok((outer, Heights::Mesh(mesh)));
         }
 
         let mut cells = Cells::new(to.scratch.file()?, outer, self.resolution)?;
@@ -153,9 +215,7 @@ impl Dem {
             self.check_heights(range)?;
             cells.draw(part.mesh(), covered, WINDOW)
         })?;
-        let raster = raster_over(bounds)?;
-        let width = if to.driver == "GTiff" { WINDOW / TILE } else { raster.size()[0] };
-        Ok((raster, Box::new(cells.windows(raster, [width, WINDOW.div_ceil(width)]))))
+        Ok((raster_over(bounds)?, Heights::Stored(cells)))
     }
 
     /// The cells over an area, unless they are absurdly many or few.

@@ -10,6 +10,7 @@ use super::outputs::{Outputs, ResultOptions};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::formats::{Destination, Parts, Writer};
+use crate::message::Message;
 use crate::options::Options;
 use crate::report::{Pictures, Report, ReportFormat, page};
 use crate::surface::{MAX_ERROR, Overflow, Room, Surface, SurfaceOptions, Survey, drain};
@@ -25,7 +26,14 @@ pub trait Operation: Options + Sync {
     type Summary;
 
     /// What to call it, if it cannot take the mesh in parts.
-    const NEEDS_WHOLE_MESH: Option<&str> = None;
+    fn needs_whole_mesh(&self) -> Option<Message> {
+        None
+    }
+
+    /// If its output is a folder, which names of files are its own, and so may be replaced.
+    fn folder(&self) -> Option<fn(&str) -> bool> {
+        None
+    }
 
     /// The memory that it takes beside the mesh.
     fn bytes_per_point(&self) -> u64;
@@ -82,11 +90,9 @@ impl<'a, O: Operation> Steps<'a, O> {
     pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
         let observer = Recorder::new(observer);
         let Prepared { files, scratch, outputs, mut output } = self.prepare(&observer)?;
-        let overflow = match (self.surface.max_error, O::NEEDS_WHOLE_MESH) {
-            (Some(_), _) => Overflow::Refuse(MAX_ERROR.into()),
-            (_, Some(operation)) => Overflow::Refuse(operation.into()),
-            _ => Overflow::Spill,
-        };
+        let needs_all = self.surface.max_error.map(|_| MAX_ERROR.into());
+        let needs_all = needs_all.or_else(|| self.operation.needs_whole_mesh());
+        let overflow = needs_all.map_or(Overflow::Spill, Overflow::Refuse);
         let budget = self.surface.budget(self.operation.bytes_per_point());
         let (mut report, pictures) = budget.run(|| {
             let survey =
@@ -173,7 +179,11 @@ impl<'a, O: Operation> Steps<'a, O> {
         let files = self.surface.point_files(observer)?;
         let outputs = Outputs::new(self.results, self.surface.files_read(&files))?;
         let claim = |(path, writer): (&'a Path, Writer<O::Write>)| {
-            outputs.claim(path, writer.companions).map(|file| Output { path, writer, file })
+            let file = match self.operation.folder() {
+                Some(is_own) => outputs.claim_folder(path, is_own),
+                None => outputs.claim(path, writer.companions),
+            };
+            file.map(|file| Output { path, writer, file })
         };
         let output = self.output.zip(writer).map(claim).transpose()?;
         Ok(Prepared { files, scratch, outputs, output })

@@ -42,6 +42,11 @@ impl Outputs {
         StagedFile::with_companions(path, companions, self.overwrite, &self.inputs)
     }
 
+    /// An existing folder may be replaced only if `is_own` accepts all the names in it.
+    pub fn claim_folder(&self, path: &Path, is_own: fn(&str) -> bool) -> Result<StagedFile> {
+        StagedFile::folder(path, is_own, self.overwrite, &self.inputs)
+    }
+
     pub fn report_format(&self) -> Option<ReportFormat> {
         self.report.as_ref().map(|report| report.0)
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use tin_mesh::{Bounds, Point};
 
 use super::filter::{Filter, ReturnInfo};
-use super::patterns::{Codes, first_word};
+use super::patterns::{Codes, UsedPatterns, first_word};
 use crate::crs::Reprojection;
 use crate::report::words::counted;
 use crate::report::{FilteredCounts, PointCounts};
@@ -84,6 +84,7 @@ pub struct ReadCounts {
     first_bad_row: Option<Place>,
     /// Some of the codes that the filter has judged, if it has judged any.
     pub codes: Option<BTreeSet<String>>,
+    pub used_patterns: UsedPatterns,
     /// Each once, in order of name.
     pub reprojections: Vec<Reprojection>,
 }
@@ -100,6 +101,7 @@ impl Default for ReadCounts {
             first_missing,
             first_bad_row,
             codes,
+            used_patterns: [0; 2],
             reprojections: Vec::new(),
         }
     }
@@ -115,6 +117,8 @@ impl ReadCounts {
         self.first_missing = self.first_missing.take().or_else(|| other.first_missing.clone());
         self.first_bad_row = self.first_bad_row.take().or_else(|| other.first_bad_row.clone());
         self.add_reprojections(other.reprojections.clone());
+        self.used_patterns =
+            [0, 1].map(|list| self.used_patterns[list] | other.used_patterns[list]);
         if let Some(more) = &other.codes {
             let codes = self.codes.get_or_insert_default();
             codes.extend(more.iter().take(MOST_CODES.saturating_sub(codes.len())).cloned());
@@ -177,6 +181,8 @@ pub struct Batch {
     pub edges: Vec<[Point; 2]>,
     /// Those in the box that the filter seeks.
     pub sought: Vec<(Point, Place)>,
+    /// Which of its file's claims it falls under.
+    pub claim: usize,
 }
 
 impl Batch {
@@ -231,7 +237,7 @@ impl Batch {
                 .find(|word| !word.is_empty())
                 .filter(|word| seen.len() < MOST_CODES && !seen.contains(*word));
             seen.extend(word.map(str::to_owned));
-            if !codes.keep(descriptions) {
+            if !codes.keep(descriptions, &mut self.counts.used_patterns) {
                 self.counts.filtered_by.code += 1;
                 self.counts.read += 1;
                 return;

@@ -54,7 +54,7 @@ impl Cells {
 
     /// The cells of a raster within ours, in windows of this width and height.
     pub fn windows(
-        mut self,
+        &mut self,
         inner: Raster,
         [width, height]: [usize; 2],
     ) -> impl Iterator<Item = io::Result<Window>> {

@@ -19,9 +19,17 @@ pub struct Window {
 #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct RasterLayer<'a> {
     pub raster: Raster,
+    pub style: RasterStyle,
+    pub windows: &'a mut dyn Iterator<Item = io::Result<Window>>,
+}
+
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
+pub struct RasterStyle {
     pub resolution: f64,
     pub nodata: f32,
-    pub windows: &'a mut dyn Iterator<Item = io::Result<Window>>,
+    /// Whether a GeoTIFF is cloud-optimised.
+    pub is_cog: bool,
 }
 
 #[derive(Clone, Copy)]

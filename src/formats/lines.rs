@@ -1,6 +1,6 @@
 //! The lines and polygon rings of a vector layer.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tin_mesh::{Bounds, Point};
 
@@ -63,6 +63,14 @@ impl Line {
 }
 
 impl LineFile {
+    /// One polygon, without a CRS.
+    pub fn of_box(name: &Path, Bounds { min, max }: Bounds) -> Self {
+        let corners = [min, [max[0], min[1]], max, [min[0], max[1]], min].map(|[x, y]| [x, y, 0.0]);
+        let lines =
+            vec![Line { kind: LineKind::Shell, ..Line::new(corners.into(), Place::Feature(0)) }];
+        Self { name: name.to_owned(), crs: None, lines, other_fields: None, height_field: None }
+    }
+
     pub fn bounds(&self) -> Bounds {
         self.lines.iter().map(|line| Bounds::of(&line.vertices)).fold(Bounds::EMPTY, Bounds::union)
     }

@@ -23,6 +23,7 @@ mod landxml;
 mod las;
 mod layers;
 mod lines;
+mod mosaic;
 mod obj;
 mod open;
 mod patterns;
@@ -33,6 +34,7 @@ mod sheet;
 mod source;
 mod table;
 mod text;
+mod traces;
 
 pub use attributes::Attribute;
 pub use batch::{Batch, Place, ReadCounts};
@@ -45,11 +47,15 @@ pub use folder::{FolderOptions, expand};
 pub use heights::all_zero;
 pub use input::stored_file;
 pub use layers::{
-    Feature, FeatureLayer, Field, GeometryType, PointSet, RasterLayer, Record, TILE, Window,
+    Feature, FeatureLayer, Field, GeometryType, PointSet, RasterLayer, RasterStyle, Record, TILE,
+    Window,
 };
 pub use lines::{Line, LineFile, LineKind, LineUse};
+pub use mosaic::{Mosaic, is_of_a_mosaic};
 pub use open::{has_fields, is_standard_input, open, read_lines, reproject, with_crs_files};
+pub use patterns::Codes;
 pub(crate) use read_options::{COLUMNS, LAYER, RETRIANGULATE, Z_FIELD};
 pub use read_options::{Columns, Purpose, ReadOptions, Target, Unfiltered};
-pub use source::LayerInfo;
+pub use source::{Claim, LayerInfo};
 pub use table::{Format, WriteFeatures, WriteMesh, WriteRaster, Writer};
+pub use traces::Traces;

@@ -44,7 +44,12 @@ impl Patterns {
 
 pub fn names_a_code(heading: &str) -> bool {
     let letters: String = heading.chars().filter(|c| c.is_alphanumeric()).collect();
-    CODE_NAMES.contains(&letters.to_lowercase().as_str())
+    let letters = letters.to_lowercase();
+    // A shapefile cuts the names of its fields short.
+    let is_cut = heading.len() == 10;
+    CODE_NAMES
+        .iter()
+        .any(|name| *name == letters || (is_cut && letters.len() > 8 && name.starts_with(&letters)))
 }
 
 /// The filter's test of survey codes.
@@ -62,14 +67,30 @@ impl Codes {
     }
 
     /// A description has a code as a whole and as its first word, since notes follow that.
-    pub fn keep(&self, descriptions: &[impl AsRef<str>]) -> bool {
-        let is_in = |list: &Patterns| {
-            let mut texts = descriptions.iter().map(|text| text.as_ref().trim());
-            texts.any(|text| list.matches(text) || list.matches(first_word(text)))
+    /// `used` is told which patterns match.
+    pub fn keep(&self, descriptions: &[impl AsRef<str>], used: &mut UsedPatterns) -> bool {
+        let is_in = |list: &Patterns, used: &mut u64| {
+            let texts = || descriptions.iter().map(|text| text.as_ref().trim());
+            let matching = list.0.iter().enumerate().filter(|(_, (_, pattern))| {
+                texts().any(|text| pattern.matches(text) || pattern.matches(first_word(text)))
+            });
+            matching.map(|(place, _)| *used |= 1 << (place % 64)).count() > 0
         };
-        self.kept.as_ref().is_none_or(is_in) && !self.skipped.as_ref().is_some_and(is_in)
+        let is_kept = self.kept.as_ref().is_none_or(|list| is_in(list, &mut used[0]));
+        is_kept & !self.skipped.as_ref().is_some_and(|list| is_in(list, &mut used[1]))
+    }
+
+    /// The patterns of each list that matched nothing.
+    pub fn unused(&self, used: UsedPatterns) -> [Vec<&str>; 2] {
+        [(&self.kept, used[0]), (&self.skipped, used[1])].map(|(list, used)| {
+            let all = list.iter().flat_map(|list| list.0.iter().enumerate());
+            all.filter(|(place, _)| used >> (place % 64) & 1 == 0).map(|it| &*it.1.0).collect()
+        })
     }
 }
+
+/// A bit for each pattern of the codes to keep, and of those to skip.
+pub type UsedPatterns = [u64; 2];
 
 pub fn first_word(text: &str) -> &str {
     text.split_whitespace().next().unwrap_or_default()

@@ -1,11 +1,11 @@
 //! The options that say how to read a file of points.
 
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::filter::Filter;
-use super::input::file_and_layer;
+use super::input::{Input, file_and_layer, stored_file};
 use crate::crs::Crs;
 use crate::error::Error;
 use crate::message::{Message, message};
@@ -37,6 +37,8 @@ options! {
         purpose: Purpose;
         /// The CRS to give the points in, if not their own.
         target: Option<Target>;
+        /// Whether each of the pieces that the file claims is to be read. Empty for all.
+        wanted: Vec<bool>;
     }
 }
 
@@ -86,18 +88,32 @@ impl ReadOptions {
     pub(crate) fn z_fields(&self, name: &Path) -> ZFields<'_> {
         let Some(list) = self.z_field.as_deref() else { return ZFields::default() };
         let items = || list.split(',').map(str::trim);
-        let is_this = |file: &str| {
-            let own = [name, file_and_layer(name).0];
-            own.iter().any(|it| it.ends_with(file) || it.ends_with(file_and_layer(file.as_ref()).0))
-        };
         let mut pairs = items().filter_map(|item| item.rsplit_once('='));
-        if let Some((_, field)) = pairs.find(|pair| is_this(pair.0)) {
+        if let Some((_, field)) = pairs.find(|pair| is_named(name, pair.0)) {
             return ZFields { names: vec![field], is_required: true, is_its_own: true };
         }
         let mut names: Vec<&str> = items().filter(|item| !item.contains('=')).collect();
         let is_required = names == [list] && !self.may_lack_z_field;
         names.extend(Some(list).filter(|_| !names.is_empty() && names != [list]));
         ZFields { names, is_required, is_its_own: false }
+    }
+
+    /// Refuses a `FILE=NAME` that is for none of these inputs.
+    pub(crate) fn check_z_fields<'a>(
+        &self,
+        inputs: impl Iterator<Item = &'a PathBuf> + Clone,
+    ) -> Result<(), Error> {
+        let items = self.z_field.iter().flat_map(|list| list.split(','));
+        let mut files = items.filter_map(|item| item.trim().rsplit_once('=')).map(|pair| pair.0);
+        match files.find(|file| !inputs.clone().any(|input| is_named(input, file))) {
+            Some(file) => Err(Error::usage(message![
+                Z_FIELD,
+                format!(
+                    " names the file {file}, which is not among the inputs or breaklines; check its spelling"
+                )
+            ])),
+            None => Ok(()),
+        }
     }
 
     /// Its own options that are set, and that no other kind of file has used.
@@ -112,6 +128,13 @@ impl ReadOptions {
         ];
         all.into_iter().filter_map(|(option, is_given)| is_given.then_some(option)).collect()
     }
+}
+
+/// Whether the user may mean an input by this name. An archive and its data go by either name.
+fn is_named(input: &Path, file: &str) -> bool {
+    let inner = Input::of(input, None).map_or_else(|_| input.to_owned(), |input| input.path);
+    let own = [input, file_and_layer(input).0, stored_file(input), &inner];
+    own.iter().any(|it| it.ends_with(file) || it.ends_with(file_and_layer(file.as_ref()).0))
 }
 
 /// The same without the filter's options, for a command that keeps every point.

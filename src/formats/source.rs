@@ -1,5 +1,7 @@
 //! What a reader gives: points in batches, with their triangles if they have any.
 
+use tin_mesh::Bounds;
+
 use super::batch::Batch;
 use super::read_options::ReadOptions;
 use crate::crs::Stated;
@@ -27,6 +29,11 @@ pub trait Source {
         false
     }
 
+    /// Where it says that its points are, in pieces that can be read alone. Empty if it does not say.
+    fn claims(&self) -> Vec<Claim> {
+        Vec::new()
+    }
+
     /// The options of reading, besides the filter, that it makes use of.
     fn takes(&self, _options: &ReadOptions) -> &'static [Declaration] {
         &[]
@@ -44,6 +51,28 @@ pub trait Source {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()>;
+}
+
+/// What a header says of a file, or of a piece of one.
+#[derive(Clone, Copy)]
+pub struct Claim {
+    /// Finite.
+    pub bounds: Bounds,
+    /// For a raster, its cells.
+    pub points: u64,
+}
+
+impl Claim {
+    /// `None` unless the box is finite and has an extent. It is widened by `slack`, for rounding.
+    pub fn new(Bounds { min, max }: Bounds, slack: [f64; 2], points: u64) -> Option<Self> {
+        let bounds = Bounds {
+            min: [0, 1].map(|axis| min[axis] - slack[axis].abs()),
+            max: [0, 1].map(|axis| max[axis] + slack[axis].abs()),
+        };
+        let is_finite = bounds.min.iter().chain(&bounds.max).all(|x| x.is_finite());
+        (is_finite && min != max && min[0] <= max[0] && min[1] <= max[1])
+            .then_some(Self { bounds, points })
+    }
 }
 
 /// What is on a layer of a drawing, or in a surface of a LandXML file.

@@ -43,6 +43,8 @@ pub struct Declaration {
     pub is_list: bool,
     /// Whether its one value is a list with commas, which repeating its flag adds to.
     pub is_repeatable: bool,
+    /// Whether several numbers may stand in place of its path.
+    pub takes_numbers: bool,
     /// Its default, as a user would give it.
     pub default: Option<&'static str>,
     if_unset: Option<&'static str>,
@@ -86,6 +88,7 @@ impl Declaration {
             kind: T::KIND,
             is_list: T::IS_LIST,
             is_repeatable: false,
+            takes_numbers: false,
             default: None,
             if_unset: None,
             is_positional: false,
@@ -102,7 +105,9 @@ impl Declaration {
         short(letter: char) short = Some(letter);
         default(text: &'static str) default = Some(text);
         if_unset(what_happens: &'static str) if_unset = Some(what_happens);
+        heading(heading: &'static str) heading = Some(heading);
         repeatable() is_repeatable = true;
+        or_numbers() takes_numbers = true;
         positional() is_positional = true;
         required() is_required = true;
         unless(name: &'static str) unless = Some(name);

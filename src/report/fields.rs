@@ -13,6 +13,11 @@ pub trait Outcome: Serialize {
     /// Each predicate that was used, with what its stages did.
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])>;
 
+    /// The cells of gridded points that needed none.
+    fn lattice_cells(&self) -> u64 {
+        0
+    }
+
     /// As it is written to a file.
     fn json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
@@ -28,6 +33,8 @@ pub struct Report {
     pub terrain: Option<TerrainSummary>,
     /// What became of the points.
     pub points: PointCounts,
+    /// What was not read, if a box or a boundary needed only some of the inputs.
+    pub skipped: Option<Skipped>,
     /// The result.
     pub mesh: MeshSummary,
     /// The triangles that the inputs had and that were kept, if they had any.
@@ -51,6 +58,8 @@ pub struct Report {
     /// The calls and failures of each predicate's stages.
     #[serde(serialize_with = "predicates")]
     pub predicates: Counts,
+    /// The cells of gridded points whose triangles needed no predicate.
+    pub lattice_cells: u64,
     /// Wall-clock times.
     pub seconds: Seconds,
     /// The warnings, in the order given.
@@ -91,7 +100,7 @@ impl TerrainSummary {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct PointCounts {
-    /// All the points in the inputs.
+    /// All the points in the inputs, but for any that were skipped.
     pub read: u64,
     /// Flagged as withheld in their file.
     pub withheld: u64,
@@ -158,6 +167,16 @@ impl FilteredCounts {
     }
 }
 
+/// The inputs that could not affect the result, going by their headers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// The files of which nothing was read.
+    pub files: u64,
+    /// The points or cells of those, and of the unread nodes of COPC files.
+    pub points: u64,
+}
+
 /// The size and identity of a mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -181,6 +200,8 @@ pub struct RasterSummary {
     pub rows: u64,
     /// The cells that have a height.
     pub filled: u64,
+    /// The files that it is cut into, or 0 if it is one.
+    pub tiles: u64,
 }
 
 /// The contours that were written.
@@ -245,6 +266,7 @@ impl Report {
             points: PointCounts { duplicates: statistics.duplicates as u64, ..points },
             mesh: MeshSummary { vertices, triangles, fingerprint },
             constraints: has_constraints.then_some(statistics.effects),
+            skipped: None,
             existing_triangles: None,
             simplification: None,
             raster: None,
@@ -252,6 +274,7 @@ impl Report {
             on_disk: (blocks + largest_border > 0).then_some(on_disk),
             crs: crs.map(Crs::to_string),
             reprojections: Vec::new(),
+            lattice_cells: statistics.predicates.lattice_cells,
             predicates: statistics.predicates,
             seconds: Seconds::default(),
             warnings: Vec::new(),
@@ -267,6 +290,10 @@ impl Report {
 impl Outcome for Report {
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         by_name(&self.predicates)
+    }
+
+    fn lattice_cells(&self) -> u64 {
+        self.lattice_cells
     }
 }
 

@@ -73,6 +73,9 @@ pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String
                 "Each test goes to the first stage. A stage that cannot be sure passes it on, which costs time \
                  and never accuracy. The bars show the calls that reach each stage, on a logarithmic scale."
             }
+            @if report.lattice_cells > 0 {
+                p.note { (grouped(report.lattice_cells)) " cells of gridded points needed no test." }
+            }
             (funnel("Which side of an edge? (orient2d)", &report.predicates.orient2d))
             (funnel("Inside a triangle's circle? (incircle)", &report.predicates.incircle))
             @if !report.predicates.crossings.is_empty() {

@@ -114,7 +114,12 @@ impl Report {
 impl RasterSummary {
     pub(crate) fn in_words(&self) -> String {
         let [columns, rows, filled] = [self.columns, self.rows, self.filled].map(grouped);
-        format!("{columns} by {rows} cells, {filled} with a height")
+        let tiles = if self.tiles > 0 {
+            format!(", in {}", counted(self.tiles, "tile"))
+        } else {
+            String::new()
+        };
+        format!("{columns} by {rows} cells, {filled} with a height{tiles}")
     }
 }
 

@@ -12,11 +12,12 @@ use super::options::filters;
 use super::origin::Origins;
 use super::points::{Overflow, Points, Room};
 use super::strays::Extremes;
+use super::window::Window;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Batch, CODE, Filter, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, class_name, expand, open,
-    stored_file,
+    Batch, CODE, Codes, Filter, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, class_name, expand,
+    open, stored_file,
 };
 use crate::message::{Message, message};
 use crate::report::words::{counted, exact, short, suffix};
@@ -35,29 +36,34 @@ pub struct Cloud {
     pub extremes: Extremes,
     pub origins: Origins,
     pub existing: Existing,
+    /// The first file that has points where it claims to have none, if claims were looked at.
+    pub false_header: Option<PathBuf>,
 }
 
 impl Cloud {
-    /// At least one point.
+    /// At least one point, unless the window leaves some out.
     pub fn read(
         inputs: &[PathBuf],
         options: &ReadOptions,
-        assigned: &CrsOptions,
+        (common, window): (CommonCrs, &Window),
         room: &Room,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let common = CommonCrs::of(inputs, options, assigned, observer)?;
-        let stored: BTreeSet<&Path> = inputs.iter().map(|input| stored_file(input)).collect();
+        let wanted = inputs.iter().enumerate().filter(|(file, _)| window.wanted(*file).is_some());
+        let stored: BTreeSet<&Path> = wanted.map(|(_, input)| stored_file(input)).collect();
         observer.begin(Phase::Read, stored.into_iter().map(size).sum());
         let mut points = Points::default();
         let keep = &mut |more: &[Point], path: &Path| points.add(more, path, room);
         let limits = (inputs.len() > 1, room.budget.faces());
-        let mut cloud = Self::scan(inputs, options, limits, room.scratch, observer, keep)?;
+        let mut cloud =
+            Self::scan((inputs, window), options, limits, room.scratch, observer, keep)?;
         points.finish().map_err(|error| Error::writing(&inputs[0], error))?;
-        if points.is_empty() {
+        cloud.counts.bounds = cloud.counts.bounds.union(window.skipped_bounds());
+        if points.is_empty() && !window.is_partial() {
             let problem = nothing_left(&cloud.counts, &options.filter);
             return Err(Error::data(message![names(inputs), ": ", problem]));
         }
+        warn_of_unused_codes(inputs, &cloud.counts, &options.filter, observer);
         let bulk =
             cloud.extremes.in_plan().map_or(cloud.counts.bounds, |strays| strays.bulk_in_plan());
         (cloud.points, cloud.crs) = (points, common.finish(inputs, Some(bulk), observer));
@@ -67,7 +73,7 @@ impl Cloud {
     /// Goes through the files, and leaves their points with `keep`. `has_others` says whether the
     /// surface has more files than any one, and `most_faces` how many triangles it can keep.
     pub fn scan(
-        inputs: &[PathBuf],
+        (inputs, window): (&[PathBuf], &Window),
         options: &ReadOptions,
         (has_others, most_faces): (bool, usize),
         scratch: &Scratch,
@@ -79,12 +85,17 @@ impl Cloud {
         let is_chosen =
             options.filter.z_range.is_some_and(|range| range.iter().all(|z| z.is_finite()));
         let (mut no_data, mut empty) = ((!is_chosen).then(|| NoData::new(scratch)), Vec::new());
-        for path in inputs {
+        for (file, path) in inputs.iter().enumerate() {
+            let Some(wanted) = window.wanted(file) else { continue };
             let counts = read_file(
                 path,
-                options,
+                &ReadOptions { wanted, ..options.clone() },
                 observer,
-                &mut |Batch { mut points, faces, edges, .. }| {
+                &mut |batch| {
+                    if !window.is_as_claimed(file, &batch) {
+                        cloud.false_header.get_or_insert_with(|| path.clone());
+                    }
+                    let Batch { mut points, faces, edges, .. } = batch;
                     cloud.existing.add(path, faces, edges, most_faces)?;
                     let held = no_data.iter_mut().try_for_each(|it| it.hold_back(&mut points));
                     held.map_err(|error| Error::writing(path, error))?;
@@ -183,8 +194,27 @@ pub fn read_points(path: &Path, options: &ReadOptions) -> Result<Vec<Point>> {
     let (files, resources) = (expand(&[path.to_owned()], false, &())?, Resources::default());
     let (budget, scratch) = (Budget::new(&resources, [0; 2]), &Scratch::new(&resources, None)?);
     let room = Room { budget, scratch, overflow: Overflow::Refuse("a benchmark".into()) };
-    Cloud::read(&files, options, &CrsOptions::default(), &room, &())
+    let assigned = CrsOptions::default();
+    let common = CommonCrs::of(&files, options, &assigned, &())?;
+    Cloud::read(&files, options, (common, &Window::default()), &room, &())
         .map(|cloud| cloud.points.into_vec())
+}
+
+/// A code that matches nothing is likely to be misspelt.
+fn warn_of_unused_codes(
+    inputs: &[PathBuf],
+    counts: &ReadCounts,
+    filter: &Filter,
+    observer: &dyn Observer,
+) {
+    let Some(lists) = Codes::of(filter).filter(|_| counts.codes.is_some()) else { return };
+    for (option, unused) in [CODE, SKIP_CODE].into_iter().zip(lists.unused(counts.used_patterns)) {
+        // If nothing was left out, each file has said so.
+        if !unused.is_empty() && (filter.code.is_some() || counts.filtered_by.code > 0) {
+            let problem = format!(": no point has the code {} of ", unused.join(" or "));
+            observer.warning(message![names(inputs), problem, option, codes(counts)]);
+        }
+    }
 }
 
 /// The end of a sentence.

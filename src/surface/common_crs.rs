@@ -14,6 +14,7 @@ use crate::system::files::names;
 use crate::system::observer::Observer;
 
 /// The CRS that the files so far have in common.
+#[derive(Clone)]
 pub struct CommonCrs<'a> {
     assigned: &'a CrsOptions,
     /// The metres in a unit of height, as the first file gives it that does so apart from a CRS.

@@ -8,11 +8,12 @@ use super::boundary::{plan, polygons};
 use super::cloud::Cloud;
 use super::common_crs::{none_is_stated, replaces};
 use super::options::{DRAPE, SurfaceOptions};
+use super::window::as_a_box;
 use crate::crs::{CRS, Crs, Kind, Reprojection, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Line, LineFile, LineUse, Place, ReadOptions, Z_FIELD, all_zero, has_fields, is_standard_input,
-    open, read_lines, reproject,
+    COLUMNS, Line, LineFile, LineUse, Place, ReadOptions, Z_FIELD, all_zero, has_fields,
+    is_standard_input, open, read_lines, reproject,
 };
 use crate::message::{Message, message};
 use crate::system::files::names;
@@ -34,11 +35,28 @@ impl<'a> ConstraintInputs<'a> {
             }
         };
         let breaklines = options.breaklines.iter().map(read).collect::<Result<_>>()?;
-        let boundary = options
-            .boundary
-            .as_deref()
-            .map(|name| read_lines(name, LineUse::Boundary, &[], observer));
+        let boundary = options.boundary.as_deref().map(|name| match as_a_box(name) {
+            Some(bounds) => Ok(LineFile::of_box(name, bounds)),
+            None => read_lines(name, LineUse::Boundary, &[], observer),
+        });
         Ok(Self { options, observer, breaklines, boundary: boundary.transpose()? })
+    }
+
+    /// A copy that tells another observer.
+    pub fn for_attempt(&self, observer: &'a dyn Observer) -> Self {
+        let (breaklines, boundary) = (self.breaklines.clone(), self.boundary.clone());
+        Self { options: self.options, observer, breaklines, boundary }
+    }
+
+    /// The boundary's polygons in the points' CRS. `None` if there is none, or if it is faulty, which
+    /// is told later.
+    pub fn polygons_in(&self, crs: Option<&Crs>) -> Option<Vec<Vec<Vec<[f64; 2]>>>> {
+        let mut file = self.boundary.clone()?;
+        file.lines.iter_mut().for_each(|line| line.has_heights = false);
+        reproject(&mut file, crs, &())
+            .and_then(|()| polygons(&file))
+            .ok()
+            .filter(|all| !all.is_empty())
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -92,7 +110,9 @@ impl<'a> ConstraintInputs<'a> {
             .iter_mut()
             .flat_map(|file| &mut file.lines)
             .for_each(|line| line.has_heights = false);
-        for file in self.breaklines.iter_mut().chain(&mut self.boundary) {
+        // A box is in the CRS of the result.
+        let boundary = self.boundary.as_mut().filter(|file| as_a_box(&file.name).is_none());
+        for file in self.breaklines.iter_mut().chain(boundary) {
             let own = file.crs.clone().filter(|crs| crs.kind() != Kind::Local);
             let Some(source) = own.as_ref().or(target.assigned.as_ref()).or(of_the_points.as_ref())
             else {
@@ -262,8 +282,12 @@ fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
     let swapped = Bounds { min: [lines.min[1], lines.min[0]], max: [lines.max[1], lines.max[0]] };
     let suspect = match (&file.crs, crs) {
         _ if swapped.meets(&points) => {
-            "its x and y look swapped; exchange those axes, or check its CRS".into()
+            message![
+                "its x and y look swapped, or else the points' do; check both files' CRS, and for a table ",
+                COLUMNS
+            ]
         }
+        _ if as_a_box(&file.name).is_some() => "give a box in the points' coordinates".into(),
         (None, _) => {
             "it states no CRS; give it the right one, or check that x and y are not swapped".into()
         }

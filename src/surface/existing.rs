@@ -45,6 +45,10 @@ fn turn([a, b, c]: [Point; 3]) -> Sign {
 }
 
 impl Existing {
+    pub fn has_faces(&self) -> bool {
+        !self.faces.is_empty()
+    }
+
     /// There is room for `most` faces in all.
     pub fn add(
         &mut self,

@@ -10,12 +10,14 @@ mod no_data;
 mod options;
 mod origin;
 mod points;
+mod reading;
 mod spikes;
 mod spill;
 mod stored;
 mod strays;
 mod survey;
 pub mod task;
+mod window;
 
 pub use cloud::read_points;
 pub(crate) use options::MAX_ERROR;

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use tin_mesh::{Builder, Duplicates};
+use tin_mesh::{Bounds, Builder, Duplicates};
 
+use super::window::as_a_box;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
@@ -27,14 +28,19 @@ options! {
         breaklines: Vec<PathBuf> = BREAKLINES("FILE").not_on_cluster();
         /// Take the breaklines' heights from the surface, even if they have their own.
         drape: bool = DRAPE().requires("breaklines").not_on_cluster();
-        /// Keep only the surface inside these polygons or closed lines, as FILE or FILE:LAYER.
-        boundary: Option<PathBuf> = BOUNDARY("FILE").if_unset("the convex hull").not_on_cluster();
+        /// Keep only the surface inside these polygons or closed lines, as FILE or FILE:LAYER, or inside
+        /// a box, as MINX,MINY,MAXX,MAXY. Tiles that cannot affect it are not read.
+        boundary: Option<PathBuf> = BOUNDARY("FILE|BOX").if_unset("the convex hull").or_numbers().not_on_cluster()
+            where is_no_wrong_box;
         /// Drop triangles with a longer edge, in the unit of x and y.
         max_edge: Option<f64> = MAX_EDGE("LENGTH") where positive;
         /// Simplify the mesh to this vertical tolerance.
         max_error: Option<f64> = MAX_ERROR("HEIGHT").not_on_cluster() where positive;
         /// Height to use where points share x and y.
         duplicates: Duplicates = DUPLICATES("RULE").default("lowest");
+        /// Triangulate gridded points as if they were scattered: slower, with the same mesh, for the
+        /// statistics of the predicates.
+        no_lattice: bool = NO_LATTICE().heading("Engine");
     }
     groups {
         read: ReadOptions;
@@ -45,6 +51,13 @@ options! {
 }
 
 choices!(Duplicates { "lowest" => Lowest, "highest" => Highest, "mean" => Mean });
+
+fn is_no_wrong_box(boundary: &Option<PathBuf>) -> Result<(), &'static str> {
+    let is_right = boundary.as_deref().and_then(as_a_box).is_none_or(|Bounds { min, max }| {
+        (0..2).all(|axis| min[axis] < max[axis] && (max[axis] - min[axis]).is_finite())
+    });
+    if is_right { Ok(()) } else { Err("as a box is the south-west corner and then the north-east") }
+}
 
 /// The options that choose points, as a message names them.
 pub fn filters() -> Message {
@@ -94,7 +107,7 @@ impl SurfaceOptions {
     }
 
     pub(super) fn builder<'a>(&self) -> Builder<'a> {
-        Builder::new().duplicates(self.duplicates)
+        Builder::new().duplicates(self.duplicates).lattices(!self.no_lattice)
     }
 
     /// The engine's error with the files and a remedy. `filtered` is the number of points that the

@@ -30,6 +30,7 @@ const BELOW: u8 = 2;
 pub struct Spikes {
     /// The metres in a unit of x, y and z.
     metres: [f64; 3],
+    slope: f64,
     /// The vertices of the breaklines that have heights.
     on_lines: Vec<[f64; 2]>,
     /// By their numbers. `None` once there are too many.
@@ -55,7 +56,12 @@ impl Suspect {
 
 impl Spikes {
     pub fn new(metres: [f64; 3], on_lines: Vec<[f64; 2]>) -> Self {
-        Self { metres, on_lines, suspects: Some(HashMap::new()) }
+        Self { metres, slope: SLOPE, on_lines, suspects: Some(HashMap::new()) }
+    }
+
+    /// For a simplified mesh, in which a real summit may have no neighbours but those at its foot.
+    pub fn among_summits(self) -> Self {
+        Self { slope: SLOPE_OF_A_LINE, ..self }
     }
 
     /// The side of a neighbour that a vertex is far out on, if either.
@@ -97,7 +103,7 @@ impl Spikes {
         mesh.par_triangles().flat_map_iter(turns).for_each(|corners @ [own, ..]| {
             let left = &sides[own.index()];
             if left.load(Relaxed) != 0 {
-                let slope = if is_on_a_line(own) { SLOPE_OF_A_LINE } else { SLOPE };
+                let slope = if is_on_a_line(own) { SLOPE_OF_A_LINE } else { self.slope };
                 match neighbours(corners).fold(ABOVE | BELOW, |all, other| {
                     all & self.side(mesh.vertex(own), other, slope)
                 }) {

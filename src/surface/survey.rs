@@ -8,10 +8,10 @@ use tin_mesh::{Bounds, Builder, Constraints, Mesh, Point, Statistics, height_ran
 
 use super::blunders;
 use super::cloud::Cloud;
-use super::constraint_inputs::ConstraintInputs;
 use super::existing::Kept;
 use super::options::SurfaceOptions;
 use super::points::{Points, Room};
+use super::reading::Contents;
 use super::spikes::Spikes;
 use super::spill::Spill;
 use super::stored::{Files, pipe};
@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::formats::{Classes, Parts, Returns};
 use crate::message::Message;
 use crate::options::Options;
-use crate::report::{Pictures, Report};
+use crate::report::{Pictures, Report, Skipped};
 use crate::system::budget::Budget;
 use crate::system::files::names;
 use crate::system::observer::{Observer, Phase, Recorder, check_cancelled};
@@ -45,6 +45,7 @@ pub struct Survey<'a> {
     constraints: Option<Constraints>,
     /// The triangles of the inputs, if they had any.
     kept: Option<Kept>,
+    skipped: Option<Skipped>,
     /// What was said of a point that is far from the others in plan, and of one in height.
     strays: [Option<Message>; 2],
     /// The time that reading took.
@@ -68,6 +69,7 @@ pub fn surface_of(
         cloud,
         constraints,
         kept: None,
+        skipped: None,
         strays: [None, None],
         seconds: 0.0,
     };
@@ -81,20 +83,12 @@ impl<'a> Survey<'a> {
     pub fn read(
         options: &'a SurfaceOptions,
         files: &[PathBuf],
-        mut room: Room,
+        room: Room,
         observer: &'a dyn Observer,
     ) -> Result<Self> {
         let start = Instant::now();
-        let mut lines = ConstraintInputs::read(options, observer)?;
-        room.budget = room.budget.beside_lines(lines.vertex_count())?;
-        let reading = lines.point_options()?;
-        let mut cloud = match files.is_empty() && !options.breaklines.is_empty() {
-            true => lines.without_points(),
-            false => Cloud::read(files, &reading, &options.assigned, &room, observer)?,
-        };
-        lines.reproject(&mut cloud)?;
-        let mut constraints = lines.into_constraints(&cloud)?;
-        let kept = std::mem::take(&mut cloud.existing).keep(&mut constraints, observer)?;
+        let Contents { cloud, constraints, kept, skipped } =
+            Contents::read(options, files, room, observer)?;
         // Above the ground, birds and wires are far from everything.
         let height = cloud.is_ground().then(|| blunders::stray_height(&cloud)).flatten();
         let strays = [blunders::stray_position(&cloud), height];
@@ -105,6 +99,7 @@ impl<'a> Survey<'a> {
             cloud,
             constraints,
             kept,
+            skipped,
             strays,
             seconds: start.elapsed().as_secs_f64(),
         })
@@ -213,6 +208,11 @@ impl<'a> Survey<'a> {
 
     fn in_memory(mut self, points: Vec<Point>, pictures: Option<&Pictures>) -> Result<Surface> {
         let (options, observer, start) = (self.options, self.observer, Instant::now());
+        if let Some(max_error) =
+            options.max_error.filter(|_| self.constraints.is_none() && self.kept.is_none())
+        {
+            return self.simplified(points, max_error);
+        }
         observer.begin(Phase::Triangulate, points.len() as u64);
         let mut spikes = self.spikes();
         let heights = height_range(if self.constraints.is_some() { &points[..] } else { &[] });
@@ -244,6 +244,25 @@ impl<'a> Survey<'a> {
         }
         let mut report = self.report(Totals::of(&mesh, statistics), triangulate);
         (report.simplification, report.seconds.simplify) = (simplification, simplify);
+        Ok(Surface { mesh, crs: self.cloud.crs, report })
+    }
+
+    /// Without lines, the full mesh is never made.
+    fn simplified(self, points: Vec<Point>, max_error: f64) -> Result<Surface> {
+        let (start, filtered) = (Instant::now(), self.cloud.counts.filtered_by.total());
+        self.observer.begin(Phase::Simplify, points.len() as u64);
+        let built = self.with_builder(None, |builder| builder.build_simplified(points, max_error));
+        let (mesh, mut statistics, done) =
+            built.map_err(|error| self.options.explain(&error, filtered))?;
+        let triangulate = statistics.triangulating.as_secs_f64();
+        let simplify = start.elapsed().as_secs_f64() - triangulate;
+        let mut spikes = self.spikes().map(Spikes::among_summits);
+        spikes.iter_mut().for_each(|spikes| spikes.add(&Part::whole(&mesh)));
+        let count = mesh.vertices().len() + done.removed_vertices;
+        self.warn_of_blunders(&statistics, spikes, count as u64, height_range([]));
+        statistics.predicates.add(done.predicates.clone());
+        let mut report = self.report(Totals::of(&mesh, statistics), triangulate);
+        (report.simplification, report.seconds.simplify) = (Some(done), simplify);
         Ok(Surface { mesh, crs: self.cloud.crs, report })
     }
 
@@ -340,6 +359,7 @@ impl<'a> Survey<'a> {
         let points = self.cloud.counts.for_report();
         let mut report = Report::new(points, totals, self.constraints.is_some(), self.crs());
         report.reprojections = self.cloud.counts.reprojections.clone();
+        report.skipped = self.skipped;
         report.existing_triangles = self.kept.as_ref().map(|kept| kept.triangles);
         (report.seconds.read, report.seconds.triangulate) = (self.seconds, triangulate);
         report

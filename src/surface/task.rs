@@ -17,6 +17,7 @@ use super::common_crs::CommonCrs;
 use super::options::SurfaceOptions;
 use super::spill::Spill;
 use super::stored::{Files, pipe};
+use super::window::Window;
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::formats::{Parts, stored_file};
@@ -65,7 +66,7 @@ pub fn spill(
             spill.add(points).map_err(|error| Error::writing(path, error))
         };
         let cloud = Cloud::scan(
-            &[input.to_owned()],
+            (&[input.to_owned()], &Window::default()),
             &options.read,
             (true, 0),
             scratch,

@@ -74,12 +74,18 @@ pub fn check_cancelled(observer: &dyn Observer) -> Result<()> {
 pub struct Recorder<'a> {
     observer: &'a dyn Observer,
     warnings: Mutex<Vec<Message>>,
+    holds_back: bool,
 }
 
 impl<'a> Recorder<'a> {
     /// With no warnings yet.
     pub fn new(observer: &'a dyn Observer) -> Self {
-        Self { observer, warnings: Mutex::default() }
+        Self { observer, warnings: Mutex::default(), holds_back: false }
+    }
+
+    /// The same, but it does not pass the warnings on.
+    pub(crate) fn holding_back(observer: &'a dyn Observer) -> Self {
+        Self { holds_back: true, ..Self::new(observer) }
     }
 
     /// The warnings so far.
@@ -108,7 +114,9 @@ impl Observer for Recorder<'_> {
 
     fn warning(&self, message: Message) {
         self.warnings.lock().expect("pushing does not panic").push(message.clone());
-        self.observer.warning(message);
+        if !self.holds_back {
+            self.observer.warning(message);
+        }
     }
 
     fn is_cancelled(&self) -> bool {

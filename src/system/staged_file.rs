@@ -56,6 +56,8 @@ pub struct StagedFile {
     /// The same with links followed, and then its companions.
     targets: Vec<PathBuf>,
     overwrite: bool,
+    /// If the target is a folder, which names in it may be replaced.
+    is_own: Option<fn(&str) -> bool>,
     folder: TempDir,
     _registration: Registration,
 }
@@ -86,7 +88,14 @@ impl StagedFile {
                     .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
             };
             if inputs.iter().any(is_same) {
-                return Err(Error::output(target, "is also an input; choose another name"));
+                let why = match *target == targets[0] {
+                    true => String::new(),
+                    false => format!(", and writing {} would replace it", path.display()),
+                };
+                return Err(Error::output(
+                    target,
+                    format!("is also an input{why}; choose another name"),
+                ));
             }
             let shapefile = target.with_extension("shp");
             let is_its_crs = *target == shapefile.with_extension("prj") && target.exists();
@@ -96,6 +105,29 @@ impl StagedFile {
             }
             check_target(target, overwrite)?;
         }
+        Self::new(path, targets, overwrite)
+    }
+
+    /// The same for a folder of files. It replaces only one that is empty, or has no other names in it
+    /// than `is_own` accepts.
+    pub fn folder(
+        path: &Path,
+        is_own: fn(&str) -> bool,
+        overwrite: bool,
+        inputs: &[PathBuf],
+    ) -> Result<Self> {
+        let target = path.canonicalize().unwrap_or_else(|_| path.components().collect());
+        if let Some(input) =
+            inputs.iter().find(|it| it.canonicalize().is_ok_and(|it| it.starts_with(&target)))
+        {
+            let problem = format!("holds the input {}; choose another folder", input.display());
+            return Err(Error::output(path, problem));
+        }
+        check_folder(path, is_own, overwrite)?;
+        Ok(Self { is_own: Some(is_own), ..Self::new(path, vec![target], overwrite)? })
+    }
+
+    fn new(path: &Path, targets: Vec<PathBuf>, overwrite: bool) -> Result<Self> {
         let mut unfinished = unfinished();
         let paths = unfinished.as_mut().ok_or_else(|| Error::output(path, "interrupted"))?;
         let parent = targets[0].parent().unwrap_or(Path::new(""));
@@ -103,7 +135,7 @@ impl StagedFile {
         let folder = folder.map_err(|error| Error::writing(path, error))?;
         paths.push(folder.path().to_owned());
         let _registration = Registration(folder.path().to_owned());
-        Ok(Self { path: path.to_owned(), targets, overwrite, folder, _registration })
+        Ok(Self { path: path.to_owned(), targets, overwrite, is_own: None, folder, _registration })
     }
 
     fn staged(&self, target: &Path) -> PathBuf {
@@ -124,18 +156,20 @@ impl StagedFile {
     pub fn write_at<T>(&mut self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
         let secure = |target: &PathBuf| {
             let (old, staged) = (target.metadata().ok(), self.staged(target));
+            if staged.is_dir() {
+                let sync = |entry: io::Result<fs::DirEntry>| {
+                    sync(File::options().write(true).open(entry?.path())?)
+                };
+                return fs::read_dir(staged)?.filter(|_| old.is_some()).try_for_each(sync);
+            }
             if !staged.exists() {
                 return Ok(());
             }
             let file = File::options().write(true).open(staged)?;
             if old.is_some() || file.metadata()?.len() < SMALL {
-                // Not every file system has permissions, or can sync.
+                // Not every file system has permissions.
                 let _ = old.map(|old| file.set_permissions(old.permissions()));
-                let is_unable = |error: &io::Error| {
-                    matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)
-                };
-                file.sync_all()
-                    .or_else(|error| if is_unable(&error) { Ok(()) } else { Err(error) })?;
+                return sync(file);
             }
             close(file)
         };
@@ -152,7 +186,12 @@ impl StagedFile {
 
     /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
     pub fn commit(self) -> Result<()> {
-        self.targets.iter().try_for_each(|target| check_target(target, self.overwrite))?;
+        match self.is_own {
+            Some(is_own) => check_folder(&self.path, is_own, self.overwrite)?,
+            None => {
+                self.targets.iter().try_for_each(|target| check_target(target, self.overwrite))?
+            }
+        }
         let unfinished = unfinished();
         if unfinished.is_none() {
             return Err(Error::output(&self.path, "interrupted"));
@@ -165,10 +204,13 @@ impl StagedFile {
         result.map_err(|error| Error::writing(&self.path, error))
     }
 
-    /// The main file goes last, in one step, so nothing needs to be undone after it.
+    /// The main file goes last, in one step, so nothing needs to be undone after it. A folder takes two,
+    /// as a companion does.
     fn rename_all(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
-        for (index, companion) in self.targets.iter().enumerate().skip(1) {
-            let aside = self.folder.path().join(format!("old-{index}"));
+        for (index, companion) in
+            self.targets.iter().enumerate().skip(usize::from(self.is_own.is_none()))
+        {
+            let aside = self.folder.path().join(format!(".old-{index}"));
             for (from, to) in
                 [(companion.clone(), aside), (self.staged(companion), companion.clone())]
             {
@@ -177,6 +219,9 @@ impl StagedFile {
                     done.push((from, to));
                 }
             }
+        }
+        if self.is_own.is_some() {
+            return Ok(());
         }
         let target = &self.targets[0];
         match TempPath::try_from_path(self.staged(target))?.persist_noclobber(target) {
@@ -189,6 +234,41 @@ impl StagedFile {
             renamed => renamed,
         }
         .map_err(|failed| failed.error)
+    }
+}
+
+/// Not every file system can.
+fn sync(file: File) -> io::Result<()> {
+    let is_unable = |error: &io::Error| {
+        matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)
+    };
+    file.sync_all().or_else(|error| if is_unable(&error) { Ok(()) } else { Err(error) })?;
+    close(file)
+}
+
+fn check_folder(path: &Path, is_own: fn(&str) -> bool, overwrite: bool) -> Result<()> {
+    if path.symlink_metadata().is_err() {
+        return Ok(());
+    }
+    if !path.is_dir() {
+        return Err(Error::output(path, "exists and is not a folder; choose another name"));
+    }
+    let entries = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let entries = entries.map_err(|error| Error::writing(path, error))?;
+    let is_foreign =
+        |it: &&fs::DirEntry| it.path().is_dir() || !it.file_name().to_str().is_some_and(is_own);
+    match entries.iter().find(is_foreign).map(fs::DirEntry::file_name) {
+        Some(name) => {
+            let problem = format!(
+                "holds {}, which would be lost; choose a new or empty folder",
+                name.display()
+            );
+            Err(Error::output(path, problem))
+        }
+        None if entries.is_empty() || overwrite => Ok(()),
+        None => {
+            Err(Error::output(path, message!["is not empty; add ", OVERWRITE, " to replace it"]))
+        }
     }
 }
 

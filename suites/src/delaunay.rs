@@ -33,7 +33,7 @@ const CONTENDERS: [(&str, Build); 5] = [
             StagedKernel::new((Fpg, Interval, BigInt), (Fpg, Interval, BigInt))
         })
     }),
-    ("tin's default", |points| Builder::new().build(points)),
+    ("tin's default", |points| Builder::new().lattices(false).build(points)),
 ];
 
 pub fn run(options: &Options) -> Result<Vec<Table>, Error> {

@@ -15,6 +15,16 @@ pub fn convex_hull<T: Position + PartialOrd>(mut items: Vec<T>) -> Vec<T> {
     [chain(items.iter()), chain(items.iter().rev())].concat()
 }
 
+/// The same without the points on its edges. If all are collinear, it has the two ends.
+pub fn corners_of_hull<T: Position + PartialOrd>(items: Vec<T>) -> Vec<T> {
+    let hull = convex_hull(items);
+    let is_corner = |index: &usize| {
+        let [a, b, c] = [hull.len() - 1, 0, 1].map(|step| xy(&hull[(index + step) % hull.len()]));
+        a == c || orient2d(a, b, c) != Sign::Zero
+    };
+    (0..hull.len()).filter(is_corner).map(|index| hull[index]).collect()
+}
+
 /// The items that make no right turn, without the last, which starts the other chain.
 fn chain<'a, T: Position + 'a>(items: impl Iterator<Item = &'a T>) -> Vec<T> {
     let mut chain: Vec<T> = Vec::new();

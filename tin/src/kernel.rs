@@ -51,6 +51,8 @@ pub struct Counts {
     pub incircle: Vec<StageCount>,
     /// The stages of the batched `orient2d` that finds where lines cross. Empty without lines.
     pub crossings: Vec<StageCount>,
+    /// The cells of a lattice whose triangles needed no predicate.
+    pub lattice_cells: u64,
 }
 
 impl Counts {
@@ -59,6 +61,7 @@ impl Counts {
     pub fn add(&mut self, other: Self) {
         add_counts(&mut self.orient2d, other.orient2d);
         add_counts(&mut self.incircle, other.incircle);
+        self.lattice_cells += other.lattice_cells;
     }
 }
 
@@ -147,7 +150,7 @@ impl<O: Chain<Orient2d>, I: Chain<Incircle>> Kernel for StagedKernel<O, I> {
         Counts {
             orient2d: self.orient2d.counts(),
             incircle: self.incircle.counts(),
-            crossings: Vec::new(),
+            ..Counts::default()
         }
     }
 }

@@ -27,6 +27,7 @@ mod geometry;
 mod hash;
 mod hull;
 mod kernel;
+mod lattice;
 mod memory;
 mod mesh;
 mod ops;
@@ -44,3 +45,5 @@ pub use geometry::{height_range, normal};
 pub use kernel::{Counts, Kernel, StagedKernel};
 pub use mesh::{Audit, EdgeId, Fault, Location, Mesh, TriangleId, VertexId};
 pub use ops::{Contour, Raster, Sampler, Simplification};
+#[doc(hidden)]
+pub use ops::{contour_pieces, joined_contours};

@@ -54,6 +54,18 @@ impl Source for DrawingFile {
             self.screen(&mut layers, &mut batch, observer)?;
         }
 
+        let with_points = || layers.iter().filter(|layer| !layer.points.is_empty());
+        let are_texts = z_fields.names.iter().any(|name| name.eq_ignore_ascii_case("text"));
+        if are_texts && !is_inventory && self.input.layer.is_none() && with_points().count() > 1 {
+            let problem = format!(
+                "the heights are from the texts on {}, and some of those may be point numbers; \
+                 name the layers of heights, as in {}",
+                names(with_points()),
+                self.with_layer("LAYER")
+            );
+            observer.warn_of(&self.input.path, problem);
+        }
+
         let faces = || layers.iter().flat_map(|layer| &layer.faces);
         let corners: Corners = faces().flat_map(|face| face.0).collect();
         let (mut offered, codes, mut others) = (Corners::default(), Codes::of(&options.filter), 0);
@@ -123,6 +135,12 @@ impl DrawingFile {
                     "has only texts and other annotation; take their numbers as heights with ",
                     Z_FIELD.with(field)
                 ])),
+                None if layers.iter().any(|layer| !layer.outlines.is_empty()) => {
+                    Err(self.input.error(
+                        "has only hatches or outlines, which serve as a boundary and give no points; \
+                     export the surface as 3D faces or points",
+                    ))
+                }
                 None => Ok(()),
             };
         }

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use gdal::Dataset;
 use gdal::errors::GdalError;
 use gdal::raster::{ColorInterpretation, RasterBand};
+use tin_mesh::{Bounds, Point};
 
 use crate::crs::{Stated, unit_by_name};
 use crate::error::{Error, Result};
 use crate::formats::batch::{Batch, Place};
 use crate::formats::input::Input;
 use crate::formats::read_options::{LAYER, ReadOptions};
-use crate::formats::source::{Sink, Source};
+use crate::formats::source::{Claim, Sink, Source};
 use crate::options::Declaration;
 use crate::system::files;
 use crate::system::gdal as calls;
@@ -99,6 +100,16 @@ impl Source for Raster {
         beside.unwrap_or_else(|| Stated::from_gdal(&wkt)).with_height_unit(unit)
     }
 
+    fn claims(&self) -> Vec<Claim> {
+        let (columns, rows) = self.dataset.raster_size();
+        let claim = self.dataset.geo_transform().ok().and_then(|transform| {
+            let corners = [0, columns.checked_sub(1)?]
+                .map(|it| [0, rows.max(1) - 1].map(|row| centre(transform, it, row, 0.0)));
+            Claim::new(Bounds::of(corners.as_flattened()), [0.0; 2], columns as u64 * rows as u64)
+        });
+        claim.into_iter().collect()
+    }
+
     fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
         if self.is_a_variable { &[LAYER] } else { &[] }
     }
@@ -113,11 +124,10 @@ impl Source for Raster {
         if self.dataset.raster_count() > 1 + usize::from(self.alpha_band().is_some()) {
             warn("it has several bands, and the first is taken as heights");
         }
-        let [x0, x_by_column, x_by_row, y0, y_by_column, y_by_row] =
-            self.dataset.geo_transform().unwrap_or_else(|_| {
-                warn("it is not georeferenced, so x and y count its cells");
-                [0.0, 1.0, 0.0, 0.0, 0.0, -1.0]
-            });
+        let transform = self.dataset.geo_transform().unwrap_or_else(|_| {
+            warn("it is not georeferenced, so x and y count its cells");
+            [0.0, 1.0, 0.0, 0.0, 0.0, -1.0]
+        });
         let (columns, rows) = self.dataset.raster_size();
         let block = self.dataset.rasterband(1).map_or((1, 1), |band| band.block_size());
         let (width, height) = window_size(columns.max(1), [block.0.max(1), block.1.max(1)]);
@@ -133,9 +143,11 @@ impl Source for Raster {
             let size = (width.min(columns - left), height.min(rows - first));
             let heights = calls::run(|| self.window(corner, size)).map_err(damaged)?;
             let transparent = calls::run(|| self.transparent(corner, size)).map_err(damaged)?;
-            let mut batch = Batch::default();
+            let mut batch = Batch { points: Vec::with_capacity(heights.len()), ..Batch::default() };
+            let mut next = (left, first);
             for (index, &z) in heights.iter().enumerate() {
-                let (column, row) = (left + index % size.0, first + index / size.0);
+                let (column, row) = next;
+                next = if column + 1 < left + size.0 { (column + 1, row) } else { (left, row + 1) };
                 let place = Place::Cell { row: row + 1, column: column + 1 };
                 if transparent.get(index) == Some(&true) {
                     batch.count_transparent(place);
@@ -143,9 +155,7 @@ impl Source for Raster {
                 } else if z.is_nan() {
                     continue;
                 }
-                let (u, v) = (column as f64 + 0.5, row as f64 + 0.5);
-                let point =
-                    [x0 + u * x_by_column + v * x_by_row, y0 + u * y_by_column + v * y_by_row, z];
+                let point = centre(transform, column, row, z);
                 if !point.iter().all(|x| x.is_finite()) {
                     let problem = format!("the cell in {place} is not finite; mark it as no-data");
                     return Err(Error::input(&self.path, problem));
@@ -157,6 +167,14 @@ impl Source for Raster {
         }
         Ok(())
     }
+}
+
+/// The point of a cell. Rounding keeps the order of numbers, so the corner cells have the extremes.
+#[inline(always)]
+fn centre(transform: [f64; 6], column: usize, row: usize, z: f64) -> Point {
+    let [x0, x_by_column, x_by_row, y0, y_by_column, y_by_row] = transform;
+    let (u, v) = (f64::from(column as u32) + 0.5, f64::from(row as u32) + 0.5);
+    [x0 + u * x_by_column + v * x_by_row, y0 + u * y_by_column + v * y_by_row, z]
 }
 
 /// Whole blocks of the file, so that each is decoded once, unless they are very large.

@@ -9,21 +9,20 @@ use gdal::{Dataset, DriverManager};
 
 use super::checked::{check_crs_file, failure, unreadable, with_gdal};
 use crate::formats::destination::Destination;
-use crate::formats::layers::{RasterLayer, Window};
+use crate::formats::layers::{RasterLayer, RasterStyle, Window};
 use crate::system::gdal as calls;
-use crate::system::observer::Phase;
 
 /// Returns the number of cells that have a height.
 pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Result<u64> {
-    to.observer.begin(Phase::Write, layer.raster.size().iter().map(|&n| n as u64).product());
-    let (is_final, mut filled) = (to.driver == "GTiff", 0);
+    let driver = if layer.style.is_cog { "COG" } else { to.driver };
+    let (is_final, mut filled) = (driver == "GTiff", 0);
     let tiff = if is_final { path.to_owned() } else { path.with_extension("source.tif") };
     with_gdal(to, || {
         let mut dataset = empty_tiff(to, &layer, &tiff, is_final).map_err(failure)?;
         for window in layer.windows {
             let Window { corner: [left, top], columns, mut heights } = window?;
             let empty =
-                heights.iter_mut().filter(|z| z.is_nan()).map(|z| *z = layer.nodata).count();
+                heights.iter_mut().filter(|z| z.is_nan()).map(|z| *z = layer.style.nodata).count();
             filled += (heights.len() - empty) as u64;
             to.observer.advance(heights.len() as u64);
             let (corner, size) =
@@ -32,7 +31,8 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
             band.write(corner, size, &mut Buffer::new(size, heights)).map_err(failure)?;
             dataset.flush_cache().map_err(failure)?;
         }
-        dataset.close().and_then(|()| copy(&tiff, to.driver, path)).map_err(failure)
+        dataset.close().and_then(|()| copy(&tiff, driver, path)).map_err(failure)?;
+        if is_final { Ok(()) } else { std::fs::remove_file(&tiff) }
     })?;
     calls::run(|| read_back(path)).map_err(unreadable)?;
     check_crs_file(to, path)?;
@@ -42,11 +42,11 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
 /// One that is only to be copied has plain rows, which is how the other drivers read.
 fn empty_tiff(
     to: &Destination,
-    &RasterLayer { raster, resolution, nodata, .. }: &RasterLayer,
+    &RasterLayer { raster, style: RasterStyle { resolution, nodata, .. }, .. }: &RasterLayer,
     path: &Path,
     is_final: bool,
 ) -> Result<Dataset, GdalError> {
-    let threads = format!("NUM_THREADS={}", rayon::current_num_threads());
+    let threads = threads();
     let options = ["BIGTIFF=IF_SAFER", "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", &threads];
     let options = RasterCreationOptions::from_iter(
         if is_final { &options } else { &options[..1] }.iter().copied(),
@@ -65,10 +65,24 @@ fn empty_tiff(
 /// Makes the copy, if one is wanted.
 fn copy(tiff: &Path, driver: &str, path: &Path) -> Result<(), GdalError> {
     if tiff != path {
+        let threads = threads();
+        let of_cog = [
+            "BIGTIFF=IF_SAFER",
+            "COMPRESS=DEFLATE",
+            "PREDICTOR=YES",
+            "RESAMPLING=AVERAGE",
+            &threads,
+        ];
+        let options =
+            RasterCreationOptions::from_iter(of_cog.into_iter().filter(|_| driver == "COG"));
         let driver = DriverManager::get_driver_by_name(driver)?;
-        Dataset::open(tiff)?.create_copy(&driver, path, &Default::default())?.close()?;
+        Dataset::open(tiff)?.create_copy(&driver, path, &options)?.close()?;
     }
     Ok(())
+}
+
+fn threads() -> String {
+    format!("NUM_THREADS={}", rayon::current_num_threads())
 }
 
 /// Not every driver notices a full disk, so the last cell is read back.

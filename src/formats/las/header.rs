@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use tin_mesh::Bounds;
 
+use super::copc::Octree;
 use super::record::Layout;
 use crate::crs::LasRecords;
 
@@ -34,10 +35,11 @@ pub struct Header {
     /// The bytes from the first point to whatever follows the points.
     pub data: Range<u64>,
     pub is_compressed: bool,
-    pub is_copc: bool,
+    /// Of a COPC file.
+    pub octree: Option<Octree>,
     pub laszip_record: Option<Vec<u8>>,
     pub crs_records: LasRecords,
-    stated_bounds: Bounds,
+    pub stated_bounds: Bounds,
 }
 
 impl Header {
@@ -70,7 +72,7 @@ impl Header {
             points,
             data: start..end,
             is_compressed: raw.point_data_record_format & 0xc0 != 0,
-            is_copc: false,
+            octree: None,
             laszip_record: None,
             crs_records: LasRecords::new(raw.global_encoding & 16 != 0),
             stated_bounds: Bounds { min: [raw.min_x, raw.min_y], max: [raw.max_x, raw.max_y] },
@@ -123,7 +125,7 @@ impl Header {
             file.read_exact(&mut data)?;
             match (user, u16::from_le_bytes([head[18], head[19]])) {
                 (b"laszip encoded", 22204) => self.laszip_record = Some(data),
-                (b"copc", 1) => self.is_copc = true,
+                (b"copc", 1) => self.octree = Octree::new(&data),
                 (user, number) => self.crs_records.offer(user, number, data),
             }
         }

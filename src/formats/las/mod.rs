@@ -3,6 +3,7 @@
 //! The point data is cut into pieces that are decoded in parallel. Nothing is allocated for a
 //! count in the header: memory grows only with bytes that are in the file and points that decode.
 
+mod copc;
 mod header;
 mod laz;
 mod record;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use rayon::prelude::*;
+use tin_mesh::Bounds;
 
 pub use write::{write_compressed, write_plain};
 
@@ -24,7 +26,7 @@ use crate::error::{Error, Result};
 use crate::formats::batch::Batch;
 use crate::formats::filter::Filter;
 use crate::formats::read_options::ReadOptions;
-use crate::formats::source::{Sink, Source};
+use crate::formats::source::{Claim, Sink, Source};
 use crate::system::observer::Observer;
 
 /// The size of a piece of uncompressed records.
@@ -44,7 +46,7 @@ impl Source for LasFile {
 
     fn format(&self) -> String {
         let Header { version, layout, .. } = &self.header;
-        let compression = match (&self.compression, self.header.is_copc) {
+        let compression = match (&self.compression, self.header.octree.is_some()) {
             (None, _) => "",
             (Some(_), false) => ", compressed (LAZ)",
             (Some(_), true) => ", compressed (COPC)",
@@ -60,6 +62,26 @@ impl Source for LasFile {
         true
     }
 
+    fn claims(&self) -> Vec<Claim> {
+        let Header { stated_bounds, layout, points, .. } = &self.header;
+        let slack = [layout.scale[0], layout.scale[1]];
+        let Some(whole) = Claim::new(*stated_bounds, slack, *points) else { return Vec::new() };
+        let of_nodes = || {
+            let (file, octree) = (self.lock(), self.header.octree.as_ref()?);
+            let pieces =
+                self.compression.as_ref()?.pieces(&mut BufReader::new(&*file), &self.header);
+            let squares = octree.squares(&mut &*file)?;
+            let claim = |piece: Piece| {
+                let (square, all) = (squares.get(&piece.start)?, whole.bounds);
+                let min = [0, 1].map(|axis| square.min[axis].max(all.min[axis]));
+                let max = [0, 1].map(|axis| square.max[axis].min(all.max[axis]));
+                Claim::new(Bounds { min, max }, slack, piece.points)
+            };
+            pieces.ok()??.into_iter().map(claim).collect::<Option<Vec<_>>>()
+        };
+        of_nodes().unwrap_or_else(|| vec![whole])
+    }
+
     fn read(
         self: Box<Self>,
         options: &ReadOptions,
@@ -67,17 +89,17 @@ impl Source for LasFile {
         sink: &mut Sink,
     ) -> Result<()> {
         let filter = &options.filter;
-        let mut bounds = tin_mesh::Bounds::EMPTY;
+        let mut bounds = Bounds::EMPTY;
         let mut sink = |batch: Batch| {
             bounds = bounds.union(batch.counts.bounds);
             sink(batch)
         };
         match &self.compression {
-            None => self.read_pieces(&self.plain_pieces(observer), filter, observer, &mut sink)?,
+            None => self.read_pieces(&self.plain_pieces(observer), options, observer, &mut sink)?,
             Some(compression) => {
                 let pieces = compression.pieces(&mut BufReader::new(&*self.lock()), &self.header);
                 match pieces.map_err(|problem| Error::input(&self.path, problem))? {
-                    Some(pieces) => self.read_pieces(&pieces, filter, observer, &mut sink)?,
+                    Some(pieces) => self.read_pieces(&pieces, options, observer, &mut sink)?,
                     None => self.read_in_sequence(compression, filter, observer, &mut sink)?,
                 }
             }
@@ -136,20 +158,24 @@ impl LasFile {
     fn read_pieces(
         &self,
         pieces: &[Piece],
-        filter: &Filter,
+        options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
         let mut done = 0;
+        // The pieces of a file that makes a single claim all fall under that.
+        let has_claims = options.wanted.len() == pieces.len();
+        let is_wanted = |(number, _): &(usize, &Piece)| !has_claims || options.wanted[*number];
+        let pieces: Vec<(usize, &Piece)> = pieces.iter().enumerate().filter(is_wanted).collect();
         for group in pieces.chunks(8 * rayon::current_num_threads()) {
-            let decode = |piece: &Piece| {
-                let batch = self.decode(piece, filter);
+            let decode = |&(number, piece): &(usize, &Piece)| {
+                let batch = self.decode(piece, &options.filter);
                 observer.advance(piece.bytes);
-                batch
+                batch.map(|batch| Batch { claim: if has_claims { number } else { 0 }, ..batch })
             };
             let batches: Vec<io::Result<Batch>> =
                 group.par_iter().with_max_len(1).map(decode).collect();
-            for (piece, batch) in group.iter().zip(batches) {
+            for ((_, piece), batch) in group.iter().zip(batches) {
                 sink(batch.map_err(|error| self.undecodable(done, piece.start, &error))?)?;
                 done += piece.points;
             }

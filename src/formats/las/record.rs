@@ -9,7 +9,7 @@ const SHORTEST: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 pub struct Layout {
     pub format: u8,
     pub length: usize,
-    scale: [f64; 3],
+    pub scale: [f64; 3],
     offset: [f64; 3],
 }
 

@@ -7,6 +7,7 @@ use super::constraints::Constraints;
 use super::duplicates::Duplicates;
 use super::pass::{Pass, Statistics};
 use super::pipeline::{self, Source};
+use super::unread::Unread;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, spans_the_plane, xy};
@@ -48,6 +49,12 @@ impl<'a> Builder<'a> {
         Self { settings: Settings { tolerance, ..self.settings } }
     }
 
+    /// Sets whether points on a lattice, such as a raster's, get their triangles without predicates.
+    /// They do by default. The mesh is the same either way.
+    pub fn lattices(self, lattices: bool) -> Self {
+        Self { settings: Settings { lattices, ..self.settings } }
+    }
+
     /// Sets the most points in a block, so that tests can have many blocks.
     #[doc(hidden)]
     pub fn block(self, points: usize) -> Self {
@@ -72,20 +79,26 @@ impl<'a> Builder<'a> {
 
     /// Triangulates the points with the default, exact predicates.
     pub fn build(&self, points: Vec<Point>) -> Result<(Mesh, Statistics), Error> {
-        self.build_with(points, |bounds| default_kernel(bounds, self.settings.failures))
+        self.run(points, |bounds| default_kernel(bounds, self.settings.failures))
     }
 
     /// Triangulates integer points with the integer predicates, which have no stages to count.
     /// The mesh is the one that [`build`](Self::build) gives.
     pub fn build_integers(&self, points: &[[i32; 3]]) -> Result<(Mesh, Statistics), Error> {
-        self.build_with(points.iter().map(|point| point.map(f64::from)).collect(), |_| {
-            IntegerKernel
-        })
+        self.run(points.iter().map(|point| point.map(f64::from)).collect(), |_| IntegerKernel)
     }
 
     /// Triangulates the points with predicates of your choice. `kernel` makes them for each block,
-    /// given a box that holds every point they will see.
+    /// given a box that holds every point they will see. They decide every triangle, on a lattice too.
     pub fn build_with<K: Kernel>(
+        &self,
+        points: Vec<Point>,
+        kernel: impl Fn(Bounds) -> K + Sync,
+    ) -> Result<(Mesh, Statistics), Error> {
+        self.lattices(false).run(points, kernel)
+    }
+
+    fn run<K: Kernel>(
         &self,
         points: Vec<Point>,
         kernel: impl Fn(Bounds) -> K + Sync,
@@ -115,6 +128,23 @@ impl<'a> Builder<'a> {
             true => Err(statistics.effects.nothing_left()),
             false => Ok((mesh, statistics)),
         }
+    }
+}
+
+impl Builder<'_> {
+    /// Some of the unread boxes that may change these points' surface inside the boundary, or none if
+    /// that is final. The points stay as they are.
+    #[doc(hidden)]
+    pub fn needs(
+        &self,
+        points: &mut Vec<Point>,
+        constraints: &Constraints,
+        unread: &Unread,
+    ) -> Result<Vec<usize>, Error> {
+        let mut source = InMemory { points: std::mem::take(points), mesh: None };
+        let needed = unread.needed_by(self.settings, constraints, &mut source);
+        *points = source.points;
+        needed
     }
 }
 

@@ -10,6 +10,7 @@
 use bytemuck::Zeroable;
 use tin_predicates::Sign;
 
+use super::schedule::insertion_order;
 use crate::error::Error;
 use crate::geometry::{Point, is_before, xy};
 use crate::kernel::Kernel;
@@ -19,16 +20,39 @@ use crate::mesh::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId};
 /// Points that are inserted between two checks for cancellation.
 const RUN: usize = 1 << 16;
 
-/// The first point that is not on the line through the first two.
-pub fn first_turn(points: &[[f64; 2]], kernel: &mut impl Kernel) -> Result<usize, Error> {
-    let &[a, b, _, ..] = points else { return Err(Error::TooFewPoints(points.len())) };
-    let turn = (2..points.len()).find(|&c| kernel.orient2d([a, b, points[c]]) != Sign::Zero);
-    turn.ok_or(Error::Collinear(points.len()))
+/// Distinct positions in the order of their insertion.
+pub struct Rounds {
+    /// For each, its place in the order that they were given in.
+    pub order: Vec<u32>,
+    pub points: Vec<[f64; 2]>,
+}
+
+impl Rounds {
+    /// The positions are best given along a curve.
+    pub fn new(count: usize, position: impl Fn(usize) -> [f64; 2]) -> Self {
+        let order = insertion_order(count);
+        Self { points: order.iter().map(|&index| position(index as usize)).collect(), order }
+    }
+
+    /// The first position that is not on the line through the first two becomes the third.
+    pub fn triangulate(
+        &mut self,
+        kernel: &mut impl Kernel,
+        is_cancelled: &dyn Fn() -> bool,
+    ) -> Result<Box<[Triangle]>, Error> {
+        let (count, Self { order, points }) = (self.order.len(), self);
+        let &[a, b, _, ..] = &points[..] else { return Err(Error::TooFewPoints(count)) };
+        let third = (2..count).find(|&c| kernel.orient2d([a, b, points[c]]) != Sign::Zero);
+        let third = third.ok_or(Error::Collinear(count))?;
+        order[2..=third].rotate_right(1);
+        points[2..=third].rotate_right(1);
+        triangulate(points, kernel, is_cancelled)
+    }
 }
 
 /// Inserts distinct points in their order. The first three must not be on one line.
 #[inline(never)]
-pub fn triangulate<K: Kernel>(
+fn triangulate<K: Kernel>(
     points: &[[f64; 2]],
     kernel: &mut K,
     is_cancelled: &dyn Fn() -> bool,
@@ -57,13 +81,10 @@ pub fn triangulate<K: Kernel>(
 }
 
 /// Inserts one vertex at a time, into a mesh that may have constrained edges.
+#[derive(Default)]
 pub struct VertexInserter(Box<[CavityEdge]>);
 
 impl VertexInserter {
-    pub fn new(most_vertices: usize) -> Self {
-        Self(bytemuck::zeroed_slice_box(most_vertices + 1))
-    }
-
     /// The last vertex is in `containing`, and on no constrained edge. Returns an edge opposite to it. The new
     /// triangles take the slots of the old ones, and two more.
     #[inline]
@@ -75,6 +96,9 @@ impl VertexInserter {
         kernel: &mut impl Kernel,
         is_constrained: impl Fn(VertexId, VertexId) -> bool,
     ) -> Result<EdgeId, Error> {
+        if self.0.len() <= points.len() {
+            self.0 = bytemuck::zeroed_slice_box(2 * points.len());
+        }
         triangles.extend([Triangle::zeroed(); 2]);
         let vertex = VertexId(points.len() as u32 - 1);
         let mut inserter = Inserter { points, triangles, kernel, is_constrained };

@@ -8,6 +8,7 @@
 //! | `constraints` | noding lines, inserting them as edges, their heights, and clipping |
 //! | `blocks` | the block driver: the final triangles of any cell, and what is still pending there |
 //! | `pass`, `pipeline` | the passes over the cells that a set of constraints takes |
+//! | `unread` | which tiles a boundary needs |
 //! | `builder`, `stream` | the two sources of points: in memory, and stored on disk or on a cluster |
 
 pub(crate) mod blocks;
@@ -20,6 +21,7 @@ mod pipeline;
 mod schedule;
 #[doc(hidden)]
 pub mod stream;
+mod unread;
 
 pub use builder::Builder;
 pub use constraints::{Conflict, Conflicts, Constraints, Effects};

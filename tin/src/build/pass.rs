@@ -29,6 +29,9 @@ pub struct Statistics {
     pub predicates: Counts,
     /// What the constraints did, if there were any.
     pub effects: Effects,
+    /// Of a simplified mesh: the time that went into triangulating, and not into choosing vertices.
+    #[doc(hidden)]
+    pub triangulating: std::time::Duration,
 }
 
 /// Sees each cell's final triangles, and its constrained edges whose ends have their heights.

@@ -73,6 +73,9 @@ pub fn run<S: Source>(
         lines.extend(draped);
         let with_heights = std::mem::replace(&mut noded, node(lines.iter().map(Line::plan)));
         ground = run.drape(&lines, with_heights, &noded.pieces, &segments, &mut vertices)?;
+        // The ground far outside a boundary is of no interest, and its points may not have been read.
+        let inside = Bounds::around(constraints.boundary.iter().flatten().flatten().copied());
+        ground.retain(|point| constraints.boundary.is_empty() || inside.contains(xy(point)));
     }
     if !lines.is_empty() {
         add_counts(&mut run.counts.crossings, noded.orient2d);

@@ -18,7 +18,7 @@ const QUICK_STEPS: usize = 32;
 
 polynomial! {
     /// Positive if `p` lies ahead of `a`, looking towards `b`.
-    struct Ahead([ax, ay], [bx, by], [px, py]) {
+    pub struct Ahead([ax, ay], [bx, by], [px, py]) {
         (bx - ax) * (px - ax) + (by - ay) * (py - ay)
     }
 }

@@ -43,6 +43,33 @@ impl Mesh {
         };
         segments.par_iter().enumerate().flat_map_iter(of_one).collect()
     }
+
+    /// The triangles that share a point with some segment, which may have no length. Each comes once.
+    pub(crate) fn triangles_meeting(&self, segments: &[Segment]) -> Vec<TriangleId> {
+        if self.triangle_count() == 0 {
+            return Vec::new();
+        }
+        let index = self.index();
+        let of_one = |&segment @ [a, b]: &Segment| {
+            let mut found = Vec::new();
+            index.find(&|&bounds| meets(segment, bounds), &mut |id| {
+                let corners = self.corners(self.triangle(id)).map(|corner| xy(&corner));
+                let [first, second, third] = corners.map(|corner| orient2d(a, b, corner));
+                let hides = |side: usize, end| {
+                    orient2d(corners[side], corners[(side + 1) % 3], end) == Sign::Negative
+                };
+                let is_apart = (first != Sign::Zero && first == second && first == third)
+                    || (0..3).any(|side| hides(side, a) && hides(side, b));
+                found.extend((!is_apart).then_some(id));
+                None::<()>
+            });
+            found
+        };
+        let mut found: Vec<TriangleId> = segments.par_iter().flat_map_iter(of_one).collect();
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
 }
 
 /// By one float on every side.
@@ -54,7 +81,7 @@ fn widened(&Bounds { min, max }: &Bounds) -> Bounds {
 }
 
 /// Two convex sets are apart just if a line along a side of one of them separates them.
-fn meets([a, b]: Segment, bounds: Bounds) -> bool {
+pub fn meets([a, b]: Segment, bounds: Bounds) -> bool {
     let Bounds { min, max } = bounds;
     // These two corners are the furthest from the segment's line, on either side.
     let corners = match (a[0] < b[0]) == (a[1] < b[1]) {

@@ -6,6 +6,7 @@ mod sample;
 mod simplify;
 
 pub use contour::Contour;
+pub use contour::pieces::{contour_pieces, joined_contours};
 pub use rasterize::Raster;
 pub use sample::Sampler;
 pub use simplify::Simplification;

@@ -55,6 +55,16 @@ impl Raster {
         Self { resolution, corner: [min[0] / resolution[0], max[1] / resolution[1]], size }
     }
 
+    /// So many of its columns and rows, from these on.
+    #[doc(hidden)]
+    pub fn part(&self, [column, row]: [usize; 2], size: [usize; 2]) -> Self {
+        Self {
+            corner: [self.corner[0] + column as f64, self.corner[1] - row as f64],
+            size,
+            ..*self
+        }
+    }
+
     /// The columns and the rows.
     pub fn size(&self) -> [usize; 2] {
         self.size

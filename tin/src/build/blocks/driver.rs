@@ -6,6 +6,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::gridded::Gridded;
 use super::partition::{Gaps, Partition};
 use super::patch::{Context, Found, Patch};
 use super::pending::Pending;
@@ -142,7 +143,11 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Run<'_, F> {
         slots: &mut Slots,
     ) -> Result<Partial, Error> {
         let Some(split) = &partition.split else {
-            return self.block(partition.points, work, cell, slots);
+            let has_no_work = work.constraints.is_empty() && work.queries.is_empty();
+            return match partition.gridded.as_ref().filter(|_| has_no_work) {
+                Some(gridded) => self.gridded(gridded, partition.points, cell, is_root, slots),
+                None => self.block(partition.points, work, cell, slots),
+            };
         };
         let ([low, high], [low_cell, high_cell]) = (&split.halves, split.cut.halves(cell));
         let [mut low_slots, mut high_slots] = slots.split(low.points);
@@ -179,6 +184,26 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Run<'_, F> {
         };
         (self.progress)(count);
         Ok(Partial { pending, free, patches: 1 })
+    }
+
+    fn gridded(
+        &self,
+        gridded: &Gridded,
+        count: usize,
+        cell: Bounds,
+        is_root: bool,
+        slots: &mut Slots,
+    ) -> Result<Partial, Error> {
+        if (self.context.is_cancelled)() {
+            return Err(Error::Cancelled);
+        }
+        let (pending, free, squares) = gridded.store(count, cell, slots);
+        self.found.lock().expect("appending does not panic").counts.lattice_cells += squares;
+        (self.progress)(count);
+        // The holes are filled here, on all threads, if they have more vertices than the sides.
+        let has_holes = pending.vertices.len() > 12 * count.isqrt();
+        let partial = Partial { pending, free, patches: 1 };
+        if is_root || has_holes { self.merge(partial, cell, slots) } else { Ok(partial) }
     }
 
     /// Whether a block is worth triangulating alone. On a circle or on two lines it is not, since
@@ -223,7 +248,12 @@ pub fn check_points(points: &[Point]) -> Result<(), Error> {
     if !memory::is_available(points.len().saturating_mul(BYTES_PER_POINT)) {
         return Err(Error::OutOfMemory(points.len()));
     }
-    match points.par_iter().position_first(|point| !point.iter().all(|x| x.is_finite())) {
+    // Without a branch for each number, so that it takes vector instructions.
+    let is_finite = |numbers: &[f64]| numbers.iter().fold(true, |all, x| all & x.is_finite());
+    if points.as_flattened().par_chunks(1 << 14).all(is_finite) {
+        return Ok(());
+    }
+    match points.iter().position(|point| !is_finite(point)) {
         Some(index) => Err(Error::NotFinite { index, point: points[index] }),
         None => Ok(()),
     }

@@ -20,7 +20,7 @@ polynomial! {
     ///
     /// The centre is `a + (east, north) / 2d`, and `a` is on the circle. With `h` from `a` to the
     /// line, the condition is `(h − east/2d)² > (east² + north²)/4d²`, here multiplied by `4d²`.
-    struct MissesCircle([ax, ay], [bx, by], [cx, cy], x) {
+    pub struct MissesCircle([ax, ay], [bx, by], [cx, cy], x) {
         let b2 = square(bx - ax) + square(by - ay);
         let c2 = square(cx - ax) + square(cy - ay);
         let east = b2 * (cy - ay) - c2 * (by - ay);
@@ -142,7 +142,7 @@ impl Finality {
 
 /// Whether a triangle's closed circumdisk is provably clear of the cell's sides. A filter is enough:
 /// where it declines, the triangle is only made again one level up.
-fn stays_inside(corners: [VertexId; 3], points: &[[f64; 2]], cell: Bounds) -> bool {
+pub fn stays_inside(corners: [VertexId; 3], points: &[[f64; 2]], cell: Bounds) -> bool {
     let [Some(a), Some(b), Some(c)] = corners.map(|corner| points.get(corner.index())) else {
         return false;
     };

@@ -1,6 +1,7 @@
 //! Cutting points in memory into blocks.
 
 use super::cut::Cut;
+use super::gridded::Gridded;
 use super::settings::Settings;
 use crate::error::Error;
 use crate::geometry::Point;
@@ -12,6 +13,8 @@ pub type Gaps = Vec<([f64; 2], f64)>;
 pub struct Partition {
     pub points: usize,
     pub split: Option<Box<Split>>,
+    /// Of a block whose points are on a lattice.
+    pub gridded: Option<Gridded>,
 }
 
 pub struct Split {
@@ -41,18 +44,30 @@ impl Partition {
         settings.check_cancelled()?;
         let is_large = points.len() > settings.block;
         let Some(cut) = is_large.then(|| Cut::median(points)).flatten() else {
-            let mut gaps = Vec::new();
-            let note = |at, gap| gaps.extend((gap > settings.tolerance).then_some((at, gap)));
-            let distinct = settings.duplicates.sort_and_merge(points, note);
-            let run = Run { distinct, all: points.len(), gaps };
-            return Ok((Self { points: distinct, split: None }, vec![run]));
+            let (block, run) = Self::block(points, settings);
+            return Ok((block, vec![run]));
         };
         let [low, high] = cut.separate(points);
         let (low, high) = rayon::join(|| Self::cut(low, settings), || Self::cut(high, settings));
         let ((low, mut runs), (high, high_runs)) = (low?, high?);
         runs.extend(high_runs);
         let points = low.points + high.points;
-        Ok((Self { points, split: Some(Box::new(Split { cut, halves: [low, high] })) }, runs))
+        let split = Some(Box::new(Split { cut, halves: [low, high] }));
+        Ok((Self { points, split, gridded: None }, runs))
+    }
+
+    fn block(points: &mut [Point], settings: &Settings) -> (Self, Run) {
+        let arrange = |points: &mut [Point]| settings.lattices.then(|| Gridded::arrange(points))?;
+        let (all, mut gaps) = (points.len(), Vec::new());
+        let (mut distinct, mut gridded) = (all, arrange(points));
+        if gridded.is_none() {
+            let note = |at, gap| gaps.extend((gap > settings.tolerance).then_some((at, gap)));
+            distinct = settings.duplicates.sort_and_merge(points, note);
+        }
+        if distinct < all {
+            gridded = arrange(&mut points[..distinct]);
+        }
+        (Self { points: distinct, split: None, gridded }, Run { distinct, all, gaps })
     }
 }
 

@@ -13,8 +13,7 @@ use super::finality::{Finality, Status};
 use super::pending::{Constraint, Pending, Seam};
 use crate::bounds::Bounds;
 use crate::build::constraints::edges::ConstraintInserter;
-use crate::build::insert;
-use crate::build::schedule::insertion_order;
+use crate::build::insert::Rounds;
 use crate::error::Error;
 use crate::geometry::{Point, xy};
 use crate::kernel::{Counts, Kernel};
@@ -77,22 +76,18 @@ impl Patch {
         cell: Bounds,
         found: &mut Found,
     ) -> Result<Option<Self>, Error> {
-        let mut order = insertion_order(pending.vertices.len());
-        let position =
-            |&index: &u32| xy(&context.vertices[pending.vertices[index as usize].index()]);
-        let mut points: Vec<[f64; 2]> = order.iter().map(position).collect();
-        let bounds = Bounds::around(points.iter().copied());
+        let position = |index: usize| xy(&context.vertices[pending.vertices[index].index()]);
+        let mut rounds = Rounds::new(pending.vertices.len(), position);
+        let bounds = Bounds::around(rounds.points.iter().copied());
         let mut kernel = (context.kernel)(bounds);
-        let third = match insert::first_turn(&points, &mut kernel) {
-            Err(_) if cell != Bounds::PLANE => {
+        let mut triangles = match rounds.triangulate(&mut kernel, context.is_cancelled) {
+            Err(Error::TooFewPoints(_) | Error::Collinear(_)) if cell != Bounds::PLANE => {
                 found.counts.add(kernel.counts());
                 return Ok(None);
             }
-            third => third?,
+            triangles => triangles?,
         };
-        order[2..=third].rotate_right(1);
-        points[2..=third].rotate_right(1);
-        let mut triangles = insert::triangulate(&points, &mut kernel, context.is_cancelled)?;
+        let Rounds { order, points } = rounds;
 
         let is_inside = |c: &&Constraint| c.ends.iter().all(|end| holds(&cell, end));
         let (inside, leaving): (Vec<_>, Vec<_>) = pending.constraints.iter().partition(is_inside);

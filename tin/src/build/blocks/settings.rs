@@ -10,6 +10,8 @@ pub struct Settings<'a> {
     pub duplicates: Duplicates,
     /// The most points in a block. Smaller blocks fit the cache better, and leave more pending.
     pub block: usize,
+    /// Whether to look for lattices. It needs an exact kernel.
+    pub lattices: bool,
     pub tolerance: f64,
     pub progress: &'a (dyn Fn(usize) + Sync),
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
@@ -21,6 +23,7 @@ impl Default for Settings<'_> {
         Self {
             duplicates: Duplicates::default(),
             block: 1 << 16,
+            lattices: true,
             tolerance: f64::INFINITY,
             progress: &|_| (),
             is_cancelled: &|| false,

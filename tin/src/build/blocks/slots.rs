@@ -78,7 +78,8 @@ impl Slots<'_> {
         Ok((pending, free.collect()))
     }
 
-    fn make_twins(&mut self, a: EdgeId, b: EdgeId) {
+    #[inline(always)]
+    pub fn make_twins(&mut self, a: EdgeId, b: EdgeId) {
         let edges = self.triangles.as_flattened_mut();
         edges[a.index() - 6 * self.start].twin = b;
         edges[b.index() - 6 * self.start].twin = a;

@@ -16,6 +16,8 @@ pub use border::Border;
 pub use chunks::{Chunk, Sample, Store, Tree};
 pub use part::{Part, Totals};
 
+pub use super::unread::Unread;
+
 use self::chunks::Load;
 use self::part::UNNUMBERED;
 use super::blocks::{Pending, holds_some};
@@ -60,6 +62,15 @@ impl<S: Store> Stream<'_, S> {
             0 => Err(statistics.effects.nothing_left().into()),
             _ => Ok(Totals { statistics, ..run.totals }),
         }
+    }
+
+    /// As [`Builder::needs`].
+    pub fn needs(&mut self, chunks: &[Chunk], unread: &Unread) -> Result<Vec<usize>, S::Error> {
+        let (settings, constraints, sink) =
+            (self.builder.settings, self.constraints, &mut |_: &Part| Ok(()));
+        let mut run =
+            Run { room: self.room, stream: self, chunks, sink, totals: Totals::default() };
+        unread.needed_by(settings, constraints, &mut run)
     }
 
     /// One node of a [`Tree`], for a caller that shares the work out: from the chunks if it is a

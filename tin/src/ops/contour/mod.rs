@@ -5,6 +5,7 @@
 //! round its level that no other level's band meets.
 
 mod band;
+pub mod pieces;
 mod smooth_heights;
 mod smooth_lines;
 mod trace;

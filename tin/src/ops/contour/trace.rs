@@ -10,6 +10,7 @@ use std::borrow::Borrow;
 use rayon::prelude::*;
 
 use super::Contour;
+use super::pieces::{Piece, go_on, sorted};
 use crate::geometry::{Point, height_range, xy};
 use crate::mesh::Mesh;
 use crate::mesh::topology::{EdgeId, TriangleId, is_ghost};
@@ -23,6 +24,18 @@ pub fn contours(
     levels: &[f64],
     finish: impl Fn(&Mesh, f64, Vec<Contour>) -> Vec<Contour> + Sync,
 ) -> impl Iterator<Item = Contour> {
+    let lines = move |mesh: &Mesh, level, pieces: Vec<Piece>| {
+        finish(mesh, level, sorted(level, pieces.into_iter().filter_map(Piece::into_line)))
+    };
+    at_each_level(mesh, levels, lines).flatten()
+}
+
+/// What `finish` makes of the pieces at each level.
+pub fn at_each_level<T: Send>(
+    mesh: impl Borrow<Mesh>,
+    levels: &[f64],
+    finish: impl Fn(&Mesh, f64, Vec<Piece>) -> T + Sync,
+) -> impl Iterator<Item = T> {
     // The range of heights in each run of slots, so that a level looks into few runs.
     let Mesh { vertices, triangles, .. } = mesh.borrow();
     let runs = triangles.par_chunks(RUN).map(|run| {
@@ -33,7 +46,7 @@ pub fn contours(
     levels.chunks(BATCH).flat_map(move |levels| {
         let mesh: &Mesh = mesh.borrow();
         let lines = |&level: &f64| finish(mesh, level, Level::new(mesh, level).trace(&runs));
-        levels.par_iter().flat_map_iter(lines).collect::<Vec<_>>()
+        levels.par_iter().map(lines).collect::<Vec<_>>()
     })
 }
 
@@ -58,7 +71,7 @@ impl<'a> Level<'a> {
         self.mesh.ends(edge).map(|end| self.mesh.vertex(end))
     }
 
-    fn trace(&self, runs: &[[f64; 2]]) -> Vec<Contour> {
+    fn trace(&self, runs: &[[f64; 2]]) -> Vec<Piece> {
         let triangles = &*self.mesh.triangles;
         let near =
             runs.iter().enumerate().filter(|(_, [low, high])| *low < self.low && self.low <= *high);
@@ -73,40 +86,33 @@ impl<'a> Level<'a> {
             slots.filter(|&slot| !is_ghost(&triangles[slot])).filter_map(descending).collect();
         let mut is_done = vec![0_u64; triangles.len().div_ceil(64)];
         let on_the_outline = entries.iter().filter(|&&entry| self.mesh.twin(entry).is_none());
-        let lines =
-            on_the_outline.chain(&entries).filter_map(|&entry| self.follow(entry, &mut is_done));
-        let mut lines: Vec<Contour> =
-            lines.map(|points| Contour { level: self.level, points }).collect();
-        lines.sort_unstable_by(|a, b| a.points.partial_cmp(&b.points).expect("finite"));
-        lines
+        on_the_outline
+            .chain(&entries)
+            .filter_map(|&entry| self.follow(entry, &mut is_done))
+            .collect()
     }
 
-    /// `None` if the line has been traced, or has no length.
-    fn follow(&self, first: EdgeId, is_done: &mut [u64]) -> Option<Vec<[f64; 2]>> {
+    /// `None` if the line has been traced.
+    fn follow(&self, first: EdgeId, is_done: &mut [u64]) -> Option<Piece> {
         let triangles = &*self.mesh.triangles;
-        let (mut entry, mut points) = (first, Vec::new());
+        let mut is_new = |edge: EdgeId| {
+            let slot = edge.triangle().index();
+            let (word, bit) = (&mut is_done[slot / 64], 1 << (slot % 64));
+            !is_ghost(&triangles[slot]) && std::mem::replace(word, *word | bit) & bit == 0
+        };
+        is_new(first).then_some(())?;
+        let (start, mut entry) = (self.ends(first), first);
+        let mut points = vec![self.crossing(start)];
         loop {
-            let slot = entry.triangle().index();
-            if is_ghost(&triangles[slot]) {
-                return (points.len() > 1).then_some(points);
-            }
-            if is_done[slot / 64] >> (slot % 64) & 1 == 1 {
-                return closed(points);
-            }
-            is_done[slot / 64] |= 1 << (slot % 64);
-            if entry == first {
-                points.push(self.crossing(self.ends(entry)));
-            }
             let is_apex_above = self.mesh.vertices[triangles[entry].apex.index()][2] >= self.low;
             let exit = if is_apex_above { entry.next() } else { entry.previous() };
             let [below, above] = self.ends(exit);
-            match (self.crossing([above, below]), &points[..]) {
-                (point, [.., last]) if point == *last => {}
-                // Back along a ridge.
-                (point, [.., before, _]) if point == *before => _ = points.pop(),
-                (point, _) => points.push(point),
-            }
+            go_on(&mut points, self.crossing([above, below]));
             entry = triangles[exit].twin;
+            if !is_new(entry) {
+                let edges = [start, [above, below]].map(|ends| ends.map(|end| xy(&end)));
+                return Some(Piece { edges, points });
+            }
         }
     }
 
@@ -120,15 +126,4 @@ impl<'a> Level<'a> {
         [0, 1]
             .map(|axis| 2.0 * (0.5 * above[axis] + share * (0.5 * below[axis] - 0.5 * above[axis])))
     }
-}
-
-/// A ring without the ridge that it may have started on, from its least point.
-fn closed(points: Vec<[f64; 2]>) -> Option<Vec<[f64; 2]>> {
-    let mut ring = &points[..];
-    while ring.len() > 3 && ring[1] == ring[ring.len() - 2] {
-        ring = &ring[1..ring.len() - 1];
-    }
-    let least = (0..ring.len().checked_sub(3).filter(|&spare| spare > 0)? + 2)
-        .min_by(|&a, &b| ring[a..a + 2].partial_cmp(&ring[b..b + 2]).expect("finite"))?;
-    Some([&ring[least..ring.len() - 1], &ring[..=least]].concat())
 }

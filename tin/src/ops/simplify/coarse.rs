@@ -1,163 +1,175 @@
-//! A coarse mesh, with a list for each triangle of the points in it that are not vertices.
+//! A coarse mesh, and the points that are not its vertices: its samples.
 
+use bytemuck::Zeroable;
+use rayon::prelude::*;
+
+use super::plane::Plane;
+use super::prune::Hole;
+use super::refine::Fan;
+use crate::bounds::Bounds;
 use crate::error::Error;
-use crate::geometry::{Point, is_before, xy};
-use crate::kernel::Kernel;
+use crate::geometry::Point;
+use crate::kernel::{Counts, DefaultKernel, Kernel, default_kernel};
 use crate::mesh::Mesh;
-use crate::mesh::locate::Walker;
-use crate::mesh::topology::{Triangle, TriangleId, VertexId, corners, first_finite, is_ghost};
+use crate::mesh::topology::{Triangle, TriangleId, VertexId, corners, is_ghost};
 
-/// The end of a list.
+/// In place of a sample.
 pub const NONE: u32 = u32::MAX;
+/// In place of the source of a vertex that has been removed again.
+pub const REMOVED: u32 = NONE - 1;
 
-#[derive(Clone, Copy)]
-pub struct Sample {
-    pub point: Point,
-    pub next: u32,
+pub type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// Distinct points, numbered in an order that depends on the set alone. A sample that has been taken
+/// to be a vertex has NaN for its height.
+pub trait Samples: Sized + Sync {
+    fn point(&self, id: u32) -> Point;
+
+    fn set_height(&mut self, id: u32, height: f64);
+
+    fn take(&mut self, id: u32) -> Point {
+        let point = self.point(id);
+        self.set_height(id, f64::NAN);
+        point
+    }
+
+    /// Some samples, among which are all the corners of their convex hull.
+    fn hull_candidates(&self) -> Vec<u32>;
+
+    /// Inserts samples until all are within the limit.
+    fn refine(coarse: &mut Coarse<Self>, is_cancelled: Cancelled) -> Result<(), Error>;
+
+    /// Finds the worst sample of each triangle round a new vertex.
+    fn share_out(&mut self, fan: &mut Fan, limit: f64, kernel: &mut impl Kernel);
+
+    /// Whether the samples in a hole are within the limit of its ears. If so they move there, with the
+    /// one that was at its `centre`.
+    fn move_in(&mut self, hole: &Hole, centre: u32, limit: f64, kernel: &mut impl Kernel) -> bool;
+
+    /// Measures every sample, in an order that the threads do not change. It may take them.
+    fn errors(coarse: &mut Coarse<Self>) -> Errors;
 }
 
-/// The samples in one triangle.
-#[derive(Clone, Copy)]
-pub struct Bucket {
-    pub first: u32,
-    /// The one furthest from the triangle, and of several the first along the curve.
-    pub worst: u32,
+#[derive(Clone, Copy, Default)]
+pub struct Errors {
+    pub largest: f64,
+    pub sum_of_squares: f64,
+}
+
+impl Errors {
+    #[inline(always)]
+    pub fn with(self, error: f64) -> Self {
+        self.and(Self { largest: error, sum_of_squares: error * error })
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        let largest = if other.largest > self.largest { other.largest } else { self.largest };
+        Self { largest, sum_of_squares: self.sum_of_squares + other.sum_of_squares }
+    }
+}
+
+/// The sample that is furthest from a triangle, and of several the first. It need not be known if it is
+/// within the limit.
+#[derive(Clone, Copy, Zeroable)]
+pub struct Worst {
+    pub id: u32,
     pub error: f64,
 }
 
-impl Bucket {
-    pub const EMPTY: Self = Self { first: NONE, worst: NONE, error: f64::NEG_INFINITY };
+impl Worst {
+    pub const NONE: Self = Self { id: 0, error: 0.0 };
 
     #[inline]
-    pub fn add(&mut self, samples: &mut [Sample], id: u32, error: f64) {
-        samples[id as usize].next = std::mem::replace(&mut self.first, id);
-        if error > self.error || (error == self.error && id < self.worst) {
-            (self.error, self.worst) = (error, id);
+    pub fn offer(&mut self, id: u32, error: f64) {
+        if error > self.error || (error == self.error && id < self.id) {
+            *self = Self { id, error };
         }
-    }
-
-    #[inline]
-    pub fn ids(self, samples: &[Sample]) -> impl Iterator<Item = u32> {
-        let known = |id: u32| (id != NONE).then_some(id);
-        std::iter::successors(known(self.first), move |&id| known(samples[id as usize].next))
     }
 }
 
-pub struct Coarse<K> {
-    /// The fixed vertices, and then the inserted ones.
+pub struct Coarse<S> {
     pub vertices: Vec<Point>,
-    pub fixed: usize,
-    /// For each inserted vertex, its sample; `NONE` once it has been removed again.
+    /// For each vertex, the sample that it was, or `NONE` if it must stay.
     pub sources: Vec<u32>,
     pub triangles: Vec<Triangle>,
     pub constrained: Vec<[VertexId; 2]>,
-    pub buckets: Vec<Bucket>,
-    /// Along a curve.
-    pub samples: Vec<Sample>,
+    /// For each slot, while refining.
+    pub worst: Vec<Worst>,
+    pub samples: S,
     pub limit: f64,
-    pub kernel: K,
+    /// It holds the vertices, and so the samples.
+    pub bounds: Bounds,
+    pub kernel: DefaultKernel<'static>,
+    /// Of other kernels than that.
+    pub counts: Counts,
 }
 
-impl<K: Kernel> Coarse<K> {
-    /// The points are in the mesh's hull, and on none of its vertices or constrained edges. None is
-    /// admitted yet.
-    pub fn new(mesh: Mesh, points: Vec<Point>, limit: f64, kernel: K) -> Self {
+impl<S: Samples> Coarse<S> {
+    /// The samples are in the mesh's hull, and on none of its vertices or constrained edges.
+    pub fn new(mesh: Mesh, samples: S, limit: f64) -> Self {
         let Mesh { vertices, triangles, constrained, .. } = mesh;
+        let bounds = Bounds::of(&vertices);
         Self {
-            fixed: vertices.len(),
+            sources: vec![NONE; vertices.len()],
             vertices,
-            sources: Vec::new(),
-            buckets: vec![Bucket::EMPTY; triangles.len()],
+            worst: bytemuck::zeroed_vec(triangles.len()),
             triangles: triangles.into(),
             constrained,
-            samples: points.into_iter().map(|point| Sample { point, next: NONE }).collect(),
+            samples,
             limit,
-            kernel,
+            bounds,
+            kernel: default_kernel(bounds, None),
+            counts: Counts::default(),
         }
     }
 
-    /// Puts some more samples in their triangles.
-    pub fn admit(&mut self, ids: impl Iterator<Item = usize>) -> Result<(), Error> {
-        let plane = |slot: usize| {
-            Plane::new(corners(&self.triangles[slot]).map(|id| self.vertices[id.index()]))
-        };
-        let mut walker =
-            Walker { points: &self.vertices, triangles: &self.triangles, kernel: &mut self.kernel };
-        let first = first_finite(&self.triangles);
-        let mut last = (first, plane(first.index()));
-        for id in ids {
-            let point = self.samples[id].point;
-            let reached = walker.walk(last.0, xy(&point)).ok_or(Error::Inconsistent)?;
-            if reached != last.0 {
-                last = (reached, plane(reached.index()));
-            }
-            self.buckets[reached.index()].add(&mut self.samples, id as u32, last.1.error(point));
-        }
-        Ok(())
-    }
-
+    /// `None` for a ghost or a vacant slot.
     #[inline]
-    pub fn plane(&self, triangle: [VertexId; 3]) -> Plane {
-        Plane::new(triangle.map(|corner| self.vertices[corner.index()]))
+    pub fn corners(&self, slot: usize) -> Option<[Point; 3]> {
+        let triangle = &self.triangles[slot];
+        (!is_ghost(triangle)).then(|| corners(triangle).map(|id| self.vertices[id.index()]))
     }
 
-    /// The largest error and the sum of their squares, which is added in the samples' order.
-    pub fn errors(&self) -> (f64, f64) {
-        let mut errors = vec![0.0; self.samples.len()];
-        for (id, bucket) in (0..).map(TriangleId).zip(&self.buckets) {
-            let triangle = &self.triangles[id.index()];
-            if bucket.first != NONE && !is_ghost(triangle) {
-                let plane = self.plane(corners(triangle));
-                for sample in bucket.ids(&self.samples).map(|id| id as usize) {
-                    errors[sample] = plane.error(self.samples[sample].point);
+    pub fn plane(&self, slot: usize) -> Plane {
+        Plane::new(self.corners(slot).expect("samples are within the hull"))
+    }
+
+    /// Without the removed vertices and the vacant slots. The vertices that it started with keep their ids.
+    pub fn into_mesh(self) -> Mesh {
+        let Self { mut vertices, sources, mut triangles, constrained, .. } = self;
+        let is_vacant = |triangle: &Triangle| corners(triangle) == [VertexId::INFINITE; 3];
+        let first = sources.partition_point(|&source| source == NONE);
+        let (mut ids, mut count) = (Vec::with_capacity(sources.len() - first), first);
+        for (vertex, &source) in sources.iter().enumerate().skip(first) {
+            ids.push(VertexId(count as u32));
+            vertices[count] = vertices[vertex];
+            count += usize::from(source != REMOVED);
+        }
+        vertices.truncate(count);
+        // The last triangles move into the vacant slots.
+        let (count, mut vacant) = (2 * count - 2, 0);
+        for slot in count..triangles.len() {
+            let moved = triangles[slot];
+            if !is_vacant(&moved) {
+                vacant += triangles[vacant..].iter().take_while(|it| !is_vacant(it)).count();
+                triangles[vacant] = moved;
+                for (edge, old) in TriangleId(vacant as u32).edges().into_iter().zip(moved) {
+                    triangles[..][old.twin].twin = edge;
                 }
             }
         }
-        errors.iter().fold((0.0, 0.0), |(most, sum), &error| (error.max(most), sum + error * error))
+        triangles.truncate(count);
+        triangles.as_flattened_mut().par_iter_mut().for_each(|edge| {
+            let renamed = ids.get(edge.apex.index().wrapping_sub(first));
+            renamed.into_iter().for_each(|&id| edge.apex = id);
+        });
+        Mesh::from_parts(vertices, triangles.into(), constrained, false)
     }
 
-    pub fn into_vertices(self) -> Vec<Point> {
-        let inserted = self.sources.iter().map(|&source| source != NONE);
-        let is_kept = std::iter::repeat_n(true, self.fixed).chain(inserted);
-        self.vertices
-            .into_iter()
-            .zip(is_kept)
-            .filter_map(|(vertex, is_kept)| is_kept.then_some(vertex))
-            .collect()
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Plane {
-    origin: Point,
-    slope: [f64; 2],
-}
-
-impl Plane {
-    /// The corners are counter-clockwise. The rounding does not depend on which is first.
-    #[inline]
-    pub fn new([a, b, c]: [Point; 3]) -> Self {
-        let is_before = |p: &Point, q: &Point| is_before(xy(p), xy(q));
-        let [a, b, c] = match (is_before(&a, &b) & is_before(&a, &c), is_before(&b, &c)) {
-            (true, _) => [a, b, c],
-            (_, true) => [b, c, a],
-            _ => [c, a, b],
-        };
-        let [u, v] = [b, c].map(|corner| [0, 1, 2].map(|axis| corner[axis] - a[axis]));
-        let area = u[0] * v[1] - u[1] * v[0];
-        // Where the area is mostly rounding, so is the slope, and no point counts as near.
-        let area = if area > 1e-12 * (u[0] * v[1]).abs() { area } else { f64::NAN };
-        Self {
-            origin: a,
-            slope: [(u[2] * v[1] - v[2] * u[1]) / area, (v[2] * u[0] - u[2] * v[0]) / area],
-        }
-    }
-
-    /// The vertical distance, or the largest float where it cannot be computed.
-    #[inline]
-    pub fn error(&self, [x, y, z]: Point) -> f64 {
-        let Self { origin, slope } = self;
-        let error = (z - origin[2] - slope[0] * (x - origin[0]) - slope[1] * (y - origin[1])).abs();
-        if error < f64::MAX { error } else { f64::MAX }
+    pub fn counts(&self) -> Counts {
+        let mut counts = self.kernel.counts();
+        counts.add(self.counts.clone());
+        counts
     }
 }

@@ -1,30 +1,36 @@
-//! Simplifying a mesh to a vertical tolerance.
+//! Simplifying a surface to a vertical tolerance.
 //!
-//! It starts from the vertices that must stay, inserts the worst points until none is too far off,
-//! and then removes each vertex that the others have made needless. Every step goes by the points'
-//! order along a curve, which depends on the set of points alone, and so does the result.
+//! From the vertices that must stay, it inserts the worst points until none is too far off (`refine`),
+//! and then removes each vertex that the others have made needless (`prune`). That is done first in
+//! `tiles`, on all threads, and then once more in the whole mesh, where little is left to do. The other
+//! points are never triangulated: they are `scanned` if they are on a lattice, and `listed` if not.
+//!
+//! Every step goes by an order that depends on the set of points alone, and so does the result.
 
 mod coarse;
+mod kept;
+mod listed;
+mod plane;
 mod prune;
 mod refine;
+mod scanned;
+mod tiles;
 
-use tin_predicates::{Sign, orient2d};
+use std::time::Instant;
 
-use self::coarse::Coarse;
+use self::coarse::{Coarse, Errors, NONE, Samples};
+use self::kept::Kept;
+use self::listed::Listed;
+use self::scanned::Scanned;
+use self::tiles::{Proposal, Tiles};
 use crate::bounds::Bounds;
-use crate::build::Builder;
-use crate::build::blocks::{Constraint, Driver, Pending, Settings};
-use crate::build::constraints::winding::{self, Ring};
-use crate::curve;
+use crate::build::blocks::{Driver, Settings, check_points};
+use crate::build::{Builder, Statistics};
 use crate::error::Error;
-use crate::geometry::{Point, Segment, compare, xy};
-use crate::kernel::{Counts, Kernel, default_kernel};
-use crate::mesh::{Mesh, VertexId};
-
-/// One sample of so many takes part from the start.
-const PREVIEW: usize = 8;
-/// So many samples, with their triangles, fit in the cache.
-const STRETCH: usize = 1 << 12;
+use crate::geometry::{Point, xy};
+use crate::hull::corners_of_hull;
+use crate::kernel::{Counts, default_kernel};
+use crate::mesh::Mesh;
 
 /// What [`Mesh::simplified`] did. The errors are measured at every vertex of the full mesh.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,7 +49,8 @@ pub struct Simplification {
 impl Mesh {
     /// The constrained Delaunay triangulation of few of the vertices, such that all of them are
     /// within `max_error` of it in height. It keeps the outline, and all vertices on lines.
-    /// `progress` is called now and then with the number of vertices done since its last call.
+    /// `progress` is called with the number of vertices done since its last call;
+    /// [`Builder::simplify`] calls its own more often.
     ///
     /// ```
     /// let plane = (0..100).map(|n| [n % 10, n / 10, n % 10].map(f64::from)).collect();
@@ -56,120 +63,102 @@ impl Mesh {
         max_error: f64,
         progress: impl Fn(usize),
     ) -> Result<(Self, Simplification), Error> {
-        simplify(self, max_error, Settings::default(), &progress)
+        let simplified = Builder::new().simplify(self, max_error)?;
+        progress(self.vertices.len());
+        Ok(simplified)
     }
 }
 
 impl Builder<'_> {
     /// [`Mesh::simplified`], with this builder's progress and cancelling.
     pub fn simplify(&self, mesh: &Mesh, max_error: f64) -> Result<(Mesh, Simplification), Error> {
-        let settings = Settings { is_cancelled: self.settings.is_cancelled, ..Settings::default() };
-        simplify(mesh, max_error, settings, self.settings.progress)
+        let (kept, others) = Kept::of(mesh);
+        (self.settings.progress)(kept.vertices.len());
+        simplify(others, &kept, max_error, self.settings).map(|(mesh, _, done)| (mesh, done))
+    }
+
+    /// The mesh that [`build`](Self::build) and then [`simplify`](Self::simplify) give, without ever
+    /// making the full one.
+    pub fn build_simplified(
+        &self,
+        points: Vec<Point>,
+        max_error: f64,
+    ) -> Result<(Mesh, Statistics, Simplification), Error> {
+        check_points(&points)?;
+        simplify(points, &Kept::default(), max_error, self.settings)
     }
 }
 
 fn simplify(
-    full: &Mesh,
+    points: Vec<Point>,
+    kept: &Kept,
     max_error: f64,
     settings: Settings,
-    progress: &dyn Fn(usize),
-) -> Result<(Mesh, Simplification), Error> {
-    let (kept, total) = (Kept::of(full), full.vertices.len());
-    let (mut fixed, mut free) = (Vec::new(), Vec::with_capacity(total));
-    for (&vertex, &is_fixed) in full.vertices.iter().zip(&kept.is_fixed) {
-        if is_fixed { fixed.push(vertex) } else { free.push(vertex) }
-    }
-    curve::sort(&mut free);
-    curve::sort(&mut fixed);
-    let (mut counts, count) = (Counts::default(), free.len());
-    let start = kept.triangulate(fixed, false, settings, &mut counts)?;
-    let kernel = default_kernel(Bounds::of(&full.vertices), None);
-    let mut coarse = Coarse::new(start, free, max_error.max(0.0), kernel);
-    let mut done = 0;
-    let mut reach = |percent: f64| {
-        let now = (total / 100 * percent as usize).max(done);
-        progress(now - std::mem::replace(&mut done, now));
-        settings.check_cancelled()
+) -> Result<(Mesh, Statistics, Simplification), Error> {
+    let (count, mut statistics) = (points.len(), Statistics::default());
+    let tiles = Tiles { fixed: &kept.vertices, limit: max_error.max(0.0), settings };
+    let conflict = |at, gap| {
+        (gap > settings.tolerance).then(|| statistics.duplicate_conflicts.add(at, gap));
     };
-    // The first insertions each move most of the samples, so they are chosen from a few.
-    coarse.admit((0..count).step_by(PREVIEW))?;
-    coarse.refine(usize::MAX, count / PREVIEW / 8, |_| reach(0.0))?;
-    coarse.admit((0..count).filter(|id| id % PREVIEW != 0))?;
-    coarse.refine(STRETCH.max(count >> 10), usize::MAX, |share| reach(60.0 * share))?;
-    coarse.prune(|share| reach(60.0 + 35.0 * share))?;
-    let (max_error, squares) = coarse.errors();
-    counts.add(coarse.kernel.counts());
-    let mesh = kept.triangulate(coarse.into_vertices(), full.has_gaps, settings, &mut counts)?;
-    progress(total - done);
+    match Scanned::new(points, &kept.vertices, settings.duplicates, conflict) {
+        Ok((samples, distinct)) => {
+            statistics.duplicates = count - distinct;
+            (settings.progress)(count - distinct);
+            let proposal = tiles.of_lattice(&samples)?;
+            finish(samples, distinct, proposal, kept, &tiles, statistics)
+        }
+        Err(mut points) => {
+            let all = tiles.of_points(&mut points)?;
+            all.gaps.into_iter().for_each(|(at, gap)| statistics.duplicate_conflicts.add(at, gap));
+            let distinct = points.len();
+            statistics.duplicates = count - distinct;
+            finish(Listed::new(points, 0), distinct, all.proposal, kept, &tiles, statistics)
+        }
+    }
+}
+
+/// Triangulates what was proposed of so many samples, and mends the result.
+fn finish<S: Samples>(
+    mut samples: S,
+    count: usize,
+    proposal: Proposal,
+    kept: &Kept,
+    tiles: &Tiles,
+    mut statistics: Statistics,
+) -> Result<(Mesh, Statistics, Simplification), Error> {
+    let (total, is_cancelled) = (count + kept.vertices.len(), tiles.settings.is_cancelled);
+    let candidates = proposal.hull.iter().map(|&id| (xy(&samples.point(id)), id));
+    let hull =
+        corners_of_hull(candidates.chain(kept.vertices.iter().map(|it| (xy(it), NONE))).collect());
+    if hull.len() < 3 {
+        return Err(if total < 3 { Error::TooFewPoints(total) } else { Error::Collinear(total) });
+    }
+    let chosen = hull.into_iter().map(|corner| corner.1).chain(proposal.vertices);
+    let chosen = chosen.filter(|&id| id != NONE).map(|id| samples.take(id));
+    let mut vertices = Vec::with_capacity(kept.vertices.len() + chosen.size_hint().1.unwrap_or(0));
+    vertices.extend(&kept.vertices);
+    vertices.extend(chosen.filter(|point| !point[2].is_nan()));
+
+    // With settings of its own, since the numbering of this mesh bears on ties between samples.
+    let (start, settings) = (Instant::now(), Settings { is_cancelled, ..Settings::default() });
+    let (kernel, has_constraints) =
+        (|bounds| default_kernel(bounds, None), !kept.vertices.is_empty());
+    let built = Driver { settings, kernel, has_constraints }.triangulate(
+        vertices,
+        &kept.edges,
+        Bounds::PLANE,
+    )?;
+    statistics.triangulating = start.elapsed();
+
+    let mut coarse = Coarse::new(built.mesh, samples, tiles.limit);
+    S::refine(&mut coarse, is_cancelled)?;
+    coarse.prune(is_cancelled)?;
+    let Errors { largest: max_error, sum_of_squares: squares } = S::errors(&mut coarse);
+    let mut predicates: Counts = coarse.counts();
+    [proposal.counts, built.found.counts].into_iter().for_each(|counts| predicates.add(counts));
+    let mut mesh = coarse.into_mesh();
+    kept.trim(&mut mesh, &built.found.edges);
     let (removed_vertices, rms_error) =
         (total - mesh.vertices.len(), (squares / total as f64).sqrt());
-    Ok((mesh, Simplification { removed_vertices, max_error, rms_error, predicates: counts }))
-}
-
-/// The ids of the two kinds of constraint.
-const LINE: u32 = 0;
-const OUTLINE: u32 = 1;
-
-/// What a simplified mesh keeps.
-struct Kept {
-    is_fixed: Vec<bool>,
-    /// The constrained edges, and the outline of a mesh with gaps, which has the surface on its left.
-    edges: Pending,
-}
-
-impl Kept {
-    fn of(mesh: &Mesh) -> Self {
-        let at = |id: VertexId| xy(&mesh.vertex(id));
-        let (mut outline, mut is_fixed) = (Vec::new(), vec![false; mesh.vertices.len()]);
-        if mesh.has_gaps {
-            outline.extend(mesh.outline().into_iter().map(|edge| mesh.ends(edge)));
-        } else {
-            let hull = mesh.hull();
-            for (index, &corner) in hull.iter().enumerate() {
-                let [before, after] =
-                    [hull.len() - 1, 1].map(|step| hull[(index + step) % hull.len()]);
-                is_fixed[corner.index()] =
-                    orient2d(at(before), at(corner), at(after)) != Sign::Zero;
-            }
-        }
-        let ends = mesh.constrained.iter().chain(&outline).flatten();
-        ends.for_each(|end| is_fixed[end.index()] = true);
-        // In an order and direction that do not depend on the mesh's numbering.
-        let ascending = |[a, b]: Segment| if a < b { [a, b] } else { [b, a] };
-        let lines = mesh
-            .constrained
-            .iter()
-            .map(|ends| Constraint { id: LINE, ends: ascending(ends.map(at)) });
-        let outline = outline.iter().map(|ends| Constraint { id: OUTLINE, ends: ends.map(at) });
-        let mut constraints: Vec<Constraint> = lines.chain(outline).collect();
-        constraints.sort_unstable_by(compare);
-        Self { is_fixed, edges: Pending { constraints, ..Pending::default() } }
-    }
-
-    /// The mesh of some vertices, which include the fixed ones.
-    fn triangulate(
-        &self,
-        vertices: Vec<Point>,
-        trim_to_outline: bool,
-        settings: Settings,
-        counts: &mut Counts,
-    ) -> Result<Mesh, Error> {
-        let (kernel, has_constraints) =
-            (|bounds| default_kernel(bounds, None), !self.edges.constraints.is_empty());
-        let driver = Driver { settings, kernel, has_constraints };
-        let built = driver.triangulate(vertices, &self.edges, Bounds::PLANE)?;
-        counts.add(built.found.counts);
-        let mut mesh = built.mesh;
-        if trim_to_outline {
-            let outline = self.edges.constraints.iter().filter(|edge| edge.id == OUTLINE);
-            let rings: Vec<_> = outline.map(|edge| (edge.ends, Ring::Outline)).collect();
-            let edges = built.found.edges.iter().filter(|edge| edge.1 == OUTLINE);
-            let edges = edges.map(|edge| (edge.0, Ring::Outline));
-            let is_inside =
-                winding::classify(&mesh, edges, &rings, |at| at.is_inside(Ring::Outline));
-            mesh.remove_triangles(|triangle, _| !is_inside[triangle.index()]);
-            mesh.remove_unused_vertices();
-        }
-        Ok(mesh)
-    }
+    Ok((mesh, statistics, Simplification { removed_vertices, max_error, rms_error, predicates }))
 }

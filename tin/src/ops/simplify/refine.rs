@@ -1,58 +1,79 @@
 //! Greedy insertion, after Garland and Heckbert.
 //!
 //! Taking the very worst point each time would jump all over the memory. Instead one stretch of the
-//! curve is finished at a time, with a threshold that falls in small steps.
+//! samples is finished at a time, with a threshold that falls in small steps.
 
-use tin_predicates::Sign;
-
-use super::coarse::{Bucket, Coarse, NONE, Plane};
+use super::coarse::{Cancelled, Coarse, NONE, Samples, Worst};
+use super::plane::Plane;
 use crate::build::insert::VertexInserter;
 use crate::error::Error;
-use crate::geometry::xy;
-use crate::kernel::Kernel;
+use crate::geometry::Point;
 use crate::mesh::topology::{EdgeId, TriangleId, VertexId, ends, link};
 
 /// Each threshold is this share of the largest error.
 const STEP: f64 = 0.8;
 
-/// A triangle round a new vertex.
-struct Sector {
-    triangle: TriangleId,
+/// The triangles round a new vertex.
+#[derive(Default)]
+pub struct Fan {
+    pub centre: Point,
+    /// On the hull, two of them hold ghosts.
+    pub slots: Vec<TriangleId>,
+    /// Counter-clockwise. On the hull they make half a turn.
+    pub sectors: Vec<Sector>,
+}
+
+pub struct Sector {
+    pub slot: TriangleId,
     /// Its other corners, counter-clockwise.
-    ends: [[f64; 2]; 2],
-    plane: Plane,
-    bucket: Bucket,
+    pub ends: [Point; 2],
+    pub plane: Plane,
+    pub worst: Worst,
 }
 
 /// A triangle's worst sample and its slot. It is stale once the triangle has another.
 type Entry = (u32, u32);
 
-impl<K: Kernel> Coarse<K> {
-    /// Inserts samples until all are within the limit, or about `enough` have been inserted.
-    /// A `stretch` has so many samples. `progress` gets the share done.
+/// The entries beyond the limit, for each stretch of so many samples.
+struct Queues {
+    stretch: usize,
+    all: Vec<Vec<Entry>>,
+}
+
+impl Queues {
+    fn push(&mut self, entry: Entry) {
+        let home = entry.0 as usize / self.stretch;
+        self.all.resize(self.all.len().max(home + 1), Vec::new());
+        self.all[home].push(entry);
+    }
+}
+
+impl<S: Samples> Coarse<S> {
+    /// Inserts samples until all are within the limit, or there are about `enough` vertices.
+    /// A `stretch` has so many samples.
     pub fn refine(
         &mut self,
         stretch: usize,
         enough: usize,
-        mut progress: impl FnMut(f64) -> Result<(), Error>,
+        is_cancelled: Cancelled,
     ) -> Result<(), Error> {
-        let mut inserter = VertexInserter::new(self.vertices.len() + self.samples.len());
-        let (mut sectors, mut lists, limit) = (Vec::new(), Vec::new(), self.limit);
-        let mut queues = vec![Vec::<Entry>::new(); self.samples.len().div_ceil(stretch)];
-        for (slot, bucket) in (0..).zip(&self.buckets).filter(|(_, bucket)| bucket.error > limit) {
-            queues[bucket.worst as usize / stretch].push((bucket.worst, slot));
+        let (mut inserter, mut fan) = (VertexInserter::default(), Fan::default());
+        let (mut queues, limit) = (Queues { stretch, all: Vec::new() }, self.limit);
+        for (slot, worst) in (0..).zip(&self.worst).filter(|it| it.1.error > limit) {
+            queues.push((worst.id, slot));
         }
-        while let Some(current) = queues.iter().position(|queue| !queue.is_empty()) {
-            progress(current as f64 / queues.len() as f64)?;
-            let error = |entry: &Entry| self.error_of(*entry);
-            queues[current].retain(|entry| error(entry) > limit);
-            let largest = queues[current].iter().map(error).fold(0.0, f64::max);
+        while let Some(current) = queues.all.iter().position(|queue| !queue.is_empty()) {
+            let (queue, error) = (&mut queues.all[current], |entry: &Entry| self.error_of(*entry));
+            queue.retain(|entry| error(entry) > limit);
+            let largest = queue.iter().map(error).fold(0.0, f64::max);
             // The second bound is for errors so small that a share of them rounds to the same.
             let threshold = (STEP * largest).min(largest.next_down()).max(limit);
-            let mut due: Vec<Entry> =
-                queues[current].extract_if(.., |entry| error(entry) > threshold).collect();
+            let mut due: Vec<Entry> = queue.extract_if(.., |it| error(it) > threshold).collect();
             while !due.is_empty() {
-                if self.sources.len() >= enough {
+                if is_cancelled() {
+                    return Err(Error::Cancelled);
+                }
+                if self.vertices.len() >= enough {
                     return Ok(());
                 }
                 due.sort_unstable();
@@ -65,14 +86,13 @@ impl<K: Kernel> Coarse<K> {
                         continue;
                     }
                     let edge = self.insert(&mut inserter, TriangleId(slot), worst)?;
-                    self.redistribute(edge, worst, &mut sectors, &mut lists);
-                    for Sector { triangle, bucket, .. } in
-                        sectors.iter().filter(|sector| sector.bucket.error > limit)
-                    {
-                        let home = bucket.worst as usize / stretch;
-                        let is_due = home == current && bucket.error > threshold;
-                        (if is_due { &mut due } else { &mut queues[home] })
-                            .push((bucket.worst, triangle.0));
+                    self.share_out(edge, &mut fan);
+                    for Sector { slot, worst, .. } in &fan.sectors {
+                        if worst.error > threshold && worst.id as usize / stretch == current {
+                            due.push((worst.id, slot.0));
+                        } else if worst.error > limit {
+                            queues.push((worst.id, slot.0));
+                        }
                     }
                 }
             }
@@ -80,10 +100,11 @@ impl<K: Kernel> Coarse<K> {
         Ok(())
     }
 
+    /// A sample on an edge may be the worst of the triangles on both sides, but both go when it is inserted.
     #[inline]
-    fn error_of(&self, (worst, slot): Entry) -> f64 {
-        let bucket = &self.buckets[slot as usize];
-        if bucket.worst == worst { bucket.error } else { 0.0 }
+    fn error_of(&self, (id, slot): Entry) -> f64 {
+        let worst = &self.worst[slot as usize];
+        if worst.id == id { worst.error } else { 0.0 }
     }
 
     /// Returns an edge opposite to the new vertex.
@@ -93,73 +114,37 @@ impl<K: Kernel> Coarse<K> {
         triangle: TriangleId,
         sample: u32,
     ) -> Result<EdgeId, Error> {
-        self.vertices.push(self.samples[sample as usize].point);
+        self.vertices.push(self.samples.take(sample));
         self.sources.push(sample);
-        self.buckets.extend([Bucket::EMPTY; 2]);
-        let (fixed, constrained) = (self.fixed, &self.constrained);
+        self.worst.extend([Worst::NONE; 2]);
+        let Self { vertices, triangles, kernel, sources, constrained, .. } = self;
         let is_constrained = |a: VertexId, b: VertexId| {
-            a.max(b).index() < fixed && constrained.binary_search(&[a.min(b), a.max(b)]).is_ok()
+            !constrained.is_empty()
+                && sources.get(a.max(b).index()) == Some(&NONE)
+                && constrained.binary_search(&[a.min(b), a.max(b)]).is_ok()
         };
-        inserter.insert_last(
-            &self.vertices,
-            &mut self.triangles,
-            triangle,
-            &mut self.kernel,
-            is_constrained,
-        )
+        inserter.insert_last(vertices, triangles, triangle, kernel, is_constrained)
     }
 
-    /// The new triangles have the slots of the old ones, whose samples are redistributed among them.
-    fn redistribute(
-        &mut self,
-        edge: EdgeId,
-        inserted: u32,
-        sectors: &mut Vec<Sector>,
-        lists: &mut Vec<u32>,
-    ) {
-        let centre = self.samples[inserted as usize].point;
-        let mut gap = None;
-        sectors.clear();
+    /// Finds the worst samples round the last vertex, which is opposite to `edge`.
+    fn share_out(&mut self, edge: EdgeId, fan: &mut Fan) {
+        let (centre, mut gap) = (self.vertices[self.vertices.len() - 1], 0);
+        fan.centre = centre;
+        fan.slots.clear();
+        fan.sectors.clear();
         for edge in link(&self.triangles, edge) {
-            lists.push(self.buckets[edge.triangle().index()].first);
+            let slot = edge.triangle();
+            fan.slots.push(slot);
             match ends(&self.triangles, edge).map(|end| self.vertices.get(end.index())) {
-                [Some(from), Some(to)] => sectors.push(Sector {
-                    triangle: edge.triangle(),
-                    ends: [xy(from), xy(to)],
-                    plane: Plane::new([centre, *from, *to]),
-                    bucket: Bucket::EMPTY,
-                }),
-                _ => gap = Some(sectors.len()),
-            }
-        }
-        // On the hull, a ghost may have taken a slot. The sectors then make half a turn.
-        if let Some(gap) = gap {
-            let link: Vec<EdgeId> = link(&self.triangles, edge).collect();
-            link.iter().for_each(|edge| self.buckets[edge.triangle().index()] = Bucket::EMPTY);
-            sectors.rotate_left(gap);
-        }
-        let (mut at, last) = (0, sectors.len() - 1);
-        for mut id in lists.drain(..) {
-            while id != NONE {
-                let sample = self.samples[id as usize];
-                if id != inserted {
-                    let mut side =
-                        |spoke| self.kernel.orient2d([xy(&centre), spoke, xy(&sample.point)]);
-                    // A sample on a spoke goes to the sector that the spoke starts.
-                    while side(sectors[at].ends[1]) != Sign::Negative
-                        && (at < last || gap.is_none())
-                    {
-                        at = if at == last { 0 } else { at + 1 };
-                    }
-                    while side(sectors[at].ends[0]) == Sign::Negative {
-                        at = if at == 0 { last } else { at - 1 };
-                    }
-                    let Sector { plane, bucket, .. } = &mut sectors[at];
-                    bucket.add(&mut self.samples, id, plane.error(sample.point));
+                [Some(&from), Some(&to)] => {
+                    let plane = Plane::new([centre, from, to]);
+                    fan.sectors.push(Sector { slot, ends: [from, to], plane, worst: Worst::NONE });
                 }
-                id = sample.next;
+                _ => (gap, self.worst[slot.index()]) = (fan.sectors.len(), Worst::NONE),
             }
         }
-        sectors.iter().for_each(|sector| self.buckets[sector.triangle.index()] = sector.bucket);
+        fan.sectors.rotate_left(gap);
+        self.samples.share_out(fan, self.limit, &mut self.kernel);
+        fan.sectors.iter().for_each(|sector| self.worst[sector.slot.index()] = sector.worst);
     }
 }

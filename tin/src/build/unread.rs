@@ -1,0 +1,223 @@
+//! Which boxes of points that have not been read may change the surface inside a boundary.
+//!
+//! No such box meets the inside. Say a point `u` of one destroys a triangle that holds a position `q`
+//! inside. Then it destroys every triangle on the way from `q` to `u`, or is beyond the hull's edge that
+//! the way leaves by. The way crosses a ring. So it is enough to try the triangles that the rings meet,
+//! and the hull's edges that they pass beyond.
+//!
+//! A draped line takes its heights from the ground, which is another mesh. That is tried in the same
+//! way, and at each of the line's vertices that is a corner of one of those triangles.
+
+use rayon::prelude::*;
+use tin_predicates::{DefaultStages, Polynomial, Sign, incircle, orient2d, polynomial};
+
+use super::blocks::{MissesCircle, Settings};
+use super::constraints::Constraints;
+use super::constraints::lines::{Line, at_height_zero};
+use super::constraints::node::{Piece, node};
+use super::constraints::winding::Ring;
+use super::duplicates::Duplicates;
+use super::pass::Pass;
+use super::pipeline::Source;
+use crate::bounds::Bounds;
+use crate::curve;
+use crate::geometry::{Point, Segment, compare, xy};
+use crate::hull::corners_of_hull;
+use crate::mesh::locate::Ahead;
+use crate::mesh::lookup::find_vertices;
+use crate::mesh::touch::meets;
+
+polynomial! {
+    /// Positive if the vertical line at `x` is east of the centre of the circle through the
+    /// counter-clockwise `a`, `b` and `c`. The terms are those of [`MissesCircle`].
+    struct EastOfCentre([ax, ay], [bx, by], [cx, cy], x) {
+        let b2 = square(bx - ax) + square(by - ay);
+        let c2 = square(cx - ax) + square(cy - ay);
+        let east = b2 * (cy - ay) - c2 * (by - ay);
+        2 * det([[bx - ax, by - ay], [cx - ax, cy - ay]]) * (x - ax) - east
+    }
+}
+
+/// Finite boxes, in groups that are near each other.
+pub struct Unread {
+    groups: Vec<(Bounds, Vec<(usize, Bounds)>)>,
+    /// How many boxes one triangle or edge may ask for: the nearest. Those often shield it from the rest.
+    most: usize,
+}
+
+fn corners_of(&Bounds { min, max }: &Bounds) -> [[f64; 2]; 4] {
+    [min, [max[0], min[1]], max, [min[0], max[1]]]
+}
+
+/// Whether a box meets the closed circumdisk of a counter-clockwise triangle. That is decided at the
+/// box's point that is nearest to the centre.
+fn meets_circle([a, b, c]: [[f64; 2]; 3], bounds: &Bounds) -> bool {
+    // Exchanging the axes makes the triangle clockwise, so two corners change places too.
+    let along = |axis: usize, side: f64| match axis {
+        0 => [a[0], a[1], b[0], b[1], c[0], c[1], side],
+        _ => [a[1], a[0], c[1], c[0], b[1], b[0], side],
+    };
+    let nearest_side = |axis: usize| {
+        let sign = |side| EastOfCentre::sign::<DefaultStages>(along(axis, side));
+        let low = (sign(bounds.min[axis]) == Sign::Positive).then_some(bounds.min[axis]);
+        low.or_else(|| (sign(bounds.max[axis]) == Sign::Negative).then_some(bounds.max[axis]))
+    };
+    let meets_line =
+        |axis, side| MissesCircle::sign::<DefaultStages>(along(axis, side)) != Sign::Positive;
+    match [0, 1].map(nearest_side) {
+        [Some(x), Some(y)] => incircle(a, b, c, [x, y]) != Sign::Negative,
+        [Some(x), None] => meets_line(0, x),
+        [None, Some(y)] => meets_line(1, y),
+        [None, None] => true,
+    }
+}
+
+impl Unread {
+    /// The boxes go by their places in the list.
+    pub fn new(boxes: &[Bounds], most: usize) -> Self {
+        let mut sorted: Vec<_> = boxes.iter().enumerate().map(|(id, it)| (it.min, id)).collect();
+        curve::sort(&mut sorted);
+        let group = |run: &[([f64; 2], usize)]| {
+            let members: Vec<_> = run.iter().map(|&(_, id)| (id, boxes[id])).collect();
+            (members.iter().map(|it| it.1).fold(Bounds::EMPTY, Bounds::union), members)
+        };
+        Self { groups: sorted.chunks(boxes.len().isqrt() + 1).map(group).collect(), most }
+    }
+
+    /// The boxes that pass a test, which a box round one of them must pass too.
+    fn all(&self, test: impl Fn(&Bounds) -> bool) -> Vec<(usize, Bounds)> {
+        let groups = self.groups.iter().filter(|group| test(&group.0));
+        groups.flat_map(|group| &group.1).filter(|it| test(&it.1)).copied().collect()
+    }
+
+    /// The few of those that are nearest to a position.
+    fn nearest(&self, at: [f64; 2], test: impl Fn(&Bounds) -> bool) -> Vec<usize> {
+        let distance = |Bounds { min, max }: Bounds| {
+            let [x, y] = [0, 1].map(|axis| at[axis] - at[axis].clamp(min[axis], max[axis]));
+            x * x + y * y
+        };
+        let mut found: Vec<_> =
+            self.all(test).into_iter().map(|it| (distance(it.1), it.0)).collect();
+        found.sort_unstable_by(compare);
+        found.into_iter().take(self.most).map(|it| it.1).collect()
+    }
+
+    /// The few boxes that are nearest to the first vertex of each polygon.
+    pub fn nearest_to(&self, polygons: &[Vec<Vec<[f64; 2]>>]) -> Vec<usize> {
+        let firsts = polygons.iter().filter_map(|rings| rings.first()?.first());
+        firsts.flat_map(|&at| self.nearest(at, |_| true)).collect()
+    }
+
+    /// The boxes that meet the inside of the boundary, or its rings.
+    pub fn touched_by(&self, polygons: &[Vec<Vec<[f64; 2]>>]) -> Vec<usize> {
+        let mut found = Vec::new();
+        for rings in polygons {
+            let sides = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+            let around = Bounds::around(rings.iter().flatten().copied());
+            // Where a ring crosses itself, this errs towards the inside.
+            let winds_round = |ring: &Vec<[f64; 2]>, p: [f64; 2]| {
+                let sides = ring.iter().zip(ring.iter().cycle().skip(1));
+                let turn = |(&a, &b): (&[f64; 2], &[f64; 2])| match (a[1] > p[1], b[1] > p[1]) {
+                    (false, true) => i64::from(orient2d(a, b, p) == Sign::Positive),
+                    (true, false) => -i64::from(orient2d(a, b, p) == Sign::Negative),
+                    _ => 0,
+                };
+                sides.map(turn).sum::<i64>()
+            };
+            let is_touched = |&(_, bounds): &(usize, Bounds)| {
+                sides.clone().any(|(&a, &b)| meets([a, b], bounds))
+                    || (winds_round(&rings[0], bounds.min) != 0
+                        && rings[1..].iter().all(|hole| winds_round(hole, bounds.min) % 2 == 0))
+            };
+            let near = self.all(|bounds| bounds.meets(&around));
+            found.par_extend(near.into_par_iter().filter(is_touched).map(|it| it.0));
+        }
+        found
+    }
+
+    /// Some of the boxes that may change the surface of these points inside the boundary. If there are
+    /// none, it is there that of all the points. A box may come twice.
+    pub(super) fn needed_by<S: Source>(
+        &self,
+        settings: Settings,
+        constraints: &Constraints,
+        source: &mut S,
+    ) -> Result<Vec<usize>, S::Error> {
+        constraints.check()?;
+        let rings = constraints.rings(&[]);
+        let is_boundary =
+            |line: &&Line| matches!(line.ring(), Some(Ring::Shell(_) | Ring::Hole(..)));
+        let mut segments: Vec<Segment> = rings.iter().filter(is_boundary).map(Line::plan).collect();
+        let (mut lines, with_heights, vertices) = constraints.lines_with_heights();
+        let candidates = [&source.hull_candidates()?, &vertices[..]].concat();
+        let hull = corners_of_hull(candidates.iter().map(xy).collect());
+        if hull.len() < 3 {
+            return Ok(self.nearest_to(&constraints.boundary));
+        }
+
+        let (mut needed, mut draped) = (Vec::new(), Vec::new());
+        let with_heights_count = lines.len();
+        lines.extend(constraints.draped_lines());
+        if lines.len() > with_heights_count {
+            let pieces = node(lines.iter().map(Line::plan)).pieces;
+            let mut ends: Vec<Point> =
+                pieces.iter().flat_map(|it| &it.ends).map(at_height_zero).collect();
+            Duplicates::Lowest.deduplicate(&mut ends);
+            let all = [&ends[..], &vertices].concat();
+            let met = triangles_meeting(&segments, settings, (&lines, &pieces, &all), source)?;
+            needed = self.needed_by_triangles(&met);
+            let inside = Bounds::around(segments.as_flattened().iter().copied());
+            let corners = find_vertices(&ends, met.as_flattened()).into_iter().flatten();
+            draped.extend(corners.map(|id| xy(&ends[id.index()])));
+            segments.extend(draped.iter().map(|&at| [at, at]));
+            draped.extend(ends.iter().map(xy).filter(|&at| inside.contains(at)));
+        }
+        let ground = (&lines[..], &with_heights.pieces[..], &vertices[..]);
+        needed.extend(
+            self.needed_by_triangles(&triangles_meeting(&segments, settings, ground, source)?),
+        );
+
+        let outer = corners_of_hull(segments.as_flattened().to_vec());
+        for (index, &a) in hull.iter().enumerate() {
+            let [before, b] = [hull.len() - 1, 1].map(|step| hull[(index + step) % hull.len()]);
+            let reaches = |bounds: &Bounds, test: &dyn Fn([f64; 2]) -> bool| {
+                corners_of(bounds).into_iter().any(test)
+            };
+            if let Some(&q) = outer.iter().find(|&&q| orient2d(a, b, q) == Sign::Negative) {
+                let is_beyond = |u| orient2d(a, b, u) != Sign::Positive;
+                needed.extend(self.nearest(q, |bounds| reaches(bounds, &is_beyond)));
+            }
+            // A draped vertex outside the hull has the height of the nearest point, which may be a corner.
+            let ahead = |to, p| Ahead::sign::<DefaultStages>([a, to, p]);
+            for &q in draped.iter().filter(|&&q| q != a) {
+                if ahead(before, q) != Sign::Positive && ahead(b, q) != Sign::Positive {
+                    let is_nearer = |u| ahead(q, u) != Sign::Negative;
+                    needed.extend(self.nearest(q, |bounds| reaches(bounds, &is_nearer)));
+                }
+            }
+        }
+        Ok(needed)
+    }
+
+    fn needed_by_triangles(&self, triangles: &[[[f64; 2]; 3]]) -> Vec<usize> {
+        let of_one =
+            |&corners: &[[f64; 2]; 3]| self.nearest(corners[0], |it| meets_circle(corners, it));
+        triangles.par_iter().flat_map_iter(of_one).collect()
+    }
+}
+
+/// Those of the mesh of the source's points with some lines, their pieces and their vertices.
+fn triangles_meeting<S: Source>(
+    segments: &[Segment],
+    settings: Settings,
+    (lines, pieces, vertices): (&[Line], &[Piece], &[Point]),
+    source: &mut S,
+) -> Result<Vec<[[f64; 2]; 3]>, S::Error> {
+    let mut found = Vec::new();
+    let pass = Pass::new(settings, lines, pieces, vertices);
+    source.triangulate(&mut pass.with_inspector(|mesh, _| {
+        let corners = |id| mesh.corners(mesh.triangle(id)).map(|corner| xy(&corner));
+        found.extend(mesh.triangles_meeting(segments).into_iter().map(corners));
+    }))?;
+    Ok(found)
+}

@@ -1,0 +1,203 @@
+//! Scattered samples, in a list for each triangle.
+
+use rayon::prelude::*;
+use tin_predicates::Sign;
+
+use super::coarse::{Cancelled, Coarse, Errors, NONE, Samples, Worst};
+use super::prune::Hole;
+use super::refine::{Fan, Sector};
+use crate::error::Error;
+use crate::geometry::{Point, xy};
+use crate::kernel::{Kernel, default_kernel};
+use crate::mesh::locate::Walker;
+use crate::mesh::topology::{TriangleId, first_finite};
+
+/// One sample of so many takes part from the start.
+const PREVIEW: usize = 8;
+/// So many samples, with their triangles, fit in the cache.
+const STRETCH: usize = 1 << 12;
+/// The samples that one thread locates at a time.
+const RUN: usize = 1 << 15;
+
+pub struct Listed {
+    /// Along a curve.
+    points: Vec<Point>,
+    /// For each sample, the next in its triangle.
+    next: Vec<u32>,
+    /// For each slot, the first of its samples.
+    first: Vec<u32>,
+    /// Samples that are on the move, each with its slot or list.
+    moving: Vec<(u32, TriangleId)>,
+}
+
+impl Listed {
+    /// None is in a list yet.
+    pub fn new(points: Vec<Point>, slots: usize) -> Self {
+        Self {
+            next: vec![NONE; points.len()],
+            points,
+            first: vec![NONE; slots],
+            moving: Vec::new(),
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, id: u32, slot: TriangleId) {
+        self.next[id as usize] = std::mem::replace(&mut self.first[slot.index()], id);
+    }
+
+    #[inline]
+    fn ids<'a>(next: &'a [u32], first: u32) -> impl Iterator<Item = u32> + 'a {
+        let known = |id: u32| (id != NONE).then_some(id);
+        std::iter::successors(known(first), move |&id| known(next[id as usize]))
+    }
+}
+
+impl Coarse<Listed> {
+    /// Puts the chosen samples in their triangles.
+    fn admit(&mut self, is_chosen: impl Fn(usize) -> bool + Sync) -> Result<(), Error> {
+        let (mut slots, points) = (std::mem::take(&mut self.samples.next), &self.samples.points);
+        let is_due = |id: usize, point: &Point| is_chosen(id) && !point[2].is_nan();
+        // Until it is in a list, a sample's link holds its slot.
+        let locate = |(run, (points, slots)): (usize, (&[Point], &mut [u32]))| {
+            let (kernel, mut far) = (&mut default_kernel(self.bounds, None), Vec::new());
+            let mut walker = Walker { points: &self.vertices, triangles: &self.triangles, kernel };
+            let mut near = first_finite(&self.triangles);
+            let (mut plane, mut worst) = (self.plane(near.index()), Worst::NONE);
+            for (id, (point, slot)) in (run * RUN..).zip(points.iter().zip(slots)) {
+                if is_due(id, point) {
+                    let reached = walker.walk(near, xy(point))?;
+                    if reached != near {
+                        far.extend((worst.error > self.limit).then_some((near, worst)));
+                        (near, plane, worst) = (reached, self.plane(reached.index()), Worst::NONE);
+                    }
+                    worst.offer(id as u32, plane.error(*point));
+                    *slot = near.0;
+                }
+            }
+            far.push((near, worst));
+            Some((far, kernel.counts()))
+        };
+        let runs = points.par_chunks(RUN).zip(slots.par_chunks_mut(RUN)).enumerate();
+        let runs: Option<Vec<_>> = runs.map(locate).collect();
+        for (far, counts) in runs.ok_or(Error::Inconsistent)? {
+            far.into_iter().for_each(|(slot, it)| self.worst[slot.index()].offer(it.id, it.error));
+            self.counts.add(counts);
+        }
+        let Listed { points, next, first, .. } = &mut self.samples;
+        first.resize(self.triangles.len(), NONE);
+        for (id, link) in slots.iter_mut().enumerate().filter(|it| is_due(it.0, &points[it.0])) {
+            *link = std::mem::replace(&mut first[*link as usize], id as u32);
+        }
+        *next = slots;
+        Ok(())
+    }
+}
+
+impl Samples for Listed {
+    #[inline]
+    fn point(&self, id: u32) -> Point {
+        self.points[id as usize]
+    }
+
+    #[inline]
+    fn set_height(&mut self, id: u32, height: f64) {
+        self.points[id as usize][2] = height;
+    }
+
+    /// A position is no corner if each of its four open quadrants holds a point.
+    fn hull_candidates(&self) -> Vec<u32> {
+        let furthest = |[east, north]: [f64; 2]| {
+            let further = |best: (f64, [f64; 2]), &[x, y, _]: &Point| {
+                if east * x + north * y > best.0 { (east * x + north * y, [x, y]) } else { best }
+            };
+            self.points.iter().fold((f64::NEG_INFINITY, [f64::NAN; 2]), further).1
+        };
+        let [a, b, c, d] = [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]].map(furthest);
+        let is_inside = |&[x, y, _]: &Point| {
+            (a[0].max(d[0]) < x)
+                & (x < b[0].min(c[0]))
+                & (a[1].max(b[1]) < y)
+                & (y < c[1].min(d[1]))
+        };
+        (0..).zip(&self.points).filter(|it| !is_inside(it.1)).map(|it| it.0).collect()
+    }
+
+    fn refine(coarse: &mut Coarse<Self>, is_cancelled: Cancelled) -> Result<(), Error> {
+        // The first insertions each move most of the samples, so they are chosen from a few.
+        let count = coarse.samples.points.len();
+        let enough = count / PREVIEW / 8;
+        let is_previewed = coarse.vertices.len() < enough;
+        if is_previewed {
+            coarse.admit(|id| id % PREVIEW == 0)?;
+            coarse.refine(usize::MAX, enough, is_cancelled)?;
+        }
+        coarse.admit(|id| !is_previewed || id % PREVIEW != 0)?;
+        coarse.refine(STRETCH.max(count >> 10), usize::MAX, is_cancelled)
+    }
+
+    /// The new triangles have the slots of the old ones, and two more.
+    fn share_out(&mut self, fan: &mut Fan, _: f64, kernel: &mut impl Kernel) {
+        let Fan { centre, slots, sectors, .. } = fan;
+        self.first.extend([NONE; 2]);
+        let mut lists = std::mem::take(&mut self.moving);
+        lists.extend(
+            slots.iter().map(|&it| (std::mem::replace(&mut self.first[it.index()], NONE), it)),
+        );
+        let (mut at, last, is_whole) = (0, sectors.len() - 1, sectors.len() == slots.len());
+        for (mut id, _) in lists.drain(..) {
+            while id != NONE {
+                let (point, next) = (self.point(id), self.next[id as usize]);
+                if !point[2].is_nan() {
+                    let mut side = |spoke| kernel.orient2d([xy(centre), xy(spoke), xy(&point)]);
+                    // A sample on a spoke goes to the sector that the spoke starts.
+                    while side(&sectors[at].ends[1]) != Sign::Negative && (at < last || is_whole) {
+                        at = if at == last { 0 } else { at + 1 };
+                    }
+                    while side(&sectors[at].ends[0]) == Sign::Negative {
+                        at = if at == 0 { last } else { at - 1 };
+                    }
+                    let Sector { plane, worst, slot, .. } = &mut sectors[at];
+                    worst.offer(id, plane.error(point));
+                    self.add(id, *slot);
+                }
+                id = next;
+            }
+        }
+        self.moving = lists;
+    }
+
+    fn move_in(&mut self, hole: &Hole, centre: u32, limit: f64, kernel: &mut impl Kernel) -> bool {
+        let Self { points, next, first, moving } = self;
+        moving.clear();
+        moving.push((centre, hole.slot(hole.centre_ear)));
+        for id in hole.slots().flat_map(|slot| Self::ids(next, first[slot.index()])) {
+            match hole.ear_for(points[id as usize], limit, kernel) {
+                Some(ear) => moving.push((id, hole.slot(ear))),
+                None => {
+                    moving.clear();
+                    return false;
+                }
+            }
+        }
+        hole.slots().for_each(|slot| first[slot.index()] = NONE);
+        while let Some((id, slot)) = self.moving.pop() {
+            self.add(id, slot);
+        }
+        true
+    }
+
+    fn errors(coarse: &mut Coarse<Self>) -> Errors {
+        let Listed { points, next, first, .. } = &coarse.samples;
+        let of_run = |(run, lists): (usize, &[u32])| {
+            let lists = (run * RUN..).zip(lists).filter(|it| *it.1 != NONE);
+            let errors = lists.flat_map(|(slot, &first)| {
+                let plane = coarse.plane(slot);
+                Self::ids(next, first).map(move |id| plane.error(points[id as usize]))
+            });
+            errors.fold(Errors::default(), Errors::with)
+        };
+        let runs: Vec<_> = first.par_chunks(RUN).enumerate().map(of_run).collect();
+        runs.into_iter().fold(Errors::default(), Errors::and)
+    }
+}

@@ -1,0 +1,304 @@
+//! Samples on a lattice, which need no lists: those in a triangle are a run of each row.
+
+use std::ops::Range;
+
+use pulp::Arch;
+use rayon::prelude::*;
+use tin_predicates::Sign;
+
+use super::coarse::{Cancelled, Coarse, Errors, Samples, Worst};
+use super::plane::Plane;
+use super::prune::Hole;
+use super::refine::Fan;
+use crate::build::Duplicates;
+use crate::error::Error;
+use crate::geometry::{Point, Segment, xy};
+use crate::kernel::{Kernel, default_kernel};
+use crate::lattice::{Heights, Lattice, Lines};
+
+/// So many rows of a triangle are looked at first. If one is beyond the limit, only some near it
+/// need be.
+const PREVIEW: usize = 4;
+/// The samples of a row that are measured at once, with the widest vector instructions that
+/// the processor has.
+const LANES: usize = 4;
+/// The slots that one thread scans at a time.
+const RUN: usize = 1 << 10;
+/// The final errors are measured in so many bands of rows.
+const BANDS: usize = 8;
+
+pub struct Scanned {
+    pub lattice: Lattice,
+    /// For each node, with NaN where there is no sample.
+    pub heights: Vec<f64>,
+}
+
+/// The nodes of a closed triangle.
+struct Rows<'a> {
+    lattice: &'a Lattice,
+    /// From south to north.
+    corners: [[f64; 2]; 3],
+    /// Whether the middle corner is west of the edge between the others.
+    bulges_west: bool,
+    all: Range<usize>,
+}
+
+impl<'a> Rows<'a> {
+    /// The corners are counter-clockwise.
+    #[inline]
+    fn new(lattice: &'a Lattice, corners: [Point; 3]) -> Self {
+        let (mut corners, mut bulges_west) = (corners.map(|corner| xy(&corner)), false);
+        for low in [0, 1, 0] {
+            if corners[low][1] > corners[low + 1][1] {
+                corners.swap(low, low + 1);
+                bulges_west = !bulges_west;
+            }
+        }
+        let [south, north] = [corners[0][1], corners[2][1].next_up()];
+        let all = lattice.lines[1].below(south)..lattice.lines[1].below(north);
+        Self { lattice, corners, bulges_west, all }
+    }
+
+    #[inline(always)]
+    fn columns(&self, row: usize, kernel: &mut impl Kernel) -> Range<usize> {
+        let ([xs, ys], [a, b, c]) = (&self.lattice.lines, self.corners);
+        let y = ys.values[row];
+        let short = if y <= b[1] && a[1] < b[1] { [a, b] } else { [b, c] };
+        let [west, east] = if self.bulges_west { [short, [a, c]] } else { [[a, c], short] };
+        let start = west_of(xs, west, y, kernel, |side| side == Sign::Positive);
+        start..west_of(xs, east, y, kernel, |side| side != Sign::Negative).max(start)
+    }
+}
+
+/// The number of a row's nodes whose side of a rising edge counts as west of it.
+///
+/// The crossing is rounded six times, each by at most 2⁻⁵³ of `|a.x| + |b.x|` or by a subnormal, given
+/// that no difference overflows. Only the nodes that are nearer than that take a predicate.
+#[inline(always)]
+fn west_of(
+    xs: &Lines,
+    [a, b]: Segment,
+    y: f64,
+    kernel: &mut impl Kernel,
+    counts: impl Fn(Sign) -> bool,
+) -> usize {
+    let x = a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]);
+    let doubt = 8.0 * f64::EPSILON * (a[0].abs() + b[0].abs()) + f64::MIN_POSITIVE;
+    let sure = xs.below(x - doubt);
+    let (west, east) = (a[0].min(b[0]), a[0].max(b[0]));
+    let mut side = |x: f64| match x {
+        _ if x < west => Sign::Positive,
+        _ if x > east => Sign::Negative,
+        _ if west == east || [x, y] == a || [x, y] == b => Sign::Zero,
+        _ => kernel.orient2d([a, b, [x, y]]),
+    };
+    sure + xs.values[sure..].iter().take_while(|&&at| at <= x + doubt && counts(side(at))).count()
+}
+
+impl Scanned {
+    /// The points' lattice and the number of its samples, or else the points. Their memory is given
+    /// back as the lattice fills. `merged` is told of duplicates, and the range of their heights.
+    pub fn new(
+        mut points: Vec<Point>,
+        fixed: &[Point],
+        duplicates: Duplicates,
+        merged: impl FnMut([f64; 2], f64),
+    ) -> Result<(Self, usize), Vec<Point>> {
+        // Scanning relies on differences of coordinates being finite.
+        let is_moderate = |x: &f64| x.abs() < f64::MAX / 4.0;
+        let lattice = Lattice::of(&points).filter(|lattice| {
+            let of_lines = lattice.lines.iter().flat_map(|lines| &lines.values);
+            of_lines.chain(fixed.iter().flat_map(|point| &point[..2])).all(is_moderate)
+        });
+        let Some(lattice) = lattice else { return Err(points) };
+        let (count, mut others) = (points.len(), Vec::new());
+        let mut heights = Heights::new(&lattice);
+        while !points.is_empty() {
+            let rest = points.len().saturating_sub(1 << 20);
+            heights.add(&points[rest..], |point| others.push(point));
+            points.truncate(rest);
+            points.shrink_to_fit();
+        }
+        let heights = heights.finish();
+        let (mut all, distinct) = (Self { lattice, heights }, count - others.len());
+
+        // Duplicates must not decide how the points are simplified.
+        if !all.lattice.suits(distinct) {
+            let nodes = (0..all.heights.len() as u32).map(|id| all.point(id));
+            points.extend(nodes.filter(|point| !point[2].is_nan()).chain(others));
+            return Err(points);
+        }
+        let firsts: Vec<Point> =
+            others.iter().map(|it| all.take(all.lattice.node(it) as u32)).collect();
+        others.extend(firsts.into_iter().filter(|point| !point[2].is_nan()));
+        let count = duplicates.sort_and_merge(&mut others, merged);
+        others[..count].iter().for_each(|point| all.heights[all.lattice.node(point)] = point[2]);
+        Ok((all, distinct))
+    }
+
+    /// The errors along part of a row, with 0 where there is no sample.
+    #[inline(always)]
+    fn errors_along(
+        &self,
+        plane: &Plane,
+        row: usize,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = f64> {
+        let (y, first) = (self.lattice.lines[1].values[row], row * self.lattice.size()[0]);
+        let heights = &self.heights[first + columns.start..first + columns.end];
+        let nodes = self.lattice.lines[0].values[columns].iter().zip(heights);
+        nodes.map(move |(&x, &z)| error(plane, [x, y, z]))
+    }
+
+    /// The largest of those.
+    #[inline(always)]
+    fn largest(&self, plane: &Plane, row: usize, columns: Range<usize>) -> f64 {
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        if columns.len() < LANES {
+            return self.errors_along(plane, row, columns).fold(0.0, larger);
+        }
+        let (y, first) = (self.lattice.lines[1].values[row], row * self.lattice.size()[0]);
+        let heights = &self.heights[first + columns.start..first + columns.end];
+        let xs = &self.lattice.lines[0].values[columns];
+        let mut most = [0.0; LANES];
+        let mut measure = |xs: &[f64; LANES], heights: &[f64; LANES]| {
+            most = std::array::from_fn(|i| larger(error(plane, [xs[i], y, heights[i]]), most[i]));
+        };
+        xs.as_chunks().0.iter().zip(heights.as_chunks().0).for_each(|(xs, zs)| measure(xs, zs));
+        xs.last_chunk().zip(heights.last_chunk()).into_iter().for_each(|(xs, zs)| measure(xs, zs));
+        most.into_iter().fold(0.0, larger)
+    }
+
+    /// A sample beyond the limit, and nearly the worst, if the triangle has any.
+    fn worst(&self, corners: [Point; 3], limit: f64, kernel: &mut impl Kernel) -> Worst {
+        Arch::new().dispatch(
+            #[inline(always)]
+            || self.search(corners, limit, kernel),
+        )
+    }
+
+    #[inline(always)]
+    fn search(&self, corners: [Point; 3], limit: f64, kernel: &mut impl Kernel) -> Worst {
+        let (rows, plane) = (Rows::new(&self.lattice, corners), Plane::new(corners));
+        let (Range { start, end }, mut worst) = (rows.all.clone(), (limit, None));
+        let mut step = ((end - start) / PREVIEW).max(1);
+        let mut due = (start + step / 2..end).step_by(step);
+        loop {
+            for row in due {
+                let columns = rows.columns(row, kernel);
+                let largest = self.largest(&plane, row, columns.clone());
+                if largest > worst.0 {
+                    worst = (largest, Some((row, columns)));
+                }
+            }
+            (due, step) = match worst.1 {
+                _ if step == 1 => break,
+                None => ((start..end).step_by(1), 1),
+                // The two rows at half the step from the worst.
+                Some((row, _)) => {
+                    let half = step.div_ceil(2);
+                    let first = if row >= start + half { row - half } else { row + half };
+                    ((first..end.min(row + half + 1)).step_by(2 * half), half)
+                }
+            };
+        }
+        let (error, Some((row, columns))) = worst else { return Worst::NONE };
+        let first = row * self.lattice.size()[0] + columns.start;
+        let place = self.errors_along(&plane, row, columns).position(|other| other == error);
+        Worst { id: (first + place.expect("it is the largest of those")) as u32, error }
+    }
+}
+
+#[inline(always)]
+fn error(plane: &Plane, point: Point) -> f64 {
+    let error = plane.error(point);
+    if point[2].is_nan() { 0.0 } else { error }
+}
+
+impl Samples for Scanned {
+    #[inline]
+    fn point(&self, id: u32) -> Point {
+        let [x, y] = self.lattice.position(id as usize);
+        [x, y, self.heights[id as usize]]
+    }
+
+    fn set_height(&mut self, id: u32, height: f64) {
+        self.heights[id as usize] = height;
+    }
+
+    /// The first and the last of each row.
+    fn hull_candidates(&self) -> Vec<u32> {
+        let (columns, is_there) = (self.lattice.size()[0], |z: &f64| !z.is_nan());
+        let ends = |(row, heights): (usize, &[f64])| {
+            let ends = [heights.iter().position(is_there), heights.iter().rposition(is_there)];
+            ends.into_iter().flatten().map(move |column| (row * columns + column) as u32)
+        };
+        self.heights.chunks(columns).enumerate().flat_map(ends).collect()
+    }
+
+    fn refine(coarse: &mut Coarse<Self>, is_cancelled: Cancelled) -> Result<(), Error> {
+        let mut all = vec![Worst::NONE; coarse.triangles.len()];
+        let scan = |(run, all): (usize, &mut [Worst])| {
+            let mut kernel = default_kernel(coarse.bounds, None);
+            for (slot, worst) in (run * RUN..).zip(all) {
+                if let Some(corners) = coarse.corners(slot) {
+                    *worst = coarse.samples.worst(corners, coarse.limit, &mut kernel);
+                }
+            }
+            kernel.counts()
+        };
+        let counts: Vec<_> = all.par_chunks_mut(RUN).enumerate().map(scan).collect();
+        counts.into_iter().for_each(|counts| coarse.counts.add(counts));
+        coarse.worst = all;
+        coarse.refine(usize::MAX, usize::MAX, is_cancelled)
+    }
+
+    fn share_out(&mut self, fan: &mut Fan, limit: f64, kernel: &mut impl Kernel) {
+        for sector in &mut fan.sectors {
+            sector.worst = self.worst([fan.centre, sector.ends[0], sector.ends[1]], limit, kernel);
+        }
+    }
+
+    fn move_in(&mut self, hole: &Hole, _: u32, limit: f64, kernel: &mut impl Kernel) -> bool {
+        // The ear at the centre is the likeliest to fail.
+        let ears = (hole.centre_ear..hole.ears.len()).chain(0..hole.centre_ear);
+        ears.map(|ear| &hole.ears[ear]).all(|(corners, plane)| {
+            let rows = Rows::new(&self.lattice, corners.map(|corner| hole.points[corner]));
+            rows.all.clone().all(|row| self.largest(plane, row, rows.columns(row, kernel)) <= limit)
+        })
+    }
+
+    /// Each sample is taken as it is measured, so that one on an edge counts once.
+    fn errors(coarse: &mut Coarse<Self>) -> Errors {
+        let mut heights = std::mem::take(&mut coarse.samples.heights);
+        let lattice = &coarse.samples.lattice;
+        let ([xs, ys], [columns, rows]) = (&lattice.lines, lattice.size());
+        let height = rows.div_ceil(BANDS);
+        let of_band = |(band, heights): (usize, &mut [f64])| {
+            let (own, mut errors) =
+                (band * height..rows.min((band + 1) * height), Errors::default());
+            let [south, north] = [own.start, own.end - 1].map(|row| ys.values[row]);
+            let is_near = |corners: &[Point; 3]| {
+                corners.iter().any(|it| it[1] >= south) && corners.iter().any(|it| it[1] <= north)
+            };
+            let mut kernel = default_kernel(coarse.bounds, None);
+            for corners in
+                (0..coarse.triangles.len()).flat_map(|it| coarse.corners(it)).filter(is_near)
+            {
+                let (rows, plane) = (Rows::new(lattice, corners), Plane::new(corners));
+                for row in rows.all.start.max(own.start)..rows.all.end.min(own.end) {
+                    let (run, y) = (rows.columns(row, &mut kernel), ys.values[row]);
+                    let heights = &mut heights[(row - own.start) * columns..][run.clone()];
+                    for (&x, z) in xs.values[run].iter().zip(heights) {
+                        errors = errors.with(error(&plane, [x, y, std::mem::replace(z, f64::NAN)]));
+                    }
+                }
+            }
+            (errors, kernel.counts())
+        };
+        let bands: Vec<_> =
+            heights.par_chunks_mut(height * columns).enumerate().map(of_band).collect();
+        bands.iter().for_each(|band| coarse.counts.add(band.1.clone()));
+        bands.into_iter().map(|band| band.0).fold(Errors::default(), Errors::and)
+    }
+}
