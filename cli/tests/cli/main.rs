@@ -26,3 +26,4 @@ mod scale;
 mod surfaces;
 mod tables;
 mod text;
+mod windows;

@@ -4,8 +4,7 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::plane::Plane;
-use super::prune::Hole;
-use super::refine::Fan;
+use super::hole::Hole;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::Point;
@@ -86,6 +85,24 @@ impl Worst {
             *self = Self { id, error };
         }
     }
+}
+
+/// The triangles round a new vertex.
+#[derive(Default)]
+pub struct Fan {
+    pub centre: Point,
+    /// On the hull, two of them hold ghosts.
+    pub slots: Vec<TriangleId>,
+    /// Counter-clockwise. On the hull they make half a turn.
+    pub sectors: Vec<Sector>,
+}
+
+pub struct Sector {
+    pub slot: TriangleId,
+    /// Its other corners, counter-clockwise.
+    pub ends: [Point; 2],
+    pub plane: Plane,
+    pub worst: Worst,
 }
 
 pub struct Coarse<S> {

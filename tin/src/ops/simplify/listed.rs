@@ -3,9 +3,8 @@
 use rayon::prelude::*;
 use tin_predicates::Sign;
 
-use super::coarse::{Cancelled, Coarse, Errors, NONE, Samples, Worst};
-use super::prune::Hole;
-use super::refine::{Fan, Sector};
+use super::coarse::{Cancelled, Coarse, Errors, Fan, NONE, Samples, Sector, Worst};
+use super::hole::Hole;
 use crate::error::Error;
 use crate::geometry::{Point, xy};
 use crate::kernel::{Kernel, default_kernel};

@@ -8,6 +8,7 @@
 //! Every step goes by an order that depends on the set of points alone, and so does the result.
 
 mod coarse;
+mod hole;
 mod kept;
 mod listed;
 mod plane;

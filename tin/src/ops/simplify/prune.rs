@@ -1,27 +1,11 @@
-//! Removing the vertices that later ones have made needless.
-//!
-//! The hole round a vertex is filled by cutting off ears whose circles hold none of its other
-//! corners. That is planned first, and done only if every sample stays within the limit.
-//!
-//! ```text
-//!      c-----b           c-----b
-//!     / \   / \         /  `.   \
-//!    d----v----a  ==>  d------`--a     the ear a b c
-//!     \ /   \ /         \       /
-//!      e-----f           e-----f
-//! ```
-
-use tin_predicates::Sign;
+//! Removing the vertices that others have made needless. A removal is planned first, and done only if
+//! every sample stays within the limit.
 
 use super::coarse::{Cancelled, Coarse, NONE, REMOVED, Samples};
-use super::plane::Plane;
+use super::hole::{Hole, MOST_NEIGHBOURS, estimated_error};
 use crate::error::Error;
-use crate::geometry::{Point, xy};
-use crate::kernel::{Kernel, is_in_circle};
-use crate::mesh::topology::{Edge, EdgeId, TriangleId, VertexId, link, vacate};
+use crate::mesh::topology::{Edge, EdgeId, TriangleId, link, vacate};
 
-/// Filling a hole takes cubic time, and a vertex with more neighbours than this is seldom needless.
-const MOST_NEIGHBOURS: usize = 12;
 /// A vertex that is so many times the limit out is seldom needless after a neighbour has gone.
 const ESSENTIAL: f64 = 2.0;
 
@@ -33,117 +17,6 @@ enum State {
     Needed,
     /// It is not tried again.
     Essential,
-}
-
-/// One attempt, kept for its buffers.
-#[derive(Default)]
-pub struct Hole {
-    /// The vertex's link, and where each edge of it starts.
-    boundary: Vec<EdgeId>,
-    corners: Vec<VertexId>,
-    pub points: Vec<Point>,
-    /// In the order of cutting. An ear's third side, from its last corner to its first, is new.
-    pub ears: Vec<([usize; 3], Plane)>,
-    /// The one that holds the vertex.
-    pub centre_ear: usize,
-}
-
-impl Hole {
-    /// Those of the old triangles.
-    pub fn slots(&self) -> impl Iterator<Item = TriangleId> {
-        self.boundary.iter().map(|edge| edge.triangle())
-    }
-
-    /// The one that an ear will take.
-    pub fn slot(&self, ear: usize) -> TriangleId {
-        self.boundary[ear].triangle()
-    }
-
-    /// The ear that holds a point of the hole, if the point is within the limit of it.
-    #[inline]
-    pub fn ear_for(&self, point: Point, limit: f64, kernel: &mut impl Kernel) -> Option<usize> {
-        let at = |corner: usize| xy(&self.points[corner]);
-        for (ear, ([a, b, c], plane)) in self.ears.iter().enumerate() {
-            let mut is_left = |from: &usize, to: &usize| {
-                kernel.orient2d([at(*from), at(*to), xy(&point)]) != Sign::Negative
-            };
-            if is_left(c, a) && is_left(a, b) & is_left(b, c) {
-                return (plane.error(point) <= limit).then_some(ear);
-            }
-        }
-        None
-    }
-
-    /// `None` if there is no ear to cut, which takes a kernel that is wrong.
-    fn cut_ears(&mut self, kernel: &mut impl Kernel) -> Option<()> {
-        let (points, mut left) = (&self.points, self.points.len());
-        let mut next: [usize; MOST_NEIGHBOURS] = std::array::from_fn(|corner| corner + 1);
-        next[left - 1] = 0;
-        let (mut a, mut misses) = (0, 0);
-        self.ears.clear();
-        while left >= 3 {
-            let ear @ [_, b, c] = [a, next[a], next[next[a]]];
-            let [p, q, r] = ear.map(|corner| xy(&points[corner]));
-            let others = std::iter::successors(Some(next[c]), |&other| Some(next[other]));
-            let is_ear = kernel.orient2d([p, q, r]) == Sign::Positive
-                && !others
-                    .take(left - 3)
-                    .any(|it| is_in_circle([p, q, r, xy(&points[it])], kernel));
-            if is_ear {
-                self.ears.push((ear, Plane::new(ear.map(|corner| points[corner]))));
-                (next[a], left, misses, a) = (c, left - 1, 0, c);
-            } else {
-                (a, misses) = (b, misses + 1);
-                (misses < left).then_some(())?;
-            }
-        }
-        Some(())
-    }
-}
-
-/// An estimate, in plain floats, of how far a vertex would be from the surface without it. It spares
-/// most of the work on vertices that must stay.
-///
-/// Of the triangles of neighbours that hold the vertex, the Delaunay one is the lowest on the lifting
-/// paraboloid. So this exchanges a corner for the neighbour that is furthest below, until none is.
-fn estimated_error(centre: Point, neighbours: &[Point]) -> f64 {
-    let (mut ring, count) = ([[0.0; 4]; MOST_NEIGHBOURS], neighbours.len());
-    for (offset, point) in ring.iter_mut().zip(neighbours) {
-        let [x, y, z] = [0, 1, 2].map(|axis| point[axis] - centre[axis]);
-        *offset = [x, y, z, x * x + y * y];
-    }
-    let ring = &ring[..count];
-    let cross = |a: usize, b: usize| ring[a][0] * ring[b][1] - ring[a][1] * ring[b][0];
-    let half = (2..count - 1).filter(|&other| cross(0, other) > 0.0).count();
-    let mut corners = [0, half + 1, half + 2];
-    for _ in 0..count {
-        let [a, b, c] = corners.map(|corner| ring[corner]);
-        let weights = [1, 2, 0].map(|side| cross(corners[side], corners[(side + 1) % 3]));
-        let area: f64 = weights.iter().sum();
-        let at_centre =
-            |axis: usize| weights[0] * a[axis] + weights[1] * b[axis] + weights[2] * c[axis];
-        let slope = |i: usize| a[3] * (b[i] - c[i]) + b[3] * (c[i] - a[i]) + c[3] * (a[i] - b[i]);
-        let (level, east, north) = (at_centre(3), slope(1), -slope(0));
-        let mut lowest = (1e-9 * level, count);
-        for (other, &[x, y, _, lift]) in ring.iter().enumerate() {
-            let depth = level + east * x + north * y - area * lift;
-            lowest = std::hint::select_unpredictable(depth > lowest.0, (depth, other), lowest);
-        }
-        let new = lowest.1;
-        if new == count {
-            return (at_centre(2) / area).abs();
-        }
-        // The corners stay in the ring's order. The new one replaces a neighbour in that order.
-        let [a, b, c] = corners;
-        let [before, after, opposite] = match new {
-            _ if a < new && new < b => [a, b, c],
-            _ if b < new && new < c => [b, c, a],
-            _ => [c, a, b],
-        };
-        corners = [new, opposite, if cross(opposite, new) >= 0.0 { after } else { before }];
-        corners.sort_unstable();
-    }
-    0.0
 }
 
 impl<S: Samples> Coarse<S> {

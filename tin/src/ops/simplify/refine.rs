@@ -3,33 +3,14 @@
 //! Taking the very worst point each time would jump all over the memory. Instead one stretch of the
 //! samples is finished at a time, with a threshold that falls in small steps.
 
-use super::coarse::{Cancelled, Coarse, NONE, Samples, Worst};
+use super::coarse::{Cancelled, Coarse, Fan, NONE, Samples, Sector, Worst};
 use super::plane::Plane;
 use crate::build::insert::VertexInserter;
 use crate::error::Error;
-use crate::geometry::Point;
 use crate::mesh::topology::{EdgeId, TriangleId, VertexId, ends, link};
 
 /// Each threshold is this share of the largest error.
 const STEP: f64 = 0.8;
-
-/// The triangles round a new vertex.
-#[derive(Default)]
-pub struct Fan {
-    pub centre: Point,
-    /// On the hull, two of them hold ghosts.
-    pub slots: Vec<TriangleId>,
-    /// Counter-clockwise. On the hull they make half a turn.
-    pub sectors: Vec<Sector>,
-}
-
-pub struct Sector {
-    pub slot: TriangleId,
-    /// Its other corners, counter-clockwise.
-    pub ends: [Point; 2],
-    pub plane: Plane,
-    pub worst: Worst,
-}
 
 /// A triangle's worst sample and its slot. It is stale once the triangle has another.
 type Entry = (u32, u32);

@@ -6,10 +6,9 @@ use pulp::Arch;
 use rayon::prelude::*;
 use tin_predicates::Sign;
 
-use super::coarse::{Cancelled, Coarse, Errors, Samples, Worst};
+use super::coarse::{Cancelled, Coarse, Errors, Fan, Samples, Worst};
 use super::plane::Plane;
-use super::prune::Hole;
-use super::refine::Fan;
+use super::hole::Hole;
 use crate::build::Duplicates;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, xy};
