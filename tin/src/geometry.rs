@@ -77,7 +77,9 @@ pub fn has_longer_edge([a, b, c]: [Point; 3], limit: f64) -> bool {
 /// The lowest and the highest z. Without points, the first is infinity and the second its negative.
 pub fn height_range<'a>(points: impl IntoIterator<Item = &'a Point>) -> [f64; 2] {
     let heights = points.into_iter().map(|point| point[2]);
-    heights.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], z| [low.min(z), high.max(z)])
+    let widen =
+        |[low, high]: [f64; 2], z| [if z < low { z } else { low }, if z > high { z } else { high }];
+    heights.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
 /// A triangle's upward normal, once its heights are multiplied by `height_scale`. It leans downhill,

@@ -332,3 +332,15 @@ fn counts_pass_32_bits() {
     assert!(last > u32::MAX.into());
     println!("{} blocks; the largest border had {} points", totals.blocks, totals.largest_border);
 }
+
+#[test]
+fn of_many_draped_lines_the_same_one_shifts_the_ground_most() {
+    for seed in 0..6 {
+        let mut random = Pcg64::seed_from_u64(seed);
+        let mut case = Case::of(scattered(1500, &mut random));
+        let line = |[x, y, z]: Point| vec![[x, y], [x + z / 20.0, y + 0.4], [x + 1.0, y]];
+        case.constraints.draped = scattered(120, &mut random).into_iter().map(line).collect();
+        case.constraints.breaklines.push(scattered(seed as usize, &mut random));
+        assert!(case.check(400) > 3);
+    }
+}

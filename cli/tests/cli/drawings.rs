@@ -215,7 +215,9 @@ fn what_cannot_be_read_is_named_with_a_remedy() {
 #[test]
 fn texts_on_several_layers_and_hatches_alone_are_explained() {
     let sandbox = Sandbox::new();
-    let texts = each(|[x, y, z]| format!("0 TEXT 8 EL 10 {x} 20 {y} 1 {z} 0 TEXT 8 NO 10 {x}.5 20 {y} 1 7"));
+    let texts = each(|[x, y, z]| {
+        format!("0 TEXT 8 EL 10 {x} 20 {y} 1 {z} 0 TEXT 8 NO 10 {x}.5 20 {y} 1 7")
+    });
     sandbox.write("a.dxf", dxf(&texts));
     assert_mentions(&sandbox.warnings("a.dxf --z-field Text"), &["EL", "NO", "point numbers"]);
     assert_eq!(sandbox.warnings("a.dxf:EL --z-field Text"), "");

@@ -179,11 +179,6 @@ fn lines_and_a_boundary_from_files_cross_the_blocks() {
         let listed = tool(&sandbox, "ogrinfo", &["-al", name]).matches("POLYGON Z").count();
         assert_eq!(report["mesh"]["triangles"], listed, "{name}");
     }
-    sandbox.fail(
-        1,
-        "contours site.xyz --interval 1 --block-points 8 -o c.gpkg",
-        &["contours needs all"],
-    );
 }
 
 #[test]

@@ -200,10 +200,21 @@ fn each_file_may_have_its_own_field_of_heights() {
 fn a_code_or_a_file_that_matches_nothing_is_named() {
     let sandbox = Sandbox::new();
     let code = |n: usize| ["GS", "EP1", "TREE"][if n < 6 { 0 } else { 1 + n % 2 }];
-    let table = format!("x,y,z,Descriptio,h\n{}", rows(|n, [x, y, z]| format!("{x},{y},0,{},{z}", code(n))));
-    sandbox.write("a.csv", &table).write("b.zip", crate::fixtures::zip(&[("inner.csv", table.as_bytes())]));
-    assert_mentions(&sandbox.warnings("a.csv --z-field h --code GS,EP"), &["the code EP of --code", "EP1"]);
-    assert_mentions(&sandbox.warnings("a.csv --z-field h --skip-code TREE,HF*"), &["HF* of --skip-code"]);
+    let table = format!(
+        "x,y,z,Descriptio,h\n{}",
+        rows(|n, [x, y, z]| format!("{x},{y},0,{},{z}", code(n)))
+    );
+    sandbox
+        .write("a.csv", &table)
+        .write("b.zip", crate::fixtures::zip(&[("inner.csv", table.as_bytes())]));
+    assert_mentions(
+        &sandbox.warnings("a.csv --z-field h --code GS,EP"),
+        &["the code EP of --code", "EP1"],
+    );
+    assert_mentions(
+        &sandbox.warnings("a.csv --z-field h --skip-code TREE,HF*"),
+        &["HF* of --skip-code"],
+    );
     assert_eq!(sandbox.warnings("a.csv --z-field h --code GS,EP*"), "");
     for file in ["b.zip", "inner.csv"] {
         assert_eq!(sandbox.terrain(&format!("b.zip --z-field {file}=h")), PLANE);

@@ -1,7 +1,7 @@
 //! A box or a boundary reads only the tiles that it needs; and products in tiles and on disk.
 
 use serde_json::{Value, json};
-use tin_datasets::{Point, Return};
+use tin_datasets::Point;
 
 use crate::fixtures::{Las, data_start, patched, text};
 use crate::gdal::{python, tool};
@@ -19,7 +19,14 @@ fn square(column: u32, row: u32, count: u32) -> Vec<Point> {
 
 fn las(points: &[Point]) -> Las {
     let template = Las::new(1).returns[0];
-    let returns = points.iter().map(|&point| Return { point, class: 2, ..template }).collect();
+    let returns = points
+        .iter()
+        .map(|&point| {
+            let mut echo = template;
+            (echo.point, echo.class) = (point, 2);
+            echo
+        })
+        .collect();
     Las { returns, ..Las::new(1) }
 }
 
@@ -49,12 +56,25 @@ fn a_window_is_that_part_of_the_whole_survey() {
         ("--boundary 150,250,450,350 --bbox 0,0,400,500", 5..=18),
         ("--bbox 310,310,490,390", 23..=23),
     ] {
-        let [window, whole] = ["tiles", "all.xyz"].map(|input| sandbox.report(&format!("{input} {limit}")));
+        let [window, whole] =
+            ["tiles", "all.xyz"].map(|input| sandbox.report(&format!("{input} {limit}")));
         assert_eq!((&window["mesh"], &whole["skipped"]), (&whole["mesh"], &Value::Null), "{limit}");
         let count = |report: &Value, part: &str, field: &str| report[part][field].as_u64().unwrap();
-        assert!(skipped.contains(&count(&window, "skipped", "files")), "{limit}: {}", window["skipped"]);
-        assert_eq!(count(&window, "points", "read") + count(&window, "skipped", "points"), count(&whole, "points", "read"));
-        assert_eq!(window["warnings"].as_array().unwrap().len(), 1, "{limit}: {}", window["warnings"]);
+        assert!(
+            skipped.contains(&count(&window, "skipped", "files")),
+            "{limit}: {}",
+            window["skipped"]
+        );
+        assert_eq!(
+            count(&window, "points", "read") + count(&window, "skipped", "points"),
+            count(&whole, "points", "read")
+        );
+        assert_eq!(
+            window["warnings"].as_array().unwrap().len(),
+            1,
+            "{limit}: {}",
+            window["warnings"]
+        );
     }
     let run = sandbox.succeed("build tiles --boundary 330,330,370,370 --stats");
     assert_mentions(&run.stderr, &["skipped", "24 files"]);
@@ -73,17 +93,31 @@ fn wrong_boxes_are_refused() {
 fn after_a_false_header_all_is_read() {
     const MAX_X: usize = 179;
     let sandbox = survey();
-    sandbox.write("tiles/33.las", patched(sandbox.read("tiles/33.las"), MAX_X, 340.0_f64.to_le_bytes()));
+    sandbox.write(
+        "tiles/33.las",
+        patched(sandbox.read("tiles/33.las"), MAX_X, 340.0_f64.to_le_bytes()),
+    );
     let limit = "--boundary 330,330,370,370";
     let report = sandbox.report(&format!("tiles {limit}"));
-    assert_eq!((&report["mesh"], &report["skipped"]), (&sandbox.report(&format!("all.xyz {limit}"))["mesh"], &Value::Null));
-    assert_mentions(&sandbox.warnings(&format!("tiles {limit}")), &["33.las", "all the inputs are read"]);
+    assert_eq!(
+        (&report["mesh"], &report["skipped"]),
+        (&sandbox.report(&format!("all.xyz {limit}"))["mesh"], &Value::Null)
+    );
+    assert_mentions(
+        &sandbox.warnings(&format!("tiles {limit}")),
+        &["33.las", "all the inputs are read"],
+    );
 }
 
 /// Two nodes of level 1 in a cube of 1000 m, each a chunk. The second's entry is on a page of its own.
 fn copc(first: &[Point], second: &[Point], columns: [i32; 2]) -> Vec<u8> {
     const PAGES: usize = 375 + 54 + 160 + 54;
-    let record = |user: &str, record_id, size| las::Vlr { user_id: user.to_owned(), record_id, description: String::new(), data: vec![0; size] };
+    let record = |user: &str, record_id, size| las::Vlr {
+        user_id: user.to_owned(),
+        record_id,
+        description: String::new(),
+        data: vec![0; size],
+    };
     let bytes = |points: &[Point]| {
         let records = vec![record("tree", 1, 160), record("tree", 1000, 96)];
         Las { returns: las(points).returns, records, ..Las::laz(1, 6) }.bytes()
@@ -108,35 +142,62 @@ fn copc(first: &[Point], second: &[Point], columns: [i32; 2]) -> Vec<u8> {
 #[test]
 fn only_some_nodes_of_a_copc_file_are_read() {
     let sandbox = Sandbox::new();
-    let (west, east) = ([square(4, 3, 9000), square(4, 4, 9000)].concat().repeat(3), square(5, 4, 900));
+    let (west, east) =
+        ([square(4, 3, 9000), square(4, 4, 9000)].concat().repeat(3), square(5, 4, 900));
     let (west, limit) = (&west[..50_000], "--boundary 540,440,560,460");
-    let whole = sandbox.write("all.xyz", text([west, &east].concat())).report(&format!("all.xyz {limit}"));
-    let report = sandbox.write("a.laz", copc(west, &east, [0, 1])).report(&format!("a.laz {limit}"));
-    assert_eq!((&report["mesh"], &report["skipped"]), (&whole["mesh"], &json!({"files": 0, "points": 50_000})));
-    let report = sandbox.write("b.laz", copc(west, &east, [1, 0])).report(&format!("b.laz {limit}"));
+    let whole =
+        sandbox.write("all.xyz", text([west, &east].concat())).report(&format!("all.xyz {limit}"));
+    let report =
+        sandbox.write("a.laz", copc(west, &east, [0, 1])).report(&format!("a.laz {limit}"));
+    assert_eq!(
+        (&report["mesh"], &report["skipped"]),
+        (&whole["mesh"], &json!({"files": 0, "points": 50_000}))
+    );
+    let report =
+        sandbox.write("b.laz", copc(west, &east, [1, 0])).report(&format!("b.laz {limit}"));
     assert_eq!((&report["mesh"], &report["skipped"]), (&whole["mesh"], &Value::Null));
 }
 
 #[test]
 fn contours_on_disk_are_those_in_memory() {
     let sandbox = survey();
-    let terraces = (0..3600).map(|n| [n % 60, n / 60, (n % 60 / 7 + n / 60 % 9 / 4 + n * n % 13 / 11) % 4]);
+    let terraces =
+        (0..3600).map(|n| [n % 60, n / 60, (n % 60 / 7 + n / 60 % 9 / 4 + n * n % 13 / 11) % 4]);
     sandbox.write("grid.xyz", text(terraces.map(|point| point.map(f64::from))));
     for surface in ["all.xyz", "all.xyz --max-edge 14 --boundary 9,9,400,480", "grid.xyz"] {
-        let run = format!("contours {surface} --interval 0.5 --index 4 --min-length 2 --overwrite -o");
+        let run =
+            format!("contours {surface} --interval 0.5 --index 4 --min-length 2 --overwrite -o");
         sandbox.succeed(&format!("{run} a.dxf"));
-        assert_mentions(&sandbox.succeed(&format!("{run} b.dxf --block-points 150")).stderr, &["on disk"]);
-        let entities = |name| String::from_utf8(sandbox.read(name)).unwrap().split_once("ENTITIES").unwrap().1.to_owned();
-        assert!(entities("a.dxf") == entities("b.dxf") && entities("a.dxf").len() > 10_000, "{surface}");
+        assert_mentions(
+            &sandbox.succeed(&format!("{run} b.dxf --block-points 150")).stderr,
+            &["on disk"],
+        );
+        let entities = |name| {
+            String::from_utf8(sandbox.read(name))
+                .unwrap()
+                .split_once("ENTITIES")
+                .unwrap()
+                .1
+                .to_owned()
+        };
+        assert!(
+            entities("a.dxf") == entities("b.dxf") && entities("a.dxf").len() > 10_000,
+            "{surface}"
+        );
     }
-    sandbox.fail(1, "contours all.xyz --interval 1 --smooth 0.1 --block-points 150 -o c.dxf", &["--smooth needs all"]);
+    sandbox.fail(
+        1,
+        "contours all.xyz --interval 1 --smooth 0.1 --block-points 150 -o c.dxf",
+        &["--smooth needs all"],
+    );
 }
 
 #[test]
 #[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
 fn tiles_have_the_cells_of_the_single_raster() {
     let sandbox = survey();
-    let run = "dem all.xyz --crs EPSG:32632 --max-edge 30 --boundary -9,37,455,480 --resolution 2.5";
+    let run =
+        "dem all.xyz --crs EPSG:32632 --max-edge 30 --boundary -9,37,455,480 --resolution 2.5";
     sandbox.succeed(&format!("{run} -o one.tif"));
     let as_text = |name: &str| {
         tool(&sandbox, "gdal_translate", &["-q", "-of", "AAIGrid", name, "copy.asc"]);
@@ -149,12 +210,20 @@ fn tiles_have_the_cells_of_the_single_raster() {
         assert_mentions(&said, &[&format!("in {tiles} tiles")]);
         assert!(!sandbox.path("cut/150_150.tif").exists() && sandbox.path("cut/0_0.tif").exists());
     }
-    let info: Value = serde_json::from_str(&tool(&sandbox, "gdalinfo", &["-json", "cut/350_400.tif"])).unwrap();
-    assert_eq!((&info["geoTransform"], &info["size"]), (&json!([350.0, 2.5, 0.0, 450.0, 0.0, -2.5]), &json!([20, 20])));
+    let info: Value =
+        serde_json::from_str(&tool(&sandbox, "gdalinfo", &["-json", "cut/350_400.tif"])).unwrap();
+    assert_eq!(
+        (&info["geoTransform"], &info["size"]),
+        (&json!([350.0, 2.5, 0.0, 450.0, 0.0, -2.5]), &json!([20, 20]))
+    );
 
     sandbox.fail(1, &format!("{run} --tile-size 50 -o cut"), &["not empty", "--overwrite"]);
     sandbox.write("cut/photo.tif", "mine");
-    sandbox.fail(1, &format!("{run} --tile-size 50 -o cut --overwrite"), &["photo.tif", "would be lost"]);
+    sandbox.fail(
+        1,
+        &format!("{run} --tile-size 50 -o cut --overwrite"),
+        &["photo.tif", "would be lost"],
+    );
     sandbox.fail(1, &format!("{run} --tile-size 50 -o . --overwrite"), &["holds the input"]);
     sandbox.fail(2, &format!("{run} --tile-size 51 -o new"), &["multiple of --resolution 2.5"]);
     sandbox.fail(2, &format!("{run} --tile-size 50 -o new.tif"), &["is a folder"]);
@@ -168,7 +237,14 @@ fn gdal_takes_a_large_raster_as_cloud_optimised() {
     sandbox.succeed("dem all.xyz --resolution 0.4 -o plain.tif");
     sandbox.succeed("dem all.xyz --resolution 0.4 --cog -o a.tif");
     let validator = "osgeo_utils.samples.validate_cloud_optimized_geotiff";
-    assert_mentions(&tool(&sandbox, python(&sandbox), &["-m", validator, "a.tif"]), &["is a valid"]);
-    let [cog, plain] = ["a.tif", "plain.tif"].map(|name| tool(&sandbox, "gdalinfo", &["-checksum", name]));
-    assert_mentions(&cog, &["Overviews: ", plain.lines().find(|it| it.contains("Checksum")).unwrap()]);
+    assert_mentions(
+        &tool(&sandbox, python(&sandbox), &["-m", validator, "a.tif"]),
+        &["is a valid"],
+    );
+    let [cog, plain] =
+        ["a.tif", "plain.tif"].map(|name| tool(&sandbox, "gdalinfo", &["-checksum", name]));
+    assert_mentions(
+        &cog,
+        &["Overviews: ", plain.lines().find(|it| it.contains("Checksum")).unwrap()],
+    );
 }

@@ -2,10 +2,12 @@
 
 use std::io;
 use std::path::Path;
+use std::sync::mpsc::{Receiver, sync_channel};
 
 use gdal::errors::GdalError;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DriverManager};
+use tin_mesh::Raster;
 
 use super::checked::{check_crs_file, failure, unreadable, with_gdal};
 use crate::formats::destination::Destination;
@@ -15,14 +17,17 @@ use crate::system::gdal as calls;
 /// Returns the number of cells that have a height.
 pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Result<u64> {
     let driver = if layer.style.is_cog { "COG" } else { to.driver };
-    let (is_final, mut filled) = (driver == "GTiff", 0);
-    let tiff = if is_final { path.to_owned() } else { path.with_extension("source.tif") };
-    with_gdal(to, || {
-        let mut dataset = empty_tiff(to, &layer, &tiff, is_final).map_err(failure)?;
-        for window in layer.windows {
+    let (is_final, threads) =
+        (driver == "GTiff", &format!("NUM_THREADS={}", rayon::current_num_threads()));
+    let tiff = &if is_final { path.to_owned() } else { path.with_extension("source.tif") };
+    let RasterLayer { raster, style, windows } = layer;
+    let write = move |windows: Receiver<io::Result<Window>>| {
+        let (mut dataset, mut filled) =
+            (empty_tiff(to, raster, style, tiff, (is_final, threads)).map_err(failure)?, 0);
+        for window in windows {
             let Window { corner: [left, top], columns, mut heights } = window?;
             let empty =
-                heights.iter_mut().filter(|z| z.is_nan()).map(|z| *z = layer.style.nodata).count();
+                heights.iter_mut().filter(|z| z.is_nan()).map(|z| *z = style.nodata).count();
             filled += (heights.len() - empty) as u64;
             to.observer.advance(heights.len() as u64);
             let (corner, size) =
@@ -31,8 +36,22 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
             band.write(corner, size, &mut Buffer::new(size, heights)).map_err(failure)?;
             dataset.flush_cache().map_err(failure)?;
         }
-        dataset.close().and_then(|()| copy(&tiff, driver, path)).map_err(failure)?;
-        if is_final { Ok(()) } else { std::fs::remove_file(&tiff) }
+        dataset.close().and_then(|()| copy(tiff, driver, threads, path)).map_err(failure)?;
+        if is_final { Ok(filled) } else { std::fs::remove_file(tiff).map(|()| filled) }
+    };
+    // One window is made while the one before it is compressed and written.
+    let filled = std::thread::scope(|scope| {
+        let (sender, receiver) = sync_channel(0);
+        let writer = std::thread::Builder::new()
+            .spawn_scoped(scope, || with_gdal(to, || write(receiver)))?;
+        // If the writer has stopped, it has the reason.
+        for window in windows {
+            if sender.send(window).is_err() {
+                break;
+            }
+        }
+        drop(sender);
+        writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     calls::run(|| read_back(path)).map_err(unreadable)?;
     check_crs_file(to, path)?;
@@ -42,12 +61,13 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
 /// One that is only to be copied has plain rows, which is how the other drivers read.
 fn empty_tiff(
     to: &Destination,
-    &RasterLayer { raster, style: RasterStyle { resolution, nodata, .. }, .. }: &RasterLayer,
+    raster: Raster,
+    RasterStyle { resolution, nodata, .. }: RasterStyle,
     path: &Path,
-    is_final: bool,
+    (is_final, threads): (bool, &str),
 ) -> Result<Dataset, GdalError> {
-    let threads = threads();
-    let options = ["BIGTIFF=IF_SAFER", "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", &threads];
+    let options =
+        ["BIGTIFF=IF_SAFER", "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", threads];
     let options = RasterCreationOptions::from_iter(
         if is_final { &options } else { &options[..1] }.iter().copied(),
     );
@@ -63,15 +83,14 @@ fn empty_tiff(
 }
 
 /// Makes the copy, if one is wanted.
-fn copy(tiff: &Path, driver: &str, path: &Path) -> Result<(), GdalError> {
+fn copy(tiff: &Path, driver: &str, threads: &str, path: &Path) -> Result<(), GdalError> {
     if tiff != path {
-        let threads = threads();
         let of_cog = [
             "BIGTIFF=IF_SAFER",
             "COMPRESS=DEFLATE",
             "PREDICTOR=YES",
             "RESAMPLING=AVERAGE",
-            &threads,
+            threads,
         ];
         let options =
             RasterCreationOptions::from_iter(of_cog.into_iter().filter(|_| driver == "COG"));
@@ -79,10 +98,6 @@ fn copy(tiff: &Path, driver: &str, path: &Path) -> Result<(), GdalError> {
         Dataset::open(tiff)?.create_copy(&driver, path, &options)?.close()?;
     }
     Ok(())
-}
-
-fn threads() -> String {
-    format!("NUM_THREADS={}", rayon::current_num_threads())
 }
 
 /// Not every driver notices a full disk, so the last cell is read back.

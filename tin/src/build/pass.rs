@@ -1,6 +1,8 @@
 //! One pass over the cells. For each it runs the block driver, and then finalizes the result: it sets
 //! the heights along breaklines, finds what the next pass needs, and in the last pass trims.
 
+use rayon::prelude::*;
+
 use super::blocks::{Built, Constraint, Driver, Gaps, Pending, Settings, holds};
 use super::constraints::heights::set_heights;
 use super::constraints::lines::{Line, Role};
@@ -11,6 +13,7 @@ use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, has_longer_edge};
 use crate::kernel::{Counts, DefaultKernel, default_kernel};
+use crate::mesh::interpolate::Simplex;
 use crate::mesh::lookup::find_vertices;
 use crate::mesh::{Mesh, VertexId};
 
@@ -181,9 +184,9 @@ impl<'a> Pass<'a> {
             let effects = &mut self.statistics.effects;
             set_heights(&mut mesh, &edges, |id| is_due[id.index()], effects, replaced);
         }
-        for ([x, y], simplex) in found.located {
-            self.answers.push([x, y, simplex.height(&mesh.vertices, [x, y])]);
-        }
+        let answer =
+            |([x, y], simplex): ([f64; 2], Simplex)| [x, y, simplex.height(&mesh.vertices, [x, y])];
+        self.answers.par_extend(found.located.into_par_iter().map(answer));
         if let Some(inspector) = &mut self.inspector {
             let ready =
                 edges.iter().filter(|edge| edge.0.iter().all(|end| has_height[end.index()]));

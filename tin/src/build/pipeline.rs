@@ -11,9 +11,10 @@
 
 use super::blocks::{Gaps, Settings};
 use super::constraints::clip::{Cut, new_vertices};
-use super::constraints::heights::{AGREEMENT, crossings, drape_on_a_line};
+use super::constraints::heights::{AGREEMENT, drape_on_a_line};
 use super::constraints::lines::Line;
 use super::constraints::node::{Noded, Piece, node};
+use super::constraints::shift::Draped;
 use super::constraints::{Conflict, Constraints};
 use super::duplicates::Duplicates;
 use super::pass::{Pass, Statistics};
@@ -23,8 +24,8 @@ use crate::error::Error;
 use crate::geometry::{Point, Segment, compare, spans_the_plane, xy};
 use crate::hull::convex_hull;
 use crate::kernel::{Counts, add_counts};
+use crate::mesh::Mesh;
 use crate::mesh::lookup::find_vertices;
-use crate::mesh::touch::Touch;
 
 /// Points that can be gone through more than once.
 pub trait Source {
@@ -72,10 +73,13 @@ pub fn run<S: Source>(
         let segments: Vec<Segment> = draped.iter().map(Line::plan).collect();
         lines.extend(draped);
         let with_heights = std::mem::replace(&mut noded, node(lines.iter().map(Line::plan)));
-        ground = run.drape(&lines, with_heights, &noded.pieces, &segments, &mut vertices)?;
         // The ground far outside a boundary is of no interest, and its points may not have been read.
-        let inside = Bounds::around(constraints.boundary.iter().flatten().flatten().copied());
-        ground.retain(|point| constraints.boundary.is_empty() || inside.contains(xy(point)));
+        let rings = constraints.boundary.iter().flatten().flatten().copied();
+        let within =
+            if constraints.boundary.is_empty() { Bounds::PLANE } else { Bounds::around(rings) };
+        let first = lines.len() - segments.len();
+        let draped = Draped::new(segments, &noded.pieces, first, within);
+        ground = run.drape(&lines, with_heights, &noded.pieces, &draped, &mut vertices)?;
     }
     if !lines.is_empty() {
         add_counts(&mut run.counts.crossings, noded.orient2d);
@@ -127,13 +131,13 @@ impl<S: Source> Run<'_, S> {
     }
 
     /// Adds the ends of `all` the pieces to the vertices, at the height of the ground. Returns the
-    /// points of the ground where the `draped` segments cross its edges.
+    /// points of the ground that the `draped` lines may move most.
     fn drape(
         &mut self,
         lines: &[Line],
         with_heights: Noded,
         all: &[Piece],
-        draped: &[Segment],
+        draped: &Draped,
         vertices: &mut Vec<Point>,
     ) -> Result<Vec<Point>, S::Error> {
         let mut ends: Vec<[f64; 2]> = all.iter().flat_map(|piece| piece.ends).collect();
@@ -141,13 +145,9 @@ impl<S: Source> Run<'_, S> {
         ends.dedup();
         let mut crossed = Vec::new();
         let pass = Pass::new(self.settings, lines, &with_heights.pieces, vertices);
-        let (.., answers) = self.pass(pass.with_queries(ends).with_inspector(|mesh, _| {
-            for (segment, touch) in mesh.touched_by(draped) {
-                if let Touch::Cut(id) = touch {
-                    crossed.extend(crossings(draped[segment], mesh.corners(mesh.triangle(id))));
-                }
-            }
-        }))?;
+        let inspector =
+            |mesh: &Mesh, _: &mut dyn Iterator<Item = _>| crossed.extend(draped.crossings(mesh));
+        let (.., answers) = self.pass(pass.with_queries(ends).with_inspector(inspector))?;
         vertices.extend(answers);
         add_counts(&mut self.counts.crossings, with_heights.orient2d);
         Duplicates::Lowest.deduplicate(&mut crossed);

@@ -3,7 +3,7 @@
 use super::locate::{Location, Place, place_in};
 use super::topology::{Triangle, VertexId, corners, ends};
 use crate::exact_sum::ExactSum;
-use crate::geometry::{Point, xy};
+use crate::geometry::{Point, is_before, xy};
 
 /// The vertex, edge or triangle that a position is on, by its vertices. Unlike a [`Location`], it
 /// outlives the triangles.
@@ -41,7 +41,6 @@ impl Simplex {
 
 /// The height of a counter-clockwise triangle at `p`, if that is in it or on its edge. Triangles
 /// that share an edge agree on it to the last bit.
-#[inline]
 pub fn height_on(corners: [Point; 3], p: [f64; 2]) -> Option<f64> {
     let orient2d = |[a, b, c]: [[f64; 2]; 3]| tin_predicates::orient2d(a, b, c);
     Some(match place_in(corners.map(|corner| xy(&corner)), p, orient2d)? {
@@ -49,6 +48,74 @@ pub fn height_on(corners: [Point; 3], p: [f64; 2]) -> Option<f64> {
         Place::Side(side) => height_along([1, 2].map(|end| corners[(side + end) % 3]), p),
         Place::Interior => height_within(corners, p),
     })
+}
+
+/// A counter-clockwise triangle, for many calls of [`height_on`].
+pub struct Facet<'a> {
+    corners: &'a [Point; 3],
+    /// As [`height_within`] sorts them.
+    sorted: [Point; 3],
+    /// The sign of the areas in that order.
+    turn: f64,
+    is_moderate: bool,
+}
+
+/// Whether a coordinate is such that halving and scaling it, and differences of such, and products of
+/// two of those, are all exact or rounded alike: nothing overflows or comes near underflow.
+#[inline(always)]
+fn is_moderate(x: f64) -> bool {
+    (x == 0.0) | ((1e-30 < x.abs()) & (x.abs() < 1e30))
+}
+
+#[inline(always)]
+fn is_tiny(x: &f64) -> bool {
+    (*x != 0.0) & (x.abs() < 4.0 * f64::MIN_POSITIVE)
+}
+
+impl<'a> Facet<'a> {
+    #[inline(always)]
+    pub fn new(corners: &'a [Point; 3]) -> Self {
+        let [ab, bc, ca] =
+            [(0, 1), (1, 2), (2, 0)].map(|(p, q)| is_before(xy(&corners[p]), xy(&corners[q])));
+        let first = usize::from(!ab & bc) + 2 * usize::from(!bc & ca);
+        let last = usize::from(ab & !bc) + 2 * usize::from(bc & !ca);
+        let sorted = [first, 3 - first - last, last].map(|corner| corners[corner]);
+        let is_moderate = corners
+            .iter()
+            .fold(true, |all, &[x, y, z]| all & is_moderate(x) & is_moderate(y) & !is_tiny(&z));
+        Self { corners, sorted, turn: if ab ^ bc ^ ca { -1.0 } else { 1.0 }, is_moderate }
+    }
+
+    /// The same to the last bit, and quickly where `p` is well inside.
+    #[inline(always)]
+    pub fn height(&self, p: [f64; 2]) -> Option<f64> {
+        let (areas, size) = areas(&self.sorted, p);
+        let [a, b, c] = areas.map(|area| self.turn * area);
+        let doubt = 4.0 * f64::EPSILON * size;
+        let is_inside = (a > doubt) & (b > doubt) & (c > doubt) & (16_384.0 * (a + b + c) > size);
+        match is_inside & self.is_moderate & is_moderate(p[0]) & is_moderate(p[1]) {
+            true => Some(blend(self.sorted.map(|corner| corner[2]), [a, b, c])),
+            false => height_on(*self.corners, p),
+        }
+    }
+}
+
+/// Twice the signed area that `p` makes with each side, and the sum of the sizes of their products. Each
+/// is off by under 2⁻⁵⁰ of that sum, or by a subnormal. After an overflow the sum is not finite.
+#[inline(always)]
+fn areas(corners: &[Point; 3], p: [f64; 2]) -> ([f64; 3], f64) {
+    let [a, b, c] = corners.map(|corner| [corner[0] - p[0], corner[1] - p[1]]);
+    let products = [(b, c), (c, a), (a, b)].map(|(u, v)| [u[0] * v[1], u[1] * v[0]]);
+    let size = products.as_flattened().iter().map(|x| x.abs()).sum();
+    (products.map(|[first, second]| first - second), size)
+}
+
+/// A filter without branches, for a counter-clockwise triangle.
+#[inline(always)]
+pub fn is_surely_outside(corners: &[Point; 3], p: [f64; 2]) -> bool {
+    let ([a, b, c], size) = areas(corners, p);
+    let limit = -4.0 * f64::EPSILON * size - f64::MIN_POSITIVE;
+    (a < limit) | (b < limit) | (c < limit)
 }
 
 /// Offsets from `origin`, scaled alike so that their products neither overflow nor vanish.
@@ -81,7 +148,6 @@ fn height_within(mut corners: [Point; 3], p: [f64; 2]) -> f64 {
     // coordinates so small that halving them loses a digit.
     let (total, size): (f64, f64) =
         (areas.iter().sum(), products.as_flattened().iter().map(|x| x.abs()).sum());
-    let is_tiny = |x: &f64| *x != 0.0 && x.abs() < 4.0 * f64::MIN_POSITIVE;
     let is_normal = total > 1e-200 && !corners.as_flattened().iter().chain(&p).any(is_tiny);
     let weights =
         if 16_384.0 * total > size && is_normal { areas } else { exact_weights(corners, p) };
@@ -102,9 +168,16 @@ fn exact_weights(corners: [Point; 3], p: [f64; 2]) -> [f64; 3] {
 }
 
 /// A weighted mean, which stays between the heights whatever the rounding.
+#[inline(always)]
 fn blend<const N: usize>(heights: [f64; N], weights: [f64; N]) -> f64 {
     let total: f64 = weights.iter().sum();
     let mean: f64 = heights.iter().zip(weights).map(|(z, weight)| z * (weight / total)).sum();
-    let [low, high] = [f64::min, f64::max].map(|pick| heights.into_iter().fold(heights[0], pick));
-    mean.max(low).min(high) + 0.0
+    // Unlike `f64::min` and `f64::max`, these take one instruction. A mean that is NaN gives the lowest.
+    let (least, greatest) =
+        (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
+    let (low, high) = (
+        heights.into_iter().fold(heights[0], least),
+        heights.into_iter().fold(heights[0], greatest),
+    );
+    least(greatest(mean, low), high) + 0.0
 }

@@ -118,7 +118,8 @@ impl Mesh {
 
     /// The number of triangles.
     pub fn triangle_count(&self) -> usize {
-        let count = || self.par_triangles().count();
+        let of_run = |run: &[Triangle]| run.iter().filter(|it| !is_ghost(it)).count();
+        let count = || self.triangles.par_chunks(1 << 12).map(of_run).sum();
         *computed(&self.derived.count, count)
     }
 
@@ -158,10 +159,14 @@ impl Mesh {
     /// A hash of the set of triangles by their x, y and z, whatever their order or numbering.
     /// It detects accidents, and is not cryptographic.
     pub fn fingerprint(&self) -> u64 {
-        let point = |point: Point| point.iter().fold(0, |hash, x| mix(hash ^ x.to_bits()));
-        let triangle =
-            |corners| mix(self.corners(corners).into_iter().map(point).fold(0, u64::wrapping_add));
-        self.par_triangles().map(triangle).reduce(|| 0, u64::wrapping_add)
+        let point = |point: &Point| point.iter().fold(0, |hash, x| mix(hash ^ x.to_bits()));
+        let points: Vec<u64> = self.vertices.par_iter().map(point).collect();
+        let triangle = |triangle: &Triangle| {
+            let [a, b, c] = triangle.map(|edge| points.get(edge.apex.index()));
+            Some(mix(a?.wrapping_add(*b?).wrapping_add(*c?)))
+        };
+        let of_run = |run: &[Triangle]| run.iter().filter_map(triangle).fold(0, u64::wrapping_add);
+        self.triangles.par_chunks(1 << 12).map(of_run).reduce(|| 0, u64::wrapping_add)
     }
 }
 

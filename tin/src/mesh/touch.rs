@@ -27,10 +27,13 @@ impl Mesh {
         let index = self.index();
         let of_one = |(number, &segment @ [a, b]): (usize, &Segment)| {
             let (mut found, bounds) = (Vec::new(), Bounds::around(segment.into_iter()));
-            index.find(&|bounds| meets(segment, widened(bounds)), &mut |id| {
+            let wider = widened(&bounds);
+            let is_near =
+                |it: &Bounds| it.meets(&wider) && (it.contains(a) || meets(segment, widened(it)));
+            index.find(&is_near, &mut |id| {
                 let ids = self.triangle(id);
                 let corners = self.corners(ids).map(|corner| xy(&corner));
-                if Bounds::around(corners.into_iter()).meets(&widened(&bounds)) {
+                if Bounds::around(corners.into_iter()).meets(&wider) {
                     let sides = corners.map(|corner| orient2d(a, b, corner));
                     let on_it =
                         (0..3).filter(|&i| sides[i] == Sign::Zero && bounds.contains(corners[i]));

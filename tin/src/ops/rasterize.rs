@@ -4,17 +4,33 @@
 //! not depend on the triangle. So there are no pinholes, and the order of the triangles does not matter.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
 use crate::bounds::Bounds;
-use crate::geometry::Point;
+use crate::geometry::{Point, xy};
 use crate::mesh::Mesh;
-use crate::mesh::interpolate::height_on;
-use crate::mesh::topology::{corners, is_ghost};
+use crate::mesh::interpolate::{Facet, is_surely_outside};
+use crate::mesh::topology::{Triangle, is_ghost};
 
-/// The rows that one thread fills.
-const BAND: usize = 16;
+/// The slots that share a range of rows, so that a strip looks into few runs.
+const RUN: usize = 32;
+/// A strip is at least so many tasks for the threads, if it has the rows.
+const TASKS: usize = 256;
+/// A triangle is small if its box has no more columns and rows than this.
+const SMALL: usize = 4;
+
+/// For each number of columns, the first cells of a box, as places in a box of the largest size.
+const CELLS: [[u16; SMALL * SMALL]; SMALL + 1] = {
+    let (mut table, mut entry) = ([[0; SMALL * SMALL]; SMALL + 1], SMALL * SMALL);
+    while entry < (SMALL + 1) * SMALL * SMALL {
+        let (columns, cell) = (entry / (SMALL * SMALL), entry % (SMALL * SMALL));
+        table[columns][cell] = (cell % columns + cell / columns % SMALL * SMALL) as u16;
+        entry += 1;
+    }
+    table
+};
 
 /// Square cells whose sides lie at multiples of their size. Rows run from north to south.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,16 +94,25 @@ impl Raster {
     /// The centre of a cell. Any raster of this resolution has the same floats there.
     #[inline]
     pub fn centre(&self, column: usize, row: usize) -> [f64; 2] {
-        let cells = [self.corner[0] + (column as f64 + 0.5), self.corner[1] - (row as f64 + 0.5)];
+        let cells = [
+            self.corner[0] + (column as i64 as f64 + 0.5),
+            self.corner[1] - (row as i64 as f64 + 0.5),
+        ];
         [0, 1].map(|axis| cells[axis] * self.resolution[axis])
     }
 
     /// The columns or rows whose centres may be between two coordinates. Rounding is under 2⁻¹⁰ cells.
     #[inline]
     fn between(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
-        let [low, high] = [low, high].map(|x| x / self.resolution[axis] - self.corner[axis]);
+        self.spanned(axis, [low, high].map(|x| x / self.resolution[axis]))
+    }
+
+    /// The same for coordinates in cells.
+    #[inline(always)]
+    fn spanned(&self, axis: usize, ends: [f64; 2]) -> Range<usize> {
+        let [low, high] = ends.map(|x| x - self.corner[axis]);
         let (low, high) = if axis == 0 { (low, high) } else { (-high, -low) };
-        (low + 0.49) as usize..((high + 0.51) as usize).min(self.size[axis])
+        (low + 0.49) as u32 as usize..((high + 0.51) as u32 as usize).min(self.size[axis])
     }
 }
 
@@ -106,60 +131,127 @@ impl Mesh {
     /// ```
     pub fn rasterize(&self, raster: Raster, rows: usize) -> impl Iterator<Item = Vec<f64>> {
         let [columns, height] = raster.size;
-        let bands = self.triangles.par_iter().enumerate().flat_map_iter(|(slot, triangle)| {
-            let bounds =
-                (!is_ghost(triangle)).then(|| Bounds::of(&self.corners(corners(triangle))));
-            let [across, down] = [0, 1].map(|axis| {
-                bounds.map_or(0..0, |b| raster.between(axis, b.min[axis], b.max[axis]))
-            });
-            let bands = if across.is_empty() || down.is_empty() {
-                0..0
-            } else {
-                down.start / BAND..down.end.div_ceil(BAND)
-            };
-            bands.map(move |band| (band as u32, slot as u32))
-        });
-        let mut bands: Vec<(u32, u32)> = bands.collect();
-        bands.par_sort_unstable();
+        let rows_of = |run: &[Triangle]| {
+            let corners = run.iter().filter(|triangle| !is_ghost(triangle)).flatten();
+            let Bounds { min, max } =
+                Bounds::around(corners.map(|edge| xy(&self.vertex(edge.apex))));
+            let is_beside = raster.between(0, min[0], max[0]).is_empty();
+            let rows = if is_beside { 0..0 } else { raster.between(1, min[1], max[1]) };
+            [rows.start, rows.end].map(|row| row.min(height) as u32)
+        };
+        let runs: Vec<[u32; 2]> = self.triangles.par_chunks(RUN).map(rows_of).collect();
         (0..height).step_by(rows.max(1)).map(move |top| {
-            let mut strip = vec![f64::NAN; columns * rows.max(1).min(height - top)];
-            let (first, rest) = {
-                let until_a_band = (columns * (BAND - top % BAND)).min(strip.len());
-                strip.split_at_mut(until_a_band)
-            };
-            let parts: Vec<&mut [f64]> =
-                std::iter::once(first).chain(rest.chunks_mut(columns * BAND)).collect();
-            parts.into_par_iter().enumerate().for_each(|(index, cells)| {
-                let band = top / BAND + index;
-                let from = bands.partition_point(|entry| (entry.0 as usize) < band);
-                for &(_, slot) in bands[from..].iter().take_while(|entry| entry.0 as usize == band)
-                {
-                    let triangle = self.corners(corners(&self.triangles[slot as usize]));
-                    draw(&raster, triangle, top.max(band * BAND), cells);
-                }
+            let bottom = height.min(top.saturating_add(rows.max(1)));
+            let empty = || AtomicU64::new(f64::NAN.to_bits());
+            let cells: Vec<AtomicU64> =
+                std::iter::repeat_with(empty).take(columns * (bottom - top)).collect();
+            let own = |&[start, end]: &[u32; 2]| top.max(start as usize)..bottom.min(end as usize);
+            let near: Vec<usize> =
+                (0..runs.len()).filter(|&run| !own(&runs[run]).is_empty()).collect();
+            // The rows are shared out too where a few triangles cover many cells.
+            let band = (bottom - top).div_ceil(TASKS.div_ceil(near.len().max(1)));
+            near.into_par_iter().for_each(|run| {
+                let (rows, triangles) = (
+                    own(&runs[run]),
+                    &self.triangles[run * RUN..self.triangles.len().min((run + 1) * RUN)],
+                );
+                (0..rows.len().div_ceil(band)).into_par_iter().for_each(|part| {
+                    let start = rows.start + part * band;
+                    let rows = start..rows.end.min(start + band);
+                    let band =
+                        Band { raster: &raster, rows, cells: &cells[(start - top) * columns..] };
+                    band.draw(&self.vertices, triangles);
+                });
             });
-            strip
+            cells.into_iter().map(|cell| f64::from_bits(cell.into_inner())).collect()
         })
     }
 }
 
-/// Fills a triangle's part of the rows that start at `top`.
-fn draw(raster: &Raster, triangle: [Point; 3], top: usize, cells: &mut [f64]) {
-    let (Bounds { min, max }, columns) = (Bounds::of(&triangle), raster.size[0]);
-    let rows = raster.between(1, min[1], max[1]);
-    for row in rows.start.max(top)..rows.end.min(top + cells.len() / columns) {
-        let y = raster.centre(0, row)[1];
-        let (mut west, mut east) = (f64::INFINITY, f64::NEG_INFINITY);
-        for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(a, b)| (triangle[a], triangle[b])) {
-            if a[1] != b[1] && a[1].min(b[1]) <= y && y <= a[1].max(b[1]) {
-                let x = a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]);
-                (west, east) = (west.min(x), east.max(x));
+/// Some rows, and their cells. Two threads may fill a cell on an edge, but with the same height.
+struct Band<'a> {
+    raster: &'a Raster,
+    rows: Range<usize>,
+    cells: &'a [AtomicU64],
+}
+
+impl Band<'_> {
+    /// Draws a run. Whether a small triangle has any cells, and which, cannot be predicted. So all that
+    /// may be are listed, and then sifted, without a branch.
+    fn draw(&self, vertices: &[Point], run: &[Triangle]) {
+        const PLACES: usize = SMALL * SMALL;
+        // Fetched in a loop of their own, so that the misses of the cache overlap.
+        let (mut triangles, mut firsts) = ([[[0.0; 3]; 3]; RUN], [[0; 2]; RUN]);
+        let mut length = 0;
+        for triangle in run.iter().filter(|triangle| !is_ghost(triangle)) {
+            for (place, edge) in triangles[length].iter_mut().zip(triangle) {
+                *place = vertices[edge.apex.index()];
             }
+            length += 1;
         }
-        for column in raster.between(0, west, east) {
-            if let Some(height) = height_on(triangle, raster.centre(column, row)) {
-                cells[(row - top) * columns + column] = height;
+        let scale = self.raster.resolution.map(f64::recip);
+        // Each is a triangle's number times `PLACES`, plus the place in its box.
+        let (mut listed, mut count) = ([0_u16; RUN * PLACES], 0);
+        for (number, (triangle, first)) in triangles[..length].iter().zip(&mut firsts).enumerate() {
+            let Bounds { min, max } = Bounds::of(triangle);
+            let [across, down] = [0, 1].map(|axis| match scale[axis].is_normal() {
+                true => self.raster.spanned(axis, [min[axis], max[axis]].map(|x| x * scale[axis])),
+                false => self.raster.between(axis, min[axis], max[axis]),
+            });
+            let down = down.start.max(self.rows.start)..down.end.min(self.rows.end);
+            if across.len().max(down.len()) > SMALL {
+                self.draw_large(*triangle, down);
+                continue;
+            }
+            *first = [across.start, down.start];
+            let cells = CELLS[across.len()].map(|place| (number * PLACES) as u16 + place);
+            listed[count..count + PLACES].copy_from_slice(&cells);
+            count += across.len() * down.len();
+        }
+        let decode = |entry: u16| {
+            let (entry, number) = (usize::from(entry), usize::from(entry) / PLACES % RUN);
+            let [left, top] = firsts[number];
+            (&triangles[number], left + entry % SMALL, top + entry / SMALL % SMALL)
+        };
+        let mut kept = 0;
+        for index in 0..count {
+            let (triangle, column, row) = decode(listed[index]);
+            listed[kept] = listed[index];
+            kept += usize::from(!is_surely_outside(triangle, self.raster.centre(column, row)));
+        }
+        for (triangle, column, row) in listed[..kept].iter().copied().map(decode) {
+            self.fill(&Facet::new(triangle), column, row);
+        }
+    }
+
+    #[inline(never)]
+    fn draw_large(&self, triangle: [Point; 3], rows: Range<usize>) {
+        let facet = Facet::new(&triangle);
+        for row in rows {
+            for column in crossing(self.raster, triangle, self.raster.centre(0, row)[1]) {
+                self.fill(&facet, column, row);
             }
         }
     }
+
+    #[inline(always)]
+    fn fill(&self, facet: &Facet, column: usize, row: usize) {
+        if let Some(height) = facet.height(self.raster.centre(column, row)) {
+            let cell = (row - self.rows.start) * self.raster.size[0] + column;
+            self.cells[cell].store(height.to_bits(), Relaxed);
+        }
+    }
+}
+
+/// The columns whose centres at this y may be in a triangle.
+#[inline]
+fn crossing(raster: &Raster, triangle: [Point; 3], y: f64) -> Range<usize> {
+    let (mut west, mut east) = (f64::INFINITY, f64::NEG_INFINITY);
+    for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(a, b)| (triangle[a], triangle[b])) {
+        if a[1] != b[1] && a[1].min(b[1]) <= y && y <= a[1].max(b[1]) {
+            let x = a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]);
+            (west, east) = (west.min(x), east.max(x));
+        }
+    }
+    raster.between(0, west, east)
 }

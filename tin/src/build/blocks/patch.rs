@@ -227,10 +227,16 @@ fn insert_constraints(
     constraints: &[Constraint],
 ) -> Result<Vec<(EdgeId, u32)>, Error> {
     let positions: Vec<[f64; 2]> = constraints.iter().flat_map(|c| c.ends).collect();
-    let mut made = Vec::with_capacity(constraints.len());
-    for (ends, constraint) in find_vertices(points, &positions).chunks(2).zip(constraints) {
-        let &[Some(from), Some(to)] = ends else { return Err(Error::Inconsistent) };
-        inserter.insert_constraint([from, to], |edge| made.push((edge, constraint.id)));
+    let ids = find_vertices(points, &positions);
+    let numbered =
+        |(ends, it): (&[Option<VertexId>], &Constraint)| Some(([ends[0]?, ends[1]?], it.id));
+    let all: Option<Vec<_>> = ids.chunks(2).zip(constraints).map(numbered).collect();
+    let (mut all, mut made) =
+        (all.ok_or(Error::Inconsistent)?, Vec::with_capacity(constraints.len()));
+    // In this order, each is near the last in memory.
+    all.sort_unstable_by_key(|&([from, to], id)| (from.max(to), id));
+    for (ends, id) in all {
+        inserter.insert_constraint(ends, |edge| made.push((edge, id)));
     }
     // Only now do the edges keep their slots.
     let edges = made.into_iter().map(|(ends, id)| Some((inserter.edge(ends)?, id)));

@@ -1,11 +1,10 @@
 //! The heights of the vertices on lines.
 
 use rayon::prelude::*;
-use tin_predicates::{Intersection, segment_intersection};
 
 use super::lines::{Line, Role};
 use super::{Conflict, Effects};
-use crate::geometry::{Point, Segment, compare, xy};
+use crate::geometry::{Point, compare, xy};
 use crate::mesh::interpolate::height_along;
 use crate::mesh::{Mesh, VertexId};
 
@@ -34,6 +33,10 @@ pub fn set_heights(
         ends.into_iter().filter(|&id| is_due(id)).filter_map(|id| Some((id, height(line, id)?)))
     });
     let mut heights: Vec<(VertexId, f64)> = heights.collect();
+    // Most vertices have the height of all their lines already.
+    let mut is_disputed = vec![false; if heights.is_empty() { 0 } else { mesh.vertices.len() }];
+    heights.iter().for_each(|&(id, z)| is_disputed[id.index()] |= z != mesh.vertex(id)[2]);
+    heights.retain(|(id, _)| is_disputed[id.index()]);
     heights.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     for heights in heights.chunk_by(|a, b| a.0 == b.0) {
         let ((id, low), (_, high)) = (heights[0], heights[heights.len() - 1]);
@@ -45,21 +48,6 @@ pub fn set_heights(
             Conflict { gap: high - low, at: xy(vertex) }.keep_if_worse(&mut effects.worst_conflict);
         }
     }
-}
-
-/// The point of the ground where a segment crosses each edge of a triangle, roughly.
-pub fn crossings([from, to]: Segment, [a, b, c]: [Point; 3]) -> impl Iterator<Item = Point> {
-    let ordered = |p: Point, q: Point| if p < q { [p, q] } else { [q, p] };
-    let [from, to] = if from < to { [from, to] } else { [to, from] };
-    [ordered(a, b), ordered(b, c), ordered(c, a)].into_iter().filter_map(move |edge| {
-        let side =
-            |p: Point| (to[0] - from[0]) * (p[1] - from[1]) - (to[1] - from[1]) * (p[0] - from[0]);
-        let share = side(edge[0]) / (side(edge[0]) - side(edge[1]));
-        let point = [0, 1, 2].map(|axis| edge[0][axis] + share * (edge[1][axis] - edge[0][axis]));
-        let kind = segment_intersection([from, to], edge.map(|end| xy(&end)));
-        let is_usable = (0.0..=1.0).contains(&share) && point.iter().all(|x| x.is_finite());
-        (kind == Intersection::Crossing && is_usable).then_some(point)
-    })
 }
 
 /// Drapes the vertices of `lines` where the `known` points, which are distinct and collinear, make

@@ -6,6 +6,7 @@ pub mod edges;
 pub mod heights;
 pub mod lines;
 pub mod node;
+pub mod shift;
 pub mod winding;
 
 use crate::bounds::Bounds;

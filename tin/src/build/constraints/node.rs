@@ -80,8 +80,12 @@ impl Noded {
             .unzip();
         let new: Vec<usize> = (0..all.len()).filter(|&index| is_new[index]).collect();
         let red: Vec<Segment> = new.iter().map(|&index| all[index]).collect();
-        let once =
-            |[red, blue]: [u32; 2]| new[red as usize] < blue as usize || !is_new[blue as usize];
+        let once = |[number, blue]: [u32; 2]| {
+            let ([a, b], [c, d]) = (red[number as usize], all[blue as usize]);
+            // Pieces with an end in common do not cross, and overlap only if they leave it alike.
+            let only_touch = b == c || a == d || (!is_first && (a == c || b == d));
+            (new[number as usize] < blue as usize || !is_new[blue as usize]) && !only_touch
+        };
         let found =
             Crossings::among([&red, &all], &Vector, once).expect("there is no device to fail");
         add_counts(&mut self.orient2d, found.orient2d);

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use crate::bounds::Bounds;
 use crate::build::pass::Statistics;
 use crate::exact_sum::ExactSum;
@@ -46,6 +48,14 @@ impl<'a> Part<'a> {
 
     /// A box that holds its triangles, and is within that of the whole mesh.
     pub fn bounds(&self) -> Bounds {
+        if self.numbers.is_empty() {
+            return self
+                .mesh
+                .vertices()
+                .par_chunks(1 << 14)
+                .map(Bounds::of)
+                .reduce(|| Bounds::EMPTY, Bounds::union);
+        }
         Bounds::around(self.vertices().map(|(.., point)| xy(point)))
     }
 

@@ -3,8 +3,8 @@
 use bytemuck::Zeroable;
 use rayon::prelude::*;
 
-use super::plane::Plane;
 use super::hole::Hole;
+use super::plane::Plane;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::Point;

@@ -130,4 +130,3 @@ pub fn estimated_error(centre: Point, neighbours: &[Point]) -> f64 {
     }
     0.0
 }
-

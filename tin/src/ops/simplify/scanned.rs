@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use tin_predicates::Sign;
 
 use super::coarse::{Cancelled, Coarse, Errors, Fan, Samples, Worst};
-use super::plane::Plane;
 use super::hole::Hole;
+use super::plane::Plane;
 use crate::build::Duplicates;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, xy};

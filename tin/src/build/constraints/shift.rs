@@ -1,0 +1,180 @@
+//! Where draped lines, which run straight between their vertices, may move the ground most.
+//!
+//! That is at a crossing with one of the ground's edges. In a mesh without gaps, a walk along each piece
+//! first estimates its shift, and only those that may be the largest are looked into.
+
+use rayon::prelude::*;
+use tin_predicates::{
+    IncircleStages, Intersection, Orient2dStages, Sign, orient2d, segment_intersection,
+};
+
+use super::heights::AGREEMENT;
+use super::node::Piece;
+use crate::bounds::Bounds;
+use crate::curve;
+use crate::geometry::{Point, Segment, xy};
+use crate::kernel::StagedKernel;
+use crate::mesh::interpolate::height_on;
+use crate::mesh::locate::{Location, Walker};
+use crate::mesh::topology::first_finite;
+use crate::mesh::touch::Touch;
+use crate::mesh::{Mesh, TriangleId};
+
+/// The pieces that one thread walks to and along.
+const RUN: usize = 1 << 12;
+/// So many pieces are looked into at least, since a line that runs along one may spoil its estimate.
+const FINALISTS: usize = 8;
+/// Rounding may decide the heights within this share of the coordinates from a vertex or an edge.
+const MARGIN: f64 = 1e-11;
+
+/// A piece's start, by which it is sorted; its end; and its segment's number.
+type Placed = ([f64; 2], ([f64; 2], usize));
+
+/// The draped segments, and their pieces along the curve.
+pub struct Draped {
+    segments: Vec<Segment>,
+    pieces: Vec<Placed>,
+    /// Shifts outside this box do not count.
+    within: Bounds,
+}
+
+impl Draped {
+    /// The pieces are of all the lines, of which the `segments` are the last, from `first` on.
+    pub fn new(segments: Vec<Segment>, pieces: &[Piece], first: usize, within: Bounds) -> Self {
+        let own = pieces.iter().filter_map(|&Piece { ends: [a, b], segment, .. }| {
+            let number = (segment as usize).checked_sub(first)?;
+            within.meets(&Bounds::around([a, b].into_iter())).then_some((a, (b, number)))
+        });
+        let mut pieces: Vec<_> = own.collect();
+        curve::sort(&mut pieces);
+        Self { segments, pieces, within }
+    }
+
+    /// Points of some of the ground's triangles, among which is the one that is moved most.
+    pub fn crossings(&self, ground: &Mesh) -> Vec<Point> {
+        let (mut numbers, mut cut) = (Vec::new(), Vec::new());
+        if ground.has_gaps || ground.vertices.is_empty() {
+            numbers.extend(self.pieces.iter().map(|piece| piece.1.1));
+        } else {
+            let estimates = self.estimates(ground);
+            let mut shifts: Vec<f64> = estimates.iter().flatten().map(|it| it.0).collect();
+            shifts.extend([0.0; FINALISTS]);
+            let last = shifts
+                .select_nth_unstable_by(FINALISTS - 1, |a, b| b.total_cmp(a))
+                .1
+                .max(AGREEMENT);
+            for (&(a, (b, number)), estimate) in self.pieces.iter().zip(estimates) {
+                match estimate {
+                    Some((shift, _)) if shift < 0.99 * last => {}
+                    Some((_, start)) => {
+                        _ = walk(ground, start, [a, b], |id, _| cut.push((number, id)))
+                    }
+                    None => numbers.push(number),
+                }
+            }
+        }
+        let mut is_new = vec![true; self.segments.len()];
+        numbers.retain(|&number| std::mem::take(&mut is_new[number]));
+        let segments: Vec<Segment> = numbers.iter().map(|&number| self.segments[number]).collect();
+        for (index, touch) in ground.touched_by(&segments) {
+            if let Touch::Cut(id) = touch {
+                cut.push((numbers[index], id));
+            }
+        }
+        let points = cut.into_par_iter().flat_map_iter(|(number, id)| {
+            crossings(self.segments[number], ground.corners(ground.triangle(id)))
+        });
+        points.filter(|point| self.within.contains(xy(point))).collect()
+    }
+
+    /// Each piece's shift and first triangle, unless it passes near a vertex, ends near an edge, or leaves the
+    /// hull or the box.
+    fn estimates(&self, ground: &Mesh) -> Vec<Option<(f64, TriangleId)>> {
+        let of_run = |pieces: &[Placed]| {
+            let kernel =
+                &mut StagedKernel::new(Orient2dStages::default(), IncircleStages::default());
+            let mut walker =
+                Walker { points: &ground.vertices, triangles: &ground.triangles, kernel };
+            let (mut near, mut crossed) = (first_finite(&ground.triangles), Vec::new());
+            let estimate = |&(a, (b, _)): &Placed| {
+                (self.within.contains(a) && self.within.contains(b)).then_some(())?;
+                let reached = walker.walk(near, a)?;
+                let Location::Triangle(start) = walker.location(reached, a)? else { return None };
+                near = start;
+                crossed.clear();
+                let end = walk(ground, start, [a, b], |_, edge| crossed.push(edge))?;
+                let height = |id: TriangleId, at| {
+                    let is_well_inside =
+                        id.edges().iter().all(|&edge| is_clear(ground.segment(edge), at));
+                    height_on(ground.corners(ground.triangle(id)), at).filter(|_| is_well_inside)
+                };
+                let (from, to) = (height(start, a)?, height(end, b)?);
+                let shift = |&[p, q]: &[Point; 2]| {
+                    let [u, v, w] = [[a, b], [xy(&p), xy(&q)], [a, xy(&p)]]
+                        .map(|[s, t]| [t[0] - s[0], t[1] - s[1]]);
+                    let [along, across] = [v, u]
+                        .map(|it| (w[0] * it[1] - w[1] * it[0]) / (u[0] * v[1] - u[1] * v[0]));
+                    let shift = (p[2] + across * (q[2] - p[2]) - from - along * (to - from)).abs();
+                    (is_clear([a, b], xy(&p)) && is_clear([a, b], xy(&q)) && shift.is_finite())
+                        .then_some(shift)
+                };
+                crossed
+                    .iter()
+                    .try_fold(0.0, |most: f64, edge| Some(most.max(shift(edge)?)))
+                    .zip(Some(start))
+            };
+            pieces.iter().map(estimate).collect::<Vec<_>>()
+        };
+        self.pieces.par_chunks(RUN).flat_map_iter(of_run).collect()
+    }
+}
+
+/// Whether a position is well off a line.
+fn is_clear([a, b]: Segment, p: [f64; 2]) -> bool {
+    let area = (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
+    let size = a.iter().chain(&b).map(|x| x.abs()).sum::<f64>();
+    area.abs() > MARGIN * size * ((b[0] - a[0]).abs() + (b[1] - a[1]).abs())
+}
+
+/// Calls `leave` with each triangle that a segment leaves, and the ends of that edge. Returns the last.
+fn walk(
+    mesh: &Mesh,
+    start: TriangleId,
+    [a, b]: Segment,
+    mut leave: impl FnMut(TriangleId, [Point; 2]),
+) -> Option<TriangleId> {
+    let sides = mesh.corners(mesh.triangle(start)).map(|corner| orient2d(a, b, xy(&corner)));
+    let runs_left = |side: &usize| {
+        [1, 2].map(|end| sides[(side + end) % 3]) == [Sign::Negative, Sign::Positive]
+    };
+    let mut exit = start.edges()[(0..3).find(runs_left)?];
+    loop {
+        let ends @ [p, q] = mesh.ends(exit).map(|end| mesh.vertex(end));
+        match orient2d(xy(&p), xy(&q), b) {
+            Sign::Positive => return Some(exit.triangle()),
+            Sign::Zero => return None,
+            Sign::Negative => leave(exit.triangle(), ends),
+        }
+        let entry = mesh.twin(exit)?;
+        exit = match orient2d(a, b, xy(&mesh.vertex(mesh.triangles[entry].apex))) {
+            Sign::Positive => entry.next(),
+            Sign::Negative => entry.previous(),
+            Sign::Zero => return None,
+        };
+    }
+}
+
+/// The point of the ground where a segment crosses each edge of a triangle, roughly.
+fn crossings([from, to]: Segment, [a, b, c]: [Point; 3]) -> impl Iterator<Item = Point> {
+    let ordered = |p: Point, q: Point| if p < q { [p, q] } else { [q, p] };
+    let [from, to] = if from < to { [from, to] } else { [to, from] };
+    [ordered(a, b), ordered(b, c), ordered(c, a)].into_iter().filter_map(move |edge| {
+        let side =
+            |p: Point| (to[0] - from[0]) * (p[1] - from[1]) - (to[1] - from[1]) * (p[0] - from[0]);
+        let share = side(edge[0]) / (side(edge[0]) - side(edge[1]));
+        let point = [0, 1, 2].map(|axis| edge[0][axis] + share * (edge[1][axis] - edge[0][axis]));
+        let kind = segment_intersection([from, to], edge.map(|end| xy(&end)));
+        let is_usable = (0.0..=1.0).contains(&share) && point.iter().all(|x| x.is_finite());
+        (kind == Intersection::Crossing && is_usable).then_some(point)
+    })
+}
