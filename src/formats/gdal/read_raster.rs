@@ -1,7 +1,6 @@
 //! A raster's cells as points at their centres, through GDAL.
 
 use std::path::PathBuf;
-use std::sync::mpsc::sync_channel;
 
 use gdal::Dataset;
 use gdal::errors::GdalError;
@@ -11,7 +10,6 @@ use tin_mesh::{Bounds, Point};
 use crate::crs::{Stated, unit_by_name};
 use crate::error::{Error, Result};
 use crate::formats::batch::{Batch, Place};
-use crate::formats::filter::Filter;
 use crate::formats::input::Input;
 use crate::formats::read_options::{LAYER, ReadOptions};
 use crate::formats::source::{Claim, Sink, Source};
@@ -131,37 +129,11 @@ impl Source for Raster {
             [0.0, 1.0, 0.0, 0.0, 0.0, -1.0]
         });
         let (columns, rows) = self.dataset.raster_size();
-        let bytes_a_cell = files::size(&self.path) as f64 / (columns * rows) as f64;
-        // One window is read while the sink takes the one before it.
-        std::thread::scope(|scope| {
-            let (sender, receiver) = sync_channel(0);
-            let path = self.path.clone();
-            let failed = |error| Error::reading(&path, &error);
-            let read =
-                move || self.batches(transform, &options.filter).all(|it| sender.send(it).is_ok());
-            std::thread::Builder::new().spawn_scoped(scope, read).map_err(failed)?;
-            for next in receiver {
-                let (batch, cells) = next?;
-                sink(batch)?;
-                observer.advance((bytes_a_cell * cells as f64) as u64);
-            }
-            Ok(())
-        })
-    }
-}
-
-impl Raster {
-    /// Each with the number of its cells.
-    fn batches(
-        &self,
-        transform: [f64; 6],
-        filter: &Filter,
-    ) -> impl Iterator<Item = Result<(Batch, usize)>> {
-        let (columns, rows) = self.dataset.raster_size();
         let block = self.dataset.rasterband(1).map_or((1, 1), |band| band.block_size());
         let (width, height) = window_size(columns.max(1), [block.0.max(1), block.1.max(1)]);
-        let across = move |first| (0..columns).step_by(width).map(move |left| [left, first]);
-        (0..rows).step_by(height).flat_map(across).map(move |corner @ [left, first]| {
+        let bytes_a_cell = files::size(&self.path) as f64 / (columns * rows) as f64;
+        let across = |first| (0..columns).step_by(width).map(move |left| [left, first]);
+        for corner @ [left, first] in (0..rows).step_by(height).flat_map(across) {
             let damaged = |problem| {
                 Error::input(
                     &self.path,
@@ -188,10 +160,12 @@ impl Raster {
                     let problem = format!("the cell in {place} is not finite; mark it as no-data");
                     return Err(Error::input(&self.path, problem));
                 }
-                batch.offer(point, None, place, filter);
+                batch.offer(point, None, place, &options.filter);
             }
-            Ok((batch, heights.len()))
-        })
+            sink(batch)?;
+            observer.advance((bytes_a_cell * heights.len() as f64) as u64);
+        }
+        Ok(())
     }
 }
 

@@ -27,6 +27,10 @@ pub fn miscounted(promised: u64, held: &str) -> String {
     )
 }
 
+fn unreadable(why: &str) -> String {
+    format!("is damaged, or a form of LAZ that tin cannot read ({why}); {CONVERT}")
+}
+
 /// The records decoded at a time, in bytes: few enough to stay in the cache.
 const RUN_BYTES: usize = 1 << 16;
 
@@ -54,9 +58,6 @@ impl Compression {
         if !header.is_compressed {
             return Ok(None);
         }
-        let unreadable = |why: &str| {
-            format!("is damaged, or a form of LAZ that tin cannot read ({why}); {CONVERT}")
-        };
         let record = header.laszip_record.as_ref().ok_or_else(|| unreadable("no LASzip record"))?;
         let vlr = LazVlr::from_buffer(record).map_err(|error| unreadable(&error.to_string()))?;
         let scheme = match (record[0], vlr.items().first().map(|item| item.item_type())) {
@@ -71,9 +72,12 @@ impl Compression {
         if vlr.items().iter().map(|item| usize::from(item.size())).sum::<usize>() != record_length {
             return Err(unreadable("its fields do not add up to its record length"));
         }
-        let compression = Self { vlr, scheme, record_length };
-        compression.decoder(Cursor::new([])).map_err(|error| unreadable(&error.to_string()))?;
-        Ok(Some(compression))
+        Ok(Some(Self { vlr, scheme, record_length }))
+    }
+
+    /// Whether its fields can be decoded. That takes a millisecond, which is too long for every header.
+    pub fn check(&self) -> Result<(), String> {
+        self.decoder(Cursor::new([])).map(drop).map_err(|error| unreadable(&error.to_string()))
     }
 
     /// Chunked data starts with the position of the chunk table.

@@ -97,6 +97,7 @@ impl Source for LasFile {
         match &self.compression {
             None => self.read_pieces(&self.plain_pieces(observer), options, observer, &mut sink)?,
             Some(compression) => {
+                compression.check().map_err(|problem| Error::input(&self.path, problem))?;
                 let pieces = compression.pieces(&mut BufReader::new(&*self.lock()), &self.header);
                 match pieces.map_err(|problem| Error::input(&self.path, problem))? {
                     Some(pieces) => self.read_pieces(&pieces, options, observer, &mut sink)?,

@@ -160,10 +160,9 @@ impl Mesh {
     /// It detects accidents, and is not cryptographic.
     pub fn fingerprint(&self) -> u64 {
         let point = |point: &Point| point.iter().fold(0, |hash, x| mix(hash ^ x.to_bits()));
-        let points: Vec<u64> = self.vertices.par_iter().map(point).collect();
         let triangle = |triangle: &Triangle| {
-            let [a, b, c] = triangle.map(|edge| points.get(edge.apex.index()));
-            Some(mix(a?.wrapping_add(*b?).wrapping_add(*c?)))
+            let [a, b, c] = triangle.map(|edge| self.vertices.get(edge.apex.index()).map(point));
+            Some(mix(a?.wrapping_add(b?).wrapping_add(c?)))
         };
         let of_run = |run: &[Triangle]| run.iter().filter_map(triangle).fold(0, u64::wrapping_add);
         self.triangles.par_chunks(1 << 12).map(of_run).reduce(|| 0, u64::wrapping_add)

@@ -53,7 +53,7 @@ impl Draped {
     /// Points of some of the ground's triangles, among which is the one that is moved most.
     pub fn crossings(&self, ground: &Mesh) -> Vec<Point> {
         let (mut numbers, mut cut) = (Vec::new(), Vec::new());
-        if ground.has_gaps || ground.vertices.is_empty() {
+        if ground.has_gaps || ground.triangle_count() == 0 {
             numbers.extend(self.pieces.iter().map(|piece| piece.1.1));
         } else {
             let estimates = self.estimates(ground);
