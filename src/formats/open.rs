@@ -156,7 +156,10 @@ mod through_gdal {
     }
 
     pub fn open(input: Input) -> Result<Box<dyn Source>> {
-        refuse(&input.path, "is no point cloud, table, drawing or mesh; a raster or vector file")
+        refuse(
+            &input.path,
+            "is not .las, .laz, a table, a drawing or a mesh; a raster or vector file",
+        )
     }
 
     pub fn read_lines(name: &Path, _: Input, _: &[&str], _: &dyn Observer) -> Result<LineFile> {
