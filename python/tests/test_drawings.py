@@ -54,3 +54,10 @@ def test_a_written_drawing_passes_the_audit(tiles, tmp_path):
     audit = drawing.audit()
     assert (audit.errors, audit.fixes, drawing.units) == ([], [], ezdxf.units.FT)
     assert len(drawing.modelspace().query("3DFACE")) == report["mesh"]["triangles"]
+
+
+def test_a_boundary_may_be_a_box(tmp_path):
+    field = tmp_path / "field.xyz"
+    field.write_text("-9 -9 1\n9 -9 1\n9 9 1\n-9 9 1\n")
+    report = tin.build(field, tmp_path / "mesh.ply", boundary=(-1, -2, 3, 4))
+    assert report["terrain"]["area"] == 24

@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use tin_mesh::stream::Part;
 use tin_mesh::{Bounds, Mesh, Raster, height_range};
 
 use super::Command;
@@ -196,14 +197,14 @@ impl Dem {
     ) -> io::Result<(Raster, Heights<'a>)> {
         let raster_over = |bounds| self.raster(bounds, to.crs).map_err(refusal);
         let (extent, whole) = match parts {
-            Parts::Whole(mesh) => (Bounds::of(mesh.vertices()), Some(mesh)),
+            Parts::Whole(mesh) => (Part::whole(mesh).bounds(), Some(mesh)),
             Parts::Streamed { extent, .. } => (extent, None),
         };
         let outer = raster_over(extent)?;
         let columns = outer.size()[0];
         let fits = self.tile_size.is_none() && (!to.is_capped || TILE * columns <= WINDOW);
         if let Some(mesh) = whole.filter(|_| fits) {
-            self.check_heights(height_range(mesh.vertices()))?;
+            self.check_heights(Part::whole(mesh).heights())?;
             return Ok((outer, Heights::Mesh(mesh)));
         }
 

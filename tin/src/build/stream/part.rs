@@ -61,6 +61,15 @@ impl<'a> Part<'a> {
 
     /// The same for heights: the lowest and the highest.
     pub fn heights(&self) -> [f64; 2] {
+        if self.numbers.is_empty() {
+            let both = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+            return self
+                .mesh
+                .vertices()
+                .par_chunks(1 << 14)
+                .map(height_range)
+                .reduce(|| height_range([]), both);
+        }
         height_range(self.vertices().map(|(.., point)| point))
     }
 }
