@@ -109,14 +109,16 @@ pub fn estimated_error(centre: Point, neighbours: &[Point]) -> f64 {
             |axis: usize| weights[0] * a[axis] + weights[1] * b[axis] + weights[2] * c[axis];
         let slope = |i: usize| a[3] * (b[i] - c[i]) + b[3] * (c[i] - a[i]) + c[3] * (a[i] - b[i]);
         let (level, east, north) = (at_centre(3), slope(1), -slope(0));
-        let mut lowest = (1e-9 * level, count);
+        let (mut lowest, mut on_the_circle) = ((1e-9 * level, count), 0);
         for (other, &[x, y, _, lift]) in ring.iter().enumerate() {
             let depth = level + east * x + north * y - area * lift;
+            on_the_circle += u32::from(depth > -1e-9 * level);
             lowest = std::hint::select_unpredictable(depth > lowest.0, (depth, other), lowest);
         }
         let new = lowest.1;
         if new == count {
-            return (at_centre(2) / area).abs();
+            // In a tie, as on a lattice, it may be another triangle.
+            return if on_the_circle > 3 { 0.0 } else { (at_centre(2) / area).abs() };
         }
         // The corners stay in the ring's order. The new one replaces a neighbour in that order.
         let [a, b, c] = corners;
