@@ -50,10 +50,13 @@ impl<'a> ConstraintInputs<'a> {
 
     /// The boundary's polygons in the points' CRS. `None` if there is none, or if it is faulty, which
     /// is told later.
-    pub fn polygons_in(&self, crs: Option<&Crs>) -> Option<Vec<Vec<Vec<[f64; 2]>>>> {
+    pub fn polygons_in(
+        &self,
+        crs: impl FnOnce() -> Option<Crs>,
+    ) -> Option<Vec<Vec<Vec<[f64; 2]>>>> {
         let mut file = self.boundary.clone()?;
         file.lines.iter_mut().for_each(|line| line.has_heights = false);
-        reproject(&mut file, crs, &())
+        reproject(&mut file, crs().as_ref(), &())
             .and_then(|()| polygons(&file))
             .ok()
             .filter(|all| !all.is_empty())

@@ -46,7 +46,7 @@ impl Contents {
             return Self::new(lines.without_points(), lines, observer);
         }
         let common = CommonCrs::of(files, &reading, &options.assigned, observer)?;
-        let polygons = lines.polygons_in(common.clone().finish(files, None, &()).as_ref());
+        let polygons = lines.polygons_in(|| common.clone().finish(files, None, &()));
         let mut window = Window::new(files, &reading, polygons.as_deref())?;
         while window.is_partial() {
             let held = Recorder::holding_back(observer);

@@ -72,13 +72,13 @@ impl Window {
         Ok(window)
     }
 
+    fn skipped_pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.files.iter().flatten().filter(|piece| !piece.is_read)
+    }
+
     /// The boxes of the pieces that are not read, and may be needed.
     fn doubtful(&self) -> impl Iterator<Item = Bounds> {
-        self.files
-            .iter()
-            .flatten()
-            .filter(|piece| !piece.is_read)
-            .filter_map(|piece| piece.relevant)
+        self.skipped_pieces().filter_map(|piece| piece.relevant)
     }
 
     /// Those, if there are any. Each round may ask for twice as many as the last.
@@ -97,7 +97,7 @@ impl Window {
     }
 
     pub fn is_partial(&self) -> bool {
-        self.files.iter().flatten().any(|piece| !piece.is_read)
+        self.skipped_pieces().next().is_some()
     }
 
     /// Which pieces of a file to read, as [`ReadOptions`] has that. `None` if it is skipped.
@@ -115,15 +115,14 @@ impl Window {
 
     /// The box round all that is not read.
     pub fn skipped_bounds(&self) -> Bounds {
-        let skipped = self.files.iter().flatten().filter(|piece| !piece.is_read);
-        skipped.map(|piece| piece.claim.bounds).fold(Bounds::EMPTY, Bounds::union)
+        self.skipped_pieces().map(|piece| piece.claim.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
     pub fn skipped(&self) -> Option<Skipped> {
         let files =
             (0..self.files.len()).filter(|&file| self.wanted(file).is_none()).count() as u64;
-        let skipped = self.files.iter().flatten().filter(|piece| !piece.is_read);
-        let points = skipped.fold(0_u64, |sum, piece| sum.saturating_add(piece.claim.points));
+        let points =
+            self.skipped_pieces().fold(0_u64, |sum, piece| sum.saturating_add(piece.claim.points));
         self.is_partial().then_some(Skipped { files, points })
     }
 }

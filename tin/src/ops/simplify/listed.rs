@@ -25,7 +25,7 @@ pub struct Listed {
     next: Vec<u32>,
     /// For each slot, the first of its samples.
     first: Vec<u32>,
-    /// Samples that are on the move, each with its slot or list.
+    /// Samples that are on the move, each with its slot or list. Empty between calls.
     moving: Vec<(u32, TriangleId)>,
 }
 
@@ -168,7 +168,6 @@ impl Samples for Listed {
 
     fn move_in(&mut self, hole: &Hole, centre: u32, limit: f64, kernel: &mut impl Kernel) -> bool {
         let Self { points, next, first, moving } = self;
-        moving.clear();
         moving.push((centre, hole.slot(hole.centre_ear)));
         for id in hole.slots().flat_map(|slot| Self::ids(next, first[slot.index()])) {
             match hole.ear_for(points[id as usize], limit, kernel) {

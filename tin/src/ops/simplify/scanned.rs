@@ -236,7 +236,7 @@ impl Samples for Scanned {
     }
 
     fn refine(coarse: &mut Coarse<Self>, is_cancelled: Cancelled) -> Result<(), Error> {
-        let mut all = vec![Worst::NONE; coarse.triangles.len()];
+        let mut all = std::mem::take(&mut coarse.worst);
         let scan = |(run, all): (usize, &mut [Worst])| {
             let mut kernel = default_kernel(coarse.bounds, None);
             for (slot, worst) in (run * RUN..).zip(all) {
