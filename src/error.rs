@@ -106,6 +106,13 @@ impl Error {
     }
 }
 
+/// On its way through a writer, and back out of [`Error::writing`].
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        Self::other(error)
+    }
+}
+
 impl From<Error> for Message {
     fn from(error: Error) -> Self {
         error.message

@@ -42,8 +42,9 @@ pub use formats::{
 pub use job::{CrossingsJob, Job, Product};
 pub use message::OptionUse;
 pub use report::{
-    ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts, MeshSummary,
-    PointCounts, RasterSummary, Report, Seconds, Skipped, TerrainSummary,
+    CanopySummary, ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts,
+    HeightSummary, MeshSummary, PointCounts, RasterSummary, Report, Seconds, Skipped,
+    TerrainSummary,
 };
 pub use surface::Surface;
 pub use system::observer::{Observer, Phase};

@@ -14,7 +14,7 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::{ArgGroup, CommandFactory, Parser, Subcommand};
-use tin::__private::{build, contours, crossings, dem};
+use tin::__private::{build, contours, crossings, dem, ground, height};
 
 use self::command::Declared;
 use self::terminal::Terminal;
@@ -45,6 +45,8 @@ enum Command {
     Build(Declared<build::BuildCommand>),
     Dem(Declared<dem::DemCommand>),
     Contours(Declared<contours::ContoursCommand>),
+    Ground(Declared<ground::GroundCommand>),
+    Height(Declared<height::HeightCommand>),
     Info(info::Info),
     Check(check::Check),
     Crossings(Declared<crossings::CrossingsCommand>),
@@ -70,6 +72,8 @@ fn main() -> ExitCode {
         Command::Build(build) => build.run(&terminal),
         Command::Dem(dem) => dem.run(&terminal),
         Command::Contours(contours) => contours.run(&terminal),
+        Command::Ground(ground) => ground.run(&terminal),
+        Command::Height(height) => height.run(&terminal),
         Command::Info(info) => info.run(&terminal),
         Command::Check(check) => check.run(&terminal),
         Command::Crossings(crossings) => crossings.run(&terminal),

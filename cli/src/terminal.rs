@@ -87,6 +87,8 @@ impl Observer for Terminal {
             Phase::Read => "reading",
             Phase::Triangulate => "triangulating",
             Phase::Simplify => "simplifying",
+            Phase::Classify => "classifying",
+            Phase::Thin => "thinning",
             Phase::Write => "writing",
             _ => "working",
         });

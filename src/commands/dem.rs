@@ -17,9 +17,9 @@ use crate::formats::{
     Writer, is_of_a_mosaic, refusal,
 };
 use crate::message::{Message, message};
-use crate::options::{Options, options, positive};
+use crate::options::{Options, choices, options, positive};
 use crate::report::{RasterSummary, Report};
-use crate::surface::{SurfaceOptions, Survey};
+use crate::surface::{Canopy, SurfaceOptions, Survey, Thinning};
 use crate::system::observer::{Observer, Phase};
 
 const MOST_CELLS: f64 = 1e10;
@@ -36,6 +36,7 @@ options! {
     }
     groups {
         dem: Dem;
+        top: TopOptions;
         results: ResultOptions;
         surface: SurfaceOptions;
     }
@@ -57,13 +58,81 @@ options! {
     }
 }
 
+options! {
+    /// Which surface of a cloud is wanted.
+    pub struct TopOptions {
+        /// Triangulate all the points (linear), the highest in each cell, or those that leave no pits in
+        /// the canopy (spike-free).
+        method: Method = METHOD("METHOD").default("linear");
+        /// Give heights above the ground of class 2, as for a canopy height model.
+        above_ground: bool = ABOVE_GROUND();
+        /// For spike-free, the width of the narrowest gap to keep, in the unit of x and y.
+        freeze_distance: Option<f64> = FREEZE_DISTANCE("LENGTH").if_unset("3.5 times the pulse spacing") where positive;
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+/// The points that make the surface.
+pub enum Method {
+    /// All.
+    #[default]
+    Linear,
+    /// One in each cell.
+    Highest,
+    /// Those that are not under a closed canopy.
+    SpikeFree,
+}
+
+choices!(Method { "linear" => Linear, "highest" => Highest, "spike-free" => SpikeFree });
+
+impl DemCommand {
+    /// Breaklines belong to the ground if there is one, and the limits to the top.
+    fn surface_options(&self) -> Result<SurfaceOptions> {
+        self.check()?;
+        let TopOptions { method, above_ground, freeze_distance } = self.top;
+        if freeze_distance.is_some() && method != Method::SpikeFree {
+            return Err(Error::usage(message![
+                FREEZE_DISTANCE,
+                " is only for ",
+                METHOD.with("spike-free")
+            ]));
+        }
+        let (mut top, mut ground) = (self.surface.clone(), None);
+        if above_ground {
+            let mut options = top.clone();
+            (options.boundary, options.max_edge, options.max_error) = (None, None, None);
+            (options.read.filter.classes, options.read.filter.returns, options.duplicates) =
+                Default::default();
+            (options.read.filter.code, options.read.filter.skip_code) = (None, None);
+            options.choose_the_ground(&top.point_files(&())?, Message::default())?;
+            (top.breaklines, top.drape, ground) = (Vec::new(), false, Some(Box::new(options)));
+        }
+        let thinning = match method {
+            Method::Linear => Thinning::None,
+            Method::Highest => Thinning::Highest(self.dem.resolution),
+            Method::SpikeFree => Thinning::SpikeFree(freeze_distance),
+        };
+        if above_ground || method != Method::Linear {
+            if top.inputs.is_empty() {
+                let option = if above_ground { ABOVE_GROUND } else { METHOD };
+                return Err(Error::usage(message![
+                    option,
+                    " needs a point cloud; give one as an input"
+                ]));
+            }
+            top.canopy = Some(Canopy { thinning, ground });
+        }
+        Ok(top)
+    }
+}
+
 impl Command for DemCommand {
     const ABOUT: &str = "Make an elevation raster (DEM, DTM or DSM)";
     const EXAMPLE: &str = "tin dem tiles/*.laz --class 2 --resolution 0.5 -o ground.tif";
     type Report = Report;
 
     fn run(&self, observer: &dyn Observer) -> Result<Report> {
-        let Self { output, dem, results, surface } = self;
+        let (Self { output, dem, results, .. }, surface) = (self, &self.surface_options()?);
         Steps { operation: dem, surface, output: Some(output), results }.run(observer)
     }
 

@@ -7,10 +7,13 @@ pub mod contours;
 pub mod crossings;
 pub mod dem;
 pub mod generate;
+pub mod ground;
+pub mod height;
 pub mod info;
 pub(crate) mod operation;
 pub(crate) mod outputs;
 mod summary;
+mod write_back;
 
 use crate::error::Result;
 use crate::message::Message;

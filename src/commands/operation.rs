@@ -13,7 +13,7 @@ use crate::formats::{Destination, Parts, Writer};
 use crate::message::Message;
 use crate::options::Options;
 use crate::report::{Pictures, Report, ReportFormat, page};
-use crate::surface::{MAX_ERROR, Overflow, Room, Surface, SurfaceOptions, Survey, drain};
+use crate::surface::{Overflow, Room, Surface, SurfaceOptions, Survey, drain, read_survey};
 use crate::system::observer::{Observer, Recorder, check_cancelled};
 use crate::system::scratch::Scratch;
 use crate::system::staged_file::StagedFile;
@@ -90,8 +90,8 @@ impl<'a, O: Operation> Steps<'a, O> {
     pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
         let observer = Recorder::new(observer);
         let Prepared { files, scratch, outputs, mut output } = self.prepare(&observer)?;
-        let needs_all = self.surface.max_error.map(|_| MAX_ERROR.into());
-        let needs_all = needs_all.or_else(|| self.operation.needs_whole_mesh());
+        let needs_all =
+            self.surface.needs_whole_mesh().or_else(|| self.operation.needs_whole_mesh());
         let overflow = needs_all.map_or(Overflow::Spill, Overflow::Refuse);
         let budget = self.surface.budget(self.operation.bytes_per_point());
         let (mut report, pictures) = budget.run(|| {
@@ -142,7 +142,7 @@ impl<'a, O: Operation> Steps<'a, O> {
         room: Room,
         observer: &'s dyn Observer,
     ) -> Result<Survey<'s>> {
-        let survey = Survey::read(self.surface, files, room, observer)?;
+        let survey = read_survey(self.surface, files, room, observer)?;
         self.operation.check_crs(survey.crs()).map(|()| survey)
     }
 
@@ -180,7 +180,7 @@ impl<'a, O: Operation> Steps<'a, O> {
         let outputs = Outputs::new(self.results, self.surface.files_read(&files))?;
         let claim = |(path, writer): (&'a Path, Writer<O::Write>)| {
             let file = match self.operation.folder() {
-                Some(is_own) => outputs.claim_folder(path, is_own),
+                Some(is_own) => outputs.claim_folder(path, Box::new(is_own)),
                 None => outputs.claim(path, writer.companions),
             };
             file.map(|file| Output { path, writer, file })

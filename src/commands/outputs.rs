@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::options::options;
 use crate::report::ReportFormat;
 use crate::system::observer::{Observer, check_cancelled};
-use crate::system::staged_file::{FileOptions, StagedFile};
+use crate::system::staged_file::{FileOptions, IsOwn, StagedFile};
 
 options! {
     /// The options of every command that writes files.
@@ -43,7 +43,7 @@ impl Outputs {
     }
 
     /// An existing folder may be replaced only if `is_own` accepts all the names in it.
-    pub fn claim_folder(&self, path: &Path, is_own: fn(&str) -> bool) -> Result<StagedFile> {
+    pub fn claim_folder(&self, path: &Path, is_own: Box<IsOwn>) -> Result<StagedFile> {
         StagedFile::folder(path, is_own, self.overwrite, &self.inputs)
     }
 

@@ -28,7 +28,10 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
     let mut lines = Vec::new();
     let mut add = |label, text: String| lines.push((label, text.into()));
     if let Some(terrain) = &report.terrain {
-        add("heights", terrain.heights_in_words());
+        add(
+            if report.heights.is_some() { "ground" } else { "heights" },
+            terrain.heights_in_words(),
+        );
         add("area", terrain.size_in_words());
     }
     add("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned()));
@@ -66,6 +69,8 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         None => String::new(),
     };
     add("mesh", counted(report.mesh.triangles, "triangle") + &kept);
+    report.canopy_in_words().into_iter().for_each(|text| add("canopy", text));
+    report.heights_in_words().into_iter().for_each(|text| add("above it", text));
     report.raster.into_iter().for_each(|raster| add("raster", raster.in_words()));
     report.contours.into_iter().for_each(|contours| add("contours", contours.in_words()));
     if let Some(disk) = report.on_disk {

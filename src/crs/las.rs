@@ -1,7 +1,7 @@
 //! The CRS of a LAS file, which may be stated in up to three ways at once.
 
 use super::geokeys::{GeoKeys, Horizontal};
-use super::{Agreement, Crs, Stated};
+use super::{Agreement, Crs, Kind, Stated, definition};
 use crate::message::Message;
 
 /// The variable-length records that bear on the CRS.
@@ -99,4 +99,44 @@ fn from_wkt(record: &[u8]) -> Result<Option<Crs>, Message> {
         return Ok(None);
     }
     Ok(Some(Crs::from_wkt(&text)?))
+}
+
+impl Crs {
+    /// The numbers and the data of the `LASF_Projection` records that state it. Before LAS 1.4, WKT is
+    /// only for a CRS without a code.
+    pub(crate) fn las_records(&self, prefers_wkt: bool) -> Vec<(u16, Vec<u8>)> {
+        let short = |code: Option<u32>| {
+            code.and_then(|code| u16::try_from(code).ok()).filter(|&code| code < 32767)
+        };
+        let vertical = self.vertical.as_ref().map(|node| short(definition::code(node)));
+        let horizontal =
+            short(self.horizontal_code()).filter(|_| !prefers_wkt && vertical != Some(None));
+        let mut keys = match (horizontal, self.kind) {
+            (Some(code), Kind::Projected) => vec![[1024, 1], [3072, code]],
+            (Some(code), Kind::Geographic) => vec![[1024, 2], [2048, code]],
+            _ => Vec::new(),
+        };
+        let mut records = Vec::new();
+        match keys.is_empty() {
+            true => records
+                .push((2112, (self.wkt1().unwrap_or_else(|| self.wkt.clone()) + "\0").into())),
+            false => keys.extend(vertical.flatten().map(|code| [4096, code])),
+        }
+        // WKT gives a unit of height only with a vertical CRS.
+        if let Some(unit) = self
+            .height_unit
+            .filter(|_| !keys.is_empty() || (vertical.is_none() && self.height_scale() != 1.0))
+        {
+            let mut codes = [(9001, 1.0), (9002, 0.3048), (9003, 1200.0 / 3937.0)].into_iter();
+            keys.extend(
+                codes.find(|known| (known.1 - unit).abs() < 1e-9).map(|known| [4099, known.0]),
+            );
+        }
+        if !keys.is_empty() {
+            let entries = keys.iter().flat_map(|&[key, value]| [key, 0, 1, value]);
+            let directory = [1, 1, 0, keys.len() as u16].into_iter().chain(entries);
+            records.push((34735, directory.flat_map(u16::to_le_bytes).collect()));
+        }
+        records
+    }
 }

@@ -79,6 +79,8 @@ pub struct ReadCounts {
     /// The box around the points that are not withheld.
     pub bounds: Bounds,
     by_class: [u64; 256],
+    /// The points kept that are not their pulse's first return, and those that are not its last.
+    inner_returns: [u64; 2],
     /// The first that is blank or transparent.
     first_missing: Option<Place>,
     first_bad_row: Option<Place>,
@@ -98,6 +100,7 @@ impl Default for ReadCounts {
             filtered_by,
             bounds: Bounds::EMPTY,
             by_class: [0; 256],
+            inner_returns: [0; 2],
             first_missing,
             first_bad_row,
             codes,
@@ -114,6 +117,7 @@ impl ReadCounts {
         self.filtered_by.add(other.filtered_by);
         self.bounds = self.bounds.union(other.bounds);
         self.by_class.iter_mut().zip(other.by_class).for_each(|(count, more)| *count += more);
+        self.inner_returns = [0, 1].map(|end| self.inner_returns[end] + other.inner_returns[end]);
         self.first_missing = self.first_missing.take().or_else(|| other.first_missing.clone());
         self.first_bad_row = self.first_bad_row.take().or_else(|| other.first_bad_row.clone());
         self.add_reprojections(other.reprojections.clone());
@@ -133,6 +137,11 @@ impl ReadCounts {
 
     pub fn kept(&self) -> u64 {
         self.read - self.withheld - self.filtered_by.total()
+    }
+
+    /// The pulses that the points kept are from, as far as their return numbers tell.
+    pub fn pulses(&self) -> u64 {
+        self.kept().saturating_sub(self.inner_returns[0].min(self.inner_returns[1])).max(1)
     }
 
     /// Each class that occurs among the points that are not withheld, with its count.
@@ -215,6 +224,10 @@ impl Batch {
             by.z_range += 1;
         } else {
             self.points.push(point);
+            if let Some(ReturnInfo { number, of, .. }) = info {
+                counts.inner_returns[0] += u64::from(number > 1);
+                counts.inner_returns[1] += u64::from(number < of);
+            }
             if filter.sought.is_some_and(|sought| sought.contains(position)) {
                 self.sought.push((point, place));
             }

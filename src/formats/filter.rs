@@ -35,6 +35,8 @@ options! {
     internal {
         /// A box whose points are to be noted with their places in the file.
         sought: Option<Bounds>;
+        /// Whether a command chose the classes, and not its user.
+        is_class_implied: bool;
     }
 }
 
@@ -73,6 +75,17 @@ pub enum Classes {
     All,
     /// These classes.
     Only(Vec<u8>),
+}
+
+impl Classes {
+    #[inline]
+    pub(crate) fn has(&self, class: u8) -> bool {
+        match self {
+            Self::AllButNoise => !matches!(class, 7 | 18),
+            Self::All => true,
+            Self::Only(classes) => classes.contains(&class),
+        }
+    }
 }
 
 impl Value for Classes {
@@ -118,11 +131,12 @@ pub struct ReturnInfo {
 impl Filter {
     #[inline]
     pub(crate) fn keeps_class(&self, class: u8) -> bool {
-        match &self.classes {
-            Classes::AllButNoise => !matches!(class, 7 | 18),
-            Classes::All => true,
-            Classes::Only(classes) => classes.contains(&class),
-        }
+        self.classes.has(class)
+    }
+
+    /// Keeps only the ground, of the files that have classes.
+    pub(crate) fn imply_ground(&mut self) {
+        (self.classes, self.is_class_implied) = (Classes::Only(vec![2]), true);
     }
 
     /// A return without a number, as from photogrammetry, is its pulse's only one.
@@ -147,7 +161,8 @@ impl Filter {
 
     /// Whether the user asked for something that only a scanner's points can answer.
     pub(crate) fn needs_returns(&self) -> bool {
-        matches!(self.classes, Classes::Only(_)) || self.returns != Returns::All
+        (matches!(self.classes, Classes::Only(_)) && !self.is_class_implied)
+            || self.returns != Returns::All
     }
 }
 

@@ -42,10 +42,11 @@ pub use cells::Cells;
 pub(crate) use destination::{ATTRIBUTES, ORIGIN};
 pub use destination::{Destination, MeshOptions, Parts, Sink, refusal};
 pub(crate) use filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, Z_RANGE};
-pub use filter::{Classes, Filter, Returns, class_name};
+pub use filter::{Classes, Filter, ReturnInfo, Returns, class_name};
 pub use folder::{FolderOptions, expand};
 pub use heights::all_zero;
-pub use input::stored_file;
+pub use input::{file_and_layer, stored_file, unpacked_name};
+pub use las::{Copies, PointFile, Rewriting};
 pub use layers::{
     Feature, FeatureLayer, Field, GeometryType, PointSet, RasterLayer, RasterStyle, Record, TILE,
     Window,

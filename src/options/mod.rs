@@ -12,7 +12,8 @@
 //! ```
 //!
 //! This makes the struct, and the constant `MAX_EDGE` by which a message names the option. The field's
-//! type is a [`Value`], which reads it from text. A group is another such struct.
+//! type is a [`Value`], which reads it from text. A group is another such struct. A last
+//! line `adjusted by f;` has `f` change or drop each declaration, for a command that needs part of a group.
 
 mod value;
 
@@ -102,6 +103,7 @@ impl Declaration {
 
     setters! {
         flag(flag: &'static str) flag = flag;
+        described(help: &'static str) help = help;
         short(letter: char) short = Some(letter);
         default(text: &'static str) default = Some(text);
         if_unset(what_happens: &'static str) if_unset = Some(what_happens);
@@ -111,6 +113,7 @@ impl Declaration {
         positional() is_positional = true;
         required() is_required = true;
         unless(name: &'static str) unless = Some(name);
+        always_required() unless = None;
         requires(name: &'static str) requires = Some(name);
         hidden() is_hidden = true;
         not_on_cluster() is_on_cluster = false;
@@ -171,6 +174,7 @@ macro_rules! options {
         )*}
         $(groups {$($(#[$group_attribute:meta])* $group:ident: $group_type:ty;)*})?
         $(internal {$($(#[$internal_attribute:meta])* $internal:ident: $internal_type:ty;)*})?
+        $(adjusted by $adjust:path;)?
     ) => {
         $(#[$attribute])*
         pub struct $name {
@@ -190,7 +194,9 @@ macro_rules! options {
 
         impl $crate::options::Options for $name {
             fn declarations() -> Vec<$crate::options::Declaration> {
-                [vec![$($constant),*], $($(<$group_type>::declarations()),*)?].concat()
+                let all = [vec![$($constant),*], $($(<$group_type>::declarations()),*)?].concat();
+                $(let all = all.into_iter().filter_map($adjust).collect();)?
+                all
             }
 
             fn defaults() -> Self {

@@ -6,6 +6,7 @@ use tin_mesh::stream::Totals;
 use tin_mesh::{Conflict, Counts, Effects, Simplification};
 use tin_predicates::StageCount;
 
+use super::clouds::{CanopySummary, HeightSummary};
 use crate::crs::{Crs, Kind, Reprojection};
 
 /// What every command's report offers a front end.
@@ -49,6 +50,10 @@ pub struct Report {
     pub raster: Option<RasterSummary>,
     /// The contours, if they were written.
     pub contours: Option<ContourSummary>,
+    /// How the top of a cloud was taken, if it was.
+    pub canopy: Option<CanopySummary>,
+    /// The points that were given their height above this surface, if any were.
+    pub heights: Option<HeightSummary>,
     /// The blocks, if the points did not fit in memory.
     pub on_disk: Option<DiskSummary>,
     /// The name of the coordinate reference system, if there is one.
@@ -138,10 +143,12 @@ pub struct FilteredCounts {
     pub z_range: u64,
     /// At a height such as -9999 that stands for no data, though the file does not say so.
     pub no_data: u64,
+    /// Below the top of the cloud, where only that was wanted.
+    pub thinned: u64,
 }
 
 impl FilteredCounts {
-    fn each(&mut self) -> [&mut u64; 11] {
+    fn each(&mut self) -> [&mut u64; 12] {
         let Self {
             blank,
             bad_row,
@@ -154,8 +161,22 @@ impl FilteredCounts {
             returns,
             z_range,
             no_data,
+            thinned,
         } = self;
-        [blank, bad_row, unused, flat, code, transparent, bbox, class, returns, z_range, no_data]
+        [
+            blank,
+            bad_row,
+            unused,
+            flat,
+            code,
+            transparent,
+            bbox,
+            class,
+            returns,
+            z_range,
+            no_data,
+            thinned,
+        ]
     }
 
     pub(crate) fn add(&mut self, mut other: Self) {
@@ -271,6 +292,8 @@ impl Report {
             simplification: None,
             raster: None,
             contours: None,
+            canopy: None,
+            heights: None,
             on_disk: (blocks + largest_border > 0).then_some(on_disk),
             crs: crs.map(Crs::to_string),
             reprojections: Vec::new(),
@@ -345,13 +368,13 @@ fn stages(stages: &[StageCount]) -> Value {
     stages.iter().map(stage).collect()
 }
 
-fn by_name(counts: &Counts) -> Vec<(&'static str, &[StageCount])> {
+pub(super) fn by_name(counts: &Counts) -> Vec<(&'static str, &[StageCount])> {
     let Counts { orient2d, incircle, crossings, .. } = counts;
     let all = [("orient2d", &orient2d[..]), ("incircle", incircle), ("crossings", crossings)];
     all.into_iter().filter(|(_, list)| !list.is_empty()).collect()
 }
 
-fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
+pub(super) fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(by_name(counts).into_iter().map(|(name, list)| (name, stages(list))))
 }
 

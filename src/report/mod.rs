@@ -1,7 +1,9 @@
 //! The account of a job, and its forms.
 
 mod close_up;
+mod clouds;
 mod fields;
+mod ground;
 pub mod html;
 pub mod page;
 mod pictures;
@@ -10,7 +12,9 @@ pub mod words;
 
 use std::path::Path;
 
+pub use clouds::{CanopySummary, HeightSummary};
 pub use fields::*;
+pub use ground::{ClassCounts, GroundReport, GroundSeconds, Hillshade};
 pub use pictures::Pictures;
 
 use crate::error::Error;

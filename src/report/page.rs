@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use maud::{Markup, html};
 use tin_predicates::StageCount;
 
-use super::fields::{CrossingsReport, Report, TerrainSummary};
+use super::fields::{CrossingsReport, Report, Seconds, TerrainSummary};
 use super::html::{bar, page};
 use super::pictures::{Pictures, Seen};
 use super::relief::{HEAT, Relief, TINTS};
@@ -21,19 +21,10 @@ pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String
     let Seen { heights, close_up: (close_up, _) } = seen.expect("painting does not panic");
     let relief = Relief::new(failures.frame, heights);
     let terrain = report.terrain.as_ref().expect("a whole mesh has triangles");
+    let Seconds { read, triangulate, simplify, write } = report.seconds;
     let content = html! {
         (summary(report, terrain))
-        section {
-            h2 { "Surface" }
-            p.note {
-                "Lit from the north-west, with north up. The colours span all but the lowest and the \
-                 highest hundredth of the surface."
-            }
-            figure.plate {
-                img src=(relief.shaded()) alt="Shaded relief of the surface";
-                (legend(&TINTS, &relief.range.map(|z| terrain.height_in_words(z))))
-            }
-        }
+        (plate("Surface", &relief, |z| terrain.height_in_words(z)))
         .pair {
             section {
                 h2 { "Close-up" }
@@ -65,7 +56,7 @@ pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String
                     }
                 }
             }
-            (timings(report))
+            (timings(&[("Reading", read), ("Triangulating", triangulate), ("Simplifying", simplify), ("Writing", write)]))
         }
         section {
             h2 { "Geometric tests, by the stage that decided them" }
@@ -83,7 +74,11 @@ pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String
             }
         }
     };
-    page("Terrain model", &file_names(inputs), &content)
+    page(
+        if report.heights.is_some() { "Heights above the ground" } else { "Terrain model" },
+        &file_names(inputs),
+        &content,
+    )
 }
 
 pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
@@ -104,7 +99,7 @@ pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
     page("Crossings", &file_names(layers), &content)
 }
 
-fn file_names(paths: &[PathBuf]) -> String {
+pub(super) fn file_names(paths: &[PathBuf]) -> String {
     let files: Vec<PathBuf> =
         paths.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()).into()).collect();
     clipped(&names(&files))
@@ -147,6 +142,8 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
         ),
         ("Draped", report.drape_in_words()),
         ("Simplified", report.simplification_in_words()),
+        ("Canopy", report.canopy_in_words()),
+        ("Above it", report.heights_in_words()),
         ("Raster", report.raster.map(|raster| raster.in_words())),
         ("Contours", report.contours.map(|contours| contours.in_words())),
     ];
@@ -162,7 +159,7 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
     }
 }
 
-fn warnings(warnings: &[String]) -> Markup {
+pub(super) fn warnings(warnings: &[String]) -> Markup {
     html! {
         @if !warnings.is_empty() {
             ul.warnings {
@@ -188,23 +185,35 @@ fn points(report: &Report) -> Markup {
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
 }
 
-fn timings(report: &Report) -> Markup {
-    let (seconds, text) = (report.seconds, |seconds: f64| format!("{seconds:.3} s"));
-    let parts = [
-        ("Reading", seconds.read),
-        ("Triangulating", seconds.triangulate),
-        ("Simplifying", seconds.simplify),
-        ("Writing", seconds.write),
-    ];
-    let taken = parts.into_iter().filter(|&(_, part)| part > 0.0);
-    breakdown(
-        "Timings",
-        &taken.map(|(label, part)| (label, part / seconds.total(), text(part))).collect::<Vec<_>>(),
-        ("In all", text(seconds.total())),
-    )
+pub(super) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
+    html! {
+        section {
+            h2 { (heading) }
+            p.note {
+                "Lit from the north-west, with north up. The colours span all but the lowest and the \
+                 highest hundredth of the surface."
+            }
+            figure.plate {
+                img src=(relief.shaded()) alt="Shaded relief of the surface";
+                (legend(&TINTS, &relief.range.map(in_words)))
+            }
+        }
+    }
 }
 
-fn breakdown(heading: &str, parts: &[(&str, f64, String)], total: (&str, String)) -> Markup {
+pub(super) fn timings(parts: &[(&str, f64)]) -> Markup {
+    let (total, text) =
+        (parts.iter().map(|part| part.1).sum(), |seconds: f64| format!("{seconds:.3} s"));
+    let taken = parts.iter().filter(|&&(_, part)| part > 0.0);
+    let rows: Vec<_> = taken.map(|&(label, part)| (label, part / total, text(part))).collect();
+    breakdown("Timings", &rows, ("In all", text(total)))
+}
+
+pub(super) fn breakdown(
+    heading: &str,
+    parts: &[(&str, f64, String)],
+    total: (&str, String),
+) -> Markup {
     html! {
         section {
             h2 { (heading) }
@@ -241,7 +250,7 @@ fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
     html! { figcaption { (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) } }
 }
 
-fn clipped(text: &str) -> String {
+pub(super) fn clipped(text: &str) -> String {
     match text.char_indices().nth(LONGEST_TEXT) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),

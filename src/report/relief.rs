@@ -46,6 +46,22 @@ impl Frame {
             .for_each(|(pixel, z)| *pixel = z);
     }
 
+    /// The pixels whose centres are in a box, each with that centre.
+    pub fn centres(&self, within: Bounds) -> impl Iterator<Item = (usize, [f64; 2])> {
+        let (Bounds { min, max }, [columns, rows]) = (self.bounds, self.size);
+        let along = move |axis: usize, count: usize| {
+            let centre = move |index| {
+                (index, min[axis] + (max[axis] - min[axis]) * (index as f64 + 0.5) / count as f64)
+            };
+            (0..count)
+                .map(centre)
+                .filter(move |it| (within.min[axis]..within.max[axis]).contains(&it.1))
+        };
+        along(1, rows).flat_map(move |(row, y)| {
+            along(0, columns).map(move |(column, x)| ((rows - 1 - row) * columns + column, [x, y]))
+        })
+    }
+
     fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         let (Bounds { min, max }, [width, height]) = (self.bounds, half_sides(self.bounds));
         [

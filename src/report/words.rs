@@ -80,10 +80,11 @@ impl TerrainSummary {
 impl PointCounts {
     /// The filtered points: those that the user chose to leave out, and then the others by reason.
     /// Each has its words in a sum, and its label in a table.
-    pub(crate) fn filtered_in_words(&self) -> [(u64, &'static str, &'static str); 7] {
-        let FilteredCounts { blank, bad_row, unused, flat, transparent, no_data, .. } =
+    pub(crate) fn filtered_in_words(&self) -> [(u64, &'static str, &'static str); 8] {
+        let FilteredCounts { blank, bad_row, unused, flat, transparent, no_data, thinned, .. } =
             self.filtered_by;
-        let chosen = self.filtered - blank - bad_row - unused - flat - transparent - no_data;
+        let chosen =
+            self.filtered - blank - bad_row - unused - flat - transparent - no_data - thinned;
         [
             (chosen, "filtered out", "Filtered out"),
             (blank, "blank", "Blank"),
@@ -92,6 +93,7 @@ impl PointCounts {
             (flat, "drawn flat", "Drawn flat"),
             (transparent, "transparent", "Transparent"),
             (no_data, "with no data", "No data"),
+            (thinned, "below the top", "Below the top"),
         ]
     }
 }
@@ -101,6 +103,27 @@ impl Report {
         let (shift, terrain) = self.constraints?.largest_drape_shift.zip(self.terrain.as_ref())?;
         let (height, place) = (terrain.height_in_words(shift.gap), shift.at.map(short).join(", "));
         Some(format!("lines moved the ground by up to {height}, at {place}"))
+    }
+
+    pub(crate) fn canopy_in_words(&self) -> Option<String> {
+        let (canopy, terrain) = self.canopy.zip(self.terrain.as_ref())?;
+        let above = canopy.is_above_ground.then(|| "heights are above the ground".to_owned());
+        let unit = suffix(&terrain.horizontal_unit);
+        let frozen = canopy.freeze_distance.map(|it| format!("the freeze distance is {it}{unit}"));
+        above.into_iter().chain(frozen).reduce(|a, b| a + "; " + &b)
+    }
+
+    pub(crate) fn heights_in_words(&self) -> Option<String> {
+        let (heights, terrain) = self.heights.zip(self.terrain.as_ref())?;
+        let (low, high) = (format!("{:.2}", heights.min), format!("{:.2}", heights.max));
+        let outside = match heights.outside {
+            0 => String::new(),
+            count => {
+                format!("; {} off its edge took the height of its nearest point", grouped(count))
+            }
+        };
+        let unit = suffix(&terrain.vertical_unit);
+        Some(format!("{}, from {low} to {high}{unit}{outside}", counted(heights.points, "point")))
     }
 
     pub(crate) fn simplification_in_words(&self) -> Option<String> {

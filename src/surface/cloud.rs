@@ -16,8 +16,8 @@ use super::window::Window;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Batch, CODE, Codes, Filter, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, class_name, expand,
-    open, stored_file,
+    Batch, CODE, Classes, Codes, Filter, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, class_name,
+    expand, open, stored_file,
 };
 use crate::message::{Message, message};
 use crate::report::words::{counted, exact, short, suffix};
@@ -268,6 +268,13 @@ fn nothing_left(counts: &ReadCounts, filter: &Filter) -> Message {
     if filter.bbox.is_some() {
         let Bounds { min: [west, south], max: [east, north] } = counts.bounds;
         found += &format!("; the points lie within {west},{south},{east},{north}");
+    }
+    let wants_ground = matches!(&filter.classes, Classes::Only(classes) if classes.contains(&2));
+    if wants_ground && counts.classes().all(|(class, _)| class != 2) {
+        found += "; to classify the ground, run `tin ground`";
+        if filter.is_class_implied {
+            return format!("has no ground points (class 2){found}").into();
+        }
     }
     let options = match by.z_range {
         0 => filters(),

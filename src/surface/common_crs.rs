@@ -25,6 +25,8 @@ pub struct CommonCrs<'a> {
     stated: Option<(Crs, PathBuf)>,
     without: Vec<PathBuf>,
     warnings: Vec<Message>,
+    /// What follows if no file states one.
+    pub if_none: &'static str,
 }
 
 impl<'a> CommonCrs<'a> {
@@ -36,7 +38,15 @@ impl<'a> CommonCrs<'a> {
         observer: &dyn Observer,
     ) -> Result<Self> {
         let (height_unit, unit, stated, without, warnings) = Default::default();
-        let mut common = Self { assigned, height_unit, unit, stated, without, warnings };
+        let mut common = Self {
+            assigned,
+            height_unit,
+            unit,
+            stated,
+            without,
+            warnings,
+            if_none: "the mesh has none",
+        };
         let mut unused = options.given();
         for path in inputs {
             if is_standard_input(path) {
@@ -136,7 +146,7 @@ impl<'a> CommonCrs<'a> {
             let outcome = match &self.stated {
                 Some((crs, path)) => format!("that of {}, {crs}, is assumed", path.display()),
                 None if self.unit.is_some() => "the other inputs' unit is assumed".to_owned(),
-                None => "the mesh has none".to_owned(),
+                None => self.if_none.to_owned(),
             };
             observer.warning(message![names(&self.without), ": ", none_is_stated(&outcome)]);
         }

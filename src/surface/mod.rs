@@ -2,14 +2,18 @@
 
 mod blunders;
 mod boundary;
+mod canopy;
+pub mod classify;
 mod cloud;
 mod common_crs;
 mod constraint_inputs;
 mod existing;
+pub mod heights;
 mod no_data;
 mod options;
 mod origin;
 mod points;
+pub mod probes;
 mod reading;
 mod spikes;
 mod spill;
@@ -17,11 +21,14 @@ mod stored;
 mod strays;
 mod survey;
 pub mod task;
+mod tiling;
 mod window;
 
+pub use canopy::read_survey;
 pub use cloud::read_points;
-pub(crate) use options::MAX_ERROR;
-pub use options::SurfaceOptions;
+pub use common_crs::CommonCrs;
+pub(crate) use options::INPUTS;
+pub use options::{Canopy, SurfaceOptions, Thinning};
 pub use points::{Overflow, Room};
 pub use stored::drain;
 pub use survey::{Surface, Survey, surface_of};

@@ -8,7 +8,8 @@ use super::window::as_a_box;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
-    BBOX, CLASS, FolderOptions, RETURNS, ReadOptions, Target, expand, with_crs_files,
+    BBOX, CLASS, Classes, FolderOptions, RETURNS, ReadOptions, Target, expand, is_standard_input,
+    open, with_crs_files,
 };
 use crate::message::{Message, message};
 use crate::options::{choices, options, positive};
@@ -48,6 +49,26 @@ options! {
         assigned: CrsOptions;
         resources: Resources;
     }
+    internal {
+        canopy: Option<Canopy>;
+    }
+}
+
+/// How the points that were read become those of a cloud's top.
+#[derive(Clone, Debug)]
+pub struct Canopy {
+    pub thinning: Thinning,
+    /// The surface that heights are to be above.
+    pub ground: Option<Box<SurfaceOptions>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Thinning {
+    None,
+    /// In cells of this size.
+    Highest(f64),
+    /// With this freeze distance, or else one that suits the points.
+    SpikeFree(Option<f64>),
 }
 
 choices!(Duplicates { "lowest" => Lowest, "highest" => Highest, "mean" => Mean });
@@ -94,8 +115,37 @@ impl SurfaceOptions {
 
     /// Every file that is read, given the point files that the inputs stand for.
     pub(crate) fn files_read(&self, point_files: &[PathBuf]) -> Vec<PathBuf> {
-        let lines = self.breaklines.iter().chain(&self.boundary);
+        let ground = self.canopy.iter().flat_map(|canopy| &canopy.ground);
+        let lines =
+            ground.flat_map(|it| &it.breaklines).chain(&self.breaklines).chain(&self.boundary);
         with_crs_files(point_files.iter().chain(lines).map(PathBuf::as_path))
+    }
+
+    /// Makes it the surface of class 2, unless the user has chosen points. A cloud without classes
+    /// would be all ground, and is refused with one `more` remedy.
+    pub(crate) fn choose_the_ground(&mut self, files: &[PathBuf], more: Message) -> Result<()> {
+        for path in files {
+            let source = Some(path)
+                .filter(|it| !is_standard_input(it))
+                .map(|it| open(it, &self.read))
+                .transpose()?;
+            if source.is_none_or(|it| {
+                !(it.has_returns() || it.is_empty() || self.read.filter.needs_codes())
+            }) {
+                let problem =
+                    "has no classes, so its ground is not known; classify it with `tin ground`";
+                return Err(Error::input(path, message![problem, more]));
+            }
+        }
+        if self.read.filter.classes == Classes::AllButNoise {
+            self.read.filter.imply_ground();
+        }
+        Ok(())
+    }
+
+    /// The option that cannot work on a mesh in parts, if one is given.
+    pub(crate) fn needs_whole_mesh(&self) -> Option<Message> {
+        self.max_error.map(|_| MAX_ERROR.into())
     }
 
     /// The budget for this surface, and for an operation on it that takes so many bytes a point.

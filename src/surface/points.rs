@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::message::{Message, message};
 use crate::system::budget::Budget;
 use crate::system::resources::MEMORY;
-use crate::system::scratch::{Scratch, ScratchFile};
+use crate::system::scratch::{Scratch, ScratchFile, read_at};
 
 pub enum Points {
     /// In file order.
@@ -47,6 +47,18 @@ impl Points {
             Self::InMemory(points) => points,
             Self::Stored(..) => unreachable!("points that do not fit were refused"),
         }
+    }
+
+    /// In no given order.
+    pub fn each(self, mut take: impl FnMut(Point) -> io::Result<()>) -> io::Result<()> {
+        let Self::Stored(mut spill, _) = self else {
+            return self.into_vec().into_iter().try_for_each(take);
+        };
+        spill.chunks.iter().try_for_each(|chunk| {
+            let mut points = vec![[0.0; 3]; chunk.count as usize];
+            read_at(&mut spill.file, chunk.start, &mut points)?;
+            points.into_iter().try_for_each(&mut take)
+        })
     }
 
     pub fn is_empty(&self) -> bool {

@@ -47,6 +47,8 @@ impl Contents {
         }
         let common = CommonCrs::of(files, &reading, &options.assigned, observer)?;
         let polygons = lines.polygons_in(|| common.clone().finish(files, None, &()));
+        // Which points are at the top may depend on some that no triangle of them all would reach.
+        let polygons = polygons.filter(|_| options.canopy.is_none());
         let mut window = Window::new(files, &reading, polygons.as_deref())?;
         while window.is_partial() {
             let held = Recorder::holding_back(observer);

@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::formats::{Classes, Parts, Returns};
 use crate::message::Message;
 use crate::options::Options;
-use crate::report::{Pictures, Report, Skipped};
+use crate::report::{CanopySummary, Pictures, Report, Skipped};
 use crate::system::budget::Budget;
 use crate::system::files::names;
 use crate::system::observer::{Observer, Phase, Recorder, check_cancelled};
@@ -48,6 +48,7 @@ pub struct Survey<'a> {
     skipped: Option<Skipped>,
     /// What was said of a point that is far from the others in plan, and of one in height.
     strays: [Option<Message>; 2],
+    canopy: Option<CanopySummary>,
     /// The time that reading took.
     seconds: f64,
 }
@@ -71,6 +72,7 @@ pub fn surface_of(
         kept: None,
         skipped: None,
         strays: [None, None],
+        canopy: None,
         seconds: 0.0,
     };
     let mut surface = survey.in_memory(points, None)?;
@@ -90,7 +92,9 @@ impl<'a> Survey<'a> {
         let Contents { cloud, constraints, kept, skipped } =
             Contents::read(options, files, room, observer)?;
         // Above the ground, birds and wires are far from everything.
-        let height = cloud.is_ground().then(|| blunders::stray_height(&cloud)).flatten();
+        let height = (cloud.is_ground() && options.canopy.is_none())
+            .then(|| blunders::stray_height(&cloud))
+            .flatten();
         let strays = [blunders::stray_position(&cloud), height];
         strays.iter().flatten().take(1).for_each(|warning| observer.warning(warning.clone()));
         Ok(Self {
@@ -101,6 +105,7 @@ impl<'a> Survey<'a> {
             kept,
             skipped,
             strays,
+            canopy: None,
             seconds: start.elapsed().as_secs_f64(),
         })
     }
@@ -141,6 +146,41 @@ impl<'a> Survey<'a> {
 
     pub fn crs(&self) -> Option<&Crs> {
         self.cloud.crs.as_ref()
+    }
+
+    /// The metres in a unit of x, y and z.
+    pub(super) fn metres(&self) -> [f64; 3] {
+        self.cloud.metres()
+    }
+
+    /// The laser pulses that its points are from.
+    pub(super) fn pulses(&self) -> u64 {
+        self.cloud.counts.pulses()
+    }
+
+    pub(super) fn has_triangles(&self) -> bool {
+        self.kept.is_some()
+    }
+
+    pub(super) fn take_points(&mut self) -> Points {
+        std::mem::take(&mut self.cloud.points)
+    }
+
+    /// Gives back those that are at the top, after so many `seconds` in all.
+    pub(super) fn set_top(
+        &mut self,
+        points: Points,
+        thinned: u64,
+        canopy: CanopySummary,
+        seconds: f64,
+    ) {
+        (self.cloud.points, self.cloud.counts.filtered_by.thinned) = (points, thinned);
+        (self.canopy, self.seconds) = (Some(canopy), seconds);
+    }
+
+    /// Whether its mesh will come in parts.
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self.cloud.points, Points::Stored(..)) && !self.has_a_mesh()
     }
 
     /// Whether trimming may leave the surface much smaller than its extent.
@@ -318,7 +358,10 @@ impl<'a> Survey<'a> {
     /// Whether the points are from files and are meant to be the ground, so that odd heights are blunders.
     /// A surface that exists already is as its maker meant it.
     fn is_checked(&self) -> bool {
-        !self.cloud.origins.files.is_empty() && self.cloud.is_ground() && self.kept.is_none()
+        !self.cloud.origins.files.is_empty()
+            && self.cloud.is_ground()
+            && self.kept.is_none()
+            && self.canopy.is_none()
     }
 
     fn spikes(&self) -> Option<Spikes> {
@@ -359,7 +402,7 @@ impl<'a> Survey<'a> {
         let points = self.cloud.counts.for_report();
         let mut report = Report::new(points, totals, self.constraints.is_some(), self.crs());
         report.reprojections = self.cloud.counts.reprojections.clone();
-        report.skipped = self.skipped;
+        (report.skipped, report.canopy) = (self.skipped, self.canopy);
         report.existing_triangles = self.kept.as_ref().map(|kept| kept.triangles);
         (report.seconds.read, report.seconds.triangulate) = (self.seconds, triangulate);
         report

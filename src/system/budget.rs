@@ -74,6 +74,29 @@ impl Budget {
         self.less(chunks as u64 * PER_CHUNK, "the index of so many points")
     }
 
+    /// One of so many equal parts.
+    pub fn share(self, parts: u64) -> Self {
+        Self { spare: self.spare / parts, ..self }
+    }
+
+    /// What is left beside `share(4)`.
+    pub fn less_a_quarter(self) -> Self {
+        Self { spare: self.spare / 4 * 3, ..self }
+    }
+
+    /// The bytes for points. Tests that ask for small blocks get few.
+    pub fn bytes(&self) -> u64 {
+        self.block.map_or(self.spare.max(LEAST_POINTS * self.costs[1] / 3), |points| {
+            points as u64 * self.costs[1]
+        })
+    }
+
+    /// How many threads can each take so many bytes for `what`, beside those that are `taken`.
+    pub fn threads_for(self, bytes: u64, taken: u64, what: &str) -> Result<usize> {
+        let threads = self.spare.saturating_sub(taken) / bytes;
+        self.less(bytes + taken, what).map(|_| threads.clamp(1, self.threads as u64) as usize)
+    }
+
     fn less(self, bytes: u64, what: &str) -> Result<Self> {
         let needed = bytes + LEAST_POINTS * self.costs[1];
         if self.is_strict && needed > self.spare {

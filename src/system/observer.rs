@@ -1,5 +1,6 @@
 //! How a caller follows a job.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -14,10 +15,14 @@ pub enum Phase {
     Read,
     /// Points.
     Triangulate,
-    /// Triangles, a raster's cells, or levels of contours.
+    /// Triangles, a raster's cells, levels of contours, or points.
     Write,
     /// Vertices.
     Simplify,
+    /// Points, while the ground is found.
+    Classify,
+    /// Points, while those at the top are chosen.
+    Thin,
 }
 
 /// Receives a job's progress and warnings, from any thread. `()` ignores them.
@@ -74,13 +79,14 @@ pub fn check_cancelled(observer: &dyn Observer) -> Result<()> {
 pub struct Recorder<'a> {
     observer: &'a dyn Observer,
     warnings: Mutex<Vec<Message>>,
+    seen: Mutex<HashSet<String>>,
     holds_back: bool,
 }
 
 impl<'a> Recorder<'a> {
     /// With no warnings yet.
     pub fn new(observer: &'a dyn Observer) -> Self {
-        Self { observer, warnings: Mutex::default(), holds_back: false }
+        Self { observer, warnings: Mutex::default(), seen: Mutex::default(), holds_back: false }
     }
 
     /// The same, but it does not pass the warnings on.
@@ -113,6 +119,10 @@ impl Observer for Recorder<'_> {
     }
 
     fn warning(&self, message: Message) {
+        // A file that is read for two surfaces gives its warnings twice.
+        if !self.seen.lock().expect("adding does not panic").insert(message.to_string()) {
+            return;
+        }
         self.warnings.lock().expect("pushing does not panic").push(message.clone());
         if !self.holds_back {
             self.observer.warning(message);

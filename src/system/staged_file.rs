@@ -49,6 +49,9 @@ impl Drop for Registration {
     }
 }
 
+/// Whether a file of this name in a folder is one that would be written there.
+pub type IsOwn = dyn Fn(&str) -> bool + Send + Sync;
+
 /// A file on its way to `path`. Dropping it deletes what was written.
 pub struct StagedFile {
     /// The path as the user gave it.
@@ -57,7 +60,7 @@ pub struct StagedFile {
     targets: Vec<PathBuf>,
     overwrite: bool,
     /// If the target is a folder, which names in it may be replaced.
-    is_own: Option<fn(&str) -> bool>,
+    is_own: Option<Box<IsOwn>>,
     folder: TempDir,
     _registration: Registration,
 }
@@ -112,7 +115,7 @@ impl StagedFile {
     /// than `is_own` accepts.
     pub fn folder(
         path: &Path,
-        is_own: fn(&str) -> bool,
+        is_own: Box<IsOwn>,
         overwrite: bool,
         inputs: &[PathBuf],
     ) -> Result<Self> {
@@ -123,7 +126,7 @@ impl StagedFile {
             let problem = format!("holds the input {}; choose another folder", input.display());
             return Err(Error::output(path, problem));
         }
-        check_folder(path, is_own, overwrite)?;
+        check_folder(path, &is_own, overwrite)?;
         Ok(Self { is_own: Some(is_own), ..Self::new(path, vec![target], overwrite)? })
     }
 
@@ -186,7 +189,7 @@ impl StagedFile {
 
     /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
     pub fn commit(self) -> Result<()> {
-        match self.is_own {
+        match &self.is_own {
             Some(is_own) => check_folder(&self.path, is_own, self.overwrite)?,
             None => {
                 self.targets.iter().try_for_each(|target| check_target(target, self.overwrite))?
@@ -246,7 +249,7 @@ fn sync(file: File) -> io::Result<()> {
     close(file)
 }
 
-fn check_folder(path: &Path, is_own: fn(&str) -> bool, overwrite: bool) -> Result<()> {
+fn check_folder(path: &Path, is_own: &IsOwn, overwrite: bool) -> Result<()> {
     if path.symlink_metadata().is_err() {
         return Ok(());
     }

@@ -89,3 +89,10 @@ pub fn normal([a, b, c]: [Point; 3], height_scale: f64) -> [f64; 3] {
     // In a sliver, rounding could make it point down.
     [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], (u[0] * v[1] - u[1] * v[0]).abs()]
 }
+
+/// The distance in plan between points of moderate size.
+#[inline]
+pub fn distance(a: &Point, b: &Point) -> f64 {
+    let (x, y) = (b[0] - a[0], b[1] - a[1]);
+    (x * x + y * y).sqrt()
+}

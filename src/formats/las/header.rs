@@ -14,9 +14,9 @@ use super::record::Layout;
 use crate::crs::LasRecords;
 
 const SHORTEST_HEADER: usize = 227;
-const LAS_1_4_HEADER: usize = 375;
-const MINOR_VERSION_AT: usize = 25;
-const HEADER_SIZE_AT: usize = 94;
+pub const LAS_1_4_HEADER: usize = 375;
+pub const MINOR_VERSION_AT: usize = 25;
+pub const HEADER_SIZE_AT: usize = 94;
 /// A longer record is no CRS, and is passed over.
 const LONGEST_RECORD: u64 = 1 << 20;
 
@@ -27,7 +27,22 @@ pub struct Piece {
     pub points: u64,
 }
 
+/// Where a variable-length record is.
+pub struct Entry {
+    pub user: Vec<u8>,
+    pub number: u16,
+    /// With its head.
+    pub bytes: Range<u64>,
+    /// Whether it comes after the points.
+    pub is_extended: bool,
+}
+
 pub struct Header {
+    /// Its own length.
+    pub size: u64,
+    pub entries: Vec<Entry>,
+    /// The bytes from the start of its waveforms to the end of the file, if it holds them.
+    pub waveforms: Option<Range<u64>>,
     pub version: las::Version,
     pub layout: Layout,
     /// The number of points that the header promises.
@@ -67,6 +82,9 @@ impl Header {
         let followers = [extended.map(|evlr| evlr.start_of_first_evlr), waveforms];
         let end = followers.into_iter().flatten().filter(|&at| at >= start).fold(size, u64::min);
         let mut header = Self {
+            size: raw.header_size.into(),
+            entries: Vec::new(),
+            waveforms: waveforms.filter(|at| (start..size).contains(at)).map(|at| at..size),
             version,
             layout: Layout::of(&raw).map_err(|problem| damaged(&problem))?,
             points,
@@ -117,13 +135,16 @@ impl Header {
                 self.crs_records.lose_one();
                 break;
             }
+            let (number, start) = (u16::from_le_bytes([head[18], head[19]]), bytes.start);
             bytes.start += head.len() as u64 + length;
+            let (bytes, is_extended) = (start..bytes.start, length_size == 8);
+            self.entries.push(Entry { user: user.to_vec(), number, bytes, is_extended });
             if length > LONGEST_RECORD {
                 continue;
             }
             let mut data = vec![0; length as usize];
             file.read_exact(&mut data)?;
-            match (user, u16::from_le_bytes([head[18], head[19]])) {
+            match (user, number) {
                 (b"laszip encoded", 22204) => self.laszip_record = Some(data),
                 (b"copc", 1) => self.octree = Octree::new(&data),
                 (user, number) => self.crs_records.offer(user, number, data),

@@ -51,6 +51,8 @@ pub struct Compression {
     vlr: LazVlr,
     scheme: Scheme,
     record_length: usize,
+    /// Whether every field is decoded, and not only those that a mesh needs.
+    pub takes_all_fields: bool,
 }
 
 impl Compression {
@@ -72,7 +74,7 @@ impl Compression {
         if vlr.items().iter().map(|item| usize::from(item.size())).sum::<usize>() != record_length {
             return Err(unreadable("its fields do not add up to its record length"));
         }
-        Ok(Some(Self { vlr, scheme, record_length }))
+        Ok(Some(Self { vlr, scheme, record_length, takes_all_fields: false }))
     }
 
     /// Whether its fields can be decoded. That takes a millisecond, which is too long for every header.
@@ -245,7 +247,10 @@ impl Compression {
             return Err(io::Error::other("a field has the wrong size"));
         }
         let needed = DecompressionSelection::xy_returns_channel();
-        decoder.set_selection(needed.decompress_z().decompress_classification().decompress_flags());
+        decoder.set_selection(match self.takes_all_fields {
+            true => DecompressionSelection::all(),
+            false => needed.decompress_z().decompress_classification().decompress_flags(),
+        });
         Ok(decoder)
     }
 }

@@ -1,4 +1,6 @@
-//! The few fields of a point record that a mesh needs, in formats 0 to 10.
+//! The few fields of a point record that are read or changed, in formats 0 to 10.
+
+use tin_mesh::Point;
 
 use crate::formats::batch::{Batch, Place};
 use crate::formats::filter::{Filter, ReturnInfo};
@@ -6,11 +8,12 @@ use crate::formats::filter::{Filter, ReturnInfo};
 /// The length of each format's record, without extra bytes.
 const SHORTEST: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 
+#[derive(Clone, Copy)]
 pub struct Layout {
     pub format: u8,
     pub length: usize,
     pub scale: [f64; 3],
-    offset: [f64; 3],
+    pub offset: [f64; 3],
 }
 
 impl Layout {
@@ -41,29 +44,55 @@ impl Layout {
         Ok(Self { format, length, scale, offset })
     }
 
+    /// The length of a record without its extra bytes.
+    pub fn standard_length(&self) -> usize {
+        SHORTEST[usize::from(self.format)]
+    }
+
+    #[inline(always)]
+    pub fn point(&self, record: &[u8]) -> Point {
+        let integers = record[..12].as_chunks().0;
+        // Two roundings, as in other readers: Rust never fuses a product with a sum.
+        [0, 1, 2].map(|axis| {
+            f64::from(i32::from_le_bytes(integers[axis])) * self.scale[axis] + self.offset[axis]
+        })
+    }
+
+    #[inline(always)]
+    pub fn info(&self, record: &[u8]) -> ReturnInfo {
+        let [.., returns, flags, class] =
+            *record.first_chunk::<17>().expect("no format is shorter");
+        if self.format < 6 {
+            let (number, of) = (returns & 7, returns >> 3 & 7);
+            ReturnInfo { class: flags & 31, withheld: flags & 128 != 0, number, of }
+        } else {
+            ReturnInfo { class, withheld: flags & 4 != 0, number: returns & 15, of: returns >> 4 }
+        }
+    }
+
+    /// The class must fit the format. The flags that share its byte stay.
+    #[inline]
+    pub fn set_class(&self, record: &mut [u8], class: u8) {
+        match self.format < 6 {
+            true => record[15] = record[15] & !31 | class,
+            false => record[16] = class,
+        }
+    }
+
+    /// `None` if the coordinate does not fit.
+    #[inline]
+    pub fn set_coordinate(&self, record: &mut [u8], axis: usize, coordinate: f64) -> Option<()> {
+        let steps = ((coordinate - self.offset[axis]) / self.scale[axis]).round();
+        record[4 * axis..][..4].copy_from_slice(&(steps as i32).to_le_bytes());
+        (steps.abs() <= i32::MAX.into()).then_some(())
+    }
+
     /// Offers each of these whole records to the batch.
     pub fn offer(&self, records: &[u8], filter: &Filter, batch: &mut Batch) {
         batch.points.reserve(records.len() / self.length);
         for record in records.chunks_exact(self.length) {
-            let record: &[u8; 20] = record.first_chunk().expect("no format is shorter");
-            let integers = record.as_chunks().0;
-            // Two roundings, as in other readers: Rust never fuses a product with a sum.
-            let point = [0, 1, 2].map(|axis| {
-                f64::from(i32::from_le_bytes(integers[axis])) * self.scale[axis] + self.offset[axis]
-            });
-            let [.., returns, flags, class, _, _, _] = *record;
-            let info = if self.format < 6 {
-                let (number, of) = (returns & 7, returns >> 3 & 7);
-                ReturnInfo { class: flags & 31, withheld: flags & 128 != 0, number, of }
-            } else {
-                ReturnInfo {
-                    class,
-                    withheld: flags & 4 != 0,
-                    number: returns & 15,
-                    of: returns >> 4,
-                }
-            };
-            batch.offer(point, Some(info), Place::Point(batch.counts.read + 1), filter);
+            let (record, place) = (&record[..20], Place::Point(batch.counts.read + 1));
+            batch.offer(self.point(record), Some(self.info(record)), place, filter);
         }
     }
 }

@@ -4,7 +4,7 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `duplicates`, `schedule`, `insert` | the Delaunay triangulation of points that fit the cache |
+//! | `duplicates`, `schedule`, `insert`, `growing` | the Delaunay triangulation of points that fit the cache |
 //! | `constraints` | noding lines, inserting them as edges, their heights, and clipping |
 //! | `blocks` | the block driver: the final triangles of any cell, and what is still pending there |
 //! | `pass`, `pipeline` | the passes over the cells that a set of constraints takes |
@@ -15,6 +15,7 @@ pub(crate) mod blocks;
 mod builder;
 pub(crate) mod constraints;
 mod duplicates;
+pub(crate) mod growing;
 pub(crate) mod insert;
 mod pass;
 mod pipeline;

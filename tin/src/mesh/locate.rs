@@ -15,6 +15,8 @@ use crate::kernel::Kernel;
 
 /// A walk between neighbours on the curve takes about three steps. After this many it is lost.
 const QUICK_STEPS: usize = 32;
+/// In a finished mesh, the index is quicker than a longer walk.
+const NEAR_STEPS: usize = 16;
 
 polynomial! {
     /// Positive if `p` lies ahead of `a`, looking towards `b`.
@@ -86,14 +88,39 @@ impl Mesh {
     /// # Ok::<(), tin_mesh::Error>(())
     /// ```
     pub fn locate(&self, position: [f64; 2]) -> Option<Location> {
+        self.search(position).map(|(id, place)| place.in_triangle(id, &self.triangles))
+    }
+
+    /// A triangle that holds the position. A few steps from one that is `near` are quicker than the index.
+    #[inline]
+    pub(crate) fn triangle_at(
+        &self,
+        position: [f64; 2],
+        near: Option<TriangleId>,
+    ) -> Option<TriangleId> {
+        let mut at = near.filter(|_| position.iter().all(|x| x.is_finite()));
+        for _ in 0..NEAR_STEPS {
+            let Some(id) = at else { break };
+            let corners = self.corners(self.triangle(id)).map(|corner| xy(&corner));
+            let hides = |&side: &usize| {
+                tin_predicates::orient2d(corners[(side + 1) % 3], corners[(side + 2) % 3], position)
+                    == Sign::Negative
+            };
+            let Some(side) = (0..3).find(hides) else { return at };
+            at = self.twin(id.edges()[side]).map(EdgeId::triangle);
+        }
+        self.search(position).map(|(id, _)| id)
+    }
+
+    fn search(&self, position: [f64; 2]) -> Option<(TriangleId, Place)> {
         self.index().find(&|bounds| bounds.contains(position), &mut |id| {
             let corners = self.corners(self.triangle(id)).map(|corner| xy(&corner));
             let place = place_in(corners, position, |[a, b, c]| tin_predicates::orient2d(a, b, c));
-            Some(place?.in_triangle(id, &self.triangles))
+            Some((id, place?))
         })
     }
 
-    pub(crate) fn index(&self) -> &BoxTree {
+    pub(crate) fn index(&self) -> &BoxTree<TriangleId> {
         computed(&self.derived.index, || {
             let bounds = |id| Bounds::of(&self.corners(self.triangle(id)));
             BoxTree::new(self.sorted_runs(|id| id).flatten().collect(), bounds)

@@ -5,7 +5,7 @@
 
 mod adjacency;
 mod audit;
-mod box_tree;
+pub mod box_tree;
 mod from_triangles;
 pub mod interpolate;
 pub mod locate;
@@ -56,7 +56,7 @@ pub struct Mesh {
 #[derive(Clone, Debug, Default)]
 struct Derived {
     count: OnceLock<usize>,
-    index: OnceLock<BoxTree>,
+    index: OnceLock<BoxTree<TriangleId>>,
 }
 
 impl Mesh {

@@ -1,12 +1,17 @@
-//! What is done with a finished mesh. Each operation is one module, and knows nothing of the others.
+//! What is done with a mesh, or with one that grows. Each operation is one module, and knows nothing of the others.
 
+mod canopy;
 mod contour;
+pub mod ground;
+mod outline;
 mod rasterize;
 mod sample;
 mod simplify;
 
+pub use canopy::Highest;
 pub use contour::Contour;
 pub use contour::pieces::{contour_pieces, joined_contours};
+pub use outline::{OpenEdges, Outline};
 pub use rasterize::Raster;
 pub use sample::Sampler;
 pub use simplify::Simplification;

@@ -4,8 +4,9 @@ use std::borrow::Borrow;
 
 use rayon::prelude::*;
 
+use crate::bounds::Bounds;
 use crate::mesh::Mesh;
-use crate::mesh::interpolate::Simplex;
+use crate::mesh::interpolate::{Facet, Simplex};
 
 /// Heights of a mesh by linear interpolation.
 ///
@@ -38,6 +39,25 @@ impl<M: Borrow<Mesh> + Sync> Sampler<M> {
 
     /// The same for many positions, on rayon's current thread pool.
     pub fn heights(&self, positions: &[[f64; 2]]) -> Vec<Option<f64>> {
-        positions.par_iter().map(|&position| self.height(position)).collect()
+        positions
+            .par_iter()
+            .map_init(|| self.in_turn(), |height, &position| height(position))
+            .collect()
+    }
+
+    /// The same for one position after another. It is quickest if each is near the last.
+    #[doc(hidden)]
+    pub fn in_turn(&self) -> impl FnMut([f64; 2]) -> Option<f64> {
+        let (mesh, mut near): (&Mesh, _) = (self.mesh.borrow(), None);
+        move |position| {
+            let triangle = *near.insert(mesh.triangle_at(position, near)?);
+            Facet::new(&mesh.corners(mesh.triangle(triangle))).height(position)
+        }
+    }
+
+    /// Whether the surface may reach into a box.
+    #[doc(hidden)]
+    pub fn may_meet(&self, bounds: &Bounds) -> bool {
+        self.mesh.borrow().index().find(&|other| other.meets(bounds), &mut Some).is_some()
     }
 }

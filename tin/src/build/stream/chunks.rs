@@ -53,16 +53,16 @@ pub trait Store {
 
 impl Chunk {
     /// Reorders finite points into chunks that suit blocks of this size. They will be stored after
-    /// `start` others.
-    pub fn arrange(points: &mut [Point], start: u64, block: usize) -> Vec<Self> {
+    /// `start` others. Only their first two numbers are looked at.
+    pub fn arrange<const D: usize>(points: &mut [[f64; D]], start: u64, block: usize) -> Vec<Self> {
         // Large enough to read quickly, and small enough that a block has many samples.
         let most = (block / 64).clamp(1, 4096);
         let Some(cut) = (points.len() > most).then(|| Cut::median(points)).flatten() else {
-            let chunk = |(points, start): (&[Point], u64)| Self {
+            let chunk = |(points, start): (&[[f64; D]], u64)| Self {
                 start,
                 count: points.len() as u32,
                 file: 0,
-                bounds: Bounds::of(points),
+                bounds: Bounds::around(points.iter().map(xy)),
                 sample: xy(&points[points.len() / 2]),
             };
             return points.chunks(most).zip((start..).step_by(most)).map(chunk).collect();

@@ -1,0 +1,270 @@
+//! `tin height`: a cloud, written back with each point's height above the ground.
+
+use std::io;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use rayon::prelude::*;
+use tin_mesh::{Point, Sampler};
+
+use super::Command;
+use super::outputs::{Outputs, ResultOptions};
+use super::summary::summary;
+use super::write_back::{Clouds, Targets};
+use crate::crs::{Agreement, CRS, CrsOptions, TO_CRS};
+use crate::error::{Error, Result};
+use crate::formats::{CLASS, Classes, Copies, Parts, ReadOptions, is_standard_input, open};
+use crate::message::{Message, message};
+use crate::options::{Declaration, Options, options};
+use crate::report::words::grouped;
+use crate::report::{HeightSummary, Pictures, Report, ReportFormat, page};
+use crate::surface::classify::GROUND as GROUND_CLASS;
+use crate::surface::heights::{Beyond, OFF_THE_SURFACE, measure, notes_of};
+use crate::surface::probes::NewProbes;
+use crate::surface::{INPUTS, Overflow, Room, SurfaceOptions, Survey};
+use crate::system::files::names;
+use crate::system::observer::{Observer, Recorder};
+use crate::system::scratch::Scratch;
+
+/// The index of a mesh, and what it takes to make.
+const BYTES_PER_POINT: u64 = 48;
+
+options! {
+    /// `tin height`.
+    pub struct HeightCommand {
+        /// Write the points to this .las or .laz file; or to this folder, as a file for each input.
+        output: PathBuf = OUTPUT("OUT").short('o').required();
+        /// Measure from this surface, such as a DTM, a mesh or another survey; may be repeated.
+        ground: Vec<PathBuf> = GROUND("SURFACE").if_unset("the inputs' own class 2");
+        /// Put the height in z, and keep the old z as the extra dimension Elevation.
+        replace_z: bool = REPLACE_Z();
+    }
+    groups {
+        results: ResultOptions;
+        surface: SurfaceOptions;
+    }
+    adjusted by for_the_ground;
+}
+
+/// The surface options shape the ground, and every point of the inputs is written.
+fn for_the_ground(option: Declaration) -> Option<Declaration> {
+    Some(match (option.name, option.heading) {
+        ("inputs", _) => INPUTS.always_required().described(
+            "Files, folders or archives that together make one cloud: LAS, LAZ, tables or PLY",
+        ),
+        ("classes", _) => CLASS.heading("Points of the ground").if_unset("2"),
+        ("to_crs", _) => TO_CRS
+            .requires(GROUND.name)
+            .described("Reproject the ground to this CRS, which is the inputs'"),
+        (_, Some("Points to use")) => option.heading("Points of the ground"),
+        (_, Some("Surface")) => option.heading("Surface of the ground"),
+        _ => option,
+    })
+}
+
+impl Command for HeightCommand {
+    const ABOUT: &str = "Add each point's height above the ground to a point cloud";
+    const EXAMPLE: &str = "tin height classified.laz -o normalised.laz --replace-z";
+    type Report = Report;
+
+    fn run(&self, observer: &dyn Observer) -> Result<Report> {
+        self.check()?;
+        let observer = &Recorder::new(observer);
+        let scratch = Scratch::new(&self.surface.resources, Some(&self.output))?;
+        let files = self.surface.point_files(observer)?;
+        let (ground, ground_files) = self.ground_options(&files, observer)?;
+        let outputs =
+            Outputs::new(&self.results, ground.files_read(&[&files[..], &ground_files].concat()))?;
+        let mut targets = Targets::claim(&self.output, &files, &outputs, observer)?;
+        let budget = ground.budget(BYTES_PER_POINT);
+        let (mut report, pictures) = budget.run(|| {
+            let (start, copies) = (Instant::now(), Copies::new(&scratch));
+            let clouds = self.clouds(&files, &copies, observer)?;
+            let overflow = ground.needs_whole_mesh().map_or(Overflow::Spill, Overflow::Refuse);
+            let room = Room { budget: budget.less_a_quarter(), scratch: &scratch, overflow };
+            let survey = Survey::read(&ground, &ground_files, room, observer)?;
+            check_crs(&survey, &clouds, &files)?;
+            let pictures = (outputs.report_format() == Some(ReportFormat::Html))
+                .then(|| Pictures::new(survey.extent(), survey.crs()));
+            let is_on_disk = survey.is_on_disk();
+            let probes = NewProbes::new(&scratch, budget.share(4).bytes());
+            let probes = is_on_disk
+                .then(|| clouds.probe(probes, |_| OFF_THE_SURFACE, observer))
+                .transpose()?;
+            let read = start.elapsed().as_secs_f64();
+            let (mut report, heights) =
+                survey.triangulate(pictures.as_ref(), |parts| match (parts, &probes) {
+                    (Parts::Whole(mesh), None) => {
+                        let sampler = Sampler::new(mesh);
+                        self.write(
+                            &clouds,
+                            &mut targets,
+                            &Beyond::of(mesh),
+                            |points| Ok(notes_of(points, &sampler)),
+                            observer,
+                        )
+                    }
+                    (parts, probes) => {
+                        let probes = probes.as_ref().expect("a mesh in parts is on disk");
+                        let beyond = measure(probes, parts)
+                            .map_err(|error| Error::writing(&self.output, error))?;
+                        let mut notes = probes.notes();
+                        self.write(
+                            &clouds,
+                            &mut targets,
+                            &beyond,
+                            |points| notes(points.len()),
+                            observer,
+                        )
+                    }
+                })?;
+            (report.heights, report.seconds.read) = (Some(heights), read);
+            self.warn_of_the_outside(heights, &files, observer);
+            Ok::<_, Error>((report, pictures))
+        })?;
+        report.warnings = observer.warnings();
+        let render = |_| {
+            pictures.map_or_else(
+                || report.to_json(),
+                |it| page::render(&self.surface.inputs, &report, it),
+            )
+        };
+        outputs.commit([targets.staged], render, observer)?;
+        Ok(report)
+    }
+
+    fn summary(&self, report: &Report) -> Message {
+        summary(&self.surface, Some(&self.output), report)
+    }
+}
+
+impl HeightCommand {
+    /// With the files that its inputs stand for.
+    fn ground_options(
+        &self,
+        inputs: &[PathBuf],
+        observer: &dyn Observer,
+    ) -> Result<(SurfaceOptions, Vec<PathBuf>)> {
+        let mut options = self.surface.clone();
+        if self.ground.is_empty() {
+            options.choose_the_ground(inputs, message![", or give ", GROUND])?;
+            return Ok((options, inputs.to_vec()));
+        }
+        options.inputs = self.ground.clone();
+        let files = options.point_files(observer)?;
+        // A cloud that has no class 2 is all ground.
+        if options.read.filter.classes == Classes::AllButNoise
+            && has_ground_points(&files, &options.read)
+        {
+            options.read.filter.imply_ground();
+        }
+        Ok((options, files))
+    }
+
+    fn clouds<'a>(
+        &self,
+        files: &[PathBuf],
+        copies: &'a Copies,
+        observer: &dyn Observer,
+    ) -> Result<Clouds<'a>> {
+        // With a CRS to move the ground to, an assigned one is the ground's.
+        let CrsOptions { crs, to_crs, units } = self.surface.assigned.clone();
+        let assigned = CrsOptions { crs: crs.filter(|_| to_crs.is_none()), to_crs: None, units };
+        let silent = Recorder::holding_back(observer);
+        let observer = if self.ground.is_empty() { &silent } else { observer };
+        let clouds = Clouds::open(files, (&self.surface.read, &assigned), copies, observer)?;
+        for file in clouds.files().filter(|_| self.replace_z) {
+            if file.is_normalised()? {
+                let problem = "has the extra dimension Elevation, which would be lost; its z seems to be a height already, so leave out ";
+                return Err(Error::input(&file.path, message![problem, REPLACE_Z]));
+            }
+        }
+        Ok(clouds)
+    }
+
+    /// `notes` gives those of the next points, as [`measure`] would.
+    fn write(
+        &self,
+        clouds: &Clouds,
+        targets: &mut Targets,
+        beyond: &Beyond,
+        mut notes: impl FnMut(&[Point]) -> io::Result<Vec<u32>>,
+        observer: &dyn Observer,
+    ) -> Result<HeightSummary> {
+        let files = clouds.files().len() as u64;
+        let mut all =
+            HeightSummary { points: clouds.count, outside: 0, min: f32::MAX, max: f32::MIN, files };
+        let is_depth = clouds.crs.as_ref().is_some_and(|crs| crs.has_depths());
+        let heights = &mut |points: &[Point]| {
+            let notes = notes(points)?;
+            all.outside += notes.iter().filter(|&&note| note == OFF_THE_SURFACE).count() as u64;
+            let heights =
+                points.par_iter().zip(notes).map(|(&point, note)| beyond.height(point, note));
+            let heights: Vec<f32> =
+                heights.map(|height| if is_depth { 0.0 - height } else { height }).collect();
+            heights.iter().for_each(|&height| {
+                (all.min, all.max) = (all.min.min(height), all.max.max(height))
+            });
+            Ok(heights)
+        };
+        clouds.write(targets, observer, |file| match self.replace_z {
+            true => file.with_heights_as_z(heights),
+            false => file.with_heights(heights),
+        })?;
+        Ok(all)
+    }
+
+    /// A few are always just outside the hull, and those that the user trims off are no surprise.
+    fn warn_of_the_outside(
+        &self,
+        HeightSummary { points, outside, .. }: HeightSummary,
+        files: &[PathBuf],
+        observer: &dyn Observer,
+    ) {
+        let SurfaceOptions { boundary, max_edge, read, .. } = &self.surface;
+        let is_trimmed = boundary.is_some() || max_edge.is_some() || read.filter.bbox.is_some();
+        if outside > points / 5 && !is_trimmed {
+            let remedy = match self.ground.is_empty() {
+                true => "; check that the ground is classified everywhere".to_owned(),
+                false => format!(
+                    "; check that {} covers them, and is in the same CRS",
+                    names(&self.ground)
+                ),
+            };
+            let (outside, points) = (grouped(outside), grouped(points));
+            observer.warn(&format!("{}: {outside} of the {points} points are off the edge of the ground, so their heights are guesses{remedy}", names(files)));
+        }
+    }
+}
+
+/// It reads no further than the first. Whatever goes wrong is said when the files are read in full.
+fn has_ground_points(files: &[PathBuf], options: &ReadOptions) -> bool {
+    files.iter().filter(|path| !is_standard_input(path)).any(|path| {
+        let mut is_found = false;
+        if let Some(source) = open(path, options).ok().filter(|source| source.has_returns()) {
+            let _ = source.read(options, &(), &mut |batch| {
+                is_found = batch.counts.classes().any(|(class, _)| class == GROUND_CLASS);
+                if is_found { Err(Error::cancelled()) } else { Ok(()) }
+            });
+        }
+        is_found
+    })
+}
+
+fn check_crs(ground: &Survey, clouds: &Clouds, files: &[PathBuf]) -> Result<()> {
+    match ground.crs().zip(clouds.crs.as_ref()) {
+        Some((theirs, ours)) if theirs.compare(ours) == Agreement::Different => {
+            Err(Error::data(message![
+                format!(
+                    "the ground, {}, is in {theirs}, and {} in {ours}; reproject the ground with ",
+                    ground.name(),
+                    names(files)
+                ),
+                ours.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes))),
+                ", or if a label is wrong, assign the right CRS to both with ",
+                CRS
+            ]))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,235 @@
+//! All of a LAS file but its points, on its way to a new file: the header's bytes, the
+//! variable-length records, and what follows the points. What is not understood is passed on as it is.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+
+use tin_mesh::Point;
+
+use super::header::{Entry, HEADER_SIZE_AT, Header, LAS_1_4_HEADER, MINOR_VERSION_AT};
+use super::record::Layout;
+use crate::crs::Crs;
+use crate::formats::destination::refusal;
+
+/// Where the header's fields are.
+const ENCODING_AT: usize = 6;
+const SYSTEM_AT: usize = 26;
+const SOFTWARE_AT: usize = 58;
+const DATE_AT: usize = 90;
+const DATA_START_AT: usize = 96;
+const WAVEFORMS_AT: usize = 227;
+const EXTENDED_AT: usize = 235;
+/// The bit of the global encoding that makes WKT the authority.
+const WKT: u8 = 16;
+/// The bytes before the data of a record, and of an extended one.
+const HEADS: [usize; 2] = [54, 60];
+
+pub const EXTRA_BYTES: (&[u8], u16) = (b"LASF_Spec", 4);
+
+/// A variable-length record before the points.
+pub struct Vlr {
+    head: Vec<u8>,
+    pub data: Vec<u8>,
+}
+
+impl Vlr {
+    pub fn new((user, number): (&[u8], u16), description: &str, data: Vec<u8>) -> Self {
+        let (user, description) = (padded::<16>(user), padded::<32>(description.as_bytes()));
+        let head = [&[0; 2], &user[..], &number.to_le_bytes(), &[0; 2], &description].concat();
+        Self { head, data }
+    }
+
+    pub fn id(&self) -> (&[u8], u16) {
+        (unpadded(&self.head[2..18]), u16::from_le_bytes([self.head[18], self.head[19]]))
+    }
+}
+
+pub fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
+    std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))
+}
+
+pub fn unpadded(text: &[u8]) -> &[u8] {
+    text.split(|&byte| byte == 0).next().unwrap_or_default()
+}
+
+/// What a header says of the points.
+#[derive(Clone, Copy)]
+pub struct Totals {
+    pub points: u64,
+    /// By their return numbers.
+    returns: [u64; 16],
+    min: Point,
+    max: Point,
+}
+
+impl Totals {
+    pub const NONE: Self =
+        Self { points: 0, returns: [0; 16], min: [f64::INFINITY; 3], max: [f64::NEG_INFINITY; 3] };
+
+    #[inline]
+    pub fn add(&mut self, point: Point, return_number: u8) {
+        self.points += 1;
+        self.returns[usize::from(return_number & 15)] += 1;
+        self.widen(point, point);
+    }
+
+    #[inline]
+    fn widen(&mut self, min: Point, max: Point) {
+        self.min = [0, 1, 2].map(|axis| self.min[axis].min(min[axis]));
+        self.max = [0, 1, 2].map(|axis| self.max[axis].max(max[axis]));
+    }
+
+    pub fn union(mut self, other: Self) -> Self {
+        self.points += other.points;
+        self.returns.iter_mut().zip(other.returns).for_each(|(ours, theirs)| *ours += theirs);
+        self.widen(other.min, other.max);
+        self
+    }
+
+    /// The least and the greatest coordinates, or zeros.
+    pub fn extent(&self) -> [Point; 2] {
+        if self.points == 0 { [[0.0; 3]; 2] } else { [self.min, self.max] }
+    }
+}
+
+pub struct Envelope {
+    header: Vec<u8>,
+    pub layout: Layout,
+    pub records: Vec<Vlr>,
+    /// The bytes between the records and the points.
+    padding: Vec<u8>,
+    /// The extended records, each with its bytes in the old file and whether it states the CRS.
+    extended: Vec<(Range<u64>, bool)>,
+    /// The same for waveforms, which may be one of those.
+    waveforms: Option<Range<u64>>,
+}
+
+fn states_the_crs((user, number): (&[u8], u16)) -> bool {
+    user == b"LASF_Projection" || (user, number) == (b"liblas", 2112)
+}
+
+impl Envelope {
+    /// Of LAS 1.4.
+    pub fn new(layout: Layout) -> Self {
+        use chrono::Datelike;
+        let (mut header, today) = (vec![0; LAS_1_4_HEADER], chrono::Utc::now());
+        put(&mut header, 0, b"LASF");
+        header[ENCODING_AT] = WKT;
+        put(&mut header, MINOR_VERSION_AT - 1, &[1, 4]);
+        put(&mut header, SYSTEM_AT, b"OTHER");
+        let date = [today.ordinal() as u16, today.year() as u16].map(u16::to_le_bytes);
+        put(&mut header, DATE_AT, date.as_flattened());
+        put(&mut header, HEADER_SIZE_AT, &(LAS_1_4_HEADER as u16).to_le_bytes());
+        let (records, padding, extended, waveforms) = Default::default();
+        Self { header, layout, records, padding, extended, waveforms }
+    }
+
+    /// Without the records that describe its compression and its COPC index.
+    pub fn read(mut file: &File, header: &Header) -> io::Result<Self> {
+        let mut read = |bytes: Range<u64>| {
+            let mut read = Vec::new();
+            file.seek(SeekFrom::Start(bytes.start))?;
+            file.take(bytes.end.saturating_sub(bytes.start)).read_to_end(&mut read).map(|_| read)
+        };
+        let (mut records, mut extended, mut end) = (Vec::new(), Vec::new(), header.size);
+        for Entry { user, number, bytes, is_extended } in &header.entries {
+            let id = (&user[..], *number);
+            end = if *is_extended { end } else { bytes.end };
+            if matches!(id.0, b"laszip encoded" | b"copc") {
+                continue;
+            } else if !is_extended {
+                let mut head = read(bytes.clone())?;
+                records.push(Vlr { data: head.split_off(HEADS[0]), head });
+            } else if id == EXTRA_BYTES {
+                records.push(Vlr::new(id, "", read(bytes.clone())?.split_off(HEADS[1])));
+            } else {
+                extended.push((bytes.clone(), states_the_crs(id)));
+            }
+        }
+        Ok(Self {
+            header: read(0..header.size)?,
+            layout: header.layout,
+            records,
+            padding: read(end..header.data.start)?,
+            extended,
+            waveforms: header.waveforms.clone(),
+        })
+    }
+
+    fn is_1_4(&self) -> bool {
+        self.header[MINOR_VERSION_AT] >= 4 && self.header.len() >= LAS_1_4_HEADER
+    }
+
+    /// In place of the one that it states.
+    pub fn set_crs(&mut self, crs: &Crs) {
+        self.records.retain(|record| !states_the_crs(record.id()));
+        self.extended.retain(|(_, states_the_crs)| !states_the_crs);
+        let record = |(number, data)| Vlr::new((b"LASF_Projection", number), "", data);
+        self.records.extend(crs.las_records(self.is_1_4()).into_iter().map(record));
+        self.header[ENCODING_AT] |= if self.is_1_4() { WKT } else { 0 };
+    }
+
+    /// All that comes before the points, true of a file in which those end at byte `end`.
+    pub fn front(&self, totals: &Totals, is_compressed: bool, end: u64) -> io::Result<Vec<u8>> {
+        let Layout { format, length, scale, offset } = self.layout;
+        let too_long =
+            |_| refusal("its records would be too long for LAS; remove some extra dimensions");
+        let mut bytes = self.header.clone();
+        for Vlr { head, data } in &self.records {
+            let length = u16::try_from(data.len()).map_err(too_long)?.to_le_bytes();
+            bytes.extend([&head[..20], &length, &head[22..], data].concat());
+        }
+        bytes.extend(&self.padding);
+        put(
+            &mut bytes,
+            SOFTWARE_AT,
+            &padded::<32>(concat!("tin ", env!("CARGO_PKG_VERSION")).as_bytes()),
+        );
+
+        // LAS 1.4 has the old counts at zero where an old reader could not use the file.
+        let is_legacy = !self.is_1_4() || (format < 6 && totals.points <= u32::MAX.into());
+        let counts = [&[totals.points], &totals.returns[1..]].concat();
+        let old = counts[..6].iter().map(|&count| if is_legacy { count as u32 } else { 0 });
+        let [min, max] = totals.extent();
+        let extent = [0, 1, 2].map(|axis| [max[axis], min[axis]]);
+        let fields = [
+            [bytes.len(), self.records.len()].map(|size| (size as u32).to_le_bytes()).concat(),
+            vec![format | u8::from(is_compressed) << 7],
+            u16::try_from(length).map_err(too_long)?.to_le_bytes().to_vec(),
+            old.flat_map(u32::to_le_bytes).collect(),
+            [&scale, &offset, extent.as_flattened()]
+                .concat()
+                .into_iter()
+                .flat_map(f64::to_le_bytes)
+                .collect(),
+        ];
+        put(&mut bytes, DATA_START_AT, &fields.concat());
+
+        if self.header[MINOR_VERSION_AT] >= 3 && self.header.len() >= EXTENDED_AT {
+            let waveforms = self.waveforms.as_ref().map_or(0, |Range { start, .. }| {
+                let before = self.back().take_while(|bytes| bytes.start != *start);
+                end + before.map(|bytes| bytes.end - bytes.start).sum::<u64>()
+            });
+            put(&mut bytes, WAVEFORMS_AT, &waveforms.to_le_bytes());
+        }
+        if self.is_1_4() {
+            let first = if self.extended.is_empty() { 0 } else { end };
+            let counts: Vec<u8> = counts.into_iter().flat_map(u64::to_le_bytes).collect();
+            let extended = (self.extended.len() as u32).to_le_bytes();
+            put(&mut bytes, EXTENDED_AT, &[&first.to_le_bytes()[..], &extended, &counts].concat());
+        }
+        Ok(bytes)
+    }
+
+    /// The bytes of the old file that come after the points.
+    pub fn back(&self) -> impl Iterator<Item = Range<u64>> {
+        let listed = self.extended.iter().map(|(bytes, _)| bytes);
+        let is_apart = |it: &&Range<u64>| listed.clone().all(|bytes| bytes.start != it.start);
+        listed.clone().chain(self.waveforms.as_ref().filter(is_apart)).cloned()
+    }
+}
+
+fn put(bytes: &mut [u8], at: usize, field: &[u8]) {
+    bytes[at..at + field.len()].copy_from_slice(field);
+}

@@ -1,0 +1,127 @@
+//! Adding a named dimension to the extra bytes of the point records.
+//!
+//! An Extra Bytes record describes them in their order, in 192 bytes each. It may leave out the last.
+
+use std::ops::Range;
+
+use super::envelope::{EXTRA_BYTES, Envelope, Vlr, padded, unpadded};
+
+const DESCRIPTOR: usize = 192;
+const NAME: Range<usize> = 4..36;
+const SCALE_AT: usize = 112;
+const OFFSET_AT: usize = 136;
+const DESCRIPTION_AT: usize = 160;
+
+#[derive(Clone, Copy)]
+pub struct Dimension([u8; DESCRIPTOR]);
+
+impl Dimension {
+    fn new(data_type: u8, options: u8, name: &str, description: &str) -> Self {
+        let mut bytes = padded(&[&[0, 0, data_type, options], name.as_bytes()].concat());
+        bytes[DESCRIPTION_AT..].copy_from_slice(&padded::<32>(description.as_bytes()));
+        Self(bytes)
+    }
+
+    /// A 32-bit floating-point number.
+    pub fn float(name: &str, description: &str) -> Self {
+        Self::new(9, 0, name, description)
+    }
+
+    /// A 32-bit integer with a scale and an offset, as a coordinate is.
+    pub fn scaled(name: &str, description: &str, scale: f64, offset: f64) -> Self {
+        let Self(mut bytes) = Self::new(6, 8 | 16, name, description);
+        bytes[SCALE_AT..][..8].copy_from_slice(&scale.to_le_bytes());
+        bytes[OFFSET_AT..][..8].copy_from_slice(&offset.to_le_bytes());
+        Self(bytes)
+    }
+
+    /// Bytes of no known meaning, under the name that laspy gives those.
+    fn undocumented(size: u8, number: usize) -> Self {
+        let name =
+            if number == 0 { "ExtraBytes".to_owned() } else { format!("ExtraBytes{number}") };
+        Self::new(0, size, &name, "")
+    }
+
+    fn name(&self) -> &[u8] {
+        unpadded(&self.0[NAME])
+    }
+
+    /// `None` if its type is unknown.
+    fn size(&self) -> Option<usize> {
+        const SIZES: [usize; 10] = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8];
+        match usize::from(self.0[2]) {
+            0 => Some(self.0[3].into()),
+            // Types above 10 are arrays of two and of three.
+            number @ 1..=30 => Some(SIZES[(number - 1) % 10] * number.div_ceil(10)),
+            _ => None,
+        }
+    }
+}
+
+fn dimensions(record: &Vlr) -> impl Iterator<Item = Dimension> {
+    let data = if record.id() == EXTRA_BYTES { &record.data[..] } else { &[] };
+    data.as_chunks().0.iter().copied().map(Dimension)
+}
+
+/// How an old record becomes a new one: some of its bytes, the new dimension, and some more.
+pub struct Splice {
+    before: Vec<Range<usize>>,
+    after: Vec<Range<usize>>,
+}
+
+impl Splice {
+    #[inline]
+    pub fn apply(&self, old: &[u8], value: [u8; 4], mut new: &mut [u8]) {
+        let mut add = |bytes: &[u8]| {
+            new.split_off_mut(..bytes.len()).expect("it has the new length").copy_from_slice(bytes)
+        };
+        self.before.iter().for_each(|bytes| add(&old[bytes.clone()]));
+        add(&value);
+        self.after.iter().for_each(|bytes| add(&old[bytes.clone()]));
+    }
+}
+
+impl Envelope {
+    pub fn has_dimension(&self, name: &str) -> bool {
+        self.records.iter().flat_map(dimensions).any(|it| it.name() == name.as_bytes())
+    }
+
+    /// Adds a dimension of four bytes, and removes any of the same name.
+    ///
+    /// It goes last, unless the file has several Extra Bytes records. Some readers then take only the
+    /// first, so it goes last in that one.
+    pub fn add_dimension(&mut self, new: Dimension) -> Splice {
+        let is_list = |record: &Vlr| record.id() == EXTRA_BYTES;
+        if !self.records.iter().any(is_list) {
+            self.records.push(Vlr::new(EXTRA_BYTES, "Extra Bytes", Vec::new()));
+        }
+        let (mut end, length) = (self.layout.standard_length(), self.layout.length);
+        let (mut before, mut after) = (Vec::from_iter(Some(0..end)), Vec::new());
+        let mut lists: Vec<&mut Vlr> = self.records.iter_mut().filter(|it| is_list(it)).collect();
+        let mut is_sound = true;
+        for (number, list) in lists.iter_mut().enumerate() {
+            let mut kept = Vec::new();
+            for dimension in dimensions(list) {
+                let size = dimension.size().filter(|size| is_sound && end + size <= length);
+                is_sound = size.is_some();
+                let bytes = end..end + size.unwrap_or(0);
+                end = bytes.end;
+                if is_sound && dimension.name() != new.name() {
+                    kept.extend(dimension.0);
+                    if number == 0 { &mut before } else { &mut after }.push(bytes);
+                }
+            }
+            list.data = kept;
+        }
+        if let [only] = &mut lists[..] {
+            for (number, start) in (end..length).step_by(255).enumerate() {
+                only.data
+                    .extend(Dimension::undocumented((length - start).min(255) as u8, number).0);
+            }
+        }
+        if lists.len() == 1 { &mut before } else { &mut after }.push(end..length);
+        lists[0].data.extend(new.0);
+        self.layout.length = 4 + before.iter().chain(&after).map(Range::len).sum::<usize>();
+        Splice { before, after }
+    }
+}

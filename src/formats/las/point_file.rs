@@ -1,0 +1,216 @@
+//! A file whose points are to be written back, as the LAS records that it has or would have.
+
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use tin_mesh::Point;
+
+use super::envelope::{Envelope, Totals};
+use super::file::LasFile;
+use super::record::Layout;
+use crate::error::{Error, Result};
+use crate::formats::batch::ReadCounts;
+use crate::formats::filter::ReturnInfo;
+use crate::formats::input::Input;
+use crate::formats::read_options::ReadOptions;
+use crate::formats::source::Source;
+use crate::message::message;
+use crate::system::observer::{Observer, check_cancelled};
+use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
+
+/// The points that are read from a copy at a time.
+const RUN: usize = 1 << 16;
+/// Point format 6, the plainest of LAS 1.4.
+const FORMAT: (u8, usize) = (6, 30);
+
+/// The points of the sources that are not LAS. A pipe can be read only once, and a file's scale
+/// depends on all its points.
+pub struct Copies<'a> {
+    scratch: &'a Scratch,
+    /// With the number of points in it.
+    file: Mutex<Option<(ScratchFile, u64)>>,
+}
+
+impl<'a> Copies<'a> {
+    pub fn new(scratch: &'a Scratch) -> Self {
+        Self { scratch, file: Mutex::default() }
+    }
+
+    fn with<T>(
+        &self,
+        work: impl FnOnce(&mut ScratchFile, &mut u64) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let mut file = self.file.lock().expect("copying does not panic");
+        let (file, count) = match &mut *file {
+            Some(file) => file,
+            none => none.insert((self.scratch.file()?, 0)),
+        };
+        work(file, count)
+    }
+}
+
+pub struct PointFile<'a> {
+    pub path: PathBuf,
+    /// `None` for a LAS file, which is opened for each pass.
+    copy: Option<(&'a Copies<'a>, Range<u64>, Layout)>,
+}
+
+/// A point file that is open.
+pub(super) enum Records<'a> {
+    Las(Box<LasFile>),
+    Copied(&'a Copies<'a>, Range<u64>, Layout),
+}
+
+impl<'a> PointFile<'a> {
+    /// `source` is the file at `path`. Unless it is LAS, it is read now. A step of its coordinates is
+    /// at most `coarsest`.
+    pub fn new(
+        path: &Path,
+        source: Box<dyn Source>,
+        (options, coarsest): (&ReadOptions, [f64; 3]),
+        copies: &'a Copies<'a>,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        if source.has_returns() {
+            return Ok(Self { path: path.to_owned(), copy: None });
+        }
+        let failed = |error| Error::writing(path, error);
+        let start = copies.with(|_, count| Ok(*count)).map_err(failed)?;
+        let (mut totals, mut decimals) = (Totals::NONE, [0; 3]);
+        let mut counts = ReadCounts::default();
+        source.read(options, observer, &mut |batch| {
+            check_cancelled(observer)?;
+            counts.add(&batch.counts);
+            for &point in &batch.points {
+                totals.add(point, 1);
+                decimals = [0, 1, 2].map(|axis| decimals_of(point[axis], decimals[axis]));
+            }
+            let append = |file: &mut ScratchFile, count: &mut u64| {
+                write_at(file, *count, &batch.points).map(|()| *count += batch.points.len() as u64)
+            };
+            copies.with(append).map_err(failed)
+        })?;
+        counts.warn_of_blanks(path, observer);
+        let layout =
+            layout_for(totals.extent(), decimals, coarsest).map_err(|(axis, low, high)| {
+                let problem = format!(
+                    "its {axis} runs from {low} to {high}, which is too far for a LAS file"
+                );
+                Error::input(path, message![problem, "; remove the stray points"])
+            })?;
+        Ok(Self {
+            path: path.to_owned(),
+            copy: Some((copies, start..start + totals.points, layout)),
+        })
+    }
+
+    /// Whether it is of another format than LAS.
+    pub fn is_converted(&self) -> bool {
+        self.copy.is_some()
+    }
+
+    pub(super) fn open(&self) -> Result<Records<'a>> {
+        if let Some((copies, range, layout)) = self.copy.clone() {
+            return Ok(Records::Copied(copies, range, layout));
+        }
+        let input = Input::of(&self.path, None)?;
+        Ok(Records::Las(Box::new(LasFile::open(&input.path, input.file()?)?)))
+    }
+
+    /// The number of its points.
+    pub fn count(&self) -> Result<u64> {
+        Ok(match self.open()? {
+            Records::Las(file) => file.header.points,
+            Records::Copied(_, range, _) => range.end - range.start,
+        })
+    }
+
+    /// Gives the sink every point in order, with the coordinates that it will be written with.
+    pub fn read(
+        &self,
+        observer: &dyn Observer,
+        mut sink: impl FnMut(Point, ReturnInfo) -> Result<()>,
+    ) -> Result<()> {
+        let mut records = self.open()?;
+        let layout = records.layout();
+        records.read(&self.path, false, observer, &mut |run| {
+            check_cancelled(observer)?;
+            run.chunks_exact(layout.length)
+                .try_for_each(|it| sink(layout.point(it), layout.info(it)))
+        })
+    }
+}
+
+impl Records<'_> {
+    pub fn layout(&self) -> Layout {
+        match self {
+            Self::Las(file) => file.header.layout,
+            Self::Copied(.., layout) => *layout,
+        }
+    }
+
+    pub fn envelope(&self) -> io::Result<Envelope> {
+        match self {
+            Self::Las(file) => Envelope::read(&file.lock(), &file.header),
+            Self::Copied(.., layout) => Ok(Envelope::new(*layout)),
+        }
+    }
+
+    /// As [`LasFile::read_records`].
+    pub fn read(
+        &mut self,
+        path: &Path,
+        all_fields: bool,
+        observer: &dyn Observer,
+        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let (copies, range, layout) = match self {
+            Self::Las(file) => return file.read_records(all_fields, observer, sink),
+            Self::Copied(copies, range, layout) => (copies, range, layout),
+        };
+        for start in range.clone().step_by(RUN) {
+            let mut points = vec![[0.0; 3]; RUN.min((range.end - start) as usize)];
+            let read = copies.with(|file, _| read_at(file, start, &mut points));
+            read.map_err(|error| Error::writing(path, error))?;
+            let mut records = vec![0; points.len() * layout.length];
+            for (record, point) in records.chunks_exact_mut(layout.length).zip(points) {
+                for (axis, coordinate) in point.into_iter().enumerate() {
+                    layout.set_coordinate(record, axis, coordinate).expect("the layout holds all");
+                }
+                // The first of one return.
+                record[14] = 0x11;
+            }
+            sink(&records)?;
+        }
+        Ok(())
+    }
+}
+
+const STEPS: [f64; 10] = [1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
+
+/// The decimals that a number has, if that is at least `known`, up to nine.
+fn decimals_of(x: f64, known: usize) -> usize {
+    let is_whole = |steps: f64| (steps - steps.round()).abs() <= 4.0 * f64::EPSILON * steps.abs();
+    (known..STEPS.len() - 1).find(|&it| is_whole(x / STEPS[it])).unwrap_or(STEPS.len() - 1)
+}
+
+/// With steps that keep all the decimals if 32 bits can, and are never above `coarsest`. The error is
+/// an axis and its range.
+fn layout_for(
+    [min, max]: [Point; 2],
+    decimals: [usize; 3],
+    coarsest: [f64; 3],
+) -> Result<Layout, (char, f64, f64)> {
+    let (mut scale, mut offset) = ([0.0; 3], [0.0; 3]);
+    for (axis, name) in ['x', 'y', 'z'].into_iter().enumerate() {
+        let (low, high) = (min[axis], max[axis]);
+        let middle = low.midpoint(high).round();
+        let fits = |step: &&f64| (high - middle).max(middle - low) / **step < 2e9;
+        let finest = STEPS[decimals[axis]].min(coarsest[axis]);
+        let mut steps = STEPS.iter().rev().filter(|step| (finest..=coarsest[axis]).contains(step));
+        (scale[axis], offset[axis]) = (*steps.find(fits).ok_or((name, low, high))?, middle);
+    }
+    Ok(Layout { format: FORMAT.0, length: FORMAT.1, scale, offset })
+}

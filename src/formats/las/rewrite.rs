@@ -1,0 +1,217 @@
+//! Writing a point file back as LAS or LAZ, with one thing changed in each record.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use laz::{LazVlr, LazVlrBuilder, ParLasZipCompressor};
+use rayon::prelude::*;
+use tin_mesh::Point;
+
+use super::envelope::{Envelope, Totals, Vlr};
+use super::extra_bytes::Dimension;
+use super::point_file::{PointFile, Records};
+use super::record::Layout;
+use crate::crs::Crs;
+use crate::error::{Error, Result};
+use crate::formats::destination::refusal;
+use crate::system::files::close;
+use crate::system::observer::{Observer, check_cancelled};
+
+/// The points in a chunk of LAZ, as other writers have it.
+const CHUNK: usize = 50_000;
+/// The records that a thread changes at a time.
+const STRETCH: usize = 4096;
+const HEIGHT: &str = "HeightAboveGround";
+const ELEVATION: &str = "Elevation";
+
+/// Gives a value for each of the next points.
+type Values<'a, V> = dyn FnMut(&[Point]) -> io::Result<Vec<V>> + 'a;
+
+/// A point file, and where it goes.
+pub struct Rewriting<'a> {
+    pub from: &'a PointFile<'a>,
+    pub to: &'a Path,
+    /// What the user will know it as.
+    pub name: &'a Path,
+    pub is_compressed: bool,
+    /// In place of its own.
+    pub crs: Option<&'a Crs>,
+    /// Is told of the points that are written.
+    pub observer: &'a dyn Observer,
+}
+
+/// Passes on nothing but the question whether to stop. The first pass has given the warnings.
+struct Silent<'a>(&'a dyn Observer);
+
+impl Observer for Silent<'_> {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+}
+
+impl PointFile<'_> {
+    /// Whether its z is a height above the ground already, with the elevation beside it.
+    pub fn is_normalised(&self) -> Result<bool> {
+        let envelope = self.open()?.envelope();
+        Ok(envelope.map_err(|error| Error::reading(&self.path, &error))?.has_dimension(ELEVATION))
+    }
+}
+
+impl Rewriting<'_> {
+    pub fn with_classes(&self, classes: &mut Values<u8>) -> io::Result<()> {
+        let (records, envelope) = self.open()?;
+        let layout = envelope.layout;
+        self.write(records, envelope, classes, |old, class, new| {
+            new.copy_from_slice(old);
+            layout.set_class(new, class);
+            Some(())
+        })
+    }
+
+    /// As an extra dimension.
+    pub fn with_heights(&self, heights: &mut Values<f32>) -> io::Result<()> {
+        let (records, mut envelope) = self.open()?;
+        let splice = envelope.add_dimension(Dimension::float(HEIGHT, "Height above the ground"));
+        self.write(records, envelope, heights, |old, height, new| {
+            splice.apply(old, height.to_le_bytes(), new);
+            Some(())
+        })
+    }
+
+    /// The old z becomes an extra dimension, with its own integers, scale and offset.
+    pub fn with_heights_as_z(&self, heights: &mut Values<f32>) -> io::Result<()> {
+        let (records, mut envelope) = self.open()?;
+        let Layout { scale: [.., scale], offset: [.., offset], .. } = envelope.layout;
+        let elevation = Dimension::scaled(ELEVATION, "z before it was replaced", scale, offset);
+        let splice = envelope.add_dimension(elevation);
+        envelope.layout.scale[2] = if scale.abs() < 1e-3 { 1e-4 } else { 1e-3 };
+        envelope.layout.offset[2] = 0.0;
+        let layout = envelope.layout;
+        self.write(records, envelope, heights, |old, height, new| {
+            splice.apply(old, old.as_chunks().0[2], new);
+            layout.set_coordinate(new, 2, height.into())
+        })
+    }
+
+    fn open(&self) -> io::Result<(Records<'_>, Envelope)> {
+        let records = self.from.open()?;
+        let envelope = records.envelope();
+        let mut envelope = envelope.map_err(|error| Error::reading(&self.from.path, &error))?;
+        self.crs.inspect(|crs| envelope.set_crs(crs));
+        Ok((records, envelope))
+    }
+
+    /// `change` makes a new record from an old one, or gives `None` if the value does not fit.
+    fn write<V: Copy + Sync>(
+        &self,
+        mut records: Records,
+        mut envelope: Envelope,
+        values: &mut Values<V>,
+        change: impl Fn(&[u8], V, &mut [u8]) -> Option<()> + Sync,
+    ) -> io::Result<()> {
+        let (old, new) = (records.layout(), envelope.layout);
+        let compression = self.is_compressed.then(|| compression(&mut envelope)).transpose()?;
+        let mut out = BufWriter::with_capacity(1 << 20, File::create(self.to)?);
+        out.write_all(&envelope.front(&Totals::NONE, self.is_compressed, 0)?)?;
+        let mut sink = match compression {
+            Some(vlr) => {
+                Sink::Compressed(ParLasZipCompressor::new(out, vlr).map_err(io::Error::other)?)
+            }
+            None => Sink::Plain(out),
+        };
+
+        let (mut totals, mut changed) = (Totals::NONE, Vec::new());
+        let mut pass_on = |run: &[u8]| {
+            check_cancelled(self.observer)?;
+            let points: Vec<Point> =
+                run.par_chunks_exact(old.length).map(|it| old.point(it)).collect();
+            let values = values(&points)?;
+            changed.resize(points.len() * new.length, 0);
+            let stretch = |((from, to), values): ((&[u8], &mut [u8]), &[V])| {
+                let mut totals = Totals::NONE;
+                let pairs = from.chunks_exact(old.length).zip(to.chunks_exact_mut(new.length));
+                for ((from, to), &value) in pairs.zip(values) {
+                    change(from, value, to)?;
+                    totals.add(new.point(to), new.info(to).number);
+                }
+                Some(totals)
+            };
+            let stretches = run
+                .par_chunks(STRETCH * old.length)
+                .zip(changed.par_chunks_mut(STRETCH * new.length));
+            let stretches = stretches.zip(values.par_chunks(STRETCH)).map(stretch);
+            let sum = stretches.try_reduce(|| Totals::NONE, |a, b| Some(a.union(b)));
+            let too_high = "a height is too large for the z of a LAS file; leave z as it is";
+            totals = totals.union(sum.ok_or_else(|| refusal(too_high))?);
+            self.observer.advance(points.len() as u64);
+            sink.write(&changed)
+        };
+        // Whole chunks, one for each thread.
+        let (full, mut waiting) = (rayon::current_num_threads() * CHUNK * old.length, Vec::new());
+        records.read(&self.from.path, true, &Silent(self.observer), &mut |mut run| {
+            while let Some(rest) = run.split_off(..full - waiting.len()) {
+                waiting.extend_from_slice(rest);
+                pass_on(&waiting).map_err(|error| Error::writing(self.name, error))?;
+                waiting.clear();
+            }
+            waiting.extend_from_slice(run);
+            Ok(())
+        })?;
+        pass_on(&waiting)?;
+
+        let mut out = sink.finish()?;
+        let end = out.seek(SeekFrom::End(0))?;
+        if let Records::Las(file) = &records {
+            let mut file = &*file.lock();
+            for bytes in envelope.back() {
+                file.seek(SeekFrom::Start(bytes.start))?;
+                io::copy(&mut file.take(bytes.end - bytes.start), &mut out)?;
+            }
+        }
+        out.rewind()?;
+        out.write_all(&envelope.front(&totals, self.is_compressed, end)?)?;
+        close(out.into_inner()?)
+    }
+}
+
+/// Adds the record that describes it.
+fn compression(envelope: &mut Envelope) -> io::Result<LazVlr> {
+    let layout = envelope.layout;
+    let extra = (layout.length - layout.standard_length()) as u16;
+    let fields = LazVlrBuilder::default().with_point_format(layout.format, extra);
+    let vlr = fields.map_err(io::Error::other)?.with_fixed_chunk_size(CHUNK as u32).build();
+    let mut data = Vec::new();
+    vlr.write_to(&mut data)?;
+    envelope.records.push(Vlr::new(
+        (LazVlr::USER_ID.as_bytes(), LazVlr::RECORD_ID),
+        LazVlr::DESCRIPTION,
+        data,
+    ));
+    Ok(vlr)
+}
+
+enum Sink {
+    Plain(BufWriter<File>),
+    Compressed(ParLasZipCompressor<BufWriter<File>>),
+}
+
+impl Sink {
+    fn write(&mut self, records: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Plain(out) => out.write_all(records),
+            Self::Compressed(compressor) => compressor.compress_many(records),
+        }
+    }
+
+    fn finish(self) -> io::Result<BufWriter<File>> {
+        match self {
+            Self::Plain(out) => Ok(out),
+            Self::Compressed(mut compressor) => match compressor.done() {
+                Ok(()) => Ok(compressor.into_inner()),
+                Err(laz::LasZipError::IoError(error)) => Err(error),
+                Err(error) => Err(io::Error::other(error)),
+            },
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The top of a cloud as a surface: only some of its points, perhaps with heights above the ground.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::Instant;
+
+use tin_mesh::{Bounds, Highest, Point};
+
+use super::heights::{Beyond, OFF_THE_SURFACE, measure};
+use super::options::{Canopy, SurfaceOptions, Thinning};
+use super::points::{Overflow, Points, Room};
+use super::probes::{NewProbes, Probe, Probes};
+use super::survey::Survey;
+use super::tiling::{Tiling, position};
+use crate::error::{Error, Result};
+use crate::formats::RETRIANGULATE;
+use crate::message::message;
+use crate::report::CanopySummary;
+use crate::system::observer::{Observer, Phase};
+
+/// The cells along a tile's side.
+const SIDE: usize = 256;
+/// Spike-free first keeps the highest point in cells of this share of the freeze distance.
+const CELLS_PER_FREEZE: usize = 6;
+/// The freeze distance in pulse spacings, and the insertion buffer in metres.
+const FREEZE: f64 = 3.5;
+const BUFFER: f64 = 0.5;
+
+/// As [`Survey::read`], and then as the options' `canopy` asks.
+pub fn read_survey<'a>(
+    options: &'a SurfaceOptions,
+    files: &[PathBuf],
+    room: Room,
+    observer: &'a dyn Observer,
+) -> Result<Survey<'a>> {
+    let Some(Canopy { thinning, ground }) = &options.canopy else {
+        return Survey::read(options, files, room, observer);
+    };
+    let (start, failed) = (Instant::now(), |error| Error::writing(&options.sources()[0], error));
+    let share = |parts| Room {
+        budget: room.budget.share(parts),
+        scratch: room.scratch,
+        overflow: Overflow::Spill,
+    };
+    let mut survey = Survey::read(options, files, share(2), observer)?;
+    if survey.has_triangles() {
+        let problem = ": has triangles, and no cloud to take the top of; add ";
+        return Err(Error::data(message![survey.name(), problem, RETRIANGULATE]));
+    }
+    let mut probes = NewProbes::new(room.scratch, room.budget.share(3).bytes());
+    survey.take_points().each(|point| probes.add(point, OFF_THE_SURFACE)).map_err(failed)?;
+    let probes = probes.finish().map_err(failed)?;
+    let measure_on = |ground| {
+        let ground = Survey::read(ground, files, share(2), observer)?;
+        ground.triangulate(None, |parts| measure(&probes, parts).map_err(failed)).map(|done| done.1)
+    };
+    let beyond = ground.as_deref().map(measure_on).transpose()?;
+
+    let freeze_distance = match *thinning {
+        Thinning::SpikeFree(None) => {
+            Some(rounded(FREEZE * spacing(&probes, survey.pulses()).map_err(failed)?))
+        }
+        Thinning::SpikeFree(given) => given,
+        _ => None,
+    };
+    let top = Top {
+        probes: &probes,
+        beyond,
+        room,
+        observer,
+        points: Mutex::default(),
+        waiting: Mutex::default(),
+        name: &options.sources()[0],
+    };
+    observer.begin(Phase::Thin, probes.count);
+    match (*thinning, freeze_distance) {
+        (Thinning::Highest(cell), _) => top.thin(cell, 0, Highest::points),
+        (_, Some(distance)) => {
+            let (cell, buffer) = (distance / CELLS_PER_FREEZE as f64, BUFFER / survey.metres()[2]);
+            top.thin(cell, 5 * CELLS_PER_FREEZE, |highest| highest.spike_free(distance, buffer))
+        }
+        _ => top.keep_all().map_err(failed),
+    }?;
+    top.keep(Vec::new()).map_err(failed)?;
+    let (mut points, kept) = top.points.into_inner().expect("adding does not panic");
+    points.finish().map_err(failed)?;
+    let summary = CanopySummary { is_above_ground: ground.is_some(), freeze_distance };
+    survey.set_top(points, probes.count - kept, summary, start.elapsed().as_secs_f64());
+    Ok(survey)
+}
+
+struct Top<'a> {
+    probes: &'a Probes,
+    /// If heights are to be above the ground.
+    beyond: Option<Beyond>,
+    room: Room<'a>,
+    observer: &'a dyn Observer,
+    /// Those that are kept, and their number.
+    points: Mutex<(Points, u64)>,
+    waiting: Mutex<Vec<Point>>,
+    name: &'a Path,
+}
+
+impl Top<'_> {
+    #[inline]
+    fn point(&self, &Probe { point: point @ [x, y, z], note, .. }: &Probe) -> Point {
+        [x, y, self.beyond.as_ref().map_or(z, |beyond| beyond.height(point, note).into())]
+    }
+
+    /// Storing points may run another tile on this thread, so none waits for its turn to store.
+    fn keep(&self, more: Vec<Point>) -> io::Result<()> {
+        let waiting = || self.waiting.lock().expect("adding does not panic");
+        waiting().extend(more);
+        if let Ok(mut stored) = self.points.try_lock() {
+            let more = std::mem::take(&mut *waiting());
+            stored.1 += more.len() as u64;
+            stored.0.add(&more, self.name, &self.room)?;
+        }
+        Ok(())
+    }
+
+    fn keep_all(&self) -> io::Result<()> {
+        self.probes.chunks.iter().try_for_each(|chunk| {
+            self.observer.advance(chunk.count.into());
+            self.keep(self.probes.read(chunk)?.iter().map(|it| self.point(it)).collect())
+        })
+    }
+
+    /// `choose` gets the highest point in each cell of a tile and its margin.
+    fn thin(
+        &self,
+        cell: f64,
+        margin: usize,
+        choose: impl Fn(Highest) -> Vec<Point> + Sync,
+    ) -> Result<()> {
+        let tiling = Tiling { cell: [cell; 2], side: SIDE, margin };
+        let bytes = (tiling.cell_count() * Highest::BYTES_PER_CELL) as u64;
+        let threads = self.room.budget.share(3).threads_for(bytes, 0, "a canopy").unwrap_or(1);
+        let thinned = tiling.each(self.probes, (threads, self.observer), |tile| {
+            let (mut highest, mut own) = (Highest::new(tile.size), 0);
+            tile.visit(|probe, cell| {
+                own += u64::from(tile.owns(position(probe.point)));
+                highest.add(self.point(probe), cell);
+            })?;
+            let mut points = choose(highest);
+            points.retain(|&point| tile.owns(position(point)));
+            self.observer.advance(own);
+            self.keep(points)
+        });
+        thinned.map_err(|error| Error::writing(self.name, error))
+    }
+}
+
+/// The mean distance between pulses, over the area that they cover: that of the cells with a point.
+/// Those shrink until each has a dozen pulses or so, or there are too many to remember.
+fn spacing(probes: &Probes, pulses: u64) -> io::Result<f64> {
+    let Bounds { min, max } = probes.bounds();
+    let mut spacing = (max[0] - min[0]).max(max[1] - min[1]) / (pulses as f64).sqrt();
+    let across = (pulses as f64 / 2e5).sqrt().max(4.0);
+    for _ in 0..8 {
+        let (tiling, mut cells) =
+            (Tiling { cell: [across * spacing; 2], side: 1, margin: 0 }, HashSet::new());
+        for chunk in probes.chunks.iter().filter(|_| spacing > 0.0) {
+            let mut of_chunk: Vec<_> =
+                probes.read(chunk)?.iter().map(|it| tiling.cell_of(position(it.point))).collect();
+            of_chunk.dedup();
+            cells.extend(of_chunk);
+        }
+        let share = across * (cells.len() as f64 / pulses as f64).sqrt();
+        spacing *= share.min(1.0);
+        if share > 0.7 {
+            break;
+        }
+    }
+    Ok(if spacing.is_normal() { spacing } else { 1.0 })
+}
+
+/// To two digits, so that it can be given again.
+fn rounded(x: f64) -> f64 {
+    format!("{x:.1e}").parse().expect("it is a number")
+}

@@ -1,0 +1,66 @@
+//! The heights of points above a surface. Off it, a point takes the height of its nearest point.
+//!
+//! A height is a 32-bit number, as it is written, however the surface came.
+
+use std::io;
+
+use rayon::prelude::*;
+use tin_mesh::stream::{Chunk, Part};
+use tin_mesh::{Mesh, OpenEdges, Outline, Point, Sampler};
+
+use super::probes::Probes;
+use super::tiling::position;
+use crate::formats::Parts;
+
+/// The note of a probe that is on no triangle so far. As a number it is NaN.
+pub const OFF_THE_SURFACE: u32 = u32::MAX;
+
+/// What is needed for the points off a surface.
+pub struct Beyond(Outline);
+
+impl Beyond {
+    pub fn of(mesh: &Mesh) -> Self {
+        let mut edges = OpenEdges::default();
+        edges.add(&Part::whole(mesh));
+        Self(edges.into_outline())
+    }
+
+    /// The height of a point, given its note.
+    #[inline]
+    pub fn height(&self, point: Point, note: u32) -> f32 {
+        match note {
+            OFF_THE_SURFACE => (point[2] - self.0.height(position(point))) as f32,
+            height => f32::from_bits(height),
+        }
+    }
+}
+
+#[inline]
+fn note(point: Point, ground: Option<f64>) -> u32 {
+    ground.map_or(OFF_THE_SURFACE, |ground| ((point[2] - ground) as f32).to_bits())
+}
+
+/// The notes that probes at these points would get.
+pub fn notes_of(points: &[Point], sampler: &Sampler<&Mesh>) -> Vec<u32> {
+    let points = points.par_iter();
+    points
+        .map_init(|| sampler.in_turn(), |ground, &point| note(point, ground(position(point))))
+        .collect()
+}
+
+/// Gives each probe on the surface its height, as its note.
+pub fn measure(probes: &Probes, parts: Parts) -> io::Result<Beyond> {
+    let mut edges = OpenEdges::default();
+    parts.each(&mut |part| {
+        edges.add(part);
+        let sampler = Sampler::new(part.mesh());
+        let is_near = |chunk: &&Chunk| sampler.may_meet(&chunk.bounds);
+        probes.chunks.par_iter().filter(is_near).try_for_each(|chunk| {
+            let (mut ground, read) = (sampler.in_turn(), probes.read(chunk)?);
+            let open = read.iter().enumerate().filter(|(_, probe)| probe.note == OFF_THE_SURFACE);
+            let notes = open.map(|(place, it)| (place, note(it.point, ground(position(it.point)))));
+            probes.annotate(chunk, &notes.filter(|it| it.1 != OFF_THE_SURFACE).collect::<Vec<_>>())
+        })
+    })?;
+    Ok(Beyond(edges.into_outline()))
+}

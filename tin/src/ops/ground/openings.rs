@@ -1,0 +1,54 @@
+//! Seeds, by morphological opening with ever larger windows.
+//!
+//! The opening at a cell is the highest that a level square can be raised there from below before it
+//! touches a candidate. It equals the candidate on planes and on wide terraces, up to their very
+//! edges, and is lower on whatever is narrower than the square. So this gives far more seeds than the
+//! lowest point of each block does, and a low outlier spoils only its own surroundings.
+
+use super::lowest::{Candidates, State};
+use super::settings::Settings;
+
+/// Up to this radius the windows grow by one cell, so that a wall shows as a sudden drop.
+const NARROW: usize = 8;
+/// A window's centre is within so many cells of a candidate, so that a square cannot slip under a
+/// roof from beyond the edge of the data.
+const OVERHANG: usize = 2;
+/// What a seed may be above the opening for the roughness of the ground.
+const ROUGHNESS: f64 = 0.15;
+
+impl Candidates {
+    /// Makes the seeds ground, and marks what is narrow and has walls.
+    pub fn sow(&mut self, settings: &Settings) {
+        let heights = self.heights(|cell| self.states[cell] != State::Doubtful);
+        let nearby = self.grid.erode(heights.clone(), OVERHANG);
+        let largest = ((settings.building / 2.0) as usize).max(OVERHANG);
+        let next = |&radius: &usize| {
+            (radius < largest)
+                .then(|| largest.min(if radius < NARROW { radius + 1 } else { 2 * radius }))
+        };
+        let [mut is_raised, mut is_walled] = [0; 2].map(|_| vec![false; heights.len()]);
+        let (mut eroded, mut before, mut reached) = (nearby.clone(), heights.clone(), OVERHANG);
+        for radius in std::iter::successors(Some(OVERHANG), next) {
+            eroded = self.grid.erode(eroded, radius - std::mem::replace(&mut reached, radius));
+            let centre =
+                |(&z, near): (&f32, &f32)| if near.is_finite() { z } else { f32::NEG_INFINITY };
+            let opened = self.grid.dilate(eroded.iter().zip(&nearby).map(centre).collect(), radius);
+            let mark = |marks: &mut [bool], heights: &[f32], limit: f64| {
+                let drops = heights.iter().zip(&opened).map(|(z, opened)| z - opened);
+                marks.iter_mut().zip(drops).for_each(|(mark, drop)| *mark |= drop > limit as f32);
+            };
+            mark(&mut is_raised, &heights, ROUGHNESS + settings.seed_slope * radius as f64);
+            if radius <= NARROW {
+                mark(&mut is_walled, &before, settings.wall + 0.1 * radius as f64);
+            }
+            before = opened;
+        }
+        for (cell, state) in self.states.iter_mut().enumerate().filter(|it| *it.1 == State::Open) {
+            *state = match (is_raised[cell], is_walled[cell]) {
+                (false, _) => State::Ground,
+                (true, true) => State::Walled,
+                (true, false) => State::Open,
+            };
+        }
+    }
+}

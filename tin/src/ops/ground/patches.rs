@@ -1,0 +1,152 @@
+//! Noise and roofs among the candidates, by how they hang together.
+//!
+//! A *patch* is a set of candidates that are joined by Delaunay edges which are short and not steep.
+//! A roof is a patch from which nearly all other edges lead down, however wide it is.
+
+use super::lowest::{Candidates, State};
+use super::settings::Settings;
+use crate::bounds::Bounds;
+use crate::geometry::distance;
+use crate::kernel::{Counts, Kernel};
+
+/// A candidate is alone unless `COMPANY` others within `REACH` cells have about its height. It takes
+/// a `CROWD` of others there to tell.
+const COMPANY: usize = 3;
+const REACH: usize = 7;
+const CROWD: usize = 12;
+/// A longer edge says nothing.
+const LONGEST_EDGE: f64 = 5.0;
+/// A patch of this width is a firm surface: ground or roof.
+const FIRM: f64 = 15.0;
+/// A cluster of noise is this far below all firm surfaces within `SURROUNDINGS` cells.
+const DEPTH: f64 = 5.0;
+const SURROUNDINGS: usize = 12;
+/// A roof has at least so many candidates, and is at most so many times the largest building long.
+const SMALLEST_ROOF: u32 = 20;
+const LONGEST_ROOF: f64 = 5.0;
+
+#[derive(Clone, Copy)]
+struct Patch {
+    candidates: u32,
+    /// The edges that lead down from it, and the others that leave it.
+    drops: u32,
+    rises: u32,
+    bounds: Bounds,
+}
+
+impl Candidates {
+    pub fn doubt_the_lonely(&mut self) {
+        let is_alone = |&cell: &usize| {
+            let point = self.point(cell);
+            let others = |radius| {
+                let cells = self.grid.window(cell, radius).filter(move |&other| other != cell);
+                cells.map(|other| self.point(other)).filter(|other| other[2].is_finite())
+            };
+            let has_company = |radius| {
+                let mut level = others(radius)
+                    .filter(|it| (it[2] - point[2]).abs() < 1.0 + 0.3 * distance(it, &point));
+                level.nth(COMPANY - 1).is_some()
+            };
+            // The small window is only a short cut.
+            !has_company(2) && !has_company(REACH) && others(REACH).nth(CROWD - 1).is_some()
+        };
+        let alone: Vec<usize> = self.cells(|state| state == State::Open).filter(is_alone).collect();
+        alone.into_iter().for_each(|cell| self.states[cell] = State::Doubtful);
+    }
+
+    /// Marks the roofs, and doubts the clusters that are deep under firm surfaces.
+    pub fn judge_patches(&mut self, settings: &Settings, counts: &mut Counts) {
+        let Some(tin) = self.triangulate(State::Open) else { return };
+        counts.add(tin.kernel.counts());
+        let (vertices, mut sets) = (&tin.vertices, Sets((0..tin.vertices.len() as u32).collect()));
+        let mut steps = Vec::new();
+        for [a, b] in tin.edges() {
+            let (length, rise) =
+                (distance(&vertices[a], &vertices[b]), vertices[b][2] - vertices[a][2]);
+            match (length < LONGEST_EDGE, rise.abs() < 0.2 + 0.5 * length) {
+                (true, true) => sets.join(a, b),
+                (true, false) => {
+                    steps.push(if rise > 0.0 { [a, b] } else { [b, a] }.map(|end| end as u32))
+                }
+                (false, _) => {}
+            }
+        }
+        let (numbers, count) = sets.numbers();
+        let mut patches =
+            vec![Patch { candidates: 0, drops: 0, rises: 0, bounds: Bounds::EMPTY }; count];
+        for (vertex, &number) in vertices.iter().zip(&numbers) {
+            let patch = &mut patches[number as usize];
+            patch.candidates += 1;
+            patch.bounds = patch.bounds.union(Bounds::of(&[*vertex]));
+        }
+        for [low, high] in steps.iter().map(|ends| ends.map(|end| numbers[end as usize] as usize)) {
+            patches[low].rises += u32::from(low != high);
+            patches[high].drops += u32::from(low != high);
+        }
+
+        let mut is_firm = vec![false; self.grid.cell_count()];
+        for (&cell, &number) in tin.labels.iter().zip(&numbers) {
+            let Patch { candidates, drops, rises, bounds: Bounds { min, max } } =
+                patches[number as usize];
+            let length = (max[0] - min[0]).max(max[1] - min[1]);
+            is_firm[cell as usize] = length >= FIRM;
+            // A square has about `8 √candidates` edges that leave it. A terrace at the edge of the data
+            // has fewer, and is no roof.
+            let is_walled =
+                drops > 4 * rises && u64::from(drops).pow(2) > 25 * u64::from(candidates);
+            if is_walled && candidates >= SMALLEST_ROOF && length < LONGEST_ROOF * settings.building
+            {
+                self.states[cell as usize] = State::Roof;
+            }
+        }
+        self.doubt_the_sunken(&is_firm);
+    }
+
+    /// Ground under trees is far below them too, but they are not firm.
+    fn doubt_the_sunken(&mut self, is_firm: &[bool]) {
+        let floors = self.grid.erode(self.heights(|cell| is_firm[cell]), SURROUNDINGS);
+        let is_sunken = |&cell: &usize| {
+            let limit = f64::from(floors[cell]) - DEPTH;
+            let around = self.grid.window(cell, SURROUNDINGS);
+            let above =
+                around.filter(|&other| (limit..f64::INFINITY).contains(&self.point(other)[2]));
+            let is_mostly_firm = || {
+                5 * above.clone().filter(|&other| is_firm[other]).count()
+                    > 3 * above.clone().count()
+            };
+            limit.is_finite() && self.point(cell)[2] < limit && is_mostly_firm()
+        };
+        let sunken: Vec<usize> =
+            self.cells(|state| state == State::Open).filter(is_sunken).collect();
+        sunken.into_iter().for_each(|cell| self.states[cell] = State::Doubtful);
+    }
+}
+
+/// Disjoint sets. Each item has a parent that is no greater than itself.
+struct Sets(Vec<u32>);
+
+impl Sets {
+    fn root(&mut self, mut item: usize) -> usize {
+        while self.0[item] as usize != item {
+            self.0[item] = self.0[self.0[item] as usize];
+            item = self.0[item] as usize;
+        }
+        item
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b) as u32;
+    }
+
+    /// The number of each item's set, and how many there are.
+    fn numbers(self) -> (Vec<u32>, usize) {
+        let (Self(mut numbers), mut count) = (self, 0);
+        for item in 0..numbers.len() {
+            let parent = numbers[item] as usize;
+            numbers[item] = if parent == item { count } else { numbers[parent] };
+            count += u32::from(parent == item);
+        }
+        (numbers, count as usize)
+    }
+}

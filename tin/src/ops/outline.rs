@@ -1,0 +1,75 @@
+//! The outline of a mesh that comes in parts, and its height nearest to a position off the surface.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+
+use crate::bounds::Bounds;
+use crate::build::stream::Part;
+use crate::curve;
+use crate::geometry::{Point, length, xy};
+use crate::mesh::box_tree::BoxTree;
+use crate::mesh::interpolate::height_along;
+
+/// The edges that have a triangle on one side only so far, by the numbers of their ends.
+#[derive(Default)]
+pub struct OpenEdges(HashMap<[u64; 2], [Point; 2]>);
+
+impl OpenEdges {
+    /// Each part once.
+    pub fn add(&mut self, part: &Part) {
+        for ends in part.mesh().outline().into_iter().map(|edge| part.mesh().ends(edge)) {
+            let [from, to] = ends.map(|end| part.number(end));
+            if self.0.remove(&[to, from]).is_none() {
+                self.0.insert([from, to], ends.map(|end| part.mesh().vertex(end)));
+            }
+        }
+    }
+
+    /// After the last part. There has been at least one.
+    pub fn into_outline(self) -> Outline {
+        let mut edges: Vec<_> = self.0.into_values().map(|ends| (xy(&ends[0]), ends)).collect();
+        curve::sort(&mut edges);
+        let lengths = edges.iter().map(|(start, ends)| length([*start, xy(&ends[1])]));
+        let stride = lengths.sum::<f64>() / edges.len() as f64;
+        let edges = edges.into_iter().map(|edge| edge.1).collect();
+        Outline { edges: BoxTree::new(edges, |ends| Bounds::of(&ends)), stride }
+    }
+}
+
+/// The whole outline, that of holes included.
+pub struct Outline {
+    edges: BoxTree<[Point; 2]>,
+    /// The mean length of an edge, which is where a search starts.
+    stride: f64,
+}
+
+impl Outline {
+    /// The height of its point that is nearest to `p`. Of equally near ones it is the lowest.
+    pub fn height(&self, p: [f64; 2]) -> f64 {
+        let to_box = |Bounds { min, max }: &Bounds| {
+            length([p, [0, 1].map(|axis| p[axis].clamp(min[axis], max[axis]))])
+        };
+        let mut radius = self.stride.max(f64::MIN_POSITIVE);
+        loop {
+            let best = Cell::new((radius, f64::INFINITY));
+            self.edges.find(&|bounds| to_box(bounds) <= best.get().0, &mut |ends| {
+                // Never less than to its box, so that no rounding makes the answer depend on the tree.
+                let distance = to_segment(ends, p).max(to_box(&Bounds::of(&ends)));
+                let found = (distance <= best.get().0).then(|| (distance, height_along(ends, p)));
+                found.filter(|&found| found < best.get()).inspect(|&found| best.set(found));
+                None::<()>
+            });
+            match best.get() {
+                (_, height) if height.is_finite() || radius.is_infinite() => return height,
+                _ => radius *= 4.0,
+            }
+        }
+    }
+}
+
+/// NaN if that overflows.
+fn to_segment([a, b]: [Point; 2], p: [f64; 2]) -> f64 {
+    let ([x, y], [u, v]) = ([b[0] - a[0], b[1] - a[1]], [p[0] - a[0], p[1] - a[1]]);
+    let share = ((x * u + y * v) / (x * x + y * y)).clamp(0.0, 1.0);
+    length([[share * x, share * y], [u, v]])
+}
