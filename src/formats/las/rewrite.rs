@@ -22,6 +22,7 @@ use crate::system::observer::{Observer, check_cancelled};
 const CHUNK: usize = 50_000;
 /// The records that a thread changes at a time.
 const STRETCH: usize = 4096;
+const WAVE_PACKET_13: u8 = 9;
 const HEIGHT: &str = "HeightAboveGround";
 const ELEVATION: &str = "Elevation";
 
@@ -183,6 +184,10 @@ fn compression(envelope: &mut Envelope) -> io::Result<LazVlr> {
     let vlr = fields.map_err(io::Error::other)?.with_fixed_chunk_size(CHUNK as u32).build();
     let mut data = Vec::new();
     vlr.write_to(&mut data)?;
+    // An item is its type, size and version. The crate calls the one coding of wave packets in formats
+    // 4 and 5 version 2, which LASzip refuses.
+    let items = data.rchunks_exact_mut(6).take(vlr.items().len());
+    items.filter(|item| item[0] == WAVE_PACKET_13).for_each(|item| item[4] = 1);
     envelope.records.push(Vlr::new(
         (LazVlr::USER_ID.as_bytes(), LazVlr::RECORD_ID),
         LazVlr::DESCRIPTION,
