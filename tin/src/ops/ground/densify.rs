@@ -17,7 +17,7 @@ const MOST_ROUNDS: usize = 80;
 /// No candidate is further than this above its triangle, nor a doubtful one below it.
 const LARGEST_STEP: f64 = 1.0;
 /// The ground is led on from a vertex by at most this distance.
-const LONGEST_STRIDE: f64 = 5.0;
+const LONGEST_STRIDE: f64 = 7.0;
 
 /// The ground under a position.
 pub struct Under {
@@ -122,11 +122,14 @@ impl Candidates {
         let Under { height, slope, nearest: (corner, gap), .. } =
             Under::new(tin, it.triangles[0], &p);
         let above = p[2] - height;
-        // The limit is at right angles to the triangle, unless that is steep and so may be a sliver.
-        let limit = slope.map(|slope| {
-            (settings.bend * gap).min(LARGEST_STEP) * (1.0 + (slope * slope).min(1.0)).sqrt()
-        });
-        if limit.is_some_and(|limit| above < limit) {
+        let rise = settings.bend * gap;
+        let limit = match slope {
+            // At right angles to the triangle, unless that is steep and so may be a sliver.
+            Some(slope) => rise.min(LARGEST_STEP) * (1.0 + (slope * slope).min(1.0)).sqrt(),
+            // Beyond the hull, the slope itself is part of the step.
+            None => rise.min(2.0 * LARGEST_STEP),
+        };
+        if above < limit {
             return (state != State::Doubtful || above > -LARGEST_STEP)
                 .then_some(Reason::Near(above));
         }
@@ -153,7 +156,7 @@ impl Candidates {
             for (end, rise) in [(a, rise), (b, -rise)] {
                 let [all, lower, higher] = &mut tallies[end];
                 *all += 1;
-                *lower += u32::from(rise > 0.3 + 0.2 * length);
+                *lower += u32::from(rise > 0.1 + 0.2 * length);
                 *higher += u32::from(-rise > 0.3 + 0.3 * length);
             }
         }

@@ -14,7 +14,7 @@ const NARROW: usize = 8;
 /// roof from beyond the edge of the data.
 const OVERHANG: usize = 2;
 /// What a seed may be above the opening for the roughness of the ground.
-const ROUGHNESS: f64 = 0.15;
+const ROUGHNESS: f64 = 0.2;
 
 impl Candidates {
     /// Makes the seeds ground, and marks what is narrow and has walls.

@@ -87,7 +87,7 @@ impl Ground {
         let is_level_with_a_vertex = gap < 1.5 && (p[2] - corner[2]).abs() < TOLERANCE.min(beside);
         let is_on_a_cliff = || {
             let furthest = corners.iter().map(|corner| distance(corner, &p)).fold(0.0, f64::max);
-            top - bottom > 1.5 + furthest
+            top - bottom > 1.0 + furthest
         };
         if (-tolerance - ALLOWANCE..tolerance).contains(&above)
             || is_level_with_a_vertex
