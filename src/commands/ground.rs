@@ -103,8 +103,12 @@ impl GroundCommand {
     ) -> Result<(GroundReport, Option<Hillshade>)> {
         let (start, copies, budget) =
             (Instant::now(), Copies::new(scratch), self.surface.budget(0));
-        let clouds =
-            Clouds::open(files, (&self.surface.read, &self.surface.assigned), &copies, observer)?;
+        let clouds = Clouds::open(
+            files,
+            (&self.surface.read, &self.surface.assigned),
+            (&copies, budget.share(8).bytes()),
+            observer,
+        )?;
         let crs = clouds.crs.as_ref();
         let (mut withheld, mut judged) = (0, 0);
         let note = |info: ReturnInfo| {
@@ -123,7 +127,7 @@ impl GroundCommand {
 
         let classifier =
             Classifier::new(&self.ground, metres(crs, bounds.min[1].midpoint(bounds.max[1])))?;
-        let threads = classifier.threads(budget, probes.memory())?;
+        let threads = classifier.threads(budget, probes.memory() + clouds.memory)?;
         let picture = has_page.then(|| Hillshade::new(bounds));
         let found = classifier.run(&probes, threads, picture.as_ref(), observer);
         let Found { points, heights, predicates } =

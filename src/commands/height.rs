@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -72,14 +73,17 @@ impl Command for HeightCommand {
         let observer = &Recorder::new(observer);
         let scratch = Scratch::new(&self.surface.resources, Some(&self.output))?;
         let files = self.surface.point_files(observer)?;
-        let (ground, ground_files) = self.ground_options(&files, observer)?;
+        let (mut ground, ground_files) = self.ground_options(&files, observer)?;
         let outputs =
             Outputs::new(&self.results, ground.files_read(&[&files[..], &ground_files].concat()))?;
         let mut targets = Targets::claim(&self.output, &files, &outputs, observer)?;
         let budget = ground.budget(BYTES_PER_POINT);
         let (mut report, pictures) = budget.run(|| {
             let (start, copies) = (Instant::now(), Copies::new(&scratch));
-            let clouds = self.clouds(&files, &copies, observer)?;
+            let clouds = self.clouds(&files, (&copies, budget.share(8).bytes()), observer)?;
+            let decoded =
+                clouds.files().filter_map(|it| Some((it.path.clone(), it.decoded.clone()?)));
+            ground.read.decoded = Arc::new(decoded.collect());
             let overflow = ground.needs_whole_mesh().map_or(Overflow::Spill, Overflow::Refuse);
             let room = Room { budget: budget.less_a_quarter(), scratch: &scratch, overflow };
             let survey = Survey::read(&ground, &ground_files, room, observer)?;
@@ -87,7 +91,7 @@ impl Command for HeightCommand {
             let pictures = (outputs.report_format() == Some(ReportFormat::Html))
                 .then(|| Pictures::new(survey.extent(), survey.crs()));
             let is_on_disk = survey.is_on_disk();
-            let probes = NewProbes::new(&scratch, budget.share(4).bytes());
+            let probes = NewProbes::new(&scratch, budget.share(8).bytes());
             let probes = is_on_disk
                 .then(|| clouds.probe(probes, |_| OFF_THE_SURFACE, observer))
                 .transpose()?;
@@ -164,7 +168,7 @@ impl HeightCommand {
     fn clouds<'a>(
         &self,
         files: &[PathBuf],
-        copies: &'a Copies,
+        room: (&'a Copies, u64),
         observer: &dyn Observer,
     ) -> Result<Clouds<'a>> {
         // With a CRS to move the ground to, an assigned one is the ground's.
@@ -172,7 +176,7 @@ impl HeightCommand {
         let assigned = CrsOptions { crs: crs.filter(|_| to_crs.is_none()), to_crs: None, units };
         let silent = Recorder::holding_back(observer);
         let observer = if self.ground.is_empty() { &silent } else { observer };
-        let clouds = Clouds::open(files, (&self.surface.read, &assigned), copies, observer)?;
+        let clouds = Clouds::open(files, (&self.surface.read, &assigned), room, observer)?;
         for file in clouds.files().filter(|_| self.replace_z) {
             if file.is_normalised()? {
                 let problem = "has the extra dimension Elevation, which would be lost; its z seems to be a height already, so leave out ";

@@ -90,15 +90,18 @@ pub struct Clouds<'a> {
     /// Each with whether it is to state the CRS in place of its own.
     files: Vec<(PointFile<'a>, bool)>,
     pub count: u64,
+    /// The bytes that decoded records take.
+    pub memory: u64,
     pub crs: Option<Crs>,
 }
 
 impl<'a> Clouds<'a> {
-    /// Those that are not LAS are read now.
+    /// Those that are not LAS are read now, and so is as much LAZ as fits in `memory`, since decoding
+    /// is most of the work.
     pub fn open(
         inputs: &[PathBuf],
         (options, assigned): (&ReadOptions, &CrsOptions),
-        copies: &'a Copies,
+        (copies, memory): (&'a Copies, u64),
         observer: &dyn Observer,
     ) -> Result<Self> {
         let options = ReadOptions { filter: Filter::default(), ..options.clone() };
@@ -107,13 +110,14 @@ impl<'a> Clouds<'a> {
         let crs = common.finish(inputs, None, observer);
         let in_degrees = crs.as_ref().is_some_and(|crs| crs.kind() == Kind::Geographic);
         let coarsest = if in_degrees { [1e-7, 1e-7, 1e-3] } else { [1e-3; 3] };
-        observer.begin(Phase::Read, Self::bytes(inputs.iter().filter(|it| !is_las(it))));
-        let (mut files, mut count) = (Vec::new(), 0_u64);
+        observer.begin(Phase::Read, Self::bytes(inputs.iter()));
+        let (mut files, mut count, mut spare) = (Vec::new(), 0_u64, memory);
         for path in inputs {
             let source = open(path, &options)?;
             let is_assigned =
                 assigned.crs.is_some() || (assigned.units.is_some() && source.crs().crs.is_none());
-            let file = PointFile::new(path, source, (&options, coarsest), copies, observer)?;
+            let mut file = PointFile::new(path, source, (&options, coarsest), copies, observer)?;
+            file.decode_within(&mut spare, observer)?;
             count = count.saturating_add(file.count()?);
             let states_the_crs = is_assigned || file.is_converted();
             files.push((file, states_the_crs));
@@ -123,7 +127,7 @@ impl<'a> Clouds<'a> {
                 "{}: is empty: there are no points in it; check how it was exported",
                 names(inputs)
             ))),
-            _ => Ok(Self { files, count, crs }),
+            _ => Ok(Self { files, count, memory: memory - spare, crs }),
         }
     }
 
@@ -144,7 +148,11 @@ impl<'a> Clouds<'a> {
     ) -> Result<Probes> {
         observer.begin(
             Phase::Read,
-            Self::bytes(self.files().filter(|it| !it.is_converted()).map(|it| &it.path)),
+            Self::bytes(
+                self.files()
+                    .filter(|it| !it.is_converted() && it.decoded.is_none())
+                    .map(|it| &it.path),
+            ),
         );
         let failed = |error| Error::writing(&self.files[0].0.path, error);
         for file in self.files() {

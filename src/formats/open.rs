@@ -48,7 +48,9 @@ fn open_as_it_is(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> 
     let is_text = Format::with_extension(&input.extension()).is_some_and(|it| it.is_text);
     match (&start[..], input.extension().as_str()) {
         ([b'L', b'A', b'S', b'F', ..], _) => {
-            Ok(Box::new(LasFile::open(&input.path, input.file()?)?))
+            let mut file = LasFile::open(&input.path, input.file()?)?;
+            file.decoded = options.decoded.get(name).cloned();
+            Ok(Box::new(file))
         }
         ([_, ..], "las" | "laz") => Err(input.error(
             "is not a LAS or LAZ file, which would start with \"LASF\"; \

@@ -1,8 +1,10 @@
 //! The options that say how to read a file of points.
 
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::filter::Filter;
 use super::input::{Input, file_and_layer, stored_file};
@@ -39,8 +41,13 @@ options! {
         target: Option<Target>;
         /// Whether each of the pieces that the file claims is to be read. Empty for all.
         wanted: Vec<bool>;
+        /// The LAZ files that need not be decoded again.
+        decoded: Arc<HashMap<PathBuf, Decoded>>;
     }
 }
+
+/// The point records of a LAZ file, in runs.
+pub type Decoded = Arc<[Vec<u8>]>;
 
 /// Where the user asked for the points to be reprojected.
 #[derive(Clone, Debug)]

@@ -79,7 +79,7 @@ impl Budget {
         Self { spare: self.spare / parts, ..self }
     }
 
-    /// What is left beside `share(4)`.
+    /// What is left beside a quarter.
     pub fn less_a_quarter(self) -> Self {
         Self { spare: self.spare / 4 * 3, ..self }
     }

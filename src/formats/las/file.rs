@@ -13,7 +13,8 @@ use rayon::prelude::*;
 use super::header::{self, Header, Piece};
 use super::laz::{self, Compression};
 use crate::error::{Error, Result};
-use crate::system::observer::Observer;
+use crate::formats::read_options::Decoded;
+use crate::system::observer::{Observer, check_cancelled};
 
 /// The size of a piece of uncompressed records.
 const PIECE_BYTES: u64 = 1 << 20;
@@ -23,6 +24,8 @@ pub struct LasFile {
     file: Mutex<File>,
     pub(super) header: Header,
     pub(super) compression: Option<Compression>,
+    /// Its records, if an earlier pass has kept them.
+    pub decoded: Option<Decoded>,
 }
 
 impl LasFile {
@@ -30,7 +33,13 @@ impl LasFile {
         let fail = |problem| Error::input(path, problem);
         let header = Header::read(&mut file).map_err(fail)?;
         let compression = Compression::of(&header).map_err(fail)?;
-        let file = Self { path: path.to_owned(), file: Mutex::new(file), header, compression };
+        let file = Self {
+            path: path.to_owned(),
+            file: Mutex::new(file),
+            header,
+            compression,
+            decoded: None,
+        };
         if file.compression.is_none() && file.plain_records() < file.header.points {
             return Err(file.truncated(file.plain_records()));
         }
@@ -54,10 +63,37 @@ impl LasFile {
         observer: &dyn Observer,
         sink: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
+        if let Some(runs) = &self.decoded {
+            return runs.iter().try_for_each(|records| sink(records));
+        }
         self.compression.iter_mut().for_each(|it| it.takes_all_fields = all_fields);
         let gather = &|records: &[u8], all: &mut Vec<u8>| all.extend_from_slice(records);
         let decoder = Decoder { file: self, observer, gather, pieces_per_thread: 2 };
         decoder.run(&[], &mut |records, _| sink(&records))
+    }
+
+    /// All the records, if they are compressed and fit in the bytes that are `spare`.
+    pub(super) fn decode_within(
+        &mut self,
+        spare: &mut u64,
+        observer: &dyn Observer,
+    ) -> Result<Option<Decoded>> {
+        let bytes = self.header.points.saturating_mul(self.header.layout.length as u64);
+        let Some(compression) = self.compression.as_mut().filter(|_| bytes <= *spare) else {
+            return Ok(None);
+        };
+        (compression.takes_all_fields, *spare) = (true, *spare - bytes);
+        let (mut runs, gather) =
+            (Vec::new(), &|records: &[u8], all: &mut Vec<u8>| all.extend_from_slice(records));
+        Decoder { file: self, observer, gather, pieces_per_thread: 16 }.run(
+            &[],
+            &mut |mut records, _| {
+                records.shrink_to_fit();
+                runs.push(records);
+                check_cancelled(observer)
+            },
+        )?;
+        Ok(Some(runs.into()))
     }
 
     fn truncated(&self, found: u64) -> Error {
@@ -81,6 +117,9 @@ impl<T: Default + Send> Decoder<'_, T> {
     /// In file order. `wanted` is as in [`ReadOptions`](crate::ReadOptions).
     pub fn run(&self, wanted: &[bool], sink: &mut Sink<T>) -> Result<()> {
         let LasFile { path, header, compression, .. } = self.file;
+        if let Some(runs) = self.file.decoded.as_ref().filter(|_| wanted.len() < 2) {
+            return self.read_decoded(runs, sink);
+        }
         let Some(compression) = compression else {
             return self.read_pieces(&self.plain_pieces(), wanted, sink);
         };
@@ -90,6 +129,18 @@ impl<T: Default + Send> Decoder<'_, T> {
             Some(pieces) => self.read_pieces(&pieces, wanted, sink),
             None => self.read_in_sequence(compression, sink),
         }
+    }
+
+    fn read_decoded(&self, runs: &[Vec<u8>], sink: &mut Sink<T>) -> Result<()> {
+        let gather = |records: &Vec<u8>| {
+            let mut gathered = T::default();
+            (self.gather)(records, &mut gathered);
+            gathered
+        };
+        runs.chunks(self.pieces_per_thread * rayon::current_num_threads()).try_for_each(|group| {
+            let gathered: Vec<T> = group.par_iter().map(gather).collect();
+            gathered.into_iter().try_for_each(|gathered| sink(gathered, 0))
+        })
     }
 
     fn plain_pieces(&self) -> Vec<Piece> {

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::formats::batch::ReadCounts;
 use crate::formats::filter::ReturnInfo;
 use crate::formats::input::Input;
-use crate::formats::read_options::ReadOptions;
+use crate::formats::read_options::{Decoded, ReadOptions};
 use crate::formats::source::Source;
 use crate::message::message;
 use crate::system::observer::{Observer, check_cancelled};
@@ -55,6 +55,7 @@ pub struct PointFile<'a> {
     pub path: PathBuf,
     /// `None` for a LAS file, which is opened for each pass.
     copy: Option<(&'a Copies<'a>, Range<u64>, Layout)>,
+    pub decoded: Option<Decoded>,
 }
 
 /// A point file that is open.
@@ -74,7 +75,7 @@ impl<'a> PointFile<'a> {
         observer: &dyn Observer,
     ) -> Result<Self> {
         if source.has_returns() {
-            return Ok(Self { path: path.to_owned(), copy: None });
+            return Ok(Self { path: path.to_owned(), copy: None, decoded: None });
         }
         let failed = |error| Error::writing(path, error);
         let start = copies.with(|_, count| Ok(*count)).map_err(failed)?;
@@ -103,6 +104,7 @@ impl<'a> PointFile<'a> {
         Ok(Self {
             path: path.to_owned(),
             copy: Some((copies, start..start + totals.points, layout)),
+            decoded: None,
         })
     }
 
@@ -116,7 +118,17 @@ impl<'a> PointFile<'a> {
             return Ok(Records::Copied(copies, range, layout));
         }
         let input = Input::of(&self.path, None)?;
-        Ok(Records::Las(Box::new(LasFile::open(&input.path, input.file()?)?)))
+        let mut file = LasFile::open(&input.path, input.file()?)?;
+        file.decoded = self.decoded.clone();
+        Ok(Records::Las(Box::new(file)))
+    }
+
+    /// Keeps the records of a LAZ file in memory, if they fit in the bytes that are `spare`.
+    pub fn decode_within(&mut self, spare: &mut u64, observer: &dyn Observer) -> Result<()> {
+        if let Records::Las(mut file) = self.open()? {
+            self.decoded = file.decode_within(spare, observer)?;
+        }
+        Ok(())
     }
 
     /// The number of its points.
