@@ -4,6 +4,7 @@ use std::io::{Cursor, Write};
 
 use las::point::{Classification, Format};
 use las::{Builder, Transform, Vector, Vlr, Writer};
+use rand::{RngExt, SeedableRng};
 use tin_datasets::{Point, Return, terrain};
 
 pub const SQUARE: &str = "1000 1000 1\n1010 1000 2\n1000 1010 3\n1010 1010 4\n";
@@ -37,6 +38,16 @@ impl Las {
             records: Vec::new(),
             extended_records: Vec::new(),
         }
+    }
+
+    /// Sole returns, each with its class.
+    pub fn of(points: impl IntoIterator<Item = (Point, u8)>) -> Self {
+        let mut echo = terrain(1, 1)[0];
+        let sole = |(point, class)| {
+            (echo.point, echo.class, echo.number, echo.of) = (point, class, 1, 1);
+            echo
+        };
+        Self { returns: points.into_iter().map(sole).collect(), ..Self::new(0) }
     }
 
     /// Compressed, in a point format of LAS 1.4.
@@ -77,6 +88,14 @@ impl Las {
     pub fn text(&self, keep: impl Fn(&Return) -> bool) -> String {
         text(self.returns[self.withheld..].iter().filter(|echo| keep(echo)).map(|echo| echo.point))
     }
+}
+
+/// Positions at random in a square, to the centimetre.
+pub fn scatter(count: usize, corner: f64, side: f64) -> impl Iterator<Item = [f64; 2]> {
+    let mut random = rand_pcg::Pcg64::seed_from_u64(7);
+    (0..count).map(move |_| {
+        [0; 2].map(|_| (100.0 * (corner + side * random.random::<f64>())).round() / 100.0)
+    })
 }
 
 pub fn not_noise(echo: &Return) -> bool {

@@ -94,8 +94,7 @@ impl Sandbox {
     /// The report of `tin build` with these arguments.
     #[track_caller]
     pub fn report(&self, arguments: &str) -> Value {
-        self.succeed(&format!("build {arguments} --report report.json --overwrite"));
-        serde_json::from_slice(&self.read("report.json")).unwrap()
+        self.report_of(&format!("build {arguments}"))
     }
 
     #[track_caller]
@@ -129,6 +128,20 @@ impl Sandbox {
             let [u, v, w] = [area(b, c), area(c, a), area(a, b)];
             (u.min(v).min(w) >= 0.0).then(|| (u * a[2] + v * b[2] + w * c[2]) / (u + v + w))
         })
+    }
+
+    /// The report of any command.
+    #[track_caller]
+    pub fn report_of(&self, arguments: &str) -> Value {
+        self.succeed(&format!("{arguments} --report report.json --overwrite"));
+        serde_json::from_slice(&self.read("report.json")).unwrap()
+    }
+
+    /// A LAS or LAZ file, as the `las` crate reads it.
+    pub fn cloud(&self, name: &str) -> (las::Header, Vec<las::Point>) {
+        let mut reader = las::Reader::from_path(self.path(name)).unwrap();
+        let points = reader.read_all().unwrap().points().map(Result::unwrap).collect();
+        (reader.header().clone(), points)
     }
 
     pub fn database(&self, name: &str) -> rusqlite::Connection {

@@ -1,0 +1,97 @@
+//! The top of a cloud, from `tin dem`.
+
+use std::collections::BTreeMap;
+
+use tin_datasets::Point;
+
+use crate::fixtures::{Las, scatter, text};
+use crate::gdal::tool;
+use crate::sandbox::{Sandbox, assert_near};
+
+/// A flat crown 20 high and 30 wide on a slope, through which every third pulse reaches the ground.
+fn forest() -> Vec<(Point, u8)> {
+    let point = |(number, [x, y]): (usize, [f64; 2])| match x.hypot(y) < 15.0 && number % 3 > 0 {
+        true => ([x, y, 120.0 + 0.5 * x], 5),
+        false => ([x, y, 100.0 + 0.5 * x], 2),
+    };
+    scatter(20_000, -30.0, 60.0).enumerate().map(point).collect()
+}
+
+/// The distance of each cell from the origin, and its height.
+fn cells(sandbox: &Sandbox, name: &str) -> Vec<(f64, f64)> {
+    let table = tool(sandbox, "gdal_translate", &["-q", "-of", "XYZ", name, "/vsistdout/"]);
+    let numbers = |line: &str| line.split(' ').map(|it| it.parse().unwrap()).collect::<Vec<f64>>();
+    table.lines().map(numbers).map(|it| (it[0].hypot(it[1]), it[2])).collect()
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn highest_is_the_mesh_of_the_highest_point_in_each_cell() {
+    let (sandbox, mut highest) = (Sandbox::new(), BTreeMap::new());
+    for ([x, y, z], _) in forest() {
+        let kept = highest.entry([x, y].map(|it| (it / 2.0).floor() as i32)).or_insert([z, x, y]);
+        *kept = if [z, x, y] > *kept { [z, x, y] } else { *kept };
+    }
+    sandbox.write("all.xyz", text(forest().into_iter().map(|it| it.0)));
+    sandbox.write("top.xyz", text(highest.values().map(|&[z, x, y]| [x, y, z])));
+    let report = sandbox.report_of("dem all.xyz --method highest --resolution 2 -o top.tif");
+    assert_eq!(report["mesh"]["fingerprint"], sandbox.fingerprint("top.xyz"));
+    assert_eq!(report["points"]["filtered_by"]["thinned"], 20_000 - highest.len());
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn spike_free_closes_the_pits_in_a_crown_and_leaves_the_ground_round_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.las", Las::of(forest()).bytes());
+    let run = |options: &str| {
+        sandbox
+            .report_of(&format!("dem in.las --above-ground --resolution 0.5 -o top.tif {options}"))
+    };
+    let pits = || cells(&sandbox, "top.tif").iter().filter(|it| it.0 < 13.0 && it.1 < 19.9).count();
+    run("");
+    let in_all_the_points = pits();
+    assert!(in_all_the_points > 1000);
+    // 3.5 times the spacing of 20,000 pulses on 3,600 square metres.
+    assert_near(
+        run("--method spike-free")["canopy"]["freeze_distance"].as_f64().unwrap(),
+        1.5,
+        0.11,
+    );
+    assert!(5 * pits() < in_all_the_points, "{} of {in_all_the_points}", pits());
+    run("--method spike-free --freeze-distance 3");
+    assert_eq!(pits(), 0);
+    assert!(
+        cells(&sandbox, "top.tif")
+            .iter()
+            .all(|it| !(17.0..28.0).contains(&it.0) || it.1.abs() < 0.02)
+    );
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn a_canopy_does_not_depend_on_order_or_memory() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.las", Las::of(forest()).bytes())
+        .write("b.las", Las::of(forest().into_iter().rev()).bytes());
+    for method in ["linear", "highest", "spike-free"] {
+        let run = |input| {
+            sandbox.report_of(&format!(
+                "dem {input} --method {method} --above-ground --resolution 0.5 -o top.tif"
+            ))
+        };
+        assert_eq!(run("a.las")["mesh"], run("b.las --block-points 900 --threads 3")["mesh"]);
+    }
+    sandbox.fail(
+        2,
+        "dem a.las --freeze-distance 1 --resolution 1 -o new.tif",
+        &["--method spike-free"],
+    );
+    sandbox.write("raw.xyz", text(forest().into_iter().map(|it| it.0)));
+    sandbox.fail(
+        1,
+        "dem raw.xyz --above-ground --resolution 1 -o new.tif",
+        &["raw.xyz", "`tin ground`"],
+    );
+}
