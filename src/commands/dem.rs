@@ -61,13 +61,13 @@ options! {
 options! {
     /// Which surface of a cloud is wanted.
     pub struct TopOptions {
-        /// Triangulate all the points (linear), the highest in each cell, or those that leave no pits in
-        /// the canopy (spike-free).
+        /// Triangulate all the points (linear), the highest in each cell, or those that are not under
+        /// a closed canopy (spike-free).
         method: Method = METHOD("METHOD").default("linear");
         /// Give heights above the ground of class 2, as for a canopy height model.
         above_ground: bool = ABOVE_GROUND();
         /// For spike-free, the width of the narrowest gap to keep, in the unit of x and y.
-        freeze_distance: Option<f64> = FREEZE_DISTANCE("LENGTH").if_unset("3.5 times the pulse spacing") where positive;
+        freeze_distance: Option<f64> = FREEZE_DISTANCE("LENGTH").if_unset("3.5 times the pulse spacing, and at least a cell") where positive;
     }
 }
 
@@ -110,7 +110,7 @@ impl DemCommand {
         let thinning = match method {
             Method::Linear => Thinning::None,
             Method::Highest => Thinning::Highest(self.dem.resolution),
-            Method::SpikeFree => Thinning::SpikeFree(freeze_distance),
+            Method::SpikeFree => Thinning::SpikeFree { freeze_distance, cell: self.dem.resolution },
         };
         if above_ground || method != Method::Linear {
             if top.inputs.is_empty() {

@@ -16,7 +16,7 @@ use crate::report::words::{grouped, short};
 use crate::report::{ClassCounts, GroundReport, GroundSeconds, Hillshade, Outcome, ReportFormat};
 use crate::surface::classify::{Classifier, Found, GroundOptions, RECLASSIFY, may_change};
 use crate::surface::probes::NewProbes;
-use crate::surface::{INPUTS, SurfaceOptions};
+use crate::surface::{INPUTS, SurfaceOptions, not_a_landscape};
 use crate::system::files::names;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
@@ -124,12 +124,15 @@ impl GroundCommand {
             return Err(Error::data(message![names(files), problem, RECLASSIFY.with("all")]));
         }
         let (read, bounds) = (start.elapsed().as_secs_f64(), probes.bounds());
+        if let Some(problem) = not_a_landscape(crs, bounds) {
+            observer.warning(message![names(files), ": ", problem]);
+        }
 
         let classifier =
             Classifier::new(&self.ground, metres(crs, bounds.min[1].midpoint(bounds.max[1])))?;
         let threads = classifier.threads(budget, probes.memory() + clouds.memory)?;
         let picture = has_page.then(|| Hillshade::new(bounds));
-        let found = classifier.run(&probes, threads, picture.as_ref(), observer);
+        let found = classifier.run((&probes, &names(files)), threads, picture.as_ref(), observer);
         let Found { points, heights, predicates } =
             found.map_err(|error| Error::writing(&self.output, error))?;
         let classify = start.elapsed().as_secs_f64() - read;

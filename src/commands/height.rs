@@ -17,10 +17,11 @@ use crate::error::{Error, Result};
 use crate::formats::{CLASS, Classes, Copies, Parts, ReadOptions, is_standard_input, open};
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
-use crate::report::words::grouped;
 use crate::report::{HeightSummary, Pictures, Report, ReportFormat, page};
 use crate::surface::classify::GROUND as GROUND_CLASS;
-use crate::surface::heights::{Beyond, OFF_THE_SURFACE, measure, notes_of};
+use crate::surface::heights::{
+    Beyond, EVERYWHERE, OFF_THE_SURFACE, measure, notes_of, too_many_outside,
+};
 use crate::surface::probes::NewProbes;
 use crate::surface::{INPUTS, Overflow, Room, SurfaceOptions, Survey};
 use crate::system::files::names;
@@ -29,6 +30,8 @@ use crate::system::scratch::Scratch;
 
 /// The index of a mesh, and what it takes to make.
 const BYTES_PER_POINT: u64 = 48;
+/// A cloud that is everywhere further than this from its ground, in metres, is on another datum.
+const LARGEST_GAP: f64 = 10.0;
 
 options! {
     /// `tin height`.
@@ -110,7 +113,7 @@ impl Command for HeightCommand {
                     }
                     (parts, probes) => {
                         let probes = probes.as_ref().expect("a mesh in parts is on disk");
-                        let beyond = measure(probes, parts)
+                        let (beyond, _) = measure(probes, parts)
                             .map_err(|error| Error::writing(&self.output, error))?;
                         let mut notes = probes.notes();
                         self.write(
@@ -123,7 +126,7 @@ impl Command for HeightCommand {
                     }
                 })?;
             (report.heights, report.seconds.read) = (Some(heights), read);
-            self.warn_of_the_outside(heights, &files, observer);
+            self.warn_of_odd_heights(heights, &clouds, observer);
             Ok::<_, Error>((report, pictures))
         })?;
         report.warnings = observer.warnings();
@@ -156,11 +159,17 @@ impl HeightCommand {
         }
         options.inputs = self.ground.clone();
         let files = options.point_files(observer)?;
-        // A cloud that has no class 2 is all ground.
-        if options.read.filter.classes == Classes::AllButNoise
-            && has_ground_points(&files, &options.read)
-        {
-            options.read.filter.imply_ground();
+        if options.read.filter.classes == Classes::AllButNoise {
+            match has_ground_points(&files, &options.read) {
+                Some(true) => options.read.filter.imply_ground(),
+                Some(false) => observer.warning(message![
+                    names(&self.ground),
+                    ": has no class 2, so all its points are taken as ground; if they are, give ",
+                    CLASS.with("all"),
+                    ", and else classify it with `tin ground`"
+                ]),
+                None => {}
+            }
         }
         Ok((options, files))
     }
@@ -218,41 +227,47 @@ impl HeightCommand {
         Ok(all)
     }
 
-    /// A few are always just outside the hull, and those that the user trims off are no surprise.
-    fn warn_of_the_outside(
+    fn warn_of_odd_heights(
         &self,
-        HeightSummary { points, outside, .. }: HeightSummary,
-        files: &[PathBuf],
+        heights: HeightSummary,
+        clouds: &Clouds,
         observer: &dyn Observer,
     ) {
-        let SurfaceOptions { boundary, max_edge, read, .. } = &self.surface;
+        let HeightSummary { points, outside, min, max, .. } = heights;
+        let SurfaceOptions { inputs, boundary, max_edge, read, .. } = &self.surface;
+        let (name, ground) = (names(inputs), names(&self.ground));
+        // Those that the user trims off are no surprise.
         let is_trimmed = boundary.is_some() || max_edge.is_some() || read.filter.bbox.is_some();
-        if outside > points / 5 && !is_trimmed {
-            let remedy = match self.ground.is_empty() {
-                true => "; check that the ground is classified everywhere".to_owned(),
-                false => format!(
-                    "; check that {} covers them, and is in the same CRS",
-                    names(&self.ground)
-                ),
-            };
-            let (outside, points) = (grouped(outside), grouped(points));
-            observer.warn(&format!("{}: {outside} of the {points} points are off the edge of the ground, so their heights are guesses{remedy}", names(files)));
+        let gap =
+            f64::from(min.max(-max)) * clouds.crs.as_ref().map_or(1.0, |crs| crs.metres_at(0.0)[2]);
+        match too_many_outside(outside, points).filter(|_| !is_trimmed) {
+            Some(problem) if self.ground.is_empty() => observer.warn(&format!("{name}: {problem}{EVERYWHERE}")),
+            Some(problem) => {
+                observer.warn(&format!("{name}: {problem}; check that {ground} covers them, and is in the same CRS"))
+            }
+            None if gap > LARGEST_GAP && !self.ground.is_empty() => observer.warn(&format!(
+                "{name}: no point is near the ground, {ground}; check that the z of both is an elevation, \
+                 in one unit and from one datum"
+            )),
+            None => {}
         }
     }
 }
 
-/// It reads no further than the first. Whatever goes wrong is said when the files are read in full.
-fn has_ground_points(files: &[PathBuf], options: &ReadOptions) -> bool {
-    files.iter().filter(|path| !is_standard_input(path)).any(|path| {
-        let mut is_found = false;
-        if let Some(source) = open(path, options).ok().filter(|source| source.has_returns()) {
-            let _ = source.read(options, &(), &mut |batch| {
-                is_found = batch.counts.classes().any(|(class, _)| class == GROUND_CLASS);
-                if is_found { Err(Error::cancelled()) } else { Ok(()) }
-            });
-        }
-        is_found
-    })
+/// `None` if no file has classes. It reads no further than the first such point, and whatever goes
+/// wrong is said when the files are read in full.
+fn has_ground_points(files: &[PathBuf], options: &ReadOptions) -> Option<bool> {
+    let mut is_found = None;
+    for path in files.iter().filter(|path| !is_standard_input(path)) {
+        let source =
+            open(path, options).ok().filter(|it| it.has_returns() && is_found != Some(true));
+        let Some(source) = source else { continue };
+        let _ = source.read(options, &(), &mut |batch| {
+            is_found = Some(batch.counts.classes().any(|(class, _)| class == GROUND_CLASS));
+            if is_found == Some(true) { Err(Error::cancelled()) } else { Ok(()) }
+        });
+    }
+    is_found
 }
 
 fn check_crs(ground: &Survey, clouds: &Clouds, files: &[PathBuf]) -> Result<()> {

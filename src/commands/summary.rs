@@ -36,7 +36,7 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
     }
     add("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned()));
     report.reprojections.iter().for_each(|it| add("moved", it.in_words()));
-    add("points", points(report));
+    add(if report.heights.is_some() { "made of" } else { "points" }, points(report));
     if let Some(Skipped { files, points }) = report.skipped {
         let files = if files > 0 { counted(files, "file") + ", " } else { String::new() };
         add("skipped", format!("{files}{} too far away to matter", counted(points, "point")));

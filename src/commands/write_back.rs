@@ -106,7 +106,7 @@ impl<'a> Clouds<'a> {
     ) -> Result<Self> {
         let options = ReadOptions { filter: Filter::default(), ..options.clone() };
         let mut common = CommonCrs::of(inputs, &options, assigned, observer)?;
-        common.if_none = "lengths are taken to be in metres";
+        common.stay = true;
         let crs = common.finish(inputs, None, observer);
         let in_degrees = crs.as_ref().is_some_and(|crs| crs.kind() == Kind::Geographic);
         let coarsest = if in_degrees { [1e-7, 1e-7, 1e-3] } else { [1e-3; 3] };
@@ -118,7 +118,11 @@ impl<'a> Clouds<'a> {
                 assigned.crs.is_some() || (assigned.units.is_some() && source.crs().crs.is_none());
             let mut file = PointFile::new(path, source, (&options, coarsest), copies, observer)?;
             file.decode_within(&mut spare, observer)?;
-            count = count.saturating_add(file.count()?);
+            let points = file.count()?;
+            if points == 0 && inputs.len() > 1 {
+                observer.warn_of(path, "holds no points");
+            }
+            count = count.saturating_add(points);
             let states_the_crs = is_assigned || file.is_converted();
             files.push((file, states_the_crs));
         }

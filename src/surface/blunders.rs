@@ -68,8 +68,13 @@ pub fn stray_height(cloud: &Cloud) -> Option<Message> {
             place([x, y])
         ),
         format!(", which run from {} to {}{}", short(low), short(high), others(&strays)),
-        "; correct or delete it, or keep only the rest with ",
-        Z_RANGE.with(rounded_outwards(low, high, high - low).join(","))
+        remedy(
+            cloud,
+            message![
+                "keep only the rest with ",
+                Z_RANGE.with(rounded_outwards(low, high, high - low).join(","))
+            ]
+        )
     ])
 }
 
@@ -86,9 +91,16 @@ pub fn lone_spikes(cloud: &Cloud, spikes: Conflicts, vertices: u64) -> Option<Me
     Some(message![
         format!("{origin}: the height{height} at {} is a spike or a pit{more}", place(at)),
         format!(": it differs from every point round it by {} or more", cloud.height_in_words(gap)),
-        "; correct or delete it, or leave it out with ",
-        Z_RANGE
+        remedy(cloud, message!["leave it out with ", Z_RANGE])
     ])
+}
+
+/// Where the ground is only what other points are measured from, a range that suits it would cut those off.
+fn remedy(cloud: &Cloud, by_range: Message) -> Message {
+    match cloud.origins.options.filter.is_class_implied {
+        true => "; take it out of class 2, as `tin ground` may".into(),
+        false => message!["; correct or delete it, or ", by_range],
+    }
 }
 
 pub fn duplicates(cloud: &Cloud, conflicts: Conflicts) -> Option<Message> {

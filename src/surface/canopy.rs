@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use tin_mesh::{Bounds, Highest, Point};
 
-use super::heights::{Beyond, OFF_THE_SURFACE, measure};
+use super::heights::{Beyond, EVERYWHERE, OFF_THE_SURFACE, measure, too_many_outside};
 use super::options::{Canopy, SurfaceOptions, Thinning};
 use super::points::{Overflow, Points, Room};
 use super::probes::{NewProbes, Probe, Probes};
@@ -54,15 +54,21 @@ pub fn read_survey<'a>(
     let probes = probes.finish().map_err(failed)?;
     let measure_on = |ground| {
         let ground = Survey::read(ground, files, share(2), observer)?;
-        ground.triangulate(None, |parts| measure(&probes, parts).map_err(failed)).map(|done| done.1)
+        let (_, (beyond, outside)) =
+            ground.triangulate(None, |parts| measure(&probes, parts).map_err(failed))?;
+        too_many_outside(outside, probes.count)
+            .into_iter()
+            .for_each(|it| survey.warn(message![it, EVERYWHERE]));
+        Ok::<_, Error>(beyond)
     };
     let beyond = ground.as_deref().map(measure_on).transpose()?;
 
     let freeze_distance = match *thinning {
-        Thinning::SpikeFree(None) => {
-            Some(rounded(FREEZE * spacing(&probes, survey.pulses()).map_err(failed)?))
+        // A gap that is narrower than a cell would show as a pit.
+        Thinning::SpikeFree { freeze_distance: None, cell } => {
+            Some(rounded(FREEZE * spacing(&probes, survey.pulses()).map_err(failed)?).max(cell))
         }
-        Thinning::SpikeFree(given) => given,
+        Thinning::SpikeFree { freeze_distance, .. } => freeze_distance,
         _ => None,
     };
     let top = Top {
@@ -138,17 +144,23 @@ impl Top<'_> {
         let tiling = Tiling { cell: [cell; 2], side: SIDE, margin };
         let bytes = (tiling.cell_count() * Highest::BYTES_PER_CELL) as u64;
         let threads = self.room.budget.share(3).threads_for(bytes, 0, "a canopy").unwrap_or(1);
-        let thinned = tiling.each(self.probes, (threads, self.observer), |tile| {
-            let (mut highest, mut own) = (Highest::new(tile.size), 0);
-            tile.visit(|probe, cell| {
-                own += u64::from(tile.owns(position(probe.point)));
-                highest.add(self.point(probe), cell);
-            })?;
-            let mut points = choose(highest);
-            points.retain(|&point| tile.owns(position(point)));
-            self.observer.advance(own);
-            self.keep(points)
-        });
+        let too_sparse = "its points are thousands of cells apart; the cell size and the freeze distance are in the unit of x and y";
+        let thinned = tiling.each(
+            self.probes,
+            (threads, self.observer),
+            Error::input(self.name, too_sparse),
+            |tile| {
+                let (mut highest, mut own) = (Highest::new(tile.size), 0);
+                tile.visit(|probe, cell| {
+                    own += u64::from(tile.owns(position(probe.point)));
+                    highest.add(self.point(probe), cell);
+                })?;
+                let mut points = choose(highest);
+                points.retain(|&point| tile.owns(position(point)));
+                self.observer.advance(own);
+                self.keep(points)
+            },
+        );
         thinned.map_err(|error| Error::writing(self.name, error))
     }
 }

@@ -8,6 +8,7 @@ use tin_mesh::{Counts, height_range};
 
 use super::probes::Probes;
 use super::tiling::{Tile, Tiling, position};
+use crate::crs::{CRS, UNITS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, ReturnInfo};
 use crate::message::message;
@@ -122,15 +123,17 @@ impl Classifier {
     /// Gives each probe its new class.
     pub fn run(
         &self,
-        probes: &Probes,
+        (probes, name): (&Probes, &str),
         threads: usize,
         picture: Option<&Hillshade>,
         observer: &dyn Observer,
     ) -> io::Result<Found> {
         observer.begin(Phase::Classify, probes.count);
+        let problem = ": the points are hundreds of metres apart, too far to find the ground among them; check ";
+        let too_sparse = Error::data(message![name, problem, CRS, " and ", UNITS]);
         let (points, predicates) = Default::default();
         let all = Mutex::new(Found { points, heights: height_range([]), predicates });
-        self.tiling.each(probes, (threads, observer), |tile| {
+        self.tiling.each(probes, (threads, observer), too_sparse, |tile| {
             let Found { points, heights, predicates } = self.classify(tile, picture, observer)?;
             let mut all = all.lock().expect("adding does not panic");
             all.points.ground += points.ground;

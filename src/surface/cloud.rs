@@ -229,6 +229,7 @@ fn codes(counts: &ReadCounts) -> String {
 fn nothing_from_one(counts: &ReadCounts, filter: &Filter) -> Message {
     match counts.read {
         0 => "holds no points".into(),
+        _ if filter.is_class_implied => nothing_left(counts, filter),
         _ => message!["gives no points: ", nothing_left(counts, filter)],
     }
 }
@@ -278,6 +279,7 @@ fn nothing_left(counts: &ReadCounts, filter: &Filter) -> Message {
     }
     let options = match by.z_range {
         0 => filters(),
+        _ if by.class + by.returns + by.bbox == 0 => Z_RANGE.into(),
         outside => message![filters(), format!("; {outside} are outside "), Z_RANGE],
     };
     message![format!("none of the {read} points passes "), options, found]

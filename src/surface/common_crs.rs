@@ -25,8 +25,8 @@ pub struct CommonCrs<'a> {
     stated: Option<(Crs, PathBuf)>,
     without: Vec<PathBuf>,
     warnings: Vec<Message>,
-    /// What follows if no file states one.
-    pub if_none: &'static str,
+    /// Whether the points are written back where they are, and so cannot be reprojected.
+    pub stay: bool,
 }
 
 impl<'a> CommonCrs<'a> {
@@ -38,15 +38,8 @@ impl<'a> CommonCrs<'a> {
         observer: &dyn Observer,
     ) -> Result<Self> {
         let (height_unit, unit, stated, without, warnings) = Default::default();
-        let mut common = Self {
-            assigned,
-            height_unit,
-            unit,
-            stated,
-            without,
-            warnings,
-            if_none: "the mesh has none",
-        };
+        let mut common =
+            Self { assigned, height_unit, unit, stated, without, warnings, stay: false };
         let mut unused = options.given();
         for path in inputs {
             if is_standard_input(path) {
@@ -146,7 +139,8 @@ impl<'a> CommonCrs<'a> {
             let outcome = match &self.stated {
                 Some((crs, path)) => format!("that of {}, {crs}, is assumed", path.display()),
                 None if self.unit.is_some() => "the other inputs' unit is assumed".to_owned(),
-                None => self.if_none.to_owned(),
+                None if self.stay => "lengths are taken to be in metres".to_owned(),
+                None => "the mesh has none".to_owned(),
             };
             observer.warning(message![names(&self.without), ": ", none_is_stated(&outcome)]);
         }
@@ -167,7 +161,7 @@ impl<'a> CommonCrs<'a> {
             observer.warn_of(&path, message![problem, CRS]);
         }
         let crs = crs.map(|crs| crs.with_height_unit(self.height_unit));
-        if let Some(problem) = not_a_map(crs.as_ref(), bounds) {
+        if let Some(problem) = not_a_map(crs.as_ref(), bounds).filter(|_| !self.stay) {
             observer.warning(message![names(inputs), ": ", problem]);
         }
         crs
@@ -241,4 +235,18 @@ fn misplaced(crs: &Crs, Bounds { min, max }: Bounds) -> Option<Message> {
         ", or for a local grid give only ",
         UNITS
     ])
+}
+
+/// The same for points that stay as they are. Degrees are no problem there, if they are known to be that.
+pub fn not_a_landscape(crs: Option<&Crs>, bounds: Bounds) -> Option<Message> {
+    let problem = not_a_map(crs, Some(bounds))?;
+    Some(match crs.map(Crs::kind) {
+        _ if problem.options().all(|option| option.name != TO_CRS.name) => problem,
+        Some(Kind::Geographic) => return None,
+        Some(_) => message![
+            "the CRS is geocentric, so z is not a height; if that label is wrong, assign the right one with ",
+            CRS
+        ],
+        None => message!["x and y may be in degrees; if so, give ", CRS.with("EPSG:4326")],
+    })
 }

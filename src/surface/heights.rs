@@ -3,6 +3,7 @@
 //! A height is a 32-bit number, as it is written, however the surface came.
 
 use std::io;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 use tin_mesh::stream::{Chunk, Part};
@@ -11,6 +12,7 @@ use tin_mesh::{Mesh, OpenEdges, Outline, Point, Sampler};
 use super::probes::Probes;
 use super::tiling::position;
 use crate::formats::Parts;
+use crate::report::words::grouped;
 
 /// The note of a probe that is on no triangle so far. As a number it is NaN.
 pub const OFF_THE_SURFACE: u32 = u32::MAX;
@@ -48,9 +50,9 @@ pub fn notes_of(points: &[Point], sampler: &Sampler<&Mesh>) -> Vec<u32> {
         .collect()
 }
 
-/// Gives each probe on the surface its height, as its note.
-pub fn measure(probes: &Probes, parts: Parts) -> io::Result<Beyond> {
-    let mut edges = OpenEdges::default();
+/// Gives each probe on the surface its height, as its note. Also returns the number of the others.
+pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(Beyond, u64)> {
+    let (mut edges, inside) = (OpenEdges::default(), AtomicU64::new(0));
     parts.each(&mut |part| {
         edges.add(part);
         let sampler = Sampler::new(part.mesh());
@@ -59,8 +61,20 @@ pub fn measure(probes: &Probes, parts: Parts) -> io::Result<Beyond> {
             let (mut ground, read) = (sampler.in_turn(), probes.read(chunk)?);
             let open = read.iter().enumerate().filter(|(_, probe)| probe.note == OFF_THE_SURFACE);
             let notes = open.map(|(place, it)| (place, note(it.point, ground(position(it.point)))));
-            probes.annotate(chunk, &notes.filter(|it| it.1 != OFF_THE_SURFACE).collect::<Vec<_>>())
+            let notes: Vec<_> = notes.filter(|it| it.1 != OFF_THE_SURFACE).collect();
+            inside.fetch_add(notes.len() as u64, Ordering::Relaxed);
+            probes.annotate(chunk, &notes)
         })
     })?;
-    Ok(Beyond(edges.into_outline()))
+    Ok((Beyond(edges.into_outline()), probes.count - inside.into_inner()))
 }
+
+/// The start of a warning. A few points are always just outside the hull.
+pub fn too_many_outside(outside: u64, points: u64) -> Option<String> {
+    let problem = "points are off the edge of the ground, so their heights are guesses";
+    (outside > points / 5)
+        .then(|| format!("{} of the {} {problem}", grouped(outside), grouped(points)))
+}
+
+/// Its end, if the ground is the points' own.
+pub const EVERYWHERE: &str = "; check that the ground is classified everywhere";

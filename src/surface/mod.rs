@@ -26,7 +26,7 @@ mod window;
 
 pub use canopy::read_survey;
 pub use cloud::read_points;
-pub use common_crs::CommonCrs;
+pub use common_crs::{CommonCrs, not_a_landscape};
 pub(crate) use options::INPUTS;
 pub use options::{Canopy, SurfaceOptions, Thinning};
 pub use points::{Overflow, Room};

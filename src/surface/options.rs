@@ -67,8 +67,11 @@ pub enum Thinning {
     None,
     /// In cells of this size.
     Highest(f64),
-    /// With this freeze distance, or else one that suits the points.
-    SpikeFree(Option<f64>),
+    /// Without a freeze distance, one that suits the points and the cells.
+    SpikeFree {
+        freeze_distance: Option<f64>,
+        cell: f64,
+    },
 }
 
 choices!(Duplicates { "lowest" => Lowest, "highest" => Highest, "mean" => Mean });

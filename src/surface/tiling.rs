@@ -12,6 +12,7 @@ use tin_mesh::stream::Chunk;
 use tin_mesh::{Bounds, Point};
 
 use super::probes::{Probe, Probes};
+use crate::error::Error;
 use crate::system::observer::{Observer, check_cancelled};
 
 /// Cells are numbered from the origin, up to here. Beyond, their numbers would not be exact.
@@ -63,14 +64,19 @@ impl Tiling {
         self.cell_of(position).map(|cell| cell.div_euclid(self.side as i64))
     }
 
-    /// Has `work` done on each tile that has points, on so many threads at once.
+    /// Has `work` done on each tile that has points, on so many threads at once. If those are many and nearly
+    /// empty, a length is in the wrong unit, and the error is `too_sparse`.
     pub fn each(
         self,
         probes: &Probes,
         (threads, observer): (usize, &dyn Observer),
+        too_sparse: Error,
         work: impl Fn(&Tile) -> io::Result<()> + Sync,
     ) -> io::Result<()> {
         let (index, bounds) = (self.index(probes)?, probes.bounds());
+        if index.len() > 1000 && probes.count < 10 * index.len() as u64 {
+            return Err(too_sparse.into());
+        }
         let queue = Mutex::new(index.keys());
         (0..threads).into_par_iter().with_max_len(1).try_for_each(|_| {
             let next = || queue.lock().expect("taking does not panic").next();

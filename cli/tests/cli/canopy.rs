@@ -6,7 +6,7 @@ use tin_datasets::Point;
 
 use crate::fixtures::{Las, scatter, text};
 use crate::gdal::tool;
-use crate::sandbox::{Sandbox, assert_near};
+use crate::sandbox::{Sandbox, assert_mentions, assert_near};
 
 /// A flat crown 20 high and 30 wide on a slope, through which every third pulse reaches the ground.
 fn forest() -> Vec<(Point, u8)> {
@@ -94,4 +94,15 @@ fn a_canopy_does_not_depend_on_order_or_memory() {
         "dem raw.xyz --above-ground --resolution 1 -o new.tif",
         &["raw.xyz", "`tin ground`"],
     );
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn ground_under_only_half_of_the_cloud_is_warned_of() {
+    let (sandbox, half) = (Sandbox::new(), |(point, class): (Point, u8)| {
+        (point, if point[0] < 0.0 { class } else { 1 })
+    });
+    sandbox.write("in.las", Las::of(forest().into_iter().map(half)).bytes());
+    let run = sandbox.succeed("dem in.las --above-ground --resolution 1 -o top.tif");
+    assert_mentions(&run.stderr, &["off the edge of the ground", "classified everywhere"]);
 }

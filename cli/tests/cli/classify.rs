@@ -170,3 +170,18 @@ fn the_page_has_a_hillshade_and_a_missing_ground_class_names_the_command() {
     sandbox.write("trees.las", Las::of([([1.0; 3], 5)]).bytes());
     sandbox.fail(1, "ground trees.las -o g.las", &["trees.las", "--reclassify all"]);
 }
+
+#[test]
+fn false_heights_under_a_forest_are_noise_and_a_wrong_unit_is_refused() {
+    let point = |(number, [x, y]): (usize, [f64; 2])| match number % 4 {
+        _ if (x - 30.0).hypot(y - 30.0) < 3.0 || number % 50 == 0 => ([x, y, 0.0], 7),
+        0 => ([x, y, 800.0], 2),
+        _ => ([x, y, 803.0 + (number % 19) as f64], 5),
+    };
+    let truth: Vec<_> = scatter(4000, 0.0, 60.0).enumerate().map(point).collect();
+    let found = classified(&raw(&truth), "");
+    assert!(share(&truth, &found, 7, 7) == 1.0 && share(&truth, &found, 2, 2) > 0.95);
+    let sandbox = Sandbox::new();
+    sandbox.write("in.las", raw(&truth).bytes());
+    sandbox.fail(1, "ground in.las --crs EPSG:4326 -o out.las", &["in.las", "apart", "--crs"]);
+}

@@ -216,3 +216,19 @@ fn a_cloud_without_classes_or_in_another_crs_than_the_ground_is_refused() {
     sandbox.fail(1, "height in.xyz -o out.las", &["in.xyz", "`tin ground`", "--ground"]);
     sandbox.fail(1, "height a.las --ground b.las -o out.las", &["b.las", "--to-crs EPSG:25832"]);
 }
+
+#[test]
+fn a_ground_that_is_unclassified_or_on_another_datum_is_warned_of() {
+    let sandbox = Sandbox::new();
+    sandbox.write("slope.xyz", SLOPE).write("high.xyz", "50 50 55\n");
+    sandbox
+        .write("raw.las", Las::of(scatter(99, 0.0, 100.0).map(|[x, y]| ([x, y, 55.0], 1))).bytes());
+    let warnings = |ground| {
+        sandbox
+            .succeed(&format!("height high.xyz --ground {ground} -o out.las --overwrite --units m"))
+            .stderr
+    };
+    assert_mentions(&warnings("slope.xyz"), &["no point is near the ground", "datum"]);
+    assert_mentions(&warnings("raw.las"), &["raw.las: has no class 2"]);
+    assert!(!warnings("raw.las --class all").contains("warning"));
+}

@@ -99,7 +99,10 @@ impl<'a> PointFile<'a> {
                 let problem = format!(
                     "its {axis} runs from {low} to {high}, which is too far for a LAS file"
                 );
-                Error::input(path, message![problem, "; remove the stray points"])
+                Error::input(
+                    path,
+                    message![problem, "; delete the points at the wrong end of that"],
+                )
             })?;
         Ok(Self {
             path: path.to_owned(),

@@ -21,6 +21,8 @@ const FIRM: f64 = 15.0;
 /// A cluster of noise is this far below all firm surfaces within `SURROUNDINGS` cells.
 const DEPTH: f64 = 5.0;
 const SURROUNDINGS: usize = 12;
+/// Or it is this far below two thirds of all the candidates there, which no tree is as tall as.
+const ABYSS: f64 = 120.0;
 /// A roof has at least so many candidates, and is at most so many times the largest building long.
 const SMALLEST_ROOF: u32 = 20;
 const LONGEST_ROOF: f64 = 5.0;
@@ -35,6 +37,27 @@ struct Patch {
 }
 
 impl Candidates {
+    /// Such as a false height of 0 or -9999, which may have company.
+    pub fn doubt_the_abysmal(&mut self) {
+        let heights = (0..self.states.len()).map(|cell| self.point(cell)[2] as f32);
+        let tops = heights.map(|z| if z.is_finite() { z } else { f32::MIN }).collect();
+        let tops = self.grid.dilate(tops, SURROUNDINGS);
+        let is_abysmal = |&cell: &usize| {
+            let limit = self.point(cell)[2] + ABYSS;
+            let around = || {
+                self.grid
+                    .window(cell, SURROUNDINGS)
+                    .map(|other| self.point(other)[2])
+                    .filter(|z| z.is_finite())
+            };
+            f64::from(tops[cell]) > limit
+                && 3 * around().filter(|&z| z > limit).count() > 2 * around().count()
+        };
+        let abysmal: Vec<usize> =
+            self.cells(|state| state == State::Open).filter(is_abysmal).collect();
+        abysmal.into_iter().for_each(|cell| self.states[cell] = State::Doubtful);
+    }
+
     pub fn doubt_the_lonely(&mut self) {
         let is_alone = |&cell: &usize| {
             let point = self.point(cell);

@@ -38,6 +38,7 @@ impl Ground {
     /// From all the points of the tile.
     pub fn new(lowest: Lowest, settings: &Settings) -> Self {
         let (mut candidates, mut counts) = (lowest.candidates(), Counts::default());
+        candidates.doubt_the_abysmal();
         candidates.doubt_the_lonely();
         candidates.judge_patches(settings, &mut counts);
         candidates.sow(settings);
