@@ -14,7 +14,7 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::{ArgGroup, CommandFactory, Parser, Subcommand};
-use tin::__private::{build, contours, crossings, dem, ground, height};
+use tin::__private::{build, contours, crossings, dem, ground, height, volume};
 
 use self::command::Declared;
 use self::terminal::Terminal;
@@ -47,6 +47,7 @@ enum Command {
     Contours(Declared<contours::ContoursCommand>),
     Ground(Declared<ground::GroundCommand>),
     Height(Declared<height::HeightCommand>),
+    Volume(Declared<volume::VolumeCommand>),
     Info(info::Info),
     Check(check::Check),
     Crossings(Declared<crossings::CrossingsCommand>),
@@ -74,6 +75,7 @@ fn main() -> ExitCode {
         Command::Contours(contours) => contours.run(&terminal),
         Command::Ground(ground) => ground.run(&terminal),
         Command::Height(height) => height.run(&terminal),
+        Command::Volume(volume) => volume.run(&terminal),
         Command::Info(info) => info.run(&terminal),
         Command::Check(check) => check.run(&terminal),
         Command::Crossings(crossings) => crossings.run(&terminal),

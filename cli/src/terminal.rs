@@ -88,6 +88,7 @@ impl Observer for Terminal {
             Phase::Triangulate => "triangulating",
             Phase::Simplify => "simplifying",
             Phase::Classify => "classifying",
+            Phase::Overlay => "comparing",
             Phase::Thin => "thinning",
             Phase::Write => "writing",
             _ => "working",

@@ -104,6 +104,14 @@ pub struct StageCount {
     pub failures: u64,
 }
 
+impl StageCount {
+    /// For a filter of the caller's own, in front of the stages.
+    #[doc(hidden)]
+    pub fn new(stage: &'static str, calls: u64, failures: u64) -> Self {
+        Self { stage, calls, failures }
+    }
+}
+
 /// A predicate that counts the calls and failures of its stages. Give each thread its own.
 ///
 /// ```

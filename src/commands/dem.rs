@@ -289,7 +289,7 @@ impl Dem {
     }
 
     /// The cells over an area, unless they are absurdly many or few.
-    fn raster(&self, bounds: Bounds, crs: Option<&Crs>) -> Result<Raster, Message> {
+    pub(super) fn raster(&self, bounds: Bounds, crs: Option<&Crs>) -> Result<Raster, Message> {
         let (resolution, extent) =
             (self.resolution, [0, 1].map(|axis| bounds.max[axis] - bounds.min[axis]));
         let [columns, rows] = extent.map(|length| (length / resolution).ceil().max(1.0));

@@ -13,6 +13,8 @@ pub mod info;
 pub(crate) mod operation;
 pub(crate) mod outputs;
 mod summary;
+pub mod volume;
+mod volume_map;
 mod write_back;
 
 use crate::error::Result;

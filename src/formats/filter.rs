@@ -37,6 +37,8 @@ options! {
         sought: Option<Bounds>;
         /// Whether a command chose the classes, and not its user.
         is_class_implied: bool;
+        /// Whether they are meant for other files too, so that this one need not have any.
+        may_lack_classes: bool;
     }
 }
 
@@ -136,7 +138,8 @@ impl Filter {
 
     /// Keeps only the ground, of the files that have classes.
     pub(crate) fn imply_ground(&mut self) {
-        (self.classes, self.is_class_implied) = (Classes::Only(vec![2]), true);
+        (self.classes, self.is_class_implied, self.may_lack_classes) =
+            (Classes::Only(vec![2]), true, true);
     }
 
     /// A return without a number, as from photogrammetry, is its pulse's only one.
@@ -161,7 +164,7 @@ impl Filter {
 
     /// Whether the user asked for something that only a scanner's points can answer.
     pub(crate) fn needs_returns(&self) -> bool {
-        (matches!(self.classes, Classes::Only(_)) && !self.is_class_implied)
+        (matches!(self.classes, Classes::Only(_)) && !self.may_lack_classes)
             || self.returns != Returns::All
     }
 }

@@ -66,6 +66,16 @@ pub enum GeometryType {
     Point,
     /// With one height.
     LevelLine,
+    /// Without heights. Its rings follow each other, and each ends where it starts and passes no point twice.
+    Polygon,
+}
+
+/// Those of a [`GeometryType::Polygon`].
+pub fn rings(mut points: &[Point]) -> impl Iterator<Item = &[Point]> {
+    std::iter::from_fn(move || {
+        let end = points.iter().skip(1).position(|point| *point == points[0])?;
+        points.split_off(..end + 2)
+    })
 }
 
 #[cfg(feature = "gdal")]
@@ -75,6 +85,7 @@ impl GeometryType {
         match self {
             Self::Point => 1,
             Self::LevelLine => 0x8000_0002,
+            Self::Polygon => 3,
         }
     }
 
@@ -83,6 +94,18 @@ impl GeometryType {
         let (header, numbers) = match self {
             Self::Point => (&[self.code()][..], &points[0][..2]),
             Self::LevelLine => (&[self.code(), points.len() as u32][..], points.as_flattened()),
+            Self::Polygon => {
+                let mut bytes =
+                    [&[1][..], &3_u32.to_le_bytes(), &(rings(points).count() as u32).to_le_bytes()]
+                        .concat();
+                for ring in rings(points) {
+                    bytes.extend((ring.len() as u32).to_le_bytes());
+                    bytes.extend(
+                        ring.iter().flat_map(|point| &point[..2]).flat_map(|x| x.to_le_bytes()),
+                    );
+                }
+                return bytes;
+            }
         };
         let header = header.iter().flat_map(|word| word.to_le_bytes());
         [1].into_iter().chain(header).chain(numbers.iter().flat_map(|x| x.to_le_bytes())).collect()

@@ -25,6 +25,8 @@ pub struct Line {
     /// Its id, or its number among a drawing's entities, from 0.
     pub feature: u64,
     pub place: Place,
+    /// What its feature's fields call it.
+    pub name: Option<String>,
     pub kind: LineKind,
     pub vertices: Vec<Point>,
     pub has_heights: bool,
@@ -52,7 +54,7 @@ pub enum LineUse {
 impl Line {
     /// A line without heights, of at least one vertex.
     pub fn new(vertices: Vec<Point>, place: Place) -> Self {
-        Self { feature: 0, place, kind: LineKind::String, vertices, has_heights: false }
+        Self { feature: 0, place, name: None, kind: LineKind::String, vertices, has_heights: false }
     }
 
     /// Its place in the file and on the ground.

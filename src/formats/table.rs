@@ -158,6 +158,10 @@ impl Format {
         FORMATS.iter().find(|format| format.extension == extension)
     }
 
+    pub fn is_only_for_rasters(&self) -> bool {
+        self.raster.is_some() && self.features.is_none()
+    }
+
     pub fn has_triangles_to_read(&self) -> bool {
         self.mesh.is_some() && self.extension != "glb"
     }

@@ -8,6 +8,8 @@ pub mod html;
 pub mod page;
 mod pictures;
 mod relief;
+pub mod volume;
+mod volume_page;
 pub mod words;
 
 use std::path::Path;
@@ -16,6 +18,8 @@ pub use clouds::{CanopySummary, HeightSummary};
 pub use fields::*;
 pub use ground::{ClassCounts, GroundReport, GroundSeconds, Hillshade};
 pub use pictures::Pictures;
+pub use relief::Frame;
+pub use volume_page::VolumeMap;
 
 use crate::error::Error;
 use crate::system::files::extension;

@@ -244,7 +244,7 @@ fn funnel(heading: &str, stages: &[StageCount]) -> Markup {
     }
 }
 
-fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
+pub(super) fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
     let stops: Vec<String> =
         colours.iter().map(|[red, green, blue]| format!("rgb({red} {green} {blue})")).collect();
     html! { figcaption { (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) } }

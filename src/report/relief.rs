@@ -35,10 +35,13 @@ impl Frame {
         Self { bounds, size: [(rows * aspect) as usize, rows as usize] }
     }
 
+    pub fn raster(&self) -> Raster {
+        Raster::stretched(self.bounds, self.size)
+    }
+
     /// Sets the height of each pixel whose centre is on the mesh.
     pub fn paint(&self, mesh: &Mesh, heights: &mut [f64]) {
-        let found =
-            mesh.rasterize(Raster::stretched(self.bounds, self.size), self.size[1]).flatten();
+        let found = mesh.rasterize(self.raster(), self.size[1]).flatten();
         heights
             .iter_mut()
             .zip(found)
@@ -62,7 +65,7 @@ impl Frame {
         })
     }
 
-    fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+    pub(super) fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         let (Bounds { min, max }, [width, height]) = (self.bounds, half_sides(self.bounds));
         [
             (0.5 * x - 0.5 * min[0]) / width * self.size[0] as f64,
@@ -137,6 +140,11 @@ impl Relief {
         self.png(|index| {
             lit(self.tint(self.heights[index]), gradient(index).map(|rise| rise * scale))
         })
+    }
+
+    /// Each height in its colour, without shading.
+    pub fn coloured(&self, colour: impl Fn(f64) -> [f64; 3]) -> String {
+        self.png(|index| colour(self.heights[index]).map(|channel| channel as u8))
     }
 
     /// The surface in grey, with the cells in which filters failed in colour.

@@ -9,6 +9,7 @@ use super::cloud::Cloud;
 use super::common_crs::{none_is_stated, replaces};
 use super::options::{DRAPE, SurfaceOptions};
 use super::window::as_a_box;
+use super::zones::{Zone, zones};
 use crate::crs::{CRS, Crs, Kind, Reprojection, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{
@@ -235,6 +236,20 @@ impl<'a> ConstraintInputs<'a> {
         }
         Ok(Some(constraints))
     }
+}
+
+/// Those of a boundary that a surface in this CRS has been clipped by, and so has said all about.
+pub fn boundary_zones(options: &SurfaceOptions, crs: Option<&Crs>) -> Result<Vec<Zone>> {
+    let Some(name) = options.boundary.as_deref().filter(|name| as_a_box(name).is_none()) else {
+        return Ok(Vec::new());
+    };
+    let mut file = read_lines(name, LineUse::Boundary, &[], &())?;
+    file.lines.iter_mut().for_each(|line| line.has_heights = false);
+    if options.target().is_some() && file.crs.as_ref().is_none_or(|crs| crs.kind() == Kind::Local) {
+        let problem = message!["states no CRS, and with ", TO_CRS, " it must; give it a .prj"];
+        return Err(Error::input(name, problem));
+    }
+    reproject(&mut file, crs, &()).and_then(|()| zones(&file))
 }
 
 /// Breaklines beside the points extend the surface. Far from them, they are a mistake.

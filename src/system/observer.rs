@@ -23,6 +23,8 @@ pub enum Phase {
     Classify,
     /// Points, while those at the top are chosen.
     Thin,
+    /// Pages of triangles, while two surfaces are compared.
+    Overlay,
 }
 
 /// Receives a job's progress and warnings, from any thread. `()` ignores them.

@@ -19,6 +19,7 @@ impl Default for ExactSum {
 }
 
 /// `|x|` as an integer and a shift: it is `integer · 2^(shift − 1074)`.
+#[inline]
 fn split(x: f64) -> (u128, usize) {
     let (exponent, fraction) = (x.to_bits() >> 52 & 0x7ff, x.to_bits() & ((1 << 52) - 1));
     match exponent {
@@ -36,6 +37,16 @@ impl ExactSum {
             let digit = i128::from((product >> (32 * place)) as u32);
             self.0[shift / 32 + place] += sign * (digit << (shift % 32));
         }
+    }
+
+    /// Infinity counts as 2¹⁰²⁴, and so gives a sum that is infinite.
+    #[inline]
+    pub fn add_number(&mut self, x: f64) {
+        let (integer, shift) = split(x);
+        let (signed, shift) =
+            (if x < 0.0 { -(integer as i128) } else { integer as i128 }, shift + 1074);
+        self.0[shift / 32] += (signed & 0xffff_ffff) << (shift % 32);
+        self.0[shift / 32 + 1] += (signed >> 32) << (shift % 32);
     }
 
     /// Adds twice the signed area of the triangle of the origin and a segment.

@@ -46,4 +46,4 @@ pub use kernel::{Counts, Kernel, StagedKernel};
 pub use mesh::{Audit, EdgeId, Fault, Location, Mesh, TriangleId, VertexId};
 pub use ops::{Contour, Raster, Sampler, Simplification};
 #[doc(hidden)]
-pub use ops::{Highest, OpenEdges, Outline, contour_pieces, ground, joined_contours};
+pub use ops::{Highest, OpenEdges, Outline, contour_pieces, ground, joined_contours, overlay};

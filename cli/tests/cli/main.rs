@@ -28,5 +28,6 @@ mod scale;
 mod surfaces;
 mod tables;
 mod text;
+mod volume;
 mod windows;
 mod write_back;

@@ -9,7 +9,7 @@ use tin_mesh::Point;
 use super::labels::{Label, Labeller};
 use crate::crs::Crs;
 use crate::formats::destination::{Destination, Parts, buffered};
-use crate::formats::layers::{Feature, FeatureLayer, GeometryType};
+use crate::formats::layers::{Feature, FeatureLayer, Field, GeometryType, rings};
 
 /// The metres in a unit, and its number in `$INSUNITS`.
 const UNITS: [(f64, u8); 3] = [(1.0, 6), (0.3048, 2), (1200.0 / 3937.0, 21)];
@@ -103,16 +103,22 @@ pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io:
     let layers = match layer.geometry {
         GeometryType::Point => &[(&*plain, 7)][..],
         GeometryType::LevelLine => &[(&*plain, 33), (&*index, 34), (&*labels, 34)],
+        GeometryType::Polygon => &[("CUT", 1), ("FILL", 5)],
     };
     let mut labeller = Labeller::new(layer.extent);
     drawing(to, path, layers, |groups| {
-        for Feature { points, is_index, .. } in layer.features {
+        for Feature { points, is_index, values } in layer.features {
             match layer.geometry {
                 GeometryType::Point => {
                     groups.entity("POINT", &plain).and_then(|()| groups.point(0, points[0]))?
                 }
                 GeometryType::LevelLine => {
                     groups.level_line(if is_index { &index } else { &plain }, &points)?
+                }
+                GeometryType::Polygon => {
+                    let layer =
+                        if matches!(values[0], Field::Text("cut")) { "CUT" } else { "FILL" };
+                    rings(&points).try_for_each(|ring| groups.level_line(layer, ring))?
                 }
             }
             if is_index {

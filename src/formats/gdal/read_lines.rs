@@ -18,6 +18,9 @@ use crate::formats::source::Source;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
 
+/// The fields that may name a feature, the likeliest first.
+const NAMES: [&str; 6] = ["name", "label", "title", "nom", "nombre", "id"];
+
 pub fn read_lines(
     name: &Path,
     input: Input,
@@ -31,8 +34,12 @@ pub fn read_lines(
     let option = format!("{}:LAYER", input.path.display()).into();
     let vector = Vector::new(&input, dataset, option, &["routes", "tracks"])?;
     let (field, mut lines, mut points) = (vector.field_among(z_fields), Vec::new(), 0);
+    let names: Vec<usize> = NAMES.iter().filter_map(|name| vector.field_among(&[name])).collect();
     each_feature(&vector, field, observer, |feature, geometry, height| {
-        let feature = feature.fid().unwrap_or(0);
+        let mut texts =
+            names.iter().filter_map(|&field| feature.field_as_string(field).ok().flatten());
+        let (label, feature) =
+            (texts.find(|text| !text.trim().is_empty()), feature.fid().unwrap_or(0));
         collect(geometry, LineKind::String, &mut points, &mut |kind, part| {
             let mut found = Vec::with_capacity(part.point_count());
             part.get_points(&mut found);
@@ -42,7 +49,7 @@ pub fn read_lines(
                 return Err("has a coordinate or a height that is blank or not finite; correct or delete it");
             }
             let has_heights = height.is_some() || geometry_type_has_z(part.geometry_type());
-            lines.push(Line { feature, place: Place::Feature(feature), kind, vertices, has_heights });
+            lines.push(Line { feature, place: Place::Feature(feature), name: label.clone(), kind, vertices, has_heights });
             Ok(())
         })
         .map_err(|problem| Error::input(name, format!("feature {feature} {problem}")))

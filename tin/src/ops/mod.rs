@@ -1,9 +1,10 @@
-//! What is done with a mesh, or with one that grows. Each operation is one module, and knows nothing of the others.
+//! What is done with a mesh, or with one that grows. Each operation is one module.
 
 mod canopy;
 mod contour;
 pub mod ground;
 mod outline;
+pub mod overlay;
 mod rasterize;
 mod sample;
 mod simplify;

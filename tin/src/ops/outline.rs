@@ -25,6 +25,11 @@ impl OpenEdges {
         }
     }
 
+    /// After the last part, each with the surface on its left, in no given order.
+    pub fn into_edges(self) -> Vec<[Point; 2]> {
+        self.0.into_values().collect()
+    }
+
     /// After the last part. There has been at least one.
     pub fn into_outline(self) -> Outline {
         let mut edges: Vec<_> = self.0.into_values().map(|ends| (xy(&ends[0]), ends)).collect();

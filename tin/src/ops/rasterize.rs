@@ -243,6 +243,22 @@ impl Band<'_> {
     }
 }
 
+/// The heights of loose triangles, each with its cell's number by rows. One on an edge may come twice.
+pub fn draw_triangles(triangles: &[[Point; 3]], raster: &Raster) -> Vec<(usize, f64)> {
+    let mut cells = Vec::new();
+    for triangle in triangles {
+        let Bounds { min, max } = Bounds::of(triangle);
+        for row in raster.between(1, min[1], max[1]) {
+            let (facet, y) = (Facet::new(triangle), raster.centre(0, row)[1]);
+            let cell = |column| {
+                Some((row * raster.size[0] + column, facet.height(raster.centre(column, row))?))
+            };
+            cells.extend(crossing(raster, *triangle, y).filter_map(cell));
+        }
+    }
+    cells
+}
+
 /// The columns whose centres at this y may be in a triangle.
 #[inline]
 fn crossing(raster: &Raster, triangle: [Point; 3], y: f64) -> Range<usize> {

@@ -1,0 +1,328 @@
+//! `tin volume`: cut and fill between a surface and a reference.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use tin_mesh::Bounds;
+use tin_mesh::overlay::{Overlay, Zones};
+
+use super::Command;
+use super::outputs::{Outputs, ResultOptions};
+use super::summary::{labelled, written};
+use super::volume_map::{MapWriter, Pair};
+use crate::crs::{CRS, Crs};
+use crate::error::{Error, Result};
+use crate::formats::{CLASS, COLUMNS, Destination, Format, Parts};
+use crate::message::{Message, message};
+use crate::options::{Options, options, positive};
+use crate::report::volume::{Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds};
+use crate::report::{Frame, Outcome, Report, ReportFormat, VolumeMap};
+use crate::surface::reference::{ReferenceOptions, check_crs};
+use crate::surface::sheet::Sheet;
+use crate::surface::zones::Zone;
+use crate::surface::{Overflow, Room, SurfaceOptions, Survey, boundary_zones};
+use crate::system::files::{extension, names};
+use crate::system::observer::{Observer, Recorder};
+use crate::system::scratch::Scratch;
+
+/// The summary lists no more polygons than this.
+const MOST_ROWS: usize = 20;
+
+options! {
+    /// `tin volume`.
+    pub struct VolumeCommand {
+        /// Write the areas of cut and fill (.gpkg, .shp, .fgb, .geojson, .dxf), or a raster of the difference (.tif).
+        output: Option<PathBuf> = OUTPUT("MAP").short('o');
+        /// Cell size of that raster, in the unit of x and y; the volumes do not depend on it.
+        resolution: Option<f64> = RESOLUTION("SIZE").requires("output") where positive;
+        /// Write the quantities as CSV, with a row for each polygon of the boundary.
+        table: Option<PathBuf> = TABLE("FILE.csv");
+    }
+    groups {
+        reference: ReferenceOptions;
+        results: ResultOptions;
+        surface: SurfaceOptions;
+    }
+}
+
+/// One of the two surfaces.
+struct Side {
+    sheet: Sheet,
+    report: Report,
+    crs: Option<Crs>,
+    name: String,
+}
+
+impl Command for VolumeCommand {
+    const ABOUT: &str = "Measure cut and fill, or a stockpile";
+    const EXAMPLE: &str =
+        "tin volume survey.laz --class 2 --against design.xml --report earthworks.html";
+    type Report = VolumeReport;
+
+    fn run(&self, observer: &dyn Observer) -> Result<VolumeReport> {
+        self.check()?;
+        let (observer, start) = (&Recorder::new(observer), Instant::now());
+        let other = self.reference.surface_options(&self.surface)?;
+        // A table given as the output is written as one.
+        let (map, table) = match self.output.as_deref() {
+            Some(path) if extension(path) == "csv" && self.table.is_none() => (None, Some(path)),
+            map => (map, self.table.as_deref()),
+        };
+        let writer = map.map(|path| self.map_writer(path)).transpose()?;
+        let beside = map.or(table).or(self.results.report.as_deref());
+        let scratch = &Scratch::new(&self.surface.resources, beside)?;
+        let all: Vec<&SurfaceOptions> = [&self.surface].into_iter().chain(&other).collect();
+        let files = all.iter().map(|it| it.point_files(observer)).collect::<Result<Vec<_>>>()?;
+        let outputs = Outputs::new(
+            &self.results,
+            all.iter().zip(&files).flat_map(|(it, files)| it.files_read(files)).collect(),
+        )?;
+        let mut map_file = map
+            .zip(writer)
+            .map(|(path, writer)| outputs.claim(path, writer.format().1))
+            .transpose()?;
+        let mut table_file = table.map(|path| outputs.claim(path, &[])).transpose()?;
+
+        let (report, page) = self.surface.budget(0).run(|| {
+            let first = read_side(all[0], &files[0], None, scratch, observer)?;
+            let second = other
+                .as_ref()
+                .map(|it| read_side(it, &files[1], Some(&first), scratch, observer))
+                .transpose()?;
+            let failed = |error| Error::writing(&self.surface.sources()[0], error);
+            let base = second
+                .is_none()
+                .then(|| self.reference.base_of(&first.sheet, scratch))
+                .transpose()
+                .map_err(failed)?;
+            let pair = Pair([
+                &first.sheet,
+                second.as_ref().map(|it| &it.sheet).or(base.as_ref()).expect("there is one"),
+            ]);
+            let crs = first.crs.as_ref().or(second.as_ref().and_then(|it| it.crs.as_ref()));
+            let zones = boundary_zones(&self.surface, crs)?;
+            let zoning = if zones.len() > 1 {
+                Zones::new(zones.iter().map(|it| it.polygons.clone()))
+            } else {
+                Zones::default()
+            };
+            let wants_daylight = matches!(writer, Some(MapWriter::Polygons(_)));
+            let mut overlay =
+                pair.0[0].overlay(pair.0[1], &zoning, wants_daylight, observer).map_err(failed)?;
+            if let Some(second) = second.as_ref().filter(|_| overlay.volume(None).area == 0.0) {
+                return Err(Error::data(apart(&first, second)));
+            }
+            let mut report = report(&overlay, (&first, second.as_ref()), &zones, crs, start);
+            self.warn_of_the_result(&report, observer);
+
+            if let Some(((path, writer), file)) = map.zip(writer).zip(map_file.as_mut()) {
+                let to = Destination::new(path, writer.format().0, crs, scratch, observer);
+                let daylight = overlay.daylight.take().unwrap_or_default();
+                file.write_at(|staged| writer.write(pair, daylight, &to, staged))?;
+            }
+            table_file
+                .iter_mut()
+                .try_for_each(|it| it.write(|file| file.write_all(report.csv().as_bytes())))?;
+            let VolumeSeconds { read, triangulate, overlay, .. } = report.seconds;
+            report.seconds.write = start.elapsed().as_secs_f64() - read - triangulate - overlay;
+            report.warnings = observer.warnings();
+            let has_page = outputs.report_format() == Some(ReportFormat::Html);
+            let page =
+                has_page.then(|| self.page(&report, pair, &zones)).transpose().map_err(failed)?;
+            Ok((report, page))
+        })?;
+        outputs.commit(
+            map_file.into_iter().chain(table_file),
+            |_| page.unwrap_or_else(|| report.json()),
+            observer,
+        )?;
+        Ok(report)
+    }
+
+    fn summary(&self, report: &VolumeReport) -> Message {
+        let (total, words) = (report.volume, |volume| report.volume_in_words(volume));
+        let over = |volume, area| format!("{} over {}", words(volume), report.area_in_words(area));
+        let mut lines = vec![
+            (
+                "cut",
+                format!("{}, above {}", over(total.cut, total.cut_area), self.reference.in_words()),
+            ),
+            ("fill", over(total.fill, total.fill_area) + ", below it"),
+            ("net", words(total.net.abs()) + if total.net < 0.0 { " of fill" } else { " of cut" }),
+            ("area", report.area_in_words(total.area)),
+        ];
+        lines.extend(report.uncovered_in_words().map(|text| ("left out", text)));
+        let polygons = if report.polygons.len() > 1 { &report.polygons[..] } else { &[] };
+        for NamedEarthwork { name, volume } in polygons.iter().take(MOST_ROWS) {
+            lines.push((
+                "polygon",
+                format!("{name}: cut {}, fill {}", words(volume.cut), words(volume.fill)),
+            ));
+        }
+        lines.push(("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned())));
+        let mut lines: Vec<(_, Message)> =
+            lines.into_iter().map(|(label, text)| (label, text.into())).collect();
+        if polygons.len() > MOST_ROWS {
+            let more = format!("and {} more; all are in a ", polygons.len() - MOST_ROWS);
+            lines.insert(lines.len() - 1, ("", message![more, TABLE]));
+        }
+        let VolumeSeconds { read, triangulate, overlay, write } = report.seconds;
+        lines.push(written(
+            self.output.as_deref().or(self.table.as_deref()),
+            read + triangulate + overlay + write,
+        ));
+        labelled(lines)
+    }
+}
+
+impl VolumeCommand {
+    fn map_writer(&self, path: &Path) -> Result<MapWriter> {
+        if self.resolution.is_none() && Format::of(path).is_some_and(Format::is_only_for_rasters) {
+            return Err(Error::usage(Message::about(
+                path,
+                message!["is a raster; give its cell size with ", RESOLUTION],
+            )));
+        }
+        MapWriter::new(path, self.resolution)
+    }
+
+    fn page(&self, report: &VolumeReport, pair: Pair, zones: &[Zone]) -> std::io::Result<String> {
+        let rings = zones
+            .iter()
+            .map(|zone| (&*zone.name, zone.polygons.iter().flatten().map(Vec::as_slice).collect()));
+        let extent = pair.extent();
+        let map = VolumeMap {
+            extent,
+            differences: pair.draw(Frame::new(extent).raster())?,
+            outlines: rings.collect(),
+        };
+        Ok(report.page(self.surface.sources(), &self.reference.in_words(), map))
+    }
+
+    /// A row of zeros could be taken for ground that has not changed.
+    fn warn_of_the_result(&self, report: &VolumeReport, observer: &dyn Observer) {
+        let mut empty = report.polygons.iter().filter(|it| it.volume.area == 0.0);
+        if let Some((first, boundary)) = empty.next().zip(self.surface.boundary.as_deref()) {
+            let more = match empty.count() {
+                0 => "is".to_owned(),
+                count => format!("and {count} more are"),
+            };
+            observer.warn_of(
+                boundary,
+                format!("{} {more} off the surface, and measured as 0", first.name),
+            );
+        }
+    }
+}
+
+fn read_side(
+    options: &SurfaceOptions,
+    files: &[PathBuf],
+    first: Option<&Side>,
+    scratch: &Scratch,
+    observer: &dyn Observer,
+) -> Result<Side> {
+    let (budget, overflow) =
+        (options.budget(0), options.needs_whole_mesh().map_or(Overflow::Spill, Overflow::Refuse));
+    let mut options = options.clone();
+    // The classes are often meant for one side only.
+    options.read.filter.may_lack_classes = true;
+    let survey = Survey::read(
+        &options,
+        files,
+        Room { budget: budget.less_a_quarter(), scratch, overflow },
+        observer,
+    )?;
+    let (name, crs) = (names(options.sources()), survey.crs().cloned());
+    check_crs((&name, crs.as_ref()), first.and_then(|it| Some((&*it.name, it.crs.as_ref()?))))?;
+    if survey.has_unasked_vegetation() {
+        survey.warn(message![
+            "the volume takes in trees and buildings too; for the ground alone, add ",
+            CLASS.with(2)
+        ]);
+    }
+    let store = |parts: Parts| {
+        Sheet::new(parts, budget.share(8).bytes(), scratch)
+            .map_err(|error| Error::writing(&options.sources()[0], error))
+    };
+    let (report, sheet) = survey.triangulate(None, store)?;
+    Ok(Side { sheet, report, crs, name })
+}
+
+fn report(
+    overlay: &Overlay,
+    (first, second): (&Side, Option<&Side>),
+    zones: &[Zone],
+    crs: Option<&Crs>,
+    start: Instant,
+) -> VolumeReport {
+    let earthwork = |zone| Earthwork::new(overlay.volume(zone), crs.map_or(1.0, Crs::height_scale));
+    let volume = earthwork(None);
+    let row = |(number, zone): (usize, &Zone)| NamedEarthwork {
+        name: zone.name.clone(),
+        volume: earthwork((zones.len() > 1).then_some(number)),
+    };
+    // Less is the rounding of where a boundary crosses each mesh.
+    let uncovered = |side: &Side| {
+        let area = side.report.terrain.as_ref().and_then(|terrain| terrain.area).unwrap_or(0.0)
+            - volume.area;
+        if area > 1e-8 * volume.area { area } else { 0.0 }
+    };
+    let both = || [first].into_iter().chain(second).map(|side| side.report.seconds);
+    let (read, triangulate) =
+        (both().map(|it| it.read).sum(), both().map(|it| it.triangulate + it.simplify).sum());
+    VolumeReport {
+        format_version: 1,
+        volume,
+        polygons: zones.iter().enumerate().map(row).collect(),
+        unit: crs.and_then(|crs| crs.unit_names()[0].take()),
+        uncovered: Uncovered { surface: uncovered(first), reference: second.map(uncovered) },
+        surface: first.report.clone(),
+        reference: second.map(|side| side.report.clone()),
+        crs: crs.map(Crs::to_string),
+        predicates: overlay.counts.clone(),
+        seconds: VolumeSeconds {
+            read,
+            triangulate,
+            overlay: start.elapsed().as_secs_f64() - read - triangulate,
+            write: 0.0,
+        },
+        warnings: Vec::new(),
+    }
+}
+
+fn apart(first: &Side, second: &Side) -> Message {
+    let [a, b] = [first, second].map(|side| side.sheet.bounds());
+    let shown = |Bounds { min, max }: Bounds| {
+        format!("{:.2},{:.2},{:.2},{:.2}", min[0], min[1], max[0], max[1])
+    };
+    let swapped = Bounds { min: [b.min[1], b.min[0]], max: [b.max[1], b.max[0]] };
+    let scaled =
+        |by: f64| Bounds { min: b.min.map(|x| x * by), max: b.max.map(|x| x * by) }.meets(&a);
+    let cause = match (&first.crs, &second.crs) {
+        _ if a.meets(&b) => "they are side by side; check that they are of the same site".into(),
+        _ if swapped.meets(&a) => {
+            message!["x and y look swapped in one; for a table, check ", COLUMNS]
+        }
+        _ if scaled(0.3048) || scaled(1.0 / 0.3048) => {
+            "one looks to be in feet, and the other in metres; export them alike".into()
+        }
+        (Some(_), Some(_)) => {
+            "check that they are of the same site, and that the CRS of each is right".into()
+        }
+        _ => message![
+            "they may be in different systems; give each its CRS in a .prj, or both with ",
+            CRS
+        ],
+    };
+    let (name, other) = (&first.name, &second.name);
+    message![
+        format!(
+            "{name} and {other} do not overlap: one lies within {}, and the other within {}; ",
+            shown(a),
+            shown(b)
+        ),
+        cause
+    ]
+}

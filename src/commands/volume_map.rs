@@ -1,0 +1,133 @@
+//! The file of `tin volume`: the areas of cut and fill, or the difference as a raster.
+
+use std::io;
+use std::path::Path;
+
+use tin_mesh::overlay::Regions;
+use tin_mesh::{Bounds, Raster, Segment};
+
+use super::dem::Dem;
+use crate::error::Result;
+use crate::formats::{
+    Destination, Feature, FeatureLayer, Field, Format, GeometryType, RasterLayer, RasterStyle,
+    TILE, Window, WriteFeatures, WriteRaster, Writer, refusal,
+};
+use crate::surface::sheet::Sheet;
+use crate::system::observer::Phase;
+
+#[derive(Clone, Copy)]
+pub enum MapWriter {
+    Polygons(Writer<WriteFeatures>),
+    /// With the size of a cell.
+    Raster(Writer<WriteRaster>, f64),
+}
+
+/// A surface and its reference.
+#[derive(Clone, Copy)]
+pub struct Pair<'a>(pub [&'a Sheet; 2]);
+
+impl Pair<'_> {
+    /// The box that both are in.
+    pub fn extent(self) -> Bounds {
+        let [a, b] = self.0.map(Sheet::bounds);
+        Bounds {
+            min: [0, 1].map(|axis| a.min[axis].max(b.min[axis])),
+            max: [0, 1].map(|axis| a.max[axis].min(b.max[axis])),
+        }
+    }
+
+    /// Of the heights that `find` gives for each.
+    fn differences(self, find: impl Fn(&Sheet) -> io::Result<Vec<f64>>) -> io::Result<Vec<f64>> {
+        Ok(find(self.0[0])?.into_iter().zip(find(self.0[1])?).map(|(a, b)| a - b).collect())
+    }
+
+    pub fn draw(self, raster: Raster) -> io::Result<Vec<f64>> {
+        self.differences(|sheet| sheet.draw(raster))
+    }
+}
+
+impl MapWriter {
+    pub fn new(path: &Path, resolution: Option<f64>) -> Result<Self> {
+        match resolution {
+            Some(resolution) => {
+                Format::raster_writer(path).map(|writer| Self::Raster(writer, resolution))
+            }
+            None => Format::feature_writer(path).map(Self::Polygons),
+        }
+    }
+
+    /// GDAL's name for the format, and the extensions of its other files.
+    pub fn format(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Polygons(writer) => (writer.driver, writer.companions),
+            Self::Raster(writer, _) => (writer.driver, writer.companions),
+        }
+    }
+
+    pub fn write(
+        self,
+        pair: Pair,
+        daylight: Vec<Segment>,
+        to: &Destination,
+        staged: &Path,
+    ) -> io::Result<()> {
+        match self {
+            Self::Polygons(writer) => {
+                let outlines = pair
+                    .0
+                    .iter()
+                    .flat_map(|sheet| &sheet.outline)
+                    .map(|ends| ends.map(|[x, y, _]| [x, y]));
+                let regions = Regions::new(daylight.into_iter().chain(outlines))
+                    .map_err(|error| refusal(error.to_string()))?;
+                let centres = regions.centres();
+                let regions =
+                    regions.joined(pair.differences(|sheet| sheet.heights(&centres))?.into_iter());
+                let features = &mut regions.into_iter().map(|region| Feature {
+                    points: region.rings.concat().into_iter().map(|[x, y]| [x, y, 0.0]).collect(),
+                    values: vec![
+                        Field::Text(if region.is_cut { "cut" } else { "fill" }),
+                        Field::Real(region.area),
+                    ],
+                    is_index: false,
+                });
+                let (fields, geometry) = (
+                    &[("kind", Field::Text("")), ("area", Field::Real(0.0))],
+                    GeometryType::Polygon,
+                );
+                (writer.write)(
+                    to,
+                    FeatureLayer {
+                        name: "cut_and_fill",
+                        geometry,
+                        fields,
+                        extent: pair.extent(),
+                        features,
+                    },
+                    staged,
+                )
+            }
+            Self::Raster(writer, resolution) => {
+                let dem = Dem::new(resolution);
+                let raster = dem.raster(pair.extent(), to.crs).map_err(refusal)?;
+                let [columns, rows] = raster.size();
+                to.observer.begin(Phase::Write, columns as u64 * rows as u64);
+                // Only a GeoTIFF is ever written in windows, and these are whole tiles of it.
+                let corners = (0..rows)
+                    .step_by(TILE)
+                    .flat_map(|top| (0..columns).step_by(4 * TILE).map(move |left| [left, top]));
+                let windows = &mut corners.map(|corner @ [left, top]| {
+                    let size = [(columns - left).min(4 * TILE), (rows - top).min(TILE)];
+                    let heights = pair
+                        .draw(raster.part(corner, size))?
+                        .into_iter()
+                        .map(|z| z as f32)
+                        .collect();
+                    Ok(Window { corner, columns: size[0], heights })
+                });
+                let style = RasterStyle { resolution, nodata: dem.nodata, is_cog: false };
+                (writer.write)(to, RasterLayer { raster, style, windows }, staged).map(drop)
+            }
+        }
+    }
+}

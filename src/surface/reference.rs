@@ -1,0 +1,122 @@
+//! What a volume is measured from: another surface, a level, or what a surface's own outline spans.
+
+use std::io;
+use std::path::PathBuf;
+
+use tin_mesh::{Bounds, Builder, Constraints, Mesh};
+
+use super::options::{MAX_EDGE, SurfaceOptions};
+use super::sheet::Sheet;
+use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS};
+use crate::error::{Error, Result};
+use crate::formats::{Classes, Parts, refusal};
+use crate::message::{Message, message};
+use crate::options::options;
+use crate::report::words::exact;
+use crate::system::files::names;
+use crate::system::scratch::Scratch;
+
+options! {
+    pub struct ReferenceOptions as "Reference (give one of the first three)" {
+        /// Compare with this surface, such as a design or an earlier survey; may be repeated.
+        against: Vec<PathBuf> = AGAINST("SURFACE");
+        /// Compare with this height.
+        level: Option<f64> = LEVEL("Z") where finite;
+        /// Compare with the surface that the boundary's outline spans, or without one the survey's edge.
+        stockpile: bool = STOCKPILE();
+        /// Lines that the reference's triangles must follow; may be repeated.
+        against_breaklines: Vec<PathBuf> = AGAINST_BREAKLINES("FILE").requires("against");
+        /// LiDAR classes to keep of the reference.
+        against_class: Option<Classes> = AGAINST_CLASS("LIST").requires("against").if_unset("the same as of the inputs");
+    }
+}
+
+fn finite(level: &Option<f64>) -> Result<(), &'static str> {
+    level.iter().try_for_each(crate::options::finite)
+}
+
+impl ReferenceOptions {
+    /// Those of the other surface, if it is one. Only lines and classes are its own.
+    pub fn surface_options(&self, first: &SurfaceOptions) -> Result<Option<SurfaceOptions>> {
+        if usize::from(!self.against.is_empty())
+            + usize::from(self.level.is_some())
+            + usize::from(self.stockpile)
+            != 1
+        {
+            let choices = message![AGAINST, ", ", LEVEL, " and ", STOCKPILE];
+            return Err(Error::usage(message![
+                "say what to measure from, with just one of ",
+                choices
+            ]));
+        }
+        if self.stockpile && first.max_edge.is_some() {
+            let problem = " can make holes, whose edges would lift the base of a ";
+            return Err(Error::usage(message![MAX_EDGE, problem, STOCKPILE, "; leave it out"]));
+        }
+        let mut options = first.clone();
+        (options.inputs, options.breaklines) =
+            (self.against.clone(), self.against_breaklines.clone());
+        options.drape &= !options.breaklines.is_empty();
+        options.read.filter.classes =
+            self.against_class.clone().unwrap_or(options.read.filter.classes);
+        Ok(Some(options).filter(|_| !self.against.is_empty()))
+    }
+
+    /// If it is no surface.
+    pub fn base_of(&self, surface: &Sheet, scratch: &Scratch) -> io::Result<Sheet> {
+        let mesh = match self.level {
+            Some(z) => {
+                let Bounds { min, max } = surface.bounds();
+                Mesh::new(
+                    [min, [max[0], min[1]], max, [min[0], max[1]]].map(|[x, y]| [x, y, z]).into(),
+                )
+            }
+            None => {
+                let mut constraints = Constraints::default();
+                constraints.breaklines = surface.outline.iter().map(|ends| ends.to_vec()).collect();
+                Builder::new().build_constrained(Vec::new(), &constraints).map(|built| built.0)
+            }
+        };
+        Sheet::new(
+            Parts::Whole(&mesh.map_err(|error| refusal(error.to_string()))?),
+            u64::MAX,
+            scratch,
+        )
+    }
+
+    pub fn in_words(&self) -> String {
+        let name = |path: &PathBuf| PathBuf::from(path.file_name().unwrap_or(path.as_os_str()));
+        match self.level {
+            Some(z) => format!("the level {}", exact(z)),
+            None if self.stockpile => "the base that the surface's outline spans".to_owned(),
+            None => names(&self.against.iter().map(name).collect::<Vec<_>>()),
+        }
+    }
+}
+
+/// Refuses a CRS in which there are no volumes, and one that is not the `first` surface's.
+pub fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>) -> Result<()> {
+    let Some(crs) = crs else { return Ok(()) };
+    if matches!(crs.kind(), Kind::Geographic | Kind::Geocentric) {
+        return Err(Error::data(message![
+            format!("{name}: a volume needs a projected CRS, and {crs} is none; reproject with "),
+            TO_CRS
+        ]));
+    }
+    // A unit of height that only one states would otherwise be taken for both.
+    let differs = |other: &Crs| {
+        crs.compare(other) == Agreement::Different
+            || (crs.height_scale() / other.height_scale() - 1.0).abs() > 1e-4
+    };
+    match first.filter(|first| differs(first.1)) {
+        Some((other_name, other)) => Err(Error::data(message![
+            format!(
+                "the CRSs or units differ: {other_name} is in {other}, and {name} in {crs}; reproject both with "
+            ),
+            other.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes))),
+            ", or if a label is wrong, assign the right CRS to both with ",
+            CRS
+        ])),
+        None => Ok(()),
+    }
+}
