@@ -106,7 +106,7 @@ impl Error {
     }
 }
 
-/// On its way through a writer, and back out of [`Error::writing`].
+/// On its way through a writer, and back out of `Error::writing`.
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         Self::other(error)

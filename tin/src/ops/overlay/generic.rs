@@ -1,38 +1,72 @@
-//! A quick way through a pair of triangles in general position, with hardly a branch.
+//! A quick way through pairs of triangles in general position: many at once, and without a branch.
 //!
-//! The outline of their piece is made of each side's stretch inside the other triangle. Area and
-//! volume are sums over those, which need no order. The two sides at a crossing find it apart, so this
-//! is only for corners that are well clear of all sides.
+//! The outline of a piece is made of each side's stretch inside the other triangle. Area and volume
+//! are sums over those, which need no order. The two sides at a crossing find it apart, so this is
+//! only for corners that are well clear of all sides.
+
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::geometry::Point;
 
-/// The signs that it decides for a pair.
+/// The pairs in a batch.
+pub const BATCH: usize = 64;
+/// The signs that are decided for each.
 pub const SIGNS: u64 = 18;
 /// Twice the least area that a corner makes with a side, in squares of the pair's size. Rounding is
-/// under 2⁻⁵⁰ of that square, so the sign is right, and a crossing moves by under 2⁻³² of a side.
+/// under 2⁻⁵⁰ of that square, so the sign is right, and a crossing moves by under 2⁻³¹ of a side.
 const CLEAR: f64 = 1.0 / (1 << 18) as f64;
 /// The same for a whole triangle, whose plane is carried beyond it.
 const STOUT: f64 = 1.0 / (1 << 12) as f64;
 
-pub enum Verdict {
-    Apart,
-    /// Their piece's area, and its volume: that of the first above the second, which it does not cross.
-    Piece([f64; 2]),
-    Unsure,
+/// Each number has an array of its own, so that the compiler takes several pairs in an instruction.
+pub struct Batch {
+    /// Of the five corners other than the origin, which is the first of the first triangle.
+    coordinates: [[[f64; BATCH]; 3]; 5],
+    sizes: [f64; BATCH],
+    /// Of each pair's piece, the area and the volume where the first triangle is not below the second,
+    /// and then where it is. The first is NaN if they are for the slow way to say.
+    pub measures: [[f64; BATCH]; 4],
 }
 
-/// A value at corners 0, 1, 2 and 0 again, which fills a vector register.
-type Lanes = [f64; 4];
+impl Batch {
+    pub fn new() -> Self {
+        let zeros = [0.0; BATCH];
+        Self { coordinates: [[zeros; 3]; 5], sizes: zeros, measures: [zeros; 4] }
+    }
 
-#[inline(always)]
-fn lanes(value: impl Fn(usize) -> f64) -> Lanes {
-    [value(0), value(1), value(2), value(3)]
+    /// `size` is at least the width and the height of a box round both.
+    #[inline(always)]
+    pub fn set(&mut self, place: usize, [[origin, b, c], [d, e, f]]: [&[Point; 3]; 2], size: f64) {
+        for (coordinates, corner) in self.coordinates.iter_mut().zip([b, c, d, e, f]) {
+            (0..3).for_each(|axis| coordinates[axis][place] = corner[axis] - origin[axis]);
+        }
+        self.sizes[place] = size;
+    }
+
+    /// Sets all the areas and volumes, to the same bits on any processor.
+    pub fn measure(&mut self) {
+        Arch::new().dispatch(self);
+    }
 }
 
-/// The same at the next corner.
+impl WithSimd for &mut Batch {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        for place in 0..BATCH {
+            let all = &self.coordinates;
+            let first = [[0.0; 3], corner(&all[0], place), corner(&all[1], place)];
+            let second = [corner(&all[2], place), corner(&all[3], place), corner(&all[4], place)];
+            let [a, b, c, d] = &mut self.measures;
+            [a[place], b[place], c[place], d[place]] = measure(&first, &second, self.sizes[place]);
+        }
+    }
+}
+
 #[inline(always)]
-fn next([a, b, c, _]: Lanes) -> Lanes {
-    [b, c, a, b]
+fn corner([x, y, z]: &[[f64; BATCH]; 3], place: usize) -> Point {
+    [x[place], y[place], z[place]]
 }
 
 #[inline(always)]
@@ -45,117 +79,168 @@ fn greatest(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-/// A triangle's x, y and z, from an origin.
-#[derive(Clone, Copy)]
-struct Corners([Lanes; 3]);
-
-impl Corners {
+/// Twice the area that a point makes with the side opposite to each corner.
+#[inline(always)]
+fn weights([a, b, c]: &[Point; 3], p: &Point) -> [f64; 3] {
     #[inline(always)]
-    fn new([a, b, c]: &[Point; 3], origin: &Point) -> Self {
-        let along = |axis: usize| lanes(|lane| [a, b, c, a][lane][axis] - origin[axis]);
-        Self([along(0), along(1), along(2)])
+    fn cross(a: &Point, b: &Point, p: &Point) -> f64 {
+        (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0])
     }
+    [cross(b, c, p), cross(c, a, p), cross(a, b, p)]
+}
 
-    /// For each side, twice the area that the other's corners make with it. Side `i` starts at corner `i`.
-    #[inline(always)]
-    fn areas(&self, Self([u, v, _]): &Self) -> [Lanes; 3] {
-        let Self([x, y, _]) = self;
-        let of = |i: usize| {
-            lanes(|k| (x[i + 1] - x[i]) * (v[k] - y[i]) - (y[i + 1] - y[i]) * (u[k] - x[i]))
-        };
-        [of(0), of(1), of(2)]
-    }
+/// One triangle's corners in the other.
+struct Seen {
+    weights: [[f64; 3]; 3],
+    /// Twice the other's area.
+    whole: f64,
+    /// Their heights above its plane.
+    above: [f64; 3],
+}
 
-    /// For each side's stretch inside the other triangle, what it adds to twice the area, and the
-    /// heights above the other at its start, at its end and at the side's own start. Also twice the other's area.
+/// The part of a side that is inside the other triangle. Each end has the difference as its height. If
+/// there is none, both are the origin.
+type Stretch = [Point; 2];
+
+impl Seen {
     #[inline(always)]
-    fn stretches(&self, other: &Self, areas: &[Lanes; 3]) -> ([Lanes; 4], f64) {
-        let (Self([x, y, z]), heights) = (*self, other.0[2]);
-        let (mut start, mut end) = ([0.0; 4], [1.0; 4]);
-        for &from in areas {
-            let to = next(from);
-            let share = lanes(|k| from[k] / (from[k] - to[k]));
-            start = lanes(|k| {
-                greatest(
-                    start[k],
-                    if from[k] > 0.0 {
-                        0.0
-                    } else if to[k] > 0.0 {
-                        share[k]
-                    } else {
-                        1.0
-                    },
-                )
-            });
-            end = lanes(|k| {
-                least(
-                    end[k],
-                    if to[k] > 0.0 {
-                        1.0
-                    } else if from[k] > 0.0 {
-                        share[k]
-                    } else {
-                        0.0
-                    },
-                )
-            });
+    fn new([a, b, c]: &[Point; 3], other: &[Point; 3]) -> Self {
+        let weights = [weights(other, a), weights(other, b), weights(other, c)];
+        let whole = weights[0][0] + weights[0][1] + weights[0][2];
+        let (mut above, share) = ([a[2], b[2], c[2]], 1.0 / whole);
+        for (above, [u, v, w]) in above.iter_mut().zip(weights) {
+            *above -= (u * other[0][2] + v * other[1][2] + w * other[2][2]) * share;
         }
-        let whole = areas[0][0] + areas[1][0] + areas[2][0];
-        let above = lanes(|k| {
-            z[k] - (areas[0][k] * heights[2] + areas[1][k] * heights[0] + areas[2][k] * heights[1])
-                / whole
-        });
-        let (next_x, next_y, next_above) = (next(x), next(y), next(above));
-        let twice =
-            lanes(|k| greatest(end[k] - start[k], 0.0) * (x[k] * next_y[k] - y[k] * next_x[k]));
-        let at = |share: Lanes| {
-            lanes(|k| {
-                if end[k] > start[k] {
-                    above[k] + share[k] * (next_above[k] - above[k])
-                } else {
-                    0.0
-                }
-            })
-        };
-        ([twice, at(start), at(end), above], whole)
+        Self { weights, whole, above }
+    }
+
+    /// The least size of a weight, and the least over the sides of the greatest weight.
+    #[inline(always)]
+    fn clearances(&self) -> [f64; 2] {
+        let ([a, b, c], mut nearest, mut innermost) = (&self.weights, f64::INFINITY, f64::INFINITY);
+        for side in 0..3 {
+            nearest = least(nearest, least(least(a[side].abs(), b[side].abs()), c[side].abs()));
+            innermost = least(innermost, greatest(greatest(a[side], b[side]), c[side]));
+        }
+        [nearest, innermost]
+    }
+
+    /// Of the side that starts at corner `FROM`. `sign` makes a difference of a height above the other.
+    #[inline(always)]
+    fn stretch<const FROM: usize>(&self, own: &[Point; 3], sign: f64) -> Stretch {
+        let to = (FROM + 1) % 3;
+        let (before, after, mut drops) = (self.weights[FROM], self.weights[to], [1.0; 3]);
+        for side in 0..3 {
+            drops[side] =
+                if before[side] * after[side] < 0.0 { before[side] - after[side] } else { 1.0 };
+        }
+        // One division for three.
+        let (all, mut start, mut end) = (1.0 / (drops[0] * drops[1] * drops[2]), 0.0, 1.0);
+        for side in 0..3 {
+            let share = before[side] * (all * drops[(side + 1) % 3] * drops[(side + 2) % 3]);
+            let [enters, leaves] = [
+                if after[side] > 0.0 { share } else { 1.0 },
+                if before[side] > 0.0 { share } else { 0.0 },
+            ];
+            start = greatest(start, if before[side] > 0.0 { 0.0 } else { enters });
+            end = least(end, if after[side] > 0.0 { 1.0 } else { leaves });
+        }
+        let a = [own[FROM][0], own[FROM][1], sign * self.above[FROM]];
+        let b = [own[to][0], own[to][1], sign * self.above[to]];
+        [
+            either(end > start, between(a, b, start), [0.0; 3]),
+            either(end > start, between(a, b, end), [0.0; 3]),
+        ]
     }
 }
 
-/// `size` is at least the width and the height of a box round both.
 #[inline(always)]
-pub fn measure([first, second]: [&[Point; 3]; 2], size: f64) -> Verdict {
-    let (a, b) = (Corners::new(first, &first[0]), Corners::new(second, &first[0]));
-    let (of_b, of_a, clear) = (a.areas(&b), b.areas(&a), CLEAR * size * size);
-    let (mut is_apart, mut nearest) = (false, [f64::INFINITY; 4]);
-    for areas in of_b.iter().chain(&of_a) {
-        is_apart |= (areas[0] < -clear) & (areas[1] < -clear) & (areas[2] < -clear);
-        nearest = lanes(|k| least(nearest[k], areas[k].abs()));
-    }
-    // Within these, nothing overflows, and what underflows does not count.
-    let is_moderate = (1e-50 < size) & (size < 1e50);
-    if is_apart & is_moderate {
-        return Verdict::Apart;
-    }
-    if !(is_moderate & (nearest[0] > clear) & (nearest[1] > clear) & (nearest[2] > clear)) {
-        return Verdict::Unsure;
-    }
-    let ([twice_a, start_a, end_a, above], whole_b) = a.stretches(&b, &of_a);
-    let ([twice_b, start_b, end_b, _], whole_a) = b.stretches(&a, &of_b);
-    // Each stretch makes a triangle with the origin, which is the first corner of `a`.
-    let sixfold = lanes(|k| {
-        twice_a[k] * (above[0] + start_a[k] + end_a[k])
-            + twice_b[k] * (above[0] - start_b[k] - end_b[k])
+fn between(a: Point, b: Point, share: f64) -> Point {
+    [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])]
+}
+
+#[inline(always)]
+fn either(is_first: bool, a: Point, b: Point) -> Point {
+    [
+        if is_first { a[0] } else { b[0] },
+        if is_first { a[1] } else { b[1] },
+        if is_first { a[2] } else { b[2] },
+    ]
+}
+
+/// Calls a closure on each of six, unrolled whatever the compiler thinks of its length.
+macro_rules! each_of_six {
+    (|$index:ident| $body:block) => {
+        each_of_six!($index, $body, 0 1 2 3 4 5)
+    };
+    ($index:ident, $body:block, $($number:literal)*) => {$({
+        let $index: usize = $number;
+        $body
+    })*};
+}
+
+/// The measures of a piece. Each stretch makes a triangle with one hub. That is on the daylight line if
+/// there is one, so that the line itself adds nothing to either side.
+#[inline(always)]
+fn sum(stretches: [Stretch; 6], mut hub: Point) -> [f64; 4] {
+    let (mut shares, mut has_fill, mut has_cut) = ([0.0; 6], false, false);
+    each_of_six!(|i| {
+        let [a, b] = stretches[i];
+        let is_crossed = (a[2] < 0.0) != (b[2] < 0.0);
+        shares[i] = if is_crossed { a[2] / (a[2] - b[2]) } else { 1.0 };
+        let [x, y, _] = between(a, b, shares[i]);
+        hub = either(is_crossed, [x, y, 0.0], hub);
+        (has_fill, has_cut) = (has_fill | (a[2] < 0.0), has_cut | (a[2] > 0.0));
     });
-    let twice = lanes(|k| twice_a[k] + twice_b[k]);
-    let highest = lanes(|k| greatest(greatest(start_a[k], end_a[k]), -least(start_b[k], end_b[k])));
-    let lowest = lanes(|k| least(least(start_a[k], end_a[k]), -greatest(start_b[k], end_b[k])));
-    let is_cut = greatest(greatest(highest[0], highest[1]), highest[2]) > 0.0;
-    let is_fill = least(least(lowest[0], lowest[1]), lowest[2]) < 0.0;
-    match (is_cut & is_fill) | (least(whole_a, whole_b) < STOUT * size * size) {
-        true => Verdict::Unsure,
-        false => Verdict::Piece([
-            0.5 * (twice[0] + twice[1] + twice[2]),
-            (sixfold[0] + sixfold[1] + sixfold[2]) / 6.0,
-        ]),
-    }
+    let mut sums = [0.0; 4];
+    each_of_six!(|i| {
+        let ([a, b], share) = (stretches[i], shares[i]);
+        let twice = (a[0] - hub[0]) * (b[1] - hub[1]) - (a[1] - hub[1]) * (b[0] - hub[0]);
+        let (near, far) = (twice * share, twice - twice * share);
+        let is_crossed = (a[2] < 0.0) != (b[2] < 0.0);
+        let (near_volume, far_volume) =
+            (near * (hub[2] + a[2] + if is_crossed { 0.0 } else { b[2] }), far * b[2]);
+        let is_fill = a[2] < 0.0;
+        sums[0] += if is_fill { far } else { near };
+        sums[1] += if is_fill { far_volume } else { near_volume };
+        sums[2] += if is_fill { near } else { far };
+        sums[3] += if is_fill { near_volume } else { far_volume };
+    });
+    // Where the daylight line goes right through two corners, no stretch need cross it.
+    let is_split_unseen = has_fill & has_cut & (hub[2] != 0.0);
+    [
+        if is_split_unseen { f64::NAN } else { 0.5 * sums[0] },
+        sums[1] * (1.0 / 6.0),
+        0.5 * sums[2],
+        sums[3] * (1.0 / 6.0),
+    ]
+}
+
+/// As in a [`Batch`].
+#[inline(always)]
+fn measure(first: &[Point; 3], second: &[Point; 3], size: f64) -> [f64; 4] {
+    let (a, b) = (Seen::new(first, second), Seen::new(second, first));
+    let stretches = [
+        a.stretch::<0>(first, 1.0),
+        a.stretch::<1>(first, 1.0),
+        a.stretch::<2>(first, 1.0),
+        b.stretch::<0>(second, -1.0),
+        b.stretch::<1>(second, -1.0),
+        b.stretch::<2>(second, -1.0),
+    ];
+    // The hub is otherwise any end, so that it is on the piece.
+    let mut hub = [0.0; 3];
+    each_of_six!(|i| {
+        let [start, end] = stretches[i];
+        hub = either((start[0] != end[0]) | (start[1] != end[1]), start, hub);
+    });
+    let [cut_area, cut, fill_area, fill] = sum(stretches, hub);
+    // Within these sizes, a product of three weights neither overflows nor underflows.
+    let (is_moderate, clear) = ((1e-30 < size) & (size < 1e30), CLEAR * size * size);
+    let ([near_a, inner_a], [near_b, inner_b]) = (a.clearances(), b.clearances());
+    let is_apart = is_moderate & (least(inner_a, inner_b) < -clear);
+    let is_stout = least(a.whole, b.whole) > STOUT * size * size;
+    let is_sure = is_moderate & is_stout & (least(near_a, near_b) > clear);
+    let cut_area = if is_sure { cut_area } else { f64::NAN };
+    [if is_apart { 0.0 } else { cut_area }, cut, if is_apart { 0.0 } else { fill_area }, fill]
 }

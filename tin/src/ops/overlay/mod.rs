@@ -8,6 +8,7 @@ mod generic;
 mod page;
 mod piece;
 mod regions;
+mod sieve;
 mod sums;
 
 pub use page::Page;

@@ -5,19 +5,19 @@ use std::hint::select_unpredictable;
 
 use tin_predicates::StageCount;
 
-use super::generic::{SIGNS, Verdict, measure};
+use super::generic::{BATCH, Batch, SIGNS};
 use super::page::Page;
 use super::piece::{Clipper, Piece};
 use super::regions::LEVEL;
+use super::sieve::{Sieve, ones, overlap};
 use crate::bounds::Bounds;
 use crate::build::{Builder, Constraints};
 use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, Segment};
-use crate::kernel::{Counts, Kernel, default_kernel};
+use crate::kernel::{Counts, DefaultKernel, Kernel, default_kernel};
 
-/// So many triangles share one search of the other page, and so many one sifting of what that finds.
+/// So many triangles share one search of the other page.
 const STRETCH: usize = 64;
-const GROUP: usize = 8;
 
 /// Between two surfaces, where both are.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -108,91 +108,40 @@ impl Overlay {
 
     /// A page of the first surface, and one of the second.
     pub fn add(&mut self, first: &Page, second: &Page, zones: &Zones) {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || self.add_pages(first, second, zones),
-        );
-    }
-
-    #[inline(always)]
-    fn add_pages(&mut self, first: &Page, second: &Page, zones: &Zones) {
-        let mut kernel = default_kernel(first.bounds().union(second.bounds()), None);
-        let (mut clipper, mut zoning, mut decided) = (Clipper::new(), Vec::new(), 0);
-        let [mut of_stretch, mut of_group, mut of_one] = [0; 3].map(|_| Near::default());
-        let size = |Bounds { min, max }: &Bounds| (max[0] - min[0]) + (max[1] - min[1]);
+        let kernel = default_kernel(first.bounds().union(second.bounds()), None);
+        let (batch, clipper, (pairs, zoning, decided)) =
+            (Batch::new(), Clipper::new(), Default::default());
+        let mut run = Run { found: self, kernel, batch, clipper, pairs, zoning, decided };
+        let mut sieve = Sieve::default();
         for stretch in first.triangles().chunks(STRETCH) {
             let around = Bounds::of(stretch.as_flattened());
-            of_stretch.0.clear();
-            second.near(&around, |number, bounds| of_stretch.0.push((bounds, number)));
-            zoning.clear();
-            if let Some((page, numbers)) = zones.0.as_ref().filter(|_| !of_stretch.0.is_empty()) {
+            sieve.reset(around);
+            second.near(&around, |number, bounds| sieve.add(bounds, number));
+            if sieve.is_empty() {
+                continue;
+            }
+            if let Some((page, numbers)) = &zones.0 {
+                run.flush();
+                run.zoning.clear();
                 page.near(&around, |number, bounds| {
-                    zoning.push((bounds, &page.triangles()[number], numbers[number]))
+                    run.zoning.push((bounds, &page.triangles()[number], numbers[number]))
                 });
             }
-            let is_plain = zoning.is_empty() && self.daylight.is_none();
-            for group in stretch.chunks(GROUP).filter(|_| !of_stretch.0.is_empty()) {
-                let near = of_group.sift(&of_stretch.0, &Bounds::of(group.as_flattened()));
-                for triangle in group {
-                    let bounds = Bounds::of(triangle);
-                    for (other_bounds, number) in of_one.sift(near, &bounds) {
-                        // The same choice whichever surface is first, so that swapping them changes only the sign.
-                        let (other, sizes) =
-                            (&second.triangles()[*number], [size(&bounds), size(other_bounds)]);
-                        let is_smaller = if sizes[0] == sizes[1] {
-                            triangle <= other
-                        } else {
-                            sizes[0] < sizes[1]
-                        };
-                        let (pair, sign) = select_unpredictable(
-                            is_smaller,
-                            ([triangle, other], 1.0),
-                            ([other, triangle], -1.0),
-                        );
-                        let verdict = measure(pair, sizes[0] + sizes[1]);
-                        let is_measured = !matches!(verdict, Verdict::Unsure);
-                        decided += u64::from(is_measured);
-                        match verdict {
-                            Verdict::Apart => continue,
-                            Verdict::Piece([area, volume]) => {
-                                self.all.add_measures([area, sign * volume])
-                            }
-                            Verdict::Unsure => {}
-                        }
-                        if !(is_measured && is_plain)
-                            && let Some(piece) = clipper.piece(pair, sign, &mut kernel)
-                        {
-                            let near = zoning.iter().filter(|it| {
-                                overlap(&it.0, &bounds) && overlap(&it.0, other_bounds)
-                            });
-                            self.add_piece(piece, is_measured, near.map(|it| (it.1, it.2)));
-                        }
-                    }
-                }
+            for triangle in stretch {
+                let bounds = Bounds::of(triangle);
+                sieve.each_over(&bounds, |other, number| {
+                    run.push([triangle, &second.triangles()[number]], [&bounds, other])
+                });
             }
         }
-        let mut counts = kernel.counts();
+        run.flush();
+        let mut counts = run.kernel.counts();
         let failures = counts.orient2d.first().map_or(0, |stage| stage.calls);
-        counts.orient2d.insert(0, StageCount::new("pair", SIGNS * decided + failures, failures));
+        counts
+            .orient2d
+            .insert(0, StageCount::new("pair", SIGNS * run.decided + failures, failures));
+        counts.incircle.clear();
         self.counts.add(counts);
-    }
-
-    #[inline(always)]
-    fn add_piece<'a>(
-        &mut self,
-        piece: &Piece,
-        is_measured: bool,
-        zoning: impl Iterator<Item = (&'a [Point; 3], usize)>,
-    ) {
-        if !is_measured {
-            self.all.add(piece);
-        }
-        zoning.for_each(|(triangle, zone)| {
-            self.zones.entry(zone).or_default().add(&piece.within(triangle))
-        });
-        if let Some(daylight) = &mut self.daylight {
-            daylight.extend(piece.daylight(LEVEL));
-        }
     }
 
     /// With what was found in other pairs.
@@ -216,26 +165,73 @@ impl Overlay {
     }
 }
 
-/// Triangles by their boxes and numbers.
-#[derive(Default)]
-struct Near(Vec<(Bounds, usize)>);
-
-impl Near {
-    /// Those of `all` that overlap a box, without a branch.
-    #[inline(always)]
-    fn sift(&mut self, all: &[(Bounds, usize)], bounds: &Bounds) -> &[(Bounds, usize)] {
-        self.0.resize(self.0.len().max(all.len()), (Bounds::EMPTY, 0));
-        let mut count = 0;
-        for item in all {
-            self.0[count] = *item;
-            count += usize::from(overlap(&item.0, bounds));
-        }
-        &self.0[..count]
-    }
+/// Pairs whose boxes overlap, on their way to the sums.
+struct Run<'a> {
+    found: &'a mut Overlay,
+    kernel: DefaultKernel<'static>,
+    batch: Batch,
+    clipper: Clipper,
+    /// Those in the batch, each with its smaller triangle first, and with -1 if that is the second surface's.
+    pairs: Vec<([&'a [Point; 3]; 2], f64)>,
+    /// The triangles of zones that they may meet, each with its box and its zone.
+    zoning: Vec<(Bounds, &'a [Point; 3], usize)>,
+    /// The pairs that needed no kernel.
+    decided: u64,
 }
 
-/// Whether two boxes share an area.
-#[inline(always)]
-fn overlap(a: &Bounds, b: &Bounds) -> bool {
-    (a.min[0] < b.max[0]) & (b.min[0] < a.max[0]) & (a.min[1] < b.max[1]) & (b.min[1] < a.max[1])
+impl<'a> Run<'a> {
+    #[inline(always)]
+    fn push(&mut self, [first, second]: [&'a [Point; 3]; 2], bounds: [&Bounds; 2]) {
+        let sizes = bounds.map(|Bounds { min, max }| (max[0] - min[0]) + (max[1] - min[1]));
+        // The same choice whichever surface is first, so that swapping them changes only the sign.
+        let is_smaller = if sizes[0] == sizes[1] { first <= second } else { sizes[0] < sizes[1] };
+        let pair = [
+            select_unpredictable(is_smaller, first, second),
+            select_unpredictable(is_smaller, second, first),
+        ];
+        self.batch.set(self.pairs.len() % BATCH, pair, sizes[0] + sizes[1]);
+        self.pairs.push((pair, f64::from(2 * i32::from(is_smaller) - 1)));
+        if self.pairs.len() == BATCH {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let Self { found, kernel, batch, clipper, pairs, zoning, decided } = self;
+        batch.measure();
+        let [cut_areas, cuts, fill_areas, fills] = &batch.measures;
+        let met = (0..pairs.len()).fold(0, |bits, place| {
+            bits | u64::from(cut_areas[place] + fill_areas[place] != 0.0) << place
+        });
+        *decided += pairs.len() as u64;
+        for place in ones(met) {
+            let ((pair, sign), area) = (pairs[place], cut_areas[place]);
+            if !area.is_nan() {
+                let [cut, fill] =
+                    [[area, sign * cuts[place]], [fill_areas[place], sign * fills[place]]];
+                // One of them is nearly always nothing.
+                let [larger, smaller] =
+                    select_unpredictable(cut[0] > fill[0], [cut, fill], [fill, cut]);
+                found.all.add_measures(larger);
+                if smaller[0] != 0.0 {
+                    found.all.add_measures(smaller);
+                }
+                if zoning.is_empty() && found.daylight.is_none() {
+                    continue;
+                }
+            }
+            *decided -= u64::from(area.is_nan());
+            let Some(piece) = clipper.piece(pair, sign, kernel) else { continue };
+            if area.is_nan() {
+                found.all.add(piece);
+            }
+            for (_, triangle, zone) in
+                zoning.iter().filter(|it| pair.iter().all(|own| overlap(&it.0, &Bounds::of(*own))))
+            {
+                found.zones.entry(*zone).or_default().add(&piece.within(triangle));
+            }
+            found.daylight.iter_mut().for_each(|daylight| daylight.extend(piece.daylight(LEVEL)));
+        }
+        pairs.clear();
+    }
 }
