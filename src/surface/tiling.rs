@@ -19,6 +19,7 @@ use crate::system::observer::{Observer, check_cancelled};
 const FURTHEST: f64 = (1_u64 << 50) as f64;
 /// A tile reaches so many cells beyond the box round all the points.
 const PADDING: i64 = 2;
+const FEW: usize = 16;
 
 #[derive(Clone, Copy)]
 pub struct Tiling {
@@ -74,7 +75,7 @@ impl Tiling {
         work: impl Fn(&Tile) -> io::Result<()> + Sync,
     ) -> io::Result<()> {
         let (index, bounds) = (self.index(probes)?, probes.bounds());
-        if index.len() > 1000 && probes.count < 10 * index.len() as u64 {
+        if index.len() > 10_000 && probes.count < 10 * index.len() as u64 {
             return Err(too_sparse.into());
         }
         let queue = Mutex::new(index.keys());
@@ -83,8 +84,8 @@ impl Tiling {
             while let Some(&number) = next() {
                 check_cancelled(observer)?;
                 // After a failure, the other threads find nothing left.
-                work(&self.tile(number, &index, probes, bounds))
-                    .inspect_err(|_| while next().is_some() {})?;
+                let tile = self.tile(number, &index, probes, bounds).cropped();
+                tile.and_then(|tile| work(&tile)).inspect_err(|_| while next().is_some() {})?;
             }
             Ok(())
         })
@@ -148,6 +149,32 @@ pub fn position([x, y, _]: Point) -> [f64; 2] {
 }
 
 impl Tile<'_> {
+    /// To its points, if those are very few. A stray point then takes no time.
+    fn cropped(mut self) -> io::Result<Self> {
+        let mut cells = Vec::new();
+        for chunk in &self.near {
+            cells.extend(self.probes.read(chunk)?.iter().filter_map(|probe| self.cell_of(probe)));
+            if cells.len() > FEW {
+                return Ok(self);
+            }
+        }
+        for axis in 0..2 {
+            let along = || cells.iter().map(|cell| cell[axis]);
+            let first = along().min().unwrap_or(0).saturating_sub(PADDING as usize);
+            let end = self.size[axis].min(along().max().unwrap_or(0) + 1 + PADDING as usize);
+            (self.corner[axis], self.size[axis]) = (self.corner[axis] + first as i64, end - first);
+        }
+        Ok(self)
+    }
+
+    /// Its column and row, if it is in the tile or in its margin.
+    #[inline]
+    fn cell_of(&self, probe: &Probe) -> Option<[usize; 2]> {
+        let cell = self.tiling.cell_of(position(probe.point));
+        let [column, row] = [0, 1].map(|axis| (cell[axis] - self.corner[axis]) as usize);
+        (column < self.size[0] && row < self.size[1]).then_some([column, row])
+    }
+
     /// Whether a position is in it, and not in its margin.
     #[inline]
     pub fn owns(&self, position: [f64; 2]) -> bool {
@@ -175,10 +202,8 @@ impl Tile<'_> {
     pub fn visit(&self, mut take: impl FnMut(&Probe, [usize; 2])) -> io::Result<()> {
         for chunk in &self.near {
             for probe in &self.probes.read(chunk)? {
-                let cell = self.tiling.cell_of(position(probe.point));
-                let [column, row] = [0, 1].map(|axis| (cell[axis] - self.corner[axis]) as usize);
-                if column < self.size[0] && row < self.size[1] {
-                    take(probe, [column, row]);
+                if let Some(cell) = self.cell_of(probe) {
+                    take(probe, cell);
                 }
             }
         }

@@ -6,7 +6,7 @@ use crate::fixtures::{Las, keys, scatter, text};
 use crate::sandbox::{Sandbox, assert_mentions};
 
 /// Rolling land round the origin, where four tiles meet. It has a house, a hall that is wider than the
-/// default building, trees, lone low noise and a cluster of it.
+/// default building and has a recess in its roof, trees, lone low noise and a cluster of it.
 fn village() -> Vec<(Point, u8)> {
     let describe = |(number, [x, y]): (usize, [f64; 2])| {
         let ground = 100.0 + 0.08 * x + 2.0 * (y / 25.0).sin();
@@ -14,6 +14,7 @@ fn village() -> Vec<(Point, u8)> {
         let is_under_a_tree = (x.rem_euclid(23.0) - 11.0).hypot(y.rem_euclid(19.0) - 9.0) < 4.0;
         let (z, class) = match number {
             _ if is_within([-50.0, 40.0], 7.0) => (106.0, 6),
+            _ if is_within([10.0, -10.0], 1.5) => (109.0, 6),
             _ if is_within([10.0, -10.0], 32.0) => (114.0, 6),
             _ if is_within([-50.0, -50.0], 3.0) && number % 2 == 0 => {
                 (80.0 + 0.1 * (number % 7) as f64, 7)
@@ -182,6 +183,6 @@ fn false_heights_under_a_forest_are_noise_and_a_wrong_unit_is_refused() {
     let found = classified(&raw(&truth), "");
     assert!(share(&truth, &found, 7, 7) == 1.0 && share(&truth, &found, 2, 2) > 0.95);
     let sandbox = Sandbox::new();
-    sandbox.write("in.las", raw(&truth).bytes());
+    sandbox.write("in.las", raw(&village()).bytes());
     sandbox.fail(1, "ground in.las --crs EPSG:4326 -o out.las", &["in.las", "apart", "--crs"]);
 }

@@ -26,14 +26,54 @@ const ABYSS: f64 = 120.0;
 /// A roof has at least so many candidates, and is at most so many times the largest building long.
 const SMALLEST_ROOF: u32 = 20;
 const LONGEST_ROOF: f64 = 5.0;
+/// A smaller patch is part of a roof if it stands on that, or is tiny, or is less than this below it.
+const STOREY: f64 = 3.0;
+const ROOF_ROUNDS: usize = 3;
 
 #[derive(Clone, Copy)]
 struct Patch {
     candidates: u32,
-    /// The edges that lead down from it, and the others that leave it.
-    drops: u32,
-    rises: u32,
     bounds: Bounds,
+    is_roof: bool,
+}
+
+impl Patch {
+    fn length(&self) -> f64 {
+        let Bounds { min, max } = self.bounds;
+        (max[0] - min[0]).max(max[1] - min[1])
+    }
+}
+
+/// Each step is between a lower and a higher patch, and has its height.
+fn find_roofs(
+    patches: &mut [Patch],
+    steps: impl Iterator<Item = ([usize; 2], f64)> + Clone,
+    settings: &Settings,
+) {
+    for _ in 0..ROOF_ROUNDS {
+        // The steps down from each patch, those up, and those of both kinds that join it to a roof.
+        let mut tallies = vec![[0_u64; 3]; patches.len()];
+        for ([low, high], height) in steps.clone() {
+            let is_part_of = |own: usize, other: usize| {
+                patches[other].is_roof && patches[other].candidates > patches[own].candidates
+            };
+            let is_a_recess = is_part_of(low, high)
+                && (height < STOREY || patches[low].candidates < SMALLEST_ROOF);
+            tallies[low][usize::from(!is_a_recess)] += 1;
+            tallies[low][2] += u64::from(is_a_recess);
+            tallies[high][0] += 1;
+            tallies[high][2] += u64::from(is_part_of(high, low));
+        }
+        for (patch, [drops, rises, joins]) in patches.iter_mut().zip(tallies) {
+            // A square has about `8 √candidates` edges that leave it. A terrace at the edge of the data
+            // has fewer, and is no roof.
+            let is_large = patch.candidates >= SMALLEST_ROOF
+                && drops.pow(2) > 25 * u64::from(patch.candidates);
+            patch.is_roof |= drops > 4 * rises
+                && (is_large || joins > 0)
+                && patch.length() < LONGEST_ROOF * settings.building;
+        }
+    }
 }
 
 impl Candidates {
@@ -96,30 +136,26 @@ impl Candidates {
         }
         let (numbers, count) = sets.numbers();
         let mut patches =
-            vec![Patch { candidates: 0, drops: 0, rises: 0, bounds: Bounds::EMPTY }; count];
+            vec![Patch { candidates: 0, bounds: Bounds::EMPTY, is_roof: false }; count];
         for (vertex, &number) in vertices.iter().zip(&numbers) {
             let patch = &mut patches[number as usize];
             patch.candidates += 1;
             patch.bounds = patch.bounds.union(Bounds::of(&[*vertex]));
         }
-        for [low, high] in steps.iter().map(|ends| ends.map(|end| numbers[end as usize] as usize)) {
-            patches[low].rises += u32::from(low != high);
-            patches[high].drops += u32::from(low != high);
-        }
+        let ends = |step: &[u32; 2]| step.map(|end| numbers[end as usize] as usize);
+        steps.retain(|step| ends(step)[0] != ends(step)[1]);
+        let heights =
+            |step: &[u32; 2]| vertices[step[1] as usize][2] - vertices[step[0] as usize][2];
+        find_roofs(&mut patches, steps.iter().map(|step| (ends(step), heights(step))), settings);
 
         let mut is_firm = vec![false; self.grid.cell_count()];
         for (&cell, &number) in tin.labels.iter().zip(&numbers) {
-            let Patch { candidates, drops, rises, bounds: Bounds { min, max } } =
-                patches[number as usize];
-            let length = (max[0] - min[0]).max(max[1] - min[1]);
-            is_firm[cell as usize] = length >= FIRM;
-            // A square has about `8 √candidates` edges that leave it. A terrace at the edge of the data
-            // has fewer, and is no roof.
-            let is_walled =
-                drops > 4 * rises && u64::from(drops).pow(2) > 25 * u64::from(candidates);
-            if is_walled && candidates >= SMALLEST_ROOF && length < LONGEST_ROOF * settings.building
-            {
-                self.states[cell as usize] = State::Roof;
+            let patch = &patches[number as usize];
+            is_firm[cell as usize] = patch.length() >= FIRM;
+            if patch.is_roof {
+                // A few low points among roofs may be a recess, or the ground in a light well.
+                self.states[cell as usize] =
+                    if patch.candidates < SMALLEST_ROOF { State::Doubtful } else { State::Roof };
             }
         }
         self.doubt_the_sunken(&is_firm);
