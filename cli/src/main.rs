@@ -14,7 +14,7 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::{ArgGroup, CommandFactory, Parser, Subcommand};
-use tin::__private::{build, contours, crossings, dem, ground, height, volume};
+use tin::__private::{build, contours, crossings, dem, ground, height, profile, volume};
 
 use self::command::Declared;
 use self::terminal::Terminal;
@@ -48,6 +48,7 @@ enum Command {
     Ground(Declared<ground::GroundCommand>),
     Height(Declared<height::HeightCommand>),
     Volume(Declared<volume::VolumeCommand>),
+    Profile(Declared<profile::ProfileCommand>),
     Info(info::Info),
     Check(check::Check),
     Crossings(Declared<crossings::CrossingsCommand>),
@@ -76,6 +77,7 @@ fn main() -> ExitCode {
         Command::Ground(ground) => ground.run(&terminal),
         Command::Height(height) => height.run(&terminal),
         Command::Volume(volume) => volume.run(&terminal),
+        Command::Profile(profile) => profile.run(&terminal),
         Command::Info(info) => info.run(&terminal),
         Command::Check(check) => check.run(&terminal),
         Command::Crossings(crossings) => crossings.run(&terminal),

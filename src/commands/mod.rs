@@ -12,6 +12,7 @@ pub mod height;
 pub mod info;
 pub(crate) mod operation;
 pub(crate) mod outputs;
+pub mod profile;
 mod summary;
 pub mod volume;
 mod volume_map;

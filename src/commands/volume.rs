@@ -4,25 +4,24 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use tin_mesh::Bounds;
 use tin_mesh::overlay::{Overlay, Zones};
 
 use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::{labelled, written};
 use super::volume_map::{MapWriter, Pair};
-use crate::crs::{CRS, Crs};
+use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::formats::{CLASS, COLUMNS, Destination, Format, Parts};
+use crate::formats::{Destination, Format};
 use crate::message::{Message, message};
 use crate::options::{Options, options, positive};
 use crate::report::volume::{Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds};
-use crate::report::{Frame, Outcome, Report, ReportFormat, VolumeMap};
-use crate::surface::reference::{ReferenceOptions, check_crs};
-use crate::surface::sheet::Sheet;
+use crate::report::{Frame, Outcome, ReportFormat, VolumeMap};
+use crate::surface::reference::ReferenceOptions;
+use crate::surface::side::{Side, apart, read_side};
 use crate::surface::zones::Zone;
-use crate::surface::{Overflow, Room, SurfaceOptions, Survey, boundary_zones};
-use crate::system::files::{extension, names};
+use crate::surface::{SurfaceOptions, boundary_zones};
+use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
 
@@ -46,14 +45,6 @@ options! {
     }
 }
 
-/// One of the two surfaces.
-struct Side {
-    sheet: Sheet,
-    report: Report,
-    crs: Option<Crs>,
-    name: String,
-}
-
 impl Command for VolumeCommand {
     const ABOUT: &str = "Measure cut and fill, or a stockpile";
     const EXAMPLE: &str =
@@ -63,7 +54,8 @@ impl Command for VolumeCommand {
     fn run(&self, observer: &dyn Observer) -> Result<VolumeReport> {
         self.check()?;
         let (observer, start) = (&Recorder::new(observer), Instant::now());
-        let other = self.reference.surface_options(&self.surface)?;
+        self.reference.require_one(&self.surface)?;
+        let other = self.reference.surface_options(&self.surface);
         // A table given as the output is written as one.
         let (map, table) = match self.output.as_deref() {
             Some(path) if extension(path) == "csv" && self.table.is_none() => (None, Some(path)),
@@ -216,40 +208,6 @@ impl VolumeCommand {
     }
 }
 
-fn read_side(
-    options: &SurfaceOptions,
-    files: &[PathBuf],
-    first: Option<&Side>,
-    scratch: &Scratch,
-    observer: &dyn Observer,
-) -> Result<Side> {
-    let (budget, overflow) =
-        (options.budget(0), options.needs_whole_mesh().map_or(Overflow::Spill, Overflow::Refuse));
-    let mut options = options.clone();
-    // The classes are often meant for one side only.
-    options.read.filter.may_lack_classes = true;
-    let survey = Survey::read(
-        &options,
-        files,
-        Room { budget: budget.less_a_quarter(), scratch, overflow },
-        observer,
-    )?;
-    let (name, crs) = (names(options.sources()), survey.crs().cloned());
-    check_crs((&name, crs.as_ref()), first.and_then(|it| Some((&*it.name, it.crs.as_ref()?))))?;
-    if survey.has_unasked_vegetation() {
-        survey.warn(message![
-            "the volume takes in trees and buildings too; for the ground alone, add ",
-            CLASS.with(2)
-        ]);
-    }
-    let store = |parts: Parts| {
-        Sheet::new(parts, budget.share(8).bytes(), scratch)
-            .map_err(|error| Error::writing(&options.sources()[0], error))
-    };
-    let (report, sheet) = survey.triangulate(None, store)?;
-    Ok(Side { sheet, report, crs, name })
-}
-
 fn report(
     overlay: &Overlay,
     (first, second): (&Side, Option<&Side>),
@@ -290,39 +248,4 @@ fn report(
         },
         warnings: Vec::new(),
     }
-}
-
-fn apart(first: &Side, second: &Side) -> Message {
-    let [a, b] = [first, second].map(|side| side.sheet.bounds());
-    let shown = |Bounds { min, max }: Bounds| {
-        format!("{:.2},{:.2},{:.2},{:.2}", min[0], min[1], max[0], max[1])
-    };
-    let swapped = Bounds { min: [b.min[1], b.min[0]], max: [b.max[1], b.max[0]] };
-    let scaled =
-        |by: f64| Bounds { min: b.min.map(|x| x * by), max: b.max.map(|x| x * by) }.meets(&a);
-    let cause = match (&first.crs, &second.crs) {
-        _ if a.meets(&b) => "they are side by side; check that they are of the same site".into(),
-        _ if swapped.meets(&a) => {
-            message!["x and y look swapped in one; for a table, check ", COLUMNS]
-        }
-        _ if scaled(0.3048) || scaled(1.0 / 0.3048) => {
-            "one looks to be in feet, and the other in metres; export them alike".into()
-        }
-        (Some(_), Some(_)) => {
-            "check that they are of the same site, and that the CRS of each is right".into()
-        }
-        _ => message![
-            "they may be in different systems; give each its CRS in a .prj, or both with ",
-            CRS
-        ],
-    };
-    let (name, other) = (&first.name, &second.name);
-    message![
-        format!(
-            "{name} and {other} do not overlap: one lies within {}, and the other within {}; ",
-            shown(a),
-            shown(b)
-        ),
-        cause
-    ]
 }

@@ -34,28 +34,28 @@ pub struct RasterStyle {
 
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
-pub enum Field {
+pub enum Field<'a> {
     Integer(u64),
     Real(f64),
-    Text(&'static str),
+    Text(&'a str),
 }
 
 #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
-pub struct FeatureLayer<'a> {
+pub struct FeatureLayer<'a, 'text> {
     pub name: &'static str,
     pub geometry: GeometryType,
     /// Each field's name, with a value of its type.
-    pub fields: &'a [(&'static str, Field)],
+    pub fields: &'a [(&'static str, Field<'a>)],
     /// A box round the features.
     pub extent: Bounds,
-    pub features: &'a mut dyn Iterator<Item = Feature>,
+    pub features: &'a mut dyn Iterator<Item = Feature<'text>>,
 }
 
 #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
-pub struct Feature {
+pub struct Feature<'a> {
     pub points: Vec<Point>,
     /// One for each field.
-    pub values: Vec<Field>,
+    pub values: Vec<Field<'a>>,
     /// Whether a drawing sets it apart, and labels it with its height.
     pub is_index: bool,
 }
@@ -66,6 +66,8 @@ pub enum GeometryType {
     Point,
     /// With one height.
     LevelLine,
+    /// With a height at each vertex.
+    Line,
     /// Without heights. Its rings follow each other, and each ends where it starts and passes no point twice.
     Polygon,
 }
@@ -84,7 +86,7 @@ impl GeometryType {
     pub fn code(self) -> u32 {
         match self {
             Self::Point => 1,
-            Self::LevelLine => 0x8000_0002,
+            Self::LevelLine | Self::Line => 0x8000_0002,
             Self::Polygon => 3,
         }
     }
@@ -93,7 +95,9 @@ impl GeometryType {
     pub fn wkb(self, points: &[Point]) -> Vec<u8> {
         let (header, numbers) = match self {
             Self::Point => (&[self.code()][..], &points[0][..2]),
-            Self::LevelLine => (&[self.code(), points.len() as u32][..], points.as_flattened()),
+            Self::LevelLine | Self::Line => {
+                (&[self.code(), points.len() as u32][..], points.as_flattened())
+            }
             Self::Polygon => {
                 let mut bytes =
                     [&[1][..], &3_u32.to_le_bytes(), &(rings(points).count() as u32).to_le_bytes()]

@@ -2,11 +2,13 @@
 
 mod close_up;
 mod clouds;
+mod csv;
 mod fields;
 mod ground;
 pub mod html;
 pub mod page;
 mod pictures;
+pub mod profile;
 mod relief;
 pub mod volume;
 mod volume_page;

@@ -5,6 +5,7 @@ use tin_mesh::Counts;
 use tin_mesh::overlay::Volume;
 use tin_predicates::StageCount;
 
+use super::csv::{marked, text_cell};
 use super::fields::{Outcome, Report, by_name, predicates};
 use super::words::{grouped, short, suffix};
 
@@ -129,7 +130,6 @@ impl VolumeReport {
         self.polygons.iter().map(|it| (it.name.as_str(), it.volume)).chain([("total", self.volume)])
     }
 
-    /// If a name needs it, with a byte order mark, by which a spreadsheet knows UTF-8.
     pub fn csv(&self) -> String {
         let unit = self.unit.as_deref().map(text_cell).unwrap_or_default();
         let yards = if self.is_in_feet() { ",cut_yd3,fill_yd3,net_yd3" } else { "" };
@@ -144,24 +144,7 @@ impl VolumeReport {
                 yards.collect::<String>()
             )
         };
-        let mark = if self.rows().all(|row| row.0.is_ascii()) { "" } else { "\u{feff}" };
-        format!("{mark}name,cut,fill,net,area,cut_area,fill_area,unit{yards}\n")
-            + &self.rows().map(row).collect::<String>()
-    }
-}
-
-/// A spreadsheet would run a name that starts like a formula, and make a number or a date of one such as
-/// 007 or 3-4. An apostrophe in front keeps it text.
-fn text_cell(text: &str) -> String {
-    let is_plain_number = text.parse::<u32>().is_ok_and(|number| number.to_string() == text);
-    let is_like_a_number = text.chars().all(|c| c.is_ascii_digit() || " .,-/:eE%".contains(c))
-        && text.contains(|c: char| c.is_ascii_digit());
-    let is_at_risk = text.trim_start().starts_with(['=', '+', '-', '@'])
-        || (is_like_a_number && !is_plain_number);
-    let text = if is_at_risk { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
+        let heading = format!("name,cut,fill,net,area,cut_area,fill_area,unit{yards}\n");
+        marked(heading + &self.rows().map(row).collect::<String>())
     }
 }

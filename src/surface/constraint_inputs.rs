@@ -292,7 +292,7 @@ fn check_heights(file: &LineFile, drape: bool, cloud: &Cloud, observer: &dyn Obs
     }
 }
 
-fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
+pub fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
     let lines = file.bounds();
     let shown = |Bounds { min, max }: Bounds| {
         format!("{:.2},{:.2},{:.2},{:.2}", min[0], min[1], max[0], max[1])

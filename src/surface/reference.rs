@@ -7,10 +7,9 @@ use tin_mesh::{Bounds, Builder, Constraints, Mesh};
 
 use super::options::{MAX_EDGE, SurfaceOptions};
 use super::sheet::Sheet;
-use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, Parts, refusal};
-use crate::message::{Message, message};
+use crate::message::message;
 use crate::options::options;
 use crate::report::words::exact;
 use crate::system::files::names;
@@ -36,8 +35,8 @@ fn finite(level: &Option<f64>) -> Result<(), &'static str> {
 }
 
 impl ReferenceOptions {
-    /// Those of the other surface, if it is one. Only lines and classes are its own.
-    pub fn surface_options(&self, first: &SurfaceOptions) -> Result<Option<SurfaceOptions>> {
+    /// For a volume of the `first` surface.
+    pub fn require_one(&self, first: &SurfaceOptions) -> Result<()> {
         if usize::from(!self.against.is_empty())
             + usize::from(self.level.is_some())
             + usize::from(self.stockpile)
@@ -53,13 +52,18 @@ impl ReferenceOptions {
             let problem = " can make holes, whose edges would lift the base of a ";
             return Err(Error::usage(message![MAX_EDGE, problem, STOCKPILE, "; leave it out"]));
         }
+        Ok(())
+    }
+
+    /// Those of the other surface, if it is one. Only lines and classes are its own.
+    pub fn surface_options(&self, first: &SurfaceOptions) -> Option<SurfaceOptions> {
         let mut options = first.clone();
         (options.inputs, options.breaklines) =
             (self.against.clone(), self.against_breaklines.clone());
         options.drape &= !options.breaklines.is_empty();
         options.read.filter.classes =
             self.against_class.clone().unwrap_or(options.read.filter.classes);
-        Ok(Some(options).filter(|_| !self.against.is_empty()))
+        Some(options).filter(|_| !self.against.is_empty())
     }
 
     /// If it is no surface.
@@ -91,32 +95,5 @@ impl ReferenceOptions {
             None if self.stockpile => "the base that the surface's outline spans".to_owned(),
             None => names(&self.against.iter().map(name).collect::<Vec<_>>()),
         }
-    }
-}
-
-/// Refuses a CRS in which there are no volumes, and one that is not the `first` surface's.
-pub fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>) -> Result<()> {
-    let Some(crs) = crs else { return Ok(()) };
-    if matches!(crs.kind(), Kind::Geographic | Kind::Geocentric) {
-        return Err(Error::data(message![
-            format!("{name}: a volume needs a projected CRS, and {crs} is none; reproject with "),
-            TO_CRS
-        ]));
-    }
-    // A unit of height that only one states would otherwise be taken for both.
-    let differs = |other: &Crs| {
-        crs.compare(other) == Agreement::Different
-            || (crs.height_scale() / other.height_scale() - 1.0).abs() > 1e-4
-    };
-    match first.filter(|first| differs(first.1)) {
-        Some((other_name, other)) => Err(Error::data(message![
-            format!(
-                "the CRSs or units differ: {other_name} is in {other}, and {name} in {crs}; reproject both with "
-            ),
-            other.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes))),
-            ", or if a label is wrong, assign the right CRS to both with ",
-            CRS
-        ])),
-        None => Ok(()),
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use tin_mesh::overlay::{Overlay, Page, Zones};
-use tin_mesh::{Bounds, OpenEdges, Point, Raster};
+use tin_mesh::{Bounds, OpenEdges, Point, Raster, Segment};
 
 use crate::formats::Parts;
 use crate::system::observer::{Observer, Phase, check_cancelled};
@@ -143,6 +143,26 @@ impl Sheet {
             let near = eastwards[start..].iter().take_while(|it| it.0[0] <= max[0]);
             near.filter_map(|&(position, place)| Some((place, page.height(position)?))).collect()
         })
+    }
+
+    /// For each segment, as [`Page::spans`] and in no given order.
+    pub fn spans(&self, segments: &[Segment]) -> io::Result<Vec<Vec<[Point; 2]>>> {
+        let boxes: Vec<Bounds> =
+            segments.iter().map(|ends| Bounds::of(&ends.map(|[x, y]| [x, y, 0.0]))).collect();
+        let of_page = |(bounds, stored): &(Bounds, Stored)| {
+            let near: Vec<usize> =
+                (0..boxes.len()).filter(|&number| boxes[number].meets(bounds)).collect();
+            let page = near.first().map(|_| self.load(stored)).transpose()?;
+            Ok(page
+                .iter()
+                .flat_map(|page| near.iter().map(|&it| (it, page.spans(segments[it]))))
+                .collect())
+        };
+        let found: Vec<Vec<(usize, Vec<_>)>> =
+            self.pages.par_iter().map(of_page).collect::<io::Result<_>>()?;
+        let mut spans = vec![Vec::new(); segments.len()];
+        found.into_iter().flatten().for_each(|(number, more)| spans[number].extend(more));
+        Ok(spans)
     }
 
     /// At the centres of a raster's cells, by rows.

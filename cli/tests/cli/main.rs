@@ -21,6 +21,7 @@ mod map_contours;
 mod output;
 mod page;
 mod products;
+mod profile;
 mod release1;
 mod reproject;
 mod sandbox;

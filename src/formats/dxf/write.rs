@@ -46,6 +46,17 @@ impl Groups<'_> {
         self.entity("SEQEND", layer)
     }
 
+    /// A 3D polyline.
+    fn line(&mut self, layer: &str, points: &[Point]) -> io::Result<()> {
+        self.entity("POLYLINE", layer)?;
+        self.out.write_all(b"66\n1\n70\n8\n").and_then(|()| self.point(0, [0.0; 3]))?;
+        for &point in points {
+            self.entity("VERTEX", layer).and_then(|()| self.point(0, point))?;
+            self.out.write_all(b"70\n32\n")?;
+        }
+        self.entity("SEQEND", layer)
+    }
+
     /// It is centred just above its anchor.
     fn label(&mut self, layer: &str, Label { at, size, degrees }: Label) -> io::Result<()> {
         self.entity("TEXT", layer).and_then(|()| self.point(0, at))?;
@@ -101,7 +112,7 @@ pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io:
     let [plain, index, labels] =
         ["", "_INDEX", "_LABELS"].map(|end| layer.name.to_uppercase() + end);
     let layers = match layer.geometry {
-        GeometryType::Point => &[(&*plain, 7)][..],
+        GeometryType::Point | GeometryType::Line => &[(&*plain, 7)][..],
         GeometryType::LevelLine => &[(&*plain, 33), (&*index, 34), (&*labels, 34)],
         GeometryType::Polygon => &[("CUT", 1), ("FILL", 5)],
     };
@@ -115,6 +126,7 @@ pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io:
                 GeometryType::LevelLine => {
                     groups.level_line(if is_index { &index } else { &plain }, &points)?
                 }
+                GeometryType::Line => groups.line(&plain, &points)?,
                 GeometryType::Polygon => {
                     let layer =
                         if matches!(values[0], Field::Text("cut")) { "CUT" } else { "FILL" };
