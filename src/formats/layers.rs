@@ -51,7 +51,6 @@ pub struct FeatureLayer<'a, 'text> {
     pub features: &'a mut dyn Iterator<Item = Feature<'text>>,
 }
 
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct Feature<'a> {
     pub points: Vec<Point>,
     /// One for each field.

@@ -37,7 +37,6 @@ pub enum LineKind {
     String,
     Shell,
     /// Of the shell before it.
-    #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
     Hole,
 }
 
