@@ -49,6 +49,10 @@ impl Error {
         self.message.options()
     }
 
+    pub(crate) fn renamed(self, pairs: &[[OptionUse; 2]]) -> Self {
+        Self { message: self.message.renamed(pairs), ..self }
+    }
+
     pub(crate) fn cancelled() -> Self {
         Self { kind: ErrorKind::Cancelled, message: "interrupted".into() }
     }

@@ -70,6 +70,18 @@ impl Message {
         message!["needs tin with GDAL (run ", install, " in tin's source folder)"]
     }
 
+    /// With other options in place of some, for a file that has options of its own.
+    pub(crate) fn renamed(mut self, pairs: &[[OptionUse; 2]]) -> Self {
+        for piece in &mut self.0 {
+            if let Piece::Option(used) = piece
+                && let Some([_, other]) = pairs.iter().find(|pair| pair[0].name == used.name)
+            {
+                *used = OptionUse { value: used.value.take(), ..other.clone() };
+            }
+        }
+        self
+    }
+
     pub(crate) fn options(&self) -> impl Iterator<Item = &OptionUse> {
         self.0
             .iter()

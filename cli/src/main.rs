@@ -14,7 +14,7 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::{ArgGroup, CommandFactory, Parser, Subcommand};
-use tin::__private::{build, contours, crossings, dem, ground, height, profile, volume};
+use tin::__private::{build, contours, crossings, dem, ground, height, profile, sample, volume};
 
 use self::command::Declared;
 use self::terminal::Terminal;
@@ -49,6 +49,7 @@ enum Command {
     Height(Declared<height::HeightCommand>),
     Volume(Declared<volume::VolumeCommand>),
     Profile(Declared<profile::ProfileCommand>),
+    Sample(Declared<sample::SampleCommand>),
     Info(info::Info),
     Check(check::Check),
     Crossings(Declared<crossings::CrossingsCommand>),
@@ -78,6 +79,7 @@ fn main() -> ExitCode {
         Command::Height(height) => height.run(&terminal),
         Command::Volume(volume) => volume.run(&terminal),
         Command::Profile(profile) => profile.run(&terminal),
+        Command::Sample(sample) => sample.run(&terminal),
         Command::Info(info) => info.run(&terminal),
         Command::Check(check) => check.run(&terminal),
         Command::Crossings(crossings) => crossings.run(&terminal),

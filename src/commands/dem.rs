@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use tin_mesh::stream::Part;
-use tin_mesh::{Bounds, Mesh, Raster, height_range};
+use tin_mesh::{Bounds, Interpolation, Mesh, Raster, height_range};
 
 use super::Command;
 use super::operation::{Operation, Steps};
@@ -19,8 +19,9 @@ use crate::formats::{
 use crate::message::{Message, message};
 use crate::options::{Options, choices, options, positive};
 use crate::report::{RasterSummary, Report};
+use crate::surface::sheet::Sheet;
 use crate::surface::{Canopy, SurfaceOptions, Survey, Thinning};
-use crate::system::observer::{Observer, Phase};
+use crate::system::observer::{Observer, Phase, check_cancelled};
 
 const MOST_CELLS: f64 = 1e10;
 /// With this many columns, a strip of tiles takes 1.5 GB.
@@ -56,13 +57,16 @@ options! {
         /// Write a cloud-optimised GeoTIFF (COG), with overviews if it is large.
         cog: bool = COG();
     }
+    internal {
+        interpolation: Interpolation;
+    }
 }
 
 options! {
     /// Which surface of a cloud is wanted.
     pub struct TopOptions {
-        /// Triangulate all the points (linear), the highest in each cell, or those that are not under
-        /// a closed canopy (spike-free).
+        /// Use all the points, with flat triangles (linear) or smoothly by natural neighbours (natural); or
+        /// the highest in each cell; or those that are not under a closed canopy (spike-free).
         method: Method = METHOD("METHOD").default("linear");
         /// Give heights above the ground of class 2, as for a canopy height model.
         above_ground: bool = ABOVE_GROUND();
@@ -77,15 +81,26 @@ pub enum Method {
     /// All.
     #[default]
     Linear,
+    /// All, by natural neighbours.
+    Natural,
     /// One in each cell.
     Highest,
     /// Those that are not under a closed canopy.
     SpikeFree,
 }
 
-choices!(Method { "linear" => Linear, "highest" => Highest, "spike-free" => SpikeFree });
+choices!(Method { "linear" => Linear, "natural" => Natural, "highest" => Highest, "spike-free" => SpikeFree });
 
 impl DemCommand {
+    pub(super) fn operation(&self) -> Dem {
+        let interpolation = if self.top.method == Method::Natural {
+            Interpolation::Natural
+        } else {
+            Interpolation::Linear
+        };
+        Dem { interpolation, ..self.dem }
+    }
+
     /// Breaklines belong to the ground if there is one, and the limits to the top.
     fn surface_options(&self) -> Result<SurfaceOptions> {
         self.check()?;
@@ -108,11 +123,11 @@ impl DemCommand {
             (top.breaklines, top.drape, ground) = (Vec::new(), false, Some(Box::new(options)));
         }
         let thinning = match method {
-            Method::Linear => Thinning::None,
+            Method::Linear | Method::Natural => Thinning::None,
             Method::Highest => Thinning::Highest(self.dem.resolution),
             Method::SpikeFree => Thinning::SpikeFree { freeze_distance, cell: self.dem.resolution },
         };
-        if above_ground || method != Method::Linear {
+        if above_ground || !matches!(thinning, Thinning::None) {
             if top.inputs.is_empty() {
                 let option = if above_ground { ABOVE_GROUND } else { METHOD };
                 return Err(Error::usage(message![
@@ -132,8 +147,8 @@ impl Command for DemCommand {
     type Report = Report;
 
     fn run(&self, observer: &dyn Observer) -> Result<Report> {
-        let (Self { output, dem, results, .. }, surface) = (self, &self.surface_options()?);
-        Steps { operation: dem, surface, output: Some(output), results }.run(observer)
+        let (Self { output, results, .. }, surface) = (self, &self.surface_options()?);
+        Steps { operation: &self.operation(), surface, output: Some(output), results }.run(observer)
     }
 
     fn summary(&self, report: &Report) -> Message {
@@ -146,7 +161,8 @@ impl Operation for Dem {
     type Summary = RasterSummary;
 
     fn bytes_per_point(&self) -> u64 {
-        32
+        // Natural neighbours need the mesh's index.
+        if self.interpolation == Interpolation::Linear { 32 } else { 64 }
     }
 
     fn writer(&self, path: &Path) -> Result<Writer<WriteRaster>> {
@@ -224,7 +240,7 @@ impl Operation for Dem {
 
 /// Where a raster's heights come from.
 enum Heights<'a> {
-    Mesh(&'a Mesh),
+    Mesh(&'a Mesh, Interpolation),
     Stored(Cells),
 }
 
@@ -237,12 +253,17 @@ impl Heights<'_> {
     ) -> Box<dyn Iterator<Item = io::Result<Window>> + '_> {
         let columns = raster.size()[0];
         match self {
-            Self::Mesh(mesh) => {
+            Self::Mesh(mesh, interpolation) => {
                 let window = move |(top, strip): (usize, Vec<f64>)| {
                     let heights = strip.into_iter().map(|z| z as f32).collect();
                     Ok(Window { corner: [0, top], columns, heights })
                 };
-                Box::new((0..).step_by(TILE).zip(mesh.rasterize(raster, TILE)).map(window))
+                Box::new(
+                    (0..)
+                        .step_by(TILE)
+                        .zip(mesh.rasterize_by(*interpolation, raster, TILE))
+                        .map(window),
+                )
             }
             Self::Stored(cells) => {
                 let width = if is_tiled { WINDOW / TILE } else { columns };
@@ -274,18 +295,43 @@ impl Dem {
         let fits = self.tile_size.is_none() && (!to.is_capped || TILE * columns <= WINDOW);
         if let Some(mesh) = whole.filter(|_| fits) {
             self.check_heights(Part::whole(mesh).heights())?;
-            return Ok((outer, Heights::Mesh(mesh)));
+            return Ok((outer, Heights::Mesh(mesh, self.interpolation)));
         }
 
         let mut cells = Cells::new(to.scratch.file()?, outer, self.resolution)?;
+        if whole.is_none() && self.interpolation != Interpolation::Linear {
+            return Ok((self.draw_across_parts(parts, &mut cells, to)?, Heights::Stored(cells)));
+        }
         let (mut bounds, mut range) = (Bounds::EMPTY, height_range([]));
         parts.each(&mut |part| {
             let ([low, high], covered) = (part.heights(), part.bounds());
             (bounds, range) = (bounds.union(covered), [range[0].min(low), range[1].max(high)]);
             self.check_heights(range)?;
-            cells.draw(part.mesh(), covered, WINDOW)
+            cells.draw(part.mesh(), self.interpolation, covered, WINDOW)
         })?;
         Ok((raster_over(bounds)?, Heights::Stored(cells)))
+    }
+
+    /// A cell's natural neighbours may be in several parts, so all are stored first.
+    fn draw_across_parts(
+        &self,
+        parts: Parts,
+        cells: &mut Cells,
+        to: &Destination,
+    ) -> io::Result<Raster> {
+        let sheet = Sheet::new(parts, 0, to.scratch)?;
+        self.check_heights(sheet.heights)?;
+        let raster = self.raster(sheet.bounds(), to.crs).map_err(refusal)?;
+        let ([columns, rows], side) = (raster.size(), WINDOW.isqrt());
+        for (top, left) in (0..rows)
+            .step_by(side)
+            .flat_map(|top| (0..columns).step_by(side).map(move |left| (top, left)))
+        {
+            check_cancelled(to.observer)?;
+            let window = raster.part([left, top], [side.min(columns - left), side.min(rows - top)]);
+            cells.set(window, &sheet.draw(window, self.interpolation)?)?;
+        }
+        Ok(raster)
     }
 
     /// The cells over an area, unless they are absurdly many or few.

@@ -7,9 +7,9 @@ use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::{labelled, written};
 use super::write_back::{Clouds, Targets};
-use crate::crs::{Crs, Kind};
+use crate::crs::{Crs, CrsOptions, Kind};
 use crate::error::{Error, Result};
-use crate::formats::{Copies, ReturnInfo};
+use crate::formats::{Copies, FolderOptions, ReturnInfo, Unfiltered};
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
 use crate::report::words::{grouped, short};
@@ -17,8 +17,10 @@ use crate::report::{ClassCounts, GroundReport, GroundSeconds, Hillshade, Outcome
 use crate::surface::classify::{Classifier, Found, GroundOptions, RECLASSIFY, may_change};
 use crate::surface::probes::NewProbes;
 use crate::surface::{INPUTS, SurfaceOptions, not_a_landscape};
+use crate::system::budget::Budget;
 use crate::system::files::names;
 use crate::system::observer::{Observer, Recorder};
+use crate::system::resources::Resources;
 use crate::system::scratch::Scratch;
 
 options! {
@@ -37,13 +39,17 @@ options! {
 
 /// No point is left out or moved, and there is no mesh to shape.
 fn for_a_cloud(option: Declaration) -> Option<Declaration> {
-    let shapes = matches!(option.heading, Some("Surface" | "Points to use" | "Engine"));
+    let is_among = |group: Vec<Declaration>| group.iter().any(|it| it.name == option.name);
+    let is_about_files = is_among(Unfiltered::declarations())
+        || is_among(FolderOptions::declarations())
+        || is_among(CrsOptions::declarations())
+        || is_among(Resources::declarations());
     match option.name {
         "inputs" => Some(INPUTS.always_required().described(
             "Files, folders or archives that together make one cloud: LAS, LAZ, tables, PLY, or `-` for piped text",
         )),
-        "to_crs" | "retriangulate" => None,
-        _ => Some(option).filter(|_| !shapes),
+        "to_crs" => None,
+        _ => Some(option).filter(|_| is_about_files || !is_among(SurfaceOptions::declarations())),
     }
 }
 
@@ -60,8 +66,10 @@ impl Command for GroundCommand {
         let outputs = Outputs::new(&self.results, self.surface.files_read(&files))?;
         let mut targets = Targets::claim(&self.output, &files, &outputs, observer)?;
         let has_page = outputs.report_format() == Some(ReportFormat::Html);
-        let classify = || self.classify(&files, &mut targets, has_page, &scratch, observer);
-        let (mut report, picture) = self.surface.budget(0).run(classify)?;
+        let budget = self.surface.budget(0);
+        let classify =
+            || self.classify(&files, &mut targets, has_page, (budget, &scratch), observer);
+        let (mut report, picture) = budget.run(classify)?;
         report.warnings = observer.warnings();
         let render =
             |_| picture.map_or_else(|| report.json(), |it| report.page(&self.surface.inputs, it));
@@ -98,15 +106,14 @@ impl GroundCommand {
         files: &[PathBuf],
         targets: &mut Targets,
         has_page: bool,
-        scratch: &Scratch,
+        (budget, scratch): (Budget, &Scratch),
         observer: &dyn Observer,
     ) -> Result<(GroundReport, Option<Hillshade>)> {
-        let (start, copies, budget) =
-            (Instant::now(), Copies::new(scratch), self.surface.budget(0));
+        let (start, copies) = (Instant::now(), Copies::new(scratch));
         let clouds = Clouds::open(
             files,
             (&self.surface.read, &self.surface.assigned),
-            (&copies, budget.share(8).bytes()),
+            (&copies, budget.share(1, 8).bytes()),
             observer,
         )?;
         let crs = clouds.crs.as_ref();
@@ -118,7 +125,7 @@ impl GroundCommand {
             note
         };
         let probes =
-            clouds.probe(NewProbes::new(scratch, budget.share(3).bytes()), note, observer)?;
+            clouds.probe(NewProbes::new(scratch, budget.share(1, 3).bytes()), note, observer)?;
         if judged == 0 {
             let problem = ": all its points are withheld, or in classes that are left alone; to classify them afresh, give ";
             return Err(Error::data(message![names(files), problem, RECLASSIFY.with("all")]));

@@ -12,7 +12,7 @@ use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::summary;
 use super::write_back::{Clouds, Targets};
-use crate::crs::{Agreement, CRS, CrsOptions, TO_CRS};
+use crate::crs::{Agreement, CrsOptions, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{CLASS, Classes, Copies, Parts, ReadOptions, is_standard_input, open};
 use crate::message::{Message, message};
@@ -23,7 +23,8 @@ use crate::surface::heights::{
     Beyond, EVERYWHERE, OFF_THE_SURFACE, measure, notes_of, too_many_outside,
 };
 use crate::surface::probes::NewProbes;
-use crate::surface::{INPUTS, Overflow, Room, SurfaceOptions, Survey};
+use crate::surface::side::reproject_or_assign;
+use crate::surface::{INPUTS, Room, SurfaceOptions, Survey};
 use crate::system::files::names;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
@@ -83,18 +84,18 @@ impl Command for HeightCommand {
         let budget = ground.budget(BYTES_PER_POINT);
         let (mut report, pictures) = budget.run(|| {
             let (start, copies) = (Instant::now(), Copies::new(&scratch));
-            let clouds = self.clouds(&files, (&copies, budget.share(8).bytes()), observer)?;
+            let clouds = self.clouds(&files, (&copies, budget.share(1, 8).bytes()), observer)?;
             let decoded =
                 clouds.files().filter_map(|it| Some((it.path.clone(), it.decoded.clone()?)));
             ground.read.decoded = Arc::new(decoded.collect());
-            let overflow = ground.needs_whole_mesh().map_or(Overflow::Spill, Overflow::Refuse);
-            let room = Room { budget: budget.less_a_quarter(), scratch: &scratch, overflow };
+            let overflow = ground.overflow();
+            let room = Room { budget: budget.share(3, 4), scratch: &scratch, overflow };
             let survey = Survey::read(&ground, &ground_files, room, observer)?;
             check_crs(&survey, &clouds, &files)?;
             let pictures = (outputs.report_format() == Some(ReportFormat::Html))
                 .then(|| Pictures::new(survey.extent(), survey.crs()));
             let is_on_disk = survey.is_on_disk();
-            let probes = NewProbes::new(&scratch, budget.share(8).bytes());
+            let probes = NewProbes::new(&scratch, budget.share(1, 8).bytes());
             let probes = is_on_disk
                 .then(|| clouds.probe(probes, |_| OFF_THE_SURFACE, observer))
                 .transpose()?;
@@ -279,9 +280,7 @@ fn check_crs(ground: &Survey, clouds: &Clouds, files: &[PathBuf]) -> Result<()> 
                     ground.name(),
                     names(files)
                 ),
-                ours.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes))),
-                ", or if a label is wrong, assign the right CRS to both with ",
-                CRS
+                reproject_or_assign(ours)
             ]))
         }
         _ => Ok(()),

@@ -13,6 +13,7 @@ pub mod info;
 pub(crate) mod operation;
 pub(crate) mod outputs;
 pub mod profile;
+pub mod sample;
 mod summary;
 pub mod volume;
 mod volume_map;

@@ -18,9 +18,10 @@ use crate::options::{Declaration, Options, options};
 use crate::report::profile::{Profile, ProfileReport, ProfileSeconds, ProfileSummary};
 use crate::report::words::{counted, grouped};
 use crate::report::{Outcome, ReportFormat};
+use crate::surface::boundary::plan;
 use crate::surface::profiles::{Route, profiles};
 use crate::surface::reference::{AGAINST, ReferenceOptions};
-use crate::surface::side::{Side, apart, read_side};
+use crate::surface::side::{Side, Sides, apart};
 use crate::surface::{SurfaceOptions, misses};
 use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder};
@@ -71,45 +72,30 @@ impl Command for ProfileCommand {
             .then(|| lines_writer(output))
             .transpose()?;
         let scratch = &Scratch::new(&self.surface.resources, Some(output))?;
-        let other = self.reference.surface_options(&self.surface);
-        let all: Vec<&SurfaceOptions> = [&self.surface].into_iter().chain(&other).collect();
-        let files = all.iter().map(|it| it.point_files(observer)).collect::<Result<Vec<_>>>()?;
-        let read = all.iter().zip(&files).flat_map(|(it, files)| it.files_read(files));
-        let outputs = Outputs::new(
-            &self.results,
-            read.chain(with_crs_files([&*self.along].into_iter())).collect(),
-        )?;
+        let sides = Sides::list(&self.surface, &self.reference, observer)?;
+        let read = [sides.files_read(), with_crs_files([&*self.along].into_iter())].concat();
+        let outputs = Outputs::new(&self.results, read)?;
         let mut file = outputs.claim(output, writer.map_or(&[], |writer| writer.companions))?;
         let mut lines = read_lines(&self.along, LineUse::Plan, &[], observer)?;
 
-        let (sides, profiles) = self.surface.budget(0).run(|| {
-            let mut sides = Vec::<Side>::new();
-            for (options, files) in all.iter().zip(&files) {
-                sides.push(read_side(options, files, sides.first(), scratch, observer)?);
-            }
-            let profiles = self.measure(&mut lines, &sides, observer)?;
-            Ok::<_, Error>((sides, profiles))
+        let (mut report, profiles, crs) = sides.read_and(scratch, observer, |first, second| {
+            let profiles = self.measure(&mut lines, first, second, observer)?;
+            let report = ProfileReport {
+                format_version: 1,
+                profiles: ProfileSummary::of(&profiles),
+                surface: first.report.clone(),
+                reference: second.map(|side| side.report.clone()),
+                seconds: ProfileSeconds { total: 0.0 },
+                warnings: observer.warnings(),
+            };
+            Ok((report, profiles, first.crs.clone()))
         })?;
-        let mut report = ProfileReport {
-            format_version: 1,
-            profiles: ProfileSummary::of(&profiles),
-            surface: sides[0].report.clone(),
-            reference: sides.get(1).map(|side| side.report.clone()),
-            seconds: ProfileSeconds { total: 0.0 },
-            warnings: observer.warnings(),
-        };
         let page = |report: &ProfileReport| {
             report.page(self.surface.sources(), &self.reference.in_words(), &profiles)
         };
         match writer {
             Some(writer) => {
-                let to = Destination::new(
-                    output,
-                    writer.driver,
-                    sides[0].crs.as_ref(),
-                    scratch,
-                    observer,
-                );
+                let to = Destination::new(output, writer.driver, crs.as_ref(), scratch, observer);
                 file.write_at(|staged| write_lines(&profiles, &lines, writer.write, &to, staged))
             }
             None => {
@@ -145,14 +131,13 @@ impl ProfileCommand {
     fn measure(
         &self,
         lines: &mut LineFile,
-        sides: &[Side],
+        first: &Side,
+        second: Option<&Side>,
         observer: &dyn Observer,
     ) -> Result<Vec<Profile>> {
-        let (crs, sheets): (_, Vec<_>) =
-            (sides[0].crs.as_ref(), sides.iter().map(|it| &it.sheet).collect());
-        if let [first, second] = sides
-            && !first.sheet.bounds().meets(&second.sheet.bounds())
-        {
+        let sheets: Vec<_> = [first].into_iter().chain(second).map(|it| &it.sheet).collect();
+        let crs = first.crs.as_ref();
+        if let Some(second) = second.filter(|it| !it.sheet.bounds().meets(&first.sheet.bounds())) {
             return Err(Error::data(apart(first, second)));
         }
         lines.lines.iter_mut().for_each(|line| line.has_heights = false);
@@ -189,7 +174,7 @@ impl ProfileCommand {
                 Some(name) if !taken.insert(name.clone()) => format!("{name} ({number})"),
                 name => name.unwrap_or_else(|| number.to_string()),
             };
-            Route::new(name, &line.vertices.iter().map(|&[x, y, _]| [x, y]).collect::<Vec<_>>())
+            Route::new(name, &plan(line))
         };
         let lines: Vec<Route> = (1..).zip(&file.lines).filter_map(route).collect();
         if lines.is_empty() {

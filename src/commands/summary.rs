@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::message::{Message, message};
+use crate::report::Report;
 use crate::report::words::{counted, grouped};
-use crate::report::{Report, Skipped};
 use crate::surface::SurfaceOptions;
 use crate::system::resources::MEMORY;
 
@@ -37,10 +37,7 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
     add("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned()));
     report.reprojections.iter().for_each(|it| add("moved", it.in_words()));
     add(if report.heights.is_some() { "made of" } else { "points" }, points(report));
-    if let Some(Skipped { files, points }) = report.skipped {
-        let files = if files > 0 { counted(files, "file") + ", " } else { String::new() };
-        add("skipped", format!("{files}{} too far away to matter", counted(points, "point")));
-    }
+    report.skipped_in_words().into_iter().for_each(|text| add("skipped", text));
 
     let effects = report.constraints.unwrap_or_default();
     if effects.crossings + effects.conflicts > 0 {

@@ -17,16 +17,19 @@ use crate::message::{Message, message};
 use crate::options::{Options, options, positive};
 use crate::report::volume::{Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds};
 use crate::report::{Frame, Outcome, ReportFormat, VolumeMap};
+use crate::surface::SurfaceOptions;
 use crate::surface::reference::ReferenceOptions;
-use crate::surface::side::{Side, apart, read_side};
-use crate::surface::zones::Zone;
-use crate::surface::{SurfaceOptions, boundary_zones};
+use crate::surface::sheet::Sheet;
+use crate::surface::side::{Side, Sides, apart};
+use crate::surface::zones::{Zone, zones};
 use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
 
 /// The summary lists no more polygons than this.
 const MOST_ROWS: usize = 20;
+/// A polygon with less than this share on the surface gets a warning.
+const COVERED: f64 = 0.98;
 
 options! {
     /// `tin volume`.
@@ -55,7 +58,6 @@ impl Command for VolumeCommand {
         self.check()?;
         let (observer, start) = (&Recorder::new(observer), Instant::now());
         self.reference.require_one(&self.surface)?;
-        let other = self.reference.surface_options(&self.surface);
         // A table given as the output is written as one.
         let (map, table) = match self.output.as_deref() {
             Some(path) if extension(path) == "csv" && self.table.is_none() => (None, Some(path)),
@@ -64,49 +66,33 @@ impl Command for VolumeCommand {
         let writer = map.map(|path| self.map_writer(path)).transpose()?;
         let beside = map.or(table).or(self.results.report.as_deref());
         let scratch = &Scratch::new(&self.surface.resources, beside)?;
-        let all: Vec<&SurfaceOptions> = [&self.surface].into_iter().chain(&other).collect();
-        let files = all.iter().map(|it| it.point_files(observer)).collect::<Result<Vec<_>>>()?;
-        let outputs = Outputs::new(
-            &self.results,
-            all.iter().zip(&files).flat_map(|(it, files)| it.files_read(files)).collect(),
-        )?;
+        let sides = Sides::list(&self.surface, &self.reference, observer)?;
+        let outputs = Outputs::new(&self.results, sides.files_read())?;
         let mut map_file = map
             .zip(writer)
             .map(|(path, writer)| outputs.claim(path, writer.format().1))
             .transpose()?;
         let mut table_file = table.map(|path| outputs.claim(path, &[])).transpose()?;
 
-        let (report, page) = self.surface.budget(0).run(|| {
-            let first = read_side(all[0], &files[0], None, scratch, observer)?;
-            let second = other
-                .as_ref()
-                .map(|it| read_side(it, &files[1], Some(&first), scratch, observer))
-                .transpose()?;
-            let failed = |error| Error::writing(&self.surface.sources()[0], error);
-            let base = second
-                .is_none()
-                .then(|| self.reference.base_of(&first.sheet, scratch))
-                .transpose()
-                .map_err(failed)?;
+        let failed = |error| Error::writing(&self.surface.sources()[0], error);
+        let (report, page) = sides.read_and(scratch, observer, |first, second| {
+            let base = second.is_none().then(|| self.reference.base_of(&first.sheet, scratch));
+            let base: Option<Sheet> = base.transpose().map_err(failed)?;
             let pair = Pair([
                 &first.sheet,
-                second.as_ref().map(|it| &it.sheet).or(base.as_ref()).expect("there is one"),
+                second.map(|it| &it.sheet).or(base.as_ref()).expect("there is one"),
             ]);
-            let crs = first.crs.as_ref().or(second.as_ref().and_then(|it| it.crs.as_ref()));
-            let zones = boundary_zones(&self.surface, crs)?;
-            let zoning = if zones.len() > 1 {
-                Zones::new(zones.iter().map(|it| it.polygons.clone()))
-            } else {
-                Zones::default()
-            };
+            let crs = first.crs.as_ref().or(second.and_then(|it| it.crs.as_ref()));
+            let zones = first.boundary.as_ref().map(zones).transpose()?.unwrap_or_default();
             let wants_daylight = matches!(writer, Some(MapWriter::Polygons(_)));
-            let mut overlay =
-                pair.0[0].overlay(pair.0[1], &zoning, wants_daylight, observer).map_err(failed)?;
-            if let Some(second) = second.as_ref().filter(|_| overlay.volume(None).area == 0.0) {
-                return Err(Error::data(apart(&first, second)));
+            let mut overlay = pair.0[0]
+                .overlay(pair.0[1], &zoning(&zones), wants_daylight, observer)
+                .map_err(failed)?;
+            if let Some(second) = second.filter(|_| overlay.volume(None).area == 0.0) {
+                return Err(Error::data(apart(first, second)));
             }
-            let mut report = report(&overlay, (&first, second.as_ref()), &zones, crs, start);
-            self.warn_of_the_result(&report, observer);
+            let mut report = report(&overlay, (first, second), &zones, crs, start);
+            self.warn_of_the_result(&report, &zones, observer);
 
             if let Some(((path, writer), file)) = map.zip(writer).zip(map_file.as_mut()) {
                 let to = Destination::new(path, writer.format().0, crs, scratch, observer);
@@ -192,20 +178,38 @@ impl VolumeCommand {
         Ok(report.page(self.surface.sources(), &self.reference.in_words(), map))
     }
 
-    /// A row of zeros could be taken for ground that has not changed.
-    fn warn_of_the_result(&self, report: &VolumeReport, observer: &dyn Observer) {
-        let mut empty = report.polygons.iter().filter(|it| it.volume.area == 0.0);
-        if let Some((first, boundary)) = empty.next().zip(self.surface.boundary.as_deref()) {
-            let more = match empty.count() {
-                0 => "is".to_owned(),
-                count => format!("and {count} more are"),
-            };
+    /// A row of zeros could be taken for ground that has not changed, and a part for the whole.
+    fn warn_of_the_result(&self, report: &VolumeReport, zones: &[Zone], observer: &dyn Observer) {
+        let Some(boundary) = self.surface.boundary.as_deref() else { return };
+        let shares = zones
+            .iter()
+            .zip(&report.polygons)
+            .map(|(zone, row)| (&zone.name, row.volume.area / zone.area()));
+        let (empty, partial): (Vec<_>, Vec<_>) =
+            shares.filter(|it| it.1 < COVERED).partition(|it| it.1 == 0.0);
+        let subject = |all: &[(&String, f64)]| match all.len() {
+            1 => format!("{} is", all[0].0),
+            count => format!("{} and {} more are", all[0].0, count - 1),
+        };
+        if !empty.is_empty() {
             observer.warn_of(
                 boundary,
-                format!("{} {more} off the surface, and measured as 0", first.name),
+                format!("{} off the surface, and measured as 0", subject(&empty)),
+            );
+        }
+        if let Some((name, share)) = partial.first() {
+            let covered = format!("only {:.0} % of {name} is measured", (100.0 * share).floor());
+            observer.warn_of(
+                boundary,
+                format!("{} partly off the surface, so {covered}", subject(&partial)),
             );
         }
     }
+}
+
+/// One polygon's sums are those of the whole.
+fn zoning(zones: &[Zone]) -> Zones {
+    Zones::new(zones.iter().filter(|_| zones.len() > 1).map(|it| it.polygons.clone()))
 }
 
 fn report(

@@ -3,6 +3,7 @@
 use std::io;
 use std::path::Path;
 
+use tin_mesh::Interpolation::Linear;
 use tin_mesh::overlay::Regions;
 use tin_mesh::{Bounds, Raster, Segment};
 
@@ -29,11 +30,7 @@ pub struct Pair<'a>(pub [&'a Sheet; 2]);
 impl Pair<'_> {
     /// The box that both are in.
     pub fn extent(self) -> Bounds {
-        let [a, b] = self.0.map(Sheet::bounds);
-        Bounds {
-            min: [0, 1].map(|axis| a.min[axis].max(b.min[axis])),
-            max: [0, 1].map(|axis| a.max[axis].min(b.max[axis])),
-        }
+        self.0[0].bounds().intersection(self.0[1].bounds())
     }
 
     /// Of the heights that `find` gives for each.
@@ -42,7 +39,7 @@ impl Pair<'_> {
     }
 
     pub fn draw(self, raster: Raster) -> io::Result<Vec<f64>> {
-        self.differences(|sheet| sheet.draw(raster))
+        self.differences(|sheet| sheet.draw(raster, Linear))
     }
 }
 
@@ -81,8 +78,8 @@ impl MapWriter {
                 let regions = Regions::new(daylight.into_iter().chain(outlines))
                     .map_err(|error| refusal(error.to_string()))?;
                 let centres = regions.centres();
-                let regions =
-                    regions.joined(pair.differences(|sheet| sheet.heights(&centres))?.into_iter());
+                let regions = regions
+                    .joined(pair.differences(|sheet| sheet.sample(&centres, Linear))?.into_iter());
                 let features = &mut regions.into_iter().map(|region| Feature {
                     points: region.rings.concat().into_iter().map(|[x, y]| [x, y, 0.0]).collect(),
                     values: vec![

@@ -172,6 +172,10 @@ impl ReadCounts {
         if let Some(first) = &self.first_missing {
             observer.warn_of(path, format!("left out {what}, starting at {first}"));
         }
+        self.warn_of_bad_rows(path, observer);
+    }
+
+    pub fn warn_of_bad_rows(&self, path: &Path, observer: &dyn Observer) {
         if let Some(first) = &self.first_bad_row {
             let rows = counted(self.filtered_by.bad_row, "bad row");
             observer.warn_of(path, format!("left out {rows}, starting at {first}"));

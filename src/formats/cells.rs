@@ -4,7 +4,7 @@
 
 use std::io;
 
-use tin_mesh::{Bounds, Mesh, Raster};
+use tin_mesh::{Bounds, Interpolation, Mesh, Raster};
 
 use super::layers::Window;
 use crate::system::scratch::{ScratchFile, read_at, write_at};
@@ -32,21 +32,31 @@ impl Cells {
     }
 
     /// Draws the triangles, which are within `bounds`, about `window` cells at a time.
-    pub fn draw(&mut self, mesh: &Mesh, bounds: Bounds, window: usize) -> io::Result<()> {
+    pub fn draw(
+        &mut self,
+        mesh: &Mesh,
+        interpolation: Interpolation,
+        bounds: Bounds,
+        window: usize,
+    ) -> io::Result<()> {
         let inner = Raster::covering(bounds, self.resolution).expect("it is within the outer one");
-        let (columns, mut row, mut bits) = (inner.size()[0], 0, Vec::new());
-        for strip in mesh.rasterize(inner, window / columns) {
-            for heights in strip.chunks(columns) {
-                let mut place = self.place(inner, [0, row]);
-                for run in heights.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
-                    if !run[0].is_nan() {
-                        bits.clear();
-                        bits.extend(run.iter().map(|&z| !(z as f32).to_bits()));
-                        write_at(&mut self.file, place, &bits)?;
-                    }
-                    place += run.len() as u64;
+        let rows = (window / inner.size()[0]).max(1);
+        let mut strips = (0..).step_by(rows).zip(mesh.rasterize_by(interpolation, inner, rows));
+        strips.try_for_each(|(top, strip)| self.set(inner.part([0, top], inner.size()), &strip))
+    }
+
+    /// Sets the first cells of a raster within ours, by rows, but for those that are NaN.
+    pub fn set(&mut self, inner: Raster, heights: &[f64]) -> io::Result<()> {
+        let mut bits = Vec::new();
+        for (row, heights) in heights.chunks(inner.size()[0]).enumerate() {
+            let mut place = self.place(inner, [0, row]);
+            for run in heights.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
+                if !run[0].is_nan() {
+                    bits.clear();
+                    bits.extend(run.iter().map(|&z| !(z as f32).to_bits()));
+                    write_at(&mut self.file, place, &bits)?;
                 }
-                row += 1;
+                place += run.len() as u64;
             }
         }
         Ok(())

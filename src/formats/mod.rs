@@ -30,6 +30,7 @@ mod patterns;
 mod ply;
 mod read_options;
 mod reprojected;
+mod rows;
 mod sheet;
 mod source;
 mod table;
@@ -57,6 +58,7 @@ pub use open::{has_fields, is_standard_input, open, read_lines, reproject, with_
 pub use patterns::Codes;
 pub(crate) use read_options::{COLUMNS, LAYER, RETRIANGULATE, Z_FIELD};
 pub use read_options::{Columns, Purpose, ReadOptions, Target, Unfiltered};
+pub use rows::{Row, Rows};
 pub use source::{Claim, LayerInfo};
 pub use table::{Format, WriteFeatures, WriteMesh, WriteRaster, Writer};
 pub use traces::Traces;

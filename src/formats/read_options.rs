@@ -66,6 +66,8 @@ pub enum Purpose {
     Inventory,
     /// To check its triangles.
     Triangles,
+    /// For its positions, so that heights are optional.
+    Positions,
 }
 
 /// The fields that may hold one file's heights.

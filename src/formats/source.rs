@@ -2,8 +2,9 @@
 
 use tin_mesh::Bounds;
 
-use super::batch::Batch;
+use super::batch::{Batch, Place};
 use super::read_options::ReadOptions;
+use super::rows::{Row, Rows};
 use crate::crs::Stated;
 use crate::error::Result;
 use crate::options::Declaration;
@@ -51,6 +52,29 @@ pub trait Source {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()>;
+
+    /// Its points in file order, with whatever else it says of each.
+    fn rows(self: Box<Self>, options: &ReadOptions, observer: &dyn Observer) -> Result<Rows> {
+        let (mut options, mut table) = (options.clone(), Rows::default());
+        options.filter.sought = Some(Bounds::PLANE);
+        self.read(&options, observer, &mut |batch| {
+            for (point, place) in batch.sought {
+                let place = if let Place::Point(_) = place {
+                    Place::Point(table.rows.len() as u64 + 1)
+                } else {
+                    place
+                };
+                table.rows.push(Row { point, cells: vec![place.to_string()], place });
+            }
+            Ok(())
+        })?;
+        table.add_heading("name");
+        // A drawing has a height of 0 for what was drawn flat.
+        if table.rows.iter().all(|row| row.point[2] == 0.0) {
+            table.rows.iter_mut().for_each(|row| row.point[2] = f64::NAN);
+        }
+        Ok(table.with_coordinates())
+    }
 }
 
 /// What a header says of a file, or of a piece of one.

@@ -1,8 +1,10 @@
 //! The account of a job, and its forms.
 
+pub mod accuracy;
 mod close_up;
 mod clouds;
-mod csv;
+mod counts;
+pub mod csv;
 mod fields;
 mod ground;
 pub mod html;
@@ -10,6 +12,7 @@ pub mod page;
 mod pictures;
 pub mod profile;
 mod relief;
+pub mod sample;
 pub mod volume;
 mod volume_page;
 pub mod words;
@@ -17,6 +20,7 @@ pub mod words;
 use std::path::Path;
 
 pub use clouds::{CanopySummary, HeightSummary};
+pub use counts::{FilteredCounts, PointCounts, Skipped};
 pub use fields::*;
 pub use ground::{ClassCounts, GroundReport, GroundSeconds, Hillshade};
 pub use pictures::Pictures;

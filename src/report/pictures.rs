@@ -6,7 +6,7 @@ use tin_mesh::Bounds;
 use tin_mesh::stream::Part;
 
 use super::close_up::CloseUp;
-use super::relief::FailureMap;
+use super::relief::{FailureMap, Relief};
 use crate::crs::Crs;
 
 pub struct Pictures {
@@ -27,6 +27,13 @@ impl Pictures {
         let heights = vec![f64::NAN; failures.frame.size.iter().product()];
         let seen = Seen { heights, close_up: Default::default() };
         Self { failures, height_scale: crs.map_or(1.0, Crs::height_scale), seen: Mutex::new(seen) }
+    }
+
+    pub(super) fn into_relief(self) -> Relief {
+        Relief::new(
+            self.failures.frame,
+            self.seen.into_inner().expect("painting does not panic").heights,
+        )
     }
 
     pub fn add(&self, part: &Part) {

@@ -5,6 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use base64::Engine;
 use tin_mesh::{Bounds, Mesh, Raster};
 
+/// From far below, in blue, to far above, in red.
+pub const DIVERGING: [[u8; 3]; 5] =
+    [[33, 102, 172], [146, 197, 222], [250, 250, 246], [244, 165, 130], [178, 24, 43]];
 /// Three bytes each, and a third more as text, keep even pure noise under 2 MB.
 const MOST_PIXELS: f64 = 450_000.0;
 const LONGEST_SIDE: f64 = 1100.0;

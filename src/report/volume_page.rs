@@ -8,13 +8,10 @@ use tin_mesh::Bounds;
 use super::fields::Report;
 use super::html::page;
 use super::page::{clipped, file_names, legend, warnings};
-use super::relief::{Frame, Relief, ramp};
+use super::relief::{DIVERGING, Frame, Relief, ramp};
 use super::volume::{VolumeReport, amount};
 use super::words::{counted, short, suffix};
 
-/// The deepest fill to the deepest cut.
-const COLOURS: [[u8; 3]; 5] =
-    [[33, 102, 172], [146, 197, 222], [250, 250, 246], [244, 165, 130], [178, 24, 43]];
 /// With more, names would hide the map.
 const MOST_LABELS: usize = 60;
 
@@ -92,7 +89,7 @@ impl VolumeReport {
         let relief = Relief::new(Frame::new(extent), differences);
         let (frame, deepest) = (relief.frame, relief.range[1].max(-relief.range[0]));
         let image = relief.coloured(|z| {
-            ramp(&COLOURS, if deepest > 0.0 { 0.5 + 0.5 * z / deepest } else { 0.5 })
+            ramp(&DIVERGING, if deepest > 0.0 { 0.5 + 0.5 * z / deepest } else { 0.5 })
         });
         let terrain = self.surface.terrain.as_ref().expect("a whole mesh has triangles");
         let ends =
@@ -108,10 +105,7 @@ impl VolumeReport {
             rings.iter().map(ring).collect::<String>()
         };
         let centre = |ring: &[[f64; 2]]| {
-            let Bounds { min, max } = ring
-                .iter()
-                .map(|&at| Bounds { min: at, max: at })
-                .fold(Bounds::EMPTY, Bounds::union);
+            let Bounds { min, max } = Bounds::around(ring.iter().copied());
             frame.pixel([0, 1].map(|axis| min[axis].midpoint(max[axis]))).map(f64::round)
         };
         html! {
@@ -130,7 +124,7 @@ impl VolumeReport {
                             text x=(x) y=(y) { (clipped(name)) }
                         }
                     }
-                    (legend(&COLOURS, &ends))
+                    (legend(&DIVERGING, &ends))
                 }
             }
         }

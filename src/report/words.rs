@@ -1,8 +1,9 @@
 //! A report's figures in words, for the summary and for the page alike.
 
-use super::fields::{
-    ContourSummary, FilteredCounts, PointCounts, RasterSummary, Report, TerrainSummary,
-};
+use tin_mesh::Bounds;
+
+use super::counts::{FilteredCounts, PointCounts, Skipped};
+use super::fields::{ContourSummary, RasterSummary, Report, TerrainSummary};
 
 /// A count with its thousands set off.
 pub fn grouped(count: u64) -> String {
@@ -34,6 +35,11 @@ pub fn exact(x: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
+}
+
+/// As an option takes it: west, south, east and north.
+pub fn box_in_words(Bounds { min, max }: Bounds) -> String {
+    format!("{:.2},{:.2},{:.2},{:.2}", min[0], min[1], max[0], max[1])
 }
 
 /// What follows a number in this unit. An unknown unit is left unsaid.
@@ -99,6 +105,12 @@ impl PointCounts {
 }
 
 impl Report {
+    pub(crate) fn skipped_in_words(&self) -> Option<String> {
+        let Skipped { files, points } = self.skipped?;
+        let files = if files > 0 { counted(files, "file") + ", " } else { String::new() };
+        Some(format!("{files}{} too far away to matter", counted(points, "point")))
+    }
+
     pub(crate) fn drape_in_words(&self) -> Option<String> {
         let (shift, terrain) = self.constraints?.largest_drape_shift.zip(self.terrain.as_ref())?;
         let (height, place) = (terrain.height_in_words(shift.gap), shift.at.map(short).join(", "));

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use tin_mesh::{Bounds, Highest, Point};
+use tin_mesh::{Bounds, Highest, Point, xy};
 
 use super::heights::{Beyond, EVERYWHERE, OFF_THE_SURFACE, measure, too_many_outside};
 use super::options::{Canopy, SurfaceOptions, Thinning};
 use super::points::{Overflow, Points, Room};
 use super::probes::{NewProbes, Probe, Probes};
 use super::survey::Survey;
-use super::tiling::{Tiling, position};
+use super::tiling::Tiling;
 use crate::error::{Error, Result};
 use crate::formats::RETRIANGULATE;
 use crate::message::message;
@@ -40,7 +40,7 @@ pub fn read_survey<'a>(
     };
     let (start, failed) = (Instant::now(), |error| Error::writing(&options.sources()[0], error));
     let share = |parts| Room {
-        budget: room.budget.share(parts),
+        budget: room.budget.share(1, parts),
         scratch: room.scratch,
         overflow: Overflow::Spill,
     };
@@ -49,7 +49,7 @@ pub fn read_survey<'a>(
         let problem = ": has triangles, and no cloud to take the top of; add ";
         return Err(Error::data(message![survey.name(), problem, RETRIANGULATE]));
     }
-    let mut probes = NewProbes::new(room.scratch, room.budget.share(3).bytes());
+    let mut probes = NewProbes::new(room.scratch, room.budget.share(1, 3).bytes());
     survey.take_points().each(|point| probes.add(point, OFF_THE_SURFACE)).map_err(failed)?;
     let probes = probes.finish().map_err(failed)?;
     let measure_on = |ground| {
@@ -143,7 +143,7 @@ impl Top<'_> {
     ) -> Result<()> {
         let tiling = Tiling { cell: [cell; 2], side: SIDE, margin };
         let bytes = (tiling.cell_count() * Highest::BYTES_PER_CELL) as u64;
-        let threads = self.room.budget.share(3).threads_for(bytes, 0, "a canopy").unwrap_or(1);
+        let threads = self.room.budget.share(1, 3).threads_with(bytes);
         let too_sparse = "its points are thousands of cells apart; the cell size and the freeze distance are in the unit of x and y";
         let thinned = tiling.each(
             self.probes,
@@ -152,11 +152,11 @@ impl Top<'_> {
             |tile| {
                 let (mut highest, mut own) = (Highest::new(tile.size), 0);
                 tile.visit(|probe, cell| {
-                    own += u64::from(tile.owns(position(probe.point)));
+                    own += u64::from(tile.owns(xy(&probe.point)));
                     highest.add(self.point(probe), cell);
                 })?;
                 let mut points = choose(highest);
-                points.retain(|&point| tile.owns(position(point)));
+                points.retain(|&point| tile.owns(xy(&point)));
                 self.observer.advance(own);
                 self.keep(points)
             },
@@ -176,7 +176,7 @@ fn spacing(probes: &Probes, pulses: u64) -> io::Result<f64> {
             (Tiling { cell: [across * spacing; 2], side: 1, margin: 0 }, HashSet::new());
         for chunk in probes.chunks.iter().filter(|_| spacing > 0.0) {
             let mut of_chunk: Vec<_> =
-                probes.read(chunk)?.iter().map(|it| tiling.cell_of(position(it.point))).collect();
+                probes.read(chunk)?.iter().map(|it| tiling.cell_of(xy(&it.point))).collect();
             of_chunk.dedup();
             cells.extend(of_chunk);
         }

@@ -4,10 +4,10 @@ use std::io;
 use std::sync::Mutex;
 
 use tin_mesh::ground::{Ground, Lowest, Settings, Verdict};
-use tin_mesh::{Counts, height_range};
+use tin_mesh::{Counts, Point, height_range, xy};
 
 use super::probes::Probes;
-use super::tiling::{Tile, Tiling, position};
+use super::tiling::{Tile, Tiling};
 use crate::crs::{CRS, UNITS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, ReturnInfo};
@@ -152,8 +152,8 @@ impl Classifier {
         picture: Option<&Hillshade>,
         observer: &dyn Observer,
     ) -> io::Result<Found> {
-        let local = |point| {
-            let [x, y] = tile.local(position(point));
+        let local = |point: Point| {
+            let [x, y] = tile.local(xy(&point));
             [x, y, point[2] * self.height_unit]
         };
         let mut lowest = Lowest::new(tile.size);

@@ -16,8 +16,8 @@ use super::window::Window;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Batch, CODE, Classes, Codes, Filter, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, class_name,
-    expand, open, stored_file,
+    Batch, CODE, Classes, Codes, Filter, LineFile, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE,
+    class_name, expand, open, stored_file,
 };
 use crate::message::{Message, message};
 use crate::report::words::{counted, exact, short, suffix};
@@ -36,6 +36,8 @@ pub struct Cloud {
     pub extremes: Extremes,
     pub origins: Origins,
     pub existing: Existing,
+    /// The file that it is clipped by, in its CRS.
+    pub boundary: Option<LineFile>,
     /// The first file that has points where it claims to have none, if claims were looked at.
     pub false_header: Option<PathBuf>,
 }

@@ -9,7 +9,6 @@ use super::cloud::Cloud;
 use super::common_crs::{none_is_stated, replaces};
 use super::options::{DRAPE, SurfaceOptions};
 use super::window::as_a_box;
-use super::zones::{Zone, zones};
 use crate::crs::{CRS, Crs, Kind, Reprojection, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{
@@ -17,6 +16,7 @@ use crate::formats::{
     is_standard_input, open, read_lines, reproject,
 };
 use crate::message::{Message, message};
+use crate::report::words::box_in_words;
 use crate::system::files::names;
 use crate::system::observer::Observer;
 
@@ -185,8 +185,8 @@ impl<'a> ConstraintInputs<'a> {
         Cloud { crs, ..Cloud::default() }
     }
 
-    /// `None` if there are none.
-    pub fn into_constraints(self, cloud: &Cloud) -> Result<Option<Constraints>> {
+    /// `None` if there are none. A boundary from a file also stays with the cloud.
+    pub fn into_constraints(self, cloud: &mut Cloud) -> Result<Option<Constraints>> {
         let Self { options, observer, .. } = self;
         if self.breaklines.is_empty() && self.boundary.is_none() && options.max_edge.is_none() {
             return Ok(None);
@@ -233,23 +233,10 @@ impl<'a> ConstraintInputs<'a> {
                 return Err(Error::data(misses(&file, all.union(points), crs)));
             }
             constraints.boundary = polygons(&file)?;
+            cloud.boundary = Some(file).filter(|file| as_a_box(&file.name).is_none());
         }
         Ok(Some(constraints))
     }
-}
-
-/// Those of a boundary that a surface in this CRS has been clipped by, and so has said all about.
-pub fn boundary_zones(options: &SurfaceOptions, crs: Option<&Crs>) -> Result<Vec<Zone>> {
-    let Some(name) = options.boundary.as_deref().filter(|name| as_a_box(name).is_none()) else {
-        return Ok(Vec::new());
-    };
-    let mut file = read_lines(name, LineUse::Boundary, &[], &())?;
-    file.lines.iter_mut().for_each(|line| line.has_heights = false);
-    if options.target().is_some() && file.crs.as_ref().is_none_or(|crs| crs.kind() == Kind::Local) {
-        let problem = message!["states no CRS, and with ", TO_CRS, " it must; give it a .prj"];
-        return Err(Error::input(name, problem));
-    }
-    reproject(&mut file, crs, &()).and_then(|()| zones(&file))
 }
 
 /// Breaklines beside the points extend the surface. Far from them, they are a mistake.
@@ -292,14 +279,15 @@ fn check_heights(file: &LineFile, drape: bool, cloud: &Cloud, observer: &dyn Obs
     }
 }
 
+/// Whether two boxes that miss each other would meet if one had x and y the other way round.
+pub fn looks_swapped(Bounds { min, max }: Bounds, other: Bounds) -> bool {
+    Bounds { min: [min[1], min[0]], max: [max[1], max[0]] }.meets(&other)
+}
+
 pub fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
     let lines = file.bounds();
-    let shown = |Bounds { min, max }: Bounds| {
-        format!("{:.2},{:.2},{:.2},{:.2}", min[0], min[1], max[0], max[1])
-    };
-    let swapped = Bounds { min: [lines.min[1], lines.min[0]], max: [lines.max[1], lines.max[0]] };
     let suspect = match (&file.crs, crs) {
-        _ if swapped.meets(&points) => {
+        _ if looks_swapped(lines, points) => {
             message![
                 "its x and y look swapped, or else the points' do; check both files' CRS, and for a table ",
                 COLUMNS
@@ -318,7 +306,7 @@ pub fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
         }
         _ => "check the CRS of both, and that x and y are not swapped".into(),
     };
-    let (lines, points) = (shown(lines), shown(points));
+    let (lines, points) = (box_in_words(lines), box_in_words(points));
     let problem =
         format!("misses the points altogether: it lies within {lines}, and they within {points}; ");
     Message::about(&file.name, message![problem, suspect])

@@ -7,10 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 use tin_mesh::stream::{Chunk, Part};
-use tin_mesh::{Mesh, OpenEdges, Outline, Point, Sampler};
+use tin_mesh::{Mesh, OpenEdges, Outline, Point, Sampler, xy};
 
 use super::probes::Probes;
-use super::tiling::position;
 use crate::formats::Parts;
 use crate::report::words::grouped;
 
@@ -31,7 +30,7 @@ impl Beyond {
     #[inline]
     pub fn height(&self, point: Point, note: u32) -> f32 {
         match note {
-            OFF_THE_SURFACE => (point[2] - self.0.height(position(point))) as f32,
+            OFF_THE_SURFACE => (point[2] - self.0.height(xy(&point))) as f32,
             height => f32::from_bits(height),
         }
     }
@@ -46,7 +45,7 @@ fn note(point: Point, ground: Option<f64>) -> u32 {
 pub fn notes_of(points: &[Point], sampler: &Sampler<&Mesh>) -> Vec<u32> {
     let points = points.par_iter();
     points
-        .map_init(|| sampler.in_turn(), |ground, &point| note(point, ground(position(point))))
+        .map_init(|| sampler.in_turn(), |ground, &point| note(point, ground(xy(&point))))
         .collect()
 }
 
@@ -60,7 +59,7 @@ pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(Beyond, u64)> {
         probes.chunks.par_iter().filter(is_near).try_for_each(|chunk| {
             let (mut ground, read) = (sampler.in_turn(), probes.read(chunk)?);
             let open = read.iter().enumerate().filter(|(_, probe)| probe.note == OFF_THE_SURFACE);
-            let notes = open.map(|(place, it)| (place, note(it.point, ground(position(it.point)))));
+            let notes = open.map(|(place, it)| (place, note(it.point, ground(xy(&it.point)))));
             let notes: Vec<_> = notes.filter(|it| it.1 != OFF_THE_SURFACE).collect();
             inside.fetch_add(notes.len() as u64, Ordering::Relaxed);
             probes.annotate(chunk, &notes)

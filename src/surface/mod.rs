@@ -1,7 +1,7 @@
 //! From sources and surface options to a mesh: in memory, on disk, or as a cluster's task.
 
 mod blunders;
-mod boundary;
+pub mod boundary;
 mod canopy;
 pub mod classify;
 mod cloud;
@@ -19,6 +19,7 @@ mod reading;
 pub mod reference;
 pub mod sheet;
 pub mod side;
+pub mod sites;
 mod spikes;
 mod spill;
 mod stored;
@@ -32,7 +33,7 @@ pub mod zones;
 pub use canopy::read_survey;
 pub use cloud::read_points;
 pub use common_crs::{CommonCrs, not_a_landscape};
-pub use constraint_inputs::{boundary_zones, misses};
+pub use constraint_inputs::misses;
 pub(crate) use options::INPUTS;
 pub use options::{Canopy, SurfaceOptions, Thinning};
 pub use points::{Overflow, Room};

@@ -1,9 +1,11 @@
 //! The options that define a surface. One that is added here appears in every command and front end.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use tin_mesh::{Bounds, Builder, Duplicates};
 
+use super::sites::Sites;
 use super::window::as_a_box;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
@@ -51,6 +53,8 @@ options! {
     }
     internal {
         canopy: Option<Canopy>;
+        /// The only places where the surface is wanted.
+        sites: Option<Arc<Sites>>;
     }
 }
 

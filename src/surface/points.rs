@@ -5,7 +5,7 @@ use std::path::Path;
 
 use tin_mesh::{Bounds, Point, height_range};
 
-use super::options::keep_fewer;
+use super::options::{SurfaceOptions, keep_fewer};
 use super::spill::Spill;
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
@@ -38,6 +38,13 @@ pub enum Overflow {
     Spill,
     /// They are an error, since what this names needs them all at once.
     Refuse(Message),
+}
+
+impl SurfaceOptions {
+    /// What to do if its points do not fit in memory.
+    pub(crate) fn overflow(&self) -> Overflow {
+        self.needs_whole_mesh().map_or(Overflow::Spill, Overflow::Refuse)
+    }
 }
 
 impl Points {

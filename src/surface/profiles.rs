@@ -2,7 +2,7 @@
 
 use std::io;
 
-use tin_mesh::{Point, Segment};
+use tin_mesh::{Point, Segment, length};
 
 use super::sheet::Sheet;
 use crate::report::profile::{Profile, Stop};
@@ -16,12 +16,6 @@ pub struct Route {
     /// Those that have a length, each with the distance to its start.
     segments: Vec<(f64, Segment)>,
     pub length: f64,
-}
-
-/// Without `hypot`, whose last digit is the platform's.
-fn length([a, b]: Segment) -> f64 {
-    let [x, y] = [b[0] - a[0], b[1] - a[1]];
-    (x * x + y * y).sqrt()
 }
 
 impl Route {

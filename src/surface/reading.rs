@@ -1,6 +1,6 @@
 //! Reading a surface's lines, and as many of its points as it needs.
 //!
-//! With a boundary, an attempt reads some tiles and asks whether the triangles inside are final. If not,
+//! With a boundary or sites, an attempt reads some tiles and asks whether the triangles there are final. If not,
 //! the next attempt reads more. Only the last one's warnings are given.
 
 use std::path::{Path, PathBuf};
@@ -14,6 +14,7 @@ use super::constraint_inputs::ConstraintInputs;
 use super::existing::Kept;
 use super::options::SurfaceOptions;
 use super::points::{Points, Room};
+use super::sites::Sites;
 use super::stored::{Files, StreamError};
 use super::window::Window;
 use crate::error::{Error, Result};
@@ -46,9 +47,20 @@ impl Contents {
             return Self::new(lines.without_points(), lines, observer);
         }
         let common = CommonCrs::of(files, &reading, &options.assigned, observer)?;
-        let polygons = lines.polygons_in(|| common.clone().finish(files, None, &()));
-        // Which points are at the top may depend on some that no triangle of them all would reach.
-        let polygons = polygons.filter(|_| options.canopy.is_none());
+        let crs = || common.clone().finish(files, None, &());
+        // Any point may change how a mesh is simplified.
+        let sites = options
+            .sites
+            .as_ref()
+            .filter(|_| options.boundary.is_none() && options.max_error.is_none());
+        let sites = sites.and_then(|it| {
+            Some((Sites::positions(&it.moved_to(crs().as_ref(), &()).ok()?), it.interpolation))
+        });
+        let polygons = match &sites {
+            Some((positions, _)) => Some(positions.iter().map(|&at| vec![vec![at]]).collect()),
+            // Which points are at the top may depend on some that no triangle of them all would reach.
+            None => lines.polygons_in(crs).filter(|_| options.canopy.is_none()),
+        };
         let mut window = Window::new(files, &reading, polygons.as_deref())?;
         while window.is_partial() {
             let held = Recorder::holding_back(observer);
@@ -68,6 +80,8 @@ impl Contents {
                 (true, Some(unread)) => unread.nearest_to(polygons.as_deref().unwrap_or_default()),
                 (false, unread) => {
                     let mut contents = Self::new(cloud, lines.for_attempt(&held), &held)?;
+                    let (sites, interpolation) = sites.clone().unwrap_or_default();
+                    let unread = unread.map(|unread| unread.at_sites(sites, interpolation));
                     let needed = unread.map(|unread| contents.needs(&unread, options, observer));
                     let needed = needed.transpose()?.unwrap_or_default();
                     if needed.is_empty() {
@@ -85,19 +99,20 @@ impl Contents {
 
     fn new(mut cloud: Cloud, mut lines: ConstraintInputs, observer: &dyn Observer) -> Result<Self> {
         lines.reproject(&mut cloud)?;
-        let mut constraints = lines.into_constraints(&cloud)?;
+        let mut constraints = lines.into_constraints(&mut cloud)?;
         let kept = std::mem::take(&mut cloud.existing).keep(&mut constraints, observer)?;
         Ok(Self { cloud, constraints, kept, skipped: None })
     }
 
-    /// Some of the unread pieces that may change the surface inside the boundary.
+    /// Some of the unread pieces that may change the surface where it is wanted.
     fn needs(
         &mut self,
         unread: &Unread,
         options: &SurfaceOptions,
         observer: &dyn Observer,
     ) -> Result<Vec<usize>> {
-        let constraints = self.constraints.as_ref().expect("there is a boundary");
+        let none = Constraints::default();
+        let constraints = self.constraints.as_ref().unwrap_or(&none);
         let is_cancelled = || observer.is_cancelled();
         let builder = options.builder().cancel_when(&is_cancelled);
         let needed = match &mut self.cloud.points {

@@ -6,7 +6,10 @@ use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use tin_mesh::overlay::{Overlay, Page, Zones};
-use tin_mesh::{Bounds, OpenEdges, Point, Raster, Segment};
+use tin_mesh::{
+    Adjacent, Bounds, Interpolation, Natural, OpenEdges, Point, Raster, Segment, compare,
+    height_range, xy,
+};
 
 use crate::formats::Parts;
 use crate::system::observer::{Observer, Phase, check_cancelled};
@@ -15,7 +18,9 @@ use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 /// The triangles on a page.
 const PAGE: usize = 1 << 13;
 /// A triangle with its share of the index.
-const BYTES_PER_TRIANGLE: u64 = 84;
+const BYTES_PER_TRIANGLE: u64 = 100;
+/// The pages that a search for natural neighbours keeps at hand.
+const PAGES_AT_HAND: usize = 12;
 
 enum Stored {
     Memory(Arc<Page>),
@@ -26,42 +31,65 @@ enum Stored {
 pub struct Sheet {
     pages: Vec<(Bounds, Stored)>,
     file: Option<Mutex<ScratchFile>>,
+    /// The triangles in that.
+    on_disk: u64,
     /// Each edge has the surface on its left.
     pub outline: Vec<[Point; 2]>,
+    /// The lowest and the highest.
+    pub heights: [f64; 2],
+    /// The outline and the constrained edges, sorted, and each with its lesser end first.
+    barriers: Vec<Segment>,
 }
 
 impl Sheet {
     /// It keeps no more than `bytes` in memory.
     pub fn new(parts: Parts, mut bytes: u64, scratch: &Scratch) -> io::Result<Self> {
-        let (mut pages, mut file, mut edges, mut written) =
-            (Vec::new(), None, OpenEdges::default(), 0);
+        let (pages, file, outline, barriers, mut edges) = Default::default();
+        let mut sheet =
+            Self { pages, file, on_disk: 0, outline, heights: height_range([]), barriers };
         parts.each(&mut |part| {
-            edges.add(part);
-            let mesh = part.mesh();
-            for run in mesh.sorted_triangles() {
-                for group in run.chunks(PAGE * rayon::current_num_threads()) {
-                    let page =
-                        |ids: &[_]| Page::new(ids.iter().map(|&ids| mesh.corners(ids)).collect());
-                    for page in group.par_chunks(PAGE).map(page).collect::<Vec<_>>() {
-                        let (bounds, count) = (page.bounds(), page.triangles().len());
-                        if let Some(left) = bytes.checked_sub(count as u64 * BYTES_PER_TRIANGLE) {
-                            bytes = left;
-                            pages.push((bounds, Stored::Memory(Arc::new(page))));
-                            continue;
-                        }
-                        let file = match &mut file {
-                            Some(file) => file,
-                            none => none.insert(scratch.file()?),
-                        };
-                        write_at(file, written, page.triangles())?;
-                        pages.push((bounds, Stored::Disk(written, count)));
-                        written += count as u64;
-                    }
-                }
+            let (mesh, [low, high]) = (part.mesh(), part.heights());
+            OpenEdges::add(&mut edges, part);
+            sheet.heights = [sheet.heights[0].min(low), sheet.heights[1].max(high)];
+            sheet.barriers.extend(mesh.constrained_ends().map(undirected));
+            let page = |ids: &[_]| Page::new(ids.iter().map(|&ids| mesh.corners(ids)).collect());
+            let mut store = |run: Vec<_>| {
+                run.chunks(PAGE * 2 * rayon::current_num_threads()).try_for_each(|group| {
+                    let pages: Vec<Page> = group.par_chunks(PAGE).map(page).collect();
+                    pages.into_iter().try_for_each(|page| sheet.store(page, &mut bytes, scratch))
+                })
+            };
+            // Each run is sorted while the last is stored.
+            let (mut runs, mut next) = (mesh.sorted_triangles(), Some(Vec::new()));
+            while let Some(run) = next {
+                let stored;
+                (next, stored) = rayon::join(|| runs.next(), || store(run));
+                stored?;
             }
             Ok(())
         })?;
-        Ok(Self { pages, file: file.map(Mutex::new), outline: edges.into_edges() })
+        sheet.outline = edges.into_edges();
+        sheet.barriers.extend(sheet.outline.iter().copied().map(undirected));
+        sheet.barriers.sort_unstable_by(compare);
+        Ok(sheet)
+    }
+
+    /// In memory, if it fits in the bytes that are `spare`.
+    fn store(&mut self, page: Page, spare: &mut u64, scratch: &Scratch) -> io::Result<()> {
+        let (bounds, count) = (page.bounds(), page.triangles().len());
+        if let Some(left) = spare.checked_sub(count as u64 * BYTES_PER_TRIANGLE) {
+            *spare = left;
+            self.pages.push((bounds, Stored::Memory(Arc::new(page))));
+            return Ok(());
+        }
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(Mutex::new(scratch.file()?)),
+        };
+        write_at(file.get_mut().expect("it has not been shared"), self.on_disk, page.triangles())?;
+        self.pages.push((bounds, Stored::Disk(self.on_disk, count)));
+        self.on_disk += count as u64;
+        Ok(())
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -115,33 +143,46 @@ impl Sheet {
             .try_reduce(nothing, |a, b| Ok(a.merged(b)))
     }
 
-    /// Has `find` give the heights that each page meeting a box has for some of `count` places. The
-    /// others are NaN.
-    fn gather(
+    /// The heights of `count` places, of which `near` lists those that may be on a page, with their
+    /// positions. The others are NaN.
+    fn gather<P: Iterator<Item = (usize, [f64; 2])>>(
         &self,
-        within: Bounds,
-        count: usize,
-        find: impl Fn(&Page) -> Vec<(usize, f64)> + Sync,
+        (within, count): (Bounds, usize),
+        interpolation: Interpolation,
+        near: impl Fn(&Bounds) -> P + Sync,
     ) -> io::Result<Vec<f64>> {
-        let (heights, pages) =
-            (Mutex::new(vec![f64::NAN; count]), self.meeting(within).collect::<Vec<_>>());
-        pages.into_par_iter().try_for_each(|(_, stored)| {
-            let found = find(&*self.load(stored)?);
+        let is_needed = |page: &&(Bounds, Stored)| near(&page.0).next().is_some();
+        let (heights, pages) = (
+            Mutex::new(vec![f64::NAN; count]),
+            self.meeting(within).filter(is_needed).collect::<Vec<_>>(),
+        );
+        let search = || Natural::new(AtHand { sheet: self, pages: Vec::new(), failure: None });
+        pages.into_par_iter().try_for_each_init(search, |natural, (bounds, stored)| {
+            let page = self.load(stored)?;
+            natural.surface.take(page.clone());
+            let height = |(place, p)| match interpolation {
+                Interpolation::Linear => Some((place, page.height(p)?)),
+                _ => Some((place, page.at(p, |corners| natural.height(corners, [(); 3], p))?)),
+            };
+            let found: Vec<_> = near(bounds).filter_map(height).collect();
             let mut heights = heights.lock().expect("setting does not panic");
             found.into_iter().for_each(|(place, z)| heights[place] = z);
-            Ok::<_, io::Error>(())
+            natural.surface.failure.take().map_or(Ok(()), Err)
         })?;
         Ok(heights.into_inner().expect("setting does not panic"))
     }
 
-    pub fn heights(&self, positions: &[[f64; 2]]) -> io::Result<Vec<f64>> {
-        let mut eastwards: Vec<_> = positions.iter().copied().zip(0..).collect();
-        eastwards.sort_unstable_by(|a, b| a.0[0].total_cmp(&b.0[0]));
-        self.gather(Bounds::PLANE, positions.len(), |page| {
-            let Bounds { min, max } = page.bounds();
-            let start = eastwards.partition_point(|it| it.0[0] < min[0]);
-            let near = eastwards[start..].iter().take_while(|it| it.0[0] <= max[0]);
-            near.filter_map(|&(position, place)| Some((place, page.height(position)?))).collect()
+    pub fn sample(
+        &self,
+        positions: &[[f64; 2]],
+        interpolation: Interpolation,
+    ) -> io::Result<Vec<f64>> {
+        let mut eastwards: Vec<_> = positions.iter().copied().enumerate().collect();
+        eastwards.sort_unstable_by(|a, b| a.1[0].total_cmp(&b.1[0]));
+        self.gather((Bounds::PLANE, positions.len()), interpolation, |&bounds| {
+            let start = eastwards.partition_point(|it| it.1[0] < bounds.min[0]);
+            let near = eastwards[start..].iter().take_while(move |it| it.1[0] <= bounds.max[0]);
+            near.copied().filter(move |it| bounds.contains(it.1))
         })
     }
 
@@ -166,9 +207,55 @@ impl Sheet {
     }
 
     /// At the centres of a raster's cells, by rows.
-    pub fn draw(&self, raster: Raster) -> io::Result<Vec<f64>> {
+    pub fn draw(&self, raster: Raster, interpolation: Interpolation) -> io::Result<Vec<f64>> {
         let [columns, rows] = raster.size();
         let within = Bounds { min: raster.centre(0, rows - 1), max: raster.centre(columns - 1, 0) };
-        self.gather(within, columns * rows, |page| page.draw(&raster))
+        self.gather((within, columns * rows), interpolation, |&bounds| raster.centres_near(bounds))
+    }
+}
+
+fn undirected(ends: [Point; 2]) -> Segment {
+    let [a, b] = ends.map(|end| xy(&end));
+    if a < b { [a, b] } else { [b, a] }
+}
+
+/// A sheet with the pages that were last used, the latest first.
+struct AtHand<'a> {
+    sheet: &'a Sheet,
+    pages: Vec<Arc<Page>>,
+    failure: Option<io::Error>,
+}
+
+impl AtHand<'_> {
+    fn take(&mut self, page: Arc<Page>) {
+        self.pages.truncate(PAGES_AT_HAND - 1);
+        self.pages.insert(0, page);
+    }
+}
+
+impl Adjacent for AtHand<'_> {
+    type Edge = ();
+
+    fn across(&mut self, (): (), [a, b]: [Point; 2]) -> Option<(Point, [(); 2])> {
+        let holds = |bounds: Bounds| bounds.contains(xy(&a)) && bounds.contains(xy(&b));
+        for (place, page) in self.pages.iter().enumerate().filter(|it| holds(it.1.bounds())) {
+            if let Some(apex) = page.apex([b, a]) {
+                self.pages[..=place].rotate_right(1);
+                return Some((apex, [(); 2]));
+            }
+        }
+        let pages = if self.is_constrained((), [a, b]) { &[] } else { &self.sheet.pages[..] };
+        for (_, stored) in pages.iter().filter(|page| holds(page.0)) {
+            let page = self.sheet.load(stored).map_err(|error| self.failure = Some(error)).ok()?;
+            if let Some(apex) = page.apex([b, a]) {
+                self.take(page);
+                return Some((apex, [(); 2]));
+            }
+        }
+        None
+    }
+
+    fn is_constrained(&self, (): (), ends: [Point; 2]) -> bool {
+        self.sheet.barriers.binary_search_by(|it| compare(it, &undirected(ends))).is_ok()
     }
 }

@@ -1,18 +1,22 @@
-//! One of two surfaces that are compared, and whether it fits the other.
+//! Two surfaces that are compared, and whether they fit each other.
 
 use std::path::PathBuf;
 
 use tin_mesh::Bounds;
 
+use super::constraint_inputs::looks_swapped;
 use super::options::SurfaceOptions;
-use super::points::{Overflow, Room};
+use super::points::Room;
+use super::reference::ReferenceOptions;
 use super::sheet::Sheet;
 use super::survey::Survey;
 use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS};
 use crate::error::{Error, Result};
-use crate::formats::{CLASS, COLUMNS, Parts};
+use crate::formats::{COLUMNS, LineFile, Parts};
 use crate::message::{Message, message};
 use crate::report::Report;
+use crate::report::words::box_in_words;
+use crate::system::budget::Budget;
 use crate::system::files::names;
 use crate::system::observer::Observer;
 use crate::system::scratch::Scratch;
@@ -22,41 +26,74 @@ pub struct Side {
     pub report: Report,
     pub crs: Option<Crs>,
     pub name: String,
+    pub boundary: Option<LineFile>,
 }
 
-/// `first` is the other, if that has been read.
-pub fn read_side(
-    options: &SurfaceOptions,
-    files: &[PathBuf],
-    first: Option<&Side>,
-    scratch: &Scratch,
-    observer: &dyn Observer,
-) -> Result<Side> {
-    let (budget, overflow) =
-        (options.budget(0), options.needs_whole_mesh().map_or(Overflow::Spill, Overflow::Refuse));
-    let mut options = options.clone();
-    // The classes are often meant for one side only.
-    options.read.filter.may_lack_classes = true;
-    let survey = Survey::read(
-        &options,
-        files,
-        Room { budget: budget.less_a_quarter(), scratch, overflow },
-        observer,
-    )?;
-    let (name, crs) = (names(options.sources()), survey.crs().cloned());
-    check_crs((&name, crs.as_ref()), first.and_then(|it| Some((&*it.name, it.crs.as_ref()?))))?;
-    if survey.has_unasked_vegetation() {
-        survey.warn(message![
-            "the surface takes in trees and buildings too; for the ground alone, add ",
-            CLASS.with(2)
-        ]);
+/// A surface, and its reference if that is one too, before they are read.
+pub struct Sides(Vec<Listed>);
+
+struct Listed {
+    options: SurfaceOptions,
+    files: Vec<PathBuf>,
+    budget: Budget,
+}
+
+impl Sides {
+    pub fn list(
+        surface: &SurfaceOptions,
+        reference: &ReferenceOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let listed = |mut options: SurfaceOptions| {
+            // The classes are often meant for one side only.
+            options.read.filter.may_lack_classes = true;
+            Ok(Listed { files: options.point_files(observer)?, budget: options.budget(0), options })
+        };
+        let all = [surface.clone()].into_iter().chain(reference.surface_options(surface));
+        all.map(listed).collect::<Result<_>>().map(Self)
     }
-    let store = |parts: Parts| {
-        Sheet::new(parts, budget.share(8).bytes(), scratch)
-            .map_err(|error| Error::writing(&options.sources()[0], error))
-    };
-    let (report, sheet) = survey.triangulate(None, store)?;
-    Ok(Side { sheet, report, crs, name })
+
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        self.0.iter().flat_map(|it| it.options.files_read(&it.files)).collect()
+    }
+
+    /// Reads them in turn, and then has `work` use them, all within the memory that there is.
+    pub fn read_and<T: Send>(
+        &self,
+        scratch: &Scratch,
+        observer: &dyn Observer,
+        work: impl FnOnce(&Side, Option<&Side>) -> Result<T> + Send,
+    ) -> Result<T> {
+        self.0[0].budget.run(|| {
+            let first = self.0[0].read(None, scratch, observer)?;
+            let second =
+                self.0.get(1).map(|it| it.read(Some(&first), scratch, observer)).transpose()?;
+            work(&first, second.as_ref())
+        })
+    }
+}
+
+impl Listed {
+    fn read(
+        &self,
+        first: Option<&Side>,
+        scratch: &Scratch,
+        observer: &dyn Observer,
+    ) -> Result<Side> {
+        let Self { options, files, budget } = self;
+        let room = Room { budget: budget.share(3, 4), scratch, overflow: options.overflow() };
+        let mut survey = Survey::read(options, files, room, observer)?;
+        let (name, crs, boundary) =
+            (names(options.sources()), survey.crs().cloned(), survey.take_boundary());
+        check_crs((&name, crs.as_ref()), first.and_then(|it| Some((&*it.name, it.crs.as_ref()?))))?;
+        survey.warn_of_vegetation();
+        let store = |parts: Parts| {
+            Sheet::new(parts, budget.share(1, 8).bytes(), scratch)
+                .map_err(|error| Error::writing(&options.sources()[0], error))
+        };
+        let (report, sheet) = survey.triangulate(None, store)?;
+        Ok(Side { sheet, report, crs, name, boundary })
+    }
 }
 
 /// Refuses a CRS without lengths on the ground, and one that is not the `first` surface's.
@@ -78,26 +115,26 @@ fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>) -> 
             format!(
                 "the CRSs or units differ: {other_name} is in {other}, and {name} in {crs}; reproject both with "
             ),
-            other.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes))),
-            ", or if a label is wrong, assign the right CRS to both with ",
-            CRS
+            reproject_or_assign(other)
         ])),
         None => Ok(()),
     }
 }
 
+/// The end of a sentence, for a surface that should be in this CRS.
+pub fn reproject_or_assign(crs: &Crs) -> Message {
+    let option = crs.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes)));
+    message![option, ", or if a label is wrong, assign the right CRS to both with ", CRS]
+}
+
 /// The error for two that do not overlap.
 pub fn apart(first: &Side, second: &Side) -> Message {
     let [a, b] = [first, second].map(|side| side.sheet.bounds());
-    let shown = |Bounds { min, max }: Bounds| {
-        format!("{:.2},{:.2},{:.2},{:.2}", min[0], min[1], max[0], max[1])
-    };
-    let swapped = Bounds { min: [b.min[1], b.min[0]], max: [b.max[1], b.max[0]] };
     let scaled =
         |by: f64| Bounds { min: b.min.map(|x| x * by), max: b.max.map(|x| x * by) }.meets(&a);
     let cause = match (&first.crs, &second.crs) {
         _ if a.meets(&b) => "they are side by side; check that they are of the same site".into(),
-        _ if swapped.meets(&a) => {
+        _ if looks_swapped(b, a) => {
             message!["x and y look swapped in one; for a table, check ", COLUMNS]
         }
         _ if scaled(0.3048) || scaled(1.0 / 0.3048) => {
@@ -115,8 +152,8 @@ pub fn apart(first: &Side, second: &Side) -> Message {
     message![
         format!(
             "{name} and {other} do not overlap: one lies within {}, and the other within {}; ",
-            shown(a),
-            shown(b)
+            box_in_words(a),
+            box_in_words(b)
         ),
         cause
     ]

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 use tin_mesh::stream::Chunk;
-use tin_mesh::{Bounds, Point};
+use tin_mesh::{Bounds, xy};
 
 use super::probes::{Probe, Probes};
 use crate::error::Error;
@@ -98,7 +98,7 @@ impl Tiling {
                 BTreeSet::from([chunk.bounds.min, chunk.bounds.max].map(|at| self.tile_of(at)));
             if tiles.len() > 1 {
                 let mut all: Vec<_> =
-                    probes.read(chunk)?.iter().map(|it| self.tile_of(position(it.point))).collect();
+                    probes.read(chunk)?.iter().map(|it| self.tile_of(xy(&it.point))).collect();
                 all.dedup();
                 tiles = all.into_iter().collect();
             }
@@ -143,11 +143,6 @@ impl Tiling {
     }
 }
 
-#[inline]
-pub fn position([x, y, _]: Point) -> [f64; 2] {
-    [x, y]
-}
-
 impl Tile<'_> {
     /// To its points, if those are very few. A stray point then takes no time.
     fn cropped(mut self) -> io::Result<Self> {
@@ -170,7 +165,7 @@ impl Tile<'_> {
     /// Its column and row, if it is in the tile or in its margin.
     #[inline]
     fn cell_of(&self, probe: &Probe) -> Option<[usize; 2]> {
-        let cell = self.tiling.cell_of(position(probe.point));
+        let cell = self.tiling.cell_of(xy(&probe.point));
         let [column, row] = [0, 1].map(|axis| (cell[axis] - self.corner[axis]) as usize);
         (column < self.size[0] && row < self.size[1]).then_some([column, row])
     }
@@ -215,8 +210,7 @@ impl Tile<'_> {
         let mut count = 0;
         for chunk in &self.own {
             let probes = self.probes.read(chunk)?;
-            let own =
-                probes.iter().enumerate().filter(|(_, probe)| self.owns(position(probe.point)));
+            let own = probes.iter().enumerate().filter(|(_, probe)| self.owns(xy(&probe.point)));
             let notes = own.inspect(|_| count += 1).map(|(place, probe)| (place, note(probe)));
             let changed = notes.filter(|&(place, note)| note != probes[place].note);
             self.probes.annotate(chunk, &changed.collect::<Vec<_>>())?;

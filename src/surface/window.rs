@@ -45,11 +45,8 @@ impl Window {
             return Ok(Self::default());
         }
         let piece = |claim: Claim| {
-            let (Bounds { min, max }, limit) = (claim.bounds, limit.unwrap_or(Bounds::PLANE));
-            let relevant = limit.meets(&claim.bounds).then(|| Bounds {
-                min: [0, 1].map(|axis| min[axis].max(limit.min[axis])),
-                max: [0, 1].map(|axis| max[axis].min(limit.max[axis])),
-            });
+            let limit = limit.unwrap_or(Bounds::PLANE);
+            let relevant = limit.meets(&claim.bounds).then(|| claim.bounds.intersection(limit));
             Piece { claim, relevant, is_read: relevant.is_some() && polygons.is_none() }
         };
         let pieces =

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use tin_mesh::twice_area;
+
 use super::boundary::{plan, polygons};
 use crate::error::Result;
 use crate::formats::{LineFile, LineKind};
@@ -11,6 +13,20 @@ pub struct Zone {
     pub name: String,
     /// Each a shell and then its holes.
     pub polygons: Vec<Vec<Vec<[f64; 2]>>>,
+}
+
+impl Zone {
+    /// In plan, roughly.
+    pub fn area(&self) -> f64 {
+        let of_ring = |ring: &Vec<[f64; 2]>| {
+            let fan = ring.windows(2).map(|ends| twice_area(ring[0], ends[0], ends[1]));
+            fan.sum::<f64>().abs() / 2.0
+        };
+        self.polygons
+            .iter()
+            .map(|rings| of_ring(&rings[0]) - rings[1..].iter().map(of_ring).sum::<f64>())
+            .sum()
+    }
 }
 
 /// In the file's order. One without a name goes by its place in the file, or else by its number.

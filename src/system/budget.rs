@@ -74,14 +74,9 @@ impl Budget {
         self.less(chunks as u64 * PER_CHUNK, "the index of so many points")
     }
 
-    /// One of so many equal parts.
-    pub fn share(self, parts: u64) -> Self {
-        Self { spare: self.spare / parts, ..self }
-    }
-
-    /// What is left beside a quarter.
-    pub fn less_a_quarter(self) -> Self {
-        Self { spare: self.spare / 4 * 3, ..self }
+    /// So many of so many equal parts.
+    pub fn share(self, taken: u64, parts: u64) -> Self {
+        Self { spare: self.spare / parts * taken, ..self }
     }
 
     /// The bytes for points. Tests that ask for small blocks get few.
@@ -91,10 +86,15 @@ impl Budget {
         })
     }
 
-    /// How many threads can each take so many bytes for `what`, beside those that are `taken`.
+    /// How many threads can each take so many bytes. It is at least one.
+    pub fn threads_with(self, bytes: u64) -> usize {
+        (self.spare / bytes).clamp(1, self.threads as u64) as usize
+    }
+
+    /// The same beside bytes that are `taken`, and an error if there is no room for `what` on even one.
     pub fn threads_for(self, bytes: u64, taken: u64, what: &str) -> Result<usize> {
-        let threads = self.spare.saturating_sub(taken) / bytes;
-        self.less(bytes + taken, what).map(|_| threads.clamp(1, self.threads as u64) as usize)
+        self.less(bytes + taken, what)?;
+        Ok(Self { spare: self.spare.saturating_sub(taken), ..self }.threads_with(bytes))
     }
 
     fn less(self, bytes: u64, what: &str) -> Result<Self> {

@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use crate::geometry::{Point, xy};
+use crate::geometry::{Point, greatest, least, xy};
 
 /// A closed box in the plane.
 #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -25,8 +25,10 @@ impl Bounds {
         Self::around(points.iter().map(xy))
     }
 
+    /// The same for positions.
     #[inline]
-    pub(crate) fn around(positions: impl Iterator<Item = [f64; 2]>) -> Self {
+    #[doc(hidden)]
+    pub fn around(positions: impl Iterator<Item = [f64; 2]>) -> Self {
         positions.map(|at| Self { min: at, max: at }).fold(Self::EMPTY, Self::union)
     }
 
@@ -34,12 +36,18 @@ impl Bounds {
     #[inline]
     #[must_use]
     pub fn union(self, other: Self) -> Self {
-        // `f64::min` and `f64::max` pay for handling NaN.
-        let least = |a: f64, b: f64| if a < b { a } else { b };
-        let greatest = |a: f64, b: f64| if a > b { a } else { b };
         Self {
-            min: [0, 1].map(|axis| least(self.min[axis], other.min[axis])),
-            max: [0, 1].map(|axis| greatest(self.max[axis], other.max[axis])),
+            min: [least(self.min[0], other.min[0]), least(self.min[1], other.min[1])],
+            max: [greatest(self.max[0], other.max[0]), greatest(self.max[1], other.max[1])],
+        }
+    }
+
+    /// What the two have in common. It is inside out unless they [meet](Self::meets).
+    #[must_use]
+    pub fn intersection(self, other: Self) -> Self {
+        Self {
+            min: [0, 1].map(|axis| greatest(self.min[axis], other.min[axis])),
+            max: [0, 1].map(|axis| least(self.max[axis], other.max[axis])),
         }
     }
 

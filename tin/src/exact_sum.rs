@@ -29,6 +29,13 @@ fn split(x: f64) -> (u128, usize) {
 }
 
 impl ExactSum {
+    /// Of a triangle, and positive if that is counter-clockwise.
+    pub fn twice_area([a, b, c]: [[f64; 2]; 3]) -> Self {
+        let mut sum = Self::default();
+        [[a, b], [b, c], [c, a]].into_iter().for_each(|edge| sum.add_cross_product(edge));
+        sum
+    }
+
     fn add_product(&mut self, a: f64, b: f64) {
         let ((a_integer, a_shift), (b_integer, b_shift)) = (split(a), split(b));
         let (product, shift) = (a_integer * b_integer, a_shift + b_shift);

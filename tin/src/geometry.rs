@@ -29,9 +29,28 @@ impl<T: Copy> Position for ([f64; 2], T) {
     }
 }
 
+/// Its x and y.
 #[inline(always)]
 pub fn xy(item: &impl Position) -> [f64; 2] {
     [item.coordinate(0), item.coordinate(1)]
+}
+
+/// Unlike `f64::min`, this takes one instruction. If either is NaN, it is the second.
+#[inline(always)]
+pub fn least(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The same for `f64::max`.
+#[inline(always)]
+pub fn greatest(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// Twice the signed area of a triangle, rounded.
+#[inline(always)]
+pub fn twice_area(a: [f64; 2], b: [f64; 2], p: [f64; 2]) -> f64 {
+    (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0])
 }
 
 /// The lexicographic order, without branches.

@@ -41,8 +41,11 @@ pub use error::Error;
 pub use flaw::{Finding, Flaw};
 pub use geometry::{Point, Segment};
 #[doc(hidden)]
-pub use geometry::{height_range, normal};
+pub use geometry::{compare, height_range, length, normal, twice_area, xy};
 pub use kernel::{Counts, Kernel, StagedKernel};
+pub use mesh::interpolate::Interpolation;
+#[doc(hidden)]
+pub use mesh::natural::{Adjacent, Natural};
 pub use mesh::{Audit, EdgeId, Fault, Location, Mesh, TriangleId, VertexId};
 pub use ops::{Contour, Raster, Sampler, Simplification};
 #[doc(hidden)]

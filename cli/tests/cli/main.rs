@@ -24,6 +24,7 @@ mod products;
 mod profile;
 mod release1;
 mod reproject;
+mod sample;
 mod sandbox;
 mod scale;
 mod surfaces;

@@ -14,7 +14,7 @@ fn every_command_has_an_example_and_every_flag_is_in_the_man_page_and_the_manual
     let commands =
         listed.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help");
     let commands: Vec<&str> = commands.collect();
-    assert_eq!(commands.len(), 14);
+    assert_eq!(commands.len(), 15);
     for command in commands {
         let help = sandbox.succeed(&format!("{command} --help")).stdout;
         assert_mentions(help.split_once("Example").unwrap().1, &[&format!("tin {command}")]);

@@ -248,3 +248,31 @@ fn gdal_takes_a_large_raster_as_cloud_optimised() {
         &["Overviews: ", plain.lines().find(|it| it.contains("Checksum")).unwrap()],
     );
 }
+
+#[test]
+fn points_are_sampled_from_the_tiles_that_they_need() {
+    let sandbox = survey();
+    let along_a_seam =
+        (0..40).map(|step| format!("{} {}\n", 398.1 + 0.1 * f64::from(step % 3), 420 + step));
+    // In a tile, beside another, in the lake, and beyond the edge.
+    for (points, skipped) in [
+        ("350 350\n50 450\n".to_owned(), 23..=23),
+        (along_a_seam.collect(), 21..=23),
+        ("190 190\n".to_owned(), 9..=18),
+        ("350 350\n-3 250\n".to_owned(), 10..=23),
+    ] {
+        sandbox.write("at.xyz", points);
+        for options in
+            ["--method linear", "--method natural", "--method natural --block-points 200"]
+        {
+            let [window, whole] = ["tiles", "all.xyz"].map(|input| {
+                let report = sandbox.report_of(&format!(
+                    "sample {input} --at at.xyz --at-columns xy {options} -o out.csv"
+                ));
+                (report["surface"]["skipped"]["files"].as_u64(), sandbox.read("out.csv"))
+            });
+            assert!(window.1 == whole.1, "{options}");
+            assert!(skipped.contains(&window.0.unwrap_or(0)), "{options}: {:?}", window.0);
+        }
+    }
+}

@@ -14,12 +14,10 @@ use crate::error::{Error, Result};
 use crate::formats::batch::Place;
 use crate::formats::input::Input;
 use crate::formats::lines::{Line, LineFile, LineKind};
+use crate::formats::rows::NAMES;
 use crate::formats::source::Source;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
-
-/// The fields that may name a feature, the likeliest first.
-const NAMES: [&str; 6] = ["name", "label", "title", "nom", "nombre", "id"];
 
 pub fn read_lines(
     name: &Path,

@@ -15,6 +15,7 @@ use crate::formats::heights;
 use crate::formats::input::Input;
 use crate::formats::patterns::{Codes, names_a_code};
 use crate::formats::read_options::{LAYER, RETRIANGULATE, ReadOptions, Z_FIELD};
+use crate::formats::rows::{Row, Rows};
 use crate::formats::source::{Sink, Source};
 use crate::message::{Message, message};
 use crate::options::Declaration;
@@ -69,7 +70,7 @@ impl Vector {
     /// A field that seems to hold heights, going by its name and by the first features.
     pub fn height_field(&self) -> Option<String> {
         let mut layer = self.layer();
-        let names: Vec<String> = layer.defn().fields().map(|field| field.name()).collect();
+        let names = self.field_names();
         let mut has_numbers = vec![false; names.len()];
         let _ = calls::run(|| {
             for feature in layer.features().take(1000) {
@@ -98,6 +99,22 @@ impl Vector {
         calls::run(|| Ok::<_, Error>(layer.features().take(PROBED).all(is_triangles))) == Ok(true)
     }
 
+    /// The field that is to give the heights, if any.
+    fn z_field(&self, options: &ReadOptions) -> Result<Option<usize>> {
+        let z_fields = options.z_fields(&self.path);
+        match self.field_among(&z_fields.names) {
+            None if z_fields.is_required => {
+                Err(Error::input(&self.path, z_fields.lacking(&self.fields())))
+            }
+            None if self.dataset.driver().short_name() == "GPX" => Ok(self.field_among(&["ele"])),
+            field => Ok(field),
+        }
+    }
+
+    fn field_names(&self) -> Vec<String> {
+        self.layer().defn().fields().map(|field| field.name()).collect()
+    }
+
     /// Returns how many of the points had no height, and whether all are at 0.
     fn read_features(
         &self,
@@ -105,15 +122,7 @@ impl Vector {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<(u64, bool)> {
-        let z_fields = options.z_fields(&self.path);
-        let field = match self.field_among(&z_fields.names) {
-            None if z_fields.is_required => {
-                return Err(Error::input(&self.path, z_fields.lacking(&self.fields())));
-            }
-            None if self.dataset.driver().short_name() == "GPX" => self.field_among(&["ele"]),
-            field => field,
-        };
-        let names: Vec<String> = self.layer().defn().fields().map(|field| field.name()).collect();
+        let (field, names) = (self.z_field(options)?, self.field_names());
         let described: Vec<usize> =
             (0..names.len()).filter(|&it| names_a_code(&names[it])).collect();
         let codes = Codes::of(&options.filter).filter(|_| !described.is_empty());
@@ -163,7 +172,7 @@ impl Vector {
     }
 
     pub fn fields(&self) -> String {
-        let names: Vec<String> = self.layer().defn().fields().map(|field| field.name()).collect();
+        let names = self.field_names();
         if names.is_empty() {
             "a field's name, but it has none".to_owned()
         } else {
@@ -289,5 +298,31 @@ impl Source for Vector {
         }
         observer.advance(size(&self.path));
         Ok(())
+    }
+
+    fn rows(self: Box<Self>, options: &ReadOptions, observer: &dyn Observer) -> Result<Rows> {
+        let (headings, mut rows) = (self.field_names(), Vec::new());
+        each_feature(&self, self.z_field(options)?, observer, |feature, geometry, height| {
+            let (id, mut vertices) = (feature.fid().unwrap_or(0), Vec::new());
+            collect(geometry, &mut vertices);
+            let text = |field| feature.field_as_string(field).ok().flatten().unwrap_or_default();
+            let has_z = geometry_type_has_z(geometry.geometry_type());
+            for (x, y, z) in vertices {
+                let point = [x, y, height.unwrap_or(if has_z { z } else { f64::NAN })];
+                if point.iter().any(|x| x.is_infinite()) {
+                    return Err(self.bad(id, "has a coordinate that is not finite"));
+                }
+                rows.push(Row {
+                    point,
+                    place: Place::Feature(id),
+                    cells: (0..headings.len()).map(text).collect(),
+                });
+            }
+            Ok(())
+        })?;
+        let is_flat = rows.iter().all(|row| row.point[2] == 0.0 || row.point[2].is_nan());
+        rows.iter_mut().filter(|_| is_flat).for_each(|row| row.point[2] = f64::NAN);
+        Ok(Rows { headings, rows, other_heights: is_flat.then(|| self.height_field()).flatten() }
+            .with_coordinates())
     }
 }

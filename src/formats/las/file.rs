@@ -67,8 +67,7 @@ impl LasFile {
             return runs.iter().try_for_each(|records| sink(records));
         }
         self.compression.iter_mut().for_each(|it| it.takes_all_fields = all_fields);
-        let gather = &|records: &[u8], all: &mut Vec<u8>| all.extend_from_slice(records);
-        let decoder = Decoder { file: self, observer, gather, pieces_per_thread: 2 };
+        let decoder = Decoder { file: self, observer, gather: &append, pieces_per_thread: 2 };
         decoder.run(&[], &mut |records, _| sink(&records))
     }
 
@@ -83,9 +82,8 @@ impl LasFile {
             return Ok(None);
         };
         (compression.takes_all_fields, *spare) = (true, *spare - bytes);
-        let (mut runs, gather) =
-            (Vec::new(), &|records: &[u8], all: &mut Vec<u8>| all.extend_from_slice(records));
-        Decoder { file: self, observer, gather, pieces_per_thread: 16 }.run(
+        let mut runs = Vec::new();
+        Decoder { file: self, observer, gather: &append, pieces_per_thread: 16 }.run(
             &[],
             &mut |mut records, _| {
                 records.shrink_to_fit();
@@ -99,6 +97,10 @@ impl LasFile {
     fn truncated(&self, found: u64) -> Error {
         Error::input(&self.path, header::truncated(self.header.points, found))
     }
+}
+
+fn append(records: &[u8], all: &mut Vec<u8>) {
+    all.extend_from_slice(records);
 }
 
 /// Takes what was gathered from a piece, and the number of the claim that it falls under.

@@ -46,10 +46,11 @@ impl Source for LasFile {
                 self.compression.as_ref()?.pieces(&mut BufReader::new(&*file), &self.header);
             let squares = octree.squares(&mut &*file)?;
             let claim = |piece: Piece| {
-                let (square, all) = (squares.get(&piece.start)?, whole.bounds);
-                let min = [0, 1].map(|axis| square.min[axis].max(all.min[axis]));
-                let max = [0, 1].map(|axis| square.max[axis].min(all.max[axis]));
-                Claim::new(Bounds { min, max }, slack, piece.points)
+                Claim::new(
+                    squares.get(&piece.start)?.intersection(whole.bounds),
+                    slack,
+                    piece.points,
+                )
             };
             pieces.ok()??.into_iter().map(claim).collect::<Option<Vec<_>>>()
         };

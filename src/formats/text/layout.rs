@@ -7,7 +7,7 @@ use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
 use crate::formats::heights;
 use crate::formats::patterns::names_a_code;
-use crate::formats::read_options::{COLUMNS, ReadOptions, Roles, Z_FIELD, ZFields};
+use crate::formats::read_options::{COLUMNS, Purpose, ReadOptions, Roles, Z_FIELD, ZFields};
 use crate::message::{Message, message};
 use crate::system::text::decoded;
 
@@ -26,6 +26,7 @@ pub struct Layout {
     pub height_unit: Option<f64>,
     /// The heading of another column that seems to hold heights.
     pub other_heights: Option<String>,
+    pub headings: Vec<String>,
     header: Option<Vec<u8>>,
 }
 
@@ -114,13 +115,14 @@ impl Layout {
         let mut names = z_fields.names.iter().copied();
         let z_field =
             names.clone().find(is_headed).or(names.next().filter(|_| z_fields.is_required));
+        let needs_z = options.purpose != Purpose::Positions;
         let roles = match (&options.columns, header) {
             (Some(columns), _) => columns.roles.clone(),
-            (None, Some(header)) => from_header(head[header], &rows, dialect, z_field)?,
+            (None, Some(header)) => from_header(head[header], &rows, dialect, z_field, needs_z)?,
             (None, None) => from_rows(&rows, dialect, z_field)?,
         };
         let has_height = roles.contains(&Some(2));
-        if !has_height {
+        if !has_height && needs_z {
             warn("it has no heights, so z is 0");
         }
         let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
@@ -148,6 +150,7 @@ impl Layout {
             descriptions,
             height_unit: z.and_then(|z| heights::unit_in(headings.get(z)?)),
             other_heights: heights::likeliest(&others).cloned(),
+            headings,
             dialect,
             roles,
             is_two_columns: !has_height && options.columns.is_none() && header.is_none(),
@@ -191,6 +194,7 @@ fn from_header(
     rows: &[&[u8]],
     dialect: Dialect,
     height: Option<&str>,
+    needs_z: bool,
 ) -> Result<Roles, Message> {
     let refuse = |problem: Message| {
         let remedy = message!["; give the order with ", COLUMNS, ", as in ", COLUMNS.with("pnezd")];
@@ -215,7 +219,7 @@ fn from_header(
     {
         return Err(refuse("has more words than the rows have columns".into()));
     }
-    if !roles.contains(&Some(2)) && numbers(&rows[0]) > 2 {
+    if needs_z && !roles.contains(&Some(2)) && numbers(&rows[0]) > 2 {
         return Err(refuse(message!["names no column for z, which ", Z_FIELD, " can do"]));
     }
     Ok(roles)

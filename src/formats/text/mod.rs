@@ -7,13 +7,11 @@ mod columns;
 mod dialect;
 mod layout;
 mod lines;
+mod row;
 mod write;
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-
-use tin_mesh::Point;
 
 pub use write::{write_counted, write_csv, write_xyz};
 
@@ -21,17 +19,17 @@ use self::layout::Layout;
 use self::lines::{Lines, is_remark, shown};
 use crate::crs::Stated;
 use crate::error::{Error, Result};
-use crate::formats::batch::{Batch, Place};
+use crate::formats::batch::{Batch, Place, ReadCounts};
 use crate::formats::heights;
 use crate::formats::input::unpacked_name;
 use crate::formats::patterns::Codes;
-use crate::formats::read_options::{COLUMNS, LAYER, ReadOptions, SKIP_BAD_ROWS, Z_FIELD};
+use crate::formats::read_options::{COLUMNS, LAYER, Purpose, ReadOptions, SKIP_BAD_ROWS, Z_FIELD};
+use crate::formats::rows::Rows;
 use crate::formats::source::{Sink, Source};
 use crate::message::{Message, message};
 use crate::options::Declaration;
 use crate::system::files::extension;
-use crate::system::observer::Observer;
-use crate::system::text::decoded;
+use crate::system::observer::{Observer, check_cancelled};
 
 pub struct TextFile {
     path: PathBuf,
@@ -70,6 +68,98 @@ impl TextFile {
             })
         };
         has(b"ncols") && has(b"nrows")
+    }
+
+    /// `seen` gets each row with its place, and without one each further line of a quoted cell.
+    fn scan(
+        mut self,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+        mut seen: impl FnMut(Option<Place>, &[u8]),
+    ) -> Result<Option<Layout>> {
+        let fail = |problem: Message| Error::input(&self.path, problem);
+        let warn = |note: &str| observer.warn_of(&self.path, note);
+        let Some(layout) = self.layout(&warn).map_err(fail)? else {
+            // Nothing but remarks may follow a start without rows.
+            let head = self.lines.head().count();
+            return self.expect_no_rows(head).map(|()| None);
+        };
+        // A scanner's .pts has a count before each scan.
+        let counts_anywhere = extension(&unpacked_name(&self.path)) == "pts";
+        let place = if self.sheet.is_some() { Place::Row } else { Place::Line };
+        let codes = Codes::of(&options.filter).filter(|_| !layout.descriptions.is_empty());
+        let (mut promised, mut found) = (layout.count, 0);
+        let (mut cell, mut is_flat) = (QuotedCell::default(), true);
+        let reject = |bad: BadRows, batch: &mut Batch| match options.skip_bad_rows {
+            true => {
+                batch.count_bad_rows(bad.count, bad.first);
+                Ok(())
+            }
+            false => Err(message![
+                bad.complaint,
+                "; correct or delete it, or leave out all such rows with ",
+                SKIP_BAD_ROWS
+            ]),
+        };
+        loop {
+            let mut batch = Batch::default();
+            let bytes = self.lines.next_chunk(|number, line| {
+                if number <= layout.preamble {
+                    return Ok(());
+                }
+                match layout.point(line) {
+                    Ok(point) => {
+                        if let Some(bad) = cell.bad.take() {
+                            reject(bad, &mut batch)?;
+                        }
+                        cell.is_open = layout.dialect.leaves_quote_open(line);
+                        let described =
+                            codes.as_ref().map(|codes| (codes, layout.descriptions(line)));
+                        let coded = described.as_ref().map(|(codes, texts)| (*codes, &texts[..]));
+                        batch.offer_coded(point, coded, place(number), &options.filter);
+                        is_flat &= point[2] == 0.0;
+                        seen(Some(place(number)), line);
+                    }
+                    Err(problem) if cell.is_open => {
+                        cell.extend(line, BadRows::new(place(number), line, &problem));
+                        seen(None, line);
+                    }
+                    Err(_) if is_remark(line) || layout.is_header(line) => {}
+                    Err(_) if layout.is_blank(line) => {
+                        cell.is_open = layout.dialect.leaves_quote_open(line);
+                        batch.count_blank(place(number));
+                        seen(Some(place(number)), line);
+                    }
+                    Err(problem) => match layout::count(line).filter(|_| counts_anywhere) {
+                        Some(more) => promised = promised.map(|so_far| so_far.saturating_add(more)),
+                        None => reject(BadRows::new(place(number), line, &problem), &mut batch)?,
+                    },
+                }
+                Ok(())
+            });
+            let bytes = bytes.map_err(fail)?;
+            if let Some(bad) = cell.bad.take_if(|_| bytes.is_none()) {
+                reject(bad, &mut batch).map_err(fail)?;
+            }
+            found += batch.counts.read - batch.counts.filtered_by.bad_row;
+            sink(batch)?;
+            let Some(bytes) = bytes else { break };
+            observer.advance(bytes);
+        }
+        if let Some(field) = layout
+            .other_heights
+            .as_deref()
+            .filter(|_| is_flat && options.purpose != Purpose::Positions)
+        {
+            observer.warn_of(&self.path, heights::all_zero(field));
+        }
+        if let Some(promised) = promised.filter(|&promised| promised != found) {
+            warn(&format!(
+                "its count line promises {promised} points, and {found} were found; is it whole?"
+            ));
+        }
+        Ok(Some(layout))
     }
 
     fn expect_no_rows(mut self, head: usize) -> Result<()> {
@@ -113,86 +203,30 @@ impl Source for TextFile {
     }
 
     fn read(
-        mut self: Box<Self>,
+        self: Box<Self>,
         options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let fail = |problem: Message| Error::input(&self.path, problem);
-        let warn = |note: &str| observer.warn_of(&self.path, note);
-        let Some(layout) = self.layout(&warn).map_err(fail)? else {
-            // Nothing but remarks may follow a start without rows.
-            let seen = self.lines.head().count();
-            return self.expect_no_rows(seen);
+        self.scan(options, observer, sink, |_, _| {}).map(drop)
+    }
+
+    fn rows(self: Box<Self>, options: &ReadOptions, observer: &dyn Observer) -> Result<Rows> {
+        let (mut lines, mut counts, path) =
+            (Vec::<(Place, Vec<u8>)>::new(), ReadCounts::default(), self.path.clone());
+        let count = &mut |batch: Batch| {
+            counts.add(&batch.counts);
+            check_cancelled(observer)
         };
-        // A scanner's .pts has a count before each scan.
-        let counts_anywhere = extension(&unpacked_name(&self.path)) == "pts";
-        let place = if self.sheet.is_some() { Place::Row } else { Place::Line };
-        let codes = Codes::of(&options.filter).filter(|_| !layout.descriptions.is_empty());
-        let (mut promised, mut found) = (layout.count, 0);
-        let (mut cell, mut is_flat) = (QuotedCell::default(), true);
-        let reject = |bad: BadRows, batch: &mut Batch| match options.skip_bad_rows {
-            true => {
-                batch.count_bad_rows(bad.count, bad.first);
-                Ok(())
-            }
-            false => Err(message![
-                bad.complaint,
-                "; correct or delete it, or leave out all such rows with ",
-                SKIP_BAD_ROWS
-            ]),
-        };
-        loop {
-            let mut batch = Batch::default();
-            let bytes = self.lines.next_chunk(|number, line| {
-                if number <= layout.preamble {
-                    return Ok(());
+        let layout =
+            self.scan(options, observer, count, |place, line| match (place, lines.last_mut()) {
+                (Some(place), _) => lines.push((place, line.to_vec())),
+                (None, last) => {
+                    last.into_iter().for_each(|last| last.1.extend([b"\n", line].concat()))
                 }
-                match layout.point(line) {
-                    Ok(point) => {
-                        if let Some(bad) = cell.bad.take() {
-                            reject(bad, &mut batch)?;
-                        }
-                        cell.is_open = layout.dialect.leaves_quote_open(line);
-                        let described =
-                            codes.as_ref().map(|codes| (codes, layout.descriptions(line)));
-                        let coded = described.as_ref().map(|(codes, texts)| (*codes, &texts[..]));
-                        batch.offer_coded(point, coded, place(number), &options.filter);
-                        is_flat &= point[2] == 0.0;
-                    }
-                    Err(problem) if cell.is_open => {
-                        cell.extend(line, BadRows::new(place(number), line, &problem))
-                    }
-                    Err(_) if is_remark(line) || layout.is_header(line) => {}
-                    Err(_) if layout.is_blank(line) => {
-                        cell.is_open = layout.dialect.leaves_quote_open(line);
-                        batch.count_blank(place(number));
-                    }
-                    Err(problem) => match layout::count(line).filter(|_| counts_anywhere) {
-                        Some(more) => promised = promised.map(|so_far| so_far.saturating_add(more)),
-                        None => reject(BadRows::new(place(number), line, &problem), &mut batch)?,
-                    },
-                }
-                Ok(())
-            });
-            let bytes = bytes.map_err(fail)?;
-            if let Some(bad) = cell.bad.take_if(|_| bytes.is_none()) {
-                reject(bad, &mut batch).map_err(fail)?;
-            }
-            found += batch.counts.read - batch.counts.filtered_by.bad_row;
-            sink(batch)?;
-            let Some(bytes) = bytes else { break };
-            observer.advance(bytes);
-        }
-        if let Some(field) = layout.other_heights.as_deref().filter(|_| is_flat) {
-            observer.warn_of(&self.path, heights::all_zero(field));
-        }
-        if let Some(promised) = promised.filter(|&promised| promised != found) {
-            warn(&format!(
-                "its count line promises {promised} points, and {found} were found; is it whole?"
-            ));
-        }
-        Ok(())
+            })?;
+        counts.warn_of_bad_rows(&path, observer);
+        Ok(layout.map(|layout| layout.rows(lines)).unwrap_or_default())
     }
 }
 
@@ -224,59 +258,5 @@ impl QuotedCell {
         } else if !is_remark(line) {
             self.bad.get_or_insert(BadRows { count: 0, ..row }).count += 1;
         }
-    }
-}
-
-impl Layout {
-    fn descriptions<'a>(&self, line: &'a [u8]) -> Vec<Cow<'a, str>> {
-        let fields = self.dialect.fields(line).enumerate();
-        fields.filter(|it| self.descriptions.contains(&it.0)).map(|it| decoded(it.1)).collect()
-    }
-
-    /// Whether a line has all its columns, and each coordinate is a number or says that there is none.
-    fn is_blank(&self, line: &[u8]) -> bool {
-        let is_nothing = |field: &[u8]| {
-            ["", "nan", "-nan", "na", "n/a", "null"]
-                .iter()
-                .any(|word| field.eq_ignore_ascii_case(word.as_bytes()))
-        };
-        let is_usable =
-            |field| is_nothing(field) || self.dialect.number(field).is_some_and(f64::is_finite);
-        let mut fields = self.dialect.fields(line);
-        let mut coordinates =
-            self.roles.iter().map(|role| (role, fields.next())).filter(|it| it.0.is_some());
-        let verdict = |any, (_, field): (_, Option<_>)| {
-            field.filter(|&it| is_usable(it)).map(|it| any || is_nothing(it))
-        };
-        coordinates.try_fold(false, verdict) == Some(true)
-    }
-
-    /// The point on a line, or what is wrong with it.
-    #[inline]
-    fn point(&self, line: &[u8]) -> Result<Point, String> {
-        let (mut point, mut fields) = ([0.0; 3], self.dialect.fields(line));
-        for (column, role) in self.roles.iter().enumerate() {
-            let (field, Some(axis)) = (fields.next(), *role) else { continue };
-            point[axis] = match field.and_then(|field| self.dialect.number(field)) {
-                Some(number) if number.is_finite() => number,
-                number => return Err(complaint(axis, column, field, number.is_some())),
-            };
-        }
-        if self.is_two_columns
-            && fields.next().is_some_and(|field| self.dialect.number(field).is_some())
-        {
-            return Err("has a third number, where the other rows have two".to_owned());
-        }
-        Ok(point)
-    }
-}
-
-#[cold]
-fn complaint(axis: usize, column: usize, field: Option<&[u8]>, is_number: bool) -> String {
-    let place = format!("{} (column {})", ["x", "y", "z"][axis], column + 1);
-    match field {
-        None | Some([]) => format!("has no {place}"),
-        Some(_) if is_number => format!("has a value for {place} that is not finite"),
-        Some(_) => format!("has a value for {place} that is not a number like the others"),
     }
 }

@@ -7,6 +7,9 @@
 //!
 //! A draped line takes its heights from the ground, which is another mesh. That is tried in the same
 //! way, and at each of the line's vertices that is a corner of one of those triangles.
+//!
+//! Single *sites* may stand in for the boundary. A site keeps its natural neighbours if no point is in
+//! the circles of the triangles that inserting it would make.
 
 use rayon::prelude::*;
 use tin_predicates::{DefaultStages, Polynomial, Sign, incircle, orient2d, polynomial};
@@ -23,8 +26,11 @@ use crate::bounds::Bounds;
 use crate::curve;
 use crate::geometry::{Point, Segment, compare, xy};
 use crate::hull::corners_of_hull;
+use crate::mesh::Mesh;
+use crate::mesh::interpolate::Interpolation;
 use crate::mesh::locate::Ahead;
 use crate::mesh::lookup::find_vertices;
+use crate::mesh::natural::Natural;
 use crate::mesh::touch::meets;
 
 polynomial! {
@@ -43,6 +49,8 @@ pub struct Unread {
     groups: Vec<(Bounds, Vec<(usize, Bounds)>)>,
     /// How many boxes one triangle or edge may ask for: the nearest. Those often shield it from the rest.
     most: usize,
+    sites: Vec<[f64; 2]>,
+    interpolation: Interpolation,
 }
 
 fn corners_of(&Bounds { min, max }: &Bounds) -> [[f64; 2]; 4] {
@@ -81,7 +89,14 @@ impl Unread {
             let members: Vec<_> = run.iter().map(|&(_, id)| (id, boxes[id])).collect();
             (members.iter().map(|it| it.1).fold(Bounds::EMPTY, Bounds::union), members)
         };
-        Self { groups: sorted.chunks(boxes.len().isqrt() + 1).map(group).collect(), most }
+        let groups = sorted.chunks(boxes.len().isqrt() + 1).map(group).collect();
+        Self { groups, most, sites: Vec::new(), interpolation: Interpolation::Linear }
+    }
+
+    /// For the heights at these positions too.
+    #[must_use]
+    pub fn at_sites(self, sites: Vec<[f64; 2]>, interpolation: Interpolation) -> Self {
+        Self { sites, interpolation, ..self }
     }
 
     /// The boxes that pass a test, which a box round one of them must pass too.
@@ -148,11 +163,13 @@ impl Unread {
         let is_boundary =
             |line: &&Line| matches!(line.ring(), Some(Ring::Shell(_) | Ring::Hole(..)));
         let mut segments: Vec<Segment> = rings.iter().filter(is_boundary).map(Line::plan).collect();
+        segments.extend(self.sites.iter().map(|&at| [at, at]));
         let (mut lines, with_heights, vertices) = constraints.lines_with_heights();
         let candidates = [&source.hull_candidates()?, &vertices[..]].concat();
         let hull = corners_of_hull(candidates.iter().map(xy).collect());
         if hull.len() < 3 {
-            return Ok(self.nearest_to(&constraints.boundary));
+            let sites = self.sites.iter().flat_map(|&at| self.nearest(at, |_| true));
+            return Ok(sites.chain(self.nearest_to(&constraints.boundary)).collect());
         }
 
         let (mut needed, mut draped) = (Vec::new(), Vec::new());
@@ -164,7 +181,8 @@ impl Unread {
                 pieces.iter().flat_map(|it| &it.ends).map(at_height_zero).collect();
             Duplicates::Lowest.deduplicate(&mut ends);
             let all = [&ends[..], &vertices].concat();
-            let met = triangles_meeting(&segments, settings, (&lines, &pieces, &all), source)?;
+            let met =
+                self.triangles_meeting(&segments, settings, (&lines, &pieces, &all), source)?;
             needed = self.needed_by_triangles(&met);
             let inside = Bounds::around(segments.as_flattened().iter().copied());
             let corners = find_vertices(&ends, met.as_flattened()).into_iter().flatten();
@@ -174,7 +192,7 @@ impl Unread {
         }
         let ground = (&lines[..], &with_heights.pieces[..], &vertices[..]);
         needed.extend(
-            self.needed_by_triangles(&triangles_meeting(&segments, settings, ground, source)?),
+            self.needed_by_triangles(&self.triangles_meeting(&segments, settings, ground, source)?),
         );
 
         let outer = corners_of_hull(segments.as_flattened().to_vec());
@@ -200,24 +218,52 @@ impl Unread {
     }
 
     fn needed_by_triangles(&self, triangles: &[[[f64; 2]; 3]]) -> Vec<usize> {
-        let of_one =
-            |&corners: &[[f64; 2]; 3]| self.nearest(corners[0], |it| meets_circle(corners, it));
+        let of_one = |&corners @ [a, b, c]: &[[f64; 2]; 3]| match orient2d(a, b, c) {
+            // A site on an open edge. Its circle is all that lies beyond.
+            Sign::Zero => self.nearest(c, |it| {
+                corners_of(it).iter().any(|&u| orient2d(a, b, u) != Sign::Positive)
+            }),
+            _ => self.nearest(a, |it| meets_circle(corners, it)),
+        };
         triangles.par_iter().flat_map_iter(of_one).collect()
+    }
+
+    /// Those of the mesh of the source's points with some lines, their pieces and their vertices.
+    fn triangles_meeting<S: Source>(
+        &self,
+        segments: &[Segment],
+        settings: Settings,
+        (lines, pieces, vertices): (&[Line], &[Piece], &[Point]),
+        source: &mut S,
+    ) -> Result<Vec<[[f64; 2]; 3]>, S::Error> {
+        let mut found = Vec::new();
+        let pass = Pass::new(settings, lines, pieces, vertices);
+        source.triangulate(&mut pass.with_inspector(|mesh, _| {
+            let corners = |id| mesh.corners(mesh.triangle(id)).map(|corner| xy(&corner));
+            found.extend(mesh.triangles_meeting(segments).into_iter().map(corners));
+            if self.interpolation == Interpolation::Natural && mesh.triangle_count() > 0 {
+                found.extend(self.sites.iter().flat_map(|&site| made_by_inserting(site, mesh)));
+            }
+        }))?;
+        Ok(found)
     }
 }
 
-/// Those of the mesh of the source's points with some lines, their pieces and their vertices.
-fn triangles_meeting<S: Source>(
-    segments: &[Segment],
-    settings: Settings,
-    (lines, pieces, vertices): (&[Line], &[Piece], &[Point]),
-    source: &mut S,
-) -> Result<Vec<[[f64; 2]; 3]>, S::Error> {
-    let mut found = Vec::new();
-    let pass = Pass::new(settings, lines, pieces, vertices);
-    source.triangulate(&mut pass.with_inspector(|mesh, _| {
-        let corners = |id| mesh.corners(mesh.triangle(id)).map(|corner| xy(&corner));
-        found.extend(mesh.triangles_meeting(segments).into_iter().map(corners));
-    }))?;
-    Ok(found)
+/// If the mesh is a part that ends within the cavity, their circles hold those of the true ones.
+fn made_by_inserting(site: [f64; 2], mesh: &Mesh) -> Vec<[[f64; 2]; 3]> {
+    let Some(id) = mesh.triangle_at(site, None) else { return Vec::new() };
+    let boundary = Natural::new(mesh).boundary(mesh.corners(mesh.triangle(id)), id.edges(), site);
+    let open = id
+        .edges()
+        .into_iter()
+        .filter(|&edge| mesh.twin(edge).is_none())
+        .map(|edge| mesh.segment(edge));
+    let under_it =
+        open.filter(|&[a, b]| a != site && b != site && orient2d(a, b, site) == Sign::Zero);
+    boundary
+        .iter()
+        .map(|ends| ends.map(|end| xy(&end)))
+        .chain(under_it)
+        .map(|[a, b]| [a, b, site])
+        .collect()
 }

@@ -46,10 +46,7 @@ impl Grid {
             let bounds = strokes.par_iter().with_min_len(GRAIN).map(Stroke::bounds);
             bounds.reduce(|| Bounds::EMPTY, Bounds::union)
         });
-        let common = Bounds {
-            min: [0, 1].map(|axis| red.min[axis].max(blue.min[axis])),
-            max: [0, 1].map(|axis| red.max[axis].min(blue.max[axis])),
-        };
+        let common = red.intersection(blue);
         let [(west, width), (south, height)] = [0, 1].map(|axis| bulk(strokes, &common, axis));
         let count = strokes[0].len() + strokes[1].len();
         let add = |a: [f64; 2], b: [f64; 2]| [a[0] + b[0], a[1] + b[1]];

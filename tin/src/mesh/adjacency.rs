@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Mesh;
 use super::topology::{self, EdgeId, TriangleId, VertexId, is_ghost};
-use crate::geometry::{Segment, xy};
+use crate::geometry::{Point, Segment, xy};
 use crate::hull::convex_hull;
 
 impl Mesh {
@@ -79,6 +79,12 @@ impl Mesh {
     /// Every constrained edge once.
     pub fn constrained_edges(&self) -> impl Iterator<Item = EdgeId> + Clone {
         self.edges().filter(|&edge| self.is_constrained(edge))
+    }
+
+    /// The ends of those. In a part of a mesh, some may be of other parts' edges.
+    #[doc(hidden)]
+    pub fn constrained_ends(&self) -> impl Iterator<Item = [Point; 2]> {
+        self.constrained.iter().map(|ends| ends.map(|end| self.vertex(end)))
     }
 
     /// The edges that have no triangle on their right, those round holes included, in no given order.

@@ -26,11 +26,6 @@ impl<I: Copy + Sync> BoxTree<I> {
         Self { items, levels: std::iter::successors(Some(lowest), above).collect() }
     }
 
-    /// The box round all the items.
-    pub fn bounds(&self) -> Bounds {
-        self.levels[self.levels.len() - 1].first().copied().unwrap_or(Bounds::EMPTY)
-    }
-
     /// The first result of `test` among the items under boxes that are wanted.
     pub fn find<T>(
         &self,

@@ -3,7 +3,19 @@
 use super::locate::{Location, Place, place_in};
 use super::topology::{Triangle, VertexId, corners, ends};
 use crate::exact_sum::ExactSum;
-use crate::geometry::{Point, is_before, xy};
+use crate::geometry::{Point, greatest, is_before, least, xy};
+
+/// How the heights between vertices are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Interpolation {
+    /// On the triangles' planes.
+    #[default]
+    Linear,
+    /// By natural neighbours (Sibson). That is smooth but at the vertices, never overshoots, and is
+    /// straight along constrained edges and the outline, which it does not reach across.
+    Natural,
+}
 
 /// The vertex, edge or triangle that a position is on, by its vertices. Unlike a [`Location`], it
 /// outlives the triangles.
@@ -157,14 +169,9 @@ fn height_within(mut corners: [Point; 3], p: [f64; 2]) -> f64 {
 /// The barycentric coordinates of `p`, for a sliver.
 #[cold]
 fn exact_weights(corners: [Point; 3], p: [f64; 2]) -> [f64; 3] {
-    let twice_area = |[a, b, c]: [[f64; 2]; 3]| {
-        let mut sum = ExactSum::default();
-        [[a, b], [b, c], [c, a]].into_iter().for_each(|edge| sum.add_cross_product(edge));
-        sum
-    };
     let [a, b, c] = corners.map(|corner| xy(&corner));
-    let whole = twice_area([a, b, c]);
-    [[p, b, c], [a, p, c], [a, b, p]].map(|part| twice_area(part).share_of(&whole))
+    let whole = ExactSum::twice_area([a, b, c]);
+    [[p, b, c], [a, p, c], [a, b, p]].map(|part| ExactSum::twice_area(part).share_of(&whole))
 }
 
 /// A weighted mean, which stays between the heights whatever the rounding.
@@ -172,9 +179,7 @@ fn exact_weights(corners: [Point; 3], p: [f64; 2]) -> [f64; 3] {
 fn blend<const N: usize>(heights: [f64; N], weights: [f64; N]) -> f64 {
     let total: f64 = weights.iter().sum();
     let mean: f64 = heights.iter().zip(weights).map(|(z, weight)| z * (weight / total)).sum();
-    // Unlike `f64::min` and `f64::max`, these take one instruction. A mean that is NaN gives the lowest.
-    let (least, greatest) =
-        (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
+    // A mean that is NaN gives the lowest.
     let (low, high) = (
         heights.into_iter().fold(heights[0], least),
         heights.into_iter().fold(heights[0], greatest),

@@ -10,6 +10,7 @@ mod from_triangles;
 pub mod interpolate;
 pub mod locate;
 pub mod lookup;
+pub mod natural;
 mod remove;
 pub mod topology;
 pub mod touch;
@@ -171,7 +172,7 @@ impl Mesh {
 
 /// Like `get_or_init`, but it holds no lock while `compute` runs. That uses rayon, which may run
 /// another call of this on the same thread meanwhile.
-fn computed<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+pub fn computed<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
     cell.get().unwrap_or_else(|| {
         let value = compute();
         cell.get_or_init(|| value)

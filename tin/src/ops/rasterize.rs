@@ -8,10 +8,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::sample::Sampler;
 use crate::bounds::Bounds;
 use crate::geometry::{Point, xy};
 use crate::mesh::Mesh;
-use crate::mesh::interpolate::{Facet, is_surely_outside};
+use crate::mesh::interpolate::{Facet, Interpolation, is_surely_outside};
 use crate::mesh::topology::{Triangle, is_ghost};
 
 /// The slots that share a range of rows, so that a strip looks into few runs.
@@ -101,6 +102,20 @@ impl Raster {
         [0, 1].map(|axis| cells[axis] * self.resolution[axis])
     }
 
+    /// The centres that may be in a box, each after its cell's number by rows.
+    #[doc(hidden)]
+    pub fn centres_near(
+        self,
+        Bounds { min, max }: Bounds,
+    ) -> impl Iterator<Item = (usize, [f64; 2])> {
+        let [columns, rows] = [0, 1].map(|axis| self.between(axis, min[axis], max[axis]));
+        rows.flat_map(move |row| {
+            columns
+                .clone()
+                .map(move |column| (row * self.size[0] + column, self.centre(column, row)))
+        })
+    }
+
     /// The columns or rows whose centres may be between two coordinates. Rounding is under 2⁻¹⁰ cells.
     #[inline]
     fn between(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
@@ -164,6 +179,27 @@ impl Mesh {
                 });
             });
             cells.into_iter().map(|cell| f64::from_bits(cell.into_inner())).collect()
+        })
+    }
+
+    /// The same by any interpolation. The same cells have a height.
+    pub fn rasterize_by(
+        &self,
+        interpolation: Interpolation,
+        raster: Raster,
+        rows: usize,
+    ) -> impl Iterator<Item = Vec<f64>> {
+        let sampler = (interpolation != Interpolation::Linear)
+            .then(|| Sampler::new(self).interpolation(interpolation));
+        self.rasterize(raster, rows).zip((0..).step_by(rows.max(1))).map(move |(mut strip, top)| {
+            let Some(sampler) = &sampler else { return strip };
+            strip.par_chunks_mut(raster.size[0]).enumerate().for_each(|(row, cells)| {
+                let mut height = sampler.in_turn();
+                for (column, cell) in cells.iter_mut().enumerate().filter(|it| !it.1.is_nan()) {
+                    *cell = height(raster.centre(column, top + row)).expect("it is on the surface");
+                }
+            });
+            strip
         })
     }
 }
@@ -241,22 +277,6 @@ impl Band<'_> {
             self.cells[cell].store(height.to_bits(), Relaxed);
         }
     }
-}
-
-/// The heights of loose triangles, each with its cell's number by rows. One on an edge may come twice.
-pub fn draw_triangles(triangles: &[[Point; 3]], raster: &Raster) -> Vec<(usize, f64)> {
-    let mut cells = Vec::new();
-    for triangle in triangles {
-        let Bounds { min, max } = Bounds::of(triangle);
-        for row in raster.between(1, min[1], max[1]) {
-            let (facet, y) = (Facet::new(triangle), raster.centre(0, row)[1]);
-            let cell = |column| {
-                Some((row * raster.size[0] + column, facet.height(raster.centre(column, row))?))
-            };
-            cells.extend(crossing(raster, *triangle, y).filter_map(cell));
-        }
-    }
-    cells
 }
 
 /// The columns whose centres at this y may be in a triangle.

@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use crate::bounds::Bounds;
 use crate::mesh::Mesh;
-use crate::mesh::interpolate::{Facet, Simplex};
+use crate::mesh::interpolate::{Facet, Interpolation};
+use crate::mesh::natural::Natural;
 
-/// Heights of a mesh by linear interpolation.
+/// Heights of a mesh, by linear interpolation unless it is told otherwise.
 ///
 /// ```
 /// use tin_mesh::{Mesh, Sampler};
@@ -21,20 +22,25 @@ use crate::mesh::interpolate::{Facet, Simplex};
 #[derive(Clone, Debug)]
 pub struct Sampler<M> {
     mesh: M,
+    interpolation: Interpolation,
 }
 
 impl<M: Borrow<Mesh> + Sync> Sampler<M> {
     /// Takes a mesh that is borrowed, owned or shared, and builds the index of [`Mesh::locate`].
     pub fn new(mesh: M) -> Self {
         mesh.borrow().index();
-        Self { mesh }
+        Self { mesh, interpolation: Interpolation::Linear }
+    }
+
+    /// With another interpolation.
+    #[must_use]
+    pub fn interpolation(self, interpolation: Interpolation) -> Self {
+        Self { interpolation, ..self }
     }
 
     /// The height, or `None` off the surface. Its outline is part of it.
     pub fn height(&self, position: [f64; 2]) -> Option<f64> {
-        let mesh: &Mesh = self.mesh.borrow();
-        let simplex = Simplex::at(mesh.locate(position)?, &mesh.triangles, |id| id);
-        Some(simplex.height(&mesh.vertices, position))
+        self.in_turn()(position)
     }
 
     /// The same for many positions, on rayon's current thread pool.
@@ -49,9 +55,14 @@ impl<M: Borrow<Mesh> + Sync> Sampler<M> {
     #[doc(hidden)]
     pub fn in_turn(&self) -> impl FnMut([f64; 2]) -> Option<f64> {
         let (mesh, mut near): (&Mesh, _) = (self.mesh.borrow(), None);
+        let (mut natural, interpolation) = (Natural::new(mesh), self.interpolation);
         move |position| {
             let triangle = *near.insert(mesh.triangle_at(position, near)?);
-            Facet::new(&mesh.corners(mesh.triangle(triangle))).height(position)
+            let corners = mesh.corners(mesh.triangle(triangle));
+            match interpolation {
+                Interpolation::Linear => Facet::new(&corners).height(position),
+                Interpolation::Natural => natural.height(corners, triangle.edges(), position),
+            }
         }
     }
 

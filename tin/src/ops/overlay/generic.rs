@@ -6,7 +6,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::geometry::Point;
+use crate::geometry::{Point, greatest, least, twice_area, xy};
 
 /// The pairs in a batch.
 pub const BATCH: usize = 64;
@@ -69,24 +69,11 @@ fn corner([x, y, z]: &[[f64; BATCH]; 3], place: usize) -> Point {
     [x[place], y[place], z[place]]
 }
 
-#[inline(always)]
-fn least(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn greatest(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
 /// Twice the area that a point makes with the side opposite to each corner.
 #[inline(always)]
 fn weights([a, b, c]: &[Point; 3], p: &Point) -> [f64; 3] {
-    #[inline(always)]
-    fn cross(a: &Point, b: &Point, p: &Point) -> f64 {
-        (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0])
-    }
-    [cross(b, c, p), cross(c, a, p), cross(a, b, p)]
+    let (a, b, c, p) = (xy(a), xy(b), xy(c), xy(p));
+    [twice_area(b, c, p), twice_area(c, a, p), twice_area(a, b, p)]
 }
 
 /// One triangle's corners in the other.

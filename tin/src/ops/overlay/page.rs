@@ -1,18 +1,25 @@
 //! Some triangles of a surface that are near each other, with an index.
 
+use std::sync::OnceLock;
+
 use tin_predicates::{Intersection, meeting_point, segment_intersection};
 
+use super::sieve::Sieve;
 use crate::bounds::Bounds;
 use crate::geometry::{Point, Segment, compare, is_before, xy};
+use crate::hash::mix;
 use crate::mesh::box_tree::BoxTree;
+use crate::mesh::computed;
 use crate::mesh::interpolate::{height_along, height_on};
 use crate::mesh::touch::meets;
-use crate::ops::rasterize::{Raster, draw_triangles};
 
 /// Counter-clockwise triangles, each from its least corner on.
 pub struct Page {
     triangles: Vec<[Point; 3]>,
-    tree: BoxTree<u32>,
+    pub(super) sieve: Sieve,
+    tree: OnceLock<BoxTree<u32>>,
+    /// A hash table of the edges, each as three times its triangle's number plus the corner that it starts at.
+    edges: OnceLock<Vec<u32>>,
 }
 
 impl Page {
@@ -28,11 +35,19 @@ impl Page {
                 *corners = [c, a, b];
             }
         }
-        let numbers = (0..triangles.len() as u32).collect();
         Self {
-            tree: BoxTree::new(numbers, |number| Bounds::of(&triangles[number as usize])),
+            sieve: Sieve::new(&triangles),
             triangles,
+            tree: OnceLock::new(),
+            edges: OnceLock::new(),
         }
+    }
+
+    fn tree(&self) -> &BoxTree<u32> {
+        let numbers = || (0..self.triangles.len() as u32).collect();
+        computed(&self.tree, || {
+            BoxTree::new(numbers(), |number| Bounds::of(&self.triangles[number as usize]))
+        })
     }
 
     /// In the order that they were given in.
@@ -42,13 +57,13 @@ impl Page {
 
     /// The box round them.
     pub fn bounds(&self) -> Bounds {
-        self.tree.bounds()
+        self.sieve.frame
     }
 
     /// Gives `take` the number and the box of each triangle whose box meets this one.
     #[inline]
     pub(super) fn near(&self, bounds: &Bounds, mut take: impl FnMut(usize, Bounds)) {
-        self.tree.find(&|other| other.meets(bounds), &mut |number| {
+        self.tree().find(&|other| other.meets(bounds), &mut |number| {
             let own = Bounds::of(&self.triangles[number as usize]);
             if own.meets(bounds) {
                 take(number as usize, own);
@@ -57,11 +72,43 @@ impl Page {
         });
     }
 
+    /// What `height` first finds for a triangle that is near a position.
+    pub fn at(
+        &self,
+        p: [f64; 2],
+        mut height: impl FnMut([Point; 3]) -> Option<f64>,
+    ) -> Option<f64> {
+        self.tree().find(&|bounds| bounds.contains(p), &mut |number| {
+            height(self.triangles[number as usize])
+        })
+    }
+
     /// The height at a position, if that is on one of them.
     pub fn height(&self, p: [f64; 2]) -> Option<f64> {
-        self.tree.find(&|bounds| bounds.contains(p), &mut |number| {
-            height_on(self.triangles[number as usize], p)
-        })
+        self.at(p, |corners| height_on(corners, p))
+    }
+
+    /// The third corner of the triangle on the left of an edge, if that is one of them.
+    pub fn apex(&self, ends: [Point; 2]) -> Option<Point> {
+        let corner =
+            |edge: u32, step: u32| self.triangles[edge as usize / 3][((edge + step) % 3) as usize];
+        // Open addressing, under half full.
+        let size = (6 * self.triangles.len() + 1).next_power_of_two();
+        let slots = |[a, b]: [Point; 2]| {
+            let hash = [a[0], a[1], b[0], b[1]].iter().fold(0, |hash, x| mix(hash ^ x.to_bits()));
+            (hash as usize % size..).map(move |slot| slot & (size - 1))
+        };
+        let table = self.edges.get_or_init(|| {
+            let mut table = vec![u32::MAX; size];
+            for edge in 0..3 * self.triangles.len() as u32 {
+                let free =
+                    slots([corner(edge, 0), corner(edge, 1)]).find(|&slot| table[slot] == u32::MAX);
+                table[free.expect("there is room")] = edge;
+            }
+            table
+        });
+        let mut edges = slots(ends).map(|slot| table[slot]).take_while(|&edge| edge != u32::MAX);
+        edges.find(|&edge| [corner(edge, 0), corner(edge, 1)] == ends).map(|edge| corner(edge, 2))
     }
 
     /// The part of a segment that is on each of them, from its end nearer the start. Triangles that share
@@ -71,7 +118,7 @@ impl Page {
         let axis = usize::from((end[1] - start[1]).abs() > (end[0] - start[0]).abs());
         let along = |p: &Point| if start[axis] < end[axis] { p[axis] } else { -p[axis] };
         let mut spans = Vec::new();
-        self.tree.find(&|&bounds| meets(segment, bounds), &mut |number| {
+        self.tree().find(&|&bounds| meets(segment, bounds), &mut |number| {
             let corners = self.triangles[number as usize];
             let ends =
                 segment.into_iter().filter_map(|p| Some([p[0], p[1], height_on(corners, p)?]));
@@ -92,10 +139,5 @@ impl Page {
             None::<()>
         });
         spans
-    }
-
-    /// The height at the centre of each cell that they cover, with the cell's number by rows.
-    pub fn draw(&self, raster: &Raster) -> Vec<(usize, f64)> {
-        draw_triangles(&self.triangles, raster)
     }
 }

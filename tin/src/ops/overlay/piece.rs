@@ -7,7 +7,7 @@
 
 use tin_predicates::Sign;
 
-use crate::geometry::{Point, Segment, xy};
+use crate::geometry::{Point, Segment, twice_area, xy};
 use crate::kernel::Kernel;
 
 /// A convex polygon. Each corner is x and y from the origin, a height, and what else is interpolated.
@@ -56,12 +56,6 @@ impl<const D: usize> Polygon<D> {
 pub struct Piece {
     origin: [f64; 2],
     polygon: Polygon<3>,
-}
-
-/// Twice the signed area.
-#[inline(always)]
-fn cross(a: [f64; 2], b: [f64; 2], p: [f64; 2]) -> f64 {
-    (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0])
 }
 
 /// For each side of `outer`, the sides of it that the corners of `inner` are on. `None` if one has
@@ -114,7 +108,8 @@ impl Clipper {
         polygon.count = 3;
         for (corner, p) in small.iter().enumerate() {
             let weight = |side: usize| {
-                let area = cross(xy(&large[(side + 1) % 3]), xy(&large[(side + 2) % 3]), xy(p));
+                let area =
+                    twice_area(xy(&large[(side + 1) % 3]), xy(&large[(side + 2) % 3]), xy(p));
                 f64::from(sides[side][corner] as i8) * (area.abs() + f64::MIN_POSITIVE)
             };
             polygon.corners[corner] = [
@@ -150,7 +145,7 @@ impl Polygon<3> {
         let (a, mut area, mut volume) = (&self.corners[0], 0.0, 0.0);
         for next in 2..self.count {
             let (b, c) = (&self.corners[next - 1], &self.corners[next]);
-            let twice = cross(xy(a), xy(b), xy(c));
+            let twice = twice_area(xy(a), xy(b), xy(c));
             (area, volume) = (area + twice, volume + twice * (a[2] + b[2] + c[2]));
         }
         [0.5 * area, volume / 6.0]
@@ -178,7 +173,7 @@ impl Piece {
         let mut part = *self;
         for (from, to) in [(a, b), (b, c), (c, a)] {
             let whole = part.polygon;
-            whole.clip(|corner| cross(from, to, xy(corner)), &mut part.polygon);
+            whole.clip(|corner| twice_area(from, to, xy(corner)), &mut part.polygon);
         }
         part
     }

@@ -1,74 +1,134 @@
-//! Which of some boxes overlap another, many to an instruction.
+//! Which triangles of two pages may overlap, many to an instruction.
 //!
-//! Their sides are rounded to 16-bit steps across a frame. That keeps their order, so no overlap is missed.
+//! Each triangle has an octagon round it: its least and greatest x, y, x + y and x − y, in 16-bit steps
+//! across a frame. Rounding x and y to steps keeps their order. A sum of two such is under two steps
+//! from the exact one, and is widened by two. So no overlap is missed.
+
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::bounds::Bounds;
+use crate::geometry::{Point, greatest, least};
 
-/// The boxes in a block, which has a bit for each.
-const BLOCK: usize = 64;
+/// The triangles in a block, which has a bit for each.
+pub const BLOCK: usize = 32;
+/// Across the frame. A sum of two, and some more, fits in 16 bits.
+const STEPS: f64 = 16_000.0;
 
-#[derive(Default)]
+/// For each direction the least of each octagon, and then likewise the greatest.
+type Octagons = [[i16; BLOCK]; 8];
+
+/// The octagons of some triangles, in blocks.
 pub struct Sieve {
-    corner: [f64; 2],
-    scale: [f64; 2],
-    /// The least x and y, and the greatest.
-    blocks: Vec<[[i16; BLOCK]; 4]>,
-    /// With the user's number for each.
-    boxes: Vec<(Bounds, usize)>,
+    pub frame: Bounds,
+    /// The box round each block.
+    pub boxes: Vec<Bounds>,
+    blocks: Vec<Octagons>,
 }
 
 impl Sieve {
-    /// Empties it, for questions within this frame.
-    pub fn reset(&mut self, Bounds { min, max }: Bounds) {
-        (self.corner, self.scale) = (min, [0, 1].map(|axis| 32_000.0 / (max[axis] - min[axis])));
-        self.blocks.clear();
-        self.boxes.clear();
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.boxes.is_empty()
-    }
-
-    #[inline(always)]
-    fn steps(&self, Bounds { min, max }: &Bounds) -> [i16; 4] {
-        let step = |x: f64, axis: usize| ((x - self.corner[axis]) * self.scale[axis]) as i16;
-        [step(min[0], 0), step(min[1], 1), step(max[0], 0), step(max[1], 1)]
-    }
-
-    #[inline]
-    pub fn add(&mut self, bounds: Bounds, number: usize) {
-        let (steps, place) = (self.steps(&bounds), self.boxes.len());
-        if place == BLOCK * self.blocks.len() {
-            self.blocks.push([[0; BLOCK]; 4]);
+    pub fn new(triangles: &[[Point; 3]]) -> Self {
+        let boxes: Vec<_> =
+            triangles.chunks(BLOCK).map(|it| Bounds::of(it.as_flattened())).collect();
+        let frame = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+        Self {
+            frame,
+            boxes,
+            blocks: triangles.chunks(BLOCK).map(|it| octagons(it, frame)).collect(),
         }
-        (0..4).for_each(|side| self.blocks[place / BLOCK][side][place % BLOCK] = steps[side]);
-        self.boxes.push((bounds, number));
     }
 
-    /// Gives `take` each box that shares an area with this one.
-    #[inline(always)]
-    pub fn each_over(&self, bounds: &Bounds, mut take: impl FnMut(&Bounds, usize)) {
-        let [west, south, east, north] = self.steps(bounds);
-        for (block, boxes) in self.blocks.iter().zip(self.boxes.chunks(BLOCK)) {
-            let mut meets = [0_u8; BLOCK];
-            for (i, meets) in meets.iter_mut().enumerate() {
-                *meets = u8::from(
-                    (block[0][i] <= east)
-                        & (block[1][i] <= north)
-                        & (west <= block[2][i])
-                        & (south <= block[3][i]),
-                );
+    /// Lists the pairs of a place in another page's block, and the number of a triangle of ours.
+    pub fn pairs(&self, block: &[[Point; 3]], around: &Bounds, pairs: &mut Vec<[u32; 2]>) {
+        pairs.clear();
+        Arch::new().dispatch(Sifting { sieve: self, block, around, pairs });
+    }
+}
+
+/// What is outside the frame is moved onto it, along each axis. The places that are left over meet nothing.
+#[inline(always)]
+fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
+    let scale = [STEPS / (max[0] - min[0]), STEPS / (max[1] - min[1])];
+    let (mut steps, mut is_inside) = ([[[0; BLOCK]; 2]; 3], [false; BLOCK]);
+    for (place, triangle) in triangles.iter().enumerate().take(BLOCK) {
+        is_inside[place] = true;
+        for (steps, corner) in steps.iter_mut().zip(triangle) {
+            for axis in 0..2 {
+                let step = (corner[axis] - min[axis]) * scale[axis];
+                // Adding 2⁵² leaves the nearest whole number in the lowest bits.
+                steps[axis][place] =
+                    (least(greatest(step, 0.0), STEPS) + (1_u64 << 52) as f64).to_bits() as i16;
+                is_inside[place] &= (0.0..STEPS + 0.5).contains(&step);
             }
-            // The product gathers the lowest bit of each byte in the top byte.
-            let gather = |bytes: &[u8; 8]| {
-                u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56
-            };
-            let all = meets.as_chunks().0.iter().rfold(0, |bits, bytes| bits << 8 | gather(bytes));
-            for (other, number) in
-                ones(all & u64::MAX >> (BLOCK - boxes.len())).map(|place| &boxes[place])
+        }
+    }
+    let mut all = [[0; BLOCK]; 8];
+    for place in 0..BLOCK {
+        let (mut low, mut high) = ([i16::MAX; 4], [i16::MIN; 4]);
+        for [x, y] in &steps {
+            for (side, along) in [x[place], y[place], x[place] + y[place], x[place] - y[place]]
+                .into_iter()
+                .enumerate()
             {
-                if overlap(other, bounds) {
-                    take(other, *number);
+                (low[side], high[side]) = (low[side].min(along), high[side].max(along));
+            }
+        }
+        for side in 0..4 {
+            // A triangle that was moved is no longer within its diagonals.
+            let (is_free, slack) = (side > 1 && !is_inside[place], if side > 1 { 2 } else { 0 });
+            all[side][place] = if is_free { i16::MIN } else { low[side] - slack };
+            all[4 + side][place] = if is_free { i16::MAX } else { high[side] + slack };
+        }
+        all[0][place] = if place < triangles.len() { all[0][place] } else { i16::MAX };
+    }
+    all
+}
+
+/// A bit for each that passes a test.
+#[inline(always)]
+fn bits(test: impl Fn(usize) -> bool) -> u64 {
+    (0..BLOCK).fold(0_u32, |bits, place| bits | u32::from(test(place)) << place).into()
+}
+
+struct Sifting<'a> {
+    sieve: &'a Sieve,
+    block: &'a [[Point; 3]],
+    around: &'a Bounds,
+    pairs: &'a mut Vec<[u32; 2]>,
+}
+
+impl WithSimd for Sifting<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self { sieve, block, around, pairs } = self;
+        let theirs = octagons(block, sieve.frame);
+        for (number, ours) in sieve.blocks.iter().enumerate() {
+            if !overlap(&sieve.boxes[number], around) {
+                continue;
+            }
+            let meets = |their: usize, our: usize| {
+                let mut meets = true;
+                for side in 0..4 {
+                    meets &= (theirs[side][their] <= ours[4 + side][our])
+                        & (ours[side][our] <= theirs[4 + side][their]);
+                }
+                meets
+            };
+            let (low, high) = (
+                |side: usize| ours[side].into_iter().fold(i16::MAX, i16::min),
+                |side: usize| ours[4 + side].into_iter().fold(i16::MIN, i16::max),
+            );
+            let [west, south, east, north] = [low(0), low(1), high(0), high(1)];
+            let is_near = |it: usize| {
+                (theirs[0][it] <= east)
+                    & (theirs[1][it] <= north)
+                    & (west <= theirs[4][it])
+                    & (south <= theirs[5][it])
+            };
+            for their in ones(bits(is_near)) {
+                for our in ones(bits(|our| meets(their % BLOCK, our))) {
+                    pairs.push([their as u32, (number * BLOCK + our) as u32]);
                 }
             }
         }

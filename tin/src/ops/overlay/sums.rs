@@ -9,15 +9,12 @@ use super::generic::{BATCH, Batch, SIGNS};
 use super::page::Page;
 use super::piece::{Clipper, Piece};
 use super::regions::LEVEL;
-use super::sieve::{Sieve, ones, overlap};
+use super::sieve::{BLOCK, ones, overlap};
 use crate::bounds::Bounds;
 use crate::build::{Builder, Constraints};
 use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, Segment};
 use crate::kernel::{Counts, DefaultKernel, Kernel, default_kernel};
-
-/// So many triangles share one search of the other page.
-const STRETCH: usize = 64;
 
 /// Between two surfaces, where both are.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -112,26 +109,19 @@ impl Overlay {
         let (batch, clipper, (pairs, zoning, decided)) =
             (Batch::new(), Clipper::new(), Default::default());
         let mut run = Run { found: self, kernel, batch, clipper, pairs, zoning, decided };
-        let mut sieve = Sieve::default();
-        for stretch in first.triangles().chunks(STRETCH) {
-            let around = Bounds::of(stretch.as_flattened());
-            sieve.reset(around);
-            second.near(&around, |number, bounds| sieve.add(bounds, number));
-            if sieve.is_empty() {
-                continue;
-            }
+        let (mut near, frame) = (Vec::new(), second.bounds());
+        let blocks = first.triangles().chunks(BLOCK).zip(&first.sieve.boxes);
+        for (block, around) in blocks.filter(|block| overlap(block.1, &frame)) {
+            second.sieve.pairs(block, around, &mut near);
             if let Some((page, numbers)) = &zones.0 {
                 run.flush();
                 run.zoning.clear();
-                page.near(&around, |number, bounds| {
+                page.near(around, |number, bounds| {
                     run.zoning.push((bounds, &page.triangles()[number], numbers[number]))
                 });
             }
-            for triangle in stretch {
-                let bounds = Bounds::of(triangle);
-                sieve.each_over(&bounds, |other, number| {
-                    run.push([triangle, &second.triangles()[number]], [&bounds, other])
-                });
+            for &[ours, theirs] in &near {
+                run.push([&block[ours as usize], &second.triangles()[theirs as usize]]);
             }
         }
         run.flush();
@@ -181,8 +171,13 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     #[inline(always)]
-    fn push(&mut self, [first, second]: [&'a [Point; 3]; 2], bounds: [&Bounds; 2]) {
-        let sizes = bounds.map(|Bounds { min, max }| (max[0] - min[0]) + (max[1] - min[1]));
+    fn push(&mut self, [first, second]: [&'a [Point; 3]; 2]) {
+        let (a, b) = (Bounds::of(first), Bounds::of(second));
+        if !overlap(&a, &b) {
+            return;
+        }
+        let size = |Bounds { min, max }: Bounds| (max[0] - min[0]) + (max[1] - min[1]);
+        let sizes = [size(a), size(b)];
         // The same choice whichever surface is first, so that swapping them changes only the sign.
         let is_smaller = if sizes[0] == sizes[1] { first <= second } else { sizes[0] < sizes[1] };
         let pair = [

@@ -1,213 +1,24 @@
-//! A surface's points and lines, once read, and their way to a mesh: whole, or in blocks on disk.
+//! A survey's way to a mesh: whole, or in blocks on disk.
 
-use std::path::PathBuf;
 use std::time::Instant;
 
 use tin_mesh::stream::{Part, Stream, Totals};
-use tin_mesh::{Bounds, Builder, Constraints, Mesh, Point, Statistics, height_range};
+use tin_mesh::{Bounds, Builder, Constraints, Point, Statistics, height_range};
 
-use super::blunders;
-use super::cloud::Cloud;
-use super::existing::Kept;
-use super::options::SurfaceOptions;
-use super::points::{Points, Room};
-use super::reading::Contents;
-use super::spikes::Spikes;
-use super::spill::Spill;
-use super::stored::{Files, pipe};
-use crate::crs::Crs;
+use super::{Surface, Survey};
 use crate::error::Result;
-use crate::formats::{Classes, Parts, Returns};
-use crate::message::Message;
-use crate::options::Options;
-use crate::report::{CanopySummary, Pictures, Report, Skipped};
+use crate::formats::Parts;
+use crate::report::{Pictures, Report};
+use crate::surface::blunders;
+use crate::surface::points::Points;
+use crate::surface::spikes::Spikes;
+use crate::surface::spill::Spill;
+use crate::surface::stored::{Files, pipe};
 use crate::system::budget::Budget;
-use crate::system::files::names;
-use crate::system::observer::{Observer, Phase, Recorder, check_cancelled};
+use crate::system::observer::{Phase, check_cancelled};
 use crate::system::scratch::ScratchFile;
 
-/// A [`Job`](crate::Job)'s mesh, in memory.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Surface {
-    /// The triangulation.
-    pub mesh: Mesh,
-    /// The coordinate reference system, if one is known.
-    pub crs: Option<Crs>,
-    /// The account of the job.
-    pub report: Report,
-}
-
-pub struct Survey<'a> {
-    options: &'a SurfaceOptions,
-    observer: &'a dyn Observer,
-    cloud: Cloud,
-    constraints: Option<Constraints>,
-    /// The triangles of the inputs, if they had any.
-    kept: Option<Kept>,
-    skipped: Option<Skipped>,
-    /// What was said of a point that is far from the others in plan, and of one in height.
-    strays: [Option<Message>; 2],
-    canopy: Option<CanopySummary>,
-    /// The time that reading took.
-    seconds: f64,
-}
-
-/// The surface of points and lines that are in memory already. The options' inputs only name them.
-pub fn surface_of(
-    options: &SurfaceOptions,
-    points: Vec<Point>,
-    constraints: Option<Constraints>,
-    observer: &dyn Observer,
-) -> Result<Surface> {
-    options.check()?;
-    let mut cloud = Cloud { crs: options.crs().cloned(), ..Cloud::default() };
-    cloud.counts.read = points.len() as u64;
-    let observer = Recorder::new(observer);
-    let survey = Survey {
-        options,
-        observer: &observer,
-        cloud,
-        constraints,
-        kept: None,
-        skipped: None,
-        strays: [None, None],
-        canopy: None,
-        seconds: 0.0,
-    };
-    let mut surface = survey.in_memory(points, None)?;
-    surface.report.warnings = observer.warnings();
-    Ok(surface)
-}
-
-impl<'a> Survey<'a> {
-    /// `files` are those that the options' inputs stand for.
-    pub fn read(
-        options: &'a SurfaceOptions,
-        files: &[PathBuf],
-        room: Room,
-        observer: &'a dyn Observer,
-    ) -> Result<Self> {
-        let start = Instant::now();
-        let Contents { cloud, constraints, kept, skipped } =
-            Contents::read(options, files, room, observer)?;
-        // Above the ground, birds and wires are far from everything.
-        let height = (cloud.is_ground() && options.canopy.is_none())
-            .then(|| blunders::stray_height(&cloud))
-            .flatten();
-        let strays = [blunders::stray_position(&cloud), height];
-        strays.iter().flatten().take(1).for_each(|warning| observer.warning(warning.clone()));
-        Ok(Self {
-            options,
-            observer,
-            cloud,
-            constraints,
-            kept,
-            skipped,
-            strays,
-            canopy: None,
-            seconds: start.elapsed().as_secs_f64(),
-        })
-    }
-
-    /// The point that is far from all the others in plan, if there is one, and how to be rid of it.
-    pub fn stray_position(&self) -> Option<Message> {
-        self.strays[0].clone()
-    }
-
-    /// The same in height.
-    pub fn stray_height(&self) -> Option<Message> {
-        self.strays[1].clone().or_else(|| blunders::stray_height(&self.cloud))
-    }
-
-    /// The lowest and the highest point.
-    pub fn heights(&self) -> [f64; 2] {
-        self.cloud.points.heights()
-    }
-
-    /// Whether the files have a ground class, and other points are used too although the user chose none.
-    pub fn has_unasked_vegetation(&self) -> bool {
-        let filter = &self.options.read.filter;
-        let has_ground = self.cloud.counts.classes().any(|(class, _)| class == 2);
-        has_ground
-            && !self.cloud.is_ground()
-            && filter.classes == Classes::AllButNoise
-            && filter.returns != Returns::First
-    }
-
-    pub fn warn(&self, problem: Message) {
-        self.observer.warning(Message::from(self.name()).then(": ").then(problem));
-    }
-
-    /// Its files, as a message names them.
-    pub fn name(&self) -> String {
-        names(self.options.sources())
-    }
-
-    pub fn crs(&self) -> Option<&Crs> {
-        self.cloud.crs.as_ref()
-    }
-
-    /// The metres in a unit of x, y and z.
-    pub(super) fn metres(&self) -> [f64; 3] {
-        self.cloud.metres()
-    }
-
-    /// The laser pulses that its points are from.
-    pub(super) fn pulses(&self) -> u64 {
-        self.cloud.counts.pulses()
-    }
-
-    pub(super) fn has_triangles(&self) -> bool {
-        self.kept.is_some()
-    }
-
-    pub(super) fn take_points(&mut self) -> Points {
-        std::mem::take(&mut self.cloud.points)
-    }
-
-    /// Gives back those that are at the top, after so many `seconds` in all.
-    pub(super) fn set_top(
-        &mut self,
-        points: Points,
-        thinned: u64,
-        canopy: CanopySummary,
-        seconds: f64,
-    ) {
-        (self.cloud.points, self.cloud.counts.filtered_by.thinned) = (points, thinned);
-        (self.canopy, self.seconds) = (Some(canopy), seconds);
-    }
-
-    /// Whether its mesh will come in parts.
-    pub fn is_on_disk(&self) -> bool {
-        matches!(self.cloud.points, Points::Stored(..)) && !self.has_a_mesh()
-    }
-
-    /// Whether trimming may leave the surface much smaller than its extent.
-    pub fn may_be_trimmed(&self) -> bool {
-        self.options.max_edge.is_some() || self.options.boundary.is_some()
-    }
-
-    /// A box around all that the surface can cover.
-    pub fn extent(&self) -> Bounds {
-        self.extent_with(self.cloud.points.bounds())
-    }
-
-    fn extent_with(&self, points: Bounds) -> Bounds {
-        let Some(lines) = &self.constraints else { return points };
-        let around = |lines: &[Vec<[f64; 2]>]| {
-            let boxes = lines.iter().flatten().map(|&at| Bounds { min: at, max: at });
-            boxes.fold(Bounds::EMPTY, Bounds::union)
-        };
-        let with_heights = lines.breaklines.iter().map(|line| Bounds::of(line));
-        let all = with_heights.fold(points.union(around(&lines.draped)), Bounds::union);
-        let limit = lines.boundary.iter().map(|polygon| around(polygon)).reduce(Bounds::union);
-        limit.filter(|limit| limit.meets(&all)).map_or(all, |Bounds { min, max }| Bounds {
-            min: [0, 1].map(|axis| min[axis].max(all.min[axis])),
-            max: [0, 1].map(|axis| max[axis].min(all.max[axis])),
-        })
-    }
-
+impl Survey<'_> {
     /// Triangulates, and has `consume` go through the mesh. Its time is the report's time to write.
     pub fn triangulate<T>(
         mut self,
@@ -235,18 +46,22 @@ impl<'a> Survey<'a> {
         Ok((report, consumed))
     }
 
-    /// The whole mesh, of a survey that was read with [`Overflow::Refuse`](super::Overflow::Refuse).
+    /// The whole mesh, of a survey that was read with [`Overflow::Refuse`](crate::surface::Overflow::Refuse).
     pub fn into_surface(mut self) -> Result<Surface> {
         let points = std::mem::take(&mut self.cloud.points).into_vec();
         self.in_memory(points, None)
     }
 
     /// Whether the inputs' own triangles are all of the surface.
-    fn has_a_mesh(&self) -> bool {
+    pub(super) fn has_a_mesh(&self) -> bool {
         self.kept.as_ref().is_some_and(|kept| kept.mesh.is_some())
     }
 
-    fn in_memory(mut self, points: Vec<Point>, pictures: Option<&Pictures>) -> Result<Surface> {
+    pub(super) fn in_memory(
+        mut self,
+        points: Vec<Point>,
+        pictures: Option<&Pictures>,
+    ) -> Result<Surface> {
         let (options, observer, start) = (self.options, self.observer, Instant::now());
         if let Some(max_error) =
             options.max_error.filter(|_| self.constraints.is_none() && self.kept.is_none())

@@ -1,0 +1,84 @@
+//! A table or a layer of points, with all its other columns.
+
+use tin_mesh::Point;
+
+use super::batch::Place;
+use crate::report::words::exact;
+
+/// The headings that may name a point or a feature, the likeliest first, in lower case and without punctuation.
+pub const NAMES: [&str; 16] = [
+    "name",
+    "label",
+    "title",
+    "nom",
+    "nombre",
+    "id",
+    "pointname",
+    "pointid",
+    "pointno",
+    "pointnumber",
+    "point",
+    "pt",
+    "p",
+    "station",
+    "no",
+    "nr",
+];
+
+#[derive(Default)]
+pub struct Rows {
+    pub headings: Vec<String>,
+    pub rows: Vec<Row>,
+    /// The heading of a column that seems to hold heights, if none is used for them.
+    pub other_heights: Option<String>,
+}
+
+pub struct Row {
+    /// With NaN for what is blank or not there.
+    pub point: Point,
+    pub place: Place,
+    /// No more than there are headings.
+    pub cells: Vec<String>,
+}
+
+impl Rows {
+    /// For a file whose coordinates are not among its columns.
+    pub fn with_coordinates(mut self) -> Self {
+        let count = if self.rows.iter().all(|row| row.point[2].is_nan()) { 2 } else { 3 };
+        for row in &mut self.rows {
+            row.cells.extend(
+                row.point[..count]
+                    .iter()
+                    .map(|&x| if x.is_nan() { String::new() } else { exact(x) }),
+            );
+        }
+        ["x", "y", "z"][..count].iter().for_each(|axis| self.add_heading(axis));
+        self
+    }
+
+    /// With a number after it, if there is one such already.
+    pub fn add_heading(&mut self, heading: &str) {
+        let mut choices = [heading.to_owned()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{heading}_{number}")));
+        let free =
+            choices.find(|it| !self.headings.iter().any(|other| other.eq_ignore_ascii_case(it)));
+        self.headings.extend(free);
+    }
+
+    /// What each row is called: by its cell that is likeliest to say so, or else by its place.
+    pub fn namer(&self) -> impl Fn(&Row) -> String + use<> {
+        let plain: Vec<String> = self
+            .headings
+            .iter()
+            .map(|it| it.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""))
+            .collect();
+        let column = NAMES.iter().find_map(|name| plain.iter().position(|it| it == name));
+        let column = column
+            .or_else(|| plain.iter().position(|it| it.ends_with("id") || it.ends_with("name")));
+        move |row| {
+            let cell = column.and_then(|column| row.cells.get(column)).filter(|it| !it.is_empty());
+            cell.cloned().unwrap_or_else(|| row.place.to_string())
+        }
+    }
+}
