@@ -17,12 +17,20 @@ const STEPS: f64 = 16_000.0;
 /// For each direction the least of each octagon, and then likewise the greatest.
 type Octagons = [[i16; BLOCK]; 8];
 
+/// Octagons that meet nothing.
+const NONE: Octagons = {
+    let (low, high) = ([i16::MAX; BLOCK], [i16::MIN; BLOCK]);
+    [low, low, low, low, high, high, high, high]
+};
+
 /// The octagons of some triangles, in blocks.
 pub struct Sieve {
     pub frame: Bounds,
     /// The box round each block.
     pub boxes: Vec<Bounds>,
     blocks: Vec<Octagons>,
+    /// The octagons round the blocks, in blocks of their own.
+    groups: Vec<Octagons>,
 }
 
 impl Sieve {
@@ -30,21 +38,22 @@ impl Sieve {
         let boxes: Vec<_> =
             triangles.chunks(BLOCK).map(|it| Bounds::of(it.as_flattened())).collect();
         let frame = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-        Self {
-            frame,
-            boxes,
-            blocks: triangles.chunks(BLOCK).map(|it| octagons(it, frame)).collect(),
+        let blocks: Vec<_> = triangles.chunks(BLOCK).map(|it| octagons(it, frame)).collect();
+        let mut groups = vec![NONE; blocks.len().div_ceil(BLOCK)];
+        for (number, octagon) in blocks.iter().map(around).enumerate() {
+            (0..8).for_each(|side| groups[number / BLOCK][side][number % BLOCK] = octagon[side]);
         }
+        Self { frame, boxes, blocks, groups }
     }
 
     /// Lists the pairs of a place in another page's block, and the number of a triangle of ours.
-    pub fn pairs(&self, block: &[[Point; 3]], around: &Bounds, pairs: &mut Vec<[u32; 2]>) {
+    pub fn pairs(&self, block: &[[Point; 3]], pairs: &mut Vec<[u32; 2]>) {
         pairs.clear();
-        Arch::new().dispatch(Sifting { sieve: self, block, around, pairs });
+        Arch::new().dispatch(Sifting { sieve: self, block, pairs });
     }
 }
 
-/// What is outside the frame is moved onto it, along each axis. The places that are left over meet nothing.
+/// What is outside the frame is moved onto it, along each axis.
 #[inline(always)]
 fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
     let scale = [STEPS / (max[0] - min[0]), STEPS / (max[1] - min[1])];
@@ -78,21 +87,39 @@ fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
             all[side][place] = if is_free { i16::MIN } else { low[side] - slack };
             all[4 + side][place] = if is_free { i16::MAX } else { high[side] + slack };
         }
-        all[0][place] = if place < triangles.len() { all[0][place] } else { i16::MAX };
+    }
+    for place in triangles.len()..BLOCK {
+        (0..8).for_each(|side| all[side][place] = NONE[side][place]);
     }
     all
 }
 
-/// A bit for each that passes a test.
 #[inline(always)]
-fn bits(test: impl Fn(usize) -> bool) -> u64 {
-    (0..BLOCK).fold(0_u32, |bits, place| bits | u32::from(test(place)) << place).into()
+fn around(all: &Octagons) -> [i16; 8] {
+    let mut octagon = [0; 8];
+    for side in 0..4 {
+        octagon[side] = all[side].iter().fold(i16::MAX, |least, &it| least.min(it));
+        octagon[4 + side] = all[4 + side].iter().fold(i16::MIN, |greatest, &it| greatest.max(it));
+    }
+    octagon
+}
+
+/// The places of those that meet an octagon, which is given side by side.
+#[inline(always)]
+fn meeting(all: &Octagons, octagon: impl Fn(usize) -> i16) -> impl Iterator<Item = usize> {
+    let meets = |place: usize| {
+        (0..4).fold(true, |meets, side| {
+            meets
+                & (octagon(side) <= all[4 + side][place])
+                & (all[side][place] <= octagon(4 + side))
+        })
+    };
+    ones((0..BLOCK).fold(0_u32, |bits, place| bits | u32::from(meets(place)) << place).into())
 }
 
 struct Sifting<'a> {
     sieve: &'a Sieve,
     block: &'a [[Point; 3]],
-    around: &'a Bounds,
     pairs: &'a mut Vec<[u32; 2]>,
 }
 
@@ -101,34 +128,16 @@ impl WithSimd for Sifting<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
-        let Self { sieve, block, around, pairs } = self;
+        let Self { sieve, block, pairs } = self;
         let theirs = octagons(block, sieve.frame);
-        for (number, ours) in sieve.blocks.iter().enumerate() {
-            if !overlap(&sieve.boxes[number], around) {
-                continue;
-            }
-            let meets = |their: usize, our: usize| {
-                let mut meets = true;
-                for side in 0..4 {
-                    meets &= (theirs[side][their] <= ours[4 + side][our])
-                        & (ours[side][our] <= theirs[4 + side][their]);
-                }
-                meets
-            };
-            let (low, high) = (
-                |side: usize| ours[side].into_iter().fold(i16::MAX, i16::min),
-                |side: usize| ours[4 + side].into_iter().fold(i16::MIN, i16::max),
-            );
-            let [west, south, east, north] = [low(0), low(1), high(0), high(1)];
-            let is_near = |it: usize| {
-                (theirs[0][it] <= east)
-                    & (theirs[1][it] <= north)
-                    & (west <= theirs[4][it])
-                    & (south <= theirs[5][it])
-            };
-            for their in ones(bits(is_near)) {
-                for our in ones(bits(|our| meets(their % BLOCK, our))) {
-                    pairs.push([their as u32, (number * BLOCK + our) as u32]);
+        let whole = around(&theirs);
+        for (first, group) in (0..).step_by(BLOCK).zip(&sieve.groups) {
+            for place in meeting(group, |side| whole[side]) {
+                let (ours, start) = (&sieve.blocks[first + place], (first + place) * BLOCK);
+                for their in meeting(&theirs, |side| group[side][place % BLOCK]) {
+                    for our in meeting(ours, |side| theirs[side][their % BLOCK]) {
+                        pairs.push([their as u32, (start + our) as u32]);
+                    }
                 }
             }
         }

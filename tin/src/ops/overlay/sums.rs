@@ -112,7 +112,7 @@ impl Overlay {
         let (mut near, frame) = (Vec::new(), second.bounds());
         let blocks = first.triangles().chunks(BLOCK).zip(&first.sieve.boxes);
         for (block, around) in blocks.filter(|block| overlap(block.1, &frame)) {
-            second.sieve.pairs(block, around, &mut near);
+            second.sieve.pairs(block, &mut near);
             if let Some((page, numbers)) = &zones.0 {
                 run.flush();
                 run.zoning.clear();
