@@ -11,6 +11,7 @@ fi
 PATH=$environment/bin:$PATH
 pip install --quiet --disable-pip-version-check --requirement python/requirements.txt
 rm -rf target/wheels
-maturin build --quiet --profile dev --strip --compatibility linux
+scripts/need-gdal.sh
+maturin build --quiet --features gdal --profile dev --strip --compatibility linux
 pip install --quiet --disable-pip-version-check --force-reinstall --no-deps target/wheels/*.whl
 exec pytest --quiet "$@"

@@ -55,12 +55,11 @@ pub use system::staged_file::discard_unfinished_files;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::commands::*;
-    pub use crate::crs::CrsParts;
-    pub use crate::formats::{FolderOptions, PointSet, Record, Unfiltered, expand, stored_file};
+    pub use crate::formats::{Unfiltered, expand, stored_file};
     pub use crate::message::Message;
     pub use crate::options::{Declaration, Kind, Options};
     pub use crate::report::{Outcome, ReportFormat, html};
-    pub use crate::surface::{read_points, surface_of};
+    pub use crate::surface::{SurfaceOptions, read_points, surface_of};
     pub use crate::system::observer::Recorder;
     pub use crate::system::staged_file::StagedFile;
 }

@@ -11,9 +11,29 @@ use crate::terminal::Terminal;
 
 #[derive(Args)]
 #[command(about = C::ABOUT, after_help = format!("Example:\n  {}", C::EXAMPLE))]
-pub struct Declared<C: Command> {
+pub struct Plain<C: Command> {
     #[command(flatten)]
     options: Flags<C>,
+}
+
+impl<C: Command> Plain<C> {
+    pub fn command(&self) -> &C {
+        &self.options.0
+    }
+
+    pub fn run(&self, terminal: &Terminal) -> tin::Result<C::Report> {
+        let report = self.command().run(terminal)?;
+        terminal.say(&self.command().summary(&report).to_string());
+        Ok(report)
+    }
+}
+
+// A command that uses predicates. A doc comment would take the place of its help.
+#[derive(Args)]
+#[command(about = C::ABOUT)]
+pub struct Declared<C: Command> {
+    #[command(flatten)]
+    plain: Plain<C>,
 
     /// Print how often each stage of the exact predicates was needed
     #[arg(long, help_heading = "Engine")]
@@ -22,8 +42,7 @@ pub struct Declared<C: Command> {
 
 impl<C: Command> Declared<C> {
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
-        let report = self.options.0.run(terminal)?;
-        terminal.say(&self.options.0.summary(&report).to_string());
+        let report = self.plain.run(terminal)?;
         Ok(if self.stats {
             terminal.print(&stages(&report.predicates(), report.lattice_cells()))
         } else {

@@ -1,48 +1,29 @@
 //! `tin info`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Args;
 use indicatif::HumanCount;
-use tin::__private::{FolderOptions, expand};
+use tin::__private::expand;
+use tin::__private::info::InfoCommand;
 
-use crate::flags::{Flags, ReadFlags};
 use crate::table::Table;
 use crate::terminal::Terminal;
 
-/// Show what files hold: points, classes, layers, extent and CRS
-#[derive(Args)]
-#[command(after_help = "Example:\n  tin info points.laz")]
-pub struct Info {
-    /// Point files, drawings or meshes, or folders of them
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    folders: Flags<FolderOptions>,
-}
-
-impl Info {
-    /// A file that cannot be read does not stop the others from being shown.
-    pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
-        let mut status = ExitCode::SUCCESS;
-        let options = self.reading.0.0;
-        for path in &expand(&self.inputs, self.folders.0.recursive, terminal)? {
-            match tin::Info::of(path, &options, terminal) {
-                Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}
-                Ok(_) => return Ok(ExitCode::FAILURE),
-                Err(error) => {
-                    terminal.error(&error);
-                    status = ExitCode::FAILURE;
-                }
+/// A file that cannot be read does not stop the others from being shown.
+pub fn run(command: &InfoCommand, terminal: &Terminal) -> tin::Result<ExitCode> {
+    let mut status = ExitCode::SUCCESS;
+    for path in &expand(&command.inputs, command.folders.recursive, terminal)? {
+        match tin::Info::of(path, &command.reading.0, terminal) {
+            Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}
+            Ok(_) => return Ok(ExitCode::FAILURE),
+            Err(error) => {
+                terminal.error(&error);
+                status = ExitCode::FAILURE;
             }
         }
-        Ok(status)
     }
+    Ok(status)
 }
 
 fn describe(path: &Path, info: &tin::Info) -> String {

@@ -83,16 +83,7 @@ impl Observer for Terminal {
     fn begin(&self, phase: Phase, total: u64) {
         self.bar.finish_and_clear();
         self.bar.set_length(total);
-        self.bar.set_message(match phase {
-            Phase::Read => "reading",
-            Phase::Triangulate => "triangulating",
-            Phase::Simplify => "simplifying",
-            Phase::Classify => "classifying",
-            Phase::Overlay => "comparing",
-            Phase::Thin => "thinning",
-            Phase::Write => "writing",
-            _ => "working",
-        });
+        self.bar.set_message(phase.label());
         self.bar.reset();
     }
 

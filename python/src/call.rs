@@ -1,13 +1,14 @@
 //! Calling the library without the interpreter's lock, and passing its errors and warnings back.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use tin::__private::{Message, Recorder};
-use tin::{ErrorKind, Observer, OptionUse};
+use tin::{ErrorKind, Observer, OptionUse, Phase};
 
 pyo3::create_exception!(tin._native, UsageError, PyValueError, "An option is wrong.");
 
@@ -43,11 +44,13 @@ pub struct Call {
     pub threads: usize,
     /// Of errors.
     pub spelling: Spelling,
+    /// Is called now and then with the phase, the units of it that are done, and all of them.
+    pub progress: Option<Py<PyAny>>,
 }
 
 impl Call {
     /// Runs `work` on threads of its own, which a forked process would not inherit if they were kept.
-    /// If a signal's handler raises meanwhile, the work is cancelled and that is raised.
+    /// If a signal's handler or `progress` raises meanwhile, the work is cancelled and that is raised.
     pub fn run<T: Send>(
         &self,
         py: Python,
@@ -56,8 +59,8 @@ impl Call {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool =
             pool.map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
-        let (switch, mut result) = (Switch::default(), None);
-        let observer = Recorder::new(&switch);
+        let (watch, mut result) = (Watch::default(), None);
+        let observer = Recorder::new(&watch);
         py.detach(|| {
             pool.in_place_scope(|scope| {
                 let (running, ended) = channel::<()>();
@@ -66,8 +69,8 @@ impl Call {
                     drop(running);
                 });
                 while ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
-                    Python::attach(|py| py.check_signals())
-                        .inspect_err(|_| switch.0.store(true, Ordering::Relaxed))?;
+                    Python::attach(|py| py.check_signals().and_then(|()| self.show(py, &watch)))
+                        .inspect_err(|_| watch.is_cancelled.store(true, Ordering::Relaxed))?;
                 }
                 PyResult::Ok(())
             })
@@ -75,6 +78,14 @@ impl Call {
         let result =
             result.expect("the scope waits for the work").map_err(|error| self.raised(error))?;
         Ok((result, observer.messages().iter().map(|it| Spelling::Keywords.spell(it)).collect()))
+    }
+
+    fn show(&self, py: Python, watch: &Watch) -> PyResult<()> {
+        let phase = *watch.phase.lock().expect("setting does not panic");
+        let (Some(progress), Some((phase, total))) = (&self.progress, phase) else { return Ok(()) };
+        progress
+            .call1(py, (phase.label(), watch.done.load(Ordering::Relaxed).min(total), total))
+            .map(drop)
     }
 
     fn raised(&self, error: tin::Error) -> PyErr {
@@ -88,10 +99,24 @@ impl Call {
 }
 
 #[derive(Default)]
-struct Switch(AtomicBool);
+struct Watch {
+    is_cancelled: AtomicBool,
+    /// With its total.
+    phase: Mutex<Option<(Phase, u64)>>,
+    done: AtomicU64,
+}
 
-impl Observer for Switch {
+impl Observer for Watch {
+    fn begin(&self, phase: Phase, total: u64) {
+        self.done.store(0, Ordering::Relaxed);
+        *self.phase.lock().expect("setting does not panic") = Some((phase, total));
+    }
+
+    fn advance(&self, units: u64) {
+        self.done.fetch_add(units, Ordering::Relaxed);
+    }
+
     fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.is_cancelled.load(Ordering::Relaxed)
     }
 }

@@ -1,5 +1,9 @@
 //! The library's commands, by name.
 
+use std::ffi::OsString;
+use std::io::Write;
+use std::process::ExitCode;
+
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -8,7 +12,20 @@ use tin::__private::{self as library, Command, Outcome};
 use crate::call::Warnings;
 use crate::options::{describe, parse};
 
-const COMMANDS: &[Entry] = &[Entry::of::<library::build::BuildCommand>("build")];
+const COMMANDS: &[Entry] = &[
+    Entry::of::<library::build::BuildCommand>("build"),
+    Entry::of::<library::dem::DemCommand>("dem"),
+    Entry::of::<library::contours::ContoursCommand>("contours"),
+    Entry::of::<library::ground::GroundCommand>("ground"),
+    Entry::of::<library::height::HeightCommand>("height"),
+    Entry::of::<library::volume::VolumeCommand>("volume"),
+    Entry::of::<library::profile::ProfileCommand>("profile"),
+    Entry::of::<library::sample::SampleCommand>("sample"),
+    Entry::of::<library::info::InfoCommand>("info"),
+    Entry::of::<library::check::CheckCommand>("check"),
+    Entry::of::<library::crossings::CrossingsCommand>("crossings"),
+    Entry::of::<library::generate::GenerateCommand>("generate"),
+];
 
 struct Entry {
     name: &'static str,
@@ -32,12 +49,15 @@ impl Entry {
     }
 }
 
-/// What a command does, and its options.
+/// What a command does, and its options. `read` has those of a surface alone.
 #[pyfunction]
 pub fn declaration<'py>(
     py: Python<'py>,
     command: &str,
 ) -> PyResult<(&'static str, Vec<Bound<'py, PyDict>>)> {
+    if command == "read" {
+        return Ok(("Read or make a surface", describe::<library::SurfaceOptions>(py)?));
+    }
     let entry = Entry::named(command)?;
     Ok((entry.about, (entry.describe)(py)?))
 }
@@ -46,4 +66,12 @@ pub fn declaration<'py>(
 #[pyfunction]
 pub fn run(command: &str, options: &Bound<PyDict>) -> PyResult<(String, Warnings)> {
     (Entry::named(command)?.run)(options)
+}
+
+/// Runs the `tin` program, which takes over the process's signals. Returns its exit code.
+#[pyfunction]
+pub fn program(py: Python, arguments: Vec<OsString>) -> u8 {
+    let status = py.detach(|| tin_cli::run(arguments));
+    let is_flushed = std::io::stdout().flush().is_ok();
+    (0..=u8::MAX).find(|&code| ExitCode::from(code) == status && is_flushed).unwrap_or(1)
 }

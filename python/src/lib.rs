@@ -1,6 +1,7 @@
 //! The native part of the Python package. It converts arguments and calls the library; the shapes of
 //! arrays are checked on the Python side, and `tin/_native.pyi` gives the types.
 
+mod arrays;
 mod call;
 mod cluster;
 mod commands;
@@ -13,11 +14,13 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::arrays::classify;
+    #[pymodule_export]
     use super::call::UsageError;
     #[pymodule_export]
-    use super::cluster::{build_node, plan, spill, survey};
+    use super::cluster::{listing, plan, step};
     #[pymodule_export]
-    use super::commands::{declaration, run};
+    use super::commands::{declaration, program, run};
     #[pymodule_export]
     use super::mesh::Mesh;
     #[pymodule_export]
@@ -27,7 +30,12 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }
 
+type Rows<'py> = numpy::PyReadonlyArray2<'py, f64>;
+type Array<'py, T> = Bound<'py, numpy::PyArray1<T>>;
+
 /// The rows of a C-ordered array, copied so that no other thread can change them.
-fn rows<const D: usize>(array: &numpy::PyReadonlyArray2<f64>) -> PyResult<Vec<[f64; D]>> {
+fn rows<T: numpy::Element + Copy, const D: usize>(
+    array: &numpy::PyReadonlyArray2<T>,
+) -> PyResult<Vec<[T; D]>> {
     Ok(array.as_slice()?.as_chunks().0.to_vec())
 }

@@ -1,44 +1,104 @@
-//! A mesh of arrays.
+//! A mesh of arrays. A triangle goes by its row, which is its place among the mesh's triangles.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use rayon::prelude::*;
+use tin::__private::arrays::{self, Placed};
 use tin::__private::build::BuildCommand;
-use tin::mesh::{Constraints, Sampler};
+use tin::mesh::{Constraints, Interpolation, Sampler, TriangleId};
+use tin::{Crs, Observer, Surface};
 
 use crate::call::{Call, Warnings};
 use crate::options::parse;
-use crate::rows;
-
-type Rows<'py> = PyReadonlyArray2<'py, f64>;
-type Array<'py, T> = Bound<'py, PyArray1<T>>;
+use crate::{Array, Rows, rows};
 
 /// Fewer positions are not worth starting threads for.
 const FEW: usize = 1 << 12;
+/// The positions between two looks for Ctrl-C.
+const MANY: usize = 1 << 17;
+
+type Numbers<'py> = PyReadonlyArray2<'py, u32>;
+/// Its WKT, and the metres in a unit of height.
+type CrsParts = (String, Option<f64>);
 
 #[pyclass(frozen, module = "tin._native")]
 pub struct Mesh {
-    mesh: Arc<tin::mesh::Mesh>,
-    crs: Option<tin::Crs>,
-    #[pyo3(get)]
-    report: String,
-    #[pyo3(get)]
-    warnings: Warnings,
-    sampler: OnceLock<Sampler<Arc<tin::mesh::Mesh>>>,
+    mesh: tin::mesh::Mesh,
+    crs: Option<Crs>,
+    /// That of each slot.
+    rows: OnceLock<Vec<i32>>,
+    /// Set once the mesh has its index.
+    is_indexed: OnceLock<()>,
+}
+
+/// With its report as JSON.
+type Made = (Mesh, String, Warnings);
+
+impl Mesh {
+    fn new(mesh: tin::mesh::Mesh, crs: Option<Crs>) -> Self {
+        Self { mesh, crs, rows: OnceLock::new(), is_indexed: OnceLock::new() }
+    }
+
+    fn made((surface, warnings): (Surface, Warnings)) -> Made {
+        (Self::new(surface.mesh, surface.crs), surface.report.to_json(), warnings)
+    }
+
+    fn placed(&self) -> Placed<'_> {
+        (&self.mesh, self.crs.as_ref())
+    }
+
+    fn row(&self, triangle: Option<TriangleId>) -> i32 {
+        let rows = self.rows.get_or_init(|| {
+            let mut rows = vec![-1; self.mesh.slot_count()];
+            self.mesh.triangle_ids().zip(0..).for_each(|(id, row)| rows[id.index()] = row);
+            rows
+        });
+        triangle.map_or(-1, |id| rows[id.index()])
+    }
+
+    /// `ask` makes a function that answers for one position after another.
+    fn at<T: Send, F: FnMut([f64; 2]) -> T>(
+        &self,
+        positions: &Rows,
+        ask: impl Fn() -> F + Sync,
+    ) -> PyResult<Vec<T>> {
+        let (py, positions) = (positions.py(), rows(positions)?);
+        if positions.len() < FEW {
+            return Ok(positions.into_iter().map(ask()).collect());
+        }
+        let answer = |observer: &dyn Observer| {
+            let mut answers = Vec::with_capacity(positions.len());
+            for run in positions.chunks(MANY).take_while(|_| !observer.is_cancelled()) {
+                answers.par_extend(run.par_iter().map_init(&ask, |ask, &position| ask(position)));
+            }
+            answers
+        };
+        Ok(Call::default().run(py, |observer| Ok(answer(observer)))?.0)
+    }
+
+    fn sampler(&self, py: Python) -> PyResult<Sampler<&tin::mesh::Mesh>> {
+        if self.is_indexed.get().is_none() {
+            Call::default().run(py, |_| Ok(Sampler::new(&self.mesh)))?;
+            self.is_indexed.get_or_init(|| ());
+        }
+        Ok(Sampler::new(&self.mesh))
+    }
 }
 
 #[pymethods]
 impl Mesh {
-    #[new]
-    fn new(
+    #[staticmethod]
+    fn triangulate(
         points: Rows,
         breaklines: Vec<Rows>,
         draped: Vec<Rows>,
         boundary: Vec<Vec<Rows>>,
         options: &Bound<PyDict>,
-    ) -> PyResult<Self> {
+    ) -> PyResult<Made> {
         let (py, points) = (options.py(), rows(&points)?);
         let (BuildCommand { surface: options, .. }, call) = parse(options)?;
         let flat = |lines: &Vec<Rows>| lines.iter().map(rows).collect::<PyResult<_>>();
@@ -49,44 +109,157 @@ impl Mesh {
         lines.max_edge = options.max_edge;
         let has_any =
             breaklines.len() + draped.len() + boundary.len() > 0 || lines.max_edge.is_some();
-        let (surface, warnings) = call.run(py, |observer| {
+        let made = call.run(py, |observer| {
             tin::__private::surface_of(&options, points, has_any.then_some(lines), observer)
-        })?;
-        let (mesh, report) = (Arc::new(surface.mesh), surface.report.to_json());
-        Ok(Self { mesh, crs: surface.crs, report, warnings, sampler: OnceLock::new() })
+        });
+        made.map(Self::made)
+    }
+
+    #[staticmethod]
+    fn read(options: &Bound<PyDict>) -> PyResult<Made> {
+        let (command, call) = parse::<BuildCommand>(options)?;
+        call.run(options.py(), |observer| command.read(observer)).map(Self::made)
+    }
+
+    /// From what a mesh gave.
+    #[staticmethod]
+    fn restore(
+        vertices: Rows,
+        triangles: Numbers,
+        constrained: Numbers,
+        crs: Option<CrsParts>,
+    ) -> PyResult<Self> {
+        let (py, vertices, triangles, constrained) =
+            (vertices.py(), rows(&vertices)?, rows(&triangles)?, rows(&constrained)?);
+        let crs = crs.map(Crs::from_parts).transpose().map_err(PyValueError::new_err)?;
+        let (mesh, _) = Call::default()
+            .run(py, |_| Ok(tin::mesh::Mesh::from_arrays(vertices, &triangles, &constrained)))?;
+        Ok(Self::new(
+            mesh.ok_or_else(|| PyValueError::new_err("the pickled mesh is damaged"))?,
+            crs,
+        ))
+    }
+
+    fn crs(&self) -> Option<CrsParts> {
+        self.crs.clone().map(Crs::into_parts)
     }
 
     fn vertices<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
         py.detach(|| self.mesh.vertices().as_flattened().to_vec()).into_pyarray(py)
     }
 
-    fn triangles<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
-        let corners = self.mesh.triangles().flatten().map(|corner| corner.index() as i32);
-        py.detach(|| corners.collect::<Vec<_>>()).into_pyarray(py)
+    /// If `by_height`, a vertex goes by the whole number that is its z.
+    fn triangles<'py>(&self, py: Python<'py>, by_height: bool) -> Array<'py, i32> {
+        let number =
+            |id| if by_height { self.mesh.vertex(id)[2] as i32 } else { id.index() as i32 };
+        let list = || {
+            let mut all = Vec::with_capacity(self.mesh.slot_count());
+            all.extend(self.mesh.triangles().map(|corners| corners.map(number)));
+            all.into_flattened()
+        };
+        py.detach(list).into_pyarray(py)
+    }
+
+    fn neighbours<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
+        let all =
+            self.mesh.triangle_ids().map(|id| self.mesh.neighbours(id).map(|it| self.row(it)));
+        py.detach(|| all.collect::<Vec<_>>().into_flattened()).into_pyarray(py)
+    }
+
+    fn constrained<'py>(&self, py: Python<'py>) -> Array<'py, i32> {
+        let ends = self.mesh.constrained_edges().flat_map(|edge| self.mesh.ends(edge));
+        py.detach(|| ends.map(|end| end.index() as i32).collect::<Vec<_>>()).into_pyarray(py)
     }
 
     fn find<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, i32>> {
         let (py, positions) = (positions.py(), rows(&positions)?);
         let (found, _) = Call::default().run(py, |_| Ok(self.mesh.find(&positions)))?;
-        Ok(PyArray1::from_iter(py, found.iter().map(|id| id.map_or(-1, |id| id.index() as i32))))
+        let numbers = found.iter().map(|id| id.map_or(-1, |id| id.index() as i32));
+        Ok(numbers.collect::<Vec<_>>().into_pyarray(py))
     }
 
-    fn sample<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, f64>> {
-        let (py, positions) = (positions.py(), rows(&positions)?);
-        let heights = match self.sampler.get().filter(|_| positions.len() < FEW) {
-            Some(sampler) => positions.iter().map(|&at| sampler.height(at)).collect(),
-            None => {
-                Call::default()
-                    .run(py, |_| {
-                        Ok(self
-                            .sampler
-                            .get_or_init(|| Sampler::new(self.mesh.clone()))
-                            .heights(&positions))
-                    })?
-                    .0
+    fn sample<'py>(&self, positions: Rows<'py>, is_natural: bool) -> PyResult<Array<'py, f64>> {
+        let interpolation = if is_natural { Interpolation::Natural } else { Interpolation::Linear };
+        let sampler = self.sampler(positions.py())?.interpolation(interpolation);
+        let heights = self.at(&positions, || {
+            let mut height = sampler.in_turn();
+            move |position| height(position).unwrap_or(f64::NAN)
+        });
+        Ok(heights?.into_pyarray(positions.py()))
+    }
+
+    fn locate<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, i32>> {
+        let sampler = self.sampler(positions.py())?;
+        let rows = self.at(&positions, || {
+            let mut triangle = sampler.triangles_in_turn();
+            move |position| self.row(triangle(position))
+        });
+        Ok(rows?.into_pyarray(positions.py()))
+    }
+
+    /// For each position, its triangle's row and the weights of the corners.
+    fn weights<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, f64>> {
+        let sampler = &self.sampler(positions.py())?;
+        let weights = self.at(&positions, || {
+            let mut triangle = sampler.triangles_in_turn();
+            move |position| {
+                let found = triangle(position);
+                let [a, b, c] =
+                    found.and_then(|id| sampler.weights(id, position)).unwrap_or([f64::NAN; 3]);
+                [self.row(found).into(), a, b, c]
             }
-        };
-        Ok(PyArray1::from_iter(py, heights.iter().map(|z| z.unwrap_or(f64::NAN))))
+        });
+        Ok(weights?.into_flattened().into_pyarray(positions.py()))
+    }
+
+    /// The heights, the columns, and the north-west corner.
+    fn rasterize<'py>(
+        &self,
+        options: &Bound<'py, PyDict>,
+    ) -> PyResult<(Array<'py, f64>, usize, [f64; 2])> {
+        let (py, (command, call)) = (options.py(), parse(options)?);
+        let ((raster, heights), _) =
+            call.run(py, |observer| arrays::rasterize(&command, self.placed(), observer))?;
+        Ok((heights.into_pyarray(py), raster.size()[0], raster.corner()))
+    }
+
+    fn contours<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Vec<Array<'py, f64>>> {
+        let (py, (command, call)) = (options.py(), parse(options)?);
+        let (lines, _) =
+            call.run(py, |observer| arrays::contours(&command, &self.mesh, observer))?;
+        Ok(lines.into_iter().map(|line| line.into_flattened().into_pyarray(py)).collect())
+    }
+
+    fn volume(&self, other: Option<&Self>, options: &Bound<PyDict>) -> PyResult<String> {
+        let (command, call) = parse(options)?;
+        Ok(call
+            .run(options.py(), |observer| {
+                arrays::volume(&command, self.placed(), other.map(Self::placed), observer)
+            })?
+            .0)
+    }
+
+    fn profile<'py>(&self, line: Rows<'py>) -> PyResult<Array<'py, f64>> {
+        let (py, line) = (line.py(), rows(&line)?);
+        let (stops, _) = Call::default().run(py, |_| arrays::profile(&self.mesh, &line))?;
+        Ok(stops.into_flattened().into_pyarray(py))
+    }
+
+    fn heights_above<'py>(
+        &self,
+        points: Rows<'py>,
+        options: &Bound<PyDict>,
+    ) -> PyResult<Array<'py, f32>> {
+        let (py, points, (_, call)) =
+            (points.py(), rows(&points)?, parse::<BuildCommand>(options)?);
+        Ok(call
+            .run(py, |observer| arrays::heights(self.placed(), &points, observer))?
+            .0
+            .into_pyarray(py))
+    }
+
+    fn picture(&self, py: Python) -> PyResult<String> {
+        Ok(Call::default().run(py, |_| Ok(arrays::picture(&self.mesh)))?.0)
     }
 
     fn write(&self, options: &Bound<PyDict>) -> PyResult<Warnings> {

@@ -17,6 +17,7 @@ pub fn describe<O: Options>(py: Python) -> PyResult<Vec<Bound<PyDict>>> {
             Kind::Switch => ("switch", &[][..]),
             Kind::Path => ("path", &[][..]),
             Kind::Text => ("text", &[][..]),
+            Kind::Integer => ("integer", &[][..]),
             Kind::Number => ("number", &[][..]),
             Kind::Numbers => ("numbers", &[][..]),
             Kind::Integers => ("integers", &[][..]),
@@ -39,7 +40,7 @@ pub fn describe<O: Options>(py: Python) -> PyResult<Vec<Bound<PyDict>>> {
     O::declarations().iter().filter(|option| !option.is_hidden).map(describe).collect()
 }
 
-/// The options in a dictionary, where `None` is the default. It may also have `threads`, and
+/// The options in a dictionary, where `None` is the default. It may also have `threads`, `progress`, and
 /// `as_flags` for messages that name options as a command line does.
 pub fn parse<O: Options>(given: &Bound<PyDict>) -> PyResult<(O, Call)> {
     let (mut options, mut call) = (O::defaults(), Call::default());
@@ -69,6 +70,10 @@ fn set<O: Options>(
 ) -> PyResult<()> {
     match name {
         "as_flags" => return Ok(()),
+        "progress" => {
+            call.progress = Some(value.clone().unbind());
+            return Ok(());
+        }
         "threads" => {
             call.threads = value.extract()?;
             let is_right = (1..=1024).contains(&call.threads);
@@ -104,6 +109,6 @@ fn text(option: &Declaration, value: &Bound<PyAny>) -> PyResult<OsString> {
         Kind::Integers if !value.is_instance_of::<PyString>() => {
             joined(value.extract::<Vec<i64>>()?)
         }
-        Kind::Integers | Kind::Text | Kind::Choice(_) => value.to_string().into(),
+        Kind::Integer | Kind::Integers | Kind::Text | Kind::Choice(_) => value.to_string().into(),
     })
 }

@@ -1,8 +1,13 @@
+import os
+import signal
 import sqlite3
-from contextlib import closing
+import sys
+import threading
+from contextlib import closing, contextmanager, suppress
 
 import numpy as np
 import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
 
 
 @pytest.fixture
@@ -34,3 +39,49 @@ def stored_triangles():
         return sorted(triangles)
 
     return read
+
+
+@pytest.fixture(scope="session")
+def client():
+    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    size = {"n_workers": 2, "threads_per_worker": 1, "processes": True}
+    with (
+        LocalCluster(
+            host="127.0.0.1", dashboard_address=None, scheduler_kwargs=private, **size
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def killing(client, tmp_path):
+    """In its block, the first worker to start its second task of each kind is killed."""
+
+    class Killer(WorkerPlugin):
+        def __init__(self, kinds):
+            self.started = dict.fromkeys(kinds, 0)
+
+        def transition(self, key, start, finish, **_):
+            kind = key.partition("-")[0]
+            if finish == "executing" and kind in self.started:
+                self.started[kind] += 1
+                if self.started[kind] == 2:
+                    with suppress(FileExistsError):
+                        (tmp_path / f"killed-{kind}").touch(exist_ok=False)
+                        threading.Timer(0.01, os.kill, [os.getpid(), signal.SIGKILL]).start()
+
+    @contextmanager
+    def during(*kinds):
+        client.register_plugin(Killer(kinds), name="killer")
+        try:
+            yield
+        finally:
+            client.wait_for_workers(2)
+            client.unregister_worker_plugin("killer")
+        for kind in kinds:
+            (tmp_path / f"killed-{kind}").unlink()
+
+    if sys.platform == "win32":
+        pytest.skip("needs POSIX signals")
+    return during

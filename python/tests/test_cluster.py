@@ -1,10 +1,8 @@
 """A real scheduler and two worker processes, all on 127.0.0.1."""
 
 import json
-import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -12,24 +10,10 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from distributed import Client, LocalCluster, WorkerPlugin
 
 import tin
 
 OPTIONS = {"crs": "EPSG:25832", "duplicates": "mean"}
-
-
-@pytest.fixture(scope="module")
-def client():
-    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    size = {"n_workers": 2, "threads_per_worker": 1, "processes": True}
-    with (
-        LocalCluster(
-            host="127.0.0.1", dashboard_address=None, scheduler_kwargs=private, **size
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        yield client
 
 
 def build(client, tiles, **options):
@@ -61,7 +45,7 @@ def test_the_files_hold_the_mesh_of_one_run(client, tiles, stored_triangles, opt
     assert stages[0]["calls"] > whole["mesh"]["vertices"]
     assert [s["failures"] for s in stages] == [s["calls"] for s in stages[1:]] + [0]
     assert json.loads((folder / "report.json").read_text()) == report
-    assert {file.suffix for file in folder.glob(".*/*")} == {".json", ".border"}
+    assert sum(file.stat().st_size for file in folder.glob(".*/*/*")) < 24 * 60_000
 
 
 @pytest.mark.skipif(not shutil.which("ogrinfo"), reason="needs GDAL")
@@ -77,30 +61,44 @@ def test_gdal_reads_the_vrt_as_one_layer(client, tiles):
     assert all(phrase in run.stdout for phrase in ["Geometry: 3D Polygon", "UTM zone 32N"])
 
 
-class Killer(WorkerPlugin):
-    """Kills the first worker to start its third block, with the borders that it holds."""
+@pytest.mark.skipif(not shutil.which("ogrinfo"), reason="needs GDAL")
+def test_a_triangle_that_is_picked_keeps_its_id_and_the_index_has_its_file(client, tiles):
+    def query(name, *flags):
+        command = ["ogrinfo", "-al", "-q", *flags, folder / name]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
-    def __init__(self, note):
-        self.note, self.started = note, 0
-
-    def transition(self, key, start, finish, **_):
-        self.started += finish == "executing" and key.startswith("block")
-        if self.started == 3:
-            try:
-                self.note.touch(exist_ok=False)
-            except FileExistsError:
-                return
-            os.kill(os.getpid(), signal.SIGKILL)
+    _, folder = build(client, tiles)
+    place = ["-spat", "290", "190", "291", "191"]
+    picked = re.findall(r"\):(\d+)\n *(POLYGON.*)", query("mesh.vrt", *place))
+    assert picked and all(shape in query("mesh.vrt", "-fid", fid) for fid, shape in picked)
+    files = re.findall(r"location \(String\) = (.*)", query("index.geojson", *place))
+    assert len(files) < 8
+    assert all(shape in "".join(query(name, *place) for name in files) for _, shape in picked)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_a_killed_worker_costs_only_time(client, tiles, stored_triangles):
-    note = tiles.parent / "killed"
-    client.register_plugin(Killer(note), name="killer")
-    report, folder = build(client, tiles)
-    client.wait_for_workers(2)
-    client.unregister_worker_plugin("killer")
-    assert note.exists()
+def test_a_folder_of_release_1_is_kept_if_it_was_finished_and_else_done_again(client, tiles):
+    first, folder = build(client, tiles)
+    # As release 1 left it, but for the borders.
+    (records,) = folder.glob(".tin-run-*")
+    shutil.rmtree(records)
+    records.mkdir()
+    (records / "plan.json").write_text("{}")
+    for file in folder.glob("*.gpkg"):
+        (records / f"{file.stem}.json").write_text(json.dumps({"size": file.stat().st_size}))
+    stamps = {file: file.stat().st_mtime_ns for file in folder.glob("*.gpkg")}
+    kept, _ = build(client, tiles)
+    assert kept["mesh"] == first["mesh"] and kept["cluster"]["reused"] >= len(stamps)
+    assert stamps == {file: file.stat().st_mtime_ns for file in stamps}
+    (folder / "mesh.vrt").unlink()
+    with pytest.warns(UserWarning, match="left it unfinished"):
+        again, _ = build(client, tiles)
+    assert (again["mesh"], again["cluster"]["reused"]) == (first["mesh"], 0)
+    assert not [it for it in build(client, tiles)[0]["warnings"] if "unfinished" in it]
+
+
+def test_a_killed_worker_costs_only_time(client, tiles, stored_triangles, killing):
+    with killing("block"):
+        report, folder = build(client, tiles)
     assert report["mesh"] == tin.build(tiles, tiles.parent / "a.gpkg", **OPTIONS)["mesh"]
     assert stored_triangles(*folder.glob("*.gpkg")) == stored_triangles(tiles.parent / "a.gpkg")
 
@@ -125,14 +123,14 @@ def test_other_inputs_or_options_replace_results_only_on_request(client, tiles):
         build(client, tiles, duplicates="lowest")
     with pytest.raises(ValueError, match="passes classes"):
         build(client, tiles, bbox=[-2, -2, -1, -1], overwrite=True)
-    assert build(client, tiles)[0]["cluster"]["reused"] == len(list(folder.glob(".*/*.border")))
+    assert build(client, tiles)[0]["cluster"]["reused"] == len(list(folder.glob(".*/*/border")))
     (tiles / "0.xyz").write_text("")
     with pytest.raises(FileExistsError):
         build(client, tiles)
     with pytest.warns(UserWarning, match="holds no points"):
         second, _ = build(client, tiles, block_points=10**6, overwrite=True)
     assert second["mesh"]["vertices"] < first["mesh"]["vertices"]
-    names = ["block-00000.gpkg", "mesh.vrt", "notes.txt", "report.json"]
+    names = ["block-00000.gpkg", "index.geojson", "mesh.vrt", "notes.txt", "report.json"]
     assert sorted(file.name for file in folder.glob("[!.]*")) == names
 
 

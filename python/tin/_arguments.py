@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,10 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 Duplicates: TypeAlias = Literal["lowest", "highest", "mean"]
 Attribute: TypeAlias = Literal["slope", "aspect", "area"]
+Method: TypeAlias = Literal["linear", "natural"]
 Report: TypeAlias = dict[str, Any]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 def coordinates(values: ArrayLike, name: str, *widths: int) -> NDArray[np.float64]:
@@ -38,6 +41,21 @@ def table(values: ArrayLike, name: str) -> NDArray[np.float64]:
         row = np.isfinite(array).all(axis=1).argmin()
         raise ValueError(f"{name}: row {row} is not finite: {array[row]}; leave it out")
     return np.require(array, requirements=["C", "A"])
+
+
+def with_heights(values: ArrayLike, name: str) -> NDArray[np.float64]:
+    """The same with three columns."""
+    return table(coordinates(values, name, 3), name)
+
+
+def plan(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The x and y of an array of any shape, as rows in C order."""
+    return np.require(points[..., :2].reshape(-1, 2), requirements=["C", "A"])
+
+
+def frozen(array: _Array) -> _Array:
+    array.flags.writeable = False
+    return array
 
 
 def warn(messages: Iterable[str]) -> None:

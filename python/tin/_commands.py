@@ -7,37 +7,60 @@ from typing import Any
 
 from . import _native
 from ._arguments import Report, warn
-from ._options import declared, documented, plain
+from ._mesh import Mesh
+from ._options import declared, documented, keyword, plain
+from ._progress import HELP, Progress, listening
 
-_THREADS = inspect.Parameter(
-    "threads", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=int | None
-)
+_CONTROLS = [keyword("threads", int | None, None), keyword("progress", Progress, None)]
 
 
-def _function(command: str) -> Callable[..., Report]:
+def _function(command: str) -> Callable[..., Any]:
     options = sorted(
         declared(command).values(),
         key=lambda option: (not option.is_positional, option.name == "output"),
     )
-    parameters = [*(option.parameter() for option in options), _THREADS]
-    signature = inspect.Signature(parameters, return_annotation=Report)
+    signature = inspect.Signature(
+        [*(option.parameter() for option in options), *_CONTROLS],
+        return_annotation=Mesh if command == "read" else Report,
+    )
 
-    def call(*arguments: Any, **keywords: Any) -> Report:
+    def call(*arguments: Any, **keywords: Any) -> Any:
         given = plain(command, signature.bind(*arguments, **keywords).arguments)
-        if given.get("inputs") == [] and not given.get("breaklines"):
+        if "inputs" in given and not given["inputs"] and not given.get("breaklines"):
             raise ValueError("there are no inputs; give files or folders of points")
-        text, warnings = _native.run(command, given)
+        with listening(given.get("progress")) as given["progress"]:
+            if command == "read":
+                mesh, text, warnings = _native.Mesh.read(given)
+            else:
+                text, warnings = _native.run(command, given)
         warn(warnings)
-        report: Report = json.loads(text)
-        return report
+        return Mesh(mesh, json.loads(text)) if command == "read" else json.loads(text)
 
+    about = _native.declaration(command)[0]
+    outcome = (
+        "Return the mesh of `tin build` in memory. An input that has triangles keeps them."
+        if command == "read"
+        else f"{about}, as `tin {command}` does, and return the report."
+    )
     call.__name__ = call.__qualname__ = command
     call.__signature__ = signature  # type: ignore[attr-defined]
     call.__doc__ = (
-        f"{_native.declaration(command)[0]}, as `tin {command}` does, and return the report.\n\n"
-        f"{documented(options)}\n    threads: Threads to use [default: one for each core]."
+        f"{outcome}\n\n{documented(options)}\n"
+        f"    threads: Threads to use [default: one for each core].\n    progress: {HELP}."
     )
     return call
 
 
 build = _function("build")
+dem = _function("dem")
+contours = _function("contours")
+ground = _function("ground")
+height = _function("height")
+volume = _function("volume")
+profile = _function("profile")
+sample = _function("sample")
+info = _function("info")
+check = _function("check")
+crossings = _function("crossings")
+generate = _function("generate")
+read = _function("read")

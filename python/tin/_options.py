@@ -19,6 +19,7 @@ _TYPES: dict[str, Any] = {
     "switch": bool,
     "path": AnyPath,
     "text": AnyPath | int,
+    "integer": int,
     "number": float,
     "numbers": Sequence[float],
     "integers": int | Iterable[int] | str,
@@ -46,10 +47,14 @@ class Option:
             return ()
         if self.kind == "switch":
             return False
-        return float(self.default) if self.kind == "number" and self.default else self.default
+        if self.default and self.kind in ("number", "integer"):
+            return _TYPES[self.kind](self.default)
+        return self.default
 
     def plain(self, value: Any) -> Any:
         """A value that can be pickled, and is a list wherever one item or several may be given."""
+        if value is None and self.is_required and not self.is_list:
+            raise TypeError(f"{self.name} is needed, and cannot be None")
         may_be_several = self.is_list or (self.kind == "integers" and not isinstance(value, str))
         if value is None or not may_be_several:
             return value
@@ -68,13 +73,19 @@ class Option:
         )
 
 
+def keyword(name: str, annotation: Any, default: object) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, default=default, annotation=annotation)
+
+
 @cache
 def declared(command: str) -> dict[str, Option]:
     return {fields["name"]: Option(**fields) for fields in _native.declaration(command)[1]}
 
 
 def on_cluster(command: str) -> list[Option]:
-    return [option for option in declared(command).values() if option.is_on_cluster]
+    options = declared(command).values()
+    return [option for option in options if option.is_on_cluster and option.name != "output"]
 
 
 def plain(command: str, given: Mapping[str, Any]) -> dict[str, Any]:

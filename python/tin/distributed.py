@@ -1,61 +1,78 @@
-"""One mesh, built by the workers of a Dask cluster. It needs the `distributed` package."""
+"""The commands for the largest surveys, on a Dask cluster. It needs the `distributed` package."""
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ._arguments import AnyPath, Paths, Report, warn
-from ._cluster import run
-from ._options import declared, documented, on_cluster
+from ._cluster.run import Controls, run
+from ._options import declared, documented, keyword, on_cluster
+from ._progress import HELP, Progress, listening
 
-if TYPE_CHECKING:
-    from distributed import Client
+__all__ = ["build", "contours", "dem", "ground", "height"]
 
-__all__ = ["build"]
+_CONTROLS = [
+    keyword("client", "Client | str | None", None),
+    keyword("workers", int | None, None),
+    keyword("block_points", int | None, None),
+    keyword("overwrite", bool, False),
+    keyword("progress", Progress, None),
+]
+_HOW = f"""It returns the report. This process and every worker must see the inputs and the output at
+the same paths. Run again with the same inputs and options, it skips what is finished; a
+different run's results are replaced only with `overwrite`.
+
+`client` is a Dask client or a scheduler's address. Without one, a local cluster of `workers`
+processes is started, so a script must call this under `if __name__ == "__main__":`.
+A block has at most about `block_points` points, and each task keeps within `memory`.
+`progress` is {HELP}."""
 
 
-def build(
-    inputs: Paths,
-    folder: AnyPath,
-    *,
-    client: Client | str | None = None,
-    workers: int | None = None,
-    block_points: int | None = None,
-    overwrite: bool = False,
-    progress: Callable[[int, int], None] | None = None,
-    **options: Any,
-) -> Report:
-    """Builds the mesh of `tin.build` as GeoPackages in `folder`, and returns the report.
-
-    `folder/mesh.vrt` opens them all as one layer. This process and every worker must see the inputs
-    and the folder at the same paths. Run again with the same inputs and options, it skips what is
-    finished; a different run's results are replaced only with `overwrite`.
-
-    `client` is a Dask client or a scheduler's address. Without one, a local cluster of `workers`
-    processes is started, so a script must call this under `if __name__ == "__main__":`.
-    A block has at most about `block_points` points, and each task keeps within `memory`.
-    `progress` is called now and then with the number of files finished, and of all.
-    """
-    _SIGNATURE.bind(inputs, folder, **options)
-    report, warnings = run(
-        [Path(path) for path in declared("build")["inputs"].plain(inputs)],
-        Path(folder),
-        options,
-        client=client,
-        workers=workers,
-        block_points=block_points,
-        overwrite=overwrite,
-        progress=progress,
-        as_flags=False,
+def _function(command: str, output: str, outcome: str) -> Callable[..., Report]:
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    signature = inspect.Signature(
+        [
+            inspect.Parameter("inputs", kind, annotation=Paths),
+            inspect.Parameter(output, kind, annotation=AnyPath),
+            *_CONTROLS,
+            *(option.parameter() for option in on_cluster(command)),
+        ],
+        return_annotation=Report,
     )
-    warn(warnings)
-    return report
+
+    def call(*arguments: Any, **keywords: Any) -> Report:
+        given = signature.bind(*arguments, **keywords).arguments
+        inputs = [Path(path) for path in declared(command)["inputs"].plain(given.pop("inputs"))]
+        path = Path(given.pop(output))
+        controls = {it.name: given.pop(it.name, it.default) for it in _CONTROLS}
+        progress = controls.pop("progress")
+        with listening(progress) as listener:
+            if command == "build" and callable(progress):
+                listener = _of_the_files(progress)
+            how = Controls(**controls, listener=listener, as_flags=False)
+            report, warnings = run(command, inputs, path, given, how)
+        warn(warnings)
+        return report
+
+    call.__name__ = call.__qualname__ = command
+    call.__signature__ = signature  # type: ignore[attr-defined]
+    call.__doc__ = f"{outcome}\n\n{_HOW}\n\n{documented(on_cluster(command))}"
+    return call
 
 
-_OWN = list(inspect.signature(build).parameters.values())[:-1]
-_SIGNATURE = inspect.Signature([*_OWN, *(option.parameter() for option in on_cluster("build"))])
-build.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
-build.__doc__ = f"{inspect.cleandoc(build.__doc__ or '')}\n\n{documented(on_cluster('build'))}"
+def _of_the_files(progress: Callable[[int, int], object]) -> Callable[[str, int, int], object]:
+    return lambda phase, done, total: phase == "triangulating" and progress(done, total)
+
+
+build = _function(
+    "build",
+    "folder",
+    "The mesh of `tin.build`, as GeoPackages with `mesh.vrt`. `progress` counts those files.",
+)
+dem = _function("dem", "output", "The cells of `tin.dem`, as a folder of tiles with `mosaic.vrt`.")
+contours = _function("contours", "output", "The lines of `tin.contours`, as one file.")
+ground = _function("ground", "output", "The points of `tin.ground`, as a file for each input.")
+height = _function("height", "output", "The points of `tin.height`, as a file for each input.")

@@ -15,7 +15,7 @@ use crate::formats::{ATTRIBUTES, Destination, Format, MeshOptions, Parts, WriteM
 use crate::message::{Message, message};
 use crate::options::options;
 use crate::report::Report;
-use crate::surface::SurfaceOptions;
+use crate::surface::{Surface, SurfaceOptions};
 use crate::system::observer::{Observer, Phase};
 
 options! {
@@ -50,6 +50,11 @@ impl BuildCommand {
     pub(super) fn steps(&self) -> Steps<'_, MeshOptions> {
         let Self { output, mesh, results, surface } = self;
         Steps { operation: mesh, surface, output: output.as_deref(), results }
+    }
+
+    /// The mesh of the inputs, in memory.
+    pub fn read(&self, observer: &dyn Observer) -> Result<Surface> {
+        self.steps().surface(observer)
     }
 
     /// Writes a mesh that is in memory, in place of that of the inputs.

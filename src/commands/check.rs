@@ -1,12 +1,71 @@
 //! `tin check`: reading any program's mesh back, to judge it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use tin_mesh::Audit;
+use serde::Serialize;
+use serde_json::{Value, json};
+use tin_mesh::{Audit, Finding};
 
+use super::Command;
 use crate::error::{Error, Result};
 use crate::formats::{Format, Purpose, ReadOptions, open};
 use crate::message::Message;
+use crate::options::options;
+use crate::report::Outcome;
+use crate::system::observer::Observer;
+
+options! {
+    /// `tin check`.
+    pub struct CheckCommand {
+        /// A file of triangles: .gpkg, .xml (LandXML), .dxf, .ply, .obj, .shp, .fgb or .geojson.
+        mesh: PathBuf = MESH("MESH").positional().required();
+        /// Layer or surface.
+        layer: Option<String> = LAYER("NAME").if_unset("triangles, or the only one");
+        /// The mesh has breaklines, so edges that are not Delaunay are no fault.
+        constrained: bool = CONSTRAINED();
+    }
+}
+
+/// The verdict.
+#[derive(Serialize)]
+pub struct CheckReport {
+    passed: bool,
+    is_valid: bool,
+    is_delaunay: bool,
+    fills_hull: bool,
+    vertices: usize,
+    triangles: usize,
+    findings: Vec<Value>,
+}
+
+impl Outcome for CheckReport {}
+
+impl CheckCommand {
+    /// Whether the mesh is as the user says that it should be.
+    pub fn accepts(&self, audit: &Audit) -> bool {
+        audit.is_delaunay() || (audit.is_valid() && self.constrained)
+    }
+}
+
+impl Command for CheckCommand {
+    const ABOUT: &str = "Check whether a mesh, from any program, is valid and Delaunay";
+    const EXAMPLE: &str = "tin check mesh.gpkg";
+    type Report = CheckReport;
+
+    fn run(&self, _: &dyn Observer) -> Result<CheckReport> {
+        let audit = check(&self.mesh, self.layer.as_deref())?;
+        let finding = |it: &Finding| json!({"flaw": it.flaw.description(), "count": it.count, "examples": it.examples});
+        Ok(CheckReport {
+            passed: self.accepts(&audit),
+            is_valid: audit.is_valid(),
+            is_delaunay: audit.is_delaunay(),
+            fills_hull: audit.fills_hull,
+            vertices: audit.vertices,
+            triangles: audit.triangles,
+            findings: audit.findings.iter().map(finding).collect(),
+        })
+    }
+}
 
 /// The exact verdict on the triangles in any file that has them, such as a GeoPackage, LandXML, DXF,
 /// PLY or OBJ. `layer` chooses among its layers or surfaces; without it, `triangles` or the only one is

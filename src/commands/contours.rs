@@ -47,7 +47,7 @@ options! {
         /// Mark every Nth level as an index contour; in DXF, with its own layer and with labels.
         index: Option<usize> = INDEX("N") where at_least_one;
         /// Smooth the lines, which stay within this vertical distance of the surface.
-        smooth: Option<f64> = SMOOTH("HEIGHT") where positive;
+        smooth: Option<f64> = SMOOTH("HEIGHT").not_on_cluster() where positive;
         /// Leave out the rings that are shorter than this, in the unit of x and y.
         min_length: Option<f64> = MIN_LENGTH("LENGTH") where positive;
     }
@@ -57,7 +57,7 @@ fn at_least_one(count: &Option<usize>) -> Result<(), &'static str> {
     if *count == Some(0) { Err("must be at least 1") } else { Ok(()) }
 }
 
-enum Traced<'a> {
+pub(super) enum Traced<'a> {
     /// A whole mesh is traced as its lines are written.
     Later(&'a Mesh),
     InPieces(Traces),
@@ -83,10 +83,84 @@ impl Contours {
             let own @ [low, high] = part.heights();
             (extent, range) =
                 (extent.union(part.bounds()), [range[0].min(low), range[1].max(high)]);
-            let levels = steps(*self, range).and_then(|_| levels_near(*self, own));
-            traces.add(part.mesh(), &levels.map_err(refusal)?)
+            steps(*self, range).map_err(refusal)?;
+            traces.add(part.mesh(), &levels_near(*self, own).map_err(refusal)?)
         })?;
         Ok((Traced::InPieces(traces), extent, range))
+    }
+
+    /// With what [`trace`](Self::trace) gives.
+    pub(super) fn write(
+        &self,
+        (traced, extent, range @ [low, high]): (Traced, Bounds, [f64; 2]),
+        (write, to): (WriteFeatures, &Destination),
+        staged: &Path,
+    ) -> io::Result<ContourSummary> {
+        let levels = levels(*self, range).map_err(refusal)?;
+        to.observer.begin(Phase::Write, levels.len() as u64);
+        let mut summary = ContourSummary { levels: levels.len() as u64, ..Default::default() };
+        let mut done = 0;
+        let fields = [
+            ("elevation", Field::Real(0.0)),
+            ("closed", Field::Integer(0)),
+            ("index", Field::Integer(0)),
+        ];
+        let fields = &fields[..2 + usize::from(self.index.is_some())];
+        let feature = |line: Contour| {
+            let (level, is_index) = (line.level, self.is_index(line.level));
+            let below = levels.partition_point(|&other| other < level) as u64;
+            to.observer.advance(below - std::mem::replace(&mut done, below));
+            if self.is_too_short(&line) {
+                summary.short_rings += 1;
+                return None;
+            }
+            summary.lines += 1;
+            summary.vertices += line.points.len() as u64;
+            let flags = [line.is_closed(), is_index].map(|flag| Field::Integer(flag.into()));
+            let values = [Field::Real(level)].into_iter().chain(flags).take(fields.len()).collect();
+            Some(Feature {
+                points: line.points.iter().map(|&[x, y]| [x, y, level]).collect(),
+                values,
+                is_index,
+            })
+        };
+        let mut read_back = Ok(());
+        let lines: Box<dyn Iterator<Item = Contour>> = match traced {
+            Traced::Later(mesh) => self.lines(mesh, &levels),
+            Traced::InPieces(traces) => {
+                let lots = traces.lines(&levels);
+                Box::new(
+                    lots.map_while(|lot| lot.map_err(|error| read_back = Err(error)).ok())
+                        .flatten(),
+                )
+            }
+        };
+        let lines = lines.take_while(|_| !to.observer.is_cancelled());
+        let (geometry, mut features) = (GeometryType::LevelLine, lines.filter_map(feature));
+        let layer =
+            FeatureLayer { name: "contours", geometry, fields, extent, features: &mut features };
+        write(to, layer, staged)?;
+        drop(features);
+        read_back?;
+        if summary.lines == 0 && summary.short_rings > 0 {
+            to.warn(message!["has no lines, since all are short rings; lower ", MIN_LENGTH]);
+        } else if summary.lines == 0 {
+            let problem =
+                format!("has no lines, since the heights run from {low} to {high}; lower ");
+            to.warn(message![problem, INTERVAL]);
+        }
+        Ok(summary)
+    }
+
+    pub(super) fn lines<'a>(
+        &self,
+        mesh: &'a Mesh,
+        levels: &'a [f64],
+    ) -> Box<dyn Iterator<Item = Contour> + 'a> {
+        match self.smooth {
+            Some(tolerance) => Box::new(mesh.smooth_contours(levels, tolerance)),
+            None => Box::new(mesh.contours(levels)),
+        }
     }
 
     /// Whether a level is a whole number of index intervals from the base.
@@ -95,7 +169,7 @@ impl Contours {
         self.index.is_some_and(|every| steps % every as f64 == 0.0)
     }
 
-    fn is_too_short(&self, line: &Contour) -> bool {
+    pub(super) fn is_too_short(&self, line: &Contour) -> bool {
         line.is_closed() && self.min_length.is_some_and(|least| line.length() < least)
     }
 
@@ -157,63 +231,7 @@ impl Operation for Contours {
         to: Destination,
         staged: &Path,
     ) -> io::Result<ContourSummary> {
-        let (traced, extent, range @ [low, high]) = self.trace(parts, &to)?;
-        let levels = levels(*self, range).map_err(refusal)?;
-        to.observer.begin(Phase::Write, levels.len() as u64);
-        let mut summary = ContourSummary { levels: levels.len() as u64, ..Default::default() };
-        let mut done = 0;
-        let fields = [
-            ("elevation", Field::Real(0.0)),
-            ("closed", Field::Integer(0)),
-            ("index", Field::Integer(0)),
-        ];
-        let fields = &fields[..2 + usize::from(self.index.is_some())];
-        let feature = |line: Contour| {
-            let (level, is_index) = (line.level, self.is_index(line.level));
-            let below = levels.partition_point(|&other| other < level) as u64;
-            to.observer.advance(below - std::mem::replace(&mut done, below));
-            if self.is_too_short(&line) {
-                summary.short_rings += 1;
-                return None;
-            }
-            summary.lines += 1;
-            summary.vertices += line.points.len() as u64;
-            let flags = [line.is_closed(), is_index].map(|flag| Field::Integer(flag.into()));
-            let values = [Field::Real(level)].into_iter().chain(flags).take(fields.len()).collect();
-            Some(Feature {
-                points: line.points.iter().map(|&[x, y]| [x, y, level]).collect(),
-                values,
-                is_index,
-            })
-        };
-        let mut read_back = Ok(());
-        let lines: Box<dyn Iterator<Item = Contour>> = match (traced, self.smooth) {
-            (Traced::Later(mesh), Some(tolerance)) => {
-                Box::new(mesh.smooth_contours(&levels, tolerance))
-            }
-            (Traced::Later(mesh), None) => Box::new(mesh.contours(&levels)),
-            (Traced::InPieces(traces), _) => {
-                let lots = traces.lines(&levels);
-                Box::new(
-                    lots.map_while(|lot| lot.map_err(|error| read_back = Err(error)).ok())
-                        .flatten(),
-                )
-            }
-        };
-        let (geometry, mut features) = (GeometryType::LevelLine, lines.filter_map(feature));
-        let layer =
-            FeatureLayer { name: "contours", geometry, fields, extent, features: &mut features };
-        write(&to, layer, staged)?;
-        drop(features);
-        read_back?;
-        if summary.lines == 0 && summary.short_rings > 0 {
-            to.warn(message!["has no lines, since all are short rings; lower ", MIN_LENGTH]);
-        } else if summary.lines == 0 {
-            let problem =
-                format!("has no lines, since the heights run from {low} to {high}; lower ");
-            to.warn(message![problem, INTERVAL]);
-        }
-        Ok(summary)
+        self.write(self.trace(parts, &to)?, (write, &to), staged)
     }
 
     fn add_to_report(contours: ContourSummary, report: &mut Report) {
@@ -234,14 +252,17 @@ fn steps(contours: Contours, [low, high]: [f64; 2]) -> Result<[f64; 2], Message>
 }
 
 /// Those within a range of heights.
-fn levels(contours: Contours, range @ [low, high]: [f64; 2]) -> Result<Vec<f64>, Message> {
+pub(super) fn levels(
+    contours: Contours,
+    range @ [low, high]: [f64; 2],
+) -> Result<Vec<f64>, Message> {
     let mut levels = levels_near(contours, range)?;
     levels.retain(|level| (low..=high.next_up()).contains(level));
     Ok(levels)
 }
 
 /// Each is rounded as it would be written, so that three steps of 0.1 give 0.3.
-fn levels_near(contours: Contours, range: [f64; 2]) -> Result<Vec<f64>, Message> {
+pub(super) fn levels_near(contours: Contours, range: [f64; 2]) -> Result<Vec<f64>, Message> {
     let (Contours { interval, base, .. }, [first, last]) = (contours, steps(contours, range)?);
     let decimals = |x: f64| x.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
     let decimals = decimals(interval).max(decimals(base));

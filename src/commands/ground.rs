@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use tin_mesh::Bounds;
+
 use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::{labelled, written};
 use super::write_back::{Clouds, Targets};
-use crate::crs::{Crs, CrsOptions, Kind};
+use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{Copies, FolderOptions, ReturnInfo, Unfiltered};
 use crate::message::{Message, message};
@@ -15,7 +17,7 @@ use crate::options::{Declaration, Options, options};
 use crate::report::words::{grouped, short};
 use crate::report::{ClassCounts, GroundReport, GroundSeconds, Hillshade, Outcome, ReportFormat};
 use crate::surface::classify::{Classifier, Found, GroundOptions, RECLASSIFY, may_change};
-use crate::surface::probes::NewProbes;
+use crate::surface::probes::{NewProbes, Probes};
 use crate::surface::{INPUTS, SurfaceOptions, not_a_landscape};
 use crate::system::budget::Budget;
 use crate::system::files::names;
@@ -117,29 +119,14 @@ impl GroundCommand {
             observer,
         )?;
         let crs = clouds.crs.as_ref();
-        let (mut withheld, mut judged) = (0, 0);
-        let note = |info: ReturnInfo| {
-            let note = self.ground.note(info);
-            (withheld, judged) =
-                (withheld + u64::from(info.withheld), judged + u64::from(may_change(note)));
-            note
-        };
-        let probes =
-            clouds.probe(NewProbes::new(scratch, budget.share(1, 3).bytes()), note, observer)?;
-        if judged == 0 {
-            let problem = ": all its points are withheld, or in classes that are left alone; to classify them afresh, give ";
-            return Err(Error::data(message![names(files), problem, RECLASSIFY.with("all")]));
-        }
+        let (probes, counts) = self.probe(&clouds, (budget, scratch), observer)?;
         let (read, bounds) = (start.elapsed().as_secs_f64(), probes.bounds());
-        if let Some(problem) = not_a_landscape(crs, bounds) {
-            observer.warning(message![names(files), ": ", problem]);
-        }
-
-        let classifier =
-            Classifier::new(&self.ground, metres(crs, bounds.min[1].midpoint(bounds.max[1])))?;
+        check_cloud(files, counts.not_ground, (crs, bounds), observer)?;
+        let classifier = Classifier::new(&self.ground, crs, bounds)?;
         let threads = classifier.threads(budget, probes.memory() + clouds.memory)?;
         let picture = has_page.then(|| Hillshade::new(bounds));
-        let found = classifier.run((&probes, &names(files)), threads, picture.as_ref(), observer);
+        let found =
+            classifier.run((&probes, &names(files)), (threads, None), picture.as_ref(), observer);
         let Found { points, heights, predicates } =
             found.map_err(|error| Error::writing(&self.output, error))?;
         let classify = start.elapsed().as_secs_f64() - read;
@@ -150,37 +137,59 @@ impl GroundCommand {
                 Ok(notes(points.len())?.into_iter().map(|note| note as u8).collect())
             })
         })?;
+        let write = start.elapsed().as_secs_f64() - read - classify;
+        let points = ClassCounts {
+            read: counts.read,
+            withheld: counts.withheld,
+            other_classes: counts.other_classes,
+            ..points
+        };
         let report = GroundReport {
-            format_version: 1,
-            points: ClassCounts {
-                read: probes.count,
-                withheld,
-                other_classes: probes.count - withheld - judged,
-                ..points
-            },
             ground_heights: (points.ground > 0).then_some(heights),
-            vertical_unit: crs.and_then(|crs| crs.unit_names()[1].take()),
             files: files.len() as u64,
             is_on_disk: probes.is_on_disk(),
-            crs: crs.map(Crs::to_string),
             predicates,
-            seconds: GroundSeconds {
-                read,
-                classify,
-                write: start.elapsed().as_secs_f64() - read - classify,
-            },
-            warnings: Vec::new(),
+            seconds: GroundSeconds { read, classify, write },
+            ..GroundReport::new(points, crs)
         };
         Ok((report, picture))
     }
+
+    /// The points that are to be judged are counted as not ground.
+    pub(super) fn probe(
+        &self,
+        clouds: &Clouds,
+        (budget, scratch): (Budget, &Scratch),
+        observer: &dyn Observer,
+    ) -> Result<(Probes, ClassCounts)> {
+        let mut counts = ClassCounts::default();
+        let note = |info: ReturnInfo| {
+            let note = self.ground.note(info);
+            counts.withheld += u64::from(info.withheld);
+            counts.not_ground += u64::from(may_change(note));
+            note
+        };
+        let probes =
+            clouds.probe(NewProbes::new(scratch, budget.share(1, 3).bytes()), note, observer)?;
+        (counts.read, counts.other_classes) =
+            (probes.count, probes.count - counts.withheld - counts.not_ground);
+        Ok((probes, counts))
+    }
 }
 
-/// The metres east, north and up in a unit of x, y and z.
-fn metres(crs: Option<&Crs>, latitude: f64) -> [f64; 3] {
-    let Some(crs) = crs else { return [1.0; 3] };
-    // Rounded, since a sine's last digit is the platform's.
-    let [east, north, up] = crs.metres_at(latitude.round());
-    let [east, north] =
-        [east, north].map(|it| if crs.kind() == Kind::Geographic { it.round() } else { it });
-    [east, north, if crs.has_depths() { -up } else { up }]
+/// So many of its points are to be `judged`.
+pub(super) fn check_cloud(
+    files: &[PathBuf],
+    judged: u64,
+    (crs, bounds): (Option<&Crs>, Bounds),
+    observer: &dyn Observer,
+) -> Result<()> {
+    if judged == 0 {
+        let problem = ": all its points are withheld, or in classes that are left alone; to classify them afresh, give ";
+        return Err(Error::data(message![names(files), problem, RECLASSIFY.with("all")]));
+    }
+    if let Some(problem) = not_a_landscape(crs, bounds) {
+        observer.warning(message![names(files), ": ", problem]);
+    }
+    Ok(())
 }

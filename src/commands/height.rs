@@ -12,7 +12,7 @@ use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::summary;
 use super::write_back::{Clouds, Targets};
-use crate::crs::{Agreement, CrsOptions, TO_CRS};
+use crate::crs::{Agreement, Crs, CrsOptions, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{CLASS, Classes, Copies, Parts, ReadOptions, is_standard_input, open};
 use crate::message::{Message, message};
@@ -91,7 +91,7 @@ impl Command for HeightCommand {
             let overflow = ground.overflow();
             let room = Room { budget: budget.share(3, 4), scratch: &scratch, overflow };
             let survey = Survey::read(&ground, &ground_files, room, observer)?;
-            check_crs(&survey, &clouds, &files)?;
+            check_crs((&survey.name(), survey.crs()), (&files, clouds.crs.as_ref()))?;
             let pictures = (outputs.report_format() == Some(ReportFormat::Html))
                 .then(|| Pictures::new(survey.extent(), survey.crs()));
             let is_on_disk = survey.is_on_disk();
@@ -127,7 +127,7 @@ impl Command for HeightCommand {
                     }
                 })?;
             (report.heights, report.seconds.read) = (Some(heights), read);
-            self.warn_of_odd_heights(heights, &clouds, observer);
+            self.warn_of_odd_heights(heights, clouds.crs.as_ref(), observer);
             Ok::<_, Error>((report, pictures))
         })?;
         report.warnings = observer.warnings();
@@ -148,7 +148,7 @@ impl Command for HeightCommand {
 
 impl HeightCommand {
     /// With the files that its inputs stand for.
-    fn ground_options(
+    pub(super) fn ground_options(
         &self,
         inputs: &[PathBuf],
         observer: &dyn Observer,
@@ -187,17 +187,21 @@ impl HeightCommand {
         let silent = Recorder::holding_back(observer);
         let observer = if self.ground.is_empty() { &silent } else { observer };
         let clouds = Clouds::open(files, (&self.surface.read, &assigned), room, observer)?;
+        self.check_clouds(&clouds).map(|()| clouds)
+    }
+
+    pub(super) fn check_clouds(&self, clouds: &Clouds) -> Result<()> {
         for file in clouds.files().filter(|_| self.replace_z) {
             if file.is_normalised()? {
                 let problem = "has the extra dimension Elevation, which would be lost; its z seems to be a height already, so leave out ";
                 return Err(Error::input(&file.path, message![problem, REPLACE_Z]));
             }
         }
-        Ok(clouds)
+        Ok(())
     }
 
     /// `notes` gives those of the next points, as [`measure`] would.
-    fn write(
+    pub(super) fn write(
         &self,
         clouds: &Clouds,
         targets: &mut Targets,
@@ -228,10 +232,10 @@ impl HeightCommand {
         Ok(all)
     }
 
-    fn warn_of_odd_heights(
+    pub(super) fn warn_of_odd_heights(
         &self,
         heights: HeightSummary,
-        clouds: &Clouds,
+        crs: Option<&Crs>,
         observer: &dyn Observer,
     ) {
         let HeightSummary { points, outside, min, max, .. } = heights;
@@ -239,8 +243,7 @@ impl HeightCommand {
         let (name, ground) = (names(inputs), names(&self.ground));
         // Those that the user trims off are no surprise.
         let is_trimmed = boundary.is_some() || max_edge.is_some() || read.filter.bbox.is_some();
-        let gap =
-            f64::from(min.max(-max)) * clouds.crs.as_ref().map_or(1.0, |crs| crs.metres_at(0.0)[2]);
+        let gap = f64::from(min.max(-max)) * crs.map_or(1.0, |crs| crs.metres_at(0.0)[2]);
         match too_many_outside(outside, points).filter(|_| !is_trimmed) {
             Some(problem) if self.ground.is_empty() => observer.warn(&format!("{name}: {problem}{EVERYWHERE}")),
             Some(problem) => {
@@ -271,13 +274,15 @@ fn has_ground_points(files: &[PathBuf], options: &ReadOptions) -> Option<bool> {
     is_found
 }
 
-fn check_crs(ground: &Survey, clouds: &Clouds, files: &[PathBuf]) -> Result<()> {
-    match ground.crs().zip(clouds.crs.as_ref()) {
+pub(super) fn check_crs(
+    (ground, theirs): (&str, Option<&Crs>),
+    (files, ours): (&[PathBuf], Option<&Crs>),
+) -> Result<()> {
+    match theirs.zip(ours) {
         Some((theirs, ours)) if theirs.compare(ours) == Agreement::Different => {
             Err(Error::data(message![
                 format!(
-                    "the ground, {}, is in {theirs}, and {} in {ours}; reproject the ground with ",
-                    ground.name(),
+                    "the ground, {ground}, is in {theirs}, and {} in {ours}; reproject the ground with ",
                     names(files)
                 ),
                 reproject_or_assign(ours)

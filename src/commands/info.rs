@@ -1,16 +1,55 @@
 //! `tin info`: what a point file holds.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use serde::Serialize;
+use serde_json::{Value, json};
 use tin_mesh::Bounds;
 
+use super::Command;
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::formats::{
-    Classes, Filter, LayerInfo, Purpose, ReadCounts, ReadOptions, expand, open, stored_file,
+    Classes, Filter, FolderOptions, LayerInfo, Purpose, ReadCounts, ReadOptions, Unfiltered,
+    expand, open, stored_file,
 };
+use crate::options::options;
+use crate::report::Outcome;
 use crate::system::files::size;
-use crate::system::observer::{Observer, Phase};
+use crate::system::observer::{Observer, Phase, check_cancelled};
+
+options! {
+    /// `tin info`.
+    pub struct InfoCommand {
+        /// Point files, drawings or meshes, or folders of them.
+        inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required();
+    }
+    groups {
+        reading: Unfiltered;
+        folders: FolderOptions;
+    }
+}
+
+/// What each file holds.
+#[derive(Serialize)]
+pub struct InfoReport {
+    files: Vec<Value>,
+}
+
+impl Outcome for InfoReport {}
+
+impl Command for InfoCommand {
+    const ABOUT: &str = "Show what files hold: points, classes, layers, extent and CRS";
+    const EXAMPLE: &str = "tin info points.laz";
+    type Report = InfoReport;
+
+    fn run(&self, observer: &dyn Observer) -> Result<InfoReport> {
+        let of_one = |path: &PathBuf| Ok(Info::of(path, &self.reading.0, observer)?.fields(path));
+        let files = expand(&self.inputs, self.folders.recursive, observer)?;
+        files.iter().map(of_one).collect::<Result<_>>().map(|files| InfoReport { files })
+    }
+}
 
 /// What a point file holds, found by reading its points and not taken from its header.
 ///
@@ -44,6 +83,23 @@ pub struct Info {
 }
 
 impl Info {
+    fn fields(&self, path: &Path) -> Value {
+        let Self { format, points, withheld, classes, extent, crs, triangles, layers } = self;
+        let layer =
+            |LayerInfo { name, points, lines, triangles, annotations, heights }: &LayerInfo| json!({"name": name, "points": points, "lines": lines, "triangles": triangles, "annotations": annotations, "heights": heights});
+        json!({
+            "path": path.to_string_lossy(),
+            "format": format,
+            "points": points,
+            "withheld": withheld,
+            "classes": classes.iter().copied().collect::<BTreeMap<_, _>>(),
+            "extent": extent,
+            "crs": crs.as_ref().map(Crs::to_string),
+            "triangles": triangles,
+            "layers": layers.iter().map(layer).collect::<Vec<_>>(),
+        })
+    }
+
     /// The files that these inputs stand for: a folder means the point files in it.
     pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
         expand(inputs, false, &())
@@ -68,6 +124,7 @@ impl Info {
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         let (layers, mut triangles) = (source.layers(&everything)?, 0);
         source.read(&everything, observer, &mut |batch| {
+            check_cancelled(observer)?;
             counts.add(&batch.counts);
             triangles += batch.faces.len() as u64;
             batch.points.iter().for_each(|&[.., z]| (low, high) = (low.min(z), high.max(z)));

@@ -1,5 +1,6 @@
 //! A file for each command: its options, its steps, and its part of the report.
 
+pub mod arrays;
 pub mod build;
 pub mod check;
 pub mod cluster;
@@ -38,6 +39,8 @@ pub trait Command: Options + Sync {
     /// Does the work, on rayon's current thread pool. If it fails, no file has been created or changed.
     fn run(&self, observer: &dyn Observer) -> Result<Self::Report>;
 
-    /// A few lines for the user.
-    fn summary(&self, report: &Self::Report) -> Message;
+    /// A few lines for the user, unless the program prints the report itself.
+    fn summary(&self, _report: &Self::Report) -> Message {
+        Message::default()
+    }
 }

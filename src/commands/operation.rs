@@ -74,7 +74,7 @@ pub struct Steps<'a, O> {
 pub struct Output<'a, O: Operation> {
     path: &'a Path,
     writer: Writer<O::Write>,
-    pub file: StagedFile,
+    file: StagedFile,
 }
 
 /// What the steps have before anything is read.
@@ -189,7 +189,7 @@ impl<'a, O: Operation> Steps<'a, O> {
         Ok(Prepared { files, scratch, outputs, output })
     }
 
-    pub fn write(
+    fn write(
         &self,
         Output { path, writer, file }: &mut Output<O>,
         parts: Parts,
@@ -197,8 +197,10 @@ impl<'a, O: Operation> Steps<'a, O> {
         scratch: &Scratch,
         observer: &dyn Observer,
     ) -> Result<O::Summary> {
+        let observer = &Recorder::new(observer);
         let mut to = Destination::new(path, writer.driver, crs, scratch, observer);
         to.is_capped = self.surface.resources.memory.is_some();
-        file.write_at(|staged| self.operation.apply(parts, writer.write, to, staged))
+        let written = file.write_at(|staged| self.operation.apply(parts, writer.write, to, staged));
+        check_cancelled(observer).and(written)
     }
 }

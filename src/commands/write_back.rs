@@ -37,9 +37,26 @@ impl Targets {
         outputs: &Outputs,
         observer: &dyn Observer,
     ) -> Result<Self> {
+        let names = Self::names(path, inputs, observer)?;
+        let staged = match names.clone() {
+            Some(own) => {
+                let is_own = move |name: &str| own.iter().any(|own| own == Path::new(name));
+                outputs.claim_folder(path, Box::new(is_own))?
+            }
+            None => outputs.claim(path, &[])?,
+        };
+        Ok(Self { staged, path: path.to_owned(), names })
+    }
+
+    /// Those of the files in it, if the path is to be a folder.
+    pub fn names(
+        path: &Path,
+        inputs: &[PathBuf],
+        observer: &dyn Observer,
+    ) -> Result<Option<Vec<PathBuf>>> {
         let refuse = |problem: String| Err(Error::usage(Message::about(path, problem)));
-        let (staged, names) = match (is_las(path), inputs.len()) {
-            (true, 1) => (outputs.claim(path, &[])?, None),
+        let names = match (is_las(path), inputs.len()) {
+            (true, 1) => None,
             (true, count) => {
                 return refuse(format!(
                     "is one file, and each of the {count} inputs needs its own; name a folder"
@@ -48,18 +65,13 @@ impl Targets {
             (false, _) if Format::of(path).is_some() && !path.is_dir() => {
                 return refuse("points are written as .las or .laz, or to a folder".to_owned());
             }
-            (false, _) => {
-                let names = names_in_a_folder(inputs)?;
-                let own = names.clone();
-                let is_own = move |name: &str| own.iter().any(|own| own == Path::new(name));
-                (outputs.claim_folder(path, Box::new(is_own))?, Some(names))
-            }
+            (false, _) => Some(names_in_a_folder(inputs)?),
         };
         let all = names.iter().flatten().map(|name| path.join(name)).chain([path.to_owned()]);
         if let Some(copc) = all.into_iter().find(|it| extension(&it.with_extension("")) == "copc") {
             observer.warn_of(&copc, "is plain LAZ, without a COPC index; take .copc out of its name, or QGIS will refuse it");
         }
-        Ok(Self { staged, path: path.to_owned(), names })
+        Ok(names)
     }
 }
 
@@ -85,6 +97,11 @@ fn names_in_a_folder(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     inputs.iter().map(PathBuf::as_path).map(name).collect()
 }
 
+pub fn require_points(count: u64, inputs: &[PathBuf]) -> Result<()> {
+    let problem = "is empty: there are no points in it; check how it was exported";
+    if count == 0 { Err(Error::data(format!("{}: {problem}", names(inputs)))) } else { Ok(()) }
+}
+
 /// The inputs, ready to be gone through more than once.
 pub struct Clouds<'a> {
     /// Each with whether it is to state the CRS in place of its own.
@@ -100,14 +117,35 @@ impl<'a> Clouds<'a> {
     /// is most of the work.
     pub fn open(
         inputs: &[PathBuf],
+        options: (&ReadOptions, &CrsOptions),
+        room: (&'a Copies, u64),
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let crs = Self::crs_of((inputs, &[]), options, observer)?;
+        let clouds = Self::in_crs((inputs, crs), options, room, observer)?;
+        require_points(clouds.count, inputs).map(|()| clouds)
+    }
+
+    /// `inputs` are as for [`CommonCrs::of_kinds`].
+    pub fn crs_of(
+        inputs: (&[PathBuf], &[usize]),
+        (options, assigned): (&ReadOptions, &CrsOptions),
+        observer: &dyn Observer,
+    ) -> Result<Option<Crs>> {
+        let options = ReadOptions { filter: Filter::default(), ..options.clone() };
+        let mut common = CommonCrs::of_kinds(inputs, &options, assigned, observer)?;
+        common.stay = true;
+        Ok(common.finish(inputs.0, None, observer))
+    }
+
+    /// As `open`, for some of the inputs.
+    pub fn in_crs(
+        (inputs, crs): (&[PathBuf], Option<Crs>),
         (options, assigned): (&ReadOptions, &CrsOptions),
         (copies, memory): (&'a Copies, u64),
         observer: &dyn Observer,
     ) -> Result<Self> {
         let options = ReadOptions { filter: Filter::default(), ..options.clone() };
-        let mut common = CommonCrs::of(inputs, &options, assigned, observer)?;
-        common.stay = true;
-        let crs = common.finish(inputs, None, observer);
         let in_degrees = crs.as_ref().is_some_and(|crs| crs.kind() == Kind::Geographic);
         let coarsest = if in_degrees { [1e-7, 1e-7, 1e-3] } else { [1e-3; 3] };
         observer.begin(Phase::Read, Self::bytes(inputs.iter()));
@@ -126,13 +164,7 @@ impl<'a> Clouds<'a> {
             let states_the_crs = is_assigned || file.is_converted();
             files.push((file, states_the_crs));
         }
-        match count {
-            0 => Err(Error::data(format!(
-                "{}: is empty: there are no points in it; check how it was exported",
-                names(inputs)
-            ))),
-            _ => Ok(Self { files, count, memory: memory - spare, crs }),
-        }
+        Ok(Self { files, count, memory: memory - spare, crs })
     }
 
     fn bytes<'p>(paths: impl Iterator<Item = &'p PathBuf>) -> u64 {

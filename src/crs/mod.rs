@@ -120,11 +120,13 @@ impl Crs {
     }
 
     /// All that [`from_parts`](Self::from_parts) needs to make it again in another process.
-    pub(crate) fn into_parts(self) -> CrsParts {
+    #[doc(hidden)]
+    pub fn into_parts(self) -> CrsParts {
         (self.wkt, self.height_unit)
     }
 
-    pub(crate) fn from_parts((wkt, height_unit): CrsParts) -> Result<Self, String> {
+    #[doc(hidden)]
+    pub fn from_parts((wkt, height_unit): CrsParts) -> Result<Self, String> {
         Self::from_wkt(&wkt).map(|crs| Self { height_unit, ..crs })
     }
 

@@ -7,6 +7,7 @@ use std::io;
 use tin_mesh::{Bounds, Interpolation, Mesh, Raster};
 
 use super::layers::Window;
+use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{ScratchFile, read_at, write_at};
 
 pub struct Cells {
@@ -34,15 +35,18 @@ impl Cells {
     /// Draws the triangles, which are within `bounds`, about `window` cells at a time.
     pub fn draw(
         &mut self,
-        mesh: &Mesh,
-        interpolation: Interpolation,
+        (mesh, interpolation): (&Mesh, Interpolation),
         bounds: Bounds,
         window: usize,
+        observer: &dyn Observer,
     ) -> io::Result<()> {
         let inner = Raster::covering(bounds, self.resolution).expect("it is within the outer one");
         let rows = (window / inner.size()[0]).max(1);
         let mut strips = (0..).step_by(rows).zip(mesh.rasterize_by(interpolation, inner, rows));
-        strips.try_for_each(|(top, strip)| self.set(inner.part([0, top], inner.size()), &strip))
+        strips.try_for_each(|(top, strip)| {
+            check_cancelled(observer)?;
+            self.set(inner.part([0, top], inner.size()), &strip)
+        })
     }
 
     /// Sets the first cells of a raster within ours, by rows, but for those that are NaN.

@@ -87,6 +87,8 @@ pub struct Destination<'a> {
     pub(super) ground: Ground,
     pub(super) origin: Option<Point>,
     pub scratch: &'a Scratch,
+    /// The feature ids of a GeoPackage start after this.
+    pub ids_after: u64,
     /// Whether the user has set a cap on memory.
     pub is_capped: bool,
     pub observer: &'a dyn Observer,
@@ -111,6 +113,7 @@ impl<'a> Destination<'a> {
             ground: Ground::of(None),
             origin: None,
             scratch,
+            ids_after: 0,
             is_capped: false,
             observer,
             progress: &(),
@@ -125,15 +128,15 @@ impl<'a> Destination<'a> {
         Self { attributes, ground, origin: *origin, ..self }
     }
 
-    /// A part's triangles in spatial order.
+    /// A part's triangles in spatial order. They end early if the job is cancelled.
     pub(super) fn triangles(&self, part: &Part) -> impl Iterator<Item = [VertexId; 3]> + Send {
         let report = |(index, triangle)| {
             if index % STEP == STEP - 1 {
                 self.progress.advance(STEP as u64);
             }
-            triangle
+            (index % STEP != STEP - 1 || !self.observer.is_cancelled()).then_some(triangle)
         };
-        part.mesh().sorted_triangles().flatten().enumerate().map(report)
+        part.mesh().sorted_triangles().flatten().enumerate().map_while(report).fuse()
     }
 
     /// For a format in which z points up.

@@ -53,7 +53,7 @@ pub use layers::{
     Window,
 };
 pub use lines::{Line, LineFile, LineKind, LineUse};
-pub use mosaic::{Mosaic, is_of_a_mosaic};
+pub use mosaic::{Mosaic, MosaicTile, is_of_a_mosaic};
 pub use open::{has_fields, is_standard_input, open, read_lines, reproject, with_crs_files};
 pub use patterns::Codes;
 pub(crate) use read_options::{COLUMNS, LAYER, RETRIANGULATE, Z_FIELD};

@@ -31,6 +31,36 @@ pub struct Mosaic {
     pub tile_size: f64,
 }
 
+pub struct MosaicTile {
+    pub name: String,
+    /// Its first column and row.
+    corner: [usize; 2],
+    pub raster: Raster,
+}
+
+impl MosaicTile {
+    /// Keeps those that are not empty. `write` returns the number of cells that have a height, and this their sum.
+    pub fn write_all(
+        tiles: &mut Vec<Self>,
+        folder: &Path,
+        mut write: impl FnMut(Raster, &Path) -> io::Result<u64>,
+    ) -> io::Result<u64> {
+        let mut filled = 0;
+        for tile in std::mem::take(tiles) {
+            let path = folder.join(&tile.name);
+            match write(tile.raster, &path)? {
+                0 if path.exists() => fs::remove_file(path)?,
+                0 => {}
+                count => {
+                    filled += count;
+                    tiles.push(tile);
+                }
+            }
+        }
+        Ok(filled)
+    }
+}
+
 impl Mosaic {
     /// The columns or the rows of each tile along an axis, with the least x or y of its whole square.
     fn spans(&self, axis: usize) -> Vec<(Range<usize>, String)> {
@@ -51,36 +81,36 @@ impl Mosaic {
         (first.div_euclid(cells)..=(first + count - 1).div_euclid(cells)).map(span).collect()
     }
 
-    /// `write_tile` returns the number of cells that have a height. This returns their sum, and the
-    /// number of tiles.
-    pub fn write(
+    /// Some of them, from the north-west, by rows.
+    pub fn tiles(&self, is_wanted: impl Fn(&MosaicTile) -> bool) -> io::Result<Vec<MosaicTile>> {
+        let [across, down] = [0, 1].map(|axis| self.spans(axis));
+        if across.len() * down.len() > MOST_TILES {
+            let count = across.len() * down.len();
+            return Err(refusal(format!("it would have {count} tiles; make them larger")));
+        }
+        let tile = |(columns, west): &(Range<usize>, String),
+                    (rows, south): &(Range<usize>, String)| {
+            let corner = [columns.start, rows.start];
+            let raster = self.raster.part(corner, [columns.len(), rows.len()]);
+            MosaicTile { name: format!("{west}_{south}.tif"), corner, raster }
+        };
+        Ok(down
+            .iter()
+            .flat_map(|row| across.iter().map(move |it| tile(it, row)))
+            .filter(is_wanted)
+            .collect())
+    }
+
+    /// Of the tiles that were written.
+    pub fn write_index(
         &self,
+        tiles: &[MosaicTile],
         to: &Destination,
         folder: &Path,
-        mut write_tile: impl FnMut(Raster, &Path) -> io::Result<u64>,
-    ) -> io::Result<(u64, u64)> {
-        let ([across, down], RasterStyle { resolution, nodata, .. }) =
-            ([0, 1].map(|axis| self.spans(axis)), self.style);
-        if across.len() * down.len() > MOST_TILES {
-            return Err(refusal(format!(
-                "it would have {} tiles; make them larger",
-                across.len() * down.len()
-            )));
-        }
-        fs::create_dir(folder)?;
-        let (mut sources, mut filled, mut tiles) = (String::new(), 0, 0);
-        for ((rows, south), (columns, west)) in
-            down.iter().flat_map(|row| across.iter().map(move |it| (row, it)))
-        {
-            let (name, size @ [width, height]) =
-                (format!("{west}_{south}.tif"), [columns.len(), rows.len()]);
-            let (path, [left, top]) = (folder.join(&name), [columns.start, rows.start]);
-            let count = write_tile(self.raster.part([left, top], size), &path)?;
-            if count == 0 {
-                fs::remove_file(path)?;
-                continue;
-            }
-            (filled, tiles) = (filled + count, tiles + 1);
+    ) -> io::Result<()> {
+        let (RasterStyle { resolution, nodata, .. }, mut sources) = (self.style, String::new());
+        for MosaicTile { name, corner: [left, top], raster } in tiles {
+            let [width, height] = raster.size();
             write!(
                 sources,
                 r#"    <SimpleSource>
@@ -106,6 +136,6 @@ impl Mosaic {
 </VRTDataset>
 "#
         );
-        fs::write(folder.join(INDEX), text).map(|()| (filled, tiles))
+        fs::write(folder.join(INDEX), text)
     }
 }

@@ -41,6 +41,8 @@ options! {
         target: Option<Target>;
         /// Whether each of the pieces that the file claims is to be read. Empty for all.
         wanted: Vec<bool>;
+        /// Which of how many equal shares to read, of a file that is divisible.
+        share: Option<[usize; 2]>;
         /// The LAZ files that need not be decoded again.
         decoded: Arc<HashMap<PathBuf, Decoded>>;
     }

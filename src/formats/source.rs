@@ -30,6 +30,11 @@ pub trait Source {
         false
     }
 
+    /// The number of its points, if it can be read in shares.
+    fn divisible_points(&self) -> u64 {
+        0
+    }
+
     /// Where it says that its points are, in pieces that can be read alone. Empty if it does not say.
     fn claims(&self) -> Vec<Claim> {
         Vec::new()

@@ -1,7 +1,7 @@
 //! The pieces of contours in a scratch file, which the parts of a mesh add to in any order.
 
 use std::collections::HashMap;
-use std::io;
+use std::io::{self, BufRead, Write};
 use std::ops::Range;
 
 use tin_mesh::{Contour, Mesh, contour_pieces, joined_contours};
@@ -18,20 +18,55 @@ pub struct Traces {
     places: HashMap<u64, [Vec<Range<u64>>; 2]>,
 }
 
+/// The bits of a level, and 0 for rings or 1 for other pieces.
+type Label = [u64; 2];
+
+fn each_list(
+    mesh: &Mesh,
+    levels: &[f64],
+    mut take: impl FnMut(Label, &[[f64; 2]]) -> io::Result<()>,
+) -> io::Result<()> {
+    for (level, lists) in levels.iter().zip(contour_pieces(mesh, levels)) {
+        for (kind, list) in (0..).zip(&lists).filter(|it| !it.1.is_empty()) {
+            take([level.to_bits(), kind], list)?;
+        }
+    }
+    Ok(())
+}
+
 impl Traces {
     pub fn new(file: ScratchFile) -> Self {
         Self { file, length: 0, places: HashMap::new() }
     }
 
     pub fn add(&mut self, mesh: &Mesh, levels: &[f64]) -> io::Result<()> {
-        for (level, lists) in levels.iter().zip(contour_pieces(mesh, levels)) {
-            for (kind, list) in lists.iter().enumerate().filter(|it| !it.1.is_empty()) {
-                write_at(&mut self.file, self.length, list)?;
-                let place = self.length..self.length + list.len() as u64;
-                self.length = place.end;
-                self.places.entry(level.to_bits()).or_default()[kind].push(place);
-            }
+        each_list(mesh, levels, |label, list| self.store(label, list))
+    }
+
+    /// Writes what `add` would take, for another process.
+    pub fn export(mesh: &Mesh, levels: &[f64], out: &mut impl Write) -> io::Result<()> {
+        each_list(mesh, levels, |[level, kind], list| {
+            out.write_all(bytemuck::bytes_of(&[level, kind, list.len() as u64]))?;
+            out.write_all(bytemuck::cast_slice(list))
+        })
+    }
+
+    pub fn import(&mut self, from: &mut impl BufRead) -> io::Result<()> {
+        while !from.fill_buf()?.is_empty() {
+            let mut head = [0_u64; 3];
+            from.read_exact(bytemuck::bytes_of_mut(&mut head))?;
+            let mut list = vec![[0.0; 2]; head[2] as usize];
+            from.read_exact(bytemuck::cast_slice_mut(&mut list))?;
+            self.store([head[0], head[1]], &list)?;
         }
+        Ok(())
+    }
+
+    fn store(&mut self, [level, kind]: Label, list: &[[f64; 2]]) -> io::Result<()> {
+        write_at(&mut self.file, self.length, list)?;
+        let place = self.length..self.length + list.len() as u64;
+        self.length = place.end;
+        self.places.entry(level).or_default()[kind as usize].push(place);
         Ok(())
     }
 

@@ -14,6 +14,8 @@ pub enum Kind {
     Path,
     /// Any text.
     Text,
+    /// One whole number.
+    Integer,
     /// One number.
     Number,
     /// Numbers, with commas between.
@@ -97,7 +99,8 @@ values! {
     bool: Switch, parsed, "give true or false";
     PathBuf: Path, |text| (!text.is_empty()).then(|| text.into()), "give a path";
     String: Text, parsed, "give text that is valid UTF-8";
-    usize: Text, parsed, "give a whole number";
+    usize: Integer, parsed, "give a whole number";
+    u64: Integer, parsed, "give a whole number";
     f64: Number, parsed, "give a number, with no unit";
     f32: Number, |text| parsed(text).filter(|x: &f32| !x.is_infinite()),
         "give a number that fits in 32 bits, or nan";

@@ -13,7 +13,9 @@ use crate::crs::{Crs, Kind, Reprojection};
 /// What every command's report offers a front end.
 pub trait Outcome: Serialize {
     /// Each predicate that was used, with what its stages did.
-    fn predicates(&self) -> Vec<(&'static str, &[StageCount])>;
+    fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
+        Vec::new()
+    }
 
     /// The cells of gridded points that needed none.
     fn lattice_cells(&self) -> u64 {

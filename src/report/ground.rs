@@ -13,6 +13,7 @@ use super::html::page;
 use super::page::{breakdown, clipped, file_names, plate, timings, warnings};
 use super::relief::{Frame, Relief};
 use super::words::{grouped, short, suffix};
+use crate::crs::Crs;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct GroundReport {
@@ -44,7 +45,7 @@ pub struct ClassCounts {
     pub withheld: u64,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct GroundSeconds {
     pub read: f64,
     pub classify: f64,
@@ -72,6 +73,22 @@ impl ClassCounts {
 }
 
 impl GroundReport {
+    /// With nothing else to tell so far.
+    pub(crate) fn new(points: ClassCounts, crs: Option<&Crs>) -> Self {
+        Self {
+            format_version: 1,
+            points,
+            ground_heights: None,
+            vertical_unit: crs.and_then(|crs| crs.unit_names()[1].take()),
+            files: 0,
+            is_on_disk: false,
+            crs: crs.map(Crs::to_string),
+            predicates: Counts::default(),
+            seconds: GroundSeconds::default(),
+            warnings: Vec::new(),
+        }
+    }
+
     pub fn height_in_words(&self, z: f64) -> String {
         short(z) + &suffix(&self.vertical_unit)
     }

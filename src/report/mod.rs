@@ -24,7 +24,7 @@ pub use counts::{FilteredCounts, PointCounts, Skipped};
 pub use fields::*;
 pub use ground::{ClassCounts, GroundReport, GroundSeconds, Hillshade};
 pub use pictures::Pictures;
-pub use relief::Frame;
+pub use relief::{Frame, Relief};
 pub use volume_page::VolumeMap;
 
 use crate::error::Error;

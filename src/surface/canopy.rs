@@ -13,7 +13,7 @@ use super::options::{Canopy, SurfaceOptions, Thinning};
 use super::points::{Overflow, Points, Room};
 use super::probes::{NewProbes, Probe, Probes};
 use super::survey::Survey;
-use super::tiling::Tiling;
+use super::tiling::{Share, Tiling};
 use crate::error::{Error, Result};
 use crate::formats::RETRIANGULATE;
 use crate::message::message;
@@ -50,7 +50,8 @@ pub fn read_survey<'a>(
         return Err(Error::data(message![survey.name(), problem, RETRIANGULATE]));
     }
     let mut probes = NewProbes::new(room.scratch, room.budget.share(1, 3).bytes());
-    survey.take_points().each(|point| probes.add(point, OFF_THE_SURFACE)).map_err(failed)?;
+    let add = |points: &[Point]| points.iter().try_for_each(|&it| probes.add(it, OFF_THE_SURFACE));
+    survey.take_points().each(add).map_err(failed)?;
     let probes = probes.finish().map_err(failed)?;
     let measure_on = |ground| {
         let ground = Survey::read(ground, files, share(2), observer)?;
@@ -71,30 +72,74 @@ pub fn read_survey<'a>(
         Thinning::SpikeFree { freeze_distance, .. } => freeze_distance,
         _ => None,
     };
-    let top = Top {
-        probes: &probes,
-        beyond,
-        room,
-        observer,
-        points: Mutex::default(),
-        waiting: Mutex::default(),
-        name: &options.sources()[0],
-    };
-    observer.begin(Phase::Thin, probes.count);
-    match (*thinning, freeze_distance) {
-        (Thinning::Highest(cell), _) => top.thin(cell, 0, Highest::points),
-        (_, Some(distance)) => {
-            let (cell, buffer) = (distance / CELLS_PER_FREEZE as f64, BUFFER / survey.metres()[2]);
-            top.thin(cell, 5 * CELLS_PER_FREEZE, |highest| highest.spike_free(distance, buffer))
-        }
-        _ => top.keep_all().map_err(failed),
-    }?;
-    top.keep(Vec::new()).map_err(failed)?;
-    let (mut points, kept) = top.points.into_inner().expect("adding does not panic");
-    points.finish().map_err(failed)?;
+    let choice = Choice::new(*thinning, freeze_distance, survey.metres()[2]);
+    let top = Top::new(&probes, beyond, room, &options.sources()[0], observer);
+    let (points, kept) = top.choose(choice, None)?;
     let summary = CanopySummary { is_above_ground: ground.is_some(), freeze_distance };
     survey.set_top(points, probes.count - kept, summary, start.elapsed().as_secs_f64());
     Ok(survey)
+}
+
+/// How the points of each tile are chosen.
+#[derive(Clone, Copy)]
+pub enum Choice {
+    /// In cells of this size.
+    Highest(f64),
+    SpikeFree {
+        freeze_distance: f64,
+        buffer: f64,
+    },
+}
+
+impl Choice {
+    /// `None` if all are kept, or if spike-free has no freeze distance. `metres` are those in a unit of z.
+    pub fn new(thinning: Thinning, freeze_distance: Option<f64>, metres: f64) -> Option<Self> {
+        match thinning {
+            Thinning::Highest(cell) => Some(Self::Highest(cell)),
+            _ => {
+                Some(Self::SpikeFree { freeze_distance: freeze_distance?, buffer: BUFFER / metres })
+            }
+        }
+    }
+
+    pub fn freeze_distance(self) -> Option<f64> {
+        if let Self::SpikeFree { freeze_distance, .. } = self {
+            Some(freeze_distance)
+        } else {
+            None
+        }
+    }
+
+    pub fn tiling(self) -> Tiling {
+        let (cell, margin) = match self {
+            Self::Highest(cell) => (cell, 0),
+            Self::SpikeFree { freeze_distance, .. } => {
+                (freeze_distance / CELLS_PER_FREEZE as f64, 5 * CELLS_PER_FREEZE)
+            }
+        };
+        Tiling { cell: [cell; 2], side: SIDE, margin }
+    }
+
+    /// `highest` has the highest point in each cell of a tile and its margin.
+    fn among(self, highest: Highest) -> Vec<Point> {
+        match self {
+            Self::Highest(_) => highest.points(),
+            Self::SpikeFree { freeze_distance, buffer } => {
+                highest.spike_free(freeze_distance, buffer)
+            }
+        }
+    }
+
+    /// The points at the top in some of the tiles, and their number.
+    pub fn of_share(
+        self,
+        (probes, share): (&Probes, Share),
+        room: Room,
+        name: &Path,
+        observer: &dyn Observer,
+    ) -> Result<(Points, u64)> {
+        Top::new(probes, None, room, name, observer).choose(Some(self), Some(share))
+    }
 }
 
 struct Top<'a> {
@@ -109,7 +154,38 @@ struct Top<'a> {
     name: &'a Path,
 }
 
-impl Top<'_> {
+impl<'a> Top<'a> {
+    fn new(
+        probes: &'a Probes,
+        beyond: Option<Beyond>,
+        room: Room<'a>,
+        name: &'a Path,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        Self {
+            probes,
+            beyond,
+            room,
+            observer,
+            points: Mutex::default(),
+            waiting: Mutex::default(),
+            name,
+        }
+    }
+
+    /// Without a choice, all.
+    fn choose(self, choice: Option<Choice>, share: Option<Share>) -> Result<(Points, u64)> {
+        let failed = |error| Error::writing(self.name, error);
+        self.observer.begin(Phase::Thin, self.probes.count);
+        match choice {
+            Some(choice) => self.thin(choice, share),
+            None => self.keep_all().map_err(failed),
+        }?;
+        self.keep(Vec::new()).map_err(failed)?;
+        let (mut points, kept) = self.points.into_inner().expect("adding does not panic");
+        points.finish().map_err(failed).map(|()| (points, kept))
+    }
+
     #[inline]
     fn point(&self, &Probe { point: point @ [x, y, z], note, .. }: &Probe) -> Point {
         [x, y, self.beyond.as_ref().map_or(z, |beyond| beyond.height(point, note).into())]
@@ -134,19 +210,13 @@ impl Top<'_> {
         })
     }
 
-    /// `choose` gets the highest point in each cell of a tile and its margin.
-    fn thin(
-        &self,
-        cell: f64,
-        margin: usize,
-        choose: impl Fn(Highest) -> Vec<Point> + Sync,
-    ) -> Result<()> {
-        let tiling = Tiling { cell: [cell; 2], side: SIDE, margin };
+    fn thin(&self, choice: Choice, share: Option<Share>) -> Result<()> {
+        let tiling = choice.tiling();
         let bytes = (tiling.cell_count() * Highest::BYTES_PER_CELL) as u64;
         let threads = self.room.budget.share(1, 3).threads_with(bytes);
         let too_sparse = "its points are thousands of cells apart; the cell size and the freeze distance are in the unit of x and y";
         let thinned = tiling.each(
-            self.probes,
+            (self.probes, share),
             (threads, self.observer),
             Error::input(self.name, too_sparse),
             |tile| {
@@ -155,7 +225,7 @@ impl Top<'_> {
                     own += u64::from(tile.owns(xy(&probe.point)));
                     highest.add(self.point(probe), cell);
                 })?;
-                let mut points = choose(highest);
+                let mut points = choice.among(highest);
                 points.retain(|&point| tile.owns(xy(&point)));
                 self.observer.advance(own);
                 self.keep(points)

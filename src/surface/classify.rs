@@ -4,11 +4,11 @@ use std::io;
 use std::sync::Mutex;
 
 use tin_mesh::ground::{Ground, Lowest, Settings, Verdict};
-use tin_mesh::{Counts, Point, height_range, xy};
+use tin_mesh::{Bounds, Counts, Point, height_range, xy};
 
 use super::probes::Probes;
-use super::tiling::{Tile, Tiling};
-use crate::crs::{CRS, UNITS};
+use super::tiling::{Share, Tile, Tiling};
+use crate::crs::{CRS, Crs, Kind, UNITS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, ReturnInfo};
 use crate::message::message;
@@ -75,7 +75,7 @@ pub fn may_change(note: u32) -> bool {
 
 pub struct Classifier {
     settings: Settings,
-    tiling: Tiling,
+    pub tiling: Tiling,
     /// The metres in a unit of z, negative for depths.
     height_unit: f64,
 }
@@ -90,8 +90,9 @@ pub struct Found {
 }
 
 impl Classifier {
-    /// `metres` are those in a unit of x, y and z.
-    pub fn new(options: &GroundOptions, metres: [f64; 3]) -> Result<Self> {
+    /// For points within these `bounds`.
+    pub fn new(options: &GroundOptions, crs: Option<&Crs>, bounds: Bounds) -> Result<Self> {
+        let metres = metres(crs, bounds.min[1].midpoint(bounds.max[1]));
         let mut settings =
             [Settings::FLAT, Settings::HILLY, Settings::STEEP][options.terrain as usize];
         settings.building =
@@ -120,11 +121,11 @@ impl Classifier {
         )
     }
 
-    /// Gives each probe its new class.
+    /// Gives each probe its new class, or each in a share of the tiles.
     pub fn run(
         &self,
         (probes, name): (&Probes, &str),
-        threads: usize,
+        (threads, share): (usize, Option<Share>),
         picture: Option<&Hillshade>,
         observer: &dyn Observer,
     ) -> io::Result<Found> {
@@ -133,7 +134,7 @@ impl Classifier {
         let too_sparse = Error::data(message![name, problem, CRS, " and ", UNITS]);
         let (points, predicates) = Default::default();
         let all = Mutex::new(Found { points, heights: height_range([]), predicates });
-        self.tiling.each(probes, (threads, observer), too_sparse, |tile| {
+        self.tiling.each((probes, share), (threads, observer), too_sparse, |tile| {
             let Found { points, heights, predicates } = self.classify(tile, picture, observer)?;
             let mut all = all.lock().expect("adding does not panic");
             all.points.ground += points.ground;
@@ -187,4 +188,14 @@ impl Classifier {
         });
         Ok(Found { points, heights, predicates: ground.into_counts() })
     }
+}
+
+/// The metres east, north and up in a unit of x, y and z.
+fn metres(crs: Option<&Crs>, latitude: f64) -> [f64; 3] {
+    let Some(crs) = crs else { return [1.0; 3] };
+    // Rounded, since a sine's last digit is the platform's.
+    let [east, north, up] = crs.metres_at(latitude.round());
+    let [east, north] =
+        [east, north].map(|it| if crs.kind() == Kind::Geographic { it.round() } else { it });
+    [east, north, if crs.has_depths() { -up } else { up }]
 }

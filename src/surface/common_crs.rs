@@ -1,5 +1,6 @@
 //! The one CRS of several files, and the warnings about it.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
@@ -37,12 +38,25 @@ impl<'a> CommonCrs<'a> {
         assigned: &'a CrsOptions,
         observer: &dyn Observer,
     ) -> Result<Self> {
+        Self::of_kinds((inputs, &[]), options, assigned, observer)
+    }
+
+    /// `like` has for each input the number of the first whose header says the same. Only those are opened.
+    pub fn of_kinds(
+        (inputs, like): (&[PathBuf], &[usize]),
+        options: &ReadOptions,
+        assigned: &'a CrsOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
         let (height_unit, unit, stated, without, warnings) = Default::default();
         let mut common =
             Self { assigned, height_unit, unit, stated, without, warnings, stay: false };
         let mut unused = options.given();
-        for path in inputs {
-            if is_standard_input(path) {
+        let mut kinds = HashMap::<usize, Stated>::new();
+        for (number, path) in inputs.iter().enumerate() {
+            if let Some(first) = like.get(number).filter(|&&first| first != number) {
+                kinds.get(first).map_or(Ok(()), |stated| common.add(path, stated.clone()))?;
+            } else if is_standard_input(path) {
                 let moved = options
                     .target
                     .as_ref()
@@ -50,7 +64,9 @@ impl<'a> CommonCrs<'a> {
                 common.add(path, Stated { crs: moved.map(|it| it.0), ..Stated::default() })?;
                 unused.retain(|option| [LAYER.name, RETRIANGULATE.name].contains(&option.name));
             } else if let Some(file) = Some(open(path, options)?).filter(|file| !file.is_empty()) {
-                common.add(path, file.crs())?;
+                let stated = file.crs();
+                kinds.extend(like.get(number).map(|&first| (first, stated.clone())));
+                common.add(path, stated)?;
                 unused.retain(|option| file.takes(options).iter().all(|it| it.name != option.name));
             }
         }
@@ -185,7 +201,7 @@ pub fn none_is_stated(outcome: &str) -> Message {
 }
 
 /// Delaunay triangles are well shaped only where x and y are lengths on level ground.
-fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
+pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
     let globe = Bounds { min: [-180.0, -90.0], max: [360.0, 90.0] };
     let fits_the_globe = bounds.is_none_or(|bounds| globe.union(bounds) == globe);
     let is_small =

@@ -6,10 +6,11 @@ use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
-use tin_mesh::stream::{Chunk, Part};
-use tin_mesh::{Mesh, OpenEdges, Outline, Point, Sampler, xy};
+use tin_mesh::stream::Chunk;
+use tin_mesh::{Interpolation, Mesh, OpenEdges, Outline, Point, Sampler, xy};
 
 use super::probes::Probes;
+use super::sheet::Sheet;
 use crate::formats::Parts;
 use crate::report::words::grouped;
 
@@ -22,7 +23,13 @@ pub struct Beyond(Outline);
 impl Beyond {
     pub fn of(mesh: &Mesh) -> Self {
         let mut edges = OpenEdges::default();
-        edges.add(&Part::whole(mesh));
+        edges.add(mesh);
+        Self(edges.into_outline())
+    }
+
+    pub fn of_outline(outline: Vec<[Point; 2]>) -> Self {
+        let mut edges = OpenEdges::default();
+        edges.extend(outline);
         Self(edges.into_outline())
     }
 
@@ -53,7 +60,7 @@ pub fn notes_of(points: &[Point], sampler: &Sampler<&Mesh>) -> Vec<u32> {
 pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(Beyond, u64)> {
     let (mut edges, inside) = (OpenEdges::default(), AtomicU64::new(0));
     parts.each(&mut |part| {
-        edges.add(part);
+        edges.add(part.mesh());
         let sampler = Sampler::new(part.mesh());
         let is_near = |chunk: &&Chunk| sampler.may_meet(&chunk.bounds);
         probes.chunks.par_iter().filter(is_near).try_for_each(|chunk| {
@@ -66,6 +73,23 @@ pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(Beyond, u64)> {
         })
     })?;
     Ok((Beyond(edges.into_outline()), probes.count - inside.into_inner()))
+}
+
+/// The same on a sheet, a few neighbouring chunks at a time.
+pub fn measure_on(sheet: &Sheet, probes: &Probes) -> io::Result<()> {
+    for chunks in probes.chunks.chunks(128) {
+        let read = chunks.iter().map(|chunk| probes.read(chunk)).collect::<io::Result<Vec<_>>>()?;
+        let positions: Vec<_> = read.iter().flatten().map(|probe| xy(&probe.point)).collect();
+        let mut heights = sheet.sample(&positions, Interpolation::Linear)?.into_iter();
+        for (chunk, read) in chunks.iter().zip(read) {
+            let notes = read
+                .iter()
+                .zip(&mut heights)
+                .map(|(it, z)| note(it.point, Some(z).filter(|z| !z.is_nan())));
+            probes.annotate(chunk, &notes.enumerate().collect::<Vec<_>>())?;
+        }
+    }
+    Ok(())
 }
 
 /// The start of a warning. A few points are always just outside the hull.

@@ -2,7 +2,7 @@
 
 mod blunders;
 pub mod boundary;
-mod canopy;
+pub mod canopy;
 pub mod classify;
 mod cloud;
 mod common_crs;
@@ -26,7 +26,8 @@ mod stored;
 mod strays;
 mod survey;
 pub mod task;
-mod tiling;
+pub mod tiling;
+mod welded;
 mod window;
 pub mod zones;
 

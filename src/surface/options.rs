@@ -28,12 +28,12 @@ options! {
         /// meshes, rasters or vector layers, as FILE or FILE:LAYER, or `-` for piped text.
         inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required().unless("breaklines");
         /// Lines or polygons that triangles must follow, as FILE or FILE:LAYER; may be repeated.
-        breaklines: Vec<PathBuf> = BREAKLINES("FILE").not_on_cluster();
+        breaklines: Vec<PathBuf> = BREAKLINES("FILE");
         /// Take the breaklines' heights from the surface, even if they have their own.
-        drape: bool = DRAPE().requires("breaklines").not_on_cluster();
+        drape: bool = DRAPE().requires("breaklines");
         /// Keep only the surface inside these polygons or closed lines, as FILE or FILE:LAYER, or inside
         /// a box, as MINX,MINY,MAXX,MAXY. Tiles that cannot affect it are not read.
-        boundary: Option<PathBuf> = BOUNDARY("FILE|BOX").if_unset("the convex hull").or_numbers().not_on_cluster()
+        boundary: Option<PathBuf> = BOUNDARY("FILE|BOX").if_unset("the convex hull").or_numbers()
             where is_no_wrong_box;
         /// Drop triangles with a longer edge, in the unit of x and y.
         max_edge: Option<f64> = MAX_EDGE("LENGTH") where positive;
@@ -150,6 +150,10 @@ impl SurfaceOptions {
         Ok(())
     }
 
+    pub(super) fn has_lines(&self) -> bool {
+        !self.breaklines.is_empty() || self.boundary.is_some()
+    }
+
     /// The option that cannot work on a mesh in parts, if one is given.
     pub(crate) fn needs_whole_mesh(&self) -> Option<Message> {
         self.max_error.map(|_| MAX_ERROR.into())
@@ -158,7 +162,7 @@ impl SurfaceOptions {
     /// The budget for this surface, and for an operation on it that takes so many bytes a point.
     pub(crate) fn budget(&self, operation: u64) -> Budget {
         // A pass before the last takes a copy of the points, and an index of its triangles.
-        let lines = if self.breaklines.is_empty() && self.boundary.is_none() { 0 } else { 48 };
+        let lines = if self.has_lines() { 48 } else { 0 };
         let simplifying = if self.max_error.is_some() { 200 } else { 0 };
         Budget::new(&self.resources, [operation + lines + simplifying, operation + lines])
     }

@@ -56,15 +56,15 @@ impl Points {
         }
     }
 
-    /// In no given order.
-    pub fn each(self, mut take: impl FnMut(Point) -> io::Result<()>) -> io::Result<()> {
+    /// In runs, in no given order.
+    pub fn each(self, mut take: impl FnMut(&[Point]) -> io::Result<()>) -> io::Result<()> {
         let Self::Stored(mut spill, _) = self else {
-            return self.into_vec().into_iter().try_for_each(take);
+            return self.into_vec().chunks(1 << 16).try_for_each(take);
         };
         spill.chunks.iter().try_for_each(|chunk| {
             let mut points = vec![[0.0; 3]; chunk.count as usize];
             read_at(&mut spill.file, chunk.start, &mut points)?;
-            points.into_iter().try_for_each(&mut take)
+            take(&points)
         })
     }
 

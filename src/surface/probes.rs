@@ -3,7 +3,7 @@
 //! They are stored in runs as long as memory allows, each cut into chunks of neighbours. A point
 //! remembers its place in its run, so one run at a time is enough to restore the order.
 
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard};
 
@@ -22,7 +22,8 @@ const LONGEST_RUN: usize = 1 << 25;
 #[repr(C)]
 pub struct Probe {
     pub point: Point,
-    place_in_run: u32,
+    /// In its run, or once it is exported among all.
+    pub place: u32,
     /// What is known of it, in its user's terms.
     pub note: u32,
 }
@@ -62,7 +63,7 @@ impl<'a> NewProbes<'a> {
         if self.run.len() == self.run_length {
             self.end_run(true)?;
         }
-        self.run.push(Probe { point, place_in_run: self.run.len() as u32, note });
+        self.run.push(Probe { point, place: self.run.len() as u32, note });
         Ok(())
     }
 
@@ -114,6 +115,23 @@ impl Probes {
         self.store().read(chunk)
     }
 
+    /// Writes them as their chunks say.
+    pub fn export(&self, to: &mut impl Write) -> io::Result<()> {
+        let too_many =
+            || io::Error::other("a task would have more than 4 billion points; split the input");
+        u32::try_from(self.count).map_err(|_| too_many())?;
+        for run in &self.runs {
+            for chunk in &self.chunks[run.clone()] {
+                let mut probes = self.read(chunk)?;
+                probes
+                    .iter_mut()
+                    .for_each(|probe| probe.place += self.chunks[run.start].start as u32);
+                to.write_all(bytemuck::cast_slice(&probes))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Gives new notes to some of a chunk's probes, by their places in it. Other threads may do so too.
     pub fn annotate(&self, chunk: &Chunk, notes: &[(usize, u32)]) -> io::Result<()> {
         let set = |probes: &mut [Probe]| {
@@ -146,9 +164,7 @@ impl Probes {
                     let chunks = &self.chunks[more.clone()];
                     run.resize(chunks.iter().map(|chunk| chunk.count as usize).sum(), 0);
                     for chunk in chunks {
-                        self.read(chunk)?
-                            .iter()
-                            .for_each(|it| run[it.place_in_run as usize] = it.note);
+                        self.read(chunk)?.iter().for_each(|it| run[it.place as usize] = it.note);
                     }
                     taken = 0;
                 }

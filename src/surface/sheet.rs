@@ -1,31 +1,39 @@
 //! A surface as pages of loose triangles, in memory while they fit and then in a scratch file. Two
 //! of these can be compared, where only one mesh at a time could be in memory.
 
+use std::collections::HashMap;
 use std::io;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use tin_mesh::overlay::{Overlay, Page, Zones};
 use tin_mesh::{
     Adjacent, Bounds, Interpolation, Natural, OpenEdges, Point, Raster, Segment, compare,
-    height_range, xy,
+    height_range, length, xy,
 };
 
+use super::welded::Welded;
 use crate::formats::Parts;
 use crate::system::observer::{Observer, Phase, check_cancelled};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
 /// The triangles on a page.
-const PAGE: usize = 1 << 13;
+pub const PAGE: usize = 1 << 13;
 /// A triangle with its share of the index.
 const BYTES_PER_TRIANGLE: u64 = 100;
 /// The pages that a search for natural neighbours keeps at hand.
 const PAGES_AT_HAND: usize = 12;
+/// The edges that it remembers, in 4 MB.
+const MOST_CROSSED: usize = 57_000;
 
 enum Stored {
     Memory(Arc<Page>),
     /// After so many triangles in the file, and with so many.
     Disk(u64, usize),
+    /// In a file that another process wrote.
+    Shared(Arc<Path>, Welded),
 }
 
 pub struct Sheet {
@@ -39,17 +47,26 @@ pub struct Sheet {
     pub heights: [f64; 2],
     /// The outline and the constrained edges, sorted, and each with its lesser end first.
     barriers: Vec<Segment>,
+    /// Whether a search for natural neighbours has come to an edge beyond which a page is missing.
+    lacks_pages: AtomicBool,
 }
 
 impl Sheet {
     /// It keeps no more than `bytes` in memory.
     pub fn new(parts: Parts, mut bytes: u64, scratch: &Scratch) -> io::Result<Self> {
-        let (pages, file, outline, barriers, mut edges) = Default::default();
-        let mut sheet =
-            Self { pages, file, on_disk: 0, outline, heights: height_range([]), barriers };
+        let (pages, file, outline, barriers, lacks_pages, mut edges) = Default::default();
+        let mut sheet = Self {
+            pages,
+            file,
+            on_disk: 0,
+            outline,
+            heights: height_range([]),
+            barriers,
+            lacks_pages,
+        };
         parts.each(&mut |part| {
             let (mesh, [low, high]) = (part.mesh(), part.heights());
-            OpenEdges::add(&mut edges, part);
+            OpenEdges::add(&mut edges, mesh);
             sheet.heights = [sheet.heights[0].min(low), sheet.heights[1].max(high)];
             sheet.barriers.extend(mesh.constrained_ends().map(undirected));
             let page = |ids: &[_]| Page::new(ids.iter().map(|&ids| mesh.corners(ids)).collect());
@@ -72,6 +89,24 @@ impl Sheet {
         sheet.barriers.extend(sheet.outline.iter().copied().map(undirected));
         sheet.barriers.sort_unstable_by(compare);
         Ok(sheet)
+    }
+
+    /// Of some pages of a surface, with the edges of its outline and its lines that are near those. It
+    /// is only for heights.
+    pub fn of_stored(pages: Vec<(Bounds, Arc<Path>, Welded)>, barriers: Vec<[Point; 2]>) -> Self {
+        let pages = pages
+            .into_iter()
+            .map(|(bounds, path, page)| (bounds, Stored::Shared(path, page)))
+            .collect();
+        let mut barriers: Vec<Segment> = barriers.into_iter().map(undirected).collect();
+        barriers.sort_unstable_by(compare);
+        let (file, outline, lacks_pages) = Default::default();
+        Self { pages, file, on_disk: 0, outline, heights: height_range([]), barriers, lacks_pages }
+    }
+
+    /// Whether the heights that it has given needed more pages.
+    pub fn lacks_pages(&self) -> bool {
+        self.lacks_pages.load(Ordering::Relaxed)
     }
 
     /// In memory, if it fits in the bytes that are `spare`.
@@ -99,6 +134,7 @@ impl Sheet {
     fn load(&self, stored: &Stored) -> io::Result<Arc<Page>> {
         let (start, count) = match stored {
             Stored::Memory(page) => return Ok(page.clone()),
+            Stored::Shared(path, page) => return page.read(path).map(Arc::new),
             &Stored::Disk(start, count) => (start, count),
         };
         let (mut triangles, file) =
@@ -156,10 +192,10 @@ impl Sheet {
             Mutex::new(vec![f64::NAN; count]),
             self.meeting(within).filter(is_needed).collect::<Vec<_>>(),
         );
-        let search = || Natural::new(AtHand { sheet: self, pages: Vec::new(), failure: None });
+        let search = || Natural::new(AtHand::new(self));
         pages.into_par_iter().try_for_each_init(search, |natural, (bounds, stored)| {
             let page = self.load(stored)?;
-            natural.surface.take(page.clone());
+            natural.surface.own = Some(page.clone());
             let height = |(place, p)| match interpolation {
                 Interpolation::Linear => Some((place, page.height(p)?)),
                 _ => Some((place, page.at(p, |corners| natural.height(corners, [(); 3], p))?)),
@@ -219,17 +255,57 @@ fn undirected(ends: [Point; 2]) -> Segment {
     if a < b { [a, b] } else { [b, a] }
 }
 
-/// A sheet with the pages that were last used, the latest first.
+/// A sheet with what a search on one of its pages is likely to need.
 struct AtHand<'a> {
     sheet: &'a Sheet,
-    pages: Vec<Arc<Page>>,
+    own: Option<Arc<Page>>,
+    /// What is beyond edges that lead to other pages, by the bits of their ends. The cavity of a position
+    /// in a lake has triangles of every page round the shore.
+    crossed: HashMap<[[u64; 2]; 2], Option<Point>>,
+    /// Those that were last of use, the latest first, with their numbers.
+    others: Vec<(usize, Arc<Page>)>,
     failure: Option<io::Error>,
 }
 
-impl AtHand<'_> {
-    fn take(&mut self, page: Arc<Page>) {
-        self.pages.truncate(PAGES_AT_HAND - 1);
-        self.pages.insert(0, page);
+impl<'a> AtHand<'a> {
+    fn new(sheet: &'a Sheet) -> Self {
+        Self { sheet, own: None, crossed: HashMap::new(), others: Vec::new(), failure: None }
+    }
+
+    /// The third corner of the triangle on the left of an edge.
+    fn search(&mut self, ends: [Point; 2]) -> Option<Point> {
+        let holds = |bounds: Bounds| ends.iter().all(|end| bounds.contains(xy(end)));
+        for (place, (_, page)) in self.others.iter().enumerate() {
+            if let Some(apex) = holds(page.bounds()).then(|| page.apex(ends)).flatten() {
+                self.others[..=place].rotate_right(1);
+                return Some(apex);
+            }
+        }
+        if self.is_constrained((), ends) {
+            return None;
+        }
+        let is_new = |number: &usize| self.others.iter().all(|other| other.0 != *number);
+        let pages = &self.sheet.pages;
+        let mut near: Vec<_> =
+            (0..pages.len()).filter(|&it| holds(pages[it].0)).filter(is_new).collect();
+        // A wide page is a seam, which is mostly empty.
+        let width = |number: usize| length([pages[number].0.min, pages[number].0.max]);
+        near.sort_by(|&a, &b| width(a).total_cmp(&width(b)));
+        for number in near {
+            let page = self
+                .sheet
+                .load(&pages[number].1)
+                .map_err(|error| self.failure = Some(error))
+                .ok()?;
+            let apex = page.apex(ends);
+            self.others.truncate(PAGES_AT_HAND - 1);
+            self.others.insert(if apex.is_some() { 0 } else { self.others.len() }, (number, page));
+            if apex.is_some() {
+                return apex;
+            }
+        }
+        self.sheet.lacks_pages.store(true, Ordering::Relaxed);
+        None
     }
 }
 
@@ -237,22 +313,19 @@ impl Adjacent for AtHand<'_> {
     type Edge = ();
 
     fn across(&mut self, (): (), [a, b]: [Point; 2]) -> Option<(Point, [(); 2])> {
-        let holds = |bounds: Bounds| bounds.contains(xy(&a)) && bounds.contains(xy(&b));
-        for (place, page) in self.pages.iter().enumerate().filter(|it| holds(it.1.bounds())) {
-            if let Some(apex) = page.apex([b, a]) {
-                self.pages[..=place].rotate_right(1);
-                return Some((apex, [(); 2]));
+        let apex = self.own.as_ref().and_then(|page| page.apex([b, a])).or_else(|| {
+            let key = [a, b].map(|end| xy(&end).map(f64::to_bits));
+            if let Some(&known) = self.crossed.get(&key) {
+                return known;
             }
-        }
-        let pages = if self.is_constrained((), [a, b]) { &[] } else { &self.sheet.pages[..] };
-        for (_, stored) in pages.iter().filter(|page| holds(page.0)) {
-            let page = self.sheet.load(stored).map_err(|error| self.failure = Some(error)).ok()?;
-            if let Some(apex) = page.apex([b, a]) {
-                self.take(page);
-                return Some((apex, [(); 2]));
+            if self.crossed.len() == MOST_CROSSED {
+                self.crossed.clear();
             }
-        }
-        None
+            let apex = self.search([b, a]);
+            self.crossed.insert(key, apex);
+            apex
+        });
+        Some((apex?, [(); 2]))
     }
 
     fn is_constrained(&self, (): (), ends: [Point; 2]) -> bool {

@@ -97,7 +97,7 @@ impl Listed {
 }
 
 /// Refuses a CRS without lengths on the ground, and one that is not the `first` surface's.
-fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>) -> Result<()> {
+pub fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>) -> Result<()> {
     let Some(crs) = crs else { return Ok(()) };
     if matches!(crs.kind(), Kind::Geographic | Kind::Geocentric) {
         return Err(Error::data(message![

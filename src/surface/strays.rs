@@ -74,6 +74,11 @@ impl Extremes {
         }
     }
 
+    /// Adding these to others is as adding all that it has seen.
+    pub fn points(&self) -> Vec<Point> {
+        self.0.iter().flatten().flat_map(|end| &end.0).map(|entry| entry.1).collect()
+    }
+
     pub fn in_plan(&self) -> Option<Strays> {
         self.strays(&[0, 1], WIDE, 0.0)
     }

@@ -31,6 +31,59 @@ pub struct Tiling {
     pub margin: usize,
 }
 
+/// The tiles that go with one cell of the plane, where cells share out the work.
+#[derive(Clone, Copy)]
+pub struct Share {
+    tiling: Tiling,
+    /// The first tile, and the first beyond the last.
+    tiles: [[i64; 2]; 2],
+    /// The box round the points of all the shares.
+    all: Bounds,
+}
+
+impl Share {
+    pub fn new(tiling: Tiling, cell: Bounds, all: Bounds) -> Self {
+        let [least, greatest] = [all.min, all.max].map(|at| tiling.tile_of(at));
+        let limit = |at: [f64; 2]| {
+            let tile = tiling.tile_of(at);
+            [0, 1].map(|axis| {
+                if at[axis] > all.max[axis] {
+                    greatest[axis] + 1
+                } else {
+                    tile[axis].max(least[axis])
+                }
+            })
+        };
+        Self { tiling, tiles: [cell.min, cell.max].map(limit), all }
+    }
+
+    fn has(&self, tile: [i64; 2]) -> bool {
+        (0..2).all(|axis| (self.tiles[0][axis]..self.tiles[1][axis]).contains(&tile[axis]))
+    }
+
+    /// Whether a position is in one of its tiles.
+    pub fn owns(&self, position: [f64; 2]) -> bool {
+        self.has(self.tiling.tile_of(position))
+    }
+
+    /// A box round the points in them and in their margins.
+    pub fn reach(&self) -> Bounds {
+        if !self.has(self.tiles[0]) {
+            return Bounds::EMPTY;
+        }
+        let Tiling { cell, side, margin } = self.tiling;
+        // One cell more, for rounding.
+        let corner = |tile: [i64; 2], outwards: f64| {
+            [0, 1].map(|axis| {
+                let cells = (tile[axis] * side as i64) as f64 + outwards * (margin + 1) as f64;
+                if cells.abs() < FURTHEST { cells * cell[axis] } else { outwards * f64::INFINITY }
+            })
+        };
+        Bounds { min: corner(self.tiles[0], -1.0), max: corner(self.tiles[1], 1.0) }
+            .intersection(self.all)
+    }
+}
+
 pub struct Tile<'a> {
     tiling: Tiling,
     probes: &'a Probes,
@@ -65,20 +118,21 @@ impl Tiling {
         self.cell_of(position).map(|cell| cell.div_euclid(self.side as i64))
     }
 
-    /// Has `work` done on each tile that has points, on so many threads at once. If those are many and nearly
-    /// empty, a length is in the wrong unit, and the error is `too_sparse`.
+    /// Has `work` done on each tile that has points, and is in the share if there is one, on so many threads
+    /// at once. If those are many and nearly empty, a length is in the wrong unit, and the error is `too_sparse`.
     pub fn each(
         self,
-        probes: &Probes,
+        (probes, share): (&Probes, Option<Share>),
         (threads, observer): (usize, &dyn Observer),
         too_sparse: Error,
         work: impl Fn(&Tile) -> io::Result<()> + Sync,
     ) -> io::Result<()> {
-        let (index, bounds) = (self.index(probes)?, probes.bounds());
+        let (index, bounds) =
+            (self.index(probes)?, share.map_or_else(|| probes.bounds(), |it| it.all));
         if index.len() > 10_000 && probes.count < 10 * index.len() as u64 {
             return Err(too_sparse.into());
         }
-        let queue = Mutex::new(index.keys());
+        let queue = Mutex::new(index.keys().filter(|&&tile| share.is_none_or(|it| it.has(tile))));
         (0..threads).into_par_iter().with_max_len(1).try_for_each(|_| {
             let next = || queue.lock().expect("taking does not panic").next();
             while let Some(&number) = next() {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, Result};
 use crate::message::Message;
@@ -25,6 +26,22 @@ pub enum Phase {
     Thin,
     /// Pages of triangles, while two surfaces are compared.
     Overlay,
+}
+
+impl Phase {
+    /// For a progress bar.
+    #[doc(hidden)]
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Read => "reading",
+            Self::Triangulate => "triangulating",
+            Self::Simplify => "simplifying",
+            Self::Classify => "classifying",
+            Self::Overlay => "comparing",
+            Self::Thin => "thinning",
+            Self::Write => "writing",
+        }
+    }
 }
 
 /// Receives a job's progress and warnings, from any thread. `()` ignores them.
@@ -58,7 +75,7 @@ pub trait Observer: Sync {
     }
 
     /// Whether the job should stop. It is asked between batches of input, between blocks of points,
-    /// and before any file is put in place.
+    /// while writing, and before any file is put in place.
     fn is_cancelled(&self) -> bool {
         false
     }
@@ -83,12 +100,15 @@ pub struct Recorder<'a> {
     warnings: Mutex<Vec<Message>>,
     seen: Mutex<HashSet<String>>,
     holds_back: bool,
+    /// What has been cut short stays cancelled, even if the observer thinks again.
+    was_cancelled: AtomicBool,
 }
 
 impl<'a> Recorder<'a> {
     /// With no warnings yet.
     pub fn new(observer: &'a dyn Observer) -> Self {
-        Self { observer, warnings: Mutex::default(), seen: Mutex::default(), holds_back: false }
+        let (warnings, seen, was_cancelled) = Default::default();
+        Self { observer, warnings, seen, holds_back: false, was_cancelled }
     }
 
     /// The same, but it does not pass the warnings on.
@@ -132,6 +152,9 @@ impl Observer for Recorder<'_> {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.observer.is_cancelled()
+        if self.observer.is_cancelled() {
+            self.was_cancelled.store(true, Ordering::Relaxed);
+        }
+        self.was_cancelled.load(Ordering::Relaxed)
     }
 }

@@ -5,8 +5,10 @@ mod shapes;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use tin_mesh::stream::{Border, Chunk, Part, Sample, Store, Stream, Totals, Tree};
-use tin_mesh::{Bounds, Builder, Constraints, Duplicates, Error, Point};
+use tin_mesh::stream::{
+    Chunk, Handover, Hull, Node, Part, Sample, Store, Stream, Totals, Tree, passes,
+};
+use tin_mesh::{Bounds, Builder, Constraints, Duplicates, Error, Point, Statistics};
 
 use self::shapes::{SHAPES, Shape, lattice};
 
@@ -78,6 +80,35 @@ impl Case {
         Ok((totals, triangles))
     }
 
+    /// As a cluster does it. Returns the fingerprint and the counts of vertices and triangles.
+    fn in_nodes(&self, tree: &Tree, block: usize) -> Result<([u64; 3], Statistics), Error> {
+        type Build<'a> = dyn FnMut(Bounds, Option<[Handover; 2]>) -> Result<Vec<u8>, Error> + 'a;
+        fn sweep(tree: &Tree, build: &mut Build) -> Result<Vec<u8>, Error> {
+            let halves = match tree.halves.as_deref() {
+                Some([low, high]) => Some([sweep(low, build)?, sweep(high, build)?]),
+                None => None,
+            };
+            build(tree.cell, halves.map(|both| both.map(|it| Handover::from_bytes(&it).unwrap())))
+        }
+        let (store, chunks) = self.store(block);
+        let hull = &Hull::of(&chunks, &mut &store)?.into_points();
+        let read =
+            |roots: &[Vec<u8>]| roots.iter().map(|it| Handover::from_bytes(it).unwrap()).collect();
+        let (mut roots, mut sum) = (Vec::new(), [0_u64; 3]);
+        for _ in 0..passes(&self.constraints) {
+            let root = sweep(tree, &mut |cell, halves| {
+                let node = Node { cell, chunks: &chunks, halves, earlier: read(&roots), hull };
+                let (handover, totals) = self.stream(&store, block).node(node, &mut |_| Ok(()))?;
+                let more = [totals.fingerprint, totals.vertices, totals.triangles];
+                sum = [0, 1, 2].map(|i| sum[i].wrapping_add(more[i]));
+                Ok(handover.into_bytes())
+            })?;
+            assert!(Handover::from_bytes(&root[..root.len() - 1]).is_none());
+            roots.push(root);
+        }
+        Ok((sum, Node::statistics(&self.constraints, hull, read(&roots), sum[2])?))
+    }
+
     /// Returns the number of blocks.
     #[track_caller]
     fn check(&self, block: usize) -> usize {
@@ -114,6 +145,20 @@ impl Case {
         assert_eq!(totals.statistics.effects, statistics.effects);
         assert_eq!(totals.statistics.duplicates, statistics.duplicates);
         assert_eq!(totals.statistics.line_conflicts, statistics.line_conflicts);
+
+        let mut samples: Vec<_> = self.store(block).1.iter().map(Chunk::sample).collect();
+        let tree = Tree::new(Bounds::PLANE, &mut samples, block.max(self.points.len() / 4));
+        let (sum, found) = self.in_nodes(&tree, block).unwrap();
+        assert_eq!(sum, [totals.fingerprint, totals.vertices, totals.triangles]);
+        assert_eq!(
+            (found.effects, found.duplicates, found.line_conflicts, found.duplicate_conflicts),
+            (
+                statistics.effects,
+                statistics.duplicates,
+                statistics.line_conflicts,
+                totals.statistics.duplicate_conflicts
+            )
+        );
         totals.blocks
     }
 }
@@ -256,35 +301,19 @@ fn lines_are_draped_on_points_that_are_collinear() {
 
 #[test]
 fn nodes_can_be_built_apart_even_if_their_cells_are_empty() {
-    fn build(case: &Case, tree: &Tree, sum: &mut [u64; 3]) -> Border {
-        let halves = tree
-            .halves
-            .as_deref()
-            .map(|halves| halves.each_ref().map(|half| build(case, half, sum)));
-        let (store, chunks) = case.store(50);
-        let built = case.stream(&store, 50).node(tree.cell, &chunks, halves, &mut |_| Ok(()));
-        let (border, totals) = built.unwrap();
-        let more = [
-            totals.fingerprint,
-            totals.vertices,
-            totals.statistics.effects.trimmed_vertices as u64,
-        ];
-        *sum = [0, 1, 2].map(|i| sum[i].wrapping_add(more[i]));
-        let bytes = border.to_bytes();
-        assert!(Border::from_bytes(&bytes[..bytes.len() - 8]).is_none());
-        Border::from_bytes(&bytes).unwrap()
-    }
     let mut case = Case::of(scattered(1500, &mut Pcg64::seed_from_u64(5)));
     case.constraints.max_edge = Some(0.8);
     // Most of these cells are far from the points.
     let sample = |&[x, y, _]: &Point| Sample { at: [x, y], count: 1 };
     let mut samples: Vec<Sample> = grid(12, 6.0).iter().map(sample).collect();
-    let mut sum = [0; 3];
-    build(&case, &Tree::new(Bounds::PLANE, &mut samples, 2), &mut sum);
+    let (sum, found) = case.in_nodes(&Tree::new(Bounds::PLANE, &mut samples, 2), 50).unwrap();
     let (mesh, statistics) =
         Builder::new().build_constrained(case.points, &case.constraints).unwrap();
     let trimmed = statistics.effects.trimmed_vertices as u64;
-    assert_eq!(sum, [mesh.fingerprint(), 1500 - trimmed, trimmed]);
+    assert_eq!(
+        (&sum[..2], found.effects),
+        (&[mesh.fingerprint(), 1500 - trimmed][..], statistics.effects)
+    );
     assert!(trimmed > 0);
 }
 

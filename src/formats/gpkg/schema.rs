@@ -42,7 +42,10 @@ impl Schema {
             [srs_id],
         )?;
         db.execute("INSERT INTO gpkg_ogr_contents VALUES ('triangles', ?)", [count as i64])?;
-        db.execute("INSERT INTO sqlite_sequence VALUES ('triangles', ?)", [count as i64])?;
+        db.execute(
+            "INSERT INTO sqlite_sequence VALUES ('triangles', ?)",
+            [(to.ids_after + count) as i64],
+        )?;
 
         let root = |table: &str| {
             db.query_row("SELECT rootpage FROM sqlite_master WHERE name = ?", [table], |row| {

@@ -33,7 +33,7 @@ struct Batch {
     features: Leaves,
     index: Level,
     triangles: Vec<[VertexId; 3]>,
-    /// The triangles and the R-tree leaves before it. Feature ids start at 1.
+    /// The feature id and the R-tree leaves before it.
     before: [u64; 2],
 }
 
@@ -58,7 +58,7 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
                 for batch in &mut next {
                     batch.triangles.clear();
                     batch.triangles.extend(triangles.by_ref().take(BATCH));
-                    batch.before = [count, leaves];
+                    batch.before = [to.ids_after + count, leaves];
                     count += batch.triangles.len() as u64;
                     leaves += batch.triangles.len().div_ceil(FANOUT) as u64;
                 }

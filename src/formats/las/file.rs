@@ -26,6 +26,8 @@ pub struct LasFile {
     pub(super) compression: Option<Compression>,
     /// Its records, if an earlier pass has kept them.
     pub decoded: Option<Decoded>,
+    /// Which of how many equal runs of its pieces is read, if not all.
+    pub share: Option<[usize; 2]>,
 }
 
 impl LasFile {
@@ -39,6 +41,7 @@ impl LasFile {
             header,
             compression,
             decoded: None,
+            share: None,
         };
         if file.compression.is_none() && file.plain_records() < file.header.points {
             return Err(file.truncated(file.plain_records()));
@@ -129,6 +132,8 @@ impl<T: Default + Send> Decoder<'_, T> {
         let pieces = compression.pieces(&mut BufReader::new(&*self.file.lock()), header);
         match pieces.map_err(|problem| Error::input(path, problem))? {
             Some(pieces) => self.read_pieces(&pieces, wanted, sink),
+            // It cannot be divided, so the first share is all of it.
+            None if self.file.share.is_some_and(|[number, _]| number > 0) => Ok(()),
             None => self.read_in_sequence(compression, sink),
         }
     }
@@ -168,10 +173,14 @@ impl<T: Default + Send> Decoder<'_, T> {
     }
 
     fn read_pieces(&self, pieces: &[Piece], wanted: &[bool], sink: &mut Sink<T>) -> Result<()> {
-        let mut done = 0;
+        let [number, count] = self.file.share.unwrap_or([0, 1]);
+        let share = number * pieces.len() / count..(number + 1) * pieces.len() / count;
+        let mut done = pieces[..share.start].iter().map(|piece| piece.points).sum();
         // The pieces of a file that makes a single claim all fall under that.
         let has_claims = wanted.len() == pieces.len();
-        let is_wanted = |(number, _): &(usize, &Piece)| !has_claims || wanted[*number];
+        let is_wanted = |(number, _): &(usize, &Piece)| {
+            share.contains(number) && (!has_claims || wanted[*number])
+        };
         let pieces: Vec<(usize, &Piece)> = pieces.iter().enumerate().filter(is_wanted).collect();
         for group in pieces.chunks(self.pieces_per_thread * rayon::current_num_threads()) {
             let decoded: Vec<io::Result<T>> =

@@ -56,6 +56,8 @@ pub struct PointFile<'a> {
     /// `None` for a LAS file, which is opened for each pass.
     copy: Option<(&'a Copies<'a>, Range<u64>, Layout)>,
     pub decoded: Option<Decoded>,
+    /// As [`ReadOptions`] had it.
+    share: Option<[usize; 2]>,
 }
 
 /// A point file that is open.
@@ -75,7 +77,12 @@ impl<'a> PointFile<'a> {
         observer: &dyn Observer,
     ) -> Result<Self> {
         if source.has_returns() {
-            return Ok(Self { path: path.to_owned(), copy: None, decoded: None });
+            return Ok(Self {
+                path: path.to_owned(),
+                copy: None,
+                decoded: None,
+                share: options.share,
+            });
         }
         let failed = |error| Error::writing(path, error);
         let start = copies.with(|_, count| Ok(*count)).map_err(failed)?;
@@ -108,6 +115,7 @@ impl<'a> PointFile<'a> {
             path: path.to_owned(),
             copy: Some((copies, start..start + totals.points, layout)),
             decoded: None,
+            share: None,
         })
     }
 
@@ -122,7 +130,7 @@ impl<'a> PointFile<'a> {
         }
         let input = Input::of(&self.path, None)?;
         let mut file = LasFile::open(&input.path, input.file()?)?;
-        file.decoded = self.decoded.clone();
+        (file.decoded, file.share) = (self.decoded.clone(), self.share);
         Ok(Records::Las(Box::new(file)))
     }
 

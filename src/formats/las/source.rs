@@ -36,6 +36,10 @@ impl Source for LasFile {
         true
     }
 
+    fn divisible_points(&self) -> u64 {
+        self.header.points
+    }
+
     fn claims(&self) -> Vec<Claim> {
         let Header { stated_bounds, layout, points, .. } = &self.header;
         let slack = [layout.scale[0], layout.scale[1]];
@@ -58,11 +62,12 @@ impl Source for LasFile {
     }
 
     fn read(
-        self: Box<Self>,
+        mut self: Box<Self>,
         options: &ReadOptions,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
+        self.share = options.share;
         let mut bounds = Bounds::EMPTY;
         let gather = &|records: &[u8], batch: &mut Batch| {
             self.header.layout.offer(records, &options.filter, batch)

@@ -7,7 +7,7 @@
 //! | `duplicates`, `schedule`, `insert`, `growing` | the Delaunay triangulation of points that fit the cache |
 //! | `constraints` | noding lines, inserting them as edges, their heights, and clipping |
 //! | `blocks` | the block driver: the final triangles of any cell, and what is still pending there |
-//! | `pass`, `pipeline` | the passes over the cells that a set of constraints takes |
+//! | `pass`, `findings`, `pipeline` | the passes over the cells that a set of constraints takes |
 //! | `unread` | which tiles a boundary needs |
 //! | `builder`, `stream` | the two sources of points: in memory, and stored on disk or on a cluster |
 
@@ -15,6 +15,7 @@ pub(crate) mod blocks;
 mod builder;
 pub(crate) mod constraints;
 mod duplicates;
+mod findings;
 pub(crate) mod growing;
 pub(crate) mod insert;
 mod pass;
@@ -27,4 +28,4 @@ mod unread;
 pub use builder::Builder;
 pub use constraints::{Conflict, Conflicts, Constraints, Effects};
 pub use duplicates::Duplicates;
-pub use pass::Statistics;
+pub use findings::Statistics;

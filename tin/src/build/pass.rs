@@ -3,42 +3,23 @@
 
 use rayon::prelude::*;
 
-use super::blocks::{Built, Constraint, Driver, Gaps, Pending, Settings, holds};
+use super::blocks::{Built, Constraint, Driver, Pending, Settings, holds};
+use super::constraints::Constraints;
 use super::constraints::heights::set_heights;
 use super::constraints::lines::{Line, Role};
 use super::constraints::node::Piece;
 use super::constraints::winding::{Ring, classify};
-use super::constraints::{Conflicts, Constraints, Effects};
+use super::findings::Findings;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, has_longer_edge};
-use crate::kernel::{Counts, DefaultKernel, default_kernel};
+use crate::kernel::{DefaultKernel, default_kernel};
 use crate::mesh::interpolate::Simplex;
 use crate::mesh::lookup::find_vertices;
 use crate::mesh::{Mesh, VertexId};
 
-/// What building a mesh took.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// The points that were merged into another at the same position.
-    pub duplicates: usize,
-    /// The positions where those disagree by more than
-    /// [`Builder::height_tolerance`](crate::Builder::height_tolerance).
-    pub duplicate_conflicts: Conflicts,
-    /// The same for the points whose height a breakline replaced.
-    pub line_conflicts: Conflicts,
-    /// The calls and failures of each predicate's stages.
-    pub predicates: Counts,
-    /// What the constraints did, if there were any.
-    pub effects: Effects,
-    /// Of a simplified mesh: the time that went into triangulating, and not into choosing vertices.
-    #[doc(hidden)]
-    pub triangulating: std::time::Duration,
-}
-
 /// Sees each cell's final triangles, and its constrained edges whose ends have their heights.
-type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>) + 'a;
+type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut Findings) + 'a;
 
 pub struct Pass<'a> {
     settings: Settings<'a>,
@@ -53,11 +34,7 @@ pub struct Pass<'a> {
     limits: Option<(&'a Constraints, Vec<(Segment, Ring)>)>,
     /// Whether its triangles are those of the result.
     pub is_last: bool,
-    pub statistics: Statistics,
-    /// Where a breakline replaced a point's height by more than the tolerance. A place may come twice.
-    pub replaced: Gaps,
-    /// The queries that were not at a vertex, with their heights.
-    pub answers: Vec<Point>,
+    pub findings: Findings,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -78,20 +55,8 @@ impl<'a> Pass<'a> {
         let constraints =
             pieces.iter().zip(0..).map(|(piece, id)| Constraint { id, ends: piece.ends });
         let work = Pending { constraints: constraints.collect(), ..Pending::default() };
-        let (inspector, limits, is_last, statistics, replaced, answers) = Default::default();
-        Self {
-            settings,
-            lines,
-            pieces,
-            vertices,
-            work,
-            inspector,
-            limits,
-            is_last,
-            statistics,
-            replaced,
-            answers,
-        }
+        let (inspector, limits, is_last, findings) = Default::default();
+        Self { settings, lines, pieces, vertices, work, inspector, limits, is_last, findings }
     }
 
     /// It also finds the heights at these positions, which are along the curve.
@@ -102,7 +67,7 @@ impl<'a> Pass<'a> {
 
     pub fn with_inspector(
         self,
-        inspector: impl FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>) + 'a,
+        inspector: impl FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut Findings) + 'a,
     ) -> Self {
         Self { inspector: Some(Box::new(inspector)), ..self }
     }
@@ -158,14 +123,14 @@ impl<'a> Pass<'a> {
     /// `finalized` are the vertices that had a final triangle in an earlier mesh.
     fn finalize(&mut self, built: Built, finalized: &[VertexId]) -> (Mesh, Pending) {
         let Built { mut mesh, pending, found, duplicates, gaps } = built;
-        self.statistics.predicates.add(found.counts);
-        self.statistics.duplicates += duplicates;
+        self.findings.statistics.predicates.add(found.counts);
+        self.findings.statistics.duplicates += duplicates;
         let on_lines =
             find_vertices(self.vertices, &gaps.iter().map(|gap| gap.0).collect::<Vec<_>>());
         for ((at, gap), on_a_line) in gaps.into_iter().zip(on_lines) {
             match on_a_line {
-                Some(_) => self.replaced.push((at, gap)),
-                None => self.statistics.duplicate_conflicts.add(at, gap),
+                Some(_) => self.findings.replaced.push((at, gap)),
+                None => self.findings.statistics.duplicate_conflicts.add(at, gap),
             }
         }
 
@@ -180,24 +145,28 @@ impl<'a> Pass<'a> {
             let mut is_due = has_height.clone();
             finalized.iter().for_each(|id| is_due[id.index()] = false);
             let tolerance = self.settings.tolerance;
-            let replaced = |at, gap| self.replaced.extend((gap > tolerance).then_some((at, gap)));
-            let effects = &mut self.statistics.effects;
+            let replaced =
+                |at, gap| self.findings.replaced.extend((gap > tolerance).then_some((at, gap)));
+            let effects = &mut self.findings.statistics.effects;
             set_heights(&mut mesh, &edges, |id| is_due[id.index()], effects, replaced);
         }
         let answer =
             |([x, y], simplex): ([f64; 2], Simplex)| [x, y, simplex.height(&mesh.vertices, [x, y])];
-        self.answers.par_extend(found.located.into_par_iter().map(answer));
+        self.findings.answers.par_extend(found.located.into_par_iter().map(answer));
         if let Some(inspector) = &mut self.inspector {
             let ready =
                 edges.iter().filter(|edge| edge.0.iter().all(|end| has_height[end.index()]));
-            inspector(&mesh, &mut ready.map(|edge| edge.0.map(|end| mesh.vertex(end))));
+            let edges = &mut ready.map(|edge| edge.0.map(|end| mesh.vertex(end)));
+            inspector(&mesh, edges, &mut self.findings);
         }
         self.trim(&mut mesh, &edges);
         (mesh, pending)
     }
 
     fn trim(&mut self, mesh: &mut Mesh, edges: &[([VertexId; 2], &Line)]) {
-        let (Some((limits, rings)), effects) = (&self.limits, &mut self.statistics.effects) else {
+        let (Some((limits, rings)), effects) =
+            (&self.limits, &mut self.findings.statistics.effects)
+        else {
             return;
         };
         if limits.is_bounded() {

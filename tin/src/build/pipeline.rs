@@ -9,7 +9,7 @@
 //! | surface | all the breaklines | every mesh | the triangles that the rings cut |
 //! | clipping | the surface's constrained and cut edges, and the rings | a boundary or a window | |
 
-use super::blocks::{Gaps, Settings};
+use super::blocks::Settings;
 use super::constraints::clip::{Cut, new_vertices};
 use super::constraints::heights::{AGREEMENT, drape_on_a_line};
 use super::constraints::lines::Line;
@@ -17,14 +17,14 @@ use super::constraints::node::{Noded, Piece, node};
 use super::constraints::shift::Draped;
 use super::constraints::{Conflict, Constraints};
 use super::duplicates::Duplicates;
-use super::pass::{Pass, Statistics};
+use super::findings::{Findings, Statistics};
+use super::pass::Pass;
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, compare, spans_the_plane, xy};
 use crate::hull::convex_hull;
 use crate::kernel::{Counts, add_counts};
-use crate::mesh::Mesh;
 use crate::mesh::lookup::find_vertices;
 
 /// Points that can be gone through more than once.
@@ -39,6 +39,12 @@ pub trait Source {
 
     /// Runs a pass over cells that together make the plane.
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Self::Error>;
+}
+
+/// How often [`run`] goes through the points.
+pub fn passes(constraints: &Constraints) -> usize {
+    let is_draped = constraints.draped_lines().next().is_some();
+    1 + usize::from(is_draped) + usize::from(constraints.is_bounded())
 }
 
 /// Returns the statistics, but for the count of trimmed vertices, which the source has.
@@ -60,7 +66,7 @@ pub fn run<S: Source>(
         rings = constraints.rings(&hull(source, &vertices)?.iter().map(xy).collect::<Vec<_>>());
     }
     let draped: Vec<Line> = constraints.draped_lines().collect();
-    let passes = 1 + usize::from(!draped.is_empty()) + usize::from(constraints.is_bounded());
+    let passes = passes(constraints);
     let progress = |points: usize| (settings.progress)(points / passes);
     let mut run = Run {
         settings: Settings { progress: &progress, ..settings },
@@ -85,13 +91,14 @@ pub fn run<S: Source>(
         add_counts(&mut run.counts.crossings, noded.orient2d);
     }
 
-    let (mut cut, segments) = (Cut::default(), rings.iter().map(Line::plan).collect::<Vec<_>>());
+    let segments: Vec<Segment> = rings.iter().map(Line::plan).collect();
     let pass = Pass::new(run.settings, &lines, &noded.pieces, &vertices);
     let pass = pass.with_queries(ground.iter().map(xy).collect());
-    let (mut statistics, replaced, shifted) = run.pass(match constraints.is_bounded() {
-        false => pass.last(constraints),
-        true => pass.with_inspector(|mesh, edges| cut.add(mesh, edges, &segments)),
-    })?;
+    let Findings { mut statistics, replaced, answers: shifted, cut, .. } =
+        run.pass(match constraints.is_bounded() {
+            false => pass.last(constraints),
+            true => pass.with_inspector(|mesh, edges, found| found.cut.add(mesh, edges, &segments)),
+        })?;
     statistics.effects.crossings = noded.crossings.len();
     statistics.effects.largest_drape_shift = largest_shift(&ground, &shifted);
     for places in replaced.chunk_by(|a, b| a.0 == b.0) {
@@ -120,14 +127,15 @@ struct Run<'a, S> {
 }
 
 impl<S: Source> Run<'_, S> {
-    /// Returns the pass's statistics, the heights that it replaced and its answers. The threads found
-    /// those in any order, so they are sorted.
-    fn pass(&mut self, mut pass: Pass) -> Result<(Statistics, Gaps, Vec<Point>), S::Error> {
+    /// The threads and the cells found things in any order, so they are sorted.
+    fn pass(&mut self, mut pass: Pass) -> Result<Findings, S::Error> {
         self.source.triangulate(&mut pass)?;
-        self.counts.add(std::mem::take(&mut pass.statistics.predicates));
-        pass.replaced.sort_unstable_by(compare);
-        curve::sort(&mut pass.answers);
-        Ok((pass.statistics, pass.replaced, pass.answers))
+        let mut found = pass.findings;
+        self.counts.add(std::mem::take(&mut found.statistics.predicates));
+        found.replaced.sort_unstable_by(compare);
+        curve::sort(&mut found.answers);
+        found.cut.sort();
+        Ok(found)
     }
 
     /// Adds the ends of `all` the pieces to the vertices, at the height of the ground. Returns the
@@ -143,11 +151,11 @@ impl<S: Source> Run<'_, S> {
         let mut ends: Vec<[f64; 2]> = all.iter().flat_map(|piece| piece.ends).collect();
         curve::sort(&mut ends);
         ends.dedup();
-        let mut crossed = Vec::new();
         let pass = Pass::new(self.settings, lines, &with_heights.pieces, vertices);
-        let inspector =
-            |mesh: &Mesh, _: &mut dyn Iterator<Item = _>| crossed.extend(draped.crossings(mesh));
-        let (.., answers) = self.pass(pass.with_queries(ends).with_inspector(inspector))?;
+        let pass = pass
+            .with_queries(ends)
+            .with_inspector(|mesh, _, found| found.crossed.extend(draped.crossings(mesh)));
+        let Findings { answers, mut crossed, .. } = self.pass(pass)?;
         vertices.extend(answers);
         add_counts(&mut self.counts.crossings, with_heights.orient2d);
         Duplicates::Lowest.deduplicate(&mut crossed);
@@ -179,13 +187,14 @@ impl<S: Source> Run<'_, S> {
         let quiet = Settings { is_cancelled: self.settings.is_cancelled, ..Settings::default() };
         let mut pass = Pass::new(quiet, &edges, &pieces, &[]).with_queries(others);
         pass.block(corners, Bounds::PLANE)?;
-        curve::sort(&mut pass.answers);
-        vertices.extend(pass.answers);
-        self.counts.add(pass.statistics.predicates);
+        let Findings { statistics, mut answers, .. } = pass.findings;
+        curve::sort(&mut answers);
+        vertices.extend(answers);
+        self.counts.add(statistics.predicates);
 
         Ok(self
             .pass(Pass::new(self.settings, &lines, &noded.pieces, vertices).last(constraints))?
-            .0)
+            .statistics)
     }
 }
 

@@ -238,7 +238,7 @@ impl Unread {
     ) -> Result<Vec<[[f64; 2]; 3]>, S::Error> {
         let mut found = Vec::new();
         let pass = Pass::new(settings, lines, pieces, vertices);
-        source.triangulate(&mut pass.with_inspector(|mesh, _| {
+        source.triangulate(&mut pass.with_inspector(|mesh, _, _| {
             let corners = |id| mesh.corners(mesh.triangle(id)).map(|corner| xy(&corner));
             found.extend(mesh.triangles_meeting(segments).into_iter().map(corners));
             if self.interpolation == Interpolation::Natural && mesh.triangle_count() > 0 {

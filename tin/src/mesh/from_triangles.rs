@@ -47,7 +47,7 @@ impl Mesh {
             _ => {}
         }
         let (vertices, corners) = weld(triangles.as_flattened());
-        let triangles = connect(&vertices, corners.as_chunks().0);
+        let triangles = connect(oriented(&vertices, corners.as_chunks().0));
 
         let mesh = Self::from_parts(vertices, triangles, [], true);
         let mut kernel = default_kernel(Bounds::of(&mesh.vertices), None);
@@ -58,6 +58,26 @@ impl Mesh {
         });
         let constrained: Vec<_> = not_delaunay.map(|edge| mesh.ends(edge)).collect();
         Ok(Self::from_parts(mesh.vertices, mesh.triangles, constrained, true))
+    }
+
+    /// A mesh again, in the same order, from its own vertices, triangles and constrained edges.
+    /// `None` if a number is out of range; nothing else is checked.
+    #[doc(hidden)]
+    pub fn from_arrays(
+        vertices: Vec<Point>,
+        triangles: &[[u32; 3]],
+        constrained: &[[u32; 2]],
+    ) -> Option<Self> {
+        let mut all = triangles.as_flattened().iter().chain(constrained.as_flattened());
+        (!triangles.is_empty() && all.all(|&id| (id as usize) < vertices.len())).then(|| {
+            let triangles = connect(triangles.iter().map(|ids| ids.map(VertexId)).collect());
+            Self::from_parts(
+                vertices,
+                triangles,
+                constrained.iter().map(|ids| ids.map(VertexId)),
+                true,
+            )
+        })
     }
 
     /// Makes those of the segments that are edges constrained, and passes over the others. This tells
@@ -86,9 +106,8 @@ fn weld(corners: &[Point]) -> (Vec<Point>, Vec<VertexId>) {
     (vertices, ids.into_iter().map(|id| id.expect("every corner is a vertex")).collect())
 }
 
-/// The triangles, counter-clockwise and with their twins. One vacant slot is beyond the whole outline.
-fn connect(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Box<[Triangle]> {
-    let vacant = TriangleId(triangles.len() as u32).edges()[0];
+/// Each counter-clockwise, and all sorted.
+fn oriented(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Vec<[VertexId; 3]> {
     let oriented = |&corners: &[VertexId; 3]| {
         let mut corners = corners;
         corners.sort_unstable();
@@ -100,6 +119,13 @@ fn connect(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Box<[Triangle]> {
     };
     let mut all: Vec<[VertexId; 3]> = triangles.par_iter().map(oriented).collect();
     all.par_sort_unstable();
+    all
+}
+
+/// The triangles with their twins. One vacant slot is beyond the whole outline.
+fn connect(mut all: Vec<[VertexId; 3]>) -> Box<[Triangle]> {
+    let count = all.len();
+    let vacant = TriangleId(count as u32).edges()[0];
     all.push([VertexId::INFINITE; 3]);
     let mut slots: Box<[Triangle]> =
         all.into_iter().map(|corners| corners.map(|apex| Edge { apex, twin: vacant })).collect();
@@ -108,7 +134,7 @@ fn connect(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Box<[Triangle]> {
         let [from, to] = ends(&slots, edge);
         ([from.min(to), from.max(to)], edge)
     };
-    let mut edges: Vec<_> = topology::edges(&slots[..triangles.len()]).map(keyed).collect();
+    let mut edges: Vec<_> = topology::edges(&slots[..count]).map(keyed).collect();
     edges.par_sort_unstable();
     for uses in edges.chunk_by(|a, b| a.0 == b.0) {
         if let [(_, first), (_, second)] = *uses {

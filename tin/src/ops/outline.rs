@@ -4,25 +4,34 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use crate::bounds::Bounds;
-use crate::build::stream::Part;
 use crate::curve;
 use crate::geometry::{Point, length, xy};
+use crate::mesh::Mesh;
 use crate::mesh::box_tree::BoxTree;
 use crate::mesh::interpolate::height_along;
 
-/// The edges that have a triangle on one side only so far, by the numbers of their ends.
+/// The edges that have a triangle on one side only so far, by the bits of their ends' positions.
 #[derive(Default)]
-pub struct OpenEdges(HashMap<[u64; 2], [Point; 2]>);
+pub struct OpenEdges(HashMap<[[u64; 2]; 2], [Point; 2]>);
 
-impl OpenEdges {
-    /// Each part once.
-    pub fn add(&mut self, part: &Part) {
-        for ends in part.mesh().outline().into_iter().map(|edge| part.mesh().ends(edge)) {
-            let [from, to] = ends.map(|end| part.number(end));
+impl Extend<[Point; 2]> for OpenEdges {
+    /// With those of other parts.
+    fn extend<I: IntoIterator<Item = [Point; 2]>>(&mut self, edges: I) {
+        for ends in edges {
+            let [from, to] = ends.map(|end| xy(&end).map(f64::to_bits));
             if self.0.remove(&[to, from]).is_none() {
-                self.0.insert([from, to], ends.map(|end| part.mesh().vertex(end)));
+                self.0.insert([from, to], ends);
             }
         }
+    }
+}
+
+impl OpenEdges {
+    /// Each part's mesh once.
+    pub fn add(&mut self, mesh: &Mesh) {
+        self.extend(
+            mesh.outline().into_iter().map(|edge| mesh.ends(edge).map(|end| mesh.vertex(end))),
+        );
     }
 
     /// After the last part, each with the surface on its left, in no given order.

@@ -5,9 +5,9 @@ use std::borrow::Borrow;
 use rayon::prelude::*;
 
 use crate::bounds::Bounds;
-use crate::mesh::Mesh;
 use crate::mesh::interpolate::{Facet, Interpolation};
 use crate::mesh::natural::Natural;
+use crate::mesh::{Mesh, TriangleId};
 
 /// Heights of a mesh, by linear interpolation unless it is told otherwise.
 ///
@@ -54,16 +54,36 @@ impl<M: Borrow<Mesh> + Sync> Sampler<M> {
     /// The same for one position after another. It is quickest if each is near the last.
     #[doc(hidden)]
     pub fn in_turn(&self) -> impl FnMut([f64; 2]) -> Option<f64> {
-        let (mesh, mut near): (&Mesh, _) = (self.mesh.borrow(), None);
+        let (mesh, mut triangle_at): (&Mesh, _) = (self.mesh.borrow(), self.triangles_in_turn());
         let (mut natural, interpolation) = (Natural::new(mesh), self.interpolation);
         move |position| {
-            let triangle = *near.insert(mesh.triangle_at(position, near)?);
+            let triangle = triangle_at(position)?;
             let corners = mesh.corners(mesh.triangle(triangle));
             match interpolation {
                 Interpolation::Linear => Facet::new(&corners).height(position),
                 Interpolation::Natural => natural.height(corners, triangle.edges(), position),
             }
         }
+    }
+
+    /// As [`in_turn`](Self::in_turn), for a triangle that holds each position.
+    #[doc(hidden)]
+    pub fn triangles_in_turn(&self) -> impl FnMut([f64; 2]) -> Option<TriangleId> {
+        let (mesh, mut near): (&Mesh, _) = (self.mesh.borrow(), None);
+        move |position| Some(*near.insert(mesh.triangle_at(position, near)?))
+    }
+
+    /// The weights of a triangle's corners at a position that it holds, however thin it is.
+    #[doc(hidden)]
+    pub fn weights(&self, triangle: TriangleId, position: [f64; 2]) -> Option<[f64; 3]> {
+        let mesh: &Mesh = self.mesh.borrow();
+        let corners = mesh.corners(mesh.triangle(triangle));
+        let [a, b, c] = [0, 1, 2].map(|raised| {
+            let unit =
+                [0, 1, 2].map(|it| [corners[it][0], corners[it][1], f64::from(it == raised)]);
+            Facet::new(&unit).height(position)
+        });
+        Some([a?, b?, c?])
     }
 
     /// Whether the surface may reach into a box.

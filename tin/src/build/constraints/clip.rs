@@ -58,6 +58,15 @@ impl Cut {
         self.edges.extend(edges);
     }
 
+    /// Then its lines have the same numbers however the triangles came.
+    pub fn sort(&mut self) {
+        for corners in &mut self.triangles {
+            let least = (0..3).min_by(|&a, &b| compare(&corners[a], &corners[b]));
+            corners.rotate_left(least.expect("there are three"));
+        }
+        self.triangles.sort_unstable_by(compare);
+    }
+
     /// The edges of its triangles, each once.
     pub fn triangle_edges(&self) -> Vec<Line> {
         distinct(self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]), Role::Cut)

@@ -166,17 +166,43 @@ pub fn load<S: Store>(
 /// the samples is not read.
 pub fn hull_candidates<S: Store>(chunks: &[Chunk], store: &mut S) -> Result<Vec<Point>, S::Error> {
     let inner = convex_hull(chunks.iter().map(|chunk| chunk.sample).collect());
-    let (mut points, mut known) = (Vec::new(), 0);
+    let (mut hull, mut points) = (Hull::default(), Vec::new());
     for chunk in chunks {
         let Bounds { min, max } = chunk.bounds;
         let corners = [min, [max[0], min[1]], max, [min[0], max[1]]];
         if !corners.into_iter().all(|corner| is_strictly_inside(&inner, corner)) {
+            points.clear();
             chunk.append_to(&mut points, store)?;
-        }
-        if points.len() > 2 * known + HULL_CANDIDATES {
-            points = convex_hull(points);
-            known = points.len();
+            hull.add(&points);
         }
     }
-    Ok(points)
+    Ok(hull.candidates)
+}
+
+/// The convex hull of points that go by.
+#[derive(Default)]
+pub struct Hull {
+    candidates: Vec<Point>,
+    /// So many of those were on it when that was last looked at.
+    known: usize,
+}
+
+impl Hull {
+    pub fn add(&mut self, points: &[Point]) {
+        self.candidates.extend(points);
+        if self.candidates.len() > 2 * self.known + HULL_CANDIDATES {
+            self.candidates = convex_hull(std::mem::take(&mut self.candidates));
+            self.known = self.candidates.len();
+        }
+    }
+
+    /// The same for stored points.
+    pub fn of<S: Store>(chunks: &[Chunk], store: &mut S) -> Result<Self, S::Error> {
+        Ok(Self { candidates: hull_candidates(chunks, store)?, known: 0 })
+    }
+
+    /// All that lie on it.
+    pub fn into_points(self) -> Vec<Point> {
+        convex_hull(self.candidates)
+    }
 }

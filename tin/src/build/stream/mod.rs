@@ -3,21 +3,26 @@
 //!
 //! The caller stores the points in [`Chunk`]s. A [`Stream`] cuts the plane into cells that fit in
 //! memory, gives one at a time to the block driver, hands over its final triangles as a [`Part`], and
-//! keeps only its [`Border`]. Two neighbours' borders are then merged in the same way. Together the
+//! keeps only its border. Two neighbours' borders are then merged in the same way. Together the
 //! parts are exactly the mesh that [`Builder::build_constrained`] gives.
 
 mod border;
 mod chunks;
+mod handover;
+mod nodes;
 mod part;
 
 use std::borrow::Cow;
 
-pub use border::Border;
-pub use chunks::{Chunk, Sample, Store, Tree};
+pub use chunks::{Chunk, Hull, Sample, Store, Tree};
+pub use handover::Handover;
+pub use nodes::Node;
 pub use part::{Part, Totals};
 
+pub use super::pipeline::passes;
 pub use super::unread::Unread;
 
+use self::border::Border;
 use self::chunks::Load;
 use self::part::UNNUMBERED;
 use super::blocks::{Pending, holds_some};
@@ -55,8 +60,7 @@ impl<S: Store> Stream<'_, S> {
         sink: &mut Sink<S::Error>,
     ) -> Result<Totals, S::Error> {
         let (settings, constraints) = (self.builder.settings, self.constraints);
-        let mut run =
-            Run { room: self.room, stream: self, chunks, sink, totals: Totals::default() };
+        let mut run = Run::new(self, chunks, sink);
         let statistics = pipeline::run(settings, constraints, &mut run)?;
         match run.totals.triangles {
             0 => Err(statistics.effects.nothing_left().into()),
@@ -68,30 +72,33 @@ impl<S: Store> Stream<'_, S> {
     pub fn needs(&mut self, chunks: &[Chunk], unread: &Unread) -> Result<Vec<usize>, S::Error> {
         let (settings, constraints, sink) =
             (self.builder.settings, self.constraints, &mut |_: &Part| Ok(()));
-        let mut run =
-            Run { room: self.room, stream: self, chunks, sink, totals: Totals::default() };
-        unread.needed_by(settings, constraints, &mut run)
+        unread.needed_by(settings, constraints, &mut Run::new(self, chunks, sink))
     }
 
-    /// One node of a [`Tree`], for a caller that shares the work out: from the chunks if it is a
-    /// leaf, and otherwise from its halves' borders. Of the constraints it applies only the longest
-    /// edge, and its vertices' numbers are its own.
+    /// The sink gets triangles only in the last pass, and their vertices' numbers are the node's own.
+    /// The totals' statistics are only the counts of predicates.
     pub fn node(
         &mut self,
-        cell: Bounds,
-        chunks: &[Chunk],
-        halves: Option<[Border; 2]>,
+        node: Node,
         sink: &mut Sink<S::Error>,
-    ) -> Result<(Border, Totals), S::Error> {
-        let limits = Constraints { max_edge: self.constraints.max_edge, ..Constraints::default() };
-        let mut pass = Pass::new(self.builder.settings, &[], &[], &[]).last(&limits);
-        let mut run =
-            Run { room: self.room, stream: self, chunks, sink, totals: Totals::default() };
-        let border = match halves {
-            Some(halves) => run.merge(cell, halves, &mut pass)?,
-            None => run.cell(cell, chunks.iter().collect(), &mut pass)?,
-        };
-        Ok((border, Totals { statistics: pass.statistics, ..run.totals }))
+    ) -> Result<(Handover, Totals), S::Error> {
+        let (cell, chunks) = (node.cell, node.chunks);
+        node.run((self.builder.settings, self.constraints), |halves, pass| {
+            let mut run = Run::new(self, chunks, sink);
+            run.begin(pass);
+            let border = match halves {
+                Some([low, high]) => {
+                    pass.findings = low.findings;
+                    pass.findings.append(high.findings);
+                    run.merge(cell, [low.border, high.border], pass)?
+                }
+                None => run.cell(cell, chunks.iter().collect(), pass)?,
+            };
+            let mut findings = std::mem::take(&mut pass.findings);
+            let mut totals = if pass.is_last { run.totals } else { Totals::default() };
+            totals.statistics.predicates = std::mem::take(&mut findings.statistics.predicates);
+            Ok((Handover { border, findings }, totals))
+        })
     }
 }
 
@@ -117,15 +124,27 @@ impl<S: Store> Source for Run<'_, '_, '_, S> {
     }
 
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), S::Error> {
-        self.totals = Totals::default();
-        // The caller has allowed for the lines, and not for the edges that clipping adds.
-        let room = self.stream.room.saturating_sub(POINTS_PER_EDGE * pass.cut_edges());
-        self.room = room.max(self.stream.room / 4);
+        self.begin(pass);
         self.cell(Bounds::PLANE, self.chunks.iter().collect(), pass).map(drop)
     }
 }
 
-impl<S: Store> Run<'_, '_, '_, S> {
+impl<'r, 's, 'k, S: Store> Run<'r, 's, 'k, S> {
+    fn new(
+        stream: &'r mut Stream<'s, S>,
+        chunks: &'r [Chunk],
+        sink: &'r mut Sink<'k, S::Error>,
+    ) -> Self {
+        Self { room: stream.room, stream, chunks, sink, totals: Totals::default() }
+    }
+
+    fn begin(&mut self, pass: &Pass) {
+        self.totals = Totals::default();
+        // The caller has allowed for the lines, and not for the edges that clipping adds.
+        let room = self.stream.room.saturating_sub(POINTS_PER_EDGE * pass.cut_edges());
+        self.room = room.max(self.stream.room / 4);
+    }
+
     fn cell(
         &mut self,
         cell: Bounds,
@@ -138,7 +157,7 @@ impl<S: Store> Run<'_, '_, '_, S> {
         match chunks::load(store, &chunks, cell, [block, self.room], &builder.settings)? {
             Load::Points { points, merged } => {
                 self.totals.blocks += 1;
-                pass.statistics.duplicates += merged;
+                pass.findings.statistics.duplicates += merged;
                 let (mesh, pending) = pass.block(points, cell)?;
                 let numbers = vec![UNNUMBERED; mesh.vertices().len()];
                 self.hand_over(mesh, numbers, pending, pass)
@@ -189,7 +208,7 @@ impl<S: Store> Run<'_, '_, '_, S> {
         }
         let border = Border::new(&mesh, &numbers, pending);
         let unnumbered = |numbers: &[u64]| numbers.iter().filter(|&&n| n == UNNUMBERED).count();
-        pass.statistics.effects.trimmed_vertices +=
+        pass.findings.statistics.effects.trimmed_vertices +=
             unnumbered(&numbers) - unnumbered(&border.numbers);
 
         let part = Part { mesh: Cow::Owned(mesh), numbers, before };

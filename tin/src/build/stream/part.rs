@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use crate::bounds::Bounds;
-use crate::build::pass::Statistics;
+use crate::build::findings::Statistics;
 use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, height_range, xy};
 use crate::mesh::{Mesh, VertexId};

@@ -1,11 +1,13 @@
 //! `tin dem`: an elevation raster.
 
+pub(super) mod heights;
+
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tin_mesh::stream::Part;
-use tin_mesh::{Bounds, Interpolation, Mesh, Raster, height_range};
+use tin_mesh::{Bounds, Interpolation, Raster};
 
+use self::heights::Heights;
 use super::Command;
 use super::operation::{Operation, Steps};
 use super::outputs::ResultOptions;
@@ -13,21 +15,18 @@ use super::summary::summary;
 use crate::crs::{Crs, Kind};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Cells, Destination, Format, Mosaic, Parts, RasterLayer, RasterStyle, TILE, Window, WriteRaster,
-    Writer, is_of_a_mosaic, refusal,
+    Destination, Format, Mosaic, MosaicTile, Parts, RasterStyle, WriteRaster, Writer,
+    is_of_a_mosaic, refusal,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, choices, options, positive};
 use crate::report::{RasterSummary, Report};
-use crate::surface::sheet::Sheet;
 use crate::surface::{Canopy, SurfaceOptions, Survey, Thinning};
-use crate::system::observer::{Observer, Phase, check_cancelled};
+use crate::system::observer::{Observer, Phase};
 
 const MOST_CELLS: f64 = 1e10;
 /// With this many columns, a strip of tiles takes 1.5 GB.
 const MOST_COLUMNS: f64 = 5e5;
-/// Under a cap on memory, a window has no more cells than this.
-const WINDOW: usize = 1 << 19;
 
 options! {
     /// `tin dem`.
@@ -69,7 +68,7 @@ options! {
         /// the highest in each cell; or those that are not under a closed canopy (spike-free).
         method: Method = METHOD("METHOD").default("linear");
         /// Give heights above the ground of class 2, as for a canopy height model.
-        above_ground: bool = ABOVE_GROUND();
+        above_ground: bool = ABOVE_GROUND().not_on_cluster();
         /// For spike-free, the width of the narrowest gap to keep, in the unit of x and y.
         freeze_distance: Option<f64> = FREEZE_DISTANCE("LENGTH").if_unset("3.5 times the pulse spacing, and at least a cell") where positive;
     }
@@ -102,7 +101,7 @@ impl DemCommand {
     }
 
     /// Breaklines belong to the ground if there is one, and the limits to the top.
-    fn surface_options(&self) -> Result<SurfaceOptions> {
+    pub(super) fn surface_options(&self) -> Result<SurfaceOptions> {
         self.check()?;
         let TopOptions { method, above_ground, freeze_distance } = self.top;
         if freeze_distance.is_some() && method != Method::SpikeFree {
@@ -211,26 +210,19 @@ impl Operation for Dem {
         to: Destination,
         staged: &Path,
     ) -> io::Result<RasterSummary> {
-        let (raster, mut heights) = self.rasterize(parts, &to)?;
+        let (raster, mut heights) = Heights::of(self, parts, &to)?;
         to.observer.begin(Phase::Write, raster.size().iter().map(|&n| n as u64).product());
-        let style =
-            RasterStyle { resolution: self.resolution, nodata: self.nodata, is_cog: self.cog };
-        let is_tiled = to.driver == "GTiff" && !self.cog;
-        let mut write_part = |raster: Raster, path: &Path| {
-            let windows = &mut heights.windows(raster, is_tiled);
-            write(&to, RasterLayer { raster, style, windows }, path)
-        };
-        let (filled, tiles) = match self.tile_size {
-            Some(tile_size) => {
-                Mosaic { raster, style, tile_size }.write(&to, staged, write_part)?
+        let (filled, tiles) = match self.mosaic(raster) {
+            Some(mosaic) => {
+                let mut tiles = mosaic.tiles(|_| true)?;
+                std::fs::create_dir(staged)?;
+                let write = |raster, path: &Path| heights.write(self, raster, (write, &to), path);
+                let filled = MosaicTile::write_all(&mut tiles, staged, write)?;
+                mosaic.write_index(&tiles, &to, staged).map(|()| (filled, tiles.len()))?
             }
-            None => (write_part(raster, staged)?, 0),
+            None => (heights.write(self, raster, (write, &to), staged)?, 0),
         };
-        if filled == 0 {
-            to.warn(message!["no cell's centre is on the surface; lower ", RESOLUTION]);
-        }
-        let [columns, rows] = raster.size().map(|cells| cells as u64);
-        Ok(RasterSummary { columns, rows, filled, tiles })
+        Ok(summarise(raster, filled, tiles, &to))
     }
 
     fn add_to_report(raster: RasterSummary, report: &mut Report) {
@@ -238,39 +230,18 @@ impl Operation for Dem {
     }
 }
 
-/// Where a raster's heights come from.
-enum Heights<'a> {
-    Mesh(&'a Mesh, Interpolation),
-    Stored(Cells),
-}
-
-impl Heights<'_> {
-    /// Whole rows, unless the file is in tiles and that would take too much memory.
-    fn windows(
-        &mut self,
-        raster: Raster,
-        is_tiled: bool,
-    ) -> Box<dyn Iterator<Item = io::Result<Window>> + '_> {
-        let columns = raster.size()[0];
-        match self {
-            Self::Mesh(mesh, interpolation) => {
-                let window = move |(top, strip): (usize, Vec<f64>)| {
-                    let heights = strip.into_iter().map(|z| z as f32).collect();
-                    Ok(Window { corner: [0, top], columns, heights })
-                };
-                Box::new(
-                    (0..)
-                        .step_by(TILE)
-                        .zip(mesh.rasterize_by(*interpolation, raster, TILE))
-                        .map(window),
-                )
-            }
-            Self::Stored(cells) => {
-                let width = if is_tiled { WINDOW / TILE } else { columns };
-                Box::new(cells.windows(raster, [width, WINDOW.div_ceil(width)]))
-            }
-        }
+/// `filled` cells have a height.
+pub(super) fn summarise(
+    raster: Raster,
+    filled: u64,
+    tiles: usize,
+    to: &Destination,
+) -> RasterSummary {
+    if filled == 0 {
+        to.warn(message!["no cell's centre is on the surface; lower ", RESOLUTION]);
     }
+    let [columns, rows] = raster.size().map(|cells| cells as u64);
+    RasterSummary { columns, rows, filled, tiles: tiles as u64 }
 }
 
 impl Dem {
@@ -279,69 +250,31 @@ impl Dem {
         Self { resolution, ..Self::defaults() }
     }
 
-    /// Straight from a whole mesh if its strips fit and make one file, and otherwise through a scratch file.
-    fn rasterize<'a>(
-        &self,
-        parts: Parts<'a>,
-        to: &Destination,
-    ) -> io::Result<(Raster, Heights<'a>)> {
-        let raster_over = |bounds| self.raster(bounds, to.crs).map_err(refusal);
-        let (extent, whole) = match parts {
-            Parts::Whole(mesh) => (Part::whole(mesh).bounds(), Some(mesh)),
-            Parts::Streamed { extent, .. } => (extent, None),
-        };
-        let outer = raster_over(extent)?;
-        let columns = outer.size()[0];
-        let fits = self.tile_size.is_none() && (!to.is_capped || TILE * columns <= WINDOW);
-        if let Some(mesh) = whole.filter(|_| fits) {
-            self.check_heights(Part::whole(mesh).heights())?;
-            return Ok((outer, Heights::Mesh(mesh, self.interpolation)));
-        }
-
-        let mut cells = Cells::new(to.scratch.file()?, outer, self.resolution)?;
-        if whole.is_none() && self.interpolation != Interpolation::Linear {
-            return Ok((self.draw_across_parts(parts, &mut cells, to)?, Heights::Stored(cells)));
-        }
-        let (mut bounds, mut range) = (Bounds::EMPTY, height_range([]));
-        parts.each(&mut |part| {
-            let ([low, high], covered) = (part.heights(), part.bounds());
-            (bounds, range) = (bounds.union(covered), [range[0].min(low), range[1].max(high)]);
-            self.check_heights(range)?;
-            cells.draw(part.mesh(), self.interpolation, covered, WINDOW)
-        })?;
-        Ok((raster_over(bounds)?, Heights::Stored(cells)))
+    pub(super) fn style(&self) -> RasterStyle {
+        RasterStyle { resolution: self.resolution, nodata: self.nodata, is_cog: self.cog }
     }
 
-    /// A cell's natural neighbours may be in several parts, so all are stored first.
-    fn draw_across_parts(
-        &self,
-        parts: Parts,
-        cells: &mut Cells,
-        to: &Destination,
-    ) -> io::Result<Raster> {
-        let sheet = Sheet::new(parts, 0, to.scratch)?;
-        self.check_heights(sheet.heights)?;
-        let raster = self.raster(sheet.bounds(), to.crs).map_err(refusal)?;
-        let ([columns, rows], side) = (raster.size(), WINDOW.isqrt());
-        for (top, left) in (0..rows)
-            .step_by(side)
-            .flat_map(|top| (0..columns).step_by(side).map(move |left| (top, left)))
-        {
-            check_cancelled(to.observer)?;
-            let window = raster.part([left, top], [side.min(columns - left), side.min(rows - top)]);
-            cells.set(window, &sheet.draw(window, self.interpolation)?)?;
-        }
-        Ok(raster)
+    pub(super) fn mosaic(&self, raster: Raster) -> Option<Mosaic> {
+        self.tile_size.map(|tile_size| Mosaic { raster, style: self.style(), tile_size })
     }
 
     /// The cells over an area, unless they are absurdly many or few.
     pub(super) fn raster(&self, bounds: Bounds, crs: Option<&Crs>) -> Result<Raster, Message> {
+        self.raster_within(bounds, crs, [MOST_COLUMNS, MOST_CELLS])
+    }
+
+    pub(super) fn raster_within(
+        &self,
+        bounds: Bounds,
+        crs: Option<&Crs>,
+        [most_columns, most_cells]: [f64; 2],
+    ) -> Result<Raster, Message> {
         let (resolution, extent) =
             (self.resolution, [0, 1].map(|axis| bounds.max[axis] - bounds.min[axis]));
         let [columns, rows] = extent.map(|length| (length / resolution).ceil().max(1.0));
         let in_degrees = crs.is_some_and(|crs| crs.kind() == Kind::Geographic);
         let is_coarse = columns * rows < if in_degrees && resolution >= 0.1 { 25.0 } else { 2.0 };
-        let is_fine = columns * rows > MOST_CELLS || columns > MOST_COLUMNS;
+        let is_fine = columns * rows > most_cells || columns > most_columns;
         Raster::covering(bounds, resolution).filter(|_| !is_coarse && !is_fine).ok_or_else(|| {
             let unit = if in_degrees { "degrees" } else { "the unit of x and y" };
             let (gigabytes, better) = (columns * rows * 4e-9, extent[0].max(extent[1]) / 1000.0);
@@ -353,7 +286,7 @@ impl Dem {
         })
     }
 
-    fn check_heights(&self, [low, high]: [f64; 2]) -> io::Result<()> {
+    pub(super) fn check_heights(&self, [low, high]: [f64; 2]) -> io::Result<()> {
         let range = low as f32..=high as f32;
         if !(range.start().is_finite() && range.end().is_finite()) {
             return Err(refusal("the heights are too large for a raster's 32-bit numbers"));

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from ._options import Spelling
+from .._options import Spelling
 
 if TYPE_CHECKING:
     from distributed import Client

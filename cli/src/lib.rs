@@ -1,0 +1,102 @@
+//! The `tin` program: flags in, one library call, messages out.
+//!
+//! It is a library so that the Python package can offer it too, and has no public interface.
+
+mod bench;
+mod check;
+mod command;
+mod flags;
+mod info;
+mod interrupt;
+mod manual;
+mod table;
+mod terminal;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{ArgGroup, CommandFactory, Parser, Subcommand};
+use tin::__private::{
+    build, contours, crossings, dem, generate, ground, height, profile, sample, volume,
+};
+use tin::__private::{check::CheckCommand, info::InfoCommand};
+
+use self::command::{Declared, Plain};
+use self::terminal::Terminal;
+
+/// Terrain models, elevation rasters and contours from survey points and LiDAR
+#[derive(Parser)]
+#[command(
+    name = "tin",
+    version,
+    after_help = "Example:\n  tin build points.laz --class 2 -o ground.gpkg"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 100)]
+    threads: Option<u16>,
+
+    /// Show no progress, warnings or summary; only errors
+    #[arg(short, long, global = true, display_order = 101)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(group = ArgGroup::new("result").args(["output", "stats", "report"]).required(true).multiple(true))]
+    Build(Declared<build::BuildCommand>),
+    Dem(Declared<dem::DemCommand>),
+    Contours(Declared<contours::ContoursCommand>),
+    Ground(Declared<ground::GroundCommand>),
+    Height(Declared<height::HeightCommand>),
+    Volume(Declared<volume::VolumeCommand>),
+    Profile(Declared<profile::ProfileCommand>),
+    Sample(Declared<sample::SampleCommand>),
+    Info(Plain<InfoCommand>),
+    Check(Plain<CheckCommand>),
+    Crossings(Declared<crossings::CrossingsCommand>),
+    Generate(Plain<generate::GenerateCommand>),
+    Bench(bench::Bench),
+    Completions(manual::Completions),
+    Man(manual::ManPage),
+}
+
+/// The first argument is the program's name. It may end the process itself.
+#[doc(hidden)]
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let cli = Cli::parse_from(arguments);
+    let terminal = Terminal::new(cli.quiet);
+    terminal.clean_up_on_interrupt();
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from));
+    let pool = match threads.build() {
+        Ok(pool) => pool,
+        Err(error) => {
+            terminal.error(&format!("cannot start threads ({error}); try --threads 1"));
+            return ExitCode::FAILURE;
+        }
+    };
+    let result = pool.install(|| match cli.command {
+        Command::Build(build) => build.run(&terminal),
+        Command::Dem(dem) => dem.run(&terminal),
+        Command::Contours(contours) => contours.run(&terminal),
+        Command::Ground(ground) => ground.run(&terminal),
+        Command::Height(height) => height.run(&terminal),
+        Command::Volume(volume) => volume.run(&terminal),
+        Command::Profile(profile) => profile.run(&terminal),
+        Command::Sample(sample) => sample.run(&terminal),
+        Command::Info(info) => info::run(info.command(), &terminal),
+        Command::Check(check) => check::run(check.command(), &terminal),
+        Command::Crossings(crossings) => crossings.run(&terminal),
+        Command::Generate(generate) => generate.run(&terminal).map(|_| ExitCode::SUCCESS),
+        Command::Bench(bench) => bench.run(&terminal),
+        Command::Completions(completions) => Ok(completions.run(Cli::command(), &terminal)),
+        Command::Man(man) => Ok(man.run(Cli::command(), &terminal)),
+    });
+    result.unwrap_or_else(|error| {
+        terminal.error(&error);
+        ExitCode::from(if error.kind() == tin::ErrorKind::Usage { 2 } else { 1 })
+    })
+}

@@ -1,0 +1,9 @@
+"""The commands on a Dask cluster. The library does each task, and this puts them in order.
+
+| module | job |
+|---|---|
+| `run` | one run: its files, its identity, and its report |
+| `recipes`, `surface` | the steps of each command, and those that they share |
+| `schedule`, `tasks` | submitting the steps that are not done, and doing one on a worker |
+| `folder`, `mesh_index` | the output folder with its records, and the index of a mesh's files |
+"""

@@ -1,0 +1,145 @@
+"""`tin-cluster`, the command-line form of `tin.distributed`."""
+
+import argparse
+import logging
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from .._arguments import Report
+from .._native import VERSION, UsageError, declaration
+from .._options import Option, on_cluster
+from .._progress import listening
+from .run import Controls, run
+
+# What each command writes, and an example of its use.
+_COMMANDS = {
+    "build": ("a folder of GeoPackages, with mesh.vrt", "tiles/ --class 2 -o mesh"),
+    "dem": ("a folder of tiles, with mosaic.vrt", "dem tiles/ --class 2 --resolution 1 -o dtm"),
+    "contours": ("the file of lines", "contours tiles/ --class 2 --interval 1 -o lines.gpkg"),
+    "ground": ("a folder, or for one input a .las or .laz", "ground raw/ -o classified"),
+    "height": ("a folder, or for one input a .las or .laz", "height classified/ -o normalised"),
+}
+
+
+def _reader(option: Option) -> Callable[[str], object]:
+    """From a flag's text to the value that its keyword would have."""
+
+    def read(text: str) -> object:
+        try:
+            if option.kind == "number":
+                return float(text)
+            if option.kind == "numbers":
+                return [float(item) for item in text.split(",")]
+            if option.kind == "integers" and not text.isalpha():
+                return [int(item) for item in text.split(",")]
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"give {option.value_name} in numbers") from None
+        return text.split(",") if option.is_list and option.kind != "path" else text
+
+    return read
+
+
+def _parser(command: str) -> argparse.ArgumentParser:
+    output, example = _COMMANDS[command]
+    others = ", ".join(list(_COMMANDS)[1:])
+    parser = argparse.ArgumentParser(
+        prog="tin-cluster",
+        usage=f"%(prog)s {'[COMMAND]' if command == 'build' else command} INPUT... -o OUT [options]",
+        description=f"{declaration(command)[0]}, on a Dask cluster. Run it again to resume. "
+        + (f"The other commands are {others}; each has its own --help." * (command == "build")),
+        epilog=f"Example: tin-cluster {example} --scheduler tcp://head:8786",
+    )
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="LAS, LAZ or text, or folders of it")
+    add("-o", "--output", required=True, type=Path, metavar="OUT", help=output)
+    add("--scheduler", metavar="ADDRESS", help="default: start a local cluster")
+    add("--workers", type=int, metavar="N", help="processes of the local cluster")
+    add("--block-points", type=int, metavar="N", help="default: by the size of the inputs")
+    add("--overwrite", action="store_true", help="replace the results of a different run")
+    add("-q", "--quiet", action="store_true", help="show only errors")
+    add("--version", action="version", version=f"%(prog)s {VERSION}")
+    add = parser.add_argument_group(f"as in tin {command}").add_argument
+    for option in on_cluster(command):
+        text = option.help + (f": {', '.join(option.choices)}" if option.choices else "")
+        if option.name == "memory":
+            text = "The most memory for each task, such as 2G [default: its share of its worker's]"
+        value: dict[str, Any] = {"type": _reader(option), "metavar": option.value_name}
+        value |= {"default": option.unset, "required": option.is_required}
+        if option.kind == "switch":
+            value = {"action": "store_true"}
+        elif option.kind == "path" and option.is_list:
+            value |= {"action": "append", "default": []}
+        add(option.flag, dest=option.name, help=text.replace("%", "%%"), **value)
+    return parser
+
+
+def _joined(command: str, arguments: Sequence[str]) -> list[str]:
+    """argparse would take a list of numbers that starts with a minus sign for a flag."""
+    words = iter(arguments)
+    lists = {it.flag for it in on_cluster(command) if it.kind == "numbers" or it.name == "boundary"}
+    return [f"{word}={next(words, '')}" if word in lists else word for word in words]
+
+
+def _split(arguments: list[str]) -> tuple[str, list[str]]:
+    """The command, and the other arguments.
+
+    An input of `build` may have a command's name. It is one if it exists and the rest suits `build`,
+    unless that would mix it with other inputs although a cluster has written it.
+    """
+    first, *rest = arguments or [""]
+    if first.startswith("--command=") and first.partition("=")[2] in _COMMANDS:
+        return first.partition("=")[2], rest
+    if first not in _COMMANDS:
+        return "build", arguments
+    if Path(first).exists() and not {"-h", "--help"} & set(rest):
+        given, unknown = _parser("build").parse_known_args(_joined("build", arguments))
+        is_alone, is_output = len(given.inputs) == 1, any(Path(first).glob(".tin-run-*"))
+        if not unknown and (is_alone or not (is_output or given.output == Path(first))):
+            if not is_alone and not given.quiet:
+                remedy = f"for the command, write --command={first} in its place"
+                print(f"warning: {first} exists, so it is an input; {remedy}", file=sys.stderr)
+            return "build", arguments
+    return first, rest
+
+
+def _summary(report: Report) -> str:
+    points = report["points"]
+    if "ground" in points:
+        return f"{points['read']:,} points read, {points['ground']:,} of them ground"
+    parts = ["{vertices:,} vertices, {triangles:,} triangles".format(**report["mesh"])]
+    for field, words in [
+        ("raster", "{columns:,} by {rows:,} cells in {tiles:,} tiles"),
+        ("contours", "{lines:,} lines"),
+        ("heights", "heights from {min:.2f} to {max:.2f}"),
+    ]:
+        parts += [words.format(**report[field])] if report.get(field) else []
+    return f"{points['read']:,} points read, {', '.join(parts)}"
+
+
+def main() -> int:
+    command, arguments = _split(sys.argv[1:])
+    options = vars(_parser(command).parse_args(_joined(command, arguments)))
+    logging.disable(logging.ERROR)
+    inputs, output, quiet = options.pop("inputs"), options.pop("output"), options.pop("quiet")
+    given = {name: options.pop(name) for name in ("workers", "block_points", "overwrite")}
+    try:
+        with listening(sys.stderr.isatty() and not quiet) as listener:
+            controls = Controls(options.pop("scheduler"), **given, listener=listener, as_flags=True)
+            report, _ = run(command, inputs, output, options, controls)
+    except (ValueError, OSError, ImportError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+    except KeyboardInterrupt:
+        return 130
+    if not quiet:
+        for warning in report["warnings"]:
+            print(f"warning: {warning}", file=sys.stderr)
+        result = output / {"build": "mesh.vrt", "dem": "mosaic.vrt"}.get(command, "")
+        print(
+            f"{_summary(report)}, in {report['cluster']['blocks']} blocks and "
+            f"{report['cluster']['seconds']:.1f} s, written to {result}",
+            file=sys.stderr,
+        )
+    return 0

@@ -1,0 +1,175 @@
+"""One run on a cluster: its files, what tells it from another, and its report."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import time
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _native
+from .._arguments import Report
+from .._options import as_flag, as_keyword, declared, on_cluster, plain
+from .._progress import Listener
+from .connection import connected
+from .folder import REPORT, Folder
+from .job import Input, Job
+from .recipes import RECIPES, RESULTS
+from .schedule import Schedule, submit
+from .tasks import Task, stamp
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_HEADERS_IN_A_TASK = 100
+# What names the records of `build` is as it was in release 1, so that its folders are found.
+_RECORDS_VERSION = "0.1.0"
+_FIRST_OPTIONS = {"classes", "returns", "bbox", "duplicates", "crs", "columns", "z_field", "layer"}
+_FIRST_OPTIONS |= {"max_edge", "attributes", "memory"}
+
+
+@dataclass(frozen=True)
+class Controls:
+    """How a run is done, which makes no difference to what it gives."""
+
+    client: Client | str | None
+    workers: int | None
+    block_points: int | None
+    overwrite: bool
+    listener: Listener | None
+    as_flags: bool
+
+
+def run(
+    command: str, inputs: list[Path], output: Path, given: dict[str, Any], controls: Controls
+) -> tuple[Report, list[str]]:
+    """Returns the report, and its warnings with options as keywords."""
+    start, spell = time.monotonic(), as_flag if controls.as_flags else as_keyword
+    _check(command, inputs, output, controls)
+    chosen = _for_workers(command, _unset(command) | plain(command, given))
+    options = {**chosen, "as_flags": controls.as_flags, "overwrite": controls.overwrite}
+    options |= {"inputs": [file.absolute() for file in inputs], "output": output.absolute()}
+    (files, ground, lines, names, is_one_file), warnings = _native.listing(command, options)
+    path = options["output"].with_name(f".{output.name}.tin") if is_one_file else options["output"]
+    if path.is_file():
+        raise NotADirectoryError(f"{output}: a cluster writes many files; name a folder for them")
+    pattern, own = RESULTS.get(command), {str(name) for name in names}
+
+    def is_result(name: str) -> bool:
+        return bool(pattern.fullmatch(name)) if pattern else name in own
+
+    with connected(controls.client, controls.workers, spell) as client:
+        clouds, apart = (_Headers(client, command, options, it) for it in (files, ground))
+        surface = apart if ground else clouds
+        agreed = surface.ask("agree", {}, warnings)
+        if command == "height":
+            agreed["cloud_crs"] = clouds.ask("agree-on-clouds", agreed, warnings if ground else [])
+        size = sum({stored: it[1] for (_, stored), it in zip(files, clouds.stamps, strict=True)}.values())
+        block_points = controls.block_points or min(max(size // 100, 250_000), 25_000_000)
+        stamps = [*clouds.stamps, *apart.stamps, *((str(it), *stamp(held)) for it, held in lines)]
+        identity = [_RECORDS_VERSION, stamps, agreed["crs"], block_points]
+        identity += [_identifying(command, chosen)]
+        identity += [] if command == "build" else [command, agreed["cloud_crs"]]
+        read = [stored for _, stored in [*files, *ground, *lines]]
+
+        overwrite = controls.overwrite or is_one_file
+        with Folder.claim(path, identity, read, is_result, overwrite, spell) as folder:
+            if old := not overwrite and folder.report_of_release_1():
+                old["cluster"]["reused"] = old["cluster"]["blocks"] + old["cluster"]["seams"]
+                return old, old["warnings"]
+            if folder.is_of_release_1() and not overwrite:
+                again = f"{output}: an earlier version left it unfinished, so it is done again"
+                warnings.append((again, again))
+            schedule = Schedule(client, folder, controls.listener, dict(warnings))
+            outputs = [options["output"]] if is_one_file else names
+            job = Job(command, options, agreed, clouds.inputs, surface.inputs, outputs, is_result, block_points, schedule, spell)
+            RECIPES[command](job)
+            job.report["warnings"] = list(schedule.warnings)
+            job.report["cluster"] = {**job.counts, "seconds": time.monotonic() - start}
+            folder.write(REPORT, json.dumps(job.report, indent=2).encode() + b"\n")
+            folder.tidy()
+    if is_one_file:
+        shutil.rmtree(path, ignore_errors=True)
+    return job.report, list(schedule.warnings.values())
+
+
+def _check(command: str, inputs: list[Path], output: Path, controls: Controls) -> None:
+    spell = as_flag if controls.as_flags else as_keyword
+    if not find_spec("distributed"):
+        raise ImportError("a cluster needs Dask; run: pip install distributed")
+    if not inputs or Path("-") in inputs:
+        raise _native.UsageError("the inputs must be files or folders that the workers can read")
+    if any(count is not None and count < 1 for count in (controls.block_points, controls.workers)):
+        raise _native.UsageError(
+            f"{spell('block_points')} and {spell('workers')} must be at least 1"
+        )
+    if controls.workers and controls.client is not None:
+        raise _native.UsageError(f"{spell('workers')} is only for a local cluster; leave it out")
+    if command == "build" and output.suffix.lower() == ".gpkg":
+        raise NotADirectoryError(f"{output}: a cluster writes many files; name a folder for them")
+
+
+class _Headers:
+    """Those of some files, which the workers open."""
+
+    def __init__(
+        self, client: Client, command: str, options: dict[str, Any], files: list[tuple[Path, Path]]
+    ) -> None:
+        self.client, self.command = client, command
+        self.options = {**options, "inputs": [name for name, _ in files]}
+        futures = []
+        for first in range(0, len(files), _HEADERS_IN_A_TASK):
+            names, stored = zip(*files[first : first + _HEADERS_IN_A_TASK], strict=True)
+            task = Task(command, "inspect", {**options, "inputs": list(names)})
+            futures.append(submit(client, "headers", task.inspect, list(stored)))
+        headers = [header for future in futures for header in future.result()]
+        pairs = list(zip(self.options["inputs"], headers, strict=True))
+        self.inputs = [Input(name, header["divisible"]) for name, header in pairs]
+        self.stamps = [(str(name), *header["stamp"]) for name, header in pairs]
+        first_of: dict[int, int] = {}
+        self.like = [first_of.setdefault(it["kind"], number) for number, it in enumerate(headers)]
+
+    def ask(self, step: str, agreed: dict[str, Any], warnings: list[tuple[str, str]]) -> Any:
+        task = Task(self.command, step, self.options, agreed, {"like": self.like})
+        result, more = submit(self.client, step, task.ask).result()
+        warnings += more
+        return result
+
+
+def _unset(command: str) -> dict[str, Any]:
+    return {it.name: it.plain(it.unset) for it in on_cluster(command) if not it.is_required}
+
+
+def _for_workers(command: str, options: dict[str, Any]) -> dict[str, Any]:
+    """They are in another folder, and need not see the file that a CRS is in."""
+
+    def whole(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(whole, value))
+        is_box = isinstance(value, str) and value.count(",") == 3 and not os.path.exists(value)
+        is_path = isinstance(value, str | os.PathLike) and not is_box
+        return str(Path(value).absolute()) if is_path else value
+
+    paths = {name: whole(it) for name, it in options.items() if declared(command)[name].kind == "path"}
+    if isinstance(crs := options["crs"], str | os.PathLike) and os.path.isfile(crs):
+        paths["crs"] = Path(crs).read_text("utf-8", "replace")
+    return options | paths
+
+
+def _identifying(command: str, options: dict[str, Any]) -> dict[str, Any]:
+    """The options that tell one run's records from another's.
+
+    One that release 1 did not have counts only if it is given.
+    """
+    unset = _unset(command)
+    return {
+        name: None if name in ("crs", "memory") else value
+        for name, value in options.items()
+        if name in _FIRST_OPTIONS or not np.array_equal(value, unset.get(name))  # type: ignore[arg-type]
+    }

@@ -1,0 +1,55 @@
+"""From arrays to a mesh."""
+
+import json
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arguments import AnyPath, Duplicates, plan, table, warn
+from ._mesh import Mesh
+from ._progress import Progress, listening
+
+
+def triangulate(
+    points: ArrayLike,
+    *,
+    duplicates: Duplicates = "lowest",
+    crs: AnyPath | int | None = None,
+    breaklines: Iterable[ArrayLike] = (),
+    boundary: Iterable[Iterable[ArrayLike]] = (),
+    max_edge: float | None = None,
+    max_error: float | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Mesh:
+    """The exact Delaunay triangulation of an n by 3 array, or of an n by 2 one at height 0.
+
+    Each of the `breaklines` is such an array too, and is draped if it has no heights.
+    The `boundary` is a list of polygons, each a list of rings: the shell, and then its holes.
+    The other options are those of the command line.
+    """
+    given = table(points, "points")
+    own = np.zeros((len(given), 3))
+    own[:, : given.shape[1]] = given
+    lines = [table(line, "each of the breaklines") for line in breaklines]
+    rings = [
+        [plan(table(ring, "each ring of a boundary, as in [[shell, hole]],")) for ring in polygon]
+        for polygon in boundary
+    ]
+    options = {
+        "inputs": ["points"],
+        "duplicates": duplicates,
+        "crs": crs,
+        "max_edge": max_edge,
+        "max_error": max_error,
+        "threads": threads,
+    }
+    with_heights, draped = ([line for line in lines if line.shape[1] == n] for n in (3, 2))
+    with listening(progress) as listener:
+        native, report, warnings = _native.Mesh.triangulate(
+            own, with_heights, draped, rings, {**options, "progress": listener}
+        )
+    warn(warnings)
+    return Mesh(native, json.loads(report), own)

@@ -1,0 +1,105 @@
+//! A mesh as the nodes of a [`Tree`](super::Tree), for a caller that shares the work out.
+//!
+//! Each pass of the pipeline is one sweep up the tree. A node runs the pipeline from its start, on
+//! the root's findings in place of the passes that are over, and stops after its own cell of the next.
+//! So every node has the same lines with the same numbers, and there is no second pipeline.
+
+use super::chunks::Chunk;
+use super::handover::Handover;
+use super::part::Totals;
+use crate::bounds::Bounds;
+use crate::build::blocks::Settings;
+use crate::build::constraints::Constraints;
+use crate::build::findings::Statistics;
+use crate::build::pass::Pass;
+use crate::build::pipeline::{self, Source};
+use crate::error::Error;
+use crate::geometry::Point;
+
+/// One cell in one pass.
+pub struct Node<'a> {
+    pub cell: Bounds,
+    /// For a leaf, those that meet it.
+    pub chunks: &'a [Chunk],
+    /// For any other node.
+    pub halves: Option<[Handover; 2]>,
+    /// The root's, of each pass before this.
+    pub earlier: Vec<Handover>,
+    /// All the points on the convex hull of all, if there are draped lines or a boundary.
+    pub hull: &'a [Point],
+}
+
+/// Why the pipeline ended early.
+enum Halt<E> {
+    Done,
+    Failed(E),
+}
+
+impl<E: From<Error>> From<Error> for Halt<E> {
+    fn from(error: Error) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// The passes that are over, and what to do with the next.
+struct Replay<'a, E> {
+    earlier: std::vec::IntoIter<Handover>,
+    hull: &'a [Point],
+    next: &'a mut dyn FnMut(&mut Pass) -> Result<(), E>,
+}
+
+impl<E: From<Error>> Source for Replay<'_, E> {
+    type Error = Halt<E>;
+
+    fn surely_spans_the_plane(&self) -> bool {
+        false
+    }
+
+    fn hull_candidates(&mut self) -> Result<Vec<Point>, Halt<E>> {
+        Ok(self.hull.to_vec())
+    }
+
+    fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Halt<E>> {
+        let Some(root) = self.earlier.next() else {
+            return Err((self.next)(pass).map_or_else(Halt::Failed, |()| Halt::Done));
+        };
+        pass.findings = root.findings;
+        Ok(())
+    }
+}
+
+impl Node<'_> {
+    /// `build` runs the pass over the cell.
+    pub(super) fn run<E: From<Error>>(
+        self,
+        (settings, constraints): (Settings, &Constraints),
+        mut build: impl FnMut(Option<[Handover; 2]>, &mut Pass) -> Result<(Handover, Totals), E>,
+    ) -> Result<(Handover, Totals), E> {
+        let (mut halves, mut result) = (self.halves, None);
+        let next =
+            &mut |pass: &mut Pass| build(halves.take(), pass).map(|built| result = Some(built));
+        let mut replay = Replay { earlier: self.earlier.into_iter(), hull: self.hull, next };
+        match pipeline::run(settings, constraints, &mut replay) {
+            Err(Halt::Failed(error)) => Err(error),
+            _ => Ok(result.expect("a pass was left to run")),
+        }
+    }
+
+    /// Those of the whole mesh, which has so many `triangles`, from the root of every pass. They count
+    /// only the predicates that no node has.
+    pub fn statistics(
+        constraints: &Constraints,
+        hull: &[Point],
+        roots: Vec<Handover>,
+        triangles: u64,
+    ) -> Result<Statistics, Error> {
+        let next = &mut |_: &mut Pass| Ok(());
+        let mut replay = Replay { earlier: roots.into_iter(), hull, next };
+        match pipeline::run(Settings::default(), constraints, &mut replay) {
+            Ok(statistics) if triangles == 0 => Err(statistics.effects.nothing_left()),
+            Ok(statistics) => Ok(statistics),
+            Err(Halt::Failed(error)) => Err(error),
+            Err(Halt::Done) => panic!("a pass has no root"),
+        }
+    }
+}
