@@ -4,31 +4,53 @@ Run it with the package installed, after changing an option.
 """
 
 import inspect
-import re
 import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
 
-import tin
 from tin._arguments import AnyPath, Paths, Report
 from tin._progress import Progress
+
+import tin
 
 PACKAGE = Path(__file__).parents[1] / "python/tin"
 HEAD = """# Written by scripts/python_stubs.py.
 from collections.abc import Iterable, Sequence
 from typing import Literal
 """
-ALIASES = {"Paths": Paths, "AnyPath": AnyPath, "Report": Report, "Progress": Progress}
+ALIASES = {"Paths": Paths, "AnyPath": AnyPath, "Progress": Progress}
+
+
+def spelled(annotation: Any) -> str:
+    """In the same way whatever the version of Python."""
+    origin, arguments = get_origin(annotation), list(get_args(annotation))
+    if origin in (Union, UnionType):
+        names = []
+        for alias, meaning in ALIASES.items():
+            if all(part in arguments for part in get_args(meaning)):
+                arguments = [part for part in arguments if part not in get_args(meaning)]
+                names.append(alias)
+        return " | ".join([*names, *map(spelled, arguments)])
+    if origin is Literal:
+        return f"Literal{arguments}"
+    if origin is not None:
+        return "Report" if annotation == Report else f"{origin.__name__}[{spelled(arguments[0])}]"
+    return "None" if annotation is NoneType else getattr(annotation, "__name__", annotation)
 
 
 def stub(function: Callable[..., object]) -> str:
-    text = str(inspect.signature(function))
-    for alias, meaning in ALIASES.items():
-        text = text.replace(inspect.formatannotation(meaning), alias)
-    text = re.sub(r"collections\.abc\.|typing\.|tin\._mesh\.", "", text)
-    text = re.sub(r"'(Client.*?)'", r"\1", text)
-    return f"def {function.__name__}{text}: ...\n"
+    signature = inspect.signature(function)
+    parameters = []
+    for it in signature.parameters.values():
+        if it.kind == it.KEYWORD_ONLY and "*" not in parameters:
+            parameters.append("*")
+        default = "" if it.default is it.empty else f" = {it.default!r}"
+        parameters.append(f"{it.name}: {spelled(it.annotation)}{default}")
+    returned = spelled(signature.return_annotation)
+    return f"def {function.__name__}({', '.join(parameters)}) -> {returned}: ...\n"
 
 
 def stubs() -> dict[Path, str]:

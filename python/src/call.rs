@@ -44,7 +44,7 @@ pub struct Call {
     pub threads: usize,
     /// Of errors.
     pub spelling: Spelling,
-    /// Is called now and then with the phase, the units of it that are done, and all of them.
+    /// Is called now and then, and at the end, with the phase, the units of it that are done, and all of them.
     pub progress: Option<Py<PyAny>>,
 }
 
@@ -77,6 +77,8 @@ impl Call {
         })?;
         let result =
             result.expect("the scope waits for the work").map_err(|error| self.raised(error))?;
+        watch.done.store(u64::MAX, Ordering::Relaxed);
+        self.show(py, &watch)?;
         Ok((result, observer.messages().iter().map(|it| Spelling::Keywords.spell(it)).collect()))
     }
 

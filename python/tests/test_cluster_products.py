@@ -26,13 +26,17 @@ def survey(tmp_path_factory):
     cloud.classification[:] = 0
     (west, south, _), (east, north, top) = cloud.header.mins, cloud.header.maxs
     (folder / "raw").mkdir()
-    number = ((cloud.x - west) // ((east - west) / 2.9) * 2 + (cloud.y > (south + north) / 2)).astype(int)
+    number = (
+        (cloud.x - west) // ((east - west) / 2.9) * 2 + (cloud.y > (south + north) / 2)
+    ).astype(int)
     for tile in range(6):
         cloud[np.asarray(number) == tile].write(folder / f"raw/{tile}.laz")
 
     def write(name, kind, *shapes):
         def placed(points):
-            return [[west + x * (east - west), south + y * (north - south), *z] for x, y, *z in points]
+            return [
+                [west + x * (east - west), south + y * (north - south), *z] for x, y, *z in points
+            ]
 
         geometries = [
             {"type": kind, "coordinates": [*map(placed, it)] if kind == "Polygon" else placed(it)}
@@ -43,9 +47,17 @@ def survey(tmp_path_factory):
         layer = {"type": "FeatureCollection", "crs": crs, "features": features}
         (folder / f"{name}.geojson").write_text(json.dumps(layer))
 
-    write("dike", "LineString", [[0.1, 0.1, top], [0.9, 0.8, top]], [[0.2, 0.9, top], [0.7, 0, top - 5]])
+    write(
+        "dike",
+        "LineString",
+        [[0.1, 0.1, top], [0.9, 0.8, top]],
+        [[0.2, 0.9, top], [0.7, 0, top - 5]],
+    )
     write("track", "LineString", [[-0.05, 0.4], [0.5, 0.55], [0.95, 0.3]])
-    shell, hole = [[0.05, 0], [1.1, 0.2], [0.6, 0.95], [0.05, 0]], [[0.5, 0.3], [0.7, 0.3], [0.6, 0.5], [0.5, 0.3]]
+    shell, hole = (
+        [[0.05, 0], [1.1, 0.2], [0.6, 0.95], [0.05, 0]],
+        [[0.5, 0.3], [0.7, 0.3], [0.6, 0.5], [0.5, 0.3]],
+    )
     write("site", "Polygon", [shell, hole])
     return folder
 
@@ -59,7 +71,9 @@ def on_both(client, command, inputs, output, **options):
     """Returns the cluster's report. One machine's files are beside its own."""
     alone = output.with_name(f"alone-{output.name}")
     inputs_alone = inputs.with_name(f"alone-{inputs.name}")
-    expected = getattr(tin, command)(inputs_alone if inputs_alone.exists() else inputs, alone, **options)
+    expected = getattr(tin, command)(
+        inputs_alone if inputs_alone.exists() else inputs, alone, **options
+    )
     shared = getattr(tin.distributed, command)
     report = shared(inputs, output, client=client, block_points=15_000, **options)
     fields = "points mesh constraints raster contours canopy heights ground_heights files crs"
@@ -85,7 +99,9 @@ def test_raw_tiles_become_a_dtm_although_workers_are_killed(client, survey, tmp_
     tile = next((tmp_path / "dtm").glob("*.tif"))
     contents = tile.read_bytes()
     tile.unlink()
-    tin.distributed.dem(tmp_path / "height", tmp_path / "dtm", client=client, block_points=15_000, **options)
+    tin.distributed.dem(
+        tmp_path / "height", tmp_path / "dtm", client=client, block_points=15_000, **options
+    )
     assert tile.read_bytes() == contents
 
 
@@ -101,7 +117,10 @@ def test_one_file_is_shared_among_tasks(client, survey, tmp_path):
     report = tin.distributed.build(whole, tmp_path / "mesh", client=client, block_points=15_000)
     assert report["mesh"] == tin.build(whole)["mesh"]
     shares = [json.loads(it.read_text()) for it in tmp_path.glob("mesh/.*/points-*/record.json")]
-    assert sorted(it["result"]["report"]["points"]["read"] for it in shares) == [10_000, *[50_000] * 3]
+    assert sorted(it["result"]["report"]["points"]["read"] for it in shares) == [
+        10_000,
+        *[50_000] * 3,
+    ]
 
 
 def test_text_is_classified_and_measured_from_another_surface(client, survey, tiles, tmp_path):
@@ -111,7 +130,9 @@ def test_text_is_classified_and_measured_from_another_surface(client, survey, ti
 
 def test_a_mesh_follows_its_lines(client, survey, tmp_path, stored_triangles):
     options = {"classes": 2, "max_edge": 60, **lines(survey)}
-    report = tin.distributed.build(survey / "whole.laz", tmp_path / "mesh", client=client, block_points=9000, **options)
+    report = tin.distributed.build(
+        survey / "whole.laz", tmp_path / "mesh", client=client, block_points=9000, **options
+    )
     expected = tin.build(survey / "whole.laz", tmp_path / "a.gpkg", **options)
     for field in "points", "mesh", "constraints":
         assert report[field] == expected[field]
@@ -158,6 +179,15 @@ def test_mistakes_get_their_remedies(client, survey, tmp_path):
             getattr(tin.distributed, command)(raw, tmp_path / output, client=client, **options)
     with pytest.raises(OSError, match="an input has an output's name"):
         tin.distributed.ground(raw, raw, client=client, overwrite=True)
+
+
+def test_a_stray_point_and_vegetation_are_warned_of(client, survey, tmp_path):
+    (tmp_path / "stray.xyz").write_text("0 0 100\n")
+    inputs = [survey / "whole.laz", tmp_path / "stray.xyz"]
+    with pytest.warns(UserWarning, match="line 1: the point at 0, 0"), pytest.raises(ValueError):
+        tin.distributed.dem(inputs, tmp_path / "dem", resolution=1, client=client)
+    with pytest.warns(UserWarning, match="over trees and buildings"):
+        tin.distributed.contours(inputs[0], tmp_path / "a.dxf", interval=50, client=client)
 
 
 def test_a_folder_with_the_name_of_a_command_is_still_an_input(client, survey, tmp_path):

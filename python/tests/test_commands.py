@@ -25,7 +25,9 @@ def program(*arguments):
 def test_each_command_is_a_function_with_a_keyword_for_each_flag():
     commands = set(re.findall(r"^  ([a-z]+)  ", program("--help").stdout, re.MULTILINE))
     for name in commands - {"bench", "completions", "man", "help"}:
-        flags = set(re.findall(r"^ +(?:-., )?--([a-z-]+)", program(name, "-h").stdout, re.MULTILINE))
+        flags = set(
+            re.findall(r"^ +(?:-., )?--([a-z-]+)", program(name, "-h").stdout, re.MULTILINE)
+        )
         flags = {"classes" if flag == "class" else flag.replace("-", "_") for flag in flags}
         function = getattr(tin, name)
         keywords = inspect.signature(function).parameters
@@ -61,7 +63,7 @@ def test_the_functions_give_their_reports(tmp_path, monkeypatch):
     assert lines["lines"] == 3
     assert tin.volume("a.xyz", level=0, **local)["volume"]["cut"] == pytest.approx(500 / 3)
     assert tin.sample("a.xyz", at="at.xyz", **local)["accuracy"]["mean"] == 0.5
-    profile = tin.profile("a.xyz", "a.csv", along="a.geojson", sections=(5, 4), crs=25832)
+    profile = tin.profile("a.xyz", "a.csv", along="a.geojson", sections=(5, 4), **local)
     assert profile["profiles"]["sections"] == 3
     assert tin.crossings("a.geojson", "b.geojson")["pairs"] == 1
     assert tin.info("a.xyz")["files"][0]["extent"] == [[0, 0, 0], [10, 10, 5]]
@@ -77,5 +79,8 @@ def test_progress_is_told_and_may_stop_the_work(tmp_path):
         raise InterruptedError
 
     mesh = tin.triangulate(np.random.default_rng(0).random((2000, 3)))
+    told = []
+    mesh.rasterize(0.1, progress=lambda *counts: told.append(counts))
+    assert told[-1] == (100, 100)
     with pytest.raises(InterruptedError):
         mesh.rasterize(1e-4, method="natural", progress=stop)

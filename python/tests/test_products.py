@@ -26,7 +26,7 @@ def test_a_raster_has_the_heights_at_its_centres():
         expected = np.where(mesh.locate(centres) < 0, np.nan, 2 * x + 3 * y)
         np.testing.assert_allclose(raster.heights, expected)
         np.testing.assert_array_equal(raster.heights, mesh.sample(centres, method=method))
-    with pytest.raises(ValueError, match="resolution=0.00001 would make"):
+    with pytest.raises(ValueError, match=r"resolution=0\.00001 would make"):
         mesh.rasterize(1e-5)
     with pytest.raises(ValueError, match="the choices are linear, natural"):
         mesh.sample([1, 1], method="cubic")
@@ -50,7 +50,9 @@ def test_a_pyramid_has_its_volume():
     assert mesh.volume(stockpile=True)["cut"] == pytest.approx(500 / 3)
     half = mesh.volume(level=2.5)
     assert (half["cut"], half["cut_area"]) == pytest.approx((500 / 24, 25))
-    assert mesh.volume(tin.triangulate(np.array(PYRAMID) * [1, 1, 2]))["net"] == pytest.approx(-500 / 3)
+    assert mesh.volume(tin.triangulate(np.array(PYRAMID) * [1, 1, 2]))["net"] == pytest.approx(
+        -500 / 3
+    )
     for problem, given in [
         ("just one of against, level", {}),
         ("do not overlap", {"against": tin.triangulate(np.array(PYRAMID) + 99)}),
@@ -73,7 +75,9 @@ def test_a_profile_stops_at_each_edge_and_once_in_a_gap():
 def test_neighbours_share_the_edge_opposite_to_a_corner():
     mesh = tin.triangulate(np.random.default_rng(1).random((300, 2)), max_edge=0.1)
     owners = {(row[i - 2], row[i - 1]): n for n, row in enumerate(mesh.triangles) for i in range(3)}
-    expected = [[owners.get((row[i - 1], row[i - 2]), -1) for i in range(3)] for row in mesh.triangles]
+    expected = [
+        [owners.get((row[i - 1], row[i - 2]), -1) for i in range(3)] for row in mesh.triangles
+    ]
     assert mesh.neighbours.tolist() == expected
     centres = mesh.vertices[mesh.triangles, :2].mean(axis=1)
     assert mesh.locate(centres).tolist() == list(range(len(centres)))
@@ -83,7 +87,7 @@ def test_a_pickled_mesh_is_the_same_with_its_lines_and_rows():
     points = np.random.default_rng(2).random((400, 3))
     mesh = tin.triangulate(points, breaklines=[[[0.1, 0.1, 3], [0.9, 0.8, 3]]], crs=2263)
     again, positions = pickle.loads(pickle.dumps(mesh)), points[:, 1:]
-    for name in "vertices triangles neighbours row_of_vertex report crs".split():
+    for name in ["vertices", "triangles", "neighbours", "row_of_vertex", "report", "crs"]:
         np.testing.assert_equal(getattr(again, name), getattr(mesh, name))
     assert np.sort(again.constrained_edges).tolist() == np.sort(mesh.constrained_edges).tolist()
     assert len(mesh.constrained_edges) == 1

@@ -1,7 +1,7 @@
 """The ground and the heights above it, for a cloud that is an array."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,7 @@ from ._triangulate import triangulate
 _GROUND = 2
 
 
-def _for_each(points: NDArray[np.float64], values: ArrayLike, name: str) -> NDArray[np.generic]:
+def _for_each(points: NDArray[np.float64], values: ArrayLike, name: str) -> NDArray[Any]:
     array = np.asarray(values)
     if array.shape != (len(points),):
         raise ValueError(
@@ -51,6 +51,7 @@ def classify_ground(
         if not np.isin(given, np.arange(256)).all():
             raise ValueError("classes must be whole numbers from 0 to 255")
         codes = given.astype(np.uint8).tobytes()
+    options: dict[str, object]
     options = {"building_size": building_size, "terrain": terrain, "reclassify": reclassify}
     options |= {"crs": crs, "units": units, "threads": threads}
     with listening(progress) as listener:

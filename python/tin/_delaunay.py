@@ -122,7 +122,7 @@ class Delaunay:
 
     @cached_property
     def coplanar(self) -> NDArray[np.int32]:
-        """For each duplicate that was left out: its row, a triangle there, and the row that stays."""
+        """For each duplicate: its row, a triangle there, and the row that is the vertex."""
         rows = np.flatnonzero(self._first_row != np.arange(self.npoints)).astype(np.int32)
         return np.column_stack([rows, self.vertex_to_simplex[rows], self._first_row[rows]])
 

@@ -25,8 +25,8 @@ def _positions(given: Any, name: str) -> NDArray[np.float64]:
 class LinearNDInterpolator:
     """Linear interpolation in two dimensions, in place of SciPy's class of this name.
 
-    `points` is an n by 2 array, a tuple of x and y, or a `tin.Delaunay`. `values` has n rows, real or
-    complex, of any shape. Of duplicates the first counts. Outside the hull the result is
+    `points` is an n by 2 array, a tuple of x and y, or a `tin.Delaunay`. `values` has n rows, real
+    or complex, of any shape. Of duplicates the first counts. Outside the hull the result is
     `fill_value`. With `rescale`, x and y are first scaled to the same range.
     """
 

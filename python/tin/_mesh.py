@@ -199,7 +199,7 @@ class Mesh:
             return dict(json.loads(self._native.volume(other, {**options, "progress": listener})))
 
     def profile(self, line: ArrayLike) -> NDArray[np.float64]:
-        """Rows of distance, x, y and z: one at each vertex of the line and each edge that it crosses.
+        """Rows of distance, x, y and z: at each vertex of the line and each edge it crosses.
 
         A gap in the surface has one row, whose z is NaN. A line that misses the surface has none.
         """

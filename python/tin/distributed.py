@@ -21,8 +21,8 @@ _CONTROLS = [
     keyword("overwrite", bool, False),
     keyword("progress", Progress, None),
 ]
-_HOW = f"""It returns the report. This process and every worker must see the inputs and the output at
-the same paths. Run again with the same inputs and options, it skips what is finished; a
+_HOW = f"""It returns the report. This process and every worker must see the inputs and the output
+at the same paths. Run again with the same inputs and options, it skips what is finished; a
 different run's results are replaced only with `overwrite`.
 
 `client` is a Dask client or a scheduler's address. Without one, a local cluster of `workers`
@@ -49,13 +49,16 @@ def _function(command: str, output: str, outcome: str) -> Callable[..., Report]:
         path = Path(given.pop(output))
         controls = {it.name: given.pop(it.name, it.default) for it in _CONTROLS}
         progress = controls.pop("progress")
-        with listening(progress) as listener:
-            if command == "build" and callable(progress):
-                listener = _of_the_files(progress)
-            how = Controls(**controls, listener=listener, as_flags=False)
-            report, warnings = run(command, inputs, path, given, how)
-        warn(warnings)
-        return report
+        warnings: list[str] = []
+        try:
+            with listening(progress) as listener:
+                if command == "build" and callable(progress):
+                    listener = _of_the_files(progress)
+                how = Controls(**controls, listener=listener, warn=warnings.append, as_flags=False)
+                return run(command, inputs, path, given, how)
+        finally:
+            # They may explain a failure.
+            warn(warnings)
 
     call.__name__ = call.__qualname__ = command
     call.__signature__ = signature  # type: ignore[attr-defined]

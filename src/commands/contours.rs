@@ -217,9 +217,7 @@ impl Operation for Contours {
             return Err(Error::data(message!["there would be far too many levels: ", stray]));
         }
         if survey.has_unasked_vegetation() {
-            let problem =
-                "the contours run over trees and buildings too; for the ground alone, add ";
-            survey.warn(message![problem, CLASS.with(2)]);
+            survey.warn(over_vegetation());
         }
         Ok(())
     }
@@ -237,6 +235,13 @@ impl Operation for Contours {
     fn add_to_report(contours: ContourSummary, report: &mut Report) {
         report.contours = Some(contours);
     }
+}
+
+pub(super) fn over_vegetation() -> Message {
+    message![
+        "the contours run over trees and buildings too; for the ground alone, add ",
+        CLASS.with(2)
+    ]
 }
 
 /// The numbers of the levels that are nearest to the lowest and the highest, unless they are absurd.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::options::options;
 use crate::report::ReportFormat;
+use crate::system::files::extension;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::staged_file::{FileOptions, IsOwn, StagedFile};
 
@@ -19,6 +20,12 @@ options! {
     groups {
         files: FileOptions;
     }
+}
+
+/// The check of an option that is one.
+pub fn is_a_table(output: &Option<PathBuf>) -> Result<(), &'static str> {
+    let is_right = output.as_deref().is_none_or(|path| extension(path) == "csv");
+    if is_right { Ok(()) } else { Err("is a table, and must end in .csv") }
 }
 
 pub struct Outputs {

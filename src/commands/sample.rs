@@ -7,7 +7,7 @@ use std::sync::Arc;
 use tin_mesh::{Bounds, Interpolation, Sampler};
 
 use super::Command;
-use super::outputs::{Outputs, ResultOptions};
+use super::outputs::{Outputs, ResultOptions, is_a_table};
 use super::summary::{labelled, written};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
@@ -22,7 +22,6 @@ use crate::report::{Outcome, Pictures, Report, ReportFormat};
 use crate::surface::sheet::Sheet;
 use crate::surface::sites::{AT_COLUMNS, AT_CRS, SiteOptions, Sites};
 use crate::surface::{Room, SurfaceOptions, Survey, misses};
-use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
 
@@ -44,11 +43,6 @@ options! {
         results: ResultOptions;
         surface: SurfaceOptions;
     }
-}
-
-fn is_a_table(output: &Option<PathBuf>) -> Result<(), &'static str> {
-    let is_right = output.as_deref().is_none_or(|path| extension(path) == "csv");
-    if is_right { Ok(()) } else { Err("is a table, and must end in .csv") }
 }
 
 impl Command for SampleCommand {
@@ -94,7 +88,7 @@ impl Command for SampleCommand {
         })?;
 
         let mut report = SampleReport::new(&sampled, self.sites.method, surface);
-        self.warn_of_the_result(&report, observer);
+        self.warn_of_the_result(&report, &sampled, observer);
         report.warnings = observer.warnings();
         let text = csv(table, &sampled, report.accuracy.is_some());
         file.iter_mut().try_for_each(|it| it.write(|file| file.write_all(text.as_bytes())))?;
@@ -166,7 +160,12 @@ impl SampleCommand {
         }
     }
 
-    fn warn_of_the_result(&self, report: &SampleReport, observer: &dyn Observer) {
+    fn warn_of_the_result(
+        &self,
+        report: &SampleReport,
+        sampled: &[Sampled],
+        observer: &dyn Observer,
+    ) {
         let (at, SampleSummary { points, on_surface, .. }) = (&self.sites.at, &report.samples);
         if let Some(names) = report.off_in_words() {
             observer.warn_of(
@@ -176,6 +175,11 @@ impl SampleCommand {
                     counted(points - on_surface, "point")
                 ),
             );
+        }
+        let mut blank = sampled.iter().filter(|it| it.surface.is_some() && it.z.is_none());
+        if let Some(first) = blank.next().filter(|_| report.accuracy.is_some()) {
+            let count = counted(1 + blank.count() as u64, "point");
+            observer.warn_of(at, format!("has {count} without a height, starting with {}; the accuracy is that of the others", first.name));
         }
         let is_biased = |it: &&Accuracy| {
             it.median.abs() * metres(&report.surface) > LARGEST_BIAS

@@ -4,10 +4,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use tin_mesh::Bounds;
 use tin_mesh::overlay::{Overlay, Zones};
 
 use super::Command;
-use super::outputs::{Outputs, ResultOptions};
+use super::outputs::{Outputs, ResultOptions, is_a_table};
 use super::summary::{labelled, written};
 use super::volume_map::{MapWriter, Pair};
 use crate::crs::Crs;
@@ -39,7 +40,7 @@ options! {
         /// Cell size of that raster, in the unit of x and y; the volumes do not depend on it.
         resolution: Option<f64> = RESOLUTION("SIZE").requires("output") where positive;
         /// Write the quantities as CSV, with a row for each polygon of the boundary.
-        table: Option<PathBuf> = TABLE("FILE.csv");
+        table: Option<PathBuf> = TABLE("FILE.csv") where is_a_table;
     }
     groups {
         reference: ReferenceOptions;
@@ -181,13 +182,17 @@ impl VolumeCommand {
     /// A row of zeros could be taken for ground that has not changed, and a part for the whole.
     fn warn_of_the_result(&self, report: &VolumeReport, zones: &[Zone], observer: &dyn Observer) {
         let Some(boundary) = self.surface.boundary.as_deref() else { return };
-        let shares = zones
-            .iter()
-            .zip(&report.polygons)
-            .map(|(zone, row)| (&zone.name, row.volume.area / zone.area()));
+        // A box may well reach beyond the survey, unless it is the toe of a pile.
+        let toe = self.surface.boundary_box().filter(|_| self.reference.stockpile);
+        let toe = toe.map(|Bounds { min, max }| {
+            ("the box", report.volume.area / (max[0] - min[0]) / (max[1] - min[1]))
+        });
+        let rows = zones.iter().zip(&report.polygons);
+        let shares =
+            rows.map(|(zone, row)| (&*zone.name, row.volume.area / zone.area())).chain(toe);
         let (empty, partial): (Vec<_>, Vec<_>) =
             shares.filter(|it| it.1 < COVERED).partition(|it| it.1 == 0.0);
-        let subject = |all: &[(&String, f64)]| match all.len() {
+        let subject = |all: &[(&str, f64)]| match all.len() {
             1 => format!("{} is", all[0].0),
             count => format!("{} and {} more are", all[0].0, count - 1),
         };
@@ -199,9 +204,15 @@ impl VolumeCommand {
         }
         if let Some((name, share)) = partial.first() {
             let covered = format!("only {:.0} % of {name} is measured", (100.0 * share).floor());
+            let base = match self.reference.stockpile {
+                true => {
+                    "; there the base follows the survey's edge, so if the pile goes on, its volume is wrong"
+                }
+                false => "",
+            };
             observer.warn_of(
                 boundary,
-                format!("{} partly off the surface, so {covered}", subject(&partial)),
+                format!("{} partly off the surface, so {covered}{base}", subject(&partial)),
             );
         }
     }

@@ -6,7 +6,7 @@ use super::batch::Place;
 use crate::report::words::exact;
 
 /// The headings that may name a point or a feature, the likeliest first, in lower case and without punctuation.
-pub const NAMES: [&str; 16] = [
+pub const NAMES: [&str; 19] = [
     "name",
     "label",
     "title",
@@ -18,6 +18,9 @@ pub const NAMES: [&str; 16] = [
     "pointno",
     "pointnumber",
     "point",
+    "punkt",
+    "punktnummer",
+    "punto",
     "pt",
     "p",
     "station",

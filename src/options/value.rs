@@ -101,10 +101,10 @@ values! {
     String: Text, parsed, "give text that is valid UTF-8";
     usize: Integer, parsed, "give a whole number";
     u64: Integer, parsed, "give a whole number";
-    f64: Number, parsed, "give a number, with no unit";
+    f64: Number, parsed, "give a number, with no unit and no decimal comma";
     f32: Number, |text| parsed(text).filter(|x: &f32| !x.is_infinite()),
         "give a number that fits in 32 bits, or nan";
-    [f64; 2]: Numbers, numbers, "give two numbers, as in 0,1500";
+    [f64; 2]: Numbers, numbers, "give two numbers with a comma between, as in 2.5,40";
     [f64; 3]: Numbers, numbers, "give three numbers, as in 500000,5000000,0";
 }
 

@@ -79,6 +79,8 @@ impl Outcome for VolumeReport {
 
 /// With two decimals, and its thousands set off.
 pub fn amount(x: f64) -> String {
+    // Less is rounding, as where a pile's base lies on its own toe.
+    let x = if x.abs() < 1e-9 { 0.0 } else { x };
     let text = format!("{:.2}", x.abs());
     match text.split_once('.').map(|(whole, decimals)| (whole.parse(), decimals)) {
         Some((Ok(whole), decimals)) if x == 0.0 || x.abs() >= 0.1 => {

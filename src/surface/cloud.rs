@@ -148,6 +148,11 @@ impl Cloud {
         kept.all(|(class, _)| matches!(class, 2 | 8 | 9 | 11 | 20))
     }
 
+    /// Whether the files have a ground class.
+    pub fn has_ground(&self) -> bool {
+        self.counts.classes().any(|(class, _)| class == 2)
+    }
+
     /// The metres in a unit of x, y and z, or 1 if that is not known.
     pub fn metres(&self) -> [f64; 3] {
         let Bounds { min, max } = self.counts.bounds;

@@ -10,8 +10,8 @@ use super::window::as_a_box;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
-    BBOX, CLASS, Classes, FolderOptions, RETURNS, ReadOptions, Target, expand, is_standard_input,
-    open, with_crs_files,
+    BBOX, CLASS, Classes, FolderOptions, RETURNS, ReadOptions, Returns, Target, expand,
+    is_standard_input, open, with_crs_files,
 };
 use crate::message::{Message, message};
 use crate::options::{choices, options, positive};
@@ -148,6 +148,17 @@ impl SurfaceOptions {
             self.read.filter.imply_ground();
         }
         Ok(())
+    }
+
+    /// Whether the user has asked neither for classes nor for the top.
+    pub(crate) fn takes_any_point(&self) -> bool {
+        self.read.filter.classes == Classes::AllButNoise
+            && self.read.filter.returns != Returns::First
+    }
+
+    /// The boundary, if it is a box.
+    pub(crate) fn boundary_box(&self) -> Option<Bounds> {
+        self.boundary.as_deref().and_then(as_a_box)
     }
 
     pub(super) fn has_lines(&self) -> bool {

@@ -8,7 +8,7 @@ use tin_mesh::{Bounds, Builder, Constraints, Mesh};
 use super::options::{MAX_EDGE, SurfaceOptions};
 use super::sheet::Sheet;
 use crate::error::{Error, Result};
-use crate::formats::{Classes, Parts, refusal};
+use crate::formats::{Classes, Columns, Parts, refusal};
 use crate::message::message;
 use crate::options::options;
 use crate::report::words::exact;
@@ -25,6 +25,8 @@ options! {
         stockpile: bool = STOCKPILE();
         /// Lines that the reference's triangles must follow; may be repeated.
         against_breaklines: Vec<PathBuf> = AGAINST_BREAKLINES("FILE").requires("against");
+        /// Order of the columns in the reference, if that is a table.
+        against_columns: Option<Columns> = AGAINST_COLUMNS("LETTERS").requires("against").if_unset("the same as of the inputs");
         /// LiDAR classes to keep of the reference.
         against_class: Option<Classes> = AGAINST_CLASS("LIST").requires("against").if_unset("the same as of the inputs");
     }
@@ -55,11 +57,12 @@ impl ReferenceOptions {
         Ok(())
     }
 
-    /// Those of the other surface, if it is one. Only lines and classes are its own.
+    /// Those of the other surface, if it is one. Only lines, columns and classes are its own.
     pub fn surface_options(&self, first: &SurfaceOptions) -> Option<SurfaceOptions> {
         let mut options = first.clone();
         (options.inputs, options.breaklines) =
             (self.against.clone(), self.against_breaklines.clone());
+        options.read.columns = self.against_columns.clone().or(options.read.columns);
         options.drape &= !options.breaklines.is_empty();
         options.read.filter.classes =
             self.against_class.clone().unwrap_or(options.read.filter.classes);

@@ -7,7 +7,7 @@ use tin_mesh::Bounds;
 use super::constraint_inputs::looks_swapped;
 use super::options::SurfaceOptions;
 use super::points::Room;
-use super::reference::ReferenceOptions;
+use super::reference::{AGAINST_COLUMNS, ReferenceOptions};
 use super::sheet::Sheet;
 use super::survey::Survey;
 use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS};
@@ -15,11 +15,14 @@ use crate::error::{Error, Result};
 use crate::formats::{COLUMNS, LineFile, Parts};
 use crate::message::{Message, message};
 use crate::report::Report;
-use crate::report::words::box_in_words;
+use crate::report::words::{box_in_words, short};
 use crate::system::budget::Budget;
 use crate::system::files::names;
 use crate::system::observer::Observer;
 use crate::system::scratch::Scratch;
+
+/// Two surfaces whose ranges of heights are more metres apart than this are hardly of one datum.
+const LARGEST_GAP: f64 = 20.0;
 
 pub struct Side {
     pub sheet: Sheet,
@@ -67,7 +70,10 @@ impl Sides {
         self.0[0].budget.run(|| {
             let first = self.0[0].read(None, scratch, observer)?;
             let second =
-                self.0.get(1).map(|it| it.read(Some(&first), scratch, observer)).transpose()?;
+                self.0.get(1).map(|it| it.read(Some(&first), scratch, observer)).transpose();
+            let second =
+                second.map_err(|it| it.renamed(&[[COLUMNS.into(), AGAINST_COLUMNS.into()]]))?;
+            second.iter().for_each(|second| warn_of_a_gap(&first, second, observer));
             work(&first, second.as_ref())
         })
     }
@@ -121,6 +127,19 @@ pub fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>)
     }
 }
 
+fn warn_of_a_gap(first: &Side, second: &Side, observer: &dyn Observer) {
+    let [[low, high], [least, greatest]] = [first, second].map(|side| side.sheet.heights);
+    let metres = first.crs.as_ref().map_or(1.0, |crs| crs.metres_at(0.0)[2]);
+    if (low - greatest).max(least - high) * metres > LARGEST_GAP {
+        let [low, high, least, greatest] = [low, high, least, greatest].map(short);
+        observer.warn(&format!(
+            "{} runs from {low} to {high}, and {} from {least} to {greatest}; \
+             check that the heights of both are in one unit and from one datum",
+            first.name, second.name
+        ));
+    }
+}
+
 /// The end of a sentence, for a surface that should be in this CRS.
 pub fn reproject_or_assign(crs: &Crs) -> Message {
     let option = crs.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes)));
@@ -135,7 +154,12 @@ pub fn apart(first: &Side, second: &Side) -> Message {
     let cause = match (&first.crs, &second.crs) {
         _ if a.meets(&b) => "they are side by side; check that they are of the same site".into(),
         _ if looks_swapped(b, a) => {
-            message!["x and y look swapped in one; for a table, check ", COLUMNS]
+            message![
+                "x and y look swapped in one; for a table, check ",
+                COLUMNS,
+                " and ",
+                AGAINST_COLUMNS
+            ]
         }
         _ if scaled(0.3048) || scaled(1.0 / 0.3048) => {
             "one looks to be in feet, and the other in metres; export them alike".into()

@@ -181,3 +181,17 @@ fn a_layer_keeps_its_fields_and_is_reprojected() {
         sandbox.read("out.csv").starts_with(b"h,name,x,y,z,surface_z,difference\n9.5,peg,3,0,9.5,")
     );
 }
+
+#[test]
+fn heights_that_are_not_checked_are_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ground.xyz", "0 0 1\n90 0 1\n0 90 1\n");
+    sandbox.write("blank.csv", "Punkt,x,y,z\nA,1,1,1\nB,2,2,\nC,3,3,1\n");
+    sandbox.write("odd.csv", "name,x,y,Survey_Z\nA,1,1,1.5\nB,2,2,1.5\n");
+    for (table, phrase) in
+        [("blank", "without a height, starting with B"), ("odd", "--at-z-field Survey_Z")]
+    {
+        let report = sandbox.report_of(&format!("sample ground.xyz --units m --at {table}.csv"));
+        assert_mentions(&report["warnings"].to_string(), &[phrase]);
+    }
+}

@@ -219,3 +219,21 @@ fn surfaces_that_are_apart_or_in_different_systems_are_refused_with_the_likely_c
     sandbox.write("a.prj", prj(25832)).write("b.prj", prj(25833));
     sandbox.fail(1, "volume a.xyz --against b.xyz", &["b.xyz", "--to-crs EPSG:25832"]);
 }
+
+#[test]
+fn a_result_that_would_mislead_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("half.xyz", "0 0 0\n0 20 0\n10 0 0\n10 20 0\n10 10 5\n");
+    sandbox.write("feet.csv", "1,0,0,330\n2,20,0,330\n3,0,10,330\n4,20,10,331\n");
+    sandbox.write("commas.csv", "name,x,y,z\nA,0,0,808,5\nB,9,0,808,25\nC,0,9,809\n");
+    for (arguments, phrases) in [
+        ("half.xyz --stockpile --boundary 0,0,20,20", ["only 50 % of the box", "survey's edge"]),
+        ("half.xyz --against feet.csv --against-columns pnez", ["from 330 to 331", "one unit"]),
+        ("commas.csv --level 800", ["decimal commas", "808,5"]),
+    ] {
+        let report = sandbox.report_of(&format!("volume {arguments} --units m"));
+        assert_mentions(&report["warnings"].to_string(), &phrases);
+    }
+    let clean = sandbox.report_of("volume half.xyz --level 0 --boundary 0,0,20,20 --units m");
+    assert_eq!(clean["warnings"], json!([]));
+}

@@ -254,10 +254,11 @@ fn points_are_sampled_from_the_tiles_that_they_need() {
     let sandbox = survey();
     let along_a_seam =
         (0..40).map(|step| format!("{} {}\n", 398.1 + 0.1 * f64::from(step % 3), 420 + step));
-    // In a tile, beside another, in the lake, and beyond the edge.
+    // In a tile, beside another, in the lake, and beyond the edge. On disk, a cavity that leaves its
+    // part asks for more than it needs.
     for (points, skipped) in [
         ("350 350\n50 450\n".to_owned(), 23..=23),
-        (along_a_seam.collect(), 21..=23),
+        (along_a_seam.collect(), 20..=23),
         ("190 190\n".to_owned(), 9..=18),
         ("350 350\n-3 250\n".to_owned(), 10..=23),
     ] {

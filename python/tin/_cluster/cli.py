@@ -46,7 +46,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     others = ", ".join(list(_COMMANDS)[1:])
     parser = argparse.ArgumentParser(
         prog="tin-cluster",
-        usage=f"%(prog)s {'[COMMAND]' if command == 'build' else command} INPUT... -o OUT [options]",
+        usage=f"%(prog)s {command.replace('build', '[COMMAND]')} INPUT... -o OUT [options]",
         description=f"{declaration(command)[0]}, on a Dask cluster. Run it again to resume. "
         + (f"The other commands are {others}; each has its own --help." * (command == "build")),
         epilog=f"Example: tin-cluster {example} --scheduler tcp://head:8786",
@@ -85,8 +85,8 @@ def _joined(command: str, arguments: Sequence[str]) -> list[str]:
 def _split(arguments: list[str]) -> tuple[str, list[str]]:
     """The command, and the other arguments.
 
-    An input of `build` may have a command's name. It is one if it exists and the rest suits `build`,
-    unless that would mix it with other inputs although a cluster has written it.
+    An input of `build` may have a command's name. It is one if it exists and the rest suits
+    `build`, unless that would mix it with other inputs although a cluster has written it.
     """
     first, *rest = arguments or [""]
     if first.startswith("--command=") and first.partition("=")[2] in _COMMANDS:
@@ -124,18 +124,22 @@ def main() -> int:
     logging.disable(logging.ERROR)
     inputs, output, quiet = options.pop("inputs"), options.pop("output"), options.pop("quiet")
     given = {name: options.pop(name) for name in ("workers", "block_points", "overwrite")}
+    client = options.pop("scheduler")
+
+    def warn(text: str) -> None:
+        if not quiet:
+            print(f"warning: {text}", file=sys.stderr)
+
     try:
         with listening(sys.stderr.isatty() and not quiet) as listener:
-            controls = Controls(options.pop("scheduler"), **given, listener=listener, as_flags=True)
-            report, _ = run(command, inputs, output, options, controls)
+            controls = Controls(client, **given, listener=listener, warn=warn, as_flags=True)
+            report = run(command, inputs, output, options, controls)
     except (ValueError, OSError, ImportError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
     except KeyboardInterrupt:
         return 130
     if not quiet:
-        for warning in report["warnings"]:
-            print(f"warning: {warning}", file=sys.stderr)
         result = output / {"build": "mesh.vrt", "dem": "mosaic.vrt"}.get(command, "")
         print(
             f"{_summary(report)}, in {report['cluster']['blocks']} blocks and "

@@ -60,8 +60,7 @@ class Job:
         for part in parts:
             self.report = added(self.report, part)
 
-    def count(self, blocks: Sequence[Step], seams: Sequence[Step] = ()) -> None:
-        """Before they are run."""
-        steps = [*blocks, *seams]
+    def count(self, steps: Sequence[Step], seams: int = 0) -> None:
+        """The blocks and seams, before they are run."""
         reused = len(steps) - len(self.schedule.missing(steps))
-        self.counts = {"blocks": len(blocks), "seams": len(seams), "reused": reused}
+        self.counts = {"blocks": len(steps) - seams, "seams": seams, "reused": reused}

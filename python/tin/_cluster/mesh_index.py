@@ -14,7 +14,7 @@ class File(NamedTuple):
 
 
 def vrt(files: Sequence[File], wkt: str | None) -> bytes:
-    """With the count and the extent of all, a reader opens no more than one file to describe them."""
+    """With their count and extent, a reader opens just one file to describe them all."""
     root = ElementTree.Element("OGRVRTDataSource")
     union = ElementTree.SubElement(root, "OGRVRTUnionLayer", name="triangles")
 

@@ -1,9 +1,24 @@
-"""The sum of the tasks' reports."""
+"""The sum of the tasks' reports and warnings."""
 
+from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
 _SAME_EVERYWHERE = {"format_version", "crs", "stage", "horizontal_unit", "vertical_unit", "canopy"}
+
+
+class Warnings:
+    """Each once. `tell` gets it at once, as a report has it and with keywords."""
+
+    def __init__(self, tell: Callable[[str, str], object]) -> None:
+        self._tell = tell
+        self.reported: dict[str, None] = {}
+
+    def add(self, warnings: Iterable[Sequence[str]]) -> None:
+        for reported, with_keywords in warnings:
+            if reported not in self.reported:
+                self.reported[reported] = None
+                self._tell(reported, with_keywords)
 
 
 def added(ours: Any, theirs: Any, field: str = "") -> Any:

@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -21,6 +22,7 @@ from .connection import connected
 from .folder import REPORT, Folder
 from .job import Input, Job
 from .recipes import RECIPES, RESULTS
+from .reports import Warnings
 from .schedule import Schedule, submit
 from .tasks import Task, stamp
 
@@ -43,19 +45,21 @@ class Controls:
     block_points: int | None
     overwrite: bool
     listener: Listener | None
+    warn: Callable[[str], object]
     as_flags: bool
 
 
 def run(
     command: str, inputs: list[Path], output: Path, given: dict[str, Any], controls: Controls
-) -> tuple[Report, list[str]]:
-    """Returns the report, and its warnings with options as keywords."""
+) -> Report:
     start, spell = time.monotonic(), as_flag if controls.as_flags else as_keyword
     _check(command, inputs, output, controls)
     chosen = _for_workers(command, _unset(command) | plain(command, given))
     options = {**chosen, "as_flags": controls.as_flags, "overwrite": controls.overwrite}
     options |= {"inputs": [file.absolute() for file in inputs], "output": output.absolute()}
-    (files, ground, lines, names, is_one_file), warnings = _native.listing(command, options)
+    (files, ground, lines, names, is_one_file), first = _native.listing(command, options)
+    warnings = Warnings(lambda *both: controls.warn(both[0 if controls.as_flags else 1]))
+    warnings.add(first)
     path = options["output"].with_name(f".{output.name}.tin") if is_one_file else options["output"]
     if path.is_file():
         raise NotADirectoryError(f"{output}: a cluster writes many files; name a folder for them")
@@ -69,9 +73,10 @@ def run(
         surface = apart if ground else clouds
         agreed = surface.ask("agree", {}, warnings)
         if command == "height":
-            agreed["cloud_crs"] = clouds.ask("agree-on-clouds", agreed, warnings if ground else [])
-        size = sum({stored: it[1] for (_, stored), it in zip(files, clouds.stamps, strict=True)}.values())
-        block_points = controls.block_points or min(max(size // 100, 250_000), 25_000_000)
+            agreed["cloud_crs"] = clouds.ask(
+                "agree-on-clouds", agreed, warnings if ground else None
+            )
+        block_points = controls.block_points or min(max(clouds.size // 100, 250_000), 25_000_000)
         stamps = [*clouds.stamps, *apart.stamps, *((str(it), *stamp(held)) for it, held in lines)]
         identity = [_RECORDS_VERSION, stamps, agreed["crs"], block_points]
         identity += [_identifying(command, chosen)]
@@ -82,21 +87,33 @@ def run(
         with Folder.claim(path, identity, read, is_result, overwrite, spell) as folder:
             if old := not overwrite and folder.report_of_release_1():
                 old["cluster"]["reused"] = old["cluster"]["blocks"] + old["cluster"]["seams"]
-                return old, old["warnings"]
+                warnings.add((text, text) for text in old["warnings"])
+                return dict(old)
             if folder.is_of_release_1() and not overwrite:
                 again = f"{output}: an earlier version left it unfinished, so it is done again"
-                warnings.append((again, again))
-            schedule = Schedule(client, folder, controls.listener, dict(warnings))
+                warnings.add([(again, again)])
+            schedule = Schedule(client, folder, controls.listener, warnings)
             outputs = [options["output"]] if is_one_file else names
-            job = Job(command, options, agreed, clouds.inputs, surface.inputs, outputs, is_result, block_points, schedule, spell)
+            job = Job(
+                command,
+                options,
+                agreed,
+                clouds.inputs,
+                surface.inputs,
+                outputs,
+                is_result,
+                block_points,
+                schedule,
+                spell,
+            )
             RECIPES[command](job)
-            job.report["warnings"] = list(schedule.warnings)
+            job.report["warnings"] = list(warnings.reported)
             job.report["cluster"] = {**job.counts, "seconds": time.monotonic() - start}
             folder.write(REPORT, json.dumps(job.report, indent=2).encode() + b"\n")
             folder.tidy()
     if is_one_file:
         shutil.rmtree(path, ignore_errors=True)
-    return job.report, list(schedule.warnings.values())
+    return job.report
 
 
 def _check(command: str, inputs: list[Path], output: Path, controls: Controls) -> None:
@@ -132,13 +149,16 @@ class _Headers:
         pairs = list(zip(self.options["inputs"], headers, strict=True))
         self.inputs = [Input(name, header["divisible"]) for name, header in pairs]
         self.stamps = [(str(name), *header["stamp"]) for name, header in pairs]
+        sizes = {held: it["stamp"][0] for (_, held), it in zip(files, headers, strict=True)}
+        self.size: int = sum(sizes.values())
         first_of: dict[int, int] = {}
         self.like = [first_of.setdefault(it["kind"], number) for number, it in enumerate(headers)]
 
-    def ask(self, step: str, agreed: dict[str, Any], warnings: list[tuple[str, str]]) -> Any:
+    def ask(self, step: str, agreed: dict[str, Any], warnings: Warnings | None) -> Any:
         task = Task(self.command, step, self.options, agreed, {"like": self.like})
         result, more = submit(self.client, step, task.ask).result()
-        warnings += more
+        if warnings:
+            warnings.add(more)
         return result
 
 
@@ -156,7 +176,9 @@ def _for_workers(command: str, options: dict[str, Any]) -> dict[str, Any]:
         is_path = isinstance(value, str | os.PathLike) and not is_box
         return str(Path(value).absolute()) if is_path else value
 
-    paths = {name: whole(it) for name, it in options.items() if declared(command)[name].kind == "path"}
+    paths = {
+        name: whole(it) for name, it in options.items() if declared(command)[name].kind == "path"
+    }
     if isinstance(crs := options["crs"], str | os.PathLike) and os.path.isfile(crs):
         paths["crs"] = Path(crs).read_text("utf-8", "replace")
     return options | paths

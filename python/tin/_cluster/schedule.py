@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._progress import Listener
 from .folder import Folder
+from .reports import Warnings
 from .tasks import Task
 
 if TYPE_CHECKING:
@@ -38,8 +39,7 @@ class Schedule:
     client: Client
     folder: Folder
     listener: Listener | None
-    warnings: dict[str, str] = field(default_factory=dict)
-    """Each as a report has it, and with keywords."""
+    warnings: Warnings
 
     def results(self, phase: str, steps: Sequence[Step], after: Sequence[Step] = ()) -> list[Any]:
         """Each of the steps may also read the files of all of `after`."""
@@ -48,7 +48,7 @@ class Schedule:
             self._run(phase, self.missing(after, with_files=True), len(after))
         self._run(phase, missing, len(steps))
         records = [self.folder.record(step.name) for step in steps]
-        self.warnings.update(pair for record in records for pair in record["warnings"])
+        self.warnings.add(pair for record in records for pair in record["warnings"])
         return [record["result"] for record in records]
 
     def result(self, phase: str, step: Step, after: Sequence[Step] = ()) -> Any:
@@ -69,8 +69,8 @@ class Schedule:
                 futures[step.name] = None
                 if self.missing([step], with_files=True):
                     needed = [it for it in map(future, step.needs) if it is not None]
-                    work = (step.task.run, self.folder, step.name, *needed)
-                    futures[step.name] = submit(self.client, step.name, *work)
+                    given = (self.folder, step.name, *needed)
+                    futures[step.name] = submit(self.client, step.name, step.task.run, *given)
             return futures[step.name]
 
         show = self.listener or (lambda *_: None)

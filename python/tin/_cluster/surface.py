@@ -75,7 +75,7 @@ def in_tiles(job: Job, stored: Stored, step: str, **checked: Any) -> list[Step]:
     cells = [cell for cell, halves in stored.tree(job.block_points) if not halves]
     whole: dict[str, Any] = {"all": stored.area(), "block": job.block_points}
     reach = job.step("reach", "reach", cells=cells, **whole, **checked)
-    steps = []
+    steps: list[Step] = []
     for cell, area in zip(cells, job.schedule.result("planning", reach), strict=True):
         if area and (needs := stored.meeting(area)):
             where: dict[str, Any] = {"cell": cell, "sources": [source.name for source in needs]}
@@ -100,6 +100,7 @@ def surface(job: Job, *, thinned: bool = False) -> Surface:
     if not stored.area():
         raise ValueError(_nothing_left(job))
     job.agreed["is_ground"] = not thinned and all(it["is_ground"] for it in stored.results)
+    job.agreed["has_ground"] = any(it["has_ground"] for it in stored.results)
     files: dict[str, Any] = {"inputs": job.surface, "areas": list(map(stored.area, places))}
     if thinned:
         steps = in_tiles(job, stored, "thin")
@@ -107,16 +108,15 @@ def surface(job: Job, *, thinned: bool = False) -> Surface:
         job.add_to_report([result["report"] for result in stored.results])
     sources = [step.name for step in stored.steps]
     lines = job.step("lines", "lines", sources=sources, **files)
-    passes = job.schedule.result("planning", lines, after=stored.steps)
+    prepared = job.schedule.result("planning", lines, after=stored.steps)
+    job.agreed["has_strays"] = prepared["has_strays"]
     job.schedule.folder.begin(job.is_result)
 
     tree, roots = stored.tree(job.block_points), list[Step]()
-    for left in reversed(range(passes)):
+    for left in reversed(range(prepared["passes"])):
         steps = _nodes(job, stored, tree, lines, roots, is_last=not left)
         if not left:
-            is_seam = [bool(halves) for _, halves in tree]
-            pairs = list(zip(steps, is_seam, strict=True))
-            job.count(*([step for step, it in pairs if it == kind] for kind in (False, True)))
+            job.count(steps, seams=len(steps) // 2)
         results = job.schedule.results("applying lines" if left else "triangulating", steps)
         job.add_to_report([result["report"] for result in results])
         roots.append(steps[-1])
@@ -160,7 +160,10 @@ def _nodes(
 
 
 def _nothing_left(job: Job) -> str:
-    name, read = job.surface[0].path if len(job.surface) == 1 else "the inputs", job.report["points"]["read"]
+    name, read = (
+        job.surface[0].path if len(job.surface) == 1 else "the inputs",
+        job.report["points"]["read"],
+    )
     if read and job.agreed["implies_ground"]:
         return f"{name}: no point is ground (class 2); classify them with the command ground"
     filters = "{}, {} and {}".format(*map(job.spell, ["classes", "returns", "bbox"]))

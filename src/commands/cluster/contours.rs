@@ -6,13 +6,15 @@ use std::io::BufReader;
 use serde_json::Value;
 
 use super::{Extent, Listing, OnCluster, Task, Whole, json, outputs, surface_step};
-use crate::commands::contours::{ContoursCommand, Traced, levels_near};
+use crate::commands::contours::{ContoursCommand, Traced, levels_near, over_vegetation};
 use crate::commands::operation::Operation;
 use crate::error::{Error, Result};
 use crate::formats::{Destination, Parts, Traces, refusal};
+use crate::message::message;
 use crate::options::Options;
 use crate::report::ContourSummary;
 use crate::surface::task::nodes;
+use crate::system::files::names;
 use crate::system::observer::{Observer, check_cancelled};
 
 const TRACES: &str = "traces";
@@ -53,6 +55,9 @@ impl ContoursCommand {
         let (Whole { nodes }, extent): (_, Extent) = (task.arguments()?, task.arguments()?);
         let (writer, scratch, crs) =
             (self.contours.writer(&self.output)?, task.scratch(&self.surface)?, task.crs()?);
+        if task.agreed.has_ground && !task.agreed.is_ground && self.surface.takes_any_point() {
+            task.observer.warning(message![names(&self.surface.inputs), ": ", over_vegetation()]);
+        }
         let mut traces = Traces::new(scratch.file().map_err(|error| task.failed(error))?);
         for (node, _) in nodes {
             let import = File::open(task.path(&node, TRACES))

@@ -85,7 +85,11 @@ impl DemCommand {
     ) -> Result<T> {
         let (dem, extent, crs): (_, Extent, _) = (self.tiled(), task.arguments()?, task.crs()?);
         let (writer, scratch) = (dem.writer(Path::new("tiles"))?, task.scratch(&self.surface)?);
-        let raster = dem.raster_within(extent.bounds(), crs.as_ref(), LIMITS);
+        // A raster that is huge for the sake of a stray point is refused, as on one machine.
+        let raster = match task.agreed.has_strays {
+            true => dem.raster(extent.bounds(), crs.as_ref()),
+            false => dem.raster_within(extent.bounds(), crs.as_ref(), LIMITS),
+        };
         let raster = raster
             .map_err(|problem| Error::data(message![names(&self.surface.inputs), ": ", problem]))?;
         let to =

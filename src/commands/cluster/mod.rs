@@ -85,7 +85,9 @@ impl Listing {
 }
 
 fn json(result: Result<impl Serialize>) -> Result<Value> {
-    result.map(|value| serde_json::to_value(value).expect("it has only string keys"))
+    // Through text, so that a 32-bit number keeps its few digits.
+    let text = serde_json::to_string(&result?).expect("it has only string keys");
+    Ok(serde_json::from_str(&text).expect("it is JSON"))
 }
 
 /// For a task, which may be running for the second time. The listing has checked its output.

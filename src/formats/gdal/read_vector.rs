@@ -19,6 +19,7 @@ use crate::formats::rows::{Row, Rows};
 use crate::formats::source::{Sink, Source};
 use crate::message::{Message, message};
 use crate::options::Declaration;
+use crate::system::files::extension;
 use crate::system::files::size;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
@@ -51,6 +52,9 @@ impl Vector {
         let layers: Vec<(usize, String)> = spatial.collect();
         let names = layers.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ");
         let layer = match (wanted, &layers[..]) {
+            (_, []) if extension(path) == "csv" => {
+                Err("is a table, and has no lines; draw them in a GIS or CAD, and save them as .gpkg or .dxf".into())
+            }
             (_, []) => Err("has no layer with geometry; export its points as CSV".into()),
             (None, [only]) => Ok(only),
             (None, _) => Err(message!["has several layers; choose one with ", option, ": ", names]),

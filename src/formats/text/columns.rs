@@ -46,6 +46,7 @@ const NAMES: [&[&str]; 3] = [
         "hoehe",
         "cota",
         "orthometricheight",
+        "orthoheight",
         "ellipsoidalheight",
         "ellipsoidheight",
     ],

@@ -127,6 +127,13 @@ impl Layout {
         }
         let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
         let z = roles.iter().position(|&role| role == Some(2));
+        if z.is_some_and(|z| z + 1 == headings.len() && is_cut_at_a_comma(&rows, dialect, z)) {
+            warn(&format!(
+                "its heights seem to have decimal commas, and lose their decimals, as in {}; \
+                 export it with decimal points, or with semicolons between the columns",
+                shown(rows[0])
+            ));
+        }
         let has_numbers = |column: usize| {
             let mut fields = rows.iter().filter_map(|row| dialect.fields(row).nth(column));
             roles.get(column).is_none_or(Option::is_none)
@@ -136,6 +143,8 @@ impl Layout {
             .filter(|&it| has_numbers(it))
             .map(|it| headings[it].clone())
             .collect();
+        let ends_in_z =
+            |heading: &&String| ["_z", " z"].iter().any(|it| heading.to_lowercase().ends_with(it));
         let lettered =
             options.columns.as_ref().map(|it| it.descriptions.clone()).unwrap_or_default();
         let has_more = |row: &&[u8]| width(row, dialect) > roles.len();
@@ -149,7 +158,7 @@ impl Layout {
         Ok(Some(Self {
             descriptions,
             height_unit: z.and_then(|z| heights::unit_in(headings.get(z)?)),
-            other_heights: heights::likeliest(&others).cloned(),
+            other_heights: heights::likeliest(&others).or(others.iter().find(ends_in_z)).cloned(),
             headings,
             dialect,
             roles,
@@ -164,6 +173,16 @@ impl Layout {
     pub fn is_header(&self, line: &[u8]) -> bool {
         self.header.as_deref() == Some(line)
     }
+}
+
+/// Whether the last column of the header holds whole numbers, and most rows go on with bare digits.
+fn is_cut_at_a_comma(rows: &[&[u8]], dialect: Dialect, last: usize) -> bool {
+    let has_a_point =
+        |row: &&[u8]| dialect.fields(row).nth(last).is_some_and(|z| z.contains(&b'.'));
+    let goes_on = |row: &&&[u8]| dialect.fields(row).nth(last + 1).and_then(count).is_some();
+    dialect.separator == Separator::Byte(b',')
+        && !rows.iter().any(has_a_point)
+        && 2 * rows.iter().filter(goes_on).count() > rows.len()
 }
 
 /// The fields of a line up to the last that is not empty.

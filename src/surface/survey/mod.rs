@@ -15,7 +15,7 @@ use super::points::{Points, Room};
 use super::reading::Contents;
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::formats::{CLASS, Classes, LineFile, Returns};
+use crate::formats::{CLASS, LineFile};
 use crate::message::{Message, message};
 use crate::options::Options;
 use crate::report::{CanopySummary, Report, Skipped};
@@ -123,12 +123,7 @@ impl<'a> Survey<'a> {
 
     /// Whether the files have a ground class, and other points are used too although the user chose none.
     pub fn has_unasked_vegetation(&self) -> bool {
-        let filter = &self.options.read.filter;
-        let has_ground = self.cloud.counts.classes().any(|(class, _)| class == 2);
-        has_ground
-            && !self.cloud.is_ground()
-            && filter.classes == Classes::AllButNoise
-            && filter.returns != Returns::First
+        self.cloud.has_ground() && !self.cloud.is_ground() && self.options.takes_any_point()
     }
 
     /// Says so, for a command that is meant for the ground.

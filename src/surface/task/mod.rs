@@ -67,6 +67,10 @@ pub struct Agreed {
     pub(crate) may_lack_z_field: bool,
     /// Whether the points are meant to be the ground, so that odd heights are blunders.
     pub(crate) is_ground: bool,
+    /// Whether the inputs have points of class 2.
+    pub(crate) has_ground: bool,
+    /// Whether a point is far from all the others in plan.
+    pub(crate) has_strays: bool,
 }
 
 impl Agreed {

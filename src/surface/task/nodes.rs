@@ -79,8 +79,14 @@ fn stand_in(options: &SurfaceOptions, task: &Task, extent: [Point; 2]) -> Result
     Ok(cloud)
 }
 
-/// Checks the lines against the points, and stores them. Returns the number of passes.
-pub fn prepare(options: &SurfaceOptions, task: &Task) -> Result<usize> {
+#[derive(Serialize)]
+pub struct Prepared {
+    passes: usize,
+    has_strays: bool,
+}
+
+/// Checks the points as a whole and the lines against them, and stores the lines.
+pub fn prepare(options: &SurfaceOptions, task: &Task) -> Result<Prepared> {
     #[derive(Deserialize)]
     struct Arguments {
         sources: Vec<String>,
@@ -107,11 +113,12 @@ pub fn prepare(options: &SurfaceOptions, task: &Task) -> Result<usize> {
     let given = ConstraintInputs::read(options, observer)?;
     options.budget(0).beside_lines(given.vertex_count())?;
     let constraints = given.into_constraints(&mut cloud)?.unwrap_or_default();
-    let passes = passes(&constraints);
+    let prepared =
+        Prepared { passes: passes(&constraints), has_strays: cloud.extremes.in_plan().is_some() };
     let Constraints { breaklines, draped, boundary, window, .. } = constraints;
     let (window, hull) = (window.and_then(Area::of), hull.into_points());
     task.save_json(LINES.1, &Lines { breaklines, draped, boundary, window, hull, extent })
-        .map(|()| passes)
+        .map(|()| prepared)
 }
 
 #[derive(Deserialize)]

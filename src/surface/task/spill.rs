@@ -65,6 +65,7 @@ pub struct Spilled {
     #[serde(flatten)]
     pub whereabouts: Whereabouts,
     pub is_ground: bool,
+    pub has_ground: bool,
 }
 
 /// Points on their way to a task's folder.
@@ -116,7 +117,12 @@ pub fn spill(options: &SurfaceOptions, task: &Task) -> Result<Spilled> {
     )?;
     let whereabouts = store.finish(&cloud.extremes, options)?;
     let report = report_of_reading(cloud.counts.for_report(), start);
-    Ok(Spilled { report, whereabouts, is_ground: cloud.is_ground() })
+    Ok(Spilled {
+        report,
+        whereabouts,
+        is_ground: cloud.is_ground(),
+        has_ground: cloud.has_ground(),
+    })
 }
 
 pub fn report_of_reading(points: PointCounts, start: Instant) -> Report {

@@ -178,5 +178,10 @@ pub fn thin(choice: Choice, options: &SurfaceOptions, task: &Task) -> Result<Spi
     let mut report = report_of_reading(counts, start);
     report.canopy =
         Some(CanopySummary { is_above_ground: false, freeze_distance: choice.freeze_distance() });
-    Ok(Spilled { report, whereabouts: store.finish(&extremes, options)?, is_ground: false })
+    Ok(Spilled {
+        report,
+        whereabouts: store.finish(&extremes, options)?,
+        is_ground: false,
+        has_ground: false,
+    })
 }
