@@ -241,7 +241,8 @@ impl Mesh {
 
     fn profile<'py>(&self, line: Rows<'py>) -> PyResult<Array<'py, f64>> {
         let (py, line) = (line.py(), rows(&line)?);
-        let (stops, _) = Call::default().run(py, |_| arrays::profile(&self.mesh, &line))?;
+        let (stops, _) =
+            Call::default().run(py, |observer| arrays::profile(&self.mesh, &line, observer))?;
         Ok(stops.into_flattened().into_pyarray(py))
     }
 

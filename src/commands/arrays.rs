@@ -43,8 +43,8 @@ fn no_scratch() -> Result<Scratch> {
     Scratch::new(&Resources::default(), None)
 }
 
-fn sheet(mesh: &Mesh) -> Result<Sheet> {
-    Sheet::new(Parts::Whole(mesh), u64::MAX, &no_scratch()?).map_err(failed)
+fn sheet(mesh: &Mesh, observer: &dyn Observer) -> Result<Sheet> {
+    Sheet::new(Parts::Whole(mesh), u64::MAX, &no_scratch()?, observer).map_err(failed)
 }
 
 /// The cells, and their heights by rows.
@@ -80,8 +80,10 @@ pub fn contours(
 ) -> Result<Vec<Vec<Point>>> {
     command.check()?;
     let levels = levels(command.contours, height_range(mesh.vertices())).map_err(Error::data)?;
-    let lines =
-        command.contours.lines(mesh, &levels).filter(|line| !command.contours.is_too_short(line));
+    let lines = command
+        .contours
+        .lines(mesh, &levels, observer)
+        .filter(|line| !command.contours.is_too_short(line));
     lines
         .map(|line| {
             check_cancelled(observer)
@@ -102,9 +104,9 @@ pub fn volume(
     let (name, other_crs) = ("the mesh", other.and_then(|other| other.1));
     check_crs((name, crs), None)?;
     check_crs(("the other", other_crs), crs.map(|crs| (name, crs)))?;
-    let own = sheet(mesh)?;
+    let own = sheet(mesh, observer)?;
     let base = match other {
-        Some((mesh, _)) => sheet(mesh)?,
+        Some((mesh, _)) => sheet(mesh, observer)?,
         None => command.reference.base_of(&own, &no_scratch()?).map_err(failed)?,
     };
     let volume = own
@@ -121,10 +123,10 @@ pub fn volume(
 }
 
 /// The distance, x, y and z of each stop. A gap has one stop, whose z is NaN.
-pub fn profile(mesh: &Mesh, line: &[[f64; 2]]) -> Result<Vec<[f64; 4]>> {
+pub fn profile(mesh: &Mesh, line: &[[f64; 2]], observer: &dyn Observer) -> Result<Vec<[f64; 4]>> {
     let route =
         Route::new(String::new(), line).ok_or_else(|| Error::usage("the line has no length"))?;
-    let stops = profiles(vec![route], &[&sheet(mesh)?]).map_err(failed)?.remove(0).stops;
+    let stops = profiles(vec![route], &[&sheet(mesh, observer)?]).map_err(failed)?.remove(0).stops;
     Ok(stops
         .iter()
         .map(|it| [it.distance, it.position[0], it.position[1], it.heights[0].unwrap_or(f64::NAN)])

@@ -126,7 +126,7 @@ impl Contours {
         };
         let mut read_back = Ok(());
         let lines: Box<dyn Iterator<Item = Contour>> = match traced {
-            Traced::Later(mesh) => self.lines(mesh, &levels),
+            Traced::Later(mesh) => self.lines(mesh, &levels, to.observer),
             Traced::InPieces(traces) => {
                 let lots = traces.lines(&levels);
                 Box::new(
@@ -156,9 +156,12 @@ impl Contours {
         &self,
         mesh: &'a Mesh,
         levels: &'a [f64],
+        observer: &'a dyn Observer,
     ) -> Box<dyn Iterator<Item = Contour> + 'a> {
         match self.smooth {
-            Some(tolerance) => Box::new(mesh.smooth_contours(levels, tolerance)),
+            Some(tolerance) => {
+                Box::new(mesh.smooth_contours_unless(levels, tolerance, || observer.is_cancelled()))
+            }
             None => Box::new(mesh.contours(levels)),
         }
     }

@@ -77,7 +77,7 @@ impl Command for SampleCommand {
                 (Sites::positions(&moved), outputs.report_format() == Some(ReportFormat::Html));
             let pictures = has_page.then(|| Pictures::new(survey.extent(), crs.as_ref()));
             let (surface, heights) = survey.triangulate(pictures.as_ref(), |parts| {
-                heights_at(parts, &positions, sites.interpolation, scratch)
+                heights_at(parts, &positions, sites.interpolation, scratch, observer)
                     .map_err(|error| Error::writing(&self.sites.at, error))
             })?;
             if heights.iter().all(Option::is_none) {
@@ -206,11 +206,12 @@ fn heights_at(
     positions: &[[f64; 2]],
     interpolation: Interpolation,
     scratch: &Scratch,
+    observer: &dyn Observer,
 ) -> io::Result<Vec<Option<f64>>> {
     if let Parts::Whole(mesh) = parts {
         return Ok(Sampler::new(mesh).interpolation(interpolation).heights(positions));
     }
-    let heights = Sheet::new(parts, 0, scratch)?.sample(positions, interpolation)?;
+    let heights = Sheet::new(parts, 0, scratch, observer)?.sample(positions, interpolation)?;
     Ok(heights.into_iter().map(|z| Some(z).filter(|z| !z.is_nan())).collect())
 }
 

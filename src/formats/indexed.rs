@@ -9,7 +9,7 @@ use tin_mesh::stream::Part;
 use tin_mesh::{Mesh, Point};
 
 use super::destination::{Destination, Parts, STEP, Sink};
-use crate::system::observer::{Observer, Phase};
+use crate::system::observer::{Observer, Phase, check_cancelled};
 use crate::system::scratch::{ScratchFile, read_at};
 
 pub struct Indexed<'a> {
@@ -59,9 +59,12 @@ impl<'a> Indexed<'a> {
         })
     }
 
-    pub fn each_vertex(&mut self, take: impl FnMut(Point) -> io::Result<()>) -> io::Result<()> {
+    pub fn each_vertex(&mut self, mut take: impl FnMut(Point) -> io::Result<()>) -> io::Result<()> {
         match &mut self.source {
-            Source::Whole(mesh) => mesh.vertices().iter().copied().try_for_each(take),
+            Source::Whole(mesh) => mesh.vertices().chunks(STEP).try_for_each(|run| {
+                check_cancelled(self.to.observer)?;
+                run.iter().copied().try_for_each(&mut take)
+            }),
             Source::Stored { vertices, .. } => replay(vertices, self.vertices, &(), take),
         }
     }
@@ -92,6 +95,7 @@ pub fn replay<T: Pod>(
         read_at(file, start, items)?;
         items.iter().copied().try_for_each(&mut take)?;
         progress.advance(items.len() as u64);
+        check_cancelled(progress)?;
     }
     Ok(())
 }

@@ -27,7 +27,6 @@ mod strays;
 mod survey;
 pub mod task;
 pub mod tiling;
-mod welded;
 mod window;
 pub mod zones;
 

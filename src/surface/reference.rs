@@ -88,6 +88,7 @@ impl ReferenceOptions {
             Parts::Whole(&mesh.map_err(|error| refusal(error.to_string()))?),
             u64::MAX,
             scratch,
+            &(),
         )
     }
 

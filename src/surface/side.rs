@@ -94,7 +94,7 @@ impl Listed {
         check_crs((&name, crs.as_ref()), first.and_then(|it| Some((&*it.name, it.crs.as_ref()?))))?;
         survey.warn_of_vegetation();
         let store = |parts: Parts| {
-            Sheet::new(parts, budget.share(1, 8).bytes(), scratch)
+            Sheet::new(parts, budget.share(1, 8).bytes(), scratch, observer)
                 .map_err(|error| Error::writing(&options.sources()[0], error))
         };
         let (report, sheet) = survey.triangulate(None, store)?;

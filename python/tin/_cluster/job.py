@@ -22,18 +22,23 @@ class Input:
     """Its points if several tasks can share them, and else 0."""
 
 
-@dataclass
-class Job:
-    command: str
-    options: dict[str, Any]
-    """With the user's own inputs and output."""
-    agreed: dict[str, Any]
+@dataclass(frozen=True)
+class Files:
     inputs: list[Input]
     surface: list[Input]
     """The inputs, or the files of a ground that is given apart from them."""
     outputs: list[Path]
     """For each input that is written back, its name in the folder or the one file's whole path."""
     is_result: IsResult
+
+
+@dataclass
+class Job:
+    command: str
+    options: dict[str, Any]
+    """With the user's own inputs and output."""
+    agreed: dict[str, Any]
+    files: Files
     block_points: int
     schedule: Schedule
     spell: Spelling

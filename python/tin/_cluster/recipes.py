@@ -7,15 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from . import mesh_index
+from .folder import IsResult
 from .job import Job
 from .reports import added
 from .surface import in_tiles, spill, surface
 
 _NUMBER = r"-?\d+(\.\d+)?"
-RESULTS = {
+_RESULTS = {
     "build": re.compile(r"mesh\.vrt|index\.geojson|(block|seam)-\d.*\.gpkg"),
     "dem": re.compile(rf"(mosaic\.vrt|{_NUMBER}_{_NUMBER}\.tif)(\.ovr)?(\.aux\.xml)?"),
 }
+
+
+def results_of(command: str, names: list[Path]) -> IsResult:
+    """`names` are those of the inputs that are written back."""
+    pattern, own = _RESULTS.get(command), set(map(str, names))
+    return lambda name: bool(pattern.fullmatch(name)) if pattern else name in own
 
 
 def _build(job: Job) -> None:
@@ -54,10 +61,10 @@ def _contours(job: Job) -> None:
 
 
 def _ground(job: Job) -> None:
-    stored, places = spill(job, job.inputs)
+    stored, places = spill(job, job.files.inputs)
     judged = sum(result["judged"] for result in stored.results)
     cells = in_tiles(job, stored, "classify", read=job.report["points"]["read"], judged=judged)
-    job.schedule.folder.begin(job.is_result)
+    job.schedule.folder.begin(job.files.is_result)
     job.count(cells)
     classified = job.schedule.results("classifying", cells)
     job.add_to_report([result["report"] for result in classified])
@@ -78,7 +85,7 @@ def _ground(job: Job) -> None:
             sections=[sections[share.name] for share in stored.steps[place]],
         )
         for number, (file, output, place) in enumerate(
-            zip(job.inputs, job.outputs, places, strict=True)
+            zip(job.files.inputs, job.files.outputs, places, strict=True)
         )
     ]
     job.add_to_report(job.schedule.results("writing", steps))
@@ -88,7 +95,9 @@ def _height(job: Job) -> None:
     ground = surface(job)
     steps = [
         job.step(f"write-{number:05}", "write", inputs=[file], output=output)
-        for number, (file, output) in enumerate(zip(job.inputs, job.outputs, strict=True))
+        for number, (file, output) in enumerate(
+            zip(job.files.inputs, job.files.outputs, strict=True)
+        )
     ]
     for heights in job.schedule.results("writing", steps, after=ground.steps):
         job.report["heights"] = added(job.report["heights"], heights)

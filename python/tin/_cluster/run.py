@@ -16,12 +16,12 @@ import numpy as np
 
 from .. import _native
 from .._arguments import Report
-from .._options import as_flag, as_keyword, declared, on_cluster, plain
+from .._options import Spelling, as_flag, as_keyword, declared, on_cluster, plain
 from .._progress import Listener
 from .connection import connected
 from .folder import REPORT, Folder
-from .job import Input, Job
-from .recipes import RECIPES, RESULTS
+from .job import Files, Input, Job
+from .recipes import RECIPES, results_of
 from .reports import Warnings
 from .schedule import Schedule, submit
 from .tasks import Task, stamp
@@ -48,64 +48,44 @@ class Controls:
     warn: Callable[[str], object]
     as_flags: bool
 
+    @property
+    def spell(self) -> Spelling:
+        return as_flag if self.as_flags else as_keyword
+
 
 def run(
     command: str, inputs: list[Path], output: Path, given: dict[str, Any], controls: Controls
 ) -> Report:
-    start, spell = time.monotonic(), as_flag if controls.as_flags else as_keyword
+    start, spell = time.monotonic(), controls.spell
     _check(command, inputs, output, controls)
     chosen = _for_workers(command, _unset(command) | plain(command, given))
     options = {**chosen, "as_flags": controls.as_flags, "overwrite": controls.overwrite}
     options |= {"inputs": [file.absolute() for file in inputs], "output": output.absolute()}
-    (files, ground, lines, names, is_one_file), first = _native.listing(command, options)
     warnings = Warnings(lambda *both: controls.warn(both[0 if controls.as_flags else 1]))
+    (files, ground, lines, names, is_one_file), first = _native.listing(command, options)
     warnings.add(first)
+    # The records of one file are in a hidden folder beside it.
     path = options["output"].with_name(f".{output.name}.tin") if is_one_file else options["output"]
+    overwrite, is_result = controls.overwrite or is_one_file, results_of(command, names)
     if path.is_file():
         raise NotADirectoryError(f"{output}: a cluster writes many files; name a folder for them")
-    pattern, own = RESULTS.get(command), {str(name) for name in names}
-
-    def is_result(name: str) -> bool:
-        return bool(pattern.fullmatch(name)) if pattern else name in own
 
     with connected(controls.client, controls.workers, spell) as client:
         clouds, apart = (_Headers(client, command, options, it) for it in (files, ground))
-        surface = apart if ground else clouds
-        agreed = surface.ask("agree", {}, warnings)
-        if command == "height":
-            agreed["cloud_crs"] = clouds.ask(
-                "agree-on-clouds", agreed, warnings if ground else None
-            )
-        block_points = controls.block_points or min(max(clouds.size // 100, 250_000), 25_000_000)
+        agreed = _agreed(clouds, apart, warnings)
+        block = controls.block_points or min(max(clouds.size // 100, 250_000), 25_000_000)
         stamps = [*clouds.stamps, *apart.stamps, *((str(it), *stamp(held)) for it, held in lines)]
-        identity = [_RECORDS_VERSION, stamps, agreed["crs"], block_points]
-        identity += [_identifying(command, chosen)]
+        identity = [_RECORDS_VERSION, stamps, agreed["crs"], block, _identifying(command, chosen)]
         identity += [] if command == "build" else [command, agreed["cloud_crs"]]
         read = [stored for _, stored in [*files, *ground, *lines]]
 
-        overwrite = controls.overwrite or is_one_file
         with Folder.claim(path, identity, read, is_result, overwrite, spell) as folder:
-            if old := not overwrite and folder.report_of_release_1():
-                old["cluster"]["reused"] = old["cluster"]["blocks"] + old["cluster"]["seams"]
-                warnings.add((text, text) for text in old["warnings"])
-                return dict(old)
-            if folder.is_of_release_1() and not overwrite:
-                again = f"{output}: an earlier version left it unfinished, so it is done again"
-                warnings.add([(again, again)])
+            if not overwrite and (finished := _of_release_1(folder, warnings)):
+                return finished
             schedule = Schedule(client, folder, controls.listener, warnings)
             outputs = [options["output"]] if is_one_file else names
-            job = Job(
-                command,
-                options,
-                agreed,
-                clouds.inputs,
-                surface.inputs,
-                outputs,
-                is_result,
-                block_points,
-                schedule,
-                spell,
-            )
+            paths = Files(clouds.inputs, apart.inputs or clouds.inputs, outputs, is_result)
+            job = Job(command, options, agreed, paths, block, schedule, spell)
             RECIPES[command](job)
             job.report["warnings"] = list(warnings.reported)
             job.report["cluster"] = {**job.counts, "seconds": time.monotonic() - start}
@@ -116,8 +96,29 @@ def run(
     return job.report
 
 
+def _agreed(clouds: _Headers, ground: _Headers, warnings: Warnings) -> dict[str, Any]:
+    agreed = dict((ground if ground.inputs else clouds).ask("agree", {}, warnings))
+    if clouds.command == "height":
+        # As their own ground, the inputs have had their warnings.
+        told = warnings if ground.inputs else None
+        agreed["cloud_crs"] = clouds.ask("agree-on-clouds", agreed, told)
+    return agreed
+
+
+def _of_release_1(folder: Folder, warnings: Warnings) -> Report | None:
+    """The report, if release 1 has finished this run."""
+    report: Report | None = folder.report_of_release_1()
+    if report:
+        report["cluster"]["reused"] = report["cluster"]["blocks"] + report["cluster"]["seams"]
+        warnings.add((text, text) for text in report["warnings"])
+    elif folder.is_of_release_1():
+        again = f"{folder.path}: an earlier version left it unfinished, so it is done again"
+        warnings.add([(again, again)])
+    return report
+
+
 def _check(command: str, inputs: list[Path], output: Path, controls: Controls) -> None:
-    spell = as_flag if controls.as_flags else as_keyword
+    spell = controls.spell
     if not find_spec("distributed"):
         raise ImportError("a cluster needs Dask; run: pip install distributed")
     if not inputs or Path("-") in inputs:

@@ -96,12 +96,12 @@ class Surface:
 
 def surface(job: Job, *, thinned: bool = False) -> Surface:
     """Has it triangulated, and adds that to the report."""
-    stored, places = spill(job, job.surface)
+    stored, places = spill(job, job.files.surface)
     if not stored.area():
         raise ValueError(_nothing_left(job))
     job.agreed["is_ground"] = not thinned and all(it["is_ground"] for it in stored.results)
     job.agreed["has_ground"] = any(it["has_ground"] for it in stored.results)
-    files: dict[str, Any] = {"inputs": job.surface, "areas": list(map(stored.area, places))}
+    files: dict[str, Any] = {"inputs": job.files.surface, "areas": list(map(stored.area, places))}
     if thinned:
         steps = in_tiles(job, stored, "thin")
         stored = Stored(steps, job.schedule.results("thinning", steps))
@@ -110,7 +110,7 @@ def surface(job: Job, *, thinned: bool = False) -> Surface:
     lines = job.step("lines", "lines", sources=sources, **files)
     prepared = job.schedule.result("planning", lines, after=stored.steps)
     job.agreed["has_strays"] = prepared["has_strays"]
-    job.schedule.folder.begin(job.is_result)
+    job.schedule.folder.begin(job.files.is_result)
 
     tree, roots = stored.tree(job.block_points), list[Step]()
     for left in reversed(range(prepared["passes"])):
@@ -160,10 +160,8 @@ def _nodes(
 
 
 def _nothing_left(job: Job) -> str:
-    name, read = (
-        job.surface[0].path if len(job.surface) == 1 else "the inputs",
-        job.report["points"]["read"],
-    )
+    files, read = job.files.surface, job.report["points"]["read"]
+    name = files[0].path if len(files) == 1 else "the inputs"
     if read and job.agreed["implies_ground"]:
         return f"{name}: no point is ground (class 2); classify them with the command ground"
     filters = "{}, {} and {}".format(*map(job.spell, ["classes", "returns", "bbox"]))

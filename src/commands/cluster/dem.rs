@@ -12,13 +12,14 @@ use super::{Extent, Listing, OnCluster, Task, json, surface_step};
 use crate::commands::dem::heights::Heights;
 use crate::commands::dem::{Dem, DemCommand, FREEZE_DISTANCE, summarise};
 use crate::commands::operation::Operation;
+use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::formats::{Destination, Format, Mosaic, MosaicTile, WriteRaster};
 use crate::message::{Message, message};
 use crate::report::RasterSummary;
 use crate::surface::canopy::Choice;
 use crate::surface::task::pages::Pages;
-use crate::surface::task::{Area, tiles};
+use crate::surface::task::{Area, nodes, tiles};
 use crate::surface::{SurfaceOptions, Thinning};
 use crate::system::files::names;
 use crate::system::observer::Observer;
@@ -46,6 +47,14 @@ impl OnCluster for DemCommand {
                 json(Ok(task.arguments::<tiles::Cells>()?.reaches(choice.tiling())))
             }
             ("thin", Some(choice)) => json(tiles::thin(choice, &options, task)),
+            ("lines", _) => {
+                // A wrong resolution is found before the work, unless a stray point has first to be told of.
+                let prepared = nodes::prepare(&options, task)?;
+                if let Some(extent) = prepared.extent.filter(|_| !prepared.has_strays) {
+                    self.raster(extent, false, task.crs()?.as_ref())?;
+                }
+                json(Ok(prepared))
+            }
             ("tiles", _) => json(self.draw(task)),
             ("mosaic", _) => json(self.index(task)),
             _ => surface_step(name, &options, task),
@@ -77,6 +86,15 @@ impl DemCommand {
         Ok(Choice::new(canopy.thinning, self.top.freeze_distance, metres))
     }
 
+    /// One that is huge for the sake of a stray point is refused, as on one machine.
+    fn raster(&self, bounds: Bounds, has_strays: bool, crs: Option<&Crs>) -> Result<Raster> {
+        let raster = match has_strays {
+            true => self.dem.raster(bounds, crs),
+            false => self.dem.raster_within(bounds, crs, LIMITS),
+        };
+        raster.map_err(|problem| Error::data(message![names(&self.surface.inputs), ": ", problem]))
+    }
+
     /// Has `work` use the mosaic of the whole surface.
     fn with_mosaic<T>(
         &self,
@@ -85,13 +103,7 @@ impl DemCommand {
     ) -> Result<T> {
         let (dem, extent, crs): (_, Extent, _) = (self.tiled(), task.arguments()?, task.crs()?);
         let (writer, scratch) = (dem.writer(Path::new("tiles"))?, task.scratch(&self.surface)?);
-        // A raster that is huge for the sake of a stray point is refused, as on one machine.
-        let raster = match task.agreed.has_strays {
-            true => dem.raster(extent.bounds(), crs.as_ref()),
-            false => dem.raster_within(extent.bounds(), crs.as_ref(), LIMITS),
-        };
-        let raster = raster
-            .map_err(|problem| Error::data(message![names(&self.surface.inputs), ": ", problem]))?;
+        let raster = self.raster(extent.bounds(), task.agreed.has_strays, crs.as_ref())?;
         let to =
             Destination::new(task.folder(), writer.driver, crs.as_ref(), &scratch, task.observer);
         let mosaic = dem.mosaic(raster).expect("it has a size of tiles");

@@ -36,7 +36,7 @@ impl<'a> Heights<'a> {
         }
         if whole.is_none() && dem.interpolation != Interpolation::Linear {
             // A cell's natural neighbours may be in several parts, so all are stored first.
-            let sheet = Sheet::new(parts, 0, to.scratch)?;
+            let sheet = Sheet::new(parts, 0, to.scratch, to.observer)?;
             dem.check_heights(sheet.heights)?;
             let raster = raster_over(sheet.bounds())?;
             return Ok((raster, Self::of_sheet(dem, &sheet, raster, to)?));

@@ -82,7 +82,10 @@ fn stand_in(options: &SurfaceOptions, task: &Task, extent: [Point; 2]) -> Result
 #[derive(Serialize)]
 pub struct Prepared {
     passes: usize,
-    has_strays: bool,
+    pub has_strays: bool,
+    /// That of the points, unless the surface may be trimmed to far less.
+    #[serde(skip)]
+    pub extent: Option<Bounds>,
 }
 
 /// Checks the points as a whole and the lines against them, and stores the lines.
@@ -113,8 +116,12 @@ pub fn prepare(options: &SurfaceOptions, task: &Task) -> Result<Prepared> {
     let given = ConstraintInputs::read(options, observer)?;
     options.budget(0).beside_lines(given.vertex_count())?;
     let constraints = given.into_constraints(&mut cloud)?.unwrap_or_default();
-    let prepared =
-        Prepared { passes: passes(&constraints), has_strays: cloud.extremes.in_plan().is_some() };
+    let prepared = Prepared {
+        passes: passes(&constraints),
+        has_strays: cloud.extremes.in_plan().is_some(),
+        extent: (options.boundary.is_none() && options.max_edge.is_none())
+            .then_some(cloud.counts.bounds),
+    };
     let Constraints { breaklines, draped, boundary, window, .. } = constraints;
     let (window, hull) = (window.and_then(Area::of), hull.into_points());
     task.save_json(LINES.1, &Lines { breaklines, draped, boundary, window, hull, extent })

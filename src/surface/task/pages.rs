@@ -10,8 +10,7 @@ use super::nodes::Place;
 use super::{Area, Task};
 use crate::error::Result;
 use crate::formats::Parts;
-use crate::surface::sheet::{PAGE, Sheet};
-use crate::surface::welded::Welded;
+use crate::surface::sheet::{PAGE, Sheet, Welded};
 
 const PAGES: &str = "pages";
 const INDEX: &str = "index";

@@ -55,15 +55,29 @@ impl Mesh {
     /// The same as flowing lines, which never cross. At every point of a line, the surface is within
     /// `tolerance` of its level. A bump or a hollow of less than that may have no line.
     pub fn smooth_contours(&self, levels: &[f64], tolerance: f64) -> impl Iterator<Item = Contour> {
+        self.smooth_contours_unless(levels, tolerance, || false)
+    }
+
+    /// The same, with fewer lines or none once it is cancelled.
+    #[doc(hidden)]
+    pub fn smooth_contours_unless(
+        &self,
+        levels: &[f64],
+        tolerance: f64,
+        is_cancelled: impl Fn() -> bool + Send + Sync,
+    ) -> impl Iterator<Item = Contour> {
         let tolerance = tolerance.max(0.0);
         let mut sorted = levels.to_vec();
         sorted.sort_by(f64::total_cmp);
         let interval = sorted.windows(2).map(|it| it[1] - it[0]).fold(f64::INFINITY, f64::min);
-        let smoothed = smooth_heights::smoothed(self, FOR_HEIGHTS * tolerance);
-        smoothed.index();
+        let smoothed = smooth_heights::smoothed(self, FOR_HEIGHTS * tolerance, &is_cancelled);
+        let levels = if is_cancelled() { &[] } else { levels };
+        if !levels.is_empty() {
+            smoothed.index();
+        }
         trace::contours(smoothed, levels, move |smoothed, level, lines| {
             let band = Band { surface: self, smoothed, level, tolerance, margin: 0.49 * interval };
-            smooth_lines::flowing(lines, band)
+            if is_cancelled() { Vec::new() } else { smooth_lines::flowing(lines, band) }
         })
     }
 }

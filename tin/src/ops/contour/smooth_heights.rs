@@ -24,7 +24,7 @@ struct Weights {
     ends: Vec<u32>,
 }
 
-pub fn smoothed(mesh: &Mesh, tolerance: f64) -> Mesh {
+pub fn smoothed(mesh: &Mesh, tolerance: f64, is_cancelled: &(impl Fn() -> bool + Sync)) -> Mesh {
     // For each vertex that may move, an edge that it is opposite to.
     let mut opposite: Vec<Option<EdgeId>> = vec![None; mesh.vertices.len()];
     for edge in mesh.triangle_ids().flat_map(|id| id.edges()) {
@@ -35,11 +35,14 @@ pub fn smoothed(mesh: &Mesh, tolerance: f64) -> Mesh {
         .chain(mesh.constrained.iter().copied())
         .flatten()
         .for_each(|id| opposite[id.index()] = None);
-    let weights: Vec<Weights> = opposite.par_chunks(RUN).map(|run| weights(mesh, run)).collect();
+    let weights: Vec<Weights> = opposite
+        .par_chunks(RUN)
+        .map(|run| weights(mesh, if is_cancelled() { &[] } else { run }))
+        .collect();
 
     let mut heights: Vec<f64> = mesh.vertices.iter().map(|vertex| vertex[2]).collect();
     let mut next = heights.clone();
-    for _ in 0..ROUNDS {
+    for _ in (0..ROUNDS).take_while(|_| !is_cancelled()) {
         let runs = next
             .par_chunks_mut(RUN)
             .zip(mesh.vertices.par_chunks(RUN))

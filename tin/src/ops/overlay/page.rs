@@ -10,7 +10,7 @@ use crate::geometry::{Point, Segment, compare, is_before, xy};
 use crate::hash::mix;
 use crate::mesh::box_tree::BoxTree;
 use crate::mesh::computed;
-use crate::mesh::interpolate::{height_along, height_on};
+use crate::mesh::interpolate::{Facet, height_along, height_on, is_surely_outside};
 use crate::mesh::touch::meets;
 
 /// Counter-clockwise triangles, each from its least corner on.
@@ -79,13 +79,14 @@ impl Page {
         mut height: impl FnMut([Point; 3]) -> Option<f64>,
     ) -> Option<f64> {
         self.tree().find(&|bounds| bounds.contains(p), &mut |number| {
-            height(self.triangles[number as usize])
+            let corners = &self.triangles[number as usize];
+            if is_surely_outside(corners, p) { None } else { height(*corners) }
         })
     }
 
     /// The height at a position, if that is on one of them.
     pub fn height(&self, p: [f64; 2]) -> Option<f64> {
-        self.at(p, |corners| height_on(corners, p))
+        self.at(p, |corners| Facet::new(&corners).height(p))
     }
 
     /// The third corner of the triangle on the left of an edge, if that is one of them.

@@ -1,20 +1,23 @@
 //! A surface as pages of loose triangles, in memory while they fit and then in a scratch file. Two
 //! of these can be compared, where only one mesh at a time could be in memory.
 
-use std::collections::HashMap;
+mod at_hand;
+mod welded;
+
 use std::io;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use tin_mesh::overlay::{Overlay, Page, Zones};
 use tin_mesh::{
-    Adjacent, Bounds, Interpolation, Natural, OpenEdges, Point, Raster, Segment, compare,
-    height_range, length, xy,
+    Bounds, Interpolation, Natural, OpenEdges, Point, Raster, Segment, compare, height_range, xy,
 };
 
-use super::welded::Welded;
+pub use welded::Welded;
+
+use self::at_hand::AtHand;
 use crate::formats::Parts;
 use crate::system::observer::{Observer, Phase, check_cancelled};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
@@ -23,10 +26,6 @@ use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 pub const PAGE: usize = 1 << 13;
 /// A triangle with its share of the index.
 const BYTES_PER_TRIANGLE: u64 = 100;
-/// The pages that a search for natural neighbours keeps at hand.
-const PAGES_AT_HAND: usize = 12;
-/// The edges that it remembers, in 4 MB.
-const MOST_CROSSED: usize = 57_000;
 
 enum Stored {
     Memory(Arc<Page>),
@@ -53,7 +52,12 @@ pub struct Sheet {
 
 impl Sheet {
     /// It keeps no more than `bytes` in memory.
-    pub fn new(parts: Parts, mut bytes: u64, scratch: &Scratch) -> io::Result<Self> {
+    pub fn new(
+        parts: Parts,
+        mut bytes: u64,
+        scratch: &Scratch,
+        observer: &dyn Observer,
+    ) -> io::Result<Self> {
         let (pages, file, outline, barriers, lacks_pages, mut edges) = Default::default();
         let mut sheet = Self {
             pages,
@@ -82,6 +86,7 @@ impl Sheet {
                 let stored;
                 (next, stored) = rayon::join(|| runs.next(), || store(run));
                 stored?;
+                check_cancelled(observer)?;
             }
             Ok(())
         })?;
@@ -188,24 +193,25 @@ impl Sheet {
         near: impl Fn(&Bounds) -> P + Sync,
     ) -> io::Result<Vec<f64>> {
         let is_needed = |page: &&(Bounds, Stored)| near(&page.0).next().is_some();
-        let (heights, pages) = (
-            Mutex::new(vec![f64::NAN; count]),
-            self.meeting(within).filter(is_needed).collect::<Vec<_>>(),
-        );
+        let pages: Vec<_> = self.meeting(within).filter(is_needed).collect();
+        let heights: Vec<_> = (0..count).map(|_| AtomicU64::new(f64::NAN.to_bits())).collect();
         let search = || Natural::new(AtHand::new(self));
         pages.into_par_iter().try_for_each_init(search, |natural, (bounds, stored)| {
             let page = self.load(stored)?;
             natural.surface.own = Some(page.clone());
-            let height = |(place, p)| match interpolation {
-                Interpolation::Linear => Some((place, page.height(p)?)),
-                _ => Some((place, page.at(p, |corners| natural.height(corners, [(); 3], p))?)),
-            };
-            let found: Vec<_> = near(bounds).filter_map(height).collect();
-            let mut heights = heights.lock().expect("setting does not panic");
-            found.into_iter().for_each(|(place, z)| heights[place] = z);
+            // The boxes of pages overlap, and triangles that share a position agree on its height.
+            let is_open =
+                |place: usize| f64::from_bits(heights[place].load(Ordering::Relaxed)).is_nan();
+            for (place, p) in near(bounds).filter(|it| is_open(it.0)) {
+                let found = match interpolation {
+                    Interpolation::Linear => page.height(p),
+                    _ => page.at(p, |corners| natural.height(corners, [(); 3], p)),
+                };
+                found.inspect(|z| heights[place].store(z.to_bits(), Ordering::Relaxed));
+            }
             natural.surface.failure.take().map_or(Ok(()), Err)
         })?;
-        Ok(heights.into_inner().expect("setting does not panic"))
+        Ok(heights.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect())
     }
 
     pub fn sample(
@@ -253,82 +259,4 @@ impl Sheet {
 fn undirected(ends: [Point; 2]) -> Segment {
     let [a, b] = ends.map(|end| xy(&end));
     if a < b { [a, b] } else { [b, a] }
-}
-
-/// A sheet with what a search on one of its pages is likely to need.
-struct AtHand<'a> {
-    sheet: &'a Sheet,
-    own: Option<Arc<Page>>,
-    /// What is beyond edges that lead to other pages, by the bits of their ends. The cavity of a position
-    /// in a lake has triangles of every page round the shore.
-    crossed: HashMap<[[u64; 2]; 2], Option<Point>>,
-    /// Those that were last of use, the latest first, with their numbers.
-    others: Vec<(usize, Arc<Page>)>,
-    failure: Option<io::Error>,
-}
-
-impl<'a> AtHand<'a> {
-    fn new(sheet: &'a Sheet) -> Self {
-        Self { sheet, own: None, crossed: HashMap::new(), others: Vec::new(), failure: None }
-    }
-
-    /// The third corner of the triangle on the left of an edge.
-    fn search(&mut self, ends: [Point; 2]) -> Option<Point> {
-        let holds = |bounds: Bounds| ends.iter().all(|end| bounds.contains(xy(end)));
-        for (place, (_, page)) in self.others.iter().enumerate() {
-            if let Some(apex) = holds(page.bounds()).then(|| page.apex(ends)).flatten() {
-                self.others[..=place].rotate_right(1);
-                return Some(apex);
-            }
-        }
-        if self.is_constrained((), ends) {
-            return None;
-        }
-        let is_new = |number: &usize| self.others.iter().all(|other| other.0 != *number);
-        let pages = &self.sheet.pages;
-        let mut near: Vec<_> =
-            (0..pages.len()).filter(|&it| holds(pages[it].0)).filter(is_new).collect();
-        // A wide page is a seam, which is mostly empty.
-        let width = |number: usize| length([pages[number].0.min, pages[number].0.max]);
-        near.sort_by(|&a, &b| width(a).total_cmp(&width(b)));
-        for number in near {
-            let page = self
-                .sheet
-                .load(&pages[number].1)
-                .map_err(|error| self.failure = Some(error))
-                .ok()?;
-            let apex = page.apex(ends);
-            self.others.truncate(PAGES_AT_HAND - 1);
-            self.others.insert(if apex.is_some() { 0 } else { self.others.len() }, (number, page));
-            if apex.is_some() {
-                return apex;
-            }
-        }
-        self.sheet.lacks_pages.store(true, Ordering::Relaxed);
-        None
-    }
-}
-
-impl Adjacent for AtHand<'_> {
-    type Edge = ();
-
-    fn across(&mut self, (): (), [a, b]: [Point; 2]) -> Option<(Point, [(); 2])> {
-        let apex = self.own.as_ref().and_then(|page| page.apex([b, a])).or_else(|| {
-            let key = [a, b].map(|end| xy(&end).map(f64::to_bits));
-            if let Some(&known) = self.crossed.get(&key) {
-                return known;
-            }
-            if self.crossed.len() == MOST_CROSSED {
-                self.crossed.clear();
-            }
-            let apex = self.search([b, a]);
-            self.crossed.insert(key, apex);
-            apex
-        });
-        Some((apex?, [(); 2]))
-    }
-
-    fn is_constrained(&self, (): (), ends: [Point; 2]) -> bool {
-        self.sheet.barriers.binary_search_by(|it| compare(it, &undirected(ends))).is_ok()
-    }
 }
