@@ -38,6 +38,10 @@ pub struct Declared<C: Command> {
     /// Print how often each stage of the exact predicates was needed
     #[arg(long, help_heading = "Engine")]
     stats: bool,
+
+    /// Print the report as JSON
+    #[arg(long, conflicts_with = "stats", display_order = 99)]
+    json: bool,
 }
 
 impl<C: Command> Declared<C> {
@@ -45,8 +49,14 @@ impl<C: Command> Declared<C> {
         let report = self.plain.run(terminal)?;
         Ok(if self.stats {
             terminal.print(&stages(&report.predicates(), report.lattice_cells()))
+        } else if self.json {
+            terminal.print_verbatim(report.json().as_bytes())
         } else {
             ExitCode::SUCCESS
         })
     }
+}
+
+pub fn described<C: Command>() -> serde_json::Value {
+    serde_json::json!({"about": C::ABOUT, "options": C::described()})
 }

@@ -21,7 +21,7 @@ use tin::__private::{
 };
 use tin::__private::{check::CheckCommand, info::InfoCommand};
 
-use self::command::{Declared, Plain};
+use self::command::{Declared, Plain, described};
 use self::terminal::Terminal;
 
 /// Terrain models, elevation rasters and contours from survey points and LiDAR
@@ -42,11 +42,15 @@ struct Cli {
     /// Show no progress, warnings or summary; only errors
     #[arg(short, long, global = true, display_order = 101)]
     quiet: bool,
+
+    /// Show progress as plain lines, for a log or another program
+    #[arg(long, global = true, display_order = 102)]
+    progress: bool,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    #[command(group = ArgGroup::new("result").args(["output", "stats", "report"]).required(true).multiple(true))]
+    #[command(group = ArgGroup::new("result").args(["output", "stats", "report", "json"]).required(true).multiple(true))]
     Build(Declared<build::BuildCommand>),
     Dem(Declared<dem::DemCommand>),
     Contours(Declared<contours::ContoursCommand>),
@@ -62,13 +66,16 @@ enum Command {
     Bench(bench::Bench),
     Completions(manual::Completions),
     Man(manual::ManPage),
+    /// Print the options of the terrain commands as JSON, for the QGIS plugin
+    #[command(hide = true)]
+    Declarations,
 }
 
 /// The first argument is the program's name. It may end the process itself.
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let cli = Cli::parse_from(arguments);
-    let terminal = Terminal::new(cli.quiet);
+    let terminal = Terminal::new(cli.quiet, cli.progress);
     terminal.clean_up_on_interrupt();
     let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from));
     let pool = match threads.build() {
@@ -93,10 +100,25 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Generate(generate) => generate.run(&terminal).map(|_| ExitCode::SUCCESS),
         Command::Bench(bench) => bench.run(&terminal),
         Command::Completions(completions) => Ok(completions.run(Cli::command(), &terminal)),
+        Command::Declarations => Ok(terminal.print(&declarations())),
         Command::Man(man) => Ok(man.run(Cli::command(), &terminal)),
     });
     result.unwrap_or_else(|error| {
         terminal.error(&error);
         ExitCode::from(if error.kind() == tin::ErrorKind::Usage { 2 } else { 1 })
     })
+}
+
+fn declarations() -> String {
+    let all = serde_json::json!({
+        "build": described::<build::BuildCommand>(),
+        "dem": described::<dem::DemCommand>(),
+        "contours": described::<contours::ContoursCommand>(),
+        "ground": described::<ground::GroundCommand>(),
+        "height": described::<height::HeightCommand>(),
+        "volume": described::<volume::VolumeCommand>(),
+        "profile": described::<profile::ProfileCommand>(),
+        "sample": described::<sample::SampleCommand>(),
+    });
+    format!("{all:#}\n")
 }

@@ -51,7 +51,7 @@ fn page(program: Command) -> io::Result<Vec<u8>> {
     ] {
         section(&whole, &mut page)?;
     }
-    for command in program.get_subcommands() {
+    for command in program.get_subcommands().filter(|command| !command.is_hide_set()) {
         let (man, mut text) = (Man::new(command.clone()), Vec::new());
         man.render_options_section(&mut text)?;
         let usage = command.clone().render_usage().to_string().replace('-', "\\-");

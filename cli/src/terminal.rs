@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use tin::{Observer, Phase};
@@ -11,18 +12,37 @@ pub struct Terminal {
     quiet: bool,
     /// Draws only where standard error is a terminal.
     bar: ProgressBar,
+    /// In place of the bar, if plain lines are wanted.
+    plain: Option<Mutex<Plain>>,
+}
+
+/// A phase, so far.
+#[derive(Default)]
+struct Plain {
+    label: &'static str,
+    done: u64,
+    total: u64,
+}
+
+impl Plain {
+    fn percent(&self) -> u64 {
+        (100 * u128::from(self.done) / u128::from(self.total.max(1))).min(100) as u64
+    }
 }
 
 impl Terminal {
-    pub fn new(quiet: bool) -> Self {
-        let target =
-            if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+    pub fn new(quiet: bool, is_plain: bool) -> Self {
+        let target = if quiet || is_plain {
+            ProgressDrawTarget::hidden()
+        } else {
+            ProgressDrawTarget::stderr()
+        };
         let style = ProgressStyle::with_template("{msg:13} {wide_bar} {percent:>3} %  {elapsed}");
         let bar = ProgressBar::with_draw_target(None, target)
             .with_style(style.expect("a valid template"));
         // A finished bar stays hidden until it is reset.
         bar.finish_and_clear();
-        Self { quiet, bar }
+        Self { quiet, bar, plain: is_plain.then(Mutex::default) }
     }
 
     /// Makes Ctrl-C, and a request to terminate, remove partial output before the program ends.
@@ -68,6 +88,18 @@ impl Terminal {
         }
     }
 
+    /// Writes a line if that changes the phase or its whole percent.
+    fn update(&self, change: impl FnOnce(&mut Plain)) {
+        let Some(mut plain) = self.plain.as_ref().and_then(|plain| plain.lock().ok()) else {
+            return;
+        };
+        let before = (plain.label, plain.percent());
+        change(&mut plain);
+        if (plain.label, plain.percent()) != before {
+            self.tell(&format!("progress: {} {} %", plain.label, plain.percent()));
+        }
+    }
+
     fn tell(&self, message: &str) {
         // If standard error is gone, there is nowhere to say so.
         let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", printable(message)));
@@ -85,10 +117,12 @@ impl Observer for Terminal {
         self.bar.set_length(total);
         self.bar.set_message(phase.label());
         self.bar.reset();
+        self.update(|plain| *plain = Plain { label: phase.label(), done: 0, total });
     }
 
     fn advance(&self, units: u64) {
         self.bar.inc(units);
+        self.update(|plain| plain.done += units);
     }
 
     fn warn(&self, message: &str) {

@@ -7,10 +7,10 @@ use std::process::ExitCode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tin::__private::{self as library, Command, Outcome};
+use tin::__private::{self as library, Command, Options, Outcome};
 
 use crate::call::Warnings;
-use crate::options::{describe, parse};
+use crate::options::parse;
 
 const COMMANDS: &[Entry] = &[
     Entry::of::<library::build::BuildCommand>("build"),
@@ -30,7 +30,7 @@ const COMMANDS: &[Entry] = &[
 struct Entry {
     name: &'static str,
     about: &'static str,
-    describe: fn(Python) -> PyResult<Vec<Bound<PyDict>>>,
+    describe: fn() -> serde_json::Value,
     run: fn(&Bound<PyDict>) -> PyResult<(String, Warnings)>,
 }
 
@@ -40,7 +40,7 @@ impl Entry {
             let (command, call) = parse::<C>(given)?;
             call.run(given.py(), |observer| Ok(command.run(observer)?.json()))
         };
-        Self { name, about: C::ABOUT, describe: describe::<C>, run }
+        Self { name, about: C::ABOUT, describe: C::described, run }
     }
 
     fn named(name: &str) -> PyResult<&'static Self> {
@@ -49,17 +49,14 @@ impl Entry {
     }
 }
 
-/// What a command does, and its options. `read` has those of a surface alone.
+/// What a command does, and its options as JSON. `read` has those of a surface alone.
 #[pyfunction]
-pub fn declaration<'py>(
-    py: Python<'py>,
-    command: &str,
-) -> PyResult<(&'static str, Vec<Bound<'py, PyDict>>)> {
+pub fn declaration(command: &str) -> PyResult<(&'static str, String)> {
     if command == "read" {
-        return Ok(("Read or make a surface", describe::<library::SurfaceOptions>(py)?));
+        return Ok(("Read or make a surface", library::SurfaceOptions::described().to_string()));
     }
     let entry = Entry::named(command)?;
-    Ok((entry.about, (entry.describe)(py)?))
+    Ok((entry.about, (entry.describe)().to_string()))
 }
 
 /// Runs a command. Returns its report as JSON, and its warnings.

@@ -10,36 +10,6 @@ use tin::__private::{Declaration, Kind, Options};
 
 use crate::call::{Call, Spelling, UsageError};
 
-/// The declarations, as `tin._options.Option` takes them.
-pub fn describe<O: Options>(py: Python) -> PyResult<Vec<Bound<PyDict>>> {
-    let describe = |option: &Declaration| {
-        let (kind, choices) = match option.kind {
-            Kind::Switch => ("switch", &[][..]),
-            Kind::Path => ("path", &[][..]),
-            Kind::Text => ("text", &[][..]),
-            Kind::Integer => ("integer", &[][..]),
-            Kind::Number => ("number", &[][..]),
-            Kind::Numbers => ("numbers", &[][..]),
-            Kind::Integers => ("integers", &[][..]),
-            Kind::Choice(words) => ("choice", words),
-        };
-        let fields = PyDict::new(py);
-        fields.set_item("name", option.name)?;
-        fields.set_item("flag", format!("--{}", option.long_flag()))?;
-        fields.set_item("value_name", option.value_name)?;
-        fields.set_item("help", option.help())?;
-        fields.set_item("kind", kind)?;
-        fields.set_item("choices", choices)?;
-        fields.set_item("default", option.default)?;
-        fields.set_item("is_list", option.is_list)?;
-        fields.set_item("is_positional", option.is_positional || option.short.is_some())?;
-        fields.set_item("is_required", option.is_required)?;
-        fields.set_item("is_on_cluster", option.is_on_cluster && !option.is_positional)?;
-        Ok(fields)
-    };
-    O::declarations().iter().filter(|option| !option.is_hidden).map(describe).collect()
-}
-
 /// The options in a dictionary, where `None` is the default. It may also have `threads`, `progress`, and
 /// `as_flags` for messages that name options as a command line does.
 pub fn parse<O: Options>(given: &Bound<PyDict>) -> PyResult<(O, Call)> {

@@ -123,6 +123,8 @@ def test_other_inputs_or_options_replace_results_only_on_request(client, tiles):
         build(client, tiles, duplicates="lowest")
     with pytest.raises(ValueError, match="passes classes"):
         build(client, tiles, bbox=[-2, -2, -1, -1], overwrite=True)
+    with pytest.raises(ValueError, match="raise max_edge"):
+        build(client, tiles, max_edge=1e-3, overwrite=True)
     assert build(client, tiles)[0]["cluster"]["reused"] == len(list(folder.glob(".*/*/border")))
     (tiles / "0.xyz").write_text("")
     with pytest.raises(FileExistsError):

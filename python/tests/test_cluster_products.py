@@ -179,6 +179,8 @@ def test_mistakes_get_their_remedies(client, survey, tmp_path):
             getattr(tin.distributed, command)(raw, tmp_path / output, client=client, **options)
     with pytest.raises(OSError, match="an input has an output's name"):
         tin.distributed.ground(raw, raw, client=client, overwrite=True)
+    with pytest.raises(OSError, match="which is of other inputs"):
+        tin.distributed.ground(survey / "whole.laz", raw, client=client, overwrite=True)
 
 
 def test_a_stray_point_and_vegetation_are_warned_of(client, survey, tmp_path):

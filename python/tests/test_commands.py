@@ -31,7 +31,7 @@ def test_each_command_is_a_function_with_a_keyword_for_each_flag():
         flags = {"classes" if flag == "class" else flag.replace("-", "_") for flag in flags}
         function = getattr(tin, name)
         keywords = inspect.signature(function).parameters
-        assert flags - {"help", "quiet", "stats"} <= set(keywords)
+        assert flags - {"help", "json", "quiet", "stats"} <= set(keywords)
         assert all(f"{keyword}: " in function.__doc__ for keyword in keywords)
     assert len(commands) > 12
 

@@ -66,6 +66,7 @@ def test_a_pyramid_has_its_volume():
 def test_a_profile_stops_at_each_edge_and_once_in_a_gap():
     profile = tin.triangulate(PYRAMID).profile([[-1, 2], [11, 2]])
     np.testing.assert_allclose(profile, [[1, 0, 2, 0], [3, 2, 2, 2], [9, 8, 2, 2], [11, 10, 2, 0]])
+    assert tin.triangulate(PYRAMID, boundary=[1, 0, 4, 9]).profile([[0, 5], [9, 5]])[-1, 1] == 4
     square = np.array(PYRAMID)[:4, :2]
     holed = tin.triangulate(PYRAMID, boundary=[[square, square / 5 + 4]])
     heights = holed.profile([[0, 5], [10, 5]])[:, 3]

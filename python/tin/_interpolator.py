@@ -51,11 +51,13 @@ class LinearNDInterpolator:
                 self.offset, self.scale = array.mean(axis=0), np.where(extent > 0, extent, 1.0)
             self.tri = Delaunay((array - self.offset) / self.scale)
         self.points, self.fill_value = self.tri.points, fill_value
-        self.values = np.asarray(values, complex if np.iscomplexobj(values) else float)
-        if self.values.shape[:1] != (self.tri.npoints,):
+        given = np.asarray(values, complex if np.iscomplexobj(values) else float)
+        if given.shape[:1] != (self.tri.npoints,):
             raise ValueError(
-                f"there are {self.tri.npoints} points, and values has the shape {self.values.shape}"
+                f"there are {self.tri.npoints} points, and values has the shape {given.shape}"
             )
+        # As SciPy keeps them, since its users put others in their place.
+        self.values, self.values_shape = given.reshape(len(given), -1), given.shape[1:]
 
     def __call__(self, *xi: ArrayLike) -> NDArray[Any]:
         """The values at an array whose last axis is x and y, or at an x and a y that broadcast."""
@@ -65,4 +67,4 @@ class LinearNDInterpolator:
         corners = self.values[self.tri.simplices[triangles]]
         result: NDArray[Any] = np.einsum("ij,ij...->i...", weights, corners)
         result[triangles < 0] = self.fill_value
-        return result.reshape(positions.shape[:-1] + self.values.shape[1:])
+        return result.reshape(positions.shape[:-1] + self.values_shape)

@@ -1,6 +1,7 @@
 """The library's declarations of options, as keywords and as flags."""
 
 import inspect
+import json
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -62,6 +63,8 @@ class Option:
 
     def parameter(self) -> inspect.Parameter:
         one: Any = Literal.__getitem__(tuple(self.choices)) if self.choices else _TYPES[self.kind]
+        if self.name == "boundary":
+            one = one | _TYPES["numbers"]
         annotation = one | GenericAlias(Iterable, one) if self.is_list else one
         return inspect.Parameter(
             self.name,
@@ -80,7 +83,7 @@ def keyword(name: str, annotation: Any, default: object) -> inspect.Parameter:
 
 @cache
 def declared(command: str) -> dict[str, Option]:
-    return {fields["name"]: Option(**fields) for fields in _native.declaration(command)[1]}
+    return {it["name"]: Option(**it) for it in json.loads(_native.declaration(command)[1])}
 
 
 def on_cluster(command: str) -> list[Option]:

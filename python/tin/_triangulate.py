@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterable
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +20,7 @@ def triangulate(
     duplicates: Duplicates = "lowest",
     crs: AnyPath | int | None = None,
     breaklines: Iterable[ArrayLike] = (),
-    boundary: Iterable[Iterable[ArrayLike]] = (),
+    boundary: Iterable[Iterable[ArrayLike]] | Iterable[float] = (),
     max_edge: float | None = None,
     max_error: float | None = None,
     threads: int | None = None,
@@ -28,15 +30,20 @@ def triangulate(
 
     Each of the `breaklines` is such an array too, and is draped if it has no heights.
     The `boundary` is a list of polygons, each a list of rings: the shell, and then its holes.
+    It may also be a box: west, south, east and north.
     The other options are those of the command line.
     """
     given = table(points, "points")
     own = np.zeros((len(given), 3))
     own[:, : given.shape[1]] = given
     lines = [table(line, "each of the breaklines") for line in breaklines]
+    polygons: list[Any] = list(boundary)
+    if len(polygons) == 4 and all(isinstance(side, Real) for side in polygons):
+        west, south, east, north = polygons
+        polygons = [[[[west, south], [east, south], [east, north], [west, north]]]]
     rings = [
         [plan(table(ring, "each ring of a boundary, as in [[shell, hole]],")) for ring in polygon]
-        for polygon in boundary
+        for polygon in polygons
     ]
     options = {
         "inputs": ["points"],

@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::input::{data_in, unpacked_name};
+use wildmatch::WildMatch;
+
+use super::input::{data_in, stored_file, unpacked_name};
 use super::table::Format;
 use crate::error::{Error, Result};
 use crate::message::message;
@@ -20,7 +22,7 @@ options! {
     }
 }
 
-/// The inputs with each folder or archive of tiles replaced by its point files, in order of name.
+/// The inputs with each folder, wildcard or archive of tiles replaced by its point files, in order of name.
 pub fn expand(
     inputs: &[PathBuf],
     recursive: bool,
@@ -36,9 +38,36 @@ pub fn expand(
     }
     let files = inputs.iter().map(|input| match input.is_dir() {
         true => point_files(input, recursive, observer),
-        false => tiles_in(input),
+        false => {
+            let files = matching(input)?.into_iter().map(|file| tiles_in(&file));
+            files.collect::<Result<Vec<_>>>().map(|files| files.concat())
+        }
     });
     Ok(files.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The files that a name with `*` or `?` stands for, since no shell does that on Windows or for Python.
+/// Any other name stands for itself.
+fn matching(input: &Path) -> Result<Vec<PathBuf>> {
+    let name =
+        input.file_name().and_then(|name| name.to_str()).filter(|it| it.contains(['*', '?']));
+    let Some(name) = name.filter(|_| !stored_file(input).exists()) else {
+        return Ok(vec![input.to_owned()]);
+    };
+    let pattern =
+        if cfg!(windows) { WildMatch::new_case_insensitive(name) } else { WildMatch::new(name) };
+    let folder = input.parent().filter(|it| !it.as_os_str().is_empty());
+    let (files, _) = entries(folder.unwrap_or(".".as_ref()))?;
+    let names = files
+        .iter()
+        .filter_map(|file| file.file_name())
+        .filter(|it| pattern.matches(&it.to_string_lossy()));
+    let files: Vec<PathBuf> = names.map(|name| input.with_file_name(name)).collect();
+    if files.is_empty() {
+        Err(Error::input(input, "no such file; check the path"))
+    } else {
+        Ok(files)
+    }
 }
 
 /// The tiles in a zip archive. Any other file stands for itself.

@@ -1,5 +1,5 @@
 //! How an option is declared: once, as a field of the layer that uses it, with its help, its default
-//! and its check. The command line, Python and the cluster are made from the declarations.
+//! and its check. The command line, Python, the cluster and QGIS are made from the declarations.
 //!
 //! ```text
 //! options! {
@@ -130,6 +130,33 @@ impl Declaration {
         format!("{}{unset}", self.help.trim().trim_end_matches('.'))
     }
 
+    /// For a front end in another language.
+    fn fields(&self) -> serde_json::Value {
+        let (kind, choices) = match self.kind {
+            Kind::Switch => ("switch", &[][..]),
+            Kind::Path => ("path", &[][..]),
+            Kind::Text => ("text", &[][..]),
+            Kind::Integer => ("integer", &[][..]),
+            Kind::Number => ("number", &[][..]),
+            Kind::Numbers => ("numbers", &[][..]),
+            Kind::Integers => ("integers", &[][..]),
+            Kind::Choice(words) => ("choice", words),
+        };
+        serde_json::json!({
+            "name": self.name,
+            "flag": format!("--{}", self.long_flag()),
+            "value_name": self.value_name,
+            "help": self.help(),
+            "kind": kind,
+            "choices": choices,
+            "default": self.default,
+            "is_list": self.is_list,
+            "is_positional": self.is_positional || self.short.is_some(),
+            "is_required": self.is_required,
+            "is_on_cluster": self.is_on_cluster && !self.is_positional,
+        })
+    }
+
     /// For a message that suggests a value.
     pub(crate) fn with(self, value: impl ToString) -> OptionUse {
         OptionUse { value: Some(value.to_string()), ..self.into() }
@@ -152,6 +179,11 @@ impl From<Declaration> for Message {
 pub trait Options: Sized {
     /// Its own options, and then those of its groups.
     fn declarations() -> Vec<Declaration>;
+
+    /// Those that are not hidden, as JSON.
+    fn described() -> serde_json::Value {
+        Self::declarations().iter().filter(|it| !it.is_hidden).map(Declaration::fields).collect()
+    }
 
     /// With every option at its default.
     fn defaults() -> Self;

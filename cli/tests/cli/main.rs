@@ -22,6 +22,7 @@ mod output;
 mod page;
 mod products;
 mod profile;
+mod programs;
 mod release1;
 mod reproject;
 mod sample;

@@ -21,6 +21,17 @@ _COMMANDS = {
     "ground": ("a folder, or for one input a .las or .laz", "ground raw/ -o classified"),
     "height": ("a folder, or for one input a .las or .laz", "height classified/ -o normalised"),
 }
+_OWN_HELP = {
+    "memory": "The most memory for each task, such as 2G [default: its share of its worker's]",
+    "boundary": "Keep only the surface inside these polygons, or inside MINX,MINY,MAXX,MAXY",
+}
+# What to do in place of an option that only one machine has.
+_NOT_OFFERED = {
+    "--above-ground": "run `height --replace-z` first",
+    "--to-crs": "reproject the inputs first, as `pdal translate` or `las2las` can",
+    "--max-error": "use `tin` on one machine",
+    "--smooth": "use `tin` on one machine",
+}
 
 
 def _reader(option: Option) -> Callable[[str], object]:
@@ -63,8 +74,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add = parser.add_argument_group(f"as in tin {command}").add_argument
     for option in on_cluster(command):
         text = option.help + (f": {', '.join(option.choices)}" if option.choices else "")
-        if option.name == "memory":
-            text = "The most memory for each task, such as 2G [default: its share of its worker's]"
+        text = _OWN_HELP.get(option.name, text)
         value: dict[str, Any] = {"type": _reader(option), "metavar": option.value_name}
         value |= {"default": option.unset, "required": option.is_required}
         if option.kind == "switch":
@@ -120,7 +130,10 @@ def _summary(report: Report) -> str:
 
 def main() -> int:
     command, arguments = _split(sys.argv[1:])
-    options = vars(_parser(command).parse_args(_joined(command, arguments)))
+    parser = _parser(command)
+    for flag in _NOT_OFFERED.keys() & {word.partition("=")[0] for word in arguments}:
+        parser.error(f"a cluster has no {flag}; {_NOT_OFFERED[flag]}")
+    options = vars(parser.parse_args(_joined(command, arguments)))
     logging.disable(logging.ERROR)
     inputs, output, quiet = options.pop("inputs"), options.pop("output"), options.pop("quiet")
     given = {name: options.pop(name) for name in ("workers", "block_points", "overwrite")}
@@ -135,9 +148,13 @@ def main() -> int:
             controls = Controls(client, **given, listener=listener, warn=warn, as_flags=True)
             report = run(command, inputs, output, options, controls)
     except (ValueError, OSError, ImportError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        named = [(flag, remedy) for flag, remedy in _NOT_OFFERED.items() if flag in str(error)]
+        note = "".join(f"; a cluster has no {flag}, so {remedy}" for flag, remedy in named)
+        print(f"error: {error}{note}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
     except KeyboardInterrupt:
+        if not quiet:
+            print("interrupted; run it again to resume", file=sys.stderr)
         return 130
     if not quiet:
         result = output / {"build": "mesh.vrt", "dem": "mosaic.vrt"}.get(command, "")

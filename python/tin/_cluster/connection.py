@@ -5,8 +5,12 @@ from __future__ import annotations
 import asyncio
 import concurrent.futures
 import logging
+import multiprocessing.resource_tracker
+import signal
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .._options import Spelling
@@ -15,6 +19,21 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _SECONDS_TO_CONNECT = 10
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes that start meanwhile stay so, and are closed by this one in good order."""
+    if sys.platform == "win32":
+        yield
+        return
+    # Starting that later would lift the mask.
+    multiprocessing.resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
@@ -27,7 +46,8 @@ def connected(
 
     with ExitStack() as opened:
         if client is None:
-            cluster = LocalCluster(
+            start = partial(
+                LocalCluster,
                 n_workers=workers,
                 host="127.0.0.1",
                 dashboard_address=None,
@@ -36,7 +56,8 @@ def connected(
                 # A task's error is raised here, and need not be logged there too.
                 silence_logs=logging.CRITICAL,
             )
-            opened.enter_context(cluster)
+            with _deaf_to_ctrl_c():
+                cluster = opened.enter_context(start())
             ready = opened.enter_context(Client(cluster, set_as_default=False))
         elif isinstance(client, str):
             try:

@@ -23,6 +23,7 @@ REPORT = "report.json"
 RECORD = "record.json"
 # It says that the results in the folder are this run's.
 _BEGUN = "begun"
+_WAITING = "waiting"
 # The same in release 1, whose other records are of no use now.
 _OLD_PLAN = "plan.json"
 # What a finished run keeps of its tasks, so that it can make a lost file again quickly.
@@ -77,13 +78,26 @@ class Folder:
         files = sorted(self.path.iterdir())
         return [file for file in files if file.name == REPORT or is_result(file.name)]
 
+    @property
+    def _target(self) -> Path:
+        """Where results go. While another run's are in the folder, ours wait among the records."""
+        return self.path if (self.records / _BEGUN).exists() else self.records / _WAITING
+
     def begin(self, is_result: IsResult) -> None:
-        """Deletes what other runs left, now that the inputs have been read. The rest is ours."""
+        """Takes the folder now, if nothing in it would be lost."""
+        (self.records / _WAITING).mkdir(exist_ok=True)
+        if not self._results(is_result):
+            self.take(is_result)
+
+    def take(self, is_result: IsResult) -> None:
+        """Deletes what other runs left, and puts our results in its place."""
         if not (self.records / _BEGUN).exists():
             others = [*self.path.glob(".tin-run-*"), *self._results(is_result)]
             others += [file for file in self.records.iterdir() if file.is_file()]
             _remove(file for file in others if file != self.records)
             (self.records / _BEGUN).touch()
+            for file in sorted((self.records / _WAITING).iterdir()):
+                file.replace(self.path / file.name)
 
     def is_of_release_1(self) -> bool:
         return any(self.records.glob("*.json"))
@@ -108,7 +122,7 @@ class Folder:
     def is_done(self, task: str, *, with_files: bool) -> bool:
         """Whether its results are there, and if asked also the files that other tasks read."""
         record = self.record(task)
-        if record is None or not _has(self.path, record["results"]):
+        if record is None or not _has(self._target, record["results"]):
             return False
         return not with_files or _has(self.records / task, record["files"])
 
@@ -127,7 +141,7 @@ class Folder:
         """The record comes last, since it says that the rest is there."""
         results = _synced(own / "results")
         for name in results:
-            (own / "results" / name).replace(self.path / name)
+            (own / "results" / name).replace(self._target / name)
         (own / "results").rmdir()
         record = {**record, "results": results, "files": _synced(own)}
         _write(own / RECORD, json.dumps(record).encode())
@@ -139,7 +153,7 @@ class Folder:
     def write(self, name: str, contents: bytes) -> None:
         staged = self.records / f".tin-{uuid.uuid4().hex}"
         _write(staged, contents)
-        staged.replace(self.path / name)
+        staged.replace(self._target / name)
 
     def tidy(self) -> None:
         """Removes what is large."""

@@ -69,6 +69,7 @@ def run(
     overwrite, is_result = controls.overwrite or is_one_file, results_of(command, names)
     if path.is_file():
         raise NotADirectoryError(f"{output}: a cluster writes many files; name a folder for them")
+    _refuse_other_clouds(path, names)
 
     with connected(controls.client, controls.workers, spell) as client:
         clouds, apart = (_Headers(client, command, options, it) for it in (files, ground))
@@ -90,10 +91,19 @@ def run(
             job.report["warnings"] = list(warnings.reported)
             job.report["cluster"] = {**job.counts, "seconds": time.monotonic() - start}
             folder.write(REPORT, json.dumps(job.report, indent=2).encode() + b"\n")
+            folder.take(is_result)
             folder.tidy()
     if is_one_file:
         shutil.rmtree(path, ignore_errors=True)
     return job.report
+
+
+def _refuse_other_clouds(path: Path, names: list[Path]) -> None:
+    """A later command would take them for tiles of this run."""
+    others = {Path(file.name) for file in path.glob("*.[lL][aA][sSzZ]") if names} - set(names)
+    if others:
+        problem = f"holds {min(others)}, which is of other inputs"
+        raise FileExistsError(f"{path}: {problem}; choose a new or empty folder")
 
 
 def _agreed(clouds: _Headers, ground: _Headers, warnings: Warnings) -> dict[str, Any]:

@@ -280,7 +280,8 @@ impl Dem {
             let (gigabytes, better) = (columns * rows * 4e-9, extent[0].max(extent[1]) / 1000.0);
             message![
                 RESOLUTION.with(resolution),
-                format!(" would make a raster of {columns} by {rows} cells, {gigabytes:.1} GB; "),
+                format!(" would make a raster of {columns} by {rows} cells, "),
+                if is_coarse { "which is too coarse; ".to_owned() } else { format!("{gigabytes:.1} GB; ") },
                 format!("it is in {unit}, so try about {better:.0e}")
             ]
         })

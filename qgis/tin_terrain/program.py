@@ -1,0 +1,97 @@
+"""Finding the program, and running it."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from processing.core.ProcessingConfig import ProcessingConfig
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
+
+SETTING = "TIN_PROGRAM"
+HOW_TO_GET = "To get it, run install.sh in tin's source folder; its README has the details."
+_PROGRESS = re.compile(r"progress: (\D+) (\d+) %")
+# QGIS sets them for its own GDAL where it brings one, and the program has another.
+_OF_QGIS = {"GDAL_DATA", "GDAL_DRIVER_PATH", "PROJ_DATA", "PROJ_LIB"}
+
+
+def find() -> str | None:
+    """A desktop's PATH often lacks the folders that Cargo and pip install into."""
+    if chosen := ProcessingConfig.getSetting(SETTING):
+        return shutil.which(str(chosen))
+    folders = [str(Path.home() / name / "bin") for name in (".cargo", ".local")]
+    return shutil.which("tin", path=os.pathsep.join([os.environ.get("PATH", ""), *folders]))
+
+
+def run(
+    arguments: list[str], feedback: QgsProcessingFeedback, reworded: Callable[[str], str]
+) -> dict[str, Any]:
+    """Returns the report. `reworded` gives a message in the words of the dialog."""
+    program = find()
+    if not program:
+        raise QgsProcessingException(
+            "The program tin was not found. Give its path under Settings > Options > Processing > "
+            f"Providers > tin. {HOW_TO_GET}"
+        )
+    feedback.pushCommandInfo(subprocess.list2cmdline([program, *arguments]))
+    dropped = set() if sys.platform == "linux" else _OF_QGIS
+    with tempfile.TemporaryFile() as report:
+        try:
+            process = subprocess.Popen(
+                [program, *arguments, "--progress", "--json"],
+                stdin=subprocess.DEVNULL,
+                stdout=report,
+                stderr=subprocess.PIPE,
+                encoding="utf-8",
+                errors="replace",
+                env={name: value for name, value in os.environ.items() if name not in dropped},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            raise QgsProcessingException(f"{program} cannot be run: {error}") from None
+        with process:
+            threading.Thread(target=_stop_on_request, args=(process, feedback)).start()
+            errors = _relay(process, feedback, reworded)
+        if feedback.isCanceled():
+            raise QgsProcessingException("Cancelled.")
+        report.seek(0)
+        if process.returncode or not (text := report.read()).startswith(b"{"):
+            unknown = f"{program} ended with {process.returncode} and no report; is it tin?"
+            raise QgsProcessingException(errors or unknown)
+        return dict(json.loads(text))
+
+
+def _stop_on_request(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> None:
+    while process.poll() is None and not feedback.isCanceled():
+        threading.Event().wait(0.1)
+    process.terminate()
+
+
+def _relay(
+    process: subprocess.Popen[str], feedback: QgsProcessingFeedback, reworded: Callable[[str], str]
+) -> str:
+    """Shows what the program says, but for an error, which it returns."""
+    errors: list[str] = []
+    phase = ""
+    for line in map(str.rstrip, process.stderr or ()):
+        if progress := _PROGRESS.fullmatch(line):
+            if progress[1] != phase:
+                phase = progress[1]
+                feedback.setProgressText(phase.capitalize())
+            feedback.setProgress(int(progress[2]))
+        elif errors or line.startswith("error: "):
+            errors.append(reworded(line.removeprefix("error: ")))
+        elif line.startswith("warning: "):
+            feedback.pushWarning(reworded(line.removeprefix("warning: ")))
+        else:
+            feedback.pushInfo(reworded(line))
+    return "\n".join(errors)

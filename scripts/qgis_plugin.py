@@ -1,0 +1,26 @@
+"""Makes the QGIS plugin's zip, with the options that a build of tin declares.
+
+Usage: python3 scripts/qgis_plugin.py PROGRAM OUT.zip
+"""
+
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+PLUGIN = ROOT / "qgis/tin_terrain"
+
+
+def make(program: str, path: str) -> None:
+    declared = subprocess.run([program, "declarations"], stdout=subprocess.PIPE, check=True).stdout
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"{PLUGIN.name}/commands.json", declared)
+        for file in sorted([*PLUGIN.glob("*.py"), *PLUGIN.glob("*.txt"), *ROOT.glob("LICENSE-*")]):
+            archive.write(file, f"{PLUGIN.name}/{file.name}")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    make(*sys.argv[1:])
