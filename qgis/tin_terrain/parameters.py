@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,6 +70,9 @@ _MAIN |= {"ground", "replace_z", "against", "level", "stockpile", "along", "sect
 _LEFT_OUT = {"overwrite", "no_lattice", "tile_size", "origin"}
 # A dialog needs a value to start from, and the shading of a mesh its attributes.
 _DEFAULTS = {"resolution": "1", "interval": "1", "attributes": "slope,aspect"}
+_OF_THE_COMMAND_LINE = re.compile(
+    r", (as|or) FILE or FILE:LAYER|; may be repeated|, or `-` for piped text|, or inside a box, \S+ \S+(?=\.)"
+)
 _LINES = [_Type.TypeVectorLine, _Type.TypeVectorPolygon]
 _FEATURES = {"breaklines": _LINES, "against_breaklines": _LINES, "boundary": _LINES}
 _FEATURES |= {"along": _LINES, "at": [_Type.TypeVector]}
@@ -93,7 +97,8 @@ class Field:
     """An option that is one value."""
 
     def __init__(self, command: str, option: dict[str, Any]) -> None:
-        self.command, self.option, self.help = command, option, option["help"]
+        self.command, self.option = command, option
+        self.help = _OF_THE_COMMAND_LINE.sub("", option["help"])
         self.name: str = option["name"].upper()
         self.label: str = _LABELS.get(option["name"], option["name"].replace("_", " ").capitalize())
         self.is_advanced = option["name"] not in _MAIN

@@ -7,7 +7,6 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 import threading
 from collections.abc import Callable
@@ -43,7 +42,6 @@ def run(
             f"Providers > tin. {HOW_TO_GET}"
         )
     feedback.pushCommandInfo(subprocess.list2cmdline([program, *arguments]))
-    dropped = set() if sys.platform == "linux" else _OF_QGIS
     with tempfile.TemporaryFile() as report:
         try:
             process = subprocess.Popen(
@@ -53,7 +51,7 @@ def run(
                 stderr=subprocess.PIPE,
                 encoding="utf-8",
                 errors="replace",
-                env={name: value for name, value in os.environ.items() if name not in dropped},
+                env={name: value for name, value in os.environ.items() if name not in _OF_QGIS},
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:

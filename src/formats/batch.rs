@@ -29,7 +29,7 @@ pub enum Place {
     Face(u64),
     /// From 0, as a PLY file counts.
     Vertex(u64),
-    #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
+    #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
     Cell {
         row: usize,
         column: usize,

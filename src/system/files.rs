@@ -51,3 +51,20 @@ pub fn close(file: File) -> io::Result<()> {
     #[cfg(not(unix))]
     return file.sync_all();
 }
+
+/// Whether another program has a file open in a way that keeps it from being replaced.
+#[cfg(windows)]
+pub fn is_held_open(path: &Path) -> bool {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const DELETE: u32 = 0x1_0000;
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    let opened = File::options().access_mode(DELETE).open(path);
+    opened.is_err_and(|error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
+}
+
+/// Only Windows minds.
+#[cfg(not(windows))]
+pub fn is_held_open(_: &Path) -> bool {
+    false
+}

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{TempDir, TempPath};
 
-use super::files::{close, extension};
+use super::files::{close, extension, is_held_open};
 use crate::error::{Error, Result};
 use crate::message::message;
 use crate::options::options;
@@ -284,6 +284,12 @@ fn check_target(target: &Path, overwrite: bool) -> Result<()> {
             return Err(Error::output(
                 target,
                 message!["already exists; add ", OVERWRITE, " to replace it"],
+            ));
+        }
+        Ok(_) if is_held_open(target) => {
+            return Err(Error::output(
+                target,
+                "is open in another program; close it there, or choose another name",
             ));
         }
         _ => {}

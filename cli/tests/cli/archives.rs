@@ -49,7 +49,7 @@ fn packed_files_give_the_mesh_of_the_plain_ones_alone_or_in_folders() {
     sandbox.fail(
         1,
         "build plain.xyz --boundary e.zip --stats",
-        &["several files", "e.zip/a.dxf, e.zip/b.dxf"],
+        &["several files", &"e.zip/a.dxf, e.zip/b.dxf".replace('/', std::path::MAIN_SEPARATOR_STR)],
     );
 }
 

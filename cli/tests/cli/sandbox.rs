@@ -55,8 +55,10 @@ impl Sandbox {
     }
 
     pub fn command(&self, program: &str) -> Command {
-        let mut command = Command::new(program);
-        command.current_dir(self.0.path());
+        // For another processor, it runs in an emulator.
+        let runner = std::env::var_os("TIN_RUNNER").filter(|_| program == TIN);
+        let mut command = Command::new(runner.as_deref().unwrap_or(program.as_ref()));
+        command.args(runner.map(|_| program)).current_dir(self.0.path());
         command
     }
 

@@ -23,6 +23,7 @@ fn same_on_disk(sandbox: &Sandbox, arguments: &str, flags: &str) -> Value {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs a POSIX shell")]
 fn hundreds_of_overlapping_tiles_need_few_file_handles() {
     let (sandbox, points) = (Sandbox::new(), grid(6400));
     std::fs::create_dir(sandbox.path("tiles")).unwrap();
@@ -148,13 +149,23 @@ fn what_cannot_stream_says_so_and_failure_leaves_nothing() {
     sandbox.fail(1, &format!("{build} --max-edge 1e-9"), &["a.xyz", "raise --max-edge"]);
     sandbox.fail(2, &format!("{build} --memory 500"), &["at least 100M"]);
     sandbox.fail(2, &format!("{build} --memory lots"), &["2G"]);
+    sandbox.succeed(&format!("{build} --scratch room"));
+    assert_eq!(sandbox.path("room").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+#[cfg_attr(not(unix), ignore = "needs a POSIX shell")]
+fn a_full_scratch_folder_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", text(uniform(900, 1)));
+    std::fs::create_dir(sandbox.path("room")).unwrap();
+    let build = "build a.xyz -o a.ply --block-points 50";
     let script = format!("ulimit -f 8; exec \"$0\" {build} --scratch room");
     assert_mentions(
         &sandbox.program("sh", ["-c", &script, TIN]).stderr,
         &["room: cannot hold the scratch files"],
     );
-    sandbox.succeed(&format!("{build} --scratch room"));
-    assert_eq!(sandbox.path("room").read_dir().unwrap().count(), 0);
+    assert_eq!(sandbox.files(), ["a.xyz", "room"]);
 }
 
 #[test]

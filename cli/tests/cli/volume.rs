@@ -228,7 +228,10 @@ fn a_result_that_would_mislead_gets_a_warning() {
     sandbox.write("commas.csv", "name,x,y,z\nA,0,0,808,5\nB,9,0,808,25\nC,0,9,809\n");
     for (arguments, phrases) in [
         ("half.xyz --stockpile --boundary 0,0,20,20", ["only 50 % of the box", "survey's edge"]),
-        ("half.xyz --against feet.csv --against-columns pnez", ["from 330 to 331", "one unit"]),
+        (
+            "half.xyz --against feet.csv --against-columns pnez",
+            ["from 330.00 to 331.00", "one unit"],
+        ),
         ("commas.csv --level 800", ["decimal commas", "808,5"]),
     ] {
         let report = sandbox.report_of(&format!("volume {arguments} --units m"));

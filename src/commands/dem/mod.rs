@@ -281,7 +281,11 @@ impl Dem {
             message![
                 RESOLUTION.with(resolution),
                 format!(" would make a raster of {columns} by {rows} cells, "),
-                if is_coarse { "which is too coarse; ".to_owned() } else { format!("{gigabytes:.1} GB; ") },
+                if is_coarse {
+                    "which is too coarse; ".to_owned()
+                } else {
+                    format!("{gigabytes:.1} GB; ")
+                },
                 format!("it is in {unit}, so try about {better:.0e}")
             ]
         })

@@ -1,0 +1,43 @@
+#!/bin/sh
+# Builds the program for another system, without GDAL, and runs its tests there. It needs Debian 12.
+#
+#   scripts/test-cross.sh windows [ARGUMENTS OF cargo test]    64-bit Windows, under Wine
+#   scripts/test-cross.sh arm [ARGUMENTS OF cargo test]        64-bit ARM Linux, under qemu-user
+#
+# Debian's own Rust builds the standard library for the target, so rustup is not needed.
+set -eu
+cd "$(dirname "$0")/.."
+
+need() {
+    dpkg -s "$@" >/dev/null 2>&1 || scripts/install-packages.sh "$*" "" ""
+}
+
+system=${1:-}
+export CARGO_TARGET_DIR="$PWD/target/cross" CARGO_PROFILE_DEV_DEBUG=0 CARGO_INCREMENTAL=0
+mkdir -p "$CARGO_TARGET_DIR"
+case $system in
+windows)
+    need wine wine64 gcc-mingw-w64-x86-64
+    target=x86_64-pc-windows-gnu
+    x86_64-w64-mingw32-gcc -shared -o "$CARGO_TARGET_DIR/bcryptprimitives.dll" scripts/wine_random.c
+    export WINEPREFIX="$CARGO_TARGET_DIR/wine" WINEPATH="$CARGO_TARGET_DIR" WINEDEBUG=-all
+    # With addresses at random, Wine 8 now and then fails to start a process.
+    export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER="setarch -R wine" LC_ALL=C.UTF-8
+    ;;
+arm)
+    need qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+    target=aarch64-unknown-linux-gnu
+    export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
+    export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
+    # The tests start the program through it too.
+    export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu TIN_RUNNER=qemu-aarch64
+    ;;
+*)
+    echo "Give windows or arm." >&2
+    exit 2
+    ;;
+esac
+shift
+need rustc-web cargo-web rust-web-src
+RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 exec /usr/bin/cargo test --locked --no-fail-fast -Zbuild-std \
+    --target "$target" -p tin-cli "$@"
