@@ -6,5 +6,5 @@ cd "$(dirname "$0")"
 
 scripts/need-gdal.sh
 scripts/need-opencl.sh
-cargo test --locked --workspace --all-features "$@"
+cargo test --locked --workspace --features gdal,opencl "$@"
 [ $# -gt 0 ] || scripts/test-python.sh

@@ -10,13 +10,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PLUGIN = ROOT / "qgis/tin_terrain"
+LICENCES = [ROOT / "LICENSE-APACHE", ROOT / "LICENSE-MIT"]
 
 
 def make(program: str, path: str) -> None:
     declared = subprocess.run([program, "declarations"], stdout=subprocess.PIPE, check=True).stdout
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"{PLUGIN.name}/commands.json", declared)
-        for file in sorted([*PLUGIN.glob("*.py"), *PLUGIN.glob("*.txt"), *ROOT.glob("LICENSE-*")]):
+        for file in sorted([*PLUGIN.glob("*.py"), *PLUGIN.glob("*.txt"), *LICENCES]):
             archive.write(file, f"{PLUGIN.name}/{file.name}")
 
 

@@ -4,8 +4,10 @@
 //! when a grid is missing. So the list comes from the PROJ library that GDAL itself uses.
 #![expect(unsafe_code)]
 
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_int};
 use std::ptr::{null, null_mut};
+
+use crate::system::proj::{Api, Handle, Text};
 
 pub struct Operation {
     pub name: String,
@@ -22,88 +24,12 @@ pub struct Operation {
     pub pipeline: Result<String, Vec<String>>,
 }
 
-type Handle = *mut c_void;
-type Text = *const c_char;
-
 /// From `proj.h`, in which they have not changed since PROJ 7.
 const LOG_NONE: c_int = 0;
 const PARTIAL_INTERSECTION: c_int = 1;
 const EXTENT_NONE: c_int = 0;
 const GRID_AVAILABILITY_IGNORED: c_int = 2;
 const PROJ_5: c_int = 0;
-
-/// Makes `Api`, which has these functions of the PROJ that GDAL has loaded. Linking it by name would
-/// hand it, and the libraries beside it, some functions of our own SQLite among those of the system's.
-macro_rules! functions {
-    ($(fn $name:ident($($argument:ty),*) $(-> $result:ty)?;)*) => {
-        struct Api {
-            $($name: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
-        }
-
-        impl Api {
-            fn find() -> Option<Self> {
-                let library = library()?;
-                // SAFETY: each has the type that `proj.h` gives it, and GDAL keeps the library loaded.
-                unsafe { Some(Self { $($name: *library.get(stringify!($name).as_bytes()).ok()?,)* }) }
-            }
-        }
-    };
-}
-
-/// GDAL's own, in which its dependencies are searched too. In Python they are not among the process's.
-#[cfg(unix)]
-fn library() -> Option<libloading::os::unix::Library> {
-    use std::os::unix::ffi::OsStrExt;
-
-    use libloading::os::unix::Library;
-    use nix::libc::{Dl_info, RTLD_LAZY, RTLD_NOLOAD, dladdr};
-
-    unsafe extern "C" {
-        fn GDALAllRegister();
-    }
-    // SAFETY: `Dl_info` is plain data, whose name is set if the call succeeds. A library that is loaded
-    // already runs no code when it is opened again.
-    let opened = unsafe {
-        let mut info: Dl_info = std::mem::zeroed();
-        (dladdr(GDALAllRegister as *const c_void, &mut info) != 0).then(|| {
-            let path = std::ffi::OsStr::from_bytes(CStr::from_ptr(info.dli_fname).to_bytes());
-            Library::open(Some(path), RTLD_LAZY | RTLD_NOLOAD)
-        })
-    };
-    Some(opened?.unwrap_or_else(|_| Library::this()))
-}
-
-#[cfg(windows)]
-fn library() -> Option<libloading::os::windows::Library> {
-    libloading::os::windows::Library::open_already_loaded("proj_9.dll").ok()
-}
-
-functions! {
-    fn proj_context_create() -> Handle;
-    fn proj_context_destroy(Handle) -> Handle;
-    fn proj_context_set_enable_network(Handle, c_int) -> c_int;
-    fn proj_log_level(Handle, c_int) -> c_int;
-    fn proj_create(Handle, Text) -> Handle;
-    fn proj_destroy(Handle) -> Handle;
-    fn proj_create_operation_factory_context(Handle, Text) -> Handle;
-    fn proj_operation_factory_context_destroy(Handle);
-    fn proj_operation_factory_context_set_spatial_criterion(Handle, Handle, c_int);
-    fn proj_operation_factory_context_set_crs_extent_use(Handle, Handle, c_int);
-    fn proj_operation_factory_context_set_grid_availability_use(Handle, Handle, c_int);
-    fn proj_create_operations(Handle, Handle, Handle, Handle) -> Handle;
-    fn proj_list_get_count(Handle) -> c_int;
-    fn proj_list_get(Handle, Handle, c_int) -> Handle;
-    fn proj_list_destroy(Handle);
-    fn proj_get_name(Handle) -> Text;
-    fn proj_as_proj_string(Handle, Handle, c_int, *const Text) -> Text;
-    fn proj_get_area_of_use(Handle, Handle, &mut f64, &mut f64, &mut f64, &mut f64, &mut Text) -> c_int;
-    fn proj_coordoperation_get_accuracy(Handle, Handle) -> f64;
-    fn proj_coordoperation_has_ballpark_transformation(Handle, Handle) -> c_int;
-    fn proj_coordoperation_get_grid_used_count(Handle, Handle) -> c_int;
-    fn proj_coordoperation_get_grid_used(
-        Handle, Handle, c_int, &mut Text, *mut Text, *mut Text, *mut Text, *mut c_int, *mut c_int, &mut c_int
-    ) -> c_int;
-}
 
 /// In PROJ's order, between two CRSs in WKT. It is empty if PROJ does not understand them, or is not found.
 pub fn between(source: &str, target: &str) -> Vec<Operation> {

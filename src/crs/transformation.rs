@@ -17,6 +17,12 @@ use crate::system::gdal as calls;
 const MUCH_BETTER: f64 = 5.0;
 /// So many degrees outside its area, an operation is still better than none.
 const NEAR: f64 = 3.0;
+const MISSING_GRID: &str = if cfg!(feature = "bundled") {
+    "which this self-contained tin reads only as the .gsb or .gtx file that its agency publishes; \
+     set PROJ_DATA to that file's folder, or use a tin built with the system's GDAL"
+} else {
+    "which is not installed; get it with PROJ's projsync, or put it in PROJ's data folder"
+};
 
 pub struct Transformation {
     systems: [Crs; 2],
@@ -127,8 +133,7 @@ impl Transformation {
                     (lacking.expect("there is an operation").2, &self.systems);
                 let grids = operation.pipeline.as_ref().expect_err("it is not installed");
                 Err(format!(
-                    "from {from} to {to}, \"{}\" needs the grid {}, which is not installed; \
-                     get it with PROJ's projsync, or put it in PROJ's data folder",
+                    "from {from} to {to}, \"{}\" needs the grid {}, {MISSING_GRID}",
                     operation.name,
                     grids.join(" and ")
                 )

@@ -77,6 +77,12 @@ pub fn limit_cache() {
 pub fn run<T, E: Display>(calls: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
+        #[cfg(feature = "bundled")]
+        {
+            super::proj::ignore_foreign_data();
+            // Any plugins on this machine belong to another GDAL.
+            let _ = gdal::config::set_config_option("GDAL_DRIVER_PATH", "disable");
+        }
         gdal::config::set_error_handler(|level, _, message| {
             FAILURE.with_borrow_mut(|failure| match failure {
                 // PROJ logs a code that it does not know, and GDAL goes on without.

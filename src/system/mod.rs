@@ -7,6 +7,8 @@ pub mod gdal;
 mod machine;
 pub mod observer;
 pub mod panics;
+#[cfg(feature = "gdal")]
+pub mod proj;
 pub mod resources;
 pub mod scratch;
 pub mod staged_file;
