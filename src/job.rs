@@ -31,6 +31,8 @@ pub struct Job {
     /// Point clouds, tables, drawings or meshes, as `FILE` or `FILE:LAYER`; folders or archives of those;
     /// or `-` for text on standard input. With the `gdal` feature, also rasters and vector layers.
     pub inputs: Vec<PathBuf>,
+    /// Whether the subfolders of a folder are searched too.
+    pub recursive: bool,
     /// How to read them, and which points to keep.
     pub read: ReadOptions,
     /// The height where points share x and y.
@@ -153,6 +155,7 @@ impl Job {
         (options.breaklines, options.drape, options.boundary) = (breaklines, drape, boundary);
         (options.max_edge, options.max_error) = (self.max_edge, self.max_error);
         (options.assigned.crs, options.assigned.to_crs) = (crs, self.to_crs.clone());
+        options.folders.recursive = self.recursive;
         options.resources =
             Resources { memory: self.memory.map(Size), scratch, block_points: self.block_points };
         options

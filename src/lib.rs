@@ -42,9 +42,8 @@ pub use formats::{
 pub use job::{CrossingsJob, Job, Product};
 pub use message::OptionUse;
 pub use report::{
-    CanopySummary, ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts,
-    HeightSummary, MeshSummary, PointCounts, RasterSummary, Report, Seconds, Skipped,
-    TerrainSummary,
+    ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts, MeshSummary,
+    PointCounts, RasterSummary, Report, Seconds, Skipped, TerrainSummary,
 };
 pub use surface::Surface;
 pub use system::observer::{Observer, Phase};
@@ -55,10 +54,10 @@ pub use system::staged_file::discard_unfinished_files;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::commands::*;
-    pub use crate::formats::{Unfiltered, expand, stored_file};
+    pub use crate::formats::{Unfiltered, stored_file};
     pub use crate::message::Message;
     pub use crate::options::{Declaration, Kind, Options};
-    pub use crate::report::{Outcome, ReportFormat, html};
+    pub use crate::report::{CanopySummary, HeightSummary, Outcome, ReportFormat, html};
     pub use crate::surface::{SurfaceOptions, read_points, surface_of};
     pub use crate::system::observer::Recorder;
     pub use crate::system::staged_file::StagedFile;

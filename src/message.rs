@@ -23,6 +23,7 @@ impl OptionUse {
     }
 
     /// As in a call from Python: `max_edge`, `memory="200M"`, or `overwrite=True`.
+    #[doc(hidden)]
     pub fn as_keyword(&self) -> String {
         match &self.value {
             Some(value) if value.parse::<f64>().is_ok() => format!("{}={value}", self.name),

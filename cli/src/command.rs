@@ -11,13 +11,13 @@ use crate::terminal::Terminal;
 
 #[derive(Args)]
 #[command(about = C::ABOUT, after_help = format!("Example:\n  {}", C::EXAMPLE))]
-pub struct Plain<C: Command> {
+pub struct Basic<C: Command> {
     #[command(flatten)]
     options: Flags<C>,
 }
 
-impl<C: Command> Plain<C> {
-    pub fn command(&self) -> &C {
+impl<C: Command> Basic<C> {
+    fn command(&self) -> &C {
         &self.options.0
     }
 
@@ -28,12 +28,41 @@ impl<C: Command> Plain<C> {
     }
 }
 
+// A command that only prints what it finds.
+#[derive(Args)]
+#[command(about = C::ABOUT)]
+pub struct Inquiry<C: Command> {
+    #[command(flatten)]
+    basic: Basic<C>,
+
+    /// Print the result as JSON
+    #[arg(long, display_order = 99)]
+    json: bool,
+}
+
+impl<C: Command> Inquiry<C> {
+    /// `in_words` does it all without `--json`.
+    pub fn run(
+        &self,
+        terminal: &Terminal,
+        in_words: fn(&C, &Terminal) -> tin::Result<ExitCode>,
+        has_passed: fn(&C::Report) -> bool,
+    ) -> tin::Result<ExitCode> {
+        if !self.json {
+            return in_words(self.basic.command(), terminal);
+        }
+        let report = self.basic.command().run(terminal)?;
+        let status = terminal.print_verbatim(report.json().as_bytes());
+        Ok(if has_passed(&report) { status } else { ExitCode::FAILURE })
+    }
+}
+
 // A command that uses predicates. A doc comment would take the place of its help.
 #[derive(Args)]
 #[command(about = C::ABOUT)]
-pub struct Declared<C: Command> {
+pub struct WithReport<C: Command> {
     #[command(flatten)]
-    plain: Plain<C>,
+    basic: Basic<C>,
 
     /// Print how often each stage of the exact predicates was needed
     #[arg(long, help_heading = "Engine")]
@@ -44,9 +73,9 @@ pub struct Declared<C: Command> {
     json: bool,
 }
 
-impl<C: Command> Declared<C> {
+impl<C: Command> WithReport<C> {
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
-        let report = self.plain.run(terminal)?;
+        let report = self.basic.run(terminal)?;
         Ok(if self.stats {
             terminal.print(&stages(&report.predicates(), report.lattice_cells()))
         } else if self.json {

@@ -4,7 +4,6 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use indicatif::HumanCount;
-use tin::__private::expand;
 use tin::__private::info::InfoCommand;
 
 use crate::table::Table;
@@ -13,9 +12,9 @@ use crate::terminal::Terminal;
 /// A file that cannot be read does not stop the others from being shown.
 pub fn run(command: &InfoCommand, terminal: &Terminal) -> tin::Result<ExitCode> {
     let mut status = ExitCode::SUCCESS;
-    for path in &expand(&command.inputs, command.folders.recursive, terminal)? {
-        match tin::Info::of(path, &command.reading.0, terminal) {
-            Ok(info) if terminal.print(&describe(path, &info)) == ExitCode::SUCCESS => {}
+    for (path, info) in command.each(terminal)? {
+        match info {
+            Ok(info) if terminal.print(&describe(&path, &info)) == ExitCode::SUCCESS => {}
             Ok(_) => return Ok(ExitCode::FAILURE),
             Err(error) => {
                 terminal.error(&error);

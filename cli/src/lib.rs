@@ -21,7 +21,7 @@ use tin::__private::{
 };
 use tin::__private::{check::CheckCommand, info::InfoCommand};
 
-use self::command::{Declared, Plain, described};
+use self::command::{Basic, Inquiry, WithReport, described};
 use self::terminal::Terminal;
 
 /// Terrain models, elevation rasters and contours from survey points and LiDAR
@@ -51,18 +51,18 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     #[command(group = ArgGroup::new("result").args(["output", "stats", "report", "json"]).required(true).multiple(true))]
-    Build(Declared<build::BuildCommand>),
-    Dem(Declared<dem::DemCommand>),
-    Contours(Declared<contours::ContoursCommand>),
-    Ground(Declared<ground::GroundCommand>),
-    Height(Declared<height::HeightCommand>),
-    Volume(Declared<volume::VolumeCommand>),
-    Profile(Declared<profile::ProfileCommand>),
-    Sample(Declared<sample::SampleCommand>),
-    Info(Plain<InfoCommand>),
-    Check(Plain<CheckCommand>),
-    Crossings(Declared<crossings::CrossingsCommand>),
-    Generate(Plain<generate::GenerateCommand>),
+    Build(WithReport<build::BuildCommand>),
+    Dem(WithReport<dem::DemCommand>),
+    Contours(WithReport<contours::ContoursCommand>),
+    Ground(WithReport<ground::GroundCommand>),
+    Height(WithReport<height::HeightCommand>),
+    Volume(WithReport<volume::VolumeCommand>),
+    Profile(WithReport<profile::ProfileCommand>),
+    Sample(WithReport<sample::SampleCommand>),
+    Info(Inquiry<InfoCommand>),
+    Check(Inquiry<CheckCommand>),
+    Crossings(WithReport<crossings::CrossingsCommand>),
+    Generate(Basic<generate::GenerateCommand>),
     Bench(bench::Bench),
     Completions(manual::Completions),
     Man(manual::ManPage),
@@ -94,8 +94,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Volume(volume) => volume.run(&terminal),
         Command::Profile(profile) => profile.run(&terminal),
         Command::Sample(sample) => sample.run(&terminal),
-        Command::Info(info) => info::run(info.command(), &terminal),
-        Command::Check(check) => check::run(check.command(), &terminal),
+        Command::Info(info) => info.run(&terminal, info::run, |_| true),
+        Command::Check(check) => check.run(&terminal, check::run, |report| report.passed),
         Command::Crossings(crossings) => crossings.run(&terminal),
         Command::Generate(generate) => generate.run(&terminal).map(|_| ExitCode::SUCCESS),
         Command::Bench(bench) => bench.run(&terminal),

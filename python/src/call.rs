@@ -75,11 +75,19 @@ impl Call {
                 PyResult::Ok(())
             })
         })?;
-        let result =
-            result.expect("the scope waits for the work").map_err(|error| self.raised(error))?;
+        let warnings = observer.messages().into_iter().map(|it| Spelling::Keywords.spell(&it));
+        let result = match result.expect("the scope waits for the work") {
+            Ok(result) => result,
+            Err(error) => {
+                // They may explain it. If they are to be raised, the error goes first.
+                let warn = py.import("warnings")?.getattr("warn")?;
+                warnings.for_each(|text| _ = warn.call1((text,)));
+                return Err(self.raised(error));
+            }
+        };
         watch.done.store(u64::MAX, Ordering::Relaxed);
         self.show(py, &watch)?;
-        Ok((result, observer.messages().iter().map(|it| Spelling::Keywords.spell(it)).collect()))
+        Ok((result, warnings.collect()))
     }
 
     fn show(&self, py: Python, watch: &Watch) -> PyResult<()> {

@@ -10,7 +10,7 @@ use pyo3::types::PyDict;
 use tin::__private::{self as library, Command, Options, Outcome};
 
 use crate::call::Warnings;
-use crate::options::parse;
+use crate::options::{check_requirements, parse};
 
 const COMMANDS: &[Entry] = &[
     Entry::of::<library::build::BuildCommand>("build"),
@@ -38,6 +38,7 @@ impl Entry {
     const fn of<C: Command>(name: &'static str) -> Self {
         let run = |given: &Bound<PyDict>| {
             let (command, call) = parse::<C>(given)?;
+            check_requirements::<C>(given, call.spelling)?;
             call.run(given.py(), |observer| Ok(command.run(observer)?.json()))
         };
         Self { name, about: C::ABOUT, describe: C::described, run }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
-use tin::__private::{Declaration, Kind, Options};
+use tin::__private::{Declaration, Kind, Message, Options};
 
 use crate::call::{Call, Spelling, UsageError};
 
@@ -30,6 +30,24 @@ pub fn parse<O: Options>(given: &Bound<PyDict>) -> PyResult<(O, Call)> {
         })?;
     }
     Ok((options, call))
+}
+
+/// Refuses an option that means nothing without another, as the program does.
+pub fn check_requirements<O: Options>(given: &Bound<PyDict>, spelling: Spelling) -> PyResult<()> {
+    let is_given = |name: &str| {
+        let value = given.get_item(name).ok().flatten();
+        value.is_some_and(|it| it.is_truthy().unwrap_or(true))
+    };
+    let all = O::declarations();
+    // Release 1 let `drape` pass alone.
+    for option in all.iter().filter(|it| it.name != "drape" && is_given(it.name)) {
+        let needed = all.iter().find(|it| option.requires == Some(it.name) && !is_given(it.name));
+        if let Some(&needed) = needed {
+            let message = Message::from(*option).then(" has no effect without ").then(needed);
+            return Err(UsageError::new_err(spelling.spell(&message)));
+        }
+    }
+    Ok(())
 }
 
 fn set<O: Options>(

@@ -207,3 +207,14 @@ def test_a_folder_with_the_name_of_a_command_is_still_an_input(client, survey, t
     shutil.copytree(tmp_path / "ground", tmp_path / "height", ignore=shutil.ignore_patterns(".*"))
     assert "--command=height" in run("height", "0.laz", "-o", "both")
     assert "heights from" in run("--command=height", "ground", "-o", "measured")
+
+
+def test_a_flag_that_is_repeated_adds_to_its_list(tmp_path):
+    table = tmp_path / "a.csv"
+    table.write_text("x,y,z,code\n0,0,1,GS\n9,0,1,GS\n0,9,1,GS\n2,2,9,TREE\n3,3,0,INV\n")
+    program = shutil.which("tin-cluster", path=Path(sys.executable).parent)
+    flags = ["--skip-code", "TREE", "--skip-code", "INV", "--nodata", "-3.4e38", "--workers", "1"]
+    subprocess.run(
+        [program, "dem", table, "--resolution", "1", *flags, "-o", tmp_path / "dem"], check=True
+    )
+    assert json.loads((tmp_path / "dem/report.json").read_text())["mesh"]["vertices"] == 3

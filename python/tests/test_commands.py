@@ -84,3 +84,14 @@ def test_progress_is_told_and_may_stop_the_work(tmp_path):
     assert told[-1] == (100, 100)
     with pytest.raises(InterruptedError):
         mesh.rasterize(1e-4, method="natural", progress=stop)
+
+
+def test_a_list_of_codes_and_an_option_that_needs_another(tmp_path):
+    table = tmp_path / "a.csv"
+    table.write_text("x,y,z,code\n0,0,1,GS\n9,0,1,GS\n0,9,1,GS\n2,2,9,TREE\n3,3,0,INV\n")
+    assert tin.build(table, skip_code=["TREE", "INV"], units="m")["mesh"]["vertices"] == 3
+    with pytest.raises(ValueError, match="against_classes has no effect without against"):
+        tin.volume(table, level=0, against_classes=2)
+    with pytest.warns(UserWarning, match="blank"), pytest.raises(ValueError, match="points"):
+        table.write_text("x,y,z\n0,0,1\n9,0,1\n0,9,\n")
+        tin.build(table, units="m")

@@ -127,3 +127,12 @@ def test_arrays_get_the_classes_and_heights_of_files(tmp_path):
         tin.height_above_ground(given.xyz, classes[1:])
     with pytest.raises(ValueError, match="must have 3 columns"):
         tin.classify_ground(given.xyz[:, :2])
+
+
+def test_a_mesh_refuses_what_the_commands_refuse():
+    points = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [9, 9, 5]]
+    with pytest.raises(ValueError, match="max_edge"):
+        tin.triangulate(points, max_edge=2).volume(stockpile=True)
+    with pytest.raises(ValueError, match="south-west"):
+        tin.triangulate(points, boundary=[5, 0, 0, 5])
+    assert tin.triangulate(points, units="ft").report["terrain"]["horizontal_unit"] == "foot"

@@ -193,6 +193,8 @@ class Mesh:
         """
         if against is not None and not isinstance(against, Mesh):
             raise TypeError("against must be a Mesh; for a height, give level")
+        if stockpile and (self.report["constraints"] or {}).get("too_long"):
+            raise ValueError("max_edge has made gaps, whose edges would lift a stockpile's base")
         other, names = (against._native, ["mesh"]) if against else (None, [])
         with listening(progress) as listener:
             options = {"against": names, "level": level, "stockpile": stockpile}

@@ -37,6 +37,7 @@ class Option:
     choices: list[str]
     default: str | None
     is_list: bool
+    is_repeatable: bool
     is_positional: bool
     is_required: bool
     is_on_cluster: bool
@@ -56,6 +57,8 @@ class Option:
         """A value that can be pickled, and is a list wherever one item or several may be given."""
         if value is None and self.is_required and not self.is_list:
             raise TypeError(f"{self.name} is needed, and cannot be None")
+        if self.is_repeatable and self.kind == "text" and isinstance(value, list | tuple):
+            return ",".join(map(str, value))
         may_be_several = self.is_list or (self.kind == "integers" and not isinstance(value, str))
         if value is None or not may_be_several:
             return value
@@ -65,6 +68,8 @@ class Option:
         one: Any = Literal.__getitem__(tuple(self.choices)) if self.choices else _TYPES[self.kind]
         if self.name == "boundary":
             one = one | _TYPES["numbers"]
+        if self.is_repeatable and self.kind == "text":
+            one = one | GenericAlias(list, str)
         annotation = one | GenericAlias(Iterable, one) if self.is_list else one
         return inspect.Parameter(
             self.name,

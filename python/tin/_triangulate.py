@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,8 +19,9 @@ def triangulate(
     *,
     duplicates: Duplicates = "lowest",
     crs: AnyPath | int | None = None,
+    units: Literal["m", "ft", "us-ft"] | None = None,
     breaklines: Iterable[ArrayLike] = (),
-    boundary: Iterable[Iterable[ArrayLike]] | Iterable[float] = (),
+    boundary: Iterable[Iterable[ArrayLike]] | Iterable[float] | None = (),
     max_edge: float | None = None,
     max_error: float | None = None,
     threads: int | None = None,
@@ -37,9 +38,11 @@ def triangulate(
     own = np.zeros((len(given), 3))
     own[:, : given.shape[1]] = given
     lines = [table(line, "each of the breaklines") for line in breaklines]
-    polygons: list[Any] = list(boundary)
+    polygons: list[Any] = [] if boundary is None else list(boundary)
     if len(polygons) == 4 and all(isinstance(side, Real) for side in polygons):
         west, south, east, north = polygons
+        if not (west < east and south < north):
+            raise ValueError("boundary as a box is the south-west corner and then the north-east")
         polygons = [[[[west, south], [east, south], [east, north], [west, north]]]]
     rings = [
         [plan(table(ring, "each ring of a boundary, as in [[shell, hole]],")) for ring in polygon]
@@ -49,6 +52,7 @@ def triangulate(
         "inputs": ["points"],
         "duplicates": duplicates,
         "crs": crs,
+        "units": units,
         "max_edge": max_edge,
         "max_error": max_error,
         "threads": threads,

@@ -106,7 +106,7 @@ def test_profiles_and_samples_take_layers(home):
 
 def test_ground_and_heights_are_those_of_the_program(home):
     shutil.copy(ROOT / "datasets/sample.laz", home)
-    process(home, "ground", INPUTS="sample.laz", CRS=None, TERRAIN=0, FOLDER="ground")
+    process(home, "ground", INPUTS="sample.laz", CRS=None, TERRAIN="flat", FOLDER="ground")
     process(home, "height", INPUTS="ground", CRS=None, REPLACE_Z="true", OUTPUT="heights.laz")
     run(home, "tin", "ground", "sample.laz", "--terrain", "flat", "-o", "a.laz")
     run(home, "tin", "height", "a.laz", "--replace-z", "-o", "b.laz")
@@ -120,6 +120,19 @@ def test_messages_name_the_dialogs_fields_and_say_how_to_get_the_program(home):
     assert failed.returncode and "“Level” and “Stockpile”" in failed.stderr
     lost = run(home, *command, PATH=os.path.dirname(shutil.which(PROCESS)))
     assert lost.returncode and "was not found" in lost.stderr and "To get it" in lost.stderr
+
+
+def test_a_layer_that_is_copied_is_still_never_replaced(home):
+    before = (home / "line.geojson").read_bytes()
+    flags = ["--INPUTS=pyramid.xyz", "--ALONG=line.geojson", "--OUTPUT=line.geojson"]
+    failed = run(home, PROCESS, "run", "tin:profile", *flags)
+    assert failed.returncode and "is also an input" in failed.stderr
+    assert (home / "line.geojson").read_bytes() == before
+
+
+def test_a_mesh_goes_into_a_drawing_by_default(home):
+    process(home, "build", OUTPUT="mesh.dxf")
+    assert (home / "mesh.dxf").read_text().count("3DFACE") == 4
 
 
 def test_selections_scratch_layers_styles_and_cancelling(home):

@@ -63,8 +63,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        call = Call(self, values, context, feedback, results={})
+        call = Call(self, values, context, feedback, results={}, sources=[])
         arguments = [word for field in self.fields for word in field.arguments(call)]
+        if str(call.results.get("OUTPUT")).lower().endswith(".dxf"):
+            # They are there by default, and a drawing cannot hold them.
+            arguments = [word for word in arguments if not word.startswith("--attributes=")]
         report = program.run([self.command, *arguments, "--overwrite"], feedback, self._reworded)
         styles.when_loaded(self.command, call.results.get("OUTPUT"), context)
         part, names = _NUMBERS.get(self.command, ("", {}))

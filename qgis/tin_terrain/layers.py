@@ -21,22 +21,33 @@ from qgis.core import (
 _CONTAINERS = (".gpkg", ".sqlite", ".gdb")
 
 
+def stored(layer: QgsMapLayer) -> tuple[str, str | None]:
+    """Its file, if it has one, and its name in that."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    path: str = parts.get("path") or layer.source()
+    return path, parts.get("layerName") if path.lower().endswith(_CONTAINERS) else None
+
+
 def file_of(
     layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
 ) -> str:
     """Its own, unless it is a vector layer that shows something else."""
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    path: str = parts.get("path") or layer.source()
-    if isinstance(layer, QgsVectorLayer) and (
-        layer.providerType() != "ogr"
-        or layer.subsetString()
-        or layer.isModified()
-        or layer.crs() != layer.dataProvider().crs()
-    ):
-        return exported(layer, "points", context, feedback)
+    path, name = stored(layer)
+    is_filtered = bool(getattr(layer, "subsetString", str)())
+    is_relabelled = layer.crs() != layer.dataProvider().crs()
+    if isinstance(layer, QgsVectorLayer):
+        is_a_part = "|" in layer.source() and not name
+        is_changed = is_filtered or is_relabelled or layer.isModified()
+        if layer.providerType() != "ogr" or is_a_part or is_changed:
+            return exported(layer, "points", context, feedback)
+    elif is_filtered:
+        remedy = "clear it, and choose points with “LiDAR classes”"
+        raise QgsProcessingException(f"{layer.name()} has a filter, which tin cannot use; {remedy}")
+    elif is_relabelled:
+        remedy = "if that is needed, choose it under “Assign CRS”"
+        feedback.pushWarning(f"{layer.name()}: the CRS that it has in QGIS is not used; {remedy}")
     if not os.path.exists(path):
         raise QgsProcessingException(f"{layer.name()} is not a local file; save it as one first")
-    name = parts.get("layerName") if path.lower().endswith(_CONTAINERS) else None
     return os.path.abspath(path) + (f":{name}" if name else "")
 
 

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
@@ -40,7 +41,7 @@ _LABELS = {
     "inputs": "Input",
     "against": "Reference surface",
     "against_breaklines": "Breaklines of the reference",
-    "against_class": "Classes of the reference",
+    "against_classes": "Classes of the reference",
     "against_columns": "Columns of the reference",
     "along": "Lines",
     "at": "Points",
@@ -50,6 +51,7 @@ _LABELS = {
     "cog": "Cloud-optimised GeoTIFF",
     "crs": "Assign CRS",
     "ground": "Ground surface",
+    "ground_columns": "Columns of the ground",
     "index": "Index contour every",
     "max_edge": "Longest edge",
     "max_error": "Vertical tolerance",
@@ -85,6 +87,8 @@ class Call:
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
     results: dict[str, Any]
+    # The files of layers that the program sees only copies of.
+    sources: list[str]
 
     def get(self, kind: str, name: str) -> Any:
         return getattr(self.algorithm, f"parameterAs{kind}")(self.values, name, self.context)
@@ -131,9 +135,10 @@ class Field:
             return [QgsProcessingParameterNumber(*named, number, **given)]
         if kind == "choice":
             choices, is_list = self.option["choices"], self.option["is_list"]
-            chosen = [choices.index(word) for word in (self.default or "").split(",") if word]
-            given["defaultValue"] = chosen if is_list else next(iter(chosen), None)
-            return [QgsProcessingParameterEnum(*named, choices, is_list, **given)]
+            given["defaultValue"] = str(self.default).split(",") if is_list else self.default
+            return [
+                QgsProcessingParameterEnum(*named, choices, is_list, usesStaticStrings=True, **given)
+            ]
         if kind == "path":
             folder = QgsProcessingParameterFile.Behavior.Folder
             return [QgsProcessingParameterFile(*named, folder, **given)]
@@ -148,8 +153,10 @@ class Field:
             return []
         if kind in ("number", "integer"):
             return [repr(call.get("Double" if kind == "number" else "Int", self.name))]
+        if kind == "choice" and self.option["is_list"]:
+            return list(call.get("EnumStrings", self.name))
         if kind == "choice":
-            return [self.option["choices"][number] for number in call.get("Enums", self.name)]
+            return [call.get("EnumString", self.name)]
         if self.option["value_name"] == "CRS":
             crs = call.get("Crs", self.name)
             return [crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()]
@@ -171,6 +178,7 @@ class Surface(Field):
         if call.has(name := f"{self.name}_LAYER"):
             if (layer := call.get("Layer", name)) is None:
                 raise QgsProcessingException(f"{self.label} layer: QGIS cannot load it")
+            call.sources.append(layers.stored(layer)[0])
             files.append(layers.file_of(layer, call.context, call.feedback))
         return files
 
@@ -197,6 +205,11 @@ class Features(Field):
             return []
         if (source := call.get("Source", self.name)) is None:
             raise QgsProcessingException(f"{self.label}: QGIS cannot load the layer")
+        given = call.values[self.name]
+        # A selection names its layer inside it.
+        name = given.source if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
+        if layer := call.algorithm.parameterAsLayer({self.name: name}, self.name, call.context):
+            call.sources.append(layers.stored(layer)[0])
         return [layers.exported(source, self.option["name"], call.context, call.feedback)]
 
 
@@ -245,8 +258,11 @@ class Output(Field):
             .type()
             .endswith(("vectorDestination", "rasterDestination", "pointCloudDestination"))
         )
-        call.results[name] = call.get("OutputLayer" if is_layer else "FileOutput", name)
-        return [call.results[name]]
+        path = call.results[name] = call.get("OutputLayer" if is_layer else "FileOutput", name)
+        existing = filter(os.path.exists, call.sources if os.path.exists(path) else ())
+        if any(os.path.samefile(path, source) for source in existing):
+            raise QgsProcessingException(f"{path} is also an input; choose another name")
+        return [path]
 
 
 def fields_of(command: str, options: list[dict[str, Any]]) -> list[Field]:

@@ -17,7 +17,7 @@ from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 SETTING = "TIN_PROGRAM"
-HOW_TO_GET = "To get it, run install.sh in tin's source folder; its README has the details."
+HOW_TO_GET = "To get it, unpack tin's release archive for your system, or see its README."
 _PROGRESS = re.compile(r"progress: (\D+) (\d+) %")
 # QGIS sets them for its own GDAL where it brings one, and the program has another.
 _OF_QGIS = {"GDAL_DATA", "GDAL_DRIVER_PATH", "PROJ_DATA", "PROJ_LIB"}

@@ -10,8 +10,9 @@ use tin_mesh::{Bounds, Mesh, Point, Raster, Sampler, height_range};
 
 use super::contours::{ContoursCommand, levels};
 use super::dem::DemCommand;
-use super::ground::{GroundCommand, check_cloud};
+use super::ground::{GroundCommand, require_points_to_classify};
 use super::volume::VolumeCommand;
+use super::volume_map::Pair;
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::formats::{Parts, ReturnInfo};
@@ -19,7 +20,7 @@ use crate::options::Options;
 use crate::report::volume::Earthwork;
 use crate::report::{Frame, Relief};
 use crate::surface::classify::{Classifier, may_change};
-use crate::surface::heights::{Beyond, notes_of};
+use crate::surface::heights::{OutlineHeights, notes_of};
 use crate::surface::probes::NewProbes;
 use crate::surface::profiles::{Route, profiles};
 use crate::surface::sheet::Sheet;
@@ -38,13 +39,12 @@ fn failed(error: io::Error) -> Error {
     Error::writing(Path::new("scratch"), error)
 }
 
-/// Nothing is written to it.
-fn no_scratch() -> Result<Scratch> {
+fn system_scratch() -> Result<Scratch> {
     Scratch::new(&Resources::default(), None)
 }
 
 fn sheet(mesh: &Mesh, observer: &dyn Observer) -> Result<Sheet> {
-    Sheet::new(Parts::Whole(mesh), u64::MAX, &no_scratch()?, observer).map_err(failed)
+    Sheet::new(Parts::Whole(mesh), u64::MAX, &system_scratch()?, observer).map_err(failed)
 }
 
 /// The cells, and their heights by rows.
@@ -107,10 +107,10 @@ pub fn volume(
     let own = sheet(mesh, observer)?;
     let base = match other {
         Some((mesh, _)) => sheet(mesh, observer)?,
-        None => command.reference.base_of(&own, &no_scratch()?).map_err(failed)?,
+        None => command.reference.base_of(&own, &system_scratch()?).map_err(failed)?,
     };
-    let volume = own
-        .overlay(&base, &Zones::new([].into_iter()), false, observer)
+    let volume = Pair::new(&own, &base, crs.or(other_crs))
+        .overlay(&Zones::default(), false, observer)
         .map_err(failed)?
         .volume(None);
     if volume.area == 0.0 {
@@ -142,7 +142,7 @@ pub fn classify(
 ) -> Result<Vec<u8>> {
     command.check()?;
     let (assigned, name) = (&command.surface.assigned, "points");
-    let (crs, scratch) = (assigned.crs.clone().or_else(|| assigned.local()), no_scratch()?);
+    let (crs, scratch) = (assigned.crs.clone().or_else(|| assigned.local()), system_scratch()?);
     let (budget, mut judged) = (command.surface.budget(0), 0);
     let mut probes = NewProbes::new(&scratch, budget.share(1, 2).bytes());
     for (row, &point) in points.iter().enumerate() {
@@ -152,7 +152,7 @@ pub fn classify(
         probes.add(point, note).map_err(failed)?;
     }
     let probes = probes.finish().map_err(failed)?;
-    check_cloud(&[name.into()], judged, (crs.as_ref(), probes.bounds()), observer)?;
+    require_points_to_classify(&[name.into()], judged, (crs.as_ref(), probes.bounds()), observer)?;
     let classifier = Classifier::new(&command.ground, crs.as_ref(), probes.bounds())?;
     let threads = classifier.threads(budget, probes.memory())?;
     classifier.run((&probes, name), (threads, None), None, observer).map_err(failed)?;
@@ -166,7 +166,7 @@ pub fn heights(
     points: &[Point],
     observer: &dyn Observer,
 ) -> Result<Vec<f32>> {
-    let (sampler, beyond) = (Sampler::new(ground), Beyond::of(ground));
+    let (sampler, beyond) = (Sampler::new(ground), OutlineHeights::of(ground));
     let (is_depth, mut heights) =
         (crs.is_some_and(Crs::has_depths), Vec::with_capacity(points.len()));
     observer.begin(Phase::Write, points.len() as u64);
@@ -175,8 +175,8 @@ pub fn heights(
         let found = run
             .par_iter()
             .zip(notes_of(run, &sampler))
-            .map(|(&point, note)| beyond.height(point, note));
-        heights.par_extend(found.map(|height| if is_depth { 0.0 - height } else { height }));
+            .map(|(&point, note)| beyond.upward(point, note, is_depth));
+        heights.par_extend(found);
         observer.advance(run.len() as u64);
     }
     Ok(heights)

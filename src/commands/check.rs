@@ -29,7 +29,8 @@ options! {
 /// The verdict.
 #[derive(Serialize)]
 pub struct CheckReport {
-    passed: bool,
+    /// Whether it is as the user says that it should be.
+    pub passed: bool,
     is_valid: bool,
     is_delaunay: bool,
     fills_hull: bool,

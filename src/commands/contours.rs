@@ -11,8 +11,8 @@ use super::outputs::ResultOptions;
 use super::summary::summary;
 use crate::error::{Error, Result};
 use crate::formats::{
-    CLASS, Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, Traces,
-    WriteFeatures, Writer, refusal,
+    Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, Traces, WriteFeatures,
+    Writer, refusal,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, finite, options, positive};
@@ -83,7 +83,7 @@ impl Contours {
             let own @ [low, high] = part.heights();
             (extent, range) =
                 (extent.union(part.bounds()), [range[0].min(low), range[1].max(high)]);
-            steps(*self, range).map_err(refusal)?;
+            level_numbers(*self, range).map_err(refusal)?;
             traces.add(part.mesh(), &levels_near(*self, own).map_err(refusal)?)
         })?;
         Ok((Traced::InPieces(traces), extent, range))
@@ -219,9 +219,7 @@ impl Operation for Contours {
         if let Some(stray) = is_absurd.then(|| survey.stray_height()).flatten() {
             return Err(Error::data(message!["there would be far too many levels: ", stray]));
         }
-        if survey.has_unasked_vegetation() {
-            survey.warn(over_vegetation());
-        }
+        survey.warn_of_vegetation();
         Ok(())
     }
 
@@ -240,15 +238,8 @@ impl Operation for Contours {
     }
 }
 
-pub(super) fn over_vegetation() -> Message {
-    message![
-        "the contours run over trees and buildings too; for the ground alone, add ",
-        CLASS.with(2)
-    ]
-}
-
 /// The numbers of the levels that are nearest to the lowest and the highest, unless they are absurd.
-fn steps(contours: Contours, [low, high]: [f64; 2]) -> Result<[f64; 2], Message> {
+fn level_numbers(contours: Contours, [low, high]: [f64; 2]) -> Result<[f64; 2], Message> {
     let Contours { interval, base, .. } = contours;
     let [first, last] = [low, high].map(|z| ((z - base) / interval).round());
     if !(0.0..=MOST_LEVELS).contains(&(last - first)) {
@@ -271,7 +262,8 @@ pub(super) fn levels(
 
 /// Each is rounded as it would be written, so that three steps of 0.1 give 0.3.
 pub(super) fn levels_near(contours: Contours, range: [f64; 2]) -> Result<Vec<f64>, Message> {
-    let (Contours { interval, base, .. }, [first, last]) = (contours, steps(contours, range)?);
+    let (Contours { interval, base, .. }, [first, last]) =
+        (contours, level_numbers(contours, range)?);
     let decimals = |x: f64| x.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
     let decimals = decimals(interval).max(decimals(base));
     let level = |step: u32| {

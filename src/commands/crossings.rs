@@ -67,7 +67,7 @@ impl Command for CrossingsCommand {
         let layers = [self.red.clone(), self.blue.clone()];
         let writer = self.output.as_deref().map(Format::feature_writer).transpose()?;
         let inputs = with_crs_files(layers.iter().map(PathBuf::as_path));
-        let outputs = Outputs::new(&self.results, inputs)?;
+        let outputs = Outputs::new(&self.results, self.output.as_deref(), inputs)?;
         let output = self.output.as_deref().zip(writer);
         let claimed = output.map(|(path, writer)| outputs.claim(path, writer.companions));
         let (mut file, (filter, device)) = (claimed.transpose()?, self.device.open()?);
@@ -180,7 +180,7 @@ impl Device {
             }
             #[cfg(not(feature = "opencl"))]
             Self::OpenCl => Err(Error::data(message![
-                "this tin was built without OpenCL; run ./install.sh in its source folder, or use ",
+                "this tin was built without OpenCL; build it with the feature `opencl`, or use ",
                 DEVICE.with("cpu")
             ])),
         }

@@ -16,7 +16,7 @@ use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
 use crate::report::words::{grouped, short};
 use crate::report::{ClassCounts, GroundReport, GroundSeconds, Hillshade, Outcome, ReportFormat};
-use crate::surface::classify::{Classifier, Found, GroundOptions, RECLASSIFY, may_change};
+use crate::surface::classify::{Classification, Classifier, GroundOptions, RECLASSIFY, may_change};
 use crate::surface::probes::{NewProbes, Probes};
 use crate::surface::{INPUTS, SurfaceOptions, not_a_landscape};
 use crate::system::budget::Budget;
@@ -65,7 +65,8 @@ impl Command for GroundCommand {
         let observer = &Recorder::new(observer);
         let scratch = Scratch::new(&self.surface.resources, Some(&self.output))?;
         let files = self.surface.point_files(observer)?;
-        let outputs = Outputs::new(&self.results, self.surface.files_read(&files))?;
+        let outputs =
+            Outputs::new(&self.results, Some(&self.output), self.surface.files_read(&files))?;
         let mut targets = Targets::claim(&self.output, &files, &outputs, observer)?;
         let has_page = outputs.report_format() == Some(ReportFormat::Html);
         let budget = self.surface.budget(0);
@@ -121,13 +122,13 @@ impl GroundCommand {
         let crs = clouds.crs.as_ref();
         let (probes, counts) = self.probe(&clouds, (budget, scratch), observer)?;
         let (read, bounds) = (start.elapsed().as_secs_f64(), probes.bounds());
-        check_cloud(files, counts.not_ground, (crs, bounds), observer)?;
+        require_points_to_classify(files, counts.not_ground, (crs, bounds), observer)?;
         let classifier = Classifier::new(&self.ground, crs, bounds)?;
         let threads = classifier.threads(budget, probes.memory() + clouds.memory)?;
         let picture = has_page.then(|| Hillshade::new(bounds));
         let found =
             classifier.run((&probes, &names(files)), (threads, None), picture.as_ref(), observer);
-        let Found { points, heights, predicates } =
+        let Classification { points, heights, predicates } =
             found.map_err(|error| Error::writing(&self.output, error))?;
         let classify = start.elapsed().as_secs_f64() - read;
 
@@ -141,6 +142,7 @@ impl GroundCommand {
         let points = ClassCounts {
             read: counts.read,
             withheld: counts.withheld,
+            filtered: counts.filtered,
             other_classes: counts.other_classes,
             ..points
         };
@@ -171,14 +173,14 @@ impl GroundCommand {
         };
         let probes =
             clouds.probe(NewProbes::new(scratch, budget.share(1, 3).bytes()), note, observer)?;
-        (counts.read, counts.other_classes) =
-            (probes.count, probes.count - counts.withheld - counts.not_ground);
+        counts.other_classes = probes.count - counts.withheld - counts.not_ground;
+        (counts.read, counts.filtered) = (probes.count + clouds.filtered(), clouds.filtered());
         Ok((probes, counts))
     }
 }
 
 /// So many of its points are to be `judged`.
-pub(super) fn check_cloud(
+pub(super) fn require_points_to_classify(
     files: &[PathBuf],
     judged: u64,
     (crs, bounds): (Option<&Crs>, Bounds),

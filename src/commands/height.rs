@@ -12,25 +12,27 @@ use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::summary;
 use super::write_back::{Clouds, Targets};
-use crate::crs::{Agreement, Crs, CrsOptions, TO_CRS};
+use crate::crs::{CRS, Crs, CrsOptions, TO_CRS};
 use crate::error::{Error, Result};
-use crate::formats::{CLASS, Classes, Copies, Parts, ReadOptions, is_standard_input, open};
+use crate::formats::{
+    CLASS, Classes, Columns, Copies, Parts, ReadOptions, is_standard_input, open,
+};
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
-use crate::report::{HeightSummary, Pictures, Report, ReportFormat, page};
+use crate::report::{HeightSummary, Pictures, Report, page};
 use crate::surface::classify::GROUND as GROUND_CLASS;
 use crate::surface::heights::{
-    Beyond, EVERYWHERE, OFF_THE_SURFACE, measure, notes_of, too_many_outside,
+    BYTES_PER_POINT, EVERYWHERE, OFF_THE_SURFACE, OutlineHeights, measure, notes_of,
+    too_many_outside,
 };
 use crate::surface::probes::NewProbes;
 use crate::surface::side::reproject_or_assign;
 use crate::surface::{INPUTS, Room, SurfaceOptions, Survey};
+use crate::system::budget::Budget;
 use crate::system::files::names;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
 
-/// The index of a mesh, and what it takes to make.
-const BYTES_PER_POINT: u64 = 48;
 /// A cloud that is everywhere further than this from its ground, in metres, is on another datum.
 const LARGEST_GAP: f64 = 10.0;
 
@@ -41,6 +43,8 @@ options! {
         output: PathBuf = OUTPUT("OUT").short('o').required();
         /// Measure from this surface, such as a DTM, a mesh or another survey; may be repeated.
         ground: Vec<PathBuf> = GROUND("SURFACE").if_unset("the inputs' own class 2");
+        /// Order of the columns in that surface, if it is a table.
+        ground_columns: Option<Columns> = GROUND_COLUMNS("LETTERS").requires("ground").if_unset("the same as of the inputs");
         /// Put the height in z, and keep the old z as the extra dimension Elevation.
         replace_z: bool = REPLACE_Z();
     }
@@ -58,6 +62,9 @@ fn for_the_ground(option: Declaration) -> Option<Declaration> {
             "Files, folders or archives that together make one cloud: LAS, LAZ, tables or PLY",
         ),
         ("classes", _) => CLASS.heading("Points of the ground").if_unset("2"),
+        ("crs", _) => CRS.described(
+            "Assign a CRS, without reprojecting; if the ground is reprojected, to the ground alone",
+        ),
         ("to_crs", _) => TO_CRS
             .requires(GROUND.name)
             .described("Reproject the ground to this CRS, which is the inputs'"),
@@ -77,58 +84,13 @@ impl Command for HeightCommand {
         let observer = &Recorder::new(observer);
         let scratch = Scratch::new(&self.surface.resources, Some(&self.output))?;
         let files = self.surface.point_files(observer)?;
-        let (mut ground, ground_files) = self.ground_options(&files, observer)?;
-        let outputs =
-            Outputs::new(&self.results, ground.files_read(&[&files[..], &ground_files].concat()))?;
+        let ground = self.ground_options(&files, observer)?;
+        let read = ground.0.files_read(&[&files[..], &ground.1].concat());
+        let outputs = Outputs::new(&self.results, Some(&self.output), read)?;
         let mut targets = Targets::claim(&self.output, &files, &outputs, observer)?;
-        let budget = ground.budget(BYTES_PER_POINT);
+        let budget = ground.0.budget(BYTES_PER_POINT);
         let (mut report, pictures) = budget.run(|| {
-            let (start, copies) = (Instant::now(), Copies::new(&scratch));
-            let clouds = self.clouds(&files, (&copies, budget.share(1, 8).bytes()), observer)?;
-            let decoded =
-                clouds.files().filter_map(|it| Some((it.path.clone(), it.decoded.clone()?)));
-            ground.read.decoded = Arc::new(decoded.collect());
-            let overflow = ground.overflow();
-            let room = Room { budget: budget.share(3, 4), scratch: &scratch, overflow };
-            let survey = Survey::read(&ground, &ground_files, room, observer)?;
-            check_crs((&survey.name(), survey.crs()), (&files, clouds.crs.as_ref()))?;
-            let pictures = (outputs.report_format() == Some(ReportFormat::Html))
-                .then(|| Pictures::new(survey.extent(), survey.crs()));
-            let is_on_disk = survey.is_on_disk();
-            let probes = NewProbes::new(&scratch, budget.share(1, 8).bytes());
-            let probes = is_on_disk
-                .then(|| clouds.probe(probes, |_| OFF_THE_SURFACE, observer))
-                .transpose()?;
-            let read = start.elapsed().as_secs_f64();
-            let (mut report, heights) =
-                survey.triangulate(pictures.as_ref(), |parts| match (parts, &probes) {
-                    (Parts::Whole(mesh), None) => {
-                        let sampler = Sampler::new(mesh);
-                        self.write(
-                            &clouds,
-                            &mut targets,
-                            &Beyond::of(mesh),
-                            |points| Ok(notes_of(points, &sampler)),
-                            observer,
-                        )
-                    }
-                    (parts, probes) => {
-                        let probes = probes.as_ref().expect("a mesh in parts is on disk");
-                        let (beyond, _) = measure(probes, parts)
-                            .map_err(|error| Error::writing(&self.output, error))?;
-                        let mut notes = probes.notes();
-                        self.write(
-                            &clouds,
-                            &mut targets,
-                            &beyond,
-                            |points| notes(points.len()),
-                            observer,
-                        )
-                    }
-                })?;
-            (report.heights, report.seconds.read) = (Some(heights), read);
-            self.warn_of_odd_heights(heights, clouds.crs.as_ref(), observer);
-            Ok::<_, Error>((report, pictures))
+            self.measure(&files, ground, (&outputs, &mut targets), (budget, &scratch), observer)
         })?;
         report.warnings = observer.warnings();
         let render = |_| {
@@ -147,6 +109,46 @@ impl Command for HeightCommand {
 }
 
 impl HeightCommand {
+    fn measure(
+        &self,
+        files: &[PathBuf],
+        (mut ground, ground_files): (SurfaceOptions, Vec<PathBuf>),
+        (outputs, targets): (&Outputs, &mut Targets),
+        (budget, scratch): (Budget, &Scratch),
+        observer: &dyn Observer,
+    ) -> Result<(Report, Option<Pictures>)> {
+        let (start, copies) = (Instant::now(), Copies::new(scratch));
+        let clouds = self.clouds(files, (&copies, budget.share(1, 8).bytes()), observer)?;
+        let decoded = clouds.files().filter_map(|it| Some((it.path.clone(), it.decoded.clone()?)));
+        ground.read.decoded = Arc::new(decoded.collect());
+        let room = Room { budget: budget.share(3, 4), scratch, overflow: ground.overflow() };
+        let survey = Survey::read(&ground, &ground_files, room, observer)?;
+        check_crs((&survey.name(), survey.crs()), (files, clouds.crs.as_ref()))?;
+        let pictures = outputs.pictures(&survey);
+        let probes = NewProbes::new(scratch, budget.share(1, 8).bytes());
+        let probes =
+            survey.is_on_disk().then(|| clouds.probe(probes, |_| OFF_THE_SURFACE, observer));
+        let (probes, read) = (probes.transpose()?, start.elapsed().as_secs_f64());
+        let write = |parts: Parts| match (parts, &probes) {
+            (Parts::Whole(mesh), None) => {
+                let sampler = Sampler::new(mesh);
+                let notes = |points: &[Point]| Ok(notes_of(points, &sampler));
+                self.write(&clouds, targets, &OutlineHeights::of(mesh), notes, observer)
+            }
+            (parts, probes) => {
+                let probes = probes.as_ref().expect("a mesh in parts is on disk");
+                let measured =
+                    measure(probes, parts).map_err(|it| Error::writing(&self.output, it));
+                let mut notes = probes.notes();
+                self.write(&clouds, targets, &measured?.0, |points| notes(points.len()), observer)
+            }
+        };
+        let (mut report, heights) = survey.triangulate(pictures.as_ref(), write)?;
+        (report.heights, report.seconds.read) = (Some(heights), read);
+        self.warn_of_odd_heights(heights, clouds.crs.as_ref(), observer);
+        Ok((report, pictures))
+    }
+
     /// With the files that its inputs stand for.
     pub(super) fn ground_options(
         &self,
@@ -159,6 +161,8 @@ impl HeightCommand {
             return Ok((options, inputs.to_vec()));
         }
         options.inputs = self.ground.clone();
+        options.read.columns = self.ground_columns.clone().or(options.read.columns);
+        self.surface.clone().share_with(&mut options);
         let files = options.point_files(observer)?;
         if options.read.filter.classes == Classes::AllButNoise {
             match has_ground_points(&files, &options.read) {
@@ -186,11 +190,13 @@ impl HeightCommand {
         let assigned = CrsOptions { crs: crs.filter(|_| to_crs.is_none()), to_crs: None, units };
         let silent = Recorder::holding_back(observer);
         let observer = if self.ground.is_empty() { &silent } else { observer };
-        let clouds = Clouds::open(files, (&self.surface.read, &assigned), room, observer)?;
-        self.check_clouds(&clouds).map(|()| clouds)
+        let read =
+            ReadOptions { shared_with: self.ground.clone().into(), ..self.surface.read.clone() };
+        let clouds = Clouds::open(files, (&read, &assigned), room, observer)?;
+        self.refuse_normalised(&clouds).map(|()| clouds)
     }
 
-    pub(super) fn check_clouds(&self, clouds: &Clouds) -> Result<()> {
+    pub(super) fn refuse_normalised(&self, clouds: &Clouds) -> Result<()> {
         for file in clouds.files().filter(|_| self.replace_z) {
             if file.is_normalised()? {
                 let problem = "has the extra dimension Elevation, which would be lost; its z seems to be a height already, so leave out ";
@@ -205,21 +211,28 @@ impl HeightCommand {
         &self,
         clouds: &Clouds,
         targets: &mut Targets,
-        beyond: &Beyond,
+        beyond: &OutlineHeights,
         mut notes: impl FnMut(&[Point]) -> io::Result<Vec<u32>>,
         observer: &dyn Observer,
     ) -> Result<HeightSummary> {
         let files = clouds.files().len() as u64;
-        let mut all =
-            HeightSummary { points: clouds.count, outside: 0, min: f32::MAX, max: f32::MIN, files };
+        let mut all = HeightSummary {
+            points: clouds.count,
+            filtered: clouds.filtered(),
+            outside: 0,
+            min: f32::MAX,
+            max: f32::MIN,
+            files,
+        };
         let is_depth = clouds.crs.as_ref().is_some_and(|crs| crs.has_depths());
         let heights = &mut |points: &[Point]| {
             let notes = notes(points)?;
             all.outside += notes.iter().filter(|&&note| note == OFF_THE_SURFACE).count() as u64;
-            let heights =
-                points.par_iter().zip(notes).map(|(&point, note)| beyond.height(point, note));
-            let heights: Vec<f32> =
-                heights.map(|height| if is_depth { 0.0 - height } else { height }).collect();
+            let heights = points
+                .par_iter()
+                .zip(notes)
+                .map(|(&point, note)| beyond.upward(point, note, is_depth));
+            let heights: Vec<f32> = heights.collect();
             heights.iter().for_each(|&height| {
                 (all.min, all.max) = (all.min.min(height), all.max.max(height))
             });
@@ -279,15 +292,13 @@ pub(super) fn check_crs(
     (files, ours): (&[PathBuf], Option<&Crs>),
 ) -> Result<()> {
     match theirs.zip(ours) {
-        Some((theirs, ours)) if theirs.compare(ours) == Agreement::Different => {
-            Err(Error::data(message![
-                format!(
-                    "the ground, {ground}, is in {theirs}, and {} in {ours}; reproject the ground with ",
-                    names(files)
-                ),
-                reproject_or_assign(ours)
-            ]))
-        }
+        Some((theirs, ours)) if theirs.measures_unlike(ours) => Err(Error::data(message![
+            format!(
+                "the ground, {ground}, is in {theirs}, and {} in {ours}; reproject the ground with ",
+                names(files)
+            ),
+            reproject_or_assign(ours)
+        ])),
         _ => Ok(()),
     }
 }

@@ -45,9 +45,19 @@ impl Command for InfoCommand {
     type Report = InfoReport;
 
     fn run(&self, observer: &dyn Observer) -> Result<InfoReport> {
-        let of_one = |path: &PathBuf| Ok(Info::of(path, &self.reading.0, observer)?.fields(path));
-        let files = expand(&self.inputs, self.folders.recursive, observer)?;
-        files.iter().map(of_one).collect::<Result<_>>().map(|files| InfoReport { files })
+        let files = self.each(observer)?.map(|(path, info)| Ok(info?.fields(&path)));
+        files.collect::<Result<_>>().map(|files| InfoReport { files })
+    }
+}
+
+impl InfoCommand {
+    /// Reads the files in turn.
+    pub fn each(
+        &self,
+        observer: &dyn Observer,
+    ) -> Result<impl Iterator<Item = (PathBuf, Result<Info>)>> {
+        let files = expand(&self.inputs, self.folders.recursive, observer)?.into_iter();
+        Ok(files.map(|path| (path.clone(), Info::of(path, &self.reading.0, observer))))
     }
 }
 

@@ -12,11 +12,11 @@ use crate::error::{Error, Result};
 use crate::formats::{Destination, Parts, Writer};
 use crate::message::Message;
 use crate::options::Options;
-use crate::report::{Pictures, Report, ReportFormat, page};
+use crate::report::{Report, page};
 use crate::surface::{Overflow, Room, Surface, SurfaceOptions, Survey, drain, read_survey};
 use crate::system::observer::{Observer, Recorder, check_cancelled};
 use crate::system::scratch::Scratch;
-use crate::system::staged_file::StagedFile;
+use crate::system::staged_file::{IsOwn, StagedFile};
 
 /// What is done with a surface.
 pub trait Operation: Options + Sync {
@@ -31,7 +31,7 @@ pub trait Operation: Options + Sync {
     }
 
     /// If its output is a folder, which names of files are its own, and so may be replaced.
-    fn folder(&self) -> Option<fn(&str) -> bool> {
+    fn folder(&self, _path: &Path) -> Option<Box<IsOwn>> {
         None
     }
 
@@ -99,8 +99,7 @@ impl<'a, O: Operation> Steps<'a, O> {
                 self.read(&files, Room { budget, scratch: &scratch, overflow }, &observer)?;
             self.operation.check_survey(&survey)?;
             let crs = survey.crs().cloned();
-            let pictures = (outputs.report_format() == Some(ReportFormat::Html))
-                .then(|| Pictures::new(survey.extent(), crs.as_ref()));
+            let pictures = outputs.pictures(&survey);
             let (mut report, summary) = survey.triangulate(pictures.as_ref(), |parts| {
                 let Some(output) = &mut output else { return drain(parts).map(|()| None) };
                 self.write(output, parts, crs.as_ref(), &scratch, &observer).map(Some)
@@ -177,10 +176,10 @@ impl<'a, O: Operation> Steps<'a, O> {
         let scratch = self.check()?;
         let writer = self.output.map(|path| self.operation.writer(path)).transpose()?;
         let files = self.surface.point_files(observer)?;
-        let outputs = Outputs::new(self.results, self.surface.files_read(&files))?;
+        let outputs = Outputs::new(self.results, self.output, self.surface.files_read(&files))?;
         let claim = |(path, writer): (&'a Path, Writer<O::Write>)| {
-            let file = match self.operation.folder() {
-                Some(is_own) => outputs.claim_folder(path, Box::new(is_own)),
+            let file = match self.operation.folder(path) {
+                Some(is_own) => outputs.claim_folder(path, is_own),
                 None => outputs.claim(path, writer.companions),
             };
             file.map(|file| Output { path, writer, file })

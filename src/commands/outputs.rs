@@ -3,9 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::message::{Message, message};
 use crate::options::options;
-use crate::report::ReportFormat;
+use crate::report::{Pictures, ReportFormat};
+use crate::surface::Survey;
 use crate::system::files::extension;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::staged_file::{FileOptions, IsOwn, StagedFile};
@@ -36,10 +38,20 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// Claims the report's file.
-    pub fn new(options: &ResultOptions, inputs: Vec<PathBuf>) -> Result<Self> {
+    /// Claims the report's file. `output` is the main one.
+    pub fn new(
+        options: &ResultOptions,
+        output: Option<&Path>,
+        inputs: Vec<PathBuf>,
+    ) -> Result<Self> {
         let mut outputs = Self { overwrite: options.files.overwrite, inputs, report: None };
         if let Some(path) = &options.report {
+            let whole = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+            if output.is_some_and(|output| whole(path).starts_with(whole(output))) {
+                let problem =
+                    message!["is the output, or inside it; put the ", REPORT, " beside that"];
+                return Err(Error::usage(Message::about(path, problem)));
+            }
             outputs.report = Some((ReportFormat::of(path)?, outputs.claim(path, &[])?));
         }
         Ok(outputs)
@@ -56,6 +68,12 @@ impl Outputs {
 
     pub fn report_format(&self) -> Option<ReportFormat> {
         self.report.as_ref().map(|report| report.0)
+    }
+
+    /// Empty ones, if the report is a page.
+    pub fn pictures(&self, survey: &Survey) -> Option<Pictures> {
+        (self.report_format() == Some(ReportFormat::Html))
+            .then(|| Pictures::new(survey.extent(), survey.crs()))
     }
 
     /// Writes the report, if one is wanted, and then puts it and the other files in place.

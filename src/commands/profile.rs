@@ -74,7 +74,7 @@ impl Command for ProfileCommand {
         let scratch = &Scratch::new(&self.surface.resources, Some(output))?;
         let sides = Sides::list(&self.surface, &self.reference, observer)?;
         let read = [sides.files_read(), with_crs_files([&*self.along].into_iter())].concat();
-        let outputs = Outputs::new(&self.results, read)?;
+        let outputs = Outputs::new(&self.results, Some(output), read)?;
         let mut file = outputs.claim(output, writer.map_or(&[], |writer| writer.companions))?;
         let mut lines = read_lines(&self.along, LineUse::Plan, &[], observer)?;
 
@@ -88,7 +88,7 @@ impl Command for ProfileCommand {
                 seconds: ProfileSeconds { total: 0.0 },
                 warnings: observer.warnings(),
             };
-            Ok((report, profiles, first.crs.clone()))
+            Ok((report, profiles, first.crs_with(second).cloned()))
         })?;
         let page = |report: &ProfileReport| {
             report.page(self.surface.sources(), &self.reference.in_words(), &profiles)
@@ -113,6 +113,11 @@ impl Command for ProfileCommand {
     fn summary(&self, report: &ProfileReport) -> Message {
         let ProfileSummary { lines, sections, points, length, length_on_surface } = report.profiles;
         let [length, on_it] = [length, length_on_surface].map(|it| report.length_in_words(it));
+        let crs = report
+            .surface
+            .crs
+            .as_ref()
+            .or(report.reference.as_ref().and_then(|it| it.crs.as_ref()));
         let lines = [
             Some((
                 "lines",
@@ -120,7 +125,7 @@ impl Command for ProfileCommand {
             )),
             (sections > 0).then(|| ("sections", grouped(sections).into())),
             Some(("points", grouped(points).into())),
-            Some(("CRS", report.surface.crs.as_deref().unwrap_or("none").into())),
+            Some(("CRS", crs.map_or("none", String::as_str).into())),
             Some(written(Some(&self.output), report.seconds.total)),
         ];
         labelled(lines.into_iter().flatten())
@@ -136,7 +141,7 @@ impl ProfileCommand {
         observer: &dyn Observer,
     ) -> Result<Vec<Profile>> {
         let sheets: Vec<_> = [first].into_iter().chain(second).map(|it| &it.sheet).collect();
-        let crs = first.crs.as_ref();
+        let crs = first.crs_with(second);
         if let Some(second) = second.filter(|it| !it.sheet.bounds().meets(&first.sheet.bounds())) {
             return Err(Error::data(apart(first, second)));
         }

@@ -9,24 +9,23 @@ use tin_mesh::{Bounds, Interpolation, Sampler};
 use super::Command;
 use super::outputs::{Outputs, ResultOptions, is_a_table};
 use super::summary::{labelled, written};
-use crate::crs::Crs;
+use crate::crs::{CRS, Crs, Kind};
 use crate::error::{Error, Result};
 use crate::formats::{COLUMNS, LineFile, Parts, Row, Rows, with_crs_files};
 use crate::message::{Message, message};
 use crate::options::{Options, options};
+use crate::report::Outcome;
 use crate::report::accuracy::{Accuracy, Sampled};
 use crate::report::csv::{kept_cell, marked};
 use crate::report::sample::{SampleReport, SampleSummary};
 use crate::report::words::{counted, grouped};
-use crate::report::{Outcome, Pictures, Report, ReportFormat};
+use crate::surface::heights::BYTES_PER_POINT;
 use crate::surface::sheet::Sheet;
 use crate::surface::sites::{AT_COLUMNS, AT_CRS, SiteOptions, Sites};
 use crate::surface::{Room, SurfaceOptions, Survey, misses};
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
 
-/// The index of a mesh, and what it takes to make.
-const BYTES_PER_POINT: u64 = 48;
 /// The summary lists no more heights than this.
 const MOST_ROWS: usize = 20;
 /// A larger mean difference than this, in metres, is rather one of datums than an error of a survey.
@@ -60,22 +59,20 @@ impl Command for SampleCommand {
         )?;
         let files = self.surface.point_files(observer)?;
         let read = [self.surface.files_read(&files), with_crs_files([&*self.sites.at].into_iter())];
-        let outputs = Outputs::new(&self.results, read.concat())?;
+        let outputs = Outputs::new(&self.results, self.output.as_deref(), read.concat())?;
         let mut file = self.output.as_deref().map(|path| outputs.claim(path, &[])).transpose()?;
         let (table, sites) = self.sites.read(self.surface.read.skip_bad_rows, observer)?;
         let sites = Arc::new(sites);
         let options = SurfaceOptions { sites: Some(sites.clone()), ..self.surface.clone() };
 
         let budget = options.budget(BYTES_PER_POINT);
-        let (surface, sampled, pictures) = budget.run(|| {
+        let (surface, sampled, pictures, metres) = budget.run(|| {
             let room = Room { budget, scratch, overflow: options.overflow() };
             let survey = Survey::read(&options, &files, room, observer)?;
             survey.warn_of_vegetation();
             let (crs, everywhere) = (survey.crs().cloned(), survey.extent_of_the_inputs());
             let moved = sites.moved_to(crs.as_ref(), observer)?;
-            let (positions, has_page) =
-                (Sites::positions(&moved), outputs.report_format() == Some(ReportFormat::Html));
-            let pictures = has_page.then(|| Pictures::new(survey.extent(), crs.as_ref()));
+            let (positions, pictures) = (Sites::positions(&moved), outputs.pictures(&survey));
             let (surface, heights) = survey.triangulate(pictures.as_ref(), |parts| {
                 heights_at(parts, &positions, sites.interpolation, scratch, observer)
                     .map_err(|error| Error::writing(&self.sites.at, error))
@@ -84,11 +81,12 @@ impl Command for SampleCommand {
                 return Err(self.all_miss(&moved, everywhere, crs.as_ref()));
             }
             self.warn_of_units(&sites, crs.as_ref(), observer);
-            Ok((surface, sampled(&table, positions.into_iter().zip(heights)), pictures))
+            let metres = crs.map_or(1.0, |crs| crs.metres_at(0.0)[2]);
+            Ok((surface, sampled(&table, positions.into_iter().zip(heights)), pictures, metres))
         })?;
 
         let mut report = SampleReport::new(&sampled, self.sites.method, surface);
-        self.warn_of_the_result(&report, &sampled, observer);
+        self.warn_of_the_result(&report, (&sampled, metres), observer);
         report.warnings = observer.warnings();
         let text = csv(table, &sampled, report.accuracy.is_some());
         file.iter_mut().try_for_each(|it| it.write(|file| file.write_all(text.as_bytes())))?;
@@ -150,6 +148,10 @@ impl SampleCommand {
     }
 
     fn warn_of_units(&self, sites: &Sites, crs: Option<&Crs>, observer: &dyn Observer) {
+        if self.sites.at_crs.is_some() && crs.is_none_or(|crs| crs.kind() == Kind::Local) {
+            let why = " has no effect, since the surface has no CRS; assign one with ";
+            observer.warn_of(&self.sites.at, message![AT_CRS, why, CRS]);
+        }
         if sites
             .height_unit
             .zip(crs)
@@ -160,10 +162,11 @@ impl SampleCommand {
         }
     }
 
+    /// `metres` are those in a unit of height.
     fn warn_of_the_result(
         &self,
         report: &SampleReport,
-        sampled: &[Sampled],
+        (sampled, metres): (&[Sampled], f64),
         observer: &dyn Observer,
     ) {
         let (at, SampleSummary { points, on_surface, .. }) = (&self.sites.at, &report.samples);
@@ -182,8 +185,7 @@ impl SampleCommand {
             observer.warn_of(at, format!("has {count} without a height, starting with {}; the accuracy is that of the others", first.name));
         }
         let is_biased = |it: &&Accuracy| {
-            it.median.abs() * metres(&report.surface) > LARGEST_BIAS
-                && (it.min > 0.0 || it.max < 0.0)
+            it.median.abs() * metres > LARGEST_BIAS && (it.min > 0.0 || it.max < 0.0)
         };
         if let Some(accuracy) = report.accuracy.as_ref().filter(is_biased) {
             let (gap, side) = (
@@ -193,12 +195,6 @@ impl SampleCommand {
             observer.warn_of(at, format!("all its points are {side} the surface, by about {gap}; check that the heights of both are in one unit and from one datum, such as the geoid"));
         }
     }
-}
-
-/// In a unit of height, roughly.
-fn metres(surface: &Report) -> f64 {
-    let unit = surface.terrain.as_ref().and_then(|it| it.vertical_unit.as_deref());
-    if unit.is_some_and(|unit| unit.contains("foot")) { 0.3048 } else { 1.0 }
 }
 
 fn heights_at(

@@ -18,11 +18,11 @@ use crate::message::{Message, message};
 use crate::options::{Options, options, positive};
 use crate::report::volume::{Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds};
 use crate::report::{Frame, Outcome, ReportFormat, VolumeMap};
-use crate::surface::SurfaceOptions;
 use crate::surface::reference::ReferenceOptions;
 use crate::surface::sheet::Sheet;
 use crate::surface::side::{Side, Sides, apart};
 use crate::surface::zones::{Zone, zones};
+use crate::surface::{BOUNDARY, SurfaceOptions};
 use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
@@ -59,16 +59,12 @@ impl Command for VolumeCommand {
         self.check()?;
         let (observer, start) = (&Recorder::new(observer), Instant::now());
         self.reference.require_one(&self.surface)?;
-        // A table given as the output is written as one.
-        let (map, table) = match self.output.as_deref() {
-            Some(path) if extension(path) == "csv" && self.table.is_none() => (None, Some(path)),
-            map => (map, self.table.as_deref()),
-        };
+        let [map, table] = self.map_and_table()?;
         let writer = map.map(|path| self.map_writer(path)).transpose()?;
         let beside = map.or(table).or(self.results.report.as_deref());
         let scratch = &Scratch::new(&self.surface.resources, beside)?;
         let sides = Sides::list(&self.surface, &self.reference, observer)?;
-        let outputs = Outputs::new(&self.results, sides.files_read())?;
+        let outputs = Outputs::new(&self.results, map, sides.files_read())?;
         let mut map_file = map
             .zip(writer)
             .map(|(path, writer)| outputs.claim(path, writer.format().1))
@@ -79,16 +75,13 @@ impl Command for VolumeCommand {
         let (report, page) = sides.read_and(scratch, observer, |first, second| {
             let base = second.is_none().then(|| self.reference.base_of(&first.sheet, scratch));
             let base: Option<Sheet> = base.transpose().map_err(failed)?;
-            let pair = Pair([
-                &first.sheet,
-                second.map(|it| &it.sheet).or(base.as_ref()).expect("there is one"),
-            ]);
-            let crs = first.crs.as_ref().or(second.and_then(|it| it.crs.as_ref()));
+            let reference = second.map(|it| &it.sheet).or(base.as_ref()).expect("there is one");
+            let crs = first.crs_with(second);
+            let pair = Pair::new(&first.sheet, reference, crs);
             let zones = first.boundary.as_ref().map(zones).transpose()?.unwrap_or_default();
             let wants_daylight = matches!(writer, Some(MapWriter::Polygons(_)));
-            let mut overlay = pair.0[0]
-                .overlay(pair.0[1], &zoning(&zones), wants_daylight, observer)
-                .map_err(failed)?;
+            let mut overlay =
+                pair.overlay(&zoning(&zones)?, wants_daylight, observer).map_err(failed)?;
             if let Some(second) = second.filter(|_| overlay.volume(None).area == 0.0) {
                 return Err(Error::data(apart(first, second)));
             }
@@ -143,7 +136,7 @@ impl Command for VolumeCommand {
         let mut lines: Vec<(_, Message)> =
             lines.into_iter().map(|(label, text)| (label, text.into())).collect();
         if polygons.len() > MOST_ROWS {
-            let more = format!("and {} more; all are in a ", polygons.len() - MOST_ROWS);
+            let more = format!("and {} more; for all of them, add ", polygons.len() - MOST_ROWS);
             lines.insert(lines.len() - 1, ("", message![more, TABLE]));
         }
         let VolumeSeconds { read, triangulate, overlay, write } = report.seconds;
@@ -156,6 +149,21 @@ impl Command for VolumeCommand {
 }
 
 impl VolumeCommand {
+    /// A table given as the output is written as one.
+    fn map_and_table(&self) -> Result<[Option<&Path>; 2]> {
+        match self.output.as_deref() {
+            Some(path) if extension(path) == "csv" && self.table.is_none() => match self.resolution
+            {
+                Some(_) => Err(Error::usage(Message::about(
+                    path,
+                    message![RESOLUTION, " is only for a raster, such as .tif"],
+                ))),
+                None => Ok([None, Some(path)]),
+            },
+            map => Ok([map, self.table.as_deref()]),
+        }
+    }
+
     fn map_writer(&self, path: &Path) -> Result<MapWriter> {
         if self.resolution.is_none() && Format::of(path).is_some_and(Format::is_only_for_rasters) {
             return Err(Error::usage(Message::about(
@@ -219,8 +227,9 @@ impl VolumeCommand {
 }
 
 /// One polygon's sums are those of the whole.
-fn zoning(zones: &[Zone]) -> Zones {
-    Zones::new(zones.iter().filter(|_| zones.len() > 1).map(|it| it.polygons.clone()))
+fn zoning(zones: &[Zone]) -> Result<Zones> {
+    let zones = Zones::new(zones.iter().filter(|_| zones.len() > 1).map(|it| it.polygons.clone()));
+    zones.map_err(|error| Error::data(message![BOUNDARY, format!(": {error}")]))
 }
 
 fn report(

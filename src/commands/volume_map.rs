@@ -4,17 +4,18 @@ use std::io;
 use std::path::Path;
 
 use tin_mesh::Interpolation::Linear;
-use tin_mesh::overlay::Regions;
+use tin_mesh::overlay::{Overlay, Regions, Zones};
 use tin_mesh::{Bounds, Raster, Segment};
 
-use super::dem::Dem;
+use super::dem::{Dem, summarise};
+use crate::crs::Crs;
 use crate::error::Result;
 use crate::formats::{
-    Destination, Feature, FeatureLayer, Field, Format, GeometryType, RasterLayer, RasterStyle,
-    TILE, Window, WriteFeatures, WriteRaster, Writer, refusal,
+    Destination, Feature, FeatureLayer, Field, Format, GeometryType, RasterLayer, TILE, Window,
+    WriteFeatures, WriteRaster, Writer, refusal,
 };
 use crate::surface::sheet::Sheet;
-use crate::system::observer::Phase;
+use crate::system::observer::{Observer, Phase};
 
 #[derive(Clone, Copy)]
 pub enum MapWriter {
@@ -23,11 +24,28 @@ pub enum MapWriter {
     Raster(Writer<WriteRaster>, f64),
 }
 
-/// A surface and its reference.
+/// Two surfaces, with cut where the first has the greater z.
 #[derive(Clone, Copy)]
-pub struct Pair<'a>(pub [&'a Sheet; 2]);
+pub struct Pair<'a>([&'a Sheet; 2]);
 
-impl Pair<'_> {
+impl<'a> Pair<'a> {
+    pub fn new(surface: &'a Sheet, reference: &'a Sheet, crs: Option<&Crs>) -> Self {
+        Self(if crs.is_some_and(Crs::has_depths) {
+            [reference, surface]
+        } else {
+            [surface, reference]
+        })
+    }
+
+    pub fn overlay(
+        self,
+        zones: &Zones,
+        wants_daylight: bool,
+        observer: &dyn Observer,
+    ) -> io::Result<Overlay> {
+        self.0[0].overlay(self.0[1], zones, wants_daylight, observer)
+    }
+
     /// The box that both are in.
     pub fn extent(self) -> Bounds {
         self.0[0].bounds().intersection(self.0[1].bounds())
@@ -122,8 +140,10 @@ impl MapWriter {
                         .collect();
                     Ok(Window { corner, columns: size[0], heights })
                 });
-                let style = RasterStyle { resolution, nodata: dem.nodata, is_cog: false };
-                (writer.write)(to, RasterLayer { raster, style, windows }, staged).map(drop)
+                let style = dem.style();
+                let filled = (writer.write)(to, RasterLayer { raster, style, windows }, staged)?;
+                summarise(raster, filled, 0, to);
+                Ok(())
             }
         }
     }

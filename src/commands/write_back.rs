@@ -171,6 +171,11 @@ impl<'a> Clouds<'a> {
         paths.map(|path| size(stored_file(path))).sum()
     }
 
+    /// The rows that were no points, and are not in `count`.
+    pub fn filtered(&self) -> u64 {
+        self.files().map(|file| file.filtered).sum()
+    }
+
     pub fn files(&self) -> impl ExactSizeIterator<Item = &PointFile<'a>> {
         self.files.iter().map(|file| &file.0)
     }

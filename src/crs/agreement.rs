@@ -1,5 +1,6 @@
 //! Whether two definitions mean the same, in whatever dialect each is written.
 
+use super::Crs;
 use super::definition::{
     BASE, DATUM, ELLIPSOID, VERTICAL_DATUM, code, is_depth, kind, letters, unit,
 };
@@ -98,4 +99,39 @@ fn both<T>(
     same: impl Fn(T, T) -> bool,
 ) -> Option<bool> {
     Some(same(get(a)?, get(b)?))
+}
+
+impl Crs {
+    /// The verdict on all that both state.
+    pub(crate) fn compare(&self, other: &Self) -> Agreement {
+        let units = self.height_unit.zip(other.height_unit).is_none_or(|(a, b)| close(a, b));
+        let heights = self.vertical.as_ref().zip(other.vertical.as_ref());
+        let heights = heights.map_or(Agreement::Same, |(a, b)| vertical(a, b));
+        horizontal(&self.horizontal, &other.horizontal).min(heights).min(units.into())
+    }
+
+    pub(crate) fn differs_in_plan(&self, other: &Self) -> bool {
+        horizontal(&self.horizontal, &other.horizontal) == Agreement::Different
+    }
+
+    /// Whether both state their heights, and not alike.
+    pub(crate) fn differs_in_heights(&self, other: &Self) -> bool {
+        let in_our_plan = Self { horizontal: self.horizontal.clone(), ..other.clone() };
+        self.compare(&in_our_plan) == Agreement::Different
+    }
+
+    /// Whether this says more about heights than the other, or as much and has a code.
+    pub(crate) fn says_more_than(&self, other: &Self) -> bool {
+        let detail = |crs: &Self| {
+            let datum = crs.vertical.as_ref().map(|node| !node.name().starts_with("unknown"));
+            (datum, code(&crs.horizontal).is_some(), crs.height_unit.is_some())
+        };
+        detail(self) > detail(other)
+    }
+
+    /// Whether they differ, or would if a unit of height that only one states were not taken for both.
+    pub(crate) fn measures_unlike(&self, other: &Self) -> bool {
+        self.compare(other) == Agreement::Different
+            || (self.height_scale() / other.height_scale() - 1.0).abs() > 1e-4
+    }
 }

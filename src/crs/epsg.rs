@@ -135,20 +135,19 @@ pub fn in_unit(mut crs: Node, unit: LengthUnit) -> Node {
     crs
 }
 
+/// `None` for a unit such as the fathom, which only the node itself can state.
+fn listed_unit(vertical: &Node) -> Option<LengthUnit> {
+    definition::unit(vertical).map_or(Some(METRE), LengthUnit::of_size)
+}
+
 /// A vertical CRS in the same version of WKT as a horizontal one.
 pub fn beside(heights: &Node, horizontal: &Node) -> Node {
-    let (wkt2, unit) =
-        (definition::is_wkt2(horizontal), definition::unit(heights).and_then(LengthUnit::of_size));
+    let wkt2 = definition::is_wkt2(horizontal);
+    let Some(unit) = listed_unit(heights) else { return heights.clone() };
     let datum = heights
         .find(VERTICAL_DATUM)
         .map_or(("unknown", None), |it| (it.name(), definition::code(it)));
-    let mut node = vertical_node(
-        heights.name(),
-        datum,
-        unit.unwrap_or(METRE),
-        definition::is_depth(heights),
-        wkt2,
-    );
+    let mut node = vertical_node(heights.name(), datum, unit, definition::is_depth(heights), wkt2);
     node.items.extend(definition::code(heights).map(|code| identifier(code, wkt2)));
     node
 }
@@ -165,12 +164,14 @@ pub fn compound(horizontal: Node, vertical: Option<Node>) -> Node {
 pub fn unnested(crs: &Node) -> Option<Node> {
     let nested = crs.child(VERTICAL)?;
     let wkt2 = definition::is_wkt2(crs);
-    let unit = definition::unit(nested).and_then(LengthUnit::of_size).unwrap_or(METRE);
     let listed = definition::code(nested).and_then(|code| vertical(code, wkt2));
     let datum = nested.find(VERTICAL_DATUM).map_or("unknown", Node::name);
-    let vertical = match listed {
-        Some(listed) => in_unit(listed, unit),
-        None => vertical_node(nested.name(), (datum, None), unit, false, wkt2),
+    let vertical = match (listed, listed_unit(nested)) {
+        (Some(listed), Some(unit)) => in_unit(listed, unit),
+        (None, Some(unit)) => {
+            vertical_node(nested.name(), (datum, None), unit, definition::is_depth(nested), wkt2)
+        }
+        (_, None) => nested.clone(),
     };
     let mut horizontal = crs.clone();
     horizontal.remove_children(VERTICAL);

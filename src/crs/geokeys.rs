@@ -5,16 +5,16 @@ use super::epsg;
 use super::units::{LENGTH_UNITS, LengthUnit, METRE};
 use super::wkt::Node;
 
-const MODEL: u16 = 1024;
-const GEOGRAPHIC: u16 = 2048;
-const PROJECTED: u16 = 3072;
+pub const MODEL: u16 = 1024;
+pub const GEOGRAPHIC: u16 = 2048;
+pub const PROJECTED: u16 = 3072;
 const PROJECTION: u16 = 3074;
 const METHOD: u16 = 3075;
 const PROJECTED_UNIT: u16 = 3076;
 const PROJECTED_UNIT_SIZE: u16 = 3077;
-const VERTICAL: u16 = 4096;
+pub const VERTICAL: u16 = 4096;
 const VERTICAL_DATUM: u16 = 4098;
-const VERTICAL_UNIT: u16 = 4099;
+pub const VERTICAL_UNIT: u16 = 4099;
 
 const PROJECTED_MODEL: u16 = 1;
 const USER_DEFINED: u16 = 32767;

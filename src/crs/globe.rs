@@ -23,7 +23,7 @@ pub struct Globe {
 }
 
 /// From steps in x and y to steps on the ground, east and north of the grid, in the same unit.
-pub type Frame = [[f64; 2]; 2];
+pub type Jacobian = [[f64; 2]; 2];
 
 impl Globe {
     /// `None` for a local or geocentric CRS, and for a projection that `proj4rs` does not have.
@@ -81,11 +81,11 @@ impl Globe {
 
     /// How the ground lies under the map at a position. Where that cannot be told, or the grid is as
     /// good as true, only the directions of the axes count.
-    pub fn frame(globe: Option<&Self>, [x_axis, y_axis]: [Direction; 2], at: [f64; 2]) -> Frame {
+    pub fn frame(globe: Option<&Self>, [x_axis, y_axis]: [Direction; 2], at: [f64; 2]) -> Jacobian {
         let turn = [0, 1].map(|i| [x_axis[i], y_axis[i]].map(f64::from));
         let on_the_map = |unit: f64| turn.map(|row| (row[0] * at[0] + row[1] * at[1]) * unit);
         let stretch = globe.and_then(|globe| globe.stretch(on_the_map(globe.unit)));
-        let is_true = |[[a, b], [c, d]]: &Frame| {
+        let is_true = |[[a, b], [c, d]]: &Jacobian| {
             [a - 1.0, *b, *c, d - 1.0].iter().all(|x| x.abs() < NEGLIGIBLE)
         };
         match stretch.filter(|stretch| !is_true(stretch)) {
@@ -97,7 +97,7 @@ impl Globe {
     }
 
     /// The frame of the map's east and north, from chords of 20 m.
-    fn stretch(&self, [east, north]: [f64; 2]) -> Option<Frame> {
+    fn stretch(&self, [east, north]: [f64; 2]) -> Option<Jacobian> {
         let [radius, eccentricity] = self.ellipsoid;
         let in_space = |at: [f64; 2]| {
             let [(sin_lon, cos_lon), (sin, cos)] = self.angles(at)?.map(f64::sin_cos);

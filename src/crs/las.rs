@@ -1,6 +1,8 @@
 //! The CRS of a LAS file, which may be stated in up to three ways at once.
 
+use super::geokeys::{GEOGRAPHIC, MODEL, PROJECTED, VERTICAL, VERTICAL_UNIT};
 use super::geokeys::{GeoKeys, Horizontal};
+use super::units::LengthUnit;
 use super::{Agreement, Crs, Kind, Stated, definition};
 use crate::message::Message;
 
@@ -112,25 +114,22 @@ impl Crs {
         let horizontal =
             short(self.horizontal_code()).filter(|_| !prefers_wkt && vertical != Some(None));
         let mut keys = match (horizontal, self.kind) {
-            (Some(code), Kind::Projected) => vec![[1024, 1], [3072, code]],
-            (Some(code), Kind::Geographic) => vec![[1024, 2], [2048, code]],
+            (Some(code), Kind::Projected) => vec![[MODEL, 1], [PROJECTED, code]],
+            (Some(code), Kind::Geographic) => vec![[MODEL, 2], [GEOGRAPHIC, code]],
             _ => Vec::new(),
         };
         let mut records = Vec::new();
         match keys.is_empty() {
             true => records
                 .push((2112, (self.wkt1().unwrap_or_else(|| self.wkt.clone()) + "\0").into())),
-            false => keys.extend(vertical.flatten().map(|code| [4096, code])),
+            false => keys.extend(vertical.flatten().map(|code| [VERTICAL, code])),
         }
         // WKT gives a unit of height only with a vertical CRS.
         if let Some(unit) = self
             .height_unit
             .filter(|_| !keys.is_empty() || (vertical.is_none() && self.height_scale() != 1.0))
         {
-            let mut codes = [(9001, 1.0), (9002, 0.3048), (9003, 1200.0 / 3937.0)].into_iter();
-            keys.extend(
-                codes.find(|known| (known.1 - unit).abs() < 1e-9).map(|known| [4099, known.0]),
-            );
+            keys.extend(LengthUnit::of_size(unit).map(|unit| [VERTICAL_UNIT, unit.code]));
         }
         if !keys.is_empty() {
             let entries = keys.iter().flat_map(|&[key, value]| [key, 0, 1, value]);

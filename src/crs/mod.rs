@@ -12,6 +12,7 @@ mod globe;
 mod las;
 #[cfg(feature = "gdal")]
 mod operations;
+mod parse;
 mod projection;
 mod reprojection;
 mod stated;
@@ -23,12 +24,11 @@ mod units;
 mod wkt;
 
 use std::fmt;
-use std::path::Path;
-use std::str::FromStr;
+use std::path::{Path, PathBuf};
 
 pub use agreement::Agreement;
 pub use definition::Kind;
-pub use globe::{Frame, Globe};
+pub use globe::{Globe, Jacobian};
 pub use las::LasRecords;
 pub use reprojection::Reprojection;
 #[cfg(not(feature = "gdal"))]
@@ -39,12 +39,7 @@ pub use stated::{CrsOptions, Stated};
 pub use transformation::Transformation;
 pub use units::{unit_by_name, unit_name};
 
-use self::definition::{COMPOUND, IDENTIFIER, VERTICAL};
 use self::wkt::Node;
-use crate::error::Error;
-use crate::message::Message;
-use crate::options::{self, Value};
-use crate::system::text::read_short;
 
 /// A CRS on its way to another process: its WKT, and the unit of heights in metres.
 pub type CrsParts = (String, Option<f64>);
@@ -68,6 +63,8 @@ pub struct Crs {
     /// In metres. GeoTIFF keys and three-dimensional systems give it without a vertical CRS.
     height_unit: Option<f64>,
     kind: Kind,
+    /// The one that the user named it by.
+    file: Option<PathBuf>,
 }
 
 impl Crs {
@@ -81,44 +78,6 @@ impl Crs {
         self.code
     }
 
-    pub(crate) fn from_wkt(text: &str) -> Result<Self, String> {
-        let text = text.trim_start_matches('\u{feff}').trim();
-        let nodes =
-            wkt::parse(text).ok_or("the WKT has unbalanced brackets or is otherwise malformed")?;
-        // A CRS with a coordinate epoch, which few readers know yet.
-        if let Some(inner) =
-            nodes[0].children().next().filter(|_| nodes[0].is(&["COORDINATEMETADATA"]))
-        {
-            return Self::from_node(inner);
-        }
-        let mut parts = Vec::new();
-        nodes.iter().for_each(|node| components(node, &mut parts));
-        let horizontal =
-            parts.iter().find_map(|&part| definition::kind(part).map(|kind| (part, kind)));
-        let (horizontal, kind) = horizontal.ok_or("the WKT defines no horizontal CRS")?;
-        if let Some(compound) = epsg::unnested(horizontal) {
-            return Self::from_node(&compound);
-        }
-        let vertical = parts.iter().copied().find(|part| part.is(VERTICAL));
-        // Readers go by the code where there is one, so it must say just what the text does.
-        let listed = definition::code(horizontal).and_then(epsg::lookup);
-        if listed.is_some_and(|listed| !agreement::same_projection(&listed, horizontal)) {
-            let mut horizontal = horizontal.clone();
-            horizontal.remove_children(IDENTIFIER);
-            return Self::from_node(&epsg::compound(horizontal, vertical.cloned()));
-        }
-        let is_whole = nodes[0].is(COMPOUND) || vertical.is_none();
-        Ok(Self {
-            wkt: text.to_owned(),
-            code: definition::code(&nodes[0]).filter(|_| is_whole),
-            horizontal: horizontal.clone(),
-            vertical: vertical.cloned(),
-            height_unit: vertical
-                .map_or_else(|| definition::third_unit(horizontal), definition::unit),
-            kind,
-        })
-    }
-
     /// All that [`from_parts`](Self::from_parts) needs to make it again in another process.
     #[doc(hidden)]
     pub fn into_parts(self) -> CrsParts {
@@ -128,29 +87,6 @@ impl Crs {
     #[doc(hidden)]
     pub fn from_parts((wkt, height_unit): CrsParts) -> Result<Self, String> {
         Self::from_wkt(&wkt).map(|crs| Self { height_unit, ..crs })
-    }
-
-    fn from_node(node: &Node) -> Result<Self, String> {
-        Self::from_wkt(&node.to_string())
-    }
-
-    fn from_codes(codes: &str) -> Result<Self, String> {
-        let number = |code: &str| code.trim().trim_start_matches("EPSG:").parse::<u32>().ok();
-        let (first, second) = codes.split_once('+').map_or((codes, None), |(a, b)| (a, Some(b)));
-        let horizontal = number(first).and_then(epsg::lookup);
-        let horizontal = horizontal.ok_or(format!("{first} is not a known EPSG code"))?;
-        if horizontal.is(COMPOUND) && second.is_some() {
-            return Err(format!("{first} already includes a vertical CRS"));
-        }
-        if horizontal.is(VERTICAL) {
-            return Err(format!("{first} is only a vertical CRS; put a horizontal one before it"));
-        }
-        let vertical = second.map(|code| {
-            let vertical = number(code)
-                .and_then(|code| epsg::vertical(code, definition::is_wkt2(&horizontal)));
-            vertical.ok_or(format!("{code} is not the EPSG code of a vertical CRS"))
-        });
-        Self::from_node(&epsg::compound(horizontal, vertical.transpose()?))
     }
 
     /// A grid that is nowhere in particular.
@@ -233,7 +169,7 @@ impl Crs {
         // Some drivers store only the code, so one that this GDAL does not know must go.
         let is_unknown = |code| crate::system::gdal::run(|| SpatialRef::from_epsg(code)).is_err();
         let mut horizontal = self.horizontal.clone();
-        horizontal.remove_children(IDENTIFIER);
+        horizontal.remove_children(definition::IDENTIFIER);
         let mut srs = match self.horizontal_code().is_some_and(is_unknown) {
             true => SpatialRef::from_wkt(
                 &epsg::compound(horizontal, self.vertical.clone()).to_string(),
@@ -262,6 +198,10 @@ impl Crs {
         self.vertical.as_ref().is_some_and(definition::is_depth)
     }
 
+    pub(crate) fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
     pub(crate) fn kind(&self) -> Kind {
         self.kind
     }
@@ -288,75 +228,8 @@ impl Crs {
         units.map_or(1.0, |(vertical, horizontal)| vertical / horizontal)
     }
 
-    /// The verdict on all that both state.
-    pub(crate) fn compare(&self, other: &Self) -> Agreement {
-        let units = self.height_unit.zip(other.height_unit).is_none_or(|(a, b)| units::close(a, b));
-        let heights = self.vertical.as_ref().zip(other.vertical.as_ref());
-        let heights = heights.map_or(Agreement::Same, |(a, b)| agreement::vertical(a, b));
-        agreement::horizontal(&self.horizontal, &other.horizontal).min(heights).min(units.into())
-    }
-
-    pub(crate) fn differs_in_plan(&self, other: &Self) -> bool {
-        agreement::horizontal(&self.horizontal, &other.horizontal) == Agreement::Different
-    }
-
-    /// Whether both state their heights, and not alike.
-    pub(crate) fn differs_in_heights(&self, other: &Self) -> bool {
-        let in_our_plan = Self { horizontal: self.horizontal.clone(), ..other.clone() };
-        self.compare(&in_our_plan) == Agreement::Different
-    }
-
-    /// Whether this says more about heights than the other, or as much and has a code.
-    pub(crate) fn says_more_than(&self, other: &Self) -> bool {
-        let detail = |crs: &Self| {
-            let datum = crs.vertical.as_ref().map(|node| !node.name().starts_with("unknown"));
-            (datum, definition::code(&crs.horizontal).is_some(), crs.height_unit.is_some())
-        };
-        detail(self) > detail(other)
-    }
-
     pub(crate) fn has_vertical(&self) -> bool {
         self.vertical.is_some()
-    }
-}
-
-/// Collects the single CRSs in a node that may be compound or bound to a transformation.
-fn components<'a>(node: &'a Node, parts: &mut Vec<&'a Node>) {
-    if node.is(COMPOUND) || node.is(&["BOUNDCRS", "SOURCECRS"]) {
-        let inner = node.children().filter(|child| !child.is(&["TARGETCRS"]));
-        inner.for_each(|child| components(child, parts));
-    } else {
-        parts.push(node);
-    }
-}
-
-impl FromStr for Crs {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let upper = text.trim().to_uppercase();
-        let crs = if upper.starts_with("EPSG:")
-            || upper.split('+').all(|code| code.parse::<u32>().is_ok())
-        {
-            Self::from_codes(upper.trim_start_matches("EPSG:"))
-        } else if Path::new(text).is_file() {
-            Self::from_wkt(&read_short(Path::new(text))?)
-        } else if text.contains('[') {
-            Self::from_wkt(text)
-        } else {
-            Err("this is not an EPSG code, WKT or an existing file".to_owned())
-        };
-        crs.map_err(|problem| {
-            Error::usage(format!("{problem}; give EPSG:25832, EPSG:25832+7837, WKT or a .prj file"))
-        })
-    }
-}
-
-impl Value for Crs {
-    const KIND: options::Kind = options::Kind::Text;
-
-    fn parse(value: &std::ffi::OsStr) -> Result<Self, Message> {
-        Ok(options::text(value)?.parse::<Self>()?)
     }
 }
 

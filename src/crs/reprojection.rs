@@ -40,7 +40,7 @@ impl Crs {
     fn has_a_height_datum(&self) -> bool {
         match &self.vertical {
             Some(vertical) => !vertical.name().starts_with("unknown"),
-            None => self.height_unit.is_some(),
+            None => super::definition::third_unit(&self.horizontal).is_some(),
         }
     }
 
@@ -107,7 +107,11 @@ impl Transformation {
         Err(message!["reprojecting ", Message::needs_gdal()])
     }
 
-    pub fn apply(&mut self, _: &mut [tin_mesh::Point]) -> Result<Vec<Reprojection>, Message> {
+    pub fn apply(
+        &mut self,
+        _: &mut [tin_mesh::Point],
+        _: bool,
+    ) -> Result<Vec<Reprojection>, Message> {
         match *self {}
     }
 }

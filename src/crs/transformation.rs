@@ -73,8 +73,12 @@ impl Transformation {
         }
     }
 
-    /// Returns the operations that it used.
-    pub fn apply(&mut self, points: &mut [Point]) -> Result<Vec<Reprojection>, Message> {
+    /// Returns the operations that it used. If it `may_be_rough`, any will do where a grid is missing.
+    pub fn apply(
+        &mut self,
+        points: &mut [Point],
+        may_be_rough: bool,
+    ) -> Result<Vec<Reprojection>, Message> {
         let mut used = Vec::new();
         let mut groups = vec![Vec::new(); self.operations.len()];
         let mut places = points.to_vec();
@@ -82,7 +86,7 @@ impl Transformation {
             self.carry_out(locator, &mut places, false)?;
         }
         for (index, place) in places.into_iter().enumerate() {
-            groups[self.choose(place)?].push(index);
+            groups[self.choose(place, may_be_rough)?].push(index);
         }
         for (number, group) in groups.into_iter().enumerate().filter(|it| !it.1.is_empty()) {
             let mut chosen: Vec<Point> = group.iter().map(|&index| points[index]).collect();
@@ -96,7 +100,11 @@ impl Transformation {
         Ok(used)
     }
 
-    fn choose(&self, [longitude, latitude, _]: Point) -> Result<usize, Message> {
+    fn choose(
+        &self,
+        [longitude, latitude, _]: Point,
+        may_be_rough: bool,
+    ) -> Result<usize, Message> {
         let error = |operation: &Operation| {
             operation.accuracy.filter(|_| !operation.is_ballpark).unwrap_or(1e3)
         };
@@ -122,7 +130,8 @@ impl Transformation {
         match (best(true), best(false)) {
             (Some((_, number, _)), None) => Ok(number),
             (Some((ours, number, operation)), Some((better, ..)))
-                if better.0 > ours.0
+                if may_be_rough
+                    || better.0 > ours.0
                     || better.1 * MUCH_BETTER > ours.1
                     || (operation.has_grids && !operation.is_ballpark) =>
             {

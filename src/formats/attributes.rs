@@ -2,7 +2,7 @@
 
 use tin_mesh::{Bounds, Point, normal};
 
-use crate::crs::{Crs, Frame, Globe};
+use crate::crs::{Crs, Globe, Jacobian};
 use crate::options::choices;
 
 /// A value to write with each triangle.
@@ -33,7 +33,7 @@ impl Attribute {
 const SQUARE: f64 = 1000.0;
 
 /// What the attributes need to know of a CRS.
-pub struct Ground {
+pub struct MapScale {
     globe: Option<Globe>,
     axes: [[i8; 2]; 2],
     /// The side of a square, in the unit of x and y.
@@ -41,7 +41,7 @@ pub struct Ground {
     height_scale: f64,
 }
 
-impl Ground {
+impl MapScale {
     pub fn of(crs: Option<&Crs>) -> Self {
         Self {
             globe: crs.and_then(Globe::of),
@@ -58,9 +58,9 @@ impl Ground {
 
 /// Gives the attributes of triangles. It is quickest if each is near the one before.
 pub struct Measurer<'a> {
-    ground: &'a Ground,
+    ground: &'a MapScale,
     /// The middle of a square, and its frame.
-    last: Option<([f64; 2], Frame)>,
+    last: Option<([f64; 2], Jacobian)>,
 }
 
 impl Measurer<'_> {
@@ -80,8 +80,8 @@ impl Measurer<'_> {
         }
     }
 
-    fn frame(&mut self, corners: [Point; 3]) -> Frame {
-        let (Ground { globe, axes, square, .. }, Bounds { min, max }) =
+    fn frame(&mut self, corners: [Point; 3]) -> Jacobian {
+        let (MapScale { globe, axes, square, .. }, Bounds { min, max }) =
             (self.ground, Bounds::of(&corners));
         let middle = [0, 1].map(|i| ((min[i].midpoint(max[i]) / square).floor() + 0.5) * square);
         match self.last {

@@ -6,7 +6,7 @@ use std::io;
 
 use tin_mesh::{Bounds, Interpolation, Mesh, Raster};
 
-use super::layers::Window;
+use super::products::Window;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{ScratchFile, read_at, write_at};
 

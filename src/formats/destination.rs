@@ -7,7 +7,7 @@ use std::path::Path;
 use tin_mesh::stream::Part;
 use tin_mesh::{Bounds, Mesh, Point, VertexId};
 
-use super::attributes::{Attribute, Ground};
+use super::attributes::{Attribute, MapScale};
 use crate::crs::Crs;
 use crate::error::Refusal;
 use crate::message::Message;
@@ -84,7 +84,7 @@ pub struct Destination<'a> {
     pub(super) height_scale: f64,
     /// Each attribute once.
     pub(super) attributes: Vec<Attribute>,
-    pub(super) ground: Ground,
+    pub(super) ground: MapScale,
     pub(super) origin: Option<Point>,
     pub scratch: &'a Scratch,
     /// The feature ids of a GeoPackage start after this.
@@ -110,7 +110,7 @@ impl<'a> Destination<'a> {
             crs,
             height_scale: crs.map_or(1.0, Crs::height_scale),
             attributes: Vec::new(),
-            ground: Ground::of(None),
+            ground: MapScale::of(None),
             origin: None,
             scratch,
             ids_after: 0,
@@ -124,7 +124,7 @@ impl<'a> Destination<'a> {
         let first_mentions =
             attributes.iter().enumerate().filter(|&(i, a)| !attributes[..i].contains(a));
         let attributes: Vec<_> = first_mentions.map(|(_, &attribute)| attribute).collect();
-        let ground = Ground::of(self.crs.filter(|_| !attributes.is_empty()));
+        let ground = MapScale::of(self.crs.filter(|_| !attributes.is_empty()));
         Self { attributes, ground, origin: *origin, ..self }
     }
 

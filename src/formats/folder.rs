@@ -1,6 +1,6 @@
 //! A folder or a zip archive as input means the point files in it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use wildmatch::WildMatch;
@@ -110,15 +110,19 @@ fn likeliest(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     });
     files.sort();
     let name = |file: &Path| unpacked_name(file).file_name().map(ToOwned::to_owned);
-    let plain: HashSet<_> =
-        files.iter().filter(|file| !is_packed(file)).map(|it| name(it)).collect();
+    let mut plain = HashMap::<_, Vec<&Path>>::new();
+    files
+        .iter()
+        .filter(|it| !is_packed(it))
+        .for_each(|it| plain.entry(name(it)).or_default().push(it));
     let mut tiles = Vec::new();
     for file in &files {
-        tiles.extend(
-            tiles_in(file)?
-                .into_iter()
-                .filter(|tile| !is_packed(file) || !plain.contains(&name(tile))),
-        );
+        // An archive is unpacked beside itself, or into a folder there.
+        let is_beside = |copy: &&Path| file.parent().is_some_and(|folder| copy.starts_with(folder));
+        let is_unpacked = |tile: &PathBuf| {
+            is_packed(file) && plain.get(&name(tile)).is_some_and(|all| all.iter().any(is_beside))
+        };
+        tiles.extend(tiles_in(file)?.into_iter().filter(|tile| !is_unpacked(tile)));
     }
     Ok(tiles)
 }

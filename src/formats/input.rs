@@ -24,6 +24,7 @@ const DATA: [&[&str]; 5] = [
     &["txt"],
     &["xml"],
 ];
+const NOTES: [&str; 4] = ["readme", "licen", "metadat", "liesmich"];
 const WITH_DATA: [&str; 22] = [
     "prj", "hdr", "shx", "dbf", "cpg", "qix", "sbn", "sbx", "tfw", "ovr", "aux", "mtl", "pdf",
     "htm", "html", "md", "doc", "docx", "png", "jpg", "meta", "",
@@ -62,6 +63,10 @@ pub fn file_and_layer(name: &Path) -> (&Path, Option<&str>) {
     }
 }
 
+pub fn with_layer(file: &Path, layer: Option<&str>) -> PathBuf {
+    layer.map_or_else(|| file.to_owned(), |layer| format!("{}:{layer}", file.display()).into())
+}
+
 /// The file on disk that holds an input.
 pub fn stored_file(name: &Path) -> &Path {
     let (file, _) = file_and_layer(name);
@@ -77,8 +82,8 @@ pub fn unpacked_name(path: &Path) -> PathBuf {
 pub fn data_in(archive: &Path) -> Result<Vec<PathBuf>> {
     let tier = |path: &Path| {
         let (stem, end) = (path.file_stem()?.to_string_lossy().to_lowercase(), extension(path));
-        let is_note = ["readme", "licen", "metadat", "lies"].iter().any(|it| stem.contains(it));
         let listed = DATA.iter().position(|ends| ends.contains(&&*end));
+        let is_note = listed != Some(0) && NOTES.iter().any(|it| stem.contains(it));
         let unlisted = DATA.iter().position(|ends| ends.is_empty() && !WITH_DATA.contains(&&*end));
         listed.or(unlisted).filter(|_| !is_note)
     };
@@ -118,10 +123,29 @@ impl Input {
         };
         match (files.iter().find(is_named), &files[..]) {
             (Some(file), _) if extension(file) != "gpkg" => Self::of(file, None),
+            (None, [file]) if Self::has_a_table_beside(archive, file)? => Err(Error::input(
+                archive,
+                format!(
+                    "has a table beside {0}; unpack it, or name the file to read, as in {0}",
+                    file.display()
+                ),
+            )),
             (Some(file), _) | (None, [file]) => Self::of(file, layer.as_deref()),
             (None, []) => Err(no_such_member(archive, "has no file of points or lines")),
             (None, _) => Err(no_such_member(archive, "has several files")),
         }
+    }
+
+    /// A survey comes as a list of points and a file of lines, of which neither is the likelier.
+    fn has_a_table_beside(archive: &Path, file: &Path) -> Result<bool> {
+        let is_a_table = |it: &Member| DATA[1].contains(&&*extension(it.name.as_ref()));
+        Ok(matches!(&*extension(file), "shp" | "dxf")
+            && archive::members(archive)?.iter().any(is_a_table))
+    }
+
+    /// As the user would give it.
+    pub fn name(&self) -> PathBuf {
+        with_layer(&self.path, self.layer.as_deref())
     }
 
     /// That of its contents, in lower case.
@@ -166,6 +190,15 @@ impl Input {
         Ok(start)
     }
 
+    /// For a reader that stops before the end, which is where an archive's checksum is.
+    pub fn verify(&self) -> Result<()> {
+        if self.is_packed() {
+            io::copy(&mut self.reader()?, &mut io::sink())
+                .map_err(|error| self.unreadable(error))?;
+        }
+        Ok(())
+    }
+
     /// For a reader that seeks. What is packed goes to a temporary file without a name.
     pub fn file(&self) -> Result<File> {
         if !self.is_packed() {
@@ -187,8 +220,7 @@ impl Input {
         Ok(match &self.packing {
             Packing::None => absolute(&self.path)?,
             Packing::Gzip => {
-                let copied = io::copy(&mut self.reader()?, &mut io::sink());
-                copied.map_err(|error| self.unreadable(error))?;
+                self.verify()?;
                 format!("/vsigzip/{}", absolute(&self.path)?.display()).into()
             }
             Packing::Zip(archive, Member { name, .. }) => {

@@ -12,16 +12,22 @@ use quick_xml::escape::escape;
 use tin_mesh::Raster;
 
 use super::destination::{Destination, refusal};
-use super::layers::RasterStyle;
+use super::products::RasterStyle;
 
 const INDEX: &str = "mosaic.vrt";
 const MOST_TILES: usize = 1_000_000;
 
-/// Whether a file is one that a mosaic has, or that a GIS puts beside one of those.
-pub fn is_of_a_mosaic(name: &str) -> bool {
-    let name = name.trim_end_matches(".aux.xml").trim_end_matches(".ovr");
-    let corner = name.strip_suffix(".tif").and_then(|stem| stem.split_once('_'));
-    name == INDEX || corner.is_some_and(|(x, y)| [x, y].iter().all(|it| it.parse::<f64>().is_ok()))
+/// Tells whether a file in this folder is one that a mosaic has, or that a GIS puts beside one of those.
+/// Other programs name tiles alike, so without the index none is.
+pub fn is_of_a_mosaic(folder: &Path) -> impl Fn(&str) -> bool + use<> {
+    let has_index = folder.join(INDEX).exists();
+    move |name| {
+        let name = name.trim_end_matches(".aux.xml").trim_end_matches(".ovr");
+        let corner = name.strip_suffix(".tif").and_then(|stem| stem.split_once('_'));
+        let is_a_tile =
+            corner.is_some_and(|(x, y)| [x, y].iter().all(|it| it.parse::<f64>().is_ok()));
+        has_index && (name == INDEX || is_a_tile)
+    }
 }
 
 pub struct Mosaic {

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use super::drawing::DrawingFile;
 #[cfg(feature = "gdal")]
 use super::gdal as through_gdal;
-use super::input::{Input, stored_file, unpacked_name};
+use super::input::{Input, file_and_layer, stored_file, unpacked_name};
 use super::las::LasFile;
 use super::lines::{LineFile, LineUse};
-use super::read_options::ReadOptions;
+use super::read_options::{LAYER, ReadOptions};
 use super::reprojected::reprojected;
 use super::source::Source;
 use super::table::Format;
 use super::text::TextFile;
 use super::{dxf, gpkg, landxml, obj, ply, sheet};
-use crate::crs::{Crs, Kind, Stated};
+use crate::crs::Stated;
 use crate::error::Result;
 use crate::system::files::{crs_file, extension};
 use crate::system::observer::Observer;
@@ -26,6 +26,17 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 pub fn open(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
     let source = open_as_it_is(name, options)?;
+    if file_and_layer(name).1.is_some()
+        && source.takes(options).iter().all(|it| it.name != LAYER.name)
+    {
+        // In an archive it may have named the file.
+        let input = Input::of(name, None)?;
+        if let Some(layer) = &input.layer {
+            return Err(
+                input.error(format!("has no layer {layer}; check the name, or leave it out"))
+            );
+        }
+    }
     match &options.target {
         Some(target) => reprojected(name, source, target),
         None => Ok(source),
@@ -117,29 +128,15 @@ pub fn read_lines(
     }
 }
 
-/// Moves the lines' x and y into `target`, if both CRSs are known and they differ.
-pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
-    let Some((source, target)) = file.crs.clone().zip(target).filter(|_| !file.lines.is_empty())
-    else {
-        return Ok(());
-    };
-    if source.differs_in_heights(target) && file.lines.iter().any(|line| line.has_heights) {
-        let problem =
-            format!("its heights are used as they are, though it is in {source}, not {target}");
-        observer.warn_of(&file.name, problem);
-    }
-    // A local grid has no place on the globe to go by.
-    if source.differs_in_plan(target) && ![source.kind(), target.kind()].contains(&Kind::Local) {
-        through_gdal::transform(file, &source, target)
-    } else {
-        Ok(())
-    }
-}
-
 /// The files that hold some inputs, and the `.prj` beside each of those whose format relies on one.
 pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
     let beside = |input: &Path| {
         let input = unpacked_name(input);
+        let input = if extension(&input) == "zip" && crs_file(&input).is_none() {
+            input.with_extension("")
+        } else {
+            input
+        };
         crs_file(&input).filter(|_| !Format::of(&input).is_some_and(|format| format.has_own_crs))
     };
     let files = inputs.map(stored_file);
@@ -166,9 +163,5 @@ mod through_gdal {
 
     pub fn read_lines(name: &Path, _: Input, _: &[&str], _: &dyn Observer) -> Result<LineFile> {
         refuse(name, "reading lines from other files than DXF and LandXML")
-    }
-
-    pub fn transform(file: &mut LineFile, _: &Crs, _: &Crs) -> Result<()> {
-        refuse(&file.name, "reprojecting lines")
     }
 }

@@ -2,16 +2,15 @@
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::column_order::Columns;
 use super::filter::Filter;
-use super::input::{Input, file_and_layer, stored_file};
 use crate::crs::Crs;
 use crate::error::Error;
-use crate::message::{Message, message};
-use crate::options::{Declaration, Kind, Options, Value, options, text};
+use crate::message::Message;
+use crate::options::{Declaration, Options, options};
 
 options! {
     /// How to read the inputs, and which of their points to keep.
@@ -36,6 +35,8 @@ options! {
     internal {
         /// Whether `z_field` is meant for other files too, so that this one need not have it.
         may_lack_z_field: bool;
+        /// The files of another surface that these options are for too.
+        shared_with: Arc<[PathBuf]>;
         purpose: Purpose;
         /// The CRS to give the points in, if not their own.
         target: Option<Target>;
@@ -72,61 +73,7 @@ pub enum Purpose {
     Positions,
 }
 
-/// The fields that may hold one file's heights.
-#[derive(Default)]
-pub struct ZFields<'a> {
-    /// The first that it has is used.
-    pub names: Vec<&'a str>,
-    /// Whether it must have one, since they are not meant for other files.
-    pub is_required: bool,
-    /// Whether it was named together with this file.
-    pub is_its_own: bool,
-}
-
-impl ZFields<'_> {
-    /// The problem of a file that has none of them, but these.
-    pub fn lacking(&self, fields: &str) -> Message {
-        let problem = format!("has no field {}; ", self.names[0]);
-        match fields.is_empty() {
-            true => message![problem, "it has no fields at all, so leave out ", Z_FIELD],
-            false => message![problem, Z_FIELD, " takes ", fields],
-        }
-    }
-}
-
 impl ReadOptions {
-    /// `z_field` is a list of `NAME` and `FILE=NAME`, or one name that has a comma or a sign in it.
-    pub(crate) fn z_fields(&self, name: &Path) -> ZFields<'_> {
-        let Some(list) = self.z_field.as_deref() else { return ZFields::default() };
-        let items = || list.split(',').map(str::trim);
-        let mut pairs = items().filter_map(|item| item.rsplit_once('='));
-        if let Some((_, field)) = pairs.find(|pair| is_named(name, pair.0)) {
-            return ZFields { names: vec![field], is_required: true, is_its_own: true };
-        }
-        let mut names: Vec<&str> = items().filter(|item| !item.contains('=')).collect();
-        let is_required = names == [list] && !self.may_lack_z_field;
-        names.extend(Some(list).filter(|_| !names.is_empty() && names != [list]));
-        ZFields { names, is_required, is_its_own: false }
-    }
-
-    /// Refuses a `FILE=NAME` that is for none of these inputs.
-    pub(crate) fn check_z_fields<'a>(
-        &self,
-        inputs: impl Iterator<Item = &'a PathBuf> + Clone,
-    ) -> Result<(), Error> {
-        let items = self.z_field.iter().flat_map(|list| list.split(','));
-        let mut files = items.filter_map(|item| item.trim().rsplit_once('=')).map(|pair| pair.0);
-        match files.find(|file| !inputs.clone().any(|input| is_named(input, file))) {
-            Some(file) => Err(Error::usage(message![
-                Z_FIELD,
-                format!(
-                    " names the file {file}, which is not among the inputs or breaklines; check its spelling"
-                )
-            ])),
-            None => Ok(()),
-        }
-    }
-
     /// Its own options that are set, and that no other kind of file has used.
     pub(crate) fn given(&self) -> Vec<Declaration> {
         let has_z_field = self.z_field.is_some() && !self.may_lack_z_field;
@@ -137,15 +84,8 @@ impl ReadOptions {
             (SKIP_BAD_ROWS, self.skip_bad_rows),
             (RETRIANGULATE, self.retriangulate),
         ];
-        all.into_iter().filter_map(|(option, is_given)| is_given.then_some(option)).collect()
+        all.into_iter().filter(|it| it.1 && self.shared_with.is_empty()).map(|it| it.0).collect()
     }
-}
-
-/// Whether the user may mean an input by this name. An archive and its data go by either name.
-fn is_named(input: &Path, file: &str) -> bool {
-    let inner = Input::of(input, None).map_or_else(|_| input.to_owned(), |input| input.path);
-    let own = [input, file_and_layer(input).0, stored_file(input), &inner];
-    own.iter().any(|it| it.ends_with(file) || it.ends_with(file_and_layer(file.as_ref()).0))
 }
 
 /// The same without the filter's options, for a command that keeps every point.
@@ -170,62 +110,4 @@ impl Options for Unfiltered {
     fn check(&self) -> Result<(), Error> {
         self.0.check()
     }
-}
-
-/// For each column up to the last that matters, the axis that it holds.
-pub type Roles = Vec<Option<usize>>;
-
-/// The order of a table's columns, one letter each, as in `xyz`, `pnezd` or `penzd`.
-///
-/// `x` or `e` is the easting, `y` or `n` the northing, and `z` or `h` the height. `d` is the code
-/// or description. `p` (point number), `i`, `r`, `g`, `b`, `c` and `_` are passed over.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Columns {
-    pub(crate) roles: Roles,
-    pub(crate) descriptions: Vec<usize>,
-}
-
-impl FromStr for Columns {
-    type Err = Error;
-
-    fn from_str(letters: &str) -> Result<Self, Error> {
-        let role = |letter: char| match letter.to_ascii_lowercase() {
-            'x' | 'e' => Some(Some(0)),
-            'y' | 'n' => Some(Some(1)),
-            'z' | 'h' => Some(Some(2)),
-            'p' | 'd' | 'i' | 'r' | 'g' | 'b' | 'c' | '_' => Some(None),
-            _ => None,
-        };
-        let roles: Option<Roles> =
-            letters.chars().filter(|&letter| letter != ',').map(role).collect();
-        let count = |roles: &Roles, axis| roles.iter().filter(|&&role| role == Some(axis)).count();
-        match roles
-            .filter(|roles| matches!([0, 1, 2].map(|axis| count(roles, axis)), [1, 1, 0 | 1]))
-        {
-            Some(roles) => {
-                let columns = letters.chars().filter(|&letter| letter != ',').enumerate();
-                let descriptions = columns.filter(|it| matches!(it.1, 'd' | 'D')).map(|it| it.0);
-                Ok(Self { roles: trimmed(roles), descriptions: descriptions.collect() })
-            }
-            None => Err(Error::usage(
-                "give one letter a column, with x or e, and y or n, once each: xyz, pnezd, penzd, or _xy_z to skip some",
-            )),
-        }
-    }
-}
-
-impl Value for Columns {
-    const KIND: Kind = Kind::Text;
-
-    fn parse(value: &OsStr) -> Result<Self, Message> {
-        Ok(text(value)?.parse::<Self>()?)
-    }
-}
-
-/// Without the columns after the last that matters.
-pub fn trimmed(mut roles: Roles) -> Roles {
-    while roles.last() == Some(&None) {
-        roles.pop();
-    }
-    roles
 }

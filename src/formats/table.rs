@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 
 use super::destination::{ATTRIBUTES, Destination, MeshOptions, ORIGIN, Parts};
-use super::layers::{FeatureLayer, PointSet, RasterLayer};
+use super::products::{FeatureLayer, PointSet, RasterLayer};
 use super::{dxf, geojson, glb, gpkg, landxml, las, obj, ply, text};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};

@@ -151,6 +151,7 @@ impl Declaration {
             "choices": choices,
             "default": self.default,
             "is_list": self.is_list,
+            "is_repeatable": self.is_repeatable,
             "is_positional": self.is_positional || self.short.is_some(),
             "is_required": self.is_required,
             "is_on_cluster": self.is_on_cluster && !self.is_positional,

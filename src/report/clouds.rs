@@ -18,6 +18,8 @@ pub struct CanopySummary {
 pub struct HeightSummary {
     /// All of them.
     pub points: u64,
+    /// The rows of tables that are no points, and are not written.
+    pub filtered: u64,
     /// Those that are off the ground's surface, and took the height of its nearest point.
     pub outside: u64,
     /// The least height.

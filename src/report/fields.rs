@@ -54,8 +54,10 @@ pub struct Report {
     /// The contours, if they were written.
     pub contours: Option<ContourSummary>,
     /// How the top of a cloud was taken, if it was.
+    #[doc(hidden)]
     pub canopy: Option<CanopySummary>,
     /// The points that were given their height above this surface, if any were.
+    #[doc(hidden)]
     pub heights: Option<HeightSummary>,
     /// The blocks, if the points did not fit in memory.
     pub on_disk: Option<DiskSummary>,

@@ -9,8 +9,7 @@ use tin_mesh::{Bounds, Counts};
 use tin_predicates::StageCount;
 
 use super::fields::{Outcome, by_name, predicates};
-use super::html::page;
-use super::page::{breakdown, clipped, file_names, plate, timings, warnings};
+use super::html::{breakdown, clipped, file_names, page, plate, timings, warnings};
 use super::relief::{Frame, Relief};
 use super::words::{grouped, short, suffix};
 use crate::crs::Crs;
@@ -43,6 +42,8 @@ pub struct ClassCounts {
     /// Of a class that is left alone.
     pub other_classes: u64,
     pub withheld: u64,
+    /// The rows of tables that are no points, and are not written.
+    pub filtered: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -67,6 +68,7 @@ impl ClassCounts {
             (self.low_noise, "low noise", "Low noise"),
             (self.other_classes, "in other classes", "Other classes"),
             (self.withheld, "withheld", "Withheld"),
+            (self.filtered, "in blank or bad rows", "Blank or bad rows"),
         ];
         all.into_iter().filter(|part| part.0 > 0)
     }

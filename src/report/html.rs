@@ -1,6 +1,15 @@
-//! What the pages of `build` and `bench` share: one file, with no script and nothing to fetch.
+//! What all pages share. Each is one file, with no script and nothing to fetch.
+
+use std::path::PathBuf;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::relief::{Relief, TINTS};
+use crate::system::files::names;
+
+/// With these, text from the inputs cannot make the page large.
+const MOST_WARNINGS: usize = 20;
+const LONGEST_TEXT: usize = 600;
 
 /// A whole page. Text is escaped wherever it goes.
 pub fn page(kind: &str, title: &str, content: &Markup) -> String {
@@ -27,4 +36,74 @@ pub fn page(kind: &str, title: &str, content: &Markup) -> String {
 /// A bar that fills a share of its track.
 pub fn bar(share: f64) -> Markup {
     html! { span.track { @if share > 0.0 { span.bar style=(format!("width:{:.1}%", 100.0 * share.min(1.0))) {} } } }
+}
+
+pub(crate) fn file_names(paths: &[PathBuf]) -> String {
+    let files: Vec<PathBuf> =
+        paths.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()).into()).collect();
+    clipped(&names(&files))
+}
+
+pub(super) fn warnings(warnings: &[String]) -> Markup {
+    html! {
+        @if !warnings.is_empty() {
+            ul.warnings {
+                @for warning in warnings.iter().take(MOST_WARNINGS) { li { (clipped(warning)) } }
+                @if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS) { li { "and " (more) " more" } }
+            }
+        }
+    }
+}
+
+pub(super) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
+    html! {
+        section {
+            h2 { (heading) }
+            p.note {
+                "Lit from the north-west, with north up. The colours span all but the lowest and the \
+                 highest hundredth of the surface."
+            }
+            figure.plate {
+                img src=(relief.shaded()) alt="Shaded relief of the surface";
+                (legend(&TINTS, &relief.range.map(in_words)))
+            }
+        }
+    }
+}
+
+pub(super) fn timings(parts: &[(&str, f64)]) -> Markup {
+    let (total, text) =
+        (parts.iter().map(|part| part.1).sum(), |seconds: f64| format!("{seconds:.3} s"));
+    let taken = parts.iter().filter(|&&(_, part)| part > 0.0);
+    let rows: Vec<_> = taken.map(|&(label, part)| (label, part / total, text(part))).collect();
+    breakdown("Timings", &rows, ("In all", text(total)))
+}
+
+pub(super) fn breakdown(
+    heading: &str,
+    parts: &[(&str, f64, String)],
+    total: (&str, String),
+) -> Markup {
+    html! {
+        section {
+            h2 { (heading) }
+            table {
+                @for (label, share, text) in parts { tr { th { (label) } td.chart { (bar(*share)) } td { (text) } } }
+                tr.total { th { (total.0) } td {} td { (total.1) } }
+            }
+        }
+    }
+}
+
+pub(super) fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
+    let stops: Vec<String> =
+        colours.iter().map(|[red, green, blue]| format!("rgb({red} {green} {blue})")).collect();
+    html! { figcaption { (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) } }
+}
+
+pub(super) fn clipped(text: &str) -> String {
+    match text.char_indices().nth(LONGEST_TEXT) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
 }

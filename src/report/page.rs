@@ -6,15 +6,10 @@ use maud::{Markup, html};
 use tin_predicates::StageCount;
 
 use super::fields::{CrossingsReport, Report, Seconds, TerrainSummary};
-use super::html::{bar, page};
+use super::html::{bar, breakdown, clipped, file_names, legend, page, plate, timings, warnings};
 use super::pictures::{Pictures, Seen};
-use super::relief::{HEAT, Relief, TINTS};
-use super::words::{counted, grouped, short};
-use crate::system::files::names;
-
-/// With these, text from the inputs cannot make the page large.
-const MOST_WARNINGS: usize = 20;
-const LONGEST_TEXT: usize = 600;
+use super::relief::{HEAT, Relief};
+use super::words::{counted, grouped, rough_place, short};
 
 pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String {
     let (failures, seen) = (&pictures.failures, pictures.seen.into_inner());
@@ -28,7 +23,7 @@ pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String
         .pair {
             section {
                 h2 { "Close-up" }
-                p.note { (terrain.length_in_words(close_up.width)) " across, around " (close_up.centre.map(short).join(", ")) "." }
+                p.note { (terrain.length_in_words(close_up.width)) " across, around " (rough_place(close_up.centre)) "." }
                 figure.square { (close_up.drawing(&relief, pictures.height_scale)) }
             }
             (points(report))
@@ -50,6 +45,7 @@ pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String
                 figure {
                     .square { img src=(relief.with_failures(failures)) alt="Map of the exact tests"; }
                     @match failures.most() {
+                        0 if report.simplification.is_some() => figcaption { "Not recorded when simplifying." },
                         0 => figcaption { "Nowhere." },
                         1 => figcaption { "Each mark is one test." },
                         most => (legend(&HEAT, &["1".to_owned(), format!("{} in a cell", grouped(most.into()))])),
@@ -97,12 +93,6 @@ pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
         }
     };
     page("Crossings", &file_names(layers), &content)
-}
-
-pub(super) fn file_names(paths: &[PathBuf]) -> String {
-    let files: Vec<PathBuf> =
-        paths.iter().map(|path| path.file_name().unwrap_or(path.as_os_str()).into()).collect();
-    clipped(&names(&files))
 }
 
 fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
@@ -159,17 +149,6 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
     }
 }
 
-pub(super) fn warnings(warnings: &[String]) -> Markup {
-    html! {
-        @if !warnings.is_empty() {
-            ul.warnings {
-                @for warning in warnings.iter().take(MOST_WARNINGS) { li { (clipped(warning)) } }
-                @if let Some(more @ 1..) = warnings.len().checked_sub(MOST_WARNINGS) { li { "and " (more) " more" } }
-            }
-        }
-    }
-}
-
 fn points(report: &Report) -> Markup {
     let points = report.points;
     // Duplicates include the vertices of lines that are at a point.
@@ -183,46 +162,6 @@ fn points(report: &Report) -> Markup {
     let row = |(label, count)| (label, count as f64 / points.read as f64, grouped(count));
     let rows: Vec<_> = parts.filter(|&(_, count)| count > 0).map(row).collect();
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
-}
-
-pub(super) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
-    html! {
-        section {
-            h2 { (heading) }
-            p.note {
-                "Lit from the north-west, with north up. The colours span all but the lowest and the \
-                 highest hundredth of the surface."
-            }
-            figure.plate {
-                img src=(relief.shaded()) alt="Shaded relief of the surface";
-                (legend(&TINTS, &relief.range.map(in_words)))
-            }
-        }
-    }
-}
-
-pub(super) fn timings(parts: &[(&str, f64)]) -> Markup {
-    let (total, text) =
-        (parts.iter().map(|part| part.1).sum(), |seconds: f64| format!("{seconds:.3} s"));
-    let taken = parts.iter().filter(|&&(_, part)| part > 0.0);
-    let rows: Vec<_> = taken.map(|&(label, part)| (label, part / total, text(part))).collect();
-    breakdown("Timings", &rows, ("In all", text(total)))
-}
-
-pub(super) fn breakdown(
-    heading: &str,
-    parts: &[(&str, f64, String)],
-    total: (&str, String),
-) -> Markup {
-    html! {
-        section {
-            h2 { (heading) }
-            table {
-                @for (label, share, text) in parts { tr { th { (label) } td.chart { (bar(*share)) } td { (text) } } }
-                tr.total { th { (total.0) } td {} td { (total.1) } }
-            }
-        }
-    }
 }
 
 fn funnel(heading: &str, stages: &[StageCount]) -> Markup {
@@ -241,18 +180,5 @@ fn funnel(heading: &str, stages: &[StageCount]) -> Markup {
                 }
             }
         } }
-    }
-}
-
-pub(super) fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
-    let stops: Vec<String> =
-        colours.iter().map(|[red, green, blue]| format!("rgb({red} {green} {blue})")).collect();
-    html! { figcaption { (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) } }
-}
-
-pub(super) fn clipped(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_TEXT) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
     }
 }

@@ -9,8 +9,7 @@ use tin_predicates::StageCount;
 
 use super::csv::{marked, text_cell};
 use super::fields::{Outcome, Report};
-use super::html::page;
-use super::page::{clipped, file_names, warnings};
+use super::html::{clipped, file_names, page, warnings};
 use super::words::{exact, grouped, short, suffix};
 
 const MOST_PLOTS: usize = 200;

@@ -9,8 +9,7 @@ use tin_predicates::StageCount;
 
 use super::accuracy::{Accuracy, Sampled};
 use super::fields::{Outcome, Report};
-use super::html::page;
-use super::page::{clipped, file_names, legend, warnings};
+use super::html::{clipped, file_names, legend, page, warnings};
 use super::pictures::Pictures;
 use super::relief::{DIVERGING, Relief, ramp};
 use super::words::{counted, grouped, suffix};

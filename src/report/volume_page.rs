@@ -6,8 +6,7 @@ use maud::{Markup, html};
 use tin_mesh::Bounds;
 
 use super::fields::Report;
-use super::html::page;
-use super::page::{clipped, file_names, legend, warnings};
+use super::html::{clipped, file_names, legend, page, warnings};
 use super::relief::{DIVERGING, Frame, Relief, ramp};
 use super::volume::{VolumeReport, amount};
 use super::words::{counted, short, suffix};

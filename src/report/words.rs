@@ -39,7 +39,26 @@ pub fn exact(x: f64) -> String {
 
 /// As an option takes it: west, south, east and north.
 pub fn box_in_words(Bounds { min, max }: Bounds) -> String {
-    format!("{:.2},{:.2},{:.2},{:.2}", min[0], min[1], max[0], max[1])
+    [min, max].as_flattened().iter().map(|&x| coordinate(x, min)).collect::<Vec<_>>().join(",")
+}
+
+/// As a file has it.
+pub fn place([x, y]: [f64; 2]) -> String {
+    format!("{}, {}", exact(x), exact(y))
+}
+
+/// Near enough to be found on a map.
+pub fn rough_place(at: [f64; 2]) -> String {
+    at.map(|x| coordinate(x, at)).join(", ")
+}
+
+/// To a centimetre or so, also where a position nearby could be in degrees.
+fn coordinate(x: f64, [east, north]: [f64; 2]) -> String {
+    let rounded = format!("{x:.7}");
+    match east.abs() <= 360.0 && north.abs() <= 90.0 && !rounded.ends_with("00000") {
+        true => rounded.trim_end_matches('0').to_owned(),
+        false => format!("{x:.2}"),
+    }
 }
 
 /// What follows a number in this unit. An unknown unit is left unsaid.
@@ -113,7 +132,7 @@ impl Report {
 
     pub(crate) fn drape_in_words(&self) -> Option<String> {
         let (shift, terrain) = self.constraints?.largest_drape_shift.zip(self.terrain.as_ref())?;
-        let (height, place) = (terrain.height_in_words(shift.gap), shift.at.map(short).join(", "));
+        let (height, place) = (terrain.height_in_words(shift.gap), rough_place(shift.at));
         Some(format!("lines moved the ground by up to {height}, at {place}"))
     }
 

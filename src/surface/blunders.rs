@@ -4,10 +4,11 @@ use tin_mesh::{Bounds, Conflict, Conflicts, Constraints, Statistics};
 
 use super::cloud::Cloud;
 use super::options::{DRAPE, DUPLICATES, SurfaceOptions};
+use super::origin::MOST_DUPLICATES;
 use super::strays::Strays;
 use crate::formats::{BBOX, Z_RANGE};
 use crate::message::{Message, message};
-use crate::report::words::{counted, exact, short};
+use crate::report::words::{counted, exact, place, rough_place, short};
 use crate::system::files::names;
 
 /// Two heights of one place on the ground disagree widely if they differ by more metres than this.
@@ -16,10 +17,6 @@ pub const DISAGREEMENT: f64 = 1.0;
 const STRAY_HEIGHT: f64 = 10.0;
 /// A draped line moved the ground far if by more metres than this.
 const FAR_SHIFT: f64 = 2.0;
-
-fn place([x, y]: [f64; 2]) -> String {
-    format!("{}, {}", exact(x), exact(y))
-}
 
 /// Round numbers just outside a range.
 fn rounded_outwards(low: f64, high: f64, size: f64) -> [String; 2] {
@@ -78,8 +75,29 @@ pub fn stray_height(cloud: &Cloud) -> Option<Message> {
     ])
 }
 
+/// The warnings about a whole mesh of so many `vertices`. `apart` are the vertices of lines that
+/// stand out. `heights` are the lowest and the highest of the points, if there are lines.
+pub fn of_the_mesh(
+    (options, cloud, constraints): (&SurfaceOptions, &Cloud, Option<&Constraints>),
+    statistics: &Statistics,
+    ([spikes, apart], vertices): ([Conflicts; 2], u64),
+    heights: [f64; 2],
+) -> Vec<Message> {
+    let conflicts = [statistics.line_conflicts, apart];
+    let against =
+        constraints.and_then(|it| lines_against_points(options, cloud, it, conflicts, heights));
+    let mut all: Vec<_> =
+        against.into_iter().chain(duplicates(cloud, statistics.duplicate_conflicts)).collect();
+    // Each of those blunders makes spikes too.
+    if all.is_empty() {
+        all.extend(lone_spikes(cloud, spikes, vertices));
+    }
+    all.extend(lines(options, cloud, statistics).into_iter().map(Message::from));
+    all
+}
+
 /// The warning for the spikes of a mesh of so many vertices, if they are few enough to be blunders.
-pub fn lone_spikes(cloud: &Cloud, spikes: Conflicts, vertices: u64) -> Option<Message> {
+fn lone_spikes(cloud: &Cloud, spikes: Conflicts, vertices: u64) -> Option<Message> {
     let is_lone = vertices >= 8 && spikes.count as u64 <= (3 + vertices / 100).min(20);
     let Conflict { gap, at, .. } = spikes.worst.filter(|_| is_lone)?;
     let (height, origin) = match cloud.origins.at(at, 1).pop() {
@@ -103,9 +121,9 @@ fn remedy(cloud: &Cloud, by_range: Message) -> Message {
     }
 }
 
-pub fn duplicates(cloud: &Cloud, conflicts: Conflicts) -> Option<Message> {
+fn duplicates(cloud: &Cloud, conflicts: Conflicts) -> Option<Message> {
     let Conflict { gap, at, .. } = conflicts.worst?;
-    let mut points = cloud.origins.at(at, 100);
+    let mut points = cloud.origins.at(at, MOST_DUPLICATES);
     points.sort_by(|a, b| a.0[2].total_cmp(&b.0[2]));
     let which = match &points[..] {
         [(low, first), .., (high, second)] => {
@@ -127,7 +145,7 @@ pub fn duplicates(cloud: &Cloud, conflicts: Conflicts) -> Option<Message> {
 
 /// `replaced` are the points on breaklines that lost their heights, and `apart` the vertices of
 /// breaklines that are far above or below the points round them.
-pub fn lines_against_points(
+fn lines_against_points(
     options: &SurfaceOptions,
     cloud: &Cloud,
     constraints: &Constraints,
@@ -184,12 +202,12 @@ pub fn lines_against_points(
 }
 
 /// The warnings about what lines did to each other and to the ground.
-pub fn lines(options: &SurfaceOptions, cloud: &Cloud, statistics: &Statistics) -> Vec<String> {
+fn lines(options: &SurfaceOptions, cloud: &Cloud, statistics: &Statistics) -> Vec<String> {
     let (effects, files) = (statistics.effects, names(options.line_sources()));
     let among_themselves = effects.worst_conflict.map(|worst| {
         format!(
-            "{files}: lines disagree on the height in {} places, most by {:.3} at {}, {}; each has the middle height",
-            effects.conflicts, worst.gap, worst.at[0], worst.at[1]
+            "{files}: lines disagree on the height in {}, most by {} at {}; each has the middle height",
+            counted(effects.conflicts as u64, "place"), cloud.height_in_words(worst.gap), place(worst.at)
         )
     });
     let far = effects.largest_drape_shift.filter(|shift| shift.gap * cloud.metres()[2] > FAR_SHIFT);
@@ -198,7 +216,7 @@ pub fn lines(options: &SurfaceOptions, cloud: &Cloud, statistics: &Statistics) -
             "{files}: a draped line runs straight between its vertices, and so moves the ground by {} at {}; \
              if it should follow the ground, give it more vertices, as `ogr2ogr -segmentize` does",
             cloud.height_in_words(gap),
-            at.map(short).join(", ")
+            rough_place(at)
         )
     });
     among_themselves.into_iter().chain(draped).collect()

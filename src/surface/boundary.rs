@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use tin_mesh::{Bounds, Crossings, Segment};
+use tin_mesh::{Bounds, Crossings, Segment, twice_area};
 use tin_predicates::{Intersection, Sign, orient2d};
 
 use crate::error::{Error, Result};
@@ -98,18 +98,18 @@ fn joined(lines: &[&Line], tolerance: f64) -> Result<Vec<Ring>, String> {
     Ok(rings)
 }
 
+/// In plan, roughly.
+pub fn ring_area(ring: &[[f64; 2]]) -> f64 {
+    let fan = ring.windows(2).map(|ends| twice_area(ring[0], ends[0], ends[1]));
+    fan.sum::<f64>().abs() / 2.0
+}
+
 fn nested(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
-    let around = |ring: &Ring| {
-        ring.iter().map(|&at| Bounds { min: at, max: at }).fold(Bounds::EMPTY, Bounds::union)
-    };
-    let area = |ring: &Ring| {
-        let offset = |at: [f64; 2]| [at[0] - ring[0][0], at[1] - ring[0][1]];
-        let cross = |[a, b]: Segment| a[0] * b[1] - a[1] * b[0];
-        ring.windows(2).map(|ends| cross([offset(ends[0]), offset(ends[1])])).sum::<f64>().abs()
-    };
     // From west to east, and each before those that it may hold.
-    let mut rings: Vec<(Bounds, f64, Ring)> =
-        rings.into_iter().map(|ring| (around(&ring), area(&ring), ring)).collect();
+    let mut rings: Vec<(Bounds, f64, Ring)> = rings
+        .into_iter()
+        .map(|ring| (Bounds::around(ring.iter().copied()), ring_area(&ring), ring))
+        .collect();
     rings.sort_by(|a, b| {
         (a.0.min[0] + 0.0).total_cmp(&(b.0.min[0] + 0.0)).then(b.1.total_cmp(&a.1))
     });

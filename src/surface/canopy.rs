@@ -8,12 +8,13 @@ use std::time::Instant;
 
 use tin_mesh::{Bounds, Highest, Point, xy};
 
-use super::heights::{Beyond, EVERYWHERE, OFF_THE_SURFACE, measure, too_many_outside};
+use super::heights::{EVERYWHERE, OFF_THE_SURFACE, OutlineHeights, measure, too_many_outside};
 use super::options::{Canopy, SurfaceOptions, Thinning};
 use super::points::{Overflow, Points, Room};
 use super::probes::{NewProbes, Probe, Probes};
 use super::survey::Survey;
 use super::tiling::{Share, Tiling};
+use crate::crs::{Crs, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::RETRIANGULATE;
 use crate::message::message;
@@ -45,6 +46,7 @@ pub fn read_survey<'a>(
         overflow: Overflow::Spill,
     };
     let mut survey = Survey::read(options, files, share(2), observer)?;
+    refuse_depths(survey.crs(), &survey.name())?;
     if survey.has_triangles() {
         let problem = ": has triangles, and no cloud to take the top of; add ";
         return Err(Error::data(message![survey.name(), problem, RETRIANGULATE]));
@@ -78,6 +80,15 @@ pub fn read_survey<'a>(
     let summary = CanopySummary { is_above_ground: ground.is_some(), freeze_distance };
     survey.set_top(points, probes.count - kept, summary, start.elapsed().as_secs_f64());
     Ok(survey)
+}
+
+/// The greatest z is taken for the top.
+pub fn refuse_depths(crs: Option<&Crs>, name: &str) -> Result<()> {
+    let problem = ": its z is a depth, so it has no canopy; reproject it to heights with ";
+    match crs.is_some_and(Crs::has_depths) {
+        true => Err(Error::data(message![name, problem, TO_CRS])),
+        false => Ok(()),
+    }
 }
 
 /// How the points of each tile are chosen.
@@ -145,7 +156,7 @@ impl Choice {
 struct Top<'a> {
     probes: &'a Probes,
     /// If heights are to be above the ground.
-    beyond: Option<Beyond>,
+    beyond: Option<OutlineHeights>,
     room: Room<'a>,
     observer: &'a dyn Observer,
     /// Those that are kept, and their number.
@@ -157,7 +168,7 @@ struct Top<'a> {
 impl<'a> Top<'a> {
     fn new(
         probes: &'a Probes,
-        beyond: Option<Beyond>,
+        beyond: Option<OutlineHeights>,
         room: Room<'a>,
         name: &'a Path,
         observer: &'a dyn Observer,

@@ -27,7 +27,7 @@ const UNCLASSIFIED: u8 = 1;
 pub const GROUND: u8 = 2;
 const LOW_NOISE: u8 = 7;
 /// Model key points, water, roads and ignored ground.
-const ON_THE_GROUND: [u8; 4] = [8, 9, 11, 20];
+pub const ON_THE_GROUND: [u8; 4] = [8, 9, 11, 20];
 
 /// A probe's note is its class, and these flags. They stay as they are, since other tiles read them.
 const MAY_CHANGE: u32 = 1 << 8;
@@ -81,7 +81,7 @@ pub struct Classifier {
 }
 
 /// What classifying found.
-pub struct Found {
+pub struct Classification {
     /// But for the points that may not change.
     pub points: ClassCounts,
     /// The lowest and the highest ground.
@@ -128,14 +128,15 @@ impl Classifier {
         (threads, share): (usize, Option<Share>),
         picture: Option<&Hillshade>,
         observer: &dyn Observer,
-    ) -> io::Result<Found> {
+    ) -> io::Result<Classification> {
         observer.begin(Phase::Classify, probes.count);
         let problem = ": the points are hundreds of metres apart, too far to find the ground among them; check ";
         let too_sparse = Error::data(message![name, problem, CRS, " and ", UNITS]);
         let (points, predicates) = Default::default();
-        let all = Mutex::new(Found { points, heights: height_range([]), predicates });
+        let all = Mutex::new(Classification { points, heights: height_range([]), predicates });
         self.tiling.each((probes, share), (threads, observer), too_sparse, |tile| {
-            let Found { points, heights, predicates } = self.classify(tile, picture, observer)?;
+            let Classification { points, heights, predicates } =
+                self.classify(tile, picture, observer)?;
             let mut all = all.lock().expect("adding does not panic");
             all.points.ground += points.ground;
             all.points.low_noise += points.low_noise;
@@ -152,7 +153,7 @@ impl Classifier {
         tile: &Tile,
         picture: Option<&Hillshade>,
         observer: &dyn Observer,
-    ) -> io::Result<Found> {
+    ) -> io::Result<Classification> {
         let local = |point: Point| {
             let [x, y] = tile.local(xy(&point));
             [x, y, point[2] * self.height_unit]
@@ -186,7 +187,7 @@ impl Classifier {
             picture
                 .paint(tile.bounds(), |at| Some(ground.height(tile.local(at))? / self.height_unit))
         });
-        Ok(Found { points, heights, predicates: ground.into_counts() })
+        Ok(Classification { points, heights, predicates: ground.into_counts() })
     }
 }
 

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::{Bounds, Point};
 
+use super::classify::{GROUND, ON_THE_GROUND};
 use super::common_crs::CommonCrs;
 use super::existing::Existing;
+use super::filter_messages::{codes, nothing_from_one, nothing_left, warn_of_unused_codes};
 use super::no_data::NoData;
-use super::options::filters;
 use super::origin::Origins;
 use super::points::{Overflow, Points, Room};
 use super::strays::Extremes;
@@ -16,8 +17,7 @@ use super::window::Window;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Batch, CODE, Classes, Codes, Filter, LineFile, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE,
-    class_name, expand, open, stored_file,
+    Batch, LineFile, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, expand, open, stored_file,
 };
 use crate::message::{Message, message};
 use crate::report::words::{counted, exact, short, suffix};
@@ -145,12 +145,12 @@ impl Cloud {
             .counts
             .classes()
             .filter(|&(class, _)| self.origins.options.filter.keeps_class(class));
-        kept.all(|(class, _)| matches!(class, 2 | 8 | 9 | 11 | 20))
+        kept.all(|(class, _)| class == GROUND || ON_THE_GROUND.contains(&class))
     }
 
     /// Whether the files have a ground class.
     pub fn has_ground(&self) -> bool {
-        self.counts.classes().any(|(class, _)| class == 2)
+        self.counts.classes().any(|(class, _)| class == GROUND)
     }
 
     /// The metres in a unit of x, y and z, or 1 if that is not known.
@@ -205,89 +205,4 @@ pub fn read_points(path: &Path, options: &ReadOptions) -> Result<Vec<Point>> {
     let common = CommonCrs::of(&files, options, &assigned, &())?;
     Cloud::read(&files, options, (common, &Window::default()), &room, &())
         .map(|cloud| cloud.points.into_vec())
-}
-
-/// A code that matches nothing is likely to be misspelt.
-fn warn_of_unused_codes(
-    inputs: &[PathBuf],
-    counts: &ReadCounts,
-    filter: &Filter,
-    observer: &dyn Observer,
-) {
-    let Some(lists) = Codes::of(filter).filter(|_| counts.codes.is_some()) else { return };
-    for (option, unused) in [CODE, SKIP_CODE].into_iter().zip(lists.unused(counts.used_patterns)) {
-        // If nothing was left out, each file has said so.
-        if !unused.is_empty() && (filter.code.is_some() || counts.filtered_by.code > 0) {
-            let problem = format!(": no point has the code {} of ", unused.join(" or "));
-            observer.warning(message![names(inputs), problem, option, codes(counts)]);
-        }
-    }
-}
-
-/// The end of a sentence.
-fn codes(counts: &ReadCounts) -> String {
-    let codes: Vec<&str> = counts.codes.iter().flatten().map(String::as_str).collect();
-    match codes.is_empty() {
-        true => "; its codes are all blank".to_owned(),
-        false => format!("; its codes include {}", codes.join(", ")),
-    }
-}
-
-fn nothing_from_one(counts: &ReadCounts, filter: &Filter) -> Message {
-    match counts.read {
-        0 => "holds no points".into(),
-        _ if filter.is_class_implied => nothing_left(counts, filter),
-        _ => message!["gives no points: ", nothing_left(counts, filter)],
-    }
-}
-
-fn nothing_left(counts: &ReadCounts, filter: &Filter) -> Message {
-    let (read, by) = (counts.read, counts.filtered_by);
-    if read == 0 {
-        return "is empty: there are no points in it; check how it was exported".into();
-    }
-    if counts.withheld == read {
-        return format!("all {read} points are flagged as withheld, so none is used").into();
-    }
-    if by.code == read - by.blank - by.bad_row && by.code > 0 {
-        let option = if filter.code.is_some() { CODE } else { SKIP_CODE };
-        return message![format!("none of the {read} points passes "), option, codes(counts)];
-    }
-    if by.class + by.returns + by.bbox + by.z_range == 0 {
-        return format!(
-            "none of the {read} points has both a position and a height; check how it was exported"
-        )
-        .into();
-    }
-    let describe = |(class, count)| match class_name(class) {
-        Some(name) => format!("{class} ({name}, {count} points)"),
-        None => format!("{class} ({count} points)"),
-    };
-    let mut found = String::new();
-    if by.class > 0 {
-        found += &format!(
-            "; the classes present are {}",
-            counts.classes().map(describe).collect::<Vec<_>>().join(", ")
-        );
-    }
-    if by.returns > 0 {
-        found += &format!("; {} are other returns", by.returns);
-    }
-    if filter.bbox.is_some() {
-        let Bounds { min: [west, south], max: [east, north] } = counts.bounds;
-        found += &format!("; the points lie within {west},{south},{east},{north}");
-    }
-    let wants_ground = matches!(&filter.classes, Classes::Only(classes) if classes.contains(&2));
-    if wants_ground && counts.classes().all(|(class, _)| class != 2) {
-        found += "; to classify the ground, run `tin ground`";
-        if filter.is_class_implied {
-            return format!("has no ground points (class 2){found}").into();
-        }
-    }
-    let options = match by.z_range {
-        0 => filters(),
-        _ if by.class + by.returns + by.bbox == 0 => Z_RANGE.into(),
-        outside => message![filters(), format!("; {outside} are outside "), Z_RANGE],
-    };
-    message![format!("none of the {read} points passes "), options, found]
 }

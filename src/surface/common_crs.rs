@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::Bounds;
 
+use super::placement::not_a_map;
 use crate::crs::{Agreement, CRS, Crs, CrsOptions, Kind, Stated, TO_CRS, UNITS, unit_name};
 use crate::error::{Error, Result};
 use crate::formats::{
@@ -18,9 +19,9 @@ use crate::system::observer::Observer;
 #[derive(Clone)]
 pub struct CommonCrs<'a> {
     assigned: &'a CrsOptions,
-    /// The metres in a unit of height, as the first file gives it that does so apart from a CRS.
-    height_unit: Option<f64>,
-    /// The same for x and y, and that file.
+    /// The metres in a unit of height, and the first file that gives it apart from a CRS.
+    height_unit: Option<(f64, PathBuf)>,
+    /// The same for x and y.
     unit: Option<(f64, PathBuf)>,
     /// The fullest statement, and its file.
     stated: Option<(Crs, PathBuf)>,
@@ -81,17 +82,8 @@ impl<'a> CommonCrs<'a> {
     }
 
     fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
-        self.height_unit = self.height_unit.or(stated.height_unit);
-        if let Some(unit) = stated.unit.filter(|_| stated.crs.is_none()) {
-            let (known, first) = self.unit.get_or_insert((unit, path.to_owned()));
-            if (unit / *known - 1.0).abs() > 1e-4 {
-                let [a, b] = [*known, unit].map(unit_name);
-                let (first, path) = (first.display(), path.display());
-                return Err(Error::data(format!(
-                    "the inputs' units differ: that of {first} is the {a}, and that of {path} the {b}; export them alike"
-                )));
-            }
-        }
+        same_unit("units of height", &mut self.height_unit, stated.height_unit, path)?;
+        same_unit("units", &mut self.unit, stated.unit.filter(|_| stated.crs.is_none()), path)?;
         if let Some(assigned) = self.assigned.of_the_result() {
             let is_lost = |crs: &Crs| {
                 let is_refined = crs.kind() == Kind::Local
@@ -133,6 +125,11 @@ impl<'a> CommonCrs<'a> {
                     "; their datums have different names, and are taken as one; ",
                     CRS,
                     " settles it"
+                ]),
+                Agreement::Same if known.measures_unlike(&crs) => self.warnings.push(message![
+                    both,
+                    "; only one states its unit of height, which is taken for both; check that, and settle it with ",
+                    CRS
                 ]),
                 Agreement::Same => {}
             }
@@ -176,12 +173,30 @@ impl<'a> CommonCrs<'a> {
             );
             observer.warn_of(&path, message![problem, CRS]);
         }
-        let crs = crs.map(|crs| crs.with_height_unit(self.height_unit));
+        let crs = crs.map(|crs| crs.with_height_unit(self.height_unit.map(|unit| unit.0)));
         if let Some(problem) = not_a_map(crs.as_ref(), bounds).filter(|_| !self.stay) {
             observer.warning(message![names(inputs), ": ", problem]);
         }
         crs
     }
+}
+
+/// Notes the first unit that a file states, and refuses another.
+fn same_unit(
+    what: &str,
+    known: &mut Option<(f64, PathBuf)>,
+    unit: Option<f64>,
+    path: &Path,
+) -> Result<()> {
+    let Some(unit) = unit else { return Ok(()) };
+    let (known, first) = known.get_or_insert((unit, path.to_owned()));
+    if (unit / *known - 1.0).abs() <= 1e-4 {
+        return Ok(());
+    }
+    let ([a, b], first, path) = ([*known, unit].map(unit_name), first.display(), path.display());
+    Err(Error::data(format!(
+        "the inputs' {what} differ: that of {first} is the {a}, and that of {path} the {b}; export them alike"
+    )))
 }
 
 /// The warning that the assigned CRS takes the place of a file's own.
@@ -198,71 +213,4 @@ pub fn none_is_stated(outcome: &str) -> Message {
         ", or for a local grid give ",
         UNITS
     ]
-}
-
-/// Delaunay triangles are well shaped only where x and y are lengths on level ground.
-pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
-    let globe = Bounds { min: [-180.0, -90.0], max: [360.0, 90.0] };
-    let fits_the_globe = bounds.is_none_or(|bounds| globe.union(bounds) == globe);
-    let is_small =
-        bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
-    let misplaced = crs.zip(bounds).and_then(|(crs, bounds)| misplaced(crs, bounds));
-    // That of UTM on WGS 84 in which their corner is.
-    let to_a_zone = || {
-        let Some(Bounds { min: [x, y], .. }) = bounds else { return Message::from(TO_CRS) };
-        let zone = ((x + 180.0) / 6.0) as u32 % 60 + 1;
-        TO_CRS.with(format!("EPSG:{}", zone + if y < 0.0 { 32700 } else { 32600 })).into()
-    };
-    Some(match crs.map(Crs::kind) {
-        Some(Kind::Geographic) if !fits_the_globe => {
-            let problem = "the CRS is geographic, but x and y are too large to be degrees";
-            message![problem, "; assign the right one with ", CRS]
-        }
-        _ if misplaced.is_some() => return misplaced,
-        Some(Kind::Geographic) => message![
-            "x and y are in degrees, which stretches the triangles on the ground; \
-             for a better mesh, reproject the points with ",
-            to_a_zone()
-        ],
-        Some(Kind::Geocentric) => message![
-            "the coordinates are geocentric, so z is not a height; \
-             for a terrain model, reproject the points with ",
-            TO_CRS
-        ],
-        None if is_small && fits_the_globe => message![
-            "x and y may be in degrees, which would stretch the triangles on the ground; \
-             if so, reproject the points with ",
-            CRS.with("EPSG:4326"),
-            " ",
-            to_a_zone()
-        ],
-        _ => return None,
-    })
-}
-
-fn misplaced(crs: &Crs, Bounds { min, max }: Bounds) -> Option<Message> {
-    let problem = crs.misplaced([0, 1].map(|axis| min[axis].midpoint(max[axis])))?;
-    Some(message![
-        problem,
-        "; check ",
-        CRS,
-        " and ",
-        COLUMNS,
-        ", or for a local grid give only ",
-        UNITS
-    ])
-}
-
-/// The same for points that stay as they are. Degrees are no problem there, if they are known to be that.
-pub fn not_a_landscape(crs: Option<&Crs>, bounds: Bounds) -> Option<Message> {
-    let problem = not_a_map(crs, Some(bounds))?;
-    Some(match crs.map(Crs::kind) {
-        _ if problem.options().all(|option| option.name != TO_CRS.name) => problem,
-        Some(Kind::Geographic) => return None,
-        Some(_) => message![
-            "the CRS is geocentric, so z is not a height; if that label is wrong, assign the right one with ",
-            CRS
-        ],
-        None => message!["x and y may be in degrees; if so, give ", CRS.with("EPSG:4326")],
-    })
 }

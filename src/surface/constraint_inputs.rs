@@ -1,22 +1,23 @@
 //! A surface's breaklines and boundary: from their files to the constraints of a mesh.
 
+use std::cell::LazyCell;
 use std::path::PathBuf;
 
-use tin_mesh::{Bounds, Constraints};
+use tin_mesh::Constraints;
 
 use super::boundary::{plan, polygons};
 use super::cloud::Cloud;
 use super::common_crs::{none_is_stated, replaces};
 use super::options::{DRAPE, SurfaceOptions};
+use super::placement::{check_place, misses};
 use super::window::as_a_box;
 use crate::crs::{CRS, Crs, Kind, Reprojection, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{
-    COLUMNS, Line, LineFile, LineUse, Place, ReadOptions, Z_FIELD, all_zero, has_fields,
-    is_standard_input, open, read_lines, reproject,
+    Line, LineFile, LineUse, Place, ReadOptions, Z_FIELD, all_zero, has_fields, is_standard_input,
+    open, read_lines, reproject,
 };
-use crate::message::{Message, message};
-use crate::report::words::box_in_words;
+use crate::message::message;
 use crate::system::files::names;
 use crate::system::observer::Observer;
 
@@ -40,7 +41,12 @@ impl<'a> ConstraintInputs<'a> {
             Some(bounds) => Ok(LineFile::of_box(name, bounds)),
             None => read_lines(name, LineUse::Boundary, &[], observer),
         });
-        Ok(Self { options, observer, breaklines, boundary: boundary.transpose()? })
+        let mut boundary = boundary.transpose()?;
+        boundary
+            .iter_mut()
+            .flat_map(|file| &mut file.lines)
+            .for_each(|line| line.has_heights = false);
+        Ok(Self { options, observer, breaklines, boundary })
     }
 
     /// A copy that tells another observer.
@@ -56,7 +62,6 @@ impl<'a> ConstraintInputs<'a> {
         crs: impl FnOnce() -> Option<Crs>,
     ) -> Option<Vec<Vec<Vec<[f64; 2]>>>> {
         let mut file = self.boundary.clone()?;
-        file.lines.iter_mut().for_each(|line| line.has_heights = false);
         reproject(&mut file, crs().as_ref(), &())
             .and_then(|()| polygons(&file))
             .ok()
@@ -103,27 +108,27 @@ impl<'a> ConstraintInputs<'a> {
     }
 
     /// Moves the lines to the CRS that the user asked for, if any. A drawing without a CRS is taken to be
-    /// in that of the points before they were moved, unless it lies on them only as it is.
+    /// in the one that all the points had before they were moved, unless it lies on them only as it is.
     pub fn reproject(&mut self, cloud: &mut Cloud) -> Result<()> {
         let Some(target) = self.options.target() else { return Ok(()) };
         let points = (!cloud.points.is_empty()).then_some(cloud.counts.bounds);
-        let first = cloud.origins.files.first().filter(|file| !is_standard_input(&file.0));
-        let of_the_points =
-            first.and_then(|file| open(&file.0, &self.options.read).ok()?.crs().crs);
-        self.boundary
-            .iter_mut()
-            .flat_map(|file| &mut file.lines)
-            .for_each(|line| line.has_heights = false);
+        let of_the_points = LazyCell::new(|| {
+            let files = cloud.origins.files.iter().filter(|file| !is_standard_input(&file.0));
+            let mut all =
+                files.filter_map(|file| open(&file.0, &self.options.read).ok()?.crs().crs);
+            all.next().filter(|first| all.all(|crs| !crs.differs_in_plan(first)))
+        });
         // A box is in the CRS of the result.
         let boundary = self.boundary.as_mut().filter(|file| as_a_box(&file.name).is_none());
         for file in self.breaklines.iter_mut().chain(boundary) {
             let own = file.crs.clone().filter(|crs| crs.kind() != Kind::Local);
-            let Some(source) = own.as_ref().or(target.assigned.as_ref()).or(of_the_points.as_ref())
+            let Some(source) =
+                own.as_ref().or(target.assigned.as_ref()).or_else(|| of_the_points.as_ref())
             else {
                 let problem = message![
                     "states no CRS for ",
                     TO_CRS,
-                    " to start from; assign its own with ",
+                    " to start from; put its own in a .prj beside it, or assign one to all the files with ",
                     CRS
                 ];
                 return Err(Error::input(&file.name, problem));
@@ -178,7 +183,12 @@ impl<'a> ConstraintInputs<'a> {
         }
         let mut lines = breaklines.iter().flat_map(|file| &file.lines);
         let has_a_field = breaklines.iter().any(|file| file.height_field.is_some());
-        if options.drape || !(has_a_field || lines.any(|line| line.has_heights)) {
+        if options.drape {
+            warn(message![
+                "there are no points to lay the lines on, so z is 0; add some, or leave out ",
+                DRAPE
+            ]);
+        } else if !(has_a_field || lines.any(|line| line.has_heights)) {
             let problem = "there are no heights, so z is 0; name the field that holds them with ";
             warn(message![problem, Z_FIELD]);
         }
@@ -221,7 +231,6 @@ impl<'a> ConstraintInputs<'a> {
         }
         constraints.window = options.read.filter.bbox.filter(|window| window.union(all) != *window);
         if let Some(mut file) = self.boundary {
-            file.lines.iter_mut().for_each(|line| line.has_heights = false);
             reproject(&mut file, crs, observer)?;
             if file.lines.is_empty() {
                 return Err(Error::input(
@@ -237,24 +246,6 @@ impl<'a> ConstraintInputs<'a> {
         }
         Ok(Some(constraints))
     }
-}
-
-/// Breaklines beside the points extend the surface. Far from them, they are a mistake.
-fn check_place(
-    file: &LineFile,
-    points: Bounds,
-    crs: Option<&Crs>,
-    observer: &dyn Observer,
-) -> Result<()> {
-    let size = |Bounds { min, max }: Bounds| (max[0] - min[0]).hypot(max[1] - min[1]);
-    let lines = file.bounds();
-    if size(lines.union(points)) > 2.0 * (size(lines) + size(points)) {
-        return Err(Error::data(misses(file, points, crs)));
-    }
-    if !lines.meets(&points) {
-        observer.warning(misses(file, points, crs));
-    }
-    Ok(())
 }
 
 /// CAD files give a height of 0 to what was drawn flat, and some programs write -9999 for none.
@@ -277,37 +268,4 @@ fn check_heights(file: &LineFile, drape: bool, cloud: &Cloud, observer: &dyn Obs
         );
         observer.warn_of(&file.name, message![problem, DRAPE]);
     }
-}
-
-/// Whether two boxes that miss each other would meet if one had x and y the other way round.
-pub fn looks_swapped(Bounds { min, max }: Bounds, other: Bounds) -> bool {
-    Bounds { min: [min[1], min[0]], max: [max[1], max[0]] }.meets(&other)
-}
-
-pub fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
-    let lines = file.bounds();
-    let suspect = match (&file.crs, crs) {
-        _ if looks_swapped(lines, points) => {
-            message![
-                "its x and y look swapped, or else the points' do; check both files' CRS, and for a table ",
-                COLUMNS
-            ]
-        }
-        _ if as_a_box(&file.name).is_some() => "give a box in the points' coordinates".into(),
-        (None, _) => {
-            "it states no CRS; give it the right one, or check that x and y are not swapped".into()
-        }
-        (_, None) => {
-            message![
-                "the points state no CRS; give theirs with ",
-                CRS,
-                ", or check that x and y are not swapped"
-            ]
-        }
-        _ => "check the CRS of both, and that x and y are not swapped".into(),
-    };
-    let (lines, points) = (box_in_words(lines), box_in_words(points));
-    let problem =
-        format!("misses the points altogether: it lies within {lines}, and they within {points}; ");
-    Message::about(&file.name, message![problem, suspect])
 }

@@ -14,13 +14,15 @@ use super::sheet::Sheet;
 use crate::formats::Parts;
 use crate::report::words::grouped;
 
+/// The index of a mesh that is asked for heights, and what it takes to make.
+pub const BYTES_PER_POINT: u64 = 48;
 /// The note of a probe that is on no triangle so far. As a number it is NaN.
 pub const OFF_THE_SURFACE: u32 = u32::MAX;
 
 /// What is needed for the points off a surface.
-pub struct Beyond(Outline);
+pub struct OutlineHeights(Outline);
 
-impl Beyond {
+impl OutlineHeights {
     pub fn of(mesh: &Mesh) -> Self {
         let mut edges = OpenEdges::default();
         edges.add(mesh);
@@ -31,6 +33,13 @@ impl Beyond {
         let mut edges = OpenEdges::default();
         edges.extend(outline);
         Self(edges.into_outline())
+    }
+
+    /// As [`height`](Self::height), where z may be a depth.
+    #[inline]
+    pub fn upward(&self, point: Point, note: u32, is_depth: bool) -> f32 {
+        let height = self.height(point, note);
+        if is_depth { 0.0 - height } else { height }
     }
 
     /// The height of a point, given its note.
@@ -57,7 +66,7 @@ pub fn notes_of(points: &[Point], sampler: &Sampler<&Mesh>) -> Vec<u32> {
 }
 
 /// Gives each probe on the surface its height, as its note. Also returns the number of the others.
-pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(Beyond, u64)> {
+pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(OutlineHeights, u64)> {
     let (mut edges, inside) = (OpenEdges::default(), AtomicU64::new(0));
     parts.each(&mut |part| {
         edges.add(part.mesh());
@@ -72,7 +81,7 @@ pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(Beyond, u64)> {
             probes.annotate(chunk, &notes)
         })
     })?;
-    Ok((Beyond(edges.into_outline()), probes.count - inside.into_inner()))
+    Ok((OutlineHeights(edges.into_outline()), probes.count - inside.into_inner()))
 }
 
 /// The same on a sheet, a few neighbouring chunks at a time.

@@ -125,7 +125,22 @@ impl SurfaceOptions {
         let ground = self.canopy.iter().flat_map(|canopy| &canopy.ground);
         let lines =
             ground.flat_map(|it| &it.breaklines).chain(&self.breaklines).chain(&self.boundary);
-        with_crs_files(point_files.iter().chain(lines).map(PathBuf::as_path))
+        let mut files = with_crs_files(point_files.iter().chain(lines).map(PathBuf::as_path));
+        let systems = self.assigned.crs.iter().chain(&self.assigned.to_crs);
+        files.extend(systems.filter_map(Crs::file).map(Path::to_owned));
+        files
+    }
+
+    /// For two surfaces with the same options of reading, any of which may be meant for only one.
+    pub(crate) fn share_with(&mut self, other: &mut Self) {
+        let [ours, theirs] = [&*self, &*other].map(|it| {
+            let files = it.point_files(&()).unwrap_or_default();
+            [&it.inputs[..], &files, &it.breaklines].concat().into()
+        });
+        (self.read.shared_with, other.read.shared_with) = (theirs, ours);
+        let [ours, theirs] = [&*self, &*other].map(|it| it.inputs.iter().any(|it| it.is_dir()));
+        self.folders.recursive &= ours || !theirs;
+        other.folders.recursive &= theirs;
     }
 
     /// Makes it the surface of class 2, unless the user has chosen points. A cloud without classes

@@ -9,6 +9,9 @@ use crate::error::Error;
 use crate::formats::{Place, ReadOptions, is_standard_input, open};
 use crate::system::files::names;
 
+/// No more points than this are looked for at one position.
+pub const MOST_DUPLICATES: usize = 100;
+
 /// The files that were read, each with the box round its points.
 #[derive(Default)]
 pub struct Origins {
@@ -53,7 +56,8 @@ impl Origins {
 
     /// The file and place of a point, or else the files.
     pub fn of(&self, point: Point) -> String {
-        let found = self.at([point[0], point[1]], 1).pop();
+        let found =
+            self.at([point[0], point[1]], MOST_DUPLICATES).into_iter().find(|it| it.0 == point);
         found.map_or_else(|| self.names(), |(_, place)| place)
     }
 

@@ -11,6 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use tin_mesh::stream::Chunk;
 use tin_mesh::{Bounds, Point};
 
+use crate::system::budget::PER_CHUNK;
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
 /// That of blocks whose chunks have up to 2,048 points.
@@ -104,7 +105,7 @@ impl Probes {
     pub fn memory(&self) -> u64 {
         let held = if self.is_on_disk() { 0 } else { self.count * size_of::<Probe>() as u64 };
         // A chunk is also in the lists of its tiles.
-        held + 160 * self.chunks.len() as u64
+        held + PER_CHUNK * self.chunks.len() as u64
     }
 
     pub fn bounds(&self) -> Bounds {

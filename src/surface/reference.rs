@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use tin_mesh::{Bounds, Builder, Constraints, Mesh};
+use tin_mesh::{Builder, Constraints, Mesh};
 
 use super::options::{MAX_EDGE, SurfaceOptions};
 use super::sheet::Sheet;
@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::formats::{Classes, Columns, Parts, refusal};
 use crate::message::message;
 use crate::options::options;
+use crate::report::html::file_names;
 use crate::report::words::exact;
-use crate::system::files::names;
 use crate::system::scratch::Scratch;
 
 options! {
@@ -28,7 +28,7 @@ options! {
         /// Order of the columns in the reference, if that is a table.
         against_columns: Option<Columns> = AGAINST_COLUMNS("LETTERS").requires("against").if_unset("the same as of the inputs");
         /// LiDAR classes to keep of the reference.
-        against_class: Option<Classes> = AGAINST_CLASS("LIST").requires("against").if_unset("the same as of the inputs");
+        against_classes: Option<Classes> = AGAINST_CLASS("LIST").flag("against_class").requires("against").if_unset("the same as of the inputs");
     }
 }
 
@@ -65,19 +65,14 @@ impl ReferenceOptions {
         options.read.columns = self.against_columns.clone().or(options.read.columns);
         options.drape &= !options.breaklines.is_empty();
         options.read.filter.classes =
-            self.against_class.clone().unwrap_or(options.read.filter.classes);
+            self.against_classes.clone().unwrap_or(options.read.filter.classes);
         Some(options).filter(|_| !self.against.is_empty())
     }
 
     /// If it is no surface.
     pub fn base_of(&self, surface: &Sheet, scratch: &Scratch) -> io::Result<Sheet> {
         let mesh = match self.level {
-            Some(z) => {
-                let Bounds { min, max } = surface.bounds();
-                Mesh::new(
-                    [min, [max[0], min[1]], max, [min[0], max[1]]].map(|[x, y]| [x, y, z]).into(),
-                )
-            }
+            Some(z) => Mesh::new(surface.bounds().corners().map(|[x, y]| [x, y, z]).into()),
             None => {
                 let mut constraints = Constraints::default();
                 constraints.breaklines = surface.outline.iter().map(|ends| ends.to_vec()).collect();
@@ -93,11 +88,10 @@ impl ReferenceOptions {
     }
 
     pub fn in_words(&self) -> String {
-        let name = |path: &PathBuf| PathBuf::from(path.file_name().unwrap_or(path.as_os_str()));
         match self.level {
             Some(z) => format!("the level {}", exact(z)),
             None if self.stockpile => "the base that the surface's outline spans".to_owned(),
-            None => names(&self.against.iter().map(name).collect::<Vec<_>>()),
+            None => file_names(&self.against),
         }
     }
 }

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use tin_mesh::Bounds;
 
-use super::constraint_inputs::looks_swapped;
 use super::options::SurfaceOptions;
+use super::placement::looks_swapped;
 use super::points::Room;
 use super::reference::{AGAINST_COLUMNS, ReferenceOptions};
 use super::sheet::Sheet;
 use super::survey::Survey;
-use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS};
+use crate::crs::{CRS, Crs, Kind, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{COLUMNS, LineFile, Parts};
 use crate::message::{Message, message};
@@ -32,6 +32,13 @@ pub struct Side {
     pub boundary: Option<LineFile>,
 }
 
+impl Side {
+    /// That of both, if only one states it.
+    pub fn crs_with<'a>(&'a self, second: Option<&'a Self>) -> Option<&'a Crs> {
+        self.crs.as_ref().or(second.and_then(|it| it.crs.as_ref()))
+    }
+}
+
 /// A surface, and its reference if that is one too, before they are read.
 pub struct Sides(Vec<Listed>);
 
@@ -47,13 +54,18 @@ impl Sides {
         reference: &ReferenceOptions,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let listed = |mut options: SurfaceOptions| {
-            // The classes are often meant for one side only.
-            options.read.filter.may_lack_classes = true;
+        let (mut first, mut second) = (surface.clone(), reference.surface_options(surface));
+        if let Some(second) = &mut second {
+            first.share_with(second);
+            // The same classes are often meant for one side only.
+            for side in [&mut first, second] {
+                side.read.filter.may_lack_classes = reference.against_classes.is_none();
+            }
+        }
+        let listed = |options: SurfaceOptions| {
             Ok(Listed { files: options.point_files(observer)?, budget: options.budget(0), options })
         };
-        let all = [surface.clone()].into_iter().chain(reference.surface_options(surface));
-        all.map(listed).collect::<Result<_>>().map(Self)
+        [first].into_iter().chain(second).map(listed).collect::<Result<_>>().map(Self)
     }
 
     pub fn files_read(&self) -> Vec<PathBuf> {
@@ -111,12 +123,7 @@ pub fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>)
             TO_CRS
         ]));
     }
-    // A unit of height that only one states would otherwise be taken for both.
-    let differs = |other: &Crs| {
-        crs.compare(other) == Agreement::Different
-            || (crs.height_scale() / other.height_scale() - 1.0).abs() > 1e-4
-    };
-    match first.filter(|first| differs(first.1)) {
+    match first.filter(|first| crs.measures_unlike(first.1)) {
         Some((other_name, other)) => Err(Error::data(message![
             format!(
                 "the CRSs or units differ: {other_name} is in {other}, and {name} in {crs}; reproject both with "

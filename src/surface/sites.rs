@@ -64,6 +64,9 @@ impl SiteOptions {
         };
         let source = open(&self.at, &options).map_err(Self::spelled)?;
         let stated = source.crs();
+        for warning in stated.warnings(&self.at).filter(|_| self.at_crs.is_none()) {
+            observer.warning(warning.renamed(&[[CRS.into(), AT_CRS.into()]]));
+        }
         let table = source.rows(&options, observer).map_err(Self::spelled)?;
         let points = table.rows.iter().map(|row| row.point);
         let points: Vec<_> = points.filter(|&[x, y, _]| x.is_finite() && y.is_finite()).collect();

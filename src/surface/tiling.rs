@@ -15,7 +15,7 @@ use super::probes::{Probe, Probes};
 use crate::error::Error;
 use crate::system::observer::{Observer, check_cancelled};
 
-/// Cells are numbered from the origin, up to here. Beyond, their numbers would not be exact.
+/// Cells are numbered from the origin, up to here. OutlineHeights, their numbers would not be exact.
 const FURTHEST: f64 = (1_u64 << 50) as f64;
 /// A tile reaches so many cells beyond the box round all the points.
 const PADDING: i64 = 2;

@@ -2,9 +2,7 @@
 
 use std::collections::HashMap;
 
-use tin_mesh::twice_area;
-
-use super::boundary::{plan, polygons};
+use super::boundary::{plan, polygons, ring_area};
 use crate::error::Result;
 use crate::formats::{LineFile, LineKind};
 
@@ -18,10 +16,7 @@ pub struct Zone {
 impl Zone {
     /// In plan, roughly.
     pub fn area(&self) -> f64 {
-        let of_ring = |ring: &Vec<[f64; 2]>| {
-            let fan = ring.windows(2).map(|ends| twice_area(ring[0], ends[0], ends[1]));
-            fan.sum::<f64>().abs() / 2.0
-        };
+        let of_ring = |ring: &Vec<_>| ring_area(ring);
         self.polygons
             .iter()
             .map(|rings| of_ring(&rings[0]) - rings[1..].iter().map(of_ring).sum::<f64>())

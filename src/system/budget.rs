@@ -19,7 +19,7 @@ const PER_LINE_VERTEX: u64 = 600;
 /// A triangle of a surface that exists already, as it is read, checked and connected.
 const PER_FACE: u64 = 500;
 /// A chunk, in the index and in the lists made from that.
-const PER_CHUNK: u64 = 160;
+pub const PER_CHUNK: u64 = 160;
 /// With fewer points in memory, borders would be most of the work.
 const LEAST_POINTS: u64 = 50_000;
 /// One mesh holds no more.

@@ -31,6 +31,7 @@ pub enum Phase {
 impl Phase {
     /// For a progress bar.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn label(self) -> &'static str {
         match self {
             Self::Read => "reading",

@@ -181,28 +181,32 @@ impl StagedFile {
         written.map_err(|error| Error::writing(&self.path, error))
     }
 
-    /// Makes the main file last through a power cut, for a caller that will note it as done.
-    pub fn sync(&self) -> Result<()> {
-        let file = File::options().write(true).open(self.staged(&self.targets[0]));
-        file.and_then(|file| file.sync_all()).map_err(|error| Error::writing(&self.path, error))
-    }
-
     /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
-    pub fn commit(self) -> Result<()> {
+    pub fn commit(mut self) -> Result<()> {
         match &self.is_own {
             Some(is_own) => check_folder(&self.path, is_own, self.overwrite)?,
             None => {
                 self.targets.iter().try_for_each(|target| check_target(target, self.overwrite))?
             }
         }
-        let unfinished = unfinished();
+        let mut unfinished = unfinished();
         if unfinished.is_none() {
             return Err(Error::output(&self.path, "interrupted"));
         }
         let mut done = Vec::new();
         let result = self.rename_all(&mut done);
-        if result.is_err() {
-            done.iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
+        if let Err(error) = &result
+            && done.iter().rev().try_for_each(|(from, to)| fs::rename(to, from)).is_err()
+        {
+            self.folder.disable_cleanup(true);
+            unfinished.iter_mut().for_each(|all| all.retain(|path| path != self.folder.path()));
+            let kept = self.folder.path().display();
+            return Err(Error::output(
+                &self.path,
+                format!(
+                    "cannot be replaced ({error}), nor put back; the old and the new are in {kept}"
+                ),
+            ));
         }
         result.map_err(|error| Error::writing(&self.path, error))
     }

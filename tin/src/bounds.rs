@@ -44,11 +44,19 @@ impl Bounds {
 
     /// What the two have in common. It is inside out unless they [meet](Self::meets).
     #[must_use]
+    #[doc(hidden)]
     pub fn intersection(self, other: Self) -> Self {
         Self {
             min: [0, 1].map(|axis| greatest(self.min[axis], other.min[axis])),
             max: [0, 1].map(|axis| least(self.max[axis], other.max[axis])),
         }
+    }
+
+    /// Counter-clockwise from the least.
+    #[doc(hidden)]
+    pub fn corners(self) -> [[f64; 2]; 4] {
+        let Self { min, max } = self;
+        [min, [max[0], min[1]], max, [min[0], max[1]]]
     }
 
     /// Whether the two share a point.

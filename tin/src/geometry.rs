@@ -65,6 +65,12 @@ pub fn compare<T: PartialOrd>(a: &T, b: &T) -> std::cmp::Ordering {
     a.partial_cmp(b).expect("coordinates are finite")
 }
 
+/// An edge's ends with the lesser first, so that it is the same in either direction.
+#[inline(always)]
+pub fn ascending<T: PartialOrd>([a, b]: [T; 2]) -> [T; 2] {
+    if a < b { [a, b] } else { [b, a] }
+}
+
 /// Whether some three of the points are not collinear.
 pub fn spans_the_plane(points: &[impl Position]) -> bool {
     let mut positions = points.iter().map(xy);
@@ -96,8 +102,7 @@ pub fn has_longer_edge([a, b, c]: [Point; 3], limit: f64) -> bool {
 /// The lowest and the highest z. Without points, the first is infinity and the second its negative.
 pub fn height_range<'a>(points: impl IntoIterator<Item = &'a Point>) -> [f64; 2] {
     let heights = points.into_iter().map(|point| point[2]);
-    let widen =
-        |[low, high]: [f64; 2], z| [if z < low { z } else { low }, if z > high { z } else { high }];
+    let widen = |[low, high]: [f64; 2], z| [least(z, low), greatest(z, high)];
     heights.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 

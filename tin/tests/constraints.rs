@@ -228,3 +228,14 @@ fn lines_work_at_any_magnitude() {
         );
     }
 }
+
+#[test]
+fn a_window_that_is_inside_out_holds_nothing() {
+    let mut constraints = Constraints::default();
+    constraints.window = Some(Bounds { min: [3.0, 1.0], max: [1.0, 3.0] });
+    let points = vec![[0.0, 0.0, 0.0], [9.0, 0.0, 0.0], [0.0, 9.0, 0.0]];
+    assert!(matches!(
+        Builder::new().build_constrained(points, &constraints),
+        Err(Error::OutsideBoundary)
+    ));
+}

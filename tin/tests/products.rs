@@ -309,3 +309,14 @@ fn smoothing_leaves_the_contours_of_a_plane_where_they_are() {
             .all(|line| line.points.iter().all(|at| (0.1 * at[0] - line.level).abs() < 1e-5))
     );
 }
+
+#[test]
+fn a_raster_has_no_holes_in_triangles_that_are_vastly_larger() {
+    for (far, resolution) in [(1e20, 1.0), (1e308, 1e306)] {
+        let corners = [[-far, -far], [far, -far], [far, far], [-far, far]];
+        let mesh = Mesh::new(corners.map(|[x, y]| [x, y, 3.0]).into()).unwrap();
+        let area = Bounds { min: [-10.0 * resolution; 2], max: [10.0 * resolution; 2] };
+        let strips = mesh.rasterize(Raster::covering(area, resolution).unwrap(), 7);
+        assert!(strips.flatten().all(|z| (z - 3.0).abs() < 1e-9), "{far}");
+    }
+}

@@ -109,3 +109,38 @@ fn damage_and_endless_expansion_are_errors() {
     sandbox.fail(1, "build b.xyz.gz --stats", &["200 times its size"]);
     sandbox.write("c.tar.gz", gzip("tar")).fail(1, "build c.tar.gz --stats", &["unpack it first"]);
 }
+
+#[test]
+fn no_tile_is_lost_to_its_name() {
+    let (sandbox, all) = (Sandbox::new(), plane());
+    let [first, second] = [&all[..4], &all[4..]].map(|points| text(points.to_vec()));
+    sandbox
+        .write("a.zip", zip(&[("hill.xyz", first.as_bytes()), ("gullies.xyz", second.as_bytes())]));
+    assert_eq!(sandbox.terrain("a.zip").0, 9);
+    ["years/2019", "years/2020"]
+        .iter()
+        .for_each(|it| std::fs::create_dir_all(sandbox.path(it)).unwrap());
+    sandbox.write("years/2019/t.xyz", first).write("years/2020/t.xyz.gz", gzip(second));
+    assert_eq!(sandbox.terrain("years --recursive").0, 9);
+}
+
+#[test]
+fn a_table_beside_a_drawing_is_not_passed_over() {
+    let lines = dxf("0 3DFACE 10 0 20 0 30 1 11 9 21 0 31 1 12 0 22 9 32 1");
+    let files = [("points.csv", &b"0,0,1\n9,0,2\n0,9,3\n"[..]), ("lines.dxf", lines.as_bytes())];
+    Sandbox::new().write("job.zip", zip(&files)).fail(
+        1,
+        "build job.zip --stats",
+        &["has a table beside"],
+    );
+}
+
+#[test]
+fn the_checksum_counts_though_a_reader_needs_only_the_start() {
+    let drawing =
+        dxf("0 3DFACE 10 0 20 0 30 1 11 9 21 0 31 1 12 0 22 9 32 1") + &"999\nx\n".repeat(50_000);
+    let mut packed = gzip(drawing);
+    let checksum = packed.len() - 8;
+    packed[checksum] ^= 1;
+    Sandbox::new().write("a.dxf.gz", packed).fail(1, "build a.dxf.gz --stats", &["damaged"]);
+}

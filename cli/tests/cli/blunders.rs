@@ -132,3 +132,10 @@ fn points_far_from_where_their_crs_is_used_are_explained() {
     let local = said(&survey(""), "build a.xyz --units ft -o a.gpkg");
     assert!(!local.contains("warning") && local.contains("107.50 ft"), "{local}");
 }
+
+#[test]
+fn a_stray_height_is_not_blamed_on_a_good_shot_at_its_place() {
+    let rows = text((0..100).map(|n| [f64::from(n % 10), f64::from(n / 10), 50.0])) + "4 4 950\n";
+    let sandbox = Sandbox::new();
+    assert_mentions(&sandbox.write("a.xyz", rows).warnings("a.xyz"), &["line 101: the height 950"]);
+}

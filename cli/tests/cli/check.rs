@@ -108,3 +108,13 @@ fn random_damage_never_crashes_the_check() {
         assert!(matches!(run.status, Some(0 | 1)), "{run:?}");
     }
 }
+
+#[test]
+fn the_verdict_and_the_contents_of_a_file_come_as_json_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.obj", "v 0 0 1\nv 9 -1 5\nv 18 0 1\nv 9 1 5\nf 1 2 3\nf 1 3 4\n");
+    let parsed = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    let run = sandbox.run("check a.obj --json");
+    assert_eq!((run.status, parsed(&run.stdout)["is_delaunay"].as_bool()), (Some(1), Some(false)));
+    assert_eq!(parsed(&sandbox.succeed("info a.obj --json").stdout)["files"][0]["triangles"], 2);
+}

@@ -2,7 +2,7 @@
 
 use las::Vlr;
 
-use crate::fixtures::{Las, SQUARE, keys, wkt};
+use crate::fixtures::{Las, SQUARE, keys, prj, wkt};
 use crate::sandbox::{Sandbox, assert_mentions};
 
 /// ETRS89 / UTM zone 32N in Esri's dialect, which has no codes.
@@ -193,4 +193,30 @@ fn a_code_that_only_wkt_2_can_express_stays_out_of_the_column_for_wkt_1() {
         let (layer, _) = written(with([]), &format!("--crs EPSG:{code}"));
         assert_mentions(&layer, &["EPSG", code, "undefined"]);
     }
+}
+
+#[test]
+fn heights_in_different_units_are_not_mixed_silently() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.csv", "x,y,z (ft)\n0,0,30\n9,0,31\n")
+        .write("b.csv", "x,y,z (m)\n0,9,9\n9,9,9\n");
+    sandbox.fail(1, "build a.csv b.csv --stats", &["units of height differ", "foot", "metre"]);
+    sandbox
+        .write("c.xyz", "987000 210000 30\n987009 210000 31\n")
+        .write("d.xyz", "987000 210009 9\n");
+    let in_metres = "EPSG:2263+5703".parse::<tin::Crs>().unwrap();
+    sandbox.write("c.prj", prj(2263)).write("d.prj", in_metres.wkt());
+    assert_mentions(&sandbox.warnings("c.xyz d.xyz"), &["only one states its unit of height"]);
+}
+
+#[test]
+fn the_file_of_an_assigned_crs_is_an_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", SQUARE).write("site.prj", prj(25832));
+    sandbox.fail(
+        1,
+        "build a.xyz --crs site.prj -o site.dxf --overwrite",
+        &["site.prj: is also an input"],
+    );
 }

@@ -137,3 +137,13 @@ fn what_gdal_would_lose_in_silence_is_noticed() {
     assert_eq!(sandbox.program("sh", ["-c", script, TIN]).status, Some(1));
     assert!(!sandbox.path("e.bil").exists());
 }
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn tiles_of_another_program_are_not_replaced() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("theirs")).unwrap();
+    sandbox.write("a.xyz", "0 0 1\n9 0 2\n0 9 3\n").write("theirs/2019_2020.tif", "");
+    let arguments = "dem a.xyz --resolution 1 --tile-size 5 -o theirs --overwrite";
+    sandbox.fail(1, arguments, &["2019_2020.tif, which would be lost"]);
+}

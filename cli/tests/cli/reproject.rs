@@ -1,6 +1,6 @@
 //! `--to-crs`, against GDAL's own tool.
 
-use crate::fixtures::{dxf, plane, prj, text};
+use crate::fixtures::{Las, dxf, keys, plane, prj, text};
 use crate::gdal::{python, tool};
 use crate::sandbox::{Sandbox, TIN, assert_mentions, assert_near};
 
@@ -89,4 +89,28 @@ fn a_missing_grid_is_refused_by_name() {
     let run = sandbox.program("sh", ["-c", &command]);
     assert_eq!(run.status, Some(1));
     assert_mentions(&run.stderr, &["OSTN15", "not installed"]);
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn a_unit_of_height_is_no_datum() {
+    let sandbox = Sandbox::new();
+    let records = vec![keys(&[(1024, 1), (3072, 25832), (4099, 9001)])];
+    sandbox.write("a.las", Las { records, ..Las::new(50) }.bytes());
+    sandbox.fail(
+        1,
+        "build a.las --to-crs EPSG:25833+7837 --stats",
+        &["what its heights are measured from"],
+    );
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn lines_without_a_crs_do_not_take_that_of_whichever_input_is_first() {
+    let sandbox = Sandbox::new();
+    moved(&sandbox, &plane()[..4], "degrees", 4326);
+    moved(&sandbox, &plane()[4..], "zone", 32633);
+    sandbox.write("b.dxf", dxf("0 CIRCLE 10 500020 20 5400020 40 5"));
+    let arguments = "build zone.xyz degrees.xyz --to-crs EPSG:32632 --boundary b.dxf --stats";
+    sandbox.fail(1, arguments, &["b.dxf: states no CRS"]);
 }

@@ -233,3 +233,21 @@ fn a_spreadsheets_error_is_no_comment() {
     sandbox.write("a.csv", format!("{rows}#1,2,3\n#NOTE! keep\n# really? 5\n"));
     assert_eq!(sandbox.fingerprint("a.csv"), clean(&sandbox));
 }
+
+#[test]
+fn a_row_is_put_out_of_use_by_a_mark_before_its_point_number() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "1,0,0,5,GS\n2,0,9,6,GS\n#3,4,4,99,BAD\n4,9,0,7,GS\n");
+    assert_eq!(sandbox.terrain("a.csv --columns pnezd").1, [5.0, 7.0]);
+}
+
+#[test]
+fn a_layer_or_a_list_of_fields_that_a_table_lacks_is_not_ignored() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "x,y,z\n0,0,5\n0,9,6\n9,0,7\n");
+    sandbox.fail(1, "build a.csv:GND --stats", &["has no layer GND"]);
+    assert_mentions(
+        &sandbox.warnings("a.csv --z-field ELEV,CONT"),
+        &["none of the fields ELEV,CONT"],
+    );
+}

@@ -240,3 +240,26 @@ fn a_result_that_would_mislead_gets_a_warning() {
     let clean = sandbox.report_of("volume half.xyz --level 0 --boundary 0,0,20,20 --units m");
     assert_eq!(clean["warnings"], json!([]));
 }
+
+#[test]
+fn a_bed_that_is_shallower_than_its_design_is_cut() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bed.xyz", surface(grid(50), |_, _| 8.0));
+    // Depths below mean sea level.
+    let report = sandbox.report_of("volume bed.xyz --crs EPSG:25832+5715 --level 10");
+    assert_volume(&report["volume"], [20_000.0, 0.0, 10_000.0]);
+}
+
+#[test]
+fn options_of_reading_may_be_for_either_surface_but_not_for_none() {
+    let sandbox = crossing_planes();
+    let alone = sandbox.succeed("volume a.xyz --class 2 --level 300").stderr;
+    assert_mentions(&alone, &["has no classes"]);
+    std::fs::create_dir(sandbox.path("tiles")).unwrap();
+    sandbox.write("tiles/a.xyz", sandbox.read("a.xyz"));
+    sandbox.write("b.csv", format!("x y old\n{}", surface(grid(50), |_, _| 290.0)));
+    let report =
+        sandbox.report_of("volume tiles --recursive --against b.csv --z-field b.csv=old --units m");
+    assert_eq!(report["warnings"], json!([]));
+    assert_near(report["volume"]["cut"].as_f64().unwrap(), 185_000.0, 1e-6);
+}

@@ -232,3 +232,12 @@ fn a_ground_that_is_unclassified_or_on_another_datum_is_warned_of() {
     assert_mentions(&warnings("raw.las"), &["raw.las: has no class 2"]);
     assert!(!warnings("raw.las --class all").contains("warning"));
 }
+
+#[test]
+fn rows_that_are_no_points_are_counted_and_a_report_stays_outside_the_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", text(scatter(400, 0.0, 20.0).map(|[x, y]| [x, y, 5.0])) + "1 1 NaN\n");
+    let points = &sandbox.report_of("ground a.xyz -o a.las")["points"];
+    assert_eq!((points["read"].as_u64(), points["filtered"].as_u64()), (Some(401), Some(1)));
+    sandbox.fail(2, "ground a.xyz -o out --report out/r.html", &["put the --report beside"]);
+}

@@ -31,6 +31,8 @@ _NOT_OFFERED = {
     "--to-crs": "reproject the inputs first, as `pdal translate` or `las2las` can",
     "--max-error": "use `tin` on one machine",
     "--smooth": "use `tin` on one machine",
+    "--report": "see report.json in the output folder",
+    "--threads": "give --workers",
 }
 
 
@@ -79,17 +81,20 @@ def _parser(command: str) -> argparse.ArgumentParser:
         value |= {"default": option.unset, "required": option.is_required}
         if option.kind == "switch":
             value = {"action": "store_true"}
-        elif option.kind == "path" and option.is_list:
-            value |= {"action": "append", "default": []}
+        elif option.is_list:
+            value |= {"action": "append" if option.kind == "path" else "extend", "default": []}
+        elif option.is_repeatable and option.kind == "text":
+            value |= {"action": "append"}
         add(option.flag, dest=option.name, help=text.replace("%", "%%"), **value)
     return parser
 
 
 def _joined(command: str, arguments: Sequence[str]) -> list[str]:
-    """argparse would take a list of numbers that starts with a minus sign for a flag."""
+    """argparse would take some numbers with a minus sign for flags."""
     words = iter(arguments)
-    lists = {it.flag for it in on_cluster(command) if it.kind == "numbers" or it.name == "boundary"}
-    return [f"{word}={next(words, '')}" if word in lists else word for word in words]
+    options = on_cluster(command)
+    flags = {it.flag for it in options if it.kind.startswith("number") or it.name == "boundary"}
+    return [f"{word}={next(words, '')}" if word in flags else word for word in words]
 
 
 def _split(arguments: list[str]) -> tuple[str, list[str]]:

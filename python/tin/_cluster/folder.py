@@ -86,18 +86,23 @@ class Folder:
     def begin(self, is_result: IsResult) -> None:
         """Takes the folder now, if nothing in it would be lost."""
         (self.records / _WAITING).mkdir(exist_ok=True)
-        if not self._results(is_result):
+        if (self.records / _BEGUN).exists() or not self._results(is_result):
             self.take(is_result)
 
     def take(self, is_result: IsResult) -> None:
         """Deletes what other runs left, and puts our results in its place."""
         if not (self.records / _BEGUN).exists():
-            others = [*self.path.glob(".tin-run-*"), *self._results(is_result)]
+            old = _set_aside(self._results(is_result), self.records / f".tin-{uuid.uuid4().hex}")
+            others = [old, *self.path.glob(".tin-run-*")]
             others += [file for file in self.records.iterdir() if file.is_file()]
             _remove(file for file in others if file != self.records)
             (self.records / _BEGUN).touch()
-            for file in sorted((self.records / _WAITING).iterdir()):
-                file.replace(self.path / file.name)
+        for file in sorted((self.records / _WAITING).iterdir()):
+            file.replace(self.path / file.name)
+
+    def forget_writing(self) -> None:
+        """For an output outside the folder, of which the records cannot tell that it is there."""
+        _remove([*self.records.glob("join"), *self.records.glob("write-*")])
 
     def is_of_release_1(self) -> bool:
         return any(self.records.glob("*.json"))
@@ -185,6 +190,19 @@ def _write(path: Path, contents: bytes) -> None:
         file.write(contents)
         file.flush()
         os.fsync(file.fileno())
+
+
+def _set_aside(files: list[Path], folder: Path) -> Path:
+    """Moves all of them into a new folder, or none: another program may hold one open."""
+    folder.mkdir()
+    try:
+        for file in files:
+            file.replace(folder / file.name)
+    except OSError:
+        for moved in folder.iterdir():
+            moved.replace(files[0].with_name(moved.name))
+        raise
+    return folder
 
 
 def _remove(files: Iterable[Path]) -> None:

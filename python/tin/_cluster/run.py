@@ -83,6 +83,8 @@ def run(
         with Folder.claim(path, identity, read, is_result, overwrite, spell) as folder:
             if not overwrite and (finished := _of_release_1(folder, warnings)):
                 return finished
+            if is_one_file:
+                folder.forget_writing()
             schedule = Schedule(client, folder, controls.listener, warnings)
             outputs = [options["output"]] if is_one_file else names
             paths = Files(clouds.inputs, apart.inputs or clouds.inputs, outputs, is_result)
@@ -191,8 +193,14 @@ def _for_workers(command: str, options: dict[str, Any]) -> dict[str, Any]:
         name: whole(it) for name, it in options.items() if declared(command)[name].kind == "path"
     }
     if isinstance(crs := options["crs"], str | os.PathLike) and os.path.isfile(crs):
-        paths["crs"] = Path(crs).read_text("utf-8", "replace")
+        paths["crs"] = _text_of(Path(crs))
     return options | paths
+
+
+def _text_of(file: Path) -> str:
+    """Some programs save a .prj as UTF-16."""
+    held = file.read_bytes()
+    return held.decode("utf-16" if held[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8", "replace")
 
 
 def _identifying(command: str, options: dict[str, Any]) -> dict[str, Any]:

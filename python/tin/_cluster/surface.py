@@ -164,6 +164,10 @@ def _nothing_left(job: Job) -> str:
     name = files[0].path if len(files) == 1 else "the inputs"
     if read and job.agreed["implies_ground"]:
         return f"{name}: no point is ground (class 2); classify them with the command ground"
-    filters = "{}, {} and {}".format(*map(job.spell, ["classes", "returns", "bbox"]))
+    options = {"class": "classes", "returns": "returns", "bbox": "bbox", "z_range": "z_range"}
+    options["code"] = "code" if job.options["code"] else "skip_code"
+    by = job.report["points"]["filtered_by"]
+    used = [job.spell(option) for reason, option in options.items() if by[reason]]
+    filters = " and ".join(used) or "the checks for blank, withheld and no-data points"
     problem = f"none of the {read} points passes {filters}" if read else "there are no points"
     return f"{name}: {problem}; `tin info` shows what a file holds"

@@ -54,7 +54,9 @@ class Task:
         return json.loads(result), warnings
 
 
-def stamp(file: Path) -> tuple[int, int]:
-    """What tells that a file has changed."""
-    status = file.stat()
-    return status.st_size, status.st_mtime_ns
+def stamp(file: Path) -> tuple[int, ...]:
+    """What tells that a file has changed, or its attributes or unsaved edits. Its size is first."""
+    beside = [file.with_suffix(".dbf"), file.with_suffix(".DBF"), Path(f"{file}-wal")]
+    parts = [it for it in beside if file.suffix.lower() in (".shp", ".gpkg") and it.exists()]
+    statuses = [file.stat(), *(status for it in parts if (status := it.stat()).st_size)]
+    return tuple(number for it in statuses for number in (it.st_size, it.st_mtime_ns))

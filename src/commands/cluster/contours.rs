@@ -6,13 +6,14 @@ use std::io::BufReader;
 use serde_json::Value;
 
 use super::{Extent, Listing, OnCluster, Task, Whole, json, outputs, surface_step};
-use crate::commands::contours::{ContoursCommand, Traced, levels_near, over_vegetation};
+use crate::commands::contours::{ContoursCommand, Traced, levels_near};
 use crate::commands::operation::Operation;
 use crate::error::{Error, Result};
 use crate::formats::{Destination, Parts, Traces, refusal};
 use crate::message::message;
 use crate::options::Options;
 use crate::report::ContourSummary;
+use crate::surface::over_vegetation;
 use crate::surface::task::nodes;
 use crate::system::files::names;
 use crate::system::observer::{Observer, check_cancelled};

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Destination, Format, Mosaic, MosaicTile, WriteRaster};
 use crate::message::{Message, message};
 use crate::report::RasterSummary;
-use crate::surface::canopy::Choice;
+use crate::surface::canopy::{Choice, refuse_depths};
 use crate::surface::task::pages::Pages;
 use crate::surface::task::{Area, nodes, tiles};
 use crate::surface::{SurfaceOptions, Thinning};
@@ -41,7 +41,9 @@ impl OnCluster for DemCommand {
 
     fn step(&self, name: &str, task: &Task) -> Result<Value> {
         let options = task.options(&self.surface_options()?);
-        let choice = self.choice(&options, task.crs()?.map_or(1.0, |crs| crs.metres_at(0.0)[2]))?;
+        let crs = task.crs()?;
+        refuse_depths(crs.as_ref().filter(|_| options.canopy.is_some()), &names(&options.inputs))?;
+        let choice = self.choice(&options, crs.map_or(1.0, |crs| crs.metres_at(0.0)[2]))?;
         match (name, choice) {
             ("reach", Some(choice)) => {
                 json(Ok(task.arguments::<tiles::Cells>()?.reaches(choice.tiling())))
@@ -80,7 +82,7 @@ impl DemCommand {
         let Some(canopy) = &options.canopy else { return Ok(None) };
         if let Thinning::SpikeFree { freeze_distance: None, .. } = canopy.thinning {
             let problem = "on a cluster, spike-free needs a ";
-            let remedy = "; a report of `tin dem` on one tile has one that suits";
+            let remedy = "; run `tin dem` on one tile, and use the distance in its summary";
             return Err(Error::usage(message![problem, FREEZE_DISTANCE, remedy]));
         }
         Ok(Choice::new(canopy.thinning, self.top.freeze_distance, metres))

@@ -10,14 +10,14 @@ use serde_json::{Value, json};
 use super::{
     Agreed, Listing, OnCluster, Task, agree_on_clouds, json, open_cloud, outputs, surface_step,
 };
-use crate::commands::ground::{GroundCommand, check_cloud};
+use crate::commands::ground::{GroundCommand, require_points_to_classify};
 use crate::commands::write_back::{Targets, require_points};
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::formats::Copies;
 use crate::options::Options;
 use crate::report::{ClassCounts, GroundReport};
-use crate::surface::classify::{Classifier, Found};
+use crate::surface::classify::{Classification, Classifier};
 use crate::surface::task::Area;
 use crate::surface::task::spill::Piece;
 use crate::surface::task::tiles::{self, Cell, Cells, Section};
@@ -73,7 +73,7 @@ impl GroundCommand {
         let Counts { read, judged } = task.arguments()?;
         require_points(read, &self.surface.inputs)?;
         let (cells, crs): (Cells, _) = (task.arguments()?, task.cloud_crs()?);
-        check_cloud(
+        require_points_to_classify(
             &self.surface.inputs,
             judged,
             (crs.as_ref(), cells.all.bounds()),
@@ -85,7 +85,7 @@ impl GroundCommand {
     fn classify_cell(&self, task: &Task) -> Result<Value> {
         let (Cell { all, .. }, crs, start) = (task.arguments()?, task.cloud_crs()?, Instant::now());
         let classifier = Classifier::new(&self.ground, crs.as_ref(), all.bounds())?;
-        let (Found { points, heights, predicates }, sections) =
+        let (Classification { points, heights, predicates }, sections) =
             tiles::classify(&classifier, &self.surface, task)?;
         let mut report = GroundReport::new(points, crs.as_ref());
         (report.ground_heights, report.predicates) =

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::formats::{Copies, expand};
 use crate::options::Options;
 use crate::report::HeightSummary;
-use crate::surface::heights::{Beyond, OFF_THE_SURFACE, measure_on};
+use crate::surface::heights::{OFF_THE_SURFACE, OutlineHeights, measure_on};
 use crate::surface::probes::NewProbes;
 use crate::surface::task::headers::{self, Kinds};
 use crate::surface::task::pages::Pages;
@@ -61,14 +61,14 @@ impl HeightCommand {
         let (scratch, budget) = (task.scratch(&self.surface)?, self.surface.budget(0));
         let copies = Copies::new(&scratch);
         let clouds = open_cloud(&self.surface, None, (&copies, budget.share(1, 3).bytes()), task)?;
-        self.check_clouds(&clouds)?;
+        self.refuse_normalised(&clouds)?;
         let mut targets = Targets::claim(&self.output, &self.surface.inputs, &outputs()?, &())?;
         let probes = NewProbes::new(&scratch, budget.share(1, 3).bytes());
         let (probes, pages) =
             (clouds.probe(probes, |_| OFF_THE_SURFACE, task.observer)?, Pages::open(task)?);
         measure_on(&pages.sheet(probes.bounds())?, &probes).map_err(|error| task.failed(error))?;
         let (beyond, mut notes) =
-            (Beyond::of_outline(pages.outline(Bounds::PLANE)?), probes.notes());
+            (OutlineHeights::of_outline(pages.outline(Bounds::PLANE)?), probes.notes());
         let heights = self.write(
             &clouds,
             &mut targets,
@@ -85,6 +85,7 @@ impl HeightCommand {
         #[serde(remote = "HeightSummary")]
         struct Fields {
             points: u64,
+            filtered: u64,
             outside: u64,
             min: f32,
             max: f32,

@@ -66,7 +66,7 @@ impl Listing {
         (surface, results): (&SurfaceOptions, &ResultOptions),
     ) -> Result<Self> {
         let read = surface.files_read(&[&self.inputs[..], &self.ground].concat());
-        Outputs::new(results, read)?.claim(path, companions)?;
+        Outputs::new(results, Some(path), read)?.claim(path, companions)?;
         Ok(Self { is_one_file: true, ..self })
     }
 
@@ -94,6 +94,7 @@ fn json(result: Result<impl Serialize>) -> Result<Value> {
 fn outputs() -> Result<Outputs> {
     Outputs::new(
         &ResultOptions { report: None, files: FileOptions { overwrite: true } },
+        None,
         Vec::new(),
     )
 }

@@ -23,6 +23,7 @@ use crate::options::{Options, choices, options, positive};
 use crate::report::{RasterSummary, Report};
 use crate::surface::{Canopy, SurfaceOptions, Survey, Thinning};
 use crate::system::observer::{Observer, Phase};
+use crate::system::staged_file::IsOwn;
 
 const MOST_CELLS: f64 = 1e10;
 /// With this many columns, a strip of tiles takes 1.5 GB.
@@ -119,7 +120,8 @@ impl DemCommand {
                 Default::default();
             (options.read.filter.code, options.read.filter.skip_code) = (None, None);
             options.choose_the_ground(&top.point_files(&())?, Message::default())?;
-            (top.breaklines, top.drape, ground) = (Vec::new(), false, Some(Box::new(options)));
+            top.read.shared_with = std::mem::take(&mut top.breaklines).into();
+            (top.drape, ground) = (false, Some(Box::new(options)));
         }
         let thinning = match method {
             Method::Linear | Method::Natural => Thinning::None,
@@ -186,8 +188,8 @@ impl Operation for Dem {
         Format::raster_writer(&path.join("tile.tif"))
     }
 
-    fn folder(&self) -> Option<fn(&str) -> bool> {
-        self.tile_size.map(|_| is_of_a_mosaic as _)
+    fn folder(&self, path: &Path) -> Option<Box<IsOwn>> {
+        self.tile_size.map(|_| Box::new(is_of_a_mosaic(path)) as _)
     }
 
     fn check_survey(&self, survey: &Survey) -> Result<()> {

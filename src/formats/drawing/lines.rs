@@ -22,7 +22,11 @@ impl DrawingFile {
         observer: &dyn Observer,
     ) -> Result<LineFile> {
         let (layers, other_fields) = self.parse(z_fields)?;
-        let with_lines = names(layers.iter().filter(|layer| !layer.lines.is_empty()));
+        let with_lines = || layers.iter().filter(|layer| !layer.lines.is_empty());
+        let remedy = match with_lines().next() {
+            Some(_) => format!("the layers with lines are: {}", names(with_lines())),
+            None => "check that it is the right file".to_owned(),
+        };
         let mut layers = self.choose(layers, observer)?;
         let points: usize = layers.iter().map(|layer| layer.points.len()).sum();
         let (mut lines, is_surface) = (Vec::new(), self.format.has_surfaces);
@@ -35,15 +39,16 @@ impl DrawingFile {
         }
         if lines.is_empty() && (!is_surface || purpose == LineUse::Boundary) {
             lines.extend(layers.iter_mut().flat_map(|layer| layer.outlines.drain(..)));
+            if let Some(place) = layers.iter().find_map(|layer| layer.unread_outline.as_ref()) {
+                let problem = "is a hatch with a spline or an ellipse round it, and is left out; draw its outline as a polyline";
+                observer.warn_of(name, format!("{place} {problem}"));
+            }
         }
         if lines.is_empty() && !is_surface {
             lines.extend(layers.iter().flat_map(|layer| &layer.faces).map(ring));
         }
         if lines.is_empty() && !layers.is_empty() {
-            return Err(Error::input(
-                name,
-                format!("has no lines; the layers with lines are: {with_lines}"),
-            ));
+            return Err(Error::input(name, format!("has no lines; {remedy}")));
         }
 
         let warn = |note: String| observer.warn_of(name, note);

@@ -47,6 +47,8 @@ pub struct Layer {
     pub lines: Vec<Line>,
     /// The rings round hatches, and a surface's boundaries.
     pub outlines: Vec<Line>,
+    /// The first hatch whose rings cannot be read.
+    pub unread_outline: Option<Place>,
     pub faces: Vec<([Point; 3], Place)>,
     /// Edges of faces that are marked as breaklines.
     pub edges: Vec<[Point; 2]>,
@@ -91,9 +93,12 @@ impl Drawing {
 }
 
 impl Layer {
-    /// A surface's lines are what it was made from, and have no part in it if it has its own points.
+    /// A surface's lines are what it was made from. They have no part in it if it has faces, or if they
+    /// were drawn in plan.
     fn line_vertices(&self, format: &DrawingFormat) -> impl Iterator<Item = (Point, &Place)> {
-        let lines = self.lines.iter().filter(|_| !format.has_surfaces || self.faces.is_empty());
+        let counts =
+            |line: &&Line| self.faces.is_empty() && height_range(&line.vertices) != [0.0; 2];
+        let lines = self.lines.iter().filter(move |line| !format.has_surfaces || counts(line));
         lines.flat_map(|line| {
             let is_closed =
                 line.vertices.len() > 2 && line.vertices.first() == line.vertices.last();

@@ -29,7 +29,7 @@ impl Source for DrawingFile {
     }
 
     fn layers(&self, options: &ReadOptions) -> Result<Vec<LayerInfo>> {
-        let (layers, _) = self.parse(&options.z_fields(&self.input.path).names)?;
+        let (layers, _) = self.parse(&options.z_fields(&self.input.name()).names)?;
         Ok(layers.iter().map(|layer| layer.info(self.format)).collect())
     }
 
@@ -39,7 +39,7 @@ impl Source for DrawingFile {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let z_fields = options.z_fields(&self.input.path);
+        let z_fields = options.z_fields(&self.input.name());
         let (mut layers, other_fields) = self.parse(&z_fields.names)?;
         if let Some(fields) = other_fields.filter(|_| z_fields.is_required) {
             return Err(self.input.error(z_fields.lacking(&fields)));
@@ -54,16 +54,8 @@ impl Source for DrawingFile {
             self.screen(&mut layers, &mut batch, observer)?;
         }
 
-        let with_points = || layers.iter().filter(|layer| !layer.points.is_empty());
-        let are_texts = z_fields.names.iter().any(|name| name.eq_ignore_ascii_case("text"));
-        if are_texts && !is_inventory && self.input.layer.is_none() && with_points().count() > 1 {
-            let problem = format!(
-                "the heights are from the texts on {}, and some of those may be point numbers; \
-                 name the layers of heights, as in {}",
-                names(with_points()),
-                self.with_layer("LAYER")
-            );
-            observer.warn_of(&self.input.path, problem);
+        if !is_inventory && z_fields.names.iter().any(|name| name.eq_ignore_ascii_case("text")) {
+            self.warn_of_texts(&layers, observer);
         }
 
         let faces = || layers.iter().flat_map(|layer| &layer.faces);
@@ -94,23 +86,7 @@ impl Source for DrawingFile {
                 layers.iter().flat_map(|it| it.edges.iter().copied()).chain(segments).collect();
         }
         if others > 0 && !self.format.has_surfaces {
-            let on = names(layers.iter().filter(|layer| !layer.faces.is_empty()));
-            observer.warn_of(
-                &self.input.path,
-                message![
-                    format!(
-                        "its surface is the {} on {on}, ",
-                        counted(batch.faces.len() as u64, "triangle")
-                    ),
-                    format!(
-                        "and {} left out; name the layers to use, as in ",
-                        counted(others, "other point")
-                    ),
-                    self.with_layer("LAYER"),
-                    ", or take all the points with ",
-                    RETRIANGULATE
-                ],
-            );
+            self.warn_of_other_points(&layers, [batch.faces.len() as u64, others], observer);
         }
         observer.advance(size(&self.input.path));
         sink(batch)
@@ -118,6 +94,41 @@ impl Source for DrawingFile {
 }
 
 impl DrawingFile {
+    fn warn_of_texts(&self, layers: &[Layer], observer: &dyn Observer) {
+        let with_points = || layers.iter().filter(|layer| !layer.points.is_empty());
+        if self.input.layer.is_none() && with_points().count() > 1 {
+            let problem = format!(
+                "the heights are from the texts on {}, and some of those may be point numbers; \
+                 name the layers of heights, as in {}",
+                names(with_points()),
+                self.with_layer("LAYER")
+            );
+            observer.warn_of(&self.input.path, problem);
+        }
+    }
+
+    fn warn_of_other_points(
+        &self,
+        layers: &[Layer],
+        [faces, others]: [u64; 2],
+        observer: &dyn Observer,
+    ) {
+        let on = names(layers.iter().filter(|layer| !layer.faces.is_empty()));
+        observer.warn_of(
+            &self.input.path,
+            message![
+                format!("its surface is the {} on {on}, ", counted(faces, "triangle")),
+                format!(
+                    "and {} left out; name the layers to use, as in ",
+                    counted(others, "other point")
+                ),
+                self.with_layer("LAYER"),
+                ", or take all the points with ",
+                RETRIANGULATE
+            ],
+        );
+    }
+
     /// Deals with what was drawn flat, such as a frame or a plan of the buildings.
     fn screen(
         &self,

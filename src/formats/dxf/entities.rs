@@ -20,6 +20,8 @@ pub enum Shape {
     /// Its anchor, and what it says.
     Text(Point, String),
     Annotation,
+    /// One with a spline or an ellipse round it.
+    CurvedHatch,
     /// An object that only the program that made it can read.
     Foreign,
 }
@@ -30,7 +32,7 @@ impl Shape {
             Self::Point(point) | Self::Text(point, _) => vec![point],
             Self::Line(points) => points.iter_mut().collect(),
             Self::Outlines(lists) | Self::Faces(lists) => lists.iter_mut().flatten().collect(),
-            Self::Annotation | Self::Foreign => Vec::new(),
+            Self::Annotation | Self::CurvedHatch | Self::Foreign => Vec::new(),
         }
     }
 }
@@ -43,10 +45,6 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
     let in_world =
         |points: Vec<Point>| points.into_iter().map(|point| axes.in_world(point)).collect();
     let (is_closed, first) = (entity.has_flag(1), entity.point(10));
-    let close = |mut points: Vec<Point>| {
-        points.extend(points.first().copied().filter(|_| is_closed));
-        points
-    };
     Ok(match entity.kind.as_str() {
         "POINT" => Shape::Point(first),
         "INSERT" => Shape::Point(axes.in_world(first)),
@@ -68,41 +66,18 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
         "LWPOLYLINE" => Shape::Line(in_world(bulging(&light_vertices(entity), is_closed))),
         "POLYLINE" if entity.has_flag(64) => Shape::Faces(polyface(followers)?),
         "POLYLINE" if entity.has_flag(16) => Shape::Faces(grid(entity, followers)?),
-        "POLYLINE" => {
-            // The frame of a fitted spline is not on it.
-            let vertices = followers.iter().filter(|vertex| !vertex.has_flag(16));
-            // Some programs give heights to the vertices of a 2D polyline, in place of its elevation.
-            let at = |vertex: &Record| match vertex.point(10) {
-                [x, y, _] if first[2] != 0.0 && !entity.has_flag(8) => [x, y, first[2]],
-                own => own,
-            };
-            Shape::Line(match entity.has_flag(8) {
-                true => close(vertices.map(at).collect()),
-                false => {
-                    let vertices: Vec<_> = vertices.map(|it| (at(it), it.number(42))).collect();
-                    in_world(bulging(&vertices, is_closed))
-                }
-            })
+        "POLYLINE" if entity.has_flag(8) => {
+            Shape::Line(closed(entity, vertices(entity, followers).map(|it| it.0).collect()))
         }
-        "SPLINE" | "HELIX" => Shape::Line(match entity.points(10) {
-            control if control.is_empty() => {
-                let directions = [12, 13].map(|code| entity.points(code).pop());
-                spline_through(close(entity.points(11)), directions)
-            }
-            control => {
-                let [knots, weights] = [40, 41].map(|code| entity.all(code).collect::<Vec<_>>());
-                let mut points = spline(entity.number(71) as usize, &knots, &control, &weights)
-                    .ok_or("has knots or weights that do not fit its control points")?;
-                // Its ends meet, but for rounding.
-                let gap = [0, 1, 2].map(|axis| points[0][axis] - points[points.len() - 1][axis]);
-                points.pop_if(|_| is_closed && length(gap) < 1e-6);
-                close(points)
-            }
-        }),
+        "POLYLINE" => Shape::Line(in_world(bulging(
+            &vertices(entity, followers).collect::<Vec<_>>(),
+            is_closed,
+        ))),
+        "SPLINE" => Shape::Line(along_a_spline(entity)?),
         "MESH" => Shape::Faces(mesh(entity).ok_or("has a face with a vertex that it lacks")?),
         "HATCH" => match hatch::rings(entity) {
             Some(rings) => Shape::Outlines(rings.into_iter().map(in_world).collect()),
-            None => Shape::Annotation,
+            None => Shape::CurvedHatch,
         },
         "TEXT" => {
             // An aligned text is anchored at its second point.
@@ -117,6 +92,40 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
         }
         kind if kind.starts_with("AECC") || kind == "ACAD_PROXY_ENTITY" => Shape::Foreign,
         _ => Shape::Annotation,
+    })
+}
+
+/// With the first point again, if the entity says so.
+fn closed(entity: &Record, mut points: Vec<Point>) -> Vec<Point> {
+    points.extend(points.first().copied().filter(|_| entity.has_flag(1)));
+    points
+}
+
+fn along_a_spline(entity: &Record) -> Result<Vec<Point>, &'static str> {
+    Ok(match entity.points(10) {
+        control if control.is_empty() => {
+            let directions = [12, 13].map(|code| entity.points(code).pop());
+            spline_through(closed(entity, entity.points(11)), directions)
+        }
+        control => {
+            let [knots, weights] = [40, 41].map(|code| entity.all(code).collect::<Vec<_>>());
+            let mut points = spline(entity.number(71) as usize, &knots, &control, &weights)
+                .ok_or("has knots or weights that do not fit its control points")?;
+            // Its ends meet, but for rounding.
+            let gap = [0, 1, 2].map(|axis| points[0][axis] - points[points.len() - 1][axis]);
+            points.pop_if(|_| entity.has_flag(1) && length(gap) < 1e-6);
+            closed(entity, points)
+        }
+    })
+}
+
+/// Those of a polyline, each with its bulge. The frame of a fitted spline is not on it.
+fn vertices(entity: &Record, followers: &[Record]) -> impl Iterator<Item = (Point, f64)> {
+    // Some programs give heights to the vertices of a 2D polyline, in place of its elevation.
+    let elevation = Some(entity.point(10)[2]).filter(|&z| z != 0.0 && !entity.has_flag(8));
+    followers.iter().filter(|vertex| !vertex.has_flag(16)).map(move |vertex| {
+        let [x, y, z] = vertex.point(10);
+        ([x, y, elevation.unwrap_or(z)], vertex.number(42))
     })
 }
 

@@ -19,6 +19,7 @@ use crate::formats::{faces, heights};
 const WIDEST_SYMBOL: f64 = 30.0;
 
 pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
+    input.verify()?;
     let records = Records::new(&input.start()?, input.reader()?);
     let mut records = records.map_err(|error| input.unreadable(error))?;
     let mut reader = Reader { z_fields, is_text: records.is_text(), ..Reader::default() };
@@ -156,6 +157,10 @@ impl Reader<'_> {
                 layer.faces.extend(triangles.map(|triangle| (triangle, place.clone())));
             }
             Shape::Text(..) | Shape::Annotation => layer.annotations += 1,
+            Shape::CurvedHatch => {
+                layer.annotations += 1;
+                layer.unread_outline.get_or_insert(place);
+            }
             Shape::Foreign => {
                 let problem = format!(
                     "{place} is an object of Civil 3D or another add-on, and is left out with any \

@@ -11,7 +11,7 @@ mod write_raster;
 use gdal::vector::LayerAccess;
 use gdal::{Dataset, Metadata};
 
-pub use read_lines::{read_lines, transform};
+pub use read_lines::read_lines;
 pub use write_features::write_features;
 pub use write_mesh::{write_flatgeobuf, write_shapefile};
 pub use write_raster::write_raster;
@@ -42,7 +42,11 @@ pub fn open(input: Input) -> Result<Box<dyn Source>> {
     if dataset.raster_count() > 0
         && wanted.is_none_or(|wanted| variables.is_empty() && !is_vector(wanted))
     {
-        return Ok(Box::new(Raster::new(&input, dataset, false)?));
+        // A GeoPackage's only raster has a name too.
+        let name = dataset.metadata_item("IDENTIFIER", "");
+        let is_named =
+            wanted.zip(name).is_some_and(|(wanted, name)| wanted.eq_ignore_ascii_case(&name));
+        return Ok(Box::new(Raster::new(&input, dataset, is_named)?));
     }
     if variables.is_empty() || wanted.map_or(dataset.layer_count() > 0, is_vector) {
         return Ok(Box::new(Vector::new(

@@ -1,15 +1,13 @@
-//! Reading and reprojecting lines through GDAL.
+//! Reading lines through GDAL.
 
 use std::path::Path;
 
-use gdal::errors::GdalError;
-use gdal::spatial_ref::CoordTransform;
 use gdal::vector::{Geometry, OGRwkbGeometryType as Type};
 use gdal::vector::{geometry_type_flatten, geometry_type_has_z};
 use tin_mesh::Bounds;
 
 use super::read_vector::{Vector, each_feature};
-use crate::crs::{Crs, Kind};
+use crate::crs::Kind;
 use crate::error::{Error, Result};
 use crate::formats::batch::Place;
 use crate::formats::input::Input;
@@ -78,26 +76,6 @@ pub fn read_lines(
         );
     }
     Ok(file)
-}
-
-pub fn transform(file: &mut LineFile, source: &Crs, target: &Crs) -> Result<()> {
-    let vertices = file.lines.iter().flat_map(|line| &line.vertices);
-    let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = vertices.map(|&[x, y, _]| (x, y)).unzip();
-    let done = calls::run(|| -> Result<(), GdalError> {
-        let (from, to) = (source.spatial_ref()?, target.spatial_ref()?);
-        CoordTransform::new(&from, &to)?.transform_coords(&mut xs, &mut ys, &mut [])
-    });
-    if done.is_err() || !xs.iter().chain(&ys).all(|x| x.is_finite()) {
-        return Err(Error::input(
-            &file.name,
-            format!(
-                "cannot be reprojected from {source} to {target}; is its CRS right, and are x and y swapped?"
-            ),
-        ));
-    }
-    let vertices = file.lines.iter_mut().flat_map(|line| &mut line.vertices);
-    vertices.zip(xs.into_iter().zip(ys)).for_each(|(vertex, (x, y))| *vertex = [x, y, vertex[2]]);
-    Ok(())
 }
 
 type Take<'a> = dyn FnMut(LineKind, &Geometry) -> Result<(), &'static str> + 'a;

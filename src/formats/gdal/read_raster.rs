@@ -30,11 +30,11 @@ pub struct Raster {
     /// GDAL does not look beside an archive.
     beside: Option<Stated>,
     /// Whether it is one of several in its file.
-    is_a_variable: bool,
+    is_a_layer: bool,
 }
 
 impl Raster {
-    pub fn new(input: &Input, dataset: Dataset, is_a_variable: bool) -> Result<Self> {
+    pub fn new(input: &Input, dataset: Dataset, is_a_layer: bool) -> Result<Self> {
         let (path, (columns, rows)) = (&input.path, dataset.raster_size());
         if columns > MOST_COLUMNS || columns as u64 * rows as u64 > MOST_CELLS {
             return Err(Error::input(
@@ -47,7 +47,7 @@ impl Raster {
         Ok(Self {
             path: path.clone(),
             dataset,
-            is_a_variable,
+            is_a_layer,
             beside: input.is_packed().then(|| input.crs_beside()),
         })
     }
@@ -111,7 +111,7 @@ impl Source for Raster {
     }
 
     fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
-        if self.is_a_variable { &[LAYER] } else { &[] }
+        if self.is_a_layer { &[LAYER] } else { &[] }
     }
 
     fn read(

@@ -12,11 +12,12 @@ use crate::error::{Error, Result};
 use crate::formats::batch::{Batch, Place};
 use crate::formats::faces::{Corners, PROBED, among_triangles};
 use crate::formats::heights;
-use crate::formats::input::Input;
+use crate::formats::input::{Input, with_layer};
 use crate::formats::patterns::{Codes, names_a_code};
 use crate::formats::read_options::{LAYER, RETRIANGULATE, ReadOptions, Z_FIELD};
 use crate::formats::rows::{Row, Rows};
 use crate::formats::source::{Sink, Source};
+use crate::formats::z_fields::ZFields;
 use crate::message::{Message, message};
 use crate::options::Declaration;
 use crate::system::files::extension;
@@ -103,9 +104,13 @@ impl Vector {
         calls::run(|| Ok::<_, Error>(layer.features().take(PROBED).all(is_triangles))) == Ok(true)
     }
 
+    fn z_fields<'a>(&self, options: &'a ReadOptions) -> ZFields<'a> {
+        options.z_fields(&with_layer(&self.path, Some(&self.layer().name())))
+    }
+
     /// The field that is to give the heights, if any.
     fn z_field(&self, options: &ReadOptions) -> Result<Option<usize>> {
-        let z_fields = options.z_fields(&self.path);
+        let z_fields = self.z_fields(options);
         match self.field_among(&z_fields.names) {
             None if z_fields.is_required => {
                 Err(Error::input(&self.path, z_fields.lacking(&self.fields())))
@@ -127,6 +132,9 @@ impl Vector {
         sink: &mut Sink,
     ) -> Result<(u64, bool)> {
         let (field, names) = (self.z_field(options)?, self.field_names());
+        if let Some(problem) = self.z_fields(options).unused().filter(|_| field.is_none()) {
+            observer.warn_of(&self.path, problem);
+        }
         let described: Vec<usize> =
             (0..names.len()).filter(|&it| names_a_code(&names[it])).collect();
         let codes = Codes::of(&options.filter).filter(|_| !described.is_empty());
@@ -176,12 +184,7 @@ impl Vector {
     }
 
     pub fn fields(&self) -> String {
-        let names = self.field_names();
-        if names.is_empty() {
-            "a field's name, but it has none".to_owned()
-        } else {
-            names.join(", ")
-        }
+        self.field_names().join(", ")
     }
 }
 
@@ -297,8 +300,14 @@ impl Source for Vector {
         if let Some(field) = is_level.then(|| self.height_field()).flatten() {
             observer.warn_of(&self.path, heights::all_zero(&field));
         } else if flat > 0 {
-            let problem = format!("{flat} points have no height, so z is 0; ");
-            observer.warn_of(&self.path, message![problem, Z_FIELD, " takes ", self.fields()]);
+            let remedy = match self.fields() {
+                fields if fields.is_empty() => "export it with heights".into(),
+                fields => message![Z_FIELD, " takes ", fields],
+            };
+            observer.warn_of(
+                &self.path,
+                message![format!("{flat} points have no height, so z is 0; "), remedy],
+            );
         }
         observer.advance(size(&self.path));
         Ok(())

@@ -11,7 +11,7 @@ use super::checked::{checked, failure};
 use crate::crs::Crs;
 use crate::formats::destination::Destination;
 use crate::formats::geojson;
-use crate::formats::layers::{self, FeatureLayer, Field};
+use crate::formats::products::{self, FeatureLayer, Field};
 
 pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io::Result<()> {
     if to.driver == "GeoJSON" {
@@ -47,7 +47,7 @@ fn fill(dataset: &mut Dataset, to: &Destination, layer: FeatureLayer) -> gdal::e
     });
     layer.create_defn_fields(&typed.collect::<Vec<_>>())?;
     let mut count = 0;
-    for layers::Feature { points, values, .. } in features {
+    for products::Feature { points, values, .. } in features {
         let mut feature = Feature::new(layer.defn())?;
         feature.set_geometry(Geometry::from_wkb(&geometry.wkb(&points))?)?;
         for (field, value) in values.into_iter().enumerate() {

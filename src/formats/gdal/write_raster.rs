@@ -11,7 +11,7 @@ use tin_mesh::Raster;
 
 use super::checked::{check_crs_file, failure, unreadable, with_gdal};
 use crate::formats::destination::Destination;
-use crate::formats::layers::{RasterLayer, RasterStyle, Window};
+use crate::formats::products::{RasterLayer, RasterStyle, Window};
 use crate::system::gdal as calls;
 
 /// Returns the number of cells that have a height.

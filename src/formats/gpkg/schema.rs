@@ -54,7 +54,6 @@ impl Schema {
         };
         let shadow = |name: &str| root(&format!("rtree_triangles_geom_{name}"));
         let roots = [root("triangles")?, shadow("node")?, shadow("rowid")?, shadow("parent")?];
-        let mut db = db;
         let image = db.serialize(rusqlite::MAIN_DB)?.to_vec();
         Ok(Self { image, srs_id, roots })
     }

@@ -107,7 +107,7 @@ fn append(records: &[u8], all: &mut Vec<u8>) {
 }
 
 /// Takes what was gathered from a piece, and the number of the claim that it falls under.
-type Sink<'a, T> = dyn FnMut(T, usize) -> Result<()> + 'a;
+type PieceSink<'a, T> = dyn FnMut(T, usize) -> Result<()> + 'a;
 
 pub struct Decoder<'a, T> {
     pub file: &'a LasFile,
@@ -120,7 +120,7 @@ pub struct Decoder<'a, T> {
 
 impl<T: Default + Send> Decoder<'_, T> {
     /// In file order. `wanted` is as in [`ReadOptions`](crate::ReadOptions).
-    pub fn run(&self, wanted: &[bool], sink: &mut Sink<T>) -> Result<()> {
+    pub fn run(&self, wanted: &[bool], sink: &mut PieceSink<T>) -> Result<()> {
         let LasFile { path, header, compression, .. } = self.file;
         if let Some(runs) = self.file.decoded.as_ref().filter(|_| wanted.len() < 2) {
             return self.read_decoded(runs, sink);
@@ -138,7 +138,7 @@ impl<T: Default + Send> Decoder<'_, T> {
         }
     }
 
-    fn read_decoded(&self, runs: &[Vec<u8>], sink: &mut Sink<T>) -> Result<()> {
+    fn read_decoded(&self, runs: &[Vec<u8>], sink: &mut PieceSink<T>) -> Result<()> {
         let gather = |records: &Vec<u8>| {
             let mut gathered = T::default();
             (self.gather)(records, &mut gathered);
@@ -172,7 +172,12 @@ impl<T: Default + Send> Decoder<'_, T> {
         (0..promised).step_by(each as usize).map(piece).collect()
     }
 
-    fn read_pieces(&self, pieces: &[Piece], wanted: &[bool], sink: &mut Sink<T>) -> Result<()> {
+    fn read_pieces(
+        &self,
+        pieces: &[Piece],
+        wanted: &[bool],
+        sink: &mut PieceSink<T>,
+    ) -> Result<()> {
         let [number, count] = self.file.share.unwrap_or([0, 1]);
         let share = number * pieces.len() / count..(number + 1) * pieces.len() / count;
         let mut done = pieces[..share.start].iter().map(|piece| piece.points).sum();
@@ -213,7 +218,7 @@ impl<T: Default + Send> Decoder<'_, T> {
     }
 
     /// Without a chunk table, as after an interrupted copy, each chunk is found by decoding the last.
-    fn read_in_sequence(&self, compression: &Compression, sink: &mut Sink<T>) -> Result<()> {
+    fn read_in_sequence(&self, compression: &Compression, sink: &mut PieceSink<T>) -> Result<()> {
         let (file, header) = (self.file.lock(), &self.file.header);
         let io = |error| Error::reading(&self.file.path, &error);
         let mut source = BufReader::new(&*file);

@@ -130,7 +130,7 @@ impl Header {
             file.read_exact(&mut head)?;
             let length =
                 head[20..20 + length_size].iter().rfold(0, |n, &byte| n << 8 | u64::from(byte));
-            let user = head[2..18].split(|&byte| byte == 0).next().unwrap_or_default();
+            let user = super::envelope::unpadded(&head[2..18]);
             if length > room {
                 self.crs_records.lose_one();
                 break;

@@ -56,6 +56,8 @@ pub struct PointFile<'a> {
     /// `None` for a LAS file, which is opened for each pass.
     copy: Option<(&'a Copies<'a>, Range<u64>, Layout)>,
     pub decoded: Option<Decoded>,
+    /// The rows that were no points.
+    pub filtered: u64,
     /// As [`ReadOptions`] had it.
     share: Option<[usize; 2]>,
 }
@@ -81,6 +83,7 @@ impl<'a> PointFile<'a> {
                 path: path.to_owned(),
                 copy: None,
                 decoded: None,
+                filtered: 0,
                 share: options.share,
             });
         }
@@ -115,6 +118,7 @@ impl<'a> PointFile<'a> {
             path: path.to_owned(),
             copy: Some((copies, start..start + totals.points, layout)),
             decoded: None,
+            filtered: counts.filtered_by.total(),
             share: None,
         })
     }

@@ -116,10 +116,10 @@ impl Rewriting<'_> {
         let mut out = BufWriter::with_capacity(1 << 20, File::create(self.to)?);
         out.write_all(&envelope.front(&Totals::NONE, self.is_compressed, 0)?)?;
         let mut sink = match compression {
-            Some(vlr) => {
-                Sink::Compressed(ParLasZipCompressor::new(out, vlr).map_err(io::Error::other)?)
-            }
-            None => Sink::Plain(out),
+            Some(vlr) => RecordWriter::Compressed(
+                ParLasZipCompressor::new(out, vlr).map_err(io::Error::other)?,
+            ),
+            None => RecordWriter::Plain(out),
         };
 
         let (mut totals, mut changed) = (Totals::NONE, Vec::new());
@@ -196,12 +196,12 @@ fn compression(envelope: &mut Envelope) -> io::Result<LazVlr> {
     Ok(vlr)
 }
 
-enum Sink {
+enum RecordWriter {
     Plain(BufWriter<File>),
     Compressed(ParLasZipCompressor<BufWriter<File>>),
 }
 
-impl Sink {
+impl RecordWriter {
     fn write(&mut self, records: &[u8]) -> io::Result<()> {
         match self {
             Self::Plain(out) => out.write_all(records),

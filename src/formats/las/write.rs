@@ -1,11 +1,11 @@
-//! Writing synthetic points as LAS 1.2.
+//! Writing synthetic points as LAS 1.2. The `las` crate does it, so that test data do not rest on `rewrite`.
 
 use std::fs::File;
 use std::io::{self, Write};
 
 use las::point::{Classification, Format};
 
-use crate::formats::layers::{PointSet, Record};
+use crate::formats::products::{PointSet, Record};
 
 pub fn write_plain(set: &PointSet, file: &mut File) -> io::Result<()> {
     write(set, file, false)

@@ -29,8 +29,10 @@ pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
         if read.map_err(|error| input.unreadable(error))? == 0 {
             break;
         }
-        // A backslash joins a line to the next.
-        if let Some(start) = line.trim_ascii_end().strip_suffix(b"\\") {
+        // A backslash joins a line to the next, but not at the end of a comment.
+        if let Some(start) =
+            line.trim_ascii_end().strip_suffix(b"\\").filter(|it| !it.contains(&b'#'))
+        {
             line.truncate(start.len());
             line.push(b' ');
             continue;

@@ -51,6 +51,7 @@ struct PlyFile {
 }
 
 pub fn open(input: Input) -> Result<Box<dyn Source>> {
+    input.verify()?;
     let mut source = BufReader::with_capacity(1 << 16, input.reader()?);
     let (encoding, mut elements, crs) =
         header(&mut source).map_err(|problem| input.error(problem))?;

@@ -5,9 +5,11 @@ use std::collections::HashSet;
 use super::columns::{by_headings, names_an_axis};
 use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
+use crate::formats::column_order::Roles;
 use crate::formats::heights;
 use crate::formats::patterns::names_a_code;
-use crate::formats::read_options::{COLUMNS, Purpose, ReadOptions, Roles, Z_FIELD, ZFields};
+use crate::formats::read_options::{COLUMNS, Purpose, ReadOptions, Z_FIELD};
+use crate::formats::z_fields::ZFields;
 use crate::message::{Message, message};
 use crate::system::text::decoded;
 
@@ -43,6 +45,80 @@ impl Layout {
         z_fields: &ZFields,
         warn: &dyn Fn(&str),
     ) -> Result<Option<Self>, Message> {
+        let Some(Start { dialect, header, first, rows }) = Start::of(head, warn)? else {
+            return Ok(None);
+        };
+        let is_headed = |name: &&str| {
+            let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
+            headings.iter().any(|heading| heading.to_lowercase() == name.to_lowercase())
+        };
+        let mut names = z_fields.names.iter().copied();
+        let z_field =
+            names.clone().find(is_headed).or(names.next().filter(|_| z_fields.is_required));
+        if z_field.is_none() && options.columns.is_none() {
+            z_fields.unused().iter().for_each(|problem| warn(problem));
+        }
+        let needs_z = options.purpose != Purpose::Positions;
+        let roles = match (&options.columns, header) {
+            (Some(columns), _) => columns.roles.clone(),
+            (None, Some(header)) => from_header(head[header], &rows, dialect, z_field, needs_z)?,
+            (None, None) => from_rows(&rows, dialect, z_field)?,
+        };
+        let has_height = roles.contains(&Some(2));
+        if !has_height && needs_z {
+            warn("it has no heights, so z is 0");
+        }
+        let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
+        let z = roles.iter().position(|&role| role == Some(2));
+        if z.is_some_and(|z| z + 1 == headings.len() && is_cut_at_a_comma(&rows, dialect, z)) {
+            warn(&format!(
+                "its heights seem to have decimal commas, and lose their decimals, as in {}; \
+                 export it with decimal points, or with semicolons between the columns",
+                shown(rows[0])
+            ));
+        }
+        let lettered =
+            options.columns.as_ref().map(|it| it.descriptions.clone()).unwrap_or_default();
+        let has_more = |row: &&[u8]| width(row, dialect) > roles.len();
+        let descriptions = match header {
+            _ if !lettered.is_empty() => lettered,
+            Some(_) => {
+                (0..headings.len()).filter(|&column| names_a_code(&headings[column])).collect()
+            }
+            None => rows.iter().any(has_more).then_some(roles.len()).into_iter().collect(),
+        };
+        Ok(Some(Self {
+            descriptions,
+            height_unit: z.and_then(|z| heights::unit_in(headings.get(z)?)),
+            other_heights: other_heights(&headings, &roles, &rows, dialect),
+            headings,
+            dialect,
+            roles,
+            is_two_columns: !has_height && options.columns.is_none() && header.is_none(),
+            preamble: first as u64,
+            count: head[..first].iter().rev().find_map(|line| count(line)),
+            header: header.map(|header| head[header].to_vec()),
+        }))
+    }
+
+    /// Files that were joined repeat their header.
+    pub fn is_header(&self, line: &[u8]) -> bool {
+        self.header.as_deref() == Some(line)
+    }
+}
+
+/// Where a table begins among its first lines.
+struct Start<'a> {
+    dialect: Dialect,
+    /// The numbers of those lines, from 0.
+    header: Option<usize>,
+    first: usize,
+    rows: Vec<&'a [u8]>,
+}
+
+impl<'a> Start<'a> {
+    /// `None` if these lines hold no row.
+    fn of(head: &[&'a [u8]], warn: &dyn Fn(&str)) -> Result<Option<Self>, Message> {
         let content: Vec<&[u8]> =
             head.iter().copied().filter(|line| !is_remark(line) && count(line).is_none()).collect();
         let dialect = Dialect::detect(&content)?;
@@ -108,71 +184,26 @@ impl Layout {
                 && width(head[*index], dialect) >= width(rows[0], dialect)
         };
         let header = header.or(above.filter(is_header));
-        let is_headed = |name: &&str| {
-            let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
-            headings.iter().any(|heading| heading.to_lowercase() == name.to_lowercase())
-        };
-        let mut names = z_fields.names.iter().copied();
-        let z_field =
-            names.clone().find(is_headed).or(names.next().filter(|_| z_fields.is_required));
-        let needs_z = options.purpose != Purpose::Positions;
-        let roles = match (&options.columns, header) {
-            (Some(columns), _) => columns.roles.clone(),
-            (None, Some(header)) => from_header(head[header], &rows, dialect, z_field, needs_z)?,
-            (None, None) => from_rows(&rows, dialect, z_field)?,
-        };
-        let has_height = roles.contains(&Some(2));
-        if !has_height && needs_z {
-            warn("it has no heights, so z is 0");
-        }
-        let headings = header.map(|header| headings(head[header], dialect)).unwrap_or_default();
-        let z = roles.iter().position(|&role| role == Some(2));
-        if z.is_some_and(|z| z + 1 == headings.len() && is_cut_at_a_comma(&rows, dialect, z)) {
-            warn(&format!(
-                "its heights seem to have decimal commas, and lose their decimals, as in {}; \
-                 export it with decimal points, or with semicolons between the columns",
-                shown(rows[0])
-            ));
-        }
-        let has_numbers = |column: usize| {
-            let mut fields = rows.iter().filter_map(|row| dialect.fields(row).nth(column));
-            roles.get(column).is_none_or(Option::is_none)
-                && fields.any(|it| dialect.number(it).is_some_and(|z| z != 0.0))
-        };
-        let others: Vec<String> = (0..headings.len())
-            .filter(|&it| has_numbers(it))
-            .map(|it| headings[it].clone())
-            .collect();
-        let ends_in_z =
-            |heading: &&String| ["_z", " z"].iter().any(|it| heading.to_lowercase().ends_with(it));
-        let lettered =
-            options.columns.as_ref().map(|it| it.descriptions.clone()).unwrap_or_default();
-        let has_more = |row: &&[u8]| width(row, dialect) > roles.len();
-        let descriptions = match header {
-            _ if !lettered.is_empty() => lettered,
-            Some(_) => {
-                (0..headings.len()).filter(|&column| names_a_code(&headings[column])).collect()
-            }
-            None => rows.iter().any(has_more).then_some(roles.len()).into_iter().collect(),
-        };
-        Ok(Some(Self {
-            descriptions,
-            height_unit: z.and_then(|z| heights::unit_in(headings.get(z)?)),
-            other_heights: heights::likeliest(&others).or(others.iter().find(ends_in_z)).cloned(),
-            headings,
-            dialect,
-            roles,
-            is_two_columns: !has_height && options.columns.is_none() && header.is_none(),
-            preamble: first as u64,
-            count: head[..first].iter().rev().find_map(|line| count(line)),
-            header: header.map(|header| head[header].to_vec()),
-        }))
+        Ok(Some(Self { dialect, header, first, rows }))
     }
+}
 
-    /// Files that were joined repeat their header.
-    pub fn is_header(&self, line: &[u8]) -> bool {
-        self.header.as_deref() == Some(line)
-    }
+fn other_heights(
+    headings: &[String],
+    roles: &Roles,
+    rows: &[&[u8]],
+    dialect: Dialect,
+) -> Option<String> {
+    let has_numbers = |column: usize| {
+        let mut fields = rows.iter().filter_map(|row| dialect.fields(row).nth(column));
+        roles.get(column).is_none_or(Option::is_none)
+            && fields.any(|it| dialect.number(it).is_some_and(|z| z != 0.0))
+    };
+    let others: Vec<String> =
+        (0..headings.len()).filter(|&it| has_numbers(it)).map(|it| headings[it].clone()).collect();
+    let ends_in_z =
+        |heading: &&String| ["_z", " z"].iter().any(|it| heading.to_lowercase().ends_with(it));
+    heights::likeliest(&others).or(others.iter().find(ends_in_z)).cloned()
 }
 
 /// Whether the last column of the header holds whole numbers, and most rows go on with bare digits.

@@ -89,6 +89,8 @@ impl TextFile {
         let counts_anywhere = extension(&unpacked_name(&self.path)) == "pts";
         let place = if self.sheet.is_some() { Place::Row } else { Place::Line };
         let codes = Codes::of(&options.filter).filter(|_| !layout.descriptions.is_empty());
+        // A row may have been put out of use with a mark in front of its point number.
+        let may_parse_remarks = layout.roles[0].is_none();
         let (mut promised, mut found) = (layout.count, 0);
         let (mut cell, mut is_flat) = (QuotedCell::default(), true);
         let reject = |bad: BadRows, batch: &mut Batch| match options.skip_bad_rows {
@@ -105,7 +107,9 @@ impl TextFile {
         loop {
             let mut batch = Batch::default();
             let bytes = self.lines.next_chunk(|number, line| {
-                if number <= layout.preamble {
+                if number <= layout.preamble
+                    || (may_parse_remarks && !cell.is_open && is_remark(line))
+                {
                     return Ok(());
                 }
                 match layout.point(line) {

@@ -1,7 +1,7 @@
 //! A surface as pages of loose triangles, in memory while they fit and then in a scratch file. Two
 //! of these can be compared, where only one mesh at a time could be in memory.
 
-mod at_hand;
+mod cache;
 mod welded;
 
 use std::io;
@@ -17,7 +17,7 @@ use tin_mesh::{
 
 pub use welded::Welded;
 
-use self::at_hand::AtHand;
+use self::cache::PageCache;
 use crate::formats::Parts;
 use crate::system::observer::{Observer, Phase, check_cancelled};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
@@ -195,7 +195,7 @@ impl Sheet {
         let is_needed = |page: &&(Bounds, Stored)| near(&page.0).next().is_some();
         let pages: Vec<_> = self.meeting(within).filter(is_needed).collect();
         let heights: Vec<_> = (0..count).map(|_| AtomicU64::new(f64::NAN.to_bits())).collect();
-        let search = || Natural::new(AtHand::new(self));
+        let search = || Natural::new(PageCache::new(self));
         pages.into_par_iter().try_for_each_init(search, |natural, (bounds, stored)| {
             let page = self.load(stored)?;
             natural.surface.own = Some(page.clone());
@@ -231,7 +231,7 @@ impl Sheet {
     /// For each segment, as [`Page::spans`] and in no given order.
     pub fn spans(&self, segments: &[Segment]) -> io::Result<Vec<Vec<[Point; 2]>>> {
         let boxes: Vec<Bounds> =
-            segments.iter().map(|ends| Bounds::of(&ends.map(|[x, y]| [x, y, 0.0]))).collect();
+            segments.iter().map(|ends| Bounds::around(ends.iter().copied())).collect();
         let of_page = |(bounds, stored): &(Bounds, Stored)| {
             let near: Vec<usize> =
                 (0..boxes.len()).filter(|&number| boxes[number].meets(bounds)).collect();

@@ -57,7 +57,10 @@ pub fn surface_of(
     observer: &dyn Observer,
 ) -> Result<Surface> {
     options.check()?;
-    let mut cloud = Cloud { crs: options.crs().cloned(), ..Cloud::default() };
+    let mut cloud = Cloud {
+        crs: options.crs().cloned().or_else(|| options.assigned.local()),
+        ..Cloud::default()
+    };
     cloud.counts.read = points.len() as u64;
     let observer = Recorder::new(observer);
     let survey = Survey {
@@ -121,17 +124,11 @@ impl<'a> Survey<'a> {
         self.cloud.points.heights()
     }
 
-    /// Whether the files have a ground class, and other points are used too although the user chose none.
-    pub fn has_unasked_vegetation(&self) -> bool {
-        self.cloud.has_ground() && !self.cloud.is_ground() && self.options.takes_any_point()
-    }
-
-    /// Says so, for a command that is meant for the ground.
+    /// For a command that is meant for the ground: if the files have that class, and other points are used
+    /// too although the user chose none.
     pub fn warn_of_vegetation(&self) {
-        if self.has_unasked_vegetation() {
-            let problem =
-                "the surface takes in trees and buildings too; for the ground alone, add ";
-            self.warn(message![problem, CLASS.with(2)]);
+        if self.cloud.has_ground() && !self.cloud.is_ground() && self.options.takes_any_point() {
+            self.warn(over_vegetation());
         }
     }
 
@@ -210,4 +207,11 @@ impl<'a> Survey<'a> {
         let limit = lines.boundary.iter().map(|polygon| around(polygon)).reduce(Bounds::union);
         limit.filter(|limit| limit.meets(&all)).map_or(all, |limit| limit.intersection(all))
     }
+}
+
+pub fn over_vegetation() -> Message {
+    message![
+        "the surface takes in trees and buildings too; for the ground alone, add ",
+        CLASS.with(2)
+    ]
 }

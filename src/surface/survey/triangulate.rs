@@ -195,22 +195,14 @@ impl Survey<'_> {
     ) {
         let Self { options, cloud, observer, .. } = self;
         let [spikes, apart] = spikes.map(|it| it.finish(vertices)).unwrap_or_default();
-        let conflicts = [statistics.line_conflicts, apart];
-        let lines = self.constraints.as_ref().and_then(|constraints| {
-            blunders::lines_against_points(options, cloud, constraints, conflicts, heights)
-        });
-        let duplicates = blunders::duplicates(cloud, statistics.duplicate_conflicts);
-        // Each of the other blunders makes spikes too.
-        let is_explained = lines.is_some() || duplicates.is_some() || self.strays[1].is_some();
-        let spikes =
-            (!is_explained).then(|| blunders::lone_spikes(cloud, spikes, vertices)).flatten();
-        [lines, duplicates, spikes]
-            .into_iter()
-            .flatten()
-            .for_each(|warning| observer.warning(warning));
-        blunders::lines(options, cloud, statistics)
-            .iter()
-            .for_each(|warning| observer.warn(warning));
+        // A stray height is a spike too, and has had its warning.
+        let spikes = if self.strays[1].is_some() { Default::default() } else { spikes };
+        let surface = (*options, cloud, self.constraints.as_ref());
+        for warning in
+            blunders::of_the_mesh(surface, statistics, ([spikes, apart], vertices), heights)
+        {
+            observer.warning(warning);
+        }
     }
 
     fn report(&self, totals: Totals, triangulate: f64) -> Report {

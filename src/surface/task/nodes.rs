@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use tin_mesh::stream::{Handover, Hull, Node, Sink, Stream, Totals, passes};
-use tin_mesh::{Bounds, Conflicts, Constraints, Point, height_range};
+use tin_mesh::{Bounds, Constraints, Point, height_range};
 
 use super::spill::{OUTER, Sources};
 use super::{Area, Task};
@@ -15,9 +15,9 @@ use crate::message::message;
 use crate::report::{PointCounts, Report};
 use crate::surface::blunders;
 use crate::surface::cloud::Cloud;
-use crate::surface::common_crs::not_a_map;
 use crate::surface::constraint_inputs::ConstraintInputs;
 use crate::surface::options::SurfaceOptions;
+use crate::surface::placement::not_a_map;
 use crate::surface::points::Points;
 use crate::surface::stored::{Files, drain, pipe};
 use crate::surface::strays::Extremes;
@@ -219,16 +219,10 @@ pub fn conclude(options: &SurfaceOptions, task: &Task) -> Result<Report> {
     let mut totals = Totals::default();
     totals.statistics = statistics.map_err(|error| options.explain(&error, 0))?;
 
-    let conflicts = [totals.statistics.line_conflicts, Conflicts::default()];
-    let heights = cloud.points.heights();
-    let warnings = [
-        blunders::lines_against_points(options, &cloud, &constraints, conflicts, heights),
-        blunders::duplicates(&cloud, totals.statistics.duplicate_conflicts),
-    ];
-    warnings.into_iter().flatten().for_each(|warning| task.observer.warning(warning));
-    blunders::lines(options, &cloud, &totals.statistics)
-        .iter()
-        .for_each(|it| task.observer.warn(it));
+    let (surface, heights) = ((options, &cloud, Some(&constraints)), cloud.points.heights());
+    for warning in blunders::of_the_mesh(surface, &totals.statistics, Default::default(), heights) {
+        task.observer.warning(warning);
+    }
     let has_constraints = options.has_lines() || options.max_edge.is_some();
     Ok(Report::new(PointCounts::default(), totals, has_constraints, cloud.crs.as_ref()))
 }

@@ -38,13 +38,13 @@ pub struct Piece {
 
 /// Where stored points are, for the tree.
 #[derive(Serialize)]
-pub struct Whereabouts {
+pub struct PointSample {
     area: Option<Area>,
     /// The x and y of each, and the number of points that it stands for.
     samples: Vec<(f64, f64, u64)>,
 }
 
-impl Whereabouts {
+impl PointSample {
     pub fn of(chunks: &[Chunk], block: usize) -> Self {
         let mut samples: Vec<(f64, f64, u64)> = Vec::new();
         for Sample { at: [x, y], count } in chunks.iter().map(Chunk::sample) {
@@ -63,7 +63,7 @@ pub struct Spilled {
     /// Of reading alone.
     pub report: Report,
     #[serde(flatten)]
-    pub whereabouts: Whereabouts,
+    pub whereabouts: PointSample,
     pub is_ground: bool,
     pub has_ground: bool,
 }
@@ -88,7 +88,7 @@ impl<'a> Store<'a> {
         self.budget.beside_chunks(self.spill.chunks.len()).map(drop)
     }
 
-    pub fn finish(mut self, extremes: &Extremes, options: &SurfaceOptions) -> Result<Whereabouts> {
+    pub fn finish(mut self, extremes: &Extremes, options: &SurfaceOptions) -> Result<PointSample> {
         self.spill.finish().map_err(|error| self.task.failed(error))?;
         let (Spill { file, chunks, .. }, mut outer) = (&self.spill, extremes.points());
         if options.has_lines() {
@@ -97,7 +97,7 @@ impl<'a> Store<'a> {
         }
         self.task.save(CHUNKS, chunks)?;
         self.task.save(OUTER, &outer)?;
-        Ok(Whereabouts::of(chunks, self.block))
+        Ok(PointSample::of(chunks, self.block))
     }
 }
 

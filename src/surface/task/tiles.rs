@@ -8,12 +8,12 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 use tin_mesh::{Point, xy};
 
-use super::spill::{CHUNKS, POINTS, Sources, Spilled, Store, Whereabouts, report_of_reading};
+use super::spill::{CHUNKS, POINTS, PointSample, Sources, Spilled, Store, report_of_reading};
 use super::{Area, Task};
 use crate::error::{Error, Result};
 use crate::report::{CanopySummary, PointCounts};
 use crate::surface::canopy::Choice;
-use crate::surface::classify::{Classifier, Found};
+use crate::surface::classify::{Classification, Classifier};
 use crate::surface::heights::OFF_THE_SURFACE;
 use crate::surface::options::SurfaceOptions;
 use crate::surface::points::{Overflow, Room};
@@ -57,9 +57,9 @@ impl Cell {
 }
 
 /// Stores the points of a cloud with their notes and their numbers.
-pub fn store_probes(probes: &Probes, block: usize, task: &Task) -> Result<Whereabouts> {
+pub fn store_probes(probes: &Probes, block: usize, task: &Task) -> Result<PointSample> {
     task.create(POINTS, |out| probes.export(out))?;
-    task.save(CHUNKS, &probes.chunks).map(|()| Whereabouts::of(&probes.chunks, block))
+    task.save(CHUNKS, &probes.chunks).map(|()| PointSample::of(&probes.chunks, block))
 }
 
 /// Where a cell's file has the classes of one source: so many, after so many others.
@@ -75,7 +75,7 @@ pub fn classify(
     classifier: &Classifier,
     options: &SurfaceOptions,
     task: &Task,
-) -> Result<(Found, Vec<Section>)> {
+) -> Result<(Classification, Vec<Section>)> {
     let (cell, scratch): (Cell, _) = (task.arguments()?, task.scratch(options)?);
     let (share, failed) = (cell.share(classifier.tiling), |error| task.failed(error));
     let (reach, mut sections) = (share.reach(), Vec::<Section>::new());

@@ -1,7 +1,7 @@
 //! What a pass finds besides triangles. That of several cells adds up.
 
 use super::blocks::Gaps;
-use super::constraints::clip::Cut;
+use super::constraints::clip::ClipInputs;
 use super::constraints::{Conflicts, Effects};
 use crate::geometry::Point;
 use crate::kernel::Counts;
@@ -17,7 +17,8 @@ pub struct Statistics {
     pub duplicate_conflicts: Conflicts,
     /// The same for the points whose height a breakline replaced.
     pub line_conflicts: Conflicts,
-    /// The calls and failures of each predicate's stages.
+    /// The calls and failures of each predicate's stages, in triangulating and in finding where lines
+    /// cross. The few other signs, as for a hull or a point in a polygon, are exact but not counted.
     pub predicates: Counts,
     /// What the constraints did, if there were any.
     pub effects: Effects,
@@ -36,5 +37,5 @@ pub struct Findings {
     pub answers: Vec<Point>,
     /// Where draped lines cross the ground's edges.
     pub crossed: Vec<Point>,
-    pub cut: Cut,
+    pub cut: ClipInputs,
 }

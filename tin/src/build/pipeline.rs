@@ -10,7 +10,7 @@
 //! | clipping | the surface's constrained and cut edges, and the rings | a boundary or a window | |
 
 use super::blocks::Settings;
-use super::constraints::clip::{Cut, new_vertices};
+use super::constraints::clip::{ClipInputs, new_vertices};
 use super::constraints::heights::{AGREEMENT, drape_on_a_line};
 use super::constraints::lines::Line;
 use super::constraints::node::{Noded, Piece, node};
@@ -68,7 +68,7 @@ pub fn run<S: Source>(
     let draped: Vec<Line> = constraints.draped_lines().collect();
     let passes = passes(constraints);
     let progress = |points: usize| (settings.progress)(points / passes);
-    let mut run = Run {
+    let mut run = Passes {
         settings: Settings { progress: &progress, ..settings },
         source,
         counts: Counts::default(),
@@ -119,14 +119,14 @@ pub fn run<S: Source>(
     Ok(Statistics { predicates: run.counts, ..statistics })
 }
 
-struct Run<'a, S> {
+struct Passes<'a, S> {
     settings: Settings<'a>,
     source: &'a mut S,
     /// Of all the passes so far.
     counts: Counts,
 }
 
-impl<S: Source> Run<'_, S> {
+impl<S: Source> Passes<'_, S> {
     /// The threads and the cells found things in any order, so they are sorted.
     fn pass(&mut self, mut pass: Pass) -> Result<Findings, S::Error> {
         self.source.triangulate(&mut pass)?;
@@ -165,7 +165,7 @@ impl<S: Source> Run<'_, S> {
     /// The last pass of a bounded mesh. It adds the rings' vertices and their crossings.
     fn clip(
         &mut self,
-        cut: Cut,
+        cut: ClipInputs,
         rings: Vec<Line>,
         constraints: &Constraints,
         vertices: &mut Vec<Point>,

@@ -53,10 +53,6 @@ pub struct Unread {
     interpolation: Interpolation,
 }
 
-fn corners_of(&Bounds { min, max }: &Bounds) -> [[f64; 2]; 4] {
-    [min, [max[0], min[1]], max, [min[0], max[1]]]
-}
-
 /// Whether a box meets the closed circumdisk of a counter-clockwise triangle. That is decided at the
 /// box's point that is nearest to the centre.
 fn meets_circle([a, b, c]: [[f64; 2]; 3], bounds: &Bounds) -> bool {
@@ -199,7 +195,7 @@ impl Unread {
         for (index, &a) in hull.iter().enumerate() {
             let [before, b] = [hull.len() - 1, 1].map(|step| hull[(index + step) % hull.len()]);
             let reaches = |bounds: &Bounds, test: &dyn Fn([f64; 2]) -> bool| {
-                corners_of(bounds).into_iter().any(test)
+                bounds.corners().into_iter().any(test)
             };
             if let Some(&q) = outer.iter().find(|&&q| orient2d(a, b, q) == Sign::Negative) {
                 let is_beyond = |u| orient2d(a, b, u) != Sign::Positive;
@@ -220,9 +216,8 @@ impl Unread {
     fn needed_by_triangles(&self, triangles: &[[[f64; 2]; 3]]) -> Vec<usize> {
         let of_one = |&corners @ [a, b, c]: &[[f64; 2]; 3]| match orient2d(a, b, c) {
             // A site on an open edge. Its circle is all that lies beyond.
-            Sign::Zero => self.nearest(c, |it| {
-                corners_of(it).iter().any(|&u| orient2d(a, b, u) != Sign::Positive)
-            }),
+            Sign::Zero => self
+                .nearest(c, |it| it.corners().iter().any(|&u| orient2d(a, b, u) != Sign::Positive)),
             _ => self.nearest(a, |it| meets_circle(corners, it)),
         };
         triangles.par_iter().flat_map_iter(of_one).collect()

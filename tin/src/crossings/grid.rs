@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::stroke::Stroke;
 use crate::bounds::Bounds;
+use crate::geometry::length;
 
 const STROKES_PER_CELL: usize = 4;
 /// The cells that the mean stroke may span along an axis.
@@ -26,8 +27,10 @@ pub fn main_direction(strokes: &[Box<[Stroke]>; 2]) -> Option<[f64; 2]> {
         sum = [sum[0] + (x * x - y * y), sum[1] + 2.0 * x * y];
         total += x * x + y * y;
     }
-    let (sin, cos) = (sum[1].atan2(sum[0]) / 2.0).sin_cos();
-    (sum[0].hypot(sum[1]) > 0.75 * total).then_some([cos, sin])
+    // Half the angle, without the platform's own functions.
+    let size = length([[0.0; 2], sum]);
+    let [cos, sin] = [1.0, -1.0].map(|sign| (0.5 + sign * 0.5 * sum[0] / size).max(0.0).sqrt());
+    (size > 0.75 * total).then_some([cos, sin.copysign(sum[1])])
 }
 
 /// The outer cells reach to infinity.

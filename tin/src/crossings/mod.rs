@@ -86,7 +86,7 @@ impl Crossings {
         let tester = Tester { segments, filter, found: Mutex::default() };
         let queues: Vec<Queue> =
             (0..rayon::current_num_threads()).map(|_| Queue::default()).collect();
-        let batch = filter.batch_size().div_ceil(4);
+        let batch = filter.batch_size().div_ceil(4).max(1);
         search::search(segments.map(Stroke::all), 0, &|near| {
             let mut queue =
                 lock(&queues[rayon::current_thread_index().unwrap_or(0) % queues.len()].0);

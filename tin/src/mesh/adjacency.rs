@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Mesh;
 use super::topology::{self, EdgeId, TriangleId, VertexId, is_ghost};
-use crate::geometry::{Point, Segment, xy};
+use crate::geometry::{Point, Segment, ascending, xy};
 use crate::hull::convex_hull;
 
 impl Mesh {
@@ -70,10 +70,10 @@ impl Mesh {
         Some(self.triangles[edge].twin).filter(|twin| self.has_triangle(twin.triangle()))
     }
 
-    /// Whether an edge is part of a line, or is there although it is not Delaunay.
+    /// Whether an edge is part of a line, or has to stay for another reason: it is not Delaunay, or a
+    /// boundary has cut its triangle, or it is on the outline of a trimmed mesh that was simplified.
     pub fn is_constrained(&self, edge: EdgeId) -> bool {
-        let [a, b] = self.ends(edge);
-        self.constrained.binary_search(&[a.min(b), a.max(b)]).is_ok()
+        self.constrained.binary_search(&ascending(self.ends(edge))).is_ok()
     }
 
     /// Every constrained edge once.

@@ -3,22 +3,23 @@
 use std::collections::HashSet;
 
 use rayon::prelude::*;
-use tin_predicates::{Sign, orient2d};
+use tin_predicates::{Sign, incircle, orient2d};
 
 use super::Mesh;
 use super::audit::Audit;
 use super::lookup::find_vertices;
-use super::topology::{self, Edge, Triangle, TriangleId, VertexId, ends};
+use super::topology::{self, Edge, EdgeId, Triangle, TriangleId, VertexId, ends};
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::error::Error;
 use crate::flaw::Flaw;
-use crate::geometry::{Point, Segment, xy};
+use crate::geometry::{Point, Segment, ascending, xy};
 use crate::kernel::{default_kernel, is_in_circle};
 
 impl Mesh {
     /// A mesh of exactly these triangles, which are given by their corners in either direction.
-    /// They need not be Delaunay, convex or connected. An edge that is not Delaunay is constrained.
+    /// They need not be Delaunay, convex or connected. An edge that is not Delaunay is constrained;
+    /// where four points lie on a circle, either diagonal is Delaunay.
     ///
     /// Flat triangles, overlaps, T-junctions and positions with two heights are an
     /// [`Error::InvalidTriangles`], which says where they are.
@@ -50,14 +51,31 @@ impl Mesh {
         let triangles = connect(oriented(&vertices, corners.as_chunks().0));
 
         let mesh = Self::from_parts(vertices, triangles, [], true);
-        let mut kernel = default_kernel(Bounds::of(&mesh.vertices), None);
-        let not_delaunay = mesh.edges().filter(|&edge| {
-            let Some(twin) = mesh.twin(edge) else { return false };
-            let ([a, b, c], far) = (mesh.triangle(edge.triangle()), mesh.triangles[twin].apex);
-            is_in_circle([a, b, c, far].map(|id| xy(&mesh.vertex(id))), &mut kernel)
-        });
-        let constrained: Vec<_> = not_delaunay.map(|edge| mesh.ends(edge)).collect();
-        Ok(Self::from_parts(mesh.vertices, mesh.triangles, constrained, true))
+        let is_illegal = |&edge: &EdgeId| {
+            mesh.quad(edge).is_some_and(|[a, b, c, far]| incircle(a, b, c, far) == Sign::Positive)
+        };
+        let constrained: Vec<_> = mesh.edges().filter(is_illegal).map(|it| mesh.ends(it)).collect();
+        Ok(Self {
+            has_any_ties: true,
+            ..Self::from_parts(mesh.vertices, mesh.triangles, constrained, true)
+        })
+    }
+
+    /// The corners of an edge's triangle, and then the far one of the triangle beyond it.
+    fn quad(&self, edge: EdgeId) -> Option<[[f64; 2]; 4]> {
+        let ([a, b, c], far) =
+            (self.triangle(edge.triangle()), self.triangles[self.twin(edge)?].apex);
+        Some([a, b, c, far].map(|id| xy(&self.vertex(id))))
+    }
+
+    /// The edges that are not constrained, though a new triangulation would break their tie the other way.
+    #[doc(hidden)]
+    pub fn other_diagonals(&self) -> impl Iterator<Item = EdgeId> {
+        let mut kernel = default_kernel(Bounds::of(&self.vertices), None);
+        self.edges().filter(move |&edge| {
+            self.quad(edge).is_some_and(|quad| is_in_circle(quad, &mut kernel))
+                && !self.is_constrained(edge)
+        })
     }
 
     /// A mesh again, in the same order, from its own vertices, triangles and constrained edges.
@@ -71,20 +89,16 @@ impl Mesh {
         let mut all = triangles.as_flattened().iter().chain(constrained.as_flattened());
         (!triangles.is_empty() && all.all(|&id| (id as usize) < vertices.len())).then(|| {
             let triangles = connect(triangles.iter().map(|ids| ids.map(VertexId)).collect());
-            Self::from_parts(
-                vertices,
-                triangles,
-                constrained.iter().map(|ids| ids.map(VertexId)),
-                true,
-            )
+            let constrained = constrained.iter().map(|ids| ids.map(VertexId));
+            Self { has_any_ties: true, ..Self::from_parts(vertices, triangles, constrained, true) }
         })
     }
 
     /// Makes those of the segments that are edges constrained, and passes over the others. This tells
     /// a surface that exists already of its breaklines.
+    #[doc(hidden)]
     pub fn constrain(&mut self, segments: &[Segment]) {
         let ids = self.find(segments.as_flattened());
-        let ascending = |[a, b]: [VertexId; 2]| [a.min(b), a.max(b)];
         let pairs = ids.as_chunks().0.iter().filter_map(|&[a, b]| Some(ascending([a?, b?])));
         let wanted: HashSet<[VertexId; 2]> = pairs.collect();
         let edges = self.edges().map(|edge| ascending(self.ends(edge)));
@@ -130,10 +144,7 @@ fn connect(mut all: Vec<[VertexId; 3]>) -> Box<[Triangle]> {
     let mut slots: Box<[Triangle]> =
         all.into_iter().map(|corners| corners.map(|apex| Edge { apex, twin: vacant })).collect();
 
-    let keyed = |edge| {
-        let [from, to] = ends(&slots, edge);
-        ([from.min(to), from.max(to)], edge)
-    };
+    let keyed = |edge| (ascending(ends(&slots, edge)), edge);
     let mut edges: Vec<_> = topology::edges(&slots[..count]).map(keyed).collect();
     edges.par_sort_unstable();
     for uses in edges.chunk_by(|a, b| a.0 == b.0) {

@@ -29,7 +29,7 @@ use self::box_tree::BoxTree;
 use self::topology::{Triangle, corners, is_ghost};
 use crate::curve;
 use crate::exact_sum::ExactSum;
-use crate::geometry::Point;
+use crate::geometry::{Point, ascending};
 use crate::hash::mix;
 
 /// Triangles sorted at a time. Their slots are grouped by block, and this is several blocks.
@@ -50,6 +50,8 @@ pub struct Mesh {
     /// Whether the triangles may not fill their convex hull. A ghost is then only a marker for "no
     /// triangle here", and its own corners and twins mean nothing.
     pub(crate) has_gaps: bool,
+    /// Whether it was made elsewhere, so that its ties may go either way.
+    has_any_ties: bool,
     derived: Derived,
 }
 
@@ -70,11 +72,17 @@ impl Mesh {
         constrained: impl IntoIterator<Item = [VertexId; 2]>,
         has_gaps: bool,
     ) -> Self {
-        let mut constrained: Vec<_> =
-            constrained.into_iter().map(|[a, b]| [a.min(b), a.max(b)]).collect();
+        let mut constrained: Vec<_> = constrained.into_iter().map(ascending).collect();
         constrained.par_sort_unstable();
         constrained.dedup();
-        Self { vertices, triangles, constrained, has_gaps, derived: Derived::default() }
+        Self {
+            vertices,
+            triangles,
+            constrained,
+            has_gaps,
+            has_any_ties: false,
+            derived: Derived::default(),
+        }
     }
 
     /// The vertices. Their order is not that of the input.

@@ -105,11 +105,11 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
         Ok(partial.finish(points, triangles, found))
     }
 
-    fn run<'a>(&'a self, vertices: &'a [Point]) -> Run<'a, F> {
+    fn run<'a>(&'a self, vertices: &'a [Point]) -> CellBuilder<'a, F> {
         let Settings { progress, is_cancelled, .. } = self.settings;
         let (kernel, has_constraints) = (&self.kernel, self.has_constraints);
         let context = Context { vertices, kernel, has_constraints, is_cancelled };
-        Run { context, progress, found: Mutex::default() }
+        CellBuilder { context, progress, found: Mutex::default() }
     }
 }
 
@@ -127,13 +127,13 @@ impl Partial {
 }
 
 /// One call of the driver.
-struct Run<'a, F> {
+struct CellBuilder<'a, F> {
     context: Context<'a, F>,
     progress: &'a (dyn Fn(usize) + Sync),
     found: Mutex<Found>,
 }
 
-impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Run<'_, F> {
+impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
     fn cell(
         &self,
         partition: &Partition,

@@ -29,7 +29,7 @@ impl Partition {
         let (partition, runs) = Self::cut(points, settings)?;
         let (mut start, mut kept) = (0, 0);
         let mut all_gaps = Vec::new();
-        for Run { distinct, all, gaps } in runs {
+        for BlockCounts { distinct, all, gaps } in runs {
             all_gaps.extend(gaps);
             if kept < start {
                 points.copy_within(start..start + distinct, kept);
@@ -40,7 +40,7 @@ impl Partition {
         Ok((partition, all_gaps))
     }
 
-    fn cut(points: &mut [Point], settings: &Settings) -> Result<(Self, Vec<Run>), Error> {
+    fn cut(points: &mut [Point], settings: &Settings) -> Result<(Self, Vec<BlockCounts>), Error> {
         settings.check_cancelled()?;
         let is_large = points.len() > settings.block;
         let Some(cut) = is_large.then(|| Cut::median(points)).flatten() else {
@@ -56,7 +56,7 @@ impl Partition {
         Ok((Self { points, split, gridded: None }, runs))
     }
 
-    fn block(points: &mut [Point], settings: &Settings) -> (Self, Run) {
+    fn block(points: &mut [Point], settings: &Settings) -> (Self, BlockCounts) {
         let arrange = |points: &mut [Point]| settings.lattices.then(|| Gridded::arrange(points))?;
         let (all, mut gaps) = (points.len(), Vec::new());
         let (mut distinct, mut gridded) = (all, arrange(points));
@@ -67,12 +67,12 @@ impl Partition {
         if distinct < all {
             gridded = arrange(&mut points[..distinct]);
         }
-        (Self { points: distinct, split: None, gridded }, Run { distinct, all, gaps })
+        (Self { points: distinct, split: None, gridded }, BlockCounts { distinct, all, gaps })
     }
 }
 
 /// The points of one block, of which the distinct ones come first.
-struct Run {
+struct BlockCounts {
     distinct: usize,
     all: usize,
     gaps: Gaps,

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 use super::lines::{Line, Role};
 use super::node::Noded;
 use super::winding::Ring;
-use crate::geometry::{Point, Segment, compare, has_longer_edge, length};
+use crate::geometry::{Point, Segment, ascending, compare, has_longer_edge, length};
 use crate::mesh::Mesh;
 use crate::mesh::interpolate::height_along;
 use crate::mesh::lookup::find_vertices;
@@ -27,7 +27,7 @@ use crate::mesh::touch::Touch;
 
 /// What is kept of a surface in order to build it again, clipped.
 #[derive(Default)]
-pub struct Cut {
+pub struct ClipInputs {
     /// The triangles that the rings cut.
     pub triangles: Vec<[Point; 3]>,
     /// All the constrained edges, with their heights. As edges they stay where they are, where the
@@ -37,7 +37,7 @@ pub struct Cut {
     pub vertices: Vec<Point>,
 }
 
-impl Cut {
+impl ClipInputs {
     /// Notes what the rings' `segments` meet of some final triangles, which have these constrained edges.
     pub fn add(
         &mut self,
@@ -89,7 +89,7 @@ impl Cut {
 }
 
 fn distinct(edges: impl Iterator<Item = [Point; 2]>, role: Role) -> Vec<Line> {
-    let mut edges: Vec<_> = edges.map(|[a, b]| if a < b { [a, b] } else { [b, a] }).collect();
+    let mut edges: Vec<_> = edges.map(ascending).collect();
     edges.par_sort_unstable_by(compare);
     edges.dedup();
     edges.into_iter().filter_map(|ends| Line::new(ends, role)).collect()

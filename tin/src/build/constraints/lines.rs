@@ -3,7 +3,6 @@
 use super::Constraints;
 use super::node::{Noded, node};
 use super::winding::{Ring, Winding};
-use crate::bounds::Bounds;
 use crate::build::duplicates::Duplicates;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, xy};
@@ -50,6 +49,9 @@ impl Constraints {
         let vertices = self.breaklines.iter().flatten().copied().chain(flat.map(at_height_zero));
         match vertices.enumerate().find(|(_, point)| !point.iter().all(|x| x.is_finite())) {
             Some((index, point)) => Err(Error::NotFinite { index, point }),
+            None if self.window.is_some_and(|it| !it.contains(it.min)) => {
+                Err(Error::OutsideBoundary)
+            }
             None => Ok(()),
         }
     }
@@ -111,8 +113,8 @@ impl Constraints {
                 );
             }
         }
-        if let Some(Bounds { min, max }) = self.window {
-            add(&[min, [max[0], min[1]], max, [min[0], max[1]]], Ring::Window);
+        if let Some(window) = self.window {
+            add(&window.corners(), Ring::Window);
         }
         add(hull, Ring::Hull);
         let side =

@@ -42,6 +42,7 @@ pub struct Constraints {
     pub window: Option<Bounds>,
     /// Edges, in any order, that have the surface on their left and together make rings. If there are
     /// any, they limit it as `boundary` does. That keeps the shape of a surface that exists already.
+    #[doc(hidden)]
     pub outline: Vec<Segment>,
     /// Triangles with a longer edge, in plan, are dropped.
     pub max_edge: Option<f64>,

@@ -18,7 +18,7 @@ use tin_predicates::{
 };
 
 use crate::crossings::Crossings;
-use crate::geometry::{Segment, compare, length};
+use crate::geometry::{Segment, ascending, compare, length};
 use crate::kernel::add_counts;
 
 type Position = [f64; 2];
@@ -192,9 +192,4 @@ fn lead([a, b]: Segment, stops: &[Stop], path: &mut Vec<Segment>) {
     stops.sort_unstable_by(|p, q| compare(&along(p), &along(q)));
     stops.dedup();
     bend([a, b], stops, path);
-}
-
-#[inline]
-fn ascending([a, b]: Segment) -> Segment {
-    if a < b { [a, b] } else { [b, a] }
 }

@@ -12,7 +12,7 @@ use super::heights::AGREEMENT;
 use super::node::Piece;
 use crate::bounds::Bounds;
 use crate::curve;
-use crate::geometry::{Point, Segment, xy};
+use crate::geometry::{Point, Segment, ascending, twice_area, xy};
 use crate::kernel::StagedKernel;
 use crate::mesh::interpolate::height_on;
 use crate::mesh::locate::{Location, Walker};
@@ -131,7 +131,7 @@ impl Draped {
 
 /// Whether a position is well off a line.
 fn is_clear([a, b]: Segment, p: [f64; 2]) -> bool {
-    let area = (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
+    let area = twice_area(a, b, p);
     let size = a.iter().chain(&b).map(|x| x.abs()).sum::<f64>();
     area.abs() > MARGIN * size * ((b[0] - a[0]).abs() + (b[1] - a[1]).abs())
 }
@@ -166,11 +166,10 @@ fn walk(
 
 /// The point of the ground where a segment crosses each edge of a triangle, roughly.
 fn crossings([from, to]: Segment, [a, b, c]: [Point; 3]) -> impl Iterator<Item = Point> {
-    let ordered = |p: Point, q: Point| if p < q { [p, q] } else { [q, p] };
-    let [from, to] = if from < to { [from, to] } else { [to, from] };
+    let ordered = |p: Point, q: Point| ascending([p, q]);
+    let [from, to] = ascending([from, to]);
     [ordered(a, b), ordered(b, c), ordered(c, a)].into_iter().filter_map(move |edge| {
-        let side =
-            |p: Point| (to[0] - from[0]) * (p[1] - from[1]) - (to[1] - from[1]) * (p[0] - from[0]);
+        let side = |p: Point| twice_area(from, to, xy(&p));
         let share = side(edge[0]) / (side(edge[0]) - side(edge[1]));
         let point = [0, 1, 2].map(|axis| edge[0][axis] + share * (edge[1][axis] - edge[0][axis]));
         let kind = segment_intersection([from, to], edge.map(|end| xy(&end)));

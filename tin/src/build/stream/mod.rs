@@ -7,15 +7,19 @@
 //! parts are exactly the mesh that [`Builder::build_constrained`] gives.
 
 mod border;
+mod cells;
 mod chunks;
 mod handover;
+mod hull;
 mod nodes;
 mod part;
 
 use std::borrow::Cow;
 
-pub use chunks::{Chunk, Hull, Sample, Store, Tree};
+pub use cells::Tree;
+pub use chunks::{Chunk, Sample, Store};
 pub use handover::Handover;
+pub use hull::Hull;
 pub use nodes::Node;
 pub use part::{Part, Totals};
 
@@ -23,7 +27,7 @@ pub use super::pipeline::passes;
 pub use super::unread::Unread;
 
 use self::border::Border;
-use self::chunks::Load;
+use self::cells::Load;
 use self::part::UNNUMBERED;
 use super::blocks::{Pending, holds_some};
 use super::builder::Builder;
@@ -60,7 +64,7 @@ impl<S: Store> Stream<'_, S> {
         sink: &mut Sink<S::Error>,
     ) -> Result<Totals, S::Error> {
         let (settings, constraints) = (self.builder.settings, self.constraints);
-        let mut run = Run::new(self, chunks, sink);
+        let mut run = StoredSource::new(self, chunks, sink);
         let statistics = pipeline::run(settings, constraints, &mut run)?;
         match run.totals.triangles {
             0 => Err(statistics.effects.nothing_left().into()),
@@ -72,7 +76,7 @@ impl<S: Store> Stream<'_, S> {
     pub fn needs(&mut self, chunks: &[Chunk], unread: &Unread) -> Result<Vec<usize>, S::Error> {
         let (settings, constraints, sink) =
             (self.builder.settings, self.constraints, &mut |_: &Part| Ok(()));
-        unread.needed_by(settings, constraints, &mut Run::new(self, chunks, sink))
+        unread.needed_by(settings, constraints, &mut StoredSource::new(self, chunks, sink))
     }
 
     /// The sink gets triangles only in the last pass, and their vertices' numbers are the node's own.
@@ -84,7 +88,7 @@ impl<S: Store> Stream<'_, S> {
     ) -> Result<(Handover, Totals), S::Error> {
         let (cell, chunks) = (node.cell, node.chunks);
         node.run((self.builder.settings, self.constraints), |halves, pass| {
-            let mut run = Run::new(self, chunks, sink);
+            let mut run = StoredSource::new(self, chunks, sink);
             run.begin(pass);
             let border = match halves {
                 Some([low, high]) => {
@@ -103,7 +107,7 @@ impl<S: Store> Stream<'_, S> {
 }
 
 /// One call of a stream.
-struct Run<'r, 's, 'k, S: Store> {
+struct StoredSource<'r, 's, 'k, S: Store> {
     stream: &'r mut Stream<'s, S>,
     chunks: &'r [Chunk],
     sink: &'r mut Sink<'k, S::Error>,
@@ -112,7 +116,7 @@ struct Run<'r, 's, 'k, S: Store> {
     room: usize,
 }
 
-impl<S: Store> Source for Run<'_, '_, '_, S> {
+impl<S: Store> Source for StoredSource<'_, '_, '_, S> {
     type Error = S::Error;
 
     fn surely_spans_the_plane(&self) -> bool {
@@ -120,7 +124,7 @@ impl<S: Store> Source for Run<'_, '_, '_, S> {
     }
 
     fn hull_candidates(&mut self) -> Result<Vec<Point>, S::Error> {
-        chunks::hull_candidates(self.chunks, &mut self.stream.store)
+        hull::hull_candidates(self.chunks, &mut self.stream.store)
     }
 
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), S::Error> {
@@ -129,7 +133,7 @@ impl<S: Store> Source for Run<'_, '_, '_, S> {
     }
 }
 
-impl<'r, 's, 'k, S: Store> Run<'r, 's, 'k, S> {
+impl<'r, 's, 'k, S: Store> StoredSource<'r, 's, 'k, S> {
     fn new(
         stream: &'r mut Stream<'s, S>,
         chunks: &'r [Chunk],
@@ -154,7 +158,7 @@ impl<'r, 's, 'k, S: Store> Run<'r, 's, 'k, S> {
         chunks.retain(|chunk| holds_some(&cell, &chunk.bounds));
         let Stream { builder, store, block, room, .. } = self.stream;
         let block = if self.room < *room { (*block).min(self.room / 5 * 4) } else { *block };
-        match chunks::load(store, &chunks, cell, [block, self.room], &builder.settings)? {
+        match cells::load(store, &chunks, cell, [block, self.room], &builder.settings)? {
             Load::Points { points, merged } => {
                 self.totals.blocks += 1;
                 pass.findings.statistics.duplicates += merged;

@@ -5,7 +5,7 @@
 
 use tin_predicates::{Sign, orient2d};
 
-use crate::geometry::{length, xy};
+use crate::geometry::{length, twice_area, xy};
 use crate::mesh::interpolate::height_on;
 use crate::mesh::{Location, Mesh, TriangleId};
 
@@ -75,7 +75,7 @@ impl Band<'_> {
             let ends = mesh.ends(exit);
             let aside = |id| {
                 let [x, y] = xy(&mesh.vertex(id));
-                ((to[0] - p[0]) * (y - p[1]) - (to[1] - p[1]) * (x - p[0])).abs()
+                twice_area([p[0], p[1]], [to[0], to[1]], [x, y]).abs()
             };
             let share = aside(ends[0]) / (aside(ends[0]) + aside(ends[1]));
             let crossing = |mesh: &Mesh| {

@@ -69,6 +69,7 @@ impl Mesh {
         let tolerance = tolerance.max(0.0);
         let mut sorted = levels.to_vec();
         sorted.sort_by(f64::total_cmp);
+        sorted.dedup();
         let interval = sorted.windows(2).map(|it| it[1] - it[0]).fold(f64::INFINITY, f64::min);
         let smoothed = smooth_heights::smoothed(self, FOR_HEIGHTS * tolerance, &is_cancelled);
         let levels = if is_cancelled() { &[] } else { levels };

@@ -32,7 +32,7 @@ impl Piece {
 }
 
 #[inline]
-pub fn go_on(points: &mut Vec<[f64; 2]>, point: [f64; 2]) {
+pub fn push_point(points: &mut Vec<[f64; 2]>, point: [f64; 2]) {
     match &points[..] {
         [.., last] if point == *last => {}
         // Back along a ridge.
@@ -92,7 +92,7 @@ pub fn joined_contours(level: f64, mut packed: &[[f64; 2]]) -> Vec<Contour> {
         let (edges, points) = by_entry.remove(&first)?;
         let mut line = Piece { edges, points: points.to_vec() };
         while let Some(([_, exit], points)) = by_entry.remove(&key(line.edges[1])) {
-            points.iter().for_each(|&point| go_on(&mut line.points, point));
+            points.iter().for_each(|&point| push_point(&mut line.points, point));
             line.edges[1] = exit;
         }
         line.into_line()

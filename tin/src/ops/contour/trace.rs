@@ -10,7 +10,7 @@ use std::borrow::Borrow;
 use rayon::prelude::*;
 
 use super::Contour;
-use super::pieces::{Piece, go_on, sorted};
+use super::pieces::{Piece, push_point, sorted};
 use crate::geometry::{Point, height_range, xy};
 use crate::mesh::Mesh;
 use crate::mesh::topology::{EdgeId, TriangleId, is_ghost};
@@ -107,7 +107,7 @@ impl<'a> Level<'a> {
             let is_apex_above = self.mesh.vertices[triangles[entry].apex.index()][2] >= self.low;
             let exit = if is_apex_above { entry.next() } else { entry.previous() };
             let [below, above] = self.ends(exit);
-            go_on(&mut points, self.crossing([above, below]));
+            push_point(&mut points, self.crossing([above, below]));
             entry = triangles[exit].twin;
             if !is_new(entry) {
                 let edges = [start, [above, below]].map(|ends| ends.map(|end| xy(&end)));

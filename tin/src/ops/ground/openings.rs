@@ -18,7 +18,7 @@ const ROUGHNESS: f64 = 0.2;
 
 impl Candidates {
     /// Makes the seeds ground, and marks what is narrow and has walls.
-    pub fn sow(&mut self, settings: &Settings) {
+    pub fn choose_seeds(&mut self, settings: &Settings) {
         let heights = self.heights(|cell| self.states[cell] != State::Doubtful);
         let nearby = self.grid.erode(heights.clone(), OVERHANG);
         let largest = ((settings.building / 2.0) as usize).max(OVERHANG);

@@ -78,7 +78,7 @@ fn find_roofs(
 
 impl Candidates {
     /// Such as a false height of 0 or -9999, which may have company.
-    pub fn doubt_the_abysmal(&mut self) {
+    pub fn doubt_deep_outliers(&mut self) {
         let heights = (0..self.states.len()).map(|cell| self.point(cell)[2] as f32);
         let tops = heights.map(|z| if z.is_finite() { z } else { f32::MIN }).collect();
         let tops = self.grid.dilate(tops, SURROUNDINGS);
@@ -98,7 +98,7 @@ impl Candidates {
         abysmal.into_iter().for_each(|cell| self.states[cell] = State::Doubtful);
     }
 
-    pub fn doubt_the_lonely(&mut self) {
+    pub fn doubt_isolated(&mut self) {
         let is_alone = |&cell: &usize| {
             let point = self.point(cell);
             let others = |radius| {
@@ -158,11 +158,11 @@ impl Candidates {
                     if patch.candidates < SMALLEST_ROOF { State::Doubtful } else { State::Roof };
             }
         }
-        self.doubt_the_sunken(&is_firm);
+        self.doubt_low_clusters(&is_firm);
     }
 
     /// Ground under trees is far below them too, but they are not firm.
-    fn doubt_the_sunken(&mut self, is_firm: &[bool]) {
+    fn doubt_low_clusters(&mut self, is_firm: &[bool]) {
         let floors = self.grid.erode(self.heights(|cell| is_firm[cell]), SURROUNDINGS);
         let is_sunken = |&cell: &usize| {
             let limit = f64::from(floors[cell]) - DEPTH;

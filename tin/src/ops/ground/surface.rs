@@ -38,10 +38,10 @@ impl Ground {
     /// From all the points of the tile.
     pub fn new(lowest: Lowest, settings: &Settings) -> Self {
         let (mut candidates, mut counts) = (lowest.candidates(), Counts::default());
-        candidates.doubt_the_abysmal();
-        candidates.doubt_the_lonely();
+        candidates.doubt_deep_outliers();
+        candidates.doubt_isolated();
         candidates.judge_patches(settings, &mut counts);
-        candidates.sow(settings);
+        candidates.choose_seeds(settings);
         let tin = candidates.densify(settings, &mut counts).map(|mut tin| {
             let mut hints = vec![TriangleId(u32::MAX); candidates.states.len()];
             for (slot, triangle) in (0..).zip(&tin.triangles) {

@@ -4,7 +4,7 @@
 //! is linear, so its volume has a closed form. A piece depends on its two triangles alone, and the
 //! pieces are summed without rounding. So no order, page or thread can change a digit.
 
-mod generic;
+mod general_position;
 mod page;
 mod piece;
 mod regions;

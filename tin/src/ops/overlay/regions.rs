@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use crate::build::{Builder, Constraints};
 use crate::error::Error;
-use crate::geometry::{Segment, compare, xy};
+use crate::geometry::{Segment, ascending, compare, xy};
 use crate::mesh::{EdgeId, Mesh, TriangleId, VertexId};
 
 /// A smaller difference is neither cut nor fill on a map: it may be rounding.
@@ -33,10 +33,7 @@ impl Regions {
     pub fn new(lines: impl Iterator<Item = Segment>) -> Result<Self, Error> {
         let rounded = lines
             .map(|ends| ends.map(|[x, y]| [x, y, 0.0].map(|it| (it / STEP).round() * STEP + 0.0)));
-        let mut lines: Vec<_> = rounded
-            .filter(|[a, b]| a != b)
-            .map(|[a, b]| if a < b { [a, b] } else { [b, a] })
-            .collect();
+        let mut lines: Vec<_> = rounded.filter(|[a, b]| a != b).map(ascending).collect();
         lines.sort_unstable_by(compare);
         lines.dedup();
         let constraints = Constraints {

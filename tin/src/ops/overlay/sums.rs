@@ -5,13 +5,14 @@ use std::hint::select_unpredictable;
 
 use tin_predicates::StageCount;
 
-use super::generic::{BATCH, Batch, SIGNS};
+use super::general_position::{BATCH, Batch, SIGNS};
 use super::page::Page;
 use super::piece::{Clipper, Piece};
 use super::regions::LEVEL;
 use super::sieve::{BLOCK, ones, overlap};
 use crate::bounds::Bounds;
 use crate::build::{Builder, Constraints};
+use crate::error::Error;
 use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, Segment};
 use crate::kernel::{Counts, DefaultKernel, Kernel, default_kernel};
@@ -72,17 +73,21 @@ pub struct Zones(Option<(Page, Vec<usize>)>);
 
 impl Zones {
     /// Each is some polygons, as in [`Constraints::boundary`]. They may overlap, or have no area.
-    pub fn new(zones: impl Iterator<Item = Vec<Vec<Vec<[f64; 2]>>>>) -> Self {
+    pub fn new(zones: impl Iterator<Item = Vec<Vec<Vec<[f64; 2]>>>>) -> Result<Self, Error> {
         let (mut triangles, mut numbers) = (Vec::new(), Vec::new());
         for (number, boundary) in zones.enumerate() {
             let points = boundary.iter().flatten().flatten().map(|&[x, y]| [x, y, 0.0]).collect();
             let constraints = Constraints { boundary, ..Constraints::default() };
-            if let Ok((mesh, _)) = Builder::new().build_constrained(points, &constraints) {
-                triangles.extend(mesh.sorted_triangles().flatten().map(|ids| mesh.corners(ids)));
-                numbers.resize(triangles.len(), number);
-            }
+            let mesh = match Builder::new().build_constrained(points, &constraints) {
+                Err(Error::TooFewPoints(_) | Error::Collinear { .. } | Error::OutsideBoundary) => {
+                    continue;
+                }
+                built => built?.0,
+            };
+            triangles.extend(mesh.sorted_triangles().flatten().map(|ids| mesh.corners(ids)));
+            numbers.resize(triangles.len(), number);
         }
-        Self((!triangles.is_empty()).then(|| (Page::new(triangles), numbers)))
+        Ok(Self((!triangles.is_empty()).then(|| (Page::new(triangles), numbers))))
     }
 }
 
@@ -108,7 +113,7 @@ impl Overlay {
         let kernel = default_kernel(first.bounds().union(second.bounds()), None);
         let (batch, clipper, (pairs, zoning, decided)) =
             (Batch::new(), Clipper::new(), Default::default());
-        let mut run = Run { found: self, kernel, batch, clipper, pairs, zoning, decided };
+        let mut run = PairQueue { found: self, kernel, batch, clipper, pairs, zoning, decided };
         let (mut near, frame) = (Vec::new(), second.bounds());
         let blocks = first.triangles().chunks(BLOCK).zip(&first.sieve.boxes);
         for (block, around) in blocks.filter(|block| overlap(block.1, &frame)) {
@@ -156,7 +161,7 @@ impl Overlay {
 }
 
 /// Pairs whose boxes overlap, on their way to the sums.
-struct Run<'a> {
+struct PairQueue<'a> {
     found: &'a mut Overlay,
     kernel: DefaultKernel<'static>,
     batch: Batch,
@@ -169,7 +174,7 @@ struct Run<'a> {
     decided: u64,
 }
 
-impl<'a> Run<'a> {
+impl<'a> PairQueue<'a> {
     #[inline(always)]
     fn push(&mut self, [first, second]: [&'a [Point; 3]; 2]) {
         let (a, b) = (Bounds::of(first), Bounds::of(second));

@@ -7,7 +7,7 @@ use super::hole::Hole;
 use super::plane::Plane;
 use crate::bounds::Bounds;
 use crate::error::Error;
-use crate::geometry::Point;
+use crate::geometry::{Point, greatest};
 use crate::kernel::{Counts, DefaultKernel, Kernel, default_kernel};
 use crate::mesh::Mesh;
 use crate::mesh::topology::{Triangle, TriangleId, VertexId, corners, is_ghost};
@@ -63,7 +63,7 @@ impl Errors {
 
     #[inline(always)]
     pub fn and(self, other: Self) -> Self {
-        let largest = if other.largest > self.largest { other.largest } else { self.largest };
+        let largest = greatest(other.largest, self.largest);
         Self { largest, sum_of_squares: self.sum_of_squares + other.sum_of_squares }
     }
 }

@@ -3,7 +3,7 @@
 use crate::build::blocks::{Constraint, Pending};
 use crate::build::constraints::winding::{self, Ring};
 use crate::curve;
-use crate::geometry::{Point, Segment, compare, xy};
+use crate::geometry::{Point, ascending, compare, xy};
 use crate::mesh::{Mesh, VertexId};
 
 /// The ids of the two kinds of constraint.
@@ -33,7 +33,6 @@ impl Kept {
         }
         curve::sort(&mut vertices);
         // In an order and direction that do not depend on the mesh's numbering.
-        let ascending = |[a, b]: Segment| if a < b { [a, b] } else { [b, a] };
         let lines = mesh
             .constrained
             .iter()

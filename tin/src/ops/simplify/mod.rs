@@ -14,6 +14,7 @@ mod listed;
 mod plane;
 mod prune;
 mod refine;
+mod rows;
 mod scanned;
 mod tiles;
 

@@ -4,6 +4,7 @@
 use super::coarse::{Cancelled, Coarse, NONE, REMOVED, Samples};
 use super::hole::{Hole, MOST_NEIGHBOURS, estimated_error};
 use crate::error::Error;
+use crate::geometry::{greatest, least};
 use crate::mesh::topology::{Edge, EdgeId, TriangleId, link, vacate};
 
 /// A vertex that is so many times the limit out is seldom needless after a neighbour has gone.
@@ -76,7 +77,7 @@ impl<S: Samples> Coarse<S> {
             let Some(&point @ [.., z]) = point.filter(|_| points.len() < MOST_NEIGHBOURS) else {
                 return State::Needed;
             };
-            (low, high) = (if z < low { z } else { low }, if z > high { z } else { high });
+            (low, high) = (least(z, low), greatest(z, high));
             boundary.push(edge);
             corners.push(corner);
             points.push(point);

@@ -7,6 +7,7 @@ use super::coarse::{Cancelled, Coarse, Fan, NONE, Samples, Sector, Worst};
 use super::plane::Plane;
 use crate::build::insert::VertexInserter;
 use crate::error::Error;
+use crate::geometry::ascending;
 use crate::mesh::topology::{EdgeId, TriangleId, VertexId, ends, link};
 
 /// Each threshold is this share of the largest error.
@@ -102,7 +103,7 @@ impl<S: Samples> Coarse<S> {
         let is_constrained = |a: VertexId, b: VertexId| {
             !constrained.is_empty()
                 && sources.get(a.max(b).index()) == Some(&NONE)
-                && constrained.binary_search(&[a.min(b), a.max(b)]).is_ok()
+                && constrained.binary_search(&ascending([a, b])).is_ok()
         };
         inserter.insert_last(vertices, triangles, triangle, kernel, is_constrained)
     }

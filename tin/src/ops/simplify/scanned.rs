@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use pulp::Arch;
 use rayon::prelude::*;
-use tin_predicates::Sign;
 
 use super::coarse::{Cancelled, Coarse, Errors, Fan, Samples, Worst};
 use super::hole::Hole;
 use super::plane::Plane;
+use super::rows::Rows;
 use crate::build::Duplicates;
 use crate::error::Error;
-use crate::geometry::{Point, Segment, xy};
+use crate::geometry::{Point, greatest};
 use crate::kernel::{Kernel, default_kernel};
-use crate::lattice::{Heights, Lattice, Lines};
+use crate::lattice::{Heights, Lattice};
 
 /// So many rows of a triangle are looked at first. If one is beyond the limit, only some near it
 /// need be.
@@ -30,68 +30,6 @@ pub struct Scanned {
     pub lattice: Lattice,
     /// For each node, with NaN where there is no sample.
     pub heights: Vec<f64>,
-}
-
-/// The nodes of a closed triangle.
-struct Rows<'a> {
-    lattice: &'a Lattice,
-    /// From south to north.
-    corners: [[f64; 2]; 3],
-    /// Whether the middle corner is west of the edge between the others.
-    bulges_west: bool,
-    all: Range<usize>,
-}
-
-impl<'a> Rows<'a> {
-    /// The corners are counter-clockwise.
-    #[inline]
-    fn new(lattice: &'a Lattice, corners: [Point; 3]) -> Self {
-        let (mut corners, mut bulges_west) = (corners.map(|corner| xy(&corner)), false);
-        for low in [0, 1, 0] {
-            if corners[low][1] > corners[low + 1][1] {
-                corners.swap(low, low + 1);
-                bulges_west = !bulges_west;
-            }
-        }
-        let [south, north] = [corners[0][1], corners[2][1].next_up()];
-        let all = lattice.lines[1].below(south)..lattice.lines[1].below(north);
-        Self { lattice, corners, bulges_west, all }
-    }
-
-    #[inline(always)]
-    fn columns(&self, row: usize, kernel: &mut impl Kernel) -> Range<usize> {
-        let ([xs, ys], [a, b, c]) = (&self.lattice.lines, self.corners);
-        let y = ys.values[row];
-        let short = if y <= b[1] && a[1] < b[1] { [a, b] } else { [b, c] };
-        let [west, east] = if self.bulges_west { [short, [a, c]] } else { [[a, c], short] };
-        let start = west_of(xs, west, y, kernel, |side| side == Sign::Positive);
-        start..west_of(xs, east, y, kernel, |side| side != Sign::Negative).max(start)
-    }
-}
-
-/// The number of a row's nodes whose side of a rising edge counts as west of it.
-///
-/// The crossing is rounded six times, each by at most 2⁻⁵³ of `|a.x| + |b.x|` or by a subnormal, given
-/// that no difference overflows. Only the nodes that are nearer than that take a predicate.
-#[inline(always)]
-fn west_of(
-    xs: &Lines,
-    [a, b]: Segment,
-    y: f64,
-    kernel: &mut impl Kernel,
-    counts: impl Fn(Sign) -> bool,
-) -> usize {
-    let x = a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]);
-    let doubt = 8.0 * f64::EPSILON * (a[0].abs() + b[0].abs()) + f64::MIN_POSITIVE;
-    let sure = xs.below(x - doubt);
-    let (west, east) = (a[0].min(b[0]), a[0].max(b[0]));
-    let mut side = |x: f64| match x {
-        _ if x < west => Sign::Positive,
-        _ if x > east => Sign::Negative,
-        _ if west == east || [x, y] == a || [x, y] == b => Sign::Zero,
-        _ => kernel.orient2d([a, b, [x, y]]),
-    };
-    sure + xs.values[sure..].iter().take_while(|&&at| at <= x + doubt && counts(side(at))).count()
 }
 
 impl Scanned {
@@ -152,20 +90,19 @@ impl Scanned {
     /// The largest of those.
     #[inline(always)]
     fn largest(&self, plane: &Plane, row: usize, columns: Range<usize>) -> f64 {
-        let larger = |a: f64, b: f64| if a > b { a } else { b };
         if columns.len() < LANES {
-            return self.errors_along(plane, row, columns).fold(0.0, larger);
+            return self.errors_along(plane, row, columns).fold(0.0, greatest);
         }
         let (y, first) = (self.lattice.lines[1].values[row], row * self.lattice.size()[0]);
         let heights = &self.heights[first + columns.start..first + columns.end];
         let xs = &self.lattice.lines[0].values[columns];
         let mut most = [0.0; LANES];
         let mut measure = |xs: &[f64; LANES], heights: &[f64; LANES]| {
-            most = std::array::from_fn(|i| larger(error(plane, [xs[i], y, heights[i]]), most[i]));
+            most = std::array::from_fn(|i| greatest(error(plane, [xs[i], y, heights[i]]), most[i]));
         };
         xs.as_chunks().0.iter().zip(heights.as_chunks().0).for_each(|(xs, zs)| measure(xs, zs));
         xs.last_chunk().zip(heights.last_chunk()).into_iter().for_each(|(xs, zs)| measure(xs, zs));
-        most.into_iter().fold(0.0, larger)
+        most.into_iter().fold(0.0, greatest)
     }
 
     /// A sample beyond the limit, and nearly the worst, if the triangle has any.

@@ -16,7 +16,7 @@ const PAGES_AT_HAND: usize = 12;
 const MOST_CROSSED: usize = 57_000;
 
 /// A sheet with what a search on one of its pages is likely to need.
-pub struct AtHand<'a> {
+pub struct PageCache<'a> {
     sheet: &'a Sheet,
     pub own: Option<Arc<Page>>,
     /// What is beyond edges that lead to other pages, by the bits of their ends. The cavity of a position
@@ -27,7 +27,7 @@ pub struct AtHand<'a> {
     pub failure: Option<io::Error>,
 }
 
-impl<'a> AtHand<'a> {
+impl<'a> PageCache<'a> {
     pub fn new(sheet: &'a Sheet) -> Self {
         Self { sheet, own: None, crossed: HashMap::new(), others: Vec::new(), failure: None }
     }
@@ -69,7 +69,7 @@ impl<'a> AtHand<'a> {
     }
 }
 
-impl Adjacent for AtHand<'_> {
+impl Adjacent for PageCache<'_> {
     type Edge = ();
 
     fn across(&mut self, (): (), [a, b]: [Point; 2]) -> Option<(Point, [(); 2])> {

@@ -1,0 +1,66 @@
+//! The order of a table's columns, as the user gives it.
+
+use std::ffi::OsStr;
+use std::str::FromStr;
+
+use crate::error::Error;
+use crate::message::Message;
+use crate::options::{Kind, Value, text};
+
+/// For each column up to the last that matters, the axis that it holds.
+pub type Roles = Vec<Option<usize>>;
+
+/// The order of a table's columns, one letter each, as in `xyz`, `pnezd` or `penzd`.
+///
+/// `x` or `e` is the easting, `y` or `n` the northing, and `z` or `h` the height. `d` is the code
+/// or description. `p` (point number), `i`, `r`, `g`, `b`, `c` and `_` are passed over.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Columns {
+    pub(crate) roles: Roles,
+    pub(crate) descriptions: Vec<usize>,
+}
+
+impl FromStr for Columns {
+    type Err = Error;
+
+    fn from_str(letters: &str) -> Result<Self, Error> {
+        let role = |letter: char| match letter.to_ascii_lowercase() {
+            'x' | 'e' => Some(Some(0)),
+            'y' | 'n' => Some(Some(1)),
+            'z' | 'h' => Some(Some(2)),
+            'p' | 'd' | 'i' | 'r' | 'g' | 'b' | 'c' | '_' => Some(None),
+            _ => None,
+        };
+        let roles: Option<Roles> =
+            letters.chars().filter(|&letter| letter != ',').map(role).collect();
+        let count = |roles: &Roles, axis| roles.iter().filter(|&&role| role == Some(axis)).count();
+        match roles
+            .filter(|roles| matches!([0, 1, 2].map(|axis| count(roles, axis)), [1, 1, 0 | 1]))
+        {
+            Some(roles) => {
+                let columns = letters.chars().filter(|&letter| letter != ',').enumerate();
+                let descriptions = columns.filter(|it| matches!(it.1, 'd' | 'D')).map(|it| it.0);
+                Ok(Self { roles: trimmed(roles), descriptions: descriptions.collect() })
+            }
+            None => Err(Error::usage(
+                "give one letter a column, with x or e, and y or n, once each: xyz, pnezd, penzd, or _xy_z to skip some",
+            )),
+        }
+    }
+}
+
+impl Value for Columns {
+    const KIND: Kind = Kind::Text;
+
+    fn parse(value: &OsStr) -> Result<Self, Message> {
+        Ok(text(value)?.parse::<Self>()?)
+    }
+}
+
+/// Without the columns after the last that matters.
+pub fn trimmed(mut roles: Roles) -> Roles {
+    while roles.last() == Some(&None) {
+        roles.pop();
+    }
+    roles
+}
