@@ -29,7 +29,8 @@ use self::terminal::Terminal;
 #[command(
     name = "tin",
     version,
-    after_help = "Example:\n  tin build points.laz --class 2 -o ground.gpkg"
+    after_help = "Examples:\n  tin info points.laz\n  tin build points.laz --class 2 -o ground.gpkg\n  \
+                  tin dem points.laz --class 2 --resolution 1 -o dtm.tif\n\nEach command has its own --help."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -50,6 +51,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Info(Inquiry<InfoCommand>),
     #[command(group = ArgGroup::new("result").args(["output", "stats", "report", "json"]).required(true).multiple(true))]
     Build(WithReport<build::BuildCommand>),
     Dem(WithReport<dem::DemCommand>),
@@ -59,13 +61,12 @@ enum Command {
     Volume(WithReport<volume::VolumeCommand>),
     Profile(WithReport<profile::ProfileCommand>),
     Sample(WithReport<sample::SampleCommand>),
-    Info(Inquiry<InfoCommand>),
     Check(Inquiry<CheckCommand>),
     Crossings(WithReport<crossings::CrossingsCommand>),
-    Generate(Basic<generate::GenerateCommand>),
-    Bench(bench::Bench),
     Completions(manual::Completions),
     Man(manual::ManPage),
+    Generate(Basic<generate::GenerateCommand>),
+    Bench(bench::Bench),
     /// Print the options of the terrain commands as JSON, for the QGIS plugin
     #[command(hide = true)]
     Declarations,

@@ -58,5 +58,5 @@ pub mod __private {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/predicates.md")]
+#[doc = include_str!("../../docs/internals/predicates.md")]
 struct Manual;

@@ -1,7 +1,7 @@
 //! From a cap on memory to numbers of points and threads.
 //!
 //! Nothing is measured while a job runs. The costs below are upper bounds on peak resident memory,
-//! taken from the runs in `docs/scale.md`.
+//! taken from the runs in `docs/reference/scale.md`.
 
 use bytesize::ByteSize;
 
