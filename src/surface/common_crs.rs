@@ -82,8 +82,8 @@ impl<'a> CommonCrs<'a> {
     }
 
     fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
-        same_unit("units of height", &mut self.height_unit, stated.height_unit, path)?;
         same_unit("units", &mut self.unit, stated.unit.filter(|_| stated.crs.is_none()), path)?;
+        same_unit("units of height", &mut self.height_unit, stated.height_unit, path)?;
         if let Some(assigned) = self.assigned.of_the_result() {
             let is_lost = |crs: &Crs| {
                 let is_refined = crs.kind() == Kind::Local

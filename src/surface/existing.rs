@@ -124,10 +124,7 @@ impl Existing {
                     return Ok(Some(Kept { triangles, mesh: Some(mesh) }));
                 }
                 let ends = |edge| mesh.ends(edge).map(|end| mesh.vertex(end));
-                let inner = mesh
-                    .constrained_edges()
-                    .chain(mesh.other_diagonals())
-                    .filter(|&edge| mesh.twin(edge).is_some());
+                let inner = mesh.constrained_edges().filter(|&edge| mesh.twin(edge).is_some());
                 [inner.map(ends).collect(), mesh.outline().into_iter().map(ends).collect()]
             }
             // An edge with a vertex on it is split there, as any breakline is.

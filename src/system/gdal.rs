@@ -50,7 +50,7 @@ const WITHOUT_EXTENSION: [&str; 22] = [
     "HDF4Image",
     "HDF5Image",
 ];
-const SETTINGS: [(&str, &str); 5] = [
+const SETTINGS: [(&str, &str); 6] = [
     // Or GDAL would leave a file beside a gzipped input.
     ("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"),
     // curl refuses this scheme before it looks up any name.
@@ -60,6 +60,8 @@ const SETTINGS: [(&str, &str); 5] = [
     ("GTIFF_REPORT_COMPD_CS", "YES"),
     // GDAL may get the SQLite that is linked into tin, where this is on unless turned off.
     ("OGR_SQLITE_PRAGMA", "foreign_keys=0"),
+    // SpatiaLite would then use the system's SQLite on that one's database, and crash.
+    ("SPATIALITE_LOAD", "NO"),
 ];
 
 thread_local! {

@@ -134,8 +134,11 @@ fn points_far_from_where_their_crs_is_used_are_explained() {
 }
 
 #[test]
-fn a_stray_height_is_not_blamed_on_a_good_shot_at_its_place() {
-    let rows = text((0..100).map(|n| [f64::from(n % 10), f64::from(n / 10), 50.0])) + "4 4 950\n";
+fn a_no_data_height_is_not_blamed_on_a_good_shot_at_its_place() {
+    let rows = text((0..100).map(|n| [f64::from(n % 10), f64::from(n / 10), 50.0])) + "4 4 -9999\n";
     let sandbox = Sandbox::new();
-    assert_mentions(&sandbox.write("a.xyz", rows).warnings("a.xyz"), &["line 101: the height 950"]);
+    assert_mentions(
+        &sandbox.write("a.xyz", rows).warnings("a.xyz"),
+        &["line 101: the height -9999"],
+    );
 }

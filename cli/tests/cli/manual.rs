@@ -6,9 +6,11 @@ use crate::sandbox::{Sandbox, assert_mentions};
 fn every_command_has_an_example_and_every_flag_is_in_the_man_page_and_the_manual() {
     let sandbox = Sandbox::new();
     let page = sandbox.succeed("man").stdout.replace("\\-", "-");
-    let folders = ["reference", "internals"].map(|it| format!("{}/../docs/{it}", env!("CARGO_MANIFEST_DIR")));
+    let folders =
+        ["reference", "internals"].map(|it| format!("{}/../docs/{it}", env!("CARGO_MANIFEST_DIR")));
     let pages = folders.iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
-    let docs: String = pages.map(|page| std::fs::read_to_string(page.unwrap().path()).unwrap()).collect();
+    let docs: String =
+        pages.map(|page| std::fs::read_to_string(page.unwrap().path()).unwrap()).collect();
     let overview = sandbox.succeed("--help").stdout;
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
     let commands =

@@ -220,15 +220,14 @@ fn what_is_no_surface_is_an_error_with_its_place() {
 }
 
 #[test]
-fn a_grid_with_the_other_diagonals_keeps_them_and_can_be_simplified() {
+fn a_grid_with_the_other_diagonals_keeps_them_unless_it_is_retriangulated() {
     let vertices: String = (0..25).map(|n| format!("v {} {} 7\n", n % 5, n / 5)).collect();
     let square = |n: usize| format!("f {0} {1} {2}\nf {0} {2} {3}\n", n + 1, n + 2, n + 7, n + 6);
     let faces: String = (0..20).filter(|n| n % 5 < 4).map(square).collect();
     let sandbox = Sandbox::new();
     sandbox.write("a.obj", format!("# from C:\\scans\\\n{vertices}{faces}"));
-    // Only the outline stays.
-    assert_eq!(sandbox.terrain("a.obj --max-error 0.1").0, 16);
-    assert_eq!(sandbox.fingerprint("a.obj --max-edge 9"), sandbox.fingerprint("a.obj"));
+    assert_eq!(sandbox.terrain("a.obj --max-error 0.1").0, 25);
+    assert_eq!(sandbox.terrain("a.obj --max-error 0.1 --retriangulate").0, 4);
     assert_ne!(sandbox.fingerprint("a.obj --retriangulate"), sandbox.fingerprint("a.obj"));
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use tin_mesh::Point;
 
-use super::header::{Entry, HEADER_SIZE_AT, Header, LAS_1_4_HEADER, MINOR_VERSION_AT};
+use super::header::{Entry, HEADER_SIZE_AT, Header, LAS_1_4_HEADER, MINOR_VERSION_AT, unpadded};
 use super::record::Layout;
 use crate::crs::Crs;
 use crate::formats::destination::refusal;
@@ -47,10 +47,6 @@ impl Vlr {
 
 pub fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
     std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))
-}
-
-pub fn unpadded(text: &[u8]) -> &[u8] {
-    text.split(|&byte| byte == 0).next().unwrap_or_default()
 }
 
 /// What a header says of the points.

@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use super::envelope::{EXTRA_BYTES, Envelope, Vlr, padded, unpadded};
+use super::envelope::{EXTRA_BYTES, Envelope, Vlr, padded};
+use super::header::unpadded;
 
 const DESCRIPTOR: usize = 192;
 const NAME: Range<usize> = 4..36;

@@ -130,7 +130,7 @@ impl Header {
             file.read_exact(&mut head)?;
             let length =
                 head[20..20 + length_size].iter().rfold(0, |n, &byte| n << 8 | u64::from(byte));
-            let user = super::envelope::unpadded(&head[2..18]);
+            let user = unpadded(&head[2..18]);
             if length > room {
                 self.crs_records.lose_one();
                 break;
@@ -195,4 +195,9 @@ pub fn truncated(promised: u64, found: u64) -> String {
         "is truncated: the header promises {promised} points and {found} were found; \
          copy or download it again"
     )
+}
+
+/// A text field without the zeros that fill it.
+pub fn unpadded(text: &[u8]) -> &[u8] {
+    text.split(|&byte| byte == 0).next().unwrap_or_default()
 }

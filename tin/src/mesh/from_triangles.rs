@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use rayon::prelude::*;
-use tin_predicates::{Sign, incircle, orient2d};
+use tin_predicates::{Sign, orient2d};
 
 use super::Mesh;
 use super::audit::Audit;
 use super::lookup::find_vertices;
-use super::topology::{self, Edge, EdgeId, Triangle, TriangleId, VertexId, ends};
+use super::topology::{self, Edge, Triangle, TriangleId, VertexId, ends};
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::error::Error;
@@ -18,8 +18,8 @@ use crate::kernel::{default_kernel, is_in_circle};
 
 impl Mesh {
     /// A mesh of exactly these triangles, which are given by their corners in either direction.
-    /// They need not be Delaunay, convex or connected. An edge that is not Delaunay is constrained;
-    /// where four points lie on a circle, either diagonal is Delaunay.
+    /// They need not be Delaunay, convex or connected. An edge that is not Delaunay is constrained,
+    /// and so is one that breaks a tie the other way, since that too shapes the surface.
     ///
     /// Flat triangles, overlaps, T-junctions and positions with two heights are an
     /// [`Error::InvalidTriangles`], which says where they are.
@@ -51,31 +51,14 @@ impl Mesh {
         let triangles = connect(oriented(&vertices, corners.as_chunks().0));
 
         let mesh = Self::from_parts(vertices, triangles, [], true);
-        let is_illegal = |&edge: &EdgeId| {
-            mesh.quad(edge).is_some_and(|[a, b, c, far]| incircle(a, b, c, far) == Sign::Positive)
-        };
-        let constrained: Vec<_> = mesh.edges().filter(is_illegal).map(|it| mesh.ends(it)).collect();
-        Ok(Self {
-            has_any_ties: true,
-            ..Self::from_parts(mesh.vertices, mesh.triangles, constrained, true)
-        })
-    }
-
-    /// The corners of an edge's triangle, and then the far one of the triangle beyond it.
-    fn quad(&self, edge: EdgeId) -> Option<[[f64; 2]; 4]> {
-        let ([a, b, c], far) =
-            (self.triangle(edge.triangle()), self.triangles[self.twin(edge)?].apex);
-        Some([a, b, c, far].map(|id| xy(&self.vertex(id))))
-    }
-
-    /// The edges that are not constrained, though a new triangulation would break their tie the other way.
-    #[doc(hidden)]
-    pub fn other_diagonals(&self) -> impl Iterator<Item = EdgeId> {
-        let mut kernel = default_kernel(Bounds::of(&self.vertices), None);
-        self.edges().filter(move |&edge| {
-            self.quad(edge).is_some_and(|quad| is_in_circle(quad, &mut kernel))
-                && !self.is_constrained(edge)
-        })
+        let mut kernel = default_kernel(Bounds::of(&mesh.vertices), None);
+        let not_delaunay = mesh.edges().filter(|&edge| {
+            let Some(twin) = mesh.twin(edge) else { return false };
+            let ([a, b, c], far) = (mesh.triangle(edge.triangle()), mesh.triangles[twin].apex);
+            is_in_circle([a, b, c, far].map(|id| xy(&mesh.vertex(id))), &mut kernel)
+        });
+        let constrained: Vec<_> = not_delaunay.map(|edge| mesh.ends(edge)).collect();
+        Ok(Self::from_parts(mesh.vertices, mesh.triangles, constrained, true))
     }
 
     /// A mesh again, in the same order, from its own vertices, triangles and constrained edges.
@@ -89,8 +72,12 @@ impl Mesh {
         let mut all = triangles.as_flattened().iter().chain(constrained.as_flattened());
         (!triangles.is_empty() && all.all(|&id| (id as usize) < vertices.len())).then(|| {
             let triangles = connect(triangles.iter().map(|ids| ids.map(VertexId)).collect());
-            let constrained = constrained.iter().map(|ids| ids.map(VertexId));
-            Self { has_any_ties: true, ..Self::from_parts(vertices, triangles, constrained, true) }
+            Self::from_parts(
+                vertices,
+                triangles,
+                constrained.iter().map(|ids| ids.map(VertexId)),
+                true,
+            )
         })
     }
 

@@ -50,8 +50,6 @@ pub struct Mesh {
     /// Whether the triangles may not fill their convex hull. A ghost is then only a marker for "no
     /// triangle here", and its own corners and twins mean nothing.
     pub(crate) has_gaps: bool,
-    /// Whether it was made elsewhere, so that its ties may go either way.
-    has_any_ties: bool,
     derived: Derived,
 }
 
@@ -75,14 +73,7 @@ impl Mesh {
         let mut constrained: Vec<_> = constrained.into_iter().map(ascending).collect();
         constrained.par_sort_unstable();
         constrained.dedup();
-        Self {
-            vertices,
-            triangles,
-            constrained,
-            has_gaps,
-            has_any_ties: false,
-            derived: Derived::default(),
-        }
+        Self { vertices, triangles, constrained, has_gaps, derived: Derived::default() }
     }
 
     /// The vertices. Their order is not that of the input.

@@ -36,7 +36,7 @@ impl Mesh {
             if !is_absent(&twin) && (self.triangles[twin].twin, from, to) != (edge, b, a) {
                 return Err(fault("neighbours disagree about an edge"));
             }
-            check_edge(quad, self.is_constrained(edge), self.has_any_ties).map_err(fault)?;
+            check_edge(quad, self.is_constrained(edge)).map_err(fault)?;
             if let Some(used) = used.get_mut(a.index()) {
                 *used = true;
             }
@@ -64,18 +64,14 @@ impl Mesh {
 }
 
 /// The edge from `a` to `b`, with `c` on its left and `d` on its right. `None` is infinite.
-fn check_edge(
-    quad: [Option<[f64; 2]>; 4],
-    is_constrained: bool,
-    may_tie_any_way: bool,
-) -> Result<(), &'static str> {
+fn check_edge(quad: [Option<[f64; 2]>; 4], is_constrained: bool) -> Result<(), &'static str> {
     match quad {
         [Some(a), Some(b), Some(c), _] if orient2d(a, b, c) != Sign::Positive => {
             Err("a triangle is flat or clockwise")
         }
         [Some(a), Some(b), Some(c), Some(d)] if !is_constrained => match incircle(a, b, c, d) {
             Sign::Positive => Err("an edge is not Delaunay"),
-            Sign::Zero if !may_tie_any_way && [a, b].iter().any(|end| *end > c && *end > d) => {
+            Sign::Zero if [a, b].iter().any(|end| *end > c && *end > d) => {
                 Err("a tie is broken the wrong way")
             }
             _ => Ok(()),
