@@ -1,8 +1,9 @@
 #!/bin/sh
-# Builds the program for another system, without GDAL, and runs its tests there. It needs Debian 12.
+# Builds the program for another system, and runs its tests there. It needs Debian 12.
 #
-#   scripts/test-cross.sh windows [ARGUMENTS OF cargo test]    64-bit Windows, under Wine
-#   scripts/test-cross.sh arm [ARGUMENTS OF cargo test]        64-bit ARM Linux, under qemu-user
+#   scripts/test-cross.sh windows [ARGUMENTS OF cargo test]    64-bit Windows under Wine, without GDAL
+#   scripts/test-cross.sh windows-bundled                      the same with GDAL, and only test-release.sh
+#   scripts/test-cross.sh arm [ARGUMENTS OF cargo test]        64-bit ARM Linux under qemu-user, without GDAL
 #
 # Debian's own Rust builds the standard library for the target, so rustup is not needed.
 set -eu
@@ -16,7 +17,7 @@ system=${1:-}
 export CARGO_TARGET_DIR="$PWD/target/cross" CARGO_PROFILE_DEV_DEBUG=0 CARGO_INCREMENTAL=0
 mkdir -p "$CARGO_TARGET_DIR"
 case $system in
-windows)
+windows | windows-bundled)
     need wine wine64 gcc-mingw-w64-x86-64
     target=x86_64-pc-windows-gnu
     x86_64-w64-mingw32-gcc -shared -o "$CARGO_TARGET_DIR/bcryptprimitives.dll" scripts/wine_random.c
@@ -33,11 +34,21 @@ arm)
     export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu TIN_RUNNER=qemu-aarch64
     ;;
 *)
-    echo "Give windows or arm." >&2
+    echo "Give windows, windows-bundled or arm." >&2
     exit 2
     ;;
 esac
 shift
 need rustc-web cargo-web rust-web-src
-RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 exec /usr/bin/cargo test --locked --no-fail-fast -Zbuild-std \
-    --target "$target" -p tin-cli "$@"
+export RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1
+if [ "$system" != windows-bundled ]; then
+    exec /usr/bin/cargo test --locked --no-fail-fast -Zbuild-std --target "$target" -p tin-cli "$@"
+fi
+
+need g++-mingw-w64-x86-64 cmake sqlite3
+# Only this variant has C++ threads. Its libraries go into the program.
+export CXX_x86_64_pc_windows_gnu=x86_64-w64-mingw32-g++-posix
+/usr/bin/cargo rustc --locked -Zbuild-std --target "$target" -p tin-cli --bin tin --features bundled \
+    --config 'profile.dev.package.gdal-src.opt-level="s"' --config 'profile.dev.package.proj-sys.opt-level="s"' \
+    -- -C linker=x86_64-w64-mingw32-gcc-posix -C link-arg=-static
+exec scripts/test-release.sh setarch -R wine "$CARGO_TARGET_DIR/$target/debug/tin.exe"
