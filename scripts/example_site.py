@@ -70,7 +70,9 @@ def drawing() -> str:
 
 def main() -> None:
     draw = random.Random(1).random
-    grid = [(x + 2 * draw() - 1, y + 2 * draw() - 1) for x in range(0, 121, 5) for y in range(0, 81, 5)]
+    grid = [
+        (x + 2 * draw() - 1, y + 2 * draw() - 1) for x in range(0, 121, 5) for y in range(0, 81, 5)
+    ]
     shots = [(point, "GS") for point in on_the_ground(grid)]
     shots += [((x, y, ground(x, y) + 9), "TREE OAK") for x, y in [(12, 38), (62, 72)]]
     shots += [((76, 32, ground(76, 32) - 1.8), "INV 300")]

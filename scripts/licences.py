@@ -50,7 +50,9 @@ def cargo(*arguments: str) -> str:
 
 def crates(target: list[str]) -> list[dict[str, Any]]:
     """Those of other people that the program or the wheel is linked with."""
-    tree = cargo("tree", "--package=tin-python", "--edges=no-dev,no-build", "--prefix=none", *target)
+    tree = cargo(
+        "tree", "--package=tin-python", "--edges=no-dev,no-build", "--prefix=none", *target
+    )
     linked = set(re.findall(r"^(\S+) v(\S+)", tree, re.MULTILINE))
     packages = json.loads(cargo("metadata", "--format-version=1"))["packages"]
     return [it for it in packages if it["source"] and (it["name"], it["version"]) in linked]

@@ -19,10 +19,10 @@ done
 [ "$(id -u)" -ne 0 ] || as_root=--no-sandbox
 for page in surface earthworks road accuracy; do
     chromium --headless --disable-gpu --disable-background-networking --hide-scrollbars ${as_root:-} \
-        --user-data-dir=profile --window-size=900,1050 --screenshot=$page.png "file://$PWD/$page.html"
+        --user-data-dir=profile --window-size=900,1300 --screenshot=$page.png "file://$PWD/$page.html"
 done
 for picture in surface earthworks road accuracy; do
     # A palette makes a screenshot a quarter of the size.
-    rgb2pct.py -of PNG $picture.png "$docs/pictures/$picture.png"
+    GDAL_PAM_ENABLED=NO rgb2pct.py -of PNG $picture.png "$docs/pictures/$picture.png"
 done
 cp contours.png dtm.png canopy.png "$docs/pictures"

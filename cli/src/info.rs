@@ -41,6 +41,9 @@ fn describe(path: &Path, info: &tin::Info) -> String {
         }
     }
     row("CRS", info.crs.as_ref().map_or("none".to_owned(), ToString::to_string));
+    if !info.codes.is_empty() {
+        row("codes", info.codes.join(", ").replace(char::is_control, " "));
+    }
     for &(class, count) in &info.classes {
         let name = tin::class_name(class).unwrap_or_default();
         row(&format!("class {class}"), format!("{} {name}", HumanCount(count)));

@@ -121,7 +121,7 @@ def test_other_inputs_or_options_replace_results_only_on_request(client, tiles):
     (folder / "notes.txt").write_text("precious")
     with pytest.raises(FileExistsError, match="overwrite=True"):
         build(client, tiles, duplicates="lowest")
-    with pytest.raises(ValueError, match="passes classes"):
+    with pytest.raises(ValueError, match="passes bbox"):
         build(client, tiles, bbox=[-2, -2, -1, -1], overwrite=True)
     with pytest.raises(ValueError, match="raise max_edge"):
         build(client, tiles, max_edge=1e-3, overwrite=True)

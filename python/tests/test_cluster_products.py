@@ -188,7 +188,7 @@ def test_a_stray_point_and_vegetation_are_warned_of(client, survey, tmp_path):
     inputs = [survey / "whole.laz", tmp_path / "stray.xyz"]
     with pytest.warns(UserWarning, match="line 1: the point at 0, 0"), pytest.raises(ValueError):
         tin.distributed.dem(inputs, tmp_path / "dem", resolution=1, client=client)
-    with pytest.warns(UserWarning, match="over trees and buildings"):
+    with pytest.warns(UserWarning, match="takes in trees and buildings"):
         tin.distributed.contours(inputs[0], tmp_path / "a.dxf", interval=50, client=client)
 
 

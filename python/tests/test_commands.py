@@ -28,7 +28,7 @@ def test_each_command_is_a_function_with_a_keyword_for_each_flag():
         flags = set(
             re.findall(r"^ +(?:-., )?--([a-z-]+)", program(name, "-h").stdout, re.MULTILINE)
         )
-        flags = {"classes" if flag == "class" else flag.replace("-", "_") for flag in flags}
+        flags = {re.sub("class$", "classes", flag).replace("-", "_") for flag in flags}
         function = getattr(tin, name)
         keywords = inspect.signature(function).parameters
         assert flags - {"help", "json", "quiet", "stats"} <= set(keywords)

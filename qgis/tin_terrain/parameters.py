@@ -73,7 +73,8 @@ _LEFT_OUT = {"overwrite", "no_lattice", "tile_size", "origin"}
 # A dialog needs a value to start from, and the shading of a mesh its attributes.
 _DEFAULTS = {"resolution": "1", "interval": "1", "attributes": "slope,aspect"}
 _OF_THE_COMMAND_LINE = re.compile(
-    r", (as|or) FILE or FILE:LAYER|; may be repeated|, or `-` for piped text|, or inside a box, \S+ \S+(?=\.)"
+    r", (as|or) FILE or FILE:LAYER|; may be repeated|, or `-` for piped text"
+    r"|, or inside a box, \S+ \S+(?=\.)"
 )
 _LINES = [_Type.TypeVectorLine, _Type.TypeVectorPolygon]
 _FEATURES = {"breaklines": _LINES, "against_breaklines": _LINES, "boundary": _LINES}
@@ -137,7 +138,9 @@ class Field:
             choices, is_list = self.option["choices"], self.option["is_list"]
             given["defaultValue"] = str(self.default).split(",") if is_list else self.default
             return [
-                QgsProcessingParameterEnum(*named, choices, is_list, usesStaticStrings=True, **given)
+                QgsProcessingParameterEnum(
+                    *named, choices, is_list, usesStaticStrings=True, **given
+                )
             ]
         if kind == "path":
             folder = QgsProcessingParameterFile.Behavior.Folder

@@ -19,6 +19,7 @@ use crate::formats::{
 };
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
+use crate::report::words::grouped;
 use crate::report::{HeightSummary, Pictures, Report, page};
 use crate::surface::classify::GROUND as GROUND_CLASS;
 use crate::surface::heights::{
@@ -35,6 +36,8 @@ use crate::system::scratch::Scratch;
 
 /// A cloud that is everywhere further than this from its ground, in metres, is on another datum.
 const LARGEST_GAP: f64 = 10.0;
+/// Only noise is so many metres under the ground.
+const FAR_BELOW: f64 = 2.0;
 
 options! {
     /// `tin height`.
@@ -220,11 +223,14 @@ impl HeightCommand {
             points: clouds.count,
             filtered: clouds.filtered(),
             outside: 0,
+            below: 0,
             min: f32::MAX,
             max: f32::MIN,
             files,
         };
         let is_depth = clouds.crs.as_ref().is_some_and(|crs| crs.has_depths());
+        let far_below =
+            (-FAR_BELOW / clouds.crs.as_ref().map_or(1.0, |crs| crs.metres_at(0.0)[2])) as f32;
         let heights = &mut |points: &[Point]| {
             let notes = notes(points)?;
             all.outside += notes.iter().filter(|&&note| note == OFF_THE_SURFACE).count() as u64;
@@ -236,6 +242,7 @@ impl HeightCommand {
             heights.iter().for_each(|&height| {
                 (all.min, all.max) = (all.min.min(height), all.max.max(height))
             });
+            all.below += heights.iter().filter(|&&height| height < far_below).count() as u64;
             Ok(heights)
         };
         clouds.write(targets, observer, |file| match self.replace_z {
@@ -251,13 +258,14 @@ impl HeightCommand {
         crs: Option<&Crs>,
         observer: &dyn Observer,
     ) {
-        let HeightSummary { points, outside, min, max, .. } = heights;
+        let HeightSummary { points, outside, below, min, max, .. } = heights;
         let SurfaceOptions { inputs, boundary, max_edge, read, .. } = &self.surface;
         let (name, ground) = (names(inputs), names(&self.ground));
-        // Those that the user trims off are no surprise.
-        let is_trimmed = boundary.is_some() || max_edge.is_some() || read.filter.bbox.is_some();
+        let is_clipped = boundary.is_some() || read.filter.bbox.is_some();
         let gap = f64::from(min.max(-max)) * crs.map_or(1.0, |crs| crs.metres_at(0.0)[2]);
-        match too_many_outside(outside, points).filter(|_| !is_trimmed) {
+        // The gaps that the user asked for are no surprise.
+        match too_many_outside(outside, points).filter(|_| max_edge.is_none()) {
+            Some(problem) if is_clipped => observer.warn(&format!("{name}: {problem}; only the ground is clipped, and every point is written")),
             Some(problem) if self.ground.is_empty() => observer.warn(&format!("{name}: {problem}{EVERYWHERE}")),
             Some(problem) => {
                 observer.warn(&format!("{name}: {problem}; check that {ground} covers them, and is in the same CRS"))
@@ -265,6 +273,10 @@ impl HeightCommand {
             None if gap > LARGEST_GAP && !self.ground.is_empty() => observer.warn(&format!(
                 "{name}: no point is near the ground, {ground}; check that the z of both is an elevation, \
                  in one unit and from one datum"
+            )),
+            None if below > points / 20 && !self.ground.is_empty() => observer.warn(&format!(
+                "{name}: {} of its points are metres under the ground; check that {ground} is bare earth, without trees and roofs",
+                grouped(below)
             )),
             None => {}
         }

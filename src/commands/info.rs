@@ -11,8 +11,8 @@ use super::Command;
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::formats::{
-    Classes, Filter, FolderOptions, LayerInfo, Purpose, ReadCounts, ReadOptions, Unfiltered,
-    expand, open, stored_file,
+    Classes, Filter, FolderOptions, LayerInfo, MOST_CODES, Purpose, ReadCounts, ReadOptions,
+    Unfiltered, expand, open, stored_file,
 };
 use crate::options::options;
 use crate::report::Outcome;
@@ -40,7 +40,7 @@ pub struct InfoReport {
 impl Outcome for InfoReport {}
 
 impl Command for InfoCommand {
-    const ABOUT: &str = "Show what files hold: points, classes, layers, extent and CRS";
+    const ABOUT: &str = "Show what files hold: points, classes, codes, layers, extent and CRS";
     const EXAMPLE: &str = "tin info points.laz";
     type Report = InfoReport;
 
@@ -82,6 +82,8 @@ pub struct Info {
     pub withheld: u64,
     /// Each class that occurs, with its number of points. Empty if the format has no classes.
     pub classes: Vec<(u8, u64)>,
+    /// The first words of a survey's descriptions, in order. Of many, it has the first few in the file.
+    pub codes: Vec<String>,
     /// The least and the greatest x, y and z, if there are points.
     pub extent: Option<[[f64; 3]; 2]>,
     /// Its coordinate reference system, if it states one that can be read.
@@ -94,7 +96,8 @@ pub struct Info {
 
 impl Info {
     fn fields(&self, path: &Path) -> Value {
-        let Self { format, points, withheld, classes, extent, crs, triangles, layers } = self;
+        let Self { format, points, withheld, classes, codes, extent, crs, triangles, layers } =
+            self;
         let layer =
             |LayerInfo { name, points, lines, triangles, annotations, heights }: &LayerInfo| json!({"name": name, "points": points, "lines": lines, "triangles": triangles, "annotations": annotations, "heights": heights});
         json!({
@@ -103,6 +106,7 @@ impl Info {
             "points": points,
             "withheld": withheld,
             "classes": classes.iter().copied().collect::<BTreeMap<_, _>>(),
+            "codes": codes,
             "extent": extent,
             "crs": crs.as_ref().map(Crs::to_string),
             "triangles": triangles,
@@ -123,7 +127,7 @@ impl Info {
     ) -> Result<Self> {
         let path = path.as_ref();
         observer.begin(Phase::Read, size(stored_file(path)));
-        let filter = Filter { classes: Classes::All, ..Filter::default() };
+        let filter = Filter { classes: Classes::All, code: Some("*".into()), ..Filter::default() };
         let everything = ReadOptions { filter, purpose: Purpose::Inventory, ..options.clone() };
         let source = open(path, &everything)?;
         let stated = source.crs();
@@ -144,7 +148,13 @@ impl Info {
         let Bounds { min, max } = counts.bounds;
         let extent = (low <= high).then_some([[min[0], min[1], low], [max[0], max[1], high]]);
         let classes = counts.classes().collect();
+        let mut codes = Vec::from_iter(counts.codes.unwrap_or_default());
+        // Those are rather intensities or colours.
+        if codes.len() >= MOST_CODES && codes.iter().all(|code| code.parse::<f64>().is_ok()) {
+            codes.clear();
+        }
         Ok(Self {
+            codes,
             format,
             points: counts.read,
             withheld: counts.withheld,

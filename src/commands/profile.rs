@@ -5,13 +5,15 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use tin_mesh::xy;
+
 use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::{labelled, written};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{
     Destination, Feature, FeatureLayer, Field, Format, GeometryType, Line, LineFile, LineUse,
-    WriteFeatures, Writer, read_lines, reproject, with_crs_files,
+    Place, WriteFeatures, Writer, read_lines, reproject, with_crs_files,
 };
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
@@ -128,7 +130,8 @@ impl Command for ProfileCommand {
             Some(("CRS", crs.map_or("none", String::as_str).into())),
             Some(written(Some(&self.output), report.seconds.total)),
         ];
-        labelled(lines.into_iter().flatten())
+        let moved = report.surface.reprojections.iter().map(|it| ("moved", it.in_words().into()));
+        labelled(moved.chain(lines.into_iter().flatten()))
     }
 }
 
@@ -173,7 +176,7 @@ impl ProfileCommand {
 
     /// Each line, and after it its sections. One without a name of its own goes by its number.
     fn routes(&self, file: &LineFile) -> Result<Vec<Route>> {
-        let mut taken = HashSet::new();
+        let (mut taken, joined) = (HashSet::new(), joined(&file.lines));
         let route = |(number, line): (usize, &Line)| {
             let name = match line.name.clone() {
                 Some(name) if !taken.insert(name.clone()) => format!("{name} ({number})"),
@@ -181,7 +184,7 @@ impl ProfileCommand {
             };
             Route::new(name, &plan(line))
         };
-        let lines: Vec<Route> = (1..).zip(&file.lines).filter_map(route).collect();
+        let lines: Vec<Route> = (1..).zip(&joined).filter_map(route).collect();
         if lines.is_empty() {
             return Err(Error::input(
                 &self.along,
@@ -202,6 +205,24 @@ impl ProfileCommand {
         };
         Ok(lines.into_iter().flat_map(with_sections).collect())
     }
+}
+
+/// A centre line in a drawing is often a run of entities, each starting where the last one ends.
+fn joined(lines: &[Line]) -> Vec<Line> {
+    let mut all: Vec<Line> = Vec::new();
+    for line in lines {
+        let goes_on = |last: &&mut Line| match (&last.place, &line.place) {
+            (Place::Entity(a), Place::Entity(b)) => {
+                a.layer == b.layer && last.vertices.last().map(xy) == line.vertices.first().map(xy)
+            }
+            _ => false,
+        };
+        match all.last_mut().filter(goes_on) {
+            Some(last) => last.vertices.extend(line.vertices.iter().skip(1)),
+            None => all.push(line.clone()),
+        }
+    }
+    all
 }
 
 fn lines_writer(path: &Path) -> Result<Writer<WriteFeatures>> {

@@ -115,6 +115,7 @@ impl Command for SampleCommand {
                 Some(("height", format!("{}: {}", it.name, report.height_in_words(it.surface?))))
             })),
         }
+        lines.extend(report.surface.reprojections.iter().map(|it| ("moved", it.in_words())));
         lines.push(("CRS", report.surface.crs.clone().unwrap_or_else(|| "none".to_owned())));
         lines.extend(report.surface.skipped_in_words().map(|text| ("skipped", text)));
         let mut lines: Vec<(_, Message)> =

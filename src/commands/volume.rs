@@ -77,6 +77,7 @@ impl Command for VolumeCommand {
             let base: Option<Sheet> = base.transpose().map_err(failed)?;
             let reference = second.map(|it| &it.sheet).or(base.as_ref()).expect("there is one");
             let crs = first.crs_with(second);
+            self.reference.level.inspect(|&level| first.warn_of_a_level(level, observer));
             let pair = Pair::new(&first.sheet, reference, crs);
             let zones = first.boundary.as_ref().map(zones).transpose()?.unwrap_or_default();
             let wants_daylight = matches!(writer, Some(MapWriter::Polygons(_)));
@@ -132,6 +133,8 @@ impl Command for VolumeCommand {
                 format!("{name}: cut {}, fill {}", words(volume.cut), words(volume.fill)),
             ));
         }
+        let both = [&report.surface].into_iter().chain(&report.reference);
+        lines.extend(both.flat_map(|it| &it.reprojections).map(|it| ("moved", it.in_words())));
         lines.push(("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned())));
         let mut lines: Vec<(_, Message)> =
             lines.into_iter().map(|(label, text)| (label, text.into())).collect();

@@ -18,8 +18,8 @@ const MUCH_BETTER: f64 = 5.0;
 /// So many degrees outside its area, an operation is still better than none.
 const NEAR: f64 = 3.0;
 const MISSING_GRID: &str = if cfg!(feature = "bundled") {
-    "which this self-contained tin reads only as the .gsb or .gtx file that its agency publishes; \
-     set PROJ_DATA to that file's folder, or use a tin built with the system's GDAL"
+    "which this self-contained tin cannot read; choose a CRS on the same datum, or use a tin built \
+     with the system's GDAL, or set PROJ_DATA to a folder with that grid's older .gsb or .gtx file"
 } else {
     "which is not installed; get it with PROJ's projsync, or put it in PROJ's data folder"
 };

@@ -15,7 +15,7 @@ use crate::report::{FilteredCounts, PointCounts};
 use crate::system::observer::Observer;
 
 /// No more of a survey's codes than this are remembered.
-const MOST_CODES: usize = 40;
+pub const MOST_CODES: usize = 40;
 
 /// Where something is in its file. All but a feature's id count from 1.
 #[derive(Clone)]

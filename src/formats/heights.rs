@@ -5,9 +5,9 @@ use crate::crs::unit_by_name;
 use crate::message::{Message, message};
 
 /// Parts of such names, in lower case.
-const WORDS: [&str; 12] = [
+const WORDS: [&str; 13] = [
     "elev", "height", "hoehe", "höhe", "alti", "contour", "level", "cota", "depth", "hoogte",
-    "quota", "kote",
+    "quota", "ortho", "kote",
 ];
 
 /// The likeliest of some fields to hold heights.

@@ -65,8 +65,8 @@ impl Line {
 
 impl LineFile {
     /// One polygon, without a CRS.
-    pub fn of_box(name: &Path, Bounds { min, max }: Bounds) -> Self {
-        let corners = [min, [max[0], min[1]], max, [min[0], max[1]], min].map(|[x, y]| [x, y, 0.0]);
+    pub fn of_box(name: &Path, bounds: Bounds) -> Self {
+        let corners = [0, 1, 2, 3, 0].map(|it| bounds.corners()[it]).map(|[x, y]| [x, y, 0.0]);
         let lines =
             vec![Line { kind: LineKind::Shell, ..Line::new(corners.into(), Place::Feature(0)) }];
         Self { name: name.to_owned(), crs: None, lines, other_fields: None, height_field: None }

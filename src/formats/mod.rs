@@ -40,7 +40,7 @@ mod traces;
 mod z_fields;
 
 pub use attributes::Attribute;
-pub use batch::{Batch, Place, ReadCounts};
+pub use batch::{Batch, MOST_CODES, Place, ReadCounts};
 pub use cells::Cells;
 pub use column_order::Columns;
 pub(crate) use destination::{ATTRIBUTES, ORIGIN};

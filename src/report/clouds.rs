@@ -22,6 +22,8 @@ pub struct HeightSummary {
     pub filtered: u64,
     /// Those that are off the ground's surface, and took the height of its nearest point.
     pub outside: u64,
+    /// Those that are over 2 m below it.
+    pub below: u64,
     /// The least height.
     pub min: f32,
     /// The greatest.

@@ -3,7 +3,7 @@
 use tin_mesh::{Bounds, Conflict, Conflicts, Constraints, Statistics};
 
 use super::cloud::Cloud;
-use super::options::{DRAPE, DUPLICATES, SurfaceOptions};
+use super::options::{DRAPE, DUPLICATES, MAX_EDGE, SurfaceOptions};
 use super::origin::MOST_DUPLICATES;
 use super::strays::Strays;
 use crate::formats::{BBOX, Z_RANGE};
@@ -15,6 +15,8 @@ use crate::system::files::names;
 pub const DISAGREEMENT: f64 = 1.0;
 /// A height is not stray unless it is so many metres from the others.
 const STRAY_HEIGHT: f64 = 10.0;
+/// Tiles should cover this share of their surface.
+const COVERED: f64 = 0.9;
 /// A draped line moved the ground far if by more metres than this.
 const FAR_SHIFT: f64 = 2.0;
 
@@ -28,7 +30,7 @@ fn rounded_outwards(low: f64, high: f64, size: f64) -> [String; 2] {
 
 fn others(strays: &Strays) -> String {
     if strays.points.len() > 1 {
-        format!(", and so are {} more", strays.points.len() - 1)
+        format!(", and so are at least {} more", strays.points.len() - 1)
     } else {
         String::new()
     }
@@ -75,6 +77,19 @@ pub fn stray_height(cloud: &Cloud) -> Option<Message> {
     ])
 }
 
+/// The warning for tiles whose boxes leave out much of a surface of this area, as when one is missing.
+pub fn gaps_between_tiles(options: &SurfaceOptions, cloud: &Cloud, area: f64) -> Option<Message> {
+    let boxes = cloud.origins.files.iter().map(|file| file.1).filter(|it| it.contains(it.min));
+    let covered: f64 = boxes.map(|Bounds { min, max }| (max[0] - min[0]) * (max[1] - min[1])).sum();
+    let is_of_tiles =
+        cloud.is_lidar() && options.breaklines.is_empty() && options.max_edge.is_none();
+    (is_of_tiles && covered < COVERED * area).then(|| message![
+        format!("{}: they cover at most {:.0} % of the surface, ", names(options.sources()), 100.0 * covered / area),
+        "and the rest is guessed from their edges; add any tile that is missing, or leave the gaps empty with ",
+        MAX_EDGE
+    ])
+}
+
 /// The warnings about a whole mesh of so many `vertices`. `apart` are the vertices of lines that
 /// stand out. `heights` are the lowest and the highest of the points, if there are lines.
 pub fn of_the_mesh(
@@ -117,7 +132,7 @@ fn lone_spikes(cloud: &Cloud, spikes: Conflicts, vertices: u64) -> Option<Messag
 fn remedy(cloud: &Cloud, by_range: Message) -> Message {
     match cloud.origins.options.filter.is_class_implied {
         true => "; take it out of class 2, as `tin ground` may".into(),
-        false => message!["; correct or delete it, or ", by_range],
+        false => message!["; correct or delete it and any like it, or ", by_range],
     }
 }
 

@@ -9,7 +9,7 @@ use std::time::Instant;
 use tin_mesh::{Bounds, Highest, Point, xy};
 
 use super::heights::{EVERYWHERE, OFF_THE_SURFACE, OutlineHeights, measure, too_many_outside};
-use super::options::{Canopy, SurfaceOptions, Thinning};
+use super::options::{Canopy, MAX_EDGE, SurfaceOptions, Thinning};
 use super::points::{Overflow, Points, Room};
 use super::probes::{NewProbes, Probe, Probes};
 use super::survey::Survey;
@@ -19,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::formats::RETRIANGULATE;
 use crate::message::message;
 use crate::report::CanopySummary;
+use crate::report::words::short;
 use crate::system::observer::{Observer, Phase};
 
 /// The cells along a tile's side.
@@ -28,6 +29,8 @@ const CELLS_PER_FREEZE: usize = 6;
 /// The freeze distance in pulse spacings, and the insertion buffer in metres.
 const FREEZE: f64 = 3.5;
 const BUFFER: f64 = 0.5;
+/// In metres.
+const FAR_BELOW: f64 = 5.0;
 
 /// As [`Survey::read`], and then as the options' `canopy` asks.
 pub fn read_survey<'a>(
@@ -77,6 +80,14 @@ pub fn read_survey<'a>(
     let choice = Choice::new(*thinning, freeze_distance, survey.metres()[2]);
     let top = Top::new(&probes, beyond, room, &options.sources()[0], observer);
     let (points, kept) = top.choose(choice, None)?;
+    let depth = -points.heights()[0];
+    if ground.is_some() && options.max_edge.is_none() && depth * survey.metres()[2] > FAR_BELOW {
+        let problem = format!(
+            "the top lies up to {} under the ground; that is usually where long triangles of the ground span the edge of the survey, so try ",
+            short(depth)
+        );
+        survey.warn(message![problem, MAX_EDGE.with(rounded(20.0 / survey.metres()[0]))]);
+    }
     let summary = CanopySummary { is_above_ground: ground.is_some(), freeze_distance };
     survey.set_top(points, probes.count - kept, summary, start.elapsed().as_secs_f64());
     Ok(survey)

@@ -148,6 +148,11 @@ impl Cloud {
         kept.all(|(class, _)| class == GROUND || ON_THE_GROUND.contains(&class))
     }
 
+    /// Whether the files have classes, if only 0.
+    pub fn is_lidar(&self) -> bool {
+        self.counts.classes().next().is_some()
+    }
+
     /// Whether the files have a ground class.
     pub fn has_ground(&self) -> bool {
         self.counts.classes().any(|(class, _)| class == GROUND)

@@ -3,12 +3,12 @@
 use std::cell::LazyCell;
 use std::path::PathBuf;
 
-use tin_mesh::Constraints;
+use tin_mesh::{Bounds, Constraints};
 
 use super::boundary::{plan, polygons};
 use super::cloud::Cloud;
 use super::common_crs::{none_is_stated, replaces};
-use super::options::{DRAPE, SurfaceOptions};
+use super::options::{BOUNDARY, DRAPE, SurfaceOptions};
 use super::placement::{check_place, misses};
 use super::window::as_a_box;
 use crate::crs::{CRS, Crs, Kind, Reprojection, TO_CRS};
@@ -18,6 +18,7 @@ use crate::formats::{
     open, read_lines, reproject,
 };
 use crate::message::message;
+use crate::report::words::{box_in_words, counted, place};
 use crate::system::files::names;
 use crate::system::observer::Observer;
 
@@ -219,6 +220,7 @@ impl<'a> ConstraintInputs<'a> {
             reproject(&mut file, crs, observer)?;
             if !cloud.points.is_empty() && !file.lines.is_empty() {
                 check_place(&file, points, crs, observer)?;
+                check_reach(&file, options, cloud, observer);
                 check_heights(&file, options.drape, cloud, observer);
             }
             all = all.union(file.bounds());
@@ -248,6 +250,24 @@ impl<'a> ConstraintInputs<'a> {
     }
 }
 
+/// A layer of a whole region beside one tile of LiDAR makes a surface that is mostly guessed.
+fn check_reach(file: &LineFile, options: &SurfaceOptions, cloud: &Cloud, observer: &dyn Observer) {
+    let area = |Bounds { min, max }: Bounds| (max[0] - min[0]) * (max[1] - min[1]);
+    let points = cloud.counts.bounds;
+    let is_limited = options.boundary.is_some()
+        || options.max_edge.is_some()
+        || options.read.filter.bbox.is_some();
+    if cloud.is_lidar()
+        && !is_limited
+        && file.bounds().meets(&points)
+        && area(file.bounds().union(points)) > 3.0 * area(points)
+    {
+        let problem =
+            "reaches far beyond the points, and so will the surface; to stop at them, add ";
+        observer.warn_of(&file.name, message![problem, BOUNDARY.with(box_in_words(points))]);
+    }
+}
+
 /// CAD files give a height of 0 to what was drawn flat, and some programs write -9999 for none.
 fn check_heights(file: &LineFile, drape: bool, cloud: &Cloud, observer: &dyn Observer) {
     let with_heights = || file.lines.iter().filter(|line| line.has_heights && !drape);
@@ -257,14 +277,15 @@ fn check_heights(file: &LineFile, drape: bool, cloud: &Cloud, observer: &dyn Obs
     let [low, high] = cloud.points.heights();
     let is_odd = |z: f64| (z == 0.0 && low > 1.0) || !(low - 5000.0..high + 5000.0).contains(&z);
     let mut odd = with_heights().filter_map(|line| {
-        line.vertices.iter().find(|vertex| is_odd(vertex[2])).map(|vertex| (line, vertex[2]))
+        line.vertices.iter().find(|vertex| is_odd(vertex[2])).map(|vertex| (line, vertex))
     });
-    if let Some((line, z)) = odd.next() {
+    if let Some((line, &[x, y, z])) = odd.next() {
         let problem = format!(
-            "{} lines have heights far from the points', such as {} at height {z}; \
+            "has {} with heights far from the points', such as {} at {}, at height {z}; \
              correct them, or lay all lines on the surface with ",
-            1 + odd.count(),
-            line.described()
+            counted(1 + odd.count() as u64, "line"),
+            line.place,
+            place([x, y])
         );
         observer.warn_of(&file.name, message![problem, DRAPE]);
     }

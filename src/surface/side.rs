@@ -7,7 +7,7 @@ use tin_mesh::Bounds;
 use super::options::SurfaceOptions;
 use super::placement::looks_swapped;
 use super::points::Room;
-use super::reference::{AGAINST_COLUMNS, ReferenceOptions};
+use super::reference::{AGAINST_COLUMNS, LEVEL, ReferenceOptions};
 use super::sheet::Sheet;
 use super::survey::Survey;
 use crate::crs::{CRS, Crs, Kind, TO_CRS};
@@ -33,6 +33,23 @@ pub struct Side {
 }
 
 impl Side {
+    /// The datum itself is a usual level, however far it is.
+    pub fn warn_of_a_level(&self, level: f64, observer: &dyn Observer) {
+        let ([low, high], metres) =
+            (self.sheet.heights, self.crs.as_ref().map_or(1.0, |crs| crs.metres_at(0.0)[2]));
+        if level != 0.0
+            && (low - level).max(level - high) * metres > LARGEST_GAP.max((high - low) * metres)
+        {
+            let problem =
+                format!("{}: runs from {} to {}, far from ", self.name, short(low), short(high));
+            observer.warning(message![
+                problem,
+                LEVEL.with(level),
+                "; check that one's unit and datum"
+            ]);
+        }
+    }
+
     /// That of both, if only one states it.
     pub fn crs_with<'a>(&'a self, second: Option<&'a Self>) -> Option<&'a Crs> {
         self.crs.as_ref().or(second.and_then(|it| it.crs.as_ref()))
@@ -124,6 +141,15 @@ pub fn check_crs((name, crs): (&str, Option<&Crs>), first: Option<(&str, &Crs)>)
         ]));
     }
     match first.filter(|first| crs.measures_unlike(first.1)) {
+        Some((other_name, other)) if !crs.differs_in_plan(other) => Err(Error::data(message![
+            format!(
+                "the heights' datums or units differ: {other_name} is in {other}, and {name} in {crs}; "
+            ),
+            "make each anew with a vertical CRS, as in ",
+            CRS.with("EPSG:2229+6360"),
+            ", and then give both one with ",
+            TO_CRS
+        ])),
         Some((other_name, other)) => Err(Error::data(message![
             format!(
                 "the CRSs or units differ: {other_name} is in {other}, and {name} in {crs}; reproject both with "

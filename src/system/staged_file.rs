@@ -61,6 +61,8 @@ pub struct StagedFile {
     overwrite: bool,
     /// If the target is a folder, which names in it may be replaced.
     is_own: Option<Box<IsOwn>>,
+    /// A companion that is also an input, and so may only be written as it is.
+    unchanging: Option<PathBuf>,
     folder: TempDir,
     _registration: Registration,
 }
@@ -84,6 +86,7 @@ impl StagedFile {
         let mut targets: Vec<PathBuf> =
             companions.iter().map(|end| target.with_extension(end)).collect();
         targets.insert(0, target);
+        let mut unchanging = None;
         for target in &targets {
             let is_same = |input: &PathBuf| {
                 input
@@ -91,14 +94,11 @@ impl StagedFile {
                     .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
             };
             if inputs.iter().any(is_same) {
-                let why = match *target == targets[0] {
-                    true => String::new(),
-                    false => format!(", and writing {} would replace it", path.display()),
-                };
-                return Err(Error::output(
-                    target,
-                    format!("is also an input{why}; choose another name"),
-                ));
+                // It may be what the last run wrote, which shows once this one has.
+                if extension(target) != "prj" || !overwrite {
+                    return Err(is_an_input(path, target, *target == targets[0]));
+                }
+                unchanging = Some(target.clone());
             }
             let shapefile = target.with_extension("shp");
             let is_its_crs = *target == shapefile.with_extension("prj") && target.exists();
@@ -108,7 +108,7 @@ impl StagedFile {
             }
             check_target(target, overwrite)?;
         }
-        Self::new(path, targets, overwrite)
+        Ok(Self { unchanging, ..Self::new(path, targets, overwrite)? })
     }
 
     /// The same for a folder of files. It replaces only one that is empty, or has no other names in it
@@ -138,7 +138,15 @@ impl StagedFile {
         let folder = folder.map_err(|error| Error::writing(path, error))?;
         paths.push(folder.path().to_owned());
         let _registration = Registration(folder.path().to_owned());
-        Ok(Self { path: path.to_owned(), targets, overwrite, is_own: None, folder, _registration })
+        Ok(Self {
+            path: path.to_owned(),
+            targets,
+            overwrite,
+            is_own: None,
+            unchanging: None,
+            folder,
+            _registration,
+        })
     }
 
     fn staged(&self, target: &Path) -> PathBuf {
@@ -183,6 +191,11 @@ impl StagedFile {
 
     /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
     pub fn commit(mut self) -> Result<()> {
+        if let Some(input) = &self.unchanging
+            && fs::read(input).ok() != fs::read(self.staged(input)).ok()
+        {
+            return Err(is_an_input(&self.path, input, false));
+        }
         match &self.is_own {
             Some(is_own) => check_folder(&self.path, is_own, self.overwrite)?,
             None => {
@@ -242,6 +255,14 @@ impl StagedFile {
         }
         .map_err(|failed| failed.error)
     }
+}
+
+fn is_an_input(output: &Path, input: &Path, is_the_output: bool) -> Error {
+    let why = match is_the_output {
+        true => String::new(),
+        false => format!(", and writing {} would replace it", output.display()),
+    };
+    Error::output(input, format!("is also an input{why}; choose another name"))
 }
 
 /// Not every file system can.

@@ -1,6 +1,6 @@
 //! Ordinary mistakes in a survey are left out or warned of, in memory and under a cap alike.
 
-use crate::fixtures::{Las, data_start, text};
+use crate::fixtures::{Las, data_start, dxf, scatter, text};
 use crate::sandbox::{Sandbox, assert_mentions};
 
 const UTM: &str = "--crs EPSG:32632";
@@ -141,4 +141,34 @@ fn a_no_data_height_is_not_blamed_on_a_good_shot_at_its_place() {
         &sandbox.write("a.xyz", rows).warnings("a.xyz"),
         &["line 101: the height -9999"],
     );
+}
+
+#[test]
+fn lidar_that_is_raw_or_lacks_a_tile_or_is_far_smaller_than_its_lines_is_warned_of() {
+    let tile = |west: f64, class: u8| {
+        Las::of(scatter(200, 0.0, 100.0).map(|[x, y]| ([west + x, y, 5.0 + x / 99.0], class)))
+            .bytes()
+    };
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.las", tile(0.0, 2))
+        .write("b.las", tile(100.0, 2))
+        .write("c.las", tile(200.0, 2));
+    assert_eq!(sandbox.warnings("a.las b.las c.las"), "");
+    assert_mentions(&sandbox.warnings("a.las c.las"), &["cover at most 6", "--max-edge"]);
+    sandbox.write("road.dxf", dxf("0 LINE 10 50 20 50 30 5.5 11 900 21 60 31 6"));
+    assert_mentions(
+        &sandbox.warnings("a.las --breaklines road.dxf"),
+        &["far beyond", "--boundary"],
+    );
+    let raw =
+        sandbox.write("raw.las", tile(0.0, 0)).succeed("contours raw.las --interval 0.5 -o a.dxf");
+    assert_mentions(&raw.stderr, &["has no ground class", "`tin ground`"]);
+    assert_mentions(&sandbox.succeed("volume a.las --level 339").stderr, &["far from --level 339"]);
+    sandbox.write("roofs.xyz", "0 0 15\n100 0 0\n100 100 0\n0 100 15\n");
+    assert_mentions(
+        &sandbox.succeed("height a.las --ground roofs.xyz -o h.las").stderr,
+        &["bare earth"],
+    );
+    sandbox.fail(2, "dem a.las --class 2 --above-ground --resolution 1 -o a.tif", &["from itself"]);
 }

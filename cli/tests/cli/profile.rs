@@ -105,3 +105,15 @@ fn lines_that_miss_the_surface_are_refused_with_the_likely_cause() {
         &["cross-sections"],
     );
 }
+
+#[test]
+fn entities_that_follow_each_other_are_one_line() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", "0 0 1\n20 0 1\n20 20 1\n0 20 1\n");
+    sandbox.write(
+        "a.dxf",
+        dxf("0 LINE 10 1 20 1 11 4 21 5 0 LINE 10 4 20 5 11 4 21 9 0 LINE 10 9 20 9 11 9 21 10"),
+    );
+    let profiles = &sandbox.report_of("profile a.xyz --along a.dxf -o a.csv")["profiles"];
+    assert_eq!((profiles["lines"].as_u64(), profiles["length"].as_f64()), (Some(2), Some(10.0)));
+}

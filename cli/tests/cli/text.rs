@@ -251,3 +251,13 @@ fn a_layer_or_a_list_of_fields_that_a_table_lacks_is_not_ignored() {
         &["none of the fields ELEV,CONT"],
     );
 }
+
+#[test]
+fn info_lists_the_codes_of_a_survey() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "1,0,0,5,GS\n2,0,9,6,TREE OAK\n3,9,0,7,\n");
+    assert_mentions(
+        &sandbox.succeed("info a.csv --columns pnezd").stdout,
+        &["points  3", "GS, TREE\n"],
+    );
+}

@@ -87,6 +87,7 @@ impl HeightCommand {
             points: u64,
             filtered: u64,
             outside: u64,
+            below: u64,
             min: f32,
             max: f32,
             files: u64,

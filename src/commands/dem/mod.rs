@@ -15,12 +15,13 @@ use super::summary::summary;
 use crate::crs::{Crs, Kind};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Destination, Format, Mosaic, MosaicTile, Parts, RasterStyle, WriteRaster, Writer,
-    is_of_a_mosaic, refusal,
+    CLASS, Classes, Destination, Format, Mosaic, MosaicTile, Parts, RasterStyle, WriteRaster,
+    Writer, is_of_a_mosaic, refusal,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, choices, options, positive};
 use crate::report::{RasterSummary, Report};
+use crate::surface::classify::GROUND;
 use crate::surface::{Canopy, SurfaceOptions, Survey, Thinning};
 use crate::system::observer::{Observer, Phase};
 use crate::system::staged_file::IsOwn;
@@ -101,7 +102,7 @@ impl DemCommand {
         Dem { interpolation, ..self.dem }
     }
 
-    /// Breaklines belong to the ground if there is one, and the limits to the top.
+    /// Breaklines belong to the ground if there is one, and a boundary to the top.
     pub(super) fn surface_options(&self) -> Result<SurfaceOptions> {
         self.check()?;
         let TopOptions { method, above_ground, freeze_distance } = self.top;
@@ -114,8 +115,18 @@ impl DemCommand {
         }
         let (mut top, mut ground) = (self.surface.clone(), None);
         if above_ground {
+            if matches!(&top.read.filter.classes, Classes::Only(classes) if classes[..] == [GROUND])
+            {
+                let problem = " would measure the ground from itself; leave out one of them";
+                return Err(Error::usage(message![
+                    ABOVE_GROUND,
+                    " with ",
+                    CLASS.with(GROUND),
+                    problem
+                ]));
+            }
             let mut options = top.clone();
-            (options.boundary, options.max_edge, options.max_error) = (None, None, None);
+            (options.boundary, options.max_error) = (None, None);
             (options.read.filter.classes, options.read.filter.returns, options.duplicates) =
                 Default::default();
             (options.read.filter.code, options.read.filter.skip_code) = (None, None);
@@ -193,6 +204,7 @@ impl Operation for Dem {
     }
 
     fn check_survey(&self, survey: &Survey) -> Result<()> {
+        survey.warn_of_vegetation();
         if !survey.may_be_trimmed() {
             let raster = self.raster(survey.extent(), survey.crs());
             let Bounds { min, max } = survey.extent();

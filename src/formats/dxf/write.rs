@@ -76,6 +76,11 @@ fn drawing(
         let wkt = crs.wkt1().unwrap_or_else(|| crs.wkt().to_owned());
         buffered(&path.with_extension("prj"), |out| out.write_all(wkt.as_bytes()))?;
     }
+    if let Some([Some(plan), Some(height)]) =
+        to.crs.map(Crs::unit_names).filter(|_| (to.height_scale - 1.0).abs() > 1e-4)
+    {
+        to.warn(format!("the unit of x and y is the {plan}, and that of z the {height}, but CAD takes them as one; scale z there"));
+    }
     let metres = to.crs.and_then(Crs::metres).unwrap_or(f64::NAN);
     let unit =
         UNITS.iter().find(|unit| (unit.0 / metres - 1.0).abs() < 1e-8).map_or(0, |unit| unit.1);

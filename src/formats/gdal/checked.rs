@@ -6,6 +6,7 @@ use std::path::Path;
 
 use gdal::Dataset;
 use gdal::errors::GdalError;
+use gdal::raster::RasterCreationOptions;
 use gdal::vector::LayerAccess;
 
 use crate::formats::destination::{Destination, refusal};
@@ -79,4 +80,9 @@ fn count(to: &Destination, path: &Path) -> io::Result<u64> {
         )
     };
     calls::run(count).map_err(unreadable)
+}
+
+/// A newer GDAL would write a GeoPackage that older ones warn of.
+pub fn creation_options(driver: &str, own: &[&str]) -> RasterCreationOptions {
+    own.iter().copied().chain((driver == "GPKG").then_some("VERSION=1.3")).collect()
 }

@@ -25,6 +25,14 @@ use crate::error::Result;
 use crate::message::message;
 use crate::system::gdal as calls;
 
+/// The end of a sentence about a file that GDAL cannot open.
+const LACKING: &str = match cfg!(feature = "bundled") {
+    true => {
+        "; this self-contained tin lacks KML, GML, GPX and other formats, so convert those with QGIS or ogr2ogr"
+    }
+    false => "",
+};
+
 /// A raster or a vector layer, as points.
 pub fn open(input: Input) -> Result<Box<dyn Source>> {
     let unknown = |problem: String| {
@@ -32,7 +40,7 @@ pub fn open(input: Input) -> Result<Box<dyn Source>> {
             if problem.contains("NULL pointer") { String::new() } else { format!(" ({problem})") };
         let known =
             ".las, .laz, a table, a drawing, a mesh, or a raster or vector file that GDAL can read";
-        input.error(format!("is not {known} by itself{why}"))
+        input.error(format!("is not {known} by itself{why}{LACKING}"))
     };
     let (path, wanted) = (input.gdal_path()?, input.layer.as_deref());
     let dataset = calls::run(|| calls::open(&path)).map_err(unknown)?;

@@ -6,6 +6,7 @@ use gdal::vector::{Geometry, OGRwkbGeometryType as Type};
 use gdal::vector::{geometry_type_flatten, geometry_type_has_z};
 use tin_mesh::Bounds;
 
+use super::LACKING;
 use super::read_vector::{Vector, each_feature};
 use crate::crs::Kind;
 use crate::error::{Error, Result};
@@ -25,7 +26,9 @@ pub fn read_lines(
 ) -> Result<LineFile> {
     let path = input.gdal_path()?;
     let dataset = calls::run(|| calls::open(&path)).map_err(|_| {
-        input.error("is no vector file that GDAL can read; give a .gpkg, .shp, .geojson or .dxf")
+        input.error(format!(
+            "is no vector file that GDAL can read; give a .gpkg, .shp, .geojson or .dxf{LACKING}"
+        ))
     })?;
     let option = format!("{}:LAYER", input.path.display()).into();
     let vector = Vector::new(&input, dataset, option, &["routes", "tracks"])?;

@@ -7,7 +7,7 @@ use gdal::vector::OGRFieldType::{OFTInteger64, OFTReal, OFTString};
 use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions};
 use gdal::{Dataset, DriverManager};
 
-use super::checked::{checked, failure};
+use super::checked::{checked, creation_options, failure};
 use crate::crs::Crs;
 use crate::formats::destination::Destination;
 use crate::formats::geojson;
@@ -17,8 +17,10 @@ pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io:
     if to.driver == "GeoJSON" {
         geojson::crs_code(to);
     }
+    let options = creation_options(to.driver, &[]);
     let create = |path: &Path| {
-        let mut dataset = DriverManager::get_driver_by_name(to.driver)?.create_vector_only(path)?;
+        let mut dataset = DriverManager::get_driver_by_name(to.driver)?
+            .create_with_band_type_with_options::<u8, _>(path, 0, 0, 0, &options)?;
         let count = if to.driver == "GPKG" {
             let mut transaction = dataset.start_transaction()?;
             let count = fill(&mut transaction, to, layer)?;

@@ -9,7 +9,7 @@ use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DriverManager};
 use tin_mesh::Raster;
 
-use super::checked::{check_crs_file, failure, unreadable, with_gdal};
+use super::checked::{check_crs_file, creation_options, failure, unreadable, with_gdal};
 use crate::formats::destination::Destination;
 use crate::formats::products::{RasterLayer, RasterStyle, Window};
 use crate::system::gdal as calls;
@@ -92,8 +92,7 @@ fn copy(tiff: &Path, driver: &str, threads: &str, path: &Path) -> Result<(), Gda
             "RESAMPLING=AVERAGE",
             threads,
         ];
-        let options =
-            RasterCreationOptions::from_iter(of_cog.into_iter().filter(|_| driver == "COG"));
+        let options = creation_options(driver, if driver == "COG" { &of_cog } else { &[] });
         let driver = DriverManager::get_driver_by_name(driver)?;
         Dataset::open(tiff)?.create_copy(&driver, path, &options)?.close()?;
     }

@@ -47,6 +47,7 @@ const NAMES: [&[&str]; 3] = [
         "cota",
         "orthometricheight",
         "orthoheight",
+        "orthoht",
         "ellipsoidalheight",
         "ellipsoidheight",
     ],

@@ -124,12 +124,18 @@ impl<'a> Survey<'a> {
         self.cloud.points.heights()
     }
 
-    /// For a command that is meant for the ground: if the files have that class, and other points are used
-    /// too although the user chose none.
+    /// For a command that is meant for the ground, if other points are used too although the user chose none.
     pub fn warn_of_vegetation(&self) {
-        if self.cloud.has_ground() && !self.cloud.is_ground() && self.options.takes_any_point() {
-            self.warn(over_vegetation());
+        if self.cloud.is_ground() || !self.options.takes_any_point() || self.canopy.is_some() {
+            return;
         }
+        self.warn(match self.cloud.has_ground() {
+            true => over_vegetation(),
+            false => message![
+                "has no ground class, so the surface takes in any trees and buildings; classify it with `tin ground`, or if that is meant, add ",
+                CLASS.with("all")
+            ],
+        });
     }
 
     pub fn warn(&self, problem: Message) {

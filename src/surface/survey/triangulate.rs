@@ -212,6 +212,14 @@ impl Survey<'_> {
         (report.skipped, report.canopy) = (self.skipped, self.canopy);
         report.existing_triangles = self.kept.as_ref().map(|kept| kept.triangles);
         (report.seconds.read, report.seconds.triangulate) = (self.seconds, triangulate);
+        // What a window passed over is not among the files.
+        let area =
+            report.terrain.as_ref().and_then(|it| it.area).filter(|_| self.skipped.is_none());
+        if let Some(warning) =
+            area.and_then(|it| blunders::gaps_between_tiles(self.options, &self.cloud, it))
+        {
+            self.observer.warning(warning);
+        }
         report
     }
 }
