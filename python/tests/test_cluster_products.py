@@ -181,6 +181,9 @@ def test_mistakes_get_their_remedies(client, survey, tmp_path):
         tin.distributed.ground(raw, raw, client=client, overwrite=True)
     with pytest.raises(OSError, match="which is of other inputs"):
         tin.distributed.ground(survey / "whole.laz", raw, client=client, overwrite=True)
+    (tmp_path / "500_5400.tif").write_text("of another program")
+    with pytest.raises(OSError, match="which tin did not write"):
+        tin.distributed.dem(raw, tmp_path, client=client, overwrite=True, **dem)
 
 
 def test_a_stray_point_and_vegetation_are_warned_of(client, survey, tmp_path):

@@ -180,7 +180,7 @@ impl<'a, O: Operation> Steps<'a, O> {
         let claim = |(path, writer): (&'a Path, Writer<O::Write>)| {
             let file = match self.operation.folder(path) {
                 Some(is_own) => outputs.claim_folder(path, is_own),
-                None => outputs.claim(path, writer.companions),
+                None => outputs.claim_for(self.surface, path, writer.companions),
             };
             file.map(|file| Output { path, writer, file })
         };

@@ -4,10 +4,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::formats::has_own_crs;
 use crate::message::{Message, message};
 use crate::options::options;
 use crate::report::{Pictures, ReportFormat};
-use crate::surface::Survey;
+use crate::surface::{SurfaceOptions, Survey};
 use crate::system::files::extension;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::staged_file::{FileOptions, IsOwn, StagedFile};
@@ -59,6 +60,30 @@ impl Outputs {
 
     pub fn claim(&self, path: &Path, companions: &[&str]) -> Result<StagedFile> {
         StagedFile::with_companions(path, companions, self.overwrite, &self.inputs)
+    }
+
+    /// The same for what comes from these options. Its `.prj` must not give an input a CRS it is not in.
+    pub fn claim_for(
+        &self,
+        surface: &SurfaceOptions,
+        path: &Path,
+        companions: &[&str],
+    ) -> Result<StagedFile> {
+        let stem = |file: &Path| {
+            let folder = std::path::absolute(file).ok()?.parent()?.canonicalize().ok()?;
+            Some(folder.join(file.file_stem()?))
+        };
+        let would_take_it = |input: &&PathBuf| !has_own_crs(input) && stem(input) == stem(path);
+        let file = self.claim(path, companions)?;
+        if surface.assigned.to_crs.is_some()
+            && companions.contains(&"prj")
+            && let Some(input) = self.inputs.iter().find(would_take_it)
+        {
+            let input = input.display();
+            let problem = format!("its .prj would give {input} the new CRS; choose another name");
+            return Err(Error::output(path, problem));
+        }
+        Ok(file)
     }
 
     /// An existing folder may be replaced only if `is_own` accepts all the names in it.

@@ -77,7 +77,8 @@ impl Command for ProfileCommand {
         let sides = Sides::list(&self.surface, &self.reference, observer)?;
         let read = [sides.files_read(), with_crs_files([&*self.along].into_iter())].concat();
         let outputs = Outputs::new(&self.results, Some(output), read)?;
-        let mut file = outputs.claim(output, writer.map_or(&[], |writer| writer.companions))?;
+        let companions = writer.map_or(&[][..], |writer| writer.companions);
+        let mut file = outputs.claim_for(&self.surface, output, companions)?;
         let mut lines = read_lines(&self.along, LineUse::Plan, &[], observer)?;
 
         let (mut report, profiles, crs) = sides.read_and(scratch, observer, |first, second| {

@@ -53,7 +53,7 @@ pub use input::{file_and_layer, stored_file, unpacked_name};
 pub use las::{Copies, PointFile, Rewriting};
 pub use lines::{Line, LineFile, LineKind, LineUse};
 pub use mosaic::{Mosaic, MosaicTile, is_of_a_mosaic};
-pub use open::{has_fields, is_standard_input, open, read_lines, with_crs_files};
+pub use open::{has_fields, has_own_crs, is_standard_input, open, read_lines, with_crs_files};
 pub use patterns::Codes;
 pub use products::{
     Feature, FeatureLayer, Field, GeometryType, PointSet, RasterLayer, RasterStyle, Record, TILE,

@@ -128,6 +128,11 @@ pub fn read_lines(
     }
 }
 
+/// Whether a `.prj` beside it would mean nothing to it.
+pub fn has_own_crs(input: &Path) -> bool {
+    Format::of(input).is_some_and(|format| format.has_own_crs)
+}
+
 /// The files that hold some inputs, and the `.prj` beside each of those whose format relies on one.
 pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
     let beside = |input: &Path| {
@@ -137,7 +142,7 @@ pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf
         } else {
             input
         };
-        crs_file(&input).filter(|_| !Format::of(&input).is_some_and(|format| format.has_own_crs))
+        crs_file(&input).filter(|_| !has_own_crs(&input))
     };
     let files = inputs.map(stored_file);
     files.flat_map(|input| beside(input).into_iter().chain([input.to_owned()])).collect()

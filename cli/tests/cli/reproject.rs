@@ -114,3 +114,14 @@ fn lines_without_a_crs_do_not_take_that_of_whichever_input_is_first() {
     let arguments = "build zone.xyz degrees.xyz --to-crs EPSG:32632 --boundary b.dxf --stats";
     sandbox.fail(1, arguments, &["b.dxf: states no CRS"]);
 }
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn the_prj_of_an_output_never_gives_an_input_another_crs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("site.xyz", text(plane()));
+    let command = "build site.xyz --crs EPSG:32632 --to-crs EPSG:32633 -o";
+    sandbox.fail(1, &format!("{command} ./site.dxf"), &["would give site.xyz the new CRS"]);
+    sandbox.succeed(&format!("{command} moved.dxf"));
+    sandbox.succeed("build site.xyz --crs EPSG:32632 -o site.dxf");
+}

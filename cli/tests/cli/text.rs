@@ -261,3 +261,14 @@ fn info_lists_the_codes_of_a_survey() {
         &["points  3", "GS, TREE\n"],
     );
 }
+
+#[test]
+fn a_dotted_point_number_does_not_decide_the_decimal_mark() {
+    let sandbox = Sandbox::new();
+    let rows =
+        "1.1;100,125;200,250;10,500\n1.2;110,125;200,250;11,500\n1.3;100,125;210,250;12,500\n";
+    for rows in [rows.to_owned(), rows.replace(',', "_").replace('.', ",").replace('_', ".")] {
+        sandbox.write("a.csv", format!("Point;X;Y;Z\n{rows}"));
+        assert_eq!(sandbox.terrain("a.csv"), (3, [10.5, 12.5], 50.0));
+    }
+}

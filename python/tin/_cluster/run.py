@@ -19,7 +19,7 @@ from .._arguments import Report
 from .._options import Spelling, as_flag, as_keyword, declared, on_cluster, plain
 from .._progress import Listener
 from .connection import connected
-from .folder import REPORT, Folder
+from .folder import REPORT, Folder, IsResult
 from .job import Files, Input, Job
 from .recipes import RECIPES, results_of
 from .reports import Warnings
@@ -70,6 +70,8 @@ def run(
     if path.is_file():
         raise NotADirectoryError(f"{output}: a cluster writes many files; name a folder for them")
     _refuse_other_clouds(path, names)
+    if command == "dem":
+        _refuse_other_rasters(path, is_result)
 
     with connected(controls.client, controls.workers, spell) as client:
         clouds, apart = (_Headers(client, command, options, it) for it in (files, ground))
@@ -105,6 +107,14 @@ def _refuse_other_clouds(path: Path, names: list[Path]) -> None:
     others = {Path(file.name) for file in path.glob("*.[lL][aA][sSzZ]") if names} - set(names)
     if others:
         problem = f"holds {min(others)}, which is of other inputs"
+        raise FileExistsError(f"{path}: {problem}; choose a new or empty folder")
+
+
+def _refuse_other_rasters(path: Path, is_result: IsResult) -> None:
+    """Other programs name tiles alike, so ours are known by their index or their run's records."""
+    others = [file.name for file in path.glob("*.tif") if is_result(file.name)]
+    if others and not (path / "mosaic.vrt").exists() and not any(path.glob(".tin-run-*")):
+        problem = f"holds {min(others)}, which tin did not write"
         raise FileExistsError(f"{path}: {problem}; choose a new or empty folder")
 
 

@@ -60,7 +60,16 @@ impl Dialect {
     fn with_decimal_mark(separator: Separator, lines: &[&[u8]]) -> Result<Self, String> {
         let [point, comma] = [b'.', b','].map(|decimal| Self { separator, decimal });
         let (mut proofs, mut seen) = ([0; 2], [None; 2]);
-        for field in lines.iter().flat_map(|line| point.fields(line)) {
+        let has_mark = |field: &&[u8]| {
+            field.iter().any(|byte| b".,".contains(byte))
+                && point.number(field).or(comma.number(field)).is_some()
+        };
+        // What precedes three such numbers may be a point number like 12.1, which proves nothing.
+        let telling = |line| {
+            let has_name = point.fields(line).skip(1).filter(has_mark).count() >= 3;
+            point.fields(line).skip(usize::from(has_name))
+        };
+        for field in lines.iter().copied().flat_map(telling) {
             match [point, comma].map(|dialect| dialect.number(field).is_some()) {
                 [true, false] => proofs[0] += 1,
                 [false, true] => proofs[1] += 1,
