@@ -200,13 +200,9 @@ fn a_shapefile_keeps_its_prj_and_a_second_run_may_replace_its_own() {
     let sandbox = site();
     cross(&sandbox);
     tool(&sandbox, "ogr2ogr", &["k.shp", "cross.geojson"]);
-    sandbox.fail(
-        1,
-        "build site.xyz --breaklines k.shp -o k.dxf --overwrite",
-        &["k.prj", "also an input"],
-    );
-    sandbox.fail(1, "crossings k.shp k.shp -o k.dxf --overwrite", &["k.prj", "also an input"]);
-    sandbox.fail(1, "build site.xyz -o k.dxf --overwrite", &["k.prj", "belongs to k.shp"]);
+    for job in ["build site.xyz --breaklines k.shp", "crossings k.shp k.shp", "build site.xyz"] {
+        sandbox.fail(1, &format!("{job} -o k.dxf --overwrite"), &["k.prj", "belongs to k.shp"]);
+    }
     for _ in 0..2 {
         sandbox.succeed("build --breaklines cross.geojson -o cross.shp --overwrite");
     }

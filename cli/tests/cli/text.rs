@@ -198,7 +198,9 @@ fn standard_input_a_folder_and_a_prj_beside_the_file() {
         [&report["mesh"]["fingerprint"], &report["crs"]],
         [&expected[..], "ETRS_1989_UTM_Zone_32N"]
     );
-    sandbox.fail(1, "build tiles -o tiles/b.dxf --overwrite", &["b.prj", "also an input"]);
+    let relabel = "build tiles --crs EPSG:25833 -o tiles/b.dxf --overwrite";
+    sandbox.fail(1, relabel, &["b.prj", "also an input"]);
+    assert_eq!(sandbox.read("tiles/b.prj"), crate::crs::ESRI_UTM.as_bytes());
     sandbox.fail(1, "build /vsizip/a.zip/a.tif --stats", &["not a local file"]);
 }
 
