@@ -22,7 +22,7 @@ use crate::report::words::{counted, grouped};
 use crate::surface::heights::BYTES_PER_POINT;
 use crate::surface::sheet::Sheet;
 use crate::surface::sites::{AT_COLUMNS, AT_CRS, SiteOptions, Sites};
-use crate::surface::{Room, SurfaceOptions, Survey, misses};
+use crate::surface::{Room, SurfaceOptions, Survey, misses, stands_for_none};
 use crate::system::observer::{Observer, Recorder};
 use crate::system::scratch::Scratch;
 
@@ -218,11 +218,13 @@ fn sampled(table: &Rows, mut found: impl Iterator<Item = ([f64; 2], Option<f64>)
     let of_row = |row: &Row| {
         let [x, y, z] = row.point;
         let found = (x.is_finite() && y.is_finite()).then(|| found.next()).flatten();
+        let surface = found.and_then(|it| it.1);
+        let is_none = surface.is_some_and(|surface| stands_for_none(z, [surface; 2]));
         Sampled {
             name: name(row),
             position: found.map(|it| it.0),
-            z: Some(z).filter(|z| z.is_finite()),
-            surface: found.and_then(|it| it.1),
+            z: Some(z).filter(|z| z.is_finite() && !is_none),
+            surface,
         }
     };
     table.rows.iter().map(of_row).collect()

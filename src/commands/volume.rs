@@ -8,7 +8,7 @@ use tin_mesh::Bounds;
 use tin_mesh::overlay::{Overlay, Zones};
 
 use super::Command;
-use super::outputs::{Outputs, ResultOptions, is_a_table};
+use super::outputs::{Outputs, REPORT, ResultOptions, is_a_table};
 use super::summary::{labelled, written};
 use super::volume_map::{MapWriter, Pair};
 use crate::crs::Crs;
@@ -173,6 +173,18 @@ impl VolumeCommand {
                 path,
                 message!["is a raster; give its cell size with ", RESOLUTION],
             )));
+        }
+        if self.resolution.is_none() && Format::of(path).is_none() {
+            let layers = Format::list(Format::has_features);
+            let problem = message![
+                format!(
+                    "the output must end in .csv for the table, in one of {layers} for polygons, or with "
+                ),
+                RESOLUTION,
+                " in .tif; a page is written by ",
+                REPORT
+            ];
+            return Err(Error::usage(Message::about(path, problem)));
         }
         MapWriter::new(path, self.resolution)
     }

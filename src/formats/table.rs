@@ -162,6 +162,10 @@ impl Format {
         self.raster.is_some() && self.features.is_none()
     }
 
+    pub fn has_features(&self) -> bool {
+        self.features.is_some()
+    }
+
     pub fn has_triangles_to_read(&self) -> bool {
         self.mesh.is_some() && self.extension != "glb"
     }

@@ -35,6 +35,7 @@ pub mod zones;
 pub use canopy::read_survey;
 pub use cloud::read_points;
 pub use common_crs::CommonCrs;
+pub use no_data::stands_for_none;
 pub(crate) use options::{BOUNDARY, INPUTS};
 pub use options::{Canopy, SurfaceOptions, Thinning};
 pub use placement::{misses, not_a_landscape};

@@ -32,6 +32,21 @@ fn is_suspect(z: f64) -> bool {
         || size > 1.797e308
 }
 
+fn is_far(z: f64, [low, high]: [f64; 2]) -> bool {
+    let gap = (low - z).max(z - high);
+    // Land that is flat at 999 has no other heights.
+    if low > high {
+        z.abs() > 1000.0 || z < 0.0
+    } else {
+        gap > 0.25 * z.abs() && gap > 0.1 * (high - low)
+    }
+}
+
+/// The verdict on a height, given the range of the real ones.
+pub fn stands_for_none(z: f64, range: [f64; 2]) -> bool {
+    is_suspect(z) && is_far(z, range)
+}
+
 pub struct NoData<'a> {
     scratch: &'a Scratch,
     /// Of the heights that are not suspect.
@@ -52,20 +67,9 @@ impl<'a> NoData<'a> {
         Self { scratch, range: height_range([]), held: Vec::new(), stored: None }
     }
 
-    fn is_far(&self, z: f64) -> bool {
-        let [low, high] = self.range;
-        let gap = (low - z).max(z - high);
-        // Land that is flat at 999 has no other heights.
-        if low > high {
-            z.abs() > 1000.0 || z < 0.0
-        } else {
-            gap > 0.25 * z.abs() && gap > 0.1 * (high - low)
-        }
-    }
-
     /// The verdict on a height, once all has been read.
     pub fn is_none(&self, z: f64) -> bool {
-        is_suspect(z) && self.is_far(z)
+        stands_for_none(z, self.range)
     }
 
     /// Takes the points that may have no data out of a batch.
@@ -81,7 +85,7 @@ impl<'a> NoData<'a> {
             }
         }
         if has_suspects {
-            let may_be_far = |z: f64| self.range[0] > self.range[1] || self.is_far(z);
+            let may_be_far = |z: f64| self.range[0] > self.range[1] || is_far(z, self.range);
             let far: Vec<Point> =
                 points.extract_if(.., |&mut [.., z]| is_suspect(z) && may_be_far(z)).collect();
             self.held.extend(far);
@@ -105,7 +109,7 @@ impl<'a> NoData<'a> {
         let (held, stored, mut left_out) =
             (std::mem::take(&mut self.held), self.stored.take(), None);
         let mut judge = |mut points: Vec<Point>| {
-            for first in points.extract_if(.., |point| self.is_far(point[2])) {
+            for first in points.extract_if(.., |point| is_far(point[2], self.range)) {
                 left_out.get_or_insert(LeftOut { count: 0, first }).count += 1;
             }
             keep(&points)

@@ -94,6 +94,7 @@ fn mistakes_are_told_with_their_likely_cause() {
     }
     for (given, phrase) in [
         ("x,y,z\n1040,2010,57\n1080,2020,67.1\n", "one datum"),
+        ("x,y,z\n1040,2010,10\n1080,2020,-9999\n", "1 point without a height"),
         ("x,y,elev_gps\n1040,2010,9.5\n", "--at-z-field elev_gps"),
     ] {
         sandbox.write("at.csv", given);

@@ -215,6 +215,7 @@ fn surfaces_that_are_apart_or_in_different_systems_are_refused_with_the_likely_c
     sandbox.fail(2, "volume a.xyz", &["--against", "--level", "--stockpile"]);
     sandbox.fail(2, "volume a.xyz --level 1 --stockpile", &["just one"]);
     sandbox.fail(2, "volume a.xyz --level 1 -o map.tif", &["--resolution"]);
+    sandbox.fail(2, "volume a.xyz --level 1 -o map.pdf", &[".csv", ".shp", ".tif", "--report"]);
     sandbox.fail(1, "volume a.xyz --level 1 --crs EPSG:4326", &["projected", "--to-crs"]);
     sandbox.write("a.prj", prj(25832)).write("b.prj", prj(25833));
     sandbox.fail(1, "volume a.xyz --against b.xyz", &["b.xyz", "--to-crs EPSG:25832"]);

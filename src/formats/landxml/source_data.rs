@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use tin_mesh::stream::Part;
-use tin_mesh::{Point, height_range, normal};
+use tin_mesh::{OpenEdges, Point, height_range, normal};
 
 use crate::formats::destination::write_numbers;
 
@@ -17,8 +17,7 @@ fn point(key: Key) -> Point {
 
 pub struct SourceData {
     height_scale: f64,
-    /// The edges that have a triangle on their left alone, so far.
-    outline: BTreeSet<[Key; 2]>,
+    outline: OpenEdges,
     /// Each with its lesser end first.
     constrained: BTreeSet<[Key; 2]>,
     /// In plan and on the slope, each with what its sum has lost to rounding.
@@ -35,11 +34,7 @@ impl SourceData {
     pub fn add(&mut self, part: &Part) {
         let (mesh, [low, high]) = (part.mesh(), part.heights());
         let keys = |edge| mesh.ends(edge).map(|end| mesh.vertex(end).map(f64::to_bits));
-        for [a, b] in mesh.outline().into_iter().map(keys) {
-            if !self.outline.remove(&[b, a]) {
-                self.outline.insert([a, b]);
-            }
-        }
+        self.outline.add(mesh);
         self.constrained
             .extend(mesh.constrained_edges().map(keys).map(|[a, b]| [a.min(b), a.max(b)]));
         for triangle in mesh.triangles() {
@@ -64,11 +59,13 @@ impl SourceData {
     }
 
     pub fn write(mut self, out: &mut impl Write) -> io::Result<()> {
+        let keys = |ends: [Point; 2]| ends.map(|end| end.map(f64::to_bits));
+        let outline: BTreeSet<_> = self.outline.into_edges().into_iter().map(keys).collect();
         let is_on_the_outline =
-            |&[a, b]: &[Key; 2]| self.outline.contains(&[a, b]) || self.outline.contains(&[b, a]);
+            |&[a, b]: &[Key; 2]| outline.contains(&[a, b]) || outline.contains(&[b, a]);
         self.constrained.retain(|edge| !is_on_the_outline(edge));
         let mut rings: Vec<(f64, Vec<Key>)> =
-            rings(self.outline).into_iter().map(|ring| (twice_area(&ring), ring)).collect();
+            rings(outline).into_iter().map(|ring| (twice_area(&ring), ring)).collect();
         // The largest comes first, and each hole before the islands in it.
         rings.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
         writeln!(out, "<SourceData>\n<Boundaries>")?;
