@@ -41,7 +41,7 @@ pub trait Source {
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Self::Error>;
 }
 
-/// How often [`run`] goes through the points.
+/// How often `run` goes through the points.
 pub fn passes(constraints: &Constraints) -> usize {
     let is_draped = constraints.draped_lines().next().is_some();
     1 + usize::from(is_draped) + usize::from(constraints.is_bounded())
