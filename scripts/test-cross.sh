@@ -46,9 +46,22 @@ if [ "$system" != windows-bundled ]; then
 fi
 
 need g++-mingw-w64-x86-64 cmake sqlite3
-# Only this variant has C++ threads. Its libraries go into the program.
+# Only this variant has C++ threads.
 export CXX_x86_64_pc_windows_gnu=x86_64-w64-mingw32-g++-posix
-/usr/bin/cargo rustc --locked -Zbuild-std --target "$target" -p tin-cli --bin tin --features bundled \
-    --config 'profile.dev.package.gdal-src.opt-level="s"' --config 'profile.dev.package.proj-sys.opt-level="s"' \
-    -- -C linker=x86_64-w64-mingw32-gcc-posix -C link-arg=-static
+# The linker prefers the C++ library's DLL where it finds both, and with that `std::call_once` crashes.
+mkdir -p "$CARGO_TARGET_DIR/static"
+cp "$("$CXX_x86_64_pc_windows_gnu" -print-file-name=libstdc++.a)" "$CARGO_TARGET_DIR/static"
+build() {
+    /usr/bin/cargo rustc --locked -Zbuild-std --target "$target" -p tin-cli --bin tin --features bundled \
+        --config 'profile.dev.package.gdal-src.opt-level="s"' --config 'profile.dev.package.proj-sys.opt-level="s"' \
+        -- -C linker=x86_64-w64-mingw32-gcc-posix -C link-arg=-static -L "$CARGO_TARGET_DIR/static" \
+        -C link-args='-lstdc++ -lole32 -loleaut32 -lshell32 -lwbemuuid -lws2_32 -lpsapi -luuid -lpthread -lmingwex -lmsvcrt -lgcc -lkernel32'
+}
+# gdal-src looks for PROJ under the name that MSVC gives it, so the first build stops there.
+if ! build; then
+    for folder in "$CARGO_TARGET_DIR/$target"/debug/build/proj-sys-*/out/lib; do
+        ln -sf libproj.a "$folder/proj.lib"
+    done
+    build
+fi
 exec scripts/test-release.sh setarch -R wine "$CARGO_TARGET_DIR/$target/debug/tin.exe"
