@@ -24,6 +24,8 @@ mod products;
 mod profile;
 mod programs;
 mod release1;
+mod release2;
+mod releases;
 mod reproject;
 mod sample;
 mod sandbox;

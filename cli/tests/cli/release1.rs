@@ -1,133 +1,13 @@
 //! What a script written for release 1 relies on. `tests/release1/` has what that release wrote.
-//!
-//! A later release may add commands, flags, fields and stages, reword any text, and order vertices
-//! and triangles differently.
-
-use std::collections::BTreeMap;
 
 use serde_json::Value;
 
+use crate::releases::{assert_flags_are_kept, assert_reports_are_kept, recorded};
 use crate::sandbox::Sandbox;
-
-/// A sandbox with a copy of release 1's files.
-fn recorded() -> Sandbox {
-    let sandbox = Sandbox::new();
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/release1")).unwrap() {
-        let file = file.unwrap();
-        sandbox.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
-    }
-    sandbox
-}
-
-/// Each argument in a page of clap's help, with what is true of it in the words of `flags.txt`.
-fn arguments(help: &str) -> BTreeMap<String, Vec<String>> {
-    let mut entries: Vec<Vec<&str>> = Vec::new();
-    for line in help.lines().filter(|line| !line.trim().is_empty()) {
-        match entries.last_mut() {
-            Some(entry) if line.starts_with(&" ".repeat(8)) => entry.push(line.trim()),
-            _ => entries.push(vec![line.trim()]),
-        }
-    }
-    let usage = entries.iter().find(|entry| entry[0].starts_with("Usage:")).unwrap().join(" ");
-    let mut positionals: Vec<&str> =
-        entries.iter().map(|entry| head(entry[0])).filter(|h| h.starts_with(['<', '['])).collect();
-    positionals.sort_by_key(|head| usage.rfind(head));
-
-    let describe = |entry: &Vec<&str>| {
-        let (head, mut facts) = (head(entry[0]), values(entry));
-        if let Some(place) = positionals.iter().position(|&other| other == head) {
-            facts.extend(head.starts_with('[').then(|| "optional".to_owned()));
-            facts.extend(head.ends_with("...").then(|| "many".to_owned()));
-            return Some((format!("#{}", place + 1), facts));
-        }
-        let mut words = head.starts_with('-').then_some(head)?.split([' ', ',', '[', '.']);
-        facts.extend(words.clone().next().map(str::to_owned));
-        facts.push(if head.contains(" <") { "value" } else { "switch" }.to_owned());
-        Some((words.find(|word| word.starts_with("--"))?.to_owned(), facts))
-    };
-    entries.iter().filter_map(describe).collect()
-}
-
-/// The start of an entry, such as `-o, --output <MESH>`.
-fn head(line: &str) -> &str {
-    line.split("  ").next().unwrap()
-}
-
-/// An entry's default and its possible values, which clap gives in brackets or as a list.
-fn values(entry: &[&str]) -> Vec<String> {
-    let text = entry.join(" ");
-    let bracket = |label: &str| Some(text.rsplit_once(label)?.1.split_once(']')?.0);
-    let inline = bracket("[possible values: ").into_iter().flat_map(|list| list.split(", "));
-    let listed = entry.iter().filter_map(|line| line.strip_prefix("- ")?.split(':').next());
-    let default = bracket("[default: ").map(|value| format!("default={value}"));
-    inline.chain(listed).map(|value| format!("={value}")).chain(default).collect()
-}
 
 #[test]
 fn every_command_keeps_its_arguments_and_flags() {
-    let sandbox = Sandbox::new();
-    let mut commands = Vec::new();
-    for line in include_str!("../release1/flags.txt").lines() {
-        let mut words = line.split_whitespace();
-        if !line.starts_with(' ') {
-            let help = |name| sandbox.succeed(&format!("{name} --help").replace("tin ", "")).stdout;
-            commands = words.map(|name| (name, arguments(&help(name)))).collect();
-            continue;
-        }
-        let name = words.next().unwrap();
-        for (command, today) in &commands {
-            let facts = today.get(name).unwrap_or_else(|| panic!("{command} has lost {name}"));
-            let is_kept = words.clone().all(|fact| facts.iter().any(|known| known == fact));
-            assert!(is_kept, "{command}: was `{}`, and is {facts:?}", line.trim());
-        }
-    }
-}
-
-/// Whether only the type of the field at this path is promised.
-fn may_vary(job: &str, path: &str) -> bool {
-    let is_under = |parents: &[&str]| parents.iter().any(|parent| path.starts_with(parent));
-    is_under(&[".seconds.", ".predicates.", ".on_disk.", ".warnings"])
-        || job.contains("--max-error") && is_under(&[".mesh.", ".simplification."])
-}
-
-fn assert_kept(job: &str, path: &str, old: &Value, new: Option<&Value>) {
-    let new = new.unwrap_or_else(|| panic!("{job}: {path} is gone"));
-    let kind = |value: &Value| (std::mem::discriminant(value), value.is_f64());
-    assert!(kind(old) == kind(new), "{job}: {path} was {old}, and is {new}");
-    match old {
-        Value::Object(fields) => {
-            for (name, old) in fields {
-                assert_kept(job, &format!("{path}.{name}"), old, new.get(name));
-            }
-        }
-        Value::Array(stages) if path.starts_with(".predicates.") => {
-            let today = new.as_array().unwrap();
-            for old in stages {
-                let same = today.iter().find(|new| new["stage"] == old["stage"]);
-                assert_kept(job, &format!("{path}.{}", old["stage"]), old, same);
-            }
-            let is_chain = today.windows(2).all(|pair| pair[0]["failures"] == pair[1]["calls"]);
-            assert!(is_chain, "{job}: {path} is {new}");
-        }
-        Value::Array(warnings) if path == ".warnings" => {
-            if let Some(first) = warnings.first() {
-                assert_kept(job, ".warnings.0", first, new.get(0));
-            }
-        }
-        _ if may_vary(job, path) => {}
-        _ => assert_eq!(new, old, "{job}: {path}"),
-    }
-}
-
-fn assert_reports_are_kept(lines: &str) {
-    let sandbox = recorded();
-    for line in lines.lines() {
-        let old: Value = serde_json::from_str(line).unwrap();
-        let job = old["job"].as_str().unwrap();
-        sandbox.succeed(&format!("{job} --report report.json --overwrite"));
-        let new = serde_json::from_slice(&sandbox.read("report.json")).unwrap();
-        assert_kept(job, "", &old["report"], Some(&new));
-    }
+    assert_flags_are_kept(include_str!("../release1/flags.txt"));
 }
 
 #[test]
