@@ -15,14 +15,19 @@
 //! the mesh between reading and writing, use [`Job::surface`] and [`Job::write`]. For points already in
 //! memory, use [`mesh`]; for exact signs alone, [`predicates`].
 
+mod checks;
+mod cluster;
 mod commands;
 mod crs;
+mod earthworks;
 mod error;
 mod formats;
 mod job;
+mod lidar;
 mod message;
 mod options;
 mod report;
+mod store;
 mod surface;
 mod system;
 
@@ -53,6 +58,7 @@ pub use system::staged_file::discard_unfinished_files;
 /// What the `tin` program and the Python package share with this crate. Not part of the public interface.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::cluster::commands as cluster;
     pub use crate::commands::*;
     pub use crate::formats::{Unfiltered, stored_file};
     pub use crate::message::Message;

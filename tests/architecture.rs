@@ -76,7 +76,13 @@ fn no_modules_import_each_other_in_a_circle() {
 #[test]
 fn each_layer_uses_only_those_below_it() {
     let layers = [
-        ("src", &["system", "crs", "report", "formats", "surface", "commands", "job"][..]),
+        (
+            "src",
+            &[
+                "system", "crs", "report", "formats", "store", "surface", "commands", "cluster",
+                "job",
+            ][..],
+        ),
         ("tin/src", &["crossings", "mesh", "build", "ops"]),
     ];
     for (folder, order) in layers {

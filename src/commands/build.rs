@@ -47,7 +47,7 @@ impl Command for BuildCommand {
 }
 
 impl BuildCommand {
-    pub(super) fn steps(&self) -> Steps<'_, MeshOptions> {
+    pub(crate) fn steps(&self) -> Steps<'_, MeshOptions> {
         let Self { output, mesh, results, surface } = self;
         Steps { operation: mesh, surface, output: output.as_deref(), results }
     }

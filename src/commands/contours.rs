@@ -11,12 +11,13 @@ use super::outputs::ResultOptions;
 use super::summary::summary;
 use crate::error::{Error, Result};
 use crate::formats::{
-    Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, Traces, WriteFeatures,
-    Writer, refusal,
+    Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, WriteFeatures, Writer,
+    refusal,
 };
 use crate::message::{Message, message};
 use crate::options::{Options, finite, options, positive};
 use crate::report::{ContourSummary, Report};
+use crate::store::traces::Traces;
 use crate::surface::{SurfaceOptions, Survey};
 use crate::system::observer::{Observer, Phase};
 
@@ -57,7 +58,7 @@ fn at_least_one(count: &Option<usize>) -> Result<(), &'static str> {
     if *count == Some(0) { Err("must be at least 1") } else { Ok(()) }
 }
 
-pub(super) enum Traced<'a> {
+pub(crate) enum Traced<'a> {
     /// A whole mesh is traced as its lines are written.
     Later(&'a Mesh),
     InPieces(Traces),
@@ -90,7 +91,7 @@ impl Contours {
     }
 
     /// With what [`trace`](Self::trace) gives.
-    pub(super) fn write(
+    pub(crate) fn write(
         &self,
         (traced, extent, range @ [low, high]): (Traced, Bounds, [f64; 2]),
         (write, to): (WriteFeatures, &Destination),
@@ -152,7 +153,7 @@ impl Contours {
         Ok(summary)
     }
 
-    pub(super) fn lines<'a>(
+    pub(crate) fn lines<'a>(
         &self,
         mesh: &'a Mesh,
         levels: &'a [f64],
@@ -172,7 +173,7 @@ impl Contours {
         self.index.is_some_and(|every| steps % every as f64 == 0.0)
     }
 
-    pub(super) fn is_too_short(&self, line: &Contour) -> bool {
+    pub(crate) fn is_too_short(&self, line: &Contour) -> bool {
         line.is_closed() && self.min_length.is_some_and(|least| line.length() < least)
     }
 
@@ -251,7 +252,7 @@ fn level_numbers(contours: Contours, [low, high]: [f64; 2]) -> Result<[f64; 2], 
 }
 
 /// Those within a range of heights.
-pub(super) fn levels(
+pub(crate) fn levels(
     contours: Contours,
     range @ [low, high]: [f64; 2],
 ) -> Result<Vec<f64>, Message> {
@@ -261,7 +262,7 @@ pub(super) fn levels(
 }
 
 /// Each is rounded as it would be written, so that three steps of 0.1 give 0.3.
-pub(super) fn levels_near(contours: Contours, range: [f64; 2]) -> Result<Vec<f64>, Message> {
+pub(crate) fn levels_near(contours: Contours, range: [f64; 2]) -> Result<Vec<f64>, Message> {
     let (Contours { interval, base, .. }, [first, last]) =
         (contours, level_numbers(contours, range)?);
     let decimals = |x: f64| x.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());

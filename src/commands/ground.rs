@@ -12,12 +12,16 @@ use super::write_back::{Clouds, Targets};
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{Copies, FolderOptions, ReturnInfo, Unfiltered};
+use crate::lidar::classify::{Classification, Classifier, GroundOptions, RECLASSIFY, may_change};
+use crate::lidar::ground_report::ClassCounts;
+use crate::lidar::ground_report::GroundReport;
+use crate::lidar::ground_report::GroundSeconds;
+use crate::lidar::ground_report::Hillshade;
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
 use crate::report::words::{grouped, short};
-use crate::report::{ClassCounts, GroundReport, GroundSeconds, Hillshade, Outcome, ReportFormat};
-use crate::surface::classify::{Classification, Classifier, GroundOptions, RECLASSIFY, may_change};
-use crate::surface::probes::{NewProbes, Probes};
+use crate::report::{Outcome, ReportFormat};
+use crate::store::probes::{NewProbes, Probes};
 use crate::surface::{INPUTS, SurfaceOptions, not_a_landscape};
 use crate::system::budget::Budget;
 use crate::system::files::names;
@@ -158,7 +162,7 @@ impl GroundCommand {
     }
 
     /// The points that are to be judged are counted as not ground.
-    pub(super) fn probe(
+    pub(crate) fn probe(
         &self,
         clouds: &Clouds,
         (budget, scratch): (Budget, &Scratch),
@@ -180,7 +184,7 @@ impl GroundCommand {
 }
 
 /// So many of its points are to be `judged`.
-pub(super) fn require_points_to_classify(
+pub(crate) fn require_points_to_classify(
     files: &[PathBuf],
     judged: u64,
     (crs, bounds): (Option<&Crs>, Bounds),

@@ -13,21 +13,21 @@ use super::outputs::{Outputs, ResultOptions};
 use super::summary::summary;
 use super::write_back::{Clouds, Targets};
 use crate::crs::{CRS, Crs, CrsOptions, TO_CRS};
+use crate::earthworks::side::reproject_or_assign;
 use crate::error::{Error, Result};
+use crate::formats::GROUND as GROUND_CLASS;
 use crate::formats::{
     CLASS, Classes, Columns, Copies, Parts, ReadOptions, is_standard_input, open,
+};
+use crate::lidar::heights::{
+    BYTES_PER_POINT, EVERYWHERE, OFF_THE_SURFACE, OutlineHeights, measure, notes_of,
+    too_many_outside,
 };
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
 use crate::report::words::grouped;
 use crate::report::{HeightSummary, Pictures, Report, page};
-use crate::surface::classify::GROUND as GROUND_CLASS;
-use crate::surface::heights::{
-    BYTES_PER_POINT, EVERYWHERE, OFF_THE_SURFACE, OutlineHeights, measure, notes_of,
-    too_many_outside,
-};
-use crate::surface::probes::NewProbes;
-use crate::surface::side::reproject_or_assign;
+use crate::store::probes::NewProbes;
 use crate::surface::{INPUTS, Room, SurfaceOptions, Survey};
 use crate::system::budget::Budget;
 use crate::system::files::names;
@@ -153,7 +153,7 @@ impl HeightCommand {
     }
 
     /// With the files that its inputs stand for.
-    pub(super) fn ground_options(
+    pub(crate) fn ground_options(
         &self,
         inputs: &[PathBuf],
         observer: &dyn Observer,
@@ -199,7 +199,7 @@ impl HeightCommand {
         self.refuse_normalised(&clouds).map(|()| clouds)
     }
 
-    pub(super) fn refuse_normalised(&self, clouds: &Clouds) -> Result<()> {
+    pub(crate) fn refuse_normalised(&self, clouds: &Clouds) -> Result<()> {
         for file in clouds.files().filter(|_| self.replace_z) {
             if file.is_normalised()? {
                 let problem = "has the extra dimension Elevation, which would be lost; its z seems to be a height already, so leave out ";
@@ -210,7 +210,7 @@ impl HeightCommand {
     }
 
     /// `notes` gives those of the next points, as [`measure`] would.
-    pub(super) fn write(
+    pub(crate) fn write(
         &self,
         clouds: &Clouds,
         targets: &mut Targets,
@@ -252,7 +252,7 @@ impl HeightCommand {
         Ok(all)
     }
 
-    pub(super) fn warn_of_odd_heights(
+    pub(crate) fn warn_of_odd_heights(
         &self,
         heights: HeightSummary,
         crs: Option<&Crs>,
@@ -299,7 +299,7 @@ fn has_ground_points(files: &[PathBuf], options: &ReadOptions) -> Option<bool> {
     is_found
 }
 
-pub(super) fn check_crs(
+pub(crate) fn check_crs(
     (ground, theirs): (&str, Option<&Crs>),
     (files, ours): (&[PathBuf], Option<&Crs>),
 ) -> Result<()> {

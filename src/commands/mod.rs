@@ -3,7 +3,6 @@
 pub mod arrays;
 pub mod build;
 pub mod check;
-pub mod cluster;
 pub mod contours;
 pub mod crossings;
 pub mod dem;
@@ -17,8 +16,7 @@ pub mod profile;
 pub mod sample;
 mod summary;
 pub mod volume;
-mod volume_map;
-mod write_back;
+pub(crate) mod write_back;
 
 use crate::error::Result;
 use crate::message::Message;

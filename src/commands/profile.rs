@@ -10,6 +10,10 @@ use tin_mesh::xy;
 use super::Command;
 use super::outputs::{Outputs, ResultOptions};
 use super::summary::{labelled, written};
+use crate::earthworks::profile_report::{Profile, ProfileReport, ProfileSeconds, ProfileSummary};
+use crate::earthworks::profiles::{Route, profiles};
+use crate::earthworks::reference::{AGAINST, ReferenceOptions};
+use crate::earthworks::side::{Side, Sides, apart};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{
     Destination, Feature, FeatureLayer, Field, Format, GeometryType, Line, LineFile, LineUse,
@@ -17,13 +21,9 @@ use crate::formats::{
 };
 use crate::message::{Message, message};
 use crate::options::{Declaration, Options, options};
-use crate::report::profile::{Profile, ProfileReport, ProfileSeconds, ProfileSummary};
 use crate::report::words::{counted, grouped};
 use crate::report::{Outcome, ReportFormat};
 use crate::surface::boundary::plan;
-use crate::surface::profiles::{Route, profiles};
-use crate::surface::reference::{AGAINST, ReferenceOptions};
-use crate::surface::side::{Side, Sides, apart};
 use crate::surface::{SurfaceOptions, misses};
 use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder};

@@ -12,8 +12,8 @@ use crate::formats::{
     is_standard_input, open, stored_file, unpacked_name,
 };
 use crate::message::Message;
+use crate::store::probes::{NewProbes, Probes};
 use crate::surface::CommonCrs;
-use crate::surface::probes::{NewProbes, Probes};
 use crate::system::files::{extension, names, size};
 use crate::system::observer::{Observer, Phase};
 use crate::system::staged_file::StagedFile;

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value};
 
-use super::destination::{Destination, Parts, buffered};
+use super::write::destination::{Destination, Parts, buffered};
 use crate::crs::{CRS, Crs};
 use crate::message::message;
 

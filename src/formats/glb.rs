@@ -10,9 +10,9 @@ use serde_json::{Value, json};
 use tin_mesh::stream::Part;
 use tin_mesh::{Point, normal};
 
-use super::destination::{Destination, Parts, buffered, refusal};
-use super::filter::BBOX;
-use super::indexed::{Indexed, replay};
+use super::read::filter::BBOX;
+use super::write::destination::{Destination, Parts, buffered, refusal};
+use super::write::indexed::{Indexed, replay};
 use crate::crs::Crs;
 use crate::message::message;
 use crate::system::scratch::{ScratchFile, read_at, write_at};

@@ -11,8 +11,8 @@ use std::{fs, io};
 use quick_xml::escape::escape;
 use tin_mesh::Raster;
 
-use super::destination::{Destination, refusal};
-use super::products::RasterStyle;
+use super::write::destination::{Destination, refusal};
+use super::write::products::RasterStyle;
 
 const INDEX: &str = "mosaic.vrt";
 const MOST_TILES: usize = 1_000_000;

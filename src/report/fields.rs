@@ -276,13 +276,13 @@ fn stages(stages: &[StageCount]) -> Value {
     stages.iter().map(stage).collect()
 }
 
-pub(super) fn by_name(counts: &Counts) -> Vec<(&'static str, &[StageCount])> {
+pub(crate) fn by_name(counts: &Counts) -> Vec<(&'static str, &[StageCount])> {
     let Counts { orient2d, incircle, crossings, .. } = counts;
     let all = [("orient2d", &orient2d[..]), ("incircle", incircle), ("crossings", crossings)];
     all.into_iter().filter(|(_, list)| !list.is_empty()).collect()
 }
 
-pub(super) fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn predicates<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(by_name(counts).into_iter().map(|(name, list)| (name, stages(list))))
 }
 

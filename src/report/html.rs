@@ -44,7 +44,7 @@ pub(crate) fn file_names(paths: &[PathBuf]) -> String {
     clipped(&names(&files))
 }
 
-pub(super) fn warnings(warnings: &[String]) -> Markup {
+pub(crate) fn warnings(warnings: &[String]) -> Markup {
     html! {
         @if !warnings.is_empty() {
             ul.warnings {
@@ -55,7 +55,7 @@ pub(super) fn warnings(warnings: &[String]) -> Markup {
     }
 }
 
-pub(super) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
+pub(crate) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
     html! {
         section {
             h2 { (heading) }
@@ -71,7 +71,7 @@ pub(super) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> St
     }
 }
 
-pub(super) fn timings(parts: &[(&str, f64)]) -> Markup {
+pub(crate) fn timings(parts: &[(&str, f64)]) -> Markup {
     let (total, text) =
         (parts.iter().map(|part| part.1).sum(), |seconds: f64| format!("{seconds:.3} s"));
     let taken = parts.iter().filter(|&&(_, part)| part > 0.0);
@@ -79,7 +79,7 @@ pub(super) fn timings(parts: &[(&str, f64)]) -> Markup {
     breakdown("Timings", &rows, ("In all", text(total)))
 }
 
-pub(super) fn breakdown(
+pub(crate) fn breakdown(
     heading: &str,
     parts: &[(&str, f64, String)],
     total: (&str, String),
@@ -95,13 +95,13 @@ pub(super) fn breakdown(
     }
 }
 
-pub(super) fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
+pub(crate) fn legend(colours: &[[u8; 3]], [low, high]: &[String; 2]) -> Markup {
     let stops: Vec<String> =
         colours.iter().map(|[red, green, blue]| format!("rgb({red} {green} {blue})")).collect();
     html! { figcaption { (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) } }
 }
 
-pub(super) fn clipped(text: &str) -> String {
+pub(crate) fn clipped(text: &str) -> String {
     match text.char_indices().nth(LONGEST_TEXT) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),

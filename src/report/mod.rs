@@ -1,20 +1,14 @@
 //! The account of a job, and its forms.
 
-pub mod accuracy;
-mod close_up;
-mod clouds;
-mod counts;
+pub mod close_up;
+pub mod clouds;
+pub mod counts;
 pub mod csv;
-mod fields;
-mod ground;
+pub mod fields;
 pub mod html;
 pub mod page;
-mod pictures;
-pub mod profile;
-mod relief;
-pub mod sample;
-pub mod volume;
-mod volume_page;
+pub mod pictures;
+pub mod relief;
 pub mod words;
 
 use std::path::Path;
@@ -22,10 +16,8 @@ use std::path::Path;
 pub use clouds::{CanopySummary, HeightSummary};
 pub use counts::{FilteredCounts, PointCounts, Skipped};
 pub use fields::*;
-pub use ground::{ClassCounts, GroundReport, GroundSeconds, Hillshade};
 pub use pictures::Pictures;
 pub use relief::{Frame, Relief};
-pub use volume_page::VolumeMap;
 
 use crate::error::Error;
 use crate::system::files::extension;

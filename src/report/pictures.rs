@@ -11,11 +11,11 @@ use crate::crs::Crs;
 
 pub struct Pictures {
     pub failures: FailureMap,
-    pub(super) height_scale: f64,
-    pub(super) seen: Mutex<Seen>,
+    pub(crate) height_scale: f64,
+    pub(crate) seen: Mutex<Seen>,
 }
 
-pub(super) struct Seen {
+pub(crate) struct Seen {
     pub heights: Vec<f64>,
     /// Of a large part, which has this many vertices.
     pub close_up: (CloseUp, usize),
@@ -29,7 +29,7 @@ impl Pictures {
         Self { failures, height_scale: crs.map_or(1.0, Crs::height_scale), seen: Mutex::new(seen) }
     }
 
-    pub(super) fn into_relief(self) -> Relief {
+    pub(crate) fn into_relief(self) -> Relief {
         Relief::new(
             self.failures.frame,
             self.seen.into_inner().expect("painting does not panic").heights,

@@ -68,7 +68,7 @@ impl Frame {
         })
     }
 
-    pub(super) fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+    pub(crate) fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         let (Bounds { min, max }, [width, height]) = (self.bounds, half_sides(self.bounds));
         [
             (0.5 * x - 0.5 * min[0]) / width * self.size[0] as f64,

@@ -4,8 +4,8 @@ use tin_mesh::{Bounds, Conflict, Conflicts, Constraints, Statistics};
 
 use super::cloud::Cloud;
 use super::options::{DRAPE, DUPLICATES, MAX_EDGE, SurfaceOptions};
-use super::origin::MOST_DUPLICATES;
-use super::strays::Strays;
+use crate::checks::origin::MOST_DUPLICATES;
+use crate::checks::strays::Strays;
 use crate::formats::{BBOX, Z_RANGE};
 use crate::message::{Message, message};
 use crate::report::words::{counted, exact, place, rough_place, short};

@@ -5,20 +5,20 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::{Bounds, Point};
 
-use super::classify::{GROUND, ON_THE_GROUND};
 use super::common_crs::CommonCrs;
 use super::existing::Existing;
 use super::filter_messages::{codes, nothing_from_one, nothing_left, warn_of_unused_codes};
-use super::no_data::NoData;
-use super::origin::Origins;
 use super::points::{Overflow, Points, Room};
-use super::strays::Extremes;
 use super::window::Window;
+use crate::checks::no_data::NoData;
+use crate::checks::origin::Origins;
+use crate::checks::strays::Extremes;
 use crate::crs::{Crs, CrsOptions};
 use crate::error::{Error, Result};
 use crate::formats::{
     Batch, LineFile, ReadCounts, ReadOptions, SKIP_CODE, Z_RANGE, expand, open, stored_file,
 };
+use crate::formats::{GROUND, ON_THE_GROUND};
 use crate::message::{Message, message};
 use crate::report::words::{counted, exact, short, suffix};
 use crate::system::budget::Budget;

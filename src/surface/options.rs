@@ -101,7 +101,7 @@ impl SurfaceOptions {
         self.assigned.crs.as_ref()
     }
 
-    pub(super) fn target(&self) -> Option<Target> {
+    pub(crate) fn target(&self) -> Option<Target> {
         self.assigned.to_crs.clone().map(|crs| Target { assigned: self.assigned.crs.clone(), crs })
     }
 
@@ -111,7 +111,7 @@ impl SurfaceOptions {
     }
 
     /// The same for its lines.
-    pub(super) fn line_sources(&self) -> &[PathBuf] {
+    pub(crate) fn line_sources(&self) -> &[PathBuf] {
         if self.breaklines.is_empty() { &self.inputs } else { &self.breaklines }
     }
 
@@ -176,7 +176,7 @@ impl SurfaceOptions {
         self.boundary.as_deref().and_then(as_a_box)
     }
 
-    pub(super) fn has_lines(&self) -> bool {
+    pub(crate) fn has_lines(&self) -> bool {
         !self.breaklines.is_empty() || self.boundary.is_some()
     }
 
@@ -193,13 +193,13 @@ impl SurfaceOptions {
         Budget::new(&self.resources, [operation + lines + simplifying, operation + lines])
     }
 
-    pub(super) fn builder<'a>(&self) -> Builder<'a> {
+    pub(crate) fn builder<'a>(&self) -> Builder<'a> {
         Builder::new().duplicates(self.duplicates).lattices(!self.no_lattice)
     }
 
     /// The engine's error with the files and a remedy. `filtered` is the number of points that the
     /// filters removed.
-    pub(super) fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
+    pub(crate) fn explain(&self, error: &tin_mesh::Error, filtered: u64) -> Error {
         use tin_mesh::Error as Why;
         let remedy = match (error, self.boundary.as_deref().map(Path::display)) {
             (Why::Cancelled, _) => return Error::cancelled(),

@@ -6,9 +6,9 @@ use std::path::Path;
 use tin_mesh::{Bounds, Point, height_range};
 
 use super::options::{SurfaceOptions, keep_fewer};
-use super::spill::Spill;
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
+use crate::store::spill::Spill;
 use crate::system::budget::Budget;
 use crate::system::resources::MEMORY;
 use crate::system::scratch::{Scratch, ScratchFile, read_at};

@@ -145,7 +145,9 @@ pub fn assert_reports_are_kept(lines: &str) {
         let old: Value = serde_json::from_str(line).unwrap();
         let job = old["job"].as_str().unwrap();
         let new = match job.starts_with("info") || job.starts_with("check") {
-            true => serde_json::from_str(&sandbox.succeed(&format!("{job} --json")).stdout).unwrap(),
+            true => {
+                serde_json::from_str(&sandbox.succeed(&format!("{job} --json")).stdout).unwrap()
+            }
             false => sandbox.report_of(job),
         };
         assert_kept(job, "", &old["report"], Some(&new));

@@ -7,8 +7,9 @@ use tin_mesh::stream::Part;
 use tin_mesh::{Bounds, Interpolation, Mesh, Raster, height_range};
 
 use super::Dem;
-use crate::formats::{Cells, Destination, Parts, RasterLayer, TILE, Window, WriteRaster, refusal};
-use crate::surface::sheet::Sheet;
+use crate::formats::{Destination, Parts, RasterLayer, TILE, Window, WriteRaster, refusal};
+use crate::store::cells::Cells;
+use crate::store::sheet::Sheet;
 use crate::system::observer::check_cancelled;
 
 /// Under a cap on memory, a window has no more cells than this.

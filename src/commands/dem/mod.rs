@@ -1,6 +1,6 @@
 //! `tin dem`: an elevation raster.
 
-pub(super) mod heights;
+pub(crate) mod heights;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,6 +14,7 @@ use super::outputs::ResultOptions;
 use super::summary::summary;
 use crate::crs::{Crs, Kind};
 use crate::error::{Error, Result};
+use crate::formats::GROUND;
 use crate::formats::{
     CLASS, Classes, Destination, Format, Mosaic, MosaicTile, Parts, RasterStyle, WriteRaster,
     Writer, is_of_a_mosaic, refusal,
@@ -21,7 +22,6 @@ use crate::formats::{
 use crate::message::{Message, message};
 use crate::options::{Options, choices, options, positive};
 use crate::report::{RasterSummary, Report};
-use crate::surface::classify::GROUND;
 use crate::surface::{Canopy, SurfaceOptions, Survey, Thinning};
 use crate::system::observer::{Observer, Phase};
 use crate::system::staged_file::IsOwn;
@@ -93,7 +93,7 @@ pub enum Method {
 choices!(Method { "linear" => Linear, "natural" => Natural, "highest" => Highest, "spike-free" => SpikeFree });
 
 impl DemCommand {
-    pub(super) fn operation(&self) -> Dem {
+    pub(crate) fn operation(&self) -> Dem {
         let interpolation = if self.top.method == Method::Natural {
             Interpolation::Natural
         } else {
@@ -103,7 +103,7 @@ impl DemCommand {
     }
 
     /// Breaklines belong to the ground if there is one, and a boundary to the top.
-    pub(super) fn surface_options(&self) -> Result<SurfaceOptions> {
+    pub(crate) fn surface_options(&self) -> Result<SurfaceOptions> {
         self.check()?;
         let TopOptions { method, above_ground, freeze_distance } = self.top;
         if freeze_distance.is_some() && method != Method::SpikeFree {
@@ -245,7 +245,7 @@ impl Operation for Dem {
 }
 
 /// `filled` cells have a height.
-pub(super) fn summarise(
+pub(crate) fn summarise(
     raster: Raster,
     filled: u64,
     tiles: usize,
@@ -264,20 +264,20 @@ impl Dem {
         Self { resolution, ..Self::defaults() }
     }
 
-    pub(super) fn style(&self) -> RasterStyle {
+    pub(crate) fn style(&self) -> RasterStyle {
         RasterStyle { resolution: self.resolution, nodata: self.nodata, is_cog: self.cog }
     }
 
-    pub(super) fn mosaic(&self, raster: Raster) -> Option<Mosaic> {
+    pub(crate) fn mosaic(&self, raster: Raster) -> Option<Mosaic> {
         self.tile_size.map(|tile_size| Mosaic { raster, style: self.style(), tile_size })
     }
 
     /// The cells over an area, unless they are absurdly many or few.
-    pub(super) fn raster(&self, bounds: Bounds, crs: Option<&Crs>) -> Result<Raster, Message> {
+    pub(crate) fn raster(&self, bounds: Bounds, crs: Option<&Crs>) -> Result<Raster, Message> {
         self.raster_within(bounds, crs, [MOST_COLUMNS, MOST_CELLS])
     }
 
-    pub(super) fn raster_within(
+    pub(crate) fn raster_within(
         &self,
         bounds: Bounds,
         crs: Option<&Crs>,
@@ -305,7 +305,7 @@ impl Dem {
         })
     }
 
-    pub(super) fn check_heights(&self, [low, high]: [f64; 2]) -> io::Result<()> {
+    pub(crate) fn check_heights(&self, [low, high]: [f64; 2]) -> io::Result<()> {
         let range = low as f32..=high as f32;
         if !(range.start().is_finite() && range.end().is_finite()) {
             return Err(refusal("the heights are too large for a raster's 32-bit numbers"));

@@ -13,7 +13,7 @@ mod write;
 
 pub use write::{write, write_features};
 
-use super::drawing::DrawingFormat;
+use super::read::drawing::DrawingFormat;
 
 /// Its header's unit is not read, since drawings keep that of their template whatever they hold.
 pub const FORMAT: DrawingFormat = DrawingFormat {

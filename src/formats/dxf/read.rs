@@ -9,11 +9,11 @@ use tin_mesh::{Bounds, Point};
 use super::entities::{Shape, shape};
 use super::records::{Record, Records};
 use crate::error::Result;
-use crate::formats::batch::{Entity, Place};
-use crate::formats::drawing::{Drawing, Spot};
-use crate::formats::input::Input;
-use crate::formats::lines::Line;
-use crate::formats::{faces, heights};
+use crate::formats::read::batch::{Entity, Place};
+use crate::formats::read::drawing::{Drawing, Spot};
+use crate::formats::read::input::Input;
+use crate::formats::read::lines::Line;
+use crate::formats::read::{faces, heights};
 
 /// A block with several heights that is wider than this, in the drawing's unit, is no symbol.
 const WIDEST_SYMBOL: f64 = 30.0;

@@ -8,8 +8,8 @@ use tin_mesh::Point;
 
 use super::labels::{Label, Labeller};
 use crate::crs::Crs;
-use crate::formats::destination::{Destination, Parts, buffered};
-use crate::formats::products::{Feature, FeatureLayer, Field, GeometryType, rings};
+use crate::formats::write::destination::{Destination, Parts, buffered};
+use crate::formats::write::products::{Feature, FeatureLayer, Field, GeometryType, rings};
 
 /// The metres in a unit, and its number in `$INSUNITS`.
 const UNITS: [(f64, u8); 3] = [(1.0, 6), (0.3048, 2), (1200.0 / 3937.0, 21)];

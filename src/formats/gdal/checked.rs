@@ -9,7 +9,7 @@ use gdal::errors::GdalError;
 use gdal::raster::RasterCreationOptions;
 use gdal::vector::LayerAccess;
 
-use crate::formats::destination::{Destination, refusal};
+use crate::formats::write::destination::{Destination, refusal};
 use crate::system::files::{crs_file, extension};
 use crate::system::gdal as calls;
 

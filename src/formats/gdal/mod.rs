@@ -18,9 +18,9 @@ pub use write_raster::write_raster;
 
 use self::read_raster::Raster;
 use self::read_vector::Vector;
-use super::input::Input;
-use super::read_options::LAYER;
-use super::source::Source;
+use super::read::input::Input;
+use super::read::options::LAYER;
+use super::read::source::Source;
 use crate::error::Result;
 use crate::message::message;
 use crate::system::gdal as calls;

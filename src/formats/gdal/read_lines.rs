@@ -10,11 +10,11 @@ use super::LACKING;
 use super::read_vector::{Vector, each_feature};
 use crate::crs::Kind;
 use crate::error::{Error, Result};
-use crate::formats::batch::Place;
-use crate::formats::input::Input;
-use crate::formats::lines::{Line, LineFile, LineKind};
-use crate::formats::rows::NAMES;
-use crate::formats::source::Source;
+use crate::formats::read::batch::Place;
+use crate::formats::read::input::Input;
+use crate::formats::read::lines::{Line, LineFile, LineKind};
+use crate::formats::read::rows::NAMES;
+use crate::formats::read::source::Source;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
 

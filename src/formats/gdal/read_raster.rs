@@ -9,10 +9,10 @@ use tin_mesh::{Bounds, Point};
 
 use crate::crs::{Stated, unit_by_name};
 use crate::error::{Error, Result};
-use crate::formats::batch::{Batch, Place};
-use crate::formats::input::Input;
-use crate::formats::read_options::{LAYER, ReadOptions};
-use crate::formats::source::{Claim, Sink, Source};
+use crate::formats::read::batch::{Batch, Place};
+use crate::formats::read::input::Input;
+use crate::formats::read::options::{LAYER, ReadOptions};
+use crate::formats::read::source::{Claim, Sink, Source};
 use crate::options::Declaration;
 use crate::system::files;
 use crate::system::gdal as calls;

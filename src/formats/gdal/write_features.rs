@@ -9,9 +9,9 @@ use gdal::{Dataset, DriverManager};
 
 use super::checked::{checked, creation_options, failure};
 use crate::crs::Crs;
-use crate::formats::destination::Destination;
 use crate::formats::geojson;
-use crate::formats::products::{self, FeatureLayer, Field};
+use crate::formats::write::destination::Destination;
+use crate::formats::write::products::{self, FeatureLayer, Field};
 
 pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io::Result<()> {
     if to.driver == "GeoJSON" {

@@ -12,9 +12,9 @@ use tin_mesh::Point;
 
 use super::checked::{checked, failure};
 use crate::crs::Crs;
-use crate::formats::attributes::Measurer;
-use crate::formats::destination::{Destination, Parts, refusal};
 use crate::formats::gpkg;
+use crate::formats::write::attributes::Measurer;
+use crate::formats::write::destination::{Destination, Parts, refusal};
 use crate::message::message;
 use crate::system::resources::MEMORY;
 

@@ -10,8 +10,8 @@ use gdal::{Dataset, DriverManager};
 use tin_mesh::Raster;
 
 use super::checked::{check_crs_file, creation_options, failure, unreadable, with_gdal};
-use crate::formats::destination::Destination;
-use crate::formats::products::{RasterLayer, RasterStyle, Window};
+use crate::formats::write::destination::Destination;
+use crate::formats::write::products::{RasterLayer, RasterStyle, Window};
 use crate::system::gdal as calls;
 
 /// Returns the number of cells that have a height.

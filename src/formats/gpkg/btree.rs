@@ -8,8 +8,8 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use super::page::{CHILDREN, Child, Leaves, PAGE, interior};
-use crate::formats::destination::refusal;
-use crate::formats::filter::BBOX;
+use crate::formats::read::filter::BBOX;
+use crate::formats::write::destination::refusal;
 use crate::message::message;
 
 /// The page that holds byte 2³⁰ is reserved for file locks.

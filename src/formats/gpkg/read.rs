@@ -5,11 +5,11 @@ use tin_mesh::Point;
 
 use crate::crs::Stated;
 use crate::error::{Error, Result};
-use crate::formats::batch::{Batch, Place};
-use crate::formats::faces::{Corners, PROBED, among_triangles};
-use crate::formats::input::Input;
-use crate::formats::read_options::{LAYER, Purpose, RETRIANGULATE, ReadOptions};
-use crate::formats::source::{Sink, Source};
+use crate::formats::read::batch::{Batch, Place};
+use crate::formats::read::faces::{Corners, PROBED, among_triangles};
+use crate::formats::read::input::Input;
+use crate::formats::read::options::{LAYER, Purpose, RETRIANGULATE, ReadOptions};
+use crate::formats::read::source::{Sink, Source};
 use crate::message::{Message, message};
 use crate::options::Declaration;
 use crate::system::files::size;

@@ -5,7 +5,7 @@ use tin_mesh::Bounds;
 
 use super::page::PAGE;
 use crate::crs::Crs;
-use crate::formats::destination::Destination;
+use crate::formats::write::destination::Destination;
 
 /// The standard's id for an undefined Cartesian CRS.
 const NO_CRS: i32 = -1;

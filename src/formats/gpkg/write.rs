@@ -15,7 +15,7 @@ use super::btree::{Database, Table};
 use super::page::{Leaves, Value};
 use super::rtree::{self, FANOUT, Level};
 use super::schema::Schema;
-use crate::formats::destination::{Destination, Parts};
+use crate::formats::write::destination::{Destination, Parts};
 use crate::system::files::close;
 
 /// Triangles encoded at a time: whole R-tree leaves, about 1 MB in all.

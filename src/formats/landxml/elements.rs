@@ -9,7 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::error::Result;
-use crate::formats::input::Input;
+use crate::formats::read::input::Input;
 use crate::system::text::decoder;
 
 const DEEPEST: usize = 100;

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::elements::{Element, each_element};
 use crate::crs::{Crs, Stated};
 use crate::error::Result;
-use crate::formats::input::Input;
+use crate::formats::read::input::Input;
 
 /// A unit's names, the metres in the unit that it is read as, and its size in those.
 type Unit = (&'static [&'static str], f64, f64);

@@ -8,7 +8,7 @@ mod write;
 
 pub use write::write;
 
-use super::drawing::DrawingFormat;
+use super::read::drawing::DrawingFormat;
 
 pub const FORMAT: DrawingFormat = DrawingFormat {
     name: "LandXML",

@@ -8,11 +8,11 @@ use tin_mesh::Point;
 use super::elements::{Element, each_element};
 use super::header::Header;
 use crate::error::Result;
-use crate::formats::batch::Place;
-use crate::formats::drawing::{Drawing, Layer, Spot};
-use crate::formats::faces;
-use crate::formats::input::Input;
-use crate::formats::lines::Line;
+use crate::formats::read::batch::Place;
+use crate::formats::read::drawing::{Drawing, Layer, Spot};
+use crate::formats::read::faces;
+use crate::formats::read::input::Input;
+use crate::formats::read::lines::Line;
 
 pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
     let mut reader = Reader { scale: Header::read(input)?.scale(), ..Reader::default() };

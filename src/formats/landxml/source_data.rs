@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use tin_mesh::stream::Part;
 use tin_mesh::{OpenEdges, Point, height_range, normal};
 
-use crate::formats::destination::write_numbers;
+use crate::formats::write::destination::write_numbers;
 
 /// The bits of a vertex, which give it an order that does not depend on the mesh's parts.
 type Key = [u64; 3];

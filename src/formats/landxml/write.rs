@@ -5,10 +5,10 @@ use std::path::Path;
 
 use super::source_data::SourceData;
 use crate::crs::{self, CRS, Crs, TO_CRS};
-use crate::formats::destination::{
+use crate::formats::write::destination::{
     Destination, Parts, buffered, refusal, write_ids, write_numbers,
 };
-use crate::formats::indexed::Indexed;
+use crate::formats::write::indexed::Indexed;
 use crate::message::message;
 
 /// Each unit's size in metres, and its name as a `linearUnit` and as an `elevationUnit`.

@@ -10,7 +10,7 @@ use tin_mesh::Point;
 use super::header::{Entry, HEADER_SIZE_AT, Header, LAS_1_4_HEADER, MINOR_VERSION_AT, unpadded};
 use super::record::Layout;
 use crate::crs::Crs;
-use crate::formats::destination::refusal;
+use crate::formats::write::destination::refusal;
 
 /// Where the header's fields are.
 const ENCODING_AT: usize = 6;

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::header::{self, Header, Piece};
 use super::laz::{self, Compression};
 use crate::error::{Error, Result};
-use crate::formats::read_options::Decoded;
+use crate::formats::read::options::Decoded;
 use crate::system::observer::{Observer, check_cancelled};
 
 /// The size of a piece of uncompressed records.

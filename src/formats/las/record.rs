@@ -2,8 +2,8 @@
 
 use tin_mesh::Point;
 
-use crate::formats::batch::{Batch, Place};
-use crate::formats::filter::{Filter, ReturnInfo};
+use crate::formats::read::batch::{Batch, Place};
+use crate::formats::read::filter::{Filter, ReturnInfo};
 
 /// The length of each format's record, without extra bytes.
 const SHORTEST: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];

@@ -14,7 +14,7 @@ use super::point_file::{PointFile, Records};
 use super::record::Layout;
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::formats::destination::refusal;
+use crate::formats::write::destination::refusal;
 use crate::system::files::close;
 use crate::system::observer::{Observer, check_cancelled};
 

@@ -8,9 +8,9 @@ use super::file::{Decoder, LasFile};
 use super::header::{Header, Piece};
 use crate::crs::Stated;
 use crate::error::Result;
-use crate::formats::batch::Batch;
-use crate::formats::read_options::ReadOptions;
-use crate::formats::source::{Claim, Sink, Source};
+use crate::formats::read::batch::Batch;
+use crate::formats::read::options::ReadOptions;
+use crate::formats::read::source::{Claim, Sink, Source};
 use crate::system::observer::Observer;
 
 impl Source for LasFile {

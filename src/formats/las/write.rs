@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use las::point::{Classification, Format};
 
-use crate::formats::products::{PointSet, Record};
+use crate::formats::write::products::{PointSet, Record};
 
 pub fn write_plain(set: &PointSet, file: &mut File) -> io::Result<()> {
     write(set, file, false)

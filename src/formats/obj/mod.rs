@@ -5,7 +5,7 @@ mod write;
 
 pub use write::write;
 
-use super::drawing::DrawingFormat;
+use super::read::drawing::DrawingFormat;
 
 pub const FORMAT: DrawingFormat =
     DrawingFormat { name: "OBJ mesh", crs: read::crs, parse: read::parse, has_surfaces: true };

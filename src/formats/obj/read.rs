@@ -6,10 +6,10 @@ use tin_mesh::Point;
 
 use crate::crs::Stated;
 use crate::error::Result;
-use crate::formats::batch::Place;
-use crate::formats::drawing::{Drawing, Layer, Spot};
-use crate::formats::faces;
-use crate::formats::input::Input;
+use crate::formats::read::batch::Place;
+use crate::formats::read::drawing::{Drawing, Layer, Spot};
+use crate::formats::read::faces;
+use crate::formats::read::input::Input;
 use crate::system::text::{decoded, decoder, short_text};
 
 pub fn crs(input: &Input) -> Result<Stated> {

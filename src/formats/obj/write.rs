@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::formats::destination::{
+use crate::formats::write::destination::{
     Destination, ORIGIN, Parts, buffered, refusal, write_ids, write_numbers,
 };
-use crate::formats::indexed::Indexed;
+use crate::formats::write::indexed::Indexed;
 use crate::message::message;
 
 pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {

@@ -8,11 +8,11 @@ use tin_mesh::Point;
 
 use crate::crs::Stated;
 use crate::error::Result;
-use crate::formats::batch::{Batch, Place};
-use crate::formats::faces::{self, Corners};
-use crate::formats::input::Input;
-use crate::formats::read_options::{RETRIANGULATE, ReadOptions};
-use crate::formats::source::{Sink, Source};
+use crate::formats::read::batch::{Batch, Place};
+use crate::formats::read::faces::{self, Corners};
+use crate::formats::read::input::Input;
+use crate::formats::read::options::{RETRIANGULATE, ReadOptions};
+use crate::formats::read::source::{Sink, Source};
 use crate::options::Declaration;
 use crate::system::files::size;
 use crate::system::observer::Observer;

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::crs::{CRS, Crs};
-use crate::formats::destination::{Destination, Parts, buffered, refusal};
-use crate::formats::indexed::Indexed;
+use crate::formats::write::destination::{Destination, Parts, buffered, refusal};
+use crate::formats::write::indexed::Indexed;
 use crate::message::message;
 
 pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {

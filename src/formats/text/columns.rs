@@ -1,6 +1,6 @@
 //! Which column holds which coordinate: by the names in the header.
 
-use crate::formats::column_order::{Roles, trimmed};
+use crate::formats::read::column_order::{Roles, trimmed};
 
 /// Each axis's names, best first. Projected coordinates come before degrees.
 const NAMES: [&[&str]; 3] = [

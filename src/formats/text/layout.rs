@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use super::columns::{by_headings, names_an_axis};
 use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
-use crate::formats::column_order::Roles;
-use crate::formats::heights;
-use crate::formats::patterns::names_a_code;
-use crate::formats::read_options::{COLUMNS, Purpose, ReadOptions, Z_FIELD};
-use crate::formats::z_fields::ZFields;
+use crate::formats::read::column_order::Roles;
+use crate::formats::read::heights;
+use crate::formats::read::options::{COLUMNS, Purpose, ReadOptions, Z_FIELD};
+use crate::formats::read::patterns::names_a_code;
+use crate::formats::read::z_fields::ZFields;
 use crate::message::{Message, message};
 use crate::system::text::decoded;
 

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use tin_mesh::Point;
 
 use super::layout::Layout;
-use crate::formats::batch::Place;
-use crate::formats::rows::{Row, Rows};
+use crate::formats::read::batch::Place;
+use crate::formats::read::rows::{Row, Rows};
 use crate::system::text::decoded;
 
 impl Layout {

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
-use crate::formats::products::{PointSet, Record};
+use crate::formats::write::products::{PointSet, Record};
 
 pub fn write_xyz(set: &PointSet, file: &mut File) -> io::Result<()> {
     write(set, file, "", ' ')

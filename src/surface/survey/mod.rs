@@ -152,29 +152,29 @@ impl<'a> Survey<'a> {
     }
 
     /// The metres in a unit of x, y and z.
-    pub(super) fn metres(&self) -> [f64; 3] {
+    pub(crate) fn metres(&self) -> [f64; 3] {
         self.cloud.metres()
     }
 
     /// The laser pulses that its points are from.
-    pub(super) fn pulses(&self) -> u64 {
+    pub(crate) fn pulses(&self) -> u64 {
         self.cloud.counts.pulses()
     }
 
-    pub(super) fn has_triangles(&self) -> bool {
+    pub(crate) fn has_triangles(&self) -> bool {
         self.kept.is_some()
     }
 
-    pub(super) fn take_boundary(&mut self) -> Option<LineFile> {
+    pub(crate) fn take_boundary(&mut self) -> Option<LineFile> {
         self.cloud.boundary.take()
     }
 
-    pub(super) fn take_points(&mut self) -> Points {
+    pub(crate) fn take_points(&mut self) -> Points {
         std::mem::take(&mut self.cloud.points)
     }
 
     /// Gives back those that are at the top, after so many `seconds` in all.
-    pub(super) fn set_top(
+    pub(crate) fn set_top(
         &mut self,
         points: Points,
         thinned: u64,

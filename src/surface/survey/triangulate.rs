@@ -6,13 +6,13 @@ use tin_mesh::stream::{Part, Stream, Totals};
 use tin_mesh::{Bounds, Builder, Constraints, Point, Statistics, height_range};
 
 use super::{Surface, Survey};
+use crate::checks::spikes::Spikes;
 use crate::error::Result;
 use crate::formats::Parts;
 use crate::report::{Pictures, Report};
+use crate::store::spill::Spill;
 use crate::surface::blunders;
 use crate::surface::points::Points;
-use crate::surface::spikes::Spikes;
-use crate::surface::spill::Spill;
 use crate::surface::stored::{Files, pipe};
 use crate::system::budget::Budget;
 use crate::system::observer::{Phase, check_cancelled};
@@ -53,11 +53,11 @@ impl Survey<'_> {
     }
 
     /// Whether the inputs' own triangles are all of the surface.
-    pub(super) fn has_a_mesh(&self) -> bool {
+    pub(crate) fn has_a_mesh(&self) -> bool {
         self.kept.as_ref().is_some_and(|kept| kept.mesh.is_some())
     }
 
-    pub(super) fn in_memory(
+    pub(crate) fn in_memory(
         mut self,
         points: Vec<Point>,
         pictures: Option<&Pictures>,

@@ -1,0 +1,53 @@
+//! The polygons of a boundary as areas with names.
+
+use std::collections::HashMap;
+
+use crate::error::Result;
+use crate::formats::{LineFile, LineKind};
+use crate::surface::boundary::{plan, polygons, ring_area};
+
+/// A feature of a boundary.
+pub struct Zone {
+    pub name: String,
+    /// Each a shell and then its holes.
+    pub polygons: Vec<Vec<Vec<[f64; 2]>>>,
+}
+
+impl Zone {
+    /// In plan, roughly.
+    pub fn area(&self) -> f64 {
+        let of_ring = |ring: &Vec<_>| ring_area(ring);
+        self.polygons
+            .iter()
+            .map(|rings| of_ring(&rings[0]) - rings[1..].iter().map(of_ring).sum::<f64>())
+            .sum()
+    }
+}
+
+/// In the file's order. One without a name goes by its place in the file, or else by its number.
+pub fn zones(file: &LineFile) -> Result<Vec<Zone>> {
+    let bits = |ring: &[[f64; 2]]| ring.iter().map(|at| at.map(f64::to_bits)).collect::<Vec<_>>();
+    let mut lines = HashMap::<_, Vec<_>>::new();
+    for (number, line) in
+        file.lines.iter().enumerate().rev().filter(|it| it.1.kind != LineKind::Hole)
+    {
+        lines.entry(bits(&plan(line))).or_default().push(number);
+    }
+    let with_line =
+        |polygon: Vec<Vec<_>>| (lines.get_mut(&bits(&polygon[0])).and_then(Vec::pop), polygon);
+    let mut all: Vec<_> = polygons(file)?.into_iter().map(with_line).collect();
+    all.sort_by_key(|(line, _)| line.unwrap_or(usize::MAX));
+    let (mut zones, mut last) = (Vec::<Zone>::new(), None);
+    for (line, polygon) in all {
+        let line = line.map(|number| &file.lines[number]);
+        let feature = line.filter(|line| line.kind == LineKind::Shell).map(|line| line.feature);
+        if feature.is_none() || feature != last {
+            let name = line.map(|line| line.name.clone().unwrap_or_else(|| line.place.to_string()));
+            let name = name.unwrap_or_else(|| format!("outline {}", zones.len() + 1));
+            zones.push(Zone { name, polygons: Vec::new() });
+        }
+        zones.last_mut().expect("there is one").polygons.push(polygon);
+        last = feature;
+    }
+    Ok(zones)
+}

@@ -1,0 +1,175 @@
+//! A drawing as an input: its faces if it has any, and else its points and the vertices of its lines.
+
+use super::{DrawingFile, Layer, names};
+use crate::crs::Stated;
+use crate::error::Result;
+use crate::formats::read::batch::Batch;
+use crate::formats::read::faces::Corners;
+use crate::formats::read::heights;
+use crate::formats::read::options::{LAYER, Purpose, RETRIANGULATE, ReadOptions, Z_FIELD};
+use crate::formats::read::patterns::Codes;
+use crate::formats::read::source::{LayerInfo, Sink, Source};
+use crate::message::message;
+use crate::options::Declaration;
+use crate::report::words::counted;
+use crate::system::files::size;
+use crate::system::observer::Observer;
+
+impl Source for DrawingFile {
+    fn format(&self) -> String {
+        self.format.name.to_owned()
+    }
+
+    fn crs(&self) -> Stated {
+        self.crs.clone()
+    }
+
+    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+        &[LAYER, Z_FIELD, RETRIANGULATE]
+    }
+
+    fn layers(&self, options: &ReadOptions) -> Result<Vec<LayerInfo>> {
+        let (layers, _) = self.parse(&options.z_fields(&self.input.name()).names)?;
+        Ok(layers.iter().map(|layer| layer.info(self.format)).collect())
+    }
+
+    fn read(
+        self: Box<Self>,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let z_fields = options.z_fields(&self.input.name());
+        let (mut layers, other_fields) = self.parse(&z_fields.names)?;
+        if let Some(fields) = other_fields.filter(|_| z_fields.is_required) {
+            return Err(self.input.error(z_fields.lacking(&fields)));
+        }
+        let (mut batch, is_inventory) = (Batch::default(), options.purpose == Purpose::Inventory);
+        if !is_inventory || self.input.layer.is_some() {
+            layers = self.choose(layers, observer)?;
+        }
+        let has_faces = layers.iter().any(|layer| !layer.faces.is_empty());
+        let keeps_faces = has_faces && !options.retriangulate && !is_inventory;
+        if !is_inventory && !keeps_faces {
+            self.screen(&mut layers, &mut batch, observer)?;
+        }
+
+        if !is_inventory && z_fields.names.iter().any(|name| name.eq_ignore_ascii_case("text")) {
+            self.warn_of_texts(&layers, observer);
+        }
+
+        let faces = || layers.iter().flat_map(|layer| &layer.faces);
+        let corners: Corners = faces().flat_map(|face| face.0).collect();
+        let (mut offered, codes, mut others) = (Corners::default(), Codes::of(&options.filter), 0);
+        for layer in &layers {
+            layer.blanks.iter().for_each(|place| batch.count_blank(place.clone()));
+            let spots =
+                layer.points.iter().map(|spot| (spot.point, &spot.place, spot.codes.as_deref()));
+            let vertices =
+                layer.line_vertices(self.format).map(|(point, place)| (point, place, None));
+            for (point, place, descriptions) in spots.chain(vertices) {
+                let is_corner = has_faces && corners.contains(point);
+                if (is_corner && offered.insert(point)) || !keeps_faces {
+                    let coded = codes.as_ref().zip(descriptions);
+                    batch.offer_coded(point, coded, place.clone(), &options.filter);
+                } else {
+                    batch.count_unused();
+                    others += u64::from(!is_corner);
+                }
+            }
+        }
+        faces().for_each(|(face, place)| offered.offer(&mut batch, *face, place, options));
+        if keeps_faces {
+            let lines = layers.iter().flat_map(|layer| &layer.lines);
+            let segments = lines.flat_map(|line| line.vertices.windows(2).map(|it| [it[0], it[1]]));
+            batch.edges =
+                layers.iter().flat_map(|it| it.edges.iter().copied()).chain(segments).collect();
+        }
+        if others > 0 && !self.format.has_surfaces {
+            self.warn_of_other_points(&layers, [batch.faces.len() as u64, others], observer);
+        }
+        observer.advance(size(&self.input.path));
+        sink(batch)
+    }
+}
+
+impl DrawingFile {
+    fn warn_of_texts(&self, layers: &[Layer], observer: &dyn Observer) {
+        let with_points = || layers.iter().filter(|layer| !layer.points.is_empty());
+        if self.input.layer.is_none() && with_points().count() > 1 {
+            let problem = format!(
+                "the heights are from the texts on {}, and some of those may be point numbers; \
+                 name the layers of heights, as in {}",
+                names(with_points()),
+                self.with_layer("LAYER")
+            );
+            observer.warn_of(&self.input.path, problem);
+        }
+    }
+
+    fn warn_of_other_points(
+        &self,
+        layers: &[Layer],
+        [faces, others]: [u64; 2],
+        observer: &dyn Observer,
+    ) {
+        let on = names(layers.iter().filter(|layer| !layer.faces.is_empty()));
+        observer.warn_of(
+            &self.input.path,
+            message![
+                format!("its surface is the {} on {on}, ", counted(faces, "triangle")),
+                format!(
+                    "and {} left out; name the layers to use, as in ",
+                    counted(others, "other point")
+                ),
+                self.with_layer("LAYER"),
+                ", or take all the points with ",
+                RETRIANGULATE
+            ],
+        );
+    }
+
+    /// Deals with what was drawn flat, such as a frame or a plan of the buildings.
+    fn screen(
+        &self,
+        layers: &mut Vec<Layer>,
+        batch: &mut Batch,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        let (path, format) = (&self.input.path, self.format);
+        let is_flat = |layer: &Layer| layer.heights(format) == Some([0.0; 2]);
+        let has_heights = |layer: &Layer| layer.heights(format).is_some() && !is_flat(layer);
+        let field = layers.iter().filter(|it| is_flat(it)).find_map(|it| it.height_field.clone());
+        if layers.iter().all(|layer| layer.heights(format).is_none()) {
+            return match layers.iter().find_map(|layer| layer.height_field.as_deref()) {
+                Some(field) => Err(self.input.error(message![
+                    "has only texts and other annotation; take their numbers as heights with ",
+                    Z_FIELD.with(field)
+                ])),
+                None if layers.iter().any(|layer| !layer.outlines.is_empty()) => {
+                    Err(self.input.error(
+                        "has only hatches or outlines, which serve as a boundary and give no points; \
+                     export the surface as 3D faces or points",
+                    ))
+                }
+                None => Ok(()),
+            };
+        }
+        if !layers.iter().any(has_heights) {
+            let field = field.or_else(|| layers.iter().find_map(|it| it.height_field.clone()));
+            let none = || "all its heights are 0; it seems to have been drawn flat".into();
+            observer.warn_of(path, field.map_or_else(none, |field| heights::all_zero(&field)));
+        } else if self.input.layer.is_none() && layers.iter().any(is_flat) {
+            let flat: Vec<Layer> = layers.extract_if(.., |layer| is_flat(layer)).collect();
+            let count = |it: &Layer| it.points.len() + it.line_vertices(format).count();
+            batch.count_flat(flat.iter().map(count).sum::<usize>() as u64);
+            let (flat, example) = (names(flat.iter()), self.with_layer("*"));
+            let problem = format!(
+                "left out the layers that are drawn flat at height 0: {flat}; \
+                 to choose for yourself, name the layers, as in {example}"
+            );
+            observer.warn_of(path, problem);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! The faces of a surface that exists already, on their way into batches.
+
+use std::collections::HashSet;
+
+use tin_mesh::Point;
+use tin_predicates::{Sign, orient2d};
+
+use super::batch::{Batch, Place};
+use super::options::{Purpose, RETRIANGULATE, ReadOptions};
+use crate::message::{Message, message};
+
+/// The first so many features of a layer tell whether it is a surface.
+pub const PROBED: usize = 100;
+
+/// The problem of a feature that is no triangle, in a layer that began with those.
+pub fn among_triangles(place: &Place, problem: &str, options: &ReadOptions) -> Message {
+    match options.purpose {
+        Purpose::Surface => {
+            message![
+                format!("{place} {problem}; correct or delete it, or take only the vertices with "),
+                RETRIANGULATE
+            ]
+        }
+        _ => format!("{place} {problem}").into(),
+    }
+}
+
+/// A set of points.
+#[derive(Default)]
+pub struct Corners(HashSet<[u64; 3]>);
+
+fn bits(point: Point) -> [u64; 3] {
+    point.map(|x| (x + 0.0).to_bits())
+}
+
+impl Corners {
+    /// Whether it is new.
+    pub fn insert(&mut self, point: Point) -> bool {
+        self.0.insert(bits(point))
+    }
+
+    pub fn contains(&self, point: Point) -> bool {
+        self.0.contains(&bits(point))
+    }
+
+    /// Adds a finite face to a batch, and offers it those of its corners that are new.
+    pub fn offer(
+        &mut self,
+        batch: &mut Batch,
+        face: [Point; 3],
+        place: &Place,
+        options: &ReadOptions,
+    ) {
+        for corner in face.into_iter().filter(|&corner| self.insert(corner)) {
+            batch.offer(corner, None, place.clone(), &options.filter);
+        }
+        if !options.retriangulate {
+            batch.faces.push(face);
+        }
+    }
+}
+
+impl FromIterator<Point> for Corners {
+    fn from_iter<I: IntoIterator<Item = Point>>(points: I) -> Self {
+        Self(points.into_iter().map(bits).collect())
+    }
+}
+
+/// A face of finite corners as triangles: a fan from the first corner that sees all the others.
+pub fn triangles(mut corners: Vec<Point>) -> Vec<[Point; 3]> {
+    if corners.len() > 3 {
+        corners.dedup();
+        if corners.first() == corners.last() {
+            corners.pop();
+        }
+    }
+    let count = corners.len();
+    let fan = |start: usize| {
+        let corner = |step: usize| corners[(start + step) % count];
+        (2..count).map(|step| [corner(0), corner(step - 1), corner(step)]).collect::<Vec<_>>()
+    };
+    let turn = |[a, b, c]: &[Point; 3]| orient2d([a[0], a[1]], [b[0], b[1]], [c[0], c[1]]);
+    let turns_one_way = |fan: &Vec<[Point; 3]>| {
+        fan.len() == 1 || fan.iter().all(|it| turn(it) != Sign::Zero && turn(it) == turn(&fan[0]))
+    };
+    (0..count.min(8)).map(fan).find(turns_one_way).unwrap_or_else(|| fan(0))
+}

@@ -1,0 +1,205 @@
+//! Which points to keep, and the count of those that are not.
+
+use std::ffi::OsStr;
+
+use tin_mesh::Bounds;
+
+use crate::message::Message;
+use crate::options::{Kind, Value, choices, numbers, options, text};
+
+/// The ASPRS class of the ground.
+pub const GROUND: u8 = 2;
+/// The other classes that lie on the ground: model key points, water, roads and ignored ground.
+pub const ON_THE_GROUND: [u8; 4] = [8, 9, 11, 20];
+
+options! {
+    /// Which points to keep. Withheld points are always left out. Points of a format that has no
+    /// classes or returns pass those two tests.
+    ///
+    /// ```
+    /// let mut job = tin::Job::new(["tiles"]);
+    /// job.read.filter.classes = tin::Classes::Only(vec![2, 9]);
+    /// job.read.filter.returns = tin::Returns::Last;
+    /// ```
+    #[derive(Clone, Debug, Default, PartialEq)]
+    #[non_exhaustive]
+    pub struct Filter as "Points to use" {
+        /// LiDAR classes to keep, such as 2 for ground, 2,9 with water, or `all`.
+        classes: Classes = CLASS("LIST").flag("class").if_unset("all but noise, 7 and 18");
+        /// Returns of each laser pulse to keep.
+        returns: Returns = RETURNS("WHICH").default("all");
+        /// Keep only the points in this box, or on its edge.
+        bbox: Option<Bounds> = BBOX("MINX,MINY,MAXX,MAXY") where has_an_area;
+        /// Keep only the points with a height in this range.
+        z_range: Option<[f64; 2]> = Z_RANGE("MIN,MAX") where is_a_range;
+        /// Keep only the survey points with these codes or descriptions, such as GND,EP*.
+        code: Option<String> = CODE("LIST").repeatable();
+        /// Leave out the survey points with these codes or descriptions, such as TREE*,BM.
+        skip_code: Option<String> = SKIP_CODE("LIST").repeatable();
+    }
+    internal {
+        /// A box whose points are to be noted with their places in the file.
+        sought: Option<Bounds>;
+        /// Whether a command chose the classes, and not its user.
+        is_class_implied: bool;
+        /// Whether they are meant for other files too, so that this one need not have any.
+        may_lack_classes: bool;
+    }
+}
+
+impl Value for Bounds {
+    const KIND: Kind = Kind::Numbers;
+
+    fn parse(value: &OsStr) -> Result<Self, Message> {
+        let [west, south, east, north] = numbers(value).ok_or(
+            "give four numbers, the south-west corner and then the north-east, as in 0,0,100,50",
+        )?;
+        Ok(Self { min: [west, south], max: [east, north] })
+    }
+}
+
+fn is_a_range(range: &Option<[f64; 2]>) -> Result<(), &'static str> {
+    if range.is_none_or(|[low, high]| low <= high) {
+        Ok(())
+    } else {
+        Err("is the lowest height and then the highest")
+    }
+}
+
+fn has_an_area(bbox: &Option<Bounds>) -> Result<(), &'static str> {
+    let is_right = bbox.is_none_or(|bbox| (0..2).all(|axis| bbox.min[axis] < bbox.max[axis]));
+    if is_right { Ok(()) } else { Err("is the south-west corner and then the north-east") }
+}
+
+/// A choice of ASPRS classes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Classes {
+    /// All but low noise (7) and high noise (18).
+    #[default]
+    AllButNoise,
+    /// Every class.
+    All,
+    /// These classes.
+    Only(Vec<u8>),
+}
+
+impl Classes {
+    #[inline]
+    pub(crate) fn has(&self, class: u8) -> bool {
+        match self {
+            Self::AllButNoise => !matches!(class, 7 | 18),
+            Self::All => true,
+            Self::Only(classes) => classes.contains(&class),
+        }
+    }
+}
+
+impl Value for Classes {
+    const KIND: Kind = Kind::Integers;
+
+    fn parse(value: &OsStr) -> Result<Self, Message> {
+        let list = text(value)?;
+        if list.eq_ignore_ascii_case("all") {
+            return Ok(Self::All);
+        }
+        let numbers: Result<_, _> = list.split(',').map(|class| class.trim().parse()).collect();
+        let advice = "give numbers from 0 to 255, such as 2 for ground or 2,9, or `all`";
+        numbers.map(Self::Only).map_err(|_| advice.into())
+    }
+}
+
+/// A choice among the returns of each pulse. A sole return is both first and last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Returns {
+    /// Every return.
+    #[default]
+    All,
+    /// The first, which is the top of the canopy.
+    First,
+    /// The last, which is nearest the ground.
+    Last,
+}
+
+choices!(Returns { "first" => First, "last" => Last, "all" => All });
+
+/// What a scanner says of a point.
+#[derive(Clone, Copy)]
+pub struct ReturnInfo {
+    pub class: u8,
+    pub withheld: bool,
+    /// From 1, or 0 where the writer left it unset.
+    pub number: u8,
+    /// The number of its pulse's returns.
+    pub of: u8,
+}
+
+impl Filter {
+    #[inline]
+    pub(crate) fn keeps_class(&self, class: u8) -> bool {
+        self.classes.has(class)
+    }
+
+    /// Keeps only the ground, of the files that have classes.
+    pub(crate) fn imply_ground(&mut self) {
+        (self.classes, self.is_class_implied, self.may_lack_classes) =
+            (Classes::Only(vec![2]), true, true);
+    }
+
+    /// A return without a number, as from photogrammetry, is its pulse's only one.
+    #[inline]
+    pub(in crate::formats) fn keeps_return(&self, info: ReturnInfo) -> bool {
+        match self.returns {
+            Returns::All => true,
+            Returns::First => info.number <= 1,
+            Returns::Last => info.number == 0 || info.number >= info.of,
+        }
+    }
+
+    /// Whether a point is within the box and the range of heights.
+    pub(crate) fn keeps_place(&self, [x, y, z]: tin_mesh::Point) -> bool {
+        self.bbox.is_none_or(|bbox| bbox.contains([x, y]))
+            && self.z_range.is_none_or(|[low, high]| (low..=high).contains(&z))
+    }
+
+    pub(crate) fn needs_codes(&self) -> bool {
+        self.code.is_some() || self.skip_code.is_some()
+    }
+
+    /// Whether the user asked for something that only a scanner's points can answer.
+    pub(crate) fn needs_returns(&self) -> bool {
+        (matches!(self.classes, Classes::Only(_)) && !self.may_lack_classes)
+            || self.returns != Returns::All
+    }
+}
+
+/// The meaning of an ASPRS class, where LAS gives it one.
+pub fn class_name(class: u8) -> Option<&'static str> {
+    Some(match class {
+        0 => "never classified",
+        1 => "unclassified",
+        2 => "ground",
+        3 => "low vegetation",
+        4 => "medium vegetation",
+        5 => "high vegetation",
+        6 => "building",
+        7 => "low noise",
+        8 => "model key point",
+        9 => "water",
+        10 => "rail",
+        11 => "road surface",
+        12 => "overlap",
+        13 => "guard wire",
+        14 => "conductor wire",
+        15 => "transmission tower",
+        16 => "wire connector",
+        17 => "bridge deck",
+        18 => "high noise",
+        19 => "overhead structure",
+        20 => "ignored ground",
+        21 => "snow",
+        22 => "temporal exclusion",
+        _ => return None,
+    })
+}

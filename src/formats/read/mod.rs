@@ -1,0 +1,17 @@
+//! What all readers share: their options, the bytes of an input, and the form of what they give.
+
+pub mod archive;
+pub mod batch;
+pub mod column_order;
+pub mod drawing;
+pub mod faces;
+pub mod filter;
+pub mod heights;
+pub mod input;
+pub mod lines;
+pub mod options;
+pub mod patterns;
+pub mod reprojected;
+pub mod rows;
+pub mod source;
+pub mod z_fields;

@@ -1,0 +1,200 @@
+//! A source, or a file of lines, in another CRS than its own. The filter's box and heights are in that one.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+
+use tin_mesh::{Bounds, Point};
+
+use super::batch::{Batch, Place};
+use super::lines::LineFile;
+use super::options::{ReadOptions, Target};
+use super::source::{Sink, Source};
+use crate::crs::{CRS, Crs, Kind, Reprojection, Stated, TO_CRS, Transformation};
+use crate::error::{Error, Result};
+use crate::message::{Message, message};
+use crate::options::Declaration;
+use crate::system::observer::Observer;
+
+/// The source's CRS and the target's in WKT, and whether heights are transformed.
+type Way = (String, String, bool);
+
+/// Moves points, and says how. Finding the ways between two CRSs is slow, and tiles share theirs.
+fn transform(
+    source: &Crs,
+    target: &Crs,
+    (with_heights, may_be_rough): (bool, bool),
+    lists: &mut [&mut [Point]],
+) -> Result<Vec<Reprojection>, Message> {
+    thread_local!(static LAST: RefCell<Option<(Way, Transformation)>> = const { RefCell::new(None) });
+    if !with_heights && !source.differs_in_plan(target) {
+        return Ok(Vec::new());
+    }
+    let way = (source.wkt().to_owned(), target.wkt().to_owned(), with_heights);
+    let known = LAST.take().filter(|last| last.0 == way).map(|last| last.1);
+    let mut transformation =
+        known.map_or_else(|| Transformation::new(source, target, with_heights), Ok)?;
+    let mut used = Vec::new();
+    for points in lists.iter_mut().filter(|points| !points.is_empty()) {
+        used.extend(transformation.apply(points, may_be_rough)?);
+    }
+    LAST.set(Some((way, transformation)));
+    Ok(used)
+}
+
+struct Reprojected {
+    path: PathBuf,
+    inner: Box<dyn Source>,
+    source: Crs,
+    result: Crs,
+    with_heights: bool,
+    /// Those about `source`.
+    doubts: Vec<Message>,
+}
+
+pub fn reprojected(
+    path: &Path,
+    inner: Box<dyn Source>,
+    target: &Target,
+) -> Result<Box<dyn Source>> {
+    let stated = inner.crs();
+    let assigned = target.assigned.clone().map(|crs| crs.with_height_unit(stated.height_unit));
+    let doubts = if assigned.is_some() { Vec::new() } else { stated.doubts };
+    let source = match assigned.or(stated.crs) {
+        Some(source) => source,
+        None if inner.is_empty() => return Ok(inner),
+        None => {
+            let doubt = doubts.first().map(|doubt| message![doubt.clone(), ", so it "]);
+            let problem = message![
+                doubt.unwrap_or_default(),
+                "states no CRS for ",
+                TO_CRS,
+                " to start from; assign its own, as in "
+            ];
+            return Err(Error::input(
+                path,
+                message![problem, CRS.with("EPSG:4326"), " for longitude and latitude"],
+            ));
+        }
+    };
+    let (result, with_heights) =
+        source.reprojected(&target.crs).map_err(|problem| Error::input(path, problem))?;
+    Ok(Box::new(Reprojected { path: path.to_owned(), inner, source, result, with_heights, doubts }))
+}
+
+impl Source for Reprojected {
+    fn format(&self) -> String {
+        self.inner.format()
+    }
+
+    fn crs(&self) -> Stated {
+        Stated { crs: Some(self.result.clone()), doubts: self.doubts.clone(), ..Stated::default() }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.inner.is_empty()
+    }
+
+    fn has_returns(&self) -> bool {
+        self.inner.has_returns()
+    }
+
+    fn takes(&self, options: &ReadOptions) -> &'static [Declaration] {
+        self.inner.takes(options)
+    }
+
+    fn read(
+        self: Box<Self>,
+        options: &ReadOptions,
+        observer: &dyn Observer,
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let (Self { path, inner, source, result, with_heights, .. }, filter) =
+            (*self, &options.filter);
+        let mut unplaced = options.clone();
+        (unplaced.filter.bbox, unplaced.filter.z_range) = (None, None);
+        unplaced.filter.sought = filter.sought.map(|_| Bounds::PLANE);
+        inner.read(&unplaced, observer, &mut |mut batch| {
+            let Batch { points, faces, edges, counts, .. } = &mut batch;
+            let lists = &mut [&mut points[..], faces.as_flattened_mut(), edges.as_flattened_mut()];
+            let used = transform(&source, &result, (with_heights, false), lists)
+                .map_err(|problem| Error::input(&path, problem))?;
+            counts.add_reprojections(used);
+            let mut places = std::mem::take(&mut batch.sought).into_iter().map(|it| it.1);
+            let mut placed = Batch::default();
+            batch.points.iter().for_each(|&point| {
+                placed.offer(point, None, places.next().unwrap_or(Place::Point(0)), filter)
+            });
+            batch.counts.filtered_by.add(placed.counts.filtered_by);
+            (batch.counts.bounds, batch.points, batch.sought) =
+                (placed.counts.bounds, placed.points, placed.sought);
+            sink(batch)
+        })
+    }
+}
+
+impl LineFile {
+    /// From `source` to the CRS of the surface. Heights are transformed if both say what they are
+    /// measured from, and the user asked for that.
+    pub fn reproject_as_asked(
+        &mut self,
+        source: &Crs,
+        target: &Target,
+    ) -> Result<Vec<Reprojection>> {
+        let fail = |problem| Error::input(&self.name, problem);
+        let has_heights = self.lines.iter().any(|line| line.has_heights);
+        let asked = if has_heights { target.crs.clone() } else { target.crs.in_plan() };
+        let (result, with_heights) = source.reprojected(&asked).map_err(fail)?;
+        let mut points = self.points();
+        let used =
+            transform(source, &result, (with_heights, false), &mut [&mut points]).map_err(fail)?;
+        self.set_points(points);
+        self.crs = Some(result);
+        Ok(used)
+    }
+
+    fn points(&self) -> Vec<Point> {
+        self.lines.iter().flat_map(|line| &line.vertices).copied().collect()
+    }
+
+    fn set_points(&mut self, points: Vec<Point>) {
+        let vertices = self.lines.iter_mut().flat_map(|line| &mut line.vertices);
+        vertices.zip(points).for_each(|(vertex, point)| *vertex = point);
+    }
+}
+
+/// Moves the lines' x and y into `target`, if both CRSs are known and they differ.
+pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
+    let Some((source, target)) = file.crs.clone().zip(target).filter(|_| !file.lines.is_empty())
+    else {
+        return Ok(());
+    };
+    if source.differs_in_heights(target) && file.lines.iter().any(|line| line.has_heights) {
+        let problem =
+            format!("its heights are used as they are, though it is in {source}, not {target}");
+        observer.warn_of(&file.name, problem);
+    }
+    // A local grid has no place on the globe to go by.
+    if [source.kind(), target.kind()].contains(&Kind::Local) {
+        return Ok(());
+    }
+    let mut points = Vec::new();
+    let mut attempt = |may_be_rough| {
+        points = file.points();
+        transform(&source, target, (false, may_be_rough), &mut [&mut points])
+    };
+    // The user has not asked for this, so a grid that is missing does not stop it.
+    let (used, problem) = match attempt(false) {
+        Ok(used) => (used, None),
+        Err(problem) => (attempt(true).map_err(|it| Error::input(&file.name, it))?, Some(problem)),
+    };
+    if let Some(problem) = problem {
+        observer.warn_of(&file.name, message!["may be metres out of place: ", problem]);
+    } else if used.iter().any(|it| it.is_ballpark) {
+        let problem = format!(
+            "may be hundreds of metres out of place, since no transformation is known between the datums of {source} and {target}; check both"
+        );
+        observer.warn_of(&file.name, problem);
+    }
+    file.set_points(points);
+    Ok(())
+}

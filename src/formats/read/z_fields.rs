@@ -1,0 +1,95 @@
+//! Which field holds the heights of which file.
+
+use std::path::{Path, PathBuf};
+
+use super::input::{Input, file_and_layer, stored_file};
+use super::options::{ReadOptions, Z_FIELD};
+use crate::error::Error;
+use crate::message::{Message, message};
+
+/// The fields that may hold one file's heights.
+#[derive(Default)]
+pub struct ZFields<'a> {
+    /// The first that it has is used.
+    pub names: Vec<&'a str>,
+    /// Whether it must have one, since they are not meant for other files.
+    pub is_required: bool,
+    /// Whether it was named together with this file.
+    pub is_its_own: bool,
+    /// Whether there are several, all meant for the points.
+    is_a_list: bool,
+}
+
+impl ZFields<'_> {
+    /// The warning for a file that has none of them, and is read all the same.
+    pub fn unused(&self) -> Option<String> {
+        let list = self.names.last().filter(|_| self.is_a_list)?;
+        Some(format!(
+            "has none of the fields {list}, so its own heights are used; check their spelling"
+        ))
+    }
+
+    /// The problem of a file that has none of them, but these.
+    pub fn lacking(&self, fields: &str) -> Message {
+        let problem = format!("has no field {}; ", self.names[0]);
+        match fields.is_empty() {
+            true => message![problem, "it has no fields at all, so leave out ", Z_FIELD],
+            false => message![problem, Z_FIELD, " takes ", fields],
+        }
+    }
+}
+
+impl ReadOptions {
+    /// `z_field` is a list of `NAME` and `FILE=NAME`, or one name that has a comma or a sign in it.
+    pub(crate) fn z_fields(&self, name: &Path) -> ZFields<'_> {
+        let Some(list) = self.z_field.as_deref() else { return ZFields::default() };
+        let items = || list.split(',').map(str::trim);
+        let mut pairs = items().filter_map(|item| item.rsplit_once('='));
+        if let Some((_, field)) = pairs.find(|pair| is_named(name, pair.0)) {
+            return ZFields {
+                names: vec![field],
+                is_required: true,
+                is_its_own: true,
+                is_a_list: false,
+            };
+        }
+        let mut names: Vec<&str> = items().filter(|item| !item.contains('=')).collect();
+        let is_required = names == [list] && !self.may_lack_z_field;
+        let is_a_list = names.len() > 1 && !self.may_lack_z_field;
+        names.extend(Some(list).filter(|_| !names.is_empty() && names != [list]));
+        ZFields { names, is_required, is_its_own: false, is_a_list }
+    }
+
+    /// Refuses a `FILE=NAME` that is for none of these inputs.
+    pub(crate) fn check_z_fields<'a>(
+        &self,
+        inputs: impl Iterator<Item = &'a PathBuf> + Clone,
+    ) -> Result<(), Error> {
+        let items = self.z_field.iter().flat_map(|list| list.split(','));
+        let mut files = items.filter_map(|item| item.trim().rsplit_once('=')).map(|pair| pair.0);
+        let is_read = |file| {
+            inputs.clone().any(|it| is_named(it, file))
+                || self.shared_with.iter().any(|it| is_named(it, file))
+        };
+        match files.find(|file| !is_read(file)) {
+            Some(file) => Err(Error::usage(message![
+                Z_FIELD,
+                format!(
+                    " names the file {file}, which is not among the inputs or breaklines; check its spelling"
+                )
+            ])),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Whether the user may mean an input by this name. An archive and its data go by either name.
+fn is_named(input: &Path, file: &str) -> bool {
+    let layers = file_and_layer(input).1.zip(file_and_layer(file.as_ref()).1);
+    if layers.is_some_and(|(a, b)| !a.eq_ignore_ascii_case(b)) {
+        return false;
+    }
+    let inner = Input::of(input, None).map_or_else(|_| input.to_owned(), |input| input.path);
+    let own = [input, file_and_layer(input).0, stored_file(input), &inner];
+    own.iter().any(|it| it.ends_with(file) || it.ends_with(file_and_layer(file.as_ref()).0))
+}

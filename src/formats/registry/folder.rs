@@ -1,0 +1,181 @@
+//! A folder or a zip archive as input means the point files in it.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use wildmatch::WildMatch;
+
+use super::table::Format;
+use crate::error::{Error, Result};
+use crate::formats::read::input::{data_in, stored_file, unpacked_name};
+use crate::message::message;
+use crate::options::options;
+use crate::system::files::{extension, names};
+use crate::system::observer::Observer;
+
+options! {
+    /// How a folder is searched.
+    #[derive(Clone, Copy, Debug, Default)]
+    pub struct FolderOptions as "Reading" {
+        /// Search the subfolders of a folder too.
+        recursive: bool = RECURSIVE();
+    }
+}
+
+/// The inputs with each folder, wildcard or archive of tiles replaced by its point files, in order of name.
+pub fn expand(
+    inputs: &[PathBuf],
+    recursive: bool,
+    observer: &dyn Observer,
+) -> Result<Vec<PathBuf>> {
+    if recursive && !inputs.iter().any(|input| input.is_dir()) {
+        observer.warning(message![
+            names(inputs),
+            ": ",
+            RECURSIVE,
+            " has no effect, since no input is a folder"
+        ]);
+    }
+    let files = inputs.iter().map(|input| match input.is_dir() {
+        true => point_files(input, recursive, observer),
+        false => {
+            let files = matching(input)?.into_iter().map(|file| tiles_in(&file));
+            files.collect::<Result<Vec<_>>>().map(|files| files.concat())
+        }
+    });
+    Ok(files.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The files that a name with `*` or `?` stands for, since no shell does that on Windows or for Python.
+/// Any other name stands for itself.
+fn matching(input: &Path) -> Result<Vec<PathBuf>> {
+    let name =
+        input.file_name().and_then(|name| name.to_str()).filter(|it| it.contains(['*', '?']));
+    let Some(name) = name.filter(|_| !stored_file(input).exists()) else {
+        return Ok(vec![input.to_owned()]);
+    };
+    let pattern =
+        if cfg!(windows) { WildMatch::new_case_insensitive(name) } else { WildMatch::new(name) };
+    let folder = input.parent().filter(|it| !it.as_os_str().is_empty());
+    let (files, _) = entries(folder.unwrap_or(".".as_ref()))?;
+    let names = files
+        .iter()
+        .filter_map(|file| file.file_name())
+        .filter(|it| pattern.matches(&it.to_string_lossy()));
+    let files: Vec<PathBuf> = names.map(|name| input.with_file_name(name)).collect();
+    if files.is_empty() {
+        Err(Error::input(input, "no such file; check the path"))
+    } else {
+        Ok(files)
+    }
+}
+
+/// The tiles in a zip archive. Any other file stands for itself.
+fn tiles_in(file: &Path) -> Result<Vec<PathBuf>> {
+    let mut members =
+        if extension(file) == "zip" && file.is_file() { data_in(file)? } else { Vec::new() };
+    let lowest = members.iter().filter_map(|member| rank(member)).min();
+    // Several shapefiles are layers, of which the user has to choose.
+    members
+        .retain(|member| lowest.is_some() && rank(member) == lowest && extension(member) != "shp");
+    Ok(if members.is_empty() { vec![file.to_owned()] } else { members })
+}
+
+/// That of an archive's contents.
+fn rank(path: &Path) -> Option<u8> {
+    match extension(path).as_str() {
+        "zip" if path.is_file() => {
+            data_in(path).ok()?.iter().filter_map(|member| rank(member)).min()
+        }
+        _ => Format::of(&unpacked_name(path))?.rank_in_folders,
+    }
+}
+
+fn is_packed(path: &Path) -> bool {
+    matches!(extension(path).as_str(), "gz" | "zip")
+}
+
+/// The files of the likeliest kind. Beside unpacked data, an archive of another kind is a backup.
+fn likeliest(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let is_data =
+        |file: &&PathBuf| !is_packed(file) && !matches!(extension(file).as_str(), "txt" | "shp");
+    let unpacked = files.iter().filter(is_data).filter_map(|file| rank(file)).min();
+    let lowest = unpacked.or_else(|| files.iter().filter_map(|file| rank(file)).min());
+    // An archive that cannot be listed may be one of the tiles.
+    let has_zips =
+        unpacked.is_none() || files.iter().any(|it| extension(it) == "zip" && rank(it) == lowest);
+    files.retain(|file| match rank(file) {
+        None => has_zips && extension(file) == "zip" && data_in(file).is_err(),
+        some => some == lowest,
+    });
+    files.sort();
+    let name = |file: &Path| unpacked_name(file).file_name().map(ToOwned::to_owned);
+    let mut plain = HashMap::<_, Vec<&Path>>::new();
+    files
+        .iter()
+        .filter(|it| !is_packed(it))
+        .for_each(|it| plain.entry(name(it)).or_default().push(it));
+    let mut tiles = Vec::new();
+    for file in &files {
+        // An archive is unpacked beside itself, or into a folder there.
+        let is_beside = |copy: &&Path| file.parent().is_some_and(|folder| copy.starts_with(folder));
+        let is_unpacked = |tile: &PathBuf| {
+            is_packed(file) && plain.get(&name(tile)).is_some_and(|all| all.iter().any(is_beside))
+        };
+        tiles.extend(tiles_in(file)?.into_iter().filter(|tile| !is_unpacked(tile)));
+    }
+    Ok(tiles)
+}
+
+/// The files and the folders in a folder, but for hidden ones.
+fn entries(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
+    let entries = folder.read_dir().and_then(|entries| entries.collect::<Result<Vec<_>, _>>());
+    let entries = entries.map_err(|error| Error::reading(folder, &error))?;
+    let visible =
+        entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let mut paths: Vec<PathBuf> = visible.map(|entry| entry.path()).collect();
+    paths.sort();
+    Ok(paths.into_iter().partition(|path| !path.is_dir()))
+}
+
+fn point_files(folder: &Path, recursive: bool, observer: &dyn Observer) -> Result<Vec<PathBuf>> {
+    let (mut files, mut folders) = entries(folder)?;
+    // Links may lead to a folder twice, or round in a circle.
+    let mut seen = HashSet::from([folder.canonicalize().ok()]);
+    let own = files.iter().filter_map(|file| rank(file)).min();
+    let mut passed_over = None;
+    while let Some(next) = folders.pop().filter(|_| passed_over.is_none()) {
+        if !seen.insert(next.canonicalize().ok()) {
+            continue;
+        }
+        let (more, below) =
+            if recursive { entries(&next)? } else { entries(&next).unwrap_or_default() };
+        folders.extend(below);
+        match recursive {
+            true => files.extend(more),
+            false => {
+                passed_over = more
+                    .into_iter()
+                    .find(|file| rank(file).is_some_and(|it| own.is_none_or(|own| it <= own)))
+            }
+        }
+    }
+    let files = likeliest(files)?;
+    let advice = passed_over.map(|file| {
+        message![
+            format!("its subfolders have point files, such as {}; add ", file.display()),
+            RECURSIVE,
+            " to read them"
+        ]
+    });
+    if files.is_empty() {
+        let known = Format::list(|format| format.rank_in_folders.is_some());
+        let problem = advice
+            .map_or(format!("has no {known} files, plain or packed").into(), |advice| {
+                message!["has no point files itself, but ", advice]
+            });
+        return Err(Error::input(folder, problem));
+    }
+    advice.into_iter().for_each(|advice| observer.warn_of(folder, advice));
+    Ok(files)
+}

@@ -1,0 +1,172 @@
+//! Choosing the reader for an input.
+
+use std::path::{Path, PathBuf};
+
+use super::table::Format;
+use crate::crs::Stated;
+use crate::error::Result;
+#[cfg(feature = "gdal")]
+use crate::formats::gdal as through_gdal;
+use crate::formats::las::LasFile;
+use crate::formats::read::drawing::DrawingFile;
+use crate::formats::read::input::{Input, file_and_layer, stored_file, unpacked_name};
+use crate::formats::read::lines::{LineFile, LineUse};
+use crate::formats::read::options::{LAYER, ReadOptions};
+use crate::formats::read::reprojected::reprojected;
+use crate::formats::read::source::Source;
+use crate::formats::text::TextFile;
+use crate::formats::{dxf, gpkg, landxml, obj, ply, spreadsheet};
+use crate::system::files::{crs_file, extension};
+use crate::system::observer::Observer;
+
+/// The path that stands for standard input, which can be opened only once.
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn open(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    let source = open_as_it_is(name, options)?;
+    if file_and_layer(name).1.is_some()
+        && source.takes(options).iter().all(|it| it.name != LAYER.name)
+    {
+        // In an archive it may have named the file.
+        let input = Input::of(name, None)?;
+        if let Some(layer) = &input.layer {
+            return Err(
+                input.error(format!("has no layer {layer}; check the name, or leave it out"))
+            );
+        }
+    }
+    match &options.target {
+        Some(target) => reprojected(name, source, target),
+        None => Ok(source),
+    }
+}
+
+/// Tells formats by their content where that is sure, and else by their extension. GDAL gets the rest.
+fn open_as_it_is(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+    if is_standard_input(name) {
+        return Ok(Box::new(TextFile::new(name, std::io::stdin(), Stated::default(), options)?));
+    }
+    let input = Input::of(name, options.layer.as_deref())?;
+    if !stored_file(&input.path).is_file() {
+        return Err(input.error("is not a regular file; pipe text to the input `-` instead"));
+    }
+    let start = input.start()?;
+    if let Some(drawing) = as_drawing(&input, &start)? {
+        return Ok(Box::new(drawing));
+    }
+    let is_text = Format::with_extension(&input.extension()).is_some_and(|it| it.is_text);
+    match (&start[..], input.extension().as_str()) {
+        ([b'L', b'A', b'S', b'F', ..], _) => {
+            let mut file = LasFile::open(&input.path, input.file()?)?;
+            file.decoded = options.decoded.get(name).cloned();
+            Ok(Box::new(file))
+        }
+        ([_, ..], "las" | "laz") => Err(input.error(
+            "is not a LAS or LAZ file, which would start with \"LASF\"; \
+             unpack it if it is an archive, or rename it to .xyz if it is text",
+        )),
+        // A gzipped file may have no other extension.
+        (start, end) if start.is_empty() || is_text || (end.is_empty() && input.is_packed()) => {
+            match TextFile::new(&input.path, input.reader()?, input.crs_beside(), options)? {
+                grid if grid.is_esri_grid() => through_gdal::open(input),
+                table => Ok(Box::new(table)),
+            }
+        }
+        (_, "ply") => ply::open(input),
+        (_, "xlsx" | "xlsm" | "xlsb" | "xls" | "ods") => spreadsheet::open(input, options),
+        (_, "gpkg") => match gpkg::open(&input, options)? {
+            Some(triangles) => Ok(triangles),
+            None => through_gdal::open(input),
+        },
+        _ => through_gdal::open(input),
+    }
+}
+
+/// `None` if it is of another kind.
+fn as_drawing(input: &Input, start: &[u8]) -> Result<Option<DrawingFile>> {
+    let format = match (start, input.extension().as_str()) {
+        ([], _) => return Ok(None),
+        ([b'A', b'C', b'1' | b'2', ..], "dxf") | (_, "dwg") => {
+            return Err(input.error(
+                "is a DWG drawing, whose format is closed; save it as DXF in your CAD program \
+                 (SAVEAS or DXFOUT), or convert it with the ODA File Converter or LibreDWG's dwg2dxf",
+            ));
+        }
+        (_, "tar" | "tgz" | "7z" | "rar" | "bz2" | "xz" | "zip" | "gz") => {
+            return Err(
+                input.error("is packed twice, or in another way than gzip or zip; unpack it first")
+            );
+        }
+        (_, "dxf") => &dxf::FORMAT,
+        (_, "obj") => &obj::FORMAT,
+        (_, "xml" | "landxml") if landxml::is_landxml(start) => &landxml::FORMAT,
+        _ => return Ok(None),
+    };
+    DrawingFile::open(input.clone(), format).map(Some)
+}
+
+/// Whether an input may have named fields, going by its name.
+pub fn has_fields(path: &Path) -> bool {
+    !matches!(extension(path).as_str(), "las" | "laz")
+}
+
+/// The lines and rings of `FILE` or `FILE:LAYER`. Their heights come from the first of `z_fields` that
+/// the layer has, and else from the geometry.
+pub fn read_lines(
+    name: &Path,
+    purpose: LineUse,
+    z_fields: &[&str],
+    observer: &dyn Observer,
+) -> Result<LineFile> {
+    let input = Input::of(name, None)?;
+    let start = if stored_file(name).is_file() { input.start()? } else { Vec::new() };
+    match as_drawing(&input, &start)? {
+        Some(drawing) => drawing.lines(name, purpose, z_fields, observer),
+        None => through_gdal::read_lines(name, input, z_fields, observer),
+    }
+}
+
+/// Whether a `.prj` beside it would mean nothing to it.
+pub fn has_own_crs(input: &Path) -> bool {
+    Format::of(input).is_some_and(|format| format.has_own_crs)
+}
+
+/// The files that hold some inputs, and the `.prj` beside each of those whose format relies on one.
+pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
+    let beside = |input: &Path| {
+        let input = unpacked_name(input);
+        let input = if extension(&input) == "zip" && crs_file(&input).is_none() {
+            input.with_extension("")
+        } else {
+            input
+        };
+        crs_file(&input).filter(|_| !has_own_crs(&input))
+    };
+    let files = inputs.map(stored_file);
+    files.flat_map(|input| beside(input).into_iter().chain([input.to_owned()])).collect()
+}
+
+/// What a build without GDAL says instead.
+#[cfg(not(feature = "gdal"))]
+mod through_gdal {
+    use crate::error::Error;
+    use crate::formats::*;
+    use crate::message::{Message, message};
+
+    fn refuse<T>(path: &Path, subject: &str) -> Result<T> {
+        Err(Error::input(path, message![subject, " ", Message::needs_gdal()]))
+    }
+
+    pub fn open(input: Input) -> Result<Box<dyn Source>> {
+        refuse(
+            &input.path,
+            "is not .las, .laz, a table, a drawing or a mesh; a raster or vector file",
+        )
+    }
+
+    pub fn read_lines(name: &Path, _: Input, _: &[&str], _: &dyn Observer) -> Result<LineFile> {
+        refuse(name, "reading lines from other files than DXF and LandXML")
+    }
+}

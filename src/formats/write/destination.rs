@@ -1,0 +1,184 @@
+//! What a writer is given: the mesh in parts, and what there is to know about its destination.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use tin_mesh::stream::Part;
+use tin_mesh::{Bounds, Mesh, Point, VertexId};
+
+use super::attributes::{Attribute, MapScale};
+use crate::crs::Crs;
+use crate::error::Refusal;
+use crate::message::Message;
+use crate::options::{Declaration, options};
+use crate::system::files::close;
+use crate::system::observer::Observer;
+use crate::system::scratch::Scratch;
+
+options! {
+    #[derive(Clone, Debug, Default)]
+    pub struct MeshOptions {
+        /// Values to write with each triangle.
+        attributes: Vec<Attribute> = ATTRIBUTES("LIST").requires("output");
+        /// Subtract this point from the coordinates in .obj and .glb, for programs with 32-bit numbers.
+        origin: Option<[f64; 3]> = ORIGIN("X,Y,Z").requires("output").not_on_cluster() where finite;
+    }
+}
+
+fn finite(origin: &Option<Point>) -> Result<(), &'static str> {
+    let is_finite = origin.iter().flatten().all(|x| x.is_finite());
+    if is_finite { Ok(()) } else { Err("must be three finite numbers") }
+}
+
+impl MeshOptions {
+    /// The options that are set.
+    pub fn given(&self) -> impl Iterator<Item = Declaration> {
+        let attributes = (!self.attributes.is_empty()).then_some(ATTRIBUTES);
+        attributes.into_iter().chain(self.origin.map(|_| ORIGIN))
+    }
+}
+
+/// Triangles between two reports of progress.
+pub const STEP: usize = 4096;
+
+pub type Sink<'a> = tin_mesh::stream::Sink<'a, io::Error>;
+
+/// A mesh that can be gone through once.
+pub enum Parts<'a> {
+    Whole(&'a Mesh),
+    Streamed {
+        /// Builds the mesh, and gives a sink each part.
+        feed: &'a mut dyn FnMut(&mut Sink) -> io::Result<()>,
+        /// A box that will hold it.
+        extent: Bounds,
+    },
+}
+
+impl Parts<'_> {
+    pub fn each(self, sink: &mut Sink) -> io::Result<()> {
+        match self {
+            Self::Whole(mesh) => sink(&Part::whole(mesh)),
+            Self::Streamed { feed, .. } => feed(sink),
+        }
+    }
+
+    /// Calls `take` with each triangle's corners, in spatial order.
+    pub fn each_triangle(
+        self,
+        to: &Destination,
+        mut take: impl FnMut([Point; 3]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.each(&mut |part| {
+            to.triangles(part).try_for_each(|triangle| take(part.mesh().corners(triangle)))
+        })
+    }
+}
+
+pub struct Destination<'a> {
+    /// The output as the user named it.
+    pub(in crate::formats) path: &'a Path,
+    /// GDAL's name for its format.
+    pub driver: &'static str,
+    pub crs: Option<&'a Crs>,
+    pub(in crate::formats) height_scale: f64,
+    /// Each attribute once.
+    pub(in crate::formats) attributes: Vec<Attribute>,
+    pub(in crate::formats) ground: MapScale,
+    pub(in crate::formats) origin: Option<Point>,
+    pub scratch: &'a Scratch,
+    /// The feature ids of a GeoPackage start after this.
+    pub ids_after: u64,
+    /// Whether the user has set a cap on memory.
+    pub is_capped: bool,
+    pub observer: &'a dyn Observer,
+    /// Is told of the triangles that are taken. A stream counts its points instead.
+    pub progress: &'a dyn Observer,
+}
+
+impl<'a> Destination<'a> {
+    pub fn new(
+        path: &'a Path,
+        driver: &'static str,
+        crs: Option<&'a Crs>,
+        scratch: &'a Scratch,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        Self {
+            path,
+            driver,
+            crs,
+            height_scale: crs.map_or(1.0, Crs::height_scale),
+            attributes: Vec::new(),
+            ground: MapScale::of(None),
+            origin: None,
+            scratch,
+            ids_after: 0,
+            is_capped: false,
+            observer,
+            progress: &(),
+        }
+    }
+
+    pub fn with_options(self, MeshOptions { attributes, origin }: &MeshOptions) -> Self {
+        let first_mentions =
+            attributes.iter().enumerate().filter(|&(i, a)| !attributes[..i].contains(a));
+        let attributes: Vec<_> = first_mentions.map(|(_, &attribute)| attribute).collect();
+        let ground = MapScale::of(self.crs.filter(|_| !attributes.is_empty()));
+        Self { attributes, ground, origin: *origin, ..self }
+    }
+
+    /// A part's triangles in spatial order. They end early if the job is cancelled.
+    pub(in crate::formats) fn triangles(
+        &self,
+        part: &Part,
+    ) -> impl Iterator<Item = [VertexId; 3]> + Send {
+        let report = |(index, triangle)| {
+            if index % STEP == STEP - 1 {
+                self.progress.advance(STEP as u64);
+            }
+            (index % STEP != STEP - 1 || !self.observer.is_cancelled()).then_some(triangle)
+        };
+        part.mesh().sorted_triangles().flatten().enumerate().map_while(report).fuse()
+    }
+
+    /// For a format in which z points up.
+    pub(in crate::formats) fn warn_of_depths(&self) {
+        if self.crs.is_some_and(Crs::has_depths) {
+            self.warn("z is a depth, and this format takes it as a height, so the surface is upside down; negate z first");
+        }
+    }
+
+    pub fn warn(&self, problem: impl Into<Message>) {
+        self.observer.warn_of(self.path, problem);
+    }
+}
+
+/// Creates a file, and has `fill` write it through a buffer.
+pub fn buffered(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 20, File::create(path)?);
+    fill(&mut out)?;
+    close(out.into_inner()?)
+}
+
+/// Each coordinate after a space, in the fewest digits that read back exactly.
+pub fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
+    let mut digits = zmij::Buffer::new();
+    numbers.iter().try_for_each(|&number| {
+        out.write_all(b" ").and_then(|()| out.write_all(digits.format(number).as_bytes()))
+    })
+}
+
+/// The same for a triangle's vertex numbers, counted from 1.
+pub fn write_ids(out: &mut impl Write, triangle: [u64; 3]) -> io::Result<()> {
+    let [a, b, c] = triangle.map(|number| number + 1);
+    write!(out, "{a} {b} {c}")
+}
+
+/// An error that is the format's own limit, and has its own remedy.
+pub fn refusal(problem: impl Into<Message>) -> io::Error {
+    io::Error::other(Refusal(problem.into()))
+}

@@ -1,0 +1,149 @@
+//! The report of `tin ground`, and its page.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use maud::html;
+use serde::Serialize;
+use tin_mesh::{Bounds, Counts};
+use tin_predicates::StageCount;
+
+use crate::crs::Crs;
+use crate::report::fields::{Outcome, by_name, predicates};
+use crate::report::html::{breakdown, clipped, file_names, page, plate, timings, warnings};
+use crate::report::relief::{Frame, Relief};
+use crate::report::words::{grouped, short, suffix};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct GroundReport {
+    pub(crate) format_version: u32,
+    pub points: ClassCounts,
+    /// The lowest and the highest ground, if there is any.
+    pub ground_heights: Option<[f64; 2]>,
+    pub vertical_unit: Option<String>,
+    /// The files that were written.
+    pub files: u64,
+    /// Whether the points went through scratch files.
+    pub is_on_disk: bool,
+    pub crs: Option<String>,
+    #[serde(serialize_with = "predicates")]
+    pub predicates: Counts,
+    pub seconds: GroundSeconds,
+    pub warnings: Vec<String>,
+}
+
+/// `read` is the sum of the others.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct ClassCounts {
+    pub read: u64,
+    pub ground: u64,
+    pub low_noise: u64,
+    pub not_ground: u64,
+    /// Of a class that is left alone.
+    pub other_classes: u64,
+    pub withheld: u64,
+    /// The rows of tables that are no points, and are not written.
+    pub filtered: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct GroundSeconds {
+    pub read: f64,
+    pub classify: f64,
+    pub write: f64,
+}
+
+impl Outcome for GroundReport {
+    fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
+        by_name(&self.predicates)
+    }
+}
+
+impl ClassCounts {
+    /// Those that are not zero, each with its words in a sum and its label in a table.
+    pub fn in_words(&self) -> impl Iterator<Item = (u64, &'static str, &'static str)> {
+        let all = [
+            (self.ground, "ground", "Ground"),
+            (self.not_ground, "not ground", "Not ground"),
+            (self.low_noise, "low noise", "Low noise"),
+            (self.other_classes, "in other classes", "Other classes"),
+            (self.withheld, "withheld", "Withheld"),
+            (self.filtered, "in blank or bad rows", "Blank or bad rows"),
+        ];
+        all.into_iter().filter(|part| part.0 > 0)
+    }
+}
+
+impl GroundReport {
+    /// With nothing else to tell so far.
+    pub(crate) fn new(points: ClassCounts, crs: Option<&Crs>) -> Self {
+        Self {
+            format_version: 1,
+            points,
+            ground_heights: None,
+            vertical_unit: crs.and_then(|crs| crs.unit_names()[1].take()),
+            files: 0,
+            is_on_disk: false,
+            crs: crs.map(Crs::to_string),
+            predicates: Counts::default(),
+            seconds: GroundSeconds::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn height_in_words(&self, z: f64) -> String {
+        short(z) + &suffix(&self.vertical_unit)
+    }
+
+    pub fn page(&self, inputs: &[PathBuf], Hillshade { frame, heights }: Hillshade) -> String {
+        let relief = Relief::new(frame, heights.into_inner().expect("painting does not panic"));
+        let (points, GroundSeconds { read, classify, write }) = (self.points, self.seconds);
+        let share = |count: u64| count as f64 / points.read as f64;
+        let rows: Vec<_> = points
+            .in_words()
+            .map(|(count, _, label)| (label, share(count), grouped(count)))
+            .collect();
+        let content = html! {
+            dl.figures {
+                div { dt { "Ground points" } dd { (grouped(points.ground)) } }
+                div { dt { "Share of all" } dd { (format!("{:.1} %", 100.0 * share(points.ground))) } }
+                @if let Some([low, high]) = self.ground_heights {
+                    div { dt { "Lowest ground" } dd { (self.height_in_words(low)) } }
+                    div { dt { "Highest ground" } dd { (self.height_in_words(high)) } }
+                }
+            }
+            dl.facts { dt { "CRS" } dd { (clipped(self.crs.as_deref().unwrap_or("none"))) } }
+            (warnings(&self.warnings))
+            (plate("Ground", &relief, |z| self.height_in_words(z)))
+            .pair {
+                (breakdown("Every point accounted for", &rows, ("Read", grouped(points.read))))
+                (timings(&[("Reading", read), ("Classifying", classify), ("Writing", write)]))
+            }
+        };
+        page("Ground classification", &file_names(inputs), &content)
+    }
+}
+
+/// The ground's height at each pixel, as the tiles go by.
+pub struct Hillshade {
+    frame: Frame,
+    heights: Mutex<Vec<f64>>,
+}
+
+impl Hillshade {
+    pub fn new(extent: Bounds) -> Self {
+        let frame = Frame::new(extent);
+        Self { frame, heights: Mutex::new(vec![f64::NAN; frame.size.iter().product()]) }
+    }
+
+    /// Sets the pixels whose centres are in a box.
+    pub fn paint(&self, within: Bounds, mut height: impl FnMut([f64; 2]) -> Option<f64>) {
+        let found: Vec<_> = self
+            .frame
+            .centres(within)
+            .filter_map(|(pixel, at)| Some((pixel, height(at)?)))
+            .collect();
+        let mut heights = self.heights.lock().expect("painting does not panic");
+        found.into_iter().for_each(|(pixel, z)| heights[pixel] = z);
+    }
+}

@@ -1,0 +1,274 @@
+//! Square tiles that are fixed to the world's coordinates, each with a margin.
+//!
+//! What is worked out from a tile's points and its margin's cannot depend on the files that they came
+//! in, on their order or on the memory.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+use tin_mesh::stream::Chunk;
+use tin_mesh::{Bounds, xy};
+
+use crate::error::Error;
+use crate::store::probes::{Probe, Probes};
+use crate::system::observer::{Observer, check_cancelled};
+
+/// Cells are numbered from the origin, up to here. OutlineHeights, their numbers would not be exact.
+const FURTHEST: f64 = (1_u64 << 50) as f64;
+/// A tile reaches so many cells beyond the box round all the points.
+const PADDING: i64 = 2;
+const FEW: usize = 16;
+
+#[derive(Clone, Copy)]
+pub struct Tiling {
+    /// The width and the height of a cell.
+    pub cell: [f64; 2],
+    /// The cells along a side of a tile, without its margin.
+    pub side: usize,
+    /// No more than `side`.
+    pub margin: usize,
+}
+
+/// The tiles that go with one cell of the plane, where cells share out the work.
+#[derive(Clone, Copy)]
+pub struct Share {
+    tiling: Tiling,
+    /// The first tile, and the first beyond the last.
+    tiles: [[i64; 2]; 2],
+    /// The box round the points of all the shares.
+    all: Bounds,
+}
+
+impl Share {
+    pub fn new(tiling: Tiling, cell: Bounds, all: Bounds) -> Self {
+        let [least, greatest] = [all.min, all.max].map(|at| tiling.tile_of(at));
+        let limit = |at: [f64; 2]| {
+            let tile = tiling.tile_of(at);
+            [0, 1].map(|axis| {
+                if at[axis] > all.max[axis] {
+                    greatest[axis] + 1
+                } else {
+                    tile[axis].max(least[axis])
+                }
+            })
+        };
+        Self { tiling, tiles: [cell.min, cell.max].map(limit), all }
+    }
+
+    fn has(&self, tile: [i64; 2]) -> bool {
+        (0..2).all(|axis| (self.tiles[0][axis]..self.tiles[1][axis]).contains(&tile[axis]))
+    }
+
+    /// Whether a position is in one of its tiles.
+    pub fn owns(&self, position: [f64; 2]) -> bool {
+        self.has(self.tiling.tile_of(position))
+    }
+
+    /// A box round the points in them and in their margins.
+    pub fn reach(&self) -> Bounds {
+        if !self.has(self.tiles[0]) {
+            return Bounds::EMPTY;
+        }
+        let Tiling { cell, side, margin } = self.tiling;
+        // One cell more, for rounding.
+        let corner = |tile: [i64; 2], outwards: f64| {
+            [0, 1].map(|axis| {
+                let cells = (tile[axis] * side as i64) as f64 + outwards * (margin + 1) as f64;
+                if cells.abs() < FURTHEST { cells * cell[axis] } else { outwards * f64::INFINITY }
+            })
+        };
+        Bounds { min: corner(self.tiles[0], -1.0), max: corner(self.tiles[1], 1.0) }
+            .intersection(self.all)
+    }
+}
+
+pub struct Tile<'a> {
+    tiling: Tiling,
+    probes: &'a Probes,
+    number: [i64; 2],
+    /// Its first cell, and its columns and rows, with the margin.
+    pub corner: [i64; 2],
+    pub size: [usize; 2],
+    /// Those that have points of its own, and those that may have some in it or in its margin.
+    own: Vec<&'a Chunk>,
+    near: Vec<&'a Chunk>,
+}
+
+impl Tiling {
+    /// The most cells that a tile has with its margin.
+    pub fn cell_count(&self) -> usize {
+        (self.side + 2 * self.margin).pow(2)
+    }
+
+    /// A position in cells.
+    #[inline]
+    pub fn scaled(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [x / self.cell[0], y / self.cell[1]].map(|cells| cells.clamp(-FURTHEST, FURTHEST))
+    }
+
+    #[inline]
+    pub fn cell_of(&self, position: [f64; 2]) -> [i64; 2] {
+        // Without `floor`, which is a call on a plain x86-64.
+        self.scaled(position).map(|cells| cells as i64 - i64::from(cells < (cells as i64) as f64))
+    }
+
+    fn tile_of(&self, position: [f64; 2]) -> [i64; 2] {
+        self.cell_of(position).map(|cell| cell.div_euclid(self.side as i64))
+    }
+
+    /// Has `work` done on each tile that has points, and is in the share if there is one, on so many threads
+    /// at once. If those are many and nearly empty, a length is in the wrong unit, and the error is `too_sparse`.
+    pub fn each(
+        self,
+        (probes, share): (&Probes, Option<Share>),
+        (threads, observer): (usize, &dyn Observer),
+        too_sparse: Error,
+        work: impl Fn(&Tile) -> io::Result<()> + Sync,
+    ) -> io::Result<()> {
+        let (index, bounds) =
+            (self.index(probes)?, share.map_or_else(|| probes.bounds(), |it| it.all));
+        if index.len() > 10_000 && probes.count < 10 * index.len() as u64 {
+            return Err(too_sparse.into());
+        }
+        let queue = Mutex::new(index.keys().filter(|&&tile| share.is_none_or(|it| it.has(tile))));
+        (0..threads).into_par_iter().with_max_len(1).try_for_each(|_| {
+            let next = || queue.lock().expect("taking does not panic").next();
+            while let Some(&number) = next() {
+                check_cancelled(observer)?;
+                // After a failure, the other threads find nothing left.
+                let tile = self.tile(number, &index, probes, bounds).cropped();
+                tile.and_then(|tile| work(&tile)).inspect_err(|_| while next().is_some() {})?;
+            }
+            Ok(())
+        })
+    }
+
+    /// The chunks that have points in each tile.
+    fn index(&self, probes: &Probes) -> io::Result<BTreeMap<[i64; 2], Vec<usize>>> {
+        let tiles_of = |chunk: &Chunk| {
+            let mut tiles =
+                BTreeSet::from([chunk.bounds.min, chunk.bounds.max].map(|at| self.tile_of(at)));
+            if tiles.len() > 1 {
+                let mut all: Vec<_> =
+                    probes.read(chunk)?.iter().map(|it| self.tile_of(xy(&it.point))).collect();
+                all.dedup();
+                tiles = all.into_iter().collect();
+            }
+            Ok(tiles)
+        };
+        let tiles: Vec<_> = probes.chunks.par_iter().map(tiles_of).collect::<io::Result<_>>()?;
+        let mut index = BTreeMap::<_, Vec<_>>::new();
+        for (chunk, tiles) in tiles.into_iter().enumerate() {
+            tiles.into_iter().for_each(|tile| index.entry(tile).or_default().push(chunk));
+        }
+        Ok(index)
+    }
+
+    fn tile<'a>(
+        self,
+        number: [i64; 2],
+        index: &BTreeMap<[i64; 2], Vec<usize>>,
+        probes: &'a Probes,
+        bounds: Bounds,
+    ) -> Tile<'a> {
+        let (side, margin) = (self.side as i64, self.margin as i64);
+        let [least, greatest] = [bounds.min, bounds.max].map(|at| self.cell_of(at));
+        let first = [0, 1].map(|axis| (number[axis] * side - margin).max(least[axis] - PADDING));
+        let last = [0, 1]
+            .map(|axis| ((number[axis] + 1) * side + margin - 1).min(greatest[axis] + PADDING));
+        let around =
+            (0..9).filter_map(|n| index.get(&[number[0] + n % 3 - 1, number[1] + n / 3 - 1]));
+        let around: BTreeSet<usize> = around.flatten().copied().collect();
+        let is_near = |chunk: &&Chunk| {
+            let [min, max] = [chunk.bounds.min, chunk.bounds.max].map(|at| self.cell_of(at));
+            (0..2).all(|axis| min[axis] <= last[axis] && first[axis] <= max[axis])
+        };
+        Tile {
+            tiling: self,
+            probes,
+            number,
+            corner: first,
+            size: [0, 1].map(|axis| (last[axis] - first[axis] + 1) as usize),
+            own: index[&number].iter().map(|&chunk| &probes.chunks[chunk]).collect(),
+            near: around.into_iter().map(|chunk| &probes.chunks[chunk]).filter(is_near).collect(),
+        }
+    }
+}
+
+impl Tile<'_> {
+    /// To its points, if those are very few. A stray point then takes no time.
+    fn cropped(mut self) -> io::Result<Self> {
+        let mut cells = Vec::new();
+        for chunk in &self.near {
+            cells.extend(self.probes.read(chunk)?.iter().filter_map(|probe| self.cell_of(probe)));
+            if cells.len() > FEW {
+                return Ok(self);
+            }
+        }
+        for axis in 0..2 {
+            let along = || cells.iter().map(|cell| cell[axis]);
+            let first = along().min().unwrap_or(0).saturating_sub(PADDING as usize);
+            let end = self.size[axis].min(along().max().unwrap_or(0) + 1 + PADDING as usize);
+            (self.corner[axis], self.size[axis]) = (self.corner[axis] + first as i64, end - first);
+        }
+        Ok(self)
+    }
+
+    /// Its column and row, if it is in the tile or in its margin.
+    #[inline]
+    fn cell_of(&self, probe: &Probe) -> Option<[usize; 2]> {
+        let cell = self.tiling.cell_of(xy(&probe.point));
+        let [column, row] = [0, 1].map(|axis| (cell[axis] - self.corner[axis]) as usize);
+        (column < self.size[0] && row < self.size[1]).then_some([column, row])
+    }
+
+    /// Whether a position is in it, and not in its margin.
+    #[inline]
+    pub fn owns(&self, position: [f64; 2]) -> bool {
+        let (cell, side) = (self.tiling.cell_of(position), self.tiling.side as i64);
+        (0..2).all(|axis| (0..side).contains(&(cell[axis] - self.number[axis] * side)))
+    }
+
+    /// A box round what it owns.
+    pub fn bounds(&self) -> Bounds {
+        let Tiling { cell, side, .. } = self.tiling;
+        let at = |tiles: i64| {
+            [0, 1].map(|axis| ((self.number[axis] + tiles) * side as i64) as f64 * cell[axis])
+        };
+        Bounds { min: at(0), max: at(1) }
+    }
+
+    /// A position in cells from its corner.
+    #[inline]
+    pub fn local(&self, position: [f64; 2]) -> [f64; 2] {
+        let scaled = self.tiling.scaled(position);
+        [0, 1].map(|axis| scaled[axis] - self.corner[axis] as f64)
+    }
+
+    /// Gives `take` each probe in it or in its margin, with its column and row.
+    pub fn visit(&self, mut take: impl FnMut(&Probe, [usize; 2])) -> io::Result<()> {
+        for chunk in &self.near {
+            for probe in &self.probes.read(chunk)? {
+                if let Some(cell) = self.cell_of(probe) {
+                    take(probe, cell);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks for a new note for each of its own probes. Returns their number.
+    pub fn annotate(&self, mut note: impl FnMut(&Probe) -> u32) -> io::Result<u64> {
+        let mut count = 0;
+        for chunk in &self.own {
+            let probes = self.probes.read(chunk)?;
+            let own = probes.iter().enumerate().filter(|(_, probe)| self.owns(xy(&probe.point)));
+            let notes = own.inspect(|_| count += 1).map(|(place, probe)| (place, note(probe)));
+            let changed = notes.filter(|&(place, note)| note != probes[place].note);
+            self.probes.annotate(chunk, &changed.collect::<Vec<_>>())?;
+        }
+        Ok(count)
+    }
+}
