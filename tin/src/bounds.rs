@@ -19,20 +19,20 @@ impl Bounds {
     /// The whole plane.
     pub const PLANE: Self = Self { min: Self::EMPTY.max, max: Self::EMPTY.min };
 
-    /// The smallest box around the points.
+    /// Returns the smallest box around the x and y of `points`.
     #[inline]
     pub fn of(points: &[Point]) -> Self {
         Self::around(points.iter().map(xy))
     }
 
-    /// The same for positions.
+    /// Returns the smallest box around `positions`, or [`EMPTY`](Self::EMPTY) if there are none.
     #[inline]
     #[doc(hidden)]
     pub fn around(positions: impl Iterator<Item = [f64; 2]>) -> Self {
         positions.map(|at| Self { min: at, max: at }).fold(Self::EMPTY, Self::union)
     }
 
-    /// The smallest box around both.
+    /// Returns the smallest box around both this box and `other`.
     #[inline]
     #[must_use]
     pub fn union(self, other: Self) -> Self {
@@ -42,7 +42,8 @@ impl Bounds {
         }
     }
 
-    /// What the two have in common. It is inside out unless they [meet](Self::meets).
+    /// Returns the box that this one and `other` have in common. Unless they [meet](Self::meets),
+    /// the result is inside out: its `min` exceeds its `max` on some axis.
     #[must_use]
     #[doc(hidden)]
     pub fn intersection(self, other: Self) -> Self {
@@ -52,14 +53,14 @@ impl Bounds {
         }
     }
 
-    /// Counter-clockwise from the least.
+    /// Returns the four corners, counter-clockwise from `min`.
     #[doc(hidden)]
     pub fn corners(self) -> [[f64; 2]; 4] {
         let Self { min, max } = self;
         [min, [max[0], min[1]], max, [min[0], max[1]]]
     }
 
-    /// Whether the two share a point.
+    /// Returns whether this box and `other` share a point. Touching at a side or a corner counts.
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
         let on =
@@ -67,7 +68,7 @@ impl Bounds {
         on(0) & on(1)
     }
 
-    /// Whether the position is inside or on the edge.
+    /// Returns whether the position `[x, y]` is inside the box or on its edge.
     #[inline]
     pub fn contains(&self, [x, y]: [f64; 2]) -> bool {
         (self.min[0]..=self.max[0]).contains(&x) && (self.min[1]..=self.max[1]).contains(&y)

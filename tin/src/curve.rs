@@ -3,12 +3,12 @@
 use crate::bounds::Bounds;
 use crate::geometry::{Position, compare, xy};
 
-/// The grid of keys has `2^BITS` cells a side.
+/// Points are sorted by the cell that they fall in, of a grid with `2^BITS` cells a side.
 const BITS: u32 = 12;
-/// A cell with more points than this gets a grid of its own.
+/// The most points in a cell of the sorting grid that are not sorted again on a finer grid.
 const CROWDED: usize = 8;
 
-/// Sorts along a Hilbert curve. Points at one position end up next to each other.
+/// Sorts `points` along a Hilbert curve. Points at one position end up next to each other.
 pub fn sort<T: Position>(points: &mut [T]) {
     let keys = sorted_keys(points);
     let sorted: Vec<T> = keys.iter().map(|&key| points[key as u32 as usize]).collect();
@@ -26,7 +26,8 @@ pub fn sort<T: Position>(points: &mut [T]) {
     }
 }
 
-/// Each point's place on the curve in the high half, and its index in the low half.
+/// Returns a key for each of `points`, in rising order. A key has the point's place on the Hilbert
+/// curve in its high 32 bits, and the point's index in its low 32 bits.
 fn sorted_keys<T: Position>(points: &[T]) -> Vec<u64> {
     let Bounds { min, max } = Bounds::around(points.iter().map(xy));
     // Halved, so that the difference of any two finite numbers is finite.
@@ -46,7 +47,7 @@ fn sorted_keys<T: Position>(points: &[T]) -> Vec<u64> {
     keys
 }
 
-/// Sorts by the high halves, which have so many bits.
+/// Sorts `keys` stably by their high 32 bits, whose value must be below `2^bits`.
 pub fn radix_sort(keys: &mut Vec<u64>, bits: u32) {
     let mut sorted = vec![0; keys.len()];
     for shift in (32..32 + bits).step_by(BITS as usize) {
@@ -62,13 +63,16 @@ pub fn radix_sort(keys: &mut Vec<u64>, bits: u32) {
     }
 }
 
-/// The curve as an automaton that reads four bits of x and of y at a time. Its state says whether
-/// the axes are swapped and whether both are mirrored. An entry is eight bits of key, then a state.
+/// The Hilbert curve as an automaton that reads four bits of x and of y at a time. Its state says
+/// whether the axes are swapped and whether both are mirrored. The table is indexed by the state, x
+/// and y, from the high bits down. An entry has eight bits of key, and above them the next state.
 static HILBERT: [u16; 1024] = {
     let mut table = [0; 1024];
     let mut entry = 0;
     while entry < 1024 {
-        let (mut swapped, mut mirrored, mut key) = (entry >> 8 & 1, entry >> 9, 0);
+        let mut swapped = entry >> 8 & 1;
+        let mut mirrored = entry >> 9;
+        let mut key = 0;
         let mut bit = 4;
         while bit > 0 {
             bit -= 1;
@@ -84,6 +88,7 @@ static HILBERT: [u16; 1024] = {
     table
 };
 
+/// Returns how far along the Hilbert curve the grid cell `x`, `y` is. Both are below `2^BITS`.
 #[inline]
 fn hilbert(x: u32, y: u32) -> u32 {
     let (mut key, mut state) = (0, 0);

@@ -3,7 +3,7 @@
 use crate::flaw::Finding;
 use crate::geometry::Point;
 
-/// With more points, the edges of a mesh would not have 32-bit numbers.
+/// The most points in one mesh. With more, its edges would not have 32-bit numbers.
 pub const MAX_POINTS: usize = 500_000_000;
 
 /// Why points could not be triangulated.
@@ -13,46 +13,50 @@ pub enum Error {
     /// A coordinate is infinite or NaN.
     #[error("the point at index {index} is not finite: {point:?}")]
     NotFinite {
-        /// Its position in the input.
+        /// The index in the input of the point that is not finite.
         index: usize,
-        /// Its coordinates.
+        /// The coordinates of the point that is not finite.
         point: Point,
     },
-    /// There are only this many distinct positions.
+    /// There are fewer than three distinct positions. The value is their number.
     #[error("a mesh needs three points that are not on one line, and there {}", match .0 {
         0 => "are none",
         1 => "is only one distinct x, y position",
         _ => "are only two distinct x, y positions",
     })]
     TooFewPoints(usize),
-    /// All of this many distinct positions are on one line.
+    /// All the distinct positions are on one line. The value is their number.
     #[error("a mesh needs three points that are not on one line, and all {0} are on one line")]
     Collinear(usize),
-    /// There are this many points, which is more than [`Mesh::MAX_POINTS`](crate::Mesh::MAX_POINTS).
+    /// There are more points than [`Mesh::MAX_POINTS`](crate::Mesh::MAX_POINTS). The value is their
+    /// number.
     #[error("{0} points are more than the {MAX_POINTS} that one mesh holds")]
     TooManyPoints(usize),
-    /// The system refuses the memory that a mesh of this many points needs.
+    /// The system refuses the memory that the mesh needs. The value is the number of points.
     #[error("there is not enough memory for a mesh of {0} points")]
     OutOfMemory(usize),
-    /// The borders between blocks have this many points, which is more than there is room for.
+    /// The points that a build from disk has left to triangulate along the borders between blocks
+    /// do not fit in memory together. The value is their number.
     #[error("the borders between blocks have {0} points, which do not fit in memory together")]
     BorderTooLarge(usize),
-    /// The mean height of more points at this position than there is room for cannot be taken.
-    #[error("so many points are at {}, {} that their mean height does not fit in memory", .0[0], .0[1])]
+    /// More points share this x and y than fit in memory, so their mean height cannot be taken.
+    #[error("too many points are at {}, {} to take their mean height in memory", .0[0], .0[1])]
     Crowded([f64; 2]),
     /// The boundary or the window leaves no triangle.
     #[error("no part of the surface is inside the boundary")]
     OutsideBoundary,
-    /// The limit on edges leaves no triangle.
+    /// Every triangle has an edge longer than
+    /// [`Constraints::max_edge`](crate::Constraints::max_edge), so none is left.
     #[error("every triangle has an edge that is longer than the limit")]
     EdgesTooLong,
-    /// The device of a batched filter failed.
+    /// The device, such as a GPU, that evaluates predicates in batches failed.
     #[error(transparent)]
     Device(#[from] tin_predicates::batch::DeviceError),
     /// A [`Kernel`](crate::Kernel) gave signs that no set of points has. An exact one never does.
     #[error("the predicates contradicted each other")]
     Inconsistent,
-    /// The triangles that were given are no triangulation. These are their faults, gravest first.
+    /// The triangles that were given are not a triangulation. The list has their faults, gravest
+    /// first.
     #[error("the triangles do not make a surface ({})",
         .0.iter().map(Finding::to_string).collect::<Vec<_>>().join("; "))]
     InvalidTriangles(Vec<Finding>),

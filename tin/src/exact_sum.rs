@@ -4,8 +4,9 @@
 //! a whole multiple of 2⁻²¹⁴⁸, below 2²⁰⁴⁸. The sum is kept in that unit, as digits in base 2³².
 //! Carries wait until the end: a product adds less than 2⁶⁶ to a digit, so 2⁶⁰ products fit.
 
-/// Enough for 2148 + 2048 bits, and for the carries.
+/// The number of base-2³² digits in a sum: enough for 2148 + 2048 bits, and for the carries.
 const DIGITS: usize = 136;
+/// A sum is kept as a whole multiple of two to this power.
 const UNIT_EXPONENT: i32 = -2148;
 
 /// An exact sum of products of finite numbers.
@@ -18,7 +19,7 @@ impl Default for ExactSum {
     }
 }
 
-/// `|x|` as an integer and a shift: it is `integer · 2^(shift − 1074)`.
+/// Returns `(integer, shift)` such that `|x| = integer · 2^(shift − 1074)`.
 #[inline]
 fn split(x: f64) -> (u128, usize) {
     let (exponent, fraction) = (x.to_bits() >> 52 & 0x7ff, x.to_bits() & ((1 << 52) - 1));
@@ -29,7 +30,8 @@ fn split(x: f64) -> (u128, usize) {
 }
 
 impl ExactSum {
-    /// Of a triangle, and positive if that is counter-clockwise.
+    /// Returns twice the signed area of the triangle `a b c`, which is positive if the triangle is
+    /// counter-clockwise.
     pub fn twice_area([a, b, c]: [[f64; 2]; 3]) -> Self {
         let mut sum = Self::default();
         [[a, b], [b, c], [c, a]].into_iter().for_each(|edge| sum.add_cross_product(edge));
@@ -46,17 +48,17 @@ impl ExactSum {
         }
     }
 
-    /// Infinity counts as 2¹⁰²⁴, and so gives a sum that is infinite.
+    /// Adds `x` to the sum. Infinity counts as 2¹⁰²⁴, and so gives a sum that is infinite.
     #[inline]
     pub fn add_number(&mut self, x: f64) {
         let (integer, shift) = split(x);
-        let (signed, shift) =
-            (if x < 0.0 { -(integer as i128) } else { integer as i128 }, shift + 1074);
+        let signed = if x < 0.0 { -(integer as i128) } else { integer as i128 };
+        let shift = shift + 1074;
         self.0[shift / 32] += (signed & 0xffff_ffff) << (shift % 32);
         self.0[shift / 32 + 1] += (signed >> 32) << (shift % 32);
     }
 
-    /// Adds twice the signed area of the triangle of the origin and a segment.
+    /// Adds twice the signed area of the triangle whose corners are the origin, `from` and `to`.
     pub fn add_cross_product(&mut self, [from, to]: [[f64; 2]; 2]) {
         self.add_product(from[0], to[1]);
         self.add_product(-from[1], to[0]);
@@ -66,19 +68,21 @@ impl ExactSum {
         self.0.iter_mut().zip(other.0.iter()).for_each(|(ours, theirs)| *ours += theirs);
     }
 
-    /// The sum, correctly rounded unless it is subnormal.
+    /// Returns the sum as a float, correctly rounded unless it is subnormal.
     pub fn value(&self) -> f64 {
         let (fraction, exponent) = self.rounded();
         scaled(fraction, exponent)
     }
 
-    /// This sum over another that is at least as large, to within a few units of the last place.
+    /// Returns this sum divided by `whole`, to within a few units of the last place. `whole` must
+    /// be at least as large as this sum.
     pub fn share_of(&self, whole: &Self) -> f64 {
         let ((part, exponent), (whole, whole_exponent)) = (self.rounded(), whole.rounded());
         scaled(part / whole, (exponent - whole_exponent).max(UNIT_EXPONENT))
     }
 
-    /// The sum as a float below 2¹²⁸, and the power of two that this is to be multiplied by.
+    /// Returns `(fraction, exponent)` such that the sum rounds to `fraction · 2^exponent`. The
+    /// fraction is at most 2¹²⁸ in size.
     fn rounded(&self) -> (f64, i32) {
         let carried = |sign: i128| {
             let mut carry = 0;
@@ -99,7 +103,8 @@ impl ExactSum {
     }
 }
 
-/// `x · 2^exponent` in three steps, since one power of two could overflow where the result does not.
+/// Returns `x · 2^exponent`. It multiplies in three steps, since a single power of two could
+/// overflow where the result does not.
 fn scaled(x: f64, exponent: i32) -> f64 {
     let steps = [exponent / 3, exponent / 3, exponent - exponent / 3 * 2];
     let power = |exponent: i32| f64::from_bits(((1023 + exponent) as u64) << 52);

@@ -6,7 +6,7 @@
 pub enum Flaw {
     /// A triangle's corners are on one line.
     Flat,
-    /// A triangle turns the other way from most.
+    /// A triangle is clockwise where most are counter-clockwise, or the reverse.
     Inverted,
     /// Triangles cover the same ground.
     Overlap,
@@ -19,20 +19,22 @@ pub enum Flaw {
     NotDelaunay,
 }
 
-/// The flaws of one kind.
+/// All the flaws of one kind that were found in a list of triangles.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Finding {
-    /// Their kind.
+    /// The kind of flaw.
     pub flaw: Flaw,
-    /// How many were found. The search for overlaps stops at the first edges that cross.
+    /// How many flaws of this kind were found. The search for overlaps stops at the first edges
+    /// that cross, so there may be more overlaps.
     pub count: usize,
-    /// The first few, each as a vertex, an edge's ends or a triangle's corners.
+    /// Where the first few flaws are, each as the x and y of a vertex, of an edge's ends or of a
+    /// triangle's corners.
     pub examples: Vec<Vec<[f64; 2]>>,
 }
 
 impl Flaw {
-    /// Flaws of this kind, in words.
+    /// Returns the plural name of this kind of flaw for a message, such as "flat triangles".
     pub fn description(self) -> &'static str {
         match self {
             Self::Flat => "flat triangles",

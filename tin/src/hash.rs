@@ -1,6 +1,7 @@
 //! A fixed hash, the same on every platform and in every release.
 
-/// The output function of SplitMix64: a bijection in which each input bit affects each output bit.
+/// Hashes `x` with the output function of SplitMix64: a bijection in which each input bit affects
+/// each output bit.
 #[inline]
 pub fn mix(x: u64) -> u64 {
     let x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);

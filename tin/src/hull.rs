@@ -4,8 +4,9 @@ use tin_predicates::{Sign, orient2d};
 
 use crate::geometry::{Position, compare, xy};
 
-/// The hull, counter-clockwise, with the points that lie on its edges. Of items at one position it
-/// has the least. If all are collinear, it goes through every position and back.
+/// Returns the `items` on their convex hull, counter-clockwise, including those that lie along its
+/// edges. Where several items share a position, the least is kept. If all are collinear, the result
+/// goes through every position and back.
 pub fn convex_hull<T: Position + PartialOrd>(mut items: Vec<T>) -> Vec<T> {
     items.sort_unstable_by(compare);
     items.dedup_by_key(|item| xy(item));
@@ -15,7 +16,8 @@ pub fn convex_hull<T: Position + PartialOrd>(mut items: Vec<T>) -> Vec<T> {
     [chain(items.iter()), chain(items.iter().rev())].concat()
 }
 
-/// The same without the points on its edges. If all are collinear, it has the two ends.
+/// Returns the `items` that are corners of their convex hull, counter-clockwise, without those that
+/// lie along its edges. If all are collinear, the result is the two ends.
 pub fn corners_of_hull<T: Position + PartialOrd>(items: Vec<T>) -> Vec<T> {
     let hull = convex_hull(items);
     let is_corner = |index: &usize| {
@@ -25,7 +27,8 @@ pub fn corners_of_hull<T: Position + PartialOrd>(items: Vec<T>) -> Vec<T> {
     (0..hull.len()).filter(is_corner).map(|index| hull[index]).collect()
 }
 
-/// The items that make no right turn, without the last, which starts the other chain.
+/// Returns one half of the convex hull of the sorted `items`: the chain from first to last that
+/// never turns right. The last item is left out, since it starts the other half.
 fn chain<'a, T: Position + 'a>(items: impl Iterator<Item = &'a T>) -> Vec<T> {
     let mut chain: Vec<T> = Vec::new();
     for item in items {
@@ -40,7 +43,7 @@ fn chain<'a, T: Position + 'a>(items: impl Iterator<Item = &'a T>) -> Vec<T> {
     chain
 }
 
-/// Whether `p` is inside a hull, and not on its edge.
+/// Returns whether `p` is inside the convex, counter-clockwise polygon `hull`, and not on its edge.
 pub fn is_strictly_inside(hull: &[impl Position], p: [f64; 2]) -> bool {
     let mut edges = hull.iter().zip(hull.iter().cycle().skip(1));
     hull.len() > 2 && edges.all(|(a, b)| orient2d(xy(a), xy(b), p) == Sign::Positive)

@@ -15,20 +15,28 @@ use crate::bounds::Bounds;
 /// With a kernel that gives wrong signs, building still ends: with
 /// [`Error::Inconsistent`](crate::Error::Inconsistent) or with a wrong mesh.
 pub trait Kernel {
-    /// As [`tin_predicates::orient2d`].
+    /// Returns a positive sign if the three `points` turn counter-clockwise, a negative one if they
+    /// turn clockwise, and zero if they are collinear, as [`tin_predicates::orient2d`] does.
     fn orient2d(&mut self, points: [[f64; 2]; 3]) -> Sign;
 
-    /// As [`tin_predicates::incircle`].
+    /// Returns a positive sign if the last of `points` is inside the circle through the first
+    /// three, which are counter-clockwise. The sign is negative outside the circle and zero on it,
+    /// as that of [`tin_predicates::incircle`] is.
     fn incircle(&mut self, points: [[f64; 2]; 4]) -> Sign;
 
-    /// What the predicates' stages have done, if the kernel counts.
+    /// Returns how often each stage of the predicates was called and failed. The default, for a
+    /// kernel that does not count, is empty.
     fn counts(&self) -> Counts {
         Counts::default()
     }
 }
 
-/// Whether `d` is in the circle of the counter-clockwise triangle `a b c`. In a tie the largest point
-/// counts as lifted. If that is a corner, it lifts the triangle's plane on its side of the other two.
+/// Returns whether `d` is in the circumcircle of the counter-clockwise triangle `a b c`.
+///
+/// If `d` is exactly on the circle, the lexicographically largest of the four points counts as
+/// raised a little above the lifting paraboloid. If that is `d`, it is outside. If it is a corner,
+/// it raises the triangle's plane on its side of the other two, so `d` is inside just if it is on
+/// that side.
 #[inline]
 pub fn is_in_circle([a, b, c, d]: [[f64; 2]; 4], kernel: &mut impl Kernel) -> bool {
     match kernel.incircle([a, b, c, d]) {
@@ -41,22 +49,24 @@ pub fn is_in_circle([a, b, c, d]: [[f64; 2]; 4], kernel: &mut impl Kernel) -> bo
     }
 }
 
-/// What each stage of each predicate did, in the stages' order.
+/// How often each stage of each predicate was called, and how often it could not decide the sign.
+/// Each list is in the order in which the stages are tried.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
-    /// The stages of `orient2d`.
+    /// The calls and failures of each stage of `orient2d`, in triangulating.
     pub orient2d: Vec<StageCount>,
-    /// The stages of `incircle`.
+    /// The calls and failures of each stage of `incircle`.
     pub incircle: Vec<StageCount>,
-    /// The stages of the batched `orient2d` that finds where lines cross. Empty without lines.
+    /// The calls and failures of each stage of the batched `orient2d` that finds where lines cross.
+    /// The list is empty if there are no lines.
     pub crossings: Vec<StageCount>,
-    /// The cells of a lattice whose triangles needed no predicate.
+    /// The number of cells, among points on a lattice, whose triangles needed no predicate.
     pub lattice_cells: u64,
 }
 
 impl Counts {
-    /// Adds the counts of another kernel of the same type.
+    /// Adds `other`, the counts of another kernel with the same stages. `crossings` is not added.
     #[doc(hidden)]
     pub fn add(&mut self, other: Self) {
         add_counts(&mut self.orient2d, other.orient2d);
@@ -65,7 +75,8 @@ impl Counts {
     }
 }
 
-/// Adds the counts of the same stages. An empty list counts as zeros.
+/// Adds the counts `theirs` to `ours`, stage by stage. Both are of the same stages, but an empty
+/// list counts as zeros.
 pub fn add_counts(ours: &mut Vec<StageCount>, theirs: Vec<StageCount>) {
     for (place, theirs) in theirs.into_iter().enumerate() {
         match ours.get_mut(place) {
@@ -78,10 +89,12 @@ pub fn add_counts(ours: &mut Vec<StageCount>, theirs: Vec<StageCount>) {
     }
 }
 
-/// Is told a point of each test that Stage A cannot decide.
-pub type Failures<'a> = Option<&'a (dyn Fn([f64; 2]) + Sync)>;
+/// An optional callback that is given one point of each predicate call that Stage A, the
+/// floating-point filter, cannot decide.
+pub type FailureObserver<'a> = Option<&'a (dyn Fn([f64; 2]) + Sync)>;
 
-/// The default predicates, behind a static filter for one block's extent.
+/// The kernel of the default, exact predicates. Each first tries a static filter, whose error bound
+/// is computed once from a box round all the points that it will see.
 pub type DefaultKernel<'a> = StagedKernel<
     (UncheckedStatic<Orient2d>, StructuralZero, WatchedStageA<'a>, FixedPoint, Expansion, BigInt),
     (
@@ -95,8 +108,9 @@ pub type DefaultKernel<'a> = StagedKernel<
     ),
 >;
 
-/// It may be given only positions within the box.
-pub fn default_kernel(Bounds { min, max }: Bounds, failures: Failures) -> DefaultKernel {
+/// Returns the default kernel, which may be given only positions within the box from `min` to
+/// `max`. `failures` is told where Stage A cannot decide a sign.
+pub fn default_kernel(Bounds { min, max }: Bounds, failures: FailureObserver) -> DefaultKernel {
     let (orient2d, incircle) =
         (UncheckedStatic::new([min; 3], [max; 3]), UncheckedStatic::new([min; 4], [max; 4]));
     StagedKernel::new(
@@ -105,8 +119,9 @@ pub fn default_kernel(Bounds { min, max }: Bounds, failures: Failures) -> Defaul
     )
 }
 
-/// Stage A, which may tell someone where it fails.
-pub struct WatchedStageA<'a>(Failures<'a>);
+/// Stage A, the floating-point filter, with an optional callback that is given the last point of
+/// each call that it cannot decide.
+pub struct WatchedStageA<'a>(FailureObserver<'a>);
 
 impl<const N: usize, P: Polynomial<Args = [[f64; 2]; N]>> Stage<P> for WatchedStageA<'_> {
     const NAME: &'static str = <StageA as Stage<P>>::NAME;
@@ -129,7 +144,8 @@ pub struct StagedKernel<O = Orient2dStages, I = IncircleStages> {
 }
 
 impl<O: Chain<Orient2d>, I: Chain<Incircle>> StagedKernel<O, I> {
-    /// A kernel that runs these stages.
+    /// Returns a kernel that tries the stages `orient2d` and `incircle` in order, for the
+    /// predicates of those names.
     pub fn new(orient2d: O, incircle: I) -> Self {
         Self { orient2d: Staged::new(orient2d), incircle: Staged::new(incircle) }
     }
@@ -155,7 +171,7 @@ impl<O: Chain<Orient2d>, I: Chain<Incircle>> Kernel for StagedKernel<O, I> {
     }
 }
 
-/// The integer predicates, for coordinates that came from `i32`.
+/// A kernel of exact integer predicates. It is right only for coordinates that came from `i32`.
 pub struct IntegerKernel;
 
 impl Kernel for IntegerKernel {

@@ -1,7 +1,8 @@
 //! Points on a lattice: the crossings of some vertical and some horizontal lines, at any spacing.
 //!
-//! Any points are on the lattice of their own distinct x and y values. It is of use only if they
-//! take a fair share of its nodes, which scattered points show to be false within the first few.
+//! Any points are on the lattice of their own distinct x and y values, whose crossings are its
+//! *nodes*. That lattice is of use only if the points occupy a fair share of the nodes. Scattered
+//! points do not, and the search gives up on them early.
 
 use std::collections::HashSet;
 
@@ -10,24 +11,27 @@ use rayon::prelude::*;
 use crate::geometry::{Point, compare};
 use crate::memory;
 
-/// A lattice has at most so many nodes for each point.
+/// A lattice is used only if it has at most this number of nodes for each point.
 const NODES_PER_POINT: usize = 4;
 
-/// Its nodes are numbered in rows, from the south-west.
+/// The crossings, or *nodes*, of some vertical and some horizontal lines at any spacing. The nodes
+/// are numbered row by row, from the south-west.
 pub struct Lattice {
-    /// The columns and the rows.
-    pub lines: [Lines; 2],
+    /// The x of each column, and the y of each row.
+    pub lines: [AxisLines; 2],
 }
 
 impl Lattice {
-    /// The lattice of finite points, unless it is mostly empty or has no cell.
+    /// Returns the lattice of the distinct x and y values of `points`, which are finite. Returns
+    /// `None` if it would have too many nodes for each point, or fewer than two columns or rows.
     pub fn of(points: &[Point]) -> Option<Self> {
         let count = points.len();
         let most = (NODES_PER_POINT * count).min(u32::MAX as usize - 2);
-        let is_small =
-            |axes: &[Distinct; 2]| axes[0].all.len().saturating_mul(axes[1].all.len()) <= most;
+        let is_small = |axes: &[DistinctValues; 2]| {
+            axes[0].all.len().saturating_mul(axes[1].all.len()) <= most
+        };
         let of_run = |run: &[Point]| {
-            let mut axes = [0, 1].map(|_| Distinct::new(16 * count.isqrt()));
+            let mut axes = [0, 1].map(|_| DistinctValues::new(16 * count.isqrt()));
             for &[x, y, _] in run {
                 if axes[0].add(x + 0.0) | axes[1].add(y + 0.0) && !is_small(&axes) {
                     return None;
@@ -35,21 +39,25 @@ impl Lattice {
             }
             Some(axes)
         };
-        let both = |mut ours: [Distinct; 2], theirs: [Distinct; 2]| {
+        let both = |mut ours: [DistinctValues; 2], theirs: [DistinctValues; 2]| {
             ours.iter_mut().zip(theirs).for_each(|(ours, theirs)| ours.all.extend(theirs.all));
             is_small(&ours).then_some(ours)
         };
         let axes = points.par_chunks(1 << 21).map(of_run).try_reduce_with(both)??;
-        let lines = axes.map(Distinct::sorted);
-        lines.iter().all(|values| values.len() > 1).then(|| Self { lines: lines.map(Lines::new) })
+        let lines = axes.map(DistinctValues::sorted);
+        lines
+            .iter()
+            .all(|values| values.len() > 1)
+            .then(|| Self { lines: lines.map(AxisLines::new) })
     }
 
-    /// Whether so many points fill enough of it.
+    /// Returns whether this number of `points` occupies enough of the nodes for the lattice to be
+    /// used.
     pub fn suits(&self, points: usize) -> bool {
         self.node_count() <= NODES_PER_POINT * points
     }
 
-    /// The numbers of columns and of rows.
+    /// Returns the numbers of columns and of rows.
     pub fn size(&self) -> [usize; 2] {
         self.lines.each_ref().map(|lines| lines.values.len())
     }
@@ -58,12 +66,13 @@ impl Lattice {
         self.size().iter().product()
     }
 
-    /// The node that a point is at.
+    /// Returns the number of the node at a point's `x` and `y`, which must be on the lattice.
     #[inline(always)]
     pub fn node(&self, &[x, y, _]: &Point) -> usize {
         self.lines[1].find(y) * self.size()[0] + self.lines[0].find(x)
     }
 
+    /// Returns the x and y of the node with the number `node`.
     #[inline]
     pub fn position(&self, node: usize) -> [f64; 2] {
         let columns = self.size()[0];
@@ -72,24 +81,27 @@ impl Lattice {
 }
 
 /// The heights at a lattice's nodes, while they are collected.
-pub struct Heights<'a> {
+pub struct NodeHeights<'a> {
     lattice: &'a Lattice,
-    /// With their bits flipped, so that memory that was never written stands for NaN.
+    /// Each node's height with its bits inverted, so that zeroed memory stands for NaN: no point.
     flipped: Vec<f64>,
 }
 
+/// Inverts every bit of `number`.
 fn flip(number: f64) -> f64 {
     f64::from_bits(!number.to_bits())
 }
 
-impl<'a> Heights<'a> {
+impl<'a> NodeHeights<'a> {
     pub fn new(lattice: &'a Lattice) -> Self {
         Self { lattice, flipped: memory::zeroed(lattice.node_count()).into_vec() }
     }
 
-    /// `taken` gets each point whose node has a height already.
+    /// Stores the height of each of `points` at its node. A point whose node has a height already
+    /// is passed to `taken` instead.
     pub fn add(&mut self, points: &[Point], mut taken: impl FnMut(Point)) {
-        let ([xs, ys], [columns, _]) = (&self.lattice.lines, self.lattice.size());
+        let [xs, ys] = &self.lattice.lines;
+        let [columns, _] = self.lattice.size();
         let (mut column, mut row) = (0, 0);
         for &point @ [x, y, z] in points {
             // Most files go along the rows.
@@ -100,7 +112,7 @@ impl<'a> Heights<'a> {
         }
     }
 
-    /// For each node, with NaN where there is no point.
+    /// Returns the height at each node, with NaN where there is no point.
     pub fn finish(mut self) -> Vec<f64> {
         let flip_all = |run: &mut [f64]| run.iter_mut().for_each(|it| *it = flip(*it));
         self.flipped.par_chunks_mut(1 << 20).for_each(flip_all);
@@ -108,35 +120,38 @@ impl<'a> Heights<'a> {
     }
 }
 
-/// The lines of one direction. Searching them takes no time if their steps are even.
-pub struct Lines {
-    /// Their coordinates, rising, and without negative zeros.
+/// The columns, or the rows, of a lattice. Searching them takes constant time if they are evenly
+/// spaced.
+pub struct AxisLines {
+    /// The coordinate of each line, in rising order and without negative zeros.
     pub values: Vec<f64>,
     first: f64,
-    /// The steps in a unit, on average.
+    /// The mean number of steps from line to line in one unit of length.
     scale: f64,
 }
 
-impl Lines {
+impl AxisLines {
     pub fn new(values: Vec<f64>) -> Self {
-        let (first, steps) = (values[0], values.len() - 1);
+        let first = values[0];
+        let steps = values.len() - 1;
         Self { first, scale: steps as f64 / (values[steps] - first), values }
     }
 
-    /// The line that is nearest, if the steps are even.
+    /// Returns the index of the line that would be nearest to `value` if the lines were evenly
+    /// spaced.
     #[inline(always)]
     fn guess(&self, value: f64) -> usize {
         (((value - self.first) * self.scale + 0.5) as u32 as usize).min(self.values.len() - 1)
     }
 
-    /// The line at one of the values.
+    /// Returns the index of the line at `value`, which must be the coordinate of a line.
     #[inline(always)]
     fn find(&self, value: f64) -> usize {
         let guess = self.guess(value);
         if self.values[guess] == value { guess } else { self.search(value) }
     }
 
-    /// The number of lines below any value.
+    /// Returns the number of lines whose coordinate is less than `value`.
     #[inline(always)]
     pub fn below(&self, value: f64) -> usize {
         let guess = self.guess(value);
@@ -146,26 +161,27 @@ impl Lines {
         if is_right { count } else { self.search(value) }
     }
 
+    /// Counts the lines below `value` by bisection, for when the guess was wrong.
     #[cold]
     fn search(&self, value: f64) -> usize {
         self.values.partition_point(|&other| other < value)
     }
 }
 
-/// The distinct values on one axis, by their bits.
-struct Distinct {
+/// The set of distinct coordinates on one axis, stored as their bits.
+struct DistinctValues {
     all: HashSet<u64>,
-    /// The last value with each hash, which spares nearly all lookups.
+    /// A cache of the last value seen with each hash, which spares nearly all lookups in `all`.
     recent: Vec<u64>,
 }
 
-impl Distinct {
+impl DistinctValues {
     fn new(slots: usize) -> Self {
         let recent = vec![f64::NAN.to_bits(); slots.next_power_of_two().min(1 << 16)];
         Self { all: HashSet::new(), recent }
     }
 
-    /// Whether it is new.
+    /// Adds `value` to the set, and returns whether it was new.
     #[inline(always)]
     fn add(&mut self, value: f64) -> bool {
         let bits = value.to_bits();

@@ -2,15 +2,17 @@
 
 use bytemuck::Zeroable;
 
-/// Zeroed memory that the system hands over as each thread first touches it. On Linux it comes in
-/// huge pages, which takes a tenth or more off the time to build a mesh.
+/// Allocates `count` zeroed items, in memory that the system hands over as each thread first
+/// touches it. On Linux it comes in huge pages, which takes a tenth or more off the time to build a
+/// mesh.
 pub fn zeroed<T: Zeroable>(count: usize) -> Box<[T]> {
     let mut items = bytemuck::zeroed_slice_box(count);
     ask_for_huge_pages(&mut items);
     items
 }
 
-/// Whether the system would grant this much, which it is asked for and given back untouched.
+/// Returns whether the system would grant an allocation of `bytes`. The memory is asked for, and
+/// given back untouched.
 pub fn is_available(bytes: usize) -> bool {
     let mut probe = Vec::<u8>::new();
     let is_granted = probe.try_reserve_exact(bytes).is_ok();

@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::blocks::{Driver, Pending, Settings};
+use super::blocks::{BuildSettings, Driver, Pending};
 use super::constraints::Constraints;
 use super::duplicates::Duplicates;
 use super::findings::Statistics;
 use super::pass::Pass;
-use super::pipeline::{self, Source};
+use super::pipeline::{self, PointSource};
 use super::unread::Unread;
 use crate::bounds::Bounds;
 use crate::error::Error;
@@ -16,7 +16,8 @@ use crate::hull::{convex_hull, is_strictly_inside};
 use crate::kernel::{IntegerKernel, Kernel, default_kernel};
 use crate::mesh::Mesh;
 
-/// Builds a [`Mesh`] with options, on rayon's current thread pool, and says what it took.
+/// Builds a [`Mesh`] with options, on rayon's current thread pool, and reports [`Statistics`] of
+/// the build.
 ///
 /// ```
 /// use tin_mesh::{Builder, Duplicates};
@@ -30,55 +31,58 @@ use crate::mesh::Mesh;
 #[derive(Clone, Copy, Default)]
 #[must_use]
 pub struct Builder<'a> {
-    pub(crate) settings: Settings<'a>,
+    pub(crate) settings: BuildSettings<'a>,
 }
 
 impl<'a> Builder<'a> {
-    /// A builder that keeps the lowest of duplicate points.
+    /// Returns a builder with the default options, which keeps the lowest of duplicate points.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets the rule for points that share x and y.
+    /// Sets which height a vertex gets where several points share x and y.
     pub fn duplicates(self, duplicates: Duplicates) -> Self {
-        Self { settings: Settings { duplicates, ..self.settings } }
+        Self { settings: BuildSettings { duplicates, ..self.settings } }
     }
 
-    /// Has [`Statistics`] count the duplicates, and the points on breaklines, whose heights disagree
-    /// by more than this. It changes no mesh.
+    /// Makes [`Statistics`] count the duplicates, and the points on breaklines, whose heights
+    /// disagree by more than `tolerance`. It changes no mesh.
     pub fn height_tolerance(self, tolerance: f64) -> Self {
-        Self { settings: Settings { tolerance, ..self.settings } }
+        Self { settings: BuildSettings { tolerance, ..self.settings } }
     }
 
-    /// Sets whether points on a lattice, such as a raster's, get their triangles without predicates.
-    /// They do by default. The mesh is the same either way.
+    /// Sets whether points on a lattice, such as a raster's, get their triangles without
+    /// predicates. They do by default. The mesh is the same either way.
     pub fn lattices(self, lattices: bool) -> Self {
-        Self { settings: Settings { lattices, ..self.settings } }
+        Self { settings: BuildSettings { lattices, ..self.settings } }
     }
 
-    /// Sets the most points in a block, so that tests can have many blocks.
+    /// Sets the most `points` in a block, which is triangulated on one thread. It lets tests have
+    /// many blocks with few points.
     #[doc(hidden)]
     pub fn block(self, points: usize) -> Self {
-        Self { settings: Settings { block: points, ..self.settings } }
+        Self { settings: BuildSettings { block: points, ..self.settings } }
     }
 
-    /// Calls `progress` now and then, with the number of points done since its last call.
+    /// Sets a callback, `progress`, that is called now and then with the number of points done
+    /// since its last call.
     pub fn progress(self, progress: &'a (dyn Fn(usize) + Sync)) -> Self {
-        Self { settings: Settings { progress, ..self.settings } }
+        Self { settings: BuildSettings { progress, ..self.settings } }
     }
 
-    /// Asks `is_cancelled` now and then, from any thread. Once it says yes, building ends with
-    /// [`Error::Cancelled`].
+    /// Sets a callback, `is_cancelled`, that is asked now and then, from any thread. Once it
+    /// returns true, building ends with [`Error::Cancelled`].
     pub fn cancel_when(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Self { settings: Settings { is_cancelled, ..self.settings } }
+        Self { settings: BuildSettings { is_cancelled, ..self.settings } }
     }
 
-    /// Calls `failures` with a point of each test that Stage A cannot decide, in [`build`](Self::build).
+    /// Sets a callback, `failures`, that [`build`](Self::build) gives one point of each predicate
+    /// call that Stage A, the floating-point filter, cannot decide.
     pub fn failures(self, failures: &'a (dyn Fn([f64; 2]) + Sync)) -> Self {
-        Self { settings: Settings { failures: Some(failures), ..self.settings } }
+        Self { settings: BuildSettings { failures: Some(failures), ..self.settings } }
     }
 
-    /// Triangulates the points with the default, exact predicates.
+    /// Triangulates `points` with the default, exact predicates.
     pub fn build(&self, points: Vec<Point>) -> Result<(Mesh, Statistics), Error> {
         self.run(points, |bounds| default_kernel(bounds, self.settings.failures))
     }
@@ -89,8 +93,9 @@ impl<'a> Builder<'a> {
         self.run(points.iter().map(|point| point.map(f64::from)).collect(), |_| IntegerKernel)
     }
 
-    /// Triangulates the points with predicates of your choice. `kernel` makes them for each block,
-    /// given a box that holds every point they will see. They decide every triangle, on a lattice too.
+    /// Triangulates `points` with predicates of your choice. `kernel` makes the predicates for each
+    /// block of points, given a box that holds every point they will see. They decide every
+    /// triangle, even where the points are on a lattice.
     pub fn build_with<K: Kernel>(
         &self,
         points: Vec<Point>,
@@ -106,15 +111,16 @@ impl<'a> Builder<'a> {
     ) -> Result<(Mesh, Statistics), Error> {
         let driver = Driver { settings: self.settings, kernel, has_constraints: false };
         let built = driver.triangulate(points, &Pending::default(), Bounds::PLANE)?;
-        let (duplicates, predicates) = (built.duplicates, built.found.counts);
+        let duplicates = built.duplicates;
+        let predicates = built.found.counts;
         let mut statistics = Statistics { duplicates, predicates, ..Statistics::default() };
         built.gaps.into_iter().for_each(|(at, gap)| statistics.duplicate_conflicts.add(at, gap));
         Ok((built.mesh, statistics))
     }
 
-    /// The constrained Delaunay triangulation, with the same rule for ties. It depends on neither
-    /// the order nor the direction of the lines. A crossing becomes a vertex at the correctly
-    /// rounded point.
+    /// Builds the constrained Delaunay triangulation of `points` and `constraints`, with ties
+    /// broken as in [`build`](Self::build). It depends on neither the order nor the direction of
+    /// the lines. Where lines cross, a vertex is added at the correctly rounded point.
     pub fn build_constrained(
         &self,
         points: Vec<Point>,
@@ -133,8 +139,9 @@ impl<'a> Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Some of the unread boxes that may change these points' surface inside the boundary, or none if
-    /// that is final. The points stay as they are.
+    /// Returns the indices of some `unread` boxes whose points may change the surface of `points`
+    /// inside the boundary of `constraints`. The list is empty only if none can. An index may come
+    /// twice. `points` is left as it was.
     #[doc(hidden)]
     pub fn needs(
         &self,
@@ -150,20 +157,21 @@ impl Builder<'_> {
 }
 
 impl Mesh {
-    /// Triangulates the points, keeping the lowest of any that share x and y.
-    /// [`Builder`] has more options.
+    /// Triangulates `points`, keeping the lowest of any that share x and y. [`Builder`] has more
+    /// options.
     pub fn new(points: Vec<Point>) -> Result<Self, Error> {
         Builder::new().build(points).map(|(mesh, _)| mesh)
     }
 }
 
-/// Points in memory, which are all one cell.
+/// A source of points that are all in memory, and are triangulated as one cell: the whole plane.
 struct InMemory {
     points: Vec<Point>,
+    /// The result, once the last pass has run.
     mesh: Option<Mesh>,
 }
 
-impl Source for InMemory {
+impl PointSource for InMemory {
     type Error = Error;
 
     fn surely_spans_the_plane(&self) -> bool {

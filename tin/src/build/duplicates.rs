@@ -1,30 +1,32 @@
-//! One vertex for each position.
+//! Merging the points that share x and y, so that each position has one vertex.
 
 use crate::curve;
 use crate::geometry::{Point, height_range, xy};
 
-/// The height of a vertex where several points share x and y.
+/// The rule for the height of a vertex where several points share x and y.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Duplicates {
-    /// The lowest of their heights.
+    /// The vertex gets the lowest of the points' heights.
     #[default]
     Lowest,
-    /// The highest of their heights.
+    /// The vertex gets the highest of the points' heights.
     Highest,
-    /// The mean of their heights.
+    /// The vertex gets the mean of the points' heights.
     Mean,
 }
 
 impl Duplicates {
-    /// Sorts the points along the curve and leaves one at each position. Returns how many went.
+    /// Sorts `points` along the Hilbert curve, and leaves one at each position, with its height by
+    /// this rule. Returns how many were removed.
     pub(crate) fn deduplicate(self, points: &mut Vec<Point>) -> usize {
         let distinct = self.sort_and_merge(points, |_, _| ());
         points.drain(distinct..).count()
     }
 
-    /// The same in a slice: moves the distinct points to the front, and returns their number.
-    /// `merged` is told each position that had several, and the range of their heights.
+    /// Sorts `points` along the Hilbert curve, and merges those that share x and y by this rule.
+    /// Moves the distinct points to the front, and returns their number. `merged` is given each
+    /// position that had several points, and their highest height less their lowest.
     pub(crate) fn sort_and_merge(
         self,
         points: &mut [Point],
@@ -58,7 +60,8 @@ impl Duplicates {
     }
 }
 
-/// Sums in order of height, so that the rounding does not depend on the order of the input.
+/// Returns the mean height of the points in `run`. It sorts them by height first, so that the
+/// rounding does not depend on the order of the input.
 fn mean(run: &mut [Point]) -> f64 {
     run.sort_unstable_by(|a, b| a[2].total_cmp(&b[2]));
     let count = run.len() as f64;

@@ -1,41 +1,48 @@
-//! What a pass finds besides triangles. That of several cells adds up.
+//! What a pass over the points finds besides triangles. The findings of several cells add up.
 
-use super::blocks::Gaps;
+use super::blocks::HeightGaps;
 use super::constraints::clip::ClipInputs;
 use super::constraints::{Conflicts, Effects};
 use crate::geometry::Point;
 use crate::kernel::Counts;
 
-/// What building a mesh took.
+/// Counts of what happened while a mesh was built.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// The points that were merged into another at the same position.
+    /// The number of points that were merged into another at the same position.
     pub duplicates: usize,
-    /// The positions where those disagree by more than
+    /// The positions where the heights of duplicate points disagree by more than
     /// [`Builder::height_tolerance`](crate::Builder::height_tolerance).
     pub duplicate_conflicts: Conflicts,
-    /// The same for the points whose height a breakline replaced.
+    /// The positions where a breakline replaced a point's height, and differs from it by more than
+    /// [`Builder::height_tolerance`](crate::Builder::height_tolerance).
     pub line_conflicts: Conflicts,
-    /// The calls and failures of each predicate's stages, in triangulating and in finding where lines
-    /// cross. The few other signs, as for a hull or a point in a polygon, are exact but not counted.
+    /// The calls and failures of each predicate's stages, in triangulating and in finding where
+    /// lines cross. The few other signs, as for a hull or a point in a polygon, are exact but not
+    /// counted.
     pub predicates: Counts,
     /// What the constraints did, if there were any.
     pub effects: Effects,
-    /// Of a simplified mesh: the time that went into triangulating, and not into choosing vertices.
+    /// The time that building a simplified mesh spent on triangulating the chosen vertices, and not
+    /// on choosing them. It is zero for any other mesh.
     #[doc(hidden)]
     pub triangulating: std::time::Duration,
 }
 
-/// Its lists are in no given order.
+/// What one pass over the points finds besides triangles. The lists are in no given order.
 #[derive(Default)]
-pub struct Findings {
+pub struct PassFindings {
     pub statistics: Statistics,
-    /// Where a breakline replaced a point's height by more than the tolerance. A place may come twice.
-    pub replaced: Gaps,
-    /// The queries that were not at a vertex, with their heights.
+    /// The positions where a breakline replaced a point's height by more than the tolerance, each
+    /// with the difference. A position may come twice.
+    pub replaced: HeightGaps,
+    /// The positions whose heights the pass was asked for, with those heights. A position that is
+    /// at a vertex is left out.
     pub answers: Vec<Point>,
-    /// Where draped lines cross the ground's edges.
+    /// The points where draped lines cross the edges of the ground, at the ground's height.
     pub crossed: Vec<Point>,
+    /// What the clipping pass needs to know of the surface, such as the triangles that the rings
+    /// cut.
     pub cut: ClipInputs,
 }

@@ -1,6 +1,6 @@
 //! A triangulation that grows by one vertex at a time, where its user chooses.
 
-use super::insert::{Rounds, VertexInserter};
+use super::insert::{InsertionRounds, VertexInserter};
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::geometry::{Point, xy};
@@ -10,19 +10,21 @@ use crate::mesh::topology::{Triangle, TriangleId, VertexId, corners};
 
 const EXACT: &str = "the kernel is exact";
 
-/// It fills its hull, and has its ghosts.
-pub struct Growing {
+/// A Delaunay triangulation that vertices are added to one at a time. It fills its convex hull, and
+/// has a ghost triangle outside each hull edge.
+pub struct GrowingTin {
     pub vertices: Vec<Point>,
-    /// The user's number for each vertex.
+    /// The caller's number for each vertex.
     pub labels: Vec<u32>,
     pub triangles: Vec<Triangle>,
     pub kernel: DefaultKernel<'static>,
     inserter: VertexInserter,
 }
 
-impl Growing {
-    /// Of the points with these labels, which are at distinct positions. `None` if they span no area.
-    /// Every position that it is ever given must be `within` the box.
+impl GrowingTin {
+    /// Triangulates the points with these `labels`, which `point` looks up and which are at
+    /// distinct positions. Returns `None` if they span no area. Every position that the
+    /// triangulation is ever given must be in the box `within`.
     pub fn new(
         labels: impl Iterator<Item = u32>,
         point: impl Fn(u32) -> Point,
@@ -31,7 +33,7 @@ impl Growing {
         let mut sorted: Vec<([f64; 2], u32)> =
             labels.map(|label| (xy(&point(label)), label)).collect();
         curve::sort(&mut sorted);
-        let mut rounds = Rounds::new(sorted.len(), |index| sorted[index].0);
+        let mut rounds = InsertionRounds::new(sorted.len(), |index| sorted[index].0);
         let mut kernel = default_kernel(within, None);
         let triangles = rounds.triangulate(&mut kernel, &|| false).ok()?.into_vec();
         let labels: Vec<u32> = rounds.order.iter().map(|&index| sorted[index as usize].1).collect();
@@ -44,18 +46,20 @@ impl Growing {
         Walker { points: &self.vertices, triangles: &self.triangles, kernel: &mut self.kernel }
     }
 
-    /// As [`Walker::walk`].
+    /// Walks from the triangle `from` to one that holds `p`, or to a ghost whose hull edge `p` is
+    /// beyond, and returns it.
     #[inline]
     pub fn walk(&mut self, from: TriangleId, p: [f64; 2]) -> TriangleId {
         self.walker().walk(from, p).expect(EXACT)
     }
 
-    /// As [`Walker::location`].
+    /// Returns the vertex, edge or triangle that `p` is on, given the triangle that a walk to `p`
+    /// has `reached`. Beyond the hull, it returns the hull's nearest vertex or edge.
     pub fn location(&mut self, reached: TriangleId, p: [f64; 2]) -> Location {
         self.walker().location(reached, p).expect(EXACT)
     }
 
-    /// `None` for a ghost.
+    /// Returns the corners of `triangle`, or `None` if it is a ghost outside the hull.
     #[inline]
     pub fn corners(&self, triangle: TriangleId) -> Option<[Point; 3]> {
         let [a, b, c] =
@@ -63,13 +67,15 @@ impl Growing {
         Some([*a?, *b?, *c?])
     }
 
-    /// Whether the triangle in a slot may have been made since there were so many vertices.
+    /// Returns whether the slot `triangle` may have been rewritten since the number of vertices was
+    /// `vertices`. An insertion makes the new vertex the first corner of every triangle that it
+    /// writes.
     #[inline]
     pub fn is_newer(&self, triangle: TriangleId, vertices: usize) -> bool {
         self.triangles[triangle.index()][0].apex.index() >= vertices
     }
 
-    /// Each edge between vertices once.
+    /// Returns each edge between finite vertices once, as two indices in `self.vertices`.
     pub fn edges(&self) -> impl Iterator<Item = [usize; 2]> {
         let sides = self.triangles.iter().flat_map(|triangle| {
             let [a, b, c] = corners(triangle);
@@ -80,11 +86,14 @@ impl Growing {
             .map(|ends| ends.map(VertexId::index))
     }
 
-    /// The point is in `containing`, at no vertex, and on no edge that `is_constrained`. Those edges stay.
+    /// Inserts `point` as a vertex with this `label`. The point must be in the triangle
+    /// `containing`, at no vertex, and on no edge whose ends pass `is_constrained`. Such edges are
+    /// kept.
     #[inline]
     pub fn insert(
         &mut self,
-        (point, label): (Point, u32),
+        point: Point,
+        label: u32,
         containing: TriangleId,
         is_constrained: impl Fn(&Point, &Point) -> bool,
     ) {

@@ -17,30 +17,33 @@ use crate::kernel::Kernel;
 use crate::mesh::locate::Walker;
 use crate::mesh::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId};
 
-/// Points that are inserted between two checks for cancellation.
+/// The number of points that are inserted between two checks for cancellation.
 const RUN: usize = 1 << 16;
 
 /// Distinct positions in the order of their insertion.
-pub struct Rounds {
-    /// For each, its place in the order that they were given in.
+pub struct InsertionRounds {
+    /// The index that each of `points` had in the order that the positions were given in.
     pub order: Vec<u32>,
     pub points: Vec<[f64; 2]>,
 }
 
-impl Rounds {
-    /// The positions are best given along a curve.
+impl InsertionRounds {
+    /// Puts `count` positions, which `position` gives by index, into the order of insertion. They
+    /// are best given along a Hilbert curve.
     pub fn new(count: usize, position: impl Fn(usize) -> [f64; 2]) -> Self {
         let order = insertion_order(count);
         Self { points: order.iter().map(|&index| position(index as usize)).collect(), order }
     }
 
-    /// The first position that is not on the line through the first two becomes the third.
+    /// Returns the Delaunay triangles of `self.points`, ghosts included. To start with a triangle,
+    /// it moves the first position that is not on the line through the first two into third place.
     pub fn triangulate(
         &mut self,
         kernel: &mut impl Kernel,
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<Box<[Triangle]>, Error> {
-        let (count, Self { order, points }) = (self.order.len(), self);
+        let count = self.order.len();
+        let Self { order, points } = self;
         let &[a, b, _, ..] = &points[..] else { return Err(Error::TooFewPoints(count)) };
         let third = (2..count).find(|&c| kernel.orient2d([a, b, points[c]]) != Sign::Zero);
         let third = third.ok_or(Error::Collinear(count))?;
@@ -50,7 +53,8 @@ impl Rounds {
     }
 }
 
-/// Inserts distinct points in their order. The first three must not be on one line.
+/// Returns the Delaunay triangles, ghosts included, of the distinct `points`, which it inserts in
+/// their order. The first three must not be on one line.
 #[inline(never)]
 fn triangulate<K: Kernel>(
     points: &[[f64; 2]],
@@ -80,13 +84,15 @@ fn triangulate<K: Kernel>(
     Ok(triangles)
 }
 
-/// Inserts one vertex at a time, into a mesh that may have constrained edges.
+/// Inserts one vertex at a time, into a mesh that may have constrained edges. It keeps the stack of
+/// cavity edges from one insertion to the next.
 #[derive(Default)]
 pub struct VertexInserter(Box<[CavityEdge]>);
 
 impl VertexInserter {
-    /// The last vertex is in `containing`, and on no constrained edge. Returns an edge opposite to it. The new
-    /// triangles take the slots of the old ones, and two more.
+    /// Inserts the last of `points`, which must be in the triangle `containing` and on no
+    /// constrained edge. Returns an edge opposite to the new vertex. The new triangles take the
+    /// slots of the old ones, and two more.
     #[inline]
     pub fn insert_last(
         &mut self,
@@ -107,7 +113,8 @@ impl VertexInserter {
     }
 }
 
-/// Triangle 0, and ghost `1 + i` beyond its edge `i`.
+/// Writes the first triangle, with these `corners`, into slot 0 of `triangles`, and the ghost
+/// beyond its edge `i` into slot `1 + i`.
 fn start(triangles: &mut [Triangle], corners: [VertexId; 3]) {
     let ghost = |side: usize| TriangleId(1 + side as u32 % 3).edges();
     for (side, edge) in TriangleId(0).edges().into_iter().enumerate() {
@@ -120,29 +127,33 @@ fn start(triangles: &mut [Triangle], corners: [VertexId; 3]) {
     }
 }
 
-/// An edge of the growing cavity's boundary. It runs to `b` from where the one before it ends.
+/// An edge on the boundary of the growing cavity, the triangles that a new point destroys. It runs
+/// to `b` from where the edge before it ends.
 #[derive(Clone, Copy, Zeroable)]
 struct CavityEdge {
     b: VertexId,
-    /// Its twin, outside the cavity.
+    /// The edge's twin, in the triangle outside the cavity.
     outer: EdgeId,
-    /// The first edge of a free triangle, for the one that will stand on it.
+    /// The first edge of a free slot, for the new triangle that will stand on this edge.
     slot: EdgeId,
-    /// Whether the triangle outside must go too.
+    /// Whether the triangle outside conflicts with the new point, and so must join the cavity.
     conflicts: bool,
 }
 
-/// Its methods return `None` where the kernel's signs cannot all be true.
+/// Inserts `points` into `triangles`. Its methods return `None` where the kernel's signs cannot all
+/// be true.
 struct Inserter<'a, K, W, const D: usize> {
     points: &'a [[f64; D]],
     triangles: &'a mut [Triangle],
     kernel: &'a mut K,
-    /// Whether an edge is constrained, so that no cavity grows across it.
+    /// Tells whether the edge between two vertices is constrained, so that no cavity grows across
+    /// it.
     is_constrained: W,
 }
 
 impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, K, W, D> {
-    /// Walks to `p` from a triangle near it. Returns a triangle of the new vertex.
+    /// Inserts `vertex` at `p`, after walking there from the triangle `near`. Returns a triangle of
+    /// the new vertex, or `None` if the kernel's signs contradict each other.
     #[inline(always)]
     fn insert(
         &mut self,
@@ -157,8 +168,11 @@ impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, 
         self.carve(first, vertex, p, stack)
     }
 
-    /// Grows the cavity depth-first from `first`, so that its boundary comes out counter-clockwise, and
-    /// returns a new triangle. The boundary edge from `a` to `b` gives way to two others, or gets its
+    /// Replaces the cavity of `p`, the triangles whose circumcircles hold it, by a fan round
+    /// `vertex`. Returns a new triangle, or `None` if the kernel's signs contradict each other.
+    ///
+    /// The cavity grows depth-first from `first`, which holds `p`, so that its boundary comes out
+    /// counter-clockwise. The boundary edge from `a` to `b` gives way to two others, or gets its
     /// triangle:
     ///
     /// ```text
@@ -170,8 +184,8 @@ impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, 
     ///        p                   p                      p
     /// ```
     ///
-    /// An edge is tested when it joins the boundary, not when its turn comes. Two tests then overlap, and
-    /// a mispredicted branch on the second finds its answer ready.
+    /// An edge is tested when it joins the boundary, not when its turn comes. Two tests then
+    /// overlap, and a mispredicted branch on the second finds its answer ready.
     #[inline(always)]
     fn carve(
         &mut self,
@@ -217,7 +231,9 @@ impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, 
         None
     }
 
-    /// Tests the triangle `b a c` beyond the boundary edge from `a` to `b`.
+    /// Returns the cavity's boundary edge from `a` to `b`, having tested whether `p` conflicts with
+    /// the triangle `b a c` beyond it. `outer` is the edge's twin there, and `slot` is its free
+    /// slot.
     #[inline(always)]
     fn test(
         &mut self,
@@ -240,8 +256,9 @@ impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, 
     }
 }
 
-/// In a tie the four points are a convex quadrilateral with diagonals `a b` and `c p`. Lifting the
-/// largest point infinitesimally makes the diagonal that avoids it the Delaunay one.
+/// Returns whether `p` destroys the triangle `corners`, or `b a c`, whose circumcircle it is
+/// exactly on. The four points are a convex quadrilateral with diagonals `a b` and `c p`. Lifting
+/// the largest point infinitesimally makes the diagonal that avoids it the Delaunay one.
 #[cold]
 #[inline(never)]
 fn tie_conflicts<const D: usize>(points: &[[f64; D]], corners: [VertexId; 3], p: [f64; 2]) -> bool {
@@ -249,7 +266,8 @@ fn tie_conflicts<const D: usize>(points: &[[f64; D]], corners: [VertexId; 3], p:
     (is_before(c, a) & is_before(p, a)) | (is_before(c, b) & is_before(p, b))
 }
 
-/// A ghost's circumdisk is the open half-plane beyond its hull edge, and that edge's interior.
+/// Returns whether `p` destroys the ghost triangle `corners`. A ghost's circumdisk is the open
+/// half-plane beyond its hull edge, and that edge's interior.
 #[cold]
 #[inline(never)]
 fn ghost_conflicts<const D: usize>(

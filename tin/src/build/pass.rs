@@ -1,15 +1,15 @@
-//! One pass over the cells. For each it runs the block driver, and then finalizes the result: it sets
-//! the heights along breaklines, finds what the next pass needs, and in the last pass trims.
+//! One pass over the cells. For each it runs the block driver, and then finalizes the result: it
+//! sets the heights along breaklines, finds what the next pass needs, and in the last pass trims.
 
 use rayon::prelude::*;
 
-use super::blocks::{Built, Constraint, Driver, Pending, Settings, holds};
+use super::blocks::{BuildSettings, BuiltCell, Constraint, Driver, Pending, holds};
 use super::constraints::Constraints;
 use super::constraints::heights::set_heights;
-use super::constraints::lines::{Line, Role};
-use super::constraints::node::Piece;
-use super::constraints::winding::{Ring, classify};
-use super::findings::Findings;
+use super::constraints::lines::{ConstraintLine, LineRole};
+use super::constraints::node::NodedPiece;
+use super::constraints::winding::{RingId, classify};
+use super::findings::PassFindings;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, has_longer_edge};
@@ -18,27 +18,34 @@ use crate::mesh::interpolate::Simplex;
 use crate::mesh::lookup::find_vertices;
 use crate::mesh::{Mesh, VertexId};
 
-/// Sees each cell's final triangles, and its constrained edges whose ends have their heights.
-type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut Findings) + 'a;
+/// A callback that is shown each cell's final triangles, and those of its constrained edges whose
+/// ends have their heights. It may add to the pass's findings.
+type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut PassFindings) + 'a;
 
+/// One triangulation of all the points with one set of lines. The source of the points drives it a
+/// cell at a time, through [`Self::block`] and [`Self::merge`].
 pub struct Pass<'a> {
-    settings: Settings<'a>,
-    lines: &'a [Line],
-    pieces: &'a [Piece],
-    /// The lines' own vertices. With the points, they include both ends of every piece.
+    settings: BuildSettings<'a>,
+    lines: &'a [ConstraintLine],
+    /// The parts of `lines` that are left once they are cut where they cross.
+    pieces: &'a [NodedPiece],
+    /// The vertices of `lines`, which the pass adds to the points. Together, those include both
+    /// ends of every one of `pieces`.
     vertices: &'a [Point],
-    /// The constraints, each with its piece's position as its id, and the queries.
+    /// The constraints to insert, each with its index in `pieces` as its id, and the queries: the
+    /// positions whose heights are wanted.
     work: Pending,
     inspector: Option<Box<Inspector<'a>>>,
-    /// What to trim by, with the segments of its rings.
-    limits: Option<(&'a Constraints, Vec<(Segment, Ring)>)>,
-    /// Whether its triangles are those of the result.
+    /// The boundary and edge limit that the last pass trims by, with the segments of all the rings.
+    limits: Option<(&'a Constraints, Vec<(Segment, RingId)>)>,
+    /// Whether this pass makes the triangles of the result, and not only findings for the next.
     pub is_last: bool,
-    pub findings: Findings,
+    pub findings: PassFindings,
 }
 
+/// Whether trimming keeps a triangle, or why it does not.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Verdict {
+enum TrimVerdict {
     #[default]
     Kept,
     Outside,
@@ -47,9 +54,9 @@ enum Verdict {
 
 impl<'a> Pass<'a> {
     pub fn new(
-        settings: Settings<'a>,
-        lines: &'a [Line],
-        pieces: &'a [Piece],
+        settings: BuildSettings<'a>,
+        lines: &'a [ConstraintLine],
+        pieces: &'a [NodedPiece],
         vertices: &'a [Point],
     ) -> Self {
         let constraints =
@@ -59,37 +66,43 @@ impl<'a> Pass<'a> {
         Self { settings, lines, pieces, vertices, work, inspector, limits, is_last, findings }
     }
 
-    /// It also finds the heights at these positions, which are along the curve.
+    /// Makes the pass also find the surface's heights at `queries`, which are sorted along the
+    /// Hilbert curve. The heights end up in `findings.answers`.
     pub fn with_queries(mut self, queries: Vec<[f64; 2]>) -> Self {
         self.work.queries = queries;
         self
     }
 
+    /// Makes the pass show each cell's final triangles and constrained edges to `inspector`, before
+    /// they are trimmed.
     pub fn with_inspector(
         self,
-        inspector: impl FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut Findings) + 'a,
+        inspector: impl FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut PassFindings) + 'a,
     ) -> Self {
         Self { inspector: Some(Box::new(inspector)), ..self }
     }
 
-    /// It makes the result, trimmed by these.
+    /// Makes this the last pass, whose triangles are the result. They are trimmed to the boundary,
+    /// the window, the outline and the longest edge of `limits`.
     pub fn last(self, limits: &'a Constraints) -> Self {
-        let ring = |piece: &Piece| Some((piece.ends, self.lines[piece.segment as usize].ring()?));
+        let ring =
+            |piece: &NodedPiece| Some((piece.ends, self.lines[piece.segment as usize].ring()?));
         let rings = self.pieces.iter().filter_map(ring).collect();
         Self { limits: Some((limits, rings)), is_last: true, ..self }
     }
 
-    /// The number of vertices that it adds to the points.
+    /// Returns the number of the lines' own vertices, which the pass adds to the points.
     pub fn added_vertices(&self) -> usize {
         self.vertices.len()
     }
 
-    /// The number of its lines that are edges of cut triangles.
+    /// Returns how many of the pass's lines are edges of triangles that a clipping ring cuts.
     pub fn cut_edges(&self) -> usize {
-        self.lines.iter().filter(|line| line.role == Role::Cut).count()
+        self.lines.iter().filter(|line| line.role == LineRole::Cut).count()
     }
 
-    /// The final triangles of a cell that has these points, and what is pending.
+    /// Triangulates the `points` of `cell`, with the lines there. Returns a mesh of the triangles
+    /// that are final, and what is pending: left for other cells to settle.
     pub fn block(
         &mut self,
         mut points: Vec<Point>,
@@ -102,7 +115,8 @@ impl<'a> Pass<'a> {
         Ok(self.finalize(built, &[]))
     }
 
-    /// The same for a cell whose halves left these vertices pending.
+    /// Triangulates what the two halves of `cell` left `pending`, whose vertex ids are indices in
+    /// `points`. Returns a mesh of the triangles that are now final, and what is still pending.
     pub fn merge(
         &mut self,
         points: Vec<Point>,
@@ -115,14 +129,17 @@ impl<'a> Pass<'a> {
     }
 
     fn driver(&self) -> Driver<'a, impl Fn(Bounds) -> DefaultKernel<'a>> {
-        let (settings, has_constraints) = (self.settings, !self.pieces.is_empty());
+        let settings = self.settings;
+        let has_constraints = !self.pieces.is_empty();
         let kernel = move |bounds| default_kernel(bounds, settings.failures);
         Driver { settings, kernel, has_constraints }
     }
 
-    /// `finalized` are the vertices that had a final triangle in an earlier mesh.
-    fn finalize(&mut self, built: Built, finalized: &[VertexId]) -> (Mesh, Pending) {
-        let Built { mut mesh, pending, found, duplicates, gaps } = built;
+    /// Finishes a cell that the driver has `built`: records its findings, sets the heights along
+    /// breaklines, answers the queries and trims. Returns its mesh and what is pending. `finalized`
+    /// are the vertices that had a final triangle in an earlier mesh, and so have their heights.
+    fn finalize(&mut self, built: BuiltCell, finalized: &[VertexId]) -> (Mesh, Pending) {
+        let BuiltCell { mut mesh, pending, found, duplicates, gaps } = built;
         self.findings.statistics.predicates.add(found.counts);
         self.findings.statistics.duplicates += duplicates;
         let on_lines =
@@ -163,7 +180,9 @@ impl<'a> Pass<'a> {
         (mesh, pending)
     }
 
-    fn trim(&mut self, mesh: &mut Mesh, edges: &[([VertexId; 2], &Line)]) {
+    /// Removes the triangles of `mesh` that are outside the limits or have too long an edge, and
+    /// counts them. `edges` are the constrained edges with their lines. Only the last pass trims.
+    fn trim(&mut self, mesh: &mut Mesh, edges: &[([VertexId; 2], &ConstraintLine)]) {
         let (Some((limits, rings)), effects) =
             (&self.limits, &mut self.findings.statistics.effects)
         else {
@@ -173,14 +192,14 @@ impl<'a> Pass<'a> {
             let ring_edges = edges.iter().filter_map(|&(ends, line)| Some((ends, line.ring()?)));
             let verdicts =
                 classify(mesh, ring_edges, rings, |winding| match limits.keeps(winding) {
-                    true if winding.is_inside(Ring::TooLong) => Verdict::TooLong,
-                    true => Verdict::Kept,
-                    false => Verdict::Outside,
+                    true if winding.is_inside(RingId::TooLong) => TrimVerdict::TooLong,
+                    true => TrimVerdict::Kept,
+                    false => TrimVerdict::Outside,
                 });
             let mut remove =
                 |verdict| mesh.remove_triangles(|id, _| verdicts[id.index()] == verdict);
-            effects.outside_boundary += remove(Verdict::Outside);
-            effects.too_long += limits.max_edge.map_or(0, |_| remove(Verdict::TooLong));
+            effects.outside_boundary += remove(TrimVerdict::Outside);
+            effects.too_long += limits.max_edge.map_or(0, |_| remove(TrimVerdict::TooLong));
         }
         if let Some(limit) = limits.max_edge {
             effects.too_long += mesh.remove_triangles(|_, corners| has_longer_edge(corners, limit));

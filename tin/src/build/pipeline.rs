@@ -1,7 +1,7 @@
 //! The one way from points and constraints to a mesh, wherever the points are.
 //!
-//! The lines are in memory. A mesh takes up to three passes over the points, each of which needs what
-//! the one before it found:
+//! The lines are in memory. A mesh takes up to three passes over the points, each of which needs
+//! what the one before it found:
 //!
 //! | pass | has | is needed for | finds |
 //! |---|---|---|---|
@@ -9,15 +9,15 @@
 //! | surface | all the breaklines | every mesh | the triangles that the rings cut |
 //! | clipping | the surface's constrained and cut edges, and the rings | a boundary or a window | |
 
-use super::blocks::Settings;
+use super::blocks::BuildSettings;
 use super::constraints::clip::{ClipInputs, new_vertices};
 use super::constraints::heights::{AGREEMENT, drape_on_a_line};
-use super::constraints::lines::Line;
-use super::constraints::node::{Noded, Piece, node};
-use super::constraints::shift::Draped;
+use super::constraints::lines::ConstraintLine;
+use super::constraints::node::{Noded, NodedPiece, node};
+use super::constraints::shift::DrapedLines;
 use super::constraints::{Conflict, Constraints};
 use super::duplicates::Duplicates;
-use super::findings::{Findings, Statistics};
+use super::findings::{PassFindings, Statistics};
 use super::pass::Pass;
 use crate::bounds::Bounds;
 use crate::curve;
@@ -27,29 +27,33 @@ use crate::hull::convex_hull;
 use crate::kernel::{Counts, add_counts};
 use crate::mesh::lookup::find_vertices;
 
-/// Points that can be gone through more than once.
-pub trait Source {
+/// A source of points that can be gone through more than once, in memory or stored.
+pub trait PointSource {
     type Error: From<Error>;
 
-    /// A quick test, which may say no where they do.
+    /// Returns true only if the points span an area: some three are not on one line. It is a quick
+    /// test, so false proves nothing.
     fn surely_spans_the_plane(&self) -> bool;
 
-    /// Some of the points, among which are all that lie on the convex hull.
+    /// Returns some of the points, among which are all that lie on the convex hull.
     fn hull_candidates(&mut self) -> Result<Vec<Point>, Self::Error>;
 
-    /// Runs a pass over cells that together make the plane.
+    /// Runs `pass` over cells that together make the plane.
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Self::Error>;
 }
 
-/// How often `run` goes through the points.
+/// Returns how many times a build with these `constraints` triangulates all the points: once, plus
+/// once for draped lines and once for clipping.
 pub fn passes(constraints: &Constraints) -> usize {
     let is_draped = constraints.draped_lines().next().is_some();
     1 + usize::from(is_draped) + usize::from(constraints.is_bounded())
 }
 
-/// Returns the statistics, but for the count of trimmed vertices, which the source has.
-pub fn run<S: Source>(
-    settings: Settings,
+/// Runs all the passes that `constraints` need over the points of `source`, which gets the
+/// triangles of the last. Returns the statistics; the source is responsible for counting the
+/// trimmed vertices.
+pub fn run<S: PointSource>(
+    settings: BuildSettings,
     constraints: &Constraints,
     source: &mut S,
 ) -> Result<Statistics, S::Error> {
@@ -65,36 +69,38 @@ pub fn run<S: Source>(
     if constraints.is_bounded() {
         rings = constraints.rings(&hull(source, &vertices)?.iter().map(xy).collect::<Vec<_>>());
     }
-    let draped: Vec<Line> = constraints.draped_lines().collect();
+    let draped: Vec<ConstraintLine> = constraints.draped_lines().collect();
     let passes = passes(constraints);
     let progress = |points: usize| (settings.progress)(points / passes);
-    let mut run = Passes {
-        settings: Settings { progress: &progress, ..settings },
+    let mut run = PassRunner {
+        settings: BuildSettings { progress: &progress, ..settings },
         source,
         counts: Counts::default(),
     };
 
     let mut ground = Vec::new();
     if !draped.is_empty() {
-        let segments: Vec<Segment> = draped.iter().map(Line::plan).collect();
+        let segments: Vec<Segment> = draped.iter().map(ConstraintLine::plan).collect();
         lines.extend(draped);
-        let with_heights = std::mem::replace(&mut noded, node(lines.iter().map(Line::plan)));
-        // The ground far outside a boundary is of no interest, and its points may not have been read.
+        let with_heights =
+            std::mem::replace(&mut noded, node(lines.iter().map(ConstraintLine::plan)));
+        // The ground far outside a boundary is of no interest, and its points may not have been
+        // read.
         let rings = constraints.boundary.iter().flatten().flatten().copied();
         let within =
             if constraints.boundary.is_empty() { Bounds::PLANE } else { Bounds::around(rings) };
         let first = lines.len() - segments.len();
-        let draped = Draped::new(segments, &noded.pieces, first, within);
+        let draped = DrapedLines::new(segments, &noded.pieces, first, within);
         ground = run.drape(&lines, with_heights, &noded.pieces, &draped, &mut vertices)?;
     }
     if !lines.is_empty() {
         add_counts(&mut run.counts.crossings, noded.orient2d);
     }
 
-    let segments: Vec<Segment> = rings.iter().map(Line::plan).collect();
+    let segments: Vec<Segment> = rings.iter().map(ConstraintLine::plan).collect();
     let pass = Pass::new(run.settings, &lines, &noded.pieces, &vertices);
     let pass = pass.with_queries(ground.iter().map(xy).collect());
-    let Findings { mut statistics, replaced, answers: shifted, cut, .. } =
+    let PassFindings { mut statistics, replaced, answers: shifted, cut, .. } =
         run.pass(match constraints.is_bounded() {
             false => pass.last(constraints),
             true => pass.with_inspector(|mesh, edges, found| found.cut.add(mesh, edges, &segments)),
@@ -119,16 +125,18 @@ pub fn run<S: Source>(
     Ok(Statistics { predicates: run.counts, ..statistics })
 }
 
-struct Passes<'a, S> {
-    settings: Settings<'a>,
+/// Runs one pass after another over the points of `source`, and sums their counts of predicates.
+struct PassRunner<'a, S> {
+    settings: BuildSettings<'a>,
     source: &'a mut S,
-    /// Of all the passes so far.
+    /// The predicates' counts, summed over all the passes so far.
     counts: Counts,
 }
 
-impl<S: Source> Passes<'_, S> {
-    /// The threads and the cells found things in any order, so they are sorted.
-    fn pass(&mut self, mut pass: Pass) -> Result<Findings, S::Error> {
+impl<S: PointSource> PassRunner<'_, S> {
+    /// Runs `pass` over all the points and returns its findings. The threads and the cells find
+    /// things in any order, so the replaced heights, the answers and the cut triangles are sorted.
+    fn pass(&mut self, mut pass: Pass) -> Result<PassFindings, S::Error> {
         self.source.triangulate(&mut pass)?;
         let mut found = pass.findings;
         self.counts.add(std::mem::take(&mut found.statistics.predicates));
@@ -138,14 +146,15 @@ impl<S: Source> Passes<'_, S> {
         Ok(found)
     }
 
-    /// Adds the ends of `all` the pieces to the vertices, at the height of the ground. Returns the
+    /// Runs the ground pass, which triangulates the points with only the breaklines `with_heights`.
+    /// Adds the ends of `all` the pieces to `vertices`, at the height of that ground. Returns the
     /// points of the ground that the `draped` lines may move most.
     fn drape(
         &mut self,
-        lines: &[Line],
+        lines: &[ConstraintLine],
         with_heights: Noded,
-        all: &[Piece],
-        draped: &Draped,
+        all: &[NodedPiece],
+        draped: &DrapedLines,
         vertices: &mut Vec<Point>,
     ) -> Result<Vec<Point>, S::Error> {
         let mut ends: Vec<[f64; 2]> = all.iter().flat_map(|piece| piece.ends).collect();
@@ -155,24 +164,26 @@ impl<S: Source> Passes<'_, S> {
         let pass = pass
             .with_queries(ends)
             .with_inspector(|mesh, _, found| found.crossed.extend(draped.crossings(mesh)));
-        let Findings { answers, mut crossed, .. } = self.pass(pass)?;
+        let PassFindings { answers, mut crossed, .. } = self.pass(pass)?;
         vertices.extend(answers);
         add_counts(&mut self.counts.crossings, with_heights.orient2d);
         Duplicates::Lowest.deduplicate(&mut crossed);
         Ok(crossed)
     }
 
-    /// The last pass of a bounded mesh. It adds the rings' vertices and their crossings.
+    /// Runs the last pass of a mesh that has a boundary, and returns its statistics. It clips the
+    /// surface that `cut` describes to `rings`, and adds to `vertices` the rings' own vertices and
+    /// their crossings with the surface's edges.
     fn clip(
         &mut self,
         cut: ClipInputs,
-        rings: Vec<Line>,
+        rings: Vec<ConstraintLine>,
         constraints: &Constraints,
         vertices: &mut Vec<Point>,
     ) -> Result<Statistics, S::Error> {
         let mut lines = cut.lines(constraints.max_edge);
         lines.extend(rings);
-        let noded = node(lines.iter().map(Line::plan));
+        let noded = node(lines.iter().map(ConstraintLine::plan));
         let (on_edges, mut others) = new_vertices(&lines, &noded);
         vertices.extend(on_edges);
         add_counts(&mut self.counts.crossings, noded.orient2d);
@@ -180,14 +191,15 @@ impl<S: Source> Passes<'_, S> {
         // The others are inside cut triangles, or at a vertex, or off the surface, where no height
         // matters. So those triangles are all the ground that they need.
         let edges = cut.triangle_edges();
-        let pieces: Vec<Piece> =
-            (0..).zip(&edges).map(|(id, edge)| Piece::new(edge.plan(), id)).collect();
+        let pieces: Vec<NodedPiece> =
+            (0..).zip(&edges).map(|(id, edge)| NodedPiece::new(edge.plan(), id)).collect();
         let corners = [cut.triangles.as_flattened(), &cut.vertices].concat();
         curve::sort(&mut others);
-        let quiet = Settings { is_cancelled: self.settings.is_cancelled, ..Settings::default() };
+        let quiet =
+            BuildSettings { is_cancelled: self.settings.is_cancelled, ..BuildSettings::default() };
         let mut pass = Pass::new(quiet, &edges, &pieces, &[]).with_queries(others);
         pass.block(corners, Bounds::PLANE)?;
-        let Findings { statistics, mut answers, .. } = pass.findings;
+        let PassFindings { statistics, mut answers, .. } = pass.findings;
         curve::sort(&mut answers);
         vertices.extend(answers);
         self.counts.add(statistics.predicates);
@@ -198,11 +210,13 @@ impl<S: Source> Passes<'_, S> {
     }
 }
 
-fn hull<S: Source>(source: &mut S, more: &[Point]) -> Result<Vec<Point>, S::Error> {
+/// Returns the points on the convex hull of those of `source` and `more` together.
+fn hull<S: PointSource>(source: &mut S, more: &[Point]) -> Result<Vec<Point>, S::Error> {
     Ok(convex_hull([&source.hull_candidates()?, more].concat()))
 }
 
-/// Compares points of the ground with the surface's heights at some of their positions.
+/// Returns where, and by how much, a point of `surface` differs most in height from the point of
+/// `ground` at the same position. Returns `None` if they differ only by rounding.
 fn largest_shift(ground: &[Point], surface: &[Point]) -> Option<Conflict> {
     let mut largest = None;
     let ids = find_vertices(ground, &surface.iter().map(xy).collect::<Vec<_>>());

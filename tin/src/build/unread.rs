@@ -1,27 +1,29 @@
-//! Which boxes of points that have not been read may change the surface inside a boundary.
+//! Finding the boxes of unread points, such as tiles, that may change the surface inside a
+//! boundary.
 //!
-//! No such box meets the inside. Say a point `u` of one destroys a triangle that holds a position `q`
-//! inside. Then it destroys every triangle on the way from `q` to `u`, or is beyond the hull's edge that
-//! the way leaves by. The way crosses a ring. So it is enough to try the triangles that the rings meet,
-//! and the hull's edges that they pass beyond.
+//! The boxes that meet the inside are read first, so no unread box does. Say a point `u` of an
+//! unread box destroys a triangle that holds a position `q` inside. Then it destroys every triangle
+//! on the way from `q` to `u`, or is beyond the hull's edge that the way leaves by. The way crosses
+//! a ring of the boundary. So it is enough to try the triangles that the rings meet, and the hull's
+//! edges that they pass beyond.
 //!
-//! A draped line takes its heights from the ground, which is another mesh. That is tried in the same
-//! way, and at each of the line's vertices that is a corner of one of those triangles.
+//! A draped line takes its heights from the ground, which is another mesh. That is tried in the
+//! same way, and at each of the line's vertices that is a corner of one of those triangles.
 //!
-//! Single *sites* may stand in for the boundary. A site keeps its natural neighbours if no point is in
-//! the circles of the triangles that inserting it would make.
+//! Single positions, called *sites*, may stand in for the boundary. A site keeps its natural
+//! neighbours if no point is in the circles of the triangles that inserting it would make.
 
 use rayon::prelude::*;
 use tin_predicates::{DefaultStages, Polynomial, Sign, incircle, orient2d, polynomial};
 
-use super::blocks::{MissesCircle, Settings};
+use super::blocks::{BuildSettings, MissesCircle};
 use super::constraints::Constraints;
-use super::constraints::lines::{Line, at_height_zero};
-use super::constraints::node::{Piece, node};
-use super::constraints::winding::Ring;
+use super::constraints::lines::{ConstraintLine, at_height_zero};
+use super::constraints::node::{NodedPiece, node};
+use super::constraints::winding::RingId;
 use super::duplicates::Duplicates;
 use super::pass::Pass;
-use super::pipeline::Source;
+use super::pipeline::PointSource;
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::geometry::{Point, Segment, compare, xy};
@@ -44,17 +46,21 @@ polynomial! {
     }
 }
 
-/// Finite boxes, in groups that are near each other.
+/// The finite boxes round sets of points that have not been read, such as tiles. It finds the boxes
+/// that may change a surface inside a boundary.
 pub struct Unread {
+    /// Groups of nearby boxes: the box round each group, and its members with their indices.
     groups: Vec<(Bounds, Vec<(usize, Bounds)>)>,
-    /// How many boxes one triangle or edge may ask for: the nearest. Those often shield it from the rest.
+    /// The most boxes that one triangle or edge may ask for. It asks for the nearest, whose points
+    /// often shield it from the rest.
     most: usize,
+    /// Single positions whose heights must be final too, by `interpolation`.
     sites: Vec<[f64; 2]>,
     interpolation: Interpolation,
 }
 
-/// Whether a box meets the closed circumdisk of a counter-clockwise triangle. That is decided at the
-/// box's point that is nearest to the centre.
+/// Returns whether `bounds` meets the closed circumdisk of the counter-clockwise triangle `a b c`.
+/// That is decided at the box's point that is nearest to the centre.
 fn meets_circle([a, b, c]: [[f64; 2]; 3], bounds: &Bounds) -> bool {
     // Exchanging the axes makes the triangle clockwise, so two corners change places too.
     let along = |axis: usize, side: f64| match axis {
@@ -77,7 +83,8 @@ fn meets_circle([a, b, c]: [[f64; 2]; 3], bounds: &Bounds) -> bool {
 }
 
 impl Unread {
-    /// The boxes go by their places in the list.
+    /// Indexes `boxes`, which the other methods refer to by their indices in this list. One
+    /// triangle or edge asks for at most `most` of them at a time.
     pub fn new(boxes: &[Bounds], most: usize) -> Self {
         let mut sorted: Vec<_> = boxes.iter().enumerate().map(|(id, it)| (it.min, id)).collect();
         curve::sort(&mut sorted);
@@ -89,19 +96,22 @@ impl Unread {
         Self { groups, most, sites: Vec::new(), interpolation: Interpolation::Linear }
     }
 
-    /// For the heights at these positions too.
+    /// Makes the search also ask for the boxes that may change the heights at `sites`, as
+    /// `interpolation` finds them.
     #[must_use]
     pub fn at_sites(self, sites: Vec<[f64; 2]>, interpolation: Interpolation) -> Self {
         Self { sites, interpolation, ..self }
     }
 
-    /// The boxes that pass a test, which a box round one of them must pass too.
+    /// Returns the boxes that pass `test`, with their indices. If a box passes, any box round it
+    /// must pass too.
     fn all(&self, test: impl Fn(&Bounds) -> bool) -> Vec<(usize, Bounds)> {
         let groups = self.groups.iter().filter(|group| test(&group.0));
         groups.flat_map(|group| &group.1).filter(|it| test(&it.1)).copied().collect()
     }
 
-    /// The few of those that are nearest to a position.
+    /// Returns the indices of the boxes nearest to `at` among those that pass `test`: at most
+    /// `self.most` of them.
     fn nearest(&self, at: [f64; 2], test: impl Fn(&Bounds) -> bool) -> Vec<usize> {
         let distance = |Bounds { min, max }: Bounds| {
             let [x, y] = [0, 1].map(|axis| at[axis] - at[axis].clamp(min[axis], max[axis]));
@@ -113,13 +123,15 @@ impl Unread {
         found.into_iter().take(self.most).map(|it| it.1).collect()
     }
 
-    /// The few boxes that are nearest to the first vertex of each polygon.
+    /// Returns the indices of the few boxes that are nearest to the first vertex of each of
+    /// `polygons`.
     pub fn nearest_to(&self, polygons: &[Vec<Vec<[f64; 2]>>]) -> Vec<usize> {
         let firsts = polygons.iter().filter_map(|rings| rings.first()?.first());
         firsts.flat_map(|&at| self.nearest(at, |_| true)).collect()
     }
 
-    /// The boxes that meet the inside of the boundary, or its rings.
+    /// Returns the indices of the boxes that meet the inside or the rings of `polygons`, each of
+    /// which is a shell and then its holes. An index may come twice.
     pub fn touched_by(&self, polygons: &[Vec<Vec<[f64; 2]>>]) -> Vec<usize> {
         let mut found = Vec::new();
         for rings in polygons {
@@ -146,19 +158,22 @@ impl Unread {
         found
     }
 
-    /// Some of the boxes that may change the surface of these points inside the boundary. If there are
-    /// none, it is there that of all the points. A box may come twice.
-    pub(super) fn needed_by<S: Source>(
+    /// Returns the indices of some boxes that may change the surface of the points of `source`,
+    /// inside the boundary of `constraints` or at the sites. If the list is empty, the surface
+    /// there is what all the points would give. An index may come twice.
+    pub(super) fn needed_by<S: PointSource>(
         &self,
-        settings: Settings,
+        settings: BuildSettings,
         constraints: &Constraints,
         source: &mut S,
     ) -> Result<Vec<usize>, S::Error> {
         constraints.check()?;
         let rings = constraints.rings(&[]);
-        let is_boundary =
-            |line: &&Line| matches!(line.ring(), Some(Ring::Shell(_) | Ring::Hole(..)));
-        let mut segments: Vec<Segment> = rings.iter().filter(is_boundary).map(Line::plan).collect();
+        let is_boundary = |line: &&ConstraintLine| {
+            matches!(line.ring(), Some(RingId::Shell(_) | RingId::Hole(..)))
+        };
+        let mut segments: Vec<Segment> =
+            rings.iter().filter(is_boundary).map(ConstraintLine::plan).collect();
         segments.extend(self.sites.iter().map(|&at| [at, at]));
         let (mut lines, with_heights, vertices) = constraints.lines_with_heights();
         let candidates = [&source.hull_candidates()?, &vertices[..]].concat();
@@ -172,13 +187,12 @@ impl Unread {
         let with_heights_count = lines.len();
         lines.extend(constraints.draped_lines());
         if lines.len() > with_heights_count {
-            let pieces = node(lines.iter().map(Line::plan)).pieces;
+            let pieces = node(lines.iter().map(ConstraintLine::plan)).pieces;
             let mut ends: Vec<Point> =
                 pieces.iter().flat_map(|it| &it.ends).map(at_height_zero).collect();
             Duplicates::Lowest.deduplicate(&mut ends);
             let all = [&ends[..], &vertices].concat();
-            let met =
-                self.triangles_meeting(&segments, settings, (&lines, &pieces, &all), source)?;
+            let met = self.triangles_meeting(&segments, settings, &lines, &pieces, &all, source)?;
             needed = self.needed_by_triangles(&met);
             let inside = Bounds::around(segments.as_flattened().iter().copied());
             let corners = find_vertices(&ends, met.as_flattened()).into_iter().flatten();
@@ -186,10 +200,9 @@ impl Unread {
             segments.extend(draped.iter().map(|&at| [at, at]));
             draped.extend(ends.iter().map(xy).filter(|&at| inside.contains(at)));
         }
-        let ground = (&lines[..], &with_heights.pieces[..], &vertices[..]);
-        needed.extend(
-            self.needed_by_triangles(&self.triangles_meeting(&segments, settings, ground, source)?),
-        );
+        let pieces = &with_heights.pieces;
+        let met = self.triangles_meeting(&segments, settings, &lines, pieces, &vertices, source)?;
+        needed.extend(self.needed_by_triangles(&met));
 
         let outer = corners_of_hull(segments.as_flattened().to_vec());
         for (index, &a) in hull.iter().enumerate() {
@@ -201,7 +214,8 @@ impl Unread {
                 let is_beyond = |u| orient2d(a, b, u) != Sign::Positive;
                 needed.extend(self.nearest(q, |bounds| reaches(bounds, &is_beyond)));
             }
-            // A draped vertex outside the hull has the height of the nearest point, which may be a corner.
+            // A draped vertex outside the hull has the height of the nearest point, which may be a
+            // corner.
             let ahead = |to, p| Ahead::sign::<DefaultStages>([a, to, p]);
             for &q in draped.iter().filter(|&&q| q != a) {
                 if ahead(before, q) != Sign::Positive && ahead(b, q) != Sign::Positive {
@@ -213,9 +227,12 @@ impl Unread {
         Ok(needed)
     }
 
+    /// Returns the indices of the few nearest boxes that meet the circumdisk of each of
+    /// `triangles`.
     fn needed_by_triangles(&self, triangles: &[[[f64; 2]; 3]]) -> Vec<usize> {
         let of_one = |&corners @ [a, b, c]: &[[f64; 2]; 3]| match orient2d(a, b, c) {
-            // A site on an open edge. Its circle is all that lies beyond.
+            // A flat triangle is a site on an edge with no neighbour. Its circle is all that lies
+            // beyond.
             Sign::Zero => self
                 .nearest(c, |it| it.corners().iter().any(|&u| orient2d(a, b, u) != Sign::Positive)),
             _ => self.nearest(a, |it| meets_circle(corners, it)),
@@ -223,12 +240,16 @@ impl Unread {
         triangles.par_iter().flat_map_iter(of_one).collect()
     }
 
-    /// Those of the mesh of the source's points with some lines, their pieces and their vertices.
-    fn triangles_meeting<S: Source>(
+    /// Triangulates the points of `source` with `lines`, their `pieces` and their `vertices`.
+    /// Returns the triangles that meet `segments`, and for natural neighbours also those that
+    /// inserting each site would make.
+    fn triangles_meeting<S: PointSource>(
         &self,
         segments: &[Segment],
-        settings: Settings,
-        (lines, pieces, vertices): (&[Line], &[Piece], &[Point]),
+        settings: BuildSettings,
+        lines: &[ConstraintLine],
+        pieces: &[NodedPiece],
+        vertices: &[Point],
         source: &mut S,
     ) -> Result<Vec<[[f64; 2]; 3]>, S::Error> {
         let mut found = Vec::new();
@@ -244,7 +265,9 @@ impl Unread {
     }
 }
 
-/// If the mesh is a part that ends within the cavity, their circles hold those of the true ones.
+/// Returns the triangles that inserting `site` into `mesh` would make, with a flat one if `site` is
+/// on the outline. If `mesh` is a part of the whole that ends within the cavity, their circles hold
+/// those of the true triangles.
 fn made_by_inserting(site: [f64; 2], mesh: &Mesh) -> Vec<[[f64; 2]; 3]> {
     let Some(id) = mesh.triangle_at(site, None) else { return Vec::new() };
     let boundary = Natural::new(mesh).boundary(mesh.corners(mesh.triangle(id)), id.edges(), site);

@@ -1,4 +1,5 @@
-//! A uniform grid, with its direction, extent and resolution chosen from the strokes.
+//! A uniform grid for finding the strokes (segments with a margin for rounding) that come close.
+//! Its direction, extent and resolution are chosen from the strokes.
 
 use rayon::prelude::*;
 
@@ -6,20 +7,22 @@ use super::stroke::Stroke;
 use crate::bounds::Bounds;
 use crate::geometry::length;
 
+/// The grid has at most one cell for this number of strokes.
 const STROKES_PER_CELL: usize = 4;
-/// The cells that the mean stroke may span along an axis.
+/// The most cells that a stroke of mean size may span along an axis.
 const SPAN: f64 = 3.0;
-/// The strokes that one thread measures at a time.
+/// The number of strokes that one thread measures at a time.
 const GRAIN: usize = 1 << 13;
 
+/// Returns evenly spaced strokes of both colours: about 128, or all if there are few.
 fn sample(strokes: &[Box<[Stroke]>; 2]) -> impl Iterator<Item = &Stroke> {
     let all = strokes[0].len() + strokes[1].len();
     // An odd step does not keep to every other stroke.
     strokes.iter().flat_map(move |strokes| strokes.iter().step_by((all / 128) | 1))
 }
 
-/// The direction that most of the length has, if there is one. Angles are doubled, so that opposite
-/// directions add up.
+/// Returns `[cos, sin]` of the direction that most of the length of `strokes` has, or `None` if no
+/// direction dominates. Angles are doubled for the sum, so that opposite directions add up.
 pub fn main_direction(strokes: &[Box<[Stroke]>; 2]) -> Option<[f64; 2]> {
     let (mut sum, mut total) = ([0.0; 2], 0.0);
     for &Stroke { ends: [a, b], .. } in sample(strokes) {
@@ -33,17 +36,20 @@ pub fn main_direction(strokes: &[Box<[Stroke]>; 2]) -> Option<[f64; 2]> {
     (size > 0.75 * total).then_some([cos, sin.copysign(sum[1])])
 }
 
-/// The outer cells reach to infinity.
-pub struct Grid {
-    /// Where both colours are. Strokes outside it are left out.
+/// A uniform grid over the red and blue strokes. Its cells are numbered row by row, and the outer
+/// ones reach to infinity.
+pub struct StrokeGrid {
+    /// The overlap of the boxes round the red and round the blue strokes. Strokes outside it are
+    /// left out, since they meet none of the other colour.
     common: Bounds,
     origin: [f64; 2],
-    /// Cells to a unit of length.
+    /// The number of cells in one unit of length, along x and along y.
     density: [f64; 2],
+    /// The numbers of columns and of rows.
     size: [usize; 2],
 }
 
-impl Grid {
+impl StrokeGrid {
     pub fn new(strokes: &[Box<[Stroke]>; 2]) -> Self {
         let [red, blue] = strokes.each_ref().map(|strokes| {
             let bounds = strokes.par_iter().with_min_len(GRAIN).map(Stroke::bounds);
@@ -61,7 +67,8 @@ impl Grid {
         let runs = strokes.par_iter().flat_map(|strokes| strokes.par_chunks(GRAIN));
         let sums: Vec<_> = runs.map(|run| run.iter().map(span).fold([0.0; 2], add)).collect();
         let spans = sums.into_iter().fold([0.0; 2], add);
-        let (most, cells) = (spans.map(|sum| SPAN * count as f64 / sum), count / STROKES_PER_CELL);
+        let most = spans.map(|sum| SPAN * count as f64 / sum);
+        let cells = count / STROKES_PER_CELL;
         let fit = |wanted: f64, axis: usize| (wanted.min(most[axis]) as usize).clamp(1, cells);
         let columns = fit((cells as f64 * (width / height)).sqrt(), 0);
         let rows = fit((cells / columns) as f64, 1);
@@ -74,13 +81,15 @@ impl Grid {
         self.size[0] * self.size[1]
     }
 
-    /// A greater coordinate never has a lesser index, however it is rounded.
+    /// Returns the column (`axis` 0) or the row (`axis` 1) of the coordinate `x`. A greater
+    /// coordinate never has a lesser index, however it is rounded.
     #[inline]
     fn index(&self, axis: usize, x: f64) -> usize {
         (((x - self.origin[axis]) * self.density[axis]) as u32 as usize).min(self.size[axis] - 1)
     }
 
-    /// A range that holds every coordinate with this index, with room for the rounding of both.
+    /// Returns a range that holds every coordinate of the column (`axis` 0) or row (`axis` 1)
+    /// `index`. It is widened for the rounding both here and in [`Self::index`].
     fn range(&self, axis: usize, index: usize) -> [f64; 2] {
         let edge = |index: usize, outwards: f64| {
             let (origin, offset) = (self.origin[axis], index as f64 / self.density[axis]);
@@ -92,11 +101,13 @@ impl Grid {
         ]
     }
 
+    /// Returns the part of `stroke` that may be in `cell`, or `None` if there is none.
     pub fn cut(&self, stroke: Stroke, cell: usize) -> Option<Stroke> {
         let in_column = stroke.cut(0, self.range(0, cell % self.size[0]))?;
         in_column.cut(1, self.range(1, cell / self.size[0]))
     }
 
+    /// Calls `visit` with the number of each cell that `stroke` may pass through.
     #[inline]
     pub fn for_each_cell(&self, stroke: &Stroke, mut visit: impl FnMut(usize)) {
         let indices = |Bounds { min, max }: Bounds, axis: usize| {
@@ -116,7 +127,8 @@ impl Grid {
     }
 }
 
-/// The start and the positive length of the stretch where most strokes end, free of far outliers.
+/// Returns the start and the positive length of the stretch of `axis`, within `common`, where most
+/// of `strokes` end. Far outliers do not affect it.
 fn bulk(strokes: &[Box<[Stroke]>; 2], common: &Bounds, axis: usize) -> (f64, f64) {
     let (least, greatest) = (common.min[axis], common.max[axis].max(common.min[axis]));
     let ends = sample(strokes).flat_map(|stroke| stroke.ends.map(|end| end[axis]));

@@ -20,7 +20,8 @@ use crate::error::Error;
 use crate::geometry::Segment;
 use crate::kernel::add_counts;
 
-/// All the pairs of a red and a blue segment that share a point.
+/// All the pairs of segments that share a point, where one is from a first list, called red, and
+/// the other from a second, called blue.
 ///
 /// ```
 /// use tin_mesh::Crossings;
@@ -34,9 +35,10 @@ use crate::kernel::add_counts;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Crossings {
-    /// Each pair once, in order of red and then blue.
+    /// Each pair that meets, once, sorted by the red index and then by the blue.
     pub pairs: Vec<Pair>,
-    /// What each stage of `orient2d` did. A pair that is tested takes four calls.
+    /// How often each stage of `orient2d` was called and failed. A pair that is tested takes four
+    /// calls.
     pub orient2d: Vec<StageCount>,
 }
 
@@ -44,21 +46,23 @@ pub struct Crossings {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pair {
-    /// The red one's position in its list.
+    /// The index of the red segment in its list.
     pub red: u32,
-    /// The blue one's.
+    /// The index of the blue segment in its list.
     pub blue: u32,
-    /// How they meet.
+    /// How the two segments meet.
     pub kind: Intersection,
 }
 
 impl Crossings {
-    /// Finds them with the processor's vector instructions, on rayon's current thread pool.
+    /// Finds the pairs of a `red` and a `blue` segment that share a point. It uses the processor's
+    /// vector instructions, on rayon's current thread pool.
     pub fn of(red: &[Segment], blue: &[Segment]) -> Result<Self, Error> {
         Self::with_filter(red, blue, &Vector)
     }
 
-    /// The same with a filter of your choice.
+    /// Finds the pairs of a `red` and a `blue` segment that share a point, with `filter` deciding
+    /// the orientations a batch at a time. What it cannot decide is decided exactly.
     pub fn with_filter(
         red: &[Segment],
         blue: &[Segment],
@@ -77,21 +81,24 @@ impl Crossings {
         Ok(Self::among([red, blue], filter, |_| true)?)
     }
 
-    /// Tests only the pairs that are `wanted`. The segments are finite.
+    /// Finds the pairs of a red and a blue segment that share a point, but tests only those whose
+    /// indices `[red, blue]` are `wanted`. `segments` has the red list and the blue, and all are
+    /// finite.
     pub(crate) fn among(
         segments: [&[Segment]; 2],
         filter: &dyn Filter<Orient2d>,
         wanted: impl Fn([u32; 2]) -> bool + Sync,
     ) -> Result<Self, DeviceError> {
-        let tester = Tester { segments, filter, found: Mutex::default() };
-        let queues: Vec<Queue> =
-            (0..rayon::current_num_threads()).map(|_| Queue::default()).collect();
+        let tester = PairTester { segments, filter, found: Mutex::default() };
+        let queues: Vec<WaitingPairs> =
+            (0..rayon::current_num_threads()).map(|_| WaitingPairs::default()).collect();
         let batch = filter.batch_size().div_ceil(4).max(1);
         search::search(segments.map(Stroke::all), 0, &|near| {
             let mut queue =
                 lock(&queues[rayon::current_thread_index().unwrap_or(0) % queues.len()].0);
             queue.extend(near.iter().filter(|&&pair| wanted(pair)));
-            // The filter may use rayon, and so come back here on this thread.
+            // The lock is released before testing: the filter may use rayon, and so come back here
+            // on this thread.
             let left = queue.len() % batch;
             let full = queue.split_off(left);
             drop(queue);
@@ -106,22 +113,25 @@ impl Crossings {
     }
 }
 
-/// One thread's pairs that wait for a full batch, on a cache line of its own.
+/// One thread's pairs of a red and a blue index, which wait until there is a full batch to test. It
+/// is aligned to have a cache line of its own.
 #[derive(Default)]
 #[repr(align(128))]
-struct Queue(Mutex<Vec<[u32; 2]>>);
+struct WaitingPairs(Mutex<Vec<[u32; 2]>>);
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-struct Tester<'a> {
+/// Tests pairs of a red and a blue segment exactly, and collects those that meet in `found`.
+struct PairTester<'a> {
     segments: [&'a [Segment]; 2],
     filter: &'a dyn Filter<Orient2d>,
     found: Mutex<Crossings>,
 }
 
-impl Tester<'_> {
+impl PairTester<'_> {
+    /// Tests `pairs`, each a red and a blue index, and adds those that meet to `self.found`.
     fn test(&self, pairs: &[[u32; 2]]) -> Result<(), DeviceError> {
         let mut calls = vec![[[[0.0; 2]; 3]; 4]; pairs.len()];
         for (calls, &[red, blue]) in calls.iter_mut().zip(pairs) {
@@ -133,7 +143,9 @@ impl Tester<'_> {
         let signs = orient2d.signs(calls.as_flattened())?;
         let meeting = |(index, (pair, signs)): (usize, (&[u32; 2], &[_]))| {
             let ([a, b, c], [.., d]) = (calls[index][0], calls[index][1]);
-            let (first, second, mut signs) = ([a, b], [c, d], signs.iter());
+            let first = [a, b];
+            let second = [c, d];
+            let mut signs = signs.iter();
             let kind = segment_intersection_with(first, second, |_| *signs.next().expect("four"));
             (kind != Intersection::None).then_some(Pair { red: pair[0], blue: pair[1], kind })
         };

@@ -10,42 +10,45 @@
 use rayon::prelude::*;
 use tin_predicates::batch::DeviceError;
 
-use super::grid::{Grid, main_direction};
+use super::grid::{StrokeGrid, main_direction};
 use super::stroke::Stroke;
 use crate::bounds::Bounds;
 
-/// A grid pays where there are more pairs than this for each stroke.
+/// A grid pays where there are more red-blue pairs than this for each stroke.
 const CROWDED: usize = 32;
+/// The most levels of grids within the cells of other grids.
 const DEEPEST: usize = 16;
-/// The cells in a band.
+/// The number of cells in a band: a run of consecutive cells that one thread searches.
 const BAND: usize = 1 << 11;
-/// The least number of strokes that one thread sorts into bands.
+/// The least number of strokes that one thread sorts into the bands of a grid's cells.
 const RUN: usize = 1 << 13;
-/// Pairs are handed on when there are this many.
+/// Pairs are handed to the sink once this number of them has been collected.
 const PAIRS_AT_A_TIME: usize = 1 << 10;
 
-/// Takes the numbers of red and blue strokes that are near each other.
-pub type Sink<'a> = dyn Fn(&[[u32; 2]]) -> Result<(), DeviceError> + Sync + 'a;
+/// A callback that takes pairs `[red, blue]` of the ids of strokes that are near each other.
+pub type PairSink<'a> = dyn Fn(&[[u32; 2]]) -> Result<(), DeviceError> + Sync + 'a;
 
-/// Shows `sink` every red and blue stroke that may share a point, at least once.
+/// Gives `sink` every pair of a red and a blue stroke that may share a point, at least once.
+/// `depth` is the number of grids that the search is already within.
 pub fn search(
     mut strokes: [Box<[Stroke]>; 2],
     depth: usize,
-    sink: &Sink,
+    sink: &PairSink,
 ) -> Result<(), DeviceError> {
     let [reds, blues] = strokes.each_ref().map(|strokes| strokes.len());
     if is_crowded(reds, blues) && depth < DEEPEST {
         if let Some(direction) = main_direction(&strokes) {
             strokes.iter_mut().flatten().for_each(|stroke| stroke.turn(direction));
         }
-        let grid = Grid::new(&strokes);
-        let [red, blue] = strokes.each_ref().map(|strokes| Banded::new(&grid, strokes));
+        let grid = StrokeGrid::new(&strokes);
+        let [red, blue] = strokes.each_ref().map(|strokes| BandedStrokes::new(&grid, strokes));
         let bands = || (0..grid.cells().div_ceil(BAND)).into_par_iter();
         let pairs = |band| {
             let sizes = red.sizes(band).into_iter().zip(blue.sizes(band));
             sizes.map(|(reds, blues)| reds as u128 * blues as u128).sum::<u128>()
         };
-        // Where nothing is gained, one crowded cell may still be much smaller than this grid.
+        // The grid is used even if it leaves a tenth more pairs than no grid, since one crowded
+        // cell may still be much smaller than this grid.
         if grid.cells() > 1
             && 10 * bands().map(pairs).sum::<u128>() <= 11 * reds as u128 * blues as u128
         {
@@ -53,26 +56,30 @@ pub fn search(
                 .try_for_each(|band| search_band(&grid, [&red, &blue], band, depth, sink));
         }
     }
-    let [red, blue] =
-        strokes.each_ref().map(|strokes| (0..).zip(strokes).map(Entry::new).collect::<Vec<_>>());
+    let [red, blue] = strokes.each_ref().map(|strokes| {
+        (0..).zip(strokes).map(|(place, stroke)| StrokeBox::new(place, stroke)).collect::<Vec<_>>()
+    });
     red.par_chunks(64).try_for_each(|red| {
         let mut pairs = Vec::new();
         compare(red, &blue, &mut pairs, sink).and_then(|()| sink(&pairs))
     })
 }
 
+/// Returns whether `reds` red and `blues` blue strokes make enough pairs for a grid to pay.
 fn is_crowded(reds: usize, blues: usize) -> bool {
     reds.saturating_mul(blues) > CROWDED * (reds + blues)
 }
 
+/// Gives `sink` the nearby pairs in each cell of one `band` of `grid`. A crowded cell is searched
+/// with a grid of its own.
 fn search_band(
-    grid: &Grid,
-    banded: [&Banded; 2],
+    grid: &StrokeGrid,
+    banded: [&BandedStrokes; 2],
     band: usize,
     depth: usize,
-    sink: &Sink,
+    sink: &PairSink,
 ) -> Result<(), DeviceError> {
-    let ragged = banded.map(|banded| Ragged::new(banded, band));
+    let ragged = banded.map(|banded| StrokesByCell::new(banded, band));
     let (mut pairs, mut crowded) = (Vec::new(), Vec::new());
     for cell in 0..ragged[0].starts.len() - 1 {
         match ragged.each_ref().map(|ragged| ragged.cell(cell)) {
@@ -93,12 +100,14 @@ fn search_band(
     })
 }
 
+/// Appends to `pairs` the ids of each `red` and `blue` stroke whose boxes meet. Whenever `pairs` is
+/// full it is emptied into `sink`, and the caller hands on what is left.
 #[inline]
 fn compare(
-    red: &[Entry],
-    blue: &[Entry],
+    red: &[StrokeBox],
+    blue: &[StrokeBox],
     pairs: &mut Vec<[u32; 2]>,
-    sink: &Sink,
+    sink: &PairSink,
 ) -> Result<(), DeviceError> {
     for red in red {
         pairs.extend(
@@ -112,16 +121,18 @@ fn compare(
     Ok(())
 }
 
-/// The strokes of one colour, sorted into bands.
-struct Banded<'a> {
+/// The strokes of one colour, sorted into bands: runs of consecutive cells of a grid.
+struct BandedStrokes<'a> {
     strokes: &'a [Stroke],
+    /// The number of cells in the whole grid.
     cells: usize,
-    /// By run of strokes and then by band: a cell of that band, and the place of a stroke in it.
+    /// Lists of `[cell, place]`: a cell within a band, and the index in `strokes` of a stroke that
+    /// enters it. There is a list for each run of strokes that one thread sorted, and each band.
     runs: Vec<Vec<Vec<[u32; 2]>>>,
 }
 
-impl<'a> Banded<'a> {
-    fn new(grid: &Grid, strokes: &'a [Stroke]) -> Self {
+impl<'a> BandedStrokes<'a> {
+    fn new(grid: &StrokeGrid, strokes: &'a [Stroke]) -> Self {
         let length = RUN.max(strokes.len() / 32);
         let sort = |(run, strokes): (usize, &[Stroke])| {
             let mut bands = vec![Vec::new(); grid.cells().div_ceil(BAND)];
@@ -139,10 +150,13 @@ impl<'a> Banded<'a> {
         }
     }
 
+    /// Returns `[cell, place]` for each stroke in each cell of `band`. The cell is counted from the
+    /// band's start, and the place is an index in `self.strokes`.
     fn band(&self, band: usize) -> impl Iterator<Item = &[u32; 2]> {
         self.runs.iter().flat_map(move |bands| &bands[band])
     }
 
+    /// Returns the number of strokes in each cell of `band`.
     fn sizes(&self, band: usize) -> Vec<usize> {
         let mut sizes = vec![0; BAND.min(self.cells - band * BAND)];
         self.band(band).for_each(|&[cell, _]| sizes[cell as usize] += 1);
@@ -150,46 +164,51 @@ impl<'a> Banded<'a> {
     }
 }
 
+/// The box round one stroke, with the means to find the stroke and its segment.
 #[derive(Clone, Copy)]
-struct Entry {
+struct StrokeBox {
     bounds: Bounds,
+    /// The index of the stroke's segment in the input.
     id: u32,
+    /// The index of the stroke in the list that is being searched.
     place: u32,
 }
 
-impl Entry {
+impl StrokeBox {
     #[inline]
-    fn new((place, stroke): (u32, &Stroke)) -> Self {
+    fn new(place: u32, stroke: &Stroke) -> Self {
         Self { bounds: stroke.bounds(), id: stroke.id, place }
     }
 }
 
-/// One band's strokes by cell: counted in one pass, and placed in a second.
-struct Ragged {
-    /// Where each cell starts among the entries, and where the last ends.
+/// The strokes of one colour in one band of cells, grouped by cell in a ragged array. They are
+/// counted in one pass, and placed in a second.
+struct StrokesByCell {
+    /// The index in `entries` at which each cell starts, and then that at which the last cell ends.
     starts: Vec<usize>,
-    entries: Vec<Entry>,
+    entries: Vec<StrokeBox>,
 }
 
-impl Ragged {
-    fn new(banded: &Banded, band: usize) -> Self {
-        let (mut starts, mut total) = (banded.sizes(band), 0);
+impl StrokesByCell {
+    fn new(banded: &BandedStrokes, band: usize) -> Self {
+        let mut starts = banded.sizes(band);
+        let mut total = 0;
         starts.push(0);
         for end in &mut starts {
             total += *end;
             *end = total;
         }
         // Each cell fills from its end, which so becomes its start.
-        let mut entries = vec![Entry { bounds: Bounds::EMPTY, id: 0, place: 0 }; total];
+        let mut entries = vec![StrokeBox { bounds: Bounds::EMPTY, id: 0, place: 0 }; total];
         banded.band(band).for_each(|&[cell, place]| {
             starts[cell as usize] -= 1;
-            entries[starts[cell as usize]] = Entry::new((place, &banded.strokes[place as usize]));
+            entries[starts[cell as usize]] = StrokeBox::new(place, &banded.strokes[place as usize]);
         });
         Self { starts, entries }
     }
 
     #[inline]
-    fn cell(&self, cell: usize) -> &[Entry] {
+    fn cell(&self, cell: usize) -> &[StrokeBox] {
         &self.entries[self.starts[cell]..self.starts[cell + 1]]
     }
 }

@@ -1,26 +1,34 @@
 //! Segments as the grid sees them: turned, cut and rounded, with a margin that covers the rounding.
 //!
-//! Invariant: each point of the exact segment that matters is within `margin` of the stroke, in both
-//! coordinates. A turn or a cut moves a stroke by under `2⁻⁵⁰` of the segment's largest coordinate.
-//! Each of at most 16 levels takes three of those, so a margin of `2⁻⁴²` covers all with room to spare.
+//! Invariant: each point of the exact segment that matters is within `margin` of the stroke, in
+//! both coordinates. A turn or a cut moves a stroke by under `2⁻⁵⁰` of the segment's largest
+//! coordinate. Each of at most 16 levels takes three of those, so a margin of `2⁻⁴²` covers all
+//! with room to spare.
 
 use rayon::prelude::*;
 
 use crate::bounds::Bounds;
 use crate::geometry::Segment;
 
-/// Strokes are this much smaller than their segments, so that no difference overflows.
+/// Coordinates are multiplied by this when a segment becomes a stroke, so that no difference
+/// overflows.
 const SCALE: f64 = 0.125;
+/// A stroke's margin for rounding, as a share of its largest coordinate.
 const MARGIN: f64 = 1.0 / (1_u64 << 42) as f64;
 
+/// A segment as the grid sees it: scaled, and perhaps turned and cut, with a margin for the
+/// rounding.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct Stroke {
     pub ends: Segment,
+    /// How far a point of the exact segment may be from the stroke, in each coordinate.
     margin: f64,
+    /// The index of the segment in the input.
     pub id: u32,
 }
 
 impl Stroke {
+    /// Returns a stroke for each of `segments`, with the segment's index as its id.
     pub fn all(segments: &[Segment]) -> Box<[Self]> {
         let stroke = |(id, segment): (usize, &Segment)| {
             let ends = segment.map(|end| end.map(|x| x * SCALE));
@@ -33,20 +41,25 @@ impl Stroke {
         strokes
     }
 
+    /// Returns the box round the stroke, widened by its margin.
     #[inline]
     pub fn bounds(&self) -> Bounds {
         let Bounds { min, max } = Bounds::around(self.ends.into_iter());
         Bounds { min: min.map(|x| x - self.margin), max: max.map(|x| x + self.margin) }
     }
 
-    /// Turns the direction `[cos, sin]` onto the x axis.
+    /// Rotates the stroke about the origin, by the angle that takes the direction `[cos, sin]` onto
+    /// the x axis.
     pub fn turn(&mut self, [cos, sin]: [f64; 2]) {
         self.ends = self.ends.map(|[x, y]| [cos * x + sin * y, cos * y - sin * x]);
     }
 
-    /// The part whose coordinate on `axis` may be in the range.
+    /// Returns the part of the stroke whose coordinate on `axis` may be from `low` to `high`, given
+    /// the margin, or `None` if there is none.
     pub fn cut(self, axis: usize, [low, high]: [f64; 2]) -> Option<Self> {
-        let (low, high, [a, b]) = (low - self.margin, high + self.margin, self.ends);
+        let low = low - self.margin;
+        let high = high + self.margin;
+        let [a, b] = self.ends;
         let (a, b) = if a[axis] <= b[axis] { (a, b) } else { (b, a) };
         let at = |place: f64| {
             let share = (place - a[axis]) / (b[axis] - a[axis]);

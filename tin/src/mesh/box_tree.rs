@@ -4,17 +4,20 @@ use rayon::prelude::*;
 
 use crate::bounds::Bounds;
 
-/// The boxes, or items, under one box.
+/// The number of boxes, or at the lowest level of items, under one box of the tree.
 const FANOUT: usize = 8;
 
+/// A spatial index: a tree of boxes round runs of consecutive items, which are in spatial order.
 #[derive(Clone, Debug)]
-pub struct BoxTree<I> {
+pub struct PackedBoxTree<I> {
     items: Vec<I>,
     /// Boxes round runs of the items, then round runs of those boxes, and so on up to one.
     levels: Vec<Vec<Bounds>>,
 }
 
-impl<I: Copy + Sync> BoxTree<I> {
+impl<I: Copy + Sync> PackedBoxTree<I> {
+    /// Builds the tree over `items`, each of which should be near the one before. `bounds` gives
+    /// the box round an item.
     pub fn new(items: Vec<I>, bounds: impl Fn(I) -> Bounds + Sync) -> Self {
         let around =
             |run: &[I]| run.iter().map(|&item| bounds(item)).fold(Bounds::EMPTY, Bounds::union);
@@ -26,7 +29,8 @@ impl<I: Copy + Sync> BoxTree<I> {
         Self { items, levels: std::iter::successors(Some(lowest), above).collect() }
     }
 
-    /// The first result of `test` among the items under boxes that are wanted.
+    /// Calls `test` on each item whose enclosing boxes all pass `is_wanted`, until it returns
+    /// `Some`, and returns that result. The item's own box is not checked.
     pub fn find<T>(
         &self,
         is_wanted: &impl Fn(&Bounds) -> bool,
@@ -35,6 +39,7 @@ impl<I: Copy + Sync> BoxTree<I> {
         self.search(self.levels.len() - 1, 0, is_wanted, test)
     }
 
+    /// Does the work of [`Self::find`] under the box at `index` of `level`.
     fn search<T>(
         &self,
         level: usize,

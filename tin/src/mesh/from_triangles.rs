@@ -17,9 +17,10 @@ use crate::geometry::{Point, Segment, ascending, xy};
 use crate::kernel::{default_kernel, is_in_circle};
 
 impl Mesh {
-    /// A mesh of exactly these triangles, which are given by their corners in either direction.
-    /// They need not be Delaunay, convex or connected. An edge that is not Delaunay is constrained,
-    /// and so is one that breaks a tie the other way, since that too shapes the surface.
+    /// Builds a mesh of exactly these `triangles`, which are given by their corners in either
+    /// direction. They need not be Delaunay, convex or connected. An edge that is not Delaunay is
+    /// constrained, and so is one that breaks a tie the other way, since that too shapes the
+    /// surface.
     ///
     /// Flat triangles, overlaps, T-junctions and positions with two heights are an
     /// [`Error::InvalidTriangles`], which says where they are.
@@ -61,8 +62,9 @@ impl Mesh {
         Ok(Self::from_parts(mesh.vertices, mesh.triangles, constrained, true))
     }
 
-    /// A mesh again, in the same order, from its own vertices, triangles and constrained edges.
-    /// `None` if a number is out of range; nothing else is checked.
+    /// Rebuilds a mesh, in the same order, from the arrays that it was stored as. `triangles` and
+    /// the `constrained` edges hold indices in `vertices`. Returns `None` if an index is out of
+    /// range or there is no triangle; nothing else is checked.
     #[doc(hidden)]
     pub fn from_arrays(
         vertices: Vec<Point>,
@@ -81,8 +83,8 @@ impl Mesh {
         })
     }
 
-    /// Makes those of the segments that are edges constrained, and passes over the others. This tells
-    /// a surface that exists already of its breaklines.
+    /// Marks as constrained each of `segments` that is an edge of the mesh already, and ignores the
+    /// others. This is how an imported surface learns of its breaklines.
     #[doc(hidden)]
     pub fn constrain(&mut self, segments: &[Segment]) {
         let ids = self.find(segments.as_flattened());
@@ -97,7 +99,8 @@ impl Mesh {
     }
 }
 
-/// The distinct corners along the curve, and each corner's id among them.
+/// Merges equal `corners` into vertices. Returns the vertices, sorted along the Hilbert curve, and
+/// the id of each corner's vertex.
 fn weld(corners: &[Point]) -> (Vec<Point>, Vec<VertexId>) {
     let mut vertices: Vec<Point> = corners.iter().map(|corner| corner.map(|x| x + 0.0)).collect();
     curve::sort(&mut vertices);
@@ -107,7 +110,7 @@ fn weld(corners: &[Point]) -> (Vec<Point>, Vec<VertexId>) {
     (vertices, ids.into_iter().map(|id| id.expect("every corner is a vertex")).collect())
 }
 
-/// Each counter-clockwise, and all sorted.
+/// Returns `triangles` in sorted order, each counter-clockwise from its least vertex id.
 fn oriented(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Vec<[VertexId; 3]> {
     let oriented = |&corners: &[VertexId; 3]| {
         let mut corners = corners;
@@ -123,7 +126,9 @@ fn oriented(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Vec<[VertexId; 3
     all
 }
 
-/// The triangles with their twins. One vacant slot is beyond the whole outline.
+/// Turns `all`, the corners of counter-clockwise triangles, into triangles whose edges know their
+/// twins. One vacant slot is added at the end, to be the neighbour across every edge of the
+/// outline.
 fn connect(mut all: Vec<[VertexId; 3]>) -> Box<[Triangle]> {
     let count = all.len();
     let vacant = TriangleId(count as u32).edges()[0];

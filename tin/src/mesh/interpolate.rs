@@ -1,6 +1,6 @@
 //! Linear interpolation. A height depends on the segment or triangle, not on its corners' order.
 
-use super::locate::{Location, Place, place_in};
+use super::locate::{Location, PlaceInTriangle, place_in};
 use super::topology::{Triangle, VertexId, corners, ends};
 use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, greatest, is_before, least, xy};
@@ -9,16 +9,17 @@ use crate::geometry::{Point, greatest, is_before, least, xy};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Interpolation {
-    /// On the triangles' planes.
+    /// Linear interpolation on the plane of the triangle that holds the position.
     #[default]
     Linear,
-    /// By natural neighbours (Sibson). That is smooth but at the vertices, never overshoots, and is
-    /// straight along constrained edges and the outline, which it does not reach across.
+    /// Natural-neighbour interpolation (Sibson). The surface is smooth except at the vertices, and
+    /// never overshoots. It is straight along constrained edges and the outline, and takes no
+    /// heights from across them.
     Natural,
 }
 
-/// The vertex, edge or triangle that a position is on, by its vertices. Unlike a [`Location`], it
-/// outlives the triangles.
+/// The vertex, edge or triangle that a position is on, given by its vertices. Unlike a
+/// [`Location`], it stays valid when the triangles are moved or dropped.
 #[derive(Clone, Copy)]
 pub enum Simplex {
     Vertex(VertexId),
@@ -27,7 +28,8 @@ pub enum Simplex {
 }
 
 impl Simplex {
-    /// `rename` gives the id that each vertex of `triangles` is to have.
+    /// Returns the vertex, edge or triangle at `location` among `triangles`, with each vertex id
+    /// mapped by `rename`.
     pub fn at(
         location: Location,
         triangles: &[Triangle],
@@ -40,7 +42,8 @@ impl Simplex {
         }
     }
 
-    /// The height of its point that is nearest to `p`.
+    /// Returns the height of this vertex, of this edge's point that is nearest to `p`, or of this
+    /// triangle at `p`, which must then be inside it. The ids are indices in `vertices`.
     pub fn height(self, vertices: &[Point], p: [f64; 2]) -> f64 {
         let point = |id: VertexId| vertices[id.index()];
         match self {
@@ -51,34 +54,38 @@ impl Simplex {
     }
 }
 
-/// The height of a counter-clockwise triangle at `p`, if that is in it or on its edge. Triangles
-/// that share an edge agree on it to the last bit.
+/// Returns the height at `p` of the counter-clockwise triangle `corners`, or `None` if `p` is
+/// neither in it nor on its edge. Triangles that share an edge agree on it to the last bit.
 pub fn height_on(corners: [Point; 3], p: [f64; 2]) -> Option<f64> {
     let orient2d = |[a, b, c]: [[f64; 2]; 3]| tin_predicates::orient2d(a, b, c);
     Some(match place_in(corners.map(|corner| xy(&corner)), p, orient2d)? {
-        Place::Corner(corner) => corners[corner][2],
-        Place::Side(side) => height_along([1, 2].map(|end| corners[(side + end) % 3]), p),
-        Place::Interior => height_within(corners, p),
+        PlaceInTriangle::Corner(corner) => corners[corner][2],
+        PlaceInTriangle::Side(side) => height_along([1, 2].map(|end| corners[(side + end) % 3]), p),
+        PlaceInTriangle::Interior => height_within(corners, p),
     })
 }
 
-/// A counter-clockwise triangle, for many calls of [`height_on`].
+/// A counter-clockwise triangle, prepared to give the heights of [`height_on`] quickly at many
+/// positions.
 pub struct Facet<'a> {
     corners: &'a [Point; 3],
-    /// As [`height_within`] sorts them.
+    /// The corners in lexicographic order, as [`height_within`] sorts them.
     sorted: [Point; 3],
-    /// The sign of the areas in that order.
+    /// 1 if `sorted` is counter-clockwise, and −1 if it is clockwise.
     turn: f64,
+    /// Whether the corners are far enough from overflow and underflow for the quick way to be used.
     is_moderate: bool,
 }
 
-/// Whether a coordinate is such that halving and scaling it, and differences of such, and products of
-/// two of those, are all exact or rounded alike: nothing overflows or comes near underflow.
+/// Returns whether the coordinate `x` is zero or of moderate size. Halving and scaling such
+/// coordinates, their differences, and products of two differences are all exact or rounded alike:
+/// nothing overflows or comes near underflow.
 #[inline(always)]
 fn is_moderate(x: f64) -> bool {
     (x == 0.0) | ((1e-30 < x.abs()) & (x.abs() < 1e30))
 }
 
+/// Returns whether `x` is not zero, but subnormal or nearly so, where halving may lose a digit.
 #[inline(always)]
 fn is_tiny(x: &f64) -> bool {
     (*x != 0.0) & (x.abs() < 4.0 * f64::MIN_POSITIVE)
@@ -98,7 +105,8 @@ impl<'a> Facet<'a> {
         Self { corners, sorted, turn: if ab ^ bc ^ ca { -1.0 } else { 1.0 }, is_moderate }
     }
 
-    /// The same to the last bit, and quickly where `p` is well inside.
+    /// Returns the triangle's height at `p`, or `None` if `p` is outside it. The result is that of
+    /// [`height_on`] to the last bit, and is quicker where `p` is well inside.
     #[inline(always)]
     pub fn height(&self, p: [f64; 2]) -> Option<f64> {
         let (areas, size) = areas(&self.sorted, p);
@@ -112,8 +120,9 @@ impl<'a> Facet<'a> {
     }
 }
 
-/// Twice the signed area that `p` makes with each side, and the sum of the sizes of their products. Each
-/// is off by under 2⁻⁵⁰ of that sum, or by a subnormal. After an overflow the sum is not finite.
+/// Returns twice the signed area that `p` makes with the side opposite to each of `corners`, and
+/// the sum of the sizes of the six products in those areas. Each area is off by under 2⁻⁵⁰ of that
+/// sum, or by a subnormal. After an overflow the sum is not finite.
 #[inline(always)]
 fn areas(corners: &[Point; 3], p: [f64; 2]) -> ([f64; 3], f64) {
     let [a, b, c] = corners.map(|corner| [corner[0] - p[0], corner[1] - p[1]]);
@@ -122,7 +131,8 @@ fn areas(corners: &[Point; 3], p: [f64; 2]) -> ([f64; 3], f64) {
     (products.map(|[first, second]| first - second), size)
 }
 
-/// A filter without branches, for a counter-clockwise triangle.
+/// Returns true only if `p` is outside the counter-clockwise triangle `corners`. It is a filter
+/// without branches, and returns false where rounding leaves a doubt.
 #[inline(always)]
 pub fn is_surely_outside(corners: &[Point; 3], p: [f64; 2]) -> bool {
     let ([a, b, c], size) = areas(corners, p);
@@ -130,7 +140,8 @@ pub fn is_surely_outside(corners: &[Point; 3], p: [f64; 2]) -> bool {
     (a < limit) | (b < limit) | (c < limit)
 }
 
-/// Offsets from `origin`, scaled alike so that their products neither overflow nor vanish.
+/// Returns the offsets of `positions` from `origin`, all scaled by one power of two so that their
+/// products neither overflow nor vanish.
 fn offsets<const N: usize>(origin: &Point, positions: [[f64; 2]; N]) -> [[f64; 2]; N] {
     let halves = positions.map(|at| [0, 1].map(|axis| 0.5 * at[axis] - 0.5 * origin[axis]));
     let largest = halves.as_flattened().iter().fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs()));
@@ -138,7 +149,7 @@ fn offsets<const N: usize>(origin: &Point, positions: [[f64; 2]; N]) -> [[f64; 2
     halves.map(|offset| offset.map(|x| x / power_of_two))
 }
 
-/// The height of a segment's point that is nearest to `p`.
+/// Returns the height of the point nearest to `p` on the segment from `a` to `b`.
 pub fn height_along([a, b]: [Point; 2], p: [f64; 2]) -> f64 {
     let (a, b) = if xy(&a) < xy(&b) { (a, b) } else { (b, a) };
     if p == xy(&a) || p == xy(&b) {
@@ -149,7 +160,7 @@ pub fn height_along([a, b]: [Point; 2], p: [f64; 2]) -> f64 {
     blend([a[2], b[2]], [1.0 - share, share])
 }
 
-/// The height of a triangle at `p`, which is inside it.
+/// Returns the height of the triangle `corners` at `p`, which must be inside it.
 fn height_within(mut corners: [Point; 3], p: [f64; 2]) -> f64 {
     corners.sort_unstable_by(|a, b| a.partial_cmp(b).expect("finite"));
     let [a, b, c] = offsets(&[p[0], p[1], 0.0], corners.map(|corner| xy(&corner)));
@@ -166,7 +177,8 @@ fn height_within(mut corners: [Point; 3], p: [f64; 2]) -> f64 {
     blend(corners.map(|corner| corner[2]), weights)
 }
 
-/// The barycentric coordinates of `p`, for a sliver.
+/// Returns the barycentric coordinates of `p` in the triangle `corners`, from exact areas. It is
+/// for slivers, where rounded areas are not accurate enough.
 #[cold]
 fn exact_weights(corners: [Point; 3], p: [f64; 2]) -> [f64; 3] {
     let [a, b, c] = corners.map(|corner| xy(&corner));
@@ -174,7 +186,8 @@ fn exact_weights(corners: [Point; 3], p: [f64; 2]) -> [f64; 3] {
     [[p, b, c], [a, p, c], [a, b, p]].map(|part| ExactSum::twice_area(part).share_of(&whole))
 }
 
-/// A weighted mean, which stays between the heights whatever the rounding.
+/// Returns the mean of `heights` with these `weights`. It stays between the lowest and the highest
+/// of the heights, whatever the rounding.
 #[inline(always)]
 fn blend<const N: usize>(heights: [f64; N], weights: [f64; N]) -> f64 {
     let total: f64 = weights.iter().sum();

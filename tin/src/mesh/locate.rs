@@ -1,21 +1,22 @@
 //! Point location. Everything that needs the triangle at a position comes here.
 //!
-//! A triangulation that fills its hull is searched by a [`Walker`], which needs no index and so also
-//! serves while it is being built. A walk cannot cross a gap, so a finished mesh takes its candidates
-//! from a tree of boxes. Either way [`place_in`] has the last word.
+//! A triangulation that fills its hull is searched by a [`Walker`], which needs no index and so
+//! also serves while it is being built. A walk cannot cross a gap, so a finished mesh takes its
+//! candidates from a tree of boxes. Either way [`place_in`] has the last word.
 
 use tin_predicates::{DefaultStages, Polynomial, Sign, polynomial};
 
-use super::box_tree::BoxTree;
+use super::box_tree::PackedBoxTree;
 use super::topology::{EdgeId, Triangle, TriangleId, VertexId, corners, ends};
 use super::{Mesh, computed};
 use crate::bounds::Bounds;
 use crate::geometry::xy;
 use crate::kernel::Kernel;
 
-/// A walk between neighbours on the curve takes about three steps. After this many it is lost.
+/// The most steps of a visibility walk, after which it counts as lost. A walk between points that
+/// are neighbours on the Hilbert curve takes about three.
 const QUICK_STEPS: usize = 32;
-/// In a finished mesh, the index is quicker than a longer walk.
+/// The most steps of a walk in a finished mesh, beyond which its tree of boxes is quicker.
 const NEAR_STEPS: usize = 16;
 
 polynomial! {
@@ -28,42 +29,44 @@ polynomial! {
 /// Exactly where on a mesh a position is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Location {
-    /// At this vertex.
+    /// The position is exactly at this vertex.
     Vertex(VertexId),
-    /// On this edge, between its ends. It may be either of two twins.
+    /// The position is on this edge, between its ends. Either direction of the edge may be given.
     Edge(EdgeId),
-    /// Strictly inside this triangle.
+    /// The position is strictly inside this triangle.
     Triangle(TriangleId),
 }
 
 /// Where in one triangle a position is. Side `i` is opposite to corner `i`.
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum PlaceInTriangle {
     Corner(usize),
     Side(usize),
     Interior,
 }
 
-/// `None` if `p` is outside the counter-clockwise triangle.
+/// Returns the corner, the side or the interior that `p` is on, of the counter-clockwise
+/// triangle `corners`, or `None` if it is outside.
 #[inline]
 pub fn place_in(
     corners: [[f64; 2]; 3],
     p: [f64; 2],
     mut orient2d: impl FnMut([[f64; 2]; 3]) -> Sign,
-) -> Option<Place> {
-    let mut place = Place::Interior;
+) -> Option<PlaceInTriangle> {
+    let mut place = PlaceInTriangle::Interior;
     for side in 0..3 {
         place = match (orient2d([corners[(side + 1) % 3], corners[(side + 2) % 3], p]), place) {
             (Sign::Negative, _) => return None,
             (Sign::Positive, _) => place,
-            (Sign::Zero, Place::Side(other)) => Place::Corner(3 - side - other),
-            (Sign::Zero, _) => Place::Side(side),
+            (Sign::Zero, PlaceInTriangle::Side(other)) => PlaceInTriangle::Corner(3 - side - other),
+            (Sign::Zero, _) => PlaceInTriangle::Side(side),
         };
     }
     Some(place)
 }
 
-impl Place {
+impl PlaceInTriangle {
+    /// Converts this place within the triangle `id` to a location in the mesh of `triangles`.
     fn in_triangle(self, id: TriangleId, triangles: &[Triangle]) -> Location {
         match self {
             Self::Corner(corner) => Location::Vertex(triangles[id.index()][corner].apex),
@@ -74,7 +77,8 @@ impl Place {
 }
 
 impl Mesh {
-    /// Where a position is, or `None` if it is off the surface. The outline is part of the surface.
+    /// Returns the vertex, edge or triangle that `position` is on, or `None` if it is off the
+    /// surface. The outline is part of the surface.
     ///
     /// The first call builds an index of about 17 bytes a vertex, which the mesh keeps.
     ///
@@ -91,7 +95,8 @@ impl Mesh {
         self.search(position).map(|(id, place)| place.in_triangle(id, &self.triangles))
     }
 
-    /// A triangle that holds the position. A few steps from one that is `near` are quicker than the index.
+    /// Returns a triangle that holds `position`, or `None` off the surface. If a triangle `near` it
+    /// is given, a few steps from there are tried first, which is quicker than the index.
     #[inline]
     pub(crate) fn triangle_at(
         &self,
@@ -112,7 +117,8 @@ impl Mesh {
         self.search(position).map(|(id, _)| id)
     }
 
-    fn search(&self, position: [f64; 2]) -> Option<(TriangleId, Place)> {
+    /// Looks `position` up in the index. Returns a triangle that holds it, and where in that it is.
+    fn search(&self, position: [f64; 2]) -> Option<(TriangleId, PlaceInTriangle)> {
         self.index().find(&|bounds| bounds.contains(position), &mut |id| {
             let corners = self.corners(self.triangle(id)).map(|corner| xy(&corner));
             let place = place_in(corners, position, |[a, b, c]| tin_predicates::orient2d(a, b, c));
@@ -120,16 +126,18 @@ impl Mesh {
         })
     }
 
-    pub(crate) fn index(&self) -> &BoxTree<TriangleId> {
+    /// Returns the tree of boxes over the triangles, which the first call builds.
+    pub(crate) fn index(&self) -> &PackedBoxTree<TriangleId> {
         computed(&self.derived.index, || {
             let bounds = |id| Bounds::of(&self.corners(self.triangle(id)));
-            BoxTree::new(self.sorted_runs(|id| id).flatten().collect(), bounds)
+            PackedBoxTree::new(self.sorted_runs(|id| id).flatten().collect(), bounds)
         })
     }
 }
 
-/// Walks in a triangulation that fills its hull and has its ghosts. Every loop is bounded, and a
-/// method returns `None` where the kernel's signs cannot all be true.
+/// Locates positions by walking from triangle to triangle. The triangulation must fill its hull and
+/// have its ghosts, the triangles outside the hull's edges. Every loop is bounded, and a method
+/// returns `None` where the kernel's signs cannot all be true.
 pub struct Walker<'a, K, const D: usize> {
     pub points: &'a [[f64; D]],
     pub triangles: &'a [Triangle],
@@ -137,18 +145,22 @@ pub struct Walker<'a, K, const D: usize> {
 }
 
 impl<K: Kernel, const D: usize> Walker<'_, K, D> {
-    /// A triangle that holds `p`, or a ghost whose hull edge it is beyond.
+    /// Walks from the triangle `from` to one that holds `p`, or to a ghost whose hull edge `p` is
+    /// beyond, and returns it. Returns `None` if the kernel's signs contradict each other.
     ///
-    /// It first tries a visibility walk, which crosses any edge that has `p` on its far side. That is
-    /// quickest, but it can stray far among slivers, and go round in a circle among constrained edges.
-    /// So it soon gives way to a straight walk, which keeps to the line from its start to `p`.
+    /// It first tries a visibility walk, which crosses any edge that has `p` on its far side. That
+    /// is quickest, but it can stray far among slivers, and go round in a circle among constrained
+    /// edges. So it soon gives way to a straight walk, which keeps to the line from its start to
+    /// `p`.
     #[inline(always)]
     pub fn walk(&mut self, from: TriangleId, p: [f64; 2]) -> Option<TriangleId> {
         self.steps(from, p, None).or_else(|| self.walk_straight(from, p))
     }
 
-    /// Where `p` is in the triangle that a walk ended in. Beyond the hull, it is the vertex or edge
-    /// that is nearest to `p`, whichever ghost that was.
+    /// Returns the vertex, edge or triangle that `p` is on, given the triangle that a walk to `p`
+    /// has `reached`. Beyond the hull, the result is the hull's vertex or edge that is nearest to
+    /// `p`, whichever ghost was reached. Returns `None` if the kernel's signs contradict each
+    /// other.
     pub fn location(&mut self, reached: TriangleId, p: [f64; 2]) -> Option<Location> {
         match corners(&self.triangles[reached.index()]).map(|corner| self.position(corner)) {
             [Some(a), Some(b), Some(c)] => place_in([a, b, c], p, |at| self.kernel.orient2d(at))
@@ -160,7 +172,7 @@ impl<K: Kernel, const D: usize> Walker<'_, K, D> {
         }
     }
 
-    /// `None` for the infinite vertex.
+    /// Returns the x and y of `vertex`, or `None` for the infinite vertex.
     #[inline(always)]
     fn position(&self, vertex: VertexId) -> Option<[f64; 2]> {
         self.points.get(vertex.index()).map(xy)
@@ -172,7 +184,9 @@ impl<K: Kernel, const D: usize> Walker<'_, K, D> {
         self.steps(from, p, self.position(self.triangles[from.index()][0].apex))
     }
 
-    /// A straight walk has an `origin`, which is the first corner of `from`.
+    /// Walks from the triangle `from` to `p`, and returns the triangle or ghost that it ends in, or
+    /// `None` if it runs out of steps. With an `origin`, which is the first corner of `from`, it
+    /// keeps to the straight line from there. Without one it is a visibility walk of a few steps.
     #[inline(always)]
     fn steps(
         &mut self,
@@ -205,7 +219,8 @@ impl<K: Kernel, const D: usize> Walker<'_, K, D> {
         None
     }
 
-    /// `p` is beyond `edge`, which is the finite edge of a ghost.
+    /// Returns the vertex or edge of the hull that is nearest to `p`. The search starts at `edge`,
+    /// the finite edge of a ghost, which `p` must be beyond.
     fn nearest_on_hull(&self, mut edge: EdgeId, p: [f64; 2]) -> Location {
         let triangles = self.triangles;
         // Whether the foot of `p` on the line from `a` to `b` is at `b` or past it.

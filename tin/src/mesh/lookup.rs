@@ -6,8 +6,9 @@ use super::topology::VertexId;
 use crate::geometry::{Position, xy};
 use crate::hash::mix;
 
-/// The vertex at each position, if there is one. Where most positions are vertices, one pass over
-/// the vertices is quicker than a walk to each.
+/// Returns, for each of `positions`, the index of the item of `vertices` that is exactly there, or
+/// `None`. Where most positions are vertices, this one pass over the vertices is quicker than a
+/// walk to each.
 pub fn find_vertices<T: Position + Sync>(
     vertices: &[T],
     positions: &[[f64; 2]],

@@ -1,7 +1,7 @@
 //! The mesh: its handles and adjacency, point location, interpolation and validation.
 //!
-//! Invariant: a mesh is the constrained Delaunay triangulation of its vertices, its constrained edges
-//! and its outline, or a subset of that triangulation's triangles.
+//! Invariant: a mesh is the constrained Delaunay triangulation of its vertices, its constrained
+//! edges and its outline, or a subset of that triangulation's triangles.
 
 mod adjacency;
 mod audit;
@@ -25,14 +25,15 @@ pub use locate::Location;
 pub use topology::{EdgeId, TriangleId, VertexId};
 pub use validate::Fault;
 
-use self::box_tree::BoxTree;
+use self::box_tree::PackedBoxTree;
 use self::topology::{Triangle, corners, is_ghost};
 use crate::curve;
 use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, ascending};
 use crate::hash::mix;
 
-/// Triangles sorted at a time. Their slots are grouped by block, and this is several blocks.
+/// The number of triangle slots that are sorted into spatial order at a time. Slots are grouped by
+/// the block of points that made them, and this covers several blocks.
 const SORTED_RUN: usize = 1 << 19;
 
 /// A triangulation of at least one triangle, with a height at each vertex. Every edge is Delaunay
@@ -42,28 +43,35 @@ const SORTED_RUN: usize = 1 << 19;
 /// or give nonsense if they are given a handle of another mesh.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// Distinct in x and y, without negative zeros, and along a curve within each block.
+    /// The vertices: distinct in x and y, without negative zeros, and in the order of a Hilbert
+    /// curve within each block of points.
     pub(crate) vertices: Vec<Point>,
+    /// The triangle slots. One with the infinite vertex as a corner is a ghost, or is vacant.
     pub(crate) triangles: Box<[Triangle]>,
     /// The constrained edges, each with its lesser end first, sorted.
     pub(crate) constrained: Vec<[VertexId; 2]>,
-    /// Whether the triangles may not fill their convex hull. A ghost is then only a marker for "no
-    /// triangle here", and its own corners and twins mean nothing.
+    /// Whether the triangles may fail to fill their convex hull. If so, a ghost (a slot with the
+    /// infinite vertex) only marks "no triangle here", and its other corners and its twins mean
+    /// nothing.
     pub(crate) has_gaps: bool,
-    derived: Derived,
+    derived: DerivedValues,
 }
 
-/// What is computed from the triangles when it is first needed.
+/// The values that a mesh computes from its triangles when they are first needed, and then keeps.
 #[derive(Clone, Debug, Default)]
-struct Derived {
+struct DerivedValues {
+    /// The number of triangles, without ghosts and vacant slots.
     count: OnceLock<usize>,
-    index: OnceLock<BoxTree<TriangleId>>,
+    /// The tree of boxes for point location.
+    index: OnceLock<PackedBoxTree<TriangleId>>,
 }
 
 impl Mesh {
     /// The most points that one mesh can be built from, so that edges have 32-bit numbers.
     pub const MAX_POINTS: usize = crate::error::MAX_POINTS;
 
+    /// Assembles a mesh without checking it. The `constrained` edges may come in any order and
+    /// direction, and more than once. `has_gaps` says that the triangles may not fill their hull.
     pub(crate) fn from_parts(
         vertices: Vec<Point>,
         triangles: Box<[Triangle]>,
@@ -73,21 +81,22 @@ impl Mesh {
         let mut constrained: Vec<_> = constrained.into_iter().map(ascending).collect();
         constrained.par_sort_unstable();
         constrained.dedup();
-        Self { vertices, triangles, constrained, has_gaps, derived: Derived::default() }
+        Self { vertices, triangles, constrained, has_gaps, derived: DerivedValues::default() }
     }
 
-    /// The vertices. Their order is not that of the input.
+    /// Returns the vertices. Their order is not that of the input.
     pub fn vertices(&self) -> &[Point] {
         &self.vertices
     }
 
-    /// A vertex's coordinates.
+    /// Returns the x, y and height of `vertex`.
     #[inline]
     pub fn vertex(&self, vertex: VertexId) -> Point {
         self.vertices[vertex.index()]
     }
 
-    /// The vertex at each position, if there is one. This leads from the input to the vertices.
+    /// Returns the vertex that is exactly at each of `positions`, or `None` where there is none.
+    /// This is the way from an input point to its vertex.
     ///
     /// ```
     /// let mesh = tin_mesh::Mesh::new(vec![[0.0, 0.0, 5.0], [1.0, 0.0, 6.0], [0.0, 1.0, 7.0]])?;
@@ -99,36 +108,39 @@ impl Mesh {
         lookup::find_vertices(&self.vertices, positions)
     }
 
-    /// The coordinates of a triangle's corners.
+    /// Returns the x, y and height of each corner of `triangle`.
     #[inline]
     pub fn corners(&self, triangle: [VertexId; 3]) -> [Point; 3] {
         triangle.map(|vertex| self.vertex(vertex))
     }
 
-    /// Each triangle's corners, counter-clockwise.
+    /// Returns each triangle's corners, counter-clockwise.
     pub fn triangles(&self) -> impl Iterator<Item = [VertexId; 3]> + Clone {
         self.triangles.iter().filter(|t| !is_ghost(t)).map(corners)
     }
 
-    /// The same in parallel.
+    /// Returns each triangle's corners, counter-clockwise, as a parallel iterator.
     #[doc(hidden)]
     pub fn par_triangles(&self) -> impl ParallelIterator<Item = [VertexId; 3]> {
         self.triangles.par_iter().filter(|t| !is_ghost(t)).map(corners)
     }
 
-    /// The number of triangles.
+    /// Returns the number of triangles.
     pub fn triangle_count(&self) -> usize {
         let of_run = |run: &[Triangle]| run.iter().filter(|it| !is_ghost(it)).count();
         let count = || self.triangles.par_chunks(1 << 12).map(of_run).sum();
         *computed(&self.derived.count, count)
     }
 
-    /// The triangles in runs, in an order in which each is near the one before, as a spatial index
-    /// wants. A run is sorted when it is asked for, so this takes little memory.
+    /// Returns the triangles' corners in runs, in an order in which each triangle is near the one
+    /// before, as a spatial index wants. A run is sorted when it is asked for, so this takes little
+    /// memory.
     pub fn sorted_triangles(&self) -> impl Iterator<Item = Vec<[VertexId; 3]>> + Send {
         self.sorted_runs(|id| self.triangle(id))
     }
 
+    /// Returns `item` of each triangle, in runs. A run is sorted by each triangle's least vertex
+    /// id, which puts nearby triangles together.
     fn sorted_runs<T>(
         &self,
         item: impl Fn(TriangleId) -> T + Send,
@@ -144,20 +156,21 @@ impl Mesh {
         })
     }
 
-    /// The area in plan: the exact sum over the triangles, rounded once.
+    /// Returns the area in plan: the exact sum over the triangles, rounded once.
     pub fn area(&self) -> f64 {
         self.twice_area().value() / 2.0
     }
 
-    /// By the shoelace formula over the outline, in which the inner edges cancel.
+    /// Returns twice the area in plan, exactly. It takes the shoelace formula over the outline
+    /// alone, since the terms of the inner edges cancel.
     pub(crate) fn twice_area(&self) -> ExactSum {
         let mut sum = ExactSum::default();
         self.outline().into_iter().for_each(|edge| sum.add_cross_product(self.segment(edge)));
         sum
     }
 
-    /// A hash of the set of triangles by their x, y and z, whatever their order or numbering.
-    /// It detects accidents, and is not cryptographic.
+    /// Returns a hash of the set of triangles by their x, y and z, whatever their order or
+    /// numbering. It detects accidents, and is not cryptographic.
     pub fn fingerprint(&self) -> u64 {
         let point = |point: &Point| point.iter().fold(0, |hash, x| mix(hash ^ x.to_bits()));
         let triangle = |triangle: &Triangle| {
@@ -169,8 +182,9 @@ impl Mesh {
     }
 }
 
-/// Like `get_or_init`, but it holds no lock while `compute` runs. That uses rayon, which may run
-/// another call of this on the same thread meanwhile.
+/// Returns the value in `cell`, which it first fills from `compute` if it is empty. Unlike
+/// `get_or_init`, it holds no lock while `compute` runs: `compute` uses rayon, which may run
+/// another call for the same cell on the same thread meanwhile.
 pub fn computed<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
     cell.get().unwrap_or_else(|| {
         let value = compute();

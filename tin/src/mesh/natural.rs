@@ -1,38 +1,40 @@
 //! Natural-neighbour interpolation (Sibson).
 //!
-//! A position `p` that was inserted would take some area from the Voronoi cell of each of its natural
-//! neighbours, and those areas weigh their heights. The neighbours are the corners of the *cavity*: the
-//! triangles whose circles hold `p`, as far as they can be reached without crossing a constrained edge
-//! or the outline. Towards either of those, the surface becomes the straight edge.
+//! A position `p` that was inserted would take some area from the Voronoi cell of each of its
+//! natural neighbours, and those areas weigh their heights. The neighbours are the corners of the
+//! *cavity*: the triangles whose circles hold `p`, as far as they can be reached without crossing a
+//! constrained edge or the outline. Towards either of those, the surface becomes the straight edge.
 //!
 //! The areas need no circumcentre. The Voronoi edge that is dual to an edge `ab` has the length
 //! `|ab| k / 2`, where `k` is the sum of the cotangents of the two angles opposite to `ab`. On the
-//! cavity's boundary, the angle at `p` stands in for the outer one, with a minus sign. With `p` as the
-//! origin, the part that `a` loses has one side through `a / 2`. So it is a fan of triangles from there,
-//! one for each such edge, with the area `k b·(b − a) / 8`.
+//! cavity's boundary, the angle at `p` stands in for the outer one, with a minus sign. With `p` as
+//! the origin, the part that `a` loses has one side through `a / 2`. So it is a fan of triangles
+//! from there, one for each such edge, with the area `k b·(b − a) / 8`.
 //!
-//! Exact signs choose the cavity, and it is gone through in an order that its coordinates alone decide.
-//! So a height is the same to the last bit however the triangles are stored.
+//! Exact signs choose the cavity, and it is gone through in an order that its coordinates alone
+//! decide. So a height is the same to the last bit however the triangles are stored.
 
 use tin_predicates::{Sign, incircle, orient2d};
 
 use super::Mesh;
 use super::interpolate::height_on;
-use super::locate::{Place, place_in};
+use super::locate::{PlaceInTriangle, place_in};
 use super::topology::EdgeId;
 use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, greatest, is_before, least, xy};
 
-/// Triangles that lead to their neighbours.
+/// A triangulation in which one can step across an edge to the neighbouring triangle.
 pub trait Adjacent {
-    /// Beside its ends, what it takes to cross an edge.
+    /// A handle to a directed edge: whatever, besides the edge's ends, it takes to cross it.
     type Edge: Copy;
 
-    /// The triangle on the right of an edge, unless that is on the outline: its third corner, and its
-    /// sides from the edge's start to there and from there to the edge's end.
+    /// Steps across `edge`, which runs between `ends`, to the triangle on its right. Returns that
+    /// triangle's third corner, and its sides from the edge's start to that corner and from there
+    /// to the edge's end. Returns `None` if `edge` is on the outline.
     fn across(&mut self, edge: Self::Edge, ends: [Point; 2]) -> Option<(Point, [Self::Edge; 2])>;
 
-    /// Whether an edge must not be crossed.
+    /// Returns whether `edge`, which runs between `ends`, is constrained and so must not be
+    /// crossed.
     fn is_constrained(&self, edge: Self::Edge, ends: [Point; 2]) -> bool;
 }
 
@@ -51,38 +53,44 @@ impl Adjacent for &Mesh {
     }
 }
 
-/// An edge that has the cavity on its left.
+/// A directed edge that has the cavity on its left: the triangles that inserting the position would
+/// destroy, as far as they have been found.
 #[derive(Clone, Copy)]
-struct Side<E> {
+struct CavitySide<E> {
     edge: E,
     ends: [Point; 2],
-    /// Of the angle opposite to it, on its left.
+    /// The cotangent of the angle opposite to the edge, in the triangle on its left.
     cotangent: f64,
 }
 
-/// The search for natural neighbours, which keeps its memory from one position to the next.
+/// A natural-neighbour interpolator, which keeps its memory from one position to the next.
 pub struct Natural<S: Adjacent> {
-    /// The triangles.
+    /// The triangles whose heights are interpolated.
     pub surface: S,
-    unvisited: Vec<Side<S::Edge>>,
+    /// The edges of the cavity that the search has yet to look across.
+    unvisited: Vec<CavitySide<S::Edge>>,
 }
 
 impl<S: Adjacent> Natural<S> {
-    /// Of these triangles.
+    /// Returns an interpolator over the triangles of `surface`.
     pub fn new(surface: S) -> Self {
         Self { surface, unvisited: Vec::new() }
     }
 
-    /// The height at `p`, if that is in a counter-clockwise triangle or on its edge. Edge `i` is
-    /// opposite to corner `i`. Where areas overflow or vanish, the height is the linear one.
+    /// Returns the natural-neighbour height at `p`, or `None` if `p` is neither in the
+    /// counter-clockwise triangle `corners` nor on its edge. `edges[i]` is the side opposite to
+    /// `corners[i]`. Where areas overflow or vanish, the height is the linear one.
     #[inline]
     pub fn height(&mut self, corners: [Point; 3], edges: [S::Edge; 3], p: [f64; 2]) -> Option<f64> {
-        let (mut total, mut sum, mut range) = (0.0, 0.0, [f64::INFINITY, f64::NEG_INFINITY]);
+        let mut total = 0.0;
+        let mut sum = 0.0;
+        let mut range = [f64::INFINITY, f64::NEG_INFINITY];
         // Heights are summed above the first, so that those far from zero lose no digits.
         let mut base = None;
         self.visit(corners, edges, p, |[a, b], inner, outer| {
             let k = inner + outer.unwrap_or_else(|| -cotangents([[p[0], p[1], 0.0], a, b])[0]);
-            let ([x, y], base) = ([b[0] - a[0], b[1] - a[1]], *base.get_or_insert(a[2]));
+            let [x, y] = [b[0] - a[0], b[1] - a[1]];
+            let base = *base.get_or_insert(a[2]);
             let along = |end: Point| k * ((end[0] - p[0]) * x + (end[1] - p[1]) * y);
             let weights = [along(b), -along(a)];
             total += k * (x * x + y * y);
@@ -98,8 +106,9 @@ impl<S: Adjacent> Natural<S> {
         }
     }
 
-    /// The edges of the cavity's boundary, each with `p` strictly on its left. There are none if `p` is
-    /// on a vertex, a constrained edge or the outline.
+    /// Returns the boundary of the cavity of `p`: the triangles that inserting `p` would destroy.
+    /// Each edge has `p` strictly on its left. `corners` and `edges` are of a triangle that holds
+    /// `p`. The list is empty if `p` is on a vertex, a constrained edge or the outline.
     pub(crate) fn boundary(
         &mut self,
         corners: [Point; 3],
@@ -113,8 +122,10 @@ impl<S: Adjacent> Natural<S> {
         found
     }
 
-    /// Gives `take` each edge of the cavity once, with the cotangents on its left and on its right. One
-    /// of the boundary has only the first.
+    /// Calls `take` once for each edge of the cavity of `p`: the triangles that inserting `p` would
+    /// destroy. `take` gets the edge's ends, and the cotangents of the opposite angles on its left
+    /// and on its right. The second is `None` on the cavity's boundary. `corners` and `edges` are
+    /// of a triangle that holds `p`.
     #[inline(always)]
     fn visit(
         &mut self,
@@ -126,17 +137,17 @@ impl<S: Adjacent> Natural<S> {
         let Self { surface, unvisited } = self;
         let is_less = |i: usize, j: usize| is_before(xy(&corners[i]), xy(&corners[j]));
         match place_in(corners.map(|it| xy(&it)), p, |[a, b, c]| orient2d(a, b, c)) {
-            None | Some(Place::Corner(_)) => return,
-            Some(Place::Interior) => {
+            None | Some(PlaceInTriangle::Corner(_)) => return,
+            Some(PlaceInTriangle::Interior) => {
                 let first = usize::from(is_less(1, 0) & is_less(1, 2))
                     + 2 * usize::from(is_less(2, 0) & is_less(2, 1));
                 let turned = [[0, 1, 2], [1, 2, 0], [2, 0, 1]][first];
                 let ([a, b, c], [bc, ca, ab]) =
                     (turned.map(|i| corners[i]), turned.map(|i| edges[i]));
-                let cotangent = enter(unvisited, [a, c], (b, [ab, bc]));
-                unvisited.push(Side { edge: ca, ends: [c, a], cotangent });
+                let cotangent = enter(unvisited, [a, c], b, [ab, bc]);
+                unvisited.push(CavitySide { edge: ca, ends: [c, a], cotangent });
             }
-            Some(Place::Side(side)) => {
+            Some(PlaceInTriangle::Side(side)) => {
                 let (edge, ends) = (edges[side], [1, 2].map(|end| corners[(side + end) % 3]));
                 let other =
                     surface.across(edge, ends).filter(|_| !surface.is_constrained(edge, ends));
@@ -147,12 +158,14 @@ impl<S: Adjacent> Natural<S> {
                 if is_before(xy(&ends[0]), xy(&ends[1])) {
                     halves.reverse();
                 }
-                let [first, second] = halves.map(|(ends, half)| enter(unvisited, ends, half));
+                let [first, second] =
+                    halves.map(|(ends, (apex, sides))| enter(unvisited, ends, apex, sides));
                 take(halves[1].0, first, Some(second));
             }
         }
-        while let Some(Side { edge, ends: ends @ [a, b], cotangent }) = unvisited.pop() {
-            // A cavity is star-shaped. Asking for that ends the search even if an edge is not Delaunay.
+        while let Some(CavitySide { edge, ends: ends @ [a, b], cotangent }) = unvisited.pop() {
+            // A cavity is star-shaped. Asking for that ends the search even if an edge is not
+            // Delaunay.
             let is_in_the_cavity = |&(apex, _): &(Point, _)| {
                 let [a, apex, b] = [xy(&a), xy(&apex), xy(&b)];
                 incircle(a, apex, b, p) == Sign::Positive
@@ -163,25 +176,28 @@ impl<S: Adjacent> Natural<S> {
                 .across(edge, ends)
                 .filter(is_in_the_cavity)
                 .filter(|_| !surface.is_constrained(edge, ends));
-            take(ends, cotangent, beyond.map(|beyond| enter(unvisited, ends, beyond)));
+            let outer = beyond.map(|(apex, sides)| enter(unvisited, ends, apex, sides));
+            take(ends, cotangent, outer);
         }
     }
 }
 
-/// Lists the other sides of the triangle on the right of an edge, and gives the cotangent opposite to that.
+/// Enters the triangle `a apex b`, on the right of the edge from `a` to `b`. Pushes its other
+/// sides, `first` and `second`, onto `unvisited`, and returns the cotangent of its angle at `apex`.
 #[inline(always)]
 fn enter<E>(
-    unvisited: &mut Vec<Side<E>>,
+    unvisited: &mut Vec<CavitySide<E>>,
     [a, b]: [Point; 2],
-    (apex, [first, second]): (Point, [E; 2]),
+    apex: Point,
+    [first, second]: [E; 2],
 ) -> f64 {
     let [at_a, at_apex, at_b] = cotangents([a, apex, b]);
-    unvisited.push(Side { edge: first, ends: [a, apex], cotangent: at_b });
-    unvisited.push(Side { edge: second, ends: [apex, b], cotangent: at_a });
+    unvisited.push(CavitySide { edge: first, ends: [a, apex], cotangent: at_b });
+    unvisited.push(CavitySide { edge: second, ends: [apex, b], cotangent: at_a });
     at_apex
 }
 
-/// At the corners of a counter-clockwise triangle.
+/// Returns the cotangent of the angle at each of the `corners` of a counter-clockwise triangle.
 #[inline(always)]
 fn cotangents(corners @ [a, b, c]: [Point; 3]) -> [f64; 3] {
     let [u, v, w] = [(a, b), (b, c), (c, a)].map(|(from, to)| [to[0] - from[0], to[1] - from[1]]);

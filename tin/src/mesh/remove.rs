@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::topology::{TriangleId, VertexId, corners, is_ghost, vacate};
-use super::{Derived, Mesh};
+use super::{DerivedValues, Mesh};
 use crate::geometry::Point;
 
 impl Mesh {
-    /// Removes the triangles that are unwanted, by their id and corners, and counts them.
+    /// Removes each triangle for whose id and corners `is_unwanted` is true. Returns how many went.
     pub(crate) fn remove_triangles(
         &mut self,
         is_unwanted: impl Fn(TriangleId, [Point; 3]) -> bool + Sync,
@@ -20,11 +20,11 @@ impl Mesh {
             !is_ghost(triangle) && is_unwanted(TriangleId(*slot as u32), points())
         });
         let count = unwanted.map(|(_, triangle)| vacate(triangle)).count();
-        (self.has_gaps, self.derived) = (self.has_gaps || count > 0, Derived::default());
+        (self.has_gaps, self.derived) = (self.has_gaps || count > 0, DerivedValues::default());
         count
     }
 
-    /// Whether each vertex is a corner of some triangle.
+    /// Returns, for each vertex, whether it is a corner of some triangle.
     pub(crate) fn used_vertices(&self) -> Vec<bool> {
         let is_used: Vec<AtomicBool> = self.vertices.iter().map(|_| false.into()).collect();
         self.par_triangles().for_each(|corners| {
@@ -33,13 +33,16 @@ impl Mesh {
         is_used.into_iter().map(AtomicBool::into_inner).collect()
     }
 
-    /// Removes the vertices that have no triangle, and counts them. The others keep their order.
+    /// Removes the vertices that have no triangle, and returns how many went. The others keep their
+    /// order, and are renumbered.
     pub(crate) fn remove_unused_vertices(&mut self) -> usize {
         if !self.has_gaps {
             return 0;
         }
-        let (is_used, vertices) = (self.used_vertices(), &mut self.vertices);
-        let (mut kept, mut new_ids) = (0, vec![VertexId::INFINITE; vertices.len()]);
+        let is_used = self.used_vertices();
+        let vertices = &mut self.vertices;
+        let mut kept = 0;
+        let mut new_ids = vec![VertexId::INFINITE; vertices.len()];
         for old in (0..vertices.len()).filter(|&old| is_used[old]) {
             (vertices[kept], new_ids[old]) = (vertices[old], VertexId(kept as u32));
             kept += 1;

@@ -1,32 +1,36 @@
-//! What a segment meets of a mesh.
+//! Which vertices and triangles of a mesh a segment meets.
 
 use rayon::prelude::*;
 use tin_predicates::{Sign, orient2d};
 
 use super::Mesh;
-use super::locate::{Place, place_in};
+use super::locate::{PlaceInTriangle, place_in};
 use super::topology::{TriangleId, VertexId};
 use crate::bounds::Bounds;
 use crate::geometry::{Segment, xy};
 
+/// A vertex or a triangle of a mesh that a segment meets.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Touch {
     /// A vertex that lies on the segment.
     Vertex(VertexId),
-    /// A triangle that may have to be divided if the segment is to become edges: it passes through
-    /// the interior, ends on the triangle, or misses a corner by no more than a crossing's rounding.
+    /// A triangle that may have to be divided if the segment is to become edges. The segment passes
+    /// through its interior, ends on it elsewhere than at a corner, or misses a corner by no more
+    /// than a crossing's rounding.
     Cut(TriangleId),
 }
 
 impl Mesh {
-    /// What each segment meets, with the segment's index. A vertex comes once for each of its triangles.
+    /// Returns the vertices that lie on each of `segments` and the triangles that it cuts, each
+    /// with the segment's index. A vertex comes once for each of its triangles.
     pub(crate) fn touched_by(&self, segments: &[Segment]) -> Vec<(usize, Touch)> {
         if segments.is_empty() || self.triangle_count() == 0 {
             return Vec::new();
         }
         let index = self.index();
         let of_one = |(number, &segment @ [a, b]): (usize, &Segment)| {
-            let (mut found, bounds) = (Vec::new(), Bounds::around(segment.into_iter()));
+            let mut found = Vec::new();
+            let bounds = Bounds::around(segment.into_iter());
             let wider = widened(&bounds);
             let is_near =
                 |it: &Bounds| it.meets(&wider) && (it.contains(a) || meets(segment, widened(it)));
@@ -47,7 +51,8 @@ impl Mesh {
         segments.par_iter().enumerate().flat_map_iter(of_one).collect()
     }
 
-    /// The triangles that share a point with some segment, which may have no length. Each comes once.
+    /// Returns the triangles that share a point with any of `segments`, each once. A segment may
+    /// have no length.
     pub(crate) fn triangles_meeting(&self, segments: &[Segment]) -> Vec<TriangleId> {
         if self.triangle_count() == 0 {
             return Vec::new();
@@ -75,7 +80,7 @@ impl Mesh {
     }
 }
 
-/// By one float on every side.
+/// Returns the box moved outwards to the next float on every side, but kept finite.
 fn widened(&Bounds { min, max }: &Bounds) -> Bounds {
     Bounds {
         min: min.map(|x| x.next_down().max(f64::MIN)),
@@ -83,7 +88,8 @@ fn widened(&Bounds { min, max }: &Bounds) -> Bounds {
     }
 }
 
-/// Two convex sets are apart just if a line along a side of one of them separates them.
+/// Returns whether the segment from `a` to `b` shares a point with the box `bounds`, exactly. Two
+/// convex sets are apart just if a line along a side of one of them separates them.
 pub fn meets([a, b]: Segment, bounds: Bounds) -> bool {
     let Bounds { min, max } = bounds;
     // These two corners are the furthest from the segment's line, on either side.
@@ -95,7 +101,8 @@ pub fn meets([a, b]: Segment, bounds: Bounds) -> bool {
         && orient2d(a, b, corners[0]) * orient2d(a, b, corners[1]) != Sign::Positive
 }
 
-/// `sides` are those of the segment that the corners are on.
+/// Returns whether `segment` cuts the triangle `corners`, in the sense of [`Touch::Cut`]. `sides`
+/// has the side of the segment that each corner is on.
 fn cuts(segment @ [a, b]: Segment, corners: [[f64; 2]; 3], sides: [Sign; 3]) -> bool {
     let reaches_inside = |edge: usize| {
         let is_left = |end| orient2d(corners[edge], corners[(edge + 1) % 3], end) == Sign::Positive;
@@ -103,7 +110,7 @@ fn cuts(segment @ [a, b]: Segment, corners: [[f64; 2]; 3], sides: [Sign; 3]) -> 
     };
     let ends_on_it = |end| {
         let place = place_in(corners, end, |[a, b, c]| orient2d(a, b, c));
-        matches!(place, Some(Place::Side(_) | Place::Interior))
+        matches!(place, Some(PlaceInTriangle::Side(_) | PlaceInTriangle::Interior))
     };
     let grazes = |(corner, side): ([f64; 2], Sign)| {
         side != Sign::Zero && meets(segment, widened(&Bounds { min: corner, max: corner }))

@@ -19,10 +19,10 @@ pub struct Fault {
 }
 
 impl Mesh {
-    /// Checks exactly that this is the canonical Delaunay triangulation of its vertices, but for
-    /// the constrained edges. Of a mesh with holes or a concave outline, it checks each triangle and
-    /// its neighbours.
-    /// A mesh that was built with exact predicates always is.
+    /// Checks exactly that the mesh is the canonical Delaunay triangulation of its vertices, apart
+    /// from its constrained edges, and returns the first fault if it is not. In a mesh with holes
+    /// or a concave outline, it checks only each triangle and its neighbours. A mesh that was built
+    /// with exact predicates always passes.
     pub fn validate(&self) -> Result<(), Fault> {
         let mut used = vec![false; self.vertices.len()];
         let mut leftmost_corners = Vec::new();
@@ -63,7 +63,8 @@ impl Mesh {
     }
 }
 
-/// The edge from `a` to `b`, with `c` on its left and `d` on its right. `None` is infinite.
+/// Checks one edge, and says what is wrong with it. `quad` is `[a, b, c, d]`: the edge runs from
+/// `a` to `b`, with the corner `c` on its left and `d` on its right. `None` is the infinite vertex.
 fn check_edge(quad: [Option<[f64; 2]>; 4], is_constrained: bool) -> Result<(), &'static str> {
     match quad {
         [Some(a), Some(b), Some(c), _] if orient2d(a, b, c) != Sign::Positive => {

@@ -1,31 +1,33 @@
-//! The points of the top surface in one tile of a cloud: the highest in each cell, or those that make
-//! no spike (Khosravipour, Skidmore and Isenburg, 2016).
+//! The points of the top surface in one tile of a cloud: the highest in each cell, or those that
+//! make no spike (Khosravipour, Skidmore and Isenburg, 2016).
 
 use crate::bounds::Bounds;
-use crate::build::growing::Growing;
+use crate::build::growing::GrowingTin;
 use crate::geometry::{Point, compare, distance, spans_the_plane, xy};
 use crate::mesh::topology::ends;
 use crate::mesh::{Location, TriangleId};
 
-/// Walks start from the last triangle that was reached in a block of so many cells a side.
+/// The number of cells along each side of a square block. A walk to a point starts from the last
+/// triangle that was reached in the point's block.
 const BLOCK: usize = 8;
 
-/// Takes a tile's points in any order, and keeps the highest in each cell.
+/// Takes the points of a tile in any order, and keeps the highest in each cell of a grid.
 pub struct Highest {
     columns: usize,
     cells: Vec<Point>,
 }
 
 impl Highest {
-    /// The memory that a cell takes at most.
+    /// The most memory, in bytes, that one cell of the grid takes in any step.
     pub const BYTES_PER_CELL: usize = 160;
 
-    /// For so many columns and rows.
+    /// Returns an empty grid of `columns` by `rows` cells.
     pub fn new([columns, rows]: [usize; 2]) -> Self {
         Self { columns, cells: vec![[0.0, 0.0, f64::NEG_INFINITY]; columns * rows] }
     }
 
-    /// Of equally high points, the one with the greatest x and then y is kept.
+    /// Keeps `point` if it is the highest so far in the cell at `column` and `row`. Among equally
+    /// high points, the one with the greatest x and then y is kept.
     #[inline]
     pub fn add(&mut self, point: Point, [column, row]: [usize; 2]) {
         let kept = &mut self.cells[row * self.columns + column];
@@ -34,15 +36,18 @@ impl Highest {
         }
     }
 
-    /// Those that are kept.
+    /// Returns the highest point of each cell that has any.
     pub fn points(mut self) -> Vec<Point> {
         self.cells.retain(|point| point[2].is_finite());
         self.cells
     }
 
-    /// Those that remain if they are inserted from the top down. An edge freezes once it is more than
-    /// `buffer` above the point in hand, if it is shorter than `freeze_distance`. It is then
-    /// constrained, and a point in a triangle of frozen edges is left out.
+    /// Returns those of the cells' highest points that make a surface without spikes down into the
+    /// canopy.
+    ///
+    /// The points are triangulated from the top down. An edge freezes once both its ends are more
+    /// than `buffer` above the point in hand, if it is shorter than `freeze_distance`. It is then
+    /// constrained, and a point on it or in a triangle of frozen edges is left out.
     pub fn spike_free(self, freeze_distance: f64, buffer: f64) -> Vec<Point> {
         let point = |cell: u32| self.cells[cell as usize];
         let mut order: Vec<u32> =
@@ -53,14 +58,15 @@ impl Highest {
             |&end: &usize| spans_the_plane(&[order[0], order[1], order[end - 1]].map(point));
         let start = (3..=order.len()).find(spans);
         let tin =
-            start.and_then(|start| Growing::new(order[..start].iter().copied(), point, within));
+            start.and_then(|start| GrowingTin::new(order[..start].iter().copied(), point, within));
         let Some(mut tin) = tin else { return self.points() };
 
-        let (blocks, rows) = (self.columns.div_ceil(BLOCK), self.cells.len() / self.columns);
+        let blocks = self.columns.div_ceil(BLOCK);
+        let rows = self.cells.len() / self.columns;
         let mut hints = vec![TriangleId(0); blocks * rows.div_ceil(BLOCK)];
         for &cell in &order[tin.vertices.len()..] {
-            let (p, [column, row]) =
-                (point(cell), [cell as usize % self.columns, cell as usize / self.columns]);
+            let p = point(cell);
+            let [column, row] = [cell as usize % self.columns, cell as usize / self.columns];
             let is_frozen = |a: &Point, b: &Point| {
                 a[2].min(b[2]) > p[2] + buffer && distance(a, b) < freeze_distance
             };
@@ -74,7 +80,7 @@ impl Highest {
                     })
             });
             if !is_covered {
-                tin.insert((p, cell), *hint, is_frozen);
+                tin.insert(p, cell, *hint, is_frozen);
             }
         }
         tin.vertices

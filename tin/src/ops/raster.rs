@@ -4,19 +4,22 @@ use std::ops::Range;
 
 use crate::bounds::Bounds;
 
-/// Square cells whose sides lie at multiples of their size. Rows run from north to south.
+/// The layout of a raster: square cells whose sides lie at multiples of their size. Rows run from
+/// north to south.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Raster {
     /// The width and the height of a cell.
     pub(super) resolution: [f64; 2],
-    /// The north-west corner, in cells.
+    /// The x and y of the north-west corner, divided by the resolution.
     corner: [f64; 2],
+    /// The numbers of columns and of rows.
     pub(super) size: [usize; 2],
 }
 
 impl Raster {
-    /// The fewest cells that cover a box. `None` unless the resolution is positive, and large enough
-    /// that the box is within 2⁴⁰ cells of the origin and 2³¹ cells across.
+    /// Returns the raster with the fewest cells of side `resolution` that cover the box from `min`
+    /// to `max`. Returns `None` unless `resolution` is positive, and large enough that the box is
+    /// within 2⁴⁰ cells of the origin and 2³¹ cells across.
     pub fn covering(Bounds { min, max }: Bounds, resolution: f64) -> Option<Self> {
         let (low, high) =
             (min.map(|x| (x / resolution).floor()), max.map(|x| (x / resolution).ceil()));
@@ -34,8 +37,9 @@ impl Raster {
         )
     }
 
-    /// So many columns and rows, stretched over a box. For pictures: where the box is tiny beside its
-    /// distance from the origin, a cell may be missed.
+    /// Returns a raster of `size` columns and rows that is stretched over the box from `min` to
+    /// `max`, so its cells need not be square. It is meant for pictures: where the box is tiny
+    /// beside its distance from the origin, a cell may be missed.
     #[doc(hidden)]
     pub fn stretched(Bounds { min, max }: Bounds, size: [usize; 2]) -> Self {
         // Halved, so that no difference overflows.
@@ -43,7 +47,8 @@ impl Raster {
         Self { resolution, corner: [min[0] / resolution[0], max[1] / resolution[1]], size }
     }
 
-    /// So many of its columns and rows, from these on.
+    /// Returns the window of this raster that has `size` columns and rows, and whose north-west
+    /// cell is at `column` and `row`.
     #[doc(hidden)]
     pub fn part(&self, [column, row]: [usize; 2], size: [usize; 2]) -> Self {
         Self {
@@ -53,17 +58,18 @@ impl Raster {
         }
     }
 
-    /// The columns and the rows.
+    /// Returns the numbers of columns and of rows.
     pub fn size(&self) -> [usize; 2] {
         self.size
     }
 
-    /// The x and y of the north-west corner.
+    /// Returns the x and y of the raster's north-west corner.
     pub fn corner(&self) -> [f64; 2] {
         [0, 1].map(|axis| self.corner[axis] * self.resolution[axis])
     }
 
-    /// The centre of a cell. Any raster of this resolution has the same floats there.
+    /// Returns the x and y of the centre of the cell at `column` and `row`. Any raster of this
+    /// resolution gives exactly the same floats for that cell.
     #[inline]
     pub fn centre(&self, column: usize, row: usize) -> [f64; 2] {
         let cells = [
@@ -73,7 +79,8 @@ impl Raster {
         [0, 1].map(|axis| cells[axis] * self.resolution[axis])
     }
 
-    /// The centres that may be in a box, each after its cell's number by rows.
+    /// Returns the cells whose centres may be in the box from `min` to `max`, each as its number,
+    /// counted row by row, and its centre.
     #[doc(hidden)]
     pub fn centres_near(
         self,
@@ -87,13 +94,15 @@ impl Raster {
         })
     }
 
-    /// The columns or rows whose centres may be between two coordinates. Rounding is under 2⁻¹⁰ cells.
+    /// Returns the columns (`axis` 0) or the rows (`axis` 1) whose centres may be between the
+    /// coordinates `low` and `high`. The range allows for rounding, which is under 2⁻¹⁰ cells.
     #[inline]
     pub(super) fn between(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
         self.spanned(axis, [low, high].map(|x| x / self.resolution[axis]))
     }
 
-    /// The same for coordinates in cells.
+    /// Returns the columns (`axis` 0) or the rows (`axis` 1) whose centres may be between `ends`: a
+    /// low and a high coordinate, both divided by the resolution.
     #[inline(always)]
     pub(super) fn spanned(&self, axis: usize, ends: [f64; 2]) -> Range<usize> {
         let [low, high] = ends.map(|x| x - self.corner[axis]);

@@ -1,7 +1,8 @@
 //! The surface's heights at the centres of a raster's cells.
 //!
 //! Whether a centre is in a triangle is decided exactly, and the height on an edge or a vertex does
-//! not depend on the triangle. So there are no pinholes, and the order of the triangles does not matter.
+//! not depend on the triangle. So there are no pinholes, and the order of the triangles does not
+//! matter.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -16,16 +17,21 @@ use crate::mesh::Mesh;
 use crate::mesh::interpolate::{Facet, Interpolation, is_surely_outside};
 use crate::mesh::topology::{Triangle, is_ghost};
 
-/// The slots that share a range of rows, so that a strip looks into few runs.
+/// The number of consecutive triangle slots for which one range of rows is stored, so that a strip
+/// of the raster need look into only the few runs that reach it.
 const RUN: usize = 32;
-/// A strip is at least so many tasks for the threads, if it has the rows.
+/// The least number of tasks that a strip of the raster is divided into for the threads, if it has
+/// enough rows.
 const TASKS: usize = 256;
-/// A triangle is small if its box has no more columns and rows than this.
+/// A triangle is drawn the quick way, without branches, if its box has no more columns and rows of
+/// the raster than this.
 const SMALL: usize = 4;
 
-/// For each number of columns, the first cells of a box, as places in a box of the largest size.
+/// A table for listing the cells of a small triangle's box without a branch. `CELLS[columns][i]` is
+/// the `i`th cell, row by row, of a box that is `columns` wide, as `row * SMALL + column`.
 const CELLS: [[u16; SMALL * SMALL]; SMALL + 1] = {
-    let (mut table, mut entry) = ([[0; SMALL * SMALL]; SMALL + 1], SMALL * SMALL);
+    let mut table = [[0; SMALL * SMALL]; SMALL + 1];
+    let mut entry = SMALL * SMALL;
     while entry < (SMALL + 1) * SMALL * SMALL {
         let (columns, cell) = (entry / (SMALL * SMALL), entry % (SMALL * SMALL));
         table[columns][cell] = (cell % columns + cell / columns % SMALL * SMALL) as u16;
@@ -35,8 +41,9 @@ const CELLS: [[u16; SMALL * SMALL]; SMALL + 1] = {
 };
 
 impl Mesh {
-    /// The heights at the centres of a raster's cells, row by row in strips of `rows` rows, with NaN
-    /// off the surface. A strip is filled when it is asked for, on rayon's current thread pool.
+    /// Returns the heights at the centres of the cells of `raster`, by linear interpolation, with
+    /// NaN off the surface. They come row by row, in strips of `rows` rows. A strip is filled when
+    /// it is asked for, on rayon's current thread pool.
     ///
     /// ```
     /// use tin_mesh::{Bounds, Mesh, Raster};
@@ -69,15 +76,14 @@ impl Mesh {
             // The rows are shared out too where a few triangles cover many cells.
             let band = (bottom - top).div_ceil(TASKS.div_ceil(near.len().max(1)));
             near.into_par_iter().for_each(|run| {
-                let (rows, triangles) = (
-                    own(&runs[run]),
-                    &self.triangles[run * RUN..self.triangles.len().min((run + 1) * RUN)],
-                );
+                let rows = own(&runs[run]);
+                let triangles =
+                    &self.triangles[run * RUN..self.triangles.len().min((run + 1) * RUN)];
                 (0..rows.len().div_ceil(band)).into_par_iter().for_each(|part| {
                     let start = rows.start + part * band;
                     let rows = start..rows.end.min(start + band);
                     let band =
-                        Band { raster: &raster, rows, cells: &cells[(start - top) * columns..] };
+                        RowBand { raster: &raster, rows, cells: &cells[(start - top) * columns..] };
                     band.draw(&self.vertices, triangles);
                 });
             });
@@ -85,7 +91,9 @@ impl Mesh {
         })
     }
 
-    /// The same by any interpolation. The same cells have a height.
+    /// Returns the heights at the centres of the cells of `raster` by `interpolation`, in strips of
+    /// `rows` rows, as [`rasterize`](Self::rasterize) does. Which cells have a height does not
+    /// depend on the interpolation.
     pub fn rasterize_by(
         &self,
         interpolation: Interpolation,
@@ -107,19 +115,22 @@ impl Mesh {
     }
 }
 
-/// Some rows, and their cells. Two threads may fill a cell on an edge, but with the same height.
-struct Band<'a> {
+/// Some consecutive rows of a raster, for one task to draw triangles into. Two threads may fill a
+/// cell whose centre is on an edge, but they write the same height.
+struct RowBand<'a> {
     raster: &'a Raster,
     rows: Range<usize>,
+    /// The bits of each cell's height, from the start of the first of `rows`.
     cells: &'a [AtomicU64],
 }
 
-impl Band<'_> {
-    /// Draws a run. Whether a small triangle has any cells, and which, cannot be predicted. So all that
-    /// may be are listed, and then sifted, without a branch.
+impl RowBand<'_> {
+    /// Fills the cells whose centres are in the triangles of `run`. Whether a small triangle has
+    /// any cells, and which, cannot be predicted. So all the cells that it may have are listed, and
+    /// then sifted, without a branch.
     fn draw(&self, vertices: &[Point], run: &[Triangle]) {
         const PLACES: usize = SMALL * SMALL;
-        // Fetched in a loop of their own, so that the misses of the cache overlap.
+        // The corners are fetched in a loop of their own, so that the misses of the cache overlap.
         let (mut triangles, mut firsts) = ([[[0.0; 3]; 3]; RUN], [[0; 2]; RUN]);
         let mut length = 0;
         for triangle in run.iter().filter(|triangle| !is_ghost(triangle)) {
@@ -129,8 +140,9 @@ impl Band<'_> {
             length += 1;
         }
         let scale = self.raster.resolution.map(f64::recip);
-        // Each is a triangle's number times `PLACES`, plus the place in its box.
-        let (mut listed, mut count) = ([0_u16; RUN * PLACES], 0);
+        // Each entry is a triangle's number times `PLACES`, plus a cell's place in its box.
+        let mut listed = [0_u16; RUN * PLACES];
+        let mut count = 0;
         for (number, (triangle, first)) in triangles[..length].iter().zip(&mut firsts).enumerate() {
             let Bounds { min, max } = Bounds::of(triangle);
             let [across, down] = [0, 1].map(|axis| match scale[axis].is_normal() {
@@ -148,7 +160,8 @@ impl Band<'_> {
             count += across.len() * down.len();
         }
         let decode = |entry: u16| {
-            let (entry, number) = (usize::from(entry), usize::from(entry) / PLACES % RUN);
+            let entry = usize::from(entry);
+            let number = entry / PLACES % RUN;
             let [left, top] = firsts[number];
             (&triangles[number], left + entry % SMALL, top + entry / SMALL % SMALL)
         };
@@ -182,14 +195,15 @@ impl Band<'_> {
     }
 }
 
-/// The columns whose centres at this y may be in a triangle.
+/// Returns the columns of `raster` whose centres, in the row at `y`, may be in `triangle`.
 #[inline]
 fn crossing(raster: &Raster, triangle: [Point; 3], y: f64) -> Range<usize> {
     let (mut west, mut east) = (f64::INFINITY, f64::NEG_INFINITY);
     for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(a, b)| (triangle[a], triangle[b])) {
         if a[1] != b[1] && a[1].min(b[1]) <= y && y <= a[1].max(b[1]) {
             let x = a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]);
-            // Its rounding goes by the size of the ends, which may be far beyond the raster.
+            // The rounding of `x` grows with the size of the ends, which may be far beyond the
+            // raster.
             let error = 8.0 * f64::EPSILON * (a[0].abs() + b[0].abs());
             let [low, high] = match (x + error).is_finite() && (b[1] - a[1]).is_finite() {
                 true => [x - error, x + error],

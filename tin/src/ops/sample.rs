@@ -9,7 +9,7 @@ use crate::mesh::interpolate::{Facet, Interpolation};
 use crate::mesh::natural::Natural;
 use crate::mesh::{Mesh, TriangleId};
 
-/// Heights of a mesh, by linear interpolation unless it is told otherwise.
+/// Finds the height of a mesh at any position, by linear interpolation unless it is told otherwise.
 ///
 /// ```
 /// use tin_mesh::{Mesh, Sampler};
@@ -26,24 +26,27 @@ pub struct Sampler<M> {
 }
 
 impl<M: Borrow<Mesh> + Sync> Sampler<M> {
-    /// Takes a mesh that is borrowed, owned or shared, and builds the index of [`Mesh::locate`].
+    /// Returns a sampler of `mesh`, which may be borrowed, owned or shared. It builds the index of
+    /// [`Mesh::locate`] at once.
     pub fn new(mesh: M) -> Self {
         mesh.borrow().index();
         Self { mesh, interpolation: Interpolation::Linear }
     }
 
-    /// With another interpolation.
+    /// Sets how the heights between vertices are found.
     #[must_use]
     pub fn interpolation(self, interpolation: Interpolation) -> Self {
         Self { interpolation, ..self }
     }
 
-    /// The height, or `None` off the surface. Its outline is part of it.
+    /// Returns the surface's height at `position`, or `None` off the surface. The outline counts as
+    /// part of the surface.
     pub fn height(&self, position: [f64; 2]) -> Option<f64> {
         self.in_turn()(position)
     }
 
-    /// The same for many positions, on rayon's current thread pool.
+    /// Returns the surface's height at each of `positions`, or `None` for one that is off the
+    /// surface. It runs on rayon's current thread pool.
     pub fn heights(&self, positions: &[[f64; 2]]) -> Vec<Option<f64>> {
         positions
             .par_iter()
@@ -51,11 +54,14 @@ impl<M: Borrow<Mesh> + Sync> Sampler<M> {
             .collect()
     }
 
-    /// The same for one position after another. It is quickest if each is near the last.
+    /// Returns a function that gives the surface's height at one position after another, or `None`
+    /// off the surface. It is quickest if each position is near the last.
     #[doc(hidden)]
     pub fn in_turn(&self) -> impl FnMut([f64; 2]) -> Option<f64> {
-        let (mesh, mut triangle_at): (&Mesh, _) = (self.mesh.borrow(), self.triangles_in_turn());
-        let (mut natural, interpolation) = (Natural::new(mesh), self.interpolation);
+        let mesh: &Mesh = self.mesh.borrow();
+        let mut triangle_at = self.triangles_in_turn();
+        let mut natural = Natural::new(mesh);
+        let interpolation = self.interpolation;
         move |position| {
             let triangle = triangle_at(position)?;
             let corners = mesh.corners(mesh.triangle(triangle));
@@ -66,14 +72,17 @@ impl<M: Borrow<Mesh> + Sync> Sampler<M> {
         }
     }
 
-    /// As [`in_turn`](Self::in_turn), for a triangle that holds each position.
+    /// Returns a function that gives a triangle holding one position after another, or `None` off
+    /// the surface. It is quickest if each position is near the last.
     #[doc(hidden)]
     pub fn triangles_in_turn(&self) -> impl FnMut([f64; 2]) -> Option<TriangleId> {
-        let (mesh, mut near): (&Mesh, _) = (self.mesh.borrow(), None);
+        let mesh: &Mesh = self.mesh.borrow();
+        let mut near = None;
         move |position| Some(*near.insert(mesh.triangle_at(position, near)?))
     }
 
-    /// The weights of a triangle's corners at a position that it holds, however thin it is.
+    /// Returns the barycentric weights of the corners of `triangle` at `position`, however thin the
+    /// triangle is. Returns `None` if `position` is outside it.
     #[doc(hidden)]
     pub fn weights(&self, triangle: TriangleId, position: [f64; 2]) -> Option<[f64; 3]> {
         let mesh: &Mesh = self.mesh.borrow();
@@ -86,7 +95,7 @@ impl<M: Borrow<Mesh> + Sync> Sampler<M> {
         Some([a?, b?, c?])
     }
 
-    /// Whether the surface may reach into a box.
+    /// Returns whether the surface may reach into `bounds`. False is certain, and true is not.
     #[doc(hidden)]
     pub fn may_meet(&self, bounds: &Bounds) -> bool {
         self.mesh.borrow().index().find(&|other| other.meets(bounds), &mut Some).is_some()

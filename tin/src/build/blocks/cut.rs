@@ -6,10 +6,11 @@ use crate::bounds::Bounds;
 use crate::geometry::{Position, xy};
 use crate::hash::mix;
 
-/// The points from which a median is estimated.
+/// The number of points that are drawn to estimate a median.
 const SAMPLE: usize = 255;
 
-/// The first half has the points below `at` on `axis`, and the second has the rest.
+/// A line that divides a cell in two. The first half has the points whose coordinate on `axis` is
+/// below `at`, and the second has the rest.
 #[derive(Clone, Copy)]
 pub struct Cut {
     axis: usize,
@@ -17,8 +18,8 @@ pub struct Cut {
 }
 
 impl Cut {
-    /// A cut across the longer side of the bulk of the points, with some of them on either side.
-    /// There is none if most are at one position.
+    /// Returns a cut near the median of `points`, across the longer side of their bulk, with some
+    /// of them on either side. Returns `None` if most are at one position.
     pub fn median(points: &[impl Position]) -> Option<Self> {
         let sample: [[f64; 2]; SAMPLE] = std::array::from_fn(|i| {
             xy(&points[(mix((points.len() + i) as u64) % points.len() as u64) as usize])
@@ -36,7 +37,7 @@ impl Cut {
         Some(Self { axis, at: *at })
     }
 
-    /// Moves the points below `at` to the front, and returns both halves.
+    /// Reorders `points` so that those below the cut come first, and returns both halves.
     ///
     /// It notes the misplaced points of a stretch at each end as bits, which takes no branch on a
     /// coordinate, and swaps only those.
@@ -70,6 +71,7 @@ impl Cut {
             .into()
     }
 
+    /// Returns the two boxes that the cut divides `cell` into, the lower first.
     pub fn halves(self, cell: Bounds) -> [Bounds; 2] {
         let [mut low, mut high] = [cell; 2];
         (low.max[self.axis], high.min[self.axis]) = (self.at, self.at);
@@ -77,12 +79,15 @@ impl Cut {
     }
 }
 
+/// Returns whether `point` belongs to `cell`, which includes its western and southern sides and not
+/// the other two.
 #[inline]
 pub fn holds(cell: &Bounds, point: &impl Position) -> bool {
     holds_some(cell, &Bounds { min: xy(point), max: xy(point) })
 }
 
-/// Whether a cell holds any point of a box.
+/// Returns whether any point of the closed box from `min` to `max` belongs to `cell`, which
+/// includes its western and southern sides and not the other two.
 #[inline]
 pub fn holds_some(cell: &Bounds, Bounds { min, max }: &Bounds) -> bool {
     let on = |axis: usize| (cell.min[axis] <= max[axis]) & (min[axis] < cell.max[axis]);

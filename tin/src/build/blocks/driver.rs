@@ -6,11 +6,11 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::gridded::Gridded;
-use super::partition::{Gaps, Partition};
-use super::patch::{Context, Found, Patch};
+use super::gridded::GriddedBlock;
+use super::partition::{HeightGaps, Partition};
+use super::patch::{Patch, PatchContext, PatchFindings};
 use super::pending::Pending;
-use super::settings::Settings;
+use super::settings::BuildSettings;
 use super::slots::Slots;
 use crate::bounds::Bounds;
 use crate::error::Error;
@@ -20,53 +20,60 @@ use crate::memory;
 use crate::mesh::Mesh;
 use crate::mesh::topology::{Triangle, TriangleId, VertexId, vacate};
 
-/// What is pending is merged once it belongs to so many blocks. Merging sooner would triangulate the
-/// same vertices more often, and later would leave more of them to one thread.
+/// The vertices that blocks leave pending are triangulated together once they come from this number
+/// of blocks. Merging sooner would triangulate the same vertices more often, and later would leave
+/// more of them to one thread.
 const BLOCKS_PER_MERGE: usize = 8;
 
-/// The size of a block's sample.
+/// The number of a block's points that are triangulated as a trial, to see whether any of its
+/// triangles would be final.
 const PROBE: usize = 128;
 
-/// Two triangles of 24 bytes, and room to work in.
+/// The memory that a build needs for each point: two triangles of 24 bytes, and room to work in.
 const BYTES_PER_POINT: usize = 64;
 
+/// Triangulates one cell of the plane on all threads: it cuts the cell into blocks, triangulates
+/// each alone, and stitches the results together.
 pub struct Driver<'a, F> {
-    pub settings: Settings<'a>,
+    pub settings: BuildSettings<'a>,
     /// Makes a kernel for the positions within a box.
     pub kernel: F,
     /// Whether any cell has constraints. If so, the kernel must be exact.
     pub has_constraints: bool,
 }
 
-/// A cell, as far as it can be triangulated alone.
-pub struct Built {
-    /// The final triangles, of which there may be none. It has the pending vertices too.
+/// The result of triangulating one cell, as far as that can be done without the other cells.
+pub struct BuiltCell {
+    /// The final triangles, which no other cell can change; there may be none. The mesh has the
+    /// pending vertices too.
     pub mesh: Mesh,
-    /// Nothing, if the cell is the whole plane.
+    /// The work that waits for other cells. It is empty if the cell is the whole plane.
     pub pending: Pending,
-    pub found: Found,
-    /// The points that were merged into another.
+    pub found: PatchFindings,
+    /// The number of points that were merged into another at the same position.
     pub duplicates: usize,
-    /// Where those disagreed on the height by more than the tolerance.
-    pub gaps: Gaps,
+    /// The positions where merged points disagreed on the height by more than the tolerance, each
+    /// with the difference.
+    pub gaps: HeightGaps,
 }
 
-/// The state of a cell between two patches.
-struct Partial {
+/// The state of a cell whose triangulation is under way.
+struct PartialCell {
     pending: Pending,
+    /// The cell's triangle slots that hold no final triangle yet.
     free: Vec<TriangleId>,
-    /// The patches whose pending parts these are.
+    /// The number of patches (triangulations of smaller cells) whose leftovers `pending` combines.
     patches: usize,
 }
 
 impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
-    /// Triangulates a cell's points in blocks, with the constraints and queries of `work`.
+    /// Triangulates the `points` of `cell` in blocks, with the constraints and queries of `work`.
     pub fn triangulate(
         &self,
         mut points: Vec<Point>,
         work: &Pending,
         cell: Bounds,
-    ) -> Result<Built, Error> {
+    ) -> Result<BuiltCell, Error> {
         check_points(&points)?;
         let count = points.len();
         let (partition, gaps) = Partition::new(&mut points, &self.settings)?;
@@ -81,17 +88,17 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
             return Err(Error::Inconsistent);
         }
         let found = run.into_found();
-        Ok(Built { duplicates, gaps, ..partial.finish(points, triangles, found) })
+        Ok(BuiltCell { duplicates, gaps, ..partial.finish(points, triangles, found) })
     }
 
-    /// Triangulates what smaller cells left pending, whose final triangles are in other meshes.
-    /// Its ids are positions in `points`.
+    /// Triangulates what the smaller cells within `cell` left `pending`, whose final triangles are
+    /// in other meshes. The vertex ids in `pending` are indices in `points`.
     pub fn merge(
         &self,
         points: Vec<Point>,
         mut pending: Pending,
         cell: Bounds,
-    ) -> Result<Built, Error> {
+    ) -> Result<BuiltCell, Error> {
         check_points(&points)?;
         // Slot 0 stays vacant, and stands for all the triangles of those other meshes.
         let mut triangles = memory::zeroed(2 * points.len() + 1);
@@ -99,41 +106,52 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
         pending.seams.iter_mut().for_each(|seam| seam.edge = TriangleId(0).edges()[0]);
         let run = self.run(&points);
         let mut slots = Slots { start: 0, triangles: &mut triangles };
-        let partial = Partial { pending, free: slots.ids().skip(1).collect(), patches: 2 };
+        let partial = PartialCell { pending, free: slots.ids().skip(1).collect(), patches: 2 };
         let partial = run.merge(partial, cell, &mut slots)?;
         let found = run.into_found();
         Ok(partial.finish(points, triangles, found))
     }
 
+    /// Returns the shared state for one call of the driver, on a mesh with these `vertices`.
     fn run<'a>(&'a self, vertices: &'a [Point]) -> CellBuilder<'a, F> {
-        let Settings { progress, is_cancelled, .. } = self.settings;
-        let (kernel, has_constraints) = (&self.kernel, self.has_constraints);
-        let context = Context { vertices, kernel, has_constraints, is_cancelled };
+        let BuildSettings { progress, is_cancelled, .. } = self.settings;
+        let kernel = &self.kernel;
+        let has_constraints = self.has_constraints;
+        let context = PatchContext { vertices, kernel, has_constraints, is_cancelled };
         CellBuilder { context, progress, found: Mutex::default() }
     }
 }
 
-impl Partial {
-    /// Vacates the free slots, and puts one of them beyond each seam.
-    fn finish(self, vertices: Vec<Point>, mut triangles: Box<[Triangle]>, found: Found) -> Built {
+impl PartialCell {
+    /// Makes the cell's mesh from `vertices` and `triangles`. It vacates the free slots, and makes
+    /// one of them the neighbour across each seam, where a final triangle has no neighbour yet.
+    fn finish(
+        self,
+        vertices: Vec<Point>,
+        mut triangles: Box<[Triangle]>,
+        found: PatchFindings,
+    ) -> BuiltCell {
         self.free.iter().for_each(|slot| vacate(&mut triangles[slot.index()]));
         for seam in &self.pending.seams {
             triangles[seam.edge].twin = self.free[0].edges()[0];
         }
         let constrained = found.edges.iter().map(|&(ends, _)| ends);
         let mesh = Mesh::from_parts(vertices, triangles, constrained, !self.free.is_empty());
-        Built { mesh, pending: self.pending, found, duplicates: 0, gaps: Vec::new() }
+        BuiltCell { mesh, pending: self.pending, found, duplicates: 0, gaps: Vec::new() }
     }
 }
 
-/// One call of the driver.
+/// The state that all the threads share during one call of the driver.
 struct CellBuilder<'a, F> {
-    context: Context<'a, F>,
+    context: PatchContext<'a, F>,
     progress: &'a (dyn Fn(usize) + Sync),
-    found: Mutex<Found>,
+    found: Mutex<PatchFindings>,
 }
 
 impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
+    /// Triangulates `cell`, whose points `partition` divides into blocks, and stores the final
+    /// triangles in `slots`. What its halves leave pending is merged here if that pays, or if
+    /// `is_root` says that no larger cell will do it.
     fn cell(
         &self,
         partition: &Partition,
@@ -141,7 +159,7 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
         cell: Bounds,
         is_root: bool,
         slots: &mut Slots,
-    ) -> Result<Partial, Error> {
+    ) -> Result<PartialCell, Error> {
         let Some(split) = &partition.split else {
             let has_no_work = work.constraints.is_empty() && work.queries.is_empty();
             return match partition.gridded.as_ref().filter(|_| has_no_work) {
@@ -165,13 +183,15 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
         if is_worthwhile || is_root { self.merge(both, cell, slots) } else { Ok(both) }
     }
 
+    /// Triangulates a block, a `cell` that is not cut further, whose `count` vertices start at
+    /// `slots.start`. If that gains nothing, they are all left pending.
     fn block(
         &self,
         count: usize,
         work: Pending,
         cell: Bounds,
         slots: &mut Slots,
-    ) -> Result<Partial, Error> {
+    ) -> Result<PartialCell, Error> {
         let vertices = (slots.start as u32..).map(VertexId).take(count).collect();
         let all = Pending { vertices, ..work };
         let patch = match self.is_promising(&all.vertices, cell)? {
@@ -183,17 +203,18 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
             None => (all, slots.ids().collect()),
         };
         (self.progress)(count);
-        Ok(Partial { pending, free, patches: 1 })
+        Ok(PartialCell { pending, free, patches: 1 })
     }
 
+    /// Triangulates a block whose `count` points are on a lattice, mostly without predicates.
     fn gridded(
         &self,
-        gridded: &Gridded,
+        gridded: &GriddedBlock,
         count: usize,
         cell: Bounds,
         is_root: bool,
         slots: &mut Slots,
-    ) -> Result<Partial, Error> {
+    ) -> Result<PartialCell, Error> {
         if (self.context.is_cancelled)() {
             return Err(Error::Cancelled);
         }
@@ -202,12 +223,13 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
         (self.progress)(count);
         // The holes are filled here, on all threads, if they have more vertices than the sides.
         let has_holes = pending.vertices.len() > 12 * count.isqrt();
-        let partial = Partial { pending, free, patches: 1 };
+        let partial = PartialCell { pending, free, patches: 1 };
         if is_root || has_holes { self.merge(partial, cell, slots) } else { Ok(partial) }
     }
 
-    /// Whether a block is worth triangulating alone. On a circle or on two lines it is not, since
-    /// nothing would be final. A sample tells.
+    /// Returns whether the block of `vertices` in `cell` is worth triangulating alone, by trying a
+    /// sample of them. Points on a circle or on two lines are not, since no triangle would be
+    /// final.
     fn is_promising(&self, vertices: &[VertexId], cell: Bounds) -> Result<bool, Error> {
         let step = vertices.len() / PROBE;
         if cell == Bounds::PLANE || step < 16 {
@@ -219,20 +241,29 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
             .is_some_and(|probe| 50 * probe.finality.pending.len() < 49 * probe.triangles.len()))
     }
 
-    fn merge(&self, below: Partial, cell: Bounds, slots: &mut Slots) -> Result<Partial, Error> {
+    /// Triangulates what is pending `below`, in the smaller cells within `cell`, and stores the
+    /// triangles that become final in `slots`.
+    fn merge(
+        &self,
+        below: PartialCell,
+        cell: Bounds,
+        slots: &mut Slots,
+    ) -> Result<PartialCell, Error> {
         let Some(patch) = self.patch(&below.pending, cell)? else { return Ok(below) };
         let (pending, free) = slots.store_merge(patch, &below.pending.seams, below.free)?;
-        Ok(Partial { pending, free, patches: 1 })
+        Ok(PartialCell { pending, free, patches: 1 })
     }
 
+    /// Triangulates what is `pending` in `cell`, and records what is found besides triangles.
+    /// Returns `None` if the vertices span no area, so that they must wait for other cells.
     fn patch(&self, pending: &Pending, cell: Bounds) -> Result<Option<Patch>, Error> {
-        let mut found = Found::default();
+        let mut found = PatchFindings::default();
         let patch = Patch::new(&self.context, pending, cell, &mut found);
         self.found.lock().expect("appending does not panic").append(found);
         patch
     }
 
-    fn into_found(self) -> Found {
+    fn into_found(self) -> PatchFindings {
         let mut found = self.found.into_inner().expect("appending does not panic");
         found.edges.par_sort_unstable();
         found.edges.dedup();
@@ -240,7 +271,7 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
     }
 }
 
-/// Refuses points that are not finite, or are too many for one mesh or for the memory.
+/// Returns an error if `points` are not all finite, or are too many for one mesh or for the memory.
 pub fn check_points(points: &[Point]) -> Result<(), Error> {
     if points.len() > Mesh::MAX_POINTS {
         return Err(Error::TooManyPoints(points.len()));

@@ -1,9 +1,9 @@
 //! Which triangles of one cell's triangulation are final: triangles of the whole mesh.
 //!
 //! Every point of another cell is outside this cell's hull. The triangles that such a point would
-//! destroy are its cavity, which is connected and holds a ghost. So flooding from the ghosts through
-//! all the triangles whose circumdisks may leave the cell finds them all, and looks at few others.
-//! A constraint that is inserted later destroys only the triangles that it crosses.
+//! destroy are its cavity, which is connected and holds a ghost. So flooding from the ghosts
+//! through all the triangles whose circumdisks may leave the cell finds them all, and looks at few
+//! others. A constraint that is inserted later destroys only the triangles that it crosses.
 
 use std::collections::HashSet;
 
@@ -30,31 +30,37 @@ polynomial! {
     }
 }
 
+/// Whether a triangle of one cell's triangulation belongs in the whole mesh.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Status {
-    /// A triangle of the whole mesh.
+pub enum TriangleStatus {
+    /// The triangle is one of the whole mesh: nothing in another cell can destroy it.
     Final,
-    /// It spans an area that smaller cells have already filled with final triangles.
+    /// The triangle spans an area that smaller cells have already filled with final triangles.
     Covered,
-    /// A point or a constraint of another cell may destroy it.
+    /// A point or a constraint of another cell may yet destroy the triangle.
     Pending,
 }
 
+/// Which triangles of one cell's triangulation belong in the whole mesh, and which may yet change.
 pub struct Finality {
-    pub all: Vec<Status>,
+    /// The status of each triangle, by its index.
+    pub all: Vec<TriangleStatus>,
+    /// The triangles whose status is [`TriangleStatus::Pending`].
     pub pending: Vec<TriangleId>,
 }
 
 impl Finality {
-    /// `seams` are the edges that have the covered areas on their left. In the whole plane, even
-    /// ghosts are final.
+    /// Classifies the `triangles` of `cell` as final, covered or pending. `seams` are the edges
+    /// that have on their left an area that smaller cells have filled already. If `cell` is the
+    /// whole plane, even ghosts are final.
     pub fn new(
         triangles: &[Triangle],
         points: &[[f64; 2]],
         seams: &[EdgeId],
         cell: Bounds,
     ) -> Self {
-        let mut finality = Self { all: vec![Status::Final; triangles.len()], pending: Vec::new() };
+        let mut finality =
+            Self { all: vec![TriangleStatus::Final; triangles.len()], pending: Vec::new() };
         if !seams.is_empty() {
             finality.cover(triangles, seams);
         }
@@ -64,23 +70,26 @@ impl Finality {
         finality
     }
 
-    /// The status of an edge's triangle.
+    /// Returns the status of the triangle on the left of `edge`.
     #[inline]
-    pub fn of(&self, edge: EdgeId) -> Status {
+    pub fn of(&self, edge: EdgeId) -> TriangleStatus {
         self.all[edge.triangle().index()]
     }
 
+    /// Returns the three edges of each pending triangle.
     pub fn pending_edges(&self) -> impl Iterator<Item = EdgeId> + Clone {
         self.pending.iter().flat_map(|triangle| triangle.edges())
     }
 
+    /// Marks as covered the triangles on the left of `seams`, and all that can be reached from
+    /// those without crossing a seam.
     fn cover(&mut self, triangles: &[Triangle], seams: &[EdgeId]) {
         let mut is_seam = vec![false; 3 * triangles.len()];
         seams.iter().for_each(|seam| is_seam[seam.index()] = true);
         let mut stack: Vec<TriangleId> = seams.iter().map(|edge| edge.triangle()).collect();
         while let Some(triangle) = stack.pop() {
-            if std::mem::replace(&mut self.all[triangle.index()], Status::Covered)
-                != Status::Covered
+            if std::mem::replace(&mut self.all[triangle.index()], TriangleStatus::Covered)
+                != TriangleStatus::Covered
             {
                 let exits = triangle.edges().into_iter().filter(|edge| !is_seam[edge.index()]);
                 stack.extend(exits.map(|edge| triangles[edge].twin.triangle()));
@@ -88,22 +97,26 @@ impl Finality {
         }
     }
 
+    /// Marks as pending the ghosts, and the triangles joined to them whose circumdisks may leave
+    /// `cell`.
     fn flood_from_ghosts(&mut self, triangles: &[Triangle], points: &[[f64; 2]], cell: Bounds) {
         let ghost = triangles.iter().rposition(is_ghost);
         let mut stack: Vec<TriangleId> =
             ghost.map(|index| TriangleId(index as u32)).into_iter().collect();
         while let Some(id) = stack.pop() {
-            let (triangle, status) = (&triangles[id.index()], &mut self.all[id.index()]);
-            if *status == Status::Final && !stays_inside(corners(triangle), points, cell) {
-                *status = Status::Pending;
+            let triangle = &triangles[id.index()];
+            let status = &mut self.all[id.index()];
+            if *status == TriangleStatus::Final && !stays_inside(corners(triangle), points, cell) {
+                *status = TriangleStatus::Pending;
                 self.pending.push(id);
                 stack.extend(triangle.map(|edge| edge.twin.triangle()));
             }
         }
     }
 
-    /// Makes every triangle pending that these segments touch, so that their vertices wait for them too.
-    /// Each has an end outside the cell, and so meets the hull if it meets anything.
+    /// Makes every final triangle that `segments` touch pending, so that its vertices wait until
+    /// those constraints are inserted. Each segment has an end outside the cell, and so meets the
+    /// hull if it meets anything.
     pub fn wait_for(
         &mut self,
         triangles: &[Triangle],
@@ -122,7 +135,8 @@ impl Finality {
             seen.clear();
             while let Some(edge) = stack.pop() {
                 let entry = triangles[edge].twin;
-                let (next, orient2d) = (entry.triangle(), |points| kernel.orient2d(points));
+                let next = entry.triangle();
+                let orient2d = |points| kernel.orient2d(points);
                 if triangles[entry].apex == VertexId::INFINITE
                     || segment_intersection_with(segment, segment_of(edge), orient2d)
                         == Intersection::None
@@ -131,8 +145,8 @@ impl Finality {
                     continue;
                 }
                 stack.extend([entry.next(), entry.previous()]);
-                if self.all[next.index()] == Status::Final {
-                    self.all[next.index()] = Status::Pending;
+                if self.all[next.index()] == TriangleStatus::Final {
+                    self.all[next.index()] = TriangleStatus::Pending;
                     self.pending.push(next);
                 }
             }
@@ -140,8 +154,9 @@ impl Finality {
     }
 }
 
-/// Whether a triangle's closed circumdisk is provably clear of the cell's sides. A filter is enough:
-/// where it declines, the triangle is only made again one level up.
+/// Returns whether the closed circumdisk of the triangle `corners` is provably clear of the sides
+/// of `cell`. That is false for a ghost. A filter is enough: where it declines, the triangle is
+/// only made again in the next larger cell.
 pub fn stays_inside(corners: [VertexId; 3], points: &[[f64; 2]], cell: Bounds) -> bool {
     let [Some(a), Some(b), Some(c)] = corners.map(|corner| points.get(corner.index())) else {
         return false;

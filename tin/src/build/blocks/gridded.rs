@@ -1,9 +1,10 @@
 //! A block whose points are on a lattice, most of whose triangles need no predicate.
 //!
-//! A *square* is the rectangle between two neighbouring columns and rows, of width `w` and height `h`.
-//! Every node is at least `w/2` from its centre in x and `h/2` in y, and only its corners are no
-//! further in both. So its corners are exactly on one circle, and all other nodes are outside that.
-//! Three corners thus make a Delaunay triangle. With four, the tie rule has the diagonal avoid `c`:
+//! A *square* is the rectangle between two neighbouring columns and rows, of width `w` and height
+//! `h`. Every node is at least `w/2` from its centre in x and `h/2` in y, and only its corners are
+//! no further in both. So its corners are exactly on one circle, and all other nodes are outside
+//! that. Three corners thus make a Delaunay triangle. With four, the tie rule has the diagonal
+//! avoid `c`:
 //!
 //! ```text
 //!     d-----c        d-----c        d     c
@@ -12,36 +13,41 @@
 //!     a-----b        a     b        a-----b
 //! ```
 //!
-//! A triangle with `a` takes the first slot of that vertex, and `c d b` the second of `c`. The vertices
-//! round holes and along the block's sides stay pending, as those of any patch do.
+//! A triangle with `a` takes the first slot of that vertex, and `c d b` the second of `c`. The
+//! vertices round holes and along the block's sides stay pending, as those of any patch do.
 
 use super::pending::{Pending, Seam};
 use super::slots::Slots;
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::geometry::Point;
-use crate::lattice::{Heights, Lattice};
+use crate::lattice::{Lattice, NodeHeights};
 use crate::mesh::topology::{Edge, EdgeId, TriangleId, VertexId, ends};
 
-/// Vertices are numbered in tiles of so many nodes a side, and the tiles along the curve.
+/// A lattice's vertices are numbered in square tiles with this number of nodes a side, and the
+/// tiles along the Hilbert curve.
 const TILE: usize = 8;
 
-/// In place of a vertex or an edge.
+/// Stands in for a vertex or an edge where there is none.
 const NONE: u32 = u32::MAX;
 
-pub struct Gridded {
+/// A block of points that are on a lattice, so that most of its triangles need no predicate.
+pub struct GriddedBlock {
     lattice: Lattice,
-    /// The number of each node's point within the block.
+    /// The index within the block of the point at each node of the lattice, or `NONE` if it has
+    /// none.
     numbers: Vec<u32>,
 }
 
-impl Gridded {
-    /// Puts the points in order, if they are distinct, and at least half of them are the south-west
-    /// corner of a whole square.
+impl GriddedBlock {
+    /// Finds the lattice of `points`, and reorders them so that neighbours are close in memory.
+    /// Returns `None`, and leaves them as they are, unless they are on a lattice, are distinct, and
+    /// at least half of them are the south-west corner of a square that has all four corners.
     pub fn arrange(points: &mut [Point]) -> Option<Self> {
         let lattice = Lattice::of(points)?;
-        let ([columns, rows], mut is_distinct) = (lattice.size(), true);
-        let mut heights = Heights::new(&lattice);
+        let [columns, rows] = lattice.size();
+        let mut is_distinct = true;
+        let mut heights = NodeHeights::new(&lattice);
         heights.add(points, |_| is_distinct = false);
         let heights = heights.finish();
         let whole = |(south, north): (&[f64], &[f64])| {
@@ -56,7 +62,8 @@ impl Gridded {
         let row_of_tiles = |j| (0..columns).step_by(TILE).map(move |i| [i as f64, j as f64]);
         let mut tiles: Vec<[f64; 2]> = (0..rows).step_by(TILE).flat_map(row_of_tiles).collect();
         curve::sort(&mut tiles);
-        let (mut numbers, mut count) = (vec![NONE; heights.len()], 0);
+        let mut numbers = vec![NONE; heights.len()];
+        let mut count = 0;
         for [west, south] in tiles.into_iter().map(|corner| corner.map(|x| x as usize)) {
             for (row, &y) in lattice.lines[1].values.iter().enumerate().skip(south).take(TILE) {
                 let nodes = row * columns + west..row * columns + columns.min(west + TILE);
@@ -72,8 +79,9 @@ impl Gridded {
         Some(Self { lattice, numbers })
     }
 
-    /// Stores the triangles of the squares whose circles stay inside the cell. Returns what is pending
-    /// of the block's `count` points, the slots that are free, and the number of those squares.
+    /// Stores in `slots` the triangles of the lattice's squares whose circumcircles stay inside
+    /// `cell`. Returns what is left pending of the block's `count` points, the slots that are still
+    /// free, and the number of those squares.
     pub fn store(
         &self,
         count: usize,
@@ -82,10 +90,11 @@ impl Gridded {
     ) -> (Pending, Vec<TriangleId>, u64) {
         let [xs, ys] = self.lattice.lines.each_ref().map(|lines| &lines.values[..]);
         let first = slots.start as u32;
-        let mut writer = Writer { is_used: vec![false; slots.triangles.len()], slots, first };
+        let mut writer = SquareWriter { is_used: vec![false; slots.triangles.len()], slots, first };
         // The last vertex of a mesh has no slots.
         let owners = (writer.is_used.len() / 2) as u32;
-        let (mut seams, mut squares) = (Vec::new(), 0);
+        let mut seams = Vec::new();
+        let mut squares = 0;
         let mut has_triangle = vec![false; count + 1];
         // The northern side of each square in the row before.
         let mut below = vec![NONE; xs.len() - 1];
@@ -111,7 +120,7 @@ impl Gridded {
         }
         below.into_iter().for_each(|side| writer.join(side, NONE, &mut seams));
 
-        let Writer { slots, is_used, .. } = writer;
+        let SquareWriter { slots, is_used, .. } = writer;
         let seam = |edge: u32| Seam {
             ends: ends(slots.triangles, EdgeId(edge - 8 * first)),
             edge: EdgeId(edge),
@@ -126,12 +135,14 @@ impl Gridded {
     }
 }
 
-/// Whether a square's closed circumdisk is provably clear of the cell's sides.
+/// Returns whether the closed circumdisk of a lattice's square is provably clear of the sides of
+/// the cell from `min` to `max`. The square spans the ranges `x` and `y`, of width `w` and height
+/// `h`.
 ///
-/// The radius is under `(w + h)/2`, so the disk passes the square by under `h/2` in x and `w/2` in y.
-/// A difference is off by at most 2⁻⁵³ of itself and is exact if subnormal, where a float above the
-/// rounded product is above the true one too. Overflow makes the right side infinite, or else the left
-/// larger than any finite `h`. So five eighths are margin enough.
+/// The radius is under `(w + h)/2`, so the disk passes the square by under `h/2` in x and `w/2` in
+/// y. A difference is off by at most 2⁻⁵³ of itself and is exact if subnormal, where a float above
+/// the rounded product is above the true one too. Overflow makes the right side infinite, or else
+/// the left larger than any finite `h`. So five eighths are margin enough.
 #[inline(always)]
 fn stays_inside(x: [f64; 2], y: [f64; 2], Bounds { min, max }: Bounds) -> bool {
     let [across, up] = [0.625 * (y[1] - y[0]), 0.625 * (x[1] - x[0])];
@@ -141,16 +152,22 @@ fn stays_inside(x: [f64; 2], y: [f64; 2], Bounds { min, max }: Bounds) -> bool {
         & (max[1] - y[1] > up)
 }
 
-/// Corners have their numbers within the block, and edges their ids in the mesh.
-struct Writer<'a, 'b> {
+/// Writes the triangles of a lattice's squares into a block's slots. Its methods take corners by
+/// their indices within the block, and edges by their ids in the mesh.
+struct SquareWriter<'a, 'b> {
     slots: &'a mut Slots<'b>,
     /// The id of the block's first vertex.
     first: u32,
+    /// Whether each of the block's slots has been given a triangle.
     is_used: Vec<bool>,
 }
 
-impl Writer<'_, '_> {
-    /// Stores a square's triangles, if it has any. Returns its sides, counter-clockwise from the south.
+impl SquareWriter<'_, '_> {
+    /// Stores the triangles of the square `a b c d`, whose corners run counter-clockwise from the
+    /// south-west and may be `NONE`. With one missing, the diagonal is added to `seams`.
+    ///
+    /// Returns the edge along each side, or `NONE`, counter-clockwise from the south. Returns
+    /// `None` if two or more corners are missing, so that there is no triangle.
     #[inline(always)]
     fn square(&mut self, [a, b, c, d]: [u32; 4], seams: &mut Vec<u32>) -> Option<[u32; 4]> {
         if [a, b, c, d].iter().all(|&corner| corner != NONE) {
@@ -166,13 +183,15 @@ impl Writer<'_, '_> {
             return None;
         }
         let slot = if a == NONE { 2 * c + 1 } else { 2 * a };
-        let ([diagonal, arriving, leaving], mut sides) = (self.triangle(slot, corners), [NONE; 4]);
+        let [diagonal, arriving, leaving] = self.triangle(slot, corners);
+        let mut sides = [NONE; 4];
         (sides[(missing + 1) % 4], sides[(missing + 2) % 4]) = (arriving, leaving);
         seams.push(diagonal);
         Some(sides)
     }
 
-    /// Returns its edges, whose twins are still to be set.
+    /// Stores the triangle `corners` in the block's `slot`. Returns its edges, whose twins are
+    /// still to be set.
     #[inline(always)]
     fn triangle(&mut self, slot: u32, corners: [u32; 3]) -> [u32; 3] {
         let edge = |corner: u32| Edge { apex: VertexId(self.first + corner), twin: EdgeId(0) };
@@ -181,7 +200,8 @@ impl Writer<'_, '_> {
         TriangleId(2 * self.first + slot).edges().map(|edge| edge.0)
     }
 
-    /// The same side of two squares. If only one has a triangle there, it is a seam.
+    /// Makes twins of `one` and `other`, the edges of two squares along their common side. If just
+    /// one is `NONE`, the other has no neighbour yet and is added to `seams`.
     #[inline(always)]
     fn join(&mut self, one: u32, other: u32, seams: &mut Vec<u32>) {
         match (one, other) {

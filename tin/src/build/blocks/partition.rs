@@ -1,31 +1,38 @@
 //! Cutting points in memory into blocks.
 
 use super::cut::Cut;
-use super::gridded::Gridded;
-use super::settings::Settings;
+use super::gridded::GriddedBlock;
+use super::settings::BuildSettings;
 use crate::error::Error;
 use crate::geometry::Point;
 
-/// Positions, each with a difference between two heights there.
-pub type Gaps = Vec<([f64; 2], f64)>;
+/// Positions where heights disagree, each with the difference between the heights there.
+pub type HeightGaps = Vec<([f64; 2], f64)>;
 
-/// A tree of cells over a list of distinct points, in which each cell's points are a run.
+/// A tree of cells over a list of distinct points, in which each cell's points are consecutive.
 pub struct Partition {
+    /// The number of distinct points in the cell.
     pub points: usize,
+    /// How the cell is divided, or `None` if it is a block: a leaf of the tree.
     pub split: Option<Box<Split>>,
-    /// Of a block whose points are on a lattice.
-    pub gridded: Option<Gridded>,
+    /// The lattice, if the cell is a block whose points are on one.
+    pub gridded: Option<GriddedBlock>,
 }
 
+/// The cut through a cell, and the two halves that it leaves.
 pub struct Split {
     pub cut: Cut,
     pub halves: [Partition; 2],
 }
 
 impl Partition {
-    /// Cuts until cells are no larger than a block, then sorts each and merges its duplicates.
-    /// Also returns the positions where those differ by more than the tolerance, and by how much.
-    pub fn new(points: &mut Vec<Point>, settings: &Settings) -> Result<(Self, Gaps), Error> {
+    /// Cuts the plane until each cell has at most `settings.block` points or cannot be cut. It
+    /// reorders `points` by cell, sorts those of each, and merges the duplicates. Returns the tree,
+    /// and the positions where duplicates differ by more than the tolerance, with the differences.
+    pub fn new(
+        points: &mut Vec<Point>,
+        settings: &BuildSettings,
+    ) -> Result<(Self, HeightGaps), Error> {
         let (partition, runs) = Self::cut(points, settings)?;
         let (mut start, mut kept) = (0, 0);
         let mut all_gaps = Vec::new();
@@ -40,7 +47,11 @@ impl Partition {
         Ok((partition, all_gaps))
     }
 
-    fn cut(points: &mut [Point], settings: &Settings) -> Result<(Self, Vec<BlockCounts>), Error> {
+    /// Partitions `points` recursively. Returns the tree, and the counts of each block in order.
+    fn cut(
+        points: &mut [Point],
+        settings: &BuildSettings,
+    ) -> Result<(Self, Vec<BlockCounts>), Error> {
         settings.check_cancelled()?;
         let is_large = points.len() > settings.block;
         let Some(cut) = is_large.then(|| Cut::median(points)).flatten() else {
@@ -56,10 +67,15 @@ impl Partition {
         Ok((Self { points, split, gridded: None }, runs))
     }
 
-    fn block(points: &mut [Point], settings: &Settings) -> (Self, BlockCounts) {
-        let arrange = |points: &mut [Point]| settings.lattices.then(|| Gridded::arrange(points))?;
-        let (all, mut gaps) = (points.len(), Vec::new());
-        let (mut distinct, mut gridded) = (all, arrange(points));
+    /// Makes a leaf of `points`: sorts them, moves the distinct ones to the front, and looks for a
+    /// lattice.
+    fn block(points: &mut [Point], settings: &BuildSettings) -> (Self, BlockCounts) {
+        let arrange =
+            |points: &mut [Point]| settings.lattices.then(|| GriddedBlock::arrange(points))?;
+        let all = points.len();
+        let mut gaps = Vec::new();
+        let mut distinct = all;
+        let mut gridded = arrange(points);
         if gridded.is_none() {
             let note = |at, gap| gaps.extend((gap > settings.tolerance).then_some((at, gap)));
             distinct = settings.duplicates.sort_and_merge(points, note);
@@ -71,9 +87,10 @@ impl Partition {
     }
 }
 
-/// The points of one block, of which the distinct ones come first.
+/// How many points one block had in `all`, how many are `distinct`, and where the heights of the
+/// duplicates disagreed. The distinct points come first in the block.
 struct BlockCounts {
     distinct: usize,
     all: usize,
-    gaps: Gaps,
+    gaps: HeightGaps,
 }

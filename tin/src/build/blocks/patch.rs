@@ -1,19 +1,20 @@
-//! The constrained Delaunay triangulation of what is pending in one cell. It fits the cache.
+//! A *patch*: the constrained Delaunay triangulation of what is pending in one cell. It is small
+//! enough to fit the cache.
 //!
 //! A constraint is inserted in the first cell that holds both its ends. Until then every triangle
-//! that it touches stays pending. So by the time that a vertex has a final triangle, every constraint
-//! through it is an edge.
+//! that it touches stays pending. So by the time that a vertex has a final triangle, every
+//! constraint through it is an edge.
 //!
-//! A seam is an edge of the whole mesh, so without constraints it is a Delaunay edge here too. With
-//! them it may have to be inserted, since the constraint that made it an edge may be among the final
-//! triangles, which are not here.
+//! A *seam*, an edge between a final triangle and the pending area, is an edge of the whole mesh.
+//! So without constraints it is a Delaunay edge here too. With them it may have to be inserted,
+//! since the constraint that made it an edge may be among the final triangles, which are not here.
 
 use super::cut::holds;
-use super::finality::{Finality, Status};
+use super::finality::{Finality, TriangleStatus};
 use super::pending::{Constraint, Pending, Seam};
 use crate::bounds::Bounds;
 use crate::build::constraints::edges::ConstraintInserter;
-use crate::build::insert::Rounds;
+use crate::build::insert::InsertionRounds;
 use crate::error::Error;
 use crate::geometry::{Point, xy};
 use crate::kernel::{Counts, Kernel};
@@ -24,18 +25,19 @@ use crate::mesh::topology::{
     Edge, EdgeId, Triangle, TriangleId, VertexId, ends, first_finite, is_ghost,
 };
 
-/// What patches find besides triangles, in the ids of the mesh.
+/// What triangulating cells finds besides triangles. Vertices have their ids in the mesh.
 #[derive(Default)]
-pub struct Found {
+pub struct PatchFindings {
     pub counts: Counts,
-    /// The constrained edges, each with its constraint's id and direction. An edge comes again for
-    /// each patch that has it.
+    /// The constrained edges, each running as its constraint does, and with that constraint's id.
+    /// An edge comes again for each patch (a cell's triangulation) that has it.
     pub edges: Vec<([VertexId; 2], u32)>,
-    /// The queries that are not at a vertex, each with what it is on, or nearest to.
+    /// The positions whose heights are wanted, each with the edge or triangle that it is on, or
+    /// beyond the hull the nearest vertex or edge. A position that is at a vertex is left out.
     pub located: Vec<([f64; 2], Simplex)>,
 }
 
-impl Found {
+impl PatchFindings {
     pub fn append(&mut self, other: Self) {
         self.counts.add(other.counts);
         self.edges.extend(other.edges);
@@ -43,8 +45,8 @@ impl Found {
     }
 }
 
-/// What a patch needs besides its cell's contents.
-pub struct Context<'a, F> {
+/// What triangulating a cell needs besides the cell's own contents.
+pub struct PatchContext<'a, F> {
     /// The vertices of the mesh.
     pub vertices: &'a [Point],
     /// Makes a kernel for the positions within a box.
@@ -53,31 +55,37 @@ pub struct Context<'a, F> {
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// Its vertices have ids of their own, in the order of insertion.
+/// The triangulation of one block, or of what smaller cells left pending in a larger one. Its
+/// vertices have ids of their own, in the order of insertion.
 pub struct Patch {
     /// Each vertex's id in the mesh.
     mesh_ids: Vec<VertexId>,
     points: Vec<[f64; 2]>,
     pub triangles: Box<[Triangle]>,
     pub finality: Finality,
-    /// For each seam given, the same edge here, in a covered triangle.
+    /// The patch's own edge for each seam that it was given. The triangle on its left is covered:
+    /// it lies over final triangles of smaller cells.
     pub seams: Vec<EdgeId>,
     /// The constrained edges, with their constraints' ids.
     constrained: Vec<(EdgeId, u32)>,
-    /// The constraints that leave the cell, and the queries that are in no final triangle.
+    /// What is left to a larger cell: the constraints that leave this one, and the queries that are
+    /// in no final triangle.
     passed_on: Pending,
 }
 
 impl Patch {
-    /// `None` if the vertices span no area, and other cells have some that may.
+    /// Triangulates what is `pending` in `cell`, and finds which triangles are final. The
+    /// constrained edges and the located queries are added to `found`. Returns `None` if the
+    /// vertices span no area and `cell` is not the whole plane, so that other cells may supply
+    /// some.
     pub fn new<K: Kernel>(
-        context: &Context<impl Fn(Bounds) -> K>,
+        context: &PatchContext<impl Fn(Bounds) -> K>,
         pending: &Pending,
         cell: Bounds,
-        found: &mut Found,
+        found: &mut PatchFindings,
     ) -> Result<Option<Self>, Error> {
         let position = |index: usize| xy(&context.vertices[pending.vertices[index].index()]);
-        let mut rounds = Rounds::new(pending.vertices.len(), position);
+        let mut rounds = InsertionRounds::new(pending.vertices.len(), position);
         let bounds = Bounds::around(rounds.points.iter().copied());
         let mut kernel = (context.kernel)(bounds);
         let mut triangles = match rounds.triangulate(&mut kernel, context.is_cancelled) {
@@ -87,7 +95,7 @@ impl Patch {
             }
             triangles => triangles?,
         };
-        let Rounds { order, points } = rounds;
+        let InsertionRounds { order, points } = rounds;
 
         let is_inside = |c: &&Constraint| c.ends.iter().all(|end| holds(&cell, end));
         let (inside, leaving): (Vec<_>, Vec<_>) = pending.constraints.iter().partition(is_inside);
@@ -126,17 +134,19 @@ impl Patch {
         Ok(Some(patch))
     }
 
-    /// Answers the queries that are on final triangles, and passes the others on.
+    /// Adds to `found` the `queries` that are on final triangles, drops those that are at a vertex,
+    /// and passes the others on to a larger cell. Returns `None` if the kernel's signs contradict
+    /// each other.
     fn locate(
         &mut self,
         queries: &[[f64; 2]],
         kernel: &mut impl Kernel,
-        found: &mut Found,
+        found: &mut PatchFindings,
     ) -> Option<()> {
         let triangles = &*self.triangles;
         let mut walker = Walker { points: &self.points, triangles, kernel };
         let mut near = first_finite(triangles);
-        let is_final = |edge: EdgeId| self.finality.of(edge) == Status::Final;
+        let is_final = |edge: EdgeId| self.finality.of(edge) == TriangleStatus::Final;
         for &query in queries {
             let reached = walker.walk(near, query)?;
             let is_outside = is_ghost(&triangles[reached.index()]);
@@ -163,17 +173,19 @@ impl Patch {
         Some(())
     }
 
+    /// Converts a vertex's `own` id in the patch to its id in the mesh.
     #[inline(always)]
     fn mesh_id(&self, own: VertexId) -> VertexId {
         self.mesh_ids.get(own.index()).copied().unwrap_or(VertexId::INFINITE)
     }
 
-    /// An edge's ends, by their ids in the mesh.
+    /// Returns the ends of the patch's `edge`, by their ids in the mesh.
     fn ends(&self, edge: EdgeId) -> [VertexId; 2] {
         ends(&self.triangles, edge).map(|end| self.mesh_id(end))
     }
 
-    /// One of its triangles in the mesh's ids, given each one's `slot` there.
+    /// Returns the patch's `triangle` with the mesh's ids for its corners and twins. `slot` maps a
+    /// triangle of the patch to its slot in the mesh.
     #[inline(always)]
     pub fn renumbered(
         &self,
@@ -183,20 +195,24 @@ impl Patch {
         triangle.map(|edge| Edge { apex: self.mesh_id(edge.apex), twin: edge.twin.moved(slot) })
     }
 
-    /// What is still pending, but for the seams that were given.
+    /// Returns what the patch leaves to a larger cell: the corners of its pending triangles, the
+    /// new seams between those and its final ones, and the unfinished constraints and queries. The
+    /// seams that it was given are not included. `slot` maps its triangles to their slots in the
+    /// mesh.
     pub fn into_pending(self, slot: impl Fn(TriangleId) -> TriangleId + Copy) -> Pending {
-        let (finality, triangles) = (&self.finality, &*self.triangles);
+        let finality = &self.finality;
+        let triangles = &*self.triangles;
         let corners = finality.pending_edges().map(|edge| self.mesh_id(triangles[edge].apex));
         let mut vertices: Vec<VertexId> = corners.filter(|&id| id != VertexId::INFINITE).collect();
         vertices.sort_unstable();
         vertices.dedup();
 
         let twins = finality.pending_edges().map(|edge| triangles[edge].twin);
-        let seams = twins.filter(|&twin| finality.of(twin) == Status::Final);
+        let seams = twins.filter(|&twin| finality.of(twin) == TriangleStatus::Final);
         let seams = seams.map(|edge| Seam { ends: self.ends(edge), edge: edge.moved(slot) });
         let seams = seams.collect();
 
-        let is_pending = |edge: EdgeId| finality.of(edge) == Status::Pending;
+        let is_pending = |edge: EdgeId| finality.of(edge) == TriangleStatus::Pending;
         let again = self.constrained.iter().filter_map(|&(edge, id)| {
             let ends = || ends(triangles, edge).map(|end| self.points[end.index()]);
             (is_pending(edge) || is_pending(triangles[edge].twin))
@@ -208,7 +224,8 @@ impl Patch {
     }
 }
 
-/// The ends of the seams, by their ids in a patch whose vertices were inserted in this `order`.
+/// Returns the ends of the seams of `pending`, by their ids in a patch whose vertex `i` is
+/// `pending.vertices[order[i]]`.
 fn own_seams(pending: &Pending, order: &[u32]) -> Result<Vec<[VertexId; 2]>, Error> {
     if pending.seams.is_empty() {
         return Ok(Vec::new());
@@ -220,7 +237,8 @@ fn own_seams(pending: &Pending, order: &[u32]) -> Result<Vec<[VertexId; 2]>, Err
     ends.collect::<Option<_>>().ok_or(Error::Inconsistent)
 }
 
-/// Returns the edges that they became, each with its constraint's id.
+/// Inserts `constraints`, whose ends must be among `points`. Returns the edges that they became,
+/// each with its constraint's id.
 fn insert_constraints(
     inserter: &mut ConstraintInserter<impl Kernel>,
     points: &[[f64; 2]],
@@ -231,9 +249,9 @@ fn insert_constraints(
     let numbered =
         |(ends, it): (&[Option<VertexId>], &Constraint)| Some(([ends[0]?, ends[1]?], it.id));
     let all: Option<Vec<_>> = ids.chunks(2).zip(constraints).map(numbered).collect();
-    let (mut all, mut made) =
-        (all.ok_or(Error::Inconsistent)?, Vec::with_capacity(constraints.len()));
-    // In this order, each is near the last in memory.
+    let mut all = all.ok_or(Error::Inconsistent)?;
+    let mut made = Vec::with_capacity(constraints.len());
+    // In this order, each constraint is near the last in memory.
     all.sort_unstable_by_key(|&([from, to], id)| (from.max(to), id));
     for (ends, id) in all {
         inserter.insert_constraint(ends, |edge| made.push((edge, id)));

@@ -5,38 +5,44 @@ use crate::bounds::Bounds;
 use crate::geometry::{Segment, compare};
 use crate::mesh::{EdgeId, VertexId};
 
-/// The vertices, constraints and queries of a cell that still wait for other cells. A block starts
-/// with all of its own pending. Ids are those of the mesh that is being stitched together.
+/// The unfinished work of a cell: the vertices, constraints and queries (positions whose heights
+/// are wanted) that still wait for other cells. A block starts with all of its own pending. Vertex
+/// ids are those of the mesh that is being stitched together.
 #[derive(Clone, Default)]
 pub struct Pending {
-    /// The vertices that may get more triangles, in rising order, and so along the curve.
+    /// The vertices that may get more triangles, in rising order of id, and so along the Hilbert
+    /// curve.
     pub vertices: Vec<VertexId>,
-    /// The edges between them and the final triangles.
+    /// The edges between the final triangles and the area that is still to be triangulated.
     pub seams: Vec<Seam>,
-    /// The constraints that leave the cell, and those that have a pending triangle on a side.
+    /// The constraints that a larger cell must still insert: those that leave this cell, and those
+    /// beside a triangle that may yet be destroyed.
     pub constraints: Vec<Constraint>,
-    /// The positions that have not yet been located in a final triangle, along the curve.
+    /// The positions whose heights are wanted and that have not yet been located in a final
+    /// triangle, along the Hilbert curve.
     pub queries: Vec<[f64; 2]>,
 }
 
-/// An edge with a final triangle on its left and none yet on its right.
+/// An edge with a final triangle on its left and none yet on its right, where a larger cell's
+/// triangles will be joined on.
 #[derive(Clone, Copy)]
 pub struct Seam {
     pub ends: [VertexId; 2],
-    /// The edge in that final triangle, whose twin is still to be set.
+    /// The edge's id in the final triangle on its left. Its twin is still to be set.
     pub edge: EdgeId,
 }
 
 /// A segment that must become edges. Its ends are vertices, and it crosses no other constraint.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub struct Constraint {
-    /// The caller's number for it, which its parts keep.
+    /// The caller's number for the constraint, which the edges that it becomes keep.
     pub id: u32,
     pub ends: Segment,
 }
 
 impl Pending {
-    /// The constraints and queries that may concern a cell.
+    /// Returns the constraints whose boxes meet `cell` and the queries that are in it, without any
+    /// vertices or seams.
     pub fn share_of(&self, cell: &Bounds) -> Self {
         let is_near = |c: &&Constraint| holds_some(cell, &Bounds::around(c.ends.into_iter()));
         Self {
@@ -46,7 +52,7 @@ impl Pending {
         }
     }
 
-    /// Adds what is pending in the next cell, whose vertices have higher ids.
+    /// Adds `other`, what is pending in the next cell, whose vertices must have higher ids.
     pub fn append(&mut self, other: Self) {
         self.vertices.extend(other.vertices);
         self.seams.extend(other.seams);
@@ -57,13 +63,14 @@ impl Pending {
         self.constraints.dedup();
     }
 
-    /// Gives the vertices new ids, which must keep their order.
+    /// Maps every vertex id through `new_id`, which must keep their order.
     pub fn renumber(&mut self, new_id: impl Fn(VertexId) -> VertexId) {
         let ends = self.seams.iter_mut().flat_map(|seam| &mut seam.ends);
         self.vertices.iter_mut().chain(ends).for_each(|id| *id = new_id(*id));
     }
 
-    /// The pending vertices that have a final triangle already. Each comes twice or more.
+    /// Returns the ends of the seams: the pending vertices that have a final triangle already. Each
+    /// comes twice or more.
     pub fn seam_vertices(&self) -> impl Iterator<Item = VertexId> {
         self.seams.iter().flat_map(|seam| seam.ends)
     }

@@ -2,23 +2,26 @@
 
 use crate::build::duplicates::Duplicates;
 use crate::error::Error;
-use crate::kernel::Failures;
+use crate::kernel::FailureObserver;
 
-/// The fields of a [`Builder`](crate::Builder), whose methods describe them.
+/// The options of a build, as the methods of [`Builder`](crate::Builder) set and describe them.
 #[derive(Clone, Copy)]
-pub struct Settings<'a> {
+pub struct BuildSettings<'a> {
     pub duplicates: Duplicates,
-    /// The most points in a block. Smaller blocks fit the cache better, and leave more pending.
+    /// The most points in a block, which one thread triangulates alone. Smaller blocks fit the
+    /// cache better, but leave more vertices to be triangulated again along their sides.
     pub block: usize,
-    /// Whether to look for lattices. It needs an exact kernel.
+    /// Whether to look for points on a lattice, and triangulate them without predicates. That needs
+    /// an exact kernel.
     pub lattices: bool,
+    /// Heights at one position that differ by more than this are reported as a conflict.
     pub tolerance: f64,
     pub progress: &'a (dyn Fn(usize) + Sync),
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
-    pub failures: Failures<'a>,
+    pub failures: FailureObserver<'a>,
 }
 
-impl Default for Settings<'_> {
+impl Default for BuildSettings<'_> {
     fn default() -> Self {
         Self {
             duplicates: Duplicates::default(),
@@ -32,7 +35,7 @@ impl Default for Settings<'_> {
     }
 }
 
-impl Settings<'_> {
+impl BuildSettings<'_> {
     pub fn check_cancelled(&self) -> Result<(), Error> {
         if (self.is_cancelled)() { Err(Error::Cancelled) } else { Ok(()) }
     }

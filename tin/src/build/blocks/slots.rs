@@ -1,24 +1,25 @@
 //! Stitching the final triangles of patches into the one array of a mesh.
 //!
-//! A cell with `n` points owns a run of `2n` slots; the last cell has two fewer, as the mesh does. A
-//! block's final triangles keep their places in its run. Those of the patches above go into the slots
-//! that are left, and the patch of the whole plane fills them exactly.
+//! A cell with `n` points owns a run of `2n` slots; the last cell has two fewer, as the mesh does.
+//! A block's final triangles keep their places in its run. Those of the patches above go into the
+//! slots that are left, and the patch of the whole plane fills them exactly.
 
-use super::finality::Status;
+use super::finality::TriangleStatus;
 use super::patch::Patch;
 use super::pending::{Pending, Seam};
 use crate::error::Error;
 use crate::mesh::topology::{EdgeId, Triangle, TriangleId};
 
-/// A cell's run of the mesh's slots.
+/// The run of the mesh's triangle slots that one cell owns: two for each of its points.
 pub struct Slots<'a> {
-    /// The id of the cell's first vertex, and half that of its first slot.
+    /// The id of the cell's first vertex, which is also half the id of its first slot.
     pub start: usize,
     pub triangles: &'a mut [Triangle],
 }
 
 impl Slots<'_> {
-    /// The runs of two halves, of which the first has so many points.
+    /// Divides the slots between the two halves of the cell. `points` is the number of points in
+    /// the first half.
     pub fn split(&mut self, points: usize) -> [Slots<'_>; 2] {
         let (low, high) = self.triangles.split_at_mut(2 * points);
         [
@@ -27,11 +28,13 @@ impl Slots<'_> {
         ]
     }
 
+    /// Returns the id in the mesh of each of these slots.
     pub fn ids(&self) -> impl Iterator<Item = TriangleId> + use<> {
         (2 * self.start as u32..).map(TriangleId).take(self.triangles.len())
     }
 
-    /// Stores a block's patch. Returns what is pending, and the slots that are free.
+    /// Stores `patch`, the triangulation of a block, in the block's slots. Returns what is still
+    /// pending, and the slots that hold no final triangle.
     pub fn store_block(&mut self, patch: Patch) -> (Pending, Vec<TriangleId>) {
         let first = 2 * self.start as u32;
         let slot = |triangle: TriangleId| TriangleId(first + triangle.0);
@@ -43,8 +46,9 @@ impl Slots<'_> {
         (patch.into_pending(slot), free)
     }
 
-    /// Stores the final triangles of a patch that was given these `seams`, in slots that are `free`,
-    /// and joins them to the triangles across the seams. Returns the same as [`Self::store_block`].
+    /// Stores the final triangles of `patch` in slots that are `free`, and joins them to the
+    /// triangles across `seams`, the seams that the patch was given. Returns what is still pending,
+    /// and the slots that are still free.
     pub fn store_merge(
         &mut self,
         patch: Patch,
@@ -52,14 +56,14 @@ impl Slots<'_> {
         free: Vec<TriangleId>,
     ) -> Result<(Pending, Vec<TriangleId>), Error> {
         let mut free = free.into_iter();
-        let take = |&status: &Status| {
-            if status == Status::Final { free.next() } else { Some(TriangleId(0)) }
+        let take = |&status: &TriangleStatus| {
+            if status == TriangleStatus::Final { free.next() } else { Some(TriangleId(0)) }
         };
         let slots = patch.finality.all.iter().map(take).collect::<Option<Vec<_>>>();
         let slots = slots.ok_or(Error::Inconsistent)?;
         let slot = |triangle: TriangleId| slots[triangle.index()];
         for (index, triangle) in patch.triangles.iter().enumerate() {
-            if patch.finality.all[index] == Status::Final {
+            if patch.finality.all[index] == TriangleStatus::Final {
                 self.triangles[slots[index].index() - 2 * self.start] =
                     patch.renumbered(triangle, slot);
             }
@@ -68,9 +72,9 @@ impl Slots<'_> {
         for (&edge, &seam) in patch.seams.iter().zip(seams) {
             let beyond = patch.triangles[edge].twin;
             match patch.finality.of(beyond) {
-                Status::Final => self.make_twins(seam.edge, beyond.moved(slot)),
-                Status::Pending => still_seams.push(seam),
-                Status::Covered => return Err(Error::Inconsistent),
+                TriangleStatus::Final => self.make_twins(seam.edge, beyond.moved(slot)),
+                TriangleStatus::Pending => still_seams.push(seam),
+                TriangleStatus::Covered => return Err(Error::Inconsistent),
             }
         }
         let mut pending = patch.into_pending(slot);

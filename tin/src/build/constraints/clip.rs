@@ -1,7 +1,8 @@
 //! Clipping a surface to rings, with every height inside left as it was.
 //!
 //! The edges of the triangles that the rings cut become constraints, and are noded with the rings.
-//! So each crossing is a vertex on its edge, and what is left of a triangle is triangulated within it:
+//! So each crossing is a vertex on its edge, and what is left of a triangle is triangulated within
+//! it:
 //!
 //! ```text
 //!         c                   c
@@ -16,9 +17,9 @@
 
 use rayon::prelude::*;
 
-use super::lines::{Line, Role};
+use super::lines::{ConstraintLine, LineRole};
 use super::node::Noded;
-use super::winding::Ring;
+use super::winding::RingId;
 use crate::geometry::{Point, Segment, ascending, compare, has_longer_edge, length};
 use crate::mesh::Mesh;
 use crate::mesh::interpolate::height_along;
@@ -28,17 +29,18 @@ use crate::mesh::touch::Touch;
 /// What is kept of a surface in order to build it again, clipped.
 #[derive(Default)]
 pub struct ClipInputs {
-    /// The triangles that the rings cut.
+    /// The surface's triangles that the rings of the boundary or the window cut.
     pub triangles: Vec<[Point; 3]>,
-    /// All the constrained edges, with their heights. As edges they stay where they are, where the
-    /// longer lines that they came from would be bent off their vertices.
+    /// All the constrained edges, with their heights. They are kept as single edges, which stay
+    /// where they are; the longer lines that they came from would be bent off their vertices.
     pub edges: Vec<[Point; 2]>,
-    /// The vertices that lie on the rings, such as those of the hull.
+    /// The surface's vertices that lie on the clipping rings, such as those of the hull.
     pub vertices: Vec<Point>,
 }
 
 impl ClipInputs {
-    /// Notes what the rings' `segments` meet of some final triangles, which have these constrained edges.
+    /// Records the triangles and vertices of `mesh` that the rings' `segments` meet, and its
+    /// constrained `edges`. `mesh` has the final triangles of one cell.
     pub fn add(
         &mut self,
         mesh: &Mesh,
@@ -58,7 +60,8 @@ impl ClipInputs {
         self.edges.extend(edges);
     }
 
-    /// Then its lines have the same numbers however the triangles came.
+    /// Puts the cut triangles and their corners in a canonical order, so that the lines made from
+    /// them have the same numbers in whatever order the triangles came.
     pub fn sort(&mut self) {
         for corners in &mut self.triangles {
             let least = (0..3).min_by(|&a, &b| compare(&corners[a], &corners[b]));
@@ -67,20 +70,24 @@ impl ClipInputs {
         self.triangles.sort_unstable_by(compare);
     }
 
-    /// The edges of its triangles, each once.
-    pub fn triangle_edges(&self) -> Vec<Line> {
-        distinct(self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]), Role::Cut)
+    /// Returns the edges of the cut triangles as lines, each once.
+    pub fn triangle_edges(&self) -> Vec<ConstraintLine> {
+        distinct(
+            self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]),
+            LineRole::Cut,
+        )
     }
 
-    /// Those and the constrained edges, with a ring round each triangle that `max_edge` drops, since
-    /// its parts may be short enough.
-    pub fn lines(&self, max_edge: Option<f64>) -> Vec<Line> {
+    /// Returns the lines that the clipped surface must keep: the edges of the cut triangles, and
+    /// the constrained edges. It adds a ring round each cut triangle with an edge over `max_edge`,
+    /// so that all of it is dropped although its parts may be short enough.
+    pub fn lines(&self, max_edge: Option<f64>) -> Vec<ConstraintLine> {
         let mut lines = self.triangle_edges();
-        lines.extend(distinct(self.edges.iter().copied(), Role::Kept));
+        lines.extend(distinct(self.edges.iter().copied(), LineRole::Kept));
         for &[a, b, c] in &self.triangles {
             if max_edge.is_some_and(|limit| has_longer_edge([a, b, c], limit)) {
-                let ring =
-                    [[a, b], [b, c], [c, a]].map(|ends| Line::new(ends, Role::Ring(Ring::TooLong)));
+                let ring = [[a, b], [b, c], [c, a]]
+                    .map(|ends| ConstraintLine::new(ends, LineRole::Ring(RingId::TooLong)));
                 lines.extend(ring.into_iter().flatten());
             }
         }
@@ -88,20 +95,22 @@ impl ClipInputs {
     }
 }
 
-fn distinct(edges: impl Iterator<Item = [Point; 2]>, role: Role) -> Vec<Line> {
+/// Returns each of `edges` once, whatever its direction, as a line with this `role`.
+fn distinct(edges: impl Iterator<Item = [Point; 2]>, role: LineRole) -> Vec<ConstraintLine> {
     let mut edges: Vec<_> = edges.map(ascending).collect();
     edges.par_sort_unstable_by(compare);
     edges.dedup();
-    edges.into_iter().filter_map(|ends| Line::new(ends, role)).collect()
+    edges.into_iter().filter_map(|ends| ConstraintLine::new(ends, role)).collect()
 }
 
-/// The new vertices on the surface's edges, with their heights, and the positions of the other ends
-/// of pieces that may be new.
+/// Finds the vertices that noding has added to `lines`, which are the surface's edges and the
+/// rings. Returns the new vertices on the surface's edges, with their heights, and the positions of
+/// the other ends of pieces that may be new.
 ///
 /// Where the crossings of several edges round to one position, the shortest edge gives the height.
 /// The longer ones then bound only slivers, as along the hull of a turned grid.
-pub fn new_vertices(lines: &[Line], noded: &Noded) -> (Vec<Point>, Vec<[f64; 2]>) {
-    let is_edge = |line: &&Line| line.ring().is_none();
+pub fn new_vertices(lines: &[ConstraintLine], noded: &Noded) -> (Vec<Point>, Vec<[f64; 2]>) {
+    let is_edge = |line: &&ConstraintLine| line.ring().is_none();
     let old: Vec<Point> = lines.iter().filter(is_edge).flat_map(|line| line.ends).collect();
     let mut ends = Vec::new();
     for piece in &noded.pieces {

@@ -18,25 +18,34 @@ use tin_predicates::Sign;
 use crate::kernel::{Kernel, is_in_circle};
 use crate::mesh::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId, ends};
 
+/// Makes segments between vertices into edges of a triangulation. It keeps its buffers from one
+/// segment to the next.
 pub struct ConstraintInserter<'a, K> {
     points: &'a [[f64; 2]],
     triangles: &'a mut [Triangle],
     kernel: &'a mut K,
     /// An edge that starts at each vertex.
     outgoing: Vec<EdgeId>,
+    /// The triangles that the segment crosses, which are replaced.
     cavity: Vec<TriangleId>,
-    /// The cavity's edges right and left of the segment, each run counter-clockwise.
+    /// The cavity's boundary edges on the right of the segment and on its left, each list
+    /// counter-clockwise.
     sides: [Vec<EdgeId>; 2],
+    /// The new triangles, which will take the slots of those in `cavity`.
     created: Vec<Triangle>,
-    /// Each of the cavity's edges: its old place, its twin, and its new place among `created`.
+    /// The edges of the cavity's boundary, each as its old id, its twin, and its new id among
+    /// `created`.
     boundary: Vec<[EdgeId; 3]>,
-    /// Polygons yet to fill: a run of a side, and the edge among `created` that closes it.
+    /// The polygons yet to fill. Each is the start and end of a range in one of `sides`, and the
+    /// edge among `created` that closes it, unless the segment itself does.
     polygons: Vec<(usize, usize, Option<EdgeId>)>,
 }
 
 /// How a segment leaves its first vertex.
-enum Exit {
+enum SegmentExit {
+    /// The segment runs along an existing edge, to this vertex.
     Along(VertexId),
+    /// The segment enters a triangle, and crosses this edge opposite to its first vertex.
     Across(EdgeId),
 }
 
@@ -50,8 +59,8 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         Self { points, triangles, kernel, outgoing, cavity, sides, created, boundary, polygons }
     }
 
-    /// Calls `made` with each edge from `a` to `b`: several if vertices lie exactly between them.
-    /// The kernel must be exact.
+    /// Makes the segment from `a` to `b` into edges, and calls `made` with the ends of each. There
+    /// are several if vertices lie exactly between `a` and `b`. The kernel must be exact.
     pub fn insert_constraint(
         &mut self,
         [mut a, b]: [VertexId; 2],
@@ -59,8 +68,8 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
     ) {
         while a != b {
             let reached = match self.exit(a, b) {
-                Exit::Along(next) => next,
-                Exit::Across(edge) => {
+                SegmentExit::Along(next) => next,
+                SegmentExit::Across(edge) => {
                     let reached = self.trace_cavity(edge, [a, b]);
                     self.refill();
                     reached
@@ -71,7 +80,7 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         }
     }
 
-    /// The edge from `a` to `b`, if there is one.
+    /// Returns the edge from `a` to `b`, or `None` if they are not joined.
     pub fn edge(&self, [a, b]: [VertexId; 2]) -> Option<EdgeId> {
         let first = self.outgoing[a.index()];
         let turn =
@@ -84,21 +93,24 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         self.points[vertex.index()]
     }
 
+    /// Returns the side of the line from `a` to `b` that `c` is on: positive for the left.
     fn side(&mut self, [a, b]: [VertexId; 2], c: VertexId) -> Sign {
         if c == b { Sign::Zero } else { self.kernel.orient2d([a, b, c].map(|v| self.at(v))) }
     }
 
-    /// Turns counter-clockwise about `a` until it passes the direction of `b`.
-    fn exit(&mut self, a: VertexId, b: VertexId) -> Exit {
-        let (mut edge, mut was_right) = (self.outgoing[a.index()], false);
+    /// Finds how the segment from `a` to `b` leaves `a`, by turning counter-clockwise about `a`
+    /// until it passes the direction of `b`.
+    fn exit(&mut self, a: VertexId, b: VertexId) -> SegmentExit {
+        let mut edge = self.outgoing[a.index()];
+        let mut was_right = false;
         loop {
             let to = ends(self.triangles, edge)[1];
             match (to != VertexId::INFINITE).then(|| self.side([a, b], to)) {
                 Some(Sign::Zero) if (self.at(a) < self.at(to)) == (self.at(a) < self.at(b)) => {
-                    return Exit::Along(to);
+                    return SegmentExit::Along(to);
                 }
                 Some(Sign::Positive) if was_right => {
-                    return Exit::Across(self.triangles[edge].twin.previous());
+                    return SegmentExit::Across(self.triangles[edge].twin.previous());
                 }
                 side => was_right = side == Some(Sign::Negative),
             }
@@ -106,8 +118,9 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         }
     }
 
-    /// Lists the cavity as far as the first vertex on the segment. Each `crossed` edge runs from
-    /// the segment's right to its left.
+    /// Lists the triangles that `segment` crosses in `self.cavity`, and their outer edges in
+    /// `self.sides`. It starts at the edge `crossed`, which runs from the segment's right to its
+    /// left. It stops at the first vertex on the segment, and returns that.
     fn trace_cavity(&mut self, mut crossed: EdgeId, segment: [VertexId; 2]) -> VertexId {
         self.cavity.push(crossed.triangle());
         self.sides[0].push(crossed.previous());
@@ -134,6 +147,7 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         }
     }
 
+    /// Replaces the triangles of the cavity by new ones on either side of the segment.
     fn refill(&mut self) {
         let [right, left] = [0, 1].map(|side| self.fill(side));
         self.join(right, left);
@@ -151,15 +165,16 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         }
     }
 
-    /// Makes twins of two edges among `created`.
+    /// Makes twins of `first` and `second`, which are edges of the new triangles in `self.created`.
     fn join(&mut self, first: EdgeId, second: EdgeId) {
         for (edge, twin) in [(first, second), (second, first)] {
             self.created[..][edge].twin = twin.moved(|created| self.cavity[created.index()]);
         }
     }
 
-    /// Puts on each closing edge the one triangle whose circle holds no other corner of its polygon.
-    /// Returns the edge along the segment.
+    /// Triangulates the polygon on one `side` of the segment, 0 for the right and 1 for the left,
+    /// into `self.created`. On each edge that closes a polygon it puts the one triangle whose
+    /// circle holds no other corner of that polygon. Returns the new edge along the segment.
     fn fill(&mut self, side: usize) -> EdgeId {
         let mut run = std::mem::take(&mut self.sides[side]);
         let along = TriangleId(self.created.len() as u32).edges()[0];
@@ -180,7 +195,9 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
             }
             let [base, b_to_c, c_to_a] = TriangleId(self.created.len() as u32).edges();
             self.created.push([corner(self, best), a, b].map(|apex| Edge { apex, twin: base }));
-            closing.into_iter().for_each(|closing| self.join(closing, base));
+            if let Some(closing) = closing {
+                self.join(closing, base);
+            }
             self.polygons.extend([(start, best, Some(b_to_c)), (best, end, Some(c_to_a))]);
         }
         run.clear();
@@ -189,6 +206,8 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
     }
 }
 
+/// Records in `outgoing` the edge of `triangle` that starts at each of its finite corners. `id` is
+/// the triangle's slot.
 #[inline]
 fn note_outgoing(outgoing: &mut [EdgeId], id: TriangleId, triangle: &Triangle) {
     for (corner, edge) in triangle.iter().zip(id.edges()) {

@@ -2,30 +2,34 @@
 
 use rayon::prelude::*;
 
-use super::lines::{Line, Role};
+use super::lines::{ConstraintLine, LineRole};
 use super::{Conflict, Effects};
 use crate::geometry::{Point, compare, xy};
 use crate::mesh::interpolate::height_along;
 use crate::mesh::{Mesh, VertexId};
 
-/// Heights that differ by less than this differ by rounding.
+/// Two heights count as equal if they differ by no more than this, which may be rounding.
 pub const AGREEMENT: f64 = 1e-6;
 
-/// Sets the height of each vertex that is due and lies on breaklines: midway between the lowest and
-/// the highest of theirs. `effects` counts the vertices where they disagree. `replaced` is told each
-/// vertex's position, and how far outside that range its height was.
+/// Sets the height of each vertex of `mesh` that lies on breaklines and passes `is_due`: midway
+/// between the lowest and the highest that its lines have there. `edges` are the constrained edges,
+/// each with its line.
+///
+/// `effects` counts the vertices where the lines disagree. For each vertex whose height was not
+/// that of all its lines, `replaced` gets the position, and how far outside their range the height
+/// was.
 pub fn set_heights(
     mesh: &mut Mesh,
-    edges: &[([VertexId; 2], &Line)],
+    edges: &[([VertexId; 2], &ConstraintLine)],
     is_due: impl Fn(VertexId) -> bool + Sync,
     effects: &mut Effects,
     mut replaced: impl FnMut([f64; 2], f64),
 ) {
-    let height = |line: &Line, id: VertexId| {
+    let height = |line: &ConstraintLine, id: VertexId| {
         let at = xy(&mesh.vertex(id));
         match line.role {
-            Role::Breakline => Some(height_along(line.ends, at)),
-            Role::Kept => line.ends.iter().find(|&end| xy(end) == at).map(|end| end[2]),
+            LineRole::Breakline => Some(height_along(line.ends, at)),
+            LineRole::Kept => line.ends.iter().find(|&end| xy(end) == at).map(|end| end[2]),
             _ => None,
         }
     };
@@ -50,8 +54,9 @@ pub fn set_heights(
     }
 }
 
-/// Drapes the vertices of `lines` where the `known` points, which are distinct and collinear, make
-/// no surface. Each takes the height of their line's nearest point, or 0 if there is none.
+/// Returns the vertices of the draped `lines` with heights, for when the `known` points are
+/// distinct and collinear and so make no surface. Each vertex takes the height of the nearest point
+/// on the line through them, or 0 if none is known. Vertices at a known point are left out.
 pub fn drape_on_a_line(mut known: Vec<Point>, lines: &[Vec<[f64; 2]>]) -> Vec<Point> {
     known.sort_unstable_by(compare);
     known.dedup();

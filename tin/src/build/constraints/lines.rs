@@ -2,46 +2,55 @@
 
 use super::Constraints;
 use super::node::{Noded, node};
-use super::winding::{Ring, Winding};
+use super::winding::{RingId, Winding};
 use crate::build::duplicates::Duplicates;
 use crate::error::Error;
 use crate::geometry::{Point, Segment, xy};
 use crate::mesh::interpolate::height_along;
 
-/// A segment of positive length in plan.
-pub struct Line {
+/// One segment of a breakline, a draped line, a ring or a surface that is being clipped. It has a
+/// positive length in plan.
+pub struct ConstraintLine {
     pub ends: [Point; 2],
-    pub role: Role,
+    pub role: LineRole,
 }
 
-impl Line {
-    pub fn new(ends: [Point; 2], role: Role) -> Option<Self> {
+impl ConstraintLine {
+    /// Returns the line between `ends`, or `None` if they share x and y.
+    pub fn new(ends: [Point; 2], role: LineRole) -> Option<Self> {
         let line = Self { ends: ends.map(|end| end.map(|x| x + 0.0)), role };
         (xy(&ends[0]) != xy(&ends[1])).then_some(line)
     }
 
+    /// Returns the line's ends without their heights.
     pub fn plan(&self) -> Segment {
         self.ends.map(|end| xy(&end))
     }
 
-    /// The ring that it is part of, if any.
-    pub fn ring(&self) -> Option<Ring> {
-        if let Role::Ring(ring) = self.role { Some(ring) } else { None }
+    /// Returns the ring that the line is a side of, or `None` if it has another role.
+    pub fn ring(&self) -> Option<RingId> {
+        if let LineRole::Ring(ring) = self.role { Some(ring) } else { None }
     }
 }
 
+/// What a line is for, which decides whether its heights count.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum LineRole {
+    /// Part of a breakline, which sets the height of every vertex on it.
     Breakline,
+    /// Part of a draped line, which takes its heights from the ground.
     Draped,
-    Ring(Ring),
+    /// A side of a ring that the surface is clipped or trimmed by.
+    Ring(RingId),
     /// A constrained edge of the surface that is being clipped. Its ends have their heights.
     Kept,
-    /// The same for an edge of a triangle that a ring cuts.
+    /// An edge of a triangle that a ring cuts, in the surface that is being clipped. Its ends have
+    /// their heights.
     Cut,
 }
 
 impl Constraints {
+    /// Returns an error if a coordinate is not finite, or if the window is inside out.
     pub(crate) fn check(&self) -> Result<(), Error> {
         let window = self.window.iter().flat_map(|window| [&window.min, &window.max]);
         let flat = self.draped.iter().chain(self.boundary.iter().flatten()).flatten().chain(window);
@@ -56,12 +65,14 @@ impl Constraints {
         }
     }
 
-    /// The lines with heights, their pieces, and the distinct ends of those.
-    pub(crate) fn lines_with_heights(&self) -> (Vec<Line>, Noded, Vec<Point>) {
+    /// Returns the segments of the breaklines, the pieces that they make when cut where they cross,
+    /// and the distinct vertices of the breaklines and those pieces, with heights.
+    pub(crate) fn lines_with_heights(&self) -> (Vec<ConstraintLine>, Noded, Vec<Point>) {
         let pairs = self.breaklines.iter().flat_map(|line| line.windows(2));
-        let lines: Vec<Line> =
-            pairs.filter_map(|pair| Line::new([pair[0], pair[1]], Role::Breakline)).collect();
-        let noded = node(lines.iter().map(Line::plan));
+        let lines: Vec<ConstraintLine> = pairs
+            .filter_map(|pair| ConstraintLine::new([pair[0], pair[1]], LineRole::Breakline))
+            .collect();
+        let noded = node(lines.iter().map(ConstraintLine::plan));
         let vertices = self.breaklines.iter().flatten().copied();
         let on_pieces = noded.pieces.iter().flat_map(|piece| {
             let line = &lines[piece.segment as usize];
@@ -77,48 +88,58 @@ impl Constraints {
         (lines, noded, vertices)
     }
 
-    /// Whether there are rings.
+    /// Returns whether the surface is to be clipped: there is a boundary, a window or an outline.
     pub(crate) fn is_bounded(&self) -> bool {
         !self.boundary.is_empty() || self.window.is_some() || !self.outline.is_empty()
     }
 
-    /// Whether a triangle is within the boundary, the window, the outline and the hull.
+    /// Returns whether a triangle that has this `winding` of the rings round it is within the hull,
+    /// and within whichever of the boundary, the window and the outline are given.
     pub(crate) fn keeps(&self, winding: &Winding) -> bool {
-        winding.is_inside(Ring::Hull)
-            && (self.window.is_none() || winding.is_inside(Ring::Window))
-            && (self.outline.is_empty() || winding.is_inside(Ring::Outline))
+        winding.is_inside(RingId::Hull)
+            && (self.window.is_none() || winding.is_inside(RingId::Window))
+            && (self.outline.is_empty() || winding.is_inside(RingId::Outline))
             && (self.boundary.is_empty() || winding.is_inside_a_polygon())
     }
 
-    pub(crate) fn draped_lines(&self) -> impl Iterator<Item = Line> {
+    /// Returns the segments of the draped lines, with 0 in place of their heights.
+    pub(crate) fn draped_lines(&self) -> impl Iterator<Item = ConstraintLine> {
         let pairs = self.draped.iter().flat_map(|line| line.windows(2));
-        pairs.filter_map(|pair| Line::new([&pair[0], &pair[1]].map(at_height_zero), Role::Draped))
+        pairs.filter_map(|pair| {
+            ConstraintLine::new([&pair[0], &pair[1]].map(at_height_zero), LineRole::Draped)
+        })
     }
 
-    /// The rings of the boundary and the window, and of the `hull` of the points that have heights of
-    /// their own, so that a boundary never makes a surface larger.
-    pub(crate) fn rings(&self, hull: &[[f64; 2]]) -> Vec<Line> {
+    /// Returns the sides of all the rings to clip by: those of the boundary, the window, the
+    /// outline and `hull`. That is the hull of the points that have heights of their own, and is
+    /// included so that a boundary never makes a surface larger.
+    pub(crate) fn rings(&self, hull: &[[f64; 2]]) -> Vec<ConstraintLine> {
         let mut lines = Vec::new();
         let mut add = |vertices: &[[f64; 2]], ring| {
             let sides = vertices.iter().zip(vertices.iter().cycle().skip(1));
-            lines.extend(
-                sides.filter_map(|(a, b)| Line::new([a, b].map(at_height_zero), Role::Ring(ring))),
-            );
+            lines.extend(sides.filter_map(|(a, b)| {
+                ConstraintLine::new([a, b].map(at_height_zero), LineRole::Ring(ring))
+            }));
         };
         for (polygon, rings) in (0..).zip(&self.boundary) {
             for (number, ring) in (0..).zip(rings) {
                 add(
                     ring,
-                    if number == 0 { Ring::Shell(polygon) } else { Ring::Hole(polygon, number) },
+                    if number == 0 {
+                        RingId::Shell(polygon)
+                    } else {
+                        RingId::Hole(polygon, number)
+                    },
                 );
             }
         }
         if let Some(window) = self.window {
-            add(&window.corners(), Ring::Window);
+            add(&window.corners(), RingId::Window);
         }
-        add(hull, Ring::Hull);
-        let side =
-            |[a, b]: &Segment| Line::new([a, b].map(at_height_zero), Role::Ring(Ring::Outline));
+        add(hull, RingId::Hull);
+        let side = |[a, b]: &Segment| {
+            ConstraintLine::new([a, b].map(at_height_zero), LineRole::Ring(RingId::Outline))
+        };
         lines.extend(self.outline.iter().filter_map(side));
         lines
     }

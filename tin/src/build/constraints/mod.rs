@@ -33,18 +33,20 @@ pub struct Constraints {
     /// it is midway between the lowest and the highest.
     pub breaklines: Vec<Vec<Point>>,
     /// Lines that become edges, with heights from the surface of the points and `breaklines`.
-    /// Outside its hull, they take the height of the hull's nearest point.
+    /// Outside that surface's hull, they take the height of the hull's nearest point.
     pub draped: Vec<Vec<[f64; 2]>>,
     /// Polygons, each a shell and then its holes. If there are any, the surface is clipped to their
-    /// union and to that hull, and no height inside changes. Rings may cross and run either way.
+    /// union, and no height inside changes. It never reaches beyond the hull of the points and
+    /// `breaklines`. Rings may cross and run either way.
     pub boundary: Vec<Vec<Vec<[f64; 2]>>>,
-    /// A box that limits the surface as `boundary` does.
+    /// A box that the surface is clipped to, as it is to [`boundary`](Self::boundary).
     pub window: Option<Bounds>,
-    /// Edges, in any order, that have the surface on their left and together make rings. If there are
-    /// any, they limit it as `boundary` does. That keeps the shape of a surface that exists already.
+    /// The outline of a surface that exists already, whose shape is to be kept. The edges are in
+    /// any order, have the surface on their left, and together make rings. If there are any, the
+    /// surface is clipped to them as it is to `boundary`.
     #[doc(hidden)]
     pub outline: Vec<Segment>,
-    /// Triangles with a longer edge, in plan, are dropped.
+    /// The greatest length of an edge in plan. Triangles with a longer edge are dropped.
     pub max_edge: Option<f64>,
 }
 
@@ -52,36 +54,40 @@ pub struct Constraints {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Effects {
-    /// Vertices that came from lines. One with a height of its own makes a point there a duplicate.
+    /// The number of vertices that came from lines. Where a line's vertex has a height of its own,
+    /// an input point at the same position counts as a duplicate.
     pub added_vertices: usize,
-    /// The distinct points at which lines cross.
+    /// The number of distinct points at which lines cross.
     pub crossings: usize,
-    /// The vertices at which breaklines disagree on the height by more than a millionth.
+    /// The number of vertices at which breaklines disagree on the height by more than a millionth.
     pub conflicts: usize,
-    /// The one of those with the largest gap.
+    /// The vertex at which breaklines disagree most on the height, if they disagree anywhere.
     pub worst_conflict: Option<Conflict>,
-    /// Triangles dropped by the boundary or the window.
+    /// The number of triangles that the boundary or the window dropped.
     pub outside_boundary: usize,
-    /// Triangles dropped, after those, for a long edge.
+    /// The number of triangles that were within the boundary and the window, but were dropped for
+    /// an edge longer than [`Constraints::max_edge`].
     pub too_long: usize,
-    /// Vertices that were left without a triangle.
+    /// The number of vertices that were removed because they were left without a triangle.
     pub trimmed_vertices: usize,
-    /// Where the straight segments of draped lines moved the ground most, up or down, if they did.
+    /// Where the straight segments of draped lines moved the surface most, up or down, and by how
+    /// much. It is `None` if they did not move it.
     pub largest_drape_shift: Option<Conflict>,
 }
 
-/// A place that has two heights.
+/// A position that was given different heights.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Conflict {
-    /// The highest of the heights less the lowest.
+    /// The highest of the heights at the position, less the lowest.
     pub gap: f64,
-    /// Its x and y.
+    /// The x and y of the position.
     pub at: [f64; 2],
 }
 
 impl Conflict {
-    /// Keeps the one with the larger gap, and of equals the same one whatever their order.
+    /// Replaces `worst` by this conflict if there is none yet or this one has a larger gap. Equal
+    /// gaps are decided by position, so that the order of the calls does not matter.
     pub(crate) fn keep_if_worse(self, worst: &mut Option<Self>) {
         if worst.is_none_or(|worst| (worst.gap, worst.at) < (self.gap, self.at)) {
             *worst = Some(self);
@@ -93,14 +99,14 @@ impl Conflict {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Conflicts {
-    /// How many there are.
+    /// The number of positions where heights disagree.
     pub count: usize,
-    /// The one with the largest gap.
+    /// The position where heights disagree most, if there is any.
     pub worst: Option<Conflict>,
 }
 
 impl Conflicts {
-    /// Counts one more.
+    /// Counts one more conflict, at the position `at`, where the heights differ by `gap`.
     #[doc(hidden)]
     pub fn add(&mut self, at: [f64; 2], gap: f64) {
         self.count += 1;
@@ -109,7 +115,8 @@ impl Conflicts {
 }
 
 impl Effects {
-    /// Why trimming left nothing.
+    /// Returns the error that explains why trimming left no triangle: the edge limit if it dropped
+    /// any, and otherwise the boundary.
     pub(crate) fn nothing_left(&self) -> Error {
         if self.too_long == 0 { Error::OutsideBoundary } else { Error::EdgesTooLong }
     }

@@ -5,9 +5,9 @@
 //! through an end of the other.
 //!
 //! That ends. Let `ab` and `cd` cross at `x`, with `c` the end nearest to `x`. Then
-//! `|ac| < |ax| + |xc| ≤ |ab|`, and likewise `|cb| < |ab|`. So there is always a *detour*: an end that
-//! replaces a piece by two strictly shorter ones. Only detours are taken, as an exact test shows,
-//! and a finite set of points has finitely many distances.
+//! `|ac| < |ax| + |xc| ≤ |ab|`, and likewise `|cb| < |ab|`. So there is always a *detour*: an end
+//! that replaces a piece by two strictly shorter ones. Only detours are taken, as an exact test
+//! shows, and a finite set of points has finitely many distances.
 //!
 //! Each round depends on the set of pieces alone, so the order of the segments does not matter.
 
@@ -21,8 +21,6 @@ use crate::crossings::Crossings;
 use crate::geometry::{Segment, ascending, compare, length};
 use crate::kernel::add_counts;
 
-type Position = [f64; 2];
-
 polynomial! {
     /// Positive if `p` is nearer to `a` than `b` is.
     struct Nearer([ax, ay], [bx, by], [px, py]) {
@@ -30,33 +28,36 @@ polynomial! {
     }
 }
 
-/// A part of a segment, running as that does.
+/// A part of a segment that noding has cut where others meet it. It runs in the segment's
+/// direction.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct NodedPiece {
     pub ends: Segment,
-    /// The segment's position in the list.
+    /// The index of the segment that the piece is part of.
     pub segment: u32,
-    /// Whether it is yet to be tested against the others.
+    /// Whether the piece has yet to be tested for crossings with the others.
     is_new: bool,
 }
 
-impl Piece {
+impl NodedPiece {
     pub fn new(ends: Segment, segment: u32) -> Self {
         Self { ends, segment, is_new: true }
     }
 }
 
-/// Pieces may still touch and overlap.
+/// Segments that have been cut into pieces that do not cross. Pieces may still touch and overlap.
 pub struct Noded {
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<NodedPiece>,
     /// The distinct points at which segments cross.
-    pub crossings: Vec<Position>,
+    pub crossings: Vec<[f64; 2]>,
+    /// How often each stage of `orient2d` was called and failed in finding the crossings.
     pub orient2d: Vec<StageCount>,
 }
 
-/// The segments are finite, of positive length, and without negative zeros.
+/// Cuts `segments` into pieces that do not cross. They must be finite, of positive length, and
+/// without negative zeros.
 pub fn node(segments: impl Iterator<Item = Segment>) -> Noded {
-    let pieces = segments.zip(0..).map(|(ends, segment)| Piece::new(ends, segment)).collect();
+    let pieces = segments.zip(0..).map(|(ends, segment)| NodedPiece::new(ends, segment)).collect();
     let mut noded = Noded { pieces, crossings: Vec::new(), orient2d: Vec::new() };
     let mut is_first = true;
     while noded.round(is_first) {
@@ -66,10 +67,12 @@ pub fn node(segments: impl Iterator<Item = Segment>) -> Noded {
 }
 
 impl Noded {
-    /// Returns whether any piece was bent.
+    /// Runs one round of noding: finds where the new pieces meet any others, and leads them through
+    /// those points. Only a round that `is_first` makes new points. Returns whether any piece had a
+    /// point to pass through, so that another round is needed.
     fn round(&mut self, is_first: bool) -> bool {
         self.pieces.par_sort_unstable_by(|a, b| {
-            let west = |piece: &Piece| piece.ends[0][0].min(piece.ends[1][0]);
+            let west = |piece: &NodedPiece| piece.ends[0][0].min(piece.ends[1][0]);
             west(a)
                 .total_cmp(&west(b))
                 .then_with(|| compare(&ascending(a.ends), &ascending(b.ends)))
@@ -94,7 +97,7 @@ impl Noded {
             let (red, blue) = (new[pair.red as usize], pair.blue as usize);
             stops(&all, [red.min(blue), red.max(blue)], pair.kind, is_first)
         });
-        let mut stops: Vec<Stop> = stops.collect();
+        let mut stops: Vec<Waypoint> = stops.collect();
         if stops.is_empty() {
             return false;
         }
@@ -106,7 +109,8 @@ impl Noded {
         }
         stops.par_sort_unstable_by_key(|stop| stop.piece);
         let mut stops = stops.chunk_by(|a, b| a.piece == b.piece).peekable();
-        let (mut pieces, mut path) = (Vec::with_capacity(self.pieces.len()), Vec::new());
+        let mut pieces = Vec::with_capacity(self.pieces.len());
+        let mut path = Vec::new();
         for (index, copies) in copies().enumerate() {
             path.clear();
             lead(
@@ -115,7 +119,7 @@ impl Noded {
                 &mut path,
             );
             for copy in copies {
-                pieces.extend(path.iter().map(|&[a, b]| Piece {
+                pieces.extend(path.iter().map(|&[a, b]| NodedPiece {
                     ends: if copy.ends == all[index] { [a, b] } else { [b, a] },
                     segment: copy.segment,
                     is_new: path.len() > 1,
@@ -127,32 +131,35 @@ impl Noded {
     }
 }
 
-/// A point that a piece should pass through.
-struct Stop {
+/// A point `at` which the piece with the index `piece` should be bent or divided.
+struct Waypoint {
     piece: usize,
-    at: Position,
+    at: [f64; 2],
+    /// Whether the point is a rounded crossing, and not an end of another piece.
     is_crossing: bool,
 }
 
-/// Where two pieces that meet should go.
-fn stops(all: &[Segment], pair: [usize; 2], kind: Intersection, is_first: bool) -> Vec<Stop> {
+/// Returns the points that two pieces should be led through, which meet in the way `kind`. `pair`
+/// has their indices in `all`. In a round that `is_first`, a crossing gives both its rounded point;
+/// in a later one, one piece takes a detour through an end of the other.
+fn stops(all: &[Segment], pair: [usize; 2], kind: Intersection, is_first: bool) -> Vec<Waypoint> {
     let [first, second] = pair.map(|piece| all[piece]);
     let ends =
         [(pair[0], second[0]), (pair[0], second[1]), (pair[1], first[0]), (pair[1], first[1])];
-    let ends = ends.into_iter().map(|(piece, at)| Stop { piece, at, is_crossing: false });
+    let ends = ends.into_iter().map(|(piece, at)| Waypoint { piece, at, is_crossing: false });
     match (kind, is_first) {
         (Intersection::Crossing, true) => {
             let at = meeting_point(first, second).expect("they cross");
-            pair.map(|piece| Stop { piece, at, is_crossing: true }).into()
+            pair.map(|piece| Waypoint { piece, at, is_crossing: true }).into()
         }
         (Intersection::Crossing, false) => {
             let detours = ends.filter(|stop| is_detour(all[stop.piece], stop.at));
-            let bend = |stop: &Stop| distance(all[stop.piece], stop.at);
+            let bend = |stop: &Waypoint| distance(all[stop.piece], stop.at);
             vec![detours.min_by(|a, b| bend(a).total_cmp(&bend(b))).expect("there is always one")]
         }
         // An end that lies on a segment must stay on it when that is bent.
         (_, true) => {
-            let lies_on = |stop: &Stop| {
+            let lies_on = |stop: &Waypoint| {
                 let [a, b] = all[stop.piece];
                 a < stop.at && stop.at < b && orient2d(a, b, stop.at) == Sign::Zero
             };
@@ -162,23 +169,26 @@ fn stops(all: &[Segment], pair: [usize; 2], kind: Intersection, is_first: bool) 
     }
 }
 
-fn is_detour([a, b]: Segment, p: Position) -> bool {
+/// Returns whether leading the piece from `a` to `b` through `p` gives two strictly shorter pieces.
+fn is_detour([a, b]: Segment, p: [f64; 2]) -> bool {
     let is_nearer = |points| Nearer::sign::<DefaultStages>(points) == Sign::Positive;
     p != a && p != b && is_nearer([a, b, p]) && is_nearer([b, a, p])
 }
 
-/// Roughly how far a point is from a segment's line.
-fn distance([a, b]: Segment, p: Position) -> f64 {
-    let from_a = |to: Position| [0, 1].map(|axis| 0.25 * to[axis] - 0.25 * a[axis]);
+/// Returns roughly a quarter of the distance from `p` to the line through `a` and `b`. It is scaled
+/// so as not to overflow, and serves only for comparing.
+fn distance([a, b]: Segment, p: [f64; 2]) -> f64 {
+    let from_a = |to: [f64; 2]| [0, 1].map(|axis| 0.25 * to[axis] - 0.25 * a[axis]);
     let ([x, y], [u, v]) = (from_a(b), from_a(p));
     let length = length([[0.0; 2], [x, y]]);
     (x / length * v - y / length * u).abs()
 }
 
-/// The path of a piece through its stops. Rounding is monotonic, so each point of the first round
-/// lies in the box of the two beside it, and none is left out.
-fn lead([a, b]: Segment, stops: &[Stop], path: &mut Vec<Segment>) {
-    fn bend([a, b]: Segment, mut stops: Vec<Position>, path: &mut Vec<Segment>) {
+/// Appends to `path` the segments that lead the piece from `a` to `b` through its `stops`, skipping
+/// any that would not give two shorter pieces. Rounding is monotonic, so each point of the first
+/// round lies in the box of the two beside it, and none is left out.
+fn lead([a, b]: Segment, stops: &[Waypoint], path: &mut Vec<Segment>) {
+    fn bend([a, b]: Segment, mut stops: Vec<[f64; 2]>, path: &mut Vec<Segment>) {
         stops.retain(|&stop| is_detour([a, b], stop));
         let after = stops.split_off(stops.len() / 2);
         let Some((&middle, after)) = after.split_first() else { return path.push([a, b]) };
@@ -187,8 +197,8 @@ fn lead([a, b]: Segment, stops: &[Stop], path: &mut Vec<Segment>) {
     }
     let rise = if a[1] <= b[1] { 1.0 } else { -1.0 };
     let is_steep = (b[1] - a[1]).abs() > b[0] - a[0];
-    let along = |&[x, y]: &Position| if is_steep { [rise * y, x] } else { [x, rise * y] };
-    let mut stops: Vec<Position> = stops.iter().map(|stop| stop.at).collect();
+    let along = |&[x, y]: &[f64; 2]| if is_steep { [rise * y, x] } else { [x, rise * y] };
+    let mut stops: Vec<[f64; 2]> = stops.iter().map(|stop| stop.at).collect();
     stops.sort_unstable_by(|p, q| compare(&along(p), &along(q)));
     stops.dedup();
     bend([a, b], stops, path);

@@ -1,7 +1,10 @@
 //! Where draped lines, which run straight between their vertices, may move the ground most.
 //!
-//! That is at a crossing with one of the ground's edges. In a mesh without gaps, a walk along each piece
-//! first estimates its shift, and only those that may be the largest are looked into.
+//! That is at a crossing with one of the ground's edges. In a mesh without gaps, a walk along each
+//! piece first estimates its shift, and only those that may be the largest are looked into.
+//!
+//! The *ground* is the surface without the draped lines. A piece's *shift* is the largest
+//! difference in height between it and the ground.
 
 use rayon::prelude::*;
 use tin_predicates::{
@@ -9,7 +12,7 @@ use tin_predicates::{
 };
 
 use super::heights::AGREEMENT;
-use super::node::Piece;
+use super::node::NodedPiece;
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::geometry::{Point, Segment, ascending, twice_area, xy};
@@ -20,28 +23,39 @@ use crate::mesh::topology::first_finite;
 use crate::mesh::touch::Touch;
 use crate::mesh::{Mesh, TriangleId};
 
-/// The pieces that one thread walks to and along.
+/// The number of pieces of draped lines whose shifts one thread estimates at a time.
 const RUN: usize = 1 << 12;
-/// So many pieces are looked into at least, since a line that runs along one may spoil its estimate.
+/// The least number of pieces, those estimated to move the ground most, that are examined closely.
+/// One is not enough, since a line that runs along a piece may spoil its estimate.
 const FINALISTS: usize = 8;
-/// Rounding may decide the heights within this share of the coordinates from a vertex or an edge.
+/// Rounding may decide the heights nearer to a vertex or an edge than this share of the size of the
+/// coordinates, so no shift is estimated there.
 const MARGIN: f64 = 1e-11;
 
-/// A piece's start, by which it is sorted; its end; and its segment's number.
-type Placed = ([f64; 2], ([f64; 2], usize));
+/// A piece of a draped line as `(start, (end, segment))`, where `segment` is the index of the
+/// draped segment that it is part of. The start comes first so that pieces can be sorted by it.
+type DrapedPiece = ([f64; 2], ([f64; 2], usize));
 
-/// The draped segments, and their pieces along the curve.
-pub struct Draped {
+/// The segments of the draped lines, and their pieces sorted along the Hilbert curve, for finding
+/// where they move the ground most.
+pub struct DrapedLines {
     segments: Vec<Segment>,
-    pieces: Vec<Placed>,
-    /// Shifts outside this box do not count.
+    pieces: Vec<DrapedPiece>,
+    /// The box outside which a change in the ground's height does not count.
     within: Bounds,
 }
 
-impl Draped {
-    /// The pieces are of all the lines, of which the `segments` are the last, from `first` on.
-    pub fn new(segments: Vec<Segment>, pieces: &[Piece], first: usize, within: Bounds) -> Self {
-        let own = pieces.iter().filter_map(|&Piece { ends: [a, b], segment, .. }| {
+impl DrapedLines {
+    /// Keeps the draped `segments`, and those of their pieces that may meet the box `within`.
+    /// `pieces` are of all the lines, among which the draped ones are the last, from the index
+    /// `first` on.
+    pub fn new(
+        segments: Vec<Segment>,
+        pieces: &[NodedPiece],
+        first: usize,
+        within: Bounds,
+    ) -> Self {
+        let own = pieces.iter().filter_map(|&NodedPiece { ends: [a, b], segment, .. }| {
             let number = (segment as usize).checked_sub(first)?;
             within.meets(&Bounds::around([a, b].into_iter())).then_some((a, (b, number)))
         });
@@ -50,7 +64,8 @@ impl Draped {
         Self { segments, pieces, within }
     }
 
-    /// Points of some of the ground's triangles, among which is the one that is moved most.
+    /// Returns points where draped lines cross the edges of `ground`, at the ground's height. Among
+    /// them is the point of these triangles that the lines move most.
     pub fn crossings(&self, ground: &Mesh) -> Vec<Point> {
         let (mut numbers, mut cut) = (Vec::new(), Vec::new());
         if ground.has_gaps || ground.triangle_count() == 0 {
@@ -87,16 +102,18 @@ impl Draped {
         points.filter(|point| self.within.contains(xy(point))).collect()
     }
 
-    /// Each piece's shift and first triangle, unless it passes near a vertex, ends near an edge, or leaves the
-    /// hull or the box.
+    /// Estimates how far each piece moves `ground`, up or down, and returns that with the triangle
+    /// that the piece starts in. A piece gets `None` if it passes near a vertex, ends near an edge,
+    /// or leaves the hull or the box `self.within`.
     fn estimates(&self, ground: &Mesh) -> Vec<Option<(f64, TriangleId)>> {
-        let of_run = |pieces: &[Placed]| {
+        let of_run = |pieces: &[DrapedPiece]| {
             let kernel =
                 &mut StagedKernel::new(Orient2dStages::default(), IncircleStages::default());
             let mut walker =
                 Walker { points: &ground.vertices, triangles: &ground.triangles, kernel };
-            let (mut near, mut crossed) = (first_finite(&ground.triangles), Vec::new());
-            let estimate = |&(a, (b, _)): &Placed| {
+            let mut near = first_finite(&ground.triangles);
+            let mut crossed = Vec::new();
+            let estimate = |&(a, (b, _)): &DrapedPiece| {
                 (self.within.contains(a) && self.within.contains(b)).then_some(())?;
                 let reached = walker.walk(near, a)?;
                 let Location::Triangle(start) = walker.location(reached, a)? else { return None };
@@ -129,14 +146,17 @@ impl Draped {
     }
 }
 
-/// Whether a position is well off a line.
+/// Returns whether `p` is further from the line through `a` and `b` than rounding could account
+/// for.
 fn is_clear([a, b]: Segment, p: [f64; 2]) -> bool {
     let area = twice_area(a, b, p);
     let size = a.iter().chain(&b).map(|x| x.abs()).sum::<f64>();
     area.abs() > MARGIN * size * ((b[0] - a[0]).abs() + (b[1] - a[1]).abs())
 }
 
-/// Calls `leave` with each triangle that a segment leaves, and the ends of that edge. Returns the last.
+/// Follows the segment from `a`, in the triangle `start`, to `b`. Calls `leave` with each triangle
+/// that it leaves, and the ends of the edge that it leaves by. Returns the triangle that holds `b`,
+/// or `None` if the segment meets a vertex, ends on an edge or leaves the mesh.
 fn walk(
     mesh: &Mesh,
     start: TriangleId,
@@ -164,7 +184,8 @@ fn walk(
     }
 }
 
-/// The point of the ground where a segment crosses each edge of a triangle, roughly.
+/// Returns roughly the points, with their heights, at which the edges of the triangle `a b c` are
+/// crossed by the segment between `from` and `to`.
 fn crossings([from, to]: Segment, [a, b, c]: [Point; 3]) -> impl Iterator<Item = Point> {
     let ordered = |p: Point, q: Point| ascending([p, q]);
     let [from, to] = ascending([from, to]);

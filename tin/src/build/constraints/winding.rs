@@ -1,4 +1,4 @@
-//! Which side of its rings each triangle is on.
+//! Which of the clipping rings each triangle is inside.
 //!
 //! A ring holds what it winds round, in either direction and however often. So it may cross itself,
 //! and its direction never has to be found.
@@ -11,25 +11,32 @@ use crate::bounds::Bounds;
 use crate::geometry::{Segment, xy};
 use crate::mesh::{Mesh, VertexId};
 
+/// Identifies one of the closed rings that a surface is clipped or trimmed by.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Ring {
-    /// Of the boundary's polygon with this number.
+pub enum RingId {
+    /// The outer ring of the boundary's polygon with this index.
     Shell(u32),
-    /// Of that polygon, with the hole's own number.
+    /// A hole of the boundary: the index of its polygon, and its own index among that polygon's
+    /// rings.
     Hole(u32, u32),
+    /// The sides of the box that the surface is limited to.
     Window,
+    /// The outline of an existing surface, whose shape is to be kept.
     Outline,
+    /// The convex hull of the points that have heights of their own.
     Hull,
-    /// Round each cut triangle that has too long an edge.
+    /// The sides of the triangles that another ring cuts and that have an edge over the limit, so
+    /// that all their parts are dropped.
     TooLong,
 }
 
-/// How often each ring winds round a place, for those that do.
+/// The number of times that each ring winds round one place, counter-clockwise. A ring that does
+/// not wind round it has no entry.
 #[derive(Clone, Default)]
-pub struct Winding(BTreeMap<Ring, i32>);
+pub struct Winding(BTreeMap<RingId, i32>);
 
 impl Winding {
-    fn add(&mut self, ring: Ring, turns: i32) {
+    fn add(&mut self, ring: RingId, turns: i32) {
         let count = self.0.entry(ring).or_default();
         *count += turns;
         if *count == 0 {
@@ -37,16 +44,17 @@ impl Winding {
         }
     }
 
-    pub fn is_inside(&self, ring: Ring) -> bool {
+    pub fn is_inside(&self, ring: RingId) -> bool {
         self.0.contains_key(&ring)
     }
 
-    /// Whether it is inside some polygon's shell, and in none of that polygon's holes.
+    /// Returns whether the place is inside the shell of some polygon of the boundary, and in none
+    /// of that polygon's holes.
     pub fn is_inside_a_polygon(&self) -> bool {
         self.0.keys().any(|&ring| match ring {
-            Ring::Shell(polygon) => self
+            RingId::Shell(polygon) => self
                 .0
-                .range(Ring::Hole(polygon, 0)..=Ring::Hole(polygon, u32::MAX))
+                .range(RingId::Hole(polygon, 0)..=RingId::Hole(polygon, u32::MAX))
                 .next()
                 .is_none(),
             _ => false,
@@ -68,8 +76,9 @@ polynomial! {
     }
 }
 
-/// The winding round a triangle that no ring crosses, by a ray east from its centroid.
-fn winding_round([a, b, c]: [[f64; 2]; 3], rings: &[(Segment, Ring)]) -> Winding {
+/// Returns how each ring winds round the triangle `a b c`, which no ring crosses. It counts the
+/// segments of `rings` that a ray east from the centroid meets.
+fn winding_round([a, b, c]: [[f64; 2]; 3], rings: &[(Segment, RingId)]) -> Winding {
     let Bounds { min, max } = Bounds::around([a, b, c].into_iter());
     let is_south = |y: f64| {
         y <= min[1]
@@ -87,16 +96,17 @@ fn winding_round([a, b, c]: [[f64; 2]; 3], rings: &[(Segment, Ring)]) -> Winding
     winding
 }
 
-/// The verdict on each slot's winding. `rings` are all the rings' segments, and `edges` are those
-/// that this mesh has, in their rings' direction. A slot without a triangle gets the default.
+/// Returns, for each triangle slot of `mesh`, the `verdict` on how the rings wind round it. A slot
+/// without a triangle gets the default. `rings` are all the rings' segments, and `edges` are the
+/// edges of `mesh` that lie on them, in their rings' direction.
 pub fn classify<T: Copy + Default>(
     mesh: &Mesh,
-    edges: impl Iterator<Item = ([VertexId; 2], Ring)>,
-    rings: &[(Segment, Ring)],
+    edges: impl Iterator<Item = ([VertexId; 2], RingId)>,
+    rings: &[(Segment, RingId)],
     verdict: impl Fn(&Winding) -> T,
 ) -> Vec<T> {
     // What is added on crossing each directed edge from its left to its right.
-    let mut steps = HashMap::<[VertexId; 2], Vec<(Ring, i32)>>::new();
+    let mut steps = HashMap::<[VertexId; 2], Vec<(RingId, i32)>>::new();
     let mut is_on_a_ring = vec![false; mesh.vertices().len()];
     for ([a, b], ring) in edges {
         for (ends, turns) in [([a, b], -1), ([b, a], 1)] {

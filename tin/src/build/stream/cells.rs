@@ -2,20 +2,23 @@
 
 use super::chunks::{Chunk, Sample, Store};
 use crate::bounds::Bounds;
-use crate::build::blocks::{Cut, Settings, holds};
+use crate::build::blocks::{BuildSettings, Cut, holds};
 use crate::build::duplicates::Duplicates;
 use crate::curve;
 use crate::error::Error;
 use crate::geometry::{Point, height_range, xy};
 
-/// Cells of about equal weight.
+/// A binary tree that divides the plane into cells with about equal numbers of points.
 pub struct Tree {
+    /// The box that this node of the tree covers.
     pub cell: Bounds,
+    /// The two cells that this one is cut into, or `None` for a leaf.
     pub halves: Option<Box<[Tree; 2]>>,
 }
 
 impl Tree {
-    /// Cuts a cell until its [samples](Chunk::sample) stand for at most `block` points.
+    /// Cuts `cell` in two, again and again, until the [`samples`](Chunk::sample) in each leaf stand
+    /// for at most `block` points or are mostly at one position.
     pub fn new(cell: Bounds, samples: &mut [Sample], block: usize) -> Self {
         let halves = cut(samples, block).map(|cut| {
             let ([low, high], [below, above]) = (cut.halves(cell), cut.separate(samples));
@@ -25,39 +28,46 @@ impl Tree {
     }
 }
 
+/// Returns a cut at the median of `samples` if they stand for more than `block` points, unless most
+/// are at one position.
 fn cut(samples: &[Sample], block: usize) -> Option<Cut> {
     (weight(samples) > block as u64).then(|| Cut::median(samples)).flatten()
 }
 
+/// Returns the number of points that `samples` stand for.
 fn weight(samples: &[Sample]) -> u64 {
     samples.iter().map(|sample| sample.count).sum()
 }
 
-pub enum Load {
+/// The outcome of trying to load the points of a cell.
+pub enum LoadedCell {
     Points {
         points: Vec<Point>,
-        /// The duplicates that had to go to make room.
+        /// The number of duplicate points that were dropped to make room.
         merged: usize,
     },
+    /// The cell has too many points, and should be divided by this cut.
     TooMany(Cut),
 }
 
-/// A cell's points, unless its samples stand for more than `block` or there turn out to be more
-/// than `room`.
+/// Reads the points of `cell` from those `chunks` of `store`. Returns a cut of the cell instead if
+/// the chunks' samples there stand for more than `block` points, or there turn out to be more than
+/// `room`.
 pub fn load<S: Store>(
     store: &mut S,
     chunks: &[&Chunk],
     cell: Bounds,
     [block, room]: [usize; 2],
-    settings: &Settings,
-) -> Result<Load, S::Error> {
+    settings: &BuildSettings,
+) -> Result<LoadedCell, S::Error> {
     let samples = chunks.iter().map(|chunk| chunk.sample());
     let samples: Vec<Sample> = samples.filter(|sample| holds(&cell, sample)).collect();
     if let Some(cut) = cut(&samples, block) {
-        return Ok(Load::TooMany(cut));
+        return Ok(LoadedCell::TooMany(cut));
     }
     let expected = (weight(&samples) / 4 * 5) as usize;
-    let (mut points, mut merged) = (Vec::with_capacity(expected.min(room)), 0);
+    let mut points = Vec::with_capacity(expected.min(room));
+    let mut merged = 0;
     for chunk in chunks {
         settings.check_cancelled()?;
         let before = points.len();
@@ -67,7 +77,7 @@ pub fn load<S: Store>(
         }
         if points.len() > room {
             if let Some(cut) = Cut::median(&points) {
-                return Ok(Load::TooMany(cut));
+                return Ok(LoadedCell::TooMany(cut));
             }
             // Most are at one position, as when a scanner writes zeros for no return.
             if settings.duplicates == Duplicates::Mean {
@@ -78,13 +88,15 @@ pub fn load<S: Store>(
             merged += keep_extremes(&mut points);
         }
     }
-    Ok(Load::Points { points, merged })
+    Ok(LoadedCell::Points { points, merged })
 }
 
-/// Leaves the lowest and the highest at each position, which tell how far its heights disagree.
-/// Returns how many went.
+/// Removes all but the lowest and the highest of `points` at each position, since those two tell
+/// how far its heights disagree. Returns how many were removed.
 fn keep_extremes(points: &mut Vec<Point>) -> usize {
-    let (before, mut kept, mut start) = (points.len(), 0, 0);
+    let before = points.len();
+    let mut kept = 0;
+    let mut start = 0;
     curve::sort(points);
     while let Some(&[x, y, _]) = points.get(start) {
         let count = points[start..].iter().take_while(|&point| xy(point) == [x, y]).count();

@@ -1,8 +1,8 @@
 //! Stored points: chunks of neighbours, each with its box and one of its points as a sample.
 //!
-//! Points are stored once, in runs as long as memory allows, and never moved. A block is loaded from
-//! the chunks that meet its cell. Those reach little beyond it unless the input's order is random
-//! and memory holds a very small share of it.
+//! Points are stored once, in runs as long as memory allows, and never moved. A block is loaded
+//! from the chunks that meet its cell. Those reach little beyond it unless the input's order is
+//! random and memory holds a very small share of it.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -11,20 +11,22 @@ use crate::build::blocks::Cut;
 use crate::error::Error;
 use crate::geometry::{Point, Position, xy};
 
-/// Consecutive points of a store.
+/// A run of consecutive points in a store, which are near each other in the plane.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Chunk {
-    /// The points before it in its file.
+    /// The number of points before the chunk in its file.
     pub start: u64,
     pub count: u32,
-    /// For a store that has several.
+    /// The number of the chunk's file, in a store that has several.
     pub file: u32,
     pub bounds: Bounds,
+    /// The position of one of the chunk's points, which stands for them all.
     sample: [f64; 2],
 }
 
-/// One point that stands for several, so that cells can be cut without reading them all.
+/// One position that stands for `count` stored points, so that cells can be cut without reading
+/// them all.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sample {
     pub at: [f64; 2],
@@ -37,17 +39,19 @@ impl Position for Sample {
     }
 }
 
-/// Where the points are.
+/// Storage, such as scratch files, that chunks of points are read back from.
 pub trait Store {
     type Error: From<Error>;
 
-    /// Fills `points`, which is as long as the chunk. They are finite.
+    /// Reads the points of `chunk` into `points`, which is as long as the chunk. The points must be
+    /// finite.
     fn read(&mut self, chunk: &Chunk, points: &mut [Point]) -> Result<(), Self::Error>;
 }
 
 impl Chunk {
-    /// Reorders finite points into chunks that suit blocks of this size. They will be stored after
-    /// `start` others. Only their first two numbers are looked at.
+    /// Reorders the finite `points` into runs of neighbours, and returns a chunk for each run. The
+    /// chunks' size suits blocks of `block` points. The points will be stored after `start` others.
+    /// Only the x and y of a point are looked at.
     pub fn arrange<const D: usize>(points: &mut [[f64; D]], start: u64, block: usize) -> Vec<Self> {
         // Large enough to read quickly, and small enough that a block has many samples.
         let most = (block / 64).clamp(1, 4096);
@@ -72,6 +76,7 @@ impl Chunk {
         Self { file, ..self }
     }
 
+    /// Returns one position of the chunk, weighted by its number of points.
     pub fn sample(&self) -> Sample {
         Sample { at: self.sample, count: self.count.into() }
     }

@@ -1,26 +1,27 @@
-//! What a node of a tree passes up, and its form between machines.
+//! What a cell of a distributed build passes up to the cell that holds it, and its form as bytes.
 
 use bytemuck::Pod;
 
 use super::border::Border;
 use crate::build::blocks::{Constraint, Pending, Seam};
 use crate::build::constraints::Conflict;
-use crate::build::findings::Findings;
+use crate::build::findings::PassFindings;
 use crate::geometry::Segment;
 use crate::mesh::{EdgeId, VertexId};
 
-/// A cell's border, and all that a pass has found in the cell, but for the counts of predicates.
+/// What a cell passes up to the cell that holds it: its border (what is still pending), and all
+/// that the pass has found in it, except the counts of predicates.
 #[derive(Default)]
 pub struct Handover {
     pub(super) border: Border,
-    pub(super) findings: Findings,
+    pub(super) findings: PassFindings,
 }
 
-/// Lists, each after its length in bytes.
+/// Writes lists of plain values as bytes, each list after its length in bytes.
 #[derive(Default)]
-struct Writer(Vec<u8>);
+struct ListWriter(Vec<u8>);
 
-impl Writer {
+impl ListWriter {
     fn list<T: Pod>(&mut self, items: impl IntoIterator<Item = T>) {
         let items: Vec<T> = items.into_iter().collect();
         self.0.extend((size_of_val(&items[..]) as u64).to_ne_bytes());
@@ -28,9 +29,12 @@ impl Writer {
     }
 }
 
-struct Reader<'a>(&'a [u8]);
+/// Reads back the lists that a [`ListWriter`] wrote. It holds the bytes that are left.
+struct ListReader<'a>(&'a [u8]);
 
-impl Reader<'_> {
+impl ListReader<'_> {
+    /// Reads the next list, or returns `None` if the bytes end early or are no whole number of
+    /// items.
     fn list<T: Pod>(&mut self) -> Option<Vec<T>> {
         let length = u64::from_ne_bytes(self.0.split_off(..8)?.try_into().ok()?);
         let bytes = self.0.split_off(..usize::try_from(length).ok()?)?;
@@ -39,10 +43,11 @@ impl Reader<'_> {
     }
 }
 
-impl Findings {
-    /// The counts that cells add to.
+impl PassFindings {
+    /// Returns the counters that are summed over the cells, in the order in which they are stored.
     fn counts(&mut self) -> [&mut usize; 6] {
-        let (all, effects) = (&mut self.statistics.duplicates, &mut self.statistics.effects);
+        let all = &mut self.statistics.duplicates;
+        let effects = &mut self.statistics.effects;
         [
             all,
             &mut self.statistics.duplicate_conflicts.count,
@@ -53,6 +58,7 @@ impl Findings {
         ]
     }
 
+    /// Returns the worst conflicts of height so far: between duplicates, and between breaklines.
     fn worst(&mut self) -> [&mut Option<Conflict>; 2] {
         [
             &mut self.statistics.duplicate_conflicts.worst,
@@ -63,7 +69,9 @@ impl Findings {
     pub(super) fn append(&mut self, mut other: Self) {
         self.counts().into_iter().zip(other.counts()).for_each(|(ours, theirs)| *ours += *theirs);
         for (ours, theirs) in self.worst().into_iter().zip(other.worst()) {
-            theirs.inspect(|conflict| conflict.keep_if_worse(ours));
+            if let Some(conflict) = theirs {
+                conflict.keep_if_worse(ours);
+            }
         }
         self.replaced.extend(other.replaced);
         self.answers.extend(other.answers);
@@ -75,10 +83,10 @@ impl Findings {
 }
 
 impl Handover {
-    /// In this machine's order of bytes.
+    /// Serialises the handover, in the native order of bytes.
     pub fn into_bytes(self) -> Vec<u8> {
         let Self { border: Border { points, numbers, pending }, mut findings } = self;
-        let mut to = Writer::default();
+        let mut to = ListWriter::default();
         to.list(points);
         to.list(numbers);
         to.list(pending.seams.iter().map(|seam| seam.ends.map(|end| end.0)));
@@ -98,9 +106,10 @@ impl Handover {
         to.0
     }
 
-    /// `None` if the bytes are cut short, or are something else.
+    /// Reads back what [`Self::into_bytes`] wrote. Returns `None` if `bytes` are cut short, or are
+    /// something else.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let from = &mut Reader(bytes);
+        let from = &mut ListReader(bytes);
         let (points, numbers) = (from.list()?, from.list()?);
         let seam = |ends: [u32; 2]| Seam { ends: ends.map(VertexId), edge: EdgeId(0) };
         let seams = from.list()?.into_iter().map(seam).collect();
@@ -111,7 +120,7 @@ impl Handover {
             constraints: constraints.map(|(id, ends)| Constraint { id, ends }).collect(),
             queries: from.list()?,
         };
-        let mut findings = Findings::default();
+        let mut findings = PassFindings::default();
         for (count, stored) in findings.counts().into_iter().zip(from.list::<u64>()?) {
             *count = stored as usize;
         }

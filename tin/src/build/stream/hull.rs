@@ -4,14 +4,16 @@ use super::chunks::{Chunk, Store};
 use crate::geometry::Point;
 use crate::hull::{convex_hull, is_strictly_inside};
 
-/// Points that are read for a hull before those inside it are dropped.
+/// The number of points that are collected, beyond twice those known to be on the hull, before the
+/// ones inside the hull are dropped.
 const HULL_CANDIDATES: usize = 1 << 16;
 
-/// Some of the points, among which are all that lie on the convex hull. A chunk inside the hull of
-/// the samples is not read.
+/// Returns some of the points of `chunks`, among which are all that lie on their convex hull. A
+/// chunk is not read from `store` if it is inside the hull of the chunks' samples.
 pub fn hull_candidates<S: Store>(chunks: &[Chunk], store: &mut S) -> Result<Vec<Point>, S::Error> {
     let inner = convex_hull(chunks.iter().map(|chunk| chunk.sample().at).collect());
-    let (mut hull, mut points) = (Hull::default(), Vec::new());
+    let mut hull = Hull::default();
+    let mut points = Vec::new();
     for chunk in chunks {
         if !chunk.bounds.corners().into_iter().all(|corner| is_strictly_inside(&inner, corner)) {
             points.clear();
@@ -22,11 +24,11 @@ pub fn hull_candidates<S: Store>(chunks: &[Chunk], store: &mut S) -> Result<Vec<
     Ok(hull.candidates)
 }
 
-/// The convex hull of points that go by.
+/// Collects the convex hull of points that come in batches, without keeping them all.
 #[derive(Default)]
 pub struct Hull {
     candidates: Vec<Point>,
-    /// So many of those were on it when that was last looked at.
+    /// How many candidates were on the hull when it was last computed.
     known: usize,
 }
 
@@ -39,12 +41,12 @@ impl Hull {
         }
     }
 
-    /// The same for stored points.
+    /// Collects the convex hull of the points of `chunks`, which it reads from `store` as needed.
     pub fn of<S: Store>(chunks: &[Chunk], store: &mut S) -> Result<Self, S::Error> {
         Ok(Self { candidates: hull_candidates(chunks, store)?, known: 0 })
     }
 
-    /// All that lie on it.
+    /// Returns the points on the hull, counter-clockwise, including those along its edges.
     pub fn into_points(self) -> Vec<Point> {
         convex_hull(self.candidates)
     }

@@ -2,8 +2,8 @@
 //! one, and not part of the public interface.
 //!
 //! The caller stores the points in [`Chunk`]s. A [`Stream`] cuts the plane into cells that fit in
-//! memory, gives one at a time to the block driver, hands over its final triangles as a [`Part`], and
-//! keeps only its border. Two neighbours' borders are then merged in the same way. Together the
+//! memory, gives one at a time to the block driver, hands over its final triangles as a [`Part`],
+//! and keeps only its border. Two neighbours' borders are then merged in the same way. Together the
 //! parts are exactly the mesh that [`Builder::build_constrained`] gives.
 
 mod border;
@@ -27,43 +27,45 @@ pub use super::pipeline::passes;
 pub use super::unread::Unread;
 
 use self::border::Border;
-use self::cells::Load;
+use self::cells::LoadedCell;
 use self::part::UNNUMBERED;
 use super::blocks::{Pending, holds_some};
 use super::builder::Builder;
 use super::constraints::Constraints;
 use super::pass::Pass;
-use super::pipeline::{self, Source};
+use super::pipeline::{self, PointSource};
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, spans_the_plane};
 use crate::mesh::Mesh;
 
-/// An edge that clipping adds takes about the memory of so many points in a block.
+/// An edge that clipping adds takes about as much memory as this number of points in a block.
 const POINTS_PER_EDGE: usize = 4;
 
-/// Takes each part that has triangles.
+/// A callback that is given each finished part of a mesh, unless the part has no triangles.
 pub type Sink<'a, E> = dyn FnMut(&Part) -> Result<(), E> + 'a;
 
-/// Stored points, and how to triangulate them.
+/// A build from stored points, which hands the mesh over in parts and never holds it whole.
 pub struct Stream<'a, S> {
     pub builder: Builder<'a>,
     pub constraints: &'a Constraints,
     pub store: S,
-    /// The most points that a cell should have, going by the chunks' samples.
+    /// The most points that a cell should have, as estimated from the chunks' samples.
     pub block: usize,
-    /// The most that may be in memory at once.
+    /// The most points that may be in memory at once.
     pub room: usize,
 }
 
 impl<S: Store> Stream<'_, S> {
-    /// The whole mesh.
+    /// Triangulates all the points of `chunks`, and gives the mesh to `sink` a part at a time.
+    /// Returns the totals of the whole mesh.
     pub fn build(
         &mut self,
         chunks: &[Chunk],
         sink: &mut Sink<S::Error>,
     ) -> Result<Totals, S::Error> {
-        let (settings, constraints) = (self.builder.settings, self.constraints);
+        let settings = self.builder.settings;
+        let constraints = self.constraints;
         let mut run = StoredSource::new(self, chunks, sink);
         let statistics = pipeline::run(settings, constraints, &mut run)?;
         match run.totals.triangles {
@@ -72,22 +74,29 @@ impl<S: Store> Stream<'_, S> {
         }
     }
 
-    /// As [`Builder::needs`].
+    /// Returns the indices of some `unread` boxes whose points may change the surface of `chunks`
+    /// inside the boundary, as [`Builder::needs`] does for points in memory.
     pub fn needs(&mut self, chunks: &[Chunk], unread: &Unread) -> Result<Vec<usize>, S::Error> {
-        let (settings, constraints, sink) =
-            (self.builder.settings, self.constraints, &mut |_: &Part| Ok(()));
+        let settings = self.builder.settings;
+        let constraints = self.constraints;
+        let sink = &mut |_: &Part| Ok(());
         unread.needed_by(settings, constraints, &mut StoredSource::new(self, chunks, sink))
     }
 
-    /// The sink gets triangles only in the last pass, and their vertices' numbers are the node's own.
-    /// The totals' statistics are only the counts of predicates.
+    /// Runs one task of a distributed build: one cell in one pass. Returns what to pass up to the
+    /// cell that holds it, and the task's totals, whose statistics are only the counts of
+    /// predicates.
+    ///
+    /// `sink` gets triangles only in the last pass, and their vertices are numbered within this
+    /// `node` alone.
     pub fn node(
         &mut self,
         node: Node,
         sink: &mut Sink<S::Error>,
     ) -> Result<(Handover, Totals), S::Error> {
-        let (cell, chunks) = (node.cell, node.chunks);
-        node.run((self.builder.settings, self.constraints), |halves, pass| {
+        let cell = node.cell;
+        let chunks = node.chunks;
+        node.run(self.builder.settings, self.constraints, |halves, pass| {
             let mut run = StoredSource::new(self, chunks, sink);
             run.begin(pass);
             let border = match halves {
@@ -106,7 +115,8 @@ impl<S: Store> Stream<'_, S> {
     }
 }
 
-/// One call of a stream.
+/// The points of stored chunks as a source for the pipeline, with the state of one call of a
+/// [`Stream`].
 struct StoredSource<'r, 's, 'k, S: Store> {
     stream: &'r mut Stream<'s, S>,
     chunks: &'r [Chunk],
@@ -116,7 +126,7 @@ struct StoredSource<'r, 's, 'k, S: Store> {
     room: usize,
 }
 
-impl<S: Store> Source for StoredSource<'_, '_, '_, S> {
+impl<S: Store> PointSource for StoredSource<'_, '_, '_, S> {
     type Error = S::Error;
 
     fn surely_spans_the_plane(&self) -> bool {
@@ -142,6 +152,7 @@ impl<'r, 's, 'k, S: Store> StoredSource<'r, 's, 'k, S> {
         Self { room: stream.room, stream, chunks, sink, totals: Totals::default() }
     }
 
+    /// Resets the totals, and sets the room for points, at the start of `pass`.
     fn begin(&mut self, pass: &Pass) {
         self.totals = Totals::default();
         // The caller has allowed for the lines, and not for the edges that clipping adds.
@@ -149,6 +160,8 @@ impl<'r, 's, 'k, S: Store> StoredSource<'r, 's, 'k, S> {
         self.room = room.max(self.stream.room / 4);
     }
 
+    /// Runs `pass` over the points that `chunks` have in `cell`, which is halved as often as it
+    /// takes to fit in memory. Returns the cell's border: what is still pending there.
     fn cell(
         &mut self,
         cell: Bounds,
@@ -159,14 +172,14 @@ impl<'r, 's, 'k, S: Store> StoredSource<'r, 's, 'k, S> {
         let Stream { builder, store, block, room, .. } = self.stream;
         let block = if self.room < *room { (*block).min(self.room / 5 * 4) } else { *block };
         match cells::load(store, &chunks, cell, [block, self.room], &builder.settings)? {
-            Load::Points { points, merged } => {
+            LoadedCell::Points { points, merged } => {
                 self.totals.blocks += 1;
                 pass.findings.statistics.duplicates += merged;
                 let (mesh, pending) = pass.block(points, cell)?;
                 let numbers = vec![UNNUMBERED; mesh.vertices().len()];
                 self.hand_over(mesh, numbers, pending, pass)
             }
-            Load::TooMany(cut) => {
+            LoadedCell::TooMany(cut) => {
                 let [low, high] = cut.halves(cell);
                 let low = self.cell(low, chunks.clone(), pass)?;
                 let high = self.cell(high, chunks, pass)?;
@@ -175,6 +188,8 @@ impl<'r, 's, 'k, S: Store> StoredSource<'r, 's, 'k, S> {
         }
     }
 
+    /// Triangulates the borders of the two halves of `cell` together, and returns the border of
+    /// `cell`.
     fn merge(
         &mut self,
         cell: Bounds,
@@ -192,7 +207,9 @@ impl<'r, 's, 'k, S: Store> StoredSource<'r, 's, 'k, S> {
         self.hand_over(mesh, both.numbers, pending, pass)
     }
 
-    /// Numbers the vertices that have their first triangle, gives the sink a part, and keeps a border.
+    /// Returns the border of a finished cell: what is `pending`, copied out of `mesh`. In the last
+    /// pass it also numbers the vertices that have their first triangle, and gives `mesh` to the
+    /// sink as a part. `numbers` has each vertex's number in the output so far, or `UNNUMBERED`.
     fn hand_over(
         &mut self,
         mesh: Mesh,

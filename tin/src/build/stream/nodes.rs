@@ -1,36 +1,38 @@
 //! A mesh as the nodes of a [`Tree`](super::Tree), for a caller that shares the work out.
 //!
 //! Each pass of the pipeline is one sweep up the tree. A node runs the pipeline from its start, on
-//! the root's findings in place of the passes that are over, and stops after its own cell of the next.
-//! So every node has the same lines with the same numbers, and there is no second pipeline.
+//! the root's findings in place of the passes that are over, and stops after its own cell of the
+//! next. So every node has the same lines with the same numbers, and there is no second pipeline.
 
 use super::chunks::Chunk;
 use super::handover::Handover;
 use super::part::Totals;
 use crate::bounds::Bounds;
-use crate::build::blocks::Settings;
+use crate::build::blocks::BuildSettings;
 use crate::build::constraints::Constraints;
 use crate::build::findings::Statistics;
 use crate::build::pass::Pass;
-use crate::build::pipeline::{self, Source};
+use crate::build::pipeline::{self, PointSource};
 use crate::error::Error;
 use crate::geometry::Point;
 
-/// One cell in one pass.
+/// One task of a distributed build: one cell of the [`Tree`](super::Tree), in one pass.
 pub struct Node<'a> {
     pub cell: Bounds,
-    /// For a leaf, those that meet it.
+    /// The chunks that meet the cell, if it is a leaf of the tree.
     pub chunks: &'a [Chunk],
-    /// For any other node.
+    /// What the cell's two halves passed up, unless it is a leaf of the tree.
     pub halves: Option<[Handover; 2]>,
-    /// The root's, of each pass before this.
+    /// What the root of the tree passed up in each earlier pass, in order.
     pub earlier: Vec<Handover>,
-    /// All the points on the convex hull of all, if there are draped lines or a boundary.
+    /// The points on the convex hull of the whole input. They are needed only if there are draped
+    /// lines or a boundary.
     pub hull: &'a [Point],
 }
 
 /// Why the pipeline ended early.
 enum Halt<E> {
+    /// The node has run its own pass, so the rest of the pipeline is not wanted.
     Done,
     Failed(E),
 }
@@ -41,14 +43,15 @@ impl<E: From<Error>> From<Error> for Halt<E> {
     }
 }
 
-/// The passes that are over, and what to do with the next.
+/// A source without points. It answers each pass that is over with the findings in `earlier`, gives
+/// the following pass to `next`, and then halts the pipeline.
 struct Replay<'a, E> {
     earlier: std::vec::IntoIter<Handover>,
     hull: &'a [Point],
     next: &'a mut dyn FnMut(&mut Pass) -> Result<(), E>,
 }
 
-impl<E: From<Error>> Source for Replay<'_, E> {
+impl<E: From<Error>> PointSource for Replay<'_, E> {
     type Error = Halt<E>;
 
     fn surely_spans_the_plane(&self) -> bool {
@@ -69,13 +72,16 @@ impl<E: From<Error>> Source for Replay<'_, E> {
 }
 
 impl Node<'_> {
-    /// `build` runs the pass over the cell.
+    /// Replays the pipeline up to this node's pass, and returns what `build` makes of that pass.
+    /// `build` runs it over the cell, and is given the handovers of the cell's halves, if any.
     pub(super) fn run<E: From<Error>>(
         self,
-        (settings, constraints): (Settings, &Constraints),
+        settings: BuildSettings,
+        constraints: &Constraints,
         mut build: impl FnMut(Option<[Handover; 2]>, &mut Pass) -> Result<(Handover, Totals), E>,
     ) -> Result<(Handover, Totals), E> {
-        let (mut halves, mut result) = (self.halves, None);
+        let mut halves = self.halves;
+        let mut result = None;
         let next =
             &mut |pass: &mut Pass| build(halves.take(), pass).map(|built| result = Some(built));
         let mut replay = Replay { earlier: self.earlier.into_iter(), hull: self.hull, next };
@@ -85,8 +91,9 @@ impl Node<'_> {
         }
     }
 
-    /// Those of the whole mesh, which has so many `triangles`, from the root of every pass. They count
-    /// only the predicates that no node has.
+    /// Returns the statistics of the whole mesh, from `roots`: what the root of the tree passed up
+    /// in each pass. They count only the predicates that no node has counted. `triangles` is the
+    /// number in the whole mesh, and it is an error if there are none.
     pub fn statistics(
         constraints: &Constraints,
         hull: &[Point],
@@ -95,7 +102,7 @@ impl Node<'_> {
     ) -> Result<Statistics, Error> {
         let next = &mut |_: &mut Pass| Ok(());
         let mut replay = Replay { earlier: roots.into_iter(), hull, next };
-        match pipeline::run(Settings::default(), constraints, &mut replay) {
+        match pipeline::run(BuildSettings::default(), constraints, &mut replay) {
             Ok(statistics) if triangles == 0 => Err(statistics.effects.nothing_left()),
             Ok(statistics) => Ok(statistics),
             Err(Halt::Failed(error)) => Err(error),

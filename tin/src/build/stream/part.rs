@@ -1,4 +1,4 @@
-//! What a stream hands over.
+//! The parts that a stream hands its mesh over in, and their totals.
 
 use std::borrow::Cow;
 
@@ -10,43 +10,45 @@ use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, height_range, xy};
 use crate::mesh::{Mesh, VertexId};
 
-/// In place of the number of a vertex that has no triangle in the output yet.
+/// Stands in for the number of a vertex that has no triangle in the output yet.
 pub const UNNUMBERED: u64 = u64::MAX;
 
-/// Some triangles of a mesh. The vertices of all its parts are numbered together, from 0.
+/// Some triangles of a mesh that is handed over in parts. The vertices of all the parts are
+/// numbered together, from 0.
 pub struct Part<'a> {
     pub(super) mesh: Cow<'a, Mesh>,
-    /// For each vertex. Empty if they are numbered as they stand.
+    /// The number in the whole mesh of each vertex of `mesh`, or `UNNUMBERED`. The list is empty if
+    /// each vertex's number is its id.
     pub(super) numbers: Vec<u64>,
-    /// The number of vertices in the parts before.
+    /// The number of vertices that earlier parts have numbered.
     pub before: u64,
 }
 
 impl<'a> Part<'a> {
-    /// A mesh as its own only part.
+    /// Wraps a whole `mesh` as its own only part.
     pub fn whole(mesh: &'a Mesh) -> Self {
         Self { mesh: Cow::Borrowed(mesh), numbers: Vec::new(), before: 0 }
     }
 
-    /// Its triangles. It may have vertices that none of them uses.
+    /// Returns the part's triangles as a mesh, which may have vertices that none of them uses.
     pub fn mesh(&self) -> &Mesh {
         &self.mesh
     }
 
-    /// The number of a triangle's corner.
+    /// Returns the number in the whole mesh of `corner`, a corner of one of this part's triangles.
     #[inline]
     pub fn number(&self, corner: VertexId) -> u64 {
         self.numbers.get(corner.index()).map_or(corner.0.into(), |&number| number)
     }
 
-    /// The vertices of this part and some of earlier ones, with their numbers. Those that are new
-    /// come in the order of their numbers.
+    /// Returns the vertices of this part and some of earlier parts, each as its number in the whole
+    /// mesh, its id in this part and its point. The new ones come in the order of their numbers.
     pub fn vertices(&self) -> impl Iterator<Item = (u64, VertexId, &Point)> {
         let ids = self.mesh.vertex_ids().zip(self.mesh.vertices());
         ids.map(|(id, point)| (self.number(id), id, point)).filter(|vertex| vertex.0 != UNNUMBERED)
     }
 
-    /// A box that holds its triangles, and is within that of the whole mesh.
+    /// Returns a box that holds the part's triangles, and is within the box of the whole mesh.
     pub fn bounds(&self) -> Bounds {
         if self.numbers.is_empty() {
             return self
@@ -59,7 +61,8 @@ impl<'a> Part<'a> {
         Bounds::around(self.vertices().map(|(.., point)| xy(point)))
     }
 
-    /// The same for heights: the lowest and the highest.
+    /// Returns a lowest and a highest height that enclose those of the part's triangles, and are
+    /// within the range of the whole mesh.
     pub fn heights(&self) -> [f64; 2] {
         if self.numbers.is_empty() {
             let both = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
@@ -74,20 +77,22 @@ impl<'a> Part<'a> {
     }
 }
 
-/// The sum of some parts.
+/// The counts, extent and area of a mesh, summed over the parts that it was handed over in.
 #[derive(Clone, Debug)]
 pub struct Totals {
     pub vertices: u64,
     pub triangles: u64,
-    /// As [`Mesh::fingerprint`], which is a wrapping sum over the triangles.
+    /// The [`Mesh::fingerprint`] of all the parts together, which is a wrapping sum over the
+    /// triangles.
     pub fingerprint: u64,
     pub bounds: Bounds,
-    /// The lowest and the highest.
+    /// The lowest and the highest height of a vertex.
     pub heights: [f64; 2],
     pub(super) twice_area: ExactSum,
     pub statistics: Statistics,
+    /// The number of cells whose points were loaded from the store and triangulated.
     pub blocks: usize,
-    /// The most points that were merged at once.
+    /// The most pending points, left by two neighbouring cells, that were triangulated together.
     pub largest_border: usize,
 }
 
@@ -108,7 +113,7 @@ impl Default for Totals {
 }
 
 impl Totals {
-    /// Of a mesh that was built in memory.
+    /// Returns the totals of a whole `mesh` that was built in memory, with its `statistics`.
     pub fn of(mesh: &Mesh, statistics: Statistics) -> Self {
         let vertices = mesh.vertices().len() as u64;
         let mut totals = Self { statistics, vertices, ..Self::default() };
@@ -116,9 +121,10 @@ impl Totals {
         totals
     }
 
-    /// Adds all but the count of its vertices.
+    /// Adds the triangles, extent and area of `part`. The caller counts its vertices.
     pub(super) fn add(&mut self, part: &Part) {
-        let (mesh, [low, high]) = (part.mesh(), part.heights());
+        let mesh = part.mesh();
+        let [low, high] = part.heights();
         self.triangles += mesh.triangle_count() as u64;
         self.fingerprint = self.fingerprint.wrapping_add(mesh.fingerprint());
         self.bounds = self.bounds.union(part.bounds());
@@ -126,7 +132,7 @@ impl Totals {
         self.twice_area.add(&mesh.twice_area());
     }
 
-    /// As [`Mesh::area`], and to the last bit.
+    /// Returns the area in plan, which equals the [`Mesh::area`] of the whole mesh to the last bit.
     pub fn area(&self) -> f64 {
         self.twice_area.value() / 2.0
     }

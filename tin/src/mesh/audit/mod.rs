@@ -1,8 +1,9 @@
 //! An exact verdict on a list of triangles, whoever made it.
 //!
-//! Once every triangle is turned counter-clockwise, the number of them over any point is the winding
-//! number there of the *outline*: the edges that have no twin. So they make a triangulation if no edge
-//! is used twice the same way, the outline winds at most once, and no vertex lies within an outline edge.
+//! Once every triangle is turned counter-clockwise, the number of them over any point is the
+//! winding number there of the *outline*: the edges that have no twin. So they make a triangulation
+//! if no edge is used twice the same way, the outline winds at most once, and no vertex lies within
+//! an outline edge.
 
 mod sweep;
 
@@ -13,28 +14,31 @@ use crate::error::Error;
 use crate::flaw::{Finding, Flaw};
 use crate::geometry::{Point, xy};
 
-/// The findings that are kept of each kind. The rest are only counted.
+/// The number of examples that are kept of each kind of flaw. The rest are only counted.
 const EXAMPLES: usize = 10;
 
-/// The verdict on a list of triangles.
+/// The result of checking exactly whether a list of triangles is a triangulation, and a Delaunay
+/// one.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Audit {
-    /// The distinct positions.
+    /// The number of distinct positions among the corners.
     pub vertices: usize,
-    /// The triangles.
+    /// The number of triangles.
     pub triangles: usize,
-    /// Whether they fill their convex hull, if they are valid. A trimmed mesh does not.
+    /// Whether the triangles fill their convex hull, which a trimmed mesh does not. It means
+    /// something only if they [are valid](Self::is_valid).
     pub fills_hull: bool,
-    /// What is wrong, gravest first.
+    /// The flaws that were found, by kind, gravest first.
     pub findings: Vec<Finding>,
 }
 
-/// An edge's start, its end and its triangle's third corner.
-type Edge = [u32; 3];
+/// A directed edge as three vertex numbers: its start, its end and its triangle's third corner.
+type EdgeWithApex = [u32; 3];
 
 impl Audit {
-    /// Judges triangles that are given by their corners. They may all be clockwise.
+    /// Checks `triangles`, which are given by their corners and may all be clockwise. It fails only
+    /// if a coordinate is not finite or there are too many.
     pub fn of(triangles: &[[Point; 3]]) -> Result<Self, Error> {
         let corners = triangles.as_flattened();
         if corners.len() > u32::MAX as usize {
@@ -64,16 +68,19 @@ impl Audit {
         Ok(audit)
     }
 
-    /// Whether the triangles are a triangulation of the ground that they cover.
+    /// Returns whether the triangles are a triangulation of the ground that they cover, Delaunay or
+    /// not.
     pub fn is_valid(&self) -> bool {
         self.findings.iter().all(|finding| finding.flaw == Flaw::NotDelaunay)
     }
 
-    /// Whether they are valid, and every edge between two of them is Delaunay. Ties may go either way.
+    /// Returns whether the triangles are valid, and every edge between two of them is Delaunay.
+    /// Ties may go either way.
     pub fn is_delaunay(&self) -> bool {
         self.findings.is_empty()
     }
 
+    /// Counts one `flaw`, and keeps its positions `at` as an example if there are few so far.
     fn note(&mut self, flaw: Flaw, at: &[[f64; 2]]) {
         let place =
             self.findings.iter().position(|finding| finding.flaw == flaw).unwrap_or_else(|| {
@@ -87,7 +94,8 @@ impl Audit {
         }
     }
 
-    /// The distinct positions in lexicographic order, and each corner's number among them.
+    /// Returns the distinct positions of `corners` in lexicographic order, and each corner's index
+    /// among them. It notes the positions that have two heights.
     fn weld(&mut self, corners: &[Point]) -> (Vec<[f64; 2]>, Vec<u32>) {
         let position = |corner: &u32| xy(&corners[*corner as usize]);
         let mut order: Vec<u32> = (0..corners.len() as u32).collect();
@@ -106,8 +114,9 @@ impl Audit {
         (positions, ids)
     }
 
-    /// The edges of the triangles that have an area, each counter-clockwise.
-    fn orient(&mut self, positions: &[[f64; 2]], triangles: &[[u32; 3]]) -> Vec<Edge> {
+    /// Returns the edges of the `triangles` that have an area, with each triangle turned
+    /// counter-clockwise. It notes the flat and the inverted triangles.
+    fn orient(&mut self, positions: &[[f64; 2]], triangles: &[[u32; 3]]) -> Vec<EdgeWithApex> {
         let corners = |triangle: &[u32; 3]| triangle.map(|id| positions[id as usize]);
         let turns: Vec<Sign> =
             triangles.par_iter().map(corners).map(|[a, b, c]| orient2d(a, b, c)).collect();
@@ -133,9 +142,12 @@ impl Audit {
         edges
     }
 
-    /// Tests each pair of twins. Returns the outline, unless an edge has two triangles on one side.
-    fn pair(&mut self, positions: &[[f64; 2]], sorted: &[Edge]) -> Option<Vec<[u32; 2]>> {
-        let (mut outline, mut is_doubled) = (Vec::new(), false);
+    /// Pairs each of the `sorted` edges with its twin, which is next to it, and notes those that
+    /// overlap or are not Delaunay. Returns the outline (the edges without a twin), or `None` if an
+    /// edge has two triangles on one side.
+    fn pair(&mut self, positions: &[[f64; 2]], sorted: &[EdgeWithApex]) -> Option<Vec<[u32; 2]>> {
+        let mut outline = Vec::new();
+        let mut is_doubled = false;
         for uses in sorted.chunk_by(|a, b| a[..2] == b[..2] || [a[1], a[0]] == b[..2]) {
             let [a, b, c] = uses[0].map(|id| positions[id as usize]);
             match *uses {
@@ -155,6 +167,7 @@ impl Audit {
     }
 }
 
+/// Returns whether the directed edges of `outline` make a single ring that never turns right.
 fn is_one_convex_ring(positions: &[[f64; 2]], mut outline: Vec<[u32; 2]>) -> bool {
     outline.sort_unstable();
     let after =

@@ -1,44 +1,48 @@
 //! A sweep over the outline, after Shamos and Hoey, for T-junctions and overlaps.
 //!
-//! It passes the vertices in lexicographic order, and keeps the outline edges that it is crossing in
-//! order from bottom to top. Going up, they must enter and leave the mesh in turn. The first two
+//! It passes the vertices in lexicographic order, and keeps the outline edges that it is crossing
+//! in order from bottom to top. Going up, they must enter and leave the mesh in turn. The first two
 //! edges to cross are neighbours just before they do, so only new neighbours need testing.
 
 use tin_predicates::{Intersection, Sign, orient2d, segment_intersection};
 
 use crate::flaw::Flaw;
 
+/// An edge of the outline, from its lexicographically lesser end `left` to its greater end `right`.
 #[derive(Clone, Copy)]
-struct Span {
+struct SweptEdge {
     left: u32,
     right: u32,
-    /// Whether the mesh is above it.
+    /// Whether the mesh is above the edge, so that going up across it enters the mesh.
     enters: bool,
 }
 
-/// Vertices are numbered in lexicographic order, and the mesh is on each outline edge's left.
+/// Sweeps over the edges of `outline`, and calls `note` with each T-junction and overlap and where
+/// it is. It stops at the first two edges that cross. The edges hold indices in `positions`, which
+/// are in lexicographic order, and have the mesh on their left.
 pub fn check(
     positions: &[[f64; 2]],
     outline: &[[u32; 2]],
     note: &mut dyn FnMut(Flaw, &[[f64; 2]]),
 ) {
     let at = |id: u32| positions[id as usize];
-    let mut spans: Vec<Span> = outline
+    let mut spans: Vec<SweptEdge> = outline
         .iter()
-        .map(|&[from, to]| Span { left: from.min(to), right: from.max(to), enters: from < to })
+        .map(|&[from, to]| SweptEdge { left: from.min(to), right: from.max(to), enters: from < to })
         .collect();
     spans.sort_unstable_by_key(|span| span.left);
     let mut vertices = outline.as_flattened().to_vec();
     vertices.sort_unstable();
     vertices.dedup();
 
-    let (mut waiting, mut crossed) = (&spans[..], Vec::<Span>::new());
+    let mut waiting = &spans[..];
+    let mut crossed = Vec::<SweptEdge>::new();
     for vertex in vertices {
         let p = at(vertex);
-        let side = |span: &Span| orient2d(at(span.left), at(span.right), p);
+        let side = |span: &SweptEdge| orient2d(at(span.left), at(span.right), p);
         let low = crossed.partition_point(|span| side(span) == Sign::Positive);
         let high = low + crossed[low..].partition_point(|span| side(span) == Sign::Zero);
-        let mut leaving: Vec<Span> =
+        let mut leaving: Vec<SweptEdge> =
             crossed[low..high].iter().copied().filter(|span| span.right != vertex).collect();
         if !leaving.is_empty() {
             note(Flaw::TJunction, &[p]);
@@ -46,7 +50,7 @@ pub fn check(
         let starting;
         (starting, waiting) = waiting.split_at(waiting.partition_point(|span| span.left == vertex));
         leaving.extend(starting);
-        // Of two along one line, the one that leaves the mesh is the lower.
+        // Of two edges along one line, the one that leaves the mesh is the lower.
         leaving.sort_by(|a, b| {
             Sign::Zero.cmp(&orient2d(p, at(a.right), at(b.right))).then(a.enters.cmp(&b.enters))
         });
@@ -57,7 +61,7 @@ pub fn check(
         if around.windows(2).any(|pair| pair[0].enters == pair[1].enters) {
             note(Flaw::Overlap, &[p]);
         }
-        let ends = |span: Span| [at(span.left), at(span.right)];
+        let ends = |span: SweptEdge| [at(span.left), at(span.right)];
         if let Some(pair) = around.windows(2).find(|pair| {
             segment_intersection(ends(pair[0]), ends(pair[1])) == Intersection::Crossing
         }) {

@@ -1,7 +1,7 @@
 //! The ground near one level, where a smoothed contour may run.
 //!
-//! Along a segment the surface is linear between the edges that it crosses, so its heights there and
-//! at its ends bound all the others.
+//! Along a segment the surface is linear between the edges that it crosses, so its heights there
+//! and at its ends bound all the others.
 
 use tin_predicates::{Sign, orient2d};
 
@@ -9,32 +9,38 @@ use crate::geometry::{length, twice_area, xy};
 use crate::mesh::interpolate::height_on;
 use crate::mesh::{Location, Mesh, TriangleId};
 
+/// The area where a surface is near one contour's level, within which the smoothed contour must
+/// stay.
 #[derive(Clone, Copy)]
-pub struct Band<'a> {
+pub struct LevelBand<'a> {
     pub surface: &'a Mesh,
-    /// The same triangles with smoothed heights.
+    /// The triangles of `surface`, with smoothed heights.
     pub smoothed: &'a Mesh,
     pub level: f64,
-    /// How far the surface may be from the level.
+    /// How far the height of `surface` may be from the level.
     pub tolerance: f64,
-    /// The same for the smoothed one. It is under half the interval, which keeps the levels apart.
+    /// How far the height of `smoothed` may be from the level. It is under half the interval
+    /// between levels, which keeps their bands apart.
     pub margin: f64,
 }
 
-/// A position, with a triangle that holds it. The end of a line may be off the surface by rounding.
+/// A position on a contour, with a triangle that holds it. There may be none at the end of a line,
+/// which rounding can put just off the surface.
 #[derive(Clone, Copy)]
-pub struct Stop {
+pub struct LocatedPosition {
     pub at: [f64; 2],
     triangle: Option<TriangleId>,
 }
 
-impl Band<'_> {
+impl LevelBand<'_> {
+    /// Returns the band with its tolerance and its margin multiplied by `share`.
     pub fn narrowed(self, share: f64) -> Self {
         Self { tolerance: share * self.tolerance, margin: share * self.margin, ..self }
     }
 
-    /// A vertex of the line that was traced, after `before`.
-    pub fn stop(&self, at: [f64; 2], before: Option<Stop>) -> Stop {
+    /// Locates `at`, a vertex of a traced contour. It walks from `before`, the previous vertex, if
+    /// it can, and otherwise uses the index.
+    pub fn stop(&self, at: [f64; 2], before: Option<LocatedPosition>) -> LocatedPosition {
         let located = || match self.smoothed.locate(at)? {
             Location::Triangle(id) => Some(id),
             Location::Edge(id) => Some(id.triangle()),
@@ -45,18 +51,21 @@ impl Band<'_> {
             }
         };
         let walked = before.and_then(|before| self.walk(before, at)).and_then(|stop| stop.triangle);
-        Stop { at, triangle: walked.or_else(located) }
+        LocatedPosition { at, triangle: walked.or_else(located) }
     }
 
-    /// Whether the segment between two stops is within the band.
-    pub fn joins(&self, a: Stop, b: Stop) -> bool {
+    /// Returns whether the whole segment between `a` and `b` is within the band.
+    pub fn joins(&self, a: LocatedPosition, b: LocatedPosition) -> bool {
         let (from, to) = if a.triangle.is_some() { (a, b) } else { (b, a) };
         self.walk(from, to.at).is_some()
     }
 
-    /// The stop at `to`, if the segment there is within the band.
-    pub fn walk(&self, from: Stop, to: [f64; 2]) -> Option<Stop> {
-        let (mesh, p, mut triangle) = (self.surface, from.at, from.triangle?);
+    /// Follows the segment between `from` and `to` through the triangles. Returns `to` with its
+    /// triangle, or `None` if the segment leaves the band.
+    pub fn walk(&self, from: LocatedPosition, to: [f64; 2]) -> Option<LocatedPosition> {
+        let mesh = self.surface;
+        let p = from.at;
+        let mut triangle = from.triangle?;
         let holds = |[z, smooth]: [f64; 2]| {
             (z - self.level).abs() <= self.tolerance && (smooth - self.level).abs() <= self.margin
         };
@@ -69,7 +78,7 @@ impl Band<'_> {
             });
             let Some(exit) = exit else {
                 let height = |mesh: &Mesh| height_on(mesh.corners(mesh.triangle(triangle)), to);
-                let stop = Stop { at: to, triangle: Some(triangle) };
+                let stop = LocatedPosition { at: to, triangle: Some(triangle) };
                 return holds([height(mesh)?, height(self.smoothed)?]).then_some(stop);
             };
             let ends = mesh.ends(exit);
@@ -87,7 +96,7 @@ impl Band<'_> {
             let Some(twin) = mesh.twin(exit) else {
                 let rounding = 16.0 * f64::EPSILON * (x.abs() + y.abs() + length([p, to]));
                 return (length([[x, y], to]) <= rounding)
-                    .then_some(Stop { at: to, triangle: None });
+                    .then_some(LocatedPosition { at: to, triangle: None });
             };
             triangle = twin.triangle();
         }

@@ -1,8 +1,8 @@
 //! Lines of equal height: as the triangles have them, or smoothed for a map.
 //!
-//! Smoothing has two steps, which share the tolerance. The heights are smoothed first, which removes
-//! wiggles and specks, and whose contours cannot cross. Then each line is made to flow, within a band
-//! round its level that no other level's band meets.
+//! Smoothing has two steps, which share the tolerance. The heights are smoothed first, which
+//! removes wiggles and specks, and whose contours cannot cross. Then each line is made to flow,
+//! within a band round its level that no other level's band meets.
 
 mod band;
 pub mod pieces;
@@ -10,38 +10,41 @@ mod smooth_heights;
 mod smooth_lines;
 mod trace;
 
-use self::band::Band;
+use self::band::LevelBand;
 use crate::geometry::length;
 use crate::mesh::Mesh;
 
-/// The share of the tolerance that smoothing the heights may take.
+/// The share of a smoothed contour's tolerance that smoothing the mesh's heights may use. The rest
+/// is for smoothing the lines in plan.
 const FOR_HEIGHTS: f64 = 0.6;
 
-/// One connected line, with the higher ground on its left.
+/// One connected line of equal height, with the higher ground on its left.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Contour {
-    /// Its height.
+    /// The height of the line.
     pub level: f64,
-    /// At least two. The last is the first, or else both are on the outline.
+    /// The x and y of the line's vertices, of which there are at least two. The last repeats the
+    /// first, or else both are on the mesh's outline.
     pub points: Vec<[f64; 2]>,
 }
 
 impl Contour {
-    /// Whether it is a ring.
+    /// Returns whether the line is a ring, which ends where it starts.
     pub fn is_closed(&self) -> bool {
         self.points.first() == self.points.last()
     }
 
-    /// Its length in plan.
+    /// Returns the length of the line in plan.
     pub fn length(&self) -> f64 {
         self.points.windows(2).map(|ends| length([ends[0], ends[1]])).sum()
     }
 }
 
 impl Mesh {
-    /// The contours at each level, in the levels' order. They are traced as they are asked for, on
-    /// rayon's current thread pool. A summit or a ridge that only reaches a level has none.
+    /// Returns the contours at each of `levels`, in that order. They are traced as they are asked
+    /// for, on rayon's current thread pool. A summit or a ridge that only just reaches a level has
+    /// no contour.
     ///
     /// ```
     /// let mesh = tin_mesh::Mesh::new(vec![[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 2.0, 2.0]])?;
@@ -52,13 +55,15 @@ impl Mesh {
         trace::contours(self, levels, |_, _, lines| lines)
     }
 
-    /// The same as flowing lines, which never cross. At every point of a line, the surface is within
-    /// `tolerance` of its level. A bump or a hollow of less than that may have no line.
+    /// Returns the contours at each of `levels` as smooth, flowing lines, which never cross. At
+    /// every point of a line, the surface is within `tolerance` of the line's level. A bump or a
+    /// hollow of less than that may have no line.
     pub fn smooth_contours(&self, levels: &[f64], tolerance: f64) -> impl Iterator<Item = Contour> {
         self.smooth_contours_unless(levels, tolerance, || false)
     }
 
-    /// The same, with fewer lines or none once it is cancelled.
+    /// Returns the lines of [`smooth_contours`](Self::smooth_contours), but stops working once
+    /// `is_cancelled` returns true, and then gives fewer lines or none.
     #[doc(hidden)]
     pub fn smooth_contours_unless(
         &self,
@@ -77,7 +82,8 @@ impl Mesh {
             smoothed.index();
         }
         trace::contours(smoothed, levels, move |smoothed, level, lines| {
-            let band = Band { surface: self, smoothed, level, tolerance, margin: 0.49 * interval };
+            let band =
+                LevelBand { surface: self, smoothed, level, tolerance, margin: 0.49 * interval };
             if is_cancelled() { Vec::new() } else { smooth_lines::flowing(lines, band) }
         })
     }

@@ -1,8 +1,8 @@
 //! The pieces of contours that one part of a mesh has, and the lines that they join into.
 //!
-//! A piece leaves its part by the edge that the next enters another by. Dropping repeated points and
-//! the way back along a ridge gives the same line in whatever order it is done, so the lines are those
-//! of the whole mesh.
+//! A piece leaves its part by the edge through which the next piece enters another. Repeated points
+//! are dropped, and so is the way back along a ridge. That gives the same line in whatever order it
+//! is done, so the lines are those of the whole mesh.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,18 +10,22 @@ use super::{Contour, trace};
 use crate::geometry::{Segment, compare};
 use crate::mesh::Mesh;
 
-pub struct Piece {
-    /// Those that it enters and leaves by, each from its upper end. A ring has the same twice.
+/// A stretch of a contour within one part of a mesh: a whole ring, or a line between two edges of
+/// the part's outline.
+pub struct ContourPiece {
+    /// The mesh edges that the piece enters and leaves by, each from its upper end to its lower. A
+    /// ring has the same edge twice.
     pub edges: [Segment; 2],
     pub points: Vec<[f64; 2]>,
 }
 
-impl Piece {
+impl ContourPiece {
     fn is_a_ring(&self) -> bool {
         self.edges[0] == self.edges[1]
     }
 
-    /// `None` if it has no length, or as a ring no area.
+    /// Returns the piece's points as a finished line, or `None` if it has no length or is a ring
+    /// without area.
     pub fn into_line(self) -> Option<Vec<[f64; 2]>> {
         if self.is_a_ring() {
             closed(self.points)
@@ -31,6 +35,8 @@ impl Piece {
     }
 }
 
+/// Appends `point` to a contour's `points`, unless it repeats the last. If it goes straight back to
+/// the one before, as along a ridge, the last point is removed instead.
 #[inline]
 pub fn push_point(points: &mut Vec<[f64; 2]>, point: [f64; 2]) {
     match &points[..] {
@@ -41,13 +47,15 @@ pub fn push_point(points: &mut Vec<[f64; 2]>, point: [f64; 2]) {
     }
 }
 
+/// Returns `lines` as contours at `level`, sorted by their points.
 pub fn sorted(level: f64, lines: impl Iterator<Item = Vec<[f64; 2]>>) -> Vec<Contour> {
     let mut lines: Vec<Contour> = lines.map(|points| Contour { level, points }).collect();
     lines.sort_unstable_by(|a, b| compare(&a.points, &b.points));
     lines
 }
 
-/// A ring without the ridge that it may have started on, from its least point.
+/// Returns the ring `points`, starting from its least point, and without the ridge that it may have
+/// started on and come back along. Returns `None` if fewer than three corners are left.
 fn closed(points: Vec<[f64; 2]>) -> Option<Vec<[f64; 2]>> {
     let mut ring = &points[..];
     while ring.len() > 3 && ring[1] == ring[ring.len() - 2] {
@@ -58,14 +66,17 @@ fn closed(points: Vec<[f64; 2]>) -> Option<Vec<[f64; 2]>> {
     Some([&ring[least..ring.len() - 1], &ring[..=least]].concat())
 }
 
-/// Pieces as a file can hold them: for each its number of points, its edges, and the points. Two such
-/// lists, one after the other, are a list.
-pub type Packed = Vec<[f64; 2]>;
+/// Pieces of contours in a flat list that a file can hold. Each piece is `[number of points, 0]`,
+/// the four ends of the edges that it enters and leaves by, and then its points. Two such lists can
+/// be concatenated.
+pub type PackedPieces = Vec<[f64; 2]>;
 
-/// For each level, the rings of a part and its other pieces.
-pub fn contour_pieces(mesh: &Mesh, levels: &[f64]) -> impl Iterator<Item = [Packed; 2]> {
+/// Traces the contours of `mesh`, one part of a larger one. Returns two packed lists for each of
+/// `levels`: the rings that close within the part, and the other pieces. [`joined_contours`] makes
+/// lines of them.
+pub fn contour_pieces(mesh: &Mesh, levels: &[f64]) -> impl Iterator<Item = [PackedPieces; 2]> {
     trace::at_each_level(mesh, levels, |_, _, pieces| {
-        let mut lists = [Packed::new(), Packed::new()];
+        let mut lists = [PackedPieces::new(), PackedPieces::new()];
         for piece in pieces {
             let list = &mut lists[usize::from(!piece.is_a_ring())];
             list.push([piece.points.len() as f64, 0.0]);
@@ -75,7 +86,8 @@ pub fn contour_pieces(mesh: &Mesh, levels: &[f64]) -> impl Iterator<Item = [Pack
     })
 }
 
-/// The lines of some rings and all the other pieces of a level, or of some rings alone.
+/// Joins the `packed` pieces from [`contour_pieces`] into the contours at `level`. Rings may be
+/// given a few at a time, but the level's other pieces, from all the parts, must come in one call.
 pub fn joined_contours(level: f64, mut packed: &[[f64; 2]]) -> Vec<Contour> {
     let key = |edge: Segment| edge.map(|end| end.map(f64::to_bits));
     let (mut by_entry, mut exits) = (HashMap::new(), HashSet::new());
@@ -90,7 +102,7 @@ pub fn joined_contours(level: f64, mut packed: &[[f64; 2]]) -> Vec<Contour> {
         by_entry.keys().copied().partition(|it| exits.contains(it));
     let join = |first| {
         let (edges, points) = by_entry.remove(&first)?;
-        let mut line = Piece { edges, points: points.to_vec() };
+        let mut line = ContourPiece { edges, points: points.to_vec() };
         while let Some(([_, exit], points)) = by_entry.remove(&key(line.edges[1])) {
             points.iter().for_each(|&point| push_point(&mut line.points, point));
             line.edges[1] = exit;

@@ -1,8 +1,9 @@
 //! Smoothing a mesh's heights, each by no more than a tolerance.
 //!
-//! In each round a vertex moves towards the mean of its neighbours, with Floater's mean value weights,
-//! under which a plane stays as it is. Vertices on the outline and on breaklines stay too. Neighbours
-//! are summed in the order of their positions, so the result does not depend on the mesh's numbering.
+//! In each round a vertex moves towards the mean of its neighbours, with Floater's mean value
+//! weights, under which a plane stays as it is. Vertices on the outline and on breaklines stay too.
+//! Neighbours are summed in the order of their positions, so the result does not depend on the
+//! mesh's numbering.
 
 use rayon::prelude::*;
 
@@ -10,20 +11,25 @@ use crate::geometry::{compare, length, xy};
 use crate::mesh::topology::link;
 use crate::mesh::{EdgeId, Mesh};
 
-/// So many rounds blur over about three neighbours' distance.
+/// The number of rounds of smoothing, which together blur over about three neighbours' distance.
 const ROUNDS: usize = 24;
-/// The share of the way that a vertex moves. All of it would swap heights back and forth.
+/// The share of the way to its neighbours' mean height that a vertex moves in one round. The whole
+/// way would swap heights back and forth.
 const STEP: f64 = 0.75;
-/// Vertices whose weights are stored together.
+/// The number of consecutive vertices whose weights are stored together.
 const RUN: usize = 4096;
 
-/// The neighbours of a run of vertices, each with its weight, and where each vertex's end.
+/// The neighbours of each vertex in a run of vertices, with their weights in its mean.
 #[derive(Default)]
-struct Weights {
+struct NeighbourWeights {
+    /// Each neighbour's vertex index and weight, for one vertex after another.
     neighbours: Vec<(u32, f32)>,
+    /// The index in `neighbours` at which each vertex's list ends.
     ends: Vec<u32>,
 }
 
+/// Returns a copy of `mesh` with smoothed heights, each within `tolerance` of what it was. The
+/// smoothing stops early once `is_cancelled` returns true.
 pub fn smoothed(mesh: &Mesh, tolerance: f64, is_cancelled: &(impl Fn() -> bool + Sync)) -> Mesh {
     // For each vertex that may move, an edge that it is opposite to.
     let mut opposite: Vec<Option<EdgeId>> = vec![None; mesh.vertices.len()];
@@ -35,7 +41,7 @@ pub fn smoothed(mesh: &Mesh, tolerance: f64, is_cancelled: &(impl Fn() -> bool +
         .chain(mesh.constrained.iter().copied())
         .flatten()
         .for_each(|id| opposite[id.index()] = None);
-    let weights: Vec<Weights> = opposite
+    let weights: Vec<NeighbourWeights> = opposite
         .par_chunks(RUN)
         .map(|run| weights(mesh, if is_cancelled() { &[] } else { run }))
         .collect();
@@ -55,10 +61,8 @@ pub fn smoothed(mesh: &Mesh, tolerance: f64, is_cancelled: &(impl Fn() -> bool +
                 let pull = |&(id, weight): &(u32, f32)| {
                     f64::from(weight) * (heights[id as usize] - own[index])
                 };
-                let (z, moved) = (
-                    vertices[index][2],
-                    own[index] + STEP * neighbours.iter().map(pull).sum::<f64>(),
-                );
+                let z = vertices[index][2];
+                let moved = own[index] + STEP * neighbours.iter().map(pull).sum::<f64>();
                 next[index] =
                     if moved.is_finite() { moved.max(z - tolerance).min(z + tolerance) } else { z };
             }
@@ -70,8 +74,11 @@ pub fn smoothed(mesh: &Mesh, tolerance: f64, is_cancelled: &(impl Fn() -> bool +
     smoothed
 }
 
-fn weights(mesh: &Mesh, opposite: &[Option<EdgeId>]) -> Weights {
-    let (mut weights, mut around) = (Weights::default(), Vec::new());
+/// Returns the mean value weights of the neighbours of a run of vertices. `opposite` has an edge
+/// opposite to each vertex, or `None` for a vertex that must not move.
+fn weights(mesh: &Mesh, opposite: &[Option<EdgeId>]) -> NeighbourWeights {
+    let mut weights = NeighbourWeights::default();
+    let mut around = Vec::new();
     for first in opposite {
         around.clear();
         if let Some(first) = *first {

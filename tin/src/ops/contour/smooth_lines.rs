@@ -1,45 +1,53 @@
-//! Making the lines of one level flow, within their band.
+//! Smoothing the contours of one level in plan, within their *band*: the area where the surface is
+//! near that level.
 //!
-//! Very short segments are collapsed, the vertices are evened out without shrinking the line (Taubin's
-//! two steps), and each corner becomes a parabola between its segments. A change is made only where
-//! the new segments are within the band. Where two lines then cross, the vertices there are pinned and
-//! the lines are done again. With all pinned a line is as it was traced, so this ends.
+//! Very short segments are collapsed, the vertices are evened out without shrinking the line
+//! (Taubin's two steps), and each corner becomes a parabola between its segments. A change is made
+//! only where the new segments are within the band. Where two lines then cross, the vertices there
+//! are pinned and the lines are done again. With all pinned a line is as it was traced, so this
+//! ends.
 
 use rayon::prelude::*;
 use tin_predicates::Intersection;
 
 use super::Contour;
-use super::band::{Band, Stop};
+use super::band::{LevelBand, LocatedPosition};
 use crate::crossings::Crossings;
 use crate::geometry::{Segment, length};
 
-/// The share of the band that is not kept for the corners.
+/// The share of the allowed error in height that collapsing and evening out a line may use. The
+/// rest is kept for rounding its corners.
 const BEFORE_CORNERS: f64 = 0.8;
 /// A segment is collapsed if it is shorter than this share of the two beside it together.
 const SHORT: f64 = 0.25;
-/// A line may turn by so many radians at a vertex: the first on a mesh of under `FEW_VERTICES`, whose
-/// long segments show every corner.
+/// The most radians that a line may turn at a vertex without being rounded. The first applies to a
+/// mesh of under `FEW_VERTICES`, whose long segments show every corner, and the second to any
+/// other.
 const SLIGHT_TURNS: [f64; 2] = [0.05, 0.17];
 const FEW_VERTICES: usize = 10_000;
 
+/// A vertex of a contour that is being smoothed.
 #[derive(Clone, Copy)]
-struct Vertex {
-    stop: Stop,
-    /// The number of the traced vertex that it comes from.
+struct FlowingVertex {
+    stop: LocatedPosition,
+    /// The index, in the contour as it was traced, of the vertex that this one comes from.
     origin: usize,
+    /// Whether the vertex must stay where it was traced.
     is_pinned: bool,
 }
 
-/// A ring does not repeat its first vertex, and the ends of an open line are pinned.
-struct Line<'a> {
-    vertices: Vec<Vertex>,
-    band: Band<'a>,
+/// A contour that is being smoothed. A ring does not repeat its first vertex, and the ends of an
+/// open line are pinned.
+struct FlowingLine<'a> {
+    vertices: Vec<FlowingVertex>,
+    band: LevelBand<'a>,
 }
 
-pub fn flowing(mut lines: Vec<Contour>, band: Band) -> Vec<Contour> {
+/// Smooths `lines`, the contours of one level, so that they stay within `band` and do not cross.
+pub fn flowing(mut lines: Vec<Contour>, band: LevelBand) -> Vec<Contour> {
     let mut pins: Vec<Vec<bool>> =
         lines.iter().map(|line| vec![false; line.points.len()]).collect();
-    let mut smooth: Vec<Vec<Vertex>> = vec![Vec::new(); lines.len()];
+    let mut smooth: Vec<Vec<FlowingVertex>> = vec![Vec::new(); lines.len()];
     let mut redo: Vec<usize> = (0..lines.len()).collect();
     let mut reach = 1;
     while !redo.is_empty() {
@@ -66,8 +74,10 @@ pub fn flowing(mut lines: Vec<Contour>, band: Band) -> Vec<Contour> {
     lines
 }
 
-/// The line and the origin of each segment that crosses another, of which one is in a `changed` line.
-fn crossings(lines: &[Vec<Vertex>], changed: &[usize]) -> Vec<(usize, usize)> {
+/// Finds the pairs of segments of `lines` that cross or touch without sharing an end, where at
+/// least one is in a line whose index is in `changed`. Returns each such segment as its line's
+/// index and the `origin` of its first vertex.
+fn crossings(lines: &[Vec<FlowingVertex>], changed: &[usize]) -> Vec<(usize, usize)> {
     let segments =
         |numbers: &mut dyn Iterator<Item = usize>| -> (Vec<Segment>, Vec<(usize, usize)>) {
             let of = |line: usize| {
@@ -87,26 +97,31 @@ fn crossings(lines: &[Vec<Vertex>], changed: &[usize]) -> Vec<(usize, usize)> {
     crossing.flat_map(|pair| [red.1[pair.red as usize], blue.1[pair.blue as usize]]).collect()
 }
 
-fn smoothed(traced: &Contour, pins: &[bool], band: Band) -> Vec<Vertex> {
-    let (is_closed, mut before) = (traced.is_closed(), None);
+/// Returns the vertices of the contour `traced`, smoothed within `band`. A vertex whose entry in
+/// `pins` is true stays where it is. A ring repeats its first vertex at the end.
+fn smoothed(traced: &Contour, pins: &[bool], band: LevelBand) -> Vec<FlowingVertex> {
+    let is_closed = traced.is_closed();
+    let mut before = None;
     let count = traced.points.len() - usize::from(is_closed);
     let vertex = |origin: usize| {
         let stop = *before.insert(band.stop(traced.points[origin], before));
-        Vertex {
+        FlowingVertex {
             stop,
             origin,
             is_pinned: pins[origin] || (!is_closed && (origin == 0 || origin == count - 1)),
         }
     };
-    let mut line =
-        Line { vertices: (0..count).map(vertex).collect(), band: band.narrowed(BEFORE_CORNERS) };
+    let mut line = FlowingLine {
+        vertices: (0..count).map(vertex).collect(),
+        band: band.narrowed(BEFORE_CORNERS),
+    };
     for _ in 0..3 {
         line.collapse();
         line.relax(0.5);
         line.relax(-0.53);
     }
     line.band = band;
-    let mut vertices: Vec<Vertex> =
+    let mut vertices: Vec<FlowingVertex> =
         (0..line.vertices.len()).flat_map(|index| line.corner(index)).collect();
     vertices.extend(vertices.first().copied().filter(|_| is_closed));
     vertices.dedup_by_key(|vertex| vertex.stop.at);
@@ -117,22 +132,33 @@ fn between(a: [f64; 2], b: [f64; 2], share: f64) -> [f64; 2] {
     [0, 1].map(|axis| (1.0 - share) * a[axis] + share * b[axis])
 }
 
-impl Line<'_> {
-    /// The vertex before one, that one, and those after it, round the ring.
-    fn around<const N: usize>(&self, index: usize) -> [Vertex; N] {
+impl FlowingLine<'_> {
+    /// Returns `N` consecutive vertices, starting with the one before `index` and wrapping round
+    /// the ends.
+    fn around<const N: usize>(&self, index: usize) -> [FlowingVertex; N] {
         let count = self.vertices.len();
         std::array::from_fn(|step| self.vertices[(index + count + step - 1) % count])
     }
 
-    /// A stop at a new position near `from`, if the segments from it to two others are within the band.
-    fn moved(&self, from: Stop, to: [f64; 2], others: [Stop; 2]) -> Option<Stop> {
+    /// Tries moving a vertex at `from` to the position `to`. Returns `to` with its triangle if the
+    /// way there, and the segments from there to both `others`, are within the band and those
+    /// segments have a length.
+    fn moved(
+        &self,
+        from: LocatedPosition,
+        to: [f64; 2],
+        others: [LocatedPosition; 2],
+    ) -> Option<LocatedPosition> {
         let stop = self.band.walk(from, to)?;
         others.iter().all(|&other| other.at != to && self.band.joins(stop, other)).then_some(stop)
     }
 
+    /// Replaces each segment that is short beside its neighbours by its midpoint, where the band
+    /// allows.
     fn collapse(&mut self) {
-        let (mut is_kept, mut left, mut index) =
-            (vec![true; self.vertices.len()], self.vertices.len(), 0);
+        let mut is_kept = vec![true; self.vertices.len()];
+        let mut left = self.vertices.len();
+        let mut index = 0;
         while index + 1 < self.vertices.len() && left > 4 {
             let [a, b, c, d] = self.around(index);
             let [before, own, after] =
@@ -151,7 +177,9 @@ impl Line<'_> {
         self.vertices.retain(|_| is_kept.next() == Some(true));
     }
 
-    /// Moves each vertex by a share of the way to the middle of its neighbours, as they were.
+    /// Moves each vertex that is not pinned by `share` of the way to the middle of its neighbours,
+    /// as they were before the call. Where the band does not allow that, it moves half as far, or
+    /// stays.
     fn relax(&mut self, share: f64) {
         let target = |index: usize| {
             let [a, b, c] = self.around(index).map(|vertex| vertex.stop.at);
@@ -173,8 +201,10 @@ impl Line<'_> {
         }
     }
 
-    /// The widest parabola that fits, from the middles of a vertex's segments at most.
-    fn corner(&self, index: usize) -> Vec<Vertex> {
+    /// Returns the vertices that round the corner at `index`: the widest parabola that fits in the
+    /// band, reaching at most to the middles of the two segments. A corner that is pinned or
+    /// slight, or has no room, stays one vertex.
+    fn corner(&self, index: usize) -> Vec<FlowingVertex> {
         let [a, vertex, c] = self.around(index);
         let (a, b, c) = (a.stop.at, vertex.stop.at, c.stop.at);
         let direction = |from: [f64; 2], to: [f64; 2]| {
@@ -187,12 +217,14 @@ impl Line<'_> {
         }
         let steps = (turn / slight * (1.0 + turn / 2.0)) as u32;
         let parabola = |width: f64| {
-            let (start, end, mut from) = (between(b, a, width), between(b, c, width), vertex.stop);
+            let start = between(b, a, width);
+            let end = between(b, c, width);
+            let mut from = vertex.stop;
             let step = |step: u32| {
                 let share = f64::from(step) / f64::from(steps);
                 let to = between(between(start, b, share), between(b, end, share), share);
                 from = to.iter().all(|x| x.is_finite()).then(|| self.band.walk(from, to))??;
-                Some(Vertex { stop: from, ..vertex })
+                Some(FlowingVertex { stop: from, ..vertex })
             };
             (0..=steps).map(step).collect::<Option<Vec<_>>>()
         };

@@ -2,39 +2,41 @@
 //!
 //! A vertex at a level counts as above it. Each triangle that the level passes through then has one
 //! edge that descends across it and one that ascends, so the pieces always join into lines that
-//! close or end on the outline. Those are the limits of lines at a slightly lower level, which never
-//! meet: so they may touch at a vertex or along a ridge, and never cross.
+//! close or end on the outline. Those are the limits of lines at a slightly lower level, which
+//! never meet: so they may touch at a vertex or along a ridge, and never cross.
 
 use std::borrow::Borrow;
 
 use rayon::prelude::*;
 
 use super::Contour;
-use super::pieces::{Piece, push_point, sorted};
+use super::pieces::{ContourPiece, push_point, sorted};
 use crate::geometry::{Point, height_range, xy};
 use crate::mesh::Mesh;
 use crate::mesh::topology::{EdgeId, TriangleId, is_ghost};
 
-/// Levels that are traced at a time.
+/// The number of levels that are traced in parallel at a time.
 const BATCH: usize = 8;
 
-/// The lines at each level, in the levels' order. `finish` is given those of one level at a time.
+/// Traces the contours of `mesh` at each of `levels`, in that order. `finish` is given the mesh, a
+/// level and its lines, and returns the lines to hand out.
 pub fn contours(
     mesh: impl Borrow<Mesh>,
     levels: &[f64],
     finish: impl Fn(&Mesh, f64, Vec<Contour>) -> Vec<Contour> + Sync,
 ) -> impl Iterator<Item = Contour> {
-    let lines = move |mesh: &Mesh, level, pieces: Vec<Piece>| {
-        finish(mesh, level, sorted(level, pieces.into_iter().filter_map(Piece::into_line)))
+    let lines = move |mesh: &Mesh, level, pieces: Vec<ContourPiece>| {
+        finish(mesh, level, sorted(level, pieces.into_iter().filter_map(ContourPiece::into_line)))
     };
     at_each_level(mesh, levels, lines).flatten()
 }
 
-/// What `finish` makes of the pieces at each level.
+/// Traces the pieces of contours in `mesh` at each of `levels`, and returns what `finish` makes of
+/// each level's pieces.
 pub fn at_each_level<T: Send>(
     mesh: impl Borrow<Mesh>,
     levels: &[f64],
-    finish: impl Fn(&Mesh, f64, Vec<Piece>) -> T + Sync,
+    finish: impl Fn(&Mesh, f64, Vec<ContourPiece>) -> T + Sync,
 ) -> impl Iterator<Item = T> {
     // The range of heights in each run of slots, so that a level looks into few runs.
     let Mesh { vertices, triangles, .. } = mesh.borrow();
@@ -45,23 +47,26 @@ pub fn at_each_level<T: Send>(
     let runs: Vec<[f64; 2]> = runs.collect();
     levels.chunks(BATCH).flat_map(move |levels| {
         let mesh: &Mesh = mesh.borrow();
-        let lines = |&level: &f64| finish(mesh, level, Level::new(mesh, level).trace(&runs));
+        let lines = |&level: &f64| finish(mesh, level, LevelTracer::new(mesh, level).trace(&runs));
         levels.par_iter().map(lines).collect::<Vec<_>>()
     })
 }
 
-/// The slots that share a range of heights.
+/// The number of consecutive triangle slots for which one range of heights is stored, so that a
+/// level need look into only the few runs that it passes through.
 const RUN: usize = 64;
 
-struct Level<'a> {
+/// Traces the contours of a mesh at one level.
+struct LevelTracer<'a> {
     mesh: &'a Mesh,
     level: f64,
-    /// Heights between these are the level but for rounding, as 3 × 0.1 is 0.3.
+    /// Heights from `low` to `high` count as exactly the level, since they differ from it only by
+    /// rounding, as 3 × 0.1 does from 0.3.
     low: f64,
     high: f64,
 }
 
-impl<'a> Level<'a> {
+impl<'a> LevelTracer<'a> {
     fn new(mesh: &'a Mesh, level: f64) -> Self {
         let rounding = 4.0 * f64::EPSILON * level.abs();
         Self { mesh, level, low: level - rounding, high: level + rounding }
@@ -71,7 +76,9 @@ impl<'a> Level<'a> {
         self.mesh.ends(edge).map(|end| self.mesh.vertex(end))
     }
 
-    fn trace(&self, runs: &[[f64; 2]]) -> Vec<Piece> {
+    /// Returns all the pieces of contours at this level. `runs` has the lowest and the highest
+    /// height in each run of `RUN` slots.
+    fn trace(&self, runs: &[[f64; 2]]) -> Vec<ContourPiece> {
         let triangles = &*self.mesh.triangles;
         let near =
             runs.iter().enumerate().filter(|(_, [low, high])| *low < self.low && self.low <= *high);
@@ -92,8 +99,10 @@ impl<'a> Level<'a> {
             .collect()
     }
 
-    /// `None` if the line has been traced.
-    fn follow(&self, first: EdgeId, is_done: &mut [u64]) -> Option<Piece> {
+    /// Follows a contour from the edge `first`, which descends across the level, until it closes or
+    /// leaves the mesh. `is_done` has a bit for each slot, which is set as its triangle is passed.
+    /// Returns `None` if the contour has been traced already.
+    fn follow(&self, first: EdgeId, is_done: &mut [u64]) -> Option<ContourPiece> {
         let triangles = &*self.mesh.triangles;
         let mut is_new = |edge: EdgeId| {
             let slot = edge.triangle().index();
@@ -101,7 +110,8 @@ impl<'a> Level<'a> {
             !is_ghost(&triangles[slot]) && std::mem::replace(word, *word | bit) & bit == 0
         };
         is_new(first).then_some(())?;
-        let (start, mut entry) = (self.ends(first), first);
+        let start = self.ends(first);
+        let mut entry = first;
         let mut points = vec![self.crossing(start)];
         loop {
             let is_apex_above = self.mesh.vertices[triangles[entry].apex.index()][2] >= self.low;
@@ -111,11 +121,12 @@ impl<'a> Level<'a> {
             entry = triangles[exit].twin;
             if !is_new(entry) {
                 let edges = [start, [above, below]].map(|ends| ends.map(|end| xy(&end)));
-                return Some(Piece { edges, points });
+                return Some(ContourPiece { edges, points });
             }
         }
     }
 
+    /// Returns the position at which the edge from `above` to `below` passes the level.
     fn crossing(&self, [above, below]: [Point; 2]) -> [f64; 2] {
         if above[2] <= self.high {
             return xy(&above);

@@ -3,47 +3,53 @@
 //! In each round every triangle chooses one candidate, all from the same mesh, so the order of
 //! insertion cannot matter.
 
-use super::lowest::{Candidates, State};
+use super::lowest::{CandidateState, Candidates};
 use super::settings::Settings;
-use crate::build::growing::Growing;
+use crate::build::growing::GrowingTin;
 use crate::geometry::{Point, compare, distance, normal, xy};
 use crate::kernel::{Counts, Kernel};
 use crate::mesh::interpolate::height_along;
 use crate::mesh::topology::ends;
 use crate::mesh::{Location, TriangleId};
 
-/// Hardly anything is added after the first thirty.
+/// The most rounds of adding candidates to the ground. Hardly any are added after the first thirty.
 const MOST_ROUNDS: usize = 80;
-/// No candidate is further than this above its triangle, nor a doubtful one below it.
+/// The limit, in metres, on how far a candidate may be above its triangle and join the ground for
+/// being near it. Beyond the hull it is doubled. A doubtful candidate may also be no further than
+/// this below its triangle.
 const LARGEST_STEP: f64 = 1.0;
-/// The ground is led on from a vertex by at most this distance.
+/// The furthest, in metres, that a candidate may be from a vertex of the ground and join it by
+/// continuing the slope behind that vertex.
 const LONGEST_STRIDE: f64 = 7.0;
 
-/// The ground under a position.
-pub struct Under {
+/// What the ground's triangulation is like under a position.
+pub struct GroundBelow {
     pub height: f64,
-    /// `None` beyond the hull, where all else is of the hull's nearest point.
+    /// The slope of the triangle, as rise over run. It is `None` beyond the hull, where the other
+    /// fields describe the hull's nearest point.
     pub slope: Option<f64>,
     pub corners: [Point; 3],
-    /// The nearest of those, and its distance.
+    /// The corner that is nearest in plan, and its distance.
     pub nearest: (Point, f64),
 }
 
-impl Under {
-    /// A walk to `p` has `reached` that triangle.
+impl GroundBelow {
+    /// Describes the ground `tin` under `p`, given the triangle or ghost that a walk to `p` has
+    /// `reached`.
     #[inline]
-    pub fn new(tin: &mut Growing, reached: TriangleId, p: &Point) -> Self {
+    pub fn new(tin: &mut GrowingTin, reached: TriangleId, p: &Point) -> Self {
         let Some(corners) = tin.corners(reached) else { return Self::beyond(tin, reached, p) };
         let closer = |a: (Point, f64), b: (Point, f64)| if b.1 < a.1 { b } else { a };
         let [a, b, c] = corners.map(|corner| (corner, distance(&corner, p)));
-        let (nearest, [x, y, up]) = (closer(closer(a, b), c), normal(corners, 1.0));
+        let nearest = closer(closer(a, b), c);
+        let [x, y, up] = normal(corners, 1.0);
         let [east, north] = [x, y].map(|lean| -lean / up.max(1e-12));
         let height = nearest.0[2] + east * (p[0] - nearest.0[0]) + north * (p[1] - nearest.0[1]);
         Self { height, slope: Some((east * east + north * north).sqrt()), corners, nearest }
     }
 
     #[cold]
-    fn beyond(tin: &mut Growing, ghost: TriangleId, p: &Point) -> Self {
+    fn beyond(tin: &mut GrowingTin, ghost: TriangleId, p: &Point) -> Self {
         let foot = match tin.location(ghost, xy(p)) {
             Location::Vertex(vertex) => tin.vertices[vertex.index()],
             Location::Edge(edge) => {
@@ -63,32 +69,44 @@ impl Under {
     }
 }
 
-/// A candidate that is not ground yet, with the triangles that it and its mirror image were last in.
-struct Waiting {
+/// A candidate point that has not joined the ground yet.
+struct WaitingCandidate {
     cell: u32,
+    /// The triangles that the candidate, and its mirror image in the nearest vertex, were last
+    /// found in. It is tested again only when one of them changes.
     triangles: [TriangleId; 2],
 }
 
-/// Why a candidate is ground. Of a triangle's, the least is chosen.
+/// Why a candidate may join the ground. Among the candidates in one triangle, the one with the
+/// least reason in this type's order is chosen.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Reason {
-    /// It is near the triangle: by this much above it.
+enum JoinReason {
+    /// The candidate is near the triangle. The value is its height above it.
     Near(f64),
-    /// It continues the slope behind a vertex, which is this far away.
+    /// The candidate continues the slope behind a vertex. The value is its distance from that
+    /// vertex.
     Continues(f64),
 }
 
 impl Candidates {
-    /// Returns the TIN, or `None` if the seeds span no area.
-    pub fn densify(&mut self, settings: &Settings, counts: &mut Counts) -> Option<Growing> {
-        let (mut tin, mut near) = (self.triangulate(State::Ground)?, TriangleId(0));
-        let cells =
-            self.cells(|state| matches!(state, State::Open | State::Walled | State::Doubtful));
+    /// Grows the ground from the seeds, the candidates that are ground already, and then removes
+    /// its spikes and pits. Returns its triangulation, or `None` if it spans no area. The
+    /// predicates' calls in growing it are added to `counts`.
+    pub fn densify(&mut self, settings: &Settings, counts: &mut Counts) -> Option<GrowingTin> {
+        let mut tin = self.triangulate(CandidateState::Ground)?;
+        let mut near = TriangleId(0);
+        let cells = self.cells(|state| {
+            matches!(
+                state,
+                CandidateState::Open | CandidateState::Walled | CandidateState::Doubtful
+            )
+        });
         let locate = |cell: usize| {
             near = tin.walk(near, xy(&self.point(cell)));
-            Waiting { cell: cell as u32, triangles: [near; 2] }
+            WaitingCandidate { cell: cell as u32, triangles: [near; 2] }
         };
-        let (mut waiting, mut known): (Vec<Waiting>, _) = (cells.map(locate).collect(), 0);
+        let mut waiting: Vec<WaitingCandidate> = cells.map(locate).collect();
+        let mut known = 0;
         for _ in 0..MOST_ROUNDS {
             let mut chosen = Vec::new();
             for it in &mut waiting {
@@ -106,21 +124,29 @@ impl Candidates {
             for (near, _, cell) in chosen {
                 let point = self.point(cell as usize);
                 let containing = tin.walk(near, xy(&point));
-                tin.insert((point, cell), containing, |_, _| false);
-                self.states[cell as usize] = State::Ground;
+                tin.insert(point, cell, containing, |_, _| false);
+                self.states[cell as usize] = CandidateState::Ground;
             }
-            waiting.retain(|it| self.states[it.cell as usize] != State::Ground);
+            waiting.retain(|it| self.states[it.cell as usize] != CandidateState::Ground);
         }
         counts.add(tin.kernel.counts());
         self.remove_spikes(tin);
-        self.triangulate(State::Ground)
+        self.triangulate(CandidateState::Ground)
     }
 
-    fn test(&self, it: &mut Waiting, tin: &mut Growing, settings: &Settings) -> Option<Reason> {
-        let (p, state) = (self.point(it.cell as usize), self.states[it.cell as usize]);
+    /// Returns why the waiting candidate `it` may join the ground `tin`, or `None` if it may not
+    /// yet. It also updates the candidate's triangles.
+    fn test(
+        &self,
+        it: &mut WaitingCandidate,
+        tin: &mut GrowingTin,
+        settings: &Settings,
+    ) -> Option<JoinReason> {
+        let p = self.point(it.cell as usize);
+        let state = self.states[it.cell as usize];
         it.triangles = [tin.walk(it.triangles[0], xy(&p)); 2];
-        let Under { height, slope, nearest: (corner, gap), .. } =
-            Under::new(tin, it.triangles[0], &p);
+        let GroundBelow { height, slope, nearest: (corner, gap), .. } =
+            GroundBelow::new(tin, it.triangles[0], &p);
         let above = p[2] - height;
         let rise = settings.bend * gap;
         let limit = match slope {
@@ -130,25 +156,27 @@ impl Candidates {
             None => rise.min(2.0 * LARGEST_STEP),
         };
         if above < limit {
-            return (state != State::Doubtful || above > -LARGEST_STEP)
-                .then_some(Reason::Near(above));
+            return (state != CandidateState::Doubtful || above > -LARGEST_STEP)
+                .then_some(JoinReason::Near(above));
         }
-        if state != State::Open
+        if state != CandidateState::Open
             || gap >= LONGEST_STRIDE
             || p[2] - corner[2] >= settings.steepest * gap
         {
             return None;
         }
-        // At the top of a slope the triangle is too low, and the ground behind the corner knows better.
+        // At the top of a slope the triangle is too low, and the ground behind the corner knows
+        // better.
         let image = [0, 1, 2].map(|axis| 2.0 * corner[axis] - p[axis]);
         it.triangles[1] = tin.walk(it.triangles[0], xy(&image));
-        let behind = Under::new(tin, it.triangles[1], &image);
+        let behind = GroundBelow::new(tin, it.triangles[1], &image);
         (behind.slope.is_some() && behind.height - image[2] < 0.1 + 0.15 * gap)
-            .then_some(Reason::Continues(gap))
+            .then_some(JoinReason::Continues(gap))
     }
 
-    /// A vertex is no ground if it is steeply above, or steeply below, four in five of its neighbours.
-    fn remove_spikes(&mut self, tin: Growing) {
+    /// Marks as doubtful, and so no longer ground, each vertex of `tin` that is steeply above, or
+    /// steeply below, at least four in five of its neighbours.
+    fn remove_spikes(&mut self, tin: GrowingTin) {
         let mut tallies = vec![[0_u32; 3]; tin.vertices.len()];
         for [a, b] in tin.edges() {
             let length = distance(&tin.vertices[a], &tin.vertices[b]);
@@ -162,7 +190,7 @@ impl Candidates {
         }
         for (&cell, [all, lower, higher]) in tin.labels.iter().zip(tallies) {
             if 5 * lower.max(higher) >= 4 * all {
-                self.states[cell as usize] = State::Doubtful;
+                self.states[cell as usize] = CandidateState::Doubtful;
             }
         }
     }

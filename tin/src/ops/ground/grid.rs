@@ -3,32 +3,36 @@
 use crate::bounds::Bounds;
 use crate::geometry::Point;
 
-/// Its columns and rows. Cells are numbered by rows.
+/// The numbers of columns and of rows in a tile's grid of square metres. Cells are numbered row by
+/// row.
 #[derive(Clone, Copy)]
-pub struct Grid(pub [usize; 2]);
+pub struct MetreGrid(pub [usize; 2]);
 
-impl Grid {
+impl MetreGrid {
     pub fn cell_count(self) -> usize {
         self.0[0] * self.0[1]
     }
 
-    /// A point with 32-bit coordinates and its cell, unless it is outside.
+    /// Returns `point` rounded to 32-bit coordinates, and the number of its cell. Returns `None` if
+    /// it is outside the grid, or its height is not within ±10⁹.
     #[inline]
     pub fn place(self, point: Point) -> Option<([f32; 3], usize)> {
-        let ([x, y, z], [columns, rows]) = (point.map(|x| x as f32), self.0);
+        let [x, y, z] = point.map(|x| x as f32);
+        let [columns, rows] = self.0;
         let is_inside =
             x >= 0.0 && y >= 0.0 && x < columns as f32 && y < rows as f32 && z.abs() < 1e9;
         // No negative zeros.
         is_inside.then(|| ([x + 0.0, y + 0.0, z + 0.0], y as usize * columns + x as usize))
     }
 
-    /// A box that holds every point of the grid, and its mirror image in any other.
+    /// Returns a box that holds every position in the grid, and its mirror image in any other such
+    /// position.
     pub fn reach(self) -> Bounds {
         let size = self.0.map(|cells| cells as f64);
         Bounds { min: size.map(|side| -side), max: size.map(|side| 2.0 * side) }
     }
 
-    /// The cells that are at most `radius` columns and rows from one.
+    /// Returns the cells that are at most `radius` columns and rows from `cell`, itself included.
     pub fn window(self, cell: usize, radius: usize) -> impl Iterator<Item = usize> + Clone {
         let [columns, rows] = self.0;
         let span = move |at: usize, end: usize| at.saturating_sub(radius)..end.min(at + radius + 1);
@@ -37,24 +41,28 @@ impl Grid {
         })
     }
 
-    /// The least value in each cell's window.
+    /// Returns, for each cell, the least of `values` within `radius` columns and rows of it.
     pub fn erode(self, values: Vec<f32>, radius: usize) -> Vec<f32> {
         self.spread(values, radius, |a, b| if a < b { a } else { b })
     }
 
-    /// The greatest.
+    /// Returns, for each cell, the greatest of `values` within `radius` columns and rows of it.
     pub fn dilate(self, values: Vec<f32>, radius: usize) -> Vec<f32> {
         self.spread(values, radius, |a, b| if a > b { a } else { b })
     }
 
-    /// Three windows side by side make one of twice the radius, so the time is logarithmic in that.
+    /// Returns, for each cell, the one of `values` within `radius` columns and rows of it that
+    /// `choose` prefers. Three windows side by side make one of twice the radius, so the time is
+    /// logarithmic in `radius`.
     fn spread(
         self,
         mut values: Vec<f32>,
         radius: usize,
         choose: impl Fn(f32, f32) -> f32,
     ) -> Vec<f32> {
-        let (columns, mut other, mut reached) = (self.0[0], values.clone(), 0);
+        let columns = self.0[0];
+        let mut other = values.clone();
+        let mut reached = 0;
         let both_ways = |from: &[f32], to: &mut [f32], step: usize| {
             let step = step.min(from.len());
             to.copy_from_slice(from);
@@ -62,7 +70,7 @@ impl Grid {
             to[step..].iter_mut().zip(from).for_each(|(to, &from)| *to = choose(*to, from));
         };
         while reached < radius {
-            // No longer than this, or the windows would leave gaps at the grid's sides.
+            // With a longer step, the windows would leave gaps at the grid's sides.
             let step = (reached + 1).min(radius - reached);
             values
                 .chunks(columns)
@@ -83,7 +91,7 @@ mod tests {
     #[test]
     fn erosion_gives_the_least_of_each_window() {
         for (size, radius) in [([1, 1], 3), ([9, 2], 1), ([23, 17], 5), ([5, 40], 12)] {
-            let grid = Grid(size);
+            let grid = MetreGrid(size);
             let values: Vec<f32> =
                 (0..grid.cell_count()).map(|cell| (mix(cell as u64) % 1000) as f32).collect();
             let least = |cell| {

@@ -1,61 +1,70 @@
 //! The candidates for the ground: the lowest point in each square metre that is not plainly noise.
 
-use super::grid::Grid;
-use crate::build::growing::Growing;
+use super::grid::MetreGrid;
+use crate::build::growing::GrowingTin;
 use crate::geometry::Point;
 
-/// In a dense cloud, up to `STRAYS` points are noise if there is a `GAP` above them, and then `LAYER`
-/// points within a `THICKNESS`. Undergrowth has no such floor.
+/// The most points at the bottom of a cell that are skipped as noise. They are noise if there is a
+/// `GAP` above them, and then a floor of `LAYER` points within a `THICKNESS`, both in metres. A
+/// dense cloud has such a floor on the ground, and not in undergrowth.
 const STRAYS: usize = 3;
 const GAP: f32 = 0.25;
 const LAYER: usize = 5;
 const THICKNESS: f32 = 0.1;
 
-/// A point as z, x and y, which is the order of choice.
-type Entry = [f32; 3];
+/// A point as z, x and y, so that the lowest compares least.
+type HeightFirstPoint = [f32; 3];
 
-/// Takes a tile's points in any order, and keeps the lowest few in each cell.
+/// Takes the points of a tile in any order, and keeps the lowest few in each square metre.
 pub struct Lowest {
-    grid: Grid,
-    cells: Vec<[Entry; STRAYS + LAYER]>,
+    grid: MetreGrid,
+    cells: Vec<[HeightFirstPoint; STRAYS + LAYER]>,
 }
 
-/// What has been found of a candidate.
+/// What is known so far of a cell's candidate: its one point that may be a vertex of the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum State {
+pub enum CandidateState {
     /// The cell has no point.
     Empty,
-    /// It may become ground.
+    /// The candidate may become ground.
     Open,
-    /// The same, but on something narrow with walls, such as a bridge. The ground is not led onto it.
+    /// The candidate is on something narrow with walls, such as a bridge. It may become ground by
+    /// being near the ground's triangles, but not by continuing a slope.
     Walled,
-    /// It may be noise, and so is ground only if it fits what is found without it.
+    /// The candidate may be noise, and so becomes ground only if it fits the ground that is found
+    /// without it.
     Doubtful,
+    /// The candidate is on a roof, and never becomes ground.
     Roof,
+    /// The candidate is a vertex of the ground.
     Ground,
 }
 
+/// The candidates of a tile: the one point in each square metre that may be a vertex of the ground,
+/// with what is known of it.
 pub struct Candidates {
-    pub grid: Grid,
+    pub grid: MetreGrid,
     points: Vec<[f32; 3]>,
-    pub states: Vec<State>,
+    pub states: Vec<CandidateState>,
 }
 
 impl Lowest {
-    /// The memory that a cell takes at most, in any step.
+    /// The most memory, in bytes, that one square metre of a tile takes in any step.
     pub const BYTES_PER_CELL: usize = 200;
 
-    /// For a tile of so many metres east and north.
+    /// Returns an empty tile whose `size` is in metres, east and north.
     pub fn new(size: [usize; 2]) -> Self {
-        let grid = Grid(size);
+        let grid = MetreGrid(size);
         Self { grid, cells: vec![[[f32::INFINITY; 3]; STRAYS + LAYER]; grid.cell_count()] }
     }
 
-    /// A point outside the tile is passed over.
+    /// Keeps `point` if it is among the lowest few in its square metre. Its x and y are in metres
+    /// from the tile's south-west corner, and it is ignored if it is outside the tile.
     #[inline]
     pub fn add(&mut self, point: Point) {
         let Some(([x, y, z], cell)) = self.grid.place(point) else { return };
-        let (entries, new) = (&mut self.cells[cell], [z, x, y]);
+        let entries = &mut self.cells[cell];
+        let new = [z, x, y];
         if new < entries[entries.len() - 1] {
             let place = entries.iter().position(|entry| new <= *entry).expect("the last is higher");
             if entries[place] != new {
@@ -65,8 +74,10 @@ impl Lowest {
         }
     }
 
+    /// Chooses each cell's candidate for the ground: its lowest point, apart from strays under a
+    /// dense floor.
     pub(super) fn candidates(self) -> Candidates {
-        let choose = |entries: &[Entry; STRAYS + LAYER]| {
+        let choose = |entries: &[HeightFirstPoint; STRAYS + LAYER]| {
             let z = |place: usize| entries[place][0];
             let is_floor =
                 |&at: &usize| z(at) - z(at - 1) > GAP && z(at + LAYER - 1) - z(at) < THICKNESS;
@@ -74,33 +85,37 @@ impl Lowest {
             [x, y, z]
         };
         let points: Vec<[f32; 3]> = self.cells.iter().map(choose).collect();
-        let state =
-            |point: &[f32; 3]| if point[2].is_finite() { State::Open } else { State::Empty };
+        let state = |point: &[f32; 3]| {
+            if point[2].is_finite() { CandidateState::Open } else { CandidateState::Empty }
+        };
         Candidates { grid: self.grid, states: points.iter().map(state).collect(), points }
     }
 }
 
 impl Candidates {
-    /// Infinite in an empty cell.
+    /// Returns the candidate point of `cell`. Its coordinates are infinite if the cell is empty.
     #[inline]
     pub fn point(&self, cell: usize) -> Point {
         self.points[cell].map(f64::from)
     }
 
-    pub fn cells(&self, is_wanted: impl Fn(State) -> bool) -> impl Iterator<Item = usize> {
+    /// Returns the numbers of the cells whose state passes `is_wanted`.
+    pub fn cells(&self, is_wanted: impl Fn(CandidateState) -> bool) -> impl Iterator<Item = usize> {
         (0..self.states.len()).filter(move |&cell| is_wanted(self.states[cell]))
     }
 
-    /// The heights of some cells, and infinity in the others.
+    /// Returns a height for every cell: its candidate's if the cell's number passes `is_wanted`,
+    /// and otherwise infinity.
     pub fn heights(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<f32> {
         let height =
             |cell: usize| if is_wanted(cell) { self.points[cell][2] } else { f32::INFINITY };
         (0..self.points.len()).map(height).collect()
     }
 
-    /// The triangulation of those in one state, labelled with their cells. `None` if they span no area.
-    pub fn triangulate(&self, state: State) -> Option<Growing> {
+    /// Triangulates the candidates that are in `state`, each labelled with its cell. Returns `None`
+    /// if they span no area.
+    pub fn triangulate(&self, state: CandidateState) -> Option<GrowingTin> {
         let cells = self.cells(|it| it == state).map(|cell| cell as u32);
-        Growing::new(cells, |cell| self.point(cell as usize), self.grid.reach())
+        GrowingTin::new(cells, |cell| self.point(cell as usize), self.grid.reach())
     }
 }

@@ -1,7 +1,8 @@
-//! Finding the ground in one tile of a raw cloud, by progressive TIN densification (Axelsson, 2000).
+//! Finding the ground in one tile of a raw cloud, by progressive TIN densification (Axelsson,
+//! 2000).
 //!
-//! Lengths are in metres, from the tile's corner. The result depends on the set of points alone: the
-//! first step sorts them into a grid, and all the others go through that in its own order.
+//! Lengths are in metres, from the tile's corner. The result depends on the set of points alone:
+//! the first step sorts them into a grid, and all the others go through that in its own order.
 //!
 //! | step | module | finds |
 //! |---|---|---|

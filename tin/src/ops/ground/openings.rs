@@ -1,25 +1,29 @@
-//! Seeds, by morphological opening with ever larger windows.
+//! Choosing the seeds, the candidates that are ground from the start, by morphological opening with
+//! ever larger windows.
 //!
-//! The opening at a cell is the highest that a level square can be raised there from below before it
-//! touches a candidate. It equals the candidate on planes and on wide terraces, up to their very
-//! edges, and is lower on whatever is narrower than the square. So this gives far more seeds than the
-//! lowest point of each block does, and a low outlier spoils only its own surroundings.
+//! The opening at a cell is the highest that a level square can be raised there from below before
+//! it touches a candidate. It equals the candidate on planes and on wide terraces, up to their very
+//! edges, and is lower on whatever is narrower than the square. So this gives far more seeds than
+//! the lowest point of each block does, and a low outlier spoils only its own surroundings.
 
-use super::lowest::{Candidates, State};
+use super::lowest::{CandidateState, Candidates};
 use super::settings::Settings;
 
-/// Up to this radius the windows grow by one cell, so that a wall shows as a sudden drop.
+/// Up to this radius, in cells, the opening's window grows by one cell at a time, so that a wall
+/// shows as a sudden drop.
 const NARROW: usize = 8;
-/// A window's centre is within so many cells of a candidate, so that a square cannot slip under a
-/// roof from beyond the edge of the data.
+/// The most cells that the centre of an opening's window may be from a candidate, so that a square
+/// cannot slip under a roof from beyond the edge of the data.
 const OVERHANG: usize = 2;
-/// What a seed may be above the opening for the roughness of the ground.
+/// The metres that a seed may be above the opening, to allow for the roughness of the ground.
 const ROUGHNESS: f64 = 0.2;
 
 impl Candidates {
-    /// Makes the seeds ground, and marks what is narrow and has walls.
+    /// Chooses the seeds: marks as ground each open candidate that stands little above the opening,
+    /// with a window of any size. It marks as walled the others that are on something narrow with
+    /// walls.
     pub fn choose_seeds(&mut self, settings: &Settings) {
-        let heights = self.heights(|cell| self.states[cell] != State::Doubtful);
+        let heights = self.heights(|cell| self.states[cell] != CandidateState::Doubtful);
         let nearby = self.grid.erode(heights.clone(), OVERHANG);
         let largest = ((settings.building / 2.0) as usize).max(OVERHANG);
         let next = |&radius: &usize| {
@@ -27,7 +31,9 @@ impl Candidates {
                 .then(|| largest.min(if radius < NARROW { radius + 1 } else { 2 * radius }))
         };
         let [mut is_raised, mut is_walled] = [0; 2].map(|_| vec![false; heights.len()]);
-        let (mut eroded, mut before, mut reached) = (nearby.clone(), heights.clone(), OVERHANG);
+        let mut eroded = nearby.clone();
+        let mut before = heights.clone();
+        let mut reached = OVERHANG;
         for radius in std::iter::successors(Some(OVERHANG), next) {
             eroded = self.grid.erode(eroded, radius - std::mem::replace(&mut reached, radius));
             let centre =
@@ -43,11 +49,13 @@ impl Candidates {
             }
             before = opened;
         }
-        for (cell, state) in self.states.iter_mut().enumerate().filter(|it| *it.1 == State::Open) {
+        for (cell, state) in
+            self.states.iter_mut().enumerate().filter(|it| *it.1 == CandidateState::Open)
+        {
             *state = match (is_raised[cell], is_walled[cell]) {
-                (false, _) => State::Ground,
-                (true, true) => State::Walled,
-                (true, false) => State::Open,
+                (false, _) => CandidateState::Ground,
+                (true, true) => CandidateState::Walled,
+                (true, false) => CandidateState::Open,
             };
         }
     }

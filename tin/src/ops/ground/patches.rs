@@ -1,52 +1,63 @@
 //! Noise and roofs among the candidates, by how they hang together.
 //!
-//! A *patch* is a set of candidates that are joined by Delaunay edges which are short and not steep.
-//! A roof is a patch from which nearly all other edges lead down, however wide it is.
+//! A *patch* is a set of candidates that are joined by Delaunay edges which are short and not
+//! steep. A roof is a patch from which nearly all other edges lead down, however wide it is.
 
-use super::lowest::{Candidates, State};
+use super::lowest::{CandidateState, Candidates};
 use super::settings::Settings;
 use crate::bounds::Bounds;
 use crate::geometry::distance;
 use crate::kernel::{Counts, Kernel};
 
-/// A candidate is alone unless `COMPANY` others within `REACH` cells have about its height. It takes
-/// a `CROWD` of others there to tell.
+/// A candidate is alone, and so may be noise, unless `COMPANY` others within `REACH` cells have
+/// about its height. That is judged only where at least `CROWD` others are within that reach.
 const COMPANY: usize = 3;
 const REACH: usize = 7;
 const CROWD: usize = 12;
-/// A longer edge says nothing.
+/// The length, in metres, from which an edge says nothing about whether its ends are on one
+/// surface.
 const LONGEST_EDGE: f64 = 5.0;
-/// A patch of this width is a firm surface: ground or roof.
+/// A patch of smoothly joined candidates that is at least this long, in metres, is a firm surface:
+/// ground or roof, and not vegetation.
 const FIRM: f64 = 15.0;
-/// A cluster of noise is this far below all firm surfaces within `SURROUNDINGS` cells.
+/// A candidate may be noise if it is this many metres below all the firm surfaces within
+/// `SURROUNDINGS` cells.
 const DEPTH: f64 = 5.0;
 const SURROUNDINGS: usize = 12;
-/// Or it is this far below two thirds of all the candidates there, which no tree is as tall as.
+/// A candidate may be noise if it is this many metres below two thirds of the candidates within
+/// `SURROUNDINGS` cells. No tree is that tall.
 const ABYSS: f64 = 120.0;
-/// A roof has at least so many candidates, and is at most so many times the largest building long.
+/// The fewest candidates that make a roof by themselves.
 const SMALLEST_ROOF: u32 = 20;
+/// A roof's greatest length, as a multiple of the width of the largest building.
 const LONGEST_ROOF: f64 = 5.0;
-/// A smaller patch is part of a roof if it stands on that, or is tiny, or is less than this below it.
+/// A patch of candidates beside a larger roof is part of that roof if it stands on it, or is tiny,
+/// or is less than this many metres below it.
 const STOREY: f64 = 3.0;
+/// The number of rounds in which roofs spread to the smaller patches beside them.
 const ROOF_ROUNDS: usize = 3;
 
+/// A set of candidates that are joined by short edges that are not steep, and so lie on one
+/// surface.
 #[derive(Clone, Copy)]
-struct Patch {
+struct CandidatePatch {
     candidates: u32,
     bounds: Bounds,
     is_roof: bool,
 }
 
-impl Patch {
+impl CandidatePatch {
+    /// Returns the longer side of the box round the patch.
     fn length(&self) -> f64 {
         let Bounds { min, max } = self.bounds;
         (max[0] - min[0]).max(max[1] - min[1])
     }
 }
 
-/// Each step is between a lower and a higher patch, and has its height.
+/// Sets `is_roof` on those `patches` from which nearly all steps lead down. Each of `steps` is a
+/// steep edge between two patches: the indices of the lower and the higher, and its height.
 fn find_roofs(
-    patches: &mut [Patch],
+    patches: &mut [CandidatePatch],
     steps: impl Iterator<Item = ([usize; 2], f64)> + Clone,
     settings: &Settings,
 ) {
@@ -65,8 +76,8 @@ fn find_roofs(
             tallies[high][2] += u64::from(is_part_of(high, low));
         }
         for (patch, [drops, rises, joins]) in patches.iter_mut().zip(tallies) {
-            // A square has about `8 √candidates` edges that leave it. A terrace at the edge of the data
-            // has fewer, and is no roof.
+            // A square has about `8 √candidates` edges that leave it. A terrace at the edge of the
+            // data has fewer, and is no roof.
             let is_large = patch.candidates >= SMALLEST_ROOF
                 && drops.pow(2) > 25 * u64::from(patch.candidates);
             patch.is_roof |= drops > 4 * rises
@@ -77,7 +88,8 @@ fn find_roofs(
 }
 
 impl Candidates {
-    /// Such as a false height of 0 or -9999, which may have company.
+    /// Marks as doubtful the candidates that are further below most of their surroundings than any
+    /// tree is tall. That catches a false height of 0 or -9999, even where several points have it.
     pub fn doubt_deep_outliers(&mut self) {
         let heights = (0..self.states.len()).map(|cell| self.point(cell)[2] as f32);
         let tops = heights.map(|z| if z.is_finite() { z } else { f32::MIN }).collect();
@@ -94,10 +106,12 @@ impl Candidates {
                 && 3 * around().filter(|&z| z > limit).count() > 2 * around().count()
         };
         let abysmal: Vec<usize> =
-            self.cells(|state| state == State::Open).filter(is_abysmal).collect();
-        abysmal.into_iter().for_each(|cell| self.states[cell] = State::Doubtful);
+            self.cells(|state| state == CandidateState::Open).filter(is_abysmal).collect();
+        abysmal.into_iter().for_each(|cell| self.states[cell] = CandidateState::Doubtful);
     }
 
+    /// Marks as doubtful the candidates that have many others nearby, but hardly any at about their
+    /// own height.
     pub fn doubt_isolated(&mut self) {
         let is_alone = |&cell: &usize| {
             let point = self.point(cell);
@@ -113,15 +127,19 @@ impl Candidates {
             // The small window is only a short cut.
             !has_company(2) && !has_company(REACH) && others(REACH).nth(CROWD - 1).is_some()
         };
-        let alone: Vec<usize> = self.cells(|state| state == State::Open).filter(is_alone).collect();
-        alone.into_iter().for_each(|cell| self.states[cell] = State::Doubtful);
+        let alone: Vec<usize> =
+            self.cells(|state| state == CandidateState::Open).filter(is_alone).collect();
+        alone.into_iter().for_each(|cell| self.states[cell] = CandidateState::Doubtful);
     }
 
-    /// Marks the roofs, and doubts the clusters that are deep under firm surfaces.
+    /// Groups the open candidates into smoothly joined patches. It marks those on roofs, and marks
+    /// as doubtful those that are deep under firm surfaces. The predicates' calls are added to
+    /// `counts`.
     pub fn judge_patches(&mut self, settings: &Settings, counts: &mut Counts) {
-        let Some(tin) = self.triangulate(State::Open) else { return };
+        let Some(tin) = self.triangulate(CandidateState::Open) else { return };
         counts.add(tin.kernel.counts());
-        let (vertices, mut sets) = (&tin.vertices, Sets((0..tin.vertices.len() as u32).collect()));
+        let vertices = &tin.vertices;
+        let mut sets = DisjointSets((0..tin.vertices.len() as u32).collect());
         let mut steps = Vec::new();
         for [a, b] in tin.edges() {
             let (length, rise) =
@@ -136,7 +154,7 @@ impl Candidates {
         }
         let (numbers, count) = sets.numbers();
         let mut patches =
-            vec![Patch { candidates: 0, bounds: Bounds::EMPTY, is_roof: false }; count];
+            vec![CandidatePatch { candidates: 0, bounds: Bounds::EMPTY, is_roof: false }; count];
         for (vertex, &number) in vertices.iter().zip(&numbers) {
             let patch = &mut patches[number as usize];
             patch.candidates += 1;
@@ -154,14 +172,19 @@ impl Candidates {
             is_firm[cell as usize] = patch.length() >= FIRM;
             if patch.is_roof {
                 // A few low points among roofs may be a recess, or the ground in a light well.
-                self.states[cell as usize] =
-                    if patch.candidates < SMALLEST_ROOF { State::Doubtful } else { State::Roof };
+                self.states[cell as usize] = if patch.candidates < SMALLEST_ROOF {
+                    CandidateState::Doubtful
+                } else {
+                    CandidateState::Roof
+                };
             }
         }
         self.doubt_low_clusters(&is_firm);
     }
 
-    /// Ground under trees is far below them too, but they are not firm.
+    /// Marks as doubtful the candidates that are well below all the firm surfaces nearby, if most
+    /// of what is above them is firm. `is_firm` says for each cell whether it is on a wide, smooth
+    /// patch. Ground under trees is far below them too, but trees are not firm.
     fn doubt_low_clusters(&mut self, is_firm: &[bool]) {
         let floors = self.grid.erode(self.heights(|cell| is_firm[cell]), SURROUNDINGS);
         let is_sunken = |&cell: &usize| {
@@ -176,15 +199,16 @@ impl Candidates {
             limit.is_finite() && self.point(cell)[2] < limit && is_mostly_firm()
         };
         let sunken: Vec<usize> =
-            self.cells(|state| state == State::Open).filter(is_sunken).collect();
-        sunken.into_iter().for_each(|cell| self.states[cell] = State::Doubtful);
+            self.cells(|state| state == CandidateState::Open).filter(is_sunken).collect();
+        sunken.into_iter().for_each(|cell| self.states[cell] = CandidateState::Doubtful);
     }
 }
 
-/// Disjoint sets. Each item has a parent that is no greater than itself.
-struct Sets(Vec<u32>);
+/// Disjoint sets, for union-find. The list has each item's parent, which is no greater than the
+/// item.
+struct DisjointSets(Vec<u32>);
 
-impl Sets {
+impl DisjointSets {
     fn root(&mut self, mut item: usize) -> usize {
         while self.0[item] as usize != item {
             self.0[item] = self.0[self.0[item] as usize];
@@ -198,9 +222,10 @@ impl Sets {
         self.0[a.max(b)] = a.min(b) as u32;
     }
 
-    /// The number of each item's set, and how many there are.
+    /// Numbers the sets from 0. Returns the number of each item's set, and how many sets there are.
     fn numbers(self) -> (Vec<u32>, usize) {
-        let (Self(mut numbers), mut count) = (self, 0);
+        let Self(mut numbers) = self;
+        let mut count = 0;
         for item in 0..numbers.len() {
             let parent = numbers[item] as usize;
             numbers[item] = if parent == item { count } else { numbers[parent] };

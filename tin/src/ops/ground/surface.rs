@@ -1,43 +1,46 @@
 //! The ground of a tile, and its verdict on each point.
 
-use super::densify::Under;
-use super::lowest::{Candidates, Lowest, State};
+use super::densify::GroundBelow;
+use super::lowest::{CandidateState, Candidates, Lowest};
 use super::settings::Settings;
-use crate::build::growing::Growing;
+use crate::build::growing::GrowingTin;
 use crate::geometry::{Point, distance, height_range, xy};
 use crate::kernel::{Counts, Kernel};
 use crate::mesh::TriangleId;
 
-/// How far above level ground a point of it may be.
+/// The most metres that a point may be above level ground and still count as ground.
 const TOLERANCE: f64 = 0.2;
-/// How much further it may be below.
+/// How many metres further a point may be below the ground than above it, and still count as
+/// ground.
 const ALLOWANCE: f64 = 0.3;
-/// Noise is this far below every corner of its triangle.
+/// A point is low noise if it is more than this many metres below every corner of its triangle.
 const NOISE: f64 = 1.0;
 
-/// What a point is.
+/// The class that a point is given, by where it lies against the ground.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// On the ground.
+    /// The point is on the ground.
     Ground,
-    /// Well below it.
+    /// The point is well below the ground.
     LowNoise,
-    /// Anything else.
+    /// The point is neither ground nor low noise, or it cannot be judged.
     Other,
 }
 
-/// The ground of a tile.
+/// The ground that has been found in a tile, which points are then classified against.
 pub struct Ground {
     candidates: Candidates,
-    /// With a triangle near each cell.
-    tin: Option<(Growing, Vec<TriangleId>)>,
+    /// The ground's triangulation, and for each cell a triangle near it to start a walk from. It is
+    /// `None` if the ground spans no area.
+    tin: Option<(GrowingTin, Vec<TriangleId>)>,
     counts: Counts,
 }
 
 impl Ground {
-    /// From all the points of the tile.
+    /// Finds the ground of a tile from `lowest`, which must have been given all the tile's points.
     pub fn new(lowest: Lowest, settings: &Settings) -> Self {
-        let (mut candidates, mut counts) = (lowest.candidates(), Counts::default());
+        let mut candidates = lowest.candidates();
+        let mut counts = Counts::default();
         candidates.doubt_deep_outliers();
         candidates.doubt_isolated();
         candidates.judge_patches(settings, &mut counts);
@@ -51,8 +54,8 @@ impl Ground {
             let mut near = TriangleId(0);
             for (cell, hint) in hints.iter_mut().enumerate() {
                 near = match candidates.states[cell] {
-                    State::Ground => *hint,
-                    State::Empty => near,
+                    CandidateState::Ground => *hint,
+                    CandidateState::Empty => near,
                     _ => tin.walk(near, xy(&candidates.point(cell))),
                 };
                 *hint = near;
@@ -62,26 +65,31 @@ impl Ground {
         Self { candidates, tin, counts }
     }
 
-    /// Every walk starts from the point's own cell, so one point's verdict cannot affect another's.
+    /// Returns what the ground is like under `p`, which is in `cell`, or `None` if it has no
+    /// triangles. Every walk starts from the point's own cell, so one point's verdict cannot affect
+    /// another's.
     #[inline]
-    fn under(&mut self, p: &Point, cell: usize) -> Option<Under> {
+    fn under(&mut self, p: &Point, cell: usize) -> Option<GroundBelow> {
         let (tin, hints) = self.tin.as_mut()?;
         let reached = tin.walk(hints[cell], xy(p));
-        Some(Under::new(tin, reached, p))
+        Some(GroundBelow::new(tin, reached, p))
     }
 
-    /// The verdict on a point of the tile.
+    /// Classifies `point` as ground, low noise or neither. Its x and y are in metres from the
+    /// tile's south-west corner.
     #[inline]
     pub fn judge(&mut self, point: Point) -> Verdict {
         let Some((p, cell)) = self.candidates.grid.place(point) else { return Verdict::Other };
         let p = p.map(f64::from);
-        let Some(Under { height, slope, corners, nearest: (corner, gap) }) = self.under(&p, cell)
+        let Some(GroundBelow { height, slope, corners, nearest: (corner, gap) }) =
+            self.under(&p, cell)
         else {
-            let is_on_a_seed = self.candidates.states[cell] == State::Ground
+            let is_on_a_seed = self.candidates.states[cell] == CandidateState::Ground
                 && (p[2] - self.candidates.point(cell)[2]).abs() < TOLERANCE;
             return if is_on_a_seed { Verdict::Ground } else { Verdict::Other };
         };
-        let (above, [bottom, top]) = (p[2] - height, height_range(&corners));
+        let above = p[2] - height;
+        let [bottom, top] = height_range(&corners);
         // Right beside a vertex, the ground's height is known best.
         let beside = 0.1 + 0.5 * gap;
         let tolerance = (TOLERANCE + 0.6 * slope.unwrap_or(0.0).min(1.0)).min(beside);
@@ -102,7 +110,8 @@ impl Ground {
         }
     }
 
-    /// The ground's height, if the position is within its hull.
+    /// Returns the ground's height at `x` and `y`, in metres from the tile's south-west corner.
+    /// Returns `None` outside the tile or the ground's convex hull.
     pub fn height(&mut self, [x, y]: [f64; 2]) -> Option<f64> {
         let (p, cell) = self.candidates.grid.place([x, y, 0.0])?;
         self.under(&p.map(f64::from), cell)
@@ -110,9 +119,12 @@ impl Ground {
             .map(|under| under.height)
     }
 
-    /// What the predicates have done.
+    /// Returns how often each stage of the predicates was called and failed, in finding the ground
+    /// and in judging points.
     pub fn into_counts(mut self) -> Counts {
-        self.tin.inspect(|(tin, _)| self.counts.add(tin.kernel.counts()));
+        if let Some((tin, _)) = &self.tin {
+            self.counts.add(tin.kernel.counts());
+        }
         self.counts
     }
 }

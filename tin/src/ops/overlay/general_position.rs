@@ -1,40 +1,49 @@
 //! A quick way through pairs of triangles in general position: many at once, and without a branch.
 //!
-//! The outline of a piece is made of each side's stretch inside the other triangle. Area and volume
-//! are sums over those, which need no order. The two sides at a crossing find it apart, so this is
-//! only for corners that are well clear of all sides.
+//! The *piece* of a pair is the area that its two triangles share. Its outline is made of each
+//! side's stretch inside the other triangle. Area and volume are sums over those stretches, which
+//! need no order. The two sides at a crossing each compute it separately, so this is only for
+//! corners that are well clear of all sides.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::geometry::{Point, greatest, least, twice_area, xy};
 
-/// The pairs in a batch.
+/// The number of pairs of triangles in a batch.
 pub const BATCH: usize = 64;
-/// The signs that are decided for each.
+/// The number of orientation signs that are decided for each pair of triangles: those of six
+/// corners against three sides each.
 pub const SIGNS: u64 = 18;
-/// Twice the least area that a corner makes with a side, in squares of the pair's size. Rounding is
-/// under 2⁻⁵⁰ of that square, so the sign is right, and a crossing moves by under 2⁻³¹ of a side.
+/// A corner is clear of a side if twice the area that they make exceeds this share of the square of
+/// the pair's size. Rounding is under 2⁻⁵⁰ of that square, so the sign is right, and a crossing
+/// moves by under 2⁻³¹ of a side.
 const CLEAR: f64 = 1.0 / (1 << 18) as f64;
-/// The same for a whole triangle, whose plane is carried beyond it.
+/// A triangle is stout enough for its plane to be carried beyond it if twice its area exceeds this
+/// share of the square of the pair's size.
 const STOUT: f64 = 1.0 / (1 << 12) as f64;
 
-/// Each number has an array of its own, so that the compiler takes several pairs in an instruction.
-pub struct Batch {
-    /// Of the five corners other than the origin, which is the first of the first triangle.
+/// A batch of pairs of triangles whose overlaps are measured together. Each quantity has an array
+/// of its own, so that the compiler takes several pairs in an instruction.
+pub struct PairBatch {
+    /// The x, y and z of five corners of each pair, as offsets from the sixth: the first corner of
+    /// the first triangle.
     coordinates: [[[f64; BATCH]; 3]; 5],
+    /// The size of each pair: at least the width and the height of the box round its two triangles.
     sizes: [f64; BATCH],
-    /// Of each pair's piece, the area and the volume where the first triangle is not below the second,
-    /// and then where it is. The first is NaN if they are for the slow way to say.
+    /// Four measures of each pair's overlap: the area and the volume where the first triangle is
+    /// not below the second, and then the area and the negative volume where it is. The first is
+    /// NaN if the pair must be measured by the slow way, with exact signs.
     pub measures: [[f64; BATCH]; 4],
 }
 
-impl Batch {
+impl PairBatch {
     pub fn new() -> Self {
         let zeros = [0.0; BATCH];
         Self { coordinates: [[zeros; 3]; 5], sizes: zeros, measures: [zeros; 4] }
     }
 
-    /// `size` is at least the width and the height of a box round both.
+    /// Stores a pair of triangles at `place` in the batch. `size` must be at least the width and
+    /// the height of the box round both.
     #[inline(always)]
     pub fn set(&mut self, place: usize, [[origin, b, c], [d, e, f]]: [&[Point; 3]; 2], size: f64) {
         for (coordinates, corner) in self.coordinates.iter_mut().zip([b, c, d, e, f]) {
@@ -43,13 +52,13 @@ impl Batch {
         self.sizes[place] = size;
     }
 
-    /// Sets all the areas and volumes, to the same bits on any processor.
+    /// Computes `self.measures` for every pair in the batch, to the same bits on any processor.
     pub fn measure(&mut self) {
         Arch::new().dispatch(self);
     }
 }
 
-impl WithSimd for &mut Batch {
+impl WithSimd for &mut PairBatch {
     type Output = ();
 
     #[inline(always)]
@@ -69,42 +78,51 @@ fn corner([x, y, z]: &[[f64; BATCH]; 3], place: usize) -> Point {
     [x[place], y[place], z[place]]
 }
 
-/// Twice the area that a point makes with the side opposite to each corner.
+/// Returns twice the signed area that `p` makes with the side opposite to each of the corners `a`,
+/// `b` and `c`.
 #[inline(always)]
 fn weights([a, b, c]: &[Point; 3], p: &Point) -> [f64; 3] {
     let (a, b, c, p) = (xy(a), xy(b), xy(c), xy(p));
     [twice_area(b, c, p), twice_area(c, a, p), twice_area(a, b, p)]
 }
 
-/// One triangle's corners in the other.
-struct Seen {
+/// Where the corners of one triangle of a pair lie against the other triangle.
+struct CornersInOther {
+    /// Twice the signed area that each corner makes with each side of the other triangle, by corner
+    /// and then by side.
     weights: [[f64; 3]; 3],
-    /// Twice the other's area.
+    /// Twice the area of the other triangle.
     whole: f64,
-    /// Their heights above its plane.
+    /// The height of each corner above the other triangle's plane.
     above: [f64; 3],
 }
 
-/// The part of a side that is inside the other triangle. Each end has the difference as its height. If
-/// there is none, both are the origin.
+/// The ends of the part of a triangle's side that is inside the other triangle of a pair. An end's
+/// z is the first triangle's height there less the second's. If no part is inside, both ends are
+/// the origin.
 type Stretch = [Point; 2];
 
-impl Seen {
+impl CornersInOther {
     #[inline(always)]
     fn new([a, b, c]: &[Point; 3], other: &[Point; 3]) -> Self {
         let weights = [weights(other, a), weights(other, b), weights(other, c)];
         let whole = weights[0][0] + weights[0][1] + weights[0][2];
-        let (mut above, share) = ([a[2], b[2], c[2]], 1.0 / whole);
+        let mut above = [a[2], b[2], c[2]];
+        let share = 1.0 / whole;
         for (above, [u, v, w]) in above.iter_mut().zip(weights) {
             *above -= (u * other[0][2] + v * other[1][2] + w * other[2][2]) * share;
         }
         Self { weights, whole, above }
     }
 
-    /// The least size of a weight, and the least over the sides of the greatest weight.
+    /// Returns two measures, both as twice an area. The first is how near any corner comes to the
+    /// line of a side of the other triangle. The second is the least, over those sides, of how far
+    /// inside it the innermost corner is: negative if a side separates the triangles.
     #[inline(always)]
     fn clearances(&self) -> [f64; 2] {
-        let ([a, b, c], mut nearest, mut innermost) = (&self.weights, f64::INFINITY, f64::INFINITY);
+        let [a, b, c] = &self.weights;
+        let mut nearest = f64::INFINITY;
+        let mut innermost = f64::INFINITY;
         for side in 0..3 {
             nearest = least(nearest, least(least(a[side].abs(), b[side].abs()), c[side].abs()));
             innermost = least(innermost, greatest(greatest(a[side], b[side]), c[side]));
@@ -112,17 +130,23 @@ impl Seen {
         [nearest, innermost]
     }
 
-    /// Of the side that starts at corner `FROM`. `sign` makes a difference of a height above the other.
+    /// Returns the part inside the other triangle of the side of `own` that starts at its corner
+    /// `FROM`. `sign` is 1 if `own` is the first triangle of the pair and −1 if it is the second,
+    /// so that each z is the first's height less the second's.
     #[inline(always)]
     fn stretch<const FROM: usize>(&self, own: &[Point; 3], sign: f64) -> Stretch {
         let to = (FROM + 1) % 3;
-        let (before, after, mut drops) = (self.weights[FROM], self.weights[to], [1.0; 3]);
+        let before = self.weights[FROM];
+        let after = self.weights[to];
+        let mut drops = [1.0; 3];
         for side in 0..3 {
             drops[side] =
                 if before[side] * after[side] < 0.0 { before[side] - after[side] } else { 1.0 };
         }
         // One division for three.
-        let (all, mut start, mut end) = (1.0 / (drops[0] * drops[1] * drops[2]), 0.0, 1.0);
+        let all = 1.0 / (drops[0] * drops[1] * drops[2]);
+        let mut start = 0.0;
+        let mut end = 1.0;
         for side in 0..3 {
             let share = before[side] * (all * drops[(side + 1) % 3] * drops[(side + 2) % 3]);
             let [enters, leaves] = [
@@ -155,7 +179,7 @@ fn either(is_first: bool, a: Point, b: Point) -> Point {
     ]
 }
 
-/// Calls a closure on each of six, unrolled whatever the compiler thinks of its length.
+/// Repeats a block for each index from 0 to 5, unrolled whatever the compiler thinks of its length.
 macro_rules! each_of_six {
     (|$index:ident| $body:block) => {
         each_of_six!($index, $body, 0 1 2 3 4 5)
@@ -166,11 +190,17 @@ macro_rules! each_of_six {
     })*};
 }
 
-/// The measures of a piece. Each stretch makes a triangle with one hub. That is on the daylight line if
-/// there is one, so that the line itself adds nothing to either side.
+/// Returns the area and volume of cut, and then of fill, of the overlap that `stretches` bound. The
+/// first is NaN if they cannot be found this way.
+///
+/// Each stretch makes a triangle with `hub`, a point of the overlap. The hub moves onto the
+/// daylight line, where the difference in height is zero, if there is one, so that the line itself
+/// adds nothing to either side.
 #[inline(always)]
 fn sum(stretches: [Stretch; 6], mut hub: Point) -> [f64; 4] {
-    let (mut shares, mut has_fill, mut has_cut) = ([0.0; 6], false, false);
+    let mut shares = [0.0; 6];
+    let mut has_fill = false;
+    let mut has_cut = false;
     each_of_six!(|i| {
         let [a, b] = stretches[i];
         let is_crossed = (a[2] < 0.0) != (b[2] < 0.0);
@@ -181,7 +211,8 @@ fn sum(stretches: [Stretch; 6], mut hub: Point) -> [f64; 4] {
     });
     let mut sums = [0.0; 4];
     each_of_six!(|i| {
-        let ([a, b], share) = (stretches[i], shares[i]);
+        let [a, b] = stretches[i];
+        let share = shares[i];
         let twice = (a[0] - hub[0]) * (b[1] - hub[1]) - (a[1] - hub[1]) * (b[0] - hub[0]);
         let (near, far) = (twice * share, twice - twice * share);
         let is_crossed = (a[2] < 0.0) != (b[2] < 0.0);
@@ -203,10 +234,12 @@ fn sum(stretches: [Stretch; 6], mut hub: Point) -> [f64; 4] {
     ]
 }
 
-/// As in a [`Batch`].
+/// Returns the area and volume of the overlap where `first` is not below `second`, and then where
+/// it is. The first number is NaN if the pair is not in general position, and must be measured with
+/// exact signs. `size` is at least the width and the height of the box round both.
 #[inline(always)]
 fn measure(first: &[Point; 3], second: &[Point; 3], size: f64) -> [f64; 4] {
-    let (a, b) = (Seen::new(first, second), Seen::new(second, first));
+    let (a, b) = (CornersInOther::new(first, second), CornersInOther::new(second, first));
     let stretches = [
         a.stretch::<0>(first, 1.0),
         a.stretch::<1>(first, 1.0),
@@ -223,7 +256,8 @@ fn measure(first: &[Point; 3], second: &[Point; 3], size: f64) -> [f64; 4] {
     });
     let [cut_area, cut, fill_area, fill] = sum(stretches, hub);
     // Within these sizes, a product of three weights neither overflows nor underflows.
-    let (is_moderate, clear) = ((1e-30 < size) & (size < 1e30), CLEAR * size * size);
+    let is_moderate = (1e-30 < size) & (size < 1e30);
+    let clear = CLEAR * size * size;
     let ([near_a, inner_a], [near_b, inner_b]) = (a.clearances(), b.clearances());
     let is_apart = is_moderate & (least(inner_a, inner_b) < -clear);
     let is_stout = least(a.whole, b.whole) > STOUT * size * size;

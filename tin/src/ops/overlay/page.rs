@@ -8,22 +8,25 @@ use super::sieve::Sieve;
 use crate::bounds::Bounds;
 use crate::geometry::{Point, Segment, compare, is_before, xy};
 use crate::hash::mix;
-use crate::mesh::box_tree::BoxTree;
+use crate::mesh::box_tree::PackedBoxTree;
 use crate::mesh::computed;
 use crate::mesh::interpolate::{Facet, height_along, height_on, is_surely_outside};
 use crate::mesh::touch::meets;
 
-/// Counter-clockwise triangles, each from its least corner on.
+/// Some triangles of a surface that are near each other, with indices for searching them. Each is
+/// counter-clockwise, and starts at its lexicographically least corner.
 pub struct Page {
     triangles: Vec<[Point; 3]>,
     pub(super) sieve: Sieve,
-    tree: OnceLock<BoxTree<u32>>,
-    /// A hash table of the edges, each as three times its triangle's number plus the corner that it starts at.
+    tree: OnceLock<PackedBoxTree<u32>>,
+    /// A hash table of the directed edges, built on first use. An edge is stored as three times its
+    /// triangle's index, plus the corner that it starts at.
     edges: OnceLock<Vec<u32>>,
 }
 
 impl Page {
-    /// At least one, counter-clockwise, and best each near the last.
+    /// Makes a page of `triangles`, which must be counter-clockwise and at least one. Searches are
+    /// quickest if each is near the one before.
     pub fn new(mut triangles: Vec<[Point; 3]>) -> Self {
         for corners in &mut triangles {
             let [a, b, c] = *corners;
@@ -43,24 +46,24 @@ impl Page {
         }
     }
 
-    fn tree(&self) -> &BoxTree<u32> {
+    fn tree(&self) -> &PackedBoxTree<u32> {
         let numbers = || (0..self.triangles.len() as u32).collect();
         computed(&self.tree, || {
-            BoxTree::new(numbers(), |number| Bounds::of(&self.triangles[number as usize]))
+            PackedBoxTree::new(numbers(), |number| Bounds::of(&self.triangles[number as usize]))
         })
     }
 
-    /// In the order that they were given in.
+    /// Returns the page's triangles, in the order that they were given in.
     pub fn triangles(&self) -> &[[Point; 3]] {
         &self.triangles
     }
 
-    /// The box round them.
+    /// Returns the box round the page's triangles.
     pub fn bounds(&self) -> Bounds {
         self.sieve.frame
     }
 
-    /// Gives `take` the number and the box of each triangle whose box meets this one.
+    /// Gives `take` the index and the box of each triangle whose box meets `bounds`.
     #[inline]
     pub(super) fn near(&self, bounds: &Bounds, mut take: impl FnMut(usize, Bounds)) {
         self.tree().find(&|other| other.meets(bounds), &mut |number| {
@@ -72,7 +75,8 @@ impl Page {
         });
     }
 
-    /// What `height` first finds for a triangle that is near a position.
+    /// Calls `height` on each triangle that may hold `p`, until it returns `Some`, and returns that
+    /// result.
     pub fn at(
         &self,
         p: [f64; 2],
@@ -84,12 +88,14 @@ impl Page {
         })
     }
 
-    /// The height at a position, if that is on one of them.
+    /// Returns the height at `p` by linear interpolation, or `None` if `p` is on none of the page's
+    /// triangles.
     pub fn height(&self, p: [f64; 2]) -> Option<f64> {
         self.at(p, |corners| Facet::new(&corners).height(p))
     }
 
-    /// The third corner of the triangle on the left of an edge, if that is one of them.
+    /// Returns the third corner of the triangle on the left of the edge between `ends`, or `None`
+    /// if the page has no such triangle.
     pub fn apex(&self, ends: [Point; 2]) -> Option<Point> {
         let corner =
             |edge: u32, step: u32| self.triangles[edge as usize / 3][((edge + step) % 3) as usize];
@@ -112,8 +118,9 @@ impl Page {
         edges.find(|&edge| [corner(edge, 0), corner(edge, 1)] == ends).map(|edge| corner(edge, 2))
     }
 
-    /// The part of a segment that is on each of them, from its end nearer the start. Triangles that share
-    /// an edge agree on its crossing to the last bit.
+    /// Returns the part of `segment` that is on each of the page's triangles that it meets, as two
+    /// points with heights, the one nearer to `start` first. Triangles that share an edge agree on
+    /// its crossing to the last bit.
     pub fn spans(&self, segment @ [start, end]: Segment) -> Vec<[Point; 2]> {
         // Along the longer axis, rounding a crossing cannot turn the order round.
         let axis = usize::from((end[1] - start[1]).abs() > (end[0] - start[0]).abs());

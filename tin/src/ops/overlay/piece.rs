@@ -1,24 +1,25 @@
 //! The area that two triangles share, and the difference of their heights over it.
 //!
 //! The smaller triangle is clipped by the sides of the larger. Its corners carry their barycentric
-//! weights in that one, which are linear, and so are interpolated as the position is. A weight has its
-//! exact sign. So at a shared vertex the difference is that of the two heights, and in a sliver it
-//! stays between those at the corners.
+//! weights in the larger, which are linear, and so are interpolated as the position is. A weight
+//! has its exact sign. So at a shared vertex the difference is that of the two heights, and in a
+//! sliver it stays between those at the corners.
 
 use tin_predicates::Sign;
 
 use crate::geometry::{Point, Segment, twice_area, xy};
 use crate::kernel::Kernel;
 
-/// A convex polygon. Each corner is x and y from the origin, a height, and what else is interpolated.
-/// Seven cuts leave a triangle with ten corners at most.
+/// A convex polygon. Each corner has `D` numbers: x and y from a local origin, a height, and any
+/// other values to interpolate. There is room for ten corners, the most that seven cuts leave of a
+/// triangle.
 #[derive(Clone, Copy)]
-pub struct Polygon<const D: usize> {
+pub struct ConvexPolygon<const D: usize> {
     corners: [[f64; D]; 10],
     count: usize,
 }
 
-impl<const D: usize> Polygon<D> {
+impl<const D: usize> ConvexPolygon<D> {
     const EMPTY: Self = Self { corners: [[0.0; D]; 10], count: 0 };
 
     #[inline(always)]
@@ -26,14 +27,17 @@ impl<const D: usize> Polygon<D> {
         &self.corners[..self.count]
     }
 
-    /// Rounding can bend it, and any corner too many is then all but on top of the last.
+    /// Appends `corner`, or replaces the last corner if the polygon is full. That happens only
+    /// where rounding has bent the polygon, and the extra corner is then all but on top of the
+    /// last.
     #[inline(always)]
     fn push(&mut self, corner: [f64; D]) {
         self.count = self.count.min(self.corners.len() - 1) + 1;
         self.corners[self.count - 1] = corner;
     }
 
-    /// Makes `kept` the part where a linear function is not negative.
+    /// Writes into `kept` the part of the polygon where `value`, a linear function of a corner, is
+    /// not negative.
     #[inline(always)]
     fn clip(&self, value: impl Fn(&[f64; D]) -> f64, kept: &mut Self) {
         kept.count = 0;
@@ -51,15 +55,18 @@ impl<const D: usize> Polygon<D> {
     }
 }
 
-/// What two triangles share. Its heights are those of the first less those of the second.
+/// The area that a triangle of the first surface shares with one of the second. The heights of its
+/// corners are those of the first surface less those of the second.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct OverlapPiece {
+    /// The position that the x and y of the polygon's corners are measured from.
     origin: [f64; 2],
-    polygon: Polygon<3>,
+    polygon: ConvexPolygon<3>,
 }
 
-/// For each side of `outer`, the sides of it that the corners of `inner` are on. `None` if one has
-/// none of them inside.
+/// Returns, for each side of `outer`, the orientation of each corner of `inner` against it:
+/// positive for inside. Returns `None` if some side has no corner strictly inside it, so that the
+/// triangles share no area.
 #[inline(always)]
 fn signs(
     outer: &[Point; 3],
@@ -79,32 +86,35 @@ fn signs(
     Some(all)
 }
 
-/// Room for the steps of clipping, so that it is not cleared for each piece.
+/// Clips one triangle by another. It keeps its polygons from one pair to the next, so that they are
+/// not cleared each time.
 pub struct Clipper {
-    steps: [Polygon<6>; 2],
-    piece: Piece,
+    steps: [ConvexPolygon<6>; 2],
+    piece: OverlapPiece,
 }
 
 impl Clipper {
     pub fn new() -> Self {
         Self {
-            steps: [Polygon::EMPTY; 2],
-            piece: Piece { origin: [0.0; 2], polygon: Polygon::EMPTY },
+            steps: [ConvexPolygon::EMPTY; 2],
+            piece: OverlapPiece { origin: [0.0; 2], polygon: ConvexPolygon::EMPTY },
         }
     }
 
-    /// `None` unless they share an area. `sign` is -1 if `small` is of the second surface, and else 1.
+    /// Returns the area that the triangles `small` and `large` share, or `None` if they share none.
+    /// `sign` is 1 if `small` is of the first surface, and −1 if it is of the second.
     #[inline(always)]
     pub fn piece(
         &mut self,
         [small, large]: [&[Point; 3]; 2],
         sign: f64,
         kernel: &mut impl Kernel,
-    ) -> Option<&Piece> {
+    ) -> Option<&OverlapPiece> {
         // Two convex sets are apart just if a line along a side of one of them separates them.
         let sides = signs(large, small, kernel)?;
         signs(small, large, kernel)?;
-        let (origin, [mut polygon, mut spare]) = (xy(&small[0]), self.steps.each_mut());
+        let origin = xy(&small[0]);
+        let [mut polygon, mut spare] = self.steps.each_mut();
         polygon.count = 3;
         for (corner, p) in small.iter().enumerate() {
             let weight = |side: usize| {
@@ -138,11 +148,13 @@ impl Clipper {
     }
 }
 
-impl Polygon<3> {
-    /// Its area, and the volume up to its heights.
+impl ConvexPolygon<3> {
+    /// Returns the polygon's area, and the signed volume between zero and its heights.
     #[inline(always)]
     fn measure(&self) -> [f64; 2] {
-        let (a, mut area, mut volume) = (&self.corners[0], 0.0, 0.0);
+        let a = &self.corners[0];
+        let mut area = 0.0;
+        let mut volume = 0.0;
         for next in 2..self.count {
             let (b, c) = (&self.corners[next - 1], &self.corners[next]);
             let twice = twice_area(xy(a), xy(b), xy(c));
@@ -152,22 +164,23 @@ impl Polygon<3> {
     }
 }
 
-impl Piece {
-    /// Its area and volume, or else those of its cut and of its fill, which is negative.
+impl OverlapPiece {
+    /// Calls `take` with the piece's area and signed volume. If the piece has both cut and fill,
+    /// `take` is called twice: for the cut, and for the fill, whose volume is negative.
     #[inline(always)]
     pub fn measure(&self, mut take: impl FnMut([f64; 2])) {
         let heights = || self.polygon.corners().iter().map(|corner| corner[2]);
         if !(heights().any(|z| z > 0.0) && heights().any(|z| z < 0.0)) {
             return take(self.polygon.measure());
         }
-        let mut part = Polygon::EMPTY;
+        let mut part = ConvexPolygon::EMPTY;
         for sign in [1.0, -1.0] {
             self.polygon.clip(|corner| sign * corner[2], &mut part);
             take(part.measure());
         }
     }
 
-    /// Its part in a counter-clockwise triangle.
+    /// Returns the part of the piece that is inside the counter-clockwise `triangle`.
     pub fn within(&self, triangle: &[Point; 3]) -> Self {
         let [a, b, c] = triangle.map(|[x, y, _]| [x - self.origin[0], y - self.origin[1]]);
         let mut part = *self;
@@ -178,7 +191,9 @@ impl Piece {
         part
     }
 
-    /// Where its cut or fill ends inside it or along a side. A height within `level` of zero is zero.
+    /// Returns the piece's daylight line: the segment, inside it or along a side, where the
+    /// difference in height is zero and so its cut or fill ends. A difference within `level` of
+    /// zero counts as zero. Returns `None` if there is no such line, or the whole piece is level.
     pub fn daylight(&self, level: f64) -> Option<Segment> {
         let height = |corner: &Point| if corner[2].abs() < level { 0.0 } else { corner[2] };
         let corners = self.polygon.corners();

@@ -1,7 +1,8 @@
 //! The areas of cut and of fill, as polygons.
 //!
-//! The daylight lines and the surfaces' outlines are triangulated as constraints. Each triangle is then
-//! all cut, all fill or neither, and those of a kind are joined. So neighbours share their border exactly.
+//! The daylight lines, where two surfaces are equally high, and the surfaces' outlines are
+//! triangulated as constraints. Each triangle is then all cut, all fill or neither, and those of a
+//! kind are joined. So neighbours share their border exactly.
 
 use std::collections::HashMap;
 
@@ -10,26 +11,30 @@ use crate::error::Error;
 use crate::geometry::{Segment, ascending, compare, xy};
 use crate::mesh::{EdgeId, Mesh, TriangleId, VertexId};
 
-/// A smaller difference is neither cut nor fill on a map: it may be rounding.
+/// A difference in height that is smaller than this may be rounding, and is neither cut nor fill on
+/// a map.
 pub const LEVEL: f64 = 1e-7;
-/// Ends are rounded to this, since two pieces compute their common end apart.
+/// The ends of lines are rounded to multiples of this, since two neighbouring overlaps each compute
+/// their common end separately.
 const STEP: f64 = 1.0 / (1 << 20) as f64;
 
-/// A connected area of cut or of fill.
+/// A connected area where the first of two surfaces is above the second (cut), or below it (fill).
 pub struct Region {
-    /// Whether it is cut.
+    /// Whether the region is cut, where the first surface is above the second, and not fill.
     pub is_cut: bool,
-    /// Its shell, counter-clockwise, and then its holes. Each ends where it starts.
+    /// The region's shell, counter-clockwise, and then its holes. Each ring ends where it starts.
     pub rings: Vec<Vec<[f64; 2]>>,
-    /// In plan.
+    /// The region's area in plan, without its holes.
     pub area: f64,
 }
 
-/// The triangles between all the lines at which a region may end.
+/// A triangulation of all the lines at which a region of cut or fill may end. Each of its triangles
+/// is all cut, all fill or neither.
 pub struct Regions(Mesh);
 
 impl Regions {
-    /// The lines must hold the outline of each surface.
+    /// Triangulates `lines`, which must include the outline of each surface as well as the lines
+    /// where the two are equally high.
     pub fn new(lines: impl Iterator<Item = Segment>) -> Result<Self, Error> {
         let rounded = lines
             .map(|ends| ends.map(|[x, y]| [x, y, 0.0].map(|it| (it / STEP).round() * STEP + 0.0)));
@@ -43,7 +48,8 @@ impl Regions {
         Ok(Self(Builder::new().build_constrained(Vec::new(), &constraints)?.0))
     }
 
-    /// The centroid of each triangle.
+    /// Returns the centroid of each triangle, in the order in which [`Self::joined`] takes their
+    /// differences.
     pub fn centres(&self) -> Vec<[f64; 2]> {
         let centre = |ids| {
             let [a, b, c] = self.0.corners(ids);
@@ -52,7 +58,9 @@ impl Regions {
         self.0.triangles().map(centre).collect()
     }
 
-    /// From the difference at each centre, which is NaN off either surface. The largest comes first.
+    /// Joins the triangles into regions of cut and of fill, and returns those, the largest first.
+    /// `differences` has the first surface's height less the second's at each of [`Self::centres`],
+    /// and NaN where that is off either surface.
     pub fn joined(&self, differences: impl Iterator<Item = f64>) -> Vec<Region> {
         let mesh = &self.0;
         let (mut kinds, mut is_seen) =
@@ -69,8 +77,8 @@ impl Regions {
             let Some(is_cut) = kinds[first.index()].filter(|_| !is_seen[first.index()]) else {
                 continue;
             };
-            let (mut stack, mut border): (Vec<TriangleId>, _) =
-                (vec![first], HashMap::<_, Vec<_>>::new());
+            let mut stack: Vec<TriangleId> = vec![first];
+            let mut border = HashMap::<_, Vec<_>>::new();
             while let Some(triangle) = stack.pop() {
                 if !std::mem::replace(&mut is_seen[triangle.index()], true) {
                     for edge in triangle.edges() {
@@ -91,13 +99,13 @@ impl Regions {
                 rings: rings.into_iter().map(|ring| ring.1).collect(),
             });
         }
-        // What is left of a gap between two ends.
+        // A region this small is only what is left of a gap between two ends.
         regions.retain(|region| region.area > STEP);
         regions.sort_by(|a, b| compare(&(b.area, &b.rings), &(a.area, &a.rings)));
         regions
     }
 
-    /// Its signed area, and its positions from the least round to that again.
+    /// Returns the signed area of `ring`, and its positions from the least round to that again.
     fn measured(&self, ring: Vec<VertexId>) -> (f64, Vec<[f64; 2]>) {
         let mut ring: Vec<_> = ring.into_iter().map(|id| xy(&self.0.vertex(id))).collect();
         let least = (0..ring.len()).min_by(|&a, &b| compare(&ring[a], &ring[b])).unwrap_or(0);
@@ -111,8 +119,9 @@ impl Regions {
     }
 }
 
-/// Directed edges as loops that pass no vertex twice. Those of a connected area can be cut so in only
-/// one way: if two loops met twice, they would cut it apart.
+/// Divides directed edges into loops that pass no vertex twice. `onward` has the ends of the edges
+/// that start at each vertex. The border of a connected area can be divided so in only one way: if
+/// two loops met twice, they would cut the area apart.
 fn loops(mut onward: HashMap<VertexId, Vec<VertexId>>) -> Vec<Vec<VertexId>> {
     let mut loops = Vec::new();
     for start in onward.keys().copied().collect::<Vec<_>>() {

@@ -1,35 +1,40 @@
 //! Which triangles of two pages may overlap, many to an instruction.
 //!
-//! Each triangle has an octagon round it: its least and greatest x, y, x + y and x − y, in 16-bit steps
-//! across a frame. Rounding x and y to steps keeps their order. A sum of two such is under two steps
-//! from the exact one, and is widened by two. So no overlap is missed.
+//! Each triangle has an octagon round it: its least and greatest x, y, x + y and x − y, in 16-bit
+//! steps across a frame. Rounding x and y to steps keeps their order. A sum of two such is under
+//! two steps from the exact one, and is widened by two. So no overlap is missed.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::bounds::Bounds;
 use crate::geometry::{Point, greatest, least};
 
-/// The triangles in a block, which has a bit for each.
+/// The number of triangles in a block, whose octagons are tested together and give a bit each.
 pub const BLOCK: usize = 32;
-/// Across the frame. A sum of two, and some more, fits in 16 bits.
+/// The number of steps across the frame that coordinates are rounded to. A sum of two coordinates,
+/// and some more, then fits in 16 bits.
 const STEPS: f64 = 16_000.0;
 
-/// For each direction the least of each octagon, and then likewise the greatest.
+/// The octagons round a block of triangles, with a column for each triangle. The first four rows
+/// are the least x, y, x + y and x − y, in steps, and the last four are the greatest.
 type Octagons = [[i16; BLOCK]; 8];
 
-/// Octagons that meet nothing.
+/// A block of empty octagons, to fill the places that have no triangle.
 const NONE: Octagons = {
     let (low, high) = ([i16::MAX; BLOCK], [i16::MIN; BLOCK]);
     [low, low, low, low, high, high, high, high]
 };
 
-/// The octagons of some triangles, in blocks.
+/// An index of the octagons round some triangles, in blocks, for finding quickly which of them
+/// another triangle may overlap.
 pub struct Sieve {
+    /// The box round all the triangles, across which the steps are counted.
     pub frame: Bounds,
-    /// The box round each block.
+    /// The box round each block of triangles.
     pub boxes: Vec<Bounds>,
+    /// The octagon round each triangle, a block of triangles at a time.
     blocks: Vec<Octagons>,
-    /// The octagons round the blocks, in blocks of their own.
+    /// The octagon round each whole block of triangles, stored in blocks of their own.
     groups: Vec<Octagons>,
 }
 
@@ -46,18 +51,22 @@ impl Sieve {
         Self { frame, boxes, blocks, groups }
     }
 
-    /// Lists the pairs of a place in another page's block, and the number of a triangle of ours.
+    /// Replaces the contents of `pairs` by the pairs of triangles that may overlap. Each is an
+    /// index in `block`, at most `BLOCK` triangles of another page, and the index of a triangle of
+    /// this sieve.
     pub fn pairs(&self, block: &[[Point; 3]], pairs: &mut Vec<[u32; 2]>) {
         pairs.clear();
         Arch::new().dispatch(Sifting { sieve: self, block, pairs });
     }
 }
 
-/// What is outside the frame is moved onto it, along each axis.
+/// Returns the octagons round at most `BLOCK` `triangles`, in steps across the frame from `min` to
+/// `max`. A corner outside the frame is moved onto it, along each axis.
 #[inline(always)]
 fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
     let scale = [STEPS / (max[0] - min[0]), STEPS / (max[1] - min[1])];
-    let (mut steps, mut is_inside) = ([[[0; BLOCK]; 2]; 3], [false; BLOCK]);
+    let mut steps = [[[0; BLOCK]; 2]; 3];
+    let mut is_inside = [false; BLOCK];
     for (place, triangle) in triangles.iter().enumerate().take(BLOCK) {
         is_inside[place] = true;
         for (steps, corner) in steps.iter_mut().zip(triangle) {
@@ -83,7 +92,8 @@ fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
         }
         for side in 0..4 {
             // A triangle that was moved is no longer within its diagonals.
-            let (is_free, slack) = (side > 1 && !is_inside[place], if side > 1 { 2 } else { 0 });
+            let is_free = side > 1 && !is_inside[place];
+            let slack = if side > 1 { 2 } else { 0 };
             all[side][place] = if is_free { i16::MIN } else { low[side] - slack };
             all[4 + side][place] = if is_free { i16::MAX } else { high[side] + slack };
         }
@@ -94,6 +104,7 @@ fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
     all
 }
 
+/// Returns the one octagon round `all` those of a block.
 #[inline(always)]
 fn around(all: &Octagons) -> [i16; 8] {
     let mut octagon = [0; 8];
@@ -104,7 +115,8 @@ fn around(all: &Octagons) -> [i16; 8] {
     octagon
 }
 
-/// The places of those that meet an octagon, which is given side by side.
+/// Returns the indices of the octagons in `all` that meet another one. `octagon` gives each of that
+/// one's eight limits, in the order of the rows of [`Octagons`].
 #[inline(always)]
 fn meeting(all: &Octagons, octagon: impl Fn(usize) -> i16) -> impl Iterator<Item = usize> {
     let meets = |place: usize| {
@@ -117,6 +129,8 @@ fn meeting(all: &Octagons, octagon: impl Fn(usize) -> i16) -> impl Iterator<Item
     ones((0..BLOCK).fold(0_u32, |bits, place| bits | u32::from(meets(place)) << place).into())
 }
 
+/// The arguments of [`Sieve::pairs`], so that it can run with the processor's widest vector
+/// instructions.
 struct Sifting<'a> {
     sieve: &'a Sieve,
     block: &'a [[Point; 3]],
@@ -133,7 +147,8 @@ impl WithSimd for Sifting<'_> {
         let whole = around(&theirs);
         for (first, group) in (0..).step_by(BLOCK).zip(&sieve.groups) {
             for place in meeting(group, |side| whole[side]) {
-                let (ours, start) = (&sieve.blocks[first + place], (first + place) * BLOCK);
+                let ours = &sieve.blocks[first + place];
+                let start = (first + place) * BLOCK;
                 for their in meeting(&theirs, |side| group[side][place % BLOCK]) {
                     for our in meeting(ours, |side| theirs[side][their % BLOCK]) {
                         pairs.push([their as u32, (start + our) as u32]);
@@ -144,7 +159,7 @@ impl WithSimd for Sifting<'_> {
     }
 }
 
-/// The places of the bits that are set.
+/// Returns the positions of the bits that are set in `bits`, from the lowest.
 #[inline(always)]
 pub fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -154,7 +169,7 @@ pub fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Whether two boxes share an area.
+/// Returns whether the boxes `a` and `b` share an area, and do not just touch.
 #[inline(always)]
 pub fn overlap(a: &Bounds, b: &Bounds) -> bool {
     (a.min[0] < b.max[0]) & (b.min[0] < a.max[0]) & (a.min[1] < b.max[1]) & (b.min[1] < a.max[1])

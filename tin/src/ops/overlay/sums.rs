@@ -1,13 +1,14 @@
-//! Finding the pieces of two pages, and summing them: in all, and in each zone.
+//! Finding the pieces that the triangles of two pages share, and summing their areas and volumes:
+//! in all, and in each zone.
 
 use std::collections::BTreeMap;
 use std::hint::select_unpredictable;
 
 use tin_predicates::StageCount;
 
-use super::general_position::{BATCH, Batch, SIGNS};
+use super::general_position::{BATCH, PairBatch, SIGNS};
 use super::page::Page;
-use super::piece::{Clipper, Piece};
+use super::piece::{Clipper, OverlapPiece};
 use super::regions::LEVEL;
 use super::sieve::{BLOCK, ones, overlap};
 use crate::bounds::Bounds;
@@ -17,32 +18,33 @@ use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, Segment};
 use crate::kernel::{Counts, DefaultKernel, Kernel, default_kernel};
 
-/// Between two surfaces, where both are.
+/// The volumes and areas between two surfaces, over the area that both cover.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Volume {
-    /// Where the first is above the second.
+    /// The volume where the first surface is above the second.
     pub cut: f64,
-    /// Where it is below. It is not negative.
+    /// The volume where the first surface is below the second. It is not negative.
     pub fill: f64,
-    /// In plan.
+    /// The area in plan that both surfaces cover.
     pub area: f64,
-    /// The part of that under cut.
+    /// The area in plan where the first surface is above the second.
     pub cut_area: f64,
-    /// The part under fill.
+    /// The area in plan where the first surface is below the second.
     pub fill_area: f64,
 }
 
-/// The area and the volume for each sign of the difference.
+/// Exact sums of the area and the volume, for each sign of the difference in height: fill, level
+/// and cut, in that order.
 #[derive(Default)]
-struct Sums([[ExactSum; 2]; 3]);
+struct VolumeSums([[ExactSum; 2]; 3]);
 
-impl Sums {
+impl VolumeSums {
     #[inline(always)]
-    fn add(&mut self, piece: &Piece) {
+    fn add(&mut self, piece: &OverlapPiece) {
         piece.measure(|measures| self.add_measures(measures));
     }
 
-    /// An area, and a volume that is all cut or all fill.
+    /// Adds an `area` and its signed `volume`, which must be all cut or all fill.
     #[inline(always)]
     fn add_measures(&mut self, [area, volume]: [f64; 2]) {
         let sums = &mut self.0[usize::from(volume >= 0.0) + usize::from(volume > 0.0)];
@@ -67,12 +69,14 @@ impl Sums {
     }
 }
 
-/// Areas that get sums of their own, as triangles with the number of each one's zone.
+/// The zones: areas that get sums of cut and fill of their own. They are held as triangles, each
+/// with the number of its zone.
 #[derive(Default)]
 pub struct Zones(Option<(Page, Vec<usize>)>);
 
 impl Zones {
-    /// Each is some polygons, as in [`Constraints::boundary`]. They may overlap, or have no area.
+    /// Triangulates `zones`, which are numbered in their order. Each is a list of polygons, as in
+    /// [`Constraints::boundary`]. Zones may overlap, or have no area.
     pub fn new(zones: impl Iterator<Item = Vec<Vec<Vec<[f64; 2]>>>>) -> Result<Self, Error> {
         let (mut triangles, mut numbers) = (Vec::new(), Vec::new());
         for (number, boundary) in zones.enumerate() {
@@ -91,30 +95,35 @@ impl Zones {
     }
 }
 
-/// What has been found in some pairs of pages.
+/// The sums of cut and fill between two surfaces, collected from pairs of their pages of triangles.
 #[derive(Default)]
 pub struct Overlay {
-    all: Sums,
-    zones: BTreeMap<usize, Sums>,
-    /// Where cut and fill end, if that is wanted.
+    all: VolumeSums,
+    zones: BTreeMap<usize, VolumeSums>,
+    /// The segments where the surfaces are equally high, so that cut or fill ends, or `None` if
+    /// they are not wanted.
     pub daylight: Option<Vec<Segment>>,
-    /// What the predicates have done.
+    /// How often each stage of the predicates was called and failed.
     pub counts: Counts,
 }
 
 impl Overlay {
-    /// Nothing yet.
+    /// Returns an overlay with nothing summed yet. If `wants_daylight`, it also collects the lines
+    /// where cut and fill end.
     pub fn new(wants_daylight: bool) -> Self {
         Self { daylight: wants_daylight.then(Vec::new), ..Self::default() }
     }
 
-    /// A page of the first surface, and one of the second.
+    /// Adds the cut and fill between `first`, a page of the first surface, and `second`, a page of
+    /// the second: to the total, and to each of `zones` that they lie in.
     pub fn add(&mut self, first: &Page, second: &Page, zones: &Zones) {
         let kernel = default_kernel(first.bounds().union(second.bounds()), None);
-        let (batch, clipper, (pairs, zoning, decided)) =
-            (Batch::new(), Clipper::new(), Default::default());
+        let batch = PairBatch::new();
+        let clipper = Clipper::new();
+        let (pairs, zoning, decided) = Default::default();
         let mut run = PairQueue { found: self, kernel, batch, clipper, pairs, zoning, decided };
-        let (mut near, frame) = (Vec::new(), second.bounds());
+        let mut near = Vec::new();
+        let frame = second.bounds();
         let blocks = first.triangles().chunks(BLOCK).zip(&first.sieve.boxes);
         for (block, around) in blocks.filter(|block| overlap(block.1, &frame)) {
             second.sieve.pairs(block, &mut near);
@@ -139,7 +148,7 @@ impl Overlay {
         self.counts.add(counts);
     }
 
-    /// With what was found in other pairs.
+    /// Returns the sum of this overlay and `other`, which was collected from other pairs of pages.
     #[must_use]
     pub fn merged(mut self, other: Self) -> Self {
         self.all.merge(&other.all);
@@ -147,30 +156,35 @@ impl Overlay {
             .zones
             .iter()
             .for_each(|(&zone, sums)| self.zones.entry(zone).or_default().merge(sums));
-        self.daylight.iter_mut().zip(other.daylight).for_each(|(ours, theirs)| ours.extend(theirs));
+        if let (Some(ours), Some(theirs)) = (&mut self.daylight, other.daylight) {
+            ours.extend(theirs);
+        }
         self.counts.add(other.counts);
         self
     }
 
-    /// Of a zone, or else of all.
+    /// Returns the cut and fill in the `zone` with this number, or over the whole overlay if that
+    /// is `None`.
     pub fn volume(&self, zone: Option<usize>) -> Volume {
         zone.map_or(Some(&self.all), |zone| self.zones.get(&zone))
-            .map(Sums::volume)
+            .map(VolumeSums::volume)
             .unwrap_or_default()
     }
 }
 
-/// Pairs whose boxes overlap, on their way to the sums.
+/// Collects pairs of triangles whose boxes overlap, measures them a batch at a time, and adds the
+/// results to `found`.
 struct PairQueue<'a> {
     found: &'a mut Overlay,
     kernel: DefaultKernel<'static>,
-    batch: Batch,
+    batch: PairBatch,
     clipper: Clipper,
-    /// Those in the batch, each with its smaller triangle first, and with -1 if that is the second surface's.
+    /// The pairs in `batch`, each with its smaller triangle first. The number is 1 if that triangle
+    /// is of the first surface, and −1 if it is of the second.
     pairs: Vec<([&'a [Point; 3]; 2], f64)>,
-    /// The triangles of zones that they may meet, each with its box and its zone.
+    /// The triangles of zones that the pairs may meet, each with its box and its zone's number.
     zoning: Vec<(Bounds, &'a [Point; 3], usize)>,
-    /// The pairs that needed no kernel.
+    /// The number of pairs that the batches decided without the exact predicates.
     decided: u64,
 }
 
@@ -196,6 +210,8 @@ impl<'a> PairQueue<'a> {
         }
     }
 
+    /// Measures the waiting pairs and adds them to the sums. A pair is also clipped with exact
+    /// signs if the batch could not measure it, or if zones or daylight lines need its shape.
     fn flush(&mut self) {
         let Self { found, kernel, batch, clipper, pairs, zoning, decided } = self;
         batch.measure();
@@ -205,7 +221,8 @@ impl<'a> PairQueue<'a> {
         });
         *decided += pairs.len() as u64;
         for place in ones(met) {
-            let ((pair, sign), area) = (pairs[place], cut_areas[place]);
+            let (pair, sign) = pairs[place];
+            let area = cut_areas[place];
             if !area.is_nan() {
                 let [cut, fill] =
                     [[area, sign * cuts[place]], [fill_areas[place], sign * fills[place]]];
@@ -230,7 +247,9 @@ impl<'a> PairQueue<'a> {
             {
                 found.zones.entry(*zone).or_default().add(&piece.within(triangle));
             }
-            found.daylight.iter_mut().for_each(|daylight| daylight.extend(piece.daylight(LEVEL)));
+            if let Some(daylight) = &mut found.daylight {
+                daylight.extend(piece.daylight(LEVEL));
+            }
         }
         pairs.clear();
     }

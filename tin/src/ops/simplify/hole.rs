@@ -17,34 +17,41 @@ use crate::geometry::{Point, xy};
 use crate::kernel::{Kernel, is_in_circle};
 use crate::mesh::topology::{EdgeId, TriangleId, VertexId};
 
-/// Filling a hole takes cubic time, and a vertex with more neighbours than this is seldom needless.
+/// A vertex with more neighbours than this is not tried for removal. Filling its hole takes cubic
+/// time, and such a vertex can seldom be spared.
 pub const MOST_NEIGHBOURS: usize = 12;
 
-/// One attempt, kept for its buffers.
+/// The polygon that removing one vertex would leave, and the triangles that would fill it. One
+/// value is reused for every attempt, to keep its buffers.
 #[derive(Default)]
 pub struct Hole {
-    /// The vertex's link, and where each edge of it starts.
+    /// The edges opposite to the vertex, counter-clockwise round it.
     pub boundary: Vec<EdgeId>,
+    /// The vertex at which each edge of `boundary` starts.
     pub corners: Vec<VertexId>,
+    /// The coordinates of `corners`.
     pub points: Vec<Point>,
-    /// In the order of cutting. An ear's third side, from its last corner to its first, is new.
+    /// The triangles that fill the hole, in the order in which they were cut off as ears. Each has
+    /// three indices in `corners`, and its plane. Its side from the last corner to the first is a
+    /// new edge, except in the last ear.
     pub ears: Vec<([usize; 3], Plane)>,
-    /// The one that holds the vertex.
+    /// The index of the ear that holds the removed vertex.
     pub centre_ear: usize,
 }
 
 impl Hole {
-    /// Those of the old triangles.
+    /// Returns the slots of the triangles round the vertex, which removing it would free.
     pub fn slots(&self) -> impl Iterator<Item = TriangleId> {
         self.boundary.iter().map(|edge| edge.triangle())
     }
 
-    /// The one that an ear will take.
+    /// Returns the slot that the new triangle with the index `ear` will take.
     pub fn slot(&self, ear: usize) -> TriangleId {
         self.boundary[ear].triangle()
     }
 
-    /// The ear that holds a point of the hole, if the point is within the limit of it.
+    /// Returns the index of the ear, or new triangle, that holds `point`, a point in the hole.
+    /// Returns `None` if `point` is vertically further than `limit` from that triangle.
     #[inline]
     pub fn ear_for(&self, point: Point, limit: f64, kernel: &mut impl Kernel) -> Option<usize> {
         let at = |corner: usize| xy(&self.points[corner]);
@@ -59,12 +66,15 @@ impl Hole {
         None
     }
 
-    /// `None` if there is no ear to cut, which takes a kernel that is wrong.
+    /// Triangulates the hole into `self.ears`. Returns `None` if at some step no ear can be cut,
+    /// which happens only with a kernel that gives wrong signs.
     pub fn cut_ears(&mut self, kernel: &mut impl Kernel) -> Option<()> {
-        let (points, mut left) = (&self.points, self.points.len());
+        let points = &self.points;
+        let mut left = self.points.len();
         let mut next: [usize; MOST_NEIGHBOURS] = std::array::from_fn(|corner| corner + 1);
         next[left - 1] = 0;
-        let (mut a, mut misses) = (0, 0);
+        let mut a = 0;
+        let mut misses = 0;
         self.ears.clear();
         while left >= 3 {
             let ear @ [_, b, c] = [a, next[a], next[next[a]]];
@@ -86,13 +96,16 @@ impl Hole {
     }
 }
 
-/// An estimate, in plain floats, of how far a vertex would be from the surface without it. It spares
-/// most of the work on vertices that must stay.
+/// Estimates, in plain floats, how far the vertex `centre` would be from the surface if it were
+/// removed. `neighbours` are the vertices round it, counter-clockwise. This spares most of the work
+/// on vertices that must stay. It returns 0 where it cannot tell.
 ///
-/// Of the triangles of neighbours that hold the vertex, the Delaunay one is the lowest on the lifting
-/// paraboloid. So this exchanges a corner for the neighbour that is furthest below, until none is.
+/// Of the triangles of neighbours that hold the vertex, the Delaunay one is the lowest on the
+/// lifting paraboloid. So this exchanges a corner for the neighbour that is furthest below, until
+/// none is.
 pub fn estimated_error(centre: Point, neighbours: &[Point]) -> f64 {
-    let (mut ring, count) = ([[0.0; 4]; MOST_NEIGHBOURS], neighbours.len());
+    let mut ring = [[0.0; 4]; MOST_NEIGHBOURS];
+    let count = neighbours.len();
     for (offset, point) in ring.iter_mut().zip(neighbours) {
         let [x, y, z] = [0, 1, 2].map(|axis| point[axis] - centre[axis]);
         *offset = [x, y, z, x * x + y * y];
@@ -109,7 +122,8 @@ pub fn estimated_error(centre: Point, neighbours: &[Point]) -> f64 {
             |axis: usize| weights[0] * a[axis] + weights[1] * b[axis] + weights[2] * c[axis];
         let slope = |i: usize| a[3] * (b[i] - c[i]) + b[3] * (c[i] - a[i]) + c[3] * (a[i] - b[i]);
         let (level, east, north) = (at_centre(3), slope(1), -slope(0));
-        let (mut lowest, mut on_the_circle) = ((1e-9 * level, count), 0);
+        let mut lowest = (1e-9 * level, count);
+        let mut on_the_circle = 0;
         for (other, &[x, y, _, lift]) in ring.iter().enumerate() {
             let depth = level + east * x + north * y - area * lift;
             on_the_circle += u32::from(depth > -1e-9 * level);
@@ -117,7 +131,7 @@ pub fn estimated_error(centre: Point, neighbours: &[Point]) -> f64 {
         }
         let new = lowest.1;
         if new == count {
-            // In a tie, as on a lattice, it may be another triangle.
+            // In a tie, as on a lattice, the Delaunay triangle may be another than this one.
             return if on_the_circle > 3 { 0.0 } else { (at_centre(2) / area).abs() };
         }
         // The corners stay in the ring's order. The new one replaces a neighbour in that order.

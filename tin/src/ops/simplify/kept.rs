@@ -1,25 +1,28 @@
 //! What a simplified mesh keeps whatever its tolerance: lines, and the outline of a mesh with gaps.
 
 use crate::build::blocks::{Constraint, Pending};
-use crate::build::constraints::winding::{self, Ring};
+use crate::build::constraints::winding::{self, RingId};
 use crate::curve;
 use crate::geometry::{Point, ascending, compare, xy};
 use crate::mesh::{Mesh, VertexId};
 
-/// The ids of the two kinds of constraint.
+/// The id of every constraint that is a constrained edge of the full mesh.
 const LINE: u32 = 0;
+/// The id of every constraint that is an edge of the full mesh's outline.
 const OUTLINE: u32 = 1;
 
+/// The vertices and edges that a simplified mesh keeps whatever its tolerance: the constrained
+/// edges, and the outline of a mesh with gaps.
 #[derive(Default)]
-pub struct Kept {
-    /// Along the curve.
+pub struct KeptEdges {
+    /// The ends of the edges, sorted along the Hilbert curve.
     pub vertices: Vec<Point>,
-    /// The outline has the surface on its left.
+    /// The edges, as constraints to insert. Those of the outline have the surface on their left.
     pub edges: Pending,
 }
 
-impl Kept {
-    /// Also returns the other vertices.
+impl KeptEdges {
+    /// Returns what must be kept of `mesh`, and the mesh's other vertices, which may be dropped.
     pub fn of(mesh: &Mesh) -> (Self, Vec<Point>) {
         let at = |id: VertexId| xy(&mesh.vertex(id));
         let outline = if mesh.has_gaps { mesh.outline() } else { Vec::new() };
@@ -43,15 +46,16 @@ impl Kept {
         (Self { vertices, edges: Pending { constraints, ..Pending::default() } }, others)
     }
 
-    /// Removes what is outside the outline. `edges` are those that the constraints became.
+    /// Removes the triangles and vertices of `mesh` that are outside the kept outline, if there is
+    /// one. `edges` are the edges that the constraints became, each with its constraint's id.
     pub fn trim(&self, mesh: &mut Mesh, edges: &[([VertexId; 2], u32)]) {
         let outline = self.edges.constraints.iter().filter(|edge| edge.id == OUTLINE);
-        let rings: Vec<_> = outline.map(|edge| (edge.ends, Ring::Outline)).collect();
+        let rings: Vec<_> = outline.map(|edge| (edge.ends, RingId::Outline)).collect();
         if !rings.is_empty() {
             let edges = edges.iter().filter(|edge| edge.1 == OUTLINE);
-            let edges = edges.map(|edge| (edge.0, Ring::Outline));
+            let edges = edges.map(|edge| (edge.0, RingId::Outline));
             let is_inside =
-                winding::classify(mesh, edges, &rings, |at| at.is_inside(Ring::Outline));
+                winding::classify(mesh, edges, &rings, |at| at.is_inside(RingId::Outline));
             mesh.remove_triangles(|triangle, _| !is_inside[triangle.index()]);
             mesh.remove_unused_vertices();
         }

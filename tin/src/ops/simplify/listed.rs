@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 use tin_predicates::Sign;
 
-use super::coarse::{Cancelled, Coarse, Errors, Fan, NONE, Samples, Sector, Worst};
+use super::coarse::{
+    CancelCheck, CoarseMesh, ErrorSummary, Fan, NONE, Samples, Sector, WorstSample,
+};
 use super::hole::Hole;
 use crate::error::Error;
 use crate::geometry::{Point, xy};
@@ -11,26 +13,30 @@ use crate::kernel::{Kernel, default_kernel};
 use crate::mesh::locate::Walker;
 use crate::mesh::topology::{TriangleId, first_finite};
 
-/// One sample of so many takes part from the start.
+/// The first vertices are chosen from a preview of the samples, which has one in this number.
 const PREVIEW: usize = 8;
-/// So many samples, with their triangles, fit in the cache.
+/// The least number of consecutive samples that are refined together. They fit in the cache with
+/// their triangles.
 const STRETCH: usize = 1 << 12;
-/// The samples that one thread locates at a time.
+/// The number of samples that one thread locates at a time, and of slots that it measures.
 const RUN: usize = 1 << 15;
 
-pub struct Listed {
-    /// Along a curve.
+/// Scattered samples (points that are not vertices), kept in a linked list for each triangle.
+pub struct ListedSamples {
+    /// The samples, sorted along a Hilbert curve.
     points: Vec<Point>,
-    /// For each sample, the next in its triangle.
+    /// The id of the sample that follows each sample in its triangle's list, or `NONE` at the end.
     next: Vec<u32>,
-    /// For each slot, the first of its samples.
+    /// The id of the first sample in the list of each triangle slot, or `NONE` if the list is
+    /// empty.
     first: Vec<u32>,
-    /// Samples that are on the move, each with its slot or list. Empty between calls.
+    /// A buffer for samples that are changing lists: each a sample with its new slot, or the head
+    /// of a list with its old one. It is empty between calls.
     moving: Vec<(u32, TriangleId)>,
 }
 
-impl Listed {
-    /// None is in a list yet.
+impl ListedSamples {
+    /// Takes `points` as the samples, with an empty list for each of `slots` triangles.
     pub fn new(points: Vec<Point>, slots: usize) -> Self {
         Self {
             next: vec![NONE; points.len()],
@@ -45,6 +51,7 @@ impl Listed {
         self.next[id as usize] = std::mem::replace(&mut self.first[slot.index()], id);
     }
 
+    /// Returns the ids in the list that starts at `first` and is linked by `next`.
     #[inline]
     fn ids<'a>(next: &'a [u32], first: u32) -> impl Iterator<Item = u32> + 'a {
         let known = |id: u32| (id != NONE).then_some(id);
@@ -52,23 +59,28 @@ impl Listed {
     }
 }
 
-impl Coarse<Listed> {
-    /// Puts the chosen samples in their triangles.
+impl CoarseMesh<ListedSamples> {
+    /// Locates the samples whose ids pass `is_chosen`, adds each to its triangle's list, and
+    /// updates the triangles' worst samples.
     fn admit(&mut self, is_chosen: impl Fn(usize) -> bool + Sync) -> Result<(), Error> {
-        let (mut slots, points) = (std::mem::take(&mut self.samples.next), &self.samples.points);
+        let mut slots = std::mem::take(&mut self.samples.next);
+        let points = &self.samples.points;
         let is_due = |id: usize, point: &Point| is_chosen(id) && !point[2].is_nan();
         // Until it is in a list, a sample's link holds its slot.
         let locate = |(run, (points, slots)): (usize, (&[Point], &mut [u32]))| {
-            let (kernel, mut far) = (&mut default_kernel(self.bounds, None), Vec::new());
+            let kernel = &mut default_kernel(self.bounds, None);
+            let mut far = Vec::new();
             let mut walker = Walker { points: &self.vertices, triangles: &self.triangles, kernel };
             let mut near = first_finite(&self.triangles);
-            let (mut plane, mut worst) = (self.plane(near.index()), Worst::NONE);
+            let mut plane = self.plane(near.index());
+            let mut worst = WorstSample::NONE;
             for (id, (point, slot)) in (run * RUN..).zip(points.iter().zip(slots)) {
                 if is_due(id, point) {
                     let reached = walker.walk(near, xy(point))?;
                     if reached != near {
                         far.extend((worst.error > self.limit).then_some((near, worst)));
-                        (near, plane, worst) = (reached, self.plane(reached.index()), Worst::NONE);
+                        (near, plane, worst) =
+                            (reached, self.plane(reached.index()), WorstSample::NONE);
                     }
                     worst.offer(id as u32, plane.error(*point));
                     *slot = near.0;
@@ -83,7 +95,7 @@ impl Coarse<Listed> {
             far.into_iter().for_each(|(slot, it)| self.worst[slot.index()].offer(it.id, it.error));
             self.counts.add(counts);
         }
-        let Listed { points, next, first, .. } = &mut self.samples;
+        let ListedSamples { points, next, first, .. } = &mut self.samples;
         first.resize(self.triangles.len(), NONE);
         for (id, link) in slots.iter_mut().enumerate().filter(|it| is_due(it.0, &points[it.0])) {
             *link = std::mem::replace(&mut first[*link as usize], id as u32);
@@ -93,7 +105,7 @@ impl Coarse<Listed> {
     }
 }
 
-impl Samples for Listed {
+impl Samples for ListedSamples {
     #[inline]
     fn point(&self, id: u32) -> Point {
         self.points[id as usize]
@@ -104,7 +116,8 @@ impl Samples for Listed {
         self.points[id as usize][2] = height;
     }
 
-    /// A position is no corner if each of its four open quadrants holds a point.
+    /// Returns the samples that may be corners of the hull. A position is no corner if each of its
+    /// four open quadrants holds a point, and four extreme points show that for most.
     fn hull_candidates(&self) -> Vec<u32> {
         let furthest = |[east, north]: [f64; 2]| {
             let further = |best: (f64, [f64; 2]), &[x, y, _]: &Point| {
@@ -122,7 +135,7 @@ impl Samples for Listed {
         (0..).zip(&self.points).filter(|it| !is_inside(it.1)).map(|it| it.0).collect()
     }
 
-    fn refine(coarse: &mut Coarse<Self>, is_cancelled: Cancelled) -> Result<(), Error> {
+    fn refine(coarse: &mut CoarseMesh<Self>, is_cancelled: CancelCheck) -> Result<(), Error> {
         // The first insertions each move most of the samples, so they are chosen from a few.
         let count = coarse.samples.points.len();
         let enough = count / PREVIEW / 8;
@@ -135,7 +148,8 @@ impl Samples for Listed {
         coarse.refine(STRETCH.max(count >> 10), usize::MAX, is_cancelled)
     }
 
-    /// The new triangles have the slots of the old ones, and two more.
+    /// Moves the samples of the destroyed triangles into the lists of the new ones in `fan`, and
+    /// finds the worst in each. The new triangles have the slots of the old ones, and two more.
     fn share_out(&mut self, fan: &mut Fan, _: f64, kernel: &mut impl Kernel) {
         let Fan { centre, slots, sectors, .. } = fan;
         self.first.extend([NONE; 2]);
@@ -143,10 +157,13 @@ impl Samples for Listed {
         lists.extend(
             slots.iter().map(|&it| (std::mem::replace(&mut self.first[it.index()], NONE), it)),
         );
-        let (mut at, last, is_whole) = (0, sectors.len() - 1, sectors.len() == slots.len());
+        let mut at = 0;
+        let last = sectors.len() - 1;
+        let is_whole = sectors.len() == slots.len();
         for (mut id, _) in lists.drain(..) {
             while id != NONE {
-                let (point, next) = (self.point(id), self.next[id as usize]);
+                let point = self.point(id);
+                let next = self.next[id as usize];
                 if !point[2].is_nan() {
                     let mut side = |spoke| kernel.orient2d([xy(centre), xy(spoke), xy(&point)]);
                     // A sample on a spoke goes to the sector that the spoke starts.
@@ -185,17 +202,17 @@ impl Samples for Listed {
         true
     }
 
-    fn errors(coarse: &mut Coarse<Self>) -> Errors {
-        let Listed { points, next, first, .. } = &coarse.samples;
+    fn errors(coarse: &mut CoarseMesh<Self>) -> ErrorSummary {
+        let ListedSamples { points, next, first, .. } = &coarse.samples;
         let of_run = |(run, lists): (usize, &[u32])| {
             let lists = (run * RUN..).zip(lists).filter(|it| *it.1 != NONE);
             let errors = lists.flat_map(|(slot, &first)| {
                 let plane = coarse.plane(slot);
                 Self::ids(next, first).map(move |id| plane.error(points[id as usize]))
             });
-            errors.fold(Errors::default(), Errors::with)
+            errors.fold(ErrorSummary::default(), ErrorSummary::with)
         };
         let runs: Vec<_> = first.par_chunks(RUN).enumerate().map(of_run).collect();
-        runs.into_iter().fold(Errors::default(), Errors::and)
+        runs.into_iter().fold(ErrorSummary::default(), ErrorSummary::and)
     }
 }

@@ -1,9 +1,10 @@
 //! Simplifying a surface to a vertical tolerance.
 //!
-//! From the vertices that must stay, it inserts the worst points until none is too far off (`refine`),
-//! and then removes each vertex that the others have made needless (`prune`). That is done first in
-//! `tiles`, on all threads, and then once more in the whole mesh, where little is left to do. The other
-//! points are never triangulated: they are `scanned` if they are on a lattice, and `listed` if not.
+//! From the vertices that must stay, it inserts the worst points until none is too far off
+//! (`refine`), and then removes each vertex that the others have made needless (`prune`). That is
+//! done first in `tiles`, on all threads, and then once more in the whole mesh, where little is
+//! left to do. The other points are never triangulated: they are `scanned` if they are on a
+//! lattice, and `listed` if not.
 //!
 //! Every step goes by an order that depends on the set of points alone, and so does the result.
 
@@ -20,13 +21,13 @@ mod tiles;
 
 use std::time::Instant;
 
-use self::coarse::{Coarse, Errors, NONE, Samples};
-use self::kept::Kept;
-use self::listed::Listed;
-use self::scanned::Scanned;
-use self::tiles::{Proposal, Tiles};
+use self::coarse::{CoarseMesh, ErrorSummary, NONE, Samples};
+use self::kept::KeptEdges;
+use self::listed::ListedSamples;
+use self::scanned::ScannedSamples;
+use self::tiles::{Proposal, TileSimplifier};
 use crate::bounds::Bounds;
-use crate::build::blocks::{Driver, Settings, check_points};
+use crate::build::blocks::{BuildSettings, Driver, check_points};
 use crate::build::{Builder, Statistics};
 use crate::error::Error;
 use crate::geometry::{Point, xy};
@@ -38,19 +39,22 @@ use crate::mesh::Mesh;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Simplification {
-    /// The vertices left out.
+    /// The number of vertices that were left out.
     pub removed_vertices: usize,
-    /// The largest vertical distance from the new surface.
+    /// The largest vertical distance from a vertex of the full mesh to the new surface.
     pub max_error: f64,
-    /// The root of the mean square of those distances.
+    /// The root of the mean square of the vertical distances from the full mesh's vertices to the
+    /// new surface.
     pub rms_error: f64,
-    /// What the predicates' stages did.
+    /// How often each stage of the predicates was called and failed.
     pub predicates: Counts,
 }
 
 impl Mesh {
-    /// The constrained Delaunay triangulation of few of the vertices, such that all of them are
-    /// within `max_error` of it in height. It keeps the outline, and all vertices on lines.
+    /// Returns a mesh of few of the vertices, and a report of what was done. It is their
+    /// constrained Delaunay triangulation, and every vertex of this mesh is within `max_error` of
+    /// it in height. It keeps the outline, and all vertices on lines.
+    ///
     /// `progress` is called with the number of vertices done since its last call;
     /// [`Builder::simplify`] calls its own more often.
     ///
@@ -72,37 +76,43 @@ impl Mesh {
 }
 
 impl Builder<'_> {
-    /// [`Mesh::simplified`], with this builder's progress and cancelling.
+    /// Simplifies `mesh` to within `max_error` as [`Mesh::simplified`] does, with this builder's
+    /// callbacks for progress and cancelling.
     pub fn simplify(&self, mesh: &Mesh, max_error: f64) -> Result<(Mesh, Simplification), Error> {
-        let (kept, others) = Kept::of(mesh);
+        let (kept, others) = KeptEdges::of(mesh);
         (self.settings.progress)(kept.vertices.len());
         simplify(others, &kept, max_error, self.settings).map(|(mesh, _, done)| (mesh, done))
     }
 
-    /// The mesh that [`build`](Self::build) and then [`simplify`](Self::simplify) give, without ever
-    /// making the full one.
+    /// Builds a simplified mesh straight from `points`. It is the mesh that [`build`](Self::build)
+    /// and then [`simplify`](Self::simplify) give, but the full one is never made.
     pub fn build_simplified(
         &self,
         points: Vec<Point>,
         max_error: f64,
     ) -> Result<(Mesh, Statistics, Simplification), Error> {
         check_points(&points)?;
-        simplify(points, &Kept::default(), max_error, self.settings)
+        simplify(points, &KeptEdges::default(), max_error, self.settings)
     }
 }
 
+/// Builds a mesh of what is `kept` and few of `points`, such that all of them are within
+/// `max_error` of it in height.
 fn simplify(
     points: Vec<Point>,
-    kept: &Kept,
+    kept: &KeptEdges,
     max_error: f64,
-    settings: Settings,
+    settings: BuildSettings,
 ) -> Result<(Mesh, Statistics, Simplification), Error> {
-    let (count, mut statistics) = (points.len(), Statistics::default());
-    let tiles = Tiles { fixed: &kept.vertices, limit: max_error.max(0.0), settings };
+    let count = points.len();
+    let mut statistics = Statistics::default();
+    let tiles = TileSimplifier { fixed: &kept.vertices, limit: max_error.max(0.0), settings };
     let conflict = |at, gap| {
-        (gap > settings.tolerance).then(|| statistics.duplicate_conflicts.add(at, gap));
+        if gap > settings.tolerance {
+            statistics.duplicate_conflicts.add(at, gap);
+        }
     };
-    match Scanned::new(points, &kept.vertices, settings.duplicates, conflict) {
+    match ScannedSamples::new(points, &kept.vertices, settings.duplicates, conflict) {
         Ok((samples, distinct)) => {
             statistics.duplicates = count - distinct;
             (settings.progress)(count - distinct);
@@ -114,21 +124,24 @@ fn simplify(
             all.gaps.into_iter().for_each(|(at, gap)| statistics.duplicate_conflicts.add(at, gap));
             let distinct = points.len();
             statistics.duplicates = count - distinct;
-            finish(Listed::new(points, 0), distinct, all.proposal, kept, &tiles, statistics)
+            finish(ListedSamples::new(points, 0), distinct, all.proposal, kept, &tiles, statistics)
         }
     }
 }
 
-/// Triangulates what was proposed of so many samples, and mends the result.
+/// Triangulates what is `kept` with the vertices that the tiles have proposed. It then inserts more
+/// of the `samples` until all are within the limit, and removes the needless vertices. `count` is
+/// the number of samples.
 fn finish<S: Samples>(
     mut samples: S,
     count: usize,
     proposal: Proposal,
-    kept: &Kept,
-    tiles: &Tiles,
+    kept: &KeptEdges,
+    tiles: &TileSimplifier,
     mut statistics: Statistics,
 ) -> Result<(Mesh, Statistics, Simplification), Error> {
-    let (total, is_cancelled) = (count + kept.vertices.len(), tiles.settings.is_cancelled);
+    let total = count + kept.vertices.len();
+    let is_cancelled = tiles.settings.is_cancelled;
     let candidates = proposal.hull.iter().map(|&id| (xy(&samples.point(id)), id));
     let hull =
         corners_of_hull(candidates.chain(kept.vertices.iter().map(|it| (xy(it), NONE))).collect());
@@ -141,10 +154,12 @@ fn finish<S: Samples>(
     vertices.extend(&kept.vertices);
     vertices.extend(chosen.filter(|point| !point[2].is_nan()));
 
-    // With settings of its own, since the numbering of this mesh bears on ties between samples.
-    let (start, settings) = (Instant::now(), Settings { is_cancelled, ..Settings::default() });
-    let (kernel, has_constraints) =
-        (|bounds| default_kernel(bounds, None), !kept.vertices.is_empty());
+    // This build has settings of its own, since the numbering of its mesh bears on ties between
+    // samples.
+    let start = Instant::now();
+    let settings = BuildSettings { is_cancelled, ..BuildSettings::default() };
+    let kernel = |bounds| default_kernel(bounds, None);
+    let has_constraints = !kept.vertices.is_empty();
     let built = Driver { settings, kernel, has_constraints }.triangulate(
         vertices,
         &kept.edges,
@@ -152,15 +167,15 @@ fn finish<S: Samples>(
     )?;
     statistics.triangulating = start.elapsed();
 
-    let mut coarse = Coarse::new(built.mesh, samples, tiles.limit);
+    let mut coarse = CoarseMesh::new(built.mesh, samples, tiles.limit);
     S::refine(&mut coarse, is_cancelled)?;
     coarse.prune(is_cancelled)?;
-    let Errors { largest: max_error, sum_of_squares: squares } = S::errors(&mut coarse);
+    let ErrorSummary { largest: max_error, sum_of_squares: squares } = S::errors(&mut coarse);
     let mut predicates: Counts = coarse.counts();
     [proposal.counts, built.found.counts].into_iter().for_each(|counts| predicates.add(counts));
     let mut mesh = coarse.into_mesh();
     kept.trim(&mut mesh, &built.found.edges);
-    let (removed_vertices, rms_error) =
-        (total - mesh.vertices.len(), (squares / total as f64).sqrt());
+    let removed_vertices = total - mesh.vertices.len();
+    let rms_error = (squares / total as f64).sqrt();
     Ok((mesh, statistics, Simplification { removed_vertices, max_error, rms_error, predicates }))
 }

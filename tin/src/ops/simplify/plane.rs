@@ -2,6 +2,7 @@
 
 use crate::geometry::{Point, is_before, xy};
 
+/// A triangle's plane, as one corner and the rise for each unit of x and of y.
 #[derive(Clone, Copy)]
 pub struct Plane {
     origin: Point,
@@ -9,7 +10,8 @@ pub struct Plane {
 }
 
 impl Plane {
-    /// The corners are counter-clockwise. The rounding does not depend on which is first.
+    /// Returns the plane of the counter-clockwise triangle `a b c`. Its rounding does not depend on
+    /// which corner is given first.
     #[inline]
     pub fn new([a, b, c]: [Point; 3]) -> Self {
         let is_before = |p: &Point, q: &Point| is_before(xy(p), xy(q));
@@ -28,7 +30,8 @@ impl Plane {
         }
     }
 
-    /// The vertical distance, or the largest float where it cannot be computed.
+    /// Returns the vertical distance from the point `[x, y, z]` to the plane, or the largest float
+    /// if it cannot be computed.
     #[inline]
     pub fn error(&self, [x, y, z]: Point) -> f64 {
         let Self { origin, slope } = self;

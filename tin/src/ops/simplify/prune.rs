@@ -1,28 +1,33 @@
-//! Removing the vertices that others have made needless. A removal is planned first, and done only if
-//! every sample stays within the limit.
+//! Removing the vertices that others have made needless. A removal is planned first, and done only
+//! if every sample stays within the limit.
 
-use super::coarse::{Cancelled, Coarse, NONE, REMOVED, Samples};
+use super::coarse::{CancelCheck, CoarseMesh, NONE, REMOVED, Samples};
 use super::hole::{Hole, MOST_NEIGHBOURS, estimated_error};
 use crate::error::Error;
 use crate::geometry::{greatest, least};
 use crate::mesh::topology::{Edge, EdgeId, TriangleId, link, vacate};
 
-/// A vertex that is so many times the limit out is seldom needless after a neighbour has gone.
+/// A vertex is not tried again if removing it would make an error of more than this multiple of the
+/// limit. Such a vertex can seldom be spared even after a neighbour has gone.
 const ESSENTIAL: f64 = 2.0;
 
+/// What is known about whether a vertex can be removed.
 #[derive(Clone, Copy, PartialEq)]
-enum State {
+enum PruneState {
+    /// The vertex is yet to be tried, or a neighbour has gone since it was.
     Due,
+    /// The vertex can be removed with every sample still within the limit.
     Needless,
-    /// Until a neighbour goes.
+    /// The vertex must stay, at least until a neighbour goes.
     Needed,
-    /// It is not tried again.
+    /// The vertex must stay by so wide a margin that it is not tried again.
     Essential,
 }
 
-impl<S: Samples> Coarse<S> {
-    /// Goes through the vertices in the order of their samples, and again where one has gone.
-    pub fn prune(&mut self, is_cancelled: Cancelled) -> Result<(), Error> {
+impl<S: Samples> CoarseMesh<S> {
+    /// Removes each vertex without which every sample is still within the limit. It tries the
+    /// vertices in the order of their sample ids, and again wherever a neighbour has gone.
+    pub fn prune(&mut self, is_cancelled: CancelCheck) -> Result<(), Error> {
         let removable = (0..).zip(&self.sources).filter(|it| *it.1 != NONE);
         let mut order: Vec<u64> = removable.map(|(id, &it)| u64::from(it) << 32 | id).collect();
         order.sort();
@@ -31,11 +36,13 @@ impl<S: Samples> Coarse<S> {
         let removable = &mut opposite[first..];
         for (slot, triangle) in (0..).map(TriangleId).zip(&self.triangles) {
             for (edge, Edge { apex, .. }) in slot.edges().into_iter().zip(triangle) {
-                let place = removable.get_mut(apex.index().wrapping_sub(first));
-                place.into_iter().for_each(|place| *place = edge);
+                if let Some(place) = removable.get_mut(apex.index().wrapping_sub(first)) {
+                    *place = edge;
+                }
             }
         }
-        let (mut states, mut hole) = (vec![State::Due; self.vertices.len()], Hole::default());
+        let mut states = vec![PruneState::Due; self.vertices.len()];
+        let mut hole = Hole::default();
         let mut again = true;
         while std::mem::take(&mut again) {
             for keys in order.chunks(1 << 16) {
@@ -43,17 +50,21 @@ impl<S: Samples> Coarse<S> {
                     return Err(Error::Cancelled);
                 }
                 for vertex in keys.iter().map(|&key| key as u32 as usize) {
-                    if states[vertex] != State::Due {
+                    if states[vertex] != PruneState::Due {
                         continue;
                     }
                     states[vertex] = self.plan(&mut hole, vertex, opposite[vertex]);
-                    if states[vertex] == State::Needless {
+                    if states[vertex] == PruneState::Needless {
                         self.fill(&hole, &mut opposite);
                         let sample = std::mem::replace(&mut self.sources[vertex], REMOVED);
                         self.samples.set_height(sample, self.vertices[vertex][2]);
                         for corner in &hole.corners {
                             let state = &mut states[corner.index()];
-                            *state = if *state == State::Essential { *state } else { State::Due };
+                            *state = if *state == PruneState::Essential {
+                                *state
+                            } else {
+                                PruneState::Due
+                            };
                         }
                         again = true;
                     }
@@ -63,9 +74,12 @@ impl<S: Samples> Coarse<S> {
         Ok(())
     }
 
-    /// Judges the vertex that is opposite to `edge`. If it is needless, the samples have moved.
-    fn plan(&mut self, hole: &mut Hole, vertex: usize, edge: EdgeId) -> State {
-        let (centre, limit) = (self.vertices[vertex], self.limit);
+    /// Decides whether `vertex`, which is opposite to `edge`, can be removed. If it returns
+    /// [`PruneState::Needless`], `hole` has the new triangles and the samples have moved to them
+    /// already, so the caller must fill the hole.
+    fn plan(&mut self, hole: &mut Hole, vertex: usize, edge: EdgeId) -> PruneState {
+        let centre = self.vertices[vertex];
+        let limit = self.limit;
         let Hole { boundary, corners, points, .. } = hole;
         boundary.clear();
         corners.clear();
@@ -75,7 +89,7 @@ impl<S: Samples> Coarse<S> {
             let corner = self.triangles[..][edge.next()].apex;
             let point = self.vertices.get(corner.index());
             let Some(&point @ [.., z]) = point.filter(|_| points.len() < MOST_NEIGHBOURS) else {
-                return State::Needed;
+                return PruneState::Needed;
             };
             (low, high) = (least(z, low), greatest(z, high));
             boundary.push(edge);
@@ -87,22 +101,27 @@ impl<S: Samples> Coarse<S> {
             error = estimated_error(centre, points);
         }
         if error > limit {
-            return if error > ESSENTIAL * limit { State::Essential } else { State::Needed };
+            return if error > ESSENTIAL * limit {
+                PruneState::Essential
+            } else {
+                PruneState::Needed
+            };
         }
         let Self { samples, sources, kernel, .. } = self;
         let Some(ear) = hole.cut_ears(kernel).and_then(|()| hole.ear_for(centre, limit, kernel))
         else {
-            return State::Needed;
+            return PruneState::Needed;
         };
         hole.centre_ear = ear;
         if samples.move_in(hole, sources[vertex], limit, kernel) {
-            State::Needless
+            PruneState::Needless
         } else {
-            State::Needed
+            PruneState::Needed
         }
     }
 
-    /// The ears take the slots of the old triangles, of which two are left vacant.
+    /// Writes the new triangles of `hole` into the slots of the old ones, of which two are left
+    /// vacant. `opposite` has an edge opposite to each vertex, and is kept up to date.
     fn fill(&mut self, hole: &Hole, opposite: &mut [EdgeId]) {
         let triangles = &mut self.triangles[..];
         // For each corner that is left, the twin of the hole's edge that starts there.
@@ -118,7 +137,9 @@ impl<S: Samples> Coarse<S> {
                 edges.into_iter().zip([(a, Some(outer[b])), (b, closing), (c, Some(outer[a]))])
             {
                 triangles[edge] = Edge { apex: hole.corners[corner], twin: twin.unwrap_or(edge) };
-                twin.into_iter().for_each(|twin| triangles[twin].twin = edge);
+                if let Some(twin) = twin {
+                    triangles[twin].twin = edge;
+                }
                 opposite[hole.corners[corner].index()] = edge;
             }
             outer[a] = edges[1];

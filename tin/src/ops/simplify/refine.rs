@@ -3,54 +3,61 @@
 //! Taking the very worst point each time would jump all over the memory. Instead one stretch of the
 //! samples is finished at a time, with a threshold that falls in small steps.
 
-use super::coarse::{Cancelled, Coarse, Fan, NONE, Samples, Sector, Worst};
+use super::coarse::{CancelCheck, CoarseMesh, Fan, NONE, Samples, Sector, WorstSample};
 use super::plane::Plane;
 use crate::build::insert::VertexInserter;
 use crate::error::Error;
 use crate::geometry::ascending;
 use crate::mesh::topology::{EdgeId, TriangleId, VertexId, ends, link};
 
-/// Each threshold is this share of the largest error.
+/// One step of refining inserts the samples whose errors exceed this share of the largest error.
 const STEP: f64 = 0.8;
 
-/// A triangle's worst sample and its slot. It is stale once the triangle has another.
-type Entry = (u32, u32);
+/// The id of a triangle's worst sample, and the triangle's slot. The entry is stale once that slot
+/// has another worst sample.
+type QueuedSample = (u32, u32);
 
-/// The entries beyond the limit, for each stretch of so many samples.
-struct Queues {
+/// The samples that are beyond the limit and wait to be inserted, in a queue for each `stretch`
+/// consecutive ids.
+struct SampleQueues {
     stretch: usize,
-    all: Vec<Vec<Entry>>,
+    all: Vec<Vec<QueuedSample>>,
 }
 
-impl Queues {
-    fn push(&mut self, entry: Entry) {
+impl SampleQueues {
+    fn push(&mut self, entry: QueuedSample) {
         let home = entry.0 as usize / self.stretch;
         self.all.resize(self.all.len().max(home + 1), Vec::new());
         self.all[home].push(entry);
     }
 }
 
-impl<S: Samples> Coarse<S> {
-    /// Inserts samples until all are within the limit, or there are about `enough` vertices.
-    /// A `stretch` has so many samples.
+impl<S: Samples> CoarseMesh<S> {
+    /// Inserts samples as vertices until all the others are within the limit, or there are about
+    /// `enough` vertices. It finishes a run of `stretch` consecutive samples at a time, to stay in
+    /// the cache.
     pub fn refine(
         &mut self,
         stretch: usize,
         enough: usize,
-        is_cancelled: Cancelled,
+        is_cancelled: CancelCheck,
     ) -> Result<(), Error> {
-        let (mut inserter, mut fan) = (VertexInserter::default(), Fan::default());
-        let (mut queues, limit) = (Queues { stretch, all: Vec::new() }, self.limit);
+        let mut inserter = VertexInserter::default();
+        let mut fan = Fan::default();
+        let mut queues = SampleQueues { stretch, all: Vec::new() };
+        let limit = self.limit;
         for (slot, worst) in (0..).zip(&self.worst).filter(|it| it.1.error > limit) {
             queues.push((worst.id, slot));
         }
         while let Some(current) = queues.all.iter().position(|queue| !queue.is_empty()) {
-            let (queue, error) = (&mut queues.all[current], |entry: &Entry| self.error_of(*entry));
+            let queue = &mut queues.all[current];
+            let error = |entry: &QueuedSample| self.error_of(*entry);
             queue.retain(|entry| error(entry) > limit);
             let largest = queue.iter().map(error).fold(0.0, f64::max);
             // The second bound is for errors so small that a share of them rounds to the same.
             let threshold = (STEP * largest).min(largest.next_down()).max(limit);
-            let mut due: Vec<Entry> = queue.extract_if(.., |it| error(it) > threshold).collect();
+            let mut due: Vec<QueuedSample> =
+                queue.extract_if(.., |it| error(it) > threshold).collect();
             while !due.is_empty() {
                 if is_cancelled() {
                     return Err(Error::Cancelled);
@@ -82,14 +89,17 @@ impl<S: Samples> Coarse<S> {
         Ok(())
     }
 
-    /// A sample on an edge may be the worst of the triangles on both sides, but both go when it is inserted.
+    /// Returns the error of the sample `id` if it is still the worst in `slot`, and 0 if the entry
+    /// is stale. A sample on an edge may be the worst of the triangles on both sides, but both go
+    /// when it is inserted.
     #[inline]
-    fn error_of(&self, (id, slot): Entry) -> f64 {
+    fn error_of(&self, (id, slot): QueuedSample) -> f64 {
         let worst = &self.worst[slot as usize];
         if worst.id == id { worst.error } else { 0.0 }
     }
 
-    /// Returns an edge opposite to the new vertex.
+    /// Makes `sample`, which is in `triangle`, a vertex. Returns an edge opposite to the new
+    /// vertex.
     fn insert(
         &mut self,
         inserter: &mut VertexInserter,
@@ -98,7 +108,7 @@ impl<S: Samples> Coarse<S> {
     ) -> Result<EdgeId, Error> {
         self.vertices.push(self.samples.take(sample));
         self.sources.push(sample);
-        self.worst.extend([Worst::NONE; 2]);
+        self.worst.extend([WorstSample::NONE; 2]);
         let Self { vertices, triangles, kernel, sources, constrained, .. } = self;
         let is_constrained = |a: VertexId, b: VertexId| {
             !constrained.is_empty()
@@ -108,9 +118,11 @@ impl<S: Samples> Coarse<S> {
         inserter.insert_last(vertices, triangles, triangle, kernel, is_constrained)
     }
 
-    /// Finds the worst samples round the last vertex, which is opposite to `edge`.
+    /// Finds the worst sample of each triangle round the newest vertex, which is opposite to
+    /// `edge`. It leaves those triangles in `fan`.
     fn share_out(&mut self, edge: EdgeId, fan: &mut Fan) {
-        let (centre, mut gap) = (self.vertices[self.vertices.len() - 1], 0);
+        let centre = self.vertices[self.vertices.len() - 1];
+        let mut gap = 0;
         fan.centre = centre;
         fan.slots.clear();
         fan.sectors.clear();
@@ -120,9 +132,14 @@ impl<S: Samples> Coarse<S> {
             match ends(&self.triangles, edge).map(|end| self.vertices.get(end.index())) {
                 [Some(&from), Some(&to)] => {
                     let plane = Plane::new([centre, from, to]);
-                    fan.sectors.push(Sector { slot, ends: [from, to], plane, worst: Worst::NONE });
+                    fan.sectors.push(Sector {
+                        slot,
+                        ends: [from, to],
+                        plane,
+                        worst: WorstSample::NONE,
+                    });
                 }
-                _ => (gap, self.worst[slot.index()]) = (fan.sectors.len(), Worst::NONE),
+                _ => (gap, self.worst[slot.index()]) = (fan.sectors.len(), WorstSample::NONE),
             }
         }
         fan.sectors.rotate_left(gap);

@@ -6,23 +6,25 @@ use tin_predicates::Sign;
 
 use crate::geometry::{Point, Segment, xy};
 use crate::kernel::Kernel;
-use crate::lattice::{Lattice, Lines};
+use crate::lattice::{AxisLines, Lattice};
 
-/// The nodes of a closed triangle.
-pub struct Rows<'a> {
+/// The nodes of a lattice that are in a triangle or on its edge, row by row.
+pub struct TriangleRows<'a> {
     lattice: &'a Lattice,
-    /// From south to north.
+    /// The triangle's corners, from south to north.
     corners: [[f64; 2]; 3],
-    /// Whether the middle corner is west of the edge between the others.
+    /// Whether the triangle's middle corner, in y, is west of the edge between the other two.
     bulges_west: bool,
+    /// The rows of the lattice that the triangle spans.
     pub all: Range<usize>,
 }
 
-impl<'a> Rows<'a> {
-    /// The corners are counter-clockwise.
+impl<'a> TriangleRows<'a> {
+    /// Prepares to scan the nodes of `lattice` in the counter-clockwise triangle `corners`.
     #[inline]
     pub fn new(lattice: &'a Lattice, corners: [Point; 3]) -> Self {
-        let (mut corners, mut bulges_west) = (corners.map(|corner| xy(&corner)), false);
+        let mut corners = corners.map(|corner| xy(&corner));
+        let mut bulges_west = false;
         for low in [0, 1, 0] {
             if corners[low][1] > corners[low + 1][1] {
                 corners.swap(low, low + 1);
@@ -34,9 +36,11 @@ impl<'a> Rows<'a> {
         Self { lattice, corners, bulges_west, all }
     }
 
+    /// Returns exactly the columns whose nodes in `row` are in the triangle or on its edge.
     #[inline(always)]
     pub fn columns(&self, row: usize, kernel: &mut impl Kernel) -> Range<usize> {
-        let ([xs, ys], [a, b, c]) = (&self.lattice.lines, self.corners);
+        let [xs, ys] = &self.lattice.lines;
+        let [a, b, c] = self.corners;
         let y = ys.values[row];
         let short = if y <= b[1] && a[1] < b[1] { [a, b] } else { [b, c] };
         let [west, east] = if self.bulges_west { [short, [a, c]] } else { [[a, c], short] };
@@ -45,13 +49,15 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// The number of a row's nodes whose side of a rising edge counts as west of it.
+/// Returns how many nodes of the row at `y` are west of the edge that rises from `a` to `b`. `xs`
+/// are the columns. `counts` is given a node's side of the edge, and says whether that counts as
+/// west.
 ///
-/// The crossing is rounded six times, each by at most 2⁻⁵³ of `|a.x| + |b.x|` or by a subnormal, given
-/// that no difference overflows. Only the nodes that are nearer than that take a predicate.
+/// The crossing is rounded six times, each by at most 2⁻⁵³ of `|a.x| + |b.x|` or by a subnormal,
+/// given that no difference overflows. Only the nodes that are nearer than that take a predicate.
 #[inline(always)]
 fn west_of(
-    xs: &Lines,
+    xs: &AxisLines,
     [a, b]: Segment,
     y: f64,
     kernel: &mut impl Kernel,

@@ -5,36 +5,41 @@ use std::ops::Range;
 use pulp::Arch;
 use rayon::prelude::*;
 
-use super::coarse::{Cancelled, Coarse, Errors, Fan, Samples, Worst};
+use super::coarse::{CancelCheck, CoarseMesh, ErrorSummary, Fan, Samples, WorstSample};
 use super::hole::Hole;
 use super::plane::Plane;
-use super::rows::Rows;
+use super::rows::TriangleRows;
 use crate::build::Duplicates;
 use crate::error::Error;
 use crate::geometry::{Point, greatest};
 use crate::kernel::{Kernel, default_kernel};
-use crate::lattice::{Heights, Lattice};
+use crate::lattice::{Lattice, NodeHeights};
 
-/// So many rows of a triangle are looked at first. If one is beyond the limit, only some near it
-/// need be.
+/// About this number of a triangle's rows are measured first. If one has a sample beyond the limit,
+/// only some rows near it need be measured too.
 const PREVIEW: usize = 4;
-/// The samples of a row that are measured at once, with the widest vector instructions that
-/// the processor has.
+/// The number of samples in a row that are measured at once, with the widest vector instructions
+/// that the processor has.
 const LANES: usize = 4;
-/// The slots that one thread scans at a time.
+/// The number of triangle slots that one thread scans at a time.
 const RUN: usize = 1 << 10;
-/// The final errors are measured in so many bands of rows.
+/// The number of bands of rows in which the final errors are measured in parallel.
 const BANDS: usize = 8;
 
-pub struct Scanned {
+/// Samples (points that are not vertices) on a lattice. A sample's id is the number of its node.
+pub struct ScannedSamples {
     pub lattice: Lattice,
-    /// For each node, with NaN where there is no sample.
+    /// The height at each node, with NaN where there is no sample.
     pub heights: Vec<f64>,
 }
 
-impl Scanned {
-    /// The points' lattice and the number of its samples, or else the points. Their memory is given
-    /// back as the lattice fills. `merged` is told of duplicates, and the range of their heights.
+impl ScannedSamples {
+    /// Puts `points` on their lattice, freeing their memory as it fills, and returns it with the
+    /// number of distinct samples. Returns the points as the error if they suit no lattice, or if
+    /// their coordinates or those of the `fixed` vertices are huge.
+    ///
+    /// Points at one position are merged by the rule `duplicates`. `merged` is given each such
+    /// position, and its highest height less its lowest.
     pub fn new(
         mut points: Vec<Point>,
         fixed: &[Point],
@@ -48,8 +53,9 @@ impl Scanned {
             of_lines.chain(fixed.iter().flat_map(|point| &point[..2])).all(is_moderate)
         });
         let Some(lattice) = lattice else { return Err(points) };
-        let (count, mut others) = (points.len(), Vec::new());
-        let mut heights = Heights::new(&lattice);
+        let count = points.len();
+        let mut others = Vec::new();
+        let mut heights = NodeHeights::new(&lattice);
         while !points.is_empty() {
             let rest = points.len().saturating_sub(1 << 20);
             heights.add(&points[rest..], |point| others.push(point));
@@ -57,7 +63,8 @@ impl Scanned {
             points.shrink_to_fit();
         }
         let heights = heights.finish();
-        let (mut all, distinct) = (Self { lattice, heights }, count - others.len());
+        let mut all = Self { lattice, heights };
+        let distinct = count - others.len();
 
         // Duplicates must not decide how the points are simplified.
         if !all.lattice.suits(distinct) {
@@ -73,7 +80,8 @@ impl Scanned {
         Ok((all, distinct))
     }
 
-    /// The errors along part of a row, with 0 where there is no sample.
+    /// Returns the vertical distance from `plane` of the node at each of `columns` in `row`, with 0
+    /// where there is no sample.
     #[inline(always)]
     fn errors_along(
         &self,
@@ -81,19 +89,22 @@ impl Scanned {
         row: usize,
         columns: Range<usize>,
     ) -> impl Iterator<Item = f64> {
-        let (y, first) = (self.lattice.lines[1].values[row], row * self.lattice.size()[0]);
+        let y = self.lattice.lines[1].values[row];
+        let first = row * self.lattice.size()[0];
         let heights = &self.heights[first + columns.start..first + columns.end];
         let nodes = self.lattice.lines[0].values[columns].iter().zip(heights);
         nodes.map(move |(&x, &z)| error(plane, [x, y, z]))
     }
 
-    /// The largest of those.
+    /// Returns the largest vertical distance from `plane` of the samples at `columns` in `row`, or
+    /// 0 if there are none.
     #[inline(always)]
     fn largest(&self, plane: &Plane, row: usize, columns: Range<usize>) -> f64 {
         if columns.len() < LANES {
             return self.errors_along(plane, row, columns).fold(0.0, greatest);
         }
-        let (y, first) = (self.lattice.lines[1].values[row], row * self.lattice.size()[0]);
+        let y = self.lattice.lines[1].values[row];
+        let first = row * self.lattice.size()[0];
         let heights = &self.heights[first + columns.start..first + columns.end];
         let xs = &self.lattice.lines[0].values[columns];
         let mut most = [0.0; LANES];
@@ -101,12 +112,15 @@ impl Scanned {
             most = std::array::from_fn(|i| greatest(error(plane, [xs[i], y, heights[i]]), most[i]));
         };
         xs.as_chunks().0.iter().zip(heights.as_chunks().0).for_each(|(xs, zs)| measure(xs, zs));
-        xs.last_chunk().zip(heights.last_chunk()).into_iter().for_each(|(xs, zs)| measure(xs, zs));
+        if let Some((xs, zs)) = xs.last_chunk().zip(heights.last_chunk()) {
+            measure(xs, zs);
+        }
         most.into_iter().fold(0.0, greatest)
     }
 
-    /// A sample beyond the limit, and nearly the worst, if the triangle has any.
-    fn worst(&self, corners: [Point; 3], limit: f64, kernel: &mut impl Kernel) -> Worst {
+    /// Returns a sample in the triangle `corners` that is further than `limit` from it, and nearly
+    /// the furthest. Returns [`WorstSample::NONE`] if all are within `limit`.
+    fn worst(&self, corners: [Point; 3], limit: f64, kernel: &mut impl Kernel) -> WorstSample {
         Arch::new().dispatch(
             #[inline(always)]
             || self.search(corners, limit, kernel),
@@ -114,9 +128,11 @@ impl Scanned {
     }
 
     #[inline(always)]
-    fn search(&self, corners: [Point; 3], limit: f64, kernel: &mut impl Kernel) -> Worst {
-        let (rows, plane) = (Rows::new(&self.lattice, corners), Plane::new(corners));
-        let (Range { start, end }, mut worst) = (rows.all.clone(), (limit, None));
+    fn search(&self, corners: [Point; 3], limit: f64, kernel: &mut impl Kernel) -> WorstSample {
+        let rows = TriangleRows::new(&self.lattice, corners);
+        let plane = Plane::new(corners);
+        let Range { start, end } = rows.all.clone();
+        let mut worst = (limit, None);
         let mut step = ((end - start) / PREVIEW).max(1);
         let mut due = (start + step / 2..end).step_by(step);
         loop {
@@ -138,20 +154,22 @@ impl Scanned {
                 }
             };
         }
-        let (error, Some((row, columns))) = worst else { return Worst::NONE };
+        let (error, Some((row, columns))) = worst else { return WorstSample::NONE };
         let first = row * self.lattice.size()[0] + columns.start;
         let place = self.errors_along(&plane, row, columns).position(|other| other == error);
-        Worst { id: (first + place.expect("it is the largest of those")) as u32, error }
+        WorstSample { id: (first + place.expect("it is the largest of those")) as u32, error }
     }
 }
 
+/// Returns the vertical distance from `plane` to `point`, or 0 if its height is NaN for "no
+/// sample".
 #[inline(always)]
 fn error(plane: &Plane, point: Point) -> f64 {
     let error = plane.error(point);
     if point[2].is_nan() { 0.0 } else { error }
 }
 
-impl Samples for Scanned {
+impl Samples for ScannedSamples {
     #[inline]
     fn point(&self, id: u32) -> Point {
         let [x, y] = self.lattice.position(id as usize);
@@ -162,9 +180,10 @@ impl Samples for Scanned {
         self.heights[id as usize] = height;
     }
 
-    /// The first and the last of each row.
+    /// Returns the first and the last sample of each row.
     fn hull_candidates(&self) -> Vec<u32> {
-        let (columns, is_there) = (self.lattice.size()[0], |z: &f64| !z.is_nan());
+        let columns = self.lattice.size()[0];
+        let is_there = |z: &f64| !z.is_nan();
         let ends = |(row, heights): (usize, &[f64])| {
             let ends = [heights.iter().position(is_there), heights.iter().rposition(is_there)];
             ends.into_iter().flatten().map(move |column| (row * columns + column) as u32)
@@ -172,9 +191,9 @@ impl Samples for Scanned {
         self.heights.chunks(columns).enumerate().flat_map(ends).collect()
     }
 
-    fn refine(coarse: &mut Coarse<Self>, is_cancelled: Cancelled) -> Result<(), Error> {
+    fn refine(coarse: &mut CoarseMesh<Self>, is_cancelled: CancelCheck) -> Result<(), Error> {
         let mut all = std::mem::take(&mut coarse.worst);
-        let scan = |(run, all): (usize, &mut [Worst])| {
+        let scan = |(run, all): (usize, &mut [WorstSample])| {
             let mut kernel = default_kernel(coarse.bounds, None);
             for (slot, worst) in (run * RUN..).zip(all) {
                 if let Some(corners) = coarse.corners(slot) {
@@ -199,20 +218,22 @@ impl Samples for Scanned {
         // The ear at the centre is the likeliest to fail.
         let ears = (hole.centre_ear..hole.ears.len()).chain(0..hole.centre_ear);
         ears.map(|ear| &hole.ears[ear]).all(|(corners, plane)| {
-            let rows = Rows::new(&self.lattice, corners.map(|corner| hole.points[corner]));
+            let rows = TriangleRows::new(&self.lattice, corners.map(|corner| hole.points[corner]));
             rows.all.clone().all(|row| self.largest(plane, row, rows.columns(row, kernel)) <= limit)
         })
     }
 
-    /// Each sample is taken as it is measured, so that one on an edge counts once.
-    fn errors(coarse: &mut Coarse<Self>) -> Errors {
+    /// Measures the vertical distance of every sample from `coarse`. Each sample is erased as it is
+    /// measured, so that one on an edge counts once.
+    fn errors(coarse: &mut CoarseMesh<Self>) -> ErrorSummary {
         let mut heights = std::mem::take(&mut coarse.samples.heights);
         let lattice = &coarse.samples.lattice;
-        let ([xs, ys], [columns, rows]) = (&lattice.lines, lattice.size());
+        let [xs, ys] = &lattice.lines;
+        let [columns, rows] = lattice.size();
         let height = rows.div_ceil(BANDS);
         let of_band = |(band, heights): (usize, &mut [f64])| {
-            let (own, mut errors) =
-                (band * height..rows.min((band + 1) * height), Errors::default());
+            let own = band * height..rows.min((band + 1) * height);
+            let mut errors = ErrorSummary::default();
             let [south, north] = [own.start, own.end - 1].map(|row| ys.values[row]);
             let is_near = |corners: &[Point; 3]| {
                 corners.iter().any(|it| it[1] >= south) && corners.iter().any(|it| it[1] <= north)
@@ -221,9 +242,11 @@ impl Samples for Scanned {
             for corners in
                 (0..coarse.triangles.len()).flat_map(|it| coarse.corners(it)).filter(is_near)
             {
-                let (rows, plane) = (Rows::new(lattice, corners), Plane::new(corners));
+                let rows = TriangleRows::new(lattice, corners);
+                let plane = Plane::new(corners);
                 for row in rows.all.start.max(own.start)..rows.all.end.min(own.end) {
-                    let (run, y) = (rows.columns(row, &mut kernel), ys.values[row]);
+                    let run = rows.columns(row, &mut kernel);
+                    let y = ys.values[row];
                     let heights = &mut heights[(row - own.start) * columns..][run.clone()];
                     for (&x, z) in xs.values[run].iter().zip(heights) {
                         errors = errors.with(error(&plane, [x, y, std::mem::replace(z, f64::NAN)]));
@@ -235,6 +258,6 @@ impl Samples for Scanned {
         let bands: Vec<_> =
             heights.par_chunks_mut(height * columns).enumerate().map(of_band).collect();
         bands.iter().for_each(|band| coarse.counts.add(band.1.clone()));
-        bands.into_iter().map(|band| band.0).fold(Errors::default(), Errors::and)
+        bands.into_iter().map(|band| band.0).fold(ErrorSummary::default(), ErrorSummary::and)
     }
 }

@@ -1,48 +1,55 @@
 //! Choosing most of the vertices on all threads, a tile at a time.
 //!
-//! A tile is simplified as if it were all there is, and proposes the vertices that its sides did not
-//! bear on. Nothing relies on a proposal being good: every sample is measured again in the whole mesh.
-//! The tiles depend on the set of points alone.
+//! A tile is simplified as if it were all there is, and proposes the vertices that its sides did
+//! not bear on. Nothing relies on a proposal being good: every sample is measured again in the
+//! whole mesh. The tiles depend on the set of points alone.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::coarse::{Cancelled, Coarse, NONE, REMOVED, Samples};
-use super::listed::Listed;
-use super::scanned::Scanned;
+use super::coarse::{CancelCheck, CoarseMesh, NONE, REMOVED, Samples};
+use super::listed::ListedSamples;
+use super::scanned::ScannedSamples;
 use crate::bounds::Bounds;
-use crate::build::blocks::{Cut, Gaps, Settings, holds, stays_inside};
-use crate::build::insert::Rounds;
+use crate::build::blocks::{BuildSettings, Cut, HeightGaps, holds, stays_inside};
+use crate::build::insert::InsertionRounds;
 use crate::error::Error;
 use crate::geometry::{Point, compare, xy};
 use crate::hash::mix;
 use crate::hull::corners_of_hull;
 use crate::kernel::{Counts, Kernel, default_kernel};
-use crate::lattice::{Lattice, Lines};
+use crate::lattice::{AxisLines, Lattice};
 use crate::mesh::Mesh;
 use crate::mesh::topology::corners;
 
-/// The most columns and rows in a tile of a lattice.
+/// The most columns, and the most rows, in a tile of a lattice that is simplified alone.
 const SIDE: usize = 768;
-/// Scattered points are cut by one in so many, until a tile has no more than `MARKS` of those.
+/// Scattered points are cut into tiles by their *marks*: about one position in this number, chosen
+/// by its hash, so that the tiles do not depend on the points' order.
 const MARK: u64 = 256;
+/// A tile of scattered points is cut in two if it has more marks than this.
 const MARKS: usize = 192;
-/// A tile is tried on so many runs of so many samples. If they keep this share, it is rough.
+/// The number of short runs of a tile's samples that are simplified as a trial, to see whether the
+/// tile is rough.
 const TRIALS: usize = 4;
+/// The number of samples in each trial run.
 const TRIAL: usize = 128;
+/// A tile is rough if its trials keep more than this share of their samples as vertices.
 const ROUGH: f64 = 0.4;
 
-/// What tiles say of their samples.
+/// The samples, by their ids, that tiles propose as vertices of the simplified mesh.
 #[derive(Default)]
 pub struct Proposal {
-    /// The corners of their hulls.
+    /// The corners of the convex hull of each tile's samples.
     pub hull: Vec<u32>,
+    /// The other samples that the tiles needed as vertices.
     pub vertices: Vec<u32>,
     pub counts: Counts,
 }
 
 impl Proposal {
+    /// Adds the proposal of `other` tiles, whose sample ids are mapped through `id`.
     fn append(&mut self, other: Self, id: impl Fn(u32) -> u32 + Copy) {
         self.hull.extend(other.hull.into_iter().map(id));
         self.vertices.extend(other.vertices.into_iter().map(id));
@@ -50,25 +57,30 @@ impl Proposal {
     }
 }
 
-/// What all the tiles have in common.
-pub struct Tiles<'a> {
-    /// The vertices that must stay, along the curve.
+/// Simplifies tiles of the points, each alone, to propose vertices. It holds what all the tiles
+/// have in common.
+pub struct TileSimplifier<'a> {
+    /// The vertices that must stay, sorted along the Hilbert curve.
     pub fixed: &'a [Point],
+    /// The largest vertical distance that a sample may be from the simplified mesh.
     pub limit: f64,
-    pub settings: Settings<'a>,
+    pub settings: BuildSettings<'a>,
 }
 
-/// Scattered points, once their tiles have been through them.
+/// The result of simplifying scattered points in tiles.
 #[derive(Default)]
-pub struct Scattered {
+pub struct ScatteredTiles {
     pub proposal: Proposal,
-    /// The distinct points of each tile.
+    /// Where each tile's distinct points were in the list, before the duplicates were closed up.
     runs: Vec<Range<usize>>,
-    pub gaps: Gaps,
+    /// The positions where duplicate points disagree on the height by more than the tolerance.
+    pub gaps: HeightGaps,
 }
 
-impl Tiles<'_> {
-    pub fn of_lattice(&self, all: &Scanned) -> Result<Proposal, Error> {
+impl TileSimplifier<'_> {
+    /// Cuts `all` the samples of a lattice into tiles, simplifies each alone, and returns the
+    /// vertices that they propose.
+    pub fn of_lattice(&self, all: &ScannedSamples) -> Result<Proposal, Error> {
         let size @ [columns, _] = all.lattice.size();
         let [across, up] = size.map(|count| {
             let parts = count.div_ceil(SIDE);
@@ -84,18 +96,18 @@ impl Tiles<'_> {
                 min: [0, 1].map(|axis| side(axis, tile[axis].start).unwrap_or(f64::NEG_INFINITY)),
                 max: [0, 1].map(|axis| side(axis, tile[axis].end).unwrap_or(f64::INFINITY)),
             };
-            let lines = [0, 1].map(|axis| Lines::new(values(axis)[tile[axis].clone()].to_vec()));
+            let lines =
+                [0, 1].map(|axis| AxisLines::new(values(axis)[tile[axis].clone()].to_vec()));
             let rows = up.clone().map(|row| &all.heights[row * columns..][across.clone()]);
             let heights = rows.collect::<Vec<_>>().concat();
             let count = heights.iter().filter(|z| !z.is_nan()).count();
-            let proposal = self.propose(Scanned { lattice: Lattice { lines }, heights }, cell);
+            let proposal =
+                self.propose(ScannedSamples { lattice: Lattice { lines }, heights }, cell);
             (self.settings.progress)(count);
             proposal
         };
-        let (proposals, mut whole) = (
-            tiles.par_iter().with_max_len(1).map(propose).collect::<Vec<_>>(),
-            Proposal::default(),
-        );
+        let proposals = tiles.par_iter().with_max_len(1).map(propose).collect::<Vec<_>>();
+        let mut whole = Proposal::default();
         for (proposal, [across, up]) in proposals.into_iter().zip(tiles) {
             let node = |id: usize| {
                 (up.start + id / across.len()) * columns + across.start + id % across.len()
@@ -105,14 +117,17 @@ impl Tiles<'_> {
         Ok(whole)
     }
 
-    /// Also puts the points in their order as samples, and merges the duplicates.
-    pub fn of_points(&self, points: &mut Vec<Point>) -> Result<Scattered, Error> {
+    /// Cuts scattered `points` into tiles, simplifies each alone, and returns the vertices that
+    /// they propose. It also reorders `points` and merges the duplicates, so that a sample's id is
+    /// its index there.
+    pub fn of_points(&self, points: &mut Vec<Point>) -> Result<ScatteredTiles, Error> {
         let hash = |[x, y]: [f64; 2]| mix(x.to_bits() ^ y.to_bits().rotate_left(32));
         let positions = points.par_iter().map(|point| xy(point).map(|x| x + 0.0));
         let mut marks: Vec<[f64; 2]> = positions.filter(|&at| hash(at) % MARK == 0).collect();
         marks.sort_unstable_by(compare);
         marks.dedup();
-        let (all, mut kept) = (self.cut(points, 0, &mut marks, Bounds::PLANE)?, 0);
+        let all = self.cut(points, 0, &mut marks, Bounds::PLANE)?;
+        let mut kept = 0;
         for run in &all.runs {
             if kept < run.start {
                 points.copy_within(run.clone(), kept);
@@ -123,14 +138,15 @@ impl Tiles<'_> {
         Ok(all)
     }
 
-    /// The points are those from `start` on.
+    /// Cuts `cell` at the median of its `marks` until the tiles are small, and simplifies each.
+    /// `points` are the cell's, and begin at the index `start` of the whole list.
     fn cut(
         &self,
         points: &mut [Point],
         start: usize,
         marks: &mut [[f64; 2]],
         cell: Bounds,
-    ) -> Result<Scattered, Error> {
+    ) -> Result<ScatteredTiles, Error> {
         self.settings.check_cancelled()?;
         let Some(cut) = (marks.len() > MARKS).then(|| Cut::median(marks)).flatten() else {
             let mut gaps = Vec::new();
@@ -138,17 +154,18 @@ impl Tiles<'_> {
             let count = self.settings.duplicates.sort_and_merge(points, note);
             let proposal = match cell != Bounds::PLANE && self.is_rough(&points[..count])? {
                 true => self.thin(&points[..count], cell)?,
-                false => self.propose(Listed::new(points[..count].to_vec(), 0), cell)?,
+                false => self.propose(ListedSamples::new(points[..count].to_vec(), 0), cell)?,
             };
             (self.settings.progress)(points.len());
-            return Ok(Scattered {
+            return Ok(ScatteredTiles {
                 proposal,
                 runs: std::iter::once(start..start + count).collect(),
                 gaps,
             });
         };
         let ([low, high], [low_marks, high_marks]) = (cut.separate(points), cut.separate(marks));
-        let ([low_cell, high_cell], middle) = (cut.halves(cell), start + low.len());
+        let [low_cell, high_cell] = cut.halves(cell);
+        let middle = start + low.len();
         let (low, high) = rayon::join(
             || self.cut(low, start, low_marks, low_cell),
             || self.cut(high, middle, high_marks, high_cell),
@@ -161,7 +178,9 @@ impl Tiles<'_> {
         Ok(both)
     }
 
-    /// A tile that is the whole plane proposes no vertices, and leaves them to the whole mesh.
+    /// Simplifies the `samples` of the tile `cell`, and proposes the vertices that its sides did
+    /// not bear on. A tile that is the whole plane proposes only its hull, and leaves the rest to
+    /// the whole mesh.
     fn propose<S: Samples>(&self, samples: S, cell: Bounds) -> Result<Proposal, Error> {
         let mut proposal = Proposal { hull: hull_of(&samples), ..Proposal::default() };
         if cell == Bounds::PLANE {
@@ -175,7 +194,9 @@ impl Tiles<'_> {
         for triangle in coarse.triangles.iter().map(corners) {
             if !stays_inside(triangle, &positions, cell) {
                 for corner in triangle {
-                    coarse.sources.get_mut(corner.index()).into_iter().for_each(|it| *it = NONE);
+                    if let Some(source) = coarse.sources.get_mut(corner.index()) {
+                        *source = NONE;
+                    }
                 }
             }
         }
@@ -188,42 +209,48 @@ impl Tiles<'_> {
         self.fixed.iter().filter(|&point| holds(&cell, point)).copied().collect()
     }
 
-    /// `None` if the points span no area.
+    /// Triangulates `vertices` with the samples whose ids are in `hull`, and inserts more of
+    /// `samples` until all are within the limit. Returns `None` if the first triangulation spans no
+    /// area.
     fn refined<S: Samples>(
         &self,
         mut samples: S,
         hull: &[u32],
         mut vertices: Vec<Point>,
-    ) -> Result<Option<Coarse<S>>, Error> {
+    ) -> Result<Option<CoarseMesh<S>>, Error> {
         vertices.extend(hull.iter().map(|&id| samples.take(id)));
         let Some((mesh, _, counts)) = triangulate(&vertices, self.settings.is_cancelled)? else {
             return Ok(None);
         };
-        let mut coarse = Coarse { counts, ..Coarse::new(mesh, samples, self.limit) };
+        let mut coarse = CoarseMesh { counts, ..CoarseMesh::new(mesh, samples, self.limit) };
         S::refine(&mut coarse, self.settings.is_cancelled).map(|()| Some(coarse))
     }
 
-    /// Whether most of the points are likely to be needed.
+    /// Returns whether a large share of a tile's `points` are likely to be needed as vertices, by
+    /// simplifying a few short runs of them.
     fn is_rough(&self, points: &[Point]) -> Result<bool, Error> {
         let mut kept = 0;
         for part in points.chunks(points.len().div_ceil(TRIALS)) {
-            let trial =
-                Listed::new(part.iter().skip(part.len() / 2).take(TRIAL).copied().collect(), 0);
+            let trial = ListedSamples::new(
+                part.iter().skip(part.len() / 2).take(TRIAL).copied().collect(),
+                0,
+            );
             let hull = hull_of(&trial);
             kept += self.refined(trial, &hull, Vec::new())?.map_or(0, |it| it.vertices.len());
         }
         Ok(kept as f64 > ROUGH * (TRIALS * TRIAL) as f64)
     }
 
-    /// In a rough tile it is quicker to start from all the points. Those at its sides are proposed too,
+    /// Simplifies a rough tile by triangulating all its `points` and removing the needless ones,
+    /// which is quicker there than inserting. The vertices at the sides of `cell` are proposed too,
     /// since they are as likely to be needed as not.
     fn thin(&self, points: &[Point], cell: Bounds) -> Result<Proposal, Error> {
         let all = [points, &self.fixed_in(cell)].concat();
         let made = triangulate(&all, self.settings.is_cancelled)?;
         let (mesh, order, counts) = made.ok_or(Error::Inconsistent)?;
-        let samples = Listed::new(points.to_vec(), mesh.triangles.len());
+        let samples = ListedSamples::new(points.to_vec(), mesh.triangles.len());
         let hull = hull_of(&samples);
-        let mut coarse = Coarse { counts, ..Coarse::new(mesh, samples, self.limit) };
+        let mut coarse = CoarseMesh { counts, ..CoarseMesh::new(mesh, samples, self.limit) };
         let source = |id: u32| if (id as usize) < points.len() { id } else { NONE };
         coarse.sources = order.into_iter().map(source).collect();
         coarse.prune(self.settings.is_cancelled)?;
@@ -235,18 +262,19 @@ impl Tiles<'_> {
     }
 }
 
+/// Returns the ids of the `samples` that are corners of their convex hull.
 fn hull_of(samples: &impl Samples) -> Vec<u32> {
     let labelled = samples.hull_candidates().into_iter().map(|id| (xy(&samples.point(id)), id));
     corners_of_hull(labelled.collect()).into_iter().map(|corner| corner.1).collect()
 }
 
-/// The mesh of distinct points on one thread, and each vertex's place among them. `None` if they span
-/// no area.
+/// Triangulates the distinct `points` on one thread. Returns the mesh, each vertex's index in
+/// `points`, and the predicates' counts, or `None` if the points span no area.
 fn triangulate(
     points: &[Point],
-    is_cancelled: Cancelled,
+    is_cancelled: CancelCheck,
 ) -> Result<Option<(Mesh, Vec<u32>, Counts)>, Error> {
-    let mut rounds = Rounds::new(points.len(), |index| xy(&points[index]));
+    let mut rounds = InsertionRounds::new(points.len(), |index| xy(&points[index]));
     let mut kernel = default_kernel(Bounds::of(points), None);
     let triangles = match rounds.triangulate(&mut kernel, is_cancelled) {
         Err(Error::TooFewPoints(_) | Error::Collinear(_)) => return Ok(None),
