@@ -1,6 +1,7 @@
-//! Draws the picture of Kettner, Mehlhorn, Pion, Schirra and Yap: the side of the line through
-//! (12, 12) and (24, 24) on which each of the 256 by 256 floats from (0.5, 0.5) up is found.
-//! Plain floats are on the left and `orient2d` on the right.
+//! Draws the picture from the paper of Kettner, Mehlhorn, Pion, Schirra and Yap. Each pixel is one
+//! of the 256 by 256 neighbouring floating-point positions from (0.5, 0.5) up, coloured by the side
+//! of the line through (12, 12) and (24, 24) on which it is found. The left panel uses plain
+//! floats, and the right panel the exact `orient2d`.
 //!
 //! ```sh
 //! cargo run -p tin-predicates --example kettner -- kettner.png
@@ -12,7 +13,9 @@ use std::fs::File;
 use tin_predicates::polynomials::Orient2d;
 use tin_predicates::{Polynomial, Sign, orient2d};
 
+/// The width and height of each of the picture's two panels, in pixels.
 const SIDE: u32 = 256;
+/// The width of the white strip between the two panels, in pixels.
 const GAP: u32 = 16;
 
 fn main() -> Result<(), Box<dyn Error>> {

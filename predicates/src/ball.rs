@@ -1,32 +1,39 @@
-//! Intervals held as a midpoint and a radius, over one float, a vector of them or kernel source.
+//! Interval arithmetic on *balls*: intervals held as a midpoint and a radius. The same rules run on
+//! one float, on a SIMD vector of floats, and on the variables of an OpenCL kernel being written.
 //!
 //! Rust cannot switch the rounding mode. Instead, each operation measures its rounding error with
 //! an error-free transformation and adds it to the radius. That is as tight as directed rounding,
 //! and an exact computation keeps a radius of zero, so the filter can prove a zero.
 //!
 //! Invariant: the exact value is within `radius` of `middle`, or else `radius` is infinite or NaN.
-//! An overflow makes the measured error one of those, and both spread to the result.
+//! An overflow makes the measured error infinite or NaN, and either spreads to the result.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::float::{power_of_two, two_product, two_sum};
 use crate::{Number, Sign};
 
-/// `1 + 8ε`, which outweighs the at most six roundings on the way to a radius.
+/// The factor `1 + 8ε`, with `ε = 2⁻⁵³`, by which each new radius is multiplied. It outweighs the
+/// at most six roundings made in computing that radius.
 const WIDENING: f64 = 1.0 + 4.0 * f64::EPSILON;
-/// A product this large has its lowest bit above `2⁻¹⁰⁷⁴`, so its error is a float.
+/// The least magnitude of a product whose rounding error is sure to be measured exactly. A product
+/// this large has its lowest bit above `2⁻¹⁰⁷⁴`, so its error is a float.
 const MEASURABLE: f64 = power_of_two(-960);
-/// More than the error of a smaller product, `2⁻¹⁰¹³`, plus the underflow of a radius's terms.
+/// The amount added to the radius of a product that may have underflowed. It is more than `2⁻¹⁰¹³`,
+/// the error of a product below [`MEASURABLE`], plus the underflow of the radius's own terms.
 const UNDERFLOW: f64 = power_of_two(-1000);
 
-/// Arithmetic that rounds as `f64` does. A comparison with NaN takes `otherwise`.
+/// A number type that rounds as `f64` does, so that a [`Ball`] can be made of it. It has selections
+/// in place of branches, and a selection that compares a NaN returns `otherwise`.
 pub trait Real: Number + Copy {
-    /// A constant of the same kind as `self`.
+    /// Returns `value` as this type. `self` gives only the context, such as the instruction set.
     fn constant(self, value: f64) -> Self;
     fn abs(self) -> Self;
-    /// The rounded product and its error.
+    /// Returns the rounded product `self · other` and its rounding error.
     fn two_product(self, other: Self) -> (Self, Self);
+    /// Returns `then` if `self` is zero, and else `otherwise`.
     fn if_zero(self, then: Self, otherwise: Self) -> Self;
+    /// Returns `then` if `self < other`, and else `otherwise`.
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self;
 }
 
@@ -57,23 +64,27 @@ impl Real for f64 {
     }
 }
 
+/// An interval, `middle ± radius`, that holds the exact value of a computation. After an overflow
+/// the radius is infinite or NaN.
 #[derive(Clone, Copy)]
 pub struct Ball<T> {
     middle: T,
     radius: T,
 }
 
-/// What [`Ball::verdict`] means, by its value.
+/// The sign that each result of [`Ball::verdict`], 0 to 3, stands for. `None` means undecided.
 pub const VERDICTS: [Option<Sign>; 4] =
     [Some(Sign::Negative), Some(Sign::Zero), Some(Sign::Positive), None];
 
 impl<T: Real> Ball<T> {
+    /// Returns the ball of radius zero that holds only `middle`.
     #[inline(always)]
     pub fn exact(middle: T) -> Self {
         Self { middle, radius: middle.constant(0.0) }
     }
 
-    /// The sign of all the ball's points, as an index into [`VERDICTS`].
+    /// Returns the sign that all the ball's points share, as an index into [`VERDICTS`]: 0 for
+    /// negative, 1 for zero, 2 for positive, and 3 if no sign is certain.
     #[inline(always)]
     pub fn verdict(self) -> T {
         let Self { middle, radius } = self;
@@ -82,15 +93,17 @@ impl<T: Real> Ball<T> {
         self.reach().if_zero(middle.constant(1.0), not_zero)
     }
 
-    /// Zero only for an exact zero.
+    /// Returns `|middle| + radius`, the distance from zero to the ball's far end. The result is
+    /// zero only if the ball is exactly zero.
     #[inline(always)]
     fn reach(self) -> T {
         self.middle.abs() + self.radius
     }
 }
 
-/// `|(a + b) − middle| ≤ r₁ + r₂ + |error|`. Where widening that sum is lost to underflow, the sum
-/// was itself exact.
+/// Adds two balls. For exact values `a` and `b` in balls of radii `r₁` and `r₂`,
+/// `|(a + b) − middle| ≤ r₁ + r₂ + |error|`, where `error` is the rounding error of `middle`. Where
+/// the widening of that bound is lost to underflow, the bound was itself summed exactly.
 impl<T: Real> Add for Ball<T> {
     type Output = Self;
 
@@ -102,7 +115,9 @@ impl<T: Real> Add for Ball<T> {
     }
 }
 
-/// `|a·b − middle| ≤ |m₁|r₂ + r₁(|m₂| + r₂) + |error|`, plus `UNDERFLOW` unless none can occur.
+/// Multiplies two balls. For exact values `a` and `b` in the balls `m₁ ± r₁` and `m₂ ± r₂`,
+/// `|a·b − middle| ≤ |m₁|r₂ + r₁(|m₂| + r₂) + |error|`, where `error` is the rounding error of
+/// `middle`. [`UNDERFLOW`] is added to the radius unless no underflow can occur.
 impl<T: Real> Mul for Ball<T> {
     type Output = Self;
 

@@ -3,8 +3,8 @@
 //! Invariant: an expansion's components are non-zero, rise in magnitude and are strongly
 //! non-overlapping, so zero is the empty expansion and the last component has the sum's sign. Under
 //! rounding to even, theorem 13 and corollary 22 of Shewchuk (1997) show that the sum and the
-//! scaling below keep it. The caller rules out underflow and overflow, and passes an empty `out`
-//! with room for the worst case.
+//! scaling below keep this invariant. The caller rules out underflow and overflow, and passes an
+//! empty `out` with room for the worst case.
 
 use std::ops::Deref;
 
@@ -13,12 +13,14 @@ use arrayvec::ArrayVec;
 use crate::Sign;
 use crate::float::{fast_two_sum, two_product, two_sum};
 
-/// Where an expansion lives: on the stack or on the heap.
-pub trait Buffer: Default + Deref<Target = [f64]> + Extend<f64> {
+/// Storage for the components of an expansion, an exact sum of floats: on the stack or on the heap.
+pub trait ComponentBuffer: Default + Deref<Target = [f64]> + Extend<f64> {
+    /// Appends `component`, even if it is zero.
     fn push(&mut self, component: f64);
+    /// Removes all components, which leaves the expansion of zero.
     fn clear(&mut self);
 
-    /// Appends a component, unless it is zero.
+    /// Appends `component`, unless it is zero.
     #[inline(always)]
     fn keep(&mut self, component: f64) {
         if component != 0.0 {
@@ -27,7 +29,7 @@ pub trait Buffer: Default + Deref<Target = [f64]> + Extend<f64> {
     }
 }
 
-impl<const N: usize> Buffer for ArrayVec<f64, N> {
+impl<const N: usize> ComponentBuffer for ArrayVec<f64, N> {
     #[inline(always)]
     fn push(&mut self, component: f64) {
         self.push(component);
@@ -39,7 +41,7 @@ impl<const N: usize> Buffer for ArrayVec<f64, N> {
     }
 }
 
-impl Buffer for Vec<f64> {
+impl ComponentBuffer for Vec<f64> {
     #[inline]
     fn push(&mut self, component: f64) {
         self.push(component);
@@ -51,46 +53,54 @@ impl Buffer for Vec<f64> {
     }
 }
 
+/// Returns the sign of the expansion `e`, which is the sign of its last and largest component.
 #[inline]
 pub fn sign(e: &[f64]) -> Sign {
     e.last().map_or(Sign::Zero, |&largest| Sign::of(largest))
 }
 
+/// Writes the float `x` to `out` as an expansion.
 #[inline]
-pub fn single(x: f64, out: &mut impl Buffer) {
+pub fn single(x: f64, out: &mut impl ComponentBuffer) {
     out.keep(x);
 }
 
+/// Writes the exact sum `a + b` to `out` as an expansion.
 #[inline]
-pub fn pair(a: f64, b: f64, out: &mut impl Buffer) {
+pub fn pair(a: f64, b: f64, out: &mut impl ComponentBuffer) {
     let (sum, error) = two_sum(a, b);
     out.keep(error);
     out.keep(sum);
 }
 
+/// Returns whether `a − b` is a float, so that computing it rounds nothing.
 #[inline]
 pub fn subtracts_exactly(a: f64, b: f64) -> bool {
     two_sum(a, -b).1 == 0.0
 }
 
+/// Writes the expansion `−e` to `out`.
 #[inline]
-pub fn negation(e: &[f64], out: &mut impl Buffer) {
+pub fn negation(e: &[f64], out: &mut impl ComponentBuffer) {
     out.extend(e.iter().map(|x| -x));
 }
 
+/// Writes the exact sum of the expansions `e` and `f` to `out`.
 #[inline]
-pub fn sum(e: &[f64], f: &[f64], out: &mut impl Buffer) {
+pub fn sum(e: &[f64], f: &[f64], out: &mut impl ComponentBuffer) {
     merge(e, f, 1.0, out);
 }
 
+/// Writes the exact difference `e − f` of two expansions to `out`.
 #[inline]
-pub fn difference(e: &[f64], f: &[f64], out: &mut impl Buffer) {
+pub fn difference(e: &[f64], f: &[f64], out: &mut impl ComponentBuffer) {
     merge(e, f, -1.0, out);
 }
 
-/// `e + f_sign·f`: adds the components up in order of magnitude, and keeps each rounding error.
+/// Writes the expansion `e + f_sign·f` to `out`, where `f_sign` is 1 or −1. Adds the components up
+/// in order of magnitude, and keeps each rounding error.
 #[inline]
-fn merge(mut e: &[f64], mut f: &[f64], f_sign: f64, out: &mut impl Buffer) {
+fn merge(mut e: &[f64], mut f: &[f64], f_sign: f64, out: &mut impl ComponentBuffer) {
     let mut total = 0.0;
     loop {
         let next = match (e, f) {
@@ -110,8 +120,9 @@ fn merge(mut e: &[f64], mut f: &[f64], f_sign: f64, out: &mut impl Buffer) {
     }
 }
 
+/// Writes the exact product of the expansion `e` and the float `factor` to `out`.
 #[inline]
-fn scale(e: &[f64], factor: f64, out: &mut impl Buffer) {
+fn scale(e: &[f64], factor: f64, out: &mut impl ComponentBuffer) {
     let Some((&smallest, rest)) = e.split_first() else { return };
     let (mut total, error) = two_product(smallest, factor);
     out.keep(error);
@@ -126,8 +137,9 @@ fn scale(e: &[f64], factor: f64, out: &mut impl Buffer) {
     out.keep(total);
 }
 
+/// Writes the exact product of the expansions `e` and `f` to `out`.
 #[inline]
-pub fn product(e: &[f64], f: &[f64], out: &mut impl Buffer) {
+pub fn product(e: &[f64], f: &[f64], out: &mut impl ComponentBuffer) {
     let (long, short) = if e.len() < f.len() { (f, e) } else { (e, f) };
     match short {
         [] => {}
@@ -136,9 +148,11 @@ pub fn product(e: &[f64], f: &[f64], out: &mut impl Buffer) {
     }
 }
 
-/// Kept out of line, so that its scratch space is not part of every caller's frame.
+/// Writes the product of two expansions to `out`, by scaling `long` by each component of `short`
+/// and summing. It is kept out of line, so that its scratch space is not part of every caller's
+/// frame.
 #[inline(never)]
-fn long_product<B: Buffer>(long: &[f64], short: &[f64], out: &mut B) {
+fn long_product<B: ComponentBuffer>(long: &[f64], short: &[f64], out: &mut B) {
     let (mut term, mut spare) = (B::default(), B::default());
     // The running total changes buffers at each step; start so that it ends in `out`.
     let (mut total, mut next) =

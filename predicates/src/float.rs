@@ -1,13 +1,15 @@
-//! Error-free transformations: each returns a rounded result and its exact rounding error.
+//! Error-free transformations, which return a rounded result and its exact rounding error, and a
+//! few other operations on floats.
 
-/// `2ⁿ`, for `n` in the range of normal numbers.
+/// Returns `2ⁿ`, for `n` from −1022 to 1023: the range of normal numbers.
 #[inline]
 pub const fn power_of_two(n: i32) -> f64 {
     debug_assert!(-1022 <= n && n <= 1023);
     f64::from_bits(((n + 1023) as u64) << 52)
 }
 
-/// Knuth's sum. Exact unless it overflows, and then the error is not finite.
+/// Returns the rounded sum `a + b` and its rounding error, by Knuth's method. The two add up to the
+/// exact sum unless something overflows, and then the error is not finite.
 #[inline(always)]
 pub fn two_sum<T: crate::Number + Copy>(a: T, b: T) -> (T, T) {
     let sum = a + b;
@@ -16,15 +18,17 @@ pub fn two_sum<T: crate::Number + Copy>(a: T, b: T) -> (T, T) {
     (sum, (a - a_kept) + (b - b_kept))
 }
 
-/// Dekker's sum, for `|large| ≥ |small|`. Exact unless it overflows.
+/// Returns the rounded sum `large + small` and its rounding error, by Dekker's method, which needs
+/// `|large| ≥ |small|`. The two add up to the exact sum unless it overflows.
 #[inline(always)]
 pub fn fast_two_sum(large: f64, small: f64) -> (f64, f64) {
     let sum = large + small;
     (sum, small - (sum - large))
 }
 
-/// Dekker's product. Exact if the lowest bit of `a·b` is at least `2⁻¹⁰⁷⁴` and nothing overflows.
-/// After an overflow the error is not finite.
+/// Returns the rounded product `a·b` and its rounding error, by Dekker's method. The two add up to
+/// the exact product if its lowest bit is at least `2⁻¹⁰⁷⁴` and nothing overflows. After an
+/// overflow the error is not finite.
 #[inline(always)]
 pub fn two_product(a: f64, b: f64) -> (f64, f64) {
     let product = a * b;
@@ -33,7 +37,8 @@ pub fn two_product(a: f64, b: f64) -> (f64, f64) {
     (product, error + a_low * b_low)
 }
 
-/// Veltkamp's split into two halves of 26 bits, whose products are exact.
+/// Splits `x` into a high and a low half of 26 bits each, by Veltkamp's method, so that the product
+/// of any two halves is exact.
 #[inline(always)]
 fn split(x: f64) -> (f64, f64) {
     let scaled = x * (power_of_two(27) + 1.0);
@@ -41,7 +46,7 @@ fn split(x: f64) -> (f64, f64) {
     (high, x - high)
 }
 
-/// Integers `m` and `e` with `x = m·2^e`, for finite `x`.
+/// Returns the integers `(m, e)` with `x = m·2^e` and `|m| < 2⁵³`, for finite `x`.
 #[inline]
 pub fn decompose(x: f64) -> (i64, i32) {
     let biased = (x.to_bits() >> 52 & 0x7ff) as i32;
@@ -49,7 +54,8 @@ pub fn decompose(x: f64) -> (i64, i32) {
     (if x < 0.0 { -significand } else { significand }, biased.max(1) - 1075)
 }
 
-/// The least power of two that is at least `x`, for positive `x`. It may be infinite.
+/// Returns the least power of two that is at least `x`, for positive `x`. The result may be
+/// infinite.
 #[inline]
 pub fn next_power_of_two(x: f64) -> f64 {
     const FRACTION: u64 = (1 << 52) - 1;
@@ -61,7 +67,8 @@ pub fn next_power_of_two(x: f64) -> f64 {
     })
 }
 
-/// The greatest of some numbers. Unlike `f64::max`, it spends nothing on NaN.
+/// Returns the greatest of `numbers`, or zero if there are none. Unlike `f64::max`, it spends no
+/// time on treating NaN specially.
 #[doc(hidden)]
 #[inline(always)]
 pub fn greatest(numbers: impl IntoIterator<Item = f64>) -> f64 {

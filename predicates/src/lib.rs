@@ -18,7 +18,6 @@ extern crate self as tin_predicates;
 mod ball;
 pub mod batch;
 mod defaults;
-#[expect(missing_docs, reason = "public only to generated code")]
 mod expansion;
 mod float;
 pub mod integer;
@@ -41,7 +40,7 @@ pub use segments::{Intersection, meeting_point, segment_intersection, segment_in
 pub use sign::Sign;
 pub use staged::{Chain, ExactStage, Stage, StageCount, Staged};
 
-/// What generated code needs. Not part of the public interface.
+/// The items that the expansion of `polynomial!` names. They are not part of the public interface.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::float::greatest;

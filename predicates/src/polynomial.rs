@@ -1,11 +1,12 @@
-//! What the generator makes of a polynomial, and the macro that calls it.
+//! The macro `polynomial!`, and the traits that it implements for each polynomial.
 
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::{Chain, Sign};
 
-/// Defines polynomials, and generates from each all that the stages need.
+/// Defines polynomials, and generates for each the code that the [predicate stages](crate::stages)
+/// need to find its exact sign.
 ///
 /// ```
 /// use tin_predicates::stages::{BigInt, Expansion, StageA};
@@ -34,8 +35,9 @@ use crate::{Chain, Sign};
 ///
 /// `#[fpg]` on a polynomial adds the filter [`Fpg`](crate::stages::Fpg), for which it must be
 /// homogeneous. That filter bounds each *group* of arguments as one. Arguments that are subtracted
-/// from each other are grouped by themselves. `#[group(ax, bx)]` declares a group, and
-/// `#[group(aw, bw, degree = 2)]` one whose members count as squares; either implies `#[fpg]`.
+/// from each other are put in one group automatically. `#[group(ax, bx)]` declares a group, and
+/// `#[group(aw, bw, degree = 2)]` declares a group whose members count as squares. Either attribute
+/// implies `#[fpg]`.
 #[macro_export]
 macro_rules! polynomial {
     ($($definitions:tt)*) => {
@@ -45,44 +47,55 @@ macro_rules! polynomial {
 
 /// A polynomial over `f64` arguments. Only [`polynomial!`] may implement it.
 pub trait Polynomial: Sized {
-    /// The arguments of one call.
+    /// The arguments of one evaluation: an array of points or of floats.
     type Args: Arguments;
 
-    /// The constant by which Stage A multiplies the magnitude of the terms to bound the error.
+    /// The constant by which the filter [`StageA`](crate::stages::StageA) multiplies the magnitude
+    /// of the polynomial's terms, to bound the rounding error of its value.
     const STAGE_A_FACTOR: f64;
 
-    /// The exact sign by the stages `C`, uncounted. [`Staged`](crate::Staged) counts.
+    /// Returns the exact sign of the polynomial at `args`, found by trying the stages `C` in order.
+    /// To count what each stage does, use [`Staged`](crate::Staged).
     #[inline(always)]
     fn sign<C: Chain<Self> + Default>(args: Self::Args) -> Sign {
         C::default().run(args, |_| ())
     }
 
-    /// The value over a number type of your choice, to which `convert` takes each argument and
-    /// each constant. With `|x| x`, this is plain floating-point evaluation.
+    /// Evaluates the polynomial at `args` in the number type `T`. `convert` turns each argument and
+    /// each constant into a `T`; with `|x| x`, this is plain floating-point evaluation.
     #[inline(always)]
     fn evaluate<T: Number>(args: &Self::Args, convert: impl Fn(f64) -> T) -> T {
         Self::evaluate_with(|index| convert(args.flat()[index]), &convert)
     }
 
-    /// The value over arguments that need not be floats, numbered in the order written.
+    /// Evaluates the polynomial at arguments that need not be floats. `argument(i)` gives argument
+    /// `i`, counted from 0 in the order of the definition, and `constant` turns a literal into a
+    /// `T`.
     fn evaluate_with<T: Number>(argument: impl Fn(usize) -> T, constant: impl Fn(f64) -> T) -> T;
 
-    /// The least and greatest non-zero magnitude of an argument at which error-free
-    /// transformations neither underflow nor overflow.
+    /// The least and greatest non-zero magnitude that the arguments may have for error-free
+    /// transformations neither to underflow nor to overflow, or `None` if there is no such range.
     #[doc(hidden)]
     const EXACT_RANGE: Option<[f64; 2]>;
 
+    /// Returns the rounded value at `args`, with the bound that it must exceed for its sign to be
+    /// right.
     #[doc(hidden)]
     fn stage_a(args: &Self::Args) -> Estimate;
 
-    /// The exact sign, for arguments within `EXACT_RANGE`.
+    /// Returns the exact sign at `args`, by arithmetic on expansions. Each argument must be zero or
+    /// within `EXACT_RANGE`.
     #[doc(hidden)]
     fn expansion(args: &Self::Args) -> Sign;
 
-    /// The same, if every difference of two arguments is a float.
+    /// Returns the exact sign at `args` by shorter expansions, or `None` if the polynomial takes a
+    /// difference of two arguments that is not a float. Each argument must be zero or within
+    /// `EXACT_RANGE`.
     #[doc(hidden)]
     fn stage_b(args: &Self::Args) -> Option<Sign>;
 
+    /// Returns the exact sign at `args` by integer arithmetic, or `None` if the polynomial or the
+    /// arguments cannot be scaled to machine integers.
     #[doc(hidden)]
     fn fixed_point(args: &Self::Args) -> Option<Sign>;
 }
@@ -93,18 +106,23 @@ pub trait Polynomial: Sized {
     note = "put `#[fpg]` on it, inside `polynomial!`"
 )]
 pub trait Homogeneous: Polynomial {
-    /// The error bound for arguments, or differences of them, of magnitude at most 1.
+    /// The FPG filter's bound on the rounding error when the arguments, or the differences of them
+    /// that the polynomial takes, are at most 1 in magnitude. The filter scales it to the actual
+    /// magnitudes.
     const FPG_FACTOR: f64;
 
-    /// The limits on that magnitude. Below the first, the bound stops shrinking, to cover
-    /// underflow. Above the second, the filter declines.
+    /// The lower and upper limit on the magnitudes by which the FPG filter scales its error bound.
+    /// Below the lower limit the bound stops shrinking, to cover underflow. Above the upper limit
+    /// the filter declines.
     const FPG_RANGE: [f64; 2];
 
+    /// Returns the exact sign at `args` if the FPG filter can prove it, and otherwise `None`.
     #[doc(hidden)]
     fn fpg(args: &Self::Args) -> Option<Sign>;
 }
 
-/// Whether every argument is zero or within the polynomial's `EXACT_RANGE`.
+/// Returns whether each of `args` is zero or has a magnitude within `P::EXACT_RANGE`, so that
+/// error-free transformations neither underflow nor overflow.
 #[inline]
 pub(crate) fn in_exact_range<P: Polynomial>(args: &P::Args) -> bool {
     let Some([low, high]) = P::EXACT_RANGE else { return false };
@@ -125,10 +143,10 @@ impl<T: Clone + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Neg<Output
 
 /// The arguments of a polynomial: an array of floats or of points.
 pub trait Arguments: Copy + Debug {
-    /// All the floats, in order.
+    /// Returns all the arguments' floats as one slice, point after point.
     fn flat(&self) -> &[f64];
 
-    /// Arguments whose float number `i` is `float(i)`.
+    /// Builds the arguments whose float at index `i` of [`Self::flat`] is `float(i)`.
     fn from_fn(float: impl FnMut(usize) -> f64) -> Self;
 }
 
@@ -156,7 +174,7 @@ impl<const D: usize, const K: usize> Arguments for [[f64; D]; K] {
     }
 }
 
-/// A rounded value, whose sign is right if its magnitude exceeds `bound`.
+/// A polynomial's rounded `value`, whose sign is right if its magnitude exceeds `bound`.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
@@ -165,7 +183,8 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// Declines on NaN and on an infinite bound, which is how the filters notice overflow.
+    /// Returns the sign of `value` if its magnitude exceeds `bound`, and otherwise `None`. A NaN or
+    /// an infinite bound gives `None` too, which is how the filters notice overflow.
     #[inline(always)]
     pub fn sign(self) -> Option<Sign> {
         let sign = if self.value > 0.0 { Sign::Positive } else { Sign::Negative };

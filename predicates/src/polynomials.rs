@@ -12,8 +12,8 @@ crate::polynomial! {
         cross(ax - cx, ay - cy, bx - cx, by - cy)
     }
 
-    /// The in-circle determinant in its simplified, 2 by 2 form, which compares the angles that
-    /// `a d` subtends at `b` and at `c`; see [`incircle`](crate::incircle).
+    /// The in-circle determinant in its simplified, 2 by 2 form, which compares the angles that the
+    /// segment from `a` to `d` subtends at `b` and at `c`; see [`incircle`](crate::incircle).
     #[fpg]
     pub struct Incircle([ax, ay], [bx, by], [cx, cy], [dx, dy]) {
         det([
@@ -22,8 +22,8 @@ crate::polynomial! {
         ])
     }
 
-    /// The same polynomial as [`Incircle`], as the orientation of the points lifted to a
-    /// paraboloid. It takes more operations.
+    /// The in-circle determinant as the orientation of the four points lifted to a paraboloid. It
+    /// has the same value as [`Incircle`], and takes more operations.
     #[fpg]
     pub struct LiftedIncircle([ax, ay], [bx, by], [cx, cy], [dx, dy]) {
         det([
@@ -33,7 +33,8 @@ crate::polynomial! {
         ])
     }
 
-    /// Six times the signed volume of a tetrahedron; see [`orient3d`](crate::orient3d).
+    /// Six times the signed volume of the tetrahedron `a`, `b`, `c`, `d`; see
+    /// [`orient3d`](crate::orient3d).
     #[fpg]
     pub struct Orient3d([ax, ay, az], [bx, by, bz], [cx, cy, cz], [dx, dy, dz]) {
         det([
@@ -43,7 +44,8 @@ crate::polynomial! {
         ])
     }
 
-    /// The in-sphere determinant; see [`insphere`](crate::insphere).
+    /// The determinant whose sign tells whether `e` is inside the sphere through `a`, `b`, `c`,
+    /// `d`; see [`insphere`](crate::insphere).
     #[fpg]
     pub struct Insphere([ax, ay, az], [bx, by, bz], [cx, cy, cz], [dx, dy, dz], [ex, ey, ez]) {
         det([
@@ -54,7 +56,8 @@ crate::polynomial! {
         ])
     }
 
-    /// The power test in the plane; see [`power2d`](crate::power2d).
+    /// The determinant of the power test, which is the in-circle test for weighted points
+    /// `[x, y, weight]`; see [`power2d`](crate::power2d).
     #[group(aw, bw, cw, dw, degree = 2)]
     pub struct Power2d([ax, ay, aw], [bx, by, bw], [cx, cy, cw], [dx, dy, dw]) {
         det([
@@ -64,7 +67,8 @@ crate::polynomial! {
         ])
     }
 
-    /// The power test in space; see [`power3d`](crate::power3d).
+    /// The determinant of the power test in space, which is the in-sphere test for weighted points
+    /// `[x, y, z, weight]`; see [`power3d`](crate::power3d).
     #[group(aw, bw, cw, dw, ew, degree = 2)]
     pub struct Power3d(
         [ax, ay, az, aw], [bx, by, bz, bw], [cx, cy, cz, cw], [dx, dy, dz, dw], [ex, ey, ez, ew],

@@ -7,23 +7,23 @@ use std::ops::{Mul, Neg};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(i8)]
 pub enum Sign {
-    /// Below zero.
+    /// The number is below zero.
     Negative = -1,
-    /// Exactly zero.
+    /// The number is exactly zero.
     Zero = 0,
-    /// Above zero.
+    /// The number is above zero.
     Positive = 1,
 }
 
 impl Sign {
-    /// The sign of a float. Both zeros and NaN give [`Sign::Zero`].
+    /// Returns the sign of `number`. Both zeros and NaN give [`Sign::Zero`].
     #[inline]
     pub fn of(number: f64) -> Self {
         number.partial_cmp(&0.0).map_or(Self::Zero, Self::from)
     }
 }
 
-/// The sign of `a − b`, given `a.cmp(&b)`.
+/// Converts `a.cmp(&b)` to the sign of `a − b`.
 impl From<Ordering> for Sign {
     #[inline]
     fn from(ordering: Ordering) -> Self {

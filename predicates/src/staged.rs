@@ -1,21 +1,23 @@
 //! The interface of a stage, and running a list of stages.
 //!
-//! The first stage is inlined into the caller. The others sit behind one cold call, and so does the
-//! counting of failures.
+//! A stage is one way to find a polynomial's exact sign. It may decline, which counts as a failure
+//! and passes the call to the next stage. The first stage is inlined into the caller. The others
+//! sit behind one cold call, and so does the counting of failures.
 
 use std::marker::PhantomData;
 
 use crate::{Polynomial, Sign};
 
-/// The longest tuple that is a [`Chain`].
+/// The most stages that a [`Chain`] can have.
 const MOST_STAGES: usize = 8;
 
-/// A filter: it finds the exact sign of `P`, or declines.
+/// One way to find the exact sign of the polynomial `P`. A stage may decline a call that it cannot
+/// be sure of, which leaves the call to the next stage of a [`Chain`].
 pub trait Stage<P: Polynomial> {
-    /// The stage's name in statistics.
+    /// The name under which the stage is listed in a [`StageCount`].
     const NAME: &'static str;
 
-    /// The exact sign, or `None` to leave the call to the next stage.
+    /// Returns the exact sign of `P` at `args`, or `None` to leave the call to the next stage.
     fn try_sign(&mut self, args: &P::Args) -> Option<Sign>;
 }
 
@@ -25,16 +27,17 @@ pub trait Stage<P: Polynomial> {
     note = "end the list with `BigInt`"
 )]
 pub trait ExactStage<P: Polynomial>: Stage<P> {
-    /// The exact sign.
+    /// Returns the exact sign of `P` at `args`.
     fn sign(&mut self, args: &P::Args) -> Sign;
 }
 
 /// A tuple of one to eight stages, tried in order, of which the last is an [`ExactStage`].
 pub trait Chain<P: Polynomial> {
-    /// The stages' names, in order.
+    /// The [`Stage::NAME`] of each stage, in the order that they are tried.
     const NAMES: &'static [&'static str];
 
-    /// The exact sign. Calls `failed` with the position of each stage that declines.
+    /// Returns the exact sign of `P` at `args`, from the first stage that decides. Calls `failed`
+    /// with the position, from 0, of each stage that declines.
     fn run(&mut self, args: P::Args, failed: impl FnMut(usize)) -> Sign;
 }
 
@@ -47,6 +50,8 @@ impl<P: Polynomial, Last: ExactStage<P>> Chain<P> for (Last,) {
     }
 }
 
+/// Implements [`Chain`] for tuples of one length. It takes a type name and a tuple position for
+/// each stage between the first and the last, and then the position of the last.
 macro_rules! chain {
     ($($Stage:ident $position:tt),*; $last:tt) => {
         impl<P, First, $($Stage,)* Last> Chain<P> for (First, $($Stage,)* Last)
@@ -86,33 +91,38 @@ chain!(B 1, C 2, D 3, E 4; 5);
 chain!(B 1, C 2, D 3, E 4, F 5; 6);
 chain!(B 1, C 2, D 3, E 4, F 5, G 6; 7);
 
+/// Calls `later_stages` out of line, so that only the first stage is inlined into a predicate's
+/// caller.
 #[cold]
 #[inline(never)]
 fn cold(later_stages: impl FnOnce() -> Sign) -> Sign {
     later_stages()
 }
 
-/// What one stage did. Its `failures` are the next stage's `calls`.
+/// How many calls reached one stage of a predicate, and how many it could not decide. A stage's
+/// `failures` are the next stage's `calls`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct StageCount {
-    /// The stage's name.
+    /// The stage's [`Stage::NAME`].
     pub stage: &'static str,
-    /// The calls that reached it.
+    /// The number of calls that reached the stage.
     pub calls: u64,
-    /// The calls that it passed on.
+    /// The number of calls that the stage declined, and so passed to the next stage.
     pub failures: u64,
 }
 
 impl StageCount {
-    /// For a filter of the caller's own, in front of the stages.
+    /// Returns the counts of a filter that the caller runs itself, in front of a predicate's
+    /// stages.
     #[doc(hidden)]
     pub fn new(stage: &'static str, calls: u64, failures: u64) -> Self {
         Self { stage, calls, failures }
     }
 }
 
-/// A predicate that counts the calls and failures of its stages. Give each thread its own.
+/// A predicate that finds the exact sign of the polynomial `P` by the stages `C`, and counts each
+/// stage's calls and failures. Give each thread its own.
 ///
 /// ```
 /// use tin_predicates::polynomials::Incircle;
@@ -132,19 +142,20 @@ pub struct Staged<P, C> {
 }
 
 impl<P: Polynomial, C: Chain<P>> Staged<P, C> {
-    /// A predicate that tries these stages in order.
+    /// Returns a predicate that tries `stages` in order, with all its counts at zero.
     pub fn new(stages: C) -> Self {
         Self { stages, calls: 0, failures: [0; MOST_STAGES], polynomial: PhantomData }
     }
 
-    /// The exact sign of the polynomial.
+    /// Returns the exact sign of the polynomial at `args`, and counts the call.
     #[inline(always)]
     pub fn sign(&mut self, args: P::Args) -> Sign {
         self.calls += 1;
         self.stages.run(args, |position| self.failures[position] += 1)
     }
 
-    /// What each stage has done so far, in order, reached or not.
+    /// Returns the calls and failures so far of each stage, in order. A stage that no call has
+    /// reached is listed too.
     pub fn counts(&self) -> Vec<StageCount> {
         let calls = std::iter::once(self.calls).chain(self.failures);
         let stages = C::NAMES.iter().zip(calls.zip(self.failures));

@@ -6,48 +6,54 @@
 //! assert_eq!(sums::sign_k(&mut [1e300, 1e-300, -1e300]), Sign::Positive);
 //! ```
 //!
-//! Each is right for any finite terms, panics on others, and may overwrite the slice. The proofs
-//! write `ε = 2⁻⁵³`, and rely on sums being exact where they underflow.
+//! Each function is right for any finite terms, panics on others, and may overwrite the slice. The
+//! proofs write `ε = 2⁻⁵³`, and rely on sums being exact where they underflow.
 
 use std::collections::BinaryHeap;
 
 use crate::Sign;
 use crate::float::{fast_two_sum, next_power_of_two, power_of_two, two_sum};
 
-/// Ratschek and Rokne's ESSA, on sorted lists. It is the slowest of the four.
+/// Returns the exact sign of the sum of `terms`, by Ratschek and Rokne's ESSA on sorted lists. It
+/// is the slowest algorithm in this module.
 ///
-/// With `u` the lesser of `a` and the power of two just above `b`, it replaces `a − b` by
-/// `(a − u) + (u − b)`. The second is exact by Sterbenz's lemma, as `b ≤ u < 2b`. The first is too,
-/// since `a` does not dominate, so its last place is no larger than `u`.
+/// Each step cancels the largest positive term against the largest negative term. Let their
+/// magnitudes be `a ≥ b`, and `u` the lesser of `a` and the least power of two that is at least
+/// `b`. The step replaces `a − b` by `(a − u) + (u − b)`. `u − b` is exact by Sterbenz's lemma, as
+/// `b ≤ u < 2b`. `a − u` is exact too: `a` does not outweigh all the terms of the other sign, so
+/// its last place is no larger than `u`.
 pub fn essa(terms: &mut [f64]) -> Sign {
-    cancel::<Sorted>(terms, |a, b| {
+    cancel::<SortedMagnitudes>(terms, |a, b| {
         let u = a.min(next_power_of_two(b));
         (a - u, u - b)
     })
 }
 
-/// ESSA as Mörig and Schirra revised it: on heaps, and cancelling by Dekker's sum.
+/// Returns the exact sign of the sum of `terms`, by [`essa`] as Mörig and Schirra revised it: the
+/// terms are kept in heaps, and two are cancelled by Dekker's error-free sum.
 pub fn revised_essa(terms: &mut [f64]) -> Sign {
     cancel::<BinaryHeap<u64>>(terms, |a, b| fast_two_sum(a, -b))
 }
 
-/// Positive floats by their bits, which sort as they do.
-trait Magnitudes: From<Vec<u64>> {
+/// A priority queue of positive floats. It holds their bits, which sort as the floats do.
+trait MagnitudeQueue: From<Vec<u64>> {
     fn add(&mut self, bits: u64);
-    /// Removes the largest, and says how many there were.
+    /// Removes the largest float. Returns its bits and the number of floats before the removal, or
+    /// `None` if the queue is empty.
     fn take_largest(&mut self) -> Option<(u64, usize)>;
 }
 
-struct Sorted(Vec<u64>);
+/// The bits of positive floats, in a list that is kept in ascending order.
+struct SortedMagnitudes(Vec<u64>);
 
-impl From<Vec<u64>> for Sorted {
+impl From<Vec<u64>> for SortedMagnitudes {
     fn from(mut bits: Vec<u64>) -> Self {
         bits.sort_unstable();
         Self(bits)
     }
 }
 
-impl Magnitudes for Sorted {
+impl MagnitudeQueue for SortedMagnitudes {
     fn add(&mut self, bits: u64) {
         self.0.insert(self.0.partition_point(|&other| other < bits), bits);
     }
@@ -57,7 +63,7 @@ impl Magnitudes for Sorted {
     }
 }
 
-impl Magnitudes for BinaryHeap<u64> {
+impl MagnitudeQueue for BinaryHeap<u64> {
     fn add(&mut self, bits: u64) {
         self.push(bits);
     }
@@ -67,10 +73,13 @@ impl Magnitudes for BinaryHeap<u64> {
     }
 }
 
-/// Cancels the largest positive term against the largest negative one, until one term outweighs all
-/// those of the other sign. `subtract(a, b)` gives two floats whose sum is `a − b`, for `a ≥ b`.
-/// Their magnitudes add up to less than `a + b`, so this ends, and nothing overflows.
-fn cancel<M: Magnitudes>(terms: &[f64], subtract: impl Fn(f64, f64) -> (f64, f64)) -> Sign {
+/// Returns the exact sign of the sum of `terms`. Cancels the largest positive term against the
+/// largest negative term, until one term outweighs all the terms of the other sign.
+///
+/// `subtract(a, b)` must give two floats whose sum is `a − b`, for `a ≥ b`. Their magnitudes add up
+/// to less than `a + b`, so the loop ends, and nothing overflows.
+fn cancel<M: MagnitudeQueue>(terms: &[f64], subtract: impl Fn(f64, f64) -> (f64, f64)) -> Sign {
+    // Called only for its check that the terms are finite.
     largest_magnitude(terms);
     let side = |sign: f64| {
         terms.iter().filter(|&x| x * sign > 0.0).map(|x| x.abs().to_bits()).collect::<Vec<_>>()
@@ -94,7 +103,8 @@ fn cancel<M: Magnitudes>(terms: &[f64], subtract: impl Fn(f64, f64) -> (f64, f64
     }
 }
 
-/// SignK: compensated summation, repeated until the compensation cannot change the sign.
+/// Returns the exact sign of the sum of `terms`, which it may overwrite. The algorithm is SignK:
+/// compensated summation, repeated until the compensation cannot change the sign.
 ///
 /// A pass turns the terms into their rounded sum and its `n` rounding errors, without loss. Adding
 /// up the errors is off by less than `2nε` times the computed sum of their magnitudes, and the last
@@ -104,7 +114,11 @@ pub fn sign_k(mut terms: &mut [f64]) -> Sign {
         return revised_essa(terms);
     }
     loop {
-        let (mut sum, mut errors, mut correction, mut magnitude) = (0.0, 0, 0.0, 0.0);
+        let mut sum = 0.0;
+        // The number of non-zero rounding errors, which are moved to the front of `terms`.
+        let mut errors = 0;
+        // The sum of the rounding errors, and the sum of their magnitudes.
+        let (mut correction, mut magnitude) = (0.0, 0.0);
         for index in 0..terms.len() {
             let error;
             (sum, error) = two_sum(sum, terms[index]);
@@ -117,26 +131,29 @@ pub fn sign_k(mut terms: &mut [f64]) -> Sign {
         if errors == 0 || estimate.abs() > errors as f64 * f64::EPSILON * magnitude {
             return Sign::of(estimate);
         }
-        // The first addition, to zero, has no error, which leaves room.
+        // The first addition, to zero, has no error, which leaves a slot free for the sum.
         terms[errors] = sum;
         terms = &mut terms[..=errors];
     }
 }
 
-/// AccSign: Rump, Ogita and Oishi's AccSum, stopped as soon as the sign is known.
+/// Returns the exact sign of the sum of `terms`, which it may overwrite. The algorithm is AccSign:
+/// Rump, Ogita and Oishi's AccSum, stopped as soon as the sign is known.
 ///
-/// With `2ᴹ ≥ n + 2` and `σ` a power of two at least `2ᴹ` times every term, `(σ + x) − σ` splits
-/// `x` exactly into a multiple of `εσ` and a rest of at most `εσ`. The multiples add up exactly,
-/// and the rests to less than `2ᴹεσ`: the next `σ`. A total that reaches it has the sum's sign,
-/// and one that does not is still exact.
+/// For `n` terms, take `2ᴹ ≥ n + 2`, and let `σ` be a power of two at least `2ᴹ` times every term.
+/// Then `(σ + x) − σ` splits a term `x` exactly into a multiple of `εσ` and a remainder of at most
+/// `εσ`. The multiples add up exactly, and the remainders to less than `2ᴹεσ`, which is the next
+/// `σ`. A total of multiples that reaches the next `σ` has the sum's sign, and a smaller total is
+/// still exact.
 pub fn acc_sign(terms: &mut [f64]) -> Sign {
     if may_overflow(terms) {
         return revised_essa(terms);
     }
     let headroom = (terms.len() + 2).next_power_of_two() as f64;
-    let (mut total, mut sigma) = (0.0, 0.0);
+    let mut total = 0.0;
+    let mut sigma = 0.0;
     loop {
-        // With nothing carried over, skip straight to the largest rest.
+        // With nothing carried over, skip straight to the largest remainder.
         if total == 0.0 {
             match largest_magnitude(terms) {
                 0.0 => return Sign::Zero,
@@ -150,7 +167,7 @@ pub fn acc_sign(terms: &mut [f64]) -> Sign {
             multiples += multiple;
         }
         total += multiples;
-        // Among the subnormals nothing is rounded, so there is no rest.
+        // Among the subnormals nothing is rounded, so there is no remainder.
         if sigma <= f64::MIN_POSITIVE {
             return Sign::of(total);
         }
@@ -161,12 +178,14 @@ pub fn acc_sign(terms: &mut [f64]) -> Sign {
     }
 }
 
-/// Whether a partial sum, or AccSign's `σ`, could overflow. ESSA never does, and stands in.
+/// Returns whether a partial sum of `terms`, or the `σ` of [`acc_sign`], could overflow. Callers
+/// then use [`revised_essa`], which never overflows.
 fn may_overflow(terms: &[f64]) -> bool {
     largest_magnitude(terms) * (terms.len() + 2) as f64 > power_of_two(1020)
 }
 
-/// The comparison is of bits, in which infinity and NaN come last.
+/// Returns the largest magnitude among `terms`, and panics if a term is not finite. It compares
+/// bits, in whose order infinity and NaN come last.
 fn largest_magnitude(terms: &[f64]) -> f64 {
     let largest = f64::from_bits(terms.iter().map(|x| x.abs().to_bits()).max().unwrap_or(0));
     assert!(largest.is_finite(), "the terms of a sum must be finite");

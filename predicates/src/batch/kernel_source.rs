@@ -1,4 +1,5 @@
-//! The interval filter as OpenCL C, written by running it on terms that record each operation.
+//! Writes the interval filter as OpenCL C, by running the filter on variables that record each
+//! operation in place of computing it.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -7,11 +8,14 @@ use std::ops::{Add, Mul, Neg, Sub};
 use crate::Polynomial;
 use crate::ball::{Ball, Real};
 
-/// A kernel `filter`. Work item `i` reads none but the `floats` of call `i`, and writes byte `i`, its
-/// verdict. That holds even if someone has implemented `P` by hand.
+/// Returns the OpenCL C source of a kernel named `filter`, which runs the interval filter for `P`.
+/// `floats` is the number of floats in the arguments of one call.
+///
+/// Work item `i` reads only the floats of call `i`, and writes only byte `i` of the output: its
+/// [`Ball::verdict`]. That holds even if someone has implemented `P` by hand.
 pub fn source<P: Polynomial>(floats: usize) -> String {
     let values = RefCell::new(Vec::new());
-    let start = Term { values: &values, index: 0 };
+    let start = KernelVariable { values: &values, index: 0 };
     let verdict = P::evaluate_with(
         |argument| {
             assert!(argument < floats, "the polynomial asks for an argument that it does not have");
@@ -32,14 +36,17 @@ pub fn source<P: Polynomial>(floats: usize) -> String {
     )
 }
 
-/// A variable of the kernel.
+/// A variable of the kernel that is being written. Arithmetic on it declares a new variable.
 #[derive(Clone, Copy)]
-struct Term<'a> {
+struct KernelVariable<'a> {
+    /// The C expression that defines each of the kernel's variables so far.
     values: &'a RefCell<Vec<String>>,
+    /// This variable's position in `values`. The kernel calls it `v{index}`.
     index: usize,
 }
 
-impl Term<'_> {
+impl KernelVariable<'_> {
+    /// Declares a variable with the value of the C `expression`, and returns that variable.
     fn new_value(self, expression: String) -> Self {
         let mut values = self.values.borrow_mut();
         values.push(expression);
@@ -47,7 +54,7 @@ impl Term<'_> {
     }
 }
 
-impl fmt::Display for Term<'_> {
+impl fmt::Display for KernelVariable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "v{}", self.index)
     }
@@ -55,7 +62,7 @@ impl fmt::Display for Term<'_> {
 
 macro_rules! operator {
     ($Trait:ident, $method:ident, $symbol:literal) => {
-        impl $Trait for Term<'_> {
+        impl $Trait for KernelVariable<'_> {
             type Output = Self;
 
             fn $method(self, other: Self) -> Self {
@@ -69,7 +76,7 @@ operator!(Add, add, '+');
 operator!(Sub, sub, '-');
 operator!(Mul, mul, '*');
 
-impl Neg for Term<'_> {
+impl Neg for KernelVariable<'_> {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -77,7 +84,7 @@ impl Neg for Term<'_> {
     }
 }
 
-impl Real for Term<'_> {
+impl Real for KernelVariable<'_> {
     fn constant(self, value: f64) -> Self {
         self.new_value(format!("as_double({:#x}UL)", value.to_bits()))
     }

@@ -1,5 +1,5 @@
-//! Many signs at once, after Menezes et al.: a filter takes a whole batch, and the few calls that it
-//! cannot decide go to exact stages.
+//! Finds many signs at once, after Menezes et al. A filter takes a whole batch of *calls*, each the
+//! arguments of one evaluation, and the few calls that it cannot decide go to exact stages.
 //!
 //! ```
 //! use tin_predicates::batch::{Batched, Vector};
@@ -25,23 +25,26 @@ pub use vector::Vector;
 use crate::stages::Interval;
 use crate::{Chain, Polynomial, Sign, Stage, StageCount, Staged};
 
-/// A filter over batches. Threads share one, each with batches of its own.
+/// A filter that tries to find the sign of the polynomial `P` for many calls at once. Threads may
+/// share a filter, each passing its own batches.
 pub trait Filter<P: Polynomial>: Sync {
-    /// Sets each call's exact sign, or `None` where it is unsure. The slices have one length.
+    /// Sets `signs[i]` to the exact sign of `P` at `calls[i]`, or to `None` where the filter is
+    /// unsure. The two slices must have the same length. Fails only if the filter's device does.
     fn try_signs(&self, calls: &[P::Args], signs: &mut [Option<Sign>]) -> Result<(), DeviceError>;
 
-    /// The number of calls in a batch that suits it.
+    /// Returns the number of calls that this filter is best given at a time.
     fn batch_size(&self) -> usize {
         1 << 10
     }
 
-    /// Its name in statistics.
+    /// Returns the name under which this filter is listed in [`Batched::counts`].
     fn name(&self) -> &'static str {
         <Interval as Stage<P>>::NAME
     }
 }
 
-/// Why a device is missing or has failed.
+/// A message that says why the device that a filter runs on, such as a GPU, is missing or has
+/// failed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct DeviceError(pub String);
@@ -55,7 +58,9 @@ impl<P: Polynomial> Filter<P> for Interval {
     }
 }
 
-/// A filter over batches with the stages `C` behind it, which counts as [`Staged`] does.
+/// A predicate that finds the exact signs of `P` for a batch of calls. A [`Filter`] tries the whole
+/// batch, and the stages `C` decide what it leaves. Calls and failures are counted, as in
+/// [`Staged`].
 pub struct Batched<'a, P, C> {
     filter: &'a dyn Filter<P>,
     calls: u64,
@@ -63,12 +68,13 @@ pub struct Batched<'a, P, C> {
 }
 
 impl<'a, P: Polynomial, C: Chain<P> + Default> Batched<'a, P, C> {
-    /// A predicate that tries this filter first.
+    /// Returns a predicate that tries `filter` first, and then the stages `C`.
     pub fn new(filter: &'a dyn Filter<P>) -> Self {
         Self { filter, calls: 0, exact: Staged::default() }
     }
 
-    /// The exact sign of each call.
+    /// Returns the exact sign of `P` at each of `calls`, in order. Fails only if the filter's
+    /// device does.
     pub fn signs(&mut self, calls: &[P::Args]) -> Result<Vec<Sign>, DeviceError> {
         let mut signs = vec![None; calls.len()];
         self.filter.try_signs(calls, &mut signs)?;
@@ -78,7 +84,7 @@ impl<'a, P: Polynomial, C: Chain<P> + Default> Batched<'a, P, C> {
         Ok(signs.into_iter().zip(calls).map(decide).collect())
     }
 
-    /// What the filter and each later stage have done so far.
+    /// Returns the calls and failures so far of the filter, and then of each later stage.
     pub fn counts(&self) -> Vec<StageCount> {
         let mut counts = self.exact.counts();
         let failures = counts[0].calls;

@@ -19,11 +19,14 @@ use super::{DeviceError, Filter, kernel_source};
 use crate::ball::VERDICTS;
 use crate::{Arguments, Polynomial, Sign};
 
+/// The most calls that one launch of the kernel takes, and so the size of the device's buffers.
 const BATCH: usize = 1 << 16;
-/// Launches are rounded up to this many work items, which devices can split evenly.
+/// The work items of a launch are rounded up to a multiple of this number, so that a device can
+/// split them evenly.
 const GROUP: usize = 1 << 10;
 
-/// The interval filter for `P`, compiled for a device that has 64-bit floats: a GPU if there is one.
+/// The interval filter for the polynomial `P`, compiled for an OpenCL device that has 64-bit
+/// floats. A GPU is preferred.
 pub struct OpenCl<P> {
     device: String,
     launcher: Mutex<Launcher>,
@@ -31,7 +34,8 @@ pub struct OpenCl<P> {
 }
 
 impl<P: Polynomial> OpenCl<P> {
-    /// Finds a device and compiles the kernel.
+    /// Finds a device and compiles the filter for it. Fails if no device has 64-bit floats, or if
+    /// the driver reports an error.
     pub fn new() -> Result<Self, DeviceError> {
         let device = find_device().ok_or_else(|| {
             DeviceError("no OpenCL device with 64-bit floats was found".to_owned())
@@ -45,12 +49,13 @@ impl<P: Polynomial> OpenCl<P> {
         Ok(Self { device: device.name()?, launcher: Mutex::new(launcher), polynomial: PhantomData })
     }
 
-    /// The device's name.
+    /// Returns the name of the OpenCL device that the filter runs on.
     pub fn device(&self) -> &str {
         &self.device
     }
 }
 
+/// Returns the first GPU that has 64-bit floats, or failing that any OpenCL device that has them.
 fn find_device() -> Option<Device> {
     let platforms = opencl3::platform::get_platforms().ok()?;
     let of_kind = |kind| platforms.iter().flat_map(move |platform| platform.get_devices(kind));
@@ -80,7 +85,7 @@ impl<P: Polynomial> Filter<P> for OpenCl<P> {
     }
 }
 
-/// A kernel with buffers for `BATCH` calls.
+/// The compiled filter with its command queue, and the device's buffers for [`BATCH`] calls.
 struct Launcher {
     queue: CommandQueue,
     kernel: Kernel,
@@ -90,6 +95,8 @@ struct Launcher {
 
 #[expect(unsafe_code, reason = "OpenCL is a C interface")]
 impl Launcher {
+    /// Takes the kernel `filter` from `program`, and allocates buffers for [`BATCH`] calls of
+    /// `floats` floats each.
     fn new(context: &Context, program: &Program, floats: usize) -> Result<Self, ClError> {
         // SAFETY: there is no host pointer, and no flag that asks for one.
         let (calls, verdicts) = unsafe {
@@ -102,11 +109,14 @@ impl Launcher {
         Ok(Self { queue, kernel: Kernel::create(program, "filter")?, calls, verdicts })
     }
 
+    /// Runs the kernel on the calls whose arguments are laid end to end in `floats`, and waits for
+    /// it. Fills `verdicts` with one index into [`VERDICTS`] for each call.
     fn run(&mut self, floats: &[f64], verdicts: &mut [u8]) -> Result<(), ClError> {
         let items = verdicts.len().next_multiple_of(GROUP);
         assert!(items <= BATCH, "the buffers hold one batch");
         // SAFETY: both copies block, so the slices outlive them, and OpenCL checks their sizes. The
-        // arguments are the kernel's own, and each of its at most `BATCH` items keeps to its own call.
+        // two arguments are the buffers that the kernel declares, and each of its at most `BATCH`
+        // work items touches only its own call.
         unsafe {
             self.queue.enqueue_write_buffer(&mut self.calls, CL_BLOCKING, 0, floats, &[])?;
             ExecuteKernel::new(&self.kernel)

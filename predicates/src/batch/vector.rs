@@ -13,26 +13,29 @@ use crate::ball::{Ball, Real, VERDICTS};
 use crate::stages::Interval;
 use crate::{Arguments, Polynomial, Sign};
 
-/// The interval filter on the processor's widest vectors, chosen at run time: AVX-512, AVX2 or Neon.
-/// Without any, it is [`Interval`].
+/// The interval filter on the processor's widest SIMD vectors, chosen at run time: AVX-512, AVX2 or
+/// Neon. On a processor that has none of these, it runs the scalar [`Interval`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Vector;
 
 impl<P: Polynomial> Filter<P> for Vector {
     fn try_signs(&self, calls: &[P::Args], signs: &mut [Option<Sign>]) -> Result<(), DeviceError> {
         assert_eq!(calls.len(), signs.len());
-        let done = Arch::new().dispatch(Work::<P> { calls, signs });
+        let done = Arch::new().dispatch(VectorBatch::<P> { calls, signs });
         Filter::<P>::try_signs(&Interval, &calls[done..], &mut signs[done..])
     }
 }
 
-struct Work<'a, P: Polynomial> {
+/// A batch of calls and the slots for their signs, to be filtered with whichever instruction set
+/// `pulp` chooses.
+struct VectorBatch<'a, P: Polynomial> {
     calls: &'a [P::Args],
     signs: &'a mut [Option<Sign>],
 }
 
-impl<P: Polynomial> WithSimd for Work<'_, P> {
-    /// The number of calls done. The rest do not fill a vector.
+impl<P: Polynomial> WithSimd for VectorBatch<'_, P> {
+    /// The number of calls filtered, from the first. The caller filters the rest, which do not fill
+    /// a vector.
     type Output = usize;
 
     #[inline(always)]
@@ -66,6 +69,7 @@ impl<P: Polynomial> WithSimd for Work<'_, P> {
     }
 }
 
+/// A SIMD vector of `f64`, one lane for each call, with the token of its instruction set.
 #[derive(Clone, Copy)]
 struct Lanes<S: Simd>(S, S::f64s);
 

@@ -1,4 +1,4 @@
-//! The in-circle test for all of `i32`.
+//! The exact in-circle test for points with any `i32` coordinates.
 
 use std::num::Wrapping;
 
@@ -7,15 +7,20 @@ use crate::float::power_of_two;
 use crate::polynomials::Incircle;
 use crate::{Polynomial, Sign};
 
-/// The determinant's terms are below `2¹³²`, which is too much for an `i128`, but its rounded value
-/// is within `2⁸⁵` of it. So a rounded value beyond `2¹⁰⁰` has the right sign. Short of that, the
-/// determinant fits an `i128`, and arithmetic modulo `2¹²⁸` finds it.
+/// Returns the exact sign of an in-circle determinant of `i32` points. `rounded` is its value in
+/// floats, and `wrapped` computes it modulo `2¹²⁸`.
+///
+/// The determinant's terms are below `2¹³²`, which is too much for an `i128`, but `rounded` is
+/// within `2⁸⁵` of the determinant. So a rounded value beyond `2¹⁰⁰` has the right sign. Short of
+/// that, the determinant fits an `i128`, and arithmetic modulo `2¹²⁸` finds it.
 #[inline]
 fn sign(rounded: f64, wrapped: impl FnOnce() -> Wrapping<i128>) -> Sign {
     if rounded.abs() > power_of_two(100) { Sign::of(rounded) } else { wrapped().0.cmp(&0).into() }
 }
 
-/// As [`incircle`](crate::incircle), for any `i32` coordinates.
+/// Returns positive if `d` is inside the circle through `a`, `b`, `c`, negative if outside, and
+/// zero if on it. The sign is reversed if `a`, `b`, `c` turn clockwise. This is
+/// [`incircle`](crate::incircle) for any `i32` coordinates.
 #[inline]
 pub fn incircle(a: [i32; 2], b: [i32; 2], c: [i32; 2], d: [i32; 2]) -> Sign {
     let points = [a, b, c, d];
@@ -25,7 +30,7 @@ pub fn incircle(a: [i32; 2], b: [i32; 2], c: [i32; 2], d: [i32; 2]) -> Sign {
     estimate.sign().unwrap_or_else(|| sign(estimate.value, wrapped))
 }
 
-/// A circle through `i32` points, fixed once to test many more.
+/// A circle through three `i32` points, prepared once so that many points can be tested against it.
 ///
 /// ```
 /// use tin_predicates::integer::Circle;
@@ -36,13 +41,16 @@ pub fn incircle(a: [i32; 2], b: [i32; 2], c: [i32; 2], d: [i32; 2]) -> Sign {
 #[derive(Clone, Copy, Debug)]
 pub struct Circle {
     origin: [i32; 2],
-    /// Of `x`, `y` and `x² + y²`, about the origin, in a polynomial that is positive inside.
+    /// The coefficients of `x`, `y` and `x² + y²` in a polynomial that is positive inside the
+    /// circle, with `x` and `y` measured from `origin`.
     coefficients: [i128; 3],
+    /// The `coefficients`, rounded to floats.
     rounded: [f64; 3],
 }
 
 impl Circle {
-    /// The circle through three points, in either order, unless they are on one line.
+    /// Returns the circle through `a`, `b` and `c`, which may turn either way, or `None` if they
+    /// are on one line.
     pub fn through(a: [i32; 2], b: [i32; 2], c: [i32; 2]) -> Option<Self> {
         let [[bx, by, b2], [cx, cy, c2]] = [b, c].map(|point| {
             let [x, y] = offset(point, a).map(i128::from);
@@ -57,7 +65,7 @@ impl Circle {
         })
     }
 
-    /// Positive inside, negative outside, zero on the circle.
+    /// Returns positive if `point` is inside the circle, negative if outside, and zero if on it.
     #[inline]
     pub fn side(&self, point: [i32; 2]) -> Sign {
         fn value<T: crate::Number + Copy>([p, q, r]: [T; 3], [x, y]: [T; 2]) -> T {
@@ -68,19 +76,20 @@ impl Circle {
         sign(value(self.rounded, offset.map(|n| n as f64)), wrapped)
     }
 
-    /// Whether the point is inside or on the circle.
+    /// Returns whether `point` is inside or on the circle.
     #[inline]
     pub fn contains(&self, point: [i32; 2]) -> bool {
         self.side(point) >= Sign::Zero
     }
 
-    /// Whether the point is inside, and not on the circle.
+    /// Returns whether `point` is inside the circle, and not on it.
     #[inline]
     pub fn strictly_contains(&self, point: [i32; 2]) -> bool {
         self.side(point) > Sign::Zero
     }
 }
 
+/// Returns `point − origin`, in integers wide enough not to overflow.
 #[inline]
 fn offset(point: [i32; 2], origin: [i32; 2]) -> [i64; 2] {
     [0, 1].map(|axis| i64::from(point[axis]) - i64::from(origin[axis]))

@@ -4,13 +4,16 @@ use super::Point;
 use crate::polynomials::Orient2d;
 use crate::{Polynomial, Sign};
 
-/// Not exported, so that only checked points reach it.
+/// The arithmetic behind a [`Determinant`]. The trait is not exported, so that only points whose
+/// size has been checked reach it.
 pub trait Method {
-    /// The sign of `u × v`, for parts below `2^(BITS + 1)`.
+    /// Returns the sign of the cross product `u × v`. The components of `u` and `v` must be below
+    /// `2^(BITS + 1)` in magnitude, where `BITS` is the method's [`Determinant::BITS`].
     fn sign(u: [i64; 2], v: [i64; 2]) -> Sign;
 }
 
-/// A method of orientation. Points that are too large for it are a compile error:
+/// A method of finding the exact orientation of three integer points, as the sign of a 2 by 2
+/// determinant. Points that are too large for the method are a compile error:
 ///
 /// ```compile_fail,E0080
 /// use tin_predicates::integer::{Determinant, Point, Widening64};
@@ -19,10 +22,11 @@ pub trait Method {
 /// Widening64::orient2d(origin, origin, origin);
 /// ```
 pub trait Determinant: Method {
-    /// The largest points that it takes.
+    /// The most bits that a coordinate's magnitude may have for this method.
     const BITS: u32;
 
-    /// As [`orient2d`](crate::orient2d).
+    /// Returns positive if `a`, `b`, `c` turn counter-clockwise, negative if they turn clockwise,
+    /// and zero if they are collinear.
     #[inline]
     fn orient2d<const BITS: u32>(a: Point<BITS>, b: Point<BITS>, c: Point<BITS>) -> Sign {
         const { assert!(BITS <= Self::BITS, "these points are too large for this method") };
@@ -30,7 +34,7 @@ pub trait Determinant: Method {
     }
 }
 
-/// Products in `i64`, for 30-bit coordinates.
+/// The orientation method that multiplies in `i64`, for coordinates of up to 30 bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Widening64;
 
@@ -45,7 +49,7 @@ impl Method for Widening64 {
     }
 }
 
-/// Products in `i128`, for 62-bit coordinates.
+/// The orientation method that multiplies in `i128`, for coordinates of up to 62 bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Widening128;
 
@@ -61,8 +65,8 @@ impl Method for Widening128 {
     }
 }
 
-/// The method of Avnaim, Boissonnat, Devillers, Preparata and Yvinec, for 62-bit coordinates. It
-/// needs no number larger than its inputs.
+/// The orientation method of Avnaim, Boissonnat, Devillers, Preparata and Yvinec, for coordinates
+/// of up to 62 bits. It needs no number larger than its inputs.
 #[derive(Clone, Copy, Debug)]
 pub struct Avnaim;
 
@@ -80,12 +84,13 @@ impl Method for Avnaim {
     }
 }
 
-/// The sign of `u × v`, for positive parts.
+/// Returns the sign of the cross product `u × v`, for vectors whose components are all positive.
 ///
-/// Subtracting `u` from `v` keeps the product, so take `r = v − ku` with `0 ≤ r.x < u.x`. Its sign
-/// is plain unless `r` is in one of the two quarters of `u`'s box that `u` runs through. From the
-/// upper one, `u − r` is in the lower one, with the opposite product. Go on with that vector and
-/// `u`: each round at least halves the parts.
+/// Subtracting `u` from `v` keeps the cross product, so take `r = v − ku` with `0 ≤ r.x < u.x`. The
+/// sign of `u × r` is evident unless `r` is in one of the two quarters of `u`'s bounding box that
+/// `u` runs through. If `r` is in the upper quarter, `u − r` is in the lower quarter, and has the
+/// opposite cross product. Go on with the vector in the lower quarter and `u`: each round at least
+/// halves the components.
 fn reduce(mut u: [u64; 2], mut v: [u64; 2]) -> Sign {
     let mut sign = Sign::Positive;
     loop {
@@ -108,7 +113,8 @@ fn reduce(mut u: [u64; 2], mut v: [u64; 2]) -> Sign {
     }
 }
 
-/// [`Avnaim`] behind a floating-point filter, for 62-bit coordinates.
+/// The orientation method that tries a floating-point filter first, and [`Avnaim`] where the filter
+/// is unsure. It takes coordinates of up to 62 bits.
 #[derive(Clone, Copy, Debug)]
 pub struct FilteredAvnaim;
 
@@ -117,8 +123,10 @@ impl Determinant for FilteredAvnaim {
 }
 
 impl Method for FilteredAvnaim {
-    /// Stage A's bound allows one rounding in each difference of coordinates. Here the conversion
-    /// is that rounding, and subtracting the origin adds none.
+    /// Returns the sign of `u × v`, by the Stage A filter on the rounded vectors if that is sure.
+    ///
+    /// Stage A's error bound allows one rounding in each difference of coordinates. Here the
+    /// conversion to `f64` is that rounding, and subtracting the origin adds none.
     #[inline]
     fn sign(u: [i64; 2], v: [i64; 2]) -> Sign {
         let rounded = [u, v, [0, 0]].map(|vector| vector.map(|part| part as f64));

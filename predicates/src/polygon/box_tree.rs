@@ -1,20 +1,22 @@
-//! Bounding boxes over a list, its halves, their halves and so on.
+//! A binary tree of bounding boxes over a list: one box for the list, one for each half, and so on.
 
 use std::ops::Range;
 
-/// The most items in a run that is not halved again.
+/// The most items in a leaf of the tree: a run of the list that is not halved again.
 const LEAF: usize = 8;
 
 /// A closed, axis-aligned box.
 #[derive(Clone, Copy, Debug)]
-pub struct Extent {
+pub struct ClosedBox {
     pub min: [f64; 2],
     max: [f64; 2],
 }
 
-impl Extent {
+impl ClosedBox {
+    /// The box that contains no point, and that changes nothing in a union.
     const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
 
+    /// Returns the box that contains only `point`.
     pub fn at(point: [f64; 2]) -> Self {
         Self { min: point, max: point }
     }
@@ -32,55 +34,63 @@ impl Extent {
     }
 }
 
-/// Node 1 is the whole list, and node `n` has the halves `2n` and `2n + 1`.
+/// A binary tree of bounding boxes over a list of items. Each node has the box of a run of
+/// consecutive items, and its children have the halves of that run.
 #[derive(Clone, Debug)]
 pub struct BoxTree {
-    nodes: Vec<Extent>,
+    /// Each node's box. Node 1 is the whole list, and node `n` has the halves `2n` and `2n + 1`.
+    nodes: Vec<ClosedBox>,
+    /// The length of the list.
     items: usize,
 }
 
 impl BoxTree {
-    pub fn new(items: usize, extent: impl Fn(usize) -> Extent) -> Self {
+    /// Builds the tree over a list of length `items`, in which item `i` has the box `extent(i)`.
+    pub fn new(items: usize, extent: impl Fn(usize) -> ClosedBox) -> Self {
         let mut tree = Self {
-            nodes: vec![Extent::EMPTY; 2 * items.div_ceil(LEAF).next_power_of_two()],
+            nodes: vec![ClosedBox::EMPTY; 2 * items.div_ceil(LEAF).next_power_of_two()],
             items,
         };
         tree.fill(1, 0..items, &extent);
         tree
     }
 
+    /// Computes the box of `node`, which holds the items in `run`, and the boxes of all nodes below
+    /// it. Returns the box of `node`.
     fn fill(
         &mut self,
         node: usize,
         run: Range<usize>,
-        extent: &impl Fn(usize) -> Extent,
-    ) -> Extent {
+        extent: &impl Fn(usize) -> ClosedBox,
+    ) -> ClosedBox {
         self.nodes[node] = match halves(&run) {
             Some([low, high]) => {
                 self.fill(2 * node, low, extent).union(self.fill(2 * node + 1, high, extent))
             }
-            None => run.map(extent).fold(Extent::EMPTY, Extent::union),
+            None => run.map(extent).fold(ClosedBox::EMPTY, ClosedBox::union),
         };
         self.nodes[node]
     }
 
-    pub fn extent(&self) -> Extent {
+    /// Returns the box round all the items.
+    pub fn extent(&self) -> ClosedBox {
         self.nodes[1]
     }
 
-    /// Shows `open` a run's box, its items and whether it is a leaf, from the top down. Goes on to
-    /// the halves of the runs for which it returns true.
-    pub fn search(&self, open: &mut impl FnMut(&Extent, Range<usize>, bool) -> bool) {
+    /// Walks the tree from the root down. Calls `open` with a node's box, the indices of its items
+    /// and whether it is a leaf, and goes on to the node's children only if `open` returns true.
+    pub fn search(&self, open: &mut impl FnMut(&ClosedBox, Range<usize>, bool) -> bool) {
         if self.items > 0 {
             self.descend(1, 0..self.items, open);
         }
     }
 
+    /// Does the work of [`Self::search`] from `node` down. `run` is the items of `node`.
     fn descend(
         &self,
         node: usize,
         run: Range<usize>,
-        open: &mut impl FnMut(&Extent, Range<usize>, bool) -> bool,
+        open: &mut impl FnMut(&ClosedBox, Range<usize>, bool) -> bool,
     ) {
         let halves = halves(&run);
         if let (true, Some([low, high])) = (open(&self.nodes[node], run, halves.is_none()), halves)
@@ -91,6 +101,7 @@ impl BoxTree {
     }
 }
 
+/// Returns the two halves of `run`, or `None` if `run` is short enough to be a leaf.
 fn halves(run: &Range<usize>) -> Option<[Range<usize>; 2]> {
     let middle = run.start.midpoint(run.end);
     (run.len() > LEAF).then_some([run.start..middle, middle..run.end])

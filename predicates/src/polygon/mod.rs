@@ -7,46 +7,50 @@ mod box_tree;
 
 use std::ops::Range;
 
-use self::box_tree::{BoxTree, Extent};
+use self::box_tree::{BoxTree, ClosedBox};
 use crate::{Sign, orient2d};
 
-type Point = [f64; 2];
+type Position = [f64; 2];
 
-/// Where a point is, against a ring or a polygon.
+/// Where a point lies in relation to a ring or a polygon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Location {
-    /// In the interior.
+    /// The point is in the interior of the ring or polygon.
     Inside,
-    /// Exactly on an edge or a vertex.
+    /// The point is exactly on an edge or a vertex.
     Boundary,
-    /// In the exterior, or in a hole.
+    /// The point is outside the ring or polygon, or inside one of the polygon's holes.
     Outside,
 }
 
-/// Where a point is against a ring, in one pass over its edges. [`Polygon`] is for many points.
+/// Returns whether `point` is inside, on or outside `ring`, in one pass over the edges. To test
+/// many points, [`Polygon`] is quicker.
 ///
 /// The ring may run either way, and may or may not repeat its first vertex. Where it crosses
 /// itself, inside is where it winds round the point.
-pub fn point_in_ring(point: Point, ring: &[Point]) -> Location {
+pub fn point_in_ring(point: Position, ring: &[Position]) -> Location {
     point_in_ring_with(point, ring, exact)
 }
 
-/// [`point_in_ring`] on an orientation predicate of your choice.
+/// Returns whether `point` is inside, on or outside `ring`, as [`point_in_ring`] does, but takes
+/// the orientation of each three points from `orient2d`.
 pub fn point_in_ring_with(
-    point: Point,
-    ring: &[Point],
-    mut orient2d: impl FnMut([Point; 3]) -> Sign,
+    point: Position,
+    ring: &[Position],
+    mut orient2d: impl FnMut([Position; 3]) -> Sign,
 ) -> Location {
     let Some((&first, &last)) = ring.first().zip(ring.last()) else { return Location::Outside };
     let open = crossings(point, ring, &mut orient2d);
     location(open.and_then(|open| Some(open + crossings(point, &[last, first], &mut orient2d)?)))
 }
 
+/// Calls the exact [`orient2d`] on an array of three points.
 #[inline]
-fn exact([a, b, c]: [Point; 3]) -> Sign {
+fn exact([a, b, c]: [Position; 3]) -> Sign {
     orient2d(a, b, c)
 }
 
+/// Converts a winding number to a location. `None` stands for a point on the boundary.
 fn location(winding: Option<isize>) -> Location {
     match winding {
         None => Location::Boundary,
@@ -55,18 +59,21 @@ fn location(winding: Option<isize>) -> Location {
     }
 }
 
-/// 1 for a path from below `p`'s ray to above it, -1 for the reverse, else 0.
+/// Returns 1 if a path that starts at `from` and ends at `to` goes from below `p` to above it, −1
+/// for the reverse, and otherwise 0. An end at the height of `p` counts as below.
 #[inline]
-fn rise(p: Point, from: Point, to: Point) -> isize {
+fn rise(p: Position, from: Position, to: Position) -> isize {
     isize::from(to[1] > p[1]) - isize::from(from[1] > p[1])
 }
 
-/// The signed crossings of `p`'s ray by a chain of edges, or `None` if `p` is on it.
+/// Counts the edges of the polyline `chain` that cross the ray going right from `p`: 1 for each
+/// upward edge and −1 for each downward one. Returns `None` if `p` is on the polyline, except that
+/// its last vertex is left to the polyline that starts there.
 #[inline]
 fn crossings(
-    p: Point,
-    chain: &[Point],
-    orient2d: &mut impl FnMut([Point; 3]) -> Sign,
+    p: Position,
+    chain: &[Position],
+    orient2d: &mut impl FnMut([Position; 3]) -> Sign,
 ) -> Option<isize> {
     let mut count = 0;
     for edge in chain.windows(2) {
@@ -100,28 +107,34 @@ fn crossings(
 /// ```
 #[derive(Clone, Debug)]
 pub struct Polygon {
-    shell: Ring,
-    holes: Vec<Ring>,
+    shell: IndexedRing,
+    holes: Vec<IndexedRing>,
+    /// The bounding boxes of `holes`.
     hole_tree: BoxTree,
 }
 
 impl Polygon {
-    /// Indexes an outer ring and its holes. Each is a ring as for [`point_in_ring`].
-    pub fn new(shell: Vec<Point>, holes: impl IntoIterator<Item = Vec<Point>>) -> Self {
-        let mut holes: Vec<Ring> = holes.into_iter().map(Ring::new).collect();
-        // In columns, each sorted upwards, so that neighbours in the list are near each other.
+    /// Builds the index of the polygon with the outer ring `shell` and these `holes`. Each ring may
+    /// run either way, and may or may not repeat its first vertex.
+    pub fn new(shell: Vec<Position>, holes: impl IntoIterator<Item = Vec<Position>>) -> Self {
+        let mut holes: Vec<IndexedRing> = holes.into_iter().map(IndexedRing::new).collect();
+        // Sort the holes into columns, and each column upwards, so that neighbours in the list are
+        // near each other.
         let by = |axis: usize| {
-            move |a: &Ring, b: &Ring| a.extent().min[axis].total_cmp(&b.extent().min[axis])
+            move |a: &IndexedRing, b: &IndexedRing| {
+                a.extent().min[axis].total_cmp(&b.extent().min[axis])
+            }
         };
         holes.sort_by(by(0));
         let column = holes.len().isqrt().max(1);
         holes.chunks_mut(column).for_each(|column| column.sort_by(by(1)));
         let hole_tree = BoxTree::new(holes.len(), |hole| holes[hole].extent());
-        Self { shell: Ring::new(shell), holes, hole_tree }
+        Self { shell: IndexedRing::new(shell), holes, hole_tree }
     }
 
-    /// Where a point is. The edge of a hole is part of the boundary.
-    pub fn locate(&self, point: Point) -> Location {
+    /// Returns whether `point` is inside, on the boundary of or outside the polygon. The edge of a
+    /// hole is part of the boundary.
+    pub fn locate(&self, point: Position) -> Location {
         let mut location = self.shell.locate(point);
         self.hole_tree.search(&mut |extent, holes, is_leaf| {
             let open = location == Location::Inside && extent.contains(point);
@@ -139,27 +152,33 @@ impl Polygon {
     }
 }
 
+/// A closed ring with a tree of bounding boxes over its edges.
 #[derive(Clone, Debug)]
-struct Ring {
-    /// With the first repeated at the end.
-    vertices: Vec<Point>,
+struct IndexedRing {
+    /// The ring's vertices, with the first repeated at the end.
+    vertices: Vec<Position>,
+    /// The edges' bounding boxes. Edge `i` runs from vertex `i` to vertex `i + 1`.
     edges: BoxTree,
 }
 
-impl Ring {
-    fn new(mut vertices: Vec<Point>) -> Self {
+impl IndexedRing {
+    fn new(mut vertices: Vec<Position>) -> Self {
         vertices.extend(vertices.first().copied());
-        let extent = |edge: usize| Extent::at(vertices[edge]).union(Extent::at(vertices[edge + 1]));
+        let extent =
+            |edge: usize| ClosedBox::at(vertices[edge]).union(ClosedBox::at(vertices[edge + 1]));
         Self { edges: BoxTree::new(vertices.len().saturating_sub(1), extent), vertices }
     }
 
-    fn extent(&self) -> Extent {
+    fn extent(&self) -> ClosedBox {
         self.edges.extent()
     }
 
-    /// A chain whose box is clear of the point need not be opened. If it lies to the right, it
-    /// crosses the ray as the line between its ends does, and otherwise not at all.
-    fn locate(&self, p: Point) -> Location {
+    /// Returns whether `p` is inside, on or outside the ring.
+    ///
+    /// A run of edges whose box does not contain `p` need not be tested edge by edge. If the box
+    /// lies to the right of `p`, the run crosses the ray going right from `p` as the segment
+    /// between its ends does. Otherwise it adds nothing to the winding number.
+    fn locate(&self, p: Position) -> Location {
         let mut winding = Some(0);
         self.edges.search(&mut |extent, Range { start, end }, is_leaf| {
             let more = match extent.contains(p) {

@@ -7,7 +7,8 @@ use num_traits::ToPrimitive;
 use crate::float::decompose;
 use crate::{ExactStage, Polynomial, Sign, Stage};
 
-/// `bigint`: evaluates over big numbers. It always decides, and it allocates.
+/// The stage `bigint`, which evaluates the polynomial in numbers of unlimited size. It decides
+/// every call, so it can end a list of stages. It allocates.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BigInt;
 
@@ -26,7 +27,8 @@ impl<P: Polynomial> ExactStage<P> for BigInt {
     }
 }
 
-/// `integer · 2^exponent`
+/// The number `integer · 2^exponent`. Every finite float is such a number, and their sums and
+/// products are exact.
 #[derive(Clone)]
 pub(crate) struct Dyadic {
     integer: num_bigint::BigInt,
@@ -34,13 +36,15 @@ pub(crate) struct Dyadic {
 }
 
 impl Dyadic {
+    /// Converts `x` exactly. Panics if `x` is not finite.
     pub(crate) fn new(x: f64) -> Self {
         assert!(x.is_finite(), "a predicate was given {x}; its arguments must be finite");
         let (integer, exponent) = if x == 0.0 { (0, 0) } else { decompose(x) };
         Self { integer: integer.into(), exponent: exponent.into() }
     }
 
-    /// The nearest float to the quotient, with ties to even.
+    /// Returns the float nearest to `self / divisor`, with ties to even. `divisor` must not be
+    /// zero.
     pub(crate) fn over(self, divisor: &Self) -> f64 {
         let shift = self.exponent - divisor.exponent;
         let (above, below) = (self.integer << shift.max(0), &divisor.integer << (-shift).max(0));

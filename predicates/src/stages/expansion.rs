@@ -1,9 +1,11 @@
-//! Exact evaluation in floats. The generator's `range` module derives, and proves, its limits.
+//! Exact evaluation in expansions, which are sums of floats. The `range` module of
+//! `tin-predicates-macros` derives, and proves, the range of arguments in which it is exact.
 
 use crate::polynomial::in_exact_range;
 use crate::{Polynomial, Sign, Stage};
 
-/// `expansion`: Shewchuk's Stage D, exact arithmetic on sums of floats with zeros eliminated.
+/// The stage `expansion`, which is Shewchuk's Stage D: it evaluates the polynomial exactly, holding
+/// each value as a sum of non-zero floats, its components.
 ///
 /// It declines only where an argument is so small or large that a component could underflow or
 /// overflow: for `incircle`, outside about 1e-65 to 1e71. It works in at most 256 KiB of stack, and
@@ -21,8 +23,12 @@ impl<P: Polynomial> Stage<P> for Expansion {
     }
 }
 
-/// `stage_b`: the same with shorter expansions, where every difference of two arguments is a
-/// float. That is so for coordinates within a factor of two of each other.
+/// The stage `stage_b`, which evaluates the polynomial exactly as [`Expansion`] does, with shorter
+/// sums of floats.
+///
+/// It declines where [`Expansion`] does, and also unless every difference of two arguments that the
+/// polynomial takes is a float. Coordinates within a factor of two of each other have such
+/// differences.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StageB;
 

@@ -1,13 +1,16 @@
-//! Exact evaluation in machine integers. The generator's `fixed_point` module sizes them.
+//! Exact evaluation in machine integers. The `fixed_point` module of `tin-predicates-macros`
+//! chooses their widths.
 
 use crate::float::{decompose, greatest, power_of_two};
 use crate::{Polynomial, Sign, Stage};
 
-/// `fixed_point`: scales the arguments to integers, and evaluates in up to 256 bits, without loops.
+/// The stage `fixed_point`, which scales the arguments to integers and evaluates the polynomial
+/// exactly, in up to 256 bits and without loops.
 ///
-/// It is the quickest exact stage. It decides when every argument is a multiple of `2⁻⁶¹` of the
-/// largest, as the coordinates of a survey or a grid nearly always are; above degree 4 the integers
-/// are shorter. It always declines on a polynomial that is not homogeneous or has fractions in it.
+/// It is the quickest exact stage. It decides when every argument is a multiple of `2⁻⁶¹` times the
+/// power of two just above the largest, as the coordinates of a survey or a grid nearly always are.
+/// Above degree 4, the arguments get fewer than 61 bits. It always declines on a polynomial that is
+/// not homogeneous or has fractions in it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FixedPoint;
 
@@ -20,7 +23,7 @@ impl<P: Polynomial> Stage<P> for FixedPoint {
     }
 }
 
-/// The multiples of a power of two.
+/// The multiples of `step`, a power of two. Floats that are among them convert exactly to integers.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Lattice {
@@ -29,7 +32,8 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// The finest lattice on which no number is `2^bits` steps from zero.
+    /// Returns the finest lattice on which each of `numbers` is less than `2^bits` steps from zero,
+    /// or `None` if the step or its inverse would not be a normal float.
     #[inline(always)]
     pub fn new(numbers: &[f64], bits: i32) -> Option<Self> {
         // The significand is below 2⁵³.
@@ -38,8 +42,10 @@ impl Lattice {
             .then(|| Self { step: power_of_two(exponent), inverse: power_of_two(-exponent) })
     }
 
-    /// The steps from zero to `x`, if it is on the lattice. The way back to `x` is exact, so
-    /// whatever the way there lost, to rounding or underflow, shows.
+    /// Returns `x / step` if `x` is a multiple of the step, and otherwise `None`.
+    ///
+    /// Multiplying the integer by the step is exact, so comparing that product with `x` shows
+    /// whatever the conversion lost to rounding or underflow.
     #[inline(always)]
     pub fn integer(self, x: f64) -> Option<i64> {
         let steps = (x * self.inverse) as i64;

@@ -1,9 +1,10 @@
-//! The dynamic filter, one call at a time.
+//! The filter that uses interval arithmetic, on one call at a time.
 
 use crate::ball::{Ball, VERDICTS};
 use crate::{Polynomial, Sign, Stage};
 
-/// `interval`: evaluates over intervals, and decides if the result's points all have one sign.
+/// The stage `interval`, which evaluates the polynomial in interval arithmetic. It decides if all
+/// the numbers in the resulting interval have one sign.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Interval;
 

@@ -1,4 +1,5 @@
-//! The stages. Each gives the exact sign, or declines.
+//! The stages: ways to find the sign of a polynomial. Each gives the exact sign, or declines and
+//! leaves the call to the next stage in its list.
 //!
 //! | kind | stages |
 //! |---|---|

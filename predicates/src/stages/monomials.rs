@@ -1,4 +1,4 @@
-//! A polynomial multiplied out, by evaluating it over symbols.
+//! Multiplies a polynomial out into monomials, by evaluating it over symbols.
 
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -7,16 +7,19 @@ use num_bigint::BigInt;
 
 use crate::Polynomial;
 
-/// Constants stay symbols, because their products may not be floats.
+/// One factor of a monomial. Constants stay symbols, because their products may not be floats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Factor {
+    /// The polynomial's argument with this index.
     Argument(usize),
+    /// The `f64` constant with these bits.
     Constant(u64),
 }
 
-/// The monomials that do not cancel, each with its coefficient, unless one of those is very large.
+/// Multiplies `P` out, and returns the coefficient and the factors of each monomial that does not
+/// cancel. Returns `None` if a coefficient does not fit an `i32`.
 pub fn monomials<P: Polynomial>() -> Option<Vec<(f64, Vec<Factor>)>> {
-    let symbol = |factor| Symbolic([(vec![factor], BigInt::from(1))].into());
+    let symbol = |factor| SymbolicPolynomial([(vec![factor], BigInt::from(1))].into());
     let sum = P::evaluate_with(
         |i| symbol(Factor::Argument(i)),
         |c| symbol(Factor::Constant(c.to_bits())),
@@ -27,11 +30,11 @@ pub fn monomials<P: Polynomial>() -> Option<Vec<(f64, Vec<Factor>)>> {
         .collect()
 }
 
-/// Coefficients by their sorted factors.
+/// A polynomial as a map from each monomial's sorted factors to its coefficient.
 #[derive(Clone, Default)]
-struct Symbolic(BTreeMap<Vec<Factor>, BigInt>);
+struct SymbolicPolynomial(BTreeMap<Vec<Factor>, BigInt>);
 
-impl Extend<(Vec<Factor>, BigInt)> for Symbolic {
+impl Extend<(Vec<Factor>, BigInt)> for SymbolicPolynomial {
     fn extend<I: IntoIterator<Item = (Vec<Factor>, BigInt)>>(&mut self, terms: I) {
         for (mut factors, coefficient) in terms {
             factors.sort_unstable();
@@ -40,7 +43,7 @@ impl Extend<(Vec<Factor>, BigInt)> for Symbolic {
     }
 }
 
-impl Add for Symbolic {
+impl Add for SymbolicPolynomial {
     type Output = Self;
 
     fn add(mut self, other: Self) -> Self {
@@ -49,7 +52,7 @@ impl Add for Symbolic {
     }
 }
 
-impl Mul for Symbolic {
+impl Mul for SymbolicPolynomial {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -61,7 +64,7 @@ impl Mul for Symbolic {
     }
 }
 
-impl Neg for Symbolic {
+impl Neg for SymbolicPolynomial {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -69,7 +72,7 @@ impl Neg for Symbolic {
     }
 }
 
-impl Sub for Symbolic {
+impl Sub for SymbolicPolynomial {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {

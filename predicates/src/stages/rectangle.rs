@@ -1,15 +1,19 @@
-//! The one hand-written stage: the commonest tie of gridded data.
+//! A stage for the commonest tie in gridded data: four points at the corners of a rectangle. It is
+//! the only stage that is written for one particular polynomial.
 
 use crate::polynomials::{Incircle, LiftedIncircle};
 use crate::{Sign, Stage};
 
-/// `rectangle`: proves `incircle` zero for the corners of an axis-aligned rectangle, in any order.
+/// The stage `rectangle`, which proves that `incircle` is zero for the corners of an axis-aligned
+/// rectangle, in any order.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rectangle;
 
 impl Stage<Incircle> for Rectangle {
     const NAME: &'static str = "rectangle";
 
+    /// Returns zero if `points` pair up by equal x and also by equal y, and otherwise `None`.
+    ///
     /// Suppose that the four points fall into two pairs of equal x, and into two pairs of equal y.
     /// If the pairings differ, the points are a rectangle's corners, which lie on a circle. If they
     /// are the same, two points coincide. Either way the determinant is zero.

@@ -1,8 +1,10 @@
-//! The semi-static filter. Its bound is derived, and proved, in the generator's `stage_a` module.
+//! Shewchuk's Stage A, a semi-static filter. Its bound is derived, and proved, in the `stage_a`
+//! module of `tin-predicates-macros`.
 
 use crate::{Polynomial, Sign, Stage};
 
-/// `stage_a`: compares the rounded value with an error bound scaled to the size of its terms.
+/// The stage `stage_a`, which evaluates the polynomial in floats. It accepts the sign if the
+/// rounded value exceeds an error bound that is scaled to the size of the polynomial's terms.
 ///
 /// It costs about twice a plain evaluation and decides all but nearly degenerate calls. It never
 /// returns zero, since a term that rounds to zero may have underflowed.

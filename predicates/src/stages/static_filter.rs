@@ -1,7 +1,7 @@
 //! Filters with one error bound for all the calls whose arguments lie in given ranges.
 //!
-//! The bound comes from evaluating the polynomial over [`Enclosure`]s. The range of a difference is
-//! that of the data's extent, not of its coordinates, so a far origin costs nothing.
+//! The bound comes from evaluating the polynomial over [`Enclosure`]s. The range of a difference
+//! depends on the data's extent, not on the size of its coordinates, so a far origin costs nothing.
 
 use std::marker::PhantomData;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -9,10 +9,11 @@ use std::ops::{Add, Mul, Neg, Sub};
 use crate::polynomial::Estimate;
 use crate::{Arguments, Polynomial, Sign, Stage};
 
-/// `static`: a plain evaluation and one comparison, for a caller who guarantees the ranges.
+/// The stage `static` for a caller who guarantees the ranges of the arguments. It evaluates the
+/// polynomial in floats, and compares the value with one error bound that is computed in advance.
 ///
 /// Unlike every other stage, **it may give a wrong sign** if an argument is outside its range.
-/// [`Static`] checks.
+/// [`Static`] checks the ranges.
 #[derive(Clone, Copy, Debug)]
 pub struct UncheckedStatic<P> {
     bound: f64,
@@ -20,7 +21,8 @@ pub struct UncheckedStatic<P> {
 }
 
 impl<P: Polynomial> UncheckedStatic<P> {
-    /// A filter for calls in which each argument lies between its place in `min` and in `max`.
+    /// Returns a filter for calls in which each argument lies between the corresponding floats of
+    /// `min` and `max`. For other calls the filter may give a wrong sign.
     pub fn new(min: P::Args, max: P::Args) -> Self {
         let exact = |low, high| Enclosure { low, high, error: 0.0 };
         let value = P::evaluate_with(|i| exact(min.flat()[i], max.flat()[i]), |c| exact(c, c));
@@ -37,7 +39,8 @@ impl<P: Polynomial> Stage<P> for UncheckedStatic<P> {
     }
 }
 
-/// `static`: one error bound for given ranges of the arguments. It declines outside them.
+/// The stage `static`, which compares the rounded value with one error bound, computed in advance
+/// for given ranges of the arguments. It declines a call that is outside those ranges.
 #[derive(Clone, Copy, Debug)]
 pub struct Static<P: Polynomial> {
     min: P::Args,
@@ -46,11 +49,13 @@ pub struct Static<P: Polynomial> {
 }
 
 impl<P: Polynomial> Static<P> {
-    /// A filter for calls in which each argument lies between its place in `min` and in `max`.
+    /// Returns a filter for calls in which each argument lies between the corresponding floats of
+    /// `min` and `max`. The filter declines other calls.
     pub fn new(min: P::Args, max: P::Args) -> Self {
         Self { min, max, filter: UncheckedStatic::new(min, max) }
     }
 
+    /// Returns whether each of `args` is within the range that the error bound was computed for.
     #[inline(always)]
     fn covers(&self, args: &P::Args) -> bool {
         let ranges = self.min.flat().iter().zip(self.max.flat());
@@ -70,10 +75,11 @@ impl<P: Polynomial> Stage<P> for Static<P> {
     }
 }
 
-/// `almost_static`: a static filter whose ranges widen to take in the arguments as they arrive.
+/// The stage `almost_static`: a [`Static`] filter that widens its ranges, and computes its error
+/// bound again, whenever an argument falls outside them.
 ///
-/// Keep it in a [`Staged`](crate::Staged), so that it remembers them. One far outlier loosens the
-/// bound for good.
+/// Keep it in a [`Staged`](crate::Staged), so that it remembers the ranges between calls. One far
+/// outlier loosens the bound for good.
 #[derive(Clone, Copy, Debug)]
 pub struct AlmostStatic<P: Polynomial>(Static<P>);
 
@@ -87,6 +93,7 @@ impl<P: Polynomial> Default for AlmostStatic<P> {
 }
 
 impl<P: Polynomial> AlmostStatic<P> {
+    /// Widens the ranges to include `args`, and computes the error bound for the new ranges.
     #[cold]
     fn widen(&mut self, args: P::Args) {
         let Static { min, max, .. } = self.0;
@@ -109,7 +116,8 @@ impl<P: Polynomial> Stage<P> for AlmostStatic<P> {
     }
 }
 
-/// A rounded value lies in `low..=high`, and within `error` of the exact one.
+/// Bounds on one subexpression, over all arguments in their ranges: its rounded value lies in
+/// `low..=high`, and within `error` of its exact value.
 ///
 /// Rounding is monotonic, so the same rounded operation on the ends bounds the result. If an end
 /// overflows, `error` is infinite or NaN from then on, and the filter decides nothing.
@@ -121,12 +129,17 @@ struct Enclosure {
 }
 
 impl Enclosure {
+    /// Returns the greatest magnitude that the rounded value can have.
     fn size(self) -> f64 {
         self.low.abs().max(self.high.abs())
     }
 
-    /// Adds one rounding, `ε·size + η`, to the operands' error. The factor `1 + 8ε` and the smallest
-    /// normal number outweigh the at most six roundings and four underflows on the way here.
+    /// Returns the enclosure of an operation whose rounded result lies in `low..=high`, and whose
+    /// operands contribute the error `carried`.
+    ///
+    /// It adds one rounding, `ε·size + η`, to `carried`, where `ε = 2⁻⁵³` and `η = 2⁻¹⁰⁷⁵`. The
+    /// factor `1 + 8ε` and the smallest normal number outweigh the at most six roundings and four
+    /// underflows made in computing the error.
     fn rounded(low: f64, high: f64, carried: f64) -> Self {
         let rounding = f64::EPSILON / 2.0 * Self { low, high, error: 0.0 }.size();
         Self {
@@ -145,7 +158,8 @@ impl Add for Enclosure {
     }
 }
 
-/// `|x̂ŷ − xy| ≤ |x̂|e₂ + e₁(|ŷ| + e₂)`
+/// Multiplies two enclosures. For rounded values `x̂` and `ŷ` within `e₁` and `e₂` of the exact `x`
+/// and `y`, `|x̂ŷ − xy| ≤ |x̂|e₂ + e₁(|ŷ| + e₂)`.
 impl Mul for Enclosure {
     type Output = Self;
 

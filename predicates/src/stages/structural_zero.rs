@@ -1,11 +1,12 @@
-//! Zeros that equal arguments prove, with no arithmetic.
+//! Proves that a polynomial is zero by comparing its arguments, with no arithmetic.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::{Polynomial, Sign, Stage};
 
-/// `structural_zero`: proves zero where every term has a factor `a − b` with `a == b`, or an
-/// argument that is zero. Points on one grid line are the usual case.
+/// The stage `structural_zero`, which proves that the polynomial is zero where every term has a
+/// zero factor: a difference `a − b` of equal arguments, or an argument that is zero. Points on one
+/// grid line are the usual case.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StructuralZero;
 
@@ -14,19 +15,21 @@ impl<P: Polynomial> Stage<P> for StructuralZero {
 
     #[inline]
     fn try_sign(&mut self, args: &P::Args) -> Option<Sign> {
-        P::evaluate(args, Known::Exactly).is_zero().then_some(Sign::Zero)
+        P::evaluate(args, KnownValue::Exactly).is_zero().then_some(Sign::Zero)
     }
 }
 
-/// What is known of a value. The variant depends on the polynomial alone, so it compiles away.
+/// What is known of a subexpression's value without arithmetic. Which variant a subexpression has
+/// depends on the polynomial alone, so the tag compiles away.
 #[derive(Clone, Copy)]
-enum Known {
+enum KnownValue {
+    /// The value is this float: an argument or a constant, perhaps negated.
     Exactly(f64),
-    /// Zero if true, and otherwise unknown.
+    /// The value is proved to be zero if the flag is true, and is unknown otherwise.
     Zero(bool),
 }
 
-impl Known {
+impl KnownValue {
     #[inline(always)]
     fn is_zero(self) -> bool {
         match self {
@@ -36,7 +39,7 @@ impl Known {
     }
 }
 
-impl Sub for Known {
+impl Sub for KnownValue {
     type Output = Self;
 
     #[inline(always)]
@@ -48,7 +51,7 @@ impl Sub for Known {
     }
 }
 
-impl Mul for Known {
+impl Mul for KnownValue {
     type Output = Self;
 
     #[inline(always)]
@@ -58,7 +61,7 @@ impl Mul for Known {
     }
 }
 
-impl Neg for Known {
+impl Neg for KnownValue {
     type Output = Self;
 
     #[inline(always)]
@@ -67,7 +70,7 @@ impl Neg for Known {
     }
 }
 
-impl Add for Known {
+impl Add for KnownValue {
     type Output = Self;
 
     #[inline(always)]

@@ -13,18 +13,19 @@ use crate::float::{two_product, two_sum};
 use crate::polynomial::in_exact_range;
 use crate::{Arguments, Polynomial, Sign, Stage, sums};
 
-/// An algorithm for the exact sign of a sum, as [`Expanded`] and [`Translated`] take it.
+/// An algorithm that finds the exact sign of a sum of floats, for use in the stages [`Expanded`]
+/// and [`Translated`].
 pub trait Summation {
-    /// The name in statistics of the stage that uses it.
+    /// The name under which a stage that uses this algorithm is listed in statistics.
     const NAME: &'static str;
 
-    /// The exact sign of the sum. It may overwrite the terms.
+    /// Returns the exact sign of the sum of `terms`, which it may overwrite.
     fn sign(terms: &mut [f64]) -> Sign;
 }
 
 macro_rules! summation {
     ($($Type:ident: $function:ident),*) => {$(
-        #[doc = concat!("[`sums::", stringify!($function), "`] as a [`Summation`].")]
+        #[doc = concat!("The [`Summation`] that calls [`sums::", stringify!($function), "`].")]
         #[derive(Clone, Copy, Debug, Default)]
         pub struct $Type;
 
@@ -40,10 +41,15 @@ macro_rules! summation {
 
 summation!(Essa: essa, RevisedEssa: revised_essa, SignK: sign_k, AccSign: acc_sign);
 
-/// Sums the polynomial's monomials, each as up to `2^(degree − 1)` floats: 384 for `incircle`.
+/// An exact stage that multiplies the polynomial `P` out into monomials, turns each into up to
+/// `2^(degree − 1)` floats without error, and finds the sign of their sum by the algorithm `S`.
+/// `incircle` makes up to 384 floats.
 #[derive(Clone, Debug)]
 pub struct Expanded<P, S> {
+    /// Each monomial's coefficient and factors, or `None` if a coefficient is too large, in which
+    /// case the stage always declines.
     monomials: Option<Vec<(f64, Vec<Factor>)>>,
+    /// The floats to be summed. The buffer is kept between calls.
     terms: Vec<f64>,
     types: PhantomData<(P, S)>,
 }
@@ -80,10 +86,12 @@ impl<P: Polynomial, S: Summation> Stage<P> for Expanded<P, S> {
     }
 }
 
-/// Sums the polynomial as written, so that differences of near arguments stay single floats. The
-/// lifted `incircle` then has 96 terms.
+/// An exact stage that turns the polynomial, as it is written, into a sum of floats without error,
+/// and finds the sign of that sum by the algorithm `S`. Differences of near arguments stay single
+/// floats, and the lifted `incircle` then has 96 terms.
 #[derive(Clone, Debug, Default)]
 pub struct Translated<S> {
+    /// The terms of every subexpression of one call. The buffer is kept between calls.
     arena: RefCell<Vec<f64>>,
     summation: PhantomData<S>,
 }
@@ -97,20 +105,20 @@ impl<P: Polynomial, S: Summation> Stage<P> for Translated<S> {
         }
         self.arena.get_mut().clear();
         let sum =
-            P::evaluate(args, |x| Terms::new(&self.arena, |arena| keep(arena, (x, 0.0)))).range;
+            P::evaluate(args, |x| ArenaSum::new(&self.arena, |arena| keep(arena, [x, 0.0]))).range;
         Some(S::sign(&mut self.arena.get_mut()[sum]))
     }
 }
 
-/// A sum of non-zero floats, which are a stretch of the arena.
+/// A subexpression's exact value, as the sum of the non-zero floats `arena[range]`.
 #[derive(Clone)]
-struct Terms<'a> {
+struct ArenaSum<'a> {
     arena: &'a RefCell<Vec<f64>>,
     range: Range<usize>,
 }
 
-impl<'a> Terms<'a> {
-    /// The terms that `append` adds to the arena.
+impl<'a> ArenaSum<'a> {
+    /// Calls `append` on `arena`, and returns the sum whose terms are the floats that it appended.
     #[inline]
     fn new(arena: &'a RefCell<Vec<f64>>, append: impl FnOnce(&mut Vec<f64>)) -> Self {
         let mut floats = arena.borrow_mut();
@@ -120,18 +128,19 @@ impl<'a> Terms<'a> {
     }
 }
 
+/// Appends each of `terms` to `arena`, unless it is zero.
 #[inline]
-fn keep(arena: &mut Vec<f64>, (high, low): (f64, f64)) {
-    arena.extend([high, low].into_iter().filter(|&x| x != 0.0));
+fn keep(arena: &mut Vec<f64>, terms: [f64; 2]) {
+    arena.extend(terms.into_iter().filter(|&x| x != 0.0));
 }
 
-impl Add for Terms<'_> {
+impl Add for ArenaSum<'_> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
         Self::new(self.arena, |arena| {
             match (&arena[self.range.clone()], &arena[other.range.clone()]) {
-                (&[a], &[b]) => keep(arena, two_sum(a, b)),
+                (&[a], &[b]) => keep(arena, two_sum(a, b).into()),
                 _ => [self.range, other.range]
                     .into_iter()
                     .for_each(|range| arena.extend_from_within(range)),
@@ -140,20 +149,20 @@ impl Add for Terms<'_> {
     }
 }
 
-impl Mul for Terms<'_> {
+impl Mul for ArenaSum<'_> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
         Self::new(self.arena, |arena| {
             for (i, j) in self.range.flat_map(|i| other.range.clone().map(move |j| (i, j))) {
                 let product = two_product(arena[i], arena[j]);
-                keep(arena, product);
+                keep(arena, product.into());
             }
         })
     }
 }
 
-impl Neg for Terms<'_> {
+impl Neg for ArenaSum<'_> {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -161,7 +170,7 @@ impl Neg for Terms<'_> {
     }
 }
 
-impl Sub for Terms<'_> {
+impl Sub for ArenaSum<'_> {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
