@@ -1,16 +1,17 @@
-//! Straight-line evaluation, each shared subexpression once.
+//! Generates straight-line code that evaluates a polynomial, computing each shared subexpression
+//! once.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::graph::{Graph, Id, Node, literal, value};
+use crate::graph::{Graph, GraphNode, NodeId, literal, value};
 
-/// Writes `evaluate_with`, over any number type.
+/// Generates `Polynomial::evaluate_with`, which evaluates `graph` over any number type.
 pub fn generate(graph: &Graph) -> TokenStream {
     let mut uses = vec![0_usize; graph.nodes.len()];
     graph.nodes.iter().flat_map(|node| node.operands()).for_each(|id| uses[id] += 1);
     // A value is moved into its last use, which spares big numbers a copy.
-    let operand = |id: Id| {
+    let operand = |id: NodeId| {
         uses[id] -= 1;
         let name = value(id);
         if uses[id] == 0 { quote!(#name) } else { quote!(#name.clone()) }
@@ -29,7 +30,8 @@ pub fn generate(graph: &Graph) -> TokenStream {
     }
 }
 
-/// Statements that leave every node's rounded value in its variable, given `args`.
+/// Generates statements that evaluate `graph` in `f64`, and leave each node's rounded value in the
+/// variable that [`value`] names. The statements read the arguments from a variable `args`.
 pub fn rounded(graph: &Graph) -> TokenStream {
     let operand = |id| {
         let name = value(id);
@@ -38,21 +40,24 @@ pub fn rounded(graph: &Graph) -> TokenStream {
     steps(graph, |i| quote!(args.flat()[#i]), |c| c, operand)
 }
 
+/// Generates one `let` statement for each node of `graph`. `argument` gives the expression for the
+/// argument with an index, `constant` converts the expression for an `f64` literal, and `operand`
+/// gives the expression that reads an earlier node.
 fn steps(
     graph: &Graph,
     argument: impl Fn(usize) -> TokenStream,
     constant: impl Fn(TokenStream) -> TokenStream,
-    mut operand: impl FnMut(Id) -> TokenStream,
+    mut operand: impl FnMut(NodeId) -> TokenStream,
 ) -> TokenStream {
-    let step = |(id, &node): (Id, &Node)| {
+    let step = |(id, &node): (NodeId, &GraphNode)| {
         let operands: Vec<TokenStream> = node.operands().into_iter().map(&mut operand).collect();
         let expression = match node {
-            Node::Argument(index) => argument(index),
-            Node::Constant(bits) => constant(literal(f64::from_bits(bits))),
-            Node::Neg(_) => quote!(-#(#operands)*),
-            Node::Add(..) => quote!(#(#operands)+*),
-            Node::Sub(..) => quote!(#(#operands)-*),
-            Node::Mul(..) => {
+            GraphNode::Argument(index) => argument(index),
+            GraphNode::Constant(bits) => constant(literal(f64::from_bits(bits))),
+            GraphNode::Neg(_) => quote!(-#(#operands)*),
+            GraphNode::Add(..) => quote!(#(#operands)+*),
+            GraphNode::Sub(..) => quote!(#(#operands)-*),
+            GraphNode::Mul(..) => {
                 let (a, b) = (&operands[0], &operands[1]);
                 quote!(#a * #b)
             }

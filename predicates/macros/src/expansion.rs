@@ -1,18 +1,21 @@
-//! Exact evaluation with floating-point expansions, each in a buffer sized for its worst case.
+//! Generates exact evaluation with expansions, which are sums of floats called components. Each
+//! expansion has a buffer sized for its worst case.
 //!
 //! A sum of expansions with `m` and `n` components has at most `m + n`, and a product `2mn`.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::graph::{Graph, Id, Node, literal, value};
+use crate::graph::{Graph, GraphNode, NodeId, literal, value};
 
-/// Components are non-zero and do not overlap, and an `f64` has only so many bit positions.
+/// The most components that any expansion can have. Components are non-zero and do not overlap, and
+/// the finite `f64` values span 2,098 bit positions.
 const LONGEST: usize = 2098;
-/// The components that one evaluation may keep on the stack: 256 KiB.
+/// The most expansion components that one evaluation keeps on the stack. They take 256 KiB.
 const STACK_BUDGET: usize = 32 * 1024;
 
-/// Writes `expansion`, and `stage_b`, which goes on only if the arguments' differences are floats.
+/// Generates `Polynomial::expansion` and `Polynomial::stage_b` for `graph`. The second declines
+/// unless each difference of two arguments in the graph is a float.
 pub fn generate(graph: &Graph) -> TokenStream {
     let general = evaluation(graph, |_| None);
     let given_exact_differences = evaluation(graph, |id| graph.argument_difference(id));
@@ -32,20 +35,22 @@ pub fn generate(graph: &Graph) -> TokenStream {
     }
 }
 
-/// `exact_difference` gives the two arguments of each node that is known to need no rounding.
+/// Generates code that evaluates `graph` in expansions and ends in the exact sign. For a node that
+/// subtracts two arguments and is known to need no rounding, `exact_difference` returns the indices
+/// of those arguments; for any other node it returns `None`.
 fn evaluation(
     graph: &Graph,
-    exact_difference: impl Fn(Id) -> Option<(usize, usize)>,
+    exact_difference: impl Fn(NodeId) -> Option<(usize, usize)>,
 ) -> TokenStream {
     let lengths = graph.analyse(|id, node, lengths: &[usize]| match node {
         _ if exact_difference(id).is_some() => 1,
-        Node::Argument(_) | Node::Constant(_) => 1,
-        Node::Neg(a) => lengths[a],
-        Node::Add(a, b) | Node::Sub(a, b) => (lengths[a] + lengths[b]).min(LONGEST),
-        Node::Mul(a, b) => (2 * lengths[a] * lengths[b]).min(LONGEST),
+        GraphNode::Argument(_) | GraphNode::Constant(_) => 1,
+        GraphNode::Neg(a) => lengths[a],
+        GraphNode::Add(a, b) | GraphNode::Sub(a, b) => (lengths[a] + lengths[b]).min(LONGEST),
+        GraphNode::Mul(a, b) => (2 * lengths[a] * lengths[b]).min(LONGEST),
     });
     let mut room = STACK_BUDGET;
-    let step = |(id, &length): (Id, &usize)| {
+    let step = |(id, &length): (NodeId, &usize)| {
         let buffer = match room.checked_sub(length) {
             Some(left) => {
                 room = left;
@@ -70,17 +75,19 @@ fn evaluation(
     quote!(#steps expansion::sign(&#root))
 }
 
-fn operation(node: Node) -> TokenStream {
+/// Generates the call to a function of `tin_predicates`' module `expansion` that writes the value
+/// of `node` to the buffer `out`.
+fn operation(node: GraphNode) -> TokenStream {
     let operands = node.operands().into_iter().map(value);
     match node {
-        Node::Argument(index) => quote!(single(args.flat()[#index], out)),
-        Node::Constant(bits) => {
+        GraphNode::Argument(index) => quote!(single(args.flat()[#index], out)),
+        GraphNode::Constant(bits) => {
             let constant = literal(f64::from_bits(bits));
             quote!(single(#constant, out))
         }
-        Node::Neg(_) => quote!(negation(#(&#operands,)* out)),
-        Node::Add(..) => quote!(sum(#(&#operands,)* out)),
-        Node::Sub(..) => quote!(difference(#(&#operands,)* out)),
-        Node::Mul(..) => quote!(product(#(&#operands,)* out)),
+        GraphNode::Neg(_) => quote!(negation(#(&#operands,)* out)),
+        GraphNode::Add(..) => quote!(sum(#(&#operands,)* out)),
+        GraphNode::Sub(..) => quote!(difference(#(&#operands,)* out)),
+        GraphNode::Mul(..) => quote!(product(#(&#operands,)* out)),
     }
 }

@@ -1,9 +1,11 @@
-//! Meyer and Pion's filter, for homogeneous polynomials.
+//! Generates Meyer and Pion's FPG filter, for homogeneous polynomials.
 //!
-//! The *leaves* are the differences of two arguments of one group (the translation filter), and the
-//! arguments used in any other way. At run time, `λ` is the largest magnitude of each group's leaves.
-//! A node's *scale* `s` is the largest of a set of monomials in the `λ`: a sum has the monomials of
-//! both operands, and a product their pairwise products. With constants `B` and `E` found here:
+//! A *group* is a set of arguments that share one bound, such as the x coordinates. The *leaves*
+//! are the differences of two arguments of one group (the paper's translation filter), and the
+//! arguments used in any other way. At run time, each group's `λ` is the largest magnitude of its
+//! leaves. A node's *scale* `s` is the largest of a set of monomials in the `λ`: a sum has the
+//! monomials of both operands, and a product their pairwise products. With `v̂` a node's rounded
+//! value, `v` its exact value, and constants `B` and `E` found here:
 //!
 //! ```text
 //! |v̂| ≤ B·s    and    |v̂ − v| ≤ E·s
@@ -20,24 +22,30 @@ use quote::{format_ident, quote};
 use syn::{Error, Result};
 
 use crate::evaluate;
-use crate::graph::{Graph, Id, Node, literal, value};
-use crate::groups::{Group, Groups};
-use crate::upward::{EPSILON, Up, ZERO, power_of_two};
+use crate::graph::{Graph, GraphNode, NodeId, literal, value};
+use crate::groups::{ArgumentGroups, GroupId};
+use crate::upward::{EPSILON, UpperBound, ZERO, power_of_two};
 
-/// Groups in order, each as often as its power.
-type Monomial = Vec<Group>;
+/// A product of the groups' run-time magnitudes `λ`, as a sorted list in which each group appears
+/// as often as its power.
+type Monomial = Vec<GroupId>;
 
-/// Covers the error of `powf` and `powi`, which is a few units in the last place.
+/// A factor just above 1 that covers the error of `powf` and `powi`, which is a few units in the
+/// last place.
 const SLACK: f64 = 1.0 + 1e-9;
 
-struct Analysis<'a> {
+/// A homogeneous polynomial with its groups of arguments, from which the FPG filter is derived.
+struct FpgAnalysis<'a> {
     graph: &'a Graph,
-    groups: &'a Groups,
+    groups: &'a ArgumentGroups,
+    /// The degree of each node of `graph`.
     degrees: Vec<u32>,
 }
 
-/// Writes the members of `Homogeneous`.
-pub fn generate(graph: &Graph, groups: &Groups) -> Result<TokenStream> {
+/// Generates the members of the trait `Homogeneous` for `graph`: the FPG filter and its constants.
+/// Fails if the polynomial is not homogeneous, or if no range of arguments is clear of underflow
+/// and overflow.
+pub fn generate(graph: &Graph, groups: &ArgumentGroups) -> Result<TokenStream> {
     let degrees = graph.degrees(|argument| groups.degree[argument]).map_err(|(id, [a, b])| {
         let message = format!(
             "FPG needs a homogeneous polynomial, and this joins terms of degrees {a} and {b}; \
@@ -45,7 +53,7 @@ pub fn generate(graph: &Graph, groups: &Groups) -> Result<TokenStream> {
         );
         Error::new(graph.spans[id], message)
     })?;
-    let analysis = Analysis { graph, groups, degrees };
+    let analysis = FpgAnalysis { graph, groups, degrees };
     let extreme =
         "FPG finds no range of arguments in which this stays clear of underflow and overflow";
     let (error, [low, high]) =
@@ -63,11 +71,13 @@ pub fn generate(graph: &Graph, groups: &Groups) -> Result<TokenStream> {
     })
 }
 
-impl Analysis<'_> {
-    fn leaf_group(&self, id: Id) -> Option<Group> {
+impl FpgAnalysis<'_> {
+    /// Returns the group of node `id` if the node is a leaf: an argument, or a difference of two
+    /// arguments of one group. Returns `None` for any other node.
+    fn leaf_group(&self, id: NodeId) -> Option<GroupId> {
         let of = &self.groups.of;
         match self.graph.nodes[id] {
-            Node::Argument(argument) => Some(of[argument]),
+            GraphNode::Argument(argument) => Some(of[argument]),
             _ => self
                 .graph
                 .argument_difference(id)
@@ -76,22 +86,27 @@ impl Analysis<'_> {
         }
     }
 
-    /// `B` and `E` for each node, where an underflow at degree `j` costs `underflow(j)·s`.
+    /// Returns `(B, E)` for each node, such that its rounded value is at most `B·s` in magnitude
+    /// and within `E·s` of the exact value, where `s` is the node's scale. An underflow in a
+    /// product of degree `j` is taken to cost `underflow(j)·s`.
     ///
-    /// A leaf is at most its `λ`, and has at most one rounding. A sum's scale is at least each
-    /// operand's, so their bounds add. A product's scale is the product of its operands', and
-    /// `|x̂ŷ − xy| ≤ (E₁B₂ + B₁E₂ + E₁E₂)s`. Rounding then adds `εB`, and a product's underflow.
-    fn bounds(&self, underflow: impl Fn(u32) -> Up) -> Vec<(Up, Up)> {
-        self.graph.analyse(|id, node, bounds: &[(Up, Up)]| {
+    /// A leaf is at most its group's `λ`, and has at most one rounding. A sum's scale is at least
+    /// each operand's, so their bounds add. A product's scale is the product of its operands'
+    /// scales, and `|x̂ŷ − xy| ≤ (E₁B₂ + B₁E₂ + E₁E₂)s`. Rounding then adds `εB`, and a product's
+    /// underflow.
+    fn bounds(&self, underflow: impl Fn(u32) -> UpperBound) -> Vec<(UpperBound, UpperBound)> {
+        self.graph.analyse(|id, node, bounds: &[(UpperBound, UpperBound)]| {
             let (size, error) = match node {
-                Node::Argument(_) => return (Up(1.0), ZERO),
-                Node::Constant(bits) => return (Up(f64::from_bits(bits)), ZERO),
-                Node::Neg(a) => return bounds[a],
-                Node::Sub(..) if self.leaf_group(id).is_some() => return (Up(1.0), EPSILON),
-                Node::Add(a, b) | Node::Sub(a, b) => {
+                GraphNode::Argument(_) => return (UpperBound(1.0), ZERO),
+                GraphNode::Constant(bits) => return (UpperBound(f64::from_bits(bits)), ZERO),
+                GraphNode::Neg(a) => return bounds[a],
+                GraphNode::Sub(..) if self.leaf_group(id).is_some() => {
+                    return (UpperBound(1.0), EPSILON);
+                }
+                GraphNode::Add(a, b) | GraphNode::Sub(a, b) => {
                     (bounds[a].0 + bounds[b].0, bounds[a].1 + bounds[b].1)
                 }
-                Node::Mul(a, b) => {
+                GraphNode::Mul(a, b) => {
                     let ((b1, e1), (b2, e2)) = (bounds[a], bounds[b]);
                     let lost = underflow(self.degrees[id]);
                     (b1 * b2 + lost, e1 * b2 + b1 * e2 + e1 * e2 + lost)
@@ -101,35 +116,41 @@ impl Analysis<'_> {
         })
     }
 
-    /// The root's `E`, with room for the roundings in `E·s`, and the range.
+    /// Returns the filter's error factor and its range `[low, high]` of magnitudes, or `None` if
+    /// the polynomial has degree 0 or overflows in every range. The factor is the root's `E`, with
+    /// room for the roundings in computing the error bound `E·s` from the scale `s`.
     ///
     /// `low` keeps `E·s` and each partial product of `s` normal. `high` is the largest power of two
     /// at which nothing overflows, less the two binades that the paper's limits also leave.
     fn constants(&self) -> Option<(f64, [f64; 2])> {
-        let (root, degree) = (self.graph.root(), self.degrees[self.graph.root()]);
+        let root = self.graph.root();
+        let degree = self.degrees[root];
         let without_underflow = self.bounds(|_| ZERO)[root].1.0.clamp(EPSILON.0.powi(2), 1.0);
         let low = (f64::MIN_POSITIVE / without_underflow).powf(1.0 / f64::from(degree)) * SLACK;
         // `η = ε · MIN_POSITIVE`
-        let bounds = self.bounds(|j| EPSILON * Up(f64::MIN_POSITIVE / low.powi(j as i32) * SLACK));
+        let bounds =
+            self.bounds(|j| EPSILON * UpperBound(f64::MIN_POSITIVE / low.powi(j as i32) * SLACK));
         let fits = |n: &i32| {
-            let largest = |(&(size, _), &j): (&(Up, Up), &u32)| {
+            let largest = |(&(size, _), &j): (&(UpperBound, UpperBound), &u32)| {
                 size.0.max(1.0) * power_of_two(*n).powi(j as i32)
             };
             bounds.iter().zip(&self.degrees).map(largest).all(f64::is_finite)
         };
         let high = power_of_two((2..=1023).rev().find(fits)? - 2);
-        let error = bounds[root].1.max(Up(without_underflow)).widened(degree + 1);
+        let error = bounds[root].1.max(UpperBound(without_underflow)).widened(degree + 1);
         (degree > 0).then_some((error.0, [low, high]))
     }
 
-    /// The root's monomials: the factors that all share, and what is left of each.
+    /// Returns the scale of the root, by which the error factor is multiplied, as
+    /// `(shared, rests)`. The scale is the largest of some monomials in the groups' magnitudes.
+    /// `shared` is the factors that all those monomials have, and `rests` is what is left of each.
     fn scale(&self) -> (Monomial, Vec<Monomial>) {
         let mut scales = self.graph.analyse(|id, node, scales: &[BTreeSet<Monomial>]| {
             match (self.leaf_group(id), node) {
                 (Some(group), _) => [vec![group]].into(),
-                (_, Node::Neg(a)) => scales[a].clone(),
-                (_, Node::Add(a, b) | Node::Sub(a, b)) => &scales[a] | &scales[b],
-                (_, Node::Mul(a, b)) => {
+                (_, GraphNode::Neg(a)) => scales[a].clone(),
+                (_, GraphNode::Add(a, b) | GraphNode::Sub(a, b)) => &scales[a] | &scales[b],
+                (_, GraphNode::Mul(a, b)) => {
                     let pairs = scales[a]
                         .iter()
                         .flat_map(|x| scales[b].iter().map(move |y| [&x[..], y].concat()));
@@ -156,27 +177,32 @@ impl Analysis<'_> {
         (shared, rests)
     }
 
-    /// Each group's leaves. The operands of a leaf are not leaves by that use.
-    fn leaves(&self) -> BTreeMap<Group, BTreeSet<Id>> {
+    /// Returns the nodes whose largest magnitude is each group's `λ`: the group's leaves. An
+    /// argument that occurs only inside differences that are leaves is not listed itself.
+    fn leaves(&self) -> BTreeMap<GroupId, BTreeSet<NodeId>> {
         let inner = (0..self.graph.nodes.len()).filter(|&id| self.leaf_group(id).is_none());
         let used = inner.flat_map(|id| self.graph.nodes[id].operands()).chain([self.graph.root()]);
-        let mut leaves = BTreeMap::<Group, BTreeSet<Id>>::new();
+        let mut leaves = BTreeMap::<GroupId, BTreeSet<NodeId>>::new();
         for (group, id) in used.filter_map(|id| Some((self.leaf_group(id)?, id))) {
             leaves.entry(group).or_default().insert(id);
         }
         leaves
     }
 
-    /// If all the leaves of a shared group are zero, so is every term.
+    /// Generates the body of `Homogeneous::fpg`. The magnitude of a group of degree `d` is raised
+    /// to at least `lowᵈ`, and above `highᵈ` the error bound is not trusted.
+    ///
+    /// The code also proves zeros: if all the leaves of a group that is a factor of every term are
+    /// zero, so is the polynomial.
     fn filter(&self, low: f64, high: f64) -> TokenStream {
         let (largest, lambda) =
-            (|g: &Group| format_ident!("largest{g}"), |g: &Group| format_ident!("lambda{g}"));
+            (|g: &GroupId| format_ident!("largest{g}"), |g: &GroupId| format_ident!("lambda{g}"));
         let mut steps = evaluate::rounded(self.graph);
         for (group, leaves) in self.leaves() {
             let [low, high] =
                 [low, high].map(|x| literal(x.powi(self.groups.degree[group] as i32)));
-            let (largest, lambda, leaves) =
-                (largest(&group), lambda(&group), leaves.into_iter().map(value));
+            let (largest, lambda) = (largest(&group), lambda(&group));
+            let leaves = leaves.into_iter().map(value);
             steps.extend(quote! {
                 let #largest = greatest([#(#leaves.abs()),*]);
                 let #lambda = greatest([#largest, #low]);
@@ -188,7 +214,8 @@ impl Analysis<'_> {
             quote!(1.0 #(* #factors)*)
         };
         let (shared, rests) = self.scale();
-        let (zeros, root) = (shared.iter().map(largest), value(self.graph.root()));
+        let zeros = shared.iter().map(largest);
+        let root = value(self.graph.root());
         let (shared, rests) = (product(&shared), rests.iter().map(product));
         quote! {
             let in_range = true;

@@ -8,22 +8,24 @@ use std::collections::HashMap;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
-/// A node's position in its graph.
-pub type Id = usize;
+/// The index of a node in [`Graph::nodes`].
+pub type NodeId = usize;
 
+/// One subexpression of a polynomial: an argument, a constant, or an operation on earlier nodes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Node {
+pub enum GraphNode {
+    /// The argument with this index, counted in the order of the definition.
     Argument(usize),
-    /// The bits of a finite, non-negative `f64`.
+    /// A constant, as the bits of a finite, non-negative `f64`.
     Constant(u64),
-    Neg(Id),
-    Add(Id, Id),
-    Sub(Id, Id),
-    Mul(Id, Id),
+    Neg(NodeId),
+    Add(NodeId, NodeId),
+    Sub(NodeId, NodeId),
+    Mul(NodeId, NodeId),
 }
 
-impl Node {
-    pub fn operands(self) -> Vec<Id> {
+impl GraphNode {
+    pub fn operands(self) -> Vec<NodeId> {
         match self {
             Self::Argument(_) | Self::Constant(_) => vec![],
             Self::Neg(a) => vec![a],
@@ -31,7 +33,8 @@ impl Node {
         }
     }
 
-    fn renumbered(self, new: &[Id]) -> Self {
+    /// Returns this node with each operand `id` replaced by `new[id]`.
+    fn renumbered(self, new: &[NodeId]) -> Self {
         match self {
             Self::Argument(_) | Self::Constant(_) => self,
             Self::Neg(a) => Self::Neg(new[a]),
@@ -42,20 +45,23 @@ impl Node {
     }
 }
 
+/// A polynomial as a list of its distinct subexpressions, in which operands come before their uses.
 #[derive(Default)]
 pub struct Graph {
-    pub nodes: Vec<Node>,
-    /// Where each node was first written.
+    pub nodes: Vec<GraphNode>,
+    /// The place in the macro's input where each node was first written, for error messages.
     pub spans: Vec<Span>,
-    known: HashMap<Node, Id>,
+    /// The index of each node, by which a repeated subexpression is found.
+    known: HashMap<GraphNode, NodeId>,
 }
 
 impl Graph {
-    /// Adds a node, or finds the one that already computes the same thing.
-    pub fn add(&mut self, node: Node, span: Span) -> Id {
+    /// Adds `node`, which was written at `span`, and returns its index. If the graph has an equal
+    /// node, perhaps with the operands of `+` or `*` swapped, returns that node's index instead.
+    pub fn add(&mut self, node: GraphNode, span: Span) -> NodeId {
         let node = match node {
-            Node::Add(a, b) if a > b => Node::Add(b, a),
-            Node::Mul(a, b) if a > b => Node::Mul(b, a),
+            GraphNode::Add(a, b) if a > b => GraphNode::Add(b, a),
+            GraphNode::Mul(a, b) if a > b => GraphNode::Mul(b, a),
             _ => node,
         };
         *self.known.entry(node).or_insert_with(|| {
@@ -65,8 +71,8 @@ impl Graph {
         })
     }
 
-    /// The part of the graph that `root` depends on.
-    pub fn prune(&self, root: Id) -> Self {
+    /// Returns a graph of only the nodes that `root` depends on, with `root` as its last node.
+    pub fn prune(&self, root: NodeId) -> Self {
         let mut needed = vec![false; root + 1];
         needed[root] = true;
         for id in (0..=root).rev() {
@@ -74,35 +80,43 @@ impl Graph {
                 self.nodes[id].operands().into_iter().for_each(|a| needed[a] = true);
             }
         }
-        let (mut pruned, mut new) = (Self::default(), vec![0; root + 1]);
+        let mut pruned = Self::default();
+        let mut new = vec![0; root + 1];
         for id in (0..=root).filter(|&id| needed[id]) {
             new[id] = pruned.add(self.nodes[id].renumbered(&new), self.spans[id]);
         }
         pruned
     }
 
-    pub fn root(&self) -> Id {
+    /// Returns the last node, which in a pruned graph is the whole polynomial.
+    pub fn root(&self) -> NodeId {
         self.nodes.len() - 1
     }
 
-    /// The two arguments of a node that subtracts one from the other.
-    pub fn argument_difference(&self, id: Id) -> Option<(usize, usize)> {
-        let Node::Sub(a, b) = self.nodes[id] else { return None };
+    /// Returns the argument indices `(a, b)` if node `id` is argument `a` minus argument `b`, and
+    /// otherwise `None`.
+    pub fn argument_difference(&self, id: NodeId) -> Option<(usize, usize)> {
+        let GraphNode::Sub(a, b) = self.nodes[id] else { return None };
         match (self.nodes[a], self.nodes[b]) {
-            (Node::Argument(a), Node::Argument(b)) => Some((a, b)),
+            (GraphNode::Argument(a), GraphNode::Argument(b)) => Some((a, b)),
             _ => None,
         }
     }
 
-    /// Each node's degree, or else the first sum of unequal degrees, with those.
-    pub fn degrees(&self, of_argument: impl Fn(usize) -> u32) -> Result<Vec<u32>, (Id, [u32; 2])> {
+    /// Returns the degree of each node, where argument `i` has the degree `of_argument(i)`. If the
+    /// polynomial is not homogeneous, the error holds the first sum or difference whose operands
+    /// have unequal degrees, and those two degrees.
+    pub fn degrees(
+        &self,
+        of_argument: impl Fn(usize) -> u32,
+    ) -> Result<Vec<u32>, (NodeId, [u32; 2])> {
         let mut mixed = None;
         let degrees = self.analyse(|id, node, degrees: &[u32]| match node {
-            Node::Argument(index) => of_argument(index),
-            Node::Constant(_) => 0,
-            Node::Neg(a) => degrees[a],
-            Node::Mul(a, b) => degrees[a].saturating_add(degrees[b]),
-            Node::Add(a, b) | Node::Sub(a, b) => {
+            GraphNode::Argument(index) => of_argument(index),
+            GraphNode::Constant(_) => 0,
+            GraphNode::Neg(a) => degrees[a],
+            GraphNode::Mul(a, b) => degrees[a].saturating_add(degrees[b]),
+            GraphNode::Add(a, b) | GraphNode::Sub(a, b) => {
                 if degrees[a] != degrees[b] {
                     mixed.get_or_insert((id, [degrees[a], degrees[b]]));
                 }
@@ -112,8 +126,9 @@ impl Graph {
         mixed.map_or(Ok(degrees), Err)
     }
 
-    /// One result for each node, each made from the results before it.
-    pub fn analyse<T>(&self, mut rule: impl FnMut(Id, Node, &[T]) -> T) -> Vec<T> {
+    /// Computes one result for each node, in order. `rule` is given the node's index, the node, and
+    /// the results of all earlier nodes, which include its operands.
+    pub fn analyse<T>(&self, mut rule: impl FnMut(NodeId, GraphNode, &[T]) -> T) -> Vec<T> {
         let mut results = Vec::with_capacity(self.nodes.len());
         for (id, &node) in self.nodes.iter().enumerate() {
             let result = rule(id, node, &results);
@@ -123,12 +138,12 @@ impl Graph {
     }
 }
 
-/// The variable that holds a node's value in generated code.
-pub fn value(id: Id) -> Ident {
+/// Returns the name of the variable that holds the value of node `id` in generated code.
+pub fn value(id: NodeId) -> Ident {
     format_ident!("v{id}")
 }
 
-/// An expression for exactly this number.
+/// Generates an `f64` expression that equals `number` bit for bit.
 pub fn literal(number: f64) -> TokenStream {
     let bits = number.to_bits();
     quote!(f64::from_bits(#bits))

@@ -1,4 +1,5 @@
-//! FPG's groups: the arguments that share one bound, such as all the x coordinates.
+//! The groups of the FPG filter: sets of arguments that share one bound on their magnitude, such as
+//! all the x coordinates.
 //!
 //! Undeclared arguments are grouped by inference: two that are subtracted from each other belong
 //! together, and all that take part in no such difference form one more group.
@@ -7,20 +8,26 @@ use syn::parse::ParseStream;
 use syn::{Attribute, Error, Ident, LitInt, Result, Token};
 
 use crate::graph::Graph;
-use crate::syntax::Definition;
+use crate::syntax::PolynomialDefinition;
 
-/// A group's number, which is that of one of its arguments.
-pub type Group = usize;
+/// Identifies a group of arguments in the FPG filter, by the index of one of its members.
+pub type GroupId = usize;
 
-pub struct Groups {
-    /// Each argument's group.
-    pub of: Vec<Group>,
-    /// Each argument's degree, which is the same throughout a group.
+/// The division of a polynomial's arguments into groups, each of which shares one bound on its
+/// magnitude in the FPG filter.
+pub struct ArgumentGroups {
+    /// The group of each argument, by the argument's index.
+    pub of: Vec<GroupId>,
+    /// The degree of each argument, by the argument's index. All members of a group have one
+    /// degree.
     pub degree: Vec<u32>,
 }
 
-impl Groups {
-    pub fn new(definition: &Definition, graph: &Graph) -> Result<Self> {
+impl ArgumentGroups {
+    /// Takes the groups that `definition` declares, and infers groups for the other arguments from
+    /// the differences in `graph`. Fails on a malformed `#[group(...)]`, on a member that is not an
+    /// argument, and on an argument that is declared twice.
+    pub fn new(definition: &PolynomialDefinition, graph: &Graph) -> Result<Self> {
         let names: Vec<&Ident> = definition.arguments().collect();
         let mut groups = Self { of: (0..names.len()).collect(), degree: vec![1; names.len()] };
         let mut declared = vec![false; names.len()];
@@ -48,16 +55,19 @@ impl Groups {
         Ok(groups)
     }
 
+    /// Merges the group of argument `b` into the group of argument `a`.
     fn join(&mut self, a: usize, b: usize) {
         let (kept, gone) = (self.of[a], self.of[b]);
         self.of.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
     }
 }
 
-/// `#[group(a, b, degree = 2)]`
+/// Parses an attribute such as `#[group(a, b, degree = 2)]`. Returns the members' names and their
+/// degree, which is 1 unless given.
 fn parse(attribute: &Attribute) -> Result<(Vec<Ident>, u32)> {
     attribute.parse_args_with(|input: ParseStream| {
-        let (mut members, mut degree) = (Vec::new(), 1);
+        let mut members = Vec::new();
+        let mut degree = 1;
         while !input.is_empty() {
             let name: Ident = input.parse()?;
             if name == "degree" && input.parse::<Option<Token![=]>>()?.is_some() {

@@ -23,22 +23,25 @@ mod upward;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use groups::Groups;
-use syntax::{Definition, Input};
+use groups::ArgumentGroups;
+use syntax::{MacroInput, PolynomialDefinition};
 
-/// Expands `CRATE_PATH; DEFINITIONS` into one type for each polynomial.
+/// Expands `CRATE_PATH; DEFINITIONS` into one type for each polynomial in `DEFINITIONS`.
+/// `CRATE_PATH` is the path of `tin_predicates`, whose macro `polynomial!` calls this one.
 #[proc_macro]
 pub fn generate(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let input = syn::parse_macro_input!(input as Input);
+    let input = syn::parse_macro_input!(input as MacroInput);
     let expand = |definition| expand(&input, definition).unwrap_or_else(|e| e.to_compile_error());
     let types: TokenStream = input.polynomials.iter().map(expand).collect();
     types.into()
 }
 
-fn expand(input: &Input, definition: &Definition) -> syn::Result<TokenStream> {
+/// Generates the unit struct for the polynomial `definition`, with its implementation of
+/// `Polynomial`, and of `Homogeneous` if it asks for the FPG filter.
+fn expand(input: &MacroInput, definition: &PolynomialDefinition) -> syn::Result<TokenStream> {
     let graph = lower::lower(definition, &input.helpers)?;
     let library = &input.library;
-    let Definition { attributes, visibility, name, .. } = definition;
+    let PolynomialDefinition { attributes, visibility, name, .. } = definition;
     let args = definition.argument_type();
     let members = [
         evaluate::generate(&graph),
@@ -47,8 +50,9 @@ fn expand(input: &Input, definition: &Definition) -> syn::Result<TokenStream> {
         expansion::generate(&graph),
         fixed_point::generate(&graph),
     ];
-    let fpg =
-        definition.wants_fpg.then(|| fpg::generate(&graph, &Groups::new(definition, &graph)?));
+    let fpg = definition
+        .wants_fpg
+        .then(|| fpg::generate(&graph, &ArgumentGroups::new(definition, &graph)?));
     let fpg = fpg.transpose()?.map(|members| quote!(impl Homogeneous for #name { #members }));
     Ok(quote! {
         #(#attributes)*

@@ -1,4 +1,5 @@
-//! The magnitudes of the arguments for which error-free transformations are error-free.
+//! Derives the range of magnitudes of the arguments in which error-free transformations are exact,
+//! because nothing underflows or overflows.
 //!
 //! *Underflow.* A float of magnitude at least `2^(g + 52)` is a multiple of `2^g`, its grain. Sums
 //! keep the finer grain of their operands and products add the exponents, and every component that
@@ -14,18 +15,22 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::graph::{Graph, Node, literal};
-use crate::upward::{Up, power_of_two};
+use crate::graph::{Graph, GraphNode, literal};
+use crate::upward::{UpperBound, power_of_two};
 
+/// The exponent of the smallest subnormal, `2⁻¹⁰⁷⁴`, of which every float is a multiple.
 const FINEST_GRAIN: i64 = -1074;
-/// Leaves room for Dekker's splitting, which scales by `2²⁷ + 1`, and for sums of many terms.
-const CEILING: Up = Up(power_of_two(960));
+/// The largest bound that a node's magnitude may have. It leaves room below overflow for Dekker's
+/// splitting, which scales by `2²⁷ + 1`, and for sums of many terms.
+const CEILING: UpperBound = UpperBound(power_of_two(960));
 
-/// Writes `EXACT_RANGE`.
+/// Generates `Polynomial::EXACT_RANGE` for `graph`: the least and greatest magnitude of a non-zero
+/// argument at which exact evaluation in floats neither underflows nor overflows.
 pub fn generate(graph: &Graph) -> TokenStream {
     let low = (-1022..=52).find(|&n| grain(graph, i64::from(n) - 52) >= FINEST_GRAIN);
-    let high =
-        (0..=960).rev().find(|&n| magnitudes(graph, Up(power_of_two(n)))[graph.root()] <= CEILING);
+    let high = (0..=960)
+        .rev()
+        .find(|&n| magnitudes(graph, UpperBound(power_of_two(n)))[graph.root()] <= CEILING);
     let range = match low.zip(high) {
         Some((low, high)) => {
             let (low, high) = (literal(power_of_two(low)), literal(power_of_two(high)));
@@ -36,29 +41,34 @@ pub fn generate(graph: &Graph) -> TokenStream {
     quote!(const EXACT_RANGE: Option<[f64; 2]> = #range;)
 }
 
+/// Returns an exponent `g` such that the value of `graph` is a multiple of `2^g`, given that each
+/// argument is a multiple of `2^of_arguments`.
 fn grain(graph: &Graph, of_arguments: i64) -> i64 {
     let grains = graph.analyse(|_, node, grains: &[i64]| match node {
-        Node::Argument(_) => of_arguments,
-        Node::Constant(bits) => lowest_bit(bits).min(0),
-        Node::Neg(a) => grains[a],
-        Node::Add(a, b) | Node::Sub(a, b) => grains[a].min(grains[b]),
-        Node::Mul(a, b) => grains[a].saturating_add(grains[b]),
+        GraphNode::Argument(_) => of_arguments,
+        GraphNode::Constant(bits) => lowest_bit(bits).min(0),
+        GraphNode::Neg(a) => grains[a],
+        GraphNode::Add(a, b) | GraphNode::Sub(a, b) => grains[a].min(grains[b]),
+        GraphNode::Mul(a, b) => grains[a].saturating_add(grains[b]),
     });
     grains[graph.root()]
 }
 
-/// A bound on each node, and on all the nodes below it.
-pub fn magnitudes(graph: &Graph, of_arguments: Up) -> Vec<Up> {
-    graph.analyse(|_, node, bounds: &[Up]| match node {
-        Node::Argument(_) => of_arguments,
-        Node::Constant(bits) => Up(f64::from_bits(bits).max(1.0)),
-        Node::Neg(a) => bounds[a],
-        Node::Add(a, b) | Node::Sub(a, b) => bounds[a] + bounds[b],
-        Node::Mul(a, b) => bounds[a] * bounds[b],
+/// Returns an upper bound on the magnitude of each node of `graph`, for arguments of magnitude at
+/// most `of_arguments`. If `of_arguments` is at least 1, a node's bound also holds for all the
+/// nodes that it depends on.
+pub fn magnitudes(graph: &Graph, of_arguments: UpperBound) -> Vec<UpperBound> {
+    graph.analyse(|_, node, bounds: &[UpperBound]| match node {
+        GraphNode::Argument(_) => of_arguments,
+        GraphNode::Constant(bits) => UpperBound(f64::from_bits(bits).max(1.0)),
+        GraphNode::Neg(a) => bounds[a],
+        GraphNode::Add(a, b) | GraphNode::Sub(a, b) => bounds[a] + bounds[b],
+        GraphNode::Mul(a, b) => bounds[a] * bounds[b],
     })
 }
 
-/// The exponent of the lowest set bit of a non-negative float; 0 for zero.
+/// Returns the exponent of the lowest set bit of the non-negative float with these `bits`, or 0 if
+/// the float is zero.
 fn lowest_bit(bits: u64) -> i64 {
     if bits == 0 {
         return 0;

@@ -1,4 +1,5 @@
-//! Stage A: Shewchuk's forward error analysis, extended to underflow and overflow.
+//! Generates the Stage A filter: Shewchuk's forward error analysis, extended to underflow and
+//! overflow. `⊕` and `⊗` are the rounded sum and product; the crate's root defines `ε` and `η`.
 //!
 //! Beside each node's rounded value `v̂`, the generated code computes a magnitude `m`. With `v` the
 //! exact value, and `a` and `k` constants found here, every rule below keeps this invariant:
@@ -7,68 +8,79 @@
 //! |v̂| ≤ m    and    |v̂ − v| ≤ a·m + k·η
 //! ```
 //!
-//! The first half always follows because rounding is monotonic. It also covers overflow: once a
-//! value or a magnitude is infinite, every magnitude above it is infinite or NaN, so is the final
-//! bound, and `|v̂| > bound` is false.
+//! The first inequality always follows because rounding is monotonic. It also covers overflow: once
+//! a value or a magnitude is infinite, every magnitude computed from it is infinite or NaN, so is
+//! the final bound, and `|v̂| > bound` is false.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use crate::evaluate;
-use crate::graph::{Graph, Id, Node, literal, value};
-use crate::upward::{EPSILON, Up, ZERO, power_of_two};
+use crate::graph::{Graph, GraphNode, NodeId, literal, value};
+use crate::upward::{EPSILON, UpperBound, ZERO, power_of_two};
 
-/// Added to a magnitude so that it covers underflow. Far above the subnormals, so that the product
-/// of two guards is still normal: subnormal operands are slow on many processors.
+/// A tiny number that is added to a node's magnitude, so that an error bound relative to that
+/// magnitude also covers underflow. It is far above the subnormals, so that the product of two
+/// guards is still normal: subnormal operands are slow on many processors.
 const GUARD: f64 = power_of_two(-500);
-/// `η / GUARD`
-const ETA_OVER_GUARD: Up = Up(power_of_two(-575));
+/// The ratio `η / GUARD`, where `η = 2⁻¹⁰⁷⁵` is the most that one underflow loses.
+const ETA_OVER_GUARD: UpperBound = UpperBound(power_of_two(-575));
 
+/// A bound on one node's rounding error. With `v̂` the node's rounded value, `v` its exact value
+/// and `m` a magnitude computed at run time, `|v̂| ≤ m` and `|v̂ − v| ≤ a·m + k·η`, where
+/// `η = 2⁻¹⁰⁷⁵`.
 #[derive(Clone)]
-struct Bound {
-    /// `a`
-    relative: Up,
-    /// `k`
-    underflows: Up,
-    /// An expression for `m`.
+struct ErrorBound {
+    /// The error relative to the magnitude: `a` in the bound `a·m + k·η`.
+    relative: UpperBound,
+    /// The absolute error from underflow, in units of `η = 2⁻¹⁰⁷⁵`: `k` in the bound `a·m + k·η`.
+    underflows: UpperBound,
+    /// The expression that computes the magnitude at run time: `m` in the bound `a·m + k·η`.
     magnitude: TokenStream,
-    /// Whether `m = |v̂|`, so that it needs no arithmetic of its own.
+    /// Whether the magnitude is just the absolute value of the node's rounded value, so that it
+    /// needs no arithmetic of its own.
     tight: bool,
-    /// Whether `v̂` is never negative.
+    /// Whether the node's rounded value is known never to be negative.
     positive: bool,
 }
 
-impl Bound {
-    fn tight(id: Id, relative: Up, underflows: Up, positive: bool) -> Self {
+impl ErrorBound {
+    /// Returns a bound for node `id` whose magnitude is the absolute value of the node's own
+    /// rounded value.
+    fn tight(id: NodeId, relative: UpperBound, underflows: UpperBound, positive: bool) -> Self {
         let name = value(id);
         let magnitude = if positive { quote!(#name) } else { quote!(#name.abs()) };
         Self { relative, underflows, magnitude, tight: true, positive }
     }
 
+    /// Returns whether the node has no rounding error, as is so for an argument or a constant.
     fn is_exact(&self) -> bool {
         self.relative == ZERO
     }
 }
 
-/// Writes `STAGE_A_FACTOR` and `stage_a`.
+/// Generates `Polynomial::STAGE_A_FACTOR` and `Polynomial::stage_a` for `graph`. The function
+/// returns the rounded value with a bound on its error.
 pub fn generate(graph: &Graph) -> TokenStream {
     let mut steps = evaluate::rounded(graph);
-    let bounds = graph.analyse(|id, node, bounds: &[Bound]| {
+    let bounds = graph.analyse(|id, node, bounds: &[ErrorBound]| {
         let bound = match node {
-            Node::Argument(_) => Bound::tight(id, ZERO, ZERO, false),
-            Node::Constant(_) => Bound::tight(id, ZERO, ZERO, true),
-            Node::Neg(a) => Bound { positive: false, ..bounds[a].clone() },
-            Node::Add(a, b) => sum(id, &bounds[a], &bounds[b], true),
-            Node::Sub(a, b) => sum(id, &bounds[a], &bounds[b], false),
-            Node::Mul(a, b) => product(id, &bounds[a], &bounds[b], a == b),
+            GraphNode::Argument(_) => ErrorBound::tight(id, ZERO, ZERO, false),
+            GraphNode::Constant(_) => ErrorBound::tight(id, ZERO, ZERO, true),
+            GraphNode::Neg(a) => ErrorBound { positive: false, ..bounds[a].clone() },
+            GraphNode::Add(a, b) => sum(id, &bounds[a], &bounds[b], true),
+            GraphNode::Sub(a, b) => sum(id, &bounds[a], &bounds[b], false),
+            GraphNode::Mul(a, b) => product(id, &bounds[a], &bounds[b], a == b),
         };
-        let (name, magnitude) = (format_ident!("m{id}"), &bound.magnitude);
+        let name = format_ident!("m{id}");
+        let magnitude = &bound.magnitude;
         steps.extend(quote!(let #name = #magnitude;));
-        Bound { magnitude: quote!(#name), ..bound }
+        ErrorBound { magnitude: quote!(#name), ..bound }
     });
     let (factor, floor) = threshold(graph, &bounds);
     let (factor, floor) = (literal(factor.0), literal(floor.0));
-    let (root, magnitude) = (value(graph.root()), root_magnitude(graph, &bounds));
+    let root = value(graph.root());
+    let magnitude = root_magnitude(graph, &bounds);
     quote! {
         const STAGE_A_FACTOR: f64 = #factor;
 
@@ -80,44 +92,53 @@ pub fn generate(graph: &Graph) -> TokenStream {
     }
 }
 
-/// Of exact operands, the only error is the one rounding: `|v̂ − v| ≤ ε|v̂|`.
+/// Returns the error bound of node `id`, a sum if `adds` and otherwise a difference, from the
+/// bounds `x` and `y` of its operands.
+///
+/// If both operands are exact, the only error is the one rounding: `|v̂ − v| ≤ ε|v̂|`.
 ///
 /// Otherwise take `m = m₁ ⊕ m₂`, so `m₁ + m₂ ≤ (1 + ε)m`, and
 /// `|v̂ − v| ≤ ε|v̂| + a₁m₁ + a₂m₂ + (k₁ + k₂)η ≤ (ε + max(a₁, a₂)(1 + ε))m + (k₁ + k₂)η`.
-fn sum(id: Id, x: &Bound, y: &Bound, adds: bool) -> Bound {
+fn sum(id: NodeId, x: &ErrorBound, y: &ErrorBound, adds: bool) -> ErrorBound {
     let positive = adds && x.positive && y.positive;
     let relative = EPSILON + x.relative.max(y.relative).widened(1);
     let underflows = x.underflows + y.underflows;
     if (x.is_exact() && y.is_exact()) || (positive && x.tight && y.tight) {
-        return Bound::tight(id, relative, underflows, positive);
+        return ErrorBound::tight(id, relative, underflows, positive);
     }
     let (m1, m2) = (&x.magnitude, &y.magnitude);
-    Bound { relative, underflows, magnitude: quote!(#m1 + #m2), tight: false, positive }
+    ErrorBound { relative, underflows, magnitude: quote!(#m1 + #m2), tight: false, positive }
 }
 
+/// Returns the error bound of node `id`, a product, from the bounds `x` and `y` of its factors.
+/// `is_square` says that the factors are the same node.
+///
 /// Guard both factors, so that `k₁ = k₂ = 0`, and let `c = a₁ + a₂ + a₁a₂`.
 /// Take `m = m₁ ⊗ m₂`, so `m₁m₂ ≤ (1 + ε)m + η`, and
 /// `|v̂ − v| ≤ ε|v̂| + η + c·m₁m₂ ≤ (ε + c(1 + ε))m + (1 + c)η`.
-fn product(id: Id, x: &Bound, y: &Bound, is_square: bool) -> Bound {
+fn product(id: NodeId, x: &ErrorBound, y: &ErrorBound, is_square: bool) -> ErrorBound {
     let positive = is_square || (x.positive && y.positive);
     let (x, y) = (guarded(x), guarded(y));
     let carried = x.relative + y.relative + x.relative * y.relative;
-    let (relative, underflows) = (EPSILON + carried.widened(1), Up(1.0) + carried);
+    let (relative, underflows) = (EPSILON + carried.widened(1), UpperBound(1.0) + carried);
     if x.tight && y.tight {
-        return Bound::tight(id, relative, underflows, positive);
+        return ErrorBound::tight(id, relative, underflows, positive);
     }
     let (m1, m2) = (&x.magnitude, &y.magnitude);
-    Bound { relative, underflows, magnitude: quote!(#m1 * #m2), tight: false, positive }
+    ErrorBound { relative, underflows, magnitude: quote!(#m1 * #m2), tight: false, positive }
 }
 
-/// A product would scale the term `kη` by the other factor, so make it relative first.
-/// `m′ = m ⊕ GUARD` is at least `m` and at least `GUARD`, so `a·m + kη ≤ (a + kη / GUARD)m′`.
-fn guarded(x: &Bound) -> Bound {
+/// Returns the error bound `x` with its absolute term `kη` turned into relative error, because a
+/// product would scale that term by the other factor.
+///
+/// The new magnitude `m′ = m ⊕ GUARD` is at least `m` and at least `GUARD`, so
+/// `a·m + kη ≤ (a + kη / GUARD)m′`.
+fn guarded(x: &ErrorBound) -> ErrorBound {
     if x.underflows == ZERO {
         return x.clone();
     }
     let (magnitude, guard) = (&x.magnitude, literal(GUARD));
-    Bound {
+    ErrorBound {
         relative: x.relative + x.underflows * ETA_OVER_GUARD,
         underflows: ZERO,
         magnitude: quote!((#magnitude + #guard)),
@@ -126,11 +147,16 @@ fn guarded(x: &Bound) -> Bound {
     }
 }
 
-/// Ozaki's shortcut saves an operation on `x − y` at the root, where `m = |x̂| ⊕ |ŷ|`: use `|x̂ ⊕ ŷ|`.
-/// With like signs that is `m`. With unlike signs `|v̂| = m`, which is certain once it exceeds `f`.
-fn root_magnitude(graph: &Graph, bounds: &[Bound]) -> TokenStream {
+/// Generates the expression for the root's magnitude `m`, by which the final error bound is scaled.
+///
+/// Where the root is `x − y` and `m = |x̂| ⊕ |ŷ|`, Ozaki's shortcut saves an operation by using
+/// `|x̂ ⊕ ŷ|`. With like signs that equals `m`. With unlike signs `|v̂| = m`, and the sign of `v̂`
+/// is certain once `|v̂|` exceeds the floor `f` of [`threshold`].
+fn root_magnitude(graph: &Graph, bounds: &[ErrorBound]) -> TokenStream {
     match graph.nodes[graph.root()] {
-        Node::Sub(a, b) if bounds[a].tight && bounds[b].tight && !bounds[graph.root()].tight => {
+        GraphNode::Sub(a, b)
+            if bounds[a].tight && bounds[b].tight && !bounds[graph.root()].tight =>
+        {
             let (a, b) = (value(a), value(b));
             quote!((#a + #b).abs())
         }
@@ -138,17 +164,18 @@ fn root_magnitude(graph: &Graph, bounds: &[Bound]) -> TokenStream {
     }
 }
 
-/// Constants `c` and `f` such that `|v̂| > c ⊗ m ⊕ f` proves the sign of `v̂`.
+/// Returns the factor `c` and the floor `f` such that `|v̂| > c ⊗ m ⊕ f` proves the sign of the
+/// root's rounded value `v̂`, where `m` is the root's magnitude.
 ///
 /// Rounding a sum keeps its sign, so a sum at the root needs no `ε` of its own: the unrounded `s`
 /// is within `E = max(a₁, a₂)(1 + ε)m + kη` of `v`, and `|v̂| > (1 + ε)E` gives `|s| > E`.
 /// The bound as computed is at least `((1 − ε)c·m − η + f)(1 − ε)`. So `c` takes four roundings in
 /// all, and `f = max(k, 1)·2⁵³η` is ample.
-fn threshold(graph: &Graph, bounds: &[Bound]) -> (Up, Up) {
+fn threshold(graph: &Graph, bounds: &[ErrorBound]) -> (UpperBound, UpperBound) {
     let root = &bounds[graph.root()];
     let relative = match graph.nodes[graph.root()] {
-        Node::Add(a, b) | Node::Sub(a, b) => bounds[a].relative.max(bounds[b].relative),
+        GraphNode::Add(a, b) | GraphNode::Sub(a, b) => bounds[a].relative.max(bounds[b].relative),
         _ => root.relative,
     };
-    (relative.widened(4), root.underflows.max(Up(1.0)) * Up(f64::MIN_POSITIVE))
+    (relative.widened(4), root.underflows.max(UpperBound(1.0)) * UpperBound(f64::MIN_POSITIVE))
 }

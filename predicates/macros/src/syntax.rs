@@ -1,30 +1,35 @@
-//! The outline of the macro's input: helpers and polynomials, with their bodies left as Rust blocks.
+//! Parses the outline of the macro's input: helpers and polynomials, with their bodies left as Rust
+//! blocks.
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Block, Ident, Token, Visibility, bracketed, parenthesized, token};
 
-pub struct Input {
+/// All that one use of `polynomial!` defines.
+pub struct MacroInput {
     /// The path of `tin_predicates` in the caller's crate.
     pub library: TokenTree,
     pub helpers: Vec<Helper>,
-    pub polynomials: Vec<Definition>,
+    pub polynomials: Vec<PolynomialDefinition>,
 }
 
-/// `fn name(a, b) { ... }`
+/// A function that polynomials may call, written `fn name(a, b) { ... }`. Its body is inlined at
+/// each call.
 pub struct Helper {
     pub name: Ident,
     pub parameters: Vec<Ident>,
     pub body: Block,
 }
 
-/// `pub struct Name([ax, ay], [bx, by]) { ... }`
-pub struct Definition {
-    /// The attributes that go on to the type.
+/// One polynomial as written in the macro: `pub struct Name([ax, ay], [bx, by]) { ... }`.
+pub struct PolynomialDefinition {
+    /// The attributes that are copied to the generated struct: all but `#[fpg]` and
+    /// `#[group(...)]`.
     pub attributes: Vec<Attribute>,
     /// Whether `#[fpg]` or a `#[group(...)]` asks for the FPG filter.
     pub wants_fpg: bool,
+    /// The `#[group(...)]` attributes, not yet parsed.
     pub groups: Vec<Attribute>,
     pub visibility: Visibility,
     pub name: Ident,
@@ -32,6 +37,8 @@ pub struct Definition {
     pub body: Block,
 }
 
+/// One entry in a polynomial's parameter list: a single name such as `w`, or a point such as
+/// `[ax, ay]`.
 enum Parameter {
     Scalar(Ident),
     Point(Vec<Ident>),
@@ -46,13 +53,15 @@ impl Parameter {
     }
 }
 
-impl Definition {
-    /// The arguments' names, in the order written.
+impl PolynomialDefinition {
+    /// Returns the names of the polynomial's arguments in the order written, one for each
+    /// coordinate of a point.
     pub fn arguments(&self) -> impl Iterator<Item = &Ident> {
         self.parameters.iter().flat_map(Parameter::names)
     }
 
-    /// An array of points where all parameters are points of one dimension, else a flat array.
+    /// Generates the type `Polynomial::Args`: an array of points if all the parameters are points
+    /// of one dimension, and otherwise a flat array of floats.
     pub fn argument_type(&self) -> TokenStream {
         let (points, count) = (self.parameters.len(), self.arguments().count());
         let dimension = count / points.max(1);
@@ -65,7 +74,7 @@ impl Definition {
     }
 }
 
-impl Parse for Input {
+impl Parse for MacroInput {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let library = input.parse()?;
         input.parse::<Token![;]>()?;
@@ -82,7 +91,7 @@ impl Parse for Input {
                     attributes.extract_if(.., |a| a.path().is_ident("group")).collect();
                 let asks = attributes.extract_if(.., |a| a.path().is_ident("fpg")).count();
                 let wants_fpg = asks > 0 || !groups.is_empty();
-                polynomials.push(Definition {
+                polynomials.push(PolynomialDefinition {
                     attributes,
                     wants_fpg,
                     groups,
@@ -110,6 +119,8 @@ impl Parse for Parameter {
     }
 }
 
+/// Parses `name(parameters) { body }`, which follows `fn` or `struct`, and returns those three
+/// parts.
 fn signature_and_body<T: Parse>(input: ParseStream) -> syn::Result<(Ident, Vec<T>, Block)> {
     let name = input.parse()?;
     let parameters;
@@ -117,6 +128,7 @@ fn signature_and_body<T: Parse>(input: ParseStream) -> syn::Result<(Ident, Vec<T
     Ok((name, list(&parameters)?, input.parse()?))
 }
 
+/// Parses the whole of `input` as a list separated by commas.
 fn list<T: Parse>(input: ParseStream) -> syn::Result<Vec<T>> {
     Ok(input.parse_terminated(T::parse, Token![,])?.into_iter().collect())
 }

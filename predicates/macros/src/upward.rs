@@ -2,28 +2,30 @@
 
 use std::ops::{Add, Mul};
 
-/// A non-negative number whose sums and products are rounded upwards.
+/// A non-negative number whose sums and products are rounded upwards, so that a bound computed with
+/// it is never too small.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub struct Up(pub f64);
+pub struct UpperBound(pub f64);
 
-pub const ZERO: Up = Up(0.0);
-/// `ε`, the unit roundoff.
-pub const EPSILON: Up = Up(f64::EPSILON / 2.0);
-/// At least `1 + ε`, and at least `1 / (1 − ε)`.
-pub const ONE_ROUNDING: Up = Up(1.0 + f64::EPSILON);
+pub const ZERO: UpperBound = UpperBound(0.0);
+/// The unit roundoff `ε = 2⁻⁵³`: the largest relative error of one rounding.
+pub const EPSILON: UpperBound = UpperBound(f64::EPSILON / 2.0);
+/// The factor that makes room in a bound for one rounding, up or down. It is at least `1 + ε` and
+/// at least `1 / (1 − ε)`, where `ε = 2⁻⁵³`.
+pub const ONE_ROUNDING: UpperBound = UpperBound(1.0 + f64::EPSILON);
 
-impl Up {
+impl UpperBound {
     pub fn max(self, other: Self) -> Self {
         Self(self.0.max(other.0))
     }
 
-    /// This bound with room for `count` roundings, up or down.
+    /// Returns this bound enlarged to allow for `count` more roundings, each up or down.
     pub fn widened(self, count: u32) -> Self {
         (0..count).fold(self, |bound, _| bound * ONE_ROUNDING)
     }
 }
 
-impl Add for Up {
+impl Add for UpperBound {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -32,7 +34,7 @@ impl Add for Up {
     }
 }
 
-impl Mul for Up {
+impl Mul for UpperBound {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -40,7 +42,7 @@ impl Mul for Up {
     }
 }
 
-/// `2ⁿ`, for `n` in the range of normal numbers.
+/// Returns `2ⁿ`, for `n` from −1022 to 1023: the range of normal numbers.
 pub const fn power_of_two(n: i32) -> f64 {
     assert!(-1022 <= n && n <= 1023);
     f64::from_bits(((n + 1023) as u64) << 52)
