@@ -1,23 +1,27 @@
-//! Text in aligned columns.
+//! Text in aligned columns, and the table of predicate statistics that `--stats` prints.
 
 use std::fmt;
 
 use indicatif::HumanCount;
 use tin::predicates::StageCount;
 
+/// Rows of text that are displayed in aligned columns.
 pub struct Table {
-    /// So many columns, from the first, hold words and align left. The rest align right.
+    /// The number of leading columns that hold words and align left. The other columns align right.
     labels: usize,
     rows: Vec<Vec<String>>,
 }
 
 impl Table {
+    /// Starts a table whose first row is `heading`. The first `labels` columns align left, and the
+    /// others right.
     pub fn new(labels: usize, heading: impl IntoIterator<Item = impl ToString>) -> Self {
         let mut table = Self { labels, rows: Vec::new() };
         table.row(heading);
         table
     }
 
+    /// Appends a row of `cells`.
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl ToString>) {
         self.rows.push(cells.into_iter().map(|cell| cell.to_string()).collect());
     }
@@ -36,7 +40,9 @@ impl fmt::Display for Table {
     }
 }
 
-/// What `--stats` prints.
+/// Formats the statistics that `--stats` prints: how many calls each stage of each predicate
+/// decided, and how to read that. `predicates` has each predicate's name and the counts of its
+/// stages. `lattice_cells` is the number of cells of gridded points that needed no predicate.
 pub fn stages(predicates: &[(&str, &[StageCount])], lattice_cells: u64) -> String {
     let mut table = Table::new(2, ["predicate", "stage", "calls", "decided", "failures", "share"]);
     for &(predicate, stages) in predicates {

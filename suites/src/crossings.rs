@@ -1,4 +1,5 @@
-//! Menezes et al., table 2: red-blue intersection, by how the signs are found.
+//! Menezes et al., table 2: finding where the segments of a red map meet those of a blue map, timed
+//! with each filter for batches of `orient2d` calls.
 
 use std::hint::black_box;
 
@@ -10,18 +11,29 @@ use tin_predicates::stages::{BigInt, Interval};
 use tin_predicates::{Polynomial, Sign};
 
 use crate::stopwatch::{Contender, race};
-use crate::{Cell, Options, Table};
+use crate::{ResultCell, ResultTable, SuiteOptions};
 
-type Call = [[f64; 2]; 3];
+/// The three positions of one call of `orient2d`.
+type Orient2dCall = [[f64; 2]; 3];
 
-/// A filter's name, itself if it is there, and whether it runs on all threads.
-type Method<'a> = (String, Option<&'a dyn Filter<Orient2d>>, bool);
+/// One way to find the signs of `orient2d`, which is one row of the tables.
+struct SignMethod<'a> {
+    name: String,
+    /// The filter that takes the batches of calls, or `None` if its device is not available.
+    filter: Option<&'a dyn Filter<Orient2d>>,
+    /// Whether the search for crossings runs on all threads, and not on one.
+    is_parallel: bool,
+}
 
-/// No filter at all: big numbers decide every call.
+/// A stand-in for having no filter: it decides every call with big numbers.
 struct ExactOnly;
 
 impl Filter<Orient2d> for ExactOnly {
-    fn try_signs(&self, calls: &[Call], signs: &mut [Option<Sign>]) -> Result<(), DeviceError> {
+    fn try_signs(
+        &self,
+        calls: &[Orient2dCall],
+        signs: &mut [Option<Sign>],
+    ) -> Result<(), DeviceError> {
         for (&call, sign) in calls.iter().zip(signs) {
             *sign = Some(Orient2d::sign::<(BigInt,)>(call));
         }
@@ -29,7 +41,9 @@ impl Filter<Orient2d> for ExactOnly {
     }
 }
 
-pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
+/// Runs the suite `crossings`. Returns the times of the whole search on two pairs of maps, and then
+/// the times of the filters alone.
+pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let count = options.points.unwrap_or(1_000_000);
     let red = tin_datasets::map(count, 1);
     let (sin, cos) = 0.1_f64.to_radians().sin_cos();
@@ -40,12 +54,19 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
 
     let (device, name) = opencl();
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let methods: [Method; 5] = [
-        ("exact only".to_owned(), Some(&ExactOnly), false),
-        ("scalar intervals".to_owned(), Some(&Interval), false),
-        ("vector intervals".to_owned(), Some(&Vector), false),
-        (format!("vector intervals, {threads} threads"), Some(&Vector), true),
-        (format!("OpenCL, {threads} threads"), device.as_deref(), true),
+    let serial =
+        |name: &str, filter| SignMethod { name: name.to_owned(), filter, is_parallel: false };
+    let parallel = |name: &str, filter| SignMethod {
+        name: format!("{name}, {threads} threads"),
+        filter,
+        is_parallel: true,
+    };
+    let methods = [
+        serial("exact only", Some(&ExactOnly)),
+        serial("scalar intervals", Some(&Interval)),
+        serial("vector intervals", Some(&Vector)),
+        parallel("vector intervals", Some(&Vector)),
+        parallel("OpenCL", device.as_deref()),
     ];
     let title = |blue: &str| {
         format!("Menezes et al., table 2: a synthetic map of {count} segments against {blue}")
@@ -55,8 +76,8 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
             "The whole search, grid included. The paper's seconds are for {data}, with rationals, six cores and a GPU. OpenCL: {name}."
         )
     };
-    let other = Table::new(title("another"), note("US counties and aquifers"));
-    let itself = Table::new(
+    let other = ResultTable::new(title("another"), note("US counties and aquifers"));
+    let itself = ResultTable::new(
         title("itself turned by 0.1 degrees"),
         note("3.7 million segments of US counties"),
     );
@@ -73,7 +94,8 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     ])
 }
 
-/// The filter if there is one, and what to say of it.
+/// Returns the OpenCL filter and the name of its device, or `None` and the reason why there is no
+/// such filter.
 fn opencl() -> (Option<Box<dyn Filter<Orient2d>>>, String) {
     #[cfg(feature = "opencl")]
     match tin_predicates::batch::OpenCl::new() {
@@ -87,20 +109,22 @@ fn opencl() -> (Option<Box<dyn Filter<Orient2d>>>, String) {
     (None, "not in this build".to_owned())
 }
 
+/// Times the whole search for crossings between `red` and `blue` with each of `methods`, and
+/// returns `table` with the results. A parallel method gets `threads` threads. `exact`, `scalar`,
+/// `parallel` and `gpu` are the paper's seconds for the corresponding methods.
 fn whole(
-    table: Table,
+    table: ResultTable,
     [red, blue]: [&[Segment]; 2],
-    methods: &[Method],
+    methods: &[SignMethod],
     threads: usize,
     [exact, scalar, parallel, gpu]: [f64; 4],
-) -> Result<Table, Error> {
+) -> Result<ResultTable, Error> {
     let pool = ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
     let search = |filter, is_parallel| {
         let search = || Crossings::with_filter(red, blue, filter);
         if is_parallel { pool.install(search) } else { search() }
     };
-    let present =
-        || methods.iter().filter_map(|&(_, filter, is_parallel)| Some((filter?, is_parallel)));
+    let present = || methods.iter().filter_map(|method| Some((method.filter?, method.is_parallel)));
     let found = present().map(|(filter, is_parallel)| search(filter, is_parallel));
     let found = found.collect::<Result<Vec<_>, _>>()?;
     let times = race(
@@ -111,7 +135,7 @@ fn whole(
     );
     let first_stage = || found.iter().map(|found| found.orient2d[0]);
     Ok(table
-        .rows(methods.iter().map(|method| &method.0))
+        .rows(methods.iter().map(|method| &method.name))
         .column("ms", times.iter().map(|times| times.milliseconds()))
         .paper([Some(exact), Some(scalar), None, Some(parallel), Some(gpu)])
         .column("calls", first_stage().map(|stage| stage.calls as usize))
@@ -119,15 +143,17 @@ fn whole(
         .column("pairs", found.iter().map(|found| found.pairs.len())))
 }
 
-/// Each filter alone, on one batch at a time that is already in the cache.
-fn filters([red, blue]: [&[Segment]; 2], methods: &[Method]) -> Table {
+/// Returns a table of the time that each filter among `methods` takes for a call, apart from the
+/// search for crossings. Each filter is given the same batch repeatedly, so that the batch is in
+/// the cache. The calls are made of the ends of segments of `red` and `blue`.
+fn filters([red, blue]: [&[Segment]; 2], methods: &[SignMethod]) -> ResultTable {
     const CALLS: usize = 1 << 20;
     let calls = red.iter().zip(blue).map(|(&[a, b], &[c, _])| [a, b, c]).cycle();
-    let methods: Vec<&Method> = [0, 1, 2, 4].iter().map(|&index| &methods[index]).collect();
+    let methods: Vec<&SignMethod> = [0, 1, 2, 4].iter().map(|&index| &methods[index]).collect();
     let times = race(
         7,
-        methods.iter().filter_map(|method| method.1).map(|filter| -> Contender {
-            let batch: Vec<Call> = calls.clone().take(filter.batch_size()).collect();
+        methods.iter().filter_map(|method| method.filter).map(|filter| -> Contender {
+            let batch: Vec<Orient2dCall> = calls.clone().take(filter.batch_size()).collect();
             let mut signs = vec![None; batch.len()];
             Box::new(move || {
                 for _ in 0..CALLS.min(4 * red.len()).div_ceil(batch.len()) {
@@ -136,11 +162,12 @@ fn filters([red, blue]: [&[Segment]; 2], methods: &[Method]) -> Table {
             })
         }),
     );
-    let each =
-        methods.iter().filter_map(|method| method.1).zip(&times).map(|(filter, times)| -> Cell {
+    let each = methods.iter().filter_map(|method| method.filter).zip(&times).map(
+        |(filter, times)| -> ResultCell {
             times.nanoseconds_each(CALLS.min(4 * red.len()).next_multiple_of(filter.batch_size()))
-        });
-    Table::new(
+        },
+    );
+    ResultTable::new(
         "Menezes et al.: the signs alone",
         "Batches of orient2d from one thread, with any copying to the device.",
     )

@@ -1,4 +1,5 @@
-//! Bartels and Fisikopoulos, figure 3: one builder on five sets of predicates.
+//! Bartels and Fisikopoulos, figure 3: the same Delaunay builder, timed with five sets of
+//! predicates.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -7,14 +8,17 @@ use tin_predicates::Sign;
 use tin_predicates::polynomials::{Incircle, Orient2d};
 use tin_predicates::stages::{BigInt, Expansion, Fpg, Interval, Rectangle, StageA};
 
-use crate::kernels::{Plain, plain, watched};
+use crate::kernels::{PlainFloatKernel, plain, watched};
 use crate::stopwatch::{Contender, race};
-use crate::{Input, Options, Table};
+use crate::{NamedPoints, ResultTable, SuiteOptions};
 
-type Build = fn(Vec<Point>) -> Result<(Mesh, tin_mesh::Statistics), Error>;
+/// A function that triangulates points with one particular set of predicates.
+type Triangulator = fn(Vec<Point>) -> Result<(Mesh, tin_mesh::Statistics), Error>;
 
-const CONTENDERS: [(&str, Build); 5] = [
-    ("plain floats", |points| Builder::new().build_with(points, |_| Plain)),
+/// The name and the triangulating function of each set of predicates that is timed. The first,
+/// plain floats, is the base that the others are compared with.
+const CONTENDERS: [(&str, Triangulator); 5] = [
+    ("plain floats", |points| Builder::new().build_with(points, |_| PlainFloatKernel)),
     ("exact only", |points| {
         Builder::new()
             .build_with(points, |_| StagedKernel::new((Expansion, BigInt), (Expansion, BigInt)))
@@ -36,14 +40,18 @@ const CONTENDERS: [(&str, Build); 5] = [
     ("tin's default", |points| Builder::new().lattices(false).build(points)),
 ];
 
-pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
+/// Runs the suite `delaunay`, and returns a table for each of its three point sets.
+pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let paper = ["13 to 15", "about 40", "13 to 15 on Maribor"];
     options.sets().iter().zip(paper).map(|(set, paper)| table(set, paper)).collect()
 }
 
-fn table(set: &Input, paper: &str) -> Result<Table, Error> {
+/// Triangulates `set` with each set of predicates, and returns a table of the times and of whether
+/// each mesh is right. `paper` is the per cent by which the paper found its stages slower than
+/// plain floats.
+fn table(set: &NamedPoints, paper: &str) -> Result<ResultTable, Error> {
     let (exact, wrong_signs) = exact_mesh_and_wrong_signs(set)?;
-    // The builder bounds every loop, so even a run that would not end does, in an error.
+    // The builder bounds every loop, so wrong signs that would make it loop for ever give an error.
     let outcomes = CONTENDERS
         .map(|(_, build)| build(set.points.clone()).map(|(mesh, _)| mesh.fingerprint() == exact));
     let times = race(
@@ -61,7 +69,7 @@ fn table(set: &Input, paper: &str) -> Result<Table, Error> {
     let title =
         format!("Bartels and Fisikopoulos, figure 3: {}, {} points", set.name, set.points.len());
     let note = "A whole triangulation on one thread. Wrong signs are counted over the calls of the exact run.";
-    Ok(Table::new(title, note)
+    Ok(ResultTable::new(title, note)
         .rows(CONTENDERS.map(|(name, _)| name))
         .column("ms", finished().map(|times| times.map(|times| times.milliseconds())))
         .column("% over plain", over_plain)
@@ -70,8 +78,9 @@ fn table(set: &Input, paper: &str) -> Result<Table, Error> {
         .column("mesh", verdicts))
 }
 
-/// The exact mesh's fingerprint, and how many of its signs plain floats get wrong.
-fn exact_mesh_and_wrong_signs(set: &Input) -> Result<(u64, usize), Error> {
+/// Triangulates `set` exactly. Returns the mesh's fingerprint, and the number of predicate calls in
+/// that run whose sign plain floats get wrong.
+fn exact_mesh_and_wrong_signs(set: &NamedPoints) -> Result<(u64, usize), Error> {
     let wrong = AtomicUsize::new(0);
     let compare = |plain: Sign, exact: Sign| {
         _ = wrong.fetch_add(usize::from(plain != exact), Ordering::Relaxed)

@@ -1,4 +1,5 @@
-//! Bartels and Fisikopoulos, tables 2 to 4: each stage alone, on the calls of a real triangulation.
+//! Bartels and Fisikopoulos, tables 2 to 4: each stage of a predicate alone, timed on calls
+//! recorded from a real triangulation.
 
 use std::sync::Mutex;
 
@@ -13,24 +14,37 @@ use tin_predicates::{Homogeneous, Polynomial, Sign, Stage};
 
 use crate::kernels::{plain, watched};
 use crate::stopwatch::{Contender, over, race};
-use crate::{Input, Options, Table};
+use crate::{NamedPoints, ResultTable, SuiteOptions};
 
-/// About so many calls are kept from a triangulation, and so many of those are timed.
+/// Roughly how many calls of each predicate are sampled from a triangulation.
 const KEPT: usize = 200_000;
+/// The most sampled calls that a stage is timed on.
 const TIMED: usize = 20_000;
 
-/// A stage under test, with the paper's time added and its share decided on the grid.
-struct Entry<A> {
+/// One stage of a predicate whose arguments are an `A`, with the paper's figures for that stage. It
+/// is one row of a table.
+struct StageUnderTest<A> {
     name: &'static str,
     try_sign: fn(&A) -> Option<Sign>,
+    /// Makes the work to be timed, which runs the stage on each of the given calls.
     contender: for<'a> fn(&'a [A]) -> Contender<'a>,
-    paper: (Option<f64>, Option<f64>),
+    paper: PaperFigures,
 }
 
+/// The figures that Bartels and Fisikopoulos give for one stage. `None` means that they give none.
+#[derive(Clone, Copy, Default)]
+struct PaperFigures {
+    /// The time that the stage adds to a call in plain floats.
+    time_added: Option<f64>,
+    /// The share of the calls on gridded points that the stage decides, from 0 to 1.
+    share_of_grid: Option<f64>,
+}
+
+/// Returns the table entry for the stage `S` of the polynomial `P`, with the figures `paper`.
 fn entry<P: Polynomial + 'static, S: Stage<P> + Default + 'static>(
-    paper: (Option<f64>, Option<f64>),
-) -> Entry<P::Args> {
-    Entry {
+    paper: PaperFigures,
+) -> StageUnderTest<P::Args> {
+    StageUnderTest {
         name: S::NAME,
         try_sign: |args| S::default().try_sign(args),
         contender: |calls| over(calls, |args| S::default().try_sign(args)),
@@ -38,7 +52,8 @@ fn entry<P: Polynomial + 'static, S: Stage<P> + Default + 'static>(
     }
 }
 
-/// Stage A as the paper has it, which accepts a zero whose terms are all zero.
+/// The Stage A filter as Bartels and Fisikopoulos define it, which also returns zero where all the
+/// polynomial's terms are zero.
 #[derive(Default)]
 struct StageAWithZeros;
 
@@ -51,16 +66,18 @@ impl Stage<Orient2d> for StageAWithZeros {
     }
 }
 
-pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
+/// Runs the suite `filters`, and returns a table for `orient2d` and for each form of `incircle`.
+pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let sets = options.sets();
     let (orientations, circles): (Vec<_>, Vec<_>) =
         sets.iter().map(calls).collect::<Result<_, _>>()?;
-    let both = |time, share| (Some(time), Some(share));
+    let both = |time, share| PaperFigures { time_added: Some(time), share_of_grid: Some(share) };
+    let none = PaperFigures::default();
     let orient2d = [
         entry::<Orient2d, StageA>(both(6.6, 0.997)),
-        entry::<Orient2d, StageAWithZeros>((None, Some(0.997))),
+        entry::<Orient2d, StageAWithZeros>(PaperFigures { share_of_grid: Some(0.997), ..none }),
         entry::<Orient2d, Fpg>(both(8.5, 0.996)),
-        entry::<Orient2d, FixedPoint>((None, None)),
+        entry::<Orient2d, FixedPoint>(none),
         entry::<Orient2d, StageB>(both(33.9, 0.990)),
         entry::<Orient2d, Interval>(both(37.2, 0.997)),
         entry::<Orient2d, Expansion>(both(44.8, 1.0)),
@@ -88,27 +105,33 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     ])
 }
 
-fn incircle<P: Homogeneous + 'static>(paper: [f64; 5]) -> [Entry<P::Args>; 8]
+/// Returns the stages to test on the in-circle polynomial `P`. `paper` has the paper's added times
+/// for `stage_a`, `fpg`, `interval`, `expansion` and `bigint`, in that order.
+fn incircle<P: Homogeneous + 'static>(paper: [f64; 5]) -> [StageUnderTest<P::Args>; 8]
 where
     Rectangle: Stage<P>,
 {
-    let [stage_a, fpg, interval, expansion, bigint] = paper.map(|time| (Some(time), None));
+    let none = PaperFigures::default();
+    let [stage_a, fpg, interval, expansion, bigint] =
+        paper.map(|time| PaperFigures { time_added: Some(time), ..none });
     [
         entry::<P, StageA>(stage_a),
         entry::<P, Fpg>(fpg),
-        entry::<P, Rectangle>((None, None)),
-        entry::<P, FixedPoint>((None, None)),
-        entry::<P, StageB>((None, None)),
+        entry::<P, Rectangle>(none),
+        entry::<P, FixedPoint>(none),
+        entry::<P, StageB>(none),
         entry::<P, Interval>(interval),
         entry::<P, Expansion>(expansion),
         entry::<P, BigInt>(bigint),
     ]
 }
 
-type Calls<const POINTS: usize> = Vec<[[f64; 2]; POINTS]>;
+/// The arguments of many calls of a predicate that takes `POINTS` positions.
+type SampledCalls<const POINTS: usize> = Vec<[[f64; 2]; POINTS]>;
 
-/// A random sample of the calls that triangulating a set makes.
-fn calls(set: &Input) -> Result<(Calls<3>, Calls<4>), Error> {
+/// Triangulates `set`, and returns a random sample of the `orient2d` calls and of the `incircle`
+/// calls that were made.
+fn calls(set: &NamedPoints) -> Result<(SampledCalls<3>, SampledCalls<4>), Error> {
     fn sample<A>(into: &Mutex<(Vec<A>, Pcg64)>, chance: f64) -> impl Fn(A, Sign) {
         move |args, _| {
             let (calls, random) = &mut *into.lock().expect("pushing does not panic");
@@ -117,10 +140,8 @@ fn calls(set: &Input) -> Result<(Calls<3>, Calls<4>), Error> {
     }
     // A point takes about eight calls of each predicate.
     let chance = (KEPT as f64 / (8 * set.points.len().max(1)) as f64).min(1.0);
-    let (orient2d, incircle) = (
-        Mutex::new((Vec::new(), Pcg64::seed_from_u64(1))),
-        Mutex::new((Vec::new(), Pcg64::seed_from_u64(2))),
-    );
+    let orient2d = Mutex::new((Vec::new(), Pcg64::seed_from_u64(1)));
+    let incircle = Mutex::new((Vec::new(), Pcg64::seed_from_u64(2)));
     {
         let watchers = (sample(&orient2d, chance), sample(&incircle, chance));
         Builder::new().build_with(set.points.clone(), |_| watched(&watchers.0, &watchers.1))?;
@@ -128,13 +149,16 @@ fn calls(set: &Input) -> Result<(Calls<3>, Calls<4>), Error> {
     Ok((orient2d.into_inner().expect("no panic").0, incircle.into_inner().expect("no panic").0))
 }
 
+/// Returns the table for the polynomial `P`, with `what` in its title and a row for each stage in
+/// `entries`. `calls[i]` is the calls sampled from `sets[i]`. Each stage is timed on the first
+/// set's calls, and the share of calls that it decides is found for every set.
 fn table<P: Polynomial + 'static>(
     what: &str,
     note: &str,
-    sets: &[Input],
+    sets: &[NamedPoints],
     calls: &[Vec<P::Args>],
-    entries: &[Entry<P::Args>],
-) -> Table {
+    entries: &[StageUnderTest<P::Args>],
+) -> ResultTable {
     let timed = &calls[0][calls[0].len().saturating_sub(TIMED)..];
     let stages = entries.iter().map(|entry| (entry.contender)(timed));
     let times = race(15, [over(timed, plain::<P>)].into_iter().chain(stages));
@@ -144,17 +168,18 @@ fn table<P: Polynomial + 'static>(
     let note = format!(
         "Time added to plain floats on uniform points, then the share of each set's calls that the stage decides alone. {note}"
     );
-    let mut table = Table::new(format!("Bartels and Fisikopoulos: {what}"), note.trim())
+    let mut table = ResultTable::new(format!("Bartels and Fisikopoulos: {what}"), note.trim())
         .rows(entries.iter().map(|entry| entry.name))
         .column("ns added", added)
-        .paper(entries.iter().map(|entry| entry.paper.0));
+        .paper(entries.iter().map(|entry| entry.paper.time_added));
     for (index, (set, calls)) in sets.iter().zip(calls).enumerate() {
-        let share = |entry: &Entry<P::Args>| {
+        let share = |entry: &StageUnderTest<P::Args>| {
             calls.iter().filter_map(entry.try_sign).count() as f64 / calls.len().max(1) as f64
         };
         table = table.column(&set.name, entries.iter().map(share));
-        if index == 1 && entries.iter().any(|entry| entry.paper.1.is_some()) {
-            table = table.paper(entries.iter().map(|entry| entry.paper.1));
+        // The second set is the grid.
+        if index == 1 && entries.iter().any(|entry| entry.paper.share_of_grid.is_some()) {
+            table = table.paper(entries.iter().map(|entry| entry.paper.share_of_grid));
         }
     }
     table

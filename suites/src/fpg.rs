@@ -9,13 +9,15 @@ use tin_predicates::{Arguments, Homogeneous, Stage};
 
 use crate::kernels::plain;
 use crate::stopwatch::{over, race};
-use crate::{Cell, Options, Table};
+use crate::{ResultCell, ResultTable, SuiteOptions};
 
-pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
+/// Runs the suite `fpg`, and returns one table with a row for each filter and a column for each
+/// predicate.
+pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let count = options.points.unwrap_or(10_000);
     let note = "Nanoseconds a call on random arguments, for the filter alone. \
         The paper draws its times and gives no numbers.";
-    let table = Table::new("Meyer and Pion, figure 3: filters on larger predicates", note)
+    let table = ResultTable::new("Meyer and Pion, figure 3: filters on larger predicates", note)
         .rows(["plain floats", "fpg (their static)", "stage_a (their semistatic2)", "interval"])
         .column("orient2d", times::<Orient2d>(count))
         .column("incircle", times::<Incircle>(count))
@@ -26,7 +28,9 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     Ok(vec![table])
 }
 
-fn times<P: Homogeneous>(count: usize) -> Vec<Cell> {
+/// Returns the nanoseconds a call of the polynomial `P` takes in plain floats and in the filters
+/// `fpg`, `stage_a` and `interval`, in that order, over `count` random calls.
+fn times<P: Homogeneous>(count: usize) -> Vec<ResultCell> {
     let mut random = Pcg64::seed_from_u64(1);
     let calls: Vec<P::Args> =
         (0..count).map(|_| P::Args::from_fn(|_| random.random_range(-1.0..1.0))).collect();

@@ -1,4 +1,5 @@
-//! DGtal's three tables: orientation of 30-, 52- and 62-bit points, on five kinds of input.
+//! The three tables of the DGtal library's manual: the time to find the orientation of 30-, 52- and
+//! 62-bit points, on five kinds of input.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -9,14 +10,18 @@ use tin_predicates::integer::{
 use tin_predicates::{Number, Sign};
 
 use crate::stopwatch::{Contender, over, race};
-use crate::{Options, Table};
+use crate::{ResultTable, SuiteOptions};
 
+/// The names of the kinds of input, each three points P, Q and R: random, with R equal to Q, with R
+/// equal to P, collinear, and nearly collinear.
 const KINDS: [&str; 5] = ["random", "R = Q", "R = P", "collinear", "nearly"];
 
-/// DGtal's nanoseconds for each kind of input.
-type Paper = Option<[u16; 5]>;
+/// The nanoseconds that DGtal reports for one method on each of the [`KINDS`] of input, or `None`
+/// if it reports none for that method.
+type DgtalTimes = Option<[u16; 5]>;
 
-pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
+/// Runs the suite `integers`, and returns a table for each size of coordinates.
+pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let count = options.points.unwrap_or(50_000);
     Ok(vec![
         table::<30>(
@@ -53,8 +58,10 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     ])
 }
 
-/// As many methods take part as the paper has rows here: the last suits only 30 bits.
-fn table<const BITS: u32>(count: usize, paper: &[Paper]) -> Table {
+/// Times the orientation methods on `count` triples of `BITS`-bit points of each kind. `paper` has
+/// DGtal's times for each method, and only the first `paper.len()` methods take part: the sixth
+/// suits only 30 bits.
+fn table<const BITS: u32>(count: usize, paper: &[DgtalTimes]) -> ResultTable {
     let names = [
         "2x2, widening",
         "2x2, Avnaim",
@@ -65,7 +72,7 @@ fn table<const BITS: u32>(count: usize, paper: &[Paper]) -> Table {
     ];
     let note =
         "Nanoseconds a test. DGtal's are its seconds for a million tests on a 2.5 GHz Core i5.";
-    let mut table = Table::new(format!("DGtal: orientation of {BITS}-bit points"), note)
+    let mut table = ResultTable::new(format!("DGtal: orientation of {BITS}-bit points"), note)
         .rows(names.into_iter().take(paper.len()));
     let mut random = Pcg64::seed_from_u64(1);
     for (kind, name) in KINDS.into_iter().enumerate() {
@@ -91,12 +98,14 @@ fn table<const BITS: u32>(count: usize, paper: &[Paper]) -> Table {
     table
 }
 
-/// The determinant with a row of ones, and no translation.
+/// Returns the orientation of `p`, `q`, `r` as the sign of the 3 by 3 determinant with a row of
+/// ones, without first subtracting one point from the others.
 fn three_by_three<T: Number + Ord + Default>([p, q, r]: [[T; 2]; 3]) -> Sign {
     let cross = |u: &[T; 2], v: &[T; 2]| u[0].clone() * v[1].clone() - u[1].clone() * v[0].clone();
     (cross(&p, &q) + cross(&q, &r) + cross(&r, &p)).cmp(&T::default()).into()
 }
 
+/// Returns three random `BITS`-bit points, of the kind of input at index `kind` of [`KINDS`].
 fn triple<const BITS: u32>(random: &mut Pcg64, kind: usize) -> [Point<BITS>; 3] {
     let mut below = |bits: u32| random.random_range(1 - (1_i64 << bits)..1 << bits);
     let [p, q, r] = [(); 3].map(|()| [below(BITS), below(BITS)]);

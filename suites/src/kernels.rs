@@ -1,19 +1,20 @@
-//! Kernels that exist only to be measured against.
+//! Kernels for the benchmarks. A kernel is the two predicates, `orient2d` and `incircle`, that a
+//! triangulation needs.
 
 use tin_mesh::Kernel;
 use tin_predicates::polynomials::{Incircle, Orient2d};
 use tin_predicates::{Polynomial, Sign};
 
-/// The sign of the rounded value, right or not.
+/// Returns the sign of the polynomial `P` at `args` as plain floats compute it, which may be wrong.
 #[inline(always)]
 pub fn plain<P: Polynomial>(args: &P::Args) -> Sign {
     Sign::of(P::evaluate(args, |x| x))
 }
 
-/// Plain floating point.
-pub struct Plain;
+/// A kernel whose `orient2d` and `incircle` use plain floats, and so may give wrong signs.
+pub struct PlainFloatKernel;
 
-impl Kernel for Plain {
+impl Kernel for PlainFloatKernel {
     #[inline(always)]
     fn orient2d(&mut self, points: [[f64; 2]; 3]) -> Sign {
         plain::<Orient2d>(&points)
@@ -25,13 +26,14 @@ impl Kernel for Plain {
     }
 }
 
-/// A kernel of any two functions. All of them share one compiled builder.
-pub struct Functions<'a> {
+/// A kernel whose `orient2d` and `incircle` are boxed closures. All such kernels have one type, so
+/// the builder is compiled only once for them.
+pub struct ClosureKernel<'a> {
     pub orient2d: Box<dyn FnMut([[f64; 2]; 3]) -> Sign + 'a>,
     pub incircle: Box<dyn FnMut([[f64; 2]; 4]) -> Sign + 'a>,
 }
 
-impl Kernel for Functions<'_> {
+impl Kernel for ClosureKernel<'_> {
     fn orient2d(&mut self, points: [[f64; 2]; 3]) -> Sign {
         (self.orient2d)(points)
     }
@@ -41,16 +43,17 @@ impl Kernel for Functions<'_> {
     }
 }
 
-/// An exact kernel that shows each call, with its sign, to a watcher.
+/// Returns an exact kernel that passes the arguments and the sign of each call to a watcher:
+/// `orient2d` for orientation tests, and `incircle` for in-circle tests.
 pub fn watched<'a>(
     orient2d: &'a (impl Fn([[f64; 2]; 3], Sign) + Sync),
     incircle: &'a (impl Fn([[f64; 2]; 4], Sign) + Sync),
-) -> Functions<'a> {
+) -> ClosureKernel<'a> {
     fn show<A: Copy>(watcher: impl Fn(A, Sign), args: A, sign: Sign) -> Sign {
         watcher(args, sign);
         sign
     }
-    Functions {
+    ClosureKernel {
         orient2d: Box::new(move |args @ [a, b, c]| {
             show(orient2d, args, tin_predicates::orient2d(a, b, c))
         }),

@@ -14,33 +14,34 @@ mod table;
 
 use tin_datasets::Point;
 
-pub use table::{Cell, Column, Row, Source, Table};
+pub use table::{MeasuredBy, ResultCell, ResultColumn, ResultRow, ResultTable};
 
-/// A set of points with its name.
-pub struct Input {
-    /// What the tables call it.
+/// A set of points to run a suite on, with its name.
+pub struct NamedPoints {
+    /// The name by which the result tables refer to the set.
     pub name: String,
-    /// The points, in the order of their file.
+    /// The points, in the order in which they were read or generated.
     pub points: Vec<Point>,
 }
 
-/// What to run a suite on.
+/// The user's choice of the data that a suite runs on.
 #[derive(Default)]
-pub struct Options {
-    /// The size of generated sets, in place of each suite's own.
+pub struct SuiteOptions {
+    /// The size of each generated data set, or `None` for the suite's own default.
     pub points: Option<usize>,
-    /// Real data, in place of the synthetic stand-in.
-    pub input: Option<Input>,
+    /// Real points, which the suites `filters` and `delaunay` use in place of their synthetic town,
+    /// and `polygon` as the vertices of its ring. The other suites ignore them.
+    pub input: Option<NamedPoints>,
 }
 
-/// One paper's experiment.
+/// One experiment from a research paper, which `tin bench` can repeat.
 pub struct Suite {
-    /// Its name on the command line.
+    /// The name by which `tin bench` selects the suite.
     pub name: &'static str,
-    run: fn(&Options) -> Result<Vec<Table>, tin_mesh::Error>,
+    run: fn(&SuiteOptions) -> Result<Vec<ResultTable>, tin_mesh::Error>,
 }
 
-/// All the suites.
+/// All the suites, in the order that `tin bench` runs them.
 pub static SUITES: [Suite; 7] = [
     Suite { name: "filters", run: filters::run },
     Suite { name: "delaunay", run: delaunay::run },
@@ -52,18 +53,22 @@ pub static SUITES: [Suite; 7] = [
 ];
 
 impl Suite {
-    /// Runs on one thread, unless a row says otherwise. It fails only if the input makes no mesh.
-    pub fn run(&self, options: &Options) -> Result<Vec<Table>, tin_mesh::Error> {
+    /// Runs the experiment on the data that `options` chooses, and returns its result tables. It
+    /// uses one thread, unless a row's label says otherwise. Fails if the input points make no mesh
+    /// or no ring, or if an OpenCL device fails.
+    pub fn run(&self, options: &SuiteOptions) -> Result<Vec<ResultTable>, tin_mesh::Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
         pool.install(|| (self.run)(options))
     }
 }
 
-impl Options {
-    /// The three sets of Bartels and Fisikopoulos. Their survey of Maribor is not public.
-    fn sets(&self) -> [Input; 3] {
+impl SuiteOptions {
+    /// Returns the three point sets of Bartels and Fisikopoulos's paper: uniform, a grid and a
+    /// survey. Their survey of Maribor is not public, so the third set is the user's input or else
+    /// a synthetic town.
+    fn sets(&self) -> [NamedPoints; 3] {
         let count = self.points.unwrap_or(100_000);
-        let set = |name: &str, points| Input { name: name.to_owned(), points };
+        let set = |name: &str, points| NamedPoints { name: name.to_owned(), points };
         let survey = match &self.input {
             Some(input) => set(&input.name, input.points.clone()),
             None => set(

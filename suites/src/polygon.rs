@@ -9,11 +9,14 @@ use tin_predicates::{Location, Polygon, Polynomial, Sign, point_in_ring, point_i
 
 use crate::kernels::plain;
 use crate::stopwatch::{over, race};
-use crate::{Options, Table};
+use crate::{ResultTable, SuiteOptions};
 
+/// The default number of points that are located against the ring, for each table.
 const QUERIES: usize = 40_000;
 
-pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
+/// Runs the suite `polygon`. Returns one table for random points, and one for points on or very
+/// near the ring's edges.
+pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let (name, points) = match &options.input {
         Some(input) => (input.name.as_str(), input.points.clone()),
         None => ("a synthetic coast", coast(options.points.unwrap_or(20_000))),
@@ -22,7 +25,8 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
         return Err(Error::TooFewPoints(points.len()));
     }
     let ring: Vec<[f64; 2]> = points.iter().map(|&[x, y, _]| [x, y]).collect();
-    let (Bounds { min, max }, mut random) = (Bounds::of(&points), Pcg64::seed_from_u64(1));
+    let Bounds { min, max } = Bounds::of(&points);
+    let mut random = Pcg64::seed_from_u64(1);
     let between = |a: [f64; 2], b: [f64; 2], shares: [f64; 2]| {
         [0, 1].map(|i| a[i] * (1.0 - shares[i]) + b[i] * shares[i])
     };
@@ -45,7 +49,7 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     let touches = "The paper's counts are for its own queries on mainland Russia, so only their pattern carries over.";
     Ok(vec![
         table(
-            Table::new(
+            ResultTable::new(
                 title("figure 4: random points against"),
                 "Wrong answers are those that differ from big rationals.",
             ),
@@ -54,7 +58,7 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
             "about 33",
         ),
         table(
-            Table::new(title("figure 4 and table 5: points on the edges of"), touches),
+            ResultTable::new(title("figure 4 and table 5: points on the edges of"), touches),
             &ring,
             &near,
             "under 10",
@@ -63,11 +67,15 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
     ])
 }
 
-type Locate<'a> = dyn Fn(&[f64; 2]) -> Location + 'a;
+/// A method that finds whether a position is inside, on or outside the ring under test.
+type RingLocator<'a> = dyn Fn(&[f64; 2]) -> Location + 'a;
 
-fn table(table: Table, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> Table {
+/// Locates `queries` against `ring` by each method, and returns `table` with the times and the
+/// counts of wrong answers and of points found on the boundary. `paper` is the per cent that exact
+/// signs add to the time of plain floats in the paper.
+fn table(table: ResultTable, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> ResultTable {
     let polygon = Polygon::new(ring.to_vec(), []);
-    let methods: [&Locate; 4] = [
+    let methods: [&RingLocator; 4] = [
         &|&point| point_in_ring_with(point, ring, |args| plain::<Orient2d>(&args)),
         &|&point| point_in_ring_with(point, ring, fused),
         &|&point| point_in_ring(point, ring),
@@ -99,12 +107,14 @@ fn table(table: Table, ring: &[[f64; 2]], queries: &[[f64; 2]], paper: &str) -> 
         )
 }
 
-/// Plain floats as a C compiler contracts them for a processor with fused multiply-add.
+/// Returns the orientation of `a`, `b`, `c` in plain floats with one fused multiply-add, as a C
+/// compiler may contract the formula. The sign may be wrong.
 fn fused([a, b, c]: [[f64; 2]; 3]) -> Sign {
     Sign::of((a[0] - c[0]).mul_add(b[1] - c[1], -(a[1] - c[1]) * (b[0] - c[0])))
 }
 
-/// A star-shaped ring with bays at many scales, in degrees to four decimals as a map has them.
+/// Returns the `count` vertices of a synthetic coastline: a star-shaped ring with bays at many
+/// scales. The coordinates are degrees to four decimals, as a map has them.
 fn coast(count: usize) -> Vec<Point> {
     let vertex = |index: usize| {
         let angle = std::f64::consts::TAU * index as f64 / count as f64;

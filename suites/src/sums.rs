@@ -1,4 +1,5 @@
-//! Mörig and Schirra, table 1: triangulating points almost on empty circles, with each exact method.
+//! Mörig and Schirra, table 1: the time to triangulate points that are almost on empty circles,
+//! with each exact method of finding signs.
 
 use tin_mesh::{Builder, Error};
 use tin_predicates::polynomials::{LiftedIncircle, Orient2d};
@@ -8,56 +9,77 @@ use tin_predicates::stages::{
 };
 use tin_predicates::{Chain, DefaultStages, Staged};
 
-use crate::kernels::Functions;
+use crate::kernels::ClosureKernel;
 use crate::stopwatch::{Contender, race};
-use crate::{Options, Table};
+use crate::{ResultTable, SuiteOptions};
 
+/// The per cent of the points that lie on the disks' boundary, in each of the four data sets.
 const SHARES: [u8; 4] = [0, 25, 50, 75];
 
-/// A name, a kernel, and the paper's milliseconds on its Intel machine for each share.
-type Entry = (String, fn() -> Functions<'static>, Option<[u16; 4]>);
+/// One exact method of finding signs, which is one row of the table.
+#[derive(Clone)]
+struct ExactMethod {
+    name: String,
+    /// Makes the `orient2d` and `incircle` that use this method.
+    kernel: fn() -> ClosureKernel<'static>,
+    /// The paper's milliseconds on its Intel machine for each of [`SHARES`], if it has this method.
+    paper: Option<[u16; 4]>,
+}
 
-fn kernel<O, I>() -> Functions<'static>
+/// Returns a kernel that finds `orient2d` by the stages `O`, and the lifted `incircle` by the
+/// stages `I`.
+fn kernel<O, I>() -> ClosureKernel<'static>
 where
     O: Chain<Orient2d> + Default + 'static,
     I: Chain<LiftedIncircle> + Default + 'static,
 {
     let (mut orient2d, mut incircle) =
         (Staged::<Orient2d, O>::default(), Staged::<LiftedIncircle, I>::default());
-    Functions {
+    ClosureKernel {
         orient2d: Box::new(move |args| orient2d.sign(args)),
         incircle: Box::new(move |args| incircle.sign(args)),
     }
 }
 
+/// Returns the row `name` for a kernel that uses the stages `C` for both its predicates. `paper` is
+/// the paper's milliseconds for that row.
 fn alike<C: Chain<Orient2d> + Chain<LiftedIncircle> + Default + 'static>(
     name: &str,
     paper: Option<[u16; 4]>,
-) -> Entry {
-    (name.to_owned(), kernel::<C, C>, paper)
+) -> ExactMethod {
+    ExactMethod { name: name.to_owned(), kernel: kernel::<C, C>, paper }
 }
 
-/// Expanded and translated, then both behind CGAL's filters.
-fn forms<S: Summation + Default + 'static>(paper: [[u16; 4]; 4]) -> [Entry; 4] {
-    type Filtered<Last> = (Fpg, Interval, Last, BigInt);
+/// Returns the four rows for the summation algorithm `S`: the stages [`Expanded`] and
+/// [`Translated`] alone, and then each behind filters like CGAL's. `paper` has the paper's
+/// milliseconds for the rows, in that order.
+fn forms<S: Summation + Default + 'static>(paper: [[u16; 4]; 4]) -> [ExactMethod; 4] {
+    type BehindFilters<Last> = (Fpg, Interval, Last, BigInt);
     let name = S::NAME;
     [
-        (
-            format!("{name}, expanded"),
-            kernel::<(Expanded<Orient2d, S>, BigInt), (Expanded<LiftedIncircle, S>, BigInt)>,
-            Some(paper[0]),
-        ),
+        ExactMethod {
+            name: format!("{name}, expanded"),
+            kernel: kernel::<(Expanded<Orient2d, S>, BigInt), (Expanded<LiftedIncircle, S>, BigInt)>,
+            paper: Some(paper[0]),
+        },
         alike::<(Translated<S>, BigInt)>(&format!("{name}, translated"), Some(paper[1])),
-        (
-            format!("filtered {name}, expanded"),
-            kernel::<Filtered<Expanded<Orient2d, S>>, Filtered<Expanded<LiftedIncircle, S>>>,
-            Some(paper[2]),
+        ExactMethod {
+            name: format!("filtered {name}, expanded"),
+            kernel: kernel::<
+                BehindFilters<Expanded<Orient2d, S>>,
+                BehindFilters<Expanded<LiftedIncircle, S>>,
+            >,
+            paper: Some(paper[2]),
+        },
+        alike::<BehindFilters<Translated<S>>>(
+            &format!("filtered {name}, translated"),
+            Some(paper[3]),
         ),
-        alike::<Filtered<Translated<S>>>(&format!("filtered {name}, translated"), Some(paper[3])),
     ]
 }
 
-fn entries() -> Vec<Entry> {
+/// Returns all the methods to be timed, in the order of the table's rows.
+fn entries() -> Vec<ExactMethod> {
     let sums = [
         forms::<Essa>([
             [7259, 7912, 8615, 9345],
@@ -84,7 +106,7 @@ fn entries() -> Vec<Entry> {
             [31, 39, 46, 53],
         ]),
     ];
-    let mut entries: Vec<Entry> =
+    let mut entries: Vec<ExactMethod> =
         (0..4).flat_map(|form| sums.iter().map(move |forms| forms[form].clone())).collect();
     entries.insert(8, alike::<(Expansion, BigInt)>("expansion", Some([546, 546, 547, 552])));
     entries.extend([
@@ -99,18 +121,21 @@ fn entries() -> Vec<Entry> {
     entries
 }
 
-pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
-    let (count, entries) = (options.points.unwrap_or(10_000), entries());
+/// Runs the suite `sums`, and returns one table with a row for each exact method.
+pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
+    let count = options.points.unwrap_or(10_000);
+    let entries = entries();
     let note = "Milliseconds for one triangulation, by the share of points on the disks' boundary. \
         Filtered means behind fpg and interval. The paper's times are for 10,000 points on a 1.66 GHz \
         Core 2 Duo; its four sets are taken to have these shares.";
-    let mut table = Table::new(format!("Mörig and Schirra, table 1: disks, {count} points"), note)
-        .rows(entries.iter().map(|entry| &entry.0));
+    let mut table =
+        ResultTable::new(format!("Mörig and Schirra, table 1: disks, {count} points"), note)
+            .rows(entries.iter().map(|entry| &entry.name));
     for (column, share) in SHARES.into_iter().enumerate() {
         let points = &tin_datasets::disks(count, f64::from(share) / 100.0, 1);
         let exact = Builder::new().build(points.clone())?.0.fingerprint();
-        let contender = |&(ref name, kernel, _): &Entry| {
-            let name = name.clone();
+        let contender = |entry: &ExactMethod| {
+            let ExactMethod { name, kernel, .. } = entry.clone();
             Box::new(move || {
                 let mesh = Builder::new().build_with(points.clone(), |_| kernel());
                 assert_eq!(mesh.map(|(mesh, _)| mesh.fingerprint()), Ok(exact), "{name} is exact");
@@ -119,7 +144,7 @@ pub fn run(options: &Options) -> Result<Vec<Table>, Error> {
         let times = race(3, entries.iter().map(contender));
         table = table
             .column(format!("{share} %, ms"), times.iter().map(|times| times.milliseconds()))
-            .paper(entries.iter().map(|entry| entry.2.map(|paper| f64::from(paper[column]))));
+            .paper(entries.iter().map(|entry| entry.paper.map(|paper| f64::from(paper[column]))));
     }
     Ok(vec![table])
 }

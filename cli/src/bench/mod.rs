@@ -1,4 +1,4 @@
-//! `tin bench`.
+//! The command `tin bench`, which runs the suites of `tin-suites` and prints their tables.
 
 mod render;
 
@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use tin::__private::{ReportFormat, StagedFile, read_points};
-use tin_suites::{Input, Options, SUITES};
+use tin_suites::{NamedPoints, SUITES, SuiteOptions};
 
 use crate::flags::ReadFlags;
 use crate::terminal::Terminal;
@@ -22,11 +22,12 @@ pub struct Bench {
     #[arg(value_name = "SUITE", value_parser = PossibleValuesParser::new(SUITES.iter().map(|suite| suite.name)))]
     suites: Vec<String>,
 
-    /// Real points for `filters` and `delaunay`; or, for `polygon` alone, its ring
+    /// A file of real points for the suites `filters` and `delaunay`. If `polygon` is the only
+    /// suite named, the vertices of its ring
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
 
-    /// Size of the generated sets [default: each suite's own]
+    /// Size of each generated data set [default: depends on the suite]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(100..=20_000_000))]
     points: Option<u32>,
 
@@ -43,6 +44,8 @@ pub struct Bench {
 }
 
 impl Bench {
+    /// Runs the chosen suites, prints each suite's tables as it ends, and writes the report if one
+    /// was asked for.
     pub fn run(self, terminal: &Terminal) -> tin::Result<ExitCode> {
         let format = self.report.as_deref().map(ReportFormat::of).transpose()?;
         let file = self
@@ -51,19 +54,20 @@ impl Bench {
             .map(|path| StagedFile::create(path, self.overwrite, self.input.as_slice()));
         let file = file.transpose()?;
         let points = self.points.map(|count| count as usize);
-        let mut given = Options { points, input: None };
+        let mut given = SuiteOptions { points, input: None };
         if let Some(path) = &self.input {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            given.input = Some(Input { name, points: read_points(path, &self.reading.0.0)? });
+            given.input = Some(NamedPoints { name, points: read_points(path, &self.reading.0.0)? });
         }
-        let without_input = Options { points, input: None };
+        let without_input = SuiteOptions { points, input: None };
 
         let mut results = Vec::new();
         for suite in SUITES.iter().filter(|suite| {
             self.suites.is_empty() || self.suites.iter().any(|name| name == suite.name)
         }) {
             terminal.say(&format!("running {}...", suite.name));
-            // A point cloud is no ring.
+            // When other suites run too, the input is a point cloud, which `polygon` cannot use as
+            // its ring.
             let options = if suite.name == "polygon" && self.suites != ["polygon"] {
                 &without_input
             } else {

@@ -3,29 +3,36 @@
 use maud::{Markup, html};
 use serde_json::{Value, json};
 use tin::__private::html::{bar, page};
-use tin_suites::{Cell, Source, Table};
+use tin_suites::{MeasuredBy, ResultCell, ResultTable};
 
-type Results = [(&'static str, Vec<Table>)];
+/// The name and the tables of each suite that was run.
+type SuiteResults = [(&'static str, Vec<ResultTable>)];
 
+/// The note on how times are measured, which the JSON and HTML reports carry.
 const METHOD: &str = "One thread, unless a row says otherwise. Contenders take turns after a round to warm up. A time is the \
     median of the rounds, ± half the distance between their quartiles.";
 
-pub fn text(table: &Table) -> String {
+/// Formats `table` for the terminal: its title, its aligned columns and its note.
+pub fn text(table: &ResultTable) -> String {
     let headings = table.columns.iter().map(|column| column.name.as_str());
     let mut grid = crate::table::Table::new(1, [""].into_iter().chain(headings));
     for row in &table.rows {
-        grid.row([row.label.clone()].into_iter().chain(row.cells.iter().map(Cell::to_string)));
+        grid.row(
+            [row.label.clone()].into_iter().chain(row.cells.iter().map(ResultCell::to_string)),
+        );
     }
     format!("{}\n\n{grid}\n{}\n\n\n", table.title, textwrap::fill(&table.note, 100))
 }
 
-pub fn json(results: &Results) -> String {
+/// Formats `results` as the JSON report.
+pub fn json(results: &SuiteResults) -> String {
     let suites: Value =
         results.iter().map(|(name, tables)| json!({"name": name, "tables": tables})).collect();
     format!("{:#}\n", json!({"format_version": 1, "method": METHOD, "suites": suites}))
 }
 
-pub fn html(results: &Results) -> String {
+/// Formats `results` as a web page, with a section for each table.
+pub fn html(results: &SuiteResults) -> String {
     let content = html! {
         p.note { (METHOD) " Shorter bars are quicker. Figures in italics are the paper's, from its authors' machine." }
         @for table in results.iter().flat_map(|(_, tables)| tables) { (chart(table)) }
@@ -33,10 +40,11 @@ pub fn html(results: &Results) -> String {
     page("Benchmarks", "Exact predicates, beside their papers", &content)
 }
 
-/// A table in which each time has its bar, to the scale of its column.
-fn chart(table: &Table) -> Markup {
-    let time =
-        |cell: &Cell| if let Cell::Time { median, .. } = *cell { Some(median) } else { None };
+/// Renders `table` as HTML, with a bar for each time. The longest time in a column has a full bar.
+fn chart(table: &ResultTable) -> Markup {
+    let time = |cell: &ResultCell| {
+        if let ResultCell::Time { median, .. } = *cell { Some(median) } else { None }
+    };
     let longest = |column: usize| {
         table.rows.iter().filter_map(|row| time(&row.cells[column])).fold(0.0, f64::max)
     };
@@ -49,7 +57,7 @@ fn chart(table: &Table) -> Markup {
             p.note { (table.note) }
             .scroll { table {
                 thead { tr { th {} @for (index, column) in table.columns.iter().enumerate() {
-                    th.paper[column.source == Source::Paper] colspan=[(is_wide(index)).then_some(2)] { (column.name) }
+                    th.paper[column.source == MeasuredBy::Paper] colspan=[(is_wide(index)).then_some(2)] { (column.name) }
                 } } }
                 @for row in &table.rows {
                     tr {
@@ -58,7 +66,7 @@ fn chart(table: &Table) -> Markup {
                             @match time(cell) {
                                 time if is_wide(index) => { td.chart { (bar(time.unwrap_or(0.0) / longest(index))) } td { (cell) } },
                                 Some(time) => td.timed { (cell) (bar(time / longest(index))) },
-                                None => td.paper[column.source == Source::Paper] { (cell) },
+                                None => td.paper[column.source == MeasuredBy::Paper] { (cell) },
                             }
                         }
                     }
