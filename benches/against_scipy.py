@@ -12,11 +12,17 @@ import tin
 
 
 def timed(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:
+    """Calls `work` with `arguments`, and returns its result and the seconds that it took."""
     start = time.perf_counter()
     return work(*arguments), time.perf_counter() - start
 
 
 def seconds(points: Any, delaunay: Any, interpolator: Any) -> list[float]:
+    """Times one library's classes `delaunay` and `interpolator` on `points`.
+
+    Returns the seconds to triangulate, to triangulate and find the neighbours, and to interpolate a
+    million cells.
+    """
     mesh, building = timed(delaunay, points)
     _, neighbours = timed(getattr, mesh, "neighbors")
     cells = np.meshgrid(*np.linspace(points.min(axis=0), points.max(axis=0), 1000).T)

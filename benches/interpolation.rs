@@ -1,12 +1,14 @@
-//! Natural-neighbour interpolation beside spade's, on one thread. The heights are compared first.
+//! Times natural-neighbour interpolation beside that of the `spade` crate, on one thread. The two
+//! must first give the same heights.
 
 use criterion::{Criterion, Throughput};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 use tin::mesh::{Bounds, Interpolation, Mesh, Point, Raster, Sampler};
 
-struct Vertex(Point);
+/// A point with its height, wrapped so that `spade` can triangulate it.
+struct SpadeVertex(Point);
 
-impl HasPosition for Vertex {
+impl HasPosition for SpadeVertex {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
@@ -19,22 +21,22 @@ fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     let points = tin_datasets::terrain(1_000_000, 1).iter().map(|echo| echo.point).collect();
     let mesh = Mesh::new(points).expect("there is a mesh");
-    let theirs = mesh.vertices().iter().copied().map(Vertex).collect();
+    let theirs = mesh.vertices().iter().copied().map(SpadeVertex).collect();
     let theirs =
-        DelaunayTriangulation::<Vertex>::bulk_load(theirs).expect("the points are in range");
+        DelaunayTriangulation::<SpadeVertex>::bulk_load(theirs).expect("the points are in range");
 
     let bounds @ Bounds { min, max } = Bounds::of(mesh.vertices());
     let raster = Raster::covering(bounds, (max[0] - min[0]) / 1000.0).expect("it is moderate");
     let [columns, rows] = raster.size();
-    // To and fro, so that neither has a long walk between rows.
+    // The rows alternate in direction, so that neither library has a long walk between two rows.
     let row = |row: usize| {
         (0..columns).map(move |it| {
             raster.centre(if row.is_multiple_of(2) { it } else { columns - 1 - it }, row)
         })
     };
     let centres: Vec<[f64; 2]> = (0..rows).flat_map(row).collect();
-    let (sampler, natural) =
-        (Sampler::new(&mesh).interpolation(Interpolation::Natural), theirs.natural_neighbor());
+    let sampler = Sampler::new(&mesh).interpolation(Interpolation::Natural);
+    let natural = theirs.natural_neighbor();
     let spade = || {
         centres
             .iter()

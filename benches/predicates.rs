@@ -1,4 +1,5 @@
-//! The default predicates beside the `robust` crate. Both must give the same signs first.
+//! Times the default predicates beside those of the `robust` crate. The two must first give the
+//! same signs.
 
 use std::hint::black_box;
 
@@ -8,30 +9,36 @@ use rand_pcg::Pcg64;
 use robust::Coord;
 use tin_predicates::{Sign, incircle, orient2d};
 
-/// The branch predictor learns the signs of the shorter list, and cannot learn the longer.
+/// The name and length of each list of calls that is timed. The branch predictor learns the signs
+/// of the shorter list, and cannot learn those of the longer.
 const LISTS: [(&str, usize); 2] = [("learned", 1 << 11), ("fresh", 1 << 17)];
 
-type Call = [[f64; 2]; 4];
+/// The arguments of one call of `incircle`. `orient2d` takes the first three.
+type IncircleCall = [[f64; 2]; 4];
 
-fn random(source: &mut Pcg64) -> Call {
+/// Returns four positions drawn evenly from `[1, 2)²`.
+fn random(source: &mut Pcg64) -> IncircleCall {
     [[(); 2]; 4].map(|point| point.map(|()| source.random_range(1.0..2.0)))
 }
 
-/// Four different nodes of one 3 by 3 patch of a large grid, as a triangulation meets them.
-fn gridded(source: &mut Pcg64, step: f64) -> Call {
+/// Returns four different nodes from a random 3 by 3 part of a large grid with the spacing `step`.
+/// A triangulation of the grid tests such neighbours.
+fn gridded(source: &mut Pcg64, step: f64) -> IncircleCall {
     let [x, y] = [(); 2].map(|()| source.random_range(0..1000));
     let nodes: [usize; 4] = rand::seq::index::sample_array(source, 9).expect("four of nine");
     nodes.map(|node| [(x + node % 3) as f64 * step, (y + node / 3) as f64 * step])
 }
 
+/// Checks that tin's predicate `ours` and `robust`'s predicate `theirs` agree on all `calls`, and
+/// then times both as the benchmark group `name`.
 fn race(
     criterion: &mut Criterion,
     name: &str,
-    calls: &[Call],
-    ours: impl Fn(Call) -> Sign,
+    calls: &[IncircleCall],
+    ours: impl Fn(IncircleCall) -> Sign,
     theirs: impl Fn([Coord<f64>; 4]) -> f64,
 ) {
-    let theirs = |call: Call| theirs(call.map(|[x, y]| Coord { x, y }));
+    let theirs = |call: IncircleCall| theirs(call.map(|[x, y]| Coord { x, y }));
     assert!(calls.iter().all(|&call| ours(call) == Sign::of(theirs(call))), "{name}");
     let mut group = criterion.benchmark_group(name);
     group.throughput(Throughput::Elements(calls.len() as u64));
@@ -56,7 +63,7 @@ fn main() {
             Some(step) => gridded(&mut source, step),
             None => random(&mut source),
         };
-        let calls: Vec<Call> = (0..length).map(call).collect();
+        let calls: Vec<IncircleCall> = (0..length).map(call).collect();
         race(
             &mut criterion,
             &format!("orient2d/{input}/{list}"),

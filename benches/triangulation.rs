@@ -1,6 +1,8 @@
-//! The builder beside its peers, and on awkward shapes. Each result is checked before it is timed.
+//! Times tin's triangulation beside other Rust triangulators, and alone on awkward shapes. Each
+//! result is checked before it is timed.
 //!
-//! `TIN_SURVEY` may name a LAS or LAZ file in centimetres, to use in place of the synthetic terrain.
+//! The environment variable `TIN_SURVEY` may name a LAS or LAZ file whose coordinates are whole
+//! centimetres, to use in place of the synthetic terrain.
 
 use criterion::{BatchSize, BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use rand::SeedableRng;
@@ -10,9 +12,10 @@ use tin::mesh::{Builder, Mesh, Point};
 
 const POINTS: usize = 1_000_000;
 
-type Group<'a> = BenchmarkGroup<'a, criterion::measurement::WallTime>;
+type WallTimeGroup<'a> = BenchmarkGroup<'a, criterion::measurement::WallTime>;
 
-/// Twice the area of triangles over integer points. Any triangulation of the points has the same.
+/// Returns twice the total area of `triangles`. Every triangulation of the same points has the same
+/// area, which makes it a check on each library's result.
 fn area(triangles: impl Iterator<Item = [[i32; 2]; 3]>) -> i128 {
     let twice = |triangle: [[i32; 2]; 3]| {
         let [a, b, c] = triangle.map(|corner| corner.map(i128::from));
@@ -21,7 +24,9 @@ fn area(triangles: impl Iterator<Item = [[i32; 2]; 3]>) -> i128 {
     triangles.map(twice).sum()
 }
 
-fn time_tin(group: &mut Group, name: &str, points: &[Point]) {
+/// Times tin's triangulation of `points` on one thread and on two, as `{name}/{threads}` in
+/// `group`. The mesh is validated once before each timing.
+fn time_tin(group: &mut WallTimeGroup, name: &str, points: &[Point]) {
     for threads in [1, 2] {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
@@ -37,8 +42,9 @@ fn time_tin(group: &mut Group, name: &str, points: &[Point]) {
     }
 }
 
-/// Times everyone on the same points: rlx-geo as integers, and the others as those times `step`.
-fn peers(group: &mut Group, lattice: &[[i32; 2]], step: f64) {
+/// Times tin, spade, delaunator and rlx-geo on the same points. rlx-geo takes the integers of
+/// `lattice`, and the others take those integers multiplied by `step`.
+fn peers(group: &mut WallTimeGroup, lattice: &[[i32; 2]], step: f64) {
     let points: Vec<Point> =
         lattice.iter().map(|&[x, y]| [f64::from(x) * step, f64::from(y) * step, 0.0]).collect();
     let node = |[x, y]: [f64; 2]| [x, y].map(|x| (x / step).round() as i32);
@@ -85,6 +91,8 @@ fn peers(group: &mut Group, lattice: &[[i32; 2]], step: f64) {
     }
 }
 
+/// Returns the points of the file that `TIN_SURVEY` names, shuffled, or a synthetic terrain if that
+/// variable is not set.
 fn survey() -> Vec<Point> {
     let Some(path) = std::env::var_os("TIN_SURVEY") else {
         return tin_datasets::terrain(POINTS, 1).iter().map(|echo| echo.point).collect();
@@ -95,12 +103,13 @@ fn survey() -> Vec<Point> {
         .mesh
         .vertices()
         .to_vec();
-    // The mesh has them sorted, which would flatter everyone.
+    // The mesh holds its vertices sorted, which would flatter every triangulator.
     points.shuffle(&mut rand_pcg::Pcg64::seed_from_u64(1));
     points
 }
 
-fn group<'a>(criterion: &'a mut Criterion, name: &str, points: usize) -> Group<'a> {
+/// Starts the benchmark group `name`, whose throughput is reported for `points` points in each run.
+fn group<'a>(criterion: &'a mut Criterion, name: &str, points: usize) -> WallTimeGroup<'a> {
     let mut group = criterion.benchmark_group(name);
     group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(points as u64));
     group

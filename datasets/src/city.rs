@@ -5,18 +5,25 @@ use rand_pcg::Pcg64;
 
 use crate::{Point, centimetres};
 
-/// The size of the survey of Maribor that Bartels and Fisikopoulos use, for which [`city`] stands in.
+/// The number of points in the survey of Maribor that Bartels and Fisikopoulos use in their paper.
+/// [`city`] stands in for that survey.
 pub const CITY_POINTS: usize = 193_360;
 
+/// The x and y of the town's centre, in metres.
 const ORIGIN: [f64; 2] = [550_000.0, 5_155_000.0];
-/// A block with its share of the streets round it, in metres.
+/// The width and depth of a street block in metres, with its share of the streets round it.
 const BLOCK: [f64; 2] = [100.0, 60.0];
-/// A district is so many blocks each way, in a square of `DISTRICT` metres.
+/// The number of street blocks in a district, along its width and along its depth.
 const BLOCKS: [usize; 2] = [3, 5];
+/// The distance between the centres of neighbouring districts, in metres.
 const DISTRICT: f64 = 380.0;
 
-/// Districts of street blocks, in a spiral from the centre. One in three is laid out along the
-/// axes, which gives exact rectangles and collinear runs; the others are turned.
+/// Returns `count` points of a synthetic town survey, on kerbs and building outlines, to the
+/// centimetre.
+///
+/// The town is districts of street blocks, added in square rings from the centre. About one
+/// district in three is laid out along the axes, which gives exact rectangles and collinear runs;
+/// the others are turned.
 pub fn city(count: usize, seed: u64) -> Vec<Point> {
     let mut random = Pcg64::seed_from_u64(seed);
     let mut points = Vec::with_capacity(count);
@@ -48,7 +55,8 @@ pub fn city(count: usize, seed: u64) -> Vec<Point> {
     points
 }
 
-/// The kerb round a block, and two rows of houses with some plots empty.
+/// Returns the surveyed positions of one street block, measured from its corner: the kerb round it,
+/// and two rows of houses with some plots empty.
 fn block_outline(random: &mut Pcg64) -> Vec<[f64; 2]> {
     let mut outline = rectangle([4.0, 4.0], [BLOCK[0] - 8.0, BLOCK[1] - 8.0], 4.0);
     for plot in 0..10 {
@@ -61,7 +69,8 @@ fn block_outline(random: &mut Pcg64) -> Vec<[f64; 2]> {
     outline
 }
 
-/// A rectangle's corners, with points between them at most `spacing` apart.
+/// Returns positions on the sides of the rectangle whose south-west corner is `[x, y]`: its
+/// corners, and others between them at most `spacing` apart.
 fn rectangle([x, y]: [f64; 2], [width, depth]: [f64; 2], spacing: f64) -> Vec<[f64; 2]> {
     let [columns, rows] = [width, depth].map(|length| (length / spacing).ceil() as u32);
     let nodes = (0..=columns).flat_map(|column| (0..=rows).map(move |row| (column, row)));

@@ -16,10 +16,11 @@ pub use disks::disks;
 pub use map::map;
 pub use terrain::{Return, terrain};
 
-/// x, y and height.
+/// A point as `[x, y, height]`.
 pub type Point = [f64; 3];
 
-/// Points at height zero, each placed by its index and the source of chance.
+/// Returns `count` points at height zero. `place` gives each point's x and y, from the point's
+/// index and a random generator seeded with `seed`.
 fn scatter(
     count: usize,
     seed: u64,
@@ -29,23 +30,26 @@ fn scatter(
     (0..count).map(|index| place(index, &mut random)).map(|[x, y]| [x, y, 0.0]).collect()
 }
 
-/// The nearest whole centimetre, as a LAS file with scale 0.01 and no offset gives it.
+/// Rounds `x`, in metres, to the nearest centimetre. The result is the float that a LAS file with
+/// scale 0.01 and no offset gives.
 fn centimetres(x: f64) -> f64 {
     (x * 100.0).round() * 0.01
 }
 
-/// Points spread evenly at random over `[1, 2)²`.
+/// Returns `count` points spread evenly at random over the square `[1, 2)²`.
 pub fn uniform(count: usize, seed: u64) -> Vec<Point> {
     scatter(count, seed, |_, random| [random.random_range(1.0..2.0), random.random_range(1.0..2.0)])
 }
 
-/// The nodes of a square grid of step 0.1, row by row. The last row may be short.
+/// Returns `count` nodes of a square grid with a spacing of 0.1, row by row. The last row may be
+/// short.
 pub fn grid(count: usize) -> Vec<Point> {
     let side = (count as f64).sqrt().ceil() as usize;
     scatter(count, 0, |index, _| [index % side, index / side].map(|n| n as f64 * 0.1))
 }
 
-/// A hundred round clusters in `[1, 2)²`, whose widths run from 0.01 down to 0.00001.
+/// Returns `count` points in a hundred normally distributed clusters, whose centres are in
+/// `[1, 2)²` and whose standard deviations run from 0.01 down to 0.00001.
 pub fn clusters(count: usize, seed: u64) -> Vec<Point> {
     let centres = uniform(100, !seed);
     scatter(count, seed, |_, random| {
@@ -58,11 +62,12 @@ pub fn clusters(count: usize, seed: u64) -> Vec<Point> {
     })
 }
 
-/// Points at random on the unit circle, as nearly as floats allow.
+/// Returns `count` random points on the unit circle, as nearly as floats allow.
 pub fn circle(count: usize, seed: u64) -> Vec<Point> {
     scatter(count, seed, |_, random| direction(random))
 }
 
+/// Returns a unit vector in a random direction.
 fn direction(random: &mut Pcg64) -> [f64; 2] {
     let (sin, cos) = random.random_range(0.0..std::f64::consts::TAU).sin_cos();
     [cos, sin]

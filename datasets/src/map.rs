@@ -3,10 +3,11 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-/// Segments in each border between two corners.
+/// The number of segments in the border between two neighbouring corners of the map.
 const DETAIL: usize = 128;
 
-/// `count` segments in about the unit square: winding borders between the corners of a shaken grid.
+/// Returns `count` segments, roughly within the unit square, that resemble a map of counties. They
+/// form winding borders between the corners of a grid, each corner moved at random.
 pub fn map(count: usize, seed: u64) -> Vec<[[f64; 2]; 2]> {
     let mut random = Pcg64::seed_from_u64(seed);
     let side = (count.div_ceil(2 * DETAIL)).isqrt() + 1;
@@ -25,7 +26,8 @@ pub fn map(count: usize, seed: u64) -> Vec<[[f64; 2]; 2]> {
     segments
 }
 
-/// Pushes the middle aside, and then the middle of each half.
+/// Appends to `segments` a winding line from `a` to `b` in `parts` segments, where `parts` is a
+/// power of two. It pushes the midpoint aside at random, and then does the same to each half.
 fn wind(
     [a, b]: [[f64; 2]; 2],
     parts: usize,

@@ -4,10 +4,10 @@ use rand::RngExt;
 
 use crate::{Point, circle, clusters, scatter, uniform};
 
-/// Makes so many points from a seed.
+/// A function that makes a point set. Its arguments are the number of points and a random seed.
 pub type Generator = fn(usize, u64) -> Vec<Point>;
 
-/// Each shape with its name.
+/// The name and the generator of each shape of point set that is known to slow triangulators down.
 pub const ALL: [(&str, Generator); 9] = [
     ("outlier", outlier),
     ("clusters", clusters),
@@ -20,13 +20,16 @@ pub const ALL: [(&str, Generator); 9] = [
     ("duplicates", duplicates),
 ];
 
+/// Returns evenly spread points, with the first moved far away to (1e12, 1e12).
 fn outlier(count: usize, seed: u64) -> Vec<Point> {
     let mut points = uniform(count, seed);
-    points.iter_mut().take(1).for_each(|point| *point = [1e12, 1e12, 0.0]);
+    if let Some(first) = points.first_mut() {
+        *first = [1e12, 1e12, 0.0];
+    }
     points
 }
 
-/// A diagonal strip, 100,000 times as long as it is wide.
+/// Returns random points in a diagonal strip that is 100,000 times as long as it is wide.
 fn corridor(count: usize, seed: u64) -> Vec<Point> {
     scatter(count, seed, |_, random| {
         [random.random::<f64>(); 2].map(|along| along + random.random_range(0.0..1e-5))
@@ -40,7 +43,8 @@ fn parabola(count: usize, seed: u64) -> Vec<Point> {
     })
 }
 
-/// With a slope, rounding scatters the points to either side of their line.
+/// Returns random points on two parallel lines with this `slope`, one unit apart in y. Unless
+/// `slope` is zero, rounding scatters the points to either side of their line.
 fn two_lines(count: usize, seed: u64, slope: f64) -> Vec<Point> {
     scatter(count, seed, |index, random| {
         let x: f64 = random.random();
@@ -48,13 +52,14 @@ fn two_lines(count: usize, seed: u64, slope: f64) -> Vec<Point> {
     })
 }
 
+/// Returns evenly spread points, sorted by x.
 fn sorted(count: usize, seed: u64) -> Vec<Point> {
     let mut points = uniform(count, seed);
     points.sort_by(|a, b| a[0].total_cmp(&b[0]));
     points
 }
 
-/// Each position about ten times.
+/// Returns random points among which each position occurs about ten times.
 fn duplicates(count: usize, seed: u64) -> Vec<Point> {
     let sites = uniform(count / 10 + 3, !seed);
     scatter(count, seed, |_, random| {

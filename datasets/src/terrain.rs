@@ -5,9 +5,9 @@ use rand_pcg::Pcg64;
 
 use crate::{Point, centimetres};
 
-/// The south-west corner, in the metres of a UTM zone.
+/// The x and y of the survey's south-west corner, in the metres of a UTM zone.
 const ORIGIN: [f64; 2] = [500_000.0, 5_000_000.0];
-/// The distance between pulses, in metres.
+/// The distance between neighbouring laser pulses on the ground, in metres.
 const SPACING: f64 = 2.0;
 
 // ASPRS classes.
@@ -19,17 +19,19 @@ const LOW_NOISE: u8 = 7;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Return {
-    /// Its position, in whole centimetres as a LAS file with scale 0.01 and no offset gives them.
+    /// The echo's x, y and height in metres, rounded to centimetres as a LAS file with scale 0.01
+    /// and no offset gives them.
     pub point: Point,
-    /// Its ASPRS class: ground, high vegetation or low noise.
+    /// The echo's ASPRS class: 2 for ground, 5 for high vegetation or 7 for low noise.
     pub class: u8,
-    /// Its place among the pulse's echoes, from 1.
+    /// The echo's return number: its place among the echoes of its pulse, from 1.
     pub number: u8,
-    /// How many echoes the pulse had.
+    /// The number of echoes that this echo's pulse had.
     pub of: u8,
 }
 
-/// A survey of `count` echoes, in the order scanned. The lake gives none.
+/// Returns `count` echoes of a synthetic airborne laser survey of hills, woods and a lake, in the
+/// order scanned. The lake gives no echoes.
 pub fn terrain(count: usize, seed: u64) -> Vec<Return> {
     let mut random = Pcg64::seed_from_u64(seed);
     let per_line = (count as f64).sqrt().ceil().max(2.0) as usize;
@@ -67,14 +69,17 @@ pub fn terrain(count: usize, seed: u64) -> Vec<Return> {
     returns
 }
 
-/// Negative inside the lake. Arguments and result are shares of the survey's width.
+/// Returns roughly how far the position `u` east and `v` north of the survey's corner is from the
+/// lake's shore: negative inside the lake. `u`, `v` and the result are shares of the survey's
+/// width.
 fn distance_from_lake(u: f64, v: f64) -> f64 {
     let (east, north) = (u - 0.62, v - 0.38);
     let bearing = north.atan2(east);
     east.hypot(north) - 0.15 - 0.035 * (2.0 * bearing).sin() - 0.015 * (5.0 * bearing).cos()
 }
 
-/// Metres above the lake: ridges of falling size, each turned against the last.
+/// Returns the height of the hills above the lake at `x` and `y`, all in metres. It sums five sets
+/// of ridges, each smaller than the last and turned against it.
 fn hills(x: f64, y: f64) -> f64 {
     let ridge = |octave: i32| {
         let (sin, cos) = (f64::from(octave) * 1.1).sin_cos();
