@@ -9,22 +9,26 @@ from collections.abc import Iterable
 from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / "docs/tasks/site"
+# The easting and northing of the site's corner, from which x and y are measured here.
 EAST, NORTH = 500_000, 5_400_000
+# The x and y of the pile's centre, and the radius of its toe.
 PILE, RADIUS = (95.0, 55.0), 12.0
 Point = tuple[float, float, float]
 
 
 def hillside(x: float, y: float) -> float:
+    """Returns the height of the natural ground at `x` and `y`, without the pile and the ditch."""
     knoll = 3 * math.exp(-((x - 30) ** 2 + (y - 60) ** 2) / 500)
     return 100 + 0.02 * x + 0.04 * y + 0.4 * math.sin(x / 14) * math.cos(y / 19) + knoll
 
 
 def ditch(x: float) -> float:
-    """The y of its bed."""
+    """Returns the y of the ditch's bed at `x`."""
     return 14 + 5 * math.sin(x / 20)
 
 
 def ground(x: float, y: float) -> float:
+    """Returns the height of the ground at `x` and `y`, with the pile and the ditch."""
     pile = min(5, 0.6 * max(0, RADIUS - math.dist((x, y), PILE)))
     return hillside(x, y) + pile - 0.5 * max(0, 3 - abs(y - ditch(x)))
 
@@ -34,17 +38,20 @@ def on_the_ground(positions: Iterable[tuple[float, float]]) -> list[Point]:
 
 
 def round_the_pile(radius: float) -> list[Point]:
+    """Returns a closed ring of points on the ground, at `radius` from the pile's centre."""
     angles = [math.tau * (step % 24) / 24 for step in range(25)]
     x, y = PILE
     return on_the_ground((x + radius * math.cos(it), y + radius * math.sin(it)) for it in angles)
 
 
 def box(west: float, south: float, east: float, north: float, z: float) -> list[Point]:
+    """Returns the corners of a rectangle at the height `z`, as a closed ring."""
     corners = [(west, south), (east, south), (east, north), (west, north), (west, south)]
     return [(x, y, z) for x, y in corners]
 
 
 def polyline(layer: str, points: list[Point]) -> str:
+    """Returns a DXF 3D polyline through `points` on `layer`, with spaces for its line breaks."""
     vertices = [
         f"0 VERTEX 8 {layer} 10 {x + EAST:.3f} 20 {y + NORTH:.3f} 30 {z:.3f} 70 32"
         for x, y, z in points
@@ -53,6 +60,8 @@ def polyline(layer: str, points: list[Point]) -> str:
 
 
 def drawing() -> str:
+    """Returns the text of the site's DXF file: its breaklines, a limit, a pad and a road."""
+
     def along(offset: float) -> list[Point]:
         return on_the_ground((x, ditch(x) + offset) for x in range(0, 121, 4))
 

@@ -18,7 +18,8 @@ PERMISSIVE = {
     *("0BSD", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "CC0-1.0"),
     *("ISC", "MIT", "Unicode-3.0", "Unlicense", "Zlib"),
 }
-# The libraries that crates compile in, by the file that has their terms or starts with them.
+# The C and C++ libraries that each crate compiles in. Each library has the path, within the crate,
+# of its licence file or of a source file that starts with its licence.
 LIBRARIES = {
     "gdal-src": {
         "GDAL": "source/LICENSE.TXT",
@@ -44,12 +45,16 @@ of use are at https://epsg.org/terms-of-use.html.
 
 
 def cargo(*arguments: str) -> str:
+    """Runs Cargo with `arguments` for the self-contained build, and returns what it prints."""
     command = ["cargo", *arguments, "--locked", "--features=bundled"]
     return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout.decode()
 
 
 def crates(target: list[str]) -> list[dict[str, Any]]:
-    """Those of other people that the program or the wheel is linked with."""
+    """Returns Cargo's metadata for each third-party crate that the program or the wheel links.
+
+    `target` holds Cargo's `--target` argument, or is empty for the host.
+    """
     tree = cargo(
         "tree", "--package=tin-python", "--edges=no-dev,no-build", "--prefix=none", *target
     )
@@ -59,10 +64,16 @@ def crates(target: list[str]) -> list[dict[str, Any]]:
 
 
 def is_permissive(expression: str) -> bool:
+    """Returns whether the SPDX licence `expression` can be met with permissive licences alone."""
     return all(PERMISSIVE & set(re.split(r"[ ()/]", part)) for part in expression.split(" AND "))
 
 
 def terms_in(path: Path) -> str:
+    """Returns the licence text in the file at `path`.
+
+    For a C source or header, the text is the copyright notices among its first three comments. For
+    any other file, it is the whole file.
+    """
     text = path.read_text(encoding="utf-8", errors="replace")
     if path.suffix not in (".c", ".h"):
         return text
@@ -71,7 +82,10 @@ def terms_in(path: Path) -> str:
 
 
 def terms(crate: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """Each text that comes with a crate, after the name of what it is for."""
+    """Yields each licence text that comes with `crate`, as the name of what it covers and the text.
+
+    Exits if the crate's licence is not known to be permissive, unless the crate is in `LIBRARIES`.
+    """
     name, licence, folder = crate["name"], crate["license"], Path(crate["manifest_path"]).parent
     for library, file in LIBRARIES.get(name, {}).items():
         yield library, terms_in(folder / file)

@@ -14,6 +14,10 @@ LICENCES = [ROOT / "LICENSE-APACHE", ROOT / "LICENSE-MIT"]
 
 
 def make(program: str, path: str) -> None:
+    """Writes the plugin's zip to `path`, with the options that the executable `program` declares.
+
+    The zip also holds the plugin's sources and the project's licences.
+    """
     declared = subprocess.run([program, "declarations"], stdout=subprocess.PIPE, check=True).stdout
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"{PLUGIN.name}/commands.json", declared)

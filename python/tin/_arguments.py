@@ -1,4 +1,4 @@
-"""Python's ways of giving arguments and getting warnings."""
+"""Checks and converts the arguments of the package's functions, and issues their warnings."""
 
 import os
 import warnings
@@ -19,7 +19,11 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 def coordinates(values: ArrayLike, name: str, *widths: int) -> NDArray[np.float64]:
-    """An array whose last axis has one of these lengths."""
+    """Returns `values` as an array of floats whose last axis has one of the lengths `widths`.
+
+    Raises `ValueError`, calling the argument `name`, for another shape and for values that are
+    masked, complex, or integers beyond 2**53.
+    """
     if np.ma.is_masked(values) or np.iscomplexobj(values):
         raise ValueError(f"{name} has masked or complex values; leave those out")
     given = np.asarray(values)
@@ -33,7 +37,10 @@ def coordinates(values: ArrayLike, name: str, *widths: int) -> NDArray[np.float6
 
 
 def table(values: ArrayLike, name: str) -> NDArray[np.float64]:
-    """An n by 2 or n by 3 array of finite numbers, in C order."""
+    """Returns `values` as an n by 2 or n by 3 array of finite floats, in C order.
+
+    Raises `ValueError`, calling the argument `name`, if `values` is not such an array.
+    """
     array = coordinates(values, name, 2, 3)
     if array.ndim != 2:
         raise ValueError(f"{name} must be n by 2 or n by 3, and has the shape {array.shape}")
@@ -44,21 +51,28 @@ def table(values: ArrayLike, name: str) -> NDArray[np.float64]:
 
 
 def with_heights(values: ArrayLike, name: str) -> NDArray[np.float64]:
-    """The same with three columns."""
+    """Returns `values` as an n by 3 array of finite floats, in C order.
+
+    Raises `ValueError`, calling the argument `name`, if `values` is not such an array.
+    """
     return table(coordinates(values, name, 3), name)
 
 
 def plan(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The x and y of an array of any shape, as rows in C order."""
+    """Returns the x and y of `points`, whose last axis is a point, as an n by 2 array in C order.
+
+    The other axes of `points` are flattened.
+    """
     return np.require(points[..., :2].reshape(-1, 2), requirements=["C", "A"])
 
 
 def frozen(array: _Array) -> _Array:
+    """Makes `array` read-only, and returns it."""
     array.flags.writeable = False
     return array
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Warns the caller of the function that calls this."""
+    """Issues each of `messages` as a warning that points at the caller of the calling function."""
     for message in messages:
         warnings.warn(message, stacklevel=3)

@@ -1,4 +1,4 @@
-"""The ground and the heights above it, for a cloud that is an array."""
+"""Ground classification and heights above the ground, for a point cloud held in an array."""
 
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -13,10 +13,15 @@ from ._options import plain
 from ._progress import Progress, listening
 from ._triangulate import triangulate
 
+# The ASPRS class of ground points.
 _GROUND = 2
 
 
 def _for_each(points: NDArray[np.float64], values: ArrayLike, name: str) -> NDArray[Any]:
+    """Returns `values` as an array, after checking that it has one value for each of `points`.
+
+    The `ValueError` for any other shape calls the argument `name`.
+    """
     array = np.asarray(values)
     if array.shape != (len(points),):
         raise ValueError(
@@ -38,12 +43,14 @@ def classify_ground(
     threads: int | None = None,
     progress: Progress = None,
 ) -> NDArray[np.uint8]:
-    """The class of each row of an n by 3 array, as `tin ground` sets it.
+    """Finds the ground among `points`, an n by 3 array, and returns each point's ASPRS class.
 
-    That is 2 for ground, 7 for low noise, and otherwise the point's own among `classes`, or 1.
-    Lengths are metres unless `crs` or `units` says otherwise. The options are those of `ground`.
+    The classes are those that `tin ground` sets: 2 for ground, 7 for low noise, and otherwise the
+    point's existing class in `classes`, or 1. Lengths are in metres unless `crs` or `units` says
+    otherwise. The keyword options are those of the function `tin.ground`.
     """
-    array, codes = with_heights(points, "points"), None
+    array = with_heights(points, "points")
+    codes = None
     if not len(array):
         return np.empty(0, np.uint8)
     if classes is not None:
@@ -69,10 +76,12 @@ def height_above_ground(
     threads: int | None = None,
     progress: Progress = None,
 ) -> NDArray[np.float32]:
-    """The height of each row of an n by 3 array above the ground, as `tin height` gives it.
+    """Returns the height of each of `points`, an n by 3 array, above the ground.
 
-    `ground` is a mesh; or for each point its class, or whether it is ground.
-    A point that is off the ground's surface is measured from the nearest point of that.
+    `ground` is a `Mesh` of the ground, or an array with one value for each point: its ASPRS class,
+    where 2 is ground, or a bool that says whether it is ground. A point beyond the ground's surface
+    is measured from the nearest point of that surface. The heights are those that `tin height`
+    gives.
     """
     array = with_heights(points, "points")
     if not isinstance(ground, Mesh):

@@ -14,9 +14,10 @@ from ._arguments import coordinates, plan, table
 if TYPE_CHECKING:
     from matplotlib.tri import Triangulation
 
-_OF_THE_PARABOLOID = {"equations", "paraboloid_scale", "paraboloid_shift"}
-_OF_THE_PARABOLOID |= {"lift_points", "plane_distance"}
-# SciPy's own margin round a triangle, in barycentric coordinates.
+# SciPy's attributes that describe the points lifted to a paraboloid, which tin does not provide.
+_PARABOLOID_ATTRIBUTES = {"equations", "paraboloid_scale", "paraboloid_shift"}
+_PARABOLOID_ATTRIBUTES |= {"lift_points", "plane_distance"}
+# SciPy's default tolerance for a position just outside a triangle, in barycentric coordinates.
 _ROUNDING = 100 * np.finfo(float).eps
 
 
@@ -35,9 +36,9 @@ class Delaunay:
     ndim = 2
     furthest_site = False
     points: NDArray[np.float64]
-    """The input."""
+    """The n by 2 array of points that was triangulated, with any duplicates."""
     simplices: NDArray[np.int32]
-    """Each triangle's rows of `points`, counter-clockwise."""
+    """The triangles, each as its corners' three row numbers in `points`, counter-clockwise."""
 
     def __init__(
         self,
@@ -53,7 +54,8 @@ class Delaunay:
         if len(shape := np.shape(points)) == 2 and shape[1] > 2:
             _unsupported(f"{shape[1]} dimensions", "for x, y and a height, use tin.triangulate")
         self.points = table(coordinates(points, "points", 2), "points")
-        # With its row as its height, the first of duplicates is the lowest, which is kept.
+        # Each point gets its row number as its height. The lowest of duplicates is kept, which is
+        # then the first.
         numbered = np.empty((len(self.points), 3))
         numbered[:, :2], numbered[:, 2] = self.points, np.arange(len(numbered))
         self._native = _native.Mesh.triangulate(numbered, [], [], [], {"inputs": ["points"]})[0]
@@ -61,7 +63,7 @@ class Delaunay:
         self.npoints, self.nsimplex = len(self.points), len(self.simplices)
 
     def __getattr__(self, name: str) -> Any:
-        remedy = "; use scipy.spatial.Delaunay for that" if name in _OF_THE_PARABOLOID else ""
+        remedy = "; use scipy.spatial.Delaunay for that" if name in _PARABOLOID_ATTRIBUTES else ""
         raise AttributeError(f"tin.Delaunay has no attribute {name!r}{remedy}")
 
     def __getstate__(self) -> dict[str, Any]:
@@ -78,29 +80,36 @@ class Delaunay:
 
     @cached_property
     def min_bound(self) -> NDArray[np.float64]:
-        """The least x and y."""
+        """The least x and the least y among `points`."""
         return np.asarray(self.points.min(axis=0))
 
     @cached_property
     def max_bound(self) -> NDArray[np.float64]:
-        """The greatest x and y."""
+        """The greatest x and the greatest y among `points`."""
         return np.asarray(self.points.max(axis=0))
 
     @cached_property
     def neighbors(self) -> NDArray[np.int32]:
-        """For each triangle, the one opposite to each corner, or -1 across the hull."""
+        """The three neighbours of each triangle, as row numbers in `simplices`.
+
+        Neighbour k lies opposite to corner k. It is -1 where that side is on the convex hull.
+        """
         return self._native.neighbours().reshape(-1, 3)
 
     @cached_property
     def convex_hull(self) -> NDArray[np.int32]:
-        """The two rows of `points` of each edge of the hull, in no given order."""
+        """The edges of the convex hull, in no given order, each as two row numbers in `points`."""
         triangle, corner = np.nonzero(self.neighbors < 0)
         return np.column_stack([self.simplices[triangle, (corner + step) % 3] for step in (1, 2)])
 
     @cached_property
     def vertex_neighbor_vertices(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """`(indptr, indices)`: the neighbours of point k are `indices[indptr[k]:indptr[k + 1]]`."""
-        # An inner edge runs one way in each of its triangles, and one of the hull needs its twin.
+        """The points that an edge joins to each point, as the arrays `(indptr, indices)`.
+
+        The neighbours of point k are `indices[indptr[k]:indptr[k + 1]]`.
+        """
+        # An inner edge occurs once in each direction, in its two triangles. An edge of the hull
+        # occurs only once, so its reverse is added.
         starts = np.concatenate([self.simplices.ravel(), self.convex_hull[:, 1]])
         ends = np.concatenate([self.simplices[:, [1, 2, 0]].ravel(), self.convex_hull[:, 0]])
         indptr = np.zeros(self.npoints + 1, np.int32)
@@ -109,28 +118,33 @@ class Delaunay:
 
     @cached_property
     def _first_row(self) -> NDArray[np.int32]:
-        """For each point, the first that is at its position."""
+        """The row number of the first point in `points` that has each point's x and y."""
         rows = self._native.vertices()[2::3].astype(np.int32)
         return rows[self._native.find(self.points)]
 
     @cached_property
     def vertex_to_simplex(self) -> NDArray[np.int32]:
-        """For each point, a triangle that has a corner there."""
+        """The row number in `simplices` of one triangle that has a corner at each of `points`."""
         triangle = np.empty(self.npoints, np.int32)
         triangle[self.simplices] = np.arange(self.nsimplex, dtype=np.int32)[:, None]
         return triangle[self._first_row]
 
     @cached_property
     def coplanar(self) -> NDArray[np.int32]:
-        """For each duplicate: its row, a triangle there, and the row that is the vertex."""
+        """The points that are not vertices because they duplicate an earlier point.
+
+        Each has a row of three numbers: its row in `points`, a triangle with a corner at its
+        position, and the row in `points` of the vertex that it duplicates.
+        """
         rows = np.flatnonzero(self._first_row != np.arange(self.npoints)).astype(np.int32)
         return np.column_stack([rows, self.vertex_to_simplex[rows], self._first_row[rows]])
 
     @cached_property
     def transform(self) -> NDArray[np.float64]:
-        """For each triangle, `transform[:2] @ (x - transform[2])` weighs its first two corners.
+        """The affine map from a position to barycentric coordinates, for each triangle.
 
-        It is NaN for a triangle that is too thin for floating point.
+        With `t = transform[i]`, `t[:2] @ (x - t[2])` gives the weights of the first two corners of
+        triangle i at the position x. `t` is NaN for a triangle that is too thin for floating point.
         """
         first, second, last = self.points[self.simplices.T]
         (a, c), (b, d) = (first - last).T, (second - last).T
@@ -143,9 +157,11 @@ class Delaunay:
     def find_simplex(
         self, xi: ArrayLike, bruteforce: bool = False, tol: float | None = None
     ) -> NDArray[np.int32]:
-        """For each x and y, which are the last axis, the triangle that holds it, or -1.
+        """Returns the row number in `simplices` of the triangle that holds each position in `xi`.
 
-        The search is exact, so `bruteforce` changes nothing, and there is no `tol`.
+        The last axis of `xi` is x and y. A position outside the convex hull gives -1. The search is
+        exact, so `bruteforce` changes nothing, and a `tol` above SciPy's default raises
+        `NotImplementedError`.
         """
         if tol is not None and tol > _ROUNDING:
             _unsupported("tol", "leave it out, since the search is exact")
@@ -153,14 +169,17 @@ class Delaunay:
         return self._native.locate(plan(array)).reshape(array.shape[:-1])
 
     def to_matplotlib(self) -> Triangulation:
-        """For `triplot`, `tripcolor` and `tricontour`, with the same rows."""
+        """Returns a Matplotlib `Triangulation`, for `triplot`, `tripcolor` and `tricontour`.
+
+        Its points and triangles are in the order of `points` and `simplices`.
+        """
         from matplotlib.tri import Triangulation
 
         return Triangulation(self.points[:, 0], self.points[:, 1], self.simplices)
 
     def add_points(self, points: ArrayLike, restart: bool = False) -> NoReturn:
-        """Not supported."""
+        """Raises `NotImplementedError`: points cannot be added to a finished triangulation."""
         _unsupported("add_points", "triangulate all the points again")
 
     def close(self) -> None:
-        """Does nothing, as SciPy's does unless it is incremental."""
+        """Does nothing. SciPy's method of this name matters only for incremental triangulations."""

@@ -10,7 +10,11 @@ from ._delaunay import Delaunay
 
 
 def _positions(given: Any, name: str) -> NDArray[np.float64]:
-    """A tuple is of x and y, which broadcast. In an array they are the last axis."""
+    """Converts positions in any form that SciPy accepts to an array whose last axis is x and y.
+
+    `given` is a tuple of an x and a y array that broadcast, an array whose last axis is x and y, or
+    a flat array of x, y pairs. Errors call the argument `name`.
+    """
     if isinstance(given, tuple):
         given = given[0] if len(given) == 1 else np.stack(np.broadcast_arrays(*given), axis=-1)
         if isinstance(given, tuple):
@@ -25,9 +29,10 @@ def _positions(given: Any, name: str) -> NDArray[np.float64]:
 class LinearNDInterpolator:
     """Linear interpolation in two dimensions, in place of SciPy's class of this name.
 
-    `points` is an n by 2 array, a tuple of x and y, or a `tin.Delaunay`. `values` has n rows, real
-    or complex, of any shape. Of duplicates the first counts. Outside the hull the result is
-    `fill_value`. With `rescale`, x and y are first scaled to the same range.
+    `points` is an n by 2 array, a tuple of x and y arrays, or a `tin.Delaunay`. `values` has n
+    rows, real or complex, of any shape. Where points share a position, the first point's value
+    counts. Outside the convex hull the result is `fill_value`. If `rescale` is true, x and y are
+    first scaled to the same range.
     """
 
     def __init__(
@@ -56,11 +61,14 @@ class LinearNDInterpolator:
             raise ValueError(
                 f"there are {self.tri.npoints} points, and values has the shape {given.shape}"
             )
-        # As SciPy keeps them, since its users put others in their place.
+        # `values` has the shape that SciPy gives it, since SciPy's users assign new values to it.
         self.values, self.values_shape = given.reshape(len(given), -1), given.shape[1:]
 
     def __call__(self, *xi: ArrayLike) -> NDArray[Any]:
-        """The values at an array whose last axis is x and y, or at an x and a y that broadcast."""
+        """Returns the interpolated values at the positions `xi`.
+
+        `xi` is one array whose last axis is x and y, or an x and a y array that broadcast.
+        """
         positions = _positions(xi[0] if len(xi) == 1 else xi, "xi")
         found = self.tri._native.weights(plan((positions - self.offset) / self.scale))
         triangles, weights = found[::4].astype(int), found.reshape(-1, 4)[:, 1:]

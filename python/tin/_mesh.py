@@ -1,4 +1,4 @@
-"""A mesh in memory, and what can be had from it."""
+"""A mesh in memory, with the heights, rasters, contours, volumes and profiles that it gives."""
 
 from __future__ import annotations
 
@@ -23,24 +23,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """Square cells whose sides lie at multiples of their size."""
+    """A grid of heights, in square cells whose sides lie at multiples of the cell size."""
 
     heights: NDArray[np.float64]
-    """At the cells' centres, in rows from north to south. NaN is off the surface."""
+    """The height at each cell's centre, in rows from north to south, or NaN off the surface."""
     transform: tuple[float, float, float, float, float, float]
-    """In GDAL's order: west, cell size, 0, north, 0, minus the cell size."""
+    """The geotransform, in GDAL's order: west, cell size, 0, north, 0, minus the cell size."""
     crs: str | None
-    """As WKT."""
+    """The raster's coordinate reference system as WKT, or None if it has none."""
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
-        """West, east, south and north, as Matplotlib's `imshow` takes them."""
+        """The raster's west, east, south and north edges, as Matplotlib's `imshow` takes them."""
         west, size, _, north, *_ = self.transform
         rows, columns = self.heights.shape
         return west, west + columns * size, north - rows * size, north
 
 
 def _is_natural(method: str) -> bool:
+    """Returns whether `method` is "natural" and not "linear". Any other raises `ValueError`."""
     if method not in ("linear", "natural"):
         raise ValueError(f"method {method!r}: the choices are linear, natural")
     return method == "natural"
@@ -50,7 +51,7 @@ class Mesh:
     """A triangulation, made by `triangulate` or `read`. Its arrays are read-only."""
 
     report: Report
-    """The counts, stages and timings, with the fields of the JSON report."""
+    """The counts and timings of making the mesh, with the fields of the program's JSON report."""
 
     def __init__(
         self, native: _native.Mesh, report: Report, points: NDArray[np.float64] | None = None
@@ -63,7 +64,7 @@ class Mesh:
         )
 
     def _repr_png_(self) -> bytes:
-        """Shaded relief, for a notebook."""
+        """Returns a PNG picture of the mesh in shaded relief, which a notebook displays."""
         return base64.b64decode(self._native.picture().partition(",")[2])
 
     def __getstate__(self) -> dict[str, Any]:
@@ -89,51 +90,64 @@ class Mesh:
 
     @cached_property
     def vertices(self) -> NDArray[np.float64]:
-        """x, y and z of each vertex, not in the order of the input."""
+        """The x, y and z of each vertex, as an n by 3 array that is not in the input's order."""
         return frozen(self._native.vertices().reshape(-1, 3))
 
     @cached_property
     def triangles(self) -> NDArray[np.int32]:
-        """Each triangle's rows of `vertices`, counter-clockwise."""
+        """The triangles, each as its corners' row numbers in `vertices`, counter-clockwise."""
         return frozen(self._native.triangles(by_height=False).reshape(-1, 3))
 
     @cached_property
     def neighbours(self) -> NDArray[np.int32]:
-        """For each triangle, the one opposite to each corner, or -1 across the outline."""
+        """The three neighbours of each triangle, as row numbers in `triangles`.
+
+        Neighbour k lies opposite to corner k. It is -1 where no triangle lies across that side.
+        """
         return frozen(self._native.neighbours().reshape(-1, 3))
 
     @cached_property
     def constrained_edges(self) -> NDArray[np.int32]:
-        """The two rows of `vertices` of each edge that is part of a line."""
+        """The edges that are part of a breakline or a boundary, as pairs of rows in `vertices`."""
         return frozen(self._native.constrained().reshape(-1, 2))
 
     @property
     def crs(self) -> str | None:
-        """As WKT."""
+        """The mesh's coordinate reference system as WKT, or None if it has none."""
         parts = self._native.crs()
         return parts[0] if parts else None
 
     @property
     def statistics(self) -> dict[str, list[dict[str, Any]]]:
-        """For each predicate, the `stage`, `calls` and `failures` of its stages in order."""
+        """The counts of the geometric predicates that built the mesh, by each predicate's name.
+
+        Each predicate has a list of its stages, the ways of finding a sign that it tries in order.
+        A stage has its name as `stage`, the `calls` that reached it, and the `failures` that it
+        could not decide.
+        """
         return dict(self.report["predicates"])
 
     @property
     def _points(self) -> NDArray[np.float64]:
+        """The n by 3 array that was triangulated. Raises `ValueError` for a mesh from `read`."""
         if self._given is None:
             raise ValueError("a mesh that was read has no rows of input; use its vertices")
         return self._given
 
     @cached_property
     def vertex_of_row(self) -> NDArray[np.int32]:
-        """For each row of the input, its vertex, or -1 if that was trimmed or simplified away."""
+        """The row number in `vertices` of each point that was given to `triangulate`.
+
+        It is -1 for a point that was trimmed or simplified away.
+        """
         return frozen(self._native.find(plan(self._points)))
 
     @cached_property
     def row_of_vertex(self) -> NDArray[np.int64]:
-        """For each vertex, its row of the input, or -1 if it came from a line.
+        """The row number of each vertex in the array that was given to `triangulate`.
 
-        Of duplicates it is the first that has the vertex's height, and failing that the first.
+        It is -1 for a vertex that came from a breakline or a boundary. Among points that share a
+        position, it is the first that has the vertex's height, or failing that the first of all.
         """
         rows = np.flatnonzero(self.vertex_of_row >= 0)
         vertices, count = self.vertex_of_row[rows], len(self._points)
@@ -143,14 +157,19 @@ class Mesh:
         return frozen(np.where(best == 2 * count, -1, best % max(count, 1)))
 
     def sample(self, positions: ArrayLike, *, method: Method = "linear") -> NDArray[np.float64]:
-        """The height at each x and y, which are the last axis, or NaN off the surface."""
+        """Returns the surface's height at each of `positions`, or NaN off the surface.
+
+        The last axis of `positions` is x and y. `method` chooses linear or natural-neighbour
+        interpolation.
+        """
         array = coordinates(positions, "positions", 2)
         return self._native.sample(plan(array), _is_natural(method)).reshape(array.shape[:-1])
 
     def locate(self, positions: ArrayLike) -> NDArray[np.int32]:
-        """For each x and y, the row of `triangles` that holds it, or -1 off the surface.
+        """Returns the row number in `triangles` of the triangle that holds each of `positions`.
 
-        On an edge or a vertex, it is one of those that meet there.
+        The last axis of `positions` is x and y. A position off the surface gives -1. A position on
+        an edge or a vertex gives one of the triangles that meet there.
         """
         array = coordinates(positions, "positions", 2)
         return self._native.locate(plan(array)).reshape(array.shape[:-1])
@@ -158,7 +177,10 @@ class Mesh:
     def rasterize(
         self, resolution: float, *, method: Method = "linear", progress: Progress = None
     ) -> Raster:
-        """The cells of `tin dem`, with this size."""
+        """Returns the surface as a raster with cells of size `resolution`, as `tin dem` makes it.
+
+        `method` chooses linear or natural-neighbour interpolation.
+        """
         _is_natural(method)
         with listening(progress) as listener:
             options = {"resolution": resolution, "method": method, "progress": listener}
@@ -174,7 +196,11 @@ class Mesh:
         smooth: float | None = None,
         min_length: float | None = None,
     ) -> list[NDArray[np.float64]]:
-        """The lines of `tin contours`, each n by 3. A ring ends where it starts."""
+        """Returns the contour lines at every `interval` of height from `base`.
+
+        Each line is an n by 3 array, and a closed line ends where it starts. `smooth` and
+        `min_length` are the options of `tin contours`.
+        """
         options = {"interval": interval, "base": base, "smooth": smooth, "min_length": min_length}
         return [line.reshape(-1, 3) for line in self._native.contours(plain("contours", options))]
 
@@ -186,10 +212,11 @@ class Mesh:
         stockpile: bool = False,
         progress: Progress = None,
     ) -> dict[str, float]:
-        """`cut`, `fill`, `net`, `area`, `cut_area` and `fill_area`, as `tin volume` gives them.
+        """Returns the volumes and areas between this mesh and a reference, as `tin volume` does.
 
-        Give another mesh, a `level`, or `stockpile=True` for the base that the outline spans.
-        Cut is where this mesh is the higher.
+        Give one reference: another mesh as `against`, a height as `level`, or `stockpile=True` for
+        a base through this mesh's own edge. The keys of the result are `cut`, `fill`, `net`,
+        `area`, `cut_area` and `fill_area`. Cut is where this mesh is above the reference.
         """
         if against is not None and not isinstance(against, Mesh):
             raise TypeError("against must be a Mesh; for a height, give level")
@@ -201,14 +228,18 @@ class Mesh:
             return dict(json.loads(self._native.volume(other, {**options, "progress": listener})))
 
     def profile(self, line: ArrayLike) -> NDArray[np.float64]:
-        """Rows of distance, x, y and z: at each vertex of the line and each edge it crosses.
+        """Returns the surface's profile along the polyline `line`, as rows of distance, x, y and z.
 
-        A gap in the surface has one row, whose z is NaN. A line that misses the surface has none.
+        There is a row at each vertex of `line` and at each edge that it crosses. A gap in the
+        surface has one row, whose z is NaN. A line that misses the surface gives no rows.
         """
         return self._native.profile(plan(table(line, "line"))).reshape(-1, 4)
 
     def to_matplotlib(self) -> Triangulation:
-        """For `triplot`, `tripcolor` and `tricontour`. Its points are the `vertices`."""
+        """Returns a Matplotlib `Triangulation`, for `triplot`, `tripcolor` and `tricontour`.
+
+        Its points and triangles are in the order of `vertices` and `triangles`.
+        """
         from matplotlib.tri import Triangulation
 
         return Triangulation(self.vertices[:, 0], self.vertices[:, 1], self.triangles)
@@ -222,7 +253,11 @@ class Mesh:
         overwrite: bool = False,
         progress: Progress = None,
     ) -> None:
-        """Writes .gpkg, .ply, .obj, .glb, .xml (LandXML), .dxf or .geojson, whole or not at all."""
+        """Writes the mesh to the file `output`, whole or not at all.
+
+        The extension chooses the format: .gpkg, .ply, .obj, .glb, .xml (LandXML), .dxf or .geojson.
+        `attributes`, `origin` and `overwrite` are the options of `tin build`.
+        """
         options = {
             "output": output,
             "attributes": attributes,

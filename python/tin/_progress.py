@@ -1,4 +1,4 @@
-"""Telling the caller how far a long call is."""
+"""Reports the progress of a long call to its caller."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -6,17 +6,30 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 Progress: TypeAlias = bool | Callable[[int, int], object] | None
-"""True for a line on standard error, or a function of what is done and of all in each phase."""
+"""How a call reports progress: True for a bar on standard error, or a function to call.
+
+The function is given the work done and the total work of the current phase. None or False reports
+nothing.
+"""
 
 Listener: TypeAlias = Callable[[str, int, int], object]
-"""The same function, with the name of the phase first."""
+"""A function that the native code calls with a phase's name, its work done and its total work.
 
-HELP = "True to show it on standard error, or a function of the done and all in each phase"
+`listening` makes one from a user's `progress` argument.
+"""
+
+# The description of the keyword `progress` in generated docstrings.
+HELP = "True for a bar on standard error, or a function called with each phase's (done, total)"
+# The width of the progress bar, in characters.
 _WIDTH = 30
 
 
 @contextmanager
 def listening(progress: Progress) -> Iterator[Listener | None]:
+    """Yields the listener that reports as `progress` asks, or None if it asks for no report.
+
+    A bar that was drawn on standard error is erased when the block ends.
+    """
     if callable(progress):
         yield lambda _, done, total: progress(done, total)
         return

@@ -1,4 +1,4 @@
-"""From arrays to a mesh."""
+"""Builds a mesh from arrays of points and lines."""
 
 import json
 from collections.abc import Iterable
@@ -27,12 +27,12 @@ def triangulate(
     threads: int | None = None,
     progress: Progress = None,
 ) -> Mesh:
-    """The exact Delaunay triangulation of an n by 3 array, or of an n by 2 one at height 0.
+    """Returns the exact Delaunay triangulation of `points`, an n by 3 or n by 2 array.
 
-    Each of the `breaklines` is such an array too, and is draped if it has no heights.
-    The `boundary` is a list of polygons, each a list of rings: the shell, and then its holes.
-    It may also be a box: west, south, east and north.
-    The other options are those of the command line.
+    The points of an n by 2 array are at height 0. Each of `breaklines` is also an n by 3 or n by 2
+    array; a line without heights takes them from the surface. `boundary` is a list of polygons,
+    each a list of rings: the outer ring, and then its holes. It may also be a box, as west, south,
+    east and north. The other options are those of `tin build`.
     """
     given = table(points, "points")
     own = np.zeros((len(given), 3))

@@ -1,4 +1,4 @@
-"""A command of the program as a Processing algorithm."""
+"""Presents a command of the program `tin` as a QGIS Processing algorithm."""
 
 from __future__ import annotations
 
@@ -26,7 +26,8 @@ _TITLES = {
     "profile": "Profiles and cross-sections",
     "sample": "Heights at points, and accuracy",
 }
-# What a model may want of a report: a part of it, and each field's label.
+# The numbers that a command offers as outputs, for use in a Processing model: the section of the
+# JSON report that has them, and the label of each field of that section.
 _NUMBERS = {
     "volume": ("volume", {"cut": "Cut", "fill": "Fill", "net": "Cut less fill", "area": "Area"}),
     "sample": ("accuracy", {"count": "Check points", "mean": "Mean error", "rmse": "RMSE"}),
@@ -34,6 +35,11 @@ _NUMBERS = {
 
 
 class Algorithm(QgsProcessingAlgorithm):
+    """A Processing algorithm that runs one `command` of the program `tin`.
+
+    `declaration` is the command's entry in `commands.json`: its description and its options.
+    """
+
     def __init__(self, command: str, declaration: dict[str, Any]) -> None:
         super().__init__()
         self.command, self.declaration = command, declaration
@@ -66,7 +72,7 @@ class Algorithm(QgsProcessingAlgorithm):
         call = Call(self, values, context, feedback, results={}, sources=[])
         arguments = [word for field in self.fields for word in field.arguments(call)]
         if str(call.results.get("OUTPUT")).lower().endswith(".dxf"):
-            # They are there by default, and a drawing cannot hold them.
+            # The dialog asks for attributes by default, and a DXF drawing cannot hold them.
             arguments = [word for word in arguments if not word.startswith("--attributes=")]
         report = program.run([self.command, *arguments, "--overwrite"], feedback, self._reworded)
         styles.when_loaded(self.command, call.results.get("OUTPUT"), context)
@@ -74,5 +80,6 @@ class Algorithm(QgsProcessingAlgorithm):
         return call.results | {name.upper(): (report[part] or {}).get(name) for name in names}
 
     def _reworded(self, message: str) -> str:
+        """Returns the program's `message` with each flag replaced by its label in the dialog."""
         labels = {it.option["flag"]: f"“{it.label}”" for it in self.fields}
         return re.sub(r"(?<!\S)--[a-z-]+", lambda flag: labels.get(flag[0], flag[0]), message)

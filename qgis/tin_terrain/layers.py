@@ -1,4 +1,4 @@
-"""Layers as files that the program can read."""
+"""Turns QGIS layers into files that the program `tin` can read."""
 
 import os
 
@@ -22,7 +22,11 @@ _CONTAINERS = (".gpkg", ".sqlite", ".gdb")
 
 
 def stored(layer: QgsMapLayer) -> tuple[str, str | None]:
-    """Its file, if it has one, and its name in that."""
+    """Returns the path of the file that holds `layer`, and the layer's name within that file.
+
+    The name is None unless the file's format can hold several layers. For a layer that has no file,
+    the path is its source string.
+    """
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path: str = parts.get("path") or layer.source()
     return path, parts.get("layerName") if path.lower().endswith(_CONTAINERS) else None
@@ -31,7 +35,12 @@ def stored(layer: QgsMapLayer) -> tuple[str, str | None]:
 def file_of(
     layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
 ) -> str:
-    """Its own, unless it is a vector layer that shows something else."""
+    """Returns the argument, `FILE` or `FILE:LAYER`, by which the program can read `layer`.
+
+    It names the layer's own file where possible. A vector layer that differs from its file, by a
+    filter, edits or another CRS, or that has no file, is exported to a temporary file. Raises
+    `QgsProcessingException` for any other layer that is filtered or is not a local file.
+    """
     path, name = stored(layer)
     is_filtered = bool(getattr(layer, "subsetString", str)())
     is_relabelled = layer.crs() != layer.dataProvider().crs()
@@ -57,7 +66,11 @@ def exported(
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
 ) -> str:
-    """A temporary file of just the features that QGIS gives, in the CRS that it has for them."""
+    """Writes the features of `source` to a temporary file called `name`, and returns its path.
+
+    The file is a GeoPackage in the CRS that QGIS has for `source`, or a CSV file if the features
+    have no geometry.
+    """
     is_table = source.wkbType() == QgsWkbTypes.Type.NoGeometry
     path = str(QgsProcessingUtils.generateTempFilename(f"{name}.{'csv' if is_table else 'gpkg'}"))
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -73,7 +86,7 @@ def exported(
         options,
     )
     if isinstance(source, QgsProcessingFeatureSource):
-        # The program takes rings that cross.
+        # The program accepts rings that cross themselves, which QGIS would reject as invalid.
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         features = source.getFeatures(Request(), unchecked)
     else:
@@ -82,6 +95,6 @@ def exported(
         if feedback.isCanceled() or not writer.addFeature(feature):
             problem = "Cancelled." if feedback.isCanceled() else f"{path}: {writer.errorMessage()}"
             raise QgsProcessingException(problem)
-    # That closes the file.
+    # Deleting the writer closes the file.
     del writer
     return path

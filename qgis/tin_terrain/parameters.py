@@ -1,4 +1,4 @@
-"""The program's declared options as parameters, and their values as its arguments."""
+"""Turns the options of `tin` into Processing parameters, and their values into its arguments."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ from . import layers
 Parameters = list[QgsProcessingParameterDefinition]
 _Type = QgsProcessing.SourceType
 
-# Where an option's name would not do as its label.
+# The label in the dialog of each option whose own name would not do as a label.
 _LABELS = {
     "inputs": "Input",
     "against": "Reference surface",
@@ -61,49 +61,64 @@ _LABELS = {
     "to_crs": "Reproject to",
     "z_field": "Height field",
 }
+# The label of each command's main output.
 _OUTPUTS = {"build": "TIN", "dem": "Elevation", "contours": "Contours", "volume": "Cut and fill"}
 _OUTPUTS |= {"ground": "Classified points", "height": "Points with heights"}
 _OUTPUTS |= {"profile": "Profiles", "sample": "Sampled points"}
-# The rest are advanced.
+# The options that the dialog shows at once. All others are under its advanced parameters.
 _MAIN = {"inputs", "output", "report", "table", "classes", "breaklines", "boundary", "resolution"}
 _MAIN |= {"method", "above_ground", "interval", "index", "smooth", "terrain", "building_size"}
 _MAIN |= {"ground", "replace_z", "against", "level", "stockpile", "along", "sections", "at"}
-# Processing decides these, or they would make an output of another kind.
+# The options that the dialog omits: Processing decides them, or they would make an output of
+# another kind.
 _LEFT_OUT = {"overwrite", "no_lattice", "tile_size", "origin"}
-# A dialog needs a value to start from, and the shading of a mesh its attributes.
+# Defaults that the program does not have. A dialog needs a value to start from, and the style that
+# shades a mesh needs its slope and aspect.
 _DEFAULTS = {"resolution": "1", "interval": "1", "attributes": "slope,aspect"}
-_OF_THE_COMMAND_LINE = re.compile(
+# The phrases in an option's help that apply only on the command line, and are cut for the dialog.
+_COMMAND_LINE_PHRASES = re.compile(
     r", (as|or) FILE or FILE:LAYER|; may be repeated|, or `-` for piped text"
     r"|, or inside a box, \S+ \S+(?=\.)"
 )
 _LINES = [_Type.TypeVectorLine, _Type.TypeVectorPolygon]
+# The options that take a vector layer, with the types of layer that each accepts.
 _FEATURES = {"breaklines": _LINES, "against_breaklines": _LINES, "boundary": _LINES}
 _FEATURES |= {"along": _LINES, "at": [_Type.TypeVector]}
 
 
 @dataclass(frozen=True)
 class Call:
+    """One run of an algorithm: the `values` that the user chose, and what is noted on the way."""
+
     algorithm: QgsProcessingAlgorithm
     values: dict[str, Any]
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
+    # The path of each output, by its parameter's name.
     results: dict[str, Any]
-    # The files of layers that the program sees only copies of.
+    # The files of the input layers. The program may be given only copies of them, and so cannot
+    # itself refuse an output that would overwrite one.
     sources: list[str]
 
     def get(self, kind: str, name: str) -> Any:
+        """Returns the value of the parameter `name`, through QGIS's method `parameterAs<kind>`."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.values, name, self.context)
 
     def has(self, name: str) -> bool:
+        """Returns whether the parameter `name` was given a value that is not empty."""
         return self.values.get(name) not in (None, "", [], qgis.core.NULL)
 
 
 class Field:
-    """An option that is one value."""
+    """One option of a `tin` command, as it appears in the dialog and on the command line.
+
+    This class handles switches, numbers, choices, folders and text. Its subclasses handle the
+    options that take layers or name outputs.
+    """
 
     def __init__(self, command: str, option: dict[str, Any]) -> None:
         self.command, self.option = command, option
-        self.help = _OF_THE_COMMAND_LINE.sub("", option["help"])
+        self.help = _COMMAND_LINE_PHRASES.sub("", option["help"])
         self.name: str = option["name"].upper()
         self.label: str = _LABELS.get(option["name"], option["name"].replace("_", " ").capitalize())
         self.is_advanced = option["name"] not in _MAIN
@@ -111,6 +126,7 @@ class Field:
         self.optional = not (option["is_required"] or option["default"])
 
     def parameters(self) -> Parameters:
+        """Returns the Processing parameters that stand for this option, with their help set."""
         parameters = self._parameters()
         for parameter in parameters:
             parameter.setHelp(self.help)
@@ -120,6 +136,7 @@ class Field:
         return parameters
 
     def arguments(self, call: Call) -> list[str]:
+        """Returns the command-line arguments that pass this option's value in `call` to `tin`."""
         if self.option["kind"] == "switch":
             return [self.option["flag"]] if call.get("Boolean", self.name) else []
         return [f"{self.option['flag']}={value}" for value in self._values(call) if value]
@@ -150,8 +167,9 @@ class Field:
         return [QgsProcessingParameterString(*named, **given)]
 
     def _values(self, call: Call) -> list[str]:
+        """Returns this option's values in `call` as text, one for each time its flag is passed."""
         kind = self.option["kind"]
-        # A default that was taken out stays out.
+        # If the user cleared a value that has a default, the default is not put back.
         if not call.has(self.name) and (self.name in call.values or not self.default):
             return []
         if kind in ("number", "integer"):
@@ -167,7 +185,10 @@ class Field:
 
 
 class Surface(Field):
-    """Files, since QGIS cannot load all that the program reads, and a layer."""
+    """An option that names a surface's points, offered both as a list of files and as a layer.
+
+    The list of files is there because QGIS cannot load every format that the program reads.
+    """
 
     def _parameters(self) -> Parameters:
         files, layer = f"{self.label} files", f"{self.label} layer"
@@ -195,7 +216,7 @@ class Surface(Field):
 
 
 class Features(Field):
-    """Any vector layer, or its selection."""
+    """An option that takes any vector layer, or its selected features, as a temporary file."""
 
     def _parameters(self) -> Parameters:
         types = _FEATURES[self.option["name"]]
@@ -217,6 +238,8 @@ class Features(Field):
 
 
 class Output(Field):
+    """An option that names a file for the program to write: the result, a report or a table."""
+
     def __init__(self, command: str, option: dict[str, Any]) -> None:
         super().__init__(command, option)
         self.is_cloud = self.name == "OUTPUT" and command in ("ground", "height")
@@ -232,7 +255,7 @@ class Output(Field):
             table, is_main = "CSV files (*.csv)", self.name == "OUTPUT"
             return [QgsProcessingParameterFileDestination(*named, table, None, True, is_main)]
         if self.is_cloud:
-            # QGIS 3.22 has no such destination.
+            # QGIS 3.22 has no point cloud destination, so it gets a plain file destination.
             if cloud := getattr(qgis.core, "QgsProcessingParameterPointCloudDestination", None):
                 file = cloud(*named, None, True)
             else:
@@ -269,7 +292,10 @@ class Output(Field):
 
 
 def fields_of(command: str, options: list[dict[str, Any]]) -> list[Field]:
-    """The input first, and the outputs last."""
+    """Returns a field for each of the `options` of `command` that the dialog offers.
+
+    The input comes first, and the outputs last.
+    """
 
     def kind(name: str) -> type[Field]:
         if name in ("inputs", "ground", "against"):

@@ -1,4 +1,4 @@
-"""The plugin and its provider, and asking where the program is."""
+"""The QGIS plugin and its Processing provider, which offer the commands of the program `tin`."""
 
 import json
 from pathlib import Path
@@ -13,6 +13,8 @@ from .algorithm import Algorithm
 
 
 class Provider(QgsProcessingProvider):
+    """The Processing provider, with an algorithm for each command in `commands.json`."""
+
     def id(self) -> str:
         return "tin"
 
@@ -51,6 +53,8 @@ class Provider(QgsProcessingProvider):
 
 
 class Plugin:
+    """The object that QGIS loads. It registers the provider, and warns if `tin` is not found."""
+
     def __init__(self, iface: Any) -> None:
         self.iface, self.provider = iface, Provider()
 
@@ -71,6 +75,7 @@ class Plugin:
         QgsApplication.processingRegistry().removeProvider(self.provider)
 
     def _locate(self) -> bool:
+        """Asks the user for the program's path and saves it. Returns whether a path was chosen."""
         path, _ = QFileDialog.getOpenFileName(self.iface.mainWindow(), "Where is the program tin?")
         if path:
             ProcessingConfig.setSettingValue(program.SETTING, path)

@@ -1,4 +1,4 @@
-"""Finding the program, and running it."""
+"""Finds the program `tin`, and runs it."""
 
 from __future__ import annotations
 
@@ -16,15 +16,21 @@ from typing import Any
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
+# The key of the Processing setting that holds the program's path.
 SETTING = "TIN_PROGRAM"
 HOW_TO_GET = "To get it, unpack tin's release archive for your system, or see its README."
 _PROGRESS = re.compile(r"progress: (\D+) (\d+) %")
-# QGIS sets them for its own GDAL where it brings one, and the program has another.
-_OF_QGIS = {"GDAL_DATA", "GDAL_DRIVER_PATH", "PROJ_DATA", "PROJ_LIB"}
+# The environment variables that are kept from the program. A QGIS that brings its own GDAL sets
+# them for that GDAL, and the program uses another.
+_GDAL_VARIABLES = {"GDAL_DATA", "GDAL_DRIVER_PATH", "PROJ_DATA", "PROJ_LIB"}
 
 
 def find() -> str | None:
-    """A desktop's PATH often lacks the folders that Cargo and pip install into."""
+    """Returns the path of the program `tin`, or None if it is not found.
+
+    If the Processing setting names a program, only that is tried. Otherwise the PATH is searched,
+    and then the folders that Cargo and pip install into, which a desktop's PATH often lacks.
+    """
     if chosen := ProcessingConfig.getSetting(SETTING):
         return shutil.which(str(chosen))
     folders = [str(Path.home() / name / "bin") for name in (".cargo", ".local")]
@@ -34,7 +40,11 @@ def find() -> str | None:
 def run(
     arguments: list[str], feedback: QgsProcessingFeedback, reworded: Callable[[str], str]
 ) -> dict[str, Any]:
-    """Returns the report. `reworded` gives a message in the words of the dialog."""
+    """Runs `tin` with `arguments`, and returns its JSON report.
+
+    Progress and messages go to `feedback`, after `reworded` has put each message in the words of
+    the dialog. Raises `QgsProcessingException` if the program is missing, fails or is cancelled.
+    """
     program = find()
     if not program:
         raise QgsProcessingException(
@@ -51,7 +61,7 @@ def run(
                 stderr=subprocess.PIPE,
                 encoding="utf-8",
                 errors="replace",
-                env={name: value for name, value in os.environ.items() if name not in _OF_QGIS},
+                env={key: value for key, value in os.environ.items() if key not in _GDAL_VARIABLES},
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
@@ -69,6 +79,7 @@ def run(
 
 
 def _stop_on_request(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> None:
+    """Waits for `process` to end, and terminates it if the user cancels through `feedback`."""
     while process.poll() is None and not feedback.isCanceled():
         threading.Event().wait(0.1)
     process.terminate()
@@ -77,7 +88,11 @@ def _stop_on_request(process: subprocess.Popen[str], feedback: QgsProcessingFeed
 def _relay(
     process: subprocess.Popen[str], feedback: QgsProcessingFeedback, reworded: Callable[[str], str]
 ) -> str:
-    """Shows what the program says, but for an error, which it returns."""
+    """Passes the progress, warnings and notes on the standard error of `process` to `feedback`.
+
+    Returns the program's error message, or an empty string if there is none. `reworded` is applied
+    to every message.
+    """
     errors: list[str] = []
     phase = ""
     for line in map(str.rstrip, process.stderr or ()):

@@ -1,4 +1,4 @@
-"""How results look when they are loaded."""
+"""The styles that QGIS gives to the results of `tin` when it loads them as layers."""
 
 from __future__ import annotations
 
@@ -24,12 +24,14 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 _BROWN = "#8c5a2b"
-# Grey, lit from the north-west at 45 degrees. A level triangle has no aspect.
+# The QGIS expression for a triangle's shade of grey, lit from the north-west at 45 degrees. A level
+# triangle has no aspect, so 0 stands in.
 _SHADE = """color_hsv(0, 0, 71 * max(0,
     cos(radians("slope")) + sin(radians("slope")) * cos(radians(315 - coalesce("aspect", 0)))))"""
 
 
 def _mesh(layer: QgsMapLayer) -> None:
+    """Styles a layer of triangles in grey, as shaded relief if they have a slope and an aspect."""
     symbol = QgsFillSymbol.createSimple({"color": "#dddddd", "outline_width": "0"})
     if {"slope", "aspect"} <= set(layer.fields().names()):
         # Without an outline in the same shade, the seams between triangles would show.
@@ -40,6 +42,7 @@ def _mesh(layer: QgsMapLayer) -> None:
 
 
 def _raster(layer: QgsMapLayer) -> None:
+    """Styles an elevation raster as a hillshade."""
     renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
     # Heights are in metres where x and y are in degrees.
     renderer.setZFactor(1 / 111_000 if layer.crs().isGeographic() else 1)
@@ -48,6 +51,10 @@ def _raster(layer: QgsMapLayer) -> None:
 
 
 def _contours(layer: QgsMapLayer) -> None:
+    """Styles contours as brown lines with labels.
+
+    If the layer has index contours, they are drawn wider, and only they are labelled.
+    """
     symbol = QgsLineSymbol.createSimple({"color": _BROWN, "width": "0.15"})
     labels, text = QgsPalLayerSettings(), QgsTextFormat()
     labels.fieldName, labels.isExpression = '"elevation"', True
@@ -69,6 +76,8 @@ def _contours(layer: QgsMapLayer) -> None:
 
 
 def _cut_and_fill(layer: QgsMapLayer) -> None:
+    """Styles the areas of cut in red and the areas of fill in blue."""
+
     def category(kind: str, colour: str) -> QgsRendererCategory:
         symbol = QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"})
         symbol.setOpacity(0.6)
@@ -80,6 +89,8 @@ def _cut_and_fill(layer: QgsMapLayer) -> None:
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Applies the function `style` to an output layer once QGIS has loaded it."""
+
     def __init__(self, style: Callable[[QgsMapLayer], None]) -> None:
         super().__init__()
         self.style = style
@@ -90,12 +101,16 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 _STYLES = {"build": _mesh, "dem": _raster, "contours": _contours, "volume": _cut_and_fill}
-# QGIS takes over the C++ half of each, and does not keep the Python half alive.
+# Every styler that was handed to QGIS. QGIS takes over a styler's C++ object but does not keep its
+# Python object alive, so this list does.
 _IN_USE: list[_Styler] = []
 
 
 def when_loaded(command: str, path: str | None, context: QgsProcessingContext) -> None:
-    """Has an output styled, if it is to be loaded."""
+    """Arranges for the output of `command` at `path` to be styled, if QGIS is going to load it.
+
+    It does nothing for a command that has no style.
+    """
     if path and command in _STYLES and context.willLoadLayerOnCompletion(path):
         _IN_USE.append(_Styler(_STYLES[command]))
         context.layerToLoadOnCompletionDetails(path).setPostProcessor(_IN_USE[-1])
