@@ -12,6 +12,7 @@ PATH=$environment/bin:$PATH
 pip install --quiet --disable-pip-version-check --requirement python/requirements.txt
 rm -rf target/wheels
 scripts/need-gdal.sh
-maturin build --quiet --features gdal --profile dev --strip --compatibility linux
+# With the features of test.sh, only the binding itself is left to compile.
+maturin build --quiet --features gdal,opencl --profile dev --compatibility linux
 pip install --quiet --disable-pip-version-check --force-reinstall --no-deps target/wheels/*.whl
 exec pytest --quiet "$@"

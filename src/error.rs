@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::message::{Message, OptionUse};
+use serde::{Deserialize, Serialize};
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -14,10 +15,12 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     kind: ErrorKind,
     message: Message,
+    /// What the system would call the obstacle, if a cluster's output folder cannot be used.
+    obstacle: Option<std::io::ErrorKind>,
 }
 
 /// What an [`Error`] is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// An option is wrong, whatever the files hold.
@@ -49,28 +52,44 @@ impl Error {
         self.message.options()
     }
 
+    /// Returns the kind of the system's error that Python raises for this one, if it has a special one.
+    #[doc(hidden)]
+    pub fn obstacle(&self) -> Option<std::io::ErrorKind> {
+        self.obstacle
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
+        Self { kind, message: message.into(), obstacle: None }
+    }
+
+    pub(crate) fn with_obstacle(self, obstacle: std::io::ErrorKind) -> Self {
+        Self { obstacle: Some(obstacle), ..self }
+    }
+
     pub(crate) fn renamed(self, pairs: &[[OptionUse; 2]]) -> Self {
         Self { message: self.message.renamed(pairs), ..self }
     }
 
-    pub(crate) fn cancelled() -> Self {
-        Self { kind: ErrorKind::Cancelled, message: "interrupted".into() }
+    /// Makes the error of a job that was asked to stop.
+    #[doc(hidden)]
+    pub fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "interrupted")
     }
 
     pub(crate) fn usage(message: impl Into<Message>) -> Self {
-        Self { kind: ErrorKind::Usage, message: message.into() }
+        Self::new(ErrorKind::Usage, message)
     }
 
     pub(crate) fn data(message: impl Into<Message>) -> Self {
-        Self { kind: ErrorKind::Data, message: message.into() }
+        Self::new(ErrorKind::Data, message)
     }
 
     pub(crate) fn input(path: &Path, problem: impl Into<Message>) -> Self {
-        Self { kind: ErrorKind::Input, message: Message::about(path, problem) }
+        Self::new(ErrorKind::Input, Message::about(path, problem))
     }
 
     pub(crate) fn output(path: &Path, problem: impl Into<Message>) -> Self {
-        Self { kind: ErrorKind::Output, message: Message::about(path, problem) }
+        Self::new(ErrorKind::Output, Message::about(path, problem))
     }
 
     pub(crate) fn reading(path: &Path, error: &std::io::Error) -> Self {

@@ -1,25 +1,26 @@
-//! The commands as plain structs, for programs in Rust.
+//! `Job` and `CrossingsJob`, which offer four commands to programs in Rust as flat structs. The other
+//! commands' own structs are public as they are.
 
 use std::path::PathBuf;
 
 use tin_mesh::{Duplicates, Mesh};
 
-use crate::commands::Command;
-use crate::commands::contours::Contours;
+use crate::commands::build::BuildCommand;
+use crate::commands::contours::{Contours, ContoursCommand};
 use crate::commands::crossings::{CrossingsCommand, Device};
-use crate::commands::dem::Dem;
-use crate::commands::operation::Steps;
-use crate::commands::outputs::ResultOptions;
-use crate::crs::Crs;
+use crate::commands::dem::{Dem, DemCommand};
+use crate::commands::operation::Operation;
+use crate::commands::run::Run;
+use crate::crs::{Crs, CrsOptions, Units};
 use crate::error::{Error, Result};
-use crate::formats::{ATTRIBUTES, Attribute, MeshOptions, ORIGIN, ReadOptions};
+use crate::formats::{ATTRIBUTES, Attribute, FolderOptions, MeshOptions, ORIGIN, ReadOptions};
 use crate::message::message;
-use crate::options::Options;
+use crate::options::results::ResultOptions;
+use crate::plan::SurfaceOptions;
 use crate::report::{CrossingsReport, Report};
-use crate::surface::{Surface, SurfaceOptions};
+use crate::surface::Surface;
 use crate::system::observer::Observer;
-use crate::system::resources::{Resources, Size};
-use crate::system::staged_file::FileOptions;
+use crate::system::resources::{MemorySize, Resources};
 
 /// Point files to one mesh, and that mesh to a file if wanted.
 ///
@@ -41,6 +42,8 @@ pub struct Job {
     pub crs: Option<Crs>,
     /// A CRS to reproject all the inputs to. It needs the `gdal` feature.
     pub to_crs: Option<Crs>,
+    /// The unit of a local grid, for inputs that have no CRS.
+    pub units: Option<Units>,
     /// Vector files, as `FILE` or `FILE:LAYER`, whose lines and rings become edges. With any of
     /// these, `inputs` may be empty. All but DXF and LandXML need the `gdal` feature.
     pub breaklines: Vec<PathBuf>,
@@ -52,6 +55,9 @@ pub struct Job {
     pub max_edge: Option<f64>,
     /// Simplifies the mesh, such that every point stays within this vertical distance of it.
     pub max_error: Option<f64>,
+    /// Whether gridded points are triangulated as if they were scattered. That is slower and gives
+    /// the same mesh, and serves the statistics of the predicates.
+    pub no_lattice: bool,
     /// What to write to `output`.
     pub product: Product,
     /// Where to write the product. Its extension picks the format. For a mesh: `.gpkg`, `.ply`, `.obj`, `.glb`,
@@ -99,15 +105,27 @@ pub enum Product {
     Contours(Contours),
 }
 
-/// Calls a method of the steps for a job's product.
-macro_rules! steps {
-    ($job:ident.$method:ident($($argument:expr),*)) => {{
-        let (surface, output) = (&$job.surface_options(), $job.output.as_deref());
-        let (results, mesh) = (&result_options(&$job.report, $job.overwrite), $job.mesh_options()?);
-        match &$job.product {
-            Product::Mesh => Steps { operation: &mesh, surface, output, results }.$method($($argument),*),
-            Product::Dem(operation) => Steps { operation, surface, output, results }.$method($($argument),*),
-            Product::Contours(operation) => Steps { operation, surface, output, results }.$method($($argument),*),
+/// Evaluates `$work` with `$command` bound to the command that makes the product of `$job`, and
+/// that writes its report to `$report`.
+macro_rules! with_command {
+    ($job:expr, $report:expr, |$command:ident| $work:expr) => {{
+        let surface = $job.surface_options();
+        let output = $job.output.clone();
+        let results = ResultOptions { report: $report, overwrite: $job.overwrite };
+        let mesh = $job.mesh_options()?;
+        match $job.product {
+            Product::Mesh => {
+                let $command = BuildCommand { output, mesh, results, surface };
+                $work
+            }
+            Product::Dem(dem) => {
+                let $command = DemCommand { output, dem, results, surface };
+                $work
+            }
+            Product::Contours(contours) => {
+                let $command = ContoursCommand { output, contours, results, surface };
+                $work
+            }
         }
     }};
 }
@@ -121,7 +139,7 @@ impl Job {
     /// Does the job, in blocks on disk if memory is short. If it fails, no file has been created
     /// or changed.
     pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
-        steps!(self.run(observer))
+        with_command!(self, self.report.clone(), |command| Run::perform(&command, observer))
     }
 
     /// The first half of [`run`](Self::run): reads and triangulates in memory, and writes nothing.
@@ -139,31 +157,49 @@ impl Job {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn surface(&self, observer: &dyn Observer) -> Result<Surface> {
-        steps!(self.surface(observer))
+        with_command!(self, None, |command| command.surface_in_memory(observer))
     }
 
-    /// The second half: writes the `product` of any mesh to `output`, if there is one.
+    /// Does the second half of [`run`](Self::run): writes the `product` of any `mesh` to `output`, if
+    /// there is one. The mesh is taken as it is, so a [`Dem`]'s options for the top of a cloud count
+    /// only in [`surface`](Self::surface).
     pub fn write(&self, mesh: &Mesh, crs: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
-        steps!(self.write_mesh(mesh, crs, observer))
+        with_command!(self, None, |command| command.write_mesh(mesh, crs, observer))
     }
 
     fn surface_options(&self) -> SurfaceOptions {
-        let Self { inputs, read, duplicates, crs, breaklines, drape, boundary, scratch, .. } =
-            self.clone();
-        let mut options = SurfaceOptions::defaults();
-        (options.inputs, options.read, options.duplicates) = (inputs, read, duplicates);
-        (options.breaklines, options.drape, options.boundary) = (breaklines, drape, boundary);
-        (options.max_edge, options.max_error) = (self.max_edge, self.max_error);
-        (options.assigned.crs, options.assigned.to_crs) = (crs, self.to_crs.clone());
-        options.folders.recursive = self.recursive;
-        options.resources =
-            Resources { memory: self.memory.map(Size), scratch, block_points: self.block_points };
-        options
+        SurfaceOptions {
+            inputs: self.inputs.clone(),
+            breaklines: self.breaklines.clone(),
+            drape: self.drape,
+            boundary: self.boundary.clone(),
+            max_edge: self.max_edge,
+            max_error: self.max_error,
+            duplicates: self.duplicates,
+            no_lattice: self.no_lattice,
+            read: self.read.clone(),
+            folders: FolderOptions { recursive: self.recursive },
+            coordinates: CrsOptions {
+                crs: self.crs.clone(),
+                to_crs: self.to_crs.clone(),
+                units: self.units,
+            },
+            resources: Resources {
+                memory: self.memory.map(MemorySize),
+                scratch: self.scratch.clone(),
+                block_points: self.block_points,
+            },
+        }
     }
 
+    /// Returns the options of a mesh's file, and refuses them for any other product. Without an
+    /// output they are ignored.
     fn mesh_options(&self) -> Result<MeshOptions> {
         let options = MeshOptions { attributes: self.attributes.clone(), origin: self.origin };
-        if self.product != Product::Mesh && self.output.is_some() && options.given().count() > 0 {
+        if self.output.is_none() {
+            return Ok(MeshOptions::default());
+        }
+        if self.product != Product::Mesh && options.given().count() > 0 {
             return Err(Error::usage(message![
                 ORIGIN,
                 " and ",
@@ -173,10 +209,6 @@ impl Job {
         }
         Ok(options)
     }
-}
-
-fn result_options(report: &Option<PathBuf>, overwrite: bool) -> ResultOptions {
-    ResultOptions { report: report.clone(), files: FileOptions { overwrite } }
 }
 
 /// Finds every pair of a red and a blue segment that share a point. It needs the `gdal` feature.
@@ -205,7 +237,7 @@ impl CrossingsJob {
     /// Does the job. If it fails, no file has been created or changed.
     pub fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
         let Self { layers: [red, blue], device, output, report, overwrite } = self.clone();
-        let results = result_options(&report, overwrite);
-        CrossingsCommand { red, blue, output, device, results }.run(observer)
+        let results = ResultOptions { report, overwrite };
+        Run::perform(&CrossingsCommand { red, blue, output, device, results }, observer)
     }
 }

@@ -11,9 +11,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Job`] does what `tin build`, `tin dem` and `tin contours` do, on inputs of any size. To work on
-//! the mesh between reading and writing, use [`Job::surface`] and [`Job::write`]. For points already in
-//! memory, use [`mesh`]; for exact signs alone, [`predicates`].
+//! | to do this | use |
+//! |---|---|
+//! | make a mesh, a raster or contours from files of any size | [`Job`] |
+//! | classify the ground, or measure heights above it | [`GroundJob`], [`HeightJob`] |
+//! | measure volumes, profiles or the accuracy at check points | [`VolumeJob`], [`ProfileJob`], [`SampleJob`] |
+//! | see what a file holds, or check a mesh from any program | [`Info`], [`check`] |
+//! | find where lines cross, or write synthetic points | [`CrossingsJob`], [`GenerateJob`] |
+//! | work on the mesh between reading and writing | [`Job::surface`], [`Job::write`] |
+//! | do the same to a mesh or a cloud in memory | [`SurfaceView`], [`classify_ground`] |
+//! | triangulate points in memory, or find exact signs alone | [`mesh`], [`predicates`] |
+//!
+//! The serialised form of a report is stable. That of the options is not, and serves only to send
+//! them to a process of the same version.
 
 mod checks;
 mod cluster;
@@ -22,10 +32,12 @@ mod crs;
 mod earthworks;
 mod error;
 mod formats;
+mod in_memory;
 mod job;
 mod lidar;
 mod message;
 mod options;
+mod plan;
 mod report;
 mod store;
 mod surface;
@@ -37,34 +49,61 @@ pub use tin_predicates as predicates;
 pub use commands::check::check;
 pub use commands::contours::Contours;
 pub use commands::crossings::Device;
-pub use commands::dem::Dem;
+pub use commands::dem::{Dem, DemMethod};
+pub use commands::generate::{GenerateJob, GenerateReport, SyntheticKind};
+pub use commands::ground::{GroundJob, GroundOptions, Steepness};
+pub use commands::height::HeightJob;
 pub use commands::info::Info;
-pub use crs::{Crs, Reprojection};
+pub use commands::profile::ProfileJob;
+pub use commands::sample::SampleJob;
+pub use commands::volume::VolumeJob;
+pub use crs::{Crs, CrsOptions, Reprojection, Units};
+pub use earthworks::accuracy::{Accuracy, CheckPointError, SampledPoint};
+pub use earthworks::profile_report::{
+    Profile, ProfilePoint, ProfileReport, ProfileSeconds, ProfileSummary,
+};
+pub use earthworks::sample_report::{SampleReport, SampleSummary};
+pub use earthworks::volume_report::{
+    Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{
-    Attribute, Classes, Columns, Filter, LayerInfo, ReadOptions, Returns, class_name,
+    Attribute, Classes, Columns, Filter, FolderOptions, LayerInfo, ReadOptions, Returns, class_name,
 };
+pub use in_memory::{SurfaceView, classify_ground};
 pub use job::{CrossingsJob, Job, Product};
+pub use lidar::ground_report::{ClassCounts, GroundReport, GroundSeconds};
 pub use message::OptionUse;
+pub use options::results::ResultOptions;
+pub use plan::{ReferenceOptions, SurfaceOptions};
 pub use report::{
-    ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts, MeshSummary,
-    PointCounts, RasterSummary, Report, Seconds, Skipped, TerrainSummary,
+    CanopySummary, ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts,
+    HeightSummary, MeshSummary, PointCounts, RasterSummary, Report, Seconds, Skipped,
+    TerrainSummary,
 };
 pub use surface::Surface;
 pub use system::observer::{Observer, Phase};
-pub use system::resources::parse_size;
+pub use system::resources::{MemorySize, Resources, parse_size};
 pub use system::staged_file::discard_unfinished_files;
 
 /// What the `tin` program and the Python package share with this crate. Not part of the public interface.
 #[doc(hidden)]
+#[allow(missing_docs)]
 pub mod __private {
-    pub use crate::cluster::commands as cluster;
-    pub use crate::commands::*;
-    pub use crate::formats::{Unfiltered, stored_file};
+    pub use crate::cluster::front as cluster;
+    pub use crate::commands::build::BuildCommand;
+    pub use crate::commands::check::CheckCommand;
+    pub use crate::commands::contours::ContoursCommand;
+    pub use crate::commands::crossings::CrossingsCommand;
+    pub use crate::commands::dem::DemCommand;
+    pub use crate::commands::info::InfoCommand;
+    pub use crate::commands::operation::Operation;
+    pub use crate::commands::run::{Command, Run};
+    pub use crate::formats::Unfiltered;
+    pub use crate::in_memory::{picture, read_points, surface_of};
     pub use crate::message::Message;
     pub use crate::options::{Declaration, Kind, Options};
-    pub use crate::report::{CanopySummary, HeightSummary, Outcome, ReportFormat, html};
-    pub use crate::surface::{SurfaceOptions, read_points, surface_of};
+    pub use crate::report::{Outcome, ReportFormat, html};
     pub use crate::system::observer::Recorder;
     pub use crate::system::staged_file::StagedFile;
 }

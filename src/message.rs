@@ -1,8 +1,11 @@
 //! Text for the user, in which the options that it names are data. Each front end spells them.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
+use std::sync::Mutex;
 
+use serde::{Deserialize, Deserializer, Serialize};
 /// An option that a message names, usually because it would help.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,17 +37,42 @@ impl OptionUse {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Piece {
+/// The form in which an [`OptionUse`] goes to another process.
+#[derive(Deserialize, Serialize)]
+#[serde(remote = "OptionUse")]
+struct StoredOptionUse {
+    #[serde(deserialize_with = "interned")]
+    name: Name,
+    value: Option<String>,
+    #[serde(deserialize_with = "interned")]
+    flag: Name,
+    is_switch: bool,
+}
+
+/// A name that is part of the program. Behind this alias, serde does not try to borrow it.
+pub type Name = &'static str;
+
+/// Reads a [`Name`]. Each distinct one is kept until the process ends, and there are few.
+pub fn interned<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Name, D::Error> {
+    static KNOWN: Mutex<BTreeSet<Name>> = Mutex::new(BTreeSet::new());
+    let name = String::deserialize(deserializer)?;
+    let mut known = KNOWN.lock().expect("inserting does not panic");
+    let name = known.get(&*name).copied().unwrap_or_else(|| name.leak());
+    known.insert(name);
+    Ok(name)
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+enum Fragment {
     Text(String),
-    Option(OptionUse),
+    Option(#[serde(with = "StoredOptionUse")] OptionUse),
     /// The command that installs a build with GDAL.
     InstallWithGdal,
 }
 
 /// It is displayed as the `tin` program spells it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Message(Vec<Piece>);
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+pub struct Message(Vec<Fragment>);
 
 /// Joins text, options and other messages: `message!["raise ", MAX_EDGE]`.
 macro_rules! message {
@@ -67,14 +95,14 @@ impl Message {
 
     /// The end of a sentence about something that this build cannot do.
     pub(crate) fn needs_gdal() -> Self {
-        let install = Self(vec![Piece::InstallWithGdal]);
+        let install = Self(vec![Fragment::InstallWithGdal]);
         message!["needs tin with GDAL (run ", install, " in tin's source folder)"]
     }
 
     /// With other options in place of some, for a file that has options of its own.
     pub(crate) fn renamed(mut self, pairs: &[[OptionUse; 2]]) -> Self {
         for piece in &mut self.0 {
-            if let Piece::Option(used) = piece
+            if let Fragment::Option(used) = piece
                 && let Some([_, other]) = pairs.iter().find(|pair| pair[0].name == used.name)
             {
                 *used = OptionUse { value: used.value.take(), ..other.clone() };
@@ -86,15 +114,15 @@ impl Message {
     pub(crate) fn options(&self) -> impl Iterator<Item = &OptionUse> {
         self.0
             .iter()
-            .filter_map(|piece| if let Piece::Option(it) = piece { Some(it) } else { None })
+            .filter_map(|piece| if let Fragment::Option(it) = piece { Some(it) } else { None })
     }
 
     /// The text, given a front end's spelling of an option and its way to get GDAL.
     pub fn spelled(&self, option: fn(&OptionUse) -> String, install_with_gdal: &str) -> String {
-        let spell = |piece: &Piece| match piece {
-            Piece::Text(text) => text.clone(),
-            Piece::Option(used) => option(used),
-            Piece::InstallWithGdal => install_with_gdal.to_owned(),
+        let spell = |piece: &Fragment| match piece {
+            Fragment::Text(text) => text.clone(),
+            Fragment::Option(used) => option(used),
+            Fragment::InstallWithGdal => install_with_gdal.to_owned(),
         };
         self.0.iter().map(spell).collect()
     }
@@ -108,7 +136,7 @@ impl fmt::Display for Message {
 
 impl From<String> for Message {
     fn from(text: String) -> Self {
-        Self(vec![Piece::Text(text)])
+        Self(vec![Fragment::Text(text)])
     }
 }
 
@@ -120,6 +148,6 @@ impl From<&str> for Message {
 
 impl From<OptionUse> for Message {
     fn from(option: OptionUse) -> Self {
-        Self(vec![Piece::Option(option)])
+        Self(vec![Fragment::Option(option)])
     }
 }

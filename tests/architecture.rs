@@ -79,7 +79,18 @@ fn each_layer_uses_only_those_below_it() {
         (
             "src",
             &[
-                "system", "crs", "report", "formats", "store", "surface", "commands", "cluster",
+                "system",
+                "crs",
+                "report",
+                "formats",
+                "store",
+                "plan",
+                "checks",
+                "surface",
+                "lidar",
+                "earthworks",
+                "commands",
+                "cluster",
                 "job",
             ][..],
         ),
@@ -110,4 +121,18 @@ fn the_library_spells_no_flag_and_only_its_front_uses_a_job() {
         let is_front = file.ends_with("job.rs") || file.ends_with("lib.rs");
         assert!(is_front || code.split(|c| !is_in_a_name(c)).all(|word| word != "Job"), "{file:?}");
     }
+}
+
+#[test]
+fn only_a_run_budgets_limits_gdal_and_claims_outputs() {
+    let steps = ["Budget::new(", "Scratch::new(", "limit_cache(", "StagedFile::"];
+    let mut users = BTreeSet::new();
+    for (file, code) in sources(&root().join("src")) {
+        let path = file.strip_prefix(root()).unwrap().to_owned();
+        let without_tests = code.split("#[cfg(test)]").next().unwrap();
+        if !path.starts_with("src/system") && steps.iter().any(|it| without_tests.contains(it)) {
+            users.insert(path);
+        }
+    }
+    assert_eq!(users, BTreeSet::from([PathBuf::from("src/commands/run.rs")]));
 }

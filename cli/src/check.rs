@@ -3,11 +3,12 @@
 use std::process::ExitCode;
 
 use indicatif::HumanCount;
-use tin::__private::check::CheckCommand;
+use tin::__private::CheckCommand;
 use tin::mesh::{Audit, Finding};
 
 use crate::terminal::Terminal;
 
+/// Checks the mesh and prints the findings. The exit code tells whether it passed.
 pub fn run(command: &CheckCommand, terminal: &Terminal) -> tin::Result<ExitCode> {
     let audit = tin::check(&command.mesh, command.layer.as_deref())?;
     let (triangles, vertices) =

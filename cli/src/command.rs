@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use tin::__private::{Command, Outcome};
+use tin::__private::{Command, Outcome, Run};
 
 use crate::flags::Flags;
 use crate::table::stages;
@@ -22,13 +22,13 @@ impl<C: Command> Basic<C> {
     }
 
     pub fn run(&self, terminal: &Terminal) -> tin::Result<C::Report> {
-        let report = self.command().run(terminal)?;
+        let report = Run::perform(self.command(), terminal)?;
         terminal.say(&self.command().summary(&report).to_string());
         Ok(report)
     }
 }
 
-// A command that only prints what it finds.
+// The flags of a command that only prints what it finds.
 #[derive(Args)]
 #[command(about = C::ABOUT)]
 pub struct Inquiry<C: Command> {
@@ -41,7 +41,8 @@ pub struct Inquiry<C: Command> {
 }
 
 impl<C: Command> Inquiry<C> {
-    /// `in_words` does it all without `--json`.
+    /// Runs the command and prints its report as JSON, with an exit code that tells whether the
+    /// report `has_passed`. Without `--json`, it leaves all that to `in_words`.
     pub fn run(
         &self,
         terminal: &Terminal,
@@ -51,13 +52,14 @@ impl<C: Command> Inquiry<C> {
         if !self.json {
             return in_words(self.basic.command(), terminal);
         }
-        let report = self.basic.command().run(terminal)?;
+        let report = Run::perform(self.basic.command(), terminal)?;
         let status = terminal.print_verbatim(report.json().as_bytes());
         Ok(if has_passed(&report) { status } else { ExitCode::FAILURE })
     }
 }
 
-// A command that uses predicates. A doc comment would take the place of its help.
+// The flags of a command that uses predicates and has a report. This is no doc comment, since clap
+// would show that in place of the command's help.
 #[derive(Args)]
 #[command(about = C::ABOUT)]
 pub struct WithReport<C: Command> {
@@ -86,6 +88,7 @@ impl<C: Command> WithReport<C> {
     }
 }
 
+/// Returns what the command does, and the declarations of its options, as JSON.
 pub fn described<C: Command>() -> serde_json::Value {
     serde_json::json!({"about": C::ABOUT, "options": C::described()})
 }

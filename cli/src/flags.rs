@@ -10,7 +10,7 @@ use tin::__private::{Declaration, Kind, Options};
 /// A struct of options, as clap's arguments.
 pub struct Flags<O>(pub Box<O>);
 
-/// How to read a file, for a command that keeps all its points.
+/// The flags that say how to read a file, without those that leave points out.
 pub type ReadFlags = Flags<tin::__private::Unfiltered>;
 
 impl<O: Options> Args for Flags<O> {

@@ -4,12 +4,13 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use indicatif::HumanCount;
-use tin::__private::info::InfoCommand;
+use tin::__private::InfoCommand;
 
-use crate::table::Table;
+use crate::table::TextTable;
 use crate::terminal::Terminal;
 
-/// A file that cannot be read does not stop the others from being shown.
+/// Prints what each input holds. A file that cannot be read does not stop the others from being
+/// shown.
 pub fn run(command: &InfoCommand, terminal: &Terminal) -> tin::Result<ExitCode> {
     let mut status = ExitCode::SUCCESS;
     for (path, info) in command.each(terminal)? {
@@ -26,7 +27,7 @@ pub fn run(command: &InfoCommand, terminal: &Terminal) -> tin::Result<ExitCode> 
 }
 
 fn describe(path: &Path, info: &tin::Info) -> String {
-    let mut table = Table::new(2, ["  format", &info.format]);
+    let mut table = TextTable::new(2, ["  format", &info.format]);
     let mut row = |label: &str, text: String| table.row([format!("  {label}"), text]);
     row("points", HumanCount(info.points).to_string());
     if info.triangles > 0 {
@@ -52,7 +53,7 @@ fn describe(path: &Path, info: &tin::Info) -> String {
 }
 
 fn layers(layers: &[tin::LayerInfo]) -> String {
-    let mut table = Table::new(
+    let mut table = TextTable::new(
         1,
         ["  layer", "points", "lines", "triangles", "annotations", "lowest", "highest"],
     );
@@ -70,7 +71,8 @@ fn layers(layers: &[tin::LayerInfo]) -> String {
     if layers.is_empty() { String::new() } else { format!("\n{table}") }
 }
 
-/// Twelve significant digits, which hide the rounding of a LAS file's scale and offset.
+/// Formats `x` to twelve significant digits, which hide the rounding of a LAS file's scale and
+/// offset.
 fn short(x: f64) -> String {
     format!("{:?}", format!("{x:.11e}").parse().unwrap_or(x))
 }

@@ -17,9 +17,9 @@ use std::process::ExitCode;
 
 use clap::{ArgGroup, CommandFactory, Parser, Subcommand};
 use tin::__private::{
-    build, contours, crossings, dem, generate, ground, height, profile, sample, volume,
+    BuildCommand, CheckCommand, ContoursCommand, CrossingsCommand, DemCommand, InfoCommand,
 };
-use tin::__private::{check::CheckCommand, info::InfoCommand};
+use tin::{GenerateJob, GroundJob, HeightJob, ProfileJob, SampleJob, VolumeJob};
 
 use self::command::{Basic, Inquiry, WithReport, described};
 use self::terminal::Terminal;
@@ -53,26 +53,27 @@ struct Cli {
 enum Command {
     Info(Inquiry<InfoCommand>),
     #[command(group = ArgGroup::new("result").args(["output", "stats", "report", "json"]).required(true).multiple(true))]
-    Build(WithReport<build::BuildCommand>),
-    Dem(WithReport<dem::DemCommand>),
-    Contours(WithReport<contours::ContoursCommand>),
-    Ground(WithReport<ground::GroundCommand>),
-    Height(WithReport<height::HeightCommand>),
-    Volume(WithReport<volume::VolumeCommand>),
-    Profile(WithReport<profile::ProfileCommand>),
-    Sample(WithReport<sample::SampleCommand>),
+    Build(WithReport<BuildCommand>),
+    Dem(WithReport<DemCommand>),
+    Contours(WithReport<ContoursCommand>),
+    Ground(WithReport<GroundJob>),
+    Height(WithReport<HeightJob>),
+    Volume(WithReport<VolumeJob>),
+    Profile(WithReport<ProfileJob>),
+    Sample(WithReport<SampleJob>),
     Check(Inquiry<CheckCommand>),
-    Crossings(WithReport<crossings::CrossingsCommand>),
+    Crossings(WithReport<CrossingsCommand>),
     Completions(manual::Completions),
     Man(manual::ManPage),
-    Generate(Basic<generate::GenerateCommand>),
+    Generate(Basic<GenerateJob>),
     Bench(bench::Bench),
     /// Print the options of the terrain commands as JSON, for the QGIS plugin
     #[command(hide = true)]
     Declarations,
 }
 
-/// The first argument is the program's name. It may end the process itself.
+/// Runs the program with these command-line `arguments`, of which the first is the program's name.
+/// It ends the process itself after printing help, a usage error, or on Ctrl-C.
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let cli = Cli::parse_from(arguments);
@@ -110,16 +111,17 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     })
 }
 
+/// Returns the options of the terrain commands as JSON, from which the QGIS plugin makes its forms.
 fn declarations() -> String {
     let all = serde_json::json!({
-        "build": described::<build::BuildCommand>(),
-        "dem": described::<dem::DemCommand>(),
-        "contours": described::<contours::ContoursCommand>(),
-        "ground": described::<ground::GroundCommand>(),
-        "height": described::<height::HeightCommand>(),
-        "volume": described::<volume::VolumeCommand>(),
-        "profile": described::<profile::ProfileCommand>(),
-        "sample": described::<sample::SampleCommand>(),
+        "build": described::<BuildCommand>(),
+        "dem": described::<DemCommand>(),
+        "contours": described::<ContoursCommand>(),
+        "ground": described::<GroundJob>(),
+        "height": described::<HeightJob>(),
+        "volume": described::<VolumeJob>(),
+        "profile": described::<ProfileJob>(),
+        "sample": described::<SampleJob>(),
     });
     format!("{all:#}\n")
 }

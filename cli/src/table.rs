@@ -6,13 +6,13 @@ use indicatif::HumanCount;
 use tin::predicates::StageCount;
 
 /// Rows of text that are displayed in aligned columns.
-pub struct Table {
+pub struct TextTable {
     /// The number of leading columns that hold words and align left. The other columns align right.
     labels: usize,
     rows: Vec<Vec<String>>,
 }
 
-impl Table {
+impl TextTable {
     /// Starts a table whose first row is `heading`. The first `labels` columns align left, and the
     /// others right.
     pub fn new(labels: usize, heading: impl IntoIterator<Item = impl ToString>) -> Self {
@@ -27,7 +27,7 @@ impl Table {
     }
 }
 
-impl fmt::Display for Table {
+impl fmt::Display for TextTable {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let cell = |(column, text): (usize, &String)| {
             let cells = self.rows.iter().filter_map(|row| row.get(column));
@@ -44,7 +44,8 @@ impl fmt::Display for Table {
 /// decided, and how to read that. `predicates` has each predicate's name and the counts of its
 /// stages. `lattice_cells` is the number of cells of gridded points that needed no predicate.
 pub fn stages(predicates: &[(&str, &[StageCount])], lattice_cells: u64) -> String {
-    let mut table = Table::new(2, ["predicate", "stage", "calls", "decided", "failures", "share"]);
+    let mut table =
+        TextTable::new(2, ["predicate", "stage", "calls", "decided", "failures", "share"]);
     for &(predicate, stages) in predicates {
         let all = stages.first().map_or(0, |first| first.calls).max(1);
         for stage in stages {

@@ -3,21 +3,25 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tin::__private::arrays;
+use tin::GroundJob;
 
 use crate::call::Warnings;
 use crate::options::parse;
 use crate::{Array, Rows, rows};
 
-/// `classes` has one for each point.
+/// Returns the class of each of the `points` once the ground has been found. `classes` has the
+/// class that each had before, if they had any.
 #[pyfunction]
 pub fn classify<'py>(
     points: Rows<'py>,
     classes: Option<&[u8]>,
     options: &Bound<PyDict>,
 ) -> PyResult<(Array<'py, u8>, Warnings)> {
-    let (py, points, (command, call)) = (points.py(), rows(&points)?, parse(options)?);
-    let (classes, warnings) =
-        call.run(py, |observer| arrays::classify(&command, &points, classes, observer))?;
+    let py = points.py();
+    let points = rows(&points)?;
+    let (job, call) = parse::<GroundJob>(options)?;
+    let (classes, warnings) = call.run(py, |observer| {
+        tin::classify_ground(&points, classes, &job.ground, &job.coordinates, observer)
+    })?;
     Ok((classes.into_pyarray(py), warnings))
 }

@@ -1,24 +1,27 @@
 //! Calling the library without the interpreter's lock, and passing its errors and warnings back.
 
+use std::io;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use pyo3::exceptions::{PyOSError, PyValueError};
+use pyo3::exceptions::{
+    PyBlockingIOError, PyFileExistsError, PyNotADirectoryError, PyOSError, PyValueError,
+};
 use pyo3::prelude::*;
 use tin::__private::{Message, Recorder};
 use tin::{ErrorKind, Observer, OptionUse, Phase};
 
 pyo3::create_exception!(tin._native, UsageError, PyValueError, "An option is wrong.");
 
-/// How often a wait looks for Ctrl-C.
+/// The time between two checks for Ctrl-C while a call waits for its work.
 const PATIENCE: Duration = Duration::from_millis(100);
 
-/// This package gets GDAL in another way than the program does.
+/// The command that a message gives for installing this package with GDAL.
 const INSTALL_WITH_GDAL: &str = "pip install . -C build-args=--features=gdal";
 
-/// With options as keywords. A report has the same with flags.
+/// The warnings of a call, which name options by their keywords. A report names them by their flags.
 pub type Warnings = Vec<String>;
 
 /// How a message names an option.
@@ -38,13 +41,15 @@ impl Spelling {
     }
 }
 
+/// How one call from Python is run.
 #[derive(Default)]
 pub struct Call {
-    /// Zero for one a core.
+    /// The number of threads, or zero for one on each core.
     pub threads: usize,
-    /// Of errors.
+    /// How an error's message names options.
     pub spelling: Spelling,
-    /// Is called now and then, and at the end, with the phase, the units of it that are done, and all of them.
+    /// A function that is called now and then, and at the end, with the name of the phase, its work
+    /// done and its total work.
     pub progress: Option<Py<PyAny>>,
 }
 
@@ -79,7 +84,8 @@ impl Call {
         let result = match result.expect("the scope waits for the work") {
             Ok(result) => result,
             Err(error) => {
-                // They may explain it. If they are to be raised, the error goes first.
+                // The warnings may explain the error. If the user has made warnings raise, the error
+                // still takes precedence.
                 let warn = py.import("warnings")?.getattr("warn")?;
                 warnings.for_each(|text| _ = warn.call1((text,)));
                 return Err(self.raised(error));
@@ -90,6 +96,7 @@ impl Call {
         Ok((result, warnings.collect()))
     }
 
+    /// Tells the `progress` function, if there is one, how far the work has got.
     fn show(&self, py: Python, watch: &Watch) -> PyResult<()> {
         let phase = *watch.phase.lock().expect("setting does not panic");
         let (Some(progress), Some((phase, total))) = (&self.progress, phase) else { return Ok(()) };
@@ -98,20 +105,26 @@ impl Call {
             .map(drop)
     }
 
-    fn raised(&self, error: tin::Error) -> PyErr {
-        let (kind, text) = (error.kind(), self.spelling.spell(&error.into()));
-        match kind {
-            ErrorKind::Input | ErrorKind::Output => PyOSError::new_err(text),
-            ErrorKind::Usage => UsageError::new_err(text),
+    /// Converts `error` to the Python exception of its kind.
+    pub fn raised(&self, error: tin::Error) -> PyErr {
+        let cause = (error.kind(), error.obstacle());
+        let text = self.spelling.spell(&error.into());
+        match cause {
+            (_, Some(io::ErrorKind::AlreadyExists)) => PyFileExistsError::new_err(text),
+            (_, Some(io::ErrorKind::NotADirectory)) => PyNotADirectoryError::new_err(text),
+            (_, Some(io::ErrorKind::WouldBlock)) => PyBlockingIOError::new_err(text),
+            (ErrorKind::Input | ErrorKind::Output, _) => PyOSError::new_err(text),
+            (ErrorKind::Usage, _) => UsageError::new_err(text),
             _ => PyValueError::new_err(text),
         }
     }
 }
 
+/// The progress of the work and the request to cancel it, shared between it and the waiting thread.
 #[derive(Default)]
 struct Watch {
     is_cancelled: AtomicBool,
-    /// With its total.
+    /// The current phase, and its total work.
     phase: Mutex<Option<(Phase, u64)>>,
     done: AtomicU64,
 }

@@ -1,113 +1,147 @@
-//! The tasks of `tin.distributed`. A box is its west, south, east and north.
+//! The two ends of `tin.distributed`: driving a run in the caller's process, and doing one of its
+//! tasks on a worker. The library decides what is done, and Python only carries the bytes.
 
-use std::path::PathBuf;
+use std::sync::Mutex;
 
+use pyo3::call::PyCallArgs;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use tin::__private::cluster::{Listing, OnCluster, Task};
-use tin::__private::{self as library, stored_file};
-use tin::mesh::Bounds;
-use tin::mesh::stream::{Sample, Tree};
+use pyo3::types::{PyBytes, PyDict};
+use tin::__private::cluster::{ClusterSettings, OnCluster, RunName, Workers, perform};
+use tin::__private::{BuildCommand, ContoursCommand, DemCommand, Message};
+use tin::{GroundJob, HeightJob, Observer};
 
-use crate::call::{Call, Warnings};
+use crate::call::{Call, Spelling};
 use crate::options::parse;
 
-/// Calls a generic function for the command of a name.
-macro_rules! for_command {
-    ($name:expr, $function:ident($($argument:expr),*)) => {
-        match $name {
-            "build" => $function::<library::build::BuildCommand>($($argument),*),
-            "dem" => $function::<library::dem::DemCommand>($($argument),*),
-            "contours" => $function::<library::contours::ContoursCommand>($($argument),*),
-            "ground" => $function::<library::ground::GroundCommand>($($argument),*),
-            "height" => $function::<library::height::HeightCommand>($($argument),*),
-            name => Err(PyValueError::new_err(format!("a cluster has no command {name}"))),
-        }
-    };
-}
+/// The version of this package with a digest of its sources, which tells any two builds apart that
+/// could give different results.
+pub const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("TIN_SOURCE_DIGEST"));
 
-fn sides(Bounds { min, max }: Bounds) -> [f64; 4] {
-    [min[0], min[1], max[0], max[1]]
-}
-
-/// Each warning as a report has it, and with keywords.
-type Spelled = Vec<(String, String)>;
-
-fn run<T: Send>(
-    call: &Call,
-    py: Python,
-    work: impl FnOnce(&dyn tin::Observer) -> tin::Result<T> + Send,
-) -> PyResult<(T, Spelled)> {
-    let ((result, reported), warnings): (_, Warnings) =
-        call.run(py, |observer| Ok((work(observer)?, observer.warnings())))?;
-    Ok((result, reported.into_iter().zip(warnings).collect()))
-}
-
-/// Each name with the file on disk that holds it.
-type Files = Vec<(PathBuf, PathBuf)>;
-/// The fields of a [`Listing`].
-type Listed = (Files, Files, Files, Vec<PathBuf>, bool);
-
+/// Runs the `command` on a cluster, and returns its report as JSON.
+///
+/// `workers` is a `tin._cluster.workers.Workers`. `records_key` is called with the fields of a
+/// [`RunName`], and `warn` with each warning.
 #[pyfunction]
-pub fn listing(command: &str, options: &Bound<PyDict>) -> PyResult<(Listed, Spelled)> {
-    fn of<C: OnCluster>(options: &Bound<PyDict>) -> PyResult<(Listed, Spelled)> {
-        let (command, call) = parse::<C>(options)?;
-        run(&call, options.py(), |observer| {
-            let Listing { inputs, ground, lines, names, is_one_file } = command.list(observer)?;
-            let [inputs, ground, lines] = [inputs, ground, lines].map(|files| {
-                files.iter().map(|file| (file.clone(), stored_file(file).to_owned())).collect()
-            });
-            Ok((inputs, ground, lines, names, is_one_file))
-        })
-    }
-    for_command!(command, of(options))
-}
-
-/// `folders` are those of all tasks and of this one. `request` is JSON: the step's name, what has been
-/// agreed, and its arguments. The result is JSON too.
-#[pyfunction]
-pub fn step(
+pub fn run_on_cluster(
     command: &str,
     options: &Bound<PyDict>,
-    folders: [PathBuf; 2],
-    request: &str,
-) -> PyResult<(String, Spelled)> {
-    fn of<C: OnCluster>(
-        options: &Bound<PyDict>,
-        [records, own]: &[PathBuf; 2],
-        request: &str,
-    ) -> PyResult<(String, Spelled)> {
-        let (name, agreed, arguments): (String, _, _) = serde_json::from_str(request)
-            .map_err(|error| PyValueError::new_err(error.to_string()))?;
-        let (command, call) = parse::<C>(options)?;
-        run(&call, options.py(), |observer| {
-            Ok(command
-                .step(&name, &Task { records, own, agreed, arguments, observer })?
-                .to_string())
-        })
-    }
-    for_command!(command, of(options, &folders, request))
+    block_points: Option<usize>,
+    workers: Py<PyAny>,
+    records_key: Py<PyAny>,
+    warn: Py<PyAny>,
+) -> PyResult<String> {
+    let run = match command {
+        "build" => drive::<BuildCommand>,
+        "dem" => drive::<DemCommand>,
+        "contours" => drive::<ContoursCommand>,
+        "ground" => drive::<GroundJob>,
+        "height" => drive::<HeightJob>,
+        name => return Err(PyValueError::new_err(format!("a cluster has no command {name}"))),
+    };
+    let caller = Caller {
+        workers,
+        records_key,
+        warn,
+        spelling: Spelling::default(),
+        raised: Mutex::default(),
+    };
+    run(options, block_points, caller)
 }
 
-/// A sample's x and y, and the number of points that it stands for.
-type Sampled = [f64; 3];
-
-/// A cell, and the places of its halves in the list.
-type Planned = ([f64; 4], Vec<usize>);
-
-/// The nodes of the tree, each after its halves.
-#[pyfunction]
-pub fn plan(py: Python, samples: Vec<Sampled>, block: usize) -> Vec<Planned> {
-    fn list(tree: &Tree, nodes: &mut Vec<Planned>) -> usize {
-        let halves =
-            tree.halves.iter().flat_map(|halves| &**halves).map(|half| list(half, nodes)).collect();
-        nodes.push((sides(tree.cell), halves));
-        nodes.len() - 1
+/// Drives a run of the command `C`. It stays on the calling thread, so that Ctrl-C reaches the Python
+/// code that waits for the workers.
+fn drive<C: OnCluster>(
+    options: &Bound<PyDict>,
+    block_points: Option<usize>,
+    caller: Caller,
+) -> PyResult<String> {
+    let (command, call) = parse::<C>(options)?;
+    let caller = Caller { spelling: call.spelling, ..caller };
+    let result = options.py().detach(|| {
+        let records_key = &|name: &RunName| caller.records_key(name);
+        let settings = ClusterSettings { version: BUILD, block_points, records_key };
+        command.run_on(&caller, &settings, &caller)
+    });
+    match caller.raised.into_inner().expect("storing an exception does not panic") {
+        Some(exception) => Err(exception),
+        None => result.map_err(|error| call.raised(error)),
     }
-    let sample = |[x, y, count]: Sampled| Sample { at: [x, y], count: count as u64 };
-    let mut samples: Vec<Sample> = samples.into_iter().map(sample).collect();
-    let mut nodes = Vec::new();
-    py.detach(|| list(&Tree::new(Bounds::PLANE, &mut samples, block), &mut nodes));
-    nodes
+}
+
+/// The Python objects that a run calls back.
+struct Caller {
+    workers: Py<PyAny>,
+    records_key: Py<PyAny>,
+    warn: Py<PyAny>,
+    /// How a warning names options.
+    spelling: Spelling,
+    /// The first exception that a callback raised. It cancels the run, and is raised again at the end.
+    raised: Mutex<Option<PyErr>>,
+}
+
+impl Caller {
+    /// Calls `python` with the interpreter's lock, and keeps any exception for later.
+    fn attach<T>(&self, python: impl FnOnce(Python) -> PyResult<T>) -> tin::Result<T> {
+        Python::attach(python).map_err(|exception| {
+            self.raised
+                .lock()
+                .expect("storing an exception does not panic")
+                .get_or_insert(exception);
+            tin::Error::cancelled()
+        })
+    }
+
+    /// Calls a `method` of the workers that returns nothing.
+    fn tell(&self, method: &str, arguments: impl for<'py> PyCallArgs<'py>) -> tin::Result<()> {
+        self.attach(|py| self.workers.call_method1(py, method, arguments).map(drop))
+    }
+
+    fn records_key(&self, name: &RunName) -> tin::Result<String> {
+        let RunName { files, surface_crs, cloud_crs, block_points } = name;
+        let arguments = (files, surface_crs.clone(), cloud_crs.clone(), block_points);
+        self.attach(|py| self.records_key.call1(py, arguments)?.extract(py))
+    }
+}
+
+impl Workers for Caller {
+    fn submit(&self, name: &str, request: Vec<u8>) -> tin::Result<()> {
+        self.tell("submit", (name, request))
+    }
+
+    fn next_answer(&self) -> tin::Result<(String, Vec<u8>)> {
+        self.attach(|py| self.workers.call_method0(py, "next_answer")?.extract(py))
+    }
+
+    fn show_progress(&self, phase: &str, done: usize, total: usize) -> tin::Result<()> {
+        self.tell("show_progress", (phase, done, total))
+    }
+}
+
+impl Observer for Caller {
+    fn warn(&self, text: &str) {
+        // An exception is kept, and cancels the run.
+        let _ = self.attach(|py| self.warn.call1(py, (text,)).map(drop));
+    }
+
+    fn warning(&self, message: Message) {
+        self.warn(&self.spelling.spell(&message));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.raised.lock().expect("storing an exception does not panic").is_some()
+    }
+}
+
+/// Does the task in the bytes of a `request` on one thread, and returns the bytes of its answer.
+/// Unless the user has set a cap, it keeps within the worker's `spare_memory`.
+#[pyfunction]
+pub fn perform_task<'py>(
+    py: Python<'py>,
+    request: &[u8],
+    spare_memory: Option<u64>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let call = Call { threads: 1, ..Call::default() };
+    let (answer, _) = call.run(py, |observer| Ok(perform(request, spare_memory, observer)))?;
+    Ok(PyBytes::new(py, &answer))
 }

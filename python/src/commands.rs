@@ -7,26 +7,27 @@ use std::process::ExitCode;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tin::__private::{self as library, Command, Options, Outcome};
+use tin::__private::{self as library, Command, Options, Outcome, Run};
 
 use crate::call::Warnings;
-use crate::options::{check_requirements, parse};
+use crate::options::parse;
 
 const COMMANDS: &[Entry] = &[
-    Entry::of::<library::build::BuildCommand>("build"),
-    Entry::of::<library::dem::DemCommand>("dem"),
-    Entry::of::<library::contours::ContoursCommand>("contours"),
-    Entry::of::<library::ground::GroundCommand>("ground"),
-    Entry::of::<library::height::HeightCommand>("height"),
-    Entry::of::<library::volume::VolumeCommand>("volume"),
-    Entry::of::<library::profile::ProfileCommand>("profile"),
-    Entry::of::<library::sample::SampleCommand>("sample"),
-    Entry::of::<library::info::InfoCommand>("info"),
-    Entry::of::<library::check::CheckCommand>("check"),
-    Entry::of::<library::crossings::CrossingsCommand>("crossings"),
-    Entry::of::<library::generate::GenerateCommand>("generate"),
+    Entry::of::<library::BuildCommand>("build"),
+    Entry::of::<library::DemCommand>("dem"),
+    Entry::of::<library::ContoursCommand>("contours"),
+    Entry::of::<tin::GroundJob>("ground"),
+    Entry::of::<tin::HeightJob>("height"),
+    Entry::of::<tin::VolumeJob>("volume"),
+    Entry::of::<tin::ProfileJob>("profile"),
+    Entry::of::<tin::SampleJob>("sample"),
+    Entry::of::<library::InfoCommand>("info"),
+    Entry::of::<library::CheckCommand>("check"),
+    Entry::of::<library::CrossingsCommand>("crossings"),
+    Entry::of::<tin::GenerateJob>("generate"),
 ];
 
+/// A command, with its type erased so that it can be found by name.
 struct Entry {
     name: &'static str,
     about: &'static str,
@@ -38,8 +39,7 @@ impl Entry {
     const fn of<C: Command>(name: &'static str) -> Self {
         let run = |given: &Bound<PyDict>| {
             let (command, call) = parse::<C>(given)?;
-            check_requirements::<C>(given, call.spelling)?;
-            call.run(given.py(), |observer| Ok(command.run(observer)?.json()))
+            call.run(given.py(), |observer| Ok(Run::perform(&command, observer)?.json()))
         };
         Self { name, about: C::ABOUT, describe: C::described, run }
     }
@@ -50,11 +50,12 @@ impl Entry {
     }
 }
 
-/// What a command does, and its options as JSON. `read` has those of a surface alone.
+/// Returns what the `command` does, and the declarations of its options as JSON. The name `read`
+/// gives the options of a surface alone.
 #[pyfunction]
 pub fn declaration(command: &str) -> PyResult<(&'static str, String)> {
     if command == "read" {
-        return Ok(("Read or make a surface", library::SurfaceOptions::described().to_string()));
+        return Ok(("Read or make a surface", tin::SurfaceOptions::described().to_string()));
     }
     let entry = Entry::named(command)?;
     Ok((entry.about, (entry.describe)().to_string()))

@@ -18,7 +18,7 @@ mod _native {
     #[pymodule_export]
     use super::call::UsageError;
     #[pymodule_export]
-    use super::cluster::{listing, plan, step};
+    use super::cluster::{perform_task, run_on_cluster};
     #[pymodule_export]
     use super::commands::{declaration, program, run};
     #[pymodule_export]
@@ -28,12 +28,14 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const BUILD: &str = super::cluster::BUILD;
 }
 
 type Rows<'py> = numpy::PyReadonlyArray2<'py, f64>;
 type Array<'py, T> = Bound<'py, numpy::PyArray1<T>>;
 
-/// The rows of a C-ordered array, copied so that no other thread can change them.
+/// Returns the rows of a C-ordered array, copied so that no other thread can change them.
 fn rows<T: numpy::Element + Copy, const D: usize>(
     array: &numpy::PyReadonlyArray2<T>,
 ) -> PyResult<Vec<[T; D]>> {

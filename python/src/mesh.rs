@@ -1,4 +1,4 @@
-//! A mesh of arrays. A triangle goes by its row, which is its place among the mesh's triangles.
+//! A mesh of arrays. A triangle is known by its row, which is its place in `Mesh.triangles`.
 
 use std::sync::OnceLock;
 
@@ -7,50 +7,51 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
-use tin::__private::arrays::{self, Placed};
-use tin::__private::build::BuildCommand;
+use tin::__private::{BuildCommand, ContoursCommand, DemCommand, Operation, Options};
 use tin::mesh::{Constraints, Interpolation, Sampler, TriangleId};
-use tin::{Crs, Observer, Surface};
+use tin::{Crs, Observer, Surface, SurfaceView, VolumeJob};
 
 use crate::call::{Call, Warnings};
 use crate::options::parse;
 use crate::{Array, Rows, rows};
 
-/// Fewer positions are not worth starting threads for.
-const FEW: usize = 1 << 12;
-/// The positions between two looks for Ctrl-C.
-const MANY: usize = 1 << 17;
+/// The fewest positions for which it is worth starting threads.
+const FEWEST_FOR_THREADS: usize = 1 << 12;
+/// The number of positions that are answered between two checks for Ctrl-C.
+const BATCH: usize = 1 << 17;
 
 type Numbers<'py> = PyReadonlyArray2<'py, u32>;
-/// Its WKT, and the metres in a unit of height.
+/// A CRS as it is pickled: its WKT, and the metres in a unit of height.
 type CrsParts = (String, Option<f64>);
 
+/// The mesh behind a `tin.Mesh`, with its CRS and the tables that are made on first use.
 #[pyclass(frozen, module = "tin._native")]
 pub struct Mesh {
     mesh: tin::mesh::Mesh,
     crs: Option<Crs>,
-    /// That of each slot.
+    /// The row of the triangle in each of the mesh's slots, or -1 for a slot without one.
     rows: OnceLock<Vec<i32>>,
-    /// Set once the mesh has its index.
+    /// Whether the mesh's index for point location has been built.
     is_indexed: OnceLock<()>,
 }
 
-/// With its report as JSON.
-type Made = (Mesh, String, Warnings);
+/// A new mesh, its report as JSON, and its warnings.
+type MeshWithReport = (Mesh, String, Warnings);
 
 impl Mesh {
     fn new(mesh: tin::mesh::Mesh, crs: Option<Crs>) -> Self {
         Self { mesh, crs, rows: OnceLock::new(), is_indexed: OnceLock::new() }
     }
 
-    fn made((surface, warnings): (Surface, Warnings)) -> Made {
+    fn made((surface, warnings): (Surface, Warnings)) -> MeshWithReport {
         (Self::new(surface.mesh, surface.crs), surface.report.to_json(), warnings)
     }
 
-    fn placed(&self) -> Placed<'_> {
-        (&self.mesh, self.crs.as_ref())
+    fn view(&self) -> SurfaceView<'_> {
+        SurfaceView::new(&self.mesh, self.crs.as_ref())
     }
 
+    /// Returns the row of `triangle`, or -1 if there is none.
     fn row(&self, triangle: Option<TriangleId>) -> i32 {
         let rows = self.rows.get_or_init(|| {
             let mut rows = vec![-1; self.mesh.slot_count()];
@@ -60,19 +61,21 @@ impl Mesh {
         triangle.map_or(-1, |id| rows[id.index()])
     }
 
-    /// `ask` makes a function that answers for one position after another.
+    /// Returns an answer for each of the `positions`. Each thread calls `ask` for a function that
+    /// answers for one position after another.
     fn at<T: Send, F: FnMut([f64; 2]) -> T>(
         &self,
         positions: &Rows,
         ask: impl Fn() -> F + Sync,
     ) -> PyResult<Vec<T>> {
-        let (py, positions) = (positions.py(), rows(positions)?);
-        if positions.len() < FEW {
+        let py = positions.py();
+        let positions = rows(positions)?;
+        if positions.len() < FEWEST_FOR_THREADS {
             return Ok(positions.into_iter().map(ask()).collect());
         }
         let answer = |observer: &dyn Observer| {
             let mut answers = Vec::with_capacity(positions.len());
-            for run in positions.chunks(MANY).take_while(|_| !observer.is_cancelled()) {
+            for run in positions.chunks(BATCH).take_while(|_| !observer.is_cancelled()) {
                 answers.par_extend(run.par_iter().map_init(&ask, |ask, &position| ask(position)));
             }
             answers
@@ -80,6 +83,7 @@ impl Mesh {
         Ok(Call::default().run(py, |observer| Ok(answer(observer)))?.0)
     }
 
+    /// Returns a sampler of the mesh. The first call builds the index, without the interpreter's lock.
     fn sampler(&self, py: Python) -> PyResult<Sampler<&tin::mesh::Mesh>> {
         if self.is_indexed.get().is_none() {
             Call::default().run(py, |_| Ok(Sampler::new(&self.mesh)))?;
@@ -98,8 +102,9 @@ impl Mesh {
         draped: Vec<Rows>,
         boundary: Vec<Vec<Rows>>,
         options: &Bound<PyDict>,
-    ) -> PyResult<Made> {
-        let (py, points) = (options.py(), rows(&points)?);
+    ) -> PyResult<MeshWithReport> {
+        let py = options.py();
+        let points = rows(&points)?;
         let (BuildCommand { surface: options, .. }, call) = parse(options)?;
         let flat = |lines: &Vec<Rows>| lines.iter().map(rows).collect::<PyResult<_>>();
         let mut lines = Constraints::default();
@@ -116,12 +121,12 @@ impl Mesh {
     }
 
     #[staticmethod]
-    fn read(options: &Bound<PyDict>) -> PyResult<Made> {
+    fn read(options: &Bound<PyDict>) -> PyResult<MeshWithReport> {
         let (command, call) = parse::<BuildCommand>(options)?;
-        call.run(options.py(), |observer| command.read(observer)).map(Self::made)
+        call.run(options.py(), |observer| command.surface_in_memory(observer)).map(Self::made)
     }
 
-    /// From what a mesh gave.
+    /// Rebuilds a pickled mesh from its arrays.
     #[staticmethod]
     fn restore(
         vertices: Rows,
@@ -129,8 +134,10 @@ impl Mesh {
         constrained: Numbers,
         crs: Option<CrsParts>,
     ) -> PyResult<Self> {
-        let (py, vertices, triangles, constrained) =
-            (vertices.py(), rows(&vertices)?, rows(&triangles)?, rows(&constrained)?);
+        let py = vertices.py();
+        let vertices = rows(&vertices)?;
+        let triangles = rows(&triangles)?;
+        let constrained = rows(&constrained)?;
         let crs = crs.map(Crs::from_parts).transpose().map_err(PyValueError::new_err)?;
         let (mesh, _) = Call::default()
             .run(py, |_| Ok(tin::mesh::Mesh::from_arrays(vertices, &triangles, &constrained)))?;
@@ -148,7 +155,8 @@ impl Mesh {
         py.detach(|| self.mesh.vertices().as_flattened().to_vec()).into_pyarray(py)
     }
 
-    /// If `by_height`, a vertex goes by the whole number that is its z.
+    /// Returns the corners of all the triangles, as rows of the vertices. With `by_height`, a corner
+    /// is instead the whole number that the caller stored as its z.
     fn triangles<'py>(&self, py: Python<'py>, by_height: bool) -> Array<'py, i32> {
         let number =
             |id| if by_height { self.mesh.vertex(id)[2] as i32 } else { id.index() as i32 };
@@ -172,7 +180,8 @@ impl Mesh {
     }
 
     fn find<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, i32>> {
-        let (py, positions) = (positions.py(), rows(&positions)?);
+        let py = positions.py();
+        let positions = rows(&positions)?;
         let (found, _) = Call::default().run(py, |_| Ok(self.mesh.find(&positions)))?;
         let numbers = found.iter().map(|id| id.map_or(-1, |id| id.index() as i32));
         Ok(numbers.collect::<Vec<_>>().into_pyarray(py))
@@ -197,7 +206,7 @@ impl Mesh {
         Ok(rows?.into_pyarray(positions.py()))
     }
 
-    /// For each position, its triangle's row and the weights of the corners.
+    /// Returns four numbers for each position: its triangle's row, and the weights of the corners.
     fn weights<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, f64>> {
         let sampler = &self.sampler(positions.py())?;
         let weights = self.at(&positions, || {
@@ -212,38 +221,57 @@ impl Mesh {
         Ok(weights?.into_flattened().into_pyarray(positions.py()))
     }
 
-    /// The heights, the columns, and the north-west corner.
+    /// Returns the heights of a raster by rows, its number of columns, and its north-west corner.
     fn rasterize<'py>(
         &self,
         options: &Bound<'py, PyDict>,
     ) -> PyResult<(Array<'py, f64>, usize, [f64; 2])> {
-        let (py, (command, call)) = (options.py(), parse(options)?);
+        let py = options.py();
+        let (command, call) = parse::<DemCommand>(options)?;
         let ((raster, heights), _) =
-            call.run(py, |observer| arrays::rasterize(&command, self.placed(), observer))?;
+            call.run(py, |observer| self.view().rasterize(&command.dem, observer))?;
         Ok((heights.into_pyarray(py), raster.size()[0], raster.corner()))
     }
 
+    /// Returns the x, y and level of the vertices of each contour.
     fn contours<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Vec<Array<'py, f64>>> {
-        let (py, (command, call)) = (options.py(), parse(options)?);
+        let py = options.py();
+        let (command, call) = parse::<ContoursCommand>(options)?;
         let (lines, _) =
-            call.run(py, |observer| arrays::contours(&command, &self.mesh, observer))?;
-        Ok(lines.into_iter().map(|line| line.into_flattened().into_pyarray(py)).collect())
+            call.run(py, |observer| self.view().contours(&command.contours, observer))?;
+        let coordinates = |line: tin::mesh::Contour| {
+            let points = line.points.iter().flat_map(|&[x, y]| [x, y, line.level]);
+            points.collect::<Vec<_>>().into_pyarray(py)
+        };
+        Ok(lines.into_iter().map(coordinates).collect())
     }
 
+    /// Returns the cut and fill as JSON. `other` is the mesh that the option `against` stands for.
     fn volume(&self, other: Option<&Self>, options: &Bound<PyDict>) -> PyResult<String> {
-        let (command, call) = parse(options)?;
-        Ok(call
-            .run(options.py(), |observer| {
-                arrays::volume(&command, self.placed(), other.map(Self::placed), observer)
-            })?
-            .0)
+        let (job, call) = parse::<VolumeJob>(options)?;
+        let (earthwork, _) = call.run(options.py(), |observer| {
+            job.check().and_then(|()| job.check_reference())?;
+            match (other, job.level) {
+                (Some(other), _) => self.view().volume_against(other.view(), observer),
+                (None, Some(level)) => self.view().volume_above(level, observer),
+                (None, None) => self.view().stockpile(observer),
+            }
+        })?;
+        Ok(serde_json::to_string(&earthwork).expect("it has only numbers"))
     }
 
+    /// Returns the distance, x, y and z of each point of the profile along `line`. A gap in the
+    /// surface has one point, whose z is NaN.
     fn profile<'py>(&self, line: Rows<'py>) -> PyResult<Array<'py, f64>> {
-        let (py, line) = (line.py(), rows(&line)?);
-        let (stops, _) =
-            Call::default().run(py, |observer| arrays::profile(&self.mesh, &line, observer))?;
-        Ok(stops.into_flattened().into_pyarray(py))
+        let py = line.py();
+        let line = rows(&line)?;
+        let (points, _) =
+            Call::default().run(py, |observer| self.view().profile(&line, observer))?;
+        let numbers = points.iter().flat_map(|point| {
+            let [x, y] = point.position;
+            [point.distance, x, y, point.heights[0].unwrap_or(f64::NAN)]
+        });
+        Ok(numbers.collect::<Vec<_>>().into_pyarray(py))
     }
 
     fn heights_above<'py>(
@@ -251,22 +279,23 @@ impl Mesh {
         points: Rows<'py>,
         options: &Bound<PyDict>,
     ) -> PyResult<Array<'py, f32>> {
-        let (py, points, (_, call)) =
-            (points.py(), rows(&points)?, parse::<BuildCommand>(options)?);
-        Ok(call
-            .run(py, |observer| arrays::heights(self.placed(), &points, observer))?
-            .0
-            .into_pyarray(py))
+        let py = points.py();
+        let points = rows(&points)?;
+        let (_, call) = parse::<BuildCommand>(options)?;
+        let (heights, _) = call.run(py, |observer| self.view().heights_above(&points, observer))?;
+        Ok(heights.into_pyarray(py))
     }
 
     fn picture(&self, py: Python) -> PyResult<String> {
-        Ok(Call::default().run(py, |_| Ok(arrays::picture(&self.mesh)))?.0)
+        Ok(Call::default().run(py, |_| Ok(tin::__private::picture(&self.mesh)))?.0)
     }
 
     fn write(&self, options: &Bound<PyDict>) -> PyResult<Warnings> {
         let (command, call) = parse::<BuildCommand>(options)?;
         Ok(call
-            .run(options.py(), |observer| command.write(&self.mesh, self.crs.as_ref(), observer))?
+            .run(options.py(), |observer| {
+                command.write_mesh(&self.mesh, self.crs.as_ref(), observer)
+            })?
             .1)
     }
 }

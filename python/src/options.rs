@@ -6,12 +6,14 @@ use std::path::PathBuf;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
-use tin::__private::{Declaration, Kind, Message, Options};
+use tin::__private::{Declaration, Kind, Options};
 
 use crate::call::{Call, Spelling, UsageError};
 
-/// The options in a dictionary, where `None` is the default. It may also have `threads`, `progress`, and
-/// `as_flags` for messages that name options as a command line does.
+/// Reads the options of a command from the keywords `given`, where `None` stands for the default.
+///
+/// Three more keywords set up the [`Call`]: `threads`, `progress`, and `as_flags` for messages that
+/// name options as a command line does.
 pub fn parse<O: Options>(given: &Bound<PyDict>) -> PyResult<(O, Call)> {
     let (mut options, mut call) = (O::defaults(), Call::default());
     if given.get_item("as_flags")?.map_or(Ok(false), |value| value.extract())? {
@@ -32,24 +34,7 @@ pub fn parse<O: Options>(given: &Bound<PyDict>) -> PyResult<(O, Call)> {
     Ok((options, call))
 }
 
-/// Refuses an option that means nothing without another, as the program does.
-pub fn check_requirements<O: Options>(given: &Bound<PyDict>, spelling: Spelling) -> PyResult<()> {
-    let is_given = |name: &str| {
-        let value = given.get_item(name).ok().flatten();
-        value.is_some_and(|it| it.is_truthy().unwrap_or(true))
-    };
-    let all = O::declarations();
-    // Release 1 let `drape` pass alone.
-    for option in all.iter().filter(|it| it.name != "drape" && is_given(it.name)) {
-        let needed = all.iter().find(|it| option.requires == Some(it.name) && !is_given(it.name));
-        if let Some(&needed) = needed {
-            let message = Message::from(*option).then(" has no effect without ").then(needed);
-            return Err(UsageError::new_err(spelling.spell(&message)));
-        }
-    }
-    Ok(())
-}
-
+/// Sets the option, or the part of the `call`, that has this `name`.
 fn set<O: Options>(
     options: &mut O,
     call: &mut Call,
@@ -81,7 +66,8 @@ fn set<O: Options>(
     Ok(())
 }
 
-/// A value as the library reads it. A float is written with the digits that read back exactly.
+/// Returns `value` as the text that the library parses for this `option`. A float is written with
+/// the digits that read back exactly.
 fn text(option: &Declaration, value: &Bound<PyAny>) -> PyResult<OsString> {
     fn joined<T: ToString>(items: Vec<T>) -> OsString {
         items.iter().map(T::to_string).collect::<Vec<_>>().join(",").into()

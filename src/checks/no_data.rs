@@ -2,7 +2,8 @@
 //!
 //! One is left out if it lies far from all the other heights, so a real ocean depth stays. The range
 //! of the others only grows, and so a suspect that is near it at any time is real. The rest are held
-//! back until all has been read, which makes the verdict independent of the order.
+//! back until all has been read, which makes the verdict independent of the order, and of how the
+//! files are shared among tasks.
 
 use std::io;
 
@@ -32,7 +33,8 @@ fn is_suspect(z: f64) -> bool {
         || size > 1.797e308
 }
 
-fn is_far(z: f64, [low, high]: [f64; 2]) -> bool {
+/// Tells whether the suspect height `z` is far from the range of the real heights.
+pub(super) fn is_far(z: f64, [low, high]: [f64; 2]) -> bool {
     let gap = (low - z).max(z - high);
     // Land that is flat at 999 has no other heights.
     if low > high {
@@ -47,48 +49,39 @@ pub fn stands_for_none(z: f64, range: [f64; 2]) -> bool {
     is_suspect(z) && is_far(z, range)
 }
 
-pub struct NoData<'a> {
+/// Takes the points whose heights may stand for no data out of the batches that go by, and holds
+/// them back in their order.
+pub struct NoDataScreen<'a> {
     scratch: &'a Scratch,
-    /// Of the heights that are not suspect.
-    range: [f64; 2],
+    /// The range of the heights so far that are not suspect.
+    pub real_heights: [f64; 2],
     held: Vec<Point>,
-    /// The file of those before `held`, and their number.
+    /// The scratch file of the points that came before `held`, and their number.
     stored: Option<(ScratchFile, u64)>,
 }
 
-/// The points that were left out.
-pub struct LeftOut {
-    pub count: u64,
-    pub first: Point,
-}
-
-impl<'a> NoData<'a> {
+impl<'a> NoDataScreen<'a> {
     pub fn new(scratch: &'a Scratch) -> Self {
-        Self { scratch, range: height_range([]), held: Vec::new(), stored: None }
+        Self { scratch, real_heights: height_range([]), held: Vec::new(), stored: None }
     }
 
-    /// The verdict on a height, once all has been read.
-    pub fn is_none(&self, z: f64) -> bool {
-        stands_for_none(z, self.range)
-    }
-
-    /// Takes the points that may have no data out of a batch.
+    /// Removes from `points` those whose heights may stand for no data.
     pub fn hold_back(&mut self, points: &mut Vec<Point>) -> io::Result<()> {
+        let [mut low, mut high] = self.real_heights;
         let mut has_suspects = false;
         for &[.., z] in points.iter() {
-            // Most heights are within the range so far, which a suspect would be real in anyway.
-            if !(self.range[0] <= z && z <= self.range[1]) {
+            // Most heights are within the range so far, in which a suspect would be real anyway.
+            if !(low <= z && z <= high) {
                 match is_suspect(z) {
                     true => has_suspects = true,
-                    false => self.range = [self.range[0].min(z), self.range[1].max(z)],
+                    false => [low, high] = [low.min(z), high.max(z)],
                 }
             }
         }
+        self.real_heights = [low, high];
         if has_suspects {
-            let may_be_far = |z: f64| self.range[0] > self.range[1] || is_far(z, self.range);
-            let far: Vec<Point> =
-                points.extract_if(.., |&mut [.., z]| is_suspect(z) && may_be_far(z)).collect();
-            self.held.extend(far);
+            let may_be_far = |z: f64| low > high || is_far(z, [low, high]);
+            self.held.extend(points.extract_if(.., |&mut [.., z]| is_suspect(z) && may_be_far(z)));
         }
         if self.held.len() > IN_MEMORY {
             let (mut file, count) = match self.stored.take() {
@@ -101,25 +94,14 @@ impl<'a> NoData<'a> {
         Ok(())
     }
 
-    /// Gives `keep` those that proved real after all.
-    pub fn finish(
-        mut self,
-        mut keep: impl FnMut(&[Point]) -> io::Result<()>,
-    ) -> io::Result<Option<LeftOut>> {
-        let (held, stored, mut left_out) =
-            (std::mem::take(&mut self.held), self.stored.take(), None);
-        let mut judge = |mut points: Vec<Point>| {
-            for first in points.extract_if(.., |point| is_far(point[2], self.range)) {
-                left_out.get_or_insert(LeftOut { count: 0, first }).count += 1;
-            }
-            keep(&points)
-        };
-        if let Some((mut file, count)) = stored {
+    /// Gives `take` the points that were held back, in their order and some at a time.
+    pub fn release(self, mut take: impl FnMut(Vec<Point>) -> io::Result<()>) -> io::Result<()> {
+        if let Some((mut file, count)) = self.stored {
             for start in (0..count).step_by(IN_MEMORY) {
                 let mut points = vec![[0.0; 3]; (count - start).min(IN_MEMORY as u64) as usize];
-                read_at(&mut file, start, &mut points).and_then(|()| judge(points))?;
+                read_at(&mut file, start, &mut points).and_then(|()| take(points))?;
             }
         }
-        judge(held).map(|()| left_out)
+        take(self.held)
     }
 }

@@ -1,39 +1,37 @@
 //! Where in its file a point came from. A vertex does not remember that, so the file is read again,
 //! and only when there is something to say about the point.
 
-use std::path::PathBuf;
-
 use tin_mesh::{Bounds, Point};
 
+use super::facts::FileFacts;
 use crate::error::Error;
-use crate::formats::{Place, ReadOptions, is_standard_input, open};
+use crate::formats::{Place, ReadPlan, is_standard_input, open};
+use crate::plan::SurfacePlan;
 use crate::system::files::names;
 
 /// No more points than this are looked for at one position.
 pub const MOST_DUPLICATES: usize = 100;
 
-/// The files that were read, each with the box round its points.
-#[derive(Default)]
-pub struct Origins {
-    pub files: Vec<(PathBuf, Bounds)>,
-    pub options: ReadOptions,
+/// The files of a survey that were read, in which a point can be looked up.
+pub struct Origins<'a> {
+    pub plan: &'a SurfacePlan,
+    pub files: &'a [FileFacts],
 }
 
-impl Origins {
+impl Origins<'_> {
     /// The first few points at a position, each with its file and place in words.
     pub fn at(&self, position: [f64; 2], most: usize) -> Vec<(Point, String)> {
-        let mut options = self.options.clone();
-        options.filter.sought = Some(Bounds { min: position, max: position });
+        let sought = Some(Bounds { min: position, max: position });
+        let reading = ReadPlan { sought, ..self.plan.reading.clone() };
         let mut found = Vec::new();
-        for (path, _) in self
-            .files
-            .iter()
-            .filter(|file| file.1.contains(position) && !is_standard_input(&file.0))
+        let files = self.files.iter().filter(|file| file.bounds.contains(position));
+        for path in
+            files.map(|file| &self.plan.files[file.number]).filter(|it| !is_standard_input(it))
         {
             let mut before = 0;
             // An error ends the search, which is only for a message.
-            let _ = open(path, &options).and_then(|source| {
-                source.read(&options, &(), &mut |batch| {
+            let _ = open(path, &reading).and_then(|source| {
+                source.read(&reading, &(), &mut |batch| {
                     for (point, place) in batch.sought {
                         let place = if let Place::Point(n) = place {
                             Place::Point(before + n)
@@ -62,6 +60,8 @@ impl Origins {
     }
 
     pub fn names(&self) -> String {
-        names(&self.files.iter().map(|file| file.0.clone()).collect::<Vec<_>>())
+        names(
+            &self.files.iter().map(|file| self.plan.files[file.number].clone()).collect::<Vec<_>>(),
+        )
     }
 }

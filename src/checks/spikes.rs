@@ -2,13 +2,15 @@
 //!
 //! Each triangle can clear each of its corners. A vertex that none has cleared is a suspect, and only
 //! suspects are remembered from one part to the next. So the result does not depend on the parts.
+//! On a cluster, the task that joins two cells goes on from the suspects of both.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use tin_mesh::stream::Part;
-use tin_mesh::{Conflicts, Point, VertexId};
+use tin_mesh::{Conflicts, Point, VertexId, xy};
 
 /// A spike stands out by more than so many metres, and so many times its neighbours' own range.
 const HEIGHT: f64 = 3.0;
@@ -27,16 +29,29 @@ const MOST_SUSPECTS: usize = 20_000;
 const ABOVE: u8 = 1;
 const BELOW: u8 = 2;
 
-pub struct Spikes {
+pub struct SpikeFinder {
     /// The metres in a unit of x, y and z.
     metres: [f64; 3],
     slope: f64,
     /// The vertices of the breaklines that have heights.
     on_lines: Vec<[f64; 2]>,
-    /// By their numbers. `None` once there are too many.
-    suspects: Option<HashMap<u64, Suspect>>,
+    pub suspects: Suspects,
 }
 
+/// The vertices that no triangle has cleared so far, by the bits of their x and y. It holds `None`
+/// once there have been too many.
+#[derive(Deserialize, Serialize)]
+pub struct Suspects(Option<HashMap<[u64; 2], Suspect>>);
+
+/// The vertices of a whole mesh that stand far above or below the points round them.
+pub struct Outliers {
+    /// The spikes and pits among the points.
+    pub spikes: Conflicts,
+    /// The vertices of breaklines.
+    pub on_lines: Conflicts,
+}
+
+#[derive(Deserialize, Serialize)]
 struct Suspect {
     point: Point,
     is_on_a_line: bool,
@@ -54,9 +69,9 @@ impl Suspect {
     }
 }
 
-impl Spikes {
+impl SpikeFinder {
     pub fn new(metres: [f64; 3], on_lines: Vec<[f64; 2]>) -> Self {
-        Self { metres, slope: SLOPE, on_lines, suspects: Some(HashMap::new()) }
+        Self { metres, slope: SLOPE, on_lines, suspects: Suspects::default() }
     }
 
     /// For a simplified mesh, in which a real summit may have no neighbours but those at its foot.
@@ -81,7 +96,7 @@ impl Spikes {
     }
 
     pub fn add(&mut self, part: &Part) {
-        let Some(mut suspects) = self.suspects.take() else { return };
+        let Some(mut suspects) = self.suspects.0.take() else { return };
         let mesh = part.mesh();
         let mut is_on_a_line =
             vec![false; if self.on_lines.is_empty() { 0 } else { mesh.vertices().len() }];
@@ -122,11 +137,11 @@ impl Spikes {
             if number >= part.before {
                 let (sides, range) = (ABOVE | BELOW, [f64::INFINITY, f64::NEG_INFINITY]);
                 suspects.insert(
-                    number,
+                    key(point),
                     Suspect { point, is_on_a_line: is_on_a_line(id), sides, range, triangles: 0 },
                 );
             }
-            if let Some(suspect) = suspects.get_mut(&number) {
+            if let Some(suspect) = suspects.get_mut(&key(point)) {
                 suspect.sides &= sides[id.index()];
                 is_due = true;
             }
@@ -138,7 +153,9 @@ impl Spikes {
             let of_suspects =
                 mesh.par_triangles().flat_map_iter(turns).filter(|it| sides[it[0].index()] != 0);
             for corners in of_suspects.collect::<Vec<_>>() {
-                let Some(suspect) = suspects.get_mut(&part.number(corners[0])) else { continue };
+                let Some(suspect) = suspects.get_mut(&key(mesh.vertex(corners[0]))) else {
+                    continue;
+                };
                 suspect.triangles += 1;
                 for [.., z] in neighbours(corners) {
                     suspect.range = [suspect.range[0].min(z), suspect.range[1].max(z)];
@@ -146,34 +163,54 @@ impl Spikes {
             }
         }
         suspects.retain(|_, suspect| suspect.sides != 0);
-        self.suspects = Some(suspects);
+        self.suspects = Suspects(Some(suspects));
+    }
+}
+
+fn key(point: Point) -> [u64; 2] {
+    xy(&point).map(f64::to_bits)
+}
+
+impl Default for Suspects {
+    fn default() -> Self {
+        Self(Some(HashMap::new()))
+    }
+}
+
+impl Suspects {
+    /// Adds the suspects of a cell that shares no vertex with the cells of these.
+    pub fn merge(&mut self, other: Self) {
+        match (&mut self.0, other.0) {
+            (Some(ours), Some(theirs)) => ours.extend(theirs),
+            (ours, _) => *ours = None,
+        }
     }
 
-    /// The spikes and pits, and the vertices of lines that are far from the points round them.
-    pub fn finish(self, vertices: u64) -> [Conflicts; 2] {
+    /// Picks the outliers among the suspects of a whole mesh, given the number of its `vertices` and
+    /// the `metres` in its unit of height.
+    pub(super) fn judge(self, vertices: u64, metres: f64) -> Outliers {
         let (height, contrast) = if vertices > SCAN {
             (HEIGHT_IN_A_SCAN, CONTRAST_IN_A_SCAN)
         } else {
             (HEIGHT, CONTRAST)
         };
-        let is_rough =
-            self.suspects.iter().flat_map(HashMap::values).filter(|it| !it.is_on_a_line).count()
-                as u64
-                > 3 + vertices / 20;
+        let is_rough = self.0.iter().flat_map(HashMap::values).filter(|it| !it.is_on_a_line).count()
+            as u64
+            > 3 + vertices / 20;
         let [mut spikes, mut lines] = [Conflicts::default(); 2];
         let with_neighbours =
-            self.suspects.iter().flat_map(HashMap::values).filter(|it| it.range[0] <= it.range[1]);
+            self.0.iter().flat_map(HashMap::values).filter(|it| it.range[0] <= it.range[1]);
         for suspect @ &Suspect { point: [x, y, _], range: [low, high], .. } in with_neighbours {
             if suspect.is_on_a_line {
                 lines.add([x, y], suspect.gap());
             } else if !is_rough
                 && suspect.triangles >= 3
-                && suspect.gap() > (contrast * (high - low)).max(height / self.metres[2])
+                && suspect.gap() > (contrast * (high - low)).max(height / metres)
             {
                 // With fewer triangles it is a corner of the outline, which may be the top of a slope.
                 spikes.add([x, y], suspect.gap());
             }
         }
-        [spikes, lines]
+        Outliers { spikes, on_lines: lines }
     }
 }

@@ -4,6 +4,7 @@
 //! and finds the same values in any order. The bulk is what lies inside the outer quarter of those. It grows
 //! outwards over every gap that is not many times its own size, and what it does not reach is stray.
 
+use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Point};
 
 /// The values kept at each end of each axis. A quarter of them can be stray.
@@ -14,15 +15,15 @@ const WIDE: f64 = 10.0;
 const HIGH: f64 = 5.0;
 
 /// The points with the greatest distinct values of `sign` times one coordinate, greatest first.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 struct End(Vec<(f64, Point)>);
 
 /// For each axis, its low end and its high end.
-#[derive(Default)]
+#[derive(Default, Deserialize, Serialize)]
 pub struct Extremes([[End; 2]; 3]);
 
 pub struct Strays {
-    /// Furthest first. Of several points with one extreme coordinate, it has one.
+    /// Furthest first. Of several points with one extreme coordinate, it has the least.
     pub points: Vec<Point>,
     /// The least and the greatest x, y and z of the others.
     pub bulk: [Point; 2],
@@ -34,10 +35,14 @@ impl End {
         self.0.get(KEPT - 1).map_or(f64::NEG_INFINITY, |last| last.0)
     }
 
+    /// Takes note of a `point` that has this `value`. Of several with one value it keeps the least,
+    /// so that the point which a warning names does not depend on their order.
     fn add(&mut self, value: f64, point: Point) {
         let place = self.0.partition_point(|other| other.0 > value);
-        if self.0.get(place).is_none_or(|other| other.0 != value) {
-            self.0.insert(place, (value, point));
+        match self.0.get_mut(place).filter(|other| other.0 == value) {
+            Some((_, least)) if point < *least => *least = point,
+            Some(_) => {}
+            None => self.0.insert(place, (value, point)),
         }
         self.0.truncate(KEPT);
     }
@@ -52,7 +57,9 @@ impl Extremes {
 
     fn scan<'a>(&mut self, points: impl Iterator<Item = &'a Point>) {
         let limits = |ends: &[End; 2]| [-ends[0].threshold(), ends[1].threshold()];
-        let (mut inside, mut last) = (self.0.each_ref().map(limits), [f64::NAN; 3]);
+        let mut inside = self.0.each_ref().map(limits);
+        // For each axis, the last point that was offered to its ends.
+        let mut last = [[f64::NAN; 3]; 3];
         for point in points {
             let is_outside =
                 |axis: usize| (point[axis] < inside[axis][0]) | (point[axis] > inside[axis][1]);
@@ -62,13 +69,15 @@ impl Extremes {
             for axis in 0..3 {
                 // The rows of a grid and level ground repeat a value at length.
                 let x = point[axis];
-                if (x < inside[axis][0]) | (x > inside[axis][1]) && x != last[axis] {
+                let is_repeated = || x == last[axis][axis] && *point >= last[axis];
+                if (x < inside[axis][0]) | (x > inside[axis][1]) && !is_repeated() {
                     for (end, value) in self.0[axis].iter_mut().zip([-x, x]) {
                         if value > end.threshold() {
                             end.add(value, *point);
                         }
                     }
-                    (inside[axis], last[axis]) = (limits(&self.0[axis]), x);
+                    inside[axis] = limits(&self.0[axis]);
+                    last[axis] = *point;
                 }
             }
         }

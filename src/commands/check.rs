@@ -6,11 +6,12 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tin_mesh::{Audit, Finding};
 
-use super::Command;
+use super::run::{Command, Finished, Run, RunSettings};
 use crate::error::{Error, Result};
-use crate::formats::{Format, Purpose, ReadOptions, open};
+use crate::formats::{Format, Purpose, ReadOptions, ReadPlan, open};
 use crate::message::Message;
 use crate::options::options;
+use crate::plan::FilesRead;
 use crate::report::Outcome;
 use crate::system::observer::Observer;
 
@@ -51,12 +52,21 @@ impl CheckCommand {
 impl Command for CheckCommand {
     const ABOUT: &str = "Check whether a mesh, from any program, is valid and Delaunay";
     const EXAMPLE: &str = "tin check mesh.gpkg";
+    type Plan = ();
     type Report = CheckReport;
 
-    fn run(&self, _: &dyn Observer) -> Result<CheckReport> {
+    fn settings(&self) -> RunSettings {
+        RunSettings::default()
+    }
+
+    fn plan(&self, _: &dyn Observer) -> Result<((), FilesRead)> {
+        Ok(((), FilesRead::of([&self.mesh])))
+    }
+
+    fn execute(&self, (): (), _: &Run) -> Result<Finished<CheckReport>> {
         let audit = check(&self.mesh, self.layer.as_deref())?;
         let finding = |it: &Finding| json!({"flaw": it.flaw.description(), "count": it.count, "examples": it.examples});
-        Ok(CheckReport {
+        Ok(Finished::without_page(CheckReport {
             passed: self.accepts(&audit),
             is_valid: audit.is_valid(),
             is_delaunay: audit.is_delaunay(),
@@ -64,7 +74,7 @@ impl Command for CheckCommand {
             vertices: audit.vertices,
             triangles: audit.triangles,
             findings: audit.findings.iter().map(finding).collect(),
-        })
+        }))
     }
 }
 
@@ -81,9 +91,10 @@ pub fn check(path: impl AsRef<Path>, layer: Option<&str>) -> Result<Audit> {
         )));
     }
     let layer = layer.map(str::to_owned);
-    let options = ReadOptions { layer, purpose: Purpose::Triangles, ..ReadOptions::default() };
+    let reading =
+        ReadPlan::new(ReadOptions { layer, ..ReadOptions::default() }, Purpose::Triangles);
     let mut triangles = Vec::new();
-    open(path, &options)?.read(&options, &(), &mut |batch| {
+    open(path, &reading)?.read(&reading, &(), &mut |batch| {
         let too_large =
             |_| Error::input(path, "is more than memory holds; check a part of the mesh");
         triangles

@@ -3,22 +3,24 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tin_mesh::{Bounds, Contour, Mesh, height_range};
+use serde::{Deserialize, Serialize};
+use tin_mesh::{Contour, Mesh};
 
-use super::Command;
-use super::operation::{Operation, Steps};
-use super::outputs::ResultOptions;
-use super::summary::summary;
+use super::operation::Operation;
+use crate::checks::account::SurveyAccount;
+use crate::checks::facts::PointExtent;
 use crate::error::{Error, Result};
 use crate::formats::{
     Destination, Feature, FeatureLayer, Field, Format, GeometryType, Parts, WriteFeatures, Writer,
     refusal,
 };
 use crate::message::{Message, message};
+use crate::options::results::ResultOptions;
 use crate::options::{Options, finite, options, positive};
+use crate::plan::SurfaceOptions;
 use crate::report::{ContourSummary, Report};
 use crate::store::traces::Traces;
-use crate::surface::{SurfaceOptions, Survey};
+use crate::surface::SurfaceUse;
 use crate::system::observer::{Observer, Phase};
 
 const MOST_LEVELS: f64 = 1e4;
@@ -27,7 +29,7 @@ options! {
     /// `tin contours`.
     pub struct ContoursCommand {
         /// Write the lines to this file: .gpkg, .shp, .fgb, .geojson or .dxf.
-        output: PathBuf = OUTPUT("LINES").short('o').required();
+        output: Option<PathBuf> = OUTPUT("LINES").short('o').required();
     }
     groups {
         contours: Contours;
@@ -38,7 +40,7 @@ options! {
 
 options! {
     /// The options of contours.
-    #[derive(Clone, Copy, Debug, PartialEq)]
+    #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
     #[non_exhaustive]
     pub struct Contours {
         /// Contour interval: the height from one line to the next.
@@ -58,46 +60,72 @@ fn at_least_one(count: &Option<usize>) -> Result<(), &'static str> {
     if *count == Some(0) { Err("must be at least 1") } else { Ok(()) }
 }
 
+/// The contours of a surface, before they are joined into lines.
 pub(crate) enum Traced<'a> {
-    /// A whole mesh is traced as its lines are written.
+    /// They are of a whole mesh, which is traced as the lines are written.
     Later(&'a Mesh),
+    /// They were traced part by part, and their pieces are in a scratch file.
     InPieces(Traces),
 }
 
 impl Contours {
-    /// Also returns the mesh's extent, and its lowest and highest.
+    /// Says what tracing these contours needs of a surface.
+    pub(crate) fn usage(&self) -> SurfaceUse<'static> {
+        SurfaceUse {
+            bytes_per_point: if self.smooth.is_some() { 220 } else { 32 },
+            needs_whole_mesh: self.smooth.map(|_| SMOOTH.into()),
+            ..SurfaceUse::default()
+        }
+    }
+
+    /// Refuses a `survey` in which a stray height would make far too many levels, and warns if it
+    /// takes in vegetation.
+    pub(crate) fn check_survey(
+        &self,
+        survey: &SurveyAccount,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        let is_absurd =
+            !survey.plan.may_be_trimmed() && levels(*self, survey.points.heights).is_err();
+        if let Some(stray) = is_absurd.then(|| survey.stray_height()).flatten() {
+            return Err(Error::data(message!["there would be far too many levels: ", stray]));
+        }
+        survey.warn_of_vegetation(observer);
+        Ok(())
+    }
+
+    /// Goes through the `parts` of a mesh, and returns their contours and their extent.
     fn trace<'a>(
         &self,
         parts: Parts<'a>,
         to: &Destination,
-    ) -> io::Result<(Traced<'a>, Bounds, [f64; 2])> {
+    ) -> io::Result<(Traced<'a>, PointExtent)> {
         if let Parts::Whole(mesh) = parts {
-            return Ok((
-                Traced::Later(mesh),
-                Bounds::of(mesh.vertices()),
-                height_range(mesh.vertices()),
-            ));
+            return Ok((Traced::Later(mesh), PointExtent::of(mesh.vertices())));
         }
-        let (mut traces, mut extent, mut range) =
-            (Traces::new(to.scratch.file()?), Bounds::EMPTY, height_range([]));
+        let mut traces = Traces::new(to.scratch.file()?);
+        let mut extent = PointExtent::default();
         parts.each(&mut |part| {
-            let own @ [low, high] = part.heights();
-            (extent, range) =
-                (extent.union(part.bounds()), [range[0].min(low), range[1].max(high)]);
-            level_numbers(*self, range).map_err(refusal)?;
-            traces.add(part.mesh(), &levels_near(*self, own).map_err(refusal)?)
+            let heights = part.heights();
+            extent = extent.union(PointExtent { bounds: part.bounds(), heights });
+            level_numbers(*self, extent.heights).map_err(refusal)?;
+            traces.add(part.mesh(), &levels_near(*self, heights).map_err(refusal)?)
         })?;
-        Ok((Traced::InPieces(traces), extent, range))
+        Ok((Traced::InPieces(traces), extent))
     }
 
-    /// With what [`trace`](Self::trace) gives.
+    /// Joins the contours that were `traced` on a surface of this `extent`, and has `write` make
+    /// the file `staged` of them.
     pub(crate) fn write(
         &self,
-        (traced, extent, range @ [low, high]): (Traced, Bounds, [f64; 2]),
-        (write, to): (WriteFeatures, &Destination),
+        traced: Traced,
+        extent: PointExtent,
+        write: WriteFeatures,
+        to: &Destination,
         staged: &Path,
     ) -> io::Result<ContourSummary> {
-        let levels = levels(*self, range).map_err(refusal)?;
+        let PointExtent { bounds: extent, heights: [low, high] } = extent;
+        let levels = levels(*self, [low, high]).map_err(refusal)?;
         to.observer.begin(Phase::Write, levels.len() as u64);
         let mut summary = ContourSummary { levels: levels.len() as u64, ..Default::default() };
         let mut done = 0;
@@ -183,45 +211,35 @@ impl Contours {
     }
 }
 
-impl Command for ContoursCommand {
+impl Operation for ContoursCommand {
     const ABOUT: &str = "Make contour lines";
     const EXAMPLE: &str =
         "tin contours tiles/*.laz --class 2 --interval 0.5 --smooth 0.1 --index 5 -o contours.gpkg";
-    type Report = Report;
-
-    fn run(&self, observer: &dyn Observer) -> Result<Report> {
-        let Self { output, contours, results, surface } = self;
-        Steps { operation: contours, surface, output: Some(output), results }.run(observer)
-    }
-
-    fn summary(&self, report: &Report) -> Message {
-        summary(&self.surface, Some(&self.output), report)
-    }
-}
-
-impl Operation for Contours {
     type Write = WriteFeatures;
     type Summary = ContourSummary;
 
-    fn needs_whole_mesh(&self) -> Option<Message> {
-        self.smooth.map(|_| SMOOTH.into())
+    fn surface(&self) -> &SurfaceOptions {
+        &self.surface
     }
 
-    fn bytes_per_point(&self) -> u64 {
-        if self.smooth.is_some() { 220 } else { 32 }
+    fn results(&self) -> &ResultOptions {
+        &self.results
+    }
+
+    fn output(&self) -> Option<&Path> {
+        self.output.as_deref()
+    }
+
+    fn usage(&self) -> SurfaceUse<'static> {
+        self.contours.usage()
     }
 
     fn writer(&self, path: &Path) -> Result<Writer<WriteFeatures>> {
         Format::feature_writer(path)
     }
 
-    fn check_survey(&self, survey: &Survey) -> Result<()> {
-        let is_absurd = !survey.may_be_trimmed() && levels(*self, survey.heights()).is_err();
-        if let Some(stray) = is_absurd.then(|| survey.stray_height()).flatten() {
-            return Err(Error::data(message!["there would be far too many levels: ", stray]));
-        }
-        survey.warn_of_vegetation();
-        Ok(())
+    fn check_survey(&self, survey: &SurveyAccount, observer: &dyn Observer) -> Result<()> {
+        self.contours.check_survey(survey, observer)
     }
 
     fn apply(
@@ -231,7 +249,8 @@ impl Operation for Contours {
         to: Destination,
         staged: &Path,
     ) -> io::Result<ContourSummary> {
-        self.write(self.trace(parts, &to)?, (write, &to), staged)
+        let (traced, extent) = self.contours.trace(parts, &to)?;
+        self.contours.write(traced, extent, write, &to, staged)
     }
 
     fn add_to_report(contours: ContourSummary, report: &mut Report) {

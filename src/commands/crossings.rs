@@ -8,22 +8,22 @@ use tin_predicates::batch::{Filter, Vector};
 use tin_predicates::polynomials::Orient2d;
 use tin_predicates::{Intersection, meeting_point};
 
-use super::Command;
-use super::outputs::{Outputs, ResultOptions};
+use super::run::{Command, Finished, Run, RunSettings};
 use super::summary::{labelled, written};
 use crate::error::{Error, Result};
 use crate::formats::{
-    Destination, Feature, FeatureLayer, Field, Format, GeometryType, LineFile, LineUse, read_lines,
-    reproject, with_crs_files,
+    Destination, Feature, FeatureLayer, Field, Format, GeometryType, LineFile, LineUse,
+    WriteFeatures, Writer, read_lines, reproject,
 };
 use crate::message::{Message, message};
+use crate::options::results::ResultOptions;
 use crate::options::{choices, options};
+use crate::plan::FilesRead;
 use crate::report::words::grouped;
-use crate::report::{CrossingsReport, CrossingsSeconds, Outcome, ReportFormat, page};
+use crate::report::{CrossingsReport, CrossingsSeconds, page};
 use crate::system::files::names;
-use crate::system::observer::{Observer, Recorder};
+use crate::system::observer::Observer;
 use crate::system::resources::Resources;
-use crate::system::scratch::Scratch;
 
 const FIELDS: &[(&str, Field)] =
     &[("red_fid", Field::Integer(0)), ("blue_fid", Field::Integer(0)), ("kind", Field::Text(""))];
@@ -61,26 +61,34 @@ choices!(Device { "cpu" => Cpu, "opencl" => OpenCl });
 impl Command for CrossingsCommand {
     const ABOUT: &str = "Find exactly where the lines of two layers meet";
     const EXAMPLE: &str = "tin crossings roads.shp map.gpkg:rivers -o bridges.gpkg";
+    /// The format of the output, if there is one.
+    type Plan = Option<Writer<WriteFeatures>>;
     type Report = CrossingsReport;
 
-    fn run(&self, observer: &dyn Observer) -> Result<CrossingsReport> {
-        let layers = [self.red.clone(), self.blue.clone()];
-        let writer = self.output.as_deref().map(Format::feature_writer).transpose()?;
-        let inputs = with_crs_files(layers.iter().map(PathBuf::as_path));
-        let outputs = Outputs::new(&self.results, self.output.as_deref(), inputs)?;
-        let output = self.output.as_deref().zip(writer);
-        let claimed = output.map(|(path, writer)| outputs.claim(path, writer.companions));
-        let (mut file, (filter, device)) = (claimed.transpose()?, self.device.open()?);
+    fn settings(&self) -> RunSettings {
+        RunSettings::new(self.output.as_deref(), &self.results, &Resources::default())
+    }
 
-        let (observer, start) = (Recorder::new(observer), Instant::now());
-        let [red, blue] = read(&layers, &observer)?;
+    fn plan(&self, _: &dyn Observer) -> Result<(Self::Plan, FilesRead)> {
+        let writer = self.output.as_deref().map(Format::feature_writer).transpose()?;
+        Ok((writer, FilesRead::of([&self.red, &self.blue])))
+    }
+
+    fn execute(&self, writer: Self::Plan, run: &Run) -> Result<Finished<CrossingsReport>> {
+        let output = self.output.as_deref().zip(writer);
+        let file = output.map(|(path, writer)| run.claim(path, writer.companions)).transpose()?;
+        let (filter, device) = self.device.open()?;
+
+        let start = Instant::now();
+        let layers = [self.red.clone(), self.blue.clone()];
+        let [red, blue] = read(&layers, run.observer())?;
         let ((reds, red_ids), (blues, blue_ids)) = (segments(&red), segments(&blue));
         let read = start.elapsed().as_secs_f64();
         let found = Crossings::with_filter(&reds, &blues, &*filter);
         let found = found.map_err(|error| Error::data(error.to_string()))?;
         let intersect = start.elapsed().as_secs_f64() - read;
 
-        if let Some((file, (path, writer))) = file.as_mut().zip(output) {
+        if let Some((file, (path, writer))) = file.zip(output) {
             let features = &mut found.pairs.iter().map(|pair| {
                 let (red, blue) = (pair.red as usize, pair.blue as usize);
                 let [x, y] = meeting_point(reds[red], blues[blue]).expect("they meet");
@@ -95,9 +103,8 @@ impl Command for CrossingsCommand {
                 extent: red.bounds(),
                 features,
             };
-            let scratch = Scratch::new(&Resources::default(), Some(path))?;
             let crs = red.crs.as_ref().or(blue.crs.as_ref());
-            let to = Destination::new(path, writer.driver, crs, &scratch, &observer);
+            let to = Destination::new(path, writer.driver, crs, run.space());
             file.write_at(|staged| (writer.write)(&to, layer, staged))?;
         }
         let write = start.elapsed().as_secs_f64() - read - intersect;
@@ -108,13 +115,12 @@ impl Command for CrossingsCommand {
             device,
             orient2d: found.orient2d,
             seconds: CrossingsSeconds { read, intersect, write },
-            warnings: observer.warnings(),
+            warnings: Vec::new(),
         };
-        let render = |format| match format {
-            ReportFormat::Html => page::crossings(&layers, &report),
-            ReportFormat::Json => report.json(),
-        };
-        outputs.commit(file, render, &observer).map(|()| report)
+        Ok(Finished::new(
+            report,
+            Some(move |report: &CrossingsReport| page::crossings(&layers, report)),
+        ))
     }
 
     fn summary(&self, report: &CrossingsReport) -> Message {

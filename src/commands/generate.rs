@@ -5,28 +5,39 @@ use std::path::PathBuf;
 use serde::Serialize;
 use tin_datasets as datasets;
 
-use super::Command;
+use super::run::{Command, Finished, Run, RunSettings};
 use crate::error::Result;
-use crate::formats::{Format, PointSet, Record};
+use crate::formats::{Format, PointSet, Record, WritePoints};
 use crate::message::Message;
+use crate::options::results::ResultOptions;
 use crate::options::{Options, choices, options};
+use crate::plan::FilesRead;
 use crate::report::Outcome;
 use crate::report::words::grouped;
 use crate::system::files::extension;
-use crate::system::observer::{Observer, check_cancelled};
-use crate::system::staged_file::{FileOptions, StagedFile};
+use crate::system::observer::Observer;
 
 /// The finest decimal step at which `i32` reaches 2.
 const FINE: f64 = 1e-9;
 
 options! {
-    /// `tin generate`.
-    pub struct GenerateCommand {
+    /// Writes a seeded synthetic point set to a file, as `tin generate` does.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// let mut job = tin::GenerateJob::new(tin::SyntheticKind::Terrain, folder.path().join("hills.laz"));
+    /// job.points = Some(1000);
+    /// assert_eq!(job.run(&())?.points, 1000);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct GenerateJob {
         /// uniform: at random in [1, 2); grid: a square grid of step 0.1; disks: almost on empty circles,
         /// after Mörig and Schirra; clusters: a hundred, wide to tight; circle: on the unit circle; terrain:
         /// like airborne LiDAR, with scan lines, classes and a lake; city: kerbs and buildings, a synthetic
         /// stand-in for the survey of Maribor.
-        kind: Kind = KIND("KIND").positional().required();
+        kind: SyntheticKind = KIND("KIND").positional().required();
         /// How many.
         points: Option<usize> = POINTS("N").if_unset("193360 for city, else 100000") where is_a_count;
         /// The same seed gives the same points.
@@ -35,27 +46,33 @@ options! {
         on_boundary: f64 = ON_BOUNDARY("SHARE").default("0.5") where is_a_share;
         /// The file: .las, .laz, or with every digit .xyz, .txt, .csv or .pnt.
         output: PathBuf = OUTPUT("FILE").short('o').required();
-    }
-    groups {
-        files: FileOptions;
+        /// Replace the file if it exists.
+        overwrite: bool = OVERWRITE();
     }
 }
 
-/// The shape of the points.
-#[derive(Clone, Copy, Default, PartialEq)]
-#[allow(missing_docs)]
-pub enum Kind {
+/// The shape of a synthetic point set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SyntheticKind {
+    /// The points lie at random in a square from 1 to 2.
     #[default]
     Uniform,
+    /// The points are a square grid with a step of 0.1.
     Grid,
+    /// The points lie almost on empty circles, after Mörig and Schirra.
     Disks,
+    /// The points lie in a hundred clusters, from wide to tight.
     Clusters,
+    /// The points lie on the unit circle.
     Circle,
+    /// The points are like airborne LiDAR, with scan lines, classes and a lake.
     Terrain,
+    /// The points are like a town's survey, along kerbs and buildings.
     City,
 }
 
-choices!(Kind { "uniform" => Uniform, "grid" => Grid, "disks" => Disks, "clusters" => Clusters, "circle" => Circle, "terrain" => Terrain, "city" => City });
+choices!(SyntheticKind { "uniform" => Uniform, "grid" => Grid, "disks" => Disks, "clusters" => Clusters, "circle" => Circle, "terrain" => Terrain, "city" => City });
 
 fn is_a_count(points: &Option<usize>) -> Result<(), &'static str> {
     let is_right = points.is_none_or(|count| (1..=200_000_000).contains(&count));
@@ -70,31 +87,43 @@ fn is_a_share(share: &f64) -> Result<(), &'static str> {
     }
 }
 
-/// What was written.
-#[derive(Serialize)]
+/// What a [`GenerateJob`] wrote.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct GenerateReport {
-    points: u64,
-    /// That of the coordinates in a LAS file.
-    step: Option<f64>,
+    /// The number of points in the file.
+    pub points: u64,
+    /// The step to which the coordinates were rounded, if the file is LAS or LAZ.
+    pub step: Option<f64>,
 }
 
 impl Outcome for GenerateReport {}
 
-impl Command for GenerateCommand {
+impl Command for GenerateJob {
     const ABOUT: &str = "Write a synthetic point set";
     const EXAMPLE: &str = "tin generate terrain --points 1000000 -o terrain.laz";
+    /// The function that writes the output's format.
+    type Plan = WritePoints;
     type Report = GenerateReport;
 
-    fn run(&self, observer: &dyn Observer) -> Result<GenerateReport> {
-        self.check()?;
-        let write = Format::point_writer(&self.output)?;
-        let mut staged = StagedFile::create(&self.output, self.files.overwrite, &[])?;
-        let usual = if self.kind == Kind::City { datasets::CITY_POINTS } else { 100_000 };
+    fn settings(&self) -> RunSettings {
+        let results = ResultOptions { report: None, overwrite: self.overwrite };
+        RunSettings { results, ..RunSettings::default() }
+    }
+
+    fn plan(&self, _: &dyn Observer) -> Result<(WritePoints, FilesRead)> {
+        Ok((Format::point_writer(&self.output)?, FilesRead::default()))
+    }
+
+    fn execute(&self, write: WritePoints, run: &Run) -> Result<Finished<GenerateReport>> {
+        let output = run.claim(&self.output, &[])?;
+        let usual = if self.kind == SyntheticKind::City { datasets::CITY_POINTS } else { 100_000 };
         let set = self.points(self.points.unwrap_or(usual));
-        staged.write(|file| write(&set, file))?;
-        check_cancelled(observer).and_then(|()| staged.commit())?;
+        output.write(|file| write(&set, file))?;
         let is_las = ["las", "laz"].contains(&&*extension(&self.output));
-        Ok(GenerateReport { points: set.records.len() as u64, step: is_las.then_some(set.scale) })
+        let report =
+            GenerateReport { points: set.records.len() as u64, step: is_las.then_some(set.scale) };
+        Ok(Finished::without_page(report))
     }
 
     fn summary(&self, report: &GenerateReport) -> Message {
@@ -112,16 +141,26 @@ impl Command for GenerateCommand {
     }
 }
 
-impl GenerateCommand {
+impl GenerateJob {
+    /// Makes a job that writes points of this `kind` to `output`, with the default number and seed.
+    pub fn new(kind: SyntheticKind, output: impl Into<PathBuf>) -> Self {
+        Self { kind, output: output.into(), ..Self::defaults() }
+    }
+
+    /// Does the job. If it fails, no file has been created or changed.
+    pub fn run(&self, observer: &dyn Observer) -> Result<GenerateReport> {
+        Run::perform(self, observer)
+    }
+
     fn points(&self, count: usize) -> PointSet {
         let (points, scale) = match self.kind {
-            Kind::Uniform => (datasets::uniform(count, self.seed), FINE),
-            Kind::Grid => (datasets::grid(count), 0.1),
-            Kind::Disks => (datasets::disks(count, self.on_boundary, self.seed), FINE),
-            Kind::Clusters => (datasets::clusters(count, self.seed), FINE),
-            Kind::Circle => (datasets::circle(count, self.seed), FINE),
-            Kind::City => (datasets::city(count, self.seed), 0.01),
-            Kind::Terrain => {
+            SyntheticKind::Uniform => (datasets::uniform(count, self.seed), FINE),
+            SyntheticKind::Grid => (datasets::grid(count), 0.1),
+            SyntheticKind::Disks => (datasets::disks(count, self.on_boundary, self.seed), FINE),
+            SyntheticKind::Clusters => (datasets::clusters(count, self.seed), FINE),
+            SyntheticKind::Circle => (datasets::circle(count, self.seed), FINE),
+            SyntheticKind::City => (datasets::city(count, self.seed), 0.01),
+            SyntheticKind::Terrain => {
                 let record = |pulse: datasets::Return| Record {
                     point: pulse.point,
                     class: pulse.class,

@@ -7,14 +7,15 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tin_mesh::Bounds;
 
-use super::Command;
+use super::run::{Command, Finished, Run, RunSettings};
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::formats::{
     Classes, Filter, FolderOptions, LayerInfo, MOST_CODES, Purpose, ReadCounts, ReadOptions,
-    Unfiltered, expand, open, stored_file,
+    ReadPlan, Unfiltered, expand, open, stored_file,
 };
 use crate::options::options;
+use crate::plan::FilesRead;
 use crate::report::Outcome;
 use crate::system::files::size;
 use crate::system::observer::{Observer, Phase, check_cancelled};
@@ -42,11 +43,21 @@ impl Outcome for InfoReport {}
 impl Command for InfoCommand {
     const ABOUT: &str = "Show what files hold: points, classes, codes, layers, extent and CRS";
     const EXAMPLE: &str = "tin info points.laz";
+    type Plan = ();
     type Report = InfoReport;
 
-    fn run(&self, observer: &dyn Observer) -> Result<InfoReport> {
-        let files = self.each(observer)?.map(|(path, info)| Ok(info?.fields(&path)));
-        files.collect::<Result<_>>().map(|files| InfoReport { files })
+    fn settings(&self) -> RunSettings {
+        RunSettings::default()
+    }
+
+    fn plan(&self, _: &dyn Observer) -> Result<((), FilesRead)> {
+        // It writes nothing that could replace an input.
+        Ok(((), FilesRead::default()))
+    }
+
+    fn execute(&self, (): (), run: &Run) -> Result<Finished<InfoReport>> {
+        let files = self.each(run.observer())?.map(|(path, info)| Ok(info?.fields(&path)));
+        files.collect::<Result<_>>().map(|files| Finished::without_page(InfoReport { files }))
     }
 }
 
@@ -56,6 +67,7 @@ impl InfoCommand {
         &self,
         observer: &dyn Observer,
     ) -> Result<impl Iterator<Item = (PathBuf, Result<Info>)>> {
+        self.folders.warn_if_idle(&self.inputs, &[], observer);
         let files = expand(&self.inputs, self.folders.recursive, observer)?.into_iter();
         Ok(files.map(|path| (path.clone(), Info::of(path, &self.reading.0, observer))))
     }
@@ -128,7 +140,8 @@ impl Info {
         let path = path.as_ref();
         observer.begin(Phase::Read, size(stored_file(path)));
         let filter = Filter { classes: Classes::All, code: Some("*".into()), ..Filter::default() };
-        let everything = ReadOptions { filter, purpose: Purpose::Inventory, ..options.clone() };
+        let everything =
+            ReadPlan::new(ReadOptions { filter, ..options.clone() }, Purpose::Inventory);
         let source = open(path, &everything)?;
         let stated = source.crs();
         stated.warnings(path).for_each(|warning| observer.warning(warning));

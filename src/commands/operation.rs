@@ -1,53 +1,70 @@
-//! The steps of a command that makes one file from one surface: claim the outputs, read,
-//! triangulate, apply the operation, and only then put files in place.
+//! The commands that make one file from one surface: they read, triangulate, and write the mesh or
+//! something that is derived from it.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tin_mesh::Mesh;
 
-use super::outputs::{Outputs, ResultOptions};
+use super::run::{Command, Finished, Output, Run, RunSettings};
+use super::summary::summary;
+use crate::checks::account::SurveyAccount;
 use crate::crs::Crs;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::{Destination, Parts, Writer};
-use crate::lidar::canopy::read_survey;
+use crate::lidar::canopy::CanopyPlan;
 use crate::message::Message;
 use crate::options::Options;
+use crate::options::results::ResultOptions;
+use crate::plan::{FilesRead, SurfaceOptions, SurfacePlan};
 use crate::report::{Report, page};
-use crate::surface::{Overflow, Room, Surface, SurfaceOptions, Survey, drain};
-use crate::system::observer::{Observer, Recorder, check_cancelled};
-use crate::system::scratch::Scratch;
-use crate::system::staged_file::{IsOwn, StagedFile};
+use crate::surface::engine::drain;
+use crate::surface::{Surface, SurfaceUse, Survey};
+use crate::system::observer::Observer;
+use crate::system::staged_file::IsOwn;
+use crate::system::workspace::Workspace;
 
-/// What is done with a surface.
+/// What is made of a surface. It is a [`Command`], and can also be applied to a mesh in memory.
 pub trait Operation: Options + Sync {
-    /// The function that writes its kind of data.
+    /// What the command does, in one line.
+    const ABOUT: &str;
+    /// A command line that shows its main use.
+    const EXAMPLE: &str;
+
+    /// The type of the function that writes its kind of data in some format.
     type Write: Copy + Send + Sync;
-    /// What it tells the report.
+    /// What it adds to the report.
     type Summary;
 
-    /// What to call it, if it cannot take the mesh in parts.
-    fn needs_whole_mesh(&self) -> Option<Message> {
-        None
+    fn surface(&self) -> &SurfaceOptions;
+
+    fn results(&self) -> &ResultOptions;
+
+    fn output(&self) -> Option<&Path>;
+
+    /// Plans its surface, which for most operations is just that of the surface options.
+    fn plan_surface(&self, observer: &dyn Observer) -> Result<SourcePlan> {
+        Ok(SourcePlan { surface: SurfacePlan::alone(self.surface(), observer)?, canopy: None })
     }
 
-    /// If its output is a folder, which names of files are its own, and so may be replaced.
+    /// Says what it needs of the surface.
+    fn usage(&self) -> SurfaceUse<'static>;
+
+    /// Chooses the format by the `path` of the output, and refuses one that cannot hold the result.
+    fn writer(&self, path: &Path) -> Result<Writer<Self::Write>>;
+
+    /// If its output at `path` is a folder, returns the test of which names in it may be replaced.
     fn folder(&self, _path: &Path) -> Option<Box<IsOwn>> {
         None
     }
 
-    /// The memory that it takes beside the mesh.
-    fn bytes_per_point(&self) -> u64;
-
-    fn writer(&self, path: &Path) -> Result<Writer<Self::Write>>;
-
-    /// Refuses a CRS in which the result would be meaningless.
+    /// Refuses a `crs` in which the result would be meaningless.
     fn check_crs(&self, _crs: Option<&Crs>) -> Result<()> {
         Ok(())
     }
 
-    /// Refuses what can be refused before the points are triangulated.
-    fn check_survey(&self, _survey: &Survey) -> Result<()> {
+    /// Refuses, or warns of, what shows in a `survey` before its points are triangulated.
+    fn check_survey(&self, _survey: &SurveyAccount, _observer: &dyn Observer) -> Result<()> {
         Ok(())
     }
 
@@ -61,146 +78,138 @@ pub trait Operation: Options + Sync {
     ) -> io::Result<Self::Summary>;
 
     fn add_to_report(summary: Self::Summary, report: &mut Report);
-}
 
-/// An operation with all that it is applied to.
-pub struct Steps<'a, O> {
-    pub operation: &'a O,
-    pub surface: &'a SurfaceOptions,
-    pub output: Option<&'a Path>,
-    pub results: &'a ResultOptions,
-}
-
-/// The claimed file of an operation.
-pub struct Output<'a, O: Operation> {
-    path: &'a Path,
-    writer: Writer<O::Write>,
-    file: StagedFile,
-}
-
-/// What the steps have before anything is read.
-pub struct Prepared<'a, O: Operation> {
-    pub files: Vec<PathBuf>,
-    pub scratch: Scratch,
-    pub outputs: Outputs,
-    pub output: Option<Output<'a, O>>,
-}
-
-impl<'a, O: Operation> Steps<'a, O> {
-    /// In blocks on disk, if memory is short.
-    pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
-        let observer = Recorder::new(observer);
-        let Prepared { files, scratch, outputs, mut output } = self.prepare(&observer)?;
-        let needs_all =
-            self.surface.needs_whole_mesh().or_else(|| self.operation.needs_whole_mesh());
-        let overflow = needs_all.map_or(Overflow::Spill, Overflow::Refuse);
-        let budget = self.surface.budget(self.operation.bytes_per_point());
-        let (mut report, pictures) = budget.run(|| {
-            let survey =
-                self.read(&files, Room { budget, scratch: &scratch, overflow }, &observer)?;
-            self.operation.check_survey(&survey)?;
-            let crs = survey.crs().cloned();
-            let pictures = outputs.pictures(&survey);
-            let (mut report, summary) = survey.triangulate(pictures.as_ref(), |parts| {
-                let Some(output) = &mut output else { return drain(parts).map(|()| None) };
-                self.write(output, parts, crs.as_ref(), &scratch, &observer).map(Some)
-            })?;
-            match summary {
-                Some(summary) => O::add_to_report(summary, &mut report),
-                None => report.seconds.write = 0.0,
-            }
-            Ok::<_, Error>((report, pictures))
+    /// Reads and triangulates the surface in memory, and writes nothing.
+    fn surface_in_memory(&self, observer: &dyn Observer) -> Result<Surface> {
+        let plan =
+            |observer: &dyn Observer| Ok((self.plan_surface(observer)?, FilesRead::default()));
+        let (run, source) = Run::begin(self, observer, plan)?;
+        let usage =
+            SurfaceUse { needs_whole_mesh: Some("a mesh in memory".into()), ..self.usage() };
+        let mut surface = run.within_budget(|| {
+            let survey = source.read(&usage, run.space())?;
+            self.check_crs(survey.account.crs.as_ref()).and_then(|()| survey.into_surface())
         })?;
-        report.warnings = observer.warnings();
-        let render = |_| match pictures {
-            Some(pictures) => page::render(self.surface.sources(), &report, pictures),
-            None => report.to_json(),
-        };
-        outputs.commit(output.map(|output| output.file), render, &observer)?;
-        Ok(report)
-    }
-
-    /// The first half of `run`: reads and triangulates in memory, and writes nothing.
-    pub fn surface(&self, observer: &dyn Observer) -> Result<Surface> {
-        let (scratch, observer) = (self.check()?, Recorder::new(observer));
-        let (files, budget) = (
-            self.surface.point_files(&observer)?,
-            self.surface.budget(self.operation.bytes_per_point()),
-        );
-        let overflow = Overflow::Refuse("a mesh in memory".into());
-        let mut surface = budget.run(|| {
-            self.read(&files, Room { budget, scratch: &scratch, overflow }, &observer)?
-                .into_surface()
-        })?;
-        surface.report.warnings = observer.warnings();
+        surface.report.warnings = run.warnings();
         Ok(surface)
     }
 
-    fn read<'s>(
-        &'s self,
-        files: &[PathBuf],
-        room: Room,
-        observer: &'s dyn Observer,
-    ) -> Result<Survey<'s>> {
-        let survey = read_survey(self.surface, files, room, observer)?;
-        self.operation.check_crs(survey.crs()).map(|()| survey)
-    }
-
-    /// The second half, for any mesh. It writes no report.
-    pub fn write_mesh(
-        &self,
-        mesh: &Mesh,
-        crs: Option<&Crs>,
-        observer: &dyn Observer,
-    ) -> Result<()> {
-        if self.output.is_none() {
-            return self.check().map(drop);
+    /// Writes the result for a `mesh` in `crs`, in place of that of the inputs, and writes no report.
+    fn write_mesh(&self, mesh: &Mesh, crs: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
+        if self.output().is_none() {
+            return self.check();
         }
-        let results = &ResultOptions { report: None, ..*self.results };
-        let Prepared { scratch, output, .. } = Steps { results, ..*self }.prepare(&())?;
-        let mut output = output.expect("there is a path");
-        self.operation.check_crs(crs)?;
-        self.write(&mut output, Parts::Whole(mesh), crs, &scratch, observer)?;
-        check_cancelled(observer).and_then(|()| output.file.commit())
+        // The inputs are listed only so that none is replaced, and their warnings are no news.
+        let (run, plan) = Run::begin(self, observer, |_| self.plan(&()))?;
+        let product = ClaimedProduct::of(self, plan.writer, &run)?.expect("there is an output");
+        self.check_crs(crs)?;
+        product.write(self, Parts::Whole(mesh), crs, run.space())?;
+        run.commit()
+    }
+}
+
+/// Where the points of an operation's surface come from.
+pub struct SourcePlan {
+    pub surface: SurfacePlan,
+    /// How the top of those points is taken, if the surface is not made of them all as they are.
+    pub canopy: Option<CanopyPlan>,
+}
+
+impl SourcePlan {
+    /// Lists the files of the surface, and of any ground under its top.
+    pub fn files_read(&self) -> FilesRead {
+        let ground = self.canopy.iter().flat_map(|canopy| &canopy.ground);
+        ground.map(SurfacePlan::files_read).fold(self.surface.files_read(), FilesRead::and)
     }
 
-    /// Checks the options, and applies those that hold for the whole process.
-    pub fn check(&self) -> Result<Scratch> {
-        self.surface.check().and_then(|()| self.operation.check())?;
-        #[cfg(feature = "gdal")]
-        self.surface.resources.memory.inspect(|_| crate::system::gdal::limit_cache());
-        Scratch::new(&self.surface.resources, self.output.or(self.results.report.as_deref()))
+    fn read<'a>(&self, usage: &SurfaceUse, space: Workspace<'a>) -> Result<Survey<'a>> {
+        match &self.canopy {
+            Some(canopy) => canopy.read(&self.surface, usage, space),
+            None => Survey::read(&self.surface, usage, space),
+        }
     }
+}
 
-    /// Claims the outputs too.
-    pub fn prepare(&self, observer: &dyn Observer) -> Result<Prepared<'a, O>> {
-        let scratch = self.check()?;
-        let writer = self.output.map(|path| self.operation.writer(path)).transpose()?;
-        let files = self.surface.point_files(observer)?;
-        let outputs = Outputs::new(self.results, self.output, self.surface.files_read(&files))?;
-        let claim = |(path, writer): (&'a Path, Writer<O::Write>)| {
-            let file = match self.operation.folder(path) {
-                Some(is_own) => outputs.claim_folder(path, is_own),
-                None => outputs.claim_for(self.surface, path, writer.companions),
-            };
-            file.map(|file| Output { path, writer, file })
+/// The plan of an operation whose kind of data is written by a `W`.
+pub struct OperationPlan<W> {
+    source: SourcePlan,
+    /// The format of the output, if there is one.
+    writer: Option<Writer<W>>,
+}
+
+/// The claimed output of an operation, with its format.
+struct ClaimedProduct<'a, O: Operation> {
+    path: &'a Path,
+    writer: Writer<O::Write>,
+    output: Output<'a>,
+}
+
+impl<'a, O: Operation> ClaimedProduct<'a, O> {
+    /// Claims the output of `operation` from `run`, if it has one.
+    fn of(
+        operation: &'a O,
+        writer: Option<Writer<O::Write>>,
+        run: &'a Run,
+    ) -> Result<Option<Self>> {
+        let Some((path, writer)) = operation.output().zip(writer) else { return Ok(None) };
+        let output = match operation.folder(path) {
+            Some(is_own) => run.claim_folder(path, is_own),
+            None => run.claim(path, writer.companions),
         };
-        let output = self.output.zip(writer).map(claim).transpose()?;
-        Ok(Prepared { files, scratch, outputs, output })
+        output.map(|output| Some(Self { path, writer, output }))
     }
 
     fn write(
-        &self,
-        Output { path, writer, file }: &mut Output<O>,
+        self,
+        operation: &O,
         parts: Parts,
         crs: Option<&Crs>,
-        scratch: &Scratch,
-        observer: &dyn Observer,
+        space: Workspace,
     ) -> Result<O::Summary> {
-        let observer = &Recorder::new(observer);
-        let mut to = Destination::new(path, writer.driver, crs, scratch, observer);
-        to.is_capped = self.surface.resources.memory.is_some();
-        let written = file.write_at(|staged| self.operation.apply(parts, writer.write, to, staged));
-        check_cancelled(observer).and(written)
+        let to = Destination::new(self.path, self.writer.driver, crs, space);
+        self.output.write_at(|staged| operation.apply(parts, self.writer.write, to, staged))
+    }
+}
+
+impl<O: Operation> Command for O {
+    const ABOUT: &str = <O as Operation>::ABOUT;
+    const EXAMPLE: &str = <O as Operation>::EXAMPLE;
+    type Plan = OperationPlan<O::Write>;
+    type Report = Report;
+
+    fn settings(&self) -> RunSettings {
+        RunSettings::new(self.output(), self.results(), &self.surface().resources)
+    }
+
+    fn plan(&self, observer: &dyn Observer) -> Result<(Self::Plan, FilesRead)> {
+        let writer = self.output().map(|path| self.writer(path)).transpose()?;
+        let source = self.plan_surface(observer)?;
+        let files_read = source.files_read();
+        Ok((OperationPlan { source, writer }, files_read))
+    }
+
+    fn execute(&self, plan: Self::Plan, run: &Run) -> Result<Finished<Report>> {
+        let product = ClaimedProduct::of(self, plan.writer, run)?;
+        let survey = plan.source.read(&self.usage(), run.space())?;
+        let crs = survey.account.crs.clone();
+        self.check_crs(crs.as_ref())?;
+        self.check_survey(&survey.account, run.observer())?;
+        let pictures = run.pictures(&survey.account);
+        let (mut report, summary) =
+            survey.triangulate(pictures.as_ref(), |parts| match product {
+                Some(product) => product.write(self, parts, crs.as_ref(), run.space()).map(Some),
+                None => drain(parts).map(|()| None),
+            })?;
+        match summary {
+            Some(summary) => O::add_to_report(summary, &mut report),
+            None => report.seconds.write = 0.0,
+        }
+        let sources = plan.source.surface.sources().to_vec();
+        let page = pictures.map(|it| move |report: &Report| page::render(&sources, report, it));
+        Ok(Finished::new(report, page))
+    }
+
+    fn summary(&self, report: &Report) -> Message {
+        summary(self.surface(), self.output(), report)
     }
 }

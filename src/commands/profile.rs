@@ -1,52 +1,67 @@
 //! `tin profile`: a surface along lines, and across them.
 
 use std::collections::HashSet;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use tin_mesh::xy;
 
-use super::Command;
-use super::outputs::{Outputs, ResultOptions};
+use super::run::{Command, Finished, Run, RunSettings};
 use super::summary::{labelled, written};
+use crate::checks::lines::misses;
+use crate::earthworks::compared::{Comparison, ComparisonPlan, apart};
 use crate::earthworks::profile_report::{Profile, ProfileReport, ProfileSeconds, ProfileSummary};
 use crate::earthworks::profiles::{Route, profiles};
-use crate::earthworks::reference::{AGAINST, ReferenceOptions};
-use crate::earthworks::side::{Side, Sides, apart};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{
     Destination, Feature, FeatureLayer, Field, Format, GeometryType, Line, LineFile, LineUse,
-    Place, WriteFeatures, Writer, read_lines, reproject, with_crs_files,
+    Place, WriteFeatures, Writer, read_lines, reproject,
 };
 use crate::message::{Message, message};
-use crate::options::{Declaration, Options, options};
+use crate::options::results::ResultOptions;
+use crate::options::{Options, options};
+use crate::plan::{FilesRead, ReferenceOptions, SurfaceOptions};
+use crate::report::html::file_names;
 use crate::report::words::{counted, grouped};
-use crate::report::{Outcome, ReportFormat};
-use crate::surface::boundary::plan;
-use crate::surface::{SurfaceOptions, misses};
+use crate::surface::boundary::in_plan;
 use crate::system::files::extension;
-use crate::system::observer::{Observer, Recorder};
-use crate::system::scratch::Scratch;
+use crate::system::observer::Observer;
 
 const MOST_SECTIONS: f64 = 100_000.0;
 
 options! {
-    /// `tin profile`.
-    pub struct ProfileCommand {
-        /// The lines, as FILE or FILE:LAYER; their own heights are not used.
+    /// Takes the heights of a surface along lines and across them, as `tin profile` does.
+    ///
+    /// ```
+    /// let mut job = tin::ProfileJob::new(["docs/tasks/site/topo.csv"], "docs/tasks/site/site.dxf:ROAD");
+    /// job.surface.read.columns = Some("pnezd".parse()?);
+    /// job.sections = Some([20.0, 30.0]);
+    /// let report = job.run(&())?;
+    /// for point in &report.lines[0].points {
+    ///     println!("{:.2}: {:?}", point.distance, point.heights[0]);
+    /// }
+    /// assert!(report.profiles.sections > 0);
+    /// # Ok::<(), tin::Error>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct ProfileJob {
+        /// The lines to follow, as FILE or FILE:LAYER; their own heights are not used.
         along: PathBuf = ALONG("LINES").required();
         /// Write a table (.csv), plots (.html), or 3D lines (.gpkg, .shp, .fgb, .geojson, .dxf).
-        output: PathBuf = OUTPUT("OUT").short('o').required();
+        output: Option<PathBuf> = OUTPUT("OUT").short('o').required();
         /// Add cross-sections at this interval and of this whole width, in the unit of x and y.
         sections: Option<[f64; 2]> = SECTIONS("EVERY,WIDTH") where are_lengths;
     }
     groups {
+        /// A second surface to show beside the first, such as a design.
         reference: ReferenceOptions;
+        /// The file of the report, and whether existing files may be replaced.
         results: ResultOptions;
+        /// The surface that is measured.
         surface: SurfaceOptions;
     }
-    adjusted by only_a_surface;
 }
 
 fn are_lengths(sections: &Option<[f64; 2]>) -> Result<(), &'static str> {
@@ -54,63 +69,64 @@ fn are_lengths(sections: &Option<[f64; 2]>) -> Result<(), &'static str> {
     if is_right { Ok(()) } else { Err("is two numbers above 0, as in 20,30") }
 }
 
-fn only_a_surface(option: Declaration) -> Option<Declaration> {
-    let is_of_the_reference = option.heading == AGAINST.heading;
-    let option = if is_of_the_reference { option.heading("Reference") } else { option };
-    Some(option).filter(|option| !["level", "stockpile"].contains(&option.name))
+/// The surfaces of `tin profile`, and the format of its output if that is a layer of lines.
+pub struct ProfilePlan {
+    surfaces: ComparisonPlan,
+    layer: Option<Writer<WriteFeatures>>,
 }
 
-impl Command for ProfileCommand {
+impl Command for ProfileJob {
     const ABOUT: &str = "Make profiles along lines, and cross-sections";
     const EXAMPLE: &str =
         "tin profile survey.laz --class 2 --along road.gpkg --sections 20,30 -o road.csv";
+    type Plan = ProfilePlan;
     type Report = ProfileReport;
 
-    fn run(&self, observer: &dyn Observer) -> Result<ProfileReport> {
-        self.check()?;
-        let (observer, start, output) = (&Recorder::new(observer), Instant::now(), &*self.output);
-        let kind = extension(output);
-        let writer = (!["csv", "html", "htm"].contains(&&*kind))
-            .then(|| lines_writer(output))
-            .transpose()?;
-        let scratch = &Scratch::new(&self.surface.resources, Some(output))?;
-        let sides = Sides::list(&self.surface, &self.reference, observer)?;
-        let read = [sides.files_read(), with_crs_files([&*self.along].into_iter())].concat();
-        let outputs = Outputs::new(&self.results, Some(output), read)?;
-        let companions = writer.map_or(&[][..], |writer| writer.companions);
-        let mut file = outputs.claim_for(&self.surface, output, companions)?;
-        let mut lines = read_lines(&self.along, LineUse::Plan, &[], observer)?;
+    fn settings(&self) -> RunSettings {
+        RunSettings::new(self.output.as_deref(), &self.results, &self.surface.resources)
+    }
 
-        let (mut report, profiles, crs) = sides.read_and(scratch, observer, |first, second| {
-            let profiles = self.measure(&mut lines, first, second, observer)?;
-            let report = ProfileReport {
-                format_version: 1,
-                profiles: ProfileSummary::of(&profiles),
-                surface: first.report.clone(),
-                reference: second.map(|side| side.report.clone()),
-                seconds: ProfileSeconds { total: 0.0 },
-                warnings: observer.warnings(),
-            };
-            Ok((report, profiles, first.crs_with(second).cloned()))
-        })?;
-        let page = |report: &ProfileReport| {
-            report.page(self.surface.sources(), &self.reference.in_words(), &profiles)
+    fn plan(&self, observer: &dyn Observer) -> Result<(ProfilePlan, FilesRead)> {
+        let is_a_layer = |path: &&Path| !["csv", "html", "htm"].contains(&&*extension(path));
+        let layer = self.output.as_deref().filter(is_a_layer).map(lines_writer).transpose()?;
+        let (surfaces, files_read) = ComparisonPlan::new(&self.surface, &self.reference, observer)?;
+        Ok((ProfilePlan { surfaces, layer }, files_read.and(FilesRead::of([&self.along]))))
+    }
+
+    fn execute(&self, plan: ProfilePlan, run: &Run) -> Result<Finished<ProfileReport>> {
+        let start = Instant::now();
+        let companions = plan.layer.map_or(&[][..], |writer| writer.companions);
+        let file = self.output.as_deref().map(|path| run.claim(path, companions)).transpose()?;
+        let mut lines = read_lines(&self.along, LineUse::Plan, &[], run.observer())?;
+        let surfaces = plan.surfaces.read(run.space())?;
+        let profiles = self.measure(&mut lines, &surfaces, run.observer())?;
+        let mut report = ProfileReport {
+            format_version: 1,
+            profiles: ProfileSummary::of(&profiles),
+            surface: surfaces.surface.report.clone(),
+            reference: surfaces.reference.as_ref().map(|reference| reference.report.clone()),
+            seconds: ProfileSeconds { total: 0.0 },
+            // An output that is a page shows them too.
+            warnings: run.warnings(),
+            lines: profiles,
         };
-        match writer {
-            Some(writer) => {
-                let to = Destination::new(output, writer.driver, crs.as_ref(), scratch, observer);
-                file.write_at(|staged| write_lines(&profiles, &lines, writer.write, &to, staged))
-            }
-            None => {
-                let text = if kind == "csv" { report.csv(&profiles) } else { page(&report) };
-                file.write(|file| file.write_all(text.as_bytes()))
-            }
-        }?;
-        (report.seconds.total, report.warnings) =
-            (start.elapsed().as_secs_f64(), observer.warnings());
-        let render =
-            |format| if format == ReportFormat::Html { page(&report) } else { report.json() };
-        outputs.commit([file], render, observer).map(|()| report)
+        let sources = plan.surfaces.surface.sources().to_vec();
+        let reference = file_names(&self.reference.against);
+        let page = move |report: &ProfileReport| report.page(&sources, &reference);
+        if let Some((path, file)) = self.output.as_deref().zip(file) {
+            match plan.layer {
+                Some(writer) => {
+                    let to = Destination::new(path, writer.driver, surfaces.crs(), run.space());
+                    file.write_at(|staged| {
+                        write_lines(&report.lines, &lines, writer.write, &to, staged)
+                    })
+                }
+                None if extension(path) == "csv" => file.write_text(&report.csv()),
+                None => file.write_text(&page(&report)),
+            }?;
+        }
+        report.seconds.total = start.elapsed().as_secs_f64();
+        Ok(Finished::new(report, Some(page)))
     }
 
     fn summary(&self, report: &ProfileReport) -> Message {
@@ -129,38 +145,53 @@ impl Command for ProfileCommand {
             (sections > 0).then(|| ("sections", grouped(sections).into())),
             Some(("points", grouped(points).into())),
             Some(("CRS", crs.map_or("none", String::as_str).into())),
-            Some(written(Some(&self.output), report.seconds.total)),
+            Some(written(self.output.as_deref(), report.seconds.total)),
         ];
         let moved = report.surface.reprojections.iter().map(|it| ("moved", it.in_words().into()));
         labelled(moved.chain(lines.into_iter().flatten()))
     }
 }
 
-impl ProfileCommand {
+impl ProfileJob {
+    /// Makes a job that follows the lines of `along` on the surface of `inputs`, and writes no file.
+    pub fn new(
+        inputs: impl IntoIterator<Item = impl Into<PathBuf>>,
+        along: impl Into<PathBuf>,
+    ) -> Self {
+        Self { surface: SurfaceOptions::new(inputs), along: along.into(), ..Self::defaults() }
+    }
+
+    /// Does the job, on rayon's current thread pool. If it fails, no file has been created or changed.
+    pub fn run(&self, observer: &dyn Observer) -> Result<ProfileReport> {
+        Run::perform(self, observer)
+    }
+
+    /// Moves the `lines` to the CRS of the `surfaces`, and returns the profiles along and across them.
     fn measure(
         &self,
         lines: &mut LineFile,
-        first: &Side,
-        second: Option<&Side>,
+        surfaces: &Comparison,
         observer: &dyn Observer,
     ) -> Result<Vec<Profile>> {
-        let sheets: Vec<_> = [first].into_iter().chain(second).map(|it| &it.sheet).collect();
-        let crs = first.crs_with(second);
-        if let Some(second) = second.filter(|it| !it.sheet.bounds().meets(&first.sheet.bounds())) {
-            return Err(Error::data(apart(first, second)));
+        let pages: Vec<_> = surfaces.both().map(|surface| &surface.pages).collect();
+        let crs = surfaces.crs();
+        if let Some(reference) = &surfaces.reference
+            && !reference.pages.bounds().meets(&pages[0].bounds())
+        {
+            return Err(Error::data(apart(&surfaces.surface, reference)));
         }
         lines.lines.iter_mut().for_each(|line| line.has_heights = false);
         reproject(lines, crs, observer)?;
-        let profiles = profiles(self.routes(lines)?, &sheets)
-            .map_err(|error| Error::writing(&self.output, error))?;
+        let profiles = profiles(self.routes(lines)?, &pages)
+            .map_err(|error| Error::writing(&self.along, error))?;
         let is_off = |profile: &&Profile| profile.stretches(0).next().is_none();
         if profiles.iter().all(|it| is_off(&it)) {
-            return Err(Error::data(match lines.bounds().meets(&sheets[0].bounds()) {
+            return Err(Error::data(match lines.bounds().meets(&pages[0].bounds()) {
                 true => Message::about(
                     &self.along,
                     "runs beside the surface, and nowhere on it; check the lines",
                 ),
-                false => misses(lines, sheets[0].bounds(), crs),
+                false => misses(lines, pages[0].bounds(), crs),
             }));
         }
         let off: Vec<&Profile> =
@@ -183,7 +214,7 @@ impl ProfileCommand {
                 Some(name) if !taken.insert(name.clone()) => format!("{name} ({number})"),
                 name => name.unwrap_or_else(|| number.to_string()),
             };
-            Route::new(name, &plan(line))
+            Route::new(name, &in_plan(line))
         };
         let lines: Vec<Route> = (1..).zip(&joined).filter_map(route).collect();
         if lines.is_empty() {

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use crate::message::{Message, message};
+use crate::plan::SurfaceOptions;
 use crate::report::Report;
 use crate::report::words::{counted, grouped};
-use crate::surface::SurfaceOptions;
 use crate::system::resources::MEMORY;
 
 /// Lines of a label and its text, aligned.

@@ -26,6 +26,8 @@ mod wkt;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 pub use agreement::Agreement;
 pub use definition::Kind;
 pub use globe::{Globe, Jacobian};
@@ -34,7 +36,7 @@ pub use reprojection::Reprojection;
 #[cfg(not(feature = "gdal"))]
 pub use reprojection::Transformation;
 pub(crate) use stated::{CRS, TO_CRS, UNITS};
-pub use stated::{CrsOptions, Stated};
+pub use stated::{CrsOptions, Stated, Units};
 #[cfg(feature = "gdal")]
 pub use transformation::Transformation;
 pub use units::{unit_by_name, unit_name};
@@ -231,6 +233,24 @@ impl Crs {
     pub(crate) fn has_vertical(&self) -> bool {
         self.vertical.is_some()
     }
+}
+
+/// A CRS is stored as its WKT and its unit of heights. The file that it came from is not stored.
+impl Serialize for Crs {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (&self.wkt, self.height_unit).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Crs {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::from_parts(CrsParts::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+    }
+}
+
+/// Returns the metres in a unit of height of `crs`, or 1 if there is no CRS.
+pub fn metres_per_height(crs: Option<&Crs>) -> f64 {
+    crs.map_or(1.0, |crs| crs.metres_at(0.0)[2])
 }
 
 /// The name and the code of each part.

@@ -1,13 +1,13 @@
 //! What reprojecting does to a CRS and its heights, and the account of it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::stated::TO_CRS;
 use super::{CRS, Crs, Kind, epsg, units};
 use crate::message::{Message, message};
 
 /// One way in which points were moved to another CRS.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reprojection {
     /// The name of the CRS that they were in.

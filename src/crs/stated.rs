@@ -6,14 +6,17 @@ use super::units::{LENGTH_UNITS, unit_name};
 use super::{Crs, Kind};
 use crate::message::{Message, message};
 use crate::options::{choices, options};
+use serde::{Deserialize, Serialize};
 
 options! {
-    #[derive(Clone, Debug, Default)]
+    /// What the user says of the inputs' coordinate reference system, and of the result's.
+    #[derive(Clone, Debug, Default, Deserialize, Serialize)]
+    #[non_exhaustive]
     pub struct CrsOptions as "Reading" {
         /// Assign a CRS, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a .prj file.
         crs: Option<Crs> = CRS("CRS").if_unset("the inputs' own");
         /// Reproject all inputs to this CRS; with a vertical one, as in EPSG:25832+7837, heights too.
-        to_crs: Option<Crs> = TO_CRS("CRS").not_on_cluster() where is_on_the_globe;
+        to_crs: Option<Crs> = TO_CRS("CRS") where is_on_the_globe;
         /// Unit of a local grid, for inputs that have no CRS.
         units: Option<Units> = UNITS("UNIT");
     }
@@ -25,10 +28,15 @@ fn is_on_the_globe(crs: &Option<Crs>) -> Result<(), &'static str> {
     if is_right { Ok(()) } else { Err("must be a projected or a geographic CRS") }
 }
 
-#[derive(Clone, Copy, Debug)]
+/// The unit of x, y and z on a local grid, which has no CRS.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub enum Units {
+    /// Metres.
     Metres,
+    /// International feet, of 0.3048 m.
     Feet,
+    /// US survey feet, of 1200/3937 m.
     UsSurveyFeet,
 }
 
@@ -36,17 +44,17 @@ choices!(Units { "m" => Metres, "ft" => Feet, "us-ft" => UsSurveyFeet });
 
 impl CrsOptions {
     /// The CRS that is assigned, unless the points are moved out of it.
-    pub fn of_the_result(&self) -> Option<&Crs> {
+    pub(crate) fn of_the_result(&self) -> Option<&Crs> {
         self.crs.as_ref().filter(|_| self.to_crs.is_none())
     }
 
     /// The CRS for inputs that state none, if only their unit was given.
-    pub fn local(&self) -> Option<Crs> {
+    pub(crate) fn local(&self) -> Option<Crs> {
         self.units.map(|units| Crs::local(LENGTH_UNITS[units as usize]))
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 pub struct Stated {
     pub crs: Option<Crs>,
     /// What is unreadable or odd about it.

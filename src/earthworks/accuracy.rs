@@ -8,7 +8,8 @@ const WORST: usize = 10;
 
 /// A row of the points, and what was found there.
 #[derive(Clone, Debug)]
-pub struct Sampled {
+#[non_exhaustive]
+pub struct SampledPoint {
     pub name: String,
     /// In the surface's CRS.
     pub position: Option<[f64; 2]>,
@@ -17,7 +18,7 @@ pub struct Sampled {
     pub surface: Option<f64>,
 }
 
-impl Sampled {
+impl SampledPoint {
     pub fn difference(&self) -> Option<f64> {
         Some(self.surface? - self.z?)
     }
@@ -25,6 +26,7 @@ impl Sampled {
 
 /// Of the surface less the check points.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Accuracy {
     pub count: u64,
     pub mean: f64,
@@ -38,18 +40,19 @@ pub struct Accuracy {
     pub percentile_95: f64,
     /// 1.96 times the RMSE.
     pub confidence_95: f64,
-    pub worst: Vec<Difference>,
+    pub worst: Vec<CheckPointError>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Difference {
+#[non_exhaustive]
+pub struct CheckPointError {
     pub name: String,
     pub difference: f64,
 }
 
 impl Accuracy {
     /// `None` if no point on the surface has a height. The order of the points does not matter.
-    pub fn of(sampled: &[Sampled]) -> Option<Self> {
+    pub(crate) fn of(sampled: &[SampledPoint]) -> Option<Self> {
         let mut all: Vec<(f64, &str)> =
             sampled.iter().filter_map(|it| Some((it.difference()?, &*it.name))).collect();
         all.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()).then(a.1.cmp(b.1)));
@@ -60,8 +63,10 @@ impl Accuracy {
         let mean = sorted.iter().sum::<f64>() / count;
         let squares = |about: f64| sorted.iter().map(|x| (x - about) * (x - about)).sum::<f64>();
         let rmse = (squares(0.0) / count).sqrt();
-        let named =
-            |&(difference, name): &(f64, &str)| Difference { name: name.to_owned(), difference };
+        let named = |&(difference, name): &(f64, &str)| CheckPointError {
+            name: name.to_owned(),
+            difference,
+        };
         Some(Self {
             count: count as u64,
             mean,

@@ -18,15 +18,19 @@ const PLOT: [f64; 2] = [1000.0, 240.0];
 const MARGINS: [f64; 2] = [64.0, 24.0];
 
 /// Along one line or cross-section.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Profile {
     pub name: String,
     /// That of a cross-section.
     pub station: Option<f64>,
     pub length: f64,
-    pub stops: Vec<Stop>,
+    pub points: Vec<ProfilePoint>,
 }
 
-pub struct Stop {
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProfilePoint {
     pub distance: f64,
     pub position: [f64; 2],
     /// Of the surface and of the reference, where they are.
@@ -35,16 +39,17 @@ pub struct Stop {
 
 impl Profile {
     /// The unbroken stretches of one of the two surfaces: distances and points.
-    pub fn stretches(&self, side: usize) -> impl Iterator<Item = Vec<(f64, [f64; 3])>> {
-        let point = move |it: &Stop| {
+    pub(crate) fn stretches(&self, side: usize) -> impl Iterator<Item = Vec<(f64, [f64; 3])>> {
+        let point = move |it: &ProfilePoint| {
             Some((it.distance, [it.position[0], it.position[1], it.heights[side]?]))
         };
-        let runs = self.stops.split(move |stop| stop.heights[side].is_none());
+        let runs = self.points.split(move |stop| stop.heights[side].is_none());
         runs.filter(|run| run.len() > 1).map(move |run| run.iter().filter_map(point).collect())
     }
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct ProfileReport {
     pub(crate) format_version: u32,
     pub profiles: ProfileSummary,
@@ -52,9 +57,14 @@ pub struct ProfileReport {
     pub reference: Option<Report>,
     pub seconds: ProfileSeconds,
     pub warnings: Vec<String>,
+    /// The heights along each line, and after it along its cross-sections. The JSON report leaves
+    /// them out.
+    #[serde(skip)]
+    pub lines: Vec<Profile>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct ProfileSummary {
     pub lines: u64,
     pub sections: u64,
@@ -65,18 +75,19 @@ pub struct ProfileSummary {
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct ProfileSeconds {
     pub total: f64,
 }
 
 impl ProfileSummary {
-    pub fn of(profiles: &[Profile]) -> Self {
+    pub(crate) fn of(profiles: &[Profile]) -> Self {
         let lines = || profiles.iter().filter(|it| it.station.is_none());
         let stretches = lines().flat_map(|line| line.stretches(0));
         Self {
             lines: lines().count() as u64,
             sections: (profiles.len() - lines().count()) as u64,
-            points: profiles.iter().map(|it| it.stops.len() as u64).sum(),
+            points: profiles.iter().map(|it| it.points.len() as u64).sum(),
             length: lines().map(|line| line.length).sum(),
             length_on_surface: stretches.fold(0.0, |sum, it| sum + (it[it.len() - 1].0 - it[0].0)),
         }
@@ -87,10 +98,14 @@ impl Outcome for ProfileReport {
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         self.surface.predicates()
     }
+
+    fn set_warnings(&mut self, warnings: Vec<String>) {
+        self.warnings = warnings;
+    }
 }
 
 impl ProfileReport {
-    pub fn length_in_words(&self, length: f64) -> String {
+    pub(crate) fn length_in_words(&self, length: f64) -> String {
         short(length)
             + &self
                 .surface
@@ -100,16 +115,16 @@ impl ProfileReport {
                 .unwrap_or_default()
     }
 
-    pub fn csv(&self, profiles: &[Profile]) -> String {
+    pub(crate) fn csv(&self) -> String {
         let (has_reference, has_sections) = (self.reference.is_some(), self.profiles.sections > 0);
         let more = [(has_reference, ",reference,difference"), (has_sections, ",station,offset")];
         let mut table = format!(
             "line,distance,x,y,z{}\n",
             more.iter().filter(|it| it.0).map(|it| it.1).collect::<String>()
         );
-        for Profile { name, station, length, stops } in profiles {
+        for Profile { name, station, length, points } in &self.lines {
             let name = text_cell(name);
-            for &Stop { distance, position: [x, y], heights: [z, reference] } in stops {
+            for &ProfilePoint { distance, position: [x, y], heights: [z, reference] } in points {
                 let compared = [reference, z.zip(reference).map(|(z, reference)| z - reference)];
                 let place = station
                     .map_or([distance, 0.0], |station| [station, distance - length / 2.0])
@@ -131,9 +146,9 @@ impl ProfileReport {
         marked(table)
     }
 
-    pub fn page(&self, inputs: &[PathBuf], reference: &str, profiles: &[Profile]) -> String {
+    pub(crate) fn page(&self, inputs: &[PathBuf], reference: &str) -> String {
         let ProfileSummary { lines, sections, length, length_on_surface, .. } = self.profiles;
-        let drawn: Vec<&Profile> = profiles.iter().filter(|it| !it.stops.is_empty()).collect();
+        let drawn: Vec<&Profile> = self.lines.iter().filter(|it| !it.points.is_empty()).collect();
         let content = html! {
             dl.figures {
                 div { dt { "Lines" } dd { (grouped(lines)) } }
@@ -153,7 +168,7 @@ impl ProfileReport {
     }
 
     fn plot(&self, profile: &Profile) -> Markup {
-        let heights = || profile.stops.iter().flat_map(|stop| stop.heights).flatten();
+        let heights = || profile.points.iter().flat_map(|stop| stop.heights).flatten();
         let [low, high] = [heights().fold(f64::MAX, f64::min), heights().fold(f64::MIN, f64::max)];
         let spare = (0.06 * (high - low)).max(0.1);
         let first = profile.station.map_or(0.0, |_| -profile.length / 2.0);

@@ -4,9 +4,9 @@ use std::io;
 
 use tin_mesh::{Point, Segment, length};
 
-use super::profile_report::{Profile, Stop};
+use super::profile_report::{Profile, ProfilePoint};
 use crate::report::words::exact;
-use crate::store::sheet::Sheet;
+use crate::store::paged::PagedSurface;
 
 /// A line that heights are wanted along.
 pub struct Route {
@@ -88,13 +88,13 @@ impl Route {
             points.chain(gaps.map(|distance| (distance, self.at(distance).1))).collect();
         places.sort_by(|a, b| a.0.total_cmp(&b.0));
         places.dedup_by_key(|place| place.0);
-        let stop = |(distance, position)| Stop {
+        let point = |(distance, position)| ProfilePoint {
             distance,
             position,
             heights: [0, 1].map(|side| height(surfaces.get(side)?, distance)),
         };
         Profile {
-            stops: places.into_iter().map(stop).collect(),
+            points: places.into_iter().map(point).collect(),
             name: self.name,
             station: self.station,
             length: self.length,
@@ -112,12 +112,12 @@ fn height(stretches: &[Vec<(f64, Point)>], distance: f64) -> Option<f64> {
     stretch.get(next).map(|(to, b)| a[2] + (distance - from) / (to - from) * (b[2] - a[2]))
 }
 
-pub fn profiles(routes: Vec<Route>, sheets: &[&Sheet]) -> io::Result<Vec<Profile>> {
+pub fn profiles(routes: Vec<Route>, surfaces: &[&PagedSurface]) -> io::Result<Vec<Profile>> {
     let segments: Vec<Segment> =
         routes.iter().flat_map(|route| &route.segments).map(|it| it.1).collect();
-    let mut spans = sheets
+    let mut spans = surfaces
         .iter()
-        .map(|sheet| Ok(sheet.spans(&segments)?.into_iter()))
+        .map(|surface| Ok(surface.spans(&segments)?.into_iter()))
         .collect::<io::Result<Vec<_>>>()?;
     let profile = |route: Route| {
         let surfaces = spans.iter_mut().map(|spans| route.stretches(spans)).collect();

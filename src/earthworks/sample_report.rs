@@ -7,7 +7,7 @@ use serde::Serialize;
 use tin_mesh::Interpolation;
 use tin_predicates::StageCount;
 
-use super::accuracy::{Accuracy, Sampled};
+use super::accuracy::{Accuracy, SampledPoint};
 use crate::report::fields::{Outcome, Report};
 use crate::report::html::{clipped, file_names, legend, page, warnings};
 use crate::report::pictures::Pictures;
@@ -22,18 +22,20 @@ const MOST_POINTS: usize = 2000;
 const LEAST_POINTS: u64 = 30;
 
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct SampleReport {
     format_version: u32,
     pub samples: SampleSummary,
     pub accuracy: Option<Accuracy>,
     pub surface: Report,
     pub warnings: Vec<String>,
-    /// For the summary.
+    /// Each row of the points, in order, with what was found there. The JSON report leaves them out.
     #[serde(skip)]
-    pub(crate) first: Vec<Sampled>,
+    pub points: Vec<SampledPoint>,
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct SampleSummary {
     pub points: u64,
     pub on_surface: u64,
@@ -46,10 +48,18 @@ impl Outcome for SampleReport {
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         self.surface.predicates()
     }
+
+    fn set_warnings(&mut self, warnings: Vec<String>) {
+        self.warnings = warnings;
+    }
 }
 
 impl SampleReport {
-    pub fn new(sampled: &[Sampled], interpolation: Interpolation, surface: Report) -> Self {
+    pub(crate) fn new(
+        sampled: Vec<SampledPoint>,
+        interpolation: Interpolation,
+        surface: Report,
+    ) -> Self {
         let off = || sampled.iter().filter(|it| it.surface.is_none());
         let samples = SampleSummary {
             points: sampled.len() as u64,
@@ -57,14 +67,13 @@ impl SampleReport {
             off_surface: off().take(MOST_NAMES[0]).map(|it| it.name.clone()).collect(),
             method: if interpolation == Interpolation::Linear { "linear" } else { "natural" },
         };
-        let (warnings, first) = Default::default();
         Self {
             format_version: 1,
             samples,
-            accuracy: Accuracy::of(sampled),
+            accuracy: Accuracy::of(&sampled),
             surface,
-            warnings,
-            first,
+            warnings: Vec::new(),
+            points: sampled,
         }
     }
 
@@ -72,7 +81,7 @@ impl SampleReport {
         self.surface.terrain.as_ref().map(|it| suffix(&it.vertical_unit)).unwrap_or_default()
     }
 
-    pub fn height_in_words(&self, height: f64) -> String {
+    pub(crate) fn height_in_words(&self, height: f64) -> String {
         format!("{height:.3}{}", self.unit())
     }
 
@@ -80,7 +89,7 @@ impl SampleReport {
         format!("{difference:+.3}{}", self.unit())
     }
 
-    pub fn off_in_words(&self) -> Option<String> {
+    pub(crate) fn off_in_words(&self) -> Option<String> {
         let SampleSummary { points, on_surface, off_surface, .. } = &self.samples;
         let names = &off_surface[..off_surface.len().min(MOST_NAMES[1])];
         let more = match points - on_surface - names.len() as u64 {
@@ -90,7 +99,7 @@ impl SampleReport {
         Some(names.join(", ") + &more).filter(|_| !names.is_empty())
     }
 
-    pub fn accuracy_in_words(&self, accuracy: &Accuracy) -> [(&'static str, String); 4] {
+    pub(crate) fn accuracy_in_words(&self, accuracy: &Accuracy) -> [(&'static str, String); 4] {
         let spread = accuracy
             .standard_deviation
             .map(|it| format!(", standard deviation {}", self.height_in_words(it)));
@@ -114,16 +123,11 @@ impl SampleReport {
         ]
     }
 
-    pub fn page(
-        &self,
-        inputs: &[PathBuf],
-        at: &Path,
-        sampled: &[Sampled],
-        pictures: Pictures,
-    ) -> String {
+    pub(crate) fn page(&self, inputs: &[PathBuf], at: &Path, pictures: Pictures) -> String {
+        let sampled = &self.points;
         let SampleSummary { points, on_surface, method, .. } = self.samples;
-        let size = |it: &Sampled| it.difference().map_or(-1.0, f64::abs);
-        let mut listed: Vec<&Sampled> = sampled.iter().collect();
+        let size = |it: &SampledPoint| it.difference().map_or(-1.0, f64::abs);
+        let mut listed: Vec<&SampledPoint> = sampled.iter().collect();
         listed.sort_by(|a, b| size(b).total_cmp(&size(a)));
         listed.truncate(MOST_POINTS);
         let number = |x: Option<f64>| x.map(|x| format!("{x:.3}")).unwrap_or_default();
@@ -198,9 +202,9 @@ impl SampleReport {
     }
 
     /// The largest errors are drawn last, and so on top.
-    fn map(&self, relief: &Relief, listed: &[&Sampled]) -> Markup {
+    fn map(&self, relief: &Relief, listed: &[&SampledPoint]) -> Markup {
         let (frame, largest) = (relief.frame, self.accuracy.as_ref().map(|it| it.percentile_95));
-        let colour = |it: &Sampled| {
+        let colour = |it: &SampledPoint| {
             let share = it
                 .difference()
                 .zip(largest)

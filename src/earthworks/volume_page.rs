@@ -14,17 +14,17 @@ use crate::report::words::{counted, short, suffix};
 /// With more, names would hide the map.
 const MOST_LABELS: usize = 60;
 
-pub struct VolumeMap<'a> {
+pub struct VolumeMap {
     pub extent: Bounds,
     /// At the pixels of the extent's frame.
     pub differences: Vec<f64>,
     /// Each polygon's name and rings.
-    pub outlines: Vec<(&'a str, Vec<&'a [[f64; 2]]>)>,
+    pub outlines: Vec<(String, Vec<Vec<[f64; 2]>>)>,
 }
 
 impl VolumeReport {
     /// `reference` says what that is.
-    pub fn page(&self, inputs: &[PathBuf], reference: &str, map: VolumeMap) -> String {
+    pub(crate) fn page(&self, inputs: &[PathBuf], reference: &str, map: VolumeMap) -> String {
         let total = self.volume;
         let (area, volume) = (self.suffix('²'), self.suffix('³'));
         let heading = |name: &str, unit: &str| {
@@ -94,8 +94,8 @@ impl VolumeReport {
         let ends =
             ["Fill", "Cut"].map(|kind| format!("{kind} {}", terrain.height_in_words(deepest)));
         let [width, height] = [0, 1].map(|axis| short(extent.max[axis] - extent.min[axis]));
-        let path = |rings: &[&[[f64; 2]]]| {
-            let ring = |ring: &&[[f64; 2]]| {
+        let path = |rings: &[Vec<[f64; 2]>]| {
+            let ring = |ring: &Vec<[f64; 2]>| {
                 let mut pixels: Vec<_> =
                     ring.iter().map(|&at| frame.pixel(at).map(|it| it.round() as i32)).collect();
                 pixels.dedup();
@@ -119,7 +119,7 @@ impl VolumeReport {
                         image href=(image) width=(frame.size[0]) height=(frame.size[1]) {}
                         @for (_, rings) in &outlines { path d=(path(rings)) {} }
                         @for (name, rings) in outlines.iter().filter(|_| outlines.len() <= MOST_LABELS) {
-                            @let [x, y] = centre(rings[0]);
+                            @let [x, y] = centre(&rings[0]);
                             text x=(x) y=(y) { (clipped(name)) }
                         }
                     }

@@ -10,6 +10,7 @@ use crate::report::fields::{Outcome, Report, by_name, predicates};
 use crate::report::words::{grouped, short, suffix};
 
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct VolumeReport {
     pub(crate) format_version: u32,
     pub volume: Earthwork,
@@ -30,6 +31,7 @@ pub struct VolumeReport {
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Earthwork {
     pub cut: f64,
     pub fill: f64,
@@ -41,6 +43,7 @@ pub struct Earthwork {
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct NamedEarthwork {
     pub name: String,
     #[serde(flatten)]
@@ -49,6 +52,7 @@ pub struct NamedEarthwork {
 
 /// The area of each surface that the other does not cover.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Uncovered {
     pub surface: f64,
     pub reference: Option<f64>,
@@ -56,6 +60,7 @@ pub struct Uncovered {
 
 /// `read` and `triangulate` are of both surfaces.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct VolumeSeconds {
     pub read: f64,
     pub triangulate: f64,
@@ -65,7 +70,10 @@ pub struct VolumeSeconds {
 
 impl Earthwork {
     /// `height_scale` is the unit of z in that of x and y.
-    pub fn new(Volume { cut, fill, area, cut_area, fill_area }: Volume, height_scale: f64) -> Self {
+    pub(crate) fn new(
+        Volume { cut, fill, area, cut_area, fill_area }: Volume,
+        height_scale: f64,
+    ) -> Self {
         let (cut, fill) = (cut * height_scale, fill * height_scale);
         Self { cut, fill, net: cut - fill, area, cut_area, fill_area }
     }
@@ -74,6 +82,10 @@ impl Earthwork {
 impl Outcome for VolumeReport {
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         by_name(&self.predicates)
+    }
+
+    fn set_warnings(&mut self, warnings: Vec<String>) {
+        self.warnings = warnings;
     }
 }
 
@@ -91,20 +103,20 @@ pub fn amount(x: f64) -> String {
 }
 
 impl VolumeReport {
-    pub fn is_in_feet(&self) -> bool {
+    pub(crate) fn is_in_feet(&self) -> bool {
         self.unit.as_deref().is_some_and(|unit| unit.ends_with("foot"))
     }
 
     /// What follows an area, with `'²'`, or a volume.
-    pub fn suffix(&self, power: char) -> String {
+    pub(crate) fn suffix(&self, power: char) -> String {
         self.unit.as_ref().map_or(String::new(), |_| format!("{}{power}", suffix(&self.unit)))
     }
 
-    pub fn area_in_words(&self, area: f64) -> String {
+    pub(crate) fn area_in_words(&self, area: f64) -> String {
         amount(area) + &self.suffix('²')
     }
 
-    pub fn volume_in_words(&self, volume: f64) -> String {
+    pub(crate) fn volume_in_words(&self, volume: f64) -> String {
         let yards = if self.is_in_feet() {
             format!(" ({} yd³)", amount(volume / 27.0))
         } else {
@@ -114,7 +126,7 @@ impl VolumeReport {
     }
 
     /// What of each surface is left out, if that is more than rounding.
-    pub fn uncovered_in_words(&self) -> Option<String> {
+    pub(crate) fn uncovered_in_words(&self) -> Option<String> {
         let Uncovered { surface, reference } = self.uncovered;
         let sides = [(surface, "surface"), (reference.unwrap_or(0.0), "reference")];
         let words = sides.into_iter().filter(|side| side.0 > 0.0).map(|(area, side)| {
@@ -128,11 +140,11 @@ impl VolumeReport {
     }
 
     /// Each polygon, and then the total.
-    pub fn rows(&self) -> impl Iterator<Item = (&str, Earthwork)> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (&str, Earthwork)> {
         self.polygons.iter().map(|it| (it.name.as_str(), it.volume)).chain([("total", self.volume)])
     }
 
-    pub fn csv(&self) -> String {
+    pub(crate) fn csv(&self) -> String {
         let unit = self.unit.as_deref().map(text_cell).unwrap_or_default();
         let yards = if self.is_in_feet() { ",cut_yd3,fill_yd3,net_yd3" } else { "" };
         let row = |(name, Earthwork { cut, fill, net, area, cut_area, fill_area })| {

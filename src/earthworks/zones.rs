@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::formats::{LineFile, LineKind};
-use crate::surface::boundary::{plan, polygons, ring_area};
+use crate::surface::boundary::{in_plan, polygons, ring_area};
 
 /// A feature of a boundary.
 pub struct Zone {
@@ -31,7 +31,7 @@ pub fn zones(file: &LineFile) -> Result<Vec<Zone>> {
     for (number, line) in
         file.lines.iter().enumerate().rev().filter(|it| it.1.kind != LineKind::Hole)
     {
-        lines.entry(bits(&plan(line))).or_default().push(number);
+        lines.entry(bits(&in_plan(line))).or_default().push(number);
     }
     let with_line =
         |polygon: Vec<Vec<_>>| (lines.get_mut(&bits(&polygon[0])).and_then(Vec::pop), polygon);

@@ -21,7 +21,7 @@ mod text;
 mod write;
 
 pub use las::{Copies, PointFile, Rewriting};
-pub use mosaic::{Mosaic, MosaicTile, is_of_a_mosaic};
+pub use mosaic::{Mosaic, MosaicTile, is_named_as_in_a_mosaic, is_of_a_mosaic};
 pub use read::batch::{Batch, MOST_CODES, Place, ReadCounts};
 pub use read::column_order::Columns;
 pub(crate) use read::filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, Z_RANGE};
@@ -30,20 +30,21 @@ pub use read::heights::all_zero;
 pub use read::input::{file_and_layer, stored_file, unpacked_name};
 pub use read::lines::{Line, LineFile, LineKind, LineUse};
 pub(crate) use read::options::{COLUMNS, LAYER, RETRIANGULATE, Z_FIELD};
-pub use read::options::{Purpose, ReadOptions, Target, Unfiltered};
+pub use read::options::{ReadOptions, Unfiltered, leaves_points_out};
 pub use read::patterns::Codes;
+pub use read::plan::{Purpose, ReadPlan, Target};
 pub use read::reprojected::reproject;
 pub use read::rows::{Row, Rows};
-pub use read::source::{Claim, LayerInfo};
+pub use read::source::{Claim, Decoded, FileShare, LayerInfo, Selection};
 pub use registry::folder::{FolderOptions, expand};
 pub use registry::open::{
-    has_fields, has_own_crs, is_standard_input, open, read_lines, with_crs_files,
+    files_behind, has_fields, has_own_crs, is_standard_input, open, read_lines, with_crs_files,
 };
-pub use registry::table::{Format, WriteFeatures, WriteMesh, WriteRaster, Writer};
+pub use registry::table::{Format, WriteFeatures, WriteMesh, WritePoints, WriteRaster, Writer};
 pub use write::attributes::Attribute;
 pub(crate) use write::destination::{ATTRIBUTES, ORIGIN};
-pub use write::destination::{Destination, MeshOptions, Parts, Sink, refusal};
+pub use write::destination::{Destination, MeshOptions, Parts, refusal};
 pub use write::products::{
-    Feature, FeatureLayer, Field, GeometryType, PointSet, RasterLayer, RasterStyle, Record, TILE,
-    Window,
+    Feature, FeatureLayer, Field, GeometryType, PointSet, RasterLayer, RasterStyle, RasterWindow,
+    Record, TILE,
 };

@@ -17,17 +17,19 @@ use super::write::products::RasterStyle;
 const INDEX: &str = "mosaic.vrt";
 const MOST_TILES: usize = 1_000_000;
 
-/// Tells whether a file in this folder is one that a mosaic has, or that a GIS puts beside one of those.
-/// Other programs name tiles alike, so without the index none is.
+/// Tells whether `name` is one that a mosaic's index or tiles have, or that a GIS gives to the
+/// overviews and statistics that it puts beside those.
+pub fn is_named_as_in_a_mosaic(name: &str) -> bool {
+    let name = name.trim_end_matches(".aux.xml").trim_end_matches(".ovr");
+    let corner = name.strip_suffix(".tif").and_then(|stem| stem.split_once('_'));
+    name == INDEX || corner.is_some_and(|(x, y)| [x, y].iter().all(|it| it.parse::<f64>().is_ok()))
+}
+
+/// Returns a test of whether a file in `folder` belongs to a mosaic. Other programs name their tiles
+/// alike, so none does unless the folder has the index.
 pub fn is_of_a_mosaic(folder: &Path) -> impl Fn(&str) -> bool + use<> {
     let has_index = folder.join(INDEX).exists();
-    move |name| {
-        let name = name.trim_end_matches(".aux.xml").trim_end_matches(".ovr");
-        let corner = name.strip_suffix(".tif").and_then(|stem| stem.split_once('_'));
-        let is_a_tile =
-            corner.is_some_and(|(x, y)| [x, y].iter().all(|it| it.parse::<f64>().is_ok()));
-        has_index && (name == INDEX || is_a_tile)
-    }
+    move |name| has_index && is_named_as_in_a_mosaic(name)
 }
 
 pub struct Mosaic {

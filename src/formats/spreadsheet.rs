@@ -8,7 +8,8 @@ use calamine::{Data, Range, Reader, SheetVisible, open_workbook_auto_from_rs};
 
 use super::read::archive;
 use super::read::input::Input;
-use super::read::options::{LAYER, ReadOptions};
+use super::read::options::LAYER;
+use super::read::plan::ReadPlan;
 use super::read::source::Source;
 use super::text::TextFile;
 use crate::error::Result;
@@ -16,7 +17,7 @@ use crate::message::message;
 use crate::system::panics::guarded;
 
 /// The sheet that the layer names, or the only one with numbers.
-pub fn open(input: Input, options: &ReadOptions) -> Result<Box<dyn Source>> {
+pub fn open(input: Input, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     if input.is_packed() {
         return Err(input.error("is a workbook within an archive; unpack it first"));
     }
@@ -53,7 +54,7 @@ pub fn open(input: Input, options: &ReadOptions) -> Result<Box<dyn Source>> {
             ]));
         }
     };
-    let table = TextFile::new(&input.path, Cursor::new(text(&cells)), input.crs_beside(), options)?;
+    let table = TextFile::new(&input.path, Cursor::new(text(&cells)), input.crs_beside(), plan)?;
     Ok(Box::new(table.into_sheet(name)))
 }
 

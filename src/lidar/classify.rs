@@ -3,26 +3,24 @@
 use std::io;
 use std::sync::Mutex;
 
-use tin_mesh::ground::{Ground, Lowest, Settings, Verdict};
-use tin_mesh::{Bounds, Counts, Point, height_range, xy};
+use serde::{Deserialize, Serialize};
+use tin_mesh::ground::{Ground, GroundSettings, Lowest, Verdict};
+use tin_mesh::{Bounds, Counts, Point, height_range, joined_ranges, xy};
 
-use super::tiling::{Share, Tile, Tiling};
+use super::clouds::Clouds;
+use super::ground_report::{ClassCounts, Hillshade};
+use super::tiling::{Tile, TileShare, Tiling};
 use crate::crs::{CRS, Crs, Kind, UNITS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, GROUND, ON_THE_GROUND, ReturnInfo};
-use crate::lidar::ground_report::ClassCounts;
-use crate::lidar::ground_report::Hillshade;
 use crate::message::message;
-use crate::options::{choices, options, positive};
-use crate::report::words::short;
-use crate::store::probes::Probes;
+use crate::report::stage_counts;
+use crate::store::probes::{ProbeWriter, Probes};
 use crate::system::budget::Budget;
 use crate::system::observer::{Observer, Phase};
 
 /// The metres along a tile's side, unless the margin is wider.
 const SIDE: usize = 320;
-/// In metres. A tile for this takes 500 MB.
-const LARGEST_BUILDING: f64 = 500.0;
 
 const UNCLASSIFIED: u8 = 1;
 const LOW_NOISE: u8 = 7;
@@ -31,83 +29,97 @@ const LOW_NOISE: u8 = 7;
 const MAY_CHANGE: u32 = 1 << 8;
 const IS_CANDIDATE: u32 = 1 << 9;
 
-options! {
-    /// How the ground is found.
-    pub struct GroundOptions {
-        /// Width of the largest building, in the unit of x and y; wider things may be taken for ground.
-        building_size: Option<f64> = BUILDING_SIZE("WIDTH").if_unset("40 m") where positive;
-        /// How steep the land is: flat removes more low vegetation, and steep keeps crags and ridges.
-        terrain: Terrain = TERRAIN("KIND").default("hilly");
-        /// Classes whose points may become ground or low noise, such as 0,1,2,12, or `all`.
-        reclassify: Classes = RECLASSIFY("LIST").default("0,1,2");
-    }
+/// Returns the note of a point before it is classified, if the classes in `reclassify` may change.
+#[inline]
+pub fn first_note(info: ReturnInfo, reclassify: &Classes) -> u32 {
+    let flags = match reclassify.has(info.class) {
+        _ if info.withheld => 0,
+        true => MAY_CHANGE | IS_CANDIDATE,
+        false if info.class == GROUND || ON_THE_GROUND.contains(&info.class) => IS_CANDIDATE,
+        false => 0,
+    };
+    u32::from(info.class) | flags
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub enum Terrain {
-    Flat,
-    #[default]
-    Hilly,
-    Steep,
-}
-
-choices!(Terrain { "flat" => Flat, "hilly" => Hilly, "steep" => Steep });
-
-impl GroundOptions {
-    /// A point's note before it is classified.
-    #[inline]
-    pub fn note(&self, ReturnInfo { class, withheld, .. }: ReturnInfo) -> u32 {
-        let flags = match self.reclassify.has(class) {
-            _ if withheld => 0,
-            true => MAY_CHANGE | IS_CANDIDATE,
-            false if class == GROUND || ON_THE_GROUND.contains(&class) => IS_CANDIDATE,
-            false => 0,
-        };
-        u32::from(class) | flags
-    }
-}
-
+/// Tells whether the point that has this `note` is to be classified.
 pub fn may_change(note: u32) -> bool {
     note & MAY_CHANGE != 0
 }
 
+/// Returns the class in each of the `notes`.
+pub fn classes_in(notes: Vec<u32>) -> Vec<u8> {
+    notes.into_iter().map(|note| note as u8).collect()
+}
+
+impl Clouds<'_> {
+    /// Adds all the points to `probes`, for the classes in `reclassify` to be set anew. Also returns
+    /// their counts, in which those that are to be classified are all `not_ground`.
+    pub fn store_for_classifying(
+        &self,
+        probes: ProbeWriter,
+        reclassify: &Classes,
+        observer: &dyn Observer,
+    ) -> Result<(Probes, ClassCounts)> {
+        let mut counts = ClassCounts { filtered: self.filtered(), ..ClassCounts::default() };
+        let note = |info: ReturnInfo| {
+            let note = first_note(info, reclassify);
+            counts.withheld += u64::from(info.withheld);
+            counts.not_ground += u64::from(may_change(note));
+            note
+        };
+        let probes = self.store(probes, note, observer)?;
+        counts.other_classes = probes.count - counts.withheld - counts.not_ground;
+        counts.read = probes.count + counts.filtered;
+        Ok((probes, counts))
+    }
+}
+
+/// Finds the ground among stored points, a tile at a time.
 pub struct Classifier {
-    settings: Settings,
+    settings: GroundSettings,
     pub tiling: Tiling,
     /// The metres in a unit of z, negative for depths.
     height_unit: f64,
 }
 
-/// What classifying found.
+/// What classifying some tiles found.
+#[derive(Deserialize, Serialize)]
 pub struct Classification {
-    /// But for the points that may not change.
+    /// The new classes of the points that may change. The other counts are 0.
     pub points: ClassCounts,
     /// The lowest and the highest ground.
     pub heights: [f64; 2],
+    #[serde(with = "stage_counts")]
     pub predicates: Counts,
 }
 
-impl Classifier {
-    /// For points within these `bounds`.
-    pub fn new(options: &GroundOptions, crs: Option<&Crs>, bounds: Bounds) -> Result<Self> {
-        let metres = metres(crs, bounds.min[1].midpoint(bounds.max[1]));
-        let mut settings =
-            [Settings::FLAT, Settings::HILLY, Settings::STEEP][options.terrain as usize];
-        settings.building =
-            options.building_size.map_or(settings.building, |width| width * metres[1]);
-        if settings.building > LARGEST_BUILDING {
-            let most = short(LARGEST_BUILDING / metres[1]);
-            return Err(Error::usage(message![
-                BUILDING_SIZE,
-                format!(" is in the unit of x and y, and can be at most {most}")
-            ]));
+impl Default for Classification {
+    fn default() -> Self {
+        Self {
+            points: ClassCounts::default(),
+            heights: height_range([]),
+            predicates: Counts::default(),
         }
-        let (margin, cell) = (settings.margin(), [1.0 / metres[0], 1.0 / metres[1]]);
-        Ok(Self {
-            settings,
-            tiling: Tiling { cell, side: SIDE.max(margin), margin },
-            height_unit: metres[2],
-        })
+    }
+}
+
+impl Classification {
+    /// Adds what was found in `other` tiles.
+    pub fn merge(&mut self, other: Self) {
+        self.points.merge(other.points);
+        self.heights = joined_ranges(self.heights, other.heights);
+        self.predicates.add(other.predicates);
+    }
+}
+
+impl Classifier {
+    /// Makes a classifier with `settings` in metres, for points whose x, y and z are in units of
+    /// these many `metres`, as [`metres_in_units`] gives them.
+    pub fn new(settings: GroundSettings, metres: [f64; 3]) -> Self {
+        let margin = settings.margin();
+        let tiling =
+            Tiling { cell: [1.0 / metres[0], 1.0 / metres[1]], side: SIDE.max(margin), margin };
+        Self { settings, tiling, height_unit: metres[2] }
     }
 
     /// How many tiles fit in the budget at once, beside the bytes that are `taken`.
@@ -119,28 +131,25 @@ impl Classifier {
         )
     }
 
-    /// Gives each probe its new class, or each in a share of the tiles.
+    /// Gives each of the `probes` its new class, or each that is in a `share` of the tiles. It works
+    /// on `threads` tiles at once, and paints the ground on the `picture`. An error calls the cloud
+    /// by its `name`.
     pub fn run(
         &self,
-        (probes, name): (&Probes, &str),
-        (threads, share): (usize, Option<Share>),
+        probes: &Probes,
+        share: Option<TileShare>,
+        threads: usize,
         picture: Option<&Hillshade>,
+        name: &str,
         observer: &dyn Observer,
     ) -> io::Result<Classification> {
         observer.begin(Phase::Classify, probes.count);
         let problem = ": the points are hundreds of metres apart, too far to find the ground among them; check ";
         let too_sparse = Error::data(message![name, problem, CRS, " and ", UNITS]);
-        let (points, predicates) = Default::default();
-        let all = Mutex::new(Classification { points, heights: height_range([]), predicates });
-        self.tiling.each((probes, share), (threads, observer), too_sparse, |tile| {
-            let Classification { points, heights, predicates } =
-                self.classify(tile, picture, observer)?;
-            let mut all = all.lock().expect("adding does not panic");
-            all.points.ground += points.ground;
-            all.points.low_noise += points.low_noise;
-            all.points.not_ground += points.not_ground;
-            all.heights = [all.heights[0].min(heights[0]), all.heights[1].max(heights[1])];
-            all.predicates.add(predicates);
+        let all = Mutex::new(Classification::default());
+        self.tiling.each(probes, share, threads, observer, too_sparse, |tile| {
+            let found = self.classify(tile, picture, observer)?;
+            all.lock().expect("adding does not panic").merge(found);
             Ok(())
         })?;
         Ok(all.into_inner().expect("adding does not panic"))
@@ -189,8 +198,9 @@ impl Classifier {
     }
 }
 
-/// The metres east, north and up in a unit of x, y and z.
-fn metres(crs: Option<&Crs>, latitude: f64) -> [f64; 3] {
+/// Returns the metres east, north and up in a unit of x, y and z of `crs`, for points within `bounds`.
+pub fn metres_in_units(crs: Option<&Crs>, bounds: Bounds) -> [f64; 3] {
+    let latitude = bounds.min[1].midpoint(bounds.max[1]);
     let Some(crs) = crs else { return [1.0; 3] };
     // Rounded, since a sine's last digit is the platform's.
     let [east, north, up] = crs.metres_at(latitude.round());

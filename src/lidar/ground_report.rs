@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use maud::html;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Counts};
 use tin_predicates::StageCount;
 
+use super::classify::Classification;
 use crate::crs::Crs;
 use crate::report::fields::{Outcome, by_name, predicates};
 use crate::report::html::{breakdown, clipped, file_names, page, plate, timings, warnings};
@@ -15,6 +16,7 @@ use crate::report::relief::{Frame, Relief};
 use crate::report::words::{grouped, short, suffix};
 
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct GroundReport {
     pub(crate) format_version: u32,
     pub points: ClassCounts,
@@ -33,7 +35,8 @@ pub struct GroundReport {
 }
 
 /// `read` is the sum of the others.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+#[non_exhaustive]
 pub struct ClassCounts {
     pub read: u64,
     pub ground: u64,
@@ -47,6 +50,7 @@ pub struct ClassCounts {
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct GroundSeconds {
     pub read: f64,
     pub classify: f64,
@@ -57,11 +61,26 @@ impl Outcome for GroundReport {
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         by_name(&self.predicates)
     }
+
+    fn set_warnings(&mut self, warnings: Vec<String>) {
+        self.warnings = warnings;
+    }
 }
 
 impl ClassCounts {
+    /// Adds the counts of `other` points.
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.read += other.read;
+        self.ground += other.ground;
+        self.low_noise += other.low_noise;
+        self.not_ground += other.not_ground;
+        self.other_classes += other.other_classes;
+        self.withheld += other.withheld;
+        self.filtered += other.filtered;
+    }
+
     /// Those that are not zero, each with its words in a sum and its label in a table.
-    pub fn in_words(&self) -> impl Iterator<Item = (u64, &'static str, &'static str)> {
+    pub(crate) fn in_words(&self) -> impl Iterator<Item = (u64, &'static str, &'static str)> {
         let all = [
             (self.ground, "ground", "Ground"),
             (self.not_ground, "not ground", "Not ground"),
@@ -75,27 +94,34 @@ impl ClassCounts {
 }
 
 impl GroundReport {
-    /// With nothing else to tell so far.
-    pub(crate) fn new(points: ClassCounts, crs: Option<&Crs>) -> Self {
+    /// Makes the report of a cloud in `crs`, from the counts with which its points were `stored`
+    /// and from what classifying them `found`. It has no files, times or warnings yet.
+    pub(crate) fn new(stored: ClassCounts, found: Classification, crs: Option<&Crs>) -> Self {
+        let mut points = ClassCounts { not_ground: 0, ..stored };
+        points.merge(found.points);
         Self {
             format_version: 1,
             points,
-            ground_heights: None,
+            ground_heights: (points.ground > 0).then_some(found.heights),
             vertical_unit: crs.and_then(|crs| crs.unit_names()[1].take()),
             files: 0,
             is_on_disk: false,
             crs: crs.map(Crs::to_string),
-            predicates: Counts::default(),
+            predicates: found.predicates,
             seconds: GroundSeconds::default(),
             warnings: Vec::new(),
         }
     }
 
-    pub fn height_in_words(&self, z: f64) -> String {
+    pub(crate) fn height_in_words(&self, z: f64) -> String {
         short(z) + &suffix(&self.vertical_unit)
     }
 
-    pub fn page(&self, inputs: &[PathBuf], Hillshade { frame, heights }: Hillshade) -> String {
+    pub(crate) fn page(
+        &self,
+        inputs: &[PathBuf],
+        Hillshade { frame, heights }: Hillshade,
+    ) -> String {
         let relief = Relief::new(frame, heights.into_inner().expect("painting does not panic"));
         let (points, GroundSeconds { read, classify, write }) = (self.points, self.seconds);
         let share = |count: u64| count as f64 / points.read as f64;

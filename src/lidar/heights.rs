@@ -1,112 +1,194 @@
-//! The heights of points above a surface. Off it, a point takes the height of its nearest point.
+//! The heights of points above a ground. A point that is off the ground's surface is measured from
+//! the nearest point of its outline.
 //!
-//! A height is a 32-bit number, as it is written, however the surface came.
+//! A height is a 32-bit number, as it is written to a file. A probe's note holds its bits.
 
 use std::io;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
-use tin_mesh::stream::Chunk;
-use tin_mesh::{Interpolation, Mesh, OpenEdges, Outline, Point, Sampler, xy};
+use tin_mesh::stream::{CellTree, Chunk};
+use tin_mesh::{Bounds, Interpolation, Outline, Point, xy};
 
-use crate::formats::Parts;
+use super::clouds::{CloudPaths, Clouds};
+use crate::crs::{Crs, metres_per_height};
+use crate::error::Result;
+use crate::report::HeightSummary;
 use crate::report::words::grouped;
-use crate::store::probes::Probes;
-use crate::store::sheet::Sheet;
+use crate::store::probes::{Probe, ProbeWriter, Probes};
+use crate::store::terrain::Terrain;
+use crate::system::observer::{Phase, check_cancelled};
+use crate::system::workspace::Workspace;
 
-/// The index of a mesh that is asked for heights, and what it takes to make.
-pub const BYTES_PER_POINT: u64 = 48;
-/// The note of a probe that is on no triangle so far. As a number it is NaN.
-pub const OFF_THE_SURFACE: u32 = u32::MAX;
+/// The note of a probe that is on no triangle of the ground. As a number it is NaN.
+pub const OFF_THE_GROUND: u32 = u32::MAX;
+/// The advice that ends a warning of points off the ground, if the ground is the points' own.
+pub const CLASSIFY_EVERYWHERE: &str = "; check that the ground is classified everywhere";
 
-/// What is needed for the points off a surface.
-pub struct OutlineHeights(Outline);
+/// Only noise is more metres than this under the ground.
+const FAR_BELOW: f64 = 2.0;
+/// The memory that a probe takes while it is measured: itself, its position twice, and its height.
+const BYTES_PER_PROBE: u64 = 96;
+/// The most probes that are measured together.
+const LARGEST_GROUP: u64 = 1 << 19;
 
-impl OutlineHeights {
-    pub fn of(mesh: &Mesh) -> Self {
-        let mut edges = OpenEdges::default();
-        edges.add(mesh);
-        Self(edges.into_outline())
-    }
-
-    pub fn of_outline(outline: Vec<[Point; 2]>) -> Self {
-        let mut edges = OpenEdges::default();
-        edges.extend(outline);
-        Self(edges.into_outline())
-    }
-
-    /// As [`height`](Self::height), where z may be a depth.
-    #[inline]
-    pub fn upward(&self, point: Point, note: u32, is_depth: bool) -> f32 {
-        let height = self.height(point, note);
-        if is_depth { 0.0 - height } else { height }
-    }
-
-    /// The height of a point, given its note.
-    #[inline]
-    pub fn height(&self, point: Point, note: u32) -> f32 {
-        match note {
-            OFF_THE_SURFACE => (point[2] - self.0.height(xy(&point))) as f32,
-            height => f32::from_bits(height),
-        }
-    }
-}
-
+/// Returns the height of `point` above the ground, given its `note` and the `outline` of the ground.
 #[inline]
-fn note(point: Point, ground: Option<f64>) -> u32 {
-    ground.map_or(OFF_THE_SURFACE, |ground| ((point[2] - ground) as f32).to_bits())
+pub fn height(point: Point, note: u32, outline: &Outline) -> f32 {
+    match note {
+        OFF_THE_GROUND => (point[2] - outline.height(xy(&point))) as f32,
+        bits => f32::from_bits(bits),
+    }
 }
 
-/// The notes that probes at these points would get.
-pub fn notes_of(points: &[Point], sampler: &Sampler<&Mesh>) -> Vec<u32> {
-    let points = points.par_iter();
-    points
-        .map_init(|| sampler.in_turn(), |ground, &point| note(point, ground(xy(&point))))
-        .collect()
+/// Returns the heights of `points` above the ground, given their `notes` and the `outline` of the
+/// ground. They count upwards also if z is a depth in `crs`.
+pub fn upward_heights(
+    points: &[Point],
+    notes: &[u32],
+    outline: &Outline,
+    crs: Option<&Crs>,
+) -> Vec<f32> {
+    let is_depth = crs.is_some_and(Crs::has_depths);
+    let heights = points.par_iter().zip(notes).map(|(&point, &note)| height(point, note, outline));
+    heights.map(|height| if is_depth { 0.0 - height } else { height }).collect()
 }
 
-/// Gives each probe on the surface its height, as its note. Also returns the number of the others.
-pub fn measure(probes: &Probes, parts: Parts) -> io::Result<(OutlineHeights, u64)> {
-    let (mut edges, inside) = (OpenEdges::default(), AtomicU64::new(0));
-    parts.each(&mut |part| {
-        edges.add(part.mesh());
-        let sampler = Sampler::new(part.mesh());
-        let is_near = |chunk: &&Chunk| sampler.may_meet(&chunk.bounds);
-        probes.chunks.par_iter().filter(is_near).try_for_each(|chunk| {
-            let (mut ground, read) = (sampler.in_turn(), probes.read(chunk)?);
-            let open = read.iter().enumerate().filter(|(_, probe)| probe.note == OFF_THE_SURFACE);
-            let notes = open.map(|(place, it)| (place, note(it.point, ground(xy(&it.point)))));
-            let notes: Vec<_> = notes.filter(|it| it.1 != OFF_THE_SURFACE).collect();
-            inside.fetch_add(notes.len() as u64, Ordering::Relaxed);
-            probes.annotate(chunk, &notes)
-        })
-    })?;
-    Ok((OutlineHeights(edges.into_outline()), probes.count - inside.into_inner()))
+/// Returns the note of each of the `points` on `ground`.
+pub fn notes_on(ground: &dyn Terrain, points: &[Point]) -> io::Result<Vec<u32>> {
+    let positions: Vec<_> = points.iter().map(xy).collect();
+    let elevations = ground.heights_at(&positions, Interpolation::Linear)?;
+    let note = |(point, elevation): (&Point, f64)| match elevation.is_nan() {
+        true => OFF_THE_GROUND,
+        false => ((point[2] - elevation) as f32).to_bits(),
+    };
+    Ok(points.iter().zip(elevations).map(note).collect())
 }
 
-/// The same on a sheet, a few neighbouring chunks at a time.
-pub fn measure_on(sheet: &Sheet, probes: &Probes) -> io::Result<()> {
-    for chunks in probes.chunks.chunks(128) {
-        let read = chunks.iter().map(|chunk| probes.read(chunk)).collect::<io::Result<Vec<_>>>()?;
-        let positions: Vec<_> = read.iter().flatten().map(|probe| xy(&probe.point)).collect();
-        let mut heights = sheet.sample(&positions, Interpolation::Linear)?.into_iter();
-        for (chunk, read) in chunks.iter().zip(read) {
-            let notes = read
-                .iter()
-                .zip(&mut heights)
-                .map(|(it, z)| note(it.point, Some(z).filter(|z| !z.is_nan())));
-            probes.annotate(chunk, &notes.enumerate().collect::<Vec<_>>())?;
+/// Gives each of the `probes` its note on `ground`.
+pub fn measure(ground: &dyn Terrain, probes: &Probes, space: Workspace) -> io::Result<()> {
+    space.observer.begin(Phase::Measure, probes.count);
+    let most = (space.budget.bytes() / BYTES_PER_PROBE).min(LARGEST_GROUP);
+    for chunks in neighbouring_groups(&probes.chunks, most as usize) {
+        check_cancelled(space.observer)?;
+        let mut points = Vec::new();
+        for chunk in &chunks {
+            points.extend(probes.read(chunk)?.iter().map(|probe| probe.point));
         }
+        let mut notes = notes_on(ground, &points)?.into_iter();
+        for chunk in chunks {
+            let set = |(probe, note): (&mut Probe, u32)| probe.note = note;
+            probes.update(chunk, |probes| probes.iter_mut().zip(&mut notes).for_each(set))?;
+        }
+        space.observer.advance(points.len() as u64);
     }
     Ok(())
 }
 
-/// The start of a warning. A few points are always just outside the hull.
+/// Divides `chunks` into groups of neighbours, each with about `most` points at the most. Chunks of
+/// different runs cover the same ground, and in one group they share the loading of its pages.
+fn neighbouring_groups(chunks: &[Chunk], most: usize) -> Vec<Vec<&Chunk>> {
+    let mut samples: Vec<_> = chunks.iter().map(Chunk::sample).collect();
+    let tree = CellTree::new(Bounds::PLANE, &mut samples, most);
+    let mut groups = Vec::new();
+    let mut waiting = vec![(&tree, chunks.iter().collect::<Vec<_>>())];
+    while let Some((cell, chunks)) = waiting.pop() {
+        match cell.halves.as_deref() {
+            Some([low, high]) => {
+                let is_low = |chunk: &&Chunk| low.cell.contains(chunk.sample().at);
+                let (below, above) = chunks.into_iter().partition(is_low);
+                waiting.extend([(high, above), (low, below)]);
+            }
+            // A cell whose points are mostly at one position is not cut, however many they are.
+            None => {
+                let largest = chunks.iter().map(|chunk| chunk.count as usize).max().unwrap_or(1);
+                groups.extend(chunks.chunks(2 * most / largest + 1).map(<[_]>::to_vec));
+            }
+        }
+    }
+    groups
+}
+
+/// Returns the start of a warning, if too many of a cloud's `points` are `outside` the ground. A few
+/// are always just outside its hull.
 pub fn too_many_outside(outside: u64, points: u64) -> Option<String> {
     let problem = "points are off the edge of the ground, so their heights are guesses";
     (outside > points / 5)
         .then(|| format!("{} of the {} {problem}", grouped(outside), grouped(points)))
 }
 
-/// Its end, if the ground is the points' own.
-pub const EVERYWHERE: &str = "; check that the ground is classified everywhere";
+impl HeightSummary {
+    /// The summary of no points.
+    pub(crate) const NONE: Self = Self {
+        points: 0,
+        filtered: 0,
+        outside: 0,
+        below: 0,
+        min: f32::MAX,
+        max: f32::MIN,
+        files: 0,
+    };
+
+    /// Returns the summary of its points together with those of `other`.
+    pub(crate) fn merged(self, other: Self) -> Self {
+        Self {
+            points: self.points + other.points,
+            filtered: self.filtered + other.filtered,
+            outside: self.outside + other.outside,
+            below: self.below + other.below,
+            min: self.min.min(other.min),
+            max: self.max.max(other.max),
+            files: self.files + other.files,
+        }
+    }
+}
+
+impl Clouds<'_> {
+    /// Writes every point with its height above `ground`: in z if `replace_z`, and else in an extra
+    /// dimension. If the points are stored as `probes` they are measured first, area by area, which
+    /// a ground in pages needs. Otherwise each is measured as it is written.
+    pub fn write_with_heights(
+        &self,
+        to: CloudPaths,
+        ground: &dyn Terrain,
+        probes: Option<&Probes>,
+        replace_z: bool,
+        space: Workspace,
+    ) -> io::Result<HeightSummary> {
+        if let Some(probes) = probes {
+            measure(ground, probes, space)?;
+        }
+        let mut stored_notes = probes.map(Probes::notes);
+        let outline = ground.outline();
+        let far_below = (-FAR_BELOW / metres_per_height(self.crs.as_ref())) as f32;
+        let mut summary = HeightSummary {
+            points: self.count,
+            filtered: self.filtered(),
+            files: self.files().len() as u64,
+            ..HeightSummary::NONE
+        };
+        let heights_of = &mut |points: &[Point]| {
+            let notes = match &mut stored_notes {
+                Some(next) => next(points.len()),
+                None => notes_on(ground, points),
+            }?;
+            let heights = upward_heights(points, &notes, &outline, self.crs.as_ref());
+            summary.outside += notes.iter().filter(|&&note| note == OFF_THE_GROUND).count() as u64;
+            for &height in &heights {
+                summary.min = summary.min.min(height);
+                summary.max = summary.max.max(height);
+                summary.below += u64::from(height < far_below);
+            }
+            Ok(heights)
+        };
+        self.write(to, space.observer, |file| match replace_z {
+            true => file.with_heights_as_z(heights_of),
+            false => file.with_heights(heights_of),
+        })?;
+        Ok(summary)
+    }
+
+    /// Stores all the points as probes that are yet to be measured.
+    pub fn store_for_measuring(&self, space: Workspace) -> Result<Probes> {
+        self.store(ProbeWriter::new(space), |_| OFF_THE_GROUND, space.observer)
+    }
+}

@@ -8,6 +8,7 @@ use std::io;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use tin_mesh::stream::Chunk;
 use tin_mesh::{Bounds, xy};
 
@@ -15,13 +16,13 @@ use crate::error::Error;
 use crate::store::probes::{Probe, Probes};
 use crate::system::observer::{Observer, check_cancelled};
 
-/// Cells are numbered from the origin, up to here. OutlineHeights, their numbers would not be exact.
+/// Cells are numbered from the origin, up to here. Beyond that, their numbers would not be exact.
 const FURTHEST: f64 = (1_u64 << 50) as f64;
 /// A tile reaches so many cells beyond the box round all the points.
 const PADDING: i64 = 2;
 const FEW: usize = 16;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Tiling {
     /// The width and the height of a cell.
     pub cell: [f64; 2],
@@ -32,8 +33,8 @@ pub struct Tiling {
 }
 
 /// The tiles that go with one cell of the plane, where cells share out the work.
-#[derive(Clone, Copy)]
-pub struct Share {
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct TileShare {
     tiling: Tiling,
     /// The first tile, and the first beyond the last.
     tiles: [[i64; 2]; 2],
@@ -41,7 +42,7 @@ pub struct Share {
     all: Bounds,
 }
 
-impl Share {
+impl TileShare {
     pub fn new(tiling: Tiling, cell: Bounds, all: Bounds) -> Self {
         let [least, greatest] = [all.min, all.max].map(|at| tiling.tile_of(at));
         let limit = |at: [f64; 2]| {
@@ -122,8 +123,10 @@ impl Tiling {
     /// at once. If those are many and nearly empty, a length is in the wrong unit, and the error is `too_sparse`.
     pub fn each(
         self,
-        (probes, share): (&Probes, Option<Share>),
-        (threads, observer): (usize, &dyn Observer),
+        probes: &Probes,
+        share: Option<TileShare>,
+        threads: usize,
+        observer: &dyn Observer,
         too_sparse: Error,
         work: impl Fn(&Tile) -> io::Result<()> + Sync,
     ) -> io::Result<()> {

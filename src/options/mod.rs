@@ -15,6 +15,7 @@
 //! type is a [`Value`], which reads it from text. A group is another such struct. A last
 //! line `adjusted by f;` has `f` change or drop each declaration, for a command that needs part of a group.
 
+pub mod results;
 mod value;
 
 use std::ffi::OsStr;
@@ -23,7 +24,7 @@ pub(crate) use value::choices;
 pub use value::{Kind, Value, finite, numbers, positive, text};
 
 use crate::error::Result;
-use crate::message::{Message, OptionUse};
+use crate::message::{Message, OptionUse, message};
 
 /// All that a front end needs to know of an option.
 #[derive(Clone, Copy)]
@@ -193,8 +194,29 @@ pub trait Options: Sized {
     /// message of a wrong value names neither the option nor the value.
     fn set(&mut self, name: &str, text: &OsStr) -> Option<Result<(), Message>>;
 
+    /// Tells whether the option called `name` is a switch that is on, a list that is not empty, or
+    /// an optional value that is set.
+    fn is_given(&self, name: &str) -> bool;
+
     /// Refuses values that are wrong whatever the files hold.
     fn check(&self) -> Result<()>;
+
+    /// Tells whether `option` is one of this struct's, or of its groups'.
+    fn declares(option: &Declaration) -> bool {
+        Self::declarations().iter().any(|own| own.name == option.name)
+    }
+
+    /// Returns a message about the first option that is given without another that it requires.
+    fn idle_option(&self) -> Option<Message> {
+        let all = Self::declarations();
+        // Release 1 let `drape` pass alone in Python and in Rust.
+        let mut given = all.iter().filter(|it| it.name != "drape" && self.is_given(it.name));
+        given.find_map(|&option| {
+            let needed = all.iter().find(|it| option.requires == Some(it.name))?;
+            (!self.is_given(needed.name))
+                .then(|| message![option, " has no effect without ", *needed])
+        })
+    }
 }
 
 macro_rules! options {
@@ -206,14 +228,12 @@ macro_rules! options {
                 $(.$method:ident($($argument:expr)?))* $(where $check:path)?;
         )*}
         $(groups {$($(#[$group_attribute:meta])* $group:ident: $group_type:ty;)*})?
-        $(internal {$($(#[$internal_attribute:meta])* $internal:ident: $internal_type:ty;)*})?
         $(adjusted by $adjust:path;)?
     ) => {
         $(#[$attribute])*
         pub struct $name {
             $($(#[doc = $help])+ pub $field: $type,)*
-            $($($(#[$group_attribute])* #[allow(missing_docs)] pub $group: $group_type,)*)?
-            $($($(#[$internal_attribute])* pub(crate) $internal: $internal_type,)*)?
+            $($($(#[$group_attribute])* pub $group: $group_type,)*)?
         }
 
         impl $name {
@@ -236,7 +256,6 @@ macro_rules! options {
                 Self {
                     $($field: $crate::options::Value::or_default($constant.default),)*
                     $($($group: <$group_type>::defaults(),)*)?
-                    $($($internal: Default::default(),)*)?
                 }
             }
 
@@ -249,6 +268,13 @@ macro_rules! options {
                     return Some($crate::options::Value::assign(&mut self.$field, text));
                 })*
                 None$($(.or_else(|| self.$group.set(name, text)))*)?
+            }
+
+            fn is_given(&self, name: &str) -> bool {
+                $(if name == $constant.name {
+                    return $crate::options::Value::is_given(&self.$field);
+                })*
+                false $($(|| self.$group.is_given(name))*)?
             }
 
             fn check(&self) -> $crate::error::Result<()> {

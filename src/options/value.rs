@@ -37,6 +37,12 @@ pub trait Value: Sized {
         Self::parse(text).map(|value| *self = value)
     }
 
+    /// Tells whether the value shows that the user gave the option. One that has no empty state
+    /// cannot show that.
+    fn is_given(&self) -> bool {
+        false
+    }
+
     fn or_default(declared: Option<&str>) -> Self
     where
         Self: Default,
@@ -62,6 +68,10 @@ impl<T: Value> Value for Option<T> {
     fn parse(text: &OsStr) -> Result<Self, Message> {
         T::parse(text).map(Some)
     }
+
+    fn is_given(&self) -> bool {
+        self.is_some()
+    }
 }
 
 impl<T: Value> Value for Vec<T> {
@@ -74,6 +84,22 @@ impl<T: Value> Value for Vec<T> {
 
     fn assign(&mut self, text: &OsStr) -> Result<(), Message> {
         T::parse(text).map(|value| self.push(value))
+    }
+
+    fn is_given(&self) -> bool {
+        !self.is_empty()
+    }
+}
+
+impl Value for bool {
+    const KIND: Kind = Kind::Switch;
+
+    fn parse(text: &OsStr) -> Result<Self, Message> {
+        parsed(text).ok_or_else(|| "give true or false".into())
+    }
+
+    fn is_given(&self) -> bool {
+        *self
     }
 }
 
@@ -96,7 +122,6 @@ fn parsed<T: std::str::FromStr>(text: &OsStr) -> Option<T> {
 }
 
 values! {
-    bool: Switch, parsed, "give true or false";
     PathBuf: Path, |text| (!text.is_empty()).then(|| text.into()), "give a path";
     String: Text, parsed, "give text that is valid UTF-8";
     usize: Integer, parsed, "give a whole number";

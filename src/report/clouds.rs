@@ -1,9 +1,9 @@
 //! The parts of a report that are about all the points of a cloud, and not about a mesh.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// How the top of a cloud was taken.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct CanopySummary {
     /// Whether its heights are above the ground.
@@ -13,7 +13,7 @@ pub struct CanopySummary {
 }
 
 /// The points that were written with their height above the ground.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct HeightSummary {
     /// All of them.

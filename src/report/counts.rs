@@ -1,9 +1,9 @@
 //! What became of the points that were read.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The points read, and those that are not vertices by the reason why.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PointCounts {
     /// All the points in the inputs, but for any that were skipped.
@@ -19,7 +19,7 @@ pub struct PointCounts {
 }
 
 /// The points that were filtered out, each under the first of these reasons that applies.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FilteredCounts {
     /// Rows or features with a blank or NaN coordinate.
@@ -90,7 +90,7 @@ impl FilteredCounts {
 }
 
 /// The inputs that could not affect the result, going by their headers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Skipped {
     /// The files of which nothing was read.

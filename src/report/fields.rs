@@ -1,8 +1,8 @@
 //! The fields of the reports. Released ones keep their names and meanings.
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
-use tin_mesh::stream::Totals;
+use tin_mesh::stream::MeshTotals;
 use tin_mesh::{Conflict, Counts, Effects, Simplification};
 use tin_predicates::StageCount;
 
@@ -22,6 +22,9 @@ pub trait Outcome: Serialize {
         0
     }
 
+    /// Takes the `warnings` of the run that made the report, if it has a field for them.
+    fn set_warnings(&mut self, _warnings: Vec<String>) {}
+
     /// As it is written to a file.
     fn json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
@@ -33,7 +36,7 @@ pub trait Outcome: Serialize {
 #[non_exhaustive]
 pub struct Report {
     format_version: u32,
-    /// The ground that the mesh covers. Only a part of a mesh can be without.
+    /// The ground that the mesh covers. It is always there.
     pub terrain: Option<TerrainSummary>,
     /// What became of the points.
     pub points: PointCounts,
@@ -54,10 +57,8 @@ pub struct Report {
     /// The contours, if they were written.
     pub contours: Option<ContourSummary>,
     /// How the top of a cloud was taken, if it was.
-    #[doc(hidden)]
     pub canopy: Option<CanopySummary>,
     /// The points that were given their height above this surface, if any were.
-    #[doc(hidden)]
     pub heights: Option<HeightSummary>,
     /// The blocks, if the points did not fit in memory.
     pub on_disk: Option<DiskSummary>,
@@ -93,8 +94,8 @@ pub struct TerrainSummary {
 }
 
 impl TerrainSummary {
-    fn new(totals: &Totals, crs: Option<&Crs>) -> Self {
-        let Totals { bounds, heights: [low, high], .. } = *totals;
+    fn new(totals: &MeshTotals, crs: Option<&Crs>) -> Self {
+        let MeshTotals { bounds, heights: [low, high], .. } = *totals;
         let [horizontal_unit, vertical_unit] = crs.map(Crs::unit_names).unwrap_or_default();
         Self {
             min: [bounds.min[0], bounds.min[1], low],
@@ -120,7 +121,7 @@ pub struct MeshSummary {
 }
 
 /// The raster that was written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RasterSummary {
     /// Its width in cells.
@@ -134,7 +135,7 @@ pub struct RasterSummary {
 }
 
 /// The contours that were written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ContourSummary {
     /// The levels within the range of heights.
@@ -178,36 +179,46 @@ impl Seconds {
     }
 }
 
+/// The part of a [`Report`] that is known before the points are triangulated.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct SurveySummary {
+    pub points: PointCounts,
+    pub skipped: Option<Skipped>,
+    pub existing_triangles: Option<u64>,
+    /// Whether the mesh has lines or limits to keep to.
+    pub has_constraints: bool,
+    pub canopy: Option<CanopySummary>,
+    pub crs: Option<Crs>,
+    pub reprojections: Vec<Reprojection>,
+}
+
 impl Report {
-    pub(crate) fn new(
-        points: PointCounts,
-        totals: Totals,
-        has_constraints: bool,
-        crs: Option<&Crs>,
-    ) -> Self {
-        let terrain = (totals.triangles > 0).then(|| TerrainSummary::new(&totals, crs));
-        let Totals { vertices, triangles, fingerprint, statistics, blocks, largest_border, .. } =
-            totals;
+    /// Makes the report of a whole mesh, as yet without any product or warning.
+    pub(crate) fn new(survey: SurveySummary, totals: MeshTotals, seconds: Seconds) -> Self {
+        let terrain = Some(TerrainSummary::new(&totals, survey.crs.as_ref()));
+        let MeshTotals {
+            vertices, triangles, fingerprint, statistics, blocks, largest_border, ..
+        } = totals;
         let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
         Self {
             format_version: 1,
             terrain,
-            points: PointCounts { duplicates: statistics.duplicates as u64, ..points },
+            points: PointCounts { duplicates: statistics.duplicates as u64, ..survey.points },
             mesh: MeshSummary { vertices, triangles, fingerprint },
-            constraints: has_constraints.then_some(statistics.effects),
-            skipped: None,
-            existing_triangles: None,
+            constraints: survey.has_constraints.then_some(statistics.effects),
+            skipped: survey.skipped,
+            existing_triangles: survey.existing_triangles,
             simplification: None,
             raster: None,
             contours: None,
-            canopy: None,
+            canopy: survey.canopy,
             heights: None,
-            on_disk: (blocks + largest_border > 0).then_some(on_disk),
-            crs: crs.map(Crs::to_string),
-            reprojections: Vec::new(),
+            on_disk: (blocks > 0).then_some(on_disk),
+            crs: survey.crs.as_ref().map(Crs::to_string),
+            reprojections: survey.reprojections,
             lattice_cells: statistics.predicates.lattice_cells,
             predicates: statistics.predicates,
-            seconds: Seconds::default(),
+            seconds,
             warnings: Vec::new(),
         }
     }
@@ -225,6 +236,10 @@ impl Outcome for Report {
 
     fn lattice_cells(&self) -> u64 {
         self.lattice_cells
+    }
+
+    fn set_warnings(&mut self, warnings: Vec<String>) {
+        self.warnings = warnings;
     }
 }
 
@@ -263,6 +278,10 @@ pub struct CrossingsSeconds {
 impl Outcome for CrossingsReport {
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         vec![("orient2d", &self.orient2d)]
+    }
+
+    fn set_warnings(&mut self, warnings: Vec<String>) {
+        self.warnings = warnings;
     }
 }
 

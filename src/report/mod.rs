@@ -44,3 +44,33 @@ impl ReportFormat {
         }
     }
 }
+
+/// The form in which the counts of predicates go to another process, for `#[serde(with = ...)]`.
+pub mod stage_counts {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use tin_mesh::Counts;
+    use tin_predicates::StageCount;
+
+    use crate::message::{Name, interned};
+
+    #[derive(Deserialize, Serialize)]
+    struct StoredStage(#[serde(deserialize_with = "interned")] Name, u64, u64);
+
+    pub fn serialize<S: Serializer>(counts: &Counts, serializer: S) -> Result<S::Ok, S::Error> {
+        let stored = |it: &StageCount| StoredStage(it.stage, it.calls, it.failures);
+        let lists = [&counts.orient2d, &counts.incircle, &counts.crossings]
+            .map(|stages| stages.iter().map(stored).collect::<Vec<_>>());
+        (lists, counts.lattice_cells).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Counts, D::Error> {
+        let (lists, lattice_cells) = <([Vec<StoredStage>; 3], u64)>::deserialize(from)?;
+        let restored =
+            |StoredStage(stage, calls, failures)| StageCount::new(stage, calls, failures);
+        let mut counts = Counts::default();
+        [counts.orient2d, counts.incircle, counts.crossings] =
+            lists.map(|stages| stages.into_iter().map(restored).collect());
+        counts.lattice_cells = lattice_cells;
+        Ok(counts)
+    }
+}

@@ -6,7 +6,7 @@ use std::io;
 
 use tin_mesh::{Bounds, Interpolation, Mesh, Raster};
 
-use crate::formats::Window;
+use crate::formats::RasterWindow;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{ScratchFile, read_at, write_at};
 
@@ -35,7 +35,8 @@ impl Cells {
     /// Draws the triangles, which are within `bounds`, about `window` cells at a time.
     pub fn draw(
         &mut self,
-        (mesh, interpolation): (&Mesh, Interpolation),
+        mesh: &Mesh,
+        interpolation: Interpolation,
         bounds: Bounds,
         window: usize,
         observer: &dyn Observer,
@@ -71,7 +72,7 @@ impl Cells {
         &mut self,
         inner: Raster,
         [width, height]: [usize; 2],
-    ) -> impl Iterator<Item = io::Result<Window>> {
+    ) -> impl Iterator<Item = io::Result<RasterWindow>> {
         let [columns, rows] = inner.size();
         let corners = (0..rows)
             .step_by(height)
@@ -83,7 +84,7 @@ impl Cells {
                 let place = self.place(inner, [left, row]);
                 read_at(&mut self.file, place, bits)?;
             }
-            Ok(Window {
+            Ok(RasterWindow {
                 corner,
                 columns,
                 heights: bits.into_iter().map(|bits| f32::from_bits(!bits)).collect(),

@@ -14,7 +14,7 @@ use crate::report::words::{exact, short};
 
 type Ring = Vec<[f64; 2]>;
 
-pub fn plan(line: &Line) -> Ring {
+pub fn in_plan(line: &Line) -> Ring {
     line.vertices.iter().map(|&[x, y, _]| [x, y]).collect()
 }
 
@@ -22,7 +22,7 @@ pub fn plan(line: &Line) -> Ring {
 pub fn polygons(file: &LineFile) -> Result<Vec<Vec<Ring>>> {
     let (mut polygons, mut outlines, mut open) = (Vec::<Vec<Ring>>::new(), Vec::new(), Vec::new());
     for line in &file.lines {
-        match (line.kind, plan(line), polygons.last_mut()) {
+        match (line.kind, in_plan(line), polygons.last_mut()) {
             (LineKind::String, ring, _) if ring.first() == ring.last() => outlines.push(ring),
             (LineKind::String, ..) => open.push(line),
             (LineKind::Hole, ring, Some(polygon)) => polygon.push(ring),
@@ -53,7 +53,7 @@ fn joined(lines: &[&Line], tolerance: f64) -> Result<Vec<Ring>, String> {
         joints[number].1.push(line);
         number
     };
-    let mut paths: Vec<Option<Ring>> = lines.iter().map(|line| Some(plan(line))).collect();
+    let mut paths: Vec<Option<Ring>> = lines.iter().map(|line| Some(in_plan(line))).collect();
     let both =
         |(line, path): (usize, &Ring)| [path[0], path[path.len() - 1]].map(|at| joint(at, line));
     let ends: Vec<[usize; 2]> = paths.iter().flatten().enumerate().map(both).collect();

@@ -19,6 +19,8 @@ use crate::system::resources::MEMORY;
 
 #[derive(Default)]
 pub struct Existing {
+    /// The number of faces that there is room for.
+    most_faces: usize,
     faces: Vec<[Point; 3]>,
     /// Segments of the breaklines that they were made with.
     edges: Vec<[Point; 2]>,
@@ -30,7 +32,7 @@ pub struct Existing {
 }
 
 /// How the triangles were kept.
-pub struct Kept {
+pub struct KeptTriangles {
     pub triangles: u64,
     /// The whole surface, if nothing else shapes it.
     pub mesh: Option<Mesh>,
@@ -45,18 +47,23 @@ fn turn([a, b, c]: [Point; 3]) -> Sign {
 }
 
 impl Existing {
+    /// Makes room for `most_faces` faces. A cluster's task has room for none.
+    pub fn new(most_faces: usize) -> Self {
+        Self { most_faces, ..Self::default() }
+    }
+
     pub fn has_faces(&self) -> bool {
         !self.faces.is_empty()
     }
 
-    /// There is room for `most` faces in all.
+    /// Takes some `faces` of the file at `path`, and the `edges` that are breaklines among them.
     pub fn add(
         &mut self,
         path: &Path,
         faces: Vec<[Point; 3]>,
         edges: Vec<[Point; 2]>,
-        most: usize,
     ) -> Result<()> {
+        let most = self.most_faces;
         if self.faces.len() + faces.len() > most {
             let remedy = match most {
                 0 => "a cluster cannot keep those; ".into(),
@@ -96,7 +103,7 @@ impl Existing {
         mut self,
         constraints: &mut Option<Constraints>,
         observer: &dyn Observer,
-    ) -> Result<Option<Kept>> {
+    ) -> Result<Option<KeptTriangles>> {
         if self.files.is_empty() {
             return Ok(None);
         }
@@ -121,7 +128,7 @@ impl Existing {
             Ok(mut mesh) => {
                 mesh.constrain(&self.edges.iter().copied().map(plan).collect::<Vec<_>>());
                 if constraints.is_none() && self.others.is_empty() && !is_changed {
-                    return Ok(Some(Kept { triangles, mesh: Some(mesh) }));
+                    return Ok(Some(KeptTriangles { triangles, mesh: Some(mesh) }));
                 }
                 let ends = |edge| mesh.ends(edge).map(|end| mesh.vertex(end));
                 let inner = mesh.constrained_edges().filter(|&edge| mesh.twin(edge).is_some());
@@ -156,7 +163,7 @@ impl Existing {
                 only_vertices()
             ]));
         }
-        Ok(Some(Kept { triangles, mesh: None }))
+        Ok(Some(KeptTriangles { triangles, mesh: None }))
     }
 }
 

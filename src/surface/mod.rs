@@ -1,26 +1,18 @@
-//! From sources and surface options to a mesh: in memory, on disk, or as a cluster's task.
+//! From a plan to a mesh: whole in memory, or in blocks on disk.
+//!
+//! [`Survey::read`] reads what a plan names, and [`Survey::triangulate`] hands the mesh to a command.
+//! A cluster uses the same `scan`, `lines` and `engine`, a task at a time.
 
-pub mod blunders;
 pub mod boundary;
-pub mod cloud;
-pub mod common_crs;
-pub mod constraint_inputs;
+pub mod engine;
 pub mod existing;
-pub mod filter_messages;
-pub mod options;
-pub mod placement;
-pub mod points;
-pub mod reading;
-pub mod sites;
-pub mod stored;
-pub mod survey;
-pub mod window;
+pub mod lines;
+mod reading;
+pub mod scan;
+mod survey;
+mod triangulate;
+mod window;
 
-pub use cloud::read_points;
-pub use common_crs::CommonCrs;
-pub(crate) use options::{BOUNDARY, INPUTS};
-pub use options::{Canopy, SurfaceOptions, Thinning};
-pub use placement::{misses, not_a_landscape};
-pub use points::{Overflow, Room};
-pub use stored::drain;
-pub use survey::{Surface, Survey, over_vegetation, surface_of};
+pub use reading::read_points;
+pub use survey::{Surface, SurfaceUse, Survey};
+pub use window::WantedPlaces;

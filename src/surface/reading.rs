@@ -1,135 +1,201 @@
 //! Reading a surface's lines, and as many of its points as it needs.
 //!
-//! With a boundary or sites, an attempt reads some tiles and asks whether the triangles there are final. If not,
-//! the next attempt reads more. Only the last one's warnings are given.
+//! If the surface is wanted only within a boundary or at some places, an attempt reads some tiles and
+//! asks whether the triangles there are final. If they are not, the next attempt reads more. Only the
+//! last attempt's warnings are given.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use tin_mesh::Constraints;
-use tin_mesh::stream::{Stream, Unread};
+use tin_mesh::stream::Unread;
+use tin_mesh::{Constraints, Point};
 
-use super::cloud::Cloud;
-use super::common_crs::CommonCrs;
-use super::constraint_inputs::ConstraintInputs;
-use super::existing::Kept;
-use super::options::SurfaceOptions;
-use super::points::{Points, Room};
-use super::sites::Sites;
-use super::stored::{Files, StreamError};
-use super::window::Window;
+use super::engine::{Engine, stream};
+use super::existing::Existing;
+use super::lines::SurfaceLines;
+use super::scan::{Scan, ScannedFile};
+use super::survey::{SurfaceUse, Survey};
+use super::window::{Focus, Window};
+use crate::checks::account::SurveyAccount;
+use crate::checks::common_crs::CommonCrs;
+use crate::checks::facts::SurveyFacts;
+use crate::checks::headers::Headers;
 use crate::error::{Error, Result};
-use crate::report::Skipped;
-use crate::system::observer::{Observer, Recorder};
+use crate::formats::{Selection, stored_file};
+use crate::plan::SurfacePlan;
+use crate::store::points::{Overflow, PointCollector, Points};
+use crate::system::files::size;
+use crate::system::observer::{Observer, Phase, Recorder};
+use crate::system::workspace::Workspace;
 
-pub struct Contents {
-    pub cloud: Cloud,
-    pub constraints: Option<Constraints>,
-    /// The triangles of the inputs, if they had any.
-    pub kept: Option<Kept>,
-    pub skipped: Option<Skipped>,
+/// What every attempt at reading a survey starts from.
+struct SurveyReader<'a> {
+    plan: &'a SurfacePlan,
+    usage: &'a SurfaceUse<'a>,
+    common: CommonCrs,
+    space: Workspace<'a>,
 }
 
-impl Contents {
-    /// `files` are those that the options' inputs stand for.
-    pub fn read(
-        options: &SurfaceOptions,
-        files: &[PathBuf],
-        mut room: Room,
-        observer: &dyn Observer,
-    ) -> Result<Self> {
-        options
-            .read
-            .check_z_fields(files.iter().chain(&options.inputs).chain(&options.breaklines))?;
-        let mut lines = ConstraintInputs::read(options, observer)?;
-        room.budget = room.budget.beside_lines(lines.vertex_count())?;
-        let reading = lines.point_options()?;
-        if files.is_empty() && !options.breaklines.is_empty() {
-            return Self::new(lines.without_points(), lines, observer);
-        }
-        let common = CommonCrs::of(files, &reading, &options.assigned, observer)?;
-        let crs = || common.clone().finish(files, None, &());
-        // Any point may change how a mesh is simplified.
-        let sites = options
-            .sites
-            .as_ref()
-            .filter(|_| options.boundary.is_none() && options.max_error.is_none());
-        let sites = sites.and_then(|it| {
-            Some((Sites::positions(&it.moved_to(crs().as_ref(), &()).ok()?), it.interpolation))
-        });
-        let polygons = match &sites {
-            Some((positions, _)) => Some(positions.iter().map(|&at| vec![vec![at]]).collect()),
-            // Which points are at the top may depend on some that no triangle of them all would reach.
-            None => lines.polygons_in(crs).filter(|_| options.canopy.is_none()),
+/// The points that one attempt has read, before the lines are joined to them.
+struct Attempt {
+    account: SurveyAccount,
+    points: Points,
+    existing: Existing,
+    /// The first file that has points outside the extent in its header, if that was relied on.
+    false_header: Option<PathBuf>,
+}
+
+impl<'a> Survey<'a> {
+    /// Reads and checks all that `plan` needs, for a surface that will be put to this `usage`.
+    pub fn read(plan: &SurfacePlan, usage: &SurfaceUse, space: Workspace<'a>) -> Result<Self> {
+        let start = Instant::now();
+        let observer = space.observer;
+        let lines = SurfaceLines::read(plan, observer)?;
+        let plan = &lines.plan_for_the_points(plan, observer)?;
+        let mut survey = if plan.files.is_empty() && !plan.breaklines.is_empty() {
+            let (lines, crs) = lines.without_points(plan, observer);
+            let account = SurveyAccount::new(plan.clone(), SurveyFacts::default(), crs);
+            usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
+            Survey::new(account, Points::default(), observer)
+                .with_lines(lines, Existing::default())?
+        } else {
+            let budget = usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
+            let headers = Headers::read(&plan.files, &plan.reading, observer)?;
+            let common = CommonCrs::of_surface(plan, &headers, observer)?;
+            let reader = SurveyReader { plan, usage, common, space: Workspace { budget, ..space } };
+            reader.read_enough(lines)?.observed_by(observer)
         };
-        let mut window = Window::new(files, &reading, polygons.as_deref())?;
+        survey.account.judge_strays(observer);
+        survey.read_seconds = start.elapsed().as_secs_f64();
+        Ok(survey)
+    }
+
+    /// Adds the breaklines, the boundary and the inputs' own triangles.
+    fn with_lines(mut self, lines: SurfaceLines, existing: Existing) -> Result<Self> {
+        self.boundary = lines.constrain(&mut self.account, self.observer)?;
+        if let Some(kept) = existing.keep(&mut self.account.constraints, self.observer)? {
+            self.account.existing_triangles = Some(kept.triangles);
+            self.given_mesh = kept.mesh;
+        }
+        Ok(self)
+    }
+
+    /// Returns the numbers of some `unread` boxes whose points may change the surface where it is
+    /// wanted. If there are none, it is final there.
+    fn needs(&mut self, unread: &Unread) -> Result<Vec<usize>> {
+        let none = Constraints::default();
+        let constraints = self.account.constraints.as_ref().unwrap_or(&none);
+        let engine = Engine::for_a_trial(&self.account.plan, self.observer);
+        engine.with_builder(None, |builder| match &mut self.points {
+            Points::InMemory(points) => {
+                builder.needs(points, constraints, unread).map_err(|error| engine.explain(&error))
+            }
+            Points::Stored(store, budget) => {
+                let needed =
+                    stream(builder, constraints, store, *budget)?.needs(&store.chunks, unread);
+                needed.map_err(|error| engine.explain_stream(error))
+            }
+        })
+    }
+}
+
+impl<'a> SurveyReader<'a> {
+    /// Reads more and more of the files, until the surface is final where it is wanted.
+    fn read_enough(&self, lines: SurfaceLines) -> Result<Survey<'a>> {
+        let observer = self.space.observer;
+        let focus = Focus::of(self.plan, &lines, self.usage.places, self.common.crs.as_ref());
+        let mut window = Window::new(self.plan, &focus)?;
         while window.is_partial() {
             let held = Recorder::holding_back(observer);
-            let mut cloud = Cloud::read(files, &reading, (common.clone(), &window), &room, &held)?;
-            if let Some(path) = cloud.false_header.take() {
+            let Attempt { account, points, existing, false_header } =
+                self.attempt(&window, &held)?;
+            if let Some(path) = false_header {
                 let problem = "has points outside the extent in its header, so all the inputs are read; \
                                `lasinfo -repair` mends that";
                 observer.warn_of(&path, problem);
                 break;
             }
             // The outline of a surface that exists already depends on which other points there are.
-            if cloud.existing.has_faces() {
+            if existing.has_faces() {
                 break;
             }
-            let needed = match (cloud.points.is_empty(), window.unread()) {
+            let needed = match (account.points.is_empty(), window.unread()) {
                 (true, None) => break,
-                (true, Some(unread)) => unread.nearest_to(polygons.as_deref().unwrap_or_default()),
+                (true, Some(unread)) => focus.nearest_of(&unread),
                 (false, unread) => {
-                    let mut contents = Self::new(cloud, lines.for_attempt(&held), &held)?;
-                    let (sites, interpolation) = sites.clone().unwrap_or_default();
-                    let unread = unread.map(|unread| unread.at_sites(sites, interpolation));
-                    let needed = unread.map(|unread| contents.needs(&unread, options, observer));
+                    let mut survey =
+                        Survey::new(account, points, &held).with_lines(lines.clone(), existing)?;
+                    let needed = unread.map(|unread| survey.needs(&focus.narrowed(unread)));
                     let needed = needed.transpose()?.unwrap_or_default();
                     if needed.is_empty() {
-                        held.messages().into_iter().for_each(|it| observer.warning(it));
-                        return Ok(Self { skipped: window.skipped(), ..contents });
+                        held.messages().into_iter().for_each(|warning| observer.warning(warning));
+                        return Ok(survey.observed_by(observer));
                     }
                     needed
                 }
             };
             window.add(&needed);
         }
-        let cloud = Cloud::read(files, &reading, (common, &Window::default()), &room, observer)?;
-        Self::new(cloud, lines, observer)
+        let Attempt { account, points, existing, .. } =
+            self.attempt(&Window::default(), observer)?;
+        Survey::new(account, points, observer).with_lines(lines, existing)
     }
 
-    fn new(mut cloud: Cloud, mut lines: ConstraintInputs, observer: &dyn Observer) -> Result<Self> {
-        lines.reproject(&mut cloud)?;
-        let mut constraints = lines.into_constraints(&mut cloud)?;
-        let kept = std::mem::take(&mut cloud.existing).keep(&mut constraints, observer)?;
-        Ok(Self { cloud, constraints, kept, skipped: None })
-    }
+    /// Reads what `window` lets through. There is at least one point, unless it leaves some out.
+    fn attempt(&self, window: &Window, observer: &dyn Observer) -> Result<Attempt> {
+        let SurfacePlan { files, reading, .. } = self.plan;
+        let space = Workspace { observer, ..self.space };
+        let wanted =
+            || files.iter().enumerate().filter(|&(number, _)| window.reads_some_of(number));
+        let stored: BTreeSet<&Path> = wanted().map(|(_, path)| stored_file(path)).collect();
+        observer.begin(Phase::Read, stored.into_iter().map(size).sum());
 
-    /// Some of the unread pieces that may change the surface where it is wanted.
-    fn needs(
-        &mut self,
-        unread: &Unread,
-        options: &SurfaceOptions,
-        observer: &dyn Observer,
-    ) -> Result<Vec<usize>> {
-        let none = Constraints::default();
-        let constraints = self.constraints.as_ref().unwrap_or(&none);
-        let is_cancelled = || observer.is_cancelled();
-        let builder = options.builder().cancel_when(&is_cancelled);
-        let needed = match &mut self.cloud.points {
-            Points::InMemory(points) => {
-                builder.needs(points, constraints, unread).map_err(Into::into)
+        // The top of a cloud is far fewer points than the cloud, and only they have to fit.
+        let overflow =
+            if self.plan.is_for_the_top { Overflow::Spill } else { self.usage.overflow(self.plan) };
+        let mut collector = PointCollector::new(space, overflow);
+        let mut scan = Scan::new(reading, space.budget.faces(), space);
+        let mut false_header = None;
+        for (number, path) in wanted() {
+            let selection = Selection {
+                claims: window.claims_read(number),
+                decoded: self.usage.decoded.get(path).cloned(),
+                ..Selection::default()
+            };
+            let file = ScannedFile { number, path, selection, claims: &window.claims(number) };
+            if !scan.read(file, |points| collector.add(points, path))? {
+                false_header.get_or_insert_with(|| path.clone());
             }
-            Points::Stored(spill, budget) => {
-                let (budget, mut only) =
-                    (budget.beside_chunks(spill.chunks.len())?, Some(&mut spill.file));
-                let open = &mut |_| Ok(only.take().expect("there is one file, which stays open"));
-                let (store, block, room) = (Files::new(open), budget.block(), budget.room());
-                Stream { builder, constraints, store, block, room }.needs(&spill.chunks, unread)
-            }
-        };
-        needed.map_err(|error| match error {
-            StreamError::Mesh(error) => options.explain(&error, 0),
-            StreamError::Io(error) => Error::writing(Path::new("scratch"), error),
-        })
+        }
+
+        let Scan { mut facts, screen, mut existing, .. } = scan;
+        let first_file = files.first().map_or(Path::new(""), PathBuf::as_path);
+        let failed = |error| Error::writing(first_file, error);
+        if let Some(screen) = screen.filter(|_| !facts.files.is_empty()) {
+            let released = screen.release(|mut suspects| {
+                facts.judge_suspects(&mut suspects);
+                Ok(collector.add(&suspects, first_file)?)
+            });
+            released.map_err(failed)?;
+        }
+        existing
+            .retain(|corner| reading.filter.keeps_place(corner) && !facts.means_no_data(corner[2]));
+        facts.counts.bounds = facts.counts.bounds.union(window.skipped_bounds());
+        let mut account =
+            SurveyAccount::new(self.plan.clone(), facts, self.common.announce(observer));
+        account.skipped = window.skipped();
+        account.judge_reading(observer)?;
+        Ok(Attempt { account, points: collector.finish().map_err(failed)?, existing, false_header })
     }
+}
+
+/// Returns the points of the files of `plan`, in their order, whether or not they have triangles.
+pub fn read_points(plan: &SurfacePlan, space: Workspace) -> Result<Vec<Point>> {
+    let usage =
+        &SurfaceUse { needs_whole_mesh: Some("a benchmark".into()), ..SurfaceUse::default() };
+    let headers = Headers::read(&plan.files, &plan.reading, space.observer)?;
+    let common = CommonCrs::of_surface(plan, &headers, space.observer)?;
+    let reader = SurveyReader { plan, usage, common, space };
+    Ok(reader.attempt(&Window::default(), space.observer)?.points.into_vec())
 }

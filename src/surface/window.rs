@@ -3,14 +3,79 @@
 //! This goes by what the headers claim. If a piece that is read has points elsewhere, no claim is
 //! trusted. A file that claims nothing is always read.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use tin_mesh::Bounds;
 use tin_mesh::stream::Unread;
+use tin_mesh::{Bounds, Interpolation, xy};
 
+use super::lines::SurfaceLines;
+use crate::crs::Crs;
 use crate::error::Result;
-use crate::formats::{Batch, Claim, ReadOptions, is_standard_input, open};
+use crate::formats::{Claim, LineFile, is_standard_input, open, reproject};
+use crate::plan::SurfacePlan;
 use crate::report::Skipped;
+use crate::system::observer::Observer;
+
+/// The single places at which a surface's heights are wanted.
+pub struct WantedPlaces {
+    /// The places in their own CRS, as the vertices of one line.
+    pub file: LineFile,
+    pub interpolation: Interpolation,
+}
+
+impl WantedPlaces {
+    /// Returns the places, as the vertices of one line, after they are reprojected to `crs`.
+    pub fn moved_to(&self, crs: Option<&Crs>, observer: &dyn Observer) -> Result<LineFile> {
+        let mut file = self.file.clone();
+        reproject(&mut file, crs, observer).map(|()| file)
+    }
+}
+
+/// Where a surface is wanted, in the CRS of its points.
+pub struct Focus {
+    /// The polygons of the boundary, or a polygon of one vertex for each wanted place. It is `None`
+    /// if the surface is wanted everywhere.
+    polygons: Option<Vec<Vec<Vec<[f64; 2]>>>>,
+    /// The wanted places, if there is no boundary.
+    places: Vec<[f64; 2]>,
+    interpolation: Interpolation,
+}
+
+impl Focus {
+    /// Takes the boundary among the `lines` of `plan`, or else the `places`, and moves it to `crs`.
+    pub fn of(
+        plan: &SurfacePlan,
+        lines: &SurfaceLines,
+        places: Option<&WantedPlaces>,
+        crs: Option<&Crs>,
+    ) -> Self {
+        // Any point may change how a mesh is simplified.
+        let places = places.filter(|_| plan.boundary.is_none() && plan.max_error.is_none());
+        match places.and_then(|it| Some((it.moved_to(crs, &()).ok()?, it.interpolation))) {
+            Some((moved, interpolation)) => {
+                let places: Vec<_> = moved.lines[0].vertices.iter().map(xy).collect();
+                let polygons = places.iter().map(|&at| vec![vec![at]]).collect();
+                Self { polygons: Some(polygons), places, interpolation }
+            }
+            None => Self {
+                // Which points are at the top may depend on some that no triangle would reach.
+                polygons: lines.polygons_in(crs).filter(|_| !plan.is_for_the_top),
+                places: Vec::new(),
+                interpolation: Interpolation::default(),
+            },
+        }
+    }
+
+    /// Returns the numbers of the `unread` boxes that are nearest to where the surface is wanted.
+    pub fn nearest_of(&self, unread: &Unread) -> Vec<usize> {
+        unread.nearest_to(self.polygons.as_deref().unwrap_or_default())
+    }
+
+    /// Tells `unread` of the wanted places, so that it asks only for the boxes that those need.
+    pub fn narrowed(&self, unread: Unread) -> Unread {
+        unread.at_sites(self.places.clone(), self.interpolation)
+    }
+}
 
 /// A piece is read from the start if the boundary comes within this share of its size, which mostly
 /// saves reading everything again.
@@ -20,12 +85,12 @@ const MARGIN: f64 = 0.01;
 #[derive(Default)]
 pub struct Window {
     /// The pieces of each file.
-    files: Vec<Vec<Piece>>,
+    files: Vec<Vec<ClaimedPiece>>,
     /// How often it has grown.
     rounds: u32,
 }
 
-struct Piece {
+struct ClaimedPiece {
     claim: Claim,
     /// Its part within the box, if there is any.
     relevant: Option<Bounds>,
@@ -33,13 +98,11 @@ struct Piece {
 }
 
 impl Window {
-    /// The pieces that meet the options' box, and the polygons if there are any.
-    pub fn new(
-        files: &[PathBuf],
-        options: &ReadOptions,
-        polygons: Option<&[Vec<Vec<[f64; 2]>>]>,
-    ) -> Result<Self> {
-        let limit = options.filter.bbox;
+    /// Starts with the pieces of the files of `plan` that meet both its box and the `focus`.
+    pub fn new(plan: &SurfacePlan, focus: &Focus) -> Result<Self> {
+        let SurfacePlan { files, reading, .. } = plan;
+        let limit = reading.filter.bbox;
+        let polygons = focus.polygons.as_deref();
         // What is piped cannot be read again.
         if (limit.is_none() && polygons.is_none()) || files.iter().any(|it| is_standard_input(it)) {
             return Ok(Self::default());
@@ -47,10 +110,10 @@ impl Window {
         let piece = |claim: Claim| {
             let limit = limit.unwrap_or(Bounds::PLANE);
             let relevant = limit.meets(&claim.bounds).then(|| claim.bounds.intersection(limit));
-            Piece { claim, relevant, is_read: relevant.is_some() && polygons.is_none() }
+            ClaimedPiece { claim, relevant, is_read: relevant.is_some() && polygons.is_none() }
         };
         let pieces =
-            |path: &PathBuf| Ok(open(path, options)?.claims().into_iter().map(piece).collect());
+            |path: &PathBuf| Ok(open(path, reading)?.claims().into_iter().map(piece).collect());
         let mut window =
             Self { files: files.iter().map(pieces).collect::<Result<_>>()?, rounds: 0 };
         if let Some(polygons) = polygons {
@@ -69,7 +132,7 @@ impl Window {
         Ok(window)
     }
 
-    fn skipped_pieces(&self) -> impl Iterator<Item = &Piece> {
+    fn skipped_pieces(&self) -> impl Iterator<Item = &ClaimedPiece> {
         self.files.iter().flatten().filter(|piece| !piece.is_read)
     }
 
@@ -97,17 +160,23 @@ impl Window {
         self.skipped_pieces().next().is_some()
     }
 
-    /// Which pieces of a file to read, as [`ReadOptions`] has that. `None` if it is skipped.
-    pub fn wanted(&self, file: usize) -> Option<Vec<bool>> {
-        let wanted: Vec<bool> =
-            self.files.get(file).into_iter().flatten().map(|it| it.is_read).collect();
-        (wanted.is_empty() || wanted.contains(&true)).then_some(wanted)
+    fn pieces_of(&self, file: usize) -> &[ClaimedPiece] {
+        self.files.get(file).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether a batch of a file is where that says.
-    pub fn is_as_claimed(&self, file: usize, batch: &Batch) -> bool {
-        let piece = self.files.get(file).and_then(|pieces| pieces.get(batch.claim));
-        piece.is_none_or(|it| it.claim.bounds.union(batch.counts.bounds) == it.claim.bounds)
+    /// Tells whether any of the file that has the number `file` in the plan is to be read.
+    pub fn reads_some_of(&self, file: usize) -> bool {
+        self.pieces_of(file).is_empty() || self.pieces_of(file).iter().any(|piece| piece.is_read)
+    }
+
+    /// Returns the claims that the window relies on, of the file that has the number `file`.
+    pub fn claims(&self, file: usize) -> Vec<Claim> {
+        self.pieces_of(file).iter().map(|piece| piece.claim).collect()
+    }
+
+    /// Returns, for each claim of the file that has the number `file`, whether its points are read.
+    pub fn claims_read(&self, file: usize) -> Vec<bool> {
+        self.pieces_of(file).iter().map(|piece| piece.is_read).collect()
     }
 
     /// The box round all that is not read.
@@ -116,16 +185,9 @@ impl Window {
     }
 
     pub fn skipped(&self) -> Option<Skipped> {
-        let files =
-            (0..self.files.len()).filter(|&file| self.wanted(file).is_none()).count() as u64;
+        let files = (0..self.files.len()).filter(|&file| !self.reads_some_of(file)).count() as u64;
         let points =
             self.skipped_pieces().fold(0_u64, |sum, piece| sum.saturating_add(piece.claim.points));
         self.is_partial().then_some(Skipped { files, points })
     }
-}
-
-/// The box that a boundary's name spells, if it is no file.
-pub fn as_a_box(name: &Path) -> Option<Bounds> {
-    let [west, south, east, north] = crate::options::numbers(name.as_os_str())?;
-    (!name.exists()).then_some(Bounds { min: [west, south], max: [east, north] })
 }

@@ -12,6 +12,8 @@ use crate::message::message;
 
 /// The program with its libraries, and the writers' buffers.
 const FIXED: u64 = if cfg!(feature = "gdal") { 64_000_000 } else { 40_000_000 };
+/// The bytes that triangulating takes for each point: in one whole mesh, and in a block.
+const BYTES_PER_POINT: [u64; 2] = [104, 136];
 /// The batches that a thread decodes, or the block that it triangulates.
 const PER_THREAD: u64 = 14_000_000;
 /// A vertex of a line, through noding and insertion.
@@ -41,8 +43,8 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// `extra` is what a point costs beyond its triangulation, in a whole mesh and in a block.
-    pub fn new(resources: &Resources, extra: [u64; 2]) -> Self {
+    /// Makes the budget of a run, from the user's cap or else from the memory that is free now.
+    pub fn new(resources: &Resources) -> Self {
         let cap = resources.memory.map_or_else(|| available_memory() / 5 * 4, |size| size.0);
         let threads = (cap / 6 / PER_THREAD).clamp(1, rayon::current_num_threads() as u64);
         Self {
@@ -50,9 +52,20 @@ impl Budget {
             is_strict: resources.memory.is_some(),
             threads: threads as usize,
             spare: cap.saturating_sub(FIXED + threads * PER_THREAD),
-            costs: [104 + extra[0], 136 + extra[1]],
+            costs: BYTES_PER_POINT,
             block: resources.block_points,
         }
+    }
+
+    /// Returns the budget for points that each cost `in_one_mesh` bytes beyond their triangulation if
+    /// all are in one mesh, and `in_a_block` bytes if they are triangulated in blocks.
+    pub fn with_extra_costs(self, in_one_mesh: u64, in_a_block: u64) -> Self {
+        Self { costs: [BYTES_PER_POINT[0] + in_one_mesh, BYTES_PER_POINT[1] + in_a_block], ..self }
+    }
+
+    /// Tells whether the user has set a cap on memory.
+    pub fn is_capped(&self) -> bool {
+        self.is_strict
     }
 
     /// Runs `work` on no more threads than there is memory for.
@@ -74,7 +87,7 @@ impl Budget {
         self.less(chunks as u64 * PER_CHUNK, "the index of so many points")
     }
 
-    /// So many of so many equal parts.
+    /// Returns `taken / parts` of the budget.
     pub fn share(self, taken: u64, parts: u64) -> Self {
         Self { spare: self.spare / parts * taken, ..self }
     }
@@ -112,7 +125,7 @@ impl Budget {
     }
 
     /// The most points that are triangulated as one mesh in memory.
-    pub fn whole(&self) -> usize {
+    pub fn points_in_one_mesh(&self) -> usize {
         self.block.unwrap_or_else(|| self.points(self.costs[0]))
     }
 
@@ -122,13 +135,13 @@ impl Budget {
     }
 
     /// The most points that a block may have.
-    pub fn room(&self) -> usize {
+    pub fn points_at_once(&self) -> usize {
         self.points(self.costs[1])
     }
 
     /// The most that it should have by its samples, which may be off by a fifth.
-    pub fn block(&self) -> usize {
-        self.block.unwrap_or((self.room() / 5 * 4).min(LARGEST_BLOCK))
+    pub fn points_in_a_block(&self) -> usize {
+        self.block.unwrap_or((self.points_at_once() / 5 * 4).min(LARGEST_BLOCK))
     }
 }
 

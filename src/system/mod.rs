@@ -11,5 +11,7 @@ pub mod panics;
 pub mod proj;
 pub mod resources;
 pub mod scratch;
+pub mod serial;
 pub mod staged_file;
 pub mod text;
+pub mod workspace;

@@ -26,11 +26,12 @@ pub enum Phase {
     Thin,
     /// Pages of triangles, while two surfaces are compared.
     Overlay,
+    /// Stored points are given their heights above the ground. The unit is a point.
+    Measure,
 }
 
 impl Phase {
     /// For a progress bar.
-    #[doc(hidden)]
     #[doc(hidden)]
     pub fn label(self) -> &'static str {
         match self {
@@ -39,6 +40,7 @@ impl Phase {
             Self::Simplify => "simplifying",
             Self::Classify => "classifying",
             Self::Overlay => "comparing",
+            Self::Measure => "measuring",
             Self::Thin => "thinning",
             Self::Write => "writing",
         }

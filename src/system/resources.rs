@@ -12,10 +12,12 @@ use crate::options::{Kind, Value, options, text};
 const LEAST_MEMORY: u64 = 100_000_000;
 
 options! {
+    /// How much of the machine a job may use.
     #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
     pub struct Resources as "Large surveys" {
         /// Use at most this much memory, such as 2G; more points go through scratch files.
-        memory: Option<Size> = MEMORY("SIZE").if_unset("what the machine can spare") where enough;
+        memory: Option<MemorySize> = MEMORY("SIZE").if_unset("what the machine can spare") where enough;
         /// Folder for scratch files.
         scratch: Option<PathBuf> = SCRATCH("FOLDER").if_unset("the output's").not_on_cluster();
         /// The most points in a block on disk, so that tests can have many blocks.
@@ -23,11 +25,11 @@ options! {
     }
 }
 
-/// A number of bytes.
-#[derive(Clone, Copy, Debug)]
-pub struct Size(pub u64);
+/// A cap on memory, in bytes. [`parse_size`] reads one from text such as `2G`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MemorySize(pub u64);
 
-impl Value for Size {
+impl Value for MemorySize {
     const KIND: Kind = Kind::Text;
 
     fn parse(value: &OsStr) -> Result<Self, Message> {
@@ -35,9 +37,9 @@ impl Value for Size {
     }
 }
 
-fn enough(memory: &Option<Size>) -> Result<(), &'static str> {
+fn enough(memory: &Option<MemorySize>) -> Result<(), &'static str> {
     match memory {
-        Some(Size(..LEAST_MEMORY)) => Err("must be at least 100M; give a size such as 2G"),
+        Some(MemorySize(..LEAST_MEMORY)) => Err("must be at least 100M; give a size such as 2G"),
         _ => Ok(()),
     }
 }

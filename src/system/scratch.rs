@@ -77,7 +77,7 @@ impl Seek for ScratchFile {
 
 /// Fills `items` from a file of nothing but such items, starting with the one at `index`.
 pub fn read_at<T: bytemuck::Pod>(
-    file: &mut (impl Read + Seek),
+    file: &mut (impl Read + Seek + ?Sized),
     index: u64,
     items: &mut [T],
 ) -> io::Result<()> {
@@ -86,7 +86,7 @@ pub fn read_at<T: bytemuck::Pod>(
 }
 
 pub fn write_at<T: bytemuck::Pod>(
-    file: &mut (impl Write + Seek),
+    file: &mut (impl Write + Seek + ?Sized),
     index: u64,
     items: &[T],
 ) -> io::Result<()> {

@@ -11,15 +11,7 @@ use tempfile::{TempDir, TempPath};
 use super::files::{close, extension, is_held_open};
 use crate::error::{Error, Result};
 use crate::message::message;
-use crate::options::options;
-
-options! {
-    #[derive(Clone, Copy, Debug, Default)]
-    pub struct FileOptions {
-        /// Replace output files that exist; an input is never replaced.
-        overwrite: bool = OVERWRITE().not_on_cluster();
-    }
-}
+use crate::options::results::OVERWRITE;
 
 /// A new file is synced if it has fewer bytes than this.
 const SMALL: u64 = 1 << 24;
@@ -266,7 +258,7 @@ fn is_an_input(output: &Path, input: &Path, is_the_output: bool) -> Error {
 }
 
 /// Not every file system can.
-fn sync(file: File) -> io::Result<()> {
+pub fn sync(file: File) -> io::Result<()> {
     let is_unable = |error: &io::Error| {
         matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)
     };

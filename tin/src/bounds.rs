@@ -5,6 +5,7 @@ use crate::geometry::{Point, greatest, least, xy};
 /// A closed box in the plane.
 #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Bounds {
     /// The least x and y.
     pub min: [f64; 2],

@@ -11,7 +11,23 @@ const UNIT_EXPONENT: i32 = -2148;
 
 /// An exact sum of products of finite numbers.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(into = "Vec<i128>", try_from = "Vec<i128>"))]
 pub struct ExactSum(Box<[i128; DIGITS]>);
+
+impl From<ExactSum> for Vec<i128> {
+    fn from(sum: ExactSum) -> Self {
+        sum.0.to_vec()
+    }
+}
+
+impl TryFrom<Vec<i128>> for ExactSum {
+    type Error = &'static str;
+
+    fn try_from(digits: Vec<i128>) -> Result<Self, Self::Error> {
+        digits.try_into().map(Self).map_err(|_| "an exact sum has the wrong number of digits")
+    }
+}
 
 impl Default for ExactSum {
     fn default() -> Self {
@@ -64,6 +80,7 @@ impl ExactSum {
         self.add_product(-from[1], to[0]);
     }
 
+    /// Adds all the terms of `other`.
     pub fn add(&mut self, other: &Self) {
         self.0.iter_mut().zip(other.0.iter()).for_each(|(ours, theirs)| *ours += theirs);
     }

@@ -112,6 +112,12 @@ pub fn height_range<'a>(points: impl IntoIterator<Item = &'a Point>) -> [f64; 2]
     heights.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
+/// Returns the least range that holds both `a` and `b`. Each is a lowest and a highest value.
+#[inline]
+pub fn joined_ranges(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+    [a[0].min(b[0]), a[1].max(b[1])]
+}
+
 /// Returns the upward normal of the counter-clockwise triangle `a b c`, once its heights are
 /// multiplied by `height_scale`. The normal leans downhill, and its length is twice the area.
 pub fn normal([a, b, c]: [Point; 3], height_scale: f64) -> [f64; 3] {

@@ -38,10 +38,12 @@ pub use build::stream;
 pub use build::{Builder, Conflict, Conflicts, Constraints, Duplicates, Effects, Statistics};
 pub use crossings::{Crossings, Pair};
 pub use error::Error;
+#[doc(hidden)]
+pub use exact_sum::ExactSum;
 pub use flaw::{Finding, Flaw};
 pub use geometry::{Point, Segment};
 #[doc(hidden)]
-pub use geometry::{compare, height_range, length, normal, twice_area, xy};
+pub use geometry::{compare, height_range, joined_ranges, length, normal, twice_area, xy};
 pub use kernel::{Counts, Kernel, StagedKernel};
 pub use mesh::interpolate::Interpolation;
 #[doc(hidden)]

@@ -76,8 +76,9 @@ impl Bench {
             let tables = match suite.run(options) {
                 Ok(tables) => tables,
                 Err(error) => {
-                    terminal
-                        .error(&format!("{}: {error}", self.input.unwrap_or_default().display()));
+                    let input = self.input.as_ref().filter(|_| options.input.is_some());
+                    let input = input.map_or(String::new(), |it| format!(" on {}", it.display()));
+                    terminal.error(&format!("suite {}{input}: {error}", suite.name));
                     return Ok(ExitCode::FAILURE);
                 }
             };

@@ -15,7 +15,7 @@ const METHOD: &str = "One thread, unless a row says otherwise. Contenders take t
 /// Formats `table` for the terminal: its title, its aligned columns and its note.
 pub fn text(table: &ResultTable) -> String {
     let headings = table.columns.iter().map(|column| column.name.as_str());
-    let mut grid = crate::table::Table::new(1, [""].into_iter().chain(headings));
+    let mut grid = crate::table::TextTable::new(1, [""].into_iter().chain(headings));
     for row in &table.rows {
         grid.row(
             [row.label.clone()].into_iter().chain(row.cells.iter().map(ResultCell::to_string)),

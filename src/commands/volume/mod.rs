@@ -1,121 +1,171 @@
 //! `tin volume`: cut and fill between a surface and a reference.
 
-pub(crate) mod map;
+mod map;
+mod quantities;
 
-use std::io::Write;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use tin_mesh::Bounds;
-use tin_mesh::overlay::{Overlay, Zones};
-
-use super::Command;
-use super::outputs::{Outputs, REPORT, ResultOptions, is_a_table};
+use self::map::MapWriter;
+use self::quantities::{report, warn_of_a_far_level, warn_of_polygons, zoning};
+use super::run::{Command, Finished, Run, RunSettings, is_a_table};
 use super::summary::{labelled, written};
-use super::volume::map::{MapWriter, Pair};
-use crate::crs::Crs;
-use crate::earthworks::reference::ReferenceOptions;
-use crate::earthworks::side::{Side, Sides, apart};
-use crate::earthworks::volume_page::VolumeMap;
-use crate::earthworks::volume_report::{
-    Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds,
-};
+use crate::earthworks::VolumeMap;
+use crate::earthworks::compared::{ComparisonPlan, apart};
+use crate::earthworks::difference::{Base, SurfaceDifference};
+use crate::earthworks::volume_report::{NamedEarthwork, VolumeReport, VolumeSeconds};
 use crate::earthworks::zones::{Zone, zones};
 use crate::error::{Error, Result};
 use crate::formats::{Destination, Format};
 use crate::message::{Message, message};
-use crate::options::{Options, options, positive};
-use crate::report::{Frame, Outcome, ReportFormat};
-use crate::store::sheet::Sheet;
-use crate::surface::{BOUNDARY, SurfaceOptions};
+use crate::options::results::{REPORT, ResultOptions};
+use crate::options::{Declaration, Options, finite, options, positive};
+use crate::plan::{AGAINST, FilesRead, MAX_EDGE, ReferenceOptions, SurfaceOptions};
+use crate::report::Frame;
+use crate::report::html::file_names;
+use crate::report::words::exact;
 use crate::system::files::extension;
-use crate::system::observer::{Observer, Recorder};
-use crate::system::scratch::Scratch;
+use crate::system::observer::Observer;
 
 /// The summary lists no more polygons than this.
 const MOST_ROWS: usize = 20;
-/// A polygon with less than this share on the surface gets a warning.
-const COVERED: f64 = 0.98;
+const REFERENCE: &str = "Reference (give one of the first three)";
 
 options! {
-    /// `tin volume`.
-    pub struct VolumeCommand {
-        /// Write the areas of cut and fill (.gpkg, .shp, .fgb, .geojson, .dxf), or a raster of the difference (.tif).
+    /// Measures cut and fill, as `tin volume` does. Set just one of `level`, `stockpile` and
+    /// `reference.against`, to say what the surface is measured from.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let pile = folder.path().join("pile.xyz");
+    /// // A pyramid that is 6 by 6, and 2 high.
+    /// std::fs::write(&pile, "0 0 10\n6 0 10\n6 6 10\n0 6 10\n3 3 12\n")?;
+    /// let mut job = tin::VolumeJob::new([pile]);
+    /// job.surface.coordinates.units = Some(tin::Units::Metres);
+    /// job.stockpile = true;
+    /// assert_eq!(job.run(&())?.volume.cut, 24.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct VolumeJob {
+        /// Write the areas of cut and fill (.gpkg, .shp, .fgb, .geojson, .dxf), or a raster of the
+        /// difference (.tif).
         output: Option<PathBuf> = OUTPUT("MAP").short('o');
         /// Cell size of that raster, in the unit of x and y; the volumes do not depend on it.
         resolution: Option<f64> = RESOLUTION("SIZE").requires("output") where positive;
         /// Write the quantities as CSV, with a row for each polygon of the boundary.
         table: Option<PathBuf> = TABLE("FILE.csv") where is_a_table;
+        /// Compare with this height.
+        level: Option<f64> = LEVEL("Z").heading(REFERENCE) where is_finite;
+        /// Measure a stockpile above a base through its toe: the boundary, or else the edge of the
+        /// survey.
+        stockpile: bool = STOCKPILE().heading(REFERENCE);
     }
     groups {
+        /// Another surface to compare with.
         reference: ReferenceOptions;
+        /// The file of the report, and whether existing files may be replaced.
         results: ResultOptions;
+        /// The surface that is measured.
         surface: SurfaceOptions;
     }
+    adjusted by under_one_heading;
 }
 
-impl Command for VolumeCommand {
+fn is_finite(level: &Option<f64>) -> Result<(), &'static str> {
+    level.as_ref().map_or(Ok(()), finite)
+}
+
+/// Lists an `option` of the reference surface beside the two that can take its place.
+fn under_one_heading(option: Declaration) -> Option<Declaration> {
+    Some(if ReferenceOptions::declares(&option) { option.heading(REFERENCE) } else { option })
+}
+
+/// The surfaces of `tin volume`, and the format of its map if it writes one.
+pub struct VolumePlan {
+    surfaces: ComparisonPlan,
+    map: Option<MapWriter>,
+}
+
+impl Command for VolumeJob {
     const ABOUT: &str = "Measure cut and fill, or a stockpile";
     const EXAMPLE: &str =
         "tin volume survey.laz --class 2 --against design.xml --report earthworks.html";
+    type Plan = VolumePlan;
     type Report = VolumeReport;
 
-    fn run(&self, observer: &dyn Observer) -> Result<VolumeReport> {
-        self.check()?;
-        let (observer, start) = (&Recorder::new(observer), Instant::now());
-        self.reference.require_one(&self.surface)?;
-        let [map, table] = self.map_and_table()?;
-        let writer = map.map(|path| self.map_writer(path)).transpose()?;
-        let beside = map.or(table).or(self.results.report.as_deref());
-        let scratch = &Scratch::new(&self.surface.resources, beside)?;
-        let sides = Sides::list(&self.surface, &self.reference, observer)?;
-        let outputs = Outputs::new(&self.results, map, sides.files_read())?;
-        let mut map_file = map
-            .zip(writer)
-            .map(|(path, writer)| outputs.claim(path, writer.format().1))
-            .transpose()?;
-        let mut table_file = table.map(|path| outputs.claim(path, &[])).transpose()?;
+    fn settings(&self) -> RunSettings {
+        let output = self.output.as_deref().or(self.table.as_deref());
+        RunSettings::new(output, &self.results, &self.surface.resources)
+    }
 
-        let failed = |error| Error::writing(&self.surface.sources()[0], error);
-        let (report, page) = sides.read_and(scratch, observer, |first, second| {
-            let base = second.is_none().then(|| self.reference.base_of(&first.sheet, scratch));
-            let base: Option<Sheet> = base.transpose().map_err(failed)?;
-            let reference = second.map(|it| &it.sheet).or(base.as_ref()).expect("there is one");
-            let crs = first.crs_with(second);
-            self.reference.level.inspect(|&level| first.warn_of_a_level(level, observer));
-            let pair = Pair::new(&first.sheet, reference, crs);
-            let zones = first.boundary.as_ref().map(zones).transpose()?.unwrap_or_default();
-            let wants_daylight = matches!(writer, Some(MapWriter::Polygons(_)));
-            let mut overlay =
-                pair.overlay(&zoning(&zones)?, wants_daylight, observer).map_err(failed)?;
-            if let Some(second) = second.filter(|_| overlay.volume(None).area == 0.0) {
-                return Err(Error::data(apart(first, second)));
-            }
-            let mut report = report(&overlay, (first, second), &zones, crs, start);
-            self.warn_of_the_result(&report, &zones, observer);
+    fn plan(&self, observer: &dyn Observer) -> Result<(VolumePlan, FilesRead)> {
+        self.check_reference()?;
+        let [map, _] = self.map_and_table()?;
+        let map = map.map(|path| self.map_writer(path)).transpose()?;
+        let (surfaces, files_read) = ComparisonPlan::new(&self.surface, &self.reference, observer)?;
+        Ok((VolumePlan { surfaces, map }, files_read))
+    }
 
-            if let Some(((path, writer), file)) = map.zip(writer).zip(map_file.as_mut()) {
-                let to = Destination::new(path, writer.format().0, crs, scratch, observer);
-                let daylight = overlay.daylight.take().unwrap_or_default();
-                file.write_at(|staged| writer.write(pair, daylight, &to, staged))?;
+    fn execute(&self, plan: VolumePlan, run: &Run) -> Result<Finished<VolumeReport>> {
+        let start = Instant::now();
+        let space = run.space();
+        let [map_path, table_path] = self.map_and_table()?;
+        let map = map_path.zip(plan.map);
+        let map_file =
+            map.map(|(path, writer)| run.claim(path, writer.companions())).transpose()?;
+        let table_file = table_path.map(|path| run.claim(path, &[])).transpose()?;
+
+        let surfaces = plan.surfaces.read(space)?;
+        let sources = plan.surfaces.surface.sources().to_vec();
+        let failed = |error| Error::writing(&sources[0], error);
+        let surface = &surfaces.surface;
+        let base;
+        let reference = match &surfaces.reference {
+            Some(reference) => &reference.pages,
+            None => {
+                let kind = self.level.map_or(Base::Outline, Base::Level);
+                base = kind.under(&surface.pages, space.scratch).map_err(failed)?;
+                &base
             }
-            table_file
-                .iter_mut()
-                .try_for_each(|it| it.write(|file| file.write_all(report.csv().as_bytes())))?;
-            let VolumeSeconds { read, triangulate, overlay, .. } = report.seconds;
-            report.seconds.write = start.elapsed().as_secs_f64() - read - triangulate - overlay;
-            report.warnings = observer.warnings();
-            let has_page = outputs.report_format() == Some(ReportFormat::Html);
-            let page =
-                has_page.then(|| self.page(&report, pair, &zones)).transpose().map_err(failed)?;
-            Ok((report, page))
-        })?;
-        outputs.commit(
-            map_file.into_iter().chain(table_file),
-            |_| page.unwrap_or_else(|| report.json()),
-            observer,
-        )?;
-        Ok(report)
+        };
+        if let Some(level) = self.level {
+            warn_of_a_far_level(surface, level, space.observer);
+        }
+        let difference = SurfaceDifference::new(&surface.pages, reference, surfaces.crs());
+        let zones = surface.boundary.as_ref().map(zones).transpose()?.unwrap_or_default();
+        let wants_daylight = matches!(plan.map, Some(MapWriter::Polygons(_)));
+        let overlay =
+            difference.overlay(&zoning(&zones)?, wants_daylight, space.observer).map_err(failed)?;
+        if let Some(reference) =
+            surfaces.reference.as_ref().filter(|_| overlay.volume(None).area == 0.0)
+        {
+            return Err(Error::data(apart(surface, reference)));
+        }
+        let mut report = report(&overlay, &surfaces, &zones, start);
+        warn_of_polygons(&report, &plan.surfaces.surface, &zones, self.stockpile, space.observer);
+
+        if let Some(((path, writer), file)) = map.zip(map_file) {
+            let to = Destination::new(path, writer.driver(), surfaces.crs(), space);
+            let daylight = overlay.daylight.unwrap_or_default();
+            file.write_at(|staged| writer.write(difference, daylight, &to, staged))?;
+        }
+        if let Some(file) = table_file {
+            file.write_text(&report.csv())?;
+        }
+        let VolumeSeconds { read, triangulate, overlay, .. } = report.seconds;
+        report.seconds.write = start.elapsed().as_secs_f64() - read - triangulate - overlay;
+        let map = run
+            .wants_a_page()
+            .then(|| map_for_a_page(difference, zones))
+            .transpose()
+            .map_err(failed)?;
+        let reference = self.reference_in_words();
+        let page =
+            map.map(|map| move |report: &VolumeReport| report.page(&sources, &reference, map));
+        Ok(Finished::new(report, page))
     }
 
     fn summary(&self, report: &VolumeReport) -> Message {
@@ -124,7 +174,7 @@ impl Command for VolumeCommand {
         let mut lines = vec![
             (
                 "cut",
-                format!("{}, above {}", over(total.cut, total.cut_area), self.reference.in_words()),
+                format!("{}, above {}", over(total.cut, total.cut_area), self.reference_in_words()),
             ),
             ("fill", over(total.fill, total.fill_area) + ", below it"),
             ("net", words(total.net.abs()) + if total.net < 0.0 { " of fill" } else { " of cut" }),
@@ -156,7 +206,43 @@ impl Command for VolumeCommand {
     }
 }
 
-impl VolumeCommand {
+impl VolumeJob {
+    /// Makes a job that measures the surface of `inputs`, as yet from nothing, and writes no file.
+    pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { surface: SurfaceOptions::new(inputs), ..Self::defaults() }
+    }
+
+    /// Does the job, on rayon's current thread pool. If it fails, no file has been created or changed.
+    pub fn run(&self, observer: &dyn Observer) -> Result<VolumeReport> {
+        Run::perform(self, observer)
+    }
+
+    /// Checks that the options name just one thing to measure from.
+    #[doc(hidden)]
+    pub fn check_reference(&self) -> Result<()> {
+        let given = [!self.reference.against.is_empty(), self.level.is_some(), self.stockpile];
+        if given.into_iter().filter(|&is_given| is_given).count() != 1 {
+            let choices = message![AGAINST, ", ", LEVEL, " and ", STOCKPILE];
+            return Err(Error::usage(message![
+                "say what to measure from, with just one of ",
+                choices
+            ]));
+        }
+        if self.stockpile && self.surface.max_edge.is_some() {
+            let problem = " can make holes, whose edges would lift the base of a ";
+            return Err(Error::usage(message![MAX_EDGE, problem, STOCKPILE, "; leave it out"]));
+        }
+        Ok(())
+    }
+
+    fn reference_in_words(&self) -> String {
+        match self.level {
+            Some(z) => format!("the level {}", exact(z)),
+            None if self.stockpile => "the base that the surface's outline spans".to_owned(),
+            None => file_names(&self.reference.against),
+        }
+    }
+
     /// A table given as the output is written as one.
     fn map_and_table(&self) -> Result<[Option<&Path>; 2]> {
         match self.output.as_deref() {
@@ -193,103 +279,11 @@ impl VolumeCommand {
         }
         MapWriter::new(path, self.resolution)
     }
-
-    fn page(&self, report: &VolumeReport, pair: Pair, zones: &[Zone]) -> std::io::Result<String> {
-        let rings = zones
-            .iter()
-            .map(|zone| (&*zone.name, zone.polygons.iter().flatten().map(Vec::as_slice).collect()));
-        let extent = pair.extent();
-        let map = VolumeMap {
-            extent,
-            differences: pair.draw(Frame::new(extent).raster())?,
-            outlines: rings.collect(),
-        };
-        Ok(report.page(self.surface.sources(), &self.reference.in_words(), map))
-    }
-
-    /// A row of zeros could be taken for ground that has not changed, and a part for the whole.
-    fn warn_of_the_result(&self, report: &VolumeReport, zones: &[Zone], observer: &dyn Observer) {
-        let Some(boundary) = self.surface.boundary.as_deref() else { return };
-        // A box may well reach beyond the survey, unless it is the toe of a pile.
-        let toe = self.surface.boundary_box().filter(|_| self.reference.stockpile);
-        let toe = toe.map(|Bounds { min, max }| {
-            ("the box", report.volume.area / (max[0] - min[0]) / (max[1] - min[1]))
-        });
-        let rows = zones.iter().zip(&report.polygons);
-        let shares =
-            rows.map(|(zone, row)| (&*zone.name, row.volume.area / zone.area())).chain(toe);
-        let (empty, partial): (Vec<_>, Vec<_>) =
-            shares.filter(|it| it.1 < COVERED).partition(|it| it.1 == 0.0);
-        let subject = |all: &[(&str, f64)]| match all.len() {
-            1 => format!("{} is", all[0].0),
-            count => format!("{} and {} more are", all[0].0, count - 1),
-        };
-        if !empty.is_empty() {
-            observer.warn_of(
-                boundary,
-                format!("{} off the surface, and measured as 0", subject(&empty)),
-            );
-        }
-        if let Some((name, share)) = partial.first() {
-            let covered = format!("only {:.0} % of {name} is measured", (100.0 * share).floor());
-            let base = match self.reference.stockpile {
-                true => {
-                    "; there the base follows the survey's edge, so if the pile goes on, its volume is wrong"
-                }
-                false => "",
-            };
-            observer.warn_of(
-                boundary,
-                format!("{} partly off the surface, so {covered}{base}", subject(&partial)),
-            );
-        }
-    }
 }
 
-/// One polygon's sums are those of the whole.
-fn zoning(zones: &[Zone]) -> Result<Zones> {
-    let zones = Zones::new(zones.iter().filter(|_| zones.len() > 1).map(|it| it.polygons.clone()));
-    zones.map_err(|error| Error::data(message![BOUNDARY, format!(": {error}")]))
-}
-
-fn report(
-    overlay: &Overlay,
-    (first, second): (&Side, Option<&Side>),
-    zones: &[Zone],
-    crs: Option<&Crs>,
-    start: Instant,
-) -> VolumeReport {
-    let earthwork = |zone| Earthwork::new(overlay.volume(zone), crs.map_or(1.0, Crs::height_scale));
-    let volume = earthwork(None);
-    let row = |(number, zone): (usize, &Zone)| NamedEarthwork {
-        name: zone.name.clone(),
-        volume: earthwork((zones.len() > 1).then_some(number)),
-    };
-    // Less is the rounding of where a boundary crosses each mesh.
-    let uncovered = |side: &Side| {
-        let area = side.report.terrain.as_ref().and_then(|terrain| terrain.area).unwrap_or(0.0)
-            - volume.area;
-        if area > 1e-8 * volume.area { area } else { 0.0 }
-    };
-    let both = || [first].into_iter().chain(second).map(|side| side.report.seconds);
-    let (read, triangulate) =
-        (both().map(|it| it.read).sum(), both().map(|it| it.triangulate + it.simplify).sum());
-    VolumeReport {
-        format_version: 1,
-        volume,
-        polygons: zones.iter().enumerate().map(row).collect(),
-        unit: crs.and_then(|crs| crs.unit_names()[0].take()),
-        uncovered: Uncovered { surface: uncovered(first), reference: second.map(uncovered) },
-        surface: first.report.clone(),
-        reference: second.map(|side| side.report.clone()),
-        crs: crs.map(Crs::to_string),
-        predicates: overlay.counts.clone(),
-        seconds: VolumeSeconds {
-            read,
-            triangulate,
-            overlay: start.elapsed().as_secs_f64() - read - triangulate,
-            write: 0.0,
-        },
-        warnings: Vec::new(),
-    }
+/// Draws the `difference` at the pixels of a page's map, which also shows the `zones`.
+fn map_for_a_page(difference: SurfaceDifference, zones: Vec<Zone>) -> io::Result<VolumeMap> {
+    let extent = difference.extent();
+    let outlines = zones.into_iter().map(|zone| (zone.name, zone.polygons.concat())).collect();
+    Ok(VolumeMap { extent, differences: difference.draw(Frame::new(extent).raster())?, outlines })
 }

@@ -11,7 +11,8 @@ use crate::crs::{Stated, unit_by_name};
 use crate::error::{Error, Result};
 use crate::formats::read::batch::{Batch, Place};
 use crate::formats::read::input::Input;
-use crate::formats::read::options::{LAYER, ReadOptions};
+use crate::formats::read::options::LAYER;
+use crate::formats::read::plan::ReadPlan;
 use crate::formats::read::source::{Claim, Sink, Source};
 use crate::options::Declaration;
 use crate::system::files;
@@ -110,13 +111,13 @@ impl Source for Raster {
         claim.into_iter().collect()
     }
 
-    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+    fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
         if self.is_a_layer { &[LAYER] } else { &[] }
     }
 
     fn read(
         self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
@@ -160,7 +161,7 @@ impl Source for Raster {
                     let problem = format!("the cell in {place} is not finite; mark it as no-data");
                     return Err(Error::input(&self.path, problem));
                 }
-                batch.offer(point, None, place, &options.filter);
+                batch.offer(point, None, place, plan);
             }
             sink(batch)?;
             observer.advance((bytes_a_cell * heights.len() as f64) as u64);

@@ -13,8 +13,9 @@ use crate::formats::read::batch::{Batch, Place};
 use crate::formats::read::faces::{Corners, PROBED, among_triangles};
 use crate::formats::read::heights;
 use crate::formats::read::input::{Input, with_layer};
-use crate::formats::read::options::{LAYER, RETRIANGULATE, ReadOptions, Z_FIELD};
+use crate::formats::read::options::{LAYER, RETRIANGULATE, Z_FIELD};
 use crate::formats::read::patterns::{Codes, names_a_code};
+use crate::formats::read::plan::ReadPlan;
 use crate::formats::read::rows::{Row, Rows};
 use crate::formats::read::source::{Sink, Source};
 use crate::formats::read::z_fields::ZFields;
@@ -104,13 +105,13 @@ impl Vector {
         calls::run(|| Ok::<_, Error>(layer.features().take(PROBED).all(is_triangles))) == Ok(true)
     }
 
-    fn z_fields<'a>(&self, options: &'a ReadOptions) -> ZFields<'a> {
-        options.z_fields(&with_layer(&self.path, Some(&self.layer().name())))
+    fn z_fields<'a>(&self, plan: &'a ReadPlan) -> ZFields<'a> {
+        plan.z_fields(&with_layer(&self.path, Some(&self.layer().name())))
     }
 
     /// The field that is to give the heights, if any.
-    fn z_field(&self, options: &ReadOptions) -> Result<Option<usize>> {
-        let z_fields = self.z_fields(options);
+    fn z_field(&self, plan: &ReadPlan) -> Result<Option<usize>> {
+        let z_fields = self.z_fields(plan);
         match self.field_among(&z_fields.names) {
             None if z_fields.is_required => {
                 Err(Error::input(&self.path, z_fields.lacking(&self.fields())))
@@ -127,18 +128,18 @@ impl Vector {
     /// Returns how many of the points had no height, and whether all are at 0.
     fn read_features(
         &self,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<(u64, bool)> {
-        let (field, names) = (self.z_field(options)?, self.field_names());
-        if let Some(problem) = self.z_fields(options).unused().filter(|_| field.is_none()) {
+        let (field, names) = (self.z_field(plan)?, self.field_names());
+        if let Some(problem) = self.z_fields(plan).unused().filter(|_| field.is_none()) {
             observer.warn_of(&self.path, problem);
         }
         let described: Vec<usize> =
             (0..names.len()).filter(|&it| names_a_code(&names[it])).collect();
-        let codes = Codes::of(&options.filter).filter(|_| !described.is_empty());
-        let is_surface = field.is_none() && !options.retriangulate && self.is_a_surface();
+        let codes = Codes::of(&plan.filter).filter(|_| !described.is_empty());
+        let is_surface = field.is_none() && !plan.retriangulate && self.is_a_surface();
         let (mut batch, mut corners, mut flat, mut is_level) =
             (Batch::default(), Corners::default(), 0, true);
         each_feature(self, field, observer, |feature, geometry, height| {
@@ -159,17 +160,16 @@ impl Vector {
                     continue;
                 } else if !is_surface {
                     let coded = codes.as_ref().map(|codes| (codes, &descriptions[..]));
-                    batch.offer_coded(point, coded, Place::Feature(id), &options.filter);
+                    batch.offer_coded(point, coded, Place::Feature(id), plan);
                 }
                 is_level &= point[2] == 0.0;
             }
             if is_surface {
                 let place = Place::Feature(id);
-                let other = || {
-                    Error::input(&self.path, among_triangles(&place, "is not a triangle", options))
-                };
+                let other =
+                    || Error::input(&self.path, among_triangles(&place, "is not a triangle", plan));
                 let faces = triangles(geometry).ok_or_else(other)?;
-                faces.into_iter().for_each(|face| corners.offer(&mut batch, face, &place, options));
+                faces.into_iter().for_each(|face| corners.offer(&mut batch, face, &place, plan));
             }
             if batch.is_full() { sink(std::mem::take(&mut batch)) } else { Ok(()) }
         })?;
@@ -286,17 +286,17 @@ impl Source for Vector {
         )
     }
 
-    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+    fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
         &[LAYER, Z_FIELD, RETRIANGULATE]
     }
 
     fn read(
         self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let (flat, is_level) = self.read_features(options, observer, sink)?;
+        let (flat, is_level) = self.read_features(plan, observer, sink)?;
         if let Some(field) = is_level.then(|| self.height_field()).flatten() {
             observer.warn_of(&self.path, heights::all_zero(&field));
         } else if flat > 0 {
@@ -313,9 +313,9 @@ impl Source for Vector {
         Ok(())
     }
 
-    fn rows(self: Box<Self>, options: &ReadOptions, observer: &dyn Observer) -> Result<Rows> {
+    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
         let (headings, mut rows) = (self.field_names(), Vec::new());
-        each_feature(&self, self.z_field(options)?, observer, |feature, geometry, height| {
+        each_feature(&self, self.z_field(plan)?, observer, |feature, geometry, height| {
             let (id, mut vertices) = (feature.fid().unwrap_or(0), Vec::new());
             collect(geometry, &mut vertices);
             let text = |field| feature.field_as_string(field).ok().flatten().unwrap_or_default();

@@ -11,7 +11,7 @@ use tin_mesh::Raster;
 
 use super::checked::{check_crs_file, creation_options, failure, unreadable, with_gdal};
 use crate::formats::write::destination::Destination;
-use crate::formats::write::products::{RasterLayer, RasterStyle, Window};
+use crate::formats::write::products::{RasterLayer, RasterStyle, RasterWindow};
 use crate::system::gdal as calls;
 
 /// Returns the number of cells that have a height.
@@ -21,11 +21,11 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
         (driver == "GTiff", &format!("NUM_THREADS={}", rayon::current_num_threads()));
     let tiff = &if is_final { path.to_owned() } else { path.with_extension("source.tif") };
     let RasterLayer { raster, style, windows } = layer;
-    let write = move |windows: Receiver<io::Result<Window>>| {
+    let write = move |windows: Receiver<io::Result<RasterWindow>>| {
         let (mut dataset, mut filled) =
             (empty_tiff(to, raster, style, tiff, (is_final, threads)).map_err(failure)?, 0);
         for window in windows {
-            let Window { corner: [left, top], columns, mut heights } = window?;
+            let RasterWindow { corner: [left, top], columns, mut heights } = window?;
             let empty =
                 heights.iter_mut().filter(|z| z.is_nan()).map(|z| *z = style.nodata).count();
             filled += (heights.len() - empty) as u64;

@@ -8,7 +8,8 @@ use crate::error::{Error, Result};
 use crate::formats::read::batch::{Batch, Place};
 use crate::formats::read::faces::{Corners, PROBED, among_triangles};
 use crate::formats::read::input::Input;
-use crate::formats::read::options::{LAYER, Purpose, RETRIANGULATE, ReadOptions};
+use crate::formats::read::options::{LAYER, RETRIANGULATE};
+use crate::formats::read::plan::{Purpose, ReadPlan};
 use crate::formats::read::source::{Sink, Source};
 use crate::message::{Message, message};
 use crate::options::Declaration;
@@ -24,14 +25,14 @@ struct Triangles {
 }
 
 /// The layer of triangles with heights that is meant. `None` leaves the file to GDAL.
-pub fn open(input: &Input, options: &ReadOptions) -> Result<Option<Box<dyn Source>>> {
-    let wants_points = options.retriangulate || options.z_fields(&input.path).is_required;
+pub fn open(input: &Input, plan: &ReadPlan) -> Result<Option<Box<dyn Source>>> {
+    let wants_points = plan.retriangulate || plan.z_fields(&input.path).is_required;
     if input.is_packed() || (cfg!(feature = "gdal") && wants_points) {
         return Ok(None);
     }
     match Triangles::open(input) {
-        Ok(layer) if options.purpose == Purpose::Triangles => Ok(Some(Box::new(layer))),
-        Err(problem) if options.purpose == Purpose::Triangles => Err(input.error(problem)),
+        Ok(layer) if plan.purpose == Purpose::Triangles => Ok(Some(Box::new(layer))),
+        Err(problem) if plan.purpose == Purpose::Triangles => Err(input.error(problem)),
         Ok(layer) if layer.is_a_surface() => Ok(Some(Box::new(layer))),
         _ => Ok(None),
     }
@@ -122,13 +123,13 @@ impl Source for Triangles {
         )
     }
 
-    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+    fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
         &[LAYER, RETRIANGULATE]
     }
 
     fn read(
         self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
@@ -136,8 +137,8 @@ impl Source for Triangles {
         self.each_feature(-1, |id, triangles| {
             let place = Place::Feature(id);
             let triangles = triangles
-                .map_err(|problem| self.input.error(among_triangles(&place, &problem, options)))?;
-            triangles.iter().for_each(|&face| corners.offer(&mut batch, face, &place, options));
+                .map_err(|problem| self.input.error(among_triangles(&place, &problem, plan)))?;
+            triangles.iter().for_each(|&face| corners.offer(&mut batch, face, &place, plan));
             if batch.is_full() { sink(std::mem::take(&mut batch)) } else { Ok(()) }
         })?;
         observer.advance(size(&self.input.path));

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::header::{self, Header, Piece};
 use super::laz::{self, Compression};
 use crate::error::{Error, Result};
-use crate::formats::read::options::Decoded;
+use crate::formats::read::source::{Decoded, FileShare, Selection};
 use crate::system::observer::{Observer, check_cancelled};
 
 /// The size of a piece of uncompressed records.
@@ -24,10 +24,8 @@ pub struct LasFile {
     file: Mutex<File>,
     pub(super) header: Header,
     pub(super) compression: Option<Compression>,
-    /// Its records, if an earlier pass has kept them.
-    pub decoded: Option<Decoded>,
-    /// Which of how many equal runs of its pieces is read, if not all.
-    pub share: Option<[usize; 2]>,
+    /// The part of the file that is read.
+    pub(super) selection: Selection,
 }
 
 impl LasFile {
@@ -40,8 +38,7 @@ impl LasFile {
             file: Mutex::new(file),
             header,
             compression,
-            decoded: None,
-            share: None,
+            selection: Selection::default(),
         };
         if file.compression.is_none() && file.plain_records() < file.header.points {
             return Err(file.truncated(file.plain_records()));
@@ -66,7 +63,7 @@ impl LasFile {
         observer: &dyn Observer,
         sink: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        if let Some(runs) = &self.decoded {
+        if let Some(runs) = &self.selection.decoded {
             return runs.iter().try_for_each(|records| sink(records));
         }
         self.compression.iter_mut().for_each(|it| it.takes_all_fields = all_fields);
@@ -119,10 +116,10 @@ pub struct Decoder<'a, T> {
 }
 
 impl<T: Default + Send> Decoder<'_, T> {
-    /// In file order. `wanted` is as in [`ReadOptions`](crate::ReadOptions).
+    /// In file order. `wanted` is as [`Selection::claims`].
     pub fn run(&self, wanted: &[bool], sink: &mut PieceSink<T>) -> Result<()> {
         let LasFile { path, header, compression, .. } = self.file;
-        if let Some(runs) = self.file.decoded.as_ref().filter(|_| wanted.len() < 2) {
+        if let Some(runs) = self.file.selection.decoded.as_ref().filter(|_| wanted.len() < 2) {
             return self.read_decoded(runs, sink);
         }
         let Some(compression) = compression else {
@@ -133,7 +130,7 @@ impl<T: Default + Send> Decoder<'_, T> {
         match pieces.map_err(|problem| Error::input(path, problem))? {
             Some(pieces) => self.read_pieces(&pieces, wanted, sink),
             // It cannot be divided, so the first share is all of it.
-            None if self.file.share.is_some_and(|[number, _]| number > 0) => Ok(()),
+            None if self.file.selection.share.number > 0 => Ok(()),
             None => self.read_in_sequence(compression, sink),
         }
     }
@@ -178,7 +175,7 @@ impl<T: Default + Send> Decoder<'_, T> {
         wanted: &[bool],
         sink: &mut PieceSink<T>,
     ) -> Result<()> {
-        let [number, count] = self.file.share.unwrap_or([0, 1]);
+        let FileShare { number, count } = self.file.selection.share;
         let share = number * pieces.len() / count..(number + 1) * pieces.len() / count;
         let mut done = pieces[..share.start].iter().map(|piece| piece.points).sum();
         // The pieces of a file that makes a single claim all fall under that.

@@ -14,8 +14,8 @@ use crate::error::{Error, Result};
 use crate::formats::read::batch::ReadCounts;
 use crate::formats::read::filter::ReturnInfo;
 use crate::formats::read::input::Input;
-use crate::formats::read::options::{Decoded, ReadOptions};
-use crate::formats::read::source::Source;
+use crate::formats::read::plan::ReadPlan;
+use crate::formats::read::source::{Decoded, FileShare, Selection, Source};
 use crate::message::message;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
@@ -58,8 +58,8 @@ pub struct PointFile<'a> {
     pub decoded: Option<Decoded>,
     /// The rows that were no points.
     pub filtered: u64,
-    /// As [`ReadOptions`] had it.
-    share: Option<[usize; 2]>,
+    /// The part of a LAS file that is read.
+    pub share: FileShare,
 }
 
 /// A point file that is open.
@@ -74,7 +74,8 @@ impl<'a> PointFile<'a> {
     pub fn new(
         path: &Path,
         source: Box<dyn Source>,
-        (options, coarsest): (&ReadOptions, [f64; 3]),
+        plan: &ReadPlan,
+        coarsest: [f64; 3],
         copies: &'a Copies<'a>,
         observer: &dyn Observer,
     ) -> Result<Self> {
@@ -84,14 +85,14 @@ impl<'a> PointFile<'a> {
                 copy: None,
                 decoded: None,
                 filtered: 0,
-                share: options.share,
+                share: FileShare::default(),
             });
         }
         let failed = |error| Error::writing(path, error);
         let start = copies.with(|_, count| Ok(*count)).map_err(failed)?;
         let (mut totals, mut decimals) = (Totals::NONE, [0; 3]);
         let mut counts = ReadCounts::default();
-        source.read(options, observer, &mut |batch| {
+        source.read(plan, observer, &mut |batch| {
             check_cancelled(observer)?;
             counts.add(&batch.counts);
             for &point in &batch.points {
@@ -119,7 +120,7 @@ impl<'a> PointFile<'a> {
             copy: Some((copies, start..start + totals.points, layout)),
             decoded: None,
             filtered: counts.filtered_by.total(),
-            share: None,
+            share: FileShare::default(),
         })
     }
 
@@ -134,7 +135,8 @@ impl<'a> PointFile<'a> {
         }
         let input = Input::of(&self.path, None)?;
         let mut file = LasFile::open(&input.path, input.file()?)?;
-        (file.decoded, file.share) = (self.decoded.clone(), self.share);
+        file.selection =
+            Selection { claims: Vec::new(), share: self.share, decoded: self.decoded.clone() };
         Ok(Records::Las(Box::new(file)))
     }
 

@@ -3,7 +3,8 @@
 use tin_mesh::Point;
 
 use crate::formats::read::batch::{Batch, Place};
-use crate::formats::read::filter::{Filter, ReturnInfo};
+use crate::formats::read::filter::ReturnInfo;
+use crate::formats::read::plan::ReadPlan;
 
 /// The length of each format's record, without extra bytes.
 const SHORTEST: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
@@ -88,11 +89,11 @@ impl Layout {
     }
 
     /// Offers each of these whole records to the batch.
-    pub fn offer(&self, records: &[u8], filter: &Filter, batch: &mut Batch) {
+    pub fn offer(&self, records: &[u8], plan: &ReadPlan, batch: &mut Batch) {
         batch.points.reserve(records.len() / self.length);
         for record in records.chunks_exact(self.length) {
             let (record, place) = (&record[..20], Place::Point(batch.counts.read + 1));
-            batch.offer(self.point(record), Some(self.info(record)), place, filter);
+            batch.offer(self.point(record), Some(self.info(record)), place, plan);
         }
     }
 }

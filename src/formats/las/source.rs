@@ -9,8 +9,8 @@ use super::header::{Header, Piece};
 use crate::crs::Stated;
 use crate::error::Result;
 use crate::formats::read::batch::Batch;
-use crate::formats::read::options::ReadOptions;
-use crate::formats::read::source::{Claim, Sink, Source};
+use crate::formats::read::plan::ReadPlan;
+use crate::formats::read::source::{Claim, Selection, Sink, Source};
 use crate::system::observer::Observer;
 
 impl Source for LasFile {
@@ -61,19 +61,21 @@ impl Source for LasFile {
         of_nodes().unwrap_or_else(|| vec![whole])
     }
 
+    fn select(&mut self, selection: Selection) {
+        self.selection = selection;
+    }
+
     fn read(
-        mut self: Box<Self>,
-        options: &ReadOptions,
+        self: Box<Self>,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        self.share = options.share;
         let mut bounds = Bounds::EMPTY;
-        let gather = &|records: &[u8], batch: &mut Batch| {
-            self.header.layout.offer(records, &options.filter, batch)
-        };
+        let gather =
+            &|records: &[u8], batch: &mut Batch| self.header.layout.offer(records, plan, batch);
         let decoder = Decoder { file: &self, observer, gather, pieces_per_thread: 8 };
-        decoder.run(&options.wanted, &mut |batch, claim| {
+        decoder.run(&self.selection.claims, &mut |batch, claim| {
             bounds = bounds.union(batch.counts.bounds);
             sink(Batch { claim, ..batch })
         })?;

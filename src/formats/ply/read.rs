@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::formats::read::batch::{Batch, Place};
 use crate::formats::read::faces::{self, Corners};
 use crate::formats::read::input::Input;
-use crate::formats::read::options::{RETRIANGULATE, ReadOptions};
+use crate::formats::read::options::RETRIANGULATE;
+use crate::formats::read::plan::ReadPlan;
 use crate::formats::read::source::{Sink, Source};
 use crate::options::Declaration;
 use crate::system::files::size;
@@ -85,18 +86,18 @@ impl Source for PlyFile {
         self.crs.clone()
     }
 
-    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+    fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
         if self.has_faces() { &[RETRIANGULATE] } else { &[] }
     }
 
     fn read(
         mut self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
         // A surface's vertices wait for its faces, and a cloud's go straight on.
-        let is_surface = self.has_faces() && !options.retriangulate;
+        let is_surface = self.has_faces() && !plan.retriangulate;
         let (mut batch, mut vertices, mut used) =
             (Batch::default(), Vec::new(), Corners::default());
         let mut corners = Vec::new();
@@ -117,12 +118,12 @@ impl Source for PlyFile {
                 match (is_vertex, is_surface) {
                     (true, true) => vertices.push(point),
                     (true, false) if point.iter().all(|x| x.is_finite()) => {
-                        batch.offer(point, None, place, &options.filter);
+                        batch.offer(point, None, place, plan);
                     }
                     (true, false) => batch.count_blank(place),
                     (false, true) if element.name == "face" => {
                         for triangle in faces::triangles(face(&corners, &vertices).map_err(fail)?) {
-                            used.offer(&mut batch, triangle, &Place::Face(index + 1), options);
+                            used.offer(&mut batch, triangle, &Place::Face(index + 1), plan);
                         }
                     }
                     _ => {}

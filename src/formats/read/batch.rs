@@ -5,20 +5,23 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Point};
 
-use super::filter::{Filter, ReturnInfo};
+use super::filter::ReturnInfo;
 use super::patterns::{Codes, UsedPatterns, first_word};
+use super::plan::ReadPlan;
 use crate::crs::Reprojection;
 use crate::report::words::counted;
 use crate::report::{FilteredCounts, PointCounts};
 use crate::system::observer::Observer;
+use crate::system::serial;
 
 /// No more of a survey's codes than this are remembered.
 pub const MOST_CODES: usize = 40;
 
 /// Where something is in its file. All but a feature's id count from 1.
-#[derive(Clone)]
+#[derive(Clone, Deserialize, Serialize)]
 pub enum Place {
     /// Within its batch.
     Point(u64),
@@ -39,7 +42,7 @@ pub enum Place {
 }
 
 /// Of a drawing.
-#[derive(Clone)]
+#[derive(Clone, Deserialize, Serialize)]
 pub struct Entity {
     pub layer: Arc<str>,
     pub handle: Option<u64>,
@@ -71,13 +74,14 @@ impl fmt::Display for Place {
 }
 
 /// The count of points read, whether kept or not.
-#[derive(Clone)]
+#[derive(Clone, Deserialize, Serialize)]
 pub struct ReadCounts {
     pub read: u64,
     pub withheld: u64,
     pub filtered_by: FilteredCounts,
     /// The box around the points that are not withheld.
     pub bounds: Bounds,
+    #[serde(with = "serial::array")]
     by_class: [u64; 256],
     /// The points kept that are not their pulse's first return, and those that are not its last.
     inner_returns: [u64; 2],
@@ -206,8 +210,10 @@ impl Batch {
 
     /// Counts a finite point, and keeps it if the filter does.
     #[inline(always)]
-    pub fn offer(&mut self, point: Point, info: Option<ReturnInfo>, place: Place, filter: &Filter) {
-        let (counts, position) = (&mut self.counts, [point[0], point[1]]);
+    pub fn offer(&mut self, point: Point, info: Option<ReturnInfo>, place: Place, plan: &ReadPlan) {
+        let counts = &mut self.counts;
+        let position = [point[0], point[1]];
+        let filter = &plan.filter;
         counts.read += 1;
         if let Some(info) = info {
             if info.withheld {
@@ -232,7 +238,7 @@ impl Batch {
                 counts.inner_returns[0] += u64::from(number > 1);
                 counts.inner_returns[1] += u64::from(number < of);
             }
-            if filter.sought.is_some_and(|sought| sought.contains(position)) {
+            if plan.sought.is_some_and(|sought| sought.contains(position)) {
                 self.sought.push((point, place));
             }
         }
@@ -245,7 +251,7 @@ impl Batch {
         point: Point,
         coded: Option<(&Codes, &[impl AsRef<str>])>,
         place: Place,
-        filter: &Filter,
+        plan: &ReadPlan,
     ) {
         if let Some((codes, descriptions)) = coded {
             let seen = self.counts.codes.get_or_insert_default();
@@ -260,7 +266,7 @@ impl Batch {
                 return;
             }
         }
-        self.offer(point, None, place, filter);
+        self.offer(point, None, place, plan);
     }
 
     /// Counts a point beside a surface's triangles.

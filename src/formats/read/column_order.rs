@@ -6,6 +6,7 @@ use std::str::FromStr;
 use crate::error::Error;
 use crate::message::Message;
 use crate::options::{Kind, Value, text};
+use serde::{Deserialize, Serialize};
 
 /// For each column up to the last that matters, the axis that it holds.
 pub type Roles = Vec<Option<usize>>;
@@ -14,7 +15,7 @@ pub type Roles = Vec<Option<usize>>;
 ///
 /// `x` or `e` is the easting, `y` or `n` the northing, and `z` or `h` the height. `d` is the code
 /// or description. `p` (point number), `i`, `r`, `g`, `b`, `c` and `_` are passed over.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub struct Columns {
     pub(crate) roles: Roles,
     pub(crate) descriptions: Vec<usize>,

@@ -6,15 +6,16 @@ use tin_mesh::Point;
 use tin_predicates::{Sign, orient2d};
 
 use super::batch::{Batch, Place};
-use super::options::{Purpose, RETRIANGULATE, ReadOptions};
+use super::options::RETRIANGULATE;
+use super::plan::{Purpose, ReadPlan};
 use crate::message::{Message, message};
 
 /// The first so many features of a layer tell whether it is a surface.
 pub const PROBED: usize = 100;
 
 /// The problem of a feature that is no triangle, in a layer that began with those.
-pub fn among_triangles(place: &Place, problem: &str, options: &ReadOptions) -> Message {
-    match options.purpose {
+pub fn among_triangles(place: &Place, problem: &str, plan: &ReadPlan) -> Message {
+    match plan.purpose {
         Purpose::Surface => {
             message![
                 format!("{place} {problem}; correct or delete it, or take only the vertices with "),
@@ -44,17 +45,11 @@ impl Corners {
     }
 
     /// Adds a finite face to a batch, and offers it those of its corners that are new.
-    pub fn offer(
-        &mut self,
-        batch: &mut Batch,
-        face: [Point; 3],
-        place: &Place,
-        options: &ReadOptions,
-    ) {
+    pub fn offer(&mut self, batch: &mut Batch, face: [Point; 3], place: &Place, plan: &ReadPlan) {
         for corner in face.into_iter().filter(|&corner| self.insert(corner)) {
-            batch.offer(corner, None, place.clone(), &options.filter);
+            batch.offer(corner, None, place.clone(), plan);
         }
-        if !options.retriangulate {
+        if !plan.retriangulate {
             batch.faces.push(face);
         }
     }

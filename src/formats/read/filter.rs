@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 
+use serde::{Deserialize, Serialize};
 use tin_mesh::Bounds;
 
 use crate::message::Message;
@@ -21,7 +22,7 @@ options! {
     /// job.read.filter.classes = tin::Classes::Only(vec![2, 9]);
     /// job.read.filter.returns = tin::Returns::Last;
     /// ```
-    #[derive(Clone, Debug, Default, PartialEq)]
+    #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
     #[non_exhaustive]
     pub struct Filter as "Points to use" {
         /// LiDAR classes to keep, such as 2 for ground, 2,9 with water, or `all`.
@@ -36,14 +37,6 @@ options! {
         code: Option<String> = CODE("LIST").repeatable();
         /// Leave out the survey points with these codes or descriptions, such as TREE*,BM.
         skip_code: Option<String> = SKIP_CODE("LIST").repeatable();
-    }
-    internal {
-        /// A box whose points are to be noted with their places in the file.
-        sought: Option<Bounds>;
-        /// Whether a command chose the classes, and not its user.
-        is_class_implied: bool;
-        /// Whether they are meant for other files too, so that this one need not have any.
-        may_lack_classes: bool;
     }
 }
 
@@ -72,7 +65,7 @@ fn has_an_area(bbox: &Option<Bounds>) -> Result<(), &'static str> {
 }
 
 /// A choice of ASPRS classes.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub enum Classes {
     /// All but low noise (7) and high noise (18).
@@ -110,7 +103,7 @@ impl Value for Classes {
 }
 
 /// A choice among the returns of each pulse. A sole return is both first and last.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub enum Returns {
     /// Every return.
@@ -141,12 +134,6 @@ impl Filter {
         self.classes.has(class)
     }
 
-    /// Keeps only the ground, of the files that have classes.
-    pub(crate) fn imply_ground(&mut self) {
-        (self.classes, self.is_class_implied, self.may_lack_classes) =
-            (Classes::Only(vec![2]), true, true);
-    }
-
     /// A return without a number, as from photogrammetry, is its pulse's only one.
     #[inline]
     pub(in crate::formats) fn keeps_return(&self, info: ReturnInfo) -> bool {
@@ -165,12 +152,6 @@ impl Filter {
 
     pub(crate) fn needs_codes(&self) -> bool {
         self.code.is_some() || self.skip_code.is_some()
-    }
-
-    /// Whether the user asked for something that only a scanner's points can answer.
-    pub(crate) fn needs_returns(&self) -> bool {
-        (matches!(self.classes, Classes::Only(_)) && !self.may_lack_classes)
-            || self.returns != Returns::All
     }
 }
 

@@ -11,6 +11,7 @@ pub mod input;
 pub mod lines;
 pub mod options;
 pub mod patterns;
+pub mod plan;
 pub mod reprojected;
 pub mod rows;
 pub mod source;

@@ -7,8 +7,8 @@ use tin_mesh::{Bounds, Point};
 
 use super::batch::{Batch, Place};
 use super::lines::LineFile;
-use super::options::{ReadOptions, Target};
-use super::source::{Sink, Source};
+use super::plan::{ReadPlan, Target};
+use super::source::{Selection, Sink, Source};
 use crate::crs::{CRS, Crs, Kind, Reprojection, Stated, TO_CRS, Transformation};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
@@ -98,21 +98,29 @@ impl Source for Reprojected {
         self.inner.has_returns()
     }
 
-    fn takes(&self, options: &ReadOptions) -> &'static [Declaration] {
-        self.inner.takes(options)
+    fn divisible_points(&self) -> u64 {
+        self.inner.divisible_points()
+    }
+
+    fn select(&mut self, selection: Selection) {
+        self.inner.select(selection);
+    }
+
+    fn takes(&self, plan: &ReadPlan) -> &'static [Declaration] {
+        self.inner.takes(plan)
     }
 
     fn read(
         self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let (Self { path, inner, source, result, with_heights, .. }, filter) =
-            (*self, &options.filter);
-        let mut unplaced = options.clone();
-        (unplaced.filter.bbox, unplaced.filter.z_range) = (None, None);
-        unplaced.filter.sought = filter.sought.map(|_| Bounds::PLANE);
+        let Self { path, inner, source, result, with_heights, .. } = *self;
+        let mut unplaced = plan.clone();
+        unplaced.options.filter.bbox = None;
+        unplaced.options.filter.z_range = None;
+        unplaced.sought = plan.sought.map(|_| Bounds::PLANE);
         inner.read(&unplaced, observer, &mut |mut batch| {
             let Batch { points, faces, edges, counts, .. } = &mut batch;
             let lists = &mut [&mut points[..], faces.as_flattened_mut(), edges.as_flattened_mut()];
@@ -122,7 +130,7 @@ impl Source for Reprojected {
             let mut places = std::mem::take(&mut batch.sought).into_iter().map(|it| it.1);
             let mut placed = Batch::default();
             batch.points.iter().for_each(|&point| {
-                placed.offer(point, None, places.next().unwrap_or(Place::Point(0)), filter)
+                placed.offer(point, None, places.next().unwrap_or(Place::Point(0)), plan)
             });
             batch.counts.filtered_by.add(placed.counts.filtered_by);
             (batch.counts.bounds, batch.points, batch.sought) =

@@ -1,9 +1,12 @@
 //! What a reader gives: points in batches, with their triangles if they have any.
 
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 use tin_mesh::Bounds;
 
 use super::batch::{Batch, Place};
-use super::options::ReadOptions;
+use super::plan::ReadPlan;
 use super::rows::{Row, Rows};
 use crate::crs::Stated;
 use crate::error::Result;
@@ -40,29 +43,33 @@ pub trait Source {
         Vec::new()
     }
 
+    /// Says which part of the file [`read`](Self::read) is to give. Only a format that makes several
+    /// claims, or whose points are divisible, has to heed it.
+    fn select(&mut self, _selection: Selection) {}
+
     /// The options of reading, besides the filter, that it makes use of.
-    fn takes(&self, _options: &ReadOptions) -> &'static [Declaration] {
+    fn takes(&self, _plan: &ReadPlan) -> &'static [Declaration] {
         &[]
     }
 
     /// What is on each layer, if it is a drawing.
-    fn layers(&self, _options: &ReadOptions) -> Result<Vec<LayerInfo>> {
+    fn layers(&self, _plan: &ReadPlan) -> Result<Vec<LayerInfo>> {
         Ok(Vec::new())
     }
 
     /// Gives the sink filtered, finite points in file order.
     fn read(
         self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()>;
 
     /// Its points in file order, with whatever else it says of each.
-    fn rows(self: Box<Self>, options: &ReadOptions, observer: &dyn Observer) -> Result<Rows> {
-        let (mut options, mut table) = (options.clone(), Rows::default());
-        options.filter.sought = Some(Bounds::PLANE);
-        self.read(&options, observer, &mut |batch| {
+    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
+        let (mut plan, mut table) = (plan.clone(), Rows::default());
+        plan.sought = Some(Bounds::PLANE);
+        self.read(&plan, observer, &mut |batch| {
             for (point, place) in batch.sought {
                 let place = if let Place::Point(_) = place {
                     Place::Point(table.rows.len() as u64 + 1)
@@ -79,6 +86,34 @@ pub trait Source {
             table.rows.iter_mut().for_each(|row| row.point[2] = f64::NAN);
         }
         Ok(table.with_coordinates())
+    }
+}
+
+/// The part of a file that one pass reads. By default that is all of it.
+#[derive(Default)]
+pub struct Selection {
+    /// For each of the file's claims, whether its points are read. If it is empty, all are.
+    pub claims: Vec<bool>,
+    pub share: FileShare,
+    /// The file's records, if an earlier pass has decoded them and kept them.
+    pub decoded: Option<Decoded>,
+}
+
+/// The point records of a LAZ file, in runs.
+pub type Decoded = Arc<[Vec<u8>]>;
+
+/// One of the equal parts into which a cluster divides a file. By default it is the whole file.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct FileShare {
+    /// Its place among the shares, from 0.
+    pub number: usize,
+    /// The number of shares in the file.
+    pub count: usize,
+}
+
+impl Default for FileShare {
+    fn default() -> Self {
+        Self { number: 0, count: 1 }
     }
 }
 

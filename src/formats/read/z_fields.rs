@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::input::{Input, file_and_layer, stored_file};
 use super::options::{ReadOptions, Z_FIELD};
+use super::plan::ReadPlan;
 use crate::error::Error;
 use crate::message::{Message, message};
 
@@ -39,7 +40,7 @@ impl ZFields<'_> {
     }
 }
 
-impl ReadOptions {
+impl ReadPlan {
     /// `z_field` is a list of `NAME` and `FILE=NAME`, or one name that has a comma or a sign in it.
     pub(crate) fn z_fields(&self, name: &Path) -> ZFields<'_> {
         let Some(list) = self.z_field.as_deref() else { return ZFields::default() };
@@ -59,18 +60,18 @@ impl ReadOptions {
         names.extend(Some(list).filter(|_| !names.is_empty() && names != [list]));
         ZFields { names, is_required, is_its_own: false, is_a_list }
     }
+}
 
-    /// Refuses a `FILE=NAME` that is for none of these inputs.
+impl ReadOptions {
+    /// Refuses a `FILE=NAME` in `z_field` that names none of `inputs`, which are all the files and
+    /// folders that a command reads with these options.
     pub(crate) fn check_z_fields<'a>(
         &self,
         inputs: impl Iterator<Item = &'a PathBuf> + Clone,
     ) -> Result<(), Error> {
         let items = self.z_field.iter().flat_map(|list| list.split(','));
         let mut files = items.filter_map(|item| item.trim().rsplit_once('=')).map(|pair| pair.0);
-        let is_read = |file| {
-            inputs.clone().any(|it| is_named(it, file))
-                || self.shared_with.iter().any(|it| is_named(it, file))
-        };
+        let is_read = |file| inputs.clone().any(|it| is_named(it, file));
         match files.find(|file| !is_read(file)) {
             Some(file) => Err(Error::usage(message![
                 Z_FIELD,

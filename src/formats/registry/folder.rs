@@ -16,9 +16,26 @@ use crate::system::observer::Observer;
 options! {
     /// How a folder is searched.
     #[derive(Clone, Copy, Debug, Default)]
+    #[non_exhaustive]
     pub struct FolderOptions as "Reading" {
         /// Search the subfolders of a folder too.
         recursive: bool = RECURSIVE();
+    }
+}
+
+impl FolderOptions {
+    /// Warns if subfolders are to be searched although neither `inputs` nor `other_inputs`, which
+    /// are those of a second surface, has a folder.
+    pub(crate) fn warn_if_idle(
+        self,
+        inputs: &[PathBuf],
+        other_inputs: &[PathBuf],
+        observer: &dyn Observer,
+    ) {
+        if self.recursive && !inputs.iter().chain(other_inputs).any(|input| input.is_dir()) {
+            let problem = " has no effect, since no input is a folder";
+            observer.warning(message![names(inputs), ": ", RECURSIVE, problem]);
+        }
     }
 }
 
@@ -28,14 +45,6 @@ pub fn expand(
     recursive: bool,
     observer: &dyn Observer,
 ) -> Result<Vec<PathBuf>> {
-    if recursive && !inputs.iter().any(|input| input.is_dir()) {
-        observer.warning(message![
-            names(inputs),
-            ": ",
-            RECURSIVE,
-            " has no effect, since no input is a folder"
-        ]);
-    }
     let files = inputs.iter().map(|input| match input.is_dir() {
         true => point_files(input, recursive, observer),
         false => {

@@ -11,12 +11,13 @@ use crate::formats::las::LasFile;
 use crate::formats::read::drawing::DrawingFile;
 use crate::formats::read::input::{Input, file_and_layer, stored_file, unpacked_name};
 use crate::formats::read::lines::{LineFile, LineUse};
-use crate::formats::read::options::{LAYER, ReadOptions};
+use crate::formats::read::options::LAYER;
+use crate::formats::read::plan::ReadPlan;
 use crate::formats::read::reprojected::reprojected;
 use crate::formats::read::source::Source;
 use crate::formats::text::TextFile;
 use crate::formats::{dxf, gpkg, landxml, obj, ply, spreadsheet};
-use crate::system::files::{crs_file, extension};
+use crate::system::files::{crs_file, extension, size};
 use crate::system::observer::Observer;
 
 /// The path that stands for standard input, which can be opened only once.
@@ -24,10 +25,9 @@ pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub fn open(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
-    let source = open_as_it_is(name, options)?;
-    if file_and_layer(name).1.is_some()
-        && source.takes(options).iter().all(|it| it.name != LAYER.name)
+pub fn open(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
+    let source = open_as_it_is(name, plan)?;
+    if file_and_layer(name).1.is_some() && source.takes(plan).iter().all(|it| it.name != LAYER.name)
     {
         // In an archive it may have named the file.
         let input = Input::of(name, None)?;
@@ -37,18 +37,18 @@ pub fn open(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
             );
         }
     }
-    match &options.target {
+    match &plan.target {
         Some(target) => reprojected(name, source, target),
         None => Ok(source),
     }
 }
 
 /// Tells formats by their content where that is sure, and else by their extension. GDAL gets the rest.
-fn open_as_it_is(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> {
+fn open_as_it_is(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     if is_standard_input(name) {
-        return Ok(Box::new(TextFile::new(name, std::io::stdin(), Stated::default(), options)?));
+        return Ok(Box::new(TextFile::new(name, std::io::stdin(), Stated::default(), plan)?));
     }
-    let input = Input::of(name, options.layer.as_deref())?;
+    let input = Input::of(name, plan.layer.as_deref())?;
     if !stored_file(&input.path).is_file() {
         return Err(input.error("is not a regular file; pipe text to the input `-` instead"));
     }
@@ -59,9 +59,7 @@ fn open_as_it_is(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> 
     let is_text = Format::with_extension(&input.extension()).is_some_and(|it| it.is_text);
     match (&start[..], input.extension().as_str()) {
         ([b'L', b'A', b'S', b'F', ..], _) => {
-            let mut file = LasFile::open(&input.path, input.file()?)?;
-            file.decoded = options.decoded.get(name).cloned();
-            Ok(Box::new(file))
+            Ok(Box::new(LasFile::open(&input.path, input.file()?)?))
         }
         ([_, ..], "las" | "laz") => Err(input.error(
             "is not a LAS or LAZ file, which would start with \"LASF\"; \
@@ -69,14 +67,14 @@ fn open_as_it_is(name: &Path, options: &ReadOptions) -> Result<Box<dyn Source>> 
         )),
         // A gzipped file may have no other extension.
         (start, end) if start.is_empty() || is_text || (end.is_empty() && input.is_packed()) => {
-            match TextFile::new(&input.path, input.reader()?, input.crs_beside(), options)? {
+            match TextFile::new(&input.path, input.reader()?, input.crs_beside(), plan)? {
                 grid if grid.is_esri_grid() => through_gdal::open(input),
                 table => Ok(Box::new(table)),
             }
         }
         (_, "ply") => ply::open(input),
-        (_, "xlsx" | "xlsm" | "xlsb" | "xls" | "ods") => spreadsheet::open(input, options),
-        (_, "gpkg") => match gpkg::open(&input, options)? {
+        (_, "xlsx" | "xlsm" | "xlsb" | "xls" | "ods") => spreadsheet::open(input, plan),
+        (_, "gpkg") => match gpkg::open(&input, plan)? {
             Some(triangles) => Ok(triangles),
             None => through_gdal::open(input),
         },
@@ -146,6 +144,40 @@ pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf
     };
     let files = inputs.map(stored_file);
     files.flat_map(|input| beside(input).into_iter().chain([input.to_owned()])).collect()
+}
+
+/// The extensions of the files that a reader may consult beside the one that it is given: for the
+/// CRS, the attributes, or a raster's place in the world.
+const SIDE_FILES: [&str; 14] = [
+    "prj", "dbf", "shx", "cpg", "hdr", "tfw", "tifw", "wld", "blw", "dat", "map", "mid", "sgrd",
+    "csvt",
+];
+
+/// Lists what exists of the files whose contents decide what is read from `input`: the file that
+/// holds it, and those that belong to that.
+pub fn files_behind(input: &Path) -> Vec<PathBuf> {
+    let file = stored_file(input);
+    // Some data sets are folders.
+    if let Ok(entries) = file.read_dir() {
+        let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+        files.retain(|file| extension(file) != "lock");
+        files.sort();
+        return files;
+    }
+    let mut files = with_crs_files([input].into_iter());
+    if has_fields(file) {
+        let in_either_case = |end: &&str| [end.to_string(), end.to_uppercase()];
+        files
+            .extend(SIDE_FILES.iter().flat_map(in_either_case).map(|end| file.with_extension(end)));
+        // SQLite keeps unsaved edits in the first, and GDAL a raster's metadata in the second.
+        files.extend(["-wal", ".aux.xml"].map(|suffix| {
+            let mut name = file.as_os_str().to_owned();
+            name.push(suffix);
+            PathBuf::from(name)
+        }));
+    }
+    files.retain(|other| other == file || size(other) > 0);
+    files
 }
 
 /// What a build without GDAL says instead.

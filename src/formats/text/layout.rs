@@ -7,8 +7,9 @@ use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
 use crate::formats::read::column_order::Roles;
 use crate::formats::read::heights;
-use crate::formats::read::options::{COLUMNS, Purpose, ReadOptions, Z_FIELD};
+use crate::formats::read::options::{COLUMNS, Z_FIELD};
 use crate::formats::read::patterns::names_a_code;
+use crate::formats::read::plan::{Purpose, ReadPlan};
 use crate::formats::read::z_fields::ZFields;
 use crate::message::{Message, message};
 use crate::system::text::decoded;
@@ -41,7 +42,7 @@ impl Layout {
     /// `None` if these lines hold no row.
     pub fn detect(
         head: &[&[u8]],
-        options: &ReadOptions,
+        plan: &ReadPlan,
         z_fields: &ZFields,
         warn: &dyn Fn(&str),
     ) -> Result<Option<Self>, Message> {
@@ -55,11 +56,11 @@ impl Layout {
         let mut names = z_fields.names.iter().copied();
         let z_field =
             names.clone().find(is_headed).or(names.next().filter(|_| z_fields.is_required));
-        if z_field.is_none() && options.columns.is_none() {
+        if z_field.is_none() && plan.columns.is_none() {
             z_fields.unused().iter().for_each(|problem| warn(problem));
         }
-        let needs_z = options.purpose != Purpose::Positions;
-        let roles = match (&options.columns, header) {
+        let needs_z = plan.purpose != Purpose::Positions;
+        let roles = match (&plan.columns, header) {
             (Some(columns), _) => columns.roles.clone(),
             (None, Some(header)) => from_header(head[header], &rows, dialect, z_field, needs_z)?,
             (None, None) => from_rows(&rows, dialect, z_field)?,
@@ -77,8 +78,7 @@ impl Layout {
                 shown(rows[0])
             ));
         }
-        let lettered =
-            options.columns.as_ref().map(|it| it.descriptions.clone()).unwrap_or_default();
+        let lettered = plan.columns.as_ref().map(|it| it.descriptions.clone()).unwrap_or_default();
         let has_more = |row: &&[u8]| width(row, dialect) > roles.len();
         let descriptions = match header {
             _ if !lettered.is_empty() => lettered,
@@ -94,7 +94,7 @@ impl Layout {
             headings,
             dialect,
             roles,
-            is_two_columns: !has_height && options.columns.is_none() && header.is_none(),
+            is_two_columns: !has_height && plan.columns.is_none() && header.is_none(),
             preamble: first as u64,
             count: head[..first].iter().rev().find_map(|line| count(line)),
             header: header.map(|header| head[header].to_vec()),

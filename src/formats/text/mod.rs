@@ -20,8 +20,9 @@ use self::lines::{Lines, is_remark, shown};
 use super::read::batch::{Batch, Place, ReadCounts};
 use super::read::heights;
 use super::read::input::unpacked_name;
-use super::read::options::{COLUMNS, LAYER, Purpose, ReadOptions, SKIP_BAD_ROWS, Z_FIELD};
+use super::read::options::{COLUMNS, LAYER, SKIP_BAD_ROWS, Z_FIELD};
 use super::read::patterns::Codes;
+use super::read::plan::{Purpose, ReadPlan};
 use super::read::rows::Rows;
 use super::read::source::{Sink, Source};
 use crate::crs::Stated;
@@ -35,7 +36,7 @@ pub struct TextFile {
     path: PathBuf,
     lines: Lines,
     crs: Stated,
-    options: ReadOptions,
+    plan: ReadPlan,
     /// The name of the spreadsheet's sheet that it was made from.
     sheet: Option<String>,
 }
@@ -45,10 +46,10 @@ impl TextFile {
         path: &Path,
         source: impl Read + 'static,
         crs: Stated,
-        options: &ReadOptions,
+        plan: &ReadPlan,
     ) -> Result<Self> {
         let lines = Lines::new(source).map_err(|problem| Error::input(path, problem))?;
-        Ok(Self { path: path.to_owned(), lines, crs, options: options.clone(), sheet: None })
+        Ok(Self { path: path.to_owned(), lines, crs, plan: plan.clone(), sheet: None })
     }
 
     pub fn into_sheet(self, name: String) -> Self {
@@ -57,7 +58,7 @@ impl TextFile {
 
     fn layout(&self, warn: &dyn Fn(&str)) -> Result<Option<Layout>, Message> {
         let head: Vec<&[u8]> = self.lines.head().collect();
-        Layout::detect(&head, &self.options, &self.options.z_fields(&self.path), warn)
+        Layout::detect(&head, &self.plan, &self.plan.z_fields(&self.path), warn)
     }
 
     /// Whether this is no table but an Esri grid, which starts with keywords and their values.
@@ -73,7 +74,7 @@ impl TextFile {
     /// `seen` gets each row with its place, and without one each further line of a quoted cell.
     fn scan(
         mut self,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
         mut seen: impl FnMut(Option<Place>, &[u8]),
@@ -88,12 +89,12 @@ impl TextFile {
         // A scanner's .pts has a count before each scan.
         let counts_anywhere = extension(&unpacked_name(&self.path)) == "pts";
         let place = if self.sheet.is_some() { Place::Row } else { Place::Line };
-        let codes = Codes::of(&options.filter).filter(|_| !layout.descriptions.is_empty());
+        let codes = Codes::of(&plan.filter).filter(|_| !layout.descriptions.is_empty());
         // A row may have been put out of use with a mark in front of its point number.
         let may_parse_remarks = layout.roles[0].is_none();
         let (mut promised, mut found) = (layout.count, 0);
         let (mut cell, mut is_flat) = (QuotedCell::default(), true);
-        let reject = |bad: BadRows, batch: &mut Batch| match options.skip_bad_rows {
+        let reject = |bad: BadRows, batch: &mut Batch| match plan.skip_bad_rows {
             true => {
                 batch.count_bad_rows(bad.count, bad.first);
                 Ok(())
@@ -121,7 +122,7 @@ impl TextFile {
                         let described =
                             codes.as_ref().map(|codes| (codes, layout.descriptions(line)));
                         let coded = described.as_ref().map(|(codes, texts)| (*codes, &texts[..]));
-                        batch.offer_coded(point, coded, place(number), &options.filter);
+                        batch.offer_coded(point, coded, place(number), plan);
                         is_flat &= point[2] == 0.0;
                         seen(Some(place(number)), line);
                     }
@@ -154,7 +155,7 @@ impl TextFile {
         if let Some(field) = layout
             .other_heights
             .as_deref()
-            .filter(|_| is_flat && options.purpose != Purpose::Positions)
+            .filter(|_| is_flat && plan.purpose != Purpose::Positions)
         {
             observer.warn_of(&self.path, heights::all_zero(field));
         }
@@ -194,8 +195,8 @@ impl Source for TextFile {
         self.crs.clone().with_height_unit(layout.and_then(|layout| layout.height_unit))
     }
 
-    fn takes(&self, options: &ReadOptions) -> &'static [Declaration] {
-        let all: &[_] = match options.columns {
+    fn takes(&self, plan: &ReadPlan) -> &'static [Declaration] {
+        let all: &[_] = match plan.columns {
             Some(_) => &[LAYER, SKIP_BAD_ROWS, COLUMNS],
             None => &[LAYER, SKIP_BAD_ROWS, Z_FIELD],
         };
@@ -208,14 +209,14 @@ impl Source for TextFile {
 
     fn read(
         self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        self.scan(options, observer, sink, |_, _| {}).map(drop)
+        self.scan(plan, observer, sink, |_, _| {}).map(drop)
     }
 
-    fn rows(self: Box<Self>, options: &ReadOptions, observer: &dyn Observer) -> Result<Rows> {
+    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
         let (mut lines, mut counts, path) =
             (Vec::<(Place, Vec<u8>)>::new(), ReadCounts::default(), self.path.clone());
         let count = &mut |batch: Batch| {
@@ -223,7 +224,7 @@ impl Source for TextFile {
             check_cancelled(observer)
         };
         let layout =
-            self.scan(options, observer, count, |place, line| match (place, lines.last_mut()) {
+            self.scan(plan, observer, count, |place, line| match (place, lines.last_mut()) {
                 (Some(place), _) => lines.push((place, line.to_vec())),
                 (None, last) => {
                     last.into_iter().for_each(|last| last.1.extend([b"\n", line].concat()))

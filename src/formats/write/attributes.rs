@@ -1,12 +1,13 @@
 //! Values computed for each triangle.
 
+use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Point, normal};
 
 use crate::crs::{Crs, Globe, Jacobian};
 use crate::options::choices;
 
 /// A value to write with each triangle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub enum Attribute {
     /// Degrees from the horizontal on the ground, whatever the projection's scale and the unit of z.

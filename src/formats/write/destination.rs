@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use tin_mesh::stream::Part;
+use serde::{Deserialize, Serialize};
+use tin_mesh::stream::{Part, PartSink};
 use tin_mesh::{Bounds, Mesh, Point, VertexId};
 
 use super::attributes::{Attribute, MapScale};
@@ -15,9 +16,10 @@ use crate::options::{Declaration, options};
 use crate::system::files::close;
 use crate::system::observer::Observer;
 use crate::system::scratch::Scratch;
+use crate::system::workspace::Workspace;
 
 options! {
-    #[derive(Clone, Debug, Default)]
+    #[derive(Clone, Debug, Default, Deserialize, Serialize)]
     pub struct MeshOptions {
         /// Values to write with each triangle.
         attributes: Vec<Attribute> = ATTRIBUTES("LIST").requires("output");
@@ -42,21 +44,19 @@ impl MeshOptions {
 /// Triangles between two reports of progress.
 pub const STEP: usize = 4096;
 
-pub type Sink<'a> = tin_mesh::stream::Sink<'a, io::Error>;
-
 /// A mesh that can be gone through once.
 pub enum Parts<'a> {
     Whole(&'a Mesh),
     Streamed {
         /// Builds the mesh, and gives a sink each part.
-        feed: &'a mut dyn FnMut(&mut Sink) -> io::Result<()>,
+        feed: &'a mut dyn FnMut(&mut PartSink<io::Error>) -> io::Result<()>,
         /// A box that will hold it.
         extent: Bounds,
     },
 }
 
 impl Parts<'_> {
-    pub fn each(self, sink: &mut Sink) -> io::Result<()> {
+    pub fn each(self, sink: &mut PartSink<io::Error>) -> io::Result<()> {
         match self {
             Self::Whole(mesh) => sink(&Part::whole(mesh)),
             Self::Streamed { feed, .. } => feed(sink),
@@ -101,8 +101,7 @@ impl<'a> Destination<'a> {
         path: &'a Path,
         driver: &'static str,
         crs: Option<&'a Crs>,
-        scratch: &'a Scratch,
-        observer: &'a dyn Observer,
+        space: Workspace<'a>,
     ) -> Self {
         Self {
             path,
@@ -112,10 +111,10 @@ impl<'a> Destination<'a> {
             attributes: Vec::new(),
             ground: MapScale::of(None),
             origin: None,
-            scratch,
+            scratch: space.scratch,
             ids_after: 0,
-            is_capped: false,
-            observer,
+            is_capped: space.budget.is_capped(),
+            observer: space.observer,
             progress: &(),
         }
     }

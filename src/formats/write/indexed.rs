@@ -5,10 +5,10 @@
 use std::io::{self, BufWriter, Write};
 
 use bytemuck::Pod;
-use tin_mesh::stream::Part;
+use tin_mesh::stream::{Part, PartSink};
 use tin_mesh::{Mesh, Point};
 
-use super::destination::{Destination, Parts, STEP, Sink};
+use super::destination::{Destination, Parts, STEP};
 use crate::system::observer::{Observer, Phase, check_cancelled};
 use crate::system::scratch::{ScratchFile, read_at};
 
@@ -26,7 +26,11 @@ enum Source<'a> {
 
 impl<'a> Indexed<'a> {
     /// `look` sees each part first.
-    pub fn new<'p: 'a>(to: &'a Destination, parts: Parts<'p>, look: &mut Sink) -> io::Result<Self> {
+    pub fn new<'p: 'a>(
+        to: &'a Destination,
+        parts: Parts<'p>,
+        look: &mut PartSink<io::Error>,
+    ) -> io::Result<Self> {
         if let Parts::Whole(mesh) = parts {
             let (vertices, faces) = (mesh.vertices().len() as u64, mesh.triangle_count() as u64);
             return parts.each(look).map(|()| Self {

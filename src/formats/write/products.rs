@@ -9,7 +9,7 @@ pub const TILE: usize = 256;
 
 /// A rectangle of a raster's cells, row by row, with NaN off the surface.
 #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
-pub struct Window {
+pub struct RasterWindow {
     /// Its first column and row.
     pub corner: [usize; 2],
     pub columns: usize,
@@ -20,7 +20,7 @@ pub struct Window {
 pub struct RasterLayer<'a> {
     pub raster: Raster,
     pub style: RasterStyle,
-    pub windows: &'a mut dyn Iterator<Item = io::Result<Window>>,
+    pub windows: &'a mut dyn Iterator<Item = io::Result<RasterWindow>>,
 }
 
 #[derive(Clone, Copy)]

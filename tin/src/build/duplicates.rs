@@ -6,6 +6,7 @@ use crate::geometry::{Point, height_range, xy};
 /// The rule for the height of a vertex where several points share x and y.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Duplicates {
     /// The vertex gets the lowest of the points' heights.
     #[default]

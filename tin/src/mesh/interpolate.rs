@@ -8,6 +8,7 @@ use crate::geometry::{Point, greatest, is_before, least, xy};
 /// How the heights between vertices are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Interpolation {
     /// Linear interpolation on the plane of the triangle that holds the position.
     #[default]

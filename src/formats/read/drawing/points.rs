@@ -6,8 +6,9 @@ use crate::error::Result;
 use crate::formats::read::batch::Batch;
 use crate::formats::read::faces::Corners;
 use crate::formats::read::heights;
-use crate::formats::read::options::{LAYER, Purpose, RETRIANGULATE, ReadOptions, Z_FIELD};
+use crate::formats::read::options::{LAYER, RETRIANGULATE, Z_FIELD};
 use crate::formats::read::patterns::Codes;
+use crate::formats::read::plan::{Purpose, ReadPlan};
 use crate::formats::read::source::{LayerInfo, Sink, Source};
 use crate::message::message;
 use crate::options::Declaration;
@@ -24,32 +25,32 @@ impl Source for DrawingFile {
         self.crs.clone()
     }
 
-    fn takes(&self, _: &ReadOptions) -> &'static [Declaration] {
+    fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
         &[LAYER, Z_FIELD, RETRIANGULATE]
     }
 
-    fn layers(&self, options: &ReadOptions) -> Result<Vec<LayerInfo>> {
-        let (layers, _) = self.parse(&options.z_fields(&self.input.name()).names)?;
+    fn layers(&self, plan: &ReadPlan) -> Result<Vec<LayerInfo>> {
+        let (layers, _) = self.parse(&plan.z_fields(&self.input.name()).names)?;
         Ok(layers.iter().map(|layer| layer.info(self.format)).collect())
     }
 
     fn read(
         self: Box<Self>,
-        options: &ReadOptions,
+        plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let z_fields = options.z_fields(&self.input.name());
+        let z_fields = plan.z_fields(&self.input.name());
         let (mut layers, other_fields) = self.parse(&z_fields.names)?;
         if let Some(fields) = other_fields.filter(|_| z_fields.is_required) {
             return Err(self.input.error(z_fields.lacking(&fields)));
         }
-        let (mut batch, is_inventory) = (Batch::default(), options.purpose == Purpose::Inventory);
+        let (mut batch, is_inventory) = (Batch::default(), plan.purpose == Purpose::Inventory);
         if !is_inventory || self.input.layer.is_some() {
             layers = self.choose(layers, observer)?;
         }
         let has_faces = layers.iter().any(|layer| !layer.faces.is_empty());
-        let keeps_faces = has_faces && !options.retriangulate && !is_inventory;
+        let keeps_faces = has_faces && !plan.retriangulate && !is_inventory;
         if !is_inventory && !keeps_faces {
             self.screen(&mut layers, &mut batch, observer)?;
         }
@@ -60,7 +61,7 @@ impl Source for DrawingFile {
 
         let faces = || layers.iter().flat_map(|layer| &layer.faces);
         let corners: Corners = faces().flat_map(|face| face.0).collect();
-        let (mut offered, codes, mut others) = (Corners::default(), Codes::of(&options.filter), 0);
+        let (mut offered, codes, mut others) = (Corners::default(), Codes::of(&plan.filter), 0);
         for layer in &layers {
             layer.blanks.iter().for_each(|place| batch.count_blank(place.clone()));
             let spots =
@@ -71,14 +72,14 @@ impl Source for DrawingFile {
                 let is_corner = has_faces && corners.contains(point);
                 if (is_corner && offered.insert(point)) || !keeps_faces {
                     let coded = codes.as_ref().zip(descriptions);
-                    batch.offer_coded(point, coded, place.clone(), &options.filter);
+                    batch.offer_coded(point, coded, place.clone(), plan);
                 } else {
                     batch.count_unused();
                     others += u64::from(!is_corner);
                 }
             }
         }
-        faces().for_each(|(face, place)| offered.offer(&mut batch, *face, place, options));
+        faces().for_each(|(face, place)| offered.offer(&mut batch, *face, place, plan));
         if keeps_faces {
             let lines = layers.iter().flat_map(|layer| &layer.lines);
             let segments = lines.flat_map(|line| line.vertices.windows(2).map(|it| [it[0], it[1]]));

@@ -28,6 +28,7 @@ use crate::geometry::{Point, Segment};
 /// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Constraints {
     /// Lines that become edges, and set the height of every vertex on them. Where several disagree,
     /// it is midway between the lowest and the highest.
@@ -53,6 +54,7 @@ pub struct Constraints {
 /// What [`Constraints`] did to a mesh.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Effects {
     /// The number of vertices that came from lines. Where a line's vertex has a height of its own,
     /// an input point at the same position counts as a duplicate.
@@ -78,6 +80,7 @@ pub struct Effects {
 /// A position that was given different heights.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Conflict {
     /// The highest of the heights at the position, less the lowest.
     pub gap: f64,

@@ -1,6 +1,6 @@
 //! Cutting the plane by the samples of stored points, and loading a cell's points.
 
-use super::chunks::{Chunk, Sample, Store};
+use super::chunks::{Chunk, PointStore, Sample};
 use crate::bounds::Bounds;
 use crate::build::blocks::{BuildSettings, Cut, holds};
 use crate::build::duplicates::Duplicates;
@@ -9,14 +9,14 @@ use crate::error::Error;
 use crate::geometry::{Point, height_range, xy};
 
 /// A binary tree that divides the plane into cells with about equal numbers of points.
-pub struct Tree {
+pub struct CellTree {
     /// The box that this node of the tree covers.
     pub cell: Bounds,
     /// The two cells that this one is cut into, or `None` for a leaf.
-    pub halves: Option<Box<[Tree; 2]>>,
+    pub halves: Option<Box<[CellTree; 2]>>,
 }
 
-impl Tree {
+impl CellTree {
     /// Cuts `cell` in two, again and again, until the [`samples`](Chunk::sample) in each leaf stand
     /// for at most `block` points or are mostly at one position.
     pub fn new(cell: Bounds, samples: &mut [Sample], block: usize) -> Self {
@@ -53,7 +53,7 @@ pub enum LoadedCell {
 /// Reads the points of `cell` from those `chunks` of `store`. Returns a cut of the cell instead if
 /// the chunks' samples there stand for more than `block` points, or there turn out to be more than
 /// `room`.
-pub fn load<S: Store>(
+pub fn load<S: PointStore>(
     store: &mut S,
     chunks: &[&Chunk],
     cell: Bounds,

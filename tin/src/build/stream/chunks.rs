@@ -40,7 +40,7 @@ impl Position for Sample {
 }
 
 /// Storage, such as scratch files, that chunks of points are read back from.
-pub trait Store {
+pub trait PointStore {
     type Error: From<Error>;
 
     /// Reads the points of `chunk` into `points`, which is as long as the chunk. The points must be
@@ -81,7 +81,7 @@ impl Chunk {
         Sample { at: self.sample, count: self.count.into() }
     }
 
-    pub(super) fn append_to<S: Store>(
+    pub(super) fn append_to<S: PointStore>(
         &self,
         points: &mut Vec<Point>,
         store: &mut S,

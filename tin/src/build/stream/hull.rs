@@ -1,6 +1,6 @@
 //! The convex hull of more points than memory holds.
 
-use super::chunks::{Chunk, Store};
+use super::chunks::{Chunk, PointStore};
 use crate::geometry::Point;
 use crate::hull::{convex_hull, is_strictly_inside};
 
@@ -10,7 +10,10 @@ const HULL_CANDIDATES: usize = 1 << 16;
 
 /// Returns some of the points of `chunks`, among which are all that lie on their convex hull. A
 /// chunk is not read from `store` if it is inside the hull of the chunks' samples.
-pub fn hull_candidates<S: Store>(chunks: &[Chunk], store: &mut S) -> Result<Vec<Point>, S::Error> {
+pub fn hull_candidates<S: PointStore>(
+    chunks: &[Chunk],
+    store: &mut S,
+) -> Result<Vec<Point>, S::Error> {
     let inner = convex_hull(chunks.iter().map(|chunk| chunk.sample().at).collect());
     let mut hull = Hull::default();
     let mut points = Vec::new();
@@ -42,7 +45,7 @@ impl Hull {
     }
 
     /// Collects the convex hull of the points of `chunks`, which it reads from `store` as needed.
-    pub fn of<S: Store>(chunks: &[Chunk], store: &mut S) -> Result<Self, S::Error> {
+    pub fn of<S: PointStore>(chunks: &[Chunk], store: &mut S) -> Result<Self, S::Error> {
         Ok(Self { candidates: hull_candidates(chunks, store)?, known: 0 })
     }
 

@@ -16,12 +16,12 @@ mod part;
 
 use std::borrow::Cow;
 
-pub use cells::Tree;
-pub use chunks::{Chunk, Sample, Store};
+pub use cells::CellTree;
+pub use chunks::{Chunk, PointStore, Sample};
 pub use handover::Handover;
 pub use hull::Hull;
-pub use nodes::Node;
-pub use part::{Part, Totals};
+pub use nodes::CellTask;
+pub use part::{MeshTotals, Part};
 
 pub use super::pipeline::passes;
 pub use super::unread::Unread;
@@ -43,7 +43,7 @@ use crate::mesh::Mesh;
 const POINTS_PER_EDGE: usize = 4;
 
 /// A callback that is given each finished part of a mesh, unless the part has no triangles.
-pub type Sink<'a, E> = dyn FnMut(&Part) -> Result<(), E> + 'a;
+pub type PartSink<'a, E> = dyn FnMut(&Part) -> Result<(), E> + 'a;
 
 /// A build from stored points, which hands the mesh over in parts and never holds it whole.
 pub struct Stream<'a, S> {
@@ -56,21 +56,21 @@ pub struct Stream<'a, S> {
     pub room: usize,
 }
 
-impl<S: Store> Stream<'_, S> {
+impl<S: PointStore> Stream<'_, S> {
     /// Triangulates all the points of `chunks`, and gives the mesh to `sink` a part at a time.
     /// Returns the totals of the whole mesh.
     pub fn build(
         &mut self,
         chunks: &[Chunk],
-        sink: &mut Sink<S::Error>,
-    ) -> Result<Totals, S::Error> {
+        sink: &mut PartSink<S::Error>,
+    ) -> Result<MeshTotals, S::Error> {
         let settings = self.builder.settings;
         let constraints = self.constraints;
         let mut run = StoredSource::new(self, chunks, sink);
         let statistics = pipeline::run(settings, constraints, &mut run)?;
         match run.totals.triangles {
             0 => Err(statistics.effects.nothing_left().into()),
-            _ => Ok(Totals { statistics, ..run.totals }),
+            _ => Ok(MeshTotals { statistics, ..run.totals }),
         }
     }
 
@@ -91,24 +91,34 @@ impl<S: Store> Stream<'_, S> {
     /// `node` alone.
     pub fn node(
         &mut self,
-        node: Node,
-        sink: &mut Sink<S::Error>,
-    ) -> Result<(Handover, Totals), S::Error> {
+        node: CellTask,
+        sink: &mut PartSink<S::Error>,
+    ) -> Result<(Handover, MeshTotals), S::Error> {
         let cell = node.cell;
         let chunks = node.chunks;
         node.run(self.builder.settings, self.constraints, |halves, pass| {
             let mut run = StoredSource::new(self, chunks, sink);
             run.begin(pass);
+            let mut inherited = 0;
             let border = match halves {
-                Some([low, high]) => {
+                Some([mut low, mut high]) => {
+                    // Each half numbered its vertices from 0. Those that have a triangle already
+                    // get this node's first numbers, so that its part can tell them from new ones.
+                    let numbers = low.border.numbers.iter_mut().chain(&mut high.border.numbers);
+                    for number in numbers.filter(|number| **number != UNNUMBERED) {
+                        *number = inherited;
+                        inherited += 1;
+                    }
+                    run.totals.vertices = inherited;
                     pass.findings = low.findings;
                     pass.findings.append(high.findings);
                     run.merge(cell, [low.border, high.border], pass)?
                 }
                 None => run.cell(cell, chunks.iter().collect(), pass)?,
             };
+            run.totals.vertices -= inherited;
             let mut findings = std::mem::take(&mut pass.findings);
-            let mut totals = if pass.is_last { run.totals } else { Totals::default() };
+            let mut totals = if pass.is_last { run.totals } else { MeshTotals::default() };
             totals.statistics.predicates = std::mem::take(&mut findings.statistics.predicates);
             Ok((Handover { border, findings }, totals))
         })
@@ -117,16 +127,16 @@ impl<S: Store> Stream<'_, S> {
 
 /// The points of stored chunks as a source for the pipeline, with the state of one call of a
 /// [`Stream`].
-struct StoredSource<'r, 's, 'k, S: Store> {
+struct StoredSource<'r, 's, 'k, S: PointStore> {
     stream: &'r mut Stream<'s, S>,
     chunks: &'r [Chunk],
-    sink: &'r mut Sink<'k, S::Error>,
-    totals: Totals,
+    sink: &'r mut PartSink<'k, S::Error>,
+    totals: MeshTotals,
     /// The most points that may be in memory at once in this pass.
     room: usize,
 }
 
-impl<S: Store> PointSource for StoredSource<'_, '_, '_, S> {
+impl<S: PointStore> PointSource for StoredSource<'_, '_, '_, S> {
     type Error = S::Error;
 
     fn surely_spans_the_plane(&self) -> bool {
@@ -143,18 +153,18 @@ impl<S: Store> PointSource for StoredSource<'_, '_, '_, S> {
     }
 }
 
-impl<'r, 's, 'k, S: Store> StoredSource<'r, 's, 'k, S> {
+impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
     fn new(
         stream: &'r mut Stream<'s, S>,
         chunks: &'r [Chunk],
-        sink: &'r mut Sink<'k, S::Error>,
+        sink: &'r mut PartSink<'k, S::Error>,
     ) -> Self {
-        Self { room: stream.room, stream, chunks, sink, totals: Totals::default() }
+        Self { room: stream.room, stream, chunks, sink, totals: MeshTotals::default() }
     }
 
     /// Resets the totals, and sets the room for points, at the start of `pass`.
     fn begin(&mut self, pass: &Pass) {
-        self.totals = Totals::default();
+        self.totals = MeshTotals::default();
         // The caller has allowed for the lines, and not for the edges that clipping adds.
         let room = self.stream.room.saturating_sub(POINTS_PER_EDGE * pass.cut_edges());
         self.room = room.max(self.stream.room / 4);

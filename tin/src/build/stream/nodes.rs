@@ -1,4 +1,4 @@
-//! A mesh as the nodes of a [`Tree`](super::Tree), for a caller that shares the work out.
+//! A mesh as the nodes of a [`CellTree`](super::CellTree), for a caller that shares the work out.
 //!
 //! Each pass of the pipeline is one sweep up the tree. A node runs the pipeline from its start, on
 //! the root's findings in place of the passes that are over, and stops after its own cell of the
@@ -6,7 +6,7 @@
 
 use super::chunks::Chunk;
 use super::handover::Handover;
-use super::part::Totals;
+use super::part::MeshTotals;
 use crate::bounds::Bounds;
 use crate::build::blocks::BuildSettings;
 use crate::build::constraints::Constraints;
@@ -16,8 +16,8 @@ use crate::build::pipeline::{self, PointSource};
 use crate::error::Error;
 use crate::geometry::Point;
 
-/// One task of a distributed build: one cell of the [`Tree`](super::Tree), in one pass.
-pub struct Node<'a> {
+/// One task of a distributed build: one cell of the [`CellTree`](super::CellTree), in one pass.
+pub struct CellTask<'a> {
     pub cell: Bounds,
     /// The chunks that meet the cell, if it is a leaf of the tree.
     pub chunks: &'a [Chunk],
@@ -71,15 +71,15 @@ impl<E: From<Error>> PointSource for Replay<'_, E> {
     }
 }
 
-impl Node<'_> {
+impl CellTask<'_> {
     /// Replays the pipeline up to this node's pass, and returns what `build` makes of that pass.
     /// `build` runs it over the cell, and is given the handovers of the cell's halves, if any.
     pub(super) fn run<E: From<Error>>(
         self,
         settings: BuildSettings,
         constraints: &Constraints,
-        mut build: impl FnMut(Option<[Handover; 2]>, &mut Pass) -> Result<(Handover, Totals), E>,
-    ) -> Result<(Handover, Totals), E> {
+        mut build: impl FnMut(Option<[Handover; 2]>, &mut Pass) -> Result<(Handover, MeshTotals), E>,
+    ) -> Result<(Handover, MeshTotals), E> {
         let mut halves = self.halves;
         let mut result = None;
         let next =

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::bounds::Bounds;
 use crate::build::findings::Statistics;
 use crate::exact_sum::ExactSum;
-use crate::geometry::{Point, height_range, xy};
+use crate::geometry::{Point, height_range, joined_ranges, xy};
 use crate::mesh::{Mesh, VertexId};
 
 /// Stands in for the number of a vertex that has no triangle in the output yet.
@@ -65,13 +65,12 @@ impl<'a> Part<'a> {
     /// within the range of the whole mesh.
     pub fn heights(&self) -> [f64; 2] {
         if self.numbers.is_empty() {
-            let both = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
             return self
                 .mesh
                 .vertices()
                 .par_chunks(1 << 14)
                 .map(height_range)
-                .reduce(|| height_range([]), both);
+                .reduce(|| height_range([]), joined_ranges);
         }
         height_range(self.vertices().map(|(.., point)| point))
     }
@@ -79,7 +78,7 @@ impl<'a> Part<'a> {
 
 /// The counts, extent and area of a mesh, summed over the parts that it was handed over in.
 #[derive(Clone, Debug)]
-pub struct Totals {
+pub struct MeshTotals {
     pub vertices: u64,
     pub triangles: u64,
     /// The [`Mesh::fingerprint`] of all the parts together, which is a wrapping sum over the
@@ -88,7 +87,7 @@ pub struct Totals {
     pub bounds: Bounds,
     /// The lowest and the highest height of a vertex.
     pub heights: [f64; 2],
-    pub(super) twice_area: ExactSum,
+    pub twice_area: ExactSum,
     pub statistics: Statistics,
     /// The number of cells whose points were loaded from the store and triangulated.
     pub blocks: usize,
@@ -96,7 +95,7 @@ pub struct Totals {
     pub largest_border: usize,
 }
 
-impl Default for Totals {
+impl Default for MeshTotals {
     fn default() -> Self {
         Self {
             vertices: 0,
@@ -112,7 +111,7 @@ impl Default for Totals {
     }
 }
 
-impl Totals {
+impl MeshTotals {
     /// Returns the totals of a whole `mesh` that was built in memory, with its `statistics`.
     pub fn of(mesh: &Mesh, statistics: Statistics) -> Self {
         let vertices = mesh.vertices().len() as u64;
@@ -124,16 +123,29 @@ impl Totals {
     /// Adds the triangles, extent and area of `part`. The caller counts its vertices.
     pub(super) fn add(&mut self, part: &Part) {
         let mesh = part.mesh();
-        let [low, high] = part.heights();
         self.triangles += mesh.triangle_count() as u64;
         self.fingerprint = self.fingerprint.wrapping_add(mesh.fingerprint());
         self.bounds = self.bounds.union(part.bounds());
-        self.heights = [self.heights[0].min(low), self.heights[1].max(high)];
+        self.heights = joined_ranges(self.heights, part.heights());
         self.twice_area.add(&mesh.twice_area());
     }
 
     /// Returns the area in plan, which equals the [`Mesh::area`] of the whole mesh to the last bit.
     pub fn area(&self) -> f64 {
         self.twice_area.value() / 2.0
+    }
+
+    /// Adds the totals of other parts of the same mesh. Of the statistics, only the counts of
+    /// predicates are added, since [`CellTask::statistics`](super::CellTask::statistics) has the rest.
+    pub fn merge(&mut self, other: Self) {
+        self.vertices += other.vertices;
+        self.triangles += other.triangles;
+        self.fingerprint = self.fingerprint.wrapping_add(other.fingerprint);
+        self.bounds = self.bounds.union(other.bounds);
+        self.heights = joined_ranges(self.heights, other.heights);
+        self.twice_area.add(&other.twice_area);
+        self.statistics.predicates.add(other.statistics.predicates);
+        self.blocks += other.blocks;
+        self.largest_border = self.largest_border.max(other.largest_border);
     }
 }

@@ -4,7 +4,7 @@
 //! insertion cannot matter.
 
 use super::lowest::{CandidateState, Candidates};
-use super::settings::Settings;
+use super::settings::GroundSettings;
 use crate::build::growing::GrowingTin;
 use crate::geometry::{Point, compare, distance, normal, xy};
 use crate::kernel::{Counts, Kernel};
@@ -92,7 +92,11 @@ impl Candidates {
     /// Grows the ground from the seeds, the candidates that are ground already, and then removes
     /// its spikes and pits. Returns its triangulation, or `None` if it spans no area. The
     /// predicates' calls in growing it are added to `counts`.
-    pub fn densify(&mut self, settings: &Settings, counts: &mut Counts) -> Option<GrowingTin> {
+    pub fn densify(
+        &mut self,
+        settings: &GroundSettings,
+        counts: &mut Counts,
+    ) -> Option<GrowingTin> {
         let mut tin = self.triangulate(CandidateState::Ground)?;
         let mut near = TriangleId(0);
         let cells = self.cells(|state| {
@@ -140,7 +144,7 @@ impl Candidates {
         &self,
         it: &mut WaitingCandidate,
         tin: &mut GrowingTin,
-        settings: &Settings,
+        settings: &GroundSettings,
     ) -> Option<JoinReason> {
         let p = self.point(it.cell as usize);
         let state = self.states[it.cell as usize];

@@ -21,5 +21,5 @@ mod settings;
 mod surface;
 
 pub use lowest::Lowest;
-pub use settings::Settings;
+pub use settings::GroundSettings;
 pub use surface::{Ground, Verdict};

@@ -7,7 +7,7 @@
 //! the lowest point of each block does, and a low outlier spoils only its own surroundings.
 
 use super::lowest::{CandidateState, Candidates};
-use super::settings::Settings;
+use super::settings::GroundSettings;
 
 /// Up to this radius, in cells, the opening's window grows by one cell at a time, so that a wall
 /// shows as a sudden drop.
@@ -22,7 +22,7 @@ impl Candidates {
     /// Chooses the seeds: marks as ground each open candidate that stands little above the opening,
     /// with a window of any size. It marks as walled the others that are on something narrow with
     /// walls.
-    pub fn choose_seeds(&mut self, settings: &Settings) {
+    pub fn choose_seeds(&mut self, settings: &GroundSettings) {
         let heights = self.heights(|cell| self.states[cell] != CandidateState::Doubtful);
         let nearby = self.grid.erode(heights.clone(), OVERHANG);
         let largest = ((settings.building / 2.0) as usize).max(OVERHANG);

@@ -4,7 +4,7 @@
 //! steep. A roof is a patch from which nearly all other edges lead down, however wide it is.
 
 use super::lowest::{CandidateState, Candidates};
-use super::settings::Settings;
+use super::settings::GroundSettings;
 use crate::bounds::Bounds;
 use crate::geometry::distance;
 use crate::kernel::{Counts, Kernel};
@@ -59,7 +59,7 @@ impl CandidatePatch {
 fn find_roofs(
     patches: &mut [CandidatePatch],
     steps: impl Iterator<Item = ([usize; 2], f64)> + Clone,
-    settings: &Settings,
+    settings: &GroundSettings,
 ) {
     for _ in 0..ROOF_ROUNDS {
         // The steps down from each patch, those up, and those of both kinds that join it to a roof.
@@ -135,7 +135,7 @@ impl Candidates {
     /// Groups the open candidates into smoothly joined patches. It marks those on roofs, and marks
     /// as doubtful those that are deep under firm surfaces. The predicates' calls are added to
     /// `counts`.
-    pub fn judge_patches(&mut self, settings: &Settings, counts: &mut Counts) {
+    pub fn judge_patches(&mut self, settings: &GroundSettings, counts: &mut Counts) {
         let Some(tin) = self.triangulate(CandidateState::Open) else { return };
         counts.add(tin.kernel.counts());
         let vertices = &tin.vertices;

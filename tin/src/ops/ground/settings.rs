@@ -3,7 +3,7 @@
 /// What the search for the ground assumes about the terrain. Lengths are in metres, and slopes are
 /// metres of height in a metre of distance.
 #[derive(Clone, Copy, Debug)]
-pub struct Settings {
+pub struct GroundSettings {
     /// The width of the largest building, in metres.
     pub building: f64,
     /// How far a seed, a first point of the ground, may stand above the opening for each metre of
@@ -19,7 +19,7 @@ pub struct Settings {
     pub(super) wall: f64,
 }
 
-impl Settings {
+impl GroundSettings {
     /// The settings for plains and towns, where low vegetation is the hard part.
     pub const FLAT: Self =
         Self { seed_slope: 0.05, bend: 0.2, steepest: 0.4, wall: 0.8, ..Self::HILLY };

@@ -2,7 +2,7 @@
 
 use super::densify::GroundBelow;
 use super::lowest::{CandidateState, Candidates, Lowest};
-use super::settings::Settings;
+use super::settings::GroundSettings;
 use crate::build::growing::GrowingTin;
 use crate::geometry::{Point, distance, height_range, xy};
 use crate::kernel::{Counts, Kernel};
@@ -38,7 +38,7 @@ pub struct Ground {
 
 impl Ground {
     /// Finds the ground of a tile from `lowest`, which must have been given all the tile's points.
-    pub fn new(lowest: Lowest, settings: &Settings) -> Self {
+    pub fn new(lowest: Lowest, settings: &GroundSettings) -> Self {
         let mut candidates = lowest.candidates();
         let mut counts = Counts::default();
         candidates.doubt_deep_outliers();

@@ -1,0 +1,243 @@
+//! What is said of ground that is probably not the ground that was surveyed.
+
+use tin_mesh::{Bounds, Conflict, Conflicts, Statistics};
+
+use super::account::SurveyAccount;
+use super::origin::MOST_DUPLICATES;
+use super::spikes::Outliers;
+use super::strays::Strays;
+use crate::formats::{BBOX, Z_RANGE};
+use crate::message::{Message, message};
+use crate::plan::{DRAPE, DUPLICATES, MAX_EDGE};
+use crate::report::words::{counted, exact, place, rough_place, short};
+
+/// A height is not stray unless it is so many metres from the others.
+const STRAY_HEIGHT: f64 = 10.0;
+/// Tiles should cover this share of their surface.
+const COVERED: f64 = 0.9;
+/// A draped line moved the ground far if by more metres than this.
+const FAR_SHIFT: f64 = 2.0;
+
+/// Round numbers just outside a range.
+fn rounded_outwards(low: f64, high: f64, size: f64) -> [String; 2] {
+    let exponent = if size > 0.0 && size.is_finite() { size.log10().floor() as i32 - 1 } else { 0 };
+    let (step, decimals) = (10_f64.powi(exponent), (-exponent).max(0) as usize);
+    [(low / step).floor() - 1.0, (high / step).ceil() + 1.0]
+        .map(|n| format!("{:.decimals$}", n * step))
+}
+
+fn others(strays: &Strays) -> String {
+    if strays.points.len() > 1 {
+        format!(", and so are at least {} more", strays.points.len() - 1)
+    } else {
+        String::new()
+    }
+}
+
+/// The point that is furthest from all the others in plan, and how to be rid of it.
+pub fn stray_position(survey: &SurveyAccount) -> Option<Message> {
+    let strays = survey.facts.extremes.in_plan()?;
+    let (point @ [x, y, _], Bounds { min, max }) = (strays.points[0], strays.bulk_in_plan());
+    let size = (max[0] - min[0]).max(max[1] - min[1]);
+    let [[west, east], [south, north]] =
+        [0, 1].map(|axis| rounded_outwards(min[axis], max[axis], size));
+    Some(message![
+        format!(
+            "{}: the point at {} is far from all the others{}",
+            survey.origins().of(point),
+            place([x, y]),
+            others(&strays)
+        ),
+        "; correct or delete it, or keep only the rest with ",
+        BBOX.with(format!("{west},{south},{east},{north}"))
+    ])
+}
+
+/// The same in height.
+pub fn stray_height(survey: &SurveyAccount) -> Option<Message> {
+    let strays = survey.facts.extremes.in_height(STRAY_HEIGHT / survey.metres()[2])?;
+    let (point @ [x, y, z], [low, high]) = (strays.points[0], strays.bulk.map(|corner| corner[2]));
+    Some(message![
+        format!(
+            "{}: the height {} at {} is far from all the others",
+            survey.origins().of(point),
+            exact(z),
+            place([x, y])
+        ),
+        format!(", which run from {} to {}{}", short(low), short(high), others(&strays)),
+        remedy(
+            survey,
+            message![
+                "keep only the rest with ",
+                Z_RANGE.with(rounded_outwards(low, high, high - low).join(","))
+            ]
+        )
+    ])
+}
+
+/// The warning for tiles whose boxes leave out much of a surface of this area, as when one is missing.
+pub fn gaps_between_tiles(survey: &SurveyAccount, area: f64) -> Option<Message> {
+    let boxes = survey.facts.files.iter().map(|file| file.bounds).filter(|it| it.contains(it.min));
+    let covered: f64 = boxes.map(|Bounds { min, max }| (max[0] - min[0]) * (max[1] - min[1])).sum();
+    let is_of_tiles = survey.facts.is_lidar()
+        && survey.plan.breaklines.is_empty()
+        && survey.plan.max_edge.is_none();
+    (is_of_tiles && covered < COVERED * area).then(|| message![
+        format!("{}: they cover at most {:.0} % of the surface, ", survey.plan.name(), 100.0 * covered / area),
+        "and the rest is guessed from their edges; add any tile that is missing, or leave the gaps empty with ",
+        MAX_EDGE
+    ])
+}
+
+/// Returns the warnings about a whole mesh, given the `statistics` of building it and the `outliers`
+/// among its `vertices`.
+pub fn of_the_mesh(
+    survey: &SurveyAccount,
+    statistics: &Statistics,
+    outliers: Outliers,
+    vertices: u64,
+) -> Vec<Message> {
+    let against = lines_against_points(survey, statistics.line_conflicts, outliers.on_lines);
+    let mut all: Vec<_> =
+        against.into_iter().chain(duplicates(survey, statistics.duplicate_conflicts)).collect();
+    // Each of those blunders makes spikes too.
+    if all.is_empty() {
+        all.extend(lone_spikes(survey, outliers.spikes, vertices));
+    }
+    all.extend(lines(survey, statistics).into_iter().map(Message::from));
+    all
+}
+
+/// The warning for the spikes of a mesh of so many vertices, if they are few enough to be blunders.
+fn lone_spikes(survey: &SurveyAccount, spikes: Conflicts, vertices: u64) -> Option<Message> {
+    let is_lone = vertices >= 8 && spikes.count as u64 <= (3 + vertices / 100).min(20);
+    let Conflict { gap, at, .. } = spikes.worst.filter(|_| is_lone)?;
+    let (height, origin) = match survey.origins().at(at, 1).pop() {
+        Some(([.., z], origin)) => (format!(" {}", exact(z)), origin),
+        None => (String::new(), survey.origins().names()),
+    };
+    let more =
+        if spikes.count > 1 { format!(", the worst of {}", spikes.count) } else { String::new() };
+    Some(message![
+        format!("{origin}: the height{height} at {} is a spike or a pit{more}", place(at)),
+        format!(
+            ": it differs from every point round it by {} or more",
+            survey.height_in_words(gap)
+        ),
+        remedy(survey, message!["leave it out with ", Z_RANGE])
+    ])
+}
+
+/// Where the ground is only what other points are measured from, a range that suits it would cut those off.
+fn remedy(survey: &SurveyAccount, by_range: Message) -> Message {
+    match survey.plan.reading.is_class_implied {
+        true => "; take it out of class 2, as `tin ground` may".into(),
+        false => message!["; correct or delete it and any like it, or ", by_range],
+    }
+}
+
+fn duplicates(survey: &SurveyAccount, conflicts: Conflicts) -> Option<Message> {
+    let Conflict { gap, at, .. } = conflicts.worst?;
+    let mut points = survey.origins().at(at, MOST_DUPLICATES);
+    points.sort_by(|a, b| a.0[2].total_cmp(&b.0[2]));
+    let which = match &points[..] {
+        [(low, first), .., (high, second)] => {
+            format!("{first} has the height {} and {second} has {}", exact(low[2]), exact(high[2]))
+        }
+        _ => format!(
+            "{}: heights differ by {}",
+            survey.origins().names(),
+            survey.height_in_words(gap)
+        ),
+    };
+    let more = match conflicts.count {
+        1 => String::new(),
+        count => {
+            format!(", the worst of {} where duplicates disagree", counted(count as u64, "place"))
+        }
+    };
+    Some(message![
+        format!("{which}, both at {}{more}; delete the wrong one, or choose with ", place(at)),
+        DUPLICATES
+    ])
+}
+
+/// `replaced` are the points on breaklines that lost their heights, and `apart` the vertices of
+/// breaklines that are far above or below the points round them.
+fn lines_against_points(
+    survey: &SurveyAccount,
+    replaced: Conflicts,
+    apart: Conflicts,
+) -> Option<Message> {
+    let constraints = survey.constraints.as_ref()?;
+    let [low, high] = survey.points.heights;
+    // A few vertices that stand a little apart are those of a bridge or a wall.
+    let vertices: usize = constraints.breaklines.iter().map(Vec::len).sum();
+    let is_blunder = |worst: &Conflict| {
+        10 * apart.count >= vertices || worst.gap * survey.metres()[2] > STRAY_HEIGHT
+    };
+    let (what, Conflict { gap, at, .. }) = match (replaced.worst, apart.worst.filter(is_blunder)) {
+        (Some(worst), _) => {
+            (format!("they move {} on them", counted(replaced.count as u64, "point")), worst)
+        }
+        (_, Some(worst)) => (
+            format!("{} of their vertices stand out from the points round them", apart.count),
+            worst,
+        ),
+        _ => return None,
+    };
+    let mut heights: Vec<f64> =
+        constraints.breaklines.iter().flatten().map(|vertex| vertex[2]).collect();
+    heights.sort_unstable_by(f64::total_cmp);
+    let middle = *heights.get(heights.len() / 2)?;
+    let fits = |z: f64| (low - 0.1 * (high - low)..=high + 0.1 * (high - low)).contains(&z);
+    // Where the heights fit as they are, the points at the worst place tell.
+    let there = survey.origins().at(at, 1).pop().map(|(point, _)| point[2]);
+    let explains = |factor: f64| match there {
+        Some(z) => ((z - z / factor).abs() - gap).abs() < 0.1 * gap && fits(middle * factor),
+        None => !fits(middle) && fits(middle * factor),
+    };
+    let cause = match () {
+        _ if explains(1.0 / 0.3048) => {
+            "the lines seem to be in metres and the points in feet; convert them"
+        }
+        _ if explains(0.3048) => {
+            "the lines seem to be in feet and the points in metres; convert them"
+        }
+        _ => "check their heights, unit and datum",
+    };
+    Some(message![
+        format!(
+            "{}: the lines disagree with the points on the height: {what}, ",
+            survey.plan.name_of_the_lines()
+        ),
+        format!(
+            "most by {} at {}; {cause}, or lay them on the surface with ",
+            survey.height_in_words(gap),
+            place(at)
+        ),
+        DRAPE
+    ])
+}
+
+/// The warnings about what lines did to each other and to the ground.
+fn lines(survey: &SurveyAccount, statistics: &Statistics) -> Vec<String> {
+    let (effects, files) = (statistics.effects, survey.plan.name_of_the_lines());
+    let among_themselves = effects.worst_conflict.map(|worst| {
+        format!(
+            "{files}: lines disagree on the height in {}, most by {} at {}; each has the middle height",
+            counted(effects.conflicts as u64, "place"), survey.height_in_words(worst.gap), place(worst.at)
+        )
+    });
+    let far =
+        effects.largest_drape_shift.filter(|shift| shift.gap * survey.metres()[2] > FAR_SHIFT);
+    let draped = far.map(|Conflict { gap, at, .. }| {
+        format!(
+            "{files}: a draped line runs straight between its vertices, and so moves the ground by {} at {}; \
+             if it should follow the ground, give it more vertices, as `ogr2ogr -segmentize` does",
+            survey.height_in_words(gap),
+            rough_place(at)
+        )
+    });
+    among_themselves.into_iter().chain(draped).collect()
+}

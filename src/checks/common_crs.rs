@@ -1,0 +1,211 @@
+//! The one CRS of several files, and the warnings about it.
+
+use std::path::{Path, PathBuf};
+
+use super::headers::Headers;
+use crate::crs::{Agreement, CRS, Crs, CrsOptions, Kind, Stated, TO_CRS, UNITS, unit_name};
+use crate::error::{Error, Result};
+use crate::message::{Message, message};
+use crate::plan::{CloudPlan, SurfacePlan};
+use crate::system::files::names;
+use crate::system::observer::Observer;
+
+/// The CRS that all the files of a surface or a cloud are taken to be in.
+#[derive(Clone, Default)]
+pub struct CommonCrs {
+    pub crs: Option<Crs>,
+    /// What is doubtful about it. That is told only once the points have been read, so that an error
+    /// in them comes alone.
+    warnings: Vec<Message>,
+}
+
+impl CommonCrs {
+    /// Checks the `headers` of a surface's files against its `plan` and against each other.
+    pub fn of_surface(
+        plan: &SurfacePlan,
+        headers: &Headers,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        if let Some(last_remedy) = &plan.needs_classes {
+            headers.require_classes(&plan.files, &plan.reading, last_remedy)?;
+        }
+        let statements = Statements::of(&plan.files, headers, &plan.coordinates)?;
+        headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
+        Ok(statements.conclude(&plan.files, "the mesh has none"))
+    }
+
+    /// Checks the `headers` of a cloud's files against its `plan` and against each other.
+    pub fn of_cloud(plan: &CloudPlan, headers: &Headers, observer: &dyn Observer) -> Result<Self> {
+        let statements = Statements::of(&plan.files, headers, &plan.coordinates)?;
+        headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
+        Ok(statements.conclude(&plan.files, "lengths are taken to be in metres"))
+    }
+
+    /// Gives the warnings about the CRS, and returns it.
+    pub fn announce(&self, observer: &dyn Observer) -> Option<Crs> {
+        self.warnings.iter().for_each(|warning| observer.warning(warning.clone()));
+        self.crs.clone()
+    }
+}
+
+/// What the files so far state of their CRS and units.
+struct Statements<'a> {
+    assigned: &'a CrsOptions,
+    /// The metres in a unit of height, and the first file that states that apart from a CRS.
+    height_unit: Option<(f64, PathBuf)>,
+    /// The metres in a unit of x and y, and the first file that states that without a CRS.
+    unit: Option<(f64, PathBuf)>,
+    /// The CRS that says the most, and the file that states it.
+    stated: Option<(Crs, PathBuf)>,
+    /// The files that state neither a CRS nor a unit.
+    without: Vec<PathBuf>,
+    warnings: Vec<Message>,
+}
+
+impl<'a> Statements<'a> {
+    /// Gathers what the `headers` of the `files` state, and refuses files that contradict each other.
+    fn of(files: &[PathBuf], headers: &Headers, assigned: &'a CrsOptions) -> Result<Self> {
+        let mut all = Self {
+            assigned,
+            height_unit: None,
+            unit: None,
+            stated: None,
+            without: Vec::new(),
+            warnings: Vec::new(),
+        };
+        for (path, header) in headers.of_each(files) {
+            all.add(path, header.stated.clone())?;
+        }
+        Ok(all)
+    }
+
+    fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
+        same_unit("units", &mut self.unit, stated.unit.filter(|_| stated.crs.is_none()), path)?;
+        same_unit("units of height", &mut self.height_unit, stated.height_unit, path)?;
+        if let Some(assigned) = self.assigned.of_the_result() {
+            let is_lost = |crs: &Crs| {
+                let is_refined = crs.kind() == Kind::Local
+                    && crs.metres().is_some_and(|unit| assigned.has_about_the_unit(unit));
+                (crs.compare(assigned) == Agreement::Different && !is_refined)
+                    || (crs.has_vertical()
+                        && !assigned.has_vertical()
+                        && stated.height_unit.is_none())
+            };
+            if let Some(crs) = stated.crs.filter(|crs| self.warnings.is_empty() && is_lost(crs)) {
+                self.warnings.push(Message::about(path, replaces(&crs)));
+            }
+            return Ok(());
+        }
+        self.warnings.extend(stated.warnings(path));
+        let Some(crs) = stated.crs else {
+            self.without.extend(
+                (stated.doubts.is_empty() && stated.unit.is_none()).then(|| path.to_owned()),
+            );
+            return Ok(());
+        };
+        if let Some((known, first)) = &self.stated {
+            let both =
+                format!("{} is in {known}, and {} in {crs}", first.display(), path.display());
+            match known.compare(&crs) {
+                Agreement::Different => {
+                    return Err(Error::data(message![
+                        format!("the inputs' CRSs or units differ: {both}; reproject them with "),
+                        match self.assigned.to_crs.as_ref().and_then(Crs::codes) {
+                            Some(code) => message![TO_CRS.with(code + "+…"), " and a vertical CRS"],
+                            None => TO_CRS.into(),
+                        },
+                        ", or if a label is wrong, assign the right CRS to all with ",
+                        CRS
+                    ]));
+                }
+                Agreement::Doubtful => self.warnings.push(message![
+                    both,
+                    "; their datums have different names, and are taken as one; ",
+                    CRS,
+                    " settles it"
+                ]),
+                Agreement::Same if known.measures_unlike(&crs) => self.warnings.push(message![
+                    both,
+                    "; only one states its unit of height, which is taken for both; check that, and settle it with ",
+                    CRS
+                ]),
+                Agreement::Same => {}
+            }
+        }
+        if self.stated.as_ref().is_none_or(|(known, _)| crs.says_more_than(known)) {
+            self.stated = Some((crs, path.to_owned()));
+        }
+        Ok(())
+    }
+
+    /// Decides on the CRS of the `files`. `without_any` says what follows if nothing states one.
+    fn conclude(self, files: &[PathBuf], without_any: &str) -> CommonCrs {
+        let mut warnings = self.warnings;
+        let local = self.assigned.local();
+        if !self.without.is_empty() && (local.is_none() || self.stated.is_some()) {
+            let outcome = match &self.stated {
+                Some((crs, path)) => format!("that of {}, {crs}, is assumed", path.display()),
+                None if self.unit.is_some() => "the other inputs' unit is assumed".to_owned(),
+                None => without_any.to_owned(),
+            };
+            warnings.push(message![names(&self.without), ": ", none_is_stated(&outcome)]);
+        }
+        let crs = self.assigned.of_the_result().cloned().or(self.stated.map(|(crs, _)| crs));
+        if let Some(crs) = crs.as_ref().filter(|_| local.is_some()) {
+            let why = format!(" has no effect, since the CRS, {crs}, has its own");
+            warnings.push(message![names(files), ": ", UNITS, why]);
+        }
+        let crs = crs.or(local).or(self.unit.as_ref().and_then(|&(unit, _)| Crs::local_in(unit)));
+        if let Some((crs, (unit, path))) = crs.as_ref().zip(self.unit)
+            && !crs.has_about_the_unit(unit)
+        {
+            let problem = format!(
+                "its unit is the {}, but it is taken to be in {crs}, and is not scaled; check ",
+                unit_name(unit)
+            );
+            warnings.push(Message::about(&path, message![problem, CRS]));
+        }
+        let crs = crs.map(|crs| crs.with_height_unit(self.height_unit.map(|(unit, _)| unit)));
+        CommonCrs { crs, warnings }
+    }
+}
+
+/// Notes the first unit that a file states, and refuses another.
+fn same_unit(
+    what: &str,
+    known: &mut Option<(f64, PathBuf)>,
+    unit: Option<f64>,
+    path: &Path,
+) -> Result<()> {
+    let Some(unit) = unit else { return Ok(()) };
+    let (known, first) = known.get_or_insert((unit, path.to_owned()));
+    if (unit / *known - 1.0).abs() <= 1e-4 {
+        return Ok(());
+    }
+    let ([a, b], first, path) = ([*known, unit].map(unit_name), first.display(), path.display());
+    Err(Error::data(format!(
+        "the inputs' {what} differ: that of {first} is the {a}, and that of {path} the {b}; export them alike"
+    )))
+}
+
+/// The warning that the assigned CRS takes the place of a file's own.
+pub fn replaces(own: &Crs) -> Message {
+    message![CRS, format!(" replaces its CRS, {own}, and moves no point")]
+}
+
+pub fn none_is_stated(outcome: &str) -> Message {
+    message![
+        "no CRS is stated, so ",
+        outcome,
+        "; assign one as in ",
+        CRS.with("EPSG:25832"),
+        ", or for a local grid give ",
+        UNITS
+    ]
+}
+
+/// Returns the end of the sentence "reproject it with ...", for a surface that should be in `crs`.
+pub fn reproject_or_assign(crs: &Crs) -> Message {
+    let option = crs.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes)));
+    message![option, ", or if a label is wrong, assign the right CRS to both with ", CRS]
+}

@@ -1,0 +1,140 @@
+//! What reading the points of a survey has shown. The facts of some files, or of some shares of a
+//! file, merge into those that reading all of them at once would have given.
+
+use serde::{Deserialize, Serialize};
+use tin_mesh::{Bounds, Point, height_range, joined_ranges};
+
+use super::no_data::{is_far, stands_for_none};
+use super::strays::Extremes;
+use crate::formats::{Filter, GROUND, ON_THE_GROUND, ReadCounts};
+
+/// What is known of a survey's points, without the points themselves.
+#[derive(Default, Deserialize, Serialize)]
+pub struct SurveyFacts {
+    pub counts: ReadCounts,
+    /// The files that were read, in their order.
+    pub files: Vec<FileFacts>,
+    /// The outermost of the points that are kept.
+    pub(super) extremes: Extremes,
+    /// The range of the heights that cannot stand for no data, or `None` if no height is doubted.
+    pub real_heights: Option<[f64; 2]>,
+    /// The first point that was left out since its height stands for no data.
+    pub(super) first_without_data: Option<Point>,
+}
+
+/// What is known of one file of a survey.
+#[derive(Deserialize, Serialize)]
+pub struct FileFacts {
+    /// Its place among the files of the plan.
+    pub number: usize,
+    /// The box round its points, those that the filter left out included.
+    pub bounds: Bounds,
+    /// Its counts if it gave no point, from which the reason is told.
+    pub(super) counts_if_empty: Option<Box<ReadCounts>>,
+}
+
+impl SurveyFacts {
+    /// Takes note of some `points` that are kept.
+    pub fn add_points(&mut self, points: &[Point]) {
+        self.extremes.add(points);
+    }
+
+    /// Adds the `counts` of the file that has this `number` in the plan, or of its next share.
+    pub fn add_file(&mut self, number: usize, counts: ReadCounts) {
+        self.counts.add(&counts);
+        let bounds = counts.bounds;
+        let counts_if_empty = (counts.kept() == 0).then(|| Box::new(counts));
+        self.push(FileFacts { number, bounds, counts_if_empty });
+    }
+
+    /// Adds the facts of the files, or of the shares of a file, that come `next` in the plan.
+    pub fn merge(&mut self, next: Self) {
+        self.counts.add(&next.counts);
+        next.files.into_iter().for_each(|file| self.push(file));
+        self.extremes.add(&next.extremes.points());
+        self.real_heights =
+            self.real_heights.into_iter().chain(next.real_heights).reduce(joined_ranges);
+        self.first_without_data = self.first_without_data.or(next.first_without_data);
+    }
+
+    fn push(&mut self, file: FileFacts) {
+        let Some(last) = self.files.last_mut().filter(|last| last.number == file.number) else {
+            return self.files.push(file);
+        };
+        last.bounds = last.bounds.union(file.bounds);
+        match (&mut last.counts_if_empty, file.counts_if_empty) {
+            (Some(counts), Some(more)) => counts.add(&more),
+            (counts, _) => *counts = None,
+        }
+    }
+
+    /// Judges some `suspects` that were held back, once the facts of all the files are merged. Those
+    /// whose heights stand for no data are removed and counted, and the rest are noted as kept.
+    pub fn judge_suspects(&mut self, suspects: &mut Vec<Point>) {
+        let real = self.real_heights.expect("only a screen holds points back");
+        for point in suspects.extract_if(.., |point| is_far(point[2], real)) {
+            self.first_without_data.get_or_insert(point);
+            self.counts.filtered_by.no_data += 1;
+        }
+        self.add_points(suspects);
+    }
+
+    /// Tells whether the height `z` stands for no data in this survey.
+    pub fn means_no_data(&self, z: f64) -> bool {
+        self.real_heights.is_some_and(|real| stands_for_none(z, real))
+    }
+
+    /// Returns the extent of the points that are kept.
+    pub fn extent(&self) -> PointExtent {
+        PointExtent::of(&self.extremes.points())
+    }
+
+    /// Tells whether all that `filter` keeps is meant to be the ground, and not trees and buildings too.
+    pub fn is_ground(&self, filter: &Filter) -> bool {
+        let mut kept = self.counts.classes().filter(|&(class, _)| filter.keeps_class(class));
+        kept.all(|(class, _)| class == GROUND || ON_THE_GROUND.contains(&class))
+    }
+
+    /// Tells whether the files have classes, even if only class 0.
+    pub fn is_lidar(&self) -> bool {
+        self.counts.classes().next().is_some()
+    }
+
+    /// Tells whether the files have points of the ground's class.
+    pub fn has_ground(&self) -> bool {
+        self.counts.classes().any(|(class, _)| class == GROUND)
+    }
+}
+
+/// The box round some points, and the range of their heights.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct PointExtent {
+    pub bounds: Bounds,
+    /// The lowest and the highest z.
+    pub heights: [f64; 2],
+}
+
+impl Default for PointExtent {
+    fn default() -> Self {
+        Self::of(&[])
+    }
+}
+
+impl PointExtent {
+    pub fn of(points: &[Point]) -> Self {
+        Self { bounds: Bounds::of(points), heights: height_range(points) }
+    }
+
+    /// Tells whether it is the extent of no points at all.
+    pub fn is_empty(&self) -> bool {
+        self.heights[0] > self.heights[1]
+    }
+
+    /// Returns the extent of its points together with those of `other`.
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            bounds: self.bounds.union(other.bounds),
+            heights: joined_ranges(self.heights, other.heights),
+        }
+    }
+}

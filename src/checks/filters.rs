@@ -1,0 +1,124 @@
+//! What is said when the filters leave out all the points, or none.
+
+use std::path::{Path, PathBuf};
+
+use tin_mesh::Bounds;
+
+use crate::formats::{
+    BBOX, CLASS, CODE, Classes, Codes, Filter, RETURNS, ReadCounts, ReadPlan, SKIP_CODE, Z_RANGE,
+    class_name,
+};
+use crate::message::{Message, message};
+use crate::system::files::names;
+use crate::system::observer::Observer;
+
+/// Returns the options that choose points, as a message lists them.
+pub fn filters() -> Message {
+    message![CLASS, ", ", RETURNS, " and ", BBOX]
+}
+
+/// Warns if the filter's codes could not choose among the points of the file at `path`, which gave
+/// these `counts`.
+pub fn warn_of_idle_codes(
+    path: &Path,
+    counts: &ReadCounts,
+    filter: &Filter,
+    observer: &dyn Observer,
+) {
+    match &counts.codes {
+        None if filter.needs_codes() && counts.read > 0 => {
+            observer.warn_of(path, "has no codes or descriptions, so all its points are kept");
+        }
+        Some(_) if filter.code.is_none() && counts.filtered_by.code == 0 => {
+            let problem = message![SKIP_CODE, " leaves out none of its points", codes(counts)];
+            observer.warn_of(path, problem);
+        }
+        _ => {}
+    }
+}
+
+/// A code that matches nothing is likely to be misspelt.
+pub fn warn_of_unused_codes(
+    inputs: &[PathBuf],
+    counts: &ReadCounts,
+    filter: &Filter,
+    observer: &dyn Observer,
+) {
+    let Some(lists) = Codes::of(filter).filter(|_| counts.codes.is_some()) else { return };
+    for (option, unused) in [CODE, SKIP_CODE].into_iter().zip(lists.unused(counts.used_patterns)) {
+        // If nothing was left out, each file has said so.
+        if !unused.is_empty() && (filter.code.is_some() || counts.filtered_by.code > 0) {
+            let problem = format!(": no point has the code {} of ", unused.join(" or "));
+            observer.warning(message![names(inputs), problem, option, codes(counts)]);
+        }
+    }
+}
+
+/// The end of a sentence.
+fn codes(counts: &ReadCounts) -> String {
+    let codes: Vec<&str> = counts.codes.iter().flatten().map(String::as_str).collect();
+    match codes.is_empty() {
+        true => "; its codes are all blank".to_owned(),
+        false => format!("; its codes include {}", codes.join(", ")),
+    }
+}
+
+pub fn nothing_from_one(counts: &ReadCounts, reading: &ReadPlan) -> Message {
+    match counts.read {
+        0 => "holds no points".into(),
+        _ if reading.is_class_implied => nothing_left(counts, reading),
+        _ => message!["gives no points: ", nothing_left(counts, reading)],
+    }
+}
+
+pub fn nothing_left(counts: &ReadCounts, reading: &ReadPlan) -> Message {
+    let ReadCounts { read, filtered_by: by, .. } = *counts;
+    let filter = &reading.filter;
+    if read == 0 {
+        return "is empty: there are no points in it; check how it was exported".into();
+    }
+    if counts.withheld == read {
+        return format!("all {read} points are flagged as withheld, so none is used").into();
+    }
+    if by.code == read - by.blank - by.bad_row && by.code > 0 {
+        let option = if filter.code.is_some() { CODE } else { SKIP_CODE };
+        return message![format!("none of the {read} points passes "), option, codes(counts)];
+    }
+    if by.class + by.returns + by.bbox + by.z_range == 0 {
+        return format!(
+            "none of the {read} points has both a position and a height; check how it was exported"
+        )
+        .into();
+    }
+    let describe = |(class, count)| match class_name(class) {
+        Some(name) => format!("{class} ({name}, {count} points)"),
+        None => format!("{class} ({count} points)"),
+    };
+    let mut found = String::new();
+    if by.class > 0 {
+        found += &format!(
+            "; the classes present are {}",
+            counts.classes().map(describe).collect::<Vec<_>>().join(", ")
+        );
+    }
+    if by.returns > 0 {
+        found += &format!("; {} are other returns", by.returns);
+    }
+    if filter.bbox.is_some() {
+        let Bounds { min: [west, south], max: [east, north] } = counts.bounds;
+        found += &format!("; the points lie within {west},{south},{east},{north}");
+    }
+    let wants_ground = matches!(&filter.classes, Classes::Only(classes) if classes.contains(&2));
+    if wants_ground && counts.classes().all(|(class, _)| class != 2) {
+        found += "; to classify the ground, run `tin ground`";
+        if reading.is_class_implied {
+            return format!("has no ground points (class 2){found}").into();
+        }
+    }
+    let options = match by.z_range {
+        0 => filters(),
+        _ if by.class + by.returns + by.bbox == 0 => Z_RANGE.into(),
+        outside => message![filters(), format!("; {outside} are outside "), Z_RANGE],
+    };
+    message![format!("none of the {read} points passes "), options, found]
+}

@@ -1,0 +1,79 @@
+//! Whether coordinates are plausible: for their CRS, and for a terrain.
+
+use tin_mesh::Bounds;
+
+use crate::crs::{CRS, Crs, Kind, TO_CRS, UNITS};
+use crate::formats::COLUMNS;
+use crate::message::{Message, message};
+
+/// Delaunay triangles are well shaped only where x and y are lengths on level ground.
+pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
+    let globe = Bounds { min: [-180.0, -90.0], max: [360.0, 90.0] };
+    let fits_the_globe = bounds.is_none_or(|bounds| globe.union(bounds) == globe);
+    let is_small =
+        bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
+    let misplaced = crs.zip(bounds).and_then(|(crs, bounds)| misplaced(crs, bounds));
+    // That of UTM on WGS 84 in which their corner is.
+    let to_a_zone = || {
+        let Some(Bounds { min: [x, y], .. }) = bounds else { return Message::from(TO_CRS) };
+        let zone = ((x + 180.0) / 6.0) as u32 % 60 + 1;
+        TO_CRS.with(format!("EPSG:{}", zone + if y < 0.0 { 32700 } else { 32600 })).into()
+    };
+    Some(match crs.map(Crs::kind) {
+        Some(Kind::Geographic) if !fits_the_globe => {
+            let problem = "the CRS is geographic, but x and y are too large to be degrees";
+            message![problem, "; assign the right one with ", CRS]
+        }
+        _ if misplaced.is_some() => return misplaced,
+        Some(Kind::Geographic) => message![
+            "x and y are in degrees, which stretches the triangles on the ground; \
+             for a better mesh, reproject the points with ",
+            to_a_zone()
+        ],
+        Some(Kind::Geocentric) => message![
+            "the coordinates are geocentric, so z is not a height; \
+             for a terrain model, reproject the points with ",
+            TO_CRS
+        ],
+        None if is_small && fits_the_globe => message![
+            "x and y may be in degrees, which would stretch the triangles on the ground; \
+             if so, reproject the points with ",
+            CRS.with("EPSG:4326"),
+            " ",
+            to_a_zone()
+        ],
+        _ => return None,
+    })
+}
+
+fn misplaced(crs: &Crs, Bounds { min, max }: Bounds) -> Option<Message> {
+    let problem = crs.misplaced([0, 1].map(|axis| min[axis].midpoint(max[axis])))?;
+    Some(message![
+        problem,
+        "; check ",
+        CRS,
+        " and ",
+        COLUMNS,
+        ", or for a local grid give only ",
+        UNITS
+    ])
+}
+
+/// The same for points that stay as they are. Degrees are no problem there, if they are known to be that.
+pub fn not_a_landscape(crs: Option<&Crs>, bounds: Bounds) -> Option<Message> {
+    let problem = not_a_map(crs, Some(bounds))?;
+    Some(match crs.map(Crs::kind) {
+        _ if problem.options().all(|option| option.name != TO_CRS.name) => problem,
+        Some(Kind::Geographic) => return None,
+        Some(_) => message![
+            "the CRS is geocentric, so z is not a height; if that label is wrong, assign the right one with ",
+            CRS
+        ],
+        None => message!["x and y may be in degrees; if so, give ", CRS.with("EPSG:4326")],
+    })
+}
+
+/// Whether two boxes that miss each other would meet if one had x and y the other way round.
+pub fn looks_swapped(Bounds { min, max }: Bounds, other: Bounds) -> bool {
+    Bounds { min: [min[1], min[0]], max: [max[1], max[0]] }.meets(&other)
+}

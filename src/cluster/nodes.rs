@@ -1,0 +1,442 @@
+//! Triangulating stored points: a task for each cell of the tree in each pass, and one that sums up.
+//!
+//! A leaf triangulates its points, and is called a block. Any other node triangulates the borders of
+//! its two halves, and is called a seam.
+
+use std::fs;
+use std::io;
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+use tin_mesh::stream::{CellTask, Handover, MeshTotals, PartSink, passes};
+use tin_mesh::{Bounds, Constraints, Effects, ExactSum, Point, Statistics};
+
+use super::driver::Driver;
+use super::pages::{self, NODE_LIST, StoredNode};
+use super::points::{PointSources, TreeCell};
+use super::schedule::{Planned, TaskId, ids};
+use super::survey::{PrepareMesh, ReadSurvey};
+use super::task::{Step, Task};
+use crate::checks::account::{BlunderSearch, SurveyAccount};
+use crate::checks::facts::PointExtent;
+use crate::checks::spikes::Suspects;
+use crate::commands::build::check_attributes;
+use crate::commands::contours::{Contours, levels_near};
+use crate::commands::dem::Dem;
+use crate::commands::dem::raster::RasterLimits;
+use crate::crs::Crs;
+use crate::error::Result;
+use crate::formats::{Destination, Format, MeshOptions, Parts, refusal};
+use crate::plan::SurfacePlan;
+use crate::report::{Report, Seconds, stage_counts};
+use crate::store::traces::Traces;
+use crate::surface::SurfaceUse;
+use crate::surface::engine::{Engine, Piped, drain, stream};
+use crate::system::observer::Observer;
+
+/// The file of the [`NodeInputs`] of a surface.
+pub const NODE_INPUTS: &str = "lines";
+/// The file of the account of the survey that is triangulated.
+pub const ACCOUNT: &str = "account";
+/// The file of the pieces of contours that a node has traced.
+pub const TRACES: &str = "traces";
+/// The file of what a node hands on to its parent.
+const BORDER: &str = "border";
+/// The file of the vertices in a node's cell that may be spikes.
+const SUSPECTS: &str = "suspects";
+/// The small files that a finished run keeps, so that it can make a lost result again quickly.
+pub const KEPT_FILES: [&str; 5] = [NODE_INPUTS, ACCOUNT, BORDER, SUSPECTS, NODE_LIST];
+
+/// The ids of a node's triangles start after its number times this, so that no two nodes share one.
+const IDS_PER_NODE: u64 = 10_000_000_000;
+
+/// What a surface is triangulated for, which decides what each node does with its triangles.
+#[derive(Clone, Deserialize, Serialize)]
+pub enum NodeProduct {
+    /// Each node writes a GeoPackage.
+    Mesh(MeshOptions),
+    /// Each node traces its pieces of the contours.
+    Contours(Contours),
+    /// Each node stores pages, from which a raster is drawn.
+    Raster(Dem),
+    /// Each node stores pages, from which points are measured.
+    Ground,
+}
+
+impl NodeProduct {
+    /// Refuses, or warns of, what shows in a `survey` before its points are triangulated.
+    pub fn check_survey(&self, survey: &SurveyAccount, observer: &dyn Observer) -> Result<()> {
+        match self {
+            Self::Mesh(options) => check_attributes(options, survey.crs.as_ref()),
+            Self::Contours(contours) => contours.check_survey(survey, observer),
+            Self::Raster(dem) => {
+                dem.check_survey(survey, raster_limits(survey.stray_position.is_some()), observer)
+            }
+            Self::Ground => Ok(()),
+        }
+    }
+
+    fn usage(&self) -> SurfaceUse<'static> {
+        match self {
+            Self::Mesh(_) => SurfaceUse::default(),
+            Self::Contours(contours) => contours.usage(),
+            _ => SurfaceUse { bytes_per_point: pages::BYTES_PER_POINT, ..SurfaceUse::default() },
+        }
+    }
+}
+
+/// Returns the size beyond which a cluster's raster is refused. The most columns are GDAL's limit. If
+/// the survey `has_strays`, a raster that is huge for their sake is refused as on one machine.
+pub fn raster_limits(has_strays: bool) -> RasterLimits {
+    if has_strays { RasterLimits::ONE_MACHINE } else { RasterLimits { columns: 2e9, cells: 1e14 } }
+}
+
+/// What every node needs of the whole surface.
+#[derive(Deserialize, Serialize)]
+pub struct NodeInputs {
+    /// The surface's plan, without its list of files.
+    plan: SurfacePlan,
+    crs: Option<Crs>,
+    search: Option<BlunderSearch>,
+    /// The number of points that the filters left out.
+    filtered: u64,
+    pub constraints: Constraints,
+    /// The points on the convex hull of all, if the surface has lines.
+    hull: Vec<Point>,
+}
+
+impl NodeInputs {
+    /// Gathers the inputs from `account` and the points on its `hull`.
+    pub fn of(account: &SurveyAccount, hull: Vec<Point>) -> Self {
+        let Engine { search, filtered, .. } = Engine::new(account, &());
+        let plan = SurfacePlan { files: Arc::default(), ..account.plan.clone() };
+        let constraints = account.constraints.clone().unwrap_or_default();
+        Self { plan, crs: account.crs.clone(), search, filtered, constraints, hull }
+    }
+
+    fn engine<'a>(&'a self, observer: &'a dyn Observer) -> Engine<'a> {
+        Engine {
+            search: self.search,
+            filtered: self.filtered,
+            ..Engine::for_a_trial(&self.plan, observer)
+        }
+    }
+
+    fn line_vertices(&self) -> usize {
+        let Constraints { breaklines, draped, boundary, .. } = &self.constraints;
+        let in_plan = draped.iter().chain(boundary.iter().flatten());
+        breaklines.iter().map(Vec::len).chain(in_plan.map(Vec::len)).sum()
+    }
+}
+
+/// Triangulates one cell of the tree in one pass. In the last pass it makes its part of the product.
+#[derive(Deserialize, Serialize)]
+pub struct BuildNode {
+    /// The name of the task that prepared the mesh.
+    mesh: String,
+    /// The node's place in the list of cells.
+    number: u64,
+    cell: Bounds,
+    /// For a block, the names of the tasks whose points meet its cell.
+    sources: Vec<String>,
+    /// For a seam, the names of the tasks of its halves.
+    halves: Option<[String; 2]>,
+    /// The name of the root's task in each pass before this one.
+    earlier_roots: Vec<String>,
+    product: NodeProduct,
+}
+
+/// What the triangles of some nodes add up to.
+#[derive(Default, Deserialize, Serialize)]
+pub struct NodeTotals {
+    #[serde(with = "StoredTotals")]
+    mesh: MeshTotals,
+    triangulate_seconds: f64,
+    write_seconds: f64,
+}
+
+/// The form in which [`MeshTotals`] go to another process.
+#[derive(Deserialize, Serialize)]
+#[serde(remote = "MeshTotals")]
+struct StoredTotals {
+    vertices: u64,
+    triangles: u64,
+    fingerprint: u64,
+    bounds: Bounds,
+    heights: [f64; 2],
+    twice_area: ExactSum,
+    #[serde(with = "stored_statistics")]
+    statistics: Statistics,
+    blocks: usize,
+    largest_border: usize,
+}
+
+/// The form in which those [`Statistics`] that a report shows go to another process.
+mod stored_statistics {
+    use serde::{Deserializer, Serializer};
+
+    use super::*;
+
+    #[derive(Deserialize, Serialize)]
+    struct Reported(usize, Effects, #[serde(with = "stage_counts")] tin_mesh::Counts);
+
+    pub fn serialize<S: Serializer>(it: &Statistics, serializer: S) -> Result<S::Ok, S::Error> {
+        Reported(it.duplicates, it.effects, it.predicates.clone()).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Statistics, D::Error> {
+        let mut statistics = Statistics::default();
+        Reported(statistics.duplicates, statistics.effects, statistics.predicates) =
+            Reported::deserialize(from)?;
+        Ok(statistics)
+    }
+}
+
+fn handover(task: &Task, node: &str) -> Result<Handover> {
+    task.load_with(node, BORDER, Handover::from_bytes)
+}
+
+impl Step for BuildNode {
+    type Output = NodeTotals;
+
+    fn run(self, task: &Task) -> Result<NodeTotals> {
+        let start = Instant::now();
+        let inputs: NodeInputs = task.load(&self.mesh, NODE_INPUTS)?;
+        let budget = self.product.usage().budget(&inputs.plan, task.space().budget);
+        let budget = budget.beside_lines(inputs.line_vertices())?;
+        let store = task.open_store(&self.sources, self.cell, budget)?;
+        let mut cell = Some(CellTask {
+            cell: self.cell,
+            chunks: &store.chunks,
+            halves: match &self.halves {
+                Some([low, high]) => Some([handover(task, low)?, handover(task, high)?]),
+                None => None,
+            },
+            earlier: self
+                .earlier_roots
+                .iter()
+                .map(|root| handover(task, root))
+                .collect::<Result<_>>()?,
+            hull: &inputs.hull,
+        });
+        let is_last_pass = self.earlier_roots.len() + 1 == passes(&inputs.constraints);
+        let search = inputs.search.filter(|_| is_last_pass);
+        let mut finder = search.map(|search| search.spike_finder(Some(&inputs.constraints)));
+        if let Some(finder) = &mut finder {
+            for half in self.halves.iter().flatten() {
+                finder.suspects.merge(task.load(half, SUSPECTS)?);
+            }
+        }
+
+        let engine = inputs.engine(task.run.observer());
+        let piped = engine.with_builder(None, |builder| {
+            let mut stream = stream(builder, &inputs.constraints, &store, budget)?;
+            let build = |sink: &mut PartSink<_>| {
+                stream.node(cell.take().expect("a node is built once"), &mut |part| {
+                    if let Some(finder) = &mut finder {
+                        finder.add(part);
+                    }
+                    sink(part)
+                })
+            };
+            engine.pipe(self.cell, build, |parts| match is_last_pass {
+                true => self.make_product(parts, inputs.crs.as_ref(), task),
+                false => drain(parts),
+            })
+        });
+        let Piped { built: (handover, mesh), building_seconds, .. } = piped?;
+        task.save_list(BORDER, &handover.into_bytes())?;
+        task.save(SUSPECTS, &finder.map(|finder| finder.suspects).unwrap_or_default())?;
+        if is_last_pass && mesh.triangles == 0 && matches!(self.product, NodeProduct::Mesh(_)) {
+            fs::remove_file(task.results().join(self.file_name())).map_err(|it| task.failed(it))?;
+        }
+        let write_seconds = start.elapsed().as_secs_f64() - building_seconds;
+        Ok(NodeTotals { mesh, triangulate_seconds: building_seconds, write_seconds })
+    }
+}
+
+/// Returns the name of the node that has this `number` in the list of cells.
+fn node_name(number: u64, is_a_seam: bool) -> String {
+    format!("{}-{number:05}", if is_a_seam { "seam" } else { "block" })
+}
+
+impl BuildNode {
+    /// Returns the name of the node's GeoPackage.
+    fn file_name(&self) -> String {
+        node_name(self.number, self.halves.is_some()) + ".gpkg"
+    }
+
+    /// Goes through the node's own triangles, which come in `parts` and are in `crs`.
+    fn make_product(&self, parts: Parts, crs: Option<&Crs>, task: &Task) -> Result<()> {
+        match &self.product {
+            NodeProduct::Mesh(options) => {
+                let shown = task.folder().join(self.file_name());
+                let writer = Format::mesh_writer(&shown, options)?;
+                let mut to = Destination::new(&shown, writer.driver, crs, task.space())
+                    .with_options(options);
+                to.ids_after = self.number * IDS_PER_NODE;
+                (writer.write)(&to, parts, &task.results().join(self.file_name()))
+                    .map_err(|it| task.failed(it))
+            }
+            NodeProduct::Contours(contours) => task.create(TRACES, |out| {
+                parts.each(&mut |part| -> io::Result<()> {
+                    let levels = levels_near(*contours, part.heights()).map_err(refusal)?;
+                    Traces::export(part.mesh(), &levels, out)
+                })
+            }),
+            NodeProduct::Raster(_) | NodeProduct::Ground => {
+                pages::store(parts, self.halves.as_ref(), task)
+            }
+        }
+    }
+}
+
+/// Completes the statistics of a whole mesh, and gives the warnings that need all of it.
+#[derive(Deserialize, Serialize)]
+pub struct ConcludeMesh {
+    /// The name of the task that prepared the mesh.
+    mesh: String,
+    /// The name of the root's task in each pass.
+    roots: Vec<String>,
+    nodes: Vec<StoredNode>,
+    totals: NodeTotals,
+}
+
+impl Step for ConcludeMesh {
+    type Output = NodeTotals;
+
+    fn run(self, task: &Task) -> Result<NodeTotals> {
+        let observer = task.run.observer();
+        let inputs: NodeInputs = task.load(&self.mesh, NODE_INPUTS)?;
+        let roots = self.roots.iter().map(|root| handover(task, root)).collect::<Result<_>>()?;
+        let mut totals = self.totals;
+        let statistics =
+            CellTask::statistics(&inputs.constraints, &inputs.hull, roots, totals.mesh.triangles);
+        let statistics = statistics.map_err(|error| inputs.engine(observer).explain(&error))?;
+        let of_the_nodes = std::mem::replace(&mut totals.mesh.statistics, statistics).predicates;
+        totals.mesh.statistics.predicates.add(of_the_nodes);
+
+        let account: SurveyAccount = task.load(&self.mesh, ACCOUNT)?;
+        let suspects: Suspects =
+            task.load(self.roots.last().expect("there is a pass"), SUSPECTS)?;
+        account.judge_heights(&totals.mesh.statistics, suspects, totals.mesh.vertices, observer);
+        account.judge_coverage(&totals.mesh, observer);
+        task.save(NODE_LIST, &self.nodes).map(|()| totals)
+    }
+}
+
+/// A surface that has been triangulated, as the caller knows it.
+pub struct BuiltMesh {
+    pub report: Report,
+    pub crs: Option<Crs>,
+    pub extent: PointExtent,
+    /// Whether a point is far from all the others in plan.
+    pub has_strays: bool,
+    /// The cells of the blocks, which together cover the plane.
+    pub block_cells: Vec<Bounds>,
+    /// Each node of the last pass, with the root last.
+    pub nodes: Vec<StoredNode>,
+    /// The name of the task that summed up, by which the pages are found.
+    pub name: String,
+    /// What a task needs if it uses the mesh: the files of all those tasks.
+    pub all_files: TaskId,
+}
+
+impl Driver<'_> {
+    /// Has `survey` triangulated, with each node making its part of `product`. The blocks and seams
+    /// that the report counts are those of the last mesh that is built.
+    pub(super) fn build_mesh(
+        &mut self,
+        mut survey: ReadSurvey,
+        product: NodeProduct,
+    ) -> Result<BuiltMesh> {
+        let prefix = survey.prefix;
+        let (mesh, prepared) = self.prepare_mesh(&mut survey, product.clone())?;
+        self.schedule.folder().begin()?;
+        let cells = self.cell_tree(&format!("{prefix}cells"), &survey.sources)?;
+        let mut totals = NodeTotals::default();
+        let mut roots = Vec::new();
+        let mut nodes = Vec::new();
+        let mut needed = Vec::new();
+        for pass in 0..prepared.passes {
+            let is_last = pass + 1 == prepared.passes;
+            let start = if is_last { prefix.to_owned() } else { format!("{prefix}pass{pass}-") };
+            let mut tasks =
+                self.add_nodes(&start, &cells, &survey.sources, &mesh, &roots, &product);
+            self.count(&tasks, tasks.len() / 2);
+            let phase = if is_last { "triangulating" } else { "applying lines" };
+            nodes.clear();
+            for (task, node) in tasks.iter().zip(self.schedule.outputs(phase, &tasks)?) {
+                let MeshTotals { triangles, bounds, .. } = node.mesh;
+                nodes.push(StoredNode { name: task.name.clone(), triangles, bounds });
+                totals.mesh.merge(node.mesh);
+                totals.triangulate_seconds += node.triangulate_seconds;
+                totals.write_seconds += node.write_seconds;
+            }
+            needed = ids(&tasks);
+            roots.extend(tasks.pop());
+        }
+
+        let root_names = roots.iter().map(|root| root.name.clone()).collect();
+        let step =
+            ConcludeMesh { mesh: mesh.name, roots: root_names, nodes: nodes.clone(), totals };
+        let needs = [vec![mesh.id], ids(&roots)].concat();
+        let (last, totals) =
+            self.schedule.run_one("summing up", format!("{prefix}surface"), step, needs)?;
+        needed.push(last.id);
+        let seconds = Seconds {
+            read: survey.read_seconds,
+            triangulate: totals.triangulate_seconds,
+            simplify: 0.0,
+            write: totals.write_seconds,
+        };
+        Ok(BuiltMesh {
+            crs: prepared.summary.crs.clone(),
+            extent: PointExtent { bounds: totals.mesh.bounds, heights: totals.mesh.heights },
+            has_strays: prepared.has_strays,
+            report: Report::new(prepared.summary, totals.mesh, seconds),
+            block_cells: cells
+                .iter()
+                .filter(|it| it.halves.is_none())
+                .map(|it| it.bounds)
+                .collect(),
+            nodes,
+            name: last.name,
+            all_files: self.schedule.group(needed),
+        })
+    }
+
+    /// Adds a task for each of the `cells` in one pass, with names that begin with `start`. `roots`
+    /// are those of the passes before, and `mesh` is the task that prepared the mesh.
+    fn add_nodes(
+        &mut self,
+        start: &str,
+        cells: &[TreeCell],
+        sources: &PointSources,
+        mesh: &Planned<PrepareMesh>,
+        roots: &[Planned<BuildNode>],
+        product: &NodeProduct,
+    ) -> Vec<Planned<BuildNode>> {
+        let mut tasks: Vec<Planned<BuildNode>> = Vec::new();
+        for (number, cell) in (0..).zip(cells) {
+            let halves = cell.halves.map(|places| places.map(|place| &tasks[place]));
+            let sources =
+                if halves.is_some() { Default::default() } else { sources.meeting(cell.bounds) };
+            let needs = [vec![mesh.id], ids(roots), ids(halves.into_iter().flatten()), sources.ids]
+                .concat();
+            let step = BuildNode {
+                mesh: mesh.name.clone(),
+                number,
+                cell: cell.bounds,
+                sources: sources.names,
+                halves: halves.map(|both| both.map(|half| half.name.clone())),
+                earlier_roots: roots.iter().map(|root| root.name.clone()).collect(),
+                product: product.clone(),
+            };
+            let name = format!("{start}{}", node_name(number, cell.halves.is_some()));
+            tasks.push(self.schedule.add(name, step, needs));
+        }
+        tasks
+    }
+}

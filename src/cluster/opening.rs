@@ -1,0 +1,146 @@
+//! The steps that come before a run has its folder: the workers open the inputs, and the caller
+//! settles their CRS from what they return. They keep no records, and every run does them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::driver::{Driver, OpenedInputs};
+use super::stamps::Stamps;
+use super::task::{Step, Task};
+use crate::checks::common_crs::CommonCrs;
+use crate::checks::headers::Headers;
+use crate::commands::height::has_ground_points;
+use crate::error::Result;
+use crate::formats::{ReadPlan, stored_file};
+use crate::plan::{CloudPlan, SurfacePlan};
+use crate::surface::lines::SurfaceLines;
+use crate::system::files::extension;
+use crate::system::observer::Observer;
+use crate::system::serial::paths;
+
+/// The number of files whose headers one task reads.
+const HEADERS_IN_A_TASK: usize = 100;
+const PHASE: &str = "opening";
+
+/// Looks for a point of class 2 in the files of a ground, as [`has_ground_points`] does.
+#[derive(Deserialize, Serialize)]
+pub struct FindGround(pub SurfacePlan);
+
+impl Step for FindGround {
+    type Output = Option<bool>;
+
+    fn run(self, _: &Task) -> Result<Option<bool>> {
+        Ok(has_ground_points(&self.0))
+    }
+}
+
+/// Reads the lines of a surface, so that faults in them are found before the points are read.
+#[derive(Deserialize, Serialize)]
+pub struct ReadLines(SurfacePlan);
+
+impl Step for ReadLines {
+    /// The plan with what the lines settle, and the stamps of their files.
+    type Output = (SurfacePlan, Stamps);
+
+    fn run(self, task: &Task) -> Result<Self::Output> {
+        let Self(plan) = self;
+        let mut stamps = Stamps::default();
+        plan.breaklines.iter().chain(&plan.boundary).for_each(|file| stamps.add_input(file));
+        let lines = SurfaceLines::read(&plan, task.run.observer())?;
+        Ok((lines.plan_for_the_points(&plan, task.run.observer())?, stamps))
+    }
+}
+
+/// Reads the headers of some files.
+#[derive(Deserialize, Serialize)]
+pub struct ReadHeaders {
+    #[serde(with = "paths")]
+    files: Vec<PathBuf>,
+    reading: Arc<ReadPlan>,
+}
+
+impl Step for ReadHeaders {
+    type Output = (Headers, Stamps);
+
+    fn run(self, task: &Task) -> Result<Self::Output> {
+        let mut stamps = Stamps::default();
+        self.files.iter().for_each(|file| stamps.add_input(file));
+        Ok((Headers::read(&self.files, &self.reading, task.run.observer())?, stamps))
+    }
+}
+
+/// A surface or a cloud whose headers have been read and checked.
+pub struct Opened<P> {
+    pub plan: P,
+    pub common: CommonCrs,
+    /// For each file, the number of its points if several tasks can share them, and else 0.
+    pub divisible_points: Vec<u64>,
+}
+
+impl Opened<SurfacePlan> {
+    /// Returns the inputs of a run that makes this one surface.
+    pub fn as_inputs(&self) -> OpenedInputs<'_> {
+        OpenedInputs {
+            files: &self.plan.files,
+            ground_files: &[],
+            breaklines: &self.plan.breaklines,
+            boundary: self.plan.boundary.as_ref(),
+            surface_crs: self.common.crs.as_ref(),
+            cloud_crs: None,
+            coordinates: &self.plan.coordinates,
+        }
+    }
+}
+
+impl Driver<'_> {
+    /// Has the workers do a `step` that keeps no record, and returns its output.
+    pub(super) fn ask<S: Step + 'static>(&mut self, name: &str, step: S) -> Result<S::Output> {
+        self.schedule.run_one(PHASE, name.to_owned(), step, Vec::new()).map(|(_, output)| output)
+    }
+
+    /// Has the lines and the headers of the surface of `plan` read, and checks them.
+    pub(super) fn open_surface(&mut self, mut plan: SurfacePlan) -> Result<Opened<SurfacePlan>> {
+        if plan.has_lines() {
+            let stamps;
+            (plan, stamps) = self.ask("lines", ReadLines(plan))?;
+            self.stamps.merge(stamps);
+        }
+        let headers = self.read_headers(&plan.files, &plan.reading)?;
+        let common = CommonCrs::of_surface(&plan, &headers, self.observer())?;
+        Ok(Opened { plan, common, divisible_points: headers.divisible_points })
+    }
+
+    /// Has the headers of the cloud of `plan` read, and checks them. `observer` gets the warnings.
+    pub(super) fn open_cloud(
+        &mut self,
+        plan: CloudPlan,
+        observer: &dyn Observer,
+    ) -> Result<Opened<CloudPlan>> {
+        let headers = self.read_headers(&plan.files, &plan.reading)?;
+        let common = CommonCrs::of_cloud(&plan, &headers, observer)?;
+        Ok(Opened { plan, common, divisible_points: headers.divisible_points })
+    }
+
+    fn read_headers(&mut self, files: &[PathBuf], reading: &ReadPlan) -> Result<Headers> {
+        let reading = Arc::new(reading.clone());
+        let add = |(number, files): (usize, &[PathBuf])| {
+            let step = ReadHeaders { files: files.to_vec(), reading: reading.clone() };
+            self.schedule.add(format!("headers-{number}"), step, Vec::new())
+        };
+        let tasks: Vec<_> = files.chunks(HEADERS_IN_A_TASK).enumerate().map(add).collect();
+        let mut all = Headers::default();
+        for (headers, stamps) in self.schedule.outputs(PHASE, &tasks)? {
+            all.merge(headers);
+            self.stamps.merge(stamps);
+        }
+        // Every share of a packed file would unpack all of it.
+        for (file, points) in files.iter().zip(&mut all.divisible_points) {
+            if stored_file(file) != file || ["gz", "zip"].contains(&&*extension(file)) {
+                *points = 0;
+            }
+        }
+        Ok(all)
+    }
+}

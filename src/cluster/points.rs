@@ -1,0 +1,268 @@
+//! Points in the folders of tasks: storing them, reading the inputs into such stores, finding those
+//! of an area again, and cutting the plane into cells by where they are.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+use tin_mesh::stream::{CellTree, Chunk, Hull, Sample};
+use tin_mesh::{Bounds, Point};
+
+use super::driver::Driver;
+use super::schedule::{Planned, TaskId};
+use super::task::{Step, Task};
+use crate::error::Result;
+use crate::formats::{FileShare, ReadPlan, Selection};
+use crate::lidar::tiling::{TileShare, Tiling};
+use crate::store::chunks::{ChunkStore, ChunkTarget, ChunkWriter, StoredPoint};
+use crate::store::files::StoreFiles;
+use crate::surface::engine::StreamError;
+use crate::surface::scan::{Scan, ScannedFile};
+use crate::system::budget::Budget;
+use crate::system::serial::paths;
+
+/// The file of a task's stored points.
+const POINTS: &str = "points";
+/// The file of the list of their chunks.
+const CHUNKS: &str = "chunks";
+/// The file of those of a task's points that are on their convex hull. Only lines need it.
+pub const HULL: &str = "hull";
+/// The file of the [`SurveyFacts`](crate::checks::facts::SurveyFacts) of what a task has read.
+pub const FACTS: &str = "facts";
+/// The file of the points that a task has held back, since their heights may stand for no data.
+pub const HELD_BACK: &str = "held";
+
+/// The least and the most points in a share of a file. One is no smaller than a chunk of LAZ, and the
+/// classes of its points take little memory.
+const POINTS_IN_A_SHARE: [usize; 2] = [50_000, 8_000_000];
+
+/// Roughly where the points of one task's store are.
+#[derive(Deserialize, Serialize)]
+pub struct Whereabouts {
+    bounds: Bounds,
+    /// Some of the positions, each with the number of points that it stands for.
+    samples: Vec<([f64; 2], u64)>,
+}
+
+impl Task<'_> {
+    /// Makes the file for the task's store of points.
+    pub fn store_target(&self) -> Result<ChunkTarget> {
+        StoreFiles::create(&self.own_path(POINTS))
+            .map(ChunkTarget::File)
+            .map_err(|it| self.failed(it))
+    }
+
+    /// Saves the index of the task's `store`, and returns as much of it as blocks of `block_points` need.
+    pub fn publish<T: StoredPoint>(
+        &self,
+        store: &ChunkStore<T>,
+        block_points: usize,
+    ) -> Result<Whereabouts> {
+        self.save_list(CHUNKS, &store.chunks)?;
+        let mut samples: Vec<([f64; 2], u64)> = Vec::new();
+        for Sample { at, count } in store.chunks.iter().map(Chunk::sample) {
+            match samples.last_mut().filter(|(_, last)| last + count <= block_points as u64 / 64) {
+                Some((_, last)) => *last += count,
+                None => samples.push((at, count)),
+            }
+        }
+        Ok(Whereabouts { bounds: store.bounds(), samples })
+    }
+
+    /// Opens the chunks that meet the box `within`, of the stores of the earlier tasks called `sources`.
+    /// A chunk's `file` is its task's place among those. It fails if their index is beyond the `budget`.
+    pub fn open_store<T: StoredPoint>(
+        &self,
+        sources: &[String],
+        within: Bounds,
+        budget: Budget,
+    ) -> Result<ChunkStore<T>> {
+        let mut chunks = Vec::new();
+        for (number, source) in (0..).zip(sources) {
+            let near = self.list(source, CHUNKS, |chunk: &Chunk| chunk.bounds.meets(&within))?;
+            chunks.extend(near.into_iter().map(|chunk| chunk.in_file(number)));
+            budget.beside_chunks(chunks.len())?;
+        }
+        Ok(ChunkStore::shared(sources.iter().map(|it| self.path(it, POINTS)).collect(), chunks))
+    }
+}
+
+/// What a task must know to store points that will be triangulated.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct StoreSettings {
+    /// The most points that a block of the run should have.
+    pub block_points: usize,
+    /// Whether the surface has lines, which need the convex hull of all the points.
+    pub needs_hull: bool,
+}
+
+/// The points that a task stores for others to triangulate.
+pub struct SharedPointWriter<'a> {
+    task: &'a Task<'a>,
+    settings: StoreSettings,
+    writer: ChunkWriter<Point>,
+    budget: Budget,
+}
+
+impl<'a> SharedPointWriter<'a> {
+    /// Makes the store of `task`, which keeps within `budget`.
+    pub fn new(task: &'a Task, settings: StoreSettings, budget: Budget) -> Result<Self> {
+        let block_points = settings.block_points.min(budget.points_in_a_block());
+        let writer = ChunkWriter::new(task.store_target()?, budget.points_at_once(), block_points);
+        Ok(Self { task, settings, writer, budget })
+    }
+
+    pub fn add(&mut self, points: &[Point]) -> Result<()> {
+        self.writer.add(points).map_err(|error| self.task.failed(error))?;
+        self.budget.beside_chunks(self.writer.chunk_count()).map(drop)
+    }
+
+    pub fn finish(self) -> Result<Whereabouts> {
+        let store = self.writer.finish().map_err(|error| self.task.failed(error))?;
+        if self.settings.needs_hull {
+            let hull = Hull::of(&store.chunks, &mut &store).map_err(|error| match error {
+                StreamError::Io(error) => self.task.failed(error),
+                StreamError::Mesh(_) => unreachable!("only reading a chunk can fail"),
+            });
+            self.task.save_list(HULL, &hull?.into_points())?;
+        }
+        self.task.publish(&store, self.settings.block_points)
+    }
+}
+
+/// Reads one input of a surface, or one share of it, and stores its points and its facts.
+#[derive(Deserialize, Serialize)]
+pub struct ReadPoints {
+    /// The input's place among the files of the plan.
+    pub number: usize,
+    #[serde(with = "paths")]
+    pub path: PathBuf,
+    pub share: FileShare,
+    pub reading: Arc<ReadPlan>,
+    pub settings: StoreSettings,
+}
+
+impl Step for ReadPoints {
+    /// Where the points are, and the seconds that reading them took.
+    type Output = (Whereabouts, f64);
+
+    fn run(self, task: &Task) -> Result<Self::Output> {
+        let start = Instant::now();
+        let mut writer = SharedPointWriter::new(task, self.settings, task.space().budget)?;
+        let mut scan = Scan::new(&self.reading, 0, task.space());
+        let selection = Selection { share: self.share, ..Selection::default() };
+        let file = ScannedFile { number: self.number, path: &self.path, selection, claims: &[] };
+        scan.read(file, |points| writer.add(points))?;
+        task.save(FACTS, &scan.facts)?;
+        task.create(HELD_BACK, |out| match scan.screen {
+            Some(screen) => screen.release(|points| out.write_all(bytemuck::cast_slice(&points))),
+            None => Ok(()),
+        })?;
+        Ok((writer.finish()?, start.elapsed().as_secs_f64()))
+    }
+}
+
+/// A cell of the tree by which the plane is shared among tasks.
+#[derive(Deserialize, Serialize)]
+pub struct TreeCell {
+    pub bounds: Bounds,
+    /// The places of its two halves in the list of cells, unless it is a leaf.
+    pub halves: Option<[usize; 2]>,
+}
+
+/// The tasks that have the points of a cloud or a surface in their stores, as the caller knows them.
+#[derive(Default)]
+pub struct PointSources(Vec<PointSource>);
+
+struct PointSource {
+    id: TaskId,
+    name: String,
+    whereabouts: Whereabouts,
+}
+
+/// Some of the tasks that have stored points.
+#[derive(Default)]
+pub struct SourceList {
+    pub ids: Vec<TaskId>,
+    pub names: Vec<String>,
+}
+
+impl PointSources {
+    /// Adds a `task` that has stored points with these `whereabouts`.
+    pub fn add<S>(&mut self, task: &Planned<S>, whereabouts: Whereabouts) {
+        self.0.push(PointSource { id: task.id, name: task.name.clone(), whereabouts });
+    }
+
+    /// Returns the box round all the points.
+    pub fn bounds(&self) -> Bounds {
+        self.0.iter().map(|source| source.whereabouts.bounds).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// Lists the tasks that have some point which may be in the box `area`.
+    pub fn meeting(&self, area: Bounds) -> SourceList {
+        let has_some = |it: &&PointSource| {
+            !it.whereabouts.samples.is_empty() && it.whereabouts.bounds.meets(&area)
+        };
+        let (ids, names) =
+            self.0.iter().filter(has_some).map(|it| (it.id, it.name.clone())).unzip();
+        SourceList { ids, names }
+    }
+}
+
+impl Driver<'_> {
+    /// Lists the shares in which a file is read, given the number of its `divisible_points`.
+    pub(super) fn shares_of(
+        &self,
+        divisible_points: u64,
+    ) -> impl Iterator<Item = FileShare> + use<> {
+        let most = self.block_points.clamp(POINTS_IN_A_SHARE[0], POINTS_IN_A_SHARE[1]);
+        let count = divisible_points.div_ceil(most as u64).max(1) as usize;
+        (0..count).map(move |number| FileShare { number, count })
+    }
+
+    /// Cuts the plane into cells that each have about a block of the points of `sources`, and lists
+    /// each cell after its halves. The samples depend on the workers' memory, so the cells are kept
+    /// among the records under `name`.
+    pub(super) fn cell_tree(
+        &mut self,
+        name: &str,
+        sources: &PointSources,
+    ) -> Result<Vec<TreeCell>> {
+        fn list(tree: &CellTree, cells: &mut Vec<TreeCell>) -> usize {
+            let halves =
+                tree.halves.as_deref().map(|both| both.each_ref().map(|it| list(it, cells)));
+            cells.push(TreeCell { bounds: tree.cell, halves });
+            cells.len() - 1
+        }
+        let block_points = self.block_points;
+        self.schedule.folder().settled(name, || {
+            let samples = sources.0.iter().flat_map(|source| &source.whereabouts.samples);
+            let mut samples: Vec<_> = samples.map(|&(at, count)| Sample { at, count }).collect();
+            let mut cells = Vec::new();
+            list(&CellTree::new(Bounds::PLANE, &mut samples, block_points), &mut cells);
+            cells
+        })
+    }
+
+    /// Shares the tiles of `tiling` among tasks, by the cells that [`cell_tree`](Self::cell_tree)
+    /// gives. Each share comes with the `sources` that have the points which its tiles need.
+    pub(super) fn share_tiles(
+        &mut self,
+        sources: &PointSources,
+        tiling: Tiling,
+    ) -> Result<Vec<(TileShare, SourceList)>> {
+        let all = sources.bounds();
+        let leaves = self
+            .cell_tree("cells-for-tiles", sources)?
+            .into_iter()
+            .filter(|it| it.halves.is_none());
+        let shares = leaves.map(|cell| TileShare::new(tiling, cell.bounds, all));
+        let shares = shares.filter(|share| share.reach().contains(share.reach().min));
+        Ok(shares
+            .map(|it| (it, sources.meeting(it.reach())))
+            .filter(|(_, list)| !list.ids.is_empty())
+            .collect())
+    }
+}

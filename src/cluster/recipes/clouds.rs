@@ -1,0 +1,72 @@
+//! What `ground` and `height` share on a cluster: one task writes each input back.
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::cluster::driver::OutputPlace;
+use crate::cluster::task::Task;
+use crate::commands::run::Run;
+use crate::commands::write_back::{is_las, names_in};
+use crate::error::Result;
+use crate::lidar::clouds::CloudPaths;
+use crate::system::serial::paths;
+
+/// Where one input is written back to.
+#[derive(Clone, Deserialize, Serialize)]
+pub enum CloudTarget {
+    /// It gets this name in the output folder.
+    InTheFolder(#[serde(with = "paths")] PathBuf),
+    /// It is the only input, and the output is the file at this path.
+    OneFile(#[serde(with = "paths")] PathBuf),
+}
+
+impl CloudTarget {
+    /// Checks the `output` of a `run` that writes the `files` back, and returns the target of each.
+    pub fn all<'a>(
+        output: &'a Path,
+        files: &[PathBuf],
+        run: &Run,
+    ) -> Result<(OutputPlace<'a>, Vec<Self>)> {
+        let Some(names) = names_in(output, files, run.observer())? else {
+            return Ok((
+                OutputPlace::one_file(output, &[], run)?,
+                vec![Self::OneFile(output.to_owned())],
+            ));
+        };
+        let own: HashSet<String> =
+            names.iter().map(|name| name.to_string_lossy().into_owned()).collect();
+        let copy = own.clone();
+        let foreign = |name: &str| {
+            (is_las(name.as_ref()) && !own.contains(name)).then_some("which is of other inputs")
+        };
+        let place =
+            OutputPlace::folder(output, Box::new(move |name| copy.contains(name)), foreign)?;
+        Ok((place, names.into_iter().map(Self::InTheFolder).collect()))
+    }
+
+    pub fn is_outside_the_folder(&self) -> bool {
+        matches!(self, Self::OneFile(_))
+    }
+
+    /// Has `write` make the file, as a result of `task`.
+    pub fn write<T>(
+        &self,
+        task: &Task,
+        write: impl FnOnce(CloudPaths) -> io::Result<T>,
+    ) -> Result<T> {
+        match self {
+            Self::OneFile(shown) => task
+                .run
+                .claim(shown, &[])?
+                .write_at(|staged| write(CloudPaths { staged, shown, names: None })),
+            Self::InTheFolder(name) => {
+                let names = Some(std::slice::from_ref(name));
+                write(CloudPaths { staged: &task.results(), shown: task.folder(), names })
+                    .map_err(|it| task.failed(it))
+            }
+        }
+    }
+}

@@ -1,0 +1,283 @@
+//! Having the workers do those steps of a run that are not done yet.
+//!
+//! A task is sent only once all that it needs has ended, and its record comes back with its answer.
+//! So the scheduler knows of no dependencies, and never repeats a finished task for a lost worker.
+
+use std::collections::HashMap;
+use std::marker::PhantomData;
+
+use super::folder::Folder;
+use super::task::{Answer, Record, Request, SizedFile, Step, TaskHome, decode, encode, kind_of};
+use crate::commands::run::Run;
+use crate::error::{Error, ErrorKind, Result};
+use crate::plan::FilesRead;
+
+/// How often a task is tried again after a file could not be read or written, which on shared
+/// storage may pass.
+const RETRIES: u32 = 2;
+
+/// The scheduler of a cluster, as a run sees it.
+pub trait Workers {
+    /// Has some worker call [`perform`](super::front::perform) with the `request` of the task `name`.
+    fn submit(&self, name: &str, request: Vec<u8>) -> Result<()>;
+
+    /// Waits until one of the submitted tasks has ended, and returns its name and its answer.
+    fn next_answer(&self) -> Result<(String, Vec<u8>)>;
+
+    /// Tells the user that `done` of the `total` tasks of a `phase` have ended.
+    fn show_progress(&self, phase: &str, done: usize, total: usize) -> Result<()>;
+}
+
+/// A task of a [`Schedule`], whatever its step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct TaskId(usize);
+
+/// A task of a [`Schedule`] that does a step of the type `S`.
+pub struct Planned<S> {
+    pub id: TaskId,
+    /// The name of its folder among the records.
+    pub name: String,
+    step: PhantomData<S>,
+}
+
+/// Returns the ids of some `tasks`.
+pub fn ids<'a, S: 'a>(tasks: impl IntoIterator<Item = &'a Planned<S>>) -> Vec<TaskId> {
+    tasks.into_iter().map(|task| task.id).collect()
+}
+
+/// Encodes a step as the request for a task that has a home.
+type EncodeRequest<'a> = Box<dyn Fn(Option<TaskHome>) -> Vec<u8> + 'a>;
+
+/// A task, and how far it has got.
+struct ScheduledTask<'a> {
+    name: String,
+    /// The encoder of its request, or `None` if it only stands for the tasks that it needs.
+    request: Option<EncodeRequest<'a>>,
+    /// The tasks whose files it reads.
+    needs: Vec<TaskId>,
+    /// Its record, if it has ended in this run or in an earlier one and its results are there.
+    record: Option<Record>,
+    /// Whether the files that other tasks read are there too. A finished run has removed the large ones.
+    has_files: bool,
+}
+
+/// The tasks of one run.
+pub struct Schedule<'a> {
+    pub run: &'a Run<'a>,
+    workers: &'a dyn Workers,
+    /// The user's cap on the memory of each task.
+    memory: Option<u64>,
+    /// The output folder, once it is claimed. Until then, tasks keep no files and no records.
+    pub folder: Option<Folder>,
+    tasks: Vec<ScheduledTask<'a>>,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(run: &'a Run<'a>, workers: &'a dyn Workers, memory: Option<u64>) -> Self {
+        Self { run, workers, memory, folder: None, tasks: Vec::new() }
+    }
+
+    /// Returns the output folder, which must have been claimed.
+    pub fn folder(&mut self) -> &mut Folder {
+        self.folder.as_mut().expect("the folder is claimed before the work begins")
+    }
+
+    /// Adds a task that does `step` and reads the files of the tasks that it `needs`. It is run only
+    /// once it or a task that needs it is asked for.
+    pub fn add<S: Step + 'a>(&mut self, name: String, step: S, needs: Vec<TaskId>) -> Planned<S> {
+        let earlier = self
+            .folder
+            .as_ref()
+            .filter(|_| !step.writes_outside())
+            .and_then(|it| it.earlier_task(&name));
+        let (record, has_files) = earlier.unzip();
+        let Self { run, memory, .. } = *self;
+        let request = Box::new(move |home| {
+            let files_read =
+                if step.writes_outside() { run.files_read().clone() } else { FilesRead::default() };
+            encode(&Request {
+                kind: kind_of::<S>().to_owned(),
+                memory,
+                home,
+                files_read,
+                step: &step,
+            })
+        });
+        let has_files = has_files.unwrap_or(false);
+        self.tasks.push(ScheduledTask {
+            name: name.clone(),
+            request: Some(request),
+            needs,
+            record,
+            has_files,
+        });
+        Planned { id: TaskId(self.tasks.len() - 1), name, step: PhantomData }
+    }
+
+    /// Returns an id that stands for all the `tasks`, for the many others that each need all of them.
+    pub fn group(&mut self, tasks: Vec<TaskId>) -> TaskId {
+        let group = ScheduledTask {
+            name: String::new(),
+            request: None,
+            needs: tasks,
+            record: None,
+            has_files: false,
+        };
+        self.tasks.push(group);
+        TaskId(self.tasks.len() - 1)
+    }
+
+    /// Adds a task and returns its output. It may read the files of the tasks that it `needs`.
+    pub fn run_one<S: Step + 'a>(
+        &mut self,
+        phase: &str,
+        name: String,
+        step: S,
+        needs: Vec<TaskId>,
+    ) -> Result<(Planned<S>, S::Output)> {
+        let tasks = [self.add(name, step, needs)];
+        let output = self.outputs(phase, &tasks)?.remove(0);
+        let [task] = tasks;
+        Ok((task, output))
+    }
+
+    /// Counts those of the `tasks` that need not be run again.
+    pub fn count_done<S>(&self, tasks: &[Planned<S>]) -> usize {
+        tasks.iter().filter(|task| self.tasks[task.id.0].record.is_some()).count()
+    }
+
+    /// Runs those of the `tasks` that are not done, gives the warnings of all, and returns their
+    /// outputs.
+    pub fn outputs<S: Step>(
+        &mut self,
+        phase: &str,
+        tasks: &[Planned<S>],
+    ) -> Result<Vec<S::Output>> {
+        let mut missing = ids(tasks);
+        missing.retain(|id| self.tasks[id.0].record.is_none());
+        self.complete(phase, &missing, tasks.len())?;
+        let output = |task: &Planned<S>| {
+            let record = self.tasks[task.id.0].record.as_ref().expect("it has just been run");
+            record.warnings.iter().for_each(|warning| self.run.observer().warning(warning.clone()));
+            decode(&record.output).ok_or_else(|| damaged(&task.name))
+        };
+        tasks.iter().map(output).collect()
+    }
+
+    /// Lists the files that the tasks have made for the user.
+    pub fn results(&self) -> Vec<SizedFile> {
+        self.tasks.iter().flat_map(|task| &task.record).flat_map(|it| it.results.clone()).collect()
+    }
+
+    /// Runs the `wanted` tasks, each after those whose files it needs and lacks. They are what is
+    /// left of the `total` tasks of a `phase`.
+    fn complete(&mut self, phase: &str, wanted: &[TaskId], total: usize) -> Result<()> {
+        if wanted.is_empty() {
+            return Ok(());
+        }
+        let mut graph = self.graph_of(wanted);
+        let mut done = total - wanted.len();
+        self.workers.show_progress(phase, done, total)?;
+        let mut ready: Vec<usize> =
+            graph.iter().filter(|(_, it)| it.unmet == 0).map(|(&id, _)| id).collect();
+        ready.sort_unstable_by(|a, b| b.cmp(a));
+        let mut running = HashMap::new();
+        while !graph.is_empty() {
+            let ended = match ready.pop() {
+                Some(group) if self.tasks[group].request.is_none() => group,
+                Some(id) => {
+                    running.insert(self.tasks[id].name.clone(), id);
+                    self.submit(id)?;
+                    continue;
+                }
+                None => {
+                    let (name, answer) = self.workers.next_answer()?;
+                    let id = running.remove(&name).expect("only a task that was submitted ends");
+                    let failures =
+                        &mut graph.get_mut(&id).expect("a running task is pending").failures;
+                    self.tasks[id].record = self.record_in(&name, &answer, failures)?;
+                    if self.tasks[id].record.is_none() {
+                        ready.push(id);
+                        continue;
+                    }
+                    id
+                }
+            };
+            self.tasks[ended].has_files = true;
+            let PendingTask { waiting, is_wanted, .. } =
+                graph.remove(&ended).expect("it is pending");
+            for next in waiting {
+                let pending = graph.get_mut(&next).expect("a task that waits is pending");
+                pending.unmet -= 1;
+                ready.extend((pending.unmet == 0).then_some(next));
+            }
+            if is_wanted {
+                done += 1;
+                self.workers.show_progress(phase, done, total)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn submit(&mut self, id: usize) -> Result<()> {
+        let ScheduledTask { name, request, .. } = &self.tasks[id];
+        let home = self.folder.as_mut().map(|folder| folder.home_for(name)).transpose()?;
+        self.workers.submit(name, request.as_ref().expect("a group is not submitted")(home))
+    }
+
+    /// Returns the record in the `answer` of the task called `name`, or its error. It returns `None`
+    /// if the task is to be tried again, and counts that among its `failures`.
+    fn record_in(&self, name: &str, answer: &[u8], failures: &mut u32) -> Result<Option<Record>> {
+        match decode(answer).ok_or_else(|| damaged(name))? {
+            Answer::Done(record) => Ok(Some(record)),
+            Answer::Failed { kind: ErrorKind::Input | ErrorKind::Output, .. }
+                if *failures < RETRIES =>
+            {
+                *failures += 1;
+                Ok(None)
+            }
+            Answer::Failed { warnings, kind, message } => {
+                warnings.into_iter().for_each(|warning| self.run.observer().warning(warning));
+                Err(Error::new(kind, message))
+            }
+        }
+    }
+
+    /// Returns all the tasks that must run for the `wanted` ones to end, by their places in `tasks`.
+    fn graph_of(&self, wanted: &[TaskId]) -> HashMap<usize, PendingTask> {
+        let as_wanted =
+            |id: &TaskId| (id.0, PendingTask { is_wanted: true, ..PendingTask::default() });
+        let mut graph: HashMap<_, _> = wanted.iter().map(as_wanted).collect();
+        let mut unvisited: Vec<usize> = wanted.iter().map(|id| id.0).collect();
+        while let Some(id) = unvisited.pop() {
+            for &TaskId(needed) in
+                self.tasks[id].needs.iter().filter(|it| !self.tasks[it.0].has_files)
+            {
+                unvisited.extend((!graph.contains_key(&needed)).then_some(needed));
+                graph.entry(needed).or_default().waiting.push(id);
+                graph.entry(id).or_default().unmet += 1;
+            }
+        }
+        graph
+    }
+}
+
+/// A task that is to be run now, and has not ended.
+#[derive(Default)]
+struct PendingTask {
+    /// Whether it was asked for, and is not only needed by another.
+    is_wanted: bool,
+    /// The number of the tasks that it needs and that have not ended.
+    unmet: usize,
+    /// The tasks that need it.
+    waiting: Vec<usize>,
+    /// How often it has failed.
+    failures: u32,
+}
+
+fn damaged(task: &str) -> Error {
+    Error::new(
+        ErrorKind::Input,
+        format!("the record of the task {task} is damaged; delete its folder, and run again"),
+    )
+}

@@ -1,0 +1,207 @@
+//! A surface from its files to the point where its nodes can be built. One task judges all that the
+//! reading tasks found, with the same account and the same checks as one machine.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tin_mesh::stream::{Hull, passes};
+use tin_mesh::{Bounds, Point};
+
+use super::driver::Driver;
+use super::nodes::{ACCOUNT, NODE_INPUTS, NodeInputs, NodeProduct};
+use super::opening::Opened;
+use super::points::{
+    FACTS, HELD_BACK, HULL, PointSources, ReadPoints, SharedPointWriter, StoreSettings, Whereabouts,
+};
+use super::schedule::{Planned, ids};
+use super::task::{Step, Task};
+use crate::checks::account::SurveyAccount;
+use crate::checks::facts::SurveyFacts;
+use crate::crs::Crs;
+use crate::error::Result;
+use crate::lidar::canopy::{check_cloud, take_the_top};
+use crate::lidar::top::{TopChoice, TopFacts};
+use crate::plan::SurfacePlan;
+use crate::report::SurveySummary;
+use crate::surface::lines::SurfaceLines;
+
+/// The file of the account of a survey as it was read, before any top was taken.
+const FIRST_ACCOUNT: &str = "survey";
+
+/// Merges the facts of all the reading tasks, gives the verdicts on them, and joins the lines to the
+/// points. It stores those of the points that were held back which prove to be real.
+#[derive(Deserialize, Serialize)]
+pub struct JudgeSurvey {
+    plan: SurfacePlan,
+    crs: Option<Crs>,
+    /// The names of the reading tasks, in the order of the files.
+    sources: Vec<String>,
+    settings: StoreSettings,
+}
+
+impl Step for JudgeSurvey {
+    /// Where the points that it stored are, and the CRS of the survey.
+    type Output = (Whereabouts, Option<Crs>);
+
+    fn run(self, task: &Task) -> Result<Self::Output> {
+        let observer = task.run.observer();
+        let mut facts = SurveyFacts::default();
+        for source in &self.sources {
+            facts.merge(task.load(source, FACTS)?);
+        }
+        let mut writer = SharedPointWriter::new(task, self.settings, task.space().budget)?;
+        for source in &self.sources {
+            task.each_batch(source, HELD_BACK, |mut suspects: Vec<Point>| {
+                facts.judge_suspects(&mut suspects);
+                writer.add(&suspects)
+            })?;
+        }
+        let whereabouts = writer.finish()?;
+
+        let mut account = SurveyAccount::new(self.plan, facts, self.crs);
+        account.judge_reading(observer)?;
+        let lines = SurfaceLines::read(&account.plan, observer)?;
+        task.space().budget.beside_lines(lines.vertex_count())?;
+        lines.constrain(&mut account, observer)?;
+        account.judge_strays(observer);
+        if account.plan.is_for_the_top {
+            check_cloud(&account)?;
+        }
+        task.save(FIRST_ACCOUNT, &account)?;
+        Ok((whereabouts, account.crs))
+    }
+}
+
+/// The top of a cloud, as all the tasks that chose it found it.
+#[derive(Deserialize, Serialize)]
+pub struct TakenTop {
+    pub choice: TopChoice,
+    pub is_above_ground: bool,
+    pub facts: TopFacts,
+}
+
+/// Checks a survey against what is to be made of it, and stores all that its nodes need.
+#[derive(Deserialize, Serialize)]
+pub struct PrepareMesh {
+    /// The name of the task that judged the survey.
+    survey: String,
+    /// The names of the tasks that have the points to be triangulated.
+    sources: Vec<String>,
+    top: Option<TakenTop>,
+    product: NodeProduct,
+}
+
+/// What the caller must know of a surface to have its nodes built.
+#[derive(Deserialize, Serialize)]
+pub struct PreparedMesh {
+    pub summary: SurveySummary,
+    /// The number of passes that its lines take.
+    pub passes: usize,
+    /// Whether a point is far from all the others in plan.
+    pub has_strays: bool,
+}
+
+impl Step for PrepareMesh {
+    type Output = PreparedMesh;
+
+    fn run(self, task: &Task) -> Result<PreparedMesh> {
+        let mut account: SurveyAccount = task.load(&self.survey, FIRST_ACCOUNT)?;
+        if let Some(TakenTop { choice, is_above_ground, facts }) = self.top {
+            take_the_top(&mut account, choice, is_above_ground, facts, task.run.observer());
+        }
+        self.product.check_survey(&account, task.run.observer())?;
+        let mut hull = Hull::default();
+        for source in self.sources.iter().filter(|_| account.plan.has_lines()) {
+            hull.add(&task.list(source, HULL, |_| true)?);
+        }
+        let inputs = NodeInputs::of(&account, hull.into_points());
+        task.save(NODE_INPUTS, &inputs)?;
+        task.save(ACCOUNT, &account)?;
+        let has_strays = account.stray_position.is_some();
+        Ok(PreparedMesh {
+            summary: account.summary(),
+            passes: passes(&inputs.constraints),
+            has_strays,
+        })
+    }
+}
+
+/// A surface whose points are stored, and which has been judged.
+pub struct ReadSurvey {
+    /// The start of the names of its tasks, by which they differ from those of another surface.
+    pub prefix: &'static str,
+    judge: Planned<JudgeSurvey>,
+    /// The tasks that have the points which are to be triangulated.
+    pub sources: PointSources,
+    pub settings: StoreSettings,
+    pub crs: Option<Crs>,
+    /// What was found if the points are now those at the top of the cloud.
+    pub top: Option<TakenTop>,
+    /// The seconds that all the tasks so far have taken.
+    pub read_seconds: f64,
+}
+
+impl Driver<'_> {
+    /// Has the points of `surface` read and judged, by tasks whose names start with `prefix`.
+    pub(super) fn read_survey(
+        &mut self,
+        surface: &Opened<SurfacePlan>,
+        prefix: &'static str,
+    ) -> Result<ReadSurvey> {
+        let Opened { plan, common, divisible_points } = surface;
+        let settings =
+            StoreSettings { block_points: self.block_points, needs_hull: plan.has_lines() };
+        let reading = Arc::new(plan.reading.clone());
+        let mut tasks = Vec::new();
+        for (number, (path, &points)) in plan.files.iter().zip(divisible_points).enumerate() {
+            for share in self.shares_of(points) {
+                let step = ReadPoints {
+                    number,
+                    path: path.clone(),
+                    share,
+                    reading: reading.clone(),
+                    settings,
+                };
+                let name = format!("{prefix}points-{number}-{}", share.number);
+                tasks.push(self.schedule.add(name, step, Vec::new()));
+            }
+        }
+        let mut sources = PointSources::default();
+        let mut read_seconds = 0.0;
+        for (task, (whereabouts, seconds)) in
+            tasks.iter().zip(self.schedule.outputs("reading", &tasks)?)
+        {
+            sources.add(task, whereabouts);
+            read_seconds += seconds;
+        }
+
+        let names = tasks.iter().map(|task| task.name.clone()).collect();
+        let step = JudgeSurvey {
+            plan: plan.clone(),
+            crs: common.announce(self.observer()),
+            sources: names,
+            settings,
+        };
+        let (judge, (whereabouts, crs)) =
+            self.schedule.run_one("planning", format!("{prefix}survey"), step, ids(&tasks))?;
+        sources.add(&judge, whereabouts);
+        Ok(ReadSurvey { prefix, judge, sources, settings, crs, top: None, read_seconds })
+    }
+
+    /// Has `survey` checked for being made into `product`, and made ready for its nodes.
+    pub(super) fn prepare_mesh(
+        &mut self,
+        survey: &mut ReadSurvey,
+        product: NodeProduct,
+    ) -> Result<(Planned<PrepareMesh>, PreparedMesh)> {
+        let mut all = survey.sources.meeting(Bounds::PLANE);
+        all.ids.push(survey.judge.id);
+        let step = PrepareMesh {
+            survey: survey.judge.name.clone(),
+            sources: all.names,
+            top: survey.top.take(),
+            product,
+        };
+        self.schedule.run_one("planning", format!("{}mesh", survey.prefix), step, all.ids)
+    }
+}

@@ -1,0 +1,292 @@
+//! A step as one task: what it is sent as, what it may use, and the record that it leaves.
+//!
+//! Lists of points and edges are stored as they are in memory, so all the machines of a cluster must
+//! have the same order of bytes.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use bytemuck::Pod;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::commands::run::Run;
+use crate::error::{Error, ErrorKind, Result};
+use crate::message::Message;
+use crate::plan::FilesRead;
+use crate::system::serial::paths;
+use crate::system::staged_file::sync;
+use crate::system::workspace::Workspace;
+
+/// The name of the record in a task's folder.
+pub const RECORD: &str = "record";
+/// The folder, in that of a running task, of the files that it makes for the user.
+const RESULTS: &str = "results";
+/// The number of items of a list that are read at a time.
+const BATCH: usize = 1 << 12;
+
+/// One kind of work that a worker can be asked to do.
+pub trait Step: Serialize + DeserializeOwned {
+    /// What the step tells the caller. Anything large goes into the task's folder instead.
+    type Output: Serialize + DeserializeOwned;
+
+    fn run(self, task: &Task) -> Result<Self::Output>;
+
+    /// Tells whether the step writes a file outside the output folder. The records cannot tell
+    /// whether that is still there, so the step is always done again.
+    fn writes_outside(&self) -> bool {
+        false
+    }
+}
+
+/// Returns the name of the type `S` without its path, by which a worker knows the step.
+pub fn kind_of<S: Step>() -> &'static str {
+    std::any::type_name::<S>().rsplit("::").next().unwrap_or_default()
+}
+
+/// A step as it is sent to a worker.
+#[derive(Deserialize, Serialize)]
+pub struct Request<S> {
+    /// What [`kind_of`] gives for the step's type.
+    pub kind: String,
+    /// The user's cap on the memory of each task.
+    pub memory: Option<u64>,
+    /// Where the task keeps its files. A step that runs before the folder is claimed has none.
+    pub home: Option<TaskHome>,
+    /// The files that an output outside the folder must leave as they are.
+    pub files_read: FilesRead,
+    pub step: S,
+}
+
+/// The places in the output folder that concern one task.
+#[derive(Clone, Default, Deserialize, Serialize)]
+pub struct TaskHome {
+    /// The name that the task's folder gets among the records.
+    pub name: String,
+    /// The hidden folder of the run's records.
+    #[serde(with = "paths")]
+    pub records: PathBuf,
+    /// The folder into which the task moves the files that it makes for the user.
+    #[serde(with = "paths")]
+    pub results: PathBuf,
+}
+
+/// What a worker sends back: the task's record, or its error and the warnings that came before that.
+#[derive(Deserialize, Serialize)]
+pub enum Answer {
+    Done(Record),
+    Failed { warnings: Vec<Message>, kind: ErrorKind, message: Message },
+}
+
+/// What a task that has ended has done. It is also stored in the task's folder, for a later run.
+#[derive(Default, Deserialize, Serialize)]
+pub struct Record {
+    /// The step's output, encoded.
+    pub output: Vec<u8>,
+    pub warnings: Vec<Message>,
+    /// The files that the task made for the user.
+    pub results: Vec<SizedFile>,
+    /// The files in the task's own folder, which other tasks read.
+    pub files: Vec<SizedFile>,
+}
+
+/// A file's name in its folder, and the size by which it is known to be whole.
+#[derive(Clone, Deserialize, PartialEq, Eq, Hash, Serialize)]
+pub struct SizedFile {
+    #[serde(with = "paths")]
+    pub name: PathBuf,
+    pub size: u64,
+}
+
+pub fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("every type that is sent has a serialised form")
+}
+
+/// Reads what [`encode`] wrote in a process of the same version, or returns `None`.
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    postcard::from_bytes(bytes).ok()
+}
+
+/// Lists the files in `folder` with their sizes, in order of name.
+pub fn sized_files(folder: &Path) -> io::Result<Vec<SizedFile>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        // A task of an earlier run may still be moving its files.
+        if let Some(status) = entry.metadata().ok().filter(|status| status.is_file()) {
+            files.push(SizedFile { name: entry.file_name().into(), size: status.len() });
+        }
+    }
+    files.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(files)
+}
+
+/// What a running step may use.
+pub struct Task<'a> {
+    pub run: &'a Run<'a>,
+    home: &'a TaskHome,
+    /// The task's own folder, which gets the task's name only once the task has ended.
+    own: &'a Path,
+}
+
+impl<'a> Task<'a> {
+    /// Makes the context of a task that writes into the new folder `own`.
+    pub fn new(run: &'a Run<'a>, home: &'a TaskHome, own: &'a Path) -> Self {
+        Self { run, home, own }
+    }
+
+    pub fn space(&self) -> Workspace<'a> {
+        self.run.space()
+    }
+
+    /// Returns the user's output folder, which messages name.
+    pub fn folder(&self) -> &Path {
+        self.home.folder()
+    }
+
+    /// Returns an `error` of the storage in the user's words.
+    pub fn failed(&self, error: io::Error) -> Error {
+        Error::writing(self.folder(), error)
+    }
+
+    /// Returns the path at which to make the task's own `file`.
+    pub fn own_path(&self, file: &str) -> PathBuf {
+        self.own.join(file)
+    }
+
+    /// Returns the folder in which to make files for the user.
+    pub fn results(&self) -> PathBuf {
+        self.own.join(RESULTS)
+    }
+
+    /// Returns the path of a `file` of the earlier task that has the name `task`.
+    pub fn path(&self, task: &str, file: &str) -> PathBuf {
+        self.home.records.join(task).join(file)
+    }
+
+    /// Has `fill` write the task's own `file`.
+    pub fn create<T>(
+        &self,
+        file: &str,
+        fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<T>,
+    ) -> Result<T> {
+        let write = || {
+            let mut out = BufWriter::new(File::create(self.own_path(file))?);
+            fill(&mut out).and_then(|result| out.flush().map(|()| result))
+        };
+        write().map_err(|error| self.failed(error))
+    }
+
+    /// Writes `value` as the task's own `file`, for [`load`](Self::load).
+    pub fn save(&self, file: &str, value: &impl Serialize) -> Result<()> {
+        self.save_list(file, &encode(value))
+    }
+
+    /// Writes `items` as the task's own `file`, for [`list`](Self::list).
+    pub fn save_list<T: Pod>(&self, file: &str, items: &[T]) -> Result<()> {
+        self.create(file, |out| out.write_all(bytemuck::cast_slice(items)))
+    }
+
+    /// Reads the value that the earlier `task` saved as `file`.
+    pub fn load<T: DeserializeOwned>(&self, task: &str, file: &str) -> Result<T> {
+        self.load_with(task, file, decode)
+    }
+
+    /// Returns what `parse` makes of the bytes of a `file` of the earlier `task`.
+    pub fn load_with<T>(
+        &self,
+        task: &str,
+        file: &str,
+        parse: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Result<T> {
+        let path = self.path(task, file);
+        let bytes = fs::read(&path).map_err(|error| Error::reading(&path, &error))?;
+        parse(&bytes)
+            .ok_or_else(|| Error::input(&path, "is damaged; delete its folder, and run again"))
+    }
+
+    /// Returns the wanted items of the list that the earlier `task` saved as `file`. The others take
+    /// no memory.
+    pub fn list<T: Pod>(
+        &self,
+        task: &str,
+        file: &str,
+        is_wanted: impl Fn(&T) -> bool,
+    ) -> Result<Vec<T>> {
+        let mut wanted = Vec::new();
+        self.each_batch(task, file, |batch| {
+            wanted.extend(batch.into_iter().filter(&is_wanted));
+            Ok(())
+        })?;
+        Ok(wanted)
+    }
+
+    /// Gives `take` the items of the list that the earlier `task` saved as `file`, some at a time.
+    pub fn each_batch<T: Pod>(
+        &self,
+        task: &str,
+        file: &str,
+        mut take: impl FnMut(Vec<T>) -> Result<()>,
+    ) -> Result<()> {
+        let path = self.path(task, file);
+        let unreadable = |error| Error::reading(&path, &error);
+        let mut file = File::open(&path).map_err(unreadable)?;
+        let mut left = file.metadata().map_err(unreadable)?.len() as usize / size_of::<T>();
+        while left > 0 {
+            let mut batch = vec![T::zeroed(); left.min(BATCH)];
+            file.read_exact(bytemuck::cast_slice_mut(&mut batch)).map_err(unreadable)?;
+            left -= batch.len();
+            take(batch)?;
+        }
+        Ok(())
+    }
+}
+
+impl TaskHome {
+    /// Returns the user's output folder.
+    pub fn folder(&self) -> &Path {
+        self.records.parent().unwrap_or(&self.records)
+    }
+
+    /// Makes a new folder for the task to write into. It is deleted when it is dropped.
+    pub fn stage(&self) -> io::Result<tempfile::TempDir> {
+        // Unlike a temporary folder's usual permissions, these let the other machines' users read it.
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o777));
+        let own = builder.prefix(".tin-").rand_bytes(16).tempdir_in(&self.records)?;
+        fs::create_dir(own.path().join(RESULTS)).map(|()| own)
+    }
+
+    /// Hands over what the task made in `own`, and notes that in its `record`. The folder gets the
+    /// task's name last, since that says that all the rest is there.
+    pub fn commit(&self, own: &Path, record: &mut Record) -> io::Result<()> {
+        let results = own.join(RESULTS);
+        record.results = synced_files(&results)?;
+        for SizedFile { name, .. } in &record.results {
+            fs::rename(results.join(name), self.results.join(name))?;
+        }
+        fs::remove_dir(results)?;
+        record.files = synced_files(own)?;
+        write_synced(&own.join(RECORD), &encode(record))?;
+        let target = self.records.join(&self.name);
+        // If the task ran twice at once, the other's files are as good, and may be in use already.
+        fs::rename(own, &target).or_else(|error| if target.is_dir() { Ok(()) } else { Err(error) })
+    }
+}
+
+/// Makes the files in `folder` last through a power cut, and lists them.
+fn synced_files(folder: &Path) -> io::Result<Vec<SizedFile>> {
+    let files = sized_files(folder)?;
+    for file in &files {
+        sync(File::options().write(true).open(folder.join(&file.name))?)?;
+    }
+    Ok(files)
+}
+
+/// Writes a file that lasts through a power cut.
+pub fn write_synced(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let mut file = File::create(path)?;
+    file.write_all(contents).and_then(|()| sync(file))
+}

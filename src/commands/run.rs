@@ -1,0 +1,295 @@
+//! The life of every command, and of every task of a cluster.
+//!
+//! A [`Run`] checks the options, budgets the memory, limits GDAL, claims the outputs, records the
+//! warnings, and puts the files in place once all the work is done. A command gets its memory and
+//! its outputs from nowhere else, so it cannot leave out any of those steps.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::checks::account::SurveyAccount;
+use crate::error::{Error, Result};
+use crate::formats::has_own_crs;
+use crate::message::{Message, message};
+use crate::options::Options;
+use crate::options::results::{REPORT, ResultOptions};
+use crate::plan::FilesRead;
+use crate::report::{Outcome, Pictures, ReportFormat};
+use crate::system::budget::Budget;
+use crate::system::files::extension;
+use crate::system::observer::{Observer, Recorder, check_cancelled};
+use crate::system::resources::Resources;
+use crate::system::scratch::Scratch;
+use crate::system::staged_file::{IsOwn, StagedFile};
+use crate::system::workspace::Workspace;
+
+/// What a command does between the start and the end of its [`Run`], and all that a front end needs
+/// to offer it.
+pub trait Command: Options + Sync {
+    /// What the command does, in one line.
+    const ABOUT: &str;
+    /// A command line that shows its main use.
+    const EXAMPLE: &str;
+
+    /// What it settles before any file is opened.
+    type Plan: Send;
+    /// What it found.
+    type Report: Outcome + Send;
+
+    /// Returns those of its options that concern the run itself.
+    fn settings(&self) -> RunSettings;
+
+    /// Resolves the options into a plan, and lists the files that will be read.
+    fn plan(&self, observer: &dyn Observer) -> Result<(Self::Plan, FilesRead)>;
+
+    /// Claims the outputs from `run`, and does the work.
+    fn execute(&self, plan: Self::Plan, run: &Run) -> Result<Finished<Self::Report>>;
+
+    /// Returns a few lines about the `report` for the user, unless the program prints that itself.
+    fn summary(&self, _report: &Self::Report) -> Message {
+        Message::default()
+    }
+}
+
+/// The options of a command that concern its run.
+#[derive(Default)]
+pub struct RunSettings {
+    /// The main output. Scratch files go beside it unless the user says otherwise.
+    pub output: Option<PathBuf>,
+    pub results: ResultOptions,
+    pub resources: Resources,
+}
+
+impl RunSettings {
+    /// Gathers the settings of a command that has both groups of options.
+    pub(crate) fn new(
+        output: Option<&Path>,
+        results: &ResultOptions,
+        resources: &Resources,
+    ) -> Self {
+        Self {
+            output: output.map(Path::to_owned),
+            results: results.clone(),
+            resources: resources.clone(),
+        }
+    }
+}
+
+/// A function that shows a report as a web page.
+type RenderPage<R> = Box<dyn FnOnce(&R) -> String + Send>;
+
+/// What a command's work gives. The run adds the warnings to the report before it is shown.
+pub struct Finished<R> {
+    report: R,
+    page: Option<RenderPage<R>>,
+}
+
+impl<R> Finished<R> {
+    /// Takes a `report` and, if the run wants a page, the function that renders that.
+    pub(crate) fn new(report: R, page: Option<impl FnOnce(&R) -> String + Send + 'static>) -> Self {
+        Self { report, page: page.map(|render| Box::new(render) as _) }
+    }
+
+    /// Takes the `report` of a command that has no page.
+    pub(crate) fn without_page(report: R) -> Self {
+        Self { report, page: None }
+    }
+}
+
+/// One command, or one task of a cluster, from its first check until its files are in place.
+/// Dropping it before then leaves no file created or changed.
+pub struct Run<'a> {
+    recorder: Recorder<'a>,
+    budget: Budget,
+    scratch: Scratch,
+    overwrite: bool,
+    files_read: FilesRead,
+    /// The claimed file of the report, if one is wanted.
+    report: Option<(ReportFormat, StagedFile)>,
+    /// The outputs that have been written, and wait to be put in place.
+    written: Mutex<Vec<StagedFile>>,
+}
+
+impl<'a> Run<'a> {
+    /// Does all of `command`, on rayon's current thread pool. If it fails, no file has been created
+    /// or changed.
+    pub fn perform<C: Command>(command: &C, observer: &'a dyn Observer) -> Result<C::Report> {
+        if let Some(problem) = command.idle_option() {
+            return Err(Error::usage(problem));
+        }
+        let (mut run, plan) = Self::begin(command, observer, |observer| command.plan(observer))?;
+        let Finished { mut report, page } = run.within_budget(|| command.execute(plan, &run))?;
+        report.set_warnings(run.warnings());
+        if let Some((format, file)) = &mut run.report {
+            let page = page.filter(|_| *format == ReportFormat::Html);
+            let text = page.map_or_else(|| report.json(), |render| render(&report));
+            file.write(|file| file.write_all(text.as_bytes()))?;
+        }
+        run.commit().map(|()| report)
+    }
+
+    /// Checks the options of `command`, has `plan` resolve them, and starts the run.
+    pub(crate) fn begin<C: Command, P>(
+        command: &C,
+        observer: &'a dyn Observer,
+        plan: impl FnOnce(&dyn Observer) -> Result<(P, FilesRead)>,
+    ) -> Result<(Self, P)> {
+        command.check()?;
+        let settings = command.settings();
+        let mut run = Self::new(&settings, FilesRead::default(), observer)?;
+        let (plan, files_read) = plan(run.observer())?;
+        run.files_read = files_read;
+        if let Some(path) = &settings.results.report {
+            let whole = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+            if settings.output.is_some_and(|output| whole(path).starts_with(whole(&output))) {
+                let problem =
+                    message!["is the output, or inside it; put the ", REPORT, " beside that"];
+                return Err(Error::usage(Message::about(path, problem)));
+            }
+            run.report = Some((ReportFormat::of(path)?, run.claim(path, &[])?.staged));
+        }
+        Ok((run, plan))
+    }
+
+    /// Starts a run that writes no report, and that reads `files_read`.
+    pub(crate) fn new(
+        settings: &RunSettings,
+        files_read: FilesRead,
+        observer: &'a dyn Observer,
+    ) -> Result<Self> {
+        let RunSettings { output, results, resources } = settings;
+        #[cfg(feature = "gdal")]
+        if resources.memory.is_some() {
+            crate::system::gdal::limit_cache();
+        }
+        Ok(Self {
+            recorder: Recorder::new(observer),
+            budget: Budget::new(resources),
+            scratch: Scratch::new(resources, output.as_deref().or(results.report.as_deref()))?,
+            overwrite: results.overwrite,
+            files_read,
+            report: None,
+            written: Mutex::default(),
+        })
+    }
+
+    /// Starts a run that works on data in memory, and neither reads nor writes the user's files.
+    pub(crate) fn in_memory(observer: &'a dyn Observer) -> Result<Self> {
+        Self::new(&RunSettings::default(), FilesRead::default(), observer)
+    }
+
+    /// Calls `work` on no more threads than there is memory for.
+    pub(crate) fn within_budget<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.budget.run(work)
+    }
+
+    /// Returns all the memory of the run, its folder for scratch files, and its observer.
+    pub(crate) fn space(&self) -> Workspace<'_> {
+        Workspace { budget: self.budget, scratch: &self.scratch, observer: &self.recorder }
+    }
+
+    /// Returns the observer whose warnings go into the report.
+    pub(crate) fn observer(&self) -> &dyn Observer {
+        &self.recorder
+    }
+
+    /// Returns the warnings so far, as a report has them.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.recorder.warnings()
+    }
+
+    pub(crate) fn files_read(&self) -> &FilesRead {
+        &self.files_read
+    }
+
+    /// Tells whether the report is to be a web page.
+    pub(crate) fn wants_a_page(&self) -> bool {
+        self.report.as_ref().is_some_and(|(format, _)| *format == ReportFormat::Html)
+    }
+
+    /// Returns blank pictures of the surface of `survey`, if the report is to be a web page.
+    pub(crate) fn pictures(&self, survey: &SurveyAccount) -> Option<Pictures> {
+        self.wants_a_page().then(|| Pictures::new(survey.extent(), survey.crs.as_ref()))
+    }
+
+    /// Claims the file at `path`, and those beside it with the extensions in `companions`. It fails
+    /// at once if any of them may not be written, or would change what an input means.
+    pub(crate) fn claim(&self, path: &Path, companions: &[&str]) -> Result<Output<'_>> {
+        let FilesRead { paths: inputs, are_reprojected } = &self.files_read;
+        let staged = StagedFile::with_companions(path, companions, self.overwrite, inputs)?;
+        let stem = |file: &Path| {
+            let folder = std::path::absolute(file).ok()?.parent()?.canonicalize().ok()?;
+            Some(folder.join(file.file_stem()?))
+        };
+        let would_take_the_prj =
+            |input: &&PathBuf| !has_own_crs(input) && stem(input) == stem(path);
+        if *are_reprojected
+            && companions.contains(&"prj")
+            && let Some(input) = inputs.iter().find(would_take_the_prj)
+        {
+            let problem =
+                format!("its .prj would give {} the new CRS; choose another name", input.display());
+            return Err(Error::output(path, problem));
+        }
+        Ok(self.output(staged))
+    }
+
+    /// Claims the folder at `path`. One that exists is replaced only if `is_own` accepts all the
+    /// names in it.
+    pub(crate) fn claim_folder(&self, path: &Path, is_own: Box<IsOwn>) -> Result<Output<'_>> {
+        let staged = StagedFile::folder(path, is_own, self.overwrite, &self.files_read.paths)?;
+        Ok(self.output(staged))
+    }
+
+    fn output(&self, staged: StagedFile) -> Output<'_> {
+        Output { staged, written: &self.written, observer: &self.recorder }
+    }
+
+    /// Puts all that was written in place, with the report last, unless the run was cancelled.
+    pub(crate) fn commit(self) -> Result<()> {
+        check_cancelled(&self.recorder)?;
+        let written = self.written.into_inner().expect("pushing does not panic");
+        written
+            .into_iter()
+            .chain(self.report.map(|(_, file)| file))
+            .try_for_each(StagedFile::commit)
+    }
+}
+
+/// A claimed file or folder. Once it is written, its [`Run`] puts it in place at the end.
+pub struct Output<'a> {
+    staged: StagedFile,
+    written: &'a Mutex<Vec<StagedFile>>,
+    observer: &'a dyn Observer,
+}
+
+impl Output<'_> {
+    /// Has `create` make the file, with its companions, at a path that stands in for the output.
+    pub fn write_at<T>(self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
+        self.finish(|staged| staged.write_at(create))
+    }
+
+    /// Has `fill` write the contents of the file.
+    pub fn write(self, fill: impl FnOnce(&mut std::fs::File) -> io::Result<()>) -> Result<()> {
+        self.finish(|staged| staged.write(fill))
+    }
+
+    pub fn write_text(self, text: &str) -> Result<()> {
+        self.write(|file| file.write_all(text.as_bytes()))
+    }
+
+    fn finish<T>(mut self, write: impl FnOnce(&mut StagedFile) -> Result<T>) -> Result<T> {
+        let result = write(&mut self.staged);
+        // A writer that was cancelled may have ended early, or have failed for that reason.
+        let result = check_cancelled(self.observer).and(result)?;
+        self.written.lock().expect("pushing does not panic").push(self.staged);
+        Ok(result)
+    }
+}
+
+/// Checks that the path of an `output`, if there is one, ends in `.csv`.
+pub(super) fn is_a_table(output: &Option<PathBuf>) -> Result<(), &'static str> {
+    let is_right = output.as_deref().is_none_or(|path| extension(path) == "csv");
+    if is_right { Ok(()) } else { Err("is a table, and must end in .csv") }
+}

@@ -1,0 +1,66 @@
+//! The table or layer of the places at which `tin sample` gives heights.
+
+use super::{AT_COLUMNS, AT_CRS, AT_Z_FIELD, SampleJob};
+use crate::crs::CRS;
+use crate::error::{Error, Result};
+use crate::formats::{
+    COLUMNS, Line, LineFile, Place, Purpose, ReadOptions, ReadPlan, Rows, Z_FIELD, open,
+};
+use crate::message::message;
+use crate::surface::WantedPlaces;
+use crate::system::observer::Observer;
+
+/// The rows that name the places, and what they say of themselves.
+pub struct PlaceTable {
+    pub table: Rows,
+    /// The places of the rows that have a position, in their order.
+    pub places: WantedPlaces,
+    /// The metres in the unit that the heading of the rows' heights states, if it states one.
+    pub height_unit: Option<f64>,
+}
+
+/// Makes a reader's `error` name the options of the places, and not those of the inputs.
+fn for_the_places(error: Error) -> Error {
+    let pairs = [[COLUMNS, AT_COLUMNS], [Z_FIELD, AT_Z_FIELD], [CRS, AT_CRS]];
+    error.renamed(&pairs.map(|pair| pair.map(Into::into)))
+}
+
+impl SampleJob {
+    pub(super) fn read_places(&self, observer: &dyn Observer) -> Result<PlaceTable> {
+        let options = ReadOptions {
+            columns: self.at_columns.clone(),
+            z_field: self.at_z_field.clone(),
+            skip_bad_rows: self.surface.read.skip_bad_rows,
+            ..ReadOptions::default()
+        };
+        let reading = ReadPlan::new(options, Purpose::Positions);
+        let source = open(&self.at, &reading).map_err(for_the_places)?;
+        let stated = source.crs();
+        for warning in stated.warnings(&self.at).filter(|_| self.at_crs.is_none()) {
+            observer.warning(warning.renamed(&[[CRS.into(), AT_CRS.into()]]));
+        }
+        let table = source.rows(&reading, observer).map_err(for_the_places)?;
+        let points = table.rows.iter().map(|row| row.point);
+        let points: Vec<_> = points.filter(|&[x, y, _]| x.is_finite() && y.is_finite()).collect();
+        if points.is_empty() {
+            return Err(Error::input(&self.at, "has no points; check the file and its layer"));
+        }
+        let has_heights = points.iter().any(|point| point[2].is_finite());
+        if let Some(field) = table.other_heights.as_ref().filter(|_| !has_heights) {
+            let problem = message![
+                "its points have no heights to check the surface by; if that is wanted, add ",
+                AT_Z_FIELD.with(field)
+            ];
+            observer.warn_of(&self.at, problem);
+        }
+        let file = LineFile {
+            name: self.at.clone(),
+            crs: self.at_crs.clone().or(stated.crs),
+            lines: vec![Line { has_heights, ..Line::new(points, Place::Feature(0)) }],
+            other_fields: None,
+            height_field: None,
+        };
+        let places = WantedPlaces { file, interpolation: self.method };
+        Ok(PlaceTable { table, places, height_unit: stated.height_unit })
+    }
+}

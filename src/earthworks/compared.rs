@@ -1,0 +1,187 @@
+//! A surface and its reference, read in turn, and whether they fit each other.
+
+use tin_mesh::Bounds;
+
+use crate::checks::common_crs::reproject_or_assign;
+use crate::checks::placement::looks_swapped;
+use crate::crs::{CRS, Crs, Kind, TO_CRS, metres_per_height};
+use crate::error::{Error, Result};
+use crate::formats::{COLUMNS, LineFile, Parts};
+use crate::message::{Message, message};
+use crate::plan::{AGAINST_COLUMNS, FilesRead, ReferenceOptions, SurfaceOptions, SurfacePlan};
+use crate::report::Report;
+use crate::report::words::{box_in_words, short};
+use crate::store::paged::PagedSurface;
+use crate::surface::{SurfaceUse, Survey};
+use crate::system::observer::Observer;
+use crate::system::workspace::Workspace;
+
+/// Two surfaces whose ranges of heights are more metres apart than this are hardly of one datum.
+pub const LARGEST_GAP: f64 = 20.0;
+
+/// The plans of a surface, and of its reference if that is a surface too.
+pub struct ComparisonPlan {
+    pub surface: SurfacePlan,
+    reference: Option<SurfacePlan>,
+}
+
+/// A surface, and its reference if that is a surface too.
+pub struct Comparison {
+    pub surface: MeasuredSurface,
+    pub reference: Option<MeasuredSurface>,
+}
+
+/// A surface that has been built and put on pages, so that another fits in memory after it.
+pub struct MeasuredSurface {
+    pub pages: PagedSurface,
+    pub report: Report,
+    pub crs: Option<Crs>,
+    /// What messages call it.
+    pub name: String,
+    /// The file of its boundary, in its CRS, unless there is none or it is a box.
+    pub boundary: Option<LineFile>,
+}
+
+impl ComparisonPlan {
+    /// Plans both surfaces, and lists the files that they are made of.
+    pub fn new(
+        options: &SurfaceOptions,
+        reference: &ReferenceOptions,
+        observer: &dyn Observer,
+    ) -> Result<(Self, FilesRead)> {
+        let (surface, reference) = SurfacePlan::with_reference(options, reference, observer)?;
+        let files = reference
+            .iter()
+            .map(SurfacePlan::files_read)
+            .fold(surface.files_read(), FilesRead::and);
+        Ok((Self { surface, reference }, files))
+    }
+
+    /// Builds the surface and then the reference, each within the budget of `space`.
+    pub fn read(&self, space: Workspace) -> Result<Comparison> {
+        let surface = MeasuredSurface::read(&self.surface, None, space)?;
+        let reference =
+            self.reference.as_ref().map(|it| MeasuredSurface::read(it, Some(&surface), space));
+        let as_the_references =
+            |error: Error| error.renamed(&[[COLUMNS.into(), AGAINST_COLUMNS.into()]]);
+        let reference = reference.transpose().map_err(as_the_references)?;
+        if let Some(reference) = &reference {
+            warn_of_a_gap(&surface, reference, space.observer);
+        }
+        Ok(Comparison { surface, reference })
+    }
+}
+
+impl Comparison {
+    /// Returns the CRS of both surfaces, even if only one of them states it.
+    pub fn crs(&self) -> Option<&Crs> {
+        self.both().find_map(|surface| surface.crs.as_ref())
+    }
+
+    /// Lists the surface, and then the reference if there is one.
+    pub fn both(&self) -> impl Iterator<Item = &MeasuredSurface> {
+        [&self.surface].into_iter().chain(&self.reference)
+    }
+}
+
+impl MeasuredSurface {
+    /// Builds the surface of `plan`. If it is a reference, it must be in the CRS of the `first`.
+    fn read(plan: &SurfacePlan, first: Option<&Self>, space: Workspace) -> Result<Self> {
+        let mut survey = Survey::read(plan, &SurfaceUse::default(), space.share(3, 4))?;
+        let name = plan.name();
+        let crs = survey.account.crs.clone();
+        let boundary = survey.boundary.take();
+        check_crs(&name, crs.as_ref(), first.and_then(|it| Some((&*it.name, it.crs.as_ref()?))))?;
+        survey.account.warn_of_vegetation(space.observer);
+        let store = |parts: Parts| {
+            PagedSurface::new(
+                parts,
+                space.budget.share(1, 8).bytes(),
+                space.scratch,
+                space.observer,
+            )
+            .map_err(|error| Error::writing(&plan.sources()[0], error))
+        };
+        let (report, pages) = survey.triangulate(None, store)?;
+        Ok(Self { pages, report, crs, name, boundary })
+    }
+}
+
+/// Refuses a CRS without lengths on the ground, and one that is not the `first` surface's.
+pub fn check_crs(name: &str, crs: Option<&Crs>, first: Option<(&str, &Crs)>) -> Result<()> {
+    let Some(crs) = crs else { return Ok(()) };
+    if matches!(crs.kind(), Kind::Geographic | Kind::Geocentric) {
+        return Err(Error::data(message![
+            format!("{name}: measuring needs a projected CRS, and {crs} is none; reproject with "),
+            TO_CRS
+        ]));
+    }
+    match first.filter(|first| crs.measures_unlike(first.1)) {
+        Some((other_name, other)) if !crs.differs_in_plan(other) => Err(Error::data(message![
+            format!(
+                "the heights' datums or units differ: {other_name} is in {other}, and {name} in {crs}; "
+            ),
+            "make each anew with a vertical CRS, as in ",
+            CRS.with("EPSG:2229+6360"),
+            ", and then give both one with ",
+            TO_CRS
+        ])),
+        Some((other_name, other)) => Err(Error::data(message![
+            format!(
+                "the CRSs or units differ: {other_name} is in {other}, and {name} in {crs}; reproject both with "
+            ),
+            reproject_or_assign(other)
+        ])),
+        None => Ok(()),
+    }
+}
+
+fn warn_of_a_gap(first: &MeasuredSurface, second: &MeasuredSurface, observer: &dyn Observer) {
+    let [[low, high], [least, greatest]] = [first, second].map(|side| side.pages.heights);
+    let metres = metres_per_height(first.crs.as_ref());
+    if (low - greatest).max(least - high) * metres > LARGEST_GAP {
+        let [low, high, least, greatest] = [low, high, least, greatest].map(short);
+        observer.warn(&format!(
+            "{} runs from {low} to {high}, and {} from {least} to {greatest}; \
+             check that the heights of both are in one unit and from one datum",
+            first.name, second.name
+        ));
+    }
+}
+
+/// The error for two that do not overlap.
+pub fn apart(first: &MeasuredSurface, second: &MeasuredSurface) -> Message {
+    let [a, b] = [first, second].map(|side| side.pages.bounds());
+    let scaled =
+        |by: f64| Bounds { min: b.min.map(|x| x * by), max: b.max.map(|x| x * by) }.meets(&a);
+    let cause = match (&first.crs, &second.crs) {
+        _ if a.meets(&b) => "they are side by side; check that they are of the same site".into(),
+        _ if looks_swapped(b, a) => {
+            message![
+                "x and y look swapped in one; for a table, check ",
+                COLUMNS,
+                " and ",
+                AGAINST_COLUMNS
+            ]
+        }
+        _ if scaled(0.3048) || scaled(1.0 / 0.3048) => {
+            "one looks to be in feet, and the other in metres; export them alike".into()
+        }
+        (Some(_), Some(_)) => {
+            "check that they are of the same site, and that the CRS of each is right".into()
+        }
+        _ => message![
+            "they may be in different systems; give each its CRS in a .prj, or both with ",
+            CRS
+        ],
+    };
+    let (name, other) = (&first.name, &second.name);
+    message![
+        format!(
+            "{name} and {other} do not overlap: one lies within {}, and the other within {}; ",
+            box_in_words(a),
+            box_in_words(b)
+        ),
+        cause
+    ]
+}

@@ -1,0 +1,97 @@
+//! The difference between a surface and what it is measured from: another surface, a level, or the
+//! base that its own outline spans.
+
+use std::io;
+
+use tin_mesh::overlay::{Overlay, Zones};
+use tin_mesh::{Bounds, Builder, Constraints, Interpolation, Mesh, Raster, Segment, xy};
+
+use crate::crs::Crs;
+use crate::formats::{Parts, refusal};
+use crate::store::paged::PagedSurface;
+use crate::store::terrain::Terrain;
+use crate::system::observer::Observer;
+use crate::system::scratch::Scratch;
+
+/// What a volume is measured from, if that is not another surface.
+#[derive(Clone, Copy)]
+pub enum Base {
+    /// A level plane at this height.
+    Level(f64),
+    /// The triangulation of the measured surface's own outline, as for a stockpile.
+    Outline,
+}
+
+impl Base {
+    /// Builds the base under the whole of `surface`.
+    pub fn under(self, surface: &PagedSurface, scratch: &Scratch) -> io::Result<PagedSurface> {
+        let mesh = match self {
+            Self::Level(z) => Mesh::new(surface.bounds().corners().map(|[x, y]| [x, y, z]).into()),
+            Self::Outline => {
+                let mut constraints = Constraints::default();
+                constraints.breaklines =
+                    surface.outline_edges.iter().map(|it| it.to_vec()).collect();
+                Builder::new().build_constrained(Vec::new(), &constraints).map(|(mesh, _)| mesh)
+            }
+        };
+        let mesh = mesh.map_err(|error| refusal(error.to_string()))?;
+        PagedSurface::new(Parts::Whole(&mesh), u64::MAX, scratch, &())
+    }
+}
+
+/// A surface less its reference. Where it is positive there is cut.
+#[derive(Clone, Copy)]
+pub struct SurfaceDifference<'a> {
+    /// The surface whose z is added. If z is a depth, that is the reference.
+    added: &'a PagedSurface,
+    subtracted: &'a PagedSurface,
+}
+
+impl<'a> SurfaceDifference<'a> {
+    pub fn new(surface: &'a PagedSurface, reference: &'a PagedSurface, crs: Option<&Crs>) -> Self {
+        match crs.is_some_and(Crs::has_depths) {
+            true => Self { added: reference, subtracted: surface },
+            false => Self { added: surface, subtracted: reference },
+        }
+    }
+
+    /// Sums the cut and the fill, in all and in each of the `zones`. If `wants_daylight`, the result
+    /// also has the lines along which the difference is 0.
+    pub fn overlay(
+        self,
+        zones: &Zones,
+        wants_daylight: bool,
+        observer: &dyn Observer,
+    ) -> io::Result<Overlay> {
+        self.added.overlay(self.subtracted, zones, wants_daylight, observer)
+    }
+
+    /// Returns the box in which both surfaces are.
+    pub fn extent(self) -> Bounds {
+        self.added.bounds().intersection(self.subtracted.bounds())
+    }
+
+    /// Lists the edges of both surfaces' outlines, in plan.
+    pub fn outlines(self) -> impl Iterator<Item = Segment> {
+        let edges = self.added.outline_edges.iter().chain(&self.subtracted.outline_edges);
+        edges.map(|ends| ends.map(|end| xy(&end)))
+    }
+
+    /// Returns the difference at each of the `positions`, or NaN where it is off either surface.
+    pub fn at(self, positions: &[[f64; 2]]) -> io::Result<Vec<f64>> {
+        self.subtract(|surface| surface.heights_at(positions, Interpolation::Linear))
+    }
+
+    /// Returns the difference at the centres of the cells of `raster`, by rows.
+    pub fn draw(self, raster: Raster) -> io::Result<Vec<f64>> {
+        self.subtract(|surface| surface.draw(raster, Interpolation::Linear))
+    }
+
+    fn subtract(
+        self,
+        heights: impl Fn(&PagedSurface) -> io::Result<Vec<f64>>,
+    ) -> io::Result<Vec<f64>> {
+        let pairs = heights(self.added)?.into_iter().zip(heights(self.subtracted)?);
+        Ok(pairs.map(|(added, subtracted)| added - subtracted).collect())
+    }
+}

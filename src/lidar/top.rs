@@ -1,0 +1,192 @@
+//! Choosing the points at the top of a cloud, a tile at a time.
+
+use std::io;
+use std::path::Path;
+use std::sync::Mutex;
+
+use serde::{Deserialize, Serialize};
+use tin_mesh::{Highest, Outline, Point, xy};
+
+use super::heights::{OFF_THE_GROUND, height};
+use super::tiling::{Tile, TileShare, Tiling};
+use crate::checks::facts::PointExtent;
+use crate::error::{Error, Result};
+use crate::store::probes::{Probe, Probes};
+use crate::system::observer::{Phase, check_cancelled};
+use crate::system::workspace::Workspace;
+
+/// The number of cells along a side of a tile.
+const SIDE: usize = 256;
+/// The spike-free method first keeps the highest point in cells of which this many span the freeze
+/// distance.
+const CELLS_PER_FREEZE: usize = 6;
+/// The insertion buffer of the spike-free method, in metres.
+const BUFFER: f64 = 0.5;
+
+/// How the points at the top are chosen, with every length settled.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub enum TopChoice {
+    /// All are kept. The cells serve only to share out the work.
+    All { cell: f64 },
+    /// The highest in each cell of this size is kept.
+    Highest { cell: f64 },
+    /// Those are kept that [`Highest::spike_free`] chooses.
+    SpikeFree { freeze_distance: f64, buffer: f64 },
+}
+
+impl TopChoice {
+    /// Makes the spike-free choice, given the `metres` in a unit of z.
+    pub fn spike_free(freeze_distance: f64, metres: f64) -> Self {
+        Self::SpikeFree { freeze_distance, buffer: BUFFER / metres }
+    }
+
+    pub fn freeze_distance(self) -> Option<f64> {
+        match self {
+            Self::SpikeFree { freeze_distance, .. } => Some(freeze_distance),
+            _ => None,
+        }
+    }
+
+    /// Returns the tiles in which the choice is made.
+    pub fn tiling(self) -> Tiling {
+        let (cell, margin) = match self {
+            Self::All { cell } | Self::Highest { cell } => (cell, 0),
+            Self::SpikeFree { freeze_distance, .. } => {
+                (freeze_distance / CELLS_PER_FREEZE as f64, 5 * CELLS_PER_FREEZE)
+            }
+        };
+        Tiling { cell: [cell; 2], side: SIDE, margin }
+    }
+}
+
+/// What the search for the top of some tiles has found.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+pub struct TopFacts {
+    /// The number of points in the tiles.
+    pub searched: u64,
+    /// The number of those that were not measured on a triangle of a ground.
+    pub off_the_ground: u64,
+    /// The number of the points that are at the top.
+    pub kept: u64,
+    /// The extent of the points that are at the top.
+    pub extent: PointExtent,
+}
+
+impl TopFacts {
+    /// Adds the facts of `other` tiles.
+    pub fn merge(&mut self, other: Self) {
+        self.searched += other.searched;
+        self.off_the_ground += other.off_the_ground;
+        self.kept += other.kept;
+        self.extent = self.extent.union(other.extent);
+    }
+
+    #[inline]
+    fn count(&mut self, probe: &Probe) {
+        self.searched += 1;
+        self.off_the_ground += u64::from(probe.note == OFF_THE_GROUND);
+    }
+}
+
+/// The stored points of a cloud, among which the top is sought.
+pub struct TopSearch<'a> {
+    pub probes: &'a Probes,
+    /// The tiles to search, if it is not all of them.
+    pub share: Option<TileShare>,
+    /// The outline of the ground, if the probes have been measured and the top is to be above that.
+    pub outline: Option<Outline>,
+    /// The file that an error names.
+    pub path: &'a Path,
+    pub space: Workspace<'a>,
+}
+
+/// A function that takes some of the points at the top.
+pub type KeepPoints<'a> = dyn FnMut(&[Point]) -> Result<()> + Send + 'a;
+
+/// Hands the points that any thread finds to one [`KeepPoints`].
+///
+/// Storing points may run another tile on the same thread, which would wait for itself. So a thread
+/// that finds the function busy leaves its points for the next one.
+struct TopCollector<'a, 'k> {
+    keep: Mutex<&'a mut KeepPoints<'k>>,
+    /// The points that wait for their turn, and the facts of all that have been added.
+    waiting: Mutex<(Vec<Point>, TopFacts)>,
+}
+
+impl TopCollector<'_, '_> {
+    /// Adds the `points` at the top of some tiles, of which `facts` counts those that were searched.
+    fn add(&self, points: Vec<Point>, facts: TopFacts) -> io::Result<()> {
+        let waiting = || self.waiting.lock().expect("adding does not panic");
+        let facts =
+            TopFacts { kept: points.len() as u64, extent: PointExtent::of(&points), ..facts };
+        waiting().1.merge(facts);
+        waiting().0.extend(points);
+        if let Ok(mut keep) = self.keep.try_lock() {
+            let points = std::mem::take(&mut waiting().0);
+            keep(&points)?;
+        }
+        Ok(())
+    }
+}
+
+impl TopSearch<'_> {
+    /// Gives `keep` all the points that `choice` puts at the top, in no given order.
+    pub fn run(&self, choice: TopChoice, keep: &mut KeepPoints) -> Result<TopFacts> {
+        self.space.observer.begin(Phase::Thin, self.probes.count);
+        let collector = TopCollector { keep: Mutex::new(keep), waiting: Mutex::default() };
+        let searched = match choice {
+            TopChoice::All { .. } => self.keep_all(&collector),
+            _ => self.thin(choice, &collector),
+        };
+        let flushed = searched.and_then(|()| collector.add(Vec::new(), TopFacts::default()));
+        flushed.map_err(|error| Error::writing(self.path, error))?;
+        Ok(collector.waiting.into_inner().expect("adding does not panic").1)
+    }
+
+    /// Returns the point of `probe`, with its height above the ground as z if there is a ground.
+    #[inline]
+    fn point(&self, probe: &Probe) -> Point {
+        let [x, y, z] = probe.point;
+        [x, y, self.outline.as_ref().map_or(z, |it| height(probe.point, probe.note, it).into())]
+    }
+
+    fn keep_all(&self, collector: &TopCollector) -> io::Result<()> {
+        self.probes.chunks.iter().try_for_each(|chunk| {
+            check_cancelled(self.space.observer)?;
+            self.space.observer.advance(chunk.count.into());
+            let mut probes = self.probes.read(chunk)?;
+            probes.retain(|probe| self.share.is_none_or(|share| share.owns(xy(&probe.point))));
+            let mut facts = TopFacts::default();
+            probes.iter().for_each(|probe| facts.count(probe));
+            collector.add(probes.iter().map(|probe| self.point(probe)).collect(), facts)
+        })
+    }
+
+    fn thin(&self, choice: TopChoice, collector: &TopCollector) -> io::Result<()> {
+        let tiling = choice.tiling();
+        let bytes_per_tile = (tiling.cell_count() * Highest::BYTES_PER_CELL) as u64;
+        let threads = self.space.budget.share(1, 3).threads_with(bytes_per_tile);
+        let problem = "its points are thousands of cells apart; the cell size and the freeze distance are in the unit of x and y";
+        let too_sparse = Error::input(self.path, problem);
+        let thin_tile = |tile: &Tile| {
+            let mut highest = Highest::new(tile.size);
+            let mut facts = TopFacts::default();
+            tile.visit(|probe, cell| {
+                if tile.owns(xy(&probe.point)) {
+                    facts.count(probe);
+                }
+                highest.add(self.point(probe), cell);
+            })?;
+            let mut points = match choice {
+                TopChoice::SpikeFree { freeze_distance, buffer } => {
+                    highest.spike_free(freeze_distance, buffer)
+                }
+                _ => highest.points(),
+            };
+            points.retain(|point| tile.owns(xy(point)));
+            self.space.observer.advance(facts.searched);
+            collector.add(points, facts)
+        };
+        tiling.each(self.probes, self.share, threads, self.space.observer, too_sparse, thin_tile)
+    }
+}

@@ -1,0 +1,166 @@
+//! From the user's options to plans: what each surface or cloud of a command is made of.
+//!
+//! A plan is resolved once, before any file is opened, and can be sent to another machine. All that
+//! differs between the surfaces of one command is decided in `roles`. Nothing below this module
+//! looks at a command's options.
+
+mod options;
+mod roles;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tin_mesh::{Bounds, Duplicates};
+
+pub(crate) use options::{
+    AGAINST, AGAINST_COLUMNS, BOUNDARY, DRAPE, DUPLICATES, INPUTS, MAX_EDGE, MAX_ERROR,
+};
+pub use options::{ReferenceOptions, SurfaceOptions, as_a_box};
+
+use crate::crs::{Crs, CrsOptions};
+use crate::formats::{Classes, GROUND, ReadPlan, Returns, with_crs_files};
+use crate::message::Message;
+use crate::system::files::names;
+use crate::system::serial::paths;
+
+/// What one surface is made of, and how.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct SurfacePlan {
+    /// The files, folders and archives of points, as the user named them.
+    #[serde(with = "paths")]
+    pub inputs: Arc<[PathBuf]>,
+    /// The point files that `inputs` stand for.
+    #[serde(with = "paths")]
+    pub files: Arc<[PathBuf]>,
+    pub reading: ReadPlan,
+    pub coordinates: CrsOptions,
+    #[serde(with = "paths")]
+    pub breaklines: Vec<PathBuf>,
+    /// Whether the breaklines take the surface's heights even if they have their own.
+    pub drape: bool,
+    /// A file of polygons, or a box as four numbers.
+    #[serde(with = "paths")]
+    pub boundary: Option<PathBuf>,
+    pub max_edge: Option<f64>,
+    pub max_error: Option<f64>,
+    pub duplicates: Duplicates,
+    /// Whether gridded points get their triangles without predicates.
+    pub uses_lattices: bool,
+    /// Whether the points are a cloud whose top is wanted, and so not meant to be the ground.
+    pub is_for_the_top: bool,
+    /// If every file must have classes, the last remedy in the error for one that has none.
+    pub needs_classes: Option<Message>,
+}
+
+impl SurfacePlan {
+    /// Returns the inputs that the surface is named after: its points, or else its breaklines.
+    pub fn sources(&self) -> &[PathBuf] {
+        if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
+    }
+
+    /// Returns the surface's name in a message.
+    pub fn name(&self) -> String {
+        names(self.sources())
+    }
+
+    /// Returns the name of the surface's lines in a message. Without breaklines, they are the edges
+    /// of the inputs' own triangles.
+    pub fn name_of_the_lines(&self) -> String {
+        names(if self.breaklines.is_empty() { &self.inputs } else { &self.breaklines })
+    }
+
+    /// Returns the boundary, if that is a box.
+    pub fn boundary_box(&self) -> Option<Bounds> {
+        self.boundary.as_deref().and_then(as_a_box)
+    }
+
+    /// Tells whether there are breaklines or a boundary.
+    pub fn has_lines(&self) -> bool {
+        !self.breaklines.is_empty() || self.boundary.is_some()
+    }
+
+    /// Tells whether trimming may leave the surface much smaller than the box round its points.
+    pub fn may_be_trimmed(&self) -> bool {
+        self.max_edge.is_some() || self.boundary.is_some()
+    }
+
+    /// Tells whether the user has asked neither for classes nor for first returns, and so may not
+    /// have thought of trees and buildings.
+    pub fn takes_any_point(&self) -> bool {
+        let filter = &self.reading.filter;
+        filter.classes == Classes::AllButNoise && filter.returns != Returns::First
+    }
+
+    /// Keeps only the ground of the files that have classes, unless the user has chosen classes.
+    pub fn imply_the_ground(&mut self) {
+        if self.reading.filter.classes == Classes::AllButNoise {
+            self.reading.options.filter.classes = Classes::Only(vec![GROUND]);
+            self.reading.is_class_implied = true;
+            self.reading.may_lack_classes = true;
+        }
+    }
+
+    /// Lists every file that making the surface reads.
+    pub fn files_read(&self) -> FilesRead {
+        let all = self.files.iter().chain(&self.breaklines).chain(&self.boundary);
+        FilesRead::in_crs(all, &self.coordinates)
+    }
+}
+
+/// What the points are that a command writes back, each input to a file of its own. Every point is
+/// kept, and none is moved.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct CloudPlan {
+    /// The point files that the user's inputs stand for.
+    #[serde(with = "paths")]
+    pub files: Arc<[PathBuf]>,
+    pub reading: ReadPlan,
+    /// What the user says of the files' CRS. It has no CRS to reproject to.
+    pub coordinates: CrsOptions,
+    /// Whether the whole cloud has more than one file, so that an empty one is no error.
+    pub has_several_files: bool,
+}
+
+impl CloudPlan {
+    /// Returns the part of the plan that concerns the file which has this `number`.
+    pub fn only_file(&self, number: usize) -> Self {
+        Self { files: self.files[number..=number].into(), ..self.clone() }
+    }
+
+    /// Lists every file that reading the cloud reads.
+    pub fn files_read(&self) -> FilesRead {
+        FilesRead::in_crs(self.files.iter(), &self.coordinates)
+    }
+}
+
+/// The files that a command reads, which none of its outputs may change.
+#[derive(Clone, Default, Deserialize, Serialize)]
+pub struct FilesRead {
+    #[serde(with = "paths")]
+    pub paths: Vec<PathBuf>,
+    /// Whether the outputs are in a CRS that the inputs were reprojected to.
+    pub are_reprojected: bool,
+}
+
+impl FilesRead {
+    /// Lists the files that hold `inputs`, and the `.prj` beside each one that relies on that.
+    pub fn of<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
+        let paths = with_crs_files(inputs.into_iter().map(PathBuf::as_path));
+        Self { paths, are_reprojected: false }
+    }
+
+    /// Lists the files of `inputs`, and those that the CRSs of `coordinates` were given as.
+    fn in_crs<'a>(inputs: impl Iterator<Item = &'a PathBuf>, coordinates: &CrsOptions) -> Self {
+        let mut paths = Self::of(inputs).paths;
+        let systems = coordinates.crs.iter().chain(&coordinates.to_crs);
+        paths.extend(systems.filter_map(Crs::file).map(Path::to_owned));
+        Self { paths, are_reprojected: coordinates.to_crs.is_some() }
+    }
+
+    /// Adds the files of `other`.
+    pub fn and(mut self, other: Self) -> Self {
+        self.paths.extend(other.paths);
+        Self { are_reprojected: self.are_reprojected || other.are_reprojected, ..self }
+    }
+}

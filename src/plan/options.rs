@@ -1,0 +1,89 @@
+//! The options that define a surface. One that is added here appears in every command and front end.
+
+use std::path::{Path, PathBuf};
+
+use tin_mesh::{Bounds, Duplicates};
+
+use crate::crs::CrsOptions;
+use crate::formats::{Classes, Columns, FolderOptions, ReadOptions};
+use crate::options::{Options, choices, numbers, options, positive};
+use crate::system::resources::Resources;
+
+options! {
+    /// What a surface is made of, and how.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct SurfaceOptions as "Surface" {
+        /// Files, folders or archives that together make one surface: LAS, LAZ, tables, DXF, LandXML,
+        /// meshes, rasters or vector layers, as FILE or FILE:LAYER, or `-` for piped text.
+        inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required().unless("breaklines");
+        /// Lines or polygons that triangles must follow, as FILE or FILE:LAYER; may be repeated.
+        breaklines: Vec<PathBuf> = BREAKLINES("FILE");
+        /// Take the breaklines' heights from the surface, even if they have their own.
+        drape: bool = DRAPE().requires("breaklines");
+        /// Keep only the surface inside these polygons or closed lines, as FILE or FILE:LAYER, or inside
+        /// a box, as MINX,MINY,MAXX,MAXY. Tiles that cannot affect it are not read.
+        boundary: Option<PathBuf> = BOUNDARY("FILE|BOX").if_unset("the convex hull").or_numbers()
+            where is_no_wrong_box;
+        /// Drop triangles with a longer edge, in the unit of x and y.
+        max_edge: Option<f64> = MAX_EDGE("LENGTH") where positive;
+        /// Simplify the mesh to this vertical tolerance.
+        max_error: Option<f64> = MAX_ERROR("HEIGHT").not_on_cluster() where positive;
+        /// Height to use where points share x and y.
+        duplicates: Duplicates = DUPLICATES("RULE").default("lowest");
+        /// Triangulate gridded points as if they were scattered: slower, with the same mesh, for the
+        /// statistics of the predicates.
+        no_lattice: bool = NO_LATTICE().heading("Engine");
+    }
+    groups {
+        /// How the inputs are read, and which of their points are kept.
+        read: ReadOptions;
+        /// How a folder among the inputs is searched.
+        folders: FolderOptions;
+        /// The CRS or the unit of the inputs, and a CRS to reproject them to.
+        coordinates: CrsOptions;
+        /// The memory and the folder for scratch files that the job may use.
+        resources: Resources;
+    }
+}
+
+options! {
+    /// A second surface to compare the first with. Its other options are those of the first.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct ReferenceOptions as "Reference" {
+        /// Compare with this surface, such as a design or an earlier survey; may be repeated.
+        against: Vec<PathBuf> = AGAINST("SURFACE");
+        /// Lines that the reference's triangles must follow; may be repeated.
+        against_breaklines: Vec<PathBuf> = AGAINST_BREAKLINES("FILE").requires("against");
+        /// Order of the columns in the reference, if that is a table.
+        against_columns: Option<Columns> = AGAINST_COLUMNS("LETTERS").requires("against")
+            .if_unset("the same as for the inputs");
+        /// LiDAR classes to keep in the reference.
+        against_classes: Option<Classes> = AGAINST_CLASS("LIST").flag("against_class")
+            .requires("against").if_unset("the same as for the inputs");
+    }
+}
+
+choices!(Duplicates { "lowest" => Lowest, "highest" => Highest, "mean" => Mean });
+
+impl SurfaceOptions {
+    /// Makes the options for a surface of `inputs`, with everything else at its default.
+    pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::defaults() }
+    }
+}
+
+/// Returns the box that a boundary's `name` spells as four numbers, unless a file has that name.
+pub fn as_a_box(name: &Path) -> Option<Bounds> {
+    let [west, south, east, north] = numbers(name.as_os_str())?;
+    (!name.exists()).then_some(Bounds { min: [west, south], max: [east, north] })
+}
+
+/// Checks that a `boundary` that is a box has a finite area.
+fn is_no_wrong_box(boundary: &Option<PathBuf>) -> Result<(), &'static str> {
+    let is_right = boundary.as_deref().and_then(as_a_box).is_none_or(|Bounds { min, max }| {
+        (0..2).all(|axis| min[axis] < max[axis] && (max[axis] - min[axis]).is_finite())
+    });
+    if is_right { Ok(()) } else { Err("as a box is the south-west corner and then the north-east") }
+}

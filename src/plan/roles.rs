@@ -1,0 +1,224 @@
+//! Which options apply to which surface, for each set of surfaces that a command can have.
+//!
+//! | a command has | its plans come from |
+//! |---|---|
+//! | one surface | [`SurfacePlan::alone`] |
+//! | a surface and a reference | [`SurfacePlan::with_reference`] |
+//! | the top of a cloud, perhaps above its ground | [`SurfacePlan::top_and_ground`] |
+//! | a cloud that is written back | [`CloudPlan::alone`] |
+//! | such a cloud, and its ground | [`CloudPlan::with_ground`] |
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use tin_mesh::Duplicates;
+
+use super::options::{ReferenceOptions, SurfaceOptions};
+use super::{CloudPlan, SurfacePlan};
+use crate::crs::CrsOptions;
+use crate::error::Result;
+use crate::formats::{
+    Classes, Columns, Filter, FolderOptions, ReadOptions, ReadPlan, Target, expand,
+};
+use crate::message::Message;
+use crate::system::observer::Observer;
+
+/// What one surface of a command has for itself. All else comes from the command's surface options.
+#[derive(Clone)]
+struct Role<'a> {
+    inputs: &'a [PathBuf],
+    /// The point files that `inputs` stand for.
+    files: Arc<[PathBuf]>,
+    breaklines: &'a [PathBuf],
+    /// An order of columns that takes the place of the command's.
+    columns: Option<&'a Columns>,
+    /// A choice of classes that takes the place of the command's.
+    classes: Option<&'a Classes>,
+    /// Whether the options of reading are meant for other files of the command too.
+    is_shared: bool,
+}
+
+impl<'a> Role<'a> {
+    /// Lists the files of `inputs`, for a role that has nothing else of its own.
+    fn new(
+        inputs: &'a [PathBuf],
+        options: &SurfaceOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        Ok(Self::of_files(inputs, expand(inputs, options.folders.recursive, observer)?.into()))
+    }
+
+    fn of_files(inputs: &'a [PathBuf], files: Arc<[PathBuf]>) -> Self {
+        Self { inputs, files, breaklines: &[], columns: None, classes: None, is_shared: false }
+    }
+
+    /// Makes the role of the command's own inputs and breaklines. `other_inputs` are those of its
+    /// second surface.
+    fn main(
+        options: &'a SurfaceOptions,
+        other_inputs: &[PathBuf],
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        options.folders.warn_if_idle(&options.inputs, other_inputs, observer);
+        let role = Self::new(&options.inputs, options, observer)?;
+        Ok(Self { breaklines: &options.breaklines, is_shared: !other_inputs.is_empty(), ..role })
+    }
+
+    fn plan(&self, options: &SurfaceOptions) -> SurfacePlan {
+        let CrsOptions { crs, to_crs, .. } = options.coordinates.clone();
+        let read = options.read.clone();
+        let filter =
+            Filter { classes: self.classes.unwrap_or(&read.filter.classes).clone(), ..read.filter };
+        SurfacePlan {
+            inputs: self.inputs.into(),
+            files: self.files.clone(),
+            reading: ReadPlan {
+                options: ReadOptions {
+                    columns: self.columns.cloned().or(read.columns),
+                    filter,
+                    ..read
+                },
+                target: to_crs.map(|to_crs| Target { assigned: crs, crs: to_crs }),
+                is_shared: self.is_shared,
+                ..ReadPlan::default()
+            },
+            coordinates: options.coordinates.clone(),
+            breaklines: self.breaklines.to_vec(),
+            drape: options.drape && !self.breaklines.is_empty(),
+            boundary: options.boundary.clone(),
+            max_edge: options.max_edge,
+            max_error: options.max_error,
+            duplicates: options.duplicates,
+            uses_lattices: !options.no_lattice,
+            is_for_the_top: false,
+            needs_classes: None,
+        }
+    }
+}
+
+/// Refuses a height field that is given for a file which none of the `roles` reads.
+fn check_z_fields(options: &SurfaceOptions, roles: &[&Role]) -> Result<()> {
+    let names = roles.iter().flat_map(|it| it.inputs.iter().chain(&*it.files).chain(it.breaklines));
+    options.read.check_z_fields(names)
+}
+
+impl SurfacePlan {
+    /// Plans the one surface of a command.
+    pub fn alone(options: &SurfaceOptions, observer: &dyn Observer) -> Result<Self> {
+        let role = Role::main(options, &[], observer)?;
+        check_z_fields(options, &[&role]).map(|()| role.plan(options))
+    }
+
+    /// Plans a surface of points that are in memory already. The options' inputs only name them.
+    pub fn of_arrays(options: &SurfaceOptions) -> Self {
+        Role::of_files(&options.inputs, Arc::default()).plan(options)
+    }
+
+    /// Plans a surface, and the surface that it is compared with if `reference` names one. That has
+    /// only its lines, columns and classes for itself.
+    pub fn with_reference(
+        options: &SurfaceOptions,
+        reference: &ReferenceOptions,
+        observer: &dyn Observer,
+    ) -> Result<(Self, Option<Self>)> {
+        if reference.against.is_empty() {
+            return Ok((Self::alone(options, observer)?, None));
+        }
+        let first = Role::main(options, &reference.against, observer)?;
+        let second = Role {
+            breaklines: &reference.against_breaklines,
+            columns: reference.against_columns.as_ref(),
+            classes: reference.against_classes.as_ref(),
+            is_shared: true,
+            ..Role::new(&reference.against, options, observer)?
+        };
+        check_z_fields(options, &[&first, &second])?;
+        let [first, second] = [first, second].map(|role| {
+            let mut plan = role.plan(options);
+            // One choice of classes for both is often meant for only one, such as LiDAR beside a design.
+            plan.reading.may_lack_classes = reference.against_classes.is_none();
+            plan
+        });
+        Ok((first, Some(second)))
+    }
+
+    /// Plans the top of a cloud, and if `is_above_ground` also the ground that its heights are
+    /// measured from. The breaklines then belong to the ground, and the boundary, the tolerance and
+    /// the choice of classes, returns and codes to the top.
+    pub fn top_and_ground(
+        options: &SurfaceOptions,
+        is_above_ground: bool,
+        observer: &dyn Observer,
+    ) -> Result<(Self, Option<Self>)> {
+        let main = Role::main(options, &[], observer)?;
+        check_z_fields(options, &[&main])?;
+        if !is_above_ground {
+            return Ok((Self { is_for_the_top: true, ..main.plan(options) }, None));
+        }
+        let top = Role { breaklines: &[], is_shared: !main.breaklines.is_empty(), ..main.clone() };
+        let mut ground = Self {
+            boundary: None,
+            max_error: None,
+            duplicates: Duplicates::default(),
+            needs_classes: Some(Message::default()),
+            ..main.plan(options)
+        };
+        let Filter { bbox, z_range, .. } = options.read.filter;
+        ground.reading.options.filter = Filter { bbox, z_range, ..Filter::default() };
+        ground.imply_the_ground();
+        Ok((Self { is_for_the_top: true, ..top.plan(options) }, Some(ground)))
+    }
+}
+
+impl CloudPlan {
+    /// Plans the cloud of a command that makes no surface.
+    pub fn alone(
+        inputs: &[PathBuf],
+        read: &ReadOptions,
+        folders: FolderOptions,
+        coordinates: &CrsOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        folders.warn_if_idle(inputs, &[], observer);
+        let files: Arc<[PathBuf]> = expand(inputs, folders.recursive, observer)?.into();
+        read.check_z_fields(inputs.iter().chain(&*files))?;
+        Ok(Self::new(files, read, coordinates, false))
+    }
+
+    /// Plans a cloud and the ground that it is measured from. The surface options shape the ground,
+    /// which is made of `ground_inputs`, with `ground_columns` if they are tables. If there are none
+    /// it is the cloud's own, and `last_remedy` ends the error for a file that has no classes.
+    pub fn with_ground(
+        options: &SurfaceOptions,
+        ground_inputs: &[PathBuf],
+        ground_columns: Option<&Columns>,
+        last_remedy: Message,
+        observer: &dyn Observer,
+    ) -> Result<(Self, SurfacePlan)> {
+        let main = Role::main(options, ground_inputs, observer)?;
+        let cloud =
+            Self::new(main.files.clone(), &options.read, &options.coordinates, main.is_shared);
+        if ground_inputs.is_empty() {
+            check_z_fields(options, &[&main])?;
+            let mut ground = SurfacePlan { needs_classes: Some(last_remedy), ..main.plan(options) };
+            ground.imply_the_ground();
+            return Ok((cloud, ground));
+        }
+        let ground = Role {
+            breaklines: &options.breaklines,
+            columns: ground_columns,
+            is_shared: true,
+            ..Role::new(ground_inputs, options, observer)?
+        };
+        check_z_fields(options, &[&main, &ground]).map(|()| (cloud, ground.plan(options)))
+    }
+
+    fn new(files: Arc<[PathBuf]>, read: &ReadOptions, given: &CrsOptions, is_shared: bool) -> Self {
+        let options = ReadOptions { filter: Filter::default(), ..read.clone() };
+        // With a CRS to move the ground to, one that is assigned is the ground's.
+        let coordinates =
+            CrsOptions { crs: given.of_the_result().cloned(), to_crs: None, ..*given };
+        let reading = ReadPlan { options, is_shared, ..ReadPlan::default() };
+        Self { has_several_files: files.len() > 1, files, reading, coordinates }
+    }
+}

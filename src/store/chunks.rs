@@ -1,0 +1,199 @@
+//! The store of points: chunks of neighbours, each with the box round it.
+//!
+//! Points are gathered in runs as long as memory allows. Each run is cut into chunks and written
+//! once, and no point is ever moved. A reader takes only the chunks that meet the area it needs.
+
+use std::io;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use bytemuck::Pod;
+use tin_mesh::stream::Chunk;
+use tin_mesh::{Bounds, Point};
+
+use super::files::StoreFiles;
+use crate::system::budget::PER_CHUNK;
+use crate::system::scratch::{Scratch, read_at, write_at};
+
+/// The most points in a run. Longer runs gain little, and take memory from the system's cache.
+const LONGEST_RUN: usize = 1 << 25;
+
+/// A point, perhaps with more data after its coordinates.
+pub trait StoredPoint: Pod + Send {
+    /// Reorders `run` into chunks, as [`Chunk::arrange`] does.
+    fn arrange(run: &mut [Self], start: u64, block_points: usize) -> Vec<Chunk>;
+}
+
+impl StoredPoint for Point {
+    fn arrange(run: &mut [Self], start: u64, block_points: usize) -> Vec<Chunk> {
+        Chunk::arrange(run, start, block_points)
+    }
+}
+
+/// Where the points of a store are.
+enum Medium<T> {
+    Memory(Mutex<Vec<T>>),
+    Files(StoreFiles),
+}
+
+/// Points that are read a chunk at a time, by any number of threads.
+pub struct ChunkStore<T> {
+    medium: Medium<T>,
+    pub chunks: Vec<Chunk>,
+    /// For each run, in the order of writing, its places in `chunks`. A shared store has none.
+    pub runs: Vec<Range<usize>>,
+    /// The number of points in all the chunks.
+    pub count: u64,
+}
+
+impl<T: StoredPoint> ChunkStore<T> {
+    /// Opens some `chunks` of the stores that other processes wrote. A chunk's `file` is a place in
+    /// `paths`.
+    pub fn shared(paths: Vec<PathBuf>, chunks: Vec<Chunk>) -> Self {
+        let count = chunks.iter().map(|chunk| u64::from(chunk.count)).sum();
+        Self { medium: Medium::Files(StoreFiles::shared(paths)), chunks, runs: Vec::new(), count }
+    }
+
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self.medium, Medium::Files(_))
+    }
+
+    /// Returns the bytes of memory that the store takes, with the lists that users make of its chunks.
+    pub fn memory(&self) -> u64 {
+        let points = if self.is_on_disk() { 0 } else { self.count * size_of::<T>() as u64 };
+        points + PER_CHUNK * self.chunks.len() as u64
+    }
+
+    /// Returns the box round all the points.
+    pub fn bounds(&self) -> Bounds {
+        self.chunks.iter().map(|chunk| chunk.bounds).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// Returns a copy of the points in `chunk`.
+    pub fn read(&self, chunk: &Chunk) -> io::Result<Vec<T>> {
+        let mut points = vec![T::zeroed(); chunk.count as usize];
+        self.read_into(chunk, &mut points).map(|()| points)
+    }
+
+    /// Fills `points`, which must be as long as `chunk`, with that chunk's points.
+    pub fn read_into(&self, chunk: &Chunk, points: &mut [T]) -> io::Result<()> {
+        match &self.medium {
+            Medium::Memory(all) => {
+                let all = all.lock().expect("copying does not panic");
+                points.copy_from_slice(&all[chunk.start as usize..][..points.len()]);
+                Ok(())
+            }
+            Medium::Files(files) => {
+                files.with(chunk.file, |file| read_at(file, chunk.start, points))
+            }
+        }
+    }
+
+    /// Lets `change` alter the points in `chunk`, but not their positions. No other thread reads or
+    /// changes the store meanwhile.
+    pub fn update(&self, chunk: &Chunk, change: impl FnOnce(&mut [T])) -> io::Result<()> {
+        let count = chunk.count as usize;
+        match &self.medium {
+            Medium::Memory(all) => {
+                let mut all = all.lock().expect("changing does not panic");
+                change(&mut all[chunk.start as usize..][..count]);
+                Ok(())
+            }
+            Medium::Files(files) => files.with(chunk.file, |file| {
+                let mut points = vec![T::zeroed(); count];
+                read_at(file, chunk.start, &mut points)?;
+                change(&mut points);
+                write_at(file, chunk.start, &points)
+            }),
+        }
+    }
+}
+
+/// Where a [`ChunkWriter`] puts its points.
+pub enum ChunkTarget {
+    /// In memory if they make only one run, and otherwise in a scratch file in this folder.
+    MemoryOrScratch(Scratch),
+    /// In this new file.
+    File(StoreFiles),
+}
+
+/// A [`ChunkStore`] that is being filled.
+pub struct ChunkWriter<T> {
+    store: ChunkStore<T>,
+    /// The folder for a scratch file, while the store may still stay in memory.
+    scratch: Option<Scratch>,
+    /// The points that are not in the store yet.
+    run: Vec<T>,
+    run_length: usize,
+    block_points: usize,
+}
+
+impl<T: StoredPoint> ChunkWriter<T> {
+    /// Makes a writer that holds about `run_length` points at a time. Its chunks suit a reader that
+    /// loads about `block_points` at a time.
+    pub fn new(target: ChunkTarget, run_length: usize, block_points: usize) -> Self {
+        let (medium, scratch) = match target {
+            ChunkTarget::MemoryOrScratch(folder) => {
+                (Medium::Memory(Mutex::default()), Some(folder))
+            }
+            ChunkTarget::File(files) => (Medium::Files(files), None),
+        };
+        let store = ChunkStore { medium, chunks: Vec::new(), runs: Vec::new(), count: 0 };
+        let run_length = run_length.clamp(1, LONGEST_RUN);
+        Self { store, scratch, run: Vec::new(), run_length, block_points }
+    }
+
+    /// Takes `points` as the start of the first run, without copying them.
+    pub fn starting_with(self, points: Vec<T>) -> Self {
+        Self { run: points, ..self }
+    }
+
+    /// Returns the number of points that have been added.
+    #[inline]
+    pub fn count(&self) -> u64 {
+        self.store.count + self.run.len() as u64
+    }
+
+    /// Returns the number of chunks that have been written.
+    pub fn chunk_count(&self) -> usize {
+        self.store.chunks.len()
+    }
+
+    #[inline]
+    pub fn add(&mut self, points: &[T]) -> io::Result<()> {
+        if self.run.len() + points.len() > self.run_length {
+            self.make_room()?;
+        }
+        self.run.extend_from_slice(points);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<ChunkStore<T>> {
+        self.end_run().map(|()| self.store)
+    }
+
+    /// Ends a run that is not the last, and so sends the store to a file.
+    #[cold]
+    fn make_room(&mut self) -> io::Result<()> {
+        if let Some(scratch) = self.scratch.take() {
+            self.store.medium = Medium::Files(StoreFiles::scratch(&scratch)?);
+        }
+        self.end_run().map(|()| self.run.shrink_to(self.run_length))
+    }
+
+    fn end_run(&mut self) -> io::Result<()> {
+        let ChunkStore { medium, chunks, runs, count } = &mut self.store;
+        let first_chunk = chunks.len();
+        let start = *count;
+        chunks.extend(T::arrange(&mut self.run, start, self.block_points));
+        runs.push(first_chunk..chunks.len());
+        *count += self.run.len() as u64;
+        match medium {
+            Medium::Memory(all) => *all = Mutex::new(std::mem::take(&mut self.run)),
+            Medium::Files(files) => files.with(0, |file| write_at(file, start, &self.run))?,
+        }
+        self.run.clear();
+        Ok(())
+    }
+}

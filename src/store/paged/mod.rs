@@ -1,0 +1,172 @@
+//! A surface as pages, each of some triangles that are near each other. The pages are in memory while
+//! they fit, and then in a file. So two surfaces can be compared where only one mesh at a time could
+//! be in memory, and a cluster's task can use just the part of a surface that it needs.
+
+mod cache;
+mod queries;
+mod stored;
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+use tin_mesh::overlay::Page;
+use tin_mesh::{Bounds, Mesh, OpenEdges, Point, Segment, compare, height_range, joined_ranges, xy};
+
+pub use stored::{PAGE_TRIANGLES, PageWriter, StoredPage};
+
+use super::files::StoreFiles;
+use crate::formats::Parts;
+use crate::system::observer::{Observer, check_cancelled};
+use crate::system::scratch::Scratch;
+
+/// The memory that a triangle on a page takes, with its share of the page's index.
+const BYTES_PER_TRIANGLE: u64 = 100;
+
+/// A page that is either ready or still to be read.
+enum PageSlot {
+    Ready(Arc<Page>),
+    Stored(StoredPage),
+}
+
+impl PageSlot {
+    fn bounds(&self) -> Bounds {
+        match self {
+            Self::Ready(page) => page.bounds(),
+            Self::Stored(page) => page.bounds,
+        }
+    }
+}
+
+/// A surface whose triangles are on pages, of which only some need to be in memory.
+pub struct PagedSurface {
+    pages: Vec<PageSlot>,
+    /// The files of the pages that are stored, if any are.
+    files: Option<StoreFiles>,
+    /// The edges that have the surface on their left and nothing on their right.
+    pub outline_edges: Vec<[Point; 2]>,
+    /// The lowest and the highest vertex. A shared surface does not know them.
+    pub heights: [f64; 2],
+    /// The edges that natural neighbours do not look across: the outline and the constrained edges.
+    /// They are sorted, and each has its lesser end first.
+    barriers: Vec<Segment>,
+    /// Whether a search for natural neighbours has come to an edge beyond which a page is missing.
+    lacks_pages: AtomicBool,
+}
+
+impl PagedSurface {
+    /// Puts the triangles of `parts` on pages. Those beyond the first `bytes` go to a scratch file.
+    pub fn new(
+        parts: Parts,
+        mut bytes: u64,
+        scratch: &Scratch,
+        observer: &dyn Observer,
+    ) -> io::Result<Self> {
+        let mut surface = Self::empty();
+        let mut open_edges = OpenEdges::default();
+        let mut constrained = Vec::new();
+        parts.each(&mut |part| {
+            open_edges.add(part.mesh());
+            constrained.extend(part.mesh().constrained_ends());
+            surface.heights = joined_ranges(surface.heights, part.heights());
+            surface.add(part.mesh(), &mut bytes, scratch, observer)
+        })?;
+        Ok(surface.with_edges(open_edges.into_edges(), constrained))
+    }
+
+    /// Opens some `pages` of a surface that other processes wrote to `files`. `outline_edges` and
+    /// `constrained` must have at least the edges of those kinds that meet the pages.
+    pub fn shared(
+        files: StoreFiles,
+        pages: Vec<StoredPage>,
+        outline_edges: Vec<[Point; 2]>,
+        constrained: Vec<[Point; 2]>,
+    ) -> Self {
+        let pages = pages.into_iter().map(PageSlot::Stored).collect();
+        Self { pages, files: Some(files), ..Self::empty() }.with_edges(outline_edges, constrained)
+    }
+
+    fn empty() -> Self {
+        Self {
+            pages: Vec::new(),
+            files: None,
+            outline_edges: Vec::new(),
+            heights: height_range([]),
+            barriers: Vec::new(),
+            lacks_pages: AtomicBool::new(false),
+        }
+    }
+
+    fn with_edges(self, outline_edges: Vec<[Point; 2]>, constrained: Vec<[Point; 2]>) -> Self {
+        let edges = constrained.into_iter().chain(outline_edges.iter().copied());
+        let mut barriers: Vec<Segment> = edges.map(undirected).collect();
+        barriers.sort_unstable_by(compare);
+        Self { outline_edges, barriers, ..self }
+    }
+
+    /// Adds the triangles of `mesh`. Their pages stay in memory while they fit in the `spare` bytes.
+    fn add(
+        &mut self,
+        mesh: &Mesh,
+        spare: &mut u64,
+        scratch: &Scratch,
+        observer: &dyn Observer,
+    ) -> io::Result<()> {
+        let mut writer = None;
+        let mut add_run = |run: Vec<_>| {
+            let fitting = (*spare / BYTES_PER_TRIANGLE) as usize;
+            let ready =
+                if run.len() <= fitting { run.len() } else { fitting - fitting % PAGE_TRIANGLES };
+            *spare -= ready as u64 * BYTES_PER_TRIANGLE;
+            self.pages.par_extend(run[..ready].par_chunks(PAGE_TRIANGLES).map(|triangles| {
+                let corners = triangles.iter().map(|&ids| mesh.corners(ids));
+                PageSlot::Ready(Arc::new(Page::new(corners.collect())))
+            }));
+            for triangles in run[ready..].chunks(PAGE_TRIANGLES) {
+                let files = match &mut self.files {
+                    Some(files) => files,
+                    none => none.insert(StoreFiles::scratch(scratch)?),
+                };
+                let writer = writer.get_or_insert_with(|| PageWriter::new(mesh));
+                self.pages.push(PageSlot::Stored(writer.write(triangles, files)?));
+            }
+            io::Result::Ok(())
+        };
+        // Each run of triangles is sorted while the one before it is put on pages.
+        let mut runs = mesh.sorted_triangles();
+        let mut next = Some(Vec::new());
+        while let Some(run) = next {
+            let added;
+            (next, added) = rayon::join(|| runs.next(), || add_run(run));
+            added?;
+            check_cancelled(observer)?;
+        }
+        Ok(())
+    }
+
+    /// Tells whether some natural-neighbour height that it has given needed a page that it lacks.
+    pub fn lacks_pages(&self) -> bool {
+        self.lacks_pages.load(Ordering::Relaxed)
+    }
+
+    /// Returns the box round all its pages.
+    pub fn bounds(&self) -> Bounds {
+        self.pages.iter().map(PageSlot::bounds).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    fn load(&self, slot: &PageSlot) -> io::Result<Arc<Page>> {
+        match slot {
+            PageSlot::Ready(page) => Ok(page.clone()),
+            PageSlot::Stored(page) => {
+                page.read(self.files.as_ref().expect("a stored page has a file")).map(Arc::new)
+            }
+        }
+    }
+}
+
+/// Returns the edge between `ends` in plan, with its lesser end first.
+fn undirected(ends: [Point; 2]) -> Segment {
+    let [a, b] = ends.map(|end| xy(&end));
+    if a < b { [a, b] } else { [b, a] }
+}

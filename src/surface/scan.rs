@@ -1,0 +1,88 @@
+//! One pass through files of points: filtering them, and gathering the facts about them.
+
+use std::path::Path;
+
+use tin_mesh::Point;
+
+use super::existing::Existing;
+use crate::checks::facts::SurveyFacts;
+use crate::checks::filters::warn_of_idle_codes;
+use crate::checks::no_data::NoDataScreen;
+use crate::error::{Error, Result};
+use crate::formats::{Batch, Claim, ReadCounts, ReadPlan, Selection, open};
+use crate::system::observer::{Observer, check_cancelled};
+use crate::system::workspace::Workspace;
+
+/// What has been found in the files so far, but for the points that were handed on.
+pub struct Scan<'a> {
+    reading: &'a ReadPlan,
+    observer: &'a dyn Observer,
+    pub facts: SurveyFacts,
+    /// The points whose heights may stand for no data. There is no screen if the user chose a range
+    /// of heights, which is taken at its word.
+    pub screen: Option<NoDataScreen<'a>>,
+    /// The files' own triangles.
+    pub existing: Existing,
+}
+
+/// A file to scan, or a part of one.
+pub struct ScannedFile<'a> {
+    /// Its place among the files of the plan.
+    pub number: usize,
+    pub path: &'a Path,
+    pub selection: Selection,
+    /// Where its header says that its points are, if that is relied on to skip some of the survey.
+    pub claims: &'a [Claim],
+}
+
+impl<'a> Scan<'a> {
+    /// Starts a scan that can keep up to `most_faces` of the files' own triangles.
+    pub fn new(reading: &'a ReadPlan, most_faces: usize, space: Workspace<'a>) -> Self {
+        let is_chosen = reading.filter.z_range.is_some_and(|it| it.iter().all(|z| z.is_finite()));
+        Self {
+            reading,
+            observer: space.observer,
+            facts: SurveyFacts::default(),
+            screen: (!is_chosen).then(|| NoDataScreen::new(space.scratch)),
+            existing: Existing::new(most_faces),
+        }
+    }
+
+    /// Reads `file`, and gives `keep` the points that pass the filter and are not held back. Returns
+    /// whether all the points were within the file's `claims`.
+    pub fn read(
+        &mut self,
+        file: ScannedFile,
+        mut keep: impl FnMut(&[Point]) -> Result<()>,
+    ) -> Result<bool> {
+        let ScannedFile { number, path, selection, claims } = file;
+        let mut source = open(path, self.reading)?;
+        source.select(selection);
+        if self.reading.needs_returns() && !source.has_returns() && !source.is_empty() {
+            self.observer.warn_of(path, "has no classes or returns, so all its points are kept");
+        }
+        let mut counts = ReadCounts::default();
+        let mut is_as_claimed = true;
+        source.read(self.reading, self.observer, &mut |batch| {
+            check_cancelled(self.observer)?;
+            counts.add(&batch.counts);
+            let Batch { mut points, faces, edges, claim, .. } = batch;
+            let holds_them = |it: &Claim| it.bounds.union(batch.counts.bounds) == it.bounds;
+            is_as_claimed &= claims.get(claim).is_none_or(holds_them);
+            self.existing.add(path, faces, edges)?;
+            if let Some(screen) = &mut self.screen {
+                screen.hold_back(&mut points).map_err(|error| Error::writing(path, error))?;
+            }
+            self.facts.add_points(&points);
+            keep(&points)
+        })?;
+        counts.warn_of_blanks(path, self.observer);
+        warn_of_idle_codes(path, &counts, &self.reading.filter, self.observer);
+        if counts.kept() > 0 {
+            self.existing.end_file(path);
+        }
+        self.facts.add_file(number, counts);
+        self.facts.real_heights = self.screen.as_ref().map(|screen| screen.real_heights);
+        Ok(is_as_claimed)
+    }
+}

@@ -1,0 +1,110 @@
+//! A surface's points and lines once they are read, and what a command says of how it will use them.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use tin_mesh::{Constraints, Mesh, Point};
+
+use super::window::WantedPlaces;
+use crate::checks::account::SurveyAccount;
+use crate::checks::facts::SurveyFacts;
+use crate::crs::Crs;
+use crate::formats::{Decoded, LineFile};
+use crate::message::Message;
+use crate::plan::{MAX_ERROR, SurfacePlan};
+use crate::report::Report;
+use crate::store::points::{Overflow, Points};
+use crate::system::budget::Budget;
+use crate::system::observer::Observer;
+
+/// The bytes that a point takes in a pass before the last, for a copy of the points and an index of
+/// the triangles. Draped lines and a boundary each need such a pass.
+const BYTES_FOR_LINES: u64 = 48;
+/// The bytes that a point takes while the mesh is simplified.
+const BYTES_FOR_SIMPLIFYING: u64 = 200;
+
+/// A [`Job`](crate::Job)'s mesh, in memory.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Surface {
+    /// The triangulation.
+    pub mesh: Mesh,
+    /// The coordinate reference system, if one is known.
+    pub crs: Option<Crs>,
+    /// The account of the job.
+    pub report: Report,
+}
+
+/// How a command will use a surface. It decides how the points are kept and which are read, and
+/// never changes the surface where that is wanted.
+#[derive(Default)]
+pub struct SurfaceUse<'a> {
+    /// The memory that the command takes for each point, beside the mesh.
+    pub bytes_per_point: u64,
+    /// The option or purpose that cannot take the mesh in parts, if there is one.
+    pub needs_whole_mesh: Option<Message>,
+    /// The only places where heights are wanted, if it is not everywhere.
+    pub places: Option<&'a WantedPlaces>,
+    /// The records of the LAZ files that the command has decoded already.
+    pub decoded: HashMap<PathBuf, Decoded>,
+}
+
+impl SurfaceUse<'_> {
+    /// Returns `budget` with what a point costs if the surface of `plan` is put to this use.
+    pub fn budget(&self, plan: &SurfacePlan, budget: Budget) -> Budget {
+        let in_a_block = self.bytes_per_point + if plan.has_lines() { BYTES_FOR_LINES } else { 0 };
+        let simplifying = if plan.max_error.is_some() { BYTES_FOR_SIMPLIFYING } else { 0 };
+        budget.with_extra_costs(in_a_block + simplifying, in_a_block)
+    }
+
+    /// Returns what becomes of the points of `plan` if they do not fit in one mesh.
+    pub fn overflow(&self, plan: &SurfacePlan) -> Overflow {
+        let needs_all = plan.max_error.map(|_| MAX_ERROR.into()).or(self.needs_whole_mesh.clone());
+        needs_all.map_or(Overflow::Spill, Overflow::Refuse)
+    }
+}
+
+/// A surface that has been read and checked, and is ready to be triangulated.
+pub struct Survey<'a> {
+    pub account: SurveyAccount,
+    pub points: Points,
+    /// The file of the boundary, in the surface's CRS, unless there is none or it is a box.
+    pub boundary: Option<LineFile>,
+    /// The time that reading took.
+    pub read_seconds: f64,
+    /// The inputs' own triangles, if nothing else shapes the surface.
+    pub(super) given_mesh: Option<Mesh>,
+    pub(super) observer: &'a dyn Observer,
+}
+
+impl<'a> Survey<'a> {
+    pub(super) fn new(account: SurveyAccount, points: Points, observer: &'a dyn Observer) -> Self {
+        Self { account, points, boundary: None, read_seconds: 0.0, given_mesh: None, observer }
+    }
+
+    /// Makes the survey of `points` and `constraints` that are in memory already. They are taken as
+    /// they are, and not searched for blunders.
+    pub fn of_arrays(
+        plan: SurfacePlan,
+        points: Vec<Point>,
+        constraints: Option<Constraints>,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        let crs = plan.coordinates.crs.clone().or_else(|| plan.coordinates.local());
+        let mut account = SurveyAccount::new(plan, SurveyFacts::default(), crs);
+        account.facts.counts.read = points.len() as u64;
+        account.constraints = constraints;
+        Self::new(account, Points::InMemory(points), observer)
+    }
+
+    /// Returns the survey with another `observer` for all that follows.
+    pub(super) fn observed_by(self, observer: &dyn Observer) -> Survey<'_> {
+        let Self { account, points, boundary, read_seconds, given_mesh, .. } = self;
+        Survey { account, points, boundary, read_seconds, given_mesh, observer }
+    }
+
+    /// Tells whether its mesh will come in parts.
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self.points, Points::Stored(..)) && self.given_mesh.is_none()
+    }
+}
