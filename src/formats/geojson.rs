@@ -1,6 +1,7 @@
-//! GeoJSON in the mesh's own CRS, which it names as the 2008 form of the format does.
+//! Writes GeoJSON in the mesh's own CRS, which is named as in the 2008 form of the format.
 //!
-//! GDAL's writer rounds the last digit of some coordinates, which can undo a Delaunay edge.
+//! GDAL's writer is not used, since it rounds the last digit of some coordinates, which can undo a
+//! Delaunay edge.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -21,7 +22,8 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
             )?;
         }
         write!(out, r#""features":["#)?;
-        let (mut comma, mut measurer) = ("", to.ground.measurer());
+        let mut comma = "";
+        let mut measurer = to.ground.measurer();
         parts.each_triangle(to, |corners @ [a, b, c]| {
             let values = to.attributes.iter().map(|attribute| {
                 (attribute.name().to_owned(), measurer.value(*attribute, corners).into())
@@ -39,7 +41,7 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     })
 }
 
-/// The EPSG code, with a warning if there is none.
+/// Returns the EPSG code of the destination's horizontal CRS, and warns if there is none.
 pub fn crs_code(to: &Destination) -> Option<u32> {
     let code = to.crs.and_then(Crs::horizontal_code);
     if code.is_none() {

@@ -21,7 +21,7 @@ const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
-/// Up to here, neighbouring `f32` are less than a hundredth apart.
+/// The distance from the origin below which neighbouring `f32` are less than a hundredth apart.
 const PRECISE: f32 = 131_072.0;
 
 pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
@@ -46,7 +46,7 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
         return Err(refusal("the coordinates are too large for glTF's 32-bit numbers; write .ply"));
     } else if reach > PRECISE {
         to.warn(message![
-            "so far from the origin, 32-bit numbers lose centimetres; write .ply, or use ",
+            "the mesh reaches so far from its origin that 32-bit numbers lose centimetres; write .ply, or use ",
             BBOX
         ]);
     }
@@ -84,10 +84,12 @@ fn too_large() -> io::Error {
     refusal(message!["a .glb holds 4 GiB, about 89 million points; write .ply, or use ", BBOX])
 }
 
+/// Converts a vector to glTF's axes, which are east, up and south.
 fn turned([east, north, up]: Point) -> [f32; 3] {
     [east as f32, up as f32, -north as f32]
 }
 
+/// Returns the lowest and the highest corner of the box round `points`.
 fn extent(points: impl Iterator<Item = Point>) -> [Point; 2] {
     let grow = |[low, high]: [Point; 2], point: Point| {
         [[0, 1, 2].map(|i| low[i].min(point[i])), [0, 1, 2].map(|i| high[i].max(point[i]))]
@@ -95,8 +97,8 @@ fn extent(points: impl Iterator<Item = Point>) -> [Point; 2] {
     points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], grow)
 }
 
-/// The sum of the triangles' normals round each vertex, weighted by their area in plan, so that the
-/// slivers along a hull do not count.
+/// The sum of the normals of the triangles round each vertex. The normals are weighted by
+/// their triangles' area in plan, so that the slivers along a hull do not count.
 enum Normals {
     Whole(Vec<[f32; 3]>),
     Stored(ScratchFile),
@@ -130,7 +132,8 @@ impl Normals {
         write_at(file, part.before, &sums[..new])
     }
 
-    /// Calls `take` with each at unit length.
+    /// Calls `take` with the unit normal of each of the `count` vertices, in order. A vertex whose
+    /// sum has no usable length gets a normal that points straight up.
     fn each(self, count: u64, mut take: impl FnMut([f32; 3]) -> io::Result<()>) -> io::Result<()> {
         let take = |sum: [f32; 3]| {
             let length = sum[0].hypot(sum[1]).hypot(sum[2]);
@@ -143,6 +146,8 @@ impl Normals {
     }
 }
 
+/// Returns the file's JSON chunk. `min` and `max` bound the stored positions. `vectors` is the size
+/// in bytes of the positions, and also of the normals; `indices` is that of the triangles.
 fn description(
     to: &Destination,
     origin: Point,

@@ -1,7 +1,8 @@
 //! A raster as a folder of GeoTIFF tiles, with a VRT file that shows them as one.
 //!
-//! The tiles' sides are at multiples of their size, and each is named after its south-west corner
-//! there. Those at the raster's edge stop where it does, and empty ones are left out.
+//! The tiles' sides are at multiples of the tile size, and each tile is named after the south-west
+//! corner of its whole square. Tiles at the raster's edge stop where the raster does, and empty
+//! tiles are left out.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -25,8 +26,8 @@ pub fn is_named_as_in_a_mosaic(name: &str) -> bool {
     name == INDEX || corner.is_some_and(|(x, y)| [x, y].iter().all(|it| it.parse::<f64>().is_ok()))
 }
 
-/// Returns a test of whether a file in `folder` belongs to a mosaic. Other programs name their tiles
-/// alike, so none does unless the folder has the index.
+/// Returns a test of whether a file in `folder` belongs to a mosaic. Other programs name their
+/// tiles alike, so none does unless the folder has the index.
 pub fn is_of_a_mosaic(folder: &Path) -> impl Fn(&str) -> bool + use<> {
     let has_index = folder.join(INDEX).exists();
     move |name| has_index && is_named_as_in_a_mosaic(name)
@@ -41,13 +42,15 @@ pub struct Mosaic {
 
 pub struct MosaicTile {
     pub name: String,
-    /// Its first column and row.
+    /// The column and row of the tile's first cell in the whole raster.
     corner: [usize; 2],
     pub raster: Raster,
 }
 
 impl MosaicTile {
-    /// Keeps those that are not empty. `write` returns the number of cells that have a height, and this their sum.
+    /// Writes each of `tiles` into `folder` with `write`, which returns the number of cells that
+    /// have a height. Empty tiles are removed from both `folder` and `tiles`. Returns the total
+    /// number of cells that have a height.
     pub fn write_all(
         tiles: &mut Vec<Self>,
         folder: &Path,
@@ -70,12 +73,11 @@ impl MosaicTile {
 }
 
 impl Mosaic {
-    /// The columns or the rows of each tile along an axis, with the least x or y of its whole square.
+    /// Returns the columns (`axis` 0) or the rows (`axis` 1) that each tile covers, with the least
+    /// x or y of the tile's whole square as it is spelled in the tile's name.
     fn spans(&self, axis: usize) -> Vec<(Range<usize>, String)> {
-        let (cells, count) = (
-            (self.tile_size / self.style.resolution).round() as i64,
-            self.raster.size()[axis] as i64,
-        );
+        let cells = (self.tile_size / self.style.resolution).round() as i64;
+        let count = self.raster.size()[axis] as i64;
         let corner = (self.raster.corner()[axis] / self.style.resolution).round() as i64;
         // Rows count southwards.
         let first = if axis == 0 { corner } else { -corner };
@@ -89,7 +91,8 @@ impl Mosaic {
         (first.div_euclid(cells)..=(first + count - 1).div_euclid(cells)).map(span).collect()
     }
 
-    /// Some of them, from the north-west, by rows.
+    /// Returns the tiles that `is_wanted` accepts, row by row from the north-west. Fails if the
+    /// whole mosaic has more than `MOST_TILES` tiles.
     pub fn tiles(&self, is_wanted: impl Fn(&MosaicTile) -> bool) -> io::Result<Vec<MosaicTile>> {
         let [across, down] = [0, 1].map(|axis| self.spans(axis));
         if across.len() * down.len() > MOST_TILES {
@@ -109,14 +112,15 @@ impl Mosaic {
             .collect())
     }
 
-    /// Of the tiles that were written.
+    /// Writes the VRT file into `folder`. `tiles` are the tiles that were written.
     pub fn write_index(
         &self,
         tiles: &[MosaicTile],
         to: &Destination,
         folder: &Path,
     ) -> io::Result<()> {
-        let (RasterStyle { resolution, nodata, .. }, mut sources) = (self.style, String::new());
+        let RasterStyle { resolution, nodata, .. } = self.style;
+        let mut sources = String::new();
         for MosaicTile { name, corner: [left, top], raster } in tiles {
             let [width, height] = raster.size();
             write!(

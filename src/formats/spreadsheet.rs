@@ -1,4 +1,4 @@
-//! A spreadsheet, as the table of text that it shows.
+//! Reads a sheet of a workbook by turning it into a table of text.
 
 use std::fmt::Write;
 use std::io::{self, Cursor, Read};
@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::message::message;
 use crate::system::panics::guarded;
 
-/// The sheet that the layer names, or the only one with numbers.
+/// Opens the sheet that `input.layer` names, or else the only visible sheet that has numbers.
 pub fn open(input: Input, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     if input.is_packed() {
         return Err(input.error("is a workbook within an archive; unpack it first"));
@@ -60,7 +60,8 @@ pub fn open(input: Input, plan: &ReadPlan) -> Result<Box<dyn Source>> {
 
 type Sheet = (String, Range<Data>);
 
-/// The names of all the sheets, and those that may be meant.
+/// Returns the names of all the sheets, and the sheets that the user may mean: the one named
+/// `wanted`, or without a name every visible sheet that has a row with two numbers.
 fn sheets(bytes: Arc<[u8]>, wanted: Option<&str>) -> Result<(Vec<String>, Vec<Sheet>), String> {
     let mut workbook =
         open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|it| it.to_string())?;
@@ -90,13 +91,15 @@ fn is_number(cell: &&Data) -> bool {
     }
 }
 
-/// A line for each row from the sheet's first, with tabs between the cells from the first that is used.
+/// Returns `cells` as text with tabs between the cells. Line numbers equal the sheet's row numbers,
+/// and each line starts at the first column that is used.
 fn text(cells: &Range<Data>) -> String {
     let mut text = "\n".repeat(cells.start().map_or(0, |(row, _)| row as usize));
     for row in cells.rows() {
         for cell in row {
             let written = match cell {
-                // With three decimals, it could be taken for thousands beside text with decimal commas.
+                // A number with three decimals gets a fourth. Otherwise its point could be taken
+                // for a thousands separator beside text with decimal commas.
                 Data::Float(x)
                     if x.to_string().rfind('.').is_some_and(|at| x.to_string().len() - at == 4) =>
                 {

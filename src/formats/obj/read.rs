@@ -23,7 +23,9 @@ pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
         BufReader::new(decoder(input.reader()?).map_err(|error| input.unreadable(error))?);
     let mut drawing = Drawing::default();
     drawing.other_fields = z_fields.first().map(|_| String::new());
-    let (layer, mut origin, mut line) = (drawing.layer("mesh"), [0.0; 3], Vec::new());
+    let layer = drawing.layer("mesh");
+    let mut origin = [0.0; 3];
+    let mut line = Vec::new();
     for number in 1.. {
         let read = (&mut source).take(1 << 20).read_until(b'\n', &mut line);
         if read.map_err(|error| input.unreadable(error))? == 0 {
@@ -44,6 +46,8 @@ pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
     Ok(drawing)
 }
 
+/// Adds the vertex or face on `line` to `layer`. An `# origin:` comment sets `origin`, which is
+/// added to the vertices that follow.
 fn statement(
     line: &str,
     place: Place,

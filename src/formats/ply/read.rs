@@ -33,7 +33,7 @@ type Scalar = (char, usize);
 
 struct Property {
     name: String,
-    /// The type of a list's length.
+    /// The type of the list's length, if the property is a list.
     length: Option<Scalar>,
     value: Scalar,
 }
@@ -60,8 +60,8 @@ pub fn open(input: Input) -> Result<Box<dyn Source>> {
     if elements.iter().any(|it| it.name == "vertex" && !(it.has("x") && it.has("y"))) {
         return Err(input.error("its vertices have no x and y; export it again"));
     }
-    let (crs, body) =
-        (crs.unwrap_or_else(|| input.crs_beside()), Body { source, encoding, word: Vec::new() });
+    let crs = crs.unwrap_or_else(|| input.crs_beside());
+    let body = Body { source, encoding, word: Vec::new() };
     Ok(Box::new(PlyFile { input, elements, crs, body }))
 }
 
@@ -98,8 +98,9 @@ impl Source for PlyFile {
     ) -> Result<()> {
         // A surface's vertices wait for its faces, and a cloud's go straight on.
         let is_surface = self.has_faces() && !plan.retriangulate;
-        let (mut batch, mut vertices, mut used) =
-            (Batch::default(), Vec::new(), Corners::default());
+        let mut batch = Batch::default();
+        let mut vertices = Vec::new();
+        let mut used = Corners::default();
         let mut corners = Vec::new();
         for element in &self.elements {
             let is_vertex = element.name == "vertex";
@@ -142,6 +143,7 @@ impl Source for PlyFile {
     }
 }
 
+/// Looks up a face's corners by their `indices` in `vertices`.
 fn face(indices: &[f64], vertices: &[Point]) -> Result<Vec<Point>, String> {
     let corner = |&index: &f64| match vertices
         .get(index as usize)
@@ -157,7 +159,8 @@ fn face(indices: &[f64], vertices: &[Point]) -> Result<Vec<Point>, String> {
     }
 }
 
-/// With the CRS that a comment names.
+/// Parses a PLY header. Returns the body's encoding, its elements, and the CRS if a comment names
+/// one.
 fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>, Option<Stated>), String> {
     let scalar = |name: &str| match name {
         "char" | "int8" => Some(('i', 1)),
@@ -170,7 +173,9 @@ fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>, Option<S
         "double" | "float64" => Some(('f', 8)),
         _ => None,
     };
-    let (mut encoding, mut elements, mut crs) = (None, Vec::<Element>::new(), None);
+    let mut encoding = None;
+    let mut elements = Vec::<Element>::new();
+    let mut crs = None;
     for (number, line) in (1..).zip(source.take(LONGEST_HEADER).split(b'\n').map_while(Result::ok))
     {
         let line = String::from_utf8_lossy(&line);
@@ -212,6 +217,7 @@ fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>, Option<S
     Err("has no complete PLY header; export it again".to_owned())
 }
 
+/// A reader of the records that follow a PLY header.
 struct Body {
     source: BufReader<Box<dyn Read>>,
     encoding: Encoding,
@@ -219,7 +225,8 @@ struct Body {
 }
 
 impl Body {
-    /// Returns its x, y and z if it has those, and leaves a face's vertices in `corners`.
+    /// Reads one record of `element`. Returns the record's x, y and z, with 0 for any that it
+    /// lacks, and puts a face's vertex indices into `corners`.
     fn record(&mut self, element: &Element, corners: &mut Vec<f64>) -> Result<Point, String> {
         let mut point = [0.0; 3];
         corners.clear();
@@ -250,7 +257,8 @@ impl Body {
                     .take_while(|byte| !byte.is_ascii_whitespace())
                     .take(1024),
             );
-            // A declared float is that float, however many digits it is printed with.
+            // A value that is declared as `float` is rounded to 32 bits, however many digits it
+            // has.
             return if (kind, size) == ('f', 4) {
                 fast_float2::parse::<f32, _>(&self.word).ok().map(f64::from)
             } else {
@@ -262,7 +270,8 @@ impl Body {
         if self.encoding == Encoding::BigEndian {
             bytes[..size].reverse();
         }
-        let (bits, unused) = (u64::from_le_bytes(bytes), 64 - 8 * size);
+        let bits = u64::from_le_bytes(bytes);
+        let unused = 64 - 8 * size;
         Some(match (kind, size) {
             ('f', 4) => f32::from_bits(bits as u32).into(),
             ('f', _) => f64::from_bits(bits),

@@ -11,7 +11,7 @@ use crate::message::message;
 pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     let fits = |vertices: u64| match u32::try_from(vertices) {
         Ok(_) => Ok(()),
-        Err(_) => Err(refusal("PLY numbers at most 4.29 billion vertices; write .gpkg")),
+        Err(_) => Err(refusal("a PLY file holds at most 4.29 billion vertices; write .gpkg")),
     };
     let mut mesh = Indexed::new(to, parts, &mut |part| fits(part.before))?;
     fits(mesh.vertices)?;

@@ -13,8 +13,9 @@ use zip::{CompressionMethod, ZipArchive};
 use crate::error::{Error, Result};
 use crate::system::files::size;
 
-/// An archive may expand to so many times its size, or to `ALWAYS_ALLOWED` bytes if that is more.
+/// The factor by which an archive may expand when it is unpacked.
 const MOST_EXPANSION: u64 = 200;
+/// The number of bytes to which any archive may expand, however small it is.
 const ALWAYS_ALLOWED: u64 = 256 << 20;
 
 fn limit(packed: u64) -> u64 {
@@ -37,7 +38,7 @@ pub fn gunzip(path: &Path) -> io::Result<impl Read + use<>> {
 /// A file in a zip archive.
 #[derive(Clone)]
 pub struct Member {
-    /// With `/` between folders.
+    /// The file's path within the archive, with `/` between folders.
     pub name: String,
     size: u64,
     start: u64,
@@ -47,10 +48,10 @@ pub struct Member {
     is_encrypted: bool,
 }
 
-/// The files in a zip archive, in order of name, but for hidden ones.
+/// Lists the files in the zip archive at `path` in order of name, except for hidden files.
 pub fn members(path: &Path) -> Result<Arc<[Member]>> {
     type Stamp = (PathBuf, u64, Option<SystemTime>);
-    /// Each of an archive's many tiles asks for the same list.
+    /// The last archive's list, cached because each of an archive's many tiles asks for it.
     static LAST: Mutex<Option<(Stamp, Arc<[Member]>)>> = Mutex::new(None);
 
     let file = File::open(path).map_err(|error| Error::reading(path, &error))?;
@@ -100,7 +101,11 @@ impl Member {
             }
             CompressionMethod::STORE => Box::new(packed),
             CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(packed)),
-            _ => return Err(io::Error::other("it is packed in a rare way; unpack it first")),
+            _ => {
+                return Err(io::Error::other(
+                    "it is packed with an unsupported compression method; unpack it first",
+                ));
+            }
         };
         Ok(Unpacked {
             source: CrcReader::new(source),
@@ -110,11 +115,12 @@ impl Member {
     }
 }
 
-/// Unpacked bytes, which fail if there are too many or if they are not those that were packed.
+/// A reader of unpacked bytes that fails if there are too many, or if their checksum is wrong.
 struct Unpacked<R> {
     source: CrcReader<R>,
+    /// The number of bytes that may still be read.
     left: u64,
-    /// Gzip's decoder checks its own.
+    /// The CRC-32 that a zip member must have. `None` for gzip, whose decoder checks its own.
     checksum: Option<u32>,
 }
 
@@ -133,7 +139,8 @@ impl<R: Read> Read for Unpacked<R> {
     }
 }
 
-/// Unpacks the chosen files of a zip archive to nowhere, before a library is trusted with them.
+/// Checks the sizes and checksums of the files in the zip `archive` whose names `is_chosen`
+/// accepts, by unpacking and discarding them. Call it before a library is trusted with them.
 pub fn verify(archive: &Path, is_chosen: impl Fn(&str) -> bool) -> Result<()> {
     for member in members(archive)?.iter().filter(|member| is_chosen(&member.name)) {
         let copied = member.open(archive).and_then(|mut it| io::copy(&mut it, &mut io::sink()));

@@ -1,4 +1,4 @@
-//! The points that a reader hands over, and the count of those that it does not.
+//! The points that a reader hands over, and the counts of the points that it leaves out.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -17,20 +17,21 @@ use crate::report::{FilteredCounts, PointCounts};
 use crate::system::observer::Observer;
 use crate::system::serial;
 
-/// No more of a survey's codes than this are remembered.
+/// The greatest number of a survey's distinct codes that are remembered.
 pub const MOST_CODES: usize = 40;
 
-/// Where something is in its file. All but a feature's id count from 1.
+/// The location of a point, line or face in its file. Numbers count from 1, except for a feature's
+/// id and a vertex's index.
 #[derive(Clone, Deserialize, Serialize)]
 pub enum Place {
-    /// Within its batch.
+    /// A point's number within its batch.
     Point(u64),
     Line(u64),
-    /// Of a spreadsheet.
+    /// A row of a spreadsheet.
     Row(u64),
     Feature(u64),
     Face(u64),
-    /// From 0, as a PLY file counts.
+    /// A vertex's index, from 0 as a PLY file counts.
     Vertex(u64),
     #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
     Cell {
@@ -38,15 +39,16 @@ pub enum Place {
         column: usize,
     },
     Entity(Entity),
+    /// A place that is described in words, such as "point 12" in a LandXML file.
     Named(Arc<str>),
 }
 
-/// Of a drawing.
+/// The location of an entity in a drawing.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct Entity {
     pub layer: Arc<str>,
     pub handle: Option<u64>,
-    /// Its line, or else its number among the records.
+    /// The entity's line number if `is_line` is set, or else its number among the file's records.
     pub position: u64,
     pub is_line: bool,
 }
@@ -73,7 +75,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// The count of points read, whether kept or not.
+/// The counts of the points that were read, whether they were kept or not.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct ReadCounts {
     pub read: u64,
@@ -83,15 +85,17 @@ pub struct ReadCounts {
     pub bounds: Bounds,
     #[serde(with = "serial::array")]
     by_class: [u64; 256],
-    /// The points kept that are not their pulse's first return, and those that are not its last.
+    /// The number of kept points that are not their pulse's first return, and the number that are
+    /// not its last.
     inner_returns: [u64; 2],
-    /// The first that is blank or transparent.
+    /// The place of the first point that has a blank coordinate or is a transparent cell.
     first_missing: Option<Place>,
     first_bad_row: Option<Place>,
-    /// Some of the codes that the filter has judged, if it has judged any.
+    /// Up to `MOST_CODES` of the codes that the filter has tested. `None` if it has tested no point
+    /// by its code.
     pub codes: Option<BTreeSet<String>>,
     pub used_patterns: UsedPatterns,
-    /// Each once, in order of name.
+    /// The reprojections that were applied to the points, each once, in order of name.
     pub reprojections: Vec<Reprojection>,
 }
 
@@ -143,23 +147,25 @@ impl ReadCounts {
         self.read - self.withheld - self.filtered_by.total()
     }
 
-    /// The pulses that the points kept are from, as far as their return numbers tell.
+    /// Estimates from their return numbers how many pulses the kept points come from. The result is
+    /// at least 1.
     pub fn pulses(&self) -> u64 {
         self.kept().saturating_sub(self.inner_returns[0].min(self.inner_returns[1])).max(1)
     }
 
-    /// Each class that occurs among the points that are not withheld, with its count.
+    /// Lists each class that occurs among the points that are not withheld, with its count.
     pub fn classes(&self) -> impl Iterator<Item = (u8, u64)> {
         (0..=u8::MAX).zip(self.by_class).filter(|&(_, count)| count > 0)
     }
 
-    /// The counts for a report, but for the duplicates.
+    /// Returns the counts for a report, with `duplicates` left at 0.
     pub fn for_report(&self) -> PointCounts {
         let Self { read, withheld, filtered_by, .. } = *self;
         PointCounts { read, withheld, filtered: filtered_by.total(), filtered_by, duplicates: 0 }
     }
 
-    /// Of the counts of one file.
+    /// Warns of the blank points, transparent cells and bad rows that were left out of the file at
+    /// `path`. The counts must be those of that file alone.
     pub fn warn_of_blanks(&self, path: &Path, observer: &dyn Observer) {
         let noun = match self.first_missing {
             Some(Place::Line(_) | Place::Row(_)) => "row",
@@ -194,21 +200,21 @@ pub struct Batch {
     pub counts: ReadCounts,
     /// The triangles of a surface that exists already. Their corners are offered as points too.
     pub faces: Vec<[Point; 3]>,
-    /// Segments of its breaklines, which may be edges of those.
+    /// The segments of that surface's breaklines, which may be edges of `faces`.
     pub edges: Vec<[Point; 2]>,
-    /// Those in the box that the filter seeks.
+    /// The kept points that lie in the box `ReadPlan::sought`, with their places in the file.
     pub sought: Vec<(Point, Place)>,
-    /// Which of its file's claims it falls under.
+    /// The index of the file's claim that covers these points.
     pub claim: usize,
 }
 
 impl Batch {
-    /// Whether it is time to hand it on.
+    /// Tells whether the batch is large enough to be handed on.
     pub fn is_full(&self) -> bool {
         self.counts.read.max(self.faces.len() as u64) >= 1 << 16
     }
 
-    /// Counts a finite point, and keeps it if the filter does.
+    /// Counts the finite `point`, and keeps it if it passes the filter of `plan`.
     #[inline(always)]
     pub fn offer(&mut self, point: Point, info: Option<ReturnInfo>, place: Place, plan: &ReadPlan) {
         let counts = &mut self.counts;
@@ -244,7 +250,8 @@ impl Batch {
         }
     }
 
-    /// The same for a point that may have codes to be judged by.
+    /// Counts the finite `point`, and keeps it if it passes the filter of `plan` and the test of
+    /// codes. `coded` holds that test and the point's descriptions, if both exist.
     #[inline(always)]
     pub fn offer_coded(
         &mut self,
@@ -269,19 +276,19 @@ impl Batch {
         self.offer(point, None, place, plan);
     }
 
-    /// Counts a point beside a surface's triangles.
+    /// Counts a point that is left out because an existing surface's triangles do not use it.
     pub fn count_unused(&mut self) {
         self.counts.filtered_by.unused += 1;
         self.counts.read += 1;
     }
 
-    /// Counts the points on a drawing's flat layers.
+    /// Counts `count` points that are left out because their layers are drawn flat at height 0.
     pub fn count_flat(&mut self, count: u64) {
         self.counts.filtered_by.flat += count;
         self.counts.read += count;
     }
 
-    /// Counts rows that do not parse, from this one on.
+    /// Counts `count` rows that do not parse, of which the first is at `first`.
     pub fn count_bad_rows(&mut self, count: u64, first: Place) {
         self.counts.filtered_by.bad_row += count;
         self.counts.read += count;

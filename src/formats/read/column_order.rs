@@ -8,7 +8,8 @@ use crate::message::Message;
 use crate::options::{Kind, Value, text};
 use serde::{Deserialize, Serialize};
 
-/// For each column up to the last that matters, the axis that it holds.
+/// The axis that each column holds, if any: 0 for x, 1 for y, 2 for z. The list ends at the last
+/// column that holds a coordinate.
 pub type Roles = Vec<Option<usize>>;
 
 /// The order of a table's columns, one letter each, as in `xyz`, `pnezd` or `penzd`.
@@ -58,7 +59,7 @@ impl Value for Columns {
     }
 }
 
-/// Without the columns after the last that matters.
+/// Returns `roles` without the columns after the last one that holds a coordinate.
 pub fn trimmed(mut roles: Roles) -> Roles {
     while roles.last() == Some(&None) {
         roles.pop();

@@ -10,10 +10,11 @@ use super::options::RETRIANGULATE;
 use super::plan::{Purpose, ReadPlan};
 use crate::message::{Message, message};
 
-/// The first so many features of a layer tell whether it is a surface.
+/// The number of features at the start of a layer that decide whether the layer is a surface.
 pub const PROBED: usize = 100;
 
-/// The problem of a feature that is no triangle, in a layer that began with those.
+/// Returns the message for the feature at `place`, which is not a triangle although its layer began
+/// with triangles. `problem` says what is wrong with the feature.
 pub fn among_triangles(place: &Place, problem: &str, plan: &ReadPlan) -> Message {
     match plan.purpose {
         Purpose::Surface => {
@@ -26,7 +27,7 @@ pub fn among_triangles(place: &Place, problem: &str, plan: &ReadPlan) -> Message
     }
 }
 
-/// A set of points.
+/// A set of the corners of faces, compared exactly in x, y and z.
 #[derive(Default)]
 pub struct Corners(HashSet<[u64; 3]>);
 
@@ -35,7 +36,7 @@ fn bits(point: Point) -> [u64; 3] {
 }
 
 impl Corners {
-    /// Whether it is new.
+    /// Adds `point` to the set, and tells whether it is new.
     pub fn insert(&mut self, point: Point) -> bool {
         self.0.insert(bits(point))
     }
@@ -44,7 +45,8 @@ impl Corners {
         self.0.contains(&bits(point))
     }
 
-    /// Adds a finite face to a batch, and offers it those of its corners that are new.
+    /// Offers `batch` the corners of the finite `face` that are new to the set, and adds the face
+    /// itself to `batch` unless `plan` asks to retriangulate.
     pub fn offer(&mut self, batch: &mut Batch, face: [Point; 3], place: &Place, plan: &ReadPlan) {
         for corner in face.into_iter().filter(|&corner| self.insert(corner)) {
             batch.offer(corner, None, place.clone(), plan);
@@ -61,7 +63,9 @@ impl FromIterator<Point> for Corners {
     }
 }
 
-/// A face of finite corners as triangles: a fan from the first corner that sees all the others.
+/// Splits the face with the finite `corners` into a fan of triangles. The fan starts at the first
+/// corner that sees all the others. Only eight corners are tried, and if none of them does, it
+/// starts at the first.
 pub fn triangles(mut corners: Vec<Point>) -> Vec<[Point; 3]> {
     if corners.len() > 3 {
         corners.dedup();

@@ -1,4 +1,4 @@
-//! Which points to keep, and the count of those that are not.
+//! The filter that chooses which points to keep, and the ASPRS classes.
 
 use std::ffi::OsStr;
 
@@ -55,25 +55,25 @@ fn is_a_range(range: &Option<[f64; 2]>) -> Result<(), &'static str> {
     if range.is_none_or(|[low, high]| low <= high) {
         Ok(())
     } else {
-        Err("is the lowest height and then the highest")
+        Err("must be the lowest height and then the highest")
     }
 }
 
 fn has_an_area(bbox: &Option<Bounds>) -> Result<(), &'static str> {
     let is_right = bbox.is_none_or(|bbox| (0..2).all(|axis| bbox.min[axis] < bbox.max[axis]));
-    if is_right { Ok(()) } else { Err("is the south-west corner and then the north-east") }
+    if is_right { Ok(()) } else { Err("must be the south-west corner and then the north-east") }
 }
 
 /// A choice of ASPRS classes.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub enum Classes {
-    /// All but low noise (7) and high noise (18).
+    /// Every class but low noise (7) and high noise (18).
     #[default]
     AllButNoise,
     /// Every class.
     All,
-    /// These classes.
+    /// Only the listed classes.
     Only(Vec<u8>),
 }
 
@@ -109,22 +109,22 @@ pub enum Returns {
     /// Every return.
     #[default]
     All,
-    /// The first, which is the top of the canopy.
+    /// The first return, which is the top of the canopy.
     First,
-    /// The last, which is nearest the ground.
+    /// The last return, which is nearest the ground.
     Last,
 }
 
 choices!(Returns { "first" => First, "last" => Last, "all" => All });
 
-/// What a scanner says of a point.
+/// A LiDAR point's class, withheld flag and return number.
 #[derive(Clone, Copy)]
 pub struct ReturnInfo {
     pub class: u8,
     pub withheld: bool,
-    /// From 1, or 0 where the writer left it unset.
+    /// The return's number within its pulse, from 1, or 0 where the writer left it unset.
     pub number: u8,
-    /// The number of its pulse's returns.
+    /// The number of returns that the pulse has.
     pub of: u8,
 }
 
@@ -134,7 +134,8 @@ impl Filter {
         self.classes.has(class)
     }
 
-    /// A return without a number, as from photogrammetry, is its pulse's only one.
+    /// Tells whether the filter keeps the return `info`. A return without a number, as from
+    /// photogrammetry, counts as its pulse's only one.
     #[inline]
     pub(in crate::formats) fn keeps_return(&self, info: ReturnInfo) -> bool {
         match self.returns {
@@ -144,7 +145,7 @@ impl Filter {
         }
     }
 
-    /// Whether a point is within the box and the range of heights.
+    /// Tells whether a point is within the filter's box and its range of heights.
     pub(crate) fn keeps_place(&self, [x, y, z]: tin_mesh::Point) -> bool {
         self.bbox.is_none_or(|bbox| bbox.contains([x, y]))
             && self.z_range.is_none_or(|[low, high]| (low..=high).contains(&z))
@@ -155,7 +156,7 @@ impl Filter {
     }
 }
 
-/// The meaning of an ASPRS class, where LAS gives it one.
+/// Returns the name of the ASPRS `class`, if the LAS specification gives it one.
 pub fn class_name(class: u8) -> Option<&'static str> {
     Some(match class {
         0 => "never classified",

@@ -4,13 +4,13 @@ use super::options::Z_FIELD;
 use crate::crs::unit_by_name;
 use crate::message::{Message, message};
 
-/// Parts of such names, in lower case.
+/// Words, in lower case, that suggest heights when they are part of a field's name.
 const WORDS: [&str; 13] = [
     "elev", "height", "hoehe", "höhe", "alti", "contour", "level", "cota", "depth", "hoogte",
     "quota", "ortho", "kote",
 ];
 
-/// The likeliest of some fields to hold heights.
+/// Returns the first of `fields` whose name suggests that it holds heights.
 pub fn likeliest(fields: &[String]) -> Option<&String> {
     let is_likely = |field: &&String| {
         let name = field.to_lowercase();
@@ -20,7 +20,7 @@ pub fn likeliest(fields: &[String]) -> Option<&String> {
     fields.iter().find(is_likely)
 }
 
-/// The warning for a file whose heights are all 0, though this field has others.
+/// Returns the warning for a file whose heights are all 0, although `field` holds other values.
 pub fn all_zero(field: &str) -> Message {
     message![
         "all its heights are 0, but its field ",
@@ -30,7 +30,7 @@ pub fn all_zero(field: &str) -> Message {
     ]
 }
 
-/// The metres in the unit that a heading states in brackets, as in `Elev (ft)`.
+/// Returns the length in metres of the unit that `heading` states in brackets, as in `Elev (ft)`.
 pub fn unit_in(heading: &str) -> Option<f64> {
     unit_by_name(heading.split_once(['(', '['])?.1)
 }

@@ -1,5 +1,5 @@
-//! From the name of an input to its bytes: `FILE`, `FILE.gz` or `ARCHIVE.zip/FILE`, each with or
-//! without `:LAYER`.
+//! Turns the name of an input into its bytes. The name is `FILE`, `FILE.gz` or `ARCHIVE.zip/FILE`,
+//! each with or without `:LAYER`.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -12,8 +12,8 @@ use crate::message::Message;
 use crate::system::files::{crs_file, extension, require_local};
 use crate::system::text::{read_short, short_text};
 
-/// Files that people put in an archive as the data, the likeliest first. What has none of these
-/// extensions comes in place of the empty list, unless it only comes `WITH_DATA`.
+/// The extensions of an archive's data files, in tiers with the likeliest first. The empty tier
+/// stands for every extension that is neither listed here nor in `WITH_DATA`.
 const DATA: [&[&str]; 5] = [
     &[
         "las", "laz", "xyz", "pts", "pnt", "asc", "tif", "tiff", "img", "bil", "nc", "shp", "gpkg",
@@ -24,15 +24,18 @@ const DATA: [&[&str]; 5] = [
     &["txt"],
     &["xml"],
 ];
+/// Parts of the names of files that are notes and not data.
 const NOTES: [&str; 4] = ["readme", "licen", "metadat", "liesmich"];
+/// The extensions of files that accompany data and are not data themselves.
 const WITH_DATA: [&str; 22] = [
     "prj", "hdr", "shx", "dbf", "cpg", "qix", "sbn", "sbx", "tfw", "ovr", "aux", "mtl", "pdf",
     "htm", "html", "md", "doc", "docx", "png", "jpg", "meta", "",
 ];
 
+/// A file to read, which may be gzipped or in a zip archive, and the layer to read of it.
 #[derive(Clone)]
 pub struct Input {
-    /// As messages name it, without the layer.
+    /// The file's path as messages name it, without the layer.
     pub path: PathBuf,
     pub layer: Option<String>,
     packing: Packing,
@@ -42,16 +45,16 @@ pub struct Input {
 enum Packing {
     None,
     Gzip,
-    /// In this archive.
+    /// The path of a zip archive, and the member of it that is the input.
     Zip(PathBuf, Member),
 }
 
-/// The zip archive that a path leads into.
+/// Returns the zip archive that `path` leads into, if there is one.
 fn archive_of(path: &Path) -> Option<&Path> {
     path.ancestors().skip(1).find(|it| extension(it) == "zip" && it.is_file())
 }
 
-/// The file and the layer of `FILE` or `FILE:LAYER`.
+/// Splits a `name` of the form `FILE` or `FILE:LAYER` into the file and the layer.
 pub fn file_and_layer(name: &Path) -> (&Path, Option<&str>) {
     let text = name.to_str().filter(|_| !name.exists()).unwrap_or_default();
     let splits =
@@ -67,18 +70,19 @@ pub fn with_layer(file: &Path, layer: Option<&str>) -> PathBuf {
     layer.map_or_else(|| file.to_owned(), |layer| format!("{}:{layer}", file.display()).into())
 }
 
-/// The file on disk that holds an input.
+/// Returns the file on disk that holds the input `name`. For a member of a zip archive, that is the
+/// archive.
 pub fn stored_file(name: &Path) -> &Path {
     let (file, _) = file_and_layer(name);
     archive_of(file).unwrap_or(file)
 }
 
-/// The name of a gzipped file once it is unpacked.
+/// Returns `path` without its `.gz`, if it has that extension.
 pub fn unpacked_name(path: &Path) -> PathBuf {
     if extension(path) == "gz" { path.with_extension("") } else { path.to_owned() }
 }
 
-/// The files in a zip archive that are its data, and not notes or companions.
+/// Lists the files in the zip `archive` that are its data, and not notes or companions.
 pub fn data_in(archive: &Path) -> Result<Vec<PathBuf>> {
     let tier = |path: &Path| {
         let (stem, end) = (path.file_stem()?.to_string_lossy().to_lowercase(), extension(path));
@@ -95,8 +99,8 @@ pub fn data_in(archive: &Path) -> Result<Vec<PathBuf>> {
 }
 
 impl Input {
-    /// A layer in the name comes before `layer`. A zip archive stands for its only file of data, or
-    /// for the one that the layer names.
+    /// Finds the input that `name` stands for. A layer in `name` takes precedence over `layer`. A
+    /// zip archive stands for its only file of data, or for the file that the layer names.
     pub fn of(name: &Path, layer: Option<&str>) -> Result<Self> {
         let (path, named) = file_and_layer(name);
         let layer = named.or(layer).map(str::to_owned);
@@ -136,19 +140,20 @@ impl Input {
         }
     }
 
-    /// A survey comes as a list of points and a file of lines, of which neither is the likelier.
+    /// Tells whether `file` is a shapefile or a DXF drawing, and `archive` holds a table too. A
+    /// survey comes as a list of points and a file of lines, and the user may mean either.
     fn has_a_table_beside(archive: &Path, file: &Path) -> Result<bool> {
         let is_a_table = |it: &Member| DATA[1].contains(&&*extension(it.name.as_ref()));
         Ok(matches!(&*extension(file), "shp" | "dxf")
             && archive::members(archive)?.iter().any(is_a_table))
     }
 
-    /// As the user would give it.
+    /// Returns the input's path with any layer, as the user would give it.
     pub fn name(&self) -> PathBuf {
         with_layer(&self.path, self.layer.as_deref())
     }
 
-    /// That of its contents, in lower case.
+    /// Returns the extension of the unpacked file, in lower case.
     pub fn extension(&self) -> String {
         match self.packing {
             Packing::Gzip => extension(&unpacked_name(&self.path)),
@@ -180,7 +185,8 @@ impl Input {
         reader.map_err(|error| self.unreadable(error))
     }
 
-    /// Its first bytes, which tell its format.
+    /// Returns the first 4,096 unpacked bytes, or all of a shorter file, by which to tell its
+    /// format.
     pub fn start(&self) -> Result<Vec<u8>> {
         let mut start = Vec::new();
         self.reader()?
@@ -190,7 +196,8 @@ impl Input {
         Ok(start)
     }
 
-    /// For a reader that stops before the end, which is where an archive's checksum is.
+    /// Verifies a packed input's checksum by reading it to the end. A reader that stops early needs
+    /// this, since the checksum is compared only at the end.
     pub fn verify(&self) -> Result<()> {
         if self.is_packed() {
             io::copy(&mut self.reader()?, &mut io::sink())
@@ -199,7 +206,8 @@ impl Input {
         Ok(())
     }
 
-    /// For a reader that seeks. What is packed goes to a temporary file without a name.
+    /// Opens the input as a file that can seek. A packed input is unpacked into a temporary file
+    /// without a name.
     pub fn file(&self) -> Result<File> {
         if !self.is_packed() {
             return File::open(&self.path).map_err(|error| self.unreadable(error));
@@ -211,7 +219,8 @@ impl Input {
         copy.map_err(|error| self.unreadable(error))
     }
 
-    /// The name by which GDAL finds it. What is packed is checked first, with its companions.
+    /// Returns the path by which GDAL finds the input. A packed input and its companions are
+    /// verified first.
     #[cfg(feature = "gdal")]
     pub fn gdal_path(&self) -> Result<PathBuf> {
         crate::system::gdal::require_utf_8(&self.path)?;
@@ -231,7 +240,8 @@ impl Input {
         })
     }
 
-    /// What the `.prj` beside it states, in its archive or else beside that.
+    /// Returns the CRS that the `.prj` file beside the input states. For a member of a zip archive,
+    /// it looks in the archive first, and then beside the archive.
     pub fn crs_beside(&self) -> Stated {
         let beside = |path: &Path| crs_file(&unpacked_name(path)).map(|path| read_short(&path));
         let text = match &self.packing {
@@ -254,7 +264,8 @@ impl Input {
 
 fn member_at(archive: &Path, path: &Path) -> Result<Option<Member>> {
     let parts = path.strip_prefix(archive).unwrap_or(path).iter().map(|it| it.to_string_lossy());
-    let (name, members) = (parts.collect::<Vec<_>>().join("/"), archive::members(archive)?);
+    let name = parts.collect::<Vec<_>>().join("/");
+    let members = archive::members(archive)?;
     let find = |name: &str| members.binary_search_by(|member| member.name[..].cmp(name)).ok();
     Ok(find(&name).or_else(|| find(&format!("./{name}"))).map(|index| members[index].clone()))
 }

@@ -10,11 +10,11 @@ use crate::report::words::exact;
 
 #[derive(Clone)]
 pub struct LineFile {
-    /// As the user gave it, with any layer.
+    /// The file's name as the user gave it, with any layer.
     pub name: PathBuf,
     pub crs: Option<Crs>,
     pub lines: Vec<Line>,
-    /// The names of its fields, if heights were asked of one that it lacks.
+    /// The names of the file's fields, if heights were asked of a field that it lacks.
     pub other_fields: Option<String>,
     /// A field that seems to hold heights, if the lines have none but 0.
     pub height_field: Option<String>,
@@ -22,10 +22,10 @@ pub struct LineFile {
 
 #[derive(Clone)]
 pub struct Line {
-    /// Its id, or its number among a drawing's entities, from 0.
+    /// The id of the line's feature, or the line's number among a drawing's entities, from 0.
     pub feature: u64,
     pub place: Place,
-    /// What its feature's fields call it.
+    /// The name that the feature's fields give the line.
     pub name: Option<String>,
     pub kind: LineKind,
     pub vertices: Vec<Point>,
@@ -34,29 +34,33 @@ pub struct Line {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LineKind {
+    /// A line that is not a polygon's ring.
     String,
+    /// The outer ring of a polygon.
     Shell,
-    /// Of the shell before it.
+    /// A hole in the last shell that precedes it.
     Hole,
 }
 
 /// What lines are read for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LineUse {
-    /// With their heights.
+    /// The lines are breaklines, whose heights are used.
     Breaklines,
-    /// Without.
+    /// Only the x and y of the lines are used.
     Plan,
+    /// The lines bound an area.
     Boundary,
 }
 
 impl Line {
-    /// A line without heights, of at least one vertex.
+    /// Makes a line without heights. `vertices` must not be empty.
     pub fn new(vertices: Vec<Point>, place: Place) -> Self {
         Self { feature: 0, place, name: None, kind: LineKind::String, vertices, has_heights: false }
     }
 
-    /// Its place in the file and on the ground.
+    /// Describes the line for a message, by its place in the file and the x and y of its first
+    /// vertex.
     pub fn described(&self) -> String {
         let [x, y, _] = self.vertices[0].map(exact);
         format!("{} at {x}, {y}", self.place)
@@ -64,7 +68,7 @@ impl Line {
 }
 
 impl LineFile {
-    /// One polygon, without a CRS.
+    /// Makes a file called `name` whose only polygon is the box `bounds`. It has no CRS.
     pub fn of_box(name: &Path, bounds: Bounds) -> Self {
         let corners = [0, 1, 2, 3, 0].map(|it| bounds.corners()[it]).map(|[x, y]| [x, y, 0.0]);
         let lines =

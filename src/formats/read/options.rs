@@ -17,11 +17,13 @@ options! {
     pub struct ReadOptions as "Reading" {
         /// Order of the columns in a text file, such as pnezd or penzd.
         columns: Option<Columns> = COLUMNS("LETTERS").if_unset("by the header, else xyz");
-        /// Column or attribute that holds the height; for several files, a list such as ELEV,CONT or FILE=NAME.
+        /// Column or attribute that holds the height. For several files, give a list such as
+        /// ELEV,CONT or FILE=NAME.
         z_field: Option<String> = Z_FIELD("NAME").if_unset("z, or the geometry's own").repeatable();
-        /// Layer, sheet, surface or variable to read, also as FILE:LAYER; of a drawing, several such as TOPO*,SPOT.
+        /// Layer, sheet, surface or variable to read, which FILE:LAYER also selects. A drawing
+        /// takes a list, such as TOPO*,SPOT.
         layer: Option<String> = LAYER("NAME").repeatable();
-        /// Count and leave out the rows of a table that are not points, in place of stopping.
+        /// Skip and count the rows of a table that are not points, instead of stopping.
         skip_bad_rows: bool = SKIP_BAD_ROWS();
         /// Take only the vertices of an input that has triangles.
         retriangulate: bool = RETRIANGULATE();
@@ -32,13 +34,14 @@ options! {
     }
 }
 
-/// Tells whether `option` is one of [`ReadOptions`] that a command does not offer if it keeps every
-/// point.
+/// Tells whether `option` is one of the [`ReadOptions`] that leave points out. A command that keeps
+/// every point does not offer those.
 pub fn leaves_points_out(option: &Declaration) -> bool {
     option.name == RETRIANGULATE.name || Filter::declares(option)
 }
 
-/// The options of reading without those that leave points out.
+/// The [`ReadOptions`] of a command that keeps every point. It declares no option that leaves
+/// points out.
 pub struct Unfiltered(pub ReadOptions);
 
 impl Options for Unfiltered {

@@ -1,5 +1,5 @@
-//! Choosing layers and codes by name: a list with commas, in any case, where `*` is any text and `?`
-//! any character.
+//! Choosing layers and codes by name: a list with commas, in any case, where `*` is any text and
+//! `?` any character.
 
 use wildmatch::WildMatch;
 
@@ -35,13 +35,14 @@ impl Patterns {
         self.0.iter().any(|(_, pattern)| pattern.matches(name))
     }
 
-    /// The first that matches none of the names.
+    /// Returns the first pattern that matches none of `names`.
     pub fn unmatched<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Option<&str> {
         let misses = |pattern: &WildMatch| !names.clone().any(|name| pattern.matches(name));
         self.0.iter().find(|(_, pattern)| misses(pattern)).map(|(text, _)| text.as_str())
     }
 }
 
+/// Tells whether `heading` is the name of a column or field that holds points' codes.
 pub fn names_a_code(heading: &str) -> bool {
     let letters: String = heading.chars().filter(|c| c.is_alphanumeric()).collect();
     let letters = letters.to_lowercase();
@@ -59,15 +60,16 @@ pub struct Codes {
 }
 
 impl Codes {
-    /// `None` if the filter keeps every code.
+    /// Returns the test of codes that `filter` asks for, or `None` if it keeps every code.
     pub fn of(filter: &Filter) -> Option<Self> {
         let [kept, skipped] =
             [&filter.code, &filter.skip_code].map(|it| it.as_deref().map(Patterns::new));
         filter.needs_codes().then_some(Self { kept, skipped })
     }
 
-    /// A description has a code as a whole and as its first word, since notes follow that.
-    /// `used` is told which patterns match.
+    /// Tells whether to keep a point with these `descriptions`, and marks in `used` the patterns
+    /// that match. A pattern may match a whole description or its first word, since notes often
+    /// follow the code.
     pub fn keep(&self, descriptions: &[impl AsRef<str>], used: &mut UsedPatterns) -> bool {
         let is_in = |list: &Patterns, used: &mut u64| {
             let texts = || descriptions.iter().map(|text| text.as_ref().trim());
@@ -80,7 +82,8 @@ impl Codes {
         is_kept & !self.skipped.as_ref().is_some_and(|list| is_in(list, &mut used[1]))
     }
 
-    /// The patterns of each list that matched nothing.
+    /// Returns the patterns that `used` does not mark as matched: first those of the codes to keep,
+    /// then those of the codes to skip.
     pub fn unused(&self, used: UsedPatterns) -> [Vec<&str>; 2] {
         [(&self.kept, used[0]), (&self.skipped, used[1])].map(|(list, used)| {
             let all = list.iter().flat_map(|list| list.0.iter().enumerate());
@@ -89,7 +92,8 @@ impl Codes {
     }
 }
 
-/// A bit for each pattern of the codes to keep, and of those to skip.
+/// A bit for each pattern that has matched, in one word for the codes to keep and one for the codes
+/// to skip. Patterns after the 64th share the bits of earlier ones.
 pub type UsedPatterns = [u64; 2];
 
 pub fn first_word(text: &str) -> &str {

@@ -10,7 +10,7 @@ use super::options::{COLUMNS, LAYER, RETRIANGULATE, ReadOptions, SKIP_BAD_ROWS, 
 use crate::crs::Crs;
 use crate::options::Declaration;
 
-/// All that a reader is told. It dereferences to the user's options.
+/// Everything that a reader is told about how to read. It dereferences to the user's options.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct ReadPlan {
     pub options: ReadOptions,
@@ -19,18 +19,19 @@ pub struct ReadPlan {
     pub target: Option<Target>,
     /// A box whose points are to be listed with their places in the file, in `Batch::sought`.
     pub sought: Option<Bounds>,
-    /// Whether the options are meant for the files of a second surface too, so that one may well
-    /// have no effect on these.
+    /// Whether the options are meant for the files of a second surface too, so that an option may
+    /// well have no effect on this surface's files.
     pub is_shared: bool,
     /// Whether `z_field` is meant for the breaklines too, so that the points need not have it.
     pub may_lack_z_field: bool,
-    /// Whether the classes are meant for other files too, so that these need not have any.
+    /// Whether the chosen classes are meant for other files too, so that this surface's files need
+    /// not have classes.
     pub may_lack_classes: bool,
     /// Whether the command chose the classes, and not its user.
     pub is_class_implied: bool,
 }
 
-/// The CRS that the user asked for the points to be reprojected to.
+/// The CRS to which the user asked to reproject the points.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Target {
     /// The CRS that the user says the inputs are in, in place of what they state.
@@ -41,7 +42,7 @@ pub struct Target {
 /// What a file is read for.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq, Serialize)]
 pub enum Purpose {
-    /// The file's points are to be those of a surface.
+    /// The file's points are read to make a surface.
     #[default]
     Surface,
     /// All that the file holds is to be listed.

@@ -1,4 +1,5 @@
-//! A source, or a file of lines, in another CRS than its own. The filter's box and heights are in that one.
+//! Reprojects a source of points, or a file of lines. The filter's box and range of heights apply
+//! after reprojection.
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -15,29 +16,35 @@ use crate::message::{Message, message};
 use crate::options::Declaration;
 use crate::system::observer::Observer;
 
-/// The source's CRS and the target's in WKT, and whether heights are transformed.
-type Way = (String, String, bool);
+/// The key of a cached transformation: the source's CRS and the target's in WKT, and whether
+/// heights are transformed.
+type TransformationKey = (String, String, bool);
 
-/// Moves points, and says how. Finding the ways between two CRSs is slow, and tiles share theirs.
+/// Transforms the points in `lists` from `source` to `target`, and returns the operations that were
+/// used. Heights change only if `with_heights` is set. `may_be_rough` allows a less accurate
+/// operation where a grid is missing.
+///
+/// Each thread caches its last transformation, since finding one is slow and tiles share theirs.
 fn transform(
     source: &Crs,
     target: &Crs,
-    (with_heights, may_be_rough): (bool, bool),
+    with_heights: bool,
+    may_be_rough: bool,
     lists: &mut [&mut [Point]],
 ) -> Result<Vec<Reprojection>, Message> {
-    thread_local!(static LAST: RefCell<Option<(Way, Transformation)>> = const { RefCell::new(None) });
+    thread_local!(static LAST: RefCell<Option<(TransformationKey, Transformation)>> = const { RefCell::new(None) });
     if !with_heights && !source.differs_in_plan(target) {
         return Ok(Vec::new());
     }
-    let way = (source.wkt().to_owned(), target.wkt().to_owned(), with_heights);
-    let known = LAST.take().filter(|last| last.0 == way).map(|last| last.1);
+    let key = (source.wkt().to_owned(), target.wkt().to_owned(), with_heights);
+    let known = LAST.take().filter(|last| last.0 == key).map(|last| last.1);
     let mut transformation =
         known.map_or_else(|| Transformation::new(source, target, with_heights), Ok)?;
     let mut used = Vec::new();
     for points in lists.iter_mut().filter(|points| !points.is_empty()) {
         used.extend(transformation.apply(points, may_be_rough)?);
     }
-    LAST.set(Some((way, transformation)));
+    LAST.set(Some((key, transformation)));
     Ok(used)
 }
 
@@ -47,10 +54,11 @@ struct Reprojected {
     source: Crs,
     result: Crs,
     with_heights: bool,
-    /// Those about `source`.
+    /// The warnings about the CRS `source`, as the file stated it.
     doubts: Vec<Message>,
 }
 
+/// Wraps `inner`, which reads the file at `path`, so that it gives its points in `target.crs`.
 pub fn reprojected(
     path: &Path,
     inner: Box<dyn Source>,
@@ -124,7 +132,7 @@ impl Source for Reprojected {
         inner.read(&unplaced, observer, &mut |mut batch| {
             let Batch { points, faces, edges, counts, .. } = &mut batch;
             let lists = &mut [&mut points[..], faces.as_flattened_mut(), edges.as_flattened_mut()];
-            let used = transform(&source, &result, (with_heights, false), lists)
+            let used = transform(&source, &result, with_heights, false, lists)
                 .map_err(|problem| Error::input(&path, problem))?;
             counts.add_reprojections(used);
             let mut places = std::mem::take(&mut batch.sought).into_iter().map(|it| it.1);
@@ -141,8 +149,9 @@ impl Source for Reprojected {
 }
 
 impl LineFile {
-    /// From `source` to the CRS of the surface. Heights are transformed if both say what they are
-    /// measured from, and the user asked for that.
+    /// Reprojects the lines from `source` to `target.crs`, and returns the operations that were
+    /// used. Heights are transformed only if the lines have them and both CRSs say what they are
+    /// measured from.
     pub fn reproject_as_asked(
         &mut self,
         source: &Crs,
@@ -154,7 +163,7 @@ impl LineFile {
         let (result, with_heights) = source.reprojected(&asked).map_err(fail)?;
         let mut points = self.points();
         let used =
-            transform(source, &result, (with_heights, false), &mut [&mut points]).map_err(fail)?;
+            transform(source, &result, with_heights, false, &mut [&mut points]).map_err(fail)?;
         self.set_points(points);
         self.crs = Some(result);
         Ok(used)
@@ -170,7 +179,8 @@ impl LineFile {
     }
 }
 
-/// Moves the lines' x and y into `target`, if both CRSs are known and they differ.
+/// Reprojects the x and y of the lines in `file` to `target`, if both CRSs are known, they differ,
+/// and neither is a local grid.
 pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
     let Some((source, target)) = file.crs.clone().zip(target).filter(|_| !file.lines.is_empty())
     else {
@@ -181,16 +191,16 @@ pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Obser
             format!("its heights are used as they are, though it is in {source}, not {target}");
         observer.warn_of(&file.name, problem);
     }
-    // A local grid has no place on the globe to go by.
+    // A local grid has no place on the globe, so it cannot be reprojected.
     if [source.kind(), target.kind()].contains(&Kind::Local) {
         return Ok(());
     }
     let mut points = Vec::new();
     let mut attempt = |may_be_rough| {
         points = file.points();
-        transform(&source, target, (false, may_be_rough), &mut [&mut points])
+        transform(&source, target, false, may_be_rough, &mut [&mut points])
     };
-    // The user has not asked for this, so a grid that is missing does not stop it.
+    // The user has not asked for this reprojection, so a missing grid is only a warning.
     let (used, problem) = match attempt(false) {
         Ok(used) => (used, None),
         Err(problem) => (attempt(true).map_err(|it| Error::input(&file.name, it))?, Some(problem)),

@@ -5,7 +5,8 @@ use tin_mesh::Point;
 use super::batch::Place;
 use crate::report::words::exact;
 
-/// The headings that may name a point or a feature, the likeliest first, in lower case and without punctuation.
+/// The headings that may name a point or a feature, the likeliest first, in lower case and without
+/// punctuation.
 pub const NAMES: [&str; 19] = [
     "name",
     "label",
@@ -37,15 +38,16 @@ pub struct Rows {
 }
 
 pub struct Row {
-    /// With NaN for what is blank or not there.
+    /// The row's x, y and z, with NaN for a coordinate that is blank or absent.
     pub point: Point,
     pub place: Place,
-    /// No more than there are headings.
+    /// The text of the row's cells. There are no more cells than the table has headings.
     pub cells: Vec<String>,
 }
 
 impl Rows {
-    /// For a file whose coordinates are not among its columns.
+    /// Appends columns for x and y, and for z if any row has a height. It is meant for a file whose
+    /// coordinates are not among its columns.
     pub fn with_coordinates(mut self) -> Self {
         let count = if self.rows.iter().all(|row| row.point[2].is_nan()) { 2 } else { 3 };
         for row in &mut self.rows {
@@ -59,7 +61,7 @@ impl Rows {
         self
     }
 
-    /// With a number after it, if there is one such already.
+    /// Appends `heading`, with a suffix such as `_2` if the table has that heading already.
     pub fn add_heading(&mut self, heading: &str) {
         let mut choices = [heading.to_owned()]
             .into_iter()
@@ -69,7 +71,8 @@ impl Rows {
         self.headings.extend(free);
     }
 
-    /// What each row is called: by its cell that is likeliest to say so, or else by its place.
+    /// Returns a function that names a row: by its cell in the column that is likeliest to hold
+    /// names, or else by its place in the file.
     pub fn namer(&self) -> impl Fn(&Row) -> String + use<> {
         let plain: Vec<String> = self
             .headings

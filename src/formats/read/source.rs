@@ -13,51 +13,52 @@ use crate::error::Result;
 use crate::options::Declaration;
 use crate::system::observer::Observer;
 
-/// Takes each batch of a file.
+/// A function that takes each batch of a file.
 pub type Sink<'a> = dyn FnMut(Batch) -> Result<()> + 'a;
 
 /// An open file of points. To go through it again, open it again.
 pub trait Source {
-    /// The format, in words.
+    /// Returns the name of the file's format, for people to read.
     fn format(&self) -> String;
 
     fn crs(&self) -> Stated;
 
-    /// Whether it is known to have no points before it is read.
+    /// Tells whether the file is known to have no points before it is read.
     fn is_empty(&self) -> bool {
         false
     }
 
-    /// Whether its points have classes and returns.
+    /// Tells whether the file's points have classes and return numbers.
     fn has_returns(&self) -> bool {
         false
     }
 
-    /// The number of its points, if it can be read in shares.
+    /// Returns the number of the file's points if it can be read in shares, or else 0.
     fn divisible_points(&self) -> u64 {
         0
     }
 
-    /// Where it says that its points are, in pieces that can be read alone. Empty if it does not say.
+    /// Returns what the file states about where its points are, with one claim for each piece that
+    /// can be read alone. The list is empty if the file states nothing.
     fn claims(&self) -> Vec<Claim> {
         Vec::new()
     }
 
-    /// Says which part of the file [`read`](Self::read) is to give. Only a format that makes several
-    /// claims, or whose points are divisible, has to heed it.
+    /// Says which part of the file [`read`](Self::read) is to give. Only a format that makes
+    /// several claims, or whose points are divisible, has to heed it.
     fn select(&mut self, _selection: Selection) {}
 
-    /// The options of reading, besides the filter, that it makes use of.
+    /// Lists the options of reading, besides the filter, that this file makes use of.
     fn takes(&self, _plan: &ReadPlan) -> &'static [Declaration] {
         &[]
     }
 
-    /// What is on each layer, if it is a drawing.
+    /// Lists what is on each layer of a drawing. The list is empty for other files.
     fn layers(&self, _plan: &ReadPlan) -> Result<Vec<LayerInfo>> {
         Ok(Vec::new())
     }
 
-    /// Gives the sink filtered, finite points in file order.
+    /// Gives `sink` the finite points that pass the filter of `plan`, in batches and in file order.
     fn read(
         self: Box<Self>,
         plan: &ReadPlan,
@@ -65,9 +66,10 @@ pub trait Source {
         sink: &mut Sink,
     ) -> Result<()>;
 
-    /// Its points in file order, with whatever else it says of each.
+    /// Reads the points in file order as a table, with whatever else the file says of each.
     fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
-        let (mut plan, mut table) = (plan.clone(), Rows::default());
+        let mut plan = plan.clone();
+        let mut table = Rows::default();
         plan.sought = Some(Bounds::PLANE);
         self.read(&plan, observer, &mut |batch| {
             for (point, place) in batch.sought {
@@ -92,7 +94,7 @@ pub trait Source {
 /// The part of a file that one pass reads. By default that is all of it.
 #[derive(Default)]
 pub struct Selection {
-    /// For each of the file's claims, whether its points are read. If it is empty, all are.
+    /// Whether to read the points of each of the file's claims. An empty list means all of them.
     pub claims: Vec<bool>,
     pub share: FileShare,
     /// The file's records, if an earlier pass has decoded them and kept them.
@@ -105,7 +107,7 @@ pub type Decoded = Arc<[Vec<u8>]>;
 /// One of the equal parts into which a cluster divides a file. By default it is the whole file.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct FileShare {
-    /// Its place among the shares, from 0.
+    /// The index of this share among the file's shares, from 0.
     pub number: usize,
     /// The number of shares in the file.
     pub count: usize,
@@ -117,17 +119,18 @@ impl Default for FileShare {
     }
 }
 
-/// What a header says of a file, or of a piece of one.
+/// The extent and the number of points that a header states for a file, or for a piece of one.
 #[derive(Clone, Copy)]
 pub struct Claim {
-    /// Finite.
+    /// The box that is said to hold the points. It is finite.
     pub bounds: Bounds,
-    /// For a raster, its cells.
+    /// The number of points, or of cells for a raster.
     pub points: u64,
 }
 
 impl Claim {
-    /// `None` unless the box is finite and has an extent. It is widened by `slack`, for rounding.
+    /// Makes a claim of `points` points in the given box, widened by `slack` in x and y to allow
+    /// for rounding. Returns `None` if the box is not finite, is inverted or is a single point.
     pub fn new(Bounds { min, max }: Bounds, slack: [f64; 2], points: u64) -> Option<Self> {
         let bounds = Bounds {
             min: [0, 1].map(|axis| min[axis] - slack[axis].abs()),
@@ -143,16 +146,16 @@ impl Claim {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LayerInfo {
-    /// Its name.
+    /// The name of the layer or surface.
     pub name: String,
-    /// Its points and block references.
+    /// The number of points and block references.
     pub points: u64,
-    /// Its lines, curves and outlines.
+    /// The number of lines, curves and outlines.
     pub lines: u64,
-    /// Its faces, as triangles.
+    /// The number of triangles that the layer's faces make.
     pub triangles: u64,
-    /// Its texts, dimensions and the like, which give no points.
+    /// The number of texts, dimensions and the like, which give no points.
     pub annotations: u64,
-    /// The lowest and the highest, if it has more than annotation.
+    /// The lowest and the highest height, or `None` if nothing on the layer gives a point.
     pub heights: Option<[f64; 2]>,
 }

@@ -11,18 +11,19 @@ use crate::message::{Message, message};
 /// The fields that may hold one file's heights.
 #[derive(Default)]
 pub struct ZFields<'a> {
-    /// The first that it has is used.
+    /// The names of the fields to try. The first that the file has is used.
     pub names: Vec<&'a str>,
-    /// Whether it must have one, since they are not meant for other files.
+    /// Whether the file must have one of `names`, since they are not meant for other files.
     pub is_required: bool,
-    /// Whether it was named together with this file.
+    /// Whether the field was given for this very file, as `FILE=NAME`.
     pub is_its_own: bool,
-    /// Whether there are several, all meant for the points.
+    /// Whether the user gave several names, all meant for the files of points.
     is_a_list: bool,
 }
 
 impl ZFields<'_> {
-    /// The warning for a file that has none of them, and is read all the same.
+    /// Returns the warning for a file that has none of the fields and is read all the same. There
+    /// is a warning only if the user listed several fields for the points.
     pub fn unused(&self) -> Option<String> {
         let list = self.names.last().filter(|_| self.is_a_list)?;
         Some(format!(
@@ -30,7 +31,8 @@ impl ZFields<'_> {
         ))
     }
 
-    /// The problem of a file that has none of them, but these.
+    /// Returns the error message for a file that has none of the fields asked for. `fields` lists
+    /// those that it does have.
     pub fn lacking(&self, fields: &str) -> Message {
         let problem = format!("has no field {}; ", self.names[0]);
         match fields.is_empty() {
@@ -41,7 +43,8 @@ impl ZFields<'_> {
 }
 
 impl ReadPlan {
-    /// `z_field` is a list of `NAME` and `FILE=NAME`, or one name that has a comma or a sign in it.
+    /// Returns the fields that may hold the heights of the input `name`. The option `z_field` is a
+    /// list of `NAME` and `FILE=NAME`, or a single name that has a comma in it.
     pub(crate) fn z_fields(&self, name: &Path) -> ZFields<'_> {
         let Some(list) = self.z_field.as_deref() else { return ZFields::default() };
         let items = || list.split(',').map(str::trim);
@@ -84,7 +87,8 @@ impl ReadOptions {
     }
 }
 
-/// Whether the user may mean an input by this name. An archive and its data go by either name.
+/// Tells whether `file`, as the user typed it, may mean `input`. A zip archive and its data file
+/// each go by either name.
 fn is_named(input: &Path, file: &str) -> bool {
     let layers = file_and_layer(input).1.zip(file_and_layer(file.as_ref()).1);
     if layers.is_some_and(|(a, b)| !a.eq_ignore_ascii_case(b)) {

@@ -39,7 +39,8 @@ impl FolderOptions {
     }
 }
 
-/// The inputs with each folder, wildcard or archive of tiles replaced by its point files, in order of name.
+/// Returns `inputs` with each folder, wildcard or archive of tiles replaced by its point files, in
+/// order of name.
 pub fn expand(
     inputs: &[PathBuf],
     recursive: bool,
@@ -55,8 +56,8 @@ pub fn expand(
     Ok(files.collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// The files that a name with `*` or `?` stands for, since no shell does that on Windows or for Python.
-/// Any other name stands for itself.
+/// Returns the files that `input` matches if its name has `*` or `?`, since no shell expands those
+/// on Windows or for Python. Any other name is returned as it is.
 fn matching(input: &Path) -> Result<Vec<PathBuf>> {
     let name =
         input.file_name().and_then(|name| name.to_str()).filter(|it| it.contains(['*', '?']));
@@ -79,7 +80,7 @@ fn matching(input: &Path) -> Result<Vec<PathBuf>> {
     }
 }
 
-/// The tiles in a zip archive. Any other file stands for itself.
+/// Returns the tiles in `file` if it is a zip archive of tiles, or else `file` itself.
 fn tiles_in(file: &Path) -> Result<Vec<PathBuf>> {
     let mut members =
         if extension(file) == "zip" && file.is_file() { data_in(file)? } else { Vec::new() };
@@ -90,7 +91,8 @@ fn tiles_in(file: &Path) -> Result<Vec<PathBuf>> {
     Ok(if members.is_empty() { vec![file.to_owned()] } else { members })
 }
 
-/// That of an archive's contents.
+/// Returns the `Format::rank_in_folders` of the file at `path`, where lower is likelier to be the
+/// data. A zip archive has the lowest rank of its data files.
 fn rank(path: &Path) -> Option<u8> {
     match extension(path).as_str() {
         "zip" if path.is_file() => {
@@ -104,7 +106,9 @@ fn is_packed(path: &Path) -> bool {
     matches!(extension(path).as_str(), "gz" | "zip")
 }
 
-/// The files of the likeliest kind. Beside unpacked data, an archive of another kind is a backup.
+/// Returns those of `files` that are of the likeliest kind, with zip archives replaced by their
+/// tiles. Beside unpacked data, an archive of another kind is taken for a backup. A packed tile
+/// that has an unpacked copy is left out.
 fn likeliest(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     let is_data =
         |file: &&PathBuf| !is_packed(file) && !matches!(extension(file).as_str(), "txt" | "shp");
@@ -136,7 +140,7 @@ fn likeliest(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     Ok(tiles)
 }
 
-/// The files and the folders in a folder, but for hidden ones.
+/// Lists the files and the subfolders in `folder`, in order of name, except for hidden ones.
 fn entries(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
     let entries = folder.read_dir().and_then(|entries| entries.collect::<Result<Vec<_>, _>>());
     let entries = entries.map_err(|error| Error::reading(folder, &error))?;
@@ -185,6 +189,8 @@ fn point_files(folder: &Path, recursive: bool, observer: &dyn Observer) -> Resul
             });
         return Err(Error::input(folder, problem));
     }
-    advice.into_iter().for_each(|advice| observer.warn_of(folder, advice));
+    if let Some(advice) = advice {
+        observer.warn_of(folder, advice);
+    }
     Ok(files)
 }

@@ -20,16 +20,17 @@ use crate::formats::{dxf, gpkg, landxml, obj, ply, spreadsheet};
 use crate::system::files::{crs_file, extension, size};
 use crate::system::observer::Observer;
 
-/// The path that stands for standard input, which can be opened only once.
+/// Tells whether `path` is `-`, which stands for standard input and can be opened only once.
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Opens the input `name`, so that it gives its points in the target CRS of `plan` if there is one.
 pub fn open(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     let source = open_as_it_is(name, plan)?;
     if file_and_layer(name).1.is_some() && source.takes(plan).iter().all(|it| it.name != LAYER.name)
     {
-        // In an archive it may have named the file.
+        // In the name of a zip archive, the layer may have chosen a member and not a layer.
         let input = Input::of(name, None)?;
         if let Some(layer) = &input.layer {
             return Err(
@@ -43,7 +44,8 @@ pub fn open(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     }
 }
 
-/// Tells formats by their content where that is sure, and else by their extension. GDAL gets the rest.
+/// Opens the input `name` without reprojection. Its format is told by its content where that is
+/// certain, and else by its extension. Any other file goes to GDAL.
 fn open_as_it_is(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     if is_standard_input(name) {
         return Ok(Box::new(TextFile::new(name, std::io::stdin(), Stated::default(), plan)?));
@@ -82,7 +84,8 @@ fn open_as_it_is(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     }
 }
 
-/// `None` if it is of another kind.
+/// Opens `input`, whose first bytes are `start`, if it is DXF, OBJ or LandXML. Fails for DWG and
+/// for archives that cannot be unpacked, and returns `None` for any other file.
 fn as_drawing(input: &Input, start: &[u8]) -> Result<Option<DrawingFile>> {
     let format = match (start, input.extension().as_str()) {
         ([], _) => return Ok(None),
@@ -105,13 +108,13 @@ fn as_drawing(input: &Input, start: &[u8]) -> Result<Option<DrawingFile>> {
     DrawingFile::open(input.clone(), format).map(Some)
 }
 
-/// Whether an input may have named fields, going by its name.
+/// Tells from its extension whether the input at `path` may have named fields.
 pub fn has_fields(path: &Path) -> bool {
     !matches!(extension(path).as_str(), "las" | "laz")
 }
 
-/// The lines and rings of `FILE` or `FILE:LAYER`. Their heights come from the first of `z_fields` that
-/// the layer has, and else from the geometry.
+/// Reads the lines and rings of `name`, which is `FILE` or `FILE:LAYER`. Their heights come from
+/// the first of `z_fields` that the layer has, and else from the geometry.
 pub fn read_lines(
     name: &Path,
     purpose: LineUse,
@@ -126,12 +129,13 @@ pub fn read_lines(
     }
 }
 
-/// Whether a `.prj` beside it would mean nothing to it.
+/// Tells whether the format of `input` stores its own CRS, so that a `.prj` beside it is ignored.
 pub fn has_own_crs(input: &Path) -> bool {
     Format::of(input).is_some_and(|format| format.has_own_crs)
 }
 
-/// The files that hold some inputs, and the `.prj` beside each of those whose format relies on one.
+/// Lists the files on disk that hold `inputs`, and the `.prj` beside each file whose format relies
+/// on one.
 pub fn with_crs_files<'a>(inputs: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
     let beside = |input: &Path| {
         let input = unpacked_name(input);
@@ -153,8 +157,8 @@ const SIDE_FILES: [&str; 14] = [
     "csvt",
 ];
 
-/// Lists what exists of the files whose contents decide what is read from `input`: the file that
-/// holds it, and those that belong to that.
+/// Lists the files whose contents decide what is read from `input`: the file that holds it, and
+/// those of its companion files that exist.
 pub fn files_behind(input: &Path) -> Vec<PathBuf> {
     let file = stored_file(input);
     // Some data sets are folders.
@@ -180,7 +184,7 @@ pub fn files_behind(input: &Path) -> Vec<PathBuf> {
     files
 }
 
-/// What a build without GDAL says instead.
+/// Stand-ins for GDAL's readers in a build without GDAL, which fail with a message that says so.
 #[cfg(not(feature = "gdal"))]
 mod through_gdal {
     use crate::error::Error;

@@ -13,12 +13,12 @@ use crate::options::Declaration;
 use crate::system::files::extension;
 
 pub type WriteMesh = fn(&Destination, Parts, &Path) -> io::Result<()>;
-/// Returns the number of cells that have a height.
+/// A function that writes a raster, and returns the number of cells that have a height.
 pub type WriteRaster = fn(&Destination, RasterLayer, &Path) -> io::Result<u64>;
 pub type WriteFeatures = fn(&Destination, FeatureLayer, &Path) -> io::Result<()>;
 pub type WritePoints = fn(&PointSet, &mut File) -> io::Result<()>;
 
-/// A function of the `gdal` module, in a build that has that.
+/// Expands to `Some` of a function of the `gdal` module, or to `None` in a build without GDAL.
 macro_rules! through_gdal {
     ($function:ident) => {{
         #[cfg(feature = "gdal")]
@@ -74,20 +74,22 @@ const FORMATS: &[Format] = &[
 #[derive(Clone, Copy)]
 pub struct Format {
     pub extension: &'static str,
-    /// Whether it is read as a table of text.
+    /// Whether files of this format are read as tables of text.
     pub is_text: bool,
-    /// Whether it never has its CRS in a `.prj` beside it.
+    /// Whether the format never has its CRS in a `.prj` beside the file.
     pub has_own_crs: bool,
-    /// A folder stands for its files of the lowest rank, since tiles come with notes and previews.
+    /// The format's rank when a folder is searched, or `None` if it is not looked for. A folder
+    /// stands for its files of the lowest rank, since tiles come with notes and previews.
     pub rank_in_folders: Option<u8>,
     write_points: Option<WritePoints>,
-    /// Its writer, if this build has that, and the one mesh option that it has a use for.
+    /// The format's mesh writer, if this build has it, and the one mesh option that the writer
+    /// uses. `None` if the format cannot hold a mesh.
     mesh: Option<(Option<WriteMesh>, Option<Declaration>)>,
     /// GDAL's driver for features.
     features: Option<&'static str>,
-    /// GDAL's driver for rasters, and a raster's companions.
+    /// GDAL's driver for rasters, and the extensions of a raster's companion files.
     raster: Option<(&'static str, &'static [&'static str])>,
-    /// The companions of a mesh or of features.
+    /// The extensions of the companion files of a mesh or of features.
     companions: &'static [&'static str],
 }
 
@@ -97,8 +99,8 @@ pub struct Writer<F> {
     pub write: F,
     /// GDAL's name for the format, where it has one.
     pub driver: &'static str,
-    /// The extensions of the other files that belong to one of this format. They include the indexes
-    /// and statistics that other programs add, which must not outlive the data.
+    /// The extensions of the other files that belong to a file of this format. They include the
+    /// indexes and statistics that other programs add, which must not outlive the data.
     pub companions: &'static [&'static str],
 }
 
@@ -149,7 +151,7 @@ impl Format {
         Self { companions, ..self }
     }
 
-    /// The format that a path's extension names.
+    /// Returns the format that the extension of `path` names.
     pub fn of(path: &Path) -> Option<&'static Self> {
         Self::with_extension(&extension(path))
     }
@@ -170,13 +172,14 @@ impl Format {
         self.mesh.is_some() && self.extension != "glb"
     }
 
-    /// The extensions of some formats, for a message.
+    /// Lists the extensions of the formats that `is_wanted` accepts, for a message.
     pub fn list(is_wanted: impl Fn(&Self) -> bool) -> String {
         let wanted = FORMATS.iter().filter(|format| is_wanted(format));
         wanted.map(|format| format!(".{}", format.extension)).collect::<Vec<_>>().join(", ")
     }
 
-    /// What the path's format has for one kind of data, or else the formats that can hold that.
+    /// Returns what `get` finds in the format of `path`. If it finds nothing, the error lists the
+    /// extensions that `kind`, such as "a mesh", may have.
     fn require<T>(path: &Path, kind: &str, get: impl Fn(&Self) -> Option<T>) -> Result<T> {
         Self::of(path).and_then(&get).ok_or_else(|| {
             let known = Self::list(|format| get(format).is_some());
@@ -188,7 +191,8 @@ impl Format {
         Self::require(path, "a file of points", |format| format.write_points)
     }
 
-    /// It also refuses options that the format has no use for.
+    /// Returns the mesh writer for the format of `path`. Refuses any of `options` that the format
+    /// has no use for.
     pub fn mesh_writer(path: &Path, options: &MeshOptions) -> Result<Writer<WriteMesh>> {
         let (format, (write, _)) = Self::require(path, "a mesh", |&it| Some((it, it.mesh?)))?;
         let writer = Writer::new(path, write, format.features.unwrap_or(""), format.companions)?;

@@ -1,4 +1,4 @@
-//! Which column holds which coordinate: by the names in the header.
+//! Finds which column holds which coordinate from the names in the header.
 
 use crate::formats::read::column_order::{Roles, trimmed};
 
@@ -53,7 +53,8 @@ const NAMES: [&[&str]; 3] = [
     ],
 ];
 
-/// A heading in lower case, without its unit, punctuation, or filler as in `POINT_X` and `X coord`.
+/// Returns `heading` in lower case, without its unit, punctuation, or filler as in `POINT_X` and `X
+/// coord`.
 fn plain(heading: &str) -> String {
     let heading = heading.to_lowercase();
     let before_unit = heading.split(['(', '[']).next().unwrap_or_default();
@@ -67,8 +68,9 @@ pub fn names_an_axis(heading: &str) -> bool {
     NAMES.iter().any(|names| names.contains(&plain(heading).as_str()))
 }
 
-/// The roles that the headings give, or what is missing. `height` overrides the names for z. A column
-/// that is empty gives way to one with a less usual name.
+/// Returns the axis that each column holds according to `headings`, or what is wrong with them.
+/// `height` names the column of z in place of the usual names. A column for which `is_filled` is
+/// false gives way to one with a less usual name.
 pub fn by_headings(
     headings: &[String],
     height: Option<&str>,
@@ -97,7 +99,10 @@ pub fn by_headings(
                 return Err(format!("has two columns named {}", headings[column]));
             }
             Some(column) if roles[column].is_some() => {
-                return Err(format!("has {} as x or y", headings[column]));
+                return Err(format!(
+                    "has {} as x or y, so that column cannot be the height too",
+                    headings[column]
+                ));
             }
             Some(column) => roles[column] = Some(axis),
             None if axis < 2 => return Err(format!("names no column for {}", ["x", "y"][axis])),

@@ -27,8 +27,9 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    /// The dialect in which the lines hold the most numbers, of those in which most lines hold two
-    /// side by side. A tie goes to the earlier separator.
+    /// Returns the dialect of `lines`. It prefers a separator with which most lines hold two
+    /// numbers side by side, then `;`, tab or `|` over commas and blanks, then the most such lines,
+    /// and then the most numbers. A tie goes to the earlier of `SEPARATORS`.
     pub fn detect(lines: &[&[u8]]) -> Result<Self, String> {
         let score = |&separator: &Separator| {
             let spellings = [b'.', b','].map(|decimal| Self { separator, decimal });
@@ -44,7 +45,8 @@ impl Dialect {
             let (rows, numbers) = rows.fold((0, 0), |(rows, sum), row| {
                 (rows + 1, sum + row.iter().filter(|&&n| n).count())
             });
-            // Decimal commas split into more numbers than there are, so only blanks must outdo commas.
+            // Splitting at decimal commas yields more numbers than there are, so commas compete by
+            // their counts only with blanks.
             (
                 2 * rows > lines.len(),
                 separator != Separator::Byte(b',') && separator != Separator::Blanks && rows > 0,
@@ -56,15 +58,19 @@ impl Dialect {
         Self::with_decimal_mark(separator, lines)
     }
 
-    /// The mark that some number proves. If none does, as with `1,234`, it is the only one there is.
+    /// Returns the dialect with `separator` and the decimal mark that most numbers in `lines`
+    /// prove. If no number proves one, as `1,234` does not, the mark that occurs is taken as
+    /// decimal. It is an error if both marks occur then.
     fn with_decimal_mark(separator: Separator, lines: &[&[u8]]) -> Result<Self, String> {
         let [point, comma] = [b'.', b','].map(|decimal| Self { separator, decimal });
-        let (mut proofs, mut seen) = ([0; 2], [None; 2]);
+        let mut proofs = [0; 2];
+        let mut seen = [None; 2];
         let has_mark = |field: &&[u8]| {
             field.iter().any(|byte| b".,".contains(byte))
                 && point.number(field).or(comma.number(field)).is_some()
         };
-        // What precedes three such numbers may be a point number like 12.1, which proves nothing.
+        // A field before three numbers with marks may be a point number like 12.1, which proves
+        // nothing.
         let telling = |line| {
             let has_name = point.fields(line).skip(1).filter(has_mark).count() >= 3;
             point.fields(line).skip(usize::from(has_name))
@@ -92,7 +98,7 @@ impl Dialect {
         }
     }
 
-    /// The fields, without their quotes or the blanks round them.
+    /// Splits `line` into its fields, without their quotes or the blanks round them.
     #[inline]
     pub fn fields(self, line: &[u8]) -> impl Iterator<Item = &[u8]> {
         let mut rest = Some(line);
@@ -123,7 +129,7 @@ impl Dialect {
         })
     }
 
-    /// Whether the last field opens a quote and does not close it.
+    /// Tells whether the last field of `line` opens a quote and does not close it.
     #[inline]
     pub fn leaves_quote_open(self, line: &[u8]) -> bool {
         memchr::memchr_iter(b'"', line).count() % 2 == 1
@@ -139,11 +145,13 @@ impl Dialect {
         plain.or_else(|| self.respelled(field))
     }
 
-    /// A number with a decimal comma, thousands separators, a typeset minus or no-break spaces.
+    /// Parses a number that may have a decimal comma, thousands separators, a typeset minus or
+    /// no-break spaces.
     fn respelled(self, field: &[u8]) -> Option<f64> {
         let mut spelled = [0; 64];
         let mut length = 0;
-        // The digits since the last separator of thousands, or since the start, until the integer ends.
+        // The digits since the last separator of thousands, or since the start, until the integer
+        // ends.
         let (mut digits, mut is_grouped, mut in_integer) = (0, false, true);
         let mut rest = field;
         while !rest.is_empty() {
@@ -182,7 +190,7 @@ impl Dialect {
     }
 }
 
-/// A number whose only oddity is a decimal comma, which is the common case.
+/// Parses a number whose only oddity is a decimal comma. This is the fast path for the common case.
 #[inline]
 fn with_comma(field: &[u8]) -> Option<f64> {
     let mut spelled = [0; 32];
@@ -194,7 +202,8 @@ fn with_comma(field: &[u8]) -> Option<f64> {
     fast_float2::parse(spelled).ok()
 }
 
-/// The length of a quoted string, in which two quotes stand for one; 0 if it does not end.
+/// Returns the length, with its quotes, of the quoted string at the start of `text`, or 0 if the
+/// string does not end. Within it, two quotes stand for one.
 fn quoted_length(text: &[u8]) -> usize {
     let mut length = 0;
     while text.get(length) == Some(&b'"') {

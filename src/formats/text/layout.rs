@@ -19,34 +19,35 @@ pub struct Layout {
     pub roles: Roles,
     /// The columns that hold a point's code or description.
     pub descriptions: Vec<usize>,
-    /// No one has said that there is no height, so a third number would be one lost.
+    /// Whether the table was guessed to have only x and y, without a header or the user's word. A
+    /// third number in a row is then an error, since it may be a height that would be lost.
     pub is_two_columns: bool,
-    /// The lines before the first row.
+    /// The number of lines before the first row.
     pub preamble: u64,
-    /// What a count line promises.
+    /// The number of points that a count line before the rows promises.
     pub count: Option<u64>,
-    /// The metres in the unit that the heading of z states.
+    /// The length in metres of the unit that the heading of z states.
     pub height_unit: Option<f64>,
-    /// The heading of another column that seems to hold heights.
+    /// The heading of a column, other than those of x, y and z, that seems to hold heights.
     pub other_heights: Option<String>,
     pub headings: Vec<String>,
     header: Option<Vec<u8>>,
 }
 
-/// A line that is just a whole number.
+/// Parses `line` as a single whole number, such as a count of points.
 pub fn count(line: &[u8]) -> Option<u64> {
     str::from_utf8(line).ok()?.trim_matches([' ', '\t', ',', ';', '"']).parse().ok()
 }
 
 impl Layout {
-    /// `None` if these lines hold no row.
+    /// Works out a table's layout from `head`, its first lines. Returns `None` if they hold no row.
     pub fn detect(
         head: &[&[u8]],
         plan: &ReadPlan,
         z_fields: &ZFields,
         warn: &dyn Fn(&str),
     ) -> Result<Option<Self>, Message> {
-        let Some(Start { dialect, header, first, rows }) = Start::of(head, warn)? else {
+        let Some(TableStart { dialect, header, first, rows }) = TableStart::of(head, warn)? else {
             return Ok(None);
         };
         let is_headed = |name: &&str| {
@@ -56,8 +57,11 @@ impl Layout {
         let mut names = z_fields.names.iter().copied();
         let z_field =
             names.clone().find(is_headed).or(names.next().filter(|_| z_fields.is_required));
-        if z_field.is_none() && plan.columns.is_none() {
-            z_fields.unused().iter().for_each(|problem| warn(problem));
+        if z_field.is_none()
+            && plan.columns.is_none()
+            && let Some(problem) = z_fields.unused()
+        {
+            warn(&problem);
         }
         let needs_z = plan.purpose != Purpose::Positions;
         let roles = match (&plan.columns, header) {
@@ -101,23 +105,25 @@ impl Layout {
         }))
     }
 
-    /// Files that were joined repeat their header.
+    /// Tells whether `line` repeats the header, as happens in files that were joined.
     pub fn is_header(&self, line: &[u8]) -> bool {
         self.header.as_deref() == Some(line)
     }
 }
 
 /// Where a table begins among its first lines.
-struct Start<'a> {
+struct TableStart<'a> {
     dialect: Dialect,
-    /// The numbers of those lines, from 0.
+    /// The index of the header among the first lines, if there is a header.
     header: Option<usize>,
+    /// The index of the first row among the first lines.
     first: usize,
     rows: Vec<&'a [u8]>,
 }
 
-impl<'a> Start<'a> {
-    /// `None` if these lines hold no row.
+impl<'a> TableStart<'a> {
+    /// Finds the header and the rows in `head`, a table's first lines. Returns `None` if they hold
+    /// no row.
     fn of(head: &[&'a [u8]], warn: &dyn Fn(&str)) -> Result<Option<Self>, Message> {
         let content: Vec<&[u8]> =
             head.iter().copied().filter(|line| !is_remark(line) && count(line).is_none()).collect();
@@ -138,7 +144,8 @@ impl<'a> Start<'a> {
             return Ok(None);
         }
         let header = head.iter().position(|line| numbers(line) < 2 && names_axes(line, dialect));
-        // Below a header every line must be a row. Without one, a title has fewer numbers than the rows.
+        // Below a header every line must be a row. Without one, a title has fewer numbers than the
+        // rows.
         let mut counts: Vec<usize> = content.iter().map(|line| numbers(line)).collect();
         counts.sort_unstable();
         let usual = counts.get(counts.len() / 2).copied().unwrap_or(0).clamp(2, 3);
@@ -177,7 +184,8 @@ impl<'a> Start<'a> {
                 shown(head[index])
             ));
         }
-        // A line of as many words as a row has fields is a header too, though its names are unknown.
+        // A line of as many words as a row has fields is a header too, though its names are
+        // unknown.
         let is_header = |index: &usize| {
             numbers(head[*index]) == 0
                 && dialect.separator != Separator::Blanks
@@ -188,6 +196,7 @@ impl<'a> Start<'a> {
     }
 }
 
+/// Returns the heading of a column that has no role and seems to hold heights other than 0.
 fn other_heights(
     headings: &[String],
     roles: &Roles,
@@ -206,7 +215,9 @@ fn other_heights(
     heights::likeliest(&others).or(others.iter().find(ends_in_z)).cloned()
 }
 
-/// Whether the last column of the header holds whole numbers, and most rows go on with bare digits.
+/// Tells whether the heights in column `last`, the header's last, seem to be cut at a decimal
+/// comma: commas separate the fields, no height has a decimal point, and most `rows` go on with
+/// bare digits.
 fn is_cut_at_a_comma(rows: &[&[u8]], dialect: Dialect, last: usize) -> bool {
     let has_a_point =
         |row: &&[u8]| dialect.fields(row).nth(last).is_some_and(|z| z.contains(&b'.'));
@@ -216,7 +227,7 @@ fn is_cut_at_a_comma(rows: &[&[u8]], dialect: Dialect, last: usize) -> bool {
         && 2 * rows.iter().filter(goes_on).count() > rows.len()
 }
 
-/// The fields of a line up to the last that is not empty.
+/// Counts the fields of `line` up to the last that is not empty.
 fn width(line: &[u8], dialect: Dialect) -> usize {
     dialect
         .fields(line)
@@ -226,7 +237,8 @@ fn width(line: &[u8], dialect: Dialect) -> usize {
         .map_or(0, |(index, _)| index + 1)
 }
 
-/// A header may be a comment. Between blanks, a unit in brackets is no column.
+/// Splits the header `line` into headings, after any comment mark. Where blanks separate the
+/// fields, a unit in brackets is not a heading of its own.
 fn headings(line: &[u8], dialect: Dialect) -> Vec<String> {
     let line = &line[line.iter().take_while(|byte| b"#/%! ".contains(byte)).count()..];
     let is_unit = |field: &&[u8]| {
@@ -239,6 +251,8 @@ fn headings(line: &[u8], dialect: Dialect) -> Vec<String> {
         .collect()
 }
 
+/// Returns the columns' roles according to `header`, and checks that `rows` agree with it. `height`
+/// is the heading of z, if the user gave one.
 fn from_header(
     header: &[u8],
     rows: &[&[u8]],
@@ -270,11 +284,13 @@ fn from_header(
         return Err(refuse("has more words than the rows have columns".into()));
     }
     if needs_z && !roles.contains(&Some(2)) && numbers(&rows[0]) > 2 {
-        return Err(refuse(message!["names no column for z, which ", Z_FIELD, " can do"]));
+        return Err(refuse(message!["names no column for z (choose one with ", Z_FIELD, ")"]));
     }
     Ok(roles)
 }
 
+/// Returns the roles for a table without a header: x, y and any z, in that order. Fails if the
+/// first column looks like point numbers, or if the user named a `height` column.
 fn from_rows(rows: &[&[u8]], dialect: Dialect, height: Option<&str>) -> Result<Roles, Message> {
     if let Some(name) = height {
         return Err(message![
@@ -308,8 +324,10 @@ fn from_rows(rows: &[&[u8]], dialect: Dialect, height: Option<&str>) -> Result<R
     Ok((0..if most(&|row| is_number(row, 2)) { 3 } else { 2 }).map(Some).collect())
 }
 
-/// Whole numbers that seldom repeat, beside a column that varies too: a grid's x or y would repeat.
-/// With only two columns after them, they must also count up, and those must have fractions.
+/// Tells whether the first column of `table` looks like point numbers: whole numbers or names that
+/// seldom repeat, beside a column that varies too. A grid's x or y would repeat. Unless the table
+/// `has_fourth` column of numbers, they must also count up, and the two columns after them must
+/// have fractions.
 fn starts_with_point_numbers(table: &[Vec<&[u8]>], has_fourth: bool) -> bool {
     let is_whole = |field: &&[u8]| field.iter().all(u8::is_ascii_digit);
     let column = |index: usize| table.iter().filter_map(move |row| row.get(index).copied());

@@ -5,17 +5,17 @@ use std::io::Read;
 use crate::message::Message;
 use crate::system::text::{decoded, decoder};
 
-/// Bytes read at a time, and the most that one line may have.
+/// The number of bytes that are read at a time, which is also the most that one line may have.
 const CHUNK: usize = 1 << 20;
-/// The lines that settle a file's layout.
+/// The number of lines at the start of a file that settle its layout.
 const HEAD: usize = 1000;
 
 pub struct Lines {
     source: Box<dyn Read>,
     buffer: Vec<u8>,
-    /// The buffer holds whole lines up to here.
+    /// The length of the part of `buffer` that holds whole lines.
     whole: usize,
-    /// The lines before the buffer.
+    /// The number of lines in the file before `buffer`.
     before: u64,
 }
 
@@ -57,12 +57,13 @@ impl Lines {
         Ok(())
     }
 
-    /// The first lines. They are still to be read.
+    /// Returns the first lines, up to `HEAD` of them, without consuming them.
     pub fn head(&self) -> impl Iterator<Item = &[u8]> {
         split(&self.buffer[..self.whole]).take(HEAD)
     }
 
-    /// Hands over the next lines with their numbers, from 1, and returns their size. `None` is the end.
+    /// Calls `take` with each line of the next chunk and its number, from 1. Returns the chunk's
+    /// size in bytes, or `None` at the end of the file.
     pub fn next_chunk(
         &mut self,
         mut take: impl FnMut(u64, &[u8]) -> Result<(), Message>,
@@ -81,7 +82,8 @@ fn unreadable(error: std::io::Error) -> String {
     format!("cannot be read: {error}")
 }
 
-/// Splits at LF, CR LF and CR. Joined files have a byte-order mark on a later line.
+/// Splits `text` into lines at LF, CR LF and CR. A byte-order mark is dropped from any line, since
+/// joined files have one on a later line.
 fn split(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let end =
@@ -92,7 +94,8 @@ fn split(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// A comment, or a row with nothing in it. DOS ends a file with byte 26.
+/// Tells whether `line` is a comment, or a row with nothing in it. Byte 26, with which DOS ends a
+/// file, counts as nothing.
 pub fn is_remark(line: &[u8]) -> bool {
     let text = line.trim_ascii_start();
     let text = text.strip_prefix(b"\"").unwrap_or(text);
@@ -101,7 +104,8 @@ pub fn is_remark(line: &[u8]) -> bool {
         || line.iter().all(|byte| b" \t,;|\"\x1a".contains(byte))
 }
 
-/// Such as `#DIV/0!`, `#NAME?` or `#N/A`, in any language, with a number after it.
+/// Tells whether `text` starts with a spreadsheet's error value, such as `#DIV/0!`, `#NAME?` or
+/// `#N/A` in any language, and has a number in a later cell.
 fn starts_with_spreadsheet_error(text: &[u8]) -> bool {
     let mut cells = text.split(|byte| b" \t,;|\"".contains(byte)).filter(|cell| !cell.is_empty());
     let is_error = match cells.next() {
@@ -112,7 +116,7 @@ fn starts_with_spreadsheet_error(text: &[u8]) -> bool {
     is_error && cells.any(|cell| fast_float2::parse::<f64, _>(cell).is_ok())
 }
 
-/// The start of a line, quoted for a message.
+/// Returns the first 80 characters of `line`, quoted for a message.
 pub fn shown(line: &[u8]) -> String {
     let text = decoded(line.trim_ascii());
     let start: String = text.chars().take(80).map(|c| if c == '\t' { ' ' } else { c }).collect();

@@ -1,7 +1,8 @@
 //! Tables of points, as people and programs save them.
 //!
 //! The start of the file settles its dialect and its columns. After that every row must fit, and
-//! one that does not is an error, unless the user asked to skip those. A row with a blank or NaN coordinate fits, and is counted.
+//! one that does not is an error, unless the user asked to skip those. A row with a blank or NaN
+//! coordinate fits, and is counted.
 
 mod columns;
 mod dialect;
@@ -37,7 +38,7 @@ pub struct TextFile {
     lines: Lines,
     crs: Stated,
     plan: ReadPlan,
-    /// The name of the spreadsheet's sheet that it was made from.
+    /// The name of the sheet, if the text was made from a spreadsheet.
     sheet: Option<String>,
 }
 
@@ -61,7 +62,8 @@ impl TextFile {
         Layout::detect(&head, &self.plan, &self.plan.z_fields(&self.path), warn)
     }
 
-    /// Whether this is no table but an Esri grid, which starts with keywords and their values.
+    /// Tells whether the file is an Esri grid, which starts with keywords and their values, and not
+    /// a table.
     pub fn is_esri_grid(&self) -> bool {
         let has = |keyword: &[u8]| {
             self.lines.head().take(6).any(|line| {
@@ -71,7 +73,9 @@ impl TextFile {
         has(b"ncols") && has(b"nrows")
     }
 
-    /// `seen` gets each row with its place, and without one each further line of a quoted cell.
+    /// Reads the whole table into `sink`, and returns its layout, or `None` if it has no rows.
+    /// `seen` is called with each row and its place, and with `None` and each further line of a
+    /// quoted cell.
     fn scan(
         mut self,
         plan: &ReadPlan,
@@ -93,7 +97,8 @@ impl TextFile {
         // A row may have been put out of use with a mark in front of its point number.
         let may_parse_remarks = layout.roles[0].is_none();
         let (mut promised, mut found) = (layout.count, 0);
-        let (mut cell, mut is_flat) = (QuotedCell::default(), true);
+        let mut cell = QuotedCell::default();
+        let mut is_flat = true;
         let reject = |bad: BadRows, batch: &mut Batch| match plan.skip_bad_rows {
             true => {
                 batch.count_bad_rows(bad.count, bad.first);
@@ -167,6 +172,7 @@ impl TextFile {
         Ok(Some(layout))
     }
 
+    /// Checks that only remarks follow the first `head` lines.
     fn expect_no_rows(mut self, head: usize) -> Result<()> {
         let check = |number: u64, line: &[u8]| match number <= head as u64 || is_remark(line) {
             true => Ok(()),
@@ -217,8 +223,9 @@ impl Source for TextFile {
     }
 
     fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
-        let (mut lines, mut counts, path) =
-            (Vec::<(Place, Vec<u8>)>::new(), ReadCounts::default(), self.path.clone());
+        let mut lines = Vec::<(Place, Vec<u8>)>::new();
+        let mut counts = ReadCounts::default();
+        let path = self.path.clone();
         let count = &mut |batch: Batch| {
             counts.add(&batch.counts);
             check_cancelled(observer)
@@ -226,9 +233,8 @@ impl Source for TextFile {
         let layout =
             self.scan(plan, observer, count, |place, line| match (place, lines.last_mut()) {
                 (Some(place), _) => lines.push((place, line.to_vec())),
-                (None, last) => {
-                    last.into_iter().for_each(|last| last.1.extend([b"\n", line].concat()))
-                }
+                (None, Some((_, row))) => row.extend([b"\n", line].concat()),
+                (None, None) => {}
             })?;
         counts.warn_of_bad_rows(&path, observer);
         Ok(layout.map(|layout| layout.rows(lines)).unwrap_or_default())
@@ -257,6 +263,8 @@ struct QuotedCell {
 }
 
 impl QuotedCell {
+    /// Takes `line` as a further line of the cell. Unless it closes the quote or is a remark, it is
+    /// counted as the possible bad row `row`.
     fn extend(&mut self, line: &[u8], row: BadRows) {
         if memchr::memchr_iter(b'"', line).count() % 2 == 1 {
             *self = Self::default();

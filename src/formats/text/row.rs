@@ -15,7 +15,8 @@ impl Layout {
         fields.filter(|it| self.descriptions.contains(&it.0)).map(|it| decoded(it.1)).collect()
     }
 
-    /// Whether a line has all its columns, and each coordinate is a number or says that there is none.
+    /// Tells whether `line` is a row with a missing coordinate: it has all its coordinates'
+    /// columns, at least one is empty or a word such as `NaN`, and the others are finite numbers.
     pub fn is_blank(&self, line: &[u8]) -> bool {
         let is_nothing = |field: &[u8]| {
             ["", "nan", "-nan", "na", "n/a", "null"]
@@ -25,18 +26,22 @@ impl Layout {
         let is_usable =
             |field| is_nothing(field) || self.dialect.number(field).is_some_and(f64::is_finite);
         let mut fields = self.dialect.fields(line);
-        let mut coordinates =
-            self.roles.iter().map(|role| (role, fields.next())).filter(|it| it.0.is_some());
-        let verdict = |any, (_, field): (_, Option<_>)| {
+        let mut coordinates = self
+            .roles
+            .iter()
+            .map(|role| (role, fields.next()))
+            .filter_map(|(role, field)| role.map(|_| field));
+        let verdict = |any, field: Option<_>| {
             field.filter(|&it| is_usable(it)).map(|it| any || is_nothing(it))
         };
         coordinates.try_fold(false, verdict) == Some(true)
     }
 
-    /// The point on a line, or what is wrong with it.
+    /// Parses the point on `line`, or says what is wrong with the line.
     #[inline]
     pub fn point(&self, line: &[u8]) -> Result<Point, String> {
-        let (mut point, mut fields) = ([0.0; 3], self.dialect.fields(line));
+        let mut point = [0.0; 3];
+        let mut fields = self.dialect.fields(line);
         for (column, role) in self.roles.iter().enumerate() {
             let (field, Some(axis)) = (fields.next(), *role) else { continue };
             point[axis] = match field.and_then(|field| self.dialect.number(field)) {
@@ -52,7 +57,8 @@ impl Layout {
         Ok(point)
     }
 
-    /// Lines that fit, with all their cells. Coordinates get a decimal point.
+    /// Turns `lines`, which fit the layout, into a table with all their cells. Coordinates are
+    /// respelled with a decimal point.
     pub fn rows(self, lines: Vec<(Place, Vec<u8>)>) -> Rows {
         let row = |(place, line): (Place, Vec<u8>)| {
             let mut point = [f64::NAN; 3];

@@ -13,7 +13,7 @@ pub fn write_csv(set: &PointSet, file: &mut File) -> io::Result<()> {
     write(set, file, "x,y,z\n", ',')
 }
 
-/// With the number of points on the first line.
+/// Writes the number of points on the first line, and then x, y and z with spaces between.
 pub fn write_counted(set: &PointSet, file: &mut File) -> io::Result<()> {
     write(set, file, &format!("{}\n", set.records.len()), ' ')
 }

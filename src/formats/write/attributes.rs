@@ -10,9 +10,11 @@ use crate::options::choices;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub enum Attribute {
-    /// Degrees from the horizontal on the ground, whatever the projection's scale and the unit of z.
+    /// The slope in degrees from the horizontal on the ground, whatever the projection's scale and
+    /// the unit of z.
     Slope,
-    /// The direction downhill on the ground, in degrees clockwise from grid north. Null on a level triangle.
+    /// The direction downhill on the ground, in degrees clockwise from grid north. Null on a level
+    /// triangle.
     Aspect,
     /// The area in plan, in the square of the unit of x and y.
     Area,
@@ -30,14 +32,14 @@ impl Attribute {
     }
 }
 
-/// Within a square of this many metres, the map is taken to be stretched alike.
+/// The side in metres of the squares within which the map's distortion is taken to be constant.
 const SQUARE: f64 = 1000.0;
 
 /// What the attributes need to know of a CRS.
 pub struct MapScale {
     globe: Option<Globe>,
     axes: [[i8; 2]; 2],
-    /// The side of a square, in the unit of x and y.
+    /// `SQUARE` in the unit of x and y.
     square: f64,
     height_scale: f64,
 }
@@ -57,21 +59,22 @@ impl MapScale {
     }
 }
 
-/// Gives the attributes of triangles. It is quickest if each is near the one before.
+/// Computes the attributes of triangles. It is quickest if each triangle is near the one before.
 pub struct Measurer<'a> {
     ground: &'a MapScale,
-    /// The middle of a square, and its frame.
+    /// The middle of the square that was used last, and the map's Jacobian there.
     last: Option<([f64; 2], Jacobian)>,
 }
 
 impl Measurer<'_> {
-    /// The value for a counter-clockwise triangle, or NaN where it has none.
+    /// Returns `attribute` for the triangle with the counter-clockwise `corners`, or NaN for the
+    /// aspect of a level triangle.
     pub fn value(&mut self, attribute: Attribute, corners: [Point; 3]) -> f64 {
         let [x, y, up] = normal(corners, self.ground.height_scale);
         if attribute == Attribute::Area {
             return up / 2.0;
         }
-        // A gradient goes over to the ground by the frame's inverse, transposed.
+        // The inverse transpose of the Jacobian turns a gradient on the map into one on the ground.
         let [[a, b], [c, d]] = self.frame(corners);
         let [east, north] = [d * x - c * y, a * y - b * x].map(|part| part / (a * d - b * c));
         match attribute {
@@ -81,9 +84,11 @@ impl Measurer<'_> {
         }
     }
 
+    /// Returns the Jacobian from the map to the ground in the square that holds the middle of the
+    /// box round `corners`.
     fn frame(&mut self, corners: [Point; 3]) -> Jacobian {
-        let (MapScale { globe, axes, square, .. }, Bounds { min, max }) =
-            (self.ground, Bounds::of(&corners));
+        let MapScale { globe, axes, square, .. } = self.ground;
+        let Bounds { min, max } = Bounds::of(&corners);
         let middle = [0, 1].map(|i| ((min[i].midpoint(max[i]) / square).floor() + 0.5) * square);
         match self.last {
             Some((at, frame)) if at == middle => frame,

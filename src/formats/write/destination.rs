@@ -23,7 +23,8 @@ options! {
     pub struct MeshOptions {
         /// Values to write with each triangle.
         attributes: Vec<Attribute> = ATTRIBUTES("LIST").requires("output");
-        /// Subtract this point from the coordinates in .obj and .glb, for programs with 32-bit numbers.
+        /// Subtract this point from the coordinates in .obj and .glb, for programs with 32-bit
+        /// numbers.
         origin: Option<[f64; 3]> = ORIGIN("X,Y,Z").requires("output").not_on_cluster() where finite;
     }
 }
@@ -41,16 +42,16 @@ impl MeshOptions {
     }
 }
 
-/// Triangles between two reports of progress.
+/// The number of triangles between two reports of progress.
 pub const STEP: usize = 4096;
 
 /// A mesh that can be gone through once.
 pub enum Parts<'a> {
     Whole(&'a Mesh),
     Streamed {
-        /// Builds the mesh, and gives a sink each part.
+        /// Builds the mesh, and gives each part to the sink that it is called with.
         feed: &'a mut dyn FnMut(&mut PartSink<io::Error>) -> io::Result<()>,
-        /// A box that will hold it.
+        /// A box that will hold the whole mesh.
         extent: Bounds,
     },
 }
@@ -75,24 +76,26 @@ impl Parts<'_> {
     }
 }
 
+/// What a writer needs to know about its output, besides the data.
 pub struct Destination<'a> {
     /// The output as the user named it.
     pub(in crate::formats) path: &'a Path,
-    /// GDAL's name for its format.
+    /// GDAL's name for the output's format.
     pub driver: &'static str,
     pub crs: Option<&'a Crs>,
     pub(in crate::formats) height_scale: f64,
-    /// Each attribute once.
+    /// The attributes to write with each triangle, without repeats.
     pub(in crate::formats) attributes: Vec<Attribute>,
     pub(in crate::formats) ground: MapScale,
     pub(in crate::formats) origin: Option<Point>,
     pub scratch: &'a Scratch,
-    /// The feature ids of a GeoPackage start after this.
+    /// The number after which the feature ids of a GeoPackage start.
     pub ids_after: u64,
     /// Whether the user has set a cap on memory.
     pub is_capped: bool,
     pub observer: &'a dyn Observer,
-    /// Is told of the triangles that are taken. A stream counts its points instead.
+    /// The observer that is told how many triangles have been written. It is unused for a streamed
+    /// mesh, whose progress is counted in points.
     pub progress: &'a dyn Observer,
 }
 
@@ -127,7 +130,8 @@ impl<'a> Destination<'a> {
         Self { attributes, ground, origin: *origin, ..self }
     }
 
-    /// A part's triangles in spatial order. They end early if the job is cancelled.
+    /// Lists the triangles of `part` in spatial order, and reports progress. The list ends early if
+    /// the job is cancelled.
     pub(in crate::formats) fn triangles(
         &self,
         part: &Part,
@@ -141,7 +145,7 @@ impl<'a> Destination<'a> {
         part.mesh().sorted_triangles().flatten().enumerate().map_while(report).fuse()
     }
 
-    /// For a format in which z points up.
+    /// Warns if z is a depth in the output's CRS. Formats in which z points up call this.
     pub(in crate::formats) fn warn_of_depths(&self) {
         if self.crs.is_some_and(Crs::has_depths) {
             self.warn("z is a depth, and this format takes it as a height, so the surface is upside down; negate z first");
@@ -153,7 +157,7 @@ impl<'a> Destination<'a> {
     }
 }
 
-/// Creates a file, and has `fill` write it through a buffer.
+/// Creates the file at `path`, and has `fill` write it through a buffer.
 pub fn buffered(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
@@ -163,7 +167,7 @@ pub fn buffered(
     close(out.into_inner()?)
 }
 
-/// Each coordinate after a space, in the fewest digits that read back exactly.
+/// Writes each of `numbers` after a space, in the fewest digits that read back exactly.
 pub fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
     let mut digits = zmij::Buffer::new();
     numbers.iter().try_for_each(|&number| {
@@ -171,13 +175,14 @@ pub fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
     })
 }
 
-/// The same for a triangle's vertex numbers, counted from 1.
+/// Writes the vertex numbers of `triangle` with spaces between, adding 1 to each so that they count
+/// from 1.
 pub fn write_ids(out: &mut impl Write, triangle: [u64; 3]) -> io::Result<()> {
     let [a, b, c] = triangle.map(|number| number + 1);
     write!(out, "{a} {b} {c}")
 }
 
-/// An error that is the format's own limit, and has its own remedy.
+/// Returns an error for a limit of the format itself. `problem` includes its own remedy.
 pub fn refusal(problem: impl Into<Message>) -> io::Error {
     io::Error::other(Refusal(problem.into()))
 }

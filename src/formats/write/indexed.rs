@@ -1,6 +1,7 @@
 //! A mesh for the formats that list all its vertices and then its faces by number.
 //!
-//! A streamed mesh comes with the two mixed and its counts last, so it waits in scratch files.
+//! A streamed mesh gives its vertices and faces mixed, and their counts are known only at the end,
+//! so both wait in scratch files.
 
 use std::io::{self, BufWriter, Write};
 
@@ -16,16 +17,17 @@ pub struct Indexed<'a> {
     to: &'a Destination<'a>,
     pub vertices: u64,
     pub faces: u64,
-    source: Source<'a>,
+    source: MeshStorage<'a>,
 }
 
-enum Source<'a> {
+enum MeshStorage<'a> {
     Whole(&'a Mesh),
     Stored { vertices: ScratchFile, faces: ScratchFile },
 }
 
 impl<'a> Indexed<'a> {
-    /// `look` sees each part first.
+    /// Goes through `parts`, and stores a streamed mesh in scratch files. `look` is called with
+    /// each part before it is stored.
     pub fn new<'p: 'a>(
         to: &'a Destination,
         parts: Parts<'p>,
@@ -37,11 +39,13 @@ impl<'a> Indexed<'a> {
                 to,
                 vertices,
                 faces,
-                source: Source::Whole(mesh),
+                source: MeshStorage::Whole(mesh),
             });
         }
         let file = || to.scratch.file().map(|file| BufWriter::with_capacity(1 << 20, file));
-        let (mut files, mut vertices, mut faces) = ([file()?, file()?], 0, 0);
+        let mut files = [file()?, file()?];
+        let mut vertices = 0;
+        let mut faces = 0;
         parts.each(&mut |part| {
             look(part)?;
             for (.., point) in part.vertices().filter(|vertex| vertex.0 >= part.before) {
@@ -59,34 +63,34 @@ impl<'a> Indexed<'a> {
             to,
             vertices,
             faces,
-            source: Source::Stored { vertices: first?, faces: second? },
+            source: MeshStorage::Stored { vertices: first?, faces: second? },
         })
     }
 
     pub fn each_vertex(&mut self, mut take: impl FnMut(Point) -> io::Result<()>) -> io::Result<()> {
         match &mut self.source {
-            Source::Whole(mesh) => mesh.vertices().chunks(STEP).try_for_each(|run| {
+            MeshStorage::Whole(mesh) => mesh.vertices().chunks(STEP).try_for_each(|run| {
                 check_cancelled(self.to.observer)?;
                 run.iter().copied().try_for_each(&mut take)
             }),
-            Source::Stored { vertices, .. } => replay(vertices, self.vertices, &(), take),
+            MeshStorage::Stored { vertices, .. } => replay(vertices, self.vertices, &(), take),
         }
     }
 
-    /// Vertices are numbered from 0.
+    /// Calls `take` with each triangle's vertex numbers, which count from 0.
     pub fn each_face(
         &mut self,
         mut take: impl FnMut([u64; 3]) -> io::Result<()>,
     ) -> io::Result<()> {
         match &mut self.source {
-            Source::Whole(mesh) => (self.to.triangles(&Part::whole(mesh)))
+            MeshStorage::Whole(mesh) => (self.to.triangles(&Part::whole(mesh)))
                 .try_for_each(|triangle| take(triangle.map(|corner| corner.index() as u64))),
-            Source::Stored { faces, .. } => replay(faces, self.faces, self.to.observer, take),
+            MeshStorage::Stored { faces, .. } => replay(faces, self.faces, self.to.observer, take),
         }
     }
 }
 
-/// Calls `take` with the first `count` items of a file.
+/// Calls `take` with each of the first `count` items of `file`, and reports them to `progress`.
 pub fn replay<T: Pod>(
     file: &mut (impl io::Read + io::Seek),
     count: u64,

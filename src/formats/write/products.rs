@@ -4,13 +4,13 @@ use std::io;
 
 use tin_mesh::{Bounds, Point, Raster};
 
-/// The side of a GeoTIFF's tile. Windows that are whole tiles are written once.
+/// The side of a GeoTIFF's tile, in cells. Windows that are whole tiles are written once.
 pub const TILE: usize = 256;
 
 /// A rectangle of a raster's cells, row by row, with NaN off the surface.
 #[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct RasterWindow {
-    /// Its first column and row.
+    /// The column and row of the window's first cell in the raster.
     pub corner: [usize; 2],
     pub columns: usize,
     pub heights: Vec<f32>,
@@ -44,7 +44,7 @@ pub enum Field<'a> {
 pub struct FeatureLayer<'a, 'text> {
     pub name: &'static str,
     pub geometry: GeometryType,
-    /// Each field's name, with a value of its type.
+    /// Each field's name, with a sample value that gives the field's type.
     pub fields: &'a [(&'static str, Field<'a>)],
     /// A box round the features.
     pub extent: Bounds,
@@ -53,25 +53,27 @@ pub struct FeatureLayer<'a, 'text> {
 
 pub struct Feature<'a> {
     pub points: Vec<Point>,
-    /// One for each field.
+    /// The feature's value for each field of its layer.
     pub values: Vec<Field<'a>>,
-    /// Whether a drawing sets it apart, and labels it with its height.
+    /// Whether the feature is an index contour, which a drawing sets apart and labels with its
+    /// height.
     pub is_index: bool,
 }
 
 #[derive(Clone, Copy)]
 pub enum GeometryType {
-    /// Without a height.
+    /// A point without a height.
     Point,
-    /// With one height.
+    /// A line whose vertices all have the same height.
     LevelLine,
-    /// With a height at each vertex.
+    /// A line with a height at each vertex.
     Line,
-    /// Without heights. Its rings follow each other, and each ends where it starts and passes no point twice.
+    /// A polygon without heights. Its rings follow each other, and each ends where it starts and
+    /// passes no point twice.
     Polygon,
 }
 
-/// Those of a [`GeometryType::Polygon`].
+/// Splits the `points` of a [`GeometryType::Polygon`] into its rings.
 pub fn rings(mut points: &[Point]) -> impl Iterator<Item = &[Point]> {
     std::iter::from_fn(move || {
         let end = points.iter().skip(1).position(|point| *point == points[0])?;
@@ -81,7 +83,7 @@ pub fn rings(mut points: &[Point]) -> impl Iterator<Item = &[Point]> {
 
 #[cfg(feature = "gdal")]
 impl GeometryType {
-    /// As well-known binary and GDAL both number it.
+    /// Returns the type's number, which is the same in well-known binary and in GDAL.
     pub fn code(self) -> u32 {
         match self {
             Self::Point => 1,
@@ -90,7 +92,7 @@ impl GeometryType {
         }
     }
 
-    /// Little-endian well-known binary: the type and any count, and then the coordinates.
+    /// Encodes `points` as a geometry of this type in little-endian well-known binary.
     pub fn wkb(self, points: &[Point]) -> Vec<u8> {
         let (header, numbers) = match self {
             Self::Point => (&[self.code()][..], &points[0][..2]),
@@ -115,20 +117,18 @@ impl GeometryType {
     }
 }
 
-/// A point with what a scanner would say of it.
+/// A point with the class and return number that a scanner would give it.
 #[derive(Clone, Copy, Debug)]
 pub struct Record {
-    /// x, y and z.
     pub point: Point,
     /// The ASPRS class.
     pub class: u8,
-    /// Its place among the pulse's returns, and their number.
+    /// The return's number within its pulse, and the number of returns that the pulse has.
     pub returns: [u8; 2],
 }
 
 /// Synthetic points, and how LAS is to store them.
 pub struct PointSet {
-    /// The points.
     pub records: Vec<Record>,
     /// The step of LAS's integer coordinates.
     pub scale: f64,

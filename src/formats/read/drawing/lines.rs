@@ -13,7 +13,8 @@ use crate::report::words::counted;
 use crate::system::observer::Observer;
 
 impl DrawingFile {
-    /// `name` is the file with any layers, as the user gave it.
+    /// Reads the lines on the drawing's chosen layers. `name` is the file with any layers, as the
+    /// user gave it.
     pub fn lines(
         self,
         name: &Path,
@@ -29,11 +30,13 @@ impl DrawingFile {
         };
         let mut layers = self.choose(layers, observer)?;
         let points: usize = layers.iter().map(|layer| layer.points.len()).sum();
-        let (mut lines, is_surface) = (Vec::new(), self.format.has_surfaces);
+        let mut lines = Vec::new();
+        let is_surface = self.format.has_surfaces;
         if !(is_surface && purpose == LineUse::Boundary) {
-            layers.iter_mut().for_each(|layer| lines.extend(with_heights_told(layer)));
+            layers.iter_mut().for_each(|layer| lines.extend(take_lines(layer)));
         }
-        // A hatch usually has its outline drawn too, and a surface's faces say where it really ends.
+        // A hatch usually has its outline drawn too, and a surface's faces say where it really
+        // ends.
         if lines.is_empty() && purpose == LineUse::Boundary {
             lines = outline(&layers);
         }
@@ -84,9 +87,11 @@ impl DrawingFile {
     }
 }
 
-/// A drawing has no lines without heights: what is drawn flat is at 0. That is a height of its own
-/// only among contours that come down to it.
-fn with_heights_told(layer: &mut Layer) -> Vec<Line> {
+/// Takes the lines out of `layer`, and sets `has_heights` on each.
+///
+/// A drawing has no lines without heights: what is drawn flat is at 0. So 0 counts as a real height
+/// only if the layer's other lines are contours that come down to it.
+fn take_lines(layer: &mut Layer) -> Vec<Line> {
     let mut lines = std::mem::take(&mut layer.lines);
     let ranges: Vec<[f64; 2]> = lines.iter().map(|line| height_range(&line.vertices)).collect();
     let raised = || ranges.iter().filter(|range| **range != [0.0; 2]);
@@ -101,12 +106,13 @@ fn with_heights_told(layer: &mut Layer) -> Vec<Line> {
     lines
 }
 
+/// Returns a face's outline as a closed ring.
 fn ring(([a, b, c], place): &([Point; 3], Place)) -> Line {
     let has_heights = height_range([a, b, c]) != [0.0; 2];
     Line { kind: LineKind::Shell, has_heights, ..Line::new(vec![*a, *b, *c, *a], place.clone()) }
 }
 
-/// The edges that only one face has, each as a line.
+/// Returns each edge that belongs to only one face of `layers` as a line.
 fn outline(layers: &[Layer]) -> Vec<Line> {
     let mut edges = BTreeMap::new();
     for ([a, b, c], place) in layers.iter().flat_map(|layer| &layer.faces) {

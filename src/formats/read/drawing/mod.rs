@@ -1,5 +1,6 @@
-//! Files of named layers that mix points, lines and faces: DXF, LandXML and OBJ. Each is parsed into a
-//! [`Drawing`] in memory, from which layers are chosen in one way, whatever they are wanted for.
+//! Files of named layers that mix points, lines and faces: DXF, LandXML and OBJ. Each is parsed
+//! into a [`Drawing`] in memory, from which layers are chosen in one way, whatever they are wanted
+//! for.
 
 mod lines;
 mod points;
@@ -18,24 +19,24 @@ use crate::error::Result;
 use crate::message::Message;
 use crate::system::observer::Observer;
 
-/// No more names than this are listed in a message.
+/// The greatest number of layer names that a message lists.
 const MOST_NAMES: usize = 60;
 
 pub struct DrawingFormat {
     pub name: &'static str,
     pub crs: fn(&Input) -> Result<Stated>,
-    /// It is given the fields that may hold the heights.
+    /// Parses a file, given the names of the fields that may hold the heights.
     pub parse: fn(&Input, &[&str]) -> Result<Drawing>,
-    /// Whether its layers are surfaces that each stand alone, with what they were made from.
+    /// Whether the format's layers are separate surfaces, each with the data that it was made from.
     pub has_surfaces: bool,
 }
 
 #[derive(Default)]
 pub struct Drawing {
     layers: Vec<Layer>,
-    /// By their names in lower case.
+    /// The index in `layers` of each layer, by its name in lower case.
     numbers: HashMap<String, usize>,
-    /// The names of its fields, if heights were asked of one that it lacks.
+    /// The names of the drawing's fields, if heights were asked of a field that it lacks.
     pub other_fields: Option<String>,
 }
 
@@ -43,7 +44,7 @@ pub struct Drawing {
 pub struct Layer {
     pub name: String,
     pub points: Vec<Spot>,
-    /// All have the heights that they were drawn at.
+    /// The layer's lines, all with the heights that they were drawn at.
     pub lines: Vec<Line>,
     /// The rings round hatches, and a surface's boundaries.
     pub outlines: Vec<Line>,
@@ -52,25 +53,26 @@ pub struct Layer {
     pub faces: Vec<([Point; 3], Place)>,
     /// Edges of faces that are marked as breaklines.
     pub edges: Vec<[Point; 2]>,
-    /// Texts, dimensions and the like.
+    /// The number of texts, dimensions and the like.
     pub annotations: u64,
-    /// Points without a height.
+    /// The places of the points that have no height.
     pub blanks: Vec<Place>,
-    /// A field that seems to hold its heights.
+    /// The name of a field that seems to hold the layer's heights.
     pub height_field: Option<String>,
-    /// What is said if it is chosen.
+    /// A warning to give if the layer is chosen.
     pub warning: Option<Message>,
 }
 
+/// A single point on a layer of a drawing.
 pub struct Spot {
     pub point: Point,
     pub place: Place,
-    /// Its code and description, if the format has those.
+    /// The point's code and description, if the format has those.
     pub codes: Option<Box<[String]>>,
 }
 
 impl Drawing {
-    /// The layer of this name, which is made if it is new.
+    /// Returns the layer called `name`, in upper or lower case, and adds it if it is new.
     pub fn layer(&mut self, name: &str) -> &mut Layer {
         // Entities come in runs of one layer.
         if self.layers.last().is_some_and(|last| last.name == name) {
@@ -93,8 +95,11 @@ impl Drawing {
 }
 
 impl Layer {
-    /// A surface's lines are what it was made from. They have no part in it if it has faces, or if they
-    /// were drawn in plan.
+    /// Lists the vertices of the layer's lines that count as points. A closed line's repeated
+    /// vertex is listed once.
+    ///
+    /// In a format of surfaces, the lines are what the surface was made from. They are left out if
+    /// the surface has faces, or if they were drawn flat at height 0.
     fn line_vertices(&self, format: &DrawingFormat) -> impl Iterator<Item = (Point, &Place)> {
         let counts =
             |line: &&Line| self.faces.is_empty() && height_range(&line.vertices) != [0.0; 2];
@@ -106,7 +111,8 @@ impl Layer {
         })
     }
 
-    /// The lowest and the highest, if it has any geometry.
+    /// Returns the layer's lowest and highest height, or `None` if it has no points, faces or line
+    /// vertices.
     fn heights(&self, format: &DrawingFormat) -> Option<[f64; 2]> {
         let corners = self.faces.iter().flat_map(|face| &face.0);
         let [low, high] = height_range(self.points.iter().map(|spot| &spot.point).chain(corners));
@@ -137,14 +143,15 @@ impl DrawingFile {
         Ok(Self { crs: (format.crs)(&input)?, input, format })
     }
 
-    /// With its layers in order of name.
+    /// Parses the file. Returns its layers in order of name, and `Drawing::other_fields`.
     fn parse(&self, z_fields: &[&str]) -> Result<(Vec<Layer>, Option<String>)> {
         let Drawing { mut layers, other_fields, .. } = (self.format.parse)(&self.input, z_fields)?;
         layers.sort_by_cached_key(|layer| layer.name.to_lowercase());
         Ok((layers, other_fields))
     }
 
-    /// The layers that the user named. Otherwise all those of a drawing, or the only surface.
+    /// Returns those of `layers` that the user named. If none were named, returns all the layers of
+    /// a drawing, or the only surface in a format of surfaces. Gives the chosen layers' warnings.
     fn choose(&self, mut layers: Vec<Layer>, observer: &dyn Observer) -> Result<Vec<Layer>> {
         let all = names(layers.iter());
         let is_surface = |layer: &Layer| !layer.faces.is_empty();
@@ -169,7 +176,8 @@ impl DrawingFile {
                     layers.retain(is_surface);
                 }
                 if let [first, _, ..] = &layers[..] {
-                    let (example, all) = (self.with_layer(&first.name), names(layers.iter()));
+                    let example = self.with_layer(&first.name);
+                    let all = names(layers.iter());
                     let problem =
                         format!("has several surfaces: {all}; choose one, as in {example}");
                     return Err(self.input.error(problem));
@@ -183,12 +191,13 @@ impl DrawingFile {
         Ok(layers)
     }
 
-    /// The file with a layer, as the user would type it.
+    /// Returns `"FILE:LAYER"` for this file and `layer`, quoted as the user would type it.
     fn with_layer(&self, layer: &str) -> String {
         format!("\"{}:{layer}\"", self.input.path.display())
     }
 }
 
+/// Lists the names of `layers` for a message.
 fn names<'a>(layers: impl Iterator<Item = &'a Layer>) -> String {
     let names: Vec<&str> = layers.map(|layer| layer.name.as_str()).collect();
     match names.len() {

@@ -1,4 +1,5 @@
-//! A drawing as an input: its faces if it has any, and else its points and the vertices of its lines.
+//! A drawing as an input: its faces if it has any, and else its points and the vertices of its
+//! lines.
 
 use super::{DrawingFile, Layer, names};
 use crate::crs::Stated;
@@ -45,7 +46,8 @@ impl Source for DrawingFile {
         if let Some(fields) = other_fields.filter(|_| z_fields.is_required) {
             return Err(self.input.error(z_fields.lacking(&fields)));
         }
-        let (mut batch, is_inventory) = (Batch::default(), plan.purpose == Purpose::Inventory);
+        let mut batch = Batch::default();
+        let is_inventory = plan.purpose == Purpose::Inventory;
         if !is_inventory || self.input.layer.is_some() {
             layers = self.choose(layers, observer)?;
         }
@@ -61,7 +63,9 @@ impl Source for DrawingFile {
 
         let faces = || layers.iter().flat_map(|layer| &layer.faces);
         let corners: Corners = faces().flat_map(|face| face.0).collect();
-        let (mut offered, codes, mut others) = (Corners::default(), Codes::of(&plan.filter), 0);
+        let mut offered = Corners::default();
+        let codes = Codes::of(&plan.filter);
+        let mut others = 0;
         for layer in &layers {
             layer.blanks.iter().for_each(|place| batch.count_blank(place.clone()));
             let spots =
@@ -87,7 +91,7 @@ impl Source for DrawingFile {
                 layers.iter().flat_map(|it| it.edges.iter().copied()).chain(segments).collect();
         }
         if others > 0 && !self.format.has_surfaces {
-            self.warn_of_other_points(&layers, [batch.faces.len() as u64, others], observer);
+            self.warn_of_other_points(&layers, batch.faces.len() as u64, others, observer);
         }
         observer.advance(size(&self.input.path));
         sink(batch)
@@ -95,6 +99,8 @@ impl Source for DrawingFile {
 }
 
 impl DrawingFile {
+    /// Warns that texts which are taken as heights may be point numbers, if the user named no
+    /// layers and several have points.
     fn warn_of_texts(&self, layers: &[Layer], observer: &dyn Observer) {
         let with_points = || layers.iter().filter(|layer| !layer.points.is_empty());
         if self.input.layer.is_none() && with_points().count() > 1 {
@@ -108,10 +114,13 @@ impl DrawingFile {
         }
     }
 
+    /// Warns that a drawing's surface is its triangles, and that its other points are left out.
+    /// `faces` and `others` are the numbers of each.
     fn warn_of_other_points(
         &self,
         layers: &[Layer],
-        [faces, others]: [u64; 2],
+        faces: u64,
+        others: u64,
         observer: &dyn Observer,
     ) {
         let on = names(layers.iter().filter(|layer| !layer.faces.is_empty()));
@@ -130,14 +139,18 @@ impl DrawingFile {
         );
     }
 
-    /// Deals with what was drawn flat, such as a frame or a plan of the buildings.
+    /// Deals with `layers` that were drawn flat at height 0, such as a frame or a plan of the
+    /// buildings. They are removed and counted in `batch` if other layers have heights and the user
+    /// named no layers. Warns if all heights are 0, and fails if there are only outlines, or only
+    /// texts that could give heights.
     fn screen(
         &self,
         layers: &mut Vec<Layer>,
         batch: &mut Batch,
         observer: &dyn Observer,
     ) -> Result<()> {
-        let (path, format) = (&self.input.path, self.format);
+        let path = &self.input.path;
+        let format = self.format;
         let is_flat = |layer: &Layer| layer.heights(format) == Some([0.0; 2]);
         let has_heights = |layer: &Layer| layer.heights(format).is_some() && !is_flat(layer);
         let field = layers.iter().filter(|it| is_flat(it)).find_map(|it| it.height_field.clone());
@@ -164,7 +177,8 @@ impl DrawingFile {
             let flat: Vec<Layer> = layers.extract_if(.., |layer| is_flat(layer)).collect();
             let count = |it: &Layer| it.points.len() + it.line_vertices(format).count();
             batch.count_flat(flat.iter().map(count).sum::<usize>() as u64);
-            let (flat, example) = (names(flat.iter()), self.with_layer("*"));
+            let flat = names(flat.iter());
+            let example = self.with_layer("*");
             let problem = format!(
                 "left out the layers that are drawn flat at height 0: {flat}; \
                  to choose for yourself, name the layers, as in {example}"
