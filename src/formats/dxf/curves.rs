@@ -7,11 +7,11 @@ use std::f64::consts::{PI, TAU};
 use libm::{atan, atan2, cos, sin};
 use tin_mesh::Point;
 
-/// A segment strays from its curve by no more than this, in the drawing's unit.
+/// The farthest that a segment may stray from its curve, in the drawing's unit.
 const TOLERANCE: f64 = 0.005;
-/// Nor does it span more of an arc than this.
+/// The widest angle of an arc that one segment may span, in radians.
 const WIDEST_ANGLE: f64 = PI / 18.0;
-/// An arc, or a span of a spline, has no more segments than two to this power.
+/// The base-2 logarithm of the most segments that an arc, or one span of a spline, is cut into.
 const MOST_HALVINGS: u32 = 10;
 const HIGHEST_DEGREE: usize = 15;
 
@@ -31,7 +31,8 @@ fn difference(a: Point, b: Point) -> Point {
 pub struct Axes(pub [Point; 3]);
 
 impl Axes {
-    /// By the reference's arbitrary axis algorithm. `None` if the direction has no length.
+    /// Returns the axes for the direction `extrusion`, by the DXF reference's arbitrary axis
+    /// algorithm, or `None` if the direction has no length.
     pub fn of(extrusion: Point) -> Option<Self> {
         let unit = |a: Point| a.map(|x| x / length(a));
         let z = unit(extrusion);
@@ -47,7 +48,7 @@ impl Axes {
     }
 }
 
-/// The angle from `start` counter-clockwise to `end`, which is a whole turn if they are the same.
+/// Returns the angle from `start` counter-clockwise to `end`, or a whole turn if they are equal.
 pub fn sweep(start: f64, end: f64) -> f64 {
     match (end - start).rem_euclid(TAU) {
         ..1e-12 => TAU,
@@ -56,7 +57,7 @@ pub fn sweep(start: f64, end: f64) -> f64 {
     }
 }
 
-/// The points `centre + u cos t + v sin t`, for `t` from `start` through `sweep`.
+/// Returns points on the arc `centre + u cos t + v sin t`, for `t` from `start` to `start + sweep`.
 pub fn arc(centre: Point, [u, v]: [Point; 2], start: f64, sweep: f64) -> Vec<Point> {
     // A chord over a small angle `a` strays by `r a² / 8`.
     let step = (8.0 * TOLERANCE / length(u).max(length(v))).sqrt().min(WIDEST_ANGLE);
@@ -72,14 +73,16 @@ pub fn circular_arc(centre: Point, radius: f64, start: f64, sweep: f64) -> Vec<P
     arc(centre, [[radius, 0.0, 0.0], [0.0, radius, 0.0]], start, sweep)
 }
 
-/// A level polyline whose vertices each have the bulge of the segment after them: the tangent of a
-/// quarter of its angle, counter-clockwise.
+/// Returns the points of a level polyline, with its arcs cut into segments. Each of `vertices` has
+/// the bulge of the segment after it: the tangent of a quarter of the arc's counter-clockwise
+/// angle.
 pub fn bulging(vertices: &[(Point, f64)], is_closed: bool) -> Vec<Point> {
     let mut points: Vec<Point> = vertices.iter().take(1).map(|vertex| vertex.0).collect();
     let ends = vertices.iter().skip(1).chain(vertices.first().filter(|_| is_closed));
     for (&(a, bulge), &(b, _)) in vertices.iter().zip(ends) {
         if bulge.abs() > 1e-9 && a != b {
-            let ([x, y, _], aside) = (difference(b, a), (1.0 / bulge - bulge) / 4.0);
+            let [x, y, _] = difference(b, a);
+            let aside = (1.0 / bulge - bulge) / 4.0;
             let centre = [a[0] + x / 2.0 - aside * y, a[1] + y / 2.0 + aside * x, a[2]];
             let radius = difference(a, centre);
             let arc = circular_arc(
@@ -95,7 +98,8 @@ pub fn bulging(vertices: &[(Point, f64)], is_closed: bool) -> Vec<Point> {
     points
 }
 
-/// A rational B-spline. `weights` may be empty.
+/// Returns points along a rational B-spline, or `None` if the arguments do not define one. Empty
+/// `weights` mean that every weight is 1.
 pub fn spline(
     degree: usize,
     knots: &[f64],
@@ -130,14 +134,16 @@ pub fn spline(
     (!points.is_empty()).then_some(points)
 }
 
-/// The cubic spline through some points, by chord length. An end without a direction is not bent.
+/// Returns points along the cubic spline through `points`, parametrised by chord length.
+/// `directions` are the tangents at its two ends. An end without one has zero curvature.
 pub fn spline_through(mut points: Vec<Point>, directions: [Option<Point>; 2]) -> Vec<Point> {
     points.dedup();
     let chords: Vec<f64> = points.windows(2).map(|it| length(difference(it[1], it[0]))).collect();
     let Some(last) = chords.len().checked_sub(1) else { return points };
     let slope =
         |index: usize| difference(points[index + 1], points[index]).map(|x| x / chords[index]);
-    // A row for the derivative at each point: the factors of three neighbours, and the right side.
+    // One equation for the derivative at each point: the factors of the previous, own and next
+    // derivatives, and the right-hand side.
     let row = |index: usize| match (index, directions.map(|it| it.filter(|&it| length(it) > 0.0))) {
         (0, [Some(given), _]) => ([0.0, 1.0, 0.0], given.map(|x| x / length(given))),
         (0, _) => ([0.0, 2.0, 1.0], slope(0).map(|x| 3.0 * x)),
@@ -182,12 +188,14 @@ pub fn spline_through(mut points: Vec<Point>, directions: [Option<Point>; 2]) ->
     curve
 }
 
-/// Exact at both ends, and where the two agree.
+/// Returns the point `share` of the way from `a` to `b`. The result is exact at both ends, and in
+/// any coordinate that `a` and `b` have in common.
 fn between(a: Point, b: Point, share: f64) -> Point {
     if share == 1.0 { b } else { [0, 1, 2].map(|axis| a[axis] + share * (b[axis] - a[axis])) }
 }
 
-/// Adds a piece of a curve to the points so far, in the fewest equal steps that follow it.
+/// Appends the curve `at`, from the parameter `start` to `end`, to `points`. The number of equal
+/// steps is doubled until they follow the curve within `TOLERANCE`, or up to `MOST_HALVINGS`.
 fn flatten(at: &dyn Fn(f64) -> Point, [start, end]: [f64; 2], points: &mut Vec<Point>) {
     let steps = |halvings: u32| {
         let t = |step: u32| start + (end - start) * f64::from(step) / f64::from(1 << halvings);
@@ -197,7 +205,8 @@ fn flatten(at: &dyn Fn(f64) -> Point, [start, end]: [f64; 2], points: &mut Vec<P
         let chord = difference(it[2], it[0]);
         length(cross(chord, difference(it[1], it[0]))) <= TOLERANCE * length(chord)
     };
-    // A curve that is near the chords of every second point is far nearer those of all.
+    // A curve that is near the chords that skip every second point is far nearer the chords between
+    // consecutive points.
     let follows = |points: &Vec<Point>| points.windows(3).step_by(2).all(is_near);
     let piece = (2..MOST_HALVINGS).map(steps).find(follows).unwrap_or_else(|| steps(MOST_HALVINGS));
     points.extend(&piece[usize::from(!points.is_empty())..]);

@@ -1,4 +1,4 @@
-//! What each kind of entity is, in the world's coordinates.
+//! The geometry of each kind of DXF entity, in world coordinates.
 
 use std::f64::consts::TAU;
 
@@ -15,12 +15,13 @@ pub enum Shape {
     Line(Vec<Point>),
     /// Closed lines round an area.
     Outlines(Vec<Vec<Point>>),
-    /// The corners of each.
+    /// Faces, each as a list of its corners.
     Faces(Vec<Vec<Point>>),
-    /// Its anchor, and what it says.
+    /// A text's anchor point and its content.
     Text(Point, String),
+    /// An entity whose geometry is not read, such as a dimension.
     Annotation,
-    /// One with a spline or an ellipse round it.
+    /// A hatch whose outline is not read, because it has a spline or an ellipse or is damaged.
     CurvedHatch,
     /// An object that only the program that made it can read.
     Foreign,
@@ -37,14 +38,16 @@ impl Shape {
     }
 }
 
-/// `followers` are the vertices of a polyline. The problem goes after the entity's name in a sentence.
+/// Returns the geometry of `entity`. `followers` are the records that follow it, such as the
+/// vertices of a polyline. An error is worded to follow the entity's name in a sentence.
 pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static str> {
     let extrusion = [entity.number(210), entity.number(220), entity.all(230).next().unwrap_or(1.0)];
     let axes =
         Axes::of(extrusion).or_else(|| Axes::of([0.0, 0.0, 1.0])).expect("up is a direction");
     let in_world =
         |points: Vec<Point>| points.into_iter().map(|point| axes.in_world(point)).collect();
-    let (is_closed, first) = (entity.has_flag(1), entity.point(10));
+    let is_closed = entity.has_flag(1);
+    let first = entity.point(10);
     Ok(match entity.kind.as_str() {
         "POINT" => Shape::Point(first),
         "INSERT" => Shape::Point(axes.in_world(first)),
@@ -59,7 +62,8 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
             Shape::Line(in_world(circular_arc(first, entity.number(40), start, sweep(start, end))))
         }
         "ELLIPSE" => {
-            let (major, start) = (entity.point(11), entity.number(41));
+            let major = entity.point(11);
+            let start = entity.number(41);
             let minor = cross(axes.0[2], major).map(|x| x * entity.number(40));
             Shape::Line(arc(first, [major, minor], start, sweep(start, entity.number(42))))
         }
@@ -74,7 +78,7 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
             is_closed,
         ))),
         "SPLINE" => Shape::Line(along_a_spline(entity)?),
-        "MESH" => Shape::Faces(mesh(entity).ok_or("has a face with a vertex that it lacks")?),
+        "MESH" => Shape::Faces(mesh(entity).ok_or("has a face that refers to a missing vertex")?),
         "HATCH" => match hatch::rings(entity) {
             Some(rings) => Shape::Outlines(rings.into_iter().map(in_world).collect()),
             None => Shape::CurvedHatch,
@@ -86,7 +90,7 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
             Shape::Text(axes.in_world(anchor), entity.text(1).unwrap_or_default().to_owned())
         }
         "MTEXT" => {
-            // Its format comes first, as in `{\fArial;101.5}`.
+            // Formatting codes come before the content, as in `{\fArial;101.5}`.
             let text = entity.text(1).unwrap_or_default().rsplit(';').next().unwrap_or_default();
             Shape::Text(first, text.trim_matches(['{', '}']).to_owned())
         }
@@ -95,7 +99,7 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
     })
 }
 
-/// With the first point again, if the entity says so.
+/// Returns `points`, with the first point repeated at the end if `entity` is flagged as closed.
 fn closed(entity: &Record, mut points: Vec<Point>) -> Vec<Point> {
     points.extend(points.first().copied().filter(|_| entity.has_flag(1)));
     points
@@ -111,7 +115,8 @@ fn along_a_spline(entity: &Record) -> Result<Vec<Point>, &'static str> {
             let [knots, weights] = [40, 41].map(|code| entity.all(code).collect::<Vec<_>>());
             let mut points = spline(entity.number(71) as usize, &knots, &control, &weights)
                 .ok_or("has knots or weights that do not fit its control points")?;
-            // Its ends meet, but for rounding.
+            // The ends of a closed spline may differ by rounding, so the last point is replaced
+            // with the first.
             let gap = [0, 1, 2].map(|axis| points[0][axis] - points[points.len() - 1][axis]);
             points.pop_if(|_| entity.has_flag(1) && length(gap) < 1e-6);
             closed(entity, points)
@@ -119,7 +124,8 @@ fn along_a_spline(entity: &Record) -> Result<Vec<Point>, &'static str> {
     })
 }
 
-/// Those of a polyline, each with its bulge. The frame of a fitted spline is not on it.
+/// Returns the vertices of a POLYLINE, each with its bulge. The control points of a fitted spline
+/// are left out, because they are not on the line.
 fn vertices(entity: &Record, followers: &[Record]) -> impl Iterator<Item = (Point, f64)> {
     // Some programs give heights to the vertices of a 2D polyline, in place of its elevation.
     let elevation = Some(entity.point(10)[2]).filter(|&z| z != 0.0 && !entity.has_flag(8));
@@ -129,9 +135,10 @@ fn vertices(entity: &Record, followers: &[Record]) -> impl Iterator<Item = (Poin
     })
 }
 
-/// Those of a lightweight polyline, each with its bulge.
+/// Returns the vertices of an LWPOLYLINE, each with its bulge.
 fn light_vertices(entity: &Record) -> Vec<(Point, f64)> {
-    let (mut vertices, z) = (Vec::<(Point, f64)>::new(), entity.number(38));
+    let mut vertices = Vec::<(Point, f64)>::new();
+    let z = entity.number(38);
     for &(code, value) in &entity.numbers {
         match (code, vertices.last_mut()) {
             (10, _) => vertices.push(([value, 0.0, z], 0.0)),
@@ -143,7 +150,8 @@ fn light_vertices(entity: &Record) -> Vec<(Point, f64)> {
     vertices
 }
 
-/// A face counts its corners from 1, and negates one whose edge is hidden.
+/// Returns the corners of each face of a polyface mesh. A face record numbers the vertices from 1,
+/// and negates the number of a vertex whose edge is hidden.
 fn polyface(records: &[Record]) -> Result<Vec<Vec<Point>>, &'static str> {
     let (faces, vertices): (Vec<_>, Vec<_>) =
         records.iter().partition(|record| record.has_flag(128) && !record.has_flag(64));
@@ -156,17 +164,17 @@ fn polyface(records: &[Record]) -> Result<Vec<Vec<Point>>, &'static str> {
         .into_iter()
         .map(corners)
         .collect::<Option<_>>()
-        .ok_or("has a face with a vertex that it lacks")
+        .ok_or("has a face that refers to a missing vertex")
 }
 
-/// The cells of a polygon mesh, which has rows of equal length.
+/// Returns the four corners of each cell of a polygon mesh, whose vertices form a grid.
 fn grid(entity: &Record, records: &[Record]) -> Result<Vec<Vec<Point>>, &'static str> {
     let vertices: Vec<Point> =
         records.iter().filter(|vertex| !vertex.has_flag(16)).map(|it| it.point(10)).collect();
     let [rows, columns] = if entity.has_flag(4) { [73, 74] } else { [71, 72] }
         .map(|code| entity.number(code) as usize);
     if vertices.is_empty() || rows.checked_mul(columns) != Some(vertices.len()) {
-        return Err("has other vertices than its rows and columns call for");
+        return Err("has a number of vertices that does not match its rows and columns");
     }
     let cell = |row: usize, column: usize| {
         let corner =
@@ -178,7 +186,8 @@ fn grid(entity: &Record, records: &[Record]) -> Result<Vec<Vec<Point>>, &'static
     Ok((0..down).flat_map(|row| (0..across).map(move |column| cell(row, column))).collect())
 }
 
-/// Its list of faces gives the number of each one's corners, and then those, counted from 0.
+/// Returns the corners of each face of a MESH entity, or `None` if its list of faces is missing or
+/// damaged. For each face, the list has the number of corners and then their indices, from 0.
 fn mesh(entity: &Record) -> Option<Vec<Vec<Point>>> {
     let vertices = entity.points(10);
     let mut groups = entity.numbers.iter().skip_while(|group| group.0 != 93);

@@ -1,4 +1,4 @@
-//! The rings round a hatch, which is how GIS programs export a polygon.
+//! The boundary rings of a hatch, which is the entity that GIS programs export a polygon as.
 
 use std::iter::Peekable;
 use std::slice::Iter;
@@ -8,16 +8,16 @@ use tin_mesh::Point;
 use super::curves::{bulging, circular_arc, sweep};
 use super::records::Record;
 
-/// A hatch's groups repeat their codes, and so mean something only in their order.
-struct Groups<'a>(Peekable<Iter<'a, (u16, f64)>>);
+/// A cursor over the numeric groups of a hatch. Their codes repeat, so they must be read in order.
+struct GroupCursor<'a>(Peekable<Iter<'a, (u16, f64)>>);
 
-impl Groups<'_> {
-    /// The next group, if it has this code.
+impl GroupCursor<'_> {
+    /// Takes the next group and returns its value, if the group has the code `code`.
     fn take(&mut self, code: u16) -> Option<f64> {
         self.0.next_if(|group| group.0 == code).map(|group| group.1)
     }
 
-    /// The same after any others.
+    /// Skips to the next group with the code `code`, takes it and returns its value.
     fn find(&mut self, code: u16) -> Option<f64> {
         self.0.find(|group| group.0 == code).map(|group| group.1)
     }
@@ -27,9 +27,11 @@ impl Groups<'_> {
     }
 }
 
-/// In the hatch's own axes. `None` if one has an ellipse or a spline in it, or is damaged.
+/// Returns the closed boundary rings of `hatch`, in its object coordinate system, or `None` if a
+/// ring has an ellipse or a spline in it or is damaged.
 pub fn rings(hatch: &Record) -> Option<Vec<Vec<Point>>> {
-    let (mut groups, z) = (Groups(hatch.numbers.iter().peekable()), hatch.number(30));
+    let mut groups = GroupCursor(hatch.numbers.iter().peekable());
+    let z = hatch.number(30);
     let mut rings = Vec::new();
     for _ in 0..groups.find(91)? as u64 {
         let is_polyline = groups.find(92)? as u64 & 2 != 0;
@@ -47,12 +49,14 @@ pub fn rings(hatch: &Record) -> Option<Vec<Vec<Point>>> {
     Some(rings)
 }
 
-/// Without its end, which is the start of the next.
-fn edge(groups: &mut Groups, z: f64) -> Option<Vec<Point>> {
+/// Reads a straight or circular edge of a ring. Returns its points except the last, which is the
+/// start of the next edge.
+fn edge(groups: &mut GroupCursor, z: f64) -> Option<Vec<Point>> {
     let mut points = match groups.take(72)? {
         1.0 => vec![groups.point(10, z)?, groups.point(11, z)?],
         2.0 => {
-            let (centre, radius) = (groups.point(10, z)?, groups.take(40)?);
+            let centre = groups.point(10, z)?;
+            let radius = groups.take(40)?;
             let [start, end] = [groups.take(50)?, groups.take(51)?].map(f64::to_radians);
             // A clockwise arc has its angles measured clockwise too.
             let sign = if groups.take(73)? == 0.0 { -1.0 } else { 1.0 };

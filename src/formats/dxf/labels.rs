@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use tin_mesh::{Bounds, Point};
 
-/// The drawing is so many letters high or wide, which suits a sheet of A3.
+/// The length of the drawing's longer side, in letter heights. The value suits a sheet of A3.
 const LETTERS_ACROSS: f64 = 120.0;
 /// The distance from one label to the next along a line, in heights of a letter.
 const SPACING: f64 = 40.0;
@@ -13,7 +13,7 @@ pub struct Label {
     pub at: Point,
     /// The height of a letter.
     pub size: f64,
-    /// Counter-clockwise from east.
+    /// The direction of the text, counter-clockwise from east.
     pub degrees: f64,
 }
 
@@ -40,10 +40,11 @@ impl Labeller {
             [0, 1, 2]
                 .map(|axis| line[end - 1][axis] + share * (line[end][axis] - line[end - 1][axis]))
         };
-        let (size, length) = (self.size, stations[line.len() - 1]);
+        let size = self.size;
+        let length = stations[line.len() - 1];
         let width = size * line[0][2].to_string().len() as f64;
-        let (mut labels, mut station) =
-            (Vec::new(), (length / 3.0).min(SPACING * size / 3.0).max(width / 2.0));
+        let mut labels = Vec::new();
+        let mut station = (length / 3.0).min(SPACING * size / 3.0).max(width / 2.0);
         while size.is_normal() && length.is_finite() && station + width / 2.0 <= length {
             let [start, middle, end] = [-0.5, 0.0, 0.5].map(|side| at(station + side * width));
             let chord = distance(start, end);
@@ -62,7 +63,8 @@ impl Labeller {
         labels
     }
 
-    /// Takes the squares round a stretch, unless another label has some of those on it.
+    /// Reserves the squares round a label from `start` to `end`. Returns false, and reserves
+    /// nothing, if another label has reserved a square on that stretch.
     fn claim(&mut self, [start, end]: [Point; 2], width: f64) -> bool {
         let steps = (width / self.size) as u32;
         let square = |step: u32| {

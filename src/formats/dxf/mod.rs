@@ -15,7 +15,8 @@ pub use write::{write, write_features};
 
 use super::read::drawing::DrawingFormat;
 
-/// Its header's unit is not read, since drawings keep that of their template whatever they hold.
+/// The reader of DXF drawings. The unit in a drawing's header is not read, because drawings keep
+/// the unit of their template whatever they hold.
 pub const FORMAT: DrawingFormat = DrawingFormat {
     name: "DXF drawing",
     crs: |input| Ok(input.crs_beside()),

@@ -15,9 +15,12 @@ use crate::formats::read::input::Input;
 use crate::formats::read::lines::Line;
 use crate::formats::read::{faces, heights};
 
-/// A block with several heights that is wider than this, in the drawing's unit, is no symbol.
+/// The greatest width of a symbol, in the drawing's unit. A wider block with three or more
+/// different heights is taken to hold a survey.
 const WIDEST_SYMBOL: f64 = 30.0;
 
+/// Reads the entities of the model space into layers. `z_fields` names where heights are taken
+/// from, in order of preference: `Text`, `Layer`, or the tag of a block's attribute.
 pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
     input.verify()?;
     let records = Records::new(&input.start()?, input.reader()?);
@@ -39,27 +42,29 @@ struct Reader<'a> {
     drawing: Drawing,
     /// The tags of the blocks' attributes.
     tags: BTreeSet<String>,
-    /// By their names in upper case.
+    /// The definitions of the blocks, by their names in upper case.
     blocks: HashMap<String, Block>,
-    /// That of the last entity, to share with the next.
+    /// The name of the last entity's layer, kept so that the next entity can share the string.
     layer: Arc<str>,
-    /// The entities so far.
+    /// The number of entities that have been added to the drawing.
     count: u64,
 }
 
 /// Enough of a block's definition to tell a symbol from a survey.
 struct Block {
     bounds: Bounds,
-    /// The first few that differ.
+    /// The first three different heights in the block.
     heights: Vec<f64>,
 }
 
 impl Reader<'_> {
     fn read(&mut self, records: &mut Records) -> Result<(), String> {
-        let (mut record, mut section, mut block) =
-            (Record::default(), String::new(), String::new());
+        let mut record = Record::default();
+        let mut section = String::new();
+        let mut block = String::new();
         // An entity waits for the vertices or attributes that follow it.
-        let (mut entity, mut followers) = (Record::default(), Vec::new());
+        let mut entity = Record::default();
+        let mut followers = Vec::new();
         while records.read(&mut record, section == "ENTITIES")? {
             if section == "ENTITIES" {
                 if matches!(&*record.kind, "VERTEX" | "ATTRIB") {
@@ -96,8 +101,8 @@ impl Reader<'_> {
 
     fn note_in_block(&mut self, name: &str, entity: &Record) {
         let new = || Block { bounds: Bounds::EMPTY, heights: Vec::new() };
-        let (block, point) =
-            (self.blocks.entry(name.to_owned()).or_insert_with(new), entity.point(10));
+        let block = self.blocks.entry(name.to_owned()).or_insert_with(new);
+        let point = entity.point(10);
         block.bounds = block.bounds.union(Bounds::of(&[point]));
         if block.heights.len() < 3 && !block.heights.contains(&point[2]) {
             block.heights.push(point[2]);
@@ -129,7 +134,8 @@ impl Reader<'_> {
             }
         }
 
-        let (hidden, feature) = (self.survey_within(entity), self.count);
+        let hidden = self.survey_within(entity);
+        let feature = self.count;
         let line = |vertices: Vec<Point>| Line { feature, ..Line::new(vertices, place.clone()) };
         let layer = self.drawing.layer(name);
         self.count += 1;
@@ -172,8 +178,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// An entity's height by the fields that were asked for, which is NaN if its attribute is blank,
-    /// and another field that seems to hold one.
+    /// Returns an entity's height from the first of `self.z_fields` that it has, and the name of a
+    /// field that seems to hold a height. The height is NaN if the attribute is not a number.
     fn height(
         &mut self,
         layer: &str,
@@ -203,7 +209,7 @@ impl Reader<'_> {
         (height, heights::likeliest(&names).or(names.iter().find(|name| *name == "Text")).cloned())
     }
 
-    /// The name of the block that an entity inserts, if that seems to hold a survey.
+    /// Returns the name of the block that `entity` inserts, if the block seems to hold a survey.
     fn survey_within(&self, entity: &Record) -> Option<String> {
         let name = entity.text(2).filter(|_| entity.kind == "INSERT")?;
         let Block { bounds: Bounds { min, max }, heights } =
@@ -214,7 +220,7 @@ impl Reader<'_> {
     }
 }
 
-/// A height as it is written on a plan: `101.25`, `+101,25` or `(101.25)`.
+/// Parses a height as it is written on a plan: `101.25`, `+101,25` or `(101.25)`.
 fn number(text: &str) -> Option<f64> {
     let text = text.trim_matches([' ', '(', ')']);
     let starts_well = text.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
@@ -224,7 +230,7 @@ fn number(text: &str) -> Option<f64> {
         .filter(|z: &f64| z.is_finite())
 }
 
-/// The header names it as in `ANSI_1251`.
+/// Returns the code page that the header `section` names in `$DWGCODEPAGE`, such as `ANSI_1251`.
 fn code_page(section: &Record) -> Option<&'static Encoding> {
     let mut texts = section.texts.iter().skip_while(|group| group.1 != "$DWGCODEPAGE");
     let label = match texts.nth(1)?.1.trim().to_ascii_lowercase().strip_prefix("ansi_")? {

@@ -1,4 +1,5 @@
-//! A DXF file is a list of groups, each a code and a value. One with code 0 starts a record.
+//! Splitting a DXF file into records. The file is a list of groups, each a code and a value, and a
+//! group with code 0 starts a record.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -15,11 +16,11 @@ const CUT: &str = "is cut short; save or copy it again";
 #[derive(Clone, Default)]
 pub struct Record {
     pub kind: String,
-    /// Its line in a file of text, and else its number.
+    /// The record's line number in a text file, or its ordinal number in a binary file.
     pub position: u64,
-    /// Its groups that have a number, in their order.
+    /// The code and value of each numeric group, in file order.
     pub numbers: Vec<(u16, f64)>,
-    /// The same for text.
+    /// The code and value of each text group with a code from 1 to 9, in file order.
     pub texts: Vec<(u16, String)>,
 }
 
@@ -28,7 +29,8 @@ impl Record {
         self.numbers.iter().filter(move |group| group.0 == code).map(|group| group.1)
     }
 
-    /// Most groups are 0 when they are left out.
+    /// Returns the first number with the group code `code`, or else 0, which is the default of most
+    /// groups.
     pub fn number(&self, code: u16) -> f64 {
         self.all(code).next().unwrap_or(0.0)
     }
@@ -41,13 +43,14 @@ impl Record {
         self.texts.iter().find(|group| group.0 == code).map(|group| group.1.as_str())
     }
 
-    /// The point whose x has this code. Before release 11, a height was in group 38.
+    /// Returns the point whose x has the group code `code`. A missing z is taken from group 38,
+    /// which held the height before release 11.
     pub fn point(&self, code: u16) -> Point {
         let z = self.all(code + 20).next().unwrap_or_else(|| self.number(38));
         [self.number(code), self.number(code + 10), z]
     }
 
-    /// All the points whose x has this code.
+    /// Returns all the points whose x has the group code `code`.
     pub fn points(&self, code: u16) -> Vec<Point> {
         let mut points: Vec<Point> = Vec::new();
         for &(group, value) in &self.numbers {
@@ -63,34 +66,36 @@ impl Record {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Type {
+enum ValueType {
     Text,
     Bytes,
     Float,
-    /// Of so many bytes.
+    /// A signed integer, with its size in bytes.
     Integer(usize),
 }
 
-/// As the reference's table of group codes has it.
-fn type_of(code: u16) -> Type {
+/// Returns the type of a group's value, from the DXF reference's table of group codes.
+fn type_of(code: u16) -> ValueType {
     match code {
-        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => Type::Float,
-        290..=299 => Type::Integer(1),
-        60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => Type::Integer(2),
-        90..=99 | 420..=429 | 440..=459 | 1071 => Type::Integer(4),
-        160..=169 => Type::Integer(8),
-        310..=319 | 1004 => Type::Bytes,
-        _ => Type::Text,
+        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => ValueType::Float,
+        290..=299 => ValueType::Integer(1),
+        60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => {
+            ValueType::Integer(2)
+        }
+        90..=99 | 420..=429 | 440..=459 | 1071 => ValueType::Integer(4),
+        160..=169 => ValueType::Integer(8),
+        310..=319 | 1004 => ValueType::Bytes,
+        _ => ValueType::Text,
     }
 }
 
 pub struct Records {
     source: BufReader<Box<dyn Read>>,
-    /// The bytes of a group code, or 0 in a file of text.
+    /// The size of a group code in bytes, or 0 in a text file.
     code_size: usize,
-    /// Of text that is not UTF-8.
+    /// The encoding of any text that is not valid UTF-8.
     pub code_page: &'static Encoding,
-    /// The lines or the records so far.
+    /// The number of lines read from a text file, or of records from a binary file.
     position: u64,
     value: Vec<u8>,
     /// The kind and the position of the record that comes next.
@@ -98,7 +103,7 @@ pub struct Records {
 }
 
 impl Records {
-    /// `start` is the first bytes of `source`.
+    /// Starts reading `source`. `start` is a copy of its first bytes, which tell binary from text.
     pub fn new(start: &[u8], mut source: Box<dyn Read>) -> io::Result<Self> {
         let code_size = match start.strip_prefix(BINARY) {
             // The first group has code 0, in two bytes since release 13.
@@ -124,14 +129,15 @@ impl Records {
         self.code_size == 0
     }
 
-    /// Fills in the next record. False at the end of the file. The numbers of a record that is not
-    /// `is_needed` may be anything.
+    /// Reads the next record into `record`. Returns false at the end of the file. A value that
+    /// should be a finite number and is not is an error if `is_needed`, and is skipped otherwise.
     pub fn read(&mut self, record: &mut Record, is_needed: bool) -> Result<bool, String> {
         record.numbers.clear();
         record.texts.clear();
         let started = self.next.take();
         while let Some(code) = self.code()? {
-            let (line, number) = (self.position, self.value(code)?);
+            let line = self.position;
+            let number = self.value(code)?;
             match (code, type_of(code)) {
                 (0, _) => {
                     self.position += u64::from(!self.is_text());
@@ -141,10 +147,10 @@ impl Records {
                     ));
                     break;
                 }
-                // Extended data is other programs' own.
-                (999.., _) | (_, Type::Bytes) => {}
+                // Comments, binary data and other programs' extended data are skipped.
+                (999.., _) | (_, ValueType::Bytes) => {}
                 (1..=9, _) => record.texts.push((code, self.text())),
-                (_, Type::Text) => {}
+                (_, ValueType::Text) => {}
                 _ => match number.filter(|x| x.is_finite()) {
                     Some(number) => record.numbers.push((code, number)),
                     None if !is_needed => {}
@@ -173,7 +179,8 @@ impl Records {
         format!("{what}; it is damaged or is no DXF drawing, so save it again")
     }
 
-    /// Reads up to a byte into `value`. False at the end of the file.
+    /// Reads the bytes up to the delimiter `end` into `self.value`. Returns false at the end of the
+    /// file.
     fn until(&mut self, end: u8) -> Result<bool, String> {
         self.value.clear();
         let read = (&mut self.source).take(LONGEST_VALUE).read_until(end, &mut self.value);
@@ -187,7 +194,7 @@ impl Records {
         }
     }
 
-    /// A little-endian integer of so many bytes, without its sign.
+    /// Reads an unsigned little-endian integer of `size` bytes.
     fn bits(&mut self, size: usize) -> Result<u64, String> {
         let mut bytes = [0; 8];
         self.source.read_exact(&mut bytes[..size]).map_err(|error| match error.kind() {
@@ -220,27 +227,29 @@ impl Records {
         Ok(None)
     }
 
-    /// The value of a group if it is a number. Text is left in `value`.
+    /// Reads the value of a group with the code `code`, and returns it if it is a number. Text is
+    /// left in `self.value`.
     fn value(&mut self, code: u16) -> Result<Option<f64>, String> {
         let kind = type_of(code);
-        if self.is_text() || kind == Type::Text {
+        if self.is_text() || kind == ValueType::Text {
             self.until(if self.is_text() { b'\n' } else { 0 })?.then_some(()).ok_or(CUT)?;
-            let is_number = matches!(kind, Type::Float | Type::Integer(_));
+            let is_number = matches!(kind, ValueType::Float | ValueType::Integer(_));
             return Ok(is_number
                 .then(|| fast_float2::parse(self.value.trim_ascii()).ok())
                 .flatten());
         }
         Ok(match kind {
-            Type::Integer(size) => {
+            ValueType::Integer(size) => {
                 let unused = 64 - 8 * size;
                 Some(((self.bits(size)? << unused) as i64 >> unused) as f64)
             }
-            Type::Float => Some(f64::from_bits(self.bits(8)?)),
+            ValueType::Float => Some(f64::from_bits(self.bits(8)?)),
             _ => (0..self.bits(1)?).try_for_each(|_| self.bits(1).map(drop)).map(|()| None)?,
         })
     }
 
-    /// Drawings before 2007 are in a code page, and spell other characters as `\U+00E4`.
+    /// Decodes `self.value` as text. Drawings before 2007 use a code page, and spell characters
+    /// outside it like `\U+00E4`.
     fn text(&self) -> String {
         let bytes = self.value.strip_suffix(b"\r").unwrap_or(&self.value);
         let text =

@@ -11,22 +11,23 @@ use crate::crs::Crs;
 use crate::formats::write::destination::{Destination, Parts, buffered};
 use crate::formats::write::products::{Feature, FeatureLayer, Field, GeometryType, rings};
 
-/// The metres in a unit, and its number in `$INSUNITS`.
+/// Each unit's length in metres, and its code in `$INSUNITS`.
 const UNITS: [(f64, u8); 3] = [(1.0, 6), (0.3048, 2), (1200.0 / 3937.0, 21)];
 
-struct Groups<'a> {
+struct GroupWriter<'a> {
     out: &'a mut BufWriter<File>,
     digits: zmij::Buffer,
 }
 
-impl Groups<'_> {
+impl GroupWriter<'_> {
     fn entity(&mut self, kind: &str, layer: &str) -> io::Result<()> {
         ["0\n", kind, "\n8\n", layer, "\n"]
             .iter()
             .try_for_each(|it| self.out.write_all(it.as_bytes()))
     }
 
-    /// An entity's point with this number. Group code 21 is the y of the second.
+    /// Writes `point` as an entity's point `number`, counted from 0. For example, the y of point 1
+    /// has group code 21.
     fn point(&mut self, number: u8, point: Point) -> io::Result<()> {
         (b'1'..).zip(point).try_for_each(|(axis, x)| {
             let parts = [&[axis, b'0' + number, b'\n'], self.digits.format(x).as_bytes(), b"\n"];
@@ -34,7 +35,8 @@ impl Groups<'_> {
         })
     }
 
-    /// Its vertices repeat its elevation, since some readers look only there.
+    /// Writes a 2D polyline at the height of the first of `points`. The vertices repeat the height,
+    /// because some readers look only there.
     fn level_line(&mut self, layer: &str, points: &[Point]) -> io::Result<()> {
         let is_closed = points.len() > 3 && points.first() == points.last();
         self.entity("POLYLINE", layer)?;
@@ -46,7 +48,7 @@ impl Groups<'_> {
         self.entity("SEQEND", layer)
     }
 
-    /// A 3D polyline.
+    /// Writes a 3D polyline.
     fn line(&mut self, layer: &str, points: &[Point]) -> io::Result<()> {
         self.entity("POLYLINE", layer)?;
         self.out.write_all(b"66\n1\n70\n8\n").and_then(|()| self.point(0, [0.0; 3]))?;
@@ -57,7 +59,7 @@ impl Groups<'_> {
         self.entity("SEQEND", layer)
     }
 
-    /// It is centred just above its anchor.
+    /// Writes a contour's height as a text that is centred just above its anchor.
     fn label(&mut self, layer: &str, Label { at, size, degrees }: Label) -> io::Result<()> {
         self.entity("TEXT", layer).and_then(|()| self.point(0, at))?;
         write!(self.out, "40\n{size:?}\n1\n{}\n50\n{degrees:.2}\n72\n1\n73\n1\n", at[2])?;
@@ -65,12 +67,13 @@ impl Groups<'_> {
     }
 }
 
-/// Writes the `.prj`, and a drawing with these layers and their colours.
+/// Writes a drawing, and a `.prj` if there is a CRS. `layers` has the name and the colour number of
+/// each layer, and `entities` writes the content.
 fn drawing(
     to: &Destination,
     path: &Path,
     layers: &[(&str, u8)],
-    entities: impl FnOnce(&mut Groups) -> io::Result<()>,
+    entities: impl FnOnce(&mut GroupWriter) -> io::Result<()>,
 ) -> io::Result<()> {
     if let Some(crs) = to.crs {
         let wkt = crs.wkt1().unwrap_or_else(|| crs.wkt().to_owned());
@@ -97,12 +100,12 @@ fn drawing(
             write!(out, "0\nLAYER\n2\n{name}\n70\n0\n62\n{colour}\n6\nCONTINUOUS\n")?;
         }
         write!(out, "0\nENDTAB\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n")?;
-        entities(&mut Groups { out, digits: zmij::Buffer::new() })?;
+        entities(&mut GroupWriter { out, digits: zmij::Buffer::new() })?;
         out.write_all(b"0\nENDSEC\n0\nEOF\n")
     })
 }
 
-/// A 3D face for each triangle, with its last corner twice.
+/// Writes a mesh as one 3DFACE for each triangle. A face has four corners, so the last is repeated.
 pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     drawing(to, path, &[("TIN", 7)], |groups| {
         parts.each_triangle(to, |[a, b, c]| {
@@ -112,7 +115,8 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     })
 }
 
-/// Without their fields, for which a drawing has no place.
+/// Writes the geometry of the features in `layer`, and labels the index contours. The fields are
+/// left out, because a drawing has no place for them.
 pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io::Result<()> {
     let [plain, index, labels] =
         ["", "_INDEX", "_LABELS"].map(|end| layer.name.to_uppercase() + end);

@@ -13,7 +13,8 @@ use crate::formats::write::destination::{Destination, refusal};
 use crate::system::files::{crs_file, extension};
 use crate::system::gdal as calls;
 
-/// Has `create` write a file, and say how many features it has.
+/// Calls `create`, which writes a vector file and returns the number of its features, and checks
+/// that as many can be read back.
 pub fn checked(
     to: &Destination,
     path: &Path,
@@ -24,11 +25,14 @@ pub fn checked(
     // Not every driver notices a full disk, so the file is read back.
     match with_gdal(to, || Ok((create(&lower)?, count(to, &lower)?)))? {
         (written, found) if found == written => std::fs::rename(lower, path),
-        (_, found) => Err(refusal(format!("only {found} features reached it; is the disk full?"))),
+        (_, found) => {
+            Err(refusal(format!("only {found} features were written; is the disk full?")))
+        }
     }
 }
 
-/// Runs calls that write a layer. A failure that GDAL logged comes before their own.
+/// Runs `calls`, which write a layer through GDAL. A failure that GDAL logged takes precedence over
+/// the error that `calls` returns.
 pub fn with_gdal<T>(to: &Destination, calls: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     calls::require_utf_8(to.path).map_err(io::Error::other)?;
     calls::run(|| Ok::<_, GdalError>(calls())).map_err(failure)?
@@ -54,12 +58,13 @@ pub fn failure(problem: impl Display) -> io::Error {
     ))
 }
 
-/// For a file that was written and cannot be read back.
+/// Returns the error for a file that was written but cannot be read back.
 pub fn unreadable(problem: impl Display) -> io::Error {
     refusal(format!("it cannot be read back ({problem}); is the disk full?"))
 }
 
-/// GDAL does not say whether a file closed well, so a `.prj` must at least be there in full.
+/// Checks that the `.prj` beside `path`, if one is expected, was written in full. GDAL does not
+/// report whether a file closed well.
 pub fn check_crs_file(to: &Destination, path: &Path) -> io::Result<()> {
     match crs_file(path).filter(|_| to.crs.is_some()).map(std::fs::read).transpose()? {
         Some(text) if !text.trim_ascii_end().ends_with(b"]") => {
@@ -69,7 +74,7 @@ pub fn check_crs_file(to: &Destination, path: &Path) -> io::Result<()> {
     }
 }
 
-/// The features that have a geometry.
+/// Reads back the file at `path`: checks its `.prj`, and counts the features that have a geometry.
 fn count(to: &Destination, path: &Path) -> io::Result<u64> {
     check_crs_file(to, path)?;
     let count = || {
@@ -82,7 +87,8 @@ fn count(to: &Destination, path: &Path) -> io::Result<u64> {
     calls::run(count).map_err(unreadable)
 }
 
-/// A newer GDAL would write a GeoPackage that older ones warn of.
+/// Returns the creation options `own`, plus version 1.3 for a GeoPackage. By default, a newer GDAL
+/// writes a version that older ones warn of.
 pub fn creation_options(driver: &str, own: &[&str]) -> RasterCreationOptions {
     own.iter().copied().chain((driver == "GPKG").then_some("VERSION=1.3")).collect()
 }

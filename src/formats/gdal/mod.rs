@@ -33,7 +33,7 @@ const LACKING: &str = match cfg!(feature = "bundled") {
     false => "",
 };
 
-/// A raster or a vector layer, as points.
+/// Opens a raster or a vector layer as a source of points.
 pub fn open(input: Input) -> Result<Box<dyn Source>> {
     let unknown = |problem: String| {
         let why =
@@ -42,7 +42,8 @@ pub fn open(input: Input) -> Result<Box<dyn Source>> {
             ".las, .laz, a table, a drawing, a mesh, or a raster or vector file that GDAL can read";
         input.error(format!("is not {known} by itself{why}{LACKING}"))
     };
-    let (path, wanted) = (input.gdal_path()?, input.layer.as_deref());
+    let path = input.gdal_path()?;
+    let wanted = input.layer.as_deref();
     let dataset = calls::run(|| calls::open(&path)).map_err(unknown)?;
     let variables = variables(&dataset);
     let is_vector =
@@ -79,7 +80,8 @@ pub fn open(input: Input) -> Result<Box<dyn Source>> {
     Ok(Box::new(Raster::new(&input, part, true)?))
 }
 
-/// The rasters in a file that has several, such as netCDF: each one's own name, and GDAL's for it.
+/// Lists the rasters in a file that has several, such as netCDF. Each has its short name, and the
+/// name that GDAL opens it by.
 fn variables(dataset: &Dataset) -> Vec<(String, String)> {
     let entries = dataset.metadata_domain("SUBDATASETS").unwrap_or_default();
     let names = entries.iter().filter_map(|entry| entry.split_once("_NAME=")).map(|it| it.1);

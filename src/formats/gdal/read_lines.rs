@@ -32,13 +32,15 @@ pub fn read_lines(
     })?;
     let option = format!("{}:LAYER", input.path.display()).into();
     let vector = Vector::new(&input, dataset, option, &["routes", "tracks"])?;
-    let (field, mut lines, mut points) = (vector.field_among(z_fields), Vec::new(), 0);
+    let field = vector.field_among(z_fields);
+    let mut lines = Vec::new();
+    let mut points = 0;
     let names: Vec<usize> = NAMES.iter().filter_map(|name| vector.field_among(&[name])).collect();
     each_feature(&vector, field, observer, |feature, geometry, height| {
         let mut texts =
             names.iter().filter_map(|&field| feature.field_as_string(field).ok().flatten());
-        let (label, feature) =
-            (texts.find(|text| !text.trim().is_empty()), feature.fid().unwrap_or(0));
+        let label = texts.find(|text| !text.trim().is_empty());
+        let feature = feature.fid().unwrap_or(0);
         collect(geometry, LineKind::String, &mut points, &mut |kind, part| {
             let mut found = Vec::with_capacity(part.point_count());
             part.get_points(&mut found);
@@ -81,13 +83,15 @@ pub fn read_lines(
     Ok(file)
 }
 
-type Take<'a> = dyn FnMut(LineKind, &Geometry) -> Result<(), &'static str> + 'a;
+type LineSink<'a> = dyn FnMut(LineKind, &Geometry) -> Result<(), &'static str> + 'a;
 
+/// Calls `take` with each line and ring in `geometry`, and adds the number of its point geometries
+/// to `points`. A line that is not a polygon's ring is passed on as `kind`.
 fn collect(
     geometry: &Geometry,
     kind: LineKind,
     points: &mut u64,
-    take: &mut Take,
+    take: &mut LineSink,
 ) -> Result<(), &'static str> {
     let is_polygon = match geometry_type_flatten(geometry.geometry_type()) {
         _ if geometry.is_empty() => return Ok(()),

@@ -19,18 +19,18 @@ use crate::system::files;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
 
-/// Cells read at a time.
+/// The approximate number of cells that are read at a time.
 const WINDOW: usize = 1 << 17;
 const MOST_COLUMNS: usize = 1 << 24;
-/// More cells than this would take hours, even if all were empty.
+/// The most cells that a raster may have. More would take hours to read, even if all were empty.
 const MOST_CELLS: u64 = 20_000_000_000;
 
 pub struct Raster {
     path: PathBuf,
     dataset: Dataset,
-    /// GDAL does not look beside an archive.
+    /// The CRS stated beside the file, if the file is packed. GDAL does not look beside an archive.
     beside: Option<Stated>,
-    /// Whether it is one of several in its file.
+    /// Whether the raster is a named layer of its file, so that the layer option applies to it.
     is_a_layer: bool,
 }
 
@@ -59,7 +59,7 @@ impl Raster {
         bands.into_iter().find(|band| band.color_interpretation() == ColorInterpretation::AlphaBand)
     }
 
-    /// Whether each cell of a window is transparent. Empty without an alpha band.
+    /// Returns whether each cell of a window is transparent, or nothing if there is no alpha band.
     fn transparent(
         &self,
         [left, top]: [usize; 2],
@@ -70,14 +70,12 @@ impl Raster {
         Ok(alpha.data().iter().map(|&alpha| alpha == 0.0).collect())
     }
 
-    /// The heights in a window of the first band, with NaN where GDAL's mask says that there are none.
+    /// Returns the heights in a window of the first band, with NaN for the cells that GDAL masks.
     fn window(&self, [left, top]: [usize; 2], size: (usize, usize)) -> Result<Vec<f64>, GdalError> {
         let band = self.dataset.rasterband(1)?;
         let corner = (left as isize, top as isize);
-        let (values, mask) = (
-            band.read_as::<f64>(corner, size, size, None)?,
-            band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?,
-        );
+        let values = band.read_as::<f64>(corner, size, size, None)?;
+        let mask = band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?;
         let (scale, offset) = (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0));
         Ok(values
             .data()
@@ -126,7 +124,7 @@ impl Source for Raster {
             warn("it has several bands, and the first is taken as heights");
         }
         let transform = self.dataset.geo_transform().unwrap_or_else(|_| {
-            warn("it is not georeferenced, so x and y count its cells");
+            warn("it is not georeferenced, so x and y are measured in cells");
             [0.0, 1.0, 0.0, 0.0, 0.0, -1.0]
         });
         let (columns, rows) = self.dataset.raster_size();
@@ -170,7 +168,8 @@ impl Source for Raster {
     }
 }
 
-/// The point of a cell. Rounding keeps the order of numbers, so the corner cells have the extremes.
+/// Returns the centre of a cell, at the height `z`. Rounding keeps the order of numbers, so the
+/// four corner cells have the least and the greatest x and y of the raster.
 #[inline(always)]
 fn centre(transform: [f64; 6], column: usize, row: usize, z: f64) -> Point {
     let [x0, x_by_column, x_by_row, y0, y_by_column, y_by_row] = transform;
@@ -178,7 +177,8 @@ fn centre(transform: [f64; 6], column: usize, row: usize, z: f64) -> Point {
     [x0 + u * x_by_column + v * x_by_row, y0 + u * y_by_column + v * y_by_row, z]
 }
 
-/// Whole blocks of the file, so that each is decoded once, unless they are very large.
+/// Returns the width and height of the windows to read, for blocks of `wide` by `high` cells. A
+/// window is made of whole blocks, so that each is decoded once, unless the blocks are very large.
 fn window_size(columns: usize, [wide, high]: [usize; 2]) -> (usize, usize) {
     let width = ((WINDOW / high / wide).max(1) * wide).min(columns);
     let height = (WINDOW / width / high).max(1) * high;

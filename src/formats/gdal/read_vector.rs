@@ -33,10 +33,12 @@ pub struct Vector {
 }
 
 impl Vector {
-    /// Takes the layer that is named, or the only one with geometry. `option` is how to name one. A GPX
-    /// file always has five, of which the one among `in_gpx` that is not empty is taken.
+    /// Chooses the layer that `input` names, or else the only layer with geometry. `option` tells
+    /// the user, in an error, how to name a layer. A GPX file always has five layers, so by default
+    /// only those that are listed in `in_gpx` and are not empty are considered.
     pub fn new(input: &Input, dataset: Dataset, option: Message, in_gpx: &[&str]) -> Result<Self> {
-        let (path, wanted) = (&input.path, input.layer.as_deref());
+        let path = &input.path;
+        let wanted = input.layer.as_deref();
         let is_gpx = dataset.driver().short_name() == "GPX";
         let is_meant = |layer: &mut Layer| {
             let is_filled = |layer: &mut Layer| {
@@ -73,7 +75,8 @@ impl Vector {
         self.dataset.layer(self.layer).expect("the dataset listed it")
     }
 
-    /// A field that seems to hold heights, going by its name and by the first features.
+    /// Returns a field that seems to hold heights, judging by its name and the first 1,000
+    /// features.
     pub fn height_field(&self) -> Option<String> {
         let mut layer = self.layer();
         let names = self.field_names();
@@ -92,12 +95,12 @@ impl Vector {
         heights::likeliest(&fields).cloned()
     }
 
-    /// The first of these fields that it has.
+    /// Returns the index of the first field in `names` that the layer has.
     pub fn field_among(&self, names: &[&str]) -> Option<usize> {
         names.iter().find_map(|name| self.layer().defn().field_index(name).ok())
     }
 
-    /// Whether its first features are all triangles.
+    /// Whether the layer's first `PROBED` features consist only of triangles.
     fn is_a_surface(&self) -> bool {
         let mut layer = self.layer();
         let is_triangles =
@@ -109,7 +112,8 @@ impl Vector {
         plan.z_fields(&with_layer(&self.path, Some(&self.layer().name())))
     }
 
-    /// The field that is to give the heights, if any.
+    /// Returns the index of the field that heights are read from, or `None` to use the geometry's
+    /// z.
     fn z_field(&self, plan: &ReadPlan) -> Result<Option<usize>> {
         let z_fields = self.z_fields(plan);
         match self.field_among(&z_fields.names) {
@@ -125,14 +129,16 @@ impl Vector {
         self.layer().defn().fields().map(|field| field.name()).collect()
     }
 
-    /// Returns how many of the points had no height, and whether all are at 0.
+    /// Gives `sink` the layer's points or triangles. Returns the number of vertices that had no
+    /// height, and whether every z is 0.
     fn read_features(
         &self,
         plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<(u64, bool)> {
-        let (field, names) = (self.z_field(plan)?, self.field_names());
+        let field = self.z_field(plan)?;
+        let names = self.field_names();
         if let Some(problem) = self.z_fields(plan).unused().filter(|_| field.is_none()) {
             observer.warn_of(&self.path, problem);
         }
@@ -140,10 +146,13 @@ impl Vector {
             (0..names.len()).filter(|&it| names_a_code(&names[it])).collect();
         let codes = Codes::of(&plan.filter).filter(|_| !described.is_empty());
         let is_surface = field.is_none() && !plan.retriangulate && self.is_a_surface();
-        let (mut batch, mut corners, mut flat, mut is_level) =
-            (Batch::default(), Corners::default(), 0, true);
+        let mut batch = Batch::default();
+        let mut corners = Corners::default();
+        let mut flat = 0;
+        let mut is_level = true;
         each_feature(self, field, observer, |feature, geometry, height| {
-            let (id, mut vertices) = (feature.fid().unwrap_or(0), Vec::new());
+            let id = feature.fid().unwrap_or(0);
+            let mut vertices = Vec::new();
             collect(geometry, &mut vertices);
             if height.is_none() && !geometry_type_has_z(geometry.geometry_type()) {
                 flat += vertices.len() as u64;
@@ -188,14 +197,17 @@ impl Vector {
     }
 }
 
-/// Calls `take` with each feature that has a geometry, with that and its number in `field`.
+/// Calls `take` with each feature that has a geometry, with the geometry, and with the number in
+/// the feature's `field`, if a field is given. Warns of features that are missing or have no
+/// geometry.
 pub fn each_feature(
     vector: &Vector,
     field: Option<usize>,
     observer: &dyn Observer,
     mut take: impl FnMut(&Feature, &Geometry, Option<f64>) -> Result<()>,
 ) -> Result<()> {
-    let (mut seen, mut taken) = (0, 0);
+    let mut seen = 0;
+    let mut taken = 0;
     let visit = |feature: Feature| {
         seen += 1;
         let geometry = feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty());
@@ -212,11 +224,12 @@ pub fn each_feature(
     read.map_err(|problem| {
         Error::input(&vector.path, format!("is damaged ({problem}); copy it again"))
     })??;
-    // At other damage it says nothing. Deleted rows are counted too, so these are no errors.
+    // GDAL does not report some other damage, which shows only as missing features. Its count
+    // includes deleted rows, so a shortfall is a warning and not an error.
     let warn = |note: String| observer.warn_of(&vector.path, note);
     let promised = calls::run(|| Ok::<_, Error>(vector.layer().try_feature_count()));
     if let Some(promised) = promised.ok().flatten().filter(|&promised| promised > seen) {
-        warn(format!("it counts {promised} features, and {seen} were found; is it whole?"));
+        warn(format!("it counts {promised} features, and {seen} were found; it may be damaged"));
     }
     if taken < seen {
         warn(format!(
@@ -227,7 +240,7 @@ pub fn each_feature(
     Ok(())
 }
 
-/// NaN if the field is blank, and `None` if it holds something else than a number.
+/// Returns the number in `field`: NaN if the field is blank, and `None` if it holds anything else.
 fn number(feature: &Feature, field: usize) -> Option<f64> {
     // A field that was never set would read as 0.
     if feature.field_as_string(field).ok()?.is_none_or(|text| text.trim().is_empty()) {
@@ -242,7 +255,8 @@ fn number(feature: &Feature, field: usize) -> Option<f64> {
     }
 }
 
-/// `None` unless it is a triangle, or a collection of nothing else.
+/// Returns the triangles of `geometry`, or `None` unless it is a triangle or a collection of only
+/// triangles.
 fn triangles(geometry: &Geometry) -> Option<Vec<[Point; 3]>> {
     match (geometry_type_flatten(geometry.geometry_type()), geometry.geometry_count()) {
         (Type::wkbPolygon | Type::wkbTriangle, 1) => {
@@ -314,9 +328,11 @@ impl Source for Vector {
     }
 
     fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
-        let (headings, mut rows) = (self.field_names(), Vec::new());
+        let headings = self.field_names();
+        let mut rows = Vec::new();
         each_feature(&self, self.z_field(plan)?, observer, |feature, geometry, height| {
-            let (id, mut vertices) = (feature.fid().unwrap_or(0), Vec::new());
+            let id = feature.fid().unwrap_or(0);
+            let mut vertices = Vec::new();
             collect(geometry, &mut vertices);
             let text = |field| feature.field_as_string(field).ok().flatten().unwrap_or_default();
             let has_z = geometry_type_has_z(geometry.geometry_type());

@@ -1,4 +1,4 @@
-//! A layer of features, through GDAL.
+//! Writing a layer of features through GDAL.
 
 use std::io;
 use std::path::Path;
@@ -33,10 +33,11 @@ pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io:
     checked(to, path, |path| create(path).map_err(failure))
 }
 
-/// Returns the number of features.
+/// Writes `layer` into `dataset`, and returns the number of features.
 fn fill(dataset: &mut Dataset, to: &Destination, layer: FeatureLayer) -> gdal::errors::Result<u64> {
     let FeatureLayer { name, geometry, fields, features, .. } = layer;
-    let (ty, crs) = (geometry.code(), to.crs);
+    let ty = geometry.code();
+    let crs = to.crs;
     // GeoJSON names only a CRS that has one code.
     let in_plan = crs.filter(|_| to.driver == "GeoJSON").map(Crs::in_plan);
     let srs = in_plan.as_ref().or(crs).map(Crs::spatial_ref).transpose()?;

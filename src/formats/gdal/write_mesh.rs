@@ -18,9 +18,10 @@ use crate::formats::write::destination::{Destination, Parts, refusal};
 use crate::message::message;
 use crate::system::resources::MEMORY;
 
-/// A triangle takes 188 bytes in a shapefile, and most readers stop at 2 GiB.
+/// The most triangles in a shapefile. Each takes 188 bytes, and most readers stop at 2 GiB.
 const MOST_SHAPES: u64 = 11_000_000;
-/// GDAL makes a FlatGeobuf's index in memory, at about 250 bytes a triangle.
+/// The most triangles for which a FlatGeobuf gets a spatial index when memory is capped. GDAL
+/// builds the index in memory, at about 250 bytes a triangle.
 const MOST_INDEXED_UNDER_A_CAP: usize = 50_000;
 
 pub fn write_shapefile(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
@@ -49,7 +50,8 @@ fn write(
 ) -> io::Result<()> {
     checked(to, path, |path| {
         let driver = DriverManager::get_driver_by_name(to.driver).map_err(failure)?;
-        let (mut dataset, mut count) = (driver.create_vector_only(path).map_err(failure)?, 0);
+        let mut dataset = driver.create_vector_only(path).map_err(failure)?;
+        let mut count = 0;
         let table = create_table(to, &mut dataset, options).map_err(failure)?;
         let mut measurer = to.ground.measurer();
         parts.each(&mut |part| {

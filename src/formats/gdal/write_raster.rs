@@ -14,16 +14,17 @@ use crate::formats::write::destination::Destination;
 use crate::formats::write::products::{RasterLayer, RasterStyle, RasterWindow};
 use crate::system::gdal as calls;
 
-/// Returns the number of cells that have a height.
+/// Writes the raster `layer` to `path`, and returns the number of cells that have a height.
 pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Result<u64> {
     let driver = if layer.style.is_cog { "COG" } else { to.driver };
-    let (is_final, threads) =
-        (driver == "GTiff", &format!("NUM_THREADS={}", rayon::current_num_threads()));
+    let is_final = driver == "GTiff";
+    let threads = &format!("NUM_THREADS={}", rayon::current_num_threads());
     let tiff = &if is_final { path.to_owned() } else { path.with_extension("source.tif") };
     let RasterLayer { raster, style, windows } = layer;
     let write = move |windows: Receiver<io::Result<RasterWindow>>| {
-        let (mut dataset, mut filled) =
-            (empty_tiff(to, raster, style, tiff, (is_final, threads)).map_err(failure)?, 0);
+        let mut dataset =
+            empty_tiff(to, raster, style, tiff, is_final, threads).map_err(failure)?;
+        let mut filled = 0;
         for window in windows {
             let RasterWindow { corner: [left, top], columns, mut heights } = window?;
             let empty =
@@ -44,7 +45,7 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
         let (sender, receiver) = sync_channel(0);
         let writer = std::thread::Builder::new()
             .spawn_scoped(scope, || with_gdal(to, || write(receiver)))?;
-        // If the writer has stopped, it has the reason.
+        // Sending fails only if the writer has stopped, and joining it then gives its error.
         for window in windows {
             if sender.send(window).is_err() {
                 break;
@@ -58,20 +59,24 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
     Ok(filled)
 }
 
-/// One that is only to be copied has plain rows, which is how the other drivers read.
+/// Creates an empty GeoTIFF at `path`, which is tiled and compressed if it `is_final`. A file that
+/// will be copied to another format has plain rows, because the other drivers read by rows.
+/// `threads` is GDAL's `NUM_THREADS=` option.
 fn empty_tiff(
     to: &Destination,
     raster: Raster,
     RasterStyle { resolution, nodata, .. }: RasterStyle,
     path: &Path,
-    (is_final, threads): (bool, &str),
+    is_final: bool,
+    threads: &str,
 ) -> Result<Dataset, GdalError> {
     let options =
         ["BIGTIFF=IF_SAFER", "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", threads];
     let options = RasterCreationOptions::from_iter(
         if is_final { &options } else { &options[..1] }.iter().copied(),
     );
-    let ([columns, rows], [west, north]) = (raster.size(), raster.corner());
+    let [columns, rows] = raster.size();
+    let [west, north] = raster.corner();
     let mut dataset = DriverManager::get_driver_by_name("GTiff")?
         .create_with_band_type_with_options::<f32, _>(path, columns, rows, 1, &options)?;
     dataset.set_geo_transform(&[west, resolution, 0.0, north, 0.0, -resolution])?;
@@ -82,7 +87,7 @@ fn empty_tiff(
     Ok(dataset)
 }
 
-/// Makes the copy, if one is wanted.
+/// Copies `tiff` to `path` in the format of `driver`, unless the two paths are the same.
 fn copy(tiff: &Path, driver: &str, threads: &str, path: &Path) -> Result<(), GdalError> {
     if tiff != path {
         let of_cog = [
@@ -99,7 +104,8 @@ fn copy(tiff: &Path, driver: &str, threads: &str, path: &Path) -> Result<(), Gda
     Ok(())
 }
 
-/// Not every driver notices a full disk, so the last cell is read back.
+/// Checks that the last cell of the raster can be read, because not every driver notices a full
+/// disk.
 fn read_back(path: &Path) -> Result<(), GdalError> {
     let written = Dataset::open(path)?;
     let (columns, rows) = written.raster_size();

@@ -12,13 +12,14 @@ use crate::formats::read::filter::BBOX;
 use crate::formats::write::destination::refusal;
 use crate::message::message;
 
-/// The page that holds byte 2³⁰ is reserved for file locks.
+/// The number of the page that holds byte 2³⁰, which SQLite reserves for file locks.
 const LOCK_PAGE: u32 = (1 << 30) / PAGE as u32 + 1;
 /// Where the file's header keeps the number of pages.
 const PAGE_COUNT_AT: usize = 28;
-/// The most that SQLite opens, before version 3.45.
+/// The most pages in a database that SQLite opens, before version 3.45.
 const MOST_PAGES: usize = (1 << 30) - 1;
-/// A table's first leaves get their page last, so that one can still be put before them.
+/// The number of a table's first leaves whose parent page is written last. That page has room for
+/// one more child, so that a leaf can still be put before them.
 const HEAD: usize = CHILDREN - 1;
 
 /// A database file: the image that SQLite made, then appended pages. The image is written last,
@@ -29,13 +30,14 @@ pub struct Database<'a> {
 }
 
 impl<'a> Database<'a> {
-    /// Leaves room for an image of so many bytes.
+    /// Starts a database in `file`, leaving the first `image` bytes free for SQLite's image.
     pub fn new(file: &'a mut File, image: usize) -> io::Result<Self> {
         file.seek(SeekFrom::Start(image as u64))?;
         Ok(Self { file, pages: (image / PAGE) as u32 })
     }
 
-    /// Writes one page for each key.
+    /// Appends the pages in `bytes`, one for each of `last_keys`, and adds their numbers and keys
+    /// to `to`. Skips the lock page.
     fn append(
         &mut self,
         mut bytes: &[u8],
@@ -59,17 +61,18 @@ impl<'a> Database<'a> {
         self.file.write_all(bytes)
     }
 
-    /// Writes leaves that a table will [adopt](Table::adopt) later.
+    /// Writes `leaves` and lists their pages in `to`, for a table to [adopt](Table::adopt) later.
     pub fn set_aside(&mut self, leaves: &Leaves, to: &mut Vec<Child>) -> io::Result<()> {
         self.append(&leaves.bytes, &leaves.last_keys, to)
     }
 
-    /// Writes the page above some children.
+    /// Writes the parent page of `children`, and adds that page to `to`.
     fn append_above(&mut self, children: &[Child], to: &mut Vec<Child>) -> io::Result<()> {
         self.append(&interior(children), &[children[children.len() - 1].last_key], to)
     }
 
-    /// Puts each table's top page where SQLite expects its root. Without one, it stays empty.
+    /// Writes `image` at the start of the file, with the tables' root pages filled in. Each of
+    /// `roots` is a page number and the page's bytes. A table whose bytes are empty stays empty.
     pub fn finish(
         self,
         mut image: Vec<u8>,
@@ -84,14 +87,15 @@ impl<'a> Database<'a> {
     }
 }
 
-/// A table being filled in the order of its keys. It must get at least one row.
+/// A table that is being filled in the order of its keys. It must get at least one row.
 #[derive(Default)]
 pub struct Table {
-    /// A first leaf that came alone waits, with its last key: if it stays alone, it is the root.
+    /// The bytes and the last key of the table's only leaf so far. The leaf is not written yet,
+    /// because it becomes the root if no other follows.
     only: Option<(Vec<u8>, u64)>,
-    /// The leaves that have no page above them yet, which are the first `HEAD` and the latest, and
-    /// the pages above the others.
+    /// The leaves that have no parent page yet: the first `HEAD` leaves and the latest ones.
     leaves: Vec<Child>,
+    /// The parent pages of all the other leaves.
     parents: Vec<Child>,
 }
 
@@ -106,6 +110,7 @@ impl Table {
         self.adopt(&children, database)
     }
 
+    /// Adds leaves that are already in the file, `children`, to the end of the table.
     pub fn adopt(&mut self, children: &[Child], database: &mut Database) -> io::Result<()> {
         if let Some((page, last_key)) = self.only.take_if(|_| !children.is_empty()) {
             database.append(&page, &[last_key], &mut self.leaves)?;
@@ -118,7 +123,8 @@ impl Table {
         Ok(())
     }
 
-    /// Finishes with one more leaf, whose keys are below all others.
+    /// Puts `leaf`, whose keys are below all others, first in the table, then finishes the table
+    /// and returns its root page.
     pub fn finish_with_first(
         mut self,
         leaf: &Leaves,
@@ -133,7 +139,7 @@ impl Table {
         self.finish(database)
     }
 
-    /// Builds the levels above the leaves, and returns the top page.
+    /// Writes the levels between the leaves and the root, and returns the root page.
     pub fn finish(self, database: &mut Database) -> io::Result<Vec<u8>> {
         let Self { only, leaves: mut children, mut parents } = self;
         if let Some((page, _)) = only {

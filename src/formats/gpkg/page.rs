@@ -5,7 +5,7 @@
 //! in the header. Leaves refer to no other page, so they can be made in parallel.
 
 pub const PAGE: usize = 16384;
-/// So many children fit an interior page, with keys of any size.
+/// The number of children that fit in an interior page, with keys of any size.
 pub const CHILDREN: usize = (PAGE - 12) / (2 + 4 + 9);
 
 const LEAF: u8 = 13;
@@ -14,13 +14,13 @@ const INTERIOR: u8 = 5;
 #[derive(Clone, Copy)]
 pub enum Value<'a> {
     Integer(u64),
-    /// NaN is stored as null, as SQLite does.
+    /// A floating-point number. NaN is stored as null, as SQLite does.
     Real(f64),
     Blob(&'a [u8]),
 }
 
 impl Value<'_> {
-    /// The serial type, and the size of the stored value.
+    /// Returns the value's SQLite serial type, and its stored size in bytes.
     #[inline(always)]
     fn kind(self) -> (u64, usize) {
         match self {
@@ -38,7 +38,7 @@ fn varint_size(n: u64) -> usize {
     (n | 1).ilog2() as usize / 7 + 1
 }
 
-/// Fills a cell from its start.
+/// The part of a cell that is still to be written. A cell is filled from its start.
 struct Cell<'a>(&'a mut [u8]);
 
 impl Cell<'_> {
@@ -47,7 +47,8 @@ impl Cell<'_> {
         self.0.split_off_mut(..bytes.len()).expect("the cell was measured").copy_from_slice(bytes);
     }
 
-    /// Seven bits a byte, highest first, with the top bit set on all but the last.
+    /// Writes `n` as a varint: seven bits a byte, highest first, with the top bit set on all bytes
+    /// but the last.
     #[inline(always)]
     fn put_varint(&mut self, n: u64) {
         debug_assert!(n < 1 << 56, "a ninth byte has another form");
@@ -61,8 +62,9 @@ impl Cell<'_> {
 pub struct Leaves {
     pub bytes: Vec<u8>,
     pub last_keys: Vec<u64>,
-    /// Of the last page: how many cells it has, and where they start.
+    /// The number of cells in the last page.
     cells: usize,
+    /// The offset at which the cells of the last page start.
     content: usize,
 }
 
@@ -73,16 +75,17 @@ impl Leaves {
         self.content = 0;
     }
 
-    /// The only one.
+    /// Returns the bytes of the only page. There must be exactly one.
     pub fn into_page(self) -> Vec<u8> {
         debug_assert_eq!(self.bytes.len(), PAGE);
         self.bytes
     }
 
-    /// Adds a row: its key, and the columns after the key.
+    /// Adds a row with the key `key`. `values` are the columns after the key.
     #[inline(always)]
     pub fn push(&mut self, key: u64, values: &[Value]) {
-        // A record is its header's size, each column's type, and the values. The key's is null.
+        // A record is its header's size, each column's type, and the values. The key's column is
+        // stored as null.
         let header = 2 + values.iter().map(|value| varint_size(value.kind().0)).sum::<usize>();
         let record = header + values.iter().map(|value| value.kind().1).sum::<usize>();
         let mut cell = self.cell(key, varint_size(record as u64) + varint_size(key) + record);
@@ -136,7 +139,8 @@ pub struct Child {
 
 pub fn interior(children: &[Child]) -> [u8; PAGE] {
     let (last, others) = children.split_last().expect("a page has children");
-    let (mut page, mut content) = ([0; PAGE], PAGE);
+    let mut page = [0; PAGE];
+    let mut content = PAGE;
     for (index, child) in others.iter().enumerate() {
         content -= 4 + varint_size(child.last_key);
         add_cell(&mut page, INTERIOR, index + 1, content);

@@ -24,7 +24,8 @@ struct Triangles {
     srs_id: i64,
 }
 
-/// The layer of triangles with heights that is meant. `None` leaves the file to GDAL.
+/// Opens the GeoPackage `input` as a layer of triangles. Returns `None` if the file is left to
+/// GDAL: it is packed, or `plan` wants points, or it has no layer of triangles with heights.
 pub fn open(input: &Input, plan: &ReadPlan) -> Result<Option<Box<dyn Source>>> {
     let wants_points = plan.retriangulate || plan.z_fields(&input.path).is_required;
     if input.is_packed() || (cfg!(feature = "gdal") && wants_points) {
@@ -67,7 +68,8 @@ impl Triangles {
         Ok(Self { input: input.clone(), database, table, column, srs_id })
     }
 
-    /// Calls `take` with each of the first so many features: its id, and its triangles or its problem.
+    /// Calls `take` with the id of each feature, and with its triangles or what is wrong with it.
+    /// Stops after `most` features, unless `most` is negative.
     fn each_feature(
         &self,
         most: i64,
@@ -78,7 +80,8 @@ impl Triangles {
         let select =
             format!(r#"SELECT rowid, "{column}" FROM "{table}" WHERE "{column}" NOT NULL LIMIT ?"#);
         let mut query = self.database.prepare(&select).map_err(fail)?;
-        let (mut rows, mut triangles) = (query.query([most]).map_err(fail)?, Vec::new());
+        let mut rows = query.query([most]).map_err(fail)?;
+        let mut triangles = Vec::new();
         while let Some(row) = rows.next().map_err(fail)? {
             let blob = row.get_ref(1).map_err(fail)?.as_blob().unwrap_or_default();
             triangles.clear();
@@ -88,7 +91,8 @@ impl Triangles {
         Ok(())
     }
 
-    /// Without heights, GDAL can say which field has them.
+    /// Whether the first `PROBED` features consist only of triangles. In a build with GDAL they
+    /// must also have heights, because GDAL's reader can say which field holds the heights if not.
     fn is_a_surface(&self) -> bool {
         let mut has_heights = !cfg!(feature = "gdal");
         let probed = self.each_feature(PROBED as i64, |_, triangles| {
@@ -105,7 +109,7 @@ impl Source for Triangles {
         format!("GPKG, layer {}", self.table)
     }
 
-    /// WKT 2 is in a column of its own, where there is any.
+    /// Returns the layer's CRS from its WKT 1, or else from the optional column for WKT 2.
     fn crs(&self) -> Stated {
         let definition = |column: &str| {
             let select = format!(
@@ -133,7 +137,8 @@ impl Source for Triangles {
         observer: &dyn Observer,
         sink: &mut Sink,
     ) -> Result<()> {
-        let (mut batch, mut corners) = (Batch::default(), Corners::default());
+        let mut batch = Batch::default();
+        let mut corners = Corners::default();
         self.each_feature(-1, |id, triangles| {
             let place = Place::Feature(id);
             let triangles = triangles
@@ -148,7 +153,8 @@ impl Source for Triangles {
 
 const DAMAGED: &str = "has a damaged geometry";
 
-/// A blob is `GP`, a version, flags, the CRS's id, an envelope whose size the flags give, and WKB.
+/// Adds the triangles of a geometry `blob` to `triangles`. A blob is `GP`, a version, flags, the
+/// CRS's id, an envelope whose size the flags give, and WKB.
 fn feature(blob: &[u8], triangles: &mut Vec<[Point; 3]>) -> Result<(), String> {
     let [b'G', b'P', _, flags, ..] = *blob else { return Err(DAMAGED.to_owned()) };
     let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7)).ok_or(DAMAGED)?;
@@ -162,7 +168,7 @@ struct Wkb<'a> {
 }
 
 impl Wkb<'_> {
-    /// The next bytes, lowest first.
+    /// Takes the next `N` bytes, and returns them in little-endian order.
     fn take<const N: usize>(&mut self) -> Result<[u8; N], &'static str> {
         let (&(mut taken), rest) = self.bytes.split_first_chunk().ok_or(DAMAGED)?;
         self.bytes = rest;

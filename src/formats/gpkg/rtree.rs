@@ -17,9 +17,9 @@ pub const FANOUT: usize = 51;
 const ENTRY_BYTES: usize = 24;
 const NODE_BYTES: usize = 4 + FANOUT * ENTRY_BYTES;
 const ROOT: u64 = 1;
-/// More than a file has room for leaves.
+/// The number of the first node above the leaves. No file has room for enough leaves to reach it.
 const FIRST_UPPER: u64 = 1 << 34;
-/// Their nodes fill ten pages.
+/// The number of leaves that get their parent nodes at a time. Those 130 nodes fill ten pages.
 const LEAVES_AT_A_TIME: usize = 130 * FANOUT;
 
 /// Consecutive nodes of one level.
@@ -30,11 +30,11 @@ pub struct Level {
     owners: Leaves,
     /// The number and box of each closed node.
     closed: Vec<(u64, Bounds)>,
-    /// The open node.
+    /// The number of the node that is being filled.
     number: u64,
     depth: u16,
     entries: Vec<(u64, Bounds)>,
-    /// The entries of the very first leaf, if it is among these.
+    /// The entries of the tree's first leaf, if that leaf is one of these nodes.
     first: Vec<(u64, Bounds)>,
 }
 
@@ -46,7 +46,8 @@ impl Level {
         level
     }
 
-    /// Starts afresh, after so many leaves.
+    /// Empties the level, so that it can take the leaves that follow the tree's first `before`
+    /// leaves.
     pub fn start_leaves(&mut self, before: u64) {
         self.nodes.clear();
         self.owners.clear();
@@ -71,7 +72,8 @@ impl Level {
         if self.number == ROOT + 1 {
             self.first.clone_from(&self.entries);
         }
-        let (mut node, mut all) = ([0; NODE_BYTES], Bounds::EMPTY);
+        let mut node = [0; NODE_BYTES];
+        let mut all = Bounds::EMPTY;
         node[..4].copy_from_slice(
             [self.depth, self.entries.len() as u16].map(u16::to_be_bytes).as_flattened(),
         );
@@ -89,7 +91,7 @@ impl Level {
     }
 }
 
-/// The least `f32` that is not below `x`.
+/// Returns the least `f32` that is not below `x`.
 #[inline]
 fn above(x: f64) -> f32 {
     let nearest = x as f32;
@@ -98,7 +100,7 @@ fn above(x: f64) -> f32 {
     f32::from_bits(nearest.to_bits().wrapping_add_signed(step))
 }
 
-/// It keeps little in memory: one box for every 2,601 features.
+/// An R-tree that is being written. It keeps only about one box in memory for every 2,601 features.
 #[derive(Default)]
 pub struct Index {
     node: Table,
@@ -106,8 +108,10 @@ pub struct Index {
     upper_pages: Vec<Child>,
     rowid: Table,
     parent: Table,
-    /// The leaves that have no node above them yet, and the nodes above the others.
+    /// The number and box of each leaf that has no parent node yet.
     leaves: Vec<(u64, Bounds)>,
+    /// The number and box of each node that has been written above the leaves and has no parent
+    /// yet.
     above: Vec<(u64, Bounds)>,
     upper_nodes: u64,
     first_leaf: Vec<(u64, Bounds)>,
@@ -126,7 +130,7 @@ impl Index {
         Ok(())
     }
 
-    /// Writes the nodes above some others, and adds them to `above`.
+    /// Writes the parent nodes of the nodes in `below`, and adds them to `self.above`.
     fn pack(&mut self, below: &[(u64, Bounds)], database: &mut Database) -> io::Result<()> {
         let level = Level::above(below, FIRST_UPPER + self.upper_nodes, 0);
         self.upper_nodes += level.closed.len() as u64;
@@ -135,7 +139,8 @@ impl Index {
         self.parent.append(&level.owners, database)
     }
 
-    /// Returns the box round all features, and the top pages of `node`, `rowid` and `parent`.
+    /// Finishes the tree. Returns the box round all features, and the root pages of the tables
+    /// `node`, `rowid` and `parent`.
     pub fn finish(mut self, database: &mut Database) -> io::Result<(Bounds, [Vec<u8>; 3])> {
         // SQLite cannot edit a tree whose root has one child, so a lone leaf is the root. Its pages
         // are still waiting in their tables.
@@ -143,7 +148,8 @@ impl Index {
             let Level { nodes, owners, closed, .. } = Level::above(&self.first_leaf, ROOT, 0);
             return Ok((closed[0].1, [nodes.into_page(), owners.into_page(), Vec::new()]));
         }
-        let (mut below, mut depth) = (std::mem::take(&mut self.leaves), 1);
+        let mut below = std::mem::take(&mut self.leaves);
+        let mut depth = 1;
         while below.len() > FANOUT {
             self.pack(&below, database)?;
             (below, depth) = (std::mem::take(&mut self.above), depth + 1);

@@ -9,7 +9,7 @@ use crate::formats::write::destination::Destination;
 
 /// The standard's id for an undefined Cartesian CRS.
 const NO_CRS: i32 = -1;
-/// Our id for a CRS without an EPSG code.
+/// The id that tin gives to a CRS without an EPSG code.
 const OWN_CRS: i32 = 100_000;
 
 pub struct Schema {
@@ -59,7 +59,8 @@ impl Schema {
     }
 }
 
-/// Adds the three systems that every GeoPackage lists, and the mesh's. Returns the id of that.
+/// Adds the three coordinate systems that every GeoPackage lists, and `crs`. Returns the id of
+/// `crs`, or `NO_CRS` if there is none.
 fn add_systems(db: &Connection, crs: Option<&Crs>) -> rusqlite::Result<i32> {
     // The standard's own column takes only WKT 1. WKT 2 needs an extension.
     let needs_wkt2 = crs.is_some_and(|crs| crs.wkt1().is_none());

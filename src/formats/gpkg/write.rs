@@ -18,22 +18,22 @@ use super::schema::Schema;
 use crate::formats::write::destination::{Destination, Parts};
 use crate::system::files::close;
 
-/// Triangles encoded at a time: whole R-tree leaves, about 1 MB in all.
+/// The number of triangles in a batch, which fills whole R-tree leaves and takes about 1 MB.
 const BATCH: usize = 128 * FANOUT;
-/// Batches in hand at a time.
+/// The number of batches that are encoded in parallel, while as many others are written.
 const GROUP: usize = 4;
 
-/// The well-known binary of a polygon with one ring of four points.
+/// The size of the well-known binary of a polygon with one ring of four points.
 const WKB_BYTES: usize = 13 + 4 * 24;
 const LITTLE_ENDIAN: u8 = 1;
 
 /// A run of triangles, as pages of each table.
 #[derive(Default)]
-struct Batch {
+struct TriangleBatch {
     features: Leaves,
     index: Level,
     triangles: Vec<[VertexId; 3]>,
-    /// The feature id and the R-tree leaves before it.
+    /// The last feature id before the batch, and the number of R-tree leaves before it.
     before: [u64; 2],
 }
 
@@ -43,14 +43,17 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     let draft = schema(Bounds::EMPTY, 0)?;
     let mut file = File::create(path)?;
     let mut database = Database::new(&mut file, draft.image.len())?;
-    let (mut features, mut index) = (Table::default(), rtree::Index::default());
+    let mut features = Table::default();
+    let mut index = rtree::Index::default();
 
-    let (mut ready, mut next): ([Batch; GROUP], [Batch; GROUP]) = Default::default();
-    let (mut count, mut leaves) = (0, 0);
+    let (mut ready, mut next): ([TriangleBatch; GROUP], [TriangleBatch; GROUP]) =
+        Default::default();
+    let mut count = 0;
+    let mut leaves = 0;
     parts.each(&mut |part| {
         let mut triangles = to.triangles(part);
         loop {
-            let write = |batch: &Batch| {
+            let write = |batch: &TriangleBatch| {
                 features.append(&batch.features, &mut database)?;
                 index.append_leaves(&batch.index, &mut database)
             };
@@ -83,7 +86,7 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     close(file)
 }
 
-impl Batch {
+impl TriangleBatch {
     fn encode(&mut self, to: &Destination, mesh: &Mesh, srs_id: i32) {
         let mut measurer = to.ground.measurer();
         self.features.clear();
@@ -106,8 +109,8 @@ impl Batch {
     }
 }
 
-/// The envelope is optional, and left out: it would add a quarter to the file to spare readers the
-/// minimum and maximum of three points.
+/// Returns the GeoPackage geometry blob of a triangle. The optional envelope is left out: it would
+/// add a quarter to the file, only to spare readers the minimum and maximum of three points.
 #[inline]
 fn geometry(srs_id: i32, corners: [Point; 3]) -> [u8; 8 + WKB_BYTES] {
     let mut bytes = [0; 8 + WKB_BYTES];

@@ -17,10 +17,10 @@ const ENTITIES: &str = "declares or uses XML entities, which could expand withou
                         other files, and so are refused; export it again";
 
 pub struct Element {
-    /// Without a namespace.
+    /// The element's name, without a namespace prefix.
     pub name: String,
     attributes: Vec<(String, String)>,
-    /// It is whole when the element ends.
+    /// The text directly inside the element, which is complete only once the element has ended.
     pub text: String,
 }
 
@@ -36,7 +36,7 @@ impl Element {
         Ok(Self { name: tag.local_name().into_inner().to_owned(), attributes, text: String::new() })
     }
 
-    /// Unless it is blank.
+    /// Returns the trimmed value of the attribute `name`, or `None` if it is missing or blank.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         let value = self.attributes.iter().find(|it| it.0 == name).map(|it| it.1.trim());
         value.filter(|value| !value.is_empty())
@@ -47,7 +47,8 @@ fn malformed(error: impl std::fmt::Display) -> String {
     format!("is not well-formed XML ({error}); export it again")
 }
 
-/// As UTF-8, by its mark or else by its declaration.
+/// Returns a reader of `input` as UTF-8. The file's encoding is taken from its byte-order mark, or
+/// else from its XML declaration.
 fn text_of(input: &Input) -> Result<impl Read + use<>> {
     let start = String::from_utf8_lossy(&input.start()?).into_owned();
     let declaration = start.strip_prefix("<?xml").and_then(|rest| rest.split("?>").next());
@@ -58,15 +59,16 @@ fn text_of(input: &Input) -> Result<impl Read + use<>> {
     Ok(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(text))
 }
 
-/// Calls `visit` as each element ends, with those that it is within. Its problem goes after the
-/// line's number in a sentence.
+/// Calls `visit` as each element ends, with the element and its ancestors, outermost first. An
+/// error from `visit` must be worded to follow "line 12" in a sentence.
 pub fn each_element(
     input: &Input,
     mut visit: impl FnMut(&Element, &[Element]) -> Result<ControlFlow<()>, String>,
 ) -> Result<()> {
     let mut reader = Reader::from_reader(BufReader::with_capacity(1 << 16, text_of(input)?));
     reader.config_mut().expand_empty_elements = true;
-    let (mut buffer, mut open) = (Vec::new(), Vec::<Element>::new());
+    let mut buffer = Vec::new();
+    let mut open = Vec::<Element>::new();
     let mut step = |reader: &mut Reader<_>| {
         buffer.clear();
         let event = reader.read_event_into(&mut buffer).map_err(|error| match error {

@@ -7,7 +7,8 @@ use crate::crs::{Crs, Stated};
 use crate::error::Result;
 use crate::formats::read::input::Input;
 
-/// A unit's names, the metres in the unit that it is read as, and its size in those.
+/// A unit of length: its names, the length in metres of the metre or foot that it is converted to,
+/// and the factor of that conversion.
 type Unit = (&'static [&'static str], f64, f64);
 
 const UNITS: [Unit; 8] = [
@@ -23,7 +24,7 @@ const UNITS: [Unit; 8] = [
 
 #[derive(Default)]
 pub struct Header {
-    /// Of x and y, and of z.
+    /// The unit of x and y, and the unit of z.
     units: Option<[Unit; 2]>,
     crs: Option<Stated>,
 }
@@ -43,7 +44,7 @@ impl Header {
         Ok(header)
     }
 
-    /// What x, y and z are multiplied by, to be in metres or feet.
+    /// Returns the factors that convert the file's x, y and z to metres or feet.
     pub fn scale(&self) -> [f64; 3] {
         self.units.map_or([1.0; 3], |[plan, height]| [plan.2, plan.2, height.2])
     }
@@ -69,7 +70,8 @@ fn units(element: &Element) -> Result<[Unit; 2], String> {
     Ok([plan, element.attribute("elevationUnit").map_or(Ok(plan), named)?])
 }
 
-/// The text says more than the code, which has no vertical part.
+/// Returns the CRS of a `CoordinateSystem` element. Its WKT is preferred if that has a vertical
+/// part or an EPSG code of its own, because the `epsgCode` attribute has no vertical part.
 fn crs(element: &Element) -> Stated {
     let by_text = Stated::from_wkt(element.attribute("ogcWktCode").unwrap_or_default());
     let code = element.attribute("epsgCode").map(|code| code.trim_start_matches("EPSG:"));

@@ -17,7 +17,7 @@ pub const FORMAT: DrawingFormat = DrawingFormat {
     has_surfaces: true,
 };
 
-/// By the first bytes of a file, which may be in UTF-16.
+/// Whether a file is LandXML, judging by its first bytes, `start`, which may be in UTF-16.
 pub fn is_landxml(start: &[u8]) -> bool {
     let letters: Vec<u8> = start.iter().copied().filter(|&byte| byte != 0).collect();
     memchr::memmem::find(&letters, b"LandXML").is_some()

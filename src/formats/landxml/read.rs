@@ -27,14 +27,15 @@ pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
 struct Reader {
     scale: [f64; 3],
     drawing: Drawing,
-    /// The survey points by name, which others may refer to.
+    /// The survey points by name, for the elements that refer to one with `pntRef`.
     named: HashMap<String, Point>,
-    /// The surface that is being read, and its points by id.
+    /// The surface that is being read.
     surface: Layer,
+    /// The points of the current surface, by id.
     ids: HashMap<String, Point>,
-    /// The points that it was made from, which count only if it has none of its own.
+    /// The source points of the current surface, which are used only if it has no points in `Pnts`.
     data_points: Vec<Spot>,
-    /// Its faces so far, with the hidden ones.
+    /// The number of faces of the current surface so far, including the hidden ones.
     faces: u64,
     lines: u64,
 }
@@ -80,7 +81,7 @@ impl Reader {
         [east * self.scale[0], north * self.scale[1], height * self.scale[2]]
     }
 
-    /// `None` if it has no height.
+    /// Returns the point that `element` holds or refers to, or `None` if it has no height.
     fn point(&self, element: &Element) -> Result<Option<Point>, String> {
         match (&Self::numbers(element)?[..], element.attribute("pntRef")) {
             (&[north, east, height], _) => Ok(Some(self.scaled(north, east, height))),
@@ -99,9 +100,10 @@ impl Reader {
         if element.attribute("pntRef").is_some() && element.text.trim().is_empty() {
             return Ok(());
         }
-        let (point, name) = (self.point(element)?, element.attribute("name").unwrap_or_default());
-        let (layer, place) =
-            (self.drawing.layer("CgPoints"), Place::Named(format!("point {name}").into()));
+        let point = self.point(element)?;
+        let name = element.attribute("name").unwrap_or_default();
+        let layer = self.drawing.layer("CgPoints");
+        let place = Place::Named(format!("point {name}").into());
         let Some(point) = point else {
             layer.blanks.push(place);
             return Ok(());
@@ -113,7 +115,8 @@ impl Reader {
         Ok(())
     }
 
-    /// `i` hides a face, and the bits of `b` mark its sides that are breaklines.
+    /// Adds the face in an `F` element to the current surface, unless the attribute `i` hides it.
+    /// The bits of the attribute `b` mark the sides that are breaklines.
     fn face(&mut self, element: &Element) -> Result<(), String> {
         self.faces += 1;
         if element.attribute("i").is_some_and(|it| matches!(it, "1" | "true")) {
@@ -145,7 +148,8 @@ impl Reader {
     }
 
     fn list(&mut self, list: &Element, owner: &Element) -> Result<(), String> {
-        let (numbers, size) = (Self::numbers(list)?, if list.name == "PntList3D" { 3 } else { 2 });
+        let numbers = Self::numbers(list)?;
+        let size = if list.name == "PntList3D" { 3 } else { 2 };
         if numbers.len() % size != 0 {
             return Err(format!(
                 "has a <{}> whose last point is not whole; export it again",
@@ -184,8 +188,8 @@ impl Reader {
     }
 
     fn end_surface(&mut self, name: &str) {
-        let (mut surface, data_points) =
-            (std::mem::take(&mut self.surface), std::mem::take(&mut self.data_points));
+        let mut surface = std::mem::take(&mut self.surface);
+        let data_points = std::mem::take(&mut self.data_points);
         if surface.points.is_empty() {
             surface.points = data_points;
         }

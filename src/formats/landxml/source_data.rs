@@ -1,4 +1,4 @@
-//! What a written surface says of itself beside its faces: its outline, its breaklines and its areas.
+//! The outline, breaklines and areas that are written with the faces of a LandXML surface.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
@@ -8,7 +8,8 @@ use tin_mesh::{OpenEdges, Point, height_range, normal};
 
 use crate::formats::write::destination::write_numbers;
 
-/// The bits of a vertex, which give it an order that does not depend on the mesh's parts.
+/// The bits of a vertex's x, y and z. They give the vertices an order that does not depend on how
+/// the mesh is divided into parts.
 type Key = [u64; 3];
 
 fn point(key: Key) -> Point {
@@ -18,9 +19,10 @@ fn point(key: Key) -> Point {
 pub struct SourceData {
     height_scale: f64,
     outline: OpenEdges,
-    /// Each with its lesser end first.
+    /// The constrained edges, each with its lesser end first.
     constrained: BTreeSet<[Key; 2]>,
-    /// In plan and on the slope, each with what its sum has lost to rounding.
+    /// The area in plan and the area on the slope, each as a sum and what the sum has lost to
+    /// rounding.
     areas: [[f64; 2]; 2],
     heights: [f64; 2],
 }
@@ -32,7 +34,8 @@ impl SourceData {
     }
 
     pub fn add(&mut self, part: &Part) {
-        let (mesh, [low, high]) = (part.mesh(), part.heights());
+        let mesh = part.mesh();
+        let [low, high] = part.heights();
         let keys = |edge| mesh.ends(edge).map(|end| mesh.vertex(end).map(f64::to_bits));
         self.outline.add(mesh);
         self.constrained
@@ -49,9 +52,10 @@ impl SourceData {
         self.heights = [self.heights[0].min(low), self.heights[1].max(high)];
     }
 
-    /// Those of `Definition`.
+    /// Returns the XML attributes of the `Definition` element: the areas and the range of heights.
     pub fn attributes(&self) -> String {
-        let ([[plan, _], [sloped, _]], [low, high]) = (self.areas, self.heights);
+        let [[plan, _], [sloped, _]] = self.areas;
+        let [low, high] = self.heights;
         let all =
             [("area2DSurf", plan), ("area3DSurf", sloped), ("elevMax", high), ("elevMin", low)];
         let finite = all.into_iter().filter(|it| it.1.is_finite());
@@ -108,9 +112,11 @@ fn twice_area(ring: &[Key]) -> f64 {
     ring.windows(2).map(|ends| cross([ends[0], ends[1]].map(offset))).sum()
 }
 
-/// Directed edges as closed rings, none of which passes a vertex twice.
+/// Joins the directed `edges` into closed rings, none of which passes a vertex twice.
 fn rings(mut edges: BTreeSet<[Key; 2]>) -> Vec<Vec<Key>> {
-    let (mut rings, mut path, mut places) = (Vec::new(), Vec::<Key>::new(), BTreeMap::new());
+    let mut rings = Vec::new();
+    let mut path = Vec::<Key>::new();
+    let mut places = BTreeMap::new();
     while let Some(from) = path.last().copied().or(edges.first().map(|edge| edge[0])) {
         if path.is_empty() {
             places.insert(from, 0);
@@ -136,7 +142,7 @@ fn rings(mut edges: BTreeSet<[Key; 2]>) -> Vec<Vec<Key>> {
     rings
 }
 
-/// Edges as lines that end where they fork.
+/// Joins the undirected `edges` into lines, which end wherever the edges fork or stop.
 fn chains(edges: &BTreeSet<[Key; 2]>) -> Vec<Vec<Key>> {
     let mut left: BTreeSet<[Key; 2]> = edges.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
     let all = left.clone();
@@ -144,7 +150,8 @@ fn chains(edges: &BTreeSet<[Key; 2]>) -> Vec<Vec<Key>> {
     let is_an_end = |key: Key| all.range(from(key)).take(3).count() != 2;
     let mut lines = Vec::new();
     for &first in all.iter().filter(|edge| is_an_end(edge[0])).chain(&all) {
-        let (mut line, mut next) = (vec![first[0]], Some(first));
+        let mut line = vec![first[0]];
+        let mut next = Some(first);
         while let Some([a, b]) = next.filter(|edge| left.remove(edge)) {
             left.remove(&[b, a]);
             line.push(b);

@@ -106,7 +106,8 @@ fn units(to: &Destination) -> io::Result<String> {
     Ok(format!(r#"<{system} linearUnit="{linear}" elevationUnit="{elevation}" {rest}/>"#))
 }
 
-/// An attribute's value. XML has no way to spell most control characters.
+/// Escapes `text` for use as an attribute's value. Control characters become spaces, because XML
+/// has no way to spell most of them.
 fn escaped(text: &str) -> String {
     maud::html!(
         (text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " "))

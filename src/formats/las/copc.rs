@@ -5,15 +5,17 @@ use std::io::{Read, Seek, SeekFrom};
 
 use tin_mesh::Bounds;
 
-/// A node's level, x, y and z, the place and size of its chunk, and its count of points. A count of -1
-/// means that the place and size are those of another page of entries.
+/// The size in bytes of an entry of the octree. An entry is a node's level, x, y and z, the offset
+/// and size of its chunk, and its count of points. A count of -1 means that the offset and size are
+/// those of another page of entries.
 const ENTRY: usize = 32;
 
-/// From the first record of the file.
+/// The extent and root page of a COPC octree, as the file's first variable-length record states
+/// them.
 pub struct Octree {
     centre: [f64; 2],
     half_size: f64,
-    /// Its place and size.
+    /// The offset and the size in bytes of the first page of entries.
     root_page: [u64; 2],
 }
 
@@ -27,10 +29,12 @@ impl Octree {
         })
     }
 
-    /// The square of each node, by where its chunk starts. `None` if the pages are damaged.
+    /// Returns the square in plan of each node that has points, by the offset of the node's chunk.
+    /// Returns `None` if the pages are damaged.
     pub fn squares(&self, file: &mut (impl Read + Seek)) -> Option<HashMap<u64, Bounds>> {
-        let (mut pages, mut seen, mut squares) =
-            (vec![self.root_page], HashSet::new(), HashMap::new());
+        let mut pages = vec![self.root_page];
+        let mut seen = HashSet::new();
+        let mut squares = HashMap::new();
         // Pages do not overlap, so together they are no longer than the file.
         let mut room = file.seek(SeekFrom::End(0)).ok()?;
         while let Some([place, size]) = pages.pop() {

@@ -12,7 +12,7 @@ use super::record::Layout;
 use crate::crs::Crs;
 use crate::formats::write::destination::refusal;
 
-/// Where the header's fields are.
+// The offsets of the header's fields.
 const ENCODING_AT: usize = 6;
 const SYSTEM_AT: usize = 26;
 const SOFTWARE_AT: usize = 58;
@@ -22,10 +22,13 @@ const WAVEFORMS_AT: usize = 227;
 const EXTENDED_AT: usize = 235;
 /// The bit of the global encoding that makes WKT the authority.
 const WKT: u8 = 16;
-/// The bytes before the data of a record, and of an extended one.
+/// The size of the header of a variable-length record, and of an extended one.
 const HEADS: [usize; 2] = [54, 60];
 
-pub const EXTRA_BYTES: (&[u8], u16) = (b"LASF_Spec", 4);
+/// The user ID and the record number, which together identify a kind of variable-length record.
+pub type VlrId<'a> = (&'a [u8], u16);
+
+pub const EXTRA_BYTES: VlrId = (b"LASF_Spec", 4);
 
 /// A variable-length record before the points.
 pub struct Vlr {
@@ -34,13 +37,13 @@ pub struct Vlr {
 }
 
 impl Vlr {
-    pub fn new((user, number): (&[u8], u16), description: &str, data: Vec<u8>) -> Self {
+    pub fn new((user, number): VlrId, description: &str, data: Vec<u8>) -> Self {
         let (user, description) = (padded::<16>(user), padded::<32>(description.as_bytes()));
         let head = [&[0; 2], &user[..], &number.to_le_bytes(), &[0; 2], &description].concat();
         Self { head, data }
     }
 
-    pub fn id(&self) -> (&[u8], u16) {
+    pub fn id(&self) -> VlrId<'_> {
         (unpadded(&self.head[2..18]), u16::from_le_bytes([self.head[18], self.head[19]]))
     }
 }
@@ -49,11 +52,11 @@ pub fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
     std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))
 }
 
-/// What a header says of the points.
+/// The counts and the extent of the points, as a LAS header states them.
 #[derive(Clone, Copy)]
 pub struct Totals {
     pub points: u64,
-    /// By their return numbers.
+    /// The number of points with each return number.
     returns: [u64; 16],
     min: Point,
     max: Point,
@@ -83,7 +86,7 @@ impl Totals {
         self
     }
 
-    /// The least and the greatest coordinates, or zeros.
+    /// Returns the least and the greatest coordinates, or zeros if there are no points.
     pub fn extent(&self) -> [Point; 2] {
         if self.points == 0 { [[0.0; 3]; 2] } else { [self.min, self.max] }
     }
@@ -97,19 +100,20 @@ pub struct Envelope {
     padding: Vec<u8>,
     /// The extended records, each with its bytes in the old file and whether it states the CRS.
     extended: Vec<(Range<u64>, bool)>,
-    /// The same for waveforms, which may be one of those.
+    /// The range of the waveform data in the old file. It may also be one of the extended records.
     waveforms: Option<Range<u64>>,
 }
 
-fn states_the_crs((user, number): (&[u8], u16)) -> bool {
+fn states_the_crs((user, number): VlrId) -> bool {
     user == b"LASF_Projection" || (user, number) == (b"liblas", 2112)
 }
 
 impl Envelope {
-    /// Of LAS 1.4.
+    /// Returns the envelope of a new LAS 1.4 file whose point records have `layout`.
     pub fn new(layout: Layout) -> Self {
         use chrono::Datelike;
-        let (mut header, today) = (vec![0; LAS_1_4_HEADER], chrono::Utc::now());
+        let mut header = vec![0; LAS_1_4_HEADER];
+        let today = chrono::Utc::now();
         put(&mut header, 0, b"LASF");
         header[ENCODING_AT] = WKT;
         put(&mut header, MINOR_VERSION_AT - 1, &[1, 4]);
@@ -121,14 +125,17 @@ impl Envelope {
         Self { header, layout, records, padding, extended, waveforms }
     }
 
-    /// Without the records that describe its compression and its COPC index.
+    /// Reads the envelope of `file`, leaving out the records that describe its compression and its
+    /// COPC index.
     pub fn read(mut file: &File, header: &Header) -> io::Result<Self> {
         let mut read = |bytes: Range<u64>| {
             let mut read = Vec::new();
             file.seek(SeekFrom::Start(bytes.start))?;
             file.take(bytes.end.saturating_sub(bytes.start)).read_to_end(&mut read).map(|_| read)
         };
-        let (mut records, mut extended, mut end) = (Vec::new(), Vec::new(), header.size);
+        let mut records = Vec::new();
+        let mut extended = Vec::new();
+        let mut end = header.size;
         for Entry { user, number, bytes, is_extended } in &header.entries {
             let id = (&user[..], *number);
             end = if *is_extended { end } else { bytes.end };
@@ -157,7 +164,7 @@ impl Envelope {
         self.header[MINOR_VERSION_AT] >= 4 && self.header.len() >= LAS_1_4_HEADER
     }
 
-    /// In place of the one that it states.
+    /// Replaces the records that state the file's CRS with records for `crs`.
     pub fn set_crs(&mut self, crs: &Crs) {
         self.records.retain(|record| !states_the_crs(record.id()));
         self.extended.retain(|(_, states_the_crs)| !states_the_crs);
@@ -166,7 +173,8 @@ impl Envelope {
         self.header[ENCODING_AT] |= if self.is_1_4() { WKT } else { 0 };
     }
 
-    /// All that comes before the points, true of a file in which those end at byte `end`.
+    /// Returns all the bytes that come before the points, for a file whose points have `totals` and
+    /// end at byte `end`.
     pub fn front(&self, totals: &Totals, is_compressed: bool, end: u64) -> io::Result<Vec<u8>> {
         let Layout { format, length, scale, offset } = self.layout;
         let too_long =
@@ -218,7 +226,7 @@ impl Envelope {
         Ok(bytes)
     }
 
-    /// The bytes of the old file that come after the points.
+    /// Returns the byte ranges of the old file that must be copied after the points.
     pub fn back(&self) -> impl Iterator<Item = Range<u64>> {
         let listed = self.extended.iter().map(|(bytes, _)| bytes);
         let is_apart = |it: &&Range<u64>| listed.clone().all(|bytes| bytes.start != it.start);

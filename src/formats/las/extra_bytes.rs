@@ -1,6 +1,7 @@
 //! Adding a named dimension to the extra bytes of the point records.
 //!
-//! An Extra Bytes record describes them in their order, in 192 bytes each. It may leave out the last.
+//! An Extra Bytes record describes the dimensions in their order, in 192 bytes each. It may leave
+//! the last bytes of a point record undescribed.
 
 use std::ops::Range;
 
@@ -23,12 +24,12 @@ impl Dimension {
         Self(bytes)
     }
 
-    /// A 32-bit floating-point number.
+    /// Returns a dimension that is a 32-bit floating-point number.
     pub fn float(name: &str, description: &str) -> Self {
         Self::new(9, 0, name, description)
     }
 
-    /// A 32-bit integer with a scale and an offset, as a coordinate is.
+    /// Returns a dimension that is a 32-bit integer with a scale and an offset, like a coordinate.
     pub fn scaled(name: &str, description: &str, scale: f64, offset: f64) -> Self {
         let Self(mut bytes) = Self::new(6, 8 | 16, name, description);
         bytes[SCALE_AT..][..8].copy_from_slice(&scale.to_le_bytes());
@@ -36,7 +37,8 @@ impl Dimension {
         Self(bytes)
     }
 
-    /// Bytes of no known meaning, under the name that laspy gives those.
+    /// Returns a dimension of `size` bytes of unknown meaning, named as laspy names such bytes.
+    /// `number` tells several such dimensions apart.
     fn undocumented(size: u8, number: usize) -> Self {
         let name =
             if number == 0 { "ExtraBytes".to_owned() } else { format!("ExtraBytes{number}") };
@@ -47,7 +49,7 @@ impl Dimension {
         unpadded(&self.0[NAME])
     }
 
-    /// `None` if its type is unknown.
+    /// Returns the dimension's size in bytes, or `None` if its type is unknown.
     fn size(&self) -> Option<usize> {
         const SIZES: [usize; 10] = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8];
         match usize::from(self.0[2]) {
@@ -64,7 +66,8 @@ fn dimensions(record: &Vlr) -> impl Iterator<Item = Dimension> {
     data.as_chunks().0.iter().copied().map(Dimension)
 }
 
-/// How an old record becomes a new one: some of its bytes, the new dimension, and some more.
+/// The recipe for a new point record: the byte ranges of the old record that go before the new
+/// dimension, and the ranges that go after it.
 pub struct Splice {
     before: Vec<Range<usize>>,
     after: Vec<Range<usize>>,
@@ -87,16 +90,18 @@ impl Envelope {
         self.records.iter().flat_map(dimensions).any(|it| it.name() == name.as_bytes())
     }
 
-    /// Adds a dimension of four bytes, and removes any of the same name.
+    /// Adds the four-byte dimension `new`, and removes any dimension of the same name. Returns the
+    /// splice that converts the point records.
     ///
-    /// It goes last, unless the file has several Extra Bytes records. Some readers then take only the
-    /// first, so it goes last in that one.
+    /// The dimension goes last, unless the file has several Extra Bytes records. Some readers then
+    /// take only the first record, so the dimension goes last in that one.
     pub fn add_dimension(&mut self, new: Dimension) -> Splice {
         let is_list = |record: &Vlr| record.id() == EXTRA_BYTES;
         if !self.records.iter().any(is_list) {
             self.records.push(Vlr::new(EXTRA_BYTES, "Extra Bytes", Vec::new()));
         }
-        let (mut end, length) = (self.layout.standard_length(), self.layout.length);
+        let mut end = self.layout.standard_length();
+        let length = self.layout.length;
         let (mut before, mut after) = (Vec::from_iter(Some(0..end)), Vec::new());
         let mut lists: Vec<&mut Vlr> = self.records.iter_mut().filter(|it| is_list(it)).collect();
         let mut is_sound = true;

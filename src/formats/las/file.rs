@@ -1,4 +1,4 @@
-//! An open LAS file. Its point data is cut into pieces that are decoded in parallel.
+//! An open LAS file. Its point data is cut into blocks that are decoded in parallel.
 //!
 //! Nothing is allocated for a count in the header: memory grows only with bytes that are in the file
 //! and points that decode.
@@ -10,14 +10,14 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::header::{self, Header, Piece};
+use super::header::{self, Header, PointBlock};
 use super::laz::{self, Compression};
 use crate::error::{Error, Result};
 use crate::formats::read::source::{Decoded, FileShare, Selection};
 use crate::system::observer::{Observer, check_cancelled};
 
-/// The size of a piece of uncompressed records.
-const PIECE_BYTES: u64 = 1 << 20;
+/// The greatest size in bytes of a block of uncompressed records.
+const BLOCK_BYTES: u64 = 1 << 20;
 
 pub struct LasFile {
     pub(super) path: PathBuf,
@@ -55,8 +55,8 @@ impl LasFile {
         data.end.saturating_sub(data.start) / layout.length as u64
     }
 
-    /// Gives the sink every record in order, in runs. Unless `all_fields`, only the coordinates, returns,
-    /// flags and class are sure to be right.
+    /// Gives `sink` every selected record in order, in runs. Unless `all_fields` is set, only the
+    /// coordinates, returns, flags and class are sure to be right.
     pub(super) fn read_records(
         &mut self,
         all_fields: bool,
@@ -66,12 +66,15 @@ impl LasFile {
         if let Some(runs) = &self.selection.decoded {
             return runs.iter().try_for_each(|records| sink(records));
         }
-        self.compression.iter_mut().for_each(|it| it.takes_all_fields = all_fields);
-        let decoder = Decoder { file: self, observer, gather: &append, pieces_per_thread: 2 };
+        if let Some(compression) = &mut self.compression {
+            compression.takes_all_fields = all_fields;
+        }
+        let decoder = Decoder { file: self, observer, gather: &append, blocks_per_thread: 2 };
         decoder.run(&[], &mut |records, _| sink(&records))
     }
 
-    /// All the records, if they are compressed and fit in the bytes that are `spare`.
+    /// Decodes all the records and subtracts their size in bytes from `spare`. Returns `None` if
+    /// the file is not compressed or the records do not fit in `spare`.
     pub(super) fn decode_within(
         &mut self,
         spare: &mut u64,
@@ -81,9 +84,10 @@ impl LasFile {
         let Some(compression) = self.compression.as_mut().filter(|_| bytes <= *spare) else {
             return Ok(None);
         };
-        (compression.takes_all_fields, *spare) = (true, *spare - bytes);
+        compression.takes_all_fields = true;
+        *spare -= bytes;
         let mut runs = Vec::new();
-        Decoder { file: self, observer, gather: &append, pieces_per_thread: 16 }.run(
+        Decoder { file: self, observer, gather: &append, blocks_per_thread: 16 }.run(
             &[],
             &mut |mut records, _| {
                 records.shrink_to_fit();
@@ -103,52 +107,54 @@ fn append(records: &[u8], all: &mut Vec<u8>) {
     all.extend_from_slice(records);
 }
 
-/// Takes what was gathered from a piece, and the number of the claim that it falls under.
-type PieceSink<'a, T> = dyn FnMut(T, usize) -> Result<()> + 'a;
+/// A callback that takes what was gathered from a block, and the index of the block's claim.
+type BlockSink<'a, T> = dyn FnMut(T, usize) -> Result<()> + 'a;
 
 pub struct Decoder<'a, T> {
     pub file: &'a LasFile,
     pub observer: &'a dyn Observer,
-    /// Adds what is wanted of some whole records to a `T`.
+    /// The function that extracts what the caller wants from a run of whole records into a `T`.
     pub gather: &'a (dyn Fn(&[u8], &mut T) + Sync),
-    /// How many are in memory at once.
-    pub pieces_per_thread: usize,
+    /// The number of blocks that are in memory at once for each thread.
+    pub blocks_per_thread: usize,
 }
 
 impl<T: Default + Send> Decoder<'_, T> {
-    /// In file order. `wanted` is as [`Selection::claims`].
-    pub fn run(&self, wanted: &[bool], sink: &mut PieceSink<T>) -> Result<()> {
+    /// Decodes the blocks, and gives `sink` what was gathered from each, in file order. `wanted`
+    /// says for each claim whether to read it, like [`Selection::claims`].
+    pub fn run(&self, wanted: &[bool], sink: &mut BlockSink<T>) -> Result<()> {
         let LasFile { path, header, compression, .. } = self.file;
         if let Some(runs) = self.file.selection.decoded.as_ref().filter(|_| wanted.len() < 2) {
             return self.read_decoded(runs, sink);
         }
         let Some(compression) = compression else {
-            return self.read_pieces(&self.plain_pieces(), wanted, sink);
+            return self.read_blocks(&self.plain_blocks(), wanted, sink);
         };
         compression.check().map_err(|problem| Error::input(path, problem))?;
-        let pieces = compression.pieces(&mut BufReader::new(&*self.file.lock()), header);
-        match pieces.map_err(|problem| Error::input(path, problem))? {
-            Some(pieces) => self.read_pieces(&pieces, wanted, sink),
-            // It cannot be divided, so the first share is all of it.
+        let blocks = compression.blocks(&mut BufReader::new(&*self.file.lock()), header);
+        match blocks.map_err(|problem| Error::input(path, problem))? {
+            Some(blocks) => self.read_blocks(&blocks, wanted, sink),
+            // A file without a chunk table cannot be divided, so the first share reads all of it.
             None if self.file.selection.share.number > 0 => Ok(()),
             None => self.read_in_sequence(compression, sink),
         }
     }
 
-    fn read_decoded(&self, runs: &[Vec<u8>], sink: &mut PieceSink<T>) -> Result<()> {
+    fn read_decoded(&self, runs: &[Vec<u8>], sink: &mut BlockSink<T>) -> Result<()> {
         let gather = |records: &Vec<u8>| {
             let mut gathered = T::default();
             (self.gather)(records, &mut gathered);
             gathered
         };
-        runs.chunks(self.pieces_per_thread * rayon::current_num_threads()).try_for_each(|group| {
+        runs.chunks(self.blocks_per_thread * rayon::current_num_threads()).try_for_each(|group| {
             let gathered: Vec<T> = group.par_iter().map(gather).collect();
             gathered.into_iter().try_for_each(|gathered| sink(gathered, 0))
         })
     }
 
-    fn plain_pieces(&self) -> Vec<Piece> {
-        let (promised, length) = (self.file.header.points, self.file.header.layout.length as u64);
+    fn plain_blocks(&self) -> Vec<PointBlock> {
+        let promised = self.file.header.points;
+        let length = self.file.header.layout.length as u64;
         if self.file.plain_records() > promised {
             self.observer.warn(&format!(
                 "{}: the header counts {promised} points, and only those are read, but there is \
@@ -157,66 +163,69 @@ impl<T: Default + Send> Decoder<'_, T> {
                 self.file.plain_records()
             ));
         }
-        let each = PIECE_BYTES / length;
-        let piece = |first: u64| {
+        let each = BLOCK_BYTES / length;
+        let block = |first: u64| {
             let points = each.min(promised - first);
-            Piece {
+            PointBlock {
                 start: self.file.header.data.start + first * length,
                 bytes: points * length,
                 points,
             }
         };
-        (0..promised).step_by(each as usize).map(piece).collect()
+        (0..promised).step_by(each as usize).map(block).collect()
     }
 
-    fn read_pieces(
+    fn read_blocks(
         &self,
-        pieces: &[Piece],
+        blocks: &[PointBlock],
         wanted: &[bool],
-        sink: &mut PieceSink<T>,
+        sink: &mut BlockSink<T>,
     ) -> Result<()> {
         let FileShare { number, count } = self.file.selection.share;
-        let share = number * pieces.len() / count..(number + 1) * pieces.len() / count;
-        let mut done = pieces[..share.start].iter().map(|piece| piece.points).sum();
-        // The pieces of a file that makes a single claim all fall under that.
-        let has_claims = wanted.len() == pieces.len();
-        let is_wanted = |(number, _): &(usize, &Piece)| {
+        let share = number * blocks.len() / count..(number + 1) * blocks.len() / count;
+        let mut done = blocks[..share.start].iter().map(|block| block.points).sum();
+        // If the file makes a single claim, all its blocks belong to claim 0.
+        let has_claims = wanted.len() == blocks.len();
+        let is_wanted = |(number, _): &(usize, &PointBlock)| {
             share.contains(number) && (!has_claims || wanted[*number])
         };
-        let pieces: Vec<(usize, &Piece)> = pieces.iter().enumerate().filter(is_wanted).collect();
-        for group in pieces.chunks(self.pieces_per_thread * rayon::current_num_threads()) {
+        let blocks: Vec<(usize, &PointBlock)> =
+            blocks.iter().enumerate().filter(is_wanted).collect();
+        for group in blocks.chunks(self.blocks_per_thread * rayon::current_num_threads()) {
             let decoded: Vec<io::Result<T>> =
-                group.par_iter().with_max_len(1).map(|(_, piece)| self.decode(piece)).collect();
-            for (&(number, piece), decoded) in group.iter().zip(decoded) {
+                group.par_iter().with_max_len(1).map(|(_, block)| self.decode(block)).collect();
+            for (&(number, block), decoded) in group.iter().zip(decoded) {
                 let decoded =
-                    decoded.map_err(|error| self.undecodable(done, piece.start, &error))?;
+                    decoded.map_err(|error| self.undecodable(done, block.start, &error))?;
                 sink(decoded, if has_claims { number } else { 0 })?;
-                done += piece.points;
+                done += block.points;
             }
         }
         Ok(())
     }
 
-    fn decode(&self, piece: &Piece) -> io::Result<T> {
-        let mut bytes = vec![0; piece.bytes as usize];
+    fn decode(&self, block: &PointBlock) -> io::Result<T> {
+        let mut bytes = vec![0; block.bytes as usize];
         {
             let mut file = self.file.lock();
-            file.seek(SeekFrom::Start(piece.start))?;
+            file.seek(SeekFrom::Start(block.start))?;
             file.read_exact(&mut bytes)?;
         }
         let mut gathered = T::default();
         let mut take = |records: &[u8]| (self.gather)(records, &mut gathered);
         match &self.file.compression {
             None => take(&bytes),
-            Some(compression) => compression.decode_piece(&bytes, piece.points, &mut take)?,
+            Some(compression) => compression.decode_block(&bytes, block.points, &mut take)?,
         }
-        self.observer.advance(piece.bytes);
+        self.observer.advance(block.bytes);
         Ok(gathered)
     }
 
-    /// Without a chunk table, as after an interrupted copy, each chunk is found by decoding the last.
-    fn read_in_sequence(&self, compression: &Compression, sink: &mut PieceSink<T>) -> Result<()> {
-        let (file, header) = (self.file.lock(), &self.file.header);
+    /// Decodes the chunks one after another, for a file without a chunk table, as after an
+    /// interrupted copy. The start of a chunk is then known only by decoding the chunk before it.
+    fn read_in_sequence(&self, compression: &Compression, sink: &mut BlockSink<T>) -> Result<()> {
+        let file = self.file.lock();
+        let header = &self.file.header;
         let io = |error| Error::reading(&self.file.path, &error);
         let mut source = BufReader::new(&*file);
         let mut start = header.data.start + compression.first_chunk_offset();
@@ -224,7 +233,8 @@ impl<T: Default + Send> Decoder<'_, T> {
         let mut done = 0;
         while done < header.points {
             // A chunk may be the whole file, so its records are passed on as they come.
-            let (before, mut taken) = (done, Ok(()));
+            let before = done;
+            let mut taken = Ok(());
             let mut take = |records: &[u8]| {
                 let mut gathered = T::default();
                 (self.gather)(records, &mut gathered);
@@ -233,7 +243,8 @@ impl<T: Default + Send> Decoder<'_, T> {
                     taken = sink(gathered, 0);
                 }
             };
-            let (room, left) = (header.data.end.saturating_sub(start), header.points - before);
+            let room = header.data.end.saturating_sub(start);
+            let left = header.points - before;
             match compression.decode_chunk(&mut source, room, left, &mut take) {
                 Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
                     return Err(self.file.truncated(done));

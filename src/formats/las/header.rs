@@ -17,31 +17,31 @@ const SHORTEST_HEADER: usize = 227;
 pub const LAS_1_4_HEADER: usize = 375;
 pub const MINOR_VERSION_AT: usize = 25;
 pub const HEADER_SIZE_AT: usize = 94;
-/// A longer record is no CRS, and is passed over.
+/// The greatest length of a variable-length record whose data is read. A longer one is not a CRS.
 const LONGEST_RECORD: u64 = 1 << 20;
 
-/// A stretch of the file that can be decoded alone.
-pub struct Piece {
+/// A block of points that can be decoded alone: a LAZ chunk, or a run of uncompressed records.
+pub struct PointBlock {
     pub start: u64,
     pub bytes: u64,
     pub points: u64,
 }
 
-/// Where a variable-length record is.
+/// The identity of a variable-length record, and its place in the file.
 pub struct Entry {
     pub user: Vec<u8>,
     pub number: u16,
-    /// With its head.
+    /// The record's range in the file, including its header.
     pub bytes: Range<u64>,
-    /// Whether it comes after the points.
+    /// Whether the record is an extended one, which comes after the points.
     pub is_extended: bool,
 }
 
 pub struct Header {
-    /// Its own length.
+    /// The length of the header in bytes.
     pub size: u64,
     pub entries: Vec<Entry>,
-    /// The bytes from the start of its waveforms to the end of the file, if it holds them.
+    /// The range from the start of the waveform data to the end of the file, if the file has any.
     pub waveforms: Option<Range<u64>>,
     pub version: las::Version,
     pub layout: Layout,
@@ -50,7 +50,7 @@ pub struct Header {
     /// The bytes from the first point to whatever follows the points.
     pub data: Range<u64>,
     pub is_compressed: bool,
-    /// Of a COPC file.
+    /// The octree, if the file is COPC.
     pub octree: Option<Octree>,
     pub laszip_record: Option<Vec<u8>>,
     pub crs_records: LasRecords,
@@ -135,9 +135,11 @@ impl Header {
                 self.crs_records.lose_one();
                 break;
             }
-            let (number, start) = (u16::from_le_bytes([head[18], head[19]]), bytes.start);
+            let number = u16::from_le_bytes([head[18], head[19]]);
+            let start = bytes.start;
             bytes.start += head.len() as u64 + length;
-            let (bytes, is_extended) = (start..bytes.start, length_size == 8);
+            let bytes = start..bytes.start;
+            let is_extended = length_size == 8;
             self.entries.push(Entry { user: user.to_vec(), number, bytes, is_extended });
             if length > LONGEST_RECORD {
                 continue;
@@ -197,7 +199,7 @@ pub fn truncated(promised: u64, found: u64) -> String {
     )
 }
 
-/// A text field without the zeros that fill it.
+/// Returns the text field `text` without the zero bytes that pad it.
 pub fn unpadded(text: &[u8]) -> &[u8] {
     text.split(|&byte| byte == 0).next().unwrap_or_default()
 }

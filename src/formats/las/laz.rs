@@ -11,7 +11,7 @@ use laz::record::{
 };
 use laz::{DecompressionSelection, LazItemType, LazVlr};
 
-use super::header::{Header, Piece};
+use super::header::{Header, PointBlock};
 use crate::system::panics::guarded;
 
 pub const CONVERT: &str =
@@ -31,15 +31,15 @@ fn unreadable(why: &str) -> String {
     format!("is damaged, or a form of LAZ that tin cannot read ({why}); {CONVERT}")
 }
 
-/// The records decoded at a time, in bytes: few enough to stay in the cache.
+/// The size in bytes of the records that are decoded at a time: few enough to stay in the cache.
 const RUN_BYTES: usize = 1 << 16;
 
-/// Takes whole, decoded records.
-type Take<'a> = dyn FnMut(&[u8]) + 'a;
+/// A callback that takes a run of whole, decoded records.
+type RecordSink<'a> = dyn FnMut(&[u8]) + 'a;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Scheme {
-    /// One stream, from before chunks existed.
+    /// A single stream of records, as written before LAZ had chunks.
     Unchunked,
     /// Formats 0 to 5: whole records, in chunks.
     Pointwise,
@@ -77,22 +77,25 @@ impl Compression {
         Ok(Some(Self { vlr, scheme, record_length, takes_all_fields: false }))
     }
 
-    /// Whether its fields can be decoded. That takes a millisecond, which is too long for every header.
+    /// Checks that the fields of the records can be decoded. The check takes a millisecond, which
+    /// is too long to do whenever a header is read.
     pub fn check(&self) -> Result<(), String> {
         self.decoder(Cursor::new([])).map(drop).map_err(|error| unreadable(&error.to_string()))
     }
 
-    /// Chunked data starts with the position of the chunk table.
+    /// Returns the offset of the first chunk from the start of the point data. In a chunked file,
+    /// the position of the chunk table comes before that chunk.
     pub fn first_chunk_offset(&self) -> u64 {
         if self.scheme == Scheme::Unchunked { 0 } else { ChunkTable::OFFSET_SIZE as u64 }
     }
 
-    /// The chunks that hold the promised points, or `None` if there is no table.
-    pub fn pieces(
+    /// Returns the chunks that hold the points that `header` counts, or `None` if the file has no
+    /// chunk table.
+    pub fn blocks(
         &self,
         file: &mut (impl Read + Seek),
         header: &Header,
-    ) -> Result<Option<Vec<Piece>>, String> {
+    ) -> Result<Option<Vec<PointBlock>>, String> {
         let variable = self.vlr.uses_variable_size_chunks();
         let Some(position) = self.table_position(file, header) else {
             let promised = header.points;
@@ -110,8 +113,9 @@ impl Compression {
         let damaged =
             || format!("its chunk table, at byte {position}, is damaged; copy the file again");
         let table = guarded(|| self.table(file, header, position)).map_err(|_| damaged())?;
-        let (mut start, mut left) = (header.data.start + self.first_chunk_offset(), header.points);
-        let mut pieces = Vec::new();
+        let mut start = header.data.start + self.first_chunk_offset();
+        let mut left = header.points;
+        let mut blocks = Vec::new();
         for entry in &table {
             let points = if variable { entry.point_count } else { self.vlr.chunk_size().into() };
             if entry.byte_count > position - start {
@@ -122,19 +126,23 @@ impl Compression {
                 if left == 0 || (variable && points > left) {
                     return Err(miscounted(header.points, "more"));
                 }
-                pieces.push(Piece { start, bytes: entry.byte_count, points: points.min(left) });
+                blocks.push(PointBlock {
+                    start,
+                    bytes: entry.byte_count,
+                    points: points.min(left),
+                });
                 left -= points.min(left);
             }
             start += entry.byte_count;
         }
         match left {
-            0 => Ok(Some(pieces)),
+            0 => Ok(Some(blocks)),
             _ if position - start > self.record_length as u64 => Err(damaged()),
             _ => Err(miscounted(header.points, "fewer")),
         }
     }
 
-    /// Where the chunk table is, if the file says so and reaches that far.
+    /// Returns the position of the chunk table, if the file states one and reaches that far.
     fn table_position(&self, file: &mut (impl Read + Seek), header: &Header) -> Option<u64> {
         let mut number_at =
             |place| Some(u64::from_le_bytes(file.seek(place).and_then(|_| bytes(file)).ok()?));
@@ -155,7 +163,8 @@ impl Compression {
         position: u64,
     ) -> io::Result<ChunkTable> {
         file.seek(SeekFrom::Start(position))?;
-        let (version, chunks) = (bytes(file)?, u32::from_le_bytes(bytes(file)?));
+        let version = bytes(file)?;
+        let chunks = u32::from_le_bytes(bytes(file)?);
         let most = (position - header.data.start) / self.record_length as u64 + 1;
         if version != [0; 4] || u64::from(chunks) > most {
             return Err(ErrorKind::InvalidData.into());
@@ -164,9 +173,10 @@ impl Compression {
         ChunkTable::read(file, self.vlr.uses_variable_size_chunks())
     }
 
-    /// Decodes a chunk that the table lists, and checks that it is what the table says.
-    pub fn decode_piece(&self, chunk: &[u8], points: u64, take: &mut Take) -> io::Result<()> {
-        let (mut source, mut decoded) = (Cursor::new(chunk), 0);
+    /// Decodes a `chunk` that the table lists, and checks that it holds exactly `points` points.
+    pub fn decode_block(&self, chunk: &[u8], points: u64, take: &mut RecordSink) -> io::Result<()> {
+        let mut source = Cursor::new(chunk);
+        let mut decoded = 0;
         self.decode_chunk(&mut source, chunk.len() as u64, points, &mut |records| {
             decoded += (records.len() / self.record_length) as u64;
             take(records);
@@ -187,7 +197,7 @@ impl Compression {
         source: &mut R,
         room: u64,
         left: u64,
-        take: &mut Take,
+        take: &mut RecordSink,
     ) -> io::Result<()> {
         let mut points = match self.scheme {
             Scheme::Unchunked => left,
@@ -212,8 +222,9 @@ impl Compression {
         Ok(())
     }
 
-    /// A layered chunk is one plain record, a count of points, each layer's size, and the layers.
-    /// Returns the count, once the layers are known to fit, and leaves `source` where it was.
+    /// Returns the number of points in the layered chunk at `source`, after checking that the chunk
+    /// fits in `room` bytes, and leaves `source` where it was. A layered chunk is one plain record,
+    /// a count of points, each layer's size, and the layers.
     fn layered_points(&self, source: &mut (impl Read + Seek), room: u64) -> io::Result<u64> {
         let layers = |item: &laz::LazItem| match item.item_type() {
             LazItemType::Point14 => 9,

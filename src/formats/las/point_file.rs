@@ -20,16 +20,16 @@ use crate::message::message;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
-/// The points that are read from a copy at a time.
+/// The number of points that are read from a copy at a time.
 const RUN: usize = 1 << 16;
-/// Point format 6, the plainest of LAS 1.4.
+/// The number and the record length of point format 6, the plainest of LAS 1.4.
 const FORMAT: (u8, usize) = (6, 30);
 
-/// The points of the sources that are not LAS. A pipe can be read only once, and a file's scale
-/// depends on all its points.
+/// A scratch copy of the points of the inputs that are not LAS. It is needed because a pipe can be
+/// read only once, and an output's scale depends on all its points.
 pub struct Copies<'a> {
     scratch: &'a Scratch,
-    /// With the number of points in it.
+    /// The scratch file, which is created on first use, and the number of points in it.
     file: Mutex<Option<(ScratchFile, u64)>>,
 }
 
@@ -53,10 +53,11 @@ impl<'a> Copies<'a> {
 
 pub struct PointFile<'a> {
     pub path: PathBuf,
-    /// `None` for a LAS file, which is opened for each pass.
+    /// The copy of the points, their range in it, and the layout that they will be written with.
+    /// `None` for a LAS file, which is opened again for each pass.
     copy: Option<(&'a Copies<'a>, Range<u64>, Layout)>,
     pub decoded: Option<Decoded>,
-    /// The rows that were no points.
+    /// The number of rows that were filtered out while the points were copied.
     pub filtered: u64,
     /// The part of a LAS file that is read.
     pub share: FileShare,
@@ -69,8 +70,8 @@ pub(super) enum Records<'a> {
 }
 
 impl<'a> PointFile<'a> {
-    /// `source` is the file at `path`. Unless it is LAS, it is read now. A step of its coordinates is
-    /// at most `coarsest`.
+    /// Prepares the file at `path`, which `source` reads. Unless the file is LAS, its points are
+    /// read into `copies` now, and get a scale of at most `coarsest` on each axis.
     pub fn new(
         path: &Path,
         source: Box<dyn Source>,
@@ -90,7 +91,8 @@ impl<'a> PointFile<'a> {
         }
         let failed = |error| Error::writing(path, error);
         let start = copies.with(|_, count| Ok(*count)).map_err(failed)?;
-        let (mut totals, mut decimals) = (Totals::NONE, [0; 3]);
+        let mut totals = Totals::NONE;
+        let mut decimals = [0; 3];
         let mut counts = ReadCounts::default();
         source.read(plan, observer, &mut |batch| {
             check_cancelled(observer)?;
@@ -110,10 +112,7 @@ impl<'a> PointFile<'a> {
                 let problem = format!(
                     "its {axis} runs from {low} to {high}, which is too far for a LAS file"
                 );
-                Error::input(
-                    path,
-                    message![problem, "; delete the points at the wrong end of that"],
-                )
+                Error::input(path, message![problem, "; delete the outlying points"])
             })?;
         Ok(Self {
             path: path.to_owned(),
@@ -124,7 +123,7 @@ impl<'a> PointFile<'a> {
         })
     }
 
-    /// Whether it is of another format than LAS.
+    /// Whether the input is in a format other than LAS or LAZ.
     pub fn is_converted(&self) -> bool {
         self.copy.is_some()
     }
@@ -140,7 +139,8 @@ impl<'a> PointFile<'a> {
         Ok(Records::Las(Box::new(file)))
     }
 
-    /// Keeps the records of a LAZ file in memory, if they fit in the bytes that are `spare`.
+    /// Decodes the records of a LAZ file and keeps them in memory, if they fit in `spare` bytes.
+    /// Subtracts their size from `spare`.
     pub fn decode_within(&mut self, spare: &mut u64, observer: &dyn Observer) -> Result<()> {
         if let Records::Las(mut file) = self.open()? {
             self.decoded = file.decode_within(spare, observer)?;
@@ -148,7 +148,7 @@ impl<'a> PointFile<'a> {
         Ok(())
     }
 
-    /// The number of its points.
+    /// Returns the number of points in the whole file.
     pub fn count(&self) -> Result<u64> {
         Ok(match self.open()? {
             Records::Las(file) => file.header.points,
@@ -156,7 +156,7 @@ impl<'a> PointFile<'a> {
         })
     }
 
-    /// Gives the sink every point in order, with the coordinates that it will be written with.
+    /// Gives `sink` every point in order, with the coordinates that the point will be written with.
     pub fn read(
         &self,
         observer: &dyn Observer,
@@ -187,7 +187,8 @@ impl Records<'_> {
         }
     }
 
-    /// As [`LasFile::read_records`].
+    /// Gives `sink` every record in order, in runs. `all_fields` is explained at
+    /// [`LasFile::read_records`], and `path` names the input in errors.
     pub fn read(
         &mut self,
         path: &Path,
@@ -208,7 +209,7 @@ impl Records<'_> {
                 for (axis, coordinate) in point.into_iter().enumerate() {
                     layout.set_coordinate(record, axis, coordinate).expect("the layout holds all");
                 }
-                // The first of one return.
+                // Each point is marked as return 1 of 1.
                 record[14] = 0x11;
             }
             sink(&records)?;
@@ -219,14 +220,15 @@ impl Records<'_> {
 
 const STEPS: [f64; 10] = [1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
 
-/// The decimals that a number has, if that is at least `known`, up to nine.
+/// Returns the number of decimal places of `x`, but at least `known` and at most nine.
 fn decimals_of(x: f64, known: usize) -> usize {
     let is_whole = |steps: f64| (steps - steps.round()).abs() <= 4.0 * f64::EPSILON * steps.abs();
     (known..STEPS.len() - 1).find(|&it| is_whole(x / STEPS[it])).unwrap_or(STEPS.len() - 1)
 }
 
-/// With steps that keep all the decimals if 32 bits can, and are never above `coarsest`. The error is
-/// an axis and its range.
+/// Returns a layout for points from `min` to `max`. The scale of each axis keeps all its `decimals`
+/// if 32 bits allow, and is never above `coarsest`. An error has the name and the range of an axis
+/// that does not fit.
 fn layout_for(
     [min, max]: [Point; 2],
     decimals: [usize; 3],

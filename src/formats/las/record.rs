@@ -18,7 +18,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Checks that records hold their format's fields, and that every coordinate will be finite.
+    /// Returns the layout that `header` states. Checks that its records are long enough for their
+    /// format, and that every coordinate will be finite.
     pub fn of(header: &las::raw::Header) -> Result<Self, String> {
         // The top two bits mark compression.
         let format = header.point_data_record_format & 0x3f;
@@ -71,7 +72,8 @@ impl Layout {
         }
     }
 
-    /// The class must fit the format. The flags that share its byte stay.
+    /// Sets the class of `record`, keeping any flags that share its byte. `class` must fit the
+    /// format: below 32 in formats 0 to 5.
     #[inline]
     pub fn set_class(&self, record: &mut [u8], class: u8) {
         match self.format < 6 {
@@ -80,7 +82,8 @@ impl Layout {
         }
     }
 
-    /// `None` if the coordinate does not fit.
+    /// Stores `coordinate` on `axis` of `record`. Returns `None` if it does not fit in 32 bits at
+    /// the layout's scale and offset.
     #[inline]
     pub fn set_coordinate(&self, record: &mut [u8], axis: usize, coordinate: f64) -> Option<()> {
         let steps = ((coordinate - self.offset[axis]) / self.scale[axis]).round();
@@ -88,11 +91,12 @@ impl Layout {
         (steps.abs() <= i32::MAX.into()).then_some(())
     }
 
-    /// Offers each of these whole records to the batch.
+    /// Offers the point of each of the whole `records` to `batch`.
     pub fn offer(&self, records: &[u8], plan: &ReadPlan, batch: &mut Batch) {
         batch.points.reserve(records.len() / self.length);
         for record in records.chunks_exact(self.length) {
-            let (record, place) = (&record[..20], Place::Point(batch.counts.read + 1));
+            let record = &record[..20];
+            let place = Place::Point(batch.counts.read + 1);
             batch.offer(self.point(record), Some(self.info(record)), place, plan);
         }
     }

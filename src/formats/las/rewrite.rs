@@ -18,41 +18,43 @@ use crate::formats::write::destination::refusal;
 use crate::system::files::close;
 use crate::system::observer::{Observer, check_cancelled};
 
-/// The points in a chunk of LAZ, as other writers have it.
+/// The number of points in a LAZ chunk, which is the same as other writers use.
 const CHUNK: usize = 50_000;
-/// The records that a thread changes at a time.
+/// The number of records that a thread changes at a time.
 const STRETCH: usize = 4096;
 const WAVE_PACKET_13: u8 = 9;
 const HEIGHT: &str = "HeightAboveGround";
 const ELEVATION: &str = "Elevation";
 
-/// Gives a value for each of the next points.
+/// A callback that returns one value for each point of a run. It gets the runs in file order.
 type Values<'a, V> = dyn FnMut(&[Point]) -> io::Result<Vec<V>> + 'a;
 
-/// A point file, and where it goes.
+/// A point file that is to be written back as LAS or LAZ, and its destination.
 pub struct Rewriting<'a> {
     pub from: &'a PointFile<'a>,
     pub to: &'a Path,
-    /// What the user will know it as.
+    /// The output's path as the user knows it, for messages.
     pub name: &'a Path,
     pub is_compressed: bool,
-    /// In place of its own.
+    /// A CRS to write in place of the one that the input states.
     pub crs: Option<&'a Crs>,
-    /// Is told of the points that are written.
+    /// The observer whose progress advances by each point that is written.
     pub observer: &'a dyn Observer,
 }
 
-/// Passes on nothing but the question whether to stop. The first pass has given the warnings.
-struct Silent<'a>(&'a dyn Observer);
+/// An observer that forwards only the check for cancellation. The first pass over the file has
+/// already given the warnings.
+struct CancellationOnly<'a>(&'a dyn Observer);
 
-impl Observer for Silent<'_> {
+impl Observer for CancellationOnly<'_> {
     fn is_cancelled(&self) -> bool {
         self.0.is_cancelled()
     }
 }
 
 impl PointFile<'_> {
-    /// Whether its z is a height above the ground already, with the elevation beside it.
+    /// Whether the file's z is already a height above the ground, judging by whether the file has
+    /// the extra dimension `Elevation`.
     pub fn is_normalised(&self) -> Result<bool> {
         let envelope = self.open()?.envelope();
         Ok(envelope.map_err(|error| Error::reading(&self.path, &error))?.has_dimension(ELEVATION))
@@ -60,6 +62,7 @@ impl PointFile<'_> {
 }
 
 impl Rewriting<'_> {
+    /// Writes the file with the class of each point replaced by its value from `classes`.
     pub fn with_classes(&self, classes: &mut Values<u8>) -> io::Result<()> {
         let (records, envelope) = self.open()?;
         let layout = envelope.layout;
@@ -70,7 +73,7 @@ impl Rewriting<'_> {
         })
     }
 
-    /// As an extra dimension.
+    /// Writes the file with the values from `heights` in the extra dimension `HeightAboveGround`.
     pub fn with_heights(&self, heights: &mut Values<f32>) -> io::Result<()> {
         let (records, mut envelope) = self.open()?;
         let splice = envelope.add_dimension(Dimension::float(HEIGHT, "Height above the ground"));
@@ -80,7 +83,8 @@ impl Rewriting<'_> {
         })
     }
 
-    /// The old z becomes an extra dimension, with its own integers, scale and offset.
+    /// Writes the file with the values from `heights` as z. The old z becomes the extra dimension
+    /// `Elevation`, and keeps its integers, scale and offset.
     pub fn with_heights_as_z(&self, heights: &mut Values<f32>) -> io::Result<()> {
         let (records, mut envelope) = self.open()?;
         let Layout { scale: [.., scale], offset: [.., offset], .. } = envelope.layout;
@@ -99,11 +103,14 @@ impl Rewriting<'_> {
         let records = self.from.open()?;
         let envelope = records.envelope();
         let mut envelope = envelope.map_err(|error| Error::reading(&self.from.path, &error))?;
-        self.crs.inspect(|crs| envelope.set_crs(crs));
+        if let Some(crs) = self.crs {
+            envelope.set_crs(crs);
+        }
         Ok((records, envelope))
     }
 
-    /// `change` makes a new record from an old one, or gives `None` if the value does not fit.
+    /// Writes `records` inside `envelope`, each changed by its value from `values`. `change` fills
+    /// in a new record from an old one and its value, or returns `None` if the value does not fit.
     fn write<V: Copy + Sync>(
         &self,
         mut records: Records,
@@ -122,7 +129,8 @@ impl Rewriting<'_> {
             None => RecordWriter::Plain(out),
         };
 
-        let (mut totals, mut changed) = (Totals::NONE, Vec::new());
+        let mut totals = Totals::NONE;
+        let mut changed = Vec::new();
         let mut pass_on = |run: &[u8]| {
             check_cancelled(self.observer)?;
             let points: Vec<Point> =
@@ -148,9 +156,10 @@ impl Rewriting<'_> {
             self.observer.advance(points.len() as u64);
             sink.write(&changed)
         };
-        // Whole chunks, one for each thread.
-        let (full, mut waiting) = (rayon::current_num_threads() * CHUNK * old.length, Vec::new());
-        records.read(&self.from.path, true, &Silent(self.observer), &mut |mut run| {
+        // Records are collected until there is a whole chunk for each thread.
+        let full = rayon::current_num_threads() * CHUNK * old.length;
+        let mut waiting = Vec::new();
+        records.read(&self.from.path, true, &CancellationOnly(self.observer), &mut |mut run| {
             while let Some(rest) = run.split_off(..full - waiting.len()) {
                 waiting.extend_from_slice(rest);
                 pass_on(&waiting).map_err(|error| Error::writing(self.name, error))?;
@@ -176,7 +185,7 @@ impl Rewriting<'_> {
     }
 }
 
-/// Adds the record that describes it.
+/// Returns the LAZ settings for the layout of `envelope`, and adds their record to `envelope`.
 fn compression(envelope: &mut Envelope) -> io::Result<LazVlr> {
     let layout = envelope.layout;
     let extra = (layout.length - layout.standard_length()) as u16;

@@ -5,7 +5,7 @@ use std::io::BufReader;
 use tin_mesh::Bounds;
 
 use super::file::{Decoder, LasFile};
-use super::header::{Header, Piece};
+use super::header::{Header, PointBlock};
 use crate::crs::Stated;
 use crate::error::Result;
 use crate::formats::read::batch::Batch;
@@ -45,18 +45,19 @@ impl Source for LasFile {
         let slack = [layout.scale[0], layout.scale[1]];
         let Some(whole) = Claim::new(*stated_bounds, slack, *points) else { return Vec::new() };
         let of_nodes = || {
-            let (file, octree) = (self.lock(), self.header.octree.as_ref()?);
-            let pieces =
-                self.compression.as_ref()?.pieces(&mut BufReader::new(&*file), &self.header);
+            let file = self.lock();
+            let octree = self.header.octree.as_ref()?;
+            let blocks =
+                self.compression.as_ref()?.blocks(&mut BufReader::new(&*file), &self.header);
             let squares = octree.squares(&mut &*file)?;
-            let claim = |piece: Piece| {
+            let claim = |block: PointBlock| {
                 Claim::new(
-                    squares.get(&piece.start)?.intersection(whole.bounds),
+                    squares.get(&block.start)?.intersection(whole.bounds),
                     slack,
-                    piece.points,
+                    block.points,
                 )
             };
-            pieces.ok()??.into_iter().map(claim).collect::<Option<Vec<_>>>()
+            blocks.ok()??.into_iter().map(claim).collect::<Option<Vec<_>>>()
         };
         of_nodes().unwrap_or_else(|| vec![whole])
     }
@@ -74,7 +75,7 @@ impl Source for LasFile {
         let mut bounds = Bounds::EMPTY;
         let gather =
             &|records: &[u8], batch: &mut Batch| self.header.layout.offer(records, plan, batch);
-        let decoder = Decoder { file: &self, observer, gather, pieces_per_thread: 8 };
+        let decoder = Decoder { file: &self, observer, gather, blocks_per_thread: 8 };
         decoder.run(&self.selection.claims, &mut |batch, claim| {
             bounds = bounds.union(batch.counts.bounds);
             sink(Batch { claim, ..batch })

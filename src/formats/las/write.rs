@@ -15,7 +15,8 @@ pub fn write_compressed(set: &PointSet, file: &mut File) -> io::Result<()> {
     write(set, file, true)
 }
 
-/// The `las` writer panics if it is dropped after an error, so it writes to memory.
+/// Writes `set` to `file`. The points are encoded in memory first, because the `las` crate's writer
+/// panics if it is dropped after an error.
 fn write(set: &PointSet, file: &mut File, is_compressed: bool) -> io::Result<()> {
     let encode = || {
         let mut header = las::Builder::from((1, 2));
