@@ -8,14 +8,15 @@ use serde::{Deserialize, Serialize};
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A failure, with a message for the user that names the file, the place and the remedy.
-/// It is displayed with options as the flags of the `tin` program; [`Error::options`] has them as data.
+/// A failure, with a message for the user that names the file, the place and the remedy. It is
+/// displayed with options as the flags of the `tin` program; [`Error::options`] has them as data.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
     message: Message,
-    /// What the system would call the obstacle, if a cluster's output folder cannot be used.
+    /// The kind of I/O error that best describes why a cluster's output folder cannot be used, if
+    /// that is the failure.
     obstacle: Option<std::io::ErrorKind>,
 }
 
@@ -36,12 +37,12 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    /// What the error is about.
+    /// Returns what the error is about.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
-    /// The options that the message names, in its order.
+    /// Returns the options that the message names, in the order in which it names them.
     ///
     /// ```
     /// let mut job = tin::Job::new(["points.laz"]);
@@ -52,7 +53,8 @@ impl Error {
         self.message.options()
     }
 
-    /// Returns the kind of the system's error that Python raises for this one, if it has a special one.
+    /// Returns the kind of I/O error that Python should raise for this error, if there is a fitting
+    /// one, as for a cluster's output folder that already exists.
     #[doc(hidden)]
     pub fn obstacle(&self) -> Option<std::io::ErrorKind> {
         self.obstacle
@@ -66,6 +68,8 @@ impl Error {
         Self { obstacle: Some(obstacle), ..self }
     }
 
+    /// Returns the error with the first option of each of `pairs` replaced by the second in its
+    /// message.
     pub(crate) fn renamed(self, pairs: &[[OptionUse; 2]]) -> Self {
         Self { message: self.message.renamed(pairs), ..self }
     }
@@ -99,7 +103,8 @@ impl Error {
         }
     }
 
-    /// One of our own errors may have passed through a writer, and stays as it is.
+    /// Makes the error for a failure to write `path`. If `error` only wraps an [`Error`] that
+    /// passed through a writer, that one is returned unchanged.
     pub(crate) fn writing(path: &Path, error: std::io::Error) -> Self {
         use std::io::ErrorKind::{FileTooLarge, NotFound, Other, QuotaExceeded, StorageFull};
         let error = match error.downcast() {
@@ -129,7 +134,7 @@ impl Error {
     }
 }
 
-/// On its way through a writer, and back out of `Error::writing`.
+/// Wraps the error so that it can pass through a writer. `Error::writing` unwraps it again.
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         Self::other(error)
@@ -142,7 +147,8 @@ impl From<Error> for Message {
     }
 }
 
-/// What a format refuses to write, with its own remedy, on its way through a writer's `io::Result`.
+/// A format's reason for refusing to write something, with its own remedy. It passes through a
+/// writer's `io::Result`, and `Error::writing` adds the path.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Refusal(pub Message);

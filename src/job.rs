@@ -1,5 +1,5 @@
-//! `Job` and `CrossingsJob`, which offer four commands to programs in Rust as flat structs. The other
-//! commands' own structs are public as they are.
+//! `Job` and `CrossingsJob`, which offer four commands to programs in Rust as flat structs. The
+//! other commands' own structs are public as they are.
 
 use std::path::PathBuf;
 
@@ -22,21 +22,23 @@ use crate::surface::Surface;
 use crate::system::observer::Observer;
 use crate::system::resources::{MemorySize, Resources};
 
-/// Point files to one mesh, and that mesh to a file if wanted.
+/// A job that triangulates point files into one mesh, and can write the mesh, a raster or contours
+/// to a file.
 ///
 /// It runs on rayon's current thread pool. The mesh depends on neither the number of threads nor
 /// the cap on memory.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Job {
-    /// Point clouds, tables, drawings or meshes, as `FILE` or `FILE:LAYER`; folders or archives of those;
-    /// or `-` for text on standard input. With the `gdal` feature, also rasters and vector layers.
+    /// The inputs: point clouds, tables, drawings or meshes, as `FILE` or `FILE:LAYER`; folders or
+    /// archives of those; or `-` for text on standard input. With the `gdal` feature, rasters and
+    /// vector layers are read too.
     pub inputs: Vec<PathBuf>,
     /// Whether the subfolders of a folder are searched too.
     pub recursive: bool,
-    /// How to read them, and which points to keep.
+    /// How to read the inputs, and which points to keep.
     pub read: ReadOptions,
-    /// The height where points share x and y.
+    /// The rule that chooses the height where several points share x and y.
     pub duplicates: Duplicates,
     /// A CRS to assign in place of the inputs' own. Coordinates are not transformed.
     pub crs: Option<Crs>,
@@ -44,24 +46,27 @@ pub struct Job {
     pub to_crs: Option<Crs>,
     /// The unit of a local grid, for inputs that have no CRS.
     pub units: Option<Units>,
-    /// Vector files, as `FILE` or `FILE:LAYER`, whose lines and rings become edges. With any of
-    /// these, `inputs` may be empty. All but DXF and LandXML need the `gdal` feature.
+    /// Vector files, as `FILE` or `FILE:LAYER`, whose lines and rings become edges of the mesh. If
+    /// there are any, `inputs` may be empty. All formats but DXF and LandXML need the `gdal`
+    /// feature.
     pub breaklines: Vec<PathBuf>,
     /// Whether breaklines take the surface's heights even if they have their own.
     pub drape: bool,
     /// A vector file whose polygons limit the surface.
     pub boundary: Option<PathBuf>,
-    /// Triangles with a longer edge, in plan, are dropped.
+    /// The longest edge, in plan, that a triangle may have. Triangles with a longer one are
+    /// dropped.
     pub max_edge: Option<f64>,
-    /// Simplifies the mesh, such that every point stays within this vertical distance of it.
+    /// A tolerance for simplifying the mesh: every point stays within this vertical distance of it.
     pub max_error: Option<f64>,
     /// Whether gridded points are triangulated as if they were scattered. That is slower and gives
     /// the same mesh, and serves the statistics of the predicates.
     pub no_lattice: bool,
     /// What to write to `output`.
     pub product: Product,
-    /// Where to write the product. Its extension picks the format. For a mesh: `.gpkg`, `.ply`, `.obj`, `.glb`,
-    /// `.xml` (LandXML), `.dxf` or `.geojson`; with the `gdal` feature also `.shp` or `.fgb`.
+    /// Where to write the product. Its extension picks the format. For a mesh: `.gpkg`, `.ply`,
+    /// `.obj`, `.glb`, `.xml` (LandXML), `.dxf` or `.geojson`; with the `gdal` feature also `.shp`
+    /// or `.fgb`.
     pub output: Option<PathBuf>,
     /// Values to write with each triangle.
     pub attributes: Vec<Attribute>,
@@ -81,7 +86,8 @@ pub struct Job {
     pub block_points: Option<usize>,
 }
 
-/// What [`Job::output`] gets. All but a mesh, and contours in DXF, need the `gdal` feature.
+/// What a job writes to [`Job::output`]. A raster needs the `gdal` feature, and so do contours in
+/// any format but DXF.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -96,10 +102,11 @@ pub struct Job {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Product {
-    /// The triangles.
+    /// The triangles of the mesh.
     #[default]
     Mesh,
-    /// Heights at the centres of cells: `.tif`, `.asc`, `.img`, `.bil`, `.gpkg` or `.nc`.
+    /// A raster of the heights at the centres of cells: `.tif`, `.asc`, `.img`, `.bil`, `.gpkg` or
+    /// `.nc`.
     Dem(Dem),
     /// Lines of equal height: `.gpkg`, `.shp`, `.fgb`, `.geojson` or `.dxf`.
     Contours(Contours),
@@ -131,7 +138,7 @@ macro_rules! with_command {
 }
 
 impl Job {
-    /// A job with the default options, which writes nothing.
+    /// Makes a job for `inputs` with the default options, which writes nothing.
     pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
     }
@@ -142,7 +149,8 @@ impl Job {
         with_command!(self, self.report.clone(), |command| Run::perform(&command, observer))
     }
 
-    /// The first half of [`run`](Self::run): reads and triangulates in memory, and writes nothing.
+    /// Does the first half of [`run`](Self::run): reads and triangulates in memory, and writes
+    /// nothing.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -160,9 +168,9 @@ impl Job {
         with_command!(self, None, |command| command.surface_in_memory(observer))
     }
 
-    /// Does the second half of [`run`](Self::run): writes the `product` of any `mesh` to `output`, if
-    /// there is one. The mesh is taken as it is, so a [`Dem`]'s options for the top of a cloud count
-    /// only in [`surface`](Self::surface).
+    /// Does the second half of [`run`](Self::run): writes the `product` of any `mesh` to `output`,
+    /// if there is one. The mesh is taken as it is, so a [`Dem`]'s options for the top of a cloud
+    /// count only in [`surface`](Self::surface).
     pub fn write(&self, mesh: &Mesh, crs: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
         with_command!(self, None, |command| command.write_mesh(mesh, crs, observer))
     }
@@ -218,7 +226,7 @@ pub struct CrossingsJob {
     /// The red and the blue lines or polygons, as `FILE` or `FILE:LAYER`. Blue is reprojected to
     /// red's CRS.
     pub layers: [PathBuf; 2],
-    /// What runs the intersection tests.
+    /// The device that runs the intersection tests.
     pub device: Device,
     /// Where to write a point for each pair: `.gpkg`, `.shp`, `.fgb`, `.geojson` or `.dxf`.
     pub output: Option<PathBuf>,
@@ -229,7 +237,7 @@ pub struct CrossingsJob {
 }
 
 impl CrossingsJob {
-    /// A job with the default options, which writes nothing.
+    /// Makes a job for the layers `red` and `blue` with the default options, which writes nothing.
     pub fn new(red: impl Into<PathBuf>, blue: impl Into<PathBuf>) -> Self {
         Self { layers: [red.into(), blue.into()], ..Self::default() }
     }

@@ -10,22 +10,23 @@ use serde::{Deserialize, Deserializer, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OptionUse {
-    /// Its name as a field in Rust and as a keyword in Python, such as `max_edge`.
+    /// The option's name as a field in Rust and as a keyword in Python, such as `max_edge`.
     pub name: &'static str,
-    /// A value to give it, if the message suggests one.
+    /// A value to give the option, if the message suggests one.
     pub value: Option<String>,
     pub(crate) flag: &'static str,
     pub(crate) is_switch: bool,
 }
 
 impl OptionUse {
-    /// As on a command line: `--max-edge`, or `--memory 200M`.
+    /// Returns the option as it is written on a command line: `--max-edge`, or `--memory 200M`.
     pub fn as_flag(&self) -> String {
         let value = self.value.as_ref().map(|value| format!(" {value}")).unwrap_or_default();
         format!("--{}{value}", self.flag.replace('_', "-"))
     }
 
-    /// As in a call from Python: `max_edge`, `memory="200M"`, or `overwrite=True`.
+    /// Returns the option as it is written in a call from Python: `max_edge`, `memory="200M"`, or
+    /// `overwrite=True`.
     #[doc(hidden)]
     pub fn as_keyword(&self) -> String {
         match &self.value {
@@ -52,7 +53,7 @@ struct StoredOptionUse {
 /// A name that is part of the program. Behind this alias, serde does not try to borrow it.
 pub type Name = &'static str;
 
-/// Reads a [`Name`]. Each distinct one is kept until the process ends, and there are few.
+/// Deserialises a [`Name`]. Each distinct name is kept until the process ends, and there are few.
 pub fn interned<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Name, D::Error> {
     static KNOWN: Mutex<BTreeSet<Name>> = Mutex::new(BTreeSet::new());
     let name = String::deserialize(deserializer)?;
@@ -70,7 +71,8 @@ enum Fragment {
     InstallWithGdal,
 }
 
-/// It is displayed as the `tin` program spells it.
+/// Text for the user, in which the options that it names are kept as data. `Display` spells them as
+/// the flags of the `tin` program.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub struct Message(Vec<Fragment>);
 
@@ -81,25 +83,27 @@ macro_rules! message {
 pub(crate) use message;
 
 impl Message {
-    /// This and then more.
+    /// Returns this message with `more` appended.
     #[must_use]
     pub fn then(mut self, more: impl Into<Self>) -> Self {
         self.0.extend(more.into().0);
         self
     }
 
-    /// A problem, after the name of its file.
+    /// Returns the message "`path`: `problem`".
     pub(crate) fn about(path: &Path, problem: impl Into<Self>) -> Self {
         message![format!("{}: ", path.display()), problem]
     }
 
-    /// The end of a sentence about something that this build cannot do.
+    /// Returns "needs tin with GDAL" and how to install that, to end a sentence about something
+    /// that this build cannot do.
     pub(crate) fn needs_gdal() -> Self {
         let install = Self(vec![Fragment::InstallWithGdal]);
         message!["needs tin with GDAL (run ", install, " in tin's source folder)"]
     }
 
-    /// With other options in place of some, for a file that has options of its own.
+    /// Returns the message with the first option of each of `pairs` replaced by the second. This
+    /// serves a file that has options of its own, such as `--at-columns` for `--columns`.
     pub(crate) fn renamed(mut self, pairs: &[[OptionUse; 2]]) -> Self {
         for piece in &mut self.0 {
             if let Fragment::Option(used) = piece
@@ -117,7 +121,8 @@ impl Message {
             .filter_map(|piece| if let Fragment::Option(it) = piece { Some(it) } else { None })
     }
 
-    /// The text, given a front end's spelling of an option and its way to get GDAL.
+    /// Returns the text as a front end shows it. `option` spells each option, and
+    /// `install_with_gdal` is the command that installs a build with GDAL.
     pub fn spelled(&self, option: fn(&OptionUse) -> String, install_with_gdal: &str) -> String {
         let spell = |piece: &Fragment| match piece {
             Fragment::Text(text) => text.clone(),

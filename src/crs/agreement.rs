@@ -9,11 +9,11 @@ use super::projection::{Projection, axes, prime_meridian, stated_axes};
 use super::units::close;
 use super::wkt::Node;
 
-/// The verdict on two CRSs. That on the whole is the least of those on its parts.
+/// How well two CRSs agree. The agreement of two whole CRSs is the least of that of their parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Agreement {
     Different,
-    /// They differ only in a datum's name, which may be just spelling.
+    /// The CRSs differ only in a datum's name, which may be just spelling.
     Doubtful,
     Same,
 }
@@ -24,6 +24,7 @@ impl From<bool> for Agreement {
     }
 }
 
+/// Compares the horizontal CRSs `a` and `b`.
 pub fn horizontal(a: &Node, b: &Node) -> Agreement {
     match code(a).zip(code(b)) {
         Some((a, b)) if a == b => return Agreement::Same,
@@ -45,11 +46,13 @@ pub fn horizontal(a: &Node, b: &Node) -> Agreement {
     Agreement::from(same_shape).min(datums(a, b, DATUM, BASE))
 }
 
+/// Compares the datums and the directions of the vertical CRSs `a` and `b`, but not their units.
 pub fn vertical(a: &Node, b: &Node) -> Agreement {
     Agreement::from(is_depth(a) == is_depth(b)).min(datums(a, b, VERTICAL_DATUM, &[]))
 }
 
-/// Whether the kind, the unit and the projection are the same, whatever the codes say.
+/// Tells whether `a` and `b` have the same kind, unit, stated axes and projection, whatever their
+/// codes say.
 pub fn same_projection(a: &Node, b: &Node) -> bool {
     kind(a) == kind(b)
         && both(a, b, unit, close).unwrap_or(true)
@@ -57,7 +60,8 @@ pub fn same_projection(a: &Node, b: &Node) -> bool {
         && both(a, b, Projection::of, |a, b| a.is_same(&b)).unwrap_or(true)
 }
 
-/// By the datums' codes, else by those of the systems that they define, else by name.
+/// Compares the datums of `a` and `b`: by their codes, else by the codes of the systems that they
+/// define, else by name. `datum` and `system` are the WKT keywords of those nodes.
 fn datums(a: &Node, b: &Node, datum: &[&str], system: &[&str]) -> Agreement {
     let by_code = |keywords| both(a, b, |crs| crs.find(keywords).and_then(code), |a, b| a == b);
     if let Some(same) = by_code(datum).or_else(|| by_code(system)) {
@@ -74,8 +78,9 @@ fn datums(a: &Node, b: &Node, datum: &[&str], system: &[&str]) -> Agreement {
     }
 }
 
-/// What tells datums apart under any spelling: their years, to two digits, and the two adjustments
-/// of NAD83 that have none. `D_NAD_1983_2011` has the marks of `NAD83 (... System 2011)`.
+/// Returns the parts of a datum's `name` that tell datums apart under any spelling: its years, to
+/// two digits, and the two adjustments of NAD83 that have no year. `D_NAD_1983_2011` has the same
+/// marks as `NAD83 (... System 2011)`.
 fn marks(name: &str) -> Vec<String> {
     let name = name.to_lowercase();
     let name = name.split("geoid").next().unwrap_or_default();
@@ -91,7 +96,8 @@ fn marks(name: &str) -> Vec<String> {
     marks
 }
 
-/// Compares a property, if both have it.
+/// Uses `same` to compare the property that `get` reads from `a` and from `b`. Returns `None`
+/// unless both have it.
 fn both<T>(
     a: &Node,
     b: &Node,
@@ -102,7 +108,7 @@ fn both<T>(
 }
 
 impl Crs {
-    /// The verdict on all that both state.
+    /// Compares this CRS with `other`, in everything that both of them state.
     pub(crate) fn compare(&self, other: &Self) -> Agreement {
         let units = self.height_unit.zip(other.height_unit).is_none_or(|(a, b)| close(a, b));
         let heights = self.vertical.as_ref().zip(other.vertical.as_ref());
@@ -114,13 +120,15 @@ impl Crs {
         horizontal(&self.horizontal, &other.horizontal) == Agreement::Different
     }
 
-    /// Whether both state their heights, and not alike.
+    /// Tells whether this CRS and `other` state different datums, directions or units for their
+    /// heights.
     pub(crate) fn differs_in_heights(&self, other: &Self) -> bool {
         let in_our_plan = Self { horizontal: self.horizontal.clone(), ..other.clone() };
         self.compare(&in_our_plan) == Agreement::Different
     }
 
-    /// Whether this says more about heights than the other, or as much and has a code.
+    /// Tells whether this CRS is more detailed than `other`. A vertical CRS counts most, and one
+    /// with a named datum more, then a horizontal EPSG code, and then a unit of heights.
     pub(crate) fn says_more_than(&self, other: &Self) -> bool {
         let detail = |crs: &Self| {
             let datum = crs.vertical.as_ref().map(|node| !node.name().starts_with("unknown"));
@@ -129,7 +137,8 @@ impl Crs {
         detail(self) > detail(other)
     }
 
-    /// Whether they differ, or would if a unit of height that only one states were not taken for both.
+    /// Tells whether this CRS and `other` differ, or measure heights in different units. Unlike in
+    /// `compare`, a CRS that states no unit of heights is taken to use that of x and y.
     pub(crate) fn measures_unlike(&self, other: &Self) -> bool {
         self.compare(other) == Agreement::Different
             || (self.height_scale() / other.height_scale() - 1.0).abs() > 1e-4

@@ -6,11 +6,13 @@ use super::projection::{Projection, prime_meridian};
 use super::units::{LENGTH_UNITS, close};
 use super::{Crs, epsg};
 
-/// South, west, north and east, in degrees.
+/// The area of use of a CRS: its south, west, north and east limits, in degrees.
 struct Area([f64; 4]);
 
 impl Area {
-    /// As the definition states it, or else as PROJ lists it, or else as far as the projection serves.
+    /// Returns the area of use that the definition of `crs` states, or else the one that PROJ
+    /// lists. Failing both, it is a zone 6 degrees wide for a transverse Mercator projection, and
+    /// otherwise the whole globe.
     fn of(crs: &Crs) -> Self {
         Self::stated(crs).or_else(|| Self::listed(crs.horizontal_code()?)).unwrap_or_else(|| {
             match Projection::of(&crs.horizontal).filter(|it| it.family == "tmerc") {
@@ -45,7 +47,8 @@ impl Area {
         None
     }
 
-    /// Countries use a zone well beyond its edge, so there is a margin that grows with the area.
+    /// Tells whether a place is in the area or near it. Countries use a zone well beyond its edge,
+    /// so there is a margin that grows with the area.
     fn is_near(&self, [longitude, latitude]: [f64; 2]) -> bool {
         let [south, west, north, east] = self.0;
         let width = if west <= east { east - west } else { east - west + 360.0 };
@@ -57,9 +60,11 @@ impl Area {
 }
 
 impl Crs {
-    /// What is wrong, if the middle of a survey is far outside the CRS's area of use.
+    /// Describes the problem and its likely cause if `at`, the middle of a survey, is far outside
+    /// the CRS's area of use.
     pub(crate) fn misplaced(&self, at @ [x, y]: [f64; 2]) -> Option<String> {
-        let (globe, area) = (Globe::of(self)?, Area::of(self));
+        let globe = Globe::of(self)?;
+        let area = Area::of(self);
         let fits = |at| globe.longitude_and_latitude(at).is_some_and(|place| area.is_near(place));
         if fits(at) {
             return None;
@@ -101,7 +106,8 @@ impl Crs {
         Some(format!("{x:.2}, {y:.2} in {self} {place}; {cause}"))
     }
 
-    /// The code of the system that differs from this one only in its false easting.
+    /// Returns the EPSG code of a system in metres that differs from this one only in having the
+    /// false easting `easting`.
     fn with_false_easting(&self, easting: f64) -> Option<u32> {
         let mut wanted = Projection::of(&self.horizontal)?;
         wanted.parameters.iter_mut().filter(|it| it.0 == "x_0").for_each(|it| it.1 = easting);

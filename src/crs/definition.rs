@@ -13,7 +13,7 @@ pub const ELLIPSOID: &[&str] = &["SPHEROID", "ELLIPSOID"];
 pub const METHOD: &[&str] = &["PROJECTION", "METHOD"];
 pub const BASE: &[&str] = &["GEOGCS", "BASEGEOGCRS", "BASEGEODCRS", "GEOGCRS", "GEODCRS"];
 
-/// What x and y are.
+/// The kind of coordinates that a CRS has as x and y.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Projected,
@@ -22,7 +22,8 @@ pub enum Kind {
     Local,
 }
 
-/// The kind of a horizontal CRS, if the node is one and has the parts that it needs.
+/// Returns the kind of `crs`, or `None` if the node is not a horizontal CRS or lacks a part that it
+/// needs.
 pub fn kind(crs: &Node) -> Option<Kind> {
     let is_cartesian =
         crs.child(&["CS"]).is_some_and(|cs| cs.name().eq_ignore_ascii_case("cartesian"));
@@ -41,18 +42,19 @@ pub fn is_wkt2(crs: &Node) -> bool {
     crs.keyword.ends_with("CRS")
 }
 
-/// The EPSG code that the node gives itself. GeoTIFF's "user-defined" leaks into WKT, and is none.
+/// Returns the EPSG code that `node` gives itself. GeoTIFF's 32767 for "user-defined" leaks into
+/// WKT, and does not count as a code.
 pub fn code(node: &Node) -> Option<u32> {
     let is_epsg = |id: &&Node| id.is(IDENTIFIER) && id.name().eq_ignore_ascii_case("epsg");
     node.children().find(is_epsg)?.text(1).parse().ok().filter(|&code| code != 0 && code != 32767)
 }
 
-/// The EPSG code of the geographic system that a CRS rests on.
+/// Returns the EPSG code of the geographic system that `crs` rests on.
 pub fn base_code(crs: &Node) -> Option<u32> {
     crs.find(BASE).and_then(code)
 }
 
-/// The size of the first axis's unit, in metres or radians.
+/// Returns the size of the unit of the first axis of `crs`, in metres or radians.
 pub fn unit(crs: &Node) -> Option<f64> {
     let unit = crs.child(UNIT).or_else(|| crs.child(&["AXIS"])?.child(UNIT))?;
     let (name, size) = (letters(unit.name()), unit.number(1)?);
@@ -63,14 +65,14 @@ pub fn unit(crs: &Node) -> Option<f64> {
     }
 }
 
-/// Whether a vertical CRS measures downwards.
+/// Tells whether the vertical CRS `crs` measures downwards.
 pub fn is_depth(crs: &Node) -> bool {
     let by_axis = |node: &Node| node.is(&["AXIS"]) && node.text(1).eq_ignore_ascii_case("down");
     let by_esri = |node: &Node| node.name() == "Direction" && node.number(1) == Some(-1.0);
     crs.children().any(|node| by_axis(node) || by_esri(node))
 }
 
-/// The unit of the third axis of a three-dimensional CRS, in metres.
+/// Returns the size in metres of the unit of the third axis, if `crs` is three-dimensional.
 pub fn third_unit(crs: &Node) -> Option<f64> {
     unit(crs.children().filter(|node| node.is(&["AXIS"])).nth(2)?)
 }
@@ -80,7 +82,7 @@ pub fn is_length(parameter: &Node) -> bool {
     name.contains("easting") || name.contains("northing")
 }
 
-/// A name in lower case, without spaces or punctuation.
+/// Returns `name` in lower case, without spaces or punctuation.
 pub fn letters(name: &str) -> String {
     name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
 }

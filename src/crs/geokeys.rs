@@ -22,15 +22,17 @@ const USER_DEFINED: u16 = 32767;
 /// The key directory: each entry is a key, where its value is, a count, and the value or its index.
 pub struct GeoKeys(pub Vec<[u16; 4]>);
 
+/// What GeoTIFF keys say of the horizontal CRS.
 pub enum Horizontal {
     Unstated,
-    /// Spelled out key by key, which takes GDAL to read.
+    /// The CRS is spelled out key by key, which takes GDAL to read.
     UserDefined,
     Known(Node),
 }
 
 impl GeoKeys {
-    /// Skips the directory's own header, whose count is often wrong, and entries of padding.
+    /// Reads the entries of `directory`. It skips the directory's own header, whose count is often
+    /// wrong, and entries of padding.
     pub fn parse(directory: &[u8]) -> Self {
         let entry =
             |bytes: &[u8; 8]| [0, 2, 4, 6].map(|at| u16::from_le_bytes([bytes[at], bytes[at + 1]]));
@@ -46,7 +48,8 @@ impl GeoKeys {
         )
     }
 
-    /// A value held in the entry itself. Zero means undefined.
+    /// Returns the value of `key`, if the entry itself holds it. Zero means undefined, and gives
+    /// `None`.
     fn value(&self, key: u16) -> Option<u16> {
         self.0
             .iter()
@@ -59,18 +62,19 @@ impl GeoKeys {
         LENGTH_UNITS.into_iter().find(|unit| Some(unit.code) == self.value(key))
     }
 
-    /// The size of the unit of heights, in metres.
+    /// Returns the size of the unit of heights in metres, if a key states it.
     pub fn height_unit(&self) -> Option<f64> {
         self.unit(VERTICAL_UNIT).map(|unit| unit.metres)
     }
 
-    /// Whether the unit of heights is only that of the vertical CRS's code. Writers often give the
-    /// code for metres whatever the unit.
+    /// Tells whether no key states the unit of heights, so that only the code of the vertical CRS
+    /// implies it. Writers often give the code for metres whatever the unit.
     pub fn implies_height_unit(&self) -> bool {
         self.value(VERTICAL_UNIT).is_none()
     }
 
-    /// The keys with a code that is in none of our tables, in words.
+    /// Returns a warning for each key of a unit or a vertical CRS whose code is in none of the
+    /// tables.
     pub fn ignored(&self) -> Vec<String> {
         let keys = [
             (PROJECTED_UNIT, "the unit of x and y", self.unit(PROJECTED_UNIT).is_some()),
@@ -84,8 +88,9 @@ impl GeoKeys {
         keys.into_iter().filter_map(describe).collect()
     }
 
-    /// GeoTIFF 1.0 listed ellipsoids and a few datums as if they were systems. NAVD88's 5103 is
-    /// still common. A datum has no unit, so without a key for that it has the `usual` one.
+    /// Returns the vertical CRS that the keys give, in WKT 2 if `wkt2` is set. GeoTIFF 1.0 listed
+    /// ellipsoids and a few datums as if they were systems, and NAVD88's 5103 is still common. A
+    /// datum has no unit, so it gets the `usual` one unless a key states another.
     fn vertical(&self, wkt2: bool, usual: LengthUnit) -> Option<Node> {
         let unit = self.unit(VERTICAL_UNIT);
         let on_datum = |datum: u16| {
@@ -105,7 +110,8 @@ impl GeoKeys {
         Some(unit.into_iter().fold(epsg::vertical(code.into(), wkt2)?, epsg::in_unit))
     }
 
-    /// A projected key wins: the geographic one beside it names only the projection's base.
+    /// Returns the horizontal CRS that the keys give. A projected key wins over a geographic one,
+    /// which then names only the projection's base.
     pub fn horizontal(&self) -> Result<Horizontal, String> {
         let has_own_unit = self.value(PROJECTED_UNIT) == Some(USER_DEFINED)
             && self.0.iter().any(|entry| entry[0] == PROJECTED_UNIT_SIZE);
@@ -131,7 +137,7 @@ impl GeoKeys {
         }))
     }
 
-    /// The horizontal CRS with whatever the keys say of heights.
+    /// Returns `horizontal` combined with whatever the keys say of heights.
     pub fn with_heights(&self, horizontal: Node) -> Node {
         let Some(kind) = definition::kind(&horizontal).filter(|&kind| kind != Kind::Geocentric)
         else {
@@ -139,7 +145,7 @@ impl GeoKeys {
         };
         let wkt2 = definition::is_wkt2(&horizontal);
         let is_metric = kind == Kind::Geographic || definition::unit(&horizontal) == Some(1.0);
-        // Metres throughout go without saying.
+        // Heights in metres need no vertical CRS when x and y are in metres or degrees.
         let unit = self.unit(VERTICAL_UNIT).filter(|&unit| unit != METRE || !is_metric);
         let usual =
             definition::unit(&horizontal).filter(|_| !is_metric).and_then(LengthUnit::of_size);

@@ -10,7 +10,8 @@ pub fn read(_: &GeoKeys, _: &[u8], _: &[u8]) -> Result<Node, Message> {
     Err(problem.then(Message::needs_gdal()))
 }
 
-/// The horizontal CRS that the keys define.
+/// Returns the horizontal CRS that `keys` define. `doubles` and `ascii` are the records that hold
+/// their longer values.
 #[cfg(feature = "gdal")]
 pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, Message> {
     use std::sync::atomic::{AtomicU64, Ordering};
@@ -55,7 +56,8 @@ fn tiff(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Vec<u8> {
 
     let mut file = b"II\x2a\0\x08\0\0\0".to_vec();
     file.extend((tags.len() as u16).to_le_bytes());
-    let (heap_start, mut heap) = (file.len() + 12 * tags.len() + 4, Vec::new());
+    let heap_start = file.len() + 12 * tags.len() + 4;
+    let mut heap = Vec::new();
     for (tag, (kind, size), mut values) in tags {
         file.extend([tag.to_le_bytes(), kind.to_le_bytes()].as_flattened());
         file.extend(((values.len() / size) as u32).to_le_bytes());

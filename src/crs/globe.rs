@@ -1,5 +1,5 @@
-//! Where on the globe a position is, and how the map is stretched there. No datum is shifted, and no
-//! point of a mesh is moved by any of this.
+//! Where on the globe a position is, and how the map is stretched there. No datum is shifted, and
+//! no point of a mesh is moved by any of this.
 
 use proj4rs::Proj;
 
@@ -7,14 +7,16 @@ use super::Crs;
 use super::definition::{ELLIPSOID, Kind, METHOD, letters, unit};
 use super::projection::{Direction, Projection, axes, prime_meridian};
 
-/// A grid whose scale is within this of 1 is made for surveying, and counts as the ground.
+/// The largest difference from a scale of 1 that is ignored. A grid that is so nearly true is made
+/// for surveying, and its distances count as those on the ground.
 const NEGLIGIBLE: f64 = 2e-3;
 
-/// From a CRS's positions to longitude and latitude.
+/// A conversion from positions in a CRS to longitude and latitude.
 pub struct Globe {
-    /// The map and its own longitude and latitude, unless the positions are those already.
+    /// The map projection and the geographic system on its ellipsoid, or `None` if the positions
+    /// are already longitude and latitude.
     projection: Option<[Proj; 2]>,
-    /// The size of the unit, in metres or radians.
+    /// The size of the unit of x and y, in metres or radians.
     unit: f64,
     axes: [Direction; 2],
     prime_meridian: f64,
@@ -22,11 +24,13 @@ pub struct Globe {
     ellipsoid: [f64; 2],
 }
 
-/// From steps in x and y to steps on the ground, east and north of the grid, in the same unit.
+/// A matrix that turns steps in x and y into steps on the ground, towards the grid's east and
+/// north, in the same unit.
 pub type Jacobian = [[f64; 2]; 2];
 
 impl Globe {
-    /// `None` for a local or geocentric CRS, and for a projection that `proj4rs` does not have.
+    /// Makes the conversion for `crs`. Returns `None` for a local or geocentric CRS, and for a
+    /// projection that `proj4rs` does not have.
     pub fn of(crs: &Crs) -> Option<Self> {
         let node = &crs.horizontal;
         let shape = node.find(ELLIPSOID)?;
@@ -58,7 +62,8 @@ impl Globe {
         })
     }
 
-    /// In degrees from Greenwich and the equator. `None` if no place has this position.
+    /// Returns the longitude and the latitude of a position, in degrees from Greenwich and the
+    /// equator. Returns `None` if no place has this position.
     pub fn longitude_and_latitude(&self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
         let on_the_map = [0, 1]
             .map(|i| (x * f64::from(self.axes[0][i]) + y * f64::from(self.axes[1][i])) * self.unit);
@@ -66,7 +71,8 @@ impl Globe {
         Some([longitude + self.prime_meridian, latitude].map(f64::to_degrees))
     }
 
-    /// Of an easting and a northing in metres, in radians.
+    /// Returns the longitude and the latitude, in radians, of an easting and a northing in metres.
+    /// In a geographic CRS, `east` and `north` are already radians.
     fn angles(&self, [east, north]: [f64; 2]) -> Option<[f64; 2]> {
         let Some([map, angles]) = &self.projection else {
             return (north.abs() <= std::f64::consts::FRAC_PI_2).then_some([east, north]);
@@ -79,8 +85,9 @@ impl Globe {
         ((back.0 - east).abs() + (back.1 - north).abs() < 100.0).then_some([there.0, there.1])
     }
 
-    /// How the ground lies under the map at a position. Where that cannot be told, or the grid is as
-    /// good as true, only the directions of the axes count.
+    /// Returns the matrix from steps in x and y to steps on the ground, at the position `at`. Where
+    /// the map's stretch cannot be found or is negligible, the matrix only turns the axes to east
+    /// and north.
     pub fn frame(globe: Option<&Self>, [x_axis, y_axis]: [Direction; 2], at: [f64; 2]) -> Jacobian {
         let turn = [0, 1].map(|i| [x_axis[i], y_axis[i]].map(f64::from));
         let on_the_map = |unit: f64| turn.map(|row| (row[0] * at[0] + row[1] * at[1]) * unit);
@@ -96,7 +103,8 @@ impl Globe {
         }
     }
 
-    /// The frame of the map's east and north, from chords of 20 m.
+    /// Returns the matrix from steps east and north on the map to steps on the ground, measured on
+    /// chords of 20 m around a position.
     fn stretch(&self, [east, north]: [f64; 2]) -> Option<Jacobian> {
         let [radius, eccentricity] = self.ellipsoid;
         let in_space = |at: [f64; 2]| {
@@ -119,9 +127,11 @@ impl Globe {
     }
 }
 
-/// The projection in PROJ's words. Its variants move a point by a few kilometres at most.
+/// Returns `projection` as a PROJ string. Most variants of a method are ignored, which moves a
+/// point by a few kilometres at most.
 fn definition(projection: &Projection, is_polar: bool) -> Option<String> {
-    let (family, origin) = (projection.family.as_str(), projection.get("lat_0"));
+    let family = projection.family.as_str();
+    let origin = projection.get("lat_0");
     let mut text = format!("+proj={family}");
     let mut parallels = if matches!(family, "merc" | "cea" | "eqc") {
         &["lat_ts"][..]

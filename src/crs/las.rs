@@ -12,7 +12,7 @@ pub struct LasRecords {
     /// The header's flag that WKT is the authority.
     prefers_wkt: bool,
     wkt: Vec<u8>,
-    /// libLAS and PDAL keep a copy under a name of their own.
+    /// The copy of the WKT that libLAS and PDAL keep in a record of their own.
     liblas_wkt: Vec<u8>,
     directory: Vec<u8>,
     doubles: Vec<u8>,
@@ -25,7 +25,8 @@ impl LasRecords {
         Self { prefers_wkt, ..Self::default() }
     }
 
-    /// Keeps the record if it is one of ours. A later one replaces an earlier one.
+    /// Keeps `data` if `user` and `number` identify a record about the CRS. A later record replaces
+    /// an earlier one of its kind.
     pub fn offer(&mut self, user: &[u8], number: u16, data: Vec<u8>) {
         match (user, number) {
             (b"LASF_Projection", 2112) => self.wkt = data,
@@ -42,7 +43,8 @@ impl LasRecords {
         self.is_cut = true;
     }
 
-    /// The first statement that can be read, or a later one that agrees and says more.
+    /// Returns the CRS that the records state: the first of their definitions that can be read, or
+    /// a later one that agrees with it and says more.
     pub fn crs(&self) -> Stated {
         let (wkt, liblas) = (from_wkt(&self.wkt), from_wkt(&self.liblas_wkt));
         let keys = GeoKeys::parse(&self.directory);
@@ -104,8 +106,9 @@ fn from_wkt(record: &[u8]) -> Result<Option<Crs>, Message> {
 }
 
 impl Crs {
-    /// The numbers and the data of the `LASF_Projection` records that state it. Before LAS 1.4, WKT is
-    /// only for a CRS without a code.
+    /// Returns the number and the data of each `LASF_Projection` record that states this CRS.
+    /// Unless `prefers_wkt` is set, as for LAS 1.4, WKT is written only for a CRS that GeoTIFF keys
+    /// cannot name by code.
     pub(crate) fn las_records(&self, prefers_wkt: bool) -> Vec<(u16, Vec<u8>)> {
         let short = |code: Option<u32>| {
             code.and_then(|code| u16::try_from(code).ok()).filter(|&code| code < 32767)

@@ -43,7 +43,7 @@ pub use units::{unit_by_name, unit_name};
 
 use self::wkt::Node;
 
-/// A CRS on its way to another process: its WKT, and the unit of heights in metres.
+/// The form in which a CRS goes to another process: its WKT, and its unit of heights in metres.
 pub type CrsParts = (String, Option<f64>);
 
 /// A coordinate reference system, with its vertical part if it has one.
@@ -62,25 +62,27 @@ pub struct Crs {
     code: Option<u32>,
     horizontal: Node,
     vertical: Option<Node>,
-    /// In metres. GeoTIFF keys and three-dimensional systems give it without a vertical CRS.
+    /// The size of the unit of heights, in metres. GeoTIFF keys and three-dimensional systems can
+    /// give it without a vertical CRS.
     height_unit: Option<f64>,
     kind: Kind,
-    /// The one that the user named it by.
+    /// The file that the definition was read from, if the user gave the CRS as a path.
     file: Option<PathBuf>,
 }
 
 impl Crs {
-    /// The definition as well-known text, of version 1 or 2.
+    /// Returns the definition as well-known text, of version 1 or 2.
     pub fn wkt(&self) -> &str {
         &self.wkt
     }
 
-    /// The EPSG code of the whole CRS, if it has one.
+    /// Returns the EPSG code of the whole CRS, if it has one.
     pub fn epsg(&self) -> Option<u32> {
         self.code
     }
 
-    /// All that [`from_parts`](Self::from_parts) needs to make it again in another process.
+    /// Returns all that [`from_parts`](Self::from_parts) needs to make the CRS again in another
+    /// process.
     #[doc(hidden)]
     pub fn into_parts(self) -> CrsParts {
         (self.wkt, self.height_unit)
@@ -91,7 +93,7 @@ impl Crs {
         Self::from_wkt(&wkt).map(|crs| Self { height_unit, ..crs })
     }
 
-    /// A grid that is nowhere in particular.
+    /// Makes the CRS of a local grid in `unit`, which has no place on the globe.
     fn local(unit: units::LengthUnit) -> Self {
         let units::LengthUnit { name, metres, code } = unit;
         let wkt = format!(
@@ -100,18 +102,21 @@ impl Crs {
         Self::from_wkt(&wkt).expect("it is well formed")
     }
 
-    /// The same in a unit of so many metres, if that has a name.
+    /// Makes the CRS of a local grid whose unit is `metres` metres long. Returns `None` if that is
+    /// not a known unit.
     pub(crate) fn local_in(metres: f64) -> Option<Self> {
         units::LengthUnit::of_size(metres).map(Self::local)
     }
 
-    /// Whether x and y are in a unit of so many metres, with any foot as good as another.
+    /// Tells whether the unit of x and y is about `metres` metres long. All kinds of foot count as
+    /// equal.
     pub(crate) fn has_about_the_unit(&self, metres: f64) -> bool {
         self.metres().is_some_and(|own| (own / metres - 1.0).abs() < 1e-4)
     }
 
-    /// With heights in a unit of so many metres, unless it has a unit for them already. A foot counts
-    /// as the foot of x and y, if they have one.
+    /// Returns the CRS with heights in the unit that is `metres` metres long. The CRS is unchanged
+    /// if it already has a unit of heights, or if the new unit is unknown or about equal to that of
+    /// x and y. Any foot counts as the foot of x and y.
     pub(crate) fn with_height_unit(self, metres: Option<f64>) -> Self {
         let is_new = |&metres: &f64| {
             self.height_unit.is_none() && (metres / self.metres().unwrap_or(1.0) - 1.0).abs() > 1e-4
@@ -124,7 +129,7 @@ impl Crs {
         Self::from_node(&epsg::compound(self.horizontal.clone(), Some(vertical))).unwrap_or(self)
     }
 
-    /// Without its vertical part.
+    /// Returns the CRS without its vertical part.
     pub(crate) fn in_plan(&self) -> Self {
         Self::from_node(&self.horizontal).unwrap_or_else(|_| self.clone())
     }
@@ -137,34 +142,36 @@ impl Crs {
         definition::code(&self.horizontal)
     }
 
-    /// `EPSG:25832+7837`, or as much of that as there is.
+    /// Returns the codes of the CRS as in `EPSG:25832+7837`, or only the horizontal code if there
+    /// is no vertical one. Returns `None` if there is no horizontal code.
     pub(crate) fn codes(&self) -> Option<String> {
         let vertical =
             self.vertical.as_ref().and_then(definition::code).map(|code| format!("+{code}"));
         Some(format!("EPSG:{}{}", self.horizontal_code()?, vertical.unwrap_or_default()))
     }
 
-    /// The codes if they say it all, and otherwise the WKT.
+    /// Returns the CRS as one line of text: its EPSG codes if every part has one, and otherwise its
+    /// WKT.
     pub(crate) fn in_one_line(&self) -> String {
         let is_coded =
             self.vertical.as_ref().is_none_or(|vertical| definition::code(vertical).is_some());
         self.codes().filter(|_| is_coded).unwrap_or_else(|| self.wkt.replace(char::is_control, " "))
     }
 
-    /// The unit of x and y, if it is a length.
+    /// Returns the size in metres of the unit of x and y, if that is a length.
     pub(crate) fn metres(&self) -> Option<f64> {
         definition::unit(&self.horizontal).filter(|_| self.kind != Kind::Geographic)
     }
 
-    /// The names of the unit of x and y and of the unit of z, where they are known. Beside lengths,
-    /// heights are taken to be in the same unit unless they state their own.
+    /// Returns the names of the unit of x and y and of the unit of z, where they are known. If x
+    /// and y are lengths, heights are taken to be in the same unit unless they state their own.
     pub(crate) fn unit_names(&self) -> [Option<String>; 2] {
         let degrees = (self.kind == Kind::Geographic).then(|| "degree".to_owned());
         let [plan, height] = [self.metres(), self.height_unit.or(self.metres())];
         [degrees.or(plan.map(units::unit_name)), height.map(units::unit_name)]
     }
 
-    /// For GDAL, with x to the east whatever the CRS's own order of axes.
+    /// Returns the CRS in GDAL's form, with x to the east whatever the CRS's own order of axes.
     #[cfg(feature = "gdal")]
     pub(crate) fn spatial_ref(&self) -> gdal::errors::Result<gdal::spatial_ref::SpatialRef> {
         use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
@@ -182,7 +189,8 @@ impl Crs {
         Ok(srs)
     }
 
-    /// The metres in a unit of x, y and z. Degrees are measured on WGS 84 at this latitude.
+    /// Returns the metres in a unit of x, of y and of z. Degrees are measured on WGS 84 at
+    /// `latitude`.
     pub(crate) fn metres_at(&self, latitude: f64) -> [f64; 3] {
         let (sin, cos) = latitude.clamp(-89.9, 89.9).to_radians().sin_cos();
         // The equator's radius and the square of the eccentricity give the two radii of curvature.
@@ -208,7 +216,7 @@ impl Crs {
         self.kind
     }
 
-    /// The definition in WKT 1, if that is at hand.
+    /// Returns the definition in WKT 1, if it was given so or the table has it for the CRS's code.
     pub(crate) fn wkt1(&self) -> Option<String> {
         match definition::is_wkt2(&self.horizontal) {
             true => Some(epsg::wkt1(self.code?)?.to_string()),
@@ -216,7 +224,7 @@ impl Crs {
         }
     }
 
-    /// The definition in WKT 2, if that is at hand.
+    /// Returns the definition in WKT 2, if it was given so or the table has it for the CRS's code.
     pub(crate) fn wkt2(&self) -> Option<String> {
         match definition::is_wkt2(&self.horizontal) {
             true => Some(self.wkt.clone()),
@@ -224,7 +232,7 @@ impl Crs {
         }
     }
 
-    /// The unit of z, measured in the unit of x and y. It is 1 unless both are known.
+    /// Returns the unit of z, measured in the unit of x and y. It is 1 unless both are known.
     pub(crate) fn height_scale(&self) -> f64 {
         let units = self.height_unit.zip(self.metres());
         units.map_or(1.0, |(vertical, horizontal)| vertical / horizontal)
@@ -253,7 +261,8 @@ pub fn metres_per_height(crs: Option<&Crs>) -> f64 {
     crs.map_or(1.0, |crs| crs.metres_at(0.0)[2])
 }
 
-/// The name and the code of each part.
+/// Shows the name and the EPSG code of the horizontal part, and of the vertical part if there is
+/// one.
 impl fmt::Display for Crs {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let part = |node: &Node, code: Option<u32>| match code {

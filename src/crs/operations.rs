@@ -1,7 +1,7 @@
 //! The ways from one CRS to another that PROJ knows, whether their grids are installed or not.
 //!
-//! GDAL carries a transformation out, but does not say which it chose, and silently takes a worse one
-//! when a grid is missing. So the list comes from the PROJ library that GDAL itself uses.
+//! GDAL carries a transformation out, but does not say which it chose, and silently takes a worse
+//! one when a grid is missing. So the list comes from the PROJ library that GDAL itself uses.
 #![expect(unsafe_code)]
 
 use std::ffi::{CStr, CString, c_int};
@@ -9,37 +9,40 @@ use std::ptr::{null, null_mut};
 
 use crate::system::proj::{Api, Handle, Text};
 
+/// A way to transform coordinates from one CRS to another.
 pub struct Operation {
     pub name: String,
-    /// In metres, if it is known.
+    /// The operation's accuracy in metres, if that is known.
     pub accuracy: Option<f64>,
-    /// Whether it ignores the difference between two datums.
+    /// Whether the operation ignores the difference between two datums.
     pub is_ballpark: bool,
-    /// West, south, east and north, in degrees.
+    /// The operation's area of use: its west, south, east and north limits, in degrees.
     pub area: [f64; 4],
-    /// Whether it is meant for the sea in that box, and not for the land.
+    /// Whether the operation is meant for the sea within `area`, and not for the land.
     pub is_offshore: bool,
     pub has_grids: bool,
-    /// As a PROJ string, or else the grids that it lacks.
+    /// The operation as a PROJ string, or else the names of the grids that it needs and that are
+    /// not installed.
     pub pipeline: Result<String, Vec<String>>,
 }
 
-/// From `proj.h`, in which they have not changed since PROJ 7.
+// These constants are from `proj.h`, in which they have not changed since PROJ 7.
 const LOG_NONE: c_int = 0;
 const PARTIAL_INTERSECTION: c_int = 1;
 const EXTENT_NONE: c_int = 0;
 const GRID_AVAILABILITY_IGNORED: c_int = 2;
 const PROJ_5: c_int = 0;
 
-/// In PROJ's order, between two CRSs in WKT. It is empty if PROJ does not understand them, or is not found.
+/// Returns the operations from `source` to `target`, two CRSs in WKT, in PROJ's order. The list is
+/// empty if PROJ does not understand the CRSs, or is not found.
 pub fn between(source: &str, target: &str) -> Vec<Operation> {
     let (Ok(source), Ok(target)) = (CString::new(source), CString::new(target)) else {
         return Vec::new();
     };
     let Some(api) = Api::find() else { return Vec::new() };
     let mut operations = Vec::new();
-    // SAFETY: each handle comes from PROJ, is checked for null before it is used, stays on this thread,
-    // and is destroyed once, before its context. The functions that destroy accept null.
+    // SAFETY: each handle comes from PROJ, is checked for null before it is used, stays on this
+    // thread, and is destroyed once, before its context. The functions that destroy accept null.
     unsafe {
         let context = (api.proj_context_create)();
         if context.is_null() {
@@ -49,8 +52,8 @@ pub fn between(source: &str, target: &str) -> Vec<Operation> {
         (api.proj_context_set_enable_network)(context, 0);
         let [source, target] =
             [&source, &target].map(|wkt| (api.proj_create)(context, wkt.as_ptr()));
-        let (factory, mut list) =
-            ((api.proj_create_operation_factory_context)(context, null()), null_mut());
+        let factory = (api.proj_create_operation_factory_context)(context, null());
+        let mut list = null_mut();
         if ![source, target, factory].contains(&null_mut()) {
             (api.proj_operation_factory_context_set_spatial_criterion)(
                 context,
@@ -80,14 +83,14 @@ pub fn between(source: &str, target: &str) -> Vec<Operation> {
     operations
 }
 
-/// `None` if PROJ has no method for it.
+/// Reads the properties of `operation`. Returns `None` if PROJ has no method to carry it out.
 ///
 /// # Safety
 ///
 /// `operation` is a live coordinate operation of `context`.
 unsafe fn describe(api: &Api, context: Handle, operation: Handle) -> Option<Operation> {
-    // SAFETY: the handles are live. A string from PROJ is null or ends in a zero, and is copied before
-    // the next call. The outputs that are null are optional.
+    // SAFETY: the handles are live. A string from PROJ is null or ends in a zero, and is copied
+    // before the next call. The outputs that are null are optional.
     unsafe {
         let text = |text: Text| {
             (!text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned())
@@ -95,8 +98,9 @@ unsafe fn describe(api: &Api, context: Handle, operation: Handle) -> Option<Oper
         let mut missing = Vec::new();
         let grids = (api.proj_coordoperation_get_grid_used_count)(context, operation);
         for index in 0..grids {
-            let (mut name, mut is_available, no_text, no_flag) =
-                (null(), 0, null_mut(), null_mut());
+            let mut name = null();
+            let mut is_available = 0;
+            let (no_text, no_flag) = (null_mut(), null_mut());
             (api.proj_coordoperation_get_grid_used)(
                 context,
                 operation,
@@ -115,7 +119,8 @@ unsafe fn describe(api: &Api, context: Handle, operation: Handle) -> Option<Oper
             true => Ok(text((api.proj_as_proj_string)(context, operation, PROJ_5, null()))?),
             false => Err(missing),
         };
-        let (mut area, mut area_name) = ([f64::NAN; 4], null());
+        let mut area = [f64::NAN; 4];
+        let mut area_name = null();
         let [west, south, east, north] = &mut area;
         (api.proj_get_area_of_use)(context, operation, west, south, east, north, &mut area_name);
         Some(Operation {

@@ -16,7 +16,7 @@ impl Crs {
         let text = text.trim_start_matches('\u{feff}').trim();
         let nodes =
             wkt::parse(text).ok_or("the WKT has unbalanced brackets or is otherwise malformed")?;
-        // A CRS with a coordinate epoch, which few readers know yet.
+        // A coordinate epoch is dropped from around the CRS, since few readers know it yet.
         if let Some(inner) =
             nodes[0].children().next().filter(|_| nodes[0].is(&["COORDINATEMETADATA"]))
         {
@@ -75,7 +75,7 @@ impl Crs {
     }
 }
 
-/// Collects the single CRSs in a node that may be compound or bound to a transformation.
+/// Adds to `parts` the single CRSs in `node`, which may be compound or bound to a transformation.
 fn components<'a>(node: &'a Node, parts: &mut Vec<&'a Node>) {
     if node.is(COMPOUND) || node.is(&["BOUNDCRS", "SOURCECRS"]) {
         let inner = node.children().filter(|child| !child.is(&["TARGETCRS"]));

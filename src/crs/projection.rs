@@ -1,7 +1,8 @@
 //! A map projection in one form, whichever dialect of WKT it was written in.
 //!
-//! The dialects spell a method differently, leave out different defaults, and repeat some parameters
-//! under a second name. Two systems put a point in the same place just if these forms are equal.
+//! The dialects spell a method differently, leave out different defaults, and repeat some
+//! parameters under a second name. Two systems put a point in the same place just if these forms
+//! are equal.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
@@ -9,7 +10,8 @@ use super::definition::{BASE, METHOD, is_length, letters, unit};
 use super::units::close;
 use super::wkt::Node;
 
-/// A word of a method's name, and PROJ's name for the methods that have it. The first match counts.
+/// Pairs of a word in a method's name and PROJ's name for the methods with that word. The first
+/// match counts.
 const FAMILIES: &[(&str, &str)] = &[
     ("albers", "aea"),
     ("conformal", "lcc"),
@@ -37,11 +39,11 @@ const FAMILIES: &[(&str, &str)] = &[
     ("sinusoidal", "sinu"),
 ];
 
-/// Words that make another projection of the same family.
+/// Words in a method's name that mark a different projection of the same family.
 const VARIANTS: &[&str] =
     &["belgium", "nearconformal", "laborde", "hyperbolic", "krovakmodified", "variantc", "zoned"];
 
-/// A word of a parameter's name, and its role. The first match counts.
+/// Pairs of a word in a parameter's name and the role of that parameter. The first match counts.
 const ROLES: &[(&str, &str)] = &[
     ("easting", "x_0"),
     ("northing", "y_0"),
@@ -62,15 +64,17 @@ pub type Direction = [i8; 2];
 pub const EAST_NORTH: [Direction; 2] = [[1, 0], [0, 1]];
 
 pub struct Projection {
-    /// PROJ's name for it, or else its own.
+    /// PROJ's name for the method, or else the method's name in the WKT, as lower-case letters and
+    /// digits.
     pub family: String,
     pub variants: Vec<&'static str>,
-    /// Those that are not at their default, by role and in order, in metres and radians.
+    /// The role and the value of each parameter that is not at its default, sorted. Values are in
+    /// metres and radians.
     pub parameters: Vec<(&'static str, f64)>,
 }
 
 impl Projection {
-    /// `None` if the CRS is not projected.
+    /// Reads the projection of `crs`. Returns `None` if the CRS is not projected.
     pub fn of(crs: &Node) -> Option<Self> {
         let method = letters(crs.find(METHOD)?.name());
         let family = first_match(FAMILIES, &method).unwrap_or(&method).to_owned();
@@ -104,7 +108,8 @@ impl Projection {
     }
 
     fn normalize(&mut self) {
-        let (origin, azimuth) = (self.get("lat_0"), self.get("alpha"));
+        let origin = self.get("lat_0");
+        let azimuth = self.get("alpha");
         let parallels: Vec<f64> = self.all("parallel").collect();
         // The latitude of true scale of a polar projection is often given as that of its origin.
         let is_polar = |latitude: f64| close(latitude.abs(), FRAC_PI_2);
@@ -167,8 +172,9 @@ fn parameters(crs: &Node) -> Vec<(&'static str, f64)> {
     listed_parameters(crs).filter_map(read).collect()
 }
 
-/// Which way x and y point. Files put the easting first whatever the CRS says, so north and east
-/// count as east and north. So do the axes of a polar map, which are named after meridians.
+/// Returns the directions in which x and y point in `crs`. Files put the easting first whatever the
+/// CRS says, so north and east count as east and north. So do the axes of a polar map, which are
+/// named after meridians.
 pub fn axes(crs: &Node) -> [Direction; 2] {
     stated_axes(crs).unwrap_or_else(|| {
         let method = crs.find(METHOD).map(|node| letters(node.name())).unwrap_or_default();
@@ -191,7 +197,8 @@ pub fn axes(crs: &Node) -> [Direction; 2] {
     })
 }
 
-/// The same, if the definition lists its axes.
+/// Returns the directions in which x and y point, as [`axes`] does, but only if `crs` lists its
+/// axes.
 pub fn stated_axes(crs: &Node) -> Option<[Direction; 2]> {
     let direction = |axis: &Node| match axis.text(1).to_lowercase().as_str() {
         "east" => Some([1, 0]),
@@ -206,7 +213,7 @@ pub fn stated_axes(crs: &Node) -> Option<[Direction; 2]> {
     Some(if are_square && [y, x] != EAST_NORTH { [x, y] } else { EAST_NORTH })
 }
 
-/// The longitude of the prime meridian, in radians.
+/// Returns the longitude of the prime meridian of `crs`, in radians.
 pub fn prime_meridian(crs: &Node) -> f64 {
     let longitude = |node: &Node| Some(node.number(1)? * unit(node).unwrap_or(1_f64.to_radians()));
     crs.find(&["PRIMEM", "PRIMEMERIDIAN"]).and_then(longitude).unwrap_or(0.0)

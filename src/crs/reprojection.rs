@@ -6,21 +6,21 @@ use super::stated::TO_CRS;
 use super::{CRS, Crs, Kind, epsg, units};
 use crate::message::{Message, message};
 
-/// One way in which points were moved to another CRS.
+/// A record of one transformation by which points were moved to another CRS.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reprojection {
-    /// The name of the CRS that they were in.
+    /// The name of the CRS that the points were in.
     pub from: String,
-    /// The name of the one that they are in now.
+    /// The name of the CRS that the points are in now.
     pub to: String,
     /// The transformation, as PROJ names it.
     pub operation: String,
-    /// Its accuracy in metres, if that is known.
+    /// The transformation's accuracy in metres, if that is known.
     pub accuracy: Option<f64>,
     /// Whether heights were transformed too. Otherwise they are as they were.
     pub heights_changed: bool,
-    /// Whether it ignores a difference of datums, for want of a known transformation.
+    /// Whether the transformation ignores a difference of datums, because no better one is known.
     pub is_ballpark: bool,
 }
 
@@ -36,7 +36,8 @@ impl Reprojection {
 }
 
 impl Crs {
-    /// Whether it says what heights are measured from: a vertical datum, or the ellipsoid.
+    /// Tells whether the CRS says what heights are measured from: a vertical datum, or the
+    /// ellipsoid.
     fn has_a_height_datum(&self) -> bool {
         match &self.vertical {
             Some(vertical) => !vertical.name().starts_with("unknown"),
@@ -44,8 +45,9 @@ impl Crs {
         }
     }
 
-    /// The CRS of its points once they are in `target`, and whether their heights have to be transformed.
-    /// They are only if the target says what they are to be measured from.
+    /// Returns the CRS that points in this CRS have after reprojection to `target`, and whether
+    /// their heights must be transformed. Heights are transformed only if `target` says what they
+    /// are measured from, or if the points are geocentric.
     pub(crate) fn reprojected(&self, target: &Self) -> Result<(Self, bool), Message> {
         if self.kind == Kind::Local {
             return Err(message![
@@ -97,7 +99,7 @@ impl Crs {
     }
 }
 
-/// What a build without GDAL has in its place.
+/// The stand-in for a transformation in a build without GDAL. Making one always fails.
 #[cfg(not(feature = "gdal"))]
 pub enum Transformation {}
 

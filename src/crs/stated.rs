@@ -13,9 +13,11 @@ options! {
     #[derive(Clone, Debug, Default, Deserialize, Serialize)]
     #[non_exhaustive]
     pub struct CrsOptions as "Reading" {
-        /// Assign a CRS, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a .prj file.
+        /// Set the CRS of the inputs, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a
+        /// .prj file.
         crs: Option<Crs> = CRS("CRS").if_unset("the inputs' own");
-        /// Reproject all inputs to this CRS; with a vertical one, as in EPSG:25832+7837, heights too.
+        /// Reproject all inputs to this CRS. Heights are transformed too if it has a vertical part,
+        /// as in EPSG:25832+7837.
         to_crs: Option<Crs> = TO_CRS("CRS") where is_on_the_globe;
         /// Unit of a local grid, for inputs that have no CRS.
         units: Option<Units> = UNITS("UNIT");
@@ -43,30 +45,32 @@ pub enum Units {
 choices!(Units { "m" => Metres, "ft" => Feet, "us-ft" => UsSurveyFeet });
 
 impl CrsOptions {
-    /// The CRS that is assigned, unless the points are moved out of it.
+    /// Returns the CRS that `crs` assigns to the result. Returns `None` if `to_crs` is set, since
+    /// the points then leave that CRS.
     pub(crate) fn of_the_result(&self) -> Option<&Crs> {
         self.crs.as_ref().filter(|_| self.to_crs.is_none())
     }
 
-    /// The CRS for inputs that state none, if only their unit was given.
+    /// Returns a local grid in `units`, if those were given, for inputs that state no CRS.
     pub(crate) fn local(&self) -> Option<Crs> {
         self.units.map(|units| Crs::local(LENGTH_UNITS[units as usize]))
     }
 }
 
+/// What a file states about its CRS and its units.
 #[derive(Clone, Default, Deserialize, Serialize)]
 pub struct Stated {
     pub crs: Option<Crs>,
-    /// What is unreadable or odd about it.
+    /// Warnings about what is unreadable or odd in the file's CRS.
     pub doubts: Vec<Message>,
-    /// The metres in a unit of its heights, if it states that apart from any CRS.
+    /// The metres in a unit of the file's heights, if the file states that apart from any CRS.
     pub height_unit: Option<f64>,
-    /// The same for x and y.
+    /// The metres in a unit of the file's x and y, if the file states that apart from any CRS.
     pub unit: Option<f64>,
 }
 
 impl Stated {
-    /// Blank text states nothing.
+    /// Reads the CRS in the WKT `text`. Blank text states no CRS, and malformed text gives a doubt.
     pub fn from_wkt(text: &str) -> Self {
         match (!text.trim().is_empty()).then(|| Crs::from_wkt(text)).transpose() {
             Ok(crs) => Self { crs, ..Self::default() },
@@ -74,13 +78,14 @@ impl Stated {
         }
     }
 
-    /// A GeoPackage's two "undefined" systems come out of GDAL as if they were real.
+    /// Reads the `wkt` that GDAL gives for a file. A GeoPackage's two "undefined" systems come out
+    /// of GDAL as if they were real, and count as no CRS here.
     #[cfg(feature = "gdal")]
     pub fn from_gdal(wkt: &str) -> Self {
         if wkt.contains("[\"Undefined ") { Self::default() } else { Self::from_wkt(wkt) }
     }
 
-    /// EPSG codes or WKT, as `tin` puts them in a mesh's comment.
+    /// Reads EPSG codes or WKT from `text`, as `tin` puts them in a mesh's comment.
     pub fn from_comment(text: &str) -> Self {
         match text.trim().strip_prefix("EPSG:").map(Crs::from_codes) {
             Some(Ok(crs)) => Self { crs: Some(crs), ..Self::default() },
@@ -89,8 +94,9 @@ impl Stated {
         }
     }
 
-    /// With x and y in a unit of so many metres. A CRS in another unit cannot be theirs, though one
-    /// foot is often written for the other.
+    /// Records that the unit of x and y is `metres` metres long. A CRS in another unit cannot be
+    /// right, and is dropped with a doubt. All kinds of foot count as equal, since one is often
+    /// written for another.
     pub fn with_unit(mut self, metres: f64) -> Self {
         if let Some(crs) = self.crs.take_if(|crs| !crs.has_about_the_unit(metres)) {
             let problem =

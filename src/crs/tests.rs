@@ -11,14 +11,15 @@ use super::wkt::Node;
 use super::{Agreement, Crs, agreement, epsg};
 use crate::system::gdal::run;
 
-/// Every projected system that the table has, by its code.
+/// Returns every projected system without heights that the table has, each with its code.
 fn projected() -> Vec<(u32, Crs)> {
     let all =
         (2000..32768).filter_map(|code| Some((code, Crs::from_node(&epsg::lookup(code)?).ok()?)));
     all.filter(|(_, crs)| crs.kind == Kind::Projected && !crs.has_vertical()).collect()
 }
 
-/// PROJ's own definition where it has one, so that a slip in the table shows too.
+/// Returns PROJ's own definition of `code` if it has one, so that a slip in the table shows too,
+/// and otherwise `crs`.
 fn proj(code: u32, crs: &Crs) -> SpatialRef {
     // GDAL would put its successor in the place of a deprecated code.
     gdal::config::set_thread_local_config_option("OSR_USE_NON_DEPRECATED", "NO").unwrap();
@@ -33,7 +34,7 @@ fn transformed(from: &SpatialRef, to: &SpatialRef, [x, y]: [f64; 2]) -> Option<[
     Some([x[0], y[0]])
 }
 
-/// A place in a system's area of use, in degrees and on its map.
+/// Returns a place in the area of use of `srs`, in degrees and in the coordinates of `srs`.
 fn place_in(srs: &SpatialRef) -> Option<([f64; 2], [f64; 2])> {
     let area = srs.area_of_use()?;
     let width = (area.east_lon_degree - area.west_lon_degree).rem_euclid(360.0);
@@ -72,7 +73,7 @@ fn systems_that_count_as_the_same_put_a_point_in_the_same_place() {
     assert!(pairs > 100 && wrong.is_empty(), "of {pairs}: {wrong:?}");
 }
 
-/// One system for each method and direction of axes.
+/// Returns one system for each combination of method, variants and directions of axes.
 fn one_of_each_kind() -> impl Iterator<Item = (u32, Crs)> {
     let kind = |crs: &Crs| {
         let method = crs.horizontal.find(super::definition::METHOD).unwrap().name().to_owned();

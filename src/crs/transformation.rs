@@ -1,7 +1,7 @@
 //! Moving points from one CRS to another.
 //!
-//! Each point takes the most accurate operation whose area holds it, so the result does not depend on
-//! how the points are split into files.
+//! Each point takes the most accurate operation whose area holds it, so the result does not depend
+//! on how the points are split into files.
 
 use gdal::errors::GdalError;
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, CoordTransformOptions, SpatialRef};
@@ -13,9 +13,11 @@ use super::{CRS, Crs};
 use crate::message::{Message, message};
 use crate::system::gdal as calls;
 
-/// An operation without grids is refused if one that lacks its grid is so many times as accurate.
+/// The factor of accuracy at which a missing grid becomes an error: an operation without grids is
+/// refused if one whose grid is not installed is at least this many times as accurate.
 const MUCH_BETTER: f64 = 5.0;
-/// So many degrees outside its area, an operation is still better than none.
+/// The distance in degrees outside its area up to which an operation is still preferred to one that
+/// ignores the difference of datums.
 const NEAR: f64 = 3.0;
 const MISSING_GRID: &str = if cfg!(feature = "bundled") {
     "which this self-contained tin cannot read; choose a CRS on the same datum, or use a tin built \
@@ -24,18 +26,21 @@ const MISSING_GRID: &str = if cfg!(feature = "bundled") {
     "which is not installed; get it with PROJ's projsync, or put it in PROJ's data folder"
 };
 
+/// A reprojection of points from one CRS to another, which chooses an operation for each point.
 pub struct Transformation {
     systems: [Crs; 2],
     references: [SpatialRef; 2],
     with_heights: bool,
-    /// Each with its means of being carried out, once it has been used.
+    /// The operations that PROJ knows, each with GDAL's transform for it once it has been used.
     operations: Vec<(Operation, Option<CoordTransform>)>,
-    /// To longitude and latitude, roughly, if there is a choice.
+    /// A rough transform from the source CRS to longitude and latitude, by which a point's
+    /// operation is chosen. It is `None` if there is only one operation.
     locator: Option<CoordTransform>,
 }
 
 impl Transformation {
-    /// Heights are transformed only `with_heights`. The problem goes after a file's name.
+    /// Prepares to move points from `source` to `target`, and their heights too if `with_heights`
+    /// is set. The message of a failure is worded to follow a file's name.
     pub fn new(source: &Crs, target: &Crs, with_heights: bool) -> Result<Self, Message> {
         let systems =
             [source, target].map(|crs| if with_heights { crs.clone() } else { crs.in_plan() });
@@ -73,7 +78,8 @@ impl Transformation {
         }
     }
 
-    /// Returns the operations that it used. If it `may_be_rough`, any will do where a grid is missing.
+    /// Reprojects `points` in place, and returns the operations that were used. If `may_be_rough`
+    /// is set, a less accurate operation is accepted where the grid of a better one is missing.
     pub fn apply(
         &mut self,
         points: &mut [Point],
@@ -100,6 +106,9 @@ impl Transformation {
         Ok(used)
     }
 
+    /// Returns the index of the best installed operation for a point at the given longitude and
+    /// latitude. Fails if there is none, or if a much better one lacks its grid and `may_be_rough`
+    /// is not set.
     fn choose(
         &self,
         [longitude, latitude, _]: Point,
@@ -138,8 +147,8 @@ impl Transformation {
                 Ok(number)
             }
             (_, lacking) => {
-                let (operation, [from, to]) =
-                    (lacking.expect("there is an operation").2, &self.systems);
+                let operation = lacking.expect("there is an operation").2;
+                let [from, to] = &self.systems;
                 let grids = operation.pipeline.as_ref().expect_err("it is not installed");
                 Err(format!(
                     "from {from} to {to}, \"{}\" needs the grid {}, {MISSING_GRID}",
@@ -152,7 +161,8 @@ impl Transformation {
     }
 
     fn prepare(&self, number: usize) -> Result<CoordTransform, Message> {
-        let (operation, [source, target]) = (&self.operations[number].0, &self.references);
+        let operation = &self.operations[number].0;
+        let [source, target] = &self.references;
         let prepared = calls::run(|| {
             let mut options = CoordTransformOptions::new()?;
             options.set_coordinate_operation(

@@ -22,17 +22,19 @@ impl LengthUnit {
     }
 }
 
-/// The name of a unit of so many metres.
+/// Returns the name of the unit that is `metres` metres long, or a description if it is not a known
+/// unit.
 pub fn unit_name(metres: f64) -> String {
     LengthUnit::of_size(metres).map_or_else(|| format!("units of {metres} m"), |it| it.name.into())
 }
 
-/// Equal as far as definitions are usually written out. The two feet differ by 200 times this.
+/// Tells whether `a` and `b` are equal to the precision in which definitions are usually written.
+/// The international and the US survey foot differ by 200 times the tolerance.
 pub fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-8 * a.abs().max(b.abs())
 }
 
-/// The metres in a unit of height, by any usual spelling of its name.
+/// Returns the metres in the unit of height called `name`, in any usual spelling.
 pub fn unit_by_name(name: &str) -> Option<f64> {
     let letters: String = name.to_lowercase().chars().filter(char::is_ascii_alphabetic).collect();
     let unit = match letters.as_str() {

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-/// Real definitions nest about ten deep.
+/// The deepest nesting that is parsed. Real definitions nest about ten deep.
 const DEEPEST: usize = 32;
 
-/// `KEYWORD[item, ...]`, with the keyword in upper case.
+/// A node of WKT, `KEYWORD[item, ...]`, with the keyword in upper case.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Node {
     pub keyword: String,
@@ -20,7 +20,8 @@ pub enum Item {
     Node(Node),
 }
 
-/// The nodes at the top level. Esri writes two, with a comma, for a CRS with heights.
+/// Parses `text` into the nodes at its top level, or returns `None` if it is malformed. Esri writes
+/// two nodes, with a comma between, for a CRS with heights.
 pub fn parse(mut text: &str) -> Option<Vec<Node>> {
     let items = list(&mut text, 0).filter(|_| text.is_empty())?;
     items
@@ -66,7 +67,7 @@ fn item(text: &mut &str, depth: usize) -> Option<Item> {
 }
 
 impl Node {
-    /// A node that starts with its name.
+    /// Makes a node whose first item is the quoted `name`, followed by `rest`.
     pub fn new(keyword: &str, name: &str, rest: impl IntoIterator<Item = Item>) -> Self {
         let items = [Item::Quoted(name.to_owned())].into_iter().chain(rest).collect();
         Self { keyword: keyword.to_owned(), items }
@@ -76,7 +77,8 @@ impl Node {
         keywords.contains(&self.keyword.as_str())
     }
 
-    /// The item at `index`, or nothing if that is a node or missing.
+    /// Returns the text of the item at `index`, or an empty string if that item is a node or is
+    /// missing.
     pub fn text(&self, index: usize) -> &str {
         match self.items.get(index) {
             Some(Item::Quoted(text) | Item::Bare(text)) => text,
@@ -107,7 +109,8 @@ impl Node {
         self.children().find(|child| child.is(keywords))
     }
 
-    /// The first node of this kind, searching depth-first from this one.
+    /// Returns the first node that has one of `keywords`, searching depth-first from this node
+    /// itself.
     pub fn find(&self, keywords: &[&str]) -> Option<&Self> {
         if self.is(keywords) {
             Some(self)

@@ -1,5 +1,6 @@
-//! How an option is declared: once, as a field of the layer that uses it, with its help, its default
-//! and its check. The command line, Python, the cluster and QGIS are made from the declarations.
+//! How an option is declared: once, as a field of the layer that uses it, with its help, its
+//! default and its check. The command line, Python, the cluster and QGIS are made from the
+//! declarations.
 //!
 //! ```text
 //! options! {
@@ -11,9 +12,10 @@
 //! }
 //! ```
 //!
-//! This makes the struct, and the constant `MAX_EDGE` by which a message names the option. The field's
-//! type is a [`Value`], which reads it from text. A group is another such struct. A last
-//! line `adjusted by f;` has `f` change or drop each declaration, for a command that needs part of a group.
+//! This makes the struct, and the constant `MAX_EDGE` by which a message names the option. The
+//! field's type is a [`Value`], which reads it from text. A group is another such struct. A last
+//! line `adjusted by f;` has `f` change or drop each declaration, for a command that needs part of
+//! a group.
 
 pub mod results;
 mod value;
@@ -29,42 +31,44 @@ use crate::message::{Message, OptionUse, message};
 /// All that a front end needs to know of an option.
 #[derive(Clone, Copy)]
 pub struct Declaration {
-    /// Its field in Rust, and its keyword in Python.
+    /// The name of the option's field in Rust, which is also its keyword in Python.
     pub name: &'static str,
     flag: &'static str,
-    /// The letter of its short flag.
+    /// The letter of the option's short flag.
     pub short: Option<char>,
-    /// What stands for its value in the help.
+    /// The placeholder for the option's value in the help, such as `FILE`.
     pub value_name: &'static str,
     help: &'static str,
-    /// Its heading in the help, if it is not one of the command's main options.
+    /// The heading above the option in the help, or `None` for one of the command's main options.
     pub heading: Option<&'static str>,
-    /// What its value is.
+    /// The kind of value that the option takes.
     pub kind: Kind,
-    /// Whether it takes several such values.
+    /// Whether the option takes several values of its `kind`.
     pub is_list: bool,
-    /// Whether its one value is a list with commas, which repeating its flag adds to.
+    /// Whether the option's value is a list with commas, to which repeating the flag adds.
     pub is_repeatable: bool,
-    /// Whether several numbers may stand in place of its path.
+    /// Whether the option takes numbers in place of a path, so that its value may start with a
+    /// minus sign.
     pub takes_numbers: bool,
-    /// Its default, as a user would give it.
+    /// The option's default value, written as a user would give it.
     pub default: Option<&'static str>,
+    /// What happens when the option is not given, in words for the help.
     if_unset: Option<&'static str>,
-    /// Whether it is given without a flag.
+    /// Whether the option's value is given without a flag.
     pub is_positional: bool,
-    /// Whether it must be given, but for `unless`.
+    /// Whether the option must be given. The option named by `unless` may stand in for it.
     pub is_required: bool,
-    /// The name of an option that may be given in its place.
+    /// The name of another option that may be given in place of this required one.
     pub unless: Option<&'static str>,
-    /// The name of an option without which it means nothing.
+    /// The name of another option without which this one has no effect.
     pub requires: Option<&'static str>,
-    /// Whether it is only for tests.
+    /// Whether the option is only for tests, and so is left out of the help.
     pub is_hidden: bool,
-    /// Whether a cluster takes it.
+    /// Whether a job on a cluster accepts the option.
     pub is_on_cluster: bool,
 }
 
-/// Methods that each set one field.
+/// Defines `const` builder methods that each set one field.
 macro_rules! setters {
     ($($method:ident($($argument:ident: $type:ty)?) $field:ident = $value:expr;)*) => {$(
         pub(crate) const fn $method(self $(, $argument: $type)?) -> Self {
@@ -120,18 +124,19 @@ impl Declaration {
         not_on_cluster() is_on_cluster = false;
     }
 
-    /// Its long flag, without the dashes in front.
+    /// Returns the option's long flag, without the dashes in front.
     pub fn long_flag(&self) -> String {
         self.flag.replace('_', "-")
     }
 
-    /// Its help, with what happens without it unless there is a `default`.
+    /// Returns the option's help, followed by what happens when it is not given if `if_unset` says
+    /// that. A `default` value is not included.
     pub fn help(&self) -> String {
         let unset = self.if_unset.map(|what| format!(" [default: {what}]")).unwrap_or_default();
         format!("{}{unset}", self.help.trim().trim_end_matches('.'))
     }
 
-    /// For a front end in another language.
+    /// Returns the declaration as JSON, for a front end in another language.
     fn fields(&self) -> serde_json::Value {
         let (kind, choices) = match self.kind {
             Kind::Switch => ("switch", &[][..]),
@@ -159,7 +164,7 @@ impl Declaration {
         })
     }
 
-    /// For a message that suggests a value.
+    /// Returns the option together with `value`, for a message that suggests that value.
     pub(crate) fn with(self, value: impl ToString) -> OptionUse {
         OptionUse { value: Some(value.to_string()), ..self.into() }
     }
@@ -179,19 +184,20 @@ impl From<Declaration> for Message {
 
 /// A struct of options, as `options!` makes it.
 pub trait Options: Sized {
-    /// Its own options, and then those of its groups.
+    /// Returns the declarations of the struct's own options, followed by those of its groups.
     fn declarations() -> Vec<Declaration>;
 
-    /// Those that are not hidden, as JSON.
+    /// Returns the declarations of the options that are not hidden, as a JSON array.
     fn described() -> serde_json::Value {
         Self::declarations().iter().filter(|it| !it.is_hidden).map(Declaration::fields).collect()
     }
 
-    /// With every option at its default.
+    /// Returns the struct with every option at its default.
     fn defaults() -> Self;
 
-    /// Sets an option, or adds to it if it is a list. `None` if there is none of this name. The
-    /// message of a wrong value names neither the option nor the value.
+    /// Sets the option called `name` from `text`, or adds to it if it is a list. Returns `None` if
+    /// there is no such option. The message for a wrong value names neither the option nor the
+    /// value.
     fn set(&mut self, name: &str, text: &OsStr) -> Option<Result<(), Message>>;
 
     /// Tells whether the option called `name` is a switch that is on, a list that is not empty, or

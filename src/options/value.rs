@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use crate::message::Message;
 
-/// What a front end offers for a value. Whatever that is, it hands the value over as text.
+/// The kind of value that an option takes, by which a front end chooses how to ask for it. A front
+/// end always hands the value over as text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// `true` or `false`.
@@ -14,35 +15,38 @@ pub enum Kind {
     Path,
     /// Any text.
     Text,
-    /// One whole number.
+    /// A single whole number.
     Integer,
-    /// One number.
+    /// A single number.
     Number,
     /// Numbers, with commas between.
     Numbers,
     /// Whole numbers with commas between, or a word.
     Integers,
-    /// One of these words.
+    /// A word from the given list.
     Choice(&'static [&'static str]),
 }
 
+/// A type that an option can have, and that is read from text.
 pub trait Value: Sized {
     const KIND: Kind;
     const IS_LIST: bool = false;
 
-    /// The message says what to give instead.
+    /// Parses `text`. The message of a failure says what to give instead.
     fn parse(text: &OsStr) -> Result<Self, Message>;
 
+    /// Replaces the value by the one in `text`. A list appends it instead.
     fn assign(&mut self, text: &OsStr) -> Result<(), Message> {
         Self::parse(text).map(|value| *self = value)
     }
 
-    /// Tells whether the value shows that the user gave the option. One that has no empty state
-    /// cannot show that.
+    /// Tells whether the value shows that the user gave the option. A type that has no empty state
+    /// cannot show that, and returns `false`.
     fn is_given(&self) -> bool {
         false
     }
 
+    /// Returns the `declared` default, parsed, or else the type's own default.
     fn or_default(declared: Option<&str>) -> Self
     where
         Self: Default,
@@ -56,7 +60,7 @@ pub fn text(value: &OsStr) -> Result<&str, Message> {
     value.to_str().ok_or_else(|| "give text that is valid UTF-8".into())
 }
 
-/// Exactly `N` numbers, with commas between.
+/// Parses `value` as exactly `N` numbers with commas between them.
 pub fn numbers<const N: usize>(value: &OsStr) -> Option<[f64; N]> {
     let numbers = value.to_str()?.split(',').map(|number| number.trim().parse().ok());
     numbers.collect::<Option<Vec<f64>>>()?.try_into().ok()
@@ -103,7 +107,8 @@ impl Value for bool {
     }
 }
 
-/// Each type's kind, its reader, and what to give if that fails.
+/// Implements [`Value`] for each type, given its kind, the function that reads it, and the advice
+/// to give when that fails.
 macro_rules! values {
     ($($type:ty: $kind:ident, $read:expr, $advice:literal;)*) => {$(
         impl Value for $type {
@@ -150,7 +155,8 @@ macro_rules! choices {
 }
 pub(crate) use choices;
 
-/// A check gives the rest of a sentence that starts with the option.
+/// Checks that `value`, if it is set, is finite and above 0. Like every check of an option, it
+/// fails with the rest of a sentence that starts with the option's name.
 pub fn positive(value: &(impl Copy + Into<Option<f64>>)) -> Result<(), &'static str> {
     let is_right = (*value).into().is_none_or(|x| x > 0.0 && x.is_finite());
     if is_right { Ok(()) } else { Err("must be a number above 0") }

@@ -6,8 +6,10 @@ use tin_mesh::{Bounds, Point, normal};
 
 use super::relief::{Relief, lit};
 
+/// The number of vertices that the window is sized to hold.
 const VERTICES: usize = 260;
-/// A fan of slivers could cross the window in any number.
+/// The most triangles that are drawn. Without a limit, a fan of slivers could put any number in the
+/// window.
 const MOST_TRIANGLES: usize = 3000;
 /// The side of the drawing, in its own units.
 const SIDE: f64 = 600.0;
@@ -66,6 +68,6 @@ impl CloseUp {
 fn colour(corners: [Point; 3], relief: &Relief, height_scale: f64) -> [u8; 3] {
     let [east, north, up] = normal(corners, height_scale);
     let height = corners.iter().map(|corner| corner[2] / 3.0).sum();
-    // Softened, so that the edges still show on a wall.
+    // The slopes are softened, so that the edges still show on a wall.
     lit(relief.tint(height), [east, north].map(|part| -0.8 * (part / up).tanh()))
 }

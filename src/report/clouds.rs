@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-/// How the top of a cloud was taken.
+/// How the top of a point cloud was made into a surface.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct CanopySummary {
-    /// Whether its heights are above the ground.
+    /// Whether the surface's heights are measured from the ground, and so are not elevations.
     pub is_above_ground: bool,
-    /// That of the spike-free method, if it was used.
+    /// The freeze distance of the spike-free method, if that method was used.
     pub freeze_distance: Option<f64>,
 }
 
@@ -16,18 +16,19 @@ pub struct CanopySummary {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct HeightSummary {
-    /// All of them.
+    /// The number of points that were written.
     pub points: u64,
-    /// The rows of tables that are no points, and are not written.
+    /// The number of rows in tables that are not points, and so were not written.
     pub filtered: u64,
-    /// Those that are off the ground's surface, and took the height of its nearest point.
+    /// The number of points beyond the edge of the ground's surface. Each was measured from the
+    /// nearest point of that surface.
     pub outside: u64,
-    /// Those that are over 2 m below it.
+    /// The number of points that are more than 2 m below the ground.
     pub below: u64,
-    /// The least height.
+    /// The least height above the ground.
     pub min: f32,
-    /// The greatest.
+    /// The greatest height above the ground.
     pub max: f32,
-    /// The files that they are in.
+    /// The number of files that the points are in.
     pub files: u64,
 }

@@ -2,19 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The points read, and those that are not vertices by the reason why.
+/// The number of points that were read, and the numbers that did not become vertices, by reason.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PointCounts {
-    /// All the points in the inputs, but for any that were skipped.
+    /// All the points in the inputs, except any that were skipped without being read.
     pub read: u64,
-    /// Flagged as withheld in their file.
+    /// The points that are flagged as withheld in their file.
     pub withheld: u64,
-    /// Left out by an option, or for having no position or height.
+    /// The points that were left out by an option, or for having no position or height.
     pub filtered: u64,
-    /// Those by their reason.
+    /// The `filtered` points, counted by reason.
     pub filtered_by: FilteredCounts,
-    /// Merged into another point at the same x and y.
+    /// The points that were merged into another point at the same x and y.
     pub duplicates: u64,
 }
 
@@ -24,27 +24,27 @@ pub struct PointCounts {
 pub struct FilteredCounts {
     /// Rows or features with a blank or NaN coordinate.
     pub blank: u64,
-    /// Rows that do not parse, if those were to be skipped.
+    /// Rows that do not parse, if the job was told to skip such rows.
     pub bad_row: u64,
-    /// In none of the triangles of a surface that exists already.
+    /// Points of an existing surface that are in none of its triangles.
     pub unused: u64,
-    /// On those layers of a drawing that are flat at height 0, where others have heights.
+    /// Points on the layers of a drawing that are flat at height 0, when other layers have heights.
     pub flat: u64,
-    /// With a survey code that was not chosen.
+    /// Points whose survey code was not chosen.
     pub code: u64,
     /// Cells that a raster's alpha band hides.
     pub transparent: u64,
-    /// Outside the box.
+    /// Points outside the bounding box that was given.
     pub bbox: u64,
-    /// Of another class.
+    /// Points whose class was not chosen.
     pub class: u64,
-    /// Other returns.
+    /// Points whose kind of lidar return was not chosen.
     pub returns: u64,
-    /// Outside the range of heights.
+    /// Points outside the range of elevations that was given.
     pub z_range: u64,
-    /// At a height such as -9999 that stands for no data, though the file does not say so.
+    /// Points at a height such as -9999 that stands for no data, though the file does not say so.
     pub no_data: u64,
-    /// Below the top of the cloud, where only that was wanted.
+    /// Points below the top of the cloud, when only the top was wanted.
     pub thinned: u64,
 }
 
@@ -89,12 +89,12 @@ impl FilteredCounts {
     }
 }
 
-/// The inputs that could not affect the result, going by their headers.
+/// The inputs that were not read, because their headers show that they cannot affect the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Skipped {
-    /// The files of which nothing was read.
+    /// The number of files of which no point was read.
     pub files: u64,
-    /// The points or cells of those, and of the unread nodes of COPC files.
+    /// The number of points or cells in the skipped files, and in the unread nodes of COPC files.
     pub points: u64,
 }

@@ -1,7 +1,8 @@
 //! Tables for spreadsheets.
 
-/// A spreadsheet would run a name that starts like a formula, and make a number or a date of one such as
-/// 007 or 3-4. An apostrophe in front keeps it text.
+/// Returns the name `text` as a CSV cell. A spreadsheet would run a name that starts like a
+/// formula, and make a number or a date of one such as 007 or 3-4, so those get an apostrophe in
+/// front to keep them text.
 pub fn text_cell(text: &str) -> String {
     let is_plain_number = text.parse::<u32>().is_ok_and(|number| number.to_string() == text);
     let is_like_a_number = text.chars().all(|c| c.is_ascii_digit() || " .,-/:eE%".contains(c))
@@ -9,7 +10,8 @@ pub fn text_cell(text: &str) -> String {
     cell(text, is_like_a_formula(text) || (is_like_a_number && !is_plain_number))
 }
 
-/// A cell that came from a table stays as it was, unless a spreadsheet would run it.
+/// Returns `text`, which came from an input table, as a CSV cell. It gets an apostrophe in front
+/// only if a spreadsheet would run it as a formula.
 pub fn kept_cell(text: &str) -> String {
     cell(
         text,
@@ -30,7 +32,8 @@ fn cell(text: &str, is_at_risk: bool) -> String {
     }
 }
 
-/// With a byte order mark if it needs one, by which a spreadsheet knows UTF-8.
+/// Returns `table` with a byte order mark in front unless it is all ASCII. A spreadsheet recognises
+/// UTF-8 by that mark.
 pub fn marked(table: String) -> String {
     if table.is_ascii() { table } else { format!("\u{feff}{table}") }
 }

@@ -12,12 +12,12 @@ use crate::crs::{Crs, Kind, Reprojection};
 
 /// What every command's report offers a front end.
 pub trait Outcome: Serialize {
-    /// Each predicate that was used, with what its stages did.
+    /// Returns the name of each predicate that was used, with the counts of its stages.
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         Vec::new()
     }
 
-    /// The cells of gridded points that needed none.
+    /// Returns the number of cells of gridded points whose triangles needed no predicate.
     fn lattice_cells(&self) -> u64 {
         0
     }
@@ -25,26 +25,27 @@ pub trait Outcome: Serialize {
     /// Takes the `warnings` of the run that made the report, if it has a field for them.
     fn set_warnings(&mut self, _warnings: Vec<String>) {}
 
-    /// As it is written to a file.
+    /// Returns the report as it is written to a `.json` file.
     fn json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
     }
 }
 
-/// What a job did. Every point read is withheld, filtered, a duplicate, trimmed or simplified away, or a vertex.
+/// What a job did. Every point read is withheld, filtered, a duplicate, trimmed or simplified away,
+/// or a vertex.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
     format_version: u32,
-    /// The ground that the mesh covers. It is always there.
+    /// The extent and the area of the mesh. It is never `None`.
     pub terrain: Option<TerrainSummary>,
     /// What became of the points.
     pub points: PointCounts,
     /// What was not read, if a box or a boundary needed only some of the inputs.
     pub skipped: Option<Skipped>,
-    /// The result.
+    /// The size and the fingerprint of the mesh.
     pub mesh: MeshSummary,
-    /// The triangles that the inputs had and that were kept, if they had any.
+    /// The number of the inputs' own triangles that were kept, if the inputs had any.
     pub existing_triangles: Option<u64>,
     /// What breaklines, a boundary and a longest edge did, if the job had any.
     #[serde(serialize_with = "effects")]
@@ -56,22 +57,22 @@ pub struct Report {
     pub raster: Option<RasterSummary>,
     /// The contours, if they were written.
     pub contours: Option<ContourSummary>,
-    /// How the top of a cloud was taken, if it was.
+    /// How the top of a point cloud was made into the surface, if the job did that.
     pub canopy: Option<CanopySummary>,
     /// The points that were given their height above this surface, if any were.
     pub heights: Option<HeightSummary>,
-    /// The blocks, if the points did not fit in memory.
+    /// How the mesh was built in blocks on disk, if the points did not fit in memory.
     pub on_disk: Option<DiskSummary>,
     /// The name of the coordinate reference system, if there is one.
     pub crs: Option<String>,
-    /// How the inputs were moved to it, if that was asked for.
+    /// The ways in which the inputs were reprojected, if the job asked for that.
     pub reprojections: Vec<Reprojection>,
     /// The calls and failures of each predicate's stages.
     #[serde(serialize_with = "predicates")]
     pub predicates: Counts,
     /// The cells of gridded points whose triangles needed no predicate.
     pub lattice_cells: u64,
-    /// Wall-clock times.
+    /// The wall-clock time of each phase.
     pub seconds: Seconds,
     /// The warnings, in the order given.
     pub warnings: Vec<String>,
@@ -81,11 +82,11 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TerrainSummary {
-    /// The least x, y and z of its vertices.
+    /// The least x, y and z of the mesh's vertices.
     pub min: [f64; 3],
-    /// The greatest.
+    /// The greatest x, y and z of the mesh's vertices.
     pub max: [f64; 3],
-    /// Its area in plan, unless x and y are degrees.
+    /// The mesh's area in plan, or `None` if x and y are degrees.
     pub area: Option<f64>,
     /// The unit of x and y, such as `metre`, `US survey foot` or `degree`, if it is known.
     pub horizontal_unit: Option<String>,
@@ -115,7 +116,7 @@ pub struct MeshSummary {
     pub vertices: u64,
     /// The number of triangles.
     pub triangles: u64,
-    /// See [`Mesh::fingerprint`](tin_mesh::Mesh::fingerprint).
+    /// The hash that identifies the mesh. See [`Mesh::fingerprint`](tin_mesh::Mesh::fingerprint).
     #[serde(serialize_with = "hexadecimal")]
     pub fingerprint: u64,
 }
@@ -124,13 +125,13 @@ pub struct MeshSummary {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RasterSummary {
-    /// Its width in cells.
+    /// The raster's width in cells.
     pub columns: u64,
-    /// Its height in cells.
+    /// The raster's height in cells.
     pub rows: u64,
-    /// The cells that have a height.
+    /// The number of cells that have a height.
     pub filled: u64,
-    /// The files that it is cut into, or 0 if it is one.
+    /// The number of tiles that the raster is cut into, or 0 if it is a single file.
     pub tiles: u64,
 }
 
@@ -138,13 +139,13 @@ pub struct RasterSummary {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ContourSummary {
-    /// The levels within the range of heights.
+    /// The number of contour levels within the surface's range of heights.
     pub levels: u64,
-    /// The connected lines.
+    /// The number of connected contour lines.
     pub lines: u64,
-    /// Their vertices.
+    /// The number of vertices in all the contour lines.
     pub vertices: u64,
-    /// The rings that were left out for being short.
+    /// The number of closed contours that were left out for being too short.
     pub short_rings: u64,
 }
 
@@ -152,9 +153,9 @@ pub struct ContourSummary {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct DiskSummary {
-    /// The blocks that were triangulated alone.
+    /// The number of blocks that were triangulated separately.
     pub blocks: u64,
-    /// The most points of borders that were triangulated together.
+    /// The largest number of points from the blocks' borders that were triangulated together.
     pub largest_border: u64,
 }
 
@@ -162,18 +163,18 @@ pub struct DiskSummary {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Seconds {
-    /// From files to filtered points in memory or on disk.
+    /// The seconds spent reading the files and filtering the points, into memory or onto disk.
     pub read: f64,
-    /// From there to the finished mesh, with sorting and duplicates.
+    /// The seconds spent triangulating, which includes sorting the points and merging duplicates.
     pub triangulate: f64,
-    /// From there to the simplified mesh, if there is a tolerance.
+    /// The seconds spent simplifying the mesh, if the job has a tolerance.
     pub simplify: f64,
-    /// From there to the written file.
+    /// The seconds spent writing the output.
     pub write: f64,
 }
 
 impl Seconds {
-    /// All the phases together.
+    /// Returns the seconds of all the phases together.
     pub fn total(&self) -> f64 {
         self.read + self.triangulate + self.simplify + self.write
     }
@@ -185,7 +186,7 @@ pub struct SurveySummary {
     pub points: PointCounts,
     pub skipped: Option<Skipped>,
     pub existing_triangles: Option<u64>,
-    /// Whether the mesh has lines or limits to keep to.
+    /// Whether the job has breaklines, a boundary or a longest edge.
     pub has_constraints: bool,
     pub canopy: Option<CanopySummary>,
     pub crs: Option<Crs>,
@@ -223,7 +224,7 @@ impl Report {
         }
     }
 
-    /// The report as it is written to a `.json` file.
+    /// Returns the report as it is written to a `.json` file.
     pub fn to_json(&self) -> String {
         self.json()
     }
@@ -248,16 +249,16 @@ impl Outcome for Report {
 #[non_exhaustive]
 pub struct CrossingsReport {
     pub(crate) format_version: u32,
-    /// The red and the blue segments, but for those of no length.
+    /// The numbers of red and of blue segments, not counting those of zero length.
     pub segments: [u64; 2],
-    /// The pairs that share a point.
+    /// The number of pairs of a red and a blue segment that share a point.
     pub pairs: u64,
     /// The name of the device that ran the tests.
     pub device: String,
     /// What each stage of `orient2d` did.
     #[serde(rename = "predicates", serialize_with = "orientations")]
     pub orient2d: Vec<StageCount>,
-    /// Wall-clock times.
+    /// The wall-clock time of each phase.
     pub seconds: CrossingsSeconds,
     /// The warnings, in the order given.
     pub warnings: Vec<String>,
@@ -267,11 +268,11 @@ pub struct CrossingsReport {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct CrossingsSeconds {
-    /// From files to segments in memory.
+    /// The seconds spent reading the segments into memory.
     pub read: f64,
-    /// From there to the list of pairs.
+    /// The seconds spent finding the pairs.
     pub intersect: f64,
-    /// From there to the written file.
+    /// The seconds spent writing the output.
     pub write: f64,
 }
 

@@ -7,11 +7,13 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::relief::{Relief, TINTS};
 use crate::system::files::names;
 
-/// With these, text from the inputs cannot make the page large.
+/// The most warnings that a page lists, so that text from the inputs cannot make it large.
 const MOST_WARNINGS: usize = 20;
+/// The most characters that a page shows of any one text from the inputs.
 const LONGEST_TEXT: usize = 600;
 
-/// A whole page. Text is escaped wherever it goes.
+/// Returns a whole web page around `content`, headed by the `kind` of report and its `title`. All
+/// text is escaped.
 pub fn page(kind: &str, title: &str, content: &Markup) -> String {
     let page = html! {
         (DOCTYPE)
@@ -33,7 +35,7 @@ pub fn page(kind: &str, title: &str, content: &Markup) -> String {
     page.into_string()
 }
 
-/// A bar that fills a share of its track.
+/// Returns a bar that fills `share`, from 0 to 1, of its track.
 pub fn bar(share: f64) -> Markup {
     html! { span.track { @if share > 0.0 { span.bar style=(format!("width:{:.1}%", 100.0 * share.min(1.0))) {} } } }
 }
@@ -55,6 +57,7 @@ pub(crate) fn warnings(warnings: &[String]) -> Markup {
     }
 }
 
+/// Returns a section with the shaded `relief` and its legend, whose heights `in_words` formats.
 pub(crate) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
     html! {
         section {
@@ -72,13 +75,15 @@ pub(crate) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> St
 }
 
 pub(crate) fn timings(parts: &[(&str, f64)]) -> Markup {
-    let (total, text) =
-        (parts.iter().map(|part| part.1).sum(), |seconds: f64| format!("{seconds:.3} s"));
+    let total = parts.iter().map(|part| part.1).sum();
+    let text = |seconds: f64| format!("{seconds:.3} s");
     let taken = parts.iter().filter(|&&(_, part)| part > 0.0);
     let rows: Vec<_> = taken.map(|&(label, part)| (label, part / total, text(part))).collect();
     breakdown("Timings", &rows, ("In all", text(total)))
 }
 
+/// Returns a section with a table of `parts`, each a label, a share for its bar and a value. The
+/// last row is the label and the value in `total`.
 pub(crate) fn breakdown(
     heading: &str,
     parts: &[(&str, f64, String)],

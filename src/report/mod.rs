@@ -25,14 +25,14 @@ use crate::system::files::extension;
 /// The forms of a report.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ReportFormat {
-    /// For programs.
+    /// JSON, for programs to read.
     Json,
-    /// For people.
+    /// A web page, for people to read.
     Html,
 }
 
 impl ReportFormat {
-    /// The form that a path's extension asks for.
+    /// Returns the format that the extension of `path` asks for.
     pub fn of(path: &Path) -> Result<Self, Error> {
         match extension(path).as_str() {
             "json" => Ok(Self::Json),

@@ -7,13 +7,15 @@ use tin_predicates::StageCount;
 
 use super::fields::{CrossingsReport, Report, Seconds, TerrainSummary};
 use super::html::{bar, breakdown, clipped, file_names, legend, page, plate, timings, warnings};
-use super::pictures::{Pictures, Seen};
+use super::pictures::{Painted, Pictures};
 use super::relief::{HEAT, Relief};
 use super::words::{counted, grouped, rough_place, short};
 
+/// Returns the web page for the `report` of a mesh that was made from `inputs`.
 pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String {
-    let (failures, seen) = (&pictures.failures, pictures.seen.into_inner());
-    let Seen { heights, close_up: (close_up, _) } = seen.expect("painting does not panic");
+    let failures = &pictures.failures;
+    let painted = pictures.painted.into_inner();
+    let Painted { heights, close_up: (close_up, _) } = painted.expect("painting does not panic");
     let relief = Relief::new(failures.frame, heights);
     let terrain = report.terrain.as_ref().expect("a whole mesh has triangles");
     let Seconds { read, triangulate, simplify, write } = report.seconds;
@@ -77,6 +79,7 @@ pub fn render(inputs: &[PathBuf], report: &Report, pictures: Pictures) -> String
     )
 }
 
+/// Returns the web page for the `report` of the crossings between `layers`.
 pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
     let content = html! {
         dl.figures {
@@ -96,8 +99,8 @@ pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
 }
 
 fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
-    let (TerrainSummary { min, max, .. }, effects) =
-        (terrain, report.constraints.unwrap_or_default());
+    let TerrainSummary { min, max, .. } = terrain;
+    let effects = report.constraints.unwrap_or_default();
     let counts = |all: [(usize, &str); 2]| {
         let some = all.into_iter().filter(|&(count, _)| count > 0);
         some.map(|(count, what)| format!("{} {what}", grouped(count as u64)))
@@ -164,6 +167,8 @@ fn points(report: &Report) -> Markup {
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
 }
 
+/// Returns a table of the calls that reached each of a predicate's `stages`, and of those that it
+/// decided.
 fn funnel(heading: &str, stages: &[StageCount]) -> Markup {
     let all = stages.first().map_or(0, |first| first.calls).max(1) as f64;
     html! {

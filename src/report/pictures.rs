@@ -9,15 +9,18 @@ use super::close_up::CloseUp;
 use super::relief::{FailureMap, Relief};
 use crate::crs::Crs;
 
+/// The data for the pictures on a run's page, collected from the parts of the mesh.
 pub struct Pictures {
     pub failures: FailureMap,
     pub(crate) height_scale: f64,
-    pub(crate) seen: Mutex<Seen>,
+    pub(crate) painted: Mutex<Painted>,
 }
 
-pub(crate) struct Seen {
+/// What has been drawn from the parts of the mesh so far.
+pub(crate) struct Painted {
+    /// The surface's height at each pixel, or NaN where no part has covered it.
     pub heights: Vec<f64>,
-    /// Of a large part, which has this many vertices.
+    /// The close-up of one of the largest parts so far, and the number of vertices in that part.
     pub close_up: (CloseUp, usize),
 }
 
@@ -25,23 +28,27 @@ impl Pictures {
     pub fn new(extent: Bounds, crs: Option<&Crs>) -> Self {
         let failures = FailureMap::new(extent);
         let heights = vec![f64::NAN; failures.frame.size.iter().product()];
-        let seen = Seen { heights, close_up: Default::default() };
-        Self { failures, height_scale: crs.map_or(1.0, Crs::height_scale), seen: Mutex::new(seen) }
+        let painted = Painted { heights, close_up: Default::default() };
+        Self {
+            failures,
+            height_scale: crs.map_or(1.0, Crs::height_scale),
+            painted: Mutex::new(painted),
+        }
     }
 
     pub(crate) fn into_relief(self) -> Relief {
         Relief::new(
             self.failures.frame,
-            self.seen.into_inner().expect("painting does not panic").heights,
+            self.painted.into_inner().expect("painting does not panic").heights,
         )
     }
 
     pub fn add(&self, part: &Part) {
-        let mut seen = self.seen.lock().expect("painting does not panic");
-        self.failures.frame.paint(part.mesh(), &mut seen.heights);
+        let mut painted = self.painted.lock().expect("painting does not panic");
+        self.failures.frame.paint(part.mesh(), &mut painted.heights);
         let vertices = part.vertices().count();
-        if vertices > 2 * seen.close_up.1 {
-            seen.close_up = (CloseUp::of(part), vertices);
+        if vertices > 2 * painted.close_up.1 {
+            painted.close_up = (CloseUp::of(part), vertices);
         }
     }
 }

@@ -1,25 +1,27 @@
-//! The shaded relief and the map of failures on a run's page. Their size is bounded, whatever the mesh.
+//! The shaded relief and the map of failures on a run's page. Their size is bounded, whatever the
+//! mesh.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use base64::Engine;
 use tin_mesh::{Bounds, Mesh, Raster};
 
-/// From far below, in blue, to far above, in red.
+/// The colours for a difference in height: from far below, in blue, to far above, in red.
 pub const DIVERGING: [[u8; 3]; 5] =
     [[33, 102, 172], [146, 197, 222], [250, 250, 246], [244, 165, 130], [178, 24, 43]];
-/// Three bytes each, and a third more as text, keep even pure noise under 2 MB.
+/// The most pixels in a picture. At three bytes each, and a third more in Base64, even pure noise
+/// stays under 2 MB.
 const MOST_PIXELS: f64 = 450_000.0;
 const LONGEST_SIDE: f64 = 1100.0;
-/// A failure map's cell is so many pixels wide.
+/// The width of a failure map's cell, in pixels.
 const CELL: usize = 6;
 /// The colour that the PNG declares transparent.
 const NOTHING: [u8; 3] = [255, 0, 255];
 
-/// Lowland to summit.
+/// The colours for heights, from lowland to summit.
 pub const TINTS: [[u8; 3]; 5] =
     [[86, 140, 112], [146, 180, 126], [222, 210, 150], [196, 150, 108], [244, 238, 230]];
-/// Few failures to many.
+/// The colours of a failure map, from few failures to many.
 pub const HEAT: [[u8; 3]; 3] = [[250, 196, 92], [226, 92, 44], [110, 16, 60]];
 
 /// A box of the plane as pixels, with row 0 in the north.
@@ -42,7 +44,7 @@ impl Frame {
         Raster::stretched(self.bounds, self.size)
     }
 
-    /// Sets the height of each pixel whose centre is on the mesh.
+    /// Sets the item of `heights` for each pixel whose centre is on `mesh`.
     pub fn paint(&self, mesh: &Mesh, heights: &mut [f64]) {
         let found = mesh.rasterize(self.raster(), self.size[1]).flatten();
         heights
@@ -52,9 +54,10 @@ impl Frame {
             .for_each(|(pixel, z)| *pixel = z);
     }
 
-    /// The pixels whose centres are in a box, each with that centre.
+    /// Returns the index and the centre of each pixel whose centre is in the box `within`.
     pub fn centres(&self, within: Bounds) -> impl Iterator<Item = (usize, [f64; 2])> {
-        let (Bounds { min, max }, [columns, rows]) = (self.bounds, self.size);
+        let Bounds { min, max } = self.bounds;
+        let [columns, rows] = self.size;
         let along = move |axis: usize, count: usize| {
             let centre = move |index| {
                 (index, min[axis] + (max[axis] - min[axis]) * (index as f64 + 0.5) / count as f64)
@@ -69,7 +72,8 @@ impl Frame {
     }
 
     pub(crate) fn pixel(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let (Bounds { min, max }, [width, height]) = (self.bounds, half_sides(self.bounds));
+        let Bounds { min, max } = self.bounds;
+        let [width, height] = half_sides(self.bounds);
         [
             (0.5 * x - 0.5 * min[0]) / width * self.size[0] as f64,
             (0.5 * max[1] - 0.5 * y) / height * self.size[1] as f64,
@@ -77,19 +81,21 @@ impl Frame {
     }
 }
 
-/// Halved, so that they are finite.
+/// Returns half the width and half the height of a box. Unlike the whole sides, the halves cannot
+/// overflow.
 fn half_sides(Bounds { min, max }: Bounds) -> [f64; 2] {
     [0, 1].map(|axis| 0.5 * max[axis] - 0.5 * min[axis])
 }
 
-/// The colour a `share` of the way along a ramp.
+/// Returns the colour that is `share`, from 0 to 1, of the way along the ramp of `colours`.
 pub fn ramp(colours: &[[u8; 3]], share: f64) -> [f64; 3] {
     let place = if share > 0.0 { share.min(1.0) * (colours.len() - 1) as f64 } else { 0.0 };
     let (low, high) = (colours[place as usize], colours[place.ceil() as usize]);
     [0, 1, 2].map(|i| f64::from(low[i]) + (f64::from(high[i]) - f64::from(low[i])) * place.fract())
 }
 
-/// A tint, lit from the north-west, on ground that rises by `east` and `north`. Level ground keeps it.
+/// Returns `tint` as lit from the north-west, on ground with the slopes `east` and `north`. Level
+/// ground keeps its tint.
 pub fn lit(tint: [f64; 3], [east, north]: [f64; 2]) -> [u8; 3] {
     let facing = (0.5 * east - 0.5 * north + 0.707) / (1.0 + east * east + north * north).sqrt();
     tint.map(|channel| (channel * (0.42 + 0.82 * facing.max(0.0))).min(254.0) as u8)
@@ -99,12 +105,12 @@ pub fn lit(tint: [f64; 3], [east, north]: [f64; 2]) -> [u8; 3] {
 pub struct Relief {
     pub frame: Frame,
     heights: Vec<f64>,
-    /// The heights at the two ends of the tints, which leave out the extreme hundredths.
+    /// The heights at the two ends of the colour ramp: the 1st and the 99th percentile.
     pub range: [f64; 2],
 }
 
 impl Relief {
-    /// From the heights that [`Frame::paint`] gave.
+    /// Makes the relief from the `heights` that [`Frame::paint`] gave for `frame`.
     pub fn new(frame: Frame, heights: Vec<f64>) -> Self {
         let mut sorted: Vec<f64> = heights.iter().copied().filter(|z| z.is_finite()).collect();
         sorted.sort_unstable_by(f64::total_cmp);
@@ -117,7 +123,8 @@ impl Relief {
         ramp(&TINTS, (z - self.range[0]) / (self.range[1] - self.range[0]))
     }
 
-    /// Shaded relief. Slopes are scaled so that the typical one shows, whatever the units.
+    /// Returns the shaded relief as a `data:` URL. Slopes are scaled so that the typical one shows,
+    /// whatever the units.
     pub fn shaded(&self) -> String {
         let width = self.frame.size[0];
         let gradient = |index: usize| {
@@ -145,21 +152,25 @@ impl Relief {
         })
     }
 
-    /// Each height in its colour, without shading.
+    /// Returns a picture without shading, as a `data:` URL, in which `colour` gives each height its
+    /// colour.
     pub fn coloured(&self, colour: impl Fn(f64) -> [f64; 3]) -> String {
         self.png(|index| colour(self.heights[index]).map(|channel| channel as u8))
     }
 
-    /// The surface in grey, with the cells in which filters failed in colour.
+    /// Returns a picture, as a `data:` URL, of the surface in grey with the cells of `map` that
+    /// have failures in colour.
     pub fn with_failures(&self, map: &FailureMap) -> String {
-        let (width, most) = (self.frame.size[0], f64::from(map.most()));
+        let width = self.frame.size[0];
+        let most = f64::from(map.most());
         self.png(|index| match map.cell([index % width, index / width]).load(Ordering::Relaxed) {
             0 => [222, 226, 230],
             count => ramp(&HEAT, f64::from(count).ln() / most.ln()).map(|channel| channel as u8),
         })
     }
 
-    /// A `data:` address.
+    /// Returns a PNG as a `data:` URL. `colour` gives the colour of a pixel by its index, and
+    /// pixels without a height are transparent.
     fn png(&self, colour: impl Fn(usize) -> [u8; 3]) -> String {
         let pixel =
             |index: usize| if self.heights[index].is_nan() { NOTHING } else { colour(index) };
@@ -177,7 +188,7 @@ impl Relief {
     }
 }
 
-/// How often Stage A failed in each part of the plane.
+/// How often Stage A, the first filter of the predicates, failed in each part of the plane.
 pub struct FailureMap {
     pub frame: Frame,
     cells: Vec<AtomicU32>,
@@ -199,7 +210,7 @@ impl FailureMap {
         &self.cells[row * self.frame.size[0].div_ceil(CELL) + column]
     }
 
-    /// The count in the fullest cell.
+    /// Returns the greatest number of failures in any cell.
     pub fn most(&self) -> u32 {
         self.cells.iter().map(|cell| cell.load(Ordering::Relaxed)).max().unwrap_or(0)
     }

@@ -5,7 +5,7 @@ use tin_mesh::Bounds;
 use super::counts::{FilteredCounts, PointCounts, Skipped};
 use super::fields::{ContourSummary, RasterSummary, Report, TerrainSummary};
 
-/// A count with its thousands set off.
+/// Formats `count` with commas between the thousands.
 pub fn grouped(count: u64) -> String {
     match count {
         0..1000 => count.to_string(),
@@ -13,12 +13,13 @@ pub fn grouped(count: u64) -> String {
     }
 }
 
-/// A count and its noun, which takes an s.
+/// Formats `count` and `noun`, which gets an s unless the count is 1.
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
-/// Two decimals where that suits the size, and otherwise a few digits.
+/// Formats `x` with two decimals, or with five if its size is below 1. A very small or very large
+/// number gets an exponent.
 pub fn short(x: f64) -> String {
     match x.abs() {
         0.0 | 1.0..1e12 => format!("{x:.2}"),
@@ -27,7 +28,8 @@ pub fn short(x: f64) -> String {
     }
 }
 
-/// Twelve significant digits, which hide the rounding of a LAS file's scale and offset.
+/// Formats `x` to twelve significant digits, which hide the rounding of a LAS file's scale and
+/// offset.
 pub fn exact(x: f64) -> String {
     let rounded: f64 = format!("{x:.11e}").parse().unwrap_or(x);
     if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) {
@@ -37,22 +39,23 @@ pub fn exact(x: f64) -> String {
     }
 }
 
-/// As an option takes it: west, south, east and north.
+/// Formats a box as an option takes it: west, south, east and north, with commas between.
 pub fn box_in_words(Bounds { min, max }: Bounds) -> String {
     [min, max].as_flattened().iter().map(|&x| coordinate(x, min)).collect::<Vec<_>>().join(",")
 }
 
-/// As a file has it.
+/// Formats a position with all the digits that its file is likely to have.
 pub fn place([x, y]: [f64; 2]) -> String {
     format!("{}, {}", exact(x), exact(y))
 }
 
-/// Near enough to be found on a map.
+/// Formats the position `at` just precisely enough to find it on a map.
 pub fn rough_place(at: [f64; 2]) -> String {
     at.map(|x| coordinate(x, at)).join(", ")
 }
 
-/// To a centimetre or so, also where a position nearby could be in degrees.
+/// Formats the coordinate `x` to about a centimetre: with two decimals, or with up to seven if the
+/// nearby position `[east, north]` could be in degrees.
 fn coordinate(x: f64, [east, north]: [f64; 2]) -> String {
     let rounded = format!("{x:.7}");
     match east.abs() <= 360.0 && north.abs() <= 90.0 && !rounded.ends_with("00000") {
@@ -61,7 +64,8 @@ fn coordinate(x: f64, [east, north]: [f64; 2]) -> String {
     }
 }
 
-/// What follows a number in this unit. An unknown unit is left unsaid.
+/// Returns the text that follows a number in `unit`, such as " m". It is empty if the unit is
+/// unknown.
 pub fn suffix(unit: &Option<String>) -> String {
     match unit.as_deref() {
         None => String::new(),
@@ -94,7 +98,7 @@ impl TerrainSummary {
         Some(format!("{number}{unit}{}", if unit.is_empty() { "" } else { "²" }))
     }
 
-    /// The area, and the sides of the box round it.
+    /// Describes the area in plan, and the sides of the bounding box.
     pub(crate) fn size_in_words(&self) -> String {
         let [width, height] = [0, 1].map(|axis| self.max[axis] - self.min[axis]);
         let within = format!("within {} by {}", short(width), self.length_in_words(height));
@@ -103,8 +107,9 @@ impl TerrainSummary {
 }
 
 impl PointCounts {
-    /// The filtered points: those that the user chose to leave out, and then the others by reason.
-    /// Each has its words in a sum, and its label in a table.
+    /// Returns the counts of filtered points: first those that the user chose to leave out, and
+    /// then the others by reason. Each count comes with its words in a sum, and its label in a
+    /// table.
     pub(crate) fn filtered_in_words(&self) -> [(u64, &'static str, &'static str); 8] {
         let FilteredCounts { blank, bad_row, unused, flat, transparent, no_data, thinned, .. } =
             self.filtered_by;
@@ -132,7 +137,8 @@ impl Report {
 
     pub(crate) fn drape_in_words(&self) -> Option<String> {
         let (shift, terrain) = self.constraints?.largest_drape_shift.zip(self.terrain.as_ref())?;
-        let (height, place) = (terrain.height_in_words(shift.gap), rough_place(shift.at));
+        let height = terrain.height_in_words(shift.gap);
+        let place = rough_place(shift.at);
         Some(format!("lines moved the ground by up to {height}, at {place}"))
     }
 

@@ -10,35 +10,40 @@ use super::resources::{MEMORY, Resources};
 use crate::error::{Error, Result};
 use crate::message::message;
 
-/// The program with its libraries, and the writers' buffers.
+/// The bytes that the program, its libraries and the writers' buffers take.
 const FIXED: u64 = if cfg!(feature = "gdal") { 64_000_000 } else { 40_000_000 };
 /// The bytes that triangulating takes for each point: in one whole mesh, and in a block.
 const BYTES_PER_POINT: [u64; 2] = [104, 136];
-/// The batches that a thread decodes, or the block that it triangulates.
+/// The bytes that each thread takes for the batches that it decodes or the block that it
+/// triangulates.
 const PER_THREAD: u64 = 14_000_000;
-/// A vertex of a line, through noding and insertion.
+/// The bytes that a vertex of a line takes during noding and insertion.
 const PER_LINE_VERTEX: u64 = 600;
-/// A triangle of a surface that exists already, as it is read, checked and connected.
+/// The bytes that a triangle of an existing surface takes while it is read, checked and connected.
 const PER_FACE: u64 = 500;
-/// A chunk, in the index and in the lists made from that.
+/// The bytes that a chunk takes in the index and in the lists made from the index.
 pub const PER_CHUNK: u64 = 160;
-/// With fewer points in memory, borders would be most of the work.
+/// The fewest points that a budget keeps in memory. With fewer, the borders between blocks would be
+/// most of the work.
 const LEAST_POINTS: u64 = 50_000;
-/// One mesh holds no more.
+/// The most points that one mesh can hold.
 const MOST_POINTS: u64 = tin_mesh::Mesh::MAX_POINTS as u64;
-/// Larger blocks are no faster.
+/// The most points that a block is planned to have. Larger blocks are no faster.
 const LARGEST_BLOCK: usize = 1 << 22;
 
+/// The memory and the threads that a job may use.
 #[derive(Clone, Copy)]
 pub struct Budget {
     cap: u64,
-    /// Whether the user set the cap. One that we guessed is no reason to refuse a small job.
+    /// Whether the user set the cap. A cap that was only guessed is no reason to refuse a small
+    /// job.
     is_strict: bool,
     pub threads: usize,
     /// The bytes for points and triangles.
     spare: u64,
-    /// The bytes a point, in a whole mesh and in a block.
+    /// The bytes that each point takes: in one whole mesh, and in a block.
     costs: [u64; 2],
+    /// The number of points in a block, if a test has set it.
     block: Option<usize>,
 }
 
@@ -57,8 +62,8 @@ impl Budget {
         }
     }
 
-    /// Returns the budget for points that each cost `in_one_mesh` bytes beyond their triangulation if
-    /// all are in one mesh, and `in_a_block` bytes if they are triangulated in blocks.
+    /// Returns the budget for points that each cost `in_one_mesh` bytes beyond their triangulation
+    /// if all are in one mesh, and `in_a_block` bytes if they are triangulated in blocks.
     pub fn with_extra_costs(self, in_one_mesh: u64, in_a_block: u64) -> Self {
         Self { costs: [BYTES_PER_POINT[0] + in_one_mesh, BYTES_PER_POINT[1] + in_a_block], ..self }
     }
@@ -77,14 +82,16 @@ impl Budget {
         }
     }
 
-    /// What is left beside lines with so many vertices.
+    /// Returns the budget that is left once lines with `vertices` vertices are in memory. Fails if
+    /// the user's cap is too small for them.
     pub fn beside_lines(self, vertices: usize) -> Result<Self> {
         self.less(vertices as u64 * PER_LINE_VERTEX, "the lines, which stay in memory")
     }
 
-    /// What is left beside the index of so many chunks.
+    /// Returns the budget that is left once the index of `chunks` chunks is in memory. Fails if the
+    /// user's cap is too small for it.
     pub fn beside_chunks(self, chunks: usize) -> Result<Self> {
-        self.less(chunks as u64 * PER_CHUNK, "the index of so many points")
+        self.less(chunks as u64 * PER_CHUNK, "the index of the points")
     }
 
     /// Returns `taken / parts` of the budget.
@@ -92,24 +99,29 @@ impl Budget {
         Self { spare: self.spare / parts * taken, ..self }
     }
 
-    /// The bytes for points. Tests that ask for small blocks get few.
+    /// Returns the bytes that are available for points. A test that asks for small blocks gets only
+    /// the bytes of one block.
     pub fn bytes(&self) -> u64 {
         self.block.map_or(self.spare.max(LEAST_POINTS * self.costs[1] / 3), |points| {
             points as u64 * self.costs[1]
         })
     }
 
-    /// How many threads can each take so many bytes. It is at least one.
+    /// Returns the number of threads that have room to take `bytes` bytes each. It is at least one.
     pub fn threads_with(self, bytes: u64) -> usize {
         (self.spare / bytes).clamp(1, self.threads as u64) as usize
     }
 
-    /// The same beside bytes that are `taken`, and an error if there is no room for `what` on even one.
+    /// Returns the number of threads that have room to take `bytes` bytes each, while `taken` bytes
+    /// are in other use. Fails with a message that names `what` if the user's cap leaves no room
+    /// for even one thread.
     pub fn threads_for(self, bytes: u64, taken: u64, what: &str) -> Result<usize> {
         self.less(bytes + taken, what)?;
         Ok(Self { spare: self.spare.saturating_sub(taken), ..self }.threads_with(bytes))
     }
 
+    /// Returns the budget without `bytes`. Fails with a message that names `what` if the user's cap
+    /// then leaves no room for `LEAST_POINTS` points.
     fn less(self, bytes: u64, what: &str) -> Result<Self> {
         let needed = bytes + LEAST_POINTS * self.costs[1];
         if self.is_strict && needed > self.spare {
@@ -124,22 +136,23 @@ impl Budget {
         (self.spare / cost).clamp(LEAST_POINTS, MOST_POINTS) as usize
     }
 
-    /// The most points that are triangulated as one mesh in memory.
+    /// Returns the most points that are triangulated as one mesh in memory.
     pub fn points_in_one_mesh(&self) -> usize {
         self.block.unwrap_or_else(|| self.points(self.costs[0]))
     }
 
-    /// The most triangles of existing surfaces that can be kept.
+    /// Returns the most triangles of existing surfaces that can be kept.
     pub fn faces(&self) -> usize {
         self.points(PER_FACE)
     }
 
-    /// The most points that a block may have.
+    /// Returns the most points that a block may have.
     pub fn points_at_once(&self) -> usize {
         self.points(self.costs[1])
     }
 
-    /// The most that it should have by its samples, which may be off by a fifth.
+    /// Returns the most points that a block should be planned to have. That leaves a margin, since
+    /// the plan rests on samples and may be off by a fifth.
     pub fn points_in_a_block(&self) -> usize {
         self.block.unwrap_or((self.points_at_once() / 5 * 4).min(LARGEST_BLOCK))
     }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
-/// Refuses a path that does not exist, with a remedy if it is an address.
+/// Refuses a `path` that does not exist, with advice to download or unpack it if it is a URL or one
+/// of GDAL's virtual paths.
 pub fn require_local(path: &Path) -> Result<()> {
     let is_remote = |path: &str| path.contains("://") || path.starts_with("/vsi");
     match path.metadata() {
@@ -18,22 +19,23 @@ pub fn require_local(path: &Path) -> Result<()> {
     }
 }
 
-/// The `.prj` beside a file, if there is one.
+/// Returns the path of the `.prj` file beside `path`, if there is one.
 pub fn crs_file(path: &Path) -> Option<PathBuf> {
     ["prj", "PRJ"].into_iter().map(|end| path.with_extension(end)).find(|path| path.is_file())
 }
 
-/// The extension, in lower case.
+/// Returns the extension of `path` in lower case, or an empty string if it has none.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// The size of a file, for progress only.
+/// Returns the size in bytes of the file at `path`, or 0 if that cannot be read. It is meant only
+/// for showing progress.
 pub fn size(path: &Path) -> u64 {
     path.metadata().map_or(0, |metadata| metadata.len())
 }
 
-/// Some files, as a message names them.
+/// Names `paths` for a message: "a", "a and b", or "a and 2 other files".
 pub fn names(paths: &[PathBuf]) -> String {
     match paths {
         [] => "no input".to_owned(),
@@ -52,7 +54,8 @@ pub fn close(file: File) -> io::Result<()> {
     return file.sync_all();
 }
 
-/// Whether another program has a file open in a way that keeps it from being replaced.
+/// Tells whether another program has the file at `path` open in a way that keeps it from being
+/// replaced.
 #[cfg(windows)]
 pub fn is_held_open(path: &Path) -> bool {
     use std::os::windows::fs::OpenOptionsExt;
@@ -63,7 +66,7 @@ pub fn is_held_open(path: &Path) -> bool {
     opened.is_err_and(|error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
 }
 
-/// Only Windows minds.
+/// Returns `false`, since only Windows keeps an open file from being replaced.
 #[cfg(not(windows))]
 pub fn is_held_open(_: &Path) -> bool {
     false

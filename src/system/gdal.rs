@@ -25,7 +25,8 @@ const INDIRECT: [&str; 14] = [
     "KMLSUPEROVERLAY",
     "MRF",
 ];
-/// Drivers of local rasters that list no extension, as those of servers and databases do not either.
+/// Drivers of local rasters that list no file extension. They are named here because the lack of
+/// one otherwise marks the driver of a server or a database.
 const WITHOUT_EXTENSION: [&str; 22] = [
     "ENVI",
     "GenBin",
@@ -51,31 +52,34 @@ const WITHOUT_EXTENSION: [&str; 22] = [
     "HDF5Image",
 ];
 const SETTINGS: [(&str, &str); 6] = [
-    // Or GDAL would leave a file beside a gzipped input.
+    // Without this, GDAL would leave a file beside a gzipped input.
     ("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"),
     // curl refuses this scheme before it looks up any name.
     ("GDAL_HTTP_PROXY", "offline://tin"),
     ("GDAL_HTTPS_PROXY", "offline://tin"),
     // GeoTIFF 1.0 has vertical keys too.
     ("GTIFF_REPORT_COMPD_CS", "YES"),
-    // GDAL may get the SQLite that is linked into tin, where this is on unless turned off.
+    // GDAL may get the SQLite that is linked into tin, which enforces foreign keys by default.
     ("OGR_SQLITE_PRAGMA", "foreign_keys=0"),
-    // SpatiaLite would then use the system's SQLite on that one's database, and crash.
+    // SpatiaLite would use the system's SQLite on a database opened by tin's, and crash.
     ("SPATIALITE_LOAD", "NO"),
 ];
 
 thread_local! {
-    /// While this thread is in [`run`], the first failure that GDAL has logged, if any.
+    /// The first failure that GDAL has logged on this thread during [`run`]. The outer `Option` is
+    /// `None` outside `run`.
     static FAILURE: RefCell<Option<Option<String>>> = const { RefCell::new(None) };
 }
 
-/// Shrinks GDAL's cache of rasters from a twentieth of the machine, since we go through them once.
-/// It holds for the whole process, and has no effect once the cache has been used.
+/// Shrinks GDAL's cache of rasters, by default a twentieth of the machine's memory, since each
+/// raster is read only once. The limit holds for the whole process, and has no effect once the
+/// cache has been used.
 pub fn limit_cache() {
     let _ = gdal::config::set_config_option("GDAL_CACHEMAX", "16");
 }
 
-/// Runs calls of GDAL. Elsewhere in the process, its messages still go to standard error.
+/// Runs `calls` with GDAL offline and quiet, and returns any failure that GDAL logs as an error.
+/// Elsewhere in the process, GDAL's messages still go to standard error.
 pub fn run<T, E: Display>(calls: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
@@ -113,7 +117,8 @@ pub fn run<T, E: Display>(calls: impl FnOnce() -> Result<T, E>) -> Result<T, Str
     }
 }
 
-/// The `gdal` crate would pass another path on with some characters replaced.
+/// Refuses a `path` that is not valid UTF-8, which the `gdal` crate would pass on with some
+/// characters replaced.
 pub fn require_utf_8(path: &Path) -> crate::error::Result<()> {
     let problem = "GDAL takes only paths that are valid UTF-8; rename it or its folder";
     path.to_str().map(drop).ok_or_else(|| crate::error::Error::input(path, problem))
@@ -135,13 +140,13 @@ pub fn open(path: &Path) -> Result<Dataset, GdalError> {
             .collect()
     });
     let drivers: Vec<&str> = DRIVERS.iter().map(String::as_str).collect();
-    // An absolute path cannot be taken for a connection string. One that is so already may be in an
-    // archive, where a doubled slash matters.
+    // An absolute path cannot be taken for a connection string. A path that is already absolute is
+    // left alone: it may lead into an archive, where a doubled slash matters.
     let absolute = std::path::absolute(path).ok().filter(|_| !path.has_root());
     open_with(absolute.as_deref().unwrap_or(path), &drivers)
 }
 
-/// The same for one of the rasters that an open file lists.
+/// Opens the subdataset `name` that the open file `whole` lists. Call it within [`run`].
 pub fn open_part(whole: &Dataset, name: &str) -> Result<Dataset, GdalError> {
     open_with(name.as_ref(), &[&whole.driver().short_name(), "HDF4Image", "HDF5Image"])
 }

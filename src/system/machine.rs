@@ -3,24 +3,27 @@
 use std::fs;
 use std::path::Path;
 
-/// What the machine has free, unless a container or `ulimit` allows less.
+/// Returns the bytes of memory that the machine has free, or fewer if a container or `ulimit`
+/// allows fewer.
 pub fn available_memory() -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    // It is zero on a system that does not tell.
+    // `sysinfo` gives zero on a system that does not report its free memory.
     let free = Some(system.available_memory()).filter(|&bytes| bytes > 0);
     let root = Path::new("/");
     free.into_iter().chain(in_control_groups(root)).chain(in_limits(root)).min().unwrap_or(u64::MAX)
 }
 
-/// The number after a line's label.
+/// Returns the number that follows `label` on the first line that starts with it in the file at
+/// `path`.
 fn labelled(path: &Path, label: &str) -> Option<u64> {
     let text = fs::read_to_string(path).ok()?;
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }
 
-/// What is left in our control group and those above it, of either version. `sysinfo` looks only
-/// at the top one, which misses a batch system's or a service's limit. Cached files do not count.
+/// Returns the fewest bytes left in this process's control group and the groups above it, in
+/// cgroups version 1 or 2. `sysinfo` looks only at the top group, which misses a batch system's or
+/// a service's limit. Cached files do not count as used.
 fn in_control_groups(root: &Path) -> Option<u64> {
     let groups = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
     let left_in = |line: &str| {
@@ -43,7 +46,8 @@ fn in_control_groups(root: &Path) -> Option<u64> {
     groups.lines().filter_map(left_in).min()
 }
 
-/// These limits count memory that is reserved and never touched, so half is taken.
+/// Returns half of the lower of the process's limits on data size and address space. Only half is
+/// taken because these limits also count memory that is reserved and never touched.
 fn in_limits(root: &Path) -> Option<u64> {
     let limit = |name| labelled(&root.join("proc/self/limits"), name);
     ["Max data size", "Max address space"].into_iter().filter_map(limit).min().map(|most| most / 2)

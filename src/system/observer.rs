@@ -12,26 +12,27 @@ use crate::message::Message;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Phase {
-    /// Bytes of input.
+    /// The inputs are read. The unit is a byte.
     Read,
-    /// Points.
+    /// The points are triangulated. The unit is a point.
     Triangulate,
-    /// Triangles, a raster's cells, levels of contours, or points.
+    /// The output is written. The unit is a triangle, a raster's cell, a level of contours or a
+    /// point.
     Write,
-    /// Vertices.
+    /// The mesh is simplified. The unit is a vertex.
     Simplify,
-    /// Points, while the ground is found.
+    /// The ground is classified. The unit is a point.
     Classify,
-    /// Points, while those at the top are chosen.
+    /// The points at the top of a cloud are chosen. The unit is a point.
     Thin,
-    /// Pages of triangles, while two surfaces are compared.
+    /// Two surfaces are compared. The unit is a page of triangles.
     Overlay,
     /// Stored points are given their heights above the ground. The unit is a point.
     Measure,
 }
 
 impl Phase {
-    /// For a progress bar.
+    /// Returns the phase's name for a progress bar, such as "reading".
     #[doc(hidden)]
     pub fn label(self) -> &'static str {
         match self {
@@ -62,23 +63,25 @@ impl Phase {
 /// assert_eq!(error.kind(), tin::ErrorKind::Input);
 /// ```
 pub trait Observer: Sync {
-    /// A phase of `total` units begins, and the one before it is over.
+    /// Reports that a phase with the given total of units begins, and that the phase before it is
+    /// over.
     fn begin(&self, _phase: Phase, _total: u64) {}
 
-    /// More units of the current phase are done.
+    /// Reports that the given number of further units of the current phase are done.
     fn advance(&self, _units: u64) {}
 
-    /// Something is doubtful, and the job goes on.
+    /// Reports a warning: something is doubtful, but the job goes on.
     fn warn(&self, _message: &str) {}
 
-    /// The same warning with its options as data, which is how the library gives it.
+    /// Reports a warning whose options are kept as data, so that a front end can spell them. By
+    /// default it passes the text to [`warn`](Self::warn).
     #[doc(hidden)]
     fn warning(&self, message: Message) {
         self.warn(&message.to_string());
     }
 
-    /// Whether the job should stop. It is asked between batches of input, between blocks of points,
-    /// while writing, and before any file is put in place.
+    /// Tells whether the job should stop. The job asks between batches of input, between blocks of
+    /// points, while writing, and before any file is put in place.
     fn is_cancelled(&self) -> bool {
         false
     }
@@ -87,7 +90,7 @@ pub trait Observer: Sync {
 impl Observer for () {}
 
 impl dyn Observer + '_ {
-    /// A warning about a file.
+    /// Warns of a `problem` with the file at `path`.
     pub(crate) fn warn_of(&self, path: &Path, problem: impl Into<Message>) {
         self.warning(Message::about(path, problem));
     }
@@ -97,34 +100,36 @@ pub fn check_cancelled(observer: &dyn Observer) -> Result<()> {
     if observer.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
 }
 
-/// Passes everything on, and keeps the warnings for the report.
+/// An observer that passes progress and warnings on to another, and keeps the warnings for the
+/// report. A repeated warning is dropped.
 pub struct Recorder<'a> {
     observer: &'a dyn Observer,
     warnings: Mutex<Vec<Message>>,
     seen: Mutex<HashSet<String>>,
     holds_back: bool,
-    /// What has been cut short stays cancelled, even if the observer thinks again.
+    /// Whether `observer` has ever asked to stop. Work that was cut short must stay cancelled, even
+    /// if the observer later answers otherwise.
     was_cancelled: AtomicBool,
 }
 
 impl<'a> Recorder<'a> {
-    /// With no warnings yet.
+    /// Makes a recorder that passes everything on to `observer`.
     pub fn new(observer: &'a dyn Observer) -> Self {
         let (warnings, seen, was_cancelled) = Default::default();
         Self { observer, warnings, seen, holds_back: false, was_cancelled }
     }
 
-    /// The same, but it does not pass the warnings on.
+    /// Makes a recorder that keeps the warnings, and does not pass them on to `observer`.
     pub(crate) fn holding_back(observer: &'a dyn Observer) -> Self {
         Self { holds_back: true, ..Self::new(observer) }
     }
 
-    /// The warnings so far.
+    /// Returns the warnings so far, with their options as data.
     pub fn messages(&self) -> Vec<Message> {
         self.warnings.lock().expect("pushing does not panic").clone()
     }
 
-    /// The same as a report has them.
+    /// Returns the warnings so far as text, the form in which a report holds them.
     pub fn warnings(&self) -> Vec<String> {
         self.messages().iter().map(Message::to_string).collect()
     }

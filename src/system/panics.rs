@@ -5,8 +5,8 @@ use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-/// Runs the decoder, and turns its panic into an error without the usual message.
-/// Panics anywhere else still reach the hook that was there before.
+/// Runs `decode`, and turns its panic into an error without the usual message. Panics anywhere else
+/// still reach the hook that was there before.
 pub fn guarded<T>(decode: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     thread_local!(static DECODING: Cell<bool> = const { Cell::new(false) });
     static HOOK: Once = Once::new();

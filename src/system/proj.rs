@@ -6,7 +6,7 @@ use std::ffi::{c_char, c_int, c_void};
 pub type Handle = *mut c_void;
 pub type Text = *const c_char;
 
-/// Makes `Api`, which has these functions.
+/// Defines the struct `Api`, which holds a pointer to each of the listed functions.
 macro_rules! functions {
     ($(fn $name:ident($($argument:ty),*) $(-> $result:ty)?;)*) => {
         pub struct Api {
@@ -14,12 +14,14 @@ macro_rules! functions {
         }
 
         impl Api {
-            /// Linking the system's PROJ by name would hand it, and the libraries beside it, some
-            /// functions of our own SQLite among those of the system's.
+            /// Looks the functions up in the PROJ that GDAL has loaded. Linking the system's PROJ
+            /// by name instead would make it, and the libraries beside it, mix functions of tin's
+            /// own SQLite with those of the system's.
             #[cfg(not(feature = "bundled"))]
             pub fn find() -> Option<Self> {
                 let library = library()?;
-                // SAFETY: each has the type that `proj.h` gives it, and GDAL keeps the library loaded.
+                // SAFETY: each has the type that `proj.h` gives it, and GDAL keeps the library
+                // loaded.
                 unsafe { Some(Self { $($name: *library.get(stringify!($name).as_bytes()).ok()?,)* }) }
             }
 
@@ -62,7 +64,8 @@ functions! {
     ) -> c_int;
 }
 
-/// GDAL's own, in which its dependencies are searched too. In Python they are not among the process's.
+/// Returns a handle to the loaded GDAL library, through which the symbols of its dependencies, such
+/// as PROJ, are found too. In Python, those are not among the process's global symbols.
 #[cfg(all(unix, not(feature = "bundled")))]
 fn library() -> Option<libloading::os::unix::Library> {
     use std::ffi::CStr;
@@ -74,8 +77,8 @@ fn library() -> Option<libloading::os::unix::Library> {
     unsafe extern "C" {
         fn GDALAllRegister();
     }
-    // SAFETY: `Dl_info` is plain data, whose name is set if the call succeeds. A library that is loaded
-    // already runs no code when it is opened again.
+    // SAFETY: `Dl_info` is plain data, whose name is set if the call succeeds. A library that is
+    // loaded already runs no code when it is opened again.
     let opened = unsafe {
         let mut info: Dl_info = std::mem::zeroed();
         (dladdr(GDALAllRegister as *const c_void, &mut info) != 0).then(|| {

@@ -16,7 +16,8 @@ options! {
     #[derive(Clone, Debug, Default)]
     #[non_exhaustive]
     pub struct Resources as "Large surveys" {
-        /// Use at most this much memory, such as 2G; more points go through scratch files.
+        /// Use at most this much memory, such as 2G. Points that do not fit go through scratch
+        /// files.
         memory: Option<MemorySize> = MEMORY("SIZE").if_unset("what the machine can spare") where enough;
         /// Folder for scratch files.
         scratch: Option<PathBuf> = SCRATCH("FOLDER").if_unset("the output's").not_on_cluster();
@@ -44,7 +45,8 @@ fn enough(memory: &Option<MemorySize>) -> Result<(), &'static str> {
     }
 }
 
-/// The bytes in a size such as `2G`, `500MB` or `1.5GiB`, for [`Job::memory`](crate::Job::memory).
+/// Returns the bytes in a size such as `2G`, `500MB` or `1.5GiB`, for
+/// [`Job::memory`](crate::Job::memory).
 ///
 /// ```
 /// assert_eq!(tin::parse_size("1.5G")?, 1_500_000_000);

@@ -9,13 +9,14 @@ use super::resources::{Resources, SCRATCH};
 use crate::error::{Error, Result};
 use crate::message::message;
 
-/// The folder that they are in.
+/// The folder in which scratch files are made.
 #[derive(Clone)]
 pub struct Scratch(PathBuf);
 
 impl Scratch {
-    /// The folder that the user chose, which is tried at once, or else that of an output. The system's
-    /// temporary folder is the last resort, since it is often memory.
+    /// Chooses the folder for scratch files: the one in `resources`, which is tried at once, or
+    /// else the folder of `output`. The system's temporary folder is the last resort, since it is
+    /// often held in memory.
     pub fn new(resources: &Resources, output: Option<&Path>) -> Result<Self> {
         let Some(folder) = &resources.scratch else {
             let beside = output.and_then(Path::parent).map(|folder| Path::new(".").join(folder));
@@ -30,6 +31,8 @@ impl Scratch {
         Ok(ScratchFile { file, scratch: self.clone() })
     }
 
+    /// Replaces `error` by one of the same kind whose message names the scratch folder and a
+    /// remedy.
     fn blame(&self, error: io::Error) -> io::Error {
         let problem = match error.kind() {
             io::ErrorKind::NotFound => {
@@ -47,7 +50,8 @@ impl Scratch {
     }
 }
 
-/// Its errors name the folder, and not the output that is being written.
+/// A scratch file without a name. Its errors name the scratch folder, and not the output that is
+/// being written.
 pub struct ScratchFile {
     file: File,
     scratch: Scratch,

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::message::message;
 use crate::options::results::OVERWRITE;
 
-/// A new file is synced if it has fewer bytes than this.
+/// A file that replaces no other is synced to disk only if it has fewer bytes than this.
 const SMALL: u64 = 1 << 24;
 
 /// The temporary folders that exist now, or `None` once they have been discarded for good.
@@ -37,36 +37,42 @@ struct Registration(PathBuf);
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        unfinished().iter_mut().for_each(|paths| paths.retain(|path| *path != self.0));
+        if let Some(paths) = unfinished().as_mut() {
+            paths.retain(|path| *path != self.0);
+        }
     }
 }
 
-/// Whether a file of this name in a folder is one that would be written there.
+/// A function that tells whether a file name is one that the job would write in its output folder.
 pub type IsOwn = dyn Fn(&str) -> bool + Send + Sync;
 
-/// A file on its way to `path`. Dropping it deletes what was written.
+/// An output that is written in a hidden folder until [`commit`](Self::commit) moves it to its
+/// path. Dropping it deletes what was written.
 pub struct StagedFile {
     /// The path as the user gave it.
     path: PathBuf,
-    /// The same with links followed, and then its companions.
+    /// The output's path with links followed, and then the paths of its companion files.
     targets: Vec<PathBuf>,
     overwrite: bool,
-    /// If the target is a folder, which names in it may be replaced.
+    /// The test of which files in the output folder may be replaced, or `None` if the output is a
+    /// file.
     is_own: Option<Box<IsOwn>>,
-    /// A companion that is also an input, and so may only be written as it is.
+    /// A companion file that is also an input, and so may only be rewritten with the same contents.
     unchanging: Option<PathBuf>,
     folder: TempDir,
     _registration: Registration,
 }
 
 impl StagedFile {
-    /// Fails at once if the target may not be replaced or its folder cannot be written.
+    /// Starts an output for `path`. Fails at once if `path` is one of `inputs`, if it exists and
+    /// may not be replaced, or if its folder cannot be written.
     pub fn create(path: &Path, overwrite: bool, inputs: &[PathBuf]) -> Result<Self> {
         Self::with_companions(path, &[], overwrite, inputs)
     }
 
-    /// The same for a format that may also have files with these extensions. Old ones that it does
-    /// not write again are removed, since they would describe the old data.
+    /// Starts an output like [`create`](Self::create), for a format that may also have files with
+    /// the extensions in `companions`. Old companions that are not written again are removed, since
+    /// they would describe the old data.
     pub fn with_companions(
         path: &Path,
         companions: &[&str],
@@ -86,7 +92,8 @@ impl StagedFile {
                     .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
             };
             if inputs.iter().any(is_same) {
-                // It may be what the last run wrote, which shows once this one has.
+                // A `.prj` that is an input may be what the last run wrote. `commit` checks that
+                // this run wrote the same.
                 if extension(target) != "prj" || !overwrite {
                     return Err(is_an_input(path, target, *target == targets[0]));
                 }
@@ -103,8 +110,8 @@ impl StagedFile {
         Ok(Self { unchanging, ..Self::new(path, targets, overwrite)? })
     }
 
-    /// The same for a folder of files. It replaces only one that is empty, or has no other names in it
-    /// than `is_own` accepts.
+    /// Starts an output that is a folder of files. It replaces an existing folder only if that is
+    /// empty, or if `overwrite` is set and `is_own` accepts every name in it.
     pub fn folder(
         path: &Path,
         is_own: Box<IsOwn>,
@@ -145,7 +152,7 @@ impl StagedFile {
         self.folder.path().join(target.file_name().unwrap_or_default())
     }
 
-    /// Fills the file.
+    /// Creates the staged file, has `fill` write it, and closes it.
     pub fn write<T>(&mut self, fill: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
         self.write_at(|path| {
             let mut file = File::create(path)?;
@@ -153,12 +160,13 @@ impl StagedFile {
         })
     }
 
-    /// Has `create` make the file at a path, with any companions beside it. A file that will replace
-    /// another takes its permissions and is synced, so that a power cut cannot lose both. A new one is
-    /// synced if it is small enough for that to take no time to speak of.
+    /// Has `create` make the file at the path that it is given, with any companions beside it. A
+    /// file that will replace another takes its permissions and is synced, so that a power cut
+    /// cannot lose both. A new file is synced only if it is small enough for that to be quick.
     pub fn write_at<T>(&mut self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
         let secure = |target: &PathBuf| {
-            let (old, staged) = (target.metadata().ok(), self.staged(target));
+            let old = target.metadata().ok();
+            let staged = self.staged(target);
             if staged.is_dir() {
                 let sync = |entry: io::Result<fs::DirEntry>| {
                     sync(File::options().write(true).open(entry?.path())?)
@@ -204,7 +212,9 @@ impl StagedFile {
             && done.iter().rev().try_for_each(|(from, to)| fs::rename(to, from)).is_err()
         {
             self.folder.disable_cleanup(true);
-            unfinished.iter_mut().for_each(|all| all.retain(|path| path != self.folder.path()));
+            if let Some(paths) = unfinished.as_mut() {
+                paths.retain(|path| path != self.folder.path());
+            }
             let kept = self.folder.path().display();
             return Err(Error::output(
                 &self.path,
@@ -216,8 +226,9 @@ impl StagedFile {
         result.map_err(|error| Error::writing(&self.path, error))
     }
 
-    /// The main file goes last, in one step, so nothing needs to be undone after it. A folder takes two,
-    /// as a companion does.
+    /// Moves the staged files to their targets, and records in `done` the renames that a failure
+    /// must undo. The main file goes last, in one step, so nothing needs to be undone after it. A
+    /// companion or a folder takes two steps: the old one is first moved aside.
     fn rename_all(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
         for (index, companion) in
             self.targets.iter().enumerate().skip(usize::from(self.is_own.is_none()))
@@ -237,7 +248,8 @@ impl StagedFile {
         }
         let target = &self.targets[0];
         match TempPath::try_from_path(self.staged(target))?.persist_noclobber(target) {
-            // Some file systems cannot rename on condition. The check before has to do for those.
+            // Some file systems cannot rename only if the target is absent. On those, the earlier
+            // check has to suffice.
             Err(failed)
                 if self.overwrite || failed.error.kind() != io::ErrorKind::AlreadyExists =>
             {
@@ -257,7 +269,7 @@ fn is_an_input(output: &Path, input: &Path, is_the_output: bool) -> Error {
     Error::output(input, format!("is also an input{why}; choose another name"))
 }
 
-/// Not every file system can.
+/// Syncs `file` to disk and closes it. A file system that cannot sync is not an error.
 pub fn sync(file: File) -> io::Result<()> {
     let is_unable = |error: &io::Error| {
         matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)

@@ -14,7 +14,8 @@ use crate::error::{Error, Result};
 
 const LONGEST_SHORT_FILE: u64 = 1 << 20;
 
-/// The same bytes without a byte-order mark, and as UTF-8 if they were UTF-16.
+/// Returns a reader of the bytes of `source` without any byte-order mark, converted to UTF-8 if
+/// they are UTF-16.
 pub fn decoder(mut source: impl Read) -> io::Result<impl Read> {
     let mut start = Vec::new();
     (&mut source).take(4).read_to_end(&mut start)?;
@@ -28,18 +29,19 @@ pub fn decoder(mut source: impl Read) -> io::Result<impl Read> {
     Ok(decoder.build(Cursor::new(start).chain(source)))
 }
 
-/// Text that is not UTF-8 is taken as Western European, which affects only names and messages.
+/// Decodes `bytes` as UTF-8, or else as Western European (Windows-1252). A wrong guess affects only
+/// names and messages.
 pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes)
         .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
 }
 
-/// A short text file, such as a `.prj`, with its line ends as LF.
+/// Reads a short text file, such as a `.prj`, and turns its line ends into LF.
 pub fn read_short(path: &Path) -> Result<String> {
     File::open(path).and_then(short_text).map_err(|error| Error::reading(path, &error))
 }
 
-/// The same from any source, or the start of a long one.
+/// Reads at most `LONGEST_SHORT_FILE` bytes of text from `source`, and turns its line ends into LF.
 pub fn short_text(source: impl Read) -> io::Result<String> {
     let mut bytes = Vec::new();
     decoder(source)?.take(LONGEST_SHORT_FILE).read_to_end(&mut bytes)?;
