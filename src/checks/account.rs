@@ -31,18 +31,19 @@ pub struct SurveyAccount {
     pub crs: Option<Crs>,
     /// The lines and limits that the mesh must keep to, if there are any.
     pub constraints: Option<Constraints>,
-    /// The extent of the points that are to be triangulated. For a canopy those are the top alone.
+    /// The extent of the points that are to be triangulated. For a canopy, those are only the
+    /// points at its top.
     pub points: PointExtent,
-    /// What was not read, if the surface is wanted in only a part of the survey.
+    /// The input that was not read, if the surface is wanted in only a part of the survey.
     pub skipped: Option<Skipped>,
     /// The number of the inputs' own triangles that are kept, if they had any.
     pub existing_triangles: Option<u64>,
-    /// How the top of the cloud was taken, if it was.
+    /// The way in which the top of the cloud was taken, if it was.
     pub canopy: Option<CanopySummary>,
-    /// What is to be said of the point that is furthest from the others in plan, if one is far.
+    /// The warning about the point that is furthest from the others in plan, if any is stray.
     pub stray_position: Option<Message>,
-    /// What is to be said of the point whose height is furthest from the others, if the points are
-    /// meant to be the ground and one is far.
+    /// The warning about the point that is furthest from the others in height, if any is stray and
+    /// the points are meant to be the ground.
     stray_height: Option<Message>,
 }
 
@@ -108,7 +109,8 @@ impl SurveyAccount {
         }
     }
 
-    /// Returns what is to be said of the point whose height is furthest from the others, if one is far.
+    /// Returns the warning about the point that is furthest from the others in height, if any is
+    /// stray, whether or not the points are meant to be the ground.
     pub fn stray_height(&self) -> Option<Message> {
         self.stray_height.clone().or_else(|| blunders::stray_height(self))
     }
@@ -127,22 +129,23 @@ impl SurveyAccount {
             ],
             false => message![
                 "has no ground class, so the surface takes in any trees and buildings; \
-                 classify it with `tin ground`, or if that is meant, add ",
+                 classify it with `tin ground`, or if you want those too, add ",
                 CLASS.with("all")
             ],
         };
         self.warn(problem, observer);
     }
 
-    /// Returns how the mesh is searched for odd heights, or `None` if those would be no blunders:
-    /// in arrays, in trees and buildings, and in a surface that is as its maker meant it.
+    /// Returns the settings for searching the mesh for odd heights. Returns `None` where odd
+    /// heights are no blunders: for points that came from no file, for inputs whose own triangles
+    /// are kept, and for a surface that is not meant to be the ground.
     pub fn blunder_search(&self) -> Option<BlunderSearch> {
         let is_surveyed = !self.facts.files.is_empty() && self.existing_triangles.is_none();
         (is_surveyed && self.is_meant_as_ground()).then(|| BlunderSearch { metres: self.metres() })
     }
 
-    /// Warns of the heights that disagree in a whole mesh, given the `statistics` of building it and
-    /// the `suspects` among its `vertices`.
+    /// Warns of the heights that disagree in a whole mesh, given the `statistics` of building it,
+    /// the `suspects` for spikes, and the number of its `vertices`.
     pub fn judge_heights(
         &self,
         statistics: &Statistics,
@@ -228,10 +231,11 @@ pub struct BlunderSearch {
 }
 
 impl BlunderSearch {
-    /// Two heights of one place on the ground disagree widely if they differ by more metres than this.
+    /// The difference, in metres, beyond which two heights of one place are in conflict.
     const DISAGREEMENT: f64 = 1.0;
 
-    /// Returns the difference, in the unit of z, beyond which two heights of one place are in conflict.
+    /// Returns the difference, in the unit of z, beyond which two heights of one place are in
+    /// conflict.
     pub fn height_tolerance(self) -> f64 {
         Self::DISAGREEMENT / self.metres[2]
     }

@@ -1,4 +1,5 @@
-//! What is said of ground that is probably not the ground that was surveyed.
+//! The warnings about likely mistakes in a survey: stray points, spikes, missing tiles, and heights
+//! that disagree.
 
 use tin_mesh::{Bounds, Conflict, Conflicts, Statistics};
 
@@ -11,14 +12,15 @@ use crate::message::{Message, message};
 use crate::plan::{DRAPE, DUPLICATES, MAX_EDGE};
 use crate::report::words::{counted, exact, place, rough_place, short};
 
-/// A height is not stray unless it is so many metres from the others.
+/// The distance, in metres, that a height must be from the others to be stray.
 const STRAY_HEIGHT: f64 = 10.0;
-/// Tiles should cover this share of their surface.
+/// The share of a surface's area that the boxes of its tiles must cover to avoid a warning.
 const COVERED: f64 = 0.9;
-/// A draped line moved the ground far if by more metres than this.
+/// The height, in metres, by which a draped line may move the ground without a warning.
 const FAR_SHIFT: f64 = 2.0;
 
-/// Round numbers just outside a range.
+/// Formats a round number just below `low` and one just above `high`. Both are rounded to the place
+/// of the second significant digit of `size`.
 fn rounded_outwards(low: f64, high: f64, size: f64) -> [String; 2] {
     let exponent = if size > 0.0 && size.is_finite() { size.log10().floor() as i32 - 1 } else { 0 };
     let (step, decimals) = (10_f64.powi(exponent), (-exponent).max(0) as usize);
@@ -26,6 +28,8 @@ fn rounded_outwards(low: f64, high: f64, size: f64) -> [String; 2] {
         .map(|n| format!("{:.decimals$}", n * step))
 }
 
+/// Returns the clause that counts the `strays` after the first, which is empty if there is only
+/// one.
 fn others(strays: &Strays) -> String {
     if strays.points.len() > 1 {
         format!(", and so are at least {} more", strays.points.len() - 1)
@@ -34,10 +38,11 @@ fn others(strays: &Strays) -> String {
     }
 }
 
-/// The point that is furthest from all the others in plan, and how to be rid of it.
+/// Returns the warning about the point that is furthest from the others in plan, if any is stray.
 pub fn stray_position(survey: &SurveyAccount) -> Option<Message> {
     let strays = survey.facts.extremes.in_plan()?;
-    let (point @ [x, y, _], Bounds { min, max }) = (strays.points[0], strays.bulk_in_plan());
+    let point @ [x, y, _] = strays.points[0];
+    let Bounds { min, max } = strays.bulk_in_plan();
     let size = (max[0] - min[0]).max(max[1] - min[1]);
     let [[west, east], [south, north]] =
         [0, 1].map(|axis| rounded_outwards(min[axis], max[axis], size));
@@ -53,10 +58,11 @@ pub fn stray_position(survey: &SurveyAccount) -> Option<Message> {
     ])
 }
 
-/// The same in height.
+/// Returns the warning about the point that is furthest from the others in height, if any is stray.
 pub fn stray_height(survey: &SurveyAccount) -> Option<Message> {
     let strays = survey.facts.extremes.in_height(STRAY_HEIGHT / survey.metres()[2])?;
-    let (point @ [x, y, z], [low, high]) = (strays.points[0], strays.bulk.map(|corner| corner[2]));
+    let point @ [x, y, z] = strays.points[0];
+    let [low, high] = strays.bulk.map(|corner| corner[2]);
     Some(message![
         format!(
             "{}: the height {} at {} is far from all the others",
@@ -75,7 +81,8 @@ pub fn stray_height(survey: &SurveyAccount) -> Option<Message> {
     ])
 }
 
-/// The warning for tiles whose boxes leave out much of a surface of this area, as when one is missing.
+/// Returns a warning if the boxes of the survey's LiDAR tiles cover too little of the surface's
+/// `area`, as when a tile is missing.
 pub fn gaps_between_tiles(survey: &SurveyAccount, area: f64) -> Option<Message> {
     let boxes = survey.facts.files.iter().map(|file| file.bounds).filter(|it| it.contains(it.min));
     let covered: f64 = boxes.map(|Bounds { min, max }| (max[0] - min[0]) * (max[1] - min[1])).sum();
@@ -89,8 +96,8 @@ pub fn gaps_between_tiles(survey: &SurveyAccount, area: f64) -> Option<Message> 
     ])
 }
 
-/// Returns the warnings about a whole mesh, given the `statistics` of building it and the `outliers`
-/// among its `vertices`.
+/// Returns the warnings about a whole mesh, given the `statistics` of building it, its `outliers`,
+/// and the number of its `vertices`.
 pub fn of_the_mesh(
     survey: &SurveyAccount,
     statistics: &Statistics,
@@ -100,7 +107,7 @@ pub fn of_the_mesh(
     let against = lines_against_points(survey, statistics.line_conflicts, outliers.on_lines);
     let mut all: Vec<_> =
         against.into_iter().chain(duplicates(survey, statistics.duplicate_conflicts)).collect();
-    // Each of those blunders makes spikes too.
+    // Conflicting lines and duplicates make spikes too, which then need no warning of their own.
     if all.is_empty() {
         all.extend(lone_spikes(survey, outliers.spikes, vertices));
     }
@@ -108,7 +115,8 @@ pub fn of_the_mesh(
     all
 }
 
-/// The warning for the spikes of a mesh of so many vertices, if they are few enough to be blunders.
+/// Returns the warning about `spikes`, if they are few enough among the mesh's `vertices` to be
+/// blunders.
 fn lone_spikes(survey: &SurveyAccount, spikes: Conflicts, vertices: u64) -> Option<Message> {
     let is_lone = vertices >= 8 && spikes.count as u64 <= (3 + vertices / 100).min(20);
     let Conflict { gap, at, .. } = spikes.worst.filter(|_| is_lone)?;
@@ -128,7 +136,9 @@ fn lone_spikes(survey: &SurveyAccount, spikes: Conflicts, vertices: u64) -> Opti
     ])
 }
 
-/// Where the ground is only what other points are measured from, a range that suits it would cut those off.
+/// Returns the advice that ends a warning about a wrong height. It offers `by_range`, a filter on
+/// z, unless the ground only serves to measure other points from: a range that suits the ground
+/// would cut those points off.
 fn remedy(survey: &SurveyAccount, by_range: Message) -> Message {
     match survey.plan.reading.is_class_implied {
         true => "; take it out of class 2, as `tin ground` may".into(),
@@ -136,6 +146,8 @@ fn remedy(survey: &SurveyAccount, by_range: Message) -> Message {
     }
 }
 
+/// Returns the warning about points that share a position and disagree on its height, if
+/// `conflicts` has any.
 fn duplicates(survey: &SurveyAccount, conflicts: Conflicts) -> Option<Message> {
     let Conflict { gap, at, .. } = conflicts.worst?;
     let mut points = survey.origins().at(at, MOST_DUPLICATES);
@@ -162,8 +174,9 @@ fn duplicates(survey: &SurveyAccount, conflicts: Conflicts) -> Option<Message> {
     ])
 }
 
-/// `replaced` are the points on breaklines that lost their heights, and `apart` the vertices of
-/// breaklines that are far above or below the points round them.
+/// Returns a warning if the breaklines disagree with the points on the height. `replaced` are the
+/// points on breaklines that lost their heights, and `apart` the vertices of breaklines that are
+/// far above or below the points round them.
 fn lines_against_points(
     survey: &SurveyAccount,
     replaced: Conflicts,
@@ -191,7 +204,8 @@ fn lines_against_points(
     heights.sort_unstable_by(f64::total_cmp);
     let middle = *heights.get(heights.len() / 2)?;
     let fits = |z: f64| (low - 0.1 * (high - low)..=high + 0.1 * (high - low)).contains(&z);
-    // Where the heights fit as they are, the points at the worst place tell.
+    // The lines' heights may be in the points' range even in the wrong unit, so a point at the
+    // worst place is the better test of the unit, if there is one.
     let there = survey.origins().at(at, 1).pop().map(|(point, _)| point[2]);
     let explains = |factor: f64| match there {
         Some(z) => ((z - z / factor).abs() - gap).abs() < 0.1 * gap && fits(middle * factor),
@@ -220,9 +234,11 @@ fn lines_against_points(
     ])
 }
 
-/// The warnings about what lines did to each other and to the ground.
+/// Returns the warnings about lines that disagree with each other on the height, and about draped
+/// lines that move the ground far.
 fn lines(survey: &SurveyAccount, statistics: &Statistics) -> Vec<String> {
-    let (effects, files) = (statistics.effects, survey.plan.name_of_the_lines());
+    let effects = statistics.effects;
+    let files = survey.plan.name_of_the_lines();
     let among_themselves = effects.worst_conflict.map(|worst| {
         format!(
             "{files}: lines disagree on the height in {}, most by {} at {}; each has the middle height",

@@ -14,8 +14,8 @@ use crate::system::observer::Observer;
 #[derive(Clone, Default)]
 pub struct CommonCrs {
     pub crs: Option<Crs>,
-    /// What is doubtful about it. That is told only once the points have been read, so that an error
-    /// in them comes alone.
+    /// The doubts about the CRS. They are given only once the points have been read, so that an
+    /// error in the points comes alone.
     warnings: Vec<Message>,
 }
 
@@ -29,14 +29,14 @@ impl CommonCrs {
         if let Some(last_remedy) = &plan.needs_classes {
             headers.require_classes(&plan.files, &plan.reading, last_remedy)?;
         }
-        let statements = Statements::of(&plan.files, headers, &plan.coordinates)?;
+        let statements = CrsStatements::of(&plan.files, headers, &plan.coordinates)?;
         headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
         Ok(statements.conclude(&plan.files, "the mesh has none"))
     }
 
     /// Checks the `headers` of a cloud's files against its `plan` and against each other.
     pub fn of_cloud(plan: &CloudPlan, headers: &Headers, observer: &dyn Observer) -> Result<Self> {
-        let statements = Statements::of(&plan.files, headers, &plan.coordinates)?;
+        let statements = CrsStatements::of(&plan.files, headers, &plan.coordinates)?;
         headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
         Ok(statements.conclude(&plan.files, "lengths are taken to be in metres"))
     }
@@ -48,8 +48,8 @@ impl CommonCrs {
     }
 }
 
-/// What the files so far state of their CRS and units.
-struct Statements<'a> {
+/// The CRSs and the units that the files read so far have stated.
+struct CrsStatements<'a> {
     assigned: &'a CrsOptions,
     /// The metres in a unit of height, and the first file that states that apart from a CRS.
     height_unit: Option<(f64, PathBuf)>,
@@ -62,8 +62,9 @@ struct Statements<'a> {
     warnings: Vec<Message>,
 }
 
-impl<'a> Statements<'a> {
-    /// Gathers what the `headers` of the `files` state, and refuses files that contradict each other.
+impl<'a> CrsStatements<'a> {
+    /// Gathers what the `headers` of the `files` state, and refuses files that contradict each
+    /// other.
     fn of(files: &[PathBuf], headers: &Headers, assigned: &'a CrsOptions) -> Result<Self> {
         let mut all = Self {
             assigned,
@@ -138,7 +139,8 @@ impl<'a> Statements<'a> {
         Ok(())
     }
 
-    /// Decides on the CRS of the `files`. `without_any` says what follows if nothing states one.
+    /// Decides on the CRS of the `files`. If no file states one, the warning reads "no CRS is
+    /// stated, so" and then `without_any`.
     fn conclude(self, files: &[PathBuf], without_any: &str) -> CommonCrs {
         let mut warnings = self.warnings;
         let local = self.assigned.local();
@@ -152,7 +154,7 @@ impl<'a> Statements<'a> {
         }
         let crs = self.assigned.of_the_result().cloned().or(self.stated.map(|(crs, _)| crs));
         if let Some(crs) = crs.as_ref().filter(|_| local.is_some()) {
-            let why = format!(" has no effect, since the CRS, {crs}, has its own");
+            let why = format!(" has no effect, since the CRS, {crs}, has its own units");
             warnings.push(message![names(files), ": ", UNITS, why]);
         }
         let crs = crs.or(local).or(self.unit.as_ref().and_then(|&(unit, _)| Crs::local_in(unit)));
@@ -170,7 +172,8 @@ impl<'a> Statements<'a> {
     }
 }
 
-/// Notes the first unit that a file states, and refuses another.
+/// Records in `known` the first `unit` that a file states, and refuses a later one that differs.
+/// `what` names the kind of unit in the error.
 fn same_unit(
     what: &str,
     known: &mut Option<(f64, PathBuf)>,
@@ -182,17 +185,19 @@ fn same_unit(
     if (unit / *known - 1.0).abs() <= 1e-4 {
         return Ok(());
     }
-    let ([a, b], first, path) = ([*known, unit].map(unit_name), first.display(), path.display());
+    let [a, b] = [*known, unit].map(unit_name);
+    let (first, path) = (first.display(), path.display());
     Err(Error::data(format!(
         "the inputs' {what} differ: that of {first} is the {a}, and that of {path} the {b}; export them alike"
     )))
 }
 
-/// The warning that the assigned CRS takes the place of a file's own.
+/// Returns the warning that the assigned CRS takes the place of a file's `own`.
 pub fn replaces(own: &Crs) -> Message {
     message![CRS, format!(" replaces its CRS, {own}, and moves no point")]
 }
 
+/// Returns the warning that no CRS is stated. `outcome` says what follows from that.
 pub fn none_is_stated(outcome: &str) -> Message {
     message![
         "no CRS is stated, so ",

@@ -16,7 +16,8 @@ pub struct SurveyFacts {
     pub files: Vec<FileFacts>,
     /// The outermost of the points that are kept.
     pub(super) extremes: Extremes,
-    /// The range of the heights that cannot stand for no data, or `None` if no height is doubted.
+    /// The range of the heights that cannot stand for no data, or `None` if the heights are not
+    /// screened for such values.
     pub real_heights: Option<[f64; 2]>,
     /// The first point that was left out since its height stands for no data.
     pub(super) first_without_data: Option<Point>,
@@ -25,16 +26,16 @@ pub struct SurveyFacts {
 /// What is known of one file of a survey.
 #[derive(Deserialize, Serialize)]
 pub struct FileFacts {
-    /// Its place among the files of the plan.
+    /// The index of the file among the files of the plan.
     pub number: usize,
-    /// The box round its points, those that the filter left out included.
+    /// The box round the file's points, including those that the filter left out.
     pub bounds: Bounds,
-    /// Its counts if it gave no point, from which the reason is told.
+    /// The file's counts, kept only if it gave no point, so that a warning can say why.
     pub(super) counts_if_empty: Option<Box<ReadCounts>>,
 }
 
 impl SurveyFacts {
-    /// Takes note of some `points` that are kept.
+    /// Records some `points` that the filter kept.
     pub fn add_points(&mut self, points: &[Point]) {
         self.extremes.add(points);
     }
@@ -68,8 +69,9 @@ impl SurveyFacts {
         }
     }
 
-    /// Judges some `suspects` that were held back, once the facts of all the files are merged. Those
-    /// whose heights stand for no data are removed and counted, and the rest are noted as kept.
+    /// Judges some `suspects` that were held back, once the facts of all the files are merged.
+    /// Those whose heights stand for no data are removed and counted, and the rest are noted as
+    /// kept.
     pub fn judge_suspects(&mut self, suspects: &mut Vec<Point>) {
         let real = self.real_heights.expect("only a screen holds points back");
         for point in suspects.extract_if(.., |point| is_far(point[2], real)) {
@@ -89,7 +91,8 @@ impl SurveyFacts {
         PointExtent::of(&self.extremes.points())
     }
 
-    /// Tells whether all that `filter` keeps is meant to be the ground, and not trees and buildings too.
+    /// Tells whether all that `filter` keeps is meant to be the ground, and not trees and buildings
+    /// too.
     pub fn is_ground(&self, filter: &Filter) -> bool {
         let mut kept = self.counts.classes().filter(|&(class, _)| filter.keeps_class(class));
         kept.all(|(class, _)| class == GROUND || ON_THE_GROUND.contains(&class))
@@ -125,12 +128,12 @@ impl PointExtent {
         Self { bounds: Bounds::of(points), heights: height_range(points) }
     }
 
-    /// Tells whether it is the extent of no points at all.
+    /// Tells whether this is the extent of no points at all.
     pub fn is_empty(&self) -> bool {
         self.heights[0] > self.heights[1]
     }
 
-    /// Returns the extent of its points together with those of `other`.
+    /// Returns the extent that covers both `self` and `other`.
     pub fn union(self, other: Self) -> Self {
         Self {
             bounds: self.bounds.union(other.bounds),

@@ -1,4 +1,4 @@
-//! What is said when the filters leave out all the points, or none.
+//! The messages for when the filters leave out all the points, or none.
 
 use std::path::{Path, PathBuf};
 
@@ -37,7 +37,8 @@ pub fn warn_of_idle_codes(
     }
 }
 
-/// A code that matches nothing is likely to be misspelt.
+/// Warns of each code in `filter` that no point of the `inputs` has, since it is likely to be
+/// misspelt.
 pub fn warn_of_unused_codes(
     inputs: &[PathBuf],
     counts: &ReadCounts,
@@ -54,7 +55,7 @@ pub fn warn_of_unused_codes(
     }
 }
 
-/// The end of a sentence.
+/// Returns the end of a message, which lists the codes that were seen in `counts`.
 fn codes(counts: &ReadCounts) -> String {
     let codes: Vec<&str> = counts.codes.iter().flatten().map(String::as_str).collect();
     match codes.is_empty() {
@@ -63,6 +64,7 @@ fn codes(counts: &ReadCounts) -> String {
     }
 }
 
+/// Returns the warning for one file of several that gave no point, given its `counts`.
 pub fn nothing_from_one(counts: &ReadCounts, reading: &ReadPlan) -> Message {
     match counts.read {
         0 => "holds no points".into(),
@@ -71,6 +73,7 @@ pub fn nothing_from_one(counts: &ReadCounts, reading: &ReadPlan) -> Message {
     }
 }
 
+/// Explains why none of the points in `counts` was kept, and names the options that left them out.
 pub fn nothing_left(counts: &ReadCounts, reading: &ReadPlan) -> Message {
     let ReadCounts { read, filtered_by: by, .. } = *counts;
     let filter = &reading.filter;

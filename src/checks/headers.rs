@@ -17,15 +17,15 @@ pub struct FileHeader {
     pub stated: Stated,
     /// Whether the file is known to have no points.
     pub is_empty: bool,
-    /// Whether its points have classes and returns.
+    /// Whether the file's points have classes and returns.
     has_returns: bool,
-    /// The names of the options that the user gave and that its reader makes use of.
+    /// The names of the options that the user gave and that the file's reader makes use of.
     used_options: Vec<String>,
 }
 
 impl FileHeader {
-    /// Opens the file at `path`. Also returns the number of its points if several tasks can share
-    /// them, and else 0.
+    /// Reads the header of the file at `path`. Also returns the number of the file's points if
+    /// several tasks can share them, and else 0.
     fn read(path: &Path, reading: &ReadPlan) -> Result<(Self, u64)> {
         let given = reading.options_to_be_used().into_iter().map(|option| option.name);
         // Standard input can be opened only once, so it is taken for a table that states no CRS.
@@ -68,12 +68,12 @@ impl FileHeader {
 pub struct Headers {
     /// Each header, with the number of consecutive files that have it.
     runs: Vec<(FileHeader, usize)>,
-    /// For each file, the number of its points if several tasks can share them, and else 0.
+    /// The number of points in each file that several tasks can share, with 0 for any other file.
     pub divisible_points: Vec<u64>,
 }
 
 impl Headers {
-    /// Opens all the `files`, one at a time.
+    /// Reads the headers of all the `files`, opening one at a time.
     pub fn read(files: &[PathBuf], reading: &ReadPlan, observer: &dyn Observer) -> Result<Self> {
         let mut headers = Self::default();
         for path in files {
@@ -98,7 +98,8 @@ impl Headers {
         }
     }
 
-    /// Pairs each of the `files` that these headers are of with its header, but for the empty ones.
+    /// Pairs each of the `files` with its header, and skips the empty files. `files` must be the
+    /// list that the headers were read from.
     pub fn of_each<'a>(
         &'a self,
         files: &'a [PathBuf],
@@ -108,8 +109,8 @@ impl Headers {
         files.iter().zip(headers).filter(|(_, header)| !header.is_empty)
     }
 
-    /// Refuses a file that has no classes, since all of it would be taken for the ground. The error
-    /// ends with `last_remedy`. Codes can choose the ground of a table in place of classes.
+    /// Refuses a file that has no classes, since all of it would be taken for the ground, unless
+    /// the filter of `reading` chooses points by their codes. The error ends with `last_remedy`.
     pub fn require_classes(
         &self,
         files: &[PathBuf],

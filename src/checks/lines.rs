@@ -26,7 +26,8 @@ pub fn check_breaklines(
     Ok(())
 }
 
-/// Breaklines beside the points extend the surface. Far from them, they are a mistake.
+/// Refuses a `file` whose lines are far from the box of the `points`, which is a mistake. Lines
+/// that are just beside the box extend the surface, and get only a warning.
 fn check_place(
     file: &LineFile,
     points: Bounds,
@@ -44,6 +45,8 @@ fn check_place(
     Ok(())
 }
 
+/// Returns the message that the lines of `file` miss the box of the `points`, with the likeliest
+/// cause. `crs` is that of the points.
 pub fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
     let lines = file.bounds();
     let suspect = match (&file.crs, crs) {
@@ -72,7 +75,8 @@ pub fn misses(file: &LineFile, points: Bounds, crs: Option<&Crs>) -> Message {
     Message::about(&file.name, message![problem, suspect])
 }
 
-/// A layer of a whole region beside one tile of LiDAR makes a surface that is mostly guessed.
+/// Warns if the lines of `file` reach far beyond the LiDAR points of `survey`. A layer of a whole
+/// region beside one tile makes a surface that is mostly guessed.
 fn check_reach(file: &LineFile, survey: &SurveyAccount, observer: &dyn Observer) {
     let area = |Bounds { min, max }: Bounds| (max[0] - min[0]) * (max[1] - min[1]);
     let points = survey.facts.counts.bounds;
@@ -88,7 +92,8 @@ fn check_reach(file: &LineFile, survey: &SurveyAccount, observer: &dyn Observer)
     }
 }
 
-/// CAD files give a height of 0 to what was drawn flat, and some programs write -9999 for none.
+/// Warns if lines of `file` have heights far from those of `survey`. CAD files give a height of 0
+/// to what was drawn flat, and some programs write -9999 for none.
 fn check_heights(file: &LineFile, survey: &SurveyAccount, observer: &dyn Observer) {
     let with_heights = || file.lines.iter().filter(|line| line.has_heights && !survey.plan.drape);
     if with_heights().next().is_none() {

@@ -1,9 +1,9 @@
 //! Heights that stand for "no data" without saying so, such as -9999.
 //!
-//! One is left out if it lies far from all the other heights, so a real ocean depth stays. The range
-//! of the others only grows, and so a suspect that is near it at any time is real. The rest are held
-//! back until all has been read, which makes the verdict independent of the order, and of how the
-//! files are shared among tasks.
+//! Such a height is left out if it lies far from all the other heights, so a real ocean depth
+//! stays. The range of the others only grows, and so a suspect that is near it at any time is real.
+//! The rest are held back until all has been read, which makes the verdict independent of the
+//! order, and of how the files are shared among tasks.
 
 use std::io;
 
@@ -11,10 +11,11 @@ use tin_mesh::{Point, height_range};
 
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
-/// More suspects than this wait in a scratch file.
+/// The greatest number of suspect points that stay in memory. More go to a scratch file.
 const IN_MEMORY: usize = 1 << 16;
 
-/// Whether programs write this for "none": a run of nines, or the limit of a type of number.
+/// Tells whether `z` is a value that programs write for "no data": a run of nines, or the limit of
+/// a type of number.
 #[inline]
 fn is_suspect(z: f64) -> bool {
     let size = z.abs();
@@ -44,7 +45,7 @@ pub(super) fn is_far(z: f64, [low, high]: [f64; 2]) -> bool {
     }
 }
 
-/// The verdict on a height, given the range of the real ones.
+/// Tells whether the height `z` stands for no data, given the `range` of the real heights.
 pub fn stands_for_none(z: f64, range: [f64; 2]) -> bool {
     is_suspect(z) && is_far(z, range)
 }

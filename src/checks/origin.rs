@@ -9,7 +9,7 @@ use crate::formats::{Place, ReadPlan, is_standard_input, open};
 use crate::plan::SurfacePlan;
 use crate::system::files::names;
 
-/// No more points than this are looked for at one position.
+/// The greatest number of points that are looked up at one position.
 pub const MOST_DUPLICATES: usize = 100;
 
 /// The files of a survey that were read, in which a point can be looked up.
@@ -19,7 +19,8 @@ pub struct Origins<'a> {
 }
 
 impl Origins<'_> {
-    /// The first few points at a position, each with its file and place in words.
+    /// Reads the files again, and returns up to `most` points that are exactly at `position`, each
+    /// with its file and its place there in words. Standard input is not searched.
     pub fn at(&self, position: [f64; 2], most: usize) -> Vec<(Point, String)> {
         let sought = Some(Bounds { min: position, max: position });
         let reading = ReadPlan { sought, ..self.plan.reading.clone() };
@@ -52,13 +53,15 @@ impl Origins<'_> {
         found
     }
 
-    /// The file and place of a point, or else the files.
+    /// Names the file that `point` came from and its place there. If the point is not found, it
+    /// names all the files.
     pub fn of(&self, point: Point) -> String {
         let found =
             self.at([point[0], point[1]], MOST_DUPLICATES).into_iter().find(|it| it.0 == point);
         found.map_or_else(|| self.names(), |(_, place)| place)
     }
 
+    /// Names the files that were read, for a message.
     pub fn names(&self) -> String {
         names(
             &self.files.iter().map(|file| self.plan.files[file.number].clone()).collect::<Vec<_>>(),

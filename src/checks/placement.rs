@@ -6,14 +6,15 @@ use crate::crs::{CRS, Crs, Kind, TO_CRS, UNITS};
 use crate::formats::COLUMNS;
 use crate::message::{Message, message};
 
-/// Delaunay triangles are well shaped only where x and y are lengths on level ground.
+/// Returns a warning if points within `bounds` are implausible for `crs`, or if their x and y seem
+/// not to be lengths on level ground. Only such lengths give well-shaped Delaunay triangles.
 pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
     let globe = Bounds { min: [-180.0, -90.0], max: [360.0, 90.0] };
     let fits_the_globe = bounds.is_none_or(|bounds| globe.union(bounds) == globe);
     let is_small =
         bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
     let misplaced = crs.zip(bounds).and_then(|(crs, bounds)| misplaced(crs, bounds));
-    // That of UTM on WGS 84 in which their corner is.
+    // Suggests the UTM zone on WGS 84 that holds the south-west corner of the points.
     let to_a_zone = || {
         let Some(Bounds { min: [x, y], .. }) = bounds else { return Message::from(TO_CRS) };
         let zone = ((x + 180.0) / 6.0) as u32 % 60 + 1;
@@ -46,6 +47,7 @@ pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
     })
 }
 
+/// Returns a warning if the centre of the box is an implausible position in `crs`.
 fn misplaced(crs: &Crs, Bounds { min, max }: Bounds) -> Option<Message> {
     let problem = crs.misplaced([0, 1].map(|axis| min[axis].midpoint(max[axis])))?;
     Some(message![
@@ -59,7 +61,8 @@ fn misplaced(crs: &Crs, Bounds { min, max }: Bounds) -> Option<Message> {
     ])
 }
 
-/// The same for points that stay as they are. Degrees are no problem there, if they are known to be that.
+/// Returns a warning as [`not_a_map`] does, but for a command that cannot reproject its points.
+/// Degrees are accepted here if `crs` says that they are degrees.
 pub fn not_a_landscape(crs: Option<&Crs>, bounds: Bounds) -> Option<Message> {
     let problem = not_a_map(crs, Some(bounds))?;
     Some(match crs.map(Crs::kind) {
@@ -73,7 +76,7 @@ pub fn not_a_landscape(crs: Option<&Crs>, bounds: Bounds) -> Option<Message> {
     })
 }
 
-/// Whether two boxes that miss each other would meet if one had x and y the other way round.
+/// Tells whether the first box would meet `other` if its x and y were swapped.
 pub fn looks_swapped(Bounds { min, max }: Bounds, other: Bounds) -> bool {
     Bounds { min: [min[1], min[0]], max: [max[1], max[0]] }.meets(&other)
 }

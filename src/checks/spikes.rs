@@ -1,8 +1,8 @@
 //! Vertices that stand far above or below all their neighbours, found as the mesh's parts go by.
 //!
-//! Each triangle can clear each of its corners. A vertex that none has cleared is a suspect, and only
-//! suspects are remembered from one part to the next. So the result does not depend on the parts.
-//! On a cluster, the task that joins two cells goes on from the suspects of both.
+//! Each triangle can clear each of its corners. A vertex that none has cleared is a suspect, and
+//! only suspects are remembered from one part to the next. So the result does not depend on the
+//! parts. On a cluster, the task that joins two cells goes on from the suspects of both.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -12,26 +12,36 @@ use serde::{Deserialize, Serialize};
 use tin_mesh::stream::Part;
 use tin_mesh::{Conflicts, Point, VertexId, xy};
 
-/// A spike stands out by more than so many metres, and so many times its neighbours' own range.
+/// The height, in metres, by which a spike must stand out from all its neighbours.
 const HEIGHT: f64 = 3.0;
+/// The multiple of its neighbours' own range of heights by which a spike must stand out.
 const CONTRAST: f64 = 3.0;
-/// In a scan of more vertices than this, a boulder or a shaft is often met by one point alone.
+/// The number of vertices above which a mesh is taken for a scan. A scan often meets a boulder or a
+/// shaft with one point alone, so its limits for a spike are higher.
 const SCAN: u64 = 5000;
+/// The value that replaces [`HEIGHT`] in a scan.
 const HEIGHT_IN_A_SCAN: f64 = 8.0;
+/// The value that replaces [`CONTRAST`] in a scan.
 const CONTRAST_IN_A_SCAN: f64 = 5.0;
-/// It also rises from each of them by this slope. A vertex of a line may be the bed of a ditch or the
-/// crest of a bank, and must be steeper.
+/// The slope that a spike must exceed to each of its neighbours.
 const SLOPE: f64 = 0.1;
+/// The value that replaces [`SLOPE`] for a vertex of a breakline. It is steeper, since such a
+/// vertex may be the bed of a ditch or the crest of a bank.
 const SLOPE_OF_A_LINE: f64 = 1.0;
-/// With more suspects than this the surface is rough, and none of them is lone.
+/// The number of suspects, beyond the breaklines' vertices, at which the search gives up. A surface
+/// with more is rough, and none of them is a lone spike.
 const MOST_SUSPECTS: usize = 20_000;
 
+/// The flag of a vertex that is far above its neighbours.
 const ABOVE: u8 = 1;
+/// The flag of a vertex that is far below its neighbours.
 const BELOW: u8 = 2;
 
+/// The search for spikes and pits in a mesh, which takes the mesh one part at a time.
 pub struct SpikeFinder {
     /// The metres in a unit of x, y and z.
     metres: [f64; 3],
+    /// The slope that a spike must exceed to each of its neighbours, unless it is on a breakline.
     slope: f64,
     /// The vertices of the breaklines that have heights.
     on_lines: Vec<[f64; 2]>,
@@ -47,7 +57,7 @@ pub struct Suspects(Option<HashMap<[u64; 2], Suspect>>);
 pub struct Outliers {
     /// The spikes and pits among the points.
     pub spikes: Conflicts,
-    /// The vertices of breaklines.
+    /// The vertices of breaklines that stand out from the points round them.
     pub on_lines: Conflicts,
 }
 
@@ -55,15 +65,16 @@ pub struct Outliers {
 struct Suspect {
     point: Point,
     is_on_a_line: bool,
-    /// The sides of its neighbours that it may still be on.
+    /// The flags [`ABOVE`] and [`BELOW`] that no triangle has ruled out so far.
     sides: u8,
-    /// The lowest and the highest neighbour. For a vertex of a line, other lines do not count.
+    /// The heights of the lowest and the highest neighbour. For a vertex of a breakline, neighbours
+    /// on breaklines do not count.
     range: [f64; 2],
     triangles: u32,
 }
 
 impl Suspect {
-    /// How far it is above its highest neighbour or below its lowest.
+    /// Returns how far the suspect is above its highest neighbour or below its lowest.
     fn gap(&self) -> f64 {
         (self.point[2] - self.range[1]).max(self.range[0] - self.point[2])
     }
@@ -74,12 +85,14 @@ impl SpikeFinder {
         Self { metres, slope: SLOPE, on_lines, suspects: Suspects::default() }
     }
 
-    /// For a simplified mesh, in which a real summit may have no neighbours but those at its foot.
+    /// Makes the search ask for steeper spikes. That suits a simplified mesh, in which a real
+    /// summit may have no neighbours but those at its foot.
     pub fn among_summits(self) -> Self {
         Self { slope: SLOPE_OF_A_LINE, ..self }
     }
 
-    /// The side of a neighbour that a vertex is far out on, if either.
+    /// Returns [`ABOVE`] or [`BELOW`] if `vertex` differs from `neighbour` by more than [`HEIGHT`]
+    /// and more steeply than `slope`, and else 0.
     #[inline]
     fn side(&self, vertex: Point, neighbour: Point, slope: f64) -> u8 {
         let rise = (vertex[2] - neighbour[2]) * self.metres[2];
@@ -95,6 +108,7 @@ impl SpikeFinder {
         }
     }
 
+    /// Updates the suspects with the triangles of the mesh's next `part`.
     pub fn add(&mut self, part: &Part) {
         let Some(mut suspects) = self.suspects.0.take() else { return };
         let mesh = part.mesh();
@@ -129,13 +143,14 @@ impl SpikeFinder {
         });
         let sides: Vec<u8> = sides.into_iter().map(AtomicU8::into_inner).collect();
 
-        // One that an earlier part has, and that is no suspect, has been cleared.
+        // A vertex of an earlier part that is not among the suspects has been cleared already.
         let mut is_due = false;
         for (number, id, &point) in
             part.vertices().filter(|it| sides[it.1.index()] != 0 || it.0 < part.before)
         {
             if number >= part.before {
-                let (sides, range) = (ABOVE | BELOW, [f64::INFINITY, f64::NEG_INFINITY]);
+                let sides = ABOVE | BELOW;
+                let range = [f64::INFINITY, f64::NEG_INFINITY];
                 suspects.insert(
                     key(point),
                     Suspect { point, is_on_a_line: is_on_a_line(id), sides, range, triangles: 0 },
@@ -178,7 +193,8 @@ impl Default for Suspects {
 }
 
 impl Suspects {
-    /// Adds the suspects of a cell that shares no vertex with the cells of these.
+    /// Adds the suspects of `other`, whose part of the mesh must share no vertex with that of
+    /// `self`.
     pub fn merge(&mut self, other: Self) {
         match (&mut self.0, other.0) {
             (Some(ours), Some(theirs)) => ours.extend(theirs),
@@ -186,8 +202,8 @@ impl Suspects {
         }
     }
 
-    /// Picks the outliers among the suspects of a whole mesh, given the number of its `vertices` and
-    /// the `metres` in its unit of height.
+    /// Picks the outliers among the suspects of a whole mesh, given the number of its `vertices`
+    /// and the `metres` in its unit of height.
     pub(super) fn judge(self, vertices: u64, metres: f64) -> Outliers {
         let (height, contrast) = if vertices > SCAN {
             (HEIGHT_IN_A_SCAN, CONTRAST_IN_A_SCAN)
@@ -207,7 +223,8 @@ impl Suspects {
                 && suspect.triangles >= 3
                 && suspect.gap() > (contrast * (high - low)).max(height / metres)
             {
-                // With fewer triangles it is a corner of the outline, which may be the top of a slope.
+                // A suspect with fewer than three triangles is a corner of the outline, which may
+                // be the top of a slope.
                 spikes.add([x, y], suspect.gap());
             }
         }

@@ -1,42 +1,48 @@
 //! Points that lie far from all the others, in plan or in height.
 //!
-//! Only the outermost distinct values of each coordinate are kept, which takes no memory to speak of
-//! and finds the same values in any order. The bulk is what lies inside the outer quarter of those. It grows
-//! outwards over every gap that is not many times its own size, and what it does not reach is stray.
+//! Only the outermost distinct values of each coordinate are kept, which takes no memory to speak
+//! of and finds the same values in any order. The bulk is what lies inside the outer quarter of
+//! those. It grows outwards over every gap that is not many times its own size, and what it does
+//! not reach is stray.
 
 use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Point};
 
-/// The values kept at each end of each axis. A quarter of them can be stray.
+/// The number of distinct values that are kept at each end of each axis. Up to a quarter of them
+/// can be found to be stray.
 const KEPT: usize = 64;
-/// A gap in plan is wide if it is so many times the bulk's longer side.
+/// The multiple of the bulk's longer side that a gap in plan must exceed to make a point stray.
 const WIDE: f64 = 10.0;
-/// A gap in height is if it is so many times the bulk's range.
+/// The multiple of the bulk's range of heights that a gap in height must exceed to make a point
+/// stray.
 const HIGH: f64 = 5.0;
 
-/// The points with the greatest distinct values of `sign` times one coordinate, greatest first.
+/// The outermost points at one end of one axis, outermost first, each after its value. The value is
+/// the coordinate at the high end and its negation at the low end, and no two are equal.
 #[derive(Clone, Default, Deserialize, Serialize)]
-struct End(Vec<(f64, Point)>);
+struct AxisEnd(Vec<(f64, Point)>);
 
-/// For each axis, its low end and its high end.
+/// The outermost points of a survey, at the low end and the high end of each of x, y and z.
 #[derive(Default, Deserialize, Serialize)]
-pub struct Extremes([[End; 2]; 3]);
+pub struct Extremes([[AxisEnd; 2]; 3]);
 
+/// The points that lie far from the bulk of a survey.
 pub struct Strays {
-    /// Furthest first. Of several points with one extreme coordinate, it has the least.
+    /// The stray points, furthest first. Where several share an extreme coordinate, only the least
+    /// is listed.
     pub points: Vec<Point>,
-    /// The least and the greatest x, y and z of the others.
+    /// The least and the greatest x, y and z of the bulk, which is the points that are not stray.
     pub bulk: [Point; 2],
 }
 
-impl End {
-    /// The value that a point must exceed to be of interest.
+impl AxisEnd {
+    /// Returns the value that a point must exceed to be kept at this end.
     fn threshold(&self) -> f64 {
         self.0.get(KEPT - 1).map_or(f64::NEG_INFINITY, |last| last.0)
     }
 
-    /// Takes note of a `point` that has this `value`. Of several with one value it keeps the least,
-    /// so that the point which a warning names does not depend on their order.
+    /// Records a `point` that has this `value`. Of several points with one value it keeps the
+    /// least, so that the point which a warning names does not depend on their order.
     fn add(&mut self, value: f64, point: Point) {
         let place = self.0.partition_point(|other| other.0 > value);
         match self.0.get_mut(place).filter(|other| other.0 == value) {
@@ -50,13 +56,13 @@ impl End {
 
 impl Extremes {
     pub fn add(&mut self, points: &[Point]) {
-        // A sample first, or each point of a sorted file would be the furthest so far.
+        // Scan a sample first, or else each point of a sorted file would be the furthest so far.
         self.scan(points.iter().rev().take(KEPT).chain(points.iter().step_by(KEPT)));
         self.scan(points.iter());
     }
 
     fn scan<'a>(&mut self, points: impl Iterator<Item = &'a Point>) {
-        let limits = |ends: &[End; 2]| [-ends[0].threshold(), ends[1].threshold()];
+        let limits = |ends: &[AxisEnd; 2]| [-ends[0].threshold(), ends[1].threshold()];
         let mut inside = self.0.each_ref().map(limits);
         // For each axis, the last point that was offered to its ends.
         let mut last = [[f64::NAN; 3]; 3];
@@ -83,22 +89,27 @@ impl Extremes {
         }
     }
 
-    /// Adding these to others is as adding all that it has seen.
+    /// Returns the points that are kept. Adding them to another `Extremes` has the same effect as
+    /// adding every point that this one has seen.
     pub fn points(&self) -> Vec<Point> {
         self.0.iter().flatten().flat_map(|end| &end.0).map(|entry| entry.1).collect()
     }
 
+    /// Returns the points that are far from the bulk in x or y, if there are any.
     pub fn in_plan(&self) -> Option<Strays> {
         self.strays(&[0, 1], WIDE, 0.0)
     }
 
-    /// No gap counts that is under `least`.
+    /// Returns the points that are far above or below the bulk, if there are any. A gap of up to
+    /// `least` never makes a point stray.
     pub fn in_height(&self, least: f64) -> Option<Strays> {
         self.strays(&[2], HIGH, least)
     }
 
+    /// Returns the points that a gap on one of the `axes` parts from the bulk. The gap must exceed
+    /// both `least` and `factor` times the bulk's longest side.
     fn strays(&self, axes: &[usize], factor: f64, least: f64) -> Option<Strays> {
-        // The place, in each end, of the bulk's outermost value.
+        // The index, in each end, of the bulk's outermost value.
         let mut edges =
             self.0.each_ref().map(|ends| [ends[0].0.len().checked_sub(1).map(|last| last / 4); 2]);
         let value = |edges: &[[Option<usize>; 2]; 3], axis: usize, end: usize| {

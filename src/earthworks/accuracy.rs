@@ -1,57 +1,72 @@
-//! A surface's vertical accuracy against check points, in the terms of the ASPRS Positional Accuracy
-//! Standards for Digital Geospatial Data.
+//! A surface's vertical accuracy against check points, in the terms of the ASPRS Positional
+//! Accuracy Standards for Digital Geospatial Data.
 
 use serde::Serialize;
 
-/// So many of the largest differences are named.
+/// The number of check points that the report lists as the worst.
 const WORST: usize = 10;
 
-/// A row of the points, and what was found there.
+/// One row of the file of points, with the surface's height at its position.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SampledPoint {
+    /// The name of the point.
     pub name: String,
-    /// In the surface's CRS.
+    /// The x and y of the point in the surface's CRS, or `None` if the row has no position.
     pub position: Option<[f64; 2]>,
-    /// Its own height.
+    /// The point's own height, or `None` if it has none or one that stands for no data.
     pub z: Option<f64>,
+    /// The height of the surface at the point, or `None` if the point is off the surface.
     pub surface: Option<f64>,
 }
 
 impl SampledPoint {
+    /// Returns the surface's height minus the point's own, or `None` if either is missing.
     pub fn difference(&self) -> Option<f64> {
         Some(self.surface? - self.z?)
     }
 }
 
-/// Of the surface less the check points.
+/// Statistics of a surface's errors at check points. An error is the surface's height minus the
+/// check point's, in the unit of z.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Accuracy {
+    /// The number of check points that have a height and lie on the surface.
     pub count: u64,
+    /// The mean error. It is positive if the surface is above the check points on average.
     pub mean: f64,
+    /// The median error.
     pub median: f64,
-    /// Of a sample, so it needs two points.
+    /// The sample standard deviation of the errors, or `None` if there is only one check point.
     pub standard_deviation: Option<f64>,
+    /// The root mean square of the errors.
     pub rmse: f64,
+    /// The least signed error.
     pub min: f64,
+    /// The greatest signed error.
     pub max: f64,
-    /// Of the differences without their signs.
+    /// The 95th percentile of the absolute errors.
     pub percentile_95: f64,
-    /// 1.96 times the RMSE.
+    /// The accuracy at 95 % confidence if the errors are normal: 1.96 times the RMSE.
     pub confidence_95: f64,
+    /// The check points with the largest absolute errors, up to ten, the largest first.
     pub worst: Vec<CheckPointError>,
 }
 
+/// The error of a surface at one check point.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct CheckPointError {
+    /// The name of the check point.
     pub name: String,
+    /// The surface's height minus the check point's.
     pub difference: f64,
 }
 
 impl Accuracy {
-    /// `None` if no point on the surface has a height. The order of the points does not matter.
+    /// Computes the statistics of `sampled`, whose order does not matter. Returns `None` if no
+    /// point on the surface has a height of its own.
     pub(crate) fn of(sampled: &[SampledPoint]) -> Option<Self> {
         let mut all: Vec<(f64, &str)> =
             sampled.iter().filter_map(|it| Some((it.difference()?, &*it.name))).collect();
@@ -59,7 +74,8 @@ impl Accuracy {
         let sizes: Vec<f64> = all.iter().rev().map(|it| it.0.abs()).collect();
         let mut sorted: Vec<f64> = all.iter().map(|it| it.0).collect();
         sorted.sort_by(f64::total_cmp);
-        let (&min, &max, count) = (sorted.first()?, sorted.last()?, sorted.len() as f64);
+        let (&min, &max) = (sorted.first()?, sorted.last()?);
+        let count = sorted.len() as f64;
         let mean = sorted.iter().sum::<f64>() / count;
         let squares = |about: f64| sorted.iter().map(|x| (x - about) * (x - about)).sum::<f64>();
         let rmse = (squares(0.0) / count).sqrt();
@@ -82,7 +98,8 @@ impl Accuracy {
     }
 }
 
-/// Between the two nearest ranks, as the standard and spreadsheets take it.
+/// Returns the quantile of `sorted` at `share`, from 0 to 1. It interpolates between the two
+/// nearest ranks, as the ASPRS standard and spreadsheets do.
 fn percentile(sorted: &[f64], share: f64) -> f64 {
     let rank = share * (sorted.len() - 1) as f64;
     let [below, above] = [rank.floor(), rank.ceil()].map(|rank| sorted[rank as usize]);

@@ -16,7 +16,8 @@ use crate::surface::{SurfaceUse, Survey};
 use crate::system::observer::Observer;
 use crate::system::workspace::Workspace;
 
-/// Two surfaces whose ranges of heights are more metres apart than this are hardly of one datum.
+/// The largest plausible gap, in metres, between two surfaces' ranges of heights. A wider one
+/// suggests that their datums or units differ.
 pub const LARGEST_GAP: f64 = 20.0;
 
 /// The plans of a surface, and of its reference if that is a surface too.
@@ -36,9 +37,10 @@ pub struct MeasuredSurface {
     pub pages: PagedSurface,
     pub report: Report,
     pub crs: Option<Crs>,
-    /// What messages call it.
+    /// The name of the surface in messages.
     pub name: String,
-    /// The file of its boundary, in its CRS, unless there is none or it is a box.
+    /// The boundary file, in the surface's CRS. It is `None` if there is no boundary or it is a
+    /// box.
     pub boundary: Option<LineFile>,
 }
 
@@ -85,7 +87,8 @@ impl Comparison {
 }
 
 impl MeasuredSurface {
-    /// Builds the surface of `plan`. If it is a reference, it must be in the CRS of the `first`.
+    /// Builds the surface of `plan`. For a reference, `first` is the measured surface, whose CRS it
+    /// must share.
     fn read(plan: &SurfacePlan, first: Option<&Self>, space: Workspace) -> Result<Self> {
         let mut survey = Survey::read(plan, &SurfaceUse::default(), space.share(3, 4))?;
         let name = plan.name();
@@ -107,12 +110,15 @@ impl MeasuredSurface {
     }
 }
 
-/// Refuses a CRS without lengths on the ground, and one that is not the `first` surface's.
+/// Checks that the `crs` of the surface called `name` is neither geographic nor geocentric, and
+/// that it agrees with `first`, the name and the CRS of the surface that it is compared with.
 pub fn check_crs(name: &str, crs: Option<&Crs>, first: Option<(&str, &Crs)>) -> Result<()> {
     let Some(crs) = crs else { return Ok(()) };
     if matches!(crs.kind(), Kind::Geographic | Kind::Geocentric) {
         return Err(Error::data(message![
-            format!("{name}: measuring needs a projected CRS, and {crs} is none; reproject with "),
+            format!(
+                "{name}: measuring needs a projected CRS, and {crs} is not one; reproject with "
+            ),
             TO_CRS
         ]));
     }
@@ -121,9 +127,9 @@ pub fn check_crs(name: &str, crs: Option<&Crs>, first: Option<(&str, &Crs)>) -> 
             format!(
                 "the heights' datums or units differ: {other_name} is in {other}, and {name} in {crs}; "
             ),
-            "make each anew with a vertical CRS, as in ",
+            "build each surface again with a vertical CRS, as in ",
             CRS.with("EPSG:2229+6360"),
-            ", and then give both one with ",
+            ", and then reproject both to one CRS with ",
             TO_CRS
         ])),
         Some((other_name, other)) => Err(Error::data(message![
@@ -149,7 +155,7 @@ fn warn_of_a_gap(first: &MeasuredSurface, second: &MeasuredSurface, observer: &d
     }
 }
 
-/// The error for two that do not overlap.
+/// Returns the error message for two surfaces that do not overlap, with the likeliest cause.
 pub fn apart(first: &MeasuredSurface, second: &MeasuredSurface) -> Message {
     let [a, b] = [first, second].map(|side| side.pages.bounds());
     let scaled =

@@ -13,7 +13,7 @@ use crate::store::terrain::Terrain;
 use crate::system::observer::Observer;
 use crate::system::scratch::Scratch;
 
-/// What a volume is measured from, if that is not another surface.
+/// The base that a volume is measured from when there is no reference surface.
 #[derive(Clone, Copy)]
 pub enum Base {
     /// A level plane at this height.
@@ -39,7 +39,7 @@ impl Base {
     }
 }
 
-/// A surface less its reference. Where it is positive there is cut.
+/// A surface minus its reference. A positive difference is cut, and a negative one is fill.
 #[derive(Clone, Copy)]
 pub struct SurfaceDifference<'a> {
     /// The surface whose z is added. If z is a depth, that is the reference.
@@ -55,8 +55,8 @@ impl<'a> SurfaceDifference<'a> {
         }
     }
 
-    /// Sums the cut and the fill, in all and in each of the `zones`. If `wants_daylight`, the result
-    /// also has the lines along which the difference is 0.
+    /// Sums the cut and the fill, in all and in each of the `zones`. If `wants_daylight`, the
+    /// result also has the lines along which the difference is 0.
     pub fn overlay(
         self,
         zones: &Zones,
@@ -66,7 +66,7 @@ impl<'a> SurfaceDifference<'a> {
         self.added.overlay(self.subtracted, zones, wants_daylight, observer)
     }
 
-    /// Returns the box in which both surfaces are.
+    /// Returns the intersection of the boxes round the two surfaces.
     pub fn extent(self) -> Bounds {
         self.added.bounds().intersection(self.subtracted.bounds())
     }

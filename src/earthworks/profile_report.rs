@@ -12,33 +12,44 @@ use crate::report::fields::{Outcome, Report};
 use crate::report::html::{clipped, file_names, page, warnings};
 use crate::report::words::{exact, grouped, short, suffix};
 
+/// The greatest number of profiles that a page plots.
 const MOST_PLOTS: usize = 200;
-/// A plot's width and height, and its margins on the left and below.
+/// The width and the height of a plot, in pixels.
 const PLOT: [f64; 2] = [1000.0, 240.0];
+/// The margins on the left of a plot and below it, in pixels.
 const MARGINS: [f64; 2] = [64.0, 24.0];
 
-/// Along one line or cross-section.
+/// The heights along one line or one cross-section.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Profile {
+    /// The name of the line. A cross-section adds its station, as in "Road at 20".
     pub name: String,
-    /// That of a cross-section.
+    /// The distance along its line at which a cross-section is taken, or `None` for a line.
     pub station: Option<f64>,
+    /// The length of the line or cross-section in plan, in the unit of x and y.
     pub length: f64,
+    /// The points in the order of their distances. There is one wherever the line crosses an edge
+    /// of either surface, and one in the middle of each gap in a surface.
     pub points: Vec<ProfilePoint>,
 }
 
+/// One position along a profile, with the heights there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ProfilePoint {
+    /// The distance in plan from the start of the line or cross-section.
     pub distance: f64,
+    /// The x and y of the point.
     pub position: [f64; 2],
-    /// Of the surface and of the reference, where they are.
+    /// The height of the surface and that of the reference. Each is `None` where the point is off
+    /// that surface, and the second also if there is no reference.
     pub heights: [Option<f64>; 2],
 }
 
 impl Profile {
-    /// The unbroken stretches of one of the two surfaces: distances and points.
+    /// Lists the unbroken stretches of the profile on the surface if `side` is 0, or on the
+    /// reference if it is 1. Each stretch is a list of distances with their points.
     pub(crate) fn stretches(&self, side: usize) -> impl Iterator<Item = Vec<(f64, [f64; 3])>> {
         let point = move |it: &ProfilePoint| {
             Some((it.distance, [it.position[0], it.position[1], it.heights[side]?]))
@@ -48,35 +59,48 @@ impl Profile {
     }
 }
 
+/// The result of a [`ProfileJob`](crate::ProfileJob).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ProfileReport {
     pub(crate) format_version: u32,
+    /// The counts and the lengths of the profiles.
     pub profiles: ProfileSummary,
+    /// The report of building the surface.
     pub surface: Report,
+    /// The report of building the reference surface, if there is one.
     pub reference: Option<Report>,
+    /// The time that the job took.
     pub seconds: ProfileSeconds,
+    /// The warnings that the job gave.
     pub warnings: Vec<String>,
-    /// The heights along each line, and after it along its cross-sections. The JSON report leaves
-    /// them out.
+    /// The profile of each line, followed by those of that line's cross-sections. The JSON report
+    /// leaves them out.
     #[serde(skip)]
     pub lines: Vec<Profile>,
 }
 
+/// The totals of all the profiles of a job.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ProfileSummary {
+    /// The number of lines, not counting cross-sections.
     pub lines: u64,
+    /// The number of cross-sections.
     pub sections: u64,
+    /// The number of points in all the lines and cross-sections.
     pub points: u64,
-    /// Of the lines, in plan, and of what of them is on the surface.
+    /// The total length of the lines in plan, without the cross-sections.
     pub length: f64,
+    /// The part of `length` that lies on the surface.
     pub length_on_surface: f64,
 }
 
+/// The time that a [`ProfileJob`](crate::ProfileJob) took.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ProfileSeconds {
+    /// The seconds spent on reading, triangulating, measuring and writing together.
     pub total: f64,
 }
 
@@ -116,7 +140,8 @@ impl ProfileReport {
     }
 
     pub(crate) fn csv(&self) -> String {
-        let (has_reference, has_sections) = (self.reference.is_some(), self.profiles.sections > 0);
+        let has_reference = self.reference.is_some();
+        let has_sections = self.profiles.sections > 0;
         let more = [(has_reference, ",reference,difference"), (has_sections, ",station,offset")];
         let mut table = format!(
             "line,distance,x,y,z{}\n",
@@ -136,9 +161,9 @@ impl ProfileReport {
                     .chain(place.into_iter().filter(|_| has_sections))
                 {
                     table.push(',');
-                    cell.inspect(|number| {
-                        write!(table, "{number}").expect("a string takes any text")
-                    });
+                    if let Some(number) = cell {
+                        write!(table, "{number}").expect("a string takes any text");
+                    }
                 }
                 table.push('\n');
             }
@@ -146,6 +171,7 @@ impl ProfileReport {
         marked(table)
     }
 
+    /// Returns the HTML page of plots. `reference` is the name shown for the reference surface.
     pub(crate) fn page(&self, inputs: &[PathBuf], reference: &str) -> String {
         let ProfileSummary { lines, sections, length, length_on_surface, .. } = self.profiles;
         let drawn: Vec<&Profile> = self.lines.iter().filter(|it| !it.points.is_empty()).collect();
@@ -162,7 +188,7 @@ impl ProfileReport {
             }
             (warnings(&self.warnings))
             @for profile in drawn.iter().take(MOST_PLOTS) { (self.plot(profile)) }
-            @if drawn.len() > MOST_PLOTS { p.note { "The other " (drawn.len() - MOST_PLOTS) " are only in a table." } }
+            @if drawn.len() > MOST_PLOTS { p.note { "The other " (drawn.len() - MOST_PLOTS) " profiles are not plotted here. A .csv output has them all." } }
         };
         page("Profiles", &file_names(inputs), &content)
     }
@@ -215,7 +241,7 @@ impl ProfileReport {
     }
 }
 
-/// At most about so many round numbers in a range.
+/// Lists round numbers from `low` to `high` for the axis of a plot, at most `most + 1` of them.
 fn ticks([low, high]: [f64; 2], most: f64) -> impl Iterator<Item = f64> {
     let least = (high - low) / most;
     let power = 10_f64.powf(least.log10().floor());

@@ -11,15 +11,15 @@ use crate::store::paged::PagedSurface;
 /// A line that heights are wanted along.
 pub struct Route {
     pub name: String,
-    /// For a cross-section, its station.
+    /// The distance along its line at which a cross-section is taken, or `None` for a line.
     pub station: Option<f64>,
-    /// Those that have a length, each with the distance to its start.
+    /// The segments that have a length, each after the distance along the route to its start.
     segments: Vec<(f64, Segment)>,
     pub length: f64,
 }
 
 impl Route {
-    /// `None` if it has no length.
+    /// Makes the route through `vertices`, or returns `None` if it would have no length.
     pub fn new(name: String, vertices: &[[f64; 2]]) -> Option<Self> {
         let mut route = Self { name, station: None, segments: Vec::new(), length: 0.0 };
         for segment in vertices.windows(2).map(|it| [it[0], it[1]]).filter(|[a, b]| a != b) {
@@ -29,7 +29,7 @@ impl Route {
         (route.length > 0.0).then_some(route)
     }
 
-    /// The segment at a distance, and the position there.
+    /// Returns the segment that is `distance` along the route, and the position there.
     fn at(&self, distance: f64) -> (Segment, [f64; 2]) {
         let (start, [a, b]) =
             self.segments[self.segments.partition_point(|it| it.0 <= distance).max(1) - 1];
@@ -37,9 +37,10 @@ impl Route {
         ([a, b], [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis])))
     }
 
-    /// From its start on, each from left to right, and at right angles to the segment ahead.
+    /// Lists cross-sections of the given `width`, at intervals of `every` from the route's start.
+    /// Each runs from left to right, at right angles to the segment ahead.
     pub fn sections(&self, [every, width]: [f64; 2]) -> impl Iterator<Item = Self> {
-        // The last is at the very end, even if rounding has made the line a little short.
+        // The last station is at the very end, even if rounding has made the line a little short.
         let stations =
             (0..=(self.length / every + 1e-9) as u64).map(move |number| number as f64 * every);
         stations.filter_map(move |station| {
@@ -54,7 +55,9 @@ impl Route {
         })
     }
 
-    /// Its unbroken stretches on a surface, given the spans of each segment: points with their distances.
+    /// Returns the route's unbroken stretches on one surface, each as distances with their points.
+    /// It takes one item from `spans` for each of its segments: that segment's parts on the
+    /// triangles.
     fn stretches(
         &self,
         spans: &mut impl Iterator<Item = Vec<[Point; 2]>>,
@@ -76,7 +79,8 @@ impl Route {
         stretches
     }
 
-    /// With a stop wherever either surface has one, and in the middle of each gap.
+    /// Makes the route's profile from its stretches on each of the `surfaces`. The profile has a
+    /// point wherever either surface has one, and in the middle of each gap between stretches.
     fn profile(self, surfaces: Vec<Vec<Vec<(f64, Point)>>>) -> Profile {
         let points =
             surfaces.iter().flatten().flatten().map(|&(distance, [x, y, _])| (distance, [x, y]));
@@ -102,6 +106,7 @@ impl Route {
     }
 }
 
+/// Returns the height at `distance` along a route, or `None` if that is in none of the `stretches`.
 fn height(stretches: &[Vec<(f64, Point)>], distance: f64) -> Option<f64> {
     let stretch = &stretches[stretches.partition_point(|it| it[0].0 <= distance).checked_sub(1)?];
     let next = stretch.partition_point(|it| it.0 <= distance);
@@ -112,6 +117,8 @@ fn height(stretches: &[Vec<(f64, Point)>], distance: f64) -> Option<f64> {
     stretch.get(next).map(|(to, b)| a[2] + (distance - from) / (to - from) * (b[2] - a[2]))
 }
 
+/// Returns the profile of each of the `routes`. `surfaces` holds the surface, and then the
+/// reference if there is one.
 pub fn profiles(routes: Vec<Route>, surfaces: &[&PagedSurface]) -> io::Result<Vec<Profile>> {
     let segments: Vec<Segment> =
         routes.iter().flat_map(|route| &route.segments).map(|it| it.1).collect();

@@ -14,33 +14,44 @@ use crate::report::pictures::Pictures;
 use crate::report::relief::{DIVERGING, Relief, ramp};
 use crate::report::words::{counted, grouped, suffix};
 
-/// So many of the points that are off the surface are named in the report, and so many in a sentence.
+/// The greatest numbers of points that are named: first in the report's list of those off the
+/// surface, and second in a sentence or on the map.
 const MOST_NAMES: [usize; 2] = [1000, 5];
-/// A page shows no more points than this.
+/// The greatest number of points that a page shows.
 const MOST_POINTS: usize = 2000;
-/// The standard asks for so many check points.
+/// The least number of check points that the ASPRS standard asks for.
 const LEAST_POINTS: u64 = 30;
 
+/// The result of a [`SampleJob`](crate::SampleJob).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct SampleReport {
     format_version: u32,
+    /// The counts of the points, and the interpolation that was used.
     pub samples: SampleSummary,
+    /// The statistics of the errors, or `None` if no point on the surface has a height of its own.
     pub accuracy: Option<Accuracy>,
+    /// The report of building the surface.
     pub surface: Report,
+    /// The warnings that the job gave.
     pub warnings: Vec<String>,
-    /// Each row of the points, in order, with what was found there. The JSON report leaves them out.
+    /// Each row of the file of points, in order, with the surface's height there. The JSON report
+    /// leaves them out.
     #[serde(skip)]
     pub points: Vec<SampledPoint>,
 }
 
+/// The counts of the points at which a surface was sampled.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct SampleSummary {
+    /// The number of rows in the file of points.
     pub points: u64,
+    /// The number of points at which the surface has a height.
     pub on_surface: u64,
-    /// The names of the first of the others.
+    /// The names of the first 1,000 points at which the surface has no height.
     pub off_surface: Vec<String>,
+    /// The interpolation: `"linear"` or `"natural"`.
     pub method: &'static str,
 }
 
@@ -89,6 +100,8 @@ impl SampleReport {
         format!("{difference:+.3}{}", self.unit())
     }
 
+    /// Names the first few points that are off the surface and counts the rest, or returns `None`
+    /// if all are on it.
     pub(crate) fn off_in_words(&self) -> Option<String> {
         let SampleSummary { points, on_surface, off_surface, .. } = &self.samples;
         let names = &off_surface[..off_surface.len().min(MOST_NAMES[1])];
@@ -123,6 +136,7 @@ impl SampleReport {
         ]
     }
 
+    /// Returns the HTML page of the report. `at` is the file of the points.
     pub(crate) fn page(&self, inputs: &[PathBuf], at: &Path, pictures: Pictures) -> String {
         let sampled = &self.points;
         let SampleSummary { points, on_surface, method, .. } = self.samples;
@@ -160,7 +174,7 @@ impl SampleReport {
                         @if self.accuracy.is_some() { td { (number(it.z)) } td { (number(it.difference())) } }
                     } }
                 } }
-                @if sampled.len() > listed.len() { p.note { "The other " (grouped((sampled.len() - listed.len()) as u64)) " are only in a table." } }
+                @if sampled.len() > listed.len() { p.note { "The other " (grouped((sampled.len() - listed.len()) as u64)) " points are not listed here. A .csv output has them all." } }
             }
         };
         page(
@@ -201,9 +215,11 @@ impl SampleReport {
         }
     }
 
-    /// The largest errors are drawn last, and so on top.
+    /// Draws the `listed` points over `relief`. They come with the largest errors first and are
+    /// drawn in reverse, so that those are on top.
     fn map(&self, relief: &Relief, listed: &[&SampledPoint]) -> Markup {
-        let (frame, largest) = (relief.frame, self.accuracy.as_ref().map(|it| it.percentile_95));
+        let frame = relief.frame;
+        let largest = self.accuracy.as_ref().map(|it| it.percentile_95);
         let colour = |it: &SampledPoint| {
             let share = it
                 .difference()

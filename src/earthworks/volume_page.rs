@@ -11,19 +11,21 @@ use crate::report::html::{clipped, file_names, legend, page, warnings};
 use crate::report::relief::{DIVERGING, Frame, Relief, ramp};
 use crate::report::words::{counted, short, suffix};
 
-/// With more, names would hide the map.
+/// The greatest number of polygons for which the map shows names. More names would hide the map.
 const MOST_LABELS: usize = 60;
 
+/// The data from which a page draws its map of cut and fill.
 pub struct VolumeMap {
     pub extent: Bounds,
-    /// At the pixels of the extent's frame.
+    /// The surface minus the reference at each pixel of the [`Frame`] of `extent`.
     pub differences: Vec<f64>,
     /// Each polygon's name and rings.
     pub outlines: Vec<(String, Vec<Vec<[f64; 2]>>)>,
 }
 
 impl VolumeReport {
-    /// `reference` says what that is.
+    /// Returns the HTML page of the report. `reference` describes what the volumes are measured
+    /// from.
     pub(crate) fn page(&self, inputs: &[PathBuf], reference: &str, map: VolumeMap) -> String {
         let total = self.volume;
         let (area, volume) = (self.suffix('²'), self.suffix('³'));
@@ -86,7 +88,8 @@ impl VolumeReport {
 
     fn map(&self, VolumeMap { extent, differences, outlines }: VolumeMap) -> Markup {
         let relief = Relief::new(Frame::new(extent), differences);
-        let (frame, deepest) = (relief.frame, relief.range[1].max(-relief.range[0]));
+        let frame = relief.frame;
+        let deepest = relief.range[1].max(-relief.range[0]);
         let image = relief.coloured(|z| {
             ramp(&DIVERGING, if deepest > 0.0 { 0.5 + 0.5 * z / deepest } else { 0.5 })
         });
@@ -130,6 +133,8 @@ impl VolumeReport {
     }
 }
 
+/// Returns the text that follows a surface's name on the page: its number of triangles and its
+/// range of heights.
 fn described(report: &Report) -> String {
     let heights =
         report.terrain.as_ref().map(|terrain| terrain.heights_in_words()).unwrap_or_default();

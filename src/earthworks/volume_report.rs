@@ -9,43 +9,60 @@ use crate::report::csv::{marked, text_cell};
 use crate::report::fields::{Outcome, Report, by_name, predicates};
 use crate::report::words::{grouped, short, suffix};
 
+/// The result of a [`VolumeJob`](crate::VolumeJob).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct VolumeReport {
     pub(crate) format_version: u32,
+    /// The cut and the fill in total.
     pub volume: Earthwork,
-    /// Those of each feature of the boundary.
+    /// The cut and the fill within each feature of the boundary file, if there is such a file.
     pub polygons: Vec<NamedEarthwork>,
-    /// That of x and y. Areas are in its square, and volumes in its cube.
+    /// The name of the unit of x and y, if it is known. Areas are in its square, and volumes in its
+    /// cube.
     pub unit: Option<String>,
+    /// The areas that were not measured, because only one of the two surfaces covers them.
     pub uncovered: Uncovered,
+    /// The report of building the measured surface.
     pub surface: Report,
-    /// If it is a surface.
+    /// The report of building the reference surface, or `None` for a level or a stockpile's base.
     pub reference: Option<Report>,
+    /// The CRS of both surfaces, if either has one.
     pub crs: Option<String>,
-    /// Those of the overlay.
+    /// The counts of the geometric tests that overlaying the two surfaces took.
     #[serde(serialize_with = "predicates")]
     pub predicates: Counts,
+    /// The time that each step took.
     pub seconds: VolumeSeconds,
+    /// The warnings that the job gave.
     pub warnings: Vec<String>,
 }
 
+/// The volumes between a surface and its reference, and the areas in plan that they cover.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Earthwork {
+    /// The volume where the surface is above the reference.
     pub cut: f64,
+    /// The volume where the surface is below the reference, as a positive number.
     pub fill: f64,
-    /// Cut less fill.
+    /// The cut minus the fill.
     pub net: f64,
+    /// The area that was measured, including any where the surface and the reference coincide.
     pub area: f64,
+    /// The area where the surface is above the reference.
     pub cut_area: f64,
+    /// The area where the surface is below the reference.
     pub fill_area: f64,
 }
 
+/// The cut and the fill within one feature of the boundary.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct NamedEarthwork {
+    /// The name of the feature, or else its place in the file or its number.
     pub name: String,
+    /// The volumes and the areas within the feature.
     #[serde(flatten)]
     pub volume: Earthwork,
 }
@@ -54,22 +71,30 @@ pub struct NamedEarthwork {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Uncovered {
+    /// The area in plan of the measured surface that the reference does not cover.
     pub surface: f64,
+    /// The area in plan of the reference that the measured surface does not cover, or `None` for a
+    /// level or a stockpile's base.
     pub reference: Option<f64>,
 }
 
-/// `read` and `triangulate` are of both surfaces.
+/// The time that each step of a [`VolumeJob`](crate::VolumeJob) took.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct VolumeSeconds {
+    /// The seconds spent reading the points of both surfaces.
     pub read: f64,
+    /// The seconds spent triangulating and simplifying both surfaces.
     pub triangulate: f64,
+    /// The seconds spent overlaying the surfaces and summing the volumes.
     pub overlay: f64,
+    /// The seconds spent writing the map and the table.
     pub write: f64,
 }
 
 impl Earthwork {
-    /// `height_scale` is the unit of z in that of x and y.
+    /// Converts the volumes of an overlay to the cube of the unit of x and y. `height_scale` is the
+    /// length of a unit of z in that unit.
     pub(crate) fn new(
         Volume { cut, fill, area, cut_area, fill_area }: Volume,
         height_scale: f64,
@@ -89,9 +114,10 @@ impl Outcome for VolumeReport {
     }
 }
 
-/// With two decimals, and its thousands set off.
+/// Formats a volume or an area with two decimals and with separators between thousands. A size
+/// between 1e-9 and 0.1 is formatted by [`short`] instead, and a smaller one is shown as 0.
 pub fn amount(x: f64) -> String {
-    // Less is rounding, as where a pile's base lies on its own toe.
+    // A smaller amount is only rounding error, as where a pile's base lies on its own toe.
     let x = if x.abs() < 1e-9 { 0.0 } else { x };
     let text = format!("{:.2}", x.abs());
     match text.split_once('.').map(|(whole, decimals)| (whole.parse(), decimals)) {
@@ -107,7 +133,8 @@ impl VolumeReport {
         self.unit.as_deref().is_some_and(|unit| unit.ends_with("foot"))
     }
 
-    /// What follows an area, with `'²'`, or a volume.
+    /// Returns the unit to write after an area if `power` is `'²'`, or after a volume if it is
+    /// `'³'`. It is empty if the unit is unknown.
     pub(crate) fn suffix(&self, power: char) -> String {
         self.unit.as_ref().map_or(String::new(), |_| format!("{}{power}", suffix(&self.unit)))
     }
@@ -125,7 +152,8 @@ impl VolumeReport {
         format!("{}{}{yards}", amount(volume), self.suffix('³'))
     }
 
-    /// What of each surface is left out, if that is more than rounding.
+    /// Describes the area of each surface that the other does not cover, or returns `None` if there
+    /// is none.
     pub(crate) fn uncovered_in_words(&self) -> Option<String> {
         let Uncovered { surface, reference } = self.uncovered;
         let sides = [(surface, "surface"), (reference.unwrap_or(0.0), "reference")];
@@ -139,7 +167,7 @@ impl VolumeReport {
         Some(words.reduce(|a, b| a + " and " + &b)? + ", which the other does not cover")
     }
 
-    /// Each polygon, and then the total.
+    /// Lists the name and the quantities of each polygon, and then those of the total.
     pub(crate) fn rows(&self) -> impl Iterator<Item = (&str, Earthwork)> {
         self.polygons.iter().map(|it| (it.name.as_str(), it.volume)).chain([("total", self.volume)])
     }

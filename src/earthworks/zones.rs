@@ -6,15 +6,15 @@ use crate::error::Result;
 use crate::formats::{LineFile, LineKind};
 use crate::surface::boundary::{in_plan, polygons, ring_area};
 
-/// A feature of a boundary.
+/// One feature of a boundary, within which volumes are summed separately.
 pub struct Zone {
     pub name: String,
-    /// Each a shell and then its holes.
+    /// The feature's polygons. Each is a list of rings: its shell, and then its holes.
     pub polygons: Vec<Vec<Vec<[f64; 2]>>>,
 }
 
 impl Zone {
-    /// In plan, roughly.
+    /// Returns the approximate area of the zone in plan, without its holes.
     pub fn area(&self) -> f64 {
         let of_ring = |ring: &Vec<_>| ring_area(ring);
         self.polygons
@@ -24,7 +24,8 @@ impl Zone {
     }
 }
 
-/// In the file's order. One without a name goes by its place in the file, or else by its number.
+/// Returns the zones of the boundary `file`, in the file's order. A zone without a name is named
+/// after its place in the file, or else by its number.
 pub fn zones(file: &LineFile) -> Result<Vec<Zone>> {
     let bits = |ring: &[[f64; 2]]| ring.iter().map(|at| at.map(f64::to_bits)).collect::<Vec<_>>();
     let mut lines = HashMap::<_, Vec<_>>::new();
@@ -37,7 +38,8 @@ pub fn zones(file: &LineFile) -> Result<Vec<Zone>> {
         |polygon: Vec<Vec<_>>| (lines.get_mut(&bits(&polygon[0])).and_then(Vec::pop), polygon);
     let mut all: Vec<_> = polygons(file)?.into_iter().map(with_line).collect();
     all.sort_by_key(|(line, _)| line.unwrap_or(usize::MAX));
-    let (mut zones, mut last) = (Vec::<Zone>::new(), None);
+    let mut zones = Vec::<Zone>::new();
+    let mut last = None;
     for (line, polygon) in all {
         let line = line.map(|number| &file.lines[number]);
         let feature = line.filter(|line| line.kind == LineKind::Shell).map(|line| line.feature);

@@ -26,10 +26,10 @@ use crate::system::workspace::Workspace;
 
 /// The freeze distance that is taken if the user gives none, in pulse spacings.
 const FREEZE_SPACINGS: f64 = 3.5;
-/// A top that is more metres than this under the ground gets a warning.
+/// The depth under the ground, in metres, beyond which a point of the top gets a warning.
 const FAR_BELOW: f64 = 5.0;
 
-/// How the points of a cloud become those of its top.
+/// The settings that turn the points of a cloud into those of its top.
 pub struct CanopyPlan {
     pub thinning: Thinning,
     /// The size of a cell of the raster that is made of the top.
@@ -38,15 +38,15 @@ pub struct CanopyPlan {
     pub ground: Option<SurfacePlan>,
 }
 
-/// Which points of a cloud count as its top.
+/// The rule that decides which points of a cloud count as its top.
 #[derive(Clone, Copy)]
 pub enum Thinning {
     /// Every point counts.
     None,
     /// The highest point in each cell counts.
     Highest,
-    /// The points count that are not under a closed canopy. Without a freeze distance, one is taken
-    /// that suits the points and the cells.
+    /// The points that are not under a closed canopy count. If `freeze_distance` is `None`, one is
+    /// chosen to suit the spacing of the pulses and the size of the cells.
     SpikeFree { freeze_distance: Option<f64> },
 }
 
@@ -83,8 +83,8 @@ impl CanopyPlan {
         Ok(survey)
     }
 
-    /// Settles how the points are chosen, given the `metres` in a unit of z. `spacing` is called only
-    /// if the mean distance between the pulses is needed.
+    /// Settles how the points are chosen, given the `metres` in a unit of z. `spacing` is called
+    /// only if the mean distance between the pulses is needed.
     pub fn choice(&self, metres: f64, spacing: impl FnOnce() -> Result<f64>) -> Result<TopChoice> {
         Ok(match self.thinning {
             Thinning::None => TopChoice::All { cell: self.cell },
@@ -98,7 +98,8 @@ impl CanopyPlan {
     }
 }
 
-/// Makes the surface of `ground`, gives the `probes` their heights above it, and returns its outline.
+/// Makes the surface of `ground`, gives the `probes` their heights above it, and returns its
+/// outline.
 fn measure_on(ground: &SurfacePlan, probes: &Probes, space: Workspace) -> Result<Outline> {
     let survey = Survey::read(ground, &SurfaceUse::default(), space.share(1, 2))?;
     let measure_all = |parts: Parts| {
@@ -122,8 +123,8 @@ pub fn check_cloud(survey: &SurveyAccount) -> Result<()> {
     Err(Error::data(message![survey.plan.name(), ": ", problem]))
 }
 
-/// Turns the account of a whole cloud into that of its `top`, which was taken by `choice`, and warns
-/// of a ground that does not fit it.
+/// Turns the account of a whole cloud into that of its `top`, which was taken by `choice`, and
+/// warns of a ground that does not fit it.
 pub fn take_the_top(
     survey: &mut SurveyAccount,
     choice: TopChoice,
@@ -152,15 +153,16 @@ pub fn take_the_top(
         Some(CanopySummary { is_above_ground, freeze_distance: choice.freeze_distance() });
 }
 
-/// The mean distance between pulses, over the area that they cover: that of the cells with a point.
-/// Those shrink until each has a dozen pulses or so, or there are too many to remember.
+/// Estimates the mean distance between the `pulses`, over the area of the grid cells that hold one
+/// of the `probes`. The cells shrink until each has a dozen pulses or so; in a large cloud they
+/// stay larger, so that there are not too many to remember.
 fn spacing(probes: &Probes, pulses: u64) -> io::Result<f64> {
     let Bounds { min, max } = probes.bounds();
     let mut spacing = (max[0] - min[0]).max(max[1] - min[1]) / (pulses as f64).sqrt();
     let across = (pulses as f64 / 2e5).sqrt().max(4.0);
     for _ in 0..8 {
-        let (tiling, mut cells) =
-            (Tiling { cell: [across * spacing; 2], side: 1, margin: 0 }, HashSet::new());
+        let tiling = Tiling { cell: [across * spacing; 2], side: 1, margin: 0 };
+        let mut cells = HashSet::new();
         for chunk in probes.chunks.iter().filter(|_| spacing > 0.0) {
             let mut of_chunk: Vec<_> =
                 probes.read(chunk)?.iter().map(|it| tiling.cell_of(xy(&it.point))).collect();
@@ -176,7 +178,7 @@ fn spacing(probes: &Probes, pulses: u64) -> io::Result<f64> {
     Ok(if spacing.is_normal() { spacing } else { 1.0 })
 }
 
-/// To two digits, so that it can be given again.
+/// Rounds `x` to two significant digits, so that a user can give the same value as an option.
 fn rounded(x: f64) -> f64 {
     format!("{x:.1e}").parse().expect("it is a number")
 }

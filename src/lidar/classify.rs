@@ -25,8 +25,10 @@ const SIDE: usize = 320;
 const UNCLASSIFIED: u8 = 1;
 const LOW_NOISE: u8 = 7;
 
-/// A probe's note is its class, and these flags. They stay as they are, since other tiles read them.
+/// The flag, in a probe's note, of a point that is to be classified. The note's low byte is the
+/// class. Flags never change, since other tiles read them.
 const MAY_CHANGE: u32 = 1 << 8;
+/// The flag, in a probe's note, of a point that the ground may be built from.
 const IS_CANDIDATE: u32 = 1 << 9;
 
 /// Returns the note of a point before it is classified, if the classes in `reclassify` may change.
@@ -52,8 +54,8 @@ pub fn classes_in(notes: Vec<u32>) -> Vec<u8> {
 }
 
 impl Clouds<'_> {
-    /// Adds all the points to `probes`, for the classes in `reclassify` to be set anew. Also returns
-    /// their counts, in which those that are to be classified are all `not_ground`.
+    /// Adds all the points to `probes`, marking those in the classes of `reclassify` to be
+    /// classified. Also returns their counts, in which every marked point is `not_ground`.
     pub fn store_for_classifying(
         &self,
         probes: ProbeWriter,
@@ -85,9 +87,9 @@ pub struct Classifier {
 /// What classifying some tiles found.
 #[derive(Deserialize, Serialize)]
 pub struct Classification {
-    /// The new classes of the points that may change. The other counts are 0.
+    /// The counts of the new classes of the points that may change. The other counts are 0.
     pub points: ClassCounts,
-    /// The lowest and the highest ground.
+    /// The least and the greatest z of the points that were classified as ground.
     pub heights: [f64; 2],
     #[serde(with = "stage_counts")]
     pub predicates: Counts,
@@ -113,8 +115,8 @@ impl Classification {
 }
 
 impl Classifier {
-    /// Makes a classifier with `settings` in metres, for points whose x, y and z are in units of
-    /// these many `metres`, as [`metres_in_units`] gives them.
+    /// Makes a classifier whose `settings` are in metres. `metres` holds the length of a unit of x,
+    /// y and z, as [`metres_in_units`] gives it.
     pub fn new(settings: GroundSettings, metres: [f64; 3]) -> Self {
         let margin = settings.margin();
         let tiling =
@@ -122,7 +124,8 @@ impl Classifier {
         Self { settings, tiling, height_unit: metres[2] }
     }
 
-    /// How many tiles fit in the budget at once, beside the bytes that are `taken`.
+    /// Returns the number of tiles that fit in `budget` at once, beside the bytes that are `taken`.
+    /// Fails if the budget is strict and has no room for even one.
     pub fn threads(&self, budget: Budget, taken: u64) -> Result<usize> {
         budget.threads_for(
             (self.tiling.cell_count() * Lowest::BYTES_PER_CELL) as u64,
@@ -131,9 +134,9 @@ impl Classifier {
         )
     }
 
-    /// Gives each of the `probes` its new class, or each that is in a `share` of the tiles. It works
-    /// on `threads` tiles at once, and paints the ground on the `picture`. An error calls the cloud
-    /// by its `name`.
+    /// Gives each of the `probes` its new class, or each that is in a `share` of the tiles. It
+    /// works on `threads` tiles at once, and paints the ground on the `picture`. An error calls the
+    /// cloud by its `name`.
     pub fn run(
         &self,
         probes: &Probes,
@@ -172,7 +175,8 @@ impl Classifier {
             }
         })?;
         let mut ground = Ground::new(lowest, &self.settings);
-        let (mut points, mut heights) = (ClassCounts::default(), height_range([]));
+        let mut points = ClassCounts::default();
+        let mut heights = height_range([]);
         let count = tile.annotate(|probe| {
             if !may_change(probe.note) {
                 return probe.note;
@@ -190,15 +194,16 @@ impl Classifier {
             probe.note & !0xff | u32::from(class)
         })?;
         observer.advance(count);
-        picture.inspect(|picture| {
+        if let Some(picture) = picture {
             picture
-                .paint(tile.bounds(), |at| Some(ground.height(tile.local(at))? / self.height_unit))
-        });
+                .paint(tile.bounds(), |at| Some(ground.height(tile.local(at))? / self.height_unit));
+        }
         Ok(Classification { points, heights, predicates: ground.into_counts() })
     }
 }
 
-/// Returns the metres east, north and up in a unit of x, y and z of `crs`, for points within `bounds`.
+/// Returns the metres east, north and up in a unit of x, y and z of `crs`, for points within
+/// `bounds`.
 pub fn metres_in_units(crs: Option<&Crs>, bounds: Bounds) -> [f64; 3] {
     let latitude = bounds.min[1].midpoint(bounds.max[1]);
     let Some(crs) = crs else { return [1.0; 3] };

@@ -31,23 +31,24 @@ pub struct Clouds<'a> {
 /// Where the files of a cloud are written.
 #[derive(Clone, Copy)]
 pub struct CloudPaths<'a> {
-    /// The file or the existing folder that is written now, and is put in place later.
+    /// The file, or the existing folder, that is written now and moved into place later.
     pub staged: &'a Path,
-    /// The path that messages name, which it will have then.
+    /// The final path of the file or the folder, which messages name.
     pub shown: &'a Path,
     /// The name of each file, if the paths are those of a folder.
     pub names: Option<&'a [PathBuf]>,
 }
 
-/// Refuses a cloud whose `files` have no points, given their `count`.
+/// Refuses a cloud whose `count` of points is 0. The error names the `files`.
 pub fn require_points(count: u64, files: &[PathBuf]) -> Result<()> {
     let problem = "is empty: there are no points in it; check how it was exported";
     if count == 0 { Err(Error::data(format!("{}: {problem}", names(files)))) } else { Ok(()) }
 }
 
 impl<'a> Clouds<'a> {
-    /// Opens the files of `plan`, and settles their CRS. Those that are not LAS are read now into
-    /// `copies`. So is as much LAZ as fits in the budget, since decoding is most of the work.
+    /// Opens the files of `plan`, and settles their CRS. Files that are not LAS are read now into
+    /// `copies`. As much LAZ as fits in the budget is decoded now and kept, since decoding is most
+    /// of the work.
     pub fn open(plan: &CloudPlan, copies: &'a Copies, space: Workspace) -> Result<Self> {
         let headers = Headers::read(&plan.files, &plan.reading, space.observer)?;
         let crs = CommonCrs::of_cloud(plan, &headers, space.observer)?.announce(space.observer);
@@ -88,7 +89,8 @@ impl<'a> Clouds<'a> {
         Ok(Self { files, count, memory: memory - spare, crs })
     }
 
-    /// Has only one `share` of each LAS file read from now on. No records may have been kept.
+    /// Limits all later reading to one `share` of each LAS file. The cloud must have been opened
+    /// without keeping decoded records.
     pub fn select(&mut self, share: FileShare) {
         self.files.iter_mut().for_each(|(file, _)| file.share = share);
     }
@@ -102,7 +104,7 @@ impl<'a> Clouds<'a> {
         self.files.iter().map(|(file, _)| file)
     }
 
-    /// Returns the records that were kept, by the paths of their files.
+    /// Returns the decoded LAZ records that are kept in memory, by the paths of their files.
     pub fn decoded(&self) -> HashMap<PathBuf, Decoded> {
         self.files().filter_map(|file| Some((file.path.clone(), file.decoded.clone()?))).collect()
     }
@@ -123,7 +125,7 @@ impl<'a> Clouds<'a> {
         probes.finish().map_err(failed)
     }
 
-    /// Has `write` make each file, in the order of the inputs.
+    /// Calls `write` to make the output of each file at `paths`, in the order of the inputs.
     pub fn write(
         &self,
         paths: CloudPaths,

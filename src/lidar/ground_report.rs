@@ -15,45 +15,61 @@ use crate::report::html::{breakdown, clipped, file_names, page, plate, timings, 
 use crate::report::relief::{Frame, Relief};
 use crate::report::words::{grouped, short, suffix};
 
+/// The result of a [`GroundJob`](crate::GroundJob).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct GroundReport {
     pub(crate) format_version: u32,
+    /// The numbers of points, by how they were classified.
     pub points: ClassCounts,
-    /// The lowest and the highest ground, if there is any.
+    /// The least and the greatest z of the points that were classified as ground, if any were.
     pub ground_heights: Option<[f64; 2]>,
+    /// The name of the unit of z, if it is known.
     pub vertical_unit: Option<String>,
-    /// The files that were written.
+    /// The number of files that were written.
     pub files: u64,
     /// Whether the points went through scratch files.
     pub is_on_disk: bool,
+    /// The CRS of the points, if they have one.
     pub crs: Option<String>,
+    /// The counts of the geometric tests that finding the ground took.
     #[serde(serialize_with = "predicates")]
     pub predicates: Counts,
+    /// The time that each step took.
     pub seconds: GroundSeconds,
+    /// The warnings that the job gave.
     pub warnings: Vec<String>,
 }
 
-/// `read` is the sum of the others.
+/// The numbers of a cloud's points, by how they were classified.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct ClassCounts {
+    /// The number of points and rows that were read, which is the sum of the other counts.
     pub read: u64,
+    /// The number of points that were classified as ground (class 2).
     pub ground: u64,
+    /// The number of points that were classified as low noise (class 7).
     pub low_noise: u64,
+    /// The number of points that were judged to be neither ground nor low noise.
     pub not_ground: u64,
-    /// Of a class that is left alone.
+    /// The number of points that were left alone, because their class was not to be reclassified.
     pub other_classes: u64,
+    /// The number of points that were left alone, because they are flagged as withheld.
     pub withheld: u64,
-    /// The rows of tables that are no points, and are not written.
+    /// The number of blank or bad rows in tables. They are not written.
     pub filtered: u64,
 }
 
+/// The time that each step of a [`GroundJob`](crate::GroundJob) took.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct GroundSeconds {
+    /// The seconds spent reading and storing the points.
     pub read: f64,
+    /// The seconds spent finding the ground.
     pub classify: f64,
+    /// The seconds spent writing the points with their new classes.
     pub write: f64,
 }
 
@@ -79,7 +95,8 @@ impl ClassCounts {
         self.filtered += other.filtered;
     }
 
-    /// Those that are not zero, each with its words in a sum and its label in a table.
+    /// Lists the parts of `read` that are not zero, each with its words in a sum and its label in a
+    /// table.
     pub(crate) fn in_words(&self) -> impl Iterator<Item = (u64, &'static str, &'static str)> {
         let all = [
             (self.ground, "ground", "Ground"),
@@ -123,7 +140,8 @@ impl GroundReport {
         Hillshade { frame, heights }: Hillshade,
     ) -> String {
         let relief = Relief::new(frame, heights.into_inner().expect("painting does not panic"));
-        let (points, GroundSeconds { read, classify, write }) = (self.points, self.seconds);
+        let points = self.points;
+        let GroundSeconds { read, classify, write } = self.seconds;
         let share = |count: u64| count as f64 / points.read as f64;
         let rows: Vec<_> = points
             .in_words()
@@ -150,7 +168,7 @@ impl GroundReport {
     }
 }
 
-/// The ground's height at each pixel, as the tiles go by.
+/// The ground's height at each pixel of a page's picture, which is filled in one tile at a time.
 pub struct Hillshade {
     frame: Frame,
     heights: Mutex<Vec<f64>>,
@@ -162,7 +180,8 @@ impl Hillshade {
         Self { frame, heights: Mutex::new(vec![f64::NAN; frame.size.iter().product()]) }
     }
 
-    /// Sets the pixels whose centres are in a box.
+    /// Sets each pixel whose centre is `within` a box to the `height` at that centre, if there is
+    /// one.
     pub fn paint(&self, within: Bounds, mut height: impl FnMut([f64; 2]) -> Option<f64>) {
         let found: Vec<_> = self
             .frame

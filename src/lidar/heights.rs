@@ -24,14 +24,15 @@ pub const OFF_THE_GROUND: u32 = u32::MAX;
 /// The advice that ends a warning of points off the ground, if the ground is the points' own.
 pub const CLASSIFY_EVERYWHERE: &str = "; check that the ground is classified everywhere";
 
-/// Only noise is more metres than this under the ground.
+/// The depth under the ground, in metres, beyond which a point can only be noise.
 const FAR_BELOW: f64 = 2.0;
 /// The memory that a probe takes while it is measured: itself, its position twice, and its height.
 const BYTES_PER_PROBE: u64 = 96;
 /// The most probes that are measured together.
 const LARGEST_GROUP: u64 = 1 << 19;
 
-/// Returns the height of `point` above the ground, given its `note` and the `outline` of the ground.
+/// Returns the height of `point` above the ground, given its `note` and the `outline` of the
+/// ground.
 #[inline]
 pub fn height(point: Point, note: u32, outline: &Outline) -> f32 {
     match note {
@@ -53,7 +54,8 @@ pub fn upward_heights(
     heights.map(|height| if is_depth { 0.0 - height } else { height }).collect()
 }
 
-/// Returns the note of each of the `points` on `ground`.
+/// Returns the note of each of the `points`: the bits of its height above `ground`, or
+/// [`OFF_THE_GROUND`].
 pub fn notes_on(ground: &dyn Terrain, points: &[Point]) -> io::Result<Vec<u32>> {
     let positions: Vec<_> = points.iter().map(xy).collect();
     let elevations = ground.heights_at(&positions, Interpolation::Linear)?;
@@ -64,7 +66,7 @@ pub fn notes_on(ground: &dyn Terrain, points: &[Point]) -> io::Result<Vec<u32>> 
     Ok(points.iter().zip(elevations).map(note).collect())
 }
 
-/// Gives each of the `probes` its note on `ground`.
+/// Sets the note of each of the `probes` to its height above `ground`, as [`notes_on`] gives it.
 pub fn measure(ground: &dyn Terrain, probes: &Probes, space: Workspace) -> io::Result<()> {
     space.observer.begin(Phase::Measure, probes.count);
     let most = (space.budget.bytes() / BYTES_PER_PROBE).min(LARGEST_GROUP);
@@ -108,8 +110,8 @@ fn neighbouring_groups(chunks: &[Chunk], most: usize) -> Vec<Vec<&Chunk>> {
     groups
 }
 
-/// Returns the start of a warning, if too many of a cloud's `points` are `outside` the ground. A few
-/// are always just outside its hull.
+/// Returns the start of a warning, if too many of a cloud's `points` are `outside` the ground. A
+/// few are always just outside its hull.
 pub fn too_many_outside(outside: u64, points: u64) -> Option<String> {
     let problem = "points are off the edge of the ground, so their heights are guesses";
     (outside > points / 5)
@@ -128,7 +130,7 @@ impl HeightSummary {
         files: 0,
     };
 
-    /// Returns the summary of its points together with those of `other`.
+    /// Returns the summary of the points of both `self` and `other`.
     pub(crate) fn merged(self, other: Self) -> Self {
         Self {
             points: self.points + other.points,

@@ -1,7 +1,7 @@
 //! Square tiles that are fixed to the world's coordinates, each with a margin.
 //!
-//! What is worked out from a tile's points and its margin's cannot depend on the files that they came
-//! in, on their order or on the memory.
+//! What is worked out from a tile's points and its margin's cannot depend on the files that they
+//! came in, on their order or on the memory.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -16,33 +16,37 @@ use crate::error::Error;
 use crate::store::probes::{Probe, Probes};
 use crate::system::observer::{Observer, check_cancelled};
 
-/// Cells are numbered from the origin, up to here. Beyond that, their numbers would not be exact.
+/// The greatest distance from the origin, in cells. Beyond it, cells' numbers would not be exact.
 const FURTHEST: f64 = (1_u64 << 50) as f64;
-/// A tile reaches so many cells beyond the box round all the points.
+/// The number of cells that a tile may reach beyond the box round all the points.
 const PADDING: i64 = 2;
+/// The greatest number of points for which a tile is cropped to the box round them.
 const FEW: usize = 16;
 
+/// A division of the plane into cells, and of the cells into square tiles with margins.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Tiling {
     /// The width and the height of a cell.
     pub cell: [f64; 2],
-    /// The cells along a side of a tile, without its margin.
+    /// The number of cells along a side of a tile, without its margin.
     pub side: usize,
-    /// No more than `side`.
+    /// The width of a tile's margin in cells, which must not exceed `side`.
     pub margin: usize,
 }
 
-/// The tiles that go with one cell of the plane, where cells share out the work.
+/// The rectangle of tiles that one task of a cluster works on.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct TileShare {
     tiling: Tiling,
-    /// The first tile, and the first beyond the last.
+    /// The column and row of the first tile, and those just beyond the last.
     tiles: [[i64; 2]; 2],
     /// The box round the points of all the shares.
     all: Bounds,
 }
 
 impl TileShare {
+    /// Makes the share for `cell`, one of the boxes that divide the plane among the tasks. `all` is
+    /// the box round the points of all the shares.
     pub fn new(tiling: Tiling, cell: Bounds, all: Bounds) -> Self {
         let [least, greatest] = [all.min, all.max].map(|at| tiling.tile_of(at));
         let limit = |at: [f64; 2]| {
@@ -62,18 +66,18 @@ impl TileShare {
         (0..2).all(|axis| (self.tiles[0][axis]..self.tiles[1][axis]).contains(&tile[axis]))
     }
 
-    /// Whether a position is in one of its tiles.
+    /// Tells whether `position` is in one of the share's tiles.
     pub fn owns(&self, position: [f64; 2]) -> bool {
         self.has(self.tiling.tile_of(position))
     }
 
-    /// A box round the points in them and in their margins.
+    /// Returns a box round the points in the share's tiles and in their margins.
     pub fn reach(&self) -> Bounds {
         if !self.has(self.tiles[0]) {
             return Bounds::EMPTY;
         }
         let Tiling { cell, side, margin } = self.tiling;
-        // One cell more, for rounding.
+        // The margin is widened by one cell, to allow for rounding.
         let corner = |tile: [i64; 2], outwards: f64| {
             [0, 1].map(|axis| {
                 let cells = (tile[axis] * side as i64) as f64 + outwards * (margin + 1) as f64;
@@ -85,25 +89,28 @@ impl TileShare {
     }
 }
 
+/// One tile of a [`Tiling`], with access to the probes in it and in its margin.
 pub struct Tile<'a> {
     tiling: Tiling,
     probes: &'a Probes,
     number: [i64; 2],
-    /// Its first cell, and its columns and rows, with the margin.
+    /// The column and row of the tile's first cell, including the margin.
     pub corner: [i64; 2],
+    /// The numbers of the tile's columns and rows, including the margin.
     pub size: [usize; 2],
-    /// Those that have points of its own, and those that may have some in it or in its margin.
+    /// The chunks that have points in the tile itself.
     own: Vec<&'a Chunk>,
+    /// The chunks that may have points in the tile or in its margin.
     near: Vec<&'a Chunk>,
 }
 
 impl Tiling {
-    /// The most cells that a tile has with its margin.
+    /// Returns the greatest number of cells in a tile with its margin.
     pub fn cell_count(&self) -> usize {
         (self.side + 2 * self.margin).pow(2)
     }
 
-    /// A position in cells.
+    /// Returns a position measured in cells from the origin.
     #[inline]
     pub fn scaled(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         [x / self.cell[0], y / self.cell[1]].map(|cells| cells.clamp(-FURTHEST, FURTHEST))
@@ -111,7 +118,7 @@ impl Tiling {
 
     #[inline]
     pub fn cell_of(&self, position: [f64; 2]) -> [i64; 2] {
-        // Without `floor`, which is a call on a plain x86-64.
+        // This rounds down without `floor`, which is a function call on baseline x86-64.
         self.scaled(position).map(|cells| cells as i64 - i64::from(cells < (cells as i64) as f64))
     }
 
@@ -119,8 +126,9 @@ impl Tiling {
         self.cell_of(position).map(|cell| cell.div_euclid(self.side as i64))
     }
 
-    /// Has `work` done on each tile that has points, and is in the share if there is one, on so many threads
-    /// at once. If those are many and nearly empty, a length is in the wrong unit, and the error is `too_sparse`.
+    /// Calls `work` on each tile that has some of the `probes` and is in the `share`, if there is
+    /// one, on `threads` threads at once. Fails with `too_sparse` if the tiles are many and nearly
+    /// empty, which means that a length is in the wrong unit.
     pub fn each(
         self,
         probes: &Probes,
@@ -130,8 +138,8 @@ impl Tiling {
         too_sparse: Error,
         work: impl Fn(&Tile) -> io::Result<()> + Sync,
     ) -> io::Result<()> {
-        let (index, bounds) =
-            (self.index(probes)?, share.map_or_else(|| probes.bounds(), |it| it.all));
+        let index = self.index(probes)?;
+        let bounds = share.map_or_else(|| probes.bounds(), |it| it.all);
         if index.len() > 10_000 && probes.count < 10 * index.len() as u64 {
             return Err(too_sparse.into());
         }
@@ -148,7 +156,8 @@ impl Tiling {
         })
     }
 
-    /// The chunks that have points in each tile.
+    /// Returns, for each tile that has some of the `probes`, the indices of the chunks that hold
+    /// them.
     fn index(&self, probes: &Probes) -> io::Result<BTreeMap<[i64; 2], Vec<usize>>> {
         let tiles_of = |chunk: &Chunk| {
             let mut tiles =
@@ -201,7 +210,8 @@ impl Tiling {
 }
 
 impl Tile<'_> {
-    /// To its points, if those are very few. A stray point then takes no time.
+    /// Shrinks the tile to the box round its points if it has at most [`FEW`], so that the tile of
+    /// a stray point takes no time.
     fn cropped(mut self) -> io::Result<Self> {
         let mut cells = Vec::new();
         for chunk in &self.near {
@@ -219,7 +229,8 @@ impl Tile<'_> {
         Ok(self)
     }
 
-    /// Its column and row, if it is in the tile or in its margin.
+    /// Returns the column and row of `probe` from the tile's corner, or `None` if it is outside
+    /// both the tile and its margin.
     #[inline]
     fn cell_of(&self, probe: &Probe) -> Option<[usize; 2]> {
         let cell = self.tiling.cell_of(xy(&probe.point));
@@ -227,14 +238,15 @@ impl Tile<'_> {
         (column < self.size[0] && row < self.size[1]).then_some([column, row])
     }
 
-    /// Whether a position is in it, and not in its margin.
+    /// Tells whether `position` is in the tile itself, without its margin.
     #[inline]
     pub fn owns(&self, position: [f64; 2]) -> bool {
-        let (cell, side) = (self.tiling.cell_of(position), self.tiling.side as i64);
+        let cell = self.tiling.cell_of(position);
+        let side = self.tiling.side as i64;
         (0..2).all(|axis| (0..side).contains(&(cell[axis] - self.number[axis] * side)))
     }
 
-    /// A box round what it owns.
+    /// Returns the box of the tile without its margin.
     pub fn bounds(&self) -> Bounds {
         let Tiling { cell, side, .. } = self.tiling;
         let at = |tiles: i64| {
@@ -243,14 +255,14 @@ impl Tile<'_> {
         Bounds { min: at(0), max: at(1) }
     }
 
-    /// A position in cells from its corner.
+    /// Returns `position` measured in cells from the tile's corner.
     #[inline]
     pub fn local(&self, position: [f64; 2]) -> [f64; 2] {
         let scaled = self.tiling.scaled(position);
         [0, 1].map(|axis| scaled[axis] - self.corner[axis] as f64)
     }
 
-    /// Gives `take` each probe in it or in its margin, with its column and row.
+    /// Gives `take` each probe in the tile or in its margin, with its column and row.
     pub fn visit(&self, mut take: impl FnMut(&Probe, [usize; 2])) -> io::Result<()> {
         for chunk in &self.near {
             for probe in &self.probes.read(chunk)? {
@@ -262,7 +274,8 @@ impl Tile<'_> {
         Ok(())
     }
 
-    /// Asks for a new note for each of its own probes. Returns their number.
+    /// Sets the note of each probe in the tile itself to what `note` returns for it. Returns the
+    /// number of those probes.
     pub fn annotate(&self, mut note: impl FnMut(&Probe) -> u32) -> io::Result<u64> {
         let mut count = 0;
         for chunk in &self.own {

@@ -17,20 +17,20 @@ use crate::system::workspace::Workspace;
 
 /// The number of cells along a side of a tile.
 const SIDE: usize = 256;
-/// The spike-free method first keeps the highest point in cells of which this many span the freeze
-/// distance.
+/// The number of cells that span the freeze distance. The spike-free method first keeps only the
+/// highest point in each such cell.
 const CELLS_PER_FREEZE: usize = 6;
 /// The insertion buffer of the spike-free method, in metres.
 const BUFFER: f64 = 0.5;
 
-/// How the points at the top are chosen, with every length settled.
+/// The rule that chooses the points at the top of a cloud, with every length settled.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub enum TopChoice {
-    /// All are kept. The cells serve only to share out the work.
+    /// Every point is kept. The cells serve only to share out the work.
     All { cell: f64 },
-    /// The highest in each cell of this size is kept.
+    /// The highest point in each cell of this size is kept.
     Highest { cell: f64 },
-    /// Those are kept that [`Highest::spike_free`] chooses.
+    /// The points that [`Highest::spike_free`] chooses are kept.
     SpikeFree { freeze_distance: f64, buffer: f64 },
 }
 
@@ -64,7 +64,7 @@ impl TopChoice {
 pub struct TopFacts {
     /// The number of points in the tiles.
     pub searched: u64,
-    /// The number of those that were not measured on a triangle of a ground.
+    /// The number of searched points that were not measured on a triangle of a ground.
     pub off_the_ground: u64,
     /// The number of the points that are at the top.
     pub kept: u64,
@@ -91,9 +91,10 @@ impl TopFacts {
 /// The stored points of a cloud, among which the top is sought.
 pub struct TopSearch<'a> {
     pub probes: &'a Probes,
-    /// The tiles to search, if it is not all of them.
+    /// The tiles to search, or `None` to search all of them.
     pub share: Option<TileShare>,
-    /// The outline of the ground, if the probes have been measured and the top is to be above that.
+    /// The outline of the ground, if the probes have been measured and the top is to have heights
+    /// above the ground.
     pub outline: Option<Outline>,
     /// The file that an error names.
     pub path: &'a Path,
@@ -114,7 +115,8 @@ struct TopCollector<'a, 'k> {
 }
 
 impl TopCollector<'_, '_> {
-    /// Adds the `points` at the top of some tiles, of which `facts` counts those that were searched.
+    /// Adds the `points` at the top of some tiles. `facts` counts the points that were searched
+    /// there.
     fn add(&self, points: Vec<Point>, facts: TopFacts) -> io::Result<()> {
         let waiting = || self.waiting.lock().expect("adding does not panic");
         let facts =

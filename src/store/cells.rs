@@ -10,8 +10,10 @@ use crate::formats::RasterWindow;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{ScratchFile, read_at, write_at};
 
+/// The heights of a raster's cells, in a scratch file.
 pub struct Cells {
     file: ScratchFile,
+    /// The whole raster that the file holds.
     outer: Raster,
     resolution: f64,
 }
@@ -23,8 +25,9 @@ impl Cells {
         write_at(&mut cells.file, end, &[0_u32]).map(|()| cells)
     }
 
-    /// Where a cell of a raster within ours is. There is a spare column and row, since a raster over
-    /// a box of no width still has one.
+    /// Returns the index in the file of the cell at `column` and `row` of `inner`, a raster within
+    /// the whole one. The file has a spare column and row, since a raster over a box of no width
+    /// still has one.
     fn place(&self, inner: Raster, [column, row]: [usize; 2]) -> u64 {
         let offset = |i: usize| {
             ((inner.corner()[i] - self.outer.corner()[i]) / self.resolution).abs().round() as u64
@@ -32,7 +35,8 @@ impl Cells {
         (offset(1) + row as u64) * (self.outer.size()[0] as u64 + 1) + offset(0) + column as u64
     }
 
-    /// Draws the triangles, which are within `bounds`, about `window` cells at a time.
+    /// Draws the triangles of `mesh`, which must be within `bounds`, about `window` cells at a
+    /// time.
     pub fn draw(
         &mut self,
         mesh: &Mesh,
@@ -50,7 +54,8 @@ impl Cells {
         })
     }
 
-    /// Sets the first cells of a raster within ours, by rows, but for those that are NaN.
+    /// Writes `heights`, by rows, to the first cells of `inner`, a raster within the whole one. A
+    /// NaN leaves its cell unchanged.
     pub fn set(&mut self, inner: Raster, heights: &[f64]) -> io::Result<()> {
         let mut bits = Vec::new();
         for (row, heights) in heights.chunks(inner.size()[0]).enumerate() {
@@ -67,7 +72,8 @@ impl Cells {
         Ok(())
     }
 
-    /// The cells of a raster within ours, in windows of this width and height.
+    /// Reads the cells of `inner`, a raster within the whole one, in windows of at most `width` by
+    /// `height` cells.
     pub fn windows(
         &mut self,
         inner: Raster,

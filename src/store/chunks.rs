@@ -31,7 +31,7 @@ impl StoredPoint for Point {
     }
 }
 
-/// Where the points of a store are.
+/// The place where the points of a store are kept.
 enum Medium<T> {
     Memory(Mutex<Vec<T>>),
     Files(StoreFiles),
@@ -41,15 +41,16 @@ enum Medium<T> {
 pub struct ChunkStore<T> {
     medium: Medium<T>,
     pub chunks: Vec<Chunk>,
-    /// For each run, in the order of writing, its places in `chunks`. A shared store has none.
+    /// The range of `chunks` that each run fills, in the order of writing. A shared store has no
+    /// runs.
     pub runs: Vec<Range<usize>>,
     /// The number of points in all the chunks.
     pub count: u64,
 }
 
 impl<T: StoredPoint> ChunkStore<T> {
-    /// Opens some `chunks` of the stores that other processes wrote. A chunk's `file` is a place in
-    /// `paths`.
+    /// Opens some `chunks` of the stores that other processes wrote. A chunk's `file` is an index
+    /// into `paths`.
     pub fn shared(paths: Vec<PathBuf>, chunks: Vec<Chunk>) -> Self {
         let count = chunks.iter().map(|chunk| u64::from(chunk.count)).sum();
         Self { medium: Medium::Files(StoreFiles::shared(paths)), chunks, runs: Vec::new(), count }
@@ -59,7 +60,8 @@ impl<T: StoredPoint> ChunkStore<T> {
         matches!(self.medium, Medium::Files(_))
     }
 
-    /// Returns the bytes of memory that the store takes, with the lists that users make of its chunks.
+    /// Returns the bytes of memory that the store takes, including the lists that its callers make
+    /// of its chunks.
     pub fn memory(&self) -> u64 {
         let points = if self.is_on_disk() { 0 } else { self.count * size_of::<T>() as u64 };
         points + PER_CHUNK * self.chunks.len() as u64
@@ -112,9 +114,10 @@ impl<T: StoredPoint> ChunkStore<T> {
 
 /// Where a [`ChunkWriter`] puts its points.
 pub enum ChunkTarget {
-    /// In memory if they make only one run, and otherwise in a scratch file in this folder.
+    /// The points stay in memory if they make only one run, and otherwise go to a scratch file in
+    /// this folder.
     MemoryOrScratch(Scratch),
-    /// In this new file.
+    /// The points go to this new file.
     File(StoreFiles),
 }
 

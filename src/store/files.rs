@@ -13,7 +13,7 @@ pub trait OpenFile: Read + Write + Seek + Send {}
 
 impl<F: Read + Write + Seek + Send> OpenFile for F {}
 
-/// The files behind a store. One that is being written has only the file 0.
+/// The numbered files behind a store. A store that is being written has only the file 0.
 pub struct StoreFiles {
     /// The files that other processes wrote, by their numbers.
     shared: Vec<PathBuf>,
@@ -32,7 +32,8 @@ impl StoreFiles {
         File::create_new(path).map(Self::of_one)
     }
 
-    /// Stands for the files at `paths`, which other processes wrote and which are only read.
+    /// Refers to the files at `paths`, which other processes wrote. Each is opened for reading when
+    /// it is needed.
     pub fn shared(paths: Vec<PathBuf>) -> Self {
         Self { shared: paths, open: Mutex::default() }
     }

@@ -46,12 +46,13 @@ impl Points {
     }
 }
 
-/// What becomes of more points than one mesh in memory can have.
+/// The action to take when there are more points than one mesh in memory can have.
 #[derive(Clone)]
 pub enum Overflow {
-    /// They go to a scratch file.
+    /// The points go to a scratch file.
     Spill,
-    /// They are an error, since the option or the purpose that this names needs them all at once.
+    /// Collecting fails. The message names the option or the purpose that needs all the points at
+    /// once.
     Refuse(Message),
 }
 

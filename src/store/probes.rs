@@ -1,8 +1,8 @@
 //! Probes: points that are asked about by their place, and whose answers are wanted in the order in
 //! which the points came.
 //!
-//! Each probe remembers its number. A run of the store has consecutive numbers, so one run at a time
-//! in memory is enough to restore the order.
+//! Each probe remembers its number. A run of the store has consecutive numbers, so one run at a
+//! time in memory is enough to restore the order.
 
 use std::io;
 
@@ -16,7 +16,7 @@ use crate::system::workspace::Workspace;
 /// The block size that makes chunks of at most 2,048 points.
 const BLOCK_POINTS: usize = 1 << 17;
 
-/// A stored point, with what is known of it.
+/// A stored point, with its place in the input and the answer that has been found for it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Probe {
@@ -63,7 +63,8 @@ impl ProbeWriter {
 }
 
 impl Probes {
-    /// Gives new notes to some probes of `chunk`. Each of `notes` is a place in the chunk and its note.
+    /// Gives new notes to some probes of `chunk`. Each of `notes` is the index of a probe in the
+    /// chunk, and its new note.
     pub fn annotate(&self, chunk: &Chunk, notes: &[(usize, u32)]) -> io::Result<()> {
         if notes.is_empty() {
             return Ok(());

@@ -52,8 +52,8 @@ impl Terrain for PagedSurface {
     }
 }
 
-/// Calls `ask` with the surface that `parts` make. A whole mesh is used as it is, and one that comes
-/// in parts is first stored in a scratch file.
+/// Calls `ask` with the surface that `parts` make. A whole mesh is used as it is, and one that
+/// comes in parts is first stored in a scratch file.
 pub fn with_terrain<T>(
     parts: Parts,
     space: Workspace,

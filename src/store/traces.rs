@@ -8,19 +8,26 @@ use tin_mesh::{Contour, Mesh, contour_pieces, joined_contours};
 
 use crate::system::scratch::{ScratchFile, read_at, write_at};
 
-/// A level's rings are read back in lots of about so many points, with the other pieces in the last.
+/// The approximate number of points in a lot, the amount that is read back at once. A level's
+/// closed rings are divided into lots, and all its open pieces go in the last one.
 const LOT: u64 = 1 << 19;
 
+/// The pieces of contours that have been traced so far, in a scratch file.
 pub struct Traces {
     file: ScratchFile,
+    /// The number of pairs of coordinates in the file.
     length: u64,
-    /// By the bits of a level, where each part's rings are, and its other pieces.
+    /// The ranges of the file that hold each level's closed rings, and those that hold its open
+    /// pieces. The key is the bits of the level.
     places: HashMap<u64, [Vec<Range<u64>>; 2]>,
 }
 
-/// The bits of a level, and 0 for rings or 1 for other pieces.
+/// The label of a list of pieces: the bits of its level, and 0 for closed rings or 1 for open
+/// pieces.
 type Label = [u64; 2];
 
+/// Traces the contours of `mesh` at the `levels`, and gives `take` each list of pieces that is not
+/// empty, with its label.
 fn each_list(
     mesh: &Mesh,
     levels: &[f64],
@@ -39,11 +46,13 @@ impl Traces {
         Self { file, length: 0, places: HashMap::new() }
     }
 
+    /// Traces the contours of `mesh` at the `levels`, and stores their pieces.
     pub fn add(&mut self, mesh: &Mesh, levels: &[f64]) -> io::Result<()> {
         each_list(mesh, levels, |label, list| self.store(label, list))
     }
 
-    /// Writes what `add` would take, for another process.
+    /// Traces the contours of `mesh` at the `levels`, and writes their pieces to `out` for another
+    /// process to [`import`](Self::import).
     pub fn export(mesh: &Mesh, levels: &[f64], out: &mut impl Write) -> io::Result<()> {
         each_list(mesh, levels, |[level, kind], list| {
             out.write_all(bytemuck::bytes_of(&[level, kind, list.len() as u64]))?;
@@ -51,6 +60,7 @@ impl Traces {
         })
     }
 
+    /// Stores all the pieces that [`export`](Self::export) wrote to the stream `from`.
     pub fn import(&mut self, from: &mut impl BufRead) -> io::Result<()> {
         while !from.fill_buf()?.is_empty() {
             let mut head = [0_u64; 3];
@@ -70,12 +80,15 @@ impl Traces {
         Ok(())
     }
 
-    /// The whole lines, in lots, in the levels' order.
+    /// Joins the pieces into whole contours, and lists those one lot at a time, in the order of
+    /// `levels`.
     pub fn lines(self, levels: &[f64]) -> impl Iterator<Item = io::Result<Vec<Contour>>> {
         let Self { mut file, mut places, .. } = self;
         let lots_of = move |&level: &f64| {
             let [rings, others] = places.remove(&level.to_bits()).unwrap_or_default();
-            let (mut lots, mut last, mut size) = (Vec::new(), Vec::new(), 0);
+            let mut lots = Vec::new();
+            let mut last = Vec::new();
+            let mut size = 0;
             for place in rings {
                 size += place.end - place.start;
                 last.push(place);

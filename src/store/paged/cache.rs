@@ -10,20 +10,24 @@ use tin_mesh::{Adjacent, Bounds, Point, compare, length, xy};
 
 use super::{PagedSurface, undirected};
 
-/// The pages that a search for natural neighbours keeps at hand.
+/// The number of pages that a search for natural neighbours keeps loaded.
 const PAGES_AT_HAND: usize = 12;
-/// The edges that it remembers, in 4 MB.
+/// The greatest number of edges between pages that a [`PageCache`] remembers. They take 4 MB.
 const MOST_CROSSED: usize = 57_000;
 
-/// A surface with what a search on one of its pages is likely to need.
+/// A surface, with the pages and the edges that a search for natural neighbours on one page is
+/// likely to need again.
 pub struct PageCache<'a> {
     surface: &'a PagedSurface,
+    /// The page that holds the position whose neighbours are sought.
     pub current: Option<Arc<Page>>,
-    /// What is beyond edges that lead to other pages, by the bits of their ends. The cavity of a position
-    /// in a lake has triangles of every page round the shore.
+    /// The third corner of the triangle beyond each edge that leads off a page, or `None` if none
+    /// was found. The key is the bits of the edge's ends. It is remembered because the cavity of a
+    /// position in a lake has triangles of every page round the shore.
     crossed: HashMap<[[u64; 2]; 2], Option<Point>>,
-    /// Those that were last of use, the latest first, with their numbers.
+    /// The other pages that are loaded, with their indices, the most recently useful first.
     others: Vec<(usize, Arc<Page>)>,
+    /// The error from loading a page, which [`Adjacent`] has no way to return.
     pub failure: Option<io::Error>,
 }
 
@@ -32,7 +36,8 @@ impl<'a> PageCache<'a> {
         Self { surface, current: None, crossed: HashMap::new(), others: Vec::new(), failure: None }
     }
 
-    /// The third corner of the triangle on the left of an edge.
+    /// Searches the pages for the triangle on the left of the edge between `ends`, and returns its
+    /// third corner.
     fn search(&mut self, ends: [Point; 2]) -> Option<Point> {
         let holds = |bounds: Bounds| ends.iter().all(|end| bounds.contains(xy(end)));
         for (place, (_, page)) in self.others.iter().enumerate() {

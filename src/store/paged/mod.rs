@@ -1,6 +1,6 @@
-//! A surface as pages, each of some triangles that are near each other. The pages are in memory while
-//! they fit, and then in a file. So two surfaces can be compared where only one mesh at a time could
-//! be in memory, and a cluster's task can use just the part of a surface that it needs.
+//! A surface as pages, each of some triangles that are near each other. The pages are in memory
+//! while they fit, and then in a file. So two surfaces can be compared where only one mesh at a
+//! time could be in memory, and a cluster's task can use just the part of a surface that it needs.
 
 mod cache;
 mod queries;
@@ -46,7 +46,8 @@ pub struct PagedSurface {
     files: Option<StoreFiles>,
     /// The edges that have the surface on their left and nothing on their right.
     pub outline_edges: Vec<[Point; 2]>,
-    /// The lowest and the highest vertex. A shared surface does not know them.
+    /// The least and the greatest z of the vertices. A shared surface does not know them, and has
+    /// an empty range.
     pub heights: [f64; 2],
     /// The edges that natural neighbours do not look across: the outline and the constrained edges.
     /// They are sorted, and each has its lesser end first.
@@ -56,7 +57,8 @@ pub struct PagedSurface {
 }
 
 impl PagedSurface {
-    /// Puts the triangles of `parts` on pages. Those beyond the first `bytes` go to a scratch file.
+    /// Puts the triangles of `parts` on pages. Up to `bytes` of pages stay in memory, and the rest
+    /// go to a scratch file.
     pub fn new(
         parts: Parts,
         mut bytes: u64,
@@ -105,7 +107,8 @@ impl PagedSurface {
         Self { outline_edges, barriers, ..self }
     }
 
-    /// Adds the triangles of `mesh`. Their pages stay in memory while they fit in the `spare` bytes.
+    /// Adds the triangles of `mesh`. Their pages stay in memory while they fit in the `spare`
+    /// bytes.
     fn add(
         &mut self,
         mesh: &Mesh,
@@ -145,12 +148,12 @@ impl PagedSurface {
         Ok(())
     }
 
-    /// Tells whether some natural-neighbour height that it has given needed a page that it lacks.
+    /// Tells whether a natural-neighbour query so far has needed a page that this surface lacks.
     pub fn lacks_pages(&self) -> bool {
         self.lacks_pages.load(Ordering::Relaxed)
     }
 
-    /// Returns the box round all its pages.
+    /// Returns the box round all the surface's pages.
     pub fn bounds(&self) -> Bounds {
         self.pages.iter().map(PageSlot::bounds).fold(Bounds::EMPTY, Bounds::union)
     }

@@ -17,8 +17,8 @@ impl PagedSurface {
         self.pages.iter().filter(move |page| page.bounds().meets(&bounds))
     }
 
-    /// Sums the volumes between this surface and `other`, with cut where this one has the greater z.
-    /// If `wants_daylight`, the result also has the lines along which the two cross.
+    /// Sums the volumes between this surface and `other`, with cut where this one has the greater
+    /// z. If `wants_daylight`, the result also has the lines along which the two cross.
     pub fn overlay(
         &self,
         other: &Self,
@@ -94,15 +94,16 @@ impl PagedSurface {
         })
     }
 
-    /// Returns the heights at the centres of the cells of `raster`, by rows, with NaN off the surface.
+    /// Returns the heights at the centres of the cells of `raster`, by rows, with NaN off the
+    /// surface.
     pub fn draw(&self, raster: Raster, interpolation: Interpolation) -> io::Result<Vec<f64>> {
         let [columns, rows] = raster.size();
         let within = Bounds { min: raster.centre(0, rows - 1), max: raster.centre(columns - 1, 0) };
         self.gather(columns * rows, within, interpolation, |bounds| raster.centres_near(bounds))
     }
 
-    /// Returns, for each of the `segments`, the part of it that lies on each triangle that it meets,
-    /// in no given order.
+    /// Returns, for each of the `segments`, the part of it that lies on each triangle that it
+    /// meets, in no given order.
     pub fn spans(&self, segments: &[Segment]) -> io::Result<Vec<Vec<[Point; 2]>>> {
         let boxes: Vec<Bounds> =
             segments.iter().map(|ends| Bounds::around(ends.iter().copied())).collect();

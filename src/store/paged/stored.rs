@@ -1,5 +1,5 @@
-//! The form of a page of triangles in a file. It has each vertex once, and so takes a quarter of the
-//! room of loose triangles.
+//! The form of a page of triangles in a file. It has each vertex once, and so takes a quarter of
+//! the room of loose triangles.
 
 use std::io::{self, SeekFrom};
 
@@ -12,17 +12,17 @@ use crate::store::files::StoreFiles;
 /// The most triangles on a page. Their vertices can be numbered in 16 bits.
 pub const PAGE_TRIANGLES: usize = 1 << 13;
 
-/// Where a page is: in the plane, and among the files of a store.
+/// The location of a page of triangles, both in the plane and among the files of a store.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct StoredPage {
-    /// The box round its triangles.
+    /// The box round the page's triangles.
     pub bounds: Bounds,
-    /// The number of its file.
+    /// The number of the file that holds the page.
     file: u32,
     vertices: u16,
     triangles: u16,
-    /// The number of bytes before it in its file.
+    /// The offset of the page in its file, in bytes.
     start: u64,
 }
 
@@ -50,7 +50,7 @@ impl StoredPage {
 /// Appends pages of the triangles of one mesh to a file.
 pub struct PageWriter<'a> {
     mesh: &'a Mesh,
-    /// For each vertex of the mesh, its place on the last page that had it.
+    /// The index of each vertex of the mesh on the last page that had it.
     places: Vec<u16>,
 }
 
@@ -59,7 +59,8 @@ impl<'a> PageWriter<'a> {
         Self { mesh, places: vec![0; mesh.vertices().len()] }
     }
 
-    /// Writes up to [`PAGE_TRIANGLES`] `triangles` as one page, at the end of the file 0 of `files`.
+    /// Writes up to [`PAGE_TRIANGLES`] `triangles` as one page, at the end of the file 0 of
+    /// `files`.
     pub fn write(
         &mut self,
         triangles: &[[VertexId; 3]],
