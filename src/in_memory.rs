@@ -77,8 +77,9 @@ impl<'a> SurfaceView<'a> {
         Self { mesh, crs }
     }
 
-    /// Returns the cells of `tin dem`, and their heights by rows from the north, with NaN off the
-    /// surface. Of `dem`, only the resolution and a linear or natural method apply.
+    /// Returns the grid that `tin dem` would make, and the heights of its cells by rows from the
+    /// north, with NaN off the surface. Only the resolution and the method of `dem` are used. It
+    /// fails if `dem` has an option that needs a point cloud.
     pub fn rasterize(self, dem: &Dem, observer: &dyn Observer) -> Result<(Raster, Vec<f64>)> {
         dem.check()?;
         if let Some(option) = dem.option_for_a_cloud() {
@@ -169,7 +170,8 @@ impl<'a> SurfaceView<'a> {
         self.volume(&run, |surface| base.under(surface, run.space().scratch))
     }
 
-    /// Measures from the surface that `reference` makes, given the pages of this one.
+    /// Returns the cut and the fill between this surface and the one that `reference` makes.
+    /// `reference` is given the pages of this surface.
     fn volume(
         self,
         run: &Run,
@@ -280,6 +282,7 @@ fn require_finite(coordinates: &[f64], name: &str) -> Result<()> {
     }
 }
 
+/// Turns an `error` of a scratch file into the crate's error.
 fn failed(error: io::Error) -> Error {
     Error::writing(Path::new("scratch"), error)
 }

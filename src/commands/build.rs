@@ -16,7 +16,7 @@ use crate::surface::SurfaceUse;
 use crate::system::observer::Phase;
 
 options! {
-    /// `tin build`.
+    /// The options of `tin build`.
     pub struct BuildCommand {
         /// Write the mesh to this file: .gpkg, .ply, .obj, .glb, .xml (LandXML), .dxf, .shp, .fgb or
         /// .geojson.

@@ -16,21 +16,21 @@ use crate::report::Outcome;
 use crate::system::observer::Observer;
 
 options! {
-    /// `tin check`.
+    /// The options of `tin check`.
     pub struct CheckCommand {
         /// A file of triangles: .gpkg, .xml (LandXML), .dxf, .ply, .obj, .shp, .fgb or .geojson.
         mesh: PathBuf = MESH("MESH").positional().required();
-        /// Layer or surface.
+        /// Name of the layer, or of the LandXML surface, to check.
         layer: Option<String> = LAYER("NAME").if_unset("triangles, or the only one");
-        /// The mesh has breaklines, so edges that are not Delaunay are no fault.
+        /// Accept edges that are not Delaunay, as a mesh with breaklines has.
         constrained: bool = CONSTRAINED();
     }
 }
 
-/// The verdict.
+/// The report of `tin check`.
 #[derive(Serialize)]
 pub struct CheckReport {
-    /// Whether it is as the user says that it should be.
+    /// Whether the mesh is valid, and also Delaunay unless `--constrained` was given.
     pub passed: bool,
     is_valid: bool,
     is_delaunay: bool,
@@ -43,7 +43,8 @@ pub struct CheckReport {
 impl Outcome for CheckReport {}
 
 impl CheckCommand {
-    /// Whether the mesh is as the user says that it should be.
+    /// Tells whether the mesh of `audit` passes: it must be valid, and also Delaunay unless
+    /// `constrained` is set.
     pub fn accepts(&self, audit: &Audit) -> bool {
         audit.is_delaunay() || (audit.is_valid() && self.constrained)
     }
@@ -78,9 +79,9 @@ impl Command for CheckCommand {
     }
 }
 
-/// The exact verdict on the triangles in any file that has them, such as a GeoPackage, LandXML, DXF,
-/// PLY or OBJ. `layer` chooses among its layers or surfaces; without it, `triangles` or the only one is
-/// taken.
+/// Checks exactly whether the triangles in the file at `path` form a valid Delaunay mesh. The file
+/// may be of any format that has triangles, such as GeoPackage, LandXML, DXF, PLY or OBJ. `layer`
+/// chooses among its layers or surfaces; without it, `triangles` or the only one is taken.
 pub fn check(path: impl AsRef<Path>, layer: Option<&str>) -> Result<Audit> {
     let path = path.as_ref();
     if Format::of(path).is_some_and(|format| !format.has_triangles_to_read()) {

@@ -23,10 +23,12 @@ use crate::store::traces::Traces;
 use crate::surface::SurfaceUse;
 use crate::system::observer::{Observer, Phase};
 
+/// Contours with more intervals than this from the lowest level to the highest are refused as a
+/// mistake.
 const MOST_LEVELS: f64 = 1e4;
 
 options! {
-    /// `tin contours`.
+    /// The options of `tin contours`.
     pub struct ContoursCommand {
         /// Write the lines to this file: .gpkg, .shp, .fgb, .geojson or .dxf.
         output: Option<PathBuf> = OUTPUT("LINES").short('o').required();
@@ -45,13 +47,14 @@ options! {
     pub struct Contours {
         /// Contour interval: the height from one line to the next.
         interval: f64 = INTERVAL("HEIGHT").required() where positive;
-        /// Height from which the intervals are counted.
+        /// Base height: the contours lie at whole intervals above and below it.
         base: f64 = BASE("Z").default("0") where finite;
-        /// Mark every Nth level as an index contour; in DXF, with its own layer and with labels.
+        /// Mark every Nth level as an index contour. In DXF, index contours get labels and their
+        /// own layer.
         index: Option<usize> = INDEX("N") where at_least_one;
         /// Smooth the lines, which stay within this vertical distance of the surface.
         smooth: Option<f64> = SMOOTH("HEIGHT").not_on_cluster() where positive;
-        /// Leave out the rings that are shorter than this, in the unit of x and y.
+        /// Leave out closed contours that are shorter than this length, in the unit of x and y.
         min_length: Option<f64> = MIN_LENGTH("LENGTH") where positive;
     }
 }
@@ -62,14 +65,14 @@ fn at_least_one(count: &Option<usize>) -> Result<(), &'static str> {
 
 /// The contours of a surface, before they are joined into lines.
 pub(crate) enum Traced<'a> {
-    /// They are of a whole mesh, which is traced as the lines are written.
+    /// A whole mesh, whose contours are traced only as the lines are written.
     Later(&'a Mesh),
-    /// They were traced part by part, and their pieces are in a scratch file.
+    /// A scratch file of the pieces of contours that were traced in each part of a mesh.
     InPieces(Traces),
 }
 
 impl Contours {
-    /// Says what tracing these contours needs of a surface.
+    /// Returns what tracing these contours needs of a surface.
     pub(crate) fn usage(&self) -> SurfaceUse<'static> {
         SurfaceUse {
             bytes_per_point: if self.smooth.is_some() { 220 } else { 32 },
@@ -136,7 +139,8 @@ impl Contours {
         ];
         let fields = &fields[..2 + usize::from(self.index.is_some())];
         let feature = |line: Contour| {
-            let (level, is_index) = (line.level, self.is_index(line.level));
+            let level = line.level;
+            let is_index = self.is_index(level);
             let below = levels.partition_point(|&other| other < level) as u64;
             to.observer.advance(below - std::mem::replace(&mut done, below));
             if self.is_too_short(&line) {
@@ -165,7 +169,8 @@ impl Contours {
             }
         };
         let lines = lines.take_while(|_| !to.observer.is_cancelled());
-        let (geometry, mut features) = (GeometryType::LevelLine, lines.filter_map(feature));
+        let geometry = GeometryType::LevelLine;
+        let mut features = lines.filter_map(feature);
         let layer =
             FeatureLayer { name: "contours", geometry, fields, extent, features: &mut features };
         write(to, layer, staged)?;
@@ -181,6 +186,7 @@ impl Contours {
         Ok(summary)
     }
 
+    /// Traces the contours of `mesh` at `levels`, and smooths them if the options ask for that.
     pub(crate) fn lines<'a>(
         &self,
         mesh: &'a Mesh,
@@ -195,17 +201,18 @@ impl Contours {
         }
     }
 
-    /// Whether a level is a whole number of index intervals from the base.
+    /// Tells whether `level` is that of an index contour, counting from the base.
     fn is_index(&self, level: f64) -> bool {
         let steps = ((level - self.base) / self.interval).round();
         self.index.is_some_and(|every| steps % every as f64 == 0.0)
     }
 
+    /// Tells whether `line` is a closed contour that is shorter than `min_length`.
     pub(crate) fn is_too_short(&self, line: &Contour) -> bool {
         line.is_closed() && self.min_length.is_some_and(|least| line.length() < least)
     }
 
-    /// With a level at 0.
+    /// Makes the options for unsmoothed contours at every multiple of `interval`.
     pub fn new(interval: f64) -> Self {
         Self { interval, ..Self::defaults() }
     }
@@ -258,7 +265,8 @@ impl Operation for ContoursCommand {
     }
 }
 
-/// The numbers of the levels that are nearest to the lowest and the highest, unless they are absurd.
+/// Returns the numbers of the levels nearest to `low` and to `high`, counted from the base, or a
+/// message if there would be too many levels between them.
 fn level_numbers(contours: Contours, [low, high]: [f64; 2]) -> Result<[f64; 2], Message> {
     let Contours { interval, base, .. } = contours;
     let [first, last] = [low, high].map(|z| ((z - base) / interval).round());
@@ -270,7 +278,7 @@ fn level_numbers(contours: Contours, [low, high]: [f64; 2]) -> Result<[f64; 2], 
     Ok([first, last])
 }
 
-/// Those within a range of heights.
+/// Returns the levels of `contours` from `low` to `high`, in rising order.
 pub(crate) fn levels(
     contours: Contours,
     range @ [low, high]: [f64; 2],
@@ -280,10 +288,12 @@ pub(crate) fn levels(
     Ok(levels)
 }
 
-/// Each is rounded as it would be written, so that three steps of 0.1 give 0.3.
+/// Returns the levels of `contours` from the one nearest to the bottom of `range` to the one
+/// nearest to its top. Each is rounded to the decimals of the interval and the base, so that three
+/// steps of 0.1 give 0.3.
 pub(crate) fn levels_near(contours: Contours, range: [f64; 2]) -> Result<Vec<f64>, Message> {
-    let (Contours { interval, base, .. }, [first, last]) =
-        (contours, level_numbers(contours, range)?);
+    let Contours { interval, base, .. } = contours;
+    let [first, last] = level_numbers(contours, range)?;
     let decimals = |x: f64| x.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
     let decimals = decimals(interval).max(decimals(base));
     let level = |step: u32| {

@@ -29,11 +29,11 @@ const FIELDS: &[(&str, Field)] =
     &[("red_fid", Field::Integer(0)), ("blue_fid", Field::Integer(0)), ("kind", Field::Text(""))];
 
 options! {
-    /// `tin crossings`.
+    /// The options of `tin crossings`.
     pub struct CrossingsCommand {
         /// The first layer of lines or polygons, as FILE or FILE:LAYER.
         red: PathBuf = RED("RED").positional().required();
-        /// The second; it is reprojected to the CRS of the first.
+        /// The second layer of lines or polygons, which is reprojected to the CRS of the first.
         blue: PathBuf = BLUE("BLUE").positional().required();
         /// Write a point for each pair of segments that meet: .gpkg, .shp, .fgb, .geojson or .dxf.
         output: Option<PathBuf> = OUTPUT("POINTS").short('o');
@@ -136,6 +136,7 @@ impl Command for CrossingsCommand {
     }
 }
 
+/// Reads the lines of both `layers`, and moves those of the second to the CRS of the first.
 fn read(layers: &[PathBuf; 2], observer: &dyn Observer) -> Result<[LineFile; 2]> {
     let red = read_lines(&layers[0], LineUse::Plan, &[], observer)?;
     let mut blue = read_lines(&layers[1], LineUse::Plan, &[], observer)?;
@@ -158,7 +159,7 @@ fn kind(pair: &Pair) -> &'static str {
     }
 }
 
-/// The segments of positive length, and each one's feature.
+/// Returns the segments of `file` that have a length, and the id of each one's feature.
 fn segments(file: &LineFile) -> (Vec<Segment>, Vec<u64>) {
     let all = file.lines.iter().flat_map(|line| {
         line.vertices
@@ -169,7 +170,7 @@ fn segments(file: &LineFile) -> (Vec<Segment>, Vec<u64>) {
 }
 
 impl Device {
-    /// The filter and its name.
+    /// Returns the filter that runs orientation tests on this device, and the device's name.
     fn open(self) -> Result<(Box<dyn Filter<Orient2d>>, String)> {
         match self {
             Self::Cpu => Ok((Box::new(Vector), "cpu".to_owned())),

@@ -33,18 +33,21 @@ options! {
     #[derive(Clone, Debug)]
     #[non_exhaustive]
     pub struct GenerateJob {
-        /// uniform: at random in [1, 2); grid: a square grid of step 0.1; disks: almost on empty circles,
-        /// after Mörig and Schirra; clusters: a hundred, wide to tight; circle: on the unit circle; terrain:
-        /// like airborne LiDAR, with scan lines, classes and a lake; city: kerbs and buildings, a synthetic
-        /// stand-in for the survey of Maribor.
+        /// The shape of the point set. uniform: at random in a square from 1 to 2. grid: a square
+        /// grid with a step of 0.1. disks: almost on empty circles, after Mörig and Schirra.
+        /// clusters: a hundred clusters, from wide to tight. circle: on the unit circle. terrain:
+        /// like airborne LiDAR, with scan lines, classes and a lake. city: kerbs and buildings, a
+        /// synthetic stand-in for the survey of Maribor.
         kind: SyntheticKind = KIND("KIND").positional().required();
-        /// How many.
+        /// Number of points to write.
         points: Option<usize> = POINTS("N").if_unset("193360 for city, else 100000") where is_a_count;
-        /// The same seed gives the same points.
+        /// Seed of the random numbers; the same seed gives the same points.
         seed: u64 = SEED("S").default("1");
-        /// For disks: the share of the points on their boundary, from 0 to 1.
+        /// Share of the points that lie on the rims of the disks, from 0 to 1; only for the kind
+        /// disks.
         on_boundary: f64 = ON_BOUNDARY("SHARE").default("0.5") where is_a_share;
-        /// The file: .las, .laz, or with every digit .xyz, .txt, .csv or .pnt.
+        /// Write the points to this file: .las, .laz, .xyz, .txt, .csv or .pnt. The text formats
+        /// keep every digit.
         output: PathBuf = OUTPUT("FILE").short('o').required();
         /// Replace the file if it exists.
         overwrite: bool = OVERWRITE();

@@ -73,7 +73,8 @@ options! {
     #[derive(Clone, Debug, Deserialize, Serialize)]
     #[non_exhaustive]
     pub struct GroundOptions {
-        /// Width of the largest building, in the unit of x and y; wider things may be taken for ground.
+        /// Width of the largest building, in the unit of x and y; a wider roof may be taken for
+        /// ground.
         building_size: Option<f64> = BUILDING_SIZE("WIDTH").if_unset("40 m") where positive;
         /// How steep the land is: flat removes more low vegetation, and steep keeps crags and ridges.
         terrain: Steepness = TERRAIN("KIND").default("hilly");

@@ -46,12 +46,14 @@ options! {
     pub struct HeightJob {
         /// Write the points to this .las or .laz file; or to this folder, as a file for each input.
         output: PathBuf = OUTPUT("OUT").short('o').required();
-        /// Measure from this surface, such as a DTM, a mesh or another survey; may be repeated.
+        /// Measure heights from this ground surface, such as a DTM, a mesh or another survey; may
+        /// be repeated.
         ground: Vec<PathBuf> = GROUND("SURFACE").if_unset("the inputs' own class 2");
-        /// Order of the columns in that surface, if it is a table.
+        /// Order of the columns in the ground surface, if it is a table.
         ground_columns: Option<Columns> = GROUND_COLUMNS("LETTERS").requires("ground")
             .if_unset("the same as for the inputs");
-        /// Put the height in z, and keep the old z as the extra dimension Elevation.
+        /// Replace z with the height above the ground, and keep the old z as the extra dimension
+        /// Elevation.
         replace_z: bool = REPLACE_Z();
     }
     groups {
@@ -72,7 +74,7 @@ fn for_the_ground(option: Declaration) -> Option<Declaration> {
         ),
         "classes" => CLASS.heading("Points of the ground").if_unset("2"),
         "crs" => CRS.described(
-            "Set the CRS of the inputs, without reprojecting. If the ground is reprojected, this is the CRS that the ground is in",
+            "Set the CRS of the inputs, without reprojecting. When the ground is reprojected, this sets only the CRS that the ground is reprojected from",
         ),
         "to_crs" => TO_CRS.requires(GROUND.name).described("Reproject the ground to this CRS, which must be that of the inputs"),
         _ if Filter::declares(&option) => option.heading("Points of the ground"),
@@ -114,7 +116,8 @@ impl Command for HeightJob {
             let is_found = has_ground_points(&plan.ground);
             self.settle_the_ground(&mut plan.ground, is_found, space.observer);
         }
-        // As their own ground, the files are read again below, and that gives their warnings.
+        // If the inputs are their own ground, they are read again below, and give their warnings
+        // then.
         let silent = Recorder::holding_back(space.observer);
         let observer = if self.ground.is_empty() { &silent } else { space.observer };
         let copies = Copies::new(space.scratch);
@@ -179,13 +182,14 @@ impl HeightJob {
         Run::perform(self, observer)
     }
 
-    /// Tells whether only the files of the ground can show which of their points are meant.
+    /// Tells whether the ground's files must be searched for class 2. They must if they are
+    /// separate from the cloud and the user chose no classes.
     pub(crate) fn must_look_for_ground_points(&self) -> bool {
         !self.ground.is_empty() && self.surface.read.filter.classes == Classes::AllButNoise
     }
 
-    /// Keeps only class 2 of the `ground` if [`has_ground_points`] has found that, and warns if its
-    /// files have only other classes.
+    /// Chooses the classes of `ground` by `is_found`, which is the result of [`has_ground_points`].
+    /// It keeps only class 2 if there is any, and warns if the files have only other classes.
     pub(crate) fn settle_the_ground(
         &self,
         ground: &mut SurfacePlan,
@@ -196,9 +200,9 @@ impl HeightJob {
             Some(true) => ground.imply_the_ground(),
             Some(false) => observer.warning(message![
                 names(&self.ground),
-                ": has no class 2, so all its points are taken as ground; if they are, give ",
+                ": has no class 2, so all its points are taken as ground; if that is right, give ",
                 CLASS.with("all"),
-                ", and else classify it with `tin ground`"
+                ", and otherwise classify it with `tin ground`"
             ]),
             None => {}
         }
@@ -256,7 +260,7 @@ pub(crate) fn check_crs(
     }
 }
 
-/// Refuses to replace the z of `clouds` if that has been done to one of its files before.
+/// Refuses `clouds` if the z of one of its files has already been replaced by a height.
 pub(crate) fn refuse_normalised(clouds: &Clouds) -> Result<()> {
     for file in clouds.files() {
         if file.is_normalised()? {

@@ -21,7 +21,7 @@ use crate::system::files::size;
 use crate::system::observer::{Observer, Phase, check_cancelled};
 
 options! {
-    /// `tin info`.
+    /// The options of `tin info`.
     pub struct InfoCommand {
         /// Point files, drawings or meshes, or folders of them.
         inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required();
@@ -32,7 +32,7 @@ options! {
     }
 }
 
-/// What each file holds.
+/// The report of `tin info`, with an entry for each file.
 #[derive(Serialize)]
 pub struct InfoReport {
     files: Vec<Value>,
@@ -51,7 +51,7 @@ impl Command for InfoCommand {
     }
 
     fn plan(&self, _: &dyn Observer) -> Result<((), FilesRead)> {
-        // It writes nothing that could replace an input.
+        // The command writes nothing that could replace an input.
         Ok(((), FilesRead::default()))
     }
 
@@ -62,7 +62,8 @@ impl Command for InfoCommand {
 }
 
 impl InfoCommand {
-    /// Reads the files in turn.
+    /// Returns an iterator that reads the input files one at a time, and yields each path with what
+    /// the file holds.
     pub fn each(
         &self,
         observer: &dyn Observer,
@@ -86,27 +87,30 @@ impl InfoCommand {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Info {
-    /// The format, in words.
+    /// The name of the file's format, for a person to read.
     pub format: String,
-    /// All its points.
+    /// The number of points in the file, including withheld ones.
     pub points: u64,
-    /// Those flagged as withheld, which the fields below leave out.
+    /// The number of points that are flagged as withheld. They do not count towards `classes`,
+    /// `codes` or `extent`.
     pub withheld: u64,
     /// Each class that occurs, with its number of points. Empty if the format has no classes.
     pub classes: Vec<(u8, u64)>,
-    /// The first words of a survey's descriptions, in order. Of many, it has the first few in the file.
+    /// The point codes, which are the first words of a survey's descriptions, sorted. If a file has
+    /// very many, only the first that occur are listed.
     pub codes: Vec<String>,
     /// The least and the greatest x, y and z, if there are points.
     pub extent: Option<[[f64; 3]; 2]>,
-    /// Its coordinate reference system, if it states one that can be read.
+    /// The file's coordinate reference system, if it states one that can be read.
     pub crs: Option<Crs>,
-    /// The triangles that it has, if it is a mesh.
+    /// The number of triangles in the file, which is 0 unless it is a mesh.
     pub triangles: u64,
     /// The layers of a drawing, or the surfaces of a LandXML file.
     pub layers: Vec<LayerInfo>,
 }
 
 impl Info {
+    /// Returns the entry for the file at `path` in the JSON report.
     fn fields(&self, path: &Path) -> Value {
         let Self { format, points, withheld, classes, codes, extent, crs, triangles, layers } =
             self;
@@ -126,12 +130,14 @@ impl Info {
         })
     }
 
-    /// The files that these inputs stand for: a folder means the point files in it.
+    /// Returns the files that `inputs` stand for. A folder stands for the point files directly in
+    /// it.
     pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
         expand(inputs, false, &())
     }
 
-    /// Reads through a file, in little memory. The options' filter is not applied.
+    /// Reads the whole file at `path`, in little memory, and returns what it holds. The filter in
+    /// `options` is not applied.
     pub fn of(
         path: impl AsRef<Path>,
         options: &ReadOptions,
@@ -149,7 +155,8 @@ impl Info {
         let format = source.format();
         let mut counts = ReadCounts::default();
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        let (layers, mut triangles) = (source.layers(&everything)?, 0);
+        let layers = source.layers(&everything)?;
+        let mut triangles = 0;
         source.read(&everything, observer, &mut |batch| {
             check_cancelled(observer)?;
             counts.add(&batch.counts);
@@ -162,7 +169,7 @@ impl Info {
         let extent = (low <= high).then_some([[min[0], min[1], low], [max[0], max[1], high]]);
         let classes = counts.classes().collect();
         let mut codes = Vec::from_iter(counts.codes.unwrap_or_default());
-        // Those are rather intensities or colours.
+        // A long list of codes that are all numbers is more likely one of intensities or colours.
         if codes.len() >= MOST_CODES && codes.iter().all(|code| code.parse::<f64>().is_ok()) {
             codes.clear();
         }

@@ -24,36 +24,42 @@ use crate::system::observer::Observer;
 use crate::system::staged_file::IsOwn;
 use crate::system::workspace::Workspace;
 
-/// What is made of a surface. It is a [`Command`], and can also be applied to a mesh in memory.
+/// A way to make one output from a surface. Every operation is a [`Command`], and can also be
+/// applied to a mesh in memory.
 pub trait Operation: Options + Sync {
     /// What the command does, in one line.
     const ABOUT: &str;
     /// A command line that shows its main use.
     const EXAMPLE: &str;
 
-    /// The type of the function that writes its kind of data in some format.
+    /// The type of the function that writes the operation's result in one format.
     type Write: Copy + Send + Sync;
-    /// What it adds to the report.
+    /// What the operation adds to the report.
     type Summary;
 
+    /// Returns the options that define the surface.
     fn surface(&self) -> &SurfaceOptions;
 
+    /// Returns the options for the report and for replacing existing files.
     fn results(&self) -> &ResultOptions;
 
+    /// Returns the path of the output, or `None` if none is to be written.
     fn output(&self) -> Option<&Path>;
 
-    /// Plans its surface, which for most operations is just that of the surface options.
+    /// Plans the operation's surface. Most operations take it just as the surface options define
+    /// it.
     fn plan_surface(&self, observer: &dyn Observer) -> Result<SourcePlan> {
         Ok(SourcePlan { surface: SurfacePlan::alone(self.surface(), observer)?, canopy: None })
     }
 
-    /// Says what it needs of the surface.
+    /// Returns what the operation needs of the surface.
     fn usage(&self) -> SurfaceUse<'static>;
 
     /// Chooses the format by the `path` of the output, and refuses one that cannot hold the result.
     fn writer(&self, path: &Path) -> Result<Writer<Self::Write>>;
 
-    /// If its output at `path` is a folder, returns the test of which names in it may be replaced.
+    /// Returns a test that accepts the file names that may be replaced in the output folder, or
+    /// `None` if the output is a single file.
     fn folder(&self, _path: &Path) -> Option<Box<IsOwn>> {
         None
     }
@@ -63,12 +69,14 @@ pub trait Operation: Options + Sync {
         Ok(())
     }
 
-    /// Refuses, or warns of, what shows in a `survey` before its points are triangulated.
+    /// Checks the survey before its points are triangulated, and refuses it or warns if it does not
+    /// suit the operation.
     fn check_survey(&self, _survey: &SurveyAccount, _observer: &dyn Observer) -> Result<()> {
         Ok(())
     }
 
-    /// Writes the result to `staged`, which stands in for the destination until all is done.
+    /// Makes the result from the `parts` of the mesh, and has `write` put it at `staged`, which
+    /// stands in for the destination `to` until the run is done.
     fn apply(
         &self,
         parts: Parts,
@@ -77,6 +85,7 @@ pub trait Operation: Options + Sync {
         staged: &Path,
     ) -> io::Result<Self::Summary>;
 
+    /// Puts the `summary` that [`Self::apply`] returned into `report`.
     fn add_to_report(summary: Self::Summary, report: &mut Report);
 
     /// Reads and triangulates the surface in memory, and writes nothing.
@@ -94,12 +103,14 @@ pub trait Operation: Options + Sync {
         Ok(surface)
     }
 
-    /// Writes the result for a `mesh` in `crs`, in place of that of the inputs, and writes no report.
+    /// Writes the operation's result for `mesh`, which is in `crs`. The inputs are not read, and no
+    /// report is written.
     fn write_mesh(&self, mesh: &Mesh, crs: Option<&Crs>, observer: &dyn Observer) -> Result<()> {
         if self.output().is_none() {
             return self.check();
         }
-        // The inputs are listed only so that none is replaced, and their warnings are no news.
+        // The inputs are listed only so that none is replaced. Their warnings were given when the
+        // mesh was made.
         let (run, plan) = Run::begin(self, observer, |_| self.plan(&()))?;
         let product = ClaimedProduct::of(self, plan.writer, &run)?.expect("there is an output");
         self.check_crs(crs)?;
@@ -111,12 +122,13 @@ pub trait Operation: Options + Sync {
 /// Where the points of an operation's surface come from.
 pub struct SourcePlan {
     pub surface: SurfacePlan,
-    /// How the top of those points is taken, if the surface is not made of them all as they are.
+    /// How a canopy model is taken from the points, or `None` if the surface is made of all of them
+    /// as they are.
     pub canopy: Option<CanopyPlan>,
 }
 
 impl SourcePlan {
-    /// Lists the files of the surface, and of any ground under its top.
+    /// Lists the files of the surface, and those of the ground under a canopy model.
     pub fn files_read(&self) -> FilesRead {
         let ground = self.canopy.iter().flat_map(|canopy| &canopy.ground);
         ground.map(SurfacePlan::files_read).fold(self.surface.files_read(), FilesRead::and)

@@ -28,6 +28,7 @@ use crate::surface::boundary::in_plan;
 use crate::system::files::extension;
 use crate::system::observer::Observer;
 
+/// A job that would make more cross-sections than this is refused as a mistake.
 const MOST_SECTIONS: f64 = 100_000.0;
 
 options! {
@@ -51,7 +52,8 @@ options! {
         along: PathBuf = ALONG("LINES").required();
         /// Write a table (.csv), plots (.html), or 3D lines (.gpkg, .shp, .fgb, .geojson, .dxf).
         output: Option<PathBuf> = OUTPUT("OUT").short('o').required();
-        /// Add cross-sections at this interval and of this whole width, in the unit of x and y.
+        /// Add a cross-section at every interval along each line. Give the interval and the full
+        /// width from left to right, in the unit of x and y.
         sections: Option<[f64; 2]> = SECTIONS("EVERY,WIDTH") where are_lengths;
     }
     groups {
@@ -66,7 +68,7 @@ options! {
 
 fn are_lengths(sections: &Option<[f64; 2]>) -> Result<(), &'static str> {
     let is_right = sections.iter().flatten().all(|&length| length > 0.0 && length.is_finite());
-    if is_right { Ok(()) } else { Err("is two numbers above 0, as in 20,30") }
+    if is_right { Ok(()) } else { Err("must be an interval and a width above 0, as in 20,30") }
 }
 
 /// The surfaces of `tin profile`, and the format of its output if that is a layer of lines.
@@ -106,7 +108,7 @@ impl Command for ProfileJob {
             surface: surfaces.surface.report.clone(),
             reference: surfaces.reference.as_ref().map(|reference| reference.report.clone()),
             seconds: ProfileSeconds { total: 0.0 },
-            // An output that is a page shows them too.
+            // The warnings are needed already, because an output that is a web page shows them.
             warnings: run.warnings(),
             lines: profiles,
         };
@@ -206,9 +208,11 @@ impl ProfileJob {
         Ok(profiles)
     }
 
-    /// Each line, and after it its sections. One without a name of its own goes by its number.
+    /// Returns a route for each line of `file`, followed by the routes of its cross-sections. A
+    /// line without a name is called by its number, and a repeated name gets the number added.
     fn routes(&self, file: &LineFile) -> Result<Vec<Route>> {
-        let (mut taken, joined) = (HashSet::new(), joined(&file.lines));
+        let mut taken = HashSet::new();
+        let joined = joined(&file.lines);
         let route = |(number, line): (usize, &Line)| {
             let name = match line.name.clone() {
                 Some(name) if !taken.insert(name.clone()) => format!("{name} ({number})"),
@@ -239,7 +243,8 @@ impl ProfileJob {
     }
 }
 
-/// A centre line in a drawing is often a run of entities, each starting where the last one ends.
+/// Joins consecutive `lines` that are entities on one layer of a drawing, where each starts at the
+/// end of the last. A centre line is often drawn that way.
 fn joined(lines: &[Line]) -> Vec<Line> {
     let mut all: Vec<Line> = Vec::new();
     for line in lines {
@@ -257,6 +262,8 @@ fn joined(lines: &[Line]) -> Vec<Line> {
     all
 }
 
+/// Chooses the format for a layer of lines at `path`. The error for an unknown extension also lists
+/// those of the table and the plots.
 fn lines_writer(path: &Path) -> Result<Writer<WriteFeatures>> {
     Format::feature_writer(path).map_err(|error| match error.kind() {
         ErrorKind::Usage => Error::usage(message![error, ", .csv or .html"]),
@@ -264,7 +271,7 @@ fn lines_writer(path: &Path) -> Result<Writer<WriteFeatures>> {
     })
 }
 
-/// A feature for each unbroken stretch of each surface.
+/// Writes `profiles` as 3D lines, with a feature for each unbroken stretch on each surface.
 fn write_lines(
     profiles: &[Profile],
     lines: &LineFile,

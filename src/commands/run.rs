@@ -32,12 +32,12 @@ pub trait Command: Options + Sync {
     /// A command line that shows its main use.
     const EXAMPLE: &str;
 
-    /// What it settles before any file is opened.
+    /// What the command settles before any file is opened.
     type Plan: Send;
-    /// What it found.
+    /// The report of what the command found.
     type Report: Outcome + Send;
 
-    /// Returns those of its options that concern the run itself.
+    /// Returns the options that concern the run itself: the output, the report and the resources.
     fn settings(&self) -> RunSettings;
 
     /// Resolves the options into a plan, and lists the files that will be read.
@@ -86,12 +86,13 @@ pub struct Finished<R> {
 }
 
 impl<R> Finished<R> {
-    /// Takes a `report` and, if the run wants a page, the function that renders that.
+    /// Wraps a `report` with `page`, the function that renders it as a web page if the run wants
+    /// one.
     pub(crate) fn new(report: R, page: Option<impl FnOnce(&R) -> String + Send + 'static>) -> Self {
         Self { report, page: page.map(|render| Box::new(render) as _) }
     }
 
-    /// Takes the `report` of a command that has no page.
+    /// Wraps the `report` of a command that has no web page.
     pub(crate) fn without_page(report: R) -> Self {
         Self { report, page: None }
     }

@@ -1,4 +1,4 @@
-//! What is said when a surface is done: the terrain first, and then how it was made.
+//! The summary that is printed when a surface is done: the terrain first, and then how it was made.
 
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use crate::report::Report;
 use crate::report::words::{counted, grouped};
 use crate::system::resources::MEMORY;
 
-/// Lines of a label and its text, aligned.
+/// Lays out `lines`, each a label and its text, in two aligned columns.
 pub fn labelled(lines: impl IntoIterator<Item = (&'static str, Message)>) -> Message {
     let line = |(index, (label, text))| {
         message![if index == 0 { "" } else { "\n" }, format!("{label:11}"), text]
@@ -16,7 +16,7 @@ pub fn labelled(lines: impl IntoIterator<Item = (&'static str, Message)>) -> Mes
     lines.into_iter().enumerate().map(line).fold(Message::default(), Message::then)
 }
 
-/// The last line.
+/// Returns the last line of a summary, which names any `output` and gives the time taken.
 pub fn written(output: Option<&Path>, seconds: f64) -> (&'static str, Message) {
     match output {
         Some(path) => ("written", format!("{}, in {seconds:.2} s", path.display()).into()),
@@ -24,6 +24,7 @@ pub fn written(output: Option<&Path>, seconds: f64) -> (&'static str, Message) {
     }
 }
 
+/// Returns the summary of the `report` of a surface that was made with `options`.
 pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report) -> Message {
     let mut lines = Vec::new();
     let mut add = |label, text: String| lines.push((label, text.into()));
@@ -37,7 +38,9 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
     add("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned()));
     report.reprojections.iter().for_each(|it| add("moved", it.in_words()));
     add(if report.heights.is_some() { "made of" } else { "points" }, points(report));
-    report.skipped_in_words().into_iter().for_each(|text| add("skipped", text));
+    if let Some(text) = report.skipped_in_words() {
+        add("skipped", text);
+    }
 
     let effects = report.constraints.unwrap_or_default();
     if effects.crossings + effects.conflicts > 0 {
@@ -45,7 +48,9 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         let crossings = counted(effects.crossings as u64, "crossing");
         add("lines", format!("{crossings}, {conflicts} where their heights disagree"));
     }
-    report.drape_in_words().into_iter().for_each(|text| add("draped", text));
+    if let Some(text) = report.drape_in_words() {
+        add("draped", text);
+    }
     if options.boundary.is_some() || effects.outside_boundary > 0 {
         let limit = match report.existing_triangles {
             _ if options.boundary.is_some() => "boundary",
@@ -59,17 +64,27 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         let too_long = counted(effects.too_long as u64, "triangle");
         add("dropped", format!("{too_long} with an edge longer than {limit}"));
     }
-    report.simplification_in_words().into_iter().for_each(|text| add("simplified", text));
+    if let Some(text) = report.simplification_in_words() {
+        add("simplified", text);
+    }
     let kept = match report.existing_triangles {
         Some(count) if count == report.mesh.triangles => ", as they were given".to_owned(),
         Some(count) => format!(", from {} that were given", grouped(count)),
         None => String::new(),
     };
     add("mesh", counted(report.mesh.triangles, "triangle") + &kept);
-    report.canopy_in_words().into_iter().for_each(|text| add("canopy", text));
-    report.heights_in_words().into_iter().for_each(|text| add("above it", text));
-    report.raster.into_iter().for_each(|raster| add("raster", raster.in_words()));
-    report.contours.into_iter().for_each(|contours| add("contours", contours.in_words()));
+    if let Some(text) = report.canopy_in_words() {
+        add("canopy", text);
+    }
+    if let Some(text) = report.heights_in_words() {
+        add("above it", text);
+    }
+    if let Some(raster) = report.raster {
+        add("raster", raster.in_words());
+    }
+    if let Some(contours) = report.contours {
+        add("contours", contours.in_words());
+    }
     if let Some(disk) = report.on_disk {
         let why = match options.resources.memory {
             Some(_) => message![MEMORY],
@@ -82,9 +97,10 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
     labelled(lines)
 }
 
-/// The sum that accounts for every point, with only the terms that are not zero.
+/// Returns the sum that accounts for every point in `report`, without the terms that are zero.
 fn points(report: &Report) -> String {
-    let (points, effects) = (report.points, report.constraints.unwrap_or_default());
+    let points = report.points;
+    let effects = report.constraints.unwrap_or_default();
     let simplified = report.simplification.as_ref().map_or(0, |done| done.removed_vertices);
     let term = |(count, what): (u64, &str)| match count {
         0 => String::new(),
@@ -97,7 +113,8 @@ fn points(report: &Report) -> String {
         (simplified as u64, "simplified away"),
     ];
     let others = others.into_iter().chain(points.filtered_in_words().map(|it| (it.0, it.1)));
-    let (read, added) = (grouped(points.read), term((effects.added_vertices as u64, "from lines")));
+    let read = grouped(points.read);
+    let added = term((effects.added_vertices as u64, "from lines"));
     format!(
         "{read} read{added} = {} vertices{}",
         grouped(report.mesh.vertices),

@@ -35,7 +35,7 @@ impl<'a> CloudOutput<'a> {
         Ok(Self { output, path, names })
     }
 
-    /// Has `write` make all the files.
+    /// Has `write` make the cloud's files, after creating their folder if the output is one.
     pub fn write<T>(self, write: impl FnOnce(CloudPaths) -> io::Result<T>) -> Result<T> {
         let Self { output, path, names } = self;
         output.write_at(|staged| {

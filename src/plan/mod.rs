@@ -49,7 +49,8 @@ pub struct SurfacePlan {
     pub uses_lattices: bool,
     /// Whether the points are a cloud whose top is wanted, and so not meant to be the ground.
     pub is_for_the_top: bool,
-    /// If every file must have classes, the last remedy in the error for one that has none.
+    /// `Some` means that every file must have classes. It holds the last remedy in the error for a
+    /// file that has none.
     pub needs_classes: Option<Message>,
 }
 
@@ -108,7 +109,7 @@ impl SurfacePlan {
     }
 }
 
-/// What the points are that a command writes back, each input to a file of its own. Every point is
+/// The plan of a cloud that a command writes back, each input to a file of its own. Every point is
 /// kept, and none is moved.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct CloudPlan {
@@ -116,7 +117,7 @@ pub struct CloudPlan {
     #[serde(with = "paths")]
     pub files: Arc<[PathBuf]>,
     pub reading: ReadPlan,
-    /// What the user says of the files' CRS. It has no CRS to reproject to.
+    /// The CRS or the unit that the user gave for the files. Its `to_crs` is always `None`.
     pub coordinates: CrsOptions,
     /// Whether the whole cloud has more than one file, so that an empty one is no error.
     pub has_several_files: bool,

@@ -19,20 +19,20 @@ options! {
         inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required().unless("breaklines");
         /// Lines or polygons that triangles must follow, as FILE or FILE:LAYER; may be repeated.
         breaklines: Vec<PathBuf> = BREAKLINES("FILE");
-        /// Take the breaklines' heights from the surface, even if they have their own.
+        /// Drape the breaklines on the surface, ignoring any heights of their own.
         drape: bool = DRAPE().requires("breaklines");
         /// Keep only the surface inside these polygons or closed lines, as FILE or FILE:LAYER, or inside
         /// a box, as MINX,MINY,MAXX,MAXY. Tiles that cannot affect it are not read.
         boundary: Option<PathBuf> = BOUNDARY("FILE|BOX").if_unset("the convex hull").or_numbers()
             where is_no_wrong_box;
-        /// Drop triangles with a longer edge, in the unit of x and y.
+        /// Drop triangles that have an edge longer than this, in the unit of x and y.
         max_edge: Option<f64> = MAX_EDGE("LENGTH") where positive;
-        /// Simplify the mesh to this vertical tolerance.
+        /// Simplify the mesh, keeping it within this vertical distance of every point.
         max_error: Option<f64> = MAX_ERROR("HEIGHT").not_on_cluster() where positive;
-        /// Height to use where points share x and y.
+        /// Which height to keep where several points have the same x and y.
         duplicates: Duplicates = DUPLICATES("RULE").default("lowest");
-        /// Triangulate gridded points as if they were scattered: slower, with the same mesh, for the
-        /// statistics of the predicates.
+        /// Triangulate gridded points as if they were scattered. This gives the same mesh more
+        /// slowly, and is only of use for measuring the predicates.
         no_lattice: bool = NO_LATTICE().heading("Engine");
     }
     groups {
@@ -54,12 +54,12 @@ options! {
     pub struct ReferenceOptions as "Reference" {
         /// Compare with this surface, such as a design or an earlier survey; may be repeated.
         against: Vec<PathBuf> = AGAINST("SURFACE");
-        /// Lines that the reference's triangles must follow; may be repeated.
+        /// Breaklines of the reference surface, as FILE or FILE:LAYER; may be repeated.
         against_breaklines: Vec<PathBuf> = AGAINST_BREAKLINES("FILE").requires("against");
-        /// Order of the columns in the reference, if that is a table.
+        /// Order of the columns in the reference surface, if it is a table.
         against_columns: Option<Columns> = AGAINST_COLUMNS("LETTERS").requires("against")
             .if_unset("the same as for the inputs");
-        /// LiDAR classes to keep in the reference.
+        /// LiDAR classes to keep in the reference surface.
         against_classes: Option<Classes> = AGAINST_CLASS("LIST").flag("against_class")
             .requires("against").if_unset("the same as for the inputs");
     }
@@ -85,5 +85,9 @@ fn is_no_wrong_box(boundary: &Option<PathBuf>) -> Result<(), &'static str> {
     let is_right = boundary.as_deref().and_then(as_a_box).is_none_or(|Bounds { min, max }| {
         (0..2).all(|axis| min[axis] < max[axis] && (max[axis] - min[axis]).is_finite())
     });
-    if is_right { Ok(()) } else { Err("as a box is the south-west corner and then the north-east") }
+    if is_right {
+        Ok(())
+    } else {
+        Err("as a box must give the south-west corner and then the north-east")
+    }
 }

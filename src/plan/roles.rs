@@ -114,8 +114,8 @@ impl SurfacePlan {
         Role::of_files(&options.inputs, Arc::default()).plan(options)
     }
 
-    /// Plans a surface, and the surface that it is compared with if `reference` names one. That has
-    /// only its lines, columns and classes for itself.
+    /// Plans a surface, and a second one to compare it with if `reference` names one. The second
+    /// has its own breaklines, columns and classes, and takes all else from `options`.
     pub fn with_reference(
         options: &SurfaceOptions,
         reference: &ReferenceOptions,
@@ -185,9 +185,10 @@ impl CloudPlan {
         Ok(Self::new(files, read, coordinates, false))
     }
 
-    /// Plans a cloud and the ground that it is measured from. The surface options shape the ground,
-    /// which is made of `ground_inputs`, with `ground_columns` if they are tables. If there are none
-    /// it is the cloud's own, and `last_remedy` ends the error for a file that has no classes.
+    /// Plans a cloud and the ground that it is measured from. `options` shape the ground, which is
+    /// made of `ground_inputs`, with `ground_columns` if they are tables. If `ground_inputs` is
+    /// empty, the ground is the cloud's own, and `last_remedy` ends the error for a file that has
+    /// no classes.
     pub fn with_ground(
         options: &SurfaceOptions,
         ground_inputs: &[PathBuf],
@@ -215,7 +216,7 @@ impl CloudPlan {
 
     fn new(files: Arc<[PathBuf]>, read: &ReadOptions, given: &CrsOptions, is_shared: bool) -> Self {
         let options = ReadOptions { filter: Filter::default(), ..read.clone() };
-        // With a CRS to move the ground to, one that is assigned is the ground's.
+        // If the ground is reprojected, an assigned CRS is the ground's and not the cloud's.
         let coordinates =
             CrsOptions { crs: given.of_the_result().cloned(), to_crs: None, ..*given };
         let reading = ReadPlan { options, is_shared, ..ReadPlan::default() };

@@ -14,11 +14,13 @@ use crate::report::words::{exact, short};
 
 type Ring = Vec<[f64; 2]>;
 
+/// Returns the x and y of each vertex of `line`.
 pub fn in_plan(line: &Line) -> Ring {
     line.vertices.iter().map(|&[x, y, _]| [x, y]).collect()
 }
 
-/// Each a shell and then its holes.
+/// Returns the polygons that the lines of `file` make, each as its shell followed by its holes. It
+/// fails if open lines do not join into rings.
 pub fn polygons(file: &LineFile) -> Result<Vec<Vec<Ring>>> {
     let (mut polygons, mut outlines, mut open) = (Vec::<Vec<Ring>>::new(), Vec::new(), Vec::new());
     for line in &file.lines {
@@ -37,9 +39,11 @@ pub fn polygons(file: &LineFile) -> Result<Vec<Vec<Ring>>> {
     Ok(polygons)
 }
 
-/// Open lines as rings that pass no joint twice.
+/// Joins the open `lines` end to end into rings that pass no joint twice. Ends within about
+/// `tolerance` of each other make one joint. The error describes a gap.
 fn joined(lines: &[&Line], tolerance: f64) -> Result<Vec<Ring>, String> {
-    let (mut squares, mut joints) = (HashMap::new(), Vec::<([f64; 2], Vec<usize>)>::new());
+    let mut squares = HashMap::new();
+    let mut joints = Vec::<([f64; 2], Vec<usize>)>::new();
     let mut joint = |at: [f64; 2], line: usize| {
         let [x, y] = at.map(|x| (x / tolerance).floor() as i64);
         let near = (-1..=1)
@@ -63,7 +67,8 @@ fn joined(lines: &[&Line], tolerance: f64) -> Result<Vec<Ring>, String> {
         let gap = loose
             .map(|(other, _)| (other[0] - at[0]).hypot(other[1] - at[1]))
             .fold(f64::INFINITY, f64::min);
-        let (place, [x, y]) = (&lines[meeting[0]].place, at.map(exact));
+        let place = &lines[meeting[0]].place;
+        let [x, y] = at.map(exact);
         return Err(format!(
             "{place} is an open line, with a gap of {} at {x}, {y}; close it, since a boundary is made of polygons or closed lines",
             short(gap).trim_end_matches('0').trim_end_matches('.')
@@ -73,8 +78,9 @@ fn joined(lines: &[&Line], tolerance: f64) -> Result<Vec<Ring>, String> {
     let mut rings = Vec::new();
     for start in 0..joints.len() {
         // The way so far, and where on it each joint is.
-        let (mut way, mut places, mut at) =
-            (vec![joints[start].0], HashMap::from([(start, 0)]), start);
+        let mut way = vec![joints[start].0];
+        let mut places = HashMap::from([(start, 0)]);
+        let mut at = start;
         let mut passed = vec![start];
         while let Some(line) = joints[at].1.pop() {
             let Some(mut path) = paths[line].take() else { continue };
@@ -98,14 +104,16 @@ fn joined(lines: &[&Line], tolerance: f64) -> Result<Vec<Ring>, String> {
     Ok(rings)
 }
 
-/// In plan, roughly.
+/// Returns the area in plan of the closed `ring`. It is subject to rounding, and never negative.
 pub fn ring_area(ring: &[[f64; 2]]) -> f64 {
     let fan = ring.windows(2).map(|ends| twice_area(ring[0], ends[0], ends[1]));
     fan.sum::<f64>().abs() / 2.0
 }
 
+/// Groups `rings` into polygons. A ring inside a shell is a hole in it, a ring inside a hole is a
+/// new shell, and a copy of a ring is dropped.
 fn nested(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
-    // From west to east, and each before those that it may hold.
+    // Sort the rings from west to east, each before the rings that it may hold.
     let mut rings: Vec<(Bounds, f64, Ring)> = rings
         .into_iter()
         .map(|ring| (Bounds::around(ring.iter().copied()), ring_area(&ring), ring))
@@ -115,9 +123,10 @@ fn nested(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
     });
     let crossing = crossing_pairs(rings.iter().map(|ring| &ring.2));
 
-    // For each ring that the sweep is within, the polygon that it is the shell of, if it is no hole.
-    let (mut polygons, mut active) =
-        (Vec::<Vec<Ring>>::new(), Vec::<(usize, Option<usize>)>::new());
+    // `active` lists the rings that the sweep is within, each with the number of the polygon whose
+    // shell it is, or `None` for a hole.
+    let mut active = Vec::<(usize, Option<usize>)>::new();
+    let mut polygons = Vec::<Vec<Ring>>::new();
     for (number, (bounds, _, ring)) in rings.iter().enumerate() {
         active.retain(|&(other, _)| rings[other].0.max[0] >= bounds.min[0]);
         let holder = active.iter().rev().find_map(|&(other, polygon)| {
@@ -151,7 +160,7 @@ fn nested(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
     polygons
 }
 
-/// The numbers of the rings that cross each other, in both orders.
+/// Returns the indices of each pair of `rings` that cross, in both orders.
 fn crossing_pairs<'a>(rings: impl ExactSizeIterator<Item = &'a Ring>) -> HashSet<[usize; 2]> {
     let several = rings.len() > 1;
     let sides = rings
@@ -164,7 +173,7 @@ fn crossing_pairs<'a>(rings: impl ExactSizeIterator<Item = &'a Ring>) -> HashSet
     crossing.map(|pair| [pair.red, pair.blue].map(|segment| owners[segment as usize])).collect()
 }
 
-/// `None` on the ring itself.
+/// Tells whether `p` is inside `ring`, or returns `None` if it is on the ring itself.
 fn is_inside(ring: &Ring, p: [f64; 2]) -> Option<bool> {
     let mut is_inside = false;
     for [a, b] in ring.windows(2).map(|ends| [ends[0], ends[1]]) {

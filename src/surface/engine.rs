@@ -21,7 +21,7 @@ use crate::system::budget::Budget;
 use crate::system::observer::Observer;
 use crate::system::resources::MEMORY;
 
-/// What a builder is set up from.
+/// The plan and the observers from which a mesh [`Builder`] is set up and its errors are explained.
 pub struct Engine<'a> {
     pub plan: &'a SurfacePlan,
     /// How the mesh is searched for odd heights, if it is.

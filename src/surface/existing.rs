@@ -1,7 +1,8 @@
 //! Inputs that have triangles keep them, with their holes and their outline.
 //!
-//! Alone, they are the mesh. With lines, trimming or other points, their vertices are triangulated like
-//! any, and their outline and those of their edges that are not Delaunay are constraints.
+//! If nothing else shapes the surface, those triangles are the mesh. With lines, trimming or other
+//! points, their vertices are triangulated like any others, and their outline and their edges that
+//! are not Delaunay become constraints.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -17,22 +18,25 @@ use crate::system::files::names;
 use crate::system::observer::Observer;
 use crate::system::resources::MEMORY;
 
+/// The triangles that a surface's inputs have already, gathered as the files are read.
 #[derive(Default)]
-pub struct Existing {
+pub struct ExistingTriangles {
     /// The number of faces that there is room for.
     most_faces: usize,
     faces: Vec<[Point; 3]>,
-    /// Segments of the breaklines that they were made with.
+    /// The segments of the breaklines that the faces were made with.
     edges: Vec<[Point; 2]>,
+    /// The inputs that gave triangles.
     files: Vec<PathBuf>,
     /// The inputs that gave points, and no triangles.
     others: Vec<PathBuf>,
-    /// Whether some faces were left out, so that their corners may have none.
+    /// Whether some faces were left out, so that some vertices may belong to no face.
     has_lost_faces: bool,
 }
 
-/// How the triangles were kept.
+/// The inputs' own triangles that a surface keeps.
 pub struct KeptTriangles {
+    /// The number of triangles that were kept.
     pub triangles: u64,
     /// The whole surface, if nothing else shapes it.
     pub mesh: Option<Mesh>,
@@ -46,7 +50,7 @@ fn turn([a, b, c]: [Point; 3]) -> Sign {
     orient2d([a[0], a[1]], [b[0], b[1]], [c[0], c[1]])
 }
 
-impl Existing {
+impl ExistingTriangles {
     /// Makes room for `most_faces` faces. A cluster's task has room for none.
     pub fn new(most_faces: usize) -> Self {
         Self { most_faces, ..Self::default() }
@@ -56,7 +60,8 @@ impl Existing {
         !self.faces.is_empty()
     }
 
-    /// Takes some `faces` of the file at `path`, and the `edges` that are breaklines among them.
+    /// Adds some `faces` of the file at `path`, and the `edges` among them that are breaklines. It
+    /// fails if there is no room for the faces.
     pub fn add(
         &mut self,
         path: &Path,
@@ -84,21 +89,24 @@ impl Existing {
         Ok(())
     }
 
-    /// After all of a file that gave points.
+    /// Notes that the file at `path` has been read to its end, and gave points. A file that gave no
+    /// triangles is remembered, since its points will change those of the others.
     pub fn end_file(&mut self, path: &Path) {
         if self.files.last().is_none_or(|last| last != path) {
             self.others.push(path.to_owned());
         }
     }
 
-    /// Leaves out the faces that have a corner that is not used.
+    /// Leaves out each face that has a corner which `is_used` rejects.
     pub fn retain(&mut self, is_used: impl Fn(Point) -> bool) {
         let before = self.faces.len();
         self.faces.retain(|face| face.iter().all(|&corner| is_used(corner)));
         self.has_lost_faces |= self.faces.len() < before;
     }
 
-    /// `None` if no input had triangles. Unless they are the whole surface, they join the constraints.
+    /// Keeps the gathered triangles: as the whole mesh if nothing else shapes the surface, and
+    /// otherwise by adding their outline and their constrained edges to `constraints`. Returns
+    /// `None` if no input had triangles.
     pub fn keep(
         mut self,
         constraints: &mut Option<Constraints>,
@@ -122,8 +130,8 @@ impl Existing {
                 only_vertices()
             ])));
         }
-        let (triangles, is_changed) =
-            (self.faces.len() as u64, self.has_lost_faces || !flat.is_empty());
+        let triangles = self.faces.len() as u64;
+        let is_changed = self.has_lost_faces || !flat.is_empty();
         let [inner, outline] = match Mesh::from_triangles(&self.faces) {
             Ok(mut mesh) => {
                 mesh.constrain(&self.edges.iter().copied().map(plan).collect::<Vec<_>>());
@@ -171,7 +179,8 @@ fn only_vertices() -> Message {
     message!["take only the vertices with ", RETRIANGULATE]
 }
 
-/// Those that two faces share, and those that have a face on their left alone.
+/// Returns two lists of the edges of `faces`: those that two faces share, and those of the outline,
+/// which have a face only on their left.
 fn all_edges(faces: &[[Point; 3]]) -> [Vec<[Point; 2]>; 2] {
     let sides = |&face: &[Point; 3]| {
         let [a, b, c] = face.map(|corner| corner.map(|x| (x + 0.0).to_bits()));
@@ -191,7 +200,8 @@ fn all_edges(faces: &[[Point; 3]]) -> [Vec<[Point; 2]>; 2] {
     ]
 }
 
-/// An old edge gives way to a new breakline that crosses it.
+/// Returns the `edges` that none of the `breaklines` crosses, since an old edge gives way to a new
+/// breakline.
 fn uncrossed(edges: Vec<[Point; 2]>, breaklines: &[Vec<Point>]) -> Vec<[Point; 2]> {
     let new =
         breaklines.iter().flat_map(|line| line.windows(2).map(|ends| plan([ends[0], ends[1]])));

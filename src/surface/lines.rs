@@ -28,6 +28,7 @@ pub struct SurfaceLines {
 }
 
 impl SurfaceLines {
+    /// Reads the breaklines and the boundary that `plan` names.
     pub fn read(plan: &SurfacePlan, observer: &dyn Observer) -> Result<Self> {
         let read = |name: &PathBuf| match plan.drape {
             true => read_lines(name, LineUse::Plan, &[], observer),
@@ -47,14 +48,15 @@ impl SurfaceLines {
         Ok(Self { breaklines, boundary })
     }
 
-    /// Returns the boundary's polygons in `crs`. It is `None` if there is no boundary, or if that is
-    /// faulty, which is told when the constraints are made.
+    /// Returns the boundary's polygons in `crs`, or `None` if there is no boundary or it is faulty.
+    /// A fault is reported later, by [`Self::constrain`].
     pub fn polygons_in(&self, crs: Option<&Crs>) -> Option<Vec<Vec<Vec<[f64; 2]>>>> {
         let mut file = self.boundary.clone()?;
         let all = reproject(&mut file, crs, &()).and_then(|()| polygons(&file));
         all.ok().filter(|all| !all.is_empty())
     }
 
+    /// Counts the vertices of the breaklines and of the boundary.
     pub fn vertex_count(&self) -> usize {
         let lines = self.breaklines.iter().chain(&self.boundary).flat_map(|file| &file.lines);
         lines.map(|line| line.vertices.len()).sum()
@@ -174,7 +176,7 @@ impl SurfaceLines {
                     "has no polygons; check the file and its layer",
                 ));
             }
-            // It is judged against all the points, whatever the filters kept.
+            // The boundary is checked against all the points, whatever the filters kept.
             let everything = extent.union(survey.facts.counts.bounds);
             if !file.bounds().meets(&everything) {
                 return Err(Error::data(misses(file, everything, crs)));
@@ -185,9 +187,9 @@ impl SurfaceLines {
         Ok(self.boundary.filter(|file| as_a_box(&file.name).is_none()))
     }
 
-    /// Moves the lines to the CRS that the user asked for, if there is one. A drawing without a CRS is
-    /// taken to be in the one that all the points had before they were moved, unless it lies on them
-    /// only as it is.
+    /// Moves the lines to the CRS that the user asked for, if there is one. A drawing without a CRS
+    /// is taken to be in the CRS that all the points had before they were moved. It is left where
+    /// it is if it overlaps the moved points already, and would not after being moved itself.
     fn reproject_as_asked(
         &mut self,
         survey: &mut SurveyAccount,

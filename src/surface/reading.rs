@@ -12,7 +12,7 @@ use tin_mesh::stream::Unread;
 use tin_mesh::{Constraints, Point};
 
 use super::engine::{Engine, stream};
-use super::existing::Existing;
+use super::existing::ExistingTriangles;
 use super::lines::SurfaceLines;
 use super::scan::{Scan, ScannedFile};
 use super::survey::{SurfaceUse, Survey};
@@ -41,7 +41,7 @@ struct SurveyReader<'a> {
 struct Attempt {
     account: SurveyAccount,
     points: Points,
-    existing: Existing,
+    existing: ExistingTriangles,
     /// The first file that has points outside the extent in its header, if that was relied on.
     false_header: Option<PathBuf>,
 }
@@ -58,7 +58,7 @@ impl<'a> Survey<'a> {
             let account = SurveyAccount::new(plan.clone(), SurveyFacts::default(), crs);
             usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
             Survey::new(account, Points::default(), observer)
-                .with_lines(lines, Existing::default())?
+                .with_lines(lines, ExistingTriangles::default())?
         } else {
             let budget = usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
             let headers = Headers::read(&plan.files, &plan.reading, observer)?;
@@ -71,8 +71,9 @@ impl<'a> Survey<'a> {
         Ok(survey)
     }
 
-    /// Adds the breaklines, the boundary and the inputs' own triangles.
-    fn with_lines(mut self, lines: SurfaceLines, existing: Existing) -> Result<Self> {
+    /// Adds the breaklines and the boundary in `lines`, and the inputs' own triangles in
+    /// `existing`.
+    fn with_lines(mut self, lines: SurfaceLines, existing: ExistingTriangles) -> Result<Self> {
         self.boundary = lines.constrain(&mut self.account, self.observer)?;
         if let Some(kept) = existing.keep(&mut self.account.constraints, self.observer)? {
             self.account.existing_triangles = Some(kept.triangles);
@@ -82,7 +83,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Returns the numbers of some `unread` boxes whose points may change the surface where it is
-    /// wanted. If there are none, it is final there.
+    /// wanted. An empty list means that the surface is final there.
     fn needs(&mut self, unread: &Unread) -> Result<Vec<usize>> {
         let none = Constraints::default();
         let constraints = self.account.constraints.as_ref().unwrap_or(&none);
@@ -142,7 +143,8 @@ impl<'a> SurveyReader<'a> {
         Survey::new(account, points, observer).with_lines(lines, existing)
     }
 
-    /// Reads what `window` lets through. There is at least one point, unless it leaves some out.
+    /// Reads the files, and the parts of files, that `window` selects. The attempt has at least one
+    /// point, unless `window` skips some.
     fn attempt(&self, window: &Window, observer: &dyn Observer) -> Result<Attempt> {
         let SurfacePlan { files, reading, .. } = self.plan;
         let space = Workspace { observer, ..self.space };

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tin_mesh::Point;
 
-use super::existing::Existing;
+use super::existing::ExistingTriangles;
 use crate::checks::facts::SurveyFacts;
 use crate::checks::filters::warn_of_idle_codes;
 use crate::checks::no_data::NoDataScreen;
@@ -13,7 +13,8 @@ use crate::formats::{Batch, Claim, ReadCounts, ReadPlan, Selection, open};
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::workspace::Workspace;
 
-/// What has been found in the files so far, but for the points that were handed on.
+/// A pass through files of points, with what it has found so far. The points that it keeps are
+/// handed on, and not stored here.
 pub struct Scan<'a> {
     reading: &'a ReadPlan,
     observer: &'a dyn Observer,
@@ -22,16 +23,17 @@ pub struct Scan<'a> {
     /// of heights, which is taken at its word.
     pub screen: Option<NoDataScreen<'a>>,
     /// The files' own triangles.
-    pub existing: Existing,
+    pub existing: ExistingTriangles,
 }
 
 /// A file to scan, or a part of one.
 pub struct ScannedFile<'a> {
-    /// Its place among the files of the plan.
+    /// The index of the file among those of the plan.
     pub number: usize,
     pub path: &'a Path,
     pub selection: Selection,
-    /// Where its header says that its points are, if that is relied on to skip some of the survey.
+    /// The boxes in which the file's header says that its points are. It is empty unless they are
+    /// relied on to skip some of the survey.
     pub claims: &'a [Claim],
 }
 
@@ -44,7 +46,7 @@ impl<'a> Scan<'a> {
             observer: space.observer,
             facts: SurveyFacts::default(),
             screen: (!is_chosen).then(|| NoDataScreen::new(space.scratch)),
-            existing: Existing::new(most_faces),
+            existing: ExistingTriangles::new(most_faces),
         }
     }
 

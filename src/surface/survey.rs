@@ -31,19 +31,19 @@ pub struct Surface {
     pub mesh: Mesh,
     /// The coordinate reference system, if one is known.
     pub crs: Option<Crs>,
-    /// The account of the job.
+    /// The report of the job that made the mesh.
     pub report: Report,
 }
 
-/// How a command will use a surface. It decides how the points are kept and which are read, and
-/// never changes the surface where that is wanted.
+/// How a command will use a surface. This decides which points are read and how they are kept, but
+/// never changes the surface at a place where the command needs it.
 #[derive(Default)]
 pub struct SurfaceUse<'a> {
     /// The memory that the command takes for each point, beside the mesh.
     pub bytes_per_point: u64,
     /// The option or purpose that cannot take the mesh in parts, if there is one.
     pub needs_whole_mesh: Option<Message>,
-    /// The only places where heights are wanted, if it is not everywhere.
+    /// The places at which heights are wanted, or `None` if the whole surface is.
     pub places: Option<&'a WantedPlaces>,
     /// The records of the LAZ files that the command has decoded already.
     pub decoded: HashMap<PathBuf, Decoded>,
@@ -103,7 +103,7 @@ impl<'a> Survey<'a> {
         Survey { account, points, boundary, read_seconds, given_mesh, observer }
     }
 
-    /// Tells whether its mesh will come in parts.
+    /// Tells whether the points are stored on disk, so that the mesh will come in parts.
     pub fn is_on_disk(&self) -> bool {
         matches!(self.points, Points::Stored(..)) && self.given_mesh.is_none()
     }

@@ -1,4 +1,4 @@
-//! A survey's way to a mesh: whole, or in blocks on disk.
+//! Triangulating a survey: whole in memory, or in blocks on disk.
 
 use std::time::Instant;
 
@@ -17,8 +17,9 @@ use crate::system::budget::Budget;
 use crate::system::observer::{Phase, check_cancelled};
 
 impl Survey<'_> {
-    /// Triangulates the survey, and has `consume` go through the mesh. The time that this takes is
-    /// the report's time to write. The mesh is also painted on the `pictures`, if there are any.
+    /// Triangulates the survey, and has `consume` go through the mesh. The time that `consume`
+    /// takes is reported as the time to write. The mesh is also painted on the `pictures`, if there
+    /// are any.
     pub fn triangulate<T>(
         mut self,
         pictures: Option<&Pictures>,
@@ -48,7 +49,8 @@ impl Survey<'_> {
         Ok((report, consumed))
     }
 
-    /// Returns the whole mesh. The survey must have been read for a use that needs that.
+    /// Triangulates the survey in memory, and returns the whole mesh. The survey must have been
+    /// read for a use that has `needs_whole_mesh` set.
     pub fn into_surface(mut self) -> Result<Surface> {
         let points = std::mem::take(&mut self.points).into_vec();
         self.in_memory(points, None)

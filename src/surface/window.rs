@@ -42,7 +42,8 @@ pub struct Focus {
 }
 
 impl Focus {
-    /// Takes the boundary among the `lines` of `plan`, or else the `places`, and moves it to `crs`.
+    /// Returns the focus, in `crs`, of the surface of `plan`: the boundary in `lines`, or else the
+    /// wanted `places`.
     pub fn of(
         plan: &SurfacePlan,
         lines: &SurfaceLines,
@@ -77,22 +78,24 @@ impl Focus {
     }
 }
 
-/// A piece is read from the start if the boundary comes within this share of its size, which mostly
-/// saves reading everything again.
+/// A piece is read in the first attempt if the boundary comes within this share of its size. That
+/// usually saves a second attempt.
 const MARGIN: f64 = 0.01;
 
-/// By default, everything is read.
+/// Which pieces of a surface's files are to be read. A piece is a whole tile, or a node of a COPC
+/// file. The default window reads everything.
 #[derive(Default)]
 pub struct Window {
     /// The pieces of each file.
     files: Vec<Vec<ClaimedPiece>>,
-    /// How often it has grown.
+    /// The number of times that pieces have been added to the window.
     rounds: u32,
 }
 
+/// A tile or a COPC node, as its file's header describes it.
 struct ClaimedPiece {
     claim: Claim,
-    /// Its part within the box, if there is any.
+    /// The part of the piece's box that is within the filter's box, or `None` if they do not meet.
     relevant: Option<Bounds>,
     is_read: bool,
 }
@@ -136,18 +139,19 @@ impl Window {
         self.files.iter().flatten().filter(|piece| !piece.is_read)
     }
 
-    /// The boxes of the pieces that are not read, and may be needed.
+    /// Returns the boxes of the pieces that are skipped so far, but may be needed.
     fn doubtful(&self) -> impl Iterator<Item = Bounds> {
         self.skipped_pieces().filter_map(|piece| piece.relevant)
     }
 
-    /// Those, if there are any. Each round may ask for twice as many as the last.
+    /// Returns the boxes of the skipped pieces that may be needed, or `None` if there are none. In
+    /// each round, a triangle may ask for twice as many of them as in the last.
     pub fn unread(&self) -> Option<Unread> {
         let boxes: Vec<Bounds> = self.doubtful().collect();
         (!boxes.is_empty()).then(|| Unread::new(&boxes, 1 << self.rounds.min(30)))
     }
 
-    /// Has some of those read too, by their numbers.
+    /// Marks more pieces to be read. `numbers` are indices among the boxes of [`Self::unread`].
     pub fn add(&mut self, numbers: &[usize]) {
         let pieces = self.files.iter_mut().flatten();
         let mut doubtful: Vec<_> =
@@ -156,6 +160,7 @@ impl Window {
         self.rounds += 1;
     }
 
+    /// Tells whether any piece is skipped.
     pub fn is_partial(&self) -> bool {
         self.skipped_pieces().next().is_some()
     }
@@ -179,11 +184,12 @@ impl Window {
         self.pieces_of(file).iter().map(|piece| piece.is_read).collect()
     }
 
-    /// The box round all that is not read.
+    /// Returns the box round all the skipped pieces.
     pub fn skipped_bounds(&self) -> Bounds {
         self.skipped_pieces().map(|piece| piece.claim.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
+    /// Counts the skipped files and points, or returns `None` if everything is read.
     pub fn skipped(&self) -> Option<Skipped> {
         let files = (0..self.files.len()).filter(|&file| !self.reads_some_of(file)).count() as u64;
         let points =

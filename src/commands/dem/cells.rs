@@ -12,16 +12,21 @@ use crate::store::cells::Cells;
 use crate::store::paged::PagedSurface;
 use crate::system::observer::check_cancelled;
 
-/// Under a cap on memory, a window has no more cells than this.
+/// The number of cells that are drawn or written at a time when memory is limited.
 const WINDOW: usize = 1 << 19;
 
+/// Where the heights of a raster's cells come from.
 pub enum CellSource<'a> {
+    /// A whole mesh, which is rasterised in strips as the file is written.
     Mesh(&'a Mesh),
+    /// A scratch file, into which all the cells have been drawn.
     Stored(Cells),
 }
 
 impl<'a> CellSource<'a> {
-    /// Straight from a whole mesh if its strips fit and make one file.
+    /// Returns the raster that covers `parts`, and the source of its cells. A whole mesh is used
+    /// directly if the output is one file and its strips fit in memory. Otherwise the cells are
+    /// drawn into a scratch file.
     pub fn of(dem: &Dem, parts: Parts<'a>, to: &Destination) -> io::Result<(Raster, Self)> {
         let raster_over = |bounds| dem.raster(bounds, to.crs).map_err(refusal);
         let (extent, whole) = match parts {
@@ -44,16 +49,20 @@ impl<'a> CellSource<'a> {
         }
 
         let mut cells = Cells::new(to.scratch.file()?, outer, dem.resolution)?;
-        let (mut bounds, mut range) = (Bounds::EMPTY, height_range([]));
+        let mut bounds = Bounds::EMPTY;
+        let mut range = height_range([]);
         parts.each(&mut |part| {
-            let ([low, high], covered) = (part.heights(), part.bounds());
-            (bounds, range) = (bounds.union(covered), [range[0].min(low), range[1].max(high)]);
+            let [low, high] = part.heights();
+            let covered = part.bounds();
+            bounds = bounds.union(covered);
+            range = [range[0].min(low), range[1].max(high)];
             dem.check_heights(range)?;
             cells.draw(part.mesh(), dem.interpolation(), covered, WINDOW, to.observer)
         })?;
         Ok((raster_over(bounds)?, Self::Stored(cells)))
     }
 
+    /// Draws all the cells of `raster` from `surface` into a scratch file.
     pub fn of_pages(
         dem: &Dem,
         surface: &PagedSurface,
@@ -61,7 +70,8 @@ impl<'a> CellSource<'a> {
         to: &Destination,
     ) -> io::Result<Self> {
         let mut cells = Cells::new(to.scratch.file()?, raster, dem.resolution)?;
-        let ([columns, rows], side) = (raster.size(), WINDOW.isqrt());
+        let [columns, rows] = raster.size();
+        let side = WINDOW.isqrt();
         for (top, left) in (0..rows)
             .step_by(side)
             .flat_map(|top| (0..columns).step_by(side).map(move |left| (top, left)))
@@ -73,7 +83,8 @@ impl<'a> CellSource<'a> {
         Ok(Self::Stored(cells))
     }
 
-    /// Some or all of them, as a file. Returns the number of cells that have a height.
+    /// Writes the cells of `raster`, which is the whole raster or one tile, to the file at `path`.
+    /// Returns the number of cells that have a height.
     pub fn write(
         &mut self,
         dem: &Dem,
@@ -88,7 +99,8 @@ impl<'a> CellSource<'a> {
         write(to, RasterLayer { raster, style: dem.style(), windows }, path)
     }
 
-    /// Whole rows, unless the file is in tiles and that would take too much memory.
+    /// Returns the cells of `raster` in windows. A window spans whole rows, except that stored
+    /// cells come in windows of limited width if the file `is_tiled`.
     fn windows(
         &mut self,
         dem: &Dem,

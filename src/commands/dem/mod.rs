@@ -28,10 +28,10 @@ use crate::system::observer::{Observer, Phase};
 use crate::system::staged_file::IsOwn;
 
 options! {
-    /// `tin dem`.
+    /// The options of `tin dem`.
     pub struct DemCommand {
-        /// Write the raster to this file: .tif, .asc, .img, .bil, .gpkg or .nc; or its tiles to this
-        /// folder.
+        /// Write the raster to this file: .tif, .asc, .img, .bil, .gpkg or .nc. For a raster in
+        /// tiles, name a folder.
         output: Option<PathBuf> = OUTPUT("DEM").short('o').required();
     }
     groups {
@@ -55,9 +55,10 @@ options! {
     pub struct Dem {
         /// Cell size, in the unit of x and y.
         resolution: f64 = RESOLUTION("SIZE").required() where positive;
-        /// Value of the cells that are off the surface; may be nan.
+        /// No-data value, for the cells that are off the surface; may be nan.
         nodata: f32 = NODATA("Z").default("-9999");
-        /// Write a folder of GeoTIFF tiles of this width, in the unit of x and y, and a VRT of them all.
+        /// Cut the raster into GeoTIFF tiles of this width, in the unit of x and y. The output is
+        /// then a folder, with a VRT that joins the tiles.
         tile_size: Option<f64> = TILE_SIZE("SIZE") where positive;
         /// Write a cloud-optimised GeoTIFF (COG), with overviews if it is large.
         cog: bool = COG();
@@ -65,7 +66,8 @@ options! {
         /// natural: smoothly, by natural neighbours. highest: from the highest point in each cell.
         /// spike-free: from the points that are not under a closed canopy.
         method: DemMethod = METHOD("METHOD").default("linear");
-        /// Give heights above the ground of class 2, as for a canopy height model.
+        /// Give heights above the ground (class 2) instead of elevations, as for a canopy height
+        /// model.
         above_ground: bool = ABOVE_GROUND();
         /// Width of the narrowest gap in the canopy that spike-free keeps, in the unit of x and y.
         freeze_distance: Option<f64> = FREEZE_DISTANCE("LENGTH")
@@ -106,8 +108,8 @@ impl Dem {
         }
     }
 
-    /// Returns the option that asks for the top of a cloud, and so cannot be applied to a mesh, if
-    /// one is given.
+    /// Returns the given option that needs a point cloud and cannot be applied to a mesh, if there
+    /// is one.
     pub(crate) fn option_for_a_cloud(&self) -> Option<Declaration> {
         let is_thinned = matches!(self.method, DemMethod::Highest | DemMethod::SpikeFree);
         self.above_ground.then_some(ABOVE_GROUND).or(is_thinned.then_some(METHOD))

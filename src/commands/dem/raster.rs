@@ -93,30 +93,35 @@ impl Dem {
         RasterStyle { resolution: self.resolution, nodata: self.nodata, is_cog: self.cog }
     }
 
+    /// Returns the division of `raster` into tiles, or `None` if the output is one file.
     pub(crate) fn mosaic(&self, raster: Raster) -> Option<Mosaic> {
         self.tile_size.map(|tile_size| Mosaic { raster, style: self.style(), tile_size })
     }
 
-    /// The cells over an area, unless they are absurdly many or few.
+    /// Returns the raster that covers `bounds`, or a message if it would have absurdly few cells,
+    /// or too many for one machine.
     pub(crate) fn raster(&self, bounds: Bounds, crs: Option<&Crs>) -> Result<Raster, Message> {
         self.raster_within(bounds, crs, RasterLimits::ONE_MACHINE)
     }
 
+    /// Returns the raster that covers `bounds`, or a message if it would have absurdly few cells,
+    /// or more than `limits` allow.
     pub(crate) fn raster_within(
         &self,
         bounds: Bounds,
         crs: Option<&Crs>,
         limits: RasterLimits,
     ) -> Result<Raster, Message> {
-        let (resolution, extent) =
-            (self.resolution, [0, 1].map(|axis| bounds.max[axis] - bounds.min[axis]));
+        let resolution = self.resolution;
+        let extent = [0, 1].map(|axis| bounds.max[axis] - bounds.min[axis]);
         let [columns, rows] = extent.map(|length| (length / resolution).ceil().max(1.0));
         let in_degrees = crs.is_some_and(|crs| crs.kind() == Kind::Geographic);
         let is_coarse = columns * rows < if in_degrees && resolution >= 0.1 { 25.0 } else { 2.0 };
         let is_fine = columns * rows > limits.cells || columns > limits.columns;
         Raster::covering(bounds, resolution).filter(|_| !is_coarse && !is_fine).ok_or_else(|| {
             let unit = if in_degrees { "degrees" } else { "the unit of x and y" };
-            let (gigabytes, better) = (columns * rows * 4e-9, extent[0].max(extent[1]) / 1000.0);
+            let gigabytes = columns * rows * 4e-9;
+            let better = extent[0].max(extent[1]) / 1000.0;
             message![
                 RESOLUTION.with(resolution),
                 format!(" would make a raster of {columns} by {rows} cells, "),
@@ -130,6 +135,8 @@ impl Dem {
         })
     }
 
+    /// Checks that the heights from `low` to `high` fit in 32-bit floats, and that the no-data
+    /// value is not among them.
     pub(crate) fn check_heights(&self, [low, high]: [f64; 2]) -> io::Result<()> {
         let range = low as f32..=high as f32;
         if !(range.start().is_finite() && range.end().is_finite()) {

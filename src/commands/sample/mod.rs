@@ -28,7 +28,7 @@ use crate::system::observer::Observer;
 
 /// The summary lists no more heights than this.
 const MOST_ROWS: usize = 20;
-/// A larger mean difference than this, in metres, is rather one of datums than an error of a survey.
+/// A median difference larger than this, in metres, suggests two datums rather than survey error.
 const LARGEST_BIAS: f64 = 1.0;
 
 options! {
@@ -48,17 +48,20 @@ options! {
     #[derive(Clone, Debug)]
     #[non_exhaustive]
     pub struct SampleJob {
-        /// Write the points with all their columns, and the surface's height, as CSV.
+        /// Write a CSV table of the points, with all their columns and the surface's height at
+        /// each.
         output: Option<PathBuf> = OUTPUT("TABLE.csv").short('o') where is_a_table;
-        /// The points to give heights for, or check points: a table, or FILE or FILE:LAYER.
+        /// The points at which to take the surface's height: a table, or a layer as FILE or
+        /// FILE:LAYER. Points that have their own heights are used as check points.
         at: PathBuf = AT("POINTS").required();
         /// Interpolate on flat triangles (linear), or smoothly by natural neighbours (natural).
         method: Interpolation = METHOD("METHOD").default("linear");
-        /// Order of the columns in the table of those points, such as pnezd or penzd.
+        /// Order of the columns in the table of check points or sample points, such as pnezd or
+        /// penzd.
         at_columns: Option<Columns> = AT_COLUMNS("LETTERS").if_unset("by the header, else xyz");
         /// Column or attribute that holds the heights of the check points.
         at_z_field: Option<String> = AT_Z_FIELD("NAME").if_unset("z, or the geometry's own");
-        /// The CRS that the points to give heights for are in.
+        /// CRS of the check points or sample points.
         at_crs: Option<Crs> = AT_CRS("CRS").if_unset("their own, or else the surface's");
     }
     groups {
@@ -171,12 +174,15 @@ impl SampleJob {
         Run::perform(self, observer)
     }
 
+    /// Returns the error for a job that has none of its points on the surface, with the likeliest
+    /// remedy. `moved` holds those points in the surface's `crs`, and `inputs` is the box round the
+    /// surface's own points.
     fn all_miss(&self, moved: &LineFile, inputs: Bounds, crs: Option<&Crs>) -> Error {
         let in_degrees =
             |Bounds { min, max }: Bounds| min.iter().chain(&max).all(|x| x.abs() <= 360.0);
         let problem = if moved.bounds().meets(&inputs) {
             message![
-                "none of its points is on the surface; check that they are of this site, and for a table ",
+                "none of its points is on the surface; check that they are of this site, and if they are in a table, give the order of its columns with ",
                 AT_COLUMNS
             ]
         } else if moved.crs.is_none() && in_degrees(moved.bounds()) && !in_degrees(inputs) {
@@ -190,6 +196,8 @@ impl SampleJob {
         Error::data(Message::about(&self.at, problem))
     }
 
+    /// Warns if the CRS given for the points has no effect, or if their heights are in another unit
+    /// than those of `crs`. `height_unit` is the metres in the unit that their heading states.
     fn warn_of_units(&self, height_unit: Option<f64>, crs: Option<&Crs>, observer: &dyn Observer) {
         if self.at_crs.is_some() && crs.is_none_or(|crs| crs.kind() == Kind::Local) {
             let why = " has no effect, since the surface has no CRS; assign one with ";
@@ -204,9 +212,11 @@ impl SampleJob {
         }
     }
 
-    /// `metres` are those in a unit of height.
+    /// Warns of points in `report` that are off the surface or lack a height, and of a bias that
+    /// suggests another datum. `metres` is the number of metres in a unit of height.
     fn warn_of_the_result(&self, report: &SampleReport, metres: f64, observer: &dyn Observer) {
-        let (at, SampleSummary { points, on_surface, .. }) = (&self.at, &report.samples);
+        let at = &self.at;
+        let SampleSummary { points, on_surface, .. } = &report.samples;
         if let Some(names) = report.off_in_words() {
             observer.warn_of(
                 at,
@@ -225,16 +235,15 @@ impl SampleJob {
             it.median.abs() * metres > LARGEST_BIAS && (it.min > 0.0 || it.max < 0.0)
         };
         if let Some(accuracy) = report.accuracy.as_ref().filter(is_biased) {
-            let (gap, side) = (
-                report.height_in_words(accuracy.median.abs()),
-                if accuracy.median > 0.0 { "below" } else { "above" },
-            );
+            let gap = report.height_in_words(accuracy.median.abs());
+            let side = if accuracy.median > 0.0 { "below" } else { "above" };
             observer.warn_of(at, format!("all its points are {side} the surface, by about {gap}; check that the heights of both are in one unit and from one datum, such as the geoid"));
         }
     }
 }
 
-/// `found` has the position and the height for each row that has a position.
+/// Returns a point for each row of `table`. `found` yields the reprojected position and the
+/// surface's height for each row that has a position.
 fn sampled(
     table: &Rows,
     mut found: impl Iterator<Item = ([f64; 2], Option<f64>)>,
@@ -255,9 +264,11 @@ fn sampled(
     table.rows.iter().map(of_row).collect()
 }
 
-/// The rows as they were, and then what was found.
+/// Returns `table` as CSV, with a column added for the surface's heights in `sampled`, and one for
+/// the differences if `has_differences`.
 fn csv(mut table: Rows, sampled: &[SampledPoint], has_differences: bool) -> String {
-    let (width, added) = (table.headings.len(), 1 + usize::from(has_differences));
+    let width = table.headings.len();
+    let added = 1 + usize::from(has_differences);
     ["surface_z", "difference"][..added].iter().for_each(|heading| table.add_heading(heading));
     let line = |cells: &[String]| {
         cells.iter().map(|it| kept_cell(it)).collect::<Vec<_>>().join(",") + "\n"

@@ -10,7 +10,7 @@ use crate::message::message;
 use crate::surface::WantedPlaces;
 use crate::system::observer::Observer;
 
-/// The rows that name the places, and what they say of themselves.
+/// The points at which `tin sample` takes heights, as they were read from their file.
 pub struct PlaceTable {
     pub table: Rows,
     /// The places of the rows that have a position, in their order.
@@ -26,6 +26,7 @@ fn for_the_places(error: Error) -> Error {
 }
 
 impl SampleJob {
+    /// Reads the file `at`, and refuses it if no row has a position.
     pub(super) fn read_places(&self, observer: &dyn Observer) -> Result<PlaceTable> {
         let options = ReadOptions {
             columns: self.at_columns.clone(),
@@ -48,7 +49,7 @@ impl SampleJob {
         let has_heights = points.iter().any(|point| point[2].is_finite());
         if let Some(field) = table.other_heights.as_ref().filter(|_| !has_heights) {
             let problem = message![
-                "its points have no heights to check the surface by; if that is wanted, add ",
+                "its points have no heights to check the surface by; to use them as check points, add ",
                 AT_Z_FIELD.with(field)
             ];
             observer.warn_of(&self.at, problem);

@@ -16,14 +16,17 @@ use crate::formats::{
 };
 use crate::system::observer::Phase;
 
+/// The format of the map that `tin volume` writes.
 #[derive(Clone, Copy)]
 pub enum MapWriter {
+    /// A layer of the areas of cut and of fill.
     Polygons(Writer<WriteFeatures>),
-    /// With the size of a cell.
+    /// A raster of the difference in height, and the size of its cells.
     Raster(Writer<WriteRaster>, f64),
 }
 
 impl MapWriter {
+    /// Chooses the format by `path`: a raster if there is a `resolution`, and otherwise polygons.
     pub fn new(path: &Path, resolution: Option<f64>) -> Result<Self> {
         match resolution {
             Some(resolution) => {
@@ -49,6 +52,8 @@ impl MapWriter {
         }
     }
 
+    /// Writes the map of `difference` to `staged`. `daylight` holds the segments along which the
+    /// two surfaces meet, and is used only for polygons.
     pub fn write(
         self,
         difference: SurfaceDifference,
@@ -71,15 +76,12 @@ impl MapWriter {
                     ],
                     is_index: false,
                 });
-                let (fields, geometry) = (
-                    &[("kind", Field::Text("")), ("area", Field::Real(0.0))],
-                    GeometryType::Polygon,
-                );
+                let fields = &[("kind", Field::Text("")), ("area", Field::Real(0.0))];
                 (writer.write)(
                     to,
                     FeatureLayer {
                         name: "cut_and_fill",
-                        geometry,
+                        geometry: GeometryType::Polygon,
                         fields,
                         extent: difference.extent(),
                         features,

@@ -53,11 +53,12 @@ options! {
         /// Write the areas of cut and fill (.gpkg, .shp, .fgb, .geojson, .dxf), or a raster of the
         /// difference (.tif).
         output: Option<PathBuf> = OUTPUT("MAP").short('o');
-        /// Cell size of that raster, in the unit of x and y; the volumes do not depend on it.
+        /// Cell size of the raster of the difference, in the unit of x and y; the volumes do not
+        /// depend on it.
         resolution: Option<f64> = RESOLUTION("SIZE").requires("output") where positive;
         /// Write the quantities as CSV, with a row for each polygon of the boundary.
         table: Option<PathBuf> = TABLE("FILE.csv") where is_a_table;
-        /// Compare with this height.
+        /// Measure cut above, and fill below, a level plane at this height.
         level: Option<f64> = LEVEL("Z").heading(REFERENCE) where is_finite;
         /// Measure a stockpile above a base through its toe: the boundary, or else the edge of the
         /// survey.
@@ -78,7 +79,8 @@ fn is_finite(level: &Option<f64>) -> Result<(), &'static str> {
     level.as_ref().map_or(Ok(()), finite)
 }
 
-/// Lists an `option` of the reference surface beside the two that can take its place.
+/// Moves `option`, if it is one of the reference surface, under the same heading as `--level` and
+/// `--stockpile`.
 fn under_one_heading(option: Declaration) -> Option<Declaration> {
     Some(if ReferenceOptions::declares(&option) { option.heading(REFERENCE) } else { option })
 }
@@ -169,7 +171,8 @@ impl Command for VolumeJob {
     }
 
     fn summary(&self, report: &VolumeReport) -> Message {
-        let (total, words) = (report.volume, |volume| report.volume_in_words(volume));
+        let total = report.volume;
+        let words = |volume| report.volume_in_words(volume);
         let over = |volume, area| format!("{} over {}", words(volume), report.area_in_words(area));
         let mut lines = vec![
             (
@@ -207,7 +210,8 @@ impl Command for VolumeJob {
 }
 
 impl VolumeJob {
-    /// Makes a job that measures the surface of `inputs`, as yet from nothing, and writes no file.
+    /// Makes a job that measures the surface of `inputs`, and writes no file. Before running it,
+    /// set one of `level`, `stockpile` and `reference.against`.
     pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self { surface: SurfaceOptions::new(inputs), ..Self::defaults() }
     }
@@ -243,7 +247,8 @@ impl VolumeJob {
         }
     }
 
-    /// A table given as the output is written as one.
+    /// Returns the paths of the map and of the table. An `output` that ends in `.csv` is the table,
+    /// unless `table` is set too.
     fn map_and_table(&self) -> Result<[Option<&Path>; 2]> {
         match self.output.as_deref() {
             Some(path) if extension(path) == "csv" && self.table.is_none() => match self.resolution

@@ -21,7 +21,8 @@ use crate::system::observer::Observer;
 /// A polygon with less than this share of its area on the surface gets a warning.
 const COVERED: f64 = 0.98;
 
-/// Prepares the `zones` for an overlay to sum apart. One alone needs no sums but those of the whole.
+/// Prepares `zones` so that an overlay sums the volume of each. A single zone is left out, since
+/// its volume is the total.
 pub fn zoning(zones: &[Zone]) -> Result<Zones> {
     let zones = Zones::new(zones.iter().filter(|_| zones.len() > 1).map(|it| it.polygons.clone()));
     zones.map_err(|error| Error::data(message![BOUNDARY, format!(": {error}")]))
@@ -41,15 +42,15 @@ pub fn report(
         name: zone.name.clone(),
         volume: earthwork((zones.len() > 1).then_some(number)),
     };
-    // Less is the rounding of where a boundary crosses each mesh.
+    // An area below 1e-8 of the total is only rounding, from where the boundary crosses each mesh.
     let uncovered = |side: &MeasuredSurface| {
         let area = side.report.terrain.as_ref().and_then(|terrain| terrain.area).unwrap_or(0.0)
             - volume.area;
         if area > 1e-8 * volume.area { area } else { 0.0 }
     };
     let both = || surfaces.both().map(|side| side.report.seconds);
-    let (read, triangulate) =
-        (both().map(|it| it.read).sum(), both().map(|it| it.triangulate + it.simplify).sum());
+    let read = both().map(|it| it.read).sum();
+    let triangulate = both().map(|it| it.triangulate + it.simplify).sum();
     VolumeReport {
         format_version: 1,
         volume,
@@ -73,8 +74,8 @@ pub fn report(
     }
 }
 
-/// Warns if `level` is far from all the heights of `surface`. The datum itself is a usual level,
-/// however far it is.
+/// Warns if `level` is far from all the heights of `surface`. A level of 0 gets no warning, since
+/// measuring from the datum is usual.
 pub fn warn_of_a_far_level(surface: &MeasuredSurface, level: f64, observer: &dyn Observer) {
     let [low, high] = surface.pages.heights;
     let metres = metres_per_height(surface.crs.as_ref());
@@ -82,11 +83,16 @@ pub fn warn_of_a_far_level(surface: &MeasuredSurface, level: f64, observer: &dyn
     if level != 0.0 && gap > LARGEST_GAP.max((high - low) * metres) {
         let problem =
             format!("{}: runs from {} to {}, far from ", surface.name, short(low), short(high));
-        observer.warning(message![problem, LEVEL.with(level), "; check that one's unit and datum"]);
+        observer.warning(message![
+            problem,
+            LEVEL.with(level),
+            "; check the level's unit and datum"
+        ]);
     }
 }
 
-/// A row of zeros could be taken for ground that has not changed, and a part for the whole.
+/// Warns of the `zones` that are wholly or partly off the surface. Otherwise a row of zeros could
+/// be taken for unchanged ground, and the volume of a part for that of the whole.
 pub fn warn_of_polygons(
     report: &VolumeReport,
     plan: &SurfacePlan,
