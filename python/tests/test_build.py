@@ -25,7 +25,7 @@ def test_messages_name_keywords(tiles, tmp_path):
         assert tin.build(tiles.glob("0.*"), bbox=(0, 0, 20, 20))["points"]["filtered"] > 0
     with pytest.raises(OSError, match="no such file"):
         tin.build(tmp_path / "gone.laz", classes=2)
-    with pytest.raises(ValueError, match="passes classes, returns and bbox"):
+    with pytest.raises(ValueError, match="passes bbox"):
         tin.build(tiles, bbox=(-2, -2, -1, -1))
     with pytest.raises(ValueError, match="no inputs"):
         tin.build([])

@@ -118,10 +118,14 @@ pub fn nothing_left(counts: &ReadCounts, reading: &ReadPlan) -> Message {
             return format!("has no ground points (class 2){found}").into();
         }
     }
-    let options = match by.z_range {
-        0 => filters(),
-        _ if by.class + by.returns + by.bbox == 0 => Z_RANGE.into(),
-        outside => message![filters(), format!("; {outside} are outside "), Z_RANGE],
+    // Only the filters that left out some point are named.
+    let filters = [(by.class, CLASS), (by.returns, RETURNS), (by.bbox, BBOX)];
+    let used = filters.into_iter().filter(|&(count, _)| count > 0);
+    let used = used.map(|(_, option)| Message::from(option)).reduce(|a, b| message![a, " and ", b]);
+    let options = match (used, by.z_range) {
+        (None, _) => Z_RANGE.into(),
+        (Some(used), 0) => used,
+        (Some(used), outside) => message![used, format!("; {outside} are outside "), Z_RANGE],
     };
     message![format!("none of the {read} points passes "), options, found]
 }

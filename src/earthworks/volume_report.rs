@@ -114,15 +114,13 @@ impl Outcome for VolumeReport {
     }
 }
 
-/// Formats a volume or an area with two decimals and with separators between thousands. A size
-/// between 1e-9 and 0.1 is formatted by [`short`] instead, and a smaller one is shown as 0.
+/// Formats a volume or an area with two decimals, and with separators between thousands.
 pub fn amount(x: f64) -> String {
-    // A smaller amount is only rounding error, as where a pile's base lies on its own toe.
-    let x = if x.abs() < 1e-9 { 0.0 } else { x };
     let text = format!("{:.2}", x.abs());
     match text.split_once('.').map(|(whole, decimals)| (whole.parse(), decimals)) {
-        Some((Ok(whole), decimals)) if x == 0.0 || x.abs() >= 0.1 => {
-            format!("{}{}.{decimals}", if x < 0.0 { "-" } else { "" }, grouped(whole))
+        Some((Ok(whole), decimals)) => {
+            let sign = if x < 0.0 && text != "0.00" { "-" } else { "" };
+            format!("{sign}{}.{decimals}", grouped(whole))
         }
         _ => short(x),
     }

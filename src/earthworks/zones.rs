@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::error::Result;
+use crate::formats::Place;
 use crate::formats::{LineFile, LineKind};
 use crate::surface::boundary::{in_plan, polygons, ring_area};
 
@@ -25,7 +26,7 @@ impl Zone {
 }
 
 /// Returns the zones of the boundary `file`, in the file's order. A zone without a name is named
-/// after its place in the file, or else by its number.
+/// by its layer in a drawing and its number, as "TOE 1", or else by its place in the file.
 pub fn zones(file: &LineFile) -> Result<Vec<Zone>> {
     let bits = |ring: &[[f64; 2]]| ring.iter().map(|at| at.map(f64::to_bits)).collect::<Vec<_>>();
     let mut lines = HashMap::<_, Vec<_>>::new();
@@ -44,8 +45,13 @@ pub fn zones(file: &LineFile) -> Result<Vec<Zone>> {
         let line = line.map(|number| &file.lines[number]);
         let feature = line.filter(|line| line.kind == LineKind::Shell).map(|line| line.feature);
         if feature.is_none() || feature != last {
-            let name = line.map(|line| line.name.clone().unwrap_or_else(|| line.place.to_string()));
-            let name = name.unwrap_or_else(|| format!("outline {}", zones.len() + 1));
+            let number = zones.len() + 1;
+            let name = match line.map(|line| (&line.name, &line.place)) {
+                Some((Some(name), _)) => name.clone(),
+                Some((None, Place::Entity(entity))) => format!("{} {number}", entity.layer),
+                Some((None, place)) => place.to_string(),
+                None => format!("outline {number}"),
+            };
             zones.push(Zone { name, polygons: Vec::new() });
         }
         zones.last_mut().expect("there is one").polygons.push(polygon);

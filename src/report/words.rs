@@ -28,6 +28,15 @@ pub fn short(x: f64) -> String {
     }
 }
 
+/// Formats a range as "`low` to `high`". Both ends have two decimals, unless both are below 1 in
+/// size or one is very large.
+pub fn range(low: f64, high: f64) -> String {
+    match low.abs().max(high.abs()) {
+        1.0..1e12 => format!("{low:.2} to {high:.2}"),
+        _ => format!("{} to {}", short(low), short(high)),
+    }
+}
+
 /// Formats `x` to twelve significant digits, which hide the rounding of a LAS file's scale and
 /// offset.
 pub fn exact(x: f64) -> String {
@@ -87,7 +96,7 @@ impl TerrainSummary {
     }
 
     pub(crate) fn heights_in_words(&self) -> String {
-        format!("{} to {}", short(self.min[2]), self.height_in_words(self.max[2]))
+        range(self.min[2], self.max[2]) + &suffix(&self.vertical_unit)
     }
 
     pub(crate) fn area_in_words(&self) -> Option<String> {

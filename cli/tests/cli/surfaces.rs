@@ -143,6 +143,11 @@ fn landxml_has_hidden_faces_units_several_surfaces_and_survey_points() {
     assert_eq!(sandbox.report("a.xml:FG")["points"]["filtered_by"]["unused"], 1);
     assert_eq!(sandbox.terrain("a.xml:CgPoints --code GS"), (3, [1.0, 3.0], 40.5));
     assert_eq!(sandbox.write("b.xml", landxml(shots, "")).terrain("b.xml").0, 4);
+    let renamed = r#"<CgPoints><CgPoint name="IP" pntRef="3"/></CgPoints>"#;
+    let by_name = r#"<Surface name="S"><Definition surfType="TIN"><Pnts><P id="1" pntRef="1"/>
+        <P id="2" pntRef="2"/><P id="3" pntRef="IP"/></Pnts><Faces><F>1 2 3</F></Faces></Definition></Surface>"#;
+    sandbox.write("renamed.xml", landxml(&format!("{shots}{renamed}"), by_name));
+    assert_eq!(sandbox.terrain("renamed.xml:S"), (3, [1.0, 3.0], 40.5));
 
     let feet = r#"<Units><Imperial linearUnit="USSurveyFoot"/></Units>"#;
     sandbox.write("feet.xml", landxml(feet, &surface("EG", VALLEY)));

@@ -264,3 +264,15 @@ fn options_of_reading_may_be_for_either_surface_but_not_for_none() {
     assert_eq!(report["warnings"], json!([]));
     assert_near(report["volume"]["cut"].as_f64().unwrap(), 185_000.0, 1e-6);
 }
+
+#[test]
+fn small_amounts_have_two_decimals_and_an_outline_is_named_by_its_layer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", "0 0 -6.2\n9 0 -6.2\n0 9 -6.2\n9 9 -6.2\n4 4 0.17\n");
+    sandbox.write("toe.dxf", dxf("0 CIRCLE 5 2F 8 TOE 10 4 20 4 40 3"));
+    let command = "volume a.xyz --units ft --level 0.1 --boundary toe.dxf";
+    assert_mentions(&sandbox.succeed(command).stderr, &["0.00 ft³ (0.00 yd³)"]);
+    assert_eq!(sandbox.report_of(command)["polygons"][0]["name"], "TOE 1");
+    assert_mentions(&sandbox.succeed("build a.xyz -o a.ply").stderr, &["-6.20 to 0.17"]);
+    assert!(!sandbox.succeed("build a.xyz -o b.ply").stderr.contains("0.170"));
+}

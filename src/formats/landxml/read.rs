@@ -98,6 +98,10 @@ impl Reader {
     fn survey_point(&mut self, element: &Element) -> Result<(), String> {
         // A group lists its points again, by reference.
         if element.attribute("pntRef").is_some() && element.text.trim().is_empty() {
+            // The reference may give the point a second name.
+            if let Some((name, point)) = element.attribute("name").zip(self.point(element)?) {
+                self.named.insert(name.to_owned(), point);
+            }
             return Ok(());
         }
         let point = self.point(element)?;
