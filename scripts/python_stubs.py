@@ -25,7 +25,7 @@ ALIASES = {"Paths": Paths, "AnyPath": AnyPath, "Progress": Progress}
 
 
 def spelled(annotation: Any) -> str:
-    """In the same way whatever the version of Python."""
+    """Spells a type annotation, in the same way on every version of Python."""
     origin, arguments = get_origin(annotation), list(get_args(annotation))
     if origin in (Union, UnionType):
         names = []

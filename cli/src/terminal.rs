@@ -12,7 +12,7 @@ pub struct Terminal {
     quiet: bool,
     /// Draws only where standard error is a terminal.
     bar: ProgressBar,
-    /// In place of the bar, if plain lines are wanted.
+    /// The progress as plain lines, if those are wanted in place of the bar.
     plain: Option<Mutex<Plain>>,
 }
 
@@ -76,7 +76,8 @@ impl Terminal {
         self.print_verbatim(printable(text).as_bytes())
     }
 
-    /// The same for text of our own. A reader that has stopped listening, as `head` does, is no failure.
+    /// Writes `text` to standard output unchanged. It is no failure if the reader has stopped
+    /// listening, as `head` does.
     pub fn print_verbatim(&self, text: &[u8]) -> ExitCode {
         self.bar.finish_and_clear();
         match io::stdout().write_all(text) {

@@ -43,7 +43,7 @@ impl Mesh {
         Self { mesh, crs, rows: OnceLock::new(), is_indexed: OnceLock::new() }
     }
 
-    fn made((surface, warnings): (Surface, Warnings)) -> MeshWithReport {
+    fn with_report(surface: Surface, warnings: Warnings) -> MeshWithReport {
         (Self::new(surface.mesh, surface.crs), surface.report.to_json(), warnings)
     }
 
@@ -117,13 +117,15 @@ impl Mesh {
         let made = call.run(py, |observer| {
             tin::__private::surface_of(&options, points, has_any.then_some(lines), observer)
         });
-        made.map(Self::made)
+        made.map(|(surface, warnings)| Self::with_report(surface, warnings))
     }
 
     #[staticmethod]
     fn read(options: &Bound<PyDict>) -> PyResult<MeshWithReport> {
         let (command, call) = parse::<BuildCommand>(options)?;
-        call.run(options.py(), |observer| command.surface_in_memory(observer)).map(Self::made)
+        let (surface, warnings) =
+            call.run(options.py(), |observer| command.surface_in_memory(observer))?;
+        Ok(Self::with_report(surface, warnings))
     }
 
     /// Rebuilds a pickled mesh from its arrays.

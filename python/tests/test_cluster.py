@@ -37,7 +37,7 @@ def test_the_cluster_listens_only_on_loopback(client):
 def test_the_files_hold_the_mesh_of_one_run(client, tiles, stored_triangles, options):
     report, folder = build(client, tiles, **options)
     whole = tin.build(tiles, tiles.parent / "a.gpkg", **OPTIONS, **options)
-    for field in ("points", "mesh", "constraints", "crs"):
+    for field in ("points", "mesh", "constraints", "crs", "terrain", "warnings"):
         assert report[field] == whole[field]
     assert stored_triangles(*folder.glob("*.gpkg")) == stored_triangles(tiles.parent / "a.gpkg")
     assert report["cluster"]["blocks"] > 10

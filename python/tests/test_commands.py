@@ -1,5 +1,6 @@
 """Every command as a function, and the program that comes with the package."""
 
+import ctypes
 import inspect
 import json
 import re
@@ -95,3 +96,31 @@ def test_a_list_of_codes_and_an_option_that_needs_another(tmp_path):
     with pytest.warns(UserWarning, match="blank"), pytest.raises(ValueError, match="points"):
         table.write_text("x,y,z\n0,0,1\n9,0,1\n0,9,\n")
         tin.build(table, units="m")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds GDAL through the loaded module")
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [
+        ("build", {}),
+        ("dem", {"output": "a.tif", "resolution": 9}),
+        ("contours", {"output": "a.gpkg", "interval": 5}),
+        ("ground", {"output": "a.las", "reclassify": "all"}),
+        ("height", {"output": "a.las"}),
+        ("volume", {"level": 0}),
+        ("profile", {"output": "a.csv", "along": "axis.dxf"}),
+        ("sample", {"at": "cloud.las"}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_cap_on_memory_limits_the_cache_of_gdal(tmp_path, monkeypatch, command, options):
+    monkeypatch.chdir(tmp_path)
+    tin.generate("terrain", "cloud.las", points=2000)
+    (west, south, _), (east, north, _) = tin.read("cloud.las").vertices[[0, -1]].tolist()
+    line = f"0 SECTION 2 ENTITIES 0 LINE 10 {west} 20 {south} 11 {east} 21 {north} 0 ENDSEC 0 EOF"
+    (tmp_path / "axis.dxf").write_text("\n".join(line.split()) + "\n")
+    gdal = ctypes.CDLL(tin._native.__file__)
+    gdal.CPLGetConfigOption.restype = ctypes.c_char_p
+    gdal.CPLSetConfigOption(b"GDAL_CACHEMAX", None)
+    getattr(tin, command)("cloud.las", memory="200M", **options)
+    assert gdal.CPLGetConfigOption(b"GDAL_CACHEMAX", None) == b"16"

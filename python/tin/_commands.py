@@ -15,6 +15,7 @@ _CONTROLS = [keyword("threads", int | None, None), keyword("progress", Progress,
 
 
 def _function(command: str) -> Callable[..., Any]:
+    """Makes the function of a `command`, with a signature and a docstring from its options."""
     options = sorted(
         declared(command).values(),
         key=lambda option: (not option.is_positional, option.name == "output"),

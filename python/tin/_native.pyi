@@ -1,22 +1,24 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._cluster.workers import Workers
+
 __all__ = [
+    "BUILD",
     "VERSION",
     "Mesh",
     "UsageError",
     "classify",
     "declaration",
-    "listing",
-    "plan",
+    "perform_task",
     "program",
     "run",
+    "run_on_cluster",
     "signs",
-    "step",
 ]
 
 _Options: TypeAlias = Mapping[str, object]
@@ -25,8 +27,8 @@ _Numbers: TypeAlias = NDArray[np.int32]
 _Crs: TypeAlias = tuple[str, float | None]
 _Made: TypeAlias = tuple[Mesh, str, list[str]]
 _Files: TypeAlias = list[tuple[Path, Path]]
-_Spelled: TypeAlias = list[tuple[str, str]]
 
+BUILD: str
 VERSION: str
 
 class UsageError(ValueError): ...
@@ -74,10 +76,12 @@ def classify(
     points: _Rows, classes: bytes | None, options: _Options
 ) -> tuple[NDArray[np.uint8], list[str]]: ...
 def signs(name: str, calls: _Rows) -> NDArray[np.int8]: ...
-def listing(
-    command: str, options: _Options
-) -> tuple[tuple[_Files, _Files, _Files, list[Path], bool], _Spelled]: ...
-def step(
-    command: str, options: _Options, folders: Sequence[Path], request: str
-) -> tuple[str, _Spelled]: ...
-def plan(samples: Sequence[Sequence[float]], block: int) -> list[tuple[list[float], list[int]]]: ...
+def run_on_cluster(
+    command: str,
+    options: _Options,
+    block_points: int | None,
+    workers: Workers,
+    records_key: Callable[[_Files, _Crs | None, _Crs | None, int], str],
+    warn: Callable[[str], object],
+) -> str: ...
+def perform_task(request: bytes, spare_memory: int | None) -> bytes: ...

@@ -14,7 +14,7 @@ from . import _native
 from ._arguments import AnyPath
 
 Spelling = Callable[[str], str]
-"""From an option's name to what a message calls it."""
+"""A function that turns an option's name into what a message calls it."""
 
 _TYPES: dict[str, Any] = {
     "switch": bool,
@@ -29,6 +29,8 @@ _TYPES: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Option:
+    """One option of a command, as the library declares it."""
+
     name: str
     flag: str
     value_name: str
@@ -54,7 +56,7 @@ class Option:
         return self.default
 
     def plain(self, value: Any) -> Any:
-        """A value that can be pickled, and is a list wherever one item or several may be given."""
+        """Returns `value` in a form that can be pickled, as a list if it may have several."""
         if value is None and self.is_required and not self.is_list:
             raise TypeError(f"{self.name} is needed, and cannot be None")
         if self.is_repeatable and self.kind == "text" and isinstance(value, list | tuple):
@@ -65,6 +67,7 @@ class Option:
         return [value] if isinstance(value, str | os.PathLike | Integral) else list(value)
 
     def parameter(self) -> inspect.Parameter:
+        """Returns the option as a parameter of a function's signature, with its type."""
         one: Any = Literal.__getitem__(tuple(self.choices)) if self.choices else _TYPES[self.kind]
         if self.name == "boundary":
             one = one | _TYPES["numbers"]
@@ -88,16 +91,23 @@ def keyword(name: str, annotation: Any, default: object) -> inspect.Parameter:
 
 @cache
 def declared(command: str) -> dict[str, Option]:
+    """Returns the options of `command` by their names."""
     return {it["name"]: Option(**it) for it in json.loads(_native.declaration(command)[1])}
 
 
 def on_cluster(command: str) -> list[Option]:
+    """Returns the options of `command` that a cluster offers, without the inputs and output."""
     options = declared(command).values()
     return [option for option in options if option.is_on_cluster and option.name != "output"]
 
 
+def unset_on_cluster(command: str) -> dict[str, Any]:
+    """Returns the default of each option that a cluster offers and does not require."""
+    return {it.name: it.plain(it.unset) for it in on_cluster(command) if not it.is_required}
+
+
 def plain(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Keywords as the native functions take them."""
+    """Returns the keywords `given` to a `command`, as the native functions take them."""
     known = declared(command)
     return {
         name: known[name].plain(value) if name in known else value for name, value in given.items()
@@ -105,17 +115,17 @@ def plain(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def documented(options: Iterable[Option]) -> str:
-    """A section of a docstring."""
+    """Returns the section of a docstring that lists the `options` with their help."""
     return "Options:\n" + "\n".join(f"    {option.name}: {option.help}." for option in options)
 
 
 def as_flag(name: str) -> str:
-    """An option, for a message on a command line."""
+    """Returns the option `name` as a message on a command line calls it."""
     option = declared("build").get(name)
     return option.flag if option else "--" + name.replace("_", "-")
 
 
 def as_keyword(name: str) -> str:
-    """An option, for a message in Python."""
+    """Returns the option `name` as a message in Python calls it."""
     option = declared("build").get(name)
     return f"{name}=True" if option and option.kind == "switch" else name

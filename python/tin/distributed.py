@@ -32,6 +32,10 @@ A block has at most about `block_points` points, and each task keeps within `mem
 
 
 def _function(command: str, output: str, outcome: str) -> Callable[..., Report]:
+    """Makes the function of a `command`, whose second parameter is called `output`.
+
+    Its docstring starts with the sentence `outcome`.
+    """
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     signature = inspect.Signature(
         [
@@ -54,10 +58,16 @@ def _function(command: str, output: str, outcome: str) -> Callable[..., Report]:
             with listening(progress) as listener:
                 if command == "build" and callable(progress):
                     listener = _of_the_files(progress)
-                how = Controls(**controls, listener=listener, warn=warnings.append, as_flags=False)
+                how = Controls(
+                    **controls,
+                    listener=listener,
+                    warn=warnings.append,
+                    notify=lambda text: warn([text]),
+                    as_flags=False,
+                )
                 return run(command, inputs, path, given, how)
         finally:
-            # They may explain a failure.
+            # The warnings are given after a failure too, since they may explain it.
             warn(warnings)
 
     call.__name__ = call.__qualname__ = command
@@ -67,15 +77,22 @@ def _function(command: str, output: str, outcome: str) -> Callable[..., Report]:
 
 
 def _of_the_files(progress: Callable[[int, int], object]) -> Callable[[str, int, int], object]:
+    """Returns a listener that tells `progress` only of the tasks that write the mesh's files."""
     return lambda phase, done, total: phase == "triangulating" and progress(done, total)
 
 
 build = _function(
     "build",
     "folder",
-    "The mesh of `tin.build`, as GeoPackages with `mesh.vrt`. `progress` counts those files.",
+    "Write the mesh of `tin.build`, as GeoPackages with `mesh.vrt`. `progress` counts the files.",
 )
-dem = _function("dem", "output", "The cells of `tin.dem`, as a folder of tiles with `mosaic.vrt`.")
-contours = _function("contours", "output", "The lines of `tin.contours`, as one file.")
-ground = _function("ground", "output", "The points of `tin.ground`, as a file for each input.")
-height = _function("height", "output", "The points of `tin.height`, as a file for each input.")
+dem = _function(
+    "dem", "output", "Write the raster of `tin.dem`, as a folder of tiles with `mosaic.vrt`."
+)
+contours = _function("contours", "output", "Write the lines of `tin.contours`, as one file.")
+ground = _function(
+    "ground", "output", "Write the points of `tin.ground`, as a file for each input."
+)
+height = _function(
+    "height", "output", "Write the points of `tin.height`, as a file for each input."
+)

@@ -39,6 +39,7 @@ def build(
     skip_code: AnyPath | int | list[str] | None = None,
     recursive: bool = False,
     crs: AnyPath | int | None = None,
+    to_crs: AnyPath | int | None = None,
     units: Literal["m", "ft", "us-ft"] | None = None,
     memory: AnyPath | int | None = None,
 ) -> Report: ...
@@ -74,6 +75,7 @@ def contours(
     skip_code: AnyPath | int | list[str] | None = None,
     recursive: bool = False,
     crs: AnyPath | int | None = None,
+    to_crs: AnyPath | int | None = None,
     units: Literal["m", "ft", "us-ft"] | None = None,
     memory: AnyPath | int | None = None,
 ) -> Report: ...
@@ -91,6 +93,7 @@ def dem(
     tile_size: float | None = None,
     cog: bool = False,
     method: Literal["linear", "natural", "highest", "spike-free"] = "linear",
+    above_ground: bool = False,
     freeze_distance: float | None = None,
     breaklines: Paths = (),
     drape: bool = False,
@@ -111,6 +114,7 @@ def dem(
     skip_code: AnyPath | int | list[str] | None = None,
     recursive: bool = False,
     crs: AnyPath | int | None = None,
+    to_crs: AnyPath | int | None = None,
     units: Literal["m", "ft", "us-ft"] | None = None,
     memory: AnyPath | int | None = None,
 ) -> Report: ...
@@ -166,6 +170,7 @@ def height(
     skip_code: AnyPath | int | list[str] | None = None,
     recursive: bool = False,
     crs: AnyPath | int | None = None,
+    to_crs: AnyPath | int | None = None,
     units: Literal["m", "ft", "us-ft"] | None = None,
     memory: AnyPath | int | None = None,
 ) -> Report: ...

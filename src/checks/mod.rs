@@ -3,7 +3,7 @@
 //! Whatever reads or triangulates only gathers facts, in forms that merge: the `headers` of the
 //! files, the `facts` about their points, and the suspects among the mesh's `spikes`. The verdicts
 //! are reached from the merged facts, so they are the same on one machine and on a cluster.
-//! `account` holds all that is known of a survey, and gives the verdicts in their order.
+//! `account` holds all that is known of a survey, and `verdicts` says what follows from that.
 
 pub mod account;
 mod blunders;
@@ -17,3 +17,4 @@ mod origin;
 pub mod placement;
 pub mod spikes;
 mod strays;
+mod verdicts;

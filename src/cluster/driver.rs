@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::folder::{Claimed, Folder, FolderClaim, names_in};
-use super::nodes::KEPT_FILES;
+use super::node_inputs::KEPT_FILES;
 use super::schedule::{Planned, Schedule, Workers};
 use super::stamps::Stamps;
 use crate::commands::run::{Command, Run};
@@ -30,7 +30,7 @@ const BLOCK_POINTS: [u64; 2] = [250_000, 25_000_000];
 
 /// A command that a cluster can run.
 pub trait OnCluster: Command {
-    /// What it settles before any file is opened.
+    /// What the command settles before any file is opened.
     type ClusterPlan;
 
     /// Resolves the options into a plan, and lists the files that will be read.
@@ -86,6 +86,7 @@ pub struct RunName {
     pub surface_crs: Option<CrsParts>,
     /// The CRS of the cloud that is written back, if there is a cloud and it has one.
     pub cloud_crs: Option<CrsParts>,
+    /// The most points that a block should have.
     pub block_points: usize,
 }
 
@@ -104,9 +105,9 @@ pub struct OpenedInputs<'a> {
 
 /// Where a run puts its results.
 pub enum OutputPlace<'a> {
-    /// In this folder, as files whose names pass the test.
+    /// The results are files in this folder, and their names pass the test.
     Folder(&'a Path, Box<IsOwn>),
-    /// In this one file. The records are in a hidden folder beside it until it is written.
+    /// The result is this one file. The records are in a hidden folder beside it until it is written.
     OneFile(&'a Path),
 }
 

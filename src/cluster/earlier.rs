@@ -48,7 +48,7 @@ impl Manifest {
 pub enum EarlierRun {
     /// There are none, or an input has changed in a way that their folder's name does not show.
     None,
-    /// They are of the same version, so its tasks need not be done again.
+    /// The records are of this version, so the tasks that have ended need not be done again.
     Same,
     /// Another version wrote the results, but not all of them are there.
     Unfinished,

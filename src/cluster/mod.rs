@@ -20,6 +20,7 @@ mod driver;
 mod earlier;
 mod folder;
 pub mod front;
+mod node_inputs;
 mod nodes;
 mod opening;
 mod pages;

@@ -75,7 +75,7 @@ impl Step for ReadHeaders {
 pub struct Opened<P> {
     pub plan: P,
     pub common: CommonCrs,
-    /// For each file, the number of its points if several tasks can share them, and else 0.
+    /// The number of points in each file that several tasks can share, and 0 for any other file.
     pub divisible_points: Vec<u64>,
 }
 

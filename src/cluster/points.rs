@@ -42,7 +42,7 @@ const POINTS_IN_A_SHARE: [usize; 2] = [50_000, 8_000_000];
 #[derive(Deserialize, Serialize)]
 pub struct Whereabouts {
     bounds: Bounds,
-    /// Some of the positions, each with the number of points that it stands for.
+    /// A sample of the positions, each with the number of points that it stands for.
     samples: Vec<([f64; 2], u64)>,
 }
 
@@ -182,7 +182,7 @@ struct PointSource {
     whereabouts: Whereabouts,
 }
 
-/// Some of the tasks that have stored points.
+/// A selection of the tasks that have stored points.
 #[derive(Default)]
 pub struct SourceList {
     pub ids: Vec<TaskId>,

@@ -55,7 +55,7 @@ struct ScheduledTask<'a> {
     request: Option<EncodeRequest<'a>>,
     /// The tasks whose files it reads.
     needs: Vec<TaskId>,
-    /// Its record, if it has ended in this run or in an earlier one and its results are there.
+    /// The task's record, if it has ended in this run or an earlier one and its results are there.
     record: Option<Record>,
     /// Whether the files that other tasks read are there too. A finished run has removed the large ones.
     has_files: bool,

@@ -8,7 +8,7 @@ use tin_mesh::stream::{Hull, passes};
 use tin_mesh::{Bounds, Point};
 
 use super::driver::Driver;
-use super::nodes::{ACCOUNT, NODE_INPUTS, NodeInputs, NodeProduct};
+use super::node_inputs::{ACCOUNT, NODE_INPUTS, NodeInputs, NodeProduct};
 use super::opening::Opened;
 use super::points::{
     FACTS, HELD_BACK, HULL, PointSources, ReadPoints, SharedPointWriter, StoreSettings, Whereabouts,

@@ -23,8 +23,11 @@ options! {
         output: Option<PathBuf> = OUTPUT("MESH").short('o').not_on_cluster();
     }
     groups {
+        /// How the output is written.
         mesh: MeshOptions;
+        /// Where the report goes, and whether existing files may be replaced.
         results: ResultOptions;
+        /// The inputs, and how they become a surface.
         surface: SurfaceOptions;
     }
 }

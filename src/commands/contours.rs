@@ -34,8 +34,11 @@ options! {
         output: Option<PathBuf> = OUTPUT("LINES").short('o').required();
     }
     groups {
+        /// The levels of the lines, and how the lines are finished.
         contours: Contours;
+        /// Where the report goes, and whether existing files may be replaced.
         results: ResultOptions;
+        /// The inputs, and how they become a surface.
         surface: SurfaceOptions;
     }
 }

@@ -41,6 +41,7 @@ options! {
         device: Device = DEVICE("DEVICE").default("cpu");
     }
     groups {
+        /// Where the report goes, and whether existing files may be replaced.
         results: ResultOptions;
     }
 }

@@ -27,7 +27,9 @@ options! {
         inputs: Vec<PathBuf> = INPUTS("INPUT").positional().required();
     }
     groups {
+        /// How the inputs are read.
         reading: Unfiltered;
+        /// How a folder among the inputs is searched.
         folders: FolderOptions;
     }
 }

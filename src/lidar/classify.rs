@@ -8,7 +8,7 @@ use tin_mesh::ground::{Ground, GroundSettings, Lowest, Verdict};
 use tin_mesh::{Bounds, Counts, Point, height_range, joined_ranges, xy};
 
 use super::clouds::Clouds;
-use super::ground_report::{ClassCounts, Hillshade};
+use super::ground_report::{ClassCounts, GroundReport, GroundSeconds, Hillshade};
 use super::tiling::{Tile, TileShare, Tiling};
 use crate::crs::{CRS, Crs, Kind, UNITS};
 use crate::error::{Error, Result};
@@ -212,4 +212,25 @@ pub fn metres_in_units(crs: Option<&Crs>, bounds: Bounds) -> [f64; 3] {
     let [east, north] =
         [east, north].map(|it| if crs.kind() == Kind::Geographic { it.round() } else { it });
     [east, north, if crs.has_depths() { -up } else { up }]
+}
+
+impl GroundReport {
+    /// Makes the report of a cloud in `crs`, from the counts with which its points were `stored`
+    /// and from what classifying them `found`. It has no files, times or warnings yet.
+    pub(crate) fn new(stored: ClassCounts, found: Classification, crs: Option<&Crs>) -> Self {
+        let mut points = ClassCounts { not_ground: 0, ..stored };
+        points.merge(found.points);
+        Self {
+            format_version: 1,
+            points,
+            ground_heights: (points.ground > 0).then_some(found.heights),
+            vertical_unit: crs.and_then(|crs| crs.unit_names()[1].take()),
+            files: 0,
+            is_on_disk: false,
+            crs: crs.map(Crs::to_string),
+            predicates: found.predicates,
+            seconds: GroundSeconds::default(),
+            warnings: Vec::new(),
+        }
+    }
 }

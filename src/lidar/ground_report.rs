@@ -8,8 +8,6 @@ use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Counts};
 use tin_predicates::StageCount;
 
-use super::classify::Classification;
-use crate::crs::Crs;
 use crate::report::fields::{Outcome, by_name, predicates};
 use crate::report::html::{breakdown, clipped, file_names, page, plate, timings, warnings};
 use crate::report::relief::{Frame, Relief};
@@ -111,25 +109,6 @@ impl ClassCounts {
 }
 
 impl GroundReport {
-    /// Makes the report of a cloud in `crs`, from the counts with which its points were `stored`
-    /// and from what classifying them `found`. It has no files, times or warnings yet.
-    pub(crate) fn new(stored: ClassCounts, found: Classification, crs: Option<&Crs>) -> Self {
-        let mut points = ClassCounts { not_ground: 0, ..stored };
-        points.merge(found.points);
-        Self {
-            format_version: 1,
-            points,
-            ground_heights: (points.ground > 0).then_some(found.heights),
-            vertical_unit: crs.and_then(|crs| crs.unit_names()[1].take()),
-            files: 0,
-            is_on_disk: false,
-            crs: crs.map(Crs::to_string),
-            predicates: found.predicates,
-            seconds: GroundSeconds::default(),
-            warnings: Vec::new(),
-        }
-    }
-
     pub(crate) fn height_in_words(&self, z: f64) -> String {
         short(z) + &suffix(&self.vertical_unit)
     }

@@ -27,7 +27,7 @@ fn pyramid() -> Vec<Point> {
 fn a_mesh_is_traversed_by_its_handles() {
     let mesh = Mesh::new(pyramid()).unwrap();
     assert_eq!((mesh.vertex_ids().len(), mesh.hull().len(), mesh.outline().len()), (5, 4, 4));
-    assert_eq!((mesh.edges().count(), mesh.area()), (12, 16.0));
+    assert_eq!((mesh.edges().count(), mesh.area()), (8, 16.0));
     for triangle in mesh.triangle_ids() {
         assert!(triangle.index() < mesh.slot_count());
         assert_eq!(mesh.neighbours(triangle).iter().flatten().count(), 2);

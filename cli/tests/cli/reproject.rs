@@ -125,3 +125,20 @@ fn the_prj_of_an_output_never_gives_an_input_another_crs() {
     sandbox.succeed(&format!("{command} moved.dxf"));
     sandbox.succeed("build site.xyz --crs EPSG:32632 -o site.dxf");
 }
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn no_command_writes_a_prj_that_would_move_its_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("site.xyz", text(plane()));
+    sandbox.write("axis.dxf", dxf("0 LINE 10 0 20 0 11 9 21 9"));
+    for command in [
+        "volume site.xyz --level 2 -o site.dxf",
+        "contours site.xyz --interval 1 -o site.dxf",
+        "dem site.xyz --resolution 1 -o site.asc",
+        "profile site.xyz --along axis.dxf -o site.shp",
+    ] {
+        let command = format!("{command} --crs EPSG:32632 --to-crs EPSG:32633");
+        sandbox.fail(1, &command, &["would give site.xyz the new CRS"]);
+    }
+}

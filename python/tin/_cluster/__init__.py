@@ -1,11 +1,13 @@
-"""The commands on a Dask cluster. The library does each task, and this puts them in order.
+"""The commands on a Dask cluster.
+
+The library plans a run, keeps its records and does its tasks. This package only carries the tasks
+to the workers, and their answers back.
 
 | module | job |
 |---|---|
-| `run` | one run: its files, its identity, and its report |
-| `cli`, `connection` | `tin-cluster`, and reaching a scheduler |
-| `job`, `reports` | what the steps of a run share, and the sum of what they report |
-| `recipes`, `surface` | the steps of each command, and those that they share |
-| `schedule`, `tasks` | submitting the steps that are not done, and doing one on a worker |
-| `folder`, `mesh_index` | the output folder with its records, and the index of a mesh's files |
+| `run` | one run, from the user's options to its report |
+| `records_key` | the name under which a run's records are found again |
+| `workers` | sending tasks to Dask, and waiting for them |
+| `connection` | reaching a scheduler, or starting a local cluster |
+| `cli` | the program `tin-cluster` |
 """

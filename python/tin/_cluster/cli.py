@@ -21,14 +21,13 @@ _COMMANDS = {
     "ground": ("a folder, or for one input a .las or .laz", "ground raw/ -o classified"),
     "height": ("a folder, or for one input a .las or .laz", "height classified/ -o normalised"),
 }
+# The help of the options that mean something else on a cluster.
 _OWN_HELP = {
     "memory": "The most memory for each task, such as 2G [default: its share of its worker's]",
     "boundary": "Keep only the surface inside these polygons, or inside MINX,MINY,MAXX,MAXY",
 }
 # What to do in place of an option that only one machine has.
 _NOT_OFFERED = {
-    "--above-ground": "run `height --replace-z` first",
-    "--to-crs": "reproject the inputs first, as `pdal translate` or `las2las` can",
     "--max-error": "use `tin` on one machine",
     "--smooth": "use `tin` on one machine",
     "--report": "see report.json in the output folder",
@@ -37,7 +36,7 @@ _NOT_OFFERED = {
 
 
 def _reader(option: Option) -> Callable[[str], object]:
-    """From a flag's text to the value that its keyword would have."""
+    """Returns a function that turns the text of a flag into the value of its keyword."""
 
     def read(text: str) -> object:
         try:
@@ -67,9 +66,9 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add = parser.add_argument
     add("inputs", nargs="+", type=Path, metavar="INPUT", help="LAS, LAZ or text, or folders of it")
     add("-o", "--output", required=True, type=Path, metavar="OUT", help=output)
-    add("--scheduler", metavar="ADDRESS", help="default: start a local cluster")
+    add("--scheduler", metavar="ADDRESS", help="the Dask scheduler [default: a local cluster]")
     add("--workers", type=int, metavar="N", help="processes of the local cluster")
-    add("--block-points", type=int, metavar="N", help="default: by the size of the inputs")
+    add("--block-points", type=int, metavar="N", help="points in a block [default: by size]")
     add("--overwrite", action="store_true", help="replace the results of a different run")
     add("-q", "--quiet", action="store_true", help="show only errors")
     add("--version", action="version", version=f"%(prog)s {VERSION}")
@@ -90,7 +89,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
 
 
 def _joined(command: str, arguments: Sequence[str]) -> list[str]:
-    """argparse would take some numbers with a minus sign for flags."""
+    """Joins each numeric flag to its value, since argparse takes some negative ones for flags."""
     words = iter(arguments)
     options = on_cluster(command)
     flags = {it.flag for it in options if it.kind.startswith("number") or it.name == "boundary"}
@@ -98,10 +97,11 @@ def _joined(command: str, arguments: Sequence[str]) -> list[str]:
 
 
 def _split(arguments: list[str]) -> tuple[str, list[str]]:
-    """The command, and the other arguments.
+    """Splits the `arguments` into the command and the rest.
 
-    An input of `build` may have a command's name. It is one if it exists and the rest suits
-    `build`, unless that would mix it with other inputs although a cluster has written it.
+    The command `build` need not be named, so a first word such as `ground` may be a command or an
+    input. It is an input if such a file exists and the other arguments suit `build`, unless it is a
+    cluster's output folder and other inputs follow.
     """
     first, *rest = arguments or [""]
     if first.startswith("--command=") and first.partition("=")[2] in _COMMANDS:
@@ -150,7 +150,9 @@ def main() -> int:
 
     try:
         with listening(sys.stderr.isatty() and not quiet) as listener:
-            controls = Controls(client, **given, listener=listener, warn=warn, as_flags=True)
+            controls = Controls(
+                client, **given, listener=listener, warn=warn, notify=warn, as_flags=True
+            )
             report = run(command, inputs, output, options, controls)
     except (ValueError, OSError, ImportError) as error:
         named = [(flag, remedy) for flag, remedy in _NOT_OFFERED.items() if flag in str(error)]

@@ -19,15 +19,32 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _SECONDS_TO_CONNECT = 10
+# How long a run waits once its last worker has gone. A local cluster restarts a worker in seconds,
+# and a cluster of other machines may have to start one of those.
+_LOCAL_PATIENCE = "30s"
+_REMOTE_PATIENCE = "5 minutes"
+# Dask closes a worker for good if it is down this long after it died, even if it has been back in
+# between. With the default of 15 seconds, a worker that dies twice may never be restarted.
+_KEEP_RESTARTING = {"distributed.deploy.lost-worker-timeout": "30 days"}
+
+
+def patience(client: Client | str | None) -> float:
+    """Returns the seconds for which a run on `client` waits after its last worker has gone."""
+    import dask.config
+    from dask.utils import parse_timedelta
+
+    default = _LOCAL_PATIENCE if client is None else _REMOTE_PATIENCE
+    chosen = dask.config.get("distributed.scheduler.no-workers-timeout", None)
+    return float(parse_timedelta(chosen or default))
 
 
 @contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Processes that start meanwhile stay so, and are closed by this one in good order."""
+    """Blocks Ctrl-C for the processes that start meanwhile, which this one closes in good order."""
     if sys.platform == "win32":
         yield
         return
-    # Starting that later would lift the mask.
+    # If the resource tracker started later, it would unblock the signal.
     multiprocessing.resource_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
@@ -40,7 +57,11 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 def connected(
     client: Client | str | None, workers: int | None, spell: Spelling
 ) -> Iterator[Client]:
-    """Closes whatever it opened, and says what to do if the cluster fails meanwhile."""
+    """Yields a client of the given cluster, or of a new local one with that many `workers`.
+
+    It closes whatever it opened, and turns a failure of the cluster into an error with a remedy.
+    """
+    import dask.config
     from distributed import Client, KilledWorker, LocalCluster
     from distributed.comm.core import CommClosedError
 
@@ -70,6 +91,8 @@ def connected(
             ready = opened.enter_context(joined)
         else:
             ready = client
+        if isinstance(ready.cluster, LocalCluster):
+            opened.enter_context(dask.config.set(_KEEP_RESTARTING))
         try:
             yield ready
         except KilledWorker as error:

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::mesh_index::{footprints, vrt};
 use crate::cluster::driver::{Driver, OnCluster, OutputPlace, not_a_folder};
-use crate::cluster::nodes::NodeProduct;
+use crate::cluster::node_inputs::NodeProduct;
 use crate::commands::build::{BuildCommand, check_attributes};
 use crate::commands::operation::Operation;
 use crate::error::Result;

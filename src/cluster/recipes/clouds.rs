@@ -17,9 +17,9 @@ use crate::system::serial::paths;
 /// Where one input is written back to.
 #[derive(Clone, Deserialize, Serialize)]
 pub enum CloudTarget {
-    /// It gets this name in the output folder.
+    /// The cloud is written under this name in the output folder.
     InTheFolder(#[serde(with = "paths")] PathBuf),
-    /// It is the only input, and the output is the file at this path.
+    /// The cloud is the only input, and is written to the file at this path.
     OneFile(#[serde(with = "paths")] PathBuf),
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::checks::facts::PointExtent;
 use crate::cluster::driver::{Driver, OnCluster, OutputPlace};
-use crate::cluster::nodes::{NodeProduct, TRACES};
+use crate::cluster::node_inputs::{NodeProduct, TRACES};
 use crate::cluster::task::{Step, Task};
 use crate::commands::contours::{Contours, ContoursCommand, Traced};
 use crate::commands::operation::Operation;

@@ -305,7 +305,7 @@ pub struct WriteClasses {
     plan: CloudPlan,
     crs: Arc<Option<Crs>>,
     target: CloudTarget,
-    /// For each share of the input, the name of the task that stored it, and the names of those that
+    /// The tasks of each share of the input: the one that stored it, and those that
     /// classified some of its points.
     shares: Vec<(String, Vec<String>)>,
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::clouds::CloudTarget;
 use crate::cluster::driver::{Driver, OnCluster, OpenedInputs};
-use crate::cluster::nodes::NodeProduct;
+use crate::cluster::node_inputs::NodeProduct;
 use crate::cluster::opening::FindGround;
 use crate::cluster::pages::SharedPages;
 use crate::cluster::task::{Step, Task};

@@ -35,8 +35,11 @@ options! {
         output: Option<PathBuf> = OUTPUT("DEM").short('o').required();
     }
     groups {
+        /// The cells of the raster, and how each gets its height.
         dem: Dem;
+        /// Where the report goes, and whether existing files may be replaced.
         results: ResultOptions;
+        /// The inputs, and how they become a surface.
         surface: SurfaceOptions;
     }
 }
