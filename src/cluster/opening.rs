@@ -112,7 +112,8 @@ impl Driver<'_> {
         Ok(Opened { plan, common, divisible_points: headers.divisible_points })
     }
 
-    /// Has the headers of the cloud of `plan` read, and checks them. `observer` gets the warnings.
+    /// Asks the workers to read the headers of the files in `plan`, and checks what they return.
+    /// `observer` gets the warnings.
     pub(super) fn open_cloud(
         &mut self,
         plan: CloudPlan,

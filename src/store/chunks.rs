@@ -16,7 +16,8 @@ use super::files::StoreFiles;
 use crate::system::budget::PER_CHUNK;
 use crate::system::scratch::{Scratch, read_at, write_at};
 
-/// The most points in a run. Longer runs gain little, and take memory from the system's cache.
+/// The most points that are gathered in memory before they are sorted into chunks and written. More
+/// would make the chunks hardly any more compact, and would take memory from the system's file cache.
 const LONGEST_RUN: usize = 1 << 25;
 
 /// A point, perhaps with more data after its coordinates.

@@ -50,7 +50,8 @@ struct Reader<'a> {
     count: u64,
 }
 
-/// Enough of a block's definition to tell a symbol from a survey.
+/// The extent and some heights of a DXF block's definition. They tell whether the block is only a
+/// symbol, such as a point's marker, or holds surveyed terrain.
 struct Block {
     bounds: Bounds,
     /// The first three different heights in the block.

@@ -92,6 +92,7 @@ impl Totals {
     }
 }
 
+/// All of a LAS file but its points: the header, and the records of metadata before and after them.
 pub struct Envelope {
     header: Vec<u8>,
     pub layout: Layout,

@@ -109,8 +109,9 @@ impl Rewriting<'_> {
         Ok((records, envelope))
     }
 
-    /// Writes `records` inside `envelope`, each changed by its value from `values`. `change` fills
-    /// in a new record from an old one and its value, or returns `None` if the value does not fit.
+    /// Writes a LAS file whose header and metadata come from `envelope`, and whose points are the
+    /// `records`, each changed by its value from `values`. `change` fills in a new record from an
+    /// old one and its value, or returns `None` if the value does not fit.
     fn write<V: Copy + Sync>(
         &self,
         mut records: Records,

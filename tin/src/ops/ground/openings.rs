@@ -19,9 +19,12 @@ const OVERHANG: usize = 2;
 const ROUGHNESS: f64 = 0.2;
 
 impl Candidates {
-    /// Chooses the seeds: marks as ground each open candidate that stands little above the opening,
-    /// with a window of any size. It marks as walled the others that are on something narrow with
-    /// walls.
+    /// Chooses the seeds, which are the candidates that count as ground from the start.
+    ///
+    /// The grid of heights is opened morphologically, with windows of growing size. An undecided
+    /// candidate that stays close to every opened surface becomes ground. One that does not, and
+    /// that drops suddenly when a small window grows, is on a narrow object with steep sides, such
+    /// as a shed, and is marked as walled.
     pub fn choose_seeds(&mut self, settings: &GroundSettings) {
         let heights = self.heights(|cell| self.states[cell] != CandidateState::Doubtful);
         let nearby = self.grid.erode(heights.clone(), OVERHANG);
