@@ -99,7 +99,7 @@ pub mod __private {
     pub use crate::commands::info::InfoCommand;
     pub use crate::commands::operation::Operation;
     pub use crate::commands::run::{Command, Run};
-    pub use crate::formats::Unfiltered;
+    pub use crate::formats::{MOST_CODES, Unfiltered};
     pub use crate::in_memory::{picture, read_points, surface_of};
     pub use crate::message::Message;
     pub use crate::options::{Declaration, Kind, Options};

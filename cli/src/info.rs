@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use indicatif::HumanCount;
-use tin::__private::InfoCommand;
+use tin::__private::{InfoCommand, MOST_CODES};
 
 use crate::table::TextTable;
 use crate::terminal::Terminal;
@@ -43,7 +43,8 @@ fn describe(path: &Path, info: &tin::Info) -> String {
     }
     row("CRS", info.crs.as_ref().map_or("none".to_owned(), ToString::to_string));
     if !info.codes.is_empty() {
-        row("codes", info.codes.join(", ").replace(char::is_control, " "));
+        let more = if info.codes.len() >= MOST_CODES { ", and perhaps more" } else { "" };
+        row("codes", info.codes.join(", ").replace(char::is_control, " ") + more);
     }
     for &(class, count) in &info.classes {
         let name = tin::class_name(class).unwrap_or_default();

@@ -97,8 +97,12 @@ pub fn nothing_left(counts: &ReadCounts, reading: &ReadPlan) -> Message {
         Some(name) => format!("{class} ({name}, {count} points)"),
         None => format!("{class} ({count} points)"),
     };
+    // Noise is left out without being asked for, so it is to blame only if nothing else is.
+    let is_class_to_blame =
+        filter.classes != Classes::AllButNoise || by.returns + by.bbox + by.z_range == 0;
+    let by_class = if is_class_to_blame { by.class } else { 0 };
     let mut found = String::new();
-    if by.class > 0 {
+    if by_class > 0 {
         found += &format!(
             "; the classes present are {}",
             counts.classes().map(describe).collect::<Vec<_>>().join(", ")
@@ -119,7 +123,7 @@ pub fn nothing_left(counts: &ReadCounts, reading: &ReadPlan) -> Message {
         }
     }
     // Only the filters that left out some point are named.
-    let filters = [(by.class, CLASS), (by.returns, RETURNS), (by.bbox, BBOX)];
+    let filters = [(by_class, CLASS), (by.returns, RETURNS), (by.bbox, BBOX)];
     let used = filters.into_iter().filter(|&(count, _)| count > 0);
     let used = used.map(|(_, option)| Message::from(option)).reduce(|a, b| message![a, " and ", b]);
     let options = match (used, by.z_range) {

@@ -9,7 +9,7 @@ use super::blunders;
 use super::filters::{nothing_from_one, nothing_left, warn_of_unused_codes};
 use super::placement::not_a_map;
 use super::spikes::Suspects;
-use crate::crs::Kind;
+use crate::crs::{Kind, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{CLASS, GROUND, Z_RANGE};
 use crate::message::{Message, message};
@@ -48,7 +48,12 @@ impl SurveyAccount {
         let strays = facts.extremes.in_plan();
         let bulk = strays.map_or(facts.counts.bounds, |strays| strays.bulk_in_plan());
         if let Some(problem) = not_a_map(self.crs.as_ref(), Some(bulk)) {
-            observer.warning(message![names(files), ": ", problem]);
+            // The coordinates that the warning quotes are then not those in the files.
+            let when = match self.plan.coordinates.to_crs {
+                Some(_) => message!["after ", TO_CRS, ", "],
+                None => Message::default(),
+            };
+            observer.warning(message![names(files), ": ", when, problem]);
         }
         Ok(())
     }

@@ -217,7 +217,7 @@ impl<'a> Driver<'a> {
             overwrite,
         };
         self.schedule.folder = match Folder::claim(claim, self.run())? {
-            Claimed::Ready(folder) => Some(folder),
+            Claimed::Ready(folder) => Some(*folder),
             Claimed::FinishedEarlier(report) => return Ok(self.kept(report, path)),
         };
 

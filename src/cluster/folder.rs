@@ -44,7 +44,7 @@ pub struct FolderClaim<'a> {
 /// What claiming a folder has come to.
 pub enum Claimed {
     /// The run can start or resume.
-    Ready(Folder),
+    Ready(Box<Folder>),
     /// Another version has done the whole run, and wrote this report.
     FinishedEarlier(Value),
 }
@@ -114,7 +114,7 @@ impl Folder {
             EarlierRun::Same => folder.resume(present),
             _ => folder.start_afresh(),
         };
-        prepared.map(|()| Claimed::Ready(folder)).map_err(failed)
+        prepared.map(|()| Claimed::Ready(Box::new(folder))).map_err(failed)
     }
 
     /// Refuses to go on if another run's results would be lost unasked, or if one of them is an input.
@@ -122,17 +122,23 @@ impl Folder {
         let results = self.results_in_place().map_err(|error| self.failed(error))?;
         let inputs = run.files_read().paths.iter().filter(|_| !results.is_empty());
         let inputs: HashSet<_> = inputs.filter_map(|input| input.canonicalize().ok()).collect();
-        let refusal =
-            if results.iter().any(|it| it.canonicalize().is_ok_and(|it| inputs.contains(&it))) {
-                Error::output(&self.path, "an input has an output's name; use another folder")
-            } else if let Some(first) = results.first().filter(|_| !overwrite) {
-                Error::output(
-                    first,
-                    message!["is from other inputs or options; add ", OVERWRITE, " to replace it"],
-                )
-            } else {
-                return Ok(());
-            };
+        let refusal = if results
+            .iter()
+            .any(|it| it.canonicalize().is_ok_and(|it| inputs.contains(&it)))
+        {
+            Error::output(&self.path, "an input has an output's name; use another folder")
+        } else if let Some(first) = results.first().filter(|_| !overwrite) {
+            Error::output(
+                first,
+                message![
+                    "is from other inputs or options, or a file such as a .prj has changed; add ",
+                    OVERWRITE,
+                    " to replace it"
+                ],
+            )
+        } else {
+            return Ok(());
+        };
         Err(refusal.with_obstacle(io::ErrorKind::AlreadyExists))
     }
 

@@ -10,7 +10,8 @@ use crate::checks::common_crs::reproject_or_assign;
 use crate::crs::{CRS, Crs, TO_CRS, metres_per_height};
 use crate::error::{Error, Result};
 use crate::formats::{
-    CLASS, Classes, Columns, Copies, Filter, GROUND as GROUND_CLASS, Parts, is_standard_input, open,
+    CLASS, COLUMNS, Classes, Columns, Copies, Filter, GROUND as GROUND_CLASS, Parts,
+    is_standard_input, open,
 };
 use crate::lidar::clouds::Clouds;
 use crate::lidar::heights::{CLASSIFY_EVERYWHERE, too_many_outside};
@@ -131,7 +132,8 @@ impl Command for HeightJob {
             decoded: clouds.decoded(),
             ..SurfaceUse::default()
         };
-        let survey = Survey::read(&plan.ground, &usage, space.share(3, 4))?;
+        let survey = Survey::read(&plan.ground, &usage, space.share(3, 4))
+            .map_err(|error| self.about_the_ground(error))?;
         check_crs(&plan.ground, survey.account.crs.as_ref(), &plan.cloud, clouds.crs.as_ref())?;
         let pictures = run.pictures(&survey.account);
         let probes = survey.is_on_disk().then(|| clouds.store_for_measuring(space.share(1, 8)));
@@ -152,9 +154,8 @@ impl Command for HeightJob {
             })
         };
         let (mut report, heights) = survey.triangulate(pictures.as_ref(), write)?;
-        report.heights = Some(heights);
         report.seconds.read = read;
-        self.warn_of_odd_heights(heights, clouds.crs.as_ref(), space.observer);
+        self.conclude(&mut report, heights, clouds.crs.as_ref(), space.observer);
         let inputs = self.surface.inputs.clone();
         Ok(Finished::new(
             report,
@@ -208,8 +209,30 @@ impl HeightJob {
         }
     }
 
+    /// Returns an `error` from reading the ground, with the option that applies to a separate ground.
+    pub(crate) fn about_the_ground(&self, error: Error) -> Error {
+        match self.ground.is_empty() {
+            true => error,
+            false => error.renamed(&[[COLUMNS.into(), GROUND_COLUMNS.into()]]),
+        }
+    }
+
+    /// Adds the `heights` of a cloud in `crs` to the `report` of its ground, and warns if they are odd.
+    pub(crate) fn conclude(
+        &self,
+        report: &mut Report,
+        heights: HeightSummary,
+        crs: Option<&Crs>,
+        observer: &dyn Observer,
+    ) {
+        report.heights = Some(heights);
+        // A ground that states no CRS has been taken to be in that of the cloud.
+        report.crs = report.crs.take().or_else(|| crs.map(Crs::to_string));
+        self.warn_of_odd_heights(heights, crs, observer);
+    }
+
     /// Warns if the `heights` of a cloud in `crs` show that it does not belong to its ground.
-    pub(crate) fn warn_of_odd_heights(
+    fn warn_of_odd_heights(
         &self,
         heights: HeightSummary,
         crs: Option<&Crs>,
@@ -225,7 +248,9 @@ impl HeightJob {
             Some(problem) if is_clipped => observer.warn(&format!("{name}: {problem}; only the ground is clipped, and every point is written")),
             Some(problem) if self.ground.is_empty() => observer.warn(&format!("{name}: {problem}{CLASSIFY_EVERYWHERE}")),
             Some(problem) => {
-                observer.warn(&format!("{name}: {problem}; check that {ground} covers them, and is in the same CRS"))
+                let advice = format!("check that {ground} covers them, and is in the same CRS");
+                let swapped = "; if it is a table, its x and y may be swapped: see ";
+                observer.warning(message![format!("{name}: {problem}; {advice}"), swapped, GROUND_COLUMNS]);
             }
             None if gap > LARGEST_GAP && !self.ground.is_empty() => observer.warn(&format!(
                 "{name}: no point is near the ground, {ground}; check that the z of both is an elevation, \

@@ -223,8 +223,10 @@ impl<'a> Run<'a> {
             let folder = std::path::absolute(file).ok()?.parent()?.canonicalize().ok()?;
             Some(folder.join(file.file_stem()?))
         };
-        let would_take_the_prj =
-            |input: &&PathBuf| !has_own_crs(input) && stem(input) == stem(path);
+        // The inputs' own .prj files are in the list too.
+        let would_take_the_prj = |input: &&PathBuf| {
+            extension(input) != "prj" && !has_own_crs(input) && stem(input) == stem(path)
+        };
         if *are_reprojected
             && companions.contains(&"prj")
             && let Some(input) = inputs.iter().find(would_take_the_prj)

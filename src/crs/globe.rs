@@ -103,6 +103,13 @@ impl Globe {
         }
     }
 
+    /// Returns how many times larger a small area at the position `at` is on the map than on the
+    /// ground. It is 1 where the map's stretch cannot be found or is negligible.
+    pub fn area_scale(&self, at: [f64; 2]) -> f64 {
+        let [[a, b], [c, d]] = Self::frame(Some(self), self.axes, at);
+        (a * d - b * c).abs().recip()
+    }
+
     /// Returns the matrix from steps east and north on the map to steps on the ground, measured on
     /// chords of 20 m around a position.
     fn stretch(&self, [east, north]: [f64; 2]) -> Option<Jacobian> {

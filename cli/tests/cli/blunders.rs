@@ -172,3 +172,19 @@ fn lidar_that_is_raw_or_lacks_a_tile_or_is_far_smaller_than_its_lines_is_warned_
     );
     sandbox.fail(2, "dem a.las --class 2 --above-ground --resolution 1 -o a.tif", &["from itself"]);
 }
+
+#[test]
+fn advice_names_the_option_that_is_to_blame() {
+    use crate::fixtures::{Las, prj};
+
+    let sandbox = Sandbox::new();
+    let corners = [[0.0, 0.0, 99.0], [9.0, 0.0, 99.0], [0.0, 9.0, 99.0], [9.0, 9.0, 99.0]];
+    sandbox.write("a.las", Las::of(corners.into_iter().zip([2, 2, 2, 7])).bytes());
+    sandbox.fail(1, "build a.las --z-range 0,50 --stats", &["points passes --z-range"]);
+
+    sandbox.write("numbered.csv", "1,0,0,5,GS\n2,9,0,5,GS\n3,0,9,5,GS\n4,x,9,5,GS\n");
+    sandbox.fail(1, "height a.las --ground numbered.csv -o b.las", &["--ground-columns"]);
+    sandbox.write("far.xyz", "900 0 99\n909 0 99\n900 9 99\n").write("a.prj", prj(32632));
+    let told = sandbox.succeed("height a.las --ground far.xyz -o c.las").stderr;
+    assert_mentions(&told, &["may be swapped: see --ground-columns", "zone 32N"]);
+}

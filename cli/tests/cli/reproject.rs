@@ -131,6 +131,7 @@ fn the_prj_of_an_output_never_gives_an_input_another_crs() {
 fn no_command_writes_a_prj_that_would_move_its_input() {
     let sandbox = Sandbox::new();
     sandbox.write("site.xyz", text(plane()));
+    sandbox.write("site.prj", crate::fixtures::prj(32632));
     sandbox.write("axis.dxf", dxf("0 LINE 10 0 20 0 11 9 21 9"));
     for command in [
         "volume site.xyz --level 2 -o site.dxf",
@@ -138,7 +139,7 @@ fn no_command_writes_a_prj_that_would_move_its_input() {
         "dem site.xyz --resolution 1 -o site.asc",
         "profile site.xyz --along axis.dxf -o site.shp",
     ] {
-        let command = format!("{command} --crs EPSG:32632 --to-crs EPSG:32633");
+        let command = format!("{command} --crs EPSG:32632 --to-crs EPSG:32633 --overwrite");
         sandbox.fail(1, &command, &["would give site.xyz the new CRS"]);
     }
 }

@@ -276,3 +276,13 @@ fn small_amounts_have_two_decimals_and_an_outline_is_named_by_its_layer() {
     assert_mentions(&sandbox.succeed("build a.xyz -o a.ply").stderr, &["-6.20 to 0.17"]);
     assert!(!sandbox.succeed("build a.xyz -o b.ply").stderr.contains("0.170"));
 }
+
+#[test]
+fn a_projection_that_inflates_volumes_is_warned_of() {
+    let sandbox = crossing_planes();
+    // Web Mercator puts this northing at 43.6 degrees, where 1 / cos² is 1.91.
+    let command = "volume a.xyz --level 300 -o map.gpkg --table t.csv --overwrite --crs";
+    let stretched = sandbox.succeed(&format!("{command} EPSG:3857")).stderr;
+    assert_mentions(&stretched, &["1.91 times those on the ground", "t.csv"]);
+    assert!(!sandbox.succeed(&format!("{command} EPSG:32632")).stderr.contains("warning"));
+}

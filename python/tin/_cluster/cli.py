@@ -21,9 +21,14 @@ _COMMANDS = {
     "ground": ("a folder, or for one input a .las or .laz", "ground raw/ -o classified"),
     "height": ("a folder, or for one input a .las or .laz", "height classified/ -o normalised"),
 }
+_BLOCK_POINTS_HELP = (
+    "about the most points that one task triangulates "
+    "[default: 250,000 to 25 million, by the size of the inputs]"
+)
 # The help of the options that mean something else on a cluster.
 _OWN_HELP = {
     "memory": "The most memory for each task, such as 2G [default: its share of its worker's]",
+    "tile_size": "The width of each GeoTIFF tile, in the unit of x and y [default: 2,000 cells]",
     "boundary": "Keep only the surface inside these polygons, or inside MINX,MINY,MAXX,MAXY",
 }
 # What to do in place of an option that only one machine has.
@@ -60,7 +65,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
         prog="tin-cluster",
         usage=f"%(prog)s {command.replace('build', '[COMMAND]')} INPUT... -o OUT [options]",
         description=f"{declaration(command)[0]}, on a Dask cluster. Run it again to resume. "
-        + (f"The other commands are {others}; each has its own --help." * (command == "build")),
+        + (f"COMMAND is build if left out, or {others}; each has a --help." * (command == "build")),
         epilog=f"Example: tin-cluster {example} --scheduler tcp://head:8786",
     )
     add = parser.add_argument
@@ -68,13 +73,15 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add("-o", "--output", required=True, type=Path, metavar="OUT", help=output)
     add("--scheduler", metavar="ADDRESS", help="the Dask scheduler [default: a local cluster]")
     add("--workers", type=int, metavar="N", help="processes of the local cluster")
-    add("--block-points", type=int, metavar="N", help="points in a block [default: by size]")
+    add("--block-points", type=int, metavar="N", help=_BLOCK_POINTS_HELP)
     add("--overwrite", action="store_true", help="replace the results of a different run")
     add("-q", "--quiet", action="store_true", help="show only errors")
     add("--version", action="version", version=f"%(prog)s {VERSION}")
     add = parser.add_argument_group(f"as in tin {command}").add_argument
     for option in on_cluster(command):
-        text = option.help + (f": {', '.join(option.choices)}" if option.choices else "")
+        text = option.help + " [required]" * option.is_required
+        text += f" [one of: {', '.join(option.choices)}]" if option.choices else ""
+        text += f" [default: {option.default}]" if option.default else ""
         text = _OWN_HELP.get(option.name, text)
         value: dict[str, Any] = {"type": _reader(option), "metavar": option.value_name}
         value |= {"default": option.unset, "required": option.is_required}
@@ -119,18 +126,31 @@ def _split(arguments: list[str]) -> tuple[str, list[str]]:
     return first, rest
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _summary(report: Report) -> str:
-    points = report["points"]
+    """Returns one line on what the run of `report` read and made, and how."""
+    points, cluster = report["points"], report["cluster"]
+    parts = [f"{points['read']:,} points read"]
     if "ground" in points:
-        return f"{points['read']:,} points read, {points['ground']:,} of them ground"
-    parts = ["{vertices:,} vertices, {triangles:,} triangles".format(**report["mesh"])]
-    for field, words in [
-        ("raster", "{columns:,} by {rows:,} cells in {tiles:,} tiles"),
-        ("contours", "{lines:,} lines"),
-        ("heights", "heights from {min:.2f} to {max:.2f}"),
-    ]:
-        parts += [words.format(**report[field])] if report.get(field) else []
-    return f"{points['read']:,} points read, {', '.join(parts)}"
+        parts.append(f"{points['ground']:,} of them ground")
+    else:
+        parts.append("{vertices:,} vertices, {triangles:,} triangles".format(**report["mesh"]))
+    if raster := report.get("raster"):
+        tiles = _counted(raster["tiles"], "tile")
+        parts.append(f"{raster['columns']:,} by {raster['rows']:,} cells in {tiles}")
+    if contours := report.get("contours"):
+        parts.append(_counted(contours["lines"], "line"))
+    if heights := report.get("heights"):
+        parts.append("{points:,} heights from {min:.2f} to {max:.2f}".format(**heights))
+    if report.get("crs"):
+        parts.append(f"in {report['crs']}")
+    parts.append(f"in {_counted(cluster['blocks'], 'block')} and {cluster['seconds']:.1f} s")
+    if cluster["reused"]:
+        parts.append(f"with {_counted(cluster['reused'], 'task')} reused from an earlier run")
+    return ", ".join(parts)
 
 
 def main() -> int:
@@ -165,9 +185,5 @@ def main() -> int:
         return 130
     if not quiet:
         result = output / {"build": "mesh.vrt", "dem": "mosaic.vrt"}.get(command, "")
-        print(
-            f"{_summary(report)}, in {report['cluster']['blocks']} blocks and "
-            f"{report['cluster']['seconds']:.1f} s, written to {result}",
-            file=sys.stderr,
-        )
+        print(f"{_summary(report)}, written to {result}", file=sys.stderr)
     return 0

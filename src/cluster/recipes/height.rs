@@ -39,7 +39,7 @@ impl OnCluster for HeightJob {
         let observer = if self.ground.is_empty() { &() } else { driver.observer() };
         let cloud = driver.open_cloud(cloud, observer)?;
         let crs = Arc::new(cloud.common.announce(observer));
-        let ground = driver.open_surface(ground)?;
+        let ground = driver.open_surface(ground).map_err(|error| self.about_the_ground(error))?;
         check_crs(&ground.plan, ground.common.crs.as_ref(), &cloud.plan, (*crs).as_ref())?;
         let inputs = OpenedInputs {
             files: &cloud.plan.files,
@@ -48,7 +48,8 @@ impl OnCluster for HeightJob {
             ..ground.as_inputs()
         };
         driver.resume(place, inputs, |driver| {
-            let survey = driver.read_survey(&ground, "")?;
+            let survey =
+                driver.read_survey(&ground, "").map_err(|error| self.about_the_ground(error))?;
             let mut mesh = driver.build_mesh(survey, NodeProduct::Ground)?;
             let add = |(number, target)| {
                 let plan = cloud.plan.only_file(number);
@@ -65,8 +66,7 @@ impl OnCluster for HeightJob {
             let summaries = driver.schedule.outputs("writing", &tasks)?;
             let heights = summaries.into_iter().fold(HeightSummary::NONE, HeightSummary::merged);
             require_points(heights.points, &cloud.plan.files)?;
-            self.warn_of_odd_heights(heights, (*crs).as_ref(), driver.observer());
-            mesh.report.heights = Some(heights);
+            self.conclude(&mut mesh.report, heights, (*crs).as_ref(), driver.observer());
             Ok(mesh.report)
         })
     }

@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use self::map::MapWriter;
-use self::quantities::{report, warn_of_a_far_level, warn_of_polygons, zoning};
+use self::quantities::{
+    report, warn_of_a_far_level, warn_of_a_stretched_map, warn_of_polygons, zoning,
+};
 use super::run::{Command, Finished, Run, RunSettings, is_a_table};
 use super::summary::{labelled, written};
 use crate::earthworks::VolumeMap;
@@ -30,7 +32,7 @@ use crate::system::observer::Observer;
 
 /// The summary lists no more polygons than this.
 const MOST_ROWS: usize = 20;
-const REFERENCE: &str = "Reference (give one of the first three)";
+const REFERENCE: &str = "Reference (give a level, a stockpile, or a surface to compare against)";
 
 options! {
     /// Measures cut and fill, as `tin volume` does. Set just one of `level`, `stockpile` and
@@ -133,6 +135,7 @@ impl Command for VolumeJob {
                 &base
             }
         };
+        warn_of_a_stretched_map(surface, space.observer);
         if let Some(level) = self.level {
             warn_of_a_far_level(surface, level, space.observer);
         }
@@ -201,6 +204,9 @@ impl Command for VolumeJob {
             lines.insert(lines.len() - 1, ("", message![more, TABLE]));
         }
         let VolumeSeconds { read, triangulate, overlay, write } = report.seconds;
+        if let (Some(_), Some(table)) = (&self.output, &self.table) {
+            lines.push(("table", table.display().to_string().into()));
+        }
         lines.push(written(
             self.output.as_deref().or(self.table.as_deref()),
             read + triangulate + overlay + write,

@@ -6,7 +6,7 @@ use tin_mesh::Bounds;
 use tin_mesh::overlay::{Overlay, Zones};
 
 use super::LEVEL;
-use crate::crs::{Crs, metres_per_height};
+use crate::crs::{Crs, Globe, TO_CRS, metres_per_height};
 use crate::earthworks::compared::{Comparison, LARGEST_GAP, MeasuredSurface};
 use crate::earthworks::volume_report::{
     Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds,
@@ -20,6 +20,8 @@ use crate::system::observer::Observer;
 
 /// A polygon with less than this share of its area on the surface gets a warning.
 const COVERED: f64 = 0.98;
+/// A map whose areas differ from those on the ground by more than this share gets a warning.
+const LARGEST_STRETCH: f64 = 0.01;
 
 /// Prepares `zones` so that an overlay sums the volume of each. A single zone is left out, since
 /// its volume is the total.
@@ -130,5 +132,21 @@ pub fn warn_of_polygons(
             boundary,
             format!("{} partly off the surface, so {covered}{base}", subject(&partial)),
         );
+    }
+}
+
+/// Warns if the map projection of `surface` makes its areas, and so its volumes, much too large or
+/// too small, as Web Mercator does.
+pub fn warn_of_a_stretched_map(surface: &MeasuredSurface, observer: &dyn Observer) {
+    let Some(crs) = &surface.crs else { return };
+    let Bounds { min, max } = surface.pages.bounds();
+    let centre = [0, 1].map(|axis| min[axis].midpoint(max[axis]));
+    let scale = Globe::of(crs).map_or(1.0, |globe| globe.area_scale(centre));
+    if (scale - 1.0).abs() > LARGEST_STRETCH {
+        observer.warning(message![
+            format!("{}: in {crs}, areas and volumes here are {scale:.2} times ", surface.name),
+            "those on the ground; choose the local UTM zone or national grid with ",
+            TO_CRS
+        ]);
     }
 }

@@ -31,7 +31,8 @@ options! {
         returns: Returns = RETURNS("WHICH").default("all");
         /// Keep only the points in this box, or on its edge.
         bbox: Option<Bounds> = BBOX("MINX,MINY,MAXX,MAXY") where has_an_area;
-        /// Keep only the points with a height in this range.
+        /// Keep only the points with an elevation in this range, which is never a height above the
+        /// ground.
         z_range: Option<[f64; 2]> = Z_RANGE("MIN,MAX") where is_a_range;
         /// Keep only the survey points with these codes or descriptions, such as GND,EP*.
         code: Option<String> = CODE("LIST").repeatable();
