@@ -185,6 +185,7 @@ fn advice_names_the_option_that_is_to_blame() {
     sandbox.write("numbered.csv", "1,0,0,5,GS\n2,9,0,5,GS\n3,0,9,5,GS\n4,x,9,5,GS\n");
     sandbox.fail(1, "height a.las --ground numbered.csv -o b.las", &["--ground-columns"]);
     sandbox.write("far.xyz", "900 0 99\n909 0 99\n900 9 99\n").write("a.prj", prj(32632));
-    let told = sandbox.succeed("height a.las --ground far.xyz -o c.las").stderr;
+    sandbox.write("a.xyz", "0 0 99\n9 0 99\n0 9 99\n");
+    let told = sandbox.succeed("height a.xyz --ground far.xyz -o c.las").stderr;
     assert_mentions(&told, &["may be swapped: see --ground-columns", "zone 32N"]);
 }

@@ -187,8 +187,8 @@ pub fn files_behind(input: &Path) -> Vec<PathBuf> {
 /// Stand-ins for GDAL's readers in a build without GDAL, which fail with a message that says so.
 #[cfg(not(feature = "gdal"))]
 mod through_gdal {
+    use super::{Input, LineFile, Observer, Path, Result, Source};
     use crate::error::Error;
-    use crate::formats::*;
     use crate::message::{Message, message};
 
     fn refuse<T>(path: &Path, subject: &str) -> Result<T> {

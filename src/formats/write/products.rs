@@ -8,7 +8,6 @@ use tin_mesh::{Bounds, Point, Raster};
 pub const TILE: usize = 256;
 
 /// A rectangle of a raster's cells, row by row, with NaN off the surface.
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct RasterWindow {
     /// The column and row of the window's first cell in the raster.
     pub corner: [usize; 2],
@@ -16,7 +15,6 @@ pub struct RasterWindow {
     pub heights: Vec<f32>,
 }
 
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct RasterLayer<'a> {
     pub raster: Raster,
     pub style: RasterStyle,
@@ -24,7 +22,6 @@ pub struct RasterLayer<'a> {
 }
 
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct RasterStyle {
     pub resolution: f64,
     pub nodata: f32,
@@ -33,14 +30,12 @@ pub struct RasterStyle {
 }
 
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub enum Field<'a> {
     Integer(u64),
     Real(f64),
     Text(&'a str),
 }
 
-#[cfg_attr(not(feature = "gdal"), expect(dead_code))]
 pub struct FeatureLayer<'a, 'text> {
     pub name: &'static str,
     pub geometry: GeometryType,
