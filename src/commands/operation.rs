@@ -10,7 +10,7 @@ use super::run::{Command, Finished, Output, Run, RunSettings};
 use super::summary::summary;
 use crate::checks::account::SurveyAccount;
 use crate::crs::Crs;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::formats::{Destination, Parts, Writer};
 use crate::lidar::canopy::CanopyPlan;
 use crate::message::Message;
@@ -194,8 +194,13 @@ impl<O: Operation> Command for O {
     }
 
     fn plan(&self, observer: &dyn Observer) -> Result<(Self::Plan, FilesRead)> {
-        let writer = self.output().map(|path| self.writer(path)).transpose()?;
-        let source = self.plan_surface(observer)?;
+        let writer = self.output().map(|path| self.writer(path)).transpose();
+        // A mistake in the options is reported before a format that this build cannot write.
+        let (writer, source) = match (writer, self.plan_surface(observer)) {
+            (Err(error), _) if error.kind() == ErrorKind::Usage => return Err(error),
+            (_, Err(error)) if error.kind() == ErrorKind::Usage => return Err(error),
+            (writer, source) => (writer?, source?),
+        };
         let files_read = source.files_read();
         Ok((OperationPlan { source, writer }, files_read))
     }

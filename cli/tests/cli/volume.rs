@@ -278,6 +278,7 @@ fn small_amounts_have_two_decimals_and_an_outline_is_named_by_its_layer() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
 fn a_projection_that_inflates_volumes_is_warned_of() {
     let sandbox = crossing_planes();
     // Web Mercator puts this northing at 43.6 degrees, where 1 / cos² is 1.91.
