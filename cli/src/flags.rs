@@ -15,7 +15,10 @@ pub type ReadFlags = Flags<tin::__private::Unfiltered>;
 
 impl<O: Options> Args for Flags<O> {
     fn augment_args(command: Command) -> Command {
-        command.args(O::declarations().iter().map(argument))
+        let mut all = O::declarations();
+        // The help has its headings in the order of their first options, and few users need this one.
+        all.sort_by_key(|option| option.heading == Some("Engine"));
+        command.args(all.iter().map(argument))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

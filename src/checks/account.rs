@@ -31,6 +31,9 @@ pub struct SurveyAccount {
     pub skipped: Option<Skipped>,
     /// The number of the inputs' own triangles that are kept, if they had any.
     pub existing_triangles: Option<u64>,
+    /// The number of the inputs' points that are also vertices of constraints from the inputs
+    /// themselves, and so reach the builder twice.
+    pub points_on_own_lines: u64,
     /// The way in which the top of the cloud was taken, if it was.
     pub canopy: Option<CanopySummary>,
     /// The warning about the point that is furthest from the others in plan, if any is stray.
@@ -51,6 +54,7 @@ impl SurveyAccount {
             constraints: None,
             skipped: None,
             existing_triangles: None,
+            points_on_own_lines: 0,
             canopy: None,
             stray_position: None,
             stray_height: None,
@@ -76,6 +80,7 @@ impl SurveyAccount {
             points: self.facts.counts.for_report(),
             skipped: self.skipped,
             existing_triangles: self.existing_triangles,
+            points_on_own_lines: self.points_on_own_lines,
             has_constraints: self.constraints.is_some(),
             canopy: self.canopy,
             crs: self.crs.clone(),
@@ -95,8 +100,8 @@ impl SurveyAccount {
 
     /// Returns the metres in a unit of x, of y and of z, or 1 where that is not known.
     pub fn metres(&self) -> [f64; 3] {
-        let Bounds { min, max } = self.facts.counts.bounds;
-        self.crs.as_ref().map_or([1.0; 3], |crs| crs.metres_at(min[1].midpoint(max[1])))
+        let [_, y] = self.facts.counts.bounds.centre();
+        self.crs.as_ref().map_or([1.0; 3], |crs| crs.metres_at(y))
     }
 
     pub(super) fn is_meant_as_ground(&self) -> bool {

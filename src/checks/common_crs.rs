@@ -31,14 +31,19 @@ impl CommonCrs {
         }
         let statements = CrsStatements::of(&plan.files, headers, &plan.coordinates)?;
         headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
-        Ok(statements.conclude(&plan.files, "the mesh has none"))
+        let cloud = plan.crs_of_the_cloud.as_ref();
+        let without_any = match cloud {
+            Some(crs) => format!("that of the cloud, {crs}, is assumed"),
+            None => "the mesh has none".to_owned(),
+        };
+        Ok(statements.conclude(&plan.files, &without_any, cloud))
     }
 
     /// Checks the `headers` of a cloud's files against its `plan` and against each other.
     pub fn of_cloud(plan: &CloudPlan, headers: &Headers, observer: &dyn Observer) -> Result<Self> {
         let statements = CrsStatements::of(&plan.files, headers, &plan.coordinates)?;
         headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
-        Ok(statements.conclude(&plan.files, "lengths are taken to be in metres"))
+        Ok(statements.conclude(&plan.files, "lengths are taken to be in metres", None))
     }
 
     /// Gives the warnings about the CRS, and returns it.
@@ -140,8 +145,8 @@ impl<'a> CrsStatements<'a> {
     }
 
     /// Decides on the CRS of the `files`. If no file states one, the warning reads "no CRS is
-    /// stated, so" and then `without_any`.
-    fn conclude(self, files: &[PathBuf], without_any: &str) -> CommonCrs {
+    /// stated, so" and then `without_any`, and it suggests the `likeliest` CRS.
+    fn conclude(self, files: &[PathBuf], without_any: &str, likeliest: Option<&Crs>) -> CommonCrs {
         let mut warnings = self.warnings;
         let local = self.assigned.local();
         if !self.without.is_empty() && (local.is_none() || self.stated.is_some()) {
@@ -150,7 +155,12 @@ impl<'a> CrsStatements<'a> {
                 None if self.unit.is_some() => "the other inputs' unit is assumed".to_owned(),
                 None => without_any.to_owned(),
             };
-            warnings.push(message![names(&self.without), ": ", none_is_stated(&outcome)]);
+            let likeliest = self.stated.as_ref().map(|(crs, _)| crs).or(likeliest);
+            warnings.push(message![
+                names(&self.without),
+                ": ",
+                none_is_stated(&outcome, likeliest)
+            ]);
         }
         let crs = self.assigned.of_the_result().cloned().or(self.stated.map(|(crs, _)| crs));
         if let Some(crs) = crs.as_ref().filter(|_| local.is_some()) {
@@ -197,8 +207,18 @@ pub fn replaces(own: &Crs) -> Message {
     message![CRS, format!(" replaces its CRS, {own}, and moves no point")]
 }
 
-/// Returns the warning that no CRS is stated. `outcome` says what follows from that.
-pub fn none_is_stated(outcome: &str) -> Message {
+/// Returns the warning that no CRS is stated. `outcome` says what follows from that, and `assumed` is
+/// the CRS that is taken instead, if there is one.
+pub fn none_is_stated(outcome: &str, assumed: Option<&Crs>) -> Message {
+    if let Some(codes) = assumed.and_then(Crs::codes) {
+        return message![
+            "no CRS is stated, so ",
+            outcome,
+            "; if that is right, ",
+            CRS.with(codes),
+            " confirms it"
+        ];
+    }
     message![
         "no CRS is stated, so ",
         outcome,

@@ -9,12 +9,30 @@ use crate::formats::{
     class_name,
 };
 use crate::message::{Message, message};
+use crate::options::Declaration;
 use crate::system::files::names;
 use crate::system::observer::Observer;
 
-/// Returns the options that choose points, as a message lists them.
-pub fn filters() -> Message {
-    message![CLASS, ", ", RETURNS, " and ", BBOX]
+/// Names the options that left out some of the points in `counts`, and says how many those are.
+/// Returns `None` if no option left out any.
+pub fn left_out_by_options(counts: &ReadCounts, filter: &Filter) -> Option<Message> {
+    let by = counts.filtered_by;
+    let code = if filter.code.is_some() { CODE } else { SKIP_CODE };
+    let all = [
+        (by.class, CLASS),
+        (by.returns, RETURNS),
+        (by.bbox, BBOX),
+        (by.z_range, Z_RANGE),
+        (by.code, code),
+    ];
+    let total: u64 = all.iter().map(|&(count, _)| count).sum();
+    Some(message![those_that_applied(&all)?, format!(" left out {total} more")])
+}
+
+/// Joins with "and" each of the `options` whose count is not 0.
+fn those_that_applied(options: &[(u64, Declaration)]) -> Option<Message> {
+    let applied = options.iter().filter(|&&(count, _)| count > 0);
+    applied.map(|&(_, option)| Message::from(option)).reduce(|a, b| message![a, " and ", b])
 }
 
 /// Warns if the filter's codes could not choose among the points of the file at `path`, which gave
@@ -122,10 +140,7 @@ pub fn nothing_left(counts: &ReadCounts, reading: &ReadPlan) -> Message {
             return format!("has no ground points (class 2){found}").into();
         }
     }
-    // Only the filters that left out some point are named.
-    let filters = [(by_class, CLASS), (by.returns, RETURNS), (by.bbox, BBOX)];
-    let used = filters.into_iter().filter(|&(count, _)| count > 0);
-    let used = used.map(|(_, option)| Message::from(option)).reduce(|a, b| message![a, " and ", b]);
+    let used = those_that_applied(&[(by_class, CLASS), (by.returns, RETURNS), (by.bbox, BBOX)]);
     let options = match (used, by.z_range) {
         (None, _) => Z_RANGE.into(),
         (Some(used), 0) => used,

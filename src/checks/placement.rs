@@ -47,9 +47,9 @@ pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
     })
 }
 
-/// Returns a warning if the centre of the box is an implausible position in `crs`.
-fn misplaced(crs: &Crs, Bounds { min, max }: Bounds) -> Option<Message> {
-    let problem = crs.misplaced([0, 1].map(|axis| min[axis].midpoint(max[axis])))?;
+/// Returns a warning if the centre of `bounds` is an implausible position in `crs`.
+fn misplaced(crs: &Crs, bounds: Bounds) -> Option<Message> {
+    let problem = crs.misplaced(bounds.centre())?;
     Some(message![
         problem,
         "; check ",

@@ -14,6 +14,7 @@ use crate::commands::dem::raster::RasterLimits;
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::formats::MeshOptions;
+use crate::message::Message;
 use crate::plan::SurfacePlan;
 use crate::surface::SurfaceUse;
 use crate::surface::engine::Engine;
@@ -80,8 +81,8 @@ pub struct NodeInputs {
     pub plan: SurfacePlan,
     pub crs: Option<Crs>,
     pub search: Option<BlunderSearch>,
-    /// The number of points that the filters left out.
-    pub filtered: u64,
+    /// Which options left out how many points, if any did.
+    pub left_out: Option<Message>,
     pub constraints: Constraints,
     /// The points on the convex hull of all, if the surface has lines.
     pub hull: Vec<Point>,
@@ -90,16 +91,16 @@ pub struct NodeInputs {
 impl NodeInputs {
     /// Gathers the inputs from `account` and the points on its `hull`.
     pub fn of(account: &SurveyAccount, hull: Vec<Point>) -> Self {
-        let Engine { search, filtered, .. } = Engine::new(account, &());
+        let Engine { search, left_out, .. } = Engine::new(account, &());
         let plan = SurfacePlan { files: Arc::default(), ..account.plan.clone() };
         let constraints = account.constraints.clone().unwrap_or_default();
-        Self { plan, crs: account.crs.clone(), search, filtered, constraints, hull }
+        Self { plan, crs: account.crs.clone(), search, left_out, constraints, hull }
     }
 
     pub fn engine<'a>(&'a self, observer: &'a dyn Observer) -> Engine<'a> {
         Engine {
             search: self.search,
-            filtered: self.filtered,
+            left_out: self.left_out.clone(),
             ..Engine::for_a_trial(&self.plan, observer)
         }
     }

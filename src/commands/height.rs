@@ -127,6 +127,7 @@ impl Command for HeightJob {
         if self.replace_z {
             refuse_normalised(&clouds)?;
         }
+        plan.ground.crs_of_the_cloud = clouds.crs.clone();
         let usage = SurfaceUse {
             bytes_per_point: INDEX_BYTES_PER_POINT,
             decoded: clouds.decoded(),

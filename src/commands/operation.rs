@@ -10,7 +10,7 @@ use super::run::{Command, Finished, Output, Run, RunSettings};
 use super::summary::summary;
 use crate::checks::account::SurveyAccount;
 use crate::crs::Crs;
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::formats::{Destination, Parts, Writer};
 use crate::lidar::canopy::CanopyPlan;
 use crate::message::Message;
@@ -45,6 +45,11 @@ pub trait Operation: Options + Sync {
 
     /// Returns the path of the output, or `None` if none is to be written.
     fn output(&self) -> Option<&Path>;
+
+    /// Refuses options that are each valid, but do not go together.
+    fn check_combination(&self) -> Result<()> {
+        Ok(())
+    }
 
     /// Plans the operation's surface. Most operations take it just as the surface options define
     /// it.
@@ -90,6 +95,7 @@ pub trait Operation: Options + Sync {
 
     /// Reads and triangulates the surface in memory, and writes nothing.
     fn surface_in_memory(&self, observer: &dyn Observer) -> Result<Surface> {
+        self.check_combination()?;
         let plan =
             |observer: &dyn Observer| Ok((self.plan_surface(observer)?, FilesRead::default()));
         let (run, source) = Run::begin(self, observer, plan)?;
@@ -132,6 +138,12 @@ impl SourcePlan {
     pub fn files_read(&self) -> FilesRead {
         let ground = self.canopy.iter().flat_map(|canopy| &canopy.ground);
         ground.map(SurfacePlan::files_read).fold(self.surface.files_read(), FilesRead::and)
+    }
+
+    /// Returns the plan of the surface alone, with the list of the files that it reads.
+    pub fn into_surface(self) -> (SurfacePlan, FilesRead) {
+        let files_read = self.files_read();
+        (self.surface, files_read)
     }
 
     fn read<'a>(&self, usage: &SurfaceUse, space: Workspace<'a>) -> Result<Survey<'a>> {
@@ -194,13 +206,9 @@ impl<O: Operation> Command for O {
     }
 
     fn plan(&self, observer: &dyn Observer) -> Result<(Self::Plan, FilesRead)> {
-        let writer = self.output().map(|path| self.writer(path)).transpose();
-        // A mistake in the options is reported before a format that this build cannot write.
-        let (writer, source) = match (writer, self.plan_surface(observer)) {
-            (Err(error), _) if error.kind() == ErrorKind::Usage => return Err(error),
-            (_, Err(error)) if error.kind() == ErrorKind::Usage => return Err(error),
-            (writer, source) => (writer?, source?),
-        };
+        self.check_combination()?;
+        let writer = self.output().map(|path| self.writer(path)).transpose()?;
+        let source = self.plan_surface(observer)?;
         let files_read = source.files_read();
         Ok((OperationPlan { source, writer }, files_read))
     }

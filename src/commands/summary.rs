@@ -114,7 +114,7 @@ fn points(report: &Report) -> String {
     ];
     let others = others.into_iter().chain(points.filtered_in_words().map(|it| (it.0, it.1)));
     let read = grouped(points.read);
-    let added = term((effects.added_vertices as u64, "from lines"));
+    let added = term((effects.added_vertices as u64, "added by lines"));
     format!(
         "{read} read{added} = {} vertices{}",
         grouped(report.mesh.vertices),

@@ -107,8 +107,7 @@ impl VolumeReport {
             rings.iter().map(ring).collect::<String>()
         };
         let centre = |ring: &[[f64; 2]]| {
-            let Bounds { min, max } = Bounds::around(ring.iter().copied());
-            frame.pixel([0, 1].map(|axis| min[axis].midpoint(max[axis]))).map(f64::round)
+            frame.pixel(Bounds::around(ring.iter().copied()).centre()).map(f64::round)
         };
         html! {
             section {

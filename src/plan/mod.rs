@@ -52,6 +52,9 @@ pub struct SurfacePlan {
     /// `Some` means that every file must have classes. It holds the last remedy in the error for a
     /// file that has none.
     pub needs_classes: Option<Message>,
+    /// The CRS of the cloud that this surface is the ground of, if that is known. Files that state
+    /// no CRS are taken to be in it.
+    pub crs_of_the_cloud: Option<Crs>,
 }
 
 impl SurfacePlan {

@@ -92,6 +92,7 @@ impl<'a> Role<'a> {
             uses_lattices: !options.no_lattice,
             is_for_the_top: false,
             needs_classes: None,
+            crs_of_the_cloud: None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use tin_mesh::stream::Part;
-use tin_mesh::{Bounds, Point, normal};
+use tin_mesh::{Point, normal};
 
 use super::relief::{Relief, lit};
 
@@ -28,8 +28,7 @@ impl CloseUp {
         let distance = |p: &Point, [x, y]: [f64; 2]| {
             (0.5 * p[0] - 0.5 * x).abs().max((0.5 * p[1] - 0.5 * y).abs())
         };
-        let Bounds { min, max } = part.bounds();
-        let middle = [0, 1].map(|axis| min[axis].midpoint(max[axis]));
+        let middle = part.bounds().centre();
         let nearest = vertices().min_by(|a, b| distance(a, middle).total_cmp(&distance(b, middle)));
         let centre = nearest.map_or(middle, |&[x, y, _]| [x, y]);
         let mut distances: Vec<f64> = vertices().map(|vertex| distance(vertex, centre)).collect();

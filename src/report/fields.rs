@@ -186,6 +186,9 @@ pub struct SurveySummary {
     pub points: PointCounts,
     pub skipped: Option<Skipped>,
     pub existing_triangles: Option<u64>,
+    /// The number of points that reach the builder twice, since they are also vertices of the
+    /// inputs' own lines. They are reported neither as added nor as duplicates.
+    pub points_on_own_lines: u64,
     /// Whether the job has breaklines, a boundary or a longest edge.
     pub has_constraints: bool,
     pub canopy: Option<CanopySummary>,
@@ -198,8 +201,19 @@ impl Report {
     pub(crate) fn new(survey: SurveySummary, totals: MeshTotals, seconds: Seconds) -> Self {
         let terrain = Some(TerrainSummary::new(&totals, survey.crs.as_ref()));
         let MeshTotals {
-            vertices, triangles, fingerprint, statistics, blocks, largest_border, ..
+            vertices,
+            triangles,
+            fingerprint,
+            mut statistics,
+            blocks,
+            largest_border,
+            ..
         } = totals;
+        let repeated = (survey.points_on_own_lines as usize)
+            .min(statistics.duplicates)
+            .min(statistics.effects.added_vertices);
+        statistics.duplicates -= repeated;
+        statistics.effects.added_vertices -= repeated;
         let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
         Self {
             format_version: 1,

@@ -9,10 +9,10 @@ use tin_mesh::stream::{Chunk, Part, PartSink, PointStore, Stream};
 use tin_mesh::{Bounds, Builder, Constraints, Point};
 
 use crate::checks::account::{BlunderSearch, SurveyAccount};
-use crate::checks::filters::filters;
+use crate::checks::filters::left_out_by_options;
 use crate::error::{Error, Result};
 use crate::formats::{BBOX, Parts};
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::plan::{DUPLICATES, MAX_EDGE, SurfacePlan};
 use crate::report::Pictures;
 use crate::store::chunks::ChunkStore;
@@ -26,8 +26,8 @@ pub struct Engine<'a> {
     pub plan: &'a SurfacePlan,
     /// How the mesh is searched for odd heights, if it is.
     pub search: Option<BlunderSearch>,
-    /// The number of points that the filters left out, which may be why too few are left.
-    pub filtered: u64,
+    /// Which options left out how many points, if any did. That may be why too few are left.
+    pub left_out: Option<Message>,
     pub observer: &'a dyn Observer,
     /// The observer of how many points have been triangulated.
     pub progress: &'a dyn Observer,
@@ -38,7 +38,7 @@ impl<'a> Engine<'a> {
     pub fn new(survey: &'a SurveyAccount, observer: &'a dyn Observer) -> Self {
         Self {
             search: survey.blunder_search(),
-            filtered: survey.facts.counts.filtered_by.total(),
+            left_out: left_out_by_options(&survey.facts.counts, &survey.plan.reading.filter),
             progress: observer,
             ..Self::for_a_trial(&survey.plan, observer)
         }
@@ -46,7 +46,7 @@ impl<'a> Engine<'a> {
 
     /// Makes an engine that looks for no blunders and reports no progress.
     pub fn for_a_trial(plan: &'a SurfacePlan, observer: &'a dyn Observer) -> Self {
-        Self { plan, search: None, filtered: 0, observer, progress: &() }
+        Self { plan, search: None, left_out: None, observer, progress: &() }
     }
 
     /// Calls `build` with a builder. `pictures` are told where the first stage of a predicate fails.
@@ -89,8 +89,7 @@ impl<'a> Engine<'a> {
                 message!["raise ", MAX_EDGE, ", which is in the unit of x and y"]
             }
             (Why::NotFinite { .. }, _) => "leave it out".into(),
-            _ if self.filtered == 0 => "add more points or inputs".into(),
-            _ => message![filters(), format!(" left out {} more", self.filtered)],
+            _ => self.left_out.clone().unwrap_or_else(|| "add more points or inputs".into()),
         };
         Error::data(message![format!("{}: {error}; ", self.plan.name()), remedy])
     }

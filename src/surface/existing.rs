@@ -40,6 +40,8 @@ pub struct KeptTriangles {
     pub triangles: u64,
     /// The whole surface, if nothing else shapes it.
     pub mesh: Option<Mesh>,
+    /// The number of the inputs' points that are also ends of the edges that became constraints.
+    pub points_on_edges: u64,
 }
 
 fn plan([a, b]: [Point; 2]) -> Segment {
@@ -136,7 +138,11 @@ impl ExistingTriangles {
             Ok(mut mesh) => {
                 mesh.constrain(&self.edges.iter().copied().map(plan).collect::<Vec<_>>());
                 if constraints.is_none() && self.others.is_empty() && !is_changed {
-                    return Ok(Some(KeptTriangles { triangles, mesh: Some(mesh) }));
+                    return Ok(Some(KeptTriangles {
+                        triangles,
+                        mesh: Some(mesh),
+                        points_on_edges: 0,
+                    }));
                 }
                 let ends = |edge| mesh.ends(edge).map(|end| mesh.vertex(end));
                 let inner = mesh.constrained_edges().filter(|&edge| mesh.twin(edge).is_some());
@@ -158,6 +164,9 @@ impl ExistingTriangles {
 
         let constraints = constraints.get_or_insert_default();
         let inner = uncrossed(inner, &constraints.breaklines);
+        let ends = inner.iter().chain(&outline).flatten();
+        let places: BTreeSet<_> =
+            ends.map(|&[x, y, _]| [x, y].map(|it| (it + 0.0).to_bits())).collect();
         constraints.breaklines.extend(inner.iter().chain(&outline).map(|ends| ends.to_vec()));
         if self.others.is_empty() {
             constraints.outline = outline.into_iter().map(plan).collect();
@@ -171,7 +180,7 @@ impl ExistingTriangles {
                 only_vertices()
             ]));
         }
-        Ok(Some(KeptTriangles { triangles, mesh: None }))
+        Ok(Some(KeptTriangles { triangles, mesh: None, points_on_edges: places.len() as u64 }))
     }
 }
 

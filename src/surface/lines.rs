@@ -115,7 +115,7 @@ impl SurfaceLines {
         let crs = crs.cloned().or_else(|| plan.coordinates.local()).filter(|_| !is_reprojected);
         let warn = |problem| observer.warning(message![names(&plan.breaklines), ": ", problem]);
         if crs.is_none() && !is_reprojected {
-            warn(none_is_stated("the mesh has none"));
+            warn(none_is_stated("the mesh has none", None));
         }
         let has_a_field = self.breaklines.iter().any(|file| file.height_field.is_some());
         if plan.drape {

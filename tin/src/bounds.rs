@@ -54,6 +54,12 @@ impl Bounds {
         }
     }
 
+    /// Returns the position that is midway between the corners.
+    #[doc(hidden)]
+    pub fn centre(self) -> [f64; 2] {
+        [0, 1].map(|axis| self.min[axis].midpoint(self.max[axis]))
+    }
+
     /// Returns the four corners, counter-clockwise from `min`.
     #[doc(hidden)]
     pub fn corners(self) -> [[f64; 2]; 4] {

@@ -274,3 +274,20 @@ fn a_dotted_point_number_does_not_decide_the_decimal_mark() {
         assert_eq!(sandbox.terrain("a.csv"), (3, [10.5, 12.5], 50.0));
     }
 }
+
+#[test]
+fn a_column_may_have_an_equals_sign_in_its_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "x,y,z,t=0\n100,100,1,7\n109,100,1,7\n100,109,1,7\n");
+    for field in ["t=0", "a.csv=t=0"] {
+        assert_eq!(sandbox.terrain(&format!("a.csv --z-field {field}")).1, [7.0; 2]);
+    }
+    sandbox.fail(2, "build a.csv --z-field b.csv=z", &["b.csv", "spelling"]);
+}
+
+#[test]
+fn too_few_points_are_blamed_on_the_option_that_left_the_others_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", crate::fixtures::SQUARE);
+    sandbox.fail(1, "build a.xyz --z-range 0,2", &["; --z-range left out 2 more"]);
+}

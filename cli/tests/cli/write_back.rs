@@ -241,3 +241,15 @@ fn rows_that_are_no_points_are_counted_and_a_report_stays_outside_the_folder() {
     assert_eq!((points["read"].as_u64(), points["filtered"].as_u64()), (Some(401), Some(1)));
     sandbox.fail(2, "ground a.xyz -o out --report out/r.html", &["put the --report beside"]);
 }
+
+#[test]
+fn a_ground_without_a_crs_is_taken_to_be_in_that_of_the_cloud() {
+    let sandbox = Sandbox::new();
+    let points = crate::fixtures::plane();
+    let cloud = Las::of(points.iter().map(|&point| (point, 2)));
+    sandbox.write("cloud.las", Las { records: vec![keys(&[(3072, 32633)])], ..cloud }.bytes());
+    sandbox.write("ground.xyz", text(points));
+    let command = "height cloud.las --ground ground.xyz -o out.las --overwrite";
+    assert_mentions(&sandbox.succeed(command).stderr, &["that of the cloud", "--crs EPSG:32633"]);
+    assert!(!sandbox.succeed(&format!("{command} --crs EPSG:32633")).stderr.contains("warning"));
+}

@@ -7,7 +7,7 @@ use super::mesh_index::{footprints, vrt};
 use crate::cluster::driver::{Driver, OnCluster, OutputPlace, not_a_folder};
 use crate::cluster::node_inputs::NodeProduct;
 use crate::commands::build::{BuildCommand, check_attributes};
-use crate::commands::operation::Operation;
+use crate::commands::operation::{Operation, SourcePlan};
 use crate::error::Result;
 use crate::plan::{FilesRead, SurfacePlan};
 use crate::system::files::extension;
@@ -22,9 +22,7 @@ impl OnCluster for BuildCommand {
     type ClusterPlan = SurfacePlan;
 
     fn plan_for_a_cluster(&self, observer: &dyn Observer) -> Result<(SurfacePlan, FilesRead)> {
-        let source = self.plan_surface(observer)?;
-        let files_read = source.files_read();
-        Ok((source.surface, files_read))
+        self.plan_surface(observer).map(SourcePlan::into_surface)
     }
 
     fn follow_recipe(&self, plan: SurfacePlan, mut driver: Driver) -> Result<String> {

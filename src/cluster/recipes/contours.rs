@@ -12,7 +12,7 @@ use crate::cluster::driver::{Driver, OnCluster, OutputPlace};
 use crate::cluster::node_inputs::{NodeProduct, TRACES};
 use crate::cluster::task::{Step, Task};
 use crate::commands::contours::{Contours, ContoursCommand, Traced};
-use crate::commands::operation::Operation;
+use crate::commands::operation::{Operation, SourcePlan};
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::formats::{Destination, Format};
@@ -26,9 +26,7 @@ impl OnCluster for ContoursCommand {
     type ClusterPlan = SurfacePlan;
 
     fn plan_for_a_cluster(&self, observer: &dyn Observer) -> Result<(SurfacePlan, FilesRead)> {
-        let source = self.plan_surface(observer)?;
-        let files_read = source.files_read();
-        Ok((source.surface, files_read))
+        self.plan_surface(observer).map(SourcePlan::into_surface)
     }
 
     fn follow_recipe(&self, plan: SurfacePlan, mut driver: Driver) -> Result<String> {

@@ -43,6 +43,7 @@ impl OnCluster for DemCommand {
             let problem = "a cluster writes a folder of tiles with a VRT; leave out the extension";
             return Err(Error::usage(Message::about(output, problem)));
         }
+        self.check_combination()?;
         tiled(self.dem).writer(output)?;
         let source = self.plan_surface(observer)?;
         if let Some(canopy) = &source.canopy {

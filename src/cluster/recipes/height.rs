@@ -39,6 +39,7 @@ impl OnCluster for HeightJob {
         let observer = if self.ground.is_empty() { &() } else { driver.observer() };
         let cloud = driver.open_cloud(cloud, observer)?;
         let crs = Arc::new(cloud.common.announce(observer));
+        ground.crs_of_the_cloud = (*crs).clone();
         let ground = driver.open_surface(ground).map_err(|error| self.about_the_ground(error))?;
         check_crs(&ground.plan, ground.common.crs.as_ref(), &cloud.plan, (*crs).as_ref())?;
         let inputs = OpenedInputs {

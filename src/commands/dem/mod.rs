@@ -118,23 +118,13 @@ impl Dem {
         self.above_ground.then_some(ABOVE_GROUND).or(is_thinned.then_some(METHOD))
     }
 
-    /// Plans the surface of `options` that the raster is made of.
-    fn plan_surface(
-        &self,
-        options: &SurfaceOptions,
-        observer: &dyn Observer,
-    ) -> Result<SourcePlan> {
+    /// Refuses options of the raster that do not go with each other, or with the surface `options`.
+    fn check_with(&self, options: &SurfaceOptions) -> Result<()> {
         if self.freeze_distance.is_some() && self.method != DemMethod::SpikeFree {
             let problem = message![FREEZE_DISTANCE, " is only for ", METHOD.with("spike-free")];
             return Err(Error::usage(problem));
         }
-        let Some(option) = self.option_for_a_cloud() else {
-            return Ok(SourcePlan {
-                surface: SurfacePlan::alone(options, observer)?,
-                canopy: None,
-            });
-        };
-        if options.inputs.is_empty() {
+        if let Some(option) = self.option_for_a_cloud().filter(|_| options.inputs.is_empty()) {
             return Err(Error::usage(message![
                 option,
                 " needs a point cloud; give one as an input"
@@ -148,6 +138,21 @@ impl Dem {
                 CLASS.with(GROUND),
                 problem
             ]));
+        }
+        Ok(())
+    }
+
+    /// Plans the surface of `options` that the raster is made of.
+    fn plan_surface(
+        &self,
+        options: &SurfaceOptions,
+        observer: &dyn Observer,
+    ) -> Result<SourcePlan> {
+        if self.option_for_a_cloud().is_none() {
+            return Ok(SourcePlan {
+                surface: SurfacePlan::alone(options, observer)?,
+                canopy: None,
+            });
         }
         let thinning = match self.method {
             DemMethod::Linear | DemMethod::Natural => Thinning::None,
@@ -178,6 +183,10 @@ impl Operation for DemCommand {
 
     fn output(&self) -> Option<&Path> {
         self.output.as_deref()
+    }
+
+    fn check_combination(&self) -> Result<()> {
+        self.dem.check_with(&self.surface)
     }
 
     fn plan_surface(&self, observer: &dyn Observer) -> Result<SourcePlan> {

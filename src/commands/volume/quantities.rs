@@ -139,8 +139,7 @@ pub fn warn_of_polygons(
 /// too small, as Web Mercator does.
 pub fn warn_of_a_stretched_map(surface: &MeasuredSurface, observer: &dyn Observer) {
     let Some(crs) = &surface.crs else { return };
-    let Bounds { min, max } = surface.pages.bounds();
-    let centre = [0, 1].map(|axis| min[axis].midpoint(max[axis]));
+    let centre = surface.pages.bounds().centre();
     let scale = Globe::of(crs).map_or(1.0, |globe| globe.area_scale(centre));
     if (scale - 1.0).abs() > LARGEST_STRETCH {
         observer.warning(message![

@@ -48,7 +48,7 @@ impl ReadPlan {
     pub(crate) fn z_fields(&self, name: &Path) -> ZFields<'_> {
         let Some(list) = self.z_field.as_deref() else { return ZFields::default() };
         let items = || list.split(',').map(str::trim);
-        let mut pairs = items().filter_map(|item| item.rsplit_once('='));
+        let mut pairs = items().filter_map(file_and_field);
         if let Some((_, field)) = pairs.find(|pair| is_named(name, pair.0)) {
             return ZFields {
                 names: vec![field],
@@ -57,7 +57,7 @@ impl ReadPlan {
                 is_a_list: false,
             };
         }
-        let mut names: Vec<&str> = items().filter(|item| !item.contains('=')).collect();
+        let mut names: Vec<&str> = items().filter(|item| file_and_field(item).is_none()).collect();
         let is_required = names == [list] && !self.may_lack_z_field;
         let is_a_list = names.len() > 1 && !self.may_lack_z_field;
         names.extend(Some(list).filter(|_| !names.is_empty() && names != [list]));
@@ -73,7 +73,7 @@ impl ReadOptions {
         inputs: impl Iterator<Item = &'a PathBuf> + Clone,
     ) -> Result<(), Error> {
         let items = self.z_field.iter().flat_map(|list| list.split(','));
-        let mut files = items.filter_map(|item| item.trim().rsplit_once('=')).map(|pair| pair.0);
+        let mut files = items.filter_map(|item| file_and_field(item.trim())).map(|pair| pair.0);
         let is_read = |file| inputs.clone().any(|it| is_named(it, file));
         match files.find(|file| !is_read(file)) {
             Some(file) => Err(Error::usage(message![
@@ -85,6 +85,16 @@ impl ReadOptions {
             None => Ok(()),
         }
     }
+}
+
+/// Splits an `item` of the form `FILE=NAME`. Returns `None` for a field's name that merely has an
+/// equals sign in it, since what comes before the sign has no extension and is not on disk.
+fn file_and_field(item: &str) -> Option<(&str, &str)> {
+    let mut splits = item.match_indices('=').map(|(at, _)| (&item[..at], &item[at + 1..]));
+    splits.find(|(file, _)| {
+        let file = file_and_layer(Path::new(file)).0;
+        file.extension().is_some() || file.exists() || file == Path::new("-")
+    })
 }
 
 /// Tells whether `file`, as the user typed it, may mean `input`. A zip archive and its data file
