@@ -63,8 +63,9 @@ impl Labeller {
         labels
     }
 
-    /// Reserves the squares round a label from `start` to `end`. Returns false, and reserves
-    /// nothing, if another label has reserved a square on that stretch.
+    /// Reserves room for a contour label that runs from `start` to `end`, so that labels do not
+    /// overlap. Room is kept in grid squares one letter wide, with a margin of two squares. Returns
+    /// false, and reserves nothing, if the label crosses a square that is already reserved.
     fn claim(&mut self, [start, end]: [Point; 2], width: f64) -> bool {
         let steps = (width / self.size) as u32;
         let square = |step: u32| {

@@ -54,7 +54,8 @@ struct Reader<'a> {
 /// symbol, such as a point's marker, or holds surveyed terrain.
 struct Block {
     bounds: Bounds,
-    /// The first three different heights in the block.
+    /// The first three different heights among the entities of the DXF block. A block with fewer is
+    /// taken to be a symbol, and not surveyed terrain.
     heights: Vec<f64>,
 }
 
@@ -179,8 +180,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Returns an entity's height from the first of `self.z_fields` that it has, and the name of a
-    /// field that seems to hold a height. The height is NaN if the attribute is not a number.
+    /// Returns a DXF entity's height from the first of `self.z_fields` that it has, and the name of
+    /// a field that seems to hold a height. A field is a block's attribute, `Text` for the number
+    /// in a text, or `Layer` for a layer name that is a number. The height is NaN if the attribute
+    /// is not a number.
     fn height(
         &mut self,
         layer: &str,
@@ -210,7 +213,9 @@ impl Reader<'_> {
         (height, heights::likeliest(&names).or(names.iter().find(|name| *name == "Text")).cloned())
     }
 
-    /// Returns the name of the block that `entity` inserts, if the block seems to hold a survey.
+    /// Returns the name of the DXF block that `entity` inserts, if the block seems to hold surveyed
+    /// terrain and not a symbol: it has at least three different heights, and is wider than
+    /// `WIDEST_SYMBOL` as inserted.
     fn survey_within(&self, entity: &Record) -> Option<String> {
         let name = entity.text(2).filter(|_| entity.kind == "INSERT")?;
         let Block { bounds: Bounds { min, max }, heights } =

@@ -28,7 +28,8 @@ const MOST_CELLS: u64 = 20_000_000_000;
 pub struct Raster {
     path: PathBuf,
     dataset: Dataset,
-    /// The CRS stated beside the file, if the file is packed. GDAL does not look beside an archive.
+    /// The CRS that a `.prj` file beside the raster states, if the raster is gzipped or in a zip
+    /// archive. It is read separately, because GDAL does not look beside an archive.
     beside: Option<Stated>,
     /// Whether the raster is a named layer of its file, so that the layer option applies to it.
     is_a_layer: bool,
@@ -177,8 +178,9 @@ fn centre(transform: [f64; 6], column: usize, row: usize, z: f64) -> Point {
     [x0 + u * x_by_column + v * x_by_row, y0 + u * y_by_column + v * y_by_row, z]
 }
 
-/// Returns the width and height of the windows to read, for blocks of `wide` by `high` cells. A
-/// window is made of whole blocks, so that each is decoded once, unless the blocks are very large.
+/// Returns the width and height of the windows (rectangles of cells) in which to read a raster that
+/// is `columns` wide and is stored in blocks of `wide` by `high` cells. A window is made of whole
+/// blocks, so that each is decoded once, unless the blocks are very large.
 fn window_size(columns: usize, [wide, high]: [usize; 2]) -> (usize, usize) {
     let width = ((WINDOW / high / wide).max(1) * wide).min(columns);
     let height = (WINDOW / width / high).max(1) * high;

@@ -100,7 +100,8 @@ impl Vector {
         names.iter().find_map(|name| self.layer().defn().field_index(name).ok())
     }
 
-    /// Whether the layer's first `PROBED` features consist only of triangles.
+    /// Tells whether the vector layer holds a ready-made triangulated surface, judging by whether
+    /// its first `PROBED` features consist only of triangles.
     fn is_a_surface(&self) -> bool {
         let mut layer = self.layer();
         let is_triangles =

@@ -18,8 +18,9 @@ const LOCK_PAGE: u32 = (1 << 30) / PAGE as u32 + 1;
 const PAGE_COUNT_AT: usize = 28;
 /// The most pages in a database that SQLite opens, before version 3.45.
 const MOST_PAGES: usize = (1 << 30) - 1;
-/// The number of a table's first leaves whose parent page is written last. That page has room for
-/// one more child, so that a leaf can still be put before them.
+/// The number of leaf pages at the start of an SQLite table whose parent page is not written until
+/// the table is finished. That parent has room for one more child, so that a leaf with lower keys
+/// can still be put before them.
 const HEAD: usize = CHILDREN - 1;
 
 /// A database file: the image that SQLite made, then appended pages. The image is written last,
@@ -30,14 +31,17 @@ pub struct Database<'a> {
 }
 
 impl<'a> Database<'a> {
-    /// Starts a database in `file`, leaving the first `image` bytes free for SQLite's image.
+    /// Starts writing an SQLite database to `file`. The first `image` bytes are left free for the
+    /// small database that SQLite itself made, with the schema and the metadata, which `finish`
+    /// writes there.
     pub fn new(file: &'a mut File, image: usize) -> io::Result<Self> {
         file.seek(SeekFrom::Start(image as u64))?;
         Ok(Self { file, pages: (image / PAGE) as u32 })
     }
 
-    /// Appends the pages in `bytes`, one for each of `last_keys`, and adds their numbers and keys
-    /// to `to`. Skips the lock page.
+    /// Appends the pages in `bytes` to the database file. `last_keys` has the greatest row key
+    /// under each page, and each page's number and key are added to `to`. The page that SQLite
+    /// reserves for file locks is filled with zeros and passed over.
     fn append(
         &mut self,
         mut bytes: &[u8],
@@ -61,18 +65,22 @@ impl<'a> Database<'a> {
         self.file.write_all(bytes)
     }
 
-    /// Writes `leaves` and lists their pages in `to`, for a table to [adopt](Table::adopt) later.
+    /// Writes the leaf pages `leaves` to the database file without making them part of a table yet.
+    /// Their page numbers and last keys are added to `to`, for a table to [adopt](Table::adopt)
+    /// later.
     pub fn set_aside(&mut self, leaves: &Leaves, to: &mut Vec<Child>) -> io::Result<()> {
         self.append(&leaves.bytes, &leaves.last_keys, to)
     }
 
-    /// Writes the parent page of `children`, and adds that page to `to`.
+    /// Writes an interior b-tree page that points to the pages `children`, and adds its page number
+    /// and last key to `to`.
     fn append_above(&mut self, children: &[Child], to: &mut Vec<Child>) -> io::Result<()> {
         self.append(&interior(children), &[children[children.len() - 1].last_key], to)
     }
 
-    /// Writes `image` at the start of the file, with the tables' root pages filled in. Each of
-    /// `roots` is a page number and the page's bytes. A table whose bytes are empty stays empty.
+    /// Completes the database by writing `image`, the pages that SQLite itself made, at the start
+    /// of the file. The count of pages and the tables' root pages are filled in first. Each of
+    /// `roots` is a page number and that page's bytes. A table whose bytes are empty stays empty.
     pub fn finish(
         self,
         mut image: Vec<u8>,
@@ -87,15 +95,18 @@ impl<'a> Database<'a> {
     }
 }
 
-/// A table that is being filled in the order of its keys. It must get at least one row.
+/// The b-tree of an SQLite table, which is written straight to the database file from rows in the
+/// order of their keys. It must get at least one row.
 #[derive(Default)]
 pub struct Table {
-    /// The bytes and the last key of the table's only leaf so far. The leaf is not written yet,
-    /// because it becomes the root if no other follows.
+    /// The bytes and the last row key of the table's leaf page, while it has only one. That page is
+    /// not written yet, because it becomes the root of the table's b-tree if no other follows.
     only: Option<(Vec<u8>, u64)>,
-    /// The leaves that have no parent page yet: the first `HEAD` leaves and the latest ones.
+    /// The leaf pages of the table's b-tree that are written but have no parent page yet: the first
+    /// `HEAD` of them and the latest ones.
     leaves: Vec<Child>,
-    /// The parent pages of all the other leaves.
+    /// The interior pages written so far, which are the parents of all the table's leaf pages that
+    /// are no longer in `leaves`.
     parents: Vec<Child>,
 }
 
@@ -110,7 +121,8 @@ impl Table {
         self.adopt(&children, database)
     }
 
-    /// Adds leaves that are already in the file, `children`, to the end of the table.
+    /// Adds `children`, which are leaf pages that are already in the database file, to the end of
+    /// the table's b-tree. Parent pages are written as enough leaves gather.
     pub fn adopt(&mut self, children: &[Child], database: &mut Database) -> io::Result<()> {
         if let Some((page, last_key)) = self.only.take_if(|_| !children.is_empty()) {
             database.append(&page, &[last_key], &mut self.leaves)?;
@@ -123,8 +135,9 @@ impl Table {
         Ok(())
     }
 
-    /// Puts `leaf`, whose keys are below all others, first in the table, then finishes the table
-    /// and returns its root page.
+    /// Puts the leaf page `leaf`, whose row keys are below all others, first in the table. Then
+    /// finishes the table's b-tree and returns the bytes of its root page. This lets the root node
+    /// of an R-tree, which has key 1 but is known last, be stored.
     pub fn finish_with_first(
         mut self,
         leaf: &Leaves,
@@ -139,7 +152,8 @@ impl Table {
         self.finish(database)
     }
 
-    /// Writes the levels between the leaves and the root, and returns the root page.
+    /// Writes the remaining interior pages of the table's b-tree to `database`, and returns the
+    /// bytes of the root page, which the caller must store.
     pub fn finish(self, database: &mut Database) -> io::Result<Vec<u8>> {
         let Self { only, leaves: mut children, mut parents } = self;
         if let Some((page, _)) = only {

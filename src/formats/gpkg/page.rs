@@ -5,7 +5,8 @@
 //! in the header. Leaves refer to no other page, so they can be made in parallel.
 
 pub const PAGE: usize = 16384;
-/// The number of children that fit in an interior page, with keys of any size.
+/// The number of child pages that an interior page of an SQLite b-tree can point to, however large
+/// their row keys are.
 pub const CHILDREN: usize = (PAGE - 12) / (2 + 4 + 9);
 
 const LEAF: u8 = 13;
@@ -38,7 +39,8 @@ fn varint_size(n: u64) -> usize {
     (n | 1).ilog2() as usize / 7 + 1
 }
 
-/// The part of a cell that is still to be written. A cell is filled from its start.
+/// The bytes of an SQLite cell that are still to be written. A cell is one entry in a b-tree page,
+/// a row or a pointer to a child page, and is filled from its start.
 struct Cell<'a>(&'a mut [u8]);
 
 impl Cell<'_> {
@@ -57,14 +59,16 @@ impl Cell<'_> {
     }
 }
 
-/// Leaf pages of rows with rising keys.
+/// Rows of an SQLite table, encoded in memory as leaf pages of its b-tree and ready to be appended
+/// to the database file. The rows must be added in rising order of key.
 #[derive(Default)]
 pub struct Leaves {
     pub bytes: Vec<u8>,
     pub last_keys: Vec<u64>,
-    /// The number of cells in the last page.
+    /// The number of rows (cells, in SQLite's terms) in the last page, which is being filled.
     cells: usize,
-    /// The offset at which the cells of the last page start.
+    /// The offset in the last page at which its rows start. SQLite fills a page from the end, so
+    /// the next row goes just before this offset.
     content: usize,
 }
 
@@ -75,7 +79,8 @@ impl Leaves {
         self.content = 0;
     }
 
-    /// Returns the bytes of the only page. There must be exactly one.
+    /// Returns the bytes of the single leaf page that holds all the rows, for use as the root page
+    /// of a small table. There must be exactly one page.
     pub fn into_page(self) -> Vec<u8> {
         debug_assert_eq!(self.bytes.len(), PAGE);
         self.bytes
@@ -120,7 +125,9 @@ impl Leaves {
     }
 }
 
-/// Records in the page's header that it has `cells` cells, the latest at `offset`.
+/// Records a new cell (a row, or a pointer to a child page) at `offset` in an SQLite b-tree page.
+/// `cells` is the number of cells with the new one, and `kind` is `LEAF` or `INTERIOR`. Only the
+/// page's header and its list of cell offsets are written.
 #[inline(always)]
 fn add_cell(page: &mut [u8; PAGE], kind: u8, cells: usize, offset: usize) {
     let header = if kind == LEAF { 8 } else { 12 };
@@ -130,7 +137,8 @@ fn add_cell(page: &mut [u8; PAGE], kind: u8, cells: usize, offset: usize) {
     }
 }
 
-/// A page's number, from 1, and the last key under it.
+/// A reference to a page of an SQLite b-tree, as its parent page needs it: the page's number, from
+/// 1, and the greatest row key in or below that page.
 #[derive(Clone, Copy)]
 pub struct Child {
     pub page: u32,

@@ -12,29 +12,36 @@ use tin_mesh::Bounds;
 use super::btree::{Database, Table};
 use super::page::{Child, Leaves, Value};
 
-/// The most entries that SQLite puts in a node.
+/// The most entries that SQLite puts in a node of an R-tree. An entry is the id and the bounding
+/// box of a feature or of a child node.
 pub const FANOUT: usize = 51;
 const ENTRY_BYTES: usize = 24;
 const NODE_BYTES: usize = 4 + FANOUT * ENTRY_BYTES;
 const ROOT: u64 = 1;
-/// The number of the first node above the leaves. No file has room for enough leaves to reach it.
+/// The id of the first R-tree node that is neither a leaf nor the root. Leaves are numbered from 2,
+/// and no file has room for enough of them to reach this id.
 const FIRST_UPPER: u64 = 1 << 34;
-/// The number of leaves that get their parent nodes at a time. Those 130 nodes fill ten pages.
+/// The number of R-tree leaves whose parent nodes are written in one go. Their 130 parents fill ten
+/// database pages, so little room is wasted.
 const LEAVES_AT_A_TIME: usize = 130 * FANOUT;
 
-/// Consecutive nodes of one level.
+/// Consecutive nodes at one level of an R-tree, encoded in memory as rows of the SQLite tables that
+/// store the tree.
 #[derive(Default)]
 pub struct Level {
     nodes: Leaves,
-    /// The node that each entry is in: rows of `rowid` for leaves, of `parent` above them.
+    /// The table rows that say which R-tree node holds each entry. They go to the table `rowid` if
+    /// the entries are features, and to the table `parent` if the entries are other nodes.
     owners: Leaves,
-    /// The number and box of each closed node.
+    /// The id and the bounding box of each R-tree node that is complete and encoded. They become
+    /// the entries of the level above.
     closed: Vec<(u64, Bounds)>,
-    /// The number of the node that is being filled.
+    /// The id of the R-tree node that is being filled with entries.
     number: u64,
     depth: u16,
     entries: Vec<(u64, Bounds)>,
-    /// The entries of the tree's first leaf, if that leaf is one of these nodes.
+    /// The feature ids and bounding boxes in the R-tree's first leaf, if that leaf is one of these
+    /// nodes. They are kept because a tree's only leaf must be encoded again as its root.
     first: Vec<(u64, Bounds)>,
 }
 
@@ -46,8 +53,8 @@ impl Level {
         level
     }
 
-    /// Empties the level, so that it can take the leaves that follow the tree's first `before`
-    /// leaves.
+    /// Empties this set of R-tree nodes for reuse. It will next take leaves, which are numbered to
+    /// follow the `before` leaves that come earlier in the tree.
     pub fn start_leaves(&mut self, before: u64) {
         self.nodes.clear();
         self.owners.clear();
@@ -100,18 +107,21 @@ fn above(x: f64) -> f32 {
     f32::from_bits(nearest.to_bits().wrapping_add_signed(step))
 }
 
-/// An R-tree that is being written. It keeps only about one box in memory for every 2,601 features.
+/// The spatial index of a GeoPackage, an R-tree, while it is being written. It keeps only about one
+/// bounding box in memory for every 2,601 features (51 leaves of 51).
 #[derive(Default)]
 pub struct Index {
     node: Table,
-    /// The pages of `node` that must follow those of the leaves.
+    /// The database pages that hold the R-tree's nodes between the leaves and the root. They are
+    /// written already, but join the table `node` at the end, since their keys follow those of all
+    /// the leaves.
     upper_pages: Vec<Child>,
     rowid: Table,
     parent: Table,
-    /// The number and box of each leaf that has no parent node yet.
+    /// The id and the bounding box of each R-tree leaf that has no parent node yet.
     leaves: Vec<(u64, Bounds)>,
-    /// The number and box of each node that has been written above the leaves and has no parent
-    /// yet.
+    /// The id and the bounding box of each R-tree node above the leaves that has been written and
+    /// has no parent node yet.
     above: Vec<(u64, Bounds)>,
     upper_nodes: u64,
     first_leaf: Vec<(u64, Bounds)>,
@@ -130,7 +140,9 @@ impl Index {
         Ok(())
     }
 
-    /// Writes the parent nodes of the nodes in `below`, and adds them to `self.above`.
+    /// Groups the R-tree nodes `below`, given by id and bounding box, under new parent nodes.
+    /// Writes the parents to `database`, and adds them to `self.above` to get parents of their own
+    /// later.
     fn pack(&mut self, below: &[(u64, Bounds)], database: &mut Database) -> io::Result<()> {
         let level = Level::above(below, FIRST_UPPER + self.upper_nodes, 0);
         self.upper_nodes += level.closed.len() as u64;
@@ -139,8 +151,8 @@ impl Index {
         self.parent.append(&level.owners, database)
     }
 
-    /// Finishes the tree. Returns the box round all features, and the root pages of the tables
-    /// `node`, `rowid` and `parent`.
+    /// Writes the rest of the R-tree. Returns the bounding box of all features, and the bytes of
+    /// the root pages of the three SQLite tables that store the tree: `node`, `rowid` and `parent`.
     pub fn finish(mut self, database: &mut Database) -> io::Result<(Bounds, [Vec<u8>; 3])> {
         // SQLite cannot edit a tree whose root has one child, so a lone leaf is the root. Its pages
         // are still waiting in their tables.

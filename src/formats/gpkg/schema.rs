@@ -13,10 +13,13 @@ const NO_CRS: i32 = -1;
 const OWN_CRS: i32 = 100_000;
 
 pub struct Schema {
-    /// A whole database file, with the large tables empty.
+    /// The bytes of a whole GeoPackage as SQLite made it, with the schema and the metadata. The
+    /// table of triangles and the tables of its spatial index are empty, since their pages are
+    /// appended afterwards.
     pub image: Vec<u8>,
     pub srs_id: i32,
-    /// The root pages of `triangles`, and of the index's `node`, `rowid` and `parent`.
+    /// The numbers of the root pages of the four SQLite tables that grow with the mesh:
+    /// `triangles`, and the spatial index's `node`, `rowid` and `parent`.
     pub roots: [u32; 4],
 }
 

@@ -18,22 +18,26 @@ use super::schema::Schema;
 use crate::formats::write::destination::{Destination, Parts};
 use crate::system::files::close;
 
-/// The number of triangles in a batch, which fills whole R-tree leaves and takes about 1 MB.
+/// The number of triangles that one thread encodes at a time for a GeoPackage. So many fill a whole
+/// number of R-tree leaves, and take about 1 MB.
 const BATCH: usize = 128 * FANOUT;
-/// The number of batches that are encoded in parallel, while as many others are written.
+/// The number of batches of triangles that are encoded in parallel, while as many earlier batches
+/// are written to the GeoPackage.
 const GROUP: usize = 4;
 
 /// The size of the well-known binary of a polygon with one ring of four points.
 const WKB_BYTES: usize = 13 + 4 * 24;
 const LITTLE_ENDIAN: u8 = 1;
 
-/// A run of triangles, as pages of each table.
+/// Consecutive triangles of a mesh, which one thread encodes as SQLite pages for the GeoPackage's
+/// table of features and for its spatial index.
 #[derive(Default)]
 struct TriangleBatch {
     features: Leaves,
     index: Level,
     triangles: Vec<[VertexId; 3]>,
-    /// The last feature id before the batch, and the number of R-tree leaves before it.
+    /// Where the numbering of this batch of triangles starts: the id of the last feature before the
+    /// batch, and the number of R-tree leaves before it.
     before: [u64; 2],
 }
 

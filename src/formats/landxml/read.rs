@@ -29,11 +29,14 @@ struct Reader {
     drawing: Drawing,
     /// The survey points by name, for the elements that refer to one with `pntRef`.
     named: HashMap<String, Point>,
-    /// The surface that is being read.
+    /// What has been read so far of the current LandXML `Surface` element, which becomes one layer
+    /// of the drawing.
     surface: Layer,
-    /// The points of the current surface, by id.
+    /// The points of the LandXML surface that is being read, by the `id` with which its faces refer
+    /// to them.
     ids: HashMap<String, Point>,
-    /// The source points of the current surface, which are used only if it has no points in `Pnts`.
+    /// The points that the current LandXML surface lists as the data that it was made from. They
+    /// are used only if the surface has no vertices of its own, in a `Pnts` element.
     data_points: Vec<Spot>,
     /// The number of faces of the current surface so far, including the hidden ones.
     faces: u64,

@@ -15,7 +15,8 @@ const ENTRY: usize = 32;
 pub struct Octree {
     centre: [f64; 2],
     half_size: f64,
-    /// The offset and the size in bytes of the first page of entries.
+    /// The offset in the COPC file, and the size in bytes, of the octree's root page. A page is a
+    /// list of entries, each of which describes a node of the octree or points to another page.
     root_page: [u64; 2],
 }
 

@@ -20,7 +20,8 @@ const DATE_AT: usize = 90;
 const DATA_START_AT: usize = 96;
 const WAVEFORMS_AT: usize = 227;
 const EXTENDED_AT: usize = 235;
-/// The bit of the global encoding that makes WKT the authority.
+/// The bit in a LAS header's Global Encoding field which says that the file's CRS is given as
+/// well-known text (WKT), and not as GeoTIFF keys.
 const WKT: u8 = 16;
 /// The size of the header of a variable-length record, and of an extended one.
 const HEADS: [usize; 2] = [54, 60];
@@ -99,9 +100,11 @@ pub struct Envelope {
     pub records: Vec<Vlr>,
     /// The bytes between the records and the points.
     padding: Vec<u8>,
-    /// The extended records, each with its bytes in the old file and whether it states the CRS.
+    /// The extended variable-length records, which follow the points of a LAS file. Each has its
+    /// byte range in the input file, from which it is copied, and whether it states the CRS.
     extended: Vec<(Range<u64>, bool)>,
-    /// The range of the waveform data in the old file. It may also be one of the extended records.
+    /// The byte range of the waveform data in the input LAS file, from which it is copied. The same
+    /// data may also be listed in `extended`, as an extended variable-length record.
     waveforms: Option<Range<u64>>,
 }
 
@@ -110,7 +113,8 @@ fn states_the_crs((user, number): VlrId) -> bool {
 }
 
 impl Envelope {
-    /// Returns the envelope of a new LAS 1.4 file whose point records have `layout`.
+    /// Returns the header, with no metadata yet, of a new LAS 1.4 file whose point records have
+    /// `layout`.
     pub fn new(layout: Layout) -> Self {
         use chrono::Datelike;
         let mut header = vec![0; LAS_1_4_HEADER];
@@ -126,8 +130,9 @@ impl Envelope {
         Self { header, layout, records, padding, extended, waveforms }
     }
 
-    /// Reads the envelope of `file`, leaving out the records that describe its compression and its
-    /// COPC index.
+    /// Reads the header and the metadata of the LAS or LAZ `file`, so that they can be written
+    /// round new points. The variable-length records that describe its compression and its COPC
+    /// index are left out.
     pub fn read(mut file: &File, header: &Header) -> io::Result<Self> {
         let mut read = |bytes: Range<u64>| {
             let mut read = Vec::new();
@@ -174,8 +179,9 @@ impl Envelope {
         self.header[ENCODING_AT] |= if self.is_1_4() { WKT } else { 0 };
     }
 
-    /// Returns all the bytes that come before the points, for a file whose points have `totals` and
-    /// end at byte `end`.
+    /// Returns the bytes of a LAS file that come before its points: the header, the variable-length
+    /// records and any padding. `totals` has the counts and the extent of the points, and `end` is
+    /// the offset in the file at which the points end.
     pub fn front(&self, totals: &Totals, is_compressed: bool, end: u64) -> io::Result<Vec<u8>> {
         let Layout { format, length, scale, offset } = self.layout;
         let too_long =
@@ -227,7 +233,8 @@ impl Envelope {
         Ok(bytes)
     }
 
-    /// Returns the byte ranges of the old file that must be copied after the points.
+    /// Returns the byte ranges of the input LAS file that must be copied to the output after the
+    /// points: the extended variable-length records and any waveform data.
     pub fn back(&self) -> impl Iterator<Item = Range<u64>> {
         let listed = self.extended.iter().map(|(bytes, _)| bytes);
         let is_apart = |it: &&Range<u64>| listed.clone().all(|bytes| bytes.start != it.start);

@@ -66,8 +66,9 @@ fn dimensions(record: &Vlr) -> impl Iterator<Item = Dimension> {
     data.as_chunks().0.iter().copied().map(Dimension)
 }
 
-/// The recipe for a new point record: the byte ranges of the old record that go before the new
-/// dimension, and the ranges that go after it.
+/// How to build a LAS point record that has a new extra dimension (a field of every point) from the
+/// old record: the byte ranges of the old record that go before the new value, and the ranges that
+/// go after it.
 pub struct Splice {
     before: Vec<Range<usize>>,
     after: Vec<Range<usize>>,
@@ -90,8 +91,9 @@ impl Envelope {
         self.records.iter().flat_map(dimensions).any(|it| it.name() == name.as_bytes())
     }
 
-    /// Adds the four-byte dimension `new`, and removes any dimension of the same name. Returns the
-    /// splice that converts the point records.
+    /// Declares `new`, a four-byte extra dimension (a field of every LAS point), and removes any
+    /// dimension of the same name. Returns the byte ranges by which to convert each old point
+    /// record.
     ///
     /// The dimension goes last, unless the file has several Extra Bytes records. Some readers then
     /// take only the first record, so the dimension goes last in that one.

@@ -24,7 +24,8 @@ pub struct LasFile {
     file: Mutex<File>,
     pub(super) header: Header,
     pub(super) compression: Option<Compression>,
-    /// The part of the file that is read.
+    /// Which of the LAS file's points are to be read, and any point records that an earlier pass
+    /// has already decoded.
     pub(super) selection: Selection,
 }
 
@@ -55,7 +56,8 @@ impl LasFile {
         data.end.saturating_sub(data.start) / layout.length as u64
     }
 
-    /// Gives `sink` every selected record in order, in runs. Unless `all_fields` is set, only the
+    /// Gives `sink` the raw point records of the selected part of the LAS file, in order and many
+    /// at a time. Unless `all_fields` is set, other fields may be left undecoded, and only the
     /// coordinates, returns, flags and class are sure to be right.
     pub(super) fn read_records(
         &mut self,
@@ -107,21 +109,25 @@ fn append(records: &[u8], all: &mut Vec<u8>) {
     all.extend_from_slice(records);
 }
 
-/// A callback that takes what was gathered from a block, and the index of the block's claim.
+/// A callback that takes the data gathered from one block of LAS point records. Its second argument
+/// says which of the extents that the file states (see `Source::claims`) covers the block.
 type BlockSink<'a, T> = dyn FnMut(T, usize) -> Result<()> + 'a;
 
 pub struct Decoder<'a, T> {
     pub file: &'a LasFile,
     pub observer: &'a dyn Observer,
-    /// The function that extracts what the caller wants from a run of whole records into a `T`.
+    /// The function that extracts what the caller wants, such as coordinates, from a slice of whole
+    /// LAS point records, and adds it to a `T`.
     pub gather: &'a (dyn Fn(&[u8], &mut T) + Sync),
-    /// The number of blocks that are in memory at once for each thread.
+    /// How many blocks of points (LAZ chunks, or stretches of uncompressed records) are in memory
+    /// at once for each thread that decodes them.
     pub blocks_per_thread: usize,
 }
 
 impl<T: Default + Send> Decoder<'_, T> {
-    /// Decodes the blocks, and gives `sink` what was gathered from each, in file order. `wanted`
-    /// says for each claim whether to read it, like [`Selection::claims`].
+    /// Decodes the LAS file's points block by block, and gives `sink` what `self.gather` made of
+    /// each block, in file order. `wanted` says, for each part of the file that has its own stated
+    /// extent, whether to read it, like [`Selection::claims`]. An empty list means every part.
     pub fn run(&self, wanted: &[bool], sink: &mut BlockSink<T>) -> Result<()> {
         let LasFile { path, header, compression, .. } = self.file;
         if let Some(runs) = self.file.selection.decoded.as_ref().filter(|_| wanted.len() < 2) {

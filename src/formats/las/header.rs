@@ -47,7 +47,8 @@ pub struct Header {
     pub layout: Layout,
     /// The number of points that the header promises.
     pub points: u64,
-    /// The bytes from the first point to whatever follows the points.
+    /// The byte range of the point data in the LAS file. It reaches to whatever follows the points,
+    /// or to the end of the file.
     pub data: Range<u64>,
     pub is_compressed: bool,
     /// The octree, if the file is COPC.

@@ -17,7 +17,8 @@ use crate::system::panics::guarded;
 pub const CONVERT: &str =
     "convert it with `laszip -i IN.laz -o OUT.las` or `pdal translate IN.laz OUT.las`";
 
-/// The kind of error for a sound chunk whose count is not the header's.
+/// The kind of I/O error that marks a LAZ chunk which is undamaged, but holds another number of
+/// points than the file's header implies. It lets the caller tell a wrong count from corrupt data.
 pub const MISCOUNTED: ErrorKind = ErrorKind::InvalidInput;
 
 pub fn miscounted(promised: u64, held: &str) -> String {
@@ -34,16 +35,19 @@ fn unreadable(why: &str) -> String {
 /// The size in bytes of the records that are decoded at a time: few enough to stay in the cache.
 const RUN_BYTES: usize = 1 << 16;
 
-/// A callback that takes a run of whole, decoded records.
+/// A callback that takes decompressed LAS point records, as a slice that holds a whole number of
+/// them.
 type RecordSink<'a> = dyn FnMut(&[u8]) + 'a;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Scheme {
     /// A single stream of records, as written before LAZ had chunks.
     Unchunked,
-    /// Formats 0 to 5: whole records, in chunks.
+    /// The compression of LAS point formats 0 to 5, in which each chunk holds one whole point
+    /// record after another.
     Pointwise,
-    /// Formats 6 to 10: each chunk holds each field in a layer of its own.
+    /// The compression of LAS point formats 6 to 10, in which each chunk stores each field of its
+    /// points in a separate stream, called a layer.
     Layered,
 }
 
@@ -89,8 +93,9 @@ impl Compression {
         if self.scheme == Scheme::Unchunked { 0 } else { ChunkTable::OFFSET_SIZE as u64 }
     }
 
-    /// Returns the chunks that hold the points that `header` counts, or `None` if the file has no
-    /// chunk table.
+    /// Lists the LAZ file's chunks, the blocks of compressed points that can be decoded alone, as
+    /// far as they hold the points that `header` counts. Returns `None` if the file has no table of
+    /// its chunks.
     pub fn blocks(
         &self,
         file: &mut (impl Read + Seek),
@@ -142,7 +147,8 @@ impl Compression {
         }
     }
 
-    /// Returns the position of the chunk table, if the file states one and reaches that far.
+    /// Returns the byte offset of the LAZ file's chunk table, which lists its blocks of compressed
+    /// points. Returns `None` if the file states no offset or is too short to hold the table there.
     fn table_position(&self, file: &mut (impl Read + Seek), header: &Header) -> Option<u64> {
         let mut number_at =
             |place| Some(u64::from_le_bytes(file.seek(place).and_then(|_| bytes(file)).ok()?));

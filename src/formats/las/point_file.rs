@@ -20,7 +20,7 @@ use crate::message::message;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
-/// The number of points that are read from a copy at a time.
+/// The number of points that are read at a time from the scratch copy of an input that is not LAS.
 const RUN: usize = 1 << 16;
 /// The number and the record length of point format 6, the plainest of LAS 1.4.
 const FORMAT: (u8, usize) = (6, 30);
@@ -53,25 +53,31 @@ impl<'a> Copies<'a> {
 
 pub struct PointFile<'a> {
     pub path: PathBuf,
-    /// The copy of the points, their range in it, and the layout that they will be written with.
-    /// `None` for a LAS file, which is opened again for each pass.
+    /// For an input that is not LAS: the scratch file that its points were copied to, their range
+    /// in that file, and the LAS record layout that they will be written with. `None` for a LAS
+    /// file, which is opened again for each pass.
     copy: Option<(&'a Copies<'a>, Range<u64>, Layout)>,
     pub decoded: Option<Decoded>,
-    /// The number of rows that were filtered out while the points were copied.
+    /// The number of rows, such as blank or bad ones, that were left out while the points of an
+    /// input that is not LAS were copied to the scratch file. It is 0 for a LAS file.
     pub filtered: u64,
-    /// The part of a LAS file that is read.
+    /// The part of a LAS file that this process reads, when the workers of a cluster divide the
+    /// file among them. By default it is the whole file.
     pub share: FileShare,
 }
 
-/// A point file that is open.
+/// An open input that gives its points as raw LAS point records: either a LAS or LAZ file, or the
+/// scratch copy of the points of a file in another format.
 pub(super) enum Records<'a> {
     Las(Box<LasFile>),
     Copied(&'a Copies<'a>, Range<u64>, Layout),
 }
 
 impl<'a> PointFile<'a> {
-    /// Prepares the file at `path`, which `source` reads. Unless the file is LAS, its points are
-    /// read into `copies` now, and get a scale of at most `coarsest` on each axis.
+    /// Prepares the file at `path`, which `source` reads, to be read several times as LAS point
+    /// records. Unless the file is LAS or LAZ, its points are read now into the scratch file
+    /// `copies`, and get a LAS scale (the step between coordinates) of at most `coarsest` on each
+    /// axis.
     pub fn new(
         path: &Path,
         source: Box<dyn Source>,
@@ -156,7 +162,9 @@ impl<'a> PointFile<'a> {
         })
     }
 
-    /// Gives `sink` every point in order, with the coordinates that the point will be written with.
+    /// Gives `sink` every point in file order, with its class and return number. The coordinates
+    /// are exactly those that a LAS output will store, so points from other formats are rounded to
+    /// its scale.
     pub fn read(
         &self,
         observer: &dyn Observer,
@@ -187,8 +195,9 @@ impl Records<'_> {
         }
     }
 
-    /// Gives `sink` every record in order, in runs. `all_fields` is explained at
-    /// [`LasFile::read_records`], and `path` names the input in errors.
+    /// Gives `sink` every point as a raw LAS record, in order and many at a time. Unless
+    /// `all_fields` is set, only the coordinates, returns, flags and class are sure to be right, as
+    /// in [`LasFile::read_records`]. `path` names the input in errors.
     pub fn read(
         &mut self,
         path: &Path,
@@ -220,7 +229,8 @@ impl Records<'_> {
 
 const STEPS: [f64; 10] = [1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9];
 
-/// Returns the number of decimal places of `x`, but at least `known` and at most nine.
+/// Returns the number of decimal places that are needed to write `x`, but at least `known` and at
+/// most nine. It serves to choose a LAS scale that keeps every digit of the coordinates.
 fn decimals_of(x: f64, known: usize) -> usize {
     let is_whole = |steps: f64| (steps - steps.round()).abs() <= 4.0 * f64::EPSILON * steps.abs();
     (known..STEPS.len() - 1).find(|&it| is_whole(x / STEPS[it])).unwrap_or(STEPS.len() - 1)

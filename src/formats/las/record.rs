@@ -6,7 +6,8 @@ use crate::formats::read::batch::{Batch, Place};
 use crate::formats::read::filter::ReturnInfo;
 use crate::formats::read::plan::ReadPlan;
 
-/// The length of each format's record, without extra bytes.
+/// The length in bytes of a point record in each of the LAS point formats 0 to 10, without extra
+/// bytes.
 const SHORTEST: [usize; 11] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 
 #[derive(Clone, Copy)]
@@ -91,7 +92,8 @@ impl Layout {
         (steps.abs() <= i32::MAX.into()).then_some(())
     }
 
-    /// Offers the point of each of the whole `records` to `batch`.
+    /// Decodes the raw LAS point `records`, which must be whole. Counts each point in `batch`, and
+    /// adds it there if it passes the filter of `plan`.
     pub fn offer(&self, records: &[u8], plan: &ReadPlan, batch: &mut Batch) {
         batch.points.reserve(records.len() / self.length);
         for record in records.chunks_exact(self.length) {

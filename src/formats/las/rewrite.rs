@@ -26,7 +26,9 @@ const WAVE_PACKET_13: u8 = 9;
 const HEIGHT: &str = "HeightAboveGround";
 const ELEVATION: &str = "Elevation";
 
-/// A callback that returns one value for each point of a run. It gets the runs in file order.
+/// A callback that supplies the new values, such as classes or heights, when a LAS file is
+/// rewritten. It is called with successive slices of the points in file order, and returns one
+/// value for each point.
 type Values<'a, V> = dyn FnMut(&[Point]) -> io::Result<Vec<V>> + 'a;
 
 /// A point file that is to be written back as LAS or LAZ, and its destination.
@@ -42,8 +44,9 @@ pub struct Rewriting<'a> {
     pub observer: &'a dyn Observer,
 }
 
-/// An observer that forwards only the check for cancellation. The first pass over the file has
-/// already given the warnings.
+/// An observer that passes on only the check for cancellation, and drops warnings and progress. It
+/// is used when an input is read again to be rewritten, since the first reading has already given
+/// the warnings.
 struct CancellationOnly<'a>(&'a dyn Observer);
 
 impl Observer for CancellationOnly<'_> {
@@ -186,7 +189,8 @@ impl Rewriting<'_> {
     }
 }
 
-/// Returns the LAZ settings for the layout of `envelope`, and adds their record to `envelope`.
+/// Returns the LAZ compression settings for the point format in `envelope`, the output's header and
+/// metadata. Also adds to `envelope` the variable-length record that tells readers those settings.
 fn compression(envelope: &mut Envelope) -> io::Result<LazVlr> {
     let layout = envelope.layout;
     let extra = (layout.length - layout.standard_length()) as u16;

@@ -88,7 +88,8 @@ pub struct ReadCounts {
     /// The number of kept points that are not their pulse's first return, and the number that are
     /// not its last.
     inner_returns: [u64; 2],
-    /// The place of the first point that has a blank coordinate or is a transparent cell.
+    /// The location in its file, such as a line number, of the first point that was left out for
+    /// having a blank coordinate or for being a transparent raster cell. A warning quotes it.
     first_missing: Option<Place>,
     first_bad_row: Option<Place>,
     /// Up to `MOST_CODES` of the codes that the filter has tested. `None` if it has tested no point
@@ -193,18 +194,23 @@ impl ReadCounts {
     }
 }
 
-/// The points kept from a stretch of a file.
+/// What a reader hands on from one stretch of an input file: the points that passed the filter, the
+/// counts of all that were read, and any ready-made triangles.
 #[derive(Default)]
 pub struct Batch {
     pub points: Vec<Point>,
     pub counts: ReadCounts,
-    /// The triangles of a surface that exists already. Their corners are offered as points too.
+    /// The triangles that were read, if the input is already a triangulated surface. Their corners
+    /// are also counted and filtered as points, and go into `points`.
     pub faces: Vec<[Point; 3]>,
-    /// The segments of that surface's breaklines, which may be edges of `faces`.
+    /// The segments of the breaklines that an input with ready-made triangles states. They may be
+    /// edges of the triangles in `faces`.
     pub edges: Vec<[Point; 2]>,
-    /// The kept points that lie in the box `ReadPlan::sought`, with their places in the file.
+    /// The kept points that lie in the box `ReadPlan::sought`, each with its location in the file,
+    /// such as a line number, so that a message or a table can say where it came from.
     pub sought: Vec<(Point, Place)>,
-    /// The index of the file's claim that covers these points.
+    /// Which part of the input file these points come from, as an index into the list of stated
+    /// extents that `Source::claims` returns.
     pub claim: usize,
 }
 
@@ -214,7 +220,9 @@ impl Batch {
         self.counts.read.max(self.faces.len() as u64) >= 1 << 16
     }
 
-    /// Counts the finite `point`, and keeps it if it passes the filter of `plan`.
+    /// Counts `point` as read, and adds it to the batch if it is not withheld and passes the filter
+    /// of `plan`. The point must be finite. `info` has a LiDAR point's class and return number, and
+    /// `place` is the point's location in its file.
     #[inline(always)]
     pub fn offer(&mut self, point: Point, info: Option<ReturnInfo>, place: Place, plan: &ReadPlan) {
         let counts = &mut self.counts;
@@ -250,8 +258,9 @@ impl Batch {
         }
     }
 
-    /// Counts the finite `point`, and keeps it if it passes the filter of `plan` and the test of
-    /// codes. `coded` holds that test and the point's descriptions, if both exist.
+    /// Counts the finite `point` as read, and adds it to the batch if it passes both the filter of
+    /// `plan` and the user's choice of survey codes, such as `GND` or `TREE`. `coded` holds that
+    /// choice and the point's own codes or descriptions, if both exist.
     #[inline(always)]
     pub fn offer_coded(
         &mut self,

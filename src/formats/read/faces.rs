@@ -10,7 +10,8 @@ use super::options::RETRIANGULATE;
 use super::plan::{Purpose, ReadPlan};
 use crate::message::{Message, message};
 
-/// The number of features at the start of a layer that decide whether the layer is a surface.
+/// The number of features at the start of a vector layer that are examined to decide whether it
+/// holds a ready-made triangulated surface. It does if they consist only of triangles.
 pub const PROBED: usize = 100;
 
 /// Returns the message for the feature at `place`, which is not a triangle although its layer began
@@ -45,8 +46,9 @@ impl Corners {
         self.0.contains(&bits(point))
     }
 
-    /// Offers `batch` the corners of the finite `face` that are new to the set, and adds the face
-    /// itself to `batch` unless `plan` asks to retriangulate.
+    /// Passes a triangle that was read from a file to `batch`. Each corner of the finite `face`
+    /// that is not yet in this set is recorded here, and is counted and filtered as a point. The
+    /// triangle itself is added unless `plan` asks to retriangulate.
     pub fn offer(&mut self, batch: &mut Batch, face: [Point; 3], place: &Place, plan: &ReadPlan) {
         for corner in face.into_iter().filter(|&corner| self.insert(corner)) {
             batch.offer(corner, None, place.clone(), plan);

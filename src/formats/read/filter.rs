@@ -110,7 +110,7 @@ pub enum Returns {
     /// Every return.
     #[default]
     All,
-    /// The first return, which is the top of the canopy.
+    /// The first return of each laser pulse, which under trees comes from the top of the canopy.
     First,
     /// The last return, which is nearest the ground.
     Last,

@@ -99,8 +99,9 @@ pub fn data_in(archive: &Path) -> Result<Vec<PathBuf>> {
 }
 
 impl Input {
-    /// Finds the input that `name` stands for. A layer in `name` takes precedence over `layer`. A
-    /// zip archive stands for its only file of data, or for the file that the layer names.
+    /// Resolves `name`, a path as the user typed it with an optional `:LAYER`, to the file and the
+    /// layer to read. A layer in `name` takes precedence over `layer`. A zip archive stands for its
+    /// only file of data, or for the file in it that the layer names.
     pub fn of(name: &Path, layer: Option<&str>) -> Result<Self> {
         let (path, named) = file_and_layer(name);
         let layer = named.or(layer).map(str::to_owned);

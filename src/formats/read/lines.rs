@@ -16,7 +16,8 @@ pub struct LineFile {
     pub lines: Vec<Line>,
     /// The names of the file's fields, if heights were asked of a field that it lacks.
     pub other_fields: Option<String>,
-    /// A field that seems to hold heights, if the lines have none but 0.
+    /// The name of an attribute that seems to hold the lines' heights, if the lines have no heights
+    /// other than 0. A message can then suggest it to the user.
     pub height_field: Option<String>,
 }
 
@@ -42,7 +43,8 @@ pub enum LineKind {
     Hole,
 }
 
-/// What lines are read for.
+/// What the lines of a vector file or a drawing are to be used as, which decides whether their
+/// heights matter.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LineUse {
     /// The lines are breaklines, whose heights are used.

@@ -53,7 +53,8 @@ pub fn names_a_code(heading: &str) -> bool {
         .any(|name| *name == letters || (is_cut && letters.len() > 8 && name.starts_with(&letters)))
 }
 
-/// The filter's test of survey codes.
+/// The user's choice of survey points by their codes or descriptions, such as `GND` or `TREE*`: the
+/// patterns of the codes to keep, and those of the codes to skip.
 pub struct Codes {
     kept: Option<Patterns>,
     skipped: Option<Patterns>,
@@ -92,8 +93,9 @@ impl Codes {
     }
 }
 
-/// A bit for each pattern that has matched, in one word for the codes to keep and one for the codes
-/// to skip. Patterns after the 64th share the bits of earlier ones.
+/// Records which of the user's patterns for survey codes have matched a point, so that the others
+/// can be warned of. Each pattern has a bit: in the first `u64` for the codes to keep, and in the
+/// second for the codes to skip. Patterns after the 64th share the bits of earlier ones.
 pub type UsedPatterns = [u64; 2];
 
 pub fn first_word(text: &str) -> &str {

@@ -10,24 +10,30 @@ use super::options::{COLUMNS, LAYER, RETRIANGULATE, ReadOptions, SKIP_BAD_ROWS, 
 use crate::crs::Crs;
 use crate::options::Declaration;
 
-/// Everything that a reader is told about how to read. It dereferences to the user's options.
+/// The settings that the reader of an input file gets: the user's options for reading, to which it
+/// dereferences, and what the command adds, such as the purpose and the CRS to reproject to.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct ReadPlan {
     pub options: ReadOptions,
     pub purpose: Purpose,
     /// The CRS to give the points in, if that is not their own.
     pub target: Option<Target>,
-    /// A box whose points are to be listed with their places in the file, in `Batch::sought`.
+    /// A box within which the reader must also report where each point is in the file, such as its
+    /// line number. Those points are listed in `Batch::sought`.
     pub sought: Option<Bounds>,
-    /// Whether the options are meant for the files of a second surface too, so that an option may
-    /// well have no effect on this surface's files.
+    /// Whether the same options for reading apply to the files of a second surface too, as when two
+    /// surfaces are compared. An option that has no effect on this surface's files then causes no
+    /// warning.
     pub is_shared: bool,
-    /// Whether `z_field` is meant for the breaklines too, so that the points need not have it.
+    /// Whether the option `z_field`, which names the field that holds heights, applies to the files
+    /// of breaklines too. The files of points then need not have that field.
     pub may_lack_z_field: bool,
-    /// Whether the chosen classes are meant for other files too, so that this surface's files need
-    /// not have classes.
+    /// Whether it is acceptable that the input files have no LiDAR classes although classes were
+    /// chosen. That is so if the choice is meant for other files too, or if the command made it and
+    /// not the user.
     pub may_lack_classes: bool,
-    /// Whether the command chose the classes, and not its user.
+    /// Whether the LiDAR classes to keep were chosen by the command as its default, and not by the
+    /// user. Messages about the filter are worded accordingly.
     pub is_class_implied: bool,
 }
 
@@ -39,15 +45,16 @@ pub struct Target {
     pub crs: Crs,
 }
 
-/// What a file is read for.
+/// Why a command reads an input file. Some readers go by it in deciding what to give and what to
+/// refuse.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq, Serialize)]
 pub enum Purpose {
     /// The file's points are read to make a surface.
     #[default]
     Surface,
-    /// All that the file holds is to be listed.
+    /// The file is read to describe everything that it holds, as `tin info` does.
     Inventory,
-    /// The file's triangles are to be checked.
+    /// The file's own triangles are read in order to validate them, as `tin check` does.
     Triangles,
     /// Only the positions of the file's points are needed, so heights are optional.
     Positions,
@@ -58,8 +65,9 @@ impl ReadPlan {
         Self { options, purpose, ..Self::default() }
     }
 
-    /// Lists the options that the user gave and that some file must make use of, or else the user
-    /// is warned. The filter's options are not among them.
+    /// Lists the options for reading, such as the layer or the order of columns, that the user gave
+    /// and that should affect some input file. The user is warned of any that no file makes use of.
+    /// The filter's options are not listed, nor are options that are shared with a second surface.
     pub fn options_to_be_used(&self) -> Vec<Declaration> {
         let all = [
             (COLUMNS, self.columns.is_some()),

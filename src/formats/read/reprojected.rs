@@ -54,7 +54,8 @@ struct Reprojected {
     source: Crs,
     result: Crs,
     with_heights: bool,
-    /// The warnings about the CRS `source`, as the file stated it.
+    /// The warnings that arose in reading the file's own CRS, `source`. They are kept so that they
+    /// can still be reported once the points are given in another CRS.
     doubts: Vec<Message>,
 }
 

@@ -33,7 +33,8 @@ pub const NAMES: [&str; 19] = [
 pub struct Rows {
     pub headings: Vec<String>,
     pub rows: Vec<Row>,
-    /// The heading of a column that seems to hold heights, if none is used for them.
+    /// The heading of a column that seems to hold heights, if the rows' heights were not read from
+    /// any column. A message can then suggest it to the user.
     pub other_heights: Option<String>,
 }
 

@@ -13,7 +13,8 @@ use crate::error::Result;
 use crate::options::Declaration;
 use crate::system::observer::Observer;
 
-/// A function that takes each batch of a file.
+/// A callback to which the reader of an input file passes its points, one batch at a time and in
+/// file order. An error from it stops the reading.
 pub type Sink<'a> = dyn FnMut(Batch) -> Result<()> + 'a;
 
 /// An open file of points. To go through it again, open it again.
@@ -33,22 +34,27 @@ pub trait Source {
         false
     }
 
-    /// Returns the number of the file's points if it can be read in shares, or else 0.
+    /// Returns the number of points in the file if the file can be divided into parts for the
+    /// workers of a cluster to read separately, or else 0.
     fn divisible_points(&self) -> u64 {
         0
     }
 
-    /// Returns what the file states about where its points are, with one claim for each piece that
-    /// can be read alone. The list is empty if the file states nothing.
+    /// Returns the extents and the counts of points that the file states, so that reading can be
+    /// planned before any point is decoded. There is one for each part that can be read alone: the
+    /// whole file, or a node of a COPC file's octree. The list is empty if the file states nothing.
     fn claims(&self) -> Vec<Claim> {
         Vec::new()
     }
 
-    /// Says which part of the file [`read`](Self::read) is to give. Only a format that makes
-    /// several claims, or whose points are divisible, has to heed it.
+    /// Sets which part of the file [`read`](Self::read) is to give. A format may ignore this unless
+    /// it has parts that can be read alone, that is, unless `claims` lists several extents or
+    /// `divisible_points` is above 0.
     fn select(&mut self, _selection: Selection) {}
 
-    /// Lists the options of reading, besides the filter, that this file makes use of.
+    /// Lists the options for reading, such as the layer or the order of columns, that have an
+    /// effect on this file, so that the user can be warned of an option that no input uses. The
+    /// filter's options are not listed.
     fn takes(&self, _plan: &ReadPlan) -> &'static [Declaration] {
         &[]
     }
@@ -91,25 +97,31 @@ pub trait Source {
     }
 }
 
-/// The part of a file that one pass reads. By default that is all of it.
+/// Which of an input file's points to read this time: those in certain of its stated extents, or
+/// one cluster worker's part of the file. By default all of them are read.
 #[derive(Default)]
 pub struct Selection {
-    /// Whether to read the points of each of the file's claims. An empty list means all of them.
+    /// For each extent that `Source::claims` lists for the file, whether to read the points in it.
+    /// An empty list means that all are read.
     pub claims: Vec<bool>,
     pub share: FileShare,
-    /// The file's records, if an earlier pass has decoded them and kept them.
+    /// The decompressed point records of a LAZ file, if an earlier reading kept them in memory.
+    /// They save decoding the file again.
     pub decoded: Option<Decoded>,
 }
 
-/// The point records of a LAZ file, in runs.
+/// The decompressed point records of a LAZ file, kept in memory so that it need not be decoded
+/// again. Each `Vec` holds a whole number of consecutive records.
 pub type Decoded = Arc<[Vec<u8>]>;
 
-/// One of the equal parts into which a cluster divides a file. By default it is the whole file.
+/// One of the equal parts into which a file's points are divided, so that several workers of a
+/// cluster can each read one. The default is the whole file.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct FileShare {
-    /// The index of this share among the file's shares, from 0.
+    /// Which of the file's `count` equal parts this is, counted from 0.
     pub number: usize,
-    /// The number of shares in the file.
+    /// The number of equal parts into which the file's points are divided for the workers of a
+    /// cluster.
     pub count: usize,
 }
 
@@ -119,18 +131,21 @@ impl Default for FileShare {
     }
 }
 
-/// The extent and the number of points that a header states for a file, or for a piece of one.
+/// The extent and the number of points that an input's header states, for the whole file or for a
+/// part that can be read alone, such as a node of a COPC octree. It is known before the points are
+/// read, and may be wrong.
 #[derive(Clone, Copy)]
 pub struct Claim {
-    /// The box that is said to hold the points. It is finite.
+    /// The box in x and y that holds the points, according to the file's header. It is finite.
     pub bounds: Bounds,
     /// The number of points, or of cells for a raster.
     pub points: u64,
 }
 
 impl Claim {
-    /// Makes a claim of `points` points in the given box, widened by `slack` in x and y to allow
-    /// for rounding. Returns `None` if the box is not finite, is inverted or is a single point.
+    /// Records that a file's header states `points` points within the given box, which is widened
+    /// by `slack` in x and y to allow for rounding. Returns `None` if the box is not finite, is
+    /// inverted or is a single point.
     pub fn new(Bounds { min, max }: Bounds, slack: [f64; 2], points: u64) -> Option<Self> {
         let bounds = Bounds {
             min: [0, 1].map(|axis| min[axis] - slack[axis].abs()),

@@ -8,22 +8,27 @@ use super::plan::ReadPlan;
 use crate::error::Error;
 use crate::message::{Message, message};
 
-/// The fields that may hold one file's heights.
+/// The columns or attributes that the user's option `z_field` names as holding the heights of one
+/// input file.
 #[derive(Default)]
 pub struct ZFields<'a> {
     /// The names of the fields to try. The first that the file has is used.
     pub names: Vec<&'a str>,
-    /// Whether the file must have one of `names`, since they are not meant for other files.
+    /// Whether it is an error for the input file to have none of the fields in `names`. It is not
+    /// if they may be meant for other files.
     pub is_required: bool,
-    /// Whether the field was given for this very file, as `FILE=NAME`.
+    /// Whether the user named the height field for this input file in particular, in the form
+    /// `FILE=NAME`.
     pub is_its_own: bool,
-    /// Whether the user gave several names, all meant for the files of points.
+    /// Whether the user listed several height fields, all meant for the files of points and not for
+    /// breaklines. A file that has none of them then gets a warning.
     is_a_list: bool,
 }
 
 impl ZFields<'_> {
-    /// Returns the warning for a file that has none of the fields and is read all the same. There
-    /// is a warning only if the user listed several fields for the points.
+    /// Returns the warning for an input file that has none of the height fields that the user
+    /// named, and so is read with its own heights. Returns `None` unless the user listed several
+    /// fields for the files of points.
     pub fn unused(&self) -> Option<String> {
         let list = self.names.last().filter(|_| self.is_a_list)?;
         Some(format!(

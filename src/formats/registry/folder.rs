@@ -24,8 +24,8 @@ options! {
 }
 
 impl FolderOptions {
-    /// Warns if subfolders are to be searched although neither `inputs` nor `other_inputs`, which
-    /// are those of a second surface, has a folder.
+    /// Warns that the option to search subfolders has no effect, if it is set and no input is a
+    /// folder. `other_inputs` are the inputs of a second surface, for a command that reads two.
     pub(crate) fn warn_if_idle(
         self,
         inputs: &[PathBuf],
@@ -91,8 +91,9 @@ fn tiles_in(file: &Path) -> Result<Vec<PathBuf>> {
     Ok(if members.is_empty() { vec![file.to_owned()] } else { members })
 }
 
-/// Returns the `Format::rank_in_folders` of the file at `path`, where lower is likelier to be the
-/// data. A zip archive has the lowest rank of its data files.
+/// Returns how likely the file at `path` is, by its format, to be the data that a folder was given
+/// for. Lower is likelier, and `None` is for a format that is not looked for (see
+/// `Format::rank_in_folders`). A zip archive has the lowest rank of its data files.
 fn rank(path: &Path) -> Option<u8> {
     match extension(path).as_str() {
         "zip" if path.is_file() => {
@@ -106,9 +107,10 @@ fn is_packed(path: &Path) -> bool {
     matches!(extension(path).as_str(), "gz" | "zip")
 }
 
-/// Returns those of `files` that are of the likeliest kind, with zip archives replaced by their
-/// tiles. Beside unpacked data, an archive of another kind is taken for a backup. A packed tile
-/// that has an unpacked copy is left out.
+/// Picks the inputs from the `files` found in a folder: those whose format is likeliest to be the
+/// data, with each zip archive replaced by the tiles in it. If there is unpacked data, an archive
+/// of another kind of data is taken for a backup and ignored. A zipped or gzipped tile is left out
+/// if it has an unpacked copy.
 fn likeliest(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     let is_data =
         |file: &&PathBuf| !is_packed(file) && !matches!(extension(file).as_str(), "txt" | "shp");

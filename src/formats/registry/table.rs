@@ -97,7 +97,7 @@ pub struct Format {
 #[derive(Clone, Copy)]
 pub struct Writer<F> {
     pub write: F,
-    /// GDAL's name for the format, where it has one.
+    /// The name of GDAL's driver for the output format, such as `GTiff`, if the format has one.
     pub driver: &'static str,
     /// The extensions of the other files that belong to a file of this format. They include the
     /// indexes and statistics that other programs add, which must not outlive the data.

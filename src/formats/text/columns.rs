@@ -68,9 +68,10 @@ pub fn names_an_axis(heading: &str) -> bool {
     NAMES.iter().any(|names| names.contains(&plain(heading).as_str()))
 }
 
-/// Returns the axis that each column holds according to `headings`, or what is wrong with them.
-/// `height` names the column of z in place of the usual names. A column for which `is_filled` is
-/// false gives way to one with a less usual name.
+/// Works out from a table's `headings` which columns hold x, y and z. Returns the axis of each
+/// column, or what is wrong with the headings. `height` names the column of z in place of the usual
+/// names. If several columns could hold an axis, the one with the most usual name is taken, except
+/// that a column for which `is_filled` is true comes before an empty one.
 pub fn by_headings(
     headings: &[String],
     height: Option<&str>,

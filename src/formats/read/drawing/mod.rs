@@ -25,7 +25,8 @@ const MOST_NAMES: usize = 60;
 pub struct DrawingFormat {
     pub name: &'static str,
     pub crs: fn(&Input) -> Result<Stated>,
-    /// Parses a file, given the names of the fields that may hold the heights.
+    /// The function that parses a drawing of this format into its layers. Its second argument lists
+    /// the fields, such as a DXF block's attributes, to take heights from.
     pub parse: fn(&Input, &[&str]) -> Result<Drawing>,
     /// Whether the format's layers are separate surfaces, each with the data that it was made from.
     pub has_surfaces: bool,
@@ -51,7 +52,8 @@ pub struct Layer {
     /// The first hatch whose rings cannot be read.
     pub unread_outline: Option<Place>,
     pub faces: Vec<([Point; 3], Place)>,
-    /// Edges of faces that are marked as breaklines.
+    /// The edges of the layer's triangles that the file marks as breaklines, each given by its two
+    /// ends.
     pub edges: Vec<[Point; 2]>,
     /// The number of texts, dimensions and the like.
     pub annotations: u64,
@@ -143,7 +145,9 @@ impl DrawingFile {
         Ok(Self { crs: (format.crs)(&input)?, input, format })
     }
 
-    /// Parses the file. Returns its layers in order of name, and `Drawing::other_fields`.
+    /// Parses the drawing, with heights from the first of `z_fields` that each entity has. Returns
+    /// its layers in order of name and, if it has none of `z_fields`, the names of the fields that
+    /// it does have, for a message.
     fn parse(&self, z_fields: &[&str]) -> Result<(Vec<Layer>, Option<String>)> {
         let Drawing { mut layers, other_fields, .. } = (self.format.parse)(&self.input, z_fields)?;
         layers.sort_by_cached_key(|layer| layer.name.to_lowercase());

@@ -99,8 +99,9 @@ impl Source for DrawingFile {
 }
 
 impl DrawingFile {
-    /// Warns that texts which are taken as heights may be point numbers, if the user named no
-    /// layers and several have points.
+    /// Warns that some of the numbers in a drawing's texts, which are being taken as heights, may
+    /// really be point numbers. It does so only if the user named no layers and several of `layers`
+    /// have points.
     fn warn_of_texts(&self, layers: &[Layer], observer: &dyn Observer) {
         let with_points = || layers.iter().filter(|layer| !layer.points.is_empty());
         if self.input.layer.is_none() && with_points().count() > 1 {
@@ -114,8 +115,9 @@ impl DrawingFile {
         }
     }
 
-    /// Warns that a drawing's surface is its triangles, and that its other points are left out.
-    /// `faces` and `others` are the numbers of each.
+    /// Warns that only the triangles in a drawing are used as its surface, and that points which
+    /// are not their corners are left out. `faces` is the number of triangles, and `others` is the
+    /// number of points left out.
     fn warn_of_other_points(
         &self,
         layers: &[Layer],
