@@ -16,11 +16,13 @@ pub struct Pictures {
     pub(crate) painted: Mutex<Painted>,
 }
 
-/// What has been drawn from the parts of the mesh so far.
+/// What has been drawn so far for the pictures on a run's web page. A large mesh arrives in parts,
+/// and each part adds to it.
 pub(crate) struct Painted {
     /// The surface's height at each pixel, or NaN where no part has covered it.
     pub heights: Vec<f64>,
-    /// The close-up of one of the largest parts so far, and the number of vertices in that part.
+    /// A magnified view of one of the largest parts of the mesh so far, and the number of vertices
+    /// in that part. Only a part with over twice as many vertices replaces it.
     pub close_up: (CloseUp, usize),
 }
 

@@ -101,7 +101,8 @@ pub fn lit(tint: [f64; 3], [east, north]: [f64; 2]) -> [u8; 3] {
     tint.map(|channel| (channel * (0.42 + 0.82 * facing.max(0.0))).min(254.0) as u8)
 }
 
-/// The surface's height at the centre of each pixel, or NaN.
+/// A surface as an image of heights, from which the pictures of a report are made. It has the
+/// height at the centre of each pixel, or NaN where that is off the surface.
 pub struct Relief {
     pub frame: Frame,
     heights: Vec<f64>,

@@ -107,7 +107,8 @@ impl TerrainSummary {
         Some(format!("{number}{unit}{}", if unit.is_empty() { "" } else { "²" }))
     }
 
-    /// Describes the area in plan, and the sides of the bounding box.
+    /// Describes the mesh's size for a summary: its area seen from above, if that can be given, and
+    /// the width and height of its bounding box.
     pub(crate) fn size_in_words(&self) -> String {
         let [width, height] = [0, 1].map(|axis| self.max[axis] - self.min[axis]);
         let within = format!("within {} by {}", short(width), self.length_in_words(height));

@@ -22,7 +22,9 @@ const LONGEST_RUN: usize = 1 << 25;
 
 /// A point, perhaps with more data after its coordinates.
 pub trait StoredPoint: Pod + Send {
-    /// Reorders `run` into chunks, as [`Chunk::arrange`] does.
+    /// Reorders `run`, a batch of points that are stored together, into chunks of nearby points,
+    /// and returns those chunks, as [`Chunk::arrange`] does. `start` is the index in the store of
+    /// the batch's first point. The chunks suit a reader that loads about `block_points` at a time.
     fn arrange(run: &mut [Self], start: u64, block_points: usize) -> Vec<Chunk>;
 }
 
@@ -42,16 +44,17 @@ enum Medium<T> {
 pub struct ChunkStore<T> {
     medium: Medium<T>,
     pub chunks: Vec<Chunk>,
-    /// The range of `chunks` that each run fills, in the order of writing. A shared store has no
-    /// runs.
+    /// The range of `chunks` that each run fills, in the order of writing. A run is a batch of
+    /// consecutive points that were gathered in memory and stored together. The list is empty if
+    /// other processes wrote the store.
     pub runs: Vec<Range<usize>>,
     /// The number of points in all the chunks.
     pub count: u64,
 }
 
 impl<T: StoredPoint> ChunkStore<T> {
-    /// Opens some `chunks` of the stores that other processes wrote. A chunk's `file` is an index
-    /// into `paths`.
+    /// Opens, as one store for reading, some `chunks` (groups of nearby points) that other
+    /// processes wrote to the files at `paths`. A chunk's `file` is an index into `paths`.
     pub fn shared(paths: Vec<PathBuf>, chunks: Vec<Chunk>) -> Self {
         let count = chunks.iter().map(|chunk| u64::from(chunk.count)).sum();
         Self { medium: Medium::Files(StoreFiles::shared(paths)), chunks, runs: Vec::new(), count }
@@ -93,8 +96,9 @@ impl<T: StoredPoint> ChunkStore<T> {
         }
     }
 
-    /// Lets `change` alter the points in `chunk`, but not their positions. No other thread reads or
-    /// changes the store meanwhile.
+    /// Lets `change` alter the data stored with the points in `chunk`. It must not move them, since
+    /// the box round the chunk is not updated. No other thread reads or changes the store
+    /// meanwhile.
     pub fn update(&self, chunk: &Chunk, change: impl FnOnce(&mut [T])) -> io::Result<()> {
         let count = chunk.count as usize;
         match &self.medium {
@@ -115,8 +119,8 @@ impl<T: StoredPoint> ChunkStore<T> {
 
 /// Where a [`ChunkWriter`] puts its points.
 pub enum ChunkTarget {
-    /// The points stay in memory if they make only one run, and otherwise go to a scratch file in
-    /// this folder.
+    /// The points stay in memory if the writer can hold them all at once, and otherwise go to a
+    /// scratch file in this folder.
     MemoryOrScratch(Scratch),
     /// The points go to this new file.
     File(StoreFiles),
@@ -127,15 +131,16 @@ pub struct ChunkWriter<T> {
     store: ChunkStore<T>,
     /// The folder for a scratch file, while the store may still stay in memory.
     scratch: Option<Scratch>,
-    /// The points that are not in the store yet.
+    /// The points that have been added, but are not yet sorted into chunks and stored.
     run: Vec<T>,
     run_length: usize,
     block_points: usize,
 }
 
 impl<T: StoredPoint> ChunkWriter<T> {
-    /// Makes a writer that holds about `run_length` points at a time. Its chunks suit a reader that
-    /// loads about `block_points` at a time.
+    /// Makes a writer that gathers about `run_length` points in memory before it sorts them into
+    /// chunks (groups of nearby points) and stores them in `target`. The chunks are sized for a
+    /// reader that loads about `block_points` points at a time.
     pub fn new(target: ChunkTarget, run_length: usize, block_points: usize) -> Self {
         let (medium, scratch) = match target {
             ChunkTarget::MemoryOrScratch(folder) => {
@@ -148,7 +153,8 @@ impl<T: StoredPoint> ChunkWriter<T> {
         Self { store, scratch, run: Vec::new(), run_length, block_points }
     }
 
-    /// Takes `points` as the start of the first run, without copying them.
+    /// Gives a new writer `points` as its first points, without copying them. They are stored with
+    /// the first batch that it writes.
     pub fn starting_with(self, points: Vec<T>) -> Self {
         Self { run: points, ..self }
     }
@@ -177,7 +183,8 @@ impl<T: StoredPoint> ChunkWriter<T> {
         self.end_run().map(|()| self.store)
     }
 
-    /// Ends a run that is not the last, and so sends the store to a file.
+    /// Writes out the points that are waiting in memory, to make room for more. If the store has no
+    /// file yet, it gets a scratch file, since its points no longer all fit in memory.
     #[cold]
     fn make_room(&mut self) -> io::Result<()> {
         if let Some(scratch) = self.scratch.take() {

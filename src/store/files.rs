@@ -13,27 +13,31 @@ pub trait OpenFile: Read + Write + Seek + Send {}
 
 impl<F: Read + Write + Seek + Send> OpenFile for F {}
 
-/// The numbered files behind a store. A store that is being written has only the file 0.
+/// The files that hold stored points or triangles, known by their numbers and open one at a time.
+/// They are either several files that other processes wrote, or the one file, number 0, that this
+/// process writes.
 pub struct StoreFiles {
-    /// The files that other processes wrote, by their numbers.
+    /// The paths of the files that other processes wrote, indexed by file number. It is empty if
+    /// this process writes its own file.
     shared: Vec<PathBuf>,
     /// The file that is open, and its number.
     open: Mutex<Option<(u32, Box<dyn OpenFile>)>>,
 }
 
 impl StoreFiles {
-    /// Makes a scratch file.
+    /// Makes a set of one file, number 0, which is a new nameless file in the folder `scratch`.
     pub fn scratch(scratch: &Scratch) -> io::Result<Self> {
         scratch.file().map(Self::of_one)
     }
 
-    /// Makes a file at `path`, for other processes to read.
+    /// Makes a set of one file, number 0, which is created at `path` for other processes to read.
+    /// Fails if that file exists already.
     pub fn create(path: &Path) -> io::Result<Self> {
         File::create_new(path).map(Self::of_one)
     }
 
-    /// Refers to the files at `paths`, which other processes wrote. Each is opened for reading when
-    /// it is needed.
+    /// Makes a set of the files at `paths`, which other processes wrote, numbered in that order.
+    /// Each is opened for reading when it is needed.
     pub fn shared(paths: Vec<PathBuf>) -> Self {
         Self { shared: paths, open: Mutex::default() }
     }
@@ -42,8 +46,8 @@ impl StoreFiles {
         Self { shared: Vec::new(), open: Mutex::new(Some((0, Box::new(file)))) }
     }
 
-    /// Calls `work` with the file that has this `number`, while other threads wait. The error of a
-    /// shared file names it.
+    /// Calls `work` with the file that has this `number`, while other threads wait. If another
+    /// process wrote the file, it is opened as needed, and any error names its path.
     pub fn with<T>(
         &self,
         number: u32,

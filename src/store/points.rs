@@ -66,7 +66,8 @@ pub struct PointCollector<'a> {
     space: Workspace<'a>,
     overflow: Overflow,
     in_memory: Vec<Point>,
-    /// The store that takes all the points once they do not fit in memory.
+    /// The writer that sends all the points to a scratch file once they do not fit in memory. It is
+    /// `None` until then.
     writer: Option<ChunkWriter<Point>>,
 }
 

@@ -13,17 +13,21 @@ use tin_mesh::stream::Chunk;
 use super::chunks::{ChunkStore, ChunkTarget, ChunkWriter, StoredPoint};
 use crate::system::workspace::Workspace;
 
-/// The block size that makes chunks of at most 2,048 points.
+/// The number of points that a reader is assumed to load at once. It is chosen so that the stored
+/// points are grouped into chunks of at most 2,048.
 const BLOCK_POINTS: usize = 1 << 17;
 
-/// A stored point, with its place in the input and the answer that has been found for it.
+/// A stored point about which something is to be found, such as its class or its height. Storing
+/// reorders the points by position, so each carries its number in the input as well as its answer.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Probe {
     pub point: Point,
-    /// The number of probes that were added before this one, modulo 2³².
+    /// The number of points that were added to the store before this one, modulo 2³². It lets the
+    /// answers be put back in the order of the input.
     pub number: u32,
-    /// The answer so far: a class with some flags, or the bits of a height.
+    /// What has been found out about the point so far: either its class with some flags, or the
+    /// bits of a height.
     pub note: u32,
 }
 
@@ -33,20 +37,23 @@ impl StoredPoint for Probe {
     }
 }
 
-/// A store of probes.
+/// A store of probes: points that each carry their number in the input and an answer, such as a
+/// class or a height. They are read by area, and their answers in the order of the input.
 pub type Probes = ChunkStore<Probe>;
 
-/// A store of probes that is being filled.
+/// Fills a store of probes: points that each carry their number in the input and an answer that is
+/// still to be found, such as a class or a height.
 pub struct ProbeWriter(ChunkWriter<Probe>);
 
 impl ProbeWriter {
-    /// Makes a store that stays in memory if the probes and their notes fit in all of the budget of
-    /// `space`, and else goes to a scratch file.
+    /// Starts a store of points with their answers. It stays in memory if the points, and a copy of
+    /// the answers, fit in the whole memory budget of `space`, and else goes to a scratch file.
     pub fn new(space: Workspace) -> Self {
         Self::to(ChunkTarget::MemoryOrScratch(space.scratch.clone()), space.budget.bytes())
     }
 
-    /// Makes a store in `target`, with no more than `bytes` in memory at a time.
+    /// Starts a store of points with their answers in `target`. It holds no more than `bytes` of
+    /// them in memory at a time.
     pub fn to(target: ChunkTarget, bytes: u64) -> Self {
         let run_length = bytes as usize / (size_of::<Probe>() + size_of::<u32>());
         Self(ChunkWriter::new(target, run_length, BLOCK_POINTS))
@@ -63,8 +70,8 @@ impl ProbeWriter {
 }
 
 impl Probes {
-    /// Gives new notes to some probes of `chunk`. Each of `notes` is the index of a probe in the
-    /// chunk, and its new note.
+    /// Replaces the notes (the stored answers) of some points of `chunk`. Each of `notes` is the
+    /// index of a point in the chunk, and its new note.
     pub fn annotate(&self, chunk: &Chunk, notes: &[(usize, u32)]) -> io::Result<()> {
         if notes.is_empty() {
             return Ok(());
@@ -74,8 +81,8 @@ impl Probes {
         })
     }
 
-    /// Returns a function that gives the notes in the order in which the probes were added. Each
-    /// call gives as many more as it is asked for.
+    /// Returns a function that gives the points' notes (their stored answers) in the order in which
+    /// the points were added. Each call gives as many more as it is asked for.
     pub fn notes(&self) -> impl FnMut(usize) -> io::Result<Vec<u32>> {
         in_portions(self.runs.iter().map(|run| {
             let chunks = &self.chunks[run.clone()];

@@ -8,26 +8,30 @@ use tin_mesh::{Contour, Mesh, contour_pieces, joined_contours};
 
 use crate::system::scratch::{ScratchFile, read_at, write_at};
 
-/// The approximate number of points in a lot, the amount that is read back at once. A level's
-/// closed rings are divided into lots, and all its open pieces go in the last one.
+/// The approximate number of contour points that are read back from the scratch file at once, as
+/// one lot. A level's closed rings are divided into lots. All its open lines go in the last one,
+/// since they must be joined to each other.
 const LOT: u64 = 1 << 19;
 
-/// The pieces of contours that have been traced so far, in a scratch file.
+/// The contours that have been traced so far on the parts of a mesh, kept in a scratch file. A
+/// contour that crosses several parts is there as separate pieces, which are joined at the end.
 pub struct Traces {
     file: ScratchFile,
     /// The number of pairs of coordinates in the file.
     length: u64,
-    /// The ranges of the file that hold each level's closed rings, and those that hold its open
-    /// pieces. The key is the bits of the level.
+    /// Where each contour level is in the scratch file: the ranges that hold its closed rings, and
+    /// those that hold its open lines, both counted in pairs of coordinates. The key is the bits of
+    /// the level's height.
     places: HashMap<u64, [Vec<Range<u64>>; 2]>,
 }
 
-/// The label of a list of pieces: the bits of its level, and 0 for closed rings or 1 for open
-/// pieces.
+/// Says what a list of traced contour lines holds: the bits of their level's height, and then 0 if
+/// they are closed rings or 1 if they are open lines.
 type Label = [u64; 2];
 
-/// Traces the contours of `mesh` at the `levels`, and gives `take` each list of pieces that is not
-/// empty, with its label.
+/// Traces the contours of `mesh` at the `levels`. For each level it gives `take` the list of closed
+/// rings and the list of open lines, leaving out an empty list. The label tells the level and which
+/// of the two lists it is.
 fn each_list(
     mesh: &Mesh,
     levels: &[f64],
@@ -46,13 +50,15 @@ impl Traces {
         Self { file, length: 0, places: HashMap::new() }
     }
 
-    /// Traces the contours of `mesh` at the `levels`, and stores their pieces.
+    /// Traces the contours of `mesh`, which may be one part of a surface, at the `levels`. They are
+    /// stored in the scratch file, to be joined later to those of the other parts.
     pub fn add(&mut self, mesh: &Mesh, levels: &[f64]) -> io::Result<()> {
         each_list(mesh, levels, |label, list| self.store(label, list))
     }
 
-    /// Traces the contours of `mesh` at the `levels`, and writes their pieces to `out` for another
-    /// process to [`import`](Self::import).
+    /// Traces the contours of `mesh`, which may be one part of a surface, at the `levels`. They are
+    /// written to `out` for another process to [`import`](Self::import) and join to those of the
+    /// other parts.
     pub fn export(mesh: &Mesh, levels: &[f64], out: &mut impl Write) -> io::Result<()> {
         each_list(mesh, levels, |[level, kind], list| {
             out.write_all(bytemuck::bytes_of(&[level, kind, list.len() as u64]))?;
@@ -60,7 +66,8 @@ impl Traces {
         })
     }
 
-    /// Stores all the pieces that [`export`](Self::export) wrote to the stream `from`.
+    /// Stores in the scratch file all the contour lines that [`export`](Self::export) wrote to the
+    /// stream `from`.
     pub fn import(&mut self, from: &mut impl BufRead) -> io::Result<()> {
         while !from.fill_buf()?.is_empty() {
             let mut head = [0_u64; 3];
@@ -80,8 +87,8 @@ impl Traces {
         Ok(())
     }
 
-    /// Joins the pieces into whole contours, and lists those one lot at a time, in the order of
-    /// `levels`.
+    /// Joins the stored pieces of contours into whole contours, and lists those in the order of
+    /// `levels`. Each item is a batch from one level, so that not all need to be in memory at once.
     pub fn lines(self, levels: &[f64]) -> impl Iterator<Item = io::Result<Vec<Contour>>> {
         let Self { mut file, mut places, .. } = self;
         let lots_of = move |&level: &f64| {

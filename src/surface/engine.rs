@@ -21,7 +21,8 @@ use crate::system::budget::Budget;
 use crate::system::observer::Observer;
 use crate::system::resources::MEMORY;
 
-/// The plan and the observers from which a mesh [`Builder`] is set up and its errors are explained.
+/// Sets up a mesh [`Builder`] from the user's options for a surface, connects it to the observers
+/// of progress and cancellation, and puts its errors in the user's words.
 pub struct Engine<'a> {
     pub plan: &'a SurfacePlan,
     /// How the mesh is searched for odd heights, if it is.
@@ -34,7 +35,8 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    /// Makes the engine for the mesh of `survey`.
+    /// Makes the engine that triangulates the points which `survey` describes. It reports progress
+    /// to `observer`, and looks for odd heights if the survey calls for that.
     pub fn new(survey: &'a SurveyAccount, observer: &'a dyn Observer) -> Self {
         Self {
             search: survey.blunder_search(),
@@ -44,12 +46,15 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Makes an engine that looks for no blunders and reports no progress.
+    /// Makes an engine for a trial triangulation, whose mesh is not the result. It does not look
+    /// for odd heights or report progress, but `observer` can still cancel it.
     pub fn for_a_trial(plan: &'a SurfacePlan, observer: &'a dyn Observer) -> Self {
         Self { plan, search: None, left_out: None, observer, progress: &() }
     }
 
-    /// Calls `build` with a builder. `pictures` are told where the first stage of a predicate fails.
+    /// Calls `build` with a mesh builder that has the user's options and reports to the observers.
+    /// If there are `pictures` for a report, they are told each position where the first, quickest
+    /// filter of a geometric predicate could not decide the sign.
     pub fn with_builder<T>(
         &self,
         pictures: Option<&Pictures>,
@@ -71,7 +76,8 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Returns a builder's `error` with the names of the files and a remedy.
+    /// Turns an `error` from triangulating into one for the user, which names the input files and
+    /// suggests a remedy.
     pub fn explain(&self, error: &tin_mesh::Error) -> Error {
         use tin_mesh::Error as Why;
         let remedy = match (error, self.plan.boundary.as_deref().map(Path::display)) {
@@ -94,7 +100,8 @@ impl<'a> Engine<'a> {
         Error::data(message![format!("{}: {error}; ", self.plan.name()), remedy])
     }
 
-    /// Returns a stream's `error` in the user's words.
+    /// Turns an `error` from triangulating points that are stored on disk into one for the user. A
+    /// failure to read or write is put down to the scratch files.
     pub fn explain_stream(&self, error: StreamError) -> Error {
         match error {
             StreamError::Mesh(error) => self.explain(&error),
@@ -102,7 +109,9 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Has `consume` go through the parts that `build` makes, which are all within `extent`.
+    /// Connects `build`, which makes a mesh one part at a time, to `consume`, which goes through
+    /// the parts as they are made, usually to write them. All the parts must be within `extent`.
+    /// Returns the results of both, and the time that building took.
     pub fn pipe<B, C>(
         &self,
         extent: Bounds,
@@ -130,11 +139,12 @@ impl<'a> Engine<'a> {
     }
 }
 
-/// What the two ends of [`Engine::pipe`] returned.
+/// The results of the two functions that [`Engine::pipe`] connects: the one that builds a mesh in
+/// parts, and the one that consumes those parts.
 pub struct Piped<B, C> {
     pub built: B,
     pub consumed: C,
-    /// The time that building took, without that of consuming.
+    /// The seconds spent building the mesh, without those spent consuming its parts.
     pub building_seconds: f64,
 }
 
@@ -170,7 +180,8 @@ pub fn stream<'a>(
     Ok(Stream { builder, constraints, store, block, room: budget.points_at_once() })
 }
 
-/// Goes through the `parts` of a mesh that is not written anywhere.
+/// Goes through the `parts` of a mesh and discards them. It is for a job with no output, since a
+/// mesh that comes in parts is only built as they are consumed.
 pub fn drain(parts: Parts) -> Result<()> {
     parts.each(&mut |_| Ok(())).map_err(|error| Error::writing(Path::new("scratch"), error))
 }

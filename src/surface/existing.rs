@@ -38,9 +38,11 @@ pub struct ExistingTriangles {
 pub struct KeptTriangles {
     /// The number of triangles that were kept.
     pub triangles: u64,
-    /// The whole surface, if nothing else shapes it.
+    /// The inputs' triangles as a finished mesh, if they are the whole surface: none was left out,
+    /// and there are no other points or lines. Otherwise the surface must be triangulated anew.
     pub mesh: Option<Mesh>,
-    /// The number of the inputs' points that are also ends of the edges that became constraints.
+    /// The number of the inputs' points that are ends of the edges which were kept as breaklines,
+    /// and so reach the triangulation twice: as points, and as vertices of lines.
     pub points_on_edges: u64,
 }
 
@@ -53,7 +55,8 @@ fn turn([a, b, c]: [Point; 3]) -> Sign {
 }
 
 impl ExistingTriangles {
-    /// Makes room for `most_faces` faces. A cluster's task has room for none.
+    /// Starts an empty collection that accepts up to `most_faces` triangles from the input files. A
+    /// task on a cluster passes 0, since it cannot keep any.
     pub fn new(most_faces: usize) -> Self {
         Self { most_faces, ..Self::default() }
     }
@@ -106,9 +109,9 @@ impl ExistingTriangles {
         self.has_lost_faces |= self.faces.len() < before;
     }
 
-    /// Keeps the gathered triangles: as the whole mesh if nothing else shapes the surface, and
-    /// otherwise by adding their outline and their constrained edges to `constraints`. Returns
-    /// `None` if no input had triangles.
+    /// Makes the surface keep the triangles that were read from its input files. They become the
+    /// whole mesh if nothing else shapes the surface. Otherwise their outline and their constrained
+    /// edges are added to `constraints`. Returns `None` if no input had triangles.
     pub fn keep(
         mut self,
         constraints: &mut Option<Constraints>,

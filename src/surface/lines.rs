@@ -96,7 +96,10 @@ impl SurfaceLines {
         Ok(settled)
     }
 
-    /// Prepares the lines of a surface that has no points, and returns them with its CRS.
+    /// Prepares the lines of a surface that is made of breaklines alone, with no files of points.
+    /// It settles the surface's CRS, and warns if that or the heights are missing. Returns the
+    /// lines and the CRS, which is `None` if it is unknown or the lines are still to be
+    /// reprojected.
     pub fn without_points(
         mut self,
         plan: &SurfacePlan,

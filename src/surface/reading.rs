@@ -29,7 +29,8 @@ use crate::system::files::size;
 use crate::system::observer::{Observer, Phase, Recorder};
 use crate::system::workspace::Workspace;
 
-/// What every attempt at reading a survey starts from.
+/// Reads the points of a surface from its files. It may take several attempts, each reading more of
+/// the files than the last, and this holds what stays the same between them.
 struct SurveyReader<'a> {
     plan: &'a SurfacePlan,
     usage: &'a SurfaceUse<'a>,
@@ -37,12 +38,14 @@ struct SurveyReader<'a> {
     space: Workspace<'a>,
 }
 
-/// The points that one attempt has read, before the lines are joined to them.
+/// The result of one attempt at reading enough of a surface's files: the points, any triangles, and
+/// what is known about them. The breaklines and the boundary are not added yet.
 struct Attempt {
     account: SurveyAccount,
     points: Points,
     existing: ExistingTriangles,
-    /// The first file that has points outside the extent in its header, if that was relied on.
+    /// The first file that was found to have points outside the extent in its header, if the
+    /// headers were relied on to skip some input. All the input must then be read.
     false_header: Option<PathBuf>,
 }
 
@@ -83,8 +86,9 @@ impl<'a> Survey<'a> {
         Ok(self)
     }
 
-    /// Returns the numbers of some `unread` boxes whose points may change the surface where it is
-    /// wanted. An empty list means that the surface is final there.
+    /// Triangulates the points read so far as a trial, and returns the indices of some `unread`
+    /// boxes (skipped tiles or parts of files) whose points may change the surface where it is
+    /// wanted. An empty list means that no more needs to be read.
     fn needs(&mut self, unread: &Unread) -> Result<Vec<usize>> {
         let none = Constraints::default();
         let constraints = self.account.constraints.as_ref().unwrap_or(&none);
@@ -103,7 +107,9 @@ impl<'a> Survey<'a> {
 }
 
 impl<'a> SurveyReader<'a> {
-    /// Reads more and more of the files, until the surface is final where it is wanted.
+    /// Reads the input files, and adds `lines` to their points. If the surface is wanted only in
+    /// some area or at some positions, it starts with the tiles there, and tries again with more
+    /// until no skipped tile can change the result.
     fn read_enough(&self, lines: SurfaceLines) -> Result<Survey<'a>> {
         let observer = self.space.observer;
         let focus = Focus::of(self.plan, &lines, self.usage.places, self.common.crs.as_ref());
@@ -144,8 +150,8 @@ impl<'a> SurveyReader<'a> {
         Survey::new(account, points, observer).with_lines(lines, existing)
     }
 
-    /// Reads the files, and the parts of files, that `window` selects. The attempt has at least one
-    /// point, unless `window` skips some.
+    /// Reads the points of the files, and of the parts of files, that `window` selects. The result
+    /// has at least one point, unless `window` skips some of the input.
     fn attempt(&self, window: &Window, observer: &dyn Observer) -> Result<Attempt> {
         let SurfacePlan { files, reading, .. } = self.plan;
         let space = Workspace { observer, ..self.space };

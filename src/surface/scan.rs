@@ -19,21 +19,22 @@ pub struct Scan<'a> {
     reading: &'a ReadPlan,
     observer: &'a dyn Observer,
     pub facts: SurveyFacts,
-    /// The points whose heights may stand for no data. There is no screen if the user chose a range
-    /// of heights, which is taken at its word.
+    /// Holds back the points whose heights may be markers for missing data, such as -9999, until
+    /// they can be judged. It is `None` if the user chose a range of heights, which is taken at its
+    /// word.
     pub screen: Option<NoDataScreen<'a>>,
-    /// The files' own triangles.
+    /// The triangles that the files read so far hold, as a file of an existing mesh does.
     pub existing: ExistingTriangles,
 }
 
 /// A file to scan, or a part of one.
 pub struct ScannedFile<'a> {
-    /// The index of the file among those of the plan.
+    /// The index of this file in the job's list of input files.
     pub number: usize,
     pub path: &'a Path,
     pub selection: Selection,
-    /// The boxes in which the file's header says that its points are. It is empty unless they are
-    /// relied on to skip some of the survey.
+    /// The boxes in which the file's header says that its points are, so that reading can check
+    /// them. It is empty unless the headers are relied on to skip some of the input.
     pub claims: &'a [Claim],
 }
 
@@ -50,8 +51,9 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Reads `file`, and gives `keep` the points that pass the filter and are not held back. Returns
-    /// whether all the points were within the file's `claims`.
+    /// Reads `file`, and gives `keep` the points that pass the user's filter, except those held
+    /// back because their heights may mark missing data. Returns whether all the points were within
+    /// the file's `claims`, the boxes that its header states for them.
     pub fn read(
         &mut self,
         file: ScannedFile,

@@ -17,8 +17,9 @@ use crate::store::points::{Overflow, Points};
 use crate::system::budget::Budget;
 use crate::system::observer::Observer;
 
-/// The bytes that a point takes in a pass before the last, for a copy of the points and an index of
-/// the triangles. Draped lines and a boundary each need such a pass.
+/// The extra bytes for each point when a surface has lines. Lines that take their heights from the
+/// points, and a boundary, each need a triangulation before the final one, with a copy of the
+/// points and an index of the triangles.
 const BYTES_FOR_LINES: u64 = 48;
 /// The bytes that a point takes while the mesh is simplified.
 const BYTES_FOR_SIMPLIFYING: u64 = 200;
@@ -41,16 +42,19 @@ pub struct Surface {
 pub struct SurfaceUse<'a> {
     /// The memory that the command takes for each point, beside the mesh.
     pub bytes_per_point: u64,
-    /// The option or purpose that cannot take the mesh in parts, if there is one.
+    /// The option or purpose that needs the whole mesh in memory at once, if there is one. Too many
+    /// points are then an error that names it, instead of being triangulated in parts.
     pub needs_whole_mesh: Option<Message>,
     /// The places at which heights are wanted, or `None` if the whole surface is.
     pub places: Option<&'a WantedPlaces>,
-    /// The records of the LAZ files that the command has decoded already.
+    /// The point data of the LAZ files that the command has decompressed already, by path, so that
+    /// reading the surface need not decompress them again.
     pub decoded: HashMap<PathBuf, Decoded>,
 }
 
 impl SurfaceUse<'_> {
-    /// Returns `budget` with what a point costs if the surface of `plan` is put to this use.
+    /// Returns `budget` with the memory for each point raised by what this use takes, and by what
+    /// the lines and the simplifying in `plan` take, if it has those.
     pub fn budget(&self, plan: &SurfacePlan, budget: Budget) -> Budget {
         let in_a_block = self.bytes_per_point + if plan.has_lines() { BYTES_FOR_LINES } else { 0 };
         let simplifying = if plan.max_error.is_some() { BYTES_FOR_SIMPLIFYING } else { 0 };
@@ -72,7 +76,8 @@ pub struct Survey<'a> {
     pub boundary: Option<LineFile>,
     /// The time that reading took.
     pub read_seconds: f64,
-    /// The inputs' own triangles, if nothing else shapes the surface.
+    /// The mesh that the input files hold already, if nothing else shapes the surface. It is then
+    /// used as it is, instead of triangulating the points.
     pub(super) given_mesh: Option<Mesh>,
     pub(super) observer: &'a dyn Observer,
 }
@@ -82,8 +87,8 @@ impl<'a> Survey<'a> {
         Self { account, points, boundary: None, read_seconds: 0.0, given_mesh: None, observer }
     }
 
-    /// Makes the survey of `points` and `constraints` that are in memory already. They are taken as
-    /// they are, and not searched for blunders.
+    /// Makes a surface that is ready to be triangulated from `points` and `constraints` that are in
+    /// memory already. They are taken as they are, and not searched for faults such as odd heights.
     pub fn of_arrays(
         plan: SurfacePlan,
         points: Vec<Point>,
@@ -97,7 +102,8 @@ impl<'a> Survey<'a> {
         Self::new(account, Points::InMemory(points), observer)
     }
 
-    /// Returns the survey with another `observer` for all that follows.
+    /// Returns the same points and lines, with all further progress and warnings going to
+    /// `observer`.
     pub(super) fn observed_by(self, observer: &dyn Observer) -> Survey<'_> {
         let Self { account, points, boundary, read_seconds, given_mesh, .. } = self;
         Survey { account, points, boundary, read_seconds, given_mesh, observer }

@@ -153,7 +153,8 @@ impl Survey<'_> {
         Some(self.account.blunder_search()?.spike_finder(self.account.constraints.as_ref()))
     }
 
-    /// Joins a `mesh` in memory with its report.
+    /// Makes the report for a finished `mesh` in memory, from its `statistics`, its
+    /// `simplification` and the `seconds` taken. Returns the mesh with that report and its CRS.
     fn into_finished(
         self,
         mesh: Mesh,

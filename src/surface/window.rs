@@ -24,26 +24,30 @@ pub struct WantedPlaces {
 }
 
 impl WantedPlaces {
-    /// Returns the places, as the vertices of one line, after they are reprojected to `crs`.
+    /// Returns the positions at which heights are wanted, reprojected to `crs`, as the vertices of
+    /// one line.
     pub fn moved_to(&self, crs: Option<&Crs>, observer: &dyn Observer) -> Result<LineFile> {
         let mut file = self.file.clone();
         reproject(&mut file, crs, observer).map(|()| file)
     }
 }
 
-/// Where a surface is wanted, in the CRS of its points.
+/// The area or the single positions where a surface is needed, in the CRS of its points. It decides
+/// which tiles of the input are read first, and which can be skipped.
 pub struct Focus {
-    /// The polygons of the boundary, or a polygon of one vertex for each wanted place. It is `None`
-    /// if the surface is wanted everywhere.
+    /// The polygons of the boundary, or a polygon of one vertex for each position at which a height
+    /// is wanted. It is `None` if the surface is needed everywhere.
     polygons: Option<Vec<Vec<Vec<[f64; 2]>>>>,
-    /// The wanted places, if there is no boundary.
+    /// The positions at which heights are wanted. It is empty if there is a boundary, or if the
+    /// whole surface is needed.
     places: Vec<[f64; 2]>,
     interpolation: Interpolation,
 }
 
 impl Focus {
-    /// Returns the focus, in `crs`, of the surface of `plan`: the boundary in `lines`, or else the
-    /// wanted `places`.
+    /// Returns where the surface of `plan` is needed, in `crs`: within the boundary in `lines` if
+    /// there is one, or else at the `places` whose heights are wanted. It is needed everywhere if
+    /// there are neither, or if the options let distant points change the result.
     pub fn of(
         plan: &SurfacePlan,
         lines: &SurfaceLines,
@@ -67,41 +71,49 @@ impl Focus {
         }
     }
 
-    /// Returns the numbers of the `unread` boxes that are nearest to where the surface is wanted.
+    /// Returns the indices of the `unread` boxes (skipped tiles or parts of files) that are nearest
+    /// to where the surface is needed. They are read next if no points have been found yet.
     pub fn nearest_of(&self, unread: &Unread) -> Vec<usize> {
         unread.nearest_to(self.polygons.as_deref().unwrap_or_default())
     }
 
-    /// Tells `unread` of the wanted places, so that it asks only for the boxes that those need.
+    /// Returns `unread`, the boxes of the skipped input, with the positions at which heights are
+    /// wanted added to it. It then asks only for the boxes that may change those heights.
     pub fn narrowed(&self, unread: Unread) -> Unread {
         unread.at_sites(self.places.clone(), self.interpolation)
     }
 }
 
-/// A piece is read in the first attempt if the boundary comes within this share of its size. That
-/// usually saves a second attempt.
+/// A tile, or a node of a COPC file, is read in the first attempt if the area where the surface is
+/// needed comes within this fraction of its shorter side. That usually saves a second attempt.
 const MARGIN: f64 = 0.01;
 
 /// Which pieces of a surface's files are to be read. A piece is a whole tile, or a node of a COPC
 /// file. The default window reads everything.
 #[derive(Default)]
 pub struct Window {
-    /// The pieces of each file.
+    /// For each input file, the pieces that can be read or skipped separately: the whole file, or
+    /// the nodes of a COPC file. It is empty if everything is read without regard to the headers.
     files: Vec<Vec<ClaimedPiece>>,
-    /// The number of times that pieces have been added to the window.
+    /// The number of times that more tiles or COPC nodes have been selected for reading. Each time
+    /// doubles the number that one triangle may ask for next.
     rounds: u32,
 }
 
-/// A tile or a COPC node, as its file's header describes it.
+/// A piece of the input that can be read or skipped alone: a whole tile, or a node of a COPC file's
+/// octree. It has what the header states about the piece, and whether it is to be read.
 struct ClaimedPiece {
     claim: Claim,
-    /// The part of the piece's box that is within the filter's box, or `None` if they do not meet.
+    /// The part of this tile's or COPC node's box that is within the box to which the user limits
+    /// the points, or `None` if the two do not meet, so that it is never needed.
     relevant: Option<Bounds>,
     is_read: bool,
 }
 
 impl Window {
-    /// Starts with the pieces of the files of `plan` that meet both its box and the `focus`.
+    /// Makes the first choice of what to read from the files of `plan`: the tiles and COPC nodes
+    /// that meet both the user's box and the `focus`, where the surface is needed. Everything is
+    /// read if neither limits it, or if an input is piped.
     pub fn new(plan: &SurfacePlan, focus: &Focus) -> Result<Self> {
         let SurfacePlan { files, reading, .. } = plan;
         let limit = reading.filter.bbox;
@@ -139,19 +151,22 @@ impl Window {
         self.files.iter().flatten().filter(|piece| !piece.is_read)
     }
 
-    /// Returns the boxes of the pieces that are skipped so far, but may be needed.
+    /// Returns the boxes of the tiles and COPC nodes that are skipped so far, but meet the user's
+    /// box and so may be needed. Each is clipped to that box.
     fn doubtful(&self) -> impl Iterator<Item = Bounds> {
         self.skipped_pieces().filter_map(|piece| piece.relevant)
     }
 
-    /// Returns the boxes of the skipped pieces that may be needed, or `None` if there are none. In
-    /// each round, a triangle may ask for twice as many of them as in the last.
+    /// Returns the boxes of the skipped tiles and COPC nodes that may be needed, or `None` if there
+    /// are none. A trial triangulation picks from them what to read next. In each round of reading,
+    /// one triangle may ask for twice as many of them as in the last.
     pub fn unread(&self) -> Option<Unread> {
         let boxes: Vec<Bounds> = self.doubtful().collect();
         (!boxes.is_empty()).then(|| Unread::new(&boxes, 1 << self.rounds.min(30)))
     }
 
-    /// Marks more pieces to be read. `numbers` are indices among the boxes of [`Self::unread`].
+    /// Selects more tiles or COPC nodes to be read. `numbers` are indices among the boxes of
+    /// [`Self::unread`].
     pub fn add(&mut self, numbers: &[usize]) {
         let pieces = self.files.iter_mut().flatten();
         let mut doubtful: Vec<_> =
@@ -160,7 +175,7 @@ impl Window {
         self.rounds += 1;
     }
 
-    /// Tells whether any piece is skipped.
+    /// Tells whether any of the input is skipped: a whole tile, or a node of a COPC file.
     pub fn is_partial(&self) -> bool {
         self.skipped_pieces().next().is_some()
     }
@@ -169,27 +184,31 @@ impl Window {
         self.files.get(file).map_or(&[], Vec::as_slice)
     }
 
-    /// Tells whether any of the file that has the number `file` in the plan is to be read.
+    /// Tells whether any part of the input file with the index `file` is to be read.
     pub fn reads_some_of(&self, file: usize) -> bool {
         self.pieces_of(file).is_empty() || self.pieces_of(file).iter().any(|piece| piece.is_read)
     }
 
-    /// Returns the claims that the window relies on, of the file that has the number `file`.
+    /// Returns what the header of the input file with the index `file` states about its extent, or
+    /// about each of its COPC nodes. The list is empty if the header is not relied on.
     pub fn claims(&self, file: usize) -> Vec<Claim> {
         self.pieces_of(file).iter().map(|piece| piece.claim).collect()
     }
 
-    /// Returns, for each claim of the file that has the number `file`, whether its points are read.
+    /// Returns whether each piece of the input file with the index `file` is to be read. A piece is
+    /// the whole file or one COPC node. The list is empty if the header is not relied on, and the
+    /// file is then read whole.
     pub fn claims_read(&self, file: usize) -> Vec<bool> {
         self.pieces_of(file).iter().map(|piece| piece.is_read).collect()
     }
 
-    /// Returns the box round all the skipped pieces.
+    /// Returns the box round all the skipped tiles and COPC nodes, going by their headers.
     pub fn skipped_bounds(&self) -> Bounds {
         self.skipped_pieces().map(|piece| piece.claim.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
-    /// Counts the skipped files and points, or returns `None` if everything is read.
+    /// Counts the input files that are skipped whole, and the points that the headers state for all
+    /// that is skipped. Returns `None` if everything is read.
     pub fn skipped(&self) -> Option<Skipped> {
         let files = (0..self.files.len()).filter(|&file| !self.reads_some_of(file)).count() as u64;
         let points =

@@ -141,12 +141,14 @@ impl Budget {
         self.block.unwrap_or_else(|| self.points(self.costs[0]))
     }
 
-    /// Returns the most triangles of existing surfaces that can be kept.
+    /// Returns the most triangles that there is memory to keep from input files which hold a mesh
+    /// already.
     pub fn faces(&self) -> usize {
         self.points(PER_FACE)
     }
 
-    /// Returns the most points that a block may have.
+    /// Returns the most points that there is memory for in one block, an area that is triangulated
+    /// alone when the points do not all fit in one mesh.
     pub fn points_at_once(&self) -> usize {
         self.points(self.costs[1])
     }

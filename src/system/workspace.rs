@@ -13,7 +13,8 @@ pub struct Workspace<'a> {
 }
 
 impl Workspace<'_> {
-    /// Returns the workspace with `taken / parts` of its memory.
+    /// Returns a copy of the workspace that has the fraction `taken / parts` of its memory for
+    /// points and triangles, for work that must leave room for other work.
     pub fn share(self, taken: u64, parts: u64) -> Self {
         Self { budget: self.budget.share(taken, parts), ..self }
     }

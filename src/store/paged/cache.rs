@@ -12,20 +12,26 @@ use super::{PagedSurface, undirected};
 
 /// The number of pages that a search for natural neighbours keeps loaded.
 const PAGES_AT_HAND: usize = 12;
-/// The greatest number of edges between pages that a [`PageCache`] remembers. They take 4 MB.
+/// The greatest number of edges for which a [`PageCache`] remembers the triangle beyond, where that
+/// is not on the current page (group of nearby triangles). They take 4 MB. At this number, all are
+/// forgotten.
 const MOST_CROSSED: usize = 57_000;
 
-/// A surface, with the pages and the edges that a search for natural neighbours on one page is
-/// likely to need again.
+/// Finds neighbouring triangles for natural-neighbour interpolation on a surface that is kept as
+/// pages (groups of nearby triangles). It keeps the pages and the answers that are likely to be
+/// needed again, so that few pages are loaded twice.
 pub struct PageCache<'a> {
     surface: &'a PagedSurface,
-    /// The page that holds the position whose neighbours are sought.
+    /// The page (group of nearby triangles) that holds the position being interpolated. A
+    /// neighbouring triangle is sought there first.
     pub current: Option<Arc<Page>>,
-    /// The third corner of the triangle beyond each edge that leads off a page, or `None` if none
-    /// was found. The key is the bits of the edge's ends. It is remembered because the cavity of a
-    /// position in a lake has triangles of every page round the shore.
+    /// The third corner of the triangle beyond each edge that leads off a page (a group of nearby
+    /// triangles), or `None` if none was found. The key is the bits of the x and y of the edge's
+    /// ends. It is remembered because interpolating one position in a lake visits triangles of
+    /// every page round the shore.
     crossed: HashMap<[[u64; 2]; 2], Option<Point>>,
-    /// The other pages that are loaded, with their indices, the most recently useful first.
+    /// The pages (groups of nearby triangles) that are kept loaded for lookups beyond the current
+    /// one, each with its index in the surface. The one that last had a sought triangle is first.
     others: Vec<(usize, Arc<Page>)>,
     /// The error from loading a page, which [`Adjacent`] has no way to return.
     pub failure: Option<io::Error>,
@@ -36,8 +42,10 @@ impl<'a> PageCache<'a> {
         Self { surface, current: None, crossed: HashMap::new(), others: Vec::new(), failure: None }
     }
 
-    /// Searches the pages for the triangle on the left of the edge between `ends`, and returns its
-    /// third corner.
+    /// Searches the surface's pages (groups of nearby triangles), the loaded ones first, for the
+    /// triangle on the left of the edge between `ends`, and returns its third corner. Returns
+    /// `None` if there is no such triangle or a page fails to load. No page is loaded to look
+    /// across the outline or a constrained edge.
     fn search(&mut self, ends: [Point; 2]) -> Option<Point> {
         let holds = |bounds: Bounds| ends.iter().all(|end| bounds.contains(xy(end)));
         for (place, (_, page)) in self.others.iter().enumerate() {

@@ -21,10 +21,12 @@ use crate::formats::Parts;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::Scratch;
 
-/// The memory that a triangle on a page takes, with its share of the page's index.
+/// The bytes of memory that one triangle takes in a loaded page (a group of nearby triangles),
+/// including its part of the page's spatial index.
 const BYTES_PER_TRIANGLE: u64 = 100;
 
-/// A page that is either ready or still to be read.
+/// One page (group of nearby triangles) of a surface, which is either in memory or in a file from
+/// which it is read when needed.
 enum PageSlot {
     Ready(Arc<Page>),
     Stored(StoredPage),
@@ -39,26 +41,31 @@ impl PageSlot {
     }
 }
 
-/// A surface whose triangles are on pages, of which only some need to be in memory.
+/// A surface that is kept as pages, which are groups of nearby triangles. Only some pages need to
+/// be in memory, so a surface of any size can be asked for heights or compared with another.
 pub struct PagedSurface {
     pages: Vec<PageSlot>,
-    /// The files of the pages that are stored, if any are.
+    /// The files that hold the pages (groups of nearby triangles) which are not in memory, or
+    /// `None` if there are no such pages.
     files: Option<StoreFiles>,
     /// The edges that have the surface on their left and nothing on their right.
     pub outline_edges: Vec<[Point; 2]>,
-    /// The least and the greatest z of the vertices. A shared surface does not know them, and has
-    /// an empty range.
+    /// The least and the greatest z of the vertices. The range is empty if the surface was opened
+    /// from files that other processes wrote, since it is then not known.
     pub heights: [f64; 2],
-    /// The edges that natural neighbours do not look across: the outline and the constrained edges.
-    /// They are sorted, and each has its lesser end first.
+    /// The edges that natural-neighbour interpolation does not look across: those of the surface's
+    /// outline, and the constrained edges. They are sorted for a binary search, and each has its
+    /// lesser end first.
     barriers: Vec<Segment>,
-    /// Whether a search for natural neighbours has come to an edge beyond which a page is missing.
+    /// Whether natural-neighbour interpolation has needed the triangle beyond an edge, and found it
+    /// on none of the pages (groups of nearby triangles) that this surface has.
     lacks_pages: AtomicBool,
 }
 
 impl PagedSurface {
-    /// Puts the triangles of `parts` on pages. Up to `bytes` of pages stay in memory, and the rest
-    /// go to a scratch file.
+    /// Makes the surface from the `parts` of a mesh, by dividing their triangles into pages (groups
+    /// of nearby triangles). Up to `bytes` of pages stay in memory, and the rest go to a scratch
+    /// file.
     pub fn new(
         parts: Parts,
         mut bytes: u64,
@@ -77,8 +84,9 @@ impl PagedSurface {
         Ok(surface.with_edges(open_edges.into_edges(), constrained))
     }
 
-    /// Opens some `pages` of a surface that other processes wrote to `files`. `outline_edges` and
-    /// `constrained` must have at least the edges of those kinds that meet the pages.
+    /// Opens some `pages` (groups of nearby triangles) of a surface that other processes wrote to
+    /// `files`. `outline_edges` and `constrained` must have at least those edges of the surface's
+    /// outline, and those of its constrained edges, that meet the pages.
     pub fn shared(
         files: StoreFiles,
         pages: Vec<StoredPage>,
@@ -107,8 +115,9 @@ impl PagedSurface {
         Self { outline_edges, barriers, ..self }
     }
 
-    /// Adds the triangles of `mesh`. Their pages stay in memory while they fit in the `spare`
-    /// bytes.
+    /// Adds the triangles of `mesh` to the surface, as pages (groups of nearby triangles). The
+    /// pages stay in memory while they fit in `spare` bytes, which is reduced by what they take.
+    /// The rest go to a scratch file.
     fn add(
         &mut self,
         mesh: &Mesh,
@@ -148,7 +157,9 @@ impl PagedSurface {
         Ok(())
     }
 
-    /// Tells whether a natural-neighbour query so far has needed a page that this surface lacks.
+    /// Tells whether any natural-neighbour interpolation so far has needed a triangle that is on
+    /// none of this surface's pages (groups of nearby triangles). That happens if only some pages
+    /// were opened, and the heights may then be wrong.
     pub fn lacks_pages(&self) -> bool {
         self.lacks_pages.load(Ordering::Relaxed)
     }

@@ -45,8 +45,9 @@ impl PagedSurface {
         sums.try_reduce(nothing, |a, b| Ok(a.merged(b)))
     }
 
-    /// Returns the heights of `count` places that are all `within` a box, with NaN off the surface.
-    /// `near` lists the number and the position of each place that may be in a page's box.
+    /// Returns the surface's heights at `count` positions, which are all in the box `within`, with
+    /// NaN off the surface. `near` is given the box round one page (group of nearby triangles), and
+    /// lists each position that may be in it, with its index in the result.
     fn gather<P: Iterator<Item = (usize, [f64; 2])>>(
         &self,
         count: usize,

@@ -16,7 +16,7 @@ pub const PAGE_TRIANGLES: usize = 1 << 13;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct StoredPage {
-    /// The box round the page's triangles.
+    /// The box round the triangles of this page (a group of nearby triangles).
     pub bounds: Bounds,
     /// The number of the file that holds the page.
     file: u32,
@@ -27,7 +27,8 @@ pub struct StoredPage {
 }
 
 impl StoredPage {
-    /// Returns the same page, for a store in which its file has the number `file`.
+    /// Returns this location of a page of triangles with its file number changed to `file`. It is
+    /// for reading the page through a list of files in which its own has that index.
     pub fn in_file(self, file: u32) -> Self {
         Self { file, ..self }
     }
@@ -47,10 +48,11 @@ impl StoredPage {
     }
 }
 
-/// Appends pages of the triangles of one mesh to a file.
+/// Appends the triangles of one mesh to a file, one page (group of nearby triangles) at a time.
 pub struct PageWriter<'a> {
     mesh: &'a Mesh,
-    /// The index of each vertex of the mesh on the last page that had it.
+    /// For each vertex of the mesh, its index in the vertex list of the last page (group of
+    /// triangles) that was written with it. This lets a page store each vertex only once.
     places: Vec<u16>,
 }
 
@@ -59,8 +61,8 @@ impl<'a> PageWriter<'a> {
         Self { mesh, places: vec![0; mesh.vertices().len()] }
     }
 
-    /// Writes up to [`PAGE_TRIANGLES`] `triangles` as one page, at the end of the file 0 of
-    /// `files`.
+    /// Appends `triangles`, of which there may be up to [`PAGE_TRIANGLES`], to file number 0 of
+    /// `files` as one page, the unit in which they are read back. Returns where the page is.
     pub fn write(
         &mut self,
         triangles: &[[VertexId; 3]],

@@ -47,7 +47,8 @@ pub struct BuiltCell {
     /// The final triangles, which no other cell can change; there may be none. The mesh has the
     /// pending vertices too.
     pub mesh: Mesh,
-    /// The work that waits for other cells. It is empty if the cell is the whole plane.
+    /// The vertices and other work that cannot be finished without the points of other cells (boxes
+    /// of the plane). It is empty if this cell is the whole plane.
     pub pending: Pending,
     pub found: PatchFindings,
     /// The number of points that were merged into another at the same position.
@@ -60,14 +61,18 @@ pub struct BuiltCell {
 /// The state of a cell whose triangulation is under way.
 struct PartialCell {
     pending: Pending,
-    /// The cell's triangle slots that hold no final triangle yet.
+    /// The cell's slots (entries in the mesh's array of triangles) that hold no finished triangle
+    /// yet. Later merges fill them.
     free: Vec<TriangleId>,
-    /// The number of patches (triangulations of smaller cells) whose leftovers `pending` combines.
+    /// The number of separate triangulations of smaller cells whose unfinished vertices `pending`
+    /// combines. It decides when those are worth triangulating together.
     patches: usize,
 }
 
 impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
-    /// Triangulates the `points` of `cell` in blocks, with the constraints and queries of `work`.
+    /// Triangulates the `points` of `cell`, a box of the plane, by cutting it into smaller boxes
+    /// that are triangulated in parallel. `work` has the constraints to insert and the positions to
+    /// look up. What points outside the cell may still change is returned as pending.
     pub fn triangulate(
         &self,
         mut points: Vec<Point>,
@@ -91,7 +96,8 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
         Ok(BuiltCell { duplicates, gaps, ..partial.finish(points, triangles, found) })
     }
 
-    /// Triangulates what the smaller cells within `cell` left `pending`, whose final triangles are
+    /// Stitches together the smaller cells (boxes of the plane) within `cell`, by triangulating
+    /// what they left `pending` because other cells could change it. Their finished triangles are
     /// in other meshes. The vertex ids in `pending` are indices in `points`.
     pub fn merge(
         &self,
@@ -112,7 +118,8 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
         Ok(partial.finish(points, triangles, found))
     }
 
-    /// Returns the shared state for one call of the driver, on a mesh with these `vertices`.
+    /// Returns the state that the threads share while they triangulate or merge one cell (a box of
+    /// the plane), whose mesh has these `vertices`.
     fn run<'a>(&'a self, vertices: &'a [Point]) -> CellBuilder<'a, F> {
         let BuildSettings { progress, is_cancelled, .. } = self.settings;
         let kernel = &self.kernel;
@@ -123,8 +130,9 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> Driver<'_, F> {
 }
 
 impl PartialCell {
-    /// Makes the cell's mesh from `vertices` and `triangles`. It vacates the free slots, and makes
-    /// one of them the neighbour across each seam, where a final triangle has no neighbour yet.
+    /// Makes the cell's mesh from `vertices` and `triangles`. It marks the unused entries of
+    /// `triangles` as vacant. An edge where a finished triangle has no neighbour yet (a seam) gets
+    /// one of those as its neighbour.
     fn finish(
         self,
         vertices: Vec<Point>,
@@ -141,7 +149,8 @@ impl PartialCell {
     }
 }
 
-/// The state that all the threads share during one call of the driver.
+/// The state that all the threads share while they triangulate one cell (a box of the plane), or
+/// stitch together the smaller cells within it.
 struct CellBuilder<'a, F> {
     context: PatchContext<'a, F>,
     progress: &'a (dyn Fn(usize) + Sync),
@@ -149,9 +158,9 @@ struct CellBuilder<'a, F> {
 }
 
 impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
-    /// Triangulates `cell`, whose points `partition` divides into blocks, and stores the final
-    /// triangles in `slots`. What its halves leave pending is merged here if that pays, or if
-    /// `is_root` says that no larger cell will do it.
+    /// Triangulates `cell`, a box that `partition` halves again and again, and stores in `slots`
+    /// the triangles that no point outside it can change. What its halves leave unfinished is
+    /// triangulated here if that pays, or if `is_root` says that no larger cell will do it.
     fn cell(
         &self,
         partition: &Partition,
@@ -184,7 +193,8 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
     }
 
     /// Triangulates a block, a `cell` that is not cut further, whose `count` vertices start at
-    /// `slots.start`. If that gains nothing, they are all left pending.
+    /// `slots.start`. If that would finish hardly any triangles, all the vertices are left pending,
+    /// to be triangulated with those of other blocks.
     fn block(
         &self,
         count: usize,
@@ -241,8 +251,9 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
             .is_some_and(|probe| 50 * probe.finality.pending.len() < 49 * probe.triangles.len()))
     }
 
-    /// Triangulates what is pending `below`, in the smaller cells within `cell`, and stores the
-    /// triangles that become final in `slots`.
+    /// Triangulates the vertices in `below`, which the smaller boxes within `cell` left unfinished.
+    /// It stores in `slots` the triangles that no point outside `cell` can change, and returns what
+    /// is still unfinished.
     fn merge(
         &self,
         below: PartialCell,
@@ -254,8 +265,9 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
         Ok(PartialCell { pending, free, patches: 1 })
     }
 
-    /// Triangulates what is `pending` in `cell`, and records what is found besides triangles.
-    /// Returns `None` if the vertices span no area, so that they must wait for other cells.
+    /// Triangulates the vertices and constraints of `pending`, the unfinished work in `cell`, and
+    /// records what is found besides triangles, such as the constrained edges. Returns `None` if
+    /// the vertices span no area, so that they must wait for other cells.
     fn patch(&self, pending: &Pending, cell: Bounds) -> Result<Option<Patch>, Error> {
         let mut found = PatchFindings::default();
         let patch = Patch::new(&self.context, pending, cell, &mut found);

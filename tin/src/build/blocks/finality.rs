@@ -37,7 +37,8 @@ pub enum TriangleStatus {
     Final,
     /// The triangle spans an area that smaller cells have already filled with final triangles.
     Covered,
-    /// A point or a constraint of another cell may yet destroy the triangle.
+    /// The triangle is not settled: a point or a constraint outside the cell (the box of the plane
+    /// that was triangulated) may yet destroy it.
     Pending,
 }
 
@@ -76,13 +77,15 @@ impl Finality {
         self.all[edge.triangle().index()]
     }
 
-    /// Returns the three edges of each pending triangle.
+    /// Returns the three edges of each pending triangle, which is one that a point or a constraint
+    /// outside the triangulated box may yet destroy.
     pub fn pending_edges(&self) -> impl Iterator<Item = EdgeId> + Clone {
         self.pending.iter().flat_map(|triangle| triangle.edges())
     }
 
-    /// Marks as covered the triangles on the left of `seams`, and all that can be reached from
-    /// those without crossing a seam.
+    /// Marks as covered the triangles that lie over an area which smaller cells have filled
+    /// already. They are those on the left of `seams`, the edges round that area, and all that can
+    /// be reached from those without crossing a seam.
     fn cover(&mut self, triangles: &[Triangle], seams: &[EdgeId]) {
         let mut is_seam = vec![false; 3 * triangles.len()];
         seams.iter().for_each(|seam| is_seam[seam.index()] = true);
@@ -97,8 +100,9 @@ impl Finality {
         }
     }
 
-    /// Marks as pending the ghosts, and the triangles joined to them whose circumdisks may leave
-    /// `cell`.
+    /// Marks as pending (not yet settled) the ghosts, which are the triangles outside the hull's
+    /// edges. It spreads inwards from them through each triangle whose circumdisk may leave `cell`,
+    /// since a point outside the cell could destroy that.
     fn flood_from_ghosts(&mut self, triangles: &[Triangle], points: &[[f64; 2]], cell: Bounds) {
         let ghost = triangles.iter().rposition(is_ghost);
         let mut stack: Vec<TriangleId> =
@@ -114,9 +118,9 @@ impl Finality {
         }
     }
 
-    /// Makes every final triangle that `segments` touch pending, so that its vertices wait until
-    /// those constraints are inserted. Each segment has an end outside the cell, and so meets the
-    /// hull if it meets anything.
+    /// Marks as pending (not yet settled) every final triangle that `segments` touch, so that its
+    /// vertices wait until those constraints are inserted. Each segment has an end outside the
+    /// triangulated cell, and so meets the hull if it meets anything.
     pub fn wait_for(
         &mut self,
         triangles: &[Triangle],

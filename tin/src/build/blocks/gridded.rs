@@ -79,9 +79,10 @@ impl GriddedBlock {
         Some(Self { lattice, numbers })
     }
 
-    /// Stores in `slots` the triangles of the lattice's squares whose circumcircles stay inside
-    /// `cell`. Returns what is left pending of the block's `count` points, the slots that are still
-    /// free, and the number of those squares.
+    /// Triangulates a block of `count` gridded points without predicates: it stores in `slots` the
+    /// triangles of the grid's squares whose circumcircles stay inside `cell`. Returns the vertices
+    /// and edges that are left for a general triangulation, the slots that are still free, and the
+    /// number of those squares.
     pub fn store(
         &self,
         count: usize,
@@ -156,15 +157,18 @@ fn stays_inside(x: [f64; 2], y: [f64; 2], Bounds { min, max }: Bounds) -> bool {
 /// their indices within the block, and edges by their ids in the mesh.
 struct SquareWriter<'a, 'b> {
     slots: &'a mut Slots<'b>,
-    /// The id of the block's first vertex.
+    /// The id in the whole mesh of the first vertex of this block of gridded points. Adding it to
+    /// an index within the block gives a vertex id.
     first: u32,
-    /// Whether each of the block's slots has been given a triangle.
+    /// Whether each of the block's slots (its entries in the mesh's array of triangles) has been
+    /// given a triangle.
     is_used: Vec<bool>,
 }
 
 impl SquareWriter<'_, '_> {
-    /// Stores the triangles of the square `a b c d`, whose corners run counter-clockwise from the
-    /// south-west and may be `NONE`. With one missing, the diagonal is added to `seams`.
+    /// Stores the triangles of the grid square `a b c d`, whose corners run counter-clockwise from
+    /// the south-west and are `NONE` where there is no point. With one missing, the diagonal is
+    /// added to `seams`, the edges that have no neighbour yet.
     ///
     /// Returns the edge along each side, or `NONE`, counter-clockwise from the south. Returns
     /// `None` if two or more corners are missing, so that there is no triangle.
