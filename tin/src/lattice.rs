@@ -11,7 +11,8 @@ use rayon::prelude::*;
 use crate::geometry::{Point, compare};
 use crate::memory;
 
-/// A lattice is used only if it has at most this number of nodes for each point.
+/// Points are treated as a lattice only if it has at most this number of nodes (crossings of a
+/// column and a row) for each point. A sparser lattice would be mostly empty.
 const NODES_PER_POINT: usize = 4;
 
 /// The crossings, or *nodes*, of some vertical and some horizontal lines at any spacing. The nodes
@@ -51,8 +52,8 @@ impl Lattice {
             .then(|| Self { lines: lines.map(AxisLines::new) })
     }
 
-    /// Returns whether this number of `points` occupies enough of the nodes for the lattice to be
-    /// used.
+    /// Returns whether this number of `points` would occupy enough of the lattice's nodes (the
+    /// crossings of its columns and rows) for it to be worth treating them as a lattice.
     pub fn suits(&self, points: usize) -> bool {
         self.node_count() <= NODES_PER_POINT * points
     }
@@ -87,7 +88,8 @@ pub struct NodeHeights<'a> {
     flipped: Vec<f64>,
 }
 
-/// Inverts every bit of `number`.
+/// Inverts every bit of `number`. Heights are stored in this form, so that zeroed memory reads back
+/// as NaN.
 fn flip(number: f64) -> f64 {
     f64::from_bits(!number.to_bits())
 }
@@ -126,7 +128,8 @@ pub struct AxisLines {
     /// The coordinate of each line, in rising order and without negative zeros.
     pub values: Vec<f64>,
     first: f64,
-    /// The mean number of steps from line to line in one unit of length.
+    /// The number of gaps between the columns or rows, divided by the distance from the first to
+    /// the last. It turns a coordinate into a guess at an index.
     scale: f64,
 }
 
@@ -137,14 +140,15 @@ impl AxisLines {
         Self { first, scale: steps as f64 / (values[steps] - first), values }
     }
 
-    /// Returns the index of the line that would be nearest to `value` if the lines were evenly
-    /// spaced.
+    /// Returns the index of the lattice's column or row that would be nearest to the coordinate
+    /// `value` if they were evenly spaced. It is a first guess that usually spares a search.
     #[inline(always)]
     fn guess(&self, value: f64) -> usize {
         (((value - self.first) * self.scale + 0.5) as u32 as usize).min(self.values.len() - 1)
     }
 
-    /// Returns the index of the line at `value`, which must be the coordinate of a line.
+    /// Returns the index of the lattice's column or row whose coordinate is `value`. There must be
+    /// one.
     #[inline(always)]
     fn find(&self, value: f64) -> usize {
         let guess = self.guess(value);
@@ -161,7 +165,8 @@ impl AxisLines {
         if is_right { count } else { self.search(value) }
     }
 
-    /// Counts the lines below `value` by bisection, for when the guess was wrong.
+    /// Counts the lattice's columns or rows whose coordinate is less than `value`, by bisection. It
+    /// is used where a guess that assumes even spacing was wrong.
     #[cold]
     fn search(&self, value: f64) -> usize {
         self.values.partition_point(|&other| other < value)

@@ -37,10 +37,12 @@ pub struct PassFindings {
     /// The positions where a breakline replaced a point's height by more than the tolerance, each
     /// with the difference. A position may come twice.
     pub replaced: HeightGaps,
-    /// The positions whose heights the pass was asked for, with those heights. A position that is
-    /// at a vertex is left out.
+    /// The positions at which this pass over the points was asked for the surface's height, each
+    /// with that height. A position that is at a vertex is left out.
     pub answers: Vec<Point>,
-    /// The points where draped lines cross the edges of the ground, at the ground's height.
+    /// The points where draped lines cross the edges of the ground, the surface that they take
+    /// their heights from, each at the ground's height. They are kept to measure how far the lines
+    /// move the surface.
     pub crossed: Vec<Point>,
     /// What the clipping pass needs to know of the surface, such as the triangles that the rings
     /// cut.

@@ -14,7 +14,8 @@ const EXACT: &str = "the kernel is exact";
 /// has a ghost triangle outside each hull edge.
 pub struct GrowingTin {
     pub vertices: Vec<Point>,
-    /// The caller's number for each vertex.
+    /// The label that the caller gave each vertex, such as its index in the caller's list of
+    /// points.
     pub labels: Vec<u32>,
     pub triangles: Vec<Triangle>,
     pub kernel: DefaultKernel<'static>,
@@ -67,9 +68,9 @@ impl GrowingTin {
         Some([*a?, *b?, *c?])
     }
 
-    /// Returns whether the slot `triangle` may have been rewritten since the number of vertices was
-    /// `vertices`. An insertion makes the new vertex the first corner of every triangle that it
-    /// writes.
+    /// Returns whether the triangle with the id `triangle` may have been replaced since the number
+    /// of vertices was `vertices`. It can tell because an insertion makes the new vertex the first
+    /// corner of every triangle that it writes.
     #[inline]
     pub fn is_newer(&self, triangle: TriangleId, vertices: usize) -> bool {
         self.triangles[triangle.index()][0].apex.index() >= vertices

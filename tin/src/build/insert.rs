@@ -20,7 +20,8 @@ use crate::mesh::topology::{Edge, EdgeId, Triangle, TriangleId, VertexId};
 /// The number of points that are inserted between two checks for cancellation.
 const RUN: usize = 1 << 16;
 
-/// Distinct positions in the order of their insertion.
+/// The distinct positions to triangulate, in the order in which they are to be inserted. That order
+/// is partly random, in rounds of growing size, which keeps the insertions quick.
 pub struct InsertionRounds {
     /// The index that each of `points` had in the order that the positions were given in.
     pub order: Vec<u32>,
@@ -134,9 +135,11 @@ struct CavityEdge {
     b: VertexId,
     /// The edge's twin, in the triangle outside the cavity.
     outer: EdgeId,
-    /// The first edge of a free slot, for the new triangle that will stand on this edge.
+    /// The first edge of a free slot in the array of triangles. The slot is for the new triangle
+    /// that will join this edge to the new point.
     slot: EdgeId,
-    /// Whether the triangle outside conflicts with the new point, and so must join the cavity.
+    /// Whether the new point destroys the triangle outside this edge, which then joins the cavity.
+    /// It does if it is in that triangle's circumcircle and the edge is not constrained.
     conflicts: bool,
 }
 
@@ -231,9 +234,10 @@ impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, 
         None
     }
 
-    /// Returns the cavity's boundary edge from `a` to `b`, having tested whether `p` conflicts with
-    /// the triangle `b a c` beyond it. `outer` is the edge's twin there, and `slot` is its free
-    /// slot.
+    /// Returns the edge from `a` to `b` on the boundary of the cavity, the triangles that the new
+    /// point `p` destroys, having tested whether `p` also destroys the triangle `b a c` beyond it.
+    /// `outer` is the edge's twin in that triangle, and `slot` is the first edge of a free triangle
+    /// slot, for the new triangle on this edge.
     #[inline(always)]
     fn test(
         &mut self,
@@ -256,9 +260,11 @@ impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, 
     }
 }
 
-/// Returns whether `p` destroys the triangle `corners`, or `b a c`, whose circumcircle it is
-/// exactly on. The four points are a convex quadrilateral with diagonals `a b` and `c p`. Lifting
-/// the largest point infinitesimally makes the diagonal that avoids it the Delaunay one.
+/// Breaks the tie where the new point `p` is exactly on the circumcircle of the triangle `corners`,
+/// named `b a c`, and returns whether `p` destroys that triangle. The four points are a convex
+/// quadrilateral with diagonals `a b` and `c p`. The largest point, by x and then y, counts as
+/// raised infinitesimally above the lifting paraboloid, which makes the diagonal that avoids it the
+/// Delaunay one.
 #[cold]
 #[inline(never)]
 fn tie_conflicts<const D: usize>(points: &[[f64; D]], corners: [VertexId; 3], p: [f64; 2]) -> bool {

@@ -18,27 +18,30 @@ use crate::mesh::interpolate::Simplex;
 use crate::mesh::lookup::find_vertices;
 use crate::mesh::{Mesh, VertexId};
 
-/// A callback that is shown each cell's final triangles, and those of its constrained edges whose
-/// ends have their heights. It may add to the pass's findings.
+/// A callback that is shown the finished triangles of each cell of the plane, and those of the
+/// cell's constrained edges whose ends have their final heights. It may add to the findings of the
+/// current pass over the points.
 type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut PassFindings) + 'a;
 
-/// One triangulation of all the points with one set of lines. The source of the points drives it a
-/// cell at a time, through [`Self::block`] and [`Self::merge`].
+/// One triangulation of all the points with one set of constraint lines. A build takes up to three
+/// such passes. The source of the points drives it one cell of the plane at a time, through
+/// [`Self::block`] and [`Self::merge`].
 pub struct Pass<'a> {
     settings: BuildSettings<'a>,
     lines: &'a [ConstraintLine],
     /// The parts of `lines` that are left once they are cut where they cross.
     pieces: &'a [NodedPiece],
-    /// The vertices of `lines`, which the pass adds to the points. Together, those include both
-    /// ends of every one of `pieces`.
+    /// The vertices of `lines`, which are triangulated along with the input points. Both ends of
+    /// every one of `pieces` are among these vertices or those points.
     vertices: &'a [Point],
-    /// The constraints to insert, each with its index in `pieces` as its id, and the queries: the
-    /// positions whose heights are wanted.
+    /// The work to divide among the cells: the constraint segments to insert, each with its index
+    /// in `pieces` as its id, and the positions whose heights are wanted.
     work: Pending,
     inspector: Option<Box<Inspector<'a>>>,
     /// The boundary and edge limit that the last pass trims by, with the segments of all the rings.
     limits: Option<(&'a Constraints, Vec<(Segment, RingId)>)>,
-    /// Whether this pass makes the triangles of the result, and not only findings for the next.
+    /// Whether this pass over the points makes the triangles of the result. An earlier pass only
+    /// gathers what the next one needs, such as heights for draped lines.
     pub is_last: bool,
     pub findings: PassFindings,
 }
@@ -101,8 +104,9 @@ impl<'a> Pass<'a> {
         self.lines.iter().filter(|line| line.role == LineRole::Cut).count()
     }
 
-    /// Triangulates the `points` of `cell`, with the lines there. Returns a mesh of the triangles
-    /// that are final, and what is pending: left for other cells to settle.
+    /// Triangulates the `points` of the box `cell`, with the constraint lines there. Returns a mesh
+    /// of the triangles that no point outside the cell can change, and the unfinished work that is
+    /// left for a larger cell.
     pub fn block(
         &mut self,
         mut points: Vec<Point>,
@@ -115,8 +119,9 @@ impl<'a> Pass<'a> {
         Ok(self.finalize(built, &[]))
     }
 
-    /// Triangulates what the two halves of `cell` left `pending`, whose vertex ids are indices in
-    /// `points`. Returns a mesh of the triangles that are now final, and what is still pending.
+    /// Joins the two halves of the box `cell` by triangulating the work that they left unfinished,
+    /// `pending`, whose vertex ids are indices in `points`. Returns a mesh of the triangles that
+    /// are now sure to be in the whole mesh, and the work that is still left for a larger cell.
     pub fn merge(
         &mut self,
         points: Vec<Point>,
@@ -135,9 +140,10 @@ impl<'a> Pass<'a> {
         Driver { settings, kernel, has_constraints }
     }
 
-    /// Finishes a cell that the driver has `built`: records its findings, sets the heights along
-    /// breaklines, answers the queries and trims. Returns its mesh and what is pending. `finalized`
-    /// are the vertices that had a final triangle in an earlier mesh, and so have their heights.
+    /// Finishes a cell of the plane whose triangles have been `built`: records its findings, sets
+    /// the heights along breaklines, finds the heights that were asked for, and trims. Returns its
+    /// mesh and the work that is left for a larger cell. `finalized` are the vertices that had a
+    /// finished triangle in a smaller cell's mesh, and so have their heights already.
     fn finalize(&mut self, built: BuiltCell, finalized: &[VertexId]) -> (Mesh, Pending) {
         let BuiltCell { mut mesh, pending, found, duplicates, gaps } = built;
         self.findings.statistics.predicates.add(found.counts);

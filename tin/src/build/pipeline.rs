@@ -38,7 +38,8 @@ pub trait PointSource {
     /// Returns some of the points, among which are all that lie on the convex hull.
     fn hull_candidates(&mut self) -> Result<Vec<Point>, Self::Error>;
 
-    /// Runs `pass` over cells that together make the plane.
+    /// Triangulates all the points for `pass`, by giving it cells that together cover the plane and
+    /// then having it join them.
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Self::Error>;
 }
 
@@ -49,9 +50,9 @@ pub fn passes(constraints: &Constraints) -> usize {
     1 + usize::from(is_draped) + usize::from(constraints.is_bounded())
 }
 
-/// Runs all the passes that `constraints` need over the points of `source`, which gets the
-/// triangles of the last. Returns the statistics; the source is responsible for counting the
-/// trimmed vertices.
+/// Builds a mesh by triangulating the points of `source` as many times as `constraints` need: up to
+/// three. `source` gets the triangles of the last of these passes. Returns the statistics, in which
+/// it is up to `source` to count the vertices that trimming left without a triangle.
 pub fn run<S: PointSource>(
     settings: BuildSettings,
     constraints: &Constraints,
@@ -125,7 +126,8 @@ pub fn run<S: PointSource>(
     Ok(Statistics { predicates: run.counts, ..statistics })
 }
 
-/// Runs one pass after another over the points of `source`, and sums their counts of predicates.
+/// Runs the passes of a build one after another, each a triangulation of all the points of
+/// `source`, and sums their counts of predicate calls.
 struct PassRunner<'a, S> {
     settings: BuildSettings<'a>,
     source: &'a mut S,
@@ -134,8 +136,10 @@ struct PassRunner<'a, S> {
 }
 
 impl<S: PointSource> PassRunner<'_, S> {
-    /// Runs `pass` over all the points and returns its findings. The threads and the cells find
-    /// things in any order, so the replaced heights, the answers and the cut triangles are sorted.
+    /// Runs `pass`, one triangulation of all the points, and returns what it found besides
+    /// triangles. The threads and the cells find things in any order, so three lists are sorted to
+    /// make the result repeatable: the heights that breaklines replaced, the heights that were
+    /// asked for, and the triangles that the clipping rings cut.
     fn pass(&mut self, mut pass: Pass) -> Result<PassFindings, S::Error> {
         self.source.triangulate(&mut pass)?;
         let mut found = pass.findings;
@@ -146,9 +150,10 @@ impl<S: PointSource> PassRunner<'_, S> {
         Ok(found)
     }
 
-    /// Runs the ground pass, which triangulates the points with only the breaklines `with_heights`.
-    /// Adds the ends of `all` the pieces to `vertices`, at the height of that ground. Returns the
-    /// points of the ground that the `draped` lines may move most.
+    /// Gives heights to the draped lines, by triangulating the ground: the points with only the
+    /// breaklines, whose segments are in `with_heights`. `all` has the segments of both kinds of
+    /// line, cut where they cross, and their ends are added to `vertices` at the ground's height.
+    /// Returns the points of the ground whose heights the `draped` lines may change most.
     fn drape(
         &mut self,
         lines: &[ConstraintLine],

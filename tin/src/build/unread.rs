@@ -51,10 +51,12 @@ polynomial! {
 pub struct Unread {
     /// Groups of nearby boxes: the box round each group, and its members with their indices.
     groups: Vec<(Bounds, Vec<(usize, Bounds)>)>,
-    /// The most boxes that one triangle or edge may ask for. It asks for the nearest, whose points
-    /// often shield it from the rest.
+    /// The most unread boxes that are returned for one triangle or hull edge that they could
+    /// change. The nearest are chosen, since once their points are read the rest often cannot
+    /// change the surface there.
     most: usize,
-    /// Single positions whose heights must be final too, by `interpolation`.
+    /// Single positions at which no unread point may change the surface's height, as
+    /// `interpolation` finds it. They are checked as well as the area inside the boundary.
     sites: Vec<[f64; 2]>,
     interpolation: Interpolation,
 }
@@ -83,8 +85,9 @@ fn meets_circle([a, b, c]: [[f64; 2]; 3], bounds: &Bounds) -> bool {
 }
 
 impl Unread {
-    /// Indexes `boxes`, which the other methods refer to by their indices in this list. One
-    /// triangle or edge asks for at most `most` of them at a time.
+    /// Indexes `boxes`, the extents of sets of points that have not been read. The other methods
+    /// refer to them by their indices in this list. Where several could change one triangle or hull
+    /// edge, only the nearest `most` of them are returned at a time.
     pub fn new(boxes: &[Bounds], most: usize) -> Self {
         let mut sorted: Vec<_> = boxes.iter().enumerate().map(|(id, it)| (it.min, id)).collect();
         curve::sort(&mut sorted);
@@ -96,8 +99,8 @@ impl Unread {
         Self { groups, most, sites: Vec::new(), interpolation: Interpolation::Linear }
     }
 
-    /// Makes the search also ask for the boxes that may change the heights at `sites`, as
-    /// `interpolation` finds them.
+    /// Makes the search for unread boxes of points also ask for those that may change the surface's
+    /// heights at the positions `sites`, when the heights are found by `interpolation`.
     #[must_use]
     pub fn at_sites(self, sites: Vec<[f64; 2]>, interpolation: Interpolation) -> Self {
         Self { sites, interpolation, ..self }
@@ -158,9 +161,9 @@ impl Unread {
         found
     }
 
-    /// Returns the indices of some boxes that may change the surface of the points of `source`,
-    /// inside the boundary of `constraints` or at the sites. If the list is empty, the surface
-    /// there is what all the points would give. An index may come twice.
+    /// Returns the indices of some unread boxes whose points may change the surface of the points
+    /// of `source`, inside the boundary of `constraints` or at the positions `self.sites`. If the
+    /// list is empty, the surface there is what all the points would give. An index may come twice.
     pub(super) fn needed_by<S: PointSource>(
         &self,
         settings: BuildSettings,
@@ -227,8 +230,8 @@ impl Unread {
         Ok(needed)
     }
 
-    /// Returns the indices of the few nearest boxes that meet the circumdisk of each of
-    /// `triangles`.
+    /// Returns the indices of the unread boxes whose points could destroy one of `triangles`,
+    /// because they meet its circumdisk. Only the nearest `self.most` are given for each triangle.
     fn needed_by_triangles(&self, triangles: &[[[f64; 2]; 3]]) -> Vec<usize> {
         let of_one = |&corners @ [a, b, c]: &[[f64; 2]; 3]| match orient2d(a, b, c) {
             // A flat triangle is a site on an edge with no neighbour. Its circle is all that lies
@@ -240,9 +243,10 @@ impl Unread {
         triangles.par_iter().flat_map_iter(of_one).collect()
     }
 
-    /// Triangulates the points of `source` with `lines`, their `pieces` and their `vertices`.
-    /// Returns the triangles that meet `segments`, and for natural neighbours also those that
-    /// inserting each site would make.
+    /// Triangulates the points of `source` with the constraint `lines`, given also as the `pieces`
+    /// left by cutting them where they cross and as their `vertices`. Returns the triangles that
+    /// meet `segments`. For natural-neighbour interpolation it also returns those that inserting
+    /// each position in `self.sites` would make.
     fn triangles_meeting<S: PointSource>(
         &self,
         segments: &[Segment],
@@ -265,9 +269,10 @@ impl Unread {
     }
 }
 
-/// Returns the triangles that inserting `site` into `mesh` would make, with a flat one if `site` is
-/// on the outline. If `mesh` is a part of the whole that ends within the cavity, their circles hold
-/// those of the true triangles.
+/// Returns the triangles that inserting the position `site` into `mesh` would make, with a flat one
+/// if `site` is on the outline. A point in one of their circumcircles would change the site's
+/// natural neighbours. `mesh` may be only a part of the whole, and lack some of the triangles that
+/// the insertion would destroy; the circles then hold those of the true triangles.
 fn made_by_inserting(site: [f64; 2], mesh: &Mesh) -> Vec<[[f64; 2]; 3]> {
     let Some(id) = mesh.triangle_at(site, None) else { return Vec::new() };
     let boundary = Natural::new(mesh).boundary(mesh.corners(mesh.triangle(id)), id.edges(), site);

@@ -7,14 +7,17 @@ use super::stroke::Stroke;
 use crate::bounds::Bounds;
 use crate::geometry::length;
 
-/// The grid has at most one cell for this number of strokes.
+/// The grid that searches for crossings has at most one cell for this number of segments.
 const STROKES_PER_CELL: usize = 4;
-/// The most cells that a stroke of mean size may span along an axis.
+/// The most cells of the grid that searches for crossings that a segment of mean size may span
+/// along an axis. It keeps the cells from being much smaller than the segments.
 const SPAN: f64 = 3.0;
-/// The number of strokes that one thread measures at a time.
+/// The number of segments that one thread measures at a time, when the extent and the cell size of
+/// the grid that searches for crossings are chosen.
 const GRAIN: usize = 1 << 13;
 
-/// Returns evenly spaced strokes of both colours: about 128, or all if there are few.
+/// Returns a sample of the segments in both lists of `strokes`, taken at even steps: about 128, or
+/// all if there are few.
 fn sample(strokes: &[Box<[Stroke]>; 2]) -> impl Iterator<Item = &Stroke> {
     let all = strokes[0].len() + strokes[1].len();
     // An odd step does not keep to every other stroke.
@@ -36,11 +39,12 @@ pub fn main_direction(strokes: &[Box<[Stroke]>; 2]) -> Option<[f64; 2]> {
     (size > 0.75 * total).then_some([cos, sin.copysign(sum[1])])
 }
 
-/// A uniform grid over the red and blue strokes. Its cells are numbered row by row, and the outer
-/// ones reach to infinity.
+/// A uniform grid for finding which strokes (rounded segments) of one list, called red, come near
+/// those of another, called blue. Its cells are numbered row by row, and the outer ones reach to
+/// infinity.
 pub struct StrokeGrid {
-    /// The overlap of the boxes round the red and round the blue strokes. Strokes outside it are
-    /// left out, since they meet none of the other colour.
+    /// The overlap of the boxes round the two lists of segments, red and blue, whose crossings are
+    /// sought. A segment outside it is left out of the grid, since it meets none of the other list.
     common: Bounds,
     origin: [f64; 2],
     /// The number of cells in one unit of length, along x and along y.
@@ -101,7 +105,8 @@ impl StrokeGrid {
         ]
     }
 
-    /// Returns the part of `stroke` that may be in `cell`, or `None` if there is none.
+    /// Returns the part of the segment `stroke` that may be in the grid's cell with the number
+    /// `cell`, or `None` if there is none.
     pub fn cut(&self, stroke: Stroke, cell: usize) -> Option<Stroke> {
         let in_column = stroke.cut(0, self.range(0, cell % self.size[0]))?;
         in_column.cut(1, self.range(1, cell / self.size[0]))
@@ -127,8 +132,9 @@ impl StrokeGrid {
     }
 }
 
-/// Returns the start and the positive length of the stretch of `axis`, within `common`, where most
-/// of `strokes` end. Far outliers do not affect it.
+/// Returns the start and the positive length of the range on `axis` that a search grid should
+/// cover: the range, within the box `common`, where most of the segments in `strokes` end. Far
+/// outliers do not affect it.
 fn bulk(strokes: &[Box<[Stroke]>; 2], common: &Bounds, axis: usize) -> (f64, f64) {
     let (least, greatest) = (common.min[axis], common.max[axis].max(common.min[axis]));
     let ends = sample(strokes).flat_map(|stroke| stroke.ends.map(|end| end[axis]));

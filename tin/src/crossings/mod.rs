@@ -113,8 +113,9 @@ impl Crossings {
     }
 }
 
-/// One thread's pairs of a red and a blue index, which wait until there is a full batch to test. It
-/// is aligned to have a cache line of its own.
+/// One thread's candidates for crossing segments, each an index in the first (red) list and one in
+/// the second (blue). They wait here until there is a full batch to test. The struct is aligned to
+/// have a cache line of its own.
 #[derive(Default)]
 #[repr(align(128))]
 struct WaitingPairs(Mutex<Vec<[u32; 2]>>);

@@ -14,22 +14,29 @@ use super::grid::{StrokeGrid, main_direction};
 use super::stroke::Stroke;
 use crate::bounds::Bounds;
 
-/// A grid pays where there are more red-blue pairs than this for each stroke.
+/// Sorting two lists of segments into a grid is quicker than comparing all their pairs, one from
+/// each list, where there are more pairs than this for each segment.
 const CROWDED: usize = 32;
-/// The most levels of grids within the cells of other grids.
+/// In the search for crossing segments, a crowded cell of a grid gets a finer grid of its own. This
+/// is the most levels to which such grids are nested.
 const DEEPEST: usize = 16;
 /// The number of cells in a band: a run of consecutive cells that one thread searches.
 const BAND: usize = 1 << 11;
-/// The least number of strokes that one thread sorts into the bands of a grid's cells.
+/// The least number of segments that one thread takes at a time, when the search for crossings
+/// sorts them by the grid cells that they pass through.
 const RUN: usize = 1 << 13;
-/// Pairs are handed to the sink once this number of them has been collected.
+/// Candidate pairs of crossing segments are handed on to be tested once this number of them has
+/// been collected.
 const PAIRS_AT_A_TIME: usize = 1 << 10;
 
-/// A callback that takes pairs `[red, blue]` of the ids of strokes that are near each other.
+/// A callback that takes a batch of candidates for crossing segments. Each is `[red, blue]`: the
+/// indices of two segments that are near each other, one in the first list and one in the second.
 pub type PairSink<'a> = dyn Fn(&[[u32; 2]]) -> Result<(), DeviceError> + Sync + 'a;
 
-/// Gives `sink` every pair of a red and a blue stroke that may share a point, at least once.
-/// `depth` is the number of grids that the search is already within.
+/// Gives `sink` every pair of `strokes` (rounded segments) that may share a point, at least once. A
+/// pair has one stroke from the first list, called red, and one from the second, called blue. The
+/// search recurses into crowded cells of a grid, and `depth` is the number of grids that it is
+/// already within.
 pub fn search(
     mut strokes: [Box<[Stroke]>; 2],
     depth: usize,
@@ -65,13 +72,15 @@ pub fn search(
     })
 }
 
-/// Returns whether `reds` red and `blues` blue strokes make enough pairs for a grid to pay.
+/// Returns whether two sets of `reds` and `blues` segments make so many pairs that sorting them
+/// into a grid is quicker than comparing every red one with every blue one.
 fn is_crowded(reds: usize, blues: usize) -> bool {
     reds.saturating_mul(blues) > CROWDED * (reds + blues)
 }
 
-/// Gives `sink` the nearby pairs in each cell of one `band` of `grid`. A crowded cell is searched
-/// with a grid of its own.
+/// Gives `sink` the pairs of segments, one from each list in `banded`, whose boxes meet and that
+/// share a cell in `band`, a run of consecutive cells of `grid`. A crowded cell is searched with a
+/// finer grid of its own.
 fn search_band(
     grid: &StrokeGrid,
     banded: [&BandedStrokes; 2],
@@ -100,8 +109,9 @@ fn search_band(
     })
 }
 
-/// Appends to `pairs` the ids of each `red` and `blue` stroke whose boxes meet. Whenever `pairs` is
-/// full it is emptied into `sink`, and the caller hands on what is left.
+/// Appends to `pairs` the ids of each `red` and `blue` segment whose boxes meet, which are
+/// candidates for a crossing. Whenever `pairs` is full it is emptied into `sink`. The caller must
+/// give `sink` the pairs that are left at the end.
 #[inline]
 fn compare(
     red: &[StrokeBox],
@@ -121,13 +131,15 @@ fn compare(
     Ok(())
 }
 
-/// The strokes of one colour, sorted into bands: runs of consecutive cells of a grid.
+/// The segments of one of the two lists whose crossings are sought, sorted into bands: runs of
+/// consecutive cells of a grid, each of which one thread searches.
 struct BandedStrokes<'a> {
     strokes: &'a [Stroke],
     /// The number of cells in the whole grid.
     cells: usize,
-    /// Lists of `[cell, place]`: a cell within a band, and the index in `strokes` of a stroke that
-    /// enters it. There is a list for each run of strokes that one thread sorted, and each band.
+    /// Lists of `[cell, place]`: a grid cell, counted from the start of its band of consecutive
+    /// cells, and the index in `strokes` of a segment that enters it. The outer index is the batch
+    /// of `strokes` that one thread sorted, and the next is the band.
     runs: Vec<Vec<Vec<[u32; 2]>>>,
 }
 
@@ -150,13 +162,15 @@ impl<'a> BandedStrokes<'a> {
         }
     }
 
-    /// Returns `[cell, place]` for each stroke in each cell of `band`. The cell is counted from the
-    /// band's start, and the place is an index in `self.strokes`.
+    /// Returns `[cell, place]` for each stroke (rounded segment) in each cell of `band`, a run of
+    /// consecutive grid cells. `cell` is counted from the band's start, and `place` is an index in
+    /// `self.strokes`.
     fn band(&self, band: usize) -> impl Iterator<Item = &[u32; 2]> {
         self.runs.iter().flat_map(move |bands| &bands[band])
     }
 
-    /// Returns the number of strokes in each cell of `band`.
+    /// Returns the number of segments that enter each cell of `band`, a run of consecutive grid
+    /// cells.
     fn sizes(&self, band: usize) -> Vec<usize> {
         let mut sizes = vec![0; BAND.min(self.cells - band * BAND)];
         self.band(band).for_each(|&[cell, _]| sizes[cell as usize] += 1);
@@ -164,13 +178,15 @@ impl<'a> BandedStrokes<'a> {
     }
 }
 
-/// The box round one stroke, with the means to find the stroke and its segment.
+/// The box round one stroke (the rounded copy of a segment), for a quick test of whether two may
+/// cross, with the indices of the stroke and of its segment.
 #[derive(Clone, Copy)]
 struct StrokeBox {
     bounds: Bounds,
-    /// The index of the stroke's segment in the input.
+    /// The index of the boxed segment in the list of segments that the caller gave.
     id: u32,
-    /// The index of the stroke in the list that is being searched.
+    /// The index of the stroke (the rounded copy of a segment, which this box is round) in the list
+    /// of strokes that is being searched for crossings.
     place: u32,
 }
 
@@ -181,8 +197,8 @@ impl StrokeBox {
     }
 }
 
-/// The strokes of one colour in one band of cells, grouped by cell in a ragged array. They are
-/// counted in one pass, and placed in a second.
+/// The boxes round the segments of one list that enter a run of consecutive grid cells, grouped by
+/// cell in one flat array. They are counted in one pass, and placed in a second.
 struct StrokesByCell {
     /// The index in `entries` at which each cell starts, and then that at which the last cell ends.
     starts: Vec<usize>,

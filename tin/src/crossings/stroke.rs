@@ -10,25 +10,28 @@ use rayon::prelude::*;
 use crate::bounds::Bounds;
 use crate::geometry::Segment;
 
-/// Coordinates are multiplied by this when a segment becomes a stroke, so that no difference
-/// overflows.
+/// Coordinates are multiplied by this when a segment is copied for the search for crossings, so
+/// that no difference of two coordinates overflows.
 const SCALE: f64 = 0.125;
-/// A stroke's margin for rounding, as a share of its largest coordinate.
+/// The margin that covers the rounding of a segment in the search for crossings, as a fraction of
+/// the segment's largest absolute coordinate.
 const MARGIN: f64 = 1.0 / (1_u64 << 42) as f64;
 
-/// A segment as the grid sees it: scaled, and perhaps turned and cut, with a margin for the
-/// rounding.
+/// A line segment as the grid that searches for crossings sees it: scaled, and perhaps rotated and
+/// cut short, with a margin that covers the rounding of those steps.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct Stroke {
     pub ends: Segment,
-    /// How far a point of the exact segment may be from the stroke, in each coordinate.
+    /// How far a point of the exact segment may be from this rounded copy of it, in each
+    /// coordinate.
     margin: f64,
     /// The index of the segment in the input.
     pub id: u32,
 }
 
 impl Stroke {
-    /// Returns a stroke for each of `segments`, with the segment's index as its id.
+    /// Returns a stroke for each of `segments`: a scaled copy with a margin for rounding, which the
+    /// search for crossings works on. A stroke's id is its segment's index.
     pub fn all(segments: &[Segment]) -> Box<[Self]> {
         let stroke = |(id, segment): (usize, &Segment)| {
             let ends = segment.map(|end| end.map(|x| x * SCALE));
@@ -48,8 +51,8 @@ impl Stroke {
         Bounds { min: min.map(|x| x - self.margin), max: max.map(|x| x + self.margin) }
     }
 
-    /// Rotates the stroke about the origin, by the angle that takes the direction `[cos, sin]` onto
-    /// the x axis.
+    /// Rotates this segment about the origin, by the angle that takes the direction `[cos, sin]`
+    /// onto the x axis. That lets a search grid lie along segments that mostly share a direction.
     pub fn turn(&mut self, [cos, sin]: [f64; 2]) {
         self.ends = self.ends.map(|[x, y]| [cos * x + sin * y, cos * y - sin * x]);
     }

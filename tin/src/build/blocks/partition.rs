@@ -15,7 +15,9 @@ pub struct Partition {
     pub points: usize,
     /// How the cell is divided, or `None` if it is a block: a leaf of the tree.
     pub split: Option<Box<Split>>,
-    /// The lattice, if the cell is a block whose points are on one.
+    /// The lattice of columns and rows that the cell's points are on, which lets them be
+    /// triangulated without predicates. It is `None` unless the cell is a leaf of the tree and such
+    /// a lattice was found.
     pub gridded: Option<GriddedBlock>,
 }
 
@@ -47,7 +49,8 @@ impl Partition {
         Ok((partition, all_gaps))
     }
 
-    /// Partitions `points` recursively. Returns the tree, and the counts of each block in order.
+    /// Divides `points` recursively into a tree of cells. Returns the tree, and for each leaf in
+    /// order its numbers of points before and after duplicates were merged.
     fn cut(
         points: &mut [Point],
         settings: &BuildSettings,
@@ -67,8 +70,8 @@ impl Partition {
         Ok((Self { points, split, gridded: None }, runs))
     }
 
-    /// Makes a leaf of `points`: sorts them, moves the distinct ones to the front, and looks for a
-    /// lattice.
+    /// Makes a leaf of the tree of cells from `points`: sorts them, moves the distinct ones to the
+    /// front, and checks whether they are on a lattice of columns and rows, as a raster's are.
     fn block(points: &mut [Point], settings: &BuildSettings) -> (Self, BlockCounts) {
         let arrange =
             |points: &mut [Point]| settings.lattices.then(|| GriddedBlock::arrange(points))?;
@@ -87,8 +90,9 @@ impl Partition {
     }
 }
 
-/// How many points one block had in `all`, how many are `distinct`, and where the heights of the
-/// duplicates disagreed. The distinct points come first in the block.
+/// The result of merging the duplicates in one undivided cell of the plane: how many points it had
+/// in `all`, how many are `distinct`, and where the heights of the duplicates disagreed. The
+/// distinct points have been moved to the front of the cell's points.
 struct BlockCounts {
     distinct: usize,
     all: usize,

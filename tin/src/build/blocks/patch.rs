@@ -25,7 +25,9 @@ use crate::mesh::topology::{
     Edge, EdgeId, Triangle, TriangleId, VertexId, ends, first_finite, is_ghost,
 };
 
-/// What triangulating cells finds besides triangles. Vertices have their ids in the mesh.
+/// What triangulating cells of the plane yields besides triangles: counts of predicate calls,
+/// constrained edges, and where the positions whose heights are wanted lie. Vertices have their ids
+/// in the whole mesh.
 #[derive(Default)]
 pub struct PatchFindings {
     pub counts: Counts,
@@ -49,35 +51,41 @@ impl PatchFindings {
 pub struct PatchContext<'a, F> {
     /// The vertices of the mesh.
     pub vertices: &'a [Point],
-    /// Makes a kernel for the positions within a box.
+    /// Makes a kernel, the pair of predicates that a triangulation needs, for the positions within
+    /// a given box.
     pub kernel: &'a F,
     pub has_constraints: bool,
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// The triangulation of one block, or of what smaller cells left pending in a larger one. Its
-/// vertices have ids of their own, in the order of insertion.
+/// The constrained Delaunay triangulation of one cell of the plane: of all its points if it is not
+/// divided, and otherwise of the vertices that its halves left unfinished. Its vertices have ids of
+/// their own, in the order of insertion.
 pub struct Patch {
-    /// Each vertex's id in the mesh.
+    /// The id in the whole mesh of each vertex, indexed by its id in this triangulation of one
+    /// cell.
     mesh_ids: Vec<VertexId>,
     points: Vec<[f64; 2]>,
     pub triangles: Box<[Triangle]>,
     pub finality: Finality,
-    /// The patch's own edge for each seam that it was given. The triangle on its left is covered:
-    /// it lies over final triangles of smaller cells.
+    /// This triangulation's own edge for each seam that it was given, a seam being an edge of the
+    /// area that smaller cells have finished. The triangle on the edge's left lies over that
+    /// finished area, and so is not kept.
     pub seams: Vec<EdgeId>,
     /// The constrained edges, with their constraints' ids.
     constrained: Vec<(EdgeId, u32)>,
-    /// What is left to a larger cell: the constraints that leave this one, and the queries that are
-    /// in no final triangle.
+    /// The work that this triangulation leaves to a larger cell of the plane: the constraint
+    /// segments that leave its own cell, and the positions whose heights are wanted but that are in
+    /// no finished triangle.
     passed_on: Pending,
 }
 
 impl Patch {
-    /// Triangulates what is `pending` in `cell`, and finds which triangles are final. The
-    /// constrained edges and the located queries are added to `found`. Returns `None` if the
-    /// vertices span no area and `cell` is not the whole plane, so that other cells may supply
-    /// some.
+    /// Triangulates the unfinished vertices and constraints that are `pending` in the box `cell`,
+    /// and finds which triangles are final: sure to be in the whole mesh. It adds to `found` the
+    /// constrained edges, and where in the final triangles the positions whose heights are wanted
+    /// lie. Returns `None` if the vertices span no area and `cell` is not the whole plane, so that
+    /// other cells may supply some.
     pub fn new<K: Kernel>(
         context: &PatchContext<impl Fn(Bounds) -> K>,
         pending: &Pending,
@@ -134,9 +142,9 @@ impl Patch {
         Ok(Some(patch))
     }
 
-    /// Adds to `found` the `queries` that are on final triangles, drops those that are at a vertex,
-    /// and passes the others on to a larger cell. Returns `None` if the kernel's signs contradict
-    /// each other.
+    /// Finds the triangles that hold `queries`, the positions whose heights are wanted. It adds to
+    /// `found` those that are on finished triangles, drops those that are at a vertex, and leaves
+    /// the others to a larger cell. Returns `None` if the kernel's signs contradict each other.
     fn locate(
         &mut self,
         queries: &[[f64; 2]],
@@ -173,19 +181,22 @@ impl Patch {
         Some(())
     }
 
-    /// Converts a vertex's `own` id in the patch to its id in the mesh.
+    /// Converts a vertex's `own` id, in this triangulation of one cell, to its id in the whole
+    /// mesh.
     #[inline(always)]
     fn mesh_id(&self, own: VertexId) -> VertexId {
         self.mesh_ids.get(own.index()).copied().unwrap_or(VertexId::INFINITE)
     }
 
-    /// Returns the ends of the patch's `edge`, by their ids in the mesh.
+    /// Returns the ends of `edge`, which is in this triangulation of one cell, by their ids in the
+    /// whole mesh.
     fn ends(&self, edge: EdgeId) -> [VertexId; 2] {
         ends(&self.triangles, edge).map(|end| self.mesh_id(end))
     }
 
-    /// Returns the patch's `triangle` with the mesh's ids for its corners and twins. `slot` maps a
-    /// triangle of the patch to its slot in the mesh.
+    /// Returns `triangle`, which is from this triangulation of one cell, with the whole mesh's ids
+    /// for its corners and for the twins of its edges. `slot` maps the id of a triangle here to its
+    /// id in the mesh.
     #[inline(always)]
     pub fn renumbered(
         &self,
@@ -195,10 +206,11 @@ impl Patch {
         triangle.map(|edge| Edge { apex: self.mesh_id(edge.apex), twin: edge.twin.moved(slot) })
     }
 
-    /// Returns what the patch leaves to a larger cell: the corners of its pending triangles, the
-    /// new seams between those and its final ones, and the unfinished constraints and queries. The
-    /// seams that it was given are not included. `slot` maps its triangles to their slots in the
-    /// mesh.
+    /// Returns the work that this triangulation of one cell leaves to a larger cell: the corners of
+    /// the triangles that may yet be destroyed, the new seams (edges between those and the finished
+    /// triangles), the unfinished constraints, and the positions whose heights are still wanted.
+    /// The seams that it was given are not included. `slot` maps the ids of its triangles to their
+    /// ids in the mesh.
     pub fn into_pending(self, slot: impl Fn(TriangleId) -> TriangleId + Copy) -> Pending {
         let finality = &self.finality;
         let triangles = &*self.triangles;
@@ -224,7 +236,8 @@ impl Patch {
     }
 }
 
-/// Returns the ends of the seams of `pending`, by their ids in a patch whose vertex `i` is
+/// Returns the ends of the seams of `pending`, the edges of the area that smaller cells have
+/// finished. The ends have their ids in a new triangulation whose vertex `i` is
 /// `pending.vertices[order[i]]`.
 fn own_seams(pending: &Pending, order: &[u32]) -> Result<Vec<[VertexId; 2]>, Error> {
     if pending.seams.is_empty() {

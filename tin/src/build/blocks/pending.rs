@@ -5,9 +5,9 @@ use crate::bounds::Bounds;
 use crate::geometry::{Segment, compare};
 use crate::mesh::{EdgeId, VertexId};
 
-/// The unfinished work of a cell: the vertices, constraints and queries (positions whose heights
-/// are wanted) that still wait for other cells. A block starts with all of its own pending. Vertex
-/// ids are those of the mesh that is being stitched together.
+/// The unfinished work of a cell of the plane: the vertices, constraints and queries (positions
+/// whose heights are wanted) that still wait for other cells. In a cell that is not divided, all of
+/// them start as unfinished. Vertex ids are those of the mesh that is being stitched together.
 #[derive(Clone, Default)]
 pub struct Pending {
     /// The vertices that may get more triangles, in rising order of id, and so along the Hilbert
@@ -18,13 +18,13 @@ pub struct Pending {
     /// The constraints that a larger cell must still insert: those that leave this cell, and those
     /// beside a triangle that may yet be destroyed.
     pub constraints: Vec<Constraint>,
-    /// The positions whose heights are wanted and that have not yet been located in a final
-    /// triangle, along the Hilbert curve.
+    /// The positions at which the surface's height is wanted, and that have not yet been found in a
+    /// finished triangle. They are in their order along the Hilbert curve.
     pub queries: Vec<[f64; 2]>,
 }
 
-/// An edge with a final triangle on its left and none yet on its right, where a larger cell's
-/// triangles will be joined on.
+/// An edge with a finished triangle on its left and none yet on its right. The triangles of a
+/// larger cell of the plane will be joined on there.
 #[derive(Clone, Copy)]
 pub struct Seam {
     pub ends: [VertexId; 2],
@@ -41,8 +41,8 @@ pub struct Constraint {
 }
 
 impl Pending {
-    /// Returns the constraints whose boxes meet `cell` and the queries that are in it, without any
-    /// vertices or seams.
+    /// Returns the part of this work that concerns the box `cell`: the constraints whose boxes meet
+    /// it, and the positions in it whose heights are wanted. The result has no vertices or seams.
     pub fn share_of(&self, cell: &Bounds) -> Self {
         let is_near = |c: &&Constraint| holds_some(cell, &Bounds::around(c.ends.into_iter()));
         Self {
@@ -52,7 +52,8 @@ impl Pending {
         }
     }
 
-    /// Adds `other`, what is pending in the next cell, whose vertices must have higher ids.
+    /// Adds `other`, the unfinished work of the neighbouring cell, so that the two cells can be
+    /// triangulated together. Its vertices must have higher ids than those here.
     pub fn append(&mut self, other: Self) {
         self.vertices.extend(other.vertices);
         self.seams.extend(other.seams);
@@ -63,14 +64,16 @@ impl Pending {
         self.constraints.dedup();
     }
 
-    /// Maps every vertex id through `new_id`, which must keep their order.
+    /// Replaces the id of every unfinished vertex, also at the ends of the seams, by what `new_id`
+    /// gives for it. `new_id` must keep the order of the ids.
     pub fn renumber(&mut self, new_id: impl Fn(VertexId) -> VertexId) {
         let ends = self.seams.iter_mut().flat_map(|seam| &mut seam.ends);
         self.vertices.iter_mut().chain(ends).for_each(|id| *id = new_id(*id));
     }
 
-    /// Returns the ends of the seams: the pending vertices that have a final triangle already. Each
-    /// comes twice or more.
+    /// Returns the ends of the seams, the edges between the finished triangles and the area still
+    /// to be triangulated. These are the unfinished vertices that have a finished triangle already.
+    /// Each comes twice or more.
     pub fn seam_vertices(&self) -> impl Iterator<Item = VertexId> {
         self.seams.iter().flat_map(|seam| seam.ends)
     }

@@ -10,16 +10,19 @@ use super::pending::{Pending, Seam};
 use crate::error::Error;
 use crate::mesh::topology::{EdgeId, Triangle, TriangleId};
 
-/// The run of the mesh's triangle slots that one cell owns: two for each of its points.
+/// The stretch of the mesh's triangle array that one cell of the plane owns, so that cells can be
+/// filled in parallel. It has two slots for each of the cell's points, except that the last cell
+/// has two slots fewer.
 pub struct Slots<'a> {
-    /// The id of the cell's first vertex, which is also half the id of its first slot.
+    /// The id in the mesh of the first vertex of the cell that owns these triangle slots. Twice
+    /// this is the id of the first slot.
     pub start: usize,
     pub triangles: &'a mut [Triangle],
 }
 
 impl Slots<'_> {
-    /// Divides the slots between the two halves of the cell. `points` is the number of points in
-    /// the first half.
+    /// Divides this cell's stretch of the mesh's triangle array between the two halves of the cell.
+    /// `points` is the number of points in the first half, which gets two slots for each.
     pub fn split(&mut self, points: usize) -> [Slots<'_>; 2] {
         let (low, high) = self.triangles.split_at_mut(2 * points);
         [
@@ -33,8 +36,9 @@ impl Slots<'_> {
         (2 * self.start as u32..).map(TriangleId).take(self.triangles.len())
     }
 
-    /// Stores `patch`, the triangulation of a block, in the block's slots. Returns what is still
-    /// pending, and the slots that hold no final triangle.
+    /// Stores `patch`, the triangulation of a block (a cell of the plane that is not divided
+    /// further), in the block's slots of the mesh's triangle array. Returns the work that is left
+    /// for a larger cell, and the slots that hold no finished triangle and so may be used again.
     pub fn store_block(&mut self, patch: Patch) -> (Pending, Vec<TriangleId>) {
         let first = 2 * self.start as u32;
         let slot = |triangle: TriangleId| TriangleId(first + triangle.0);
@@ -46,9 +50,10 @@ impl Slots<'_> {
         (patch.into_pending(slot), free)
     }
 
-    /// Stores the final triangles of `patch` in slots that are `free`, and joins them to the
-    /// triangles across `seams`, the seams that the patch was given. Returns what is still pending,
-    /// and the slots that are still free.
+    /// Stores the finished triangles of `patch`, the triangulation that joins two halves of a cell,
+    /// in the `free` slots of the mesh's triangle array. It links them to the halves' finished
+    /// triangles across the edges `seams`, which must be those that `patch` was built with. Returns
+    /// the work that is left for a larger cell, and the slots that are still free.
     pub fn store_merge(
         &mut self,
         patch: Patch,

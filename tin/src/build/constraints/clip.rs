@@ -31,16 +31,19 @@ use crate::mesh::touch::Touch;
 pub struct ClipInputs {
     /// The surface's triangles that the rings of the boundary or the window cut.
     pub triangles: Vec<[Point; 3]>,
-    /// All the constrained edges, with their heights. They are kept as single edges, which stay
-    /// where they are; the longer lines that they came from would be bent off their vertices.
+    /// All the constrained edges of the surface before clipping, with the heights of their ends.
+    /// They are kept as single edges, which stay where they are when the clipping rings cross them;
+    /// the longer lines that they came from would be bent off their vertices by the rounded
+    /// crossings.
     pub edges: Vec<[Point; 2]>,
     /// The surface's vertices that lie on the clipping rings, such as those of the hull.
     pub vertices: Vec<Point>,
 }
 
 impl ClipInputs {
-    /// Records the triangles and vertices of `mesh` that the rings' `segments` meet, and its
-    /// constrained `edges`. `mesh` has the final triangles of one cell.
+    /// Records what clipping will need from `mesh`, the finished triangles of one cell of the
+    /// plane: the triangles that the clipping rings' `segments` cut, the vertices that they touch,
+    /// and the mesh's constrained `edges`.
     pub fn add(
         &mut self,
         mesh: &Mesh,
@@ -60,8 +63,9 @@ impl ClipInputs {
         self.edges.extend(edges);
     }
 
-    /// Puts the cut triangles and their corners in a canonical order, so that the lines made from
-    /// them have the same numbers in whatever order the triangles came.
+    /// Puts the triangles that the clipping rings cut, and the corners of each, in a canonical
+    /// order. The constraint lines that are made from their edges then have the same indices in
+    /// whatever order the triangles were found.
     pub fn sort(&mut self) {
         for corners in &mut self.triangles {
             let least = (0..3).min_by(|&a, &b| compare(&corners[a], &corners[b]));
@@ -70,7 +74,8 @@ impl ClipInputs {
         self.triangles.sort_unstable_by(compare);
     }
 
-    /// Returns the edges of the cut triangles as lines, each once.
+    /// Returns the edges of the triangles that the clipping rings cut, each once, as constraint
+    /// lines.
     pub fn triangle_edges(&self) -> Vec<ConstraintLine> {
         distinct(
             self.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]),
@@ -103,9 +108,10 @@ fn distinct(edges: impl Iterator<Item = [Point; 2]>, role: LineRole) -> Vec<Cons
     edges.into_iter().filter_map(|ends| ConstraintLine::new(ends, role)).collect()
 }
 
-/// Finds the vertices that noding has added to `lines`, which are the surface's edges and the
-/// rings. Returns the new vertices on the surface's edges, with their heights, and the positions of
-/// the other ends of pieces that may be new.
+/// Finds the vertices that were added to `lines` by cutting them where they cross, which gave
+/// `noded`. The lines are the edges of a surface and the rings that it is clipped to. Returns the
+/// new vertices on the surface's edges, with their heights, and the positions of the other ends in
+/// `noded` that may be new, whose heights are still to be found.
 ///
 /// Where the crossings of several edges round to one position, the shortest edge gives the height.
 /// The longer ones then bound only slivers, as along the hull of a turned grid.

@@ -28,24 +28,26 @@ pub struct ConstraintInserter<'a, K> {
     outgoing: Vec<EdgeId>,
     /// The triangles that the segment crosses, which are replaced.
     cavity: Vec<TriangleId>,
-    /// The cavity's boundary edges on the right of the segment and on its left, each list
-    /// counter-clockwise.
+    /// The edges round the triangles that the segment being inserted crosses: those on the right of
+    /// the segment, and those on its left. Each list is counter-clockwise.
     sides: [Vec<EdgeId>; 2],
     /// The new triangles, which will take the slots of those in `cavity`.
     created: Vec<Triangle>,
-    /// The edges of the cavity's boundary, each as its old id, its twin, and its new id among
-    /// `created`.
+    /// The edges round the triangles that the segment being inserted crosses. Each is given as its
+    /// old id, its twin, and its new id among `created`.
     boundary: Vec<[EdgeId; 3]>,
-    /// The polygons yet to fill. Each is the start and end of a range in one of `sides`, and the
-    /// edge among `created` that closes it, unless the segment itself does.
+    /// The polygons beside the segment being inserted that are yet to be filled with triangles.
+    /// Each is the start and end of a range of edges in one of `sides`, and the edge among
+    /// `created` that closes the polygon, or `None` if the segment itself does.
     polygons: Vec<(usize, usize, Option<EdgeId>)>,
 }
 
 /// How a segment leaves its first vertex.
 enum SegmentExit {
-    /// The segment runs along an existing edge, to this vertex.
+    /// The segment that is being inserted runs along an existing edge, to this vertex.
     Along(VertexId),
-    /// The segment enters a triangle, and crosses this edge opposite to its first vertex.
+    /// The segment that is being inserted enters a triangle at its first vertex, and crosses this
+    /// edge, which is opposite to that vertex.
     Across(EdgeId),
 }
 
@@ -147,7 +149,8 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         }
     }
 
-    /// Replaces the triangles of the cavity by new ones on either side of the segment.
+    /// Replaces the triangles that the segment being inserted crosses, which are listed in
+    /// `self.cavity`, by new ones on either side of it, so that the segment becomes an edge.
     fn refill(&mut self) {
         let [right, left] = [0, 1].map(|side| self.fill(side));
         self.join(right, left);

@@ -38,7 +38,8 @@ impl ConstraintLine {
 pub enum LineRole {
     /// Part of a breakline, which sets the height of every vertex on it.
     Breakline,
-    /// Part of a draped line, which takes its heights from the ground.
+    /// Part of a draped line: a line without heights of its own, which takes them from the surface
+    /// of the points and the breaklines.
     Draped,
     /// A side of a ring that the surface is clipped or trimmed by.
     Ring(RingId),

@@ -28,14 +28,15 @@ polynomial! {
     }
 }
 
-/// A part of a segment that noding has cut where others meet it. It runs in the segment's
-/// direction.
+/// One of the parts that a segment is left in once it has been cut where other segments meet it,
+/// which is called noding. It runs in the segment's direction.
 #[derive(Clone, Copy)]
 pub struct NodedPiece {
     pub ends: Segment,
-    /// The index of the segment that the piece is part of.
+    /// The index, among the segments that were cut where they cross, of the one that this is part
+    /// of.
     pub segment: u32,
-    /// Whether the piece has yet to be tested for crossings with the others.
+    /// Whether this part of a segment has yet to be tested for crossings with the other parts.
     is_new: bool,
 }
 
@@ -67,8 +68,9 @@ pub fn node(segments: impl Iterator<Item = Segment>) -> Noded {
 }
 
 impl Noded {
-    /// Runs one round of noding: finds where the new pieces meet any others, and leads them through
-    /// those points. Only a round that `is_first` makes new points. Returns whether any piece had a
+    /// Runs one round of cutting segments where they meet: finds where the pieces not yet tested
+    /// meet any others, and bends or divides them at those points. Only a round that `is_first`
+    /// makes new points; later ones use the ends of other pieces. Returns whether any piece had a
     /// point to pass through, so that another round is needed.
     fn round(&mut self, is_first: bool) -> bool {
         self.pieces.par_sort_unstable_by(|a, b| {
@@ -131,17 +133,20 @@ impl Noded {
     }
 }
 
-/// A point `at` which the piece with the index `piece` should be bent or divided.
+/// A point `at` which the segment with the index `piece` should be bent or divided, because another
+/// segment meets it.
 struct Waypoint {
     piece: usize,
     at: [f64; 2],
-    /// Whether the point is a rounded crossing, and not an end of another piece.
+    /// Whether the point is the rounded crossing of two segments, and not an end of another
+    /// segment.
     is_crossing: bool,
 }
 
-/// Returns the points that two pieces should be led through, which meet in the way `kind`. `pair`
-/// has their indices in `all`. In a round that `is_first`, a crossing gives both its rounded point;
-/// in a later one, one piece takes a detour through an end of the other.
+/// Returns the points at which two segments should be bent or divided, given that they meet in the
+/// way `kind`. `pair` has their indices in `all`. In the round of cutting that `is_first`, two that
+/// cross both go through their rounded crossing, and an end of one that lies on the other divides
+/// it. In a later round, one of two that cross is bent through an end of the other.
 fn stops(all: &[Segment], pair: [usize; 2], kind: Intersection, is_first: bool) -> Vec<Waypoint> {
     let [first, second] = pair.map(|piece| all[piece]);
     let ends =
@@ -169,7 +174,8 @@ fn stops(all: &[Segment], pair: [usize; 2], kind: Intersection, is_first: bool) 
     }
 }
 
-/// Returns whether leading the piece from `a` to `b` through `p` gives two strictly shorter pieces.
+/// Returns whether bending the segment from `a` to `b` so that it passes through `p` gives two
+/// segments that are each strictly shorter than it. The test is exact.
 fn is_detour([a, b]: Segment, p: [f64; 2]) -> bool {
     let is_nearer = |points| Nearer::sign::<DefaultStages>(points) == Sign::Positive;
     p != a && p != b && is_nearer([a, b, p]) && is_nearer([b, a, p])
@@ -184,9 +190,10 @@ fn distance([a, b]: Segment, p: [f64; 2]) -> f64 {
     (x / length * v - y / length * u).abs()
 }
 
-/// Appends to `path` the segments that lead the piece from `a` to `b` through its `stops`, skipping
-/// any that would not give two shorter pieces. Rounding is monotonic, so each point of the first
-/// round lies in the box of the two beside it, and none is left out.
+/// Appends to `path` the segments of a route from `a` to `b` through the points `stops`, skipping
+/// any stop that would not split a segment into two strictly shorter ones. No rounded crossing from
+/// the first round of cutting is skipped: rounding is monotonic, so each lies in the box of the two
+/// points beside it.
 fn lead([a, b]: Segment, stops: &[Waypoint], path: &mut Vec<Segment>) {
     fn bend([a, b]: Segment, mut stops: Vec<[f64; 2]>, path: &mut Vec<Segment>) {
         stops.retain(|&stop| is_detour([a, b], stop));

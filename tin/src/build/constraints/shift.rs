@@ -23,32 +23,38 @@ use crate::mesh::topology::first_finite;
 use crate::mesh::touch::Touch;
 use crate::mesh::{Mesh, TriangleId};
 
-/// The number of pieces of draped lines whose shifts one thread estimates at a time.
+/// The number of parts of draped lines that one thread takes at a time, when estimating how far
+/// each moves the surface up or down.
 const RUN: usize = 1 << 12;
-/// The least number of pieces, those estimated to move the ground most, that are examined closely.
-/// One is not enough, since a line that runs along a piece may spoil its estimate.
+/// Each part of a draped line first gets an estimate of how far it moves the surface up or down. At
+/// least this number of parts, those with the largest estimates, are then examined closely. One is
+/// not enough, since a line that runs along a part may spoil its estimate.
 const FINALISTS: usize = 8;
-/// Rounding may decide the heights nearer to a vertex or an edge than this share of the size of the
-/// coordinates, so no shift is estimated there.
+/// Very near a vertex or an edge, rounding may decide the height, so the change that a draped line
+/// makes to the surface is not estimated there. This is that distance, as a fraction of the size of
+/// the coordinates.
 const MARGIN: f64 = 1e-11;
 
-/// A piece of a draped line as `(start, (end, segment))`, where `segment` is the index of the
-/// draped segment that it is part of. The start comes first so that pieces can be sorted by it.
+/// A part of a draped line's segment, left by cutting the lines where they cross, as
+/// `(start, (end, segment))`. `segment` is the index of the draped segment that it is part of. The
+/// start comes first so that the parts can be sorted by it.
 type DrapedPiece = ([f64; 2], ([f64; 2], usize));
 
-/// The segments of the draped lines, and their pieces sorted along the Hilbert curve, for finding
-/// where they move the ground most.
+/// The segments of the draped lines, which take their heights from a surface, for finding where
+/// they move that surface most by running straight between their vertices. It also has the pieces
+/// that they were cut into where lines cross, sorted along the Hilbert curve.
 pub struct DrapedLines {
     segments: Vec<Segment>,
     pieces: Vec<DrapedPiece>,
-    /// The box outside which a change in the ground's height does not count.
+    /// The box outside which a change that the draped lines make to the surface's height is
+    /// ignored. It is the box round the clipping boundary, or the whole plane if there is none.
     within: Bounds,
 }
 
 impl DrapedLines {
-    /// Keeps the draped `segments`, and those of their pieces that may meet the box `within`.
-    /// `pieces` are of all the lines, among which the draped ones are the last, from the index
-    /// `first` on.
+    /// Keeps the `segments` of the draped lines, and those of their pieces that may meet the box
+    /// `within`. `pieces` are what all the constraint segments became when cut where they cross.
+    /// Among those segments the draped ones are the last, from the index `first` on.
     pub fn new(
         segments: Vec<Segment>,
         pieces: &[NodedPiece],
@@ -64,8 +70,9 @@ impl DrapedLines {
         Self { segments, pieces, within }
     }
 
-    /// Returns points where draped lines cross the edges of `ground`, at the ground's height. Among
-    /// them is the point of these triangles that the lines move most.
+    /// Returns points where the draped lines cross the edges of `ground`, the surface that they
+    /// take their heights from, each at the height of that surface. Among them is the point of
+    /// `ground` whose height changes most when the lines become straight edges.
     pub fn crossings(&self, ground: &Mesh) -> Vec<Point> {
         let (mut numbers, mut cut) = (Vec::new(), Vec::new());
         if ground.has_gaps || ground.triangle_count() == 0 {
@@ -102,9 +109,10 @@ impl DrapedLines {
         points.filter(|point| self.within.contains(xy(point))).collect()
     }
 
-    /// Estimates how far each piece moves `ground`, up or down, and returns that with the triangle
-    /// that the piece starts in. A piece gets `None` if it passes near a vertex, ends near an edge,
-    /// or leaves the hull or the box `self.within`.
+    /// Estimates how far each part of a draped line, once it is a straight edge, moves the surface
+    /// `ground` up or down. Returns that with the triangle that the part starts in. A part gets
+    /// `None` if it passes near a vertex, ends near an edge, or leaves the hull or the box
+    /// `self.within`.
     fn estimates(&self, ground: &Mesh) -> Vec<Option<(f64, TriangleId)>> {
         let of_run = |pieces: &[DrapedPiece]| {
             let kernel =

@@ -23,10 +23,12 @@ pub enum RingId {
     Window,
     /// The outline of an existing surface, whose shape is to be kept.
     Outline,
-    /// The convex hull of the points that have heights of their own.
+    /// The convex hull of the input points and the breaklines' vertices, which have heights of
+    /// their own. Clipping to it keeps a boundary from making the surface larger.
     Hull,
-    /// The sides of the triangles that another ring cuts and that have an edge over the limit, so
-    /// that all their parts are dropped.
+    /// The sides of the triangles that a clipping ring cuts and that have an edge longer than the
+    /// limit on edges. They form a ring so that all the parts of such a triangle are dropped, even
+    /// those whose own edges are short enough.
     TooLong,
 }
 
@@ -48,8 +50,8 @@ impl Winding {
         self.0.contains_key(&ring)
     }
 
-    /// Returns whether the place is inside the shell of some polygon of the boundary, and in none
-    /// of that polygon's holes.
+    /// Returns whether the position that these winding numbers belong to is inside the outer ring
+    /// of some polygon of the clipping boundary, and in none of that polygon's holes.
     pub fn is_inside_a_polygon(&self) -> bool {
         self.0.keys().any(|&ring| match ring {
             RingId::Shell(polygon) => self
@@ -96,9 +98,10 @@ fn winding_round([a, b, c]: [[f64; 2]; 3], rings: &[(Segment, RingId)]) -> Windi
     winding
 }
 
-/// Returns, for each triangle slot of `mesh`, the `verdict` on how the rings wind round it. A slot
-/// without a triangle gets the default. `rings` are all the rings' segments, and `edges` are the
-/// edges of `mesh` that lie on them, in their rings' direction.
+/// Tells which triangles of `mesh` are inside which clipping rings. Returns, for each triangle
+/// slot, what `verdict` makes of the number of times that each ring winds round the triangle. A
+/// slot without a triangle gets the default. `rings` are all the rings' segments, and `edges` are
+/// the edges of `mesh` that lie on them, in their rings' direction.
 pub fn classify<T: Copy + Default>(
     mesh: &Mesh,
     edges: impl Iterator<Item = ([VertexId; 2], RingId)>,

@@ -4,21 +4,24 @@ use crate::build::blocks::Pending;
 use crate::geometry::Point;
 use crate::mesh::{Mesh, VertexId};
 
-/// What is pending in a cell: the vertices and constraints that wait for neighbouring cells. It has
-/// its own copy of the vertices, so that it can outlive the cell's mesh.
+/// The unfinished work of a cell of the plane: the vertices and constraints whose triangles depend
+/// on neighbouring cells. It has its own copy of the vertices, so that it can outlive the cell's
+/// mesh.
 #[derive(Default)]
 pub struct Border {
     pub(super) points: Vec<Point>,
     /// The number of each of `points` among the vertices of the whole mesh, or `UNNUMBERED` if it
     /// has no triangle in the output yet.
     pub(super) numbers: Vec<u64>,
-    /// The pending work, whose vertex ids are indices in `points`.
+    /// The work that the cell left unfinished for a larger cell. Its vertex ids are indices in
+    /// `points`.
     pub(super) pending: Pending,
 }
 
 impl Border {
-    /// Copies the `pending` vertices out of `mesh`. `numbers` has the number in the output, or
-    /// `UNNUMBERED`, of each vertex of the mesh.
+    /// Makes a cell's border from its unfinished work, `pending`, by copying the vertices that it
+    /// refers to out of `mesh`. `numbers` has the number in the output, or `UNNUMBERED`, of each
+    /// vertex of the mesh.
     pub(super) fn new(mesh: &Mesh, numbers: &[u64], mut pending: Pending) -> Self {
         let ids = pending.vertices.clone();
         pending.renumber(|id| VertexId(ids.partition_point(|&other| other < id) as u32));

@@ -28,8 +28,9 @@ impl CellTree {
     }
 }
 
-/// Returns a cut at the median of `samples` if they stand for more than `block` points, unless most
-/// are at one position.
+/// Returns a line that divides a cell at the median of `samples`, each of which stands for a number
+/// of stored points. Returns `None` if they stand for at most `block` points, or if most are at one
+/// position.
 fn cut(samples: &[Sample], block: usize) -> Option<Cut> {
     (weight(samples) > block as u64).then(|| Cut::median(samples)).flatten()
 }
@@ -43,16 +44,17 @@ fn weight(samples: &[Sample]) -> u64 {
 pub enum LoadedCell {
     Points {
         points: Vec<Point>,
-        /// The number of duplicate points that were dropped to make room.
+        /// The number of duplicate points that were dropped while loading, so that the rest fit in
+        /// memory.
         merged: usize,
     },
-    /// The cell has too many points, and should be divided by this cut.
+    /// The cell has too many points to load at once, and should be divided in two along this line.
     TooMany(Cut),
 }
 
-/// Reads the points of `cell` from those `chunks` of `store`. Returns a cut of the cell instead if
-/// the chunks' samples there stand for more than `block` points, or there turn out to be more than
-/// `room`.
+/// Reads the points in the box `cell` from those `chunks` of `store`. Returns a line to divide the
+/// cell along instead, if the chunks' sample positions suggest that it has more than `block`
+/// points, or if it turns out to have more than `room`, the most that fit in memory.
 pub fn load<S: PointStore>(
     store: &mut S,
     chunks: &[&Chunk],

@@ -49,9 +49,10 @@ pub trait PointStore {
 }
 
 impl Chunk {
-    /// Reorders the finite `points` into runs of neighbours, and returns a chunk for each run. The
-    /// chunks' size suits blocks of `block` points. The points will be stored after `start` others.
-    /// Only the x and y of a point are looked at.
+    /// Reorders the finite `points` into runs of points that are near each other, and returns a
+    /// chunk that describes each run. The chunks' size suits a build that triangulates `block`
+    /// points at a time. The points will be stored after `start` others. Only the x and y of a
+    /// point are looked at.
     pub fn arrange<const D: usize>(points: &mut [[f64; D]], start: u64, block: usize) -> Vec<Self> {
         // Large enough to read quickly, and small enough that a block has many samples.
         let most = (block / 64).clamp(1, 4096);

@@ -9,8 +9,10 @@ use crate::build::findings::PassFindings;
 use crate::geometry::Segment;
 use crate::mesh::{EdgeId, VertexId};
 
-/// What a cell passes up to the cell that holds it: its border (what is still pending), and all
-/// that the pass has found in it, except the counts of predicates.
+/// The result of one cell's task in a distributed build, which the task for the enclosing cell
+/// needs. It has the cell's border (the vertices and constraints whose triangles are unfinished),
+/// and all that the pass over the points has found in the cell, except the counts of predicate
+/// calls.
 #[derive(Default)]
 pub struct Handover {
     pub(super) border: Border,
@@ -44,7 +46,8 @@ impl ListReader<'_> {
 }
 
 impl PassFindings {
-    /// Returns the counters that are summed over the cells, in the order in which they are stored.
+    /// Returns the counters of the statistics that are summed over the cells of a distributed
+    /// build, in the order in which they are serialised.
     fn counts(&mut self) -> [&mut usize; 6] {
         let all = &mut self.statistics.duplicates;
         let effects = &mut self.statistics.effects;
@@ -83,7 +86,8 @@ impl PassFindings {
 }
 
 impl Handover {
-    /// Serialises the handover, in the native order of bytes.
+    /// Serialises this result of one cell's task, so that it can be sent to the task for the
+    /// enclosing cell. Numbers are in the machine's native order of bytes.
     pub fn into_bytes(self) -> Vec<u8> {
         let Self { border: Border { points, numbers, pending }, mut findings } = self;
         let mut to = ListWriter::default();

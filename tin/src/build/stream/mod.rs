@@ -39,7 +39,8 @@ use crate::error::Error;
 use crate::geometry::{Point, spans_the_plane};
 use crate::mesh::Mesh;
 
-/// An edge that clipping adds takes about as much memory as this number of points in a block.
+/// An edge that clipping adds takes about as much memory as this number of points do while they are
+/// triangulated. It is used to lower the number of points that are loaded at once.
 const POINTS_PER_EDGE: usize = 4;
 
 /// A callback that is given each finished part of a mesh, unless the part has no triangles.
@@ -50,7 +51,8 @@ pub struct Stream<'a, S> {
     pub builder: Builder<'a>,
     pub constraints: &'a Constraints,
     pub store: S,
-    /// The most points that a cell should have, as estimated from the chunks' samples.
+    /// The most points that should be loaded and triangulated together, as one cell of the plane. A
+    /// cell's points are estimated from one sample position of each stored chunk.
     pub block: usize,
     /// The most points that may be in memory at once.
     pub room: usize,
@@ -74,8 +76,9 @@ impl<S: PointStore> Stream<'_, S> {
         }
     }
 
-    /// Returns the indices of some `unread` boxes whose points may change the surface of `chunks`
-    /// inside the boundary, as [`Builder::needs`] does for points in memory.
+    /// Returns the indices of some `unread` boxes (the extents of tiles, say, that are not loaded
+    /// yet) whose points may change the surface of the stored points in `chunks` inside the
+    /// boundary polygons. [`Builder::needs`] does the same for points in memory.
     pub fn needs(&mut self, chunks: &[Chunk], unread: &Unread) -> Result<Vec<usize>, S::Error> {
         let settings = self.builder.settings;
         let constraints = self.constraints;
@@ -83,12 +86,12 @@ impl<S: PointStore> Stream<'_, S> {
         unread.needed_by(settings, constraints, &mut StoredSource::new(self, chunks, sink))
     }
 
-    /// Runs one task of a distributed build: one cell in one pass. Returns what to pass up to the
-    /// cell that holds it, and the task's totals, whose statistics are only the counts of
-    /// predicates.
+    /// Runs `node`, one task of a distributed build: one cell of the plane in one pass over the
+    /// points. Returns what the task for the enclosing cell needs, and the totals of the task's own
+    /// triangles, whose statistics are only the counts of predicate calls.
     ///
     /// `sink` gets triangles only in the last pass, and their vertices are numbered within this
-    /// `node` alone.
+    /// task alone.
     pub fn node(
         &mut self,
         node: CellTask,
@@ -125,14 +128,15 @@ impl<S: PointStore> Stream<'_, S> {
     }
 }
 
-/// The points of stored chunks as a source for the pipeline, with the state of one call of a
-/// [`Stream`].
+/// Supplies points that are stored in chunks to the passes of a build, a cell of the plane at a
+/// time. It holds the state of one call of a [`Stream`].
 struct StoredSource<'r, 's, 'k, S: PointStore> {
     stream: &'r mut Stream<'s, S>,
     chunks: &'r [Chunk],
     sink: &'r mut PartSink<'k, S::Error>,
     totals: MeshTotals,
-    /// The most points that may be in memory at once in this pass.
+    /// The most points that may be in memory at once in the current pass over the points. It is the
+    /// stream's limit, less an allowance for the edges that clipping adds.
     room: usize,
 }
 
@@ -162,7 +166,8 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
         Self { room: stream.room, stream, chunks, sink, totals: MeshTotals::default() }
     }
 
-    /// Resets the totals, and sets the room for points, at the start of `pass`.
+    /// Prepares for `pass`, one triangulation of all the points: resets the mesh's totals, and sets
+    /// how many points may be in memory at once.
     fn begin(&mut self, pass: &Pass) {
         self.totals = MeshTotals::default();
         // The caller has allowed for the lines, and not for the edges that clipping adds.
@@ -170,8 +175,9 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
         self.room = room.max(self.stream.room / 4);
     }
 
-    /// Runs `pass` over the points that `chunks` have in `cell`, which is halved as often as it
-    /// takes to fit in memory. Returns the cell's border: what is still pending there.
+    /// Triangulates, for `pass`, the stored points that `chunks` have in the box `cell`, which is
+    /// halved as often as it takes to fit in memory. Returns the cell's border: the vertices and
+    /// constraints whose triangles cannot be finished without the neighbouring cells.
     fn cell(
         &mut self,
         cell: Bounds,
@@ -198,8 +204,9 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
         }
     }
 
-    /// Triangulates the borders of the two halves of `cell` together, and returns the border of
-    /// `cell`.
+    /// Joins the two halves of the box `cell` by triangulating their borders together. A border is
+    /// the vertices and constraints whose triangles a cell could not finish alone. Returns the
+    /// border of `cell`.
     fn merge(
         &mut self,
         cell: Bounds,
@@ -217,9 +224,11 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
         self.hand_over(mesh, both.numbers, pending, pass)
     }
 
-    /// Returns the border of a finished cell: what is `pending`, copied out of `mesh`. In the last
-    /// pass it also numbers the vertices that have their first triangle, and gives `mesh` to the
-    /// sink as a part. `numbers` has each vertex's number in the output so far, or `UNNUMBERED`.
+    /// Ends the work on one cell of the plane, and returns its border: the `pending` work that
+    /// waits for neighbouring cells, with its vertices copied out of `mesh`. In the last pass over
+    /// the points it also numbers the vertices that have their first triangle, and gives `mesh` to
+    /// the sink as a part of the output. `numbers` has each vertex's number in the output so far,
+    /// or `UNNUMBERED`.
     fn hand_over(
         &mut self,
         mesh: Mesh,

@@ -16,23 +16,27 @@ use crate::build::pipeline::{self, PointSource};
 use crate::error::Error;
 use crate::geometry::Point;
 
-/// One task of a distributed build: one cell of the [`CellTree`](super::CellTree), in one pass.
+/// One task of a build that is shared among workers: triangulating one cell of the
+/// [`CellTree`](super::CellTree), in one of the build's passes over the points.
 pub struct CellTask<'a> {
     pub cell: Bounds,
-    /// The chunks that meet the cell, if it is a leaf of the tree.
+    /// The chunks of stored points whose boxes meet the task's cell. They are needed only if the
+    /// cell is a leaf of the tree of cells.
     pub chunks: &'a [Chunk],
-    /// What the cell's two halves passed up, unless it is a leaf of the tree.
+    /// The results of the tasks for the two halves of this task's cell, which this task joins. It
+    /// is `None` if the cell is a leaf of the tree of cells.
     pub halves: Option<[Handover; 2]>,
-    /// What the root of the tree passed up in each earlier pass, in order.
+    /// The result of the task for the root cell, the whole plane, in each earlier pass over the
+    /// points, in order.
     pub earlier: Vec<Handover>,
     /// The points on the convex hull of the whole input. They are needed only if there are draped
     /// lines or a boundary.
     pub hull: &'a [Point],
 }
 
-/// Why the pipeline ended early.
+/// Why a replay of a build's passes, for one task of a distributed build, stopped before the end.
 enum Halt<E> {
-    /// The node has run its own pass, so the rest of the pipeline is not wanted.
+    /// The task has run its own pass over the points, so the rest of the build is not wanted.
     Done,
     Failed(E),
 }
@@ -43,8 +47,9 @@ impl<E: From<Error>> From<Error> for Halt<E> {
     }
 }
 
-/// A source without points. It answers each pass that is over with the findings in `earlier`, gives
-/// the following pass to `next`, and then halts the pipeline.
+/// A stand-in for the source of points, which lets a task of a distributed build skip the passes
+/// over the points that are already done. It answers each of those with the saved findings in
+/// `earlier`, gives the following pass to `next`, and then halts the build.
 struct Replay<'a, E> {
     earlier: std::vec::IntoIter<Handover>,
     hull: &'a [Point],
@@ -72,8 +77,9 @@ impl<E: From<Error>> PointSource for Replay<'_, E> {
 }
 
 impl CellTask<'_> {
-    /// Replays the pipeline up to this node's pass, and returns what `build` makes of that pass.
-    /// `build` runs it over the cell, and is given the handovers of the cell's halves, if any.
+    /// Runs this task: replays the build's earlier passes from their saved findings, and returns
+    /// what `build` makes of the task's own pass. `build` runs that pass over the task's cell, and
+    /// is given the results of the cell's two halves, if it has any.
     pub(super) fn run<E: From<Error>>(
         self,
         settings: BuildSettings,
@@ -91,9 +97,10 @@ impl CellTask<'_> {
         }
     }
 
-    /// Returns the statistics of the whole mesh, from `roots`: what the root of the tree passed up
-    /// in each pass. They count only the predicates that no node has counted. `triangles` is the
-    /// number in the whole mesh, and it is an error if there are none.
+    /// Returns the statistics of the whole mesh of a distributed build. `roots` has the result of
+    /// the task for the root cell, the whole plane, in each pass over the points. The statistics
+    /// count only the predicate calls that no task has counted. `triangles` is the number in the
+    /// whole mesh, and it is an error if there are none.
     pub fn statistics(
         constraints: &Constraints,
         hull: &[Point],

@@ -20,7 +20,8 @@ pub struct Part<'a> {
     /// The number in the whole mesh of each vertex of `mesh`, or `UNNUMBERED`. The list is empty if
     /// each vertex's number is its id.
     pub(super) numbers: Vec<u64>,
-    /// The number of vertices that earlier parts have numbered.
+    /// The number of the whole mesh's vertices that came in earlier parts. The vertices that are
+    /// new in this part are numbered from here on.
     pub before: u64,
 }
 
@@ -91,7 +92,8 @@ pub struct MeshTotals {
     pub statistics: Statistics,
     /// The number of cells whose points were loaded from the store and triangulated.
     pub blocks: usize,
-    /// The most pending points, left by two neighbouring cells, that were triangulated together.
+    /// The most points that were triangulated together in joining two neighbouring cells of the
+    /// plane. Those are the points whose triangles neither cell could finish alone.
     pub largest_border: usize,
 }
 
