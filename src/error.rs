@@ -15,8 +15,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     kind: ErrorKind,
     message: Message,
-    /// The kind of I/O error that best describes why a cluster's output folder cannot be used, if
-    /// that is the failure.
+    /// The kind of I/O error that best describes the failure, if the output folder of a job on a
+    /// cluster cannot be used, as when it exists already. Python raises the matching exception.
     obstacle: Option<std::io::ErrorKind>,
 }
 
@@ -68,8 +68,9 @@ impl Error {
         Self { obstacle: Some(obstacle), ..self }
     }
 
-    /// Returns the error with the first option of each of `pairs` replaced by the second in its
-    /// message.
+    /// Returns the error with other options named in its message: the first option of each of
+    /// `pairs` is replaced by the second. This is for an error from reading a second file, which
+    /// has options of its own, such as `--ground-columns` for `--columns`.
     pub(crate) fn renamed(self, pairs: &[[OptionUse; 2]]) -> Self {
         Self { message: self.message.renamed(pairs), ..self }
     }
@@ -134,7 +135,8 @@ impl Error {
     }
 }
 
-/// Wraps the error so that it can pass through a writer. `Error::writing` unwraps it again.
+/// Wraps the error in an `io::Error`, so that code that writes a file and returns `io::Result` can
+/// pass it on. `Error::writing` unwraps it again.
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         Self::other(error)

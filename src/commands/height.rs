@@ -27,7 +27,9 @@ use crate::system::files::names;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::workspace::Workspace;
 
-/// A cloud that is everywhere further than this from its ground, in metres, is on another datum.
+/// The gap, in metres, beyond which `tin height` warns that a cloud and its separate ground surface
+/// may differ in datum or unit. It warns if all points are further than this above the ground, or
+/// all further below it.
 const LARGEST_GAP: f64 = 10.0;
 
 options! {
@@ -67,7 +69,9 @@ options! {
     adjusted by for_the_ground;
 }
 
-/// Rewords the help of a surface `option`, which here shapes the ground and not the cloud.
+/// Adapts the declaration of one of the usual surface options to `tin height`, mostly by rewording
+/// its help. In that command they shape the ground surface that heights are measured from, and not
+/// the point cloud that is written.
 fn for_the_ground(option: Declaration) -> Option<Declaration> {
     Some(match option.name {
         "inputs" => INPUTS.always_required().described(
@@ -184,14 +188,16 @@ impl HeightJob {
         Run::perform(self, observer)
     }
 
-    /// Tells whether the ground's files must be searched for class 2. They must if they are
-    /// separate from the cloud and the user chose no classes.
+    /// Tells whether the files of the ground surface must be searched for points of LAS class 2
+    /// (ground). They must if they are separate from the point cloud that is measured, and the user
+    /// chose no classes.
     pub(crate) fn must_look_for_ground_points(&self) -> bool {
         !self.ground.is_empty() && self.surface.read.filter.classes == Classes::AllButNoise
     }
 
-    /// Chooses the classes of `ground` by `is_found`, which is the result of [`has_ground_points`].
-    /// It keeps only class 2 if there is any, and warns if the files have only other classes.
+    /// Decides which points the ground surface `ground` is made of. `is_found` is the result of
+    /// [`has_ground_points`]: whether its files have points of LAS class 2 (ground). If they do,
+    /// only those are kept. If they have only other classes, all are used, with a warning.
     pub(crate) fn settle_the_ground(
         &self,
         ground: &mut SurfacePlan,
@@ -210,7 +216,8 @@ impl HeightJob {
         }
     }
 
-    /// Returns an `error` from reading the ground, with the option that applies to a separate ground.
+    /// Adapts an `error` from reading the ground surface. If the ground has files of its own, the
+    /// message names `--ground-columns` in place of `--columns`, which applies only to the inputs.
     pub(crate) fn about_the_ground(&self, error: Error) -> Error {
         match self.ground.is_empty() {
             true => error,
@@ -218,7 +225,9 @@ impl HeightJob {
         }
     }
 
-    /// Adds the `heights` of a cloud in `crs` to the `report` of its ground, and warns if they are odd.
+    /// Completes the report of `tin height`. It adds `heights`, the statistics of the points'
+    /// heights above the ground, to the `report` of building the ground surface, and warns if they
+    /// are implausible. `crs` is the point cloud's CRS.
     pub(crate) fn conclude(
         &self,
         report: &mut Report,
@@ -232,7 +241,9 @@ impl HeightJob {
         self.warn_of_odd_heights(heights, crs, observer);
     }
 
-    /// Warns if the `heights` of a cloud in `crs` show that it does not belong to its ground.
+    /// Warns if `heights`, the statistics of the points' heights above the ground, suggest that the
+    /// ground surface does not fit the point cloud: many points are outside it or far under it, or
+    /// none is near it. `crs` is the cloud's CRS, which gives the unit of the heights.
     fn warn_of_odd_heights(
         &self,
         heights: HeightSummary,
@@ -286,7 +297,9 @@ pub(crate) fn check_crs(
     }
 }
 
-/// Refuses `clouds` if the z of one of its files has already been replaced by a height.
+/// Fails if one of the files of `clouds` seems to have had its z replaced by the height above the
+/// ground already. Such a file keeps its old z in the extra dimension Elevation, which would be
+/// lost if z were replaced again.
 pub(crate) fn refuse_normalised(clouds: &Clouds) -> Result<()> {
     for file in clouds.files() {
         if file.is_normalised()? {
@@ -297,9 +310,9 @@ pub(crate) fn refuse_normalised(clouds: &Clouds) -> Result<()> {
     Ok(())
 }
 
-/// Tells whether any file of `ground` has a point of class 2, or returns `None` if none has classes.
-/// It reads no further than the first such point. Whatever goes wrong is said later, when the files
-/// are read in full.
+/// Tells whether any file of the ground surface `ground` has a point of LAS class 2 (ground), or
+/// returns `None` if none has classes. It reads no further than the first such point. Errors are
+/// ignored here, and are reported later, when the files are read in full.
 pub(crate) fn has_ground_points(ground: &SurfacePlan) -> Option<bool> {
     let mut is_found = None;
     for path in ground.files.iter().filter(|path| !is_standard_input(path)) {

@@ -51,20 +51,24 @@ pub trait Operation: Options + Sync {
         Ok(())
     }
 
-    /// Plans the operation's surface. Most operations take it just as the surface options define
-    /// it.
+    /// Resolves the options into a plan of which points are read and how they become the surface
+    /// that the operation works on. By default the surface options alone define it, and there is no
+    /// canopy model (a surface of the tree tops).
     fn plan_surface(&self, observer: &dyn Observer) -> Result<SourcePlan> {
         Ok(SourcePlan { surface: SurfacePlan::alone(self.surface(), observer)?, canopy: None })
     }
 
-    /// Returns what the operation needs of the surface.
+    /// Returns how the operation will use the triangulated surface, such as the memory that it
+    /// takes for each point and whether it needs the whole mesh at once. This decides which points
+    /// are read and how they are kept.
     fn usage(&self) -> SurfaceUse<'static>;
 
     /// Chooses the format by the `path` of the output, and refuses one that cannot hold the result.
     fn writer(&self, path: &Path) -> Result<Writer<Self::Write>>;
 
-    /// Returns a test that accepts the file names that may be replaced in the output folder, or
-    /// `None` if the output is a single file.
+    /// Returns `None` if the operation's output is a single file. If it is a folder, returns a test
+    /// that tells whether a file name is one that the operation writes. An existing folder is
+    /// replaced only if all the names in it pass.
     fn folder(&self, _path: &Path) -> Option<Box<IsOwn>> {
         None
     }
@@ -74,14 +78,16 @@ pub trait Operation: Options + Sync {
         Ok(())
     }
 
-    /// Checks the survey before its points are triangulated, and refuses it or warns if it does not
-    /// suit the operation.
+    /// Checks what is known of the input points and lines after they are read and before they are
+    /// triangulated. It fails or warns if they do not suit the operation.
     fn check_survey(&self, _survey: &SurveyAccount, _observer: &dyn Observer) -> Result<()> {
         Ok(())
     }
 
-    /// Makes the result from the `parts` of the mesh, and has `write` put it at `staged`, which
-    /// stands in for the destination `to` until the run is done.
+    /// Computes the operation's result from `parts`, the triangulated mesh either whole or in
+    /// portions, and writes it with the format's function `write`. The file is made at the
+    /// temporary path `staged`, and is moved to the destination `to` when the whole command
+    /// succeeds.
     fn apply(
         &self,
         parts: Parts,
@@ -125,22 +131,25 @@ pub trait Operation: Options + Sync {
     }
 }
 
-/// Where the points of an operation's surface come from.
+/// The plan of the surface that an operation, such as contouring, works on: which points are read,
+/// and whether only the top of them is kept, as for a model of the tree canopy.
 pub struct SourcePlan {
     pub surface: SurfacePlan,
-    /// How a canopy model is taken from the points, or `None` if the surface is made of all of them
-    /// as they are.
+    /// How the points are reduced to those of the cloud's top, for a model of the tree canopy. It
+    /// is `None` if the surface is made of all the points as they are.
     pub canopy: Option<CanopyPlan>,
 }
 
 impl SourcePlan {
-    /// Lists the files of the surface, and those of the ground under a canopy model.
+    /// Lists the input files that will be read: those of the surface and, for a model of the tree
+    /// canopy, those of the ground that its heights are measured from.
     pub fn files_read(&self) -> FilesRead {
         let ground = self.canopy.iter().flat_map(|canopy| &canopy.ground);
         ground.map(SurfacePlan::files_read).fold(self.surface.files_read(), FilesRead::and)
     }
 
-    /// Returns the plan of the surface alone, with the list of the files that it reads.
+    /// Drops any settings for a model of the tree canopy, and returns the plan of the surface with
+    /// the list of all the input files, those of the canopy's ground included.
     pub fn into_surface(self) -> (SurfacePlan, FilesRead) {
         let files_read = self.files_read();
         (self.surface, files_read)
@@ -154,14 +163,17 @@ impl SourcePlan {
     }
 }
 
-/// The plan of an operation whose kind of data is written by a `W`.
+/// What an operation, such as contouring, settles from its options before it reads any points: the
+/// plan of its surface and the format of its output. `W` is the type of the function that writes
+/// its result in one format.
 pub struct OperationPlan<W> {
     source: SourcePlan,
     /// The format of the output, if there is one.
     writer: Option<Writer<W>>,
 }
 
-/// The claimed output of an operation, with its format.
+/// The output file or folder of an operation, with its format. It is claimed: its path has been
+/// checked and reserved before the work begins.
 struct ClaimedProduct<'a, O: Operation> {
     path: &'a Path,
     writer: Writer<O::Write>,
@@ -169,7 +181,8 @@ struct ClaimedProduct<'a, O: Operation> {
 }
 
 impl<'a, O: Operation> ClaimedProduct<'a, O> {
-    /// Claims the output of `operation` from `run`, if it has one.
+    /// Has `run` check and reserve the output file or folder of `operation`, which is to be written
+    /// in the format `writer`. Returns `None` if the operation has no output.
     fn of(
         operation: &'a O,
         writer: Option<Writer<O::Write>>,

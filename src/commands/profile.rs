@@ -168,7 +168,9 @@ impl ProfileJob {
         Run::perform(self, observer)
     }
 
-    /// Moves the `lines` to the CRS of the `surfaces`, and returns the profiles along and across them.
+    /// Reprojects the `lines` to the CRS of the `surfaces`, and returns the profiles of heights
+    /// along them and along any cross-sections. Fails if the two surfaces are apart, or if no
+    /// profile touches the first.
     fn measure(
         &self,
         lines: &mut LineFile,

@@ -24,15 +24,17 @@ use crate::system::scratch::Scratch;
 use crate::system::staged_file::{IsOwn, StagedFile};
 use crate::system::workspace::Workspace;
 
-/// What a command does between the start and the end of its [`Run`], and all that a front end needs
-/// to offer it.
+/// A subcommand of `tin`, such as `tin volume`: its options, its help, and how it plans and does
+/// its work. A front end needs nothing else to offer it. A [`Run`] does what all commands share,
+/// such as putting the finished files in place.
 pub trait Command: Options + Sync {
     /// What the command does, in one line.
     const ABOUT: &str;
     /// A command line that shows its main use.
     const EXAMPLE: &str;
 
-    /// What the command settles before any file is opened.
+    /// What the command works out from its options before any file is opened, such as the output's
+    /// format. `plan` makes it, and `execute` takes it.
     type Plan: Send;
     /// The report of what the command found.
     type Report: Outcome + Send;
@@ -43,16 +45,19 @@ pub trait Command: Options + Sync {
     /// Resolves the options into a plan, and lists the files that will be read.
     fn plan(&self, observer: &dyn Observer) -> Result<(Self::Plan, FilesRead)>;
 
-    /// Claims the outputs from `run`, and does the work.
+    /// Does the work that `plan` describes, and returns the report. Each output file is first
+    /// checked and reserved through `run`, which puts it in place once the command has succeeded.
     fn execute(&self, plan: Self::Plan, run: &Run) -> Result<Finished<Self::Report>>;
 
-    /// Returns a few lines about the `report` for the user, unless the program prints that itself.
+    /// Returns a few lines that sum up the `report`, to be shown to the user when the command ends.
+    /// The default is empty, for a command whose results the program prints in a way of its own.
     fn summary(&self, _report: &Self::Report) -> Message {
         Message::default()
     }
 }
 
-/// The options of a command that concern its run.
+/// The options that all commands handle alike: where the output and the report go, whether existing
+/// files may be replaced, and which resources, such as memory, may be used.
 #[derive(Default)]
 pub struct RunSettings {
     /// The main output. Scratch files go beside it unless the user says otherwise.
@@ -62,7 +67,8 @@ pub struct RunSettings {
 }
 
 impl RunSettings {
-    /// Gathers the settings of a command that has both groups of options.
+    /// Gathers the path of a command's main `output`, its options for the report and for replacing
+    /// files (`results`), and its options for memory and the like (`resources`).
     pub(crate) fn new(
         output: Option<&Path>,
         results: &ResultOptions,
@@ -79,7 +85,8 @@ impl RunSettings {
 /// A function that shows a report as a web page.
 type RenderPage<R> = Box<dyn FnOnce(&R) -> String + Send>;
 
-/// What a command's work gives. The run adds the warnings to the report before it is shown.
+/// The result of a command's work: its report `R`, and the function that renders that as a web
+/// page, if there is one. The warnings are added to the report later, before it is shown.
 pub struct Finished<R> {
     report: R,
     page: Option<RenderPage<R>>,
@@ -92,23 +99,26 @@ impl<R> Finished<R> {
         Self { report, page: page.map(|render| Box::new(render) as _) }
     }
 
-    /// Wraps the `report` of a command that has no web page.
+    /// Wraps the `report` of a command that cannot render its report as a web page.
     pub(crate) fn without_page(report: R) -> Self {
         Self { report, page: None }
     }
 }
 
-/// One command, or one task of a cluster, from its first check until its files are in place.
-/// Dropping it before then leaves no file created or changed.
+/// The state of one execution of a command, or of one task on a cluster's worker: its memory
+/// budget, scratch folder, warnings and output files. Outputs are written under temporary names and
+/// moved into place at the end, so dropping it before then leaves no file created or changed.
 pub struct Run<'a> {
     recorder: Recorder<'a>,
     budget: Budget,
     scratch: Scratch,
     overwrite: bool,
     files_read: FilesRead,
-    /// The claimed file of the report, if one is wanted.
+    /// The format of the report and the file that is reserved for it, if the user asked for a
+    /// report. The file has a temporary name until the command succeeds.
     report: Option<(ReportFormat, StagedFile)>,
-    /// The outputs that have been written, and wait to be put in place.
+    /// The output files that have been written under temporary names, and wait to be moved to their
+    /// real ones when the command succeeds.
     written: Mutex<Vec<StagedFile>>,
 }
 
@@ -130,7 +140,9 @@ impl<'a> Run<'a> {
         run.commit().map(|()| report)
     }
 
-    /// Checks the options of `command`, has `plan` resolve them, and starts the run.
+    /// Starts an execution of `command`: checks its options, calls `plan` to resolve them and list
+    /// the input files, and reserves the report's file if one is wanted. Returns the run and what
+    /// `plan` made.
     pub(crate) fn begin<C: Command, P>(
         command: &C,
         observer: &'a dyn Observer,
@@ -153,7 +165,8 @@ impl<'a> Run<'a> {
         Ok((run, plan))
     }
 
-    /// Starts a run that writes no report, and that reads `files_read`.
+    /// Sets up the memory budget and the scratch folder for one execution of a command, without a
+    /// report file. `files_read` lists the input files, so that no output can replace one of them.
     pub(crate) fn new(
         settings: &RunSettings,
         files_read: FilesRead,
@@ -180,17 +193,20 @@ impl<'a> Run<'a> {
         Self::new(&RunSettings::default(), FilesRead::default(), observer)
     }
 
-    /// Calls `work` on no more threads than there is memory for.
+    /// Calls `work` on a smaller rayon thread pool if the memory budget allows fewer threads than
+    /// the current pool has, and otherwise on the current pool.
     pub(crate) fn within_budget<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.budget.run(work)
     }
 
-    /// Returns all the memory of the run, its folder for scratch files, and its observer.
+    /// Returns what the command's work may use: the whole memory budget, the folder for scratch
+    /// files, and the observer that takes progress and warnings.
     pub(crate) fn space(&self) -> Workspace<'_> {
         Workspace { budget: self.budget, scratch: &self.scratch, observer: &self.recorder }
     }
 
-    /// Returns the observer whose warnings go into the report.
+    /// Returns the observer that the command's work should tell of its progress and warnings. It
+    /// passes them on to the caller's observer, and keeps the warnings for the report.
     pub(crate) fn observer(&self) -> &dyn Observer {
         &self.recorder
     }
@@ -209,13 +225,17 @@ impl<'a> Run<'a> {
         self.report.as_ref().is_some_and(|(format, _)| *format == ReportFormat::Html)
     }
 
-    /// Returns blank pictures of the surface of `survey`, if the report is to be a web page.
+    /// Returns blank pictures for the report's web page, to be drawn from the surface later. They
+    /// take their extent and CRS from `survey`, which describes the input points. Returns `None`
+    /// unless the report is to be a web page.
     pub(crate) fn pictures(&self, survey: &SurveyAccount) -> Option<Pictures> {
         self.wants_a_page().then(|| Pictures::new(survey.extent(), survey.crs.as_ref()))
     }
 
-    /// Claims the file at `path`, and those beside it with the extensions in `companions`. It fails
-    /// at once if any of them may not be written, or would change what an input means.
+    /// Checks and reserves the output file `path`, and the files beside it with the extensions in
+    /// `companions`, such as a shapefile's `.dbf`. It fails at once, before any work is done, if
+    /// one of them may not be written, or if a new `.prj` would give an input of the same name
+    /// another CRS.
     pub(crate) fn claim(&self, path: &Path, companions: &[&str]) -> Result<Output<'_>> {
         let FilesRead { paths: inputs, are_reprojected } = &self.files_read;
         let staged = StagedFile::with_companions(path, companions, self.overwrite, inputs)?;
@@ -238,8 +258,8 @@ impl<'a> Run<'a> {
         Ok(self.output(staged))
     }
 
-    /// Claims the folder at `path`. One that exists is replaced only if `is_own` accepts all the
-    /// names in it.
+    /// Checks and reserves the output folder `path`. A folder that exists is replaced only if
+    /// `is_own` accepts the name of every file in it as one that the command writes.
     pub(crate) fn claim_folder(&self, path: &Path, is_own: Box<IsOwn>) -> Result<Output<'_>> {
         let staged = StagedFile::folder(path, is_own, self.overwrite, &self.files_read.paths)?;
         Ok(self.output(staged))
@@ -249,7 +269,8 @@ impl<'a> Run<'a> {
         Output { staged, written: &self.written, observer: &self.recorder }
     }
 
-    /// Puts all that was written in place, with the report last, unless the run was cancelled.
+    /// Moves all the written output files from their temporary names to their real ones, with the
+    /// report last. If the command was cancelled, it fails and moves nothing.
     pub(crate) fn commit(self) -> Result<()> {
         check_cancelled(&self.recorder)?;
         let written = self.written.into_inner().expect("pushing does not panic");
@@ -260,7 +281,8 @@ impl<'a> Run<'a> {
     }
 }
 
-/// A claimed file or folder. Once it is written, its [`Run`] puts it in place at the end.
+/// An output file or folder whose path has been checked and reserved. It is written under a
+/// temporary name, and its [`Run`] moves it into place when the command succeeds.
 pub struct Output<'a> {
     staged: StagedFile,
     written: &'a Mutex<Vec<StagedFile>>,
@@ -268,7 +290,9 @@ pub struct Output<'a> {
 }
 
 impl Output<'_> {
-    /// Has `create` make the file, with its companions, at a path that stands in for the output.
+    /// Calls `create` with the temporary path at which it is to make the output, and beside which
+    /// it is to make any companion files, such as a `.prj`. They get their real names when the
+    /// command succeeds.
     pub fn write_at<T>(self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
         self.finish(|staged| staged.write_at(create))
     }

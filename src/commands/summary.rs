@@ -97,7 +97,8 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
     labelled(lines)
 }
 
-/// Returns the sum that accounts for every point in `report`, without the terms that are zero.
+/// Returns the line of the printed summary that accounts for every point in `report`, as in "100
+/// read = 97 vertices + 3 duplicates". Terms that are zero are left out.
 fn points(report: &Report) -> String {
     let points = report.points;
     let effects = report.constraints.unwrap_or_default();

@@ -13,16 +13,18 @@ use crate::message::Message;
 use crate::system::files::extension;
 use crate::system::observer::Observer;
 
-/// The claimed file, or folder of files, for a cloud.
+/// The output of a command that writes its input points back with changes: one LAS or LAZ file, or
+/// a folder with a file for each input. Its path has been checked and reserved.
 pub struct CloudOutput<'a> {
     output: Output<'a>,
     path: &'a Path,
-    /// The name of each input's file, if `path` is a folder.
+    /// The name of the file that each input is written to, if the output is a folder.
     names: Option<Vec<PathBuf>>,
 }
 
 impl<'a> CloudOutput<'a> {
-    /// Claims `path` for the points of the files `inputs`.
+    /// Has `run` check and reserve `path` as the output for the points of the files `inputs`. It is
+    /// either one LAS or LAZ file, or a folder that gets a file for each input.
     pub fn claim(path: &'a Path, inputs: &[PathBuf], run: &'a Run) -> Result<Self> {
         let names = names_in(path, inputs, run.observer())?;
         let output = match names.clone() {
@@ -35,7 +37,8 @@ impl<'a> CloudOutput<'a> {
         Ok(Self { output, path, names })
     }
 
-    /// Has `write` make the cloud's files, after creating their folder if the output is one.
+    /// Calls `write` with the temporary paths at which to write the point cloud's files. If the
+    /// output is a folder, that is created first.
     pub fn write<T>(self, write: impl FnOnce(CloudPaths) -> io::Result<T>) -> Result<T> {
         let Self { output, path, names } = self;
         output.write_at(|staged| {
@@ -52,8 +55,9 @@ pub fn is_las(path: &Path) -> bool {
     matches!(extension(path).as_str(), "las" | "laz")
 }
 
-/// Returns the name that each of the `inputs` gets in the output `path`, or `None` if that is one
-/// file and not a folder.
+/// Returns the name of the file that each of the `inputs` is written to in the output folder
+/// `path`, or `None` if `path` is a single LAS or LAZ file. Fails if it is one file for several
+/// inputs, or is named as another format.
 pub fn names_in(
     path: &Path,
     inputs: &[PathBuf],
@@ -79,7 +83,9 @@ pub fn names_in(
     Ok(names)
 }
 
-/// Returns each input's own name as that of a LAS or LAZ file, and refuses two that would be equal.
+/// Returns the name of the file that each input is written to in an output folder: its own name,
+/// with the extension changed to `.laz` unless it is LAS or LAZ already. Fails if two inputs would
+/// get the same name.
 fn names_in_a_folder(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut taken = HashMap::new();
     let name = |input| {

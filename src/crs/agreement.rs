@@ -13,7 +13,8 @@ use super::wkt::Node;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Agreement {
     Different,
-    /// The CRSs differ only in a datum's name, which may be just spelling.
+    /// The CRSs may be the same: they differ only in a datum's name, which may be just another
+    /// spelling.
     Doubtful,
     Same,
 }

@@ -106,8 +106,8 @@ impl Crs {
         Some(format!("{x:.2}, {y:.2} in {self} {place}; {cause}"))
     }
 
-    /// Returns the EPSG code of a system in metres that differs from this one only in having the
-    /// false easting `easting`.
+    /// Returns the EPSG code of a projected CRS in metres that differs from this one only in having
+    /// the false easting `easting`, which is the constant that the projection adds to x.
     fn with_false_easting(&self, easting: f64) -> Option<u32> {
         let mut wanted = Projection::of(&self.horizontal)?;
         wanted.parameters.iter_mut().filter(|it| it.0 == "x_0").for_each(|it| it.1 = easting);

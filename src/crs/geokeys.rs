@@ -19,20 +19,23 @@ pub const VERTICAL_UNIT: u16 = 4099;
 const PROJECTED_MODEL: u16 = 1;
 const USER_DEFINED: u16 = 32767;
 
-/// The key directory: each entry is a key, where its value is, a count, and the value or its index.
+/// The GeoTIFF key directory, by which a LAS file can state its CRS. Each entry has four numbers:
+/// the key, the tag that holds its value (0 for the entry itself), the count of values, and the
+/// value or its index in that tag.
 pub struct GeoKeys(pub Vec<[u16; 4]>);
 
 /// What GeoTIFF keys say of the horizontal CRS.
 pub enum Horizontal {
     Unstated,
-    /// The CRS is spelled out key by key, which takes GDAL to read.
+    /// The CRS has no EPSG code, and the GeoTIFF keys give its parameters one by one. Reading those
+    /// needs GDAL.
     UserDefined,
     Known(Node),
 }
 
 impl GeoKeys {
-    /// Reads the entries of `directory`. It skips the directory's own header, whose count is often
-    /// wrong, and entries of padding.
+    /// Reads the entries of a GeoTIFF key directory from its little-endian bytes. It skips the
+    /// directory's own header, whose count is often wrong, and entries of padding.
     pub fn parse(directory: &[u8]) -> Self {
         let entry =
             |bytes: &[u8; 8]| [0, 2, 4, 6].map(|at| u16::from_le_bytes([bytes[at], bytes[at + 1]]));
@@ -48,8 +51,8 @@ impl GeoKeys {
         )
     }
 
-    /// Returns the value of `key`, if the entry itself holds it. Zero means undefined, and gives
-    /// `None`.
+    /// Returns the value of the GeoTIFF key `key`, if it is stored in the key's own entry of the
+    /// directory and not in another tag. Zero means undefined, and gives `None`.
     fn value(&self, key: u16) -> Option<u16> {
         self.0
             .iter()
@@ -73,8 +76,8 @@ impl GeoKeys {
         self.value(VERTICAL_UNIT).is_none()
     }
 
-    /// Returns a warning for each key of a unit or a vertical CRS whose code is in none of the
-    /// tables.
+    /// Returns a warning for each GeoTIFF key that gives a unit or a vertical CRS by an unknown
+    /// code. Such a key is left out of the CRS.
     pub fn ignored(&self) -> Vec<String> {
         let keys = [
             (PROJECTED_UNIT, "the unit of x and y", self.unit(PROJECTED_UNIT).is_some()),
@@ -88,9 +91,10 @@ impl GeoKeys {
         keys.into_iter().filter_map(describe).collect()
     }
 
-    /// Returns the vertical CRS that the keys give, in WKT 2 if `wkt2` is set. GeoTIFF 1.0 listed
-    /// ellipsoids and a few datums as if they were systems, and NAVD88's 5103 is still common. A
-    /// datum has no unit, so it gets the `usual` one unless a key states another.
+    /// Returns the vertical CRS that the GeoTIFF keys give, in WKT 2 if `wkt2` is set. The code may
+    /// be that of an ellipsoid or a datum, since GeoTIFF 1.0 listed those as if they were vertical
+    /// CRSs, and 5103 for the datum NAVD88 is still common. A datum has no unit, so it gets the
+    /// unit `usual` unless a key states another.
     fn vertical(&self, wkt2: bool, usual: LengthUnit) -> Option<Node> {
         let unit = self.unit(VERTICAL_UNIT);
         let on_datum = |datum: u16| {
@@ -137,7 +141,8 @@ impl GeoKeys {
         }))
     }
 
-    /// Returns `horizontal` combined with whatever the keys say of heights.
+    /// Returns the horizontal CRS `horizontal` combined with the vertical CRS, or just the unit of
+    /// heights, that the GeoTIFF keys state. It is unchanged if they add nothing.
     pub fn with_heights(&self, horizontal: Node) -> Node {
         let Some(kind) = definition::kind(&horizontal).filter(|&kind| kind != Kind::Geocentric)
         else {

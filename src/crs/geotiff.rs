@@ -10,8 +10,9 @@ pub fn read(_: &GeoKeys, _: &[u8], _: &[u8]) -> Result<Node, Message> {
     Err(problem.then(Message::needs_gdal()))
 }
 
-/// Returns the horizontal CRS that `keys` define. `doubles` and `ascii` are the records that hold
-/// their longer values.
+/// Returns the horizontal CRS that the GeoTIFF `keys` define, by having GDAL read them from a small
+/// TIFF in memory. `doubles` and `ascii` are the LAS records that hold the keys' floating-point and
+/// text values.
 #[cfg(feature = "gdal")]
 pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, Message> {
     use std::sync::atomic::{AtomicU64, Ordering};

@@ -24,8 +24,9 @@ pub struct Globe {
     ellipsoid: [f64; 2],
 }
 
-/// A matrix that turns steps in x and y into steps on the ground, towards the grid's east and
-/// north, in the same unit.
+/// A matrix that converts a small displacement in a CRS's x and y to the true displacement on the
+/// ground, towards the grid's east and north and in the same unit. It corrects for the direction of
+/// the axes and for the map projection's distortion.
 pub type Jacobian = [[f64; 2]; 2];
 
 impl Globe {
@@ -85,9 +86,10 @@ impl Globe {
         ((back.0 - east).abs() + (back.1 - north).abs() < 100.0).then_some([there.0, there.1])
     }
 
-    /// Returns the matrix from steps in x and y to steps on the ground, at the position `at`. Where
-    /// the map's stretch cannot be found or is negligible, the matrix only turns the axes to east
-    /// and north.
+    /// Returns the matrix that converts a small displacement in x and y at the position `at` to the
+    /// true displacement on the ground. `x_axis` and `y_axis` are the directions of the CRS's axes.
+    /// Where the projection's distortion cannot be found or is negligible, the matrix only turns
+    /// the axes to east and north.
     pub fn frame(globe: Option<&Self>, [x_axis, y_axis]: [Direction; 2], at: [f64; 2]) -> Jacobian {
         let turn = [0, 1].map(|i| [x_axis[i], y_axis[i]].map(f64::from));
         let on_the_map = |unit: f64| turn.map(|row| (row[0] * at[0] + row[1] * at[1]) * unit);
@@ -110,8 +112,9 @@ impl Globe {
         (a * d - b * c).abs().recip()
     }
 
-    /// Returns the matrix from steps east and north on the map to steps on the ground, measured on
-    /// chords of 20 m around a position.
+    /// Returns the projection's distortion at an easting and a northing: the matrix that converts a
+    /// small displacement east and north on the map to the true one on the ground. It is measured
+    /// on chords that span 20 m of the map around that position.
     fn stretch(&self, [east, north]: [f64; 2]) -> Option<Jacobian> {
         let [radius, eccentricity] = self.ellipsoid;
         let in_space = |at: [f64; 2]| {
@@ -134,8 +137,8 @@ impl Globe {
     }
 }
 
-/// Returns `projection` as a PROJ string. Most variants of a method are ignored, which moves a
-/// point by a few kilometres at most.
+/// Returns `projection` as a PROJ string. Most variants of a projection method are treated as the
+/// plain method, which moves a point by a few kilometres at most.
 fn definition(projection: &Projection, is_polar: bool) -> Option<String> {
     let family = projection.family.as_str();
     let origin = projection.get("lat_0");

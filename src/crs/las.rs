@@ -6,10 +6,12 @@ use super::units::LengthUnit;
 use super::{Agreement, Crs, Kind, Stated, definition};
 use crate::message::Message;
 
-/// The variable-length records that bear on the CRS.
+/// The variable-length records of a LAS file that state its CRS, as WKT or as GeoTIFF keys. They
+/// are collected while the file's records are read, and then interpreted together.
 #[derive(Default)]
 pub struct LasRecords {
-    /// The header's flag that WKT is the authority.
+    /// Whether the LAS header's flag says that the CRS is given by WKT. If so, WKT is preferred to
+    /// GeoTIFF keys.
     prefers_wkt: bool,
     wkt: Vec<u8>,
     /// The copy of the WKT that libLAS and PDAL keep in a record of their own.
@@ -25,8 +27,9 @@ impl LasRecords {
         Self { prefers_wkt, ..Self::default() }
     }
 
-    /// Keeps `data` if `user` and `number` identify a record about the CRS. A later record replaces
-    /// an earlier one of its kind.
+    /// Keeps the `data` of a LAS file's variable-length record, if its user ID `user` and its
+    /// record ID `number` show that it is about the CRS. A later record replaces an earlier one of
+    /// its kind.
     pub fn offer(&mut self, user: &[u8], number: u16, data: Vec<u8>) {
         match (user, number) {
             (b"LASF_Projection", 2112) => self.wkt = data,
@@ -38,13 +41,15 @@ impl LasRecords {
         }
     }
 
-    /// Notes that a record which may have held the CRS is cut off.
+    /// Remembers that one of the LAS file's variable-length records is cut off and may have held
+    /// the CRS. If no CRS is found, the warning then gives that as the reason.
     pub fn lose_one(&mut self) {
         self.is_cut = true;
     }
 
-    /// Returns the CRS that the records state: the first of their definitions that can be read, or
-    /// a later one that agrees with it and says more.
+    /// Returns the CRS that the LAS file's records state. They may define it several times, as WKT
+    /// and as GeoTIFF keys. The first definition that can be read is used, unless a later one
+    /// agrees with it and is more detailed.
     pub fn crs(&self) -> Stated {
         let (wkt, liblas) = (from_wkt(&self.wkt), from_wkt(&self.liblas_wkt));
         let keys = GeoKeys::parse(&self.directory);

@@ -62,8 +62,8 @@ pub struct Crs {
     code: Option<u32>,
     horizontal: Node,
     vertical: Option<Node>,
-    /// The size of the unit of heights, in metres. GeoTIFF keys and three-dimensional systems can
-    /// give it without a vertical CRS.
+    /// The size of the unit of heights, in metres, if it is known. It is kept apart from the
+    /// vertical CRS, because GeoTIFF keys and three-dimensional CRSs can give it without one.
     height_unit: Option<f64>,
     kind: Kind,
     /// The file that the definition was read from, if the user gave the CRS as a path.

@@ -39,11 +39,14 @@ const FAMILIES: &[(&str, &str)] = &[
     ("sinusoidal", "sinu"),
 ];
 
-/// Words in a method's name that mark a different projection of the same family.
+/// Words in the name of a map projection's method that mark it as a variant, which gives other
+/// coordinates than the plain method of the same family.
 const VARIANTS: &[&str] =
     &["belgium", "nearconformal", "laborde", "hyperbolic", "krovakmodified", "variantc", "zoned"];
 
-/// Pairs of a word in a parameter's name and the role of that parameter. The first match counts.
+/// A table for recognising the parameters of a map projection under any spelling. Each pair is a
+/// word in a parameter's name and the role that the parameter then has, mostly by PROJ's name for
+/// it. The first match counts.
 const ROLES: &[(&str, &str)] = &[
     ("easting", "x_0"),
     ("northing", "y_0"),

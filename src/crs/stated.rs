@@ -45,13 +45,14 @@ pub enum Units {
 choices!(Units { "m" => Metres, "ft" => Feet, "us-ft" => UsSurveyFeet });
 
 impl CrsOptions {
-    /// Returns the CRS that `crs` assigns to the result. Returns `None` if `to_crs` is set, since
-    /// the points then leave that CRS.
+    /// Returns the CRS that the user set for the inputs with the option `crs`, if it is also the
+    /// CRS of the output. Returns `None` if `to_crs` is set, since the points are then reprojected.
     pub(crate) fn of_the_result(&self) -> Option<&Crs> {
         self.crs.as_ref().filter(|_| self.to_crs.is_none())
     }
 
-    /// Returns a local grid in `units`, if those were given, for inputs that state no CRS.
+    /// Returns the CRS to assume for inputs that state none: a local grid, with no place on the
+    /// globe, in the unit of the option `units`. Returns `None` if that option is not set.
     pub(crate) fn local(&self) -> Option<Crs> {
         self.units.map(|units| Crs::local(LENGTH_UNITS[units as usize]))
     }
@@ -65,12 +66,14 @@ pub struct Stated {
     pub doubts: Vec<Message>,
     /// The metres in a unit of the file's heights, if the file states that apart from any CRS.
     pub height_unit: Option<f64>,
-    /// The metres in a unit of the file's x and y, if the file states that apart from any CRS.
+    /// The size in metres of the unit of the input file's x and y, if the file states a unit
+    /// separately from any CRS.
     pub unit: Option<f64>,
 }
 
 impl Stated {
-    /// Reads the CRS in the WKT `text`. Blank text states no CRS, and malformed text gives a doubt.
+    /// Reads the CRS that a file states as the WKT `text`. Blank text gives no CRS. Malformed text
+    /// gives no CRS either, and a warning in `doubts`.
     pub fn from_wkt(text: &str) -> Self {
         match (!text.trim().is_empty()).then(|| Crs::from_wkt(text)).transpose() {
             Ok(crs) => Self { crs, ..Self::default() },
@@ -94,9 +97,9 @@ impl Stated {
         }
     }
 
-    /// Records that the unit of x and y is `metres` metres long. A CRS in another unit cannot be
-    /// right, and is dropped with a doubt. All kinds of foot count as equal, since one is often
-    /// written for another.
+    /// Records that the file's unit of x and y is `metres` metres long. A CRS in another unit
+    /// cannot be right, so it is dropped, with a warning in `doubts`. All kinds of foot count as
+    /// equal, since one is often written for another.
     pub fn with_unit(mut self, metres: f64) -> Self {
         if let Some(crs) = self.crs.take_if(|crs| !crs.has_about_the_unit(metres)) {
             let problem =

@@ -18,8 +18,9 @@ fn projected() -> Vec<(u32, Crs)> {
     all.filter(|(_, crs)| crs.kind == Kind::Projected && !crs.has_vertical()).collect()
 }
 
-/// Returns PROJ's own definition of `code` if it has one, so that a slip in the table shows too,
-/// and otherwise `crs`.
+/// Returns the CRS that a test compares against. It is PROJ's own definition of the EPSG code
+/// `code`, so that a mistake in the built-in table of definitions shows too, or `crs` if PROJ has
+/// none.
 fn proj(code: u32, crs: &Crs) -> SpatialRef {
     // GDAL would put its successor in the place of a deprecated code.
     gdal::config::set_thread_local_config_option("OSR_USE_NON_DEPRECATED", "NO").unwrap();
@@ -73,7 +74,8 @@ fn systems_that_count_as_the_same_put_a_point_in_the_same_place() {
     assert!(pairs > 100 && wrong.is_empty(), "of {pairs}: {wrong:?}");
 }
 
-/// Returns one system for each combination of method, variants and directions of axes.
+/// Returns a sample of the projected CRSs to test, each with its EPSG code: one for each
+/// combination of projection method, variants of that method and directions of axes.
 fn one_of_each_kind() -> impl Iterator<Item = (u32, Crs)> {
     let kind = |crs: &Crs| {
         let method = crs.horizontal.find(super::definition::METHOD).unwrap().name().to_owned();

@@ -32,7 +32,9 @@ pub struct Comparison {
     pub reference: Option<MeasuredSurface>,
 }
 
-/// A surface that has been built and put on pages, so that another fits in memory after it.
+/// A triangulated surface that is ready for volumes or profiles, with its report and its CRS. Its
+/// triangles are stored in pages (groups of nearby triangles) that can be kept in a scratch file,
+/// so that a second surface fits in memory after it.
 pub struct MeasuredSurface {
     pub pages: PagedSurface,
     pub report: Report,
@@ -59,7 +61,8 @@ impl ComparisonPlan {
         Ok((Self { surface, reference }, files))
     }
 
-    /// Builds the surface and then the reference, each within the budget of `space`.
+    /// Reads and triangulates the surface that is measured, and then the reference surface if there
+    /// is one. Each is built within the memory budget of `space`.
     pub fn read(&self, space: Workspace) -> Result<Comparison> {
         let surface = MeasuredSurface::read(&self.surface, None, space)?;
         let reference =
@@ -80,15 +83,16 @@ impl Comparison {
         self.both().find_map(|surface| surface.crs.as_ref())
     }
 
-    /// Lists the surface, and then the reference if there is one.
+    /// Lists the surface that is measured, and then the reference surface that it is compared with,
+    /// if there is one.
     pub fn both(&self) -> impl Iterator<Item = &MeasuredSurface> {
         [&self.surface].into_iter().chain(&self.reference)
     }
 }
 
 impl MeasuredSurface {
-    /// Builds the surface of `plan`. For a reference, `first` is the measured surface, whose CRS it
-    /// must share.
+    /// Reads and triangulates the surface that `plan` describes. If this is the reference surface
+    /// of a comparison, `first` is the surface that is compared with it, whose CRS it must share.
     fn read(plan: &SurfacePlan, first: Option<&Self>, space: Workspace) -> Result<Self> {
         let mut survey = Survey::read(plan, &SurfaceUse::default(), space.share(3, 4))?;
         let name = plan.name();

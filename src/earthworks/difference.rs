@@ -23,7 +23,8 @@ pub enum Base {
 }
 
 impl Base {
-    /// Builds the base under the whole of `surface`.
+    /// Builds the base that the volume of `surface` is measured from, as a triangulated surface
+    /// that covers all of it: a level plane, or the triangulation of its outline.
     pub fn under(self, surface: &PagedSurface, scratch: &Scratch) -> io::Result<PagedSurface> {
         let mesh = match self {
             Self::Level(z) => Mesh::new(surface.bounds().corners().map(|[x, y]| [x, y, z]).into()),
@@ -42,7 +43,8 @@ impl Base {
 /// A surface minus its reference. A positive difference is cut, and a negative one is fill.
 #[derive(Clone, Copy)]
 pub struct SurfaceDifference<'a> {
-    /// The surface whose z is added. If z is a depth, that is the reference.
+    /// The surface from whose z the other's is subtracted. It is the measured surface, or the
+    /// reference if z is a depth, so that a positive difference is always cut.
     added: &'a PagedSurface,
     subtracted: &'a PagedSurface,
 }
@@ -55,8 +57,9 @@ impl<'a> SurfaceDifference<'a> {
         }
     }
 
-    /// Sums the cut and the fill, in all and in each of the `zones`. If `wants_daylight`, the
-    /// result also has the lines along which the difference is 0.
+    /// Intersects the triangles of the two surfaces and sums the cut and the fill, in all and
+    /// within each of the areas `zones`. If `wants_daylight` is set, the result also has the
+    /// daylight lines, along which the two surfaces meet.
     pub fn overlay(
         self,
         zones: &Zones,

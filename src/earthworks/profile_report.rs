@@ -12,7 +12,7 @@ use crate::report::fields::{Outcome, Report};
 use crate::report::html::{clipped, file_names, page, warnings};
 use crate::report::words::{exact, grouped, short, suffix};
 
-/// The greatest number of profiles that a page plots.
+/// The greatest number of profiles that the HTML page of `tin profile` plots.
 const MOST_PLOTS: usize = 200;
 /// The width and the height of a plot, in pixels.
 const PLOT: [f64; 2] = [1000.0, 240.0];
@@ -48,8 +48,9 @@ pub struct ProfilePoint {
 }
 
 impl Profile {
-    /// Lists the unbroken stretches of the profile on the surface if `side` is 0, or on the
-    /// reference if it is 1. Each stretch is a list of distances with their points.
+    /// Lists the parts of the profile that run without a gap over the measured surface if `side` is
+    /// 0, or over the reference surface if it is 1. Each part is a list of points, each with its
+    /// distance from the start of the line.
     pub(crate) fn stretches(&self, side: usize) -> impl Iterator<Item = Vec<(f64, [f64; 3])>> {
         let point = move |it: &ProfilePoint| {
             Some((it.distance, [it.position[0], it.position[1], it.heights[side]?]))

@@ -8,12 +8,14 @@ use super::profile_report::{Profile, ProfilePoint};
 use crate::report::words::exact;
 use crate::store::paged::PagedSurface;
 
-/// A line that heights are wanted along.
+/// A line in plan along which a profile of a surface's heights is to be taken. It is either one of
+/// the user's lines or a cross-section of one.
 pub struct Route {
     pub name: String,
     /// The distance along its line at which a cross-section is taken, or `None` for a line.
     pub station: Option<f64>,
-    /// The segments that have a length, each after the distance along the route to its start.
+    /// The line's segments, except any of zero length. Each is paired with the distance from the
+    /// start of the line to its own start.
     segments: Vec<(f64, Segment)>,
     pub length: f64,
 }
@@ -55,9 +57,9 @@ impl Route {
         })
     }
 
-    /// Returns the route's unbroken stretches on one surface, each as distances with their points.
-    /// It takes one item from `spans` for each of its segments: that segment's parts on the
-    /// triangles.
+    /// Returns the parts of this line that run over one surface without a gap. Each is a list of
+    /// points, each with its distance from the start of the line. It takes one item from `spans`
+    /// for each of the line's segments: the ends of that segment's crossing of each triangle.
     fn stretches(
         &self,
         spans: &mut impl Iterator<Item = Vec<[Point; 2]>>,
@@ -79,8 +81,9 @@ impl Route {
         stretches
     }
 
-    /// Makes the route's profile from its stretches on each of the `surfaces`. The profile has a
-    /// point wherever either surface has one, and in the middle of each gap between stretches.
+    /// Makes the profile of heights along this line. `surfaces` has, for each surface, the parts of
+    /// the line that run over it without a gap, as points with their distances. The profile has a
+    /// point wherever either surface has one, and in the middle of each gap between parts.
     fn profile(self, surfaces: Vec<Vec<Vec<(f64, Point)>>>) -> Profile {
         let points =
             surfaces.iter().flatten().flatten().map(|&(distance, [x, y, _])| (distance, [x, y]));

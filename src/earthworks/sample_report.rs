@@ -14,10 +14,10 @@ use crate::report::pictures::Pictures;
 use crate::report::relief::{DIVERGING, Relief, ramp};
 use crate::report::words::{counted, grouped, suffix};
 
-/// The greatest numbers of points that are named: first in the report's list of those off the
-/// surface, and second in a sentence or on the map.
+/// Two limits on how many sampled points are given by name. The first is for the report's list of
+/// points that are off the surface, and the second for a sentence or the labels on the map.
 const MOST_NAMES: [usize; 2] = [1000, 5];
-/// The greatest number of points that a page shows.
+/// The greatest number of sampled points that the HTML report of `tin sample` shows.
 const MOST_POINTS: usize = 2000;
 /// The least number of check points that the ASPRS standard asks for.
 const LEAST_POINTS: u64 = 30;
@@ -215,8 +215,9 @@ impl SampleReport {
         }
     }
 
-    /// Draws the `listed` points over `relief`. They come with the largest errors first and are
-    /// drawn in reverse, so that those are on top.
+    /// Draws the map for the HTML report: the sampled points `listed`, coloured by their errors,
+    /// over `relief`, a shaded picture of the surface. They come with the largest errors first and
+    /// are drawn in reverse, so that those are on top.
     fn map(&self, relief: &Relief, listed: &[&SampledPoint]) -> Markup {
         let frame = relief.frame;
         let largest = self.accuracy.as_ref().map(|it| it.percentile_95);

@@ -14,12 +14,13 @@ use crate::report::words::{counted, short, suffix};
 /// The greatest number of polygons for which the map shows names. More names would hide the map.
 const MOST_LABELS: usize = 60;
 
-/// The data from which a page draws its map of cut and fill.
+/// The data from which the HTML report of `tin volume` draws its map of cut and fill.
 pub struct VolumeMap {
     pub extent: Bounds,
-    /// The surface minus the reference at each pixel of the [`Frame`] of `extent`.
+    /// The surface's height minus the reference's at each pixel of the map, by rows. The pixels are
+    /// those of the [`Frame`] of `extent`.
     pub differences: Vec<f64>,
-    /// Each polygon's name and rings.
+    /// The name and the rings of each feature of the boundary file, to be outlined on the map.
     pub outlines: Vec<(String, Vec<Vec<[f64; 2]>>)>,
 }
 

@@ -165,7 +165,8 @@ impl VolumeReport {
         Some(words.reduce(|a, b| a + " and " + &b)? + ", which the other does not cover")
     }
 
-    /// Lists the name and the quantities of each polygon, and then those of the total.
+    /// Lists the rows of the table of volumes: the name, the volumes and the areas of each of the
+    /// boundary's polygons, and then those of the total.
     pub(crate) fn rows(&self) -> impl Iterator<Item = (&str, Earthwork)> {
         self.polygons.iter().map(|it| (it.name.as_str(), it.volume)).chain([("total", self.volume)])
     }

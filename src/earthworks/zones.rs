@@ -7,7 +7,8 @@ use crate::formats::Place;
 use crate::formats::{LineFile, LineKind};
 use crate::surface::boundary::{in_plan, polygons, ring_area};
 
-/// One feature of a boundary, within which volumes are summed separately.
+/// One feature of the boundary file of `tin volume`: a named area within which cut and fill are
+/// summed separately.
 pub struct Zone {
     pub name: String,
     /// The feature's polygons. Each is a list of rings: its shell, and then its holes.
@@ -25,8 +26,9 @@ impl Zone {
     }
 }
 
-/// Returns the zones of the boundary `file`, in the file's order. A zone without a name is named
-/// by its layer in a drawing and its number, as "TOE 1", or else by its place in the file.
+/// Returns the areas of the boundary `file` whose volumes are summed separately, in the file's
+/// order. One without a name is named by its layer in a drawing and its number, as "TOE 1", or else
+/// by its place in the file.
 pub fn zones(file: &LineFile) -> Result<Vec<Zone>> {
     let bits = |ring: &[[f64; 2]]| ring.iter().map(|at| at.map(f64::to_bits)).collect::<Vec<_>>();
     let mut lines = HashMap::<_, Vec<_>>::new();

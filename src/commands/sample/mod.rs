@@ -26,7 +26,7 @@ use crate::store::terrain::{INDEX_BYTES_PER_POINT, with_terrain};
 use crate::surface::{SurfaceUse, Survey};
 use crate::system::observer::Observer;
 
-/// The summary lists no more heights than this.
+/// The greatest number of points whose heights `tin sample` lists in its printed summary.
 const MOST_ROWS: usize = 20;
 /// A median difference larger than this, in metres, suggests two datums rather than survey error.
 const LARGEST_BIAS: f64 = 1.0;
@@ -174,9 +174,9 @@ impl SampleJob {
         Run::perform(self, observer)
     }
 
-    /// Returns the error for a job that has none of its points on the surface, with the likeliest
-    /// remedy. `moved` holds those points in the surface's `crs`, and `inputs` is the box round the
-    /// surface's own points.
+    /// Returns the error for when none of the points to be sampled is on the surface, with the
+    /// likeliest remedy. `moved` holds those points in the surface's `crs`, and `inputs` is the box
+    /// round the surface's own points.
     fn all_miss(&self, moved: &LineFile, inputs: Bounds, crs: Option<&Crs>) -> Error {
         let in_degrees =
             |Bounds { min, max }: Bounds| min.iter().chain(&max).all(|x| x.abs() <= 360.0);
@@ -242,8 +242,9 @@ impl SampleJob {
     }
 }
 
-/// Returns a point for each row of `table`. `found` yields the reprojected position and the
-/// surface's height for each row that has a position.
+/// Pairs each row of `table`, the file of points that `tin sample` was given, with the surface's
+/// height there. `found` yields the reprojected position and the surface's height for each row that
+/// has a position, in order.
 fn sampled(
     table: &Rows,
     mut found: impl Iterator<Item = ([f64; 2], Option<f64>)>,

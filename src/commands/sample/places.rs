@@ -13,13 +13,17 @@ use crate::system::observer::Observer;
 /// The points at which `tin sample` takes heights, as they were read from their file.
 pub struct PlaceTable {
     pub table: Rows,
-    /// The places of the rows that have a position, in their order.
+    /// The positions at which the surface's height is to be taken: one for each row of the table of
+    /// points that has an x and a y, in the order of the rows.
     pub places: WantedPlaces,
-    /// The metres in the unit that the heading of the rows' heights states, if it states one.
+    /// The size in metres of the unit of the points' own heights, if the heading of their column
+    /// states a unit.
     pub height_unit: Option<f64>,
 }
 
-/// Makes a reader's `error` name the options of the places, and not those of the inputs.
+/// Adapts an `error` from reading the file of points that `tin sample` takes heights at. Its
+/// message then names that file's options, such as `--at-columns`, and not those of the surface's
+/// inputs, such as `--columns`.
 fn for_the_places(error: Error) -> Error {
     let pairs = [[COLUMNS, AT_COLUMNS], [Z_FIELD, AT_Z_FIELD], [CRS, AT_CRS]];
     error.renamed(&pairs.map(|pair| pair.map(Into::into)))

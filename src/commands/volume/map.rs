@@ -52,8 +52,9 @@ impl MapWriter {
         }
     }
 
-    /// Writes the map of `difference` to `staged`. `daylight` holds the segments along which the
-    /// two surfaces meet, and is used only for polygons.
+    /// Writes the map of cut and fill for `difference` at the temporary path `staged`, which is
+    /// later moved to the destination `to`. `daylight` holds the segments along which the two
+    /// surfaces meet, and is used only for a map of polygons.
     pub fn write(
         self,
         difference: SurfaceDifference,

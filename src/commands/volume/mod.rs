@@ -30,7 +30,8 @@ use crate::report::words::exact;
 use crate::system::files::extension;
 use crate::system::observer::Observer;
 
-/// The summary lists no more polygons than this.
+/// The greatest number of the boundary's polygons whose volumes `tin volume` lists in its printed
+/// summary.
 const MOST_ROWS: usize = 20;
 const REFERENCE: &str = "Reference (give a level, a stockpile, or a surface to compare against)";
 
@@ -81,8 +82,9 @@ fn is_finite(level: &Option<f64>) -> Result<(), &'static str> {
     level.as_ref().map_or(Ok(()), finite)
 }
 
-/// Moves `option`, if it is one of the reference surface, under the same heading as `--level` and
-/// `--stockpile`.
+/// Moves `option`, if it is one of those for the reference surface, to the heading of the help that
+/// has `--level` and `--stockpile`. All the ways to say what volumes are measured from are then
+/// listed together.
 fn under_one_heading(option: Declaration) -> Option<Declaration> {
     Some(if ReferenceOptions::declares(&option) { option.heading(REFERENCE) } else { option })
 }
@@ -227,7 +229,9 @@ impl VolumeJob {
         Run::perform(self, observer)
     }
 
-    /// Checks that the options name just one thing to measure from.
+    /// Checks that exactly one of a reference surface, a level and a stockpile's base is given to
+    /// measure the volumes from. It also refuses `max_edge` with a stockpile, since the edges of
+    /// the holes that it makes would lift the base.
     #[doc(hidden)]
     pub fn check_reference(&self) -> Result<()> {
         let given = [!self.reference.against.is_empty(), self.level.is_some(), self.stockpile];
@@ -253,8 +257,8 @@ impl VolumeJob {
         }
     }
 
-    /// Returns the paths of the map and of the table. An `output` that ends in `.csv` is the table,
-    /// unless `table` is set too.
+    /// Returns the paths at which to write the map of cut and fill and the CSV table of quantities.
+    /// An `output` that ends in `.csv` is the table, unless `table` is set too.
     fn map_and_table(&self) -> Result<[Option<&Path>; 2]> {
         match self.output.as_deref() {
             Some(path) if extension(path) == "csv" && self.table.is_none() => match self.resolution
@@ -292,7 +296,8 @@ impl VolumeJob {
     }
 }
 
-/// Draws the `difference` at the pixels of a page's map, which also shows the `zones`.
+/// Gathers the data for the map of cut and fill on the report's web page: the `difference` in
+/// height at each pixel, and the outlines of the `zones`, which are the boundary's polygons.
 fn map_for_a_page(difference: SurfaceDifference, zones: Vec<Zone>) -> io::Result<VolumeMap> {
     let extent = difference.extent();
     let outlines = zones.into_iter().map(|zone| (zone.name, zone.polygons.concat())).collect();

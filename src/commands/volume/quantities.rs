@@ -20,17 +20,20 @@ use crate::system::observer::Observer;
 
 /// A polygon with less than this share of its area on the surface gets a warning.
 const COVERED: f64 = 0.98;
-/// A map whose areas differ from those on the ground by more than this share gets a warning.
+/// The greatest fraction by which a map projection may enlarge or shrink areas, and so volumes,
+/// before the user is warned.
 const LARGEST_STRETCH: f64 = 0.01;
 
-/// Prepares `zones` so that an overlay sums the volume of each. A single zone is left out, since
-/// its volume is the total.
+/// Converts `zones`, the features of the boundary file, to the form in which the overlay of two
+/// surfaces sums a separate volume for each. A single zone is left out, since its volume is the
+/// total.
 pub fn zoning(zones: &[Zone]) -> Result<Zones> {
     let zones = Zones::new(zones.iter().filter(|_| zones.len() > 1).map(|it| it.polygons.clone()));
     zones.map_err(|error| Error::data(message![BOUNDARY, format!(": {error}")]))
 }
 
-/// Makes the report of the `overlay` of two `surfaces`, for a job that began at `start`.
+/// Makes the report of `tin volume` from `overlay`, which holds the cut and the fill between the
+/// `surfaces`, in all and in each of the boundary's features (`zones`). The job began at `start`.
 pub fn report(
     overlay: &Overlay,
     surfaces: &Comparison,
@@ -93,8 +96,9 @@ pub fn warn_of_a_far_level(surface: &MeasuredSurface, level: f64, observer: &dyn
     }
 }
 
-/// Warns of the `zones` that are wholly or partly off the surface. Otherwise a row of zeros could
-/// be taken for unchanged ground, and the volume of a part for that of the whole.
+/// Warns of the features of the boundary (`zones`) that are wholly or partly off the surface.
+/// Otherwise a row of zeros in the table of volumes could be taken for unchanged ground, and the
+/// volume of a part for that of the whole.
 pub fn warn_of_polygons(
     report: &VolumeReport,
     plan: &SurfacePlan,

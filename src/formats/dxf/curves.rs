@@ -194,8 +194,10 @@ fn between(a: Point, b: Point, share: f64) -> Point {
     if share == 1.0 { b } else { [0, 1, 2].map(|axis| a[axis] + share * (b[axis] - a[axis])) }
 }
 
-/// Appends the curve `at`, from the parameter `start` to `end`, to `points`. The number of equal
-/// steps is doubled until they follow the curve within `TOLERANCE`, or up to `MOST_HALVINGS`.
+/// Approximates a curve by straight segments, and appends their ends to `points`. `at` gives the
+/// curve's point for a parameter, which runs from `start` to `end` in equal steps. The steps are
+/// halved until the segments follow the curve within `TOLERANCE`, but at most `MOST_HALVINGS`
+/// times.
 fn flatten(at: &dyn Fn(f64) -> Point, [start, end]: [f64; 2], points: &mut Vec<Point>) {
     let steps = |halvings: u32| {
         let t = |step: u32| start + (end - start) * f64::from(step) / f64::from(1 << halvings);

@@ -23,7 +23,8 @@ pub enum Shape {
     Annotation,
     /// A hatch whose outline is not read, because it has a spline or an ellipse or is damaged.
     CurvedHatch,
-    /// An object that only the program that made it can read.
+    /// A DXF entity that only the program that made it can read, such as a Civil 3D object or a
+    /// proxy entity.
     Foreign,
 }
 
@@ -124,8 +125,9 @@ fn along_a_spline(entity: &Record) -> Result<Vec<Point>, &'static str> {
     })
 }
 
-/// Returns the vertices of a POLYLINE, each with its bulge. The control points of a fitted spline
-/// are left out, because they are not on the line.
+/// Returns the vertices of a DXF POLYLINE from `followers`, the VERTEX records after it. Each has
+/// its bulge, which says how far the next segment curves. The control points of a fitted spline are
+/// left out, because they are not on the line.
 fn vertices(entity: &Record, followers: &[Record]) -> impl Iterator<Item = (Point, f64)> {
     // Some programs give heights to the vertices of a 2D polyline, in place of its elevation.
     let elevation = Some(entity.point(10)[2]).filter(|&z| z != 0.0 && !entity.has_flag(8));
@@ -135,7 +137,8 @@ fn vertices(entity: &Record, followers: &[Record]) -> impl Iterator<Item = (Poin
     })
 }
 
-/// Returns the vertices of an LWPOLYLINE, each with its bulge.
+/// Returns the vertices of a DXF LWPOLYLINE. Each has its bulge, which says how far the next
+/// segment curves, and is 0 for a straight one.
 fn light_vertices(entity: &Record) -> Vec<(Point, f64)> {
     let mut vertices = Vec::<(Point, f64)>::new();
     let z = entity.number(38);

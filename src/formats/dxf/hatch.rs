@@ -8,16 +8,19 @@ use tin_mesh::Point;
 use super::curves::{bulging, circular_arc, sweep};
 use super::records::Record;
 
-/// A cursor over the numeric groups of a hatch. Their codes repeat, so they must be read in order.
+/// A cursor over the numeric groups (pairs of a code and a value) of a DXF HATCH entity. Their
+/// codes repeat, so they must be read in order.
 struct GroupCursor<'a>(Peekable<Iter<'a, (u16, f64)>>);
 
 impl GroupCursor<'_> {
-    /// Takes the next group and returns its value, if the group has the code `code`.
+    /// Consumes the next DXF group (a pair of a code and a value) and returns its value, if its
+    /// code is `code`. Otherwise it consumes nothing.
     fn take(&mut self, code: u16) -> Option<f64> {
         self.0.next_if(|group| group.0 == code).map(|group| group.1)
     }
 
-    /// Skips to the next group with the code `code`, takes it and returns its value.
+    /// Skips to the next DXF group (a pair of a code and a value) whose code is `code`, consumes it
+    /// and returns its value.
     fn find(&mut self, code: u16) -> Option<f64> {
         self.0.find(|group| group.0 == code).map(|group| group.1)
     }
@@ -49,8 +52,9 @@ pub fn rings(hatch: &Record) -> Option<Vec<Vec<Point>>> {
     Some(rings)
 }
 
-/// Reads a straight or circular edge of a ring. Returns its points except the last, which is the
-/// start of the next edge.
+/// Reads a straight or circular edge of a DXF hatch's boundary, at the height `z`. Returns its
+/// points except the last, which is the start of the next edge, or `None` for a damaged edge or one
+/// of another kind.
 fn edge(groups: &mut GroupCursor, z: f64) -> Option<Vec<Point>> {
     let mut points = match groups.take(72)? {
         1.0 => vec![groups.point(10, z)?, groups.point(11, z)?],
