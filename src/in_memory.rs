@@ -130,7 +130,8 @@ impl<'a> SurfaceView<'a> {
         self.volume_on(Base::Level(level), observer)
     }
 
-    /// Returns the volume of a stockpile as cut, above the base that the surface's outline spans.
+    /// Returns the volume of a stockpile, in the result's `cut`. It is measured above a base
+    /// surface that is stretched across this surface's outline.
     pub fn stockpile(self, observer: &dyn Observer) -> Result<Earthwork> {
         self.volume_on(Base::Outline, observer)
     }
@@ -171,7 +172,8 @@ impl<'a> SurfaceView<'a> {
     }
 
     /// Returns the cut and the fill between this surface and the one that `reference` makes.
-    /// `reference` is given the pages of this surface.
+    /// `reference` is given this surface as groups of neighbouring triangles, so that it can make a
+    /// base to lie under it.
     fn volume(
         self,
         run: &Run,
@@ -242,8 +244,9 @@ pub fn classify_ground(
     probes.notes()(points.len()).map(classes_in).map_err(failed)
 }
 
-/// Makes the surface of `points` and `constraints`, with its report. The inputs among the `options`
-/// only name the points in messages.
+/// Triangulates `points` and `constraints` that are already in memory, and returns the surface with
+/// its report. The `inputs` in `options` are not read: they only give the points a name in
+/// messages.
 pub fn surface_of(
     options: &SurfaceOptions,
     points: Vec<Point>,

@@ -52,15 +52,16 @@ pub struct Job {
     pub breaklines: Vec<PathBuf>,
     /// Whether breaklines take the surface's heights even if they have their own.
     pub drape: bool,
-    /// A vector file whose polygons limit the surface.
+    /// A vector file whose polygons limit the surface, or a box spelled as `MINX,MINY,MAXX,MAXY`.
     pub boundary: Option<PathBuf>,
     /// The longest edge, in plan, that a triangle may have. Triangles with a longer one are
     /// dropped.
     pub max_edge: Option<f64>,
     /// A tolerance for simplifying the mesh: every point stays within this vertical distance of it.
     pub max_error: Option<f64>,
-    /// Whether gridded points are triangulated as if they were scattered. That is slower and gives
-    /// the same mesh, and serves the statistics of the predicates.
+    /// Whether points that lie on a grid are triangulated as if they were scattered. That is slower
+    /// and gives the same mesh, so it is only of use for gathering statistics of the geometric
+    /// tests.
     pub no_lattice: bool,
     /// What to write to `output`.
     pub product: Product,
@@ -81,7 +82,8 @@ pub struct Job {
     pub memory: Option<u64>,
     /// The folder for scratch files, in place of the output's.
     pub scratch: Option<PathBuf>,
-    /// The most points in a block on disk, so that tests can have many blocks.
+    /// The most points in one block, when a mesh is built on disk a block at a time. Tests set it
+    /// low to get many blocks from few points.
     #[doc(hidden)]
     pub block_points: Option<usize>,
 }
@@ -200,8 +202,8 @@ impl Job {
         }
     }
 
-    /// Returns the options of a mesh's file, and refuses them for any other product. Without an
-    /// output they are ignored.
+    /// Returns the job's `attributes` and `origin`, which apply only to writing a mesh. Fails if
+    /// either is set and the job writes a raster or contours. Without an output they are ignored.
     fn mesh_options(&self) -> Result<MeshOptions> {
         let options = MeshOptions { attributes: self.attributes.clone(), origin: self.origin };
         if self.output.is_none() {
@@ -219,7 +221,8 @@ impl Job {
     }
 }
 
-/// Finds every pair of a red and a blue segment that share a point. It needs the `gdal` feature.
+/// A job that finds where the lines of two vector layers, called red and blue, cross or touch. It
+/// finds every pair of a red and a blue segment that share a point, and needs the `gdal` feature.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CrossingsJob {
@@ -237,7 +240,8 @@ pub struct CrossingsJob {
 }
 
 impl CrossingsJob {
-    /// Makes a job for the layers `red` and `blue` with the default options, which writes nothing.
+    /// Makes a job that finds where the lines of the vector layer `red` meet those of the layer
+    /// `blue`. It has the default options, and so writes nothing.
     pub fn new(red: impl Into<PathBuf>, blue: impl Into<PathBuf>) -> Self {
         Self { layers: [red.into(), blue.into()], ..Self::default() }
     }

@@ -38,7 +38,8 @@ impl OptionUse {
     }
 }
 
-/// The form in which an [`OptionUse`] goes to another process.
+/// The serialised form of an [`OptionUse`], in which a message's mention of an option is sent to
+/// another process.
 #[derive(Deserialize, Serialize)]
 #[serde(remote = "OptionUse")]
 struct StoredOptionUse {
@@ -50,10 +51,12 @@ struct StoredOptionUse {
     is_switch: bool,
 }
 
-/// A name that is part of the program. Behind this alias, serde does not try to borrow it.
+/// A name that is compiled into the program, such as an option's. Serde would try to borrow a field
+/// written as `&'static str` from its input, and this alias prevents that.
 pub type Name = &'static str;
 
-/// Deserialises a [`Name`]. Each distinct name is kept until the process ends, and there are few.
+/// Deserialises a [`Name`], which is a `&'static str`, by leaking the string. Each distinct name is
+/// leaked only once, and there are few.
 pub fn interned<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Name, D::Error> {
     static KNOWN: Mutex<BTreeSet<Name>> = Mutex::new(BTreeSet::new());
     let name = String::deserialize(deserializer)?;
@@ -67,7 +70,8 @@ pub fn interned<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Name, D::E
 enum Fragment {
     Text(String),
     Option(#[serde(with = "StoredOptionUse")] OptionUse),
-    /// The command that installs a build with GDAL.
+    /// A placeholder for the shell command that installs a build with GDAL. Each front end fills in
+    /// its own command.
     InstallWithGdal,
 }
 
@@ -102,8 +106,9 @@ impl Message {
         message!["needs tin with GDAL (run ", install, " in tin's source folder)"]
     }
 
-    /// Returns the message with the first option of each of `pairs` replaced by the second. This
-    /// serves a file that has options of its own, such as `--at-columns` for `--columns`.
+    /// Returns the message with each mention of the first option of one of `pairs` replaced by the
+    /// second. It corrects advice about an input that has options of its own: for the file of
+    /// `--at`, say, `--columns` becomes `--at-columns`.
     pub(crate) fn renamed(mut self, pairs: &[[OptionUse; 2]]) -> Self {
         for piece in &mut self.0 {
             if let Fragment::Option(used) = piece

@@ -24,15 +24,20 @@ use crate::surface::{SurfaceUse, Survey};
 use crate::system::observer::Observer;
 use crate::system::workspace::Workspace;
 
-/// The freeze distance that is taken if the user gives none, in pulse spacings.
+/// The default freeze distance of the spike-free method, as a multiple of the mean distance between
+/// laser pulses. Edges of the canopy that are shorter than that distance shut out the points below
+/// them.
 const FREEZE_SPACINGS: f64 = 3.5;
-/// The depth under the ground, in metres, beyond which a point of the top gets a warning.
+/// The depth under the ground, in metres, beyond which the surface of a cloud's top gets a warning.
+/// Such a depth usually means that long triangles of the ground span the edge of the survey.
 const FAR_BELOW: f64 = 5.0;
 
-/// The settings that turn the points of a cloud into those of its top.
+/// The settings for making a surface from the top of a point cloud, such as a forest canopy: which
+/// points are kept, and any ground that their heights are measured from.
 pub struct CanopyPlan {
     pub thinning: Thinning,
-    /// The size of a cell of the raster that is made of the top.
+    /// The cell size of the raster that will be made from the top of the cloud, in the unit of x
+    /// and y.
     pub cell: f64,
     /// The surface that heights are measured from, if they are not to be elevations.
     pub ground: Option<SurfacePlan>,
@@ -41,17 +46,21 @@ pub struct CanopyPlan {
 /// The rule that decides which points of a cloud count as its top.
 #[derive(Clone, Copy)]
 pub enum Thinning {
-    /// Every point counts.
+    /// The cloud is not thinned: every point goes into the surface.
     None,
     /// The highest point in each cell counts.
     Highest,
-    /// The points that are not under a closed canopy count. If `freeze_distance` is `None`, one is
-    /// chosen to suit the spacing of the pulses and the size of the cells.
+    /// Points that lie under a closed canopy are left out, so that the surface has no spikes down
+    /// into it. The canopy is closed where its edges are shorter than `freeze_distance`. If that is
+    /// `None`, it is chosen to suit the spacing of the laser pulses and the size of the raster's
+    /// cells.
     SpikeFree { freeze_distance: Option<f64> },
 }
 
 impl CanopyPlan {
-    /// Reads the cloud that `plan` names, and returns the survey of its top.
+    /// Reads the point cloud that `plan` names, and keeps only the points of its top, such as
+    /// treetops and roofs. Returns them ready to be triangulated, with heights above the ground as
+    /// z if there is a `ground`.
     pub fn read<'a>(
         &self,
         plan: &SurfacePlan,
@@ -83,8 +92,10 @@ impl CanopyPlan {
         Ok(survey)
     }
 
-    /// Settles how the points are chosen, given the `metres` in a unit of z. `spacing` is called
-    /// only if the mean distance between the pulses is needed.
+    /// Returns the rule that chooses the points at the top of the cloud, with all its lengths
+    /// worked out. `metres` is the length of a unit of z. `spacing` returns the mean distance
+    /// between the laser pulses, and is called only if that is needed for a default freeze
+    /// distance.
     pub fn choice(&self, metres: f64, spacing: impl FnOnce() -> Result<f64>) -> Result<TopChoice> {
         Ok(match self.thinning {
             Thinning::None => TopChoice::All { cell: self.cell },
@@ -98,8 +109,8 @@ impl CanopyPlan {
     }
 }
 
-/// Makes the surface of `ground`, gives the `probes` their heights above it, and returns its
-/// outline.
+/// Triangulates the `ground`, and stores with each of the points `probes` its height above that
+/// ground. Returns the ground's outline, from which the points beyond its edge are measured.
 fn measure_on(ground: &SurfacePlan, probes: &Probes, space: Workspace) -> Result<Outline> {
     let survey = Survey::read(ground, &SurfaceUse::default(), space.share(1, 2))?;
     let measure_all = |parts: Parts| {
@@ -111,7 +122,8 @@ fn measure_on(ground: &SurfacePlan, probes: &Probes, space: Workspace) -> Result
     survey.triangulate(None, measure_all).map(|(_, outline)| outline)
 }
 
-/// Refuses a `survey` that has no top to take: one of depths, or one that has its own triangles.
+/// Refuses inputs, as `survey` describes them, from which the top of a point cloud cannot be taken:
+/// those whose z is a depth, and those that are already triangulated.
 pub fn check_cloud(survey: &SurveyAccount) -> Result<()> {
     let problem = if survey.crs.as_ref().is_some_and(Crs::has_depths) {
         message!["its z is a depth, so it has no canopy; reproject it to heights with ", TO_CRS]
@@ -123,8 +135,10 @@ pub fn check_cloud(survey: &SurveyAccount) -> Result<()> {
     Err(Error::data(message![survey.plan.name(), ": ", problem]))
 }
 
-/// Turns the account of a whole cloud into that of its `top`, which was taken by `choice`, and
-/// warns of a ground that does not fit it.
+/// Updates `survey`, which describes a whole point cloud, to describe only the points of its top.
+/// `choice` is the rule that chose them, and `top` has their counts and extent. If
+/// `is_above_ground`, it warns when many points are off the edge of the ground, or the top lies far
+/// below it.
 pub fn take_the_top(
     survey: &mut SurveyAccount,
     choice: TopChoice,
@@ -153,9 +167,10 @@ pub fn take_the_top(
         Some(CanopySummary { is_above_ground, freeze_distance: choice.freeze_distance() });
 }
 
-/// Estimates the mean distance between the `pulses`, over the area of the grid cells that hold one
-/// of the `probes`. The cells shrink until each has a dozen pulses or so; in a large cloud they
-/// stay larger, so that there are not too many to remember.
+/// Estimates the mean distance between the laser pulses of a cloud, of which there are `pulses`.
+/// The area is that of the grid cells that hold any of the stored points `probes`, so gaps do not
+/// count. The cells shrink until each has a dozen pulses or so; in a large cloud they stay larger,
+/// so that there are not too many to remember.
 fn spacing(probes: &Probes, pulses: u64) -> io::Result<f64> {
     let Bounds { min, max } = probes.bounds();
     let mut spacing = (max[0] - min[0]).max(max[1] - min[1]) / (pulses as f64).sqrt();

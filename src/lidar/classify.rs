@@ -19,19 +19,25 @@ use crate::store::probes::{ProbeWriter, Probes};
 use crate::system::budget::Budget;
 use crate::system::observer::{Observer, Phase};
 
-/// The metres along a tile's side, unless the margin is wider.
+/// The side in metres of the square tiles in which the ground is found. If the margin round a tile
+/// is wider than this, the side equals the margin.
 const SIDE: usize = 320;
 
 const UNCLASSIFIED: u8 = 1;
 const LOW_NOISE: u8 = 7;
 
-/// The flag, in a probe's note, of a point that is to be classified. The note's low byte is the
-/// class. Flags never change, since other tiles read them.
+/// The flag that marks a point whose class may be changed. It is a bit of the note, the `u32` that
+/// is stored with each point and has the class in its low byte. Flags never change while points are
+/// classified, since the work on other tiles reads them.
 const MAY_CHANGE: u32 = 1 << 8;
-/// The flag, in a probe's note, of a point that the ground may be built from.
+/// The flag that marks a point which the ground may be built from. It is a bit of the note, the
+/// `u32` that is stored with each point.
 const IS_CANDIDATE: u32 = 1 << 9;
 
-/// Returns the note of a point before it is classified, if the classes in `reclassify` may change.
+/// Returns the note (the `u32` stored with a point) with which a point starts ground
+/// classification. Its low byte is the point's class. Its flags say whether that class may change,
+/// which it may if it is in `reclassify`, and whether the ground may be built from the point. A
+/// withheld point gets neither flag.
 #[inline]
 pub fn first_note(info: ReturnInfo, reclassify: &Classes) -> u32 {
     let flags = match reclassify.has(info.class) {
@@ -43,19 +49,22 @@ pub fn first_note(info: ReturnInfo, reclassify: &Classes) -> u32 {
     u32::from(info.class) | flags
 }
 
-/// Tells whether the point that has this `note` is to be classified.
+/// Tells whether ground classification may change a point's class, given the `note` of class and
+/// flags that is stored with the point.
 pub fn may_change(note: u32) -> bool {
     note & MAY_CHANGE != 0
 }
 
-/// Returns the class in each of the `notes`.
+/// Returns the LiDAR class in each of the `notes`, the values that ground classification stores
+/// with the points. The class is a note's low byte.
 pub fn classes_in(notes: Vec<u32>) -> Vec<u8> {
     notes.into_iter().map(|note| note as u8).collect()
 }
 
 impl Clouds<'_> {
-    /// Adds all the points to `probes`, marking those in the classes of `reclassify` to be
-    /// classified. Also returns their counts, in which every marked point is `not_ground`.
+    /// Reads all the points of the cloud into the store `probes`, and marks those whose class is in
+    /// `reclassify` to be classified, unless they are withheld. Returns the store and the counts of
+    /// the points, in which every marked point counts as `not_ground` for now.
     pub fn store_for_classifying(
         &self,
         probes: ProbeWriter,
@@ -84,10 +93,12 @@ pub struct Classifier {
     height_unit: f64,
 }
 
-/// What classifying some tiles found.
+/// The result of finding the ground in some or all of a cloud's tiles: the numbers of points by
+/// class, the ground's range of heights, and the counts of geometric tests.
 #[derive(Deserialize, Serialize)]
 pub struct Classification {
-    /// The counts of the new classes of the points that may change. The other counts are 0.
+    /// The numbers of points that were judged to be ground, low noise or neither, among those whose
+    /// class was allowed to change. The other counts are 0.
     pub points: ClassCounts,
     /// The least and the greatest z of the points that were classified as ground.
     pub heights: [f64; 2],
@@ -106,7 +117,8 @@ impl Default for Classification {
 }
 
 impl Classification {
-    /// Adds what was found in `other` tiles.
+    /// Adds the point counts, the range of ground heights and the counts of geometric tests from
+    /// `other`, which is the result of classifying other tiles.
     pub fn merge(&mut self, other: Self) {
         self.points.merge(other.points);
         self.heights = joined_ranges(self.heights, other.heights);
@@ -124,8 +136,9 @@ impl Classifier {
         Self { settings, tiling, height_unit: metres[2] }
     }
 
-    /// Returns the number of tiles that fit in `budget` at once, beside the bytes that are `taken`.
-    /// Fails if the budget is strict and has no room for even one.
+    /// Returns the number of threads that can each classify a tile within the memory `budget`, when
+    /// `taken` bytes are already in use. Fails if the budget is strict and has no room for even one
+    /// tile.
     pub fn threads(&self, budget: Budget, taken: u64) -> Result<usize> {
         budget.threads_for(
             (self.tiling.cell_count() * Lowest::BYTES_PER_CELL) as u64,
@@ -134,9 +147,10 @@ impl Classifier {
         )
     }
 
-    /// Gives each of the `probes` its new class, or each that is in a `share` of the tiles. It
-    /// works on `threads` tiles at once, and paints the ground on the `picture`. An error calls the
-    /// cloud by its `name`.
+    /// Classifies the stored points `probes` as ground, low noise or neither, and stores each new
+    /// class with its point. If `share` is given, only the points in its tiles are classified. It
+    /// works on `threads` tiles at once, and paints the ground on the report's `picture`. An error
+    /// calls the cloud by its `name`.
     pub fn run(
         &self,
         probes: &Probes,
@@ -202,8 +216,9 @@ impl Classifier {
     }
 }
 
-/// Returns the metres east, north and up in a unit of x, y and z of `crs`, for points within
-/// `bounds`.
+/// Returns the length in metres of one unit of x, of y and of z in `crs`, or 1 for each if there is
+/// no CRS. Degrees are measured at about the middle latitude of `bounds`. The length for z is
+/// negative if z is a depth.
 pub fn metres_in_units(crs: Option<&Crs>, bounds: Bounds) -> [f64; 3] {
     let latitude = bounds.min[1].midpoint(bounds.max[1]);
     let Some(crs) = crs else { return [1.0; 3] };
@@ -215,8 +230,9 @@ pub fn metres_in_units(crs: Option<&Crs>, bounds: Bounds) -> [f64; 3] {
 }
 
 impl GroundReport {
-    /// Makes the report of a cloud in `crs`, from the counts with which its points were `stored`
-    /// and from what classifying them `found`. It has no files, times or warnings yet.
+    /// Makes the report of classifying the ground of a cloud in `crs`. `stored` has the counts from
+    /// reading the points, and `found` has the results of classifying them. The report has no
+    /// files, times or warnings yet.
     pub(crate) fn new(stored: ClassCounts, found: Classification, crs: Option<&Crs>) -> Self {
         let mut points = ClassCounts { not_ground: 0, ..stored };
         points.merge(found.points);

@@ -17,13 +17,16 @@ use crate::system::files::{extension, names, size};
 use crate::system::observer::{Observer, Phase};
 use crate::system::workspace::Workspace;
 
-/// The files of a cloud.
+/// The open files of a point cloud that a command writes back with new classes or heights. They can
+/// be read more than once.
 pub struct Clouds<'a> {
-    /// Each file, and whether its copy is to state the cloud's CRS in place of its own.
+    /// Each input file, and whether the copy that is written of it must state the cloud's CRS in
+    /// place of the file's own.
     files: Vec<(PointFile<'a>, bool)>,
     /// The number of points in all the files.
     pub count: u64,
-    /// The bytes that the decoded records of LAZ files take.
+    /// The bytes of memory taken by the decompressed LAZ points that are kept to save decoding them
+    /// again.
     pub memory: u64,
     pub crs: Option<Crs>,
 }
@@ -35,7 +38,8 @@ pub struct CloudPaths<'a> {
     pub staged: &'a Path,
     /// The final path of the file or the folder, which messages name.
     pub shown: &'a Path,
-    /// The name of each file, if the paths are those of a folder.
+    /// The name of each output file inside the folder, in the order of the inputs. It is `None` if
+    /// the output is a single file.
     pub names: Option<&'a [PathBuf]>,
 }
 
@@ -46,9 +50,9 @@ pub fn require_points(count: u64, files: &[PathBuf]) -> Result<()> {
 }
 
 impl<'a> Clouds<'a> {
-    /// Opens the files of `plan`, and settles their CRS. Files that are not LAS are read now into
-    /// `copies`. As much LAZ as fits in the budget is decoded now and kept, since decoding is most
-    /// of the work.
+    /// Opens the point files of `plan`, and works out their common CRS. The points of files that
+    /// are not LAS are read now into the scratch store `copies`. As much LAZ as fits in the memory
+    /// budget is decoded now and kept, since decoding is most of the work.
     pub fn open(plan: &CloudPlan, copies: &'a Copies, space: Workspace) -> Result<Self> {
         let headers = Headers::read(&plan.files, &plan.reading, space.observer)?;
         let crs = CommonCrs::of_cloud(plan, &headers, space.observer)?.announce(space.observer);
@@ -56,8 +60,9 @@ impl<'a> Clouds<'a> {
         require_points(clouds.count, &plan.files).map(|()| clouds)
     }
 
-    /// Opens the files of `plan` as [`open`](Self::open) does, if their `crs` is settled already.
-    /// Up to `memory` bytes of decoded records are kept.
+    /// Opens the point files of `plan` as [`open`](Self::open) does, for a caller that already
+    /// knows their common `crs`. Up to `memory` bytes of decompressed LAZ point records are kept
+    /// for reuse.
     pub fn in_crs(
         plan: &CloudPlan,
         crs: Option<Crs>,
@@ -89,13 +94,15 @@ impl<'a> Clouds<'a> {
         Ok(Self { files, count, memory: memory - spare, crs })
     }
 
-    /// Limits all later reading to one `share` of each LAS file. The cloud must have been opened
-    /// without keeping decoded records.
+    /// Limits all later reading to one `share` of each LAS file, which is one of the equal parts
+    /// into which a cluster divides the file. The cloud must have been opened without keeping
+    /// decompressed LAZ points in memory.
     pub fn select(&mut self, share: FileShare) {
         self.files.iter_mut().for_each(|(file, _)| file.share = share);
     }
 
-    /// Returns the number of rows of tables that were no points, and so are not in `count`.
+    /// Returns the number of blank or bad rows in those inputs that are tables. They gave no point,
+    /// and so are not in `count`.
     pub fn filtered(&self) -> u64 {
         self.files().map(|file| file.filtered).sum()
     }
@@ -109,7 +116,8 @@ impl<'a> Clouds<'a> {
         self.files().filter_map(|file| Some((file.path.clone(), file.decoded.clone()?))).collect()
     }
 
-    /// Adds every point to `probes`, with the note that `note` gives it.
+    /// Reads every point of the cloud into the store `probes`, and returns the finished store. Each
+    /// point is kept with the `u32` that `note` makes of its class and return information.
     pub fn store(
         &self,
         mut probes: ProbeWriter,
@@ -125,7 +133,8 @@ impl<'a> Clouds<'a> {
         probes.finish().map_err(failed)
     }
 
-    /// Calls `write` to make the output of each file at `paths`, in the order of the inputs.
+    /// Calls `write` once for each input file, in order, to write that file's copy at the place
+    /// that `paths` gives. An error names the copy by its final path.
     pub fn write(
         &self,
         paths: CloudPaths,

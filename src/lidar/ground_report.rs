@@ -93,8 +93,8 @@ impl ClassCounts {
         self.filtered += other.filtered;
     }
 
-    /// Lists the parts of `read` that are not zero, each with its words in a sum and its label in a
-    /// table.
+    /// Lists the counts that add up to `read`, leaving out those that are zero. Each comes with its
+    /// wording for a sentence, such as "low noise", and its label for a table, such as "Low noise".
     pub(crate) fn in_words(&self) -> impl Iterator<Item = (u64, &'static str, &'static str)> {
         let all = [
             (self.ground, "ground", "Ground"),
@@ -147,7 +147,8 @@ impl GroundReport {
     }
 }
 
-/// The ground's height at each pixel of a page's picture, which is filled in one tile at a time.
+/// The ground's height at each pixel of the shaded picture in the HTML report of `tin ground`. It
+/// is filled in as each tile of the cloud is classified.
 pub struct Hillshade {
     frame: Frame,
     heights: Mutex<Vec<f64>>,

@@ -19,20 +19,25 @@ use crate::store::terrain::Terrain;
 use crate::system::observer::{Phase, check_cancelled};
 use crate::system::workspace::Workspace;
 
-/// The note of a probe that is on no triangle of the ground. As a number it is NaN.
+/// The value that is stored with a point in place of the bits of its height, if no triangle of the
+/// ground covers the point or it has not been measured. Read as an `f32`, it is NaN.
 pub const OFF_THE_GROUND: u32 = u32::MAX;
-/// The advice that ends a warning of points off the ground, if the ground is the points' own.
+/// The advice that ends a warning about points beyond the edge of the ground, if that ground was
+/// made from the cloud's own ground points.
 pub const CLASSIFY_EVERYWHERE: &str = "; check that the ground is classified everywhere";
 
 /// The depth under the ground, in metres, beyond which a point can only be noise.
 const FAR_BELOW: f64 = 2.0;
-/// The memory that a probe takes while it is measured: itself, its position twice, and its height.
+/// The bytes of memory that a stored point takes while its height above the ground is measured: the
+/// point itself, two copies of its position, and its height.
 const BYTES_PER_PROBE: u64 = 96;
-/// The most probes that are measured together.
+/// The greatest number of stored points that a group is meant to hold, when their heights above the
+/// ground are measured a group at a time.
 const LARGEST_GROUP: u64 = 1 << 19;
 
-/// Returns the height of `point` above the ground, given its `note` and the `outline` of the
-/// ground.
+/// Returns the height of `point` above the ground. `note` is what measuring the point gave: the
+/// bits of that height, or `OFF_THE_GROUND`. In the latter case the height is taken from the
+/// nearest point of the ground's `outline`.
 #[inline]
 pub fn height(point: Point, note: u32, outline: &Outline) -> f32 {
     match note {
@@ -41,8 +46,9 @@ pub fn height(point: Point, note: u32, outline: &Outline) -> f32 {
     }
 }
 
-/// Returns the heights of `points` above the ground, given their `notes` and the `outline` of the
-/// ground. They count upwards also if z is a depth in `crs`.
+/// Returns the height of each of the `points` above the ground, positive upwards even if z is a
+/// depth in `crs`. `notes` holds what `notes_on` measured for each. A point that is off the ground
+/// is measured from the nearest point of the ground's `outline`.
 pub fn upward_heights(
     points: &[Point],
     notes: &[u32],
@@ -54,7 +60,8 @@ pub fn upward_heights(
     heights.map(|height| if is_depth { 0.0 - height } else { height }).collect()
 }
 
-/// Returns the note of each of the `points`: the bits of its height above `ground`, or
+/// Returns the height above `ground` of each of the `points`, as the bits of an `f32`, so that it
+/// can be kept as a stored point's note. A point that no triangle of the ground covers gets
 /// [`OFF_THE_GROUND`].
 pub fn notes_on(ground: &dyn Terrain, points: &[Point]) -> io::Result<Vec<u32>> {
     let positions: Vec<_> = points.iter().map(xy).collect();
@@ -66,7 +73,8 @@ pub fn notes_on(ground: &dyn Terrain, points: &[Point]) -> io::Result<Vec<u32>> 
     Ok(points.iter().zip(elevations).map(note).collect())
 }
 
-/// Sets the note of each of the `probes` to its height above `ground`, as [`notes_on`] gives it.
+/// Measures the height above `ground` of each of the stored points `probes`. The result is kept in
+/// the point's `note` field, encoded as [`notes_on`] gives it.
 pub fn measure(ground: &dyn Terrain, probes: &Probes, space: Workspace) -> io::Result<()> {
     space.observer.begin(Phase::Measure, probes.count);
     let most = (space.budget.bytes() / BYTES_PER_PROBE).min(LARGEST_GROUP);
@@ -86,8 +94,9 @@ pub fn measure(ground: &dyn Terrain, probes: &Probes, space: Workspace) -> io::R
     Ok(())
 }
 
-/// Divides `chunks` into groups of neighbours, each with about `most` points at the most. Chunks of
-/// different runs cover the same ground, and in one group they share the loading of its pages.
+/// Divides `chunks`, which are batches of stored points, into groups of neighbours, each with
+/// roughly `most` points at the most. Chunks that were stored at different times can cover the same
+/// area. In one group they need that area of the ground to be loaded only once.
 fn neighbouring_groups(chunks: &[Chunk], most: usize) -> Vec<Vec<&Chunk>> {
     let mut samples: Vec<_> = chunks.iter().map(Chunk::sample).collect();
     let tree = CellTree::new(Bounds::PLANE, &mut samples, most);
@@ -110,8 +119,8 @@ fn neighbouring_groups(chunks: &[Chunk], most: usize) -> Vec<Vec<&Chunk>> {
     groups
 }
 
-/// Returns the start of a warning, if too many of a cloud's `points` are `outside` the ground. A
-/// few are always just outside its hull.
+/// Returns the start of a warning if more than a fifth of a cloud's `points` are `outside` the
+/// ground surface, where their heights are guesses. A few are always just outside its hull.
 pub fn too_many_outside(outside: u64, points: u64) -> Option<String> {
     let problem = "points are off the edge of the ground, so their heights are guesses";
     (outside > points / 5)
@@ -145,9 +154,10 @@ impl HeightSummary {
 }
 
 impl Clouds<'_> {
-    /// Writes every point with its height above `ground`: in z if `replace_z`, and else in an extra
-    /// dimension. If the points are stored as `probes` they are measured first, area by area, which
-    /// a ground in pages needs. Otherwise each is measured as it is written.
+    /// Writes every point of the cloud with its height above `ground`: in z if `replace_z`, and
+    /// else in an extra LAS dimension. If `probes` holds a stored copy of the points, they are all
+    /// measured first, area by area, which is needed for a ground that is loaded from disk a
+    /// portion at a time. Otherwise each is measured as it is written.
     pub fn write_with_heights(
         &self,
         to: CloudPaths,
@@ -189,7 +199,8 @@ impl Clouds<'_> {
         Ok(summary)
     }
 
-    /// Stores all the points as probes that are yet to be measured.
+    /// Reads all the points of the cloud into a store, so that their heights above the ground can
+    /// be measured area by area. Each is marked `OFF_THE_GROUND` until then.
     pub fn store_for_measuring(&self, space: Workspace) -> Result<Probes> {
         self.store(ProbeWriter::new(space), |_| OFF_THE_GROUND, space.observer)
     }

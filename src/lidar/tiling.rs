@@ -18,7 +18,8 @@ use crate::system::observer::{Observer, check_cancelled};
 
 /// The greatest distance from the origin, in cells. Beyond it, cells' numbers would not be exact.
 const FURTHEST: f64 = (1_u64 << 50) as f64;
-/// The number of cells that a tile may reach beyond the box round all the points.
+/// The number of grid cells by which a tile may reach beyond the box round all the points. A tile
+/// at the edge of the cloud is cut off there.
 const PADDING: i64 = 2;
 /// The greatest number of points for which a tile is cropped to the box round them.
 const FEW: usize = 16;
@@ -34,19 +35,20 @@ pub struct Tiling {
     pub margin: usize,
 }
 
-/// The rectangle of tiles that one task of a cluster works on.
+/// The rectangle of tiles that one task works on, when a point cloud is divided among the machines
+/// of a cluster.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct TileShare {
     tiling: Tiling,
     /// The column and row of the first tile, and those just beyond the last.
     tiles: [[i64; 2]; 2],
-    /// The box round the points of all the shares.
+    /// The box round all the points of the cloud, including those of other tasks.
     all: Bounds,
 }
 
 impl TileShare {
-    /// Makes the share for `cell`, one of the boxes that divide the plane among the tasks. `all` is
-    /// the box round the points of all the shares.
+    /// Makes the rectangle of tiles for the cluster task that is given `cell`, one of the boxes
+    /// that divide the plane among the tasks. `all` is the box round the points of the whole cloud.
     pub fn new(tiling: Tiling, cell: Bounds, all: Bounds) -> Self {
         let [least, greatest] = [all.min, all.max].map(|at| tiling.tile_of(at));
         let limit = |at: [f64; 2]| {
@@ -66,12 +68,14 @@ impl TileShare {
         (0..2).all(|axis| (self.tiles[0][axis]..self.tiles[1][axis]).contains(&tile[axis]))
     }
 
-    /// Tells whether `position` is in one of the share's tiles.
+    /// Tells whether `position` is in one of the tiles that this task works on, not counting their
+    /// margins.
     pub fn owns(&self, position: [f64; 2]) -> bool {
         self.has(self.tiling.tile_of(position))
     }
 
-    /// Returns a box round the points in the share's tiles and in their margins.
+    /// Returns a box round all the points that the task with these tiles needs: those in the tiles
+    /// and those in their margins.
     pub fn reach(&self) -> Bounds {
         if !self.has(self.tiles[0]) {
             return Bounds::EMPTY;
@@ -89,7 +93,7 @@ impl TileShare {
     }
 }
 
-/// One tile of a [`Tiling`], with access to the probes in it and in its margin.
+/// One square of a [`Tiling`], with access to the stored points in it and in the margin round it.
 pub struct Tile<'a> {
     tiling: Tiling,
     probes: &'a Probes,
@@ -98,9 +102,10 @@ pub struct Tile<'a> {
     pub corner: [i64; 2],
     /// The numbers of the tile's columns and rows, including the margin.
     pub size: [usize; 2],
-    /// The chunks that have points in the tile itself.
+    /// The chunks (batches of stored points) that have points in the tile itself, not counting its
+    /// margin.
     own: Vec<&'a Chunk>,
-    /// The chunks that may have points in the tile or in its margin.
+    /// The chunks (batches of stored points) that may have points in the tile or in its margin.
     near: Vec<&'a Chunk>,
 }
 
@@ -126,9 +131,9 @@ impl Tiling {
         self.cell_of(position).map(|cell| cell.div_euclid(self.side as i64))
     }
 
-    /// Calls `work` on each tile that has some of the `probes` and is in the `share`, if there is
-    /// one, on `threads` threads at once. Fails with `too_sparse` if the tiles are many and nearly
-    /// empty, which means that a length is in the wrong unit.
+    /// Calls `work` on each tile that holds any of the stored points `probes`, on `threads` threads
+    /// at once. If `share` is given, only its tiles are visited. Fails with `too_sparse` if the
+    /// tiles are many and nearly empty, which means that a length is in the wrong unit.
     pub fn each(
         self,
         probes: &Probes,
@@ -156,8 +161,8 @@ impl Tiling {
         })
     }
 
-    /// Returns, for each tile that has some of the `probes`, the indices of the chunks that hold
-    /// them.
+    /// Returns a map from the column and row of each tile that holds any of the stored points
+    /// `probes` to the indices of the chunks (batches of points) that have points in it.
     fn index(&self, probes: &Probes) -> io::Result<BTreeMap<[i64; 2], Vec<usize>>> {
         let tiles_of = |chunk: &Chunk| {
             let mut tiles =
@@ -210,8 +215,8 @@ impl Tiling {
 }
 
 impl Tile<'_> {
-    /// Shrinks the tile to the box round its points if it has at most [`FEW`], so that the tile of
-    /// a stray point takes no time.
+    /// Shrinks the tile to the box round its points, with a little padding, if it and its margin
+    /// hold at most [`FEW`] points. A tile that holds only a stray point then takes no time.
     fn cropped(mut self) -> io::Result<Self> {
         let mut cells = Vec::new();
         for chunk in &self.near {
@@ -229,8 +234,8 @@ impl Tile<'_> {
         Ok(self)
     }
 
-    /// Returns the column and row of `probe` from the tile's corner, or `None` if it is outside
-    /// both the tile and its margin.
+    /// Returns the column and row of the cell that holds the stored point `probe`, counted from the
+    /// tile's corner. Returns `None` if the point is outside both the tile and its margin.
     #[inline]
     fn cell_of(&self, probe: &Probe) -> Option<[usize; 2]> {
         let cell = self.tiling.cell_of(xy(&probe.point));
@@ -262,7 +267,8 @@ impl Tile<'_> {
         [0, 1].map(|axis| scaled[axis] - self.corner[axis] as f64)
     }
 
-    /// Gives `take` each probe in the tile or in its margin, with its column and row.
+    /// Calls `take` with each stored point in the tile or in its margin, and with the column and
+    /// row of its cell, counted from the tile's `corner`.
     pub fn visit(&self, mut take: impl FnMut(&Probe, [usize; 2])) -> io::Result<()> {
         for chunk in &self.near {
             for probe in &self.probes.read(chunk)? {
@@ -274,8 +280,8 @@ impl Tile<'_> {
         Ok(())
     }
 
-    /// Sets the note of each probe in the tile itself to what `note` returns for it. Returns the
-    /// number of those probes.
+    /// Sets the note (the `u32` stored with a point) of each point in the tile, without its margin,
+    /// to what `note` returns for that point. Returns the number of those points.
     pub fn annotate(&self, mut note: impl FnMut(&Probe) -> u32) -> io::Result<u64> {
         let mut count = 0;
         for chunk in &self.own {

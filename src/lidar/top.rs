@@ -17,25 +17,32 @@ use crate::system::workspace::Workspace;
 
 /// The number of cells along a side of a tile.
 const SIDE: usize = 256;
-/// The number of cells that span the freeze distance. The spike-free method first keeps only the
-/// highest point in each such cell.
+/// The number of grid cells that span the freeze distance, which is the length below which an edge
+/// of the canopy shuts out lower points. The spike-free method first keeps only the highest point
+/// in each such cell.
 const CELLS_PER_FREEZE: usize = 6;
-/// The insertion buffer of the spike-free method, in metres.
+/// The insertion buffer of the spike-free method, in metres: how far the work, which goes from the
+/// top of the canopy down, must be below a short edge before that edge is frozen against lower
+/// points.
 const BUFFER: f64 = 0.5;
 
-/// The rule that chooses the points at the top of a cloud, with every length settled.
+/// The rule that chooses the points at the top of a cloud, such as treetops and roofs. Unlike
+/// `Thinning`, it has all its lengths worked out, in the cloud's own units.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub enum TopChoice {
-    /// Every point is kept. The cells serve only to share out the work.
+    /// Every point is kept. `cell` only sets the size of the tiles by which the work is divided.
     All { cell: f64 },
     /// The highest point in each cell of this size is kept.
     Highest { cell: f64 },
-    /// The points that [`Highest::spike_free`] chooses are kept.
+    /// The points that [`Highest::spike_free`] chooses are kept, so that the surface has no spikes
+    /// down into the canopy. Working from the top down, it closes each triangle whose edges are
+    /// shorter than `freeze_distance` to points more than `buffer` below it.
     SpikeFree { freeze_distance: f64, buffer: f64 },
 }
 
 impl TopChoice {
-    /// Makes the spike-free choice, given the `metres` in a unit of z.
+    /// Makes the rule that keeps a canopy's surface free of downward spikes: edges shorter than
+    /// `freeze_distance` shut out the points below them. `metres` is the length of a unit of z.
     pub fn spike_free(freeze_distance: f64, metres: f64) -> Self {
         Self::SpikeFree { freeze_distance, buffer: BUFFER / metres }
     }
@@ -47,7 +54,8 @@ impl TopChoice {
         }
     }
 
-    /// Returns the tiles in which the choice is made.
+    /// Returns the division of the plane into cells and tiles by which the top of a cloud is
+    /// chosen, one tile at a time.
     pub fn tiling(self) -> Tiling {
         let (cell, margin) = match self {
             Self::All { cell } | Self::Highest { cell } => (cell, 0),
@@ -59,12 +67,15 @@ impl TopChoice {
     }
 }
 
-/// What the search for the top of some tiles has found.
+/// The counts and the extent that result from choosing the points at the top of a cloud, in some or
+/// all of its tiles.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub struct TopFacts {
-    /// The number of points in the tiles.
+    /// The number of points that were considered for the top of the cloud, whether they were kept
+    /// or not.
     pub searched: u64,
-    /// The number of searched points that were not measured on a triangle of a ground.
+    /// The number of searched points that no triangle of the ground covers. If heights are not
+    /// measured from a ground, that is all of them.
     pub off_the_ground: u64,
     /// The number of the points that are at the top.
     pub kept: u64,
@@ -73,7 +84,8 @@ pub struct TopFacts {
 }
 
 impl TopFacts {
-    /// Adds the facts of `other` tiles.
+    /// Adds the counts and the extent from `other`, which is the result of searching other tiles
+    /// for the top of the cloud.
     pub fn merge(&mut self, other: Self) {
         self.searched += other.searched;
         self.off_the_ground += other.off_the_ground;
@@ -88,35 +100,42 @@ impl TopFacts {
     }
 }
 
-/// The stored points of a cloud, among which the top is sought.
+/// A search among the stored points of a cloud for those of its top, such as treetops and roofs,
+/// from which a surface model is made.
 pub struct TopSearch<'a> {
     pub probes: &'a Probes,
     /// The tiles to search, or `None` to search all of them.
     pub share: Option<TileShare>,
-    /// The outline of the ground, if the probes have been measured and the top is to have heights
-    /// above the ground.
+    /// The outline of the ground surface, from which points beyond its edge are measured. It is
+    /// `Some` if z is to become a height above the ground, and the stored points must then have
+    /// been measured already.
     pub outline: Option<Outline>,
     /// The file that an error names.
     pub path: &'a Path,
     pub space: Workspace<'a>,
 }
 
-/// A function that takes some of the points at the top.
+/// A callback that receives, one batch at a time, the points that were chosen as the top of a
+/// cloud.
 pub type KeepPoints<'a> = dyn FnMut(&[Point]) -> Result<()> + Send + 'a;
 
-/// Hands the points that any thread finds to one [`KeepPoints`].
+/// Passes the points that any thread chooses as the top of a cloud to a single [`KeepPoints`]
+/// callback.
 ///
-/// Storing points may run another tile on the same thread, which would wait for itself. So a thread
-/// that finds the function busy leaves its points for the next one.
+/// While the callback stores points, its thread may start work on another tile, and would deadlock
+/// if it then waited for the callback. So a thread that finds the callback busy leaves its points
+/// for the next call to pass on.
 struct TopCollector<'a, 'k> {
     keep: Mutex<&'a mut KeepPoints<'k>>,
-    /// The points that wait for their turn, and the facts of all that have been added.
+    /// The points that have not been handed to `keep` yet, and the counts and extent of all the
+    /// points that have been added.
     waiting: Mutex<(Vec<Point>, TopFacts)>,
 }
 
 impl TopCollector<'_, '_> {
-    /// Adds the `points` at the top of some tiles. `facts` counts the points that were searched
-    /// there.
+    /// Passes on the `points` that were chosen as the top of some tiles, or leaves them waiting if
+    /// another call is passing points on. `facts` counts all the points that were considered in
+    /// those tiles.
     fn add(&self, points: Vec<Point>, facts: TopFacts) -> io::Result<()> {
         let waiting = || self.waiting.lock().expect("adding does not panic");
         let facts =
@@ -132,7 +151,8 @@ impl TopCollector<'_, '_> {
 }
 
 impl TopSearch<'_> {
-    /// Gives `keep` all the points that `choice` puts at the top, in no given order.
+    /// Finds the points that the rule `choice` puts at the top of the cloud, and gives them to
+    /// `keep` in batches, in no particular order. Returns their counts and extent.
     pub fn run(&self, choice: TopChoice, keep: &mut KeepPoints) -> Result<TopFacts> {
         self.space.observer.begin(Phase::Thin, self.probes.count);
         let collector = TopCollector { keep: Mutex::new(keep), waiting: Mutex::default() };
@@ -145,7 +165,8 @@ impl TopSearch<'_> {
         Ok(collector.waiting.into_inner().expect("adding does not panic").1)
     }
 
-    /// Returns the point of `probe`, with its height above the ground as z if there is a ground.
+    /// Returns the coordinates of the stored point `probe`. If heights are measured from a ground,
+    /// z is replaced by the height above it.
     #[inline]
     fn point(&self, probe: &Probe) -> Point {
         let [x, y, z] = probe.point;

@@ -28,7 +28,8 @@ pub use value::{Kind, Value, finite, numbers, positive, text};
 use crate::error::Result;
 use crate::message::{Message, OptionUse, message};
 
-/// All that a front end needs to know of an option.
+/// The description of one option of a command: its name, flag, help, kind of value and default.
+/// Each front end, such as the command line or Python, builds its interface from these.
 #[derive(Clone, Copy)]
 pub struct Declaration {
     /// The name of the option's field in Rust, which is also its keyword in Python.
@@ -184,7 +185,8 @@ impl From<Declaration> for Message {
 
 /// A struct of options, as `options!` makes it.
 pub trait Options: Sized {
-    /// Returns the declarations of the struct's own options, followed by those of its groups.
+    /// Returns a description (name, help, default and so on) of each of the struct's own options,
+    /// followed by those of the option structs that are nested in it.
     fn declarations() -> Vec<Declaration>;
 
     /// Returns the declarations of the options that are not hidden, as a JSON array.
@@ -207,7 +209,7 @@ pub trait Options: Sized {
     /// Refuses values that are wrong whatever the files hold.
     fn check(&self) -> Result<()>;
 
-    /// Tells whether `option` is one of this struct's, or of its groups'.
+    /// Tells whether `option` belongs to this struct, or to an option struct that is nested in it.
     fn declares(option: &Declaration) -> bool {
         Self::declarations().iter().any(|own| own.name == option.name)
     }

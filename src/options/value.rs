@@ -138,7 +138,8 @@ values! {
     [f64; 3]: Numbers, numbers, "give three numbers, as in 500000,5000000,0";
 }
 
-/// Makes an enum a [`Value`] that is given by these words.
+/// Lets an enum be the [`Value`] of an option. Each `"word" => Variant` pair gives the word by
+/// which a user chooses that variant.
 macro_rules! choices {
     ($type:ty { $($word:literal => $variant:ident),+ $(,)? }) => {
         impl $crate::options::Value for $type {

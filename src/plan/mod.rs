@@ -24,13 +24,15 @@ use crate::message::Message;
 use crate::system::files::names;
 use crate::system::serial::paths;
 
-/// What one surface is made of, and how.
+/// All that is needed to make one triangulated surface: its files, how to read them, its breaklines
+/// and boundary, and how to trim and simplify it. It is worked out from a command's options before
+/// any file is opened.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct SurfacePlan {
     /// The files, folders and archives of points, as the user named them.
     #[serde(with = "paths")]
     pub inputs: Arc<[PathBuf]>,
-    /// The point files that `inputs` stand for.
+    /// The files of points that `inputs` name, with each folder or archive expanded into its files.
     #[serde(with = "paths")]
     pub files: Arc<[PathBuf]>,
     pub reading: ReadPlan,
@@ -39,18 +41,21 @@ pub struct SurfacePlan {
     pub breaklines: Vec<PathBuf>,
     /// Whether the breaklines take the surface's heights even if they have their own.
     pub drape: bool,
-    /// A file of polygons, or a box as four numbers.
+    /// The area that the surface is clipped to: the path of a file of polygons, or a box spelled as
+    /// `MINX,MINY,MAXX,MAXY`.
     #[serde(with = "paths")]
     pub boundary: Option<PathBuf>,
     pub max_edge: Option<f64>,
     pub max_error: Option<f64>,
     pub duplicates: Duplicates,
-    /// Whether gridded points get their triangles without predicates.
+    /// Whether points that lie on a grid are triangulated directly, without geometric tests. That
+    /// is faster and gives the same mesh.
     pub uses_lattices: bool,
-    /// Whether the points are a cloud whose top is wanted, and so not meant to be the ground.
+    /// Whether the surface is to be the top of a point cloud, such as treetops and roofs, and so is
+    /// not meant to be bare ground.
     pub is_for_the_top: bool,
-    /// `Some` means that every file must have classes. It holds the last remedy in the error for a
-    /// file that has none.
+    /// `Some` if every input file must have LiDAR classes, because the ground is picked out by
+    /// class. The message is the advice that ends the error for a file that has none.
     pub needs_classes: Option<Message>,
     /// The CRS of the cloud that this surface is the ground of, if that is known. Files that state
     /// no CRS are taken to be in it.
@@ -63,12 +68,14 @@ impl SurfacePlan {
         if self.inputs.is_empty() { &self.breaklines } else { &self.inputs }
     }
 
-    /// Returns the surface's name in a message.
+    /// Returns the name by which messages call the surface: that of its point inputs, or of its
+    /// breakline files if it has no point inputs.
     pub fn name(&self) -> String {
         names(self.sources())
     }
 
-    /// Returns the name of the surface's lines in a message. Without breaklines, they are the edges
+    /// Returns the name by which messages call the source of the lines that the surface must
+    /// follow. That is the breakline files, or else the inputs, since the lines are then the edges
     /// of the inputs' own triangles.
     pub fn name_of_the_lines(&self) -> String {
         names(if self.breaklines.is_empty() { &self.inputs } else { &self.breaklines })
@@ -96,7 +103,8 @@ impl SurfacePlan {
         filter.classes == Classes::AllButNoise && filter.returns != Returns::First
     }
 
-    /// Keeps only the ground of the files that have classes, unless the user has chosen classes.
+    /// Makes the plan keep only ground points (class 2), unless the user has chosen classes. A file
+    /// that has no classes is not filtered.
     pub fn imply_the_ground(&mut self) {
         if self.reading.filter.classes == Classes::AllButNoise {
             self.reading.options.filter.classes = Classes::Only(vec![GROUND]);
@@ -116,18 +124,21 @@ impl SurfacePlan {
 /// kept, and none is moved.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct CloudPlan {
-    /// The point files that the user's inputs stand for.
+    /// The files of points that the user's inputs name, with each folder or archive expanded into
+    /// its files.
     #[serde(with = "paths")]
     pub files: Arc<[PathBuf]>,
     pub reading: ReadPlan,
     /// The CRS or the unit that the user gave for the files. Its `to_crs` is always `None`.
     pub coordinates: CrsOptions,
-    /// Whether the whole cloud has more than one file, so that an empty one is no error.
+    /// Whether the point cloud has more than one file, even if this plan covers only one of them. A
+    /// file without points then gets a warning of its own.
     pub has_several_files: bool,
 }
 
 impl CloudPlan {
-    /// Returns the part of the plan that concerns the file which has this `number`.
+    /// Returns a copy of the plan that reads only the file at index `number`, for a cluster task
+    /// that works on one file.
     pub fn only_file(&self, number: usize) -> Self {
         Self { files: self.files[number..=number].into(), ..self.clone() }
     }
@@ -148,13 +159,15 @@ pub struct FilesRead {
 }
 
 impl FilesRead {
-    /// Lists the files that hold `inputs`, and the `.prj` beside each one that relies on that.
+    /// Lists the files on disk that hold `inputs`, and the `.prj` file beside each input that takes
+    /// its CRS from one.
     pub fn of<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
         let paths = with_crs_files(inputs.into_iter().map(PathBuf::as_path));
         Self { paths, are_reprojected: false }
     }
 
-    /// Lists the files of `inputs`, and those that the CRSs of `coordinates` were given as.
+    /// Lists the files that are read for `inputs`, and any file from which a CRS in `coordinates`
+    /// was read.
     fn in_crs<'a>(inputs: impl Iterator<Item = &'a PathBuf>, coordinates: &CrsOptions) -> Self {
         let mut paths = Self::of(inputs).paths;
         let systems = coordinates.crs.iter().chain(&coordinates.to_crs);
@@ -162,7 +175,7 @@ impl FilesRead {
         Self { paths, are_reprojected: coordinates.to_crs.is_some() }
     }
 
-    /// Adds the files of `other`.
+    /// Returns this list of the files that are read, with those of `other` added.
     pub fn and(mut self, other: Self) -> Self {
         self.paths.extend(other.paths);
         Self { are_reprojected: self.are_reprojected || other.are_reprojected, ..self }

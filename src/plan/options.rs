@@ -80,7 +80,8 @@ pub fn as_a_box(name: &Path) -> Option<Bounds> {
     (!name.exists()).then_some(Bounds { min: [west, south], max: [east, north] })
 }
 
-/// Checks that a `boundary` that is a box has a finite area.
+/// Checks a `boundary` that is given as four numbers: each minimum must be less than its maximum,
+/// and the box's sides must be finite. A file, or no boundary, always passes.
 fn is_no_wrong_box(boundary: &Option<PathBuf>) -> Result<(), &'static str> {
     let is_right = boundary.as_deref().and_then(as_a_box).is_none_or(|Bounds { min, max }| {
         (0..2).all(|axis| min[axis] < max[axis] && (max[axis] - min[axis]).is_finite())

@@ -23,23 +23,29 @@ use crate::formats::{
 use crate::message::Message;
 use crate::system::observer::Observer;
 
-/// What one surface of a command has for itself. All else comes from the command's surface options.
+/// The settings that belong to just one of a command's surfaces, such as the design in a
+/// comparison: its inputs, breaklines, columns and classes. All else comes from the command's
+/// surface options.
 #[derive(Clone)]
 struct Role<'a> {
     inputs: &'a [PathBuf],
-    /// The point files that `inputs` stand for.
+    /// The files of points that `inputs` name, with each folder or archive expanded into its files.
     files: Arc<[PathBuf]>,
     breaklines: &'a [PathBuf],
-    /// An order of columns that takes the place of the command's.
+    /// The order of the columns in this surface's tables, if it overrides the order in the
+    /// command's options.
     columns: Option<&'a Columns>,
-    /// A choice of classes that takes the place of the command's.
+    /// The LiDAR classes to keep in this surface, if they override the classes in the command's
+    /// options.
     classes: Option<&'a Classes>,
-    /// Whether the options of reading are meant for other files of the command too.
+    /// Whether the options for reading also apply to other files of the command, so that an option
+    /// which is of no use for this surface's files may be meant for those.
     is_shared: bool,
 }
 
 impl<'a> Role<'a> {
-    /// Lists the files of `inputs`, for a role that has nothing else of its own.
+    /// Makes the settings of a surface that has `inputs`, but no breaklines, columns or classes of
+    /// its own. Folders among the inputs are expanded into their files.
     fn new(
         inputs: &'a [PathBuf],
         options: &SurfaceOptions,
@@ -52,8 +58,9 @@ impl<'a> Role<'a> {
         Self { inputs, files, breaklines: &[], columns: None, classes: None, is_shared: false }
     }
 
-    /// Makes the role of the command's own inputs and breaklines. `other_inputs` are those of its
-    /// second surface.
+    /// Makes the settings of a command's first surface, from the inputs and breaklines in
+    /// `options`. `other_inputs` are the inputs of its second surface, and are empty if it has
+    /// none.
     fn main(
         options: &'a SurfaceOptions,
         other_inputs: &[PathBuf],
@@ -97,14 +104,16 @@ impl<'a> Role<'a> {
     }
 }
 
-/// Refuses a height field that is given for a file which none of the `roles` reads.
+/// Refuses a height field that the user gave for a particular file, if that file is not an input or
+/// a breakline file of any of the command's surfaces, which are the `roles`.
 fn check_z_fields(options: &SurfaceOptions, roles: &[&Role]) -> Result<()> {
     let names = roles.iter().flat_map(|it| it.inputs.iter().chain(&*it.files).chain(it.breaklines));
     options.read.check_z_fields(names)
 }
 
 impl SurfacePlan {
-    /// Plans the one surface of a command.
+    /// Plans the surface of a command that has only one, with no reference surface or ground beside
+    /// it. Folders among the inputs are expanded into their files.
     pub fn alone(options: &SurfaceOptions, observer: &dyn Observer) -> Result<Self> {
         let role = Role::main(options, &[], observer)?;
         check_z_fields(options, &[&role]).map(|()| role.plan(options))
@@ -143,9 +152,10 @@ impl SurfacePlan {
         Ok((first, Some(second)))
     }
 
-    /// Plans the top of a cloud, and if `is_above_ground` also the ground that its heights are
-    /// measured from. The breaklines then belong to the ground, and the boundary, the tolerance and
-    /// the choice of classes, returns and codes to the top.
+    /// Plans the surface of a point cloud's top, such as a canopy, and if `is_above_ground` also
+    /// the ground surface that its heights are measured from. The breaklines then apply to the
+    /// ground. The boundary, the tolerance for simplifying, and the choice of classes, returns and
+    /// codes apply to the top.
     pub fn top_and_ground(
         options: &SurfaceOptions,
         is_above_ground: bool,
@@ -172,7 +182,8 @@ impl SurfacePlan {
 }
 
 impl CloudPlan {
-    /// Plans the cloud of a command that makes no surface.
+    /// Plans how to read a point cloud for a command that writes its points back and triangulates
+    /// no surface. Folders among the `inputs` are expanded into their files.
     pub fn alone(
         inputs: &[PathBuf],
         read: &ReadOptions,
@@ -186,10 +197,11 @@ impl CloudPlan {
         Ok(Self::new(files, read, coordinates, false))
     }
 
-    /// Plans a cloud and the ground that it is measured from. `options` shape the ground, which is
-    /// made of `ground_inputs`, with `ground_columns` if they are tables. If `ground_inputs` is
-    /// empty, the ground is the cloud's own, and `last_remedy` ends the error for a file that has
-    /// no classes.
+    /// Plans how to read a point cloud, and how to make the ground surface that its heights are
+    /// measured from. `options` shape the ground, which is made of `ground_inputs`, with
+    /// `ground_columns` if they are tables. If `ground_inputs` is empty, the ground is made of the
+    /// cloud's own ground points, and `last_remedy` is the advice that ends the error for a file
+    /// that has no classes.
     pub fn with_ground(
         options: &SurfaceOptions,
         ground_inputs: &[PathBuf],

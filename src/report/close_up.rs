@@ -6,19 +6,20 @@ use tin_mesh::{Point, normal};
 
 use super::relief::{Relief, lit};
 
-/// The number of vertices that the window is sized to hold.
+/// The number of vertices that the close-up drawing of the mesh is sized to show.
 const VERTICES: usize = 260;
 /// The most triangles that are drawn. Without a limit, a fan of slivers could put any number in the
 /// window.
 const MOST_TRIANGLES: usize = 3000;
-/// The side of the drawing, in its own units.
+/// The side of the square close-up drawing of the mesh, in SVG units.
 const SIDE: f64 = 600.0;
 
 #[derive(Default)]
 pub struct CloseUp {
     triangles: Vec<[Point; 3]>,
     pub centre: [f64; 2],
-    /// The window's side, in the mesh's units.
+    /// The side of the square of terrain that the close-up drawing shows, in the unit of the mesh's
+    /// x and y.
     pub width: f64,
 }
 

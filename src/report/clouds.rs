@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 pub struct CanopySummary {
     /// Whether the surface's heights are measured from the ground, and so are not elevations.
     pub is_above_ground: bool,
-    /// The freeze distance of the spike-free method, if that method was used.
+    /// The freeze distance, in the unit of x and y, if the spike-free method was used. Edges of the
+    /// canopy that are shorter than this shut out the points below them.
     pub freeze_distance: Option<f64>,
 }
 

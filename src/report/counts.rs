@@ -26,7 +26,8 @@ pub struct FilteredCounts {
     pub blank: u64,
     /// Rows that do not parse, if the job was told to skip such rows.
     pub bad_row: u64,
-    /// Points of an existing surface that are in none of its triangles.
+    /// Points of an input that is already triangulated, such as a LandXML surface, that are in none
+    /// of its triangles.
     pub unused: u64,
     /// Points on the layers of a drawing that are flat at height 0, when other layers have heights.
     pub flat: u64,
@@ -44,7 +45,8 @@ pub struct FilteredCounts {
     pub z_range: u64,
     /// Points at a height such as -9999 that stands for no data, though the file does not say so.
     pub no_data: u64,
-    /// Points below the top of the cloud, when only the top was wanted.
+    /// Points that were dropped for lying below the top of the cloud, when a surface of only the
+    /// treetops, roofs and open ground was wanted.
     pub thinned: u64,
 }
 
@@ -95,6 +97,7 @@ impl FilteredCounts {
 pub struct Skipped {
     /// The number of files of which no point was read.
     pub files: u64,
-    /// The number of points or cells in the skipped files, and in the unread nodes of COPC files.
+    /// The number of points or raster cells that were not read: those in the skipped files, and
+    /// those in the skipped octree nodes of COPC (cloud-optimised LAZ) files.
     pub points: u64,
 }

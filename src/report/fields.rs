@@ -10,14 +10,18 @@ use super::clouds::{CanopySummary, HeightSummary};
 use super::counts::{PointCounts, Skipped};
 use crate::crs::{Crs, Kind, Reprojection};
 
-/// What every command's report offers a front end.
+/// What the report of every command offers to a front end, such as the command line or Python: its
+/// JSON, and the counts of the geometric tests that were run.
 pub trait Outcome: Serialize {
-    /// Returns the name of each predicate that was used, with the counts of its stages.
+    /// Returns the name of each geometric test that was used, such as `orient2d`, with the calls
+    /// and failures of each of its stages. A stage is one way to find the test's sign, and passes
+    /// what it cannot decide to the next.
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         Vec::new()
     }
 
-    /// Returns the number of cells of gridded points whose triangles needed no predicate.
+    /// Returns the number of grid cells that were triangulated directly, without geometric tests,
+    /// because the input points lay on a grid.
     fn lattice_cells(&self) -> u64 {
         0
     }
@@ -47,10 +51,12 @@ pub struct Report {
     pub mesh: MeshSummary,
     /// The number of the inputs' own triangles that were kept, if the inputs had any.
     pub existing_triangles: Option<u64>,
-    /// What breaklines, a boundary and a longest edge did, if the job had any.
+    /// What breaklines, a boundary and a limit on the length of edges did to the mesh, such as the
+    /// vertices added and the triangles dropped, if the job had any of them.
     #[serde(serialize_with = "effects")]
     pub constraints: Option<Effects>,
-    /// What a vertical tolerance did, if the job had one.
+    /// What simplifying the mesh did, if the job had a `max_error`: the number of vertices removed,
+    /// and the vertical errors that resulted.
     #[serde(serialize_with = "simplification")]
     pub simplification: Option<Simplification>,
     /// The raster, if one was written.
@@ -67,10 +73,12 @@ pub struct Report {
     pub crs: Option<String>,
     /// The ways in which the inputs were reprojected, if the job asked for that.
     pub reprojections: Vec<Reprojection>,
-    /// The calls and failures of each predicate's stages.
+    /// For each geometric test, such as `orient2d`, the number of calls that reached each of its
+    /// stages, and the number that the stage could not decide and passed to the next.
     #[serde(serialize_with = "predicates")]
     pub predicates: Counts,
-    /// The cells of gridded points whose triangles needed no predicate.
+    /// The number of grid cells that were triangulated directly, without geometric tests, because
+    /// the input points lay on a grid.
     pub lattice_cells: u64,
     /// The wall-clock time of each phase.
     pub seconds: Seconds,
@@ -149,13 +157,16 @@ pub struct ContourSummary {
     pub short_rings: u64,
 }
 
-/// How a mesh was built in blocks on disk.
+/// How a mesh that did not fit in memory was built: its points were kept on disk, and triangulated
+/// one rectangular block of the plane at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct DiskSummary {
-    /// The number of blocks that were triangulated separately.
+    /// The number of blocks, which are rectangles of the plane, whose points were triangulated
+    /// separately.
     pub blocks: u64,
-    /// The largest number of points from the blocks' borders that were triangulated together.
+    /// The largest number of points that were triangulated together to join blocks up. These are
+    /// the points near the blocks' borders, whose triangles one block alone cannot settle.
     pub largest_border: u64,
 }
 
@@ -186,10 +197,11 @@ pub struct SurveySummary {
     pub points: PointCounts,
     pub skipped: Option<Skipped>,
     pub existing_triangles: Option<u64>,
-    /// The number of points that reach the builder twice, since they are also vertices of the
-    /// inputs' own lines. They are reported neither as added nor as duplicates.
+    /// The number of points that are given to the triangulation twice: once as points, and once as
+    /// vertices of the edges that are kept from an input's own triangles. The report counts them
+    /// neither as added vertices nor as duplicates.
     pub points_on_own_lines: u64,
-    /// Whether the job has breaklines, a boundary or a longest edge.
+    /// Whether the job has breaklines, a boundary or a limit on the length of edges.
     pub has_constraints: bool,
     pub canopy: Option<CanopySummary>,
     pub crs: Option<Crs>,
@@ -197,7 +209,8 @@ pub struct SurveySummary {
 }
 
 impl Report {
-    /// Makes the report of a whole mesh, as yet without any product or warning.
+    /// Makes the report of a finished mesh from what is known of its inputs (`survey`) and from its
+    /// `totals`. It has no raster, contours, simplification or warnings yet.
     pub(crate) fn new(survey: SurveySummary, totals: MeshTotals, seconds: Seconds) -> Self {
         let terrain = Some(TerrainSummary::new(&totals, survey.crs.as_ref()));
         let MeshTotals {
@@ -269,7 +282,8 @@ pub struct CrossingsReport {
     pub pairs: u64,
     /// The name of the device that ran the tests.
     pub device: String,
-    /// What each stage of `orient2d` did.
+    /// For each stage of the orientation test `orient2d`, the number of calls that reached it, and
+    /// the number that it could not decide and passed to the next stage.
     #[serde(rename = "predicates", serialize_with = "orientations")]
     pub orient2d: Vec<StageCount>,
     /// The wall-clock time of each phase.

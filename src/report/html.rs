@@ -7,9 +7,10 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::relief::{Relief, TINTS};
 use crate::system::files::names;
 
-/// The most warnings that a page lists, so that text from the inputs cannot make it large.
+/// The most warnings that an HTML report lists, so that text from the inputs cannot make it large.
 const MOST_WARNINGS: usize = 20;
-/// The most characters that a page shows of any one text from the inputs.
+/// The most characters that an HTML report shows of any one text from the inputs, such as a file
+/// name or a warning.
 const LONGEST_TEXT: usize = 600;
 
 /// Returns a whole web page around `content`, headed by the `kind` of report and its `title`. All
@@ -57,7 +58,8 @@ pub(crate) fn warnings(warnings: &[String]) -> Markup {
     }
 }
 
-/// Returns a section with the shaded `relief` and its legend, whose heights `in_words` formats.
+/// Returns a section of an HTML report with the shaded picture of `relief` and a colour legend.
+/// `in_words` formats the heights at the two ends of the legend.
 pub(crate) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
     html! {
         section {
@@ -82,8 +84,9 @@ pub(crate) fn timings(parts: &[(&str, f64)]) -> Markup {
     breakdown("Timings", &rows, ("In all", text(total)))
 }
 
-/// Returns a section with a table of `parts`, each a label, a share for its bar and a value. The
-/// last row is the label and the value in `total`.
+/// Returns a section of an HTML report with a table that breaks a total down. Each of `parts` is a
+/// row: a label, the fraction of its bar to fill, and a value. The last row is the label and the
+/// value in `total`.
 pub(crate) fn breakdown(
     heading: &str,
     parts: &[(&str, f64, String)],

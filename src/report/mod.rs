@@ -45,7 +45,8 @@ impl ReportFormat {
     }
 }
 
-/// The form in which the counts of predicates go to another process, for `#[serde(with = ...)]`.
+/// Serialises the counts of geometric tests so that another process can read them back. It is for
+/// use in `#[serde(with = ...)]`.
 pub mod stage_counts {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
     use tin_mesh::Counts;

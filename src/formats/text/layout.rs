@@ -24,7 +24,8 @@ pub struct Layout {
     pub is_two_columns: bool,
     /// The number of lines before the first row.
     pub preamble: u64,
-    /// The number of points that a count line before the rows promises.
+    /// The number of points that the file says it has, if a line before its rows holds just a whole
+    /// number. A warning is given if another number of points is found.
     pub count: Option<u64>,
     /// The length in metres of the unit that the heading of z states.
     pub height_unit: Option<f64>,
@@ -196,7 +197,8 @@ impl<'a> TableStart<'a> {
     }
 }
 
-/// Returns the heading of a column that has no role and seems to hold heights other than 0.
+/// Returns the heading of a table's column that is not read as x, y or z, but seems to hold heights
+/// other than 0. A warning suggests it if every z turns out to be 0.
 fn other_heights(
     headings: &[String],
     roles: &Roles,
@@ -251,8 +253,8 @@ fn headings(line: &[u8], dialect: Dialect) -> Vec<String> {
         .collect()
 }
 
-/// Returns the columns' roles according to `header`, and checks that `rows` agree with it. `height`
-/// is the heading of z, if the user gave one.
+/// Works out from a table's `header` which of its columns hold x, y and z, and checks that `rows`
+/// agree with it. `height` is the heading of z, if the user gave one.
 fn from_header(
     header: &[u8],
     rows: &[&[u8]],
@@ -289,8 +291,9 @@ fn from_header(
     Ok(roles)
 }
 
-/// Returns the roles for a table without a header: x, y and any z, in that order. Fails if the
-/// first column looks like point numbers, or if the user named a `height` column.
+/// Works out which columns hold the coordinates in a table without a header: x, y and any z, in
+/// that order. Fails if the first column looks like point numbers, or if the user named a `height`
+/// column.
 fn from_rows(rows: &[&[u8]], dialect: Dialect, height: Option<&str>) -> Result<Roles, Message> {
     if let Some(name) = height {
         return Err(message![

@@ -73,9 +73,10 @@ impl TextFile {
         has(b"ncols") && has(b"nrows")
     }
 
-    /// Reads the whole table into `sink`, and returns its layout, or `None` if it has no rows.
-    /// `seen` is called with each row and its place, and with `None` and each further line of a
-    /// quoted cell.
+    /// Reads all the points of the table into `sink`. Returns its layout (separator, header and
+    /// columns), or `None` if it has no rows. So that a caller can keep the text, `seen` is called
+    /// with each row's line or row number and its bytes, and with `None` and each further line of a
+    /// quoted cell that spans several lines.
     fn scan(
         mut self,
         plan: &ReadPlan,
@@ -172,7 +173,8 @@ impl TextFile {
         Ok(Some(layout))
     }
 
-    /// Checks that only remarks follow the first `head` lines.
+    /// Checks that only comments and empty lines follow the first `head` lines of a table in which
+    /// those lines held no point.
     fn expect_no_rows(mut self, head: usize) -> Result<()> {
         let check = |number: u64, line: &[u8]| match number <= head as u64 || is_remark(line) {
             true => Ok(()),
@@ -254,8 +256,9 @@ impl BadRows {
     }
 }
 
-/// A description that may run over several lines. Its quote may also be a mere ditto mark, so
-/// the lines after it are bad rows unless one of them closes it.
+/// The state of a quoted cell of a table, such as a point's description, that may run over several
+/// lines. Its opening quote may instead be a mere ditto mark, so the lines after it that do not
+/// parse are bad rows unless one of them closes the quote.
 #[derive(Default)]
 struct QuotedCell {
     is_open: bool,
@@ -263,8 +266,9 @@ struct QuotedCell {
 }
 
 impl QuotedCell {
-    /// Takes `line` as a further line of the cell. Unless it closes the quote or is a remark, it is
-    /// counted as the possible bad row `row`.
+    /// Takes `line` as a further line of a table cell whose quote is still open. Unless the line
+    /// closes the quote, or is a comment or empty, it is counted as a bad row in case the quote is
+    /// never closed. `row` describes it for that error.
     fn extend(&mut self, line: &[u8], row: BadRows) {
         if memchr::memchr_iter(b'"', line).count() % 2 == 1 {
             *self = Self::default();

@@ -57,8 +57,8 @@ impl Layout {
         Ok(point)
     }
 
-    /// Turns `lines`, which fit the layout, into a table with all their cells. Coordinates are
-    /// respelled with a decimal point.
+    /// Splits `lines`, which are rows of a table with this layout, into all their cells, so that
+    /// they can be written out again. Coordinates are respelled with a decimal point.
     pub fn rows(self, lines: Vec<(Place, Vec<u8>)>) -> Rows {
         let row = |(place, line): (Place, Vec<u8>)| {
             let mut point = [f64::NAN; 3];

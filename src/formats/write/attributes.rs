@@ -35,11 +35,13 @@ impl Attribute {
 /// The side in metres of the squares within which the map's distortion is taken to be constant.
 const SQUARE: f64 = 1000.0;
 
-/// What the attributes need to know of a CRS.
+/// The scale, axes and units of a CRS, which are needed to work out a triangle's true slope and
+/// aspect from its map coordinates.
 pub struct MapScale {
     globe: Option<Globe>,
     axes: [[i8; 2]; 2],
-    /// `SQUARE` in the unit of x and y.
+    /// The side of the squares within which the map's distortion is taken to be constant, in the
+    /// unit of x and y.
     square: f64,
     height_scale: f64,
 }
@@ -62,7 +64,8 @@ impl MapScale {
 /// Computes the attributes of triangles. It is quickest if each triangle is near the one before.
 pub struct Measurer<'a> {
     ground: &'a MapScale,
-    /// The middle of the square that was used last, and the map's Jacobian there.
+    /// A cache for the grid square of the last triangle: the square's centre, and the matrix that
+    /// turns steps on the map into steps on the ground there.
     last: Option<([f64; 2], Jacobian)>,
 }
 
@@ -84,8 +87,9 @@ impl Measurer<'_> {
         }
     }
 
-    /// Returns the Jacobian from the map to the ground in the square that holds the middle of the
-    /// box round `corners`.
+    /// Returns the matrix that turns steps on the map into steps on the ground, near the triangle
+    /// with these `corners`. It is taken at the centre of the grid square that holds the middle of
+    /// the triangle's bounding box, and is reused while triangles stay in that square.
     fn frame(&mut self, corners: [Point; 3]) -> Jacobian {
         let MapScale { globe, axes, square, .. } = self.ground;
         let Bounds { min, max } = Bounds::of(&corners);

@@ -35,7 +35,8 @@ fn finite(origin: &Option<Point>) -> Result<(), &'static str> {
 }
 
 impl MeshOptions {
-    /// The options that are set.
+    /// Lists those of `attributes` and `origin` that are set, so that an output which cannot use
+    /// them can refuse them.
     pub fn given(&self) -> impl Iterator<Item = Declaration> {
         let attributes = (!self.attributes.is_empty()).then_some(ATTRIBUTES);
         attributes.into_iter().chain(self.origin.map(|_| ORIGIN))
@@ -45,11 +46,13 @@ impl MeshOptions {
 /// The number of triangles between two reports of progress.
 pub const STEP: usize = 4096;
 
-/// A mesh that can be gone through once.
+/// A mesh on its way to a writer, to be gone through once. It is either whole in memory, or
+/// streamed one part at a time as it is built.
 pub enum Parts<'a> {
     Whole(&'a Mesh),
     Streamed {
-        /// Builds the mesh, and gives each part to the sink that it is called with.
+        /// A function that builds the mesh, and passes each finished part (a batch of triangles) to
+        /// the callback that it is given.
         feed: &'a mut dyn FnMut(&mut PartSink<io::Error>) -> io::Result<()>,
         /// A box that will hold the whole mesh.
         extent: Bounds,
@@ -89,7 +92,8 @@ pub struct Destination<'a> {
     pub(in crate::formats) ground: MapScale,
     pub(in crate::formats) origin: Option<Point>,
     pub scratch: &'a Scratch,
-    /// The number after which the feature ids of a GeoPackage start.
+    /// The number after which the feature ids of a GeoPackage start. It is 0 except on a cluster,
+    /// where it keeps the ids of separately written files apart.
     pub ids_after: u64,
     /// Whether the user has set a cap on memory.
     pub is_capped: bool,
@@ -130,8 +134,8 @@ impl<'a> Destination<'a> {
         Self { attributes, ground, origin: *origin, ..self }
     }
 
-    /// Lists the triangles of `part` in spatial order, and reports progress. The list ends early if
-    /// the job is cancelled.
+    /// Lists the triangles of `part`, which is a whole mesh or one portion of it, in spatial order,
+    /// and reports progress. The list ends early if the job is cancelled.
     pub(in crate::formats) fn triangles(
         &self,
         part: &Part,

@@ -26,8 +26,10 @@ enum MeshStorage<'a> {
 }
 
 impl<'a> Indexed<'a> {
-    /// Goes through `parts`, and stores a streamed mesh in scratch files. `look` is called with
-    /// each part before it is stored.
+    /// Prepares the mesh `parts` for a format that lists all vertices and then all faces. A mesh
+    /// that is streamed a part at a time is stored in scratch files, since its counts are known
+    /// only at the end. `look` is called with each part before it is stored, or once with a whole
+    /// mesh.
     pub fn new<'p: 'a>(
         to: &'a Destination,
         parts: Parts<'p>,

@@ -4,7 +4,8 @@ use std::io;
 
 use tin_mesh::{Bounds, Point, Raster};
 
-/// The side of a GeoTIFF's tile, in cells. Windows that are whole tiles are written once.
+/// The side of a GeoTIFF's tile, in cells. If a raster is handed to the writer in rectangles of
+/// whole tiles, each tile is written only once.
 pub const TILE: usize = 256;
 
 /// A rectangle of a raster's cells, row by row, with NaN off the surface.
@@ -125,7 +126,8 @@ pub struct Record {
 /// Synthetic points, and how LAS is to store them.
 pub struct PointSet {
     pub records: Vec<Record>,
-    /// The step of LAS's integer coordinates.
+    /// The scale factor of the LAS file: the length that one unit of its integer coordinates stands
+    /// for.
     pub scale: f64,
     /// The EPSG code of a projected CRS.
     pub epsg: Option<u16>,
