@@ -35,8 +35,9 @@ fn those_that_applied(options: &[(u64, Declaration)]) -> Option<Message> {
     applied.map(|&(_, option)| Message::from(option)).reduce(|a, b| message![a, " and ", b])
 }
 
-/// Warns if the filter's codes could not choose among the points of the file at `path`, which gave
-/// these `counts`.
+/// Warns if the `filter` on survey codes had no effect on the file at `path`, because the file has
+/// no codes or because none of its points has a code that is to be skipped. `counts` are from
+/// reading that file.
 pub fn warn_of_idle_codes(
     path: &Path,
     counts: &ReadCounts,

@@ -24,8 +24,8 @@ pub struct FileHeader {
 }
 
 impl FileHeader {
-    /// Reads the header of the file at `path`. Also returns the number of the file's points if
-    /// several tasks can share them, and else 0.
+    /// Reads the header of the file at `path`. It also returns the number of the file's points if
+    /// the file can be divided among several reading tasks, and else 0.
     fn read(path: &Path, reading: &ReadPlan) -> Result<(Self, u64)> {
         let given = reading.options_to_be_used().into_iter().map(|option| option.name);
         // Standard input can be opened only once, so it is taken for a table that states no CRS.
@@ -68,7 +68,8 @@ impl FileHeader {
 pub struct Headers {
     /// Each header, with the number of consecutive files that have it.
     runs: Vec<(FileHeader, usize)>,
-    /// The number of points in each file that several tasks can share, with 0 for any other file.
+    /// For each file, the number of its points if it can be divided among several reading tasks,
+    /// and else 0.
     pub divisible_points: Vec<u64>,
 }
 

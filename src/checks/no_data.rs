@@ -11,7 +11,8 @@ use tin_mesh::{Point, height_range};
 
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
-/// The greatest number of suspect points that stay in memory. More go to a scratch file.
+/// The greatest number of points with possible no-data heights that are held in memory. More go to
+/// a scratch file.
 const IN_MEMORY: usize = 1 << 16;
 
 /// Tells whether `z` is a value that programs write for "no data": a run of nines, or the limit of
@@ -34,7 +35,8 @@ fn is_suspect(z: f64) -> bool {
         || size > 1.797e308
 }
 
-/// Tells whether the suspect height `z` is far from the range of the real heights.
+/// Tells whether `z`, a height that looks like a no-data value, is far from the range of the real
+/// heights, which is from `low` to `high`.
 pub(super) fn is_far(z: f64, [low, high]: [f64; 2]) -> bool {
     let gap = (low - z).max(z - high);
     // Land that is flat at 999 has no other heights.
@@ -57,7 +59,8 @@ pub struct NoDataScreen<'a> {
     /// The range of the heights so far that are not suspect.
     pub real_heights: [f64; 2],
     held: Vec<Point>,
-    /// The scratch file of the points that came before `held`, and their number.
+    /// The scratch file of the held-back points that were moved out of memory, and their number.
+    /// They came before those in `held`.
     stored: Option<(ScratchFile, u64)>,
 }
 

@@ -53,8 +53,8 @@ impl Origins<'_> {
         found
     }
 
-    /// Names the file that `point` came from and its place there. If the point is not found, it
-    /// names all the files.
+    /// Returns words for a message that name the input file which `point` came from, and where in
+    /// that file it is. If the point is not found, they name all the files.
     pub fn of(&self, point: Point) -> String {
         let found =
             self.at([point[0], point[1]], MOST_DUPLICATES).into_iter().find(|it| it.0 == point);

@@ -16,20 +16,22 @@ use tin_mesh::{Conflicts, Point, VertexId, xy};
 const HEIGHT: f64 = 3.0;
 /// The multiple of its neighbours' own range of heights by which a spike must stand out.
 const CONTRAST: f64 = 3.0;
-/// The number of vertices above which a mesh is taken for a scan. A scan often meets a boulder or a
-/// shaft with one point alone, so its limits for a spike are higher.
+/// The number of vertices above which a mesh is taken to be from a laser scan. A scan often hits a
+/// boulder or a shaft with one point alone, so a spike in it must stand out further.
 const SCAN: u64 = 5000;
-/// The value that replaces [`HEIGHT`] in a scan.
+/// The value that replaces [`HEIGHT`] in a mesh that has so many vertices that it is taken for a
+/// laser scan. A spike there must stand out from all its neighbours by this many metres.
 const HEIGHT_IN_A_SCAN: f64 = 8.0;
-/// The value that replaces [`CONTRAST`] in a scan.
+/// The value that replaces [`CONTRAST`] in a mesh that has so many vertices that it is taken for a
+/// laser scan. A spike there must stand out by this multiple of its neighbours' range of heights.
 const CONTRAST_IN_A_SCAN: f64 = 5.0;
 /// The slope that a spike must exceed to each of its neighbours.
 const SLOPE: f64 = 0.1;
 /// The value that replaces [`SLOPE`] for a vertex of a breakline. It is steeper, since such a
 /// vertex may be the bed of a ditch or the crest of a bank.
 const SLOPE_OF_A_LINE: f64 = 1.0;
-/// The number of suspects, beyond the breaklines' vertices, at which the search gives up. A surface
-/// with more is rough, and none of them is a lone spike.
+/// The number of possible spikes, in addition to one for each vertex of the breaklines, above which
+/// the search gives up. A surface with more is rough, and none of them is a lone spike.
 const MOST_SUSPECTS: usize = 20_000;
 
 /// The flag of a vertex that is far above its neighbours.
@@ -48,8 +50,9 @@ pub struct SpikeFinder {
     pub suspects: Suspects,
 }
 
-/// The vertices that no triangle has cleared so far, by the bits of their x and y. It holds `None`
-/// once there have been too many.
+/// The vertices that may still be spikes or pits, since they are far above or below their
+/// neighbours in every triangle seen so far. They are keyed by the bits of their x and y. It holds
+/// `None` once there have been too many, and the search has given up.
 #[derive(Deserialize, Serialize)]
 pub struct Suspects(Option<HashMap<[u64; 2], Suspect>>);
 
@@ -74,7 +77,8 @@ struct Suspect {
 }
 
 impl Suspect {
-    /// Returns how far the suspect is above its highest neighbour or below its lowest.
+    /// Returns how far this possible spike or pit is above its highest neighbour or below its
+    /// lowest.
     fn gap(&self) -> f64 {
         (self.point[2] - self.range[1]).max(self.range[0] - self.point[2])
     }
@@ -85,8 +89,9 @@ impl SpikeFinder {
         Self { metres, slope: SLOPE, on_lines, suspects: Suspects::default() }
     }
 
-    /// Makes the search ask for steeper spikes. That suits a simplified mesh, in which a real
-    /// summit may have no neighbours but those at its foot.
+    /// Makes the search count a vertex as a spike only if its slopes are steeper than usual. That
+    /// suits a simplified mesh, in which a real summit may have no neighbours but those at its
+    /// foot.
     pub fn among_summits(self) -> Self {
         Self { slope: SLOPE_OF_A_LINE, ..self }
     }
@@ -108,7 +113,7 @@ impl SpikeFinder {
         }
     }
 
-    /// Updates the suspects with the triangles of the mesh's next `part`.
+    /// Updates the set of possible spikes and pits with the triangles of the mesh's next `part`.
     pub fn add(&mut self, part: &Part) {
         let Some(mut suspects) = self.suspects.0.take() else { return };
         let mesh = part.mesh();
@@ -193,8 +198,8 @@ impl Default for Suspects {
 }
 
 impl Suspects {
-    /// Adds the suspects of `other`, whose part of the mesh must share no vertex with that of
-    /// `self`.
+    /// Adds the possible spikes that `other` has found. The two must come from parts of the mesh
+    /// that share no vertex.
     pub fn merge(&mut self, other: Self) {
         match (&mut self.0, other.0) {
             (Some(ours), Some(theirs)) => ours.extend(theirs),
@@ -202,8 +207,9 @@ impl Suspects {
         }
     }
 
-    /// Picks the outliers among the suspects of a whole mesh, given the number of its `vertices`
-    /// and the `metres` in its unit of height.
+    /// Picks the real spikes and pits, and the breaklines' vertices that stand out, from these
+    /// candidates. It needs the number of `vertices` in the whole mesh, and the `metres` in its
+    /// unit of height.
     pub(super) fn judge(self, vertices: u64, metres: f64) -> Outliers {
         let (height, contrast) = if vertices > SCAN {
             (HEIGHT_IN_A_SCAN, CONTRAST_IN_A_SCAN)

@@ -106,8 +106,9 @@ impl Extremes {
         self.strays(&[2], HIGH, least)
     }
 
-    /// Returns the points that a gap on one of the `axes` parts from the bulk. The gap must exceed
-    /// both `least` and `factor` times the bulk's longest side.
+    /// Returns the stray points: those that a wide gap along one of the `axes` separates from the
+    /// bulk, which is the main body of the points. The gap must exceed both `least` and `factor`
+    /// times the bulk's longest side along those axes.
     fn strays(&self, axes: &[usize], factor: f64, least: f64) -> Option<Strays> {
         // The index, in each end, of the bulk's outermost value.
         let mut edges =

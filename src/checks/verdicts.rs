@@ -115,7 +115,8 @@ impl SurveyAccount {
         }
     }
 
-    /// Warns if the tiles leave out much of the whole mesh, which has these `totals`.
+    /// Warns if there are large gaps between the input files, which the mesh spans without any
+    /// points. `totals` describes the whole mesh.
     pub fn judge_coverage(&self, totals: &MeshTotals, observer: &dyn Observer) {
         let has_area = self.crs.as_ref().is_none_or(|crs| crs.kind() != Kind::Geographic);
         // The tiles that were passed over are not among the facts.

@@ -24,20 +24,23 @@ use crate::system::files::size;
 use crate::system::observer::Observer;
 use crate::system::staged_file::IsOwn;
 
-/// Unless the user says otherwise, a block has a point for each hundred bytes of the inputs, and
-/// between these many.
+/// The least and the greatest default for the number of points in a block, which is an area that
+/// one task works on. Between these limits, the default is a point for each hundred bytes of the
+/// inputs.
 const BLOCK_POINTS: [u64; 2] = [250_000, 25_000_000];
 
 /// A command that a cluster can run.
 pub trait OnCluster: Command {
-    /// What the command settles before any file is opened.
+    /// The command's options in the resolved form that a cluster's run needs. It is made before the
+    /// workers open the inputs.
     type ClusterPlan;
 
     /// Resolves the options into a plan, and lists the files that will be read.
     fn plan_for_a_cluster(&self, observer: &dyn Observer)
     -> Result<(Self::ClusterPlan, FilesRead)>;
 
-    /// Has the workers of `driver` do all of `plan`, and returns the report as JSON.
+    /// Runs this command's own sequence of tasks for `plan` on the workers of `driver`, and returns
+    /// the report as JSON.
     fn follow_recipe(&self, plan: Self::ClusterPlan, driver: Driver) -> Result<String>;
 
     /// Does the whole command on the `workers`, and returns the report as JSON.
@@ -67,18 +70,22 @@ pub trait OnCluster: Command {
     }
 }
 
-/// What the binding to a scheduler says of a run.
+/// The settings of a run that come from the code which connects `tin` to a cluster's scheduler,
+/// rather than from the command's options.
 pub struct ClusterSettings<'a> {
     /// The version of `tin`, which tells any two builds apart whose sources differ.
     pub version: &'a str,
-    /// The user's choice of the most points in a block.
+    /// The user's choice of the most points in a block, which is an area that one task works on. If
+    /// it is `None`, the size of the inputs decides.
     pub block_points: Option<usize>,
-    /// The function that gives the key in the name of the run's records. The key depends on the options
-    /// as the user wrote them, and is what it was in the releases, so that their folders are found.
+    /// The function that gives the key by which a run's hidden folder of working files is named.
+    /// The key depends on the options as the user wrote them. It is the same as in earlier releases
+    /// of `tin`, so that their folders are found.
     pub records_key: &'a dyn Fn(&RunName) -> Result<String>,
 }
 
-/// What a run's records are named after, beside the command and its options.
+/// The facts that identify a run on a cluster, together with its command and options. The hidden
+/// folder of its working files is named after them, so that the same run finds it again.
 pub struct RunName {
     /// Each input and file of lines as it is named, with the file on disk that holds it.
     pub files: Vec<(PathBuf, PathBuf)>,
@@ -86,7 +93,8 @@ pub struct RunName {
     pub surface_crs: Option<CrsParts>,
     /// The CRS of the cloud that is written back, if there is a cloud and it has one.
     pub cloud_crs: Option<CrsParts>,
-    /// The most points that a block should have.
+    /// The most points that one block should have. A block is an area of the plane that one task
+    /// works on.
     pub block_points: usize,
 }
 
@@ -105,16 +113,19 @@ pub struct OpenedInputs<'a> {
 
 /// Where a run puts its results.
 pub enum OutputPlace<'a> {
-    /// The results are files in this folder, and their names pass the test.
+    /// The results are files in this folder. The function tells whether a name is one that the run
+    /// may write.
     Folder(&'a Path, Box<IsOwn>),
-    /// The result is this one file. The records are in a hidden folder beside it until it is written.
+    /// The result is this one file. Until it is written, the working files from which the run can
+    /// resume are in a hidden folder beside it.
     OneFile(&'a Path),
 }
 
 impl<'a> OutputPlace<'a> {
-    /// Checks that `path` can be a folder of files whose names pass `is_result`. A file that a later
-    /// command would take for one of them, although it is not, is refused: `foreign` says what is
-    /// wrong with such a name.
+    /// Checks that `path` can be the output folder of a run that writes files whose names pass
+    /// `is_result`. It is refused if it holds a file that a later command would mistake for one of
+    /// those results. `foreign` returns the reason for such a file's name, and `None` for any
+    /// other.
     pub fn folder(
         path: &'a Path,
         is_result: Box<IsOwn>,
@@ -151,20 +162,24 @@ pub fn not_a_folder(path: &Path) -> Error {
 struct ClusterSummary {
     blocks: usize,
     seams: usize,
-    /// The number of blocks and seams that an earlier run had done.
+    /// The number of the run's main tasks, counted in `blocks` and `seams`, that an earlier run had
+    /// already done.
     reused: usize,
     /// The wall-clock time of the whole run.
     seconds: f64,
 }
 
-/// What the recipe of a command works with.
+/// The state of one run on a cluster, in the process that started it. A command uses it to open its
+/// inputs, to hand tasks to the workers, and to put the results in place.
 pub struct Driver<'a> {
     pub(super) schedule: Schedule<'a>,
     settings: &'a ClusterSettings<'a>,
     overwrite: bool,
-    /// The stamps of all the inputs that have been opened.
+    /// The fingerprint of all the inputs that have been opened, which shows whether they have
+    /// changed since an earlier run.
     pub(super) stamps: Stamps,
-    /// The most points that a block should have. It is set when the folder is claimed.
+    /// The most points that one block, the area that one task works on, should have. It is 0 until
+    /// the output folder is claimed.
     pub(super) block_points: usize,
     counts: ClusterSummary,
     start: Instant,
@@ -179,15 +194,17 @@ impl<'a> Driver<'a> {
         self.run().observer()
     }
 
-    /// Notes for the report that the `tasks`, of which some are `seams`, are the run's main work. It
-    /// must be called before they are run.
+    /// Counts the `tasks` for the report, as the run's main work. `seams` of them join two cells,
+    /// and the rest count as blocks. It must be called before they are run, since it also counts
+    /// those that an earlier run has done.
     pub(super) fn count<S>(&mut self, tasks: &[Planned<S>], seams: usize) {
         let reused = self.schedule.count_done(tasks);
         self.counts = ClusterSummary { blocks: tasks.len() - seams, seams, reused, seconds: 0.0 };
     }
 
-    /// Claims the output `place` for a run on `inputs`, has `work` do what is not done yet, and puts
-    /// the results in place. Returns the report as JSON.
+    /// Locks the output `place` for a run on `inputs`, and calls `work`, whose tasks are skipped if
+    /// an earlier attempt has done them. It then puts the results in place, and returns the report
+    /// as JSON.
     pub(super) fn resume<R: Outcome>(
         mut self,
         place: OutputPlace,
@@ -241,8 +258,9 @@ impl<'a> Driver<'a> {
         ended
     }
 
-    /// Settles the size of the blocks, stamps the CRS that the user assigned where that matters, and
-    /// returns what the records of a run on `inputs` are named after.
+    /// Returns the facts about `inputs` after which the run's hidden folder is named. On the way it
+    /// sets `block_points`, and if the points are reprojected, it adds the assigned CRS and the
+    /// target CRS to the inputs' fingerprint.
     fn name_of(&mut self, inputs: &OpenedInputs) -> RunName {
         let mut stored: Vec<&Path> = inputs.files.iter().map(|file| stored_file(file)).collect();
         stored.sort_unstable();
@@ -283,8 +301,9 @@ impl<'a> Driver<'a> {
         ClusterReport { report, cluster }.json()
     }
 
-    /// Tells the user that the results which another version wrote to `path` are kept, and returns
-    /// their `report` as JSON.
+    /// Tells the user that the results which another version of `tin` wrote to `path` are kept, and
+    /// repeats that run's warnings. Returns its `report` as JSON, with all its tasks counted as
+    /// reused.
     fn kept(&self, mut report: Value, path: &Path) -> String {
         for warning in report["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str)
         {

@@ -18,15 +18,17 @@ use serde_json::Value;
 
 use super::stamps::Stamps;
 
-/// The file among the records that says that the results in the folder are this run's.
+/// The name of an empty marker file in a run's hidden folder. If it is there, the results in the
+/// output folder belong to that run.
 pub const BEGUN: &str = "begun";
-/// The file among the records that holds the [`Manifest`].
+/// The name of the file, in a run's hidden folder, that holds the run's [`Manifest`] as JSON.
 pub const MANIFEST: &str = "run.json";
 /// The report of a run, which is the last of its results to be written.
 pub const REPORT: &str = "report.json";
 const BEGUN_IN_RELEASE_1: &str = "plan.json";
 
-/// What a run says of itself, in a form that every later version can read.
+/// The version, the inputs and the output files of a cluster's run. It is saved as JSON, which
+/// every later version of `tin` can read to tell whether the run must be done again.
 #[derive(Deserialize, Serialize)]
 pub struct Manifest {
     /// The version of `tin` that the records are from.
@@ -44,11 +46,14 @@ impl Manifest {
     }
 }
 
-/// How the records in a folder relate to the present run.
+/// What an earlier run with the same inputs and options has left in the output folder. It decides
+/// whether the present run resumes, starts afresh, or has nothing to do.
 pub enum EarlierRun {
-    /// There are none, or an input has changed in a way that their folder's name does not show.
+    /// No earlier run has left usable work, or an input has changed in a way that the name of the
+    /// run's hidden folder does not show.
     None,
-    /// The records are of this version, so the tasks that have ended need not be done again.
+    /// This same version of `tin` made the earlier run, so the tasks that have ended need not be
+    /// done again.
     Same,
     /// Another version wrote the results, but not all of them are there.
     Unfinished,
@@ -57,8 +62,9 @@ pub enum EarlierRun {
 }
 
 impl EarlierRun {
-    /// Judges the `records` in the output `folder`, which has the files that `present` lists with
-    /// their sizes. `names` are those in `records`, and `ours` and `stamps` describe the present run.
+    /// Finds out what an earlier run has left in the hidden folder `records` of the output
+    /// `folder`. `present` has the size of each file in `folder`, and `names` lists what is in
+    /// `records`. `ours` and `stamps` describe the present run and its inputs.
     pub fn find(
         folder: &Path,
         present: &BTreeMap<String, u64>,
@@ -99,14 +105,17 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
     serde_json::from_slice(&fs::read(path).ok()?).ok()
 }
 
-/// Tells whether a file beside one of the inputs that have these `stamps` is newer than `mark`.
+/// Tells whether the marker file `mark` of an earlier run is older than some file beside the
+/// inputs, such as a `.prj`, according to `stamps`. It is also true if the marker's time cannot be
+/// read.
 fn was_made_before(mark: &Path, stamps: Stamps) -> bool {
     let time = mark.metadata().and_then(|status| status.modified()).ok();
     time.and_then(|it| it.duration_since(UNIX_EPOCH).ok())
         .is_none_or(|it| it < stamps.newest_side_file)
 }
 
-/// Returns the size of each GeoPackage that the `records` of release 1 list, by its name.
+/// Returns the size of each GeoPackage that release 1 of `tin` wrote, by its name. It reads them
+/// from the JSON files among the `names` in that run's hidden folder `records`.
 fn results_of_release_1(records: &Path, names: &BTreeSet<String>) -> Option<BTreeMap<String, u64>> {
     let mut results = BTreeMap::new();
     for name in names.iter().filter(|name| name.starts_with("block-") || name.starts_with("seam-"))
@@ -119,7 +128,8 @@ fn results_of_release_1(records: &Path, names: &BTreeSet<String>) -> Option<BTre
     Some(results)
 }
 
-/// Returns the size of each file that the tasks of release 2 made for the user, by its name.
+/// Returns the size of each output file that release 2 of `tin` wrote, by its name. It reads them
+/// from the tasks' folders, which are among the `names` in that run's hidden folder `records`.
 fn results_of_release_2(records: &Path, names: &BTreeSet<String>) -> Option<BTreeMap<String, u64>> {
     #[derive(Deserialize)]
     struct OldRecord {

@@ -22,17 +22,21 @@ use crate::message::message;
 use crate::options::results::OVERWRITE;
 use crate::system::staged_file::IsOwn;
 
-/// The start of the name of a run's records.
+/// The start of the name of the hidden folder in which a cluster's run keeps the working files from
+/// which it can resume.
 pub const RECORDS_PREFIX: &str = ".tin-run-";
-/// The folder among the records in which results wait while another run's are in their place.
+/// The name of the folder, inside a run's hidden folder, in which its output files wait until they
+/// can replace those of another run.
 const WAITING: &str = "waiting";
 /// The file in the output folder that a run locks.
 const LOCK: &str = ".tin-lock";
 
-/// The run that claims a folder.
+/// A run's request to lock an output folder and write into it. It has what is needed to tell this
+/// run's files from those of other runs.
 pub struct FolderClaim<'a> {
     pub path: &'a Path,
-    /// The end of the name of its records.
+    /// The key that identifies the run's inputs and options. It ends the name of the run's hidden
+    /// folder.
     pub key: &'a str,
     pub version: &'a str,
     pub stamps: Stamps,
@@ -41,7 +45,8 @@ pub struct FolderClaim<'a> {
     pub overwrite: bool,
 }
 
-/// What claiming a folder has come to.
+/// The outcome of locking an output folder for a run: either the run can go ahead, or it is already
+/// done.
 pub enum Claimed {
     /// The run can start or resume.
     Ready(Box<Folder>),
@@ -55,23 +60,29 @@ pub struct Folder {
     records: PathBuf,
     is_result: Box<IsOwn>,
     manifest: Manifest,
-    /// The names among the records that were there at the start, and have not been removed since.
+    /// The names that were in the run's hidden folder when this attempt started, less those that
+    /// have been removed since.
     earlier_names: BTreeSet<String>,
-    /// The results of this run that were there at the start.
+    /// The files that an earlier attempt at this same run had left where its results go. They show
+    /// which tasks need not be done again.
     earlier_results: HashSet<SizedFile>,
     /// Whether the results in the folder are this run's, so that new ones go straight there.
     has_begun: bool,
-    /// Whether the results that were there at the start are another version's, of the same run.
+    /// Whether another version of `tin` began this same run and left it unfinished, so that its
+    /// output files are to be replaced.
     replaces_another_version: bool,
-    /// The files that the caller's process has written for the user.
+    /// The output files that the coordinating process has written itself, rather than through a
+    /// task.
     own_results: Vec<SizedFile>,
-    /// The system frees the lock when this is closed, however the process ends.
+    /// The open lock file, which keeps other runs out of the output folder. The system frees the
+    /// lock when the file is closed, however the process ends.
     _lock: Option<File>,
 }
 
 impl Folder {
-    /// Locks the folder, and keeps the work of the same run in it. Another run's results are replaced
-    /// only on request, and only once the new ones are all there.
+    /// Creates and locks the output folder, and keeps any work that an earlier attempt at the same
+    /// run left in it. Another run's results are replaced only if `overwrite` is set, and only once
+    /// the new ones are all there.
     pub fn claim(claim: FolderClaim, run: &Run) -> Result<Claimed> {
         let FolderClaim { path, key, version, stamps, is_result, overwrite } = claim;
         let failed = |error| Error::writing(path, error);
@@ -117,7 +128,8 @@ impl Folder {
         prepared.map(|()| Claimed::Ready(Box::new(folder))).map_err(failed)
     }
 
-    /// Refuses to go on if another run's results would be lost unasked, or if one of them is an input.
+    /// Fails if the output folder holds another run's results and `overwrite` is not set, or if a
+    /// file that would be replaced as such a result is one of this run's inputs.
     fn check_other_results(&self, overwrite: bool, run: &Run) -> Result<()> {
         let results = self.results_in_place().map_err(|error| self.failed(error))?;
         let inputs = run.files_read().paths.iter().filter(|_| !results.is_empty());
@@ -142,7 +154,8 @@ impl Folder {
         Err(refusal.with_obstacle(io::ErrorKind::AlreadyExists))
     }
 
-    /// Takes note of the results that are there, given the files that are `present` in the folder.
+    /// Prepares to resume an earlier attempt at this run, by noting which of its output files
+    /// exist. `present` lists the files in the output folder.
     fn resume(&mut self, present: Vec<SizedFile>) -> io::Result<()> {
         fs::create_dir_all(self.records.join(WAITING))?;
         let results = if self.has_begun { present } else { sized_files(&self.results_folder())? };
@@ -150,7 +163,9 @@ impl Folder {
         Ok(())
     }
 
-    /// Empties the records. If they were another version's unfinished ones, its results stay this run's.
+    /// Empties the run's hidden folder and saves a new manifest there. If another version of `tin`
+    /// left this same run unfinished, the files that it wrote count as this run's, and so may be
+    /// replaced.
     fn start_afresh(&mut self) -> io::Result<()> {
         for name in std::mem::take(&mut self.earlier_names) {
             remove(&self.records.join(name))?;
@@ -163,8 +178,9 @@ impl Folder {
         Ok(())
     }
 
-    /// Returns the record of the task called `name` if an earlier run has done it and its results are
-    /// whole, and with it whether the files that other tasks read are whole too.
+    /// Returns the saved outcome of the task called `name`, if an earlier run has done it and its
+    /// output files are all there at their full sizes. The flag says whether the same is true of
+    /// its working files, which other tasks read.
     pub fn earlier_task(&self, name: &str) -> Option<(Record, bool)> {
         let own = self.records.join(self.earlier_names.get(name)?);
         let files = sized_files(&own).ok()?;
@@ -178,7 +194,8 @@ impl Folder {
             .then_some((record, has_files))
     }
 
-    /// Clears away what an earlier run left of the task called `name`, and returns where it is to work.
+    /// Deletes the folder that an earlier run left for the task called `name`, and returns the
+    /// folders that the task is to use now.
     pub fn home_for(&mut self, name: &str) -> Result<TaskHome> {
         if self.earlier_names.remove(name) {
             remove(&self.records.join(name)).map_err(|error| self.failed(error))?;
@@ -190,8 +207,9 @@ impl Folder {
         })
     }
 
-    /// Returns what an earlier run settled under `name`, or else settles it now by calling `decide`.
-    /// It is for a choice that could come out otherwise next time, and that later tasks rest on.
+    /// Returns the value that an earlier attempt at this run saved under `name`, or else calls
+    /// `decide` and saves its result. It is for a choice that could come out otherwise next time,
+    /// and that later tasks depend on.
     pub fn settled<T: Serialize + DeserializeOwned>(
         &mut self,
         name: &str,
@@ -208,7 +226,9 @@ impl Folder {
         self.write_whole(&path, &encode(&value)).map(|()| value).map_err(|error| self.failed(error))
     }
 
-    /// Lets results go straight into the folder from now on, unless something in it would be lost.
+    /// Lets new output files go straight into the output folder from now on, if that holds no
+    /// results of another run. Otherwise they go on waiting in the hidden folder until the run has
+    /// finished.
     pub fn begin(&mut self) -> Result<()> {
         let is_empty = self.results_in_place().map(|results| results.is_empty());
         is_empty
@@ -223,8 +243,9 @@ impl Folder {
             .map_err(|error| self.failed(error))
     }
 
-    /// Puts the tasks' `results` and the `report` in place, and removes all the tasks' files whose
-    /// names are not among those to `keep`.
+    /// Ends the run. It moves the tasks' output files, listed in `results`, and the `report` into
+    /// the output folder. It then deletes each task's working files, except for its record and
+    /// those named in `keep`.
     pub fn finish(
         mut self,
         mut results: Vec<SizedFile>,
@@ -253,14 +274,18 @@ impl Folder {
         Ok(())
     }
 
-    /// Removes the records of a run whose inputs or options are at fault, unless it has results.
+    /// Gives up a run whose inputs or options are at fault, and deletes its hidden folder of
+    /// working files. That folder stays if the run has begun to put its results in the output
+    /// folder.
     pub fn abandon(self) {
         if !self.has_begun {
             let _ = fs::remove_dir_all(&self.records);
         }
     }
 
-    /// Replaces what other runs left with the results that have waited, unless that is done already.
+    /// Takes the output folder over for this run. The first call deletes the results and hidden
+    /// folders of other runs. Every call then moves in the output files that have waited in this
+    /// run's hidden folder, with the report last.
     fn take(&mut self) -> io::Result<()> {
         if !self.has_begun {
             let aside = tempfile::Builder::new().prefix(".tin-").tempdir_in(&self.records)?;
@@ -280,7 +305,8 @@ impl Folder {
         files.iter().try_for_each(|it| fs::rename(waiting.join(&it.name), self.path.join(&it.name)))
     }
 
-    /// Removes the results of another version's unfinished run that this one has not made again.
+    /// Removes the output files that another version of `tin` left when it did not finish this same
+    /// run, unless this version has written files of the same names.
     fn remove_leftovers(&self) -> io::Result<()> {
         let Some(ours) = self.manifest.results.as_ref().filter(|_| self.replaces_another_version)
         else {
@@ -291,7 +317,9 @@ impl Folder {
         others.try_for_each(|name| remove(&self.path.join(name)))
     }
 
-    /// Returns the folder for new results. While another run's are in place, ours wait among the records.
+    /// Returns the folder into which new output files go. That is the output folder once this run
+    /// has taken it over. Until then they wait in the run's hidden folder, so that another run's
+    /// results stay whole.
     fn results_folder(&self) -> PathBuf {
         if self.has_begun { self.path.clone() } else { self.records.join(WAITING) }
     }
@@ -338,7 +366,8 @@ fn remove(path: &Path) -> io::Result<()> {
     if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) }
 }
 
-/// Deletes all the `files` by way of the folder `aside`, or none: another program may hold one open.
+/// Deletes either all the `files` or none, since another program may hold one open. It moves them
+/// into the temporary folder `aside`, and moves them back if any move fails.
 fn set_aside(files: &[PathBuf], mut aside: tempfile::TempDir) -> io::Result<()> {
     let folder = aside.path().to_owned();
     let moved = |file: &PathBuf| folder.join(file.file_name().unwrap_or_default());

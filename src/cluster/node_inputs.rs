@@ -20,34 +20,43 @@ use crate::surface::SurfaceUse;
 use crate::surface::engine::Engine;
 use crate::system::observer::Observer;
 
-/// The file of the [`NodeInputs`] of a surface.
+/// The name of the file that holds the [`NodeInputs`] of a surface, which every triangulating task
+/// reads.
 pub const NODE_INPUTS: &str = "lines";
-/// The file of the account of the survey that is triangulated.
+/// The name of the file that holds the `SurveyAccount`, which is all that is known about the points
+/// and lines that are triangulated.
 pub const ACCOUNT: &str = "account";
-/// The file of the pieces of contours that a node has traced.
+/// The name of the file in which a task saves the pieces of contour lines that it has traced on its
+/// own triangles.
 pub const TRACES: &str = "traces";
-/// The file of what a node hands on to its parent.
+/// The name of the file in which a triangulating task saves the unfinished part of its mesh and
+/// what it has found, for the task that joins its cell to the neighbouring one.
 pub const BORDER: &str = "border";
-/// The file of the vertices in a node's cell that may be spikes.
+/// The name of the file in which a task saves the vertices of its cell that may be spikes or pits.
 pub const SUSPECTS: &str = "suspects";
-/// The small files that a finished run keeps, so that it can make a lost result again quickly.
+/// The names of the small working files that stay in the tasks' folders when a cluster's run has
+/// finished. With them, a later run can quickly make an output file again if that is lost.
 pub const KEPT_FILES: [&str; 5] = [NODE_INPUTS, ACCOUNT, BORDER, SUSPECTS, NODE_LIST];
 
-/// What a surface is triangulated for, which decides what each node does with its triangles.
+/// What a cluster triangulates a surface for. It decides what each triangulating task does with its
+/// triangles.
 #[derive(Clone, Deserialize, Serialize)]
 pub enum NodeProduct {
-    /// Each node writes a GeoPackage.
+    /// Each task writes its triangles to a GeoPackage of its own.
     Mesh(MeshOptions),
-    /// Each node traces its pieces of the contours.
+    /// Each task traces the pieces of the contour lines that cross its own triangles.
     Contours(Contours),
-    /// Each node stores pages, from which a raster is drawn.
+    /// Each task stores its triangles on disk, and later tasks draw an elevation raster from them.
     Raster(Dem),
-    /// Each node stores pages, from which points are measured.
+    /// Each task stores its triangles on disk, and later tasks measure the heights of points above
+    /// them.
     Ground,
 }
 
 impl NodeProduct {
-    /// Refuses, or warns of, what shows in a `survey` before its points are triangulated.
+    /// Checks whether this product can be made of `survey`, before any point is triangulated. It
+    /// refuses what cannot work, such as a raster that is far too large, and warns of what is
+    /// doubtful.
     pub fn check_survey(&self, survey: &SurveyAccount, observer: &dyn Observer) -> Result<()> {
         match self {
             Self::Mesh(options) => check_attributes(options, survey.crs.as_ref()),
@@ -68,28 +77,33 @@ impl NodeProduct {
     }
 }
 
-/// Returns the size beyond which a cluster's raster is refused. The most columns are GDAL's limit. If
-/// the survey `has_strays`, a raster that is huge for their sake is refused as on one machine.
+/// Returns the size beyond which a cluster refuses to make a raster. The limit on columns is
+/// GDAL's. If the survey `has_strays`, or points far from all the others, the lower limits of one
+/// machine apply, since those points may be why the raster is huge.
 pub fn raster_limits(has_strays: bool) -> RasterLimits {
     if has_strays { RasterLimits::ONE_MACHINE } else { RasterLimits { columns: 2e9, cells: 1e14 } }
 }
 
-/// What every node needs of the whole surface.
+/// What each task that triangulates one cell of the plane must know of the whole surface, such as
+/// its options, its CRS and its lines. It is saved once, and all those tasks read it.
 #[derive(Deserialize, Serialize)]
 pub struct NodeInputs {
     /// The surface's plan, without its list of files.
     pub plan: SurfacePlan,
     pub crs: Option<Crs>,
     pub search: Option<BlunderSearch>,
-    /// Which options left out how many points, if any did.
+    /// Words for a message that say which of the user's filter options left out how many points, if
+    /// any did.
     pub left_out: Option<Message>,
     pub constraints: Constraints,
-    /// The points on the convex hull of all, if the surface has lines.
+    /// The points on the convex hull of the whole surface. It is empty unless the surface has
+    /// breaklines or a boundary.
     pub hull: Vec<Point>,
 }
 
 impl NodeInputs {
-    /// Gathers the inputs from `account` and the points on its `hull`.
+    /// Gathers what every triangulating task needs from `account`, which describes the points and
+    /// lines that were read, and from the points on their convex `hull`.
     pub fn of(account: &SurveyAccount, hull: Vec<Point>) -> Self {
         let Engine { search, left_out, .. } = Engine::new(account, &());
         let plan = SurfacePlan { files: Arc::default(), ..account.plan.clone() };

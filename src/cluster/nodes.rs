@@ -29,27 +29,35 @@ use crate::report::{Report, Seconds, stage_counts};
 use crate::store::traces::Traces;
 use crate::surface::engine::{Piped, drain, stream};
 
-/// The ids of a node's triangles start after its number times this, so that no two nodes share one.
+/// The number of feature ids that are reserved for each triangulating task. The ids of a task's
+/// triangles start after its number times this, so that no two tasks use the same id.
 const IDS_PER_NODE: u64 = 10_000_000_000;
 
-/// Triangulates one cell of the tree in one pass. In the last pass it makes its part of the product.
+/// The cluster task that triangulates one cell of the plane, either from the points in it or by
+/// joining two smaller cells. Lines may make several passes necessary, and in the last one the task
+/// also writes or stores what is to be made of its triangles.
 #[derive(Deserialize, Serialize)]
 pub struct BuildNode {
-    /// The name of the task that prepared the mesh.
+    /// The name of the `PrepareMesh` task, whose folder holds the lines and settings of the whole
+    /// surface.
     mesh: String,
-    /// The node's place in the list of cells.
+    /// The index of this task's cell in the list of all cells. It decides the name of the task's
+    /// output file and the ids of its triangles.
     number: u64,
     cell: Bounds,
-    /// The names of the tasks whose points meet the cell of a block. A seam has none.
+    /// The names of the tasks that have stored points which may be in this cell. It is empty if
+    /// this task only joins two smaller cells.
     sources: Vec<String>,
-    /// The names of the tasks that built the two halves of a seam. A block has none.
+    /// If this task joins two smaller cells, the names of the tasks that triangulated those. It is
+    /// `None` for a cell that is not divided.
     halves: Option<[String; 2]>,
-    /// The name of the root's task in each pass before this one.
+    /// For each earlier pass of triangulation, the name of the task whose cell was the whole plane.
     earlier_roots: Vec<String>,
     product: NodeProduct,
 }
 
-/// What the triangles of some nodes add up to.
+/// The counts, extents and timings of one or more triangulating tasks, added together for the
+/// report.
 #[derive(Default, Deserialize, Serialize)]
 pub struct NodeTotals {
     #[serde(with = "StoredTotals")]
@@ -58,7 +66,8 @@ pub struct NodeTotals {
     write_seconds: f64,
 }
 
-/// The form in which [`MeshTotals`] go to another process.
+/// The serialised form of [`MeshTotals`], in which they are sent between the processes of a
+/// cluster.
 #[derive(Deserialize, Serialize)]
 #[serde(remote = "MeshTotals")]
 struct StoredTotals {
@@ -74,7 +83,8 @@ struct StoredTotals {
     largest_border: usize,
 }
 
-/// The form in which those [`Statistics`] that a report shows go to another process.
+/// The serialisation of those fields of [`Statistics`] that a report shows, for sending them
+/// between the processes of a cluster.
 mod stored_statistics {
     use serde::{Deserializer, Serializer};
 
@@ -158,7 +168,8 @@ impl Step for BuildNode {
     }
 }
 
-/// Returns the name of the node that has this `number` in the list of cells.
+/// Returns the name, such as `block-00007`, for the cell at index `number` in the list of cells. A
+/// seam is a cell that joins two smaller ones, and a block is a cell that is not divided.
 fn node_name(number: u64, is_a_seam: bool) -> String {
     format!("{}-{number:05}", if is_a_seam { "seam" } else { "block" })
 }
@@ -169,7 +180,8 @@ impl BuildNode {
         node_name(self.number, self.halves.is_some()) + ".gpkg"
     }
 
-    /// Goes through the node's own triangles, which come in `parts` and are in `crs`.
+    /// Makes this task's part of the product from its triangles, which come in `parts` and are in
+    /// `crs`. It writes a GeoPackage, traces contours, or stores the triangles for later tasks.
     fn make_product(&self, parts: Parts, crs: Option<&Crs>, task: &Task) -> Result<()> {
         match &self.product {
             NodeProduct::Mesh(options) => {
@@ -197,9 +209,9 @@ impl BuildNode {
 /// Completes the statistics of a whole mesh, and gives the warnings that need all of it.
 #[derive(Deserialize, Serialize)]
 pub struct ConcludeMesh {
-    /// The name of the task that prepared the mesh.
+    /// The name of the `PrepareMesh` task, whose folder holds what is known of the whole surface.
     mesh: String,
-    /// The name of the root's task in each pass.
+    /// For each pass of triangulation, the name of the task whose cell was the whole plane.
     roots: Vec<String>,
     nodes: Vec<StoredNode>,
     totals: NodeTotals,
@@ -228,26 +240,31 @@ impl Step for ConcludeMesh {
     }
 }
 
-/// A surface that has been triangulated, as the caller knows it.
+/// What the coordinating process knows of a surface that the workers have triangulated. The
+/// triangles themselves are in the tasks' files.
 pub struct BuiltMesh {
     pub report: Report,
     pub crs: Option<Crs>,
     pub extent: PointExtent,
     /// Whether a point is far from all the others in plan.
     pub has_strays: bool,
-    /// The cells of the blocks, which together cover the plane.
+    /// The boxes of the undivided cells, each of which one task triangulated. Together they cover
+    /// the plane.
     pub block_cells: Vec<Bounds>,
-    /// Each node of the last pass, with the root last.
+    /// A summary of each cell's triangles from the last pass of triangulation. The cell that covers
+    /// the whole plane comes last.
     pub nodes: Vec<StoredNode>,
-    /// The name of the task that summed up, by which the pages are found.
+    /// The name of the `ConcludeMesh` task. Its folder has the list by which later tasks find the
+    /// stored triangles.
     pub name: String,
-    /// What a task needs if it uses the mesh: the files of all those tasks.
+    /// The id on which a later task must depend to read the mesh. It stands for all the tasks whose
+    /// files hold the mesh.
     pub all_files: TaskId,
 }
 
 impl Driver<'_> {
-    /// Has `survey` triangulated, with each node making its part of `product`. The blocks and seams
-    /// that the report counts are those of the last mesh that is built.
+    /// Has the workers triangulate `survey` cell by cell, with each task making its part of
+    /// `product`. If a run builds several meshes, the report counts the tasks of the last one.
     pub(super) fn build_mesh(
         &mut self,
         mut survey: ReadSurvey,
@@ -309,8 +326,9 @@ impl Driver<'_> {
         })
     }
 
-    /// Adds a task for each of the `cells` in one pass, with names that begin with `start`. `roots`
-    /// are those of the passes before, and `mesh` is the task that prepared the mesh.
+    /// Adds a triangulating task for each of the `cells`, for one pass over the surface. The tasks'
+    /// names begin with `start`. `roots` has the task that covered the whole plane in each earlier
+    /// pass, and `mesh` is the task that saved what all the cells need.
     fn add_nodes(
         &mut self,
         start: &str,

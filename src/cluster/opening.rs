@@ -41,7 +41,8 @@ impl Step for FindGround {
 pub struct ReadLines(SurfacePlan);
 
 impl Step for ReadLines {
-    /// The plan with what the lines settle, and the stamps of their files.
+    /// The surface's plan, updated with what its files of lines decide about reading the points,
+    /// and a fingerprint of those files.
     type Output = (SurfacePlan, Stamps);
 
     fn run(self, task: &Task) -> Result<Self::Output> {
@@ -75,7 +76,8 @@ impl Step for ReadHeaders {
 pub struct Opened<P> {
     pub plan: P,
     pub common: CommonCrs,
-    /// The number of points in each file that several tasks can share, and 0 for any other file.
+    /// For each input file, the number of its points if it can be divided among several reading
+    /// tasks, and else 0.
     pub divisible_points: Vec<u64>,
 }
 
@@ -95,7 +97,8 @@ impl Opened<SurfacePlan> {
 }
 
 impl Driver<'_> {
-    /// Has the workers do a `step` that keeps no record, and returns its output.
+    /// Has a worker do `step` as a task called `name`, and returns its output. It is for opening
+    /// the inputs before the output folder is claimed, so nothing is saved for a later run.
     pub(super) fn ask<S: Step + 'static>(&mut self, name: &str, step: S) -> Result<S::Output> {
         self.schedule.run_one(PHASE, name.to_owned(), step, Vec::new()).map(|(_, output)| output)
     }

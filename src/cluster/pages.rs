@@ -9,32 +9,42 @@ use crate::formats::Parts;
 use crate::store::files::StoreFiles;
 use crate::store::paged::{PAGE_TRIANGLES, PageWriter, PagedSurface, StoredPage};
 
-/// The file that lists the [`StoredNode`]s of a mesh, in the folder of the task that summed it up.
+/// The name of the file that lists the [`StoredNode`]s of a mesh, by which its stored triangles are
+/// found. It is in the folder of the mesh's `ConcludeMesh` task.
 pub const NODE_LIST: &str = "nodes";
-/// The file of a node's pages.
+/// The name of the file in which a task stores its triangles as pages, which are groups of nearby
+/// triangles that can be read separately.
 const PAGES: &str = "pages";
-/// The file that lists where those are.
+/// The name of the file that lists the box and the place on disk of each page, or group of nearby
+/// triangles, that a task has stored.
 const INDEX: &str = "index";
-/// The file of the constrained edges of a node's triangles.
+/// The name of the file in which a task lists the constrained edges of its triangles, such as those
+/// along breaklines.
 const CONSTRAINED: &str = "constrained";
-/// The file of the edges that have a triangle on one side only in a node's whole cell. The root's
-/// are the outline.
+/// The name of the file in which a task lists the edges that have a triangle on one side only,
+/// among all the triangles of its cell and of the smaller cells within. For the cell that is the
+/// whole plane, they are the outline of the mesh.
 const OPEN_EDGES: &str = "open";
 
-/// The memory that storing takes for each point, beside the mesh.
+/// The bytes of memory that storing a mesh's triangles on disk takes for each point, in addition to
+/// the mesh itself.
 pub const BYTES_PER_POINT: u64 = 8;
 
-/// A node of the last pass, and its own triangles.
+/// A summary of the triangles that one task completed in its cell of the plane, in the last pass of
+/// triangulation. Later tasks use it to find the files that cover an area.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct StoredNode {
-    /// The name of its task.
+    /// The name of the task that triangulated this cell, which is also the name of the task's
+    /// folder.
     pub name: String,
     pub triangles: u64,
-    /// The box round its triangles.
+    /// The box round the triangles that this task completed.
     pub bounds: Bounds,
 }
 
-/// Stores the `parts` of the node that `task` builds. A seam also has the names of its `halves`.
+/// Stores the triangles in `parts` in the folder of `task`, with an index and lists of their
+/// constrained and open edges, so that later tasks can read any area. If the task joins two cells,
+/// `halves` names their tasks, whose open edges it carries on.
 pub fn store(parts: Parts, halves: Option<&[String; 2]>, task: &Task) -> Result<()> {
     let mut open_edges = OpenEdges::default();
     for half in halves.into_iter().flatten() {
@@ -60,26 +70,29 @@ pub fn store(parts: Parts, halves: Option<&[String; 2]>, task: &Task) -> Result<
     task.save_list(OPEN_EDGES, &open_edges.into_edges())
 }
 
-/// A mesh whose nodes have all stored their pages.
+/// A reader of a mesh that many tasks have stored on disk as pages, which are groups of nearby
+/// triangles. A task uses it to open only the area that it needs.
 pub struct SharedPages<'a> {
     task: &'a Task<'a>,
     nodes: Vec<StoredNode>,
 }
 
 impl<'a> SharedPages<'a> {
-    /// Opens the mesh that the earlier task called `mesh` summed up.
+    /// Opens a stored mesh for `task` to read. `mesh` is the name of the earlier `ConcludeMesh`
+    /// task, which listed where the mesh's triangles are.
     pub fn open(task: &'a Task, mesh: &str) -> Result<Self> {
         Ok(Self { task, nodes: task.load(mesh, NODE_LIST)? })
     }
 
-    /// Opens the pages that meet the box `within`. The result has only the edges of the outline that
-    /// are near those, which is enough for heights on the surface.
+    /// Opens the stored groups of triangles that meet the box `within`. The result has only those
+    /// edges of the mesh's outline that are near them, which is enough for finding heights on the
+    /// surface.
     pub fn part(&self, within: Bounds) -> Result<PagedSurface> {
         self.open_pages(within, false)
     }
 
-    /// Opens the pages that meet the box `within`, with the whole outline, so that points off the
-    /// surface can be measured too.
+    /// Opens the stored groups of triangles that meet the box `within`, together with the outline
+    /// of the whole mesh, so that points off the surface can be measured too.
     pub fn part_with_the_outline(&self, within: Bounds) -> Result<PagedSurface> {
         self.open_pages(within, true)
     }

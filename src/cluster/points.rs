@@ -23,22 +23,28 @@ use crate::surface::scan::{Scan, ScannedFile};
 use crate::system::budget::Budget;
 use crate::system::serial::paths;
 
-/// The file of a task's stored points.
+/// The name of the file in which a task stores its points for later tasks to read.
 const POINTS: &str = "points";
-/// The file of the list of their chunks.
+/// The name of the file that lists a task's chunks, which are the groups of nearby points that it
+/// has stored.
 const CHUNKS: &str = "chunks";
-/// The file of those of a task's points that are on their convex hull. Only lines need it.
+/// The name of the file in which a task saves those of its points that are on their convex hull. It
+/// is written only if the surface has breaklines or a boundary, since only those need the hull.
 pub const HULL: &str = "hull";
-/// The file of the [`SurveyFacts`](crate::checks::facts::SurveyFacts) of what a task has read.
+/// The name of the file in which a task that reads points saves what it found out about them, such
+/// as their counts and extremes, as [`SurveyFacts`](crate::checks::facts::SurveyFacts).
 pub const FACTS: &str = "facts";
-/// The file of the points that a task has held back, since their heights may stand for no data.
+/// The name of the file in which a reading task saves the points whose heights, such as -9999, may
+/// stand for no data. A later task judges them against all the other heights.
 pub const HELD_BACK: &str = "held";
 
-/// The least and the most points in a share of a file. One is no smaller than a chunk of LAZ, and the
-/// classes of its points take little memory.
+/// The lower and the upper limit on the size, in points, at which a large file is divided among
+/// reading tasks. The lower is no smaller than a chunk of LAZ, and at the upper the classes of one
+/// task's points still take little memory.
 const POINTS_IN_A_SHARE: [usize; 2] = [50_000, 8_000_000];
 
-/// Roughly where the points of one task's store are.
+/// Roughly where in the plane the points that one task has stored lie. The coordinating process
+/// uses it to cut the plane into cells, and to find which tasks have the points of an area.
 #[derive(Deserialize, Serialize)]
 pub struct Whereabouts {
     bounds: Bounds,
@@ -47,14 +53,16 @@ pub struct Whereabouts {
 }
 
 impl Task<'_> {
-    /// Makes the file for the task's store of points.
+    /// Creates the file in this task's folder in which it stores points for later tasks.
     pub fn store_target(&self) -> Result<ChunkTarget> {
         StoreFiles::create(&self.own_path(POINTS))
             .map(ChunkTarget::File)
             .map_err(|it| self.failed(it))
     }
 
-    /// Saves the index of the task's `store`, and returns as much of it as blocks of `block_points` need.
+    /// Saves the list of the chunks in `store`, so that later tasks can read this task's points.
+    /// Returns roughly where the points lie, in just enough detail to cut the plane into cells of
+    /// `block_points` points.
     pub fn publish<T: StoredPoint>(
         &self,
         store: &ChunkStore<T>,
@@ -71,8 +79,9 @@ impl Task<'_> {
         Ok(Whereabouts { bounds: store.bounds(), samples })
     }
 
-    /// Opens the chunks that meet the box `within`, of the stores of the earlier tasks called `sources`.
-    /// A chunk's `file` is its task's place among those. It fails if their index is beyond the `budget`.
+    /// Opens those chunks, or groups of nearby points, that the earlier tasks called `sources` have
+    /// stored and that meet the box `within`. Each chunk's `file` is the index of its task in
+    /// `sources`. It fails if the list of the chunks takes more memory than `budget` allows.
     pub fn open_store<T: StoredPoint>(
         &self,
         sources: &[String],
@@ -92,13 +101,13 @@ impl Task<'_> {
 /// What a task must know to store points that will be triangulated.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct StoreSettings {
-    /// The most points that a block of the run should have.
+    /// The most points that one triangulating task of the run should get.
     pub block_points: usize,
     /// Whether the surface has lines, which need the convex hull of all the points.
     pub needs_hull: bool,
 }
 
-/// The points that a task stores for others to triangulate.
+/// A writer that stores a task's points in its folder, so that other tasks can triangulate them.
 pub struct SharedPointWriter<'a> {
     task: &'a Task<'a>,
     settings: StoreSettings,
@@ -107,7 +116,8 @@ pub struct SharedPointWriter<'a> {
 }
 
 impl<'a> SharedPointWriter<'a> {
-    /// Makes the store of `task`, which keeps within `budget`.
+    /// Creates the file in which `task` stores its points, and returns a writer that keeps within
+    /// the memory `budget`.
     pub fn new(task: &'a Task, settings: StoreSettings, budget: Budget) -> Result<Self> {
         let block_points = settings.block_points.min(budget.points_in_a_block());
         let writer = ChunkWriter::new(task.store_target()?, budget.points_at_once(), block_points);
@@ -132,7 +142,8 @@ impl<'a> SharedPointWriter<'a> {
     }
 }
 
-/// Reads one input of a surface, or one share of it, and stores its points and its facts.
+/// The cluster task that reads one input file of a surface, or one portion of it. It stores the
+/// points for later tasks, and saves what it found out about them.
 #[derive(Deserialize, Serialize)]
 pub struct ReadPoints {
     /// The input's place among the files of the plan.
@@ -145,7 +156,7 @@ pub struct ReadPoints {
 }
 
 impl Step for ReadPoints {
-    /// Where the points are, and the seconds that reading them took.
+    /// Roughly where in the plane the stored points lie, and the seconds that reading them took.
     type Output = (Whereabouts, f64);
 
     fn run(self, task: &Task) -> Result<Self::Output> {
@@ -164,7 +175,7 @@ impl Step for ReadPoints {
     }
 }
 
-/// A cell of the tree by which the plane is shared among tasks.
+/// A box of the plane, in the binary tree that divides a cluster's work among tasks.
 #[derive(Deserialize, Serialize)]
 pub struct TreeCell {
     pub bounds: Bounds,
@@ -172,7 +183,8 @@ pub struct TreeCell {
     pub halves: Option<[usize; 2]>,
 }
 
-/// The tasks that have the points of a cloud or a surface in their stores, as the caller knows them.
+/// The tasks that have stored the points of a cloud or a surface, each with roughly where its
+/// points lie. The coordinating process uses it to find which tasks have the points of an area.
 #[derive(Default)]
 pub struct PointSources(Vec<PointSource>);
 
@@ -190,7 +202,8 @@ pub struct SourceList {
 }
 
 impl PointSources {
-    /// Adds a `task` that has stored points with these `whereabouts`.
+    /// Adds a `task` that has stored points. `whereabouts` says roughly where in the plane they
+    /// lie.
     pub fn add<S>(&mut self, task: &Planned<S>, whereabouts: Whereabouts) {
         self.0.push(PointSource { id: task.id, name: task.name.clone(), whereabouts });
     }
@@ -212,7 +225,8 @@ impl PointSources {
 }
 
 impl Driver<'_> {
-    /// Lists the shares in which a file is read, given the number of its `divisible_points`.
+    /// Lists the portions in which a file is read, one for each task. `divisible_points` is the
+    /// number of the file's points, or 0 if it cannot be divided and is read as one portion.
     pub(super) fn shares_of(
         &self,
         divisible_points: u64,
@@ -222,9 +236,9 @@ impl Driver<'_> {
         (0..count).map(move |number| FileShare { number, count })
     }
 
-    /// Cuts the plane into cells that each have about a block of the points of `sources`, and lists
-    /// each cell after its halves. The samples depend on the workers' memory, so the cells are kept
-    /// among the records under `name`.
+    /// Halves the plane repeatedly until each cell has no more than about `block_points` of the
+    /// points of `sources`, and lists each cell after its two halves. The cuts follow samples that
+    /// depend on the workers' memory, so the list is saved under `name` for a resumed run to reuse.
     pub(super) fn cell_tree(
         &mut self,
         name: &str,
@@ -246,8 +260,9 @@ impl Driver<'_> {
         })
     }
 
-    /// Shares the tiles of `tiling` among tasks, by the cells that [`cell_tree`](Self::cell_tree)
-    /// gives. Each share comes with the `sources` that have the points which its tiles need.
+    /// Divides the square tiles of `tiling` among tasks, so that each task gets the tiles of one
+    /// undivided cell from [`cell_tree`](Self::cell_tree). Returns each task's tiles, with those of
+    /// the `sources` that have stored the points which the tiles need.
     pub(super) fn share_tiles(
         &mut self,
         sources: &PointSources,

@@ -35,7 +35,8 @@ pub struct TaskId(usize);
 /// A task of a [`Schedule`] that does a step of the type `S`.
 pub struct Planned<S> {
     pub id: TaskId,
-    /// The name of its folder among the records.
+    /// The task's name, which is also that of its folder of working files. Later tasks read its
+    /// files by this name.
     pub name: String,
     step: PhantomData<S>,
 }
@@ -45,19 +46,24 @@ pub fn ids<'a, S: 'a>(tasks: impl IntoIterator<Item = &'a Planned<S>>) -> Vec<Ta
     tasks.into_iter().map(|task| task.id).collect()
 }
 
-/// Encodes a step as the request for a task that has a home.
+/// A function that encodes a task as the bytes that are sent to a worker. It is given the folders
+/// that the task is to use, if the run has an output folder yet.
 type EncodeRequest<'a> = Box<dyn Fn(Option<TaskHome>) -> Vec<u8> + 'a>;
 
-/// A task, and how far it has got.
+/// A task in a cluster's schedule: how to send it to a worker, which tasks it needs, and whether it
+/// is done.
 struct ScheduledTask<'a> {
     name: String,
-    /// The encoder of its request, or `None` if it only stands for the tasks that it needs.
+    /// The function that encodes the task for a worker. It is `None` for a group, which does no
+    /// work and only stands for the tasks that it needs.
     request: Option<EncodeRequest<'a>>,
     /// The tasks whose files it reads.
     needs: Vec<TaskId>,
-    /// The task's record, if it has ended in this run or an earlier one and its results are there.
+    /// The outcome of the task, if it has ended in this run, or in an earlier one whose output
+    /// files for it are still there.
     record: Option<Record>,
-    /// Whether the files that other tasks read are there too. A finished run has removed the large ones.
+    /// Whether the task's working files, which other tasks read, are all in its folder. A task may
+    /// be done and yet lack them, since a finished run removes the large ones.
     has_files: bool,
 }
 
@@ -67,7 +73,8 @@ pub struct Schedule<'a> {
     workers: &'a dyn Workers,
     /// The user's cap on the memory of each task.
     memory: Option<u64>,
-    /// The output folder, once it is claimed. Until then, tasks keep no files and no records.
+    /// The output folder, once this run has locked it. Tasks that run before then leave nothing on
+    /// disk, and so are repeated by every run.
     pub folder: Option<Folder>,
     tasks: Vec<ScheduledTask<'a>>,
 }
@@ -114,7 +121,8 @@ impl<'a> Schedule<'a> {
         Planned { id: TaskId(self.tasks.len() - 1), name, step: PhantomData }
     }
 
-    /// Returns an id that stands for all the `tasks`, for the many others that each need all of them.
+    /// Returns one id that stands for all the `tasks`. Many later tasks can then depend on all of
+    /// them without each listing them all.
     pub fn group(&mut self, tasks: Vec<TaskId>) -> TaskId {
         let group = ScheduledTask {
             name: String::new(),
@@ -169,8 +177,9 @@ impl<'a> Schedule<'a> {
         self.tasks.iter().flat_map(|task| &task.record).flat_map(|it| it.results.clone()).collect()
     }
 
-    /// Runs the `wanted` tasks, each after those whose files it needs and lacks. They are what is
-    /// left of the `total` tasks of a `phase`.
+    /// Runs the `wanted` tasks and waits for them. Any task whose files they need and lack is run
+    /// first. Progress is shown under the name `phase`, out of `total` tasks, of which all but the
+    /// `wanted` ones are already done.
     fn complete(&mut self, phase: &str, wanted: &[TaskId], total: usize) -> Result<()> {
         if wanted.is_empty() {
             return Ok(());
@@ -225,8 +234,9 @@ impl<'a> Schedule<'a> {
         self.workers.submit(name, request.as_ref().expect("a group is not submitted")(home))
     }
 
-    /// Returns the record in the `answer` of the task called `name`, or its error. It returns `None`
-    /// if the task is to be tried again, and counts that among its `failures`.
+    /// Decodes the `answer` that a worker sent for the task called `name`, and returns the task's
+    /// outcome or its error. If a file could not be read or written and retries are left, it adds
+    /// one to `failures` and returns `None`, so that the task is tried again.
     fn record_in(&self, name: &str, answer: &[u8], failures: &mut u32) -> Result<Option<Record>> {
         match decode(answer).ok_or_else(|| damaged(name))? {
             Answer::Done(record) => Ok(Some(record)),
@@ -243,7 +253,8 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    /// Returns all the tasks that must run for the `wanted` ones to end, by their places in `tasks`.
+    /// Returns the `wanted` tasks, and all those that must run first because their files are needed
+    /// and missing. Each is keyed by its index in `tasks`.
     fn graph_of(&self, wanted: &[TaskId]) -> HashMap<usize, PendingTask> {
         let as_wanted =
             |id: &TaskId| (id.0, PendingTask { is_wanted: true, ..PendingTask::default() });
@@ -265,13 +276,14 @@ impl<'a> Schedule<'a> {
 /// A task that is to be run now, and has not ended.
 #[derive(Default)]
 struct PendingTask {
-    /// Whether it was asked for, and is not only needed by another.
+    /// Whether the task itself was asked for, rather than only being needed by another. Only such
+    /// tasks count in the progress that is shown.
     is_wanted: bool,
-    /// The number of the tasks that it needs and that have not ended.
+    /// The number of tasks that must still end before this one can start.
     unmet: usize,
-    /// The tasks that need it.
+    /// The tasks that are waiting for this one to end, by their indices in the schedule.
     waiting: Vec<usize>,
-    /// How often it has failed.
+    /// The number of times that the task has failed and been tried again.
     failures: u32,
 }
 

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::{files_behind, stored_file};
 
-/// The names, sizes and times of some inputs and of all the files beside them that decide what they
-/// mean, such as a `.prj`.
+/// A fingerprint of a run's inputs, which shows whether they have changed since an earlier run. It
+/// covers the names, sizes and times of the inputs and of all the files beside them that decide
+/// what they mean, such as a `.prj`.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub struct Stamps {
     /// The sum of a hash of each file's name, size and time. Folders record it, so it must be the

@@ -13,7 +13,8 @@ use crate::options::results::ResultOptions;
 use crate::system::observer::{Observer, Recorder};
 use crate::system::resources::{MemorySize, Resources};
 
-/// Does the step in a request's bytes, given the memory that the worker can spare.
+/// A function that decodes and does one kind of task. It takes the bytes of the request, and the
+/// memory that the worker can spare.
 type Performer = fn(&[u8], Option<u64>, &dyn Observer) -> Result<Record>;
 
 /// Returns the name by which a request asks for a step of the type `S`, and the function that does it.

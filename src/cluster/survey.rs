@@ -25,11 +25,13 @@ use crate::plan::SurfacePlan;
 use crate::report::SurveySummary;
 use crate::surface::lines::SurfaceLines;
 
-/// The file of the account of a survey as it was read, before any top was taken.
+/// The name of the file that holds the `SurveyAccount` of the points and lines as they were read,
+/// before a cloud is thinned to the points at its top.
 const FIRST_ACCOUNT: &str = "survey";
 
-/// Merges the facts of all the reading tasks, gives the verdicts on them, and joins the lines to the
-/// points. It stores those of the points that were held back which prove to be real.
+/// The cluster task that merges what all the reading tasks found out about their points, gives the
+/// warnings and errors that follow, and adds the breaklines and the boundary. Readers hold back
+/// points whose heights may mean "no data", and this task stores those that prove to be real.
 #[derive(Deserialize, Serialize)]
 pub struct JudgeSurvey {
     plan: SurfacePlan,
@@ -40,7 +42,7 @@ pub struct JudgeSurvey {
 }
 
 impl Step for JudgeSurvey {
-    /// Where the points that it stored are, and the CRS of the survey.
+    /// Roughly where the held-back points that proved to be real lie, and the CRS of the survey.
     type Output = (Whereabouts, Option<Crs>);
 
     fn run(self, task: &Task) -> Result<Self::Output> {
@@ -72,7 +74,8 @@ impl Step for JudgeSurvey {
     }
 }
 
-/// The top of a cloud, as all the tasks that chose it found it.
+/// How a cloud was thinned to the points at its top, with the merged findings of all the tasks that
+/// did the thinning.
 #[derive(Deserialize, Serialize)]
 pub struct TakenTop {
     pub choice: TopChoice,
@@ -80,10 +83,12 @@ pub struct TakenTop {
     pub facts: TopFacts,
 }
 
-/// Checks a survey against what is to be made of it, and stores all that its nodes need.
+/// The cluster task that checks whether the points and lines that were read suit the product that
+/// is asked for, and saves what all the triangulating tasks need.
 #[derive(Deserialize, Serialize)]
 pub struct PrepareMesh {
-    /// The name of the task that judged the survey.
+    /// The name of the `JudgeSurvey` task, whose folder holds what is known of the points and
+    /// lines.
     survey: String,
     /// The names of the tasks that have the points to be triangulated.
     sources: Vec<String>,
@@ -91,11 +96,13 @@ pub struct PrepareMesh {
     product: NodeProduct,
 }
 
-/// What the caller must know of a surface to have its nodes built.
+/// What the coordinating process must know of a surface to schedule the tasks that triangulate it,
+/// and to report on it.
 #[derive(Deserialize, Serialize)]
 pub struct PreparedMesh {
     pub summary: SurveySummary,
-    /// The number of passes that its lines take.
+    /// The number of times that all the cells must be triangulated, which depends on the surface's
+    /// breaklines and boundary.
     pub passes: usize,
     /// Whether a point is far from all the others in plan.
     pub has_strays: bool,
@@ -126,7 +133,8 @@ impl Step for PrepareMesh {
     }
 }
 
-/// A surface whose points are stored, and which has been judged.
+/// What the coordinating process knows of a surface once the workers have read, stored and checked
+/// its points. It is ready to be triangulated.
 pub struct ReadSurvey {
     /// The start of the names of its tasks, by which they differ from those of another surface.
     pub prefix: &'static str,
@@ -135,9 +143,11 @@ pub struct ReadSurvey {
     pub sources: PointSources,
     pub settings: StoreSettings,
     pub crs: Option<Crs>,
-    /// What was found if the points are now those at the top of the cloud.
+    /// How the cloud was thinned and what that found, if its points have been replaced with those
+    /// at its top.
     pub top: Option<TakenTop>,
-    /// The seconds that all the tasks so far have taken.
+    /// The sum of the seconds that tasks have spent on reading the points, and on choosing those at
+    /// the top of the cloud.
     pub read_seconds: f64,
 }
 
@@ -188,7 +198,8 @@ impl Driver<'_> {
         Ok(ReadSurvey { prefix, judge, sources, settings, crs, top: None, read_seconds })
     }
 
-    /// Has `survey` checked for being made into `product`, and made ready for its nodes.
+    /// Runs the task that checks whether `survey` can be made into `product`, and that saves what
+    /// all the triangulating tasks need. Returns that task and its output.
     pub(super) fn prepare_mesh(
         &mut self,
         survey: &mut ReadSurvey,

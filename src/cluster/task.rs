@@ -19,7 +19,8 @@ use crate::system::serial::paths;
 use crate::system::staged_file::sync;
 use crate::system::workspace::Workspace;
 
-/// The name of the record in a task's folder.
+/// The name of the file, in a task's folder, that holds its `Record`: its output, its warnings and
+/// the list of its files.
 pub const RECORD: &str = "record";
 /// The folder, in that of a running task, of the files that it makes for the user.
 const RESULTS: &str = "results";
@@ -33,8 +34,8 @@ pub trait Step: Serialize + DeserializeOwned {
 
     fn run(self, task: &Task) -> Result<Self::Output>;
 
-    /// Tells whether the step writes a file outside the output folder. The records cannot tell
-    /// whether that is still there, so the step is always done again.
+    /// Tells whether this kind of task writes a file outside the output folder. A resumed run
+    /// cannot tell whether such a file is still there, so it always does the task again.
     fn writes_outside(&self) -> bool {
         false
     }
@@ -52,19 +53,22 @@ pub struct Request<S> {
     pub kind: String,
     /// The user's cap on the memory of each task.
     pub memory: Option<u64>,
-    /// Where the task keeps its files. A step that runs before the folder is claimed has none.
+    /// Where the task keeps its files. It is `None` for a task that runs before the output folder
+    /// has been locked.
     pub home: Option<TaskHome>,
-    /// The files that an output outside the folder must leave as they are.
+    /// The run's input files, which a task that writes outside the output folder must not
+    /// overwrite. It is empty for any other task.
     pub files_read: FilesRead,
     pub step: S,
 }
 
-/// The places in the output folder that concern one task.
+/// Where one task of a cluster's run keeps its working files, and where it puts its output files.
 #[derive(Clone, Default, Deserialize, Serialize)]
 pub struct TaskHome {
-    /// The name that the task's folder gets among the records.
+    /// The task's name, which its folder gets inside `records` once the task has ended.
     pub name: String,
-    /// The hidden folder of the run's records.
+    /// The hidden folder, inside the output folder, that holds a folder of working files for each
+    /// task of this run.
     #[serde(with = "paths")]
     pub records: PathBuf,
     /// The folder into which the task moves the files that it makes for the user.
@@ -79,7 +83,9 @@ pub enum Answer {
     Failed { warnings: Vec<Message>, kind: ErrorKind, message: Message },
 }
 
-/// What a task that has ended has done. It is also stored in the task's folder, for a later run.
+/// The outcome of a task that has succeeded: its output, its warnings and the files that it wrote.
+/// It is sent back from the worker, and also stored in the task's folder so that a later run can
+/// skip the task.
 #[derive(Default, Deserialize, Serialize)]
 pub struct Record {
     /// The step's output, encoded.
@@ -122,7 +128,8 @@ pub fn sized_files(folder: &Path) -> io::Result<Vec<SizedFile>> {
     Ok(files)
 }
 
-/// What a running step may use.
+/// The context of a task while it runs on a worker. Through it the task writes its own files, reads
+/// those of earlier tasks, and learns its memory budget.
 pub struct Task<'a> {
     pub run: &'a Run<'a>,
     home: &'a TaskHome,
@@ -145,7 +152,7 @@ impl<'a> Task<'a> {
         self.home.folder()
     }
 
-    /// Returns an `error` of the storage in the user's words.
+    /// Turns an I/O `error` of this task into an error for the user, which names the output folder.
     pub fn failed(&self, error: io::Error) -> Error {
         Error::writing(self.folder(), error)
     }
@@ -259,8 +266,9 @@ impl TaskHome {
         fs::create_dir(own.path().join(RESULTS)).map(|()| own)
     }
 
-    /// Hands over what the task made in `own`, and notes that in its `record`. The folder gets the
-    /// task's name last, since that says that all the rest is there.
+    /// Publishes a task that has ended. It moves the task's output files out of its temporary
+    /// folder `own`, lists all its files in `record`, and saves that. The folder is renamed to the
+    /// task's name last, since that name says that all the rest is there.
     pub fn commit(&self, own: &Path, record: &mut Record) -> io::Result<()> {
         let results = own.join(RESULTS);
         record.results = synced_files(&results)?;

@@ -24,14 +24,17 @@ use crate::system::observer::check_cancelled;
 use crate::system::serial::paths;
 use crate::system::workspace::Workspace;
 
-/// Stores the points that are at the top in a share of the tiles.
+/// The cluster task that picks the points at the top of a cloud, such as the highest in each raster
+/// cell, within some square tiles of the plane. It stores them to be triangulated.
 #[derive(Deserialize, Serialize)]
 pub struct ChooseTop {
     choice: TopChoice,
     share: TileShare,
-    /// The names of the tasks whose points the tiles need.
+    /// The names of the tasks that stored the points which are needed to find the top in this
+    /// task's tiles.
     sources: Vec<String>,
-    /// The name of the task that summed up the ground, if heights are to be above that.
+    /// If heights are to be measured above the ground, the name of the `ConcludeMesh` task by which
+    /// the ground's stored triangles are found.
     ground: Option<String>,
     /// The input that an error names.
     #[serde(with = "paths")]
@@ -40,7 +43,8 @@ pub struct ChooseTop {
 }
 
 impl Step for ChooseTop {
-    /// Where the top is, what was found, and the seconds that it took.
+    /// Roughly where the chosen points lie, what the search for them found, and the seconds that it
+    /// took.
     type Output = (Whereabouts, TopFacts, f64);
 
     fn run(self, task: &Task) -> Result<Self::Output> {
@@ -79,8 +83,9 @@ impl Step for ChooseTop {
 }
 
 impl Driver<'_> {
-    /// Replaces the points of `survey`, which was read by `plan`, with those that `choice` puts at the
-    /// top. If there is a `ground`, their z is their height above it.
+    /// Has the workers replace the points of `survey`, which was read by `plan`, with those that
+    /// `choice` picks for the top of the cloud, such as the highest in each cell. If there is a
+    /// `ground`, each z becomes the point's height above that mesh.
     pub(super) fn take_the_top(
         &mut self,
         survey: &mut ReadSurvey,

@@ -75,7 +75,8 @@ pub(crate) enum Traced<'a> {
 }
 
 impl Contours {
-    /// Returns what tracing these contours needs of a surface.
+    /// Returns what tracing these contours demands of a surface: the memory for each point, and
+    /// whether the whole mesh must be in memory at once, as it must for smoothing.
     pub(crate) fn usage(&self) -> SurfaceUse<'static> {
         SurfaceUse {
             bytes_per_point: if self.smooth.is_some() { 220 } else { 32 },
@@ -120,8 +121,8 @@ impl Contours {
         Ok((Traced::InPieces(traces), extent))
     }
 
-    /// Joins the contours that were `traced` on a surface of this `extent`, and has `write` make
-    /// the file `staged` of them.
+    /// Joins the contours that were `traced` on a surface of this `extent` into lines, and calls
+    /// `write` to write them to the temporary path `staged`. Returns their counts for the report.
     pub(crate) fn write(
         &self,
         traced: Traced,

@@ -17,7 +17,8 @@ use crate::report::words::grouped;
 use crate::system::files::extension;
 use crate::system::observer::Observer;
 
-/// The finest decimal step at which `i32` reaches 2.
+/// The step to which synthetic coordinates of up to 2 are rounded in a LAS file. It is the finest
+/// power of ten at which the file's 32-bit integers can still reach 2.
 const FINE: f64 = 1e-9;
 
 options! {
@@ -105,7 +106,7 @@ impl Outcome for GenerateReport {}
 impl Command for GenerateJob {
     const ABOUT: &str = "Write a synthetic point set";
     const EXAMPLE: &str = "tin generate terrain --points 1000000 -o terrain.laz";
-    /// The function that writes the output's format.
+    /// The function that writes points in the format of the output file.
     type Plan = WritePoints;
     type Report = GenerateReport;
 

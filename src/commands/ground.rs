@@ -27,7 +27,8 @@ use crate::system::files::names;
 use crate::system::observer::Observer;
 use crate::system::resources::Resources;
 
-/// The largest building size that may be asked for, in metres. A tile for it takes 500 MB.
+/// The largest building size that may be asked for, in metres. The ground is classified in square
+/// tiles that grow with this size, and at this limit one tile takes 500 MB of memory.
 const LARGEST_BUILDING: f64 = 500.0;
 
 options! {
@@ -98,7 +99,8 @@ pub enum Steepness {
 
 choices!(Steepness { "flat" => Flat, "hilly" => Hilly, "steep" => Steep });
 
-/// Drops an `option` that would leave points out or move them.
+/// Filters the options that `tin ground` offers. Returns `None` for an `option` that would leave
+/// points out or move them, since every point is written back where it was.
 fn keeping_every_point(option: Declaration) -> Option<Declaration> {
     Some(option).filter(|option| !leaves_points_out(option) && option.name != TO_CRS.name)
 }

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::lidar::clouds::CloudPaths;
 use crate::system::serial::paths;
 
-/// Where one input is written back to.
+/// Where a cluster writes the copy of one input file, with its new classes or heights.
 #[derive(Clone, Deserialize, Serialize)]
 pub enum CloudTarget {
     /// The cloud is written under this name in the output folder.
@@ -24,7 +24,8 @@ pub enum CloudTarget {
 }
 
 impl CloudTarget {
-    /// Checks the `output` of a `run` that writes the `files` back, and returns the target of each.
+    /// Checks the `output` of a `run` that writes a changed copy of each of the point `files`.
+    /// Returns whether the output is one file or a folder, and where the copy of each input goes.
     pub fn all<'a>(
         output: &'a Path,
         files: &[PathBuf],
@@ -51,7 +52,8 @@ impl CloudTarget {
         matches!(self, Self::OneFile(_))
     }
 
-    /// Has `write` make the file, as a result of `task`.
+    /// Calls `write` with the paths at which `task` is to write the copy of the input, and arranges
+    /// for that file to reach its place in the output.
     pub fn write<T>(
         &self,
         task: &Task,

@@ -55,11 +55,13 @@ impl OnCluster for ContoursCommand {
     }
 }
 
-/// Joins the pieces that the nodes have traced, and writes the user's file.
+/// The cluster task that joins the pieces of contour lines which the triangulating tasks have
+/// traced, and writes them to the output file.
 #[derive(Deserialize, Serialize)]
 pub struct JoinContours {
     contours: Contours,
-    /// The names of the nodes' tasks.
+    /// The names of the triangulating tasks, each of whose folders holds some pieces of the contour
+    /// lines.
     nodes: Vec<String>,
     extent: PointExtent,
     crs: Option<Crs>,

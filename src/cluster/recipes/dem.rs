@@ -31,7 +31,8 @@ use crate::system::observer::Observer;
 
 /// The number of cells along a side of a tile, unless the user gives the tiles' size.
 const TILE_CELLS: f64 = 2000.0;
-/// The margin, in cells, of the pages that are first opened for the natural neighbours of a tile.
+/// The margin round a tile, in raster cells, within which stored triangles are first opened to find
+/// the natural neighbours of its cells. It is widened if that is not enough.
 const FIRST_MARGIN: f64 = 200.0;
 
 impl OnCluster for DemCommand {
@@ -83,19 +84,22 @@ impl OnCluster for DemCommand {
     }
 }
 
-/// Returns `dem` with a size of tiles, since a cluster always writes those.
+/// Returns `dem` with a default tile size if it has none, since a cluster always writes a raster in
+/// tiles.
 fn tiled(dem: Dem) -> Dem {
     Dem { tile_size: dem.tile_size.or(Some(TILE_CELLS * dem.resolution)), ..dem }
 }
 
-/// Stands in for the spacing of the pulses, which no task sees enough of the cloud to find.
+/// Returns the error that asks the user for a freeze distance. It is called in place of measuring
+/// the spacing of the laser pulses, for which no task of a cluster sees enough of the cloud.
 fn no_spacing() -> Result<f64> {
     let remedy = "; run `tin dem` on one tile, and use the distance in its summary";
     Err(Error::usage(message!["on a cluster, spike-free needs a ", FREEZE_DISTANCE, remedy]))
 }
 
-/// Checks the output folder at `path`. Tiles without an index are ours only if a run has left its
-/// records beside them.
+/// Checks that the folder at `path` can take the tiles of a raster. Other programs name their tiles
+/// alike, so a file that is named like a tile is refused, unless the folder also has the tiles'
+/// index or the hidden folder of a cluster's run.
 fn place_for_tiles(path: &Path) -> Result<OutputPlace<'_>> {
     let has_records =
         names_in(path).is_ok_and(|all| all.iter().any(|it| it.starts_with(RECORDS_PREFIX)));
@@ -137,7 +141,9 @@ struct MosaicPlan {
 }
 
 impl MosaicPlan {
-    /// Calls `work` with the mosaic, the writer of a tile, and the tiles' destination.
+    /// Works out how the whole raster is divided into tiles, and checks its size and heights. It
+    /// then calls `work` with that division, the function that writes a tile, and the destination
+    /// of the tiles.
     fn with_mosaic<T>(
         &self,
         task: &Task,
@@ -158,15 +164,16 @@ impl MosaicPlan {
 #[derive(Default, Deserialize, Serialize)]
 pub struct DrawnTiles {
     names: HashSet<String>,
-    /// The number of their cells that have a height.
+    /// The number of raster cells in these tiles that have a height.
     filled: u64,
 }
 
-/// Draws and writes the tiles whose north-west corners are in one cell of the plane.
+/// The cluster task that draws and writes those tiles of a raster whose north-west corners lie in
+/// one box of the plane.
 #[derive(Deserialize, Serialize)]
 pub struct DrawTiles {
     mosaic: MosaicPlan,
-    /// The name of the task that summed up the mesh.
+    /// The name of the `ConcludeMesh` task, by which the mesh's stored triangles are found.
     mesh: String,
     cell: Bounds,
 }
@@ -193,8 +200,9 @@ impl Step for DrawTiles {
     }
 }
 
-/// Returns the cells of the tile `raster`, or `None` if no page meets it. Natural neighbours may be
-/// beyond the tile, and across a lake far beyond, so it opens more pages until none is lacking.
+/// Draws the cells of the tile `raster` from the stored triangles in `pages`, or returns `None` if
+/// those do not reach the tile. A cell's natural neighbours may be beyond the tile, and across a
+/// lake far beyond, so it opens ever wider areas until no triangle that it needs is missing.
 fn draw_tile(
     dem: &Dem,
     raster: Raster,

@@ -32,12 +32,14 @@ use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::read_at;
 use crate::system::workspace::Workspace;
 
-/// The file that has an entry for each point of a task's tiles: its number in its source, and in the
-/// lowest byte its class. The entries of each source are together.
+/// The name of the file in which a task saves the classes that it has found. Each point has a
+/// `u64`: the lowest byte is its class, and the rest is its number in the task that stored it. The
+/// entries of each storing task are together.
 const CLASSES: &str = "classes";
-/// The file that says, by the name of each source, where its entries start and how many they are.
+/// The name of the file that is the index to a task's file of classes. For each task that stored
+/// some of the points, it says where their entries start and how many there are.
 const SECTIONS: &str = "sections";
-/// The number of entries that are read at a time.
+/// The number of entries that are read at a time from a task's file of classes.
 const BATCH: u64 = 1 << 12;
 
 type Sections = HashMap<String, [u64; 2]>;
@@ -148,7 +150,8 @@ impl GroundJob {
         Ok(GroundReport { files: files.len() as u64, is_on_disk: true, seconds, ..report })
     }
 
-    /// Adds a task that stores each share of each file of `cloud`, in their order.
+    /// Adds a task for each portion in which each file of `cloud` is read, to store its points.
+    /// Returns the tasks in the order of the files and their portions.
     fn add_stores(
         &self,
         cloud: &Opened<CloudPlan>,
@@ -176,7 +179,8 @@ impl GroundJob {
     }
 }
 
-/// Stores the points of one input, or of one share of it, as probes that are to be classified.
+/// The cluster task that reads one input file, or one portion of it, and stores its points on disk
+/// so that other tasks can classify them.
 #[derive(Deserialize, Serialize)]
 pub struct StoreCloud {
     plan: CloudPlan,
@@ -186,7 +190,7 @@ pub struct StoreCloud {
     block_points: usize,
 }
 
-/// What a [`StoreCloud`] tells the caller.
+/// The output of a [`StoreCloud`] task: roughly where its points lie, their counts, and its time.
 #[derive(Deserialize, Serialize)]
 pub struct StoredCloud {
     whereabouts: Whereabouts,
@@ -215,7 +219,8 @@ impl Step for StoreCloud {
     }
 }
 
-/// Classifies the points in a share of the tiles, and stores their classes by their sources.
+/// The cluster task that classifies the ground in some of a cloud's square tiles. It saves the
+/// classes grouped by the task that stored each point, so that each input's can be gathered again.
 #[derive(Deserialize, Serialize)]
 pub struct ClassifyCell {
     options: GroundOptions,
@@ -223,17 +228,18 @@ pub struct ClassifyCell {
     /// The box round all the points of the cloud.
     bounds: Bounds,
     share: TileShare,
-    /// The names of the tasks whose points the tiles need.
+    /// The names of the tasks that stored the points which are needed to classify this task's
+    /// tiles.
     sources: Vec<String>,
     /// What an error calls the cloud.
     name: String,
 }
 
-/// What a [`ClassifyCell`] tells the caller.
+/// The output of a [`ClassifyCell`] task: what it found, whose points it classified, and its time.
 #[derive(Deserialize, Serialize)]
 pub struct ClassifiedCell {
     found: Classification,
-    /// The names of the tasks of which it has classified some points.
+    /// The names of the storing tasks some of whose points this task has classified.
     sources: Vec<String>,
     seconds: f64,
 }
@@ -305,13 +311,13 @@ pub struct WriteClasses {
     plan: CloudPlan,
     crs: Arc<Option<Crs>>,
     target: CloudTarget,
-    /// The tasks of each share of the input: the one that stored it, and those that
-    /// classified some of its points.
+    /// An entry for each portion in which the input was read, in order. It has the name of the task
+    /// that stored the portion's points, and the names of the tasks that classified some of them.
     shares: Vec<(String, Vec<String>)>,
 }
 
 impl Step for WriteClasses {
-    /// The seconds that it took.
+    /// The seconds that writing the file took.
     type Output = f64;
 
     fn run(self, task: &Task) -> Result<f64> {
@@ -333,8 +339,8 @@ impl Step for WriteClasses {
     }
 }
 
-/// Returns the classes of the points that the task `source` stored, in their order, from the tasks
-/// called `cells`.
+/// Returns the class of each point that the task called `source` stored, in the order of the input.
+/// It collects them from the files of the classifying tasks that `cells` names.
 fn gather(source: &str, cells: &[String], task: &Task) -> Result<Vec<u8>> {
     let section = |cell: &String| {
         Ok(task.load::<Sections>(cell, SECTIONS)?.remove(source).unwrap_or_default())

@@ -73,12 +73,14 @@ impl OnCluster for HeightJob {
     }
 }
 
-/// Measures one input on the pages of the ground, and writes it back.
+/// The cluster task that finds the height of each point of one input file above the stored
+/// triangles of the ground, and writes a copy of the file with those heights.
 #[derive(Deserialize, Serialize)]
 pub struct WriteHeights {
     plan: CloudPlan,
     crs: Arc<Option<Crs>>,
-    /// The name of the task that summed up the ground.
+    /// The name of the `ConcludeMesh` task of the ground, by which the ground's stored triangles
+    /// are found.
     ground: String,
     replace_z: bool,
     target: CloudTarget,

@@ -99,8 +99,9 @@ impl<'a> CellSource<'a> {
         write(to, RasterLayer { raster, style: dem.style(), windows }, path)
     }
 
-    /// Returns the cells of `raster` in windows. A window spans whole rows, except that stored
-    /// cells come in windows of limited width if the file `is_tiled`.
+    /// Returns the heights of the cells of `raster` in rectangular windows, for a writer to take
+    /// one at a time. A window spans whole rows, except that cells from a scratch file come in
+    /// windows of limited width if the output file `is_tiled`.
     fn windows(
         &mut self,
         dem: &Dem,

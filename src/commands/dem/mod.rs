@@ -111,8 +111,8 @@ impl Dem {
         }
     }
 
-    /// Returns the given option that needs a point cloud and cannot be applied to a mesh, if there
-    /// is one.
+    /// Returns an option that is set here and that needs a point cloud, so that it cannot be
+    /// applied to a finished mesh. Returns `None` if there is no such option.
     pub(crate) fn option_for_a_cloud(&self) -> Option<Declaration> {
         let is_thinned = matches!(self.method, DemMethod::Highest | DemMethod::SpikeFree);
         self.above_ground.then_some(ABOVE_GROUND).or(is_thinned.then_some(METHOD))
@@ -142,7 +142,9 @@ impl Dem {
         Ok(())
     }
 
-    /// Plans the surface of `options` that the raster is made of.
+    /// Resolves the surface `options` into a plan of what is read and triangulated for this raster.
+    /// If the raster is of the top of a cloud or of heights above the ground, the plan also says
+    /// how those points are chosen and measured.
     fn plan_surface(
         &self,
         options: &SurfaceOptions,
