@@ -72,9 +72,11 @@ pub struct Facet<'a> {
     corners: &'a [Point; 3],
     /// The corners in lexicographic order, as [`height_within`] sorts them.
     sorted: [Point; 3],
-    /// 1 if `sorted` is counter-clockwise, and −1 if it is clockwise.
+    /// The orientation of the triangle's corners in the order of `sorted`: 1 for counter-clockwise
+    /// and −1 for clockwise. Signed areas are multiplied by it, to be positive inside the triangle.
     turn: f64,
-    /// Whether the corners are far enough from overflow and underflow for the quick way to be used.
+    /// Whether the corners are far enough from overflow and underflow for heights to be
+    /// interpolated in plain floats, without scaling.
     is_moderate: bool,
 }
 

@@ -67,7 +67,8 @@ struct CavitySide<E> {
 pub struct Natural<S: Adjacent> {
     /// The triangles whose heights are interpolated.
     pub surface: S,
-    /// The edges of the cavity that the search has yet to look across.
+    /// The stack of edges that the search for a position's natural neighbours has yet to look
+    /// across. Each borders the triangles found so far whose circumcircles hold the position.
     unvisited: Vec<CavitySide<S::Edge>>,
 }
 

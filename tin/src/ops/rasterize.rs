@@ -17,8 +17,9 @@ use crate::mesh::Mesh;
 use crate::mesh::interpolate::{Facet, Interpolation, is_surely_outside};
 use crate::mesh::topology::{Triangle, is_ghost};
 
-/// The number of consecutive triangle slots for which one range of rows is stored, so that a strip
-/// of the raster need look into only the few runs that reach it.
+/// The number of consecutive triangles that are grouped in rasterising. The range of raster rows
+/// that each group covers is stored, so that filling a strip of rows looks only at the few groups
+/// that reach it.
 const RUN: usize = 32;
 /// The least number of tasks that a strip of the raster is divided into for the threads, if it has
 /// enough rows.
@@ -125,9 +126,9 @@ struct RowBand<'a> {
 }
 
 impl RowBand<'_> {
-    /// Fills the cells whose centres are in the triangles of `run`. Whether a small triangle has
-    /// any cells, and which, cannot be predicted. So all the cells that it may have are listed, and
-    /// then sifted, without a branch.
+    /// Writes the height of each cell in this band of raster rows whose centre is in one of the
+    /// triangles `run`. Whether a small triangle has any cells, and which, cannot be predicted. So
+    /// all the cells that it may have are listed, and then sifted, without a branch.
     fn draw(&self, vertices: &[Point], run: &[Triangle]) {
         const PLACES: usize = SMALL * SMALL;
         // The corners are fetched in a loop of their own, so that the misses of the cache overlap.

@@ -19,8 +19,9 @@ pub struct LevelBand<'a> {
     pub level: f64,
     /// How far the height of `surface` may be from the level.
     pub tolerance: f64,
-    /// How far the height of `smoothed` may be from the level. It is under half the interval
-    /// between levels, which keeps their bands apart.
+    /// How far the height of the `smoothed` mesh may be from the contour's level, anywhere along
+    /// the contour. It is under half the interval between levels, so contours of different levels
+    /// cannot meet.
     pub margin: f64,
 }
 
@@ -33,13 +34,15 @@ pub struct LocatedPosition {
 }
 
 impl LevelBand<'_> {
-    /// Returns the band with its tolerance and its margin multiplied by `share`.
+    /// Returns a narrower area round the same contour level: both limits on the difference in
+    /// height from that level are multiplied by `share`.
     pub fn narrowed(self, share: f64) -> Self {
         Self { tolerance: share * self.tolerance, margin: share * self.margin, ..self }
     }
 
-    /// Locates `at`, a vertex of a traced contour. It walks from `before`, the previous vertex, if
-    /// it can, and otherwise uses the index.
+    /// Returns `at`, a vertex of a traced contour, with a triangle that holds it. It walks through
+    /// the mesh from `before`, the previous vertex, if it can, and otherwise uses the mesh's
+    /// spatial index.
     pub fn stop(&self, at: [f64; 2], before: Option<LocatedPosition>) -> LocatedPosition {
         let located = || match self.smoothed.locate(at)? {
             Location::Triangle(id) => Some(id),
@@ -54,14 +57,16 @@ impl LevelBand<'_> {
         LocatedPosition { at, triangle: walked.or_else(located) }
     }
 
-    /// Returns whether the whole segment between `a` and `b` is within the band.
+    /// Returns whether a smoothed contour may run straight between `a` and `b`: whether the surface
+    /// is near enough to the contour's level all along that segment.
     pub fn joins(&self, a: LocatedPosition, b: LocatedPosition) -> bool {
         let (from, to) = if a.triangle.is_some() { (a, b) } else { (b, a) };
         self.walk(from, to.at).is_some()
     }
 
-    /// Follows the segment between `from` and `to` through the triangles. Returns `to` with its
-    /// triangle, or `None` if the segment leaves the band.
+    /// Follows the segment from `from` to `to` through the mesh's triangles. Returns `to` with its
+    /// triangle, or `None` if the segment leaves the band: the area where the surface is near
+    /// enough to the contour's level.
     pub fn walk(&self, from: LocatedPosition, to: [f64; 2]) -> Option<LocatedPosition> {
         let mesh = self.surface;
         let p = from.at;

@@ -13,8 +13,9 @@ use crate::mesh::Mesh;
 /// A stretch of a contour within one part of a mesh: a whole ring, or a line between two edges of
 /// the part's outline.
 pub struct ContourPiece {
-    /// The mesh edges that the piece enters and leaves by, each from its upper end to its lower. A
-    /// ring has the same edge twice.
+    /// The edges of the mesh that this stretch of contour enters and leaves by, each from its upper
+    /// end to its lower. Stretches from different parts of a mesh are joined by them. A ring has
+    /// the same edge twice.
     pub edges: [Segment; 2],
     pub points: Vec<[f64; 2]>,
 }
@@ -24,8 +25,8 @@ impl ContourPiece {
         self.edges[0] == self.edges[1]
     }
 
-    /// Returns the piece's points as a finished line, or `None` if it has no length or is a ring
-    /// without area.
+    /// Returns the points of this stretch of contour as a finished line, or `None` if it has no
+    /// length or is a ring without area.
     pub fn into_line(self) -> Option<Vec<[f64; 2]>> {
         if self.is_a_ring() {
             closed(self.points)
@@ -54,8 +55,9 @@ pub fn sorted(level: f64, lines: impl Iterator<Item = Vec<[f64; 2]>>) -> Vec<Con
     lines
 }
 
-/// Returns the ring `points`, starting from its least point, and without the ridge that it may have
-/// started on and come back along. Returns `None` if fewer than three corners are left.
+/// Tidies the closed contour `points`, and returns it starting from its lexicographically least
+/// point. If it started on a spur of no width, out along a ridge and back, the spur is removed.
+/// Returns `None` if fewer than three corners are left.
 fn closed(points: Vec<[f64; 2]>) -> Option<Vec<[f64; 2]>> {
     let mut ring = &points[..];
     while ring.len() > 3 && ring[1] == ring[ring.len() - 2] {

@@ -24,7 +24,8 @@ const RUN: usize = 4096;
 struct NeighbourWeights {
     /// Each neighbour's vertex index and weight, for one vertex after another.
     neighbours: Vec<(u32, f32)>,
-    /// The index in `neighbours` at which each vertex's list ends.
+    /// For each vertex, the index in `neighbours` at which its list of weighted neighbours ends,
+    /// and the next vertex's begins.
     ends: Vec<u32>,
 }
 
@@ -74,8 +75,9 @@ pub fn smoothed(mesh: &Mesh, tolerance: f64, is_cancelled: &(impl Fn() -> bool +
     smoothed
 }
 
-/// Returns the mean value weights of the neighbours of a run of vertices. `opposite` has an edge
-/// opposite to each vertex, or `None` for a vertex that must not move.
+/// Returns, for some consecutive vertices of `mesh`, the weight of each neighbour in the mean
+/// height that smoothing moves the vertex towards. They are Floater's mean value weights.
+/// `opposite` has an edge opposite to each vertex, or `None` for a vertex that must not move.
 fn weights(mesh: &Mesh, opposite: &[Option<EdgeId>]) -> NeighbourWeights {
     let mut weights = NeighbourWeights::default();
     let mut around = Vec::new();

@@ -15,10 +15,11 @@ use super::band::{LevelBand, LocatedPosition};
 use crate::crossings::Crossings;
 use crate::geometry::{Segment, length};
 
-/// The share of the allowed error in height that collapsing and evening out a line may use. The
-/// rest is kept for rounding its corners.
+/// The fraction of a smoothed contour's allowed error in height that may be used in removing its
+/// short segments and evening out its vertices. The rest is kept for rounding its corners.
 const BEFORE_CORNERS: f64 = 0.8;
-/// A segment is collapsed if it is shorter than this share of the two beside it together.
+/// In smoothing a contour, a segment is replaced by its midpoint if it is shorter than this
+/// fraction of the combined length of the two segments beside it.
 const SHORT: f64 = 0.25;
 /// The most radians that a line may turn at a vertex without being rounded. The first applies to a
 /// mesh of under `FEW_VERTICES`, whose long segments show every corner, and the second to any
@@ -74,9 +75,10 @@ pub fn flowing(mut lines: Vec<Contour>, band: LevelBand) -> Vec<Contour> {
     lines
 }
 
-/// Finds the pairs of segments of `lines` that cross or touch without sharing an end, where at
-/// least one is in a line whose index is in `changed`. Returns each such segment as its line's
-/// index and the `origin` of its first vertex.
+/// Finds the pairs of segments of the smoothed contours `lines` that cross or touch, where at least
+/// one is in a line whose index is in `changed`. Pairs that share an end, or overlap along a line,
+/// do not count. Returns each such segment as its line's index and the `origin` of its first
+/// vertex, which is that vertex's index before smoothing.
 fn crossings(lines: &[Vec<FlowingVertex>], changed: &[usize]) -> Vec<(usize, usize)> {
     let segments =
         |numbers: &mut dyn Iterator<Item = usize>| -> (Vec<Segment>, Vec<(usize, usize)>) {
@@ -97,8 +99,9 @@ fn crossings(lines: &[Vec<FlowingVertex>], changed: &[usize]) -> Vec<(usize, usi
     crossing.flat_map(|pair| [red.1[pair.red as usize], blue.1[pair.blue as usize]]).collect()
 }
 
-/// Returns the vertices of the contour `traced`, smoothed within `band`. A vertex whose entry in
-/// `pins` is true stays where it is. A ring repeats its first vertex at the end.
+/// Returns the vertices of the contour `traced` after smoothing it within `band`, the area where
+/// the surface is near its level. A vertex whose entry in `pins` is true stays where it is. A ring
+/// repeats its first vertex at the end.
 fn smoothed(traced: &Contour, pins: &[bool], band: LevelBand) -> Vec<FlowingVertex> {
     let is_closed = traced.is_closed();
     let mut before = None;
@@ -140,8 +143,9 @@ impl FlowingLine<'_> {
         std::array::from_fn(|step| self.vertices[(index + count + step - 1) % count])
     }
 
-    /// Tries moving a vertex at `from` to the position `to`. Returns `to` with its triangle if the
-    /// way there, and the segments from there to both `others`, are within the band and those
+    /// Tests whether a contour's vertex may move from `from` to `to`. `others` are the vertices
+    /// that it is joined to. Returns `to` with its triangle if the way there, and the segments from
+    /// there to both `others`, stay where the surface is near the contour's level, and those
     /// segments have a length.
     fn moved(
         &self,
@@ -177,9 +181,9 @@ impl FlowingLine<'_> {
         self.vertices.retain(|_| is_kept.next() == Some(true));
     }
 
-    /// Moves each vertex that is not pinned by `share` of the way to the middle of its neighbours,
-    /// as they were before the call. Where the band does not allow that, it moves half as far, or
-    /// stays.
+    /// Evens out the contour: moves each vertex that is free to move by the fraction `share` of the
+    /// way to the middle of its neighbours, as they were before the call. Where the line would then
+    /// stray too far from its level, the vertex moves half as far, or stays.
     fn relax(&mut self, share: f64) {
         let target = |index: usize| {
             let [a, b, c] = self.around(index).map(|vertex| vertex.stop.at);
@@ -201,9 +205,10 @@ impl FlowingLine<'_> {
         }
     }
 
-    /// Returns the vertices that round the corner at `index`: the widest parabola that fits in the
-    /// band, reaching at most to the middles of the two segments. A corner that is pinned or
-    /// slight, or has no room, stays one vertex.
+    /// Returns the vertices that round off the contour's corner at `index`. They follow the widest
+    /// parabola that stays near the contour's level, reaching at most to the middles of the two
+    /// segments. A corner that must not move, turns only slightly, or has no room, stays one
+    /// vertex.
     fn corner(&self, index: usize) -> Vec<FlowingVertex> {
         let [a, vertex, c] = self.around(index);
         let (a, b, c) = (a.stop.at, vertex.stop.at, c.stop.at);

@@ -31,8 +31,9 @@ pub fn contours(
     at_each_level(mesh, levels, lines).flatten()
 }
 
-/// Traces the pieces of contours in `mesh` at each of `levels`, and returns what `finish` makes of
-/// each level's pieces.
+/// Traces the contours of `mesh` at each of `levels`, and returns what `finish` makes of each
+/// level's. `finish` is given the mesh, the level, and the raw pieces: each a ring or a line across
+/// the mesh, with the edges that it enters and leaves by.
 pub fn at_each_level<T: Send>(
     mesh: impl Borrow<Mesh>,
     levels: &[f64],
@@ -76,8 +77,9 @@ impl<'a> LevelTracer<'a> {
         self.mesh.ends(edge).map(|end| self.mesh.vertex(end))
     }
 
-    /// Returns all the pieces of contours at this level. `runs` has the lowest and the highest
-    /// height in each run of `RUN` slots.
+    /// Traces every contour of the mesh at this tracer's level, and returns each as a ring or a
+    /// line across the mesh. `runs` has the lowest and the highest height in each group of `RUN`
+    /// consecutive triangles, so that the groups that miss the level are skipped.
     fn trace(&self, runs: &[[f64; 2]]) -> Vec<ContourPiece> {
         let triangles = &*self.mesh.triangles;
         let near =

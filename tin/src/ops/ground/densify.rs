@@ -12,14 +12,15 @@ use crate::mesh::interpolate::height_along;
 use crate::mesh::topology::ends;
 use crate::mesh::{Location, TriangleId};
 
-/// The most rounds of adding candidates to the ground. Hardly any are added after the first thirty.
+/// The most rounds of growing the ground's triangulation, in each of which a triangle takes in at
+/// most one point. Hardly any points are added after the first thirty.
 const MOST_ROUNDS: usize = 80;
-/// The limit, in metres, on how far a candidate may be above its triangle and join the ground for
-/// being near it. Beyond the hull it is doubled. A doubtful candidate may also be no further than
-/// this below its triangle.
+/// The most metres that a point may be above the ground's triangle, measured at right angles to it
+/// up to a slope of 45°, and join the ground for being near it. Beyond the ground's hull it is
+/// doubled. A point that may be noise must also be less than this far below the triangle.
 const LARGEST_STEP: f64 = 1.0;
-/// The furthest, in metres, that a candidate may be from a vertex of the ground and join it by
-/// continuing the slope behind that vertex.
+/// A point may join the ground if it continues the slope that leads up to the ground's nearest
+/// vertex. It must then be within this many metres of that vertex, in plan.
 const LONGEST_STRIDE: f64 = 7.0;
 
 /// What the ground's triangulation is like under a position.
@@ -69,29 +70,33 @@ impl GroundBelow {
     }
 }
 
-/// A candidate point that has not joined the ground yet.
+/// A cell's candidate point that may yet become a vertex of the ground, while the ground's
+/// triangulation is being grown.
 struct WaitingCandidate {
     cell: u32,
-    /// The triangles that the candidate, and its mirror image in the nearest vertex, were last
-    /// found in. It is tested again only when one of them changes.
+    /// The triangles of the ground that the waiting point, and its mirror image through the
+    /// ground's nearest vertex, were last found in. The point is tested for joining the ground
+    /// again only when one of them changes.
     triangles: [TriangleId; 2],
 }
 
-/// Why a candidate may join the ground. Among the candidates in one triangle, the one with the
-/// least reason in this type's order is chosen.
+/// Why a point may become a vertex of the ground. In each round a triangle of the ground takes in
+/// only one of its points: the one whose reason compares least.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum JoinReason {
-    /// The candidate is near the triangle. The value is its height above it.
+    /// The point may join the ground because it is below, or only a little above, the ground's
+    /// triangle there. The value is its height above that triangle.
     Near(f64),
-    /// The candidate continues the slope behind a vertex. The value is its distance from that
-    /// vertex.
+    /// The point may join the ground because it continues the slope that leads up to the ground's
+    /// nearest vertex. The value is its distance from that vertex.
     Continues(f64),
 }
 
 impl Candidates {
-    /// Grows the ground from the seeds, the candidates that are ground already, and then removes
-    /// its spikes and pits. Returns its triangulation, or `None` if it spans no area. The
-    /// predicates' calls in growing it are added to `counts`.
+    /// Grows the ground's triangulation from the points that are marked as ground already, by
+    /// adding in rounds the candidate points that fit it, and then removes its spikes and pits.
+    /// Returns the triangulation, or `None` if it spans no area. The predicates' calls in growing
+    /// it are added to `counts`.
     pub fn densify(
         &mut self,
         settings: &GroundSettings,
@@ -138,8 +143,9 @@ impl Candidates {
         self.triangulate(CandidateState::Ground)
     }
 
-    /// Returns why the waiting candidate `it` may join the ground `tin`, or `None` if it may not
-    /// yet. It also updates the candidate's triangles.
+    /// Tests whether the point `it` may become a vertex of the ground's triangulation `tin`.
+    /// Returns the reason if so, or `None` if it may not yet. It also stores in `it` the triangles
+    /// that the answer depends on.
     fn test(
         &self,
         it: &mut WaitingCandidate,

@@ -4,9 +4,10 @@ use super::grid::MetreGrid;
 use crate::build::growing::GrowingTin;
 use crate::geometry::Point;
 
-/// The most points at the bottom of a cell that are skipped as noise. They are noise if there is a
-/// `GAP` above them, and then a floor of `LAYER` points within a `THICKNESS`, both in metres. A
-/// dense cloud has such a floor on the ground, and not in undergrowth.
+/// The most points at the bottom of a square metre that are skipped as noise, in choosing its
+/// candidate for the ground. They are noise if there is a `GAP` above them, and then a floor of
+/// `LAYER` points within a `THICKNESS`, both in metres. A dense cloud has such a floor on the
+/// ground, and not in undergrowth.
 const STRAYS: usize = 3;
 const GAP: f32 = 0.25;
 const LAYER: usize = 5;
@@ -26,17 +27,19 @@ pub struct Lowest {
 pub enum CandidateState {
     /// The cell has no point.
     Empty,
-    /// The candidate may become ground.
+    /// Nothing is decided yet about the cell's candidate point: it may still become a vertex of the
+    /// ground.
     Open,
-    /// The candidate is on something narrow with walls, such as a bridge. It may become ground by
-    /// being near the ground's triangles, but not by continuing a slope.
+    /// The cell's candidate point is on something narrow with walls, such as a bridge. It may
+    /// become ground by being near the ground's triangles, but not by continuing a slope of the
+    /// ground.
     Walled,
-    /// The candidate may be noise, and so becomes ground only if it fits the ground that is found
-    /// without it.
+    /// The cell's candidate point may be noise, and so becomes ground only if it fits the ground
+    /// that is found without it.
     Doubtful,
-    /// The candidate is on a roof, and never becomes ground.
+    /// The cell's candidate point is on a roof, and never becomes a vertex of the ground.
     Roof,
-    /// The candidate is a vertex of the ground.
+    /// The cell's candidate point has been accepted as a vertex of the ground's triangulation.
     Ground,
 }
 
@@ -99,21 +102,22 @@ impl Candidates {
         self.points[cell].map(f64::from)
     }
 
-    /// Returns the numbers of the cells whose state passes `is_wanted`.
+    /// Returns the numbers of the grid's cells whose candidate for the ground is in a state that
+    /// passes `is_wanted`.
     pub fn cells(&self, is_wanted: impl Fn(CandidateState) -> bool) -> impl Iterator<Item = usize> {
         (0..self.states.len()).filter(move |&cell| is_wanted(self.states[cell]))
     }
 
-    /// Returns a height for every cell: its candidate's if the cell's number passes `is_wanted`,
-    /// and otherwise infinity.
+    /// Returns a height for every cell of the grid: that of its candidate for the ground if the
+    /// cell's number passes `is_wanted`, and otherwise infinity. An empty cell has infinity too.
     pub fn heights(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<f32> {
         let height =
             |cell: usize| if is_wanted(cell) { self.points[cell][2] } else { f32::INFINITY };
         (0..self.points.len()).map(height).collect()
     }
 
-    /// Triangulates the candidates that are in `state`, each labelled with its cell. Returns `None`
-    /// if they span no area.
+    /// Triangulates the candidates for the ground that are in `state`, and labels each vertex with
+    /// the number of its cell in the grid. Returns `None` if they span no area.
     pub fn triangulate(&self, state: CandidateState) -> Option<GrowingTin> {
         let cells = self.cells(|it| it == state).map(|cell| cell as u32);
         GrowingTin::new(cells, |cell| self.point(cell as usize), self.grid.reach())

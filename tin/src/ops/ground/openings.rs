@@ -9,13 +9,17 @@
 use super::lowest::{CandidateState, Candidates};
 use super::settings::GroundSettings;
 
-/// Up to this radius, in cells, the opening's window grows by one cell at a time, so that a wall
-/// shows as a sudden drop.
+/// The heights are opened morphologically with ever larger square windows, to find the ground. Up
+/// to this radius, in cells, the window grows by one cell at a time, so that a wall shows as a
+/// sudden drop. After that it doubles.
 const NARROW: usize = 8;
-/// The most cells that the centre of an opening's window may be from a candidate, so that a square
-/// cannot slip under a roof from beyond the edge of the data.
+/// The morphological opening raises a level square window under the heights. The window's centre
+/// must be within this many cells of a point, so that it cannot slip under a roof from beyond the
+/// edge of the data.
 const OVERHANG: usize = 2;
-/// The metres that a seed may be above the opening, to allow for the roughness of the ground.
+/// How many metres a point may be above the morphological opening of the heights, and still be
+/// taken as ground from the start. It allows for the roughness of the ground, and is added to an
+/// allowance for slope.
 const ROUGHNESS: f64 = 0.2;
 
 impl Candidates {

@@ -9,36 +9,39 @@ use crate::bounds::Bounds;
 use crate::geometry::distance;
 use crate::kernel::{Counts, Kernel};
 
-/// A candidate is alone, and so may be noise, unless `COMPANY` others within `REACH` cells have
-/// about its height. That is judged only where at least `CROWD` others are within that reach.
+/// A candidate for the ground may be noise unless at least this many others within `REACH` cells
+/// have about its height. That is judged only where at least `CROWD` others are within that reach.
 const COMPANY: usize = 3;
 const REACH: usize = 7;
 const CROWD: usize = 12;
 /// The length, in metres, from which an edge says nothing about whether its ends are on one
 /// surface.
 const LONGEST_EDGE: f64 = 5.0;
-/// A patch of smoothly joined candidates that is at least this long, in metres, is a firm surface:
-/// ground or roof, and not vegetation.
+/// A smoothly joined patch of points that is at least this long, in metres, counts as a firm
+/// surface: ground or roof, and not vegetation. Points far below firm surfaces may be noise.
 const FIRM: f64 = 15.0;
-/// A candidate may be noise if it is this many metres below all the firm surfaces within
-/// `SURROUNDINGS` cells.
+/// A candidate for the ground may be noise if it is this many metres below all the firm surfaces
+/// (wide, smooth ones, such as ground and roofs) within `SURROUNDINGS` cells.
 const DEPTH: f64 = 5.0;
 const SURROUNDINGS: usize = 12;
-/// A candidate may be noise if it is this many metres below two thirds of the candidates within
-/// `SURROUNDINGS` cells. No tree is that tall.
+/// A candidate for the ground may be noise if it is this many metres below two thirds of the
+/// candidates within `SURROUNDINGS` cells. No tree is that tall, so it cannot be ground under
+/// trees.
 const ABYSS: f64 = 120.0;
-/// The fewest candidates that make a roof by themselves.
+/// The fewest points, at one to a square metre, that a smooth patch needs to count as a roof
+/// without adjoining another roof.
 const SMALLEST_ROOF: u32 = 20;
 /// A roof's greatest length, as a multiple of the width of the largest building.
 const LONGEST_ROOF: f64 = 5.0;
-/// A patch of candidates beside a larger roof is part of that roof if it stands on it, or is tiny,
-/// or is less than this many metres below it.
+/// A smooth patch of points beside a larger roof is part of that roof if it stands on it, or is
+/// tiny, or is less than this many metres below it.
 const STOREY: f64 = 3.0;
-/// The number of rounds in which roofs spread to the smaller patches beside them.
+/// The number of passes in finding roofs. In each pass after the first, a smooth patch of points
+/// can become roof by adjoining a larger roof that has been found already.
 const ROOF_ROUNDS: usize = 3;
 
-/// A set of candidates that are joined by short edges that are not steep, and so lie on one
-/// surface.
+/// A set of candidates for the ground (low points, one to a square metre) that are joined by short
+/// edges that are not steep, and so lie on one surface, such as a field or a roof.
 #[derive(Clone, Copy)]
 struct CandidatePatch {
     candidates: u32,
@@ -47,14 +50,15 @@ struct CandidatePatch {
 }
 
 impl CandidatePatch {
-    /// Returns the longer side of the box round the patch.
+    /// Returns the length, in metres, of the longer side of the box round this group of points.
     fn length(&self) -> f64 {
         let Bounds { min, max } = self.bounds;
         (max[0] - min[0]).max(max[1] - min[1])
     }
 }
 
-/// Sets `is_roof` on those `patches` from which nearly all steps lead down. Each of `steps` is a
+/// Finds the roofs among `patches`, which are smoothly joined groups of points, and sets their
+/// `is_roof`. A roof is a patch from which nearly all steep edges lead down. Each of `steps` is a
 /// steep edge between two patches: the indices of the lower and the higher, and its height.
 fn find_roofs(
     patches: &mut [CandidatePatch],
@@ -88,8 +92,9 @@ fn find_roofs(
 }
 
 impl Candidates {
-    /// Marks as doubtful the candidates that are further below most of their surroundings than any
-    /// tree is tall. That catches a false height of 0 or -9999, even where several points have it.
+    /// Marks as doubtful, meaning possibly noise, each candidate for the ground that is further
+    /// below most of its surroundings than any tree is tall. That catches a false height of 0 or
+    /// -9999, even where several points have it.
     pub fn doubt_deep_outliers(&mut self) {
         let heights = (0..self.states.len()).map(|cell| self.point(cell)[2] as f32);
         let tops = heights.map(|z| if z.is_finite() { z } else { f32::MIN }).collect();
@@ -110,8 +115,8 @@ impl Candidates {
         abysmal.into_iter().for_each(|cell| self.states[cell] = CandidateState::Doubtful);
     }
 
-    /// Marks as doubtful the candidates that have many others nearby, but hardly any at about their
-    /// own height.
+    /// Marks as doubtful, meaning possibly noise, each candidate for the ground that has many
+    /// others nearby, but hardly any at about its own height.
     pub fn doubt_isolated(&mut self) {
         let is_alone = |&cell: &usize| {
             let point = self.point(cell);
@@ -132,9 +137,10 @@ impl Candidates {
         alone.into_iter().for_each(|cell| self.states[cell] = CandidateState::Doubtful);
     }
 
-    /// Groups the open candidates into smoothly joined patches. It marks those on roofs, and marks
-    /// as doubtful those that are deep under firm surfaces. The predicates' calls are added to
-    /// `counts`.
+    /// Groups the undecided candidates for the ground into patches that are joined by short, gentle
+    /// edges. It marks the candidates on roofs. It marks as doubtful (possibly noise) those on tiny
+    /// parts of roofs, and those deep under wide, smooth surfaces. The predicates' calls are added
+    /// to `counts`.
     pub fn judge_patches(&mut self, settings: &GroundSettings, counts: &mut Counts) {
         let Some(tin) = self.triangulate(CandidateState::Open) else { return };
         counts.add(tin.kernel.counts());
@@ -182,9 +188,10 @@ impl Candidates {
         self.doubt_low_clusters(&is_firm);
     }
 
-    /// Marks as doubtful the candidates that are well below all the firm surfaces nearby, if most
-    /// of what is above them is firm. `is_firm` says for each cell whether it is on a wide, smooth
-    /// patch. Ground under trees is far below them too, but trees are not firm.
+    /// Marks as doubtful (possibly noise) the candidates for the ground that are well below all the
+    /// firm surfaces nearby, if most of what is above them is firm. A firm surface is a wide,
+    /// smooth one, and `is_firm` says for each cell whether it is on one. Ground under trees is far
+    /// below the treetops too, but those are not firm.
     fn doubt_low_clusters(&mut self, is_firm: &[bool]) {
         let floors = self.grid.erode(self.heights(|cell| is_firm[cell]), SURROUNDINGS);
         let is_sunken = |&cell: &usize| {

@@ -14,12 +14,14 @@ pub const BATCH: usize = 64;
 /// The number of orientation signs that are decided for each pair of triangles: those of six
 /// corners against three sides each.
 pub const SIGNS: u64 = 18;
-/// A corner is clear of a side if twice the area that they make exceeds this share of the square of
-/// the pair's size. Rounding is under 2⁻⁵⁰ of that square, so the sign is right, and a crossing
-/// moves by under 2⁻³¹ of a side.
+/// The threshold for measuring the overlap of two triangles in plain floats. Each corner must make,
+/// with each side of the other triangle, a triangle whose doubled area exceeds this fraction of the
+/// square of the pair's size (a bound on its width and height). Rounding is under 2⁻⁵⁰ of that
+/// square, so the area's sign is right, and a crossing of two sides moves by under 2⁻³¹ of a side.
 const CLEAR: f64 = 1.0 / (1 << 18) as f64;
-/// A triangle is stout enough for its plane to be carried beyond it if twice its area exceeds this
-/// share of the square of the pair's size.
+/// The overlap of two triangles is measured in plain floats only if twice the area of each exceeds
+/// this fraction of the square of the pair's size (a bound on its width and height). The plane of a
+/// thinner triangle cannot be extended accurately to the other's corners.
 const STOUT: f64 = 1.0 / (1 << 12) as f64;
 
 /// A batch of pairs of triangles whose overlaps are measured together. Each quantity has an array
@@ -52,7 +54,8 @@ impl PairBatch {
         self.sizes[place] = size;
     }
 
-    /// Computes `self.measures` for every pair in the batch, to the same bits on any processor.
+    /// Measures the overlap of every pair of triangles in the batch, and stores the areas and
+    /// volumes in `self.measures`. The results are the same to the last bit on any processor.
     pub fn measure(&mut self) {
         Arch::new().dispatch(self);
     }
@@ -88,12 +91,15 @@ fn weights([a, b, c]: &[Point; 3], p: &Point) -> [f64; 3] {
 
 /// Where the corners of one triangle of a pair lie against the other triangle.
 struct CornersInOther {
-    /// Twice the signed area that each corner makes with each side of the other triangle, by corner
-    /// and then by side.
+    /// For each corner of one triangle, and then each side of the other triangle, twice the signed
+    /// area that the corner makes with the side. These are the corners' barycentric weights,
+    /// unscaled.
     weights: [[f64; 3]; 3],
-    /// Twice the area of the other triangle.
+    /// Twice the area of the triangle that the corners are measured against, which is what each
+    /// corner's three `weights` add up to.
     whole: f64,
-    /// The height of each corner above the other triangle's plane.
+    /// The height of each corner of one triangle above the plane of the triangle that it is
+    /// overlaid with.
     above: [f64; 3],
 }
 
@@ -115,9 +121,11 @@ impl CornersInOther {
         Self { weights, whole, above }
     }
 
-    /// Returns two measures, both as twice an area. The first is how near any corner comes to the
-    /// line of a side of the other triangle. The second is the least, over those sides, of how far
-    /// inside it the innermost corner is: negative if a side separates the triangles.
+    /// Returns two measures of how one triangle's corners lie against the other triangle, which
+    /// tell whether plain floats can be trusted for the pair. Both are twice the area that a corner
+    /// makes with a side. The first is how near any corner comes to the line of a side. The second
+    /// is the least, over the sides, of how far inside it the innermost corner is: negative if a
+    /// side separates the triangles.
     #[inline(always)]
     fn clearances(&self) -> [f64; 2] {
         let [a, b, c] = &self.weights;
@@ -130,9 +138,10 @@ impl CornersInOther {
         [nearest, innermost]
     }
 
-    /// Returns the part inside the other triangle of the side of `own` that starts at its corner
-    /// `FROM`. `sign` is 1 if `own` is the first triangle of the pair and −1 if it is the second,
-    /// so that each z is the first's height less the second's.
+    /// Clips one side of the triangle `own` to the other triangle of the pair, and returns the ends
+    /// of what is left. The side is the one that starts at the corner `FROM`. `sign` is 1 if `own`
+    /// is the first triangle of the pair and −1 if it is the second, so that each z is the first's
+    /// height less the second's.
     #[inline(always)]
     fn stretch<const FROM: usize>(&self, own: &[Point; 3], sign: f64) -> Stretch {
         let to = (FROM + 1) % 3;
@@ -190,8 +199,9 @@ macro_rules! each_of_six {
     })*};
 }
 
-/// Returns the area and volume of cut, and then of fill, of the overlap that `stretches` bound. The
-/// first is NaN if they cannot be found this way.
+/// Returns the area and volume of cut (where the first triangle is the higher), and then of fill,
+/// over the overlap of two triangles. `stretches` are the parts of their six sides that bound the
+/// overlap. The first number is NaN if they cannot be found this way.
 ///
 /// Each stretch makes a triangle with `hub`, a point of the overlap. The hub moves onto the
 /// daylight line, where the difference in height is zero, if there is one, so that the line itself
@@ -234,9 +244,11 @@ fn sum(stretches: [Stretch; 6], mut hub: Point) -> [f64; 4] {
     ]
 }
 
-/// Returns the area and volume of the overlap where `first` is not below `second`, and then where
-/// it is. The first number is NaN if the pair is not in general position, and must be measured with
-/// exact signs. `size` is at least the width and the height of the box round both.
+/// Measures the overlap of two triangles in plain floats. Returns the area and the volume between
+/// them where `first` is not below `second`, and then where it is. The first number is NaN if
+/// rounding makes this unsafe, as when a corner is nearly in line with a side, so that the pair
+/// must be measured with exact predicates. `size` is at least the width and the height of the box
+/// round both.
 #[inline(always)]
 fn measure(first: &[Point; 3], second: &[Point; 3], size: f64) -> [f64; 4] {
     let (a, b) = (CornersInOther::new(first, second), CornersInOther::new(second, first));

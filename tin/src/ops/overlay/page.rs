@@ -25,8 +25,9 @@ pub struct Page {
 }
 
 impl Page {
-    /// Makes a page of `triangles`, which must be counter-clockwise and at least one. Searches are
-    /// quickest if each is near the one before.
+    /// Makes a page, a searchable group of nearby triangles of a surface, from `triangles`. There
+    /// must be at least one, and all must be counter-clockwise. Searches are quickest if each is
+    /// near the one before.
     pub fn new(mut triangles: Vec<[Point; 3]>) -> Self {
         for corners in &mut triangles {
             let [a, b, c] = *corners;
@@ -53,12 +54,13 @@ impl Page {
         })
     }
 
-    /// Returns the page's triangles, in the order that they were given in.
+    /// Returns the triangles in this page, or part of a surface, in the order that they were given
+    /// in.
     pub fn triangles(&self) -> &[[Point; 3]] {
         &self.triangles
     }
 
-    /// Returns the box round the page's triangles.
+    /// Returns the box round all the triangles in this page, or group of nearby triangles.
     pub fn bounds(&self) -> Bounds {
         self.sieve.frame
     }
@@ -88,14 +90,14 @@ impl Page {
         })
     }
 
-    /// Returns the height at `p` by linear interpolation, or `None` if `p` is on none of the page's
-    /// triangles.
+    /// Returns the height at `p` by linear interpolation, or `None` if `p` is on none of the
+    /// triangles in this page, which is only a part of a surface.
     pub fn height(&self, p: [f64; 2]) -> Option<f64> {
         self.at(p, |corners| Facet::new(&corners).height(p))
     }
 
     /// Returns the third corner of the triangle on the left of the edge between `ends`, or `None`
-    /// if the page has no such triangle.
+    /// if this page, which is only a part of a surface, has no such triangle.
     pub fn apex(&self, ends: [Point; 2]) -> Option<Point> {
         let corner =
             |edge: u32, step: u32| self.triangles[edge as usize / 3][((edge + step) % 3) as usize];

@@ -165,8 +165,9 @@ impl ConvexPolygon<3> {
 }
 
 impl OverlapPiece {
-    /// Calls `take` with the piece's area and signed volume. If the piece has both cut and fill,
-    /// `take` is called twice: for the cut, and for the fill, whose volume is negative.
+    /// Calls `take` with the area of this overlap of two triangles, and the signed volume between
+    /// them. If the first triangle is partly above the second (cut) and partly below (fill), `take`
+    /// is called twice: for the cut, and for the fill, whose volume is negative.
     #[inline(always)]
     pub fn measure(&self, mut take: impl FnMut([f64; 2])) {
         let heights = || self.polygon.corners().iter().map(|corner| corner[2]);
@@ -180,7 +181,8 @@ impl OverlapPiece {
         }
     }
 
-    /// Returns the part of the piece that is inside the counter-clockwise `triangle`.
+    /// Returns the part of this overlap of two triangles that is inside a third, the
+    /// counter-clockwise `triangle`.
     pub fn within(&self, triangle: &[Point; 3]) -> Self {
         let [a, b, c] = triangle.map(|[x, y, _]| [x - self.origin[0], y - self.origin[1]]);
         let mut part = *self;
@@ -191,9 +193,10 @@ impl OverlapPiece {
         part
     }
 
-    /// Returns the piece's daylight line: the segment, inside it or along a side, where the
-    /// difference in height is zero and so its cut or fill ends. A difference within `level` of
-    /// zero counts as zero. Returns `None` if there is no such line, or the whole piece is level.
+    /// Returns the daylight line of this overlap of two triangles: the segment, inside it or along
+    /// a side, where the two are equally high and so cut or fill ends. A difference in height
+    /// within `level` of zero counts as zero. Returns `None` if there is no such line, or the
+    /// difference is zero all over.
     pub fn daylight(&self, level: f64) -> Option<Segment> {
         let height = |corner: &Point| if corner[2].abs() < level { 0.0 } else { corner[2] };
         let corners = self.polygon.corners();

@@ -14,8 +14,9 @@ use crate::mesh::{EdgeId, Mesh, TriangleId, VertexId};
 /// A difference in height that is smaller than this may be rounding, and is neither cut nor fill on
 /// a map.
 pub const LEVEL: f64 = 1e-7;
-/// The ends of lines are rounded to multiples of this, since two neighbouring overlaps each compute
-/// their common end separately.
+/// The ends of the lines that bound regions of cut and fill are rounded to multiples of this, so
+/// that they meet. Two neighbouring overlaps of triangles each compute their common end separately,
+/// and may round it differently.
 const STEP: f64 = 1.0 / (1 << 20) as f64;
 
 /// A connected area where the first of two surfaces is above the second (cut), or below it (fill).
@@ -105,7 +106,8 @@ impl Regions {
         regions
     }
 
-    /// Returns the signed area of `ring`, and its positions from the least round to that again.
+    /// Returns the signed area of `ring`, and its positions as a closed list that starts and ends
+    /// at the lexicographically least of them.
     fn measured(&self, ring: Vec<VertexId>) -> (f64, Vec<[f64; 2]>) {
         let mut ring: Vec<_> = ring.into_iter().map(|id| xy(&self.0.vertex(id))).collect();
         let least = (0..ring.len()).min_by(|&a, &b| compare(&ring[a], &ring[b])).unwrap_or(0);

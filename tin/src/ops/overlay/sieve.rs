@@ -9,17 +9,19 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::bounds::Bounds;
 use crate::geometry::{Point, greatest, least};
 
-/// The number of triangles in a block, whose octagons are tested together and give a bit each.
+/// The number of triangles whose bounding octagons are tested for overlap together, as one block.
+/// Each triangle gives one bit of the result.
 pub const BLOCK: usize = 32;
-/// The number of steps across the frame that coordinates are rounded to. A sum of two coordinates,
-/// and some more, then fits in 16 bits.
+/// Coordinates are rounded to whole steps for the test of overlap, with this many steps across the
+/// box round all the triangles. A sum of two coordinates, with some slack, then fits in 16 bits.
 const STEPS: f64 = 16_000.0;
 
 /// The octagons round a block of triangles, with a column for each triangle. The first four rows
 /// are the least x, y, x + y and x − y, in steps, and the last four are the greatest.
 type Octagons = [[i16; BLOCK]; 8];
 
-/// A block of empty octagons, to fill the places that have no triangle.
+/// A block of bounding octagons that are all empty. It pads out a block that has fewer than `BLOCK`
+/// entries.
 const NONE: Octagons = {
     let (low, high) = ([i16::MAX; BLOCK], [i16::MIN; BLOCK]);
     [low, low, low, low, high, high, high, high]
@@ -28,13 +30,16 @@ const NONE: Octagons = {
 /// An index of the octagons round some triangles, in blocks, for finding quickly which of them
 /// another triangle may overlap.
 pub struct Sieve {
-    /// The box round all the triangles, across which the steps are counted.
+    /// The box round all the triangles. The coordinates of their bounding octagons are whole
+    /// numbers of steps across this box.
     pub frame: Bounds,
-    /// The box round each block of triangles.
+    /// The bounding box of each block of `BLOCK` consecutive triangles.
     pub boxes: Vec<Bounds>,
-    /// The octagon round each triangle, a block of triangles at a time.
+    /// The bounding octagon of each triangle, stored in blocks of `BLOCK` triangles that are tested
+    /// together.
     blocks: Vec<Octagons>,
-    /// The octagon round each whole block of triangles, stored in blocks of their own.
+    /// One bounding octagon for each whole block of `BLOCK` triangles, so that a search can skip
+    /// the block. These octagons are stored `BLOCK` at a time too.
     groups: Vec<Octagons>,
 }
 
@@ -51,17 +56,18 @@ impl Sieve {
         Self { frame, boxes, blocks, groups }
     }
 
-    /// Replaces the contents of `pairs` by the pairs of triangles that may overlap. Each is an
-    /// index in `block`, at most `BLOCK` triangles of another page, and the index of a triangle of
-    /// this sieve.
+    /// Replaces the contents of `pairs` by the pairs of triangles that may overlap, one from
+    /// `block` and one from those indexed here. `block` has at most `BLOCK` triangles of the other
+    /// surface. Each pair is an index in `block`, and then the index of a triangle here.
     pub fn pairs(&self, block: &[[Point; 3]], pairs: &mut Vec<[u32; 2]>) {
         pairs.clear();
         Arch::new().dispatch(Sifting { sieve: self, block, pairs });
     }
 }
 
-/// Returns the octagons round at most `BLOCK` `triangles`, in steps across the frame from `min` to
-/// `max`. A corner outside the frame is moved onto it, along each axis.
+/// Returns the bounding octagon of each of at most `BLOCK` `triangles`. The coordinates are rounded
+/// to whole steps, of which there are `STEPS` across the box from `min` to `max`. A corner outside
+/// that box is moved onto it, along each axis.
 #[inline(always)]
 fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
     let scale = [STEPS / (max[0] - min[0]), STEPS / (max[1] - min[1])];
@@ -104,7 +110,8 @@ fn octagons(triangles: &[[Point; 3]], Bounds { min, max }: Bounds) -> Octagons {
     all
 }
 
-/// Returns the one octagon round `all` those of a block.
+/// Returns the eight limits of the smallest octagon that encloses `all` the bounding octagons of a
+/// block of triangles.
 #[inline(always)]
 fn around(all: &Octagons) -> [i16; 8] {
     let mut octagon = [0; 8];
@@ -115,8 +122,9 @@ fn around(all: &Octagons) -> [i16; 8] {
     octagon
 }
 
-/// Returns the indices of the octagons in `all` that meet another one. `octagon` gives each of that
-/// one's eight limits, in the order of the rows of [`Octagons`].
+/// Returns the indices of the bounding octagons in `all` that overlap or touch one other octagon.
+/// The function `octagon` gives that one's eight limits by index, in the order of the rows of
+/// [`Octagons`].
 #[inline(always)]
 fn meeting(all: &Octagons, octagon: impl Fn(usize) -> i16) -> impl Iterator<Item = usize> {
     let meets = |place: usize| {

@@ -95,7 +95,9 @@ impl Zones {
     }
 }
 
-/// The sums of cut and fill between two surfaces, collected from pairs of their pages of triangles.
+/// The running totals of cut (where the first of two surfaces is above the second) and fill (where
+/// it is below). They are added up from one pair of pages at a time, a page being a group of nearby
+/// triangles of one surface.
 #[derive(Default)]
 pub struct Overlay {
     all: VolumeSums,
@@ -148,7 +150,8 @@ impl Overlay {
         self.counts.add(counts);
     }
 
-    /// Returns the sum of this overlay and `other`, which was collected from other pairs of pages.
+    /// Returns these totals of cut and fill with those of `other` added. `other` must have been
+    /// collected from other parts of the same two surfaces.
     #[must_use]
     pub fn merged(mut self, other: Self) -> Self {
         self.all.merge(&other.all);
@@ -179,12 +182,15 @@ struct PairQueue<'a> {
     kernel: DefaultKernel<'static>,
     batch: PairBatch,
     clipper: Clipper,
-    /// The pairs in `batch`, each with its smaller triangle first. The number is 1 if that triangle
-    /// is of the first surface, and −1 if it is of the second.
+    /// The pairs of triangles that wait in `batch` to be measured, each with its smaller triangle
+    /// first. The number is 1 if that triangle is of the first surface, and −1 if it is of the
+    /// second.
     pairs: Vec<([&'a [Point; 3]; 2], f64)>,
-    /// The triangles of zones that the pairs may meet, each with its box and its zone's number.
+    /// The triangles of the zones (areas with totals of their own) that the waiting pairs of
+    /// triangles may meet. Each comes with its box and its zone's number.
     zoning: Vec<(Bounds, &'a [Point; 3], usize)>,
-    /// The number of pairs that the batches decided without the exact predicates.
+    /// The number of pairs of triangles that were settled in plain floats, without the exact
+    /// predicates. It is kept for the statistics.
     decided: u64,
 }
 

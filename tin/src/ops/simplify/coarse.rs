@@ -42,14 +42,16 @@ pub trait Samples: Sized + Sync {
     /// Inserts samples as vertices of `coarse` until all the others are within its limit of error.
     fn refine(coarse: &mut CoarseMesh<Self>, is_cancelled: CancelCheck) -> Result<(), Error>;
 
-    /// Finds the sample that is furthest from each triangle of `fan`, the triangles round a new
-    /// vertex, and stores it in that triangle's sector. It need not be found if it is within
-    /// `limit`.
+    /// Called after a vertex is inserted. For each triangle of `fan`, the triangles round that
+    /// vertex, it finds the sample (a point that is not a vertex) that is vertically furthest from
+    /// the triangle, and stores it in the triangle's entry in `fan.sectors`. That sample need not
+    /// be found if it is within `limit`.
     fn share_out(&mut self, fan: &mut Fan, limit: f64, kernel: &mut impl Kernel);
 
-    /// Returns whether all the samples in `hole`, which removing a vertex would leave, are within
-    /// `limit` of the triangles that would fill it. If so they now belong to those triangles, and
-    /// so does `centre`, the sample that the vertex was.
+    /// Tests whether a vertex can be removed. Returns whether all the samples (points that are not
+    /// vertices) in the `hole` that it would leave are vertically within `limit` of the triangles
+    /// that would fill it. If so they now belong to those triangles, and so does `centre`, the id
+    /// of the vertex's own point.
     fn move_in(&mut self, hole: &Hole, centre: u32, limit: f64, kernel: &mut impl Kernel) -> bool;
 
     /// Measures the vertical distance of every sample from `coarse`, summing in an order that the
@@ -88,7 +90,8 @@ pub struct WorstSample {
 }
 
 impl WorstSample {
-    /// No sample is known to be off the triangle.
+    /// The value for a triangle in which no point is known to have any vertical error. Its id means
+    /// nothing.
     pub const NONE: Self = Self { id: 0, error: 0.0 };
 
     /// Takes the sample `id` as the worst if its `error` is larger, or is equal and its id is
@@ -104,7 +107,7 @@ impl WorstSample {
 /// The triangles round a new vertex.
 #[derive(Default)]
 pub struct Fan {
-    /// The new vertex.
+    /// The vertex that has just been inserted, which all the triangles of the fan share.
     pub centre: Point,
     /// The slots of all the triangles round the vertex. If it is on the hull, two of them hold
     /// ghosts.

@@ -25,17 +25,20 @@ pub const MOST_NEIGHBOURS: usize = 12;
 /// value is reused for every attempt, to keep its buffers.
 #[derive(Default)]
 pub struct Hole {
-    /// The edges opposite to the vertex, counter-clockwise round it.
+    /// The edges round the hole, counter-clockwise. Each is opposite to the vertex to be removed,
+    /// in one of that vertex's triangles.
     pub boundary: Vec<EdgeId>,
-    /// The vertex at which each edge of `boundary` starts.
+    /// The corners of the hole, counter-clockwise: the vertex at which each edge of `boundary`
+    /// starts.
     pub corners: Vec<VertexId>,
-    /// The coordinates of `corners`.
+    /// The x, y and height of each corner of the hole, in the order of `corners`.
     pub points: Vec<Point>,
-    /// The triangles that fill the hole, in the order in which they were cut off as ears. Each has
-    /// three indices in `corners`, and its plane. Its side from the last corner to the first is a
-    /// new edge, except in the last ear.
+    /// The triangles that would fill the hole left by a vertex, in the order in which they were cut
+    /// off the polygon as ears. Each has three indices in `corners`, and its plane. Its side from
+    /// the last corner to the first is a new edge, except in the last ear.
     pub ears: Vec<([usize; 3], Plane)>,
-    /// The index of the ear that holds the removed vertex.
+    /// The index in `ears` of the new triangle that covers the position of the vertex to be
+    /// removed.
     pub centre_ear: usize,
 }
 
@@ -45,7 +48,8 @@ impl Hole {
         self.boundary.iter().map(|edge| edge.triangle())
     }
 
-    /// Returns the slot that the new triangle with the index `ear` will take.
+    /// Returns the place in the mesh's array of triangles that the new triangle `self.ears[ear]`
+    /// will take. It is that of one of the old triangles round the removed vertex.
     pub fn slot(&self, ear: usize) -> TriangleId {
         self.boundary[ear].triangle()
     }

@@ -6,23 +6,27 @@ use crate::curve;
 use crate::geometry::{Point, ascending, compare, xy};
 use crate::mesh::{Mesh, VertexId};
 
-/// The id of every constraint that is a constrained edge of the full mesh.
+/// The id given to each constrained edge of the original mesh, such as a breakline's, when it is
+/// inserted as a constraint into the simplified mesh. It tells those edges from the outline.
 const LINE: u32 = 0;
-/// The id of every constraint that is an edge of the full mesh's outline.
+/// The id given to each edge of the original mesh's outline when it is inserted as a constraint
+/// into the simplified mesh. It tells those edges from breaklines when the outside is trimmed off.
 const OUTLINE: u32 = 1;
 
 /// The vertices and edges that a simplified mesh keeps whatever its tolerance: the constrained
 /// edges, and the outline of a mesh with gaps.
 #[derive(Default)]
 pub struct KeptEdges {
-    /// The ends of the edges, sorted along the Hilbert curve.
+    /// The vertices at the ends of the edges that simplifying must keep, sorted along the Hilbert
+    /// curve.
     pub vertices: Vec<Point>,
     /// The edges, as constraints to insert. Those of the outline have the surface on their left.
     pub edges: Pending,
 }
 
 impl KeptEdges {
-    /// Returns what must be kept of `mesh`, and the mesh's other vertices, which may be dropped.
+    /// Returns the edges and vertices of `mesh` that simplifying must keep, and the mesh's other
+    /// vertices, which it may drop.
     pub fn of(mesh: &Mesh) -> (Self, Vec<Point>) {
         let at = |id: VertexId| xy(&mesh.vertex(id));
         let outline = if mesh.has_gaps { mesh.outline() } else { Vec::new() };
@@ -46,8 +50,9 @@ impl KeptEdges {
         (Self { vertices, edges: Pending { constraints, ..Pending::default() } }, others)
     }
 
-    /// Removes the triangles and vertices of `mesh` that are outside the kept outline, if there is
-    /// one. `edges` are the edges that the constraints became, each with its constraint's id.
+    /// Cuts the simplified `mesh` back to the original mesh's outline, if that was kept, by
+    /// removing the triangles and vertices outside it. `edges` are the edges that the constraints
+    /// became, each with its constraint's id.
     pub fn trim(&self, mesh: &mut Mesh, edges: &[([VertexId; 2], u32)]) {
         let outline = self.edges.constraints.iter().filter(|edge| edge.id == OUTLINE);
         let rings: Vec<_> = outline.map(|edge| (edge.ends, RingId::Outline)).collect();

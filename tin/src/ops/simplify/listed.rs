@@ -13,12 +13,14 @@ use crate::kernel::{Kernel, default_kernel};
 use crate::mesh::locate::Walker;
 use crate::mesh::topology::{TriangleId, first_finite};
 
-/// The first vertices are chosen from a preview of the samples, which has one in this number.
+/// In simplifying scattered points, the first vertices are chosen from only one point in this many.
+/// That is quicker, since each early insertion moves most of the points to another triangle.
 const PREVIEW: usize = 8;
-/// The least number of consecutive samples that are refined together. They fit in the cache with
-/// their triangles.
+/// In simplifying, scattered points are worked through in groups of consecutive ids, and this is
+/// the least size of a group. So many points fit in the cache with their triangles.
 const STRETCH: usize = 1 << 12;
-/// The number of samples that one thread locates at a time, and of slots that it measures.
+/// The size of one thread's job in simplifying scattered points: the number of points that it
+/// locates in the mesh, or the number of triangles whose points' errors it measures.
 const RUN: usize = 1 << 15;
 
 /// Scattered samples (points that are not vertices), kept in a linked list for each triangle.
@@ -30,13 +32,15 @@ pub struct ListedSamples {
     /// The id of the first sample in the list of each triangle slot, or `NONE` if the list is
     /// empty.
     first: Vec<u32>,
-    /// A buffer for samples that are changing lists: each a sample with its new slot, or the head
-    /// of a list with its old one. It is empty between calls.
+    /// Scratch space for moving points from one triangle's list to another's. An entry is a point's
+    /// id with its new triangle, or the first id of a list with its old triangle. It is empty
+    /// between calls.
     moving: Vec<(u32, TriangleId)>,
 }
 
 impl ListedSamples {
-    /// Takes `points` as the samples, with an empty list for each of `slots` triangles.
+    /// Takes `points` as the samples, the points that the simplified mesh must stay near. It makes
+    /// `slots` empty lists, one for each triangle, and puts no sample in a list yet.
     pub fn new(points: Vec<Point>, slots: usize) -> Self {
         Self {
             next: vec![NONE; points.len()],
@@ -60,8 +64,9 @@ impl ListedSamples {
 }
 
 impl CoarseMesh<ListedSamples> {
-    /// Locates the samples whose ids pass `is_chosen`, adds each to its triangle's list, and
-    /// updates the triangles' worst samples.
+    /// Brings the points whose ids pass `is_chosen` into the simplifying, unless they are vertices.
+    /// It finds each one's triangle, adds it to that triangle's list, and updates the record of
+    /// which point is vertically furthest from the triangle.
     fn admit(&mut self, is_chosen: impl Fn(usize) -> bool + Sync) -> Result<(), Error> {
         let mut slots = std::mem::take(&mut self.samples.next);
         let points = &self.samples.points;

@@ -129,8 +129,9 @@ fn simplify(
     }
 }
 
-/// Triangulates what is `kept` with the vertices that the tiles have proposed. It then inserts more
-/// of the `samples` until all are within the limit, and removes the needless vertices. `count` is
+/// Does the last stage of simplifying, on the whole mesh. It triangulates the edges that must be
+/// `kept` with the vertices that the tiles chose in `proposal`. It then inserts more of the points
+/// `samples` until all are within the allowed error, and removes the needless vertices. `count` is
 /// the number of samples.
 fn finish<S: Samples>(
     mut samples: S,

@@ -7,26 +7,31 @@ use crate::error::Error;
 use crate::geometry::{greatest, least};
 use crate::mesh::topology::{Edge, EdgeId, TriangleId, link, vacate};
 
-/// A vertex is not tried again if removing it would make an error of more than this multiple of the
-/// limit. Such a vertex can seldom be spared even after a neighbour has gone.
+/// A vertex is not tried for removal again if removing it would make an error of more than this
+/// multiple of the allowed error. Such a vertex can seldom be spared even after a neighbour has
+/// gone.
 const ESSENTIAL: f64 = 2.0;
 
 /// What is known about whether a vertex can be removed.
 #[derive(Clone, Copy, PartialEq)]
 enum PruneState {
-    /// The vertex is yet to be tried, or a neighbour has gone since it was.
+    /// The vertex is due to be tried for removal: it has not been tried yet, or a neighbour has
+    /// been removed since it was.
     Due,
-    /// The vertex can be removed with every sample still within the limit.
+    /// The vertex can be removed, and every point that is not a vertex will still be within the
+    /// allowed vertical error of the mesh.
     Needless,
-    /// The vertex must stay, at least until a neighbour goes.
+    /// Simplifying cannot remove the vertex now, but tries it again if one of its neighbours is
+    /// removed.
     Needed,
-    /// The vertex must stay by so wide a margin that it is not tried again.
+    /// Removing the vertex would exceed the allowed error by so much that it is not tried again.
     Essential,
 }
 
 impl<S: Samples> CoarseMesh<S> {
-    /// Removes each vertex without which every sample is still within the limit. It tries the
-    /// vertices in the order of their sample ids, and again wherever a neighbour has gone.
+    /// Removes each inserted vertex that is not needed to keep all the points within the allowed
+    /// vertical error. It tries the vertices in the order of their points' ids, and tries one again
+    /// when a neighbour has gone.
     pub fn prune(&mut self, is_cancelled: CancelCheck) -> Result<(), Error> {
         let removable = (0..).zip(&self.sources).filter(|it| *it.1 != NONE);
         let mut order: Vec<u64> = removable.map(|(id, &it)| u64::from(it) << 32 | id).collect();
@@ -74,9 +79,10 @@ impl<S: Samples> CoarseMesh<S> {
         Ok(())
     }
 
-    /// Decides whether `vertex`, which is opposite to `edge`, can be removed. If it returns
-    /// [`PruneState::Needless`], `hole` has the new triangles and the samples have moved to them
-    /// already, so the caller must fill the hole.
+    /// Decides whether `vertex`, which is opposite to `edge`, can be removed within the allowed
+    /// error. If it returns [`PruneState::Needless`], `hole` has the triangles that replace the
+    /// vertex's, and the points in that area have been assigned to them already. So the caller must
+    /// then write those triangles into the mesh.
     fn plan(&mut self, hole: &mut Hole, vertex: usize, edge: EdgeId) -> PruneState {
         let centre = self.vertices[vertex];
         let limit = self.limit;
@@ -120,8 +126,9 @@ impl<S: Samples> CoarseMesh<S> {
         }
     }
 
-    /// Writes the new triangles of `hole` into the slots of the old ones, of which two are left
-    /// vacant. `opposite` has an edge opposite to each vertex, and is kept up to date.
+    /// Carries out the removal of a vertex: writes the triangles that fill its `hole` over the old
+    /// ones round it, and marks the two entries that are left over as vacant. `opposite` has an
+    /// edge opposite to each vertex, and is kept up to date.
     fn fill(&mut self, hole: &Hole, opposite: &mut [EdgeId]) {
         let triangles = &mut self.triangles[..];
         // For each corner that is left, the twin of the hole's edge that starts there.

@@ -10,15 +10,17 @@ use crate::error::Error;
 use crate::geometry::ascending;
 use crate::mesh::topology::{EdgeId, TriangleId, VertexId, ends, link};
 
-/// One step of refining inserts the samples whose errors exceed this share of the largest error.
+/// In simplifying, points are inserted in passes, the worst first. One pass inserts those whose
+/// vertical errors exceed this fraction of the largest error in their queue.
 const STEP: f64 = 0.8;
 
-/// The id of a triangle's worst sample, and the triangle's slot. The entry is stale once that slot
-/// has another worst sample.
+/// An entry in the queue of points to insert: the id of the point that is vertically furthest from
+/// a triangle, and that triangle's index. The entry is stale once another point is the furthest at
+/// that index.
 type QueuedSample = (u32, u32);
 
-/// The samples that are beyond the limit and wait to be inserted, in a queue for each `stretch`
-/// consecutive ids.
+/// The points that are too far from the simplified mesh, and wait to be inserted. There is one
+/// queue for each range of `stretch` consecutive ids, so that nearby points are handled together.
 struct SampleQueues {
     stretch: usize,
     all: Vec<Vec<QueuedSample>>,
@@ -33,9 +35,9 @@ impl SampleQueues {
 }
 
 impl<S: Samples> CoarseMesh<S> {
-    /// Inserts samples as vertices until all the others are within the limit, or there are about
-    /// `enough` vertices. It finishes a run of `stretch` consecutive samples at a time, to stay in
-    /// the cache.
+    /// Inserts the points with the worst vertical errors as vertices, until all the others are
+    /// within the allowed error or there are about `enough` vertices. It finishes with `stretch`
+    /// points of consecutive ids before going on to the next, to stay in the cache.
     pub fn refine(
         &mut self,
         stretch: usize,
@@ -89,9 +91,9 @@ impl<S: Samples> CoarseMesh<S> {
         Ok(())
     }
 
-    /// Returns the error of the sample `id` if it is still the worst in `slot`, and 0 if the entry
-    /// is stale. A sample on an edge may be the worst of the triangles on both sides, but both go
-    /// when it is inserted.
+    /// Returns the vertical error of the queued point `id` if it is still the furthest from the
+    /// triangle at the index `slot`, and 0 if the entry is stale. A point on an edge may be the
+    /// furthest for the triangles on both sides, but both are replaced when it is inserted.
     #[inline]
     fn error_of(&self, (id, slot): QueuedSample) -> f64 {
         let worst = &self.worst[slot as usize];
@@ -118,8 +120,9 @@ impl<S: Samples> CoarseMesh<S> {
         inserter.insert_last(vertices, triangles, triangle, kernel, is_constrained)
     }
 
-    /// Finds the worst sample of each triangle round the newest vertex, which is opposite to
-    /// `edge`. It leaves those triangles in `fan`.
+    /// After an insertion, updates the record of which remaining point is vertically furthest from
+    /// each triangle round the new vertex. `edge` is opposite to that vertex. The triangles are
+    /// left in `fan`, for the caller to queue their furthest points.
     fn share_out(&mut self, edge: EdgeId, fan: &mut Fan) {
         let centre = self.vertices[self.vertices.len() - 1];
         let mut gap = 0;

@@ -20,7 +20,8 @@ pub struct TriangleRows<'a> {
 }
 
 impl<'a> TriangleRows<'a> {
-    /// Prepares to scan the nodes of `lattice` in the counter-clockwise triangle `corners`.
+    /// Prepares to find, row by row, which crossings of the grid lines of `lattice` are in the
+    /// counter-clockwise triangle `corners`.
     #[inline]
     pub fn new(lattice: &'a Lattice, corners: [Point; 3]) -> Self {
         let mut corners = corners.map(|corner| xy(&corner));
@@ -49,12 +50,13 @@ impl<'a> TriangleRows<'a> {
     }
 }
 
-/// Returns how many nodes of the row at `y` are west of the edge that rises from `a` to `b`. `xs`
-/// are the columns. `counts` is given a node's side of the edge, and says whether that counts as
-/// west.
+/// Returns how many grid points in a lattice's row at `y` are west of the edge that rises from `a`
+/// to `b`. `xs` has the x of each column. `counts` is given a point's side of the edge, and says
+/// whether that counts as west.
 ///
-/// The crossing is rounded six times, each by at most 2⁻⁵³ of `|a.x| + |b.x|` or by a subnormal,
-/// given that no difference overflows. Only the nodes that are nearer than that take a predicate.
+/// The x at which the edge crosses the row is rounded six times, each by at most 2⁻⁵³ of
+/// `|a.x| + |b.x|` or by a subnormal, given that no difference overflows. Only the points that are
+/// nearer to the crossing than that need an exact orientation test.
 #[inline(always)]
 fn west_of(
     xs: &AxisLines,

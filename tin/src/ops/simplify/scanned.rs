@@ -15,18 +15,23 @@ use crate::geometry::{Point, greatest};
 use crate::kernel::{Kernel, default_kernel};
 use crate::lattice::{Lattice, NodeHeights};
 
-/// About this number of a triangle's rows are measured first. If one has a sample beyond the limit,
-/// only some rows near it need be measured too.
+/// In searching a triangle for the lattice's point that is vertically furthest from it, about this
+/// many evenly spaced rows are measured first. If one has a point beyond the allowed error, only
+/// some rows near it are measured too, and otherwise all are.
 const PREVIEW: usize = 4;
 /// The number of samples in a row that are measured at once, with the widest vector instructions
 /// that the processor has.
 const LANES: usize = 4;
-/// The number of triangle slots that one thread scans at a time.
+/// The number of triangles that one thread takes at a time, when each triangle is first searched
+/// for the point of the lattice that is vertically furthest from it.
 const RUN: usize = 1 << 10;
-/// The number of bands of rows in which the final errors are measured in parallel.
+/// The number of bands that a lattice's rows are divided into, so that the simplified mesh's final
+/// errors can be measured in parallel.
 const BANDS: usize = 8;
 
-/// Samples (points that are not vertices) on a lattice. A sample's id is the number of its node.
+/// The points that a simplified mesh must stay near, when they lie on a lattice of rows and
+/// columns. They are stored as a grid of heights, and a point's id is its index in that grid, row
+/// by row.
 pub struct ScannedSamples {
     pub lattice: Lattice,
     /// The height at each node, with NaN where there is no sample.
@@ -80,8 +85,8 @@ impl ScannedSamples {
         Ok((all, distinct))
     }
 
-    /// Returns the vertical distance from `plane` of the node at each of `columns` in `row`, with 0
-    /// where there is no sample.
+    /// Returns the vertical distance from `plane` of the lattice's point at each of `columns` in
+    /// `row`. It is 0 where there is no point, or the point has been made a vertex.
     #[inline(always)]
     fn errors_along(
         &self,

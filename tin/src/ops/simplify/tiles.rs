@@ -28,28 +28,35 @@ const SIDE: usize = 768;
 /// Scattered points are cut into tiles by their *marks*: about one position in this number, chosen
 /// by its hash, so that the tiles do not depend on the points' order.
 const MARK: u64 = 256;
-/// A tile of scattered points is cut in two if it has more marks than this.
+/// A tile of scattered points is cut in two, for simplifying, if it has more marks than this. The
+/// marks are about one in `MARK` of the positions, chosen by their hash.
 const MARKS: usize = 192;
-/// The number of short runs of a tile's samples that are simplified as a trial, to see whether the
-/// tile is rough.
+/// The number of short stretches of a tile's points that are simplified as a trial, to see whether
+/// the tile is so rough that many of its points must stay.
 const TRIALS: usize = 4;
-/// The number of samples in each trial run.
+/// The number of consecutive points in each of the trials that estimate whether a tile is so rough
+/// that many of its points must stay.
 const TRIAL: usize = 128;
-/// A tile is rough if its trials keep more than this share of their samples as vertices.
+/// A tile counts as rough if trials on a few of its points keep more than this fraction as
+/// vertices. A rough tile is simplified by removing points, and any other by inserting them.
 const ROUGH: f64 = 0.4;
 
-/// The samples, by their ids, that tiles propose as vertices of the simplified mesh.
+/// The ids of the points that were chosen as vertices when some tiles were each simplified alone.
+/// Simplifying the whole mesh starts from these vertices.
 #[derive(Default)]
 pub struct Proposal {
-    /// The corners of the convex hull of each tile's samples.
+    /// The ids of the points that are corners of the convex hull of each tile's points. The corners
+    /// of the whole hull are among them.
     pub hull: Vec<u32>,
-    /// The other samples that the tiles needed as vertices.
+    /// The ids of the points that the tiles chose as vertices to stay within the allowed error. The
+    /// corners of the tiles' hulls are listed separately.
     pub vertices: Vec<u32>,
     pub counts: Counts,
 }
 
 impl Proposal {
-    /// Adds the proposal of `other` tiles, whose sample ids are mapped through `id`.
+    /// Adds the vertices that `other` tiles have chosen to this list, and their counts of predicate
+    /// calls. `id` converts a point's id in those tiles to its id here.
     fn append(&mut self, other: Self, id: impl Fn(u32) -> u32 + Copy) {
         self.hull.extend(other.hull.into_iter().map(id));
         self.vertices.extend(other.vertices.into_iter().map(id));
@@ -67,19 +74,21 @@ pub struct TileSimplifier<'a> {
     pub settings: BuildSettings<'a>,
 }
 
-/// The result of simplifying scattered points in tiles.
+/// The result of simplifying scattered points one tile at a time: the vertices that the tiles
+/// chose, and what was found in merging duplicate points.
 #[derive(Default)]
 pub struct ScatteredTiles {
     pub proposal: Proposal,
-    /// Where each tile's distinct points were in the list, before the duplicates were closed up.
+    /// The range that each tile's distinct points had in the list of all points, before the gaps
+    /// left by merged duplicates were closed up.
     runs: Vec<Range<usize>>,
     /// The positions where duplicate points disagree on the height by more than the tolerance.
     pub gaps: HeightGaps,
 }
 
 impl TileSimplifier<'_> {
-    /// Cuts `all` the samples of a lattice into tiles, simplifies each alone, and returns the
-    /// vertices that they propose.
+    /// Cuts `all` the points of a lattice into rectangular tiles, simplifies each tile alone, and
+    /// returns the ids of the points that the tiles chose as vertices.
     pub fn of_lattice(&self, all: &ScannedSamples) -> Result<Proposal, Error> {
         let size @ [columns, _] = all.lattice.size();
         let [across, up] = size.map(|count| {
@@ -117,9 +126,9 @@ impl TileSimplifier<'_> {
         Ok(whole)
     }
 
-    /// Cuts scattered `points` into tiles, simplifies each alone, and returns the vertices that
-    /// they propose. It also reorders `points` and merges the duplicates, so that a sample's id is
-    /// its index there.
+    /// Cuts scattered `points` into tiles, simplifies each tile alone, and returns the ids of the
+    /// points that the tiles chose as vertices. It also reorders `points` and merges the
+    /// duplicates, so that a point's id is its index there.
     pub fn of_points(&self, points: &mut Vec<Point>) -> Result<ScatteredTiles, Error> {
         let hash = |[x, y]: [f64; 2]| mix(x.to_bits() ^ y.to_bits().rotate_left(32));
         let positions = points.par_iter().map(|point| xy(point).map(|x| x + 0.0));
@@ -138,8 +147,9 @@ impl TileSimplifier<'_> {
         Ok(all)
     }
 
-    /// Cuts `cell` at the median of its `marks` until the tiles are small, and simplifies each.
-    /// `points` are the cell's, and begin at the index `start` of the whole list.
+    /// Halves the box `cell` again and again until the tiles are small, and simplifies each tile.
+    /// `points` are those in the box, and begin at the index `start` of the whole list. `marks` are
+    /// a sparse selection of their positions, and each cut is at the median of those.
     fn cut(
         &self,
         points: &mut [Point],
@@ -178,9 +188,10 @@ impl TileSimplifier<'_> {
         Ok(both)
     }
 
-    /// Simplifies the `samples` of the tile `cell`, and proposes the vertices that its sides did
-    /// not bear on. A tile that is the whole plane proposes only its hull, and leaves the rest to
-    /// the whole mesh.
+    /// Simplifies the points `samples` of one tile, whose box is `cell`. Returns the corners of
+    /// their hull, and those chosen vertices whose triangles could not be changed by points outside
+    /// the box. If the tile is the whole plane, only the hull is returned, and the rest is left to
+    /// the simplifying of the whole mesh.
     fn propose<S: Samples>(&self, samples: S, cell: Bounds) -> Result<Proposal, Error> {
         let mut proposal = Proposal { hull: hull_of(&samples), ..Proposal::default() };
         if cell == Bounds::PLANE {
@@ -209,9 +220,10 @@ impl TileSimplifier<'_> {
         self.fixed.iter().filter(|&point| holds(&cell, point)).copied().collect()
     }
 
-    /// Triangulates `vertices` with the samples whose ids are in `hull`, and inserts more of
-    /// `samples` until all are within the limit. Returns `None` if the first triangulation spans no
-    /// area.
+    /// Builds the simplified mesh of one tile, before any vertex is removed. It triangulates
+    /// `vertices` with the points of `samples` whose ids are in `hull`, and inserts more of those
+    /// points until all are within the allowed error. Returns `None` if the first triangulation
+    /// spans no area.
     fn refined<S: Samples>(
         &self,
         mut samples: S,
@@ -226,8 +238,8 @@ impl TileSimplifier<'_> {
         S::refine(&mut coarse, self.settings.is_cancelled).map(|()| Some(coarse))
     }
 
-    /// Returns whether a large share of a tile's `points` are likely to be needed as vertices, by
-    /// simplifying a few short runs of them.
+    /// Returns whether a tile is rough: whether a large fraction of its `points` are likely to be
+    /// needed as vertices. It estimates that by simplifying a few short stretches of the list.
     fn is_rough(&self, points: &[Point]) -> Result<bool, Error> {
         let mut kept = 0;
         for part in points.chunks(points.len().div_ceil(TRIALS)) {
@@ -241,9 +253,10 @@ impl TileSimplifier<'_> {
         Ok(kept as f64 > ROUGH * (TRIALS * TRIAL) as f64)
     }
 
-    /// Simplifies a rough tile by triangulating all its `points` and removing the needless ones,
-    /// which is quicker there than inserting. The vertices at the sides of `cell` are proposed too,
-    /// since they are as likely to be needed as not.
+    /// Simplifies a rough tile, where many points must stay, and returns the vertices that remain.
+    /// It triangulates all the `points` and removes the needless ones, which is quicker there than
+    /// inserting the needed ones. The vertices near the sides of the tile's box `cell` are returned
+    /// too, since they are as likely to be needed as not.
     fn thin(&self, points: &[Point], cell: Bounds) -> Result<Proposal, Error> {
         let all = [points, &self.fixed_in(cell)].concat();
         let made = triangulate(&all, self.settings.is_cancelled)?;
