@@ -4,7 +4,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// The folders whose code decides what a cluster's tasks do, and what they write.
+/// The source folders that go into the digest by which a cluster tells builds apart. Their code
+/// decides what a cluster's tasks do, and what they write.
 const FOLDERS: [&str; 6] = [
     "../src",
     "../tin/src",

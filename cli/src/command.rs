@@ -41,8 +41,9 @@ pub struct Inquiry<C: Command> {
 }
 
 impl<C: Command> Inquiry<C> {
-    /// Runs the command and prints its report as JSON, with an exit code that tells whether the
-    /// report `has_passed`. Without `--json`, it leaves all that to `in_words`.
+    /// Runs the command. With `--json`, prints its report as JSON, and returns a failing exit code
+    /// unless `has_passed` accepts the report. Without `--json`, calls `in_words` instead, which
+    /// must run the command, print what it finds and choose the exit code.
     pub fn run(
         &self,
         terminal: &Terminal,

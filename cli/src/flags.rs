@@ -7,10 +7,12 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use tin::__private::{Declaration, Kind, Options};
 
-/// A struct of options, as clap's arguments.
+/// A wrapper that lets clap parse `O`, one of the library's structs of options, from the command
+/// line. It makes one argument for each option that `O` declares.
 pub struct Flags<O>(pub Box<O>);
 
-/// The flags that say how to read a file, without those that leave points out.
+/// The command-line flags that say how to read a file of points, without the flags that filter
+/// points out.
 pub type ReadFlags = Flags<tin::__private::Unfiltered>;
 
 impl<O: Options> Args for Flags<O> {

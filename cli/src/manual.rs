@@ -38,7 +38,8 @@ impl ManPage {
     }
 }
 
-/// One page, with a section for each command.
+/// Returns the man page of `program` as roff source, with a section for each command that is not
+/// hidden.
 fn page(program: Command) -> io::Result<Vec<u8>> {
     let (mut page, mut program) = (Vec::new(), program.disable_help_subcommand(true));
     program.build();

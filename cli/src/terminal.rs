@@ -10,13 +10,15 @@ use tin::{Observer, Phase};
 
 pub struct Terminal {
     quiet: bool,
-    /// Draws only where standard error is a terminal.
+    /// The progress bar. It is drawn only if standard error is a terminal.
     bar: ProgressBar,
-    /// The progress as plain lines, if those are wanted in place of the bar.
+    /// The state of the progress, if `--progress` asks for it as plain lines of text in place of
+    /// the bar.
     plain: Option<Mutex<Plain>>,
 }
 
-/// A phase, so far.
+/// The name of the current phase of the work and how much of it is done, kept for printing progress
+/// as plain lines of text.
 #[derive(Default)]
 struct Plain {
     label: &'static str,
@@ -58,7 +60,7 @@ impl Terminal {
         }
     }
 
-    /// A message that `--quiet` silences.
+    /// Clears the progress bar, and prints `message` to standard error unless `--quiet` was given.
     pub fn say(&self, message: &str) {
         self.bar.finish_and_clear();
         if !self.quiet {
@@ -71,7 +73,8 @@ impl Terminal {
         self.tell(&format!("error: {error}"));
     }
 
-    /// Prints a result.
+    /// Prints `text`, a command's result, to standard output, with control characters other than
+    /// the newline replaced. Returns a failing exit code if it cannot be written.
     pub fn print(&self, text: &str) -> ExitCode {
         self.print_verbatim(printable(text).as_bytes())
     }
@@ -89,7 +92,9 @@ impl Terminal {
         }
     }
 
-    /// Writes a line if that changes the phase or its whole percent.
+    /// Applies `change` to the state of the progress, and prints a line such as
+    /// `progress: NAME 40 %` if the phase or its whole percentage has changed. Does nothing unless
+    /// progress is shown as plain lines.
     fn update(&self, change: impl FnOnce(&mut Plain)) {
         let Some(mut plain) = self.plain.as_ref().and_then(|plain| plain.lock().ok()) else {
             return;
@@ -107,7 +112,8 @@ impl Terminal {
     }
 }
 
-/// Names come from files, and must not steer the terminal.
+/// Returns `text` with each control character but the newline replaced by U+FFFD. Messages quote
+/// names that come from files, and those must not send escape sequences to the terminal.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }

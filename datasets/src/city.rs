@@ -11,7 +11,8 @@ pub const CITY_POINTS: usize = 193_360;
 
 /// The x and y of the town's centre, in metres.
 const ORIGIN: [f64; 2] = [550_000.0, 5_155_000.0];
-/// The width and depth of a street block in metres, with its share of the streets round it.
+/// The width and depth in metres of a street block of the synthetic town, including its part of the
+/// streets round it.
 const BLOCK: [f64; 2] = [100.0, 60.0];
 /// The number of street blocks in a district, along its width and along its depth.
 const BLOCKS: [usize; 2] = [3, 5];

@@ -13,7 +13,8 @@ use std::fs::File;
 use tin_predicates::polynomials::Orient2d;
 use tin_predicates::{Polynomial, Sign, orient2d};
 
-/// The width and height of each of the picture's two panels, in pixels.
+/// The width and height, in pixels, of each of the two panels in which this example draws the signs
+/// of an orientation test, in plain floats and exactly.
 const SIDE: u32 = 256;
 /// The width of the white strip between the two panels, in pixels.
 const GAP: u32 = 16;

@@ -77,14 +77,15 @@ pub const VERDICTS: [Option<Sign>; 4] =
     [Some(Sign::Negative), Some(Sign::Zero), Some(Sign::Positive), None];
 
 impl<T: Real> Ball<T> {
-    /// Returns the ball of radius zero that holds only `middle`.
+    /// Returns the interval of radius zero that holds only `middle`, for a value with no rounding
+    /// error.
     #[inline(always)]
     pub fn exact(middle: T) -> Self {
         Self { middle, radius: middle.constant(0.0) }
     }
 
-    /// Returns the sign that all the ball's points share, as an index into [`VERDICTS`]: 0 for
-    /// negative, 1 for zero, 2 for positive, and 3 if no sign is certain.
+    /// Returns the sign that all the numbers in this interval share, as an index into [`VERDICTS`]:
+    /// 0 for negative, 1 for zero, 2 for positive, and 3 if no sign is certain.
     #[inline(always)]
     pub fn verdict(self) -> T {
         let Self { middle, radius } = self;

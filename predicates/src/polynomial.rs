@@ -78,18 +78,19 @@ pub trait Polynomial: Sized {
     #[doc(hidden)]
     const EXACT_RANGE: Option<[f64; 2]>;
 
-    /// Returns the rounded value at `args`, with the bound that it must exceed for its sign to be
-    /// right.
+    /// Evaluates the polynomial at `args` in floats. Returns the rounded value, with the error
+    /// bound that its magnitude must exceed for its sign to be certain.
     #[doc(hidden)]
     fn stage_a(args: &Self::Args) -> Estimate;
 
-    /// Returns the exact sign at `args`, by arithmetic on expansions. Each argument must be zero or
-    /// within `EXACT_RANGE`.
+    /// Returns the exact sign of the polynomial at `args`, by arithmetic on expansions, which are
+    /// exact sums of floats. Each argument must be zero or have a magnitude within `EXACT_RANGE`.
     #[doc(hidden)]
     fn expansion(args: &Self::Args) -> Sign;
 
-    /// Returns the exact sign at `args` by shorter expansions, or `None` if the polynomial takes a
-    /// difference of two arguments that is not a float. Each argument must be zero or within
+    /// Returns the exact sign of the polynomial at `args`, as `expansion` does but with shorter
+    /// sums of floats, since it holds each difference of two arguments as one float. Returns `None`
+    /// if such a difference would be rounded. Each argument must be zero or have a magnitude within
     /// `EXACT_RANGE`.
     #[doc(hidden)]
     fn stage_b(args: &Self::Args) -> Option<Sign>;
@@ -116,7 +117,8 @@ pub trait Homogeneous: Polynomial {
     /// the filter declines.
     const FPG_RANGE: [f64; 2];
 
-    /// Returns the exact sign at `args` if the FPG filter can prove it, and otherwise `None`.
+    /// Returns the exact sign of the polynomial at `args` if Meyer and Pion's floating-point
+    /// filter, FPG, can prove it from an error bound, and otherwise `None`.
     #[doc(hidden)]
     fn fpg(args: &Self::Args) -> Option<Sign>;
 }

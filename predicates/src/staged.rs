@@ -113,8 +113,9 @@ pub struct StageCount {
 }
 
 impl StageCount {
-    /// Returns the counts of a filter that the caller runs itself, in front of a predicate's
-    /// stages.
+    /// Returns the counts for a test named `stage` that the caller runs itself before a predicate's
+    /// own stages, so that it can be listed with them. It was tried `calls` times, and left
+    /// `failures` of those undecided.
     #[doc(hidden)]
     pub fn new(stage: &'static str, calls: u64, failures: u64) -> Self {
         Self { stage, calls, failures }

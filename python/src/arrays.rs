@@ -9,8 +9,8 @@ use crate::call::Warnings;
 use crate::options::parse;
 use crate::{Array, Rows, rows};
 
-/// Returns the class of each of the `points` once the ground has been found. `classes` has the
-/// class that each had before, if they had any.
+/// Finds which of the `points` of a LiDAR cloud are on the ground, and returns the LAS class of
+/// each, with any warnings. `classes` has the class that each had before, if they had any.
 #[pyfunction]
 pub fn classify<'py>(
     points: Rows<'py>,

@@ -21,10 +21,11 @@ const PATIENCE: Duration = Duration::from_millis(100);
 /// The command that a message gives for installing this package with GDAL.
 const INSTALL_WITH_GDAL: &str = "pip install . -C build-args=--features=gdal";
 
-/// The warnings of a call, which name options by their keywords. A report names them by their flags.
+/// The warnings that one call from Python gave, as text. They name options by their Python
+/// keywords, whereas the warnings in a JSON report name them by their command-line flags.
 pub type Warnings = Vec<String>;
 
-/// How a message names an option.
+/// How an error or a warning names an option: as a Python keyword or as a command-line flag.
 #[derive(Clone, Copy, Default)]
 pub enum Spelling {
     #[default]
@@ -41,12 +42,13 @@ impl Spelling {
     }
 }
 
-/// How one call from Python is run.
+/// The settings for one call from Python into the library: its number of threads, how its errors
+/// name options, and the function that is told of its progress.
 #[derive(Default)]
 pub struct Call {
     /// The number of threads, or zero for one on each core.
     pub threads: usize,
-    /// How an error's message names options.
+    /// Whether an error's message names options as Python keywords or as command-line flags.
     pub spelling: Spelling,
     /// A function that is called now and then, and at the end, with the name of the phase, its work
     /// done and its total work.
@@ -54,8 +56,10 @@ pub struct Call {
 }
 
 impl Call {
-    /// Runs `work` on threads of its own, which a forked process would not inherit if they were kept.
-    /// If a signal's handler or `progress` raises meanwhile, the work is cancelled and that is raised.
+    /// Runs `work` with Python's interpreter lock released, and returns its result and its
+    /// warnings. The threads are made anew for each call, since a forked process would not inherit
+    /// threads that were kept. If a signal's handler or the `progress` function raises an exception
+    /// meanwhile, the work is cancelled and that exception is returned.
     pub fn run<T: Send>(
         &self,
         py: Python,
@@ -120,11 +124,13 @@ impl Call {
     }
 }
 
-/// The progress of the work and the request to cancel it, shared between it and the waiting thread.
+/// The state that the working threads share with the Python thread that waits for them: how far the
+/// work has got, and whether it is to be cancelled.
 #[derive(Default)]
 struct Watch {
     is_cancelled: AtomicBool,
-    /// The current phase, and its total work.
+    /// The phase that the work is in, such as reading, and the number of units of work in that
+    /// phase. It is `None` until the first phase begins.
     phase: Mutex<Option<(Phase, u64)>>,
     done: AtomicU64,
 }

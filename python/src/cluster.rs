@@ -49,8 +49,9 @@ pub fn run_on_cluster(
     run(options, block_points, caller)
 }
 
-/// Drives a run of the command `C`. It stays on the calling thread, so that Ctrl-C reaches the Python
-/// code that waits for the workers.
+/// Runs the command `C` on a cluster, whose workers are reached through `caller`, and returns its
+/// report as JSON. It stays on the calling thread, so that Ctrl-C reaches the Python code that
+/// waits for the workers.
 fn drive<C: OnCluster>(
     options: &Bound<PyDict>,
     block_points: Option<usize>,
@@ -69,19 +70,22 @@ fn drive<C: OnCluster>(
     }
 }
 
-/// The Python objects that a run calls back.
+/// The Python objects that the library calls while it runs a command on a cluster: to send tasks to
+/// the workers, to name the tasks' stored results, and to give warnings.
 struct Caller {
     workers: Py<PyAny>,
     records_key: Py<PyAny>,
     warn: Py<PyAny>,
-    /// How a warning names options.
+    /// Whether a warning names options as Python keywords or as command-line flags.
     spelling: Spelling,
     /// The first exception that a callback raised. It cancels the run, and is raised again at the end.
     raised: Mutex<Option<PyErr>>,
 }
 
 impl Caller {
-    /// Calls `python` with the interpreter's lock, and keeps any exception for later.
+    /// Calls `python` with Python's interpreter lock held. If it raises an exception, returns an
+    /// error that cancels the run on the cluster, and keeps the first such exception to be raised
+    /// at the end.
     fn attach<T>(&self, python: impl FnOnce(Python) -> PyResult<T>) -> tin::Result<T> {
         Python::attach(python).map_err(|exception| {
             self.raised
@@ -92,7 +96,8 @@ impl Caller {
         })
     }
 
-    /// Calls a `method` of the workers that returns nothing.
+    /// Calls the `method` of the Python object that stands for the cluster's workers, and discards
+    /// its result.
     fn tell(&self, method: &str, arguments: impl for<'py> PyCallArgs<'py>) -> tin::Result<()> {
         self.attach(|py| self.workers.call_method1(py, method, arguments).map(drop))
     }
@@ -133,8 +138,9 @@ impl Observer for Caller {
     }
 }
 
-/// Does the task in the bytes of a `request` on one thread, and returns the bytes of its answer.
-/// Unless the user has set a cap, it keeps within the worker's `spare_memory`.
+/// Does one task on a worker of a cluster, on one thread. `request` is the encoded task, and the
+/// result is its encoded answer. Unless the user has set a cap on memory, the task keeps within
+/// `spare_memory`, the memory that the worker has free.
 #[pyfunction]
 pub fn perform_task<'py>(
     py: Python<'py>,

@@ -27,7 +27,8 @@ const COMMANDS: &[Entry] = &[
     Entry::of::<tin::GenerateJob>("generate"),
 ];
 
-/// A command, with its type erased so that it can be found by name.
+/// An entry in the table by which Python finds a command, such as `dem`, by its name. It holds
+/// function pointers, so that commands of different types fit in one table.
 struct Entry {
     name: &'static str,
     about: &'static str,
@@ -50,8 +51,8 @@ impl Entry {
     }
 }
 
-/// Returns what the `command` does, and the declarations of its options as JSON. The name `read`
-/// gives the options of a surface alone.
+/// Returns the description of the `command`, and the declarations of its options as JSON. The name
+/// `read` is no command: it gives only the options that say how to read or make a surface.
 #[pyfunction]
 pub fn declaration(command: &str) -> PyResult<(&'static str, String)> {
     if command == "read" {

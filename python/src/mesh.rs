@@ -15,21 +15,25 @@ use crate::call::{Call, Warnings};
 use crate::options::parse;
 use crate::{Array, Rows, rows};
 
-/// The fewest positions for which it is worth starting threads.
+/// The fewest positions for which a query of a mesh, such as sampling its heights, is worth
+/// starting threads.
 const FEWEST_FOR_THREADS: usize = 1 << 12;
-/// The number of positions that are answered between two checks for Ctrl-C.
+/// The number of positions that a query of a mesh, such as sampling its heights, handles between
+/// two checks for Ctrl-C.
 const BATCH: usize = 1 << 17;
 
 type Numbers<'py> = PyReadonlyArray2<'py, u32>;
 /// A CRS as it is pickled: its WKT, and the metres in a unit of height.
 type CrsParts = (String, Option<f64>);
 
-/// The mesh behind a `tin.Mesh`, with its CRS and the tables that are made on first use.
+/// The native mesh behind the Python class `tin.Mesh`, with its CRS. The numbering of its triangles
+/// and its index for point location are made on first use.
 #[pyclass(frozen, module = "tin._native")]
 pub struct Mesh {
     mesh: tin::mesh::Mesh,
     crs: Option<Crs>,
-    /// The row of the triangle in each of the mesh's slots, or -1 for a slot without one.
+    /// A table from a triangle's id to its row in the Python array `Mesh.triangles`. It holds -1
+    /// for an id that is not one of the listed triangles, and is made on first use.
     rows: OnceLock<Vec<i32>>,
     /// Whether the mesh's index for point location has been built.
     is_indexed: OnceLock<()>,
@@ -51,7 +55,8 @@ impl Mesh {
         SurfaceView::new(&self.mesh, self.crs.as_ref())
     }
 
-    /// Returns the row of `triangle`, or -1 if there is none.
+    /// Returns the row of `triangle` in the Python array `Mesh.triangles`, or -1 if `triangle` is
+    /// `None` or is not in that array.
     fn row(&self, triangle: Option<TriangleId>) -> i32 {
         let rows = self.rows.get_or_init(|| {
             let mut rows = vec![-1; self.mesh.slot_count()];
@@ -61,8 +66,9 @@ impl Mesh {
         triangle.map_or(-1, |id| rows[id.index()])
     }
 
-    /// Returns an answer for each of the `positions`. Each thread calls `ask` for a function that
-    /// answers for one position after another.
+    /// Answers a query of the mesh, such as its height, at each of the `positions`, in parallel if
+    /// there are many. `ask` makes the function that answers for one position after another.
+    /// Threads do not share such a function, so it may remember where its last search ended.
     fn at<T: Send, F: FnMut([f64; 2]) -> T>(
         &self,
         positions: &Rows,
@@ -83,7 +89,8 @@ impl Mesh {
         Ok(Call::default().run(py, |observer| Ok(answer(observer)))?.0)
     }
 
-    /// Returns a sampler of the mesh. The first call builds the index, without the interpreter's lock.
+    /// Returns a sampler, which finds the mesh's triangle or height at a position. The first call
+    /// builds the mesh's index for point location, with Python's interpreter lock released.
     fn sampler(&self, py: Python) -> PyResult<Sampler<&tin::mesh::Mesh>> {
         if self.is_indexed.get().is_none() {
             Call::default().run(py, |_| Ok(Sampler::new(&self.mesh)))?;
@@ -157,8 +164,9 @@ impl Mesh {
         py.detach(|| self.mesh.vertices().as_flattened().to_vec()).into_pyarray(py)
     }
 
-    /// Returns the corners of all the triangles, as rows of the vertices. With `by_height`, a corner
-    /// is instead the whole number that the caller stored as its z.
+    /// Returns the three corners of each triangle, as row numbers in the array of vertices. With
+    /// `by_height`, each corner is given as its z instead: `tin.Delaunay` stores each input point's
+    /// index as its z, and so gets indices into its input.
     fn triangles<'py>(&self, py: Python<'py>, by_height: bool) -> Array<'py, i32> {
         let number =
             |id| if by_height { self.mesh.vertex(id)[2] as i32 } else { id.index() as i32 };
@@ -208,7 +216,9 @@ impl Mesh {
         Ok(rows?.into_pyarray(positions.py()))
     }
 
-    /// Returns four numbers for each position: its triangle's row, and the weights of the corners.
+    /// Returns four numbers for each position: the row in `Mesh.triangles` of the triangle that
+    /// contains it, and the barycentric weights of that triangle's three corners. A position
+    /// outside the mesh gets -1 and three NaNs.
     fn weights<'py>(&self, positions: Rows<'py>) -> PyResult<Array<'py, f64>> {
         let sampler = &self.sampler(positions.py())?;
         let weights = self.at(&positions, || {
@@ -223,7 +233,8 @@ impl Mesh {
         Ok(weights?.into_flattened().into_pyarray(positions.py()))
     }
 
-    /// Returns the heights of a raster by rows, its number of columns, and its north-west corner.
+    /// Samples the mesh's heights on the raster that `options` describe. Returns the heights row
+    /// after row, the number of columns, and the x and y of the raster's north-west corner.
     fn rasterize<'py>(
         &self,
         options: &Bound<'py, PyDict>,
@@ -235,7 +246,8 @@ impl Mesh {
         Ok((heights.into_pyarray(py), raster.size()[0], raster.corner()))
     }
 
-    /// Returns the x, y and level of the vertices of each contour.
+    /// Traces the mesh's contour lines, and returns one flat array for each line, which holds the
+    /// x, y and height of each vertex in turn.
     fn contours<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Vec<Array<'py, f64>>> {
         let py = options.py();
         let (command, call) = parse::<ContoursCommand>(options)?;
@@ -248,7 +260,8 @@ impl Mesh {
         Ok(lines.into_iter().map(coordinates).collect())
     }
 
-    /// Returns the cut and fill as JSON. `other` is the mesh that the option `against` stands for.
+    /// Returns the volumes of cut and fill as JSON. They are measured against the mesh `other` if
+    /// it is given, or else against the option `level`, or else as a stockpile.
     fn volume(&self, other: Option<&Self>, options: &Bound<PyDict>) -> PyResult<String> {
         let (job, call) = parse::<VolumeJob>(options)?;
         let (earthwork, _) = call.run(options.py(), |observer| {
@@ -262,8 +275,9 @@ impl Mesh {
         Ok(serde_json::to_string(&earthwork).expect("it has only numbers"))
     }
 
-    /// Returns the distance, x, y and z of each point of the profile along `line`. A gap in the
-    /// surface has one point, whose z is NaN.
+    /// Returns the mesh's vertical section along the polyline `line`, as four numbers for each
+    /// point: its distance along the line, x, y and z. A gap in the surface has one point, whose z
+    /// is NaN.
     fn profile<'py>(&self, line: Rows<'py>) -> PyResult<Array<'py, f64>> {
         let py = line.py();
         let line = rows(&line)?;

@@ -34,7 +34,8 @@ pub fn parse<O: Options>(given: &Bound<PyDict>) -> PyResult<(O, Call)> {
     Ok((options, call))
 }
 
-/// Sets the option, or the part of the `call`, that has this `name`.
+/// Applies the Python keyword argument `name` with its `value`. The keywords `threads` and
+/// `progress` go to `call`, `as_flags` is passed over, and any other sets one of the `options`.
 fn set<O: Options>(
     options: &mut O,
     call: &mut Call,

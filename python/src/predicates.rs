@@ -5,7 +5,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tin::predicates::{Sign, incircle, insphere, orient2d, orient3d};
 
-/// Each row holds the finite points of one call.
+/// Returns the exact sign, -1, 0 or 1, of the predicate `name` for each row of `calls`. A row holds
+/// the coordinates of the predicate's points, which must be finite. `name` is `orient2d`,
+/// `incircle`, `orient3d` or `insphere`.
 #[pyfunction]
 pub fn signs<'py>(
     name: &str,

@@ -16,7 +16,9 @@ use crate::report::words::{short, suffix};
 use crate::report::{CanopySummary, Skipped, SurveySummary};
 use crate::system::observer::Observer;
 
-/// A survey that has been read, without its points.
+/// All that is known of a survey, the points and lines of one surface, once its files have been
+/// read. It does not hold the points, so a cluster can store it. The warnings about the survey and
+/// the first part of the report are made from it.
 #[derive(Deserialize, Serialize)]
 pub struct SurveyAccount {
     pub plan: SurfacePlan,
@@ -24,27 +26,34 @@ pub struct SurveyAccount {
     pub crs: Option<Crs>,
     /// The lines and limits that the mesh must keep to, if there are any.
     pub constraints: Option<Constraints>,
-    /// The extent of the points that are to be triangulated. For a canopy, those are only the
-    /// points at its top.
+    /// The box and the range of heights of the points that are to be triangulated. For a canopy, a
+    /// surface over the tops of trees and buildings, those are only the points at the top of the
+    /// cloud.
     pub points: PointExtent,
-    /// The input that was not read, if the surface is wanted in only a part of the survey.
+    /// The number of files and points that were not read because they cannot affect the result, if
+    /// the surface is wanted in only a part of the survey.
     pub skipped: Option<Skipped>,
-    /// The number of the inputs' own triangles that are kept, if they had any.
+    /// The number of triangles that are taken over from input files that already hold a mesh, or
+    /// `None` if the inputs had no triangles.
     pub existing_triangles: Option<u64>,
-    /// The number of the inputs' points that are also vertices of constraints from the inputs
-    /// themselves, and so reach the builder twice.
+    /// The number of input points that are also vertices of lines in those same input files. Each
+    /// reaches the triangulator twice: as a point, and as a vertex of a constraint.
     pub points_on_own_lines: u64,
-    /// The way in which the top of the cloud was taken, if it was.
+    /// How the top of the point cloud was made into a surface, if the surface is a canopy: one over
+    /// the tops of trees and buildings.
     pub canopy: Option<CanopySummary>,
-    /// The warning about the point that is furthest from the others in plan, if any is stray.
+    /// The warning about the point that is furthest from the others in x and y, if any lies so far
+    /// out that it is likely to be a mistake.
     pub stray_position: Option<Message>,
-    /// The warning about the point that is furthest from the others in height, if any is stray and
-    /// the points are meant to be the ground.
+    /// The warning about the point that is furthest from the others in height, if any lies so far
+    /// out that it is likely to be a mistake, and the points are meant to be the ground.
     pub(super) stray_height: Option<Message>,
 }
 
 impl SurveyAccount {
-    /// Opens an account with no verdict on the `facts`, which need not come from files.
+    /// Returns the account of a survey from its `plan`, the `facts` of its points and its `crs`, as
+    /// yet with no constraints and no warnings about stray points. The points need not come from
+    /// files.
     pub fn new(plan: SurfacePlan, facts: SurveyFacts, crs: Option<Crs>) -> Self {
         Self {
             points: facts.extent(),
@@ -61,9 +70,10 @@ impl SurveyAccount {
         }
     }
 
-    /// Returns the settings for searching the mesh for odd heights. Returns `None` where odd
-    /// heights are no blunders: for points that came from no file, for inputs whose own triangles
-    /// are kept, and for a surface that is not meant to be the ground.
+    /// Returns the settings for searching the mesh for heights that are likely to be mistakes, such
+    /// as spikes. Returns `None` where odd heights are not taken for mistakes: for points that came
+    /// from no file, for inputs whose own triangles are kept, and for a surface that is not meant
+    /// to be the ground.
     pub fn blunder_search(&self) -> Option<BlunderSearch> {
         let is_surveyed = !self.facts.files.is_empty() && self.existing_triangles.is_none();
         (is_surveyed && self.is_meant_as_ground()).then(|| BlunderSearch { metres: self.metres() })
@@ -88,7 +98,8 @@ impl SurveyAccount {
         }
     }
 
-    /// Returns a box round all that the surface can cover.
+    /// Returns a box in x and y that contains the whole surface: the box round its points and
+    /// lines, cut down to the box of the boundary polygons if that meets it.
     pub fn extent(&self) -> Bounds {
         let Some(lines) = &self.constraints else { return self.points.bounds };
         let around = |lines: &[Vec<[f64; 2]>]| Bounds::around(lines.iter().flatten().copied());
@@ -118,7 +129,8 @@ impl SurveyAccount {
     }
 }
 
-/// The scale at which a mesh is searched for odd heights while it is built.
+/// The settings for searching a mesh, while it is built, for heights that are likely to be
+/// mistakes. It holds the size of the survey's units, since the search's limits are in metres.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct BlunderSearch {
     /// The metres in a unit of x, of y and of z.
@@ -135,7 +147,9 @@ impl BlunderSearch {
         Self::DISAGREEMENT / self.metres[2]
     }
 
-    /// Starts the search for spikes in a mesh that keeps to `constraints`.
+    /// Returns a finder of spikes, which are vertices far above or below the points round them. It
+    /// is told the vertices of the breaklines in `constraints`, so that it can report those
+    /// separately.
     pub fn spike_finder(self, constraints: Option<&Constraints>) -> SpikeFinder {
         let on_lines = constraints.iter().flat_map(|it| it.breaklines.iter().flatten());
         SpikeFinder::new(self.metres, on_lines.map(tin_mesh::xy).collect())

@@ -12,11 +12,15 @@ use crate::message::{Message, message};
 use crate::plan::{DRAPE, DUPLICATES, MAX_EDGE};
 use crate::report::words::{counted, exact, place, rough_place, short};
 
-/// The distance, in metres, that a height must be from the others to be stray.
+/// The least distance, in metres, from the other heights of a survey at which a height is warned of
+/// as a likely mistake.
 const STRAY_HEIGHT: f64 = 10.0;
-/// The share of a surface's area that the boxes of its tiles must cover to avoid a warning.
+/// The fraction of a surface's area that the bounding boxes of its LiDAR files must cover. Below
+/// it, a warning says that a file may be missing.
 const COVERED: f64 = 0.9;
-/// The height, in metres, by which a draped line may move the ground without a warning.
+/// The height, in metres, by which a draped line may move the ground without a warning. A draped
+/// line takes the heights of its vertices from the surface and runs straight between them, so it
+/// can cut through a hill or bridge a hollow.
 const FAR_SHIFT: f64 = 2.0;
 
 /// Formats a round number just below `low` and one just above `high`. Both are rounded to the place
@@ -28,8 +32,8 @@ fn rounded_outwards(low: f64, high: f64, size: f64) -> [String; 2] {
         .map(|n| format!("{:.decimals$}", n * step))
 }
 
-/// Returns the clause that counts the `strays` after the first, which is empty if there is only
-/// one.
+/// Returns the clause ", and so are at least N more" for a warning about the first of the `strays`,
+/// the points that lie far from the rest. It is empty if there is only one such point.
 fn others(strays: &Strays) -> String {
     if strays.points.len() > 1 {
         format!(", and so are at least {} more", strays.points.len() - 1)
@@ -38,7 +42,8 @@ fn others(strays: &Strays) -> String {
     }
 }
 
-/// Returns the warning about the point that is furthest from the others in plan, if any is stray.
+/// Returns the warning about the point that is furthest from the others in x and y, if any lies so
+/// far out that it is likely to be a mistake.
 pub fn stray_position(survey: &SurveyAccount) -> Option<Message> {
     let strays = survey.facts.extremes.in_plan()?;
     let point @ [x, y, _] = strays.points[0];
@@ -58,7 +63,8 @@ pub fn stray_position(survey: &SurveyAccount) -> Option<Message> {
     ])
 }
 
-/// Returns the warning about the point that is furthest from the others in height, if any is stray.
+/// Returns the warning about the point that is furthest from the others in height, if any lies so
+/// far out that it is likely to be a mistake.
 pub fn stray_height(survey: &SurveyAccount) -> Option<Message> {
     let strays = survey.facts.extremes.in_height(STRAY_HEIGHT / survey.metres()[2])?;
     let point @ [x, y, z] = strays.points[0];
@@ -96,8 +102,9 @@ pub fn gaps_between_tiles(survey: &SurveyAccount, area: f64) -> Option<Message> 
     ])
 }
 
-/// Returns the warnings about a whole mesh, given the `statistics` of building it, its `outliers`,
-/// and the number of its `vertices`.
+/// Returns the warnings about likely mistakes that show once a survey is triangulated: heights that
+/// disagree, and spikes. `statistics` comes from building the mesh, `outliers` are its vertices
+/// that stand far above or below the points round them, and `vertices` is its number of vertices.
 pub fn of_the_mesh(
     survey: &SurveyAccount,
     statistics: &Statistics,
@@ -115,8 +122,9 @@ pub fn of_the_mesh(
     all
 }
 
-/// Returns the warning about `spikes`, if they are few enough among the mesh's `vertices` to be
-/// blunders.
+/// Returns the warning about `spikes`, the vertices far above or below all the points round them.
+/// Returns `None` unless they are so few, among the mesh's number of `vertices`, that they are
+/// likely to be mistakes and not rough ground.
 fn lone_spikes(survey: &SurveyAccount, spikes: Conflicts, vertices: u64) -> Option<Message> {
     let is_lone = vertices >= 8 && spikes.count as u64 <= (3 + vertices / 100).min(20);
     let Conflict { gap, at, .. } = spikes.worst.filter(|_| is_lone)?;
@@ -136,9 +144,9 @@ fn lone_spikes(survey: &SurveyAccount, spikes: Conflicts, vertices: u64) -> Opti
     ])
 }
 
-/// Returns the advice that ends a warning about a wrong height. It offers `by_range`, a filter on
-/// z, unless the ground only serves to measure other points from: a range that suits the ground
-/// would cut those points off.
+/// Returns the advice that ends a warning about a wrong height. It offers `by_range`, the advice to
+/// filter the points by a range of z. But if the ground only serves to measure other points from, a
+/// range that suits the ground would cut those off, so it advises changing the point's class.
 fn remedy(survey: &SurveyAccount, by_range: Message) -> Message {
     match survey.plan.reading.is_class_implied {
         true => "; take it out of class 2, as `tin ground` may".into(),
@@ -235,7 +243,8 @@ fn lines_against_points(
 }
 
 /// Returns the warnings about lines that disagree with each other on the height, and about draped
-/// lines that move the ground far.
+/// lines that move the ground far. A draped line takes the heights of its vertices from the
+/// surface, and runs straight between them.
 fn lines(survey: &SurveyAccount, statistics: &Statistics) -> Vec<String> {
     let effects = statistics.effects;
     let files = survey.plan.name_of_the_lines();

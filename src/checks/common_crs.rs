@@ -14,13 +14,15 @@ use crate::system::observer::Observer;
 #[derive(Clone, Default)]
 pub struct CommonCrs {
     pub crs: Option<Crs>,
-    /// The doubts about the CRS. They are given only once the points have been read, so that an
-    /// error in the points comes alone.
+    /// The warnings about the files' CRS, such as that none is stated. They are given only once the
+    /// points have been read, so that an error in the points is not mixed with them.
     warnings: Vec<Message>,
 }
 
 impl CommonCrs {
-    /// Checks the `headers` of a surface's files against its `plan` and against each other.
+    /// Returns the one CRS of the files from which `plan` makes a surface, given their `headers`.
+    /// Fails if the files contradict each other on the CRS or the units, or lack the point classes
+    /// that `plan` needs. Warns `observer` of options that have no effect on these files.
     pub fn of_surface(
         plan: &SurfacePlan,
         headers: &Headers,
@@ -39,14 +41,16 @@ impl CommonCrs {
         Ok(statements.conclude(&plan.files, &without_any, cloud))
     }
 
-    /// Checks the `headers` of a cloud's files against its `plan` and against each other.
+    /// Returns the one CRS of the point cloud's files that `plan` names, given their `headers`.
+    /// Fails if the files contradict each other on the CRS or the units. Warns `observer` of
+    /// options that have no effect on these files.
     pub fn of_cloud(plan: &CloudPlan, headers: &Headers, observer: &dyn Observer) -> Result<Self> {
         let statements = CrsStatements::of(&plan.files, headers, &plan.coordinates)?;
         headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
         Ok(statements.conclude(&plan.files, "lengths are taken to be in metres", None))
     }
 
-    /// Gives the warnings about the CRS, and returns it.
+    /// Sends `observer` the warnings that arose in choosing the files' CRS, and returns that CRS.
     pub fn announce(&self, observer: &dyn Observer) -> Option<Crs> {
         self.warnings.iter().for_each(|warning| observer.warning(warning.clone()));
         self.crs.clone()
@@ -56,11 +60,14 @@ impl CommonCrs {
 /// The CRSs and the units that the files read so far have stated.
 struct CrsStatements<'a> {
     assigned: &'a CrsOptions,
-    /// The metres in a unit of height, and the first file that states that apart from a CRS.
+    /// The metres in a unit of height, as a file states it separately from any CRS, and the first
+    /// file that does so.
     height_unit: Option<(f64, PathBuf)>,
-    /// The metres in a unit of x and y, and the first file that states that without a CRS.
+    /// The metres in a unit of x and y, as stated by a file that has a unit but no CRS, and the
+    /// first such file.
     unit: Option<(f64, PathBuf)>,
-    /// The CRS that says the most, and the file that states it.
+    /// The most complete of the CRSs that the files have stated so far, and the file that states
+    /// it.
     stated: Option<(Crs, PathBuf)>,
     /// The files that state neither a CRS nor a unit.
     without: Vec<PathBuf>,
@@ -144,8 +151,9 @@ impl<'a> CrsStatements<'a> {
         Ok(())
     }
 
-    /// Decides on the CRS of the `files`. If no file states one, the warning reads "no CRS is
-    /// stated, so" and then `without_any`, and it suggests the `likeliest` CRS.
+    /// Chooses the one CRS of the `files` from what they state and what the user assigned, and
+    /// gathers the warnings about it. If no file states a CRS or a unit, the warning reads "no CRS
+    /// is stated, so" followed by `without_any`, and suggests assigning the `likeliest` CRS.
     fn conclude(self, files: &[PathBuf], without_any: &str, likeliest: Option<&Crs>) -> CommonCrs {
         let mut warnings = self.warnings;
         let local = self.assigned.local();
@@ -202,7 +210,8 @@ fn same_unit(
     )))
 }
 
-/// Returns the warning that the assigned CRS takes the place of a file's `own`.
+/// Returns the warning that the CRS which the user assigned replaces `own`, the CRS that a file
+/// states, without moving any point.
 pub fn replaces(own: &Crs) -> Message {
     message![CRS, format!(" replaces its CRS, {own}, and moves no point")]
 }
@@ -229,7 +238,9 @@ pub fn none_is_stated(outcome: &str, assumed: Option<&Crs>) -> Message {
     ]
 }
 
-/// Returns the end of the sentence "reproject it with ...", for a surface that should be in `crs`.
+/// Returns the end of an error about two inputs in different CRSs, to follow the words "reproject
+/// ... with". It names the option that reprojects to `crs`, and the option that corrects a wrong
+/// label.
 pub fn reproject_or_assign(crs: &Crs) -> Message {
     let option = crs.codes().map_or(TO_CRS.into(), |codes| Message::from(TO_CRS.with(codes)));
     message![option, ", or if a label is wrong, assign the right CRS to both with ", CRS]

@@ -14,33 +14,39 @@ pub struct SurveyFacts {
     pub counts: ReadCounts,
     /// The files that were read, in their order.
     pub files: Vec<FileFacts>,
-    /// The outermost of the points that are kept.
+    /// The points with the lowest and highest x, y and z among those that the filter kept. They
+    /// give the survey's extent, and show whether any point lies far from the rest.
     pub(super) extremes: Extremes,
-    /// The range of the heights that cannot stand for no data, or `None` if the heights are not
-    /// screened for such values.
+    /// The lowest and highest height, leaving aside values such as -9999 that programs write for
+    /// "no data". Such a value is taken for missing data only if it is far from this range. It is
+    /// `None` if the heights are not screened for such values.
     pub real_heights: Option<[f64; 2]>,
-    /// The first point that was left out since its height stands for no data.
+    /// The first point that was left out because its height is a value that stands for "no data",
+    /// such as -9999.
     pub(super) first_without_data: Option<Point>,
 }
 
 /// What is known of one file of a survey.
 #[derive(Deserialize, Serialize)]
 pub struct FileFacts {
-    /// The index of the file among the files of the plan.
+    /// The index of this file in the list of the surface's input files, `SurfacePlan::files`.
     pub number: usize,
     /// The box round the file's points, including those that the filter left out.
     pub bounds: Bounds,
-    /// The file's counts, kept only if it gave no point, so that a warning can say why.
+    /// The counts of the points that were read from this file and left out. They are stored only if
+    /// none of its points was kept, so that a warning can say why.
     pub(super) counts_if_empty: Option<Box<ReadCounts>>,
 }
 
 impl SurveyFacts {
-    /// Records some `points` that the filter kept.
+    /// Takes account of `points` that passed the user's filter, by updating the survey's outermost
+    /// points in x, y and z.
     pub fn add_points(&mut self, points: &[Point]) {
         self.extremes.add(points);
     }
 
-    /// Adds the `counts` of the file that has this `number` in the plan, or of its next share.
+    /// Adds the `counts` from reading the input file whose index is `number`. A file that is read
+    /// in several parts may be added once for each part, in consecutive calls.
     pub fn add_file(&mut self, number: usize, counts: ReadCounts) {
         self.counts.add(&counts);
         let bounds = counts.bounds;
@@ -48,7 +54,8 @@ impl SurveyFacts {
         self.push(FileFacts { number, bounds, counts_if_empty });
     }
 
-    /// Adds the facts of the files, or of the shares of a file, that come `next` in the plan.
+    /// Adds `next`, the facts of the input that directly follows this one's: later files, or later
+    /// parts of a file that is read in parts. The result is as if all had been read at once.
     pub fn merge(&mut self, next: Self) {
         self.counts.add(&next.counts);
         next.files.into_iter().for_each(|file| self.push(file));
@@ -69,9 +76,10 @@ impl SurveyFacts {
         }
     }
 
-    /// Judges some `suspects` that were held back, once the facts of all the files are merged.
-    /// Those whose heights stand for no data are removed and counted, and the rest are noted as
-    /// kept.
+    /// Decides on the `suspects`: points that were set aside during reading because their heights,
+    /// such as -9999, may stand for "no data". Those far from the real heights are removed from the
+    /// list and counted, and the rest are taken account of as kept points. Call it once the facts
+    /// of all the files are merged.
     pub fn judge_suspects(&mut self, suspects: &mut Vec<Point>) {
         let real = self.real_heights.expect("only a screen holds points back");
         for point in suspects.extract_if(.., |point| is_far(point[2], real)) {
@@ -81,12 +89,13 @@ impl SurveyFacts {
         self.add_points(suspects);
     }
 
-    /// Tells whether the height `z` stands for no data in this survey.
+    /// Tells whether the height `z` stands for "no data": it is a value such as -9999 that programs
+    /// write for that, and is far from this survey's real heights.
     pub fn means_no_data(&self, z: f64) -> bool {
         self.real_heights.is_some_and(|real| stands_for_none(z, real))
     }
 
-    /// Returns the extent of the points that are kept.
+    /// Returns the box and the range of heights of the points that were not filtered out.
     pub fn extent(&self) -> PointExtent {
         PointExtent::of(&self.extremes.points())
     }
@@ -98,12 +107,13 @@ impl SurveyFacts {
         kept.all(|(class, _)| class == GROUND || ON_THE_GROUND.contains(&class))
     }
 
-    /// Tells whether the files have classes, even if only class 0.
+    /// Tells whether the survey's points have LAS classes, as LiDAR points do, even if only class
+    /// 0.
     pub fn is_lidar(&self) -> bool {
         self.counts.classes().next().is_some()
     }
 
-    /// Tells whether the files have points of the ground's class.
+    /// Tells whether any point of the survey's files is in LAS class 2, which is the ground.
     pub fn has_ground(&self) -> bool {
         self.counts.classes().any(|(class, _)| class == GROUND)
     }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use tin::__private::html::{bar, page};
 use tin_suites::{MeasuredBy, ResultCell, ResultTable};
 
-/// The name and the tables of each suite that was run.
+/// The results of `tin bench`: the name and the tables of each suite of benchmarks that was run.
 type SuiteResults = [(&'static str, Vec<ResultTable>)];
 
 /// The note on how times are measured, which the JSON and HTML reports carry.

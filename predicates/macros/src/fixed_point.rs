@@ -12,10 +12,11 @@ use crate::graph::{Graph, GraphNode, NodeId, value};
 use crate::range::magnitudes;
 use crate::upward::{UpperBound, power_of_two};
 
-/// The most bits that an argument is scaled to. It leaves room in an `i64` for the difference of
-/// two arguments.
+/// The most bits of the integer to which the generated `fixed_point` scales a float argument. It
+/// leaves room in an `i64` for the difference of two arguments.
 const MOST_BITS: i32 = 61;
-/// The widths in bits of the integer types that a node may have.
+/// The widths in bits of the integer types in which the generated `fixed_point` may hold a
+/// subexpression's value. Each gets the narrowest that is sure to fit.
 const WIDTHS: [i32; 3] = [64, 128, 256];
 
 /// Generates `Polynomial::fixed_point` for `graph`. If the polynomial cannot be evaluated in
@@ -30,9 +31,10 @@ pub fn generate(graph: &Graph) -> TokenStream {
     }
 }
 
-/// Generates the body of `fixed_point`, with arguments of as many bits as let every node fit in
-/// 256. Returns `None` if `graph` is not homogeneous, has a constant that is not a `u32`, or is too
-/// large even for arguments of one bit.
+/// Generates the body of `Polynomial::fixed_point`, which scales the arguments to integers and
+/// evaluates the polynomial `graph` exactly. The arguments get as many bits as still let every
+/// subexpression fit in 256 bits. Returns `None` if `graph` is not homogeneous, has a constant that
+/// is not a `u32`, or is too large even for arguments of one bit.
 fn body(graph: &Graph) -> Option<TokenStream> {
     graph.degrees(|_| 1).ok()?;
     let widths = |bits: i32| -> Option<Vec<i32>> {

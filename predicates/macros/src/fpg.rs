@@ -26,19 +26,22 @@ use crate::graph::{Graph, GraphNode, NodeId, literal, value};
 use crate::groups::{ArgumentGroups, GroupId};
 use crate::upward::{EPSILON, UpperBound, ZERO, power_of_two};
 
-/// A product of the groups' run-time magnitudes `λ`, as a sorted list in which each group appears
-/// as often as its power.
+/// A product of magnitudes, one from each of some groups of arguments, by which the FPG filter
+/// scales its error bound. A group's magnitude `λ` is found at run time. The list is sorted, and
+/// each group appears as often as its power.
 type Monomial = Vec<GroupId>;
 
 /// A factor just above 1 that covers the error of `powf` and `powi`, which is a few units in the
 /// last place.
 const SLACK: f64 = 1.0 + 1e-9;
 
-/// A homogeneous polynomial with its groups of arguments, from which the FPG filter is derived.
+/// A homogeneous polynomial with its groups of arguments, such as all the x coordinates. From it is
+/// derived Meyer and Pion's FPG filter, which trusts the sign of the rounded value if that exceeds
+/// an error bound scaled by the largest magnitude in each group.
 struct FpgAnalysis<'a> {
     graph: &'a Graph,
     groups: &'a ArgumentGroups,
-    /// The degree of each node of `graph`.
+    /// The degree of each subexpression of the polynomial, by the index of its node in `graph`.
     degrees: Vec<u32>,
 }
 
@@ -72,8 +75,9 @@ pub fn generate(graph: &Graph, groups: &ArgumentGroups) -> Result<TokenStream> {
 }
 
 impl FpgAnalysis<'_> {
-    /// Returns the group of node `id` if the node is a leaf: an argument, or a difference of two
-    /// arguments of one group. Returns `None` for any other node.
+    /// Returns the group of arguments that the subexpression `id` belongs to, if it is a leaf of
+    /// the FPG filter's error analysis: an argument, or a difference of two arguments of one group.
+    /// Returns `None` for any other subexpression.
     fn leaf_group(&self, id: NodeId) -> Option<GroupId> {
         let of = &self.groups.of;
         match self.graph.nodes[id] {
@@ -86,9 +90,11 @@ impl FpgAnalysis<'_> {
         }
     }
 
-    /// Returns `(B, E)` for each node, such that its rounded value is at most `B·s` in magnitude
-    /// and within `E·s` of the exact value, where `s` is the node's scale. An underflow in a
-    /// product of degree `j` is taken to cost `underflow(j)·s`.
+    /// Returns `(B, E)` for each subexpression of the polynomial, such that its rounded value is at
+    /// most `B·s` in magnitude and within `E·s` of the exact value. Its scale `s` is the largest of
+    /// some products of the `λ`, where each group of arguments has a `λ` that bounds its leaves:
+    /// its arguments, or the differences of them. An underflow in a product of degree `j` is taken
+    /// to cost `underflow(j)·s`.
     ///
     /// A leaf is at most its group's `λ`, and has at most one rounding. A sum's scale is at least
     /// each operand's, so their bounds add. A product's scale is the product of its operands'
@@ -116,9 +122,10 @@ impl FpgAnalysis<'_> {
         })
     }
 
-    /// Returns the filter's error factor and its range `[low, high]` of magnitudes, or `None` if
-    /// the polynomial has degree 0 or overflows in every range. The factor is the root's `E`, with
-    /// room for the roundings in computing the error bound `E·s` from the scale `s`.
+    /// Returns the FPG filter's error factor and the range `[low, high]` of magnitudes for which it
+    /// holds, or `None` if the polynomial has degree 0 or overflows in every range. The whole
+    /// polynomial's rounding error is at most `E·s`, where the scale `s` is a product of magnitudes
+    /// found at run time. The factor is `E`, with room for the roundings in computing `E·s`.
     ///
     /// `low` keeps `E·s` and each partial product of `s` normal. `high` is the largest power of two
     /// at which nothing overflows, less the two binades that the paper's limits also leave.
@@ -141,9 +148,10 @@ impl FpgAnalysis<'_> {
         (degree > 0).then_some((error.0, [low, high]))
     }
 
-    /// Returns the scale of the root, by which the error factor is multiplied, as
-    /// `(shared, rests)`. The scale is the largest of some monomials in the groups' magnitudes.
-    /// `shared` is the factors that all those monomials have, and `rests` is what is left of each.
+    /// Returns the formula of the scale by which the FPG filter multiplies its error factor at run
+    /// time, as `(shared, rests)`. The scale is the largest of some products of the magnitudes of
+    /// groups of arguments. `shared` is the factors that all those products have, and `rests` is
+    /// what is left of each.
     fn scale(&self) -> (Monomial, Vec<Monomial>) {
         let mut scales = self.graph.analyse(|id, node, scales: &[BTreeSet<Monomial>]| {
             match (self.leaf_group(id), node) {
@@ -177,8 +185,10 @@ impl FpgAnalysis<'_> {
         (shared, rests)
     }
 
-    /// Returns the nodes whose largest magnitude is each group's `λ`: the group's leaves. An
-    /// argument that occurs only inside differences that are leaves is not listed itself.
+    /// Returns, for each group of arguments, its leaves: the subexpressions whose largest magnitude
+    /// the FPG filter finds at run time to scale its error bound. A leaf is an argument, or a
+    /// difference of two arguments of the group. An argument that occurs only inside such
+    /// differences is not listed itself.
     fn leaves(&self) -> BTreeMap<GroupId, BTreeSet<NodeId>> {
         let inner = (0..self.graph.nodes.len()).filter(|&id| self.leaf_group(id).is_none());
         let used = inner.flat_map(|id| self.graph.nodes[id].operands()).chain([self.graph.root()]);
@@ -189,8 +199,10 @@ impl FpgAnalysis<'_> {
         leaves
     }
 
-    /// Generates the body of `Homogeneous::fpg`. The magnitude of a group of degree `d` is raised
-    /// to at least `lowᵈ`, and above `highᵈ` the error bound is not trusted.
+    /// Generates the body of `Homogeneous::fpg`, which compares the polynomial's rounded value with
+    /// an error bound scaled by the largest magnitude in each group of arguments. The magnitude of
+    /// a group of degree `d` is raised to at least `lowᵈ`, and above `highᵈ` the error bound is not
+    /// trusted.
     ///
     /// The code also proves zeros: if all the leaves of a group that is a factor of every term are
     /// zero, so is the polynomial.

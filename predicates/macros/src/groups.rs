@@ -16,9 +16,11 @@ pub type GroupId = usize;
 /// The division of a polynomial's arguments into groups, each of which shares one bound on its
 /// magnitude in the FPG filter.
 pub struct ArgumentGroups {
-    /// The group of each argument, by the argument's index.
+    /// The group that each of the polynomial's arguments is in, by the argument's index. The
+    /// arguments of a group, such as all the x coordinates, share one bound on their magnitude.
     pub of: Vec<GroupId>,
-    /// The degree of each argument, by the argument's index. All members of a group have one
+    /// The degree that each argument counts as, by the argument's index: 1 unless declared
+    /// otherwise, such as 2 for a weight that is a squared radius. All members of a group have one
     /// degree.
     pub degree: Vec<u32>,
 }
@@ -55,7 +57,8 @@ impl ArgumentGroups {
         Ok(groups)
     }
 
-    /// Merges the group of argument `b` into the group of argument `a`.
+    /// Merges the group of the polynomial's argument number `b` into the group of argument number
+    /// `a`, so that they share one bound on their magnitude.
     fn join(&mut self, a: usize, b: usize) {
         let (kept, gone) = (self.of[a], self.of[b]);
         self.of.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);

@@ -20,8 +20,9 @@ use crate::upward::{UpperBound, power_of_two};
 
 /// The exponent of the smallest subnormal, `2⁻¹⁰⁷⁴`, of which every float is a multiple.
 const FINEST_GRAIN: i64 = -1074;
-/// The largest bound that a node's magnitude may have. It leaves room below overflow for Dekker's
-/// splitting, which scales by `2²⁷ + 1`, and for sums of many terms.
+/// The largest bound that the magnitude of any subexpression may have in exact evaluation in
+/// floats. It leaves room below overflow for Dekker's splitting, which scales by `2²⁷ + 1`, and for
+/// sums of many terms.
 const CEILING: UpperBound = UpperBound(power_of_two(960));
 
 /// Generates `Polynomial::EXACT_RANGE` for `graph`: the least and greatest magnitude of a non-zero

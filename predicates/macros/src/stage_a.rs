@@ -19,9 +19,9 @@ use crate::evaluate;
 use crate::graph::{Graph, GraphNode, NodeId, literal, value};
 use crate::upward::{EPSILON, UpperBound, ZERO, power_of_two};
 
-/// A tiny number that is added to a node's magnitude, so that an error bound relative to that
-/// magnitude also covers underflow. It is far above the subnormals, so that the product of two
-/// guards is still normal: subnormal operands are slow on many processors.
+/// A tiny number that is added to the bound on a subexpression's magnitude, so that an error bound
+/// relative to that magnitude also covers underflow. It is far above the subnormals, so that the
+/// product of two guards is still normal: subnormal operands are slow on many processors.
 const GUARD: f64 = power_of_two(-500);
 /// The ratio `η / GUARD`, where `η = 2⁻¹⁰⁷⁵` is the most that one underflow loses.
 const ETA_OVER_GUARD: UpperBound = UpperBound(power_of_two(-575));
@@ -37,16 +37,17 @@ struct ErrorBound {
     underflows: UpperBound,
     /// The expression that computes the magnitude at run time: `m` in the bound `a·m + k·η`.
     magnitude: TokenStream,
-    /// Whether the magnitude is just the absolute value of the node's rounded value, so that it
-    /// needs no arithmetic of its own.
+    /// Whether the bound on the subexpression's magnitude is just the absolute value of its rounded
+    /// value, so that the generated code needs no further arithmetic for it.
     tight: bool,
-    /// Whether the node's rounded value is known never to be negative.
+    /// Whether the subexpression's rounded value is known never to be negative, as for a square.
     positive: bool,
 }
 
 impl ErrorBound {
-    /// Returns a bound for node `id` whose magnitude is the absolute value of the node's own
-    /// rounded value.
+    /// Returns the error bound of subexpression `id`, for the case that the bound on its magnitude
+    /// is just the absolute value of its rounded value. The other parameters become the fields of
+    /// the same names.
     fn tight(id: NodeId, relative: UpperBound, underflows: UpperBound, positive: bool) -> Self {
         let name = value(id);
         let magnitude = if positive { quote!(#name) } else { quote!(#name.abs()) };
@@ -147,7 +148,9 @@ fn guarded(x: &ErrorBound) -> ErrorBound {
     }
 }
 
-/// Generates the expression for the root's magnitude `m`, by which the final error bound is scaled.
+/// Generates the expression for `m`, the run-time bound on the magnitude of the whole polynomial,
+/// by which the final error bound is scaled. The root is the polynomial's last operation, and `v̂`
+/// its rounded value.
 ///
 /// Where the root is `x − y` and `m = |x̂| ⊕ |ŷ|`, Ozaki's shortcut saves an operation by using
 /// `|x̂ ⊕ ŷ|`. With like signs that equals `m`. With unlike signs `|v̂| = m`, and the sign of `v̂`
@@ -165,7 +168,8 @@ fn root_magnitude(graph: &Graph, bounds: &[ErrorBound]) -> TokenStream {
 }
 
 /// Returns the factor `c` and the floor `f` such that `|v̂| > c ⊗ m ⊕ f` proves the sign of the
-/// root's rounded value `v̂`, where `m` is the root's magnitude.
+/// polynomial's rounded value `v̂`. Here `m` is the run-time bound on its magnitude, `⊗` and `⊕`
+/// are rounded operations, and the root is the polynomial's last operation.
 ///
 /// Rounding a sum keeps its sign, so a sum at the root needs no `ε` of its own: the unrounded `s`
 /// is within `E = max(a₁, a₂)(1 + ε)m + kη` of `v`, and `|v̂| > (1 + ε)E` gives `|s| > E`.

@@ -27,7 +27,8 @@ pub struct PolynomialDefinition {
     /// The attributes that are copied to the generated struct: all but `#[fpg]` and
     /// `#[group(...)]`.
     pub attributes: Vec<Attribute>,
-    /// Whether `#[fpg]` or a `#[group(...)]` asks for the FPG filter.
+    /// Whether the attribute `#[fpg]` or a `#[group(...)]` asks for the polynomial to get Meyer and
+    /// Pion's floating-point filter, FPG.
     pub wants_fpg: bool,
     /// The `#[group(...)]` attributes, not yet parsed.
     pub groups: Vec<Attribute>,

@@ -36,7 +36,9 @@ pub fn source<P: Polynomial>(floats: usize) -> String {
     )
 }
 
-/// A variable of the kernel that is being written. Arithmetic on it declares a new variable.
+/// A variable in the OpenCL C source that is being generated. Arithmetic on it computes nothing,
+/// but records the C expression of a new variable, so evaluating a polynomial over this type writes
+/// its code.
 #[derive(Clone, Copy)]
 struct KernelVariable<'a> {
     /// The C expression that defines each of the kernel's variables so far.

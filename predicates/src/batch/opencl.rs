@@ -19,10 +19,11 @@ use super::{DeviceError, Filter, kernel_source};
 use crate::ball::VERDICTS;
 use crate::{Arguments, Polynomial, Sign};
 
-/// The most calls that one launch of the kernel takes, and so the size of the device's buffers.
+/// The most calls of a predicate that one launch of the OpenCL kernel evaluates, and so the number
+/// that the device's buffers hold.
 const BATCH: usize = 1 << 16;
-/// The work items of a launch are rounded up to a multiple of this number, so that a device can
-/// split them evenly.
+/// The number of OpenCL work items in one launch of the kernel, one for each call of the predicate,
+/// is rounded up to a multiple of this, so that a device can split them evenly.
 const GROUP: usize = 1 << 10;
 
 /// The interval filter for the polynomial `P`, compiled for an OpenCL device that has 64-bit

@@ -34,8 +34,8 @@ struct VectorBatch<'a, P: Polynomial> {
 }
 
 impl<P: Polynomial> WithSimd for VectorBatch<'_, P> {
-    /// The number of calls filtered, from the first. The caller filters the rest, which do not fill
-    /// a vector.
+    /// The number of predicate calls, from the start of the batch, that were tried with SIMD
+    /// vectors. The caller must try the rest, which do not fill a vector, one at a time.
     type Output = usize;
 
     #[inline(always)]
@@ -69,7 +69,9 @@ impl<P: Polynomial> WithSimd for VectorBatch<'_, P> {
     }
 }
 
-/// A SIMD vector of `f64`, one lane for each call, with the token of its instruction set.
+/// A SIMD vector of `f64` that holds one value for each of several calls of a predicate, so that
+/// they are evaluated together. The first field is `pulp`'s proof that the instruction set `S` is
+/// available.
 #[derive(Clone, Copy)]
 struct Lanes<S: Simd>(S, S::f64s);
 

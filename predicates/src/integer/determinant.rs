@@ -123,7 +123,8 @@ impl Determinant for FilteredAvnaim {
 }
 
 impl Method for FilteredAvnaim {
-    /// Returns the sign of `u × v`, by the Stage A filter on the rounded vectors if that is sure.
+    /// Returns the sign of the cross product `u × v`. It first tries Stage A, which evaluates it in
+    /// floats with an error bound, and uses Avnaim's exact method if that is unsure.
     ///
     /// Stage A's error bound allows one rounding in each difference of coordinates. Here the
     /// conversion to `f64` is that rounding, and subtracting the origin adds none.

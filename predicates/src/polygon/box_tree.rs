@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// The most items in a leaf of the tree: a run of the list that is not halved again.
+/// The most items in a leaf of the tree of bounding boxes. A node with more items is split in half.
 const LEAF: usize = 8;
 
 /// A closed, axis-aligned box.
@@ -40,7 +40,7 @@ impl ClosedBox {
 pub struct BoxTree {
     /// Each node's box. Node 1 is the whole list, and node `n` has the halves `2n` and `2n + 1`.
     nodes: Vec<ClosedBox>,
-    /// The length of the list.
+    /// The number of items that the tree was built over.
     items: usize,
 }
 
@@ -85,7 +85,8 @@ impl BoxTree {
         }
     }
 
-    /// Does the work of [`Self::search`] from `node` down. `run` is the items of `node`.
+    /// Does the work of [`Self::search`] for the subtree at `node`. `run` is the range of the
+    /// indices of the items under `node`.
     fn descend(
         &self,
         node: usize,
@@ -101,7 +102,8 @@ impl BoxTree {
     }
 }
 
-/// Returns the two halves of `run`, or `None` if `run` is short enough to be a leaf.
+/// Splits `run`, the range of item indices under a node of the tree, into the ranges of its two
+/// children. Returns `None` if the range is short enough for the node to be a leaf.
 fn halves(run: &Range<usize>) -> Option<[Range<usize>; 2]> {
     let middle = run.start.midpoint(run.end);
     (run.len() > LEAF).then_some([run.start..middle, middle..run.end])

@@ -86,9 +86,10 @@ impl<P: Polynomial, S: Summation> Stage<P> for Expanded<P, S> {
     }
 }
 
-/// An exact stage that turns the polynomial, as it is written, into a sum of floats without error,
-/// and finds the sign of that sum by the algorithm `S`. Differences of near arguments stay single
-/// floats, and the lifted `incircle` then has 96 terms.
+/// An exact stage that turns the polynomial, as it is written and without multiplying it out first,
+/// into a sum of floats without error, and finds the sign of that sum by the algorithm `S`. The
+/// difference of two arguments that are close is exact and stays a single float, which keeps the
+/// sum short: `LiftedIncircle` then has 96 terms.
 #[derive(Clone, Debug, Default)]
 pub struct Translated<S> {
     /// The terms of every subexpression of one call. The buffer is kept between calls.
