@@ -36,9 +36,9 @@ pub struct SurveyAccount {
     /// The number of triangles that are taken over from input files that already hold a mesh, or
     /// `None` if the inputs had no triangles.
     pub existing_triangles: Option<u64>,
-    /// The number of input points that are also vertices of lines in those same input files. Each
-    /// reaches the triangulator twice: as a point, and as a vertex of a constraint.
-    pub points_on_own_lines: u64,
+    /// The number of the inputs' points that are also ends of kept edges of their triangles, and so
+    /// reach the builder twice.
+    pub ends_of_kept_edges: u64,
     /// How the top of the point cloud was made into a surface, if the surface is a canopy: one over
     /// the tops of trees and buildings.
     pub canopy: Option<CanopySummary>,
@@ -63,7 +63,7 @@ impl SurveyAccount {
             constraints: None,
             skipped: None,
             existing_triangles: None,
-            points_on_own_lines: 0,
+            ends_of_kept_edges: 0,
             canopy: None,
             stray_position: None,
             stray_height: None,
@@ -90,7 +90,7 @@ impl SurveyAccount {
             points: self.facts.counts.for_report(),
             skipped: self.skipped,
             existing_triangles: self.existing_triangles,
-            points_on_own_lines: self.points_on_own_lines,
+            ends_of_kept_edges: self.ends_of_kept_edges,
             has_constraints: self.constraints.is_some(),
             canopy: self.canopy,
             crs: self.crs.clone(),

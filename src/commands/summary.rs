@@ -107,15 +107,18 @@ fn points(report: &Report) -> String {
         0 => String::new(),
         _ => format!(" + {} {what}", grouped(count)),
     };
+    let added = effects.added_vertices as u64;
+    let repeated = report.ends_of_kept_edges.min(points.duplicates).min(added);
+    let duplicates = points.duplicates - repeated;
     let others = [
-        (points.duplicates, if points.duplicates == 1 { "duplicate" } else { "duplicates" }),
+        (duplicates, if duplicates == 1 { "duplicate" } else { "duplicates" }),
         (points.withheld, "withheld"),
         (effects.trimmed_vertices as u64, "trimmed"),
         (simplified as u64, "simplified away"),
     ];
     let others = others.into_iter().chain(points.filtered_in_words().map(|it| (it.0, it.1)));
     let read = grouped(points.read);
-    let added = term((effects.added_vertices as u64, "added by lines"));
+    let added = term((added - repeated, "added by lines"));
     format!(
         "{read} read{added} = {} vertices{}",
         grouped(report.mesh.vertices),

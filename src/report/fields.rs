@@ -51,6 +51,11 @@ pub struct Report {
     pub mesh: MeshSummary,
     /// The number of the inputs' own triangles that were kept, if the inputs had any.
     pub existing_triangles: Option<u64>,
+    /// The number of the inputs' points that are also ends of kept edges of their triangles. The
+    /// other fields count each both as an added vertex and as a duplicate, and the summary as
+    /// neither.
+    #[serde(skip)]
+    pub(crate) ends_of_kept_edges: u64,
     /// What breaklines, a boundary and a limit on the length of edges did to the mesh, such as the
     /// vertices added and the triangles dropped, if the job had any of them.
     #[serde(serialize_with = "effects")]
@@ -197,10 +202,8 @@ pub struct SurveySummary {
     pub points: PointCounts,
     pub skipped: Option<Skipped>,
     pub existing_triangles: Option<u64>,
-    /// The number of points that are given to the triangulation twice: once as points, and once as
-    /// vertices of the edges that are kept from an input's own triangles. The report counts them
-    /// neither as added vertices nor as duplicates.
-    pub points_on_own_lines: u64,
+    /// The number of the inputs' points that are also ends of kept edges of their triangles.
+    pub ends_of_kept_edges: u64,
     /// Whether the job has breaklines, a boundary or a limit on the length of edges.
     pub has_constraints: bool,
     pub canopy: Option<CanopySummary>,
@@ -214,19 +217,8 @@ impl Report {
     pub(crate) fn new(survey: SurveySummary, totals: MeshTotals, seconds: Seconds) -> Self {
         let terrain = Some(TerrainSummary::new(&totals, survey.crs.as_ref()));
         let MeshTotals {
-            vertices,
-            triangles,
-            fingerprint,
-            mut statistics,
-            blocks,
-            largest_border,
-            ..
+            vertices, triangles, fingerprint, statistics, blocks, largest_border, ..
         } = totals;
-        let repeated = (survey.points_on_own_lines as usize)
-            .min(statistics.duplicates)
-            .min(statistics.effects.added_vertices);
-        statistics.duplicates -= repeated;
-        statistics.effects.added_vertices -= repeated;
         let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
         Self {
             format_version: 1,
@@ -236,6 +228,7 @@ impl Report {
             constraints: survey.has_constraints.then_some(statistics.effects),
             skipped: survey.skipped,
             existing_triangles: survey.existing_triangles,
+            ends_of_kept_edges: survey.ends_of_kept_edges,
             simplification: None,
             raster: None,
             contours: None,

@@ -80,7 +80,7 @@ impl<'a> Survey<'a> {
         self.boundary = lines.constrain(&mut self.account, self.observer)?;
         if let Some(kept) = existing.keep(&mut self.account.constraints, self.observer)? {
             self.account.existing_triangles = Some(kept.triangles);
-            self.account.points_on_own_lines = kept.points_on_edges;
+            self.account.ends_of_kept_edges = kept.points_on_edges;
             self.given_mesh = kept.mesh;
         }
         Ok(self)

@@ -250,6 +250,6 @@ fn only_the_vertices_of_a_new_line_count_as_added_to_a_surface() {
     let sandbox = Sandbox::new();
     sandbox.write("pad.obj", "v 0 0 1\nv 9 0 1\nv 9 9 1\nv 0 9 1\nf 1 2 3 4\n");
     sandbox.write("line.dxf", dxf("0 LINE 8 A 10 5 20 1 30 2 11 8 21 2 31 2"));
-    let run = sandbox.succeed("build pad.obj --breaklines line.dxf");
+    let run = sandbox.succeed("build pad.obj --breaklines line.dxf --json");
     assert_mentions(&run.stderr, &["4 read + 2 added by lines = 6 vertices\n"]);
 }

@@ -282,12 +282,12 @@ fn a_column_may_have_an_equals_sign_in_its_name() {
     for field in ["t=0", "a.csv=t=0"] {
         assert_eq!(sandbox.terrain(&format!("a.csv --z-field {field}")).1, [7.0; 2]);
     }
-    sandbox.fail(2, "build a.csv --z-field b.csv=z", &["b.csv", "spelling"]);
+    sandbox.fail(2, "build a.csv --z-field b.csv=z --json", &["b.csv", "spelling"]);
 }
 
 #[test]
 fn too_few_points_are_blamed_on_the_option_that_left_the_others_out() {
     let sandbox = Sandbox::new();
     sandbox.write("a.xyz", crate::fixtures::SQUARE);
-    sandbox.fail(1, "build a.xyz --z-range 0,2", &["; --z-range left out 2 more"]);
+    sandbox.fail(1, "build a.xyz --z-range 0,2 --json", &["; --z-range left out 2 more"]);
 }
