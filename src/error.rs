@@ -28,7 +28,8 @@ pub enum ErrorKind {
     Usage,
     /// An input cannot be read.
     Input,
-    /// The inputs were read, and do not give what was asked for.
+    /// The inputs were read, but the result cannot be made from what they hold, as when there are
+    /// no points or two surfaces do not overlap.
     Data,
     /// An output cannot be written.
     Output,
@@ -149,8 +150,9 @@ impl From<Error> for Message {
     }
 }
 
-/// A format's reason for refusing to write something, with its own remedy. It passes through a
-/// writer's `io::Result`, and `Error::writing` adds the path.
+/// An error that explains why a file format cannot hold what is to be written, and what the user
+/// can do about it. A writer returns it inside an `io::Error`, and `Error::writing` adds the file's
+/// path.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Refusal(pub Message);

@@ -285,7 +285,8 @@ fn require_finite(coordinates: &[f64], name: &str) -> Result<()> {
     }
 }
 
-/// Turns an `error` of a scratch file into the crate's error.
+/// Converts an I/O `error` from the temporary storage of a surface's triangles into an `Error`. The
+/// message calls that storage "scratch", since it has no path that the user gave.
 fn failed(error: io::Error) -> Error {
     Error::writing(Path::new("scratch"), error)
 }

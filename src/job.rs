@@ -44,13 +44,15 @@ pub struct Job {
     pub crs: Option<Crs>,
     /// A CRS to reproject all the inputs to. It needs the `gdal` feature.
     pub to_crs: Option<Crs>,
-    /// The unit of a local grid, for inputs that have no CRS.
+    /// The unit of x, y and z for inputs that have no CRS, such as a survey in a site's own
+    /// coordinates.
     pub units: Option<Units>,
     /// Vector files, as `FILE` or `FILE:LAYER`, whose lines and rings become edges of the mesh. If
     /// there are any, `inputs` may be empty. All formats but DXF and LandXML need the `gdal`
     /// feature.
     pub breaklines: Vec<PathBuf>,
-    /// Whether breaklines take the surface's heights even if they have their own.
+    /// Whether breaklines are laid on the surface of the points, and so take their heights from it,
+    /// even if they have heights of their own.
     pub drape: bool,
     /// A vector file whose polygons limit the surface, or a box spelled as `MINX,MINY,MAXX,MAXY`.
     pub boundary: Option<PathBuf>,
@@ -69,9 +71,11 @@ pub struct Job {
     /// `.obj`, `.glb`, `.xml` (LandXML), `.dxf` or `.geojson`; with the `gdal` feature also `.shp`
     /// or `.fgb`.
     pub output: Option<PathBuf>,
-    /// Values to write with each triangle.
+    /// The values to compute and write with each triangle of a mesh: any of its slope, aspect and
+    /// area.
     pub attributes: Vec<Attribute>,
-    /// A point to subtract from the coordinates, in `.obj` and `.glb`, where it is recorded.
+    /// A point to subtract from every vertex of a mesh that is written as `.obj` or `.glb`, to keep
+    /// its coordinates small. The point is recorded in the file.
     pub origin: Option<[f64; 3]>,
     /// Where to write the [`Report`], as `.json`, or with pictures as `.html`.
     pub report: Option<PathBuf>,
@@ -82,8 +86,8 @@ pub struct Job {
     pub memory: Option<u64>,
     /// The folder for scratch files, in place of the output's.
     pub scratch: Option<PathBuf>,
-    /// The most points in one block, when a mesh is built on disk a block at a time. Tests set it
-    /// low to get many blocks from few points.
+    /// The greatest number of points to triangulate at once, when a mesh is built on disk one block
+    /// (a rectangle of the plane) at a time. Tests set it low to get many blocks from few points.
     #[doc(hidden)]
     pub block_points: Option<usize>,
 }
@@ -114,8 +118,9 @@ pub enum Product {
     Contours(Contours),
 }
 
-/// Evaluates `$work` with `$command` bound to the command that makes the product of `$job`, and
-/// that writes its report to `$report`.
+/// Converts the `Job` `$job` to the options of the command that makes its kind of output (a mesh, a
+/// raster or contours), and evaluates `$work` with those bound to `$command`. `$report` is the
+/// optional path of the report. It is a macro because the three commands have different types.
 macro_rules! with_command {
     ($job:expr, $report:expr, |$command:ident| $work:expr) => {{
         let surface = $job.surface_options();
@@ -145,8 +150,9 @@ impl Job {
         Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
-    /// Does the job, in blocks on disk if memory is short. If it fails, no file has been created
-    /// or changed.
+    /// Triangulates the inputs, and writes the job's output and report if it has any. If memory is
+    /// short, the points are kept on disk and triangulated one rectangle of the plane at a time. If
+    /// it fails, no file has been created or changed.
     pub fn run(&self, observer: &dyn Observer) -> Result<Report> {
         with_command!(self, self.report.clone(), |command| Run::perform(&command, observer))
     }
@@ -231,7 +237,8 @@ pub struct CrossingsJob {
     pub layers: [PathBuf; 2],
     /// The device that runs the intersection tests.
     pub device: Device,
-    /// Where to write a point for each pair: `.gpkg`, `.shp`, `.fgb`, `.geojson` or `.dxf`.
+    /// Where to write a point for each pair of segments that cross or touch: `.gpkg`, `.shp`,
+    /// `.fgb`, `.geojson` or `.dxf`.
     pub output: Option<PathBuf>,
     /// Where to write the report, as `.json` or `.html`.
     pub report: Option<PathBuf>,

@@ -126,8 +126,9 @@ impl Message {
             .filter_map(|piece| if let Fragment::Option(it) = piece { Some(it) } else { None })
     }
 
-    /// Returns the text as a front end shows it. `option` spells each option, and
-    /// `install_with_gdal` is the command that installs a build with GDAL.
+    /// Returns the message as text for one front end, such as the command line or Python. `option`
+    /// returns that front end's way of writing each option that the message names, and
+    /// `install_with_gdal` is its shell command for installing a build with GDAL.
     pub fn spelled(&self, option: fn(&OptionUse) -> String, install_with_gdal: &str) -> String {
         let spell = |piece: &Fragment| match piece {
             Fragment::Text(text) => text.clone(),

@@ -16,7 +16,8 @@ pub fn labelled(lines: impl IntoIterator<Item = (&'static str, Message)>) -> Mes
     lines.into_iter().enumerate().map(line).fold(Message::default(), Message::then)
 }
 
-/// Returns the last line of a summary, which names any `output` and gives the time taken.
+/// Returns the label and the text of the last line of the summary that a command prints. The line
+/// names the `output` file, if there is one, and gives the time taken.
 pub fn written(output: Option<&Path>, seconds: f64) -> (&'static str, Message) {
     match output {
         Some(path) => ("written", format!("{}, in {seconds:.2} s", path.display()).into()),

@@ -20,13 +20,15 @@ use crate::system::workspace::Workspace;
 /// suggests that their datums or units differ.
 pub const LARGEST_GAP: f64 = 20.0;
 
-/// The plans of a surface, and of its reference if that is a surface too.
+/// The files and settings from which to build the surface that is measured, and the reference
+/// surface that it is compared with, if there is one.
 pub struct ComparisonPlan {
     pub surface: SurfacePlan,
     reference: Option<SurfacePlan>,
 }
 
-/// A surface, and its reference if that is a surface too.
+/// The triangulated surface whose volumes or profiles are measured, and the reference surface that
+/// it is compared with, if there is one.
 pub struct Comparison {
     pub surface: MeasuredSurface,
     pub reference: Option<MeasuredSurface>,
@@ -41,13 +43,14 @@ pub struct MeasuredSurface {
     pub crs: Option<Crs>,
     /// The name of the surface in messages.
     pub name: String,
-    /// The boundary file, in the surface's CRS. It is `None` if there is no boundary or it is a
-    /// box.
+    /// The contents of the vector file whose polygons limit the surface, in the surface's CRS. It
+    /// is `None` if there is no boundary, or if the boundary was given as a box.
     pub boundary: Option<LineFile>,
 }
 
 impl ComparisonPlan {
-    /// Plans both surfaces, and lists the files that they are made of.
+    /// Works out from the options how to build the measured surface and any reference surface.
+    /// Returns that with the list of the files that building them will read.
     pub fn new(
         options: &SurfaceOptions,
         reference: &ReferenceOptions,

@@ -80,12 +80,14 @@ impl<'a> SurfaceDifference<'a> {
         edges.map(|ends| ends.map(|end| xy(&end)))
     }
 
-    /// Returns the difference at each of the `positions`, or NaN where it is off either surface.
+    /// Returns the difference in height between the two surfaces at each of the `positions`, or NaN
+    /// where a position is off either surface.
     pub fn at(self, positions: &[[f64; 2]]) -> io::Result<Vec<f64>> {
         self.subtract(|surface| surface.heights_at(positions, Interpolation::Linear))
     }
 
-    /// Returns the difference at the centres of the cells of `raster`, by rows.
+    /// Returns the difference in height between the two surfaces at the centre of each cell of
+    /// `raster`, row by row. It is NaN where a centre is off either surface.
     pub fn draw(self, raster: Raster) -> io::Result<Vec<f64>> {
         self.subtract(|surface| surface.draw(raster, Interpolation::Linear))
     }

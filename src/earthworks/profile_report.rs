@@ -25,7 +25,8 @@ const MARGINS: [f64; 2] = [64.0, 24.0];
 pub struct Profile {
     /// The name of the line. A cross-section adds its station, as in "Road at 20".
     pub name: String,
-    /// The distance along its line at which a cross-section is taken, or `None` for a line.
+    /// The distance along the parent line at which this cross-section is taken. It is `None` if
+    /// this is the profile of a line itself and not of a cross-section.
     pub station: Option<f64>,
     /// The length of the line or cross-section in plan, in the unit of x and y.
     pub length: f64,

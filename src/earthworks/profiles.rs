@@ -12,7 +12,8 @@ use crate::store::paged::PagedSurface;
 /// the user's lines or a cross-section of one.
 pub struct Route {
     pub name: String,
-    /// The distance along its line at which a cross-section is taken, or `None` for a line.
+    /// The distance along the parent line at which this cross-section is taken. It is `None` if
+    /// this is one of the user's own lines and not a cross-section.
     pub station: Option<f64>,
     /// The line's segments, except any of zero length. Each is paired with the distance from the
     /// start of the line to its own start.
@@ -31,7 +32,8 @@ impl Route {
         (route.length > 0.0).then_some(route)
     }
 
-    /// Returns the segment that is `distance` along the route, and the position there.
+    /// Returns the segment of this line that contains the point at `distance` from the line's
+    /// start, and the x and y of that point.
     fn at(&self, distance: f64) -> (Segment, [f64; 2]) {
         let (start, [a, b]) =
             self.segments[self.segments.partition_point(|it| it.0 <= distance).max(1) - 1];
@@ -109,7 +111,9 @@ impl Route {
     }
 }
 
-/// Returns the height at `distance` along a route, or `None` if that is in none of the `stretches`.
+/// Interpolates a surface's height at `distance` along a profile's line. `stretches` holds the
+/// parts of the line that run over the surface without a gap, in order, each as points with their
+/// distances. Returns `None` if `distance` is in none of them.
 fn height(stretches: &[Vec<(f64, Point)>], distance: f64) -> Option<f64> {
     let stretch = &stretches[stretches.partition_point(|it| it[0].0 <= distance).checked_sub(1)?];
     let next = stretch.partition_point(|it| it.0 <= distance);
@@ -120,8 +124,9 @@ fn height(stretches: &[Vec<(f64, Point)>], distance: f64) -> Option<f64> {
     stretch.get(next).map(|(to, b)| a[2] + (distance - from) / (to - from) * (b[2] - a[2]))
 }
 
-/// Returns the profile of each of the `routes`. `surfaces` holds the surface, and then the
-/// reference if there is one.
+/// Returns the heights along each of the `routes`, which are lines or cross-sections in plan.
+/// `surfaces` holds the measured surface, and then the reference surface that it is compared with,
+/// if there is one.
 pub fn profiles(routes: Vec<Route>, surfaces: &[&PagedSurface]) -> io::Result<Vec<Profile>> {
     let segments: Vec<Segment> =
         routes.iter().flat_map(|route| &route.segments).map(|it| it.1).collect();

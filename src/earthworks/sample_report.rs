@@ -29,7 +29,8 @@ pub struct SampleReport {
     format_version: u32,
     /// The counts of the points, and the interpolation that was used.
     pub samples: SampleSummary,
-    /// The statistics of the errors, or `None` if no point on the surface has a height of its own.
+    /// The statistics of the surface's errors at the check points, which are the sampled points
+    /// that have a height of their own. It is `None` if no check point lies on the surface.
     pub accuracy: Option<Accuracy>,
     /// The report of building the surface.
     pub surface: Report,
@@ -51,7 +52,8 @@ pub struct SampleSummary {
     pub on_surface: u64,
     /// The names of the first 1,000 points at which the surface has no height.
     pub off_surface: Vec<String>,
-    /// The interpolation: `"linear"` or `"natural"`.
+    /// The method by which the surface's heights were interpolated: `"linear"` for flat triangles,
+    /// or `"natural"` for natural neighbours.
     pub method: &'static str,
 }
 

@@ -133,8 +133,8 @@ impl VolumeReport {
     }
 }
 
-/// Returns the text that follows a surface's name on the page: its number of triangles and its
-/// range of heights.
+/// Returns the text that follows a surface's name in the HTML report of `tin volume`: its number of
+/// triangles and its range of heights.
 fn described(report: &Report) -> String {
     let heights =
         report.terrain.as_ref().map(|terrain| terrain.heights_in_words()).unwrap_or_default();

@@ -60,14 +60,16 @@ pub struct Earthwork {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct NamedEarthwork {
-    /// The name of the feature, or else its place in the file or its number.
+    /// The name of this feature of the boundary file. One that has no name is called by its place
+    /// in that file, or by a number.
     pub name: String,
-    /// The volumes and the areas within the feature.
+    /// The volumes and the areas of cut and fill within this feature (one or more polygons) of the
+    /// boundary file.
     #[serde(flatten)]
     pub volume: Earthwork,
 }
 
-/// The area of each surface that the other does not cover.
+/// The areas that a volume leaves out, because only one of the two compared surfaces covers them.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Uncovered {
@@ -93,8 +95,9 @@ pub struct VolumeSeconds {
 }
 
 impl Earthwork {
-    /// Converts the volumes of an overlay to the cube of the unit of x and y. `height_scale` is the
-    /// length of a unit of z in that unit.
+    /// Makes the reported quantities from the raw volumes and areas between two surfaces. The
+    /// volumes are converted to the cube of the unit of x and y. `height_scale` is the length of a
+    /// unit of z in that unit.
     pub(crate) fn new(
         Volume { cut, fill, area, cut_area, fill_area }: Volume,
         height_scale: f64,

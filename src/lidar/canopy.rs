@@ -39,7 +39,8 @@ pub struct CanopyPlan {
     /// The cell size of the raster that will be made from the top of the cloud, in the unit of x
     /// and y.
     pub cell: f64,
-    /// The surface that heights are measured from, if they are not to be elevations.
+    /// How to build the ground surface that the canopy's heights are measured from. It is `None` if
+    /// the heights are to stay elevations.
     pub ground: Option<SurfacePlan>,
 }
 
@@ -94,8 +95,8 @@ impl CanopyPlan {
 
     /// Returns the rule that chooses the points at the top of the cloud, with all its lengths
     /// worked out. `metres` is the length of a unit of z. `spacing` returns the mean distance
-    /// between the laser pulses, and is called only if that is needed for a default freeze
-    /// distance.
+    /// between the laser pulses. It is called only to choose a default freeze distance, which is
+    /// the length below which an edge of the canopy shuts out lower points.
     pub fn choice(&self, metres: f64, spacing: impl FnOnce() -> Result<f64>) -> Result<TopChoice> {
         Ok(match self.thinning {
             Thinning::None => TopChoice::All { cell: self.cell },

@@ -85,7 +85,8 @@ impl Clouds<'_> {
     }
 }
 
-/// Finds the ground among stored points, a tile at a time.
+/// The settings and the grid with which a cloud's points are classified as ground, low noise or
+/// neither. The work is done one square tile of the plane at a time.
 pub struct Classifier {
     settings: GroundSettings,
     pub tiling: Tiling,
@@ -127,8 +128,8 @@ impl Classification {
 }
 
 impl Classifier {
-    /// Makes a classifier whose `settings` are in metres. `metres` holds the length of a unit of x,
-    /// y and z, as [`metres_in_units`] gives it.
+    /// Makes a ground classifier, whose `settings` have their lengths in metres. `metres` holds the
+    /// length in metres of one unit of the cloud's x, y and z, as [`metres_in_units`] gives it.
     pub fn new(settings: GroundSettings, metres: [f64; 3]) -> Self {
         let margin = settings.margin();
         let tiling =

@@ -31,10 +31,12 @@ pub struct Clouds<'a> {
     pub crs: Option<Crs>,
 }
 
-/// Where the files of a cloud are written.
+/// The temporary and the final paths of the output of a command that writes a point cloud. The
+/// output is either one file, or a folder with a file for each input.
 #[derive(Clone, Copy)]
 pub struct CloudPaths<'a> {
-    /// The file, or the existing folder, that is written now and moved into place later.
+    /// The temporary path at which the output is written, before it is moved to its final path. It
+    /// is a file, or a folder that already exists.
     pub staged: &'a Path,
     /// The final path of the file or the folder, which messages name.
     pub shown: &'a Path,
@@ -50,9 +52,10 @@ pub fn require_points(count: u64, files: &[PathBuf]) -> Result<()> {
 }
 
 impl<'a> Clouds<'a> {
-    /// Opens the point files of `plan`, and works out their common CRS. The points of files that
-    /// are not LAS are read now into the scratch store `copies`. As much LAZ as fits in the memory
-    /// budget is decoded now and kept, since decoding is most of the work.
+    /// Opens the point files that `plan` lists, and works out their common CRS. The points of files
+    /// that are not LAS or LAZ are read now into `copies`, a temporary store, so that they can be
+    /// read again. As much LAZ as fits in the memory budget is decompressed now and kept, since
+    /// that is most of the work. Fails if there are no points.
     pub fn open(plan: &CloudPlan, copies: &'a Copies, space: Workspace) -> Result<Self> {
         let headers = Headers::read(&plan.files, &plan.reading, space.observer)?;
         let crs = CommonCrs::of_cloud(plan, &headers, space.observer)?.announce(space.observer);

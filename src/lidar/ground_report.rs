@@ -55,7 +55,8 @@ pub struct ClassCounts {
     pub other_classes: u64,
     /// The number of points that were left alone, because they are flagged as withheld.
     pub withheld: u64,
-    /// The number of blank or bad rows in tables. They are not written.
+    /// The number of rows of input text tables that were blank or could not be parsed. They give no
+    /// point, and so are left out of the output.
     pub filtered: u64,
 }
 
@@ -82,7 +83,8 @@ impl Outcome for GroundReport {
 }
 
 impl ClassCounts {
-    /// Adds the counts of `other` points.
+    /// Adds to each of these counts of points the same count from `other`, which covers another
+    /// part of the cloud.
     pub(crate) fn merge(&mut self, other: Self) {
         self.read += other.read;
         self.ground += other.ground;
@@ -160,8 +162,8 @@ impl Hillshade {
         Self { frame, heights: Mutex::new(vec![f64::NAN; frame.size.iter().product()]) }
     }
 
-    /// Sets each pixel whose centre is `within` a box to the `height` at that centre, if there is
-    /// one.
+    /// Records the ground's heights for one area of the shaded picture. Each pixel whose centre is
+    /// in the box `within` is set to what `height` returns for that centre, unless that is `None`.
     pub fn paint(&self, within: Bounds, mut height: impl FnMut([f64; 2]) -> Option<f64>) {
         let found: Vec<_> = self
             .frame

@@ -35,9 +35,10 @@ const BYTES_PER_PROBE: u64 = 96;
 /// ground are measured a group at a time.
 const LARGEST_GROUP: u64 = 1 << 19;
 
-/// Returns the height of `point` above the ground. `note` is what measuring the point gave: the
-/// bits of that height, or `OFF_THE_GROUND`. In the latter case the height is taken from the
-/// nearest point of the ground's `outline`.
+/// Returns the height of `point` above the ground surface. `note` is the result of measuring the
+/// point earlier: the bits of that height as an `f32`, or `OFF_THE_GROUND` if no triangle of the
+/// ground covers it. In the latter case the height is measured from the nearest point of the
+/// ground's `outline`.
 #[inline]
 pub fn height(point: Point, note: u32, outline: &Outline) -> f32 {
     match note {
@@ -128,7 +129,8 @@ pub fn too_many_outside(outside: u64, points: u64) -> Option<String> {
 }
 
 impl HeightSummary {
-    /// The summary of no points.
+    /// The summary of the heights above the ground of no points at all, from which merging starts.
+    /// Its range of heights is inverted, so that any real height replaces both ends.
     pub(crate) const NONE: Self = Self {
         points: 0,
         filtered: 0,
@@ -139,7 +141,8 @@ impl HeightSummary {
         files: 0,
     };
 
-    /// Returns the summary of the points of both `self` and `other`.
+    /// Combines two summaries of heights above the ground, each for different points. The counts
+    /// are added, and the range of heights covers both.
     pub(crate) fn merged(self, other: Self) -> Self {
         Self {
             points: self.points + other.points,

@@ -16,22 +16,28 @@ use crate::error::Error;
 use crate::store::probes::{Probe, Probes};
 use crate::system::observer::{Observer, check_cancelled};
 
-/// The greatest distance from the origin, in cells. Beyond it, cells' numbers would not be exact.
+/// The greatest distance of a position from the origin, measured in grid cells. Positions further
+/// out are clamped to it, since their cells' column and row numbers would not be exact.
 const FURTHEST: f64 = (1_u64 << 50) as f64;
 /// The number of grid cells by which a tile may reach beyond the box round all the points. A tile
 /// at the edge of the cloud is cut off there.
 const PADDING: i64 = 2;
-/// The greatest number of points for which a tile is cropped to the box round them.
+/// The greatest number of points that a tile and its margin may hold for the tile's grid to be
+/// shrunk to the box round them. Shrinking saves processing a whole tile of empty cells for a few
+/// stray points.
 const FEW: usize = 16;
 
-/// A division of the plane into cells, and of the cells into square tiles with margins.
+/// A division of the plane into grid cells, and of the cells into square tiles, so that a point
+/// cloud can be processed one tile at a time. Each tile has a margin of cells that overlaps its
+/// neighbours, so that the work on it can see the points just beyond its edge.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Tiling {
     /// The width and the height of a cell.
     pub cell: [f64; 2],
     /// The number of cells along a side of a tile, without its margin.
     pub side: usize,
-    /// The width of a tile's margin in cells, which must not exceed `side`.
+    /// The width in grid cells of the margin round each tile, by which the work on it sees the
+    /// points of its neighbours. It must not exceed `side`.
     pub margin: usize,
 }
 
@@ -40,7 +46,8 @@ pub struct Tiling {
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct TileShare {
     tiling: Tiling,
-    /// The column and row of the first tile, and those just beyond the last.
+    /// The range of tiles that this task of a cluster works on: the column and row of its first
+    /// tile, and then the column and row just beyond its last.
     tiles: [[i64; 2]; 2],
     /// The box round all the points of the cloud, including those of other tasks.
     all: Bounds,
@@ -98,9 +105,11 @@ pub struct Tile<'a> {
     tiling: Tiling,
     probes: &'a Probes,
     number: [i64; 2],
-    /// The column and row of the tile's first cell, including the margin.
+    /// The column and row, in the grid that covers the whole plane, of the first cell of the tile
+    /// and its margin. Cells within the tile are counted from this one.
     pub corner: [i64; 2],
-    /// The numbers of the tile's columns and rows, including the margin.
+    /// The tile's width and height in grid cells, including the margin that overlaps its
+    /// neighbours.
     pub size: [usize; 2],
     /// The chunks (batches of stored points) that have points in the tile itself, not counting its
     /// margin.
@@ -110,12 +119,14 @@ pub struct Tile<'a> {
 }
 
 impl Tiling {
-    /// Returns the greatest number of cells in a tile with its margin.
+    /// Returns the greatest number of grid cells in one tile and the margin round it, from which
+    /// the memory that a tile needs is estimated.
     pub fn cell_count(&self) -> usize {
         (self.side + 2 * self.margin).pow(2)
     }
 
-    /// Returns a position measured in cells from the origin.
+    /// Converts x and y to fractional numbers of grid cells from the origin. The results are
+    /// clamped to `FURTHEST` either way, so that the cells' indices stay exact.
     #[inline]
     pub fn scaled(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         [x / self.cell[0], y / self.cell[1]].map(|cells| cells.clamp(-FURTHEST, FURTHEST))
@@ -132,8 +143,9 @@ impl Tiling {
     }
 
     /// Calls `work` on each tile that holds any of the stored points `probes`, on `threads` threads
-    /// at once. If `share` is given, only its tiles are visited. Fails with `too_sparse` if the
-    /// tiles are many and nearly empty, which means that a length is in the wrong unit.
+    /// at once. If `share`, the rectangle of tiles given to one task of a cluster, is set, only
+    /// those tiles are visited. Fails with the error `too_sparse` if the tiles are many and nearly
+    /// empty, which means that a length is in the wrong unit.
     pub fn each(
         self,
         probes: &Probes,
@@ -251,7 +263,7 @@ impl Tile<'_> {
         (0..2).all(|axis| (0..side).contains(&(cell[axis] - self.number[axis] * side)))
     }
 
-    /// Returns the box of the tile without its margin.
+    /// Returns the rectangle in x and y that the tile covers, without the margin round it.
     pub fn bounds(&self) -> Bounds {
         let Tiling { cell, side, .. } = self.tiling;
         let at = |tiles: i64| {
@@ -260,7 +272,8 @@ impl Tile<'_> {
         Bounds { min: at(0), max: at(1) }
     }
 
-    /// Returns `position` measured in cells from the tile's corner.
+    /// Converts the x and y of `position` to fractional numbers of grid cells from the tile's
+    /// `corner`, which is its first cell, including the margin.
     #[inline]
     pub fn local(&self, position: [f64; 2]) -> [f64; 2] {
         let scaled = self.tiling.scaled(position);

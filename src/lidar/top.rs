@@ -15,7 +15,8 @@ use crate::store::probes::{Probe, Probes};
 use crate::system::observer::{Phase, check_cancelled};
 use crate::system::workspace::Workspace;
 
-/// The number of cells along a side of a tile.
+/// The number of grid cells along a side of each square tile, when the points at the top of a cloud
+/// are chosen one tile at a time.
 const SIDE: usize = 256;
 /// The number of grid cells that span the freeze distance, which is the length below which an edge
 /// of the canopy shuts out lower points. The spike-free method first keeps only the highest point
@@ -74,10 +75,11 @@ pub struct TopFacts {
     /// The number of points that were considered for the top of the cloud, whether they were kept
     /// or not.
     pub searched: u64,
-    /// The number of searched points that no triangle of the ground covers. If heights are not
-    /// measured from a ground, that is all of them.
+    /// The number of points, among all those considered for the top of the cloud, that lie over no
+    /// triangle of the ground surface. If heights are not measured from a ground, that is all of
+    /// them.
     pub off_the_ground: u64,
-    /// The number of the points that are at the top.
+    /// The number of points that were chosen as the top of the cloud, and so go into the surface.
     pub kept: u64,
     /// The extent of the points that are at the top.
     pub extent: PointExtent,
@@ -104,13 +106,14 @@ impl TopFacts {
 /// from which a surface model is made.
 pub struct TopSearch<'a> {
     pub probes: &'a Probes,
-    /// The tiles to search, or `None` to search all of them.
+    /// The rectangle of tiles (squares of the plane) that one task of a cluster is to search for
+    /// the top of the cloud, or `None` to search the whole cloud.
     pub share: Option<TileShare>,
-    /// The outline of the ground surface, from which points beyond its edge are measured. It is
-    /// `Some` if z is to become a height above the ground, and the stored points must then have
-    /// been measured already.
+    /// The outline of the ground surface. A point beyond the ground's edge has its height measured
+    /// from the nearest point of this outline. It is `Some` if z is to become a height above the
+    /// ground, and the other points' heights must then have been stored with them already.
     pub outline: Option<Outline>,
-    /// The file that an error names.
+    /// The path by which an error names the point cloud, if the search for its top fails.
     pub path: &'a Path,
     pub space: Workspace<'a>,
 }

@@ -46,10 +46,11 @@ pub struct Declaration {
     pub kind: Kind,
     /// Whether the option takes several values of its `kind`.
     pub is_list: bool,
-    /// Whether the option's value is a list with commas, to which repeating the flag adds.
+    /// Whether the option's value is a comma-separated list that may also be given by repeating the
+    /// flag, so that `--layer a --layer b` means `--layer a,b`.
     pub is_repeatable: bool,
-    /// Whether the option takes numbers in place of a path, so that its value may start with a
-    /// minus sign.
+    /// Whether the option accepts numbers as an alternative to a path, as `--boundary` accepts the
+    /// corners of a box. Its value may then start with a minus sign.
     pub takes_numbers: bool,
     /// The option's default value, written as a user would give it.
     pub default: Option<&'static str>,
@@ -69,7 +70,8 @@ pub struct Declaration {
     pub is_on_cluster: bool,
 }
 
-/// Defines `const` builder methods that each set one field.
+/// Defines the `const` builder methods of `Declaration`, the description of an option. Each entry
+/// gives a method's name, its argument if it has one, and the field that it sets to a value.
 macro_rules! setters {
     ($($method:ident($($argument:ident: $type:ty)?) $field:ident = $value:expr;)*) => {$(
         pub(crate) const fn $method(self $(, $argument: $type)?) -> Self {
@@ -189,7 +191,8 @@ pub trait Options: Sized {
     /// followed by those of the option structs that are nested in it.
     fn declarations() -> Vec<Declaration>;
 
-    /// Returns the declarations of the options that are not hidden, as a JSON array.
+    /// Returns a JSON array that describes each option (its name, help, default and so on), for a
+    /// front end in another language. Options that are hidden from the help are left out.
     fn described() -> serde_json::Value {
         Self::declarations().iter().filter(|it| !it.is_hidden).map(Declaration::fields).collect()
     }
@@ -198,8 +201,8 @@ pub trait Options: Sized {
     fn defaults() -> Self;
 
     /// Sets the option called `name` from `text`, or adds to it if it is a list. Returns `None` if
-    /// there is no such option. The message for a wrong value names neither the option nor the
-    /// value.
+    /// there is no such option, and `Some(Err(_))` if `text` is not a valid value. That error's
+    /// message names neither the option nor the value.
     fn set(&mut self, name: &str, text: &OsStr) -> Option<Result<(), Message>>;
 
     /// Tells whether the option called `name` is a switch that is on, a list that is not empty, or
@@ -214,7 +217,9 @@ pub trait Options: Sized {
         Self::declarations().iter().any(|own| own.name == option.name)
     }
 
-    /// Returns a message about the first option that is given without another that it requires.
+    /// Returns a message about the first option that has no effect, because it is given without
+    /// another option that it requires. Returns `None` if there is none. The option `drape` is
+    /// exempt.
     fn idle_option(&self) -> Option<Message> {
         let all = Self::declarations();
         // Release 1 let `drape` pass alone in Python and in Rust.

@@ -21,7 +21,8 @@ pub enum Kind {
     Number,
     /// Numbers, with commas between.
     Numbers,
-    /// Whole numbers with commas between, or a word.
+    /// Whole numbers with commas between them, such as a list of LiDAR classes, or a word that
+    /// stands for such a list.
     Integers,
     /// A word from the given list.
     Choice(&'static [&'static str]),
@@ -46,7 +47,9 @@ pub trait Value: Sized {
         false
     }
 
-    /// Returns the `declared` default, parsed, or else the type's own default.
+    /// Returns the value that an option has when the user does not give it. That is `declared`, the
+    /// default text in the option's declaration, parsed, or else the type's own default. Panics if
+    /// `declared` does not parse.
     fn or_default(declared: Option<&str>) -> Self
     where
         Self: Default,
@@ -107,8 +110,9 @@ impl Value for bool {
     }
 }
 
-/// Implements [`Value`] for each type, given its kind, the function that reads it, and the advice
-/// to give when that fails.
+/// Implements [`Value`] for each listed type, so that an option can have that type. Each entry
+/// gives the type, its variant of `Kind`, a function that parses it from text, and the advice to
+/// show the user when parsing fails.
 macro_rules! values {
     ($($type:ty: $kind:ident, $read:expr, $advice:literal;)*) => {$(
         impl Value for $type {

@@ -8,8 +8,8 @@ use super::relief::{Relief, lit};
 
 /// The number of vertices that the close-up drawing of the mesh is sized to show.
 const VERTICES: usize = 260;
-/// The most triangles that are drawn. Without a limit, a fan of slivers could put any number in the
-/// window.
+/// The greatest number of triangles in the report's close-up drawing of the mesh. Without a limit,
+/// long thin triangles that meet at one vertex could put any number in the area that is shown.
 const MOST_TRIANGLES: usize = 3000;
 /// The side of the square close-up drawing of the mesh, in SVG units.
 const SIDE: f64 = 600.0;

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// How the top of a point cloud was made into a surface.
+/// The settings that were used to make a surface from the top of a point cloud, such as its
+/// treetops and roofs, as the report records them.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct CanopySummary {
@@ -13,13 +14,15 @@ pub struct CanopySummary {
     pub freeze_distance: Option<f64>,
 }
 
-/// The points that were written with their height above the ground.
+/// The counts and the range of heights of the points that were written with their height above the
+/// ground, as by `tin height`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct HeightSummary {
     /// The number of points that were written.
     pub points: u64,
-    /// The number of rows in tables that are not points, and so were not written.
+    /// The number of rows of input text tables that were blank or could not be parsed. They give no
+    /// point, and so are left out of the output.
     pub filtered: u64,
     /// The number of points beyond the edge of the ground's surface. Each was measured from the
     /// nearest point of that surface.

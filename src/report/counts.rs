@@ -18,7 +18,8 @@ pub struct PointCounts {
     pub duplicates: u64,
 }
 
-/// The points that were filtered out, each under the first of these reasons that applies.
+/// The numbers of input points that were left out of the surface, by reason. Each point is counted
+/// only under the first of these reasons that applies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FilteredCounts {
@@ -31,15 +32,18 @@ pub struct FilteredCounts {
     pub unused: u64,
     /// Points on the layers of a drawing that are flat at height 0, when other layers have heights.
     pub flat: u64,
-    /// Points whose survey code was not chosen.
+    /// The number of points that were left out by the options that choose or skip survey codes. A
+    /// code is the surveyor's label for what a point marks, such as a kerb or a tree.
     pub code: u64,
     /// Cells that a raster's alpha band hides.
     pub transparent: u64,
     /// Points outside the bounding box that was given.
     pub bbox: u64,
-    /// Points whose class was not chosen.
+    /// The number of points that were left out because their LiDAR class, such as ground or
+    /// building, is not one that the user asked for.
     pub class: u64,
-    /// Points whose kind of lidar return was not chosen.
+    /// The number of points that were left out because their kind of LiDAR return, such as the
+    /// first or the last echo of a pulse, is not one that the user asked for.
     pub returns: u64,
     /// Points outside the range of elevations that was given.
     pub z_range: u64,

@@ -26,7 +26,8 @@ pub trait Outcome: Serialize {
         0
     }
 
-    /// Takes the `warnings` of the run that made the report, if it has a field for them.
+    /// Stores in this report the `warnings` that were given while its command ran. The default does
+    /// nothing, which suits a report that has no field for them.
     fn set_warnings(&mut self, _warnings: Vec<String>) {}
 
     /// Returns the report as it is written to a `.json` file.
@@ -45,15 +46,18 @@ pub struct Report {
     pub terrain: Option<TerrainSummary>,
     /// What became of the points.
     pub points: PointCounts,
-    /// What was not read, if a box or a boundary needed only some of the inputs.
+    /// The numbers of input files and points that were not read, because they could not affect the
+    /// surface within the bounding box or the boundary that was given.
     pub skipped: Option<Skipped>,
     /// The size and the fingerprint of the mesh.
     pub mesh: MeshSummary,
-    /// The number of the inputs' own triangles that were kept, if the inputs had any.
+    /// The number of triangles that were kept from inputs that are already triangulated, such as
+    /// LandXML surfaces. It is `None` if no input's triangles were kept.
     pub existing_triangles: Option<u64>,
-    /// The number of the inputs' points that are also ends of kept edges of their triangles. The
-    /// other fields count each both as an added vertex and as a duplicate, and the summary as
-    /// neither.
+    /// The number of points that reach the triangulator twice: once as a point of an input that is
+    /// already triangulated, and once as an end of an edge that is kept from that input. The other
+    /// fields count each both as an added vertex and as a duplicate. The printed summary uses this
+    /// number to count it as neither.
     #[serde(skip)]
     pub(crate) ends_of_kept_edges: u64,
     /// What breaklines, a boundary and a limit on the length of edges did to the mesh, such as the
@@ -70,7 +74,8 @@ pub struct Report {
     pub contours: Option<ContourSummary>,
     /// How the top of a point cloud was made into the surface, if the job did that.
     pub canopy: Option<CanopySummary>,
-    /// The points that were given their height above this surface, if any were.
+    /// The counts and the range of heights of the points that were written with their height above
+    /// this surface, as by `tin height`. It is `None` if the job wrote no such points.
     pub heights: Option<HeightSummary>,
     /// How the mesh was built in blocks on disk, if the points did not fit in memory.
     pub on_disk: Option<DiskSummary>,
@@ -202,7 +207,9 @@ pub struct SurveySummary {
     pub points: PointCounts,
     pub skipped: Option<Skipped>,
     pub existing_triangles: Option<u64>,
-    /// The number of the inputs' points that are also ends of kept edges of their triangles.
+    /// The number of points that reach the triangulator twice: once as a point of an input that is
+    /// already triangulated, and once as an end of an edge that is kept from that input. The
+    /// printed summary does not count them as duplicates.
     pub ends_of_kept_edges: u64,
     /// Whether the job has breaklines, a boundary or a limit on the length of edges.
     pub has_constraints: bool,
@@ -269,7 +276,8 @@ impl Outcome for Report {
 #[non_exhaustive]
 pub struct CrossingsReport {
     pub(crate) format_version: u32,
-    /// The numbers of red and of blue segments, not counting those of zero length.
+    /// The numbers of line segments in the first (red) and the second (blue) input layer, not
+    /// counting those of zero length.
     pub segments: [u64; 2],
     /// The number of pairs of a red and a blue segment that share a point.
     pub pairs: u64,
@@ -291,7 +299,8 @@ pub struct CrossingsReport {
 pub struct CrossingsSeconds {
     /// The seconds spent reading the segments into memory.
     pub read: f64,
-    /// The seconds spent finding the pairs.
+    /// The seconds spent finding the pairs of segments, one from each of the two layers, that cross
+    /// or touch.
     pub intersect: f64,
     /// The seconds spent writing the output.
     pub write: f64,

@@ -196,8 +196,9 @@ impl SampleJob {
         Error::data(Message::about(&self.at, problem))
     }
 
-    /// Warns if the CRS given for the points has no effect, or if their heights are in another unit
-    /// than those of `crs`. `height_unit` is the metres in the unit that their heading states.
+    /// Warns if `--at-crs` has no effect, or if the heights of the check points are in another unit
+    /// than those of the surface's `crs`. `height_unit` is the length in metres of the unit that
+    /// the heading of their height column states, if it states one.
     fn warn_of_units(&self, height_unit: Option<f64>, crs: Option<&Crs>, observer: &dyn Observer) {
         if self.at_crs.is_some() && crs.is_none_or(|crs| crs.kind() == Kind::Local) {
             let why = " has no effect, since the surface has no CRS; assign one with ";
@@ -265,8 +266,9 @@ fn sampled(
     table.rows.iter().map(of_row).collect()
 }
 
-/// Returns `table` as CSV, with a column added for the surface's heights in `sampled`, and one for
-/// the differences if `has_differences`.
+/// Returns the CSV output of `tin sample`. It is `table`, the user's file of points, with a column
+/// added for the surface's heights in `sampled`. If `has_differences`, another column holds the
+/// surface's height minus each point's own.
 fn csv(mut table: Rows, sampled: &[SampledPoint], has_differences: bool) -> String {
     let width = table.headings.len();
     let added = 1 + usize::from(has_differences);

@@ -19,14 +19,15 @@ use crate::system::observer::Phase;
 /// The format of the map that `tin volume` writes.
 #[derive(Clone, Copy)]
 pub enum MapWriter {
-    /// A layer of the areas of cut and of fill.
+    /// The map is a vector layer, with polygons for the areas of cut and the areas of fill.
     Polygons(Writer<WriteFeatures>),
     /// A raster of the difference in height, and the size of its cells.
     Raster(Writer<WriteRaster>, f64),
 }
 
 impl MapWriter {
-    /// Chooses the format by `path`: a raster if there is a `resolution`, and otherwise polygons.
+    /// Chooses how to write the map of cut and fill. It is a raster if there is a `resolution` (a
+    /// cell size), and otherwise polygons. The extension of `path` picks the file format.
     pub fn new(path: &Path, resolution: Option<f64>) -> Result<Self> {
         match resolution {
             Some(resolution) => {
@@ -36,7 +37,8 @@ impl MapWriter {
         }
     }
 
-    /// Returns GDAL's name for the format.
+    /// Returns the name of the GDAL driver for the file format in which the map of cut and fill is
+    /// written.
     pub fn driver(self) -> &'static str {
         match self {
             Self::Polygons(writer) => writer.driver,
@@ -44,7 +46,8 @@ impl MapWriter {
         }
     }
 
-    /// Returns the extensions of the other files that belong to one of this format.
+    /// Returns the extensions of the sidecar files that accompany a file in the map's format, such
+    /// as a Shapefile's `dbf` and `shx`.
     pub fn companions(self) -> &'static [&'static str] {
         match self {
             Self::Polygons(writer) => writer.companions,

@@ -89,7 +89,8 @@ fn under_one_heading(option: Declaration) -> Option<Declaration> {
     Some(if ReferenceOptions::declares(&option) { option.heading(REFERENCE) } else { option })
 }
 
-/// The surfaces of `tin volume`, and the format of its map if it writes one.
+/// What `tin volume` works out from its options before it reads any points: how to build its
+/// surfaces, and the format of its map of cut and fill if it writes one.
 pub struct VolumePlan {
     surfaces: ComparisonPlan,
     map: Option<MapWriter>,
