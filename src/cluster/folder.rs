@@ -40,7 +40,8 @@ pub struct FolderClaim<'a> {
     pub key: &'a str,
     pub version: &'a str,
     pub stamps: Stamps,
-    /// The test of whether a file of some name is one that the run may write.
+    /// A function that tells from a file's name whether it is an output that this command may write
+    /// into the output folder. It is used to recognise the results of other runs.
     pub is_result: Box<IsOwn>,
     pub overwrite: bool,
 }
@@ -48,9 +49,10 @@ pub struct FolderClaim<'a> {
 /// The outcome of locking an output folder for a run: either the run can go ahead, or it is already
 /// done.
 pub enum Claimed {
-    /// The run can start or resume.
+    /// The output folder is locked, and the cluster's run can start or resume its work in it.
     Ready(Box<Folder>),
-    /// Another version has done the whole run, and wrote this report.
+    /// Another version of `tin` has already finished this same run in the output folder, so nothing
+    /// is left to do. The value is the JSON report that it wrote.
     FinishedEarlier(Value),
 }
 
@@ -66,7 +68,8 @@ pub struct Folder {
     /// The files that an earlier attempt at this same run had left where its results go. They show
     /// which tasks need not be done again.
     earlier_results: HashSet<SizedFile>,
-    /// Whether the results in the folder are this run's, so that new ones go straight there.
+    /// Whether this run has taken the output folder over, so that its new output files go straight
+    /// there. Until then they wait in its hidden folder, and another run's results stay whole.
     has_begun: bool,
     /// Whether another version of `tin` began this same run and left it unfinished, so that its
     /// output files are to be replaced.

@@ -88,12 +88,13 @@ pub fn raster_limits(has_strays: bool) -> RasterLimits {
 /// its options, its CRS and its lines. It is saved once, and all those tasks read it.
 #[derive(Deserialize, Serialize)]
 pub struct NodeInputs {
-    /// The surface's plan, without its list of files.
+    /// The settings by which the surface is read and triangulated. Its list of point files is
+    /// emptied, since the triangulating tasks do not read those.
     pub plan: SurfacePlan,
     pub crs: Option<Crs>,
     pub search: Option<BlunderSearch>,
-    /// Words for a message that say which of the user's filter options left out how many points, if
-    /// any did.
+    /// The end of the error message for a surface with too few points, which says which of the
+    /// user's filter options left out how many. It is `None` if they left out none.
     pub left_out: Option<Message>,
     pub constraints: Constraints,
     /// The points on the convex hull of the whole surface. It is empty unless the surface has

@@ -33,9 +33,10 @@ use crate::surface::engine::{Piped, drain, stream};
 /// triangles start after its number times this, so that no two tasks use the same id.
 const IDS_PER_NODE: u64 = 10_000_000_000;
 
-/// The cluster task that triangulates one cell of the plane, either from the points in it or by
-/// joining two smaller cells. Lines may make several passes necessary, and in the last one the task
-/// also writes or stores what is to be made of its triangles.
+/// The cluster task that triangulates one cell, or box, of the plane, either from the points in it
+/// or by joining two smaller cells. Lines without heights and clipping each make all the cells be
+/// triangulated once more. On the last of these passes, the task also writes its triangles, traces
+/// their contours, or stores them for later tasks.
 #[derive(Deserialize, Serialize)]
 pub struct BuildNode {
     /// The name of the `PrepareMesh` task, whose folder holds the lines and settings of the whole
@@ -45,13 +46,15 @@ pub struct BuildNode {
     /// output file and the ids of its triangles.
     number: u64,
     cell: Bounds,
-    /// The names of the tasks that have stored points which may be in this cell. It is empty if
-    /// this task only joins two smaller cells.
+    /// The names of the earlier tasks that have stored points which may lie in `cell`, the box of
+    /// the plane that this task triangulates. It is empty if this task only joins two smaller
+    /// cells.
     sources: Vec<String>,
     /// If this task joins two smaller cells, the names of the tasks that triangulated those. It is
     /// `None` for a cell that is not divided.
     halves: Option<[String; 2]>,
-    /// For each earlier pass of triangulation, the name of the task whose cell was the whole plane.
+    /// The name of the task that covered the whole plane in each earlier pass, in order. A pass
+    /// triangulates all the points once, and this task reads what the earlier ones found.
     earlier_roots: Vec<String>,
     product: NodeProduct,
 }
@@ -175,7 +178,8 @@ fn node_name(number: u64, is_a_seam: bool) -> String {
 }
 
 impl BuildNode {
-    /// Returns the name of the node's GeoPackage.
+    /// Returns the name, such as `block-00007.gpkg`, of the GeoPackage to which this task writes
+    /// its triangles.
     fn file_name(&self) -> String {
         node_name(self.number, self.halves.is_some()) + ".gpkg"
     }
@@ -206,12 +210,15 @@ impl BuildNode {
     }
 }
 
-/// Completes the statistics of a whole mesh, and gives the warnings that need all of it.
+/// The cluster task that runs after all the triangulating tasks. It completes the statistics of the
+/// mesh, gives the warnings that depend on the whole mesh, and saves the list by which later tasks
+/// find the triangles.
 #[derive(Deserialize, Serialize)]
 pub struct ConcludeMesh {
     /// The name of the `PrepareMesh` task, whose folder holds what is known of the whole surface.
     mesh: String,
-    /// For each pass of triangulation, the name of the task whose cell was the whole plane.
+    /// The name of the task that covered the whole plane in each pass, in order. A pass
+    /// triangulates all the points once, and lines without heights and clipping each add a pass.
     roots: Vec<String>,
     nodes: Vec<StoredNode>,
     totals: NodeTotals,
@@ -246,13 +253,15 @@ pub struct BuiltMesh {
     pub report: Report,
     pub crs: Option<Crs>,
     pub extent: PointExtent,
-    /// Whether a point is far from all the others in plan.
+    /// Whether some input point is far from all the others in x and y. Such a point is probably a
+    /// mistake, so a lower limit then applies to the size of a raster.
     pub has_strays: bool,
     /// The boxes of the undivided cells, each of which one task triangulated. Together they cover
     /// the plane.
     pub block_cells: Vec<Bounds>,
-    /// A summary of each cell's triangles from the last pass of triangulation. The cell that covers
-    /// the whole plane comes last.
+    /// The task name, number of triangles and bounding box for each of the cells into which the
+    /// plane was divided, from the last pass of triangulation. The cell that covers the whole plane
+    /// comes last.
     pub nodes: Vec<StoredNode>,
     /// The name of the `ConcludeMesh` task. Its folder has the list by which later tasks find the
     /// stored triangles.
@@ -326,7 +335,8 @@ impl Driver<'_> {
         })
     }
 
-    /// Adds a triangulating task for each of the `cells`, for one pass over the surface. The tasks'
+    /// Schedules a triangulating task for each of the `cells`, the boxes into which the plane is
+    /// divided, to triangulate all the points once. Lines may need several such passes. The tasks'
     /// names begin with `start`. `roots` has the task that covered the whole plane in each earlier
     /// pass, and `mesh` is the task that saved what all the cells need.
     fn add_nodes(

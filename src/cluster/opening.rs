@@ -24,7 +24,8 @@ use crate::system::serial::paths;
 const HEADERS_IN_A_TASK: usize = 100;
 const PHASE: &str = "opening";
 
-/// Looks for a point of class 2 in the files of a ground, as [`has_ground_points`] does.
+/// The cluster task that tells whether the files of a ground surface have any point of LAS class 2
+/// (ground), by calling [`has_ground_points`].
 #[derive(Deserialize, Serialize)]
 pub struct FindGround(pub SurfacePlan);
 
@@ -36,7 +37,8 @@ impl Step for FindGround {
     }
 }
 
-/// Reads the lines of a surface, so that faults in them are found before the points are read.
+/// The cluster task that reads the breaklines and the boundary of a surface, so that faults in them
+/// are found before the points are read.
 #[derive(Deserialize, Serialize)]
 pub struct ReadLines(SurfacePlan);
 
@@ -54,7 +56,8 @@ impl Step for ReadLines {
     }
 }
 
-/// Reads the headers of some files.
+/// The cluster task that reads the headers of a batch of input point files, and takes a fingerprint
+/// of the files by which a later run can tell whether they have changed.
 #[derive(Deserialize, Serialize)]
 pub struct ReadHeaders {
     #[serde(with = "paths")]
@@ -82,7 +85,8 @@ pub struct Opened<P> {
 }
 
 impl Opened<SurfacePlan> {
-    /// Returns the inputs of a run that makes this one surface.
+    /// Returns this surface's point files, files of lines and CRS as all the inputs of a cluster's
+    /// run. It is for a run that has no separate ground surface or point cloud.
     pub fn as_inputs(&self) -> OpenedInputs<'_> {
         OpenedInputs {
             files: &self.plan.files,
@@ -103,7 +107,9 @@ impl Driver<'_> {
         self.schedule.run_one(PHASE, name.to_owned(), step, Vec::new()).map(|(_, output)| output)
     }
 
-    /// Has the lines and the headers of the surface of `plan` read, and checks them.
+    /// Has the cluster's workers read the breaklines, the boundary and the headers of the point
+    /// files that `plan` lists, and settles the CRS that the inputs share. This finds faults before
+    /// any point is read.
     pub(super) fn open_surface(&mut self, mut plan: SurfacePlan) -> Result<Opened<SurfacePlan>> {
         if plan.has_lines() {
             let stamps;

@@ -38,7 +38,7 @@ pub struct StoredNode {
     /// folder.
     pub name: String,
     pub triangles: u64,
-    /// The box round the triangles that this task completed.
+    /// The bounding box of the finished triangles that the task called `name` added to the mesh.
     pub bounds: Bounds,
 }
 

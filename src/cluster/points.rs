@@ -48,7 +48,8 @@ const POINTS_IN_A_SHARE: [usize; 2] = [50_000, 8_000_000];
 #[derive(Deserialize, Serialize)]
 pub struct Whereabouts {
     bounds: Bounds,
-    /// A sample of the positions, each with the number of points that it stands for.
+    /// The x and y of a few of the stored points, each with the number of stored points that it
+    /// stands for. They show how dense the points are, so that the plane can be cut evenly.
     samples: Vec<([f64; 2], u64)>,
 }
 
@@ -98,12 +99,13 @@ impl Task<'_> {
     }
 }
 
-/// What a task must know to store points that will be triangulated.
+/// The settings for a cluster task that writes points to disk, for later tasks to triangulate.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct StoreSettings {
     /// The most points that one triangulating task of the run should get.
     pub block_points: usize,
-    /// Whether the surface has lines, which need the convex hull of all the points.
+    /// Whether the task must also save the convex hull of its points. The hull is needed only if
+    /// the surface has breaklines or a boundary.
     pub needs_hull: bool,
 }
 
@@ -146,7 +148,7 @@ impl<'a> SharedPointWriter<'a> {
 /// points for later tasks, and saves what it found out about them.
 #[derive(Deserialize, Serialize)]
 pub struct ReadPoints {
-    /// The input's place among the files of the plan.
+    /// The index of the file that this task reads, in the list of the surface's input files.
     pub number: usize,
     #[serde(with = "paths")]
     pub path: PathBuf,
@@ -179,7 +181,8 @@ impl Step for ReadPoints {
 #[derive(Deserialize, Serialize)]
 pub struct TreeCell {
     pub bounds: Bounds,
-    /// The places of its two halves in the list of cells, unless it is a leaf.
+    /// The indices, in the list of all cells, of the two halves into which this cell of the plane
+    /// is cut. It is `None` if the cell is not divided.
     pub halves: Option<[usize; 2]>,
 }
 
@@ -194,7 +197,8 @@ struct PointSource {
     whereabouts: Whereabouts,
 }
 
-/// A selection of the tasks that have stored points.
+/// The ids and names of some cluster tasks that have stored points, such as those with points in
+/// one area. A later task depends on them by the ids, and opens their files by the names.
 #[derive(Default)]
 pub struct SourceList {
     pub ids: Vec<TaskId>,
@@ -208,7 +212,7 @@ impl PointSources {
         self.0.push(PointSource { id: task.id, name: task.name.clone(), whereabouts });
     }
 
-    /// Returns the box round all the points.
+    /// Returns the bounding box of all the points that these cluster tasks have stored.
     pub fn bounds(&self) -> Bounds {
         self.0.iter().map(|source| source.whereabouts.bounds).fold(Bounds::EMPTY, Bounds::union)
     }

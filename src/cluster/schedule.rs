@@ -16,7 +16,8 @@ use crate::plan::FilesRead;
 /// storage may pass.
 const RETRIES: u32 = 2;
 
-/// The scheduler of a cluster, as a run sees it.
+/// The connection to a cluster's workers, through which a command submits its tasks, receives their
+/// answers and shows its progress.
 pub trait Workers {
     /// Has some worker call [`perform`](super::front::perform) with the `request` of the task `name`.
     fn submit(&self, name: &str, request: Vec<u8>) -> Result<()>;
@@ -28,11 +29,13 @@ pub trait Workers {
     fn show_progress(&self, phase: &str, done: usize, total: usize) -> Result<()>;
 }
 
-/// A task of a [`Schedule`], whatever its step.
+/// The index of a task in a cluster's [`Schedule`], whatever kind of work the task does. Other
+/// tasks use it to say that they need this one's files.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct TaskId(usize);
 
-/// A task of a [`Schedule`] that does a step of the type `S`.
+/// A handle to a task that has been added to a cluster's [`Schedule`]. `S` is the kind of work that
+/// the task does, which decides the type of its output.
 pub struct Planned<S> {
     pub id: TaskId,
     /// The task's name, which is also that of its folder of working files. Later tasks read its
@@ -41,7 +44,8 @@ pub struct Planned<S> {
     step: PhantomData<S>,
 }
 
-/// Returns the ids of some `tasks`.
+/// Returns the ids of the scheduled `tasks`, as another task lists them to say that it needs their
+/// files.
 pub fn ids<'a, S: 'a>(tasks: impl IntoIterator<Item = &'a Planned<S>>) -> Vec<TaskId> {
     tasks.into_iter().map(|task| task.id).collect()
 }
@@ -67,7 +71,9 @@ struct ScheduledTask<'a> {
     has_files: bool,
 }
 
-/// The tasks of one run.
+/// The tasks of one command's run on a cluster, and which of them need which. It sends each task to
+/// a worker once those that it needs have ended, and reuses the work of earlier attempts at the
+/// run.
 pub struct Schedule<'a> {
     pub run: &'a Run<'a>,
     workers: &'a dyn Workers,
@@ -84,13 +90,15 @@ impl<'a> Schedule<'a> {
         Self { run, workers, memory, folder: None, tasks: Vec::new() }
     }
 
-    /// Returns the output folder, which must have been claimed.
+    /// Returns the output folder of the cluster's run. Panics if the run has not yet locked that
+    /// folder.
     pub fn folder(&mut self) -> &mut Folder {
         self.folder.as_mut().expect("the folder is claimed before the work begins")
     }
 
-    /// Adds a task that does `step` and reads the files of the tasks that it `needs`. It is run only
-    /// once it or a task that needs it is asked for.
+    /// Adds a task called `name` that does the work `step`, and that may read the files of the
+    /// tasks that it `needs`. Nothing runs yet: the task is sent to a worker only once its output,
+    /// or that of a task which needs it, is asked for.
     pub fn add<S: Step + 'a>(&mut self, name: String, step: S, needs: Vec<TaskId>) -> Planned<S> {
         let earlier = self
             .folder
@@ -135,7 +143,9 @@ impl<'a> Schedule<'a> {
         TaskId(self.tasks.len() - 1)
     }
 
-    /// Adds a task and returns its output. It may read the files of the tasks that it `needs`.
+    /// Adds a task called `name` that does the work `step`, and has a worker run it unless an
+    /// earlier run has. Returns its handle and its output. The task may read the files of the tasks
+    /// that it `needs`, and its progress is shown under the name `phase`.
     pub fn run_one<S: Step + 'a>(
         &mut self,
         phase: &str,
@@ -154,8 +164,9 @@ impl<'a> Schedule<'a> {
         tasks.iter().filter(|task| self.tasks[task.id.0].record.is_some()).count()
     }
 
-    /// Runs those of the `tasks` that are not done, gives the warnings of all, and returns their
-    /// outputs.
+    /// Has the workers run those of the `tasks` that are not done yet, and shows progress under the
+    /// name `phase`. It then passes on the warnings of all the `tasks`, even those that were done
+    /// earlier, and returns their outputs in order.
     pub fn outputs<S: Step>(
         &mut self,
         phase: &str,
@@ -273,7 +284,8 @@ impl<'a> Schedule<'a> {
     }
 }
 
-/// A task that is to be run now, and has not ended.
+/// The scheduler's bookkeeping for a task that it must run and that has not ended yet: how many
+/// tasks it waits for, which tasks wait for it, and how often it has failed.
 #[derive(Default)]
 struct PendingTask {
     /// Whether the task itself was asked for, rather than only being needed by another. Only such

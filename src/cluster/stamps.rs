@@ -12,15 +12,19 @@ use crate::formats::{files_behind, stored_file};
 /// what they mean, such as a `.prj`.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub struct Stamps {
-    /// The sum of a hash of each file's name, size and time. Folders record it, so it must be the
-    /// same in every version.
+    /// The wrapping sum of a hash of each input file's name, size and modification time, and of any
+    /// added text. It is saved in output folders for later runs to compare, so every version of
+    /// `tin` must compute it alike.
     pub hash: u64,
-    /// The time since 1970 at which the last of the files beside the inputs was changed.
+    /// The latest modification time, since the Unix epoch, of the inputs' companion files, such as
+    /// a `.prj`. It shows whether one of them was changed after an earlier run.
     pub newest_side_file: Duration,
 }
 
 impl Stamps {
-    /// Looks at the files behind `input`. One that does not exist adds nothing.
+    /// Adds to the fingerprint the name, size and modification time of each file that decides what
+    /// is read from `input`: its own file, and companions such as a `.prj`. A file that does not
+    /// exist adds nothing.
     pub fn add_input(&mut self, input: &Path) {
         for file in files_behind(input) {
             let Ok(status) = file.metadata() else { continue };
@@ -33,13 +37,15 @@ impl Stamps {
         }
     }
 
-    /// Adds a `text` that the results depend on, by its FNV-1a hash.
+    /// Adds the FNV-1a hash of `text` to the fingerprint of a run's inputs. The text describes
+    /// something that the results depend on, such as a file's size or a reprojection.
     pub fn add_text(&mut self, text: &str) {
         let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         self.hash = self.hash.wrapping_add(text.bytes().fold(0xcbf2_9ce4_8422_2325, step));
     }
 
-    /// Adds the stamps of `other` inputs.
+    /// Adds `other`, the fingerprint of some more input files, to this fingerprint. The order of
+    /// merging does not matter.
     pub fn merge(&mut self, other: Self) {
         self.hash = self.hash.wrapping_add(other.hash);
         self.newest_side_file = self.newest_side_file.max(other.newest_side_file);

@@ -17,7 +17,8 @@ use crate::system::resources::{MemorySize, Resources};
 /// memory that the worker can spare.
 type Performer = fn(&[u8], Option<u64>, &dyn Observer) -> Result<Record>;
 
-/// Returns the name by which a request asks for a step of the type `S`, and the function that does it.
+/// Returns the entry for the kind of task `S` in a worker's table of what it can run: the name by
+/// which a request asks for that kind, and the function that decodes and runs it.
 fn step<S: Step>() -> (&'static str, Performer) {
     (kind_of::<S>(), perform_as::<S>)
 }

@@ -36,13 +36,15 @@ const FIRST_ACCOUNT: &str = "survey";
 pub struct JudgeSurvey {
     plan: SurfacePlan,
     crs: Option<Crs>,
-    /// The names of the reading tasks, in the order of the files.
+    /// The names of the earlier tasks that read the input files, in the order of those files. This
+    /// task merges what each of them found out about its points.
     sources: Vec<String>,
     settings: StoreSettings,
 }
 
 impl Step for JudgeSurvey {
-    /// Roughly where the held-back points that proved to be real lie, and the CRS of the survey.
+    /// Roughly where the points that this task stored lie, and the CRS of the inputs. Those are the
+    /// points whose heights looked like a no-data value, but proved to be real.
     type Output = (Whereabouts, Option<Crs>);
 
     fn run(self, task: &Task) -> Result<Self::Output> {
@@ -101,10 +103,11 @@ pub struct PrepareMesh {
 #[derive(Deserialize, Serialize)]
 pub struct PreparedMesh {
     pub summary: SurveySummary,
-    /// The number of times that all the cells must be triangulated, which depends on the surface's
-    /// breaklines and boundary.
+    /// The number of times that all the points must be triangulated: once, once more if some lines
+    /// take their heights from the surface, and once more if the mesh is clipped.
     pub passes: usize,
-    /// Whether a point is far from all the others in plan.
+    /// Whether some input point is far from all the others in x and y. Such a point is probably a
+    /// mistake, so a lower limit then applies to the size of a raster.
     pub has_strays: bool,
 }
 
@@ -136,23 +139,27 @@ impl Step for PrepareMesh {
 /// What the coordinating process knows of a surface once the workers have read, stored and checked
 /// its points. It is ready to be triangulated.
 pub struct ReadSurvey {
-    /// The start of the names of its tasks, by which they differ from those of another surface.
+    /// The prefix of the names of the cluster tasks that work on this surface. It keeps them apart
+    /// from the tasks for another surface in the same run.
     pub prefix: &'static str,
     judge: Planned<JudgeSurvey>,
-    /// The tasks that have the points which are to be triangulated.
+    /// The cluster tasks that have stored this surface's points on disk, each with roughly where
+    /// its points lie.
     pub sources: PointSources,
     pub settings: StoreSettings,
     pub crs: Option<Crs>,
     /// How the cloud was thinned and what that found, if its points have been replaced with those
     /// at its top.
     pub top: Option<TakenTop>,
-    /// The sum of the seconds that tasks have spent on reading the points, and on choosing those at
-    /// the top of the cloud.
+    /// The seconds that all the cluster's tasks together have spent on reading the points, and on
+    /// any thinning of the cloud to the points at its top, as for a model of the tree canopy.
     pub read_seconds: f64,
 }
 
 impl Driver<'_> {
-    /// Has the points of `surface` read and judged, by tasks whose names start with `prefix`.
+    /// Has the cluster's workers read the points of `surface` and store them on disk. One more task
+    /// then checks what they found, and adds the breaklines and the boundary. The names of all
+    /// these tasks start with `prefix`.
     pub(super) fn read_survey(
         &mut self,
         surface: &Opened<SurfacePlan>,
@@ -198,8 +205,9 @@ impl Driver<'_> {
         Ok(ReadSurvey { prefix, judge, sources, settings, crs, top: None, read_seconds })
     }
 
-    /// Runs the task that checks whether `survey` can be made into `product`, and that saves what
-    /// all the triangulating tasks need. Returns that task and its output.
+    /// Runs the cluster task that checks whether the points and lines in `survey` suit `product`,
+    /// such as contours or a raster, and that saves what all the triangulating tasks need. Returns
+    /// that task and its output.
     pub(super) fn prepare_mesh(
         &mut self,
         survey: &mut ReadSurvey,

@@ -24,12 +24,15 @@ use crate::system::workspace::Workspace;
 pub const RECORD: &str = "record";
 /// The folder, in that of a running task, of the files that it makes for the user.
 const RESULTS: &str = "results";
-/// The number of items of a list that are read at a time.
+/// The number of items, such as points or edges, that are read at a time from a list which a task
+/// has saved in a file.
 const BATCH: usize = 1 << 12;
 
-/// One kind of work that a worker can be asked to do.
+/// One kind of task that a cluster's worker can run, such as reading a file of points. A value
+/// holds the arguments of one task, and is serialised to be sent to the worker.
 pub trait Step: Serialize + DeserializeOwned {
-    /// What the step tells the caller. Anything large goes into the task's folder instead.
+    /// The value that the task sends back to the coordinating process. Anything large goes into
+    /// files in the task's folder instead.
     type Output: Serialize + DeserializeOwned;
 
     fn run(self, task: &Task) -> Result<Self::Output>;
@@ -41,15 +44,18 @@ pub trait Step: Serialize + DeserializeOwned {
     }
 }
 
-/// Returns the name of the type `S` without its path, by which a worker knows the step.
+/// Returns the name of the type `S` without its module path. A request carries this name to tell a
+/// cluster's worker which kind of task to decode and run.
 pub fn kind_of<S: Step>() -> &'static str {
     std::any::type_name::<S>().rsplit("::").next().unwrap_or_default()
 }
 
-/// A step as it is sent to a worker.
+/// The message that asks a cluster's worker to run one task. It holds the work to be done, `step`,
+/// with the task's memory cap and folders.
 #[derive(Deserialize, Serialize)]
 pub struct Request<S> {
-    /// What [`kind_of`] gives for the step's type.
+    /// The name of the type of `step`, from [`kind_of`]. The worker reads it first, to learn how to
+    /// decode the rest of the request.
     pub kind: String,
     /// The user's cap on the memory of each task.
     pub memory: Option<u64>,
@@ -76,7 +82,8 @@ pub struct TaskHome {
     pub results: PathBuf,
 }
 
-/// What a worker sends back: the task's record, or its error and the warnings that came before that.
+/// A cluster worker's reply about one task: either the outcome of a task that succeeded, or the
+/// error of one that failed, with the warnings that it gave before that.
 #[derive(Deserialize, Serialize)]
 pub enum Answer {
     Done(Record),
@@ -88,7 +95,7 @@ pub enum Answer {
 /// skip the task.
 #[derive(Default, Deserialize, Serialize)]
 pub struct Record {
-    /// The step's output, encoded.
+    /// The value that the task returned, serialised as bytes.
     pub output: Vec<u8>,
     pub warnings: Vec<Message>,
     /// The files that the task made for the user.
@@ -97,7 +104,8 @@ pub struct Record {
     pub files: Vec<SizedFile>,
 }
 
-/// A file's name in its folder, and the size by which it is known to be whole.
+/// The name and the size in bytes of a file that a cluster's run has written. A resumed run
+/// compares the size to tell whether the file is still complete.
 #[derive(Clone, Deserialize, PartialEq, Eq, Hash, Serialize)]
 pub struct SizedFile {
     #[serde(with = "paths")]
@@ -138,7 +146,9 @@ pub struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    /// Makes the context of a task that writes into the new folder `own`.
+    /// Makes the context for a task that is about to run on a worker. `home` says where the files
+    /// of all the run's tasks are, and `own` is the new temporary folder into which this one
+    /// writes.
     pub fn new(run: &'a Run<'a>, home: &'a TaskHome, own: &'a Path) -> Self {
         Self { run, home, own }
     }
@@ -157,12 +167,14 @@ impl<'a> Task<'a> {
         Error::writing(self.folder(), error)
     }
 
-    /// Returns the path at which to make the task's own `file`.
+    /// Returns the path at which this task is to create its working file called `file`, for later
+    /// tasks to read.
     pub fn own_path(&self, file: &str) -> PathBuf {
         self.own.join(file)
     }
 
-    /// Returns the folder in which to make files for the user.
+    /// Returns the temporary folder in which this task is to create its output files for the user.
+    /// They are moved out of it once the task has succeeded.
     pub fn results(&self) -> PathBuf {
         self.own.join(RESULTS)
     }
@@ -172,7 +184,8 @@ impl<'a> Task<'a> {
         self.home.records.join(task).join(file)
     }
 
-    /// Has `fill` write the task's own `file`.
+    /// Creates the working file called `file` in this task's folder, calls `fill` to write its
+    /// contents, and returns what `fill` returns.
     pub fn create<T>(
         &self,
         file: &str,
@@ -185,22 +198,26 @@ impl<'a> Task<'a> {
         write().map_err(|error| self.failed(error))
     }
 
-    /// Writes `value` as the task's own `file`, for [`load`](Self::load).
+    /// Serialises `value` into the working file called `file` in this task's folder. Later tasks
+    /// read it with [`load`](Self::load).
     pub fn save(&self, file: &str, value: &impl Serialize) -> Result<()> {
         self.save_list(file, &encode(value))
     }
 
-    /// Writes `items` as the task's own `file`, for [`list`](Self::list).
+    /// Writes the raw bytes of `items` to the working file called `file` in this task's folder.
+    /// Later tasks read them with [`list`](Self::list).
     pub fn save_list<T: Pod>(&self, file: &str, items: &[T]) -> Result<()> {
         self.create(file, |out| out.write_all(bytemuck::cast_slice(items)))
     }
 
-    /// Reads the value that the earlier `task` saved as `file`.
+    /// Reads and deserialises the value that the earlier cluster task called `task` saved in its
+    /// working file called `file`.
     pub fn load<T: DeserializeOwned>(&self, task: &str, file: &str) -> Result<T> {
         self.load_with(task, file, decode)
     }
 
-    /// Returns what `parse` makes of the bytes of a `file` of the earlier `task`.
+    /// Reads the working file called `file` that the earlier task called `task` wrote, and decodes
+    /// its bytes with `parse`. The file is reported as damaged if `parse` returns `None`.
     pub fn load_with<T>(
         &self,
         task: &str,
@@ -213,8 +230,9 @@ impl<'a> Task<'a> {
             .ok_or_else(|| Error::input(&path, "is damaged; delete its folder, and run again"))
     }
 
-    /// Returns the wanted items of the list that the earlier `task` saved as `file`. The others take
-    /// no memory.
+    /// Reads the list that the earlier cluster task called `task` saved in its working file `file`,
+    /// and returns the items that `is_wanted` accepts. It reads in batches, so the others do not
+    /// pile up in memory.
     pub fn list<T: Pod>(
         &self,
         task: &str,
@@ -229,7 +247,8 @@ impl<'a> Task<'a> {
         Ok(wanted)
     }
 
-    /// Gives `take` the items of the list that the earlier `task` saved as `file`, some at a time.
+    /// Reads the list that the earlier cluster task called `task` saved in its working file `file`,
+    /// and passes the items to `take` in batches, so that the whole list is never in memory.
     pub fn each_batch<T: Pod>(
         &self,
         task: &str,
@@ -256,7 +275,8 @@ impl TaskHome {
         self.records.parent().unwrap_or(&self.records)
     }
 
-    /// Makes a new folder for the task to write into. It is deleted when it is dropped.
+    /// Creates the temporary folder into which a cluster task writes while it runs, with a
+    /// subfolder for its output files. The folder is deleted when the returned value is dropped.
     pub fn stage(&self) -> io::Result<tempfile::TempDir> {
         // Unlike a temporary folder's usual permissions, these let the other machines' users read it.
         let mut builder = tempfile::Builder::new();

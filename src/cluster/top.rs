@@ -36,15 +36,15 @@ pub struct ChooseTop {
     /// If heights are to be measured above the ground, the name of the `ConcludeMesh` task by which
     /// the ground's stored triangles are found.
     ground: Option<String>,
-    /// The input that an error names.
+    /// The path of the first input file, by which error messages refer to the point cloud.
     #[serde(with = "paths")]
     path: PathBuf,
     settings: StoreSettings,
 }
 
 impl Step for ChooseTop {
-    /// Roughly where the chosen points lie, what the search for them found, and the seconds that it
-    /// took.
+    /// Roughly where in the plane the points chosen for the top of the cloud lie, what was found
+    /// out while choosing them, and the seconds that the task took.
     type Output = (Whereabouts, TopFacts, f64);
 
     fn run(self, task: &Task) -> Result<Self::Output> {

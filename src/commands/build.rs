@@ -80,7 +80,8 @@ impl Operation for BuildCommand {
     fn add_to_report((): (), _: &mut Report) {}
 }
 
-/// Refuses the attributes among the `options` if x and y are not lengths on the ground in `crs`.
+/// Fails if `options` ask for attributes of the triangles (slope, aspect or area) while `crs` is
+/// geographic or geocentric, since x and y are then not lengths on the ground.
 pub(crate) fn check_attributes(options: &MeshOptions, crs: Option<&Crs>) -> Result<()> {
     match crs.filter(|crs| matches!(crs.kind(), Kind::Geographic | Kind::Geocentric)) {
         Some(crs) if !options.attributes.is_empty() => Err(Error::data(message![

@@ -46,7 +46,7 @@ options! {
     }
 }
 
-/// What runs the intersection tests.
+/// The hardware on which `tin crossings` tests whether line segments intersect.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Device {
@@ -171,7 +171,9 @@ fn segments(file: &LineFile) -> (Vec<Segment>, Vec<u64>) {
 }
 
 impl Device {
-    /// Returns the filter that runs orientation tests on this device, and the device's name.
+    /// Opens this device. Returns the object that runs batches of orientation tests on it (on which
+    /// side of a line a point lies), and the device's name. That object leaves undecided any test
+    /// of which it is unsure.
     fn open(self) -> Result<(Box<dyn Filter<Orient2d>>, String)> {
         match self {
             Self::Cpu => Ok((Box::new(Vector), "cpu".to_owned())),

@@ -88,7 +88,8 @@ fn for_the_ground(option: Declaration) -> Option<Declaration> {
     })
 }
 
-/// The cloud of `tin height`, and the surface that it is measured from.
+/// What `tin height` settles from its options before it reads any points: how to read the point
+/// cloud, and how to build the ground surface from which the points' heights are measured.
 pub struct HeightPlan {
     pub(crate) cloud: CloudPlan,
     pub(crate) ground: SurfacePlan,

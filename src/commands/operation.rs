@@ -96,7 +96,8 @@ pub trait Operation: Options + Sync {
         staged: &Path,
     ) -> io::Result<Self::Summary>;
 
-    /// Puts the `summary` that [`Self::apply`] returned into `report`.
+    /// Adds to the command's `report` the `summary` of the operation's result that [`Self::apply`]
+    /// returned, such as the size of a raster.
     fn add_to_report(summary: Self::Summary, report: &mut Report);
 
     /// Reads and triangulates the surface in memory, and writes nothing.

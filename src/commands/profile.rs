@@ -71,7 +71,9 @@ fn are_lengths(sections: &Option<[f64; 2]>) -> Result<(), &'static str> {
     if is_right { Ok(()) } else { Err("must be an interval and a width above 0, as in 20,30") }
 }
 
-/// The surfaces of `tin profile`, and the format of its output if that is a layer of lines.
+/// What `tin profile` settles from its options before it reads any points: how to build the one or
+/// two surfaces whose heights are taken, and the format of the output if that is a layer of 3D
+/// lines rather than a table or plots.
 pub struct ProfilePlan {
     surfaces: ComparisonPlan,
     layer: Option<Writer<WriteFeatures>>,

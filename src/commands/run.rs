@@ -211,7 +211,8 @@ impl<'a> Run<'a> {
         &self.recorder
     }
 
-    /// Returns the warnings so far, as a report has them.
+    /// Returns the warnings that the command has given so far, as the plain text that goes into its
+    /// report.
     pub(crate) fn warnings(&self) -> Vec<String> {
         self.recorder.warnings()
     }
@@ -297,7 +298,8 @@ impl Output<'_> {
         self.finish(|staged| staged.write_at(create))
     }
 
-    /// Has `fill` write the contents of the file.
+    /// Creates the output file under its temporary name, and calls `fill` to write its contents.
+    /// The file gets its real name when the command succeeds.
     pub fn write(self, fill: impl FnOnce(&mut std::fs::File) -> io::Result<()>) -> Result<()> {
         self.finish(|staged| staged.write(fill))
     }

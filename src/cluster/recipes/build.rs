@@ -13,7 +13,8 @@ use crate::plan::{FilesRead, SurfacePlan};
 use crate::system::files::extension;
 use crate::system::observer::Observer;
 
-/// The file that shows all the GeoPackages as one layer.
+/// The name of the OGR VRT file that shows all the GeoPackages of triangles, which a cluster's
+/// tasks write separately, as one layer.
 const LAYER: &str = "mesh.vrt";
 /// The file that says which GeoPackage covers which area.
 const FOOTPRINTS: &str = "index.geojson";
@@ -46,7 +47,8 @@ impl OnCluster for BuildCommand {
     }
 }
 
-/// Tells whether `name` is that of a file which a cluster's `build` writes.
+/// Tells whether `name` is that of a file which `tin build` writes on a cluster: one task's
+/// GeoPackage of triangles, or one of the two indexes of those GeoPackages.
 fn is_of_a_mesh(name: &str) -> bool {
     let number = name.strip_prefix("block-").or_else(|| name.strip_prefix("seam-"));
     let is_of_a_node = number

@@ -17,7 +17,7 @@ use crate::system::serial::paths;
 /// Where a cluster writes the copy of one input file, with its new classes or heights.
 #[derive(Clone, Deserialize, Serialize)]
 pub enum CloudTarget {
-    /// The cloud is written under this name in the output folder.
+    /// The copy of the input file is written under this name in the output folder.
     InTheFolder(#[serde(with = "paths")] PathBuf),
     /// The cloud is the only input, and is written to the file at this path.
     OneFile(#[serde(with = "paths")] PathBuf),

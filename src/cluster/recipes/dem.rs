@@ -109,7 +109,8 @@ fn place_for_tiles(path: &Path) -> Result<OutputPlace<'_>> {
     OutputPlace::folder(path, Box::new(is_named_as_in_a_mosaic), foreign)
 }
 
-/// Has the tiles of the raster of `mesh` drawn, and then their index written.
+/// Has the cluster's workers draw the elevation raster of `mesh` as tiles, and then write the VRT
+/// file that joins the tiles. Returns the raster's summary for the report.
 fn draw(dem: Dem, mesh: &BuiltMesh, driver: &mut Driver) -> Result<RasterSummary> {
     let limits = raster_limits(mesh.has_strays);
     let mosaic = MosaicPlan { dem, extent: mesh.extent, limits, crs: mesh.crs.clone() };
@@ -130,11 +131,12 @@ fn draw(dem: Dem, mesh: &BuiltMesh, driver: &mut Driver) -> Result<RasterSummary
         .map(|(_, summary)| summary)
 }
 
-/// All that decides the cells and the tiles of the whole raster.
+/// The settings that fix a whole elevation raster's grid of cells and its division into tiles.
+/// Every task that writes tiles gets a copy, so that all of them work out the same division.
 #[derive(Clone, Deserialize, Serialize)]
 struct MosaicPlan {
     dem: Dem,
-    /// The extent of the whole mesh.
+    /// The range of x, y and z of the whole mesh from which the raster is drawn.
     extent: PointExtent,
     limits: RasterLimits,
     crs: Option<Crs>,
@@ -160,7 +162,8 @@ impl MosaicPlan {
     }
 }
 
-/// The tiles that have been written, which are those that are not empty.
+/// The tiles of a raster that one or more cluster tasks have written, from which the index of the
+/// tiles is made. Empty tiles are not written, and so are not listed.
 #[derive(Default, Deserialize, Serialize)]
 pub struct DrawnTiles {
     names: HashSet<String>,
@@ -230,7 +233,8 @@ fn draw_tile(
     }
 }
 
-/// Writes the VRT that shows all the tiles as one raster.
+/// The cluster task that writes the VRT file (a GDAL virtual raster) which shows all the tiles of
+/// an elevation raster as one raster.
 #[derive(Deserialize, Serialize)]
 pub struct IndexTiles {
     mosaic: MosaicPlan,

@@ -32,9 +32,10 @@ use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::read_at;
 use crate::system::workspace::Workspace;
 
-/// The name of the file in which a task saves the classes that it has found. Each point has a
-/// `u64`: the lowest byte is its class, and the rest is its number in the task that stored it. The
-/// entries of each storing task are together.
+/// The name of the file in which a cluster task saves the LAS classes that it has given to points.
+/// Each point has a `u64`: the lowest byte is its class, and the rest is its index among the points
+/// of the earlier task that read and stored it. The entries for each of those earlier tasks are
+/// together.
 const CLASSES: &str = "classes";
 /// The name of the file that is the index to a task's file of classes. For each task that stored
 /// some of the points, it says where their entries start and how many there are.
@@ -231,15 +232,17 @@ pub struct ClassifyCell {
     /// The names of the tasks that stored the points which are needed to classify this task's
     /// tiles.
     sources: Vec<String>,
-    /// What an error calls the cloud.
+    /// The name of the input point cloud for error messages, which is made from its files' names.
     name: String,
 }
 
-/// The output of a [`ClassifyCell`] task: what it found, whose points it classified, and its time.
+/// The output of a [`ClassifyCell`] task: a summary of its search for ground points, the names of
+/// the tasks that had stored the points which it classified, and the seconds that it took.
 #[derive(Deserialize, Serialize)]
 pub struct ClassifiedCell {
     found: Classification,
-    /// The names of the storing tasks some of whose points this task has classified.
+    /// The names of the earlier tasks that read and stored the points which this task has
+    /// classified. They show where to look for each input's classes when it is written back.
     sources: Vec<String>,
     seconds: f64,
 }
@@ -305,7 +308,8 @@ impl Step for ClassifyCell {
     }
 }
 
-/// Writes one input back with the classes that other tasks have found.
+/// The cluster task that writes a copy of one input file, in which the points have the LAS classes
+/// that the ground-classifying tasks have given them.
 #[derive(Deserialize, Serialize)]
 pub struct WriteClasses {
     plan: CloudPlan,

@@ -23,7 +23,8 @@ pub struct RasterLimits {
 }
 
 impl RasterLimits {
-    /// The limits on one machine. With this many columns, a strip of a GeoTIFF's tiles takes 1.5 GB.
+    /// The largest raster that is made on a single machine rather than a cluster. At this many
+    /// columns, one row of a GeoTIFF's internal tiles takes 1.5 GB of memory.
     pub const ONE_MACHINE: Self = Self { columns: 5e5, cells: 1e10 };
 }
 
