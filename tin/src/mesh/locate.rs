@@ -13,8 +13,9 @@ use crate::bounds::Bounds;
 use crate::geometry::xy;
 use crate::kernel::Kernel;
 
-/// The most steps of a visibility walk, after which it counts as lost. A walk between points that
-/// are neighbours on the Hilbert curve takes about three.
+/// The most steps of a visibility walk, which looks for a position by crossing any edge that has it
+/// on the far side. After that the walk counts as lost, and one along a straight line is made
+/// instead. A walk between points that are neighbours on the Hilbert curve takes about three steps.
 const QUICK_STEPS: usize = 32;
 /// The most steps of a walk in a finished mesh, beyond which its tree of boxes is quicker.
 const NEAR_STEPS: usize = 16;
@@ -126,7 +127,8 @@ impl Mesh {
         })
     }
 
-    /// Returns the tree of boxes over the triangles, which the first call builds.
+    /// Returns the spatial index for finding the triangle at a position: a tree of the triangles'
+    /// bounding boxes. The first call builds it.
     pub(crate) fn index(&self) -> &PackedBoxTree<TriangleId> {
         computed(&self.derived.index, || {
             let bounds = |id| Bounds::of(&self.corners(self.triangle(id)));
@@ -145,8 +147,9 @@ pub struct Walker<'a, K, const D: usize> {
 }
 
 impl<K: Kernel, const D: usize> Walker<'_, K, D> {
-    /// Walks from the triangle `from` to one that holds `p`, or to a ghost whose hull edge `p` is
-    /// beyond, and returns it. Returns `None` if the kernel's signs contradict each other.
+    /// Steps across edges from the triangle `from` to one that holds `p`, and returns it. If `p` is
+    /// outside the hull, it returns the ghost (the triangle with a corner at infinity) of a hull
+    /// edge that `p` is beyond. Returns `None` if the orientation tests contradict each other.
     ///
     /// It first tries a visibility walk, which crosses any edge that has `p` on its far side. That
     /// is quickest, but it can stray far among slivers, and go round in a circle among constrained
@@ -159,8 +162,8 @@ impl<K: Kernel, const D: usize> Walker<'_, K, D> {
 
     /// Returns the vertex, edge or triangle that `p` is on, given the triangle that a walk to `p`
     /// has `reached`. Beyond the hull, the result is the hull's vertex or edge that is nearest to
-    /// `p`, whichever ghost was reached. Returns `None` if the kernel's signs contradict each
-    /// other.
+    /// `p`, whichever of the ghost triangles outside the hull was reached. Returns `None` if the
+    /// orientation tests contradict each other.
     pub fn location(&mut self, reached: TriangleId, p: [f64; 2]) -> Option<Location> {
         match corners(&self.triangles[reached.index()]).map(|corner| self.position(corner)) {
             [Some(a), Some(b), Some(c)] => place_in([a, b, c], p, |at| self.kernel.orient2d(at))
@@ -184,9 +187,11 @@ impl<K: Kernel, const D: usize> Walker<'_, K, D> {
         self.steps(from, p, self.position(self.triangles[from.index()][0].apex))
     }
 
-    /// Walks from the triangle `from` to `p`, and returns the triangle or ghost that it ends in, or
-    /// `None` if it runs out of steps. With an `origin`, which is the first corner of `from`, it
-    /// keeps to the straight line from there. Without one it is a visibility walk of a few steps.
+    /// Steps across edges from the triangle `from` towards `p`. Returns the triangle that holds
+    /// `p`, or a ghost (a triangle outside a hull edge) if `p` is beyond the hull, or `None` if it
+    /// runs out of steps. With an `origin`, which is the first corner of `from`, it keeps to the
+    /// straight line from there. Without one it crosses any edge that has `p` on its far side, for
+    /// at most `QUICK_STEPS` steps.
     #[inline(always)]
     fn steps(
         &mut self,
@@ -219,8 +224,9 @@ impl<K: Kernel, const D: usize> Walker<'_, K, D> {
         None
     }
 
-    /// Returns the vertex or edge of the hull that is nearest to `p`. The search starts at `edge`,
-    /// the finite edge of a ghost, which `p` must be beyond.
+    /// Returns the vertex or edge of the convex hull that is nearest to `p`. The search starts at
+    /// `edge`, an edge of the hull that `p` must be beyond. It is given as an edge of its ghost:
+    /// the triangle outside the hull whose third corner is at infinity.
     fn nearest_on_hull(&self, mut edge: EdgeId, p: [f64; 2]) -> Location {
         let triangles = self.triangles;
         // Whether the foot of `p` on the line from `a` to `b` is at `b` or past it.

@@ -32,8 +32,9 @@ use crate::exact_sum::ExactSum;
 use crate::geometry::{Point, ascending};
 use crate::hash::mix;
 
-/// The number of triangle slots that are sorted into spatial order at a time. Slots are grouped by
-/// the block of points that made them, and this covers several blocks.
+/// The number of entries in a mesh's array of triangles that are sorted into spatial order at a
+/// time. The array is already grouped by the block (a box of the plane, triangulated alone) that
+/// made each triangle, and this many entries cover several blocks.
 const SORTED_RUN: usize = 1 << 19;
 
 /// A triangulation of at least one triangle, with a height at each vertex. Every edge is Delaunay
@@ -43,10 +44,12 @@ const SORTED_RUN: usize = 1 << 19;
 /// or give nonsense if they are given a handle of another mesh.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// The vertices: distinct in x and y, without negative zeros, and in the order of a Hilbert
-    /// curve within each block of points.
+    /// The vertices: distinct in x and y, and without negative zeros. They are in the order of a
+    /// Hilbert curve within each block, a box of the plane whose points were triangulated together.
     pub(crate) vertices: Vec<Point>,
-    /// The triangle slots. One with the infinite vertex as a corner is a ghost, or is vacant.
+    /// The array of triangles, indexed by their ids. An entry with the vertex at infinity as a
+    /// corner is no real triangle: it is unused, or is a ghost, which lies outside an edge of the
+    /// hull.
     pub(crate) triangles: Box<[Triangle]>,
     /// The constrained edges, each with its lesser end first, sorted.
     pub(crate) constrained: Vec<[VertexId; 2]>,
@@ -60,9 +63,11 @@ pub struct Mesh {
 /// The values that a mesh computes from its triangles when they are first needed, and then keeps.
 #[derive(Clone, Debug, Default)]
 struct DerivedValues {
-    /// The number of triangles, without ghosts and vacant slots.
+    /// The number of real triangles. It leaves out the unused entries of the mesh's array, and the
+    /// ghost triangles that lie outside the hull's edges.
     count: OnceLock<usize>,
-    /// The tree of boxes for point location.
+    /// The spatial index for finding the triangle at a position: a tree of the triangles' bounding
+    /// boxes.
     index: OnceLock<PackedBoxTree<TriangleId>>,
 }
 
@@ -139,8 +144,9 @@ impl Mesh {
         self.sorted_runs(|id| self.triangle(id))
     }
 
-    /// Returns `item` of each triangle, in runs. A run is sorted by each triangle's least vertex
-    /// id, which puts nearby triangles together.
+    /// Calls `item` on each triangle's id, and returns the results in lists, one for every
+    /// `SORTED_RUN` entries of the array of triangles. Each list is sorted by its triangles' least
+    /// vertex ids, which puts nearby triangles together.
     fn sorted_runs<T>(
         &self,
         item: impl Fn(TriangleId) -> T + Send,

@@ -53,13 +53,15 @@ impl Adjacent for &Mesh {
     }
 }
 
-/// A directed edge that has the cavity on its left: the triangles that inserting the position would
-/// destroy, as far as they have been found.
+/// A directed edge that the search for a position's natural neighbours has yet to look across. On
+/// its left is the cavity as far as it has been found: the triangles that inserting the position as
+/// a vertex would destroy.
 #[derive(Clone, Copy)]
 struct CavitySide<E> {
     edge: E,
     ends: [Point; 2],
-    /// The cotangent of the angle opposite to the edge, in the triangle on its left.
+    /// The cotangent of the angle opposite to the edge, in the triangle on its left. The areas that
+    /// weigh the heights in natural-neighbour interpolation are computed from such cotangents.
     cotangent: f64,
 }
 
@@ -183,8 +185,9 @@ impl<S: Adjacent> Natural<S> {
     }
 }
 
-/// Enters the triangle `a apex b`, on the right of the edge from `a` to `b`. Pushes its other
-/// sides, `first` and `second`, onto `unvisited`, and returns the cotangent of its angle at `apex`.
+/// Extends the search for a position's natural neighbours into the triangle `a apex b`, on the
+/// right of the edge from `a` to `b`. Pushes its other sides, `first` and `second`, onto the stack
+/// `unvisited`, and returns the cotangent of its angle at `apex`.
 #[inline(always)]
 fn enter<E>(
     unvisited: &mut Vec<CavitySide<E>>,

@@ -117,13 +117,15 @@ pub fn is_ghost(triangle: &Triangle) -> bool {
     corners(triangle).contains(&VertexId::INFINITE)
 }
 
-/// Marks the slot `triangle` as vacant, by making all its corners the infinite vertex.
+/// Marks `triangle`, an entry in a mesh's array of triangles, as unused, by making all its corners
+/// the vertex at infinity.
 #[inline]
 pub fn vacate(triangle: &mut Triangle) {
     triangle.iter_mut().for_each(|edge| edge.apex = VertexId::INFINITE);
 }
 
-/// Returns the first of `triangles` that is neither a ghost nor vacant. It panics if there is none.
+/// Returns the first of `triangles` that has no corner at infinity, and so is neither a ghost
+/// outside the hull nor an unused entry. It panics if there is none.
 pub fn first_finite(triangles: &[Triangle]) -> TriangleId {
     TriangleId(triangles.iter().position(|t| !is_ghost(t)).expect("there is a triangle") as u32)
 }

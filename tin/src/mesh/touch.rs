@@ -14,9 +14,9 @@ use crate::geometry::{Segment, xy};
 pub enum Touch {
     /// A vertex that lies on the segment.
     Vertex(VertexId),
-    /// A triangle that may have to be divided if the segment is to become edges. The segment passes
-    /// through its interior, ends on it elsewhere than at a corner, or misses a corner by no more
-    /// than a crossing's rounding.
+    /// A triangle that may have to be divided if the segment is inserted into the mesh as a chain
+    /// of edges. The segment passes through its interior, ends on it elsewhere than at a corner, or
+    /// misses a corner by no more than the rounding error of a computed crossing of two lines.
     Cut(TriangleId),
 }
 

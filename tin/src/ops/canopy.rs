@@ -18,7 +18,8 @@ pub struct Highest {
 }
 
 impl Highest {
-    /// The most memory, in bytes, that one cell of the grid takes in any step.
+    /// The most memory, in bytes, that one cell of the grid takes at any time while the points of
+    /// the top surface are being chosen.
     pub const BYTES_PER_CELL: usize = 160;
 
     /// Returns an empty grid of `columns` by `rows` cells.

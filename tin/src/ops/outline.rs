@@ -16,8 +16,8 @@ use crate::mesh::interpolate::height_along;
 pub struct OpenEdges(HashMap<[[u64; 2]; 2], [Point; 2]>);
 
 impl Extend<[Point; 2]> for OpenEdges {
-    /// Adds the outline `edges` of other parts. An edge and its reverse cancel, since they lie
-    /// between two parts.
+    /// Adds `edges` from the outlines of more parts of the mesh whose whole outline is being
+    /// collected. An edge and its reverse cancel, since they lie between two parts.
     fn extend<I: IntoIterator<Item = [Point; 2]>>(&mut self, edges: I) {
         for ends in edges {
             let [from, to] = ends.map(|end| xy(&end).map(f64::to_bits));
@@ -58,7 +58,8 @@ impl OpenEdges {
 /// point.
 pub struct Outline {
     edges: PackedBoxTree<[Point; 2]>,
-    /// The mean length of an edge, which is the radius that a search starts with.
+    /// The mean length of the outline's edges. A search for the outline's nearest point starts with
+    /// this radius.
     stride: f64,
 }
 

@@ -121,7 +121,8 @@ impl Mesh {
 struct RowBand<'a> {
     raster: &'a Raster,
     rows: Range<usize>,
-    /// The bits of each cell's height, from the start of the first of `rows`.
+    /// The height of each raster cell in `rows`, row by row, stored as the bits of an `f64` so that
+    /// several threads can write it.
     cells: &'a [AtomicU64],
 }
 

@@ -14,10 +14,11 @@ use crate::mesh::{Location, Mesh, TriangleId};
 #[derive(Clone, Copy)]
 pub struct LevelBand<'a> {
     pub surface: &'a Mesh,
-    /// The triangles of `surface`, with smoothed heights.
+    /// A copy of the mesh `surface` with the same triangles, but with smoothed heights.
     pub smoothed: &'a Mesh,
     pub level: f64,
-    /// How far the height of `surface` may be from the level.
+    /// How far the height of the unsmoothed mesh `surface` may be from the contour's level,
+    /// anywhere along the smoothed contour.
     pub tolerance: f64,
     /// How far the height of the `smoothed` mesh may be from the contour's level, anywhere along
     /// the contour. It is under half the interval between levels, so contours of different levels

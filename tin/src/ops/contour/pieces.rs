@@ -73,9 +73,9 @@ fn closed(points: Vec<[f64; 2]>) -> Option<Vec<[f64; 2]>> {
 /// be concatenated.
 pub type PackedPieces = Vec<[f64; 2]>;
 
-/// Traces the contours of `mesh`, one part of a larger one. Returns two packed lists for each of
-/// `levels`: the rings that close within the part, and the other pieces. [`joined_contours`] makes
-/// lines of them.
+/// Traces the contours of `mesh`, which is one part of a larger mesh. Returns two flat lists of
+/// stretches of contour for each of `levels`: the rings that close within the part, and the
+/// stretches that end on its outline. [`joined_contours`] makes whole lines of them.
 pub fn contour_pieces(mesh: &Mesh, levels: &[f64]) -> impl Iterator<Item = [PackedPieces; 2]> {
     trace::at_each_level(mesh, levels, |_, _, pieces| {
         let mut lists = [PackedPieces::new(), PackedPieces::new()];
@@ -88,8 +88,10 @@ pub fn contour_pieces(mesh: &Mesh, levels: &[f64]) -> impl Iterator<Item = [Pack
     })
 }
 
-/// Joins the `packed` pieces from [`contour_pieces`] into the contours at `level`. Rings may be
-/// given a few at a time, but the level's other pieces, from all the parts, must come in one call.
+/// Joins the stretches of contour that [`contour_pieces`] traced in separate parts of a mesh, and
+/// listed in `packed`, into whole contours at `level`. Rings that close within one part may be
+/// given a few at a time, but the level's other stretches, from all the parts, must come in one
+/// call.
 pub fn joined_contours(level: f64, mut packed: &[[f64; 2]]) -> Vec<Contour> {
     let key = |edge: Segment| edge.map(|end| end.map(f64::to_bits));
     let (mut by_entry, mut exits) = (HashMap::new(), HashSet::new());

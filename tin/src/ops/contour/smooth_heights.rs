@@ -11,18 +11,22 @@ use crate::geometry::{compare, length, xy};
 use crate::mesh::topology::link;
 use crate::mesh::{EdgeId, Mesh};
 
-/// The number of rounds of smoothing, which together blur over about three neighbours' distance.
+/// The number of rounds of smoothing a mesh's heights. Together they blur each height over about
+/// three times the distance between neighbouring vertices.
 const ROUNDS: usize = 24;
 /// The share of the way to its neighbours' mean height that a vertex moves in one round. The whole
 /// way would swap heights back and forth.
 const STEP: f64 = 0.75;
-/// The number of consecutive vertices whose weights are stored together.
+/// The number of consecutive vertices that are handled as one group in smoothing a mesh's heights.
+/// The weights of their neighbours are stored together.
 const RUN: usize = 4096;
 
-/// The neighbours of each vertex in a run of vertices, with their weights in its mean.
+/// The neighbours of each of some consecutive vertices of a mesh, with the weight of each neighbour
+/// in the mean height that smoothing moves the vertex towards.
 #[derive(Default)]
 struct NeighbourWeights {
-    /// Each neighbour's vertex index and weight, for one vertex after another.
+    /// The vertex index of each neighbour, and its weight in the mean height that smoothing moves a
+    /// vertex towards. The lists of consecutive vertices follow one another.
     neighbours: Vec<(u32, f32)>,
     /// For each vertex, the index in `neighbours` at which its list of weighted neighbours ends,
     /// and the next vertex's begins.

@@ -21,9 +21,9 @@ const BEFORE_CORNERS: f64 = 0.8;
 /// In smoothing a contour, a segment is replaced by its midpoint if it is shorter than this
 /// fraction of the combined length of the two segments beside it.
 const SHORT: f64 = 0.25;
-/// The most radians that a line may turn at a vertex without being rounded. The first applies to a
-/// mesh of under `FEW_VERTICES`, whose long segments show every corner, and the second to any
-/// other.
+/// The most radians that a contour may turn at a vertex without smoothing rounding off that corner.
+/// The first value applies to a mesh of under `FEW_VERTICES` vertices, whose long segments show
+/// every corner, and the second to any other mesh.
 const SLIGHT_TURNS: [f64; 2] = [0.05, 0.17];
 const FEW_VERTICES: usize = 10_000;
 
@@ -100,8 +100,8 @@ fn crossings(lines: &[Vec<FlowingVertex>], changed: &[usize]) -> Vec<(usize, usi
 }
 
 /// Returns the vertices of the contour `traced` after smoothing it within `band`, the area where
-/// the surface is near its level. A vertex whose entry in `pins` is true stays where it is. A ring
-/// repeats its first vertex at the end.
+/// the surface is near the contour's level. A vertex whose entry in `pins` is true stays where it
+/// is, as do the ends of an open line. A ring repeats its first vertex at the end.
 fn smoothed(traced: &Contour, pins: &[bool], band: LevelBand) -> Vec<FlowingVertex> {
     let is_closed = traced.is_closed();
     let mut before = None;
@@ -157,8 +157,9 @@ impl FlowingLine<'_> {
         others.iter().all(|&other| other.at != to && self.band.joins(stop, other)).then_some(stop)
     }
 
-    /// Replaces each segment that is short beside its neighbours by its midpoint, where the band
-    /// allows.
+    /// Replaces each segment of the contour that is short beside its neighbours by its midpoint, if
+    /// both its ends are free to move and the line then stays where the surface is near the
+    /// contour's level.
     fn collapse(&mut self) {
         let mut is_kept = vec![true; self.vertices.len()];
         let mut left = self.vertices.len();

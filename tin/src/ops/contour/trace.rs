@@ -15,7 +15,7 @@ use crate::geometry::{Point, height_range, xy};
 use crate::mesh::Mesh;
 use crate::mesh::topology::{EdgeId, TriangleId, is_ghost};
 
-/// The number of levels that are traced in parallel at a time.
+/// The number of contour levels that are traced in parallel at a time.
 const BATCH: usize = 8;
 
 /// Traces the contours of `mesh` at each of `levels`, in that order. `finish` is given the mesh, a
@@ -53,16 +53,17 @@ pub fn at_each_level<T: Send>(
     })
 }
 
-/// The number of consecutive triangle slots for which one range of heights is stored, so that a
-/// level need look into only the few runs that it passes through.
+/// The number of consecutive entries in a mesh's array of triangles for which one range of heights
+/// is stored. Tracing the contours at a level then looks only into the few groups whose range
+/// includes that level.
 const RUN: usize = 64;
 
 /// Traces the contours of a mesh at one level.
 struct LevelTracer<'a> {
     mesh: &'a Mesh,
     level: f64,
-    /// Heights from `low` to `high` count as exactly the level, since they differ from it only by
-    /// rounding, as 3 × 0.1 does from 0.3.
+    /// The least height that counts as exactly the contour's level. Heights from `low` to `high`
+    /// differ from the level only by rounding, as 3 × 0.1 does from 0.3.
     low: f64,
     high: f64,
 }
@@ -102,8 +103,8 @@ impl<'a> LevelTracer<'a> {
     }
 
     /// Follows a contour from the edge `first`, which descends across the level, until it closes or
-    /// leaves the mesh. `is_done` has a bit for each slot, which is set as its triangle is passed.
-    /// Returns `None` if the contour has been traced already.
+    /// leaves the mesh. `is_done` has a bit for each triangle's index, which is set as that
+    /// triangle is passed. Returns `None` if the contour has been traced already.
     fn follow(&self, first: EdgeId, is_done: &mut [u64]) -> Option<ContourPiece> {
         let triangles = &*self.mesh.triangles;
         let mut is_new = |edge: EdgeId| {

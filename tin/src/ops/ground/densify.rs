@@ -26,17 +26,20 @@ const LONGEST_STRIDE: f64 = 7.0;
 /// What the ground's triangulation is like under a position.
 pub struct GroundBelow {
     pub height: f64,
-    /// The slope of the triangle, as rise over run. It is `None` beyond the hull, where the other
-    /// fields describe the hull's nearest point.
+    /// The slope of the ground's triangle under the position, as rise over run. It is `None` if the
+    /// position is beyond the ground's convex hull, where the other fields describe the hull's
+    /// nearest point.
     pub slope: Option<f64>,
     pub corners: [Point; 3],
-    /// The corner that is nearest in plan, and its distance.
+    /// The corner of the ground's triangle that is nearest in plan to the position, and its
+    /// distance from the position.
     pub nearest: (Point, f64),
 }
 
 impl GroundBelow {
-    /// Describes the ground `tin` under `p`, given the triangle or ghost that a walk to `p` has
-    /// `reached`.
+    /// Finds the height, slope and nearest corner of the ground's triangulation `tin` under `p`.
+    /// `reached` is the triangle that a search for `p` ended in: one that holds `p`, or, if `p` is
+    /// beyond the hull, one of the ghost triangles that lie outside the hull's edges.
     #[inline]
     pub fn new(tin: &mut GrowingTin, reached: TriangleId, p: &Point) -> Self {
         let Some(corners) = tin.corners(reached) else { return Self::beyond(tin, reached, p) };

@@ -25,8 +25,9 @@ impl MetreGrid {
         is_inside.then(|| ([x + 0.0, y + 0.0, z + 0.0], y as usize * columns + x as usize))
     }
 
-    /// Returns a box that holds every position in the grid, and its mirror image in any other such
-    /// position.
+    /// Returns a box that holds every position in the grid, and also the reflection of any such
+    /// position through any other. The search for the ground looks up such reflections, to test
+    /// whether a point continues a slope.
     pub fn reach(self) -> Bounds {
         let size = self.0.map(|cells| cells as f64);
         Bounds { min: size.map(|side| -side), max: size.map(|side| 2.0 * side) }

@@ -229,7 +229,8 @@ impl DisjointSets {
         self.0[a.max(b)] = a.min(b) as u32;
     }
 
-    /// Numbers the sets from 0. Returns the number of each item's set, and how many sets there are.
+    /// Numbers the disjoint sets from 0, in the order of their first items. Returns, for each item,
+    /// the number of the set that it is in, and also how many sets there are.
     fn numbers(self) -> (Vec<u32>, usize) {
         let Self(mut numbers) = self;
         let mut count = 0;

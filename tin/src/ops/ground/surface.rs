@@ -65,9 +65,9 @@ impl Ground {
         Self { candidates, tin, counts }
     }
 
-    /// Returns what the ground is like under `p`, which is in `cell`, or `None` if it has no
-    /// triangles. Every walk starts from the point's own cell, so one point's verdict cannot affect
-    /// another's.
+    /// Returns what the ground is like under `p`, which is in the grid's cell `cell`, or `None` if
+    /// the ground has no triangles. The search for `p` always starts from a triangle stored for
+    /// that cell, so classifying one point cannot affect the class of another.
     #[inline]
     fn under(&mut self, p: &Point, cell: usize) -> Option<GroundBelow> {
         let (tin, hints) = self.tin.as_mut()?;
@@ -119,8 +119,9 @@ impl Ground {
             .map(|under| under.height)
     }
 
-    /// Returns how often each stage of the predicates was called and failed, in finding the ground
-    /// and in judging points.
+    /// Returns the statistics of the geometric predicates, in finding the ground and in classifying
+    /// points: how often each stage (one way to find a sign, from quick to exact) was tried, and
+    /// how often it could not decide.
     pub fn into_counts(mut self) -> Counts {
         if let Some((tin, _)) = &self.tin {
             self.counts.add(tin.kernel.counts());

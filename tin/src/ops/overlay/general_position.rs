@@ -11,8 +11,9 @@ use crate::geometry::{Point, greatest, least, twice_area, xy};
 
 /// The number of pairs of triangles in a batch.
 pub const BATCH: usize = 64;
-/// The number of orientation signs that are decided for each pair of triangles: those of six
-/// corners against three sides each.
+/// The number of orientation tests (on which side of a line a point lies) that measuring the
+/// overlap of two triangles settles: six corners against three sides each. It is used in the
+/// statistics.
 pub const SIGNS: u64 = 18;
 /// The threshold for measuring the overlap of two triangles in plain floats. Each corner must make,
 /// with each side of the other triangle, a triangle whose doubled area exceeds this fraction of the
@@ -27,14 +28,15 @@ const STOUT: f64 = 1.0 / (1 << 12) as f64;
 /// A batch of pairs of triangles whose overlaps are measured together. Each quantity has an array
 /// of its own, so that the compiler takes several pairs in an instruction.
 pub struct PairBatch {
-    /// The x, y and z of five corners of each pair, as offsets from the sixth: the first corner of
-    /// the first triangle.
+    /// The x, y and z of five of the six corners of each pair of triangles, as offsets from the
+    /// remaining one, which is the first corner of the first triangle.
     coordinates: [[[f64; BATCH]; 3]; 5],
     /// The size of each pair: at least the width and the height of the box round its two triangles.
     sizes: [f64; BATCH],
-    /// Four measures of each pair's overlap: the area and the volume where the first triangle is
-    /// not below the second, and then the area and the negative volume where it is. The first is
-    /// NaN if the pair must be measured by the slow way, with exact signs.
+    /// Four measures of the overlap of each pair of triangles: the area and the volume between them
+    /// where the first triangle is not below the second, and then the area and the negative volume
+    /// where it is below. The first measure is NaN if plain floats cannot be trusted for the pair,
+    /// so that it must be measured with exact predicates.
     pub measures: [[f64; BATCH]; 4],
 }
 

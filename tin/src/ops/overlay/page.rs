@@ -120,9 +120,9 @@ impl Page {
         edges.find(|&edge| [corner(edge, 0), corner(edge, 1)] == ends).map(|edge| corner(edge, 2))
     }
 
-    /// Returns the part of `segment` that is on each of the page's triangles that it meets, as two
-    /// points with heights, the one nearer to `start` first. Triangles that share an edge agree on
-    /// its crossing to the last bit.
+    /// Returns the part of `segment` that is on each triangle that it meets in this page, or group
+    /// of nearby triangles of a surface. Each part is two points with heights, the one nearer to
+    /// `start` first. Triangles that share an edge agree on its crossing to the last bit.
     pub fn spans(&self, segment @ [start, end]: Segment) -> Vec<[Point; 2]> {
         // Along the longer axis, rounding a crossing cannot turn the order round.
         let axis = usize::from((end[1] - start[1]).abs() > (end[0] - start[0]).abs());

@@ -16,8 +16,9 @@ pub const BLOCK: usize = 32;
 /// box round all the triangles. A sum of two coordinates, with some slack, then fits in 16 bits.
 const STEPS: f64 = 16_000.0;
 
-/// The octagons round a block of triangles, with a column for each triangle. The first four rows
-/// are the least x, y, x + y and x − y, in steps, and the last four are the greatest.
+/// The bounding octagons of `BLOCK` triangles, for quick tests of overlap, with a column for each
+/// triangle. The first four rows are the least x, y, x + y and x − y, and the last four are the
+/// greatest. The coordinates are scaled and rounded to 16-bit integers.
 type Octagons = [[i16; BLOCK]; 8];
 
 /// A block of bounding octagons that are all empty. It pads out a block that has fewer than `BLOCK`

@@ -44,7 +44,9 @@ impl VolumeSums {
         piece.measure(|measures| self.add_measures(measures));
     }
 
-    /// Adds an `area` and its signed `volume`, which must be all cut or all fill.
+    /// Adds an `area` where two surfaces overlap, and the signed `volume` between them there, to
+    /// the totals. The area must be all cut (a positive volume), all fill (a negative one) or
+    /// level.
     #[inline(always)]
     fn add_measures(&mut self, [area, volume]: [f64; 2]) {
         let sums = &mut self.0[usize::from(volume >= 0.0) + usize::from(volume > 0.0)];
@@ -105,7 +107,8 @@ pub struct Overlay {
     /// The segments where the surfaces are equally high, so that cut or fill ends, or `None` if
     /// they are not wanted.
     pub daylight: Option<Vec<Segment>>,
-    /// How often each stage of the predicates was called and failed.
+    /// Statistics of the geometric predicates: how often each stage (one way to find a sign, from
+    /// quick to exact) was tried, and how often it could not decide.
     pub counts: Counts,
 }
 
@@ -166,8 +169,9 @@ impl Overlay {
         self
     }
 
-    /// Returns the cut and fill in the `zone` with this number, or over the whole overlay if that
-    /// is `None`.
+    /// Returns the cut and fill between the two surfaces within the `zone` with this number, a zone
+    /// being an area with totals of its own. With `None`, it returns those of all the area that
+    /// both surfaces cover.
     pub fn volume(&self, zone: Option<usize>) -> Volume {
         zone.map_or(Some(&self.all), |zone| self.zones.get(&zone))
             .map(VolumeSums::volume)
@@ -216,8 +220,10 @@ impl<'a> PairQueue<'a> {
         }
     }
 
-    /// Measures the waiting pairs and adds them to the sums. A pair is also clipped with exact
-    /// signs if the batch could not measure it, or if zones or daylight lines need its shape.
+    /// Measures the overlap of each waiting pair of triangles, and adds it to the totals of cut and
+    /// fill. The overlap's polygon is also built, with exact predicates, if plain floats could not
+    /// measure it, or if its shape is needed: for zones (areas with totals of their own), or for
+    /// the lines where cut and fill end.
     fn flush(&mut self) {
         let Self { found, kernel, batch, clipper, pairs, zoning, decided } = self;
         batch.measure();

@@ -12,10 +12,11 @@ use crate::kernel::{Counts, DefaultKernel, Kernel, default_kernel};
 use crate::mesh::Mesh;
 use crate::mesh::topology::{Triangle, TriangleId, VertexId, corners, is_ghost};
 
-/// Stands in for a sample's id where there is none.
+/// Stands in for the id of a point being simplified where there is no such point: at the end of a
+/// list of points, or as the source of a vertex that must stay.
 pub const NONE: u32 = u32::MAX;
-/// Stands in for a sample's id in [`CoarseMesh::sources`], for a vertex that has been removed
-/// again.
+/// The entry in [`CoarseMesh::sources`], in place of a point's id, for a vertex that simplifying
+/// inserted and then removed again.
 pub const REMOVED: u32 = NONE - 1;
 
 /// A callback that returns true once the work should stop.
@@ -29,17 +30,20 @@ pub trait Samples: Sized + Sync {
 
     fn set_height(&mut self, id: u32, height: f64);
 
-    /// Returns the sample `id`, and marks it as taken by setting its height to NaN.
+    /// Returns the point with this `id`, which is about to become a vertex, and marks it as taken
+    /// by setting its stored height to NaN.
     fn take(&mut self, id: u32) -> Point {
         let point = self.point(id);
         self.set_height(id, f64::NAN);
         point
     }
 
-    /// Returns the ids of some samples, among which are all the corners of their convex hull.
+    /// Returns the ids of some of the points being simplified, among which are all the corners of
+    /// their convex hull. It is a quick way to shorten the list before the hull is computed.
     fn hull_candidates(&self) -> Vec<u32>;
 
-    /// Inserts samples as vertices of `coarse` until all the others are within its limit of error.
+    /// Inserts some of the points as vertices of the simplified mesh `coarse`, until all the others
+    /// are within its limit of vertical error.
     fn refine(coarse: &mut CoarseMesh<Self>, is_cancelled: CancelCheck) -> Result<(), Error>;
 
     /// Called after a vertex is inserted. For each triangle of `fan`, the triangles round that
@@ -54,8 +58,9 @@ pub trait Samples: Sized + Sync {
     /// of the vertex's own point.
     fn move_in(&mut self, hole: &Hole, centre: u32, limit: f64, kernel: &mut impl Kernel) -> bool;
 
-    /// Measures the vertical distance of every sample from `coarse`, summing in an order that the
-    /// threads do not change. The samples may be used up by this.
+    /// Measures the vertical distance from the simplified mesh `coarse` of every point that is not
+    /// one of its vertices, summing in an order that the threads do not change. The points may be
+    /// erased by this, so it must be their last use.
     fn errors(coarse: &mut CoarseMesh<Self>) -> ErrorSummary;
 }
 
@@ -81,8 +86,9 @@ impl ErrorSummary {
     }
 }
 
-/// The sample that is vertically furthest from a triangle, or the first of several that are equally
-/// far. It need not be known if it is within the limit of error.
+/// The point, of those in a triangle that are not vertices, that is vertically furthest from it,
+/// and so is the next to insert there in simplifying. Of equally far points it is the first. It
+/// need not be known if it is within the allowed error.
 #[derive(Clone, Copy, Zeroable)]
 pub struct WorstSample {
     pub id: u32,
@@ -94,8 +100,8 @@ impl WorstSample {
     /// nothing.
     pub const NONE: Self = Self { id: 0, error: 0.0 };
 
-    /// Takes the sample `id` as the worst if its `error` is larger, or is equal and its id is
-    /// lower.
+    /// Records the point `id` as the furthest from the triangle if its vertical `error` is larger
+    /// than the one recorded, or is equal and its id is lower.
     #[inline]
     pub fn offer(&mut self, id: u32, error: f64) {
         if error > self.error || (error == self.error && id < self.id) {
@@ -104,16 +110,17 @@ impl WorstSample {
     }
 }
 
-/// The triangles round a new vertex.
+/// The triangles round a vertex that simplifying has just inserted. Each must be searched again for
+/// the point that is vertically furthest from it.
 #[derive(Default)]
 pub struct Fan {
     /// The vertex that has just been inserted, which all the triangles of the fan share.
     pub centre: Point,
-    /// The slots of all the triangles round the vertex. If it is on the hull, two of them hold
-    /// ghosts.
+    /// The ids of all the triangles round the new vertex. If it is on the hull, two of them are
+    /// ghosts: triangles outside the hull, with a corner at infinity.
     pub slots: Vec<TriangleId>,
-    /// The triangles other than ghosts, counter-clockwise. If the vertex is on the hull, they make
-    /// half a turn.
+    /// The real triangles round the new vertex, counter-clockwise, without the ghost triangles
+    /// outside the hull. If the vertex is on the hull, they make half a turn.
     pub sectors: Vec<Sector>,
 }
 
@@ -129,26 +136,30 @@ pub struct Sector {
 /// A mesh that is being simplified, with its samples: the points that are not its vertices.
 pub struct CoarseMesh<S> {
     pub vertices: Vec<Point>,
-    /// The id of the sample that each vertex was, or `NONE` if the vertex must stay, or `REMOVED`.
+    /// Where each vertex came from: the id of the input point that was inserted to make it. The
+    /// entry is `NONE` if the vertex must stay, and `REMOVED` if it has been removed again.
     pub sources: Vec<u32>,
     pub triangles: Vec<Triangle>,
     pub constrained: Vec<[VertexId; 2]>,
-    /// The sample that is furthest from the triangle in each slot. It is kept up to date only while
-    /// samples are being inserted.
+    /// The point that is vertically furthest from each triangle, of those that lie in it, indexed
+    /// by the triangle's id. It is kept up to date only while points are being inserted as
+    /// vertices.
     pub worst: Vec<WorstSample>,
     pub samples: S,
-    /// The largest vertical distance that a sample may be from the mesh.
+    /// The largest vertical distance that an input point may be from the simplified mesh.
     pub limit: f64,
-    /// A box that holds the vertices, and so the samples.
+    /// A box that holds the mesh's vertices, and so also all the points that may yet be inserted.
     pub bounds: Bounds,
     pub kernel: DefaultKernel<'static>,
-    /// The predicates' counts from other kernels than `kernel`, such as those of other threads.
+    /// The counts of calls to the geometric predicates that were not made through the field
+    /// `kernel`, such as those of other threads. They are kept for the statistics.
     pub counts: Counts,
 }
 
 impl<S: Samples> CoarseMesh<S> {
-    /// Starts simplifying from `mesh`, towards having all the `samples` within `limit` of it. The
-    /// samples must be in the mesh's hull, and on none of its vertices or constrained edges.
+    /// Starts a simplified mesh from `mesh`. The aim is to have all the `samples`, the points that
+    /// are not yet vertices, vertically within `limit` of it. They must be in the mesh's hull, and
+    /// on none of its vertices or constrained edges.
     pub fn new(mesh: Mesh, samples: S, limit: f64) -> Self {
         let Mesh { vertices, triangles, constrained, .. } = mesh;
         let bounds = Bounds::of(&vertices);
@@ -166,7 +177,8 @@ impl<S: Samples> CoarseMesh<S> {
         }
     }
 
-    /// Returns the corners of the triangle in `slot`, or `None` for a ghost or a vacant slot.
+    /// Returns the corners of the triangle at the index `slot`, or `None` if that entry is unused
+    /// or is a ghost: a triangle outside the hull, with a corner at infinity.
     #[inline]
     pub fn corners(&self, slot: usize) -> Option<[Point; 3]> {
         let triangle = &self.triangles[slot];
@@ -177,8 +189,8 @@ impl<S: Samples> CoarseMesh<S> {
         Plane::new(self.corners(slot).expect("samples are within the hull"))
     }
 
-    /// Returns the finished mesh, without the removed vertices and the vacant slots. The vertices
-    /// that it started with keep their ids.
+    /// Returns the finished simplified mesh, without the removed vertices and the unused entries
+    /// that they left in the array of triangles. The vertices that it started with keep their ids.
     pub fn into_mesh(self) -> Mesh {
         let Self { mut vertices, sources, mut triangles, constrained, .. } = self;
         let is_vacant = |triangle: &Triangle| corners(triangle) == [VertexId::INFINITE; 3];

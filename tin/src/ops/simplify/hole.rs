@@ -43,7 +43,8 @@ pub struct Hole {
 }
 
 impl Hole {
-    /// Returns the slots of the triangles round the vertex, which removing it would free.
+    /// Returns the ids of the triangles round the vertex to be removed. Removing it would free
+    /// their places in the mesh's array of triangles.
     pub fn slots(&self) -> impl Iterator<Item = TriangleId> {
         self.boundary.iter().map(|edge| edge.triangle())
     }
@@ -70,8 +71,10 @@ impl Hole {
         None
     }
 
-    /// Triangulates the hole into `self.ears`. Returns `None` if at some step no ear can be cut,
-    /// which happens only with a kernel that gives wrong signs.
+    /// Triangulates the hole that removing a vertex would leave, into `self.ears`, by cutting off
+    /// one ear (a triangle of three consecutive corners) at a time. Returns `None` if at some step
+    /// no ear can be cut, which happens only if the geometric predicates in `kernel` give wrong
+    /// signs.
     pub fn cut_ears(&mut self, kernel: &mut impl Kernel) -> Option<()> {
         let points = &self.points;
         let mut left = self.points.len();

@@ -25,12 +25,14 @@ const RUN: usize = 1 << 15;
 
 /// Scattered samples (points that are not vertices), kept in a linked list for each triangle.
 pub struct ListedSamples {
-    /// The samples, sorted along a Hilbert curve.
+    /// The points that the simplified mesh must stay near, sorted along a Hilbert curve. A point's
+    /// id is its index here, and its height is NaN while it is a vertex.
     points: Vec<Point>,
-    /// The id of the sample that follows each sample in its triangle's list, or `NONE` at the end.
+    /// The links of the lists of points that lie in each triangle: for each point's id, the id of
+    /// the next point in the same list, or `NONE` at the end.
     next: Vec<u32>,
-    /// The id of the first sample in the list of each triangle slot, or `NONE` if the list is
-    /// empty.
+    /// The head of each triangle's linked list of the points that lie in it: the first point's id,
+    /// or `NONE` if the list is empty. It is indexed by the triangle's id.
     first: Vec<u32>,
     /// Scratch space for moving points from one triangle's list to another's. An entry is a point's
     /// id with its new triangle, or the first id of a list with its old triangle. It is empty
@@ -55,7 +57,8 @@ impl ListedSamples {
         self.next[id as usize] = std::mem::replace(&mut self.first[slot.index()], id);
     }
 
-    /// Returns the ids in the list that starts at `first` and is linked by `next`.
+    /// Returns the ids of the points in one triangle's linked list. The list starts at the id
+    /// `first`, and `next` has the id that follows each id, or `NONE` at the end.
     #[inline]
     fn ids<'a>(next: &'a [u32], first: u32) -> impl Iterator<Item = u32> + 'a {
         let known = |id: u32| (id != NONE).then_some(id);
@@ -121,8 +124,9 @@ impl Samples for ListedSamples {
         self.points[id as usize][2] = height;
     }
 
-    /// Returns the samples that may be corners of the hull. A position is no corner if each of its
-    /// four open quadrants holds a point, and four extreme points show that for most.
+    /// Returns the ids of the points that may be corners of their convex hull. A point is no corner
+    /// if each of the four open quadrants round it holds another point, and the furthest points in
+    /// the four diagonal directions show that for most.
     fn hull_candidates(&self) -> Vec<u32> {
         let furthest = |[east, north]: [f64; 2]| {
             let further = |best: (f64, [f64; 2]), &[x, y, _]: &Point| {
@@ -153,8 +157,10 @@ impl Samples for ListedSamples {
         coarse.refine(STRETCH.max(count >> 10), usize::MAX, is_cancelled)
     }
 
-    /// Moves the samples of the destroyed triangles into the lists of the new ones in `fan`, and
-    /// finds the worst in each. The new triangles have the slots of the old ones, and two more.
+    /// Called after a vertex is inserted. It moves the points listed in the destroyed triangles
+    /// into the lists of the new triangles round that vertex, which are in `fan`, and finds the
+    /// point that is vertically furthest from each. The new triangles have the indices of the old
+    /// ones, and two more.
     fn share_out(&mut self, fan: &mut Fan, _: f64, kernel: &mut impl Kernel) {
         let Fan { centre, slots, sectors, .. } = fan;
         self.first.extend([NONE; 2]);

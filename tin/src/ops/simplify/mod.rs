@@ -46,7 +46,8 @@ pub struct Simplification {
     /// The root of the mean square of the vertical distances from the full mesh's vertices to the
     /// new surface.
     pub rms_error: f64,
-    /// How often each stage of the predicates was called and failed.
+    /// Statistics of the geometric predicates: how often each stage (one way to find a sign, from
+    /// quick to exact) was tried, and how often it could not decide.
     pub predicates: Counts,
 }
 
@@ -96,8 +97,8 @@ impl Builder<'_> {
     }
 }
 
-/// Builds a mesh of what is `kept` and few of `points`, such that all of them are within
-/// `max_error` of it in height.
+/// Builds a simplified mesh from the edges and vertices that must be `kept`, and few of `points`,
+/// such that all of `points` are within `max_error` of it in height.
 fn simplify(
     points: Vec<Point>,
     kept: &KeptEdges,

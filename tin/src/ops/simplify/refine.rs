@@ -36,8 +36,9 @@ impl SampleQueues {
 
 impl<S: Samples> CoarseMesh<S> {
     /// Inserts the points with the worst vertical errors as vertices, until all the others are
-    /// within the allowed error or there are about `enough` vertices. It finishes with `stretch`
-    /// points of consecutive ids before going on to the next, to stay in the cache.
+    /// within the allowed error or there are about `enough` vertices. It takes the points in groups
+    /// of `stretch` consecutive ids, and finishes one group before going on to the next, to stay in
+    /// the cache.
     pub fn refine(
         &mut self,
         stretch: usize,
@@ -100,8 +101,8 @@ impl<S: Samples> CoarseMesh<S> {
         if worst.id == id { worst.error } else { 0.0 }
     }
 
-    /// Makes `sample`, which is in `triangle`, a vertex. Returns an edge opposite to the new
-    /// vertex.
+    /// Inserts the point with the id `sample`, which lies in `triangle`, as a vertex of the
+    /// simplified mesh. Returns an edge opposite to the new vertex.
     fn insert(
         &mut self,
         inserter: &mut VertexInserter,

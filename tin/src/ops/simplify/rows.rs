@@ -8,14 +8,14 @@ use crate::geometry::{Point, Segment, xy};
 use crate::kernel::Kernel;
 use crate::lattice::{AxisLines, Lattice};
 
-/// The nodes of a lattice that are in a triangle or on its edge, row by row.
+/// Finds, row by row, which points of a rectangular grid are in a triangle or on its edge.
 pub struct TriangleRows<'a> {
     lattice: &'a Lattice,
     /// The triangle's corners, from south to north.
     corners: [[f64; 2]; 3],
     /// Whether the triangle's middle corner, in y, is west of the edge between the other two.
     bulges_west: bool,
-    /// The rows of the lattice that the triangle spans.
+    /// The rows of the grid of points that lie within the triangle's range of y.
     pub all: Range<usize>,
 }
 
@@ -37,7 +37,8 @@ impl<'a> TriangleRows<'a> {
         Self { lattice, corners, bulges_west, all }
     }
 
-    /// Returns exactly the columns whose nodes in `row` are in the triangle or on its edge.
+    /// Returns exactly the columns of the grid whose grid points in `row` are in the triangle or on
+    /// its edge.
     #[inline(always)]
     pub fn columns(&self, row: usize, kernel: &mut impl Kernel) -> Range<usize> {
         let [xs, ys] = &self.lattice.lines;

@@ -19,8 +19,8 @@ use crate::lattice::{Lattice, NodeHeights};
 /// many evenly spaced rows are measured first. If one has a point beyond the allowed error, only
 /// some rows near it are measured too, and otherwise all are.
 const PREVIEW: usize = 4;
-/// The number of samples in a row that are measured at once, with the widest vector instructions
-/// that the processor has.
+/// The number of points in a row of the grid of heights whose vertical errors are measured at once,
+/// with the widest vector instructions that the processor has.
 const LANES: usize = 4;
 /// The number of triangles that one thread takes at a time, when each triangle is first searched
 /// for the point of the lattice that is vertically furthest from it.
@@ -34,14 +34,16 @@ const BANDS: usize = 8;
 /// by row.
 pub struct ScannedSamples {
     pub lattice: Lattice,
-    /// The height at each node, with NaN where there is no sample.
+    /// The height at each crossing of the grid's lines, row by row. It is NaN where there is no
+    /// point, or the point has been made a vertex of the simplified mesh.
     pub heights: Vec<f64>,
 }
 
 impl ScannedSamples {
-    /// Puts `points` on their lattice, freeing their memory as it fills, and returns it with the
-    /// number of distinct samples. Returns the points as the error if they suit no lattice, or if
-    /// their coordinates or those of the `fixed` vertices are huge.
+    /// Arranges `points` as a grid of heights on their lattice, whose lines are their distinct x
+    /// and y values, and frees their memory as the grid fills. Returns the grid with the number of
+    /// distinct points. Returns the points as the error if they suit no lattice, or if their
+    /// coordinates or those of the `fixed` vertices are huge.
     ///
     /// Points at one position are merged by the rule `duplicates`. `merged` is given each such
     /// position, and its highest height less its lowest.
@@ -101,8 +103,9 @@ impl ScannedSamples {
         nodes.map(move |(&x, &z)| error(plane, [x, y, z]))
     }
 
-    /// Returns the largest vertical distance from `plane` of the samples at `columns` in `row`, or
-    /// 0 if there are none.
+    /// Returns the largest vertical distance from `plane` of the points at `columns` in `row` of
+    /// the grid of heights. Points that have become vertices are skipped, and the result is 0 if no
+    /// point is left.
     #[inline(always)]
     fn largest(&self, plane: &Plane, row: usize, columns: Range<usize>) -> f64 {
         if columns.len() < LANES {
@@ -123,8 +126,9 @@ impl ScannedSamples {
         most.into_iter().fold(0.0, greatest)
     }
 
-    /// Returns a sample in the triangle `corners` that is further than `limit` from it, and nearly
-    /// the furthest. Returns [`WorstSample::NONE`] if all are within `limit`.
+    /// Returns a point of the grid, within the triangle `corners`, that is vertically further than
+    /// `limit` from that triangle, and is nearly the furthest. Returns [`WorstSample::NONE`] if all
+    /// the points there are within `limit`.
     fn worst(&self, corners: [Point; 3], limit: f64, kernel: &mut impl Kernel) -> WorstSample {
         Arch::new().dispatch(
             #[inline(always)]
@@ -166,8 +170,8 @@ impl ScannedSamples {
     }
 }
 
-/// Returns the vertical distance from `plane` to `point`, or 0 if its height is NaN for "no
-/// sample".
+/// Returns the vertical distance from `plane` to `point`, or 0 if the point's height is NaN. That
+/// height marks a place in the grid that has no point, or whose point has been made a vertex.
 #[inline(always)]
 fn error(plane: &Plane, point: Point) -> f64 {
     let error = plane.error(point);
@@ -185,7 +189,8 @@ impl Samples for ScannedSamples {
         self.heights[id as usize] = height;
     }
 
-    /// Returns the first and the last sample of each row.
+    /// Returns the ids of the first and the last point in each row of the grid. All the corners of
+    /// the points' convex hull are among them.
     fn hull_candidates(&self) -> Vec<u32> {
         let columns = self.lattice.size()[0];
         let is_there = |z: &f64| !z.is_nan();
@@ -228,8 +233,9 @@ impl Samples for ScannedSamples {
         })
     }
 
-    /// Measures the vertical distance of every sample from `coarse`. Each sample is erased as it is
-    /// measured, so that one on an edge counts once.
+    /// Measures the vertical distance from the simplified mesh `coarse` of every point of the grid
+    /// that is not a vertex. Each point is erased as it is measured, so that one on an edge counts
+    /// once.
     fn errors(coarse: &mut CoarseMesh<Self>) -> ErrorSummary {
         let mut heights = std::mem::take(&mut coarse.samples.heights);
         let lattice = &coarse.samples.lattice;

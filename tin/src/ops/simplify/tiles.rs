@@ -67,9 +67,9 @@ impl Proposal {
 /// Simplifies tiles of the points, each alone, to propose vertices. It holds what all the tiles
 /// have in common.
 pub struct TileSimplifier<'a> {
-    /// The vertices that must stay, sorted along the Hilbert curve.
+    /// The vertices that simplifying must keep, sorted along the Hilbert curve.
     pub fixed: &'a [Point],
-    /// The largest vertical distance that a sample may be from the simplified mesh.
+    /// The largest vertical distance that an input point may be from the simplified mesh.
     pub limit: f64,
     pub settings: BuildSettings<'a>,
 }
@@ -275,14 +275,15 @@ impl TileSimplifier<'_> {
     }
 }
 
-/// Returns the ids of the `samples` that are corners of their convex hull.
+/// Returns the ids of those points in `samples` that are corners of the convex hull of them all.
 fn hull_of(samples: &impl Samples) -> Vec<u32> {
     let labelled = samples.hull_candidates().into_iter().map(|id| (xy(&samples.point(id)), id));
     corners_of_hull(labelled.collect()).into_iter().map(|corner| corner.1).collect()
 }
 
 /// Triangulates the distinct `points` on one thread. Returns the mesh, each vertex's index in
-/// `points`, and the predicates' counts, or `None` if the points span no area.
+/// `points`, and the counts of calls to the geometric predicates, or `None` if the points span no
+/// area.
 fn triangulate(
     points: &[Point],
     is_cancelled: CancelCheck,
