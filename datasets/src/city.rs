@@ -14,9 +14,11 @@ const ORIGIN: [f64; 2] = [550_000.0, 5_155_000.0];
 /// The width and depth in metres of a street block of the synthetic town, including its part of the
 /// streets round it.
 const BLOCK: [f64; 2] = [100.0, 60.0];
-/// The number of street blocks in a district, along its width and along its depth.
+/// The number of street blocks in one district of the synthetic town, along the district's width
+/// and along its depth.
 const BLOCKS: [usize; 2] = [3, 5];
-/// The distance between the centres of neighbouring districts, in metres.
+/// The distance in metres between the centres of neighbouring districts of the synthetic town. A
+/// district is a rectangle of street blocks.
 const DISTRICT: f64 = 380.0;
 
 /// Returns `count` points of a synthetic town survey, on kerbs and building outlines, to the

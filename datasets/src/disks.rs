@@ -5,9 +5,11 @@ use rand_pcg::Pcg64;
 
 use crate::{Point, direction, scatter};
 
-/// The number of disks that the points avoid. Mörig and Schirra's paper does not state theirs.
+/// The number of random disks that the points of the `disks` data set stay out of. Mörig and
+/// Schirra's paper, which the data set follows, does not state their number.
 const DISKS: usize = 20;
-/// The upper limit on a disk's random radius. Mörig and Schirra's paper does not state theirs.
+/// The upper limit on the radius of each random disk that the points of the `disks` data set stay
+/// out of. Mörig and Schirra's paper, which the data set follows, does not state their limit.
 const LARGEST_RADIUS: f64 = 0.25;
 
 #[derive(Clone, Copy)]

@@ -3,7 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-/// The number of segments in the border between two neighbouring corners of the map.
+/// The number of segments in one winding border of the synthetic map of counties. A border joins
+/// two neighbouring corners of the grid that the map is made from.
 const DETAIL: usize = 128;
 
 /// Returns `count` segments, roughly within the unit square, that resemble a map of counties. They

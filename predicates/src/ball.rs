@@ -13,20 +13,24 @@ use std::ops::{Add, Mul, Neg, Sub};
 use crate::float::{power_of_two, two_product, two_sum};
 use crate::{Number, Sign};
 
-/// The factor `1 + 8ε`, with `ε = 2⁻⁵³`, by which each new radius is multiplied. It outweighs the
-/// at most six roundings made in computing that radius.
+/// The factor `1 + 8ε`, with `ε = 2⁻⁵³`, by which the radius of each newly computed interval is
+/// multiplied, so that the interval is sure to hold the exact value. It outweighs the at most six
+/// roundings made in computing that radius.
 const WIDENING: f64 = 1.0 + 4.0 * f64::EPSILON;
 /// The least magnitude of a product whose rounding error is sure to be measured exactly. A product
 /// this large has its lowest bit above `2⁻¹⁰⁷⁴`, so its error is a float.
 const MEASURABLE: f64 = power_of_two(-960);
-/// The amount added to the radius of a product that may have underflowed. It is more than `2⁻¹⁰¹³`,
-/// the error of a product below [`MEASURABLE`], plus the underflow of the radius's own terms.
+/// The amount added to the radius of the interval that holds a product, if the product may have
+/// underflowed. It is more than `2⁻¹⁰¹³`, the error of a product below [`MEASURABLE`], plus the
+/// underflow of the radius's own terms.
 const UNDERFLOW: f64 = power_of_two(-1000);
 
-/// A number type that rounds as `f64` does, so that a [`Ball`] can be made of it. It has selections
-/// in place of branches, and a selection that compares a NaN returns `otherwise`.
+/// A number type that rounds as `f64` does, such as a SIMD vector of floats, so that a [`Ball`], an
+/// interval round an exact value, can be made of it. Its methods `if_zero` and `if_less` choose
+/// between two values in place of a branch, and return `otherwise` if they compare a NaN.
 pub trait Real: Number + Copy {
-    /// Returns `value` as this type. `self` gives only the context, such as the instruction set.
+    /// Converts the float `value` to this number type. The value of `self` is not used: it supplies
+    /// only what making a number needs, such as the SIMD instruction set.
     fn constant(self, value: f64) -> Self;
     fn abs(self) -> Self;
     /// Returns the rounded product `self · other` and its rounding error.
@@ -72,7 +76,8 @@ pub struct Ball<T> {
     radius: T,
 }
 
-/// The sign that each result of [`Ball::verdict`], 0 to 3, stands for. `None` means undecided.
+/// The table that turns the code from [`Ball::verdict`], 0 to 3, into the sign that all the numbers
+/// in an interval share. `None` means that no sign is certain.
 pub const VERDICTS: [Option<Sign>; 4] =
     [Some(Sign::Negative), Some(Sign::Zero), Some(Sign::Positive), None];
 
@@ -94,17 +99,19 @@ impl<T: Real> Ball<T> {
         self.reach().if_zero(middle.constant(1.0), not_zero)
     }
 
-    /// Returns `|middle| + radius`, the distance from zero to the ball's far end. The result is
-    /// zero only if the ball is exactly zero.
+    /// Returns `|middle| + radius`, the distance from zero to the far end of this interval. The
+    /// result is zero only if the interval holds nothing but zero.
     #[inline(always)]
     fn reach(self) -> T {
         self.middle.abs() + self.radius
     }
 }
 
-/// Adds two balls. For exact values `a` and `b` in balls of radii `r₁` and `r₂`,
-/// `|(a + b) − middle| ≤ r₁ + r₂ + |error|`, where `error` is the rounding error of `middle`. Where
-/// the widening of that bound is lost to underflow, the bound was itself summed exactly.
+/// Adds two intervals, giving one that holds the exact sum. For exact values `a` and `b` in
+/// intervals of radii `r₁` and `r₂`, `|(a + b) − middle| ≤ r₁ + r₂ + |error|`, where `middle` is
+/// the rounded sum of the midpoints and `error` its rounding error. The new radius is that bound,
+/// enlarged a little to cover its own roundings. Where the enlargement is lost to underflow, the
+/// bound was itself summed exactly.
 impl<T: Real> Add for Ball<T> {
     type Output = Self;
 
@@ -116,9 +123,10 @@ impl<T: Real> Add for Ball<T> {
     }
 }
 
-/// Multiplies two balls. For exact values `a` and `b` in the balls `m₁ ± r₁` and `m₂ ± r₂`,
-/// `|a·b − middle| ≤ |m₁|r₂ + r₁(|m₂| + r₂) + |error|`, where `error` is the rounding error of
-/// `middle`. [`UNDERFLOW`] is added to the radius unless no underflow can occur.
+/// Multiplies two intervals, giving one that holds the exact product. For exact values `a` and `b`
+/// in the intervals `m₁ ± r₁` and `m₂ ± r₂`, `|a·b − middle| ≤ |m₁|r₂ + r₁(|m₂| + r₂) + |error|`,
+/// where `middle` is the rounded `m₁m₂` and `error` its rounding error. [`UNDERFLOW`] is added to
+/// the radius unless no underflow can occur.
 impl<T: Real> Mul for Ball<T> {
     type Output = Self;
 

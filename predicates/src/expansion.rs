@@ -15,12 +15,14 @@ use crate::float::{fast_two_sum, two_product, two_sum};
 
 /// Storage for the components of an expansion, an exact sum of floats: on the stack or on the heap.
 pub trait ComponentBuffer: Default + Deref<Target = [f64]> + Extend<f64> {
-    /// Appends `component`, even if it is zero.
+    /// Appends the float `component` to the terms of the exact sum that this buffer holds, even if
+    /// it is zero.
     fn push(&mut self, component: f64);
-    /// Removes all components, which leaves the expansion of zero.
+    /// Removes all the terms of the exact sum that this buffer holds, which leaves the number zero.
     fn clear(&mut self);
 
-    /// Appends `component`, unless it is zero.
+    /// Appends the float `component` to the terms of the exact sum that this buffer holds, unless
+    /// it is zero. Such a sum must have no zero terms.
     #[inline(always)]
     fn keep(&mut self, component: f64) {
         if component != 0.0 {
@@ -53,19 +55,22 @@ impl ComponentBuffer for Vec<f64> {
     }
 }
 
-/// Returns the sign of the expansion `e`, which is the sign of its last and largest component.
+/// Returns the sign of `e`, an expansion: a list of floats that stands for their exact sum. The
+/// last float is the largest, and so decides the sign.
 #[inline]
 pub fn sign(e: &[f64]) -> Sign {
     e.last().map_or(Sign::Zero, |&largest| Sign::of(largest))
 }
 
-/// Writes the float `x` to `out` as an expansion.
+/// Writes the float `x` to `out` as an expansion: a list of floats that stands for their exact sum.
+/// The list is empty if `x` is zero.
 #[inline]
 pub fn single(x: f64, out: &mut impl ComponentBuffer) {
     out.keep(x);
 }
 
-/// Writes the exact sum `a + b` to `out` as an expansion.
+/// Writes `a + b`, without rounding, to `out` as an expansion: a list of floats that stands for
+/// their exact sum.
 #[inline]
 pub fn pair(a: f64, b: f64, out: &mut impl ComponentBuffer) {
     let (sum, error) = two_sum(a, b);
@@ -79,26 +84,29 @@ pub fn subtracts_exactly(a: f64, b: f64) -> bool {
     two_sum(a, -b).1 == 0.0
 }
 
-/// Writes the expansion `−e` to `out`.
+/// Writes `−e` to `out`. Both are expansions: lists of floats that stand for their exact sums.
 #[inline]
 pub fn negation(e: &[f64], out: &mut impl ComponentBuffer) {
     out.extend(e.iter().map(|x| -x));
 }
 
-/// Writes the exact sum of the expansions `e` and `f` to `out`.
+/// Writes `e + f`, without rounding, to `out`. All three are expansions: lists of floats that stand
+/// for their exact sums.
 #[inline]
 pub fn sum(e: &[f64], f: &[f64], out: &mut impl ComponentBuffer) {
     merge(e, f, 1.0, out);
 }
 
-/// Writes the exact difference `e − f` of two expansions to `out`.
+/// Writes `e − f`, without rounding, to `out`. All three are expansions: lists of floats that stand
+/// for their exact sums.
 #[inline]
 pub fn difference(e: &[f64], f: &[f64], out: &mut impl ComponentBuffer) {
     merge(e, f, -1.0, out);
 }
 
-/// Writes the expansion `e + f_sign·f` to `out`, where `f_sign` is 1 or −1. Adds the components up
-/// in order of magnitude, and keeps each rounding error.
+/// Writes `e + f_sign·f` to `out`, where `f_sign` is 1 or −1. `e`, `f` and `out` are expansions:
+/// lists of floats that stand for their exact sums. It adds the floats up in order of magnitude,
+/// and keeps each rounding error.
 #[inline]
 fn merge(mut e: &[f64], mut f: &[f64], f_sign: f64, out: &mut impl ComponentBuffer) {
     let mut total = 0.0;
@@ -120,7 +128,8 @@ fn merge(mut e: &[f64], mut f: &[f64], f_sign: f64, out: &mut impl ComponentBuff
     }
 }
 
-/// Writes the exact product of the expansion `e` and the float `factor` to `out`.
+/// Writes `e · factor`, without rounding, to `out`. `e` and `out` are expansions: lists of floats
+/// that stand for their exact sums.
 #[inline]
 fn scale(e: &[f64], factor: f64, out: &mut impl ComponentBuffer) {
     let Some((&smallest, rest)) = e.split_first() else { return };
@@ -137,7 +146,8 @@ fn scale(e: &[f64], factor: f64, out: &mut impl ComponentBuffer) {
     out.keep(total);
 }
 
-/// Writes the exact product of the expansions `e` and `f` to `out`.
+/// Writes `e · f`, without rounding, to `out`. All three are expansions: lists of floats that stand
+/// for their exact sums.
 #[inline]
 pub fn product(e: &[f64], f: &[f64], out: &mut impl ComponentBuffer) {
     let (long, short) = if e.len() < f.len() { (f, e) } else { (e, f) };
@@ -148,9 +158,9 @@ pub fn product(e: &[f64], f: &[f64], out: &mut impl ComponentBuffer) {
     }
 }
 
-/// Writes the product of two expansions to `out`, by scaling `long` by each component of `short`
-/// and summing. It is kept out of line, so that its scratch space is not part of every caller's
-/// frame.
+/// Writes `long · short` to `out`. All three are expansions: lists of floats that stand for their
+/// exact sums. It multiplies `long` by each float of `short`, and adds up the results. It is never
+/// inlined, so that its scratch space is not part of every caller's stack frame.
 #[inline(never)]
 fn long_product<B: ComponentBuffer>(long: &[f64], short: &[f64], out: &mut B) {
     let (mut term, mut spare) = (B::default(), B::default());

@@ -73,8 +73,9 @@ pub trait Polynomial: Sized {
     /// `T`.
     fn evaluate_with<T: Number>(argument: impl Fn(usize) -> T, constant: impl Fn(f64) -> T) -> T;
 
-    /// The least and greatest non-zero magnitude that the arguments may have for error-free
-    /// transformations neither to underflow nor to overflow, or `None` if there is no such range.
+    /// The least and greatest non-zero magnitude that the arguments may have if the polynomial is
+    /// to be evaluated in exact sums of floats without underflow or overflow, or `None` if there is
+    /// no such range.
     #[doc(hidden)]
     const EXACT_RANGE: Option<[f64; 2]>;
 
@@ -123,8 +124,8 @@ pub trait Homogeneous: Polynomial {
     fn fpg(args: &Self::Args) -> Option<Sign>;
 }
 
-/// Returns whether each of `args` is zero or has a magnitude within `P::EXACT_RANGE`, so that
-/// error-free transformations neither underflow nor overflow.
+/// Returns whether each of `args` is zero or has a magnitude within `P::EXACT_RANGE`, so that the
+/// polynomial `P` can be evaluated in exact sums of floats without underflow or overflow.
 #[inline]
 pub(crate) fn in_exact_range<P: Polynomial>(args: &P::Args) -> bool {
     let Some([low, high]) = P::EXACT_RANGE else { return false };

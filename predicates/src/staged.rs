@@ -17,7 +17,8 @@ pub trait Stage<P: Polynomial> {
     /// The name under which the stage is listed in a [`StageCount`].
     const NAME: &'static str;
 
-    /// Returns the exact sign of `P` at `args`, or `None` to leave the call to the next stage.
+    /// Returns the exact sign of the polynomial `P` at `args`, or `None` if this method cannot be
+    /// sure of it. The caller then tries the next method in its list of stages.
     fn try_sign(&mut self, args: &P::Args) -> Option<Sign>;
 }
 

@@ -178,8 +178,9 @@ pub fn acc_sign(terms: &mut [f64]) -> Sign {
     }
 }
 
-/// Returns whether a partial sum of `terms`, or the `σ` of [`acc_sign`], could overflow. Callers
-/// then use [`revised_essa`], which never overflows.
+/// Returns whether a partial sum of `terms` could overflow, or the large power of two that
+/// [`acc_sign`] adds to each term to split it. Callers then find the sum's sign by
+/// [`revised_essa`], which never overflows.
 fn may_overflow(terms: &[f64]) -> bool {
     largest_magnitude(terms) * (terms.len() + 2) as f64 > power_of_two(1020)
 }

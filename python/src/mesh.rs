@@ -135,7 +135,8 @@ impl Mesh {
         Ok(Self::with_report(surface, warnings))
     }
 
-    /// Rebuilds a pickled mesh from its arrays.
+    /// Rebuilds a mesh that Python has pickled, from its vertices, its triangles, its constrained
+    /// edges and its CRS. Raises `ValueError` if they are damaged.
     #[staticmethod]
     fn restore(
         vertices: Rows,

@@ -31,11 +31,12 @@ const BLOCK_POINTS: [u64; 2] = [250_000, 25_000_000];
 
 /// A command that a cluster can run.
 pub trait OnCluster: Command {
-    /// The command's options in the resolved form that a cluster's run needs. It is made before the
-    /// workers open the inputs.
+    /// The command's options, checked and resolved into the form that a run on a cluster needs,
+    /// such as the list of input files. It is made before the workers open the inputs.
     type ClusterPlan;
 
-    /// Resolves the options into a plan, and lists the files that will be read.
+    /// Checks the command's options and resolves them into the form that a run on a cluster needs.
+    /// Returns that plan, with the list of the files that the run will read.
     fn plan_for_a_cluster(&self, observer: &dyn Observer)
     -> Result<(Self::ClusterPlan, FilesRead)>;
 
@@ -87,11 +88,14 @@ pub struct ClusterSettings<'a> {
 /// The facts that identify a run on a cluster, together with its command and options. The hidden
 /// folder of its working files is named after them, so that the same run finds it again.
 pub struct RunName {
-    /// Each input and file of lines as it is named, with the file on disk that holds it.
+    /// Each input file, of points, breaklines or a boundary, as a pair of paths: the name by which
+    /// it was given, and the file on disk that holds it.
     pub files: Vec<(PathBuf, PathBuf)>,
-    /// The CRS of the surface, if there is a surface and it has one.
+    /// The coordinate reference system of the terrain surface that the run triangulates. It is
+    /// `None` if the run makes no surface, or the surface has no CRS.
     pub surface_crs: Option<CrsParts>,
-    /// The CRS of the cloud that is written back, if there is a cloud and it has one.
+    /// The coordinate reference system of the point cloud that the run writes out again with new
+    /// classes or heights. It is `None` if the run writes no cloud, or the cloud has no CRS.
     pub cloud_crs: Option<CrsParts>,
     /// The most points that one block should have. A block is an area of the plane that one task
     /// works on.
@@ -102,7 +106,8 @@ pub struct RunName {
 pub struct OpenedInputs<'a> {
     /// The point files that the user gave as the inputs.
     pub files: &'a [PathBuf],
-    /// The point files of a ground that is given apart from the inputs.
+    /// The point files of the ground surface from which `tin height` measures, if the user gave
+    /// them separately from the inputs. Otherwise the list is empty.
     pub ground_files: &'a [PathBuf],
     pub breaklines: &'a [PathBuf],
     pub boundary: Option<&'a PathBuf>,
@@ -144,8 +149,9 @@ impl<'a> OutputPlace<'a> {
         }
     }
 
-    /// Checks now that the file at `path`, and those with the extensions in `companions`, can be
-    /// written when the `run` ends.
+    /// Returns the output place of a run whose result is the single file `path`. It checks now,
+    /// before the work is done, that this file can be written, and also the files beside it that
+    /// have the extensions in `companions`, such as `prj`.
     pub fn one_file(path: &'a Path, companions: &[&str], run: &Run) -> Result<Self> {
         run.claim(path, companions).map(|_| Self::OneFile(path))
     }
@@ -157,15 +163,16 @@ pub fn not_a_folder(path: &Path) -> Error {
         .with_obstacle(io::ErrorKind::NotADirectory)
 }
 
-/// The field `cluster` of a report.
+/// The numbers of tasks and the time of a run on a cluster, which its JSON report gives in the
+/// field `cluster`.
 #[derive(Clone, Copy, Default, Serialize)]
 struct ClusterSummary {
     blocks: usize,
     seams: usize,
-    /// The number of the run's main tasks, counted in `blocks` and `seams`, that an earlier run had
-    /// already done.
+    /// The number of tasks that did not have to be run, because an earlier run had already done
+    /// them. Only the run's main tasks count, which are those that `blocks` and `seams` add up.
     reused: usize,
-    /// The wall-clock time of the whole run.
+    /// The wall-clock time of the whole run on the cluster, in seconds.
     seconds: f64,
 }
 
@@ -194,9 +201,10 @@ impl<'a> Driver<'a> {
         self.run().observer()
     }
 
-    /// Counts the `tasks` for the report, as the run's main work. `seams` of them join two cells,
-    /// and the rest count as blocks. It must be called before they are run, since it also counts
-    /// those that an earlier run has done.
+    /// Records the numbers of the run's main `tasks` for its report. `seams` of them join the
+    /// results of two neighbouring areas of the plane, and the rest, reported as blocks, each work
+    /// on one area. It must be called before they are run, since it also counts those that an
+    /// earlier run has done.
     pub(super) fn count<S>(&mut self, tasks: &[Planned<S>], seams: usize) {
         let reused = self.schedule.count_done(tasks);
         self.counts = ClusterSummary { blocks: tasks.len() - seams, seams, reused, seconds: 0.0 };
@@ -258,9 +266,10 @@ impl<'a> Driver<'a> {
         ended
     }
 
-    /// Returns the facts about `inputs` after which the run's hidden folder is named. On the way it
-    /// sets `block_points`, and if the points are reprojected, it adds the assigned CRS and the
-    /// target CRS to the inputs' fingerprint.
+    /// Returns the facts about `inputs` that name the hidden folder of the run's working files, so
+    /// that the same run finds it again. It also sets `block_points`, the most points for one task.
+    /// If the points are reprojected, it adds the assigned CRS and the target CRS to the
+    /// fingerprint that shows whether the inputs have changed.
     fn name_of(&mut self, inputs: &OpenedInputs) -> RunName {
         let mut stored: Vec<&Path> = inputs.files.iter().map(|file| stored_file(file)).collect();
         stored.sort_unstable();

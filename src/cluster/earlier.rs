@@ -31,16 +31,19 @@ const BEGUN_IN_RELEASE_1: &str = "plan.json";
 /// every later version of `tin` can read to tell whether the run must be done again.
 #[derive(Deserialize, Serialize)]
 pub struct Manifest {
-    /// The version of `tin` that the records are from.
+    /// The version of `tin` that made the run, and so wrote the working files in its hidden folder.
     pub version: String,
-    /// The hash of the inputs' [`Stamps`], in hexadecimal.
+    /// The hash from the inputs' [`Stamps`], in hexadecimal. It covers the files' names, sizes and
+    /// times, and so shows whether they have changed since the run.
     pub inputs: String,
-    /// The size of each of the user's files by its name, once the run has finished.
+    /// The size in bytes of each result file in the output folder, by its name, so that a later run
+    /// can check that all are still there. It is `None` until the run has finished.
     pub results: Option<BTreeMap<String, u64>>,
 }
 
 impl Manifest {
-    /// Makes the manifest of an unfinished run of this `version`, on inputs with these `stamps`.
+    /// Makes the description that is saved for a cluster's run when it starts, which lists no
+    /// results yet. `version` is that of `tin`, and `stamps` is the fingerprint of the input files.
     pub fn new(version: &str, stamps: Stamps) -> Self {
         Self { version: version.to_owned(), inputs: format!("{:016x}", stamps.hash), results: None }
     }
@@ -55,9 +58,11 @@ pub enum EarlierRun {
     /// This same version of `tin` made the earlier run, so the tasks that have ended need not be
     /// done again.
     Same,
-    /// Another version wrote the results, but not all of them are there.
+    /// Another version of `tin` began to write the results, but they or their report are not all in
+    /// the output folder.
     Unfinished,
-    /// Another version wrote all the results, and this report.
+    /// Another version of `tin` finished the run, and all its results are still in the output
+    /// folder. The value is that run's JSON report.
     Finished(Value),
 }
 
@@ -105,9 +110,9 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
     serde_json::from_slice(&fs::read(path).ok()?).ok()
 }
 
-/// Tells whether the marker file `mark` of an earlier run is older than some file beside the
-/// inputs, such as a `.prj`, according to `stamps`. It is also true if the marker's time cannot be
-/// read.
+/// Tells whether a file that accompanies the inputs, such as a `.prj`, has changed since an earlier
+/// run made its marker file `mark`, which would make that run's results out of date. `stamps` has
+/// the time of the newest such file. It is also true if the marker's time cannot be read.
 fn was_made_before(mark: &Path, stamps: Stamps) -> bool {
     let time = mark.metadata().and_then(|status| status.modified()).ok();
     time.and_then(|it| it.duration_since(UNIX_EPOCH).ok())

@@ -8,14 +8,17 @@ use quote::quote;
 
 use crate::graph::{Graph, GraphNode, NodeId, literal, value};
 
-/// The most components that any expansion can have. Components are non-zero and do not overlap, and
-/// the finite `f64` values span 2,098 bit positions.
+/// The most floats that any expansion, a number held as an exact sum of floats, can have. Its
+/// floats are non-zero and their bits do not overlap, and the finite `f64` values span 2,098 bit
+/// positions.
 const LONGEST: usize = 2098;
-/// The most expansion components that one evaluation keeps on the stack. They take 256 KiB.
+/// The most floats that the generated code keeps on the stack while it evaluates a polynomial in
+/// exact sums of floats. They take 256 KiB. A sum that does not fit goes on the heap.
 const STACK_BUDGET: usize = 32 * 1024;
 
-/// Generates `Polynomial::expansion` and `Polynomial::stage_b` for `graph`. The second declines
-/// unless each difference of two arguments in the graph is a float.
+/// Generates `Polynomial::expansion` and `Polynomial::stage_b`, which find the sign of the
+/// polynomial `graph` by holding each value as an exact sum of floats. The second uses shorter
+/// sums, and returns `None` unless each difference of two arguments in the graph needs no rounding.
 pub fn generate(graph: &Graph) -> TokenStream {
     let general = evaluation(graph, |_| None);
     let given_exact_differences = evaluation(graph, |id| graph.argument_difference(id));
@@ -35,9 +38,10 @@ pub fn generate(graph: &Graph) -> TokenStream {
     }
 }
 
-/// Generates code that evaluates `graph` in expansions and ends in the exact sign. For a node that
-/// subtracts two arguments and is known to need no rounding, `exact_difference` returns the indices
-/// of those arguments; for any other node it returns `None`.
+/// Generates code that finds the exact sign of the polynomial `graph`, by holding each
+/// subexpression as an expansion: an exact sum of floats. `exact_difference` returns the indices of
+/// two arguments if a subexpression is their difference and is known to need no rounding, and
+/// otherwise `None`.
 fn evaluation(
     graph: &Graph,
     exact_difference: impl Fn(NodeId) -> Option<(usize, usize)>,
@@ -75,8 +79,9 @@ fn evaluation(
     quote!(#steps expansion::sign(&#root))
 }
 
-/// Generates the call to a function of `tin_predicates`' module `expansion` that writes the value
-/// of `node` to the buffer `out`.
+/// Generates the call that computes the subexpression `node` as an exact sum of floats, and writes
+/// those floats to a buffer named `out`. The function called is in the module `expansion` of
+/// `tin_predicates`.
 fn operation(node: GraphNode) -> TokenStream {
     let operands = node.operands().into_iter().map(value);
     match node {

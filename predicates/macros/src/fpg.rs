@@ -31,8 +31,9 @@ use crate::upward::{EPSILON, UpperBound, ZERO, power_of_two};
 /// each group appears as often as its power.
 type Monomial = Vec<GroupId>;
 
-/// A factor just above 1 that covers the error of `powf` and `powi`, which is a few units in the
-/// last place.
+/// A factor just above 1 by which limits computed with `powf` and `powi` are enlarged, so that they
+/// are never too small. It covers the error of those functions, which is a few units in the last
+/// place.
 const SLACK: f64 = 1.0 + 1e-9;
 
 /// A homogeneous polynomial with its groups of arguments, such as all the x coordinates. From it is

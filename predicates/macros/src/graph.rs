@@ -33,7 +33,8 @@ impl GraphNode {
         }
     }
 
-    /// Returns this node with each operand `id` replaced by `new[id]`.
+    /// Returns this subexpression with the index `id` of each operand replaced by `new[id]`, so
+    /// that it can be copied into a graph whose nodes are numbered differently.
     fn renumbered(self, new: &[NodeId]) -> Self {
         match self {
             Self::Argument(_) | Self::Constant(_) => self,
@@ -51,7 +52,8 @@ pub struct Graph {
     pub nodes: Vec<GraphNode>,
     /// The place in the macro's input where each node was first written, for error messages.
     pub spans: Vec<Span>,
-    /// The index of each node, by which a repeated subexpression is found.
+    /// The index in `nodes` of each subexpression added so far, so that one which is written twice
+    /// is stored only once.
     known: HashMap<GraphNode, NodeId>,
 }
 
@@ -71,7 +73,8 @@ impl Graph {
         })
     }
 
-    /// Returns a graph of only the nodes that `root` depends on, with `root` as its last node.
+    /// Returns a copy of the graph without unused subexpressions. It has only those that the
+    /// subexpression `root` depends on, with `root` as its last node.
     pub fn prune(&self, root: NodeId) -> Self {
         let mut needed = vec![false; root + 1];
         needed[root] = true;

@@ -26,9 +26,11 @@ pub struct ArgumentGroups {
 }
 
 impl ArgumentGroups {
-    /// Takes the groups that `definition` declares, and infers groups for the other arguments from
-    /// the differences in `graph`. Fails on a malformed `#[group(...)]`, on a member that is not an
-    /// argument, and on an argument that is declared twice.
+    /// Divides a polynomial's arguments into groups, each of which shares one bound on its
+    /// magnitude. It takes the groups that `definition` declares, and infers groups for the other
+    /// arguments from which of them `graph` subtracts from each other. Fails on a malformed
+    /// `#[group(...)]`, on a member that is not an argument, and on an argument that is declared
+    /// twice.
     pub fn new(definition: &PolynomialDefinition, graph: &Graph) -> Result<Self> {
         let names: Vec<&Ident> = definition.arguments().collect();
         let mut groups = Self { of: (0..names.len()).collect(), degree: vec![1; names.len()] };
@@ -65,8 +67,9 @@ impl ArgumentGroups {
     }
 }
 
-/// Parses an attribute such as `#[group(a, b, degree = 2)]`. Returns the members' names and their
-/// degree, which is 1 unless given.
+/// Parses an attribute such as `#[group(a, b, degree = 2)]`, which declares that some arguments of
+/// a polynomial share one bound on their magnitude. Returns their names and the degree that each
+/// counts as, which is 1 unless given.
 fn parse(attribute: &Attribute) -> Result<(Vec<Ident>, u32)> {
     attribute.parse_args_with(|input: ParseStream| {
         let mut members = Vec::new();

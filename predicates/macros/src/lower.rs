@@ -32,10 +32,11 @@ pub fn lower(definition: &PolynomialDefinition, helpers: &[Helper]) -> Result<Gr
 /// The methods that add a piece of syntax return the node that has its value.
 struct BodyScope<'a> {
     graph: &'a mut Graph,
-    /// The helpers that this body may call. A helper sees only the helpers written before it, which
-    /// rules out recursion.
+    /// The helper functions, defined with `fn` inside `polynomial!`, that the body being read may
+    /// call. A helper sees only the helpers written before it, which rules out recursion.
     helpers: &'a [Helper],
-    /// The node that each parameter and `let` binding stands for.
+    /// The subexpression that each parameter and `let` binding in scope stands for, as its index in
+    /// the polynomial's graph.
     names: HashMap<Ident, NodeId>,
 }
 

@@ -42,8 +42,9 @@ pub fn generate(graph: &Graph) -> TokenStream {
     quote!(const EXACT_RANGE: Option<[f64; 2]> = #range;)
 }
 
-/// Returns an exponent `g` such that the value of `graph` is a multiple of `2^g`, given that each
-/// argument is a multiple of `2^of_arguments`.
+/// Returns an exponent `g` such that the value of the polynomial `graph` is a multiple of `2^g`,
+/// given that each argument is a multiple of `2^of_arguments`. It shows whether exact evaluation in
+/// floats could lose bits to underflow.
 fn grain(graph: &Graph, of_arguments: i64) -> i64 {
     let grains = graph.analyse(|_, node, grains: &[i64]| match node {
         GraphNode::Argument(_) => of_arguments,
@@ -55,9 +56,9 @@ fn grain(graph: &Graph, of_arguments: i64) -> i64 {
     grains[graph.root()]
 }
 
-/// Returns an upper bound on the magnitude of each node of `graph`, for arguments of magnitude at
-/// most `of_arguments`. If `of_arguments` is at least 1, a node's bound also holds for all the
-/// nodes that it depends on.
+/// Returns an upper bound on the magnitude of each subexpression of the polynomial `graph`, for
+/// arguments of magnitude at most `of_arguments`. If `of_arguments` is at least 1, a
+/// subexpression's bound also holds for all those that it depends on.
 pub fn magnitudes(graph: &Graph, of_arguments: UpperBound) -> Vec<UpperBound> {
     graph.analyse(|_, node, bounds: &[UpperBound]| match node {
         GraphNode::Argument(_) => of_arguments,

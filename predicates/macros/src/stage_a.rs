@@ -23,19 +23,25 @@ use crate::upward::{EPSILON, UpperBound, ZERO, power_of_two};
 /// relative to that magnitude also covers underflow. It is far above the subnormals, so that the
 /// product of two guards is still normal: subnormal operands are slow on many processors.
 const GUARD: f64 = power_of_two(-500);
-/// The ratio `η / GUARD`, where `η = 2⁻¹⁰⁷⁵` is the most that one underflow loses.
+/// The ratio `η / GUARD`, where `η = 2⁻¹⁰⁷⁵` is the most that one underflow loses. It is the
+/// relative error that one underflow counts as, once the tiny number `GUARD` has been added to the
+/// bound on a value's magnitude.
 const ETA_OVER_GUARD: UpperBound = UpperBound(power_of_two(-575));
 
-/// A bound on one node's rounding error. With `v̂` the node's rounded value, `v` its exact value
-/// and `m` a magnitude computed at run time, `|v̂| ≤ m` and `|v̂ − v| ≤ a·m + k·η`, where
-/// `η = 2⁻¹⁰⁷⁵`.
+/// A bound on the rounding error of one subexpression of a polynomial that is evaluated in floats.
+/// With `v̂` its rounded value, `v` its exact value and `m` a magnitude computed at run time,
+/// `|v̂| ≤ m` and `|v̂ − v| ≤ a·m + k·η`. Here `a` and `k` are constants, and `η = 2⁻¹⁰⁷⁵` is the
+/// most that one underflow loses.
 #[derive(Clone)]
 struct ErrorBound {
-    /// The error relative to the magnitude: `a` in the bound `a·m + k·η`.
+    /// The factor `a` in the bound `a·m + k·η` on a subexpression's rounding error. It is the error
+    /// relative to `m`, which bounds the subexpression's magnitude.
     relative: UpperBound,
-    /// The absolute error from underflow, in units of `η = 2⁻¹⁰⁷⁵`: `k` in the bound `a·m + k·η`.
+    /// The factor `k` in the bound `a·m + k·η` on a subexpression's rounding error. It is the
+    /// absolute error from underflow, in units of `η = 2⁻¹⁰⁷⁵`, the most that one underflow loses.
     underflows: UpperBound,
-    /// The expression that computes the magnitude at run time: `m` in the bound `a·m + k·η`.
+    /// The generated code that computes, at run time, a bound on the magnitude of a subexpression's
+    /// rounded value. The result is `m` in the bound `a·m + k·η` on its rounding error.
     magnitude: TokenStream,
     /// Whether the bound on the subexpression's magnitude is just the absolute value of its rounded
     /// value, so that the generated code needs no further arithmetic for it.
@@ -45,23 +51,26 @@ struct ErrorBound {
 }
 
 impl ErrorBound {
-    /// Returns the error bound of subexpression `id`, for the case that the bound on its magnitude
-    /// is just the absolute value of its rounded value. The other parameters become the fields of
-    /// the same names.
+    /// Returns the bound on the rounding error of subexpression `id`, for the case that the bound
+    /// on its magnitude is just the absolute value of its rounded value. The error is at most
+    /// `relative` times that magnitude, plus `underflows` times `2⁻¹⁰⁷⁵`. `positive` says that the
+    /// rounded value is never negative.
     fn tight(id: NodeId, relative: UpperBound, underflows: UpperBound, positive: bool) -> Self {
         let name = value(id);
         let magnitude = if positive { quote!(#name) } else { quote!(#name.abs()) };
         Self { relative, underflows, magnitude, tight: true, positive }
     }
 
-    /// Returns whether the node has no rounding error, as is so for an argument or a constant.
+    /// Returns whether the subexpression that this bound describes has no rounding error, as is so
+    /// for an argument or a constant of the polynomial.
     fn is_exact(&self) -> bool {
         self.relative == ZERO
     }
 }
 
-/// Generates `Polynomial::STAGE_A_FACTOR` and `Polynomial::stage_a` for `graph`. The function
-/// returns the rounded value with a bound on its error.
+/// Generates `Polynomial::stage_a`, the quick first attempt at the sign of the polynomial `graph`,
+/// which evaluates it in floats and returns the rounded value with a bound on its error. It also
+/// generates `Polynomial::STAGE_A_FACTOR`, the constant factor in that bound.
 pub fn generate(graph: &Graph) -> TokenStream {
     let mut steps = evaluate::rounded(graph);
     let bounds = graph.analyse(|id, node, bounds: &[ErrorBound]| {
@@ -93,8 +102,9 @@ pub fn generate(graph: &Graph) -> TokenStream {
     }
 }
 
-/// Returns the error bound of node `id`, a sum if `adds` and otherwise a difference, from the
-/// bounds `x` and `y` of its operands.
+/// Returns the bound on the rounding error of subexpression `id`, a sum if `adds` and otherwise a
+/// difference, from the bounds `x` and `y` of its operands. Each bound has the form
+/// `|v̂ − v| ≤ a·m + k·η` of `ErrorBound`. Below, `⊕` is a rounded sum and `ε = 2⁻⁵³`.
 ///
 /// If both operands are exact, the only error is the one rounding: `|v̂ − v| ≤ ε|v̂|`.
 ///
@@ -111,11 +121,13 @@ fn sum(id: NodeId, x: &ErrorBound, y: &ErrorBound, adds: bool) -> ErrorBound {
     ErrorBound { relative, underflows, magnitude: quote!(#m1 + #m2), tight: false, positive }
 }
 
-/// Returns the error bound of node `id`, a product, from the bounds `x` and `y` of its factors.
-/// `is_square` says that the factors are the same node.
+/// Returns the bound on the rounding error of subexpression `id`, a product, from the bounds `x`
+/// and `y` of its factors. `is_square` says that the factors are the same subexpression. Each bound
+/// has the form `|v̂ − v| ≤ a·m + k·η` of `ErrorBound`. Below, `⊗` is a rounded product and
+/// `ε = 2⁻⁵³`.
 ///
-/// Guard both factors, so that `k₁ = k₂ = 0`, and let `c = a₁ + a₂ + a₁a₂`.
-/// Take `m = m₁ ⊗ m₂`, so `m₁m₂ ≤ (1 + ε)m + η`, and
+/// First `guarded` turns each factor's underflow term into relative error, so that `k₁ = k₂ = 0`.
+/// Let `c = a₁ + a₂ + a₁a₂`. Take `m = m₁ ⊗ m₂`, so `m₁m₂ ≤ (1 + ε)m + η`, and
 /// `|v̂ − v| ≤ ε|v̂| + η + c·m₁m₂ ≤ (ε + c(1 + ε))m + (1 + c)η`.
 fn product(id: NodeId, x: &ErrorBound, y: &ErrorBound, is_square: bool) -> ErrorBound {
     let positive = is_square || (x.positive && y.positive);
@@ -129,8 +141,9 @@ fn product(id: NodeId, x: &ErrorBound, y: &ErrorBound, is_square: bool) -> Error
     ErrorBound { relative, underflows, magnitude: quote!(#m1 * #m2), tight: false, positive }
 }
 
-/// Returns the error bound `x` with its absolute term `kη` turned into relative error, because a
-/// product would scale that term by the other factor.
+/// Returns `x`, a bound `a·m + kη` on the rounding error of a value of magnitude at most `m`, with
+/// its underflow term `kη` turned into relative error. It is applied to the factors of a product,
+/// which would otherwise scale that term by the other factor.
 ///
 /// The new magnitude `m′ = m ⊕ GUARD` is at least `m` and at least `GUARD`, so
 /// `a·m + kη ≤ (a + kη / GUARD)m′`.

@@ -8,8 +8,9 @@ use std::ops::{Add, Mul, Neg, Sub};
 use crate::Polynomial;
 use crate::ball::{Ball, Real};
 
-/// Returns the OpenCL C source of a kernel named `filter`, which runs the interval filter for `P`.
-/// `floats` is the number of floats in the arguments of one call.
+/// Returns the OpenCL C source of a device function named `filter`, which tries to find the sign of
+/// the polynomial `P` by interval arithmetic, for many calls at once. `floats` is the number of
+/// floats in the arguments of one call.
 ///
 /// Work item `i` reads only the floats of call `i`, and writes only byte `i` of the output: its
 /// [`Ball::verdict`]. That holds even if someone has implemented `P` by hand.
@@ -41,14 +42,17 @@ pub fn source<P: Polynomial>(floats: usize) -> String {
 /// its code.
 #[derive(Clone, Copy)]
 struct KernelVariable<'a> {
-    /// The C expression that defines each of the kernel's variables so far.
+    /// The C expression that defines each variable declared so far in the OpenCL source being
+    /// generated. All the variables share this list.
     values: &'a RefCell<Vec<String>>,
-    /// This variable's position in `values`. The kernel calls it `v{index}`.
+    /// This variable's position in the list `values`. Its name in the generated OpenCL source is
+    /// `v{index}`.
     index: usize,
 }
 
 impl KernelVariable<'_> {
-    /// Declares a variable with the value of the C `expression`, and returns that variable.
+    /// Adds a variable with the value of the C `expression` to the OpenCL source being generated,
+    /// and returns that variable.
     fn new_value(self, expression: String) -> Self {
         let mut values = self.values.borrow_mut();
         values.push(expression);

@@ -26,8 +26,9 @@ const BATCH: usize = 1 << 16;
 /// is rounded up to a multiple of this, so that a device can split them evenly.
 const GROUP: usize = 1 << 10;
 
-/// The interval filter for the polynomial `P`, compiled for an OpenCL device that has 64-bit
-/// floats. A GPU is preferred.
+/// A filter that tries to find the sign of the polynomial `P` for many calls at once, by interval
+/// arithmetic, and leaves undecided those that it is unsure of. It runs on an OpenCL device that
+/// has 64-bit floats. A GPU is preferred.
 pub struct OpenCl<P> {
     device: String,
     launcher: Mutex<Launcher>,
@@ -86,7 +87,8 @@ impl<P: Polynomial> Filter<P> for OpenCl<P> {
     }
 }
 
-/// The compiled filter with its command queue, and the device's buffers for [`BATCH`] calls.
+/// The OpenCL objects needed to find a polynomial's signs on a device: the compiled code, its
+/// command queue, and the device's buffers for the arguments and results of [`BATCH`] calls.
 struct Launcher {
     queue: CommandQueue,
     kernel: Kernel,
@@ -96,8 +98,9 @@ struct Launcher {
 
 #[expect(unsafe_code, reason = "OpenCL is a C interface")]
 impl Launcher {
-    /// Takes the kernel `filter` from `program`, and allocates buffers for [`BATCH`] calls of
-    /// `floats` floats each.
+    /// Prepares to run the function named `filter` of the compiled OpenCL `program`. It makes a
+    /// command queue, and allocates the device's buffers for [`BATCH`] calls of a predicate, each
+    /// with `floats` floats as its arguments.
     fn new(context: &Context, program: &Program, floats: usize) -> Result<Self, ClError> {
         // SAFETY: there is no host pointer, and no flag that asks for one.
         let (calls, verdicts) = unsafe {
@@ -110,8 +113,9 @@ impl Launcher {
         Ok(Self { queue, kernel: Kernel::create(program, "filter")?, calls, verdicts })
     }
 
-    /// Runs the kernel on the calls whose arguments are laid end to end in `floats`, and waits for
-    /// it. Fills `verdicts` with one index into [`VERDICTS`] for each call.
+    /// Evaluates a predicate on the OpenCL device for the calls whose arguments are laid end to end
+    /// in `floats`, and waits for the results. Fills `verdicts` with one code for each call: an
+    /// index into [`VERDICTS`], which gives the sign or says that it is undecided.
     fn run(&mut self, floats: &[f64], verdicts: &mut [u8]) -> Result<(), ClError> {
         let items = verdicts.len().next_multiple_of(GROUP);
         assert!(items <= BATCH, "the buffers hold one batch");

@@ -13,8 +13,10 @@ use crate::ball::{Ball, Real, VERDICTS};
 use crate::stages::Interval;
 use crate::{Arguments, Polynomial, Sign};
 
-/// The interval filter on the processor's widest SIMD vectors, chosen at run time: AVX-512, AVX2 or
-/// Neon. On a processor that has none of these, it runs the scalar [`Interval`].
+/// A filter that tries to find a polynomial's sign for several calls at once, by interval
+/// arithmetic, and leaves undecided those that it is unsure of. It uses the processor's widest SIMD
+/// vectors, chosen at run time: AVX-512, AVX2 or Neon. On a processor that has none of these, it
+/// runs the scalar [`Interval`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Vector;
 
@@ -26,8 +28,8 @@ impl<P: Polynomial> Filter<P> for Vector {
     }
 }
 
-/// A batch of calls and the slots for their signs, to be filtered with whichever instruction set
-/// `pulp` chooses.
+/// The arguments of many calls of a predicate, and the slice that receives their signs. The crate
+/// `pulp` runs interval arithmetic on them with whichever SIMD instruction set it chooses.
 struct VectorBatch<'a, P: Polynomial> {
     calls: &'a [P::Args],
     signs: &'a mut [Option<Sign>],

@@ -4,8 +4,9 @@ use super::Point;
 use crate::polynomials::Orient2d;
 use crate::{Polynomial, Sign};
 
-/// The arithmetic behind a [`Determinant`]. The trait is not exported, so that only points whose
-/// size has been checked reach it.
+/// The arithmetic by which a [`Determinant`] finds the exact orientation of three integer points.
+/// The trait is not exported, so that only points whose coordinates have been checked to be small
+/// enough reach it.
 pub trait Method {
     /// Returns the sign of the cross product `u × v`. The components of `u` and `v` must be below
     /// `2^(BITS + 1)` in magnitude, where `BITS` is the method's [`Determinant::BITS`].

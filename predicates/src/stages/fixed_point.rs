@@ -32,8 +32,9 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// Returns the finest lattice on which each of `numbers` is less than `2^bits` steps from zero,
-    /// or `None` if the step or its inverse would not be a normal float.
+    /// Chooses the step by which `numbers` are scaled to integers: the smallest power of two for
+    /// which each is less than `2^bits` steps from zero. Returns `None` if the step or its inverse
+    /// would not be a normal float.
     #[inline(always)]
     pub fn new(numbers: &[f64], bits: i32) -> Option<Self> {
         // The significand is below 2⁵³.

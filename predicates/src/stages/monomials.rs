@@ -7,12 +7,14 @@ use num_bigint::BigInt;
 
 use crate::Polynomial;
 
-/// One factor of a monomial. Constants stay symbols, because their products may not be floats.
+/// One factor in a term of a polynomial that has been multiplied out: an argument or a constant.
+/// Constants are kept as separate factors, because their product might have to be rounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Factor {
     /// The polynomial's argument with this index.
     Argument(usize),
-    /// The `f64` constant with these bits.
+    /// A constant of the polynomial, held as the bits of its `f64` so that factors can be sorted
+    /// and compared.
     Constant(u64),
 }
 

@@ -93,7 +93,8 @@ impl<P: Polynomial> Default for AlmostStatic<P> {
 }
 
 impl<P: Polynomial> AlmostStatic<P> {
-    /// Widens the ranges to include `args`, and computes the error bound for the new ranges.
+    /// Widens the range that is allowed for each argument of the polynomial to include `args`, and
+    /// computes the bound on the rounding error again for the new ranges.
     #[cold]
     fn widen(&mut self, args: P::Args) {
         let Static { min, max, .. } = self.0;
@@ -129,13 +130,14 @@ struct Enclosure {
 }
 
 impl Enclosure {
-    /// Returns the greatest magnitude that the rounded value can have.
+    /// Returns the greatest magnitude that the subexpression's rounded value can have, given that
+    /// it lies in `low..=high`.
     fn size(self) -> f64 {
         self.low.abs().max(self.high.abs())
     }
 
-    /// Returns the enclosure of an operation whose rounded result lies in `low..=high`, and whose
-    /// operands contribute the error `carried`.
+    /// Returns the bounds on the value and the error of one floating-point operation, whose rounded
+    /// result lies in `low..=high`, and whose operands contribute the error `carried`.
     ///
     /// It adds one rounding, `ε·size + η`, to `carried`, where `ε = 2⁻⁵³` and `η = 2⁻¹⁰⁷⁵`. The
     /// factor `1 + 8ε` and the smallest normal number outweigh the at most six roundings and four
@@ -158,8 +160,9 @@ impl Add for Enclosure {
     }
 }
 
-/// Multiplies two enclosures. For rounded values `x̂` and `ŷ` within `e₁` and `e₂` of the exact `x`
-/// and `y`, `|x̂ŷ − xy| ≤ |x̂|e₂ + e₁(|ŷ| + e₂)`.
+/// Finds the bounds on the value and the rounding error of a product from those of its factors. For
+/// rounded values `x̂` and `ŷ` within `e₁` and `e₂` of the exact `x` and `y`,
+/// `|x̂ŷ − xy| ≤ |x̂|e₂ + e₁(|ŷ| + e₂)`.
 impl Mul for Enclosure {
     type Output = Self;
 

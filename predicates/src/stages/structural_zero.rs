@@ -23,9 +23,11 @@ impl<P: Polynomial> Stage<P> for StructuralZero {
 /// depends on the polynomial alone, so the tag compiles away.
 #[derive(Clone, Copy)]
 enum KnownValue {
-    /// The value is this float: an argument or a constant, perhaps negated.
+    /// The subexpression is known to equal this float, because it is an argument or a constant of
+    /// the polynomial, perhaps negated.
     Exactly(f64),
-    /// The value is proved to be zero if the flag is true, and is unknown otherwise.
+    /// The subexpression is the result of arithmetic that has not been carried out. It is proved to
+    /// be zero if the flag is true, and its value is unknown otherwise.
     Zero(bool),
 }
 

@@ -46,10 +46,11 @@ summation!(Essa: essa, RevisedEssa: revised_essa, SignK: sign_k, AccSign: acc_si
 /// `incircle` makes up to 384 floats.
 #[derive(Clone, Debug)]
 pub struct Expanded<P, S> {
-    /// Each monomial's coefficient and factors, or `None` if a coefficient is too large, in which
-    /// case the stage always declines.
+    /// The coefficient and factors of each term of the polynomial, once it is multiplied out. It is
+    /// `None` if a coefficient does not fit an `i32`, and then `try_sign` always returns `None`.
     monomials: Option<Vec<(f64, Vec<Factor>)>>,
-    /// The floats to be summed. The buffer is kept between calls.
+    /// The floats whose exact sum is the polynomial's value in the present call. The buffer is kept
+    /// between calls to save allocating it again.
     terms: Vec<f64>,
     types: PhantomData<(P, S)>,
 }
@@ -92,7 +93,9 @@ impl<P: Polynomial, S: Summation> Stage<P> for Expanded<P, S> {
 /// sum short: `LiftedIncircle` then has 96 terms.
 #[derive(Clone, Debug, Default)]
 pub struct Translated<S> {
-    /// The terms of every subexpression of one call. The buffer is kept between calls.
+    /// The storage for one evaluation of the polynomial, in which each subexpression is a range of
+    /// floats whose exact sum is its value. The buffer is kept between calls to save allocating it
+    /// again.
     arena: RefCell<Vec<f64>>,
     summation: PhantomData<S>,
 }
@@ -111,7 +114,8 @@ impl<P: Polynomial, S: Summation> Stage<P> for Translated<S> {
     }
 }
 
-/// A subexpression's exact value, as the sum of the non-zero floats `arena[range]`.
+/// The exact value of a subexpression of a polynomial, held as the sum of the non-zero floats
+/// `arena[range]`. All the subexpressions of one evaluation share the buffer `arena`.
 #[derive(Clone)]
 struct ArenaSum<'a> {
     arena: &'a RefCell<Vec<f64>>,
@@ -119,7 +123,8 @@ struct ArenaSum<'a> {
 }
 
 impl<'a> ArenaSum<'a> {
-    /// Calls `append` on `arena`, and returns the sum whose terms are the floats that it appended.
+    /// Makes an exact sum from the floats that `append` adds to the end of `arena`, the buffer that
+    /// all the subexpressions of one evaluation share.
     #[inline]
     fn new(arena: &'a RefCell<Vec<f64>>, append: impl FnOnce(&mut Vec<f64>)) -> Self {
         let mut floats = arena.borrow_mut();
@@ -129,7 +134,8 @@ impl<'a> ArenaSum<'a> {
     }
 }
 
-/// Appends each of `terms` to `arena`, unless it is zero.
+/// Appends the non-zero floats among `terms` to `arena`, the buffer that holds the terms of exact
+/// sums. Zeros would only make the sums longer.
 #[inline]
 fn keep(arena: &mut Vec<f64>, terms: [f64; 2]) {
     arena.extend(terms.into_iter().filter(|&x| x != 0.0));
