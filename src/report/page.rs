@@ -167,8 +167,9 @@ fn points(report: &Report) -> Markup {
     breakdown("Every point accounted for", &rows, ("Read", grouped(points.read)))
 }
 
-/// Returns a table of the calls that reached each of a predicate's `stages`, and of those that it
-/// decided.
+/// Returns an HTML table for one geometric test, whose `stages` are ever slower and more precise
+/// ways to find its sign. Each row shows how many calls reached a stage, how many it decided, and
+/// how many it passed on to the next.
 fn funnel(heading: &str, stages: &[StageCount]) -> Markup {
     let all = stages.first().map_or(0, |first| first.calls).max(1) as f64;
     html! {

@@ -19,7 +19,8 @@ pub struct Pictures {
 /// What has been drawn so far for the pictures on a run's web page. A large mesh arrives in parts,
 /// and each part adds to it.
 pub(crate) struct Painted {
-    /// The surface's height at each pixel, or NaN where no part has covered it.
+    /// The surface's height at each pixel of the report's picture, or NaN where none of the
+    /// triangles drawn so far covers the pixel.
     pub heights: Vec<f64>,
     /// A magnified view of one of the largest parts of the mesh so far, and the number of vertices
     /// in that part. Only a part with over twice as many vertices replaces it.

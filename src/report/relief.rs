@@ -13,7 +13,8 @@ pub const DIVERGING: [[u8; 3]; 5] =
 /// stays under 2 MB.
 const MOST_PIXELS: f64 = 450_000.0;
 const LONGEST_SIDE: f64 = 1100.0;
-/// The width of a failure map's cell, in pixels.
+/// The width, in pixels, of each square of the report's map of where quick floating-point
+/// arithmetic could not decide a geometric test.
 const CELL: usize = 6;
 /// The colour that the PNG declares transparent.
 const NOTHING: [u8; 3] = [255, 0, 255];
@@ -44,7 +45,8 @@ impl Frame {
         Raster::stretched(self.bounds, self.size)
     }
 
-    /// Sets the item of `heights` for each pixel whose centre is on `mesh`.
+    /// Writes the height of `mesh` at each pixel's centre into `heights`, which has one item for
+    /// each pixel. Pixels whose centres are off the mesh are left unchanged.
     pub fn paint(&self, mesh: &Mesh, heights: &mut [f64]) {
         let found = mesh.rasterize(self.raster(), self.size[1]).flatten();
         heights
@@ -111,7 +113,8 @@ pub struct Relief {
 }
 
 impl Relief {
-    /// Makes the relief from the `heights` that [`Frame::paint`] gave for `frame`.
+    /// Makes the image of a surface for a report's pictures. `heights` has the height at each pixel
+    /// of `frame`, as [`Frame::paint`] gives them.
     pub fn new(frame: Frame, heights: Vec<f64>) -> Self {
         let mut sorted: Vec<f64> = heights.iter().copied().filter(|z| z.is_finite()).collect();
         sorted.sort_unstable_by(f64::total_cmp);
@@ -159,8 +162,8 @@ impl Relief {
         self.png(|index| colour(self.heights[index]).map(|channel| channel as u8))
     }
 
-    /// Returns a picture, as a `data:` URL, of the surface in grey with the cells of `map` that
-    /// have failures in colour.
+    /// Returns a picture, as a `data:` URL, of the surface in grey. It is coloured where `map` has
+    /// counted geometric tests that quick floating-point arithmetic could not decide.
     pub fn with_failures(&self, map: &FailureMap) -> String {
         let width = self.frame.size[0];
         let most = f64::from(map.most());
@@ -211,7 +214,9 @@ impl FailureMap {
         &self.cells[row * self.frame.size[0].div_ceil(CELL) + column]
     }
 
-    /// Returns the greatest number of failures in any cell.
+    /// Returns the greatest count in any square of the map, which sets the top of its colour scale.
+    /// A count is of the geometric tests there that quick floating-point arithmetic could not
+    /// decide.
     pub fn most(&self) -> u32 {
         self.cells.iter().map(|cell| cell.load(Ordering::Relaxed)).max().unwrap_or(0)
     }

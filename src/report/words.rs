@@ -117,9 +117,10 @@ impl TerrainSummary {
 }
 
 impl PointCounts {
-    /// Returns the counts of filtered points: first those that the user chose to leave out, and
-    /// then the others by reason. Each count comes with its words in a sum, and its label in a
-    /// table.
+    /// Returns the counts of input points that were left out of the mesh: first those that the user
+    /// chose to leave out, and then the others by reason. Each count comes with the words that
+    /// follow it in a text summary, such as "in bad rows", and its label in a table, such as "Bad
+    /// rows".
     pub(crate) fn filtered_in_words(&self) -> [(u64, &'static str, &'static str); 8] {
         let FilteredCounts { blank, bad_row, unused, flat, transparent, no_data, thinned, .. } =
             self.filtered_by;

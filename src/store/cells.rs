@@ -10,7 +10,8 @@ use crate::formats::RasterWindow;
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{ScratchFile, read_at, write_at};
 
-/// The heights of a raster's cells, in a scratch file.
+/// A raster of heights that is kept in a scratch file, so that it can be larger than memory and the
+/// parts of a mesh can fill it in any order.
 pub struct Cells {
     file: ScratchFile,
     /// The whole raster that the file holds.
@@ -25,9 +26,9 @@ impl Cells {
         write_at(&mut cells.file, end, &[0_u32]).map(|()| cells)
     }
 
-    /// Returns the index in the file of the cell at `column` and `row` of `inner`, a raster within
-    /// the whole one. The file has a spare column and row, since a raster over a box of no width
-    /// still has one.
+    /// Returns the index, among the heights in the scratch file, of the cell at `column` and `row`
+    /// of `inner`, a raster that is part of the stored one. The file has a spare column and row,
+    /// since a raster over a box of no width or height still has one column or row.
     fn place(&self, inner: Raster, [column, row]: [usize; 2]) -> u64 {
         let offset = |i: usize| {
             ((inner.corner()[i] - self.outer.corner()[i]) / self.resolution).abs().round() as u64
@@ -35,8 +36,9 @@ impl Cells {
         (offset(1) + row as u64) * (self.outer.size()[0] as u64 + 1) + offset(0) + column as u64
     }
 
-    /// Draws the triangles of `mesh`, which must be within `bounds`, about `window` cells at a
-    /// time.
+    /// Stores the heights of `mesh` in the raster's cells that its triangles cover. The triangles
+    /// must be within `bounds`. About `window` cells are computed at a time, to limit the memory
+    /// used.
     pub fn draw(
         &mut self,
         mesh: &Mesh,
@@ -72,8 +74,8 @@ impl Cells {
         Ok(())
     }
 
-    /// Reads the cells of `inner`, a raster within the whole one, in windows of at most `width` by
-    /// `height` cells.
+    /// Reads back the heights of `inner`, a raster that is part of the stored one, as rectangles of
+    /// at most `width` by `height` cells, so that not all need to be in memory at once.
     pub fn windows(
         &mut self,
         inner: Raster,

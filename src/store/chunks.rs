@@ -40,7 +40,8 @@ enum Medium<T> {
     Files(StoreFiles),
 }
 
-/// Points that are read a chunk at a time, by any number of threads.
+/// A set of points, in memory or in files, that is divided into chunks (groups of nearby points) so
+/// that one area can be read without the rest. Any number of threads may read it.
 pub struct ChunkStore<T> {
     medium: Medium<T>,
     pub chunks: Vec<Chunk>,
@@ -117,19 +118,22 @@ impl<T: StoredPoint> ChunkStore<T> {
     }
 }
 
-/// Where a [`ChunkWriter`] puts its points.
+/// Where a [`ChunkWriter`] keeps the points that it is given: in memory while they fit, or always
+/// in a file.
 pub enum ChunkTarget {
     /// The points stay in memory if the writer can hold them all at once, and otherwise go to a
     /// scratch file in this folder.
     MemoryOrScratch(Scratch),
-    /// The points go to this new file.
+    /// The points go to this newly created file, however few they are.
     File(StoreFiles),
 }
 
-/// A [`ChunkStore`] that is being filled.
+/// Fills a [`ChunkStore`]: it gathers points, sorts them into chunks (groups of nearby points), and
+/// keeps those in memory or writes them to a file.
 pub struct ChunkWriter<T> {
     store: ChunkStore<T>,
-    /// The folder for a scratch file, while the store may still stay in memory.
+    /// The folder in which a scratch file is made if the points outgrow memory. It is `None` once
+    /// they have a file.
     scratch: Option<Scratch>,
     /// The points that have been added, but are not yet sorted into chunks and stored.
     run: Vec<T>,

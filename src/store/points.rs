@@ -18,7 +18,8 @@ use crate::system::workspace::Workspace;
 pub enum Points {
     /// The points fit in one mesh. They are in the order in which they were added.
     InMemory(Vec<Point>),
-    /// The points did not fit in this budget, which also sets the size of their blocks.
+    /// The points were too many for one mesh within this memory budget, and are in a scratch file.
+    /// The budget also sets how many are loaded and triangulated at a time.
     Stored(ChunkStore<Point>, Budget),
 }
 
@@ -29,7 +30,8 @@ impl Default for Points {
 }
 
 impl Points {
-    /// Returns the points that were collected with [`Overflow::Refuse`].
+    /// Returns all the points as one list. Panics if they are in a scratch file, which cannot
+    /// happen if they were collected with [`Overflow::Refuse`].
     pub fn into_vec(self) -> Vec<Point> {
         match self {
             Self::InMemory(points) => points,
@@ -49,7 +51,7 @@ impl Points {
 /// The action to take when there are more points than one mesh in memory can have.
 #[derive(Clone)]
 pub enum Overflow {
-    /// The points go to a scratch file.
+    /// The points go to a scratch file, from which they can be read back one area at a time.
     Spill,
     /// Collecting fails. The message names the option or the purpose that needs all the points at
     /// once.
@@ -61,7 +63,8 @@ pub fn keep_fewer() -> Message {
     message!["keep fewer with ", BBOX, " or ", CLASS]
 }
 
-/// [`Points`] that are being gathered.
+/// Gathers the input points of a surface into [`Points`]. They stay in memory while they fit in one
+/// mesh, and beyond that either go to a scratch file or are refused.
 pub struct PointCollector<'a> {
     space: Workspace<'a>,
     overflow: Overflow,

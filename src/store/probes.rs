@@ -98,7 +98,8 @@ impl Probes {
 }
 
 /// Returns a function that hands out the items of all the `lists` in order, as many at each call as
-/// it is asked for. There is one item for each point of the inputs, so it fails if it runs out.
+/// it is asked for. It matches stored results, one for each point, to an input that is being read
+/// again. Running out means that the input has grown, and is an error.
 pub fn in_portions<T>(
     mut lists: impl Iterator<Item = io::Result<Vec<T>>>,
 ) -> impl FnMut(usize) -> io::Result<Vec<T>> {

@@ -17,7 +17,7 @@ const LOT: u64 = 1 << 19;
 /// contour that crosses several parts is there as separate pieces, which are joined at the end.
 pub struct Traces {
     file: ScratchFile,
-    /// The number of pairs of coordinates in the file.
+    /// The number of x and y pairs that have been written to the scratch file of contours.
     length: u64,
     /// Where each contour level is in the scratch file: the ranges that hold its closed rings, and
     /// those that hold its open lines, both counted in pairs of coordinates. The key is the bits of

@@ -12,23 +12,27 @@ use crate::message::message;
 
 /// The bytes that the program, its libraries and the writers' buffers take.
 const FIXED: u64 = if cfg!(feature = "gdal") { 64_000_000 } else { 40_000_000 };
-/// The bytes that triangulating takes for each point: in one whole mesh, and in a block.
+/// The bytes of memory that triangulating takes for each point: first if all the points are in one
+/// mesh, and then if they are triangulated one area at a time.
 const BYTES_PER_POINT: [u64; 2] = [104, 136];
-/// The bytes that each thread takes for the batches that it decodes or the block that it
-/// triangulates.
+/// The bytes of working memory that are set aside for each thread, for the input that it decodes or
+/// the small group of points that it triangulates.
 const PER_THREAD: u64 = 14_000_000;
-/// The bytes that a vertex of a line takes during noding and insertion.
+/// The bytes of memory that each vertex of an input line takes while the lines are split where they
+/// cross and then inserted into the mesh as edges.
 const PER_LINE_VERTEX: u64 = 600;
 /// The bytes that a triangle of an existing surface takes while it is read, checked and connected.
 const PER_FACE: u64 = 500;
-/// The bytes that a chunk takes in the index and in the lists made from the index.
+/// The bytes of memory that each chunk (group of nearby stored points) takes in its store's index
+/// and in the lists made from that index.
 pub const PER_CHUNK: u64 = 160;
-/// The fewest points that a budget keeps in memory. With fewer, the borders between blocks would be
-/// most of the work.
+/// The fewest points that are held in memory at once, however low the cap on memory. With fewer,
+/// stitching together the areas that are triangulated separately would be most of the work.
 const LEAST_POINTS: u64 = 50_000;
 /// The most points that one mesh can hold.
 const MOST_POINTS: u64 = tin_mesh::Mesh::MAX_POINTS as u64;
-/// The most points that a block is planned to have. Larger blocks are no faster.
+/// The most points that are planned for a block, an area that is triangulated alone when the points
+/// do not all fit in one mesh. Larger blocks are no faster.
 const LARGEST_BLOCK: usize = 1 << 22;
 
 /// The memory and the threads that a job may use.
@@ -39,11 +43,14 @@ pub struct Budget {
     /// job.
     is_strict: bool,
     pub threads: usize,
-    /// The bytes for points and triangles.
+    /// The bytes of memory that are left for points and triangles, once the program itself, its
+    /// threads and anything else that was set aside are taken from the cap.
     spare: u64,
-    /// The bytes that each point takes: in one whole mesh, and in a block.
+    /// The bytes of memory that each point takes: first if all the points are in one mesh, and then
+    /// if they are triangulated one area at a time.
     costs: [u64; 2],
-    /// The number of points in a block, if a test has set it.
+    /// The number of points to triangulate at a time, if a test has set it to make a small input go
+    /// through scratch files in many parts.
     block: Option<usize>,
 }
 
@@ -88,8 +95,9 @@ impl Budget {
         self.less(vertices as u64 * PER_LINE_VERTEX, "the lines, which stay in memory")
     }
 
-    /// Returns the budget that is left once the index of `chunks` chunks is in memory. Fails if the
-    /// user's cap is too small for it.
+    /// Returns the budget that is left once memory is set aside for the index of a store of points
+    /// that has `chunks` chunks (groups of nearby points). Fails if the user's cap is too small for
+    /// it.
     pub fn beside_chunks(self, chunks: usize) -> Result<Self> {
         self.less(chunks as u64 * PER_CHUNK, "the index of the points")
     }
@@ -99,8 +107,8 @@ impl Budget {
         Self { spare: self.spare / parts * taken, ..self }
     }
 
-    /// Returns the bytes that are available for points. A test that asks for small blocks gets only
-    /// the bytes of one block.
+    /// Returns the bytes of memory that are available for points. If a test has set how many points
+    /// are triangulated at a time, it returns only the bytes for that many.
     pub fn bytes(&self) -> u64 {
         self.block.map_or(self.spare.max(LEAST_POINTS * self.costs[1] / 3), |points| {
             points as u64 * self.costs[1]
@@ -120,8 +128,8 @@ impl Budget {
         Ok(Self { spare: self.spare.saturating_sub(taken), ..self }.threads_with(bytes))
     }
 
-    /// Returns the budget without `bytes`. Fails with a message that names `what` if the user's cap
-    /// then leaves no room for `LEAST_POINTS` points.
+    /// Returns the budget that is left once `bytes` of memory are set aside for `what`. Fails with
+    /// a message that names `what` if the user's cap then leaves no room for `LEAST_POINTS` points.
     fn less(self, bytes: u64, what: &str) -> Result<Self> {
         let needed = bytes + LEAST_POINTS * self.costs[1];
         if self.is_strict && needed > self.spare {
@@ -153,8 +161,9 @@ impl Budget {
         self.points(self.costs[1])
     }
 
-    /// Returns the most points that a block should be planned to have. That leaves a margin, since
-    /// the plan rests on samples and may be off by a fifth.
+    /// Returns the most points to plan for one block, an area that is triangulated alone when the
+    /// points do not all fit in one mesh. It is less than there is memory for, since the plan rests
+    /// on samples and may be off by a fifth.
     pub fn points_in_a_block(&self) -> usize {
         self.block.unwrap_or((self.points_at_once() / 5 * 4).min(LARGEST_BLOCK))
     }

@@ -8,7 +8,8 @@ use std::sync::{LazyLock, Once};
 use gdal::errors::{CplErrType, GdalError};
 use gdal::{Dataset, DatasetOptions, DriverManager, Metadata};
 
-/// Drivers whose files point at other data, which may be anywhere.
+/// The GDAL drivers (format readers) whose files only point at other data. They are never used to
+/// open an input, since that data may be anywhere, even on a network.
 const INDIRECT: [&str; 14] = [
     "VRT",
     "OGR_VRT",
@@ -124,7 +125,9 @@ pub fn require_utf_8(path: &Path) -> crate::error::Result<()> {
     path.to_str().map(drop).ok_or_else(|| crate::error::Error::input(path, problem))
 }
 
-/// Opens a local file with a driver that reads the data in it. Call it within [`run`].
+/// Opens the local file at `path` with GDAL, using only drivers (format readers) that read the data
+/// in the file itself, and none for servers or for files that point at other data. Call it within
+/// [`run`].
 pub fn open(path: &Path) -> Result<Dataset, GdalError> {
     static DRIVERS: LazyLock<Vec<String>> = LazyLock::new(|| {
         DriverManager::register_all();
@@ -146,7 +149,8 @@ pub fn open(path: &Path) -> Result<Dataset, GdalError> {
     open_with(absolute.as_deref().unwrap_or(path), &drivers)
 }
 
-/// Opens the subdataset `name` that the open file `whole` lists. Call it within [`run`].
+/// Opens the subdataset `name`, one of several rasters that the open file `whole` holds, as a
+/// NetCDF or HDF file may. Call it within [`run`].
 pub fn open_part(whole: &Dataset, name: &str) -> Result<Dataset, GdalError> {
     open_with(name.as_ref(), &[&whole.driver().short_name(), "HDF4Image", "HDF5Image"])
 }

@@ -23,9 +23,10 @@ pub enum Phase {
     Simplify,
     /// The ground is classified. The unit is a point.
     Classify,
-    /// The points at the top of a cloud are chosen. The unit is a point.
+    /// A point cloud is thinned to its locally highest points, such as treetops and roofs. The unit
+    /// is a point.
     Thin,
-    /// Two surfaces are compared. The unit is a page of triangles.
+    /// Two surfaces are compared. The unit is a group of nearby triangles that are loaded together.
     Overlay,
     /// Stored points are given their heights above the ground. The unit is a point.
     Measure,
@@ -119,7 +120,8 @@ impl<'a> Recorder<'a> {
         Self { observer, warnings, seen, holds_back: false, was_cancelled }
     }
 
-    /// Makes a recorder that keeps the warnings, and does not pass them on to `observer`.
+    /// Makes an observer that passes progress on to `observer`, but keeps the warnings to itself,
+    /// so that the caller can decide later whether to show them.
     pub(crate) fn holding_back(observer: &'a dyn Observer) -> Self {
         Self { holds_back: true, ..Self::new(observer) }
     }

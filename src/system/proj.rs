@@ -6,7 +6,8 @@ use std::ffi::{c_char, c_int, c_void};
 pub type Handle = *mut c_void;
 pub type Text = *const c_char;
 
-/// Defines the struct `Api`, which holds a pointer to each of the listed functions.
+/// Defines the struct `Api`, which holds a pointer to each of the listed C functions of PROJ, the
+/// library that converts between coordinate systems.
 macro_rules! functions {
     ($(fn $name:ident($($argument:ty),*) $(-> $result:ty)?;)*) => {
         pub struct Api {

@@ -1,6 +1,7 @@
 //! Serialised forms for the types that serde has none for, to be named in `#[serde(with = ...)]`.
 
-/// Paths, alone or in a collection. Serde's own form refuses a path that is not valid UTF-8.
+/// Serialises a path, an optional path or a list of paths, for use in `#[serde(with = ...)]`.
+/// Serde's own form refuses a path that is not valid UTF-8.
 pub mod paths {
     use std::ffi::OsString;
     use std::path::PathBuf;
@@ -9,11 +10,13 @@ pub mod paths {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serializer};
 
-    /// A type that holds some paths.
+    /// A single path, an optional path or a list of paths, viewed as a list so that one pair of
+    /// serde functions can serialise them all.
     pub trait Paths: Sized {
         fn as_list(&self) -> &[PathBuf];
 
-        /// Returns `None` if the type cannot hold as many paths as `list` has.
+        /// Rebuilds the value from a deserialised `list` of paths. A type that holds only one path
+        /// takes the last. Returns `None` if the type needs a path and `list` is empty.
         fn from_list(list: Vec<PathBuf>) -> Option<Self>;
     }
 
@@ -67,7 +70,8 @@ pub mod paths {
     }
 }
 
-/// Arrays of counts that are longer than the 32 items at which serde stops.
+/// Serialises an array of counts of any length, for use in `#[serde(with = ...)]`. Serde's own
+/// support for arrays stops at 32 items.
 pub mod array {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serializer};

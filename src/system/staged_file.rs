@@ -32,7 +32,8 @@ pub fn discard_unfinished_files() {
     }
 }
 
-/// A temporary folder's entry in `UNFINISHED`.
+/// A guard that keeps a temporary folder on the list `UNFINISHED`, whose folders are deleted if the
+/// process is interrupted. Dropping it takes the folder off the list.
 struct Registration(PathBuf);
 
 impl Drop for Registration {
@@ -49,7 +50,7 @@ pub type IsOwn = dyn Fn(&str) -> bool + Send + Sync;
 /// An output that is written in a hidden folder until [`commit`](Self::commit) moves it to its
 /// path. Dropping it deletes what was written.
 pub struct StagedFile {
-    /// The path as the user gave it.
+    /// The output's path as the user gave it, which error messages name.
     path: PathBuf,
     /// The output's path with links followed, and then the paths of its companion files.
     targets: Vec<PathBuf>,
@@ -57,7 +58,8 @@ pub struct StagedFile {
     /// The test of which files in the output folder may be replaced, or `None` if the output is a
     /// file.
     is_own: Option<Box<IsOwn>>,
-    /// A companion file that is also an input, and so may only be rewritten with the same contents.
+    /// A file that accompanies the output, such as its `.prj`, but is also one of the inputs, and
+    /// so may only be rewritten with the same contents.
     unchanging: Option<PathBuf>,
     folder: TempDir,
     _registration: Registration,
@@ -152,7 +154,8 @@ impl StagedFile {
         self.folder.path().join(target.file_name().unwrap_or_default())
     }
 
-    /// Creates the staged file, has `fill` write it, and closes it.
+    /// Creates the output file in its temporary folder, has `fill` write it, and closes it. The
+    /// file does not appear at its real path until it is committed.
     pub fn write<T>(&mut self, fill: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
         self.write_at(|path| {
             let mut file = File::create(path)?;
@@ -160,9 +163,10 @@ impl StagedFile {
         })
     }
 
-    /// Has `create` make the file at the path that it is given, with any companions beside it. A
-    /// file that will replace another takes its permissions and is synced, so that a power cut
-    /// cannot lose both. A new file is synced only if it is small enough for that to be quick.
+    /// Has `create` write the output at the temporary path that it is given, with any companion
+    /// files, such as a `.prj`, beside it. A file that will replace another takes its permissions
+    /// and is synced to disk, so that a power cut cannot lose both. A new file is synced only if it
+    /// is small enough for that to be quick.
     pub fn write_at<T>(&mut self, create: impl FnOnce(&Path) -> io::Result<T>) -> Result<T> {
         let secure = |target: &PathBuf| {
             let old = target.metadata().ok();
@@ -189,7 +193,8 @@ impl StagedFile {
         written.map_err(|error| Error::writing(&self.path, error))
     }
 
-    /// Puts the files in place. An interrupt waits until that is done, and a failure undoes it.
+    /// Moves the finished output from its temporary folder to its real path. An interrupt waits
+    /// until that is done, and a failure undoes it.
     pub fn commit(mut self) -> Result<()> {
         if let Some(input) = &self.unchanging
             && fs::read(input).ok() != fs::read(self.staged(input)).ok()
@@ -226,9 +231,10 @@ impl StagedFile {
         result.map_err(|error| Error::writing(&self.path, error))
     }
 
-    /// Moves the staged files to their targets, and records in `done` the renames that a failure
-    /// must undo. The main file goes last, in one step, so nothing needs to be undone after it. A
-    /// companion or a folder takes two steps: the old one is first moved aside.
+    /// Moves the files that were written in the temporary folder to their real paths, and records
+    /// in `done` the renames that a failure must undo. The main file goes last, in one step, so
+    /// nothing needs to be undone after it. A companion file, such as a `.prj`, or a folder takes
+    /// two steps: the old one is first moved aside.
     fn rename_all(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
         for (index, companion) in
             self.targets.iter().enumerate().skip(usize::from(self.is_own.is_none()))

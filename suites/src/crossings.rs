@@ -19,13 +19,15 @@ type Orient2dCall = [[f64; 2]; 3];
 /// One way to find the signs of `orient2d`, which is one row of the tables.
 struct SignMethod<'a> {
     name: String,
-    /// The filter that takes the batches of calls, or `None` if its device is not available.
+    /// The object that tries to find the signs of a batch of orientation tests at once, or `None`
+    /// if it needs an OpenCL device that is not available.
     filter: Option<&'a dyn Filter<Orient2d>>,
     /// Whether the search for crossings runs on all threads, and not on one.
     is_parallel: bool,
 }
 
-/// A stand-in for having no filter: it decides every call with big numbers.
+/// A way to answer batches of orientation tests with no quick floating-point attempt: it decides
+/// every one with big integers. It is the baseline for the quicker methods.
 struct ExactOnly;
 
 impl Filter<Orient2d> for ExactOnly {
@@ -41,8 +43,9 @@ impl Filter<Orient2d> for ExactOnly {
     }
 }
 
-/// Runs the suite `crossings`. Returns the times of the whole search on two pairs of maps, and then
-/// the times of the filters alone.
+/// Runs the benchmark `crossings`, which finds where the segments of one map cross those of
+/// another. Returns tables of the times of the whole search on two pairs of maps, and then of the
+/// orientation tests alone.
 pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let count = options.points.unwrap_or(1_000_000);
     let red = tin_datasets::map(count, 1);
@@ -94,8 +97,8 @@ pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     ])
 }
 
-/// Returns the OpenCL filter and the name of its device, or `None` and the reason why there is no
-/// such filter.
+/// Returns an object that tries batches of orientation tests on an OpenCL device, such as a
+/// graphics card, and the name of that device. Without one, it returns `None` and the reason.
 fn opencl() -> (Option<Box<dyn Filter<Orient2d>>>, String) {
     #[cfg(feature = "opencl")]
     match tin_predicates::batch::OpenCl::new() {
@@ -109,9 +112,10 @@ fn opencl() -> (Option<Box<dyn Filter<Orient2d>>>, String) {
     (None, "not in this build".to_owned())
 }
 
-/// Times the whole search for crossings between `red` and `blue` with each of `methods`, and
-/// returns `table` with the results. A parallel method gets `threads` threads. `exact`, `scalar`,
-/// `parallel` and `gpu` are the paper's seconds for the corresponding methods.
+/// Times the whole search for crossings between the segments `red` and `blue` with each of
+/// `methods`, and returns `table` with the results. A parallel method gets `threads` threads.
+/// `exact`, `scalar`, `parallel` and `gpu` are the seconds that Menezes et al. report for the
+/// corresponding methods.
 fn whole(
     table: ResultTable,
     [red, blue]: [&[Segment]; 2],
@@ -143,9 +147,10 @@ fn whole(
         .column("pairs", found.iter().map(|found| found.pairs.len())))
 }
 
-/// Returns a table of the time that each filter among `methods` takes for a call, apart from the
-/// search for crossings. Each filter is given the same batch repeatedly, so that the batch is in
-/// the cache. The calls are made of the ends of segments of `red` and `blue`.
+/// Returns a table of the time that one orientation test takes with each way of finding signs among
+/// `methods`, measured apart from the search for crossing segments. Each is given the same batch of
+/// tests repeatedly, so that the batch is in the cache. The points tested are ends of segments of
+/// `red` and `blue`.
 fn filters([red, blue]: [&[Segment]; 2], methods: &[SignMethod]) -> ResultTable {
     const CALLS: usize = 1 << 20;
     let calls = red.iter().zip(blue).map(|(&[a, b], &[c, _])| [a, b, c]).cycle();

@@ -18,11 +18,13 @@ use crate::{NamedPoints, ResultTable, SuiteOptions};
 
 /// Roughly how many calls of each predicate are sampled from a triangulation.
 const KEPT: usize = 200_000;
-/// The most sampled calls that a stage is timed on.
+/// The most calls of a geometric test, from those recorded during a triangulation, on which each
+/// method of finding its sign is timed.
 const TIMED: usize = 20_000;
 
-/// One stage of a predicate whose arguments are an `A`, with the paper's figures for that stage. It
-/// is one row of a table.
+/// One method of finding the sign of a geometric test, which may decline a call that it cannot
+/// decide, with Bartels and Fisikopoulos's figures for it. `A` is the type of the test's arguments.
+/// Each method is one row of a benchmark's table.
 struct StageUnderTest<A> {
     name: &'static str,
     try_sign: fn(&A) -> Option<Sign>,
@@ -31,16 +33,20 @@ struct StageUnderTest<A> {
     paper: PaperFigures,
 }
 
-/// The figures that Bartels and Fisikopoulos give for one stage. `None` means that they give none.
+/// The figures that Bartels and Fisikopoulos's paper gives for one method of finding a sign, which
+/// are shown beside the measured ones. `None` means that it gives none.
 #[derive(Clone, Copy, Default)]
 struct PaperFigures {
-    /// The time that the stage adds to a call in plain floats.
+    /// The time that this method of finding a sign takes for one call, beyond the time of
+    /// evaluating the same formula in plain floats.
     time_added: Option<f64>,
-    /// The share of the calls on gridded points that the stage decides, from 0 to 1.
+    /// The fraction, from 0 to 1, of the calls made in triangulating a grid of points whose sign
+    /// this method finds without help from a slower one.
     share_of_grid: Option<f64>,
 }
 
-/// Returns the table entry for the stage `S` of the polynomial `P`, with the figures `paper`.
+/// Returns the row of the benchmark's table that tests `S`, one method of finding the sign of the
+/// polynomial `P`. `paper` is the published figures to show beside the measured ones.
 fn entry<P: Polynomial + 'static, S: Stage<P> + Default + 'static>(
     paper: PaperFigures,
 ) -> StageUnderTest<P::Args> {
@@ -52,8 +58,9 @@ fn entry<P: Polynomial + 'static, S: Stage<P> + Default + 'static>(
     }
 }
 
-/// The Stage A filter as Bartels and Fisikopoulos define it, which also returns zero where all the
-/// polynomial's terms are zero.
+/// A quick orientation test in floats with an error bound, which gives no answer if rounding could
+/// have changed the sign. It is Stage A as Bartels and Fisikopoulos define it, and so also returns
+/// zero where all the determinant's terms are zero.
 #[derive(Default)]
 struct StageAWithZeros;
 
@@ -105,8 +112,9 @@ pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     ])
 }
 
-/// Returns the stages to test on the in-circle polynomial `P`. `paper` has the paper's added times
-/// for `stage_a`, `fpg`, `interval`, `expansion` and `bigint`, in that order.
+/// Returns the methods of finding the sign of the in-circle polynomial `P` that are to be compared.
+/// `paper` has the times that Bartels and Fisikopoulos found `stage_a`, `fpg`, `interval`,
+/// `expansion` and `bigint`, in that order, to add to plain floats.
 fn incircle<P: Homogeneous + 'static>(paper: [f64; 5]) -> [StageUnderTest<P::Args>; 8]
 where
     Rectangle: Stage<P>,
@@ -149,9 +157,10 @@ fn calls(set: &NamedPoints) -> Result<(SampledCalls<3>, SampledCalls<4>), Error>
     Ok((orient2d.into_inner().expect("no panic").0, incircle.into_inner().expect("no panic").0))
 }
 
-/// Returns the table for the polynomial `P`, with `what` in its title and a row for each stage in
-/// `entries`. `calls[i]` is the calls sampled from `sets[i]`. Each stage is timed on the first
-/// set's calls, and the share of calls that it decides is found for every set.
+/// Returns a table that compares `entries`, the methods of finding the sign of the polynomial `P`,
+/// with `what` in its title. `calls[i]` is the calls sampled from a triangulation of `sets[i]`.
+/// Each method is timed on the first set's calls, and the fraction of calls that it can decide is
+/// found for every set.
 fn table<P: Polynomial + 'static>(
     what: &str,
     note: &str,

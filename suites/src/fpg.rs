@@ -11,7 +11,8 @@ use crate::kernels::plain;
 use crate::stopwatch::{over, race};
 use crate::{ResultCell, ResultTable, SuiteOptions};
 
-/// Runs the suite `fpg`, and returns one table with a row for each filter and a column for each
+/// Runs the benchmark `fpg`, which times filters: quick floating-point tests of a sign that may
+/// decline to answer. Returns one table with a row for each filter and a column for each geometric
 /// predicate.
 pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let count = options.points.unwrap_or(10_000);
@@ -28,8 +29,9 @@ pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     Ok(vec![table])
 }
 
-/// Returns the nanoseconds a call of the polynomial `P` takes in plain floats and in the filters
-/// `fpg`, `stage_a` and `interval`, in that order, over `count` random calls.
+/// Returns the nanoseconds that finding the sign of the polynomial `P` takes, over `count` random
+/// calls: first in plain floats, and then with `fpg`, `stage_a` and `interval`, three quick tests
+/// that decline to answer if rounding could have changed the sign.
 fn times<P: Homogeneous>(count: usize) -> Vec<ResultCell> {
     let mut random = Pcg64::seed_from_u64(1);
     let calls: Vec<P::Args> =

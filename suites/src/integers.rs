@@ -58,9 +58,10 @@ pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     ])
 }
 
-/// Times the orientation methods on `count` triples of `BITS`-bit points of each kind. `paper` has
-/// DGtal's times for each method, and only the first `paper.len()` methods take part: the sixth
-/// suits only 30 bits.
+/// Returns a table of the time that each method takes to find the orientation of three points with
+/// `BITS`-bit integer coordinates, over `count` triples of each kind of input. `paper` has the
+/// times that the DGtal library's manual gives for each method. Only the first `paper.len()`
+/// methods take part, since the sixth suits only 30 bits.
 fn table<const BITS: u32>(count: usize, paper: &[DgtalTimes]) -> ResultTable {
     let names = [
         "2x2, widening",

@@ -11,7 +11,8 @@ pub fn plain<P: Polynomial>(args: &P::Args) -> Sign {
     Sign::of(P::evaluate(args, |x| x))
 }
 
-/// A kernel whose `orient2d` and `incircle` use plain floats, and so may give wrong signs.
+/// The two geometric tests that a triangulation needs, `orient2d` and `incircle`, computed in plain
+/// floats. They may give wrong signs, and serve as the baseline for timing exact tests.
 pub struct PlainFloatKernel;
 
 impl Kernel for PlainFloatKernel {

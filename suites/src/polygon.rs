@@ -11,7 +11,8 @@ use crate::kernels::plain;
 use crate::stopwatch::{over, race};
 use crate::{ResultTable, SuiteOptions};
 
-/// The default number of points that are located against the ring, for each table.
+/// The default number of points that the point-in-polygon benchmark tests against its polygon, for
+/// each of its tables.
 const QUERIES: usize = 40_000;
 
 /// Runs the suite `polygon`. Returns one table for random points, and one for points on or very

@@ -14,7 +14,8 @@ pub fn over<'a, A, R>(calls: &'a [A], mut predicate: impl FnMut(&A) -> R + 'a) -
     Box::new(move || black_box(calls).iter().for_each(|call| _ = black_box(predicate(call))))
 }
 
-/// The seconds that one contender took in each round of a [`race`].
+/// The seconds that one piece of work took in each round of a [`race`], in which several
+/// alternatives are timed in turn.
 #[derive(Clone)]
 pub struct RoundTimes(Vec<f64>);
 

@@ -13,21 +13,26 @@ use crate::kernels::ClosureKernel;
 use crate::stopwatch::{Contender, race};
 use crate::{ResultTable, SuiteOptions};
 
-/// The per cent of the points that lie on the disks' boundary, in each of the four data sets.
+/// The per cent of the points that lie almost exactly on the boundary of a union of random disks,
+/// in each of the benchmark's four data sets. Such points make the in-circle test hard.
 const SHARES: [u8; 4] = [0, 25, 50, 75];
 
-/// One exact method of finding signs, which is one row of the table.
+/// One exact method of finding the signs of the orientation and in-circle tests. The benchmark
+/// times a triangulation with it, and shows the result as one row of its table.
 #[derive(Clone)]
 struct ExactMethod {
     name: String,
-    /// Makes the `orient2d` and `incircle` that use this method.
+    /// Makes the orientation and in-circle tests that use this exact method, for a triangulation to
+    /// be timed with.
     kernel: fn() -> ClosureKernel<'static>,
-    /// The paper's milliseconds on its Intel machine for each of [`SHARES`], if it has this method.
+    /// The milliseconds that Mörig and Schirra measured on their Intel machine for each of the four
+    /// data sets in [`SHARES`], or `None` if their paper does not have this method.
     paper: Option<[u16; 4]>,
 }
 
-/// Returns a kernel that finds `orient2d` by the stages `O`, and the lifted `incircle` by the
-/// stages `I`.
+/// Returns the two geometric tests that a triangulation needs. `O` lists the methods that are tried
+/// in turn for the sign of `orient2d`, and `I` those for `incircle`, which is computed as the
+/// orientation of the points lifted to a paraboloid.
 fn kernel<O, I>() -> ClosureKernel<'static>
 where
     O: Chain<Orient2d> + Default + 'static,
@@ -41,8 +46,9 @@ where
     }
 }
 
-/// Returns the row `name` for a kernel that uses the stages `C` for both its predicates. `paper` is
-/// the paper's milliseconds for that row.
+/// Returns an exact method to be timed, called `name`, which tries the ways of finding a sign in
+/// `C` in turn for both the orientation and the in-circle test. `paper` is Mörig and Schirra's
+/// milliseconds for that method.
 fn alike<C: Chain<Orient2d> + Chain<LiftedIncircle> + Default + 'static>(
     name: &str,
     paper: Option<[u16; 4]>,
@@ -50,9 +56,11 @@ fn alike<C: Chain<Orient2d> + Chain<LiftedIncircle> + Default + 'static>(
     ExactMethod { name: name.to_owned(), kernel: kernel::<C, C>, paper }
 }
 
-/// Returns the four rows for the summation algorithm `S`: the stages [`Expanded`] and
-/// [`Translated`] alone, and then each behind filters like CGAL's. `paper` has the paper's
-/// milliseconds for the rows, in that order.
+/// Returns four exact methods to be timed, which all find the sign of a sum of floats by the
+/// algorithm `S`. The first two make that sum by multiplying the determinant out ([`Expanded`]) or
+/// from the determinant as it is written ([`Translated`]). The other two are the same, but first
+/// try quick floating-point tests like CGAL's. `paper` has Mörig and Schirra's milliseconds for the
+/// four, in that order.
 fn forms<S: Summation + Default + 'static>(paper: [[u16; 4]; 4]) -> [ExactMethod; 4] {
     type BehindFilters<Last> = (Fpg, Interval, Last, BigInt);
     let name = S::NAME;
@@ -78,7 +86,8 @@ fn forms<S: Summation + Default + 'static>(paper: [[u16; 4]; 4]) -> [ExactMethod
     ]
 }
 
-/// Returns all the methods to be timed, in the order of the table's rows.
+/// Returns all the exact methods of finding signs that the benchmark `sums` times, in the order of
+/// the rows of its table.
 fn entries() -> Vec<ExactMethod> {
     let sums = [
         forms::<Essa>([
@@ -121,7 +130,8 @@ fn entries() -> Vec<ExactMethod> {
     entries
 }
 
-/// Runs the suite `sums`, and returns one table with a row for each exact method.
+/// Runs the benchmark `sums`, which times the triangulation of points that are almost on common
+/// circles. Returns one table with a row for each exact method of finding signs.
 pub fn run(options: &SuiteOptions) -> Result<Vec<ResultTable>, Error> {
     let count = options.points.unwrap_or(10_000);
     let entries = entries();

@@ -10,7 +10,8 @@ use tin_mesh::{Adjacent, Bounds, Point, compare, length, xy};
 
 use super::{PagedSurface, undirected};
 
-/// The number of pages that a search for natural neighbours keeps loaded.
+/// The most pages (groups of nearby triangles) that natural-neighbour interpolation keeps loaded
+/// for finding neighbouring triangles, besides the page that it is working in.
 const PAGES_AT_HAND: usize = 12;
 /// The greatest number of edges for which a [`PageCache`] remembers the triangle beyond, where that
 /// is not on the current page (group of nearby triangles). They take 4 MB. At this number, all are
@@ -33,7 +34,8 @@ pub struct PageCache<'a> {
     /// The pages (groups of nearby triangles) that are kept loaded for lookups beyond the current
     /// one, each with its index in the surface. The one that last had a sought triangle is first.
     others: Vec<(usize, Arc<Page>)>,
-    /// The error from loading a page, which [`Adjacent`] has no way to return.
+    /// The error, if any, from loading a page (group of nearby triangles). It is kept here for the
+    /// caller to check, since the methods of [`Adjacent`] have no way to return it.
     pub failure: Option<io::Error>,
 }
 

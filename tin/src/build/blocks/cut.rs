@@ -6,11 +6,12 @@ use crate::bounds::Bounds;
 use crate::geometry::{Position, xy};
 use crate::hash::mix;
 
-/// The number of points that are drawn to estimate a median.
+/// The number of points that are sampled to estimate the median coordinate, at which a box of
+/// points is cut into two halves.
 const SAMPLE: usize = 255;
 
-/// A line that divides a cell in two. The first half has the points whose coordinate on `axis` is
-/// below `at`, and the second has the rest.
+/// A vertical or horizontal line that divides a box of the plane in two. The first half has the
+/// points whose coordinate on `axis` is below `at`, and the second has the rest.
 #[derive(Clone, Copy)]
 pub struct Cut {
     axis: usize,
@@ -18,8 +19,9 @@ pub struct Cut {
 }
 
 impl Cut {
-    /// Returns a cut near the median of `points`, across the longer side of their bulk, with some
-    /// of them on either side. Returns `None` if most are at one position.
+    /// Returns a line that divides `points` near their median, with some of them on either side. It
+    /// cuts the axis along which the middle three quarters of a sample spread furthest. Returns
+    /// `None` if most are at one position.
     pub fn median(points: &[impl Position]) -> Option<Self> {
         let sample: [[f64; 2]; SAMPLE] = std::array::from_fn(|i| {
             xy(&points[(mix((points.len() + i) as u64) % points.len() as u64) as usize])
@@ -37,10 +39,11 @@ impl Cut {
         Some(Self { axis, at: *at })
     }
 
-    /// Reorders `points` so that those below the cut come first, and returns both halves.
+    /// Reorders `points` so that those whose coordinate is below this dividing line come first, and
+    /// returns both halves.
     ///
-    /// It notes the misplaced points of a stretch at each end as bits, which takes no branch on a
-    /// coordinate, and swaps only those.
+    /// It looks at 64 points from each end at a time, records in a bit mask which are on the wrong
+    /// side, and swaps only those. Making the masks takes no branch on a coordinate.
     pub fn separate<T: Position>(self, points: &mut [T]) -> [&mut [T]; 2] {
         let Self { axis, at } = self;
         let below = |stretch: &[T]| {

@@ -20,29 +20,33 @@ use crate::memory;
 use crate::mesh::Mesh;
 use crate::mesh::topology::{Triangle, TriangleId, VertexId, vacate};
 
-/// The vertices that blocks leave pending are triangulated together once they come from this number
-/// of blocks. Merging sooner would triangulate the same vertices more often, and later would leave
-/// more of them to one thread.
+/// The points are triangulated in blocks (small boxes of the plane), and each block leaves the
+/// vertices near its sides unfinished. Those vertices are triangulated together once they come from
+/// this number of blocks. Merging sooner would triangulate the same vertices more often, and later
+/// would leave more of them to one thread.
 const BLOCKS_PER_MERGE: usize = 8;
 
-/// The number of a block's points that are triangulated as a trial, to see whether any of its
-/// triangles would be final.
+/// The number of points from a box of the plane that are triangulated as a trial, to see whether
+/// triangulating the box alone would give any triangles that points outside it cannot change.
 const PROBE: usize = 128;
 
 /// The memory that a build needs for each point: two triangles of 24 bytes, and room to work in.
 const BYTES_PER_POINT: usize = 64;
 
-/// Triangulates one cell of the plane on all threads: it cuts the cell into blocks, triangulates
-/// each alone, and stitches the results together.
+/// Triangulates the points in one box of the plane on all threads: it cuts the box into smaller
+/// ones, triangulates each alone, and stitches the results together.
 pub struct Driver<'a, F> {
     pub settings: BuildSettings<'a>,
-    /// Makes a kernel for the positions within a box.
+    /// Makes the orientation and in-circle tests that a triangulation needs, for positions within a
+    /// given box.
     pub kernel: F,
-    /// Whether any cell has constraints. If so, the kernel must be exact.
+    /// Whether the mesh has constraints (segments that must become edges) anywhere, even outside
+    /// the box being triangulated. The geometric tests that `kernel` makes must then be exact.
     pub has_constraints: bool,
 }
 
-/// The result of triangulating one cell, as far as that can be done without the other cells.
+/// The result of triangulating the points in one box of the plane, as far as that can be done
+/// without the points outside it.
 pub struct BuiltCell {
     /// The final triangles, which no other cell can change; there may be none. The mesh has the
     /// pending vertices too.
@@ -58,7 +62,8 @@ pub struct BuiltCell {
     pub gaps: HeightGaps,
 }
 
-/// The state of a cell whose triangulation is under way.
+/// The state of a box of the plane that is partly triangulated: the vertices and constraints that
+/// are still unfinished, and the room that is left for their triangles.
 struct PartialCell {
     pending: Pending,
     /// The cell's slots (entries in the mesh's array of triangles) that hold no finished triangle
@@ -216,7 +221,9 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
         Ok(PartialCell { pending, free, patches: 1 })
     }
 
-    /// Triangulates a block whose `count` points are on a lattice, mostly without predicates.
+    /// Triangulates the `count` points of the box `cell`, which lie on a grid of columns and rows.
+    /// Most triangles come straight from the grid's squares, with no geometric test, and are stored
+    /// in `slots`. Returns what is still unfinished.
     fn gridded(
         &self,
         gridded: &GriddedBlock,
@@ -237,9 +244,9 @@ impl<K: Kernel, F: Fn(Bounds) -> K + Sync> CellBuilder<'_, F> {
         if is_root || has_holes { self.merge(partial, cell, slots) } else { Ok(partial) }
     }
 
-    /// Returns whether the block of `vertices` in `cell` is worth triangulating alone, by trying a
-    /// sample of them. Points on a circle or on two lines are not, since no triangle would be
-    /// final.
+    /// Returns whether the `vertices` in the box `cell` are worth triangulating apart from those of
+    /// other boxes, by trying a sample of them. Points on a circle or on two lines are not, since a
+    /// point outside the box could change every one of their triangles.
     fn is_promising(&self, vertices: &[VertexId], cell: Bounds) -> Result<bool, Error> {
         let step = vertices.len() / PROBE;
         if cell == Bounds::PLANE || step < 16 {

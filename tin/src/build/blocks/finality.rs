@@ -16,7 +16,8 @@ use crate::kernel::Kernel;
 use crate::mesh::topology::{EdgeId, Triangle, TriangleId, VertexId, corners, ends, is_ghost};
 
 polynomial! {
-    /// Positive if the vertical line at `x` misses the circle through `a`, `b` and `c`.
+    /// A polynomial that is positive if the vertical line at `x` misses the circle through `a`, `b`
+    /// and `c`. It shows whether a triangle's circumcircle stays clear of a side of a box.
     ///
     /// The centre is `a + (east, north) / 2d`, and `a` is on the circle. With `h` from `a` to the
     /// line, the condition is `(h − east/2d)² > (east² + north²)/4d²`, here multiplied by `4d²`.
@@ -42,7 +43,9 @@ pub enum TriangleStatus {
     Pending,
 }
 
-/// Which triangles of one cell's triangulation belong in the whole mesh, and which may yet change.
+/// The status of each triangle in the triangulation of one box of the plane: whether it belongs in
+/// the whole mesh, lies over an area that is finished already, or may yet be changed by points or
+/// constraints outside the box.
 pub struct Finality {
     /// The status of each triangle, by its index.
     pub all: Vec<TriangleStatus>,
@@ -51,9 +54,11 @@ pub struct Finality {
 }
 
 impl Finality {
-    /// Classifies the `triangles` of `cell` as final, covered or pending. `seams` are the edges
-    /// that have on their left an area that smaller cells have filled already. If `cell` is the
-    /// whole plane, even ghosts are final.
+    /// Classifies the `triangles` of the box `cell` as final (part of the whole mesh), covered
+    /// (over an area that smaller boxes have filled already) or pending (points outside the box may
+    /// change them). `seams` are the edges that have such a filled area on their left. If `cell` is
+    /// the whole plane, nothing is pending, not even the imaginary triangles outside the convex
+    /// hull.
     pub fn new(
         triangles: &[Triangle],
         points: &[[f64; 2]],
@@ -100,9 +105,9 @@ impl Finality {
         }
     }
 
-    /// Marks as pending (not yet settled) the ghosts, which are the triangles outside the hull's
-    /// edges. It spreads inwards from them through each triangle whose circumdisk may leave `cell`,
-    /// since a point outside the cell could destroy that.
+    /// Marks as pending (not yet settled) the triangles that a point outside the box `cell` could
+    /// destroy. It starts at the ghosts, the imaginary triangles just outside the convex hull's
+    /// edges, and spreads inwards through each triangle whose circumcircle may leave the box.
     fn flood_from_ghosts(&mut self, triangles: &[Triangle], points: &[[f64; 2]], cell: Bounds) {
         let ghost = triangles.iter().rposition(is_ghost);
         let mut stack: Vec<TriangleId> =
@@ -158,9 +163,10 @@ impl Finality {
     }
 }
 
-/// Returns whether the closed circumdisk of the triangle `corners` is provably clear of the sides
-/// of `cell`. That is false for a ghost. A filter is enough: where it declines, the triangle is
-/// only made again in the next larger cell.
+/// Returns whether the closed disk through the triangle's `corners` is provably clear of the sides
+/// of the box `cell`. That is false for a ghost, an imaginary triangle outside the convex hull. A
+/// quick floating-point test is enough: where that is unsure, the answer is false and the triangle
+/// is only made again in the next larger box.
 pub fn stays_inside(corners: [VertexId; 3], points: &[[f64; 2]], cell: Bounds) -> bool {
     let [Some(a), Some(b), Some(c)] = corners.map(|corner| points.get(corner.index())) else {
         return false;

@@ -24,18 +24,19 @@ use crate::geometry::Point;
 use crate::lattice::{Lattice, NodeHeights};
 use crate::mesh::topology::{Edge, EdgeId, TriangleId, VertexId, ends};
 
-/// A lattice's vertices are numbered in square tiles with this number of nodes a side, and the
-/// tiles along the Hilbert curve.
+/// Points that lie on a grid are numbered in square tiles with this number of grid positions a
+/// side, and the tiles along the Hilbert curve, so that neighbours are close in memory.
 const TILE: usize = 8;
 
 /// Stands in for a vertex or an edge where there is none.
 const NONE: u32 = u32::MAX;
 
-/// A block of points that are on a lattice, so that most of its triangles need no predicate.
+/// A group of nearby points that lie on a grid of columns and rows, as a raster's do. Most of their
+/// triangles come straight from the grid's squares, with no geometric test.
 pub struct GriddedBlock {
     lattice: Lattice,
-    /// The index within the block of the point at each node of the lattice, or `NONE` if it has
-    /// none.
+    /// The index, in this group of points, of the point at each position of the grid, or `NONE`
+    /// where there is no point.
     numbers: Vec<u32>,
 }
 
@@ -136,8 +137,9 @@ impl GriddedBlock {
     }
 }
 
-/// Returns whether the closed circumdisk of a lattice's square is provably clear of the sides of
-/// the cell from `min` to `max`. The square spans the ranges `x` and `y`, of width `w` and height
+/// Returns whether the closed disk through the corners of one square of a grid of points is
+/// provably clear of the sides of the box from `min` to `max`, so that no point outside the box can
+/// change the square's triangles. The square spans the ranges `x` and `y`, of width `w` and height
 /// `h`.
 ///
 /// The radius is under `(w + h)/2`, so the disk passes the square by under `h/2` in x and `w/2` in
@@ -153,8 +155,9 @@ fn stays_inside(x: [f64; 2], y: [f64; 2], Bounds { min, max }: Bounds) -> bool {
         & (max[1] - y[1] > up)
 }
 
-/// Writes the triangles of a lattice's squares into a block's slots. Its methods take corners by
-/// their indices within the block, and edges by their ids in the mesh.
+/// Writes the triangles of the squares of a grid of points into the part of the mesh's array of
+/// triangles that is reserved for those points. Its methods take corners by their indices among
+/// those points, and edges by their ids in the mesh.
 struct SquareWriter<'a, 'b> {
     slots: &'a mut Slots<'b>,
     /// The id in the whole mesh of the first vertex of this block of gridded points. Adding it to
@@ -194,8 +197,9 @@ impl SquareWriter<'_, '_> {
         Some(sides)
     }
 
-    /// Stores the triangle `corners` in the block's `slot`. Returns its edges, whose twins are
-    /// still to be set.
+    /// Stores the triangle `corners` at index `slot` of this group of points' part of the mesh's
+    /// array of triangles. Returns the ids of its edges, which are not yet linked to those of the
+    /// neighbouring triangles.
     #[inline(always)]
     fn triangle(&mut self, slot: u32, corners: [u32; 3]) -> [u32; 3] {
         let edge = |corner: u32| Edge { apex: VertexId(self.first + corner), twin: EdgeId(0) };
@@ -204,8 +208,9 @@ impl SquareWriter<'_, '_> {
         TriangleId(2 * self.first + slot).edges().map(|edge| edge.0)
     }
 
-    /// Makes twins of `one` and `other`, the edges of two squares along their common side. If just
-    /// one is `NONE`, the other has no neighbour yet and is added to `seams`.
+    /// Links `one` and `other`, the edges of two grid squares along their common side, so that
+    /// their triangles are neighbours. If just one is `NONE`, the other has no neighbour yet and is
+    /// added to `seams`, the list of such edges.
     #[inline(always)]
     fn join(&mut self, one: u32, other: u32, seams: &mut Vec<u32>) {
         match (one, other) {

@@ -9,11 +9,13 @@ use crate::geometry::Point;
 /// Positions where heights disagree, each with the difference between the heights there.
 pub type HeightGaps = Vec<([f64; 2], f64)>;
 
-/// A tree of cells over a list of distinct points, in which each cell's points are consecutive.
+/// A tree that halves the plane into ever smaller boxes, so that they can be triangulated in
+/// parallel. It describes a list of distinct points in which each box's points are consecutive.
 pub struct Partition {
     /// The number of distinct points in the cell.
     pub points: usize,
-    /// How the cell is divided, or `None` if it is a block: a leaf of the tree.
+    /// How this box of the plane is cut in two, or `None` if it is a leaf of the tree, whose points
+    /// are triangulated together.
     pub split: Option<Box<Split>>,
     /// The lattice of columns and rows that the cell's points are on, which lets them be
     /// triangulated without predicates. It is `None` unless the cell is a leaf of the tree and such
@@ -21,16 +23,17 @@ pub struct Partition {
     pub gridded: Option<GriddedBlock>,
 }
 
-/// The cut through a cell, and the two halves that it leaves.
+/// The line that divides a box of the plane in two, and the tree of smaller boxes for each half.
 pub struct Split {
     pub cut: Cut,
     pub halves: [Partition; 2],
 }
 
 impl Partition {
-    /// Cuts the plane until each cell has at most `settings.block` points or cannot be cut. It
-    /// reorders `points` by cell, sorts those of each, and merges the duplicates. Returns the tree,
-    /// and the positions where duplicates differ by more than the tolerance, with the differences.
+    /// Divides the plane into boxes that can be triangulated in parallel, until each has at most
+    /// `settings.block` points or cannot be cut. It reorders `points` by box, sorts those of each,
+    /// and merges points at the same position. Returns the tree of boxes, and the positions where
+    /// merged points differ in height by more than the tolerance, with the differences.
     pub fn new(
         points: &mut Vec<Point>,
         settings: &BuildSettings,

@@ -47,7 +47,8 @@ impl PatchFindings {
     }
 }
 
-/// What triangulating a cell needs besides the cell's own contents.
+/// What every triangulation of one box of the plane needs from the whole build: the mesh's
+/// vertices, the geometric tests, whether there are constraints, and whether to stop.
 pub struct PatchContext<'a, F> {
     /// The vertices of the mesh.
     pub vertices: &'a [Point],
@@ -58,9 +59,10 @@ pub struct PatchContext<'a, F> {
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
-/// The constrained Delaunay triangulation of one cell of the plane: of all its points if it is not
-/// divided, and otherwise of the vertices that its halves left unfinished. Its vertices have ids of
-/// their own, in the order of insertion.
+/// The constrained Delaunay triangulation of one box of the plane, from which the whole mesh takes
+/// the triangles that no other box can change. It is made of all the box's points if the box is not
+/// divided, and otherwise of the vertices round which its halves could not finish the triangles.
+/// Its vertices have ids of their own, in the order of insertion.
 pub struct Patch {
     /// The id in the whole mesh of each vertex, indexed by its id in this triangulation of one
     /// cell.
