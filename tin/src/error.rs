@@ -52,7 +52,8 @@ pub enum Error {
     /// The device, such as a GPU, that evaluates predicates in batches failed.
     #[error(transparent)]
     Device(#[from] tin_predicates::batch::DeviceError),
-    /// A [`Kernel`](crate::Kernel) gave signs that no set of points has. An exact one never does.
+    /// The geometric predicates of a [`Kernel`](crate::Kernel) contradicted each other: they gave
+    /// signs that no set of points has. Exact predicates never do.
     #[error("the predicates contradicted each other")]
     Inconsistent,
     /// The triangles that were given are not a triangulation. The list has their faults, gravest

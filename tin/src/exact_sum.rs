@@ -80,7 +80,7 @@ impl ExactSum {
         self.add_product(-from[1], to[0]);
     }
 
-    /// Adds all the terms of `other`.
+    /// Adds the exact sum `other` to this one, without rounding.
     pub fn add(&mut self, other: &Self) {
         self.0.iter_mut().zip(other.0.iter()).for_each(|(ours, theirs)| *ours += theirs);
     }

@@ -24,8 +24,8 @@ pub trait Kernel {
     /// as that of [`tin_predicates::incircle`] is.
     fn incircle(&mut self, points: [[f64; 2]; 4]) -> Sign;
 
-    /// Returns how often each stage of the predicates was called and failed. The default, for a
-    /// kernel that does not count, is empty.
+    /// Returns how often each stage (way to find a sign) of the predicates was called, and how
+    /// often it could not decide. The default, for an implementation that does not count, is empty.
     fn counts(&self) -> Counts {
         Counts::default()
     }
@@ -49,24 +49,30 @@ pub fn is_in_circle([a, b, c, d]: [[f64; 2]; 4], kernel: &mut impl Kernel) -> bo
     }
 }
 
-/// How often each stage of each predicate was called, and how often it could not decide the sign.
-/// Each list is in the order in which the stages are tried.
+/// Counts of the work done by the geometric predicates. A predicate tries several ways to find its
+/// sign, called stages, until one decides. Each list says how often each stage was called and how
+/// often it could not decide, in the order in which the stages are tried.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
-    /// The calls and failures of each stage of `orient2d`, in triangulating.
+    /// How often each stage (way to find the sign) of the `orient2d` predicate was called in
+    /// triangulating, and how often it could not decide.
     pub orient2d: Vec<StageCount>,
-    /// The calls and failures of each stage of `incircle`.
+    /// How often each stage (way to find the sign) of the `incircle` predicate was called, and how
+    /// often it could not decide.
     pub incircle: Vec<StageCount>,
-    /// The calls and failures of each stage of the batched `orient2d` that finds where lines cross.
-    /// The list is empty if there are no lines.
+    /// How often each stage (way to find the sign) of `orient2d` was called, and how often it could
+    /// not decide, in the batches that find where constraint lines cross. The list is empty if
+    /// there are no lines.
     pub crossings: Vec<StageCount>,
-    /// The number of cells, among points on a lattice, whose triangles needed no predicate.
+    /// The number of rectangles, between points that lie in columns and rows as a raster's do, that
+    /// were split into triangles without calling a predicate.
     pub lattice_cells: u64,
 }
 
 impl Counts {
-    /// Adds `other`, the counts of another kernel with the same stages. `crossings` is not added.
+    /// Adds `other`, the counts from another set of predicates that tries the same stages (ways to
+    /// find a sign) in the same order. The field `crossings` is not added.
     #[doc(hidden)]
     pub fn add(&mut self, other: Self) {
         add_counts(&mut self.orient2d, other.orient2d);
@@ -75,8 +81,9 @@ impl Counts {
     }
 }
 
-/// Adds the counts `theirs` to `ours`, stage by stage. Both are of the same stages, but an empty
-/// list counts as zeros.
+/// Adds the counts of calls and failures in `theirs` to those in `ours`. Each list has an entry for
+/// each stage (way to find the sign) of one predicate. Both must be of the same stages, but an
+/// empty list counts as zeros.
 pub fn add_counts(ours: &mut Vec<StageCount>, theirs: Vec<StageCount>) {
     for (place, theirs) in theirs.into_iter().enumerate() {
         match ours.get_mut(place) {
@@ -108,8 +115,9 @@ pub type DefaultKernel<'a> = StagedKernel<
     ),
 >;
 
-/// Returns the default kernel, which may be given only positions within the box from `min` to
-/// `max`. `failures` is told where Stage A cannot decide a sign.
+/// Returns the default, exact `orient2d` and `incircle` predicates, which may be given only
+/// positions within the box from `min` to `max`. The callback `failures` is told where Stage A, a
+/// quick floating-point test with an error bound, cannot decide a sign.
 pub fn default_kernel(Bounds { min, max }: Bounds, failures: FailureObserver) -> DefaultKernel {
     let (orient2d, incircle) =
         (UncheckedStatic::new([min; 3], [max; 3]), UncheckedStatic::new([min; 4], [max; 4]));
@@ -136,7 +144,8 @@ impl<const N: usize, P: Polynomial<Args = [[f64; 2]; N]>> Stage<P> for WatchedSt
     }
 }
 
-/// An exact kernel with a list of stages for each predicate.
+/// Exact versions of the two predicates that a triangulation needs, `orient2d` and `incircle`. Each
+/// has a list of stages: ways to find its sign, which are tried in order until one decides.
 #[derive(Clone, Debug)]
 pub struct StagedKernel<O = Orient2dStages, I = IncircleStages> {
     orient2d: Staged<Orient2d, O>,
@@ -171,7 +180,8 @@ impl<O: Chain<Orient2d>, I: Chain<Incircle>> Kernel for StagedKernel<O, I> {
     }
 }
 
-/// A kernel of exact integer predicates. It is right only for coordinates that came from `i32`.
+/// The `orient2d` and `incircle` predicates in exact integer arithmetic. They are right only for
+/// coordinates that came from `i32`.
 pub struct IntegerKernel;
 
 impl Kernel for IntegerKernel {

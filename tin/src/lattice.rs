@@ -67,13 +67,15 @@ impl Lattice {
         self.size().iter().product()
     }
 
-    /// Returns the number of the node at a point's `x` and `y`, which must be on the lattice.
+    /// Returns the number of the lattice's node (a crossing of a column and a row) at a point's `x`
+    /// and `y`, which must be on the lattice. Nodes are numbered row by row.
     #[inline(always)]
     pub fn node(&self, &[x, y, _]: &Point) -> usize {
         self.lines[1].find(y) * self.size()[0] + self.lines[0].find(x)
     }
 
-    /// Returns the x and y of the node with the number `node`.
+    /// Returns the x and y of a node of the lattice, where a column crosses a row. `node` is its
+    /// number, counted row by row from the south-west.
     #[inline]
     pub fn position(&self, node: usize) -> [f64; 2] {
         let columns = self.size()[0];
@@ -81,10 +83,12 @@ impl Lattice {
     }
 }
 
-/// The heights at a lattice's nodes, while they are collected.
+/// Collects the heights of points that lie on a lattice of columns and rows, with room for one
+/// height wherever a column crosses a row.
 pub struct NodeHeights<'a> {
     lattice: &'a Lattice,
-    /// Each node's height with its bits inverted, so that zeroed memory stands for NaN: no point.
+    /// The height at each crossing of the lattice's columns and rows, with its bits inverted so
+    /// that zeroed memory stands for NaN, which means that there is no point.
     flipped: Vec<f64>,
 }
 
@@ -99,8 +103,8 @@ impl<'a> NodeHeights<'a> {
         Self { lattice, flipped: memory::zeroed(lattice.node_count()).into_vec() }
     }
 
-    /// Stores the height of each of `points` at its node. A point whose node has a height already
-    /// is passed to `taken` instead.
+    /// Stores the height of each of `points` at its node of the lattice, where its column crosses
+    /// its row. A point whose node has a height already is passed to `taken` instead.
     pub fn add(&mut self, points: &[Point], mut taken: impl FnMut(Point)) {
         let [xs, ys] = &self.lattice.lines;
         let [columns, _] = self.lattice.size();
@@ -114,7 +118,8 @@ impl<'a> NodeHeights<'a> {
         }
     }
 
-    /// Returns the height at each node, with NaN where there is no point.
+    /// Returns the height at each node of the lattice (where a column crosses a row), row by row,
+    /// with NaN where there is no point.
     pub fn finish(mut self) -> Vec<f64> {
         let flip_all = |run: &mut [f64]| run.iter_mut().for_each(|it| *it = flip(*it));
         self.flipped.par_chunks_mut(1 << 20).for_each(flip_all);
@@ -125,7 +130,8 @@ impl<'a> NodeHeights<'a> {
 /// The columns, or the rows, of a lattice. Searching them takes constant time if they are evenly
 /// spaced.
 pub struct AxisLines {
-    /// The coordinate of each line, in rising order and without negative zeros.
+    /// The x of each of the lattice's columns, or the y of each of its rows, in rising order and
+    /// without negative zeros.
     pub values: Vec<f64>,
     first: f64,
     /// The number of gaps between the columns or rows, divided by the distance from the first to
@@ -176,7 +182,8 @@ impl AxisLines {
 /// The set of distinct coordinates on one axis, stored as their bits.
 struct DistinctValues {
     all: HashSet<u64>,
-    /// A cache of the last value seen with each hash, which spares nearly all lookups in `all`.
+    /// A cache of the last coordinate seen with each hash, as bits. It spares nearly all lookups in
+    /// the full set, `all`.
     recent: Vec<u64>,
 }
 

@@ -87,15 +87,17 @@ impl<'a> Builder<'a> {
         self.run(points, |bounds| default_kernel(bounds, self.settings.failures))
     }
 
-    /// Triangulates integer points with the integer predicates, which have no stages to count.
-    /// The mesh is the one that [`build`](Self::build) gives.
+    /// Triangulates points with integer coordinates, using exact integer arithmetic. The mesh is
+    /// the one that [`build`](Self::build) gives, but the statistics have no counts of predicate
+    /// calls.
     pub fn build_integers(&self, points: &[[i32; 3]]) -> Result<(Mesh, Statistics), Error> {
         self.run(points.iter().map(|point| point.map(f64::from)).collect(), |_| IntegerKernel)
     }
 
-    /// Triangulates `points` with predicates of your choice. `kernel` makes the predicates for each
-    /// block of points, given a box that holds every point they will see. They decide every
-    /// triangle, even where the points are on a lattice.
+    /// Triangulates `points` with `orient2d` and `incircle` predicates of your choice. `kernel`
+    /// makes them for each group of points that is triangulated together, given a box that holds
+    /// every point they will see. They decide every triangle, even where the points are on a grid
+    /// of columns and rows, which would otherwise need no predicates.
     pub fn build_with<K: Kernel>(
         &self,
         points: Vec<Point>,
@@ -139,9 +141,10 @@ impl<'a> Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Returns the indices of some `unread` boxes whose points may change the surface of `points`
-    /// inside the boundary of `constraints`. The list is empty only if none can. An index may come
-    /// twice. `points` is left as it was.
+    /// Tells which further points must be read. `unread` has the boxes round sets of points, such
+    /// as tiles, that are not loaded yet. Returns the indices of some boxes whose points may change
+    /// the surface of `points` inside the boundary of `constraints`. The list is empty only if none
+    /// can. An index may come twice. `points` is left as it was.
     #[doc(hidden)]
     pub fn needs(
         &self,
@@ -167,7 +170,7 @@ impl Mesh {
 /// A source of points that are all in memory, and are triangulated as one cell: the whole plane.
 struct InMemory {
     points: Vec<Point>,
-    /// The result, once the last pass has run.
+    /// The finished mesh, once the build has triangulated the points for the last time.
     mesh: Option<Mesh>,
 }
 

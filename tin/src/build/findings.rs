@@ -18,11 +18,12 @@ pub struct Statistics {
     /// The positions where a breakline replaced a point's height, and differs from it by more than
     /// [`Builder::height_tolerance`](crate::Builder::height_tolerance).
     pub line_conflicts: Conflicts,
-    /// The calls and failures of each predicate's stages, in triangulating and in finding where
-    /// lines cross. The few other signs, as for a hull or a point in a polygon, are exact but not
-    /// counted.
+    /// How often each stage (way to find a sign) of each geometric predicate was called and could
+    /// not decide, in triangulating and in finding where lines cross. The few other signs, as for a
+    /// hull or a point in a polygon, are exact but not counted.
     pub predicates: Counts,
-    /// What the constraints did, if there were any.
+    /// What the constraints (breaklines, draped lines, boundary and limit on edge length) did to
+    /// the mesh, if there were any.
     pub effects: Effects,
     /// The time that building a simplified mesh spent on triangulating the chosen vertices, and not
     /// on choosing them. It is zero for any other mesh.
@@ -44,7 +45,7 @@ pub struct PassFindings {
     /// their heights from, each at the ground's height. They are kept to measure how far the lines
     /// move the surface.
     pub crossed: Vec<Point>,
-    /// What the clipping pass needs to know of the surface, such as the triangles that the rings
-    /// cut.
+    /// What a later triangulation needs to know of this surface in order to clip it, such as the
+    /// triangles that the clipping rings pass through.
     pub cut: ClipInputs,
 }

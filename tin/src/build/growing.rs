@@ -47,8 +47,9 @@ impl GrowingTin {
         Walker { points: &self.vertices, triangles: &self.triangles, kernel: &mut self.kernel }
     }
 
-    /// Walks from the triangle `from` to one that holds `p`, or to a ghost whose hull edge `p` is
-    /// beyond, and returns it.
+    /// Finds the triangle that holds `p` by stepping between neighbours, starting at `from`. Where
+    /// `p` is outside the hull, it returns a ghost: the triangle that joins a hull edge, which `p`
+    /// is beyond, to a vertex at infinity.
     #[inline]
     pub fn walk(&mut self, from: TriangleId, p: [f64; 2]) -> TriangleId {
         self.walker().walk(from, p).expect(EXACT)
@@ -76,7 +77,8 @@ impl GrowingTin {
         self.triangles[triangle.index()][0].apex.index() >= vertices
     }
 
-    /// Returns each edge between finite vertices once, as two indices in `self.vertices`.
+    /// Returns each edge of the triangulation once, as two indices in `self.vertices`. Edges to the
+    /// infinite vertex, which stands for all that is outside the hull, are left out.
     pub fn edges(&self) -> impl Iterator<Item = [usize; 2]> {
         let sides = self.triangles.iter().flat_map(|triangle| {
             let [a, b, c] = corners(triangle);

@@ -29,15 +29,17 @@ pub struct InsertionRounds {
 }
 
 impl InsertionRounds {
-    /// Puts `count` positions, which `position` gives by index, into the order of insertion. They
-    /// are best given along a Hilbert curve.
+    /// Puts `count` positions, which `position` gives by index, into the partly random order in
+    /// which they are to be inserted into a triangulation. They are best given sorted along a
+    /// Hilbert curve.
     pub fn new(count: usize, position: impl Fn(usize) -> [f64; 2]) -> Self {
         let order = insertion_order(count);
         Self { points: order.iter().map(|&index| position(index as usize)).collect(), order }
     }
 
-    /// Returns the Delaunay triangles of `self.points`, ghosts included. To start with a triangle,
-    /// it moves the first position that is not on the line through the first two into third place.
+    /// Returns the Delaunay triangles of `self.points`, including the ghosts, which join each hull
+    /// edge to a vertex at infinity. Insertion must start from a triangle, so the first position
+    /// that is not on the line through the first two is moved into third place.
     pub fn triangulate(
         &mut self,
         kernel: &mut impl Kernel,
@@ -54,8 +56,9 @@ impl InsertionRounds {
     }
 }
 
-/// Returns the Delaunay triangles, ghosts included, of the distinct `points`, which it inserts in
-/// their order. The first three must not be on one line.
+/// Returns the Delaunay triangles of the distinct `points`, which it inserts in their order. The
+/// result includes the ghosts, which join each hull edge to a vertex at infinity. The first three
+/// points must not be on one line.
 #[inline(never)]
 fn triangulate<K: Kernel>(
     points: &[[f64; 2]],
@@ -85,15 +88,17 @@ fn triangulate<K: Kernel>(
     Ok(triangles)
 }
 
-/// Inserts one vertex at a time, into a mesh that may have constrained edges. It keeps the stack of
-/// cavity edges from one insertion to the next.
+/// Inserts one vertex at a time, into a mesh that may have constrained edges. It holds a stack for
+/// the edges round the triangles that an insertion destroys, which is reused so that each insertion
+/// need not allocate one.
 #[derive(Default)]
 pub struct VertexInserter(Box<[CavityEdge]>);
 
 impl VertexInserter {
-    /// Inserts the last of `points`, which must be in the triangle `containing` and on no
-    /// constrained edge. Returns an edge opposite to the new vertex. The new triangles take the
-    /// slots of the old ones, and two more.
+    /// Inserts the last of `points` into the triangulation `triangles`. The point must be in the
+    /// triangle `containing` and on no constrained edge. Returns an edge opposite to the new
+    /// vertex. The new triangles overwrite those that the point destroys, and two more are
+    /// appended.
     #[inline]
     pub fn insert_last(
         &mut self,
@@ -114,8 +119,9 @@ impl VertexInserter {
     }
 }
 
-/// Writes the first triangle, with these `corners`, into slot 0 of `triangles`, and the ghost
-/// beyond its edge `i` into slot `1 + i`.
+/// Begins a triangulation by writing its first triangle, with these `corners`, at index 0 of
+/// `triangles`. The ghost beyond its edge `i`, a triangle that joins that edge to a vertex at
+/// infinity, goes at index `1 + i`.
 fn start(triangles: &mut [Triangle], corners: [VertexId; 3]) {
     let ghost = |side: usize| TriangleId(1 + side as u32 % 3).edges();
     for (side, edge) in TriangleId(0).edges().into_iter().enumerate() {
@@ -133,7 +139,8 @@ fn start(triangles: &mut [Triangle], corners: [VertexId; 3]) {
 #[derive(Clone, Copy, Zeroable)]
 struct CavityEdge {
     b: VertexId,
-    /// The edge's twin, in the triangle outside the cavity.
+    /// The same edge, running the other way, in the triangle outside the cavity (the triangles that
+    /// the new point destroys).
     outer: EdgeId,
     /// The first edge of a free slot in the array of triangles. The slot is for the new triangle
     /// that will join this edge to the new point.
@@ -143,20 +150,21 @@ struct CavityEdge {
     conflicts: bool,
 }
 
-/// Inserts `points` into `triangles`. Its methods return `None` where the kernel's signs cannot all
-/// be true.
+/// Inserts `points` one at a time into the Delaunay triangulation `triangles`. Its methods return
+/// `None` where the signs given by the geometric predicates in `kernel` contradict each other.
 struct Inserter<'a, K, W, const D: usize> {
     points: &'a [[f64; D]],
     triangles: &'a mut [Triangle],
     kernel: &'a mut K,
-    /// Tells whether the edge between two vertices is constrained, so that no cavity grows across
-    /// it.
+    /// Tells whether the edge between two vertices is constrained, and so must be kept. The search
+    /// for the triangles that a new point destroys never crosses such an edge.
     is_constrained: W,
 }
 
 impl<K: Kernel, W: Fn(VertexId, VertexId) -> bool, const D: usize> Inserter<'_, K, W, D> {
-    /// Inserts `vertex` at `p`, after walking there from the triangle `near`. Returns a triangle of
-    /// the new vertex, or `None` if the kernel's signs contradict each other.
+    /// Inserts `vertex` at the position `p`, which it finds by walking from the triangle `near`.
+    /// Returns a triangle of the new vertex, or `None` if the signs of the geometric predicates
+    /// contradict each other. `stack` is scratch space.
     #[inline(always)]
     fn insert(
         &mut self,
@@ -272,8 +280,9 @@ fn tie_conflicts<const D: usize>(points: &[[f64; D]], corners: [VertexId; 3], p:
     (is_before(c, a) & is_before(p, a)) | (is_before(c, b) & is_before(p, b))
 }
 
-/// Returns whether `p` destroys the ghost triangle `corners`. A ghost's circumdisk is the open
-/// half-plane beyond its hull edge, and that edge's interior.
+/// Returns whether the new point `p` destroys the ghost triangle `corners`, which joins a hull edge
+/// to a vertex at infinity. It does if `p` is strictly beyond that edge, or on the edge between its
+/// ends: that region counts as the ghost's circumdisk.
 #[cold]
 #[inline(never)]
 fn ghost_conflicts<const D: usize>(

@@ -29,16 +29,20 @@ type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut
 pub struct Pass<'a> {
     settings: BuildSettings<'a>,
     lines: &'a [ConstraintLine],
-    /// The parts of `lines` that are left once they are cut where they cross.
+    /// The segments that are left once the constraint `lines` are cut where they cross each other.
+    /// The triangulation must contain each of them, as one edge or several.
     pieces: &'a [NodedPiece],
     /// The vertices of `lines`, which are triangulated along with the input points. Both ends of
     /// every one of `pieces` are among these vertices or those points.
     vertices: &'a [Point],
-    /// The work to divide among the cells: the constraint segments to insert, each with its index
-    /// in `pieces` as its id, and the positions whose heights are wanted.
+    /// The work to divide among the cells of the plane that are triangulated separately: the
+    /// constraint segments to insert, each with its index in `pieces` as its id, and the positions
+    /// at which the surface's height is wanted.
     work: Pending,
     inspector: Option<Box<Inspector<'a>>>,
-    /// The boundary and edge limit that the last pass trims by, with the segments of all the rings.
+    /// The constraints whose boundary and limit on edge length decide which triangles are dropped,
+    /// with the segments of all the clipping rings. It is `None` except in the last of a build's
+    /// passes over the points.
     limits: Option<(&'a Constraints, Vec<(Segment, RingId)>)>,
     /// Whether this pass over the points makes the triangles of the result. An earlier pass only
     /// gathers what the next one needs, such as heights for draped lines.
@@ -46,7 +50,8 @@ pub struct Pass<'a> {
     pub findings: PassFindings,
 }
 
-/// Whether trimming keeps a triangle, or why it does not.
+/// Whether a triangle is kept in the finished mesh, or else why it is dropped: for being outside
+/// the clipping rings, or for an edge that is too long.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum TrimVerdict {
     #[default]
@@ -85,8 +90,9 @@ impl<'a> Pass<'a> {
         Self { inspector: Some(Box::new(inspector)), ..self }
     }
 
-    /// Makes this the last pass, whose triangles are the result. They are trimmed to the boundary,
-    /// the window, the outline and the longest edge of `limits`.
+    /// Makes this the last of a build's passes over the points, whose triangles are the result.
+    /// Triangles are dropped if they are outside the boundary, the window or the outline in
+    /// `limits`, or have an edge longer than its `max_edge`.
     pub fn last(self, limits: &'a Constraints) -> Self {
         let ring =
             |piece: &NodedPiece| Some((piece.ends, self.lines[piece.segment as usize].ring()?));
@@ -94,12 +100,14 @@ impl<'a> Pass<'a> {
         Self { limits: Some((limits, rings)), is_last: true, ..self }
     }
 
-    /// Returns the number of the lines' own vertices, which the pass adds to the points.
+    /// Returns the number of vertices of the constraint lines, which are triangulated along with
+    /// the input points.
     pub fn added_vertices(&self) -> usize {
         self.vertices.len()
     }
 
-    /// Returns how many of the pass's lines are edges of triangles that a clipping ring cuts.
+    /// Returns how many of the constraint lines in this triangulation are edges of the unclipped
+    /// surface's triangles that a clipping ring passes through.
     pub fn cut_edges(&self) -> usize {
         self.lines.iter().filter(|line| line.role == LineRole::Cut).count()
     }
@@ -186,8 +194,9 @@ impl<'a> Pass<'a> {
         (mesh, pending)
     }
 
-    /// Removes the triangles of `mesh` that are outside the limits or have too long an edge, and
-    /// counts them. `edges` are the constrained edges with their lines. Only the last pass trims.
+    /// Removes and counts the triangles of `mesh` that are outside the clipping rings, or have an
+    /// edge longer than the limit. `edges` are the constrained edges, each with the line that it is
+    /// part of. It does nothing except in the last of a build's passes over the points.
     fn trim(&mut self, mesh: &mut Mesh, edges: &[([VertexId; 2], &ConstraintLine)]) {
         let (Some((limits, rings)), effects) =
             (&self.limits, &mut self.findings.statistics.effects)

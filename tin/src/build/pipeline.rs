@@ -131,7 +131,8 @@ pub fn run<S: PointSource>(
 struct PassRunner<'a, S> {
     settings: BuildSettings<'a>,
     source: &'a mut S,
-    /// The predicates' counts, summed over all the passes so far.
+    /// The counts of calls to the geometric predicates, summed over all the passes over the points
+    /// so far.
     counts: Counts,
 }
 
@@ -176,9 +177,10 @@ impl<S: PointSource> PassRunner<'_, S> {
         Ok(crossed)
     }
 
-    /// Runs the last pass of a mesh that has a boundary, and returns its statistics. It clips the
-    /// surface that `cut` describes to `rings`, and adds to `vertices` the rings' own vertices and
-    /// their crossings with the surface's edges.
+    /// Triangulates all the points for the last time, clipping the surface to the closed `rings`,
+    /// and returns the statistics. `cut` has what the previous triangulation recorded of the
+    /// unclipped surface, such as the triangles that the rings cut. The rings' own vertices, and
+    /// their crossings with the surface's edges, are added to `vertices`.
     fn clip(
         &mut self,
         cut: ClipInputs,

@@ -36,8 +36,9 @@ use crate::mesh::natural::Natural;
 use crate::mesh::touch::meets;
 
 polynomial! {
-    /// Positive if the vertical line at `x` is east of the centre of the circle through the
-    /// counter-clockwise `a`, `b` and `c`. The terms are those of [`MissesCircle`].
+    /// A polynomial that is positive if the vertical line at `x` is east of the centre of the
+    /// circle through the counter-clockwise `a`, `b` and `c`. Its intermediate values are named as
+    /// in [`MissesCircle`].
     struct EastOfCentre([ax, ay], [bx, by], [cx, cy], x) {
         let b2 = square(bx - ax) + square(by - ay);
         let c2 = square(cx - ax) + square(cy - ay);
@@ -113,8 +114,8 @@ impl Unread {
         groups.flat_map(|group| &group.1).filter(|it| test(&it.1)).copied().collect()
     }
 
-    /// Returns the indices of the boxes nearest to `at` among those that pass `test`: at most
-    /// `self.most` of them.
+    /// Returns the indices of the boxes of unread points that are nearest to the position `at`,
+    /// among those that pass `test`. At most `self.most` are returned, nearest first.
     fn nearest(&self, at: [f64; 2], test: impl Fn(&Bounds) -> bool) -> Vec<usize> {
         let distance = |Bounds { min, max }: Bounds| {
             let [x, y] = [0, 1].map(|axis| at[axis] - at[axis].clamp(min[axis], max[axis]));
@@ -126,8 +127,8 @@ impl Unread {
         found.into_iter().take(self.most).map(|it| it.1).collect()
     }
 
-    /// Returns the indices of the few boxes that are nearest to the first vertex of each of
-    /// `polygons`.
+    /// Returns the indices of the few boxes of unread points that are nearest to the first vertex
+    /// of each of `polygons`.
     pub fn nearest_to(&self, polygons: &[Vec<Vec<[f64; 2]>>]) -> Vec<usize> {
         let firsts = polygons.iter().filter_map(|rings| rings.first()?.first());
         firsts.flat_map(|&at| self.nearest(at, |_| true)).collect()
@@ -230,8 +231,9 @@ impl Unread {
         Ok(needed)
     }
 
-    /// Returns the indices of the unread boxes whose points could destroy one of `triangles`,
-    /// because they meet its circumdisk. Only the nearest `self.most` are given for each triangle.
+    /// Returns the indices of the boxes of unread points that meet the circumdisk of one of
+    /// `triangles`, so that a point in them could destroy that triangle. Only the nearest
+    /// `self.most` boxes are given for each triangle.
     fn needed_by_triangles(&self, triangles: &[[[f64; 2]; 3]]) -> Vec<usize> {
         let of_one = |&corners @ [a, b, c]: &[[f64; 2]; 3]| match orient2d(a, b, c) {
             // A flat triangle is a site on an edge with no neighbour. Its circle is all that lies

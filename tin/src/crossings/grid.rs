@@ -24,8 +24,9 @@ fn sample(strokes: &[Box<[Stroke]>; 2]) -> impl Iterator<Item = &Stroke> {
     strokes.iter().flat_map(move |strokes| strokes.iter().step_by((all / 128) | 1))
 }
 
-/// Returns `[cos, sin]` of the direction that most of the length of `strokes` has, or `None` if no
-/// direction dominates. Angles are doubled for the sum, so that opposite directions add up.
+/// Returns `[cos, sin]` of the direction that dominates a sample of the segments in `strokes`, so
+/// that a search grid can be laid along it, or `None` if none does. Each segment is weighted by its
+/// squared length. Angles are doubled for the sum, so that opposite directions add up.
 pub fn main_direction(strokes: &[Box<[Stroke]>; 2]) -> Option<[f64; 2]> {
     let (mut sum, mut total) = ([0.0; 2], 0.0);
     for &Stroke { ends: [a, b], .. } in sample(strokes) {
@@ -47,7 +48,7 @@ pub struct StrokeGrid {
     /// sought. A segment outside it is left out of the grid, since it meets none of the other list.
     common: Bounds,
     origin: [f64; 2],
-    /// The number of cells in one unit of length, along x and along y.
+    /// The number of the search grid's cells in one unit of length, along x and along y.
     density: [f64; 2],
     /// The numbers of columns and of rows.
     size: [usize; 2],
@@ -112,7 +113,9 @@ impl StrokeGrid {
         in_column.cut(1, self.range(1, cell / self.size[0]))
     }
 
-    /// Calls `visit` with the number of each cell that `stroke` may pass through.
+    /// Calls `visit` with the number of each cell of this grid that `stroke`, a rounded copy of a
+    /// segment, may pass through. It visits none if the segment is outside the box where crossings
+    /// are possible.
     #[inline]
     pub fn for_each_cell(&self, stroke: &Stroke, mut visit: impl FnMut(usize)) {
         let indices = |Bounds { min, max }: Bounds, axis: usize| {

@@ -37,8 +37,8 @@ use crate::kernel::add_counts;
 pub struct Crossings {
     /// Each pair that meets, once, sorted by the red index and then by the blue.
     pub pairs: Vec<Pair>,
-    /// How often each stage of `orient2d` was called and failed. A pair that is tested takes four
-    /// calls.
+    /// How often each stage (way to find the sign) of the `orient2d` predicate was called, and how
+    /// often it could not decide. Each pair of segments that is tested takes four calls.
     pub orient2d: Vec<StageCount>,
 }
 
@@ -132,7 +132,9 @@ struct PairTester<'a> {
 }
 
 impl PairTester<'_> {
-    /// Tests `pairs`, each a red and a blue index, and adds those that meet to `self.found`.
+    /// Tests exactly whether the segments of each of `pairs` share a point, and adds the pairs that
+    /// do to `self.found`. A pair is an index in the first (red) list of segments and one in the
+    /// second (blue).
     fn test(&self, pairs: &[[u32; 2]]) -> Result<(), DeviceError> {
         let mut calls = vec![[[[0.0; 2]; 3]; 4]; pairs.len()];
         for (calls, &[red, blue]) in calls.iter_mut().zip(pairs) {

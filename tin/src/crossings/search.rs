@@ -135,7 +135,7 @@ fn compare(
 /// consecutive cells of a grid, each of which one thread searches.
 struct BandedStrokes<'a> {
     strokes: &'a [Stroke],
-    /// The number of cells in the whole grid.
+    /// The number of cells in the whole of the grid that is used to search for crossing segments.
     cells: usize,
     /// Lists of `[cell, place]`: a grid cell, counted from the start of its band of consecutive
     /// cells, and the index in `strokes` of a segment that enters it. The outer index is the batch
@@ -200,7 +200,8 @@ impl StrokeBox {
 /// The boxes round the segments of one list that enter a run of consecutive grid cells, grouped by
 /// cell in one flat array. They are counted in one pass, and placed in a second.
 struct StrokesByCell {
-    /// The index in `entries` at which each cell starts, and then that at which the last cell ends.
+    /// The index in `entries` at which the boxes of each grid cell start, and then that at which
+    /// those of the last cell end.
     starts: Vec<usize>,
     entries: Vec<StrokeBox>,
 }

@@ -44,7 +44,8 @@ impl Stroke {
         strokes
     }
 
-    /// Returns the box round the stroke, widened by its margin.
+    /// Returns the box round this rounded copy of a segment, widened by the margin that covers the
+    /// rounding.
     #[inline]
     pub fn bounds(&self) -> Bounds {
         let Bounds { min, max } = Bounds::around(self.ends.into_iter());
@@ -57,8 +58,9 @@ impl Stroke {
         self.ends = self.ends.map(|[x, y]| [cos * x + sin * y, cos * y - sin * x]);
     }
 
-    /// Returns the part of the stroke whose coordinate on `axis` may be from `low` to `high`, given
-    /// the margin, or `None` if there is none.
+    /// Returns the part of this rounded copy of a segment whose coordinate on `axis` (0 for x, 1
+    /// for y) may be from `low` to `high`, allowing for the rounding. Returns `None` if there is no
+    /// such part.
     pub fn cut(self, axis: usize, [low, high]: [f64; 2]) -> Option<Self> {
         let low = low - self.margin;
         let high = high + self.margin;

@@ -39,7 +39,9 @@ impl<I: Copy + Sync> PackedBoxTree<I> {
         self.search(self.levels.len() - 1, 0, is_wanted, test)
     }
 
-    /// Does the work of [`Self::find`] under the box at `index` of `level`.
+    /// Searches the subtree whose box is at `index` in `level` of the tree, for [`Self::find`]. It
+    /// skips any box that fails `is_wanted`, and returns the first `Some` that `test` gives for an
+    /// item.
     fn search<T>(
         &self,
         level: usize,

@@ -126,9 +126,9 @@ fn oriented(vertices: &[Point], triangles: &[[VertexId; 3]]) -> Vec<[VertexId; 3
     all
 }
 
-/// Turns `all`, the corners of counter-clockwise triangles, into triangles whose edges know their
-/// twins. One vacant slot is added at the end, to be the neighbour across every edge of the
-/// outline.
+/// Turns `all`, the corners of counter-clockwise triangles, into triangles in which each edge knows
+/// its twin: the same edge in the neighbouring triangle. One placeholder triangle is added at the
+/// end, to be the neighbour across every edge that has no real one.
 fn connect(mut all: Vec<[VertexId; 3]>) -> Box<[Triangle]> {
     let count = all.len();
     let vacant = TriangleId(count as u32).edges()[0];

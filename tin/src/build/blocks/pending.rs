@@ -10,13 +10,15 @@ use crate::mesh::{EdgeId, VertexId};
 /// them start as unfinished. Vertex ids are those of the mesh that is being stitched together.
 #[derive(Clone, Default)]
 pub struct Pending {
-    /// The vertices that may get more triangles, in rising order of id, and so along the Hilbert
-    /// curve.
+    /// The vertices that may get more triangles once neighbouring cells of the plane are joined on.
+    /// They are in rising order of id, and so along the Hilbert curve.
     pub vertices: Vec<VertexId>,
-    /// The edges between the final triangles and the area that is still to be triangulated.
+    /// The edges between the finished triangles, which no further point can change, and the area
+    /// that is still to be triangulated.
     pub seams: Vec<Seam>,
-    /// The constraints that a larger cell must still insert: those that leave this cell, and those
-    /// beside a triangle that may yet be destroyed.
+    /// The constraint segments that must still be inserted when this cell of the plane is joined to
+    /// its neighbours: those that leave the cell, and those beside a triangle that may yet be
+    /// destroyed.
     pub constraints: Vec<Constraint>,
     /// The positions at which the surface's height is wanted, and that have not yet been found in a
     /// finished triangle. They are in their order along the Hilbert curve.
@@ -28,11 +30,13 @@ pub struct Pending {
 #[derive(Clone, Copy)]
 pub struct Seam {
     pub ends: [VertexId; 2],
-    /// The edge's id in the final triangle on its left. Its twin is still to be set.
+    /// The edge's id in the finished triangle on its left. Its link to the triangle on its right,
+    /// which does not exist yet, is still to be set.
     pub edge: EdgeId,
 }
 
-/// A segment that must become edges. Its ends are vertices, and it crosses no other constraint.
+/// A segment that the triangulation must contain, as one edge or several. Its ends are vertices,
+/// and it crosses no other such segment.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub struct Constraint {
     /// The caller's number for the constraint, which the edges that it becomes keep.
@@ -41,8 +45,9 @@ pub struct Constraint {
 }
 
 impl Pending {
-    /// Returns the part of this work that concerns the box `cell`: the constraints whose boxes meet
-    /// it, and the positions in it whose heights are wanted. The result has no vertices or seams.
+    /// Returns the part of this unfinished triangulation work that concerns the box `cell`: the
+    /// constraint segments whose boxes meet it, and the positions in it whose heights are wanted.
+    /// The result's lists of vertices and of seams (edges of finished triangles) are empty.
     pub fn share_of(&self, cell: &Bounds) -> Self {
         let is_near = |c: &&Constraint| holds_some(cell, &Bounds::around(c.ends.into_iter()));
         Self {

@@ -11,8 +11,9 @@ pub struct BuildSettings<'a> {
     /// The most points in a block, which one thread triangulates alone. Smaller blocks fit the
     /// cache better, but leave more vertices to be triangulated again along their sides.
     pub block: usize,
-    /// Whether to look for points on a lattice, and triangulate them without predicates. That needs
-    /// an exact kernel.
+    /// Whether to look for points that lie in columns and rows, as a raster's do, and triangulate
+    /// them without calling the geometric predicates. That may be done only if the predicates are
+    /// exact.
     pub lattices: bool,
     /// Heights at one position that differ by more than this are reported as a conflict.
     pub tolerance: f64,

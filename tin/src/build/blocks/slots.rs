@@ -14,8 +14,8 @@ use crate::mesh::topology::{EdgeId, Triangle, TriangleId};
 /// filled in parallel. It has two slots for each of the cell's points, except that the last cell
 /// has two slots fewer.
 pub struct Slots<'a> {
-    /// The id in the mesh of the first vertex of the cell that owns these triangle slots. Twice
-    /// this is the id of the first slot.
+    /// The id in the mesh of the first vertex of the cell of the plane that owns this stretch of
+    /// the triangle array. Twice this is the id of the stretch's first triangle.
     pub start: usize,
     pub triangles: &'a mut [Triangle],
 }
@@ -31,7 +31,7 @@ impl Slots<'_> {
         ]
     }
 
-    /// Returns the id in the mesh of each of these slots.
+    /// Returns the triangle id of each place in this stretch of the mesh's triangle array.
     pub fn ids(&self) -> impl Iterator<Item = TriangleId> + use<> {
         (2 * self.start as u32..).map(TriangleId).take(self.triangles.len())
     }

@@ -26,7 +26,8 @@ use crate::mesh::interpolate::height_along;
 use crate::mesh::lookup::find_vertices;
 use crate::mesh::touch::Touch;
 
-/// What is kept of a surface in order to build it again, clipped.
+/// What is recorded of an unclipped surface so that it can be triangulated again, clipped to a
+/// boundary, with the same heights.
 #[derive(Default)]
 pub struct ClipInputs {
     /// The surface's triangles that the rings of the boundary or the window cut.

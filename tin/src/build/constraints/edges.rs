@@ -26,12 +26,14 @@ pub struct ConstraintInserter<'a, K> {
     kernel: &'a mut K,
     /// An edge that starts at each vertex.
     outgoing: Vec<EdgeId>,
-    /// The triangles that the segment crosses, which are replaced.
+    /// The triangles that the segment being inserted crosses, which are replaced so that it can
+    /// become an edge.
     cavity: Vec<TriangleId>,
     /// The edges round the triangles that the segment being inserted crosses: those on the right of
     /// the segment, and those on its left. Each list is counter-clockwise.
     sides: [Vec<EdgeId>; 2],
-    /// The new triangles, which will take the slots of those in `cavity`.
+    /// The new triangles on either side of the segment being inserted. They will overwrite the
+    /// triangles that it crosses, which are listed in `cavity`.
     created: Vec<Triangle>,
     /// The edges round the triangles that the segment being inserted crosses. Each is given as its
     /// old id, its twin, and its new id among `created`.
@@ -42,7 +44,8 @@ pub struct ConstraintInserter<'a, K> {
     polygons: Vec<(usize, usize, Option<EdgeId>)>,
 }
 
-/// How a segment leaves its first vertex.
+/// How a segment that is being inserted into a triangulation leaves its first vertex: along an
+/// existing edge, or through a triangle.
 enum SegmentExit {
     /// The segment that is being inserted runs along an existing edge, to this vertex.
     Along(VertexId),
@@ -61,8 +64,9 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         Self { points, triangles, kernel, outgoing, cavity, sides, created, boundary, polygons }
     }
 
-    /// Makes the segment from `a` to `b` into edges, and calls `made` with the ends of each. There
-    /// are several if vertices lie exactly between `a` and `b`. The kernel must be exact.
+    /// Makes the segment between the vertices `a` and `b` into edges of the triangulation, and
+    /// calls `made` with the ends of each. There are several if vertices lie exactly between `a`
+    /// and `b`. The inserter's geometric predicates must be exact.
     pub fn insert_constraint(
         &mut self,
         [mut a, b]: [VertexId; 2],
@@ -175,9 +179,10 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
         }
     }
 
-    /// Triangulates the polygon on one `side` of the segment, 0 for the right and 1 for the left,
-    /// into `self.created`. On each edge that closes a polygon it puts the one triangle whose
-    /// circle holds no other corner of that polygon. Returns the new edge along the segment.
+    /// Triangulates the polygon left empty on one `side` of the segment that is being inserted, 0
+    /// for the right and 1 for the left, into `self.created`. On each edge that closes a polygon it
+    /// puts the one triangle whose circumcircle holds no other corner of that polygon. Returns the
+    /// new edge along the segment.
     fn fill(&mut self, side: usize) -> EdgeId {
         let mut run = std::mem::take(&mut self.sides[side]);
         let along = TriangleId(self.created.len() as u32).edges()[0];
@@ -209,8 +214,9 @@ impl<'a, K: Kernel> ConstraintInserter<'a, K> {
     }
 }
 
-/// Records in `outgoing` the edge of `triangle` that starts at each of its finite corners. `id` is
-/// the triangle's slot.
+/// Updates `outgoing`, which holds one edge that starts at each vertex, with the edges of
+/// `triangle`. `id` is the triangle's index in the mesh. A corner at the infinite vertex, which
+/// stands for all that is outside the hull, is skipped.
 #[inline]
 fn note_outgoing(outgoing: &mut [EdgeId], id: TriangleId, triangle: &Triangle) {
     for (corner, edge) in triangle.iter().zip(id.edges()) {

@@ -27,7 +27,8 @@ impl ConstraintLine {
         self.ends.map(|end| xy(&end))
     }
 
-    /// Returns the ring that the line is a side of, or `None` if it has another role.
+    /// Returns the closed clipping ring that this segment is a side of, or `None` if the segment
+    /// has another role, such as being part of a breakline.
     pub fn ring(&self) -> Option<RingId> {
         if let LineRole::Ring(ring) = self.role { Some(ring) } else { None }
     }
@@ -45,13 +46,14 @@ pub enum LineRole {
     Ring(RingId),
     /// A constrained edge of the surface that is being clipped. Its ends have their heights.
     Kept,
-    /// An edge of a triangle that a ring cuts, in the surface that is being clipped. Its ends have
-    /// their heights.
+    /// An edge of the surface that is being clipped, belonging to a triangle that a clipping ring
+    /// passes through. Its ends have their heights.
     Cut,
 }
 
 impl Constraints {
-    /// Returns an error if a coordinate is not finite, or if the window is inside out.
+    /// Returns an error if a coordinate of these constraints is not finite, or if the clipping
+    /// window's minimum is greater than its maximum on either axis.
     pub(crate) fn check(&self) -> Result<(), Error> {
         let window = self.window.iter().flat_map(|window| [&window.min, &window.max]);
         let flat = self.draped.iter().chain(self.boundary.iter().flatten()).flatten().chain(window);
@@ -94,8 +96,9 @@ impl Constraints {
         !self.boundary.is_empty() || self.window.is_some() || !self.outline.is_empty()
     }
 
-    /// Returns whether a triangle that has this `winding` of the rings round it is within the hull,
-    /// and within whichever of the boundary, the window and the outline are given.
+    /// Returns whether clipping keeps a triangle, given the number of times that each clipping ring
+    /// winds round it. It must be within the hull of the points, and within whichever of the
+    /// boundary, the window and the outline are given.
     pub(crate) fn keeps(&self, winding: &Winding) -> bool {
         winding.is_inside(RingId::Hull)
             && (self.window.is_none() || winding.is_inside(RingId::Window))

@@ -51,7 +51,8 @@ pub struct Constraints {
     pub max_edge: Option<f64>,
 }
 
-/// What [`Constraints`] did to a mesh.
+/// A report of what the lines and limits in [`Constraints`] did to a mesh: the vertices that they
+/// added, the heights that disagreed, and the triangles that were dropped.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -118,8 +119,8 @@ impl Conflicts {
 }
 
 impl Effects {
-    /// Returns the error that explains why trimming left no triangle: the edge limit if it dropped
-    /// any, and otherwise the boundary.
+    /// Returns the error that explains why every triangle was dropped from the mesh. It blames the
+    /// limit on edge length if that dropped any, and otherwise the clipping boundary.
     pub(crate) fn nothing_left(&self) -> Error {
         if self.too_long == 0 { Error::OutsideBoundary } else { Error::EdgesTooLong }
     }

@@ -51,7 +51,8 @@ pub struct Noded {
     pub pieces: Vec<NodedPiece>,
     /// The distinct points at which segments cross.
     pub crossings: Vec<[f64; 2]>,
-    /// How often each stage of `orient2d` was called and failed in finding the crossings.
+    /// How often each stage (way to find the sign) of the `orient2d` predicate was called, and how
+    /// often it could not decide, in finding where the segments cross.
     pub orient2d: Vec<StageCount>,
 }
 

@@ -17,8 +17,10 @@ pub struct CellTree {
 }
 
 impl CellTree {
-    /// Cuts `cell` in two, again and again, until the [`samples`](Chunk::sample) in each leaf stand
-    /// for at most `block` points or are mostly at one position.
+    /// Builds the tree by cutting the box `cell` in two, again and again. Each of the
+    /// [`samples`](Chunk::sample) is one position that stands for a number of stored points. A box
+    /// is left whole once its samples stand for at most `block` points or are mostly at one
+    /// position.
     pub fn new(cell: Bounds, samples: &mut [Sample], block: usize) -> Self {
         let halves = cut(samples, block).map(|cut| {
             let ([low, high], [below, above]) = (cut.halves(cell), cut.separate(samples));
@@ -35,12 +37,14 @@ fn cut(samples: &[Sample], block: usize) -> Option<Cut> {
     (weight(samples) > block as u64).then(|| Cut::median(samples)).flatten()
 }
 
-/// Returns the number of points that `samples` stand for.
+/// Returns the number of stored points that `samples` stand for. Each sample is one position with a
+/// count of the points that it represents.
 fn weight(samples: &[Sample]) -> u64 {
     samples.iter().map(|sample| sample.count).sum()
 }
 
-/// The outcome of trying to load the points of a cell.
+/// The outcome of trying to read the stored points in one box of the plane into memory: either the
+/// points, or a line to divide the box along because there are too many.
 pub enum LoadedCell {
     Points {
         points: Vec<Point>,

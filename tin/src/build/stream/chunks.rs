@@ -77,7 +77,8 @@ impl Chunk {
         Self { file, ..self }
     }
 
-    /// Returns one position of the chunk, weighted by its number of points.
+    /// Returns the position of one point in this run of stored points, with the number of points in
+    /// the run. It stands for them all when the plane is divided without reading them.
     pub fn sample(&self) -> Sample {
         Sample { at: self.sample, count: self.count.into() }
     }

@@ -35,8 +35,8 @@ impl ListWriter {
 struct ListReader<'a>(&'a [u8]);
 
 impl ListReader<'_> {
-    /// Reads the next list, or returns `None` if the bytes end early or are no whole number of
-    /// items.
+    /// Reads the next list of values, which is stored as its length in bytes and then those bytes.
+    /// Returns `None` if the bytes end early or are not a whole number of values.
     fn list<T: Pod>(&mut self) -> Option<Vec<T>> {
         let length = u64::from_ne_bytes(self.0.split_off(..8)?.try_into().ok()?);
         let bytes = self.0.split_off(..usize::try_from(length).ok()?)?;

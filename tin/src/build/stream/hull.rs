@@ -31,7 +31,8 @@ pub fn hull_candidates<S: PointStore>(
 #[derive(Default)]
 pub struct Hull {
     candidates: Vec<Point>,
-    /// How many candidates were on the hull when it was last computed.
+    /// The number of points that were on the convex hull when it was last computed. It helps to
+    /// decide when enough new points have been collected to compute the hull again.
     known: usize,
 }
 

@@ -17,8 +17,9 @@ pub const UNNUMBERED: u64 = u64::MAX;
 /// numbered together, from 0.
 pub struct Part<'a> {
     pub(super) mesh: Cow<'a, Mesh>,
-    /// The number in the whole mesh of each vertex of `mesh`, or `UNNUMBERED`. The list is empty if
-    /// each vertex's number is its id.
+    /// The number that each vertex of `mesh`, which is one part of a larger mesh, has in that
+    /// larger mesh. It is `UNNUMBERED` for a vertex that has no triangle in the output yet. The
+    /// list is empty if each vertex's number is its id.
     pub(super) numbers: Vec<u64>,
     /// The number of the whole mesh's vertices that came in earlier parts. The vertices that are
     /// new in this part are numbered from here on.
@@ -137,8 +138,9 @@ impl MeshTotals {
         self.twice_area.value() / 2.0
     }
 
-    /// Adds the totals of other parts of the same mesh. Of the statistics, only the counts of
-    /// predicates are added, since [`CellTask::statistics`](super::CellTask::statistics) has the rest.
+    /// Adds `other`, the totals of other parts of the same mesh, to these totals. Of the build's
+    /// statistics, only the counts of calls to the geometric predicates are added, since
+    /// [`CellTask::statistics`](super::CellTask::statistics) has the rest.
     pub fn merge(&mut self, other: Self) {
         self.vertices += other.vertices;
         self.triangles += other.triangles;

@@ -80,7 +80,8 @@ impl Audit {
         self.findings.is_empty()
     }
 
-    /// Counts one `flaw`, and keeps its positions `at` as an example if there are few so far.
+    /// Records that the mesh being checked has one more `flaw`. Its positions, `at`, are kept as an
+    /// example if that kind of flaw has few examples so far.
     fn note(&mut self, flaw: Flaw, at: &[[f64; 2]]) {
         let place =
             self.findings.iter().position(|finding| finding.flaw == flaw).unwrap_or_else(|| {
@@ -94,8 +95,8 @@ impl Audit {
         }
     }
 
-    /// Returns the distinct positions of `corners` in lexicographic order, and each corner's index
-    /// among them. It notes the positions that have two heights.
+    /// Returns the distinct positions of the triangles' `corners`, sorted by x and then y, and each
+    /// corner's index among them. A position that has two heights is recorded as a flaw.
     fn weld(&mut self, corners: &[Point]) -> (Vec<[f64; 2]>, Vec<u32>) {
         let position = |corner: &u32| xy(&corners[*corner as usize]);
         let mut order: Vec<u32> = (0..corners.len() as u32).collect();
@@ -114,8 +115,9 @@ impl Audit {
         (positions, ids)
     }
 
-    /// Returns the edges of the `triangles` that have an area, with each triangle turned
-    /// counter-clockwise. It notes the flat and the inverted triangles.
+    /// Returns the directed edges of those `triangles` that have an area, with each triangle turned
+    /// counter-clockwise. A triangle is recorded as a flaw if it is flat, or runs the other way
+    /// round from most.
     fn orient(&mut self, positions: &[[f64; 2]], triangles: &[[u32; 3]]) -> Vec<EdgeWithApex> {
         let corners = |triangle: &[u32; 3]| triangle.map(|id| positions[id as usize]);
         let turns: Vec<Sign> =

@@ -8,12 +8,14 @@ use tin_predicates::{Intersection, Sign, orient2d, segment_intersection};
 
 use crate::flaw::Flaw;
 
-/// An edge of the outline, from its lexicographically lesser end `left` to its greater end `right`.
+/// An edge of a mesh's outline, as the sweep that looks for overlaps and T-junctions holds it. It
+/// runs from `left`, the lesser end by x and then y, to the greater end `right`.
 #[derive(Clone, Copy)]
 struct SweptEdge {
     left: u32,
     right: u32,
-    /// Whether the mesh is above the edge, so that going up across it enters the mesh.
+    /// Whether the mesh is above this edge of its outline, so that going up across the edge enters
+    /// the mesh.
     enters: bool,
 }
 
