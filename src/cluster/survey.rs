@@ -43,8 +43,9 @@ pub struct JudgeSurvey {
 }
 
 impl Step for JudgeSurvey {
-    /// Roughly where the points that this task stored lie, and the CRS of the inputs. Those are the
-    /// points whose heights looked like a no-data value, but proved to be real.
+    /// Roughly where this task's own stored points lie, and the CRS of the inputs. The reading tasks
+    /// held back points with heights such as -9999, and this task stores those that are not far from
+    /// the other heights, and so do not stand for missing data.
     type Output = (Whereabouts, Option<Crs>);
 
     fn run(self, task: &Task) -> Result<Self::Output> {

@@ -61,7 +61,7 @@ options! {
         reference: ReferenceOptions;
         /// The file of the report, and whether existing files may be replaced.
         results: ResultOptions;
-        /// The surface that is measured.
+        /// The inputs and options that make the surface which the profiles follow.
         surface: SurfaceOptions;
     }
 }

@@ -35,7 +35,8 @@ pub trait Determinant: Method {
     }
 }
 
-/// The orientation method that multiplies in `i64`, for coordinates of up to 30 bits.
+/// The way to tell whether three points turn left or right that multiplies in `i64`, for integer
+/// coordinates of up to 30 bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Widening64;
 
@@ -50,7 +51,8 @@ impl Method for Widening64 {
     }
 }
 
-/// The orientation method that multiplies in `i128`, for coordinates of up to 62 bits.
+/// The way to tell whether three points turn left or right that multiplies in `i128`, for integer
+/// coordinates of up to 62 bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Widening128;
 
@@ -66,7 +68,7 @@ impl Method for Widening128 {
     }
 }
 
-/// The orientation method of Avnaim, Boissonnat, Devillers, Preparata and Yvinec, for coordinates
+/// The left-or-right turn test of Avnaim, Boissonnat, Devillers, Preparata and Yvinec, for coordinates
 /// of up to 62 bits. It needs no number larger than its inputs.
 #[derive(Clone, Copy, Debug)]
 pub struct Avnaim;
@@ -114,7 +116,7 @@ fn reduce(mut u: [u64; 2], mut v: [u64; 2]) -> Sign {
     }
 }
 
-/// The orientation method that tries a floating-point filter first, and [`Avnaim`] where the filter
+/// The left-or-right turn test that tries a floating-point filter first, and [`Avnaim`] where the filter
 /// is unsure. It takes coordinates of up to 62 bits.
 #[derive(Clone, Copy, Debug)]
 pub struct FilteredAvnaim;

@@ -67,7 +67,7 @@ options! {
     groups {
         /// The file of the report, and whether existing files may be replaced.
         results: ResultOptions;
-        /// The surface that is measured.
+        /// The inputs and options that make the surface which heights are taken from.
         surface: SurfaceOptions;
     }
 }

@@ -72,7 +72,7 @@ options! {
         reference: ReferenceOptions;
         /// The file of the report, and whether existing files may be replaced.
         results: ResultOptions;
-        /// The surface that is measured.
+        /// The inputs and options that make the surface which cut and fill are measured for.
         surface: SurfaceOptions;
     }
     adjusted by under_one_heading;
