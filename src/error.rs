@@ -69,6 +69,16 @@ impl Error {
         Self { obstacle: Some(obstacle), ..self }
     }
 
+    /// Returns the error without the last remedy of its message, if that ends with `option`.
+    pub(crate) fn without_its_last_remedy(self, option: impl Into<OptionUse>) -> Self {
+        Self { message: self.message.without_its_last_remedy(option), ..self }
+    }
+
+    /// Returns the error with `more` at the end of its message.
+    pub(crate) fn followed_by(self, more: Message) -> Self {
+        Self { message: self.message.then(more), ..self }
+    }
+
     /// Returns the error with other options named in its message: the first option of each of
     /// `pairs` is replaced by the second. This is for an error from reading a second file, which
     /// has options of its own, such as `--ground-columns` for `--columns`.

@@ -44,6 +44,9 @@ pub struct Job {
     pub crs: Option<Crs>,
     /// A CRS to reproject all the inputs to. It needs the `gdal` feature.
     pub to_crs: Option<Crs>,
+    /// Whether reprojecting may use a less accurate transformation, if the best one needs a grid
+    /// that is not installed.
+    pub allow_rough_transform: bool,
     /// The unit of x, y and z for inputs that have no CRS, such as a survey in a site's own
     /// coordinates.
     pub units: Option<Units>,
@@ -198,6 +201,7 @@ impl Job {
             coordinates: CrsOptions {
                 crs: self.crs.clone(),
                 to_crs: self.to_crs.clone(),
+                allow_rough_transform: self.allow_rough_transform,
                 units: self.units,
             },
             resources: Resources {

@@ -68,7 +68,8 @@ pub use earthworks::volume_report::{
 };
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{
-    Attribute, Classes, Columns, Filter, FolderOptions, LayerInfo, ReadOptions, Returns, class_name,
+    Attribute, Classes, CodeCount, Columns, Filter, FolderOptions, HeightUnit, LayerInfo,
+    ReadOptions, Returns, Vertical, class_name,
 };
 pub use in_memory::{SurfaceView, classify_ground};
 pub use job::{CrossingsJob, Job, Product};
@@ -78,7 +79,7 @@ pub use options::results::ResultOptions;
 pub use plan::{ReferenceOptions, SurfaceOptions};
 pub use report::{
     CanopySummary, ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts,
-    HeightSummary, MeshSummary, PointCounts, RasterSummary, Report, Seconds, Skipped,
+    HeightSummary, InputSummary, MeshSummary, PointCounts, RasterSummary, Report, Seconds, Skipped,
     TerrainSummary,
 };
 pub use surface::Surface;
@@ -99,11 +100,11 @@ pub mod __private {
     pub use crate::commands::info::InfoCommand;
     pub use crate::commands::operation::Operation;
     pub use crate::commands::run::{Command, Run};
-    pub use crate::formats::{MOST_CODES, Unfiltered};
+    pub use crate::formats::{MOST_CODES, Unfiltered, every_format};
     pub use crate::in_memory::{picture, read_points, surface_of};
     pub use crate::message::Message;
     pub use crate::options::{Declaration, Kind, Options};
-    pub use crate::report::{Outcome, ReportFormat, html};
+    pub use crate::report::{Outcome, ReportFormat, html, tallied};
     pub use crate::system::observer::Recorder;
     pub use crate::system::staged_file::StagedFile;
 }

@@ -21,7 +21,11 @@ pub struct OptionUse {
 impl OptionUse {
     /// Returns the option as it is written on a command line: `--max-edge`, or `--memory 200M`.
     pub fn as_flag(&self) -> String {
-        let value = self.value.as_ref().map(|value| format!(" {value}")).unwrap_or_default();
+        let typed = |value: &String| match value.contains([' ', '(', ')', '*', '?', '&', ';']) {
+            true => format!(" \"{value}\""),
+            false => format!(" {value}"),
+        };
+        let value = self.value.as_ref().map(typed).unwrap_or_default();
         format!("--{}{value}", self.flag.replace('_', "-"))
     }
 
@@ -115,6 +119,22 @@ impl Message {
                 && let Some([_, other]) = pairs.iter().find(|pair| pair[0].name == used.name)
             {
                 *used = OptionUse { value: used.value.take(), ..other.clone() };
+            }
+        }
+        self
+    }
+
+    /// Returns the message without its last remedy, if that ends with `option`. The remedy is all
+    /// that follows the last semicolon. It is for a caller to which the option does not apply.
+    pub(crate) fn without_its_last_remedy(mut self, option: impl Into<OptionUse>) -> Self {
+        let name = option.into().name;
+        if self.0.pop_if(|last| matches!(last, Fragment::Option(it) if it.name == name)).is_some() {
+            while let Some(last) = self.0.pop() {
+                if let Fragment::Text(text) = last
+                    && let Some((kept, _)) = text.rsplit_once(';')
+                {
+                    return self.then(kept);
+                }
             }
         }
         self

@@ -21,10 +21,13 @@ COMMANDS = {
     "ground": ({}, "cloud.las"),
     "height": ({}, "cloud.las"),
 }
+# The best transformation between these needs a grid that PROJ does not distribute.
+FROM_MONTE_MARIO = {"crs": "EPSG:3003", "to_crs": "EPSG:6707"}
 # For each option, a value that changes the result, and what else the run needs for that. The
 # input is cloud.las unless the case names another.
 CASES = {
     "above_ground": (True, {"method": "highest"}),
+    "allow_rough_transform": (True, {"inputs": "italy.xyz", **FROM_MONTE_MARIO}),
     "attributes": (["area"], {}),
     "base": (0.25, {}),
     "bbox": ([5, 5, 50, 45], {}),
@@ -38,6 +41,7 @@ CASES = {
     "crs": ("EPSG:25832", {}),
     "drape": (True, {"breaklines": "dike.geojson"}),
     "duplicates": ("highest", {}),
+    "fill_voids": (True, {"inputs": "voids.asc"}),
     "freeze_distance": (0.5, {"method": "spike-free", "freeze_distance": 9}),
     "ground": ("plain.xyz", {}),
     "ground_columns": ("y,x,z", {"ground": "plain.xyz"}),
@@ -61,8 +65,10 @@ CASES = {
     "tile_size": (12, {}),
     "to_crs": ("EPSG:25833", {"crs": "EPSG:25832"}),
     "units": ("ft", {}),
+    "vertical": ("depth", {"inputs": "plain.xyz"}),
     "z_field": ("rim", {"inputs": "coded.csv"}),
     "z_range": ([10, 13], {}),
+    "z_units": ("dm", {"inputs": "plain.xyz"}),
 }
 # A cap on memory must change no result.
 WITHOUT_EFFECT = {"memory"}
@@ -77,6 +83,7 @@ MOVED_EAST = (
 )
 FIELDS = (
     "points mesh constraints raster contours canopy heights ground_heights terrain crs warnings"
+    " inputs"
 )
 
 
@@ -115,6 +122,10 @@ def site(tmp_path_factory):
     coded = [f"{x},{y},{z},{z + 1.5:.2f},{'TREE' if tree else 'GS'}" for x, y, z, tree in points]
     write("coded.csv", ["x,y,z,rim,code", *coded])
     write("grid.xyz", [f"{x} {y} {10 + x * y / 99:.2f}" for y in range(40) for x in range(40)])
+    write("italy.xyz", [f"{x + 1_500_000:.2f} {y + 5_000_000:.2f} {z}" for x, y, z, _ in points])
+    cells = [[-9999 if abs(x - 30) + abs(y - 30) < 9 else 10 + x / 9 for x in range(60)] for y in range(60)]
+    head = ["ncols 60", "nrows 60", "xllcorner 0", "yllcorner 0", "cellsize 1", "NODATA_value -9999"]
+    write("voids.asc", [*head, *(" ".join(map(str, row)) for row in cells)])
     write("kite.obj", ["v 0 30 9", "v 30 20 14", "v 60 30 9", "v 30 40 14", "f 1 2 3", "f 1 3 4"])
     spots = [f"0 POINT 8 {'HIGH' if t else 'LOW'} 10 {x} 20 {y} 30 {z}" for x, y, z, t in points]
     write("layers.dxf", f"0 SECTION 2 ENTITIES {' '.join(spots)} 0 ENDSEC 0 EOF".split())

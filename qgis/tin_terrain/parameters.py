@@ -59,7 +59,9 @@ _LABELS = {
     "resolution": "Cell size",
     "sections": "Cross-sections (interval,width)",
     "to_crs": "Reproject to",
+    "vertical": "Vertical coordinate",
     "z_field": "Height field",
+    "z_units": "Unit of the heights",
 }
 # The label of each command's main output.
 _OUTPUTS = {"build": "TIN", "dem": "Elevation", "contours": "Contours", "volume": "Cut and fill"}

@@ -13,7 +13,7 @@ use crate::crs::Crs;
 use crate::message::{Message, message};
 use crate::plan::SurfacePlan;
 use crate::report::words::{short, suffix};
-use crate::report::{CanopySummary, Skipped, SurveySummary};
+use crate::report::{CanopySummary, InputSummary, Skipped, SurveySummary};
 use crate::system::observer::Observer;
 
 /// All that is known of a survey, the points and lines of one surface, once its files have been
@@ -39,6 +39,9 @@ pub struct SurveyAccount {
     /// The number of the inputs' points that are also ends of kept edges of their triangles, and so
     /// reach the builder twice.
     pub ends_of_kept_edges: u64,
+    /// The number of the inputs' points that are also vertices of the inputs' own breaklines, and
+    /// so reach the builder twice.
+    pub points_on_own_lines: u64,
     /// How the top of the point cloud was made into a surface, if the surface is a canopy: one over
     /// the tops of trees and buildings.
     pub canopy: Option<CanopySummary>,
@@ -64,6 +67,7 @@ impl SurveyAccount {
             skipped: None,
             existing_triangles: None,
             ends_of_kept_edges: 0,
+            points_on_own_lines: 0,
             canopy: None,
             stray_position: None,
             stray_height: None,
@@ -91,6 +95,11 @@ impl SurveyAccount {
             skipped: self.skipped,
             existing_triangles: self.existing_triangles,
             ends_of_kept_edges: self.ends_of_kept_edges,
+            points_on_own_lines: self.points_on_own_lines,
+            inputs: InputSummary {
+                options_not_applied: self.plan.options_not_applied.clone(),
+                ..self.facts.inputs.clone()
+            },
             has_constraints: self.constraints.is_some(),
             canopy: self.canopy,
             crs: self.crs.clone(),

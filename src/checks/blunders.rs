@@ -7,7 +7,7 @@ use super::account::SurveyAccount;
 use super::origin::MOST_DUPLICATES;
 use super::spikes::Outliers;
 use super::strays::Strays;
-use crate::formats::{BBOX, Z_RANGE};
+use crate::formats::{BBOX, RETRIANGULATE, Z_FIELD, Z_RANGE};
 use crate::message::{Message, message};
 use crate::plan::{DRAPE, DUPLICATES, MAX_EDGE};
 use crate::report::words::{counted, exact, place, rough_place, short};
@@ -15,6 +15,10 @@ use crate::report::words::{counted, exact, place, rough_place, short};
 /// The least distance, in metres, from the other heights of a survey at which a height is warned of
 /// as a likely mistake.
 const STRAY_HEIGHT: f64 = 10.0;
+/// The distance, in metres, that all other heights must be from 0 for a height of exactly 0 to be stray.
+const STRAY_ZERO: f64 = 1.0;
+/// The distance from 0, in metres, within which the ground of a normalised cloud stays.
+const NORMALISED_GROUND: f64 = 0.5;
 /// The fraction of a surface's area that the bounding boxes of its LiDAR files must cover. Below
 /// it, a warning says that a file may be missing.
 const COVERED: f64 = 0.9;
@@ -84,6 +88,48 @@ pub fn stray_height(survey: &SurveyAccount) -> Option<Message> {
                 Z_RANGE.with(rounded_outwards(low, high, high - low).join(","))
             ]
         )
+    ])
+}
+
+/// Returns the warning about a few points at a height of exactly 0, if all the others are well above
+/// or below that. Programs write 0 for a point without a height, which on low ground is no stray.
+pub fn stray_zero(survey: &SurveyAccount) -> Option<Message> {
+    let kept = survey.facts.counts.kept();
+    let are_few = kept >= 20 && survey.facts.zeros <= 1 + kept / 50;
+    let least = STRAY_ZERO / survey.metres()[2];
+    let (point, next) = survey.facts.extremes.lone_zero(least).filter(|_| are_few)?;
+    let [low, high] = survey.points.heights;
+    let range = if next > 0.0 { [next / 2.0, high + 1.0] } else { [low - 1.0, next / 2.0] };
+    Some(message![
+        format!(
+            "{}: the height at {} is exactly 0, and the nearest other is {}, so it may be a point without a height",
+            survey.origins().of(point),
+            place([point[0], point[1]]),
+            survey.height_in_words(next)
+        ),
+        remedy(
+            survey,
+            message![
+                "leave it out with ",
+                Z_RANGE.with(range.map(|z| format!("{z:.2}")).join(","))
+            ]
+        )
+    ])
+}
+
+/// Returns a warning if the ground of a LiDAR `survey` is level at 0, as it is once the heights of a
+/// cloud have been normalised.
+pub fn normalised(survey: &SurveyAccount) -> Option<Message> {
+    let [low, high] = survey.points.heights.map(|z| z * survey.metres()[2]);
+    let dimension = survey.facts.other_dimension.as_ref();
+    let tolerance = if dimension.is_some() { NORMALISED_GROUND } else { 0.0 };
+    let is_wanted = survey.is_meant_as_ground() && !survey.plan.reading.is_class_implied;
+    (is_wanted && survey.facts.has_ground() && low.abs().max(high.abs()) <= tolerance).then(|| message![
+        "its ground is level at 0, so it seems to be normalised, with heights above the ground in place of elevations; ",
+        match dimension {
+            Some(name) => message!["for the elevations, add ", Z_FIELD.with(name)],
+            None => "for a terrain model, use the cloud that it was made from".into(),
+        }
     ])
 }
 
@@ -233,12 +279,11 @@ fn lines_against_points(
             "{}: the lines disagree with the points on the height: {what}, ",
             survey.plan.name_of_the_lines()
         ),
-        format!(
-            "most by {} at {}; {cause}, or lay them on the surface with ",
-            survey.height_in_words(gap),
-            place(at)
-        ),
-        DRAPE
+        format!("most by {} at {}; {cause}, or ", survey.height_in_words(gap), place(at)),
+        match survey.plan.breaklines.is_empty() {
+            true => message!["take only their vertices with ", RETRIANGULATE],
+            false => message!["lay them on the surface with ", DRAPE],
+        }
     ])
 }
 

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::headers::Headers;
-use crate::crs::{Agreement, CRS, Crs, CrsOptions, Kind, Stated, TO_CRS, UNITS, unit_name};
+use crate::crs::{
+    Agreement, CRS, Crs, CrsOptions, Kind, Stated, TO_CRS, UNITS, are_alike, are_different_datums,
+    unit_name,
+};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
 use crate::plan::{CloudPlan, SurfacePlan};
@@ -31,7 +34,8 @@ impl CommonCrs {
         if let Some(last_remedy) = &plan.needs_classes {
             headers.require_classes(&plan.files, &plan.reading, last_remedy)?;
         }
-        let statements = CrsStatements::of(&plan.files, headers, &plan.coordinates)?;
+        let statements =
+            CrsStatements::of(&plan.files, headers, &plan.coordinates, plan.reading.is_shared)?;
         headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
         let cloud = plan.crs_of_the_cloud.as_ref();
         let without_any = match cloud {
@@ -45,7 +49,8 @@ impl CommonCrs {
     /// Fails if the files contradict each other on the CRS or the units. Warns `observer` of
     /// options that have no effect on these files.
     pub fn of_cloud(plan: &CloudPlan, headers: &Headers, observer: &dyn Observer) -> Result<Self> {
-        let statements = CrsStatements::of(&plan.files, headers, &plan.coordinates)?;
+        let statements =
+            CrsStatements::of(&plan.files, headers, &plan.coordinates, plan.reading.is_shared)?;
         headers.warn_of_unused_options(&plan.files, &plan.reading, observer);
         Ok(statements.conclude(&plan.files, "lengths are taken to be in metres", None))
     }
@@ -71,19 +76,30 @@ struct CrsStatements<'a> {
     stated: Option<(Crs, PathBuf)>,
     /// The files that state neither a CRS nor a unit.
     without: Vec<PathBuf>,
+    /// The name of the heights' datum, and the first file that states that apart from a CRS.
+    vertical_datum: Option<(String, PathBuf)>,
+    /// Whether the options are meant for another surface too, whose files may need them.
+    is_shared: bool,
     warnings: Vec<Message>,
 }
 
 impl<'a> CrsStatements<'a> {
     /// Gathers what the `headers` of the `files` state, and refuses files that contradict each
     /// other.
-    fn of(files: &[PathBuf], headers: &Headers, assigned: &'a CrsOptions) -> Result<Self> {
+    fn of(
+        files: &[PathBuf],
+        headers: &Headers,
+        assigned: &'a CrsOptions,
+        is_shared: bool,
+    ) -> Result<Self> {
         let mut all = Self {
             assigned,
             height_unit: None,
             unit: None,
             stated: None,
             without: Vec::new(),
+            vertical_datum: None,
+            is_shared,
             warnings: Vec::new(),
         };
         for (path, header) in headers.of_each(files) {
@@ -95,6 +111,24 @@ impl<'a> CrsStatements<'a> {
     fn add(&mut self, path: &Path, stated: Stated) -> Result<()> {
         same_unit("units", &mut self.unit, stated.unit.filter(|_| stated.crs.is_none()), path)?;
         same_unit("units of height", &mut self.height_unit, stated.height_unit, path)?;
+        let is_settled = self.assigned.of_the_result().is_some_and(Crs::has_a_height_datum);
+        if let Some(datum) = stated.vertical_datum.as_ref().filter(|_| !is_settled) {
+            let (known, first) =
+                self.vertical_datum.get_or_insert((datum.clone(), path.to_owned()));
+            if are_different_datums(known, datum) {
+                return Err(Error::data(message![
+                    format!(
+                        "the inputs' vertical datums differ: that of {} is {known}, and that of {} is {datum}; ",
+                        first.display(),
+                        path.display()
+                    ),
+                    "convert their heights with a vertical CRS in ",
+                    TO_CRS,
+                    ", or if a label is wrong, assign the right one to all in ",
+                    CRS
+                ]));
+            }
+        }
         if let Some(assigned) = self.assigned.of_the_result() {
             let is_lost = |crs: &Crs| {
                 let is_refined = crs.kind() == Kind::Local
@@ -102,7 +136,8 @@ impl<'a> CrsStatements<'a> {
                 (crs.compare(assigned) == Agreement::Different && !is_refined)
                     || (crs.has_vertical()
                         && !assigned.has_vertical()
-                        && stated.height_unit.is_none())
+                        && stated.height_unit.is_none()
+                        && stated.vertical_datum.is_none())
             };
             if let Some(crs) = stated.crs.filter(|crs| self.warnings.is_empty() && is_lost(crs)) {
                 self.warnings.push(Message::about(path, replaces(&crs)));
@@ -171,11 +206,26 @@ impl<'a> CrsStatements<'a> {
             ]);
         }
         let crs = self.assigned.of_the_result().cloned().or(self.stated.map(|(crs, _)| crs));
-        if let Some(crs) = crs.as_ref().filter(|_| local.is_some()) {
+        // The unit is harmless if it agrees with the CRS and may be meant for other files.
+        let is_idle = |crs: &&Crs| {
+            let may_be_needed =
+                self.is_shared || crs.kind() == Kind::Local || !self.without.is_empty();
+            local
+                .as_ref()
+                .and_then(Crs::metres)
+                .is_some_and(|unit| !(may_be_needed && crs.has_about_the_unit(unit)))
+        };
+        if let Some(crs) = crs.as_ref().filter(is_idle) {
             let why = format!(" has no effect, since the CRS, {crs}, has its own units");
             warnings.push(message![names(files), ": ", UNITS, why]);
         }
         let crs = crs.or(local).or(self.unit.as_ref().and_then(|&(unit, _)| Crs::local_in(unit)));
+        let of_all = Stated {
+            unit: self.unit.as_ref().map(|&(unit, _)| unit),
+            height_unit: self.height_unit.map(|(unit, _)| unit),
+            vertical_datum: self.vertical_datum.map(|(name, _)| name),
+            ..Stated::default()
+        };
         if let Some((crs, (unit, path))) = crs.as_ref().zip(self.unit)
             && !crs.has_about_the_unit(unit)
         {
@@ -185,7 +235,7 @@ impl<'a> CrsStatements<'a> {
             );
             warnings.push(Message::about(&path, message![problem, CRS]));
         }
-        let crs = crs.map(|crs| crs.with_height_unit(self.height_unit.map(|(unit, _)| unit)));
+        let crs = crs.map(|crs| of_all.completed(crs));
         CommonCrs { crs, warnings }
     }
 }
@@ -200,7 +250,7 @@ fn same_unit(
 ) -> Result<()> {
     let Some(unit) = unit else { return Ok(()) };
     let (known, first) = known.get_or_insert((unit, path.to_owned()));
-    if (unit / *known - 1.0).abs() <= 1e-4 {
+    if are_alike(unit, *known) {
         return Ok(());
     }
     let [a, b] = [*known, unit].map(unit_name);

@@ -6,12 +6,19 @@ use tin_mesh::{Bounds, Point, height_range, joined_ranges};
 
 use super::no_data::{is_far, stands_for_none};
 use super::strays::Extremes;
-use crate::formats::{Filter, GROUND, ON_THE_GROUND, ReadCounts};
+use crate::formats::{EXTRA_DIMENSION, FileAccount, Filter, GROUND, ON_THE_GROUND, ReadCounts};
+use crate::report::InputSummary;
 
 /// What is known of a survey's points, without the points themselves.
 #[derive(Default, Deserialize, Serialize)]
 pub struct SurveyFacts {
     pub counts: ReadCounts,
+    /// What the files held besides their points, and how that was used.
+    pub inputs: InputSummary,
+    /// The number of the kept points whose height is exactly 0.
+    pub(super) zeros: u64,
+    /// The name of an extra dimension of a LAS file that seems to hold heights and was not used.
+    pub(super) other_dimension: Option<String>,
     /// The files that were read, in their order.
     pub files: Vec<FileFacts>,
     /// The points with the lowest and highest x, y and z among those that the filter kept. They
@@ -33,6 +40,10 @@ pub struct FileFacts {
     pub number: usize,
     /// The box round the file's points, including those that the filter left out.
     pub bounds: Bounds,
+    /// The number of the file's points that the filter kept.
+    pub kept: u64,
+    /// Whether the file has lines or triangles of its own.
+    pub(super) has_edges: bool,
     /// The counts of the points that were read from this file and left out. They are stored only if
     /// none of its points was kept, so that a warning can say why.
     pub(super) counts_if_empty: Option<Box<ReadCounts>>,
@@ -43,21 +54,33 @@ impl SurveyFacts {
     /// points in x, y and z.
     pub fn add_points(&mut self, points: &[Point]) {
         self.extremes.add(points);
+        self.zeros += points.iter().filter(|point| point[2] == 0.0).count() as u64;
     }
 
-    /// Adds the `counts` from reading the input file whose index is `number`. A file that is read
+    /// Adds the `counts` and the `account` from reading the input file whose index is `number`. A file that is read
     /// in several parts may be added once for each part, in consecutive calls.
-    pub fn add_file(&mut self, number: usize, counts: ReadCounts) {
+    pub fn add_file(&mut self, number: usize, counts: ReadCounts, account: FileAccount) {
+        let FileAccount { contents, summary } = account;
+        self.inputs.add(summary);
+        if contents.heights.noun == EXTRA_DIMENSION && contents.heights.used.is_none() {
+            self.other_dimension =
+                self.other_dimension.take().or(contents.heights.others.first().cloned());
+        }
+        let has_edges = contents.lines + contents.faces > 0;
+        let kept = counts.kept();
         self.counts.add(&counts);
         let bounds = counts.bounds;
         let counts_if_empty = (counts.kept() == 0).then(|| Box::new(counts));
-        self.push(FileFacts { number, bounds, counts_if_empty });
+        self.push(FileFacts { number, bounds, kept, has_edges, counts_if_empty });
     }
 
     /// Adds `next`, the facts of the input that directly follows this one's: later files, or later
     /// parts of a file that is read in parts. The result is as if all had been read at once.
     pub fn merge(&mut self, next: Self) {
         self.counts.add(&next.counts);
+        self.inputs.add(next.inputs);
+        self.zeros += next.zeros;
+        self.other_dimension = self.other_dimension.take().or(next.other_dimension);
         next.files.into_iter().for_each(|file| self.push(file));
         self.extremes.add(&next.extremes.points());
         self.real_heights =
@@ -70,6 +93,7 @@ impl SurveyFacts {
             return self.files.push(file);
         };
         last.bounds = last.bounds.union(file.bounds);
+        last.kept += file.kept;
         match (&mut last.counts_if_empty, file.counts_if_empty) {
             (Some(counts), Some(more)) => counts.add(&more),
             (counts, _) => *counts = None,

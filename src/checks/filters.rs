@@ -13,6 +13,9 @@ use crate::options::Declaration;
 use crate::system::files::names;
 use crate::system::observer::Observer;
 
+/// The greatest number of a survey's codes that a message lists. `tin info` lists them all.
+const MOST_CODES_IN_A_MESSAGE: usize = 40;
+
 /// Names the options that left out some of the points in `counts`, and says how many those are.
 /// Returns `None` if no option left out any.
 pub fn left_out_by_options(counts: &ReadCounts, filter: &Filter) -> Option<Message> {
@@ -76,7 +79,8 @@ pub fn warn_of_unused_codes(
 
 /// Returns the end of a message, which lists the codes that were seen in `counts`.
 fn codes(counts: &ReadCounts) -> String {
-    let codes: Vec<&str> = counts.codes.iter().flatten().map(String::as_str).collect();
+    let all = counts.codes.iter().flat_map(|codes| codes.keys());
+    let codes: Vec<&str> = all.map(String::as_str).take(MOST_CODES_IN_A_MESSAGE).collect();
     match codes.is_empty() {
         true => "; its codes are all blank".to_owned(),
         false => format!("; its codes include {}", codes.join(", ")),

@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::crs::{Crs, Stated};
 use crate::error::{Error, Result};
-use crate::formats::{COLUMNS, LAYER, RETRIANGULATE, ReadPlan, Z_FIELD, is_standard_input, open};
+use crate::formats::{
+    COLUMNS, FILL_VOIDS, LAYER, RETRIANGULATE, ReadPlan, Z_FIELD, is_standard_input, open,
+};
 use crate::message::{Message, message};
 use crate::system::files::names;
 use crate::system::observer::{Observer, check_cancelled};
@@ -17,8 +19,8 @@ pub struct FileHeader {
     pub stated: Stated,
     /// Whether the file is known to have no points.
     pub is_empty: bool,
-    /// Whether the file's points have classes and returns.
-    has_returns: bool,
+    /// Whether the file's points have LiDAR classes.
+    has_classes: bool,
     /// The names of the options that the user gave and that the file's reader makes use of.
     used_options: Vec<String>,
 }
@@ -32,31 +34,34 @@ impl FileHeader {
         if is_standard_input(path) {
             let target = reading.target.as_ref();
             let moved = target.and_then(|it| it.assigned.as_ref()?.reprojected(&it.crs).ok());
-            let used = given.filter(|name| ![LAYER.name, RETRIANGULATE.name].contains(name));
+            let used = given
+                .filter(|name| ![LAYER.name, RETRIANGULATE.name, FILL_VOIDS.name].contains(name));
+            let height_unit = reading.z_units.map(|unit| unit.named().base);
             let header = Self {
-                stated: Stated { crs: moved.map(|(crs, _)| crs), ..Stated::default() },
+                stated: Stated { crs: moved.map(|(crs, _)| crs), height_unit, ..Stated::default() },
                 is_empty: false,
-                has_returns: false,
+                has_classes: false,
                 used_options: used.map(str::to_owned).collect(),
             };
             return Ok((header, 0));
         }
         let file = open(path, reading)?;
-        let used = given.filter(|&name| file.takes(reading).iter().any(|it| it.name == name));
+        let used =
+            given.filter(|&name| file.source.takes(reading).iter().any(|it| it.name == name));
         let header = Self {
-            stated: file.crs(),
-            is_empty: file.is_empty(),
-            has_returns: file.has_returns(),
+            stated: file.stated.clone(),
+            is_empty: file.source.is_empty(),
+            has_classes: file.source.has_classes(),
             used_options: used.map(str::to_owned).collect(),
         };
-        Ok((header, file.divisible_points()))
+        Ok((header, file.source.divisible_points()))
     }
 
     fn says_the_same_as(&self, other: &Self) -> bool {
-        let all_it_says = |Self { stated, is_empty, has_returns, used_options }: &Self| {
-            let Stated { crs, doubts, height_unit, unit } = stated.clone();
-            let flags = (*is_empty, *has_returns, used_options.clone());
-            (crs.map(Crs::into_parts), doubts, height_unit, unit, flags)
+        let all_it_says = |Self { stated, is_empty, has_classes, used_options }: &Self| {
+            let Stated { crs, doubts, height_unit, unit, vertical_datum } = stated.clone();
+            let flags = (*is_empty, *has_classes, used_options.clone());
+            (crs.map(Crs::into_parts), doubts, height_unit, unit, vertical_datum, flags)
         };
         all_it_says(self) == all_it_says(other)
     }
@@ -119,7 +124,7 @@ impl Headers {
         last_remedy: &Message,
     ) -> Result<()> {
         let problem = "has no classes, so its ground is not known; classify it with `tin ground`";
-        match self.of_each(files).find(|(_, header)| !header.has_returns) {
+        match self.of_each(files).find(|(_, header)| !header.has_classes) {
             Some((path, _)) if !reading.filter.needs_codes() => {
                 Err(Error::input(path, message![problem, last_remedy.clone()]))
             }

@@ -14,6 +14,7 @@ pub mod headers;
 pub mod lines;
 pub mod no_data;
 mod origin;
+mod overlaps;
 pub mod placement;
 pub mod spikes;
 mod strays;

@@ -9,31 +9,12 @@ use std::io;
 
 use tin_mesh::{Point, height_range};
 
+use crate::formats::may_mean_no_data;
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
 /// The greatest number of points with possible no-data heights that are held in memory. More go to
 /// a scratch file.
 const IN_MEMORY: usize = 1 << 16;
-
-/// Tells whether `z` is a value that programs write for "no data": a run of nines, or the limit of
-/// a type of number.
-#[inline]
-fn is_suspect(z: f64) -> bool {
-    let size = z.abs();
-    if size < 998.99 {
-        return false;
-    }
-    let is_nines = |power: f64| {
-        (power - 1.01..power).contains(&size)
-            && [1.0, 0.1, 0.01, 1e-3, 1e-4]
-                .iter()
-                .any(|less| (power - less - size).abs() < 6e-8 * power)
-    };
-    [1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9].into_iter().any(is_nines)
-        || [32767.0, 32768.0, 65535.0, 2_147_483_647.0, 2_147_483_648.0].contains(&size)
-        || (9.9e29..3.41e38).contains(&size)
-        || size > 1.797e308
-}
 
 /// Tells whether `z`, a height that looks like a no-data value, is far from the range of the real
 /// heights, which is from `low` to `high`.
@@ -49,7 +30,7 @@ pub(super) fn is_far(z: f64, [low, high]: [f64; 2]) -> bool {
 
 /// Tells whether the height `z` stands for no data, given the `range` of the real heights.
 pub fn stands_for_none(z: f64, range: [f64; 2]) -> bool {
-    is_suspect(z) && is_far(z, range)
+    may_mean_no_data(z) && is_far(z, range)
 }
 
 /// Takes the points whose heights may stand for no data out of the batches that go by, and holds
@@ -76,7 +57,7 @@ impl<'a> NoDataScreen<'a> {
         for &[.., z] in points.iter() {
             // Most heights are within the range so far, in which a suspect would be real anyway.
             if !(low <= z && z <= high) {
-                match is_suspect(z) {
+                match may_mean_no_data(z) {
                     true => has_suspects = true,
                     false => [low, high] = [low.min(z), high.max(z)],
                 }
@@ -85,7 +66,8 @@ impl<'a> NoDataScreen<'a> {
         self.real_heights = [low, high];
         if has_suspects {
             let may_be_far = |z: f64| low > high || is_far(z, [low, high]);
-            self.held.extend(points.extract_if(.., |&mut [.., z]| is_suspect(z) && may_be_far(z)));
+            self.held
+                .extend(points.extract_if(.., |&mut [.., z]| may_mean_no_data(z) && may_be_far(z)));
         }
         if self.held.len() > IN_MEMORY {
             let (mut file, count) = match self.stored.take() {

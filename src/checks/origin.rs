@@ -31,8 +31,8 @@ impl Origins<'_> {
         {
             let mut before = 0;
             // An error ends the search, which is only for a message.
-            let _ = open(path, &reading).and_then(|source| {
-                source.read(&reading, &(), &mut |batch| {
+            let _ = open(path, &reading).and_then(|file| {
+                file.read(&reading, &(), &mut |batch| {
                     for (point, place) in batch.sought {
                         let place = if let Place::Point(n) = place {
                             Place::Point(before + n)

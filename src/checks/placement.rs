@@ -2,7 +2,7 @@
 
 use tin_mesh::Bounds;
 
-use crate::crs::{CRS, Crs, Kind, TO_CRS, UNITS};
+use crate::crs::{CRS, Crs, Globe, Kind, TO_CRS, UNITS};
 use crate::formats::COLUMNS;
 use crate::message::{Message, message};
 
@@ -14,12 +14,7 @@ pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
     let is_small =
         bounds.is_some_and(|Bounds { min, max }| (0..2).all(|axis| max[axis] - min[axis] < 5.0));
     let misplaced = crs.zip(bounds).and_then(|(crs, bounds)| misplaced(crs, bounds));
-    // Suggests the UTM zone on WGS 84 that holds the south-west corner of the points.
-    let to_a_zone = || {
-        let Some(Bounds { min: [x, y], .. }) = bounds else { return Message::from(TO_CRS) };
-        let zone = ((x + 180.0) / 6.0) as u32 % 60 + 1;
-        TO_CRS.with(format!("EPSG:{}", zone + if y < 0.0 { 32700 } else { 32600 })).into()
-    };
+    let to_a_zone = || bounds.map_or(TO_CRS.into(), |bounds| to_the_utm_zone_of(bounds.min));
     Some(match crs.map(Crs::kind) {
         Some(Kind::Geographic) if !fits_the_globe => {
             let problem = "the CRS is geographic, but x and y are too large to be degrees";
@@ -45,6 +40,27 @@ pub fn not_a_map(crs: Option<&Crs>, bounds: Option<Bounds>) -> Option<Message> {
         ],
         _ => return None,
     })
+}
+
+/// Returns the option that reprojects to the UTM zone, on WGS 84, of a longitude and a latitude.
+fn to_the_utm_zone_of([longitude, latitude]: [f64; 2]) -> Message {
+    let zone = ((longitude + 180.0) / 6.0) as u32 % 60 + 1;
+    TO_CRS.with(format!("EPSG:{}", zone + if latitude < 0.0 { 32700 } else { 32600 })).into()
+}
+
+/// Returns a warning if the map projection of `crs` makes areas within `bounds` too large or too
+/// small by more than the share `limit`, as Web Mercator does.
+pub fn stretched_map(crs: &Crs, bounds: Bounds, limit: f64) -> Option<Message> {
+    let is_a_map = crs.kind() == Kind::Projected && crs.misplaced(bounds.centre()).is_none();
+    let globe = Globe::of(crs).filter(|_| is_a_map)?;
+    let scale =
+        Some(globe.area_scale(bounds.centre())).filter(|scale| (scale - 1.0).abs() > limit)?;
+    Some(message![
+        format!("in {crs}, areas and volumes here are {scale:.2} times those on the ground, "),
+        format!("and lengths about {:.2} times; reproject with ", scale.sqrt()),
+        to_the_utm_zone_of(globe.longitude_and_latitude(bounds.centre())?),
+        ", or to the national grid"
+    ])
 }
 
 /// Returns a warning if the centre of `bounds` is an implausible position in `crs`.

@@ -106,6 +106,17 @@ impl Extremes {
         self.strays(&[2], HIGH, least)
     }
 
+    /// Returns a point at a height of exactly 0 and the nearest other height, if 0 is the lowest or
+    /// the highest height and a gap parts it from the others. The gap must exceed `least`, and be
+    /// several times that between the next two heights, so that contours from 0 up have none.
+    pub fn lone_zero(&self, least: f64) -> Option<(Point, f64)> {
+        self.0[2].iter().find_map(|end| {
+            let [(0.0, point), (next, nearest), ref rest @ ..] = end.0[..] else { return None };
+            let step = rest.first().map_or(0.0, |(after, _)| next - after);
+            (-next >= least && -next > 4.0 * step).then_some((point, nearest[2]))
+        })
+    }
+
     /// Returns the stray points: those that a wide gap along one of the `axes` separates from the
     /// bulk, which is the main body of the points. The gap must exceed both `least` and `factor`
     /// times the bulk's longest side along those axes.

@@ -7,7 +7,8 @@ use tin_mesh::{Conflicts, Statistics};
 use super::account::SurveyAccount;
 use super::blunders;
 use super::filters::{nothing_from_one, nothing_left, warn_of_unused_codes};
-use super::placement::not_a_map;
+use super::overlaps;
+use super::placement::{not_a_map, stretched_map};
 use super::spikes::Suspects;
 use crate::crs::{Kind, TO_CRS};
 use crate::error::{Error, Result};
@@ -17,6 +18,10 @@ use crate::plan::SurfacePlan;
 use crate::report::words::{counted, exact};
 use crate::system::files::names;
 use crate::system::observer::Observer;
+
+/// A map whose areas differ from those on the ground by more than this share gets a warning from
+/// every command. The maps of whole continents stay within it.
+const GROSS_STRETCH: f64 = 0.15;
 
 impl SurveyAccount {
     /// Warns of the points that were left out without being asked for, and of a place or a CRS that
@@ -55,17 +60,42 @@ impl SurveyAccount {
             };
             observer.warning(message![names(files), ": ", when, problem]);
         }
+        self.warn_of_a_stretched_map(GROSS_STRETCH, observer);
+        if let Some(problem) = blunders::normalised(self) {
+            self.warn(problem, observer);
+        }
         Ok(())
     }
 
     /// Warns of a point that is far from all the others in plan, or else of one in height.
     pub fn judge_strays(&mut self, observer: &dyn Observer) {
         // Above the ground, birds and wires are far from everything.
-        self.stray_height =
-            self.is_meant_as_ground().then(|| blunders::stray_height(self)).flatten();
+        self.stray_height = self
+            .is_meant_as_ground()
+            .then(|| blunders::stray_height(self).or_else(|| blunders::stray_zero(self)))
+            .flatten();
         self.stray_position = blunders::stray_position(self);
         if let Some(warning) = self.stray_position.as_ref().or(self.stray_height.as_ref()) {
             observer.warning(warning.clone());
+        }
+    }
+
+    /// Warns if two of the inputs cover the same ground at different heights.
+    pub fn judge_overlaps(&self, observer: &dyn Observer) {
+        if let Some(warning) =
+            self.is_meant_as_ground().then(|| overlaps::disagreement(self)).flatten()
+        {
+            observer.warning(warning);
+        }
+    }
+
+    /// Warns if the survey's map projection makes its areas too large or too small by more than the
+    /// share `limit`.
+    pub fn warn_of_a_stretched_map(&self, limit: f64, observer: &dyn Observer) {
+        let stretch =
+            self.crs.as_ref().and_then(|crs| stretched_map(crs, self.points.bounds, limit));
+        if let Some(problem) = stretch {
+            self.warn(problem, observer);
         }
     }
 

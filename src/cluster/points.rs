@@ -34,6 +34,8 @@ pub const HULL: &str = "hull";
 /// The name of the file in which a task that reads points saves what it found out about them, such
 /// as their counts and extremes, as [`SurveyFacts`](crate::checks::facts::SurveyFacts).
 pub const FACTS: &str = "facts";
+/// The name of the file in which a reading task stores its input's own lines and voids.
+pub const SHAPES: &str = "shapes";
 /// The name of the file in which a reading task saves the points whose heights, such as -9999, may
 /// stand for no data. A later task judges them against all the other heights.
 pub const HELD_BACK: &str = "held";
@@ -169,6 +171,7 @@ impl Step for ReadPoints {
         let file = ScannedFile { number: self.number, path: &self.path, selection, claims: &[] };
         scan.read(file, |points| writer.add(points))?;
         task.save(FACTS, &scan.facts)?;
+        task.save(SHAPES, &scan.shapes)?;
         task.create(HELD_BACK, |out| match scan.screen {
             Some(screen) => screen.release(|points| out.write_all(bytemuck::cast_slice(&points))),
             None => Ok(()),

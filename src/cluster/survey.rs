@@ -11,7 +11,8 @@ use super::driver::Driver;
 use super::node_inputs::{ACCOUNT, NODE_INPUTS, NodeInputs, NodeProduct};
 use super::opening::Opened;
 use super::points::{
-    FACTS, HELD_BACK, HULL, PointSources, ReadPoints, SharedPointWriter, StoreSettings, Whereabouts,
+    FACTS, HELD_BACK, HULL, PointSources, ReadPoints, SHAPES, SharedPointWriter, StoreSettings,
+    Whereabouts,
 };
 use super::schedule::{Planned, ids};
 use super::task::{Step, Task};
@@ -19,15 +20,23 @@ use crate::checks::account::SurveyAccount;
 use crate::checks::facts::SurveyFacts;
 use crate::crs::Crs;
 use crate::error::Result;
+use crate::formats::has_fields;
 use crate::lidar::canopy::{check_cloud, take_the_top};
 use crate::lidar::top::{TopChoice, TopFacts};
 use crate::plan::SurfacePlan;
 use crate::report::SurveySummary;
 use crate::surface::lines::SurfaceLines;
+use crate::surface::own_shapes::OwnShapes;
 
 /// The name of the file that holds the `SurveyAccount` of the points and lines as they were read,
 /// before a cloud is thinned to the points at its top.
 const FIRST_ACCOUNT: &str = "survey";
+
+/// Tells whether the surface of `plan` may be clipped or have draped lines, either of which needs the
+/// convex hull of all its points. Any input but LAS may bring outlines of its own.
+fn needs_hull(plan: &SurfacePlan) -> bool {
+    plan.has_lines() || plan.files.iter().any(|file| has_fields(file))
+}
 
 /// The cluster task that merges what all the reading tasks found out about their points, gives the
 /// warnings and errors that follow, and adds the breaklines and the boundary. Readers hold back
@@ -51,8 +60,10 @@ impl Step for JudgeSurvey {
     fn run(self, task: &Task) -> Result<Self::Output> {
         let observer = task.run.observer();
         let mut facts = SurveyFacts::default();
+        let mut shapes = OwnShapes::default();
         for source in &self.sources {
             facts.merge(task.load(source, FACTS)?);
+            shapes.merge(task.load(source, SHAPES)?);
         }
         let mut writer = SharedPointWriter::new(task, self.settings, task.space().budget)?;
         for source in &self.sources {
@@ -66,9 +77,11 @@ impl Step for JudgeSurvey {
         let mut account = SurveyAccount::new(self.plan, facts, self.crs);
         account.judge_reading(observer)?;
         let lines = SurfaceLines::read(&account.plan, observer)?;
-        task.space().budget.beside_lines(lines.vertex_count())?;
+        shapes.budget_beside(task.space().budget.beside_lines(lines.vertex_count())?)?;
         lines.constrain(&mut account, observer)?;
+        shapes.constrain(&mut account, observer);
         account.judge_strays(observer);
+        account.judge_overlaps(observer);
         if account.plan.is_for_the_top {
             check_cloud(&account)?;
         }
@@ -122,7 +135,7 @@ impl Step for PrepareMesh {
         }
         self.product.check_survey(&account, task.run.observer())?;
         let mut hull = Hull::default();
-        for source in self.sources.iter().filter(|_| account.plan.has_lines()) {
+        for source in self.sources.iter().filter(|_| needs_hull(&account.plan)) {
             hull.add(&task.list(source, HULL, |_| true)?);
         }
         let inputs = NodeInputs::of(&account, hull.into_points());
@@ -168,7 +181,7 @@ impl Driver<'_> {
     ) -> Result<ReadSurvey> {
         let Opened { plan, common, divisible_points } = surface;
         let settings =
-            StoreSettings { block_points: self.block_points, needs_hull: plan.has_lines() };
+            StoreSettings { block_points: self.block_points, needs_hull: needs_hull(plan) };
         let reading = Arc::new(plan.reading.clone());
         let mut tasks = Vec::new();
         for (number, (path, &points)) in plan.files.iter().zip(divisible_points).enumerate() {

@@ -6,6 +6,7 @@ use serde::Serialize;
 use tin_datasets as datasets;
 
 use super::run::{Command, Finished, Run, RunSettings};
+use super::write_back::stale_index;
 use crate::error::Result;
 use crate::formats::{Format, PointSet, Record, WritePoints};
 use crate::message::Message;
@@ -120,7 +121,7 @@ impl Command for GenerateJob {
     }
 
     fn execute(&self, write: WritePoints, run: &Run) -> Result<Finished<GenerateReport>> {
-        let output = run.claim(&self.output, &[])?;
+        let output = run.claim(&self.output, stale_index(&self.output, run))?;
         let usual = if self.kind == SyntheticKind::City { datasets::CITY_POINTS } else { 100_000 };
         let set = self.points(self.points.unwrap_or(usual));
         output.write(|file| write(&set, file))?;

@@ -11,6 +11,7 @@ use super::run::{Command, Finished, Run, RunSettings};
 use super::summary::{labelled, written};
 use super::write_back::CloudOutput;
 use crate::checks::placement::not_a_landscape;
+use crate::crs::ALLOW_ROUGH_TRANSFORM;
 use crate::crs::{Crs, CrsOptions, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, Copies, Filter, FolderOptions, ReadOptions, leaves_points_out};
@@ -102,7 +103,10 @@ choices!(Steepness { "flat" => Flat, "hilly" => Hilly, "steep" => Steep });
 /// Filters the options that `tin ground` offers. Returns `None` for an `option` that would leave
 /// points out or move them, since every point is written back where it was.
 fn keeping_every_point(option: Declaration) -> Option<Declaration> {
-    Some(option).filter(|option| !leaves_points_out(option) && option.name != TO_CRS.name)
+    Some(option).filter(|option| {
+        !leaves_points_out(option)
+            && ![TO_CRS.name, ALLOW_ROUGH_TRANSFORM.name].contains(&option.name)
+    })
 }
 
 impl Default for GroundOptions {

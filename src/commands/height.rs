@@ -317,7 +317,8 @@ pub(crate) fn refuse_normalised(clouds: &Clouds) -> Result<()> {
 pub(crate) fn has_ground_points(ground: &SurfacePlan) -> Option<bool> {
     let mut is_found = None;
     for path in ground.files.iter().filter(|path| !is_standard_input(path)) {
-        let Some(source) = open(path, &ground.reading).ok().filter(|it| it.has_returns()) else {
+        let Some(source) = open(path, &ground.reading).ok().filter(|it| it.source.has_classes())
+        else {
             continue;
         };
         let _ = source.read(&ground.reading, &(), &mut |batch| {

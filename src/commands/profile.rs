@@ -151,8 +151,15 @@ impl Command for ProfileJob {
             Some(("CRS", crs.map_or("none", String::as_str).into())),
             Some(written(self.output.as_deref(), report.seconds.total)),
         ];
-        let moved = report.surface.reprojections.iter().map(|it| ("moved", it.in_words().into()));
-        labelled(moved.chain(lines.into_iter().flatten()))
+        let mut notes = report.surface.inputs.in_words();
+        notes.extend(report.reference.iter().flat_map(|it| it.as_a_reference_in_words()));
+        notes.extend(report.surface.reprojections.iter().map(|it| ("moved", it.in_words())));
+        labelled(
+            notes
+                .into_iter()
+                .map(|(label, text)| (label, text.into()))
+                .chain(lines.into_iter().flatten()),
+        )
     }
 }
 

@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use crate::checks::account::SurveyAccount;
+use crate::crs::Stated;
 use crate::error::{Error, Result};
-use crate::formats::has_own_crs;
+use crate::formats::{has_own_crs, other_owner};
 use crate::message::{Message, message};
 use crate::options::Options;
 use crate::options::results::{REPORT, ResultOptions};
@@ -21,7 +22,7 @@ use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder, check_cancelled};
 use crate::system::resources::Resources;
 use crate::system::scratch::Scratch;
-use crate::system::staged_file::{IsOwn, StagedFile};
+use crate::system::staged_file::{IsOwn, SharedFile, StagedFile};
 use crate::system::workspace::Workspace;
 
 /// A subcommand of `tin`, such as `tin volume`: its options, its help, and how it plans and does
@@ -239,7 +240,8 @@ impl<'a> Run<'a> {
     /// another CRS.
     pub(crate) fn claim(&self, path: &Path, companions: &[&str]) -> Result<Output<'_>> {
         let FilesRead { paths: inputs, are_reprojected } = &self.files_read;
-        let staged = StagedFile::with_companions(path, companions, self.overwrite, inputs)?;
+        let shared = shared_side_files(path, companions, inputs)?;
+        let staged = StagedFile::with_companions(path, companions, shared, self.overwrite, inputs)?;
         let stem = |file: &Path| {
             let folder = std::path::absolute(file).ok()?.parent()?.canonicalize().ok()?;
             Some(folder.join(file.file_stem()?))
@@ -280,6 +282,41 @@ impl<'a> Run<'a> {
             .chain(self.report.map(|(_, file)| file))
             .try_for_each(StagedFile::commit)
     }
+}
+
+/// Returns the side files of the `output` that exist already, and that belong to another file or are
+/// among the `inputs`. `companions` are the extensions of all its side files. Only a `.prj` can be
+/// shared, so it fails for any other.
+fn shared_side_files(
+    output: &Path,
+    companions: &[&str],
+    inputs: &[PathBuf],
+) -> Result<Vec<SharedFile>> {
+    let mut shared = Vec::new();
+    for end in companions {
+        let path = output.with_extension(end);
+        let is_same = |input: &&PathBuf| {
+            path.exists() && input.canonicalize().ok() == path.canonicalize().ok()
+        };
+        let as_an_input =
+            || inputs.iter().filter(|_| *end == "prj").find(is_same).map(|_| "an input".into());
+        let Some(owner) = other_owner(&path, output).or_else(as_an_input) else { continue };
+        if *end != "prj" {
+            let problem = format!("belongs to {}; choose another name", owner.display());
+            return Err(Error::output(&path, problem));
+        }
+        shared.push(SharedFile { path, owner, agrees: state_the_same_crs });
+    }
+    Ok(shared)
+}
+
+/// Tells whether two `.prj` files, given their contents, state the same CRS.
+fn state_the_same_crs(first: &[u8], second: &[u8]) -> bool {
+    let [a, b] = [first, second].map(|text| Stated::from_wkt(&String::from_utf8_lossy(text)).crs);
+    first == second
+        || a.zip(b).is_some_and(|(a, b)| {
+            !a.measures_unlike(&b) && a.has_a_height_datum() >= b.has_a_height_datum()
+        })
 }
 
 /// An output file or folder whose path has been checked and reserved. It is written under a

@@ -43,6 +43,8 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         add("skipped", text);
     }
 
+    report.inputs.in_words().into_iter().for_each(|(label, text)| add(label, text));
+
     let effects = report.constraints.unwrap_or_default();
     if effects.crossings + effects.conflicts > 0 {
         let conflicts = counted(effects.conflicts as u64, "place");
@@ -56,10 +58,17 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         let limit = match report.existing_triangles {
             _ if options.boundary.is_some() => "boundary",
             Some(_) => "outline",
+            None if report.inputs.outlines > 0 => "outlines",
             None => "box",
         };
         let outside = counted(effects.outside_boundary as u64, "triangle");
         add("dropped", format!("{outside} outside the {limit}"));
+    }
+    if effects.over_voids > 0 {
+        add(
+            "dropped",
+            format!("{} over cells with no data", counted(effects.over_voids as u64, "triangle")),
+        );
     }
     if let Some(limit) = options.max_edge {
         let too_long = counted(effects.too_long as u64, "triangle");

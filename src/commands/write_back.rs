@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::run::{Output, Run};
 use crate::error::{Error, Result};
 use crate::formats::{Format, file_and_layer, is_standard_input, unpacked_name};
+use crate::formats::{INDEXED_COPY, original_of};
 use crate::lidar::clouds::CloudPaths;
 use crate::message::Message;
 use crate::system::files::extension;
@@ -29,10 +30,10 @@ impl<'a> CloudOutput<'a> {
         let names = names_in(path, inputs, run.observer())?;
         let output = match names.clone() {
             Some(own) => {
-                let is_own = move |name: &str| own.iter().any(|own| own == Path::new(name));
+                let is_own = move |name: &str| is_own_or_its_index(&own, name);
                 run.claim_folder(path, Box::new(is_own))?
             }
-            None => run.claim(path, &[])?,
+            None => run.claim(path, stale_index(path, run))?,
         };
         Ok(Self { output, path, names })
     }
@@ -48,6 +49,22 @@ impl<'a> CloudOutput<'a> {
             write(CloudPaths { staged, shown: path, names: names.as_deref() })
         })
     }
+}
+
+/// Tells whether a file called `name` in an output folder is one of the clouds called `own`, or the
+/// indexed copy that QGIS made of one.
+pub fn is_own_or_its_index(own: &[PathBuf], name: &str) -> bool {
+    let original = original_of(name.as_ref());
+    own.iter().any(|own| own == Path::new(name) || Some(own.with_extension("")) == original)
+}
+
+/// Returns the extension of the indexed copy that QGIS may have made of the cloud at `path`, as the
+/// one companion that must go when the cloud is replaced. There is none if the cloud is new, or if
+/// `run` reads that copy.
+pub fn stale_index(path: &Path, run: &Run) -> &'static [&'static str] {
+    let copy = path.with_extension(INDEXED_COPY).canonicalize().ok();
+    let is_read = run.files_read().paths.iter().any(|input| input.canonicalize().ok() == copy);
+    if is_las(path) && path.exists() && copy.is_some() && !is_read { &[INDEXED_COPY] } else { &[] }
 }
 
 /// Tells whether `path` is named as a LAS or a LAZ file.
@@ -77,7 +94,7 @@ pub fn names_in(
         (false, _) => Some(names_in_a_folder(inputs)?),
     };
     let all = names.iter().flatten().map(|name| path.join(name)).chain([path.to_owned()]);
-    if let Some(copc) = all.into_iter().find(|it| extension(&it.with_extension("")) == "copc") {
+    if let Some(copc) = all.into_iter().find(|it| original_of(it).is_some()) {
         observer.warn_of(&copc, "is plain LAZ, without a COPC index; take .copc out of its name, or QGIS will refuse it");
     }
     Ok(names)

@@ -6,7 +6,7 @@ use super::definition::{
 };
 use super::epsg::MISLISTED;
 use super::projection::{Projection, axes, prime_meridian, stated_axes};
-use super::units::close;
+use super::units::{are_alike, close};
 use super::wkt::Node;
 
 /// How well two CRSs agree. The agreement of two whole CRSs is the least of that of their parts.
@@ -74,6 +74,7 @@ fn datums(a: &Node, b: &Node, datum: &[&str], system: &[&str]) -> Agreement {
     };
     match (marks(a), marks(b)) {
         _ if plain(a) == plain(b) || [a, b].contains(&"unknown") => Agreement::Same,
+        _ if [a, b].contains(&"Ellipsoid") => Agreement::Different,
         (a, b) if a.is_empty() || b.is_empty() => Agreement::Doubtful,
         (a, b) => (a == b).into(),
     }
@@ -142,6 +143,6 @@ impl Crs {
     /// `compare`, a CRS that states no unit of heights is taken to use that of x and y.
     pub(crate) fn measures_unlike(&self, other: &Self) -> bool {
         self.compare(other) == Agreement::Different
-            || (self.height_scale() / other.height_scale() - 1.0).abs() > 1e-4
+            || !are_alike(self.height_scale(), other.height_scale())
     }
 }

@@ -92,6 +92,17 @@ pub fn uncoded_vertical(datum: &str, unit: LengthUnit, in_wkt2: bool) -> Node {
     vertical_node(&format!("{datum} height ({})", unit.name), (datum, None), unit, false, in_wkt2)
 }
 
+/// Makes the vertical CRS of heights in `unit` above the ellipsoid. In WKT 1 the type of datum 2002
+/// says that, and PROJ then takes the whole CRS as a three-dimensional one.
+pub fn ellipsoidal(unit: LengthUnit, in_wkt2: bool) -> Node {
+    let name = format!("Ellipsoid ({})", unit.name);
+    let mut node = vertical_node(&name, ("Ellipsoid", None), unit, false, in_wkt2);
+    if let Some(datum) = node.children_mut().find(|child| child.is(&["VERT_DATUM"])) {
+        datum.items[1] = Item::Bare("2002".to_owned());
+    }
+    node
+}
+
 fn vertical_node(
     name: &str,
     datum: (&str, Option<u32>),

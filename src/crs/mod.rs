@@ -9,6 +9,7 @@ mod epsg;
 mod geokeys;
 mod geotiff;
 mod globe;
+mod heights;
 mod las;
 #[cfg(feature = "gdal")]
 mod operations;
@@ -31,15 +32,16 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use agreement::Agreement;
 pub use definition::Kind;
 pub use globe::{Globe, Jacobian};
+pub use heights::{are_different_datums, known_datum_in};
 pub use las::LasRecords;
 pub use reprojection::Reprojection;
 #[cfg(not(feature = "gdal"))]
 pub use reprojection::Transformation;
-pub(crate) use stated::{CRS, TO_CRS, UNITS};
+pub(crate) use stated::{ALLOW_ROUGH_TRANSFORM, CRS, TO_CRS, UNITS};
 pub use stated::{CrsOptions, Stated, Units};
 #[cfg(feature = "gdal")]
 pub use transformation::Transformation;
-pub use units::{unit_by_name, unit_name};
+pub use units::{NamedUnit, are_alike, unit_name};
 
 use self::wkt::Node;
 
@@ -48,8 +50,8 @@ pub type CrsParts = (String, Option<f64>);
 
 /// A coordinate reference system, with its vertical part if it has one.
 ///
-/// It parses from `EPSG:25832`, from `EPSG:25832+7837` with heights, from WKT, or from the path
-/// of a file that holds WKT, such as a `.prj`.
+/// It parses from `EPSG:25832`, from `EPSG:25832+7837` or `EPSG:25832+ellipsoid` with heights, from
+/// WKT, or from the path of a file that holds WKT, such as a `.prj`.
 ///
 /// ```
 /// let crs: tin::Crs = "EPSG:25832".parse()?;
@@ -111,22 +113,7 @@ impl Crs {
     /// Tells whether the unit of x and y is about `metres` metres long. All kinds of foot count as
     /// equal.
     pub(crate) fn has_about_the_unit(&self, metres: f64) -> bool {
-        self.metres().is_some_and(|own| (own / metres - 1.0).abs() < 1e-4)
-    }
-
-    /// Returns the CRS with heights in the unit that is `metres` metres long. The CRS is unchanged
-    /// if it already has a unit of heights, or if the new unit is unknown or about equal to that of
-    /// x and y. Any foot counts as the foot of x and y.
-    pub(crate) fn with_height_unit(self, metres: Option<f64>) -> Self {
-        let is_new = |&metres: &f64| {
-            self.height_unit.is_none() && (metres / self.metres().unwrap_or(1.0) - 1.0).abs() > 1e-4
-        };
-        let Some(unit) = metres.filter(is_new).and_then(units::LengthUnit::of_size) else {
-            return self;
-        };
-        let vertical =
-            epsg::uncoded_vertical("unknown", unit, definition::is_wkt2(&self.horizontal));
-        Self::from_node(&epsg::compound(self.horizontal.clone(), Some(vertical))).unwrap_or(self)
+        self.metres().is_some_and(|own| are_alike(own, metres))
     }
 
     /// Returns the CRS without its vertical part.
@@ -150,12 +137,23 @@ impl Crs {
         Some(format!("EPSG:{}{}", self.horizontal_code()?, vertical.unwrap_or_default()))
     }
 
+    /// Tells whether [`Self::codes`] says all that the CRS does, including the unit and the datum
+    /// of its heights.
+    pub(crate) fn is_fully_coded(&self) -> bool {
+        self.horizontal_code().is_some()
+            && match &self.vertical {
+                Some(vertical) => definition::code(vertical).is_some(),
+                None => are_alike(self.height_scale(), 1.0),
+            }
+    }
+
     /// Returns the CRS as one line of text: its EPSG codes if every part has one, and otherwise its
     /// WKT.
     pub(crate) fn in_one_line(&self) -> String {
-        let is_coded =
-            self.vertical.as_ref().is_none_or(|vertical| definition::code(vertical).is_some());
-        self.codes().filter(|_| is_coded).unwrap_or_else(|| self.wkt.replace(char::is_control, " "))
+        match self.codes().filter(|_| self.is_fully_coded()) {
+            Some(codes) => codes,
+            None => self.with_its_height_unit().wkt.replace(char::is_control, " "),
+        }
     }
 
     /// Returns the size in metres of the unit of x and y, if that is a length.
@@ -179,11 +177,10 @@ impl Crs {
         let is_unknown = |code| crate::system::gdal::run(|| SpatialRef::from_epsg(code)).is_err();
         let mut horizontal = self.horizontal.clone();
         horizontal.remove_children(definition::IDENTIFIER);
+        let whole = self.with_its_height_unit();
         let mut srs = match self.horizontal_code().is_some_and(is_unknown) {
-            true => SpatialRef::from_wkt(
-                &epsg::compound(horizontal, self.vertical.clone()).to_string(),
-            )?,
-            false => SpatialRef::from_wkt(&self.wkt)?,
+            true => SpatialRef::from_wkt(&epsg::compound(horizontal, whole.vertical).to_string())?,
+            false => SpatialRef::from_wkt(&whole.wkt)?,
         };
         srs.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
         Ok(srs)
@@ -202,10 +199,6 @@ impl Crs {
             _ => [self.metres().unwrap_or(1.0); 2],
         };
         [east, north, self.height_unit.or(self.metres()).unwrap_or(1.0)]
-    }
-
-    pub(crate) fn has_depths(&self) -> bool {
-        self.vertical.as_ref().is_some_and(definition::is_depth)
     }
 
     pub(crate) fn file(&self) -> Option<&Path> {

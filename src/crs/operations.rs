@@ -21,9 +21,17 @@ pub struct Operation {
     /// Whether the operation is meant for the sea within `area`, and not for the land.
     pub is_offshore: bool,
     pub has_grids: bool,
-    /// The operation as a PROJ string, or else the names of the grids that it needs and that are
+    /// The operation as a PROJ string, or else the grids that it needs and that are
     /// not installed.
-    pub pipeline: Result<String, Vec<String>>,
+    pub pipeline: Result<String, Vec<MissingGrid>>,
+}
+
+/// A grid of shifts that a transformation needs, and that is not installed.
+#[derive(Debug)]
+pub struct MissingGrid {
+    pub name: String,
+    /// Whether PROJ distributes the grid. If not, only the agency that made it has it.
+    pub is_distributed: bool,
 }
 
 // These constants are from `proj.h`, in which they have not changed since PROJ 7.
@@ -99,8 +107,10 @@ unsafe fn describe(api: &Api, context: Handle, operation: Handle) -> Option<Oper
         let grids = (api.proj_coordoperation_get_grid_used_count)(context, operation);
         for index in 0..grids {
             let mut name = null();
+            let mut is_downloadable = 0;
+            let mut is_open = 0;
             let mut is_available = 0;
-            let (no_text, no_flag) = (null_mut(), null_mut());
+            let no_text = null_mut();
             (api.proj_coordoperation_get_grid_used)(
                 context,
                 operation,
@@ -109,11 +119,13 @@ unsafe fn describe(api: &Api, context: Handle, operation: Handle) -> Option<Oper
                 no_text,
                 no_text,
                 no_text,
-                no_flag,
-                no_flag,
+                &mut is_downloadable,
+                &mut is_open,
                 &mut is_available,
             );
-            missing.extend(text(name).filter(|_| is_available == 0));
+            let is_distributed = is_downloadable != 0 && is_open != 0;
+            let name = text(name).filter(|_| is_available == 0);
+            missing.extend(name.map(|name| MissingGrid { name, is_distributed }));
         }
         let pipeline = match missing.is_empty() {
             true => Ok(text((api.proj_as_proj_string)(context, operation, PROJ_5, null()))?),

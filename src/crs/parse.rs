@@ -4,6 +4,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::definition::{self, COMPOUND, IDENTIFIER, VERTICAL};
+use super::units::{LengthUnit, METRE};
 use super::wkt::{self, Node};
 use super::{Crs, agreement, epsg};
 use crate::error::Error;
@@ -67,6 +68,12 @@ impl Crs {
             return Err(format!("{first} is only a vertical CRS; put a horizontal one before it"));
         }
         let vertical = second.map(|code| {
+            // PROJ spells ellipsoidal heights with the code of the three-dimensional WGS 84.
+            if ["ELLIPSOID", "4979"].contains(&code.trim()) {
+                let unit = definition::unit(&horizontal).and_then(LengthUnit::of_size);
+                let in_wkt2 = definition::is_wkt2(&horizontal);
+                return Ok(epsg::ellipsoidal(unit.unwrap_or(METRE), in_wkt2));
+            }
             let vertical = number(code)
                 .and_then(|code| epsg::vertical(code, definition::is_wkt2(&horizontal)));
             vertical.ok_or(format!("{code} is not the EPSG code of a vertical CRS"))

@@ -36,15 +36,6 @@ impl Reprojection {
 }
 
 impl Crs {
-    /// Tells whether the CRS says what heights are measured from: a vertical datum, or the
-    /// ellipsoid.
-    fn has_a_height_datum(&self) -> bool {
-        match &self.vertical {
-            Some(vertical) => !vertical.name().starts_with("unknown"),
-            None => super::definition::third_unit(&self.horizontal).is_some(),
-        }
-    }
-
     /// Returns the CRS that points in this CRS have after reprojection to `target`, and whether
     /// their heights must be transformed. Heights are transformed only if `target` says what they
     /// are measured from, or if the points are geocentric.
@@ -68,16 +59,18 @@ impl Crs {
                     && !self.differs_in_heights(target);
                 Ok((target.clone(), !is_kept))
             }
-            (true, false) => Err(message![
-                format!(
-                    "is in {self}, which does not say what its heights are measured from; assign that as in "
-                ),
-                CRS.with("EPSG:25832+7837"),
-                " or, for GNSS, ",
-                CRS.with("EPSG:4979"),
-                ", or leave the heights out of ",
-                TO_CRS
-            ]),
+            (true, false) => {
+                let own = self.in_plan().codes().unwrap_or_else(|| "EPSG:25832".to_owned());
+                Err(message![
+                    format!(
+                        "is in {self}, which does not say what its heights are measured from; "
+                    ),
+                    "if they are above the ellipsoid, as from GNSS, give ",
+                    CRS.with(format!("{own}+ellipsoid")),
+                    ", or else put the EPSG code of their vertical CRS after the plus, or leave the heights out of ",
+                    TO_CRS
+                ])
+            }
             (false, _) => {
                 let unit = self.height_unit.or(self.metres()).unwrap_or(1.0);
                 let with = |vertical| {

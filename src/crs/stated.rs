@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::units::{LENGTH_UNITS, unit_name};
+use super::units::{LENGTH_UNITS, are_alike, unit_name};
 use super::{Crs, Kind};
 use crate::message::{Message, message};
 use crate::options::{choices, options};
@@ -13,12 +13,15 @@ options! {
     #[derive(Clone, Debug, Default, Deserialize, Serialize)]
     #[non_exhaustive]
     pub struct CrsOptions as "Reading" {
-        /// Set the CRS of the inputs, without reprojecting: EPSG:25832, EPSG:25832+7837, WKT or a
-        /// .prj file.
+        /// Set the CRS of the inputs, without reprojecting: EPSG:25832, EPSG:25832+7837,
+        /// EPSG:25832+ellipsoid for GNSS heights, WKT or a .prj file.
         crs: Option<Crs> = CRS("CRS").if_unset("the inputs' own");
         /// Reproject all inputs to this CRS. Heights are transformed too if it has a vertical part,
         /// as in EPSG:25832+7837.
         to_crs: Option<Crs> = TO_CRS("CRS") where is_on_the_globe;
+        /// When reprojecting, accept a less accurate transformation if the best one needs a grid
+        /// that is not installed.
+        allow_rough_transform: bool = ALLOW_ROUGH_TRANSFORM().requires("to_crs");
         /// Unit of a local grid, for inputs that have no CRS.
         units: Option<Units> = UNITS("UNIT");
     }
@@ -69,6 +72,8 @@ pub struct Stated {
     /// The size in metres of the unit of the input file's x and y, if the file states a unit
     /// separately from any CRS.
     pub unit: Option<f64>,
+    /// The name of the datum of the file's heights, if the file states that apart from any CRS.
+    pub vertical_datum: Option<String>,
 }
 
 impl Stated {
@@ -111,6 +116,23 @@ impl Stated {
 
     pub fn with_height_unit(self, height_unit: Option<f64>) -> Self {
         Self { crs: self.crs.map(|crs| crs.with_height_unit(height_unit)), height_unit, ..self }
+    }
+
+    /// Records that the heights are measured from the datum called `name`, if there is a name.
+    pub fn with_vertical_datum(self, name: Option<String>) -> Self {
+        let crs = self.crs.map(|crs| crs.with_vertical_datum(name.as_deref()));
+        Self { crs, vertical_datum: name, ..self }
+    }
+
+    /// Returns the `crs` that the file is taken to be in, with the unit and the datum of heights
+    /// that the file states apart from any CRS. If the file has one unit for x, y and z, and `crs`
+    /// corrects that unit, the correction holds for the heights too.
+    pub fn completed(&self, crs: Crs) -> Crs {
+        let is_corrected = |height: &f64| {
+            self.unit.is_some_and(|unit| are_alike(unit, *height) && !crs.has_about_the_unit(unit))
+        };
+        let height_unit = self.height_unit.filter(|it| !is_corrected(it));
+        crs.with_height_unit(height_unit).with_vertical_datum(self.vertical_datum.as_deref())
     }
 
     pub fn unreadable(problem: Option<Message>) -> Self {

@@ -9,7 +9,7 @@ use tin_mesh::Point;
 
 use super::operations::{self, Operation};
 use super::reprojection::Reprojection;
-use super::{CRS, Crs};
+use super::{ALLOW_ROUGH_TRANSFORM, CRS, Crs};
 use crate::message::{Message, message};
 use crate::system::gdal as calls;
 
@@ -25,6 +25,8 @@ const MISSING_GRID: &str = if cfg!(feature = "bundled") {
 } else {
     "which is not installed; get it with PROJ's projsync, or put it in PROJ's data folder"
 };
+const UNDISTRIBUTED_GRID: &str = "which PROJ does not distribute; get it from the agency that \
+                                  publishes it, and put it in PROJ's data folder";
 
 /// A reprojection of points from one CRS to another, which chooses an operation for each point.
 pub struct Transformation {
@@ -146,16 +148,31 @@ impl Transformation {
             {
                 Ok(number)
             }
-            (_, lacking) => {
+            (installed, lacking) => {
                 let operation = lacking.expect("there is an operation").2;
                 let [from, to] = &self.systems;
                 let grids = operation.pipeline.as_ref().expect_err("it is not installed");
-                Err(format!(
-                    "from {from} to {to}, \"{}\" needs the grid {}, {MISSING_GRID}",
+                let names: Vec<&str> = grids.iter().map(|grid| &*grid.name).collect();
+                let is_distributed = grids.iter().all(|grid| grid.is_distributed);
+                let problem = format!(
+                    "from {from} to {to}, \"{}\" needs the grid {}, {}",
                     operation.name,
-                    grids.join(" and ")
-                )
-                .into())
+                    names.join(" and "),
+                    if is_distributed { MISSING_GRID } else { UNDISTRIBUTED_GRID }
+                );
+                let rougher =
+                    installed.map(|(_, _, it)| match it.accuracy.filter(|_| !it.is_ballpark) {
+                        Some(metres) => format!("is accurate to {metres} m"),
+                        None => "may be far out, since it takes the two datums as one,".to_owned(),
+                    });
+                Err(match rougher {
+                    Some(which) => message![
+                        problem,
+                        format!("; or accept a transformation that {which} with "),
+                        ALLOW_ROUGH_TRANSFORM
+                    ],
+                    None => problem.into(),
+                })
             }
         }
     }

@@ -1,12 +1,14 @@
 //! A surface and its reference, read in turn, and whether they fit each other.
 
+use std::path::PathBuf;
+
 use tin_mesh::Bounds;
 
 use crate::checks::common_crs::reproject_or_assign;
 use crate::checks::placement::looks_swapped;
 use crate::crs::{CRS, Crs, Kind, TO_CRS, metres_per_height};
 use crate::error::{Error, Result};
-use crate::formats::{COLUMNS, LineFile, Parts};
+use crate::formats::{COLUMNS, LineFile, Parts, is_standard_input, open};
 use crate::message::{Message, message};
 use crate::plan::{AGAINST_COLUMNS, FilesRead, ReferenceOptions, SurfaceOptions, SurfacePlan};
 use crate::report::Report;
@@ -19,6 +21,10 @@ use crate::system::workspace::Workspace;
 /// The largest plausible gap, in metres, between two surfaces' ranges of heights. A wider one
 /// suggests that their datums or units differ.
 pub const LARGEST_GAP: f64 = 20.0;
+
+/// A map whose areas differ from those on the ground by more than this share gets a warning when it
+/// is measured.
+const LARGEST_STRETCH: f64 = 0.01;
 
 /// The files and settings from which to build the surface that is measured, and the reference
 /// surface that it is compared with, if there is one.
@@ -68,8 +74,10 @@ impl ComparisonPlan {
     /// is one. Each is built within the memory budget of `space`.
     pub fn read(&self, space: Workspace) -> Result<Comparison> {
         let surface = MeasuredSurface::read(&self.surface, None, space)?;
-        let reference =
-            self.reference.as_ref().map(|it| MeasuredSurface::read(it, Some(&surface), space));
+        let reference = self.reference.as_ref().map(|plan| match is_a_design(plan) {
+            true => MeasuredSurface::read(&plan.for_a_design(), Some(&surface), space),
+            false => MeasuredSurface::read(plan, Some(&surface), space),
+        });
         let as_the_references =
             |error: Error| error.renamed(&[[COLUMNS.into(), AGAINST_COLUMNS.into()]]);
         let reference = reference.transpose().map_err(as_the_references)?;
@@ -83,7 +91,8 @@ impl ComparisonPlan {
 impl Comparison {
     /// Returns the CRS of both surfaces, even if only one of them states it.
     pub fn crs(&self) -> Option<&Crs> {
-        self.both().find_map(|surface| surface.crs.as_ref())
+        let stated = self.both().filter_map(|surface| surface.crs.as_ref());
+        stated.reduce(|first, second| if second.says_more_than(first) { second } else { first })
     }
 
     /// Lists the surface that is measured, and then the reference surface that it is compared with,
@@ -103,6 +112,7 @@ impl MeasuredSurface {
         let boundary = survey.boundary.take();
         check_crs(&name, crs.as_ref(), first.and_then(|it| Some((&*it.name, it.crs.as_ref()?))))?;
         survey.account.warn_of_vegetation(space.observer);
+        survey.account.warn_of_a_stretched_map(LARGEST_STRETCH, space.observer);
         let store = |parts: Parts| {
             PagedSurface::new(
                 parts,
@@ -134,10 +144,7 @@ pub fn check_crs(name: &str, crs: Option<&Crs>, first: Option<(&str, &Crs)>) -> 
             format!(
                 "the heights' datums or units differ: {other_name} is in {other}, and {name} in {crs}; "
             ),
-            "build each surface again with a vertical CRS, as in ",
-            CRS.with("EPSG:2229+6360"),
-            ", and then reproject both to one CRS with ",
-            TO_CRS
+            how_to_match_heights(other, crs)
         ])),
         Some((other_name, other)) => Err(Error::data(message![
             format!(
@@ -147,6 +154,36 @@ pub fn check_crs(name: &str, crs: Option<&Crs>, first: Option<(&str, &Crs)>) -> 
         ])),
         None => Ok(()),
     }
+}
+
+/// Returns the advice for two surfaces in the CRSs `first` and `second`, whose heights differ in their
+/// datum or their unit.
+fn how_to_match_heights(first: &Crs, second: &Crs) -> Message {
+    let is_known = |crs: &Crs| crs.has_a_height_datum() && crs.is_fully_coded();
+    match first.codes().filter(|_| is_known(first) && is_known(second)) {
+        Some(codes) => message![
+            "convert the heights of both with ",
+            TO_CRS.with(&codes),
+            ", or if a label is wrong, assign the right CRS to both, as in ",
+            CRS.with(codes)
+        ],
+        None => message![
+            "build each surface again with a vertical CRS, as in ",
+            CRS.with("EPSG:2229+6360"),
+            ", and then reproject both to one CRS with ",
+            TO_CRS
+        ],
+    }
+}
+
+/// Tells whether all the files of the reference that has this `plan` bring their own triangles.
+fn is_a_design(plan: &SurfacePlan) -> bool {
+    let has_faces = |path: &PathBuf| {
+        !is_standard_input(path)
+            && open(path, &plan.reading).is_ok_and(|it| it.source.has_faces(&plan.reading))
+    };
+    let is_at_risk = !plan.for_a_design().options_not_applied.is_empty();
+    is_at_risk && !plan.reading.retriangulate && plan.files.iter().all(has_faces)
 }
 
 fn warn_of_a_gap(first: &MeasuredSurface, second: &MeasuredSurface, observer: &dyn Observer) {

@@ -1,15 +1,18 @@
 //! The difference between a surface and what it is measured from: another surface, a level, or the
 //! base that its own outline spans.
 
+use std::collections::HashSet;
 use std::io;
 
 use tin_mesh::overlay::{Overlay, Zones};
-use tin_mesh::{Bounds, Builder, Constraints, Interpolation, Mesh, Raster, Segment, xy};
+use tin_mesh::{Bounds, Builder, Constraints, Interpolation, Mesh, Point, Raster, Segment, xy};
 
 use crate::crs::Crs;
+use crate::formats::rings_of_edges;
 use crate::formats::{Parts, refusal};
 use crate::store::paged::PagedSurface;
 use crate::store::terrain::Terrain;
+use crate::surface::boundary::outermost;
 use crate::system::observer::Observer;
 use crate::system::scratch::Scratch;
 
@@ -18,7 +21,8 @@ use crate::system::scratch::Scratch;
 pub enum Base {
     /// A level plane at this height.
     Level(f64),
-    /// The triangulation of the measured surface's own outline, as for a stockpile.
+    /// The triangulation of the measured surface's own outer edge, as for a stockpile. The edge of a
+    /// hole is no toe, and is left out.
     Outline,
 }
 
@@ -30,14 +34,26 @@ impl Base {
             Self::Level(z) => Mesh::new(surface.bounds().corners().map(|[x, y]| [x, y, z]).into()),
             Self::Outline => {
                 let mut constraints = Constraints::default();
-                constraints.breaklines =
-                    surface.outline_edges.iter().map(|it| it.to_vec()).collect();
+                constraints.breaklines = outer_rings(&surface.outline_edges);
                 Builder::new().build_constrained(Vec::new(), &constraints).map(|(mesh, _)| mesh)
             }
         };
         let mesh = mesh.map_err(|error| refusal(error.to_string()))?;
         PagedSurface::new(Parts::Whole(&mesh), u64::MAX, scratch, &())
     }
+}
+
+/// Returns the outermost of the rings that the `edges` of a surface's outline make.
+fn outer_rings(edges: &[[Point; 2]]) -> Vec<Vec<Point>> {
+    let keys = edges.iter().map(|ends| ends.map(|end| end.map(f64::to_bits))).collect();
+    let points =
+        |ring: Vec<[u64; 3]>| ring.into_iter().map(|key| key.map(f64::from_bits)).collect();
+    let mut rings: Vec<Vec<Point>> = rings_of_edges(keys).into_iter().map(points).collect();
+    let outer = outermost(rings.iter().map(|ring| ring.iter().map(xy).collect()).collect());
+    let first_side = |a: [f64; 2], b: [f64; 2]| [a, b].map(|end| end.map(f64::to_bits));
+    let outer: HashSet<_> = outer.iter().map(|ring| first_side(ring[0], ring[1])).collect();
+    rings.retain(|ring| outer.contains(&first_side(xy(&ring[0]), xy(&ring[1]))));
+    rings
 }
 
 /// A surface minus its reference. A positive difference is cut, and a negative one is fill.

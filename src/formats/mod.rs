@@ -4,6 +4,7 @@
 //! formats, and chooses among them by a file's name and its first bytes.
 
 mod dxf;
+mod e57;
 #[cfg(feature = "gdal")]
 mod gdal;
 mod geojson;
@@ -22,15 +23,17 @@ mod write;
 
 pub use las::{Copies, PointFile, Rewriting};
 pub use mosaic::{Mosaic, MosaicTile, is_named_as_in_a_mosaic, is_of_a_mosaic};
-pub use read::batch::{Batch, MOST_CODES, Place, ReadCounts};
+pub use read::batch::{Batch, CodeCount, MOST_CODES, Place, ReadCounts};
 pub use read::column_order::Columns;
+pub use read::contents::{Contents, EXTRA_DIMENSION, Omissions, Up};
 pub(crate) use read::filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, Z_RANGE};
 pub use read::filter::{Classes, Filter, GROUND, ON_THE_GROUND, ReturnInfo, Returns, class_name};
-pub use read::heights::all_zero;
+pub use read::heights::{all_zero, may_mean_no_data};
 pub use read::input::{file_and_layer, stored_file, unpacked_name};
 pub use read::lines::{Line, LineFile, LineKind, LineUse};
-pub(crate) use read::options::{COLUMNS, LAYER, RETRIANGULATE, Z_FIELD};
-pub use read::options::{ReadOptions, Unfiltered, leaves_points_out};
+pub use read::open_file::FileAccount;
+pub(crate) use read::options::{COLUMNS, FILL_VOIDS, LAYER, RETRIANGULATE, Z_FIELD};
+pub use read::options::{HeightUnit, ReadOptions, Unfiltered, Vertical, leaves_points_out};
 pub use read::patterns::Codes;
 pub use read::plan::{Purpose, ReadPlan, Target};
 pub use read::reprojected::reproject;
@@ -40,7 +43,10 @@ pub use registry::folder::{FolderOptions, expand};
 pub use registry::open::{
     files_behind, has_fields, has_own_crs, is_standard_input, open, read_lines, with_crs_files,
 };
-pub use registry::table::{Format, WriteFeatures, WriteMesh, WritePoints, WriteRaster, Writer};
+pub use registry::side_files::{INDEXED_COPY, original_of, other_owner};
+pub use registry::table::{
+    Format, WriteFeatures, WriteMesh, WritePoints, WriteRaster, Writer, every_format,
+};
 pub use write::attributes::Attribute;
 pub(crate) use write::destination::{ATTRIBUTES, ORIGIN};
 pub use write::destination::{Destination, MeshOptions, Parts, refusal};
@@ -48,3 +54,4 @@ pub use write::products::{
     Feature, FeatureLayer, Field, GeometryType, PointSet, RasterLayer, RasterStyle, RasterWindow,
     Record, TILE,
 };
+pub use write::rings::rings_of_edges;

@@ -33,6 +33,53 @@ pub fn is_of_a_mosaic(folder: &Path) -> impl Fn(&str) -> bool + use<> {
     move |name| has_index && is_named_as_in_a_mosaic(name)
 }
 
+/// Returns the names of the tiles in the `text` of a mosaic's index, or `None` if the text is any
+/// other VRT. Another one could scale, shift or cut its sources, which reading them would miss.
+pub fn tiles_in_an_index(text: &str) -> Option<Vec<String>> {
+    const OWN_TAGS: [&str; 10] = [
+        "VRTDataset",
+        "SRS",
+        "GeoTransform",
+        "VRTRasterBand",
+        "NoDataValue",
+        "SimpleSource",
+        "SourceFilename",
+        "SourceBand",
+        "SrcRect",
+        "DstRect",
+    ];
+    // A GIS may add statistics to the index.
+    const HARMLESS_TAGS: [&str; 12] = [
+        "Metadata",
+        "MDI",
+        "Histograms",
+        "HistItem",
+        "HistMin",
+        "HistMax",
+        "BucketCount",
+        "IncludeOutOfRange",
+        "Approximate",
+        "HistCounts",
+        "SourceProperties",
+        "ColorInterp",
+    ];
+    let mut names = Vec::new();
+    for element in text.split('<').skip(1) {
+        let (tag, content) = element.split_once('>')?;
+        let name = tag.trim_start_matches('/').split([' ', '/']).next()?;
+        if !OWN_TAGS.contains(&name) && !HARMLESS_TAGS.contains(&name) {
+            return None;
+        }
+        if tag.starts_with("SourceFilename") {
+            let is_own = tag.contains(r#"relativeToVRT="1""#)
+                && content.ends_with(".tif")
+                && is_named_as_in_a_mosaic(content);
+            names.push(is_own.then(|| content.to_owned())?);
+        }
+    }
+    Some(names)
+}
+
 pub struct Mosaic {
     pub raster: Raster,
     pub style: RasterStyle,

@@ -82,7 +82,7 @@ impl<'a> Clouds<'a> {
         for path in plan.files.iter() {
             let source = open(path, &plan.reading)?;
             let is_assigned = plan.coordinates.crs.is_some()
-                || (plan.coordinates.units.is_some() && source.crs().crs.is_none());
+                || (plan.coordinates.units.is_some() && source.stated.crs.is_none());
             let mut file =
                 PointFile::new(path, source, &plan.reading, coarsest_steps, copies, observer)?;
             file.decode_within(&mut spare, observer)?;

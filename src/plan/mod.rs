@@ -21,7 +21,7 @@ pub use options::{ReferenceOptions, SurfaceOptions, as_a_box};
 use crate::crs::{Crs, CrsOptions};
 use crate::formats::{Classes, GROUND, ReadPlan, Returns, with_crs_files};
 use crate::message::Message;
-use crate::system::files::names;
+use crate::system::files::{extension, names};
 use crate::system::serial::paths;
 
 /// All that is needed to make one triangulated surface: its files, how to read them, its breaklines
@@ -60,6 +60,9 @@ pub struct SurfacePlan {
     /// The CRS of the cloud that this surface is the ground of, if that is known. Files that state
     /// no CRS are taken to be in it.
     pub crs_of_the_cloud: Option<Crs>,
+    /// The flags of the options that the user gave and that were taken out of this plan, because it
+    /// is that of a reference with its own triangles.
+    pub options_not_applied: Vec<String>,
 }
 
 impl SurfacePlan {
@@ -115,7 +118,8 @@ impl SurfacePlan {
 
     /// Lists every file that making the surface reads.
     pub fn files_read(&self) -> FilesRead {
-        let all = self.files.iter().chain(&self.breaklines).chain(&self.boundary);
+        let lists = self.inputs.iter().filter(|input| matches!(&*extension(input), "vpc" | "vrt"));
+        let all = self.files.iter().chain(lists).chain(&self.breaklines).chain(&self.boundary);
         FilesRead::in_crs(all, &self.coordinates)
     }
 }

@@ -13,12 +13,13 @@ use std::sync::Arc;
 
 use tin_mesh::Duplicates;
 
-use super::options::{ReferenceOptions, SurfaceOptions};
+use super::options::{MAX_EDGE, MAX_ERROR, ReferenceOptions, SurfaceOptions};
 use super::{CloudPlan, SurfacePlan};
 use crate::crs::CrsOptions;
 use crate::error::Result;
 use crate::formats::{
-    Classes, Columns, Filter, FolderOptions, ReadOptions, ReadPlan, Target, expand,
+    BBOX, CODE, Classes, Columns, Filter, FolderOptions, Purpose, ReadOptions, ReadPlan, SKIP_CODE,
+    Z_RANGE, expand,
 };
 use crate::message::Message;
 use crate::system::observer::Observer;
@@ -72,7 +73,6 @@ impl<'a> Role<'a> {
     }
 
     fn plan(&self, options: &SurfaceOptions) -> SurfacePlan {
-        let CrsOptions { crs, to_crs, .. } = options.coordinates.clone();
         let read = options.read.clone();
         let filter =
             Filter { classes: self.classes.unwrap_or(&read.filter.classes).clone(), ..read.filter };
@@ -85,10 +85,10 @@ impl<'a> Role<'a> {
                     filter,
                     ..read
                 },
-                target: to_crs.map(|to_crs| Target { assigned: crs, crs: to_crs }),
                 is_shared: self.is_shared,
                 ..ReadPlan::default()
-            },
+            }
+            .in_crs(&options.coordinates),
             coordinates: options.coordinates.clone(),
             breaklines: self.breaklines.to_vec(),
             drape: options.drape && !self.breaklines.is_empty(),
@@ -100,6 +100,7 @@ impl<'a> Role<'a> {
             is_for_the_top: false,
             needs_classes: None,
             crs_of_the_cloud: None,
+            options_not_applied: Vec::new(),
         }
     }
 }
@@ -143,13 +144,35 @@ impl SurfacePlan {
             ..Role::new(&reference.against, options, observer)?
         };
         check_z_fields(options, &[&first, &second])?;
-        let [first, second] = [first, second].map(|role| {
+        let [first, mut second] = [first, second].map(|role| {
             let mut plan = role.plan(options);
             // One choice of classes for both is often meant for only one, such as LiDAR beside a design.
             plan.reading.may_lack_classes = reference.against_classes.is_none();
             plan
         });
+        second.reading.is_a_reference = true;
         Ok((first, Some(second)))
+    }
+
+    /// Returns the plan of a reference that has its own triangles. The options that choose or trim
+    /// points are meant for the survey and would damage a design, so they are taken out.
+    pub fn for_a_design(&self) -> Self {
+        let Filter { bbox, z_range, code, skip_code, .. } = &self.reading.filter;
+        let given = [
+            (BBOX, bbox.is_some()),
+            (Z_RANGE, z_range.is_some()),
+            (CODE, code.is_some()),
+            (SKIP_CODE, skip_code.is_some()),
+            (MAX_EDGE, self.max_edge.is_some()),
+            (MAX_ERROR, self.max_error.is_some()),
+        ];
+        let given = given.into_iter().filter(|&(_, is_given)| is_given);
+        let options_not_applied =
+            given.map(|(option, _)| format!("--{}", option.long_flag())).collect();
+        let mut plan =
+            Self { max_edge: None, max_error: None, options_not_applied, ..self.clone() };
+        plan.reading.options.filter = Filter::default();
+        plan
     }
 
     /// Plans the surface of a point cloud's top, such as a canopy, and if `is_above_ground` also
@@ -228,11 +251,15 @@ impl CloudPlan {
     }
 
     fn new(files: Arc<[PathBuf]>, read: &ReadOptions, given: &CrsOptions, is_shared: bool) -> Self {
-        let options = ReadOptions { filter: Filter::default(), ..read.clone() };
+        let options = ReadOptions {
+            filter: Filter { classes: Classes::All, ..Filter::default() },
+            ..read.clone()
+        };
         // If the ground is reprojected, an assigned CRS is the ground's and not the cloud's.
         let coordinates =
             CrsOptions { crs: given.of_the_result().cloned(), to_crs: None, ..*given };
-        let reading = ReadPlan { options, is_shared, ..ReadPlan::default() };
+        let reading =
+            ReadPlan { is_shared, ..ReadPlan::new(options, Purpose::Cloud) }.in_crs(&coordinates);
         Self { has_several_files: files.len() > 1, files, reading, coordinates }
     }
 }

@@ -8,6 +8,7 @@ use tin_predicates::StageCount;
 
 use super::clouds::{CanopySummary, HeightSummary};
 use super::counts::{PointCounts, Skipped};
+use super::inputs::InputSummary;
 use crate::crs::{Crs, Kind, Reprojection};
 
 /// What the report of every command offers to a front end, such as the command line or Python: its
@@ -46,6 +47,8 @@ pub struct Report {
     pub terrain: Option<TerrainSummary>,
     /// What became of the points.
     pub points: PointCounts,
+    /// What else the inputs held, such as lines, voids and units, and how that was used.
+    pub inputs: InputSummary,
     /// The numbers of input files and points that were not read, because they could not affect the
     /// surface within the bounding box or the boundary that was given.
     pub skipped: Option<Skipped>,
@@ -205,6 +208,10 @@ impl Seconds {
 #[derive(Clone, Deserialize, Serialize)]
 pub struct SurveySummary {
     pub points: PointCounts,
+    pub inputs: InputSummary,
+    /// The number of the inputs' points that are also vertices of the inputs' own breaklines. They
+    /// reach the builder twice, and are reported neither as added nor as duplicates.
+    pub points_on_own_lines: u64,
     pub skipped: Option<Skipped>,
     pub existing_triangles: Option<u64>,
     /// The number of points that reach the triangulator twice: once as a point of an input that is
@@ -224,8 +231,19 @@ impl Report {
     pub(crate) fn new(survey: SurveySummary, totals: MeshTotals, seconds: Seconds) -> Self {
         let terrain = Some(TerrainSummary::new(&totals, survey.crs.as_ref()));
         let MeshTotals {
-            vertices, triangles, fingerprint, statistics, blocks, largest_border, ..
+            vertices,
+            triangles,
+            fingerprint,
+            mut statistics,
+            blocks,
+            largest_border,
+            ..
         } = totals;
+        let repeated = (survey.points_on_own_lines as usize)
+            .min(statistics.duplicates)
+            .min(statistics.effects.added_vertices);
+        statistics.duplicates -= repeated;
+        statistics.effects.added_vertices -= repeated;
         let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
         Self {
             format_version: 1,
@@ -233,6 +251,7 @@ impl Report {
             points: PointCounts { duplicates: statistics.duplicates as u64, ..survey.points },
             mesh: MeshSummary { vertices, triangles, fingerprint },
             constraints: survey.has_constraints.then_some(statistics.effects),
+            inputs: survey.inputs,
             skipped: survey.skipped,
             existing_triangles: survey.existing_triangles,
             ends_of_kept_edges: survey.ends_of_kept_edges,
@@ -351,6 +370,7 @@ fn effects<S: Serializer>(effects: &Option<Effects>, serializer: S) -> Result<S:
             "largest_drape_shift": effects.largest_drape_shift.map(conflict),
             "outside_boundary": effects.outside_boundary,
             "too_long": effects.too_long,
+            "over_voids": effects.over_voids,
             "trimmed_vertices": effects.trimmed_vertices,
         })
     };

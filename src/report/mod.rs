@@ -6,6 +6,7 @@ pub mod counts;
 pub mod csv;
 pub mod fields;
 pub mod html;
+mod inputs;
 pub mod page;
 pub mod pictures;
 pub mod relief;
@@ -16,6 +17,7 @@ use std::path::Path;
 pub use clouds::{CanopySummary, HeightSummary};
 pub use counts::{FilteredCounts, PointCounts, Skipped};
 pub use fields::*;
+pub use inputs::{InputSummary, listed, tallied};
 pub use pictures::Pictures;
 pub use relief::{Frame, Relief};
 

@@ -101,8 +101,8 @@ pub fn crossings(layers: &[PathBuf], report: &CrossingsReport) -> String {
 fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
     let TerrainSummary { min, max, .. } = terrain;
     let effects = report.constraints.unwrap_or_default();
-    let counts = |all: [(usize, &str); 2]| {
-        let some = all.into_iter().filter(|&(count, _)| count > 0);
+    let counts = |all: &[(usize, &str)]| {
+        let some = all.iter().copied().filter(|&(count, _)| count > 0);
         some.map(|(count, what)| format!("{} {what}", grouped(count as u64)))
             .reduce(|a, b| a + ", " + &b)
     };
@@ -124,14 +124,24 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
         ),
         (
             "Lines",
-            counts([(effects.added_vertices, "vertices added"), (effects.crossings, "crossings")]),
+            counts(&[(effects.added_vertices, "vertices added"), (effects.crossings, "crossings")]),
         ),
         (
             "Triangles dropped",
-            counts([
+            counts(&[
                 (effects.outside_boundary, "outside the boundary"),
                 (effects.too_long, "with a long edge"),
+                (effects.over_voids, "over cells with no data"),
             ]),
+        ),
+        (
+            "Inputs",
+            report
+                .inputs
+                .in_words()
+                .into_iter()
+                .map(|(label, text)| format!("{label}: {text}"))
+                .reduce(|a, b| a + "; " + &b),
         ),
         ("Draped", report.drape_in_words()),
         ("Simplified", report.simplification_in_words()),

@@ -140,6 +140,37 @@ impl PointCounts {
 }
 
 impl Report {
+    /// Returns the lines of a summary for the surface as a reference: what the options took from it,
+    /// which of them were not applied, and how its inputs were used.
+    pub(crate) fn as_a_reference_in_words(&self) -> Vec<(&'static str, String)> {
+        let by = self.points.filtered_by;
+        let effects = self.constraints.unwrap_or_default();
+        let simplified = self.simplification.as_ref().map_or(0, |done| done.removed_vertices);
+        let taken = [
+            (by.bbox, "point", "outside the box"),
+            (by.class + by.returns, "point", "of other classes or returns"),
+            (by.z_range, "point", "outside the range of heights"),
+            (by.code, "point", "with other codes"),
+            (effects.too_long as u64, "triangle", "with a long edge"),
+            (simplified as u64, "point", "simplified away"),
+        ];
+        let taken = taken.into_iter().filter(|&(count, ..)| count > 0);
+        let taken: Vec<String> =
+            taken.map(|(count, noun, why)| format!("{} {why}", counted(count, noun))).collect();
+        let mut texts = Vec::new();
+        if !taken.is_empty() {
+            texts.push(format!("the options took from it {}", taken.join(", ")));
+        }
+        if !self.inputs.options_not_applied.is_empty() {
+            let options = self.inputs.options_not_applied.join(" and ");
+            texts.push(format!("has its own triangles, and is left alone by {options}"));
+        }
+        texts.extend(
+            self.inputs.in_words().into_iter().map(|(label, text)| format!("{label}: {text}")),
+        );
+        texts.into_iter().map(|text| ("reference", text)).collect()
+    }
+
     pub(crate) fn skipped_in_words(&self) -> Option<String> {
         let Skipped { files, points } = self.skipped?;
         let files = if files > 0 { counted(files, "file") + ", " } else { String::new() };

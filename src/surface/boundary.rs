@@ -104,10 +104,27 @@ fn joined(lines: &[&Line], tolerance: f64) -> Result<Vec<Ring>, String> {
     Ok(rings)
 }
 
+/// Returns the area in plan of the closed `ring`, which is negative if the ring runs clockwise. It is
+/// subject to rounding.
+pub fn signed_area(ring: &[[f64; 2]]) -> f64 {
+    ring.windows(2).map(|ends| twice_area(ring[0], ends[0], ends[1])).sum::<f64>() / 2.0
+}
+
 /// Returns the area in plan of the closed `ring`. It is subject to rounding, and never negative.
 pub fn ring_area(ring: &[[f64; 2]]) -> f64 {
-    let fan = ring.windows(2).map(|ends| twice_area(ring[0], ends[0], ends[1]));
-    fan.sum::<f64>().abs() / 2.0
+    signed_area(ring).abs()
+}
+
+/// Returns those of the closed `rings` that lie inside none of the others.
+pub fn outermost(mut rings: Vec<Ring>) -> Vec<Ring> {
+    // Each round drops the rings at every other depth, as holes.
+    loop {
+        let count = rings.len();
+        rings = nested(rings).into_iter().map(|mut polygon| polygon.swap_remove(0)).collect();
+        if rings.len() == count {
+            return rings;
+        }
+    }
 }
 
 /// Groups `rings` into polygons. A ring inside a shell is a hole in it, a ring inside a hole is a

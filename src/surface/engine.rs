@@ -11,7 +11,7 @@ use tin_mesh::{Bounds, Builder, Constraints, Point};
 use crate::checks::account::{BlunderSearch, SurveyAccount};
 use crate::checks::filters::left_out_by_options;
 use crate::error::{Error, Result};
-use crate::formats::{BBOX, Parts};
+use crate::formats::{BBOX, FILL_VOIDS, Parts};
 use crate::message::{Message, message};
 use crate::plan::{DUPLICATES, MAX_EDGE, SurfacePlan};
 use crate::report::Pictures;
@@ -93,6 +93,9 @@ impl<'a> Engine<'a> {
             (Why::OutsideBoundary, None) => message!["widen ", BBOX],
             (Why::EdgesTooLong, _) => {
                 message!["raise ", MAX_EDGE, ", which is in the unit of x and y"]
+            }
+            (Why::OnlyVoids, _) => {
+                message!["triangulate across the cells that have none with ", FILL_VOIDS]
             }
             (Why::NotFinite { .. }, _) => "leave it out".into(),
             _ => self.left_out.clone().unwrap_or_else(|| "add more points or inputs".into()),

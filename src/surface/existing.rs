@@ -4,19 +4,25 @@
 //! points, their vertices are triangulated like any others, and their outline and their edges that
 //! are not Delaunay become constraints.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use tin_mesh::{Constraints, Crossings, Flaw, Mesh, Point, Segment};
+use tin_mesh::{Builder, Constraints, Crossings, Flaw, Mesh, Point, Segment, twice_area, xy};
 use tin_predicates::{Intersection, Sign, orient2d};
 
 use crate::error::{Error, Result};
 use crate::formats::RETRIANGULATE;
 use crate::message::{Message, message};
-use crate::report::words::{counted, exact};
+use crate::report::words::{counted, exact, short};
 use crate::system::files::names;
 use crate::system::observer::Observer;
 use crate::system::resources::MEMORY;
+
+/// The greatest share of a surface's area in which its triangles may overlap. Scripts and rounding
+/// leave slivers, whereas a second surface or an overhang covers much more.
+const SLIGHT_OVERLAP: f64 = 1e-3;
+/// An overlap of less than this area, in the square of the unit of x and y, comes from rounding.
+const ROUNDING_AREA: f64 = 1e-6;
 
 /// The triangles that a surface's inputs have already, gathered as the files are read.
 #[derive(Default)]
@@ -157,6 +163,21 @@ impl ExistingTriangles {
             {
                 all_edges(&self.faces)
             }
+            Err(tin_mesh::Error::InvalidTriangles(faults))
+                if faults.iter().all(|it| matches!(it.flaw, Flaw::TJunction | Flaw::Overlap))
+                    && let Some(area) = slight_overlap(&self.faces) =>
+            {
+                if area > ROUNDING_AREA {
+                    let place = faults.iter().find(|it| it.flaw == Flaw::Overlap);
+                    let place = place.map(ToString::to_string).unwrap_or_default();
+                    observer.warning(about(format!(
+                        "its triangles overlap by an area of {} in all ({place}), and are merged there; \
+                         if that matters, export the surface again",
+                        short(area)
+                    ).into()));
+                }
+                all_edges(&self.faces)
+            }
             Err(error) => {
                 let problem = format!(
                     "{error}; a terrain has one height at each place, so correct them, choose one surface, or "
@@ -191,25 +212,48 @@ fn only_vertices() -> Message {
     message!["take only the vertices with ", RETRIANGULATE]
 }
 
-/// Returns two lists of the edges of `faces`: those that two faces share, and those of the outline,
-/// which have a face only on their left.
+/// Returns two lists of the edges of `faces`: those inside the surface, and those of its outline,
+/// which have more faces on their left than on their right. An edge is in the outline once for
+/// each face that it has more, so that the outline winds round every face.
 fn all_edges(faces: &[[Point; 3]]) -> [Vec<[Point; 2]>; 2] {
-    let sides = |&face: &[Point; 3]| {
+    // For each edge, with its lesser end first, the faces on its left less those on its right.
+    let mut balances = BTreeMap::<[[u64; 3]; 2], i64>::new();
+    for &face in faces {
         let [a, b, c] = face.map(|corner| corner.map(|x| (x + 0.0).to_bits()));
-        if turn(face) == Sign::Positive {
-            [[a, b], [b, c], [c, a]]
-        } else {
-            [[b, a], [c, b], [a, c]]
+        let side = if turn(face) == Sign::Positive { 1 } else { -1 };
+        for [from, to] in [[a, b], [b, c], [c, a]] {
+            *balances.entry([from.min(to), from.max(to)]).or_default() +=
+                if from < to { side } else { -side };
         }
+    }
+    let [mut inner, mut outline] = [Vec::new(), Vec::new()];
+    for (ends, balance) in balances {
+        let [a, b] = ends.map(|end| end.map(f64::from_bits));
+        match balance {
+            0 => inner.push([a, b]),
+            _ => outline.extend(vec![
+                if balance > 0 { [a, b] } else { [b, a] };
+                balance.unsigned_abs() as usize
+            ]),
+        }
+    }
+    [inner, outline]
+}
+
+/// Returns the area that `faces` cover more than once, or `None` if that is more than a slight
+/// share of the whole.
+fn slight_overlap(faces: &[[Point; 3]]) -> Option<f64> {
+    let area = |corners: [Point; 3]| {
+        let [a, b, c] = corners.map(|corner| xy(&corner));
+        twice_area(a, b, c).abs() / 2.0
     };
-    let edges: BTreeSet<_> = faces.iter().flat_map(sides).collect();
-    let (shared, outline): (Vec<[[u64; 3]; 2]>, Vec<_>) =
-        edges.iter().partition(|&&[a, b]| edges.contains(&[b, a]));
-    let points = |ends: [[u64; 3]; 2]| ends.map(|end| end.map(f64::from_bits));
-    [
-        shared.into_iter().filter(|[a, b]| a < b).map(points).collect(),
-        outline.into_iter().map(points).collect(),
-    ]
+    let [_, outline] = all_edges(faces);
+    let mut constraints = Constraints::default();
+    constraints.outline = outline.iter().copied().map(plan).collect();
+    let (union, _) = Builder::new().build_constrained(outline.concat(), &constraints).ok()?;
+    let covered: f64 = union.triangles().map(|triangle| area(union.corners(triangle))).sum();
+    let overlap = faces.iter().copied().map(area).sum::<f64>() - covered;
+    (overlap <= SLIGHT_OVERLAP * covered).then_some(overlap.max(0.0))
 }
 
 /// Returns the `edges` that none of the `breaklines` crosses, since an old edge gives way to a new

@@ -206,7 +206,7 @@ impl SurfaceLines {
         let crs_of_the_points = LazyCell::new(|| {
             let unmoved = ReadPlan { target: None, ..plan.reading.clone() };
             let files = plan.files.iter().filter(|path| !is_standard_input(path));
-            let mut all = files.filter_map(|path| open(path, &unmoved).ok()?.crs().crs);
+            let mut all = files.filter_map(|path| open(path, &unmoved).ok()?.stated.crs);
             all.next().filter(|first| all.all(|crs| !crs.differs_in_plan(first)))
         });
         // A box is in the CRS of the result.

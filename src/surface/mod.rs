@@ -7,6 +7,7 @@ pub mod boundary;
 pub mod engine;
 pub mod existing;
 pub mod lines;
+pub mod own_shapes;
 mod reading;
 pub mod scan;
 mod survey;

@@ -14,6 +14,7 @@ use tin_mesh::{Constraints, Point};
 use super::engine::{Engine, stream};
 use super::existing::ExistingTriangles;
 use super::lines::SurfaceLines;
+use super::own_shapes::OwnShapes;
 use super::scan::{Scan, ScannedFile};
 use super::survey::{SurfaceUse, Survey};
 use super::window::{Focus, Window};
@@ -44,6 +45,7 @@ struct Attempt {
     account: SurveyAccount,
     points: Points,
     existing: ExistingTriangles,
+    shapes: OwnShapes,
     /// The first file that was found to have points outside the extent in its header, if the
     /// headers were relied on to skip some input. All the input must then be read.
     false_header: Option<PathBuf>,
@@ -60,8 +62,11 @@ impl<'a> Survey<'a> {
             let (lines, crs) = lines.without_points(plan, observer);
             let account = SurveyAccount::new(plan.clone(), SurveyFacts::default(), crs);
             usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
-            Survey::new(account, Points::default(), observer)
-                .with_lines(lines, ExistingTriangles::default())?
+            Survey::new(account, Points::default(), observer).with_lines(
+                lines,
+                OwnShapes::default(),
+                ExistingTriangles::default(),
+            )?
         } else {
             let budget = usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
             let headers = Headers::read(&plan.files, &plan.reading, observer)?;
@@ -70,14 +75,21 @@ impl<'a> Survey<'a> {
             reader.read_enough(lines)?.observed_by(observer)
         };
         survey.account.judge_strays(observer);
+        survey.account.judge_overlaps(observer);
         survey.read_seconds = start.elapsed().as_secs_f64();
         Ok(survey)
     }
 
-    /// Adds the breaklines and the boundary in `lines`, and the inputs' own triangles in
-    /// `existing`.
-    fn with_lines(mut self, lines: SurfaceLines, existing: ExistingTriangles) -> Result<Self> {
+    /// Adds the breaklines and the boundary in `lines`, the inputs' own lines and voids in `shapes`,
+    /// and their own triangles in `existing`.
+    fn with_lines(
+        mut self,
+        lines: SurfaceLines,
+        shapes: OwnShapes,
+        existing: ExistingTriangles,
+    ) -> Result<Self> {
         self.boundary = lines.constrain(&mut self.account, self.observer)?;
+        shapes.constrain(&mut self.account, self.observer);
         if let Some(kept) = existing.keep(&mut self.account.constraints, self.observer)? {
             self.account.existing_triangles = Some(kept.triangles);
             self.account.ends_of_kept_edges = kept.points_on_edges;
@@ -116,7 +128,7 @@ impl<'a> SurveyReader<'a> {
         let mut window = Window::new(self.plan, &focus)?;
         while window.is_partial() {
             let held = Recorder::holding_back(observer);
-            let Attempt { account, points, existing, false_header } =
+            let Attempt { account, points, existing, shapes, false_header } =
                 self.attempt(&window, &held)?;
             if let Some(path) = false_header {
                 let problem = "has points outside the extent in its header, so all the inputs are read; \
@@ -132,8 +144,11 @@ impl<'a> SurveyReader<'a> {
                 (true, None) => break,
                 (true, Some(unread)) => focus.nearest_of(&unread),
                 (false, unread) => {
-                    let mut survey =
-                        Survey::new(account, points, &held).with_lines(lines.clone(), existing)?;
+                    let mut survey = Survey::new(account, points, &held).with_lines(
+                        lines.clone(),
+                        shapes,
+                        existing,
+                    )?;
                     let needed = unread.map(|unread| survey.needs(&focus.narrowed(unread)));
                     let needed = needed.transpose()?.unwrap_or_default();
                     if needed.is_empty() {
@@ -145,9 +160,9 @@ impl<'a> SurveyReader<'a> {
             };
             window.add(&needed);
         }
-        let Attempt { account, points, existing, .. } =
+        let Attempt { account, points, existing, shapes, .. } =
             self.attempt(&Window::default(), observer)?;
-        Survey::new(account, points, observer).with_lines(lines, existing)
+        Survey::new(account, points, observer).with_lines(lines, shapes, existing)
     }
 
     /// Reads the points of the files, and of the parts of files, that `window` selects. The result
@@ -178,7 +193,7 @@ impl<'a> SurveyReader<'a> {
             }
         }
 
-        let Scan { mut facts, screen, mut existing, .. } = scan;
+        let Scan { mut facts, screen, mut existing, shapes, .. } = scan;
         let first_file = files.first().map_or(Path::new(""), PathBuf::as_path);
         let failed = |error| Error::writing(first_file, error);
         if let Some(screen) = screen.filter(|_| !facts.files.is_empty()) {
@@ -195,7 +210,12 @@ impl<'a> SurveyReader<'a> {
             SurveyAccount::new(self.plan.clone(), facts, self.common.announce(observer));
         account.skipped = window.skipped();
         account.judge_reading(observer)?;
-        Ok(Attempt { account, points: collector.finish().map_err(failed)?, existing, false_header })
+        let mut points = collector.finish().map_err(failed)?;
+        match &mut points {
+            Points::Stored(_, budget) => *budget = shapes.budget_beside(*budget)?,
+            Points::InMemory(_) => shapes.budget_beside(space.budget).map(|_| ())?,
+        }
+        Ok(Attempt { account, points, existing, shapes, false_header })
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 use tin_mesh::Point;
 
 use super::existing::ExistingTriangles;
+use super::own_shapes::OwnShapes;
 use crate::checks::facts::SurveyFacts;
 use crate::checks::filters::warn_of_idle_codes;
 use crate::checks::no_data::NoDataScreen;
@@ -25,6 +26,8 @@ pub struct Scan<'a> {
     pub screen: Option<NoDataScreen<'a>>,
     /// The triangles that the files read so far hold, as a file of an existing mesh does.
     pub existing: ExistingTriangles,
+    /// The files' own lines and voids.
+    pub shapes: OwnShapes,
 }
 
 /// A file to scan, or a part of one.
@@ -48,6 +51,7 @@ impl<'a> Scan<'a> {
             facts: SurveyFacts::default(),
             screen: (!is_chosen).then(|| NoDataScreen::new(space.scratch)),
             existing: ExistingTriangles::new(most_faces),
+            shapes: OwnShapes::default(),
         }
     }
 
@@ -60,16 +64,25 @@ impl<'a> Scan<'a> {
         mut keep: impl FnMut(&[Point]) -> Result<()>,
     ) -> Result<bool> {
         let ScannedFile { number, path, selection, claims } = file;
-        let mut source = open(path, self.reading)?;
-        source.select(selection);
-        if self.reading.needs_returns() && !source.has_returns() && !source.is_empty() {
-            self.observer.warn_of(path, "has no classes or returns, so all its points are kept");
+        let mut file = open(path, self.reading)?;
+        file.select(selection);
+        let lacks_classes = self.reading.needs_classes() && !file.source.has_classes();
+        let lacks_returns = self.reading.needs_returns() && !file.source.has_returns();
+        if (lacks_classes || lacks_returns) && !file.source.is_empty() {
+            let problem = match file.source.has_classes() {
+                true => "has no return numbers, so all its returns are kept",
+                false => "has no classes or returns, so all its points are kept",
+            };
+            self.observer.warn_of(path, problem);
         }
+        let mut cells = 0;
         let mut counts = ReadCounts::default();
         let mut is_as_claimed = true;
-        source.read(self.reading, self.observer, &mut |batch| {
+        let account = file.read(self.reading, self.observer, &mut |mut batch| {
             check_cancelled(self.observer)?;
             counts.add(&batch.counts);
+            cells += batch.cells;
+            self.shapes.add(&mut batch);
             let Batch { mut points, faces, edges, claim, .. } = batch;
             let holds_them = |it: &Claim| it.bounds.union(batch.counts.bounds) == it.bounds;
             is_as_claimed &= claims.get(claim).is_none_or(holds_them);
@@ -85,7 +98,8 @@ impl<'a> Scan<'a> {
         if counts.kept() > 0 {
             self.existing.end_file(path);
         }
-        self.facts.add_file(number, counts);
+        self.shapes.end_file(&account.contents, cells);
+        self.facts.add_file(number, counts, account);
         self.facts.real_heights = self.screen.as_ref().map(|screen| screen.real_heights);
         Ok(is_as_claimed)
     }

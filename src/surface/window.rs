@@ -9,9 +9,9 @@ use tin_mesh::stream::Unread;
 use tin_mesh::{Bounds, Interpolation, xy};
 
 use super::lines::SurfaceLines;
-use crate::crs::Crs;
-use crate::error::Result;
-use crate::formats::{Claim, LineFile, is_standard_input, open, reproject};
+use crate::crs::{ALLOW_ROUGH_TRANSFORM, Crs, Kind};
+use crate::error::{Error, Result};
+use crate::formats::{Claim, LineFile, Target, is_standard_input, open, reproject};
 use crate::plan::SurfacePlan;
 use crate::report::Skipped;
 use crate::system::observer::Observer;
@@ -24,11 +24,41 @@ pub struct WantedPlaces {
 }
 
 impl WantedPlaces {
-    /// Returns the positions at which heights are wanted, reprojected to `crs`, as the vertices of
-    /// one line.
+    /// Returns the places, as the vertices of one line, after they are reprojected to `crs`. Their
+    /// heights are converted too if both CRSs say what heights are measured from.
     pub fn moved_to(&self, crs: Option<&Crs>, observer: &dyn Observer) -> Result<LineFile> {
         let mut file = self.file.clone();
-        reproject(&mut file, crs, observer).map(|()| file)
+        let differ = |(own, other): &(Crs, &Crs)| {
+            let are_on_the_globe = own.kind() != Kind::Local && other.kind() != Kind::Local;
+            let is_in_another_unit =
+                own.has_vertical() && other.has_vertical() && own.differs_in_heights(other);
+            let are_known = own.has_a_height_datum() && other.has_a_height_datum();
+            are_on_the_globe
+                && are_known
+                && (own.has_another_height_datum_than(other) || is_in_another_unit)
+        };
+        let Some((own, crs)) =
+            file.crs.clone().zip(crs).filter(differ).filter(|_| file.lines[0].has_heights)
+        else {
+            return reproject(&mut file, crs, observer).map(|()| file);
+        };
+        // A place without a height goes along at 0.
+        let heights: Vec<f64> = file.lines[0].vertices.iter().map(|vertex| vertex[2]).collect();
+        file.lines[0].vertices.iter_mut().filter(|it| it[2].is_nan()).for_each(|it| it[2] = 0.0);
+        let used = file.reproject_as_asked(
+            &own,
+            &Target { assigned: None, crs: crs.clone(), may_be_rough: false },
+        );
+        let used = used.map_err(|error| error.without_its_last_remedy(ALLOW_ROUGH_TRANSFORM))?;
+        if used.iter().any(|it| it.is_ballpark) {
+            let problem = format!(
+                "its heights cannot be converted, since no transformation is known from {own} to {crs}; check both"
+            );
+            return Err(Error::input(&file.name, problem));
+        }
+        let moved = file.lines[0].vertices.iter_mut().zip(heights);
+        moved.filter(|(_, old)| old.is_nan()).for_each(|(vertex, old)| vertex[2] = old);
+        Ok(file)
     }
 }
 

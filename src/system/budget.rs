@@ -95,6 +95,14 @@ impl Budget {
         self.less(vertices as u64 * PER_LINE_VERTEX, "the lines, which stay in memory")
     }
 
+    /// Returns the budget that is left once `cells` cells on the rims of rasters' voids are in
+    /// memory. Fails if the user's cap is too small for them.
+    pub fn beside_voids(self, cells: usize) -> Result<Self> {
+        // A growing list may have room for twice as many.
+        let bytes = 2 * cells * size_of::<tin_mesh::RimCell>();
+        self.less(bytes as u64, "the rims of the rasters' voids, which stay in memory")
+    }
+
     /// Returns the budget that is left once memory is set aside for the index of a store of points
     /// that has `chunks` chunks (groups of nearby points). Fails if the user's cap is too small for
     /// it.

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{TempDir, TempPath};
 
-use super::files::{close, extension, is_held_open};
+use super::files::{close, is_held_open};
 use crate::error::{Error, Result};
 use crate::message::message;
 use crate::options::results::OVERWRITE;
@@ -47,6 +47,16 @@ impl Drop for Registration {
 /// A function that tells whether a file name is one that the job would write in its output folder.
 pub type IsOwn = dyn Fn(&str) -> bool + Send + Sync;
 
+/// A file beside an output that another file relies on too, such as a `.prj`. It is never replaced.
+pub struct SharedFile {
+    pub path: PathBuf,
+    /// The other file that relies on it.
+    pub owner: PathBuf,
+    /// Tells whether the contents that the output would give the file mean the same as those that
+    /// it has.
+    pub agrees: fn(&[u8], &[u8]) -> bool,
+}
+
 /// An output that is written in a hidden folder until [`commit`](Self::commit) moves it to its
 /// path. Dropping it deletes what was written.
 pub struct StagedFile {
@@ -58,9 +68,8 @@ pub struct StagedFile {
     /// The test of which files in the output folder may be replaced, or `None` if the output is a
     /// file.
     is_own: Option<Box<IsOwn>>,
-    /// A file that accompanies the output, such as its `.prj`, but is also one of the inputs, and
-    /// so may only be rewritten with the same contents.
-    unchanging: Option<PathBuf>,
+    /// The companion files that belong to another file too, and so must keep their meaning.
+    shared: Vec<SharedFile>,
     folder: TempDir,
     _registration: Registration,
 }
@@ -69,15 +78,16 @@ impl StagedFile {
     /// Starts an output for `path`. Fails at once if `path` is one of `inputs`, if it exists and
     /// may not be replaced, or if its folder cannot be written.
     pub fn create(path: &Path, overwrite: bool, inputs: &[PathBuf]) -> Result<Self> {
-        Self::with_companions(path, &[], overwrite, inputs)
+        Self::with_companions(path, &[], Vec::new(), overwrite, inputs)
     }
 
     /// Starts an output like [`create`](Self::create), for a format that may also have files with
     /// the extensions in `companions`. Old companions that are not written again are removed, since
-    /// they would describe the old data.
+    /// they would describe the old data. The `shared` ones are left as they are.
     pub fn with_companions(
         path: &Path,
         companions: &[&str],
+        shared: Vec<SharedFile>,
         overwrite: bool,
         inputs: &[PathBuf],
     ) -> Result<Self> {
@@ -86,7 +96,7 @@ impl StagedFile {
         let mut targets: Vec<PathBuf> =
             companions.iter().map(|end| target.with_extension(end)).collect();
         targets.insert(0, target);
-        let mut unchanging = None;
+        targets.retain(|target| shared.iter().all(|it| it.path != *target));
         for target in &targets {
             let is_same = |input: &PathBuf| {
                 input
@@ -94,22 +104,11 @@ impl StagedFile {
                     .is_ok_and(|input| target.canonicalize().is_ok_and(|target| input == target))
             };
             if inputs.iter().any(is_same) {
-                // A `.prj` that is an input may be what the last run wrote. `commit` checks that
-                // this run wrote the same.
-                if extension(target) != "prj" || !overwrite {
-                    return Err(is_an_input(path, target, *target == targets[0]));
-                }
-                unchanging = Some(target.clone());
-            }
-            let shapefile = target.with_extension("shp");
-            let is_its_crs = *target == shapefile.with_extension("prj") && target.exists();
-            if is_its_crs && extension(path) != "shp" && shapefile.exists() {
-                let problem = format!("belongs to {}; choose another name", shapefile.display());
-                return Err(Error::output(target, problem));
+                return Err(is_an_input(path, target, *target == targets[0]));
             }
             check_target(target, overwrite)?;
         }
-        Ok(Self { unchanging, ..Self::new(path, targets, overwrite)? })
+        Ok(Self { shared, ..Self::new(path, targets, overwrite)? })
     }
 
     /// Starts an output that is a folder of files. It replaces an existing folder only if that is
@@ -144,7 +143,7 @@ impl StagedFile {
             targets,
             overwrite,
             is_own: None,
-            unchanging: None,
+            shared: Vec::new(),
             folder,
             _registration,
         })
@@ -196,10 +195,14 @@ impl StagedFile {
     /// Moves the finished output from its temporary folder to its real path. An interrupt waits
     /// until that is done, and a failure undoes it.
     pub fn commit(mut self) -> Result<()> {
-        if let Some(input) = &self.unchanging
-            && fs::read(input).ok() != fs::read(self.staged(input)).ok()
-        {
-            return Err(is_an_input(&self.path, input, false));
+        for SharedFile { path, owner, agrees } in &self.shared {
+            let contents = fs::read(path).ok().zip(fs::read(self.staged(path)).ok());
+            if !contents.is_some_and(|(old, new)| agrees(&old, &new)) {
+                let [owner, output] = [owner, &self.path].map(|it| it.display());
+                let problem =
+                    format!("belongs to {owner}, and does not fit {output}; choose another name");
+                return Err(Error::output(path, problem));
+            }
         }
         match &self.is_own {
             Some(is_own) => check_folder(&self.path, is_own, self.overwrite)?,

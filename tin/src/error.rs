@@ -49,6 +49,10 @@ pub enum Error {
     /// [`Constraints::max_edge`](crate::Constraints::max_edge), so none is left.
     #[error("every triangle has an edge that is longer than the limit")]
     EdgesTooLong,
+    /// The points are cells of rasters, and no three of them are neighbours, so every triangle
+    /// would bridge cells that have no data.
+    #[error("no three cells that have a height are neighbours")]
+    OnlyVoids,
     /// The device, such as a GPU, that evaluates predicates in batches failed.
     #[error(transparent)]
     Device(#[from] tin_predicates::batch::DeviceError),

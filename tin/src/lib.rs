@@ -36,6 +36,8 @@ pub use bounds::Bounds;
 #[doc(hidden)]
 pub use build::stream;
 pub use build::{Builder, Conflict, Conflicts, Constraints, Duplicates, Effects, Statistics};
+#[doc(hidden)]
+pub use build::{RimCell, Voids};
 pub use crossings::{Crossings, Pair};
 pub use error::Error;
 #[doc(hidden)]

@@ -214,11 +214,8 @@ fn heights_in_different_units_are_not_mixed_silently() {
 fn the_file_of_an_assigned_crs_is_an_input() {
     let sandbox = Sandbox::new();
     sandbox.write("a.xyz", SQUARE).write("site.prj", prj(25832) + "\n");
-    sandbox.fail(
-        1,
-        "build a.xyz --crs site.prj -o site.dxf --overwrite",
-        &["site.prj: is also an input"],
-    );
+    sandbox.succeed("build a.xyz --crs site.prj -o site.dxf --overwrite");
+    assert_eq!(sandbox.read("site.prj"), (prj(25832) + "\n").as_bytes());
     // One that a run wrote itself does not stop the next.
     for _ in 0..2 {
         sandbox.succeed("build a.xyz --crs EPSG:25832 -o a.dxf --overwrite");

@@ -164,3 +164,89 @@ pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
 pub fn prj(code: u16) -> String {
     format!("EPSG:{code}").parse::<tin::Crs>().unwrap().wkt().to_owned()
 }
+
+/// A drawing that has these layers in its table, these blocks and these entities. Codes and values
+/// have spaces between them.
+pub fn dxf_with(layers: &str, blocks: &str, entities: &str) -> String {
+    let groups =
+        format!("0 SECTION 2 TABLES {layers} 0 ENDSEC 0 SECTION 2 BLOCKS {blocks} 0 ENDSEC");
+    groups.split_whitespace().map(|word| format!("{word}\n")).collect::<String>() + &dxf(entities)
+}
+
+/// The entities of `points` on a `layer` of a drawing.
+pub fn dxf_points(layer: &str, points: &[Point]) -> String {
+    points.iter().map(|[x, y, z]| format!("0 POINT 8 {layer} 10 {x} 20 {y} 30 {z} ")).collect()
+}
+
+/// The entity of a 3D polyline through `points` on a `layer` of a drawing.
+pub fn dxf_line(layer: &str, points: &[Point]) -> String {
+    let vertices = dxf_points(layer, points).replace("POINT", "VERTEX 70 32");
+    format!("0 POLYLINE 8 {layer} 70 8 {vertices} 0 SEQEND ")
+}
+
+/// A LandXML file in metres, with `body` after its units.
+pub fn metric_landxml(body: &str) -> String {
+    format!(r#"<LandXML><Units><Metric linearUnit="meter"/></Units>{body}</LandXML>"#)
+}
+
+/// The element of a LandXML surface that has these `faces`, whose corners are indices in `points`.
+pub fn landxml_surface(points: &[Point], faces: &[[usize; 3]]) -> String {
+    let point = |(id, [x, y, z]): (usize, &Point)| format!(r#"<P id="{id}">{y} {x} {z}</P>"#);
+    let points: String = points.iter().enumerate().map(point).collect();
+    let faces: String = faces.iter().map(|[a, b, c]| format!("<F>{a} {b} {c}</F>")).collect();
+    format!(
+        r#"<Surfaces><Surface name="S"><Definition><Pnts>{points}</Pnts><Faces>{faces}</Faces></Definition></Surface></Surfaces>"#
+    )
+}
+
+/// The four corners of a level square, counter-clockwise from its south-west `corner`.
+pub fn square([x, y]: [f64; 2], side: f64, z: f64) -> Vec<Point> {
+    vec![[x, y, z], [x + side, y, z], [x + side, y + side, z], [x, y + side, z]]
+}
+
+/// The points of a grid of `count` by `count`, `step` apart, with `height` of their offsets as z.
+pub fn grid(
+    [x, y]: [f64; 2],
+    count: u32,
+    step: f64,
+    height: impl Fn(f64, f64) -> f64,
+) -> Vec<Point> {
+    let offsets =
+        (0..count * count).map(|it| [it % count, it / count].map(|n| f64::from(n) * step));
+    offsets.map(|[u, v]| [x + u, y + v, height(u, v)]).collect()
+}
+
+/// An Esri grid with cells of 1 m, whose first cell's centre is at `corner`. `height` is given the
+/// column and the row from the south, and returns -9999 for no data.
+pub fn esri_grid(
+    [x, y]: [f64; 2],
+    [columns, rows]: [u32; 2],
+    height: impl Fn(u32, u32) -> f64,
+) -> String {
+    let row = |row| {
+        (0..columns).map(|column| format!("{} ", height(column, row))).collect::<String>() + "\n"
+    };
+    let head = format!(
+        "ncols {columns}\nnrows {rows}\nxllcenter {x}\nyllcenter {y}\ncellsize 1\nNODATA_value -9999\n"
+    );
+    head + &(0..rows).rev().map(row).collect::<String>()
+}
+
+/// An E57 file with this text for its CRS. Each scan has its pose and its points in its own frame.
+pub fn e57(crs: Option<String>, scans: &[(e57::Transform, Vec<Point>)]) -> Vec<u8> {
+    use e57::{Record, RecordValue};
+    let mut bytes = Cursor::new(Vec::new());
+    let mut writer = e57::E57Writer::new(&mut bytes, "file").unwrap();
+    writer.set_coordinate_metadata(crs);
+    for (pose, points) in scans {
+        let fields =
+            vec![Record::CARTESIAN_X_F64, Record::CARTESIAN_Y_F64, Record::CARTESIAN_Z_F64];
+        let mut scan = writer.add_pointcloud("scan", fields).unwrap();
+        scan.set_transform(Some(pose.clone()));
+        points.iter().for_each(|it| scan.add_point(it.map(RecordValue::Double).to_vec()).unwrap());
+        scan.finalize().unwrap();
+    }
+    writer.finalize().unwrap();
+    drop(writer);
+    bytes.into_inner()
+}

@@ -115,8 +115,11 @@ fn each_of_gdals_spellings_of_a_crs_agrees_with_its_code() {
             inputs += &format!(" {dialect}.las");
         }
         let report = sandbox.report(&inputs);
-        let is_of_place =
-            |it: &&serde_json::Value| it.as_str().unwrap().contains("for a local grid");
+        let is_of_place = |it: &&serde_json::Value| {
+            ["for a local grid", "times those on the ground"]
+                .iter()
+                .any(|phrase| it.as_str().unwrap().contains(phrase))
+        };
         // Esri names the Czech datum by an abbreviation, and it has no year to go by.
         assert_eq!(
             report["warnings"].as_array().unwrap().iter().filter(|it| !is_of_place(it)).count(),

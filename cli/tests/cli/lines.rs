@@ -200,9 +200,13 @@ fn a_shapefile_keeps_its_prj_and_a_second_run_may_replace_its_own() {
     let sandbox = site();
     cross(&sandbox);
     tool(&sandbox, "ogr2ogr", &["k.shp", "cross.geojson"]);
-    for job in ["build site.xyz --breaklines k.shp", "crossings k.shp k.shp", "build site.xyz"] {
+    let prj = sandbox.read("k.prj");
+    for job in ["build site.xyz --breaklines k.shp", "build site.xyz"] {
         sandbox.fail(1, &format!("{job} -o k.dxf --overwrite"), &["k.prj", "belongs to k.shp"]);
     }
+    // The crossings are in the shapefile's own CRS, so the two can share its .prj.
+    sandbox.succeed("crossings k.shp k.shp -o k.dxf");
+    assert_eq!(sandbox.read("k.prj"), prj);
     for _ in 0..2 {
         sandbox.succeed("build --breaklines cross.geojson -o cross.shp --overwrite");
     }

@@ -148,6 +148,8 @@ pub fn assert_reports_are_kept(lines: &str) {
             true => {
                 serde_json::from_str(&sandbox.succeed(&format!("{job} --json")).stdout).unwrap()
             }
+            // Release 2 bridged the cells that have no data, as this option still does.
+            false if job == "build tiles" => sandbox.report_of("build tiles --fill-voids"),
             false => sandbox.report_of(job),
         };
         assert_kept(job, "", &old["report"], Some(&new));

@@ -139,6 +139,26 @@ impl Sandbox {
         serde_json::from_slice(&self.read("report.json")).unwrap()
     }
 
+    /// The cut, the fill and the area that `tin volume` gives with these arguments.
+    #[track_caller]
+    pub fn volume(&self, arguments: &str) -> [f64; 3] {
+        let report = self.report_of(&format!("volume {arguments}"));
+        ["cut", "fill", "area"].map(|field| report["volume"][field].as_f64().unwrap())
+    }
+
+    /// Runs `tin` with `arguments`, and expects a message that advises `advice`. Runs it again with
+    /// that advice added, and expects success without any warning.
+    #[track_caller]
+    pub fn follow(&self, arguments: &str, advice: &str) -> Run {
+        assert_mentions(&self.run(arguments).stderr, &[advice]);
+        let (option, value) = advice.split_once(' ').unwrap_or((advice, ""));
+        let value = Some(value.trim_matches('"')).filter(|value| !value.is_empty());
+        let run = self.program(TIN, arguments.split_whitespace().chain([option]).chain(value));
+        assert_eq!(run.status, Some(0), "{arguments} {advice}: {}", run.stderr);
+        assert!(!run.stderr.contains("warning:"), "{arguments} {advice}: {}", run.stderr);
+        run
+    }
+
     /// A LAS or LAZ file, as the `las` crate reads it.
     pub fn cloud(&self, name: &str) -> (las::Header, Vec<las::Point>) {
         let mut reader = las::Reader::from_path(self.path(name)).unwrap();

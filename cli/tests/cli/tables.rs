@@ -27,7 +27,7 @@ fn points_are_chosen_by_their_codes() {
         }
     }
     assert_eq!(sandbox.report("b.csv --skip-code TREE")["points"]["filtered_by"]["code"], 1);
-    sandbox.fail(1, "build b.csv --code GND --stats", &["--code", "EP1, GS, TREE, inv"]);
+    sandbox.fail(1, "build b.csv --code GND --stats", &["--code", "EP1, GS, OAK, TREE, inv"]);
     assert_mentions(&sandbox.warnings("b.csv --skip-code TRE"), &["leaves out none"]);
     assert_mentions(
         &sandbox.write("c.xyz", text(plane())).warnings("c.xyz --code GS"),

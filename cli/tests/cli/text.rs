@@ -199,7 +199,7 @@ fn standard_input_a_folder_and_a_prj_beside_the_file() {
         [&expected[..], "ETRS_1989_UTM_Zone_32N"]
     );
     let relabel = "build tiles --crs EPSG:25833 -o tiles/b.dxf --overwrite";
-    sandbox.fail(1, relabel, &["b.prj", "also an input"]);
+    sandbox.fail(1, relabel, &["b.prj", "belongs to tiles/b.xyz"]);
     assert_eq!(sandbox.read("tiles/b.prj"), crate::crs::ESRI_UTM.as_bytes());
     sandbox.fail(1, "build /vsizip/a.zip/a.tif --stats", &["not a local file"]);
 }
@@ -258,10 +258,13 @@ fn a_layer_or_a_list_of_fields_that_a_table_lacks_is_not_ignored() {
 fn info_lists_the_codes_of_a_survey() {
     let sandbox = Sandbox::new();
     sandbox.write("a.csv", "1,0,0,5,GS\n2,0,9,6,TREE OAK\n3,9,0,7,\n");
-    assert_mentions(
-        &sandbox.succeed("info a.csv --columns pnezd").stdout,
-        &["points  3", "GS, TREE\n"],
-    );
+    let words = sandbox
+        .succeed("info a.csv --columns pnezd")
+        .stdout
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    assert_mentions(&words, &["points 3", "GS 1 5.000 5.000 OAK 1 6.000 6.000 TREE 1 6.000 6.000"]);
 }
 
 #[test]

@@ -10,6 +10,7 @@ use crate::cluster::driver::OutputPlace;
 use crate::cluster::task::Task;
 use crate::commands::run::Run;
 use crate::commands::write_back::{is_las, names_in};
+use crate::commands::write_back::{is_own_or_its_index, stale_index};
 use crate::error::Result;
 use crate::lidar::clouds::CloudPaths;
 use crate::system::serial::paths;
@@ -33,18 +34,22 @@ impl CloudTarget {
     ) -> Result<(OutputPlace<'a>, Vec<Self>)> {
         let Some(names) = names_in(output, files, run.observer())? else {
             return Ok((
-                OutputPlace::one_file(output, &[], run)?,
+                OutputPlace::one_file(output, stale_index(output, run), run)?,
                 vec![Self::OneFile(output.to_owned())],
             ));
         };
         let own: HashSet<String> =
             names.iter().map(|name| name.to_string_lossy().into_owned()).collect();
-        let copy = own.clone();
+        let copy = names.clone();
         let foreign = |name: &str| {
-            (is_las(name.as_ref()) && !own.contains(name)).then_some("which is of other inputs")
+            (is_las(name.as_ref()) && !own.contains(name) && !is_own_or_its_index(&names, name))
+                .then_some("which is of other inputs")
         };
-        let place =
-            OutputPlace::folder(output, Box::new(move |name| copy.contains(name)), foreign)?;
+        let place = OutputPlace::folder(
+            output,
+            Box::new(move |name| is_own_or_its_index(&copy, name)),
+            foreign,
+        )?;
         Ok((place, names.into_iter().map(Self::InTheFolder).collect()))
     }
 
@@ -62,7 +67,7 @@ impl CloudTarget {
         match self {
             Self::OneFile(shown) => task
                 .run
-                .claim(shown, &[])?
+                .claim(shown, stale_index(shown, task.run))?
                 .write_at(|staged| write(CloudPaths { staged, shown, names: None })),
             Self::InTheFolder(name) => {
                 let names = Some(std::slice::from_ref(name));

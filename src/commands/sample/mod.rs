@@ -4,7 +4,7 @@ mod places;
 
 use std::path::PathBuf;
 
-use tin_mesh::{Bounds, Interpolation, xy};
+use tin_mesh::{Bounds, Interpolation, Point, xy};
 
 use self::places::PlaceTable;
 use super::run::{Command, Finished, Run, RunSettings, is_a_table};
@@ -114,11 +114,13 @@ impl Command for SampleJob {
         if heights.iter().all(|z| z.is_nan()) {
             return Err(self.all_miss(&moved, all_inputs, crs.as_ref()));
         }
-        self.warn_of_units(height_unit, crs.as_ref(), observer);
+        let is_converted =
+            moved.crs.as_ref().map(Crs::wkt) != places.file.crs.as_ref().map(Crs::wkt);
+        self.warn_of_units(height_unit.filter(|_| !is_converted), crs.as_ref(), observer);
 
         let heights = heights.into_iter().map(|z| Some(z).filter(|z| !z.is_nan()));
         let report = SampleReport::new(
-            sampled(&table, positions.into_iter().zip(heights)),
+            sampled(&table, moved.lines[0].vertices.iter().copied().zip(heights)),
             self.method,
             surface,
         );
@@ -146,6 +148,7 @@ impl Command for SampleJob {
                 Some(("height", format!("{}: {}", it.name, report.height_in_words(it.surface?))))
             })),
         }
+        lines.extend(report.surface.inputs.in_words());
         lines.extend(report.surface.reprojections.iter().map(|it| ("moved", it.in_words())));
         lines.push(("CRS", report.surface.crs.clone().unwrap_or_else(|| "none".to_owned())));
         lines.extend(report.surface.skipped_in_words().map(|text| ("skipped", text)));
@@ -244,21 +247,22 @@ impl SampleJob {
 }
 
 /// Pairs each row of `table`, the file of points that `tin sample` was given, with the surface's
-/// height there. `found` yields the reprojected position and the surface's height for each row that
+/// height there. `found` yields the reprojected point and the surface's height for each row that
 /// has a position, in order.
 fn sampled(
     table: &Rows,
-    mut found: impl Iterator<Item = ([f64; 2], Option<f64>)>,
+    mut found: impl Iterator<Item = (Point, Option<f64>)>,
 ) -> Vec<SampledPoint> {
     let name = table.namer();
     let of_row = |row: &Row| {
-        let [x, y, z] = row.point;
+        let [x, y, as_read] = row.point;
         let found = (x.is_finite() && y.is_finite()).then(|| found.next()).flatten();
         let surface = found.and_then(|it| it.1);
-        let is_none = surface.is_some_and(|surface| stands_for_none(z, [surface; 2]));
+        let is_none = surface.is_some_and(|surface| stands_for_none(as_read, [surface; 2]));
+        let z = found.map_or(as_read, |(moved, _)| moved[2]);
         SampledPoint {
             name: name(row),
-            position: found.map(|it| it.0),
+            position: found.map(|(moved, _)| xy(&moved)),
             z: Some(z).filter(|z| z.is_finite() && !is_none),
             surface,
         }

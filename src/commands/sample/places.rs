@@ -1,5 +1,7 @@
 //! The table or layer of the places at which `tin sample` gives heights.
 
+use std::collections::HashSet;
+
 use super::{AT_COLUMNS, AT_CRS, AT_Z_FIELD, SampleJob};
 use crate::crs::CRS;
 use crate::error::{Error, Result};
@@ -40,7 +42,7 @@ impl SampleJob {
         };
         let reading = ReadPlan::new(options, Purpose::Positions);
         let source = open(&self.at, &reading).map_err(for_the_places)?;
-        let stated = source.crs();
+        let stated = source.stated.clone();
         for warning in stated.warnings(&self.at).filter(|_| self.at_crs.is_none()) {
             observer.warning(warning.renamed(&[[CRS.into(), AT_CRS.into()]]));
         }
@@ -49,6 +51,15 @@ impl SampleJob {
         let points: Vec<_> = points.filter(|&[x, y, _]| x.is_finite() && y.is_finite()).collect();
         if points.is_empty() {
             return Err(Error::input(&self.at, "has no points; check the file and its layer"));
+        }
+        let distinct: HashSet<_> = points.iter().map(|point| point.map(f64::to_bits)).collect();
+        if distinct.len() < points.len() && points.iter().any(|point| point[2].is_finite()) {
+            let problem = format!(
+                "repeats some points: its {} rows are only {} different ones, and each row counts towards the accuracy; list each point once",
+                points.len(),
+                distinct.len()
+            );
+            observer.warn_of(&self.at, problem);
         }
         let has_heights = points.iter().any(|point| point[2].is_finite());
         if let Some(field) = table.other_heights.as_ref().filter(|_| !has_heights) {
@@ -60,7 +71,7 @@ impl SampleJob {
         }
         let file = LineFile {
             name: self.at.clone(),
-            crs: self.at_crs.clone().or(stated.crs),
+            crs: self.at_crs.clone().map(|crs| stated.completed(crs)).or(stated.crs.clone()),
             lines: vec![Line { has_heights, ..Line::new(points, Place::Feature(0)) }],
             other_fields: None,
             height_field: None,

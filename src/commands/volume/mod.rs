@@ -8,9 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use self::map::MapWriter;
-use self::quantities::{
-    report, warn_of_a_far_level, warn_of_a_stretched_map, warn_of_polygons, zoning,
-};
+use self::quantities::{report, warn_of_a_far_level, warn_of_polygons, zoning};
 use super::run::{Command, Finished, Run, RunSettings, is_a_table};
 use super::summary::{labelled, written};
 use crate::earthworks::VolumeMap;
@@ -24,9 +22,9 @@ use crate::message::{Message, message};
 use crate::options::results::{REPORT, ResultOptions};
 use crate::options::{Declaration, Options, finite, options, positive};
 use crate::plan::{AGAINST, FilesRead, MAX_EDGE, ReferenceOptions, SurfaceOptions};
-use crate::report::Frame;
 use crate::report::html::file_names;
 use crate::report::words::exact;
+use crate::report::{Frame, Report};
 use crate::system::files::extension;
 use crate::system::observer::Observer;
 
@@ -138,7 +136,6 @@ impl Command for VolumeJob {
                 &base
             }
         };
-        warn_of_a_stretched_map(surface, space.observer);
         if let Some(level) = self.level {
             warn_of_a_far_level(surface, level, space.observer);
         }
@@ -197,6 +194,8 @@ impl Command for VolumeJob {
                 format!("{name}: cut {}, fill {}", words(volume.cut), words(volume.fill)),
             ));
         }
+        lines.extend(report.surface.inputs.in_words());
+        lines.extend(report.reference.iter().flat_map(Report::as_a_reference_in_words));
         let both = [&report.surface].into_iter().chain(&report.reference);
         lines.extend(both.flat_map(|it| &it.reprojections).map(|it| ("moved", it.in_words())));
         lines.push(("CRS", report.crs.clone().unwrap_or_else(|| "none".to_owned())));

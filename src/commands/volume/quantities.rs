@@ -6,7 +6,7 @@ use tin_mesh::Bounds;
 use tin_mesh::overlay::{Overlay, Zones};
 
 use super::LEVEL;
-use crate::crs::{Crs, Globe, TO_CRS, metres_per_height};
+use crate::crs::{Crs, metres_per_height};
 use crate::earthworks::compared::{Comparison, LARGEST_GAP, MeasuredSurface};
 use crate::earthworks::volume_report::{
     Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds,
@@ -20,9 +20,6 @@ use crate::system::observer::Observer;
 
 /// A polygon with less than this share of its area on the surface gets a warning.
 const COVERED: f64 = 0.98;
-/// The greatest fraction by which a map projection may enlarge or shrink areas, and so volumes,
-/// before the user is warned.
-const LARGEST_STRETCH: f64 = 0.01;
 
 /// Converts `zones`, the features of the boundary file, to the form in which the overlay of two
 /// surfaces sums a separate volume for each. A single zone is left out, since its volume is the
@@ -136,20 +133,5 @@ pub fn warn_of_polygons(
             boundary,
             format!("{} partly off the surface, so {covered}{base}", subject(&partial)),
         );
-    }
-}
-
-/// Warns if the map projection of `surface` makes its areas, and so its volumes, much too large or
-/// too small, as Web Mercator does.
-pub fn warn_of_a_stretched_map(surface: &MeasuredSurface, observer: &dyn Observer) {
-    let Some(crs) = &surface.crs else { return };
-    let centre = surface.pages.bounds().centre();
-    let scale = Globe::of(crs).map_or(1.0, |globe| globe.area_scale(centre));
-    if (scale - 1.0).abs() > LARGEST_STRETCH {
-        observer.warning(message![
-            format!("{}: in {crs}, areas and volumes here are {scale:.2} times ", surface.name),
-            "those on the ground; choose the local UTM zone or national grid with ",
-            TO_CRS
-        ]);
     }
 }

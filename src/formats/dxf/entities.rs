@@ -4,12 +4,44 @@ use std::f64::consts::TAU;
 
 use tin_mesh::Point;
 
-use super::curves::{
-    Axes, arc, bulging, circular_arc, cross, length, spline, spline_through, sweep,
-};
 use super::hatch;
 use super::records::Record;
+use super::text::{without_formatting, without_percent_codes};
+use crate::formats::read::curves::{
+    Axes, arc, bulging, circular_arc, cross, length, spline, spline_through, sweep,
+};
 
+/// The kinds of entity, besides texts, dimensions and underlays, that are never terrain.
+const ANNOTATION: [&str; 26] = [
+    "ACAD_TABLE",
+    "ARCALIGNEDTEXT",
+    "ATTDEF",
+    "GEOPOSITIONMARKER",
+    "IMAGE",
+    "LEADER",
+    "LIGHT",
+    "MLEADER",
+    "MLINE",
+    "MULTILEADER",
+    "OLE2FRAME",
+    "OLEFRAME",
+    "RAY",
+    "RTEXT",
+    "SECTION",
+    "SECTIONOBJECT",
+    "SHAPE",
+    "SOLID",
+    "SUN",
+    "TABLE",
+    "TOLERANCE",
+    "TRACE",
+    "VIEWPORT",
+    "WIPEOUT",
+    "XLINE",
+    "GEOMAPIMAGE",
+];
+
+/// The geometry of an entity, by the use that it can be put to.
 pub enum Shape {
     Point(Point),
     Line(Vec<Point>),
@@ -23,9 +55,8 @@ pub enum Shape {
     Annotation,
     /// A hatch whose outline is not read, because it has a spline or an ellipse or is damaged.
     CurvedHatch,
-    /// A DXF entity that only the program that made it can read, such as a Civil 3D object or a
-    /// proxy entity.
-    Foreign,
+    /// An entity that may be terrain and cannot be read, with the way to make it readable.
+    Unreadable(&'static str),
 }
 
 impl Shape {
@@ -34,17 +65,21 @@ impl Shape {
             Self::Point(point) | Self::Text(point, _) => vec![point],
             Self::Line(points) => points.iter_mut().collect(),
             Self::Outlines(lists) | Self::Faces(lists) => lists.iter_mut().flatten().collect(),
-            Self::Annotation | Self::CurvedHatch | Self::Foreign => Vec::new(),
+            Self::Annotation | Self::CurvedHatch | Self::Unreadable(_) => Vec::new(),
         }
     }
+}
+
+/// Returns the axes in which a flat `entity` gives its coordinates.
+pub fn axes_of(entity: &Record) -> Axes {
+    let extrusion = [entity.number(210), entity.number(220), entity.all(230).next().unwrap_or(1.0)];
+    Axes::of(extrusion).or_else(|| Axes::of([0.0, 0.0, 1.0])).expect("up is a direction")
 }
 
 /// Returns the geometry of `entity`. `followers` are the records that follow it, such as the
 /// vertices of a polyline. An error is worded to follow the entity's name in a sentence.
 pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static str> {
-    let extrusion = [entity.number(210), entity.number(220), entity.all(230).next().unwrap_or(1.0)];
-    let axes =
-        Axes::of(extrusion).or_else(|| Axes::of([0.0, 0.0, 1.0])).expect("up is a direction");
+    let axes = axes_of(entity);
     let in_world =
         |points: Vec<Point>| points.into_iter().map(|point| axes.in_world(point)).collect();
     let is_closed = entity.has_flag(1);
@@ -80,7 +115,7 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
         ))),
         "SPLINE" => Shape::Line(along_a_spline(entity)?),
         "MESH" => Shape::Faces(mesh(entity).ok_or("has a face that refers to a missing vertex")?),
-        "HATCH" => match hatch::rings(entity) {
+        "HATCH" | "MPOLYGON" => match hatch::rings(entity) {
             Some(rings) => Shape::Outlines(rings.into_iter().map(in_world).collect()),
             None => Shape::CurvedHatch,
         },
@@ -88,15 +123,30 @@ pub fn shape(entity: &Record, followers: &[Record]) -> Result<Shape, &'static st
             // An aligned text is anchored at its second point.
             let is_aligned = entity.number(72) != 0.0 || entity.number(73) != 0.0;
             let anchor = entity.points(11).pop().filter(|_| is_aligned).unwrap_or(first);
-            Shape::Text(axes.in_world(anchor), entity.text(1).unwrap_or_default().to_owned())
+            Shape::Text(
+                axes.in_world(anchor),
+                without_percent_codes(entity.text(1).unwrap_or_default()),
+            )
         }
-        "MTEXT" => {
-            // Formatting codes come before the content, as in `{\fArial;101.5}`.
-            let text = entity.text(1).unwrap_or_default().rsplit(';').next().unwrap_or_default();
-            Shape::Text(first, text.trim_matches(['{', '}']).to_owned())
+        "MTEXT" => Shape::Text(first, without_formatting(entity.text(1).unwrap_or_default())),
+        kind if kind.starts_with("AEC") || kind == "ACAD_PROXY_ENTITY" => Shape::Unreadable(
+            "they are objects of Civil 3D or another add-on, so export them as LandXML, or explode them first",
+        ),
+        kind if kind.ends_with("SURFACE") || ["3DSOLID", "BODY", "REGION"].contains(&kind) => {
+            Shape::Unreadable(
+                "their format is closed, so turn them into meshes in CAD, as MESHSMOOTH does",
+            )
         }
-        kind if kind.starts_with("AECC") || kind == "ACAD_PROXY_ENTITY" => Shape::Foreign,
-        _ => Shape::Annotation,
+        kind if kind.contains("POINTCLOUD") => {
+            Shape::Unreadable("give the point cloud's own file as an input")
+        }
+        kind if ANNOTATION.contains(&kind)
+            || kind.contains("DIMENSION")
+            || kind.ends_with("UNDERLAY") =>
+        {
+            Shape::Annotation
+        }
+        _ => Shape::Unreadable("if they are terrain, explode them in CAD first"),
     })
 }
 

@@ -1,12 +1,12 @@
-//! The boundary rings of a hatch, which is the entity that GIS programs export a polygon as.
+//! The boundary rings of a hatch or an MPOLYGON, the entities that GIS programs export a polygon as.
 
 use std::iter::Peekable;
 use std::slice::Iter;
 
 use tin_mesh::Point;
 
-use super::curves::{bulging, circular_arc, sweep};
 use super::records::Record;
+use crate::formats::read::curves::{bulging, circular_arc, sweep};
 
 /// A cursor over the numeric groups (pairs of a code and a value) of a DXF HATCH entity. Their
 /// codes repeat, so they must be read in order.
@@ -48,6 +48,15 @@ pub fn rings(hatch: &Record) -> Option<Vec<Vec<Point>>> {
         ring.push(*ring.first()?);
         ring.dedup();
         rings.push(ring);
+    }
+    // An MPOLYGON's rings are relative to an offset that follows them.
+    if hatch.kind == "MPOLYGON"
+        && let Some(offset) = groups.find(11).zip(groups.take(21))
+    {
+        for [x, y, _] in rings.iter_mut().flatten() {
+            *x += offset.0;
+            *y += offset.1;
+        }
     }
     Some(rings)
 }

@@ -22,6 +22,8 @@ pub struct Record {
     pub numbers: Vec<(u16, f64)>,
     /// The code and value of each text group with a code from 1 to 9, in file order.
     pub texts: Vec<(u16, String)>,
+    /// The value of the variable `$INSUNITS`, if the record is the header and has that.
+    pub unit_code: Option<f64>,
 }
 
 impl Record {
@@ -134,6 +136,7 @@ impl Records {
     pub fn read(&mut self, record: &mut Record, is_needed: bool) -> Result<bool, String> {
         record.numbers.clear();
         record.texts.clear();
+        record.unit_code = None;
         let started = self.next.take();
         while let Some(code) = self.code()? {
             let line = self.position;
@@ -151,6 +154,11 @@ impl Records {
                 (999.., _) | (_, ValueType::Bytes) => {}
                 (1..=9, _) => record.texts.push((code, self.text())),
                 (_, ValueType::Text) => {}
+                (70, _)
+                    if record.texts.last().is_some_and(|it| it.0 == 9 && it.1 == "$INSUNITS") =>
+                {
+                    record.unit_code = number;
+                }
                 _ => match number.filter(|x| x.is_finite()) {
                     Some(number) => record.numbers.push((code, number)),
                     None if !is_needed => {}

@@ -76,6 +76,7 @@ fn drawing(
     entities: impl FnOnce(&mut GroupWriter) -> io::Result<()>,
 ) -> io::Result<()> {
     if let Some(crs) = to.crs {
+        let crs = crs.with_its_height_unit();
         let wkt = crs.wkt1().unwrap_or_else(|| crs.wkt().to_owned());
         buffered(&path.with_extension("prj"), |out| out.write_all(wkt.as_bytes()))?;
     }

@@ -9,6 +9,7 @@ use gdal::errors::GdalError;
 use gdal::raster::RasterCreationOptions;
 use gdal::vector::LayerAccess;
 
+use crate::crs::Stated;
 use crate::formats::write::destination::{Destination, refusal};
 use crate::system::files::{crs_file, extension};
 use crate::system::gdal as calls;
@@ -80,6 +81,13 @@ fn count(to: &Destination, path: &Path) -> io::Result<u64> {
     let count = || {
         let dataset = Dataset::open(path)?;
         let mut layer = dataset.layer(0)?;
+        // GeoJSON has members of its own for what GDAL does not read.
+        if to.driver != "GeoJSON" {
+            let wkt = layer.spatial_ref().map(|srs| srs.to_wkt()).transpose()?;
+            to.warn_if_heights_lose_their_meaning(
+                Stated::from_gdal(&wkt.unwrap_or_default()).crs.as_ref(),
+            );
+        }
         Ok::<_, GdalError>(
             layer.features().filter(|it| it.geometry_by_index(0).is_ok()).count() as u64
         )

@@ -4,6 +4,8 @@ mod checked;
 mod read_lines;
 mod read_raster;
 mod read_vector;
+mod rims;
+mod vector_layer;
 mod write_features;
 mod write_mesh;
 mod write_raster;
@@ -17,9 +19,11 @@ pub use write_mesh::{write_flatgeobuf, write_shapefile};
 pub use write_raster::write_raster;
 
 use self::read_raster::Raster;
-use self::read_vector::Vector;
+use self::read_vector::VectorSource;
+use self::vector_layer::Vector;
 use super::read::input::Input;
 use super::read::options::LAYER;
+use super::read::plan::ReadPlan;
 use super::read::source::Source;
 use crate::error::Result;
 use crate::message::message;
@@ -34,7 +38,7 @@ const LACKING: &str = match cfg!(feature = "bundled") {
 };
 
 /// Opens a raster or a vector layer as a source of points.
-pub fn open(input: Input) -> Result<Box<dyn Source>> {
+pub fn open(input: Input, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     let unknown = |problem: String| {
         let why =
             if problem.contains("NULL pointer") { String::new() } else { format!(" ({problem})") };
@@ -55,15 +59,12 @@ pub fn open(input: Input) -> Result<Box<dyn Source>> {
         let name = dataset.metadata_item("IDENTIFIER", "");
         let is_named =
             wanted.zip(name).is_some_and(|(wanted, name)| wanted.eq_ignore_ascii_case(&name));
-        return Ok(Box::new(Raster::new(&input, dataset, is_named)?));
+        return Ok(Box::new(Raster::new(&input, dataset, is_named, plan)?));
     }
     if variables.is_empty() || wanted.map_or(dataset.layer_count() > 0, is_vector) {
-        return Ok(Box::new(Vector::new(
-            &input,
-            dataset,
-            LAYER.into(),
-            &["waypoints", "route_points", "track_points"],
-        )?));
+        let of_points = ["waypoints", "route_points", "track_points"];
+        let vector = Vector::new(&input, dataset, LAYER.into(), &of_points)?;
+        return Ok(Box::new(VectorSource::new(vector, plan)));
     }
     let chosen =
         variables.iter().find(|it| wanted.is_some_and(|wanted| it.0.eq_ignore_ascii_case(wanted)));
@@ -77,7 +78,7 @@ pub fn open(input: Input) -> Result<Box<dyn Source>> {
         }));
     };
     let part = calls::run(|| calls::open_part(&dataset, name)).map_err(unknown)?;
-    Ok(Box::new(Raster::new(&input, part, true)?))
+    Ok(Box::new(Raster::new(&input, part, true, plan)?))
 }
 
 /// Lists the rasters in a file that has several, such as netCDF. Each has its short name, and the

@@ -7,14 +7,13 @@ use gdal::vector::{geometry_type_flatten, geometry_type_has_z};
 use tin_mesh::Bounds;
 
 use super::LACKING;
-use super::read_vector::{Vector, each_feature};
+use super::vector_layer::{Vector, each_feature};
 use crate::crs::Kind;
 use crate::error::{Error, Result};
 use crate::formats::read::batch::Place;
 use crate::formats::read::input::Input;
 use crate::formats::read::lines::{Line, LineFile, LineKind};
 use crate::formats::read::rows::NAMES;
-use crate::formats::read::source::Source;
 use crate::system::gdal as calls;
 use crate::system::observer::Observer;
 
@@ -64,14 +63,12 @@ pub fn read_lines(
     } else if points > 0 {
         warn(&format!("its {points} single points are left out"));
     }
-    let stated = vector.crs();
-    stated.doubts.into_iter().for_each(|doubt| observer.warn_of(name, doubt));
     let other_fields =
         (!z_fields.is_empty() && field.is_none() && !lines.is_empty()).then(|| vector.fields());
     let is_level = lines.iter().flat_map(|line| &line.vertices).all(|vertex| vertex[2] == 0.0);
-    let height_field = is_level.then(|| vector.height_field()).flatten();
-    let mut file =
-        LineFile { name: name.to_owned(), crs: stated.crs, lines, other_fields, height_field };
+    let height_field = is_level.then(|| vector.other_heights(None).into_iter().next()).flatten();
+    let file = LineFile { name: name.to_owned(), crs: None, lines, other_fields, height_field };
+    let mut file = file.interpreted(&vector.statements(field), observer);
     // GeoJSON that names no CRS claims degrees, whatever it holds.
     let globe = Bounds { min: [-360.0, -91.0], max: [360.0, 91.0] };
     let is_too_large = globe.union(file.bounds()) != globe;

@@ -1,304 +1,256 @@
-//! The points and line vertices of a vector layer, through GDAL.
+//! The points, lines and triangles of a vector layer, through GDAL.
 
-use std::path::PathBuf;
-
-use gdal::Dataset;
-use gdal::vector::{Feature, FieldValue, Geometry, Layer, LayerAccess, OGRwkbGeometryType as Type};
+use gdal::vector::{Feature, Geometry, LayerAccess, OGRwkbGeometryType as Type};
 use gdal::vector::{geometry_type_flatten, geometry_type_has_z};
 use tin_mesh::Point;
 
-use crate::crs::Stated;
+use super::vector_layer::{Vector, collect, each_feature, number, triangles};
 use crate::error::{Error, Result};
 use crate::formats::read::batch::{Batch, Place};
-use crate::formats::read::faces::{Corners, PROBED, among_triangles};
+use crate::formats::read::contents::{Contents, HeightChoice, Omissions, Statements};
+use crate::formats::read::faces::{Corners, among_triangles};
 use crate::formats::read::heights;
-use crate::formats::read::input::{Input, with_layer};
+use crate::formats::read::input::with_layer;
+use crate::formats::read::lidar_fields::LidarFields;
 use crate::formats::read::options::{LAYER, RETRIANGULATE, Z_FIELD};
 use crate::formats::read::patterns::{Codes, names_a_code};
 use crate::formats::read::plan::ReadPlan;
 use crate::formats::read::rows::{Row, Rows};
 use crate::formats::read::source::{Sink, Source};
 use crate::formats::read::z_fields::ZFields;
-use crate::message::{Message, message};
+use crate::message::message;
 use crate::options::Declaration;
-use crate::system::files::extension;
 use crate::system::files::size;
-use crate::system::gdal as calls;
 use crate::system::observer::Observer;
 
-pub struct Vector {
-    path: PathBuf,
-    dataset: Dataset,
-    layer: usize,
+/// A vector layer as an input, with the fields that are read from it.
+pub struct VectorSource {
+    vector: Vector,
+    /// The index of the field that gives the heights, or `None` to use the geometry's z.
+    heights: Option<usize>,
+    /// The indices of the fields that hold a point's code or description.
+    descriptions: Vec<usize>,
+    /// The fields of LiDAR classes and returns, if the layer has those.
+    lidar: Option<LidarFields>,
 }
 
-impl Vector {
-    /// Chooses the layer that `input` names, or else the only layer with geometry. `option` tells
-    /// the user, in an error, how to name a layer. A GPX file always has five layers, so by default
-    /// only those that are listed in `in_gpx` and are not empty are considered.
-    pub fn new(input: &Input, dataset: Dataset, option: Message, in_gpx: &[&str]) -> Result<Self> {
-        let path = &input.path;
-        let wanted = input.layer.as_deref();
-        let is_gpx = dataset.driver().short_name() == "GPX";
-        let is_meant = |layer: &mut Layer| {
-            let is_filled = |layer: &mut Layer| {
-                calls::run(|| Ok::<_, Error>(layer.features().next().is_some()))
-            };
-            layer.defn().geom_fields().next().is_some()
-                && (!is_gpx
-                    || wanted.is_some()
-                    || (in_gpx.contains(&&*layer.name()) && is_filled(layer) != Ok(false)))
+/// The counts of what the features of a layer have given so far.
+#[derive(Default)]
+struct Tally {
+    points: u64,
+    lines: u64,
+    faces: u64,
+    /// The number of curves, of which only the vertices are read.
+    curves: u64,
+    /// The number of vertices that have no height.
+    flat: u64,
+    /// Whether any height is other than 0.
+    has_relief: bool,
+}
+
+/// The ways in which the vertices of one part of a geometry belong together.
+#[derive(Clone, Copy, PartialEq)]
+enum PartKind {
+    Point,
+    /// A line, or a polygon's ring.
+    Line,
+    Curve,
+}
+
+impl VectorSource {
+    pub fn new(vector: Vector, plan: &ReadPlan) -> Self {
+        let names = vector.field_names();
+        let descriptions = (0..names.len()).filter(|&field| names_a_code(&names[field])).collect();
+        let is_numeric = |fields: &LidarFields| {
+            let mut layer = vector.layer();
+            let mut classes = layer.features().take(100).map(|it| number(&it, fields.class));
+            classes.all(|class| class.is_some())
         };
-        let spatial = dataset
-            .layers()
-            .enumerate()
-            .filter_map(|(index, mut layer)| is_meant(&mut layer).then(|| (index, layer.name())));
-        let layers: Vec<(usize, String)> = spatial.collect();
-        let names = layers.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ");
-        let layer = match (wanted, &layers[..]) {
-            (_, []) if extension(path) == "csv" => {
-                Err("is a table, and has no lines; draw them in a GIS or CAD, and save them as .gpkg or .dxf".into())
-            }
-            (_, []) => Err("has no layer with geometry; export its points as CSV".into()),
-            (None, [only]) => Ok(only),
-            (None, _) => Err(message!["has several layers; choose one with ", option, ": ", names]),
-            (Some(wanted), _) => layers
-                .iter()
-                .find(|(_, name)| name.eq_ignore_ascii_case(wanted))
-                .ok_or(message!["has no layer ", wanted, "; ", option, " takes ", names]),
-        };
-        let layer = layer.map_err(|problem| Error::input(path, problem))?.0;
-        Ok(Self { path: path.clone(), dataset, layer })
-    }
-
-    pub fn layer(&self) -> Layer<'_> {
-        self.dataset.layer(self.layer).expect("the dataset listed it")
-    }
-
-    /// Returns a field that seems to hold heights, judging by its name and the first 1,000
-    /// features.
-    pub fn height_field(&self) -> Option<String> {
-        let mut layer = self.layer();
-        let names = self.field_names();
-        let mut has_numbers = vec![false; names.len()];
-        let _ = calls::run(|| {
-            for feature in layer.features().take(1000) {
-                for (field, has_numbers) in has_numbers.iter_mut().enumerate() {
-                    *has_numbers |=
-                        matches!(number(&feature, field), Some(z) if z != 0.0 && !z.is_nan());
-                }
-            }
-            Ok::<_, Error>(())
-        });
-        let fields: Vec<String> =
-            names.into_iter().zip(has_numbers).filter(|it| it.1).map(|it| it.0).collect();
-        heights::likeliest(&fields).cloned()
-    }
-
-    /// Returns the index of the first field in `names` that the layer has.
-    pub fn field_among(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.layer().defn().field_index(name).ok())
-    }
-
-    /// Tells whether the vector layer holds a ready-made triangulated surface, judging by whether
-    /// its first `PROBED` features consist only of triangles.
-    fn is_a_surface(&self) -> bool {
-        let mut layer = self.layer();
-        let is_triangles =
-            |feature: Feature| feature.geometry_by_index(0).ok().and_then(triangles).is_some();
-        calls::run(|| Ok::<_, Error>(layer.features().take(PROBED).all(is_triangles))) == Ok(true)
+        let lidar = LidarFields::among(&names, plan).filter(is_numeric);
+        let mut source = Self { vector, heights: None, descriptions, lidar };
+        let is_gpx = source.vector.dataset.driver().short_name() == "GPX";
+        let own = source.vector.field_among(&["ele"]).filter(|_| is_gpx);
+        source.heights = source.vector.field_among(&source.z_fields(plan).names).or(own);
+        source
     }
 
     fn z_fields<'a>(&self, plan: &'a ReadPlan) -> ZFields<'a> {
-        plan.z_fields(&with_layer(&self.path, Some(&self.layer().name())))
+        plan.z_fields(&with_layer(&self.vector.path, Some(&self.vector.layer().name())))
     }
 
-    /// Returns the index of the field that heights are read from, or `None` to use the geometry's
-    /// z.
-    fn z_field(&self, plan: &ReadPlan) -> Result<Option<usize>> {
-        let z_fields = self.z_fields(plan);
-        match self.field_among(&z_fields.names) {
-            None if z_fields.is_required => {
-                Err(Error::input(&self.path, z_fields.lacking(&self.fields())))
-            }
-            None if self.dataset.driver().short_name() == "GPX" => Ok(self.field_among(&["ele"])),
-            field => Ok(field),
+    /// Returns the index of the field that gives the heights, if one does. It fails if the layer
+    /// lacks the field that the user asked for.
+    fn checked_field(&self, plan: &ReadPlan) -> Result<Option<usize>> {
+        let wanted = self.z_fields(plan);
+        if wanted.is_required && self.vector.field_among(&wanted.names).is_none() {
+            return Err(Error::input(&self.vector.path, wanted.lacking(&self.vector.fields())));
         }
+        Ok(self.heights)
     }
 
-    fn field_names(&self) -> Vec<String> {
-        self.layer().defn().fields().map(|field| field.name()).collect()
-    }
-
-    /// Gives `sink` the layer's points or triangles. Returns the number of vertices that had no
-    /// height, and whether every z is 0.
+    /// Gives `sink` the layer's points and lines, or its triangles, and counts them.
     fn read_features(
         &self,
         plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
-    ) -> Result<(u64, bool)> {
-        let field = self.z_field(plan)?;
-        let names = self.field_names();
+    ) -> Result<Tally> {
+        let path = &self.vector.path;
+        let field = self.checked_field(plan)?;
         if let Some(problem) = self.z_fields(plan).unused().filter(|_| field.is_none()) {
-            observer.warn_of(&self.path, problem);
+            observer.warn_of(path, problem);
         }
-        let described: Vec<usize> =
-            (0..names.len()).filter(|&it| names_a_code(&names[it])).collect();
-        let codes = Codes::of(&plan.filter).filter(|_| !described.is_empty());
-        let is_surface = field.is_none() && !plan.retriangulate && self.is_a_surface();
+        let codes = Codes::of(&plan.filter).filter(|_| !self.descriptions.is_empty());
+        let is_surface = !plan.retriangulate && self.has_faces(plan);
         let mut batch = Batch::default();
         let mut corners = Corners::default();
-        let mut flat = 0;
-        let mut is_level = true;
-        each_feature(self, field, observer, |feature, geometry, height| {
+        let mut tally = Tally::default();
+        each_feature(&self.vector, field, observer, |feature, geometry, height| {
             let id = feature.fid().unwrap_or(0);
-            let mut vertices = Vec::new();
-            collect(geometry, &mut vertices);
-            if height.is_none() && !geometry_type_has_z(geometry.geometry_type()) {
-                flat += vertices.len() as u64;
-            }
-            let text =
-                |&field: &usize| feature.field_as_string(field).ok().flatten().unwrap_or_default();
-            let descriptions: Vec<String> =
-                codes.iter().flat_map(|_| described.iter().map(text)).collect();
-            for point in vertices.into_iter().map(|(x, y, z)| [x, y, height.unwrap_or(z)]) {
-                if point.iter().any(|x| x.is_infinite() || (is_surface && x.is_nan())) {
-                    return Err(self.bad(id, "has a coordinate that is not finite"));
-                } else if point.iter().any(|x| x.is_nan()) {
-                    batch.count_blank(Place::Feature(id));
-                    continue;
-                } else if !is_surface {
-                    let coded = codes.as_ref().map(|codes| (codes, &descriptions[..]));
-                    batch.offer_coded(point, coded, Place::Feature(id), plan);
+            let has_heights = height.is_some() || geometry_type_has_z(geometry.geometry_type());
+            each_part(geometry, &mut |kind, vertices| {
+                let vertices: Vec<Point> =
+                    vertices.iter().map(|&(x, y, z)| [x, y, height.unwrap_or(z)]).collect();
+                if vertices
+                    .as_flattened()
+                    .iter()
+                    .any(|x| x.is_infinite() || (is_surface && x.is_nan()))
+                {
+                    return Err(self.vector.bad(id, "has a coordinate that is not finite"));
                 }
-                is_level &= point[2] == 0.0;
-            }
+                tally.flat += if has_heights { 0 } else { vertices.len() as u64 };
+                tally.has_relief |= vertices.iter().any(|vertex| vertex[2].abs() > 0.0);
+                if is_surface {
+                    return Ok(());
+                }
+                let is_whole = self.offer(feature, &vertices, codes.as_ref(), plan, &mut batch);
+                match kind {
+                    PartKind::Point => tally.points += 1,
+                    PartKind::Curve => tally.curves += 1,
+                    PartKind::Line if has_heights => {
+                        tally.lines += 1;
+                        batch.lines.extend(is_whole.then_some(vertices));
+                    }
+                    PartKind::Line => {}
+                }
+                Ok(())
+            })?;
             if is_surface {
                 let place = Place::Feature(id);
                 let other =
-                    || Error::input(&self.path, among_triangles(&place, "is not a triangle", plan));
-                let faces = triangles(geometry).ok_or_else(other)?;
-                faces.into_iter().for_each(|face| corners.offer(&mut batch, face, &place, plan));
+                    || Error::input(path, among_triangles(&place, "is not a triangle", plan));
+                for face in triangles(geometry).ok_or_else(other)? {
+                    tally.faces += 1;
+                    corners.offer(&mut batch, face, &place, plan);
+                }
             }
             if batch.is_full() { sink(std::mem::take(&mut batch)) } else { Ok(()) }
         })?;
-        sink(batch).map(|()| (flat, is_level))
+        sink(batch).map(|()| tally)
     }
 
-    fn bad(&self, feature: u64, problem: impl Into<Message>) -> Error {
-        Error::input(
-            &self.path,
-            message![format!("feature {feature} "), problem, "; correct or delete it"],
-        )
+    /// Offers `batch` the `vertices` of one part of `feature`. Returns whether all of them have
+    /// coordinates, and pass the test of `codes` and that of classes.
+    fn offer(
+        &self,
+        feature: &Feature,
+        vertices: &[Point],
+        codes: Option<&Codes>,
+        plan: &ReadPlan,
+        batch: &mut Batch,
+    ) -> bool {
+        let place = Place::Feature(feature.fid().unwrap_or(0));
+        let text =
+            |&field: &usize| feature.field_as_string(field).ok().flatten().unwrap_or_default();
+        let descriptions: Vec<String> =
+            codes.iter().flat_map(|_| self.descriptions.iter().map(text)).collect();
+        let info = self.lidar.map(|fields| fields.info(|field| number(feature, field)));
+        let mut is_whole = info.is_none_or(|it| {
+            !it.withheld && plan.filter.keeps_class(it.class) && plan.filter.keeps_return(it)
+        });
+        for &point in vertices {
+            if point.iter().any(|x| x.is_nan()) {
+                batch.count_blank(place.clone());
+                is_whole = false;
+            } else {
+                let coded = codes.map(|codes| (codes, &descriptions[..]));
+                is_whole &= batch.offer_described(point, info, coded, place.clone(), plan);
+            }
+        }
+        is_whole
     }
 
-    pub fn fields(&self) -> String {
-        self.field_names().join(", ")
+    fn contents(&self, tally: Tally) -> Contents {
+        let names = self.vector.field_names();
+        let in_words = |field: usize| format!("field {}", names[field]);
+        let mut others = self.vector.other_heights(self.heights);
+        let used = self.heights.map(|field| names[field].clone());
+        others.retain(|name| Some(name) != used.as_ref() && tally.faces == 0);
+        let mut not_understood = Omissions::NONE;
+        let advice = "only their vertices are used, so make them straight with `ogr2ogr -nlt CONVERT_TO_LINEAR`";
+        not_understood.warn("the shapes of curves", tally.curves, advice);
+        // Heights that are all 0 get a warning of their own.
+        let is_chosen = used.is_some() || (!tally.has_relief && !others.is_empty());
+        Contents {
+            statements: self.statements(),
+            points: tally.points,
+            lines: tally.lines,
+            outlines: 0,
+            faces: tally.faces,
+            voids: 0,
+            classes: self.lidar.map(|fields| in_words(fields.class)),
+            codes: self.descriptions.first().copied().map(in_words),
+            heights: HeightChoice { noun: "field", used, is_chosen, others },
+            is_single_precision: false,
+            hidden: Omissions::NONE,
+            passed_over: Omissions::NONE,
+            not_understood,
+        }
     }
 }
 
-/// Calls `take` with each feature that has a geometry, with the geometry, and with the number in
-/// the feature's `field`, if a field is given. Warns of features that are missing or have no
-/// geometry.
-pub fn each_feature(
-    vector: &Vector,
-    field: Option<usize>,
-    observer: &dyn Observer,
-    mut take: impl FnMut(&Feature, &Geometry, Option<f64>) -> Result<()>,
-) -> Result<()> {
-    let mut seen = 0;
-    let mut taken = 0;
-    let visit = |feature: Feature| {
-        seen += 1;
-        let geometry = feature.geometry_by_index(0).ok().filter(|geometry| !geometry.is_empty());
-        let (Some(geometry), id) = (geometry, feature.fid().unwrap_or(0)) else { return Ok(()) };
-        let height = |field| {
-            number(&feature, field)
-                .ok_or_else(|| vector.bad(id, message!["has no number in its ", Z_FIELD]))
-        };
-        taken += 1;
-        take(&feature, geometry, field.map(height).transpose()?)
+/// A function that takes the kind and the vertices of one part of a geometry.
+type PartSink<'a> = dyn FnMut(PartKind, &[(f64, f64, f64)]) -> Result<()> + 'a;
+
+/// Calls `take` with each point, line, ring and curve in `geometry`.
+fn each_part(geometry: &Geometry, take: &mut PartSink) -> Result<()> {
+    let kind = match (geometry_type_flatten(geometry.geometry_type()), geometry.geometry_count()) {
+        _ if geometry.is_empty() => return Ok(()),
+        (Type::wkbPoint, _) => PartKind::Point,
+        (Type::wkbCircularString, _) => PartKind::Curve,
+        (_, 0) => PartKind::Line,
+        (_, parts) => {
+            return (0..parts).try_for_each(|it| each_part(&geometry.get_geometry(it), take));
+        }
     };
-    // GDAL ends the features early at damage, and only logs why.
-    let read = calls::run(|| Ok::<_, Error>(vector.layer().features().try_for_each(visit)));
-    read.map_err(|problem| {
-        Error::input(&vector.path, format!("is damaged ({problem}); copy it again"))
-    })??;
-    // GDAL does not report some other damage, which shows only as missing features. Its count
-    // includes deleted rows, so a shortfall is a warning and not an error.
-    let warn = |note: String| observer.warn_of(&vector.path, note);
-    let promised = calls::run(|| Ok::<_, Error>(vector.layer().try_feature_count()));
-    if let Some(promised) = promised.ok().flatten().filter(|&promised| promised > seen) {
-        warn(format!("it counts {promised} features, and {seen} were found; it may be damaged"));
-    }
-    if taken < seen {
-        warn(format!(
-            "{} of its {seen} features have no geometry that can be read, and are left out",
-            seen - taken
-        ));
-    }
-    Ok(())
+    let mut vertices = Vec::new();
+    collect(geometry, &mut vertices);
+    take(kind, &vertices)
 }
 
-/// Returns the number in `field`: NaN if the field is blank, and `None` if it holds anything else.
-fn number(feature: &Feature, field: usize) -> Option<f64> {
-    // A field that was never set would read as 0.
-    if feature.field_as_string(field).ok()?.is_none_or(|text| text.trim().is_empty()) {
-        return Some(f64::NAN);
-    }
-    match feature.field(field).ok()?? {
-        FieldValue::RealValue(number) => Some(number),
-        FieldValue::IntegerValue(number) => Some(number.into()),
-        FieldValue::Integer64Value(number) => Some(number as f64),
-        FieldValue::StringValue(text) => text.trim().parse().ok(),
-        _ => None,
-    }
-}
-
-/// Returns the triangles of `geometry`, or `None` unless it is a triangle or a collection of only
-/// triangles.
-fn triangles(geometry: &Geometry) -> Option<Vec<[Point; 3]>> {
-    match (geometry_type_flatten(geometry.geometry_type()), geometry.geometry_count()) {
-        (Type::wkbPolygon | Type::wkbTriangle, 1) => {
-            let mut ring = Vec::new();
-            collect(geometry, &mut ring);
-            let [a, b, c, end] = ring[..] else { return None };
-            (a == end).then(|| vec![[a, b, c].map(Point::from)])
-        }
-        (
-            Type::wkbMultiPolygon
-            | Type::wkbGeometryCollection
-            | Type::wkbPolyhedralSurface
-            | Type::wkbTIN,
-            parts,
-        ) => {
-            let parts = (0..parts).map(|part| triangles(&geometry.get_geometry(part)));
-            Some(parts.collect::<Option<Vec<_>>>()?.concat())
-        }
-        _ => None,
-    }
-}
-
-fn collect(geometry: &Geometry, vertices: &mut Vec<(f64, f64, f64)>) {
-    match geometry.geometry_count() {
-        _ if geometry.is_empty() => {}
-        0 => _ = geometry.get_points(vertices),
-        parts => (0..parts).for_each(|part| collect(&geometry.get_geometry(part), vertices)),
-    }
-}
-
-impl Source for Vector {
+impl Source for VectorSource {
     fn format(&self) -> String {
-        format!("{}, layer {}", self.dataset.driver().short_name(), self.layer().name())
+        format!(
+            "{}, layer {}",
+            self.vector.dataset.driver().short_name(),
+            self.vector.layer().name()
+        )
     }
 
-    fn crs(&self) -> Stated {
-        let wkt = calls::run(|| self.layer().spatial_ref().map(|srs| srs.to_wkt()).transpose());
-        wkt.map_or_else(
-            |_| Stated::unreadable(Some("GDAL does not know it, and may be older than it".into())),
-            |wkt| Stated::from_gdal(&wkt.unwrap_or_default()),
-        )
+    fn statements(&self) -> Statements {
+        self.vector.statements(self.heights)
+    }
+
+    fn has_classes(&self) -> bool {
+        self.lidar.is_some()
+    }
+
+    fn has_returns(&self) -> bool {
+        self.lidar.is_some_and(|fields| fields.has_returns())
+    }
+
+    fn has_faces(&self, _: &ReadPlan) -> bool {
+        self.heights.is_none() && self.vector.is_a_surface()
     }
 
     fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
@@ -310,49 +262,58 @@ impl Source for Vector {
         plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
-    ) -> Result<()> {
-        let (flat, is_level) = self.read_features(plan, observer, sink)?;
-        if let Some(field) = is_level.then(|| self.height_field()).flatten() {
-            observer.warn_of(&self.path, heights::all_zero(&field));
-        } else if flat > 0 {
-            let remedy = match self.fields() {
+    ) -> Result<Contents> {
+        let path = &self.vector.path;
+        let tally = self.read_features(plan, observer, sink)?;
+        let others = if tally.has_relief { Vec::new() } else { self.vector.other_heights(None) };
+        if let Some(field) = others.first() {
+            observer.warn_of(path, heights::all_zero(field));
+        } else if tally.flat > 0 {
+            let remedy = match self.vector.fields() {
                 fields if fields.is_empty() => "export it with heights".into(),
                 fields => message![Z_FIELD, " takes ", fields],
             };
             observer.warn_of(
-                &self.path,
-                message![format!("{flat} points have no height, so z is 0; "), remedy],
+                path,
+                message![format!("{} points have no height, so z is 0; ", tally.flat), remedy],
             );
         }
-        observer.advance(size(&self.path));
-        Ok(())
+        observer.advance(size(path));
+        Ok(self.contents(tally))
     }
 
-    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
-        let headings = self.field_names();
+    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<(Rows, Contents)> {
+        let headings = self.vector.field_names();
         let mut rows = Vec::new();
-        each_feature(&self, self.z_field(plan)?, observer, |feature, geometry, height| {
-            let id = feature.fid().unwrap_or(0);
-            let mut vertices = Vec::new();
-            collect(geometry, &mut vertices);
-            let text = |field| feature.field_as_string(field).ok().flatten().unwrap_or_default();
-            let has_z = geometry_type_has_z(geometry.geometry_type());
-            for (x, y, z) in vertices {
-                let point = [x, y, height.unwrap_or(if has_z { z } else { f64::NAN })];
-                if point.iter().any(|x| x.is_infinite()) {
-                    return Err(self.bad(id, "has a coordinate that is not finite"));
+        each_feature(
+            &self.vector,
+            self.checked_field(plan)?,
+            observer,
+            |feature, geometry, height| {
+                let id = feature.fid().unwrap_or(0);
+                let mut vertices = Vec::new();
+                collect(geometry, &mut vertices);
+                let text =
+                    |field| feature.field_as_string(field).ok().flatten().unwrap_or_default();
+                let has_z = geometry_type_has_z(geometry.geometry_type());
+                for (x, y, z) in vertices {
+                    let point = [x, y, height.unwrap_or(if has_z { z } else { f64::NAN })];
+                    if point.iter().any(|x| x.is_infinite()) {
+                        return Err(self.vector.bad(id, "has a coordinate that is not finite"));
+                    }
+                    rows.push(Row {
+                        point,
+                        place: Place::Feature(id),
+                        cells: (0..headings.len()).map(text).collect(),
+                    });
                 }
-                rows.push(Row {
-                    point,
-                    place: Place::Feature(id),
-                    cells: (0..headings.len()).map(text).collect(),
-                });
-            }
-            Ok(())
-        })?;
+                Ok(())
+            },
+        )?;
         let is_flat = rows.iter().all(|row| row.point[2] == 0.0 || row.point[2].is_nan());
         rows.iter_mut().filter(|_| is_flat).for_each(|row| row.point[2] = f64::NAN);
-        Ok(Rows { headings, rows, other_heights: is_flat.then(|| self.height_field()).flatten() }
-            .with_coordinates())
+        let contents = self.contents(Tally { points: rows.len() as u64, ..Tally::default() });
+        let other_heights = contents.heights.others.first().cloned().filter(|_| is_flat);
+        Ok((Rows { headings, rows, other_heights }.with_coordinates(), contents))
     }
 }

@@ -14,9 +14,6 @@ use crate::formats::write::destination::Destination;
 use crate::formats::write::products::{self, FeatureLayer, Field};
 
 pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io::Result<()> {
-    if to.driver == "GeoJSON" {
-        geojson::crs_code(to);
-    }
     let options = creation_options(to.driver, &[]);
     let create = |path: &Path| {
         let mut dataset = DriverManager::get_driver_by_name(to.driver)?
@@ -37,11 +34,22 @@ pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io:
 fn fill(dataset: &mut Dataset, to: &Destination, layer: FeatureLayer) -> gdal::errors::Result<u64> {
     let FeatureLayer { name, geometry, fields, features, .. } = layer;
     let ty = geometry.code();
-    let crs = to.crs;
-    // GeoJSON names only a CRS that has one code.
-    let in_plan = crs.filter(|_| to.driver == "GeoJSON").map(Crs::in_plan);
-    let srs = in_plan.as_ref().or(crs).map(Crs::spatial_ref).transpose()?;
-    let options = (to.driver == "GeoJSON").then_some(&["SIGNIFICANT_FIGURES=17"][..]);
+    let mut srs = to.crs.map(Crs::spatial_ref).transpose()?;
+    let mut options = Vec::new();
+    match to.driver {
+        // GDAL names only a CRS that has a single code, so the heights get members of their own.
+        "GeoJSON" => {
+            srs = to.crs.map(|crs| crs.in_plan().spatial_ref()).transpose()?;
+            let members = serde_json::Value::from(geojson::members_for_the_crs(to, false));
+            options.push(format!("NATIVE_DATA={members}"));
+            options.push("NATIVE_MEDIA_TYPE=application/vnd.geo+json".to_owned());
+            options.push("SIGNIFICANT_FIGURES=17".to_owned());
+        }
+        "ESRI Shapefile" => options.push("ENCODING=UTF-8".to_owned()),
+        _ => {}
+    }
+    let options: Vec<&str> = options.iter().map(String::as_str).collect();
+    let options = Some(&options[..]);
     let layer = dataset.create_layer(LayerOptions { name, srs: srs.as_ref(), ty, options })?;
     let typed = fields.iter().map(|&(name, example)| match example {
         Field::Integer(_) => (name, OFTInteger64),

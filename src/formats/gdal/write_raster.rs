@@ -10,6 +10,7 @@ use gdal::{Dataset, DriverManager};
 use tin_mesh::Raster;
 
 use super::checked::{check_crs_file, creation_options, failure, unreadable, with_gdal};
+use crate::crs::Stated;
 use crate::formats::write::destination::Destination;
 use crate::formats::write::products::{RasterLayer, RasterStyle, RasterWindow};
 use crate::system::gdal as calls;
@@ -54,7 +55,7 @@ pub fn write_raster(to: &Destination, layer: RasterLayer, path: &Path) -> io::Re
         drop(sender);
         writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
-    calls::run(|| read_back(path)).map_err(unreadable)?;
+    calls::run(|| read_back(to, path)).map_err(unreadable)?;
     check_crs_file(to, path)?;
     Ok(filled)
 }
@@ -105,9 +106,10 @@ fn copy(tiff: &Path, driver: &str, threads: &str, path: &Path) -> Result<(), Gda
 }
 
 /// Checks that the last cell of the raster can be read, because not every driver notices a full
-/// disk.
-fn read_back(path: &Path) -> Result<(), GdalError> {
+/// disk. Also warns if the file has not kept the unit or the datum of its heights.
+fn read_back(to: &Destination, path: &Path) -> Result<(), GdalError> {
     let written = Dataset::open(path)?;
+    to.warn_if_heights_lose_their_meaning(Stated::from_gdal(&written.projection()).crs.as_ref());
     let (columns, rows) = written.raster_size();
     let last = (columns as isize - 1, rows as isize - 1);
     written.rasterband(1)?.read_as::<f32>(last, (1, 1), (1, 1), None).map(drop)

@@ -6,6 +6,7 @@ use tin_mesh::Point;
 use crate::crs::Stated;
 use crate::error::{Error, Result};
 use crate::formats::read::batch::{Batch, Place};
+use crate::formats::read::contents::{Contents, HeightChoice, Omissions, Statements, Up};
 use crate::formats::read::faces::{Corners, PROBED, among_triangles};
 use crate::formats::read::input::Input;
 use crate::formats::read::options::{LAYER, RETRIANGULATE};
@@ -110,7 +111,7 @@ impl Source for Triangles {
     }
 
     /// Returns the layer's CRS from its WKT 1, or else from the optional column for WKT 2.
-    fn crs(&self) -> Stated {
+    fn statements(&self) -> Statements {
         let definition = |column: &str| {
             let select = format!(
                 "SELECT {column} FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0
@@ -120,11 +121,13 @@ impl Source for Triangles {
                 self.database.query_row(&select, [self.srs_id], |row| row.get::<_, String>(0));
             text.ok().filter(|text| text != "undefined" && !text.contains("[\"Undefined "))
         };
-        Stated::from_wkt(
-            &definition("definition")
-                .or_else(|| definition("definition_12_063"))
-                .unwrap_or_default(),
-        )
+        let wkt = definition("definition").or_else(|| definition("definition_12_063"));
+        let crs = Stated::from_wkt(&wkt.unwrap_or_default());
+        Statements { crs, plan_unit: None, height_unit: None, vertical_datum: None, up: Up::Z }
+    }
+
+    fn has_faces(&self, _: &ReadPlan) -> bool {
+        true
     }
 
     fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
@@ -136,18 +139,35 @@ impl Source for Triangles {
         plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
-    ) -> Result<()> {
+    ) -> Result<Contents> {
+        let mut faces = 0;
         let mut batch = Batch::default();
         let mut corners = Corners::default();
         self.each_feature(-1, |id, triangles| {
             let place = Place::Feature(id);
             let triangles = triangles
                 .map_err(|problem| self.input.error(among_triangles(&place, &problem, plan)))?;
+            faces += triangles.len() as u64;
             triangles.iter().for_each(|&face| corners.offer(&mut batch, face, &place, plan));
             if batch.is_full() { sink(std::mem::take(&mut batch)) } else { Ok(()) }
         })?;
         observer.advance(size(&self.input.path));
-        sink(batch)
+        sink(batch)?;
+        Ok(Contents {
+            statements: self.statements(),
+            points: 0,
+            lines: 0,
+            outlines: 0,
+            faces,
+            voids: 0,
+            classes: None,
+            codes: None,
+            heights: HeightChoice::ONLY_Z,
+            is_single_precision: false,
+            hidden: Omissions::NONE,
+            passed_over: Omissions::NONE,
+            not_understood: Omissions::NONE,
+        })
     }
 }
 

@@ -1,73 +1,59 @@
-//! The units and the CRS that a LandXML file states.
+//! The units, the CRS and the vertical datum that a LandXML file states.
 
 use std::ops::ControlFlow;
 
 use super::elements::{Element, each_element};
-use crate::crs::{Crs, Stated};
+use crate::crs::{Crs, NamedUnit, Stated, known_datum_in};
 use crate::error::Result;
+use crate::formats::read::contents::{Statements, Up};
 use crate::formats::read::input::Input;
 
-/// A unit of length: its names, the length in metres of the metre or foot that it is converted to,
-/// and the factor of that conversion.
-type Unit = (&'static [&'static str], f64, f64);
-
-const UNITS: [Unit; 8] = [
-    (&["meter", "metre"], 1.0, 1.0),
-    (&["millimeter"], 1.0, 0.001),
-    (&["centimeter"], 1.0, 0.01),
-    (&["kilometer"], 1.0, 1000.0),
-    (&["foot", "feet"], 0.3048, 1.0),
-    (&["USSurveyFoot"], 1200.0 / 3937.0, 1.0),
-    (&["inch"], 0.3048, 1.0 / 12.0),
-    (&["mile", "miles"], 0.3048, 5280.0),
-];
-
-#[derive(Default)]
-pub struct Header {
-    /// The unit of x and y, and the unit of z.
-    units: Option<[Unit; 2]>,
-    crs: Option<Stated>,
-}
-
-impl Header {
-    pub fn read(input: &Input) -> Result<Self> {
-        let mut header = Self::default();
-        each_element(input, |element, within| {
-            match (&*element.name, within.len()) {
-                ("Metric" | "Imperial", 2) => header.units = Some(units(element)?),
-                ("CoordinateSystem", 1) => header.crs = Some(crs(element)),
-                _ => {}
-            }
-            let is_whole = header.units.is_some() && header.crs.is_some();
-            Ok(if is_whole { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        })?;
-        Ok(header)
-    }
-
-    /// Returns the factors that convert the file's x, y and z to metres or feet.
-    pub fn scale(&self) -> [f64; 3] {
-        self.units.map_or([1.0; 3], |[plan, height]| [plan.2, plan.2, height.2])
-    }
-
-    pub fn stated(self, input: &Input) -> Stated {
-        let own = self.crs.filter(|stated| stated.crs.is_some() || !stated.doubts.is_empty());
-        let stated = own.unwrap_or_else(|| input.crs_beside());
-        match self.units {
-            Some([plan, height]) => stated.with_unit(plan.1).with_height_unit(Some(height.1)),
-            None => stated,
+pub fn statements(input: &Input) -> Result<Statements> {
+    let mut units = None;
+    let mut system = None;
+    each_element(input, |element, within| {
+        match (&*element.name, within.len()) {
+            ("Metric" | "Imperial", 2) => units = Some(units_of(element)?),
+            ("CoordinateSystem", 1) => system = Some((crs(element), vertical_datum(element))),
+            _ => {}
         }
-    }
+        let is_whole = units.is_some() && system.is_some();
+        Ok(if is_whole { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    })?;
+    let (own, vertical_datum) = system.unzip();
+    let own = own.filter(|stated| stated.crs.is_some() || !stated.doubts.is_empty());
+    let (plan_unit, height_unit) = units.unzip();
+    Ok(Statements {
+        crs: own.unwrap_or_else(|| input.crs_beside()),
+        plan_unit,
+        height_unit,
+        vertical_datum: vertical_datum.flatten(),
+        up: Up::Z,
+    })
 }
 
-fn units(element: &Element) -> Result<[Unit; 2], String> {
-    let named = |name: &str| {
-        let unit =
-            UNITS.into_iter().find(|unit| unit.0.iter().any(|it| it.eq_ignore_ascii_case(name)));
-        unit.ok_or(format!("has the unit {name}, which LandXML does not know; export it again"))
+/// Returns the names of the unit of x and y and of the unit of z in a `Metric` or an `Imperial`
+/// element. Programs that leave out `elevationUnit` mean the unit of x and y, whatever the schema's
+/// default is.
+fn units_of(element: &Element) -> Result<(String, String), String> {
+    let known = |name: &str| match NamedUnit::called(name) {
+        Some(_) => Ok(name.to_owned()),
+        None => Err(format!("has the unit {name}, which LandXML does not know; export it again")),
     };
     let usual = if element.name == "Metric" { "meter" } else { "foot" };
-    let plan = named(element.attribute("linearUnit").unwrap_or(usual))?;
-    Ok([plan, element.attribute("elevationUnit").map_or(Ok(plan), named)?])
+    let plan = element.attribute("linearUnit").unwrap_or(usual);
+    Ok((known(plan)?, known(element.attribute("elevationUnit").unwrap_or(plan))?))
+}
+
+/// Returns the name of the vertical datum in a `CoordinateSystem` element, which has two attributes
+/// for it. A well-known name is preferred.
+fn vertical_datum(element: &Element) -> Option<String> {
+    let is_a_name = |name: &&str| {
+        !["unknown", "none", "undefined", "n/a", "-"].contains(&&*name.to_lowercase())
+    };
+    let attributes = ["verticalDatum", "verticalCoordinateSystemName"];
+    let names = || attributes.into_iter().filter_map(|it| element.attribute(it)).filter(is_a_name);
+    names().find_map(known_datum_in).or(names().next()).map(str::to_owned)
 }
 
 /// Returns the CRS of a `CoordinateSystem` element. Its WKT is preferred if that has a vertical

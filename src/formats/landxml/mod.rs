@@ -1,7 +1,9 @@
 //! LandXML: surfaces and survey points, with the northing first.
 
 mod elements;
+mod figures;
 mod header;
+mod points;
 mod read;
 mod source_data;
 mod write;
@@ -12,7 +14,7 @@ use super::read::drawing::DrawingFormat;
 
 pub const FORMAT: DrawingFormat = DrawingFormat {
     name: "LandXML",
-    crs: |input| Ok(header::Header::read(input)?.stated(input)),
+    statements: header::statements,
     parse: read::parse,
     has_surfaces: true,
 };

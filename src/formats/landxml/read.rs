@@ -1,4 +1,4 @@
-//! A layer for each surface of a LandXML file, and one for its survey points.
+//! A layer for each surface of a LandXML file, one for its survey points and one for its figures.
 
 use std::collections::HashMap;
 use std::ops::ControlFlow;
@@ -6,38 +6,69 @@ use std::ops::ControlFlow;
 use tin_mesh::Point;
 
 use super::elements::{Element, each_element};
-use super::header::Header;
+use super::figures::Figures;
+use super::points::{SurveyPoints, listed_points};
 use crate::error::Result;
 use crate::formats::read::batch::Place;
 use crate::formats::read::drawing::{Drawing, Layer, Spot};
 use crate::formats::read::faces;
 use crate::formats::read::input::Input;
 use crate::formats::read::lines::Line;
+use crate::message::message;
+
+/// The elements at the top of a file that are read, or that only describe the file itself.
+const ACCOUNTED_FOR: [&str; 10] = [
+    "Units",
+    "CoordinateSystem",
+    "Project",
+    "Application",
+    "Amendment",
+    "FeatureDictionary",
+    "Feature",
+    "CgPoints",
+    "PlanFeatures",
+    "Surfaces",
+];
 
 pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
-    let mut reader = Reader { scale: Header::read(input)?.scale(), ..Reader::default() };
+    let mut reader = Reader { survey: SurveyPoints::read(input)?, ..Reader::default() };
     each_element(input, |element, within| {
         reader.visit(element, within).map(ControlFlow::Continue)
     })?;
-    reader.drawing.other_fields = z_fields.first().map(|_| String::new());
-    Ok(reader.drawing)
+    let Reader { mut drawing, survey, figures, .. } = reader;
+    for layer in survey.into_layer().into_iter().chain(figures.into_layer()) {
+        add_layer(&mut drawing, layer);
+    }
+    drawing.other_fields = z_fields.first().map(|_| String::new());
+    Ok(drawing)
+}
+
+/// Adds `layer` to `drawing`, with a number after its name if that is taken.
+fn add_layer(drawing: &mut Drawing, mut layer: Layer) {
+    if drawing.has_layer(&layer.name) {
+        layer.name = format!("{} ({})", layer.name, drawing.layer_count() + 1);
+    }
+    let slot = drawing.layer(&layer.name);
+    *slot = layer;
 }
 
 #[derive(Default)]
 struct Reader {
-    scale: [f64; 3],
     drawing: Drawing,
-    /// The survey points by name, for the elements that refer to one with `pntRef`.
-    named: HashMap<String, Point>,
-    /// What has been read so far of the current LandXML `Surface` element, which becomes one layer
-    /// of the drawing.
+    survey: SurveyPoints,
+    figures: Figures,
+    /// The surface that is being read.
     surface: Layer,
-    /// The points of the LandXML surface that is being read, by the `id` with which its faces refer
-    /// to them.
+    /// The points of the current surface, by id.
     ids: HashMap<String, Point>,
-    /// The points that the current LandXML surface lists as the data that it was made from. They
-    /// are used only if the surface has no vertices of its own, in a `Pnts` element.
+    /// The source points of the current surface, which are used only if it has no points in `Pnts`.
     data_points: Vec<Spot>,
+    /// The points so far along the foot of the retaining wall that is being read.
+    wall: Vec<Point>,
+    /// The number of the current surface's retaining walls.
+    walls: u64,
+    /// The number of files of points that the current surface refers to.
+    point_files: u64,
     /// The number of faces of the current surface so far, including the hidden ones.
     faces: u64,
     lines: u64,
@@ -45,80 +76,51 @@ struct Reader {
 
 impl Reader {
     fn visit(&mut self, element: &Element, within: &[Element]) -> Result<(), String> {
+        if let Some(figure) = within.iter().find(|it| it.name == "PlanFeature") {
+            return self.figures.visit(
+                element,
+                figure.attribute("name").unwrap_or_default(),
+                &self.survey,
+            );
+        }
         let parent = within.last().map_or("", |parent| &*parent.name);
         match (&*element.name, parent) {
-            ("CgPoint", _) => self.survey_point(element)?,
-            ("P", "Pnts") => {
-                let id =
-                    element.attribute("id").ok_or("has a <P> without an id; export it again")?;
-                let point = self
-                    .point(element)?
-                    .ok_or(format!("has no height for point {id}; give it one"))?;
-                if self.ids.insert(id.to_owned(), point).is_some_and(|other| other != point) {
-                    return Err(format!("has a second point with the id {id}; export it again"));
-                }
-                let place = Place::Named(format!("point {id}").into());
-                self.surface.points.push(Spot { point, place, codes: None });
-            }
+            ("P", "Pnts") => self.surface_point(element)?,
             ("F", "Faces") => self.face(element)?,
             ("PntList3D" | "PntList2D", "Breakline" | "Contour" | "Boundary" | "DataPoints") => {
-                self.list(element, &within[within.len() - 1])?;
+                self.list(listed_points(element)?, &within[within.len() - 1]);
             }
+            ("Chain", "SourceData") => {
+                let named = |name| self.survey.named(name);
+                let vertices = element.text.split_whitespace().map(named).collect::<Option<_>>();
+                self.list(vertices.unwrap_or_default(), element);
+            }
+            ("RetWallPnt", _) => self.wall.extend(self.survey.point_of(element)?),
+            ("RetWall", _) => {
+                self.walls += 1;
+                let foot = std::mem::take(&mut self.wall);
+                self.list(foot, element);
+            }
+            ("PointFile", _) => self.point_files += 1,
             ("Surface", _) => self.end_surface(element.attribute("name").unwrap_or("Surface")),
+            ("PlanFeature", _) => self.figures.end_figure(),
+            (name, _) if within.len() == 1 && !ACCOUNTED_FOR.contains(&name) => {
+                self.drawing.passed_over.note(&format!("<{name}>"), 1);
+            }
             _ => {}
         }
         Ok(())
     }
 
-    fn numbers(element: &Element) -> Result<Vec<f64>, String> {
-        let number = |word: &str| {
-            fast_float2::parse(word).ok().filter(|x: &f64| x.abs() < 1e300).ok_or_else(|| {
-                let word: String = word.chars().take(40).collect();
-                format!("has `{word}` in a <{}>, where a number belongs; correct it", element.name)
-            })
-        };
-        element.text.split_whitespace().map(number).collect()
-    }
-
-    fn scaled(&self, north: f64, east: f64, height: f64) -> Point {
-        [east * self.scale[0], north * self.scale[1], height * self.scale[2]]
-    }
-
-    /// Returns the point that `element` holds or refers to, or `None` if it has no height.
-    fn point(&self, element: &Element) -> Result<Option<Point>, String> {
-        match (&Self::numbers(element)?[..], element.attribute("pntRef")) {
-            (&[north, east, height], _) => Ok(Some(self.scaled(north, east, height))),
-            ([], Some(name)) => Ok(self.named.get(name).copied()),
-            ([] | [_, _], _) => Ok(None),
-            (numbers, _) => Err(format!(
-                "has {} numbers in a <{}>, which takes a northing, an easting and a height; correct it",
-                numbers.len(),
-                element.name
-            )),
+    fn surface_point(&mut self, element: &Element) -> Result<(), String> {
+        let id = element.attribute("id").ok_or("has a <P> without an id; export it again")?;
+        let point = self.survey.point_of(element)?.filter(|point| !point[2].is_nan());
+        let point = point.ok_or_else(|| format!("has no height for point {id}; give it one"))?;
+        if self.ids.insert(id.to_owned(), point).is_some_and(|other| other != point) {
+            return Err(format!("has a second point with the id {id}; export it again"));
         }
-    }
-
-    fn survey_point(&mut self, element: &Element) -> Result<(), String> {
-        // A group lists its points again, by reference.
-        if element.attribute("pntRef").is_some() && element.text.trim().is_empty() {
-            // The reference may give the point a second name.
-            if let Some((name, point)) = element.attribute("name").zip(self.point(element)?) {
-                self.named.insert(name.to_owned(), point);
-            }
-            return Ok(());
-        }
-        let point = self.point(element)?;
-        let name = element.attribute("name").unwrap_or_default();
-        let layer = self.drawing.layer("CgPoints");
-        let place = Place::Named(format!("point {name}").into());
-        let Some(point) = point else {
-            layer.blanks.push(place);
-            return Ok(());
-        };
-        let codes =
-            ["code", "desc"].iter().filter_map(|it| element.attribute(it)).map(str::to_owned);
-        layer.points.push(Spot { point, place, codes: Some(codes.collect()) });
-        self.named.insert(name.to_owned(), point);
+        let place = Place::Named(format!("point {id}").into());
+        self.surface.points.push(Spot { point, place, codes: None });
         Ok(())
     }
 
@@ -127,6 +129,7 @@ impl Reader {
     fn face(&mut self, element: &Element) -> Result<(), String> {
         self.faces += 1;
         if element.attribute("i").is_some_and(|it| matches!(it, "1" | "true")) {
+            self.surface.hidden.note("invisible faces", 1);
             return Ok(());
         }
         let corner = |id: &str| {
@@ -154,22 +157,17 @@ impl Reader {
         Ok(())
     }
 
-    fn list(&mut self, list: &Element, owner: &Element) -> Result<(), String> {
-        let numbers = Self::numbers(list)?;
-        let size = if list.name == "PntList3D" { 3 } else { 2 };
-        if numbers.len() % size != 0 {
-            return Err(format!(
-                "has a <{}> whose last point is not whole; export it again",
-                list.name
-            ));
-        }
+    /// Adds the `vertices` of `owner`, a line or a list of points, to the current surface. A vertex
+    /// whose z is NaN takes the height that `owner` states, as a contour does.
+    fn list(&mut self, mut vertices: Vec<Point>, owner: &Element) {
         let level = owner
             .attribute("elev")
             .and_then(|it| it.parse().ok())
             .filter(|z: &f64| z.abs() < 1e300);
-        let point =
-            |it: &[f64]| self.scaled(it[0], it[1], it.get(2).copied().or(level).unwrap_or(0.0));
-        let mut vertices: Vec<Point> = numbers.chunks(size).map(point).collect();
+        let is_flat = level.is_none() && vertices.iter().any(|vertex| vertex[2].is_nan());
+        for [.., z] in vertices.iter_mut().filter(|vertex| is_flat || vertex[2].is_nan()) {
+            *z = level.unwrap_or(0.0);
+        }
         self.lines += 1;
         let name = owner.attribute("name").or(owner.attribute("desc"));
         let name = name.map(|name| format!(" ({name})")).unwrap_or_default();
@@ -178,7 +176,10 @@ impl Reader {
             |vertices| Line { feature: self.lines - 1, ..Line::new(vertices, place.clone()) };
         match &*owner.name {
             _ if vertices.is_empty() => {}
-            "DataPoints" if size == 2 => {
+            _ if owner.attribute("DTMAttribute") == Some("donotinclude") => {
+                self.surface.hidden.note("source data marked donotinclude", 1);
+            }
+            "DataPoints" if is_flat => {
                 self.surface.blanks.extend(vertices.iter().map(|_| place.clone()))
             }
             "DataPoints" => {
@@ -191,27 +192,36 @@ impl Reader {
             }
             _ => self.surface.lines.push(line(vertices)),
         }
-        Ok(())
     }
 
     fn end_surface(&mut self, name: &str) {
-        let mut surface = std::mem::take(&mut self.surface);
+        let mut surface = Layer { name: name.to_owned(), ..std::mem::take(&mut self.surface) };
         let data_points = std::mem::take(&mut self.data_points);
         if surface.points.is_empty() {
             surface.points = data_points;
         }
+        // With faces, the source data is in them already.
         if surface.faces.is_empty() {
-            let problem = format!(
+            let mut problem = message![format!(
                 "its surface {name} has no visible faces, so its points are triangulated anew"
-            );
-            surface.warning = Some(problem.into());
+            )];
+            if !surface.outlines.is_empty() {
+                problem = message![
+                    problem,
+                    "; to keep to its boundaries, give the file as the boundary too"
+                ];
+            }
+            surface.warning = Some(problem);
+            let advice = "only their foot is used, so export the surface with its faces";
+            surface.not_understood.warn("the heights of retaining walls", self.walls, advice);
+            let advice = "give those files as inputs too";
+            surface.not_understood.warn("references to files of points", self.point_files, advice);
         }
-        (self.ids, self.faces, self.lines) = Default::default();
-        surface.name = match self.drawing.has_layer(name) {
-            true => format!("{name} ({})", self.drawing.layer_count() + 1),
-            false => name.to_owned(),
-        };
-        let layer = self.drawing.layer(&surface.name);
-        *layer = surface;
+        self.ids.clear();
+        self.faces = 0;
+        self.lines = 0;
+        self.walls = 0;
+        self.point_files = 0;
+        add_layer(&mut self.drawing, surface);
     }
 }

@@ -1,16 +1,13 @@
 //! The outline, breaklines and areas that are written with the faces of a LandXML surface.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use tin_mesh::stream::Part;
 use tin_mesh::{OpenEdges, Point, height_range, normal};
 
 use crate::formats::write::destination::write_numbers;
-
-/// The bits of a vertex's x, y and z. They give the vertices an order that does not depend on how
-/// the mesh is divided into parts.
-type Key = [u64; 3];
+use crate::formats::write::rings::{Key, rings_of_edges};
 
 fn point(key: Key) -> Point {
     key.map(f64::from_bits)
@@ -69,7 +66,7 @@ impl SourceData {
             |&[a, b]: &[Key; 2]| outline.contains(&[a, b]) || outline.contains(&[b, a]);
         self.constrained.retain(|edge| !is_on_the_outline(edge));
         let mut rings: Vec<(f64, Vec<Key>)> =
-            rings(outline).into_iter().map(|ring| (twice_area(&ring), ring)).collect();
+            rings_of_edges(outline).into_iter().map(|ring| (twice_area(&ring), ring)).collect();
         // The largest comes first, and each hole before the islands in it.
         rings.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
         writeln!(out, "<SourceData>\n<Boundaries>")?;
@@ -110,36 +107,6 @@ fn twice_area(ring: &[Key]) -> f64 {
     let offset = |key: Key| [0, 1].map(|axis| point(key)[axis] - point(ring[0])[axis]);
     let cross = |[a, b]: [[f64; 2]; 2]| a[0] * b[1] - a[1] * b[0];
     ring.windows(2).map(|ends| cross([ends[0], ends[1]].map(offset))).sum()
-}
-
-/// Joins the directed `edges` into closed rings, none of which passes a vertex twice.
-fn rings(mut edges: BTreeSet<[Key; 2]>) -> Vec<Vec<Key>> {
-    let mut rings = Vec::new();
-    let mut path = Vec::<Key>::new();
-    let mut places = BTreeMap::new();
-    while let Some(from) = path.last().copied().or(edges.first().map(|edge| edge[0])) {
-        if path.is_empty() {
-            places.insert(from, 0);
-            path.push(from);
-        }
-        let Some(&edge @ [_, to]) = edges.range([from, [0; 3]]..=[from, [u64::MAX; 3]]).next()
-        else {
-            (path, places) = Default::default();
-            continue;
-        };
-        edges.remove(&edge);
-        match places.get(&to).copied() {
-            Some(place) => {
-                rings.push([&path[place..], &[to]].concat());
-                path.drain(place + 1..).for_each(|key| _ = places.remove(&key));
-            }
-            None => {
-                places.insert(to, path.len());
-                path.push(to);
-            }
-        }
-    }
-    rings
 }
 
 /// Joins the undirected `edges` into lines, which end wherever the edges fork or stop.

@@ -36,9 +36,15 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
             let code = crs
                 .horizontal_code()
                 .map_or(String::new(), |code| format!(r#" epsgCode="{code}""#));
+            let datum = crs.vertical_datum().map_or(String::new(), |name| {
+                format!(
+                    r#" verticalDatum="{0}" verticalCoordinateSystemName="{0}""#,
+                    escaped(&name)
+                )
+            });
             writeln!(
                 out,
-                r#"<CoordinateSystem desc="{}"{code} ogcWktCode="{}"/>"#,
+                r#"<CoordinateSystem desc="{}"{code}{datum} ogcWktCode="{}"/>"#,
                 escaped(&crs.to_string()),
                 escaped(crs.wkt())
             )?;

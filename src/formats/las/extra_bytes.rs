@@ -1,4 +1,4 @@
-//! Adding a named dimension to the extra bytes of the point records.
+//! The named dimensions in the extra bytes of the point records: reading one, and adding one.
 //!
 //! An Extra Bytes record describes the dimensions in their order, in 192 bytes each. It may leave
 //! the last bytes of a point record undescribed.
@@ -7,9 +7,11 @@ use std::ops::Range;
 
 use super::envelope::{EXTRA_BYTES, Envelope, Vlr, padded};
 use super::header::unpadded;
+use super::record::Layout;
 
 const DESCRIPTOR: usize = 192;
 const NAME: Range<usize> = 4..36;
+const NO_DATA_AT: usize = 40;
 const SCALE_AT: usize = 112;
 const OFFSET_AT: usize = 136;
 const DESCRIPTION_AT: usize = 160;
@@ -58,6 +60,58 @@ impl Dimension {
             number @ 1..=30 => Some(SIZES[(number - 1) % 10] * number.div_ceil(10)),
             _ => None,
         }
+    }
+}
+
+/// An extra dimension of the point records that is a single number, and so could be the height.
+#[derive(Clone)]
+pub struct NumericDimension {
+    pub name: String,
+    /// The index of the dimension's first byte in a point record.
+    start: usize,
+    dimension: Dimension,
+}
+
+impl NumericDimension {
+    /// Lists the numeric dimensions among the `descriptors` of point records that have this `layout`.
+    pub fn all(descriptors: &[u8], layout: &Layout) -> Vec<Self> {
+        let mut all = Vec::new();
+        let mut start = layout.standard_length();
+        for dimension in descriptors.as_chunks().0.iter().copied().map(Dimension) {
+            let Some(size) = dimension.size().filter(|size| start + size <= layout.length) else {
+                break;
+            };
+            if (1..=10).contains(&dimension.0[2]) {
+                let name = String::from_utf8_lossy(dimension.name()).into_owned();
+                all.push(Self { name, start, dimension });
+            }
+            start += size;
+        }
+        all
+    }
+
+    /// Returns the dimension's value in a point `record`, or `None` if it is marked as no data or
+    /// is not finite.
+    pub fn value(&self, record: &[u8]) -> Option<f64> {
+        let descriptor = &self.dimension.0;
+        let [_, _, data_type, options, ..] = *descriptor;
+        let size = self.dimension.size()?;
+        let bits = u64::from_le_bytes(padded(&record[self.start..][..size]));
+        let wide = |at: usize| u64::from_le_bytes(padded(&descriptor[at..][..8]));
+        let unused = 64 - 8 * size;
+        // The descriptor has its no-data value in 64 bits, whatever the size of the type.
+        let (number, none) = match data_type {
+            9 => (f32::from_bits(bits as u32).into(), f64::from_bits(wide(NO_DATA_AT))),
+            10 => (f64::from_bits(bits), f64::from_bits(wide(NO_DATA_AT))),
+            2 | 4 | 6 | 8 => {
+                (((bits << unused) as i64 >> unused) as f64, wide(NO_DATA_AT) as i64 as f64)
+            }
+            _ => (bits as f64, wide(NO_DATA_AT) as f64),
+        };
+        let scale = if options & 8 != 0 { f64::from_bits(wide(SCALE_AT)) } else { 1.0 };
+        let offset = if options & 16 != 0 { f64::from_bits(wide(OFFSET_AT)) } else { 0.0 };
+        Some(number * scale + offset)
+            .filter(|z| z.is_finite() && (options & 1 == 0 || number != none))
     }
 }
 

@@ -10,6 +10,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::extra_bytes::NumericDimension;
 use super::header::{self, Header, PointBlock};
 use super::laz::{self, Compression};
 use crate::error::{Error, Result};
@@ -27,6 +28,8 @@ pub struct LasFile {
     /// Which of the LAS file's points are to be read, and any point records that an earlier pass
     /// has already decoded.
     pub(super) selection: Selection,
+    /// The extra dimension that gives the heights in place of z, if the user chose one.
+    pub(super) heights: Option<NumericDimension>,
 }
 
 impl LasFile {
@@ -40,6 +43,7 @@ impl LasFile {
             header,
             compression,
             selection: Selection::default(),
+            heights: None,
         };
         if file.compression.is_none() && file.plain_records() < file.header.points {
             return Err(file.truncated(file.plain_records()));

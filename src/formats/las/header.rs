@@ -54,6 +54,8 @@ pub struct Header {
     /// The octree, if the file is COPC.
     pub octree: Option<Octree>,
     pub laszip_record: Option<Vec<u8>>,
+    /// The descriptors of the extra dimensions that follow the standard fields of each point.
+    pub extra_bytes: Vec<u8>,
     pub crs_records: LasRecords,
     pub stated_bounds: Bounds,
 }
@@ -94,6 +96,7 @@ impl Header {
             octree: None,
             laszip_record: None,
             crs_records: LasRecords::new(raw.global_encoding & 16 != 0),
+            extra_bytes: Vec::new(),
             stated_bounds: Bounds { min: [raw.min_x, raw.min_y], max: [raw.max_x, raw.max_y] },
         };
         let ordinary =
@@ -149,6 +152,7 @@ impl Header {
             file.read_exact(&mut data)?;
             match (user, number) {
                 (b"laszip encoded", 22204) => self.laszip_record = Some(data),
+                (b"LASF_Spec", 4) => self.extra_bytes.extend(data),
                 (b"copc", 1) => self.octree = Octree::new(&data),
                 (user, number) => self.crs_records.offer(user, number, data),
             }

@@ -10,13 +10,16 @@ use tin_mesh::Point;
 use super::envelope::{Envelope, Totals};
 use super::file::LasFile;
 use super::record::Layout;
+use crate::crs::CRS;
 use crate::error::{Error, Result};
 use crate::formats::read::batch::ReadCounts;
 use crate::formats::read::filter::ReturnInfo;
 use crate::formats::read::input::Input;
+use crate::formats::read::open_file::OpenFile;
+use crate::formats::read::options::{VERTICAL, Z_FIELD, Z_UNITS};
 use crate::formats::read::plan::ReadPlan;
-use crate::formats::read::source::{Decoded, FileShare, Selection, Source};
-use crate::message::message;
+use crate::formats::read::source::{Decoded, FileShare, Selection};
+use crate::message::{Message, message};
 use crate::system::observer::{Observer, check_cancelled};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
@@ -24,6 +27,19 @@ use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 const RUN: usize = 1 << 16;
 /// The number and the record length of point format 6, the plainest of LAS 1.4.
 const FORMAT: (u8, usize) = (6, 30);
+
+/// A point of a file that is not LAS: its x, y and z, and the number that [`packed`] gives for it.
+type CopiedPoint = [f64; 4];
+
+/// What [`packed`] gives for a point that is its pulse's only return, and has no class.
+const SOLE_RETURN: u32 = 0x11;
+
+/// Returns the three bytes in which point format 6 has a point's return numbers, its flags and its
+/// class, as a little-endian number.
+fn packed(info: &ReturnInfo) -> u32 {
+    let [number, of] = [info.number, info.of].map(|it| it.clamp(1, 15));
+    u32::from_le_bytes([number | of << 4, u8::from(info.withheld) << 2, info.class, 0])
+}
 
 /// A scratch copy of the points of the inputs that are not LAS. It is needed because a pipe can be
 /// read only once, and an output's scale depends on all its points.
@@ -80,13 +96,28 @@ impl<'a> PointFile<'a> {
     /// axis.
     pub fn new(
         path: &Path,
-        source: Box<dyn Source>,
+        source: OpenFile,
         plan: &ReadPlan,
         coarsest: [f64; 3],
         copies: &'a Copies<'a>,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        if source.has_returns() {
+        if source.source.is_las() {
+            if source.is_changed() || !source.source.takes(plan).is_empty() {
+                return Err(Error::usage(Message::about(
+                    path,
+                    message![
+                        "is written back with its own coordinates, so leave out ",
+                        Z_FIELD,
+                        ", ",
+                        Z_UNITS,
+                        " and ",
+                        VERTICAL,
+                        "; its CRS can be corrected with ",
+                        CRS
+                    ],
+                )));
+            }
             return Ok(Self {
                 path: path.to_owned(),
                 copy: None,
@@ -107,8 +138,11 @@ impl<'a> PointFile<'a> {
                 totals.add(point, 1);
                 decimals = [0, 1, 2].map(|axis| decimals_of(point[axis], decimals[axis]));
             }
+            let fields = batch.infos.iter().map(packed).chain(std::iter::repeat(SOLE_RETURN));
+            let copy = |(&[x, y, z], fields): (&Point, u32)| [x, y, z, fields.into()];
+            let copied: Vec<CopiedPoint> = batch.points.iter().zip(fields).map(copy).collect();
             let append = |file: &mut ScratchFile, count: &mut u64| {
-                write_at(file, *count, &batch.points).map(|()| *count += batch.points.len() as u64)
+                write_at(file, *count, &copied).map(|()| *count += batch.points.len() as u64)
             };
             copies.with(append).map_err(failed)
         })?;
@@ -210,16 +244,18 @@ impl Records<'_> {
             Self::Copied(copies, range, layout) => (copies, range, layout),
         };
         for start in range.clone().step_by(RUN) {
-            let mut points = vec![[0.0; 3]; RUN.min((range.end - start) as usize)];
+            let mut points: Vec<CopiedPoint> =
+                vec![[0.0; 4]; RUN.min((range.end - start) as usize)];
             let read = copies.with(|file, _| read_at(file, start, &mut points));
             read.map_err(|error| Error::writing(path, error))?;
             let mut records = vec![0; points.len() * layout.length];
-            for (record, point) in records.chunks_exact_mut(layout.length).zip(points) {
+            for (record, [point @ .., fields]) in
+                records.chunks_exact_mut(layout.length).zip(points)
+            {
                 for (axis, coordinate) in point.into_iter().enumerate() {
                     layout.set_coordinate(record, axis, coordinate).expect("the layout holds all");
                 }
-                // Each point is marked as return 1 of 1.
-                record[14] = 0x11;
+                record[14..17].copy_from_slice(&(fields as u32).to_le_bytes()[..3]);
             }
             sink(&records)?;
         }

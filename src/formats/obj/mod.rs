@@ -7,5 +7,9 @@ pub use write::write;
 
 use super::read::drawing::DrawingFormat;
 
-pub const FORMAT: DrawingFormat =
-    DrawingFormat { name: "OBJ mesh", crs: read::crs, parse: read::parse, has_surfaces: true };
+pub const FORMAT: DrawingFormat = DrawingFormat {
+    name: "OBJ mesh",
+    statements: read::statements,
+    parse: read::parse,
+    has_surfaces: true,
+};

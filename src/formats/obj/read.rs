@@ -1,4 +1,4 @@
-//! The vertices and faces of an OBJ file, as one layer.
+//! The vertices, lines and faces of an OBJ file, as one layer.
 
 use std::io::{BufRead, BufReader, Read};
 
@@ -7,15 +7,24 @@ use tin_mesh::Point;
 use crate::crs::Stated;
 use crate::error::Result;
 use crate::formats::read::batch::Place;
+use crate::formats::read::contents::{Statements, Up};
 use crate::formats::read::drawing::{Drawing, Layer, Spot};
 use crate::formats::read::faces;
 use crate::formats::read::input::Input;
+use crate::formats::read::lines::Line;
 use crate::system::text::{decoded, decoder, short_text};
 
-pub fn crs(input: &Input) -> Result<Stated> {
+pub fn statements(input: &Input) -> Result<Statements> {
     let start = short_text(input.reader()?).map_err(|error| input.unreadable(error))?;
     let stated = start.lines().take(10).find_map(|line| line.strip_prefix("# crs:"));
-    Ok(stated.map_or_else(|| input.crs_beside(), Stated::from_comment))
+    let crs = stated.map_or_else(|| input.crs_beside(), Stated::from_comment);
+    Ok(Statements {
+        crs,
+        plan_unit: None,
+        height_unit: None,
+        vertical_datum: None,
+        up: Up::Unstated,
+    })
 }
 
 pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
@@ -46,7 +55,7 @@ pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
     Ok(drawing)
 }
 
-/// Adds the vertex or face on `line` to `layer`. An `# origin:` comment sets `origin`, which is
+/// Adds the vertex, line or face on `line` to `layer`. An `# origin:` comment sets `origin`, which is
 /// added to the vertices that follow.
 fn statement(
     line: &str,
@@ -73,7 +82,7 @@ fn statement(
             let point = [0, 1, 2].map(|axis| offset[axis] + origin[axis]);
             layer.points.push(Spot { point, place, codes: None });
         }
-        Some(("f", rest)) => {
+        Some((keyword @ ("f" | "l"), rest)) => {
             // A corner is `vertex/texture/normal`, counted from 1 or back from the last so far.
             let count = layer.points.len();
             let corner = |word: &str| {
@@ -86,10 +95,19 @@ fn statement(
                 Some(layer.points.get(index?)?.point)
             };
             let corners = rest.split_whitespace().map(corner).collect::<Option<Vec<_>>>();
+            if keyword == "l" {
+                let vertices = corners.filter(|vertices| !vertices.is_empty());
+                let vertices = vertices.ok_or("has a line through a vertex that it lacks")?;
+                layer.lines.push(Line::new(vertices, place));
+                return Ok(());
+            }
             let corners = corners.filter(|corners| corners.len() >= 3).ok_or_else(|| {
                 format!("has a face that is not three or more of the {count} vertices before it")
             })?;
             layer.faces.extend(faces::triangles(corners).into_iter().map(|it| (it, place.clone())));
+        }
+        Some(("curv" | "surf", _)) => {
+            layer.not_understood.warn("free-form curves and surfaces", 1, "export them as a mesh");
         }
         _ => {}
     }

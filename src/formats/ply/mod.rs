@@ -1,5 +1,6 @@
 //! PLY, the Stanford polygon format.
 
+mod elements;
 mod read;
 mod write;
 

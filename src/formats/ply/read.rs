@@ -1,93 +1,142 @@
 //! The points and faces of a PLY file, in text or in binary of either byte order.
-//!
-//! Nothing is allocated for a count in the header, only for what has been read.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::BufReader;
 
 use tin_mesh::Point;
 
+use super::elements::{Body, Element, Header, header};
 use crate::crs::Stated;
 use crate::error::Result;
 use crate::formats::read::batch::{Batch, Place};
+use crate::formats::read::contents::{Contents, HeightChoice, Omissions, Statements, Up};
 use crate::formats::read::faces::{self, Corners};
+use crate::formats::read::heights::names_a_height;
 use crate::formats::read::input::Input;
-use crate::formats::read::options::RETRIANGULATE;
+use crate::formats::read::lidar_fields::LidarFields;
+use crate::formats::read::options::{RETRIANGULATE, Z_FIELD};
 use crate::formats::read::plan::ReadPlan;
 use crate::formats::read::source::{Sink, Source};
 use crate::options::Declaration;
 use crate::system::files::size;
 use crate::system::observer::Observer;
 
-const LONGEST_HEADER: u64 = 1 << 20;
-const CUT: &str = "is cut short or is not made of numbers";
-
-#[derive(Clone, Copy, PartialEq)]
-enum Encoding {
-    Text,
-    LittleEndian,
-    BigEndian,
-}
-
-/// A number's type: `i`, `u` or `f`, and its size in bytes.
-type Scalar = (char, usize);
-
-struct Property {
-    name: String,
-    /// The type of the list's length, if the property is a list.
-    length: Option<Scalar>,
-    value: Scalar,
-}
-
-struct Element {
-    name: String,
-    count: u64,
-    properties: Vec<Property>,
-}
-
 struct PlyFile {
     input: Input,
     elements: Vec<Element>,
-    crs: Stated,
+    statements: Statements,
+    /// The names of the vertices' properties.
+    properties: Vec<String>,
+    /// The index of the property that the user chose for the heights, if the vertices have it.
+    chosen_height: Option<usize>,
+    /// The properties of a point cloud's classes and returns, if it has those.
+    lidar: Option<LidarFields>,
     body: Body,
 }
 
-pub fn open(input: Input) -> Result<Box<dyn Source>> {
+pub fn open(input: Input, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     input.verify()?;
     let mut source = BufReader::with_capacity(1 << 16, input.reader()?);
-    let (encoding, mut elements, crs) =
+    let Header { encoding, mut elements, comments } =
         header(&mut source).map_err(|problem| input.error(problem))?;
     elements.retain(|element| !element.properties.is_empty());
-    if elements.iter().any(|it| it.name == "vertex" && !(it.has("x") && it.has("y"))) {
+    let vertices = || elements.iter().filter(|element| element.name == "vertex");
+    if vertices().any(|it| it.index_of("x").is_none() || it.index_of("y").is_none()) {
         return Err(input.error("its vertices have no x and y; export it again"));
     }
-    let crs = crs.unwrap_or_else(|| input.crs_beside());
-    let body = Body { source, encoding, word: Vec::new() };
-    Ok(Box::new(PlyFile { input, elements, crs, body }))
-}
-
-impl Element {
-    fn has(&self, name: &str) -> bool {
-        self.properties.iter().any(|property| property.name == name)
-    }
+    let properties = vertices().take(1).flat_map(|element| &element.properties);
+    let properties: Vec<String> = properties.map(|property| property.name.clone()).collect();
+    let named = |name: &&str| properties.iter().position(|it| it.eq_ignore_ascii_case(name));
+    let chosen_height = plan.z_fields(&input.path).names.iter().find_map(named);
+    let comment = |label: &str| {
+        comments.iter().find_map(|text| text.strip_prefix(label)).map(|rest| rest.trim().to_owned())
+    };
+    let statements = Statements {
+        crs: comment("crs:").map_or_else(|| input.crs_beside(), |it| Stated::from_comment(&it)),
+        plan_unit: comment("unit:"),
+        height_unit: comment("z_unit:").or(comment("unit:")),
+        vertical_datum: comment("vertical_datum:"),
+        up: Up::Unstated,
+    };
+    let lidar = LidarFields::among(&properties, plan);
+    let body = Body::new(source, encoding);
+    let mut file = PlyFile { input, elements, statements, properties, chosen_height, lidar, body };
+    file.lidar = lidar.filter(|_| !file.is_a_mesh());
+    Ok(Box::new(file))
 }
 
 impl PlyFile {
-    fn has_faces(&self) -> bool {
+    fn is_a_mesh(&self) -> bool {
         self.elements.iter().any(|element| element.name == "face" && element.count > 0)
+    }
+
+    /// Returns the file's contents, given the number of triangles that its faces made.
+    fn contents(self, faces: u64) -> Contents {
+        let mut points = 0_u64;
+        let mut is_single_precision = false;
+        let mut passed_over = Omissions::NONE;
+        let mut not_understood = Omissions::NONE;
+        for element in &self.elements {
+            match &*element.name {
+                "vertex" => {
+                    points = points.saturating_add(element.count);
+                    let x = element.index_of("x").map(|index| element.properties[index].value);
+                    is_single_precision |= x == Some(('f', 4));
+                }
+                "face" => {}
+                "tristrips" => not_understood.warn(
+                    "strips of triangles",
+                    element.count,
+                    "export it with faces",
+                ),
+                name => passed_over.note(&format!("elements called {name}"), element.count),
+            }
+        }
+        let used = self.chosen_height.map(|index| self.properties[index].clone());
+        let is_another =
+            |name: &&String| names_a_height(name) && *name != used.as_deref().unwrap_or("z");
+        let others = self.properties.iter().filter(is_another).cloned().collect();
+        Contents {
+            points: if self.is_a_mesh() { 0 } else { points },
+            lines: 0,
+            outlines: 0,
+            faces,
+            voids: 0,
+            classes: self.lidar.map(|fields| format!("property {}", self.properties[fields.class])),
+            codes: None,
+            heights: HeightChoice { noun: "property", is_chosen: used.is_some(), used, others },
+            is_single_precision,
+            hidden: Omissions::NONE,
+            passed_over,
+            not_understood,
+            statements: self.statements,
+        }
     }
 }
 
 impl Source for PlyFile {
     fn format(&self) -> String {
-        format!("PLY {}", if self.has_faces() { "mesh" } else { "point cloud" })
+        format!("PLY {}", if self.is_a_mesh() { "mesh" } else { "point cloud" })
     }
 
-    fn crs(&self) -> Stated {
-        self.crs.clone()
+    fn statements(&self) -> Statements {
+        self.statements.clone()
+    }
+
+    fn has_classes(&self) -> bool {
+        self.lidar.is_some()
+    }
+
+    fn has_returns(&self) -> bool {
+        self.lidar.is_some_and(|fields| fields.has_returns())
+    }
+
+    fn has_faces(&self, _: &ReadPlan) -> bool {
+        self.is_a_mesh()
     }
 
     fn takes(&self, _: &ReadPlan) -> &'static [Declaration] {
-        if self.has_faces() { &[RETRIANGULATE] } else { &[] }
+        let all: &[_] = &[Z_FIELD, RETRIANGULATE];
+        &all[usize::from(self.chosen_height.is_none())..1 + usize::from(self.is_a_mesh())]
     }
 
     fn read(
@@ -95,16 +144,23 @@ impl Source for PlyFile {
         plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
-    ) -> Result<()> {
+    ) -> Result<Contents> {
         // A surface's vertices wait for its faces, and a cloud's go straight on.
-        let is_surface = self.has_faces() && !plan.retriangulate;
+        let is_surface = self.is_a_mesh() && !plan.retriangulate;
         let mut batch = Batch::default();
         let mut vertices = Vec::new();
         let mut used = Corners::default();
+        let mut values = Vec::new();
         let mut corners = Vec::new();
+        let mut faces = 0;
         for element in &self.elements {
             let is_vertex = element.name == "vertex";
-            if is_vertex && !element.has("z") {
+            let axes = [
+                element.index_of("x"),
+                element.index_of("y"),
+                self.chosen_height.or(element.index_of("z")),
+            ];
+            if is_vertex && axes[2].is_none() {
                 observer.warn_of(&self.input.path, "it has no heights, so z is 0");
             }
             for index in 0..element.count {
@@ -114,12 +170,15 @@ impl Source for PlyFile {
                         element.name, element.count
                     ))
                 };
-                let point = self.body.record(element, &mut corners).map_err(fail)?;
+                self.body.record(element, &mut values, &mut corners).map_err(fail)?;
+                let value = |property: usize| values.get(property).copied();
+                let point = axes.map(|axis| axis.and_then(value).unwrap_or(0.0));
                 let place = Place::Vertex(index);
                 match (is_vertex, is_surface) {
                     (true, true) => vertices.push(point),
                     (true, false) if point.iter().all(|x| x.is_finite()) => {
-                        batch.offer(point, None, place, plan);
+                        let info = self.lidar.map(|fields| fields.info(value));
+                        batch.offer_described(point, info, None::<(_, &[&str])>, place, plan);
                     }
                     (true, false) => batch.count_blank(place),
                     (false, true) if element.name == "face" => {
@@ -128,6 +187,9 @@ impl Source for PlyFile {
                         }
                     }
                     _ => {}
+                }
+                if element.name == "face" {
+                    faces += corners.len().saturating_sub(2) as u64;
                 }
                 if batch.is_full() {
                     sink(std::mem::take(&mut batch))?;
@@ -139,7 +201,7 @@ impl Source for PlyFile {
             .filter(|&&vertex| !used.contains(vertex))
             .for_each(|_| batch.count_unused());
         observer.advance(size(&self.input.path));
-        sink(batch)
+        sink(batch).map(|()| self.contents(faces))
     }
 }
 
@@ -156,127 +218,5 @@ fn face(indices: &[f64], vertices: &[Point]) -> Result<Vec<Point>, String> {
     match indices.len() {
         count @ ..3 => Err(format!("has {count} corners")),
         _ => indices.iter().map(corner).collect(),
-    }
-}
-
-/// Parses a PLY header. Returns the body's encoding, its elements, and the CRS if a comment names
-/// one.
-fn header(source: &mut impl BufRead) -> Result<(Encoding, Vec<Element>, Option<Stated>), String> {
-    let scalar = |name: &str| match name {
-        "char" | "int8" => Some(('i', 1)),
-        "uchar" | "uint8" => Some(('u', 1)),
-        "short" | "int16" => Some(('i', 2)),
-        "ushort" | "uint16" => Some(('u', 2)),
-        "int" | "int32" => Some(('i', 4)),
-        "uint" | "uint32" => Some(('u', 4)),
-        "float" | "float32" => Some(('f', 4)),
-        "double" | "float64" => Some(('f', 8)),
-        _ => None,
-    };
-    let mut encoding = None;
-    let mut elements = Vec::<Element>::new();
-    let mut crs = None;
-    for (number, line) in (1..).zip(source.take(LONGEST_HEADER).split(b'\n').map_while(Result::ok))
-    {
-        let line = String::from_utf8_lossy(&line);
-        let mut add = |name: &str, length, value: Option<Scalar>| {
-            elements.last_mut().zip(value).map(|(element, value)| {
-                element.properties.push(Property { name: name.to_owned(), length, value })
-            })
-        };
-        let understood = match (number, &line.split_whitespace().collect::<Vec<_>>()[..]) {
-            (1, words) => (words == ["ply"]).then_some(()),
-            (_, ["comment", "crs:", text @ ..]) => {
-                crs = Some(Stated::from_comment(&text.join(" ")));
-                Some(())
-            }
-            (_, [] | ["comment" | "obj_info", ..]) => Some(()),
-            (_, ["format", name, _]) => {
-                let known = [
-                    ("ascii", Encoding::Text),
-                    ("binary_little_endian", Encoding::LittleEndian),
-                    ("binary_big_endian", Encoding::BigEndian),
-                ];
-                known.iter().find(|known| known.0 == *name).map(|known| encoding = Some(known.1))
-            }
-            (_, ["property", "list", length, value, name]) => {
-                scalar(length).and_then(|length| add(name, Some(length), scalar(value)))
-            }
-            (_, ["property", value, name]) => add(name, None, scalar(value)),
-            (_, ["element", name, count]) => count.parse().ok().map(|count| {
-                elements.push(Element { name: (*name).to_owned(), count, properties: Vec::new() })
-            }),
-            (_, ["end_header"]) => match encoding {
-                Some(encoding) => return Ok((encoding, elements, crs)),
-                None => None,
-            },
-            _ => None,
-        };
-        understood.ok_or(format!("line {number} is not that of a PLY header; export it again"))?;
-    }
-    Err("has no complete PLY header; export it again".to_owned())
-}
-
-/// A reader of the records that follow a PLY header.
-struct Body {
-    source: BufReader<Box<dyn Read>>,
-    encoding: Encoding,
-    word: Vec<u8>,
-}
-
-impl Body {
-    /// Reads one record of `element`. Returns the record's x, y and z, with 0 for any that it
-    /// lacks, and puts a face's vertex indices into `corners`.
-    fn record(&mut self, element: &Element, corners: &mut Vec<f64>) -> Result<Point, String> {
-        let mut point = [0.0; 3];
-        corners.clear();
-        for property in &element.properties {
-            let count =
-                property.length.map_or(Some(1.0), |length| self.number(length)).ok_or(CUT)?;
-            for _ in 0..count as u64 {
-                let value = self.number(property.value).ok_or(CUT)?;
-                match property.name.as_str() {
-                    "x" => point[0] = value,
-                    "y" => point[1] = value,
-                    "z" => point[2] = value,
-                    "vertex_indices" | "vertex_index" => corners.push(value),
-                    _ => {}
-                }
-            }
-        }
-        Ok(point)
-    }
-
-    fn number(&mut self, (kind, size): Scalar) -> Option<f64> {
-        if self.encoding == Encoding::Text {
-            self.word.clear();
-            let bytes = (&mut self.source).bytes().map_while(Result::ok);
-            self.word.extend(
-                bytes
-                    .skip_while(u8::is_ascii_whitespace)
-                    .take_while(|byte| !byte.is_ascii_whitespace())
-                    .take(1024),
-            );
-            // A value that is declared as `float` is rounded to 32 bits, however many digits it
-            // has.
-            return if (kind, size) == ('f', 4) {
-                fast_float2::parse::<f32, _>(&self.word).ok().map(f64::from)
-            } else {
-                fast_float2::parse(&self.word).ok()
-            };
-        }
-        let mut bytes = [0; 8];
-        self.source.read_exact(&mut bytes[..size]).ok()?;
-        if self.encoding == Encoding::BigEndian {
-            bytes[..size].reverse();
-        }
-        let bits = u64::from_le_bytes(bytes);
-        let unused = 64 - 8 * size;
-        Some(match (kind, size) {
-            ('f', 4) => f32::from_bits(bits as u32).into(),
-            ('f', _) => f64::from_bits(bits),
-            ('i', _) => ((bits << unused) as i64 >> unused) as f64,
-            _ => bits as f64,
-        })
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::crs::{CRS, Crs};
+use crate::crs::{CRS, Crs, Kind};
 use crate::formats::write::destination::{Destination, Parts, buffered, refusal};
 use crate::formats::write::indexed::Indexed;
 use crate::message::message;
@@ -20,12 +20,26 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
         // Readers keep a header line in a small buffer, which WKT would overflow.
         match to.crs.map(Crs::codes) {
             Some(Some(codes)) => writeln!(out, "comment crs: {codes}")?,
+            // A local grid is no more than its unit.
+            Some(None) if to.crs.map(Crs::kind) == Some(Kind::Local) => {}
             Some(None) => to.warn(message![
                 "PLY has room only for an EPSG code, and this CRS has none; ",
                 CRS,
                 " can give one"
             ]),
             None => {}
+        }
+        if let Some(crs) = to.crs.filter(|crs| !crs.is_fully_coded()) {
+            to.warn_of_depths();
+            let [unit, z_unit] = crs.unit_names();
+            let unit = unit.filter(|_| crs.codes().is_none() && crs.metres().is_some());
+            for (label, text) in
+                [("unit", unit), ("z_unit", z_unit), ("vertical_datum", crs.vertical_datum())]
+            {
+                if let Some(text) = text {
+                    writeln!(out, "comment {label}: {text}")?;
+                }
+            }
         }
         writeln!(out, "element vertex {}", mesh.vertices)?;
         writeln!(out, "property double x\nproperty double y\nproperty double z")?;

@@ -1,24 +1,47 @@
 //! The points that a reader hands over, and the counts of the points that it leaves out.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use tin_mesh::{Bounds, Point};
+use tin_mesh::{Bounds, Point, RimCell, joined_ranges};
 
 use super::filter::ReturnInfo;
-use super::patterns::{Codes, UsedPatterns, first_word};
-use super::plan::ReadPlan;
+use super::patterns::{Codes, UsedPatterns, codes_in};
+use super::plan::{Purpose, ReadPlan};
 use crate::crs::Reprojection;
 use crate::report::words::counted;
 use crate::report::{FilteredCounts, PointCounts};
 use crate::system::observer::Observer;
 use crate::system::serial;
 
-/// The greatest number of a survey's distinct codes that are remembered.
-pub const MOST_CODES: usize = 40;
+/// The greatest number of a survey's distinct codes that are counted. A column with more is likely
+/// to hold intensities or remarks.
+pub const MOST_CODES: usize = 5000;
+
+/// The points of a survey that have one code.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct CodeCount {
+    /// The number of points that have the code.
+    pub points: u64,
+    /// The lowest and the highest height of those points.
+    pub heights: [f64; 2],
+}
+
+impl CodeCount {
+    /// Adds this count to that of `code` in `all`, unless the code is new and `all` is full.
+    pub(crate) fn add_to(self, all: &mut BTreeMap<String, Self>, code: &str) {
+        if let Some(known) = all.get_mut(code) {
+            known.points += self.points;
+            known.heights = joined_ranges(known.heights, self.heights);
+        } else if all.len() < MOST_CODES {
+            all.insert(code.to_owned(), self);
+        }
+    }
+}
 
 /// The location of a point, line or face in its file. Numbers count from 1, except for a feature's
 /// id and a vertex's index.
@@ -91,10 +114,12 @@ pub struct ReadCounts {
     /// The location in its file, such as a line number, of the first point that was left out for
     /// having a blank coordinate or for being a transparent raster cell. A warning quotes it.
     first_missing: Option<Place>,
+    /// Whether some of the blank points are rows of zeros from a scanner.
+    has_rows_of_zeros: bool,
     first_bad_row: Option<Place>,
-    /// Up to `MOST_CODES` of the codes that the filter has tested. `None` if it has tested no point
-    /// by its code.
-    pub codes: Option<BTreeSet<String>>,
+    /// The codes that the filter has tested, up to `MOST_CODES` of them, each with its points. It
+    /// is `None` if the filter has tested no point by its code.
+    pub codes: Option<BTreeMap<String, CodeCount>>,
     pub used_patterns: UsedPatterns,
     /// The reprojections that were applied to the points, each once, in order of name.
     pub reprojections: Vec<Reprojection>,
@@ -111,6 +136,7 @@ impl Default for ReadCounts {
             by_class: [0; 256],
             inner_returns: [0; 2],
             first_missing,
+            has_rows_of_zeros: false,
             first_bad_row,
             codes,
             used_patterns: [0; 2],
@@ -128,13 +154,14 @@ impl ReadCounts {
         self.by_class.iter_mut().zip(other.by_class).for_each(|(count, more)| *count += more);
         self.inner_returns = [0, 1].map(|end| self.inner_returns[end] + other.inner_returns[end]);
         self.first_missing = self.first_missing.take().or_else(|| other.first_missing.clone());
+        self.has_rows_of_zeros |= other.has_rows_of_zeros;
         self.first_bad_row = self.first_bad_row.take().or_else(|| other.first_bad_row.clone());
         self.add_reprojections(other.reprojections.clone());
         self.used_patterns =
             [0, 1].map(|list| self.used_patterns[list] | other.used_patterns[list]);
         if let Some(more) = &other.codes {
             let codes = self.codes.get_or_insert_default();
-            codes.extend(more.iter().take(MOST_CODES.saturating_sub(codes.len())).cloned());
+            more.iter().for_each(|(code, count)| count.add_to(codes, code));
         }
     }
 
@@ -176,6 +203,12 @@ impl ReadCounts {
             FilteredCounts { blank: 0, transparent, .. } => {
                 counted(transparent, "transparent cell")
             }
+            FilteredCounts { blank, .. } if self.has_rows_of_zeros => {
+                format!(
+                    "{} at 0 0 0, which a scanner writes where it got no return",
+                    counted(blank, noun)
+                )
+            }
             FilteredCounts { blank, .. } => {
                 format!("{} with a blank or NaN coordinate", counted(blank, noun))
             }
@@ -206,6 +239,18 @@ pub struct Batch {
     /// The segments of the breaklines that an input with ready-made triangles states. They may be
     /// edges of the triangles in `faces`.
     pub edges: Vec<[Point; 2]>,
+    /// The file's lines that have heights. Their vertices are offered as points too.
+    pub lines: Vec<Vec<Point>>,
+    /// The cells of a raster that have a height, and are next to one without or to the raster's
+    /// edge. Each is its centre, followed by those of the cells in the next column and the next row.
+    pub rims: Vec<[Point; 3]>,
+    /// The same cells as `rims`, in the form that a mesh takes. An `OpenFile` moves them here.
+    pub rim_cells: Vec<RimCell>,
+    /// The number of a raster's cells that surely have a height, whatever the filter keeps.
+    pub cells: u64,
+    /// The class and the return numbers of each of `points`. They are listed only for a file that
+    /// has those, is not LAS, and is to be written back as a cloud.
+    pub infos: Vec<ReturnInfo>,
     /// The kept points that lie in the box `ReadPlan::sought`, each with its location in the file,
     /// such as a line number, so that a message or a table can say where it came from.
     pub sought: Vec<(Point, Place)>,
@@ -258,31 +303,45 @@ impl Batch {
         }
     }
 
-    /// Counts the finite `point` as read, and adds it to the batch if it passes both the filter of
-    /// `plan` and the user's choice of survey codes, such as `GND` or `TREE`. `coded` holds that
-    /// choice and the point's own codes or descriptions, if both exist.
+    /// Counts the finite `point` of a file that is not LAS, and keeps it if it passes the filter of
+    /// `plan` and the test of codes. `coded` holds that test and the point's descriptions, if both
+    /// exist. Returns whether the point passed the test of codes.
     #[inline(always)]
-    pub fn offer_coded(
+    pub fn offer_described(
         &mut self,
         point: Point,
+        info: Option<ReturnInfo>,
         coded: Option<(&Codes, &[impl AsRef<str>])>,
         place: Place,
         plan: &ReadPlan,
-    ) {
+    ) -> bool {
         if let Some((codes, descriptions)) = coded {
             let seen = self.counts.codes.get_or_insert_default();
-            let mut words = descriptions.iter().map(|text| first_word(text.as_ref()));
-            let word = words
-                .find(|word| !word.is_empty())
-                .filter(|word| seen.len() < MOST_CODES && !seen.contains(*word));
-            seen.extend(word.map(str::to_owned));
+            let text =
+                descriptions.iter().map(|text| text.as_ref().trim()).find(|it| !it.is_empty());
+            for code in codes_in(text.unwrap_or_default()) {
+                CodeCount { points: 1, heights: [point[2]; 2] }.add_to(seen, code);
+            }
             if !codes.keep(descriptions, &mut self.counts.used_patterns) {
                 self.counts.filtered_by.code += 1;
                 self.counts.read += 1;
-                return;
+                return false;
             }
         }
-        self.offer(point, None, place, plan);
+        // A cloud that is written back keeps its withheld points.
+        if let Some(info) = info.filter(|_| plan.purpose == Purpose::Cloud) {
+            self.infos.push(info);
+            self.offer(point, None, place, plan);
+        } else {
+            self.offer(point, info, place, plan);
+        }
+        true
+    }
+
+    /// Counts a scanner's row of zeros at `place`, which stands for a pulse that did not return.
+    pub fn count_no_return(&mut self, place: Place) {
+        self.counts.has_rows_of_zeros = true;
+        self.count_blank(place);
     }
 
     /// Counts a point that is left out because an existing surface's triangles do not use it.

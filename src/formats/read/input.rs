@@ -17,7 +17,7 @@ use crate::system::text::{read_short, short_text};
 const DATA: [&[&str]; 5] = [
     &[
         "las", "laz", "xyz", "pts", "pnt", "asc", "tif", "tiff", "img", "bil", "nc", "shp", "gpkg",
-        "fgb", "geojson", "dxf", "ply", "obj",
+        "fgb", "geojson", "dxf", "ply", "obj", "e57",
     ],
     &["csv", "tsv"],
     &[],

@@ -5,8 +5,13 @@ use std::path::{Path, PathBuf};
 use tin_mesh::{Bounds, Point};
 
 use super::batch::Place;
+use super::contents::Statements;
+use super::conversion::Interpretation;
+use super::options::Z_UNITS;
+use super::plan::ReadPlan;
 use crate::crs::Crs;
 use crate::report::words::exact;
+use crate::system::observer::Observer;
 
 #[derive(Clone)]
 pub struct LineFile {
@@ -76,6 +81,30 @@ impl LineFile {
         let lines =
             vec![Line { kind: LineKind::Shell, ..Line::new(corners.into(), Place::Feature(0)) }];
         Self { name: name.to_owned(), crs: None, lines, other_fields: None, height_field: None }
+    }
+
+    /// Returns the lines in metres or feet and with their CRS, according to the `statements` of
+    /// their file. Warns of statements that cannot be used.
+    pub(in crate::formats) fn interpreted(
+        mut self,
+        statements: &Statements,
+        observer: &dyn Observer,
+    ) -> Self {
+        let Interpretation { stated, conversion, warnings } =
+            statements.interpret(&ReadPlan::default());
+        stated.warnings(&self.name).for_each(|warning| observer.warning(warning));
+        // The option that corrects a unit is for the inputs, so only the doubt is passed on.
+        for warning in
+            warnings.into_iter().filter(|_| self.lines.iter().any(|line| line.has_heights))
+        {
+            let doubt = warning.without_its_last_remedy(Z_UNITS);
+            observer.warn_of(&self.name, doubt.then("; if that is wrong, export it again"));
+        }
+        if let Some(conversion) = conversion {
+            let vertices = self.lines.iter_mut().flat_map(|line| &mut line.vertices);
+            vertices.for_each(|vertex| *vertex = conversion.apply(*vertex));
+        }
+        Self { crs: stated.crs, ..self }
     }
 
     pub fn bounds(&self) -> Bounds {

@@ -69,13 +69,19 @@ impl Codes {
     }
 
     /// Tells whether to keep a point with these `descriptions`, and marks in `used` the patterns
-    /// that match. A pattern may match a whole description or its first word, since notes often
-    /// follow the code.
+    /// that match. A pattern may match a whole description, its first word, or any code in it.
     pub fn keep(&self, descriptions: &[impl AsRef<str>], used: &mut UsedPatterns) -> bool {
         let is_in = |list: &Patterns, used: &mut u64| {
             let texts = || descriptions.iter().map(|text| text.as_ref().trim());
             let matching = list.0.iter().enumerate().filter(|(_, (_, pattern))| {
-                texts().any(|text| pattern.matches(text) || pattern.matches(first_word(text)))
+                texts().any(|text| {
+                    let first_word = text.split_whitespace().next();
+                    [text]
+                        .into_iter()
+                        .chain(first_word)
+                        .chain(codes_in(text))
+                        .any(|it| pattern.matches(it))
+                })
             });
             matching.map(|(place, _)| *used |= 1 << (place % 64)).count() > 0
         };
@@ -98,6 +104,18 @@ impl Codes {
 /// second for the codes to skip. Patterns after the 64th share the bits of earlier ones.
 pub type UsedPatterns = [u64; 2];
 
-pub fn first_word(text: &str) -> &str {
-    text.split_whitespace().next().unwrap_or_default()
+/// Lists the codes in a point's `description`. Blanks or slashes set them apart, as in `MH INV` and
+/// `STEP/TOPWALL`. Sizes and notes often follow the first code, so a later word is no code if it has
+/// no letter, or if it has small letters and the first has none.
+pub fn codes_in(description: &str) -> impl Iterator<Item = &str> {
+    let mut words =
+        description.split(|c: char| c.is_whitespace() || c == '/').filter(|it| !it.is_empty());
+    let first = words.next();
+    let has_small_letters = |word: &str| word.contains(char::is_lowercase);
+    let is_a_code = move |word: &&str| {
+        word.contains(char::is_alphabetic)
+            && Some(*word) != first
+            && (!has_small_letters(word) || first.is_some_and(has_small_letters))
+    };
+    first.into_iter().chain(words.filter(is_a_code))
 }

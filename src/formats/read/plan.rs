@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 use tin_mesh::Bounds;
 
 use super::filter::{Classes, Returns};
-use super::options::{COLUMNS, LAYER, RETRIANGULATE, ReadOptions, SKIP_BAD_ROWS, Z_FIELD};
-use crate::crs::Crs;
+use super::options::{
+    COLUMNS, FILL_VOIDS, LAYER, RETRIANGULATE, ReadOptions, SKIP_BAD_ROWS, Z_FIELD,
+};
+use crate::crs::{Crs, CrsOptions};
 use crate::options::Declaration;
 
 /// The settings that the reader of an input file gets: the user's options for reading, to which it
@@ -35,6 +37,15 @@ pub struct ReadPlan {
     /// Whether the LiDAR classes to keep were chosen by the command as its default, and not by the
     /// user. Messages about the filter are worded accordingly.
     pub is_class_implied: bool,
+    /// Whether the files are the reference that another surface is compared with. The user's
+    /// corrections of unit and direction are then meant for that other surface.
+    pub is_a_reference: bool,
+    /// The metres in the unit of x and y that the user has assigned, with a CRS or alone.
+    pub assigned_unit: Option<f64>,
+    /// Whether the user has assigned a CRS that gives the unit of the heights.
+    pub has_assigned_heights: bool,
+    /// Whether the user has assigned a CRS in which z is a depth.
+    pub has_assigned_depths: bool,
 }
 
 /// The CRS to which the user asked to reproject the points.
@@ -43,6 +54,8 @@ pub struct Target {
     /// The CRS that the user says the inputs are in, in place of what they state.
     pub assigned: Option<Crs>,
     pub crs: Crs,
+    /// Whether a less accurate transformation will do where the best one lacks its grid.
+    pub may_be_rough: bool,
 }
 
 /// Why a command reads an input file. Some readers go by it in deciding what to give and what to
@@ -58,6 +71,8 @@ pub enum Purpose {
     Triangles,
     /// Only the positions of the file's points are needed, so heights are optional.
     Positions,
+    /// The file's points are to be written back as a cloud, with their classes.
+    Cloud,
 }
 
 impl ReadPlan {
@@ -75,15 +90,42 @@ impl ReadPlan {
             (LAYER, self.layer.is_some()),
             (SKIP_BAD_ROWS, self.skip_bad_rows),
             (RETRIANGULATE, self.retriangulate),
+            (FILL_VOIDS, self.fill_voids),
         ];
         let given = all.into_iter().filter(|&(_, is_given)| is_given && !self.is_shared);
         given.map(|(option, _)| option).collect()
     }
 
-    /// Tells whether the user asked for classes or returns, which only a scanner's points have.
+    /// Tells whether the user asked for classes, so that a file without any gets a warning.
+    pub fn needs_classes(&self) -> bool {
+        matches!(self.filter.classes, Classes::Only(_)) && !self.may_lack_classes
+    }
+
+    /// Tells whether the user asked for returns, so that a file without any gets a warning.
     pub fn needs_returns(&self) -> bool {
-        (matches!(self.filter.classes, Classes::Only(_)) && !self.may_lack_classes)
-            || self.filter.returns != Returns::All
+        self.filter.returns != Returns::All
+    }
+
+    /// Tells whether the lines of an input become breaklines, and not only points.
+    pub fn keeps_lines(&self) -> bool {
+        self.purpose == Purpose::Surface && !self.retriangulate
+    }
+
+    /// Tells whether the cells of a raster that have no data become holes.
+    pub fn keeps_voids(&self) -> bool {
+        self.purpose == Purpose::Surface && !self.fill_voids
+    }
+
+    /// Returns the plan with what the user's `coordinates` say about the inputs and the result.
+    pub fn in_crs(self, coordinates: &CrsOptions) -> Self {
+        let CrsOptions { crs: assigned, to_crs, allow_rough_transform, .. } = coordinates.clone();
+        Self {
+            assigned_unit: assigned.clone().or(coordinates.local()).as_ref().and_then(Crs::metres),
+            has_assigned_heights: assigned.as_ref().is_some_and(Crs::has_vertical),
+            has_assigned_depths: assigned.as_ref().is_some_and(Crs::has_depths),
+            target: to_crs.map(|crs| Target { assigned, crs, may_be_rough: allow_rough_transform }),
+            ..self
+        }
     }
 }
 

@@ -1,19 +1,17 @@
-//! Reprojects a source of points, or a file of lines. The filter's box and range of heights apply
-//! after reprojection.
+//! Reprojecting the points of an input, or a file of lines.
 
 use std::cell::RefCell;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use tin_mesh::{Bounds, Point};
+use tin_mesh::Point;
 
-use super::batch::{Batch, Place};
 use super::lines::LineFile;
-use super::plan::{ReadPlan, Target};
-use super::source::{Selection, Sink, Source};
-use crate::crs::{CRS, Crs, Kind, Reprojection, Stated, TO_CRS, Transformation};
+use super::plan::Target;
+use crate::crs::{
+    ALLOW_ROUGH_TRANSFORM, CRS, Crs, Kind, Reprojection, Stated, TO_CRS, Transformation,
+};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
-use crate::options::Declaration;
 use crate::system::observer::Observer;
 
 /// The key of a cached transformation: the source's CRS and the target's in WKT, and whether
@@ -48,104 +46,40 @@ fn transform(
     Ok(used)
 }
 
-struct Reprojected {
-    path: PathBuf,
-    inner: Box<dyn Source>,
+/// The reprojection of one input to the CRS that the user asked for.
+pub struct Move {
     source: Crs,
-    result: Crs,
+    /// The CRS that the input's points have afterwards.
+    pub result: Crs,
     with_heights: bool,
-    /// The warnings that arose in reading the file's own CRS, `source`. They are kept so that they
-    /// can still be reported once the points are given in another CRS.
-    doubts: Vec<Message>,
+    may_be_rough: bool,
 }
 
-/// Wraps `inner`, which reads the file at `path`, so that it gives its points in `target.crs`.
-pub fn reprojected(
-    path: &Path,
-    inner: Box<dyn Source>,
-    target: &Target,
-) -> Result<Box<dyn Source>> {
-    let stated = inner.crs();
-    let assigned = target.assigned.clone().map(|crs| crs.with_height_unit(stated.height_unit));
-    let doubts = if assigned.is_some() { Vec::new() } else { stated.doubts };
-    let source = match assigned.or(stated.crs) {
-        Some(source) => source,
-        None if inner.is_empty() => return Ok(inner),
-        None => {
-            let doubt = doubts.first().map(|doubt| message![doubt.clone(), ", so it "]);
+impl Move {
+    /// Prepares to reproject the file at `path`, of which this is `stated`, to `target`. It fails
+    /// if the CRS to start from is not known.
+    pub fn new(path: &Path, stated: &Stated, target: &Target) -> Result<Self> {
+        let assigned = target.assigned.clone().map(|crs| stated.completed(crs));
+        let Some(source) = assigned.or(stated.crs.clone()) else {
+            let doubt = stated.doubts.first().map(|doubt| message![doubt.clone(), ", so it "]);
             let problem = message![
                 doubt.unwrap_or_default(),
                 "states no CRS for ",
                 TO_CRS,
-                " to start from; assign its own, as in "
+                " to start from; assign its own, as in ",
+                CRS.with("EPSG:4326"),
+                " for longitude and latitude"
             ];
-            return Err(Error::input(
-                path,
-                message![problem, CRS.with("EPSG:4326"), " for longitude and latitude"],
-            ));
-        }
-    };
-    let (result, with_heights) =
-        source.reprojected(&target.crs).map_err(|problem| Error::input(path, problem))?;
-    Ok(Box::new(Reprojected { path: path.to_owned(), inner, source, result, with_heights, doubts }))
-}
-
-impl Source for Reprojected {
-    fn format(&self) -> String {
-        self.inner.format()
+            return Err(Error::input(path, problem));
+        };
+        let (result, with_heights) =
+            source.reprojected(&target.crs).map_err(|problem| Error::input(path, problem))?;
+        Ok(Self { source, result, with_heights, may_be_rough: target.may_be_rough })
     }
 
-    fn crs(&self) -> Stated {
-        Stated { crs: Some(self.result.clone()), doubts: self.doubts.clone(), ..Stated::default() }
-    }
-
-    fn is_empty(&self) -> bool {
-        self.inner.is_empty()
-    }
-
-    fn has_returns(&self) -> bool {
-        self.inner.has_returns()
-    }
-
-    fn divisible_points(&self) -> u64 {
-        self.inner.divisible_points()
-    }
-
-    fn select(&mut self, selection: Selection) {
-        self.inner.select(selection);
-    }
-
-    fn takes(&self, plan: &ReadPlan) -> &'static [Declaration] {
-        self.inner.takes(plan)
-    }
-
-    fn read(
-        self: Box<Self>,
-        plan: &ReadPlan,
-        observer: &dyn Observer,
-        sink: &mut Sink,
-    ) -> Result<()> {
-        let Self { path, inner, source, result, with_heights, .. } = *self;
-        let mut unplaced = plan.clone();
-        unplaced.options.filter.bbox = None;
-        unplaced.options.filter.z_range = None;
-        unplaced.sought = plan.sought.map(|_| Bounds::PLANE);
-        inner.read(&unplaced, observer, &mut |mut batch| {
-            let Batch { points, faces, edges, counts, .. } = &mut batch;
-            let lists = &mut [&mut points[..], faces.as_flattened_mut(), edges.as_flattened_mut()];
-            let used = transform(&source, &result, with_heights, false, lists)
-                .map_err(|problem| Error::input(&path, problem))?;
-            counts.add_reprojections(used);
-            let mut places = std::mem::take(&mut batch.sought).into_iter().map(|it| it.1);
-            let mut placed = Batch::default();
-            batch.points.iter().for_each(|&point| {
-                placed.offer(point, None, places.next().unwrap_or(Place::Point(0)), plan)
-            });
-            batch.counts.filtered_by.add(placed.counts.filtered_by);
-            (batch.counts.bounds, batch.points, batch.sought) =
-                (placed.counts.bounds, placed.points, placed.sought);
-            sink(batch)
-        })
+    /// Reprojects the points in `lists`, and returns the operations that were used.
+    pub fn apply(&self, lists: &mut [&mut [Point]]) -> Result<Vec<Reprojection>, Message> {
+        transform(&self.source, &self.result, self.with_heights, self.may_be_rough, lists)
     }
 }
 
@@ -164,7 +98,8 @@ impl LineFile {
         let (result, with_heights) = source.reprojected(&asked).map_err(fail)?;
         let mut points = self.points();
         let used =
-            transform(source, &result, with_heights, false, &mut [&mut points]).map_err(fail)?;
+            transform(source, &result, with_heights, target.may_be_rough, &mut [&mut points])
+                .map_err(fail)?;
         self.set_points(points);
         self.crs = Some(result);
         Ok(used)
@@ -207,7 +142,13 @@ pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Obser
         Err(problem) => (attempt(true).map_err(|it| Error::input(&file.name, it))?, Some(problem)),
     };
     if let Some(problem) = problem {
-        observer.warn_of(&file.name, message!["may be metres out of place: ", problem]);
+        observer.warn_of(
+            &file.name,
+            message![
+                "may be metres out of place: ",
+                problem.without_its_last_remedy(ALLOW_ROUGH_TRANSFORM)
+            ],
+        );
     } else if used.iter().any(|it| it.is_ballpark) {
         let problem = format!(
             "may be hundreds of metres out of place, since no transformation is known between the datums of {source} and {target}; check both"

@@ -1,4 +1,4 @@
-//! What a reader gives: points in batches, with their triangles if they have any.
+//! What every reader implements. Commands do not call a reader, but the `OpenFile` that wraps it.
 
 use std::sync::Arc;
 
@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use tin_mesh::Bounds;
 
 use super::batch::{Batch, Place};
+use super::contents::{Contents, Statements};
 use super::plan::ReadPlan;
 use super::rows::{Row, Rows};
-use crate::crs::Stated;
 use crate::error::Result;
 use crate::options::Declaration;
 use crate::system::observer::Observer;
@@ -22,15 +22,32 @@ pub trait Source {
     /// Returns the name of the file's format, for people to read.
     fn format(&self) -> String;
 
-    fn crs(&self) -> Stated;
+    /// Returns what the file states about the meaning of its coordinates.
+    fn statements(&self) -> Statements;
 
     /// Tells whether the file is known to have no points before it is read.
     fn is_empty(&self) -> bool {
         false
     }
 
-    /// Tells whether the file's points have classes and return numbers.
+    /// Tells whether the file is LAS or LAZ, whose records can be written back as they are.
+    fn is_las(&self) -> bool {
+        false
+    }
+
+    /// Tells whether the file's points have LiDAR classes.
+    fn has_classes(&self) -> bool {
+        false
+    }
+
+    /// Tells whether the file's points have return numbers.
     fn has_returns(&self) -> bool {
+        false
+    }
+
+    /// Tells whether the file is a surface with triangles of its own. Finding out may take as long
+    /// as reading the file.
+    fn has_faces(&self, _plan: &ReadPlan) -> bool {
         false
     }
 
@@ -64,20 +81,22 @@ pub trait Source {
         Ok(Vec::new())
     }
 
-    /// Gives `sink` the finite points that pass the filter of `plan`, in batches and in file order.
+    /// Gives `sink` the finite points that pass the filter of `plan`, with their lines and faces, in
+    /// batches and in file order. Returns all that it met in the file.
     fn read(
         self: Box<Self>,
         plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
-    ) -> Result<()>;
+    ) -> Result<Contents>;
 
-    /// Reads the points in file order as a table, with whatever else the file says of each.
-    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
+    /// Reads the points in file order as a table, with whatever else the file says of each. Also
+    /// returns all that it met in the file.
+    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<(Rows, Contents)> {
         let mut plan = plan.clone();
         let mut table = Rows::default();
         plan.sought = Some(Bounds::PLANE);
-        self.read(&plan, observer, &mut |batch| {
+        let contents = self.read(&plan, observer, &mut |batch| {
             for (point, place) in batch.sought {
                 let place = if let Place::Point(_) = place {
                     Place::Point(table.rows.len() as u64 + 1)
@@ -93,7 +112,7 @@ pub trait Source {
         if table.rows.iter().all(|row| row.point[2] == 0.0) {
             table.rows.iter_mut().for_each(|row| row.point[2] = f64::NAN);
         }
-        Ok(table.with_coordinates())
+        Ok((table.with_coordinates(), contents))
     }
 }
 
@@ -173,4 +192,6 @@ pub struct LayerInfo {
     pub annotations: u64,
     /// The lowest and the highest height, or `None` if nothing on the layer gives a point.
     pub heights: Option<[f64; 2]>,
+    /// Whether the layer is frozen or switched off, so that it is used only if it is named.
+    pub is_hidden: bool,
 }

@@ -1,13 +1,16 @@
 //! A folder or a zip archive as input means the point files in it.
 
 use std::collections::{HashMap, HashSet};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use wildmatch::WildMatch;
 
+use super::lists::listed_in;
+use super::side_files::original_of;
 use super::table::Format;
 use crate::error::{Error, Result};
-use crate::formats::read::input::{data_in, stored_file, unpacked_name};
+use crate::formats::read::input::{Input, data_in, stored_file, unpacked_name};
 use crate::message::message;
 use crate::options::options;
 use crate::system::files::{extension, names};
@@ -39,7 +42,7 @@ impl FolderOptions {
     }
 }
 
-/// Returns `inputs` with each folder, wildcard or archive of tiles replaced by its point files, in
+/// Returns `inputs` with each folder, wildcard, list or archive of tiles replaced by its point files, in
 /// order of name.
 pub fn expand(
     inputs: &[PathBuf],
@@ -49,11 +52,21 @@ pub fn expand(
     let files = inputs.iter().map(|input| match input.is_dir() {
         true => point_files(input, recursive, observer),
         false => {
-            let files = matching(input)?.into_iter().map(|file| tiles_in(&file));
+            let behind = |file: PathBuf| listed_in(&file)?.map_or_else(|| tiles_in(&file), Ok);
+            let files = matching(input)?.into_iter().map(behind);
             files.collect::<Result<Vec<_>>>().map(|files| files.concat())
         }
     });
-    Ok(files.collect::<Result<Vec<_>>>()?.concat())
+    Ok(without_indexed_copies(files.collect::<Result<Vec<_>>>()?.concat()))
+}
+
+/// Returns `files` without each `NAME.copc.laz` whose `NAME.las` or `NAME.laz` is among them. QGIS
+/// leaves such a copy beside every cloud that it opens.
+fn without_indexed_copies(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
+    let clouds = files.iter().filter(|file| matches!(&*extension(file), "las" | "laz"));
+    let originals: HashSet<PathBuf> = clouds.map(|file| file.with_extension("")).collect();
+    files.retain(|file| original_of(file).is_none_or(|original| !originals.contains(&original)));
+    files
 }
 
 /// Returns the files that `input` matches if its name has `*` or `?`, since no shell expands those
@@ -132,14 +145,31 @@ fn likeliest(mut files: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
         .for_each(|it| plain.entry(name(it)).or_default().push(it));
     let mut tiles = Vec::new();
     for file in &files {
-        // An archive is unpacked beside itself, or into a folder there.
-        let is_beside = |copy: &&Path| file.parent().is_some_and(|folder| copy.starts_with(folder));
         let is_unpacked = |tile: &PathBuf| {
-            is_packed(file) && plain.get(&name(tile)).is_some_and(|all| all.iter().any(is_beside))
+            let copies = plain.get(&name(tile)).filter(|_| is_packed(file));
+            copies.is_some_and(|all| all.iter().any(|copy| is_a_copy(copy, tile, file)))
         };
         tiles.extend(tiles_in(file)?.into_iter().filter(|tile| !is_unpacked(tile)));
     }
     Ok(tiles)
+}
+
+/// Tells whether the plain file `copy` is the `tile` of the same name in `archive`, unpacked. It is if
+/// it lies where unpacking puts it, even if it has been edited since. Elsewhere under the archive's
+/// folder, it must start with the same megabyte.
+fn is_a_copy(copy: &Path, tile: &Path, archive: &Path) -> bool {
+    let Some(folder) = archive.parent().filter(|folder| copy.starts_with(folder)) else {
+        return false;
+    };
+    let member = tile.strip_prefix(archive).unwrap_or(tile);
+    let start = |path: &Path| {
+        let mut bytes = Vec::new();
+        Input::of(path, None).ok()?.reader().ok()?.take(1 << 20).read_to_end(&mut bytes).ok()?;
+        Some(bytes)
+    };
+    copy.parent() == Some(folder)
+        || [folder, &archive.with_extension("")].iter().any(|place| place.join(member) == copy)
+        || start(copy).is_some_and(|bytes| Some(bytes) == start(tile))
 }
 
 /// Lists the files and the subfolders in `folder`, in order of name, except for hidden ones.

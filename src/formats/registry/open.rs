@@ -11,12 +11,12 @@ use crate::formats::las::LasFile;
 use crate::formats::read::drawing::DrawingFile;
 use crate::formats::read::input::{Input, file_and_layer, stored_file, unpacked_name};
 use crate::formats::read::lines::{LineFile, LineUse};
+use crate::formats::read::open_file::OpenFile;
 use crate::formats::read::options::LAYER;
 use crate::formats::read::plan::ReadPlan;
-use crate::formats::read::reprojected::reprojected;
 use crate::formats::read::source::Source;
 use crate::formats::text::TextFile;
-use crate::formats::{dxf, gpkg, landxml, obj, ply, spreadsheet};
+use crate::formats::{dxf, e57, gpkg, landxml, obj, ply, spreadsheet};
 use crate::system::files::{crs_file, extension, size};
 use crate::system::observer::Observer;
 
@@ -26,7 +26,7 @@ pub fn is_standard_input(path: &Path) -> bool {
 }
 
 /// Opens the input `name`, so that it gives its points in the target CRS of `plan` if there is one.
-pub fn open(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
+pub fn open(name: &Path, plan: &ReadPlan) -> Result<OpenFile> {
     let source = open_as_it_is(name, plan)?;
     if file_and_layer(name).1.is_some() && source.takes(plan).iter().all(|it| it.name != LAYER.name)
     {
@@ -38,10 +38,7 @@ pub fn open(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
             );
         }
     }
-    match &plan.target {
-        Some(target) => reprojected(name, source, target),
-        None => Ok(source),
-    }
+    OpenFile::new(name, source, plan)
 }
 
 /// Opens the input `name` without reprojection. Its format is told by its content where that is
@@ -61,7 +58,13 @@ fn open_as_it_is(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
     let is_text = Format::with_extension(&input.extension()).is_some_and(|it| it.is_text);
     match (&start[..], input.extension().as_str()) {
         ([b'L', b'A', b'S', b'F', ..], _) => {
-            Ok(Box::new(LasFile::open(&input.path, input.file()?)?))
+            Ok(Box::new(LasFile::open(&input.path, input.file()?)?.with_heights_of(plan)))
+        }
+        ([b'A', b'S', b'T', b'M', b'-', b'E', b'5', b'7', ..], _) | ([_, ..], "e57") => {
+            e57::open(input)
+        }
+        ([_, ..], end @ ("pcd" | "ptx" | "ptg" | "fls" | "rcs" | "rcp" | "zfs" | "rxp")) => {
+            Err(input.error(how_to_convert(end)))
         }
         ([_, ..], "las" | "laz") => Err(input.error(
             "is not a LAS or LAZ file, which would start with \"LASF\"; \
@@ -70,18 +73,31 @@ fn open_as_it_is(name: &Path, plan: &ReadPlan) -> Result<Box<dyn Source>> {
         // A gzipped file may have no other extension.
         (start, end) if start.is_empty() || is_text || (end.is_empty() && input.is_packed()) => {
             match TextFile::new(&input.path, input.reader()?, input.crs_beside(), plan)? {
-                grid if grid.is_esri_grid() => through_gdal::open(input),
+                grid if grid.is_esri_grid() => through_gdal::open(input, plan),
                 table => Ok(Box::new(table)),
             }
         }
-        (_, "ply") => ply::open(input),
+        (_, "ply") => ply::open(input, plan),
         (_, "xlsx" | "xlsm" | "xlsb" | "xls" | "ods") => spreadsheet::open(input, plan),
         (_, "gpkg") => match gpkg::open(&input, plan)? {
             Some(triangles) => Ok(triangles),
-            None => through_gdal::open(input),
+            None => through_gdal::open(input, plan),
         },
-        _ => through_gdal::open(input),
+        _ => through_gdal::open(input, plan),
     }
+}
+
+/// Returns the error message for a point cloud with this `extension`, whose format is not read.
+fn how_to_convert(extension: &str) -> String {
+    let way = match extension {
+        "pcd" | "ptx" => {
+            format!(
+                "convert it with `pdal translate FILE.{extension} FILE.laz`, or with CloudCompare"
+            )
+        }
+        _ => "export it as E57 or LAS from the scanner's program".to_owned(),
+    };
+    format!("is a point cloud in a format that tin does not read; {way}")
 }
 
 /// Opens `input`, whose first bytes are `start`, if it is DXF, OBJ or LandXML. Fails for DWG and
@@ -187,7 +203,7 @@ pub fn files_behind(input: &Path) -> Vec<PathBuf> {
 /// Stand-ins for GDAL's readers in a build without GDAL, which fail with a message that says so.
 #[cfg(not(feature = "gdal"))]
 mod through_gdal {
-    use super::{Input, LineFile, Observer, Path, Result, Source};
+    use super::{Input, LineFile, Observer, Path, ReadPlan, Result, Source};
     use crate::error::Error;
     use crate::message::{Message, message};
 
@@ -195,7 +211,7 @@ mod through_gdal {
         Err(Error::input(path, message![subject, " ", Message::needs_gdal()]))
     }
 
-    pub fn open(input: Input) -> Result<Box<dyn Source>> {
+    pub fn open(input: Input, _: &ReadPlan) -> Result<Box<dyn Source>> {
         refuse(
             &input.path,
             "is not .las, .laz, a table, a drawing or a mesh; a raster or vector file",

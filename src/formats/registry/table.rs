@@ -32,6 +32,7 @@ macro_rules! through_gdal {
 const FORMATS: &[Format] = &[
     Format::new("las").points(las::write_plain).in_folders(0).own_crs(),
     Format::new("laz").points(las::write_compressed).in_folders(0).own_crs(),
+    Format::new("e57").in_folders(0),
     Format::new("xyz").text().points(text::write_xyz).in_folders(1),
     Format::new("txt").text().points(text::write_xyz).in_folders(3),
     Format::new("csv").text().points(text::write_csv).in_folders(3),
@@ -53,7 +54,7 @@ const FORMATS: &[Format] = &[
     Format::new("nc").raster("netCDF", &["nc.aux.xml"]),
     Format::new("ply").mesh(Some(ply::write), None),
     Format::new("obj").mesh(Some(obj::write), Some(ORIGIN)),
-    Format::new("glb").mesh(Some(glb::write), Some(ORIGIN)),
+    Format::new("glb").mesh(Some(glb::write), Some(ORIGIN)).own_crs(),
     Format::new("xml").mesh(Some(landxml::write), None),
     Format::new("dxf").mesh(Some(dxf::write), None).features("DXF").companions(&["prj"]),
     Format::new("shp")
@@ -91,6 +92,13 @@ pub struct Format {
     raster: Option<(&'static str, &'static [&'static str])>,
     /// The extensions of the companion files of a mesh or of features.
     companions: &'static [&'static str],
+}
+
+/// Lists the extension of every format, with whether a mesh, a raster and features can be written
+/// in it. The tests use it to try them all.
+pub fn every_format() -> Vec<(&'static str, [bool; 3])> {
+    let abilities = |it: &Format| [it.mesh.is_some(), it.raster.is_some(), it.features.is_some()];
+    Format::all().map(|format| (format.extension, abilities(format))).collect()
 }
 
 /// How to write one kind of data in one format.
@@ -158,6 +166,18 @@ impl Format {
 
     pub fn with_extension(extension: &str) -> Option<&'static Self> {
         FORMATS.iter().find(|format| format.extension == extension)
+    }
+
+    /// Lists every format.
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        FORMATS.iter()
+    }
+
+    /// Tells whether files of this format have a side file with this `extension`, such as a `.prj`.
+    pub fn has_side_file(&self, extension: &str) -> bool {
+        let of_rasters = self.raster.map_or(&[][..], |(_, companions)| companions);
+        (extension == "prj" && !self.has_own_crs)
+            || self.companions.iter().chain(of_rasters).any(|it| *it == extension)
     }
 
     pub fn is_only_for_rasters(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Finds which column holds which coordinate from the names in the header.
 
+use crate::crs::{NamedUnit, known_datum_in};
 use crate::formats::read::column_order::{Roles, trimmed};
 
 /// Each axis's names, best first. Projected coordinates come before degrees.
@@ -59,8 +60,11 @@ fn plain(heading: &str) -> String {
     let heading = heading.to_lowercase();
     let before_unit = heading.split(['(', '[']).next().unwrap_or_default();
     let words = before_unit.split(|c: char| !c.is_alphanumeric());
-    let filler = ["point", "pos", "coord", "coordinate", "utm", "m", "ft", "usft", "deg", "dd"];
-    let name: String = words.filter(|word| !filler.contains(word)).collect();
+    let filler = ["point", "pos", "coord", "coordinate", "utm", "deg", "dd"];
+    let is_filler = |word: &&str| {
+        filler.contains(word) || NamedUnit::called(word).is_some() || known_datum_in(word).is_some()
+    };
+    let name: String = words.filter(|word| !is_filler(word)).collect();
     name.strip_suffix("coord").unwrap_or(&name).to_owned()
 }
 

@@ -5,8 +5,10 @@ use std::collections::HashSet;
 use super::columns::{by_headings, names_an_axis};
 use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
+use super::meaning::TableHead;
 use crate::formats::read::column_order::Roles;
-use crate::formats::read::heights;
+use crate::formats::read::contents::HeightChoice;
+use crate::formats::read::lidar_fields::LidarFields;
 use crate::formats::read::options::{COLUMNS, Z_FIELD};
 use crate::formats::read::patterns::names_a_code;
 use crate::formats::read::plan::{Purpose, ReadPlan};
@@ -27,10 +29,14 @@ pub struct Layout {
     /// The number of points that the file says it has, if a line before its rows holds just a whole
     /// number. A warning is given if another number of points is found.
     pub count: Option<u64>,
-    /// The length in metres of the unit that the heading of z states.
-    pub height_unit: Option<f64>,
-    /// The heading of a column, other than those of x, y and z, that seems to hold heights.
-    pub other_heights: Option<String>,
+    /// The unit of x and y and the unit of z as the header spells them, where it states those.
+    pub units: [Option<String>; 2],
+    /// The datum that the heading of z names, if it names a well-known one.
+    pub vertical_datum: Option<String>,
+    /// The column that gives the heights, and the others that seem to hold heights.
+    pub heights: HeightChoice,
+    /// The columns of LiDAR classes and returns, if the table has those.
+    pub lidar: Option<LidarFields>,
     pub headings: Vec<String>,
     header: Option<Vec<u8>>,
 }
@@ -92,10 +98,23 @@ impl Layout {
             }
             None => rows.iter().any(has_more).then_some(roles.len()).into_iter().collect(),
         };
+        let below = header.filter(|header| header + 1 < first).map(|header| head[header + 1]);
+        let below_headings = below.map(|line| self::headings(line, dialect)).unwrap_or_default();
+        let table =
+            TableHead { headings: &headings, below_headings, roles: &roles, rows: &rows, dialect };
+        let others = table.other_heights();
+        let is_chosen = z_field.is_some() || (plan.columns.is_some() && !others.is_empty());
         Ok(Some(Self {
             descriptions,
-            height_unit: z.and_then(|z| heights::unit_in(headings.get(z)?)),
-            other_heights: other_heights(&headings, &roles, &rows, dialect),
+            units: [table.unit_of(0), table.unit_of(2).or(table.unit_of(0))],
+            vertical_datum: table.vertical_datum(),
+            heights: HeightChoice {
+                noun: "column",
+                used: table.heading_of(2).cloned(),
+                is_chosen,
+                others,
+            },
+            lidar: table.lidar_fields(plan),
             headings,
             dialect,
             roles,
@@ -195,26 +214,6 @@ impl<'a> TableStart<'a> {
         let header = header.or(above.filter(is_header));
         Ok(Some(Self { dialect, header, first, rows }))
     }
-}
-
-/// Returns the heading of a table's column that is not read as x, y or z, but seems to hold heights
-/// other than 0. A warning suggests it if every z turns out to be 0.
-fn other_heights(
-    headings: &[String],
-    roles: &Roles,
-    rows: &[&[u8]],
-    dialect: Dialect,
-) -> Option<String> {
-    let has_numbers = |column: usize| {
-        let mut fields = rows.iter().filter_map(|row| dialect.fields(row).nth(column));
-        roles.get(column).is_none_or(Option::is_none)
-            && fields.any(|it| dialect.number(it).is_some_and(|z| z != 0.0))
-    };
-    let others: Vec<String> =
-        (0..headings.len()).filter(|&it| has_numbers(it)).map(|it| headings[it].clone()).collect();
-    let ends_in_z =
-        |heading: &&String| ["_z", " z"].iter().any(|it| heading.to_lowercase().ends_with(it));
-    heights::likeliest(&others).or(others.iter().find(ends_in_z)).cloned()
 }
 
 /// Tells whether the heights in column `last`, the header's last, seem to be cut at a decimal

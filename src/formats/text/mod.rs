@@ -8,9 +8,11 @@ mod columns;
 mod dialect;
 mod layout;
 mod lines;
+mod meaning;
 mod row;
 mod write;
 
+use std::cell::OnceCell;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -19,6 +21,7 @@ pub use write::{write_counted, write_csv, write_xyz};
 use self::layout::Layout;
 use self::lines::{Lines, is_remark, shown};
 use super::read::batch::{Batch, Place, ReadCounts};
+use super::read::contents::{Contents, HeightChoice, Omissions, Statements, Up};
 use super::read::heights;
 use super::read::input::unpacked_name;
 use super::read::options::{COLUMNS, LAYER, SKIP_BAD_ROWS, Z_FIELD};
@@ -38,6 +41,8 @@ pub struct TextFile {
     lines: Lines,
     crs: Stated,
     plan: ReadPlan,
+    /// The table's layout, once it has been worked out for a question about the file.
+    known_layout: OnceCell<Option<Layout>>,
     /// The name of the sheet, if the text was made from a spreadsheet.
     sheet: Option<String>,
 }
@@ -50,7 +55,14 @@ impl TextFile {
         plan: &ReadPlan,
     ) -> Result<Self> {
         let lines = Lines::new(source).map_err(|problem| Error::input(path, problem))?;
-        Ok(Self { path: path.to_owned(), lines, crs, plan: plan.clone(), sheet: None })
+        Ok(Self {
+            path: path.to_owned(),
+            lines,
+            crs,
+            plan: plan.clone(),
+            known_layout: OnceCell::new(),
+            sheet: None,
+        })
     }
 
     pub fn into_sheet(self, name: String) -> Self {
@@ -60,6 +72,12 @@ impl TextFile {
     fn layout(&self, warn: &dyn Fn(&str)) -> Result<Option<Layout>, Message> {
         let head: Vec<&[u8]> = self.lines.head().collect();
         Layout::detect(&head, &self.plan, &self.plan.z_fields(&self.path), warn)
+    }
+
+    /// Returns the table's layout, or `None` if it has no rows or is faulty. Faults and warnings
+    /// are given when the table is read.
+    fn layout_in_silence(&self) -> Option<&Layout> {
+        self.known_layout.get_or_init(|| self.layout(&|_| ()).ok().flatten()).as_ref()
     }
 
     /// Tells whether the file is an Esri grid, which starts with keywords and their values, and not
@@ -74,7 +92,7 @@ impl TextFile {
     }
 
     /// Reads all the points of the table into `sink`. Returns its layout (separator, header and
-    /// columns), or `None` if it has no rows. So that a caller can keep the text, `seen` is called
+    /// columns), if it has rows, and its contents. So that a caller can keep the text, `seen` is called
     /// with each row's line or row number and its bytes, and with `None` and each further line of a
     /// quoted cell that spans several lines.
     fn scan(
@@ -83,16 +101,19 @@ impl TextFile {
         observer: &dyn Observer,
         sink: &mut Sink,
         mut seen: impl FnMut(Option<Place>, &[u8]),
-    ) -> Result<Option<Layout>> {
+    ) -> Result<(Option<Layout>, Contents)> {
+        let statements = self.statements();
         let fail = |problem: Message| Error::input(&self.path, problem);
         let warn = |note: &str| observer.warn_of(&self.path, note);
         let Some(layout) = self.layout(&warn).map_err(fail)? else {
             // Nothing but remarks may follow a start without rows.
             let head = self.lines.head().count();
-            return self.expect_no_rows(head).map(|()| None);
+            return self
+                .expect_no_rows(head)
+                .map(|()| (None, contents(statements, None, 0, Omissions::NONE)));
         };
-        // A scanner's .pts has a count before each scan.
-        let counts_anywhere = extension(&unpacked_name(&self.path)) == "pts";
+        // A scanner's .pts has a count before each scan, and zeros where a pulse did not return.
+        let is_a_scan = extension(&unpacked_name(&self.path)) == "pts";
         let place = if self.sheet.is_some() { Place::Row } else { Place::Line };
         let codes = Codes::of(&plan.filter).filter(|_| !layout.descriptions.is_empty());
         // A row may have been put out of use with a mark in front of its point number.
@@ -100,6 +121,7 @@ impl TextFile {
         let (mut promised, mut found) = (layout.count, 0);
         let mut cell = QuotedCell::default();
         let mut is_flat = true;
+        let mut hidden = Omissions::NONE;
         let reject = |bad: BadRows, batch: &mut Batch| match plan.skip_bad_rows {
             true => {
                 batch.count_bad_rows(bad.count, bad.first);
@@ -114,12 +136,18 @@ impl TextFile {
         loop {
             let mut batch = Batch::default();
             let bytes = self.lines.next_chunk(|number, line| {
-                if number <= layout.preamble
-                    || (may_parse_remarks && !cell.is_open && is_remark(line))
-                {
+                if may_parse_remarks && !cell.is_open && is_remark(line) {
+                    // A name in quotes is never a comment, whatever it starts with.
+                    let is_a_row = !layout.is_header(line) && layout.point(line).is_ok();
+                    if !(is_a_row && line.trim_ascii_start().starts_with(b"\"")) {
+                        count_marked_row(&mut hidden, line, u64::from(is_a_row));
+                        return Ok(());
+                    }
+                } else if number <= layout.preamble {
                     return Ok(());
                 }
                 match layout.point(line) {
+                    Ok([0.0, 0.0, 0.0]) if is_a_scan => batch.count_no_return(place(number)),
                     Ok(point) => {
                         if let Some(bad) = cell.bad.take() {
                             reject(bad, &mut batch)?;
@@ -128,7 +156,7 @@ impl TextFile {
                         let described =
                             codes.as_ref().map(|codes| (codes, layout.descriptions(line)));
                         let coded = described.as_ref().map(|(codes, texts)| (*codes, &texts[..]));
-                        batch.offer_coded(point, coded, place(number), plan);
+                        batch.offer_described(point, layout.info(line), coded, place(number), plan);
                         is_flat &= point[2] == 0.0;
                         seen(Some(place(number)), line);
                     }
@@ -142,7 +170,7 @@ impl TextFile {
                         batch.count_blank(place(number));
                         seen(Some(place(number)), line);
                     }
-                    Err(problem) => match layout::count(line).filter(|_| counts_anywhere) {
+                    Err(problem) => match layout::count(line).filter(|_| is_a_scan) {
                         Some(more) => promised = promised.map(|so_far| so_far.saturating_add(more)),
                         None => reject(BadRows::new(place(number), line, &problem), &mut batch)?,
                     },
@@ -158,10 +186,8 @@ impl TextFile {
             let Some(bytes) = bytes else { break };
             observer.advance(bytes);
         }
-        if let Some(field) = layout
-            .other_heights
-            .as_deref()
-            .filter(|_| is_flat && plan.purpose != Purpose::Positions)
+        if let Some(field) =
+            layout.heights.others.first().filter(|_| is_flat && plan.purpose != Purpose::Positions)
         {
             observer.warn_of(&self.path, heights::all_zero(field));
         }
@@ -170,7 +196,10 @@ impl TextFile {
                 "its count line promises {promised} points, and {found} were found; is it whole?"
             ));
         }
-        Ok(Some(layout))
+        let mut contents = contents(statements, Some(&layout), found, hidden);
+        // Heights that are all 0 have had their warning.
+        contents.heights.is_chosen |= is_flat && !contents.heights.others.is_empty();
+        Ok((Some(layout), contents))
     }
 
     /// Checks that only comments and empty lines follow the first `head` lines of a table in which
@@ -198,9 +227,20 @@ impl Source for TextFile {
         self.sheet.as_ref().map_or("text".to_owned(), |name| format!("spreadsheet, sheet {name}"))
     }
 
-    fn crs(&self) -> Stated {
-        let layout = self.layout(&|_| ()).ok().flatten();
-        self.crs.clone().with_height_unit(layout.and_then(|layout| layout.height_unit))
+    fn statements(&self) -> Statements {
+        let layout = self.layout_in_silence();
+        let [plan_unit, height_unit] =
+            layout.map(|layout| layout.units.clone()).unwrap_or_default();
+        let vertical_datum = layout.and_then(|layout| layout.vertical_datum.clone());
+        Statements { crs: self.crs.clone(), plan_unit, height_unit, vertical_datum, up: Up::Z }
+    }
+
+    fn has_classes(&self) -> bool {
+        self.layout_in_silence().is_some_and(|layout| layout.lidar.is_some())
+    }
+
+    fn has_returns(&self) -> bool {
+        self.layout_in_silence().and_then(|layout| layout.lidar).is_some_and(|it| it.has_returns())
     }
 
     fn takes(&self, plan: &ReadPlan) -> &'static [Declaration] {
@@ -220,11 +260,11 @@ impl Source for TextFile {
         plan: &ReadPlan,
         observer: &dyn Observer,
         sink: &mut Sink,
-    ) -> Result<()> {
-        self.scan(plan, observer, sink, |_, _| {}).map(drop)
+    ) -> Result<Contents> {
+        self.scan(plan, observer, sink, |_, _| {}).map(|(_, contents)| contents)
     }
 
-    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<Rows> {
+    fn rows(self: Box<Self>, plan: &ReadPlan, observer: &dyn Observer) -> Result<(Rows, Contents)> {
         let mut lines = Vec::<(Place, Vec<u8>)>::new();
         let mut counts = ReadCounts::default();
         let path = self.path.clone();
@@ -232,14 +272,53 @@ impl Source for TextFile {
             counts.add(&batch.counts);
             check_cancelled(observer)
         };
-        let layout =
+        let (layout, contents) =
             self.scan(plan, observer, count, |place, line| match (place, lines.last_mut()) {
                 (Some(place), _) => lines.push((place, line.to_vec())),
                 (None, Some((_, row))) => row.extend([b"\n", line].concat()),
                 (None, None) => {}
             })?;
         counts.warn_of_bad_rows(&path, observer);
-        Ok(layout.map(|layout| layout.rows(lines)).unwrap_or_default())
+        Ok((layout.map(|layout| layout.rows(lines)).unwrap_or_default(), contents))
+    }
+}
+
+/// Returns the contents of a table that has these `statements`, this `layout` unless it is empty, so
+/// many rows of `points`, and the `hidden` rows.
+fn contents(
+    statements: Statements,
+    layout: Option<&Layout>,
+    points: u64,
+    hidden: Omissions,
+) -> Contents {
+    let column =
+        |index: fn(&Layout) -> Option<usize>| Some(layout?.column_in_words(index(layout?)?));
+    Contents {
+        statements,
+        points,
+        lines: 0,
+        outlines: 0,
+        faces: 0,
+        voids: 0,
+        classes: column(|layout| Some(layout.lidar?.class)),
+        codes: column(|layout| layout.descriptions.first().copied()),
+        heights: layout.map_or(HeightChoice::ONLY_Z, |layout| layout.heights.clone()),
+        is_single_precision: false,
+        hidden,
+        passed_over: Omissions::NONE,
+        not_understood: Omissions::NONE,
+    }
+}
+
+/// Adds `count` to the `hidden` rows, for a `line` that starts with a comment mark. A `#` just
+/// before a number or a name may be a part of that name, and so gets a warning.
+fn count_marked_row(hidden: &mut Omissions, line: &[u8], count: u64) {
+    match line.trim_ascii_start() {
+        [b'#', next, ..] if next.is_ascii_alphanumeric() => {
+            let advice = "if the # is a part of their names, put those in quotes, and if they are meant to be out of use, put a blank after it";
+            hidden.warn("rows that start with # as comments do", count, advice);
+        }
+        _ => hidden.note("rows that are marked as comments", count),
     }
 }
 

@@ -6,6 +6,7 @@ use tin_mesh::Point;
 
 use super::layout::Layout;
 use crate::formats::read::batch::Place;
+use crate::formats::read::filter::ReturnInfo;
 use crate::formats::read::rows::{Row, Rows};
 use crate::system::text::decoded;
 
@@ -13,6 +14,19 @@ impl Layout {
     pub fn descriptions<'a>(&self, line: &'a [u8]) -> Vec<Cow<'a, str>> {
         let fields = self.dialect.fields(line).enumerate();
         fields.filter(|it| self.descriptions.contains(&it.0)).map(|it| decoded(it.1)).collect()
+    }
+
+    /// Returns the class and the return numbers on `line`, if the table has those.
+    #[inline]
+    pub fn info(&self, line: &[u8]) -> Option<ReturnInfo> {
+        let number = |column| self.dialect.number(self.dialect.fields(line).nth(column)?);
+        self.lidar.map(|fields| fields.info(number))
+    }
+
+    /// Names the column that has this index, from 0, by its heading or else by its number.
+    pub fn column_in_words(&self, column: usize) -> String {
+        let heading = self.headings.get(column).filter(|heading| !heading.is_empty());
+        format!("column {}", heading.cloned().unwrap_or_else(|| (column + 1).to_string()))
     }
 
     /// Tells whether `line` is a row with a missing coordinate: it has all its coordinates'
@@ -84,7 +98,8 @@ impl Layout {
         let rows: Vec<Row> = lines.into_iter().map(row).collect();
         let named = self.headings.iter().rposition(|it| !it.is_empty()).map_or(0, |last| last + 1);
         let width = rows.iter().map(|row| row.cells.len()).fold(named, usize::max);
-        let other_heights = self.other_heights.filter(|_| !self.roles.contains(&Some(2)));
+        let other_heights =
+            self.heights.others.first().cloned().filter(|_| !self.roles.contains(&Some(2)));
         let mut table = Rows { headings: Vec::new(), rows, other_heights };
         for column in 0..width {
             table.add_heading(&match (self.headings.get(column), self.roles.get(column)) {

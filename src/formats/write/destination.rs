@@ -156,6 +156,28 @@ impl<'a> Destination<'a> {
         }
     }
 
+    /// Warns if the CRS that a written file `states` gives its heights another unit or direction than
+    /// they have, or lacks their datum.
+    #[cfg(feature = "gdal")]
+    pub(in crate::formats) fn warn_if_heights_lose_their_meaning(&self, states: Option<&Crs>) {
+        let Some(crs) = self.crs else { return };
+        let [unit, stated_unit] = [Some(crs), states].map(crate::crs::metres_per_height);
+        let lost = if !crate::crs::are_alike(unit, stated_unit) {
+            format!("that its heights are in the unit {}", crate::crs::unit_name(unit))
+        } else if crs.has_depths() && !states.is_some_and(Crs::has_depths) {
+            "that z is a depth".to_owned()
+        } else if let Some(datum) =
+            crs.vertical_datum().filter(|_| !states.is_some_and(Crs::has_a_height_datum))
+        {
+            format!("that its heights are measured from {datum}")
+        } else {
+            return;
+        };
+        self.warn(format!(
+            "this format cannot state {lost}; note that with the file, or write .gpkg or .tif"
+        ));
+    }
+
     pub fn warn(&self, problem: impl Into<Message>) {
         self.observer.warn_of(self.path, problem);
     }

@@ -4,3 +4,4 @@ pub mod attributes;
 pub mod destination;
 pub mod indexed;
 pub mod products;
+pub mod rings;

@@ -26,6 +26,7 @@ pub mod stream;
 mod unread;
 
 pub use builder::Builder;
+pub use constraints::voids::{RimCell, Voids};
 pub use constraints::{Conflict, Conflicts, Constraints, Effects};
 pub use duplicates::Duplicates;
 pub use findings::Statistics;

@@ -58,6 +58,7 @@ enum TrimVerdict {
     Kept,
     Outside,
     TooLong,
+    OverVoid,
 }
 
 impl<'a> Pass<'a> {
@@ -208,6 +209,7 @@ impl<'a> Pass<'a> {
             let verdicts =
                 classify(mesh, ring_edges, rings, |winding| match limits.keeps(winding) {
                     true if winding.is_inside(RingId::TooLong) => TrimVerdict::TooLong,
+                    true if winding.is_inside(RingId::OverVoid) => TrimVerdict::OverVoid,
                     true => TrimVerdict::Kept,
                     false => TrimVerdict::Outside,
                 });
@@ -215,6 +217,13 @@ impl<'a> Pass<'a> {
                 |verdict| mesh.remove_triangles(|id, _| verdicts[id.index()] == verdict);
             effects.outside_boundary += remove(TrimVerdict::Outside);
             effects.too_long += limits.max_edge.map_or(0, |_| remove(TrimVerdict::TooLong));
+            if !limits.voids.is_empty() {
+                effects.over_voids += remove(TrimVerdict::OverVoid);
+            }
+        }
+        if !limits.voids.is_empty() {
+            effects.over_voids +=
+                mesh.remove_triangles(|_, corners| limits.voids.are_bridged_by(corners));
         }
         if let Some(limit) = limits.max_edge {
             effects.too_long += mesh.remove_triangles(|_, corners| has_longer_edge(corners, limit));

@@ -115,11 +115,10 @@ pub fn run<S: PointSource>(
     if constraints.is_bounded() {
         let clipped = run.clip(cut, rings, constraints, &mut vertices)?;
         let effects = &mut statistics.effects;
-        (effects.outside_boundary, effects.too_long, effects.trimmed_vertices) = (
-            clipped.effects.outside_boundary,
-            clipped.effects.too_long,
-            clipped.effects.trimmed_vertices,
-        );
+        effects.outside_boundary = clipped.effects.outside_boundary;
+        effects.too_long = clipped.effects.too_long;
+        effects.over_voids = clipped.effects.over_voids;
+        effects.trimmed_vertices = clipped.effects.trimmed_vertices;
         statistics.duplicates = clipped.duplicates;
     }
     statistics.effects.added_vertices = vertices.len();
@@ -188,7 +187,7 @@ impl<S: PointSource> PassRunner<'_, S> {
         constraints: &Constraints,
         vertices: &mut Vec<Point>,
     ) -> Result<Statistics, S::Error> {
-        let mut lines = cut.lines(constraints.max_edge);
+        let mut lines = cut.lines(constraints);
         lines.extend(rings);
         let noded = node(lines.iter().map(ConstraintLine::plan));
         let (on_edges, mut others) = new_vertices(&lines, &noded);

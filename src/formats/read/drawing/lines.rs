@@ -5,10 +5,13 @@ use std::path::Path;
 
 use tin_mesh::{Point, height_range};
 
-use super::{DrawingFile, Layer, names};
+use super::choice::ChosenLayers;
+use super::{Drawing, DrawingFile, Layer, names};
 use crate::error::{Error, Result};
 use crate::formats::read::batch::Place;
+use crate::formats::read::contents::Omissions;
 use crate::formats::read::lines::{Line, LineFile, LineKind, LineUse};
+use crate::formats::read::usage::warnings_of_omissions;
 use crate::report::words::counted;
 use crate::system::observer::Observer;
 
@@ -22,18 +25,21 @@ impl DrawingFile {
         z_fields: &[&str],
         observer: &dyn Observer,
     ) -> Result<LineFile> {
-        let (layers, other_fields) = self.parse(z_fields)?;
+        let Drawing { layers, other_fields, .. } = self.parse(z_fields)?;
         let with_lines = || layers.iter().filter(|layer| !layer.lines.is_empty());
         let remedy = match with_lines().next() {
             Some(_) => format!("the layers with lines are: {}", names(with_lines())),
             None => "check that it is the right file".to_owned(),
         };
-        let mut layers = self.choose(layers, observer)?;
+        let ChosenLayers { mut layers, hidden, not_understood, .. } =
+            self.choose(layers, observer)?;
+        warnings_of_omissions(&hidden, &Omissions::NONE, &not_understood)
+            .for_each(|warning| observer.warn_of(name, warning));
         let points: usize = layers.iter().map(|layer| layer.points.len()).sum();
         let mut lines = Vec::new();
         let is_surface = self.format.has_surfaces;
         if !(is_surface && purpose == LineUse::Boundary) {
-            layers.iter_mut().for_each(|layer| lines.extend(take_lines(layer)));
+            layers.iter_mut().for_each(|layer| lines.append(&mut layer.lines));
         }
         // A hatch usually has its outline drawn too, and a surface's faces say where it really
         // ends.
@@ -76,34 +82,10 @@ impl DrawingFile {
                 self.with_layer("LAYER")
             ));
         }
-        self.crs.warnings(name).for_each(|warning| observer.warning(warning));
-        Ok(LineFile {
-            name: name.to_owned(),
-            crs: self.crs.crs,
-            lines,
-            other_fields,
-            height_field: None,
-        })
+        let file =
+            LineFile { name: name.to_owned(), crs: None, lines, other_fields, height_field: None };
+        Ok(file.interpreted(&self.statements, observer))
     }
-}
-
-/// Takes the lines out of `layer`, and sets `has_heights` on each.
-///
-/// A drawing has no lines without heights: what is drawn flat is at 0. So 0 counts as a real height
-/// only if the layer's other lines are contours that come down to it.
-fn take_lines(layer: &mut Layer) -> Vec<Line> {
-    let mut lines = std::mem::take(&mut layer.lines);
-    let ranges: Vec<[f64; 2]> = lines.iter().map(|line| height_range(&line.vertices)).collect();
-    let raised = || ranges.iter().filter(|range| **range != [0.0; 2]);
-    let nearest = raised().map(|range| range[0].abs()).fold(f64::INFINITY, f64::min);
-    let [low, high] = raised().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], range| {
-        [low.min(range[0]), high.max(range[1])]
-    });
-    let is_a_contour = raised().all(|[low, high]| low == high) && nearest <= high - low;
-    for (line, range) in lines.iter_mut().zip(&ranges) {
-        line.has_heights = *range != [0.0; 2] || is_a_contour;
-    }
-    lines
 }
 
 /// Returns a face's outline as a closed ring.

@@ -2,31 +2,31 @@
 //! into a [`Drawing`] in memory, from which layers are chosen in one way, whatever they are wanted
 //! for.
 
+mod choice;
 mod lines;
 mod points;
 
 use std::collections::HashMap;
 
-use tin_mesh::{Point, height_range};
+use tin_mesh::{Point, height_range, joined_ranges};
 
 use super::batch::Place;
+use super::contents::{Omissions, Statements};
 use super::input::Input;
 use super::lines::Line;
-use super::patterns::Patterns;
 use super::source::LayerInfo;
-use crate::crs::Stated;
 use crate::error::Result;
 use crate::message::Message;
-use crate::system::observer::Observer;
 
 /// The greatest number of layer names that a message lists.
 const MOST_NAMES: usize = 60;
 
+/// The functions that read one format of named layers.
 pub struct DrawingFormat {
     pub name: &'static str,
-    pub crs: fn(&Input) -> Result<Stated>,
-    /// The function that parses a drawing of this format into its layers. Its second argument lists
-    /// the fields, such as a DXF block's attributes, to take heights from.
+    /// Reads what a file states about its coordinates, without parsing its geometry.
+    pub statements: fn(&Input) -> Result<Statements>,
+    /// Parses a file, given the names of the fields that may hold the heights.
     pub parse: fn(&Input, &[&str]) -> Result<Drawing>,
     /// Whether the format's layers are separate surfaces, each with the data that it was made from.
     pub has_surfaces: bool,
@@ -39,6 +39,13 @@ pub struct Drawing {
     numbers: HashMap<String, usize>,
     /// The names of the drawing's fields, if heights were asked of a field that it lacks.
     pub other_fields: Option<String>,
+    /// The name of the unit in a drawing's header. It is not used, because drawings keep the unit of
+    /// their template whatever they hold.
+    pub template_unit: Option<&'static str>,
+    /// The name of the field that gave the heights, if the user named one and the drawing has it.
+    pub height_field: Option<String>,
+    /// The things that belong to no layer, and are no terrain.
+    pub passed_over: Omissions,
 }
 
 #[derive(Default)]
@@ -51,6 +58,19 @@ pub struct Layer {
     pub outlines: Vec<Line>,
     /// The first hatch whose rings cannot be read.
     pub unread_outline: Option<Place>,
+    /// Whether the layer holds a survey's points or figures, in a format whose other layers are
+    /// surfaces. All such layers together are one candidate for the terrain.
+    pub is_survey: bool,
+    /// The reason why a CAD program does not show the layer, "frozen" or "switched-off".
+    pub hidden_as: Option<&'static str>,
+    /// The things on the layer that are marked as not to be shown or used.
+    pub hidden: Omissions,
+    /// The things on the layer that are understood, and are not used.
+    pub passed_over: Omissions,
+    /// The things on the layer that could be terrain, and cannot be read.
+    pub not_understood: Omissions,
+    /// The error to give if the layer is chosen, because something on it is damaged.
+    pub fault: Option<String>,
     pub faces: Vec<([Point; 3], Place)>,
     /// The edges of the layer's triangles that the file marks as breaklines, each given by its two
     /// ends.
@@ -97,20 +117,47 @@ impl Drawing {
 }
 
 impl Layer {
-    /// Lists the vertices of the layer's lines that count as points. A closed line's repeated
-    /// vertex is listed once.
+    /// Lists the layer's lines whose vertices count as points.
     ///
     /// In a format of surfaces, the lines are what the surface was made from. They are left out if
     /// the surface has faces, or if they were drawn flat at height 0.
-    fn line_vertices(&self, format: &DrawingFormat) -> impl Iterator<Item = (Point, &Place)> {
+    fn lines_with_points(&self, format: &DrawingFormat) -> impl Iterator<Item = &Line> {
         let counts =
             |line: &&Line| self.faces.is_empty() && height_range(&line.vertices) != [0.0; 2];
-        let lines = self.lines.iter().filter(move |line| !format.has_surfaces || counts(line));
-        lines.flat_map(|line| {
+        self.lines.iter().filter(move |line| !format.has_surfaces || counts(line))
+    }
+
+    /// Lists the vertices of the layer's lines that count as points. A closed line's repeated
+    /// vertex is listed once.
+    fn line_vertices(&self, format: &DrawingFormat) -> impl Iterator<Item = (Point, &Place)> {
+        self.lines_with_points(format).flat_map(|line| {
             let is_closed =
                 line.vertices.len() > 2 && line.vertices.first() == line.vertices.last();
             line.vertices[usize::from(is_closed)..].iter().map(|&vertex| (vertex, &line.place))
         })
+    }
+
+    /// Sets `has_heights` on each of the layer's lines.
+    ///
+    /// A drawing has no lines without heights: what is drawn flat is at 0. So 0 counts as a real
+    /// height only if the layer's other lines are contours that come down to it.
+    fn settle_the_heights_of_lines(&mut self) {
+        let ranges: Vec<[f64; 2]> =
+            self.lines.iter().map(|line| height_range(&line.vertices)).collect();
+        let raised = || ranges.iter().filter(|range| **range != [0.0; 2]);
+        let nearest = raised().map(|range| range[0].abs()).fold(f64::INFINITY, f64::min);
+        let [low, high] = raised().copied().fold(height_range([]), joined_ranges);
+        let is_a_contour = raised().all(|[low, high]| low == high) && nearest <= high - low;
+        for (line, range) in self.lines.iter_mut().zip(&ranges) {
+            line.has_heights = *range != [0.0; 2] || is_a_contour;
+        }
+    }
+
+    /// Counts the points, lines, outlines, triangles and annotations on the layer.
+    fn size(&self) -> u64 {
+        let geometry =
+            self.points.len() + self.lines.len() + self.outlines.len() + self.faces.len();
+        (geometry + self.blanks.len()) as u64 + self.annotations
     }
 
     /// Returns the layer's lowest and highest height, or `None` if it has no points, faces or line
@@ -130,6 +177,7 @@ impl Layer {
             triangles: self.faces.len() as u64,
             annotations: self.annotations,
             heights: self.heights(format),
+            is_hidden: self.hidden_as.is_some(),
         }
     }
 }
@@ -137,62 +185,21 @@ impl Layer {
 pub struct DrawingFile {
     input: Input,
     format: &'static DrawingFormat,
-    crs: Stated,
+    statements: Statements,
 }
 
 impl DrawingFile {
     pub fn open(input: Input, format: &'static DrawingFormat) -> Result<Self> {
-        Ok(Self { crs: (format.crs)(&input)?, input, format })
+        Ok(Self { statements: (format.statements)(&input)?, input, format })
     }
 
-    /// Parses the drawing, with heights from the first of `z_fields` that each entity has. Returns
-    /// its layers in order of name and, if it has none of `z_fields`, the names of the fields that
-    /// it does have, for a message.
-    fn parse(&self, z_fields: &[&str]) -> Result<(Vec<Layer>, Option<String>)> {
-        let Drawing { mut layers, other_fields, .. } = (self.format.parse)(&self.input, z_fields)?;
-        layers.sort_by_cached_key(|layer| layer.name.to_lowercase());
-        Ok((layers, other_fields))
-    }
-
-    /// Returns those of `layers` that the user named. If none were named, returns all the layers of
-    /// a drawing, or the only surface in a format of surfaces. Gives the chosen layers' warnings.
-    fn choose(&self, mut layers: Vec<Layer>, observer: &dyn Observer) -> Result<Vec<Layer>> {
-        let all = names(layers.iter());
-        let is_surface = |layer: &Layer| !layer.faces.is_empty();
-        match self.input.layer.as_deref() {
-            // A name may have a comma or a star of its own.
-            Some(name) if layers.iter().any(|layer| layer.name == name) => {
-                layers.retain(|layer| layer.name == name);
-            }
-            Some(list) => {
-                let patterns = Patterns::new(list);
-                let unmatched = patterns.unmatched(layers.iter().map(|it| &*it.name));
-                if let Some(name) =
-                    unmatched.or(list.trim_matches([',', ' ']).is_empty().then_some(list))
-                {
-                    let problem = format!("has no layer {name} with anything on it; it has {all}");
-                    return Err(self.input.error(problem));
-                }
-                layers.retain(|layer| patterns.matches(&layer.name));
-            }
-            None if self.format.has_surfaces => {
-                if layers.iter().any(is_surface) {
-                    layers.retain(is_surface);
-                }
-                if let [first, _, ..] = &layers[..] {
-                    let example = self.with_layer(&first.name);
-                    let all = names(layers.iter());
-                    let problem =
-                        format!("has several surfaces: {all}; choose one, as in {example}");
-                    return Err(self.input.error(problem));
-                }
-            }
-            None => {}
-        }
-        for warning in layers.iter_mut().filter_map(|layer| layer.warning.take()) {
-            observer.warn_of(&self.input.path, warning);
-        }
-        Ok(layers)
+    /// Parses the file, and puts its layers in order of name.
+    fn parse(&self, z_fields: &[&str]) -> Result<Drawing> {
+        let mut drawing = (self.format.parse)(&self.input, z_fields)?;
+        drawing.layers.sort_by_cached_key(|layer| layer.name.to_lowercase());
+        drawing.numbers.clear();
+        drawing.layers.iter_mut().for_each(Layer::settle_the_heights_of_lines);
+        Ok(drawing)
     }
 
     /// Returns `"FILE:LAYER"` for this file and `layer`, quoted as the user would type it.

@@ -17,6 +17,7 @@
 
 use rayon::prelude::*;
 
+use super::Constraints;
 use super::lines::{ConstraintLine, LineRole};
 use super::node::Noded;
 use super::winding::RingId;
@@ -85,17 +86,22 @@ impl ClipInputs {
     }
 
     /// Returns the lines that the clipped surface must keep: the edges of the cut triangles, and
-    /// the constrained edges. It adds a ring round each cut triangle with an edge over `max_edge`,
-    /// so that all of it is dropped although its parts may be short enough.
-    pub fn lines(&self, max_edge: Option<f64>) -> Vec<ConstraintLine> {
+    /// the constrained edges. It adds a ring round each cut triangle that `limits` drops for a long
+    /// edge or for bridging a void, so that all of it is dropped, whatever its parts are like.
+    pub fn lines(&self, limits: &Constraints) -> Vec<ConstraintLine> {
         let mut lines = self.triangle_edges();
         lines.extend(distinct(self.edges.iter().copied(), LineRole::Kept));
         for &[a, b, c] in &self.triangles {
-            if max_edge.is_some_and(|limit| has_longer_edge([a, b, c], limit)) {
-                let ring = [[a, b], [b, c], [c, a]]
-                    .map(|ends| ConstraintLine::new(ends, LineRole::Ring(RingId::TooLong)));
-                lines.extend(ring.into_iter().flatten());
-            }
+            let id = if limits.voids.are_bridged_by([a, b, c]) {
+                RingId::OverVoid
+            } else if limits.max_edge.is_some_and(|limit| has_longer_edge([a, b, c], limit)) {
+                RingId::TooLong
+            } else {
+                continue;
+            };
+            let ring =
+                [[a, b], [b, c], [c, a]].map(|ends| ConstraintLine::new(ends, LineRole::Ring(id)));
+            lines.extend(ring.into_iter().flatten());
         }
         lines
     }

@@ -7,8 +7,10 @@ pub mod heights;
 pub mod lines;
 pub mod node;
 pub mod shift;
+pub mod voids;
 pub mod winding;
 
+use self::voids::Voids;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, Segment};
@@ -47,6 +49,10 @@ pub struct Constraints {
     /// surface is clipped to them as it is to `boundary`.
     #[doc(hidden)]
     pub outline: Vec<Segment>,
+    /// The places where the rasters that the points came from have no data. Triangles that bridge
+    /// those are dropped.
+    #[doc(hidden)]
+    pub voids: Voids,
     /// The greatest length of an edge in plan. Triangles with a longer edge are dropped.
     pub max_edge: Option<f64>,
 }
@@ -71,6 +77,9 @@ pub struct Effects {
     /// The number of triangles that were within the boundary and the window, but were dropped for
     /// an edge longer than [`Constraints::max_edge`].
     pub too_long: usize,
+    /// The number of triangles that were dropped because they bridged cells of a raster that have
+    /// no data.
+    pub over_voids: usize,
     /// The number of vertices that were removed because they were left without a triangle.
     pub trimmed_vertices: usize,
     /// Where the straight segments of draped lines moved the surface most, up or down, and by how
@@ -119,9 +128,13 @@ impl Conflicts {
 }
 
 impl Effects {
-    /// Returns the error that explains why every triangle was dropped from the mesh. It blames the
-    /// limit on edge length if that dropped any, and otherwise the clipping boundary.
+    /// Returns the error that explains why trimming left no triangle: the edge limit if it dropped
+    /// any, else the voids of rasters if they did, and otherwise the boundary.
     pub(crate) fn nothing_left(&self) -> Error {
-        if self.too_long == 0 { Error::OutsideBoundary } else { Error::EdgesTooLong }
+        match self {
+            Self { too_long: 1.., .. } => Error::EdgesTooLong,
+            Self { over_voids: 1.., .. } => Error::OnlyVoids,
+            _ => Error::OutsideBoundary,
+        }
     }
 }

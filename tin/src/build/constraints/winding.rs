@@ -30,6 +30,9 @@ pub enum RingId {
     /// limit on edges. They form a ring so that all the parts of such a triangle are dropped, even
     /// those whose own edges are short enough.
     TooLong,
+    /// The sides of the triangles that a clipping ring cuts and that bridge a raster's void. They
+    /// form a ring so that all the parts of such a triangle are dropped.
+    OverVoid,
 }
 
 /// The number of times that each ring winds round one place, counter-clockwise. A ring that does

@@ -48,7 +48,7 @@ impl ListReader<'_> {
 impl PassFindings {
     /// Returns the counters of the statistics that are summed over the cells of a distributed
     /// build, in the order in which they are serialised.
-    fn counts(&mut self) -> [&mut usize; 6] {
+    fn counts(&mut self) -> [&mut usize; 7] {
         let all = &mut self.statistics.duplicates;
         let effects = &mut self.statistics.effects;
         [
@@ -57,6 +57,7 @@ impl PassFindings {
             &mut effects.conflicts,
             &mut effects.outside_boundary,
             &mut effects.too_long,
+            &mut effects.over_voids,
             &mut effects.trimmed_vertices,
         ]
     }

@@ -7,7 +7,7 @@
 
 use tin_predicates::Sign;
 
-use crate::geometry::{Point, Segment, twice_area, xy};
+use crate::geometry::{Point, Segment, greatest, twice_area, xy};
 use crate::kernel::Kernel;
 
 /// A convex polygon. Each corner has `D` numbers: x and y from a local origin, a height, and any
@@ -140,7 +140,8 @@ impl Clipper {
             self.piece.polygon.corners.iter_mut().zip(polygon.corners())
         {
             let [a, b, c] = [a, b, c].map(|weight| if weight > 0.0 { weight } else { 0.0 });
-            let total = a + b + c + f64::from_bits(1);
+            // At a corner of the larger triangle one weight is the whole total, however thin that is.
+            let total = greatest(a + b + c, f64::MIN_POSITIVE);
             *to = [x, y, sign * (z - (b / total * rises[0] + c / total * rises[1]))];
         }
         (self.piece.origin, self.piece.polygon.count) = (origin, polygon.count);
