@@ -73,7 +73,7 @@ fn describe(title: &str, info: &tin::Info) -> String {
     }
     let lists = [
         ("hidden", &info.hidden),
-        ("no terrain", &info.passed_over),
+        ("not used", &info.passed_over),
         ("not read", &info.not_understood),
     ];
     for (label, list) in lists {

@@ -123,8 +123,18 @@ def site(tmp_path_factory):
     write("coded.csv", ["x,y,z,rim,code", *coded])
     write("grid.xyz", [f"{x} {y} {10 + x * y / 99:.2f}" for y in range(40) for x in range(40)])
     write("italy.xyz", [f"{x + 1_500_000:.2f} {y + 5_000_000:.2f} {z}" for x, y, z, _ in points])
-    cells = [[-9999 if abs(x - 30) + abs(y - 30) < 9 else 10 + x / 9 for x in range(60)] for y in range(60)]
-    head = ["ncols 60", "nrows 60", "xllcorner 0", "yllcorner 0", "cellsize 1", "NODATA_value -9999"]
+    cells = [
+        [-9999 if abs(x - 30) + abs(y - 30) < 9 else 10 + x / 9 for x in range(60)]
+        for y in range(60)
+    ]
+    head = [
+        "ncols 60",
+        "nrows 60",
+        "xllcorner 0",
+        "yllcorner 0",
+        "cellsize 1",
+        "NODATA_value -9999",
+    ]
     write("voids.asc", [*head, *(" ".join(map(str, row)) for row in cells)])
     write("kite.obj", ["v 0 30 9", "v 30 20 14", "v 60 30 9", "v 30 40 14", "f 1 2 3", "f 1 3 4"])
     spots = [f"0 POINT 8 {'HIGH' if t else 'LOW'} 10 {x} 20 {y} 30 {z}" for x, y, z, t in points]

@@ -91,14 +91,20 @@ pub fn stray_height(survey: &SurveyAccount) -> Option<Message> {
     ])
 }
 
-/// Returns the warning about a few points at a height of exactly 0, if all the others are well above
+/// Returns the warning about some points at a height of exactly 0, if all the others are well above
 /// or below that. Programs write 0 for a point without a height, which on low ground is no stray.
 pub fn stray_zero(survey: &SurveyAccount) -> Option<Message> {
     let kept = survey.facts.counts.kept();
-    let are_few = kept >= 20 && survey.facts.zeros <= 1 + kept / 50;
+
     let least = STRAY_ZERO / survey.metres()[2];
-    let (point, next) = survey.facts.extremes.lone_zero(least).filter(|_| are_few)?;
+    let (point, next) = survey.facts.extremes.lone_zero(least)?;
     let [low, high] = survey.points.heights;
+    // Many zeros are the sea, unless the land is far above it and has little relief of its own.
+    let is_far = next.abs() * survey.metres()[2] > STRAY_HEIGHT && 2.0 * next.abs() > high - low;
+    let most_zeros = if is_far { kept / 2 } else { 1 + kept / 50 };
+    if kept < 20 || survey.facts.zeros > most_zeros {
+        return None;
+    }
     let range = if next > 0.0 { [next / 2.0, high + 1.0] } else { [low - 1.0, next / 2.0] };
     Some(message![
         format!(

@@ -136,11 +136,25 @@ impl<'a> CrsStatements<'a> {
                 (crs.compare(assigned) == Agreement::Different && !is_refined)
                     || (crs.has_vertical()
                         && !assigned.has_vertical()
-                        && stated.height_unit.is_none()
+                        && (crs.has_a_height_datum() || stated.height_unit.is_none())
                         && stated.vertical_datum.is_none())
             };
-            if let Some(crs) = stated.crs.filter(|crs| self.warnings.is_empty() && is_lost(crs)) {
-                self.warnings.push(Message::about(path, replaces(&crs)));
+            let lost = stated.crs.as_ref().filter(|crs| is_lost(crs)).map(replaces);
+            let is_overruled = |unit: &f64| {
+                assigned.stated_height_unit().is_some_and(|other| !are_alike(*unit, other))
+                    && stated.unit.is_none_or(|plan| assigned.has_about_the_unit(plan))
+            };
+            let overruled = stated.height_unit.filter(is_overruled).map(|unit| {
+                message![
+                    CRS,
+                    format!(
+                        " replaces the unit of its heights, the {}, and does not convert them",
+                        unit_name(unit)
+                    )
+                ]
+            });
+            if let Some(problem) = lost.or(overruled).filter(|_| self.warnings.is_empty()) {
+                self.warnings.push(Message::about(path, problem));
             }
             return Ok(());
         }
@@ -174,7 +188,7 @@ impl<'a> CrsStatements<'a> {
                 ]),
                 Agreement::Same if known.measures_unlike(&crs) => self.warnings.push(message![
                     both,
-                    "; only one states its unit of height, which is taken for both; check that, and settle it with ",
+                    "; only one states its unit of height or that z is a depth, which is taken for both; check that, and settle it with ",
                     CRS
                 ]),
                 Agreement::Same => {}

@@ -4,9 +4,11 @@
 use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Point, height_range, joined_ranges};
 
-use super::no_data::{is_far, stands_for_none};
+use super::no_data::stands_for_none;
 use super::strays::Extremes;
-use crate::formats::{EXTRA_DIMENSION, FileAccount, Filter, GROUND, ON_THE_GROUND, ReadCounts};
+use crate::formats::{
+    EXTRA_DIMENSION, FileAccount, Filter, GROUND, ON_THE_GROUND, ReadCounts, is_far_from,
+};
 use crate::report::InputSummary;
 
 /// What is known of a survey's points, without the points themselves.
@@ -106,7 +108,7 @@ impl SurveyFacts {
     /// of all the files are merged.
     pub fn judge_suspects(&mut self, suspects: &mut Vec<Point>) {
         let real = self.real_heights.expect("only a screen holds points back");
-        for point in suspects.extract_if(.., |point| is_far(point[2], real)) {
+        for point in suspects.extract_if(.., |point| is_far_from(point[2], real)) {
             self.first_without_data.get_or_insert(point);
             self.counts.filtered_by.no_data += 1;
         }

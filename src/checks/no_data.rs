@@ -9,28 +9,16 @@ use std::io;
 
 use tin_mesh::{Point, height_range};
 
-use crate::formats::may_mean_no_data;
+use crate::formats::{is_far_from, may_mean_no_data};
 use crate::system::scratch::{Scratch, ScratchFile, read_at, write_at};
 
 /// The greatest number of points with possible no-data heights that are held in memory. More go to
 /// a scratch file.
 const IN_MEMORY: usize = 1 << 16;
 
-/// Tells whether `z`, a height that looks like a no-data value, is far from the range of the real
-/// heights, which is from `low` to `high`.
-pub(super) fn is_far(z: f64, [low, high]: [f64; 2]) -> bool {
-    let gap = (low - z).max(z - high);
-    // Land that is flat at 999 has no other heights.
-    if low > high {
-        z.abs() > 1000.0 || z < 0.0
-    } else {
-        gap > 0.25 * z.abs() && gap > 0.1 * (high - low)
-    }
-}
-
 /// Tells whether the height `z` stands for no data, given the `range` of the real heights.
 pub fn stands_for_none(z: f64, range: [f64; 2]) -> bool {
-    may_mean_no_data(z) && is_far(z, range)
+    may_mean_no_data(z) && is_far_from(z, range)
 }
 
 /// Takes the points whose heights may stand for no data out of the batches that go by, and holds
@@ -65,7 +53,7 @@ impl<'a> NoDataScreen<'a> {
         }
         self.real_heights = [low, high];
         if has_suspects {
-            let may_be_far = |z: f64| low > high || is_far(z, [low, high]);
+            let may_be_far = |z: f64| low > high || is_far_from(z, [low, high]);
             self.held
                 .extend(points.extract_if(.., |&mut [.., z]| may_mean_no_data(z) && may_be_far(z)));
         }

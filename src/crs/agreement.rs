@@ -139,10 +139,12 @@ impl Crs {
         detail(self) > detail(other)
     }
 
-    /// Tells whether this CRS and `other` differ, or measure heights in different units. Unlike in
-    /// `compare`, a CRS that states no unit of heights is taken to use that of x and y.
+    /// Tells whether this CRS and `other` differ, or measure heights in different units or
+    /// directions. Unlike in `compare`, a CRS that says nothing of heights is taken to count them
+    /// up, in the unit of x and y.
     pub(crate) fn measures_unlike(&self, other: &Self) -> bool {
         self.compare(other) == Agreement::Different
             || !are_alike(self.height_scale(), other.height_scale())
+            || self.has_depths() != other.has_depths()
     }
 }

@@ -6,9 +6,9 @@ use tin_mesh::Bounds;
 
 use crate::checks::common_crs::reproject_or_assign;
 use crate::checks::placement::looks_swapped;
-use crate::crs::{CRS, Crs, Kind, TO_CRS, metres_per_height};
+use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS, metres_per_height};
 use crate::error::{Error, Result};
-use crate::formats::{COLUMNS, LineFile, Parts, is_standard_input, open};
+use crate::formats::{COLUMNS, LineFile, Parts, VERTICAL, Z_UNITS, is_standard_input, open};
 use crate::message::{Message, message};
 use crate::plan::{AGAINST_COLUMNS, FilesRead, ReferenceOptions, SurfaceOptions, SurfacePlan};
 use crate::report::Report;
@@ -83,6 +83,7 @@ impl ComparisonPlan {
         let reference = reference.transpose().map_err(as_the_references)?;
         if let Some(reference) = &reference {
             warn_of_a_gap(&surface, reference, space.observer);
+            warn_of_doubtful_datums(&surface, reference, space.observer);
         }
         Ok(Comparison { surface, reference })
     }
@@ -167,6 +168,17 @@ fn how_to_match_heights(first: &Crs, second: &Crs) -> Message {
             ", or if a label is wrong, assign the right CRS to both, as in ",
             CRS.with(codes)
         ],
+        None if first.has_depths() != second.has_depths() => message![
+            "only one has depths; if the other has too, assign the CRS of the first to both with ",
+            CRS,
+            ", and otherwise build the one with depths again, with ",
+            VERTICAL.with("depth"),
+            " and a CRS without a vertical part"
+        ],
+        None if first.kind() == Kind::Local => message![
+            "export both with heights in one unit and from one datum, or if a unit is wrong, correct it with ",
+            Z_UNITS
+        ],
         None => message![
             "build each surface again with a vertical CRS, as in ",
             CRS.with("EPSG:2229+6360"),
@@ -184,6 +196,30 @@ fn is_a_design(plan: &SurfacePlan) -> bool {
     };
     let is_at_risk = !plan.for_a_design().options_not_applied.is_empty();
     is_at_risk && !plan.reading.retriangulate && plan.files.iter().all(has_faces)
+}
+
+/// Warns if the heights of two surfaces may be on different datums, although that is not certain:
+/// their datums have different names, or only one has heights above the ellipsoid.
+fn warn_of_doubtful_datums(
+    first: &MeasuredSurface,
+    second: &MeasuredSurface,
+    observer: &dyn Observer,
+) {
+    let Some((a, b)) = first.crs.as_ref().zip(second.crs.as_ref()) else { return };
+    let is_ellipsoidal =
+        |crs: &Crs| crs.vertical_datum().is_some_and(|it| it.eq_ignore_ascii_case("ellipsoid"));
+    let are_named_apart =
+        a.compare(b) == Agreement::Doubtful && a.vertical_datum() != b.vertical_datum();
+    if are_named_apart || is_ellipsoidal(a) != is_ellipsoidal(b) {
+        observer.warning(message![
+            format!(
+                "{} is in {a}, and {} in {b}; their heights are taken to be on one datum, ",
+                first.name, second.name
+            ),
+            "so check that, and if they are, say which with a vertical part in ",
+            CRS
+        ]);
+    }
 }
 
 fn warn_of_a_gap(first: &MeasuredSurface, second: &MeasuredSurface, observer: &dyn Observer) {

@@ -43,6 +43,13 @@ impl Base {
     }
 }
 
+/// Tells whether `surface` has a hole, and not only an outer edge.
+pub fn has_holes(surface: &PagedSurface) -> bool {
+    let outer_edges: usize =
+        outer_rings(&surface.outline_edges).iter().map(|ring| ring.len() - 1).sum();
+    outer_edges < surface.outline_edges.len()
+}
+
 /// Returns the outermost of the rings that the `edges` of a surface's outline make.
 fn outer_rings(edges: &[[Point; 2]]) -> Vec<Vec<Point>> {
     let keys = edges.iter().map(|ends| ends.map(|end| end.map(f64::to_bits))).collect();

@@ -28,11 +28,13 @@ pub use read::column_order::Columns;
 pub use read::contents::{Contents, EXTRA_DIMENSION, Omissions, Up};
 pub(crate) use read::filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, Z_RANGE};
 pub use read::filter::{Classes, Filter, GROUND, ON_THE_GROUND, ReturnInfo, Returns, class_name};
-pub use read::heights::{all_zero, may_mean_no_data};
+pub use read::heights::{all_zero, is_far_from, may_mean_no_data};
 pub use read::input::{file_and_layer, stored_file, unpacked_name};
 pub use read::lines::{Line, LineFile, LineKind, LineUse};
 pub use read::open_file::FileAccount;
-pub(crate) use read::options::{COLUMNS, FILL_VOIDS, LAYER, RETRIANGULATE, Z_FIELD};
+pub(crate) use read::options::{
+    COLUMNS, FILL_VOIDS, LAYER, RETRIANGULATE, VERTICAL, Z_FIELD, Z_UNITS,
+};
 pub use read::options::{HeightUnit, ReadOptions, Unfiltered, Vertical, leaves_points_out};
 pub use read::patterns::Codes;
 pub use read::plan::{Purpose, ReadPlan, Target};

@@ -7,17 +7,21 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
-use tin_mesh::{Bounds, Point, RimCell, Voids, xy};
+use tin_mesh::{Bounds, Point, RimCell, Voids, height_range, xy};
 
 use super::boundary::{outermost, polygons, ring_area, signed_area};
 use crate::checks::account::SurveyAccount;
 use crate::error::{Error, Result};
-use crate::formats::{Batch, Contents, FILL_VOIDS, Line, LineFile, Place, RETRIANGULATE};
+use crate::formats::{Batch, Contents, FILL_VOIDS, Filter, Line, LineFile, Place, RETRIANGULATE};
 use crate::message::message;
-use crate::report::words::counted;
+use crate::report::words::{counted, place};
 use crate::system::budget::Budget;
 use crate::system::observer::Observer;
 
+/// A line counts as closed if the gap between its ends is no more than this share of its size.
+const SLIGHT_GAP: f64 = 1e-3;
+/// A level line at height 0 is taken for a real one if another is within this many metres of that.
+const LOW_BANK: f64 = 5.0;
 /// Outlines that enclose less than this share of the box round them get a warning, since they may
 /// be symbols for points, such as circles.
 const SPARSE: f64 = 0.02;
@@ -46,8 +50,8 @@ impl OwnShapes {
         self.cells += batch.cells;
     }
 
-    /// Notes that a file has been read to its end. It had these `contents`, and so many `cells` of
-    /// a raster that surely have a height.
+    /// Records what one input held, once it has been read to its end. `cells` is the number of its
+    /// raster cells that surely have a height, and is 0 if it is no raster.
     pub fn end_file(&mut self, contents: &Contents, cells: u64) {
         self.has_more_than_lines |= contents.points + contents.faces > 0;
         self.rasters += u64::from(cells > 0);
@@ -86,31 +90,61 @@ impl OwnShapes {
         if self.lines.is_empty() || survey.plan.is_for_the_top {
             return;
         }
-        let outlines = self.outlines(survey);
-        let is_kept = |vertex: &Point| {
-            survey.plan.reading.filter.keeps_place(*vertex)
-                && !survey.facts.means_no_data(vertex[2])
+        // A line that leaves the box stays whole, and the surface is clipped to the box instead.
+        let Filter { bbox, z_range, .. } = survey.plan.reading.filter;
+        let is_kept = |&[.., z]: &Point| {
+            z_range.is_none_or(|[low, high]| (low..=high).contains(&z))
+                && !survey.facts.means_no_data(z)
         };
         let parts = self.lines.iter().flat_map(|line| line.split(|vertex| !is_kept(vertex)));
-        let lines: Vec<Vec<Point>> =
-            parts.filter(|part| part.len() > 1).map(<[_]>::to_vec).collect();
+        self.lines = parts.filter(|part| part.len() > 1).map(<[_]>::to_vec).collect();
+        let outlines = self.outlines(survey);
+        self.warn_of_flat_lines(survey, observer);
+        let mut lines = self.lines;
+        let area = bbox.unwrap_or(Bounds::PLANE);
+        lines.retain(|line| Bounds::of(line).meets(&area));
         if lines.is_empty() {
             return;
         }
-        let positions =
-            lines.iter().flatten().map(|vertex| xy(vertex).map(|x| (x + 0.0).to_bits()));
-        survey.points_on_own_lines = positions.collect::<HashSet<_>>().len() as u64;
+        let positions = || lines.iter().flatten().map(xy);
+        let window = bbox.filter(|_| !positions().all(|position| area.contains(position)));
+        let kept = positions().filter(|&position| area.contains(position));
+        let kept: HashSet<_> = kept.map(|position| position.map(|x| (x + 0.0).to_bits())).collect();
+        survey.points_on_own_lines = kept.len() as u64;
         survey.facts.inputs.breaklines = lines.len() as u64;
         survey.facts.inputs.outlines = outlines.len() as u64;
         warn_if_sparse(&outlines, survey, observer);
         let constraints = survey.constraints.get_or_insert_default();
         constraints.breaklines.extend(lines);
+        constraints.window = constraints.window.or(window);
         for ring in &outlines {
             let is_clockwise = signed_area(ring) < 0.0;
             let side = |ends: &[[f64; 2]]| {
                 if is_clockwise { [ends[1], ends[0]] } else { [ends[0], ends[1]] }
             };
             constraints.outline.extend(ring.windows(2).map(side));
+        }
+    }
+
+    /// Warns of lines that lie flat at height 0 in a `survey` that has other heights, since programs
+    /// give 0 to what was drawn without heights. Level lines that come down to 0 get no warning.
+    fn warn_of_flat_lines(&self, survey: &SurveyAccount, observer: &dyn Observer) {
+        let (flat, raised): (Vec<_>, Vec<_>) =
+            self.lines.iter().partition(|it| height_range(*it) == [0.0; 2]);
+        let [low, high] = survey.points.heights;
+        let Some(first) = flat.first().filter(|_| low < high) else { return };
+        let ranges: Vec<[f64; 2]> = raised.into_iter().map(height_range).collect();
+        let nearest = ranges.iter().map(|range| range[0].abs()).fold(f64::INFINITY, f64::min);
+        let are_contours = ranges.iter().all(|[low, high]| low == high)
+            && nearest <= (high - low - nearest).max(LOW_BANK / survey.metres()[2]);
+        if !are_contours {
+            let problem = format!(
+                "has {} flat at height 0, the first at {}, and the surface goes down to them; \
+                 if they were drawn without heights, delete them or leave their layer out",
+                counted(flat.len() as u64, "line"),
+                place(xy(&first[0]))
+            );
+            survey.warn(problem.into(), observer);
         }
     }
 
@@ -121,7 +155,11 @@ impl OwnShapes {
         if self.has_more_than_lines || has_other_lines || survey.skipped.is_some() {
             return Vec::new();
         }
-        let lines = self.lines.iter().map(|it| Line::new(it.clone(), Place::Feature(0))).collect();
+        let lines = self
+            .lines
+            .iter()
+            .map(|it| Line::new(closed_if_nearly_so(it), Place::Feature(0)))
+            .collect();
         let file = LineFile {
             name: PathBuf::new(),
             crs: None,
@@ -141,6 +179,15 @@ impl OwnShapes {
             outermost(shells)
         }
     }
+}
+
+/// Returns the vertices of `line`, with the first repeated at the end if the line nearly closes.
+fn closed_if_nearly_so(line: &[Point]) -> Vec<Point> {
+    let Bounds { min, max } = Bounds::of(line);
+    let gap = tin_mesh::length([xy(&line[0]), xy(&line[line.len() - 1])]);
+    let is_nearly_closed =
+        line.len() > 3 && gap > 0.0 && gap <= SLIGHT_GAP * tin_mesh::length([min, max]);
+    [line, &line[..usize::from(is_nearly_closed)]].concat()
 }
 
 /// Warns if the `outlines` that a `survey` consists of enclose very little of the ground between them.

@@ -175,3 +175,28 @@ fn an_mpolygon_is_a_boundary_and_damage_on_another_layer_does_no_harm() {
     assert_eq!(sandbox.terrain("a.dxf:SPOT --boundary a.dxf:SITE").2, 3200.0);
     sandbox.fail(1, "build a.dxf --stats", &["layer LOGO", "rows and columns"]);
 }
+
+#[test]
+fn a_wide_pad_and_a_repeated_survey_are_contents_and_a_lone_solid_is_no_point() {
+    let sandbox = Sandbox::new();
+    let corners = square([0.0; 2], 50.0, 0.0);
+    let pad = block("B", [0.0; 3], &dxf_line("0", &[&corners[..], &corners[..1]].concat()));
+    let at = |x: u32| format!("0 INSERT 8 SPOT 2 B 10 {x} 20 7020 30 13 ");
+    assert_eq!(terrain(&sandbox, &pad, &at(5020)).0, 8);
+    let shots =
+        block("B", [0.0; 3], &dxf_points("0", &[[0.0; 3], [5.0, 0.0, 1.0], [0.0, 5.0, 0.5]]));
+    assert_eq!(terrain(&sandbox, &shots, &(at(5020) + &at(5060))).0, 10);
+    assert_eq!(terrain(&sandbox, &block("B", [0.0; 3], "0 3DSOLID"), &at(5020)).0, 4);
+    assert_mentions(&sandbox.warnings("a.dxf"), &["3DSOLID"]);
+
+    terrain(&sandbox, &shots, &at(5020));
+    let objects = "0\nSECTION\n2\nOBJECTS\n0\nSPATIAL_FILTER\n0\nGEODATA\n0\nENDSEC\n0\nEOF";
+    sandbox.write(
+        "a.dxf",
+        String::from_utf8(sandbox.read("a.dxf")).unwrap().replace("0\nEOF", objects),
+    );
+    assert_mentions(
+        &sandbox.succeed("build a.dxf --stats").stderr,
+        &["clipping of blocks", "geographic location"],
+    );
+}

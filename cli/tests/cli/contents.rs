@@ -275,3 +275,31 @@ fn landxmls_marks_groups_references_and_walls_are_read() {
         2
     );
 }
+
+#[test]
+fn named_classes_proposed_points_and_data_beyond_a_header_are_accounted_for() {
+    let sandbox = Sandbox::new();
+    let rows = "100,100,1,Ground\n109,100,1,ground\n100,109,1,Ground\n103,103,9,High Vegetation\n";
+    assert_eq!(
+        sandbox
+            .write("a.csv", format!("x,y,z,Classification\n{rows}"))
+            .terrain("a.csv --class 2")
+            .0,
+        3
+    );
+
+    let points = r#"<CgPoints><CgPoint>0 0 1</CgPoint><CgPoint>9 0 1</CgPoint><CgPoint>0 9 1</CgPoint></CgPoints>
+        <CgPoints state="proposed"><CgPoint>2 2 3</CgPoint></CgPoints>"#;
+    assert_mentions(
+        &sandbox.write("a.xml", metric_landxml(points)).warnings("a.xml"),
+        &["CgPoints-proposed"],
+    );
+    assert_eq!(
+        [sandbox.terrain("a.xml").0, sandbox.terrain("a.xml:*,CgPoints-proposed").0],
+        [3, 4]
+    );
+
+    let head = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\nend_header\n";
+    sandbox.write("a.ply", head.to_owned() + &text(square([0.0; 2], 9.0, 1.0)));
+    assert_mentions(&sandbox.warnings("a.ply"), &["after its last record"]);
+}

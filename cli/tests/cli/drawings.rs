@@ -207,7 +207,7 @@ fn what_cannot_be_read_is_named_with_a_remedy() {
     );
     sandbox.write("a.dxf", whole.replace("0\nENDSEC", "0\nAECC_TIN_SURFACE\n0\nENDSEC"));
     assert_mentions(&sandbox.warnings("a.dxf"), &["Civil 3D", "LandXML"]);
-    let block = "0 SECTION 2 BLOCKS 0 BLOCK 2 ALL 0 POINT 10 0 30 1 0 POINT 10 50 30 2 0 POINT 10 90 30 3 0 ENDSEC ";
+    let block = "0 SECTION 2 BLOCKS 0 BLOCK 2 ALL 0 POINT 10 0 30 1 0 POINT 10 90 30 3 0 ENDSEC ";
     sandbox.write("a.dxf", block.replace(' ', "\n") + &whole.replace("POINT", "INSERT\n2\nALL"));
     // A block that is used several times is taken for a symbol.
     assert_mentions(&sandbox.warnings("a.dxf"), &["block ALL", "explode"]);

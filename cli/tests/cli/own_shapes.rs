@@ -174,6 +174,7 @@ fn a_void_is_left_out_of_a_comparison_and_never_lifts_a_base_and_a_survey_fills_
     assert_eq!(sandbox.volume("new.asc --against old.asc")[2], 400.0 - 14.0);
     assert!(sandbox.volume("new.asc --against old.asc")[0] < 1.0);
     assert_eq!(sandbox.volume("old.asc --stockpile"), sandbox.volume("old.asc --level 100"));
+    sandbox.follow("volume old.asc --crs EPSG:25832 --stockpile", "--fill-voids");
     sandbox.write("top.xyz", text([[SITE[0] + 10.0, SITE[1] + 10.0, 110.0]]));
     assert_eq!(sandbox.terrain("old.asc top.xyz").2, 400.0);
 
@@ -259,4 +260,57 @@ fn a_surface_with_slivers_against_itself_gives_exactly_0() {
     sandbox.write("a.xyz", text(on_a_line.chain([[0.1, 30.0, 3.0], [9.0, -5.0, 1.0]])));
     sandbox.succeed("build a.xyz --units m -o a.obj");
     assert_eq!(sandbox.volume("a.obj --against a.obj")[..2], [0.0; 2]);
+}
+
+#[test]
+fn a_toe_or_a_contour_at_0_is_a_line_and_one_that_was_drawn_flat_is_warned_of() {
+    let sandbox = Sandbox::new();
+    let [toe, top] = [square([0.0; 2], 20.0, 0.0), square([4.0; 2], 12.0, 2.0)].map(closed);
+    sandbox.write("a.dxf", dxf(&(dxf_line("PAD", &toe) + &dxf_line("PAD", &top))));
+    let contour = |ring: &[[f64; 3]]| {
+        let list: String = ring.iter().map(|[x, y, _]| format!("{y} {x} ")).collect();
+        format!(r#"<Contour elev="{}"><PntList2D>{list}</PntList2D></Contour>"#, ring[0][2])
+    };
+    let contours = contour(&toe) + &contour(&top);
+    sandbox.write(
+        "a.xml",
+        metric_landxml(&format!(
+            "<Surfaces><Surface><SourceData>{contours}</SourceData></Surface></Surfaces>"
+        )),
+    );
+    for file in ["a.dxf", "a.xml"] {
+        // This is the volume of the frustum of a pyramid.
+        assert_near(
+            sandbox.volume(&format!("{file} --units m --level 0"))[0],
+            2.0 / 3.0 * (400.0 + 240.0 + 144.0),
+            1e-9,
+        );
+    }
+    assert_eq!(sandbox.warnings("a.dxf --units m"), "");
+    sandbox.write(
+        "a.dxf",
+        dxf(&(dxf_line("A", &toe) + &dxf_points("A", &square([-5.0; 2], 30.0, 4.0)))),
+    );
+    assert_mentions(&sandbox.warnings("a.dxf --units m"), &["1 line flat at height 0"]);
+}
+
+#[test]
+fn an_outline_survives_a_box_and_a_slight_gap_and_goes_with_its_heights() {
+    let sandbox = Sandbox::new();
+    let mut ell = [[0, 0], [60, 0], [60, 20], [20, 20], [20, 60], [0, 60]]
+        .map(|[x, y]| [x, y, 99].map(f64::from))
+        .to_vec();
+    ell.push([0.0, 0.002, 99.0]);
+    sandbox.write("a.dxf", dxf(&dxf_line("PAD", &ell)));
+    assert_near(sandbox.terrain("a.dxf").2, 2000.0, 1e-9);
+    assert_near(sandbox.terrain("a.dxf --bbox -9,-9,30,70").2, 1400.0, 1e-9);
+
+    let pile = |x: f64| {
+        dxf_line("A", &closed(square([x, 0.0], 20.0, 10.0)))
+            + &dxf_line("A", &closed(square([x + 5.0, 5.0], 10.0, 12.0)))
+    };
+    assert_eq!(
+        sandbox.write("a.dxf", dxf(&(pile(0.0) + &pile(21.0)))).terrain("a.dxf --z-range 11,20").2,
+        200.0
+    );
 }

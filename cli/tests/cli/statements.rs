@@ -153,9 +153,12 @@ fn a_unit_that_the_survey_needs_is_not_called_idle_for_the_design() {
 fn a_heading_states_units_and_a_datum() {
     let sandbox = Sandbox::new();
     let rows = text(square([100.0; 2], 10.0, 200.0)).replace(' ', ",");
-    for (head, cubic_metres) in
-        [("x,y,z_cm", 200.0), ("x,y,Elev (NAVD88 ft)", 6096.0), ("x,y,z\nm,m,mm", 20.0)]
-    {
+    for (head, cubic_metres) in [
+        ("x,y,z_cm", 200.0),
+        ("x,y,Elev (NAVD88 ft)", 6096.0),
+        ("x,y,z\nm,m,mm", 20.0),
+        ("# Units: cm\nx,y,z", 0.02),
+    ] {
         sandbox.write("a.csv", format!("{head}\n{rows}"));
         assert_near(sandbox.volume("a.csv --units m --level 0")[0], cubic_metres, 1e-9);
     }
@@ -216,4 +219,77 @@ fn a_stretched_map_names_the_zone_that_mends_it() {
     assert_mentions(&sandbox.warnings("a.las"), &["3.99 times", "lengths about 2.00"]);
     sandbox.follow("volume a.las --level 0", "--to-crs EPSG:32632");
     assert_near(sandbox.volume("a.las --level 0 --to-crs EPSG:32632")[0], 100.0, 0.5);
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn no_data_is_recognised_under_a_unit_a_scale_and_a_mask_and_as_many_zeros() {
+    let sandbox = Sandbox::new();
+    let with = |value: f64| {
+        esri_grid(SITE, [9, 9], |x, y| if x == 4 && y > 3 { value } else { 9000.0 })
+            .replace("NODATA_value -9999\n", "")
+    };
+    sandbox.write("a.asc", with(-9999.0)).write("zero.asc", with(0.0));
+    tool(&sandbox, "gdal_translate", &["-q", "-a_scale", "0.01", "a.asc", "scaled.tif"]);
+    for input in ["a.asc --z-units cm", "scaled.tif"] {
+        assert_eq!(sandbox.terrain(input).1, [90.0; 2], "{input}");
+    }
+    sandbox.write("solid.asc", with(1.0));
+    tool(&sandbox, "gdalbuildvrt", &["-q", "-separate", "both.vrt", "zero.asc", "solid.asc"]);
+    tool(
+        &sandbox,
+        "gdal_translate",
+        &["-q", "-b", "1", "-mask", "2", "-a_nodata", "0", "both.vrt", "masked.tif"],
+    );
+    assert_eq!(sandbox.terrain("masked.tif").1, [9000.0; 2]);
+    assert_mentions(&sandbox.warnings("zero.asc"), &["exactly 0"]);
+}
+
+#[test]
+fn heights_are_not_silently_compared_with_depths_or_across_units_and_datums() {
+    let sandbox = Sandbox::new();
+    let table = |name: &str, heading: &str| {
+        sandbox.write(
+            name,
+            format!("x,y,{heading}\n") + &text(square(SITE, 10.0, 5.0)).replace(' ', ","),
+        );
+    };
+    for (name, heading) in [
+        ("plain.csv", "z"),
+        ("deep.csv", "z"),
+        ("feet.csv", "Elev (ft)"),
+        ("gnss.csv", "Ellipsoidal Height"),
+        ("navd.csv", "z (NAVD88)"),
+        ("ngvd.csv", "z (NGVD29)"),
+    ] {
+        table(name, heading);
+    }
+    let prj = |codes: &str| codes.parse::<tin::Crs>().unwrap().wkt().to_owned();
+    sandbox.write("plain.prj", prj("EPSG:25832")).write("deep.prj", prj("EPSG:25832+5715"));
+    sandbox.fail(
+        1,
+        "volume deep.csv --against plain.csv",
+        &["only one has depths", "--vertical depth"],
+    );
+    sandbox.succeed("build deep.csv --crs EPSG:25832 --vertical depth -o heights.ply");
+    assert_eq!(sandbox.volume("heights.ply --against plain.csv")[1], 1000.0);
+    for (job, phrase) in [
+        ("volume deep.csv --against plain.csv --crs EPSG:25832", "replaces its CRS"),
+        (
+            "volume feet.csv --against plain.csv --crs EPSG:25832+7837",
+            "replaces the unit of its heights",
+        ),
+        ("volume gnss.csv --against plain.csv --crs EPSG:25832", "taken to be on one datum"),
+        (
+            "sample navd.csv --crs EPSG:25832 --at ngvd.csv",
+            "on NGVD29, and those of the surface on NAVD88",
+        ),
+        (
+            "volume feet.csv --z-units ft --against plain.csv --crs EPSG:25832",
+            "reference  converted: z is taken to be in feet",
+        ),
+    ] {
+        assert_mentions(&sandbox.succeed(job).stderr, &[phrase]);
+    }
+    sandbox.fail(1, "volume navd.csv --against ngvd.csv --units m", &["export both"]);
 }

@@ -11,7 +11,7 @@ use super::run::{Command, Finished, Run, RunSettings, is_a_table};
 use super::summary::{labelled, written};
 use crate::checks::lines::misses;
 use crate::checks::no_data::stands_for_none;
-use crate::crs::{CRS, Crs, Kind, metres_per_height};
+use crate::crs::{CRS, Crs, Kind, are_different_datums, metres_per_height};
 use crate::earthworks::accuracy::{Accuracy, SampledPoint};
 use crate::earthworks::sample_report::{SampleReport, SampleSummary};
 use crate::error::{Error, Result};
@@ -94,7 +94,8 @@ impl Command for SampleJob {
     fn execute(&self, plan: SurfacePlan, run: &Run) -> Result<Finished<SampleReport>> {
         let file = self.output.as_deref().map(|path| run.claim(path, &[])).transpose()?;
         let observer = run.observer();
-        let PlaceTable { table, places, height_unit } = self.read_places(observer)?;
+        let PlaceTable { table, places, height_unit, vertical_datum } =
+            self.read_places(observer)?;
         let usage = SurfaceUse {
             bytes_per_point: INDEX_BYTES_PER_POINT,
             places: Some(&places),
@@ -113,6 +114,13 @@ impl Command for SampleJob {
         })?;
         if heights.iter().all(|z| z.is_nan()) {
             return Err(self.all_miss(&moved, all_inputs, crs.as_ref()));
+        }
+        let datums = vertical_datum.zip(crs.as_ref().and_then(Crs::vertical_datum));
+        if let Some((own, other)) = datums.filter(|(own, other)| are_different_datums(own, other)) {
+            let problem = format!(
+                "its heights are on {own}, and those of the surface on {other}; to convert them, give their CRS with "
+            );
+            observer.warn_of(&self.at, message![problem, AT_CRS]);
         }
         let is_converted =
             moved.crs.as_ref().map(Crs::wkt) != places.file.crs.as_ref().map(Crs::wkt);

@@ -21,6 +21,9 @@ pub struct PlaceTable {
     /// The size in metres of the unit of the points' own heights, if the heading of their column
     /// states a unit.
     pub height_unit: Option<f64>,
+    /// The datum that the heading of the rows' heights names, if the rows have no CRS to convert
+    /// them by.
+    pub vertical_datum: Option<String>,
 }
 
 /// Adapts an `error` from reading the file of points that `tin sample` takes heights at. Its
@@ -76,7 +79,8 @@ impl SampleJob {
             other_fields: None,
             height_field: None,
         };
+        let vertical_datum = stated.vertical_datum.filter(|_| file.crs.is_none());
         let places = WantedPlaces { file, interpolation: self.method };
-        Ok(PlaceTable { table, places, height_unit: stated.height_unit })
+        Ok(PlaceTable { table, places, height_unit: stated.height_unit, vertical_datum })
     }
 }

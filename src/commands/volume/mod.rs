@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use self::map::MapWriter;
-use self::quantities::{report, warn_of_a_far_level, warn_of_polygons, zoning};
+use self::quantities::{
+    report, warn_of_a_far_level, warn_of_polygons, warn_of_voids_in_a_pile, zoning,
+};
 use super::run::{Command, Finished, Run, RunSettings, is_a_table};
 use super::summary::{labelled, written};
 use crate::earthworks::VolumeMap;
@@ -136,6 +138,9 @@ impl Command for VolumeJob {
                 &base
             }
         };
+        if self.stockpile {
+            warn_of_voids_in_a_pile(surface, space.observer);
+        }
         if let Some(level) = self.level {
             warn_of_a_far_level(surface, level, space.observer);
         }

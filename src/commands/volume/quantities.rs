@@ -8,11 +8,13 @@ use tin_mesh::overlay::{Overlay, Zones};
 use super::LEVEL;
 use crate::crs::{Crs, metres_per_height};
 use crate::earthworks::compared::{Comparison, LARGEST_GAP, MeasuredSurface};
+use crate::earthworks::difference::has_holes;
 use crate::earthworks::volume_report::{
     Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds,
 };
 use crate::earthworks::zones::Zone;
 use crate::error::{Error, Result};
+use crate::formats::FILL_VOIDS;
 use crate::message::message;
 use crate::plan::{BOUNDARY, SurfacePlan};
 use crate::report::words::short;
@@ -93,6 +95,16 @@ pub fn warn_of_a_far_level(surface: &MeasuredSurface, level: f64, observer: &dyn
     }
 }
 
+/// Warns if the `surface` of a stockpile has holes where a raster has no data, since the volume under
+/// those is missing from the pile's.
+pub fn warn_of_voids_in_a_pile(surface: &MeasuredSurface, observer: &dyn Observer) {
+    let has_voids = surface.report.constraints.is_some_and(|effects| effects.over_voids > 0);
+    if has_voids && has_holes(&surface.pages) {
+        let problem = ": has holes with no data, and what lies under those is not measured; to bridge them, add ";
+        observer.warning(message![&*surface.name, problem, FILL_VOIDS]);
+    }
+}
+
 /// Warns of the features of the boundary (`zones`) that are wholly or partly off the surface.
 /// Otherwise a row of zeros in the table of volumes could be taken for unchanged ground, and the
 /// volume of a part for that of the whole.
@@ -125,7 +137,7 @@ pub fn warn_of_polygons(
         let covered = format!("only {:.0} % of {name} is measured", (100.0 * share).floor());
         let base = match is_a_stockpile {
             true => {
-                "; there the base follows the survey's edge, so if the pile goes on, its volume is wrong"
+                "; where that is at the survey's edge, the base follows it, so if the pile goes on, its volume is wrong"
             }
             false => "",
         };

@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use libm::{cos, sin};
 use tin_mesh::{Bounds, Point, height_range, joined_ranges};
 
-use super::entities::{axes_of, shape};
+use super::entities::{Shape, axes_of, shape};
 use super::records::Record;
 
 /// The greatest width of a symbol, in the drawing's unit.
@@ -111,6 +111,10 @@ struct Extent {
     heights: [f64; 2],
     /// The number of entities that one copy of the block has, with those of the blocks in it.
     entities: u64,
+    /// The number of POINT entities in the block, with those of the blocks in it.
+    points: u64,
+    /// Whether the block holds something that could be terrain and cannot be read.
+    has_unreadable: bool,
 }
 
 /// What an INSERT stands for.
@@ -174,20 +178,41 @@ impl Blocks {
 
     /// Returns the extent of the block called `name`, whose inner blocks have been measured.
     fn extent_of(&self, name: &str) -> Extent {
-        let mut extent = Extent { bounds: Bounds::EMPTY, heights: height_range([]), entities: 1 };
+        let mut extent = Extent {
+            bounds: Bounds::EMPTY,
+            heights: height_range([]),
+            entities: 1,
+            points: 0,
+            has_unreadable: false,
+        };
+        extent.has_unreadable = self.definitions.get(name).is_some_and(|it| it.outside.is_some());
         for entity in self.definitions.get(name).iter().flat_map(|block| &block.entities) {
             let mut points: Vec<Point> = Vec::new();
             let inner =
                 entity.inserted_block().map(|name| (self.base_of(&name), self.extents[&name]));
-            if let Some((base, Extent { bounds, heights, entities })) = inner {
+            if let Some((
+                base,
+                Extent { bounds, heights, entities, points: count, has_unreadable },
+            )) = inner
+            {
+                extent.points = extent.points.saturating_add(count);
+                extent.has_unreadable |= has_unreadable;
                 let first = entity.placements(base).next().expect("there is one copy");
                 let corners =
                     heights.map(|z| bounds.corners().map(|[x, y]| first.apply([x, y, z])));
-                points =
-                    if heights[0] <= heights[1] { corners.concat() } else { vec![first.origin] };
+                points = if heights[0] <= heights[1] {
+                    corners.concat()
+                } else if has_unreadable {
+                    Vec::new()
+                } else {
+                    vec![first.origin]
+                };
                 extent.entities =
                     extent.entities.saturating_add(entities.saturating_mul(entity.copies()));
             } else if let Ok(mut shape) = shape(&entity.record, &entity.followers) {
+                extent.points =
+                    extent.points.saturating_add((entity.record.kind == "POINT").into());
+                extent.has_unreadable |= matches!(shape, Shape::Unreadable(_));
                 points = shape.points_mut().into_iter().map(|point| *point).collect();
                 extent.entities = extent.entities.saturating_add(1 + points.len() as u64 / 8);
             }
@@ -210,13 +235,24 @@ impl Blocks {
 
     /// Decides what `insert` stands for. Its block, called `name`, must have been measured.
     ///
-    /// A symbol is drawn round its base point. Of the blocks that are, one holds terrain only if it
-    /// is not flat, is used once and without attributes, and either is too wide for a symbol or was
-    /// drawn in its place on the map.
+    /// A symbol is drawn round its base point. Of the blocks that are, one holds terrain if it has
+    /// several points at different heights. So does one that is used once and without attributes,
+    /// if it is too wide for a symbol, or has heights and was drawn in its place on the map.
     pub fn kind_of(&self, name: &str, insert: &Entity) -> InsertKind {
-        let Extent { bounds: Bounds { min, max }, heights: [low, high], .. } = self.extents[name];
+        let Extent {
+            bounds: Bounds { min, max },
+            heights: [low, high],
+            points,
+            has_unreadable,
+            ..
+        } = self.extents[name];
+        let is_alone = self.uses.get(name) == Some(&1) && insert.followers.is_empty();
         if low > high {
-            return InsertKind::Symbol;
+            return if has_unreadable && is_alone {
+                InsertKind::Contents
+            } else {
+                InsertKind::Symbol
+            };
         }
         let [x, y, _] = self.base_of(name);
         let width = (max[0] - min[0]).max(max[1] - min[1]);
@@ -224,11 +260,11 @@ impl Blocks {
         let gap = (min[0] - x).max(x - max[0]).max(min[1] - y).max(y - max[1]);
         let is_wide = width * scale > WIDEST_SYMBOL;
         let is_on_the_map = x.abs().max(y.abs()) > WIDEST_SYMBOL;
-        let is_alone = self.uses.get(name) == Some(&1) && insert.followers.is_empty();
         match () {
             () if gap * scale > WIDEST_SYMBOL => InsertKind::Contents,
-            () if low == high && !(is_alone && is_wide && low != 0.0) => InsertKind::Symbol,
-            () if is_alone && (is_wide || is_on_the_map) => InsertKind::Contents,
+            () if (points >= 3 && low < high) || (is_alone && is_wide) => InsertKind::Contents,
+            () if low == high && !(is_alone && has_unreadable) => InsertKind::Symbol,
+            () if is_alone && is_on_the_map => InsertKind::Contents,
             () if is_alone || is_wide => InsertKind::DoubtfulSymbol,
             () => InsertKind::Symbol,
         }

@@ -8,7 +8,7 @@ use tin_mesh::Point;
 use super::blocks::{Entity, InsertKind, MOST_COPIES, Placement, is_too_deep, too_deep};
 use super::entities::{Shape, shape};
 use super::records::{Record, Records};
-use super::sections::{Definitions, FROZEN, each_entity};
+use super::sections::{Definitions, FROZEN, count_objects, each_entity};
 use super::text::height_in;
 use crate::error::Result;
 use crate::formats::read::batch::{self, Place};
@@ -45,6 +45,8 @@ struct Reader<'a> {
     count: u64,
     /// The number of entities that copies of blocks have added, or may add.
     copied: u64,
+    /// Whether the contents of some block have been read in their place.
+    has_read_a_block: bool,
 }
 
 /// The INSERTs through which an entity of a block comes into the drawing. There are none for an
@@ -85,6 +87,12 @@ impl Reader<'_> {
             }
         }
         self.drawing.template_unit = definitions.unit;
+        let [locations, clippings] = count_objects(records, ["GEODATA", "SPATIAL_FILTER"]);
+        self.drawing.passed_over.note("its geographic location, which is not applied", locations);
+        if self.has_read_a_block {
+            let advice = "blocks are read whole, so explode and trim any that holds terrain";
+            self.drawing.passed_over.warn("the clipping of blocks", clippings, advice);
+        }
         Ok(())
     }
 
@@ -211,6 +219,7 @@ impl Reader<'_> {
                 )?;
                 continue;
             }
+            self.has_read_a_block = true;
             let mut inner = Nesting { layer: Some(layer.clone()), is_frozen, ..nesting.clone() };
             inner.placements.push(placement);
             if is_too_deep(inner.placements.len()) {
@@ -252,6 +261,10 @@ impl Reader<'_> {
             Shape::Line(vertices) => layer.lines.push(line(vertices)),
             Shape::Outlines(rings) => layer.outlines.extend(rings.into_iter().map(line)),
             Shape::Faces(faces) => {
+                if entity.record.kind == "MESH" && entity.record.number(91) > 0.0 {
+                    let advice = "only its unsmoothed faces are used, so refine it in CAD first";
+                    layer.not_understood.warn("the smoothing of a mesh", 1, advice);
+                }
                 let triangles = faces.into_iter().flat_map(faces::triangles);
                 layer.faces.extend(triangles.map(|triangle| (triangle, place.clone())));
             }

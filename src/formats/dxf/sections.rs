@@ -109,6 +109,19 @@ pub fn each_entity(records: &mut Records, mut take: impl FnMut(&Entity)) -> Resu
     Err(CUT_SHORT.to_owned())
 }
 
+/// Counts the objects of each of these `kinds` in the rest of `records`. Damage ends the count, since
+/// all the entities have been read by then.
+pub fn count_objects<const N: usize>(records: &mut Records, kinds: [&str; N]) -> [u64; N] {
+    let mut counts = [0; N];
+    let mut record = Record::default();
+    while records.read(&mut record, false) == Ok(true) {
+        if let Some(index) = kinds.iter().position(|kind| *kind == record.kind) {
+            counts[index] += 1;
+        }
+    }
+    counts
+}
+
 /// Returns the name of the unit that the header `section` has in `$INSUNITS`.
 fn unit(section: &Record) -> Option<&'static str> {
     Some(match section.unit_code? as u8 {

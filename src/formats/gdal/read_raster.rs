@@ -12,7 +12,7 @@ use crate::crs::Stated;
 use crate::error::{Error, Result};
 use crate::formats::read::batch::{Batch, Place};
 use crate::formats::read::contents::{BAND, Contents, HeightChoice, Omissions, Statements, Up};
-use crate::formats::read::heights::may_mean_no_data;
+use crate::formats::read::heights::{may_mean_no_data, names_a_depth, undeclared_no_data_among};
 use crate::formats::read::input::Input;
 use crate::formats::read::options::{FILL_VOIDS, LAYER, Z_FIELD};
 use crate::formats::read::plan::{Purpose, ReadPlan};
@@ -173,6 +173,11 @@ impl Raster {
     /// Returns the raster's contents, given the number of its `voids`.
     fn contents(&self, voids: u64) -> Contents {
         let (columns, rows) = self.dataset.raster_size();
+        let long_name = self
+            .dataset
+            .rasterband(self.band)
+            .ok()
+            .and_then(|it| it.metadata_item("long_name", ""));
         let (used, others): (Vec<_>, Vec<_>) =
             self.bands().into_iter().partition(|it| it.0 == self.band);
         Contents {
@@ -186,7 +191,7 @@ impl Raster {
             codes: None,
             heights: HeightChoice {
                 noun: BAND,
-                used: used.first().map(band_name),
+                used: long_name.filter(|name| names_a_depth(name)).or(used.first().map(band_name)),
                 is_chosen: self.is_band_chosen,
                 others: others.iter().map(band_name).collect(),
             },
@@ -221,12 +226,18 @@ impl Raster {
         let values = band.read_as::<f64>(corner, size, size, None)?;
         let mask = band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?;
         let (scale, offset) = (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0));
-        Ok(values
-            .data()
-            .iter()
-            .zip(mask.data())
-            .map(|(value, &mask)| if mask == 0 { f64::NAN } else { value * scale + offset })
-            .collect())
+        // Beside a mask of its own, GDAL's mask does not cover the band's no-data value.
+        let declared = band.no_data_value().unwrap_or(f64::NAN);
+        let is_declared = |value: f64| value == declared || value == f64::from(declared as f32);
+        let cells = values.data().iter().zip(mask.data());
+        let mut heights: Vec<f64> = cells
+            .map(|(&value, &mask)| if mask == 0 || is_declared(value) { f64::NAN } else { value })
+            .collect();
+        if [scale, offset] != [1.0, 0.0] {
+            let is_no_data = undeclared_no_data_among(&mut heights.iter().copied());
+            heights.iter_mut().filter(|z| !is_no_data(**z)).for_each(|z| *z = *z * scale + offset);
+        }
+        Ok(heights)
     }
 }
 
@@ -245,8 +256,10 @@ impl Source for Raster {
         let item = |key| band.as_ref()?.metadata_item(key, "");
         let is_down = match item("positive") {
             Some(direction) => direction.eq_ignore_ascii_case("down"),
-            None => item("standard_name")
-                .is_some_and(|it| it == "depth" || it.starts_with("sea_floor_depth")),
+            None => item("standard_name").is_some_and(|it| {
+                it == "depth"
+                    || ["depth_below_", "sea_floor_depth"].iter().any(|start| it.starts_with(start))
+            }),
         };
         Statements {
             crs: beside.unwrap_or_else(|| Stated::from_gdal(&wkt)),

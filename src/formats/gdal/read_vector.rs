@@ -189,6 +189,10 @@ impl VectorSource {
         let mut not_understood = Omissions::NONE;
         let advice = "only their vertices are used, so make them straight with `ogr2ogr -nlt CONVERT_TO_LINEAR`";
         not_understood.warn("the shapes of curves", tally.curves, advice);
+        if self.vector.has_heights_above_the_ground() && self.heights.is_none() {
+            let advice = "they are taken as elevations, so export it with absolute altitudes";
+            not_understood.warn("the ground that its altitudes are relative to", 1, advice);
+        }
         // Heights that are all 0 get a warning of their own.
         let is_chosen = used.is_some() || (!tally.has_relief && !others.is_empty());
         Contents {

@@ -101,6 +101,21 @@ impl Vector {
         candidates.into_iter().filter(|it| it.1).map(|(field, _)| names[field].clone()).collect()
     }
 
+    /// Tells whether any of the first features says, as KML can, that its z is measured from the
+    /// ground or the sea floor.
+    pub fn has_heights_above_the_ground(&self) -> bool {
+        let Some(field) = self.field_among(&["altitudeMode"]) else { return false };
+        let is_relative = |feature: Feature| {
+            feature
+                .field_as_string(field)
+                .ok()
+                .flatten()
+                .is_some_and(|mode| mode.starts_with("relative"))
+        };
+        calls::run(|| Ok::<_, Error>(self.layer().features().take(PROBED).any(is_relative)))
+            == Ok(true)
+    }
+
     /// Returns what the layer states about its coordinates, if its heights come from the field
     /// `heights`, or else from its geometry.
     pub fn statements(&self, heights: Option<usize>) -> Statements {

@@ -1,6 +1,6 @@
 //! The coordinates in a LandXML file, and its survey points, to which other elements may refer.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;
 
 use tin_mesh::Point;
@@ -11,6 +11,8 @@ use crate::formats::read::batch::Place;
 use crate::formats::read::drawing::{Layer, Spot};
 use crate::formats::read::input::Input;
 
+/// The states of a survey point that say that it is not on the ground today.
+const NOT_EXISTING: [&str; 3] = ["proposed", "destroyed", "abandoned"];
 /// The most references that may lead from one name of a point to the next.
 const LONGEST_CHAIN: usize = 8;
 
@@ -64,6 +66,8 @@ struct SurveyPoint {
     codes: Vec<String>,
     /// Whether the point or one of its groups is marked as not to be included in a surface.
     is_excluded: bool,
+    /// The state of the point or of its group, if that is one of `NOT_EXISTING`.
+    state: Option<&'static str>,
 }
 
 /// All the survey points of a file. They are read first, since an element may refer to one that
@@ -94,9 +98,16 @@ impl SurveyPoints {
             let is_excluded =
                 with_groups().find_map(|it| it.attribute("DTMAttribute")) == Some("donotinclude");
             let name = element.attribute("name").unwrap_or_default().to_owned();
+            let state = with_groups().find_map(|it| it.attribute("state"));
+            let state = NOT_EXISTING.into_iter().find(|&it| Some(it) == state);
             let own = own_point(element)?;
-            let point =
-                SurveyPoint { name, point: own.unwrap_or([f64::NAN; 3]), codes, is_excluded };
+            let point = SurveyPoint {
+                name,
+                point: own.unwrap_or([f64::NAN; 3]),
+                codes,
+                is_excluded,
+                state,
+            };
             match element.attribute("pntRef").filter(|_| own.is_none()) {
                 Some(other) => {
                     all.aliases.insert(point.name.clone(), other.to_owned());
@@ -135,13 +146,18 @@ impl SurveyPoints {
         Ok(own_point(element)?.or_else(|| self.named(element.attribute("pntRef")?)))
     }
 
-    /// Returns the points as a layer, or `None` if there are none.
-    pub fn into_layer(self) -> Option<Layer> {
-        if self.points.is_empty() {
-            return None;
-        }
-        let mut layer = Layer { name: "CgPoints".to_owned(), is_survey: true, ..Layer::default() };
-        for SurveyPoint { name, point, codes, is_excluded } in self.points {
+    /// Returns the points as a layer. If only some are proposed or gone, each such state gets a
+    /// hidden layer of its own.
+    pub fn into_layers(self) -> Vec<Layer> {
+        let is_mixed = self.points.iter().any(|point| point.state.is_none());
+        let mut layers = BTreeMap::new();
+        for SurveyPoint { name, point, codes, is_excluded, state } in self.points {
+            let hidden_as = state.filter(|_| is_mixed);
+            let layer = layers.entry(hidden_as).or_insert_with(|| {
+                let name =
+                    hidden_as.map_or("CgPoints".to_owned(), |state| format!("CgPoints-{state}"));
+                Layer { name, is_survey: true, hidden_as, ..Layer::default() }
+            });
             let place = Place::Named(format!("point {name}").into());
             if is_excluded {
                 layer.hidden.note("points marked donotinclude", 1);
@@ -151,6 +167,6 @@ impl SurveyPoints {
                 layer.points.push(Spot { point, place, codes: Some(codes.into()) });
             }
         }
-        Some(layer)
+        layers.into_values().collect()
     }
 }

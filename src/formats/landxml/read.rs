@@ -36,7 +36,7 @@ pub fn parse(input: &Input, z_fields: &[&str]) -> Result<Drawing> {
         reader.visit(element, within).map(ControlFlow::Continue)
     })?;
     let Reader { mut drawing, survey, figures, .. } = reader;
-    for layer in survey.into_layer().into_iter().chain(figures.into_layer()) {
+    for layer in survey.into_layers().into_iter().chain(figures.into_layer()) {
         add_layer(&mut drawing, layer);
     }
     drawing.other_fields = z_fields.first().map(|_| String::new());
@@ -67,6 +67,8 @@ struct Reader {
     wall: Vec<Point>,
     /// The number of the current surface's retaining walls.
     walls: u64,
+    /// The number of the current surface's chains of points that name a point which the file lacks.
+    broken_chains: u64,
     /// The number of files of points that the current surface refers to.
     point_files: u64,
     /// The number of faces of the current surface so far, including the hidden ones.
@@ -92,7 +94,9 @@ impl Reader {
             }
             ("Chain", "SourceData") => {
                 let named = |name| self.survey.named(name);
-                let vertices = element.text.split_whitespace().map(named).collect::<Option<_>>();
+                let vertices: Option<Vec<Point>> =
+                    element.text.split_whitespace().map(named).collect();
+                self.broken_chains += u64::from(vertices.is_none());
                 self.list(vertices.unwrap_or_default(), element);
             }
             ("RetWallPnt", _) => self.wall.extend(self.survey.point_of(element)?),
@@ -172,8 +176,11 @@ impl Reader {
         let name = owner.attribute("name").or(owner.attribute("desc"));
         let name = name.map(|name| format!(" ({name})")).unwrap_or_default();
         let place = Place::Named(format!("{} {}{name}", owner.name, self.lines).into());
-        let line =
-            |vertices| Line { feature: self.lines - 1, ..Line::new(vertices, place.clone()) };
+        let line = |vertices| Line {
+            feature: self.lines - 1,
+            has_heights: level.is_some(),
+            ..Line::new(vertices, place.clone())
+        };
         match &*owner.name {
             _ if vertices.is_empty() => {}
             _ if owner.attribute("DTMAttribute") == Some("donotinclude") => {
@@ -214,6 +221,11 @@ impl Reader {
             surface.warning = Some(problem);
             let advice = "only their foot is used, so export the surface with its faces";
             surface.not_understood.warn("the heights of retaining walls", self.walls, advice);
+            surface.not_understood.warn(
+                "chains that refer to a missing point",
+                self.broken_chains,
+                "export it again",
+            );
             let advice = "give those files as inputs too";
             surface.not_understood.warn("references to files of points", self.point_files, advice);
         }
@@ -221,6 +233,7 @@ impl Reader {
         self.faces = 0;
         self.lines = 0;
         self.walls = 0;
+        self.broken_chains = 0;
         self.point_files = 0;
         add_layer(&mut self.drawing, surface);
     }

@@ -101,7 +101,10 @@ impl NumericDimension {
         let unused = 64 - 8 * size;
         // The descriptor has its no-data value in 64 bits, whatever the size of the type.
         let (number, none) = match data_type {
-            9 => (f32::from_bits(bits as u32).into(), f64::from_bits(wide(NO_DATA_AT))),
+            9 => (
+                f32::from_bits(bits as u32).into(),
+                (f64::from_bits(wide(NO_DATA_AT)) as f32).into(),
+            ),
             10 => (f64::from_bits(bits), f64::from_bits(wide(NO_DATA_AT))),
             2 | 4 | 6 | 8 => {
                 (((bits << unused) as i64 >> unused) as f64, wide(NO_DATA_AT) as i64 as f64)

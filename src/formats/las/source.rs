@@ -15,7 +15,7 @@ use crate::formats::read::contents::{
 };
 use crate::formats::read::heights::names_a_height;
 use crate::formats::read::options::Z_FIELD;
-use crate::formats::read::plan::ReadPlan;
+use crate::formats::read::plan::{Purpose, ReadPlan};
 use crate::formats::read::source::{Claim, Selection, Sink, Source};
 use crate::options::Declaration;
 use crate::system::observer::Observer;
@@ -122,6 +122,10 @@ impl LasFile {
 
     /// Makes the file give its heights from the extra dimension that `plan` names, if it has that.
     pub fn with_heights_of(mut self, plan: &ReadPlan) -> Self {
+        // A cloud is written back as it is, so the name is meant for its separate ground.
+        if plan.purpose == Purpose::Cloud && plan.is_shared {
+            return self;
+        }
         let all = self.extra_dimensions();
         let named = |name: &&str| all.iter().find(|it| it.name.eq_ignore_ascii_case(name));
         self.heights = plan.z_fields(&self.path).names.iter().find_map(named).cloned();

@@ -139,6 +139,14 @@ impl Body {
         Ok(())
     }
 
+    /// Tells whether anything but blanks follows the records that have been read.
+    pub fn has_more(&mut self) -> bool {
+        (&mut self.source)
+            .bytes()
+            .map_while(Result::ok)
+            .any(|byte| !byte.is_ascii_whitespace() && byte != 0)
+    }
+
     fn number(&mut self, (kind, size): Scalar) -> Option<f64> {
         if self.encoding == Encoding::Text {
             self.word.clear();

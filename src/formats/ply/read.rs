@@ -70,7 +70,7 @@ impl PlyFile {
     }
 
     /// Returns the file's contents, given the number of triangles that its faces made.
-    fn contents(self, faces: u64) -> Contents {
+    fn contents(mut self, faces: u64) -> Contents {
         let mut points = 0_u64;
         let mut is_single_precision = false;
         let mut passed_over = Omissions::NONE;
@@ -90,6 +90,10 @@ impl PlyFile {
                 ),
                 name => passed_over.note(&format!("elements called {name}"), element.count),
             }
+        }
+        if self.body.has_more() {
+            let advice = "its header has too few records or properties, so export it again";
+            not_understood.warn("the data after its last record", 1, advice);
         }
         let used = self.chosen_height.map(|index| self.properties[index].clone());
         let is_another =

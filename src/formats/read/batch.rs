@@ -244,7 +244,8 @@ pub struct Batch {
     /// The cells of a raster that have a height, and are next to one without or to the raster's
     /// edge. Each is its centre, followed by those of the cells in the next column and the next row.
     pub rims: Vec<[Point; 3]>,
-    /// The same cells as `rims`, in the form that a mesh takes. An `OpenFile` moves them here.
+    /// The cells of a raster that are next to a void or to its edge, converted to the form that a
+    /// mesh takes. Readers fill `rims`, and `OpenFile` converts those and moves them here.
     pub rim_cells: Vec<RimCell>,
     /// The number of a raster's cells that surely have a height, whatever the filter keeps.
     pub cells: u64,

@@ -25,6 +25,8 @@ pub struct Interpretation {
     pub stated: Stated,
     /// The conversion of the coordinates, or `None` if they are used as they are.
     pub conversion: Option<Conversion>,
+    /// The conversions and the user's corrections, in words for a summary.
+    pub remarks: Vec<String>,
     /// The warnings about statements that cannot be used or that contradict each other.
     pub warnings: Vec<Message>,
 }
@@ -49,7 +51,7 @@ impl Conversion {
     }
 
     /// Describes each part of the conversion, as in "z from centimetres to metres".
-    pub fn in_words(&self) -> Vec<String> {
+    fn in_words(&self) -> Vec<String> {
         let of = |axes: &str, unit: Option<NamedUnit>| {
             let unit = unit?;
             let base = if unit.base == 1.0 { "metres" } else { "feet" };
@@ -101,10 +103,11 @@ impl Statements {
         let stated = stated.with_vertical_datum(vertical_datum.clone());
 
         // A CRS of depths is passed on, and every command allows for it.
-        let is_of_depths = stated.crs.as_ref().is_some_and(Crs::has_depths);
+        let is_of_depths =
+            plan.assigned_depths.unwrap_or(stated.crs.as_ref().is_some_and(Crs::has_depths));
         let own = if *up == Up::AgainstZ { Vertical::Depth } else { Vertical::Z };
         let mut vertical = plan.vertical.filter(|_| !plan.is_a_reference).unwrap_or(own);
-        if vertical == Vertical::Depth && (is_of_depths || plan.has_assigned_depths) {
+        if vertical == Vertical::Depth && is_of_depths {
             vertical = Vertical::Z;
             if plan.vertical == Some(Vertical::Depth) {
                 warnings.push(message![
@@ -118,7 +121,10 @@ impl Statements {
             [plan_unit, corrected.or(own_unit)].map(|unit| unit.filter(|it| !it.is_kept()));
         let is_needed = plan_unit.is_some() || height_unit.is_some() || vertical != Vertical::Z;
         let conversion = is_needed.then_some(Conversion { plan_unit, height_unit, vertical });
-        Interpretation { stated, conversion, warnings }
+        let mut remarks = conversion.iter().flat_map(Conversion::in_words).collect::<Vec<_>>();
+        let relabelled = corrected.filter(NamedUnit::is_kept);
+        remarks.extend(relabelled.map(|unit| format!("z is taken to be in {}", unit.plural)));
+        Interpretation { stated, conversion, remarks, warnings }
     }
 }
 

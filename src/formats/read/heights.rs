@@ -19,6 +19,7 @@ const NOT_TERRAIN: [&str; 10] =
 pub fn names_a_height(field: &str) -> bool {
     let name = field.to_lowercase();
     WORDS.iter().any(|word| name.contains(word))
+        || name.starts_with("z_")
         || ["z", "h", "el", "ele", "alt", "rl"].contains(&&*name)
 }
 
@@ -94,4 +95,27 @@ pub fn may_mean_no_data(z: f64) -> bool {
         || [32767.0, 32768.0, 65535.0, 2_147_483_647.0, 2_147_483_648.0].contains(&size)
         || (9.9e29..3.41e38).contains(&size)
         || size > 1.797e308
+}
+
+/// Tells whether `z`, a height that looks like a no-data value, is far from the range of the real
+/// heights, which is from `low` to `high`.
+pub fn is_far_from(z: f64, [low, high]: [f64; 2]) -> bool {
+    let gap = (low - z).max(z - high);
+    // Land that is flat at 999 has no other heights.
+    if low > high {
+        z.abs() > 1000.0 || z < 0.0
+    } else {
+        gap > 0.25 * z.abs() && gap > 0.1 * (high - low)
+    }
+}
+
+/// Returns a test of which of some `values`, as a file stores them, stand for no data without being
+/// declared so. Such a value must not be scaled, or it could not be recognised afterwards.
+pub fn undeclared_no_data_among(
+    values: &mut dyn Iterator<Item = f64>,
+) -> impl Fn(f64) -> bool + use<> {
+    let real = values.filter(|&value| !may_mean_no_data(value));
+    let range =
+        real.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], z| [low.min(z), high.max(z)]);
+    move |value| may_mean_no_data(value) && is_far_from(value, range)
 }

@@ -90,7 +90,7 @@ impl LineFile {
         statements: &Statements,
         observer: &dyn Observer,
     ) -> Self {
-        let Interpretation { stated, conversion, warnings } =
+        let Interpretation { stated, conversion, warnings, .. } =
             statements.interpret(&ReadPlan::default());
         stated.warnings(&self.name).for_each(|warning| observer.warning(warning));
         // The option that corrects a unit is for the inputs, so only the doubt is passed on.

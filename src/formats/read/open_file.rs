@@ -10,6 +10,7 @@ use tin_mesh::{Bounds, Point, RimCell, height_range, joined_ranges, xy};
 use super::batch::{Batch, Place};
 use super::contents::{Contents, Up};
 use super::conversion::{Conversion, Interpretation};
+use super::heights::undeclared_no_data_among;
 use super::plan::{Purpose, ReadPlan};
 use super::reprojected::Move;
 use super::rows::Rows;
@@ -35,6 +36,8 @@ struct Changes {
     path: PathBuf,
     conversion: Option<Conversion>,
     reprojection: Option<Move>,
+    /// The conversions and corrections of the coordinates, in words.
+    remarks: Vec<String>,
     /// The warnings about what the file states, which are given once it has been read.
     warnings: Vec<Message>,
 }
@@ -48,8 +51,14 @@ pub struct FileAccount {
 impl OpenFile {
     /// Wraps `source`, which reads the input at `path`, so that it gives its points as `plan` asks.
     pub fn new(path: &Path, source: Box<dyn Source>, plan: &ReadPlan) -> Result<Self> {
-        let Interpretation { mut stated, conversion, warnings } =
-            source.statements().interpret(plan);
+        let mut plan = plan.clone();
+        // A LAS file is written back as it is, so the corrections are meant for its separate ground.
+        if plan.purpose == Purpose::Cloud && plan.is_shared && source.is_las() {
+            plan.options.z_units = None;
+            plan.options.vertical = None;
+        }
+        let Interpretation { mut stated, conversion, remarks, warnings } =
+            source.statements().interpret(&plan);
         let has_no_crs = stated.crs.is_none() && plan.target.iter().all(|it| it.assigned.is_none());
         let target = plan.target.as_ref().filter(|_| !(has_no_crs && source.is_empty()));
         let reprojection = target.map(|target| Move::new(path, &stated, target)).transpose()?;
@@ -57,7 +66,8 @@ impl OpenFile {
             let doubts = if target.assigned.is_some() { Vec::new() } else { stated.doubts };
             stated = Stated { crs: Some(reprojection.result.clone()), doubts, ..Stated::default() };
         }
-        let changes = Changes { path: path.to_owned(), conversion, reprojection, warnings };
+        let changes =
+            Changes { path: path.to_owned(), conversion, reprojection, remarks, warnings };
         Ok(Self { source, stated, changes })
     }
 
@@ -135,6 +145,7 @@ impl Changes {
     /// Converts and reprojects all the coordinates in `batch`.
     fn apply(&self, batch: &mut Batch) -> Result<()> {
         let Batch { points, faces, edges, lines, rims, counts, .. } = batch;
+        let is_no_data = undeclared_no_data_among(&mut points.iter().map(|point| point[2]));
         let mut on_lines = lines.concat();
         let lists = &mut [
             &mut points[..],
@@ -145,7 +156,8 @@ impl Changes {
         ];
         if let Some(conversion) = self.conversion {
             for point in lists.iter_mut().flat_map(|list| list.iter_mut()) {
-                *point = conversion.apply(*point);
+                let [x, y, z] = conversion.apply(*point);
+                *point = [x, y, if is_no_data(point[2]) { point[2] } else { z }];
                 if !point.iter().all(|x| x.is_finite()) {
                     let problem = "has a coordinate that is too large to convert; correct it";
                     return Err(Error::input(&self.path, problem));
@@ -172,7 +184,7 @@ impl Changes {
         observer: &dyn Observer,
     ) -> FileAccount {
         let (mut summary, mut warnings) = account_for(&contents, extent, plan);
-        summary.conversions.extend(self.conversion.iter().flat_map(Conversion::in_words));
+        summary.conversions.extend(self.remarks);
         // A listing of the contents shows what is left out, and needs no warning of that.
         if plan.purpose == Purpose::Inventory {
             warnings.clear();

@@ -44,8 +44,8 @@ pub struct ReadPlan {
     pub assigned_unit: Option<f64>,
     /// Whether the user has assigned a CRS that gives the unit of the heights.
     pub has_assigned_heights: bool,
-    /// Whether the user has assigned a CRS in which z is a depth.
-    pub has_assigned_depths: bool,
+    /// Whether z is a depth in the CRS that the user has assigned, or `None` if there is no such CRS.
+    pub assigned_depths: Option<bool>,
 }
 
 /// The CRS to which the user asked to reproject the points.
@@ -122,7 +122,7 @@ impl ReadPlan {
         Self {
             assigned_unit: assigned.clone().or(coordinates.local()).as_ref().and_then(Crs::metres),
             has_assigned_heights: assigned.as_ref().is_some_and(Crs::has_vertical),
-            has_assigned_depths: assigned.as_ref().is_some_and(Crs::has_depths),
+            assigned_depths: assigned.as_ref().map(Crs::has_depths),
             target: to_crs.map(|crs| Target { assigned, crs, may_be_rough: allow_rough_transform }),
             ..self
         }

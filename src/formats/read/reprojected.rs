@@ -8,7 +8,8 @@ use tin_mesh::Point;
 use super::lines::LineFile;
 use super::plan::Target;
 use crate::crs::{
-    ALLOW_ROUGH_TRANSFORM, CRS, Crs, Kind, Reprojection, Stated, TO_CRS, Transformation,
+    ALLOW_ROUGH_TRANSFORM, CRS, Crs, Kind, Reprojection, Stated, TO_CRS, Transformation, are_alike,
+    metres_per_height,
 };
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
@@ -122,7 +123,9 @@ pub fn reproject(file: &mut LineFile, target: Option<&Crs>, observer: &dyn Obser
     else {
         return Ok(());
     };
-    if source.differs_in_heights(target) && file.lines.iter().any(|line| line.has_heights) {
+    let units = source.stated_height_unit().map(|unit| [unit, metres_per_height(Some(target))]);
+    let differ = source.differs_in_heights(target) || units.is_some_and(|[a, b]| !are_alike(a, b));
+    if differ && file.lines.iter().any(|line| line.has_heights) {
         let problem =
             format!("its heights are used as they are, though it is in {source}, not {target}");
         observer.warn_of(&file.name, problem);

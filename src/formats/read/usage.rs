@@ -76,7 +76,7 @@ pub fn account_for(
     }
     if plan.vertical.is_none() {
         let has_depths = statements.crs.crs.as_ref().is_some_and(|crs| crs.has_depths());
-        if statements.up == Up::Z && !has_depths && !plan.has_assigned_depths {
+        if statements.up == Up::Z && !plan.assigned_depths.unwrap_or(has_depths) {
             warnings.extend(may_be_depths(heights));
         }
         if statements.up == Up::Unstated && statements.crs.crs.is_none() {

@@ -73,7 +73,11 @@ fn local_file(list: &Path, name: &str) -> Result<PathBuf> {
     let name = name.strip_prefix("file://").filter(|rest| rest.starts_with('/')).unwrap_or(name);
     let is_remote =
         name.contains("://") || ["/vsi", "//", r"\\"].iter().any(|it| name.starts_with(it));
-    let path = list.with_file_name(name.strip_prefix("./").unwrap_or(name));
+    let beside = |name: &str| list.with_file_name(name.strip_prefix("./").unwrap_or(name));
+    // An address is a URL, though most programs write a blank in it as it is.
+    let path = Some(beside(name))
+        .filter(|it| !is_remote && it.exists())
+        .unwrap_or_else(|| beside(&name.replace("%20", " ")));
     let problem = match () {
         () if is_remote => "which is not a local file; download the files, and give their folder",
         () if !path.is_file() => "which is missing; put it back, or make the list again",

@@ -100,13 +100,25 @@ impl Layout {
         };
         let below = header.filter(|header| header + 1 < first).map(|header| head[header + 1]);
         let below_headings = below.map(|line| self::headings(line, dialect)).unwrap_or_default();
-        let table =
-            TableHead { headings: &headings, below_headings, roles: &roles, rows: &rows, dialect };
+        let table = TableHead {
+            headings: &headings,
+            below_headings,
+            preamble: &head[..first],
+            roles: &roles,
+            rows: &rows,
+            dialect,
+        };
+        let is_in_degrees = table.heading_of(0).is_some_and(|it| {
+            ["lon", "lng"].iter().any(|start| it.to_lowercase().starts_with(start))
+        });
         let others = table.other_heights();
         let is_chosen = z_field.is_some() || (plan.columns.is_some() && !others.is_empty());
         Ok(Some(Self {
             descriptions,
-            units: [table.unit_of(0), table.unit_of(2).or(table.unit_of(0))],
+            units: [
+                table.unit_of(0).filter(|_| !is_in_degrees),
+                table.unit_of(2).or(table.unit_of(0)),
+            ],
             vertical_datum: table.vertical_datum(),
             heights: HeightChoice {
                 noun: "column",

@@ -4,15 +4,19 @@
 use super::dialect::Dialect;
 use crate::crs::{NamedUnit, known_datum_in};
 use crate::formats::read::column_order::Roles;
+use crate::formats::read::filter::class_name;
 use crate::formats::read::heights::{names_a_height, unit_in};
 use crate::formats::read::lidar_fields::{LidarFields, as_class};
 use crate::formats::read::plan::ReadPlan;
+use crate::system::text::decoded;
 
 /// The start of a table, once it is known which columns hold x, y and z.
 pub struct TableHead<'a> {
     pub headings: &'a [String],
     /// The cells of the line between the header and the first row, which may give the units.
     pub below_headings: Vec<String>,
+    /// The lines before the first row, among which a comment may give the unit.
+    pub preamble: &'a [&'a [u8]],
     pub roles: &'a Roles,
     /// The first rows of the table.
     pub rows: &'a [&'a [u8]],
@@ -38,12 +42,38 @@ impl TableHead<'_> {
     pub fn unit_of(&self, axis: usize) -> Option<String> {
         let below = self.below_headings.get(self.column_of(axis)?);
         let below = below.filter(|cell| NamedUnit::called(cell).is_some()).cloned();
-        self.heading_of(axis).and_then(|heading| unit_in(heading)).or(below)
+        self.heading_of(axis)
+            .and_then(|heading| unit_in(heading))
+            .or(below)
+            .or_else(|| self.unit_of_all())
     }
 
-    /// Returns the well-known datum that the heading of the heights names, as in `Elev (NAVD88)`.
+    /// Returns the unit of the whole table, from a line such as `# Units: feet` or from a column that
+    /// is headed `Units`.
+    fn unit_of_all(&self) -> Option<String> {
+        let is_the_label = |text: &str| {
+            ["unit", "units"]
+                .contains(&&*text.trim_matches(|c: char| !c.is_alphabetic()).to_lowercase())
+        };
+        let in_a_line = self.preamble.iter().filter_map(|line| {
+            let line = decoded(line);
+            let (label, unit) = line.split_once([':', '='])?;
+            is_the_label(label).then(|| unit.trim().to_owned())
+        });
+        let column = self.headings.iter().position(|heading| is_the_label(heading));
+        let in_a_column =
+            column.and_then(|column| self.dialect.fields(self.rows.first()?).nth(column));
+        in_a_line
+            .chain(in_a_column.map(|cell| decoded(cell).into_owned()))
+            .find(|unit| NamedUnit::called(unit).is_some())
+    }
+
+    /// Returns the datum that the heading of the heights names: a well-known one as in
+    /// `Elev (NAVD88)`, or the ellipsoid.
     pub fn vertical_datum(&self) -> Option<String> {
-        known_datum_in(self.heading_of(2)?).map(str::to_owned)
+        let heading = self.heading_of(2)?;
+        let ellipsoid = heading.to_lowercase().contains("ellips").then_some("ellipsoid");
+        known_datum_in(heading).or(ellipsoid).map(str::to_owned)
     }
 
     /// Lists the headings of the columns without a role that seem to hold heights, other than 0
@@ -75,8 +105,21 @@ impl TableHead<'_> {
         let lettered = plan.columns.as_ref().and_then(|columns| columns.class);
         let fields = lettered.and_then(|column| LidarFields::only_class(column, plan));
         let fields = fields.or_else(|| LidarFields::among(self.headings, plan))?;
-        let classes = self.numbers_in(fields.class).flatten().filter_map(as_class).count();
+        let cells = self.rows.iter().filter_map(|row| self.dialect.fields(row).nth(fields.class));
+        let classes = cells
+            .filter_map(|cell| number_or_class(self.dialect, cell))
+            .filter_map(as_class)
+            .count();
         let has_a_role = self.roles.get(fields.class).is_some_and(Option::is_some);
         (2 * classes > self.rows.len() && !has_a_role).then_some(fields)
     }
+}
+
+/// Returns the number in a table's `cell`, or that of the LiDAR class which the cell names, such as 2
+/// for "Ground".
+#[inline]
+pub fn number_or_class(dialect: Dialect, cell: &[u8]) -> Option<f64> {
+    let is_named =
+        |&class: &u8| class_name(class).is_some_and(|it| cell.eq_ignore_ascii_case(it.as_bytes()));
+    dialect.number(cell).or_else(|| (0..32).find(is_named).map(f64::from))
 }

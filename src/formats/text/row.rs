@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use tin_mesh::Point;
 
 use super::layout::Layout;
+use super::meaning::number_or_class;
 use crate::formats::read::batch::Place;
 use crate::formats::read::filter::ReturnInfo;
 use crate::formats::read::rows::{Row, Rows};
@@ -19,7 +20,7 @@ impl Layout {
     /// Returns the class and the return numbers on `line`, if the table has those.
     #[inline]
     pub fn info(&self, line: &[u8]) -> Option<ReturnInfo> {
-        let number = |column| self.dialect.number(self.dialect.fields(line).nth(column)?);
+        let number = |column| number_or_class(self.dialect, self.dialect.fields(line).nth(column)?);
         self.lidar.map(|fields| fields.info(number))
     }
 

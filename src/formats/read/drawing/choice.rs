@@ -51,13 +51,16 @@ impl DrawingFile {
         let mut chosen = ChosenLayers::all(layers);
         let list = self.input.layer.as_deref();
         let patterns = list.map(Patterns::new);
+        let has_a_surface =
+            self.format.has_surfaces && chosen.layers.iter().any(|it| !it.is_survey);
         let shown = list.unwrap_or("*");
         let advice = format!(
             "to use a hidden layer, name it too, as in {}",
             self.with_layer(&format!("{shown},LAYER"))
         );
         for layer in others {
-            let is_asked_for = patterns.as_ref().is_none_or(|it| it.matches(&layer.name));
+            let is_asked_for =
+                patterns.as_ref().map_or(!has_a_surface, |it| it.matches(&layer.name));
             let has_terrain = layer.heights(self.format).is_some_and(|range| range != [0.0; 2]);
             match layer.hidden_as.filter(|_| is_asked_for) {
                 Some(state) if has_terrain => chosen.hidden.warn(
@@ -105,7 +108,9 @@ impl DrawingFile {
             }
             None if self.format.has_surfaces => {
                 let has_faces = layers.iter().any(|layer| !layer.faces.is_empty());
-                let is_a_candidate = |layer: &Layer| !has_faces || !layer.faces.is_empty();
+                let is_a_candidate = |layer: &Layer| {
+                    layer.hidden_as.is_none() && (!has_faces || !layer.faces.is_empty())
+                };
                 let candidates: Vec<&Layer> =
                     layers.iter().filter(|it| is_a_candidate(it)).collect();
                 if candidates.len() > 1 && candidates.iter().any(|layer| !layer.is_survey) {

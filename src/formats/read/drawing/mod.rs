@@ -61,7 +61,8 @@ pub struct Layer {
     /// Whether the layer holds a survey's points or figures, in a format whose other layers are
     /// surfaces. All such layers together are one candidate for the terrain.
     pub is_survey: bool,
-    /// The reason why a CAD program does not show the layer, "frozen" or "switched-off".
+    /// The reason why the layer is used only if it is named: "frozen", "switched-off", or a state of
+    /// survey points such as "proposed".
     pub hidden_as: Option<&'static str>,
     /// The things on the layer that are marked as not to be shown or used.
     pub hidden: Omissions,
@@ -122,8 +123,7 @@ impl Layer {
     /// In a format of surfaces, the lines are what the surface was made from. They are left out if
     /// the surface has faces, or if they were drawn flat at height 0.
     fn lines_with_points(&self, format: &DrawingFormat) -> impl Iterator<Item = &Line> {
-        let counts =
-            |line: &&Line| self.faces.is_empty() && height_range(&line.vertices) != [0.0; 2];
+        let counts = |line: &&Line| self.faces.is_empty() && line.has_heights;
         self.lines.iter().filter(move |line| !format.has_surfaces || counts(line))
     }
 
@@ -149,7 +149,7 @@ impl Layer {
         let [low, high] = raised().copied().fold(height_range([]), joined_ranges);
         let is_a_contour = raised().all(|[low, high]| low == high) && nearest <= high - low;
         for (line, range) in self.lines.iter_mut().zip(&ranges) {
-            line.has_heights = *range != [0.0; 2] || is_a_contour;
+            line.has_heights |= *range != [0.0; 2] || is_a_contour;
         }
     }
 

@@ -171,8 +171,11 @@ impl DrawingFile {
             batch.edges =
                 layers.iter().flat_map(|it| it.edges.iter().copied()).chain(segments).collect();
         } else {
+            // Where anything has a height, a line at 0 whose vertices are ground is a line too.
+            let has_relief = batch.points.iter().any(|point| point[2] != 0.0);
             let lines = layers.iter().flat_map(|layer| layer.lines_with_points(self.format));
-            batch.lines = lines.filter(|it| it.has_heights).map(|it| it.vertices.clone()).collect();
+            let lines = lines.filter(|line| has_relief || line.has_heights);
+            batch.lines = lines.map(|line| line.vertices.clone()).collect();
         }
         others
     }
