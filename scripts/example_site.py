@@ -77,6 +77,26 @@ def drawing() -> str:
     return "\n".join(f"0 SECTION 2 ENTITIES {' '.join(lines)} 0 ENDSEC 0 EOF".split()) + "\n"
 
 
+def coded_lines() -> list[tuple[Point, str]]:
+    """Returns the shots of the ditch, taken across it in turn, and those round the pile."""
+    shots = []
+    for x in range(0, 121, 4):
+        section = on_the_ground((x, ditch(x) + offset) for offset in (-3, 0, 3))
+        shots += list(zip(section, ["TB1", "FL", "TB2"], strict=True))
+    for code, radius in [("TOE", RADIUS), ("CREST", RADIUS - 5 / 0.6)]:
+        *ring, last, _ = round_the_pile(radius)
+        shots += [*((point, code) for point in ring), (last, f"{code} CLS")]
+    return shots
+
+
+def point_list(shots: list[tuple[Point, str]]) -> str:
+    """Returns the rows of `shots`: number, northing, easting, height and description."""
+    return "".join(
+        f"{number},{y + NORTH:.3f},{x + EAST:.3f},{z:.3f},{code}\n"
+        for number, ((x, y, z), code) in enumerate(shots, 1)
+    )
+
+
 def main() -> None:
     draw = random.Random(1).random
     grid = [
@@ -85,16 +105,17 @@ def main() -> None:
     shots = [(point, "GS") for point in on_the_ground(grid)]
     shots += [((x, y, ground(x, y) + 9), "TREE OAK") for x, y in [(12, 38), (62, 72)]]
     shots += [((76, 32, ground(76, 32) - 1.8), "INV 300")]
-    rows = [
-        f"{number},{y + NORTH:.3f},{x + EAST:.3f},{z:.3f},{code}\n"
-        for number, ((x, y, z), code) in enumerate(shots, 1)
-    ]
+    shots += coded_lines()
     checks = on_the_ground((5 + 110 * draw(), 5 + 70 * draw()) for _ in range(30))
     checked = [
         f"CP{number},{x + EAST:.3f},{y + NORTH:.3f},{z + 0.04 * (draw() - 0.5):.3f}\n"
         for number, (x, y, z) in enumerate(checks, 1)
     ]
-    (FOLDER / "topo.csv").write_text("".join(rows))
+    (FOLDER / "topo.csv").write_text(point_list(shots))
+    # Point 212 is shot with the wrong height of the pole.
+    (x, y, z), code = shots[211]
+    shots[211] = ((x, y, z + 1.2), code)
+    (FOLDER / "busted.csv").write_text(point_list(shots))
     (FOLDER / "checks.csv").write_text("".join(["name,easting,northing,elevation\n", *checked]))
     (FOLDER / "site.dxf").write_text(drawing())
 

@@ -7,7 +7,7 @@ cd "$(mktemp -d)"
 trap 'rm -rf "$PWD"' EXIT
 
 cp "$docs"/tasks/site/* .
-for task in survey volumes checks dtm; do
+for task in survey volumes checks fixing dtm; do
     sed -n '/```sh/,/```$/{/```/!p;}' "$docs/tasks/$task.md" >task.sh
     if ! sh -e task.sh >log 2>&1 || grep -q '^warning' log; then
         cat log >&2

@@ -57,6 +57,23 @@ pub struct Job {
     /// Whether breaklines are laid on the surface of the points, and so take their heights from it,
     /// even if they have heights of their own.
     pub drape: bool,
+    /// The codes of the survey points that are joined into breaklines, as a list with commas in which
+    /// `*` is any text.
+    pub linework: Option<String>,
+    /// Where to write the lines that were joined from codes.
+    pub linework_to: Option<PathBuf>,
+    /// Where to write every suspect place, such as a spike, as `.csv` or as a layer of points.
+    pub problems: Option<PathBuf>,
+    /// The distance within which a vertex of a line or of the boundary is moved onto a point.
+    pub snap: Option<f64>,
+    /// Vector files whose polygons are made flat, at their own heights or at the level of their shore.
+    pub flatten: Vec<PathBuf>,
+    /// The length above which an edge on the outside is peeled off with its triangle.
+    pub trim: Option<f64>,
+    /// Surfaces that are laid over that of the inputs, the lowest first.
+    pub paste: Vec<PathBuf>,
+    /// An amount that is added to every height of the finished surface.
+    pub z_offset: Option<f64>,
     /// A vector file whose polygons limit the surface, or a box spelled as `MINX,MINY,MAXX,MAXY`.
     pub boundary: Option<PathBuf>,
     /// The longest edge, in plan, that a triangle may have. Triangles with a longer one are
@@ -191,6 +208,14 @@ impl Job {
             inputs: self.inputs.clone(),
             breaklines: self.breaklines.clone(),
             drape: self.drape,
+            snap: self.snap,
+            flatten: self.flatten.clone(),
+            trim: self.trim,
+            paste: self.paste.clone(),
+            z_offset: self.z_offset,
+            linework: self.linework.clone(),
+            linework_to: self.linework_to.clone(),
+            problems: self.problems.clone(),
             boundary: self.boundary.clone(),
             max_edge: self.max_edge,
             max_error: self.max_error,

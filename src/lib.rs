@@ -79,8 +79,8 @@ pub use options::results::ResultOptions;
 pub use plan::{ReferenceOptions, SurfaceOptions};
 pub use report::{
     CanopySummary, ContourSummary, CrossingsReport, CrossingsSeconds, DiskSummary, FilteredCounts,
-    HeightSummary, InputSummary, MeshSummary, PointCounts, RasterSummary, Report, Seconds, Skipped,
-    TerrainSummary,
+    HeightSummary, InputSummary, LineCut, LineworkSummary, MeshSummary, PointCounts, RasterSummary,
+    Report, Seconds, Skipped, TerrainSummary,
 };
 pub use surface::Surface;
 pub use system::observer::{Observer, Phase};

@@ -52,7 +52,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Info(Inquiry<InfoCommand>),
-    #[command(group = ArgGroup::new("result").args(["output", "stats", "report", "json"]).required(true).multiple(true))]
+    #[command(group = ArgGroup::new("result").args(["output", "stats", "report", "json", "problems", "linework_to"]).required(true).multiple(true))]
     Build(WithReport<BuildCommand>),
     Dem(WithReport<DemCommand>),
     Contours(WithReport<ContoursCommand>),

@@ -42,17 +42,20 @@ CASES = {
     "drape": (True, {"breaklines": "dike.geojson"}),
     "duplicates": ("highest", {}),
     "fill_voids": (True, {"inputs": "voids.asc"}),
+    "flatten": ("pond.dxf", {}),
     "freeze_distance": (0.5, {"method": "spike-free", "freeze_distance": 9}),
     "ground": ("plain.xyz", {}),
     "ground_columns": ("y,x,z", {"ground": "plain.xyz"}),
     "index": (2, {}),
     "interval": (2, {}),
     "layer": ("LOW", {"inputs": "layers.dxf"}),
+    "linework": ("TB", {"inputs": "book.csv"}),
     "max_edge": (3, {}),
     "method": ("natural", {}),
     "min_length": (20, {}),
     "no_lattice": (True, {"inputs": "grid.xyz"}),
     "nodata": (-1, {"boundary": [5, 5, 50, 45]}),
+    "paste": ("kite.obj", {}),
     "reclassify": ("all", {}),
     "recursive": (True, {"inputs": "nested"}),
     "replace_z": (True, {}),
@@ -61,12 +64,16 @@ CASES = {
     "returns": ("first", {}),
     "skip_bad_rows": (True, {"inputs": "damaged.xyz"}),
     "skip_code": ("TREE", {"inputs": "coded.csv"}),
+    "skip_point": ("100-900", {"inputs": "book.csv"}),
+    "snap": (2, {"breaklines": "dike.geojson"}),
     "terrain": ("steep", {"inputs": "hills.xyz"}),
     "tile_size": (12, {}),
     "to_crs": ("EPSG:25833", {"crs": "EPSG:25832"}),
+    "trim": (2, {}),
     "units": ("ft", {}),
     "vertical": ("depth", {"inputs": "plain.xyz"}),
     "z_field": ("rim", {"inputs": "coded.csv"}),
+    "z_offset": (-0.3, {}),
     "z_range": ([10, 13], {}),
     "z_units": ("dm", {"inputs": "plain.xyz"}),
 }
@@ -83,7 +90,7 @@ MOVED_EAST = (
 )
 FIELDS = (
     "points mesh constraints raster contours canopy heights ground_heights terrain crs warnings"
-    " inputs"
+    " inputs linework"
 )
 
 
@@ -121,6 +128,13 @@ def site(tmp_path_factory):
     write("hills.xyz", [f"{x} {y} {z + 9 * np.sin(x / 4):.2f}" for x, y, z, _ in points])
     coded = [f"{x},{y},{z},{z + 1.5:.2f},{'TREE' if tree else 'GS'}" for x, y, z, tree in points]
     write("coded.csv", ["x,y,z,rim,code", *coded])
+    shots = [(x, y, z, "GS") for x, y, z, _ in points] + [
+        (x, 12.345, 19, "TB") for x in (5, 30, 55)
+    ]
+    rows = [",".join(map(str, (number, *shot))) for number, shot in enumerate(shots, 1)]
+    write("book.csv", ["point,x,y,z,code", *rows])
+    pond = "0 LWPOLYLINE 90 3 70 1 10 5 20 5 10 40 20 9 10 9 20 40"
+    write("pond.dxf", f"0 SECTION 2 ENTITIES {pond} 0 ENDSEC 0 EOF".split())
     write("grid.xyz", [f"{x} {y} {10 + x * y / 99:.2f}" for y in range(40) for x in range(40)])
     write("italy.xyz", [f"{x + 1_500_000:.2f} {y + 5_000_000:.2f} {z}" for x, y, z, _ in points])
     cells = [

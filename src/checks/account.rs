@@ -13,7 +13,9 @@ use crate::crs::Crs;
 use crate::message::{Message, message};
 use crate::plan::SurfacePlan;
 use crate::report::words::{short, suffix};
-use crate::report::{CanopySummary, InputSummary, Skipped, SurveySummary};
+use crate::report::{
+    CanopySummary, CodedLine, InputSummary, LineworkSummary, Skipped, SurveySummary,
+};
 use crate::system::observer::Observer;
 
 /// All that is known of a survey, the points and lines of one surface, once its files have been
@@ -42,6 +44,12 @@ pub struct SurveyAccount {
     /// The number of the inputs' points that are also vertices of the inputs' own breaklines, and
     /// so reach the builder twice.
     pub points_on_own_lines: u64,
+    /// The number of triangles that the surfaces which are pasted over this one have.
+    pub pasted_triangles: u64,
+    /// What joining the points' codes into lines gave, if that was asked for.
+    pub linework: Option<LineworkSummary>,
+    /// The lines that were joined from the points' codes.
+    pub coded_lines: Vec<CodedLine>,
     /// How the top of the point cloud was made into a surface, if the surface is a canopy: one over
     /// the tops of trees and buildings.
     pub canopy: Option<CanopySummary>,
@@ -68,6 +76,9 @@ impl SurveyAccount {
             existing_triangles: None,
             ends_of_kept_edges: 0,
             points_on_own_lines: 0,
+            pasted_triangles: 0,
+            linework: None,
+            coded_lines: Vec::new(),
             canopy: None,
             stray_position: None,
             stray_height: None,
@@ -98,8 +109,11 @@ impl SurveyAccount {
             points_on_own_lines: self.points_on_own_lines,
             inputs: InputSummary {
                 options_not_applied: self.plan.options_not_applied.clone(),
+                flattened: self.constraints.as_ref().map_or(0, |it| it.shaping.water.len() as u64),
+                pasted_triangles: self.pasted_triangles,
                 ..self.facts.inputs.clone()
             },
+            linework: self.linework.clone(),
             has_constraints: self.constraints.is_some(),
             canopy: self.canopy,
             crs: self.crs.clone(),
@@ -114,6 +128,11 @@ impl SurveyAccount {
         let around = |lines: &[Vec<[f64; 2]>]| Bounds::around(lines.iter().flatten().copied());
         let with_heights = lines.breaklines.iter().map(|line| Bounds::of(line));
         let all = with_heights.fold(self.points.bounds.union(around(&lines.draped)), Bounds::union);
+        let all = lines
+            .shaping
+            .patch
+            .iter()
+            .fold(all, |all, patch| all.union(Bounds::of(patch.vertices())));
         let limit = lines.boundary.iter().map(|polygon| around(polygon)).reduce(Bounds::union);
         limit.filter(|limit| limit.meets(&all)).map_or(all, |limit| limit.intersection(all))
     }

@@ -4,12 +4,12 @@
 use tin_mesh::{Bounds, Conflict, Conflicts, Statistics};
 
 use super::account::SurveyAccount;
-use super::origin::MOST_DUPLICATES;
+use super::origin::{MOST_DUPLICATES, Origin};
 use super::spikes::Outliers;
 use super::strays::Strays;
-use crate::formats::{BBOX, RETRIANGULATE, Z_FIELD, Z_RANGE};
+use crate::formats::{BBOX, RETRIANGULATE, SKIP_POINT, Z_FIELD, Z_RANGE};
 use crate::message::{Message, message};
-use crate::plan::{DRAPE, DUPLICATES, MAX_EDGE};
+use crate::plan::{DRAPE, DUPLICATES, MAX_EDGE, PROBLEMS, SNAP};
 use crate::report::words::{counted, exact, place, rough_place, short};
 
 /// The least distance, in metres, from the other heights of a survey at which a height is warned of
@@ -73,16 +73,19 @@ pub fn stray_height(survey: &SurveyAccount) -> Option<Message> {
     let strays = survey.facts.extremes.in_height(STRAY_HEIGHT / survey.metres()[2])?;
     let point @ [x, y, z] = strays.points[0];
     let [low, high] = strays.bulk.map(|corner| corner[2]);
+    let found = survey.origins().find(point);
     Some(message![
         format!(
             "{}: the height {} at {} is far from all the others",
-            survey.origins().of(point),
+            survey.origins().in_words(found.as_ref()),
             exact(z),
             place([x, y])
         ),
         format!(", which run from {} to {}{}", short(low), short(high), others(&strays)),
         remedy(
             survey,
+            found,
+            strays.points.len(),
             message![
                 "keep only the rest with ",
                 Z_RANGE.with(rounded_outwards(low, high, high - low).join(","))
@@ -105,16 +108,19 @@ pub fn stray_zero(survey: &SurveyAccount) -> Option<Message> {
     if kept < 20 || survey.facts.zeros > most_zeros {
         return None;
     }
+    let found = survey.origins().find(point);
     let range = if next > 0.0 { [next / 2.0, high + 1.0] } else { [low - 1.0, next / 2.0] };
     Some(message![
         format!(
             "{}: the height at {} is exactly 0, and the nearest other is {}, so it may be a point without a height",
-            survey.origins().of(point),
+            survey.origins().in_words(found.as_ref()),
             place([point[0], point[1]]),
             survey.height_in_words(next)
         ),
         remedy(
             survey,
+            found,
+            survey.facts.zeros as usize,
             message![
                 "leave it out with ",
                 Z_RANGE.with(range.map(|z| format!("{z:.2}")).join(","))
@@ -146,7 +152,7 @@ pub fn gaps_between_tiles(survey: &SurveyAccount, area: f64) -> Option<Message> 
     let covered: f64 = boxes.map(|Bounds { min, max }| (max[0] - min[0]) * (max[1] - min[1])).sum();
     let is_of_tiles = survey.facts.is_lidar()
         && survey.plan.breaklines.is_empty()
-        && survey.plan.max_edge.is_none();
+        && survey.plan.max_edge.or(survey.plan.trim).is_none();
     (is_of_tiles && covered < COVERED * area).then(|| message![
         format!("{}: they cover at most {:.0} % of the surface, ", survey.plan.name(), 100.0 * covered / area),
         "and the rest is guessed from their edges; add any tile that is missing, or leave the gaps empty with ",
@@ -171,7 +177,25 @@ pub fn of_the_mesh(
         all.extend(lone_spikes(survey, outliers.spikes, vertices));
     }
     all.extend(lines(survey, statistics).into_iter().map(Message::from));
+    all.extend(rounded_lines(survey, statistics.effects.near_misses));
     all
+}
+
+/// Returns a warning if enough of the lines' vertices, `near_misses` of them, are within a millimetre of a
+/// point to show that the lines were drawn through the points and then rounded.
+fn rounded_lines(survey: &SurveyAccount, near_misses: usize) -> Option<Message> {
+    let constraints = survey.constraints.as_ref()?;
+    let flat = constraints.draped.iter().chain(constraints.boundary.iter().flatten()).map(Vec::len);
+    let vertices: usize = constraints.breaklines.iter().map(Vec::len).chain(flat).sum();
+    let distance = 0.001 / survey.metres()[0];
+    (near_misses >= 2 && near_misses * 50 >= vertices).then(|| message![
+        format!(
+            "{}: {near_misses} vertices of its lines or boundary miss a point by under 1 mm, as if they were rounded, ",
+            survey.plan.name()
+        ),
+        "which makes tiny triangles that other programs may reject; move them onto the points with ",
+        SNAP.with(&rounded_outwards(distance, distance, distance)[1])
+    ])
 }
 
 /// Returns the warning about `spikes`, the vertices far above or below all the points round them.
@@ -180,10 +204,9 @@ pub fn of_the_mesh(
 fn lone_spikes(survey: &SurveyAccount, spikes: Conflicts, vertices: u64) -> Option<Message> {
     let is_lone = vertices >= 8 && spikes.count as u64 <= (3 + vertices / 100).min(20);
     let Conflict { gap, at, .. } = spikes.worst.filter(|_| is_lone)?;
-    let (height, origin) = match survey.origins().at(at, 1).pop() {
-        Some(([.., z], origin)) => (format!(" {}", exact(z)), origin),
-        None => (String::new(), survey.origins().names()),
-    };
+    let found = survey.origins().at(at, 1).pop();
+    let height = found.as_ref().map(|it| format!(" {}", exact(it.point[2]))).unwrap_or_default();
+    let origin = survey.origins().in_words(found.as_ref());
     let more =
         if spikes.count > 1 { format!(", the worst of {}", spikes.count) } else { String::new() };
     Some(message![
@@ -192,17 +215,36 @@ fn lone_spikes(survey: &SurveyAccount, spikes: Conflicts, vertices: u64) -> Opti
             ": it differs from every point round it by {} or more",
             survey.height_in_words(gap)
         ),
-        remedy(survey, message!["leave it out with ", Z_RANGE])
+        remedy(survey, found, spikes.count, message!["leave it out with ", Z_RANGE])
     ])
 }
 
-/// Returns the advice that ends a warning about a wrong height. It offers `by_range`, the advice to
-/// filter the points by a range of z. But if the ground only serves to measure other points from, a
-/// range that suits the ground would cut those off, so it advises changing the point's class.
-fn remedy(survey: &SurveyAccount, by_range: Message) -> Message {
-    match survey.plan.reading.is_class_implied {
-        true => "; take it out of class 2, as `tin ground` may".into(),
-        false => message!["; correct or delete it and any like it, or ", by_range],
+/// Returns the advice that ends a warning about `count` wrong heights, the worst of which comes from
+/// `origin`. A lone point that has a name can be skipped by that. Otherwise it offers `by_range`, the
+/// advice to filter the points by a range of z. But if the ground only serves to measure other points
+/// from, a range that suits the ground would cut those off, so it advises changing the point's class.
+fn remedy(
+    survey: &SurveyAccount,
+    origin: Option<Origin>,
+    count: usize,
+    by_range: Message,
+) -> Message {
+    let reading = &survey.plan.reading;
+    let name = origin.as_ref().and_then(|it| it.place.name()).filter(|_| !reading.is_a_reference);
+    match name {
+        _ if reading.is_class_implied => "; take it out of class 2, as `tin ground` may".into(),
+        Some(name) if count == 1 => {
+            message!["; correct it, or leave it out with ", SKIP_POINT.with(name)]
+        }
+        Some(_) => message![
+            "; list them with ",
+            PROBLEMS,
+            ", and leave them out with ",
+            SKIP_POINT,
+            ", or ",
+            by_range
+        ],
+        None => message!["; correct or delete it and any like it, or ", by_range],
     }
 }
 
@@ -211,9 +253,10 @@ fn remedy(survey: &SurveyAccount, by_range: Message) -> Message {
 fn duplicates(survey: &SurveyAccount, conflicts: Conflicts) -> Option<Message> {
     let Conflict { gap, at, .. } = conflicts.worst?;
     let mut points = survey.origins().at(at, MOST_DUPLICATES);
-    points.sort_by(|a, b| a.0[2].total_cmp(&b.0[2]));
+    points.sort_by(|a, b| a.point[2].total_cmp(&b.point[2]));
     let which = match &points[..] {
-        [(low, first), .., (high, second)] => {
+        [first, .., second] => {
+            let (low, high) = (first.point, second.point);
             format!("{first} has the height {} and {second} has {}", exact(low[2]), exact(high[2]))
         }
         _ => format!(
@@ -266,7 +309,7 @@ fn lines_against_points(
     let fits = |z: f64| (low - 0.1 * (high - low)..=high + 0.1 * (high - low)).contains(&z);
     // The lines' heights may be in the points' range even in the wrong unit, so a point at the
     // worst place is the better test of the unit, if there is one.
-    let there = survey.origins().at(at, 1).pop().map(|(point, _)| point[2]);
+    let there = survey.origins().at(at, 1).pop().map(|origin| origin.point[2]);
     let explains = |factor: f64| match there {
         Some(z) => ((z - z / factor).abs() - gap).abs() < 0.1 * gap && fits(middle * factor),
         None => !fits(middle) && fits(middle * factor),

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::formats::COLUMNS;
+use crate::report::listed;
 use tin_mesh::Bounds;
 
 use crate::formats::{
-    BBOX, CLASS, CODE, Classes, Codes, Filter, RETURNS, ReadCounts, ReadPlan, SKIP_CODE, Z_RANGE,
-    class_name,
+    BBOX, CLASS, CODE, Classes, Codes, Filter, PointList, RETURNS, ReadCounts, ReadPlan, SKIP_CODE,
+    SKIP_POINT, Z_RANGE, class_name,
 };
 use crate::message::{Message, message};
 use crate::options::Declaration;
@@ -27,6 +29,7 @@ pub fn left_out_by_options(counts: &ReadCounts, filter: &Filter) -> Option<Messa
         (by.bbox, BBOX),
         (by.z_range, Z_RANGE),
         (by.code, code),
+        (by.point, SKIP_POINT),
     ];
     let total: u64 = all.iter().map(|&(count, _)| count).sum();
     Some(message![those_that_applied(&all)?, format!(" left out {total} more")])
@@ -51,7 +54,9 @@ pub fn warn_of_idle_codes(
         None if filter.needs_codes() && counts.read > 0 => {
             observer.warn_of(path, "has no codes or descriptions, so all its points are kept");
         }
-        Some(_) if filter.code.is_none() && counts.filtered_by.code == 0 => {
+        Some(_)
+            if filter.code.is_none() && filter.needs_codes() && counts.filtered_by.code == 0 =>
+        {
             let problem = message![SKIP_CODE, " leaves out none of its points", codes(counts)];
             observer.warn_of(path, problem);
         }
@@ -77,8 +82,35 @@ pub fn warn_of_unused_codes(
     }
 }
 
+/// Warns of each item in the `filter`'s list of points to skip that matches no point of the `inputs`,
+/// and of each single name that matches several.
+pub fn warn_of_skipped_points(
+    inputs: &[PathBuf],
+    counts: &ReadCounts,
+    filter: &Filter,
+    observer: &dyn Observer,
+) {
+    let Some(list) = filter.skip_point.as_deref().map(PointList::new) else { return };
+    let warn = |problem: Message| observer.warning(message![names(inputs), ": ", problem]);
+    let Some(matches) = &counts.skipped_points else {
+        let remedy = " leaves out none; in a table, mark their column with p in ";
+        return warn(message!["no point has a number or a name, so ", SKIP_POINT, remedy, COLUMNS]);
+    };
+    let items = || list.items().iter().enumerate();
+    let unused: Vec<String> =
+        items().filter(|it| !matches.contains_key(&it.0)).map(|it| it.1.clone()).collect();
+    if !unused.is_empty() {
+        warn(message![SKIP_POINT, format!(" finds no point {}", listed(unused.into_iter()))]);
+    }
+    let is_repeated = |index: usize| matches.get(&index) > Some(&1) && !list.is_a_range(index);
+    if let Some((index, name)) = items().find(|it| is_repeated(it.0)) {
+        let problem = format!("{} points are called {name}, and ", matches[&index]);
+        warn(message![problem, SKIP_POINT, " leaves out all of them"]);
+    }
+}
+
 /// Returns the end of a message, which lists the codes that were seen in `counts`.
-fn codes(counts: &ReadCounts) -> String {
+pub fn codes(counts: &ReadCounts) -> String {
     let all = counts.codes.iter().flat_map(|codes| codes.keys());
     let codes: Vec<&str> = all.map(String::as_str).take(MOST_CODES_IN_A_MESSAGE).collect();
     match codes.is_empty() {
@@ -109,6 +141,9 @@ pub fn nothing_left(counts: &ReadCounts, reading: &ReadPlan) -> Message {
     if by.code == read - by.blank - by.bad_row && by.code > 0 {
         let option = if filter.code.is_some() { CODE } else { SKIP_CODE };
         return message![format!("none of the {read} points passes "), option, codes(counts)];
+    }
+    if by.point > 0 && by.class + by.returns + by.bbox + by.z_range == 0 {
+        return message![SKIP_POINT, format!(" leaves none of the {read} points")];
     }
     if by.class + by.returns + by.bbox + by.z_range == 0 {
         return format!(

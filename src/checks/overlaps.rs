@@ -11,6 +11,7 @@ use super::account::SurveyAccount;
 use super::facts::FileFacts;
 use crate::formats::{is_standard_input, open};
 use crate::message::{Message, message};
+use crate::plan::PASTE;
 use crate::report::words::rough_place;
 
 /// The least share of the smaller of two files' boxes that the other must cover to be compared.
@@ -47,7 +48,7 @@ pub fn disagreement(survey: &SurveyAccount) -> Option<Message> {
                 survey.height_in_words(above.midpoint(below).abs()),
                 if above > 0.0 { "higher" } else { "lower" }
             ),
-            "so the surface jumps between them; check their datums and dates, and use only one of them there"
+            "so the surface jumps between them; check their datums and dates, and lay the newer over the older with ", PASTE
         ])
     })
 }

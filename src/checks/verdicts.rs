@@ -1,6 +1,7 @@
 //! The warnings and errors that follow from the account of a survey. One machine and a cluster ask for
 //! them in the order in which they stand here.
 
+use super::filters::warn_of_skipped_points;
 use tin_mesh::stream::MeshTotals;
 use tin_mesh::{Conflicts, Statistics};
 
@@ -50,6 +51,7 @@ impl SurveyAccount {
             }
         }
         warn_of_unused_codes(files, &facts.counts, &reading.filter, observer);
+        warn_of_skipped_points(files, &facts.counts, &reading.filter, observer);
         let strays = facts.extremes.in_plan();
         let bulk = strays.map_or(facts.counts.bounds, |strays| strays.bulk_in_plan());
         if let Some(problem) = not_a_map(self.crs.as_ref(), Some(bulk)) {

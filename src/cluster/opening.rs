@@ -44,13 +44,15 @@ pub struct ReadLines(SurfacePlan);
 
 impl Step for ReadLines {
     /// The surface's plan, updated with what its files of lines decide about reading the points,
-    /// and a fingerprint of those files.
+    /// and a fingerprint of those files and of the surfaces that are to be pasted.
     type Output = (SurfacePlan, Stamps);
 
     fn run(self, task: &Task) -> Result<Self::Output> {
         let Self(plan) = self;
         let mut stamps = Stamps::default();
-        plan.breaklines.iter().chain(&plan.boundary).for_each(|file| stamps.add_input(file));
+        let pasted = plan.paste.iter().flat_map(|pasted| pasted.files.iter());
+        let files = plan.breaklines.iter().chain(&plan.flatten).chain(&plan.boundary).chain(pasted);
+        files.for_each(|file| stamps.add_input(file));
         let lines = SurfaceLines::read(&plan, task.run.observer())?;
         Ok((lines.plan_for_the_points(&plan, task.run.observer())?, stamps))
     }

@@ -86,6 +86,7 @@ fn perform_as<S: Step>(
             memory: memory.or(spare_memory).map(MemorySize),
             ..Resources::default()
         },
+        ..RunSettings::default()
     };
     let recorder = Recorder::new(observer);
     let run = Run::new(&settings, files_read, &recorder)?;

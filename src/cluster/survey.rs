@@ -27,6 +27,7 @@ use crate::plan::SurfacePlan;
 use crate::report::SurveySummary;
 use crate::surface::lines::SurfaceLines;
 use crate::surface::own_shapes::OwnShapes;
+use crate::surface::shaping::{PastedSurfaces, add_shaping};
 
 /// The name of the file that holds the `SurveyAccount` of the points and lines as they were read,
 /// before a cloud is thinned to the points at its top.
@@ -77,9 +78,13 @@ impl Step for JudgeSurvey {
         let mut account = SurveyAccount::new(self.plan, facts, self.crs);
         account.judge_reading(observer)?;
         let lines = SurfaceLines::read(&account.plan, observer)?;
-        shapes.budget_beside(task.space().budget.beside_lines(lines.vertex_count())?)?;
+        let pasted = PastedSurfaces::read(&account.plan, task.space())?;
+        shapes.budget_beside(
+            task.space().budget.beside_lines(lines.vertex_count() + pasted.vertex_count())?,
+        )?;
         lines.constrain(&mut account, observer)?;
         shapes.constrain(&mut account, observer);
+        add_shaping(&mut account, &pasted, observer)?;
         account.judge_strays(observer);
         account.judge_overlaps(observer);
         if account.plan.is_for_the_top {

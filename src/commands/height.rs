@@ -102,7 +102,7 @@ impl Command for HeightJob {
     type Report = Report;
 
     fn settings(&self) -> RunSettings {
-        RunSettings::new(Some(&self.output), &self.results, &self.surface.resources)
+        RunSettings::of_a_surface(Some(&self.output), &self.results, &self.surface)
     }
 
     fn plan(&self, observer: &dyn Observer) -> Result<(HeightPlan, FilesRead)> {

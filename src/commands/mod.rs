@@ -3,6 +3,7 @@
 
 pub mod build;
 pub mod check;
+mod check_files;
 pub mod contours;
 pub mod crossings;
 pub mod dem;

@@ -216,7 +216,7 @@ impl<O: Operation> Command for O {
     type Report = Report;
 
     fn settings(&self) -> RunSettings {
-        RunSettings::new(self.output(), self.results(), &self.surface().resources)
+        RunSettings::of_a_surface(self.output(), self.results(), self.surface())
     }
 
     fn plan(&self, observer: &dyn Observer) -> Result<(Self::Plan, FilesRead)> {

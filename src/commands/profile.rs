@@ -87,7 +87,7 @@ impl Command for ProfileJob {
     type Report = ProfileReport;
 
     fn settings(&self) -> RunSettings {
-        RunSettings::new(self.output.as_deref(), &self.results, &self.surface.resources)
+        RunSettings::of_a_surface(self.output.as_deref(), &self.results, &self.surface)
     }
 
     fn plan(&self, observer: &dyn Observer) -> Result<(ProfilePlan, FilesRead)> {

@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::check_files::CheckPaths;
 use crate::checks::account::SurveyAccount;
 use crate::crs::Stated;
 use crate::error::{Error, Result};
@@ -15,8 +16,8 @@ use crate::formats::{has_own_crs, other_owner};
 use crate::message::{Message, message};
 use crate::options::Options;
 use crate::options::results::{REPORT, ResultOptions};
-use crate::plan::FilesRead;
-use crate::report::{Outcome, Pictures, ReportFormat};
+use crate::plan::{FilesRead, SurfaceOptions};
+use crate::report::{Findings, Outcome, Pictures, ReportFormat};
 use crate::system::budget::Budget;
 use crate::system::files::extension;
 use crate::system::observer::{Observer, Recorder, check_cancelled};
@@ -65,6 +66,8 @@ pub struct RunSettings {
     pub output: Option<PathBuf>,
     pub results: ResultOptions,
     pub resources: Resources,
+    /// The files for checking the command's surface, if it has one.
+    pub(crate) checks: CheckPaths,
 }
 
 impl RunSettings {
@@ -79,7 +82,22 @@ impl RunSettings {
             output: output.map(Path::to_owned),
             results: results.clone(),
             resources: resources.clone(),
+            checks: CheckPaths::default(),
         }
+    }
+
+    /// Gathers the settings of a command that makes a `surface`, whose options give the resources
+    /// and the files for checking it.
+    pub(crate) fn of_a_surface(
+        output: Option<&Path>,
+        results: &ResultOptions,
+        surface: &SurfaceOptions,
+    ) -> Self {
+        let checks = CheckPaths {
+            linework: surface.linework_to.clone(),
+            problems: surface.problems.clone(),
+        };
+        Self { checks, ..Self::new(output, results, &surface.resources) }
     }
 }
 
@@ -131,7 +149,11 @@ impl<'a> Run<'a> {
             return Err(Error::usage(problem));
         }
         let (mut run, plan) = Self::begin(command, observer, |observer| command.plan(observer))?;
+        let RunSettings { output, results, checks, .. } = command.settings();
+        let checks = checks.claim([output.as_deref(), results.report.as_deref()], &run)?;
         let Finished { mut report, page } = run.within_budget(|| command.execute(plan, &run))?;
+        let none = Findings::default();
+        checks.write(report.first_surface().map_or(&none, |surface| &surface.findings), &run)?;
         report.set_warnings(run.warnings());
         if let Some((format, file)) = &mut run.report {
             let page = page.filter(|_| *format == ReportFormat::Html);
@@ -173,7 +195,7 @@ impl<'a> Run<'a> {
         files_read: FilesRead,
         observer: &'a dyn Observer,
     ) -> Result<Self> {
-        let RunSettings { output, results, resources } = settings;
+        let RunSettings { output, results, resources, .. } = settings;
         #[cfg(feature = "gdal")]
         if resources.memory.is_some() {
             crate::system::gdal::limit_cache();

@@ -45,16 +45,41 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
 
     report.inputs.in_words().into_iter().for_each(|(label, text)| add(label, text));
 
+    if let Some(linework) = &report.linework {
+        add("linework", linework.in_words());
+    }
+    if let Some(path) = &options.problems {
+        let places = counted(report.findings.problems.len() as u64, "suspect place");
+        add("problems", format!("{places}, in {}", path.display()));
+    }
+
     let effects = report.constraints.unwrap_or_default();
     if effects.crossings + effects.conflicts > 0 {
         let conflicts = counted(effects.conflicts as u64, "place");
         let crossings = counted(effects.crossings as u64, "crossing");
         add("lines", format!("{crossings}, {conflicts} where their heights disagree"));
     }
+    if options.snap.is_some() {
+        add(
+            "snapped",
+            format!("{} of the lines' vertices onto points", grouped(effects.snapped as u64)),
+        );
+    }
+    if effects.walls > 0 {
+        add("walls", format!("{}, each 1 mm wide", grouped(effects.walls as u64)));
+    }
+    if let Some(limit) = options.trim {
+        let peeled = counted(effects.peeled as u64, "triangle");
+        add("trimmed", format!("{peeled} with an outer edge longer than {limit}"));
+    }
+    if let Some(offset) = options.z_offset {
+        add(if offset < 0.0 { "lowered" } else { "raised" }, format!("by {}", offset.abs()));
+    }
     if let Some(text) = report.drape_in_words() {
         add("draped", text);
     }
-    if options.boundary.is_some() || effects.outside_boundary > 0 {
+    let is_cut_for_water = report.inputs.flattened > 0 && options.read.filter.bbox.is_none();
+    if options.boundary.is_some() || (effects.outside_boundary > 0 && !is_cut_for_water) {
         let limit = match report.existing_triangles {
             _ if options.boundary.is_some() => "boundary",
             Some(_) => "outline",
@@ -123,12 +148,18 @@ fn points(report: &Report) -> String {
     let others = [
         (duplicates, if duplicates == 1 { "duplicate" } else { "duplicates" }),
         (points.withheld, "withheld"),
+        (effects.covered_points as u64, "covered"),
         (effects.trimmed_vertices as u64, "trimmed"),
         (simplified as u64, "simplified away"),
     ];
     let others = others.into_iter().chain(points.filtered_in_words().map(|it| (it.0, it.1)));
     let read = grouped(points.read);
-    let added = term((added - repeated, "added by lines"));
+    let source = if report.inputs.pasted_triangles > 0 {
+        "added by pasting and lines"
+    } else {
+        "added by lines"
+    };
+    let added = term((added - repeated, source));
     format!(
         "{read} read{added} = {} vertices{}",
         grouped(report.mesh.vertices),

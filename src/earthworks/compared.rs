@@ -1,19 +1,18 @@
 //! A surface and its reference, read in turn, and whether they fit each other.
 
-use std::path::PathBuf;
-
 use tin_mesh::Bounds;
 
-use crate::checks::common_crs::reproject_or_assign;
 use crate::checks::placement::looks_swapped;
+use crate::checks::two_surfaces::check_agreement;
 use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS, metres_per_height};
 use crate::error::{Error, Result};
-use crate::formats::{COLUMNS, LineFile, Parts, VERTICAL, Z_UNITS, is_standard_input, open};
+use crate::formats::{COLUMNS, LineFile, Parts};
 use crate::message::{Message, message};
 use crate::plan::{AGAINST_COLUMNS, FilesRead, ReferenceOptions, SurfaceOptions, SurfacePlan};
 use crate::report::Report;
 use crate::report::words::{box_in_words, short};
 use crate::store::paged::PagedSurface;
+use crate::surface::existing::is_a_design;
 use crate::surface::{SurfaceUse, Survey};
 use crate::system::observer::Observer;
 use crate::system::workspace::Workspace;
@@ -140,62 +139,7 @@ pub fn check_crs(name: &str, crs: Option<&Crs>, first: Option<(&str, &Crs)>) -> 
             TO_CRS
         ]));
     }
-    match first.filter(|first| crs.measures_unlike(first.1)) {
-        Some((other_name, other)) if !crs.differs_in_plan(other) => Err(Error::data(message![
-            format!(
-                "the heights' datums or units differ: {other_name} is in {other}, and {name} in {crs}; "
-            ),
-            how_to_match_heights(other, crs)
-        ])),
-        Some((other_name, other)) => Err(Error::data(message![
-            format!(
-                "the CRSs or units differ: {other_name} is in {other}, and {name} in {crs}; reproject both with "
-            ),
-            reproject_or_assign(other)
-        ])),
-        None => Ok(()),
-    }
-}
-
-/// Returns the advice for two surfaces in the CRSs `first` and `second`, whose heights differ in their
-/// datum or their unit.
-fn how_to_match_heights(first: &Crs, second: &Crs) -> Message {
-    let is_known = |crs: &Crs| crs.has_a_height_datum() && crs.is_fully_coded();
-    match first.codes().filter(|_| is_known(first) && is_known(second)) {
-        Some(codes) => message![
-            "convert the heights of both with ",
-            TO_CRS.with(&codes),
-            ", or if a label is wrong, assign the right CRS to both, as in ",
-            CRS.with(codes)
-        ],
-        None if first.has_depths() != second.has_depths() => message![
-            "only one has depths; if the other has too, assign the CRS of the first to both with ",
-            CRS,
-            ", and otherwise build the one with depths again, with ",
-            VERTICAL.with("depth"),
-            " and a CRS without a vertical part"
-        ],
-        None if first.kind() == Kind::Local => message![
-            "export both with heights in one unit and from one datum, or if a unit is wrong, correct it with ",
-            Z_UNITS
-        ],
-        None => message![
-            "build each surface again with a vertical CRS, as in ",
-            CRS.with("EPSG:2229+6360"),
-            ", and then reproject both to one CRS with ",
-            TO_CRS
-        ],
-    }
-}
-
-/// Tells whether all the files of the reference that has this `plan` bring their own triangles.
-fn is_a_design(plan: &SurfacePlan) -> bool {
-    let has_faces = |path: &PathBuf| {
-        !is_standard_input(path)
-            && open(path, &plan.reading).is_ok_and(|it| it.source.has_faces(&plan.reading))
-    };
-    let is_at_risk = !plan.for_a_design().options_not_applied.is_empty();
-    is_at_risk && !plan.reading.retriangulate && plan.files.iter().all(has_faces)
+    first.map_or(Ok(()), |first| check_agreement(name, crs, first))
 }
 
 /// Warns if the heights of two surfaces may be on different datums, although that is not certain:

@@ -121,6 +121,10 @@ impl ProfileSummary {
 }
 
 impl Outcome for ProfileReport {
+    fn first_surface(&self) -> Option<&Report> {
+        Some(&self.surface)
+    }
+
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         self.surface.predicates()
     }

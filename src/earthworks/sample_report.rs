@@ -58,6 +58,10 @@ pub struct SampleSummary {
 }
 
 impl Outcome for SampleReport {
+    fn first_surface(&self) -> Option<&Report> {
+        Some(&self.surface)
+    }
+
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         self.surface.predicates()
     }

@@ -108,6 +108,10 @@ impl Earthwork {
 }
 
 impl Outcome for VolumeReport {
+    fn first_surface(&self) -> Option<&Report> {
+        Some(&self.surface)
+    }
+
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         by_name(&self.predicates)
     }

@@ -26,7 +26,9 @@ pub use mosaic::{Mosaic, MosaicTile, is_named_as_in_a_mosaic, is_of_a_mosaic};
 pub use read::batch::{Batch, CodeCount, MOST_CODES, Place, ReadCounts};
 pub use read::column_order::Columns;
 pub use read::contents::{Contents, EXTRA_DIMENSION, Omissions, Up};
-pub(crate) use read::filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, Z_RANGE};
+pub use read::curves::bulging;
+pub use read::field_codes::{LineCodes, LineWord};
+pub(crate) use read::filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, SKIP_POINT, Z_RANGE};
 pub use read::filter::{Classes, Filter, GROUND, ON_THE_GROUND, ReturnInfo, Returns, class_name};
 pub use read::heights::{all_zero, is_far_from, may_mean_no_data};
 pub use read::input::{file_and_layer, stored_file, unpacked_name};
@@ -40,6 +42,7 @@ pub use read::patterns::Codes;
 pub use read::plan::{Purpose, ReadPlan, Target};
 pub use read::reprojected::reproject;
 pub use read::rows::{Row, Rows};
+pub use read::shots::{PointList, Shot};
 pub use read::source::{Claim, Decoded, FileShare, LayerInfo, Selection};
 pub use registry::folder::{FolderOptions, expand};
 pub use registry::open::{

@@ -14,7 +14,8 @@ use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Duplicates};
 
 pub(crate) use options::{
-    AGAINST, AGAINST_COLUMNS, BOUNDARY, DRAPE, DUPLICATES, INPUTS, MAX_EDGE, MAX_ERROR,
+    AGAINST, AGAINST_COLUMNS, BOUNDARY, DRAPE, DUPLICATES, INPUTS, LINEWORK, LINEWORK_TO, MAX_EDGE,
+    MAX_ERROR, PASTE, PROBLEMS, SNAP,
 };
 pub use options::{ReferenceOptions, SurfaceOptions, as_a_box};
 
@@ -47,6 +48,14 @@ pub struct SurfacePlan {
     pub boundary: Option<PathBuf>,
     pub max_edge: Option<f64>,
     pub max_error: Option<f64>,
+    pub snap: Option<f64>,
+    pub trim: Option<f64>,
+    /// The files of the polygons that are made flat.
+    #[serde(with = "paths")]
+    pub flatten: Vec<PathBuf>,
+    /// The surfaces that are laid over this one, the lowest first.
+    pub paste: Vec<SurfacePlan>,
+    pub z_offset: Option<f64>,
     pub duplicates: Duplicates,
     /// Whether points that lie on a grid are triangulated directly, without geometric tests. That
     /// is faster and gives the same mesh.
@@ -63,6 +72,8 @@ pub struct SurfacePlan {
     /// The flags of the options that the user gave and that were taken out of this plan, because it
     /// is that of a reference with its own triangles.
     pub options_not_applied: Vec<String>,
+    /// Whether every suspect place is to be listed, and not only the worst to be warned of.
+    pub lists_problems: bool,
 }
 
 impl SurfacePlan {
@@ -89,14 +100,22 @@ impl SurfacePlan {
         self.boundary.as_deref().and_then(as_a_box)
     }
 
-    /// Tells whether there are breaklines or a boundary.
+    /// Tells whether there are breaklines, codes to join into lines, a boundary, or a step that reshapes
+    /// the surface.
     pub fn has_lines(&self) -> bool {
-        !self.breaklines.is_empty() || self.boundary.is_some()
+        let has_breaklines = !self.breaklines.is_empty() || self.reading.linework.is_some();
+        has_breaklines || self.boundary.is_some() || self.is_reshaped()
+    }
+
+    /// Tells whether the surface is snapped, flattened, trimmed or pasted over. Any point may then matter
+    /// to any place, so all the tiles must be read.
+    pub fn is_reshaped(&self) -> bool {
+        self.snap.or(self.trim).is_some() || !self.flatten.is_empty() || !self.paste.is_empty()
     }
 
     /// Tells whether trimming may leave the surface much smaller than the box round its points.
     pub fn may_be_trimmed(&self) -> bool {
-        self.max_edge.is_some() || self.boundary.is_some()
+        self.max_edge.is_some() || self.trim.is_some() || self.boundary.is_some()
     }
 
     /// Tells whether the user has asked neither for classes nor for first returns, and so may not
@@ -120,7 +139,8 @@ impl SurfacePlan {
     pub fn files_read(&self) -> FilesRead {
         let lists = self.inputs.iter().filter(|input| matches!(&*extension(input), "vpc" | "vrt"));
         let all = self.files.iter().chain(lists).chain(&self.breaklines).chain(&self.boundary);
-        FilesRead::in_crs(all, &self.coordinates)
+        let own = FilesRead::in_crs(all.chain(&self.flatten), &self.coordinates);
+        self.paste.iter().map(Self::files_read).fold(own, FilesRead::and)
     }
 }
 

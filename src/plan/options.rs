@@ -6,7 +6,7 @@ use tin_mesh::{Bounds, Duplicates};
 
 use crate::crs::CrsOptions;
 use crate::formats::{Classes, Columns, FolderOptions, ReadOptions};
-use crate::options::{Options, choices, numbers, options, positive};
+use crate::options::{Options, choices, finite, numbers, options, positive};
 use crate::system::resources::Resources;
 
 options! {
@@ -21,16 +21,39 @@ options! {
         breaklines: Vec<PathBuf> = BREAKLINES("FILE");
         /// Drape the breaklines on the surface, ignoring any heights of their own.
         drape: bool = DRAPE().requires("breaklines");
+        /// Join the survey points that have these codes into breaklines, in the order of the file,
+        /// such as TB*,TOE*,EP.
+        linework: Option<String> = LINEWORK("LIST").repeatable();
+        /// Write the lines that were joined from codes to this .dxf, with a layer for each code, or to
+        /// a .gpkg, .shp, .fgb or .geojson.
+        linework_to: Option<PathBuf> = LINEWORK_TO("FILE").requires("linework").not_on_cluster();
+        /// Move each vertex of the lines and the boundary onto a point that is this near, in the unit
+        /// of x and y.
+        snap: Option<f64> = SNAP("DISTANCE") where positive;
+        /// Make these polygons flat, as for water or a pad: at their own heights, or else at the level
+        /// of their shore. Give FILE or FILE:LAYER; may be repeated.
+        flatten: Vec<PathBuf> = FLATTEN("POLYGONS");
+        /// Peel triangles off the outside while their outer edge is longer than this. It makes no hole,
+        /// loses no point and crosses no breakline.
+        trim: Option<f64> = TRIM("LENGTH") where positive;
+        /// Lay this surface, such as a design or a newer survey, over the inputs; may be repeated, and
+        /// the last wins.
+        paste: Vec<PathBuf> = PASTE("SURFACE");
         /// Keep only the surface inside these polygons or closed lines, as FILE or FILE:LAYER, or inside
         /// a box, as MINX,MINY,MAXX,MAXY. Tiles that cannot affect it are not read.
         boundary: Option<PathBuf> = BOUNDARY("FILE|BOX").if_unset("the convex hull").or_numbers()
             where is_no_wrong_box;
-        /// Drop triangles that have an edge longer than this, in the unit of x and y.
+        /// Drop every triangle that has an edge longer than this, which may leave holes.
         max_edge: Option<f64> = MAX_EDGE("LENGTH") where positive;
         /// Simplify the mesh, keeping it within this vertical distance of every point.
         max_error: Option<f64> = MAX_ERROR("HEIGHT").not_on_cluster() where positive;
+        /// Raise the finished surface by this height, or lower it if that is negative, as for topsoil.
+        z_offset: Option<f64> = Z_OFFSET("HEIGHT") where is_finite;
         /// Which height to keep where several points have the same x and y.
         duplicates: Duplicates = DUPLICATES("RULE").default("lowest");
+        /// Write every suspect place, such as a spike or a cut line, to this .csv, .dxf, .gpkg, .shp,
+        /// .fgb or .geojson.
+        problems: Option<PathBuf> = PROBLEMS("FILE").not_on_cluster();
         /// Triangulate gridded points as if they were scattered. This gives the same mesh more
         /// slowly, and is only of use for measuring the predicates.
         no_lattice: bool = NO_LATTICE().heading("Engine");
@@ -72,6 +95,10 @@ impl SurfaceOptions {
     pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self { inputs: inputs.into_iter().map(Into::into).collect(), ..Self::defaults() }
     }
+}
+
+fn is_finite(height: &Option<f64>) -> Result<(), &'static str> {
+    height.as_ref().map_or(Ok(()), finite)
 }
 
 /// Returns the box that a boundary's `name` spells as four numbers, unless a file has that name.

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use tin_mesh::Duplicates;
 
-use super::options::{MAX_EDGE, MAX_ERROR, ReferenceOptions, SurfaceOptions};
+use super::options::{MAX_EDGE, MAX_ERROR, ReferenceOptions, SurfaceOptions, TRIM};
 use super::{CloudPlan, SurfacePlan};
 use crate::crs::CrsOptions;
 use crate::error::Result;
@@ -42,6 +42,9 @@ struct Role<'a> {
     /// Whether the options for reading also apply to other files of the command, so that an option
     /// which is of no use for this surface's files may be meant for those.
     is_shared: bool,
+    /// The surfaces that are laid over this one, or `None` if the options that change heights (flattening,
+    /// pasting and the offset) are not for this surface.
+    pasted: Option<Vec<Role<'a>>>,
 }
 
 impl<'a> Role<'a> {
@@ -56,7 +59,15 @@ impl<'a> Role<'a> {
     }
 
     fn of_files(inputs: &'a [PathBuf], files: Arc<[PathBuf]>) -> Self {
-        Self { inputs, files, breaklines: &[], columns: None, classes: None, is_shared: false }
+        Self {
+            inputs,
+            files,
+            breaklines: &[],
+            columns: None,
+            classes: None,
+            is_shared: false,
+            pasted: None,
+        }
     }
 
     /// Makes the settings of a command's first surface, from the inputs and breaklines in
@@ -69,7 +80,26 @@ impl<'a> Role<'a> {
     ) -> Result<Self> {
         options.folders.warn_if_idle(&options.inputs, other_inputs, observer);
         let role = Self::new(&options.inputs, options, observer)?;
-        Ok(Self { breaklines: &options.breaklines, is_shared: !other_inputs.is_empty(), ..role })
+        let each = |input| {
+            Ok(Self {
+                is_shared: true,
+                ..Self::new(std::slice::from_ref(input), options, observer)?
+            })
+        };
+        let pasted = Some(options.paste.iter().map(each).collect::<Result<_>>()?);
+        let is_shared = !other_inputs.is_empty() || !options.paste.is_empty();
+        Ok(Self { breaklines: &options.breaklines, is_shared, pasted, ..role })
+    }
+
+    /// Plans a surface that is laid over another. The options choose its points by class, return and code,
+    /// but none trims or simplifies it.
+    fn plan_for_pasting(&self, options: &SurfaceOptions) -> SurfacePlan {
+        let mut plan = self.plan(options);
+        (plan.boundary, plan.max_edge, plan.max_error, plan.snap) = Default::default();
+        let filter = &mut plan.reading.options.filter;
+        (filter.bbox, filter.z_range, filter.skip_point) = Default::default();
+        (plan.reading.may_lack_classes, plan.reading.is_a_reference) = (true, true);
+        SurfacePlan { lists_problems: false, ..plan }
     }
 
     fn plan(&self, options: &SurfaceOptions) -> SurfacePlan {
@@ -86,6 +116,7 @@ impl<'a> Role<'a> {
                     ..read
                 },
                 is_shared: self.is_shared,
+                linework: options.linework.clone(),
                 ..ReadPlan::default()
             }
             .in_crs(&options.coordinates),
@@ -95,12 +126,23 @@ impl<'a> Role<'a> {
             boundary: options.boundary.clone(),
             max_edge: options.max_edge,
             max_error: options.max_error,
+            snap: options.snap,
+            trim: options.trim,
+            flatten: if self.pasted.is_some() { options.flatten.clone() } else { Vec::new() },
+            paste: self
+                .pasted
+                .iter()
+                .flatten()
+                .map(|role| role.plan_for_pasting(options))
+                .collect(),
+            z_offset: options.z_offset.filter(|_| self.pasted.is_some()),
             duplicates: options.duplicates,
             uses_lattices: !options.no_lattice,
             is_for_the_top: false,
             needs_classes: None,
             crs_of_the_cloud: None,
             options_not_applied: Vec::new(),
+            lists_problems: options.problems.is_some(),
         }
     }
 }
@@ -109,7 +151,8 @@ impl<'a> Role<'a> {
 /// a breakline file of any of the command's surfaces, which are the `roles`.
 fn check_z_fields(options: &SurfaceOptions, roles: &[&Role]) -> Result<()> {
     let names = roles.iter().flat_map(|it| it.inputs.iter().chain(&*it.files).chain(it.breaklines));
-    options.read.check_z_fields(names)
+    let pasted = roles.iter().flat_map(|it| it.pasted.iter().flatten()).flat_map(|it| &*it.files);
+    options.read.check_z_fields(names.chain(pasted).chain(&options.paste).chain(&options.flatten))
 }
 
 impl SurfacePlan {
@@ -126,7 +169,8 @@ impl SurfacePlan {
     }
 
     /// Plans a surface, and a second one to compare it with if `reference` names one. The second
-    /// has its own breaklines, columns and classes, and takes all else from `options`.
+    /// has its own breaklines, columns and classes. It is not flattened, pasted over or raised, and takes
+    /// all else from `options`.
     pub fn with_reference(
         options: &SurfaceOptions,
         reference: &ReferenceOptions,
@@ -151,6 +195,9 @@ impl SurfacePlan {
             plan
         });
         second.reading.is_a_reference = true;
+        // Another survey uses the same numbers for other points.
+        second.reading.options.filter.skip_point = None;
+        second.lists_problems = false;
         Ok((first, Some(second)))
     }
 
@@ -164,14 +211,21 @@ impl SurfacePlan {
             (CODE, code.is_some()),
             (SKIP_CODE, skip_code.is_some()),
             (MAX_EDGE, self.max_edge.is_some()),
+            (TRIM, self.trim.is_some()),
             (MAX_ERROR, self.max_error.is_some()),
         ];
         let given = given.into_iter().filter(|&(_, is_given)| is_given);
         let options_not_applied =
             given.map(|(option, _)| format!("--{}", option.long_flag())).collect();
-        let mut plan =
-            Self { max_edge: None, max_error: None, options_not_applied, ..self.clone() };
+        let mut plan = Self {
+            max_edge: None,
+            trim: None,
+            max_error: None,
+            options_not_applied,
+            ..self.clone()
+        };
         plan.reading.options.filter = Filter::default();
+        plan.reading.linework = None;
         plan
     }
 
@@ -189,7 +243,12 @@ impl SurfacePlan {
         if !is_above_ground {
             return Ok((Self { is_for_the_top: true, ..main.plan(options) }, None));
         }
-        let top = Role { breaklines: &[], is_shared: !main.breaklines.is_empty(), ..main.clone() };
+        let top = Role {
+            breaklines: &[],
+            pasted: None,
+            is_shared: !main.breaklines.is_empty(),
+            ..main.clone()
+        };
         let mut ground = Self {
             boundary: None,
             max_error: None,
@@ -197,10 +256,12 @@ impl SurfacePlan {
             needs_classes: Some(Message::default()),
             ..main.plan(options)
         };
-        let Filter { bbox, z_range, .. } = options.read.filter;
-        ground.reading.options.filter = Filter { bbox, z_range, ..Filter::default() };
+        let Filter { bbox, z_range, skip_point, .. } = options.read.filter.clone();
+        ground.reading.options.filter = Filter { bbox, z_range, skip_point, ..Filter::default() };
         ground.imply_the_ground();
-        Ok((Self { is_for_the_top: true, ..top.plan(options) }, Some(ground)))
+        let mut top = Self { is_for_the_top: true, ..top.plan(options) };
+        top.reading.linework = None;
+        Ok((top, Some(ground)))
     }
 }
 
@@ -244,6 +305,7 @@ impl CloudPlan {
         let ground = Role {
             breaklines: &options.breaklines,
             columns: ground_columns,
+            pasted: main.pasted.clone(),
             is_shared: true,
             ..Role::new(ground_inputs, options, observer)?
         };

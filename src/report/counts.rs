@@ -35,6 +35,8 @@ pub struct FilteredCounts {
     /// The number of points that were left out by the options that choose or skip survey codes. A
     /// code is the surveyor's label for what a point marks, such as a kerb or a tree.
     pub code: u64,
+    /// Survey points that were left out by their numbers or names.
+    pub point: u64,
     /// Cells that a raster's alpha band hides.
     pub transparent: u64,
     /// Points outside the bounding box that was given.
@@ -55,13 +57,14 @@ pub struct FilteredCounts {
 }
 
 impl FilteredCounts {
-    fn each(&mut self) -> [&mut u64; 12] {
+    fn each(&mut self) -> [&mut u64; 13] {
         let Self {
             blank,
             bad_row,
             unused,
             flat,
             code,
+            point,
             transparent,
             bbox,
             class,
@@ -76,6 +79,7 @@ impl FilteredCounts {
             unused,
             flat,
             code,
+            point,
             transparent,
             bbox,
             class,

@@ -1,5 +1,6 @@
 //! The fields of the reports. Released ones keep their names and meanings.
 
+use super::{Findings, LineworkSummary};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 use tin_mesh::stream::MeshTotals;
@@ -27,6 +28,11 @@ pub trait Outcome: Serialize {
         0
     }
 
+    /// Returns the report of the command's first surface, if it makes one.
+    fn first_surface(&self) -> Option<&Report> {
+        None
+    }
+
     /// Stores in this report the `warnings` that were given while its command ran. The default does
     /// nothing, which suits a report that has no field for them.
     fn set_warnings(&mut self, _warnings: Vec<String>) {}
@@ -49,6 +55,10 @@ pub struct Report {
     pub points: PointCounts,
     /// What else the inputs held, such as lines, voids and units, and how that was used.
     pub inputs: InputSummary,
+    /// The lines that were joined from the points' codes, if that was asked for.
+    pub linework: Option<LineworkSummary>,
+    #[serde(skip)]
+    pub(crate) findings: Findings,
     /// The numbers of input files and points that were not read, because they could not affect the
     /// surface within the bounding box or the boundary that was given.
     pub skipped: Option<Skipped>,
@@ -209,6 +219,7 @@ impl Seconds {
 pub struct SurveySummary {
     pub points: PointCounts,
     pub inputs: InputSummary,
+    pub linework: Option<LineworkSummary>,
     /// The number of the inputs' points that are also vertices of the inputs' own breaklines. They
     /// reach the builder twice, and are reported neither as added nor as duplicates.
     pub points_on_own_lines: u64,
@@ -252,6 +263,8 @@ impl Report {
             mesh: MeshSummary { vertices, triangles, fingerprint },
             constraints: survey.has_constraints.then_some(statistics.effects),
             inputs: survey.inputs,
+            linework: survey.linework,
+            findings: Findings::default(),
             skipped: survey.skipped,
             existing_triangles: survey.existing_triangles,
             ends_of_kept_edges: survey.ends_of_kept_edges,
@@ -277,6 +290,10 @@ impl Report {
 }
 
 impl Outcome for Report {
+    fn first_surface(&self) -> Option<&Report> {
+        Some(self)
+    }
+
     fn predicates(&self) -> Vec<(&'static str, &[StageCount])> {
         by_name(&self.predicates)
     }
@@ -371,6 +388,11 @@ fn effects<S: Serializer>(effects: &Option<Effects>, serializer: S) -> Result<S:
             "outside_boundary": effects.outside_boundary,
             "too_long": effects.too_long,
             "over_voids": effects.over_voids,
+            "peeled": effects.peeled,
+            "covered_points": effects.covered_points,
+            "walls": effects.walls,
+            "snapped": effects.snapped,
+            "near_misses": effects.near_misses,
             "trimmed_vertices": effects.trimmed_vertices,
         })
     };

@@ -27,6 +27,10 @@ pub struct InputSummary {
     pub outlines: u64,
     /// The number of cells of rasters that have no data, and are holes in the surface.
     pub voids: u64,
+    /// The number of polygons that were made flat.
+    pub flattened: u64,
+    /// The number of triangles that the surfaces which were pasted over this one have.
+    pub pasted_triangles: u64,
     /// Each kind of thing that the inputs hold and that was not used, in words, with its count.
     pub unused: BTreeMap<String, u64>,
     /// The flags of the options that were not applied to this surface, because it is a reference
@@ -44,6 +48,8 @@ impl InputSummary {
             breaklines,
             outlines,
             voids,
+            flattened,
+            pasted_triangles,
             unused,
             options_not_applied,
         } = other;
@@ -53,6 +59,8 @@ impl InputSummary {
         self.breaklines += breaklines;
         self.outlines += outlines;
         self.voids += voids;
+        self.flattened += flattened;
+        self.pasted_triangles += pasted_triangles;
         for (what, count) in unused {
             *self.unused.entry(what).or_default() += count;
         }
@@ -81,6 +89,12 @@ impl InputSummary {
         }
         if self.voids > 0 {
             lines.push(("holes", format!("{} with no data", counted(self.voids, "cell"))));
+        }
+        if self.flattened > 0 {
+            lines.push(("flattened", counted(self.flattened, "polygon")));
+        }
+        if self.pasted_triangles > 0 {
+            lines.push(("pasted", counted(self.pasted_triangles, "triangle")));
         }
         if !self.unused.is_empty() {
             lines.push(("not used", listed(self.unused.iter().map(|(what, &n)| tallied(what, n)))));

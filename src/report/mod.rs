@@ -7,8 +7,10 @@ pub mod csv;
 pub mod fields;
 pub mod html;
 mod inputs;
+mod linework;
 pub mod page;
 pub mod pictures;
+mod problems;
 pub mod relief;
 pub mod words;
 
@@ -18,7 +20,9 @@ pub use clouds::{CanopySummary, HeightSummary};
 pub use counts::{FilteredCounts, PointCounts, Skipped};
 pub use fields::*;
 pub use inputs::{InputSummary, listed, tallied};
+pub use linework::{CodedLine, LineCut, LineworkSummary};
 pub use pictures::Pictures;
+pub use problems::{Findings, Problem, ProblemKind};
 pub use relief::{Frame, Relief};
 
 use crate::error::Error;

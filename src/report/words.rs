@@ -152,6 +152,7 @@ impl Report {
             (by.z_range, "point", "outside the range of heights"),
             (by.code, "point", "with other codes"),
             (effects.too_long as u64, "triangle", "with a long edge"),
+            (effects.peeled as u64, "triangle", "peeled off its outside"),
             (simplified as u64, "point", "simplified away"),
         ];
         let taken = taken.into_iter().filter(|&(count, ..)| count > 0);

@@ -10,6 +10,7 @@ use tin_mesh::{Bounds, Builder, Constraints, Point};
 
 use crate::checks::account::{BlunderSearch, SurveyAccount};
 use crate::checks::filters::left_out_by_options;
+use crate::checks::problems::ProblemSearch;
 use crate::error::{Error, Result};
 use crate::formats::{BBOX, FILL_VOIDS, Parts};
 use crate::message::{Message, message};
@@ -27,6 +28,8 @@ pub struct Engine<'a> {
     pub plan: &'a SurfacePlan,
     /// How the mesh is searched for odd heights, if it is.
     pub search: Option<BlunderSearch>,
+    /// The search for every suspect place, if those are to be listed.
+    pub problems: Option<&'a ProblemSearch>,
     /// Which options left out how many points, if any did. That may be why too few are left.
     pub left_out: Option<Message>,
     pub observer: &'a dyn Observer,
@@ -49,7 +52,7 @@ impl<'a> Engine<'a> {
     /// Makes an engine for a trial triangulation, whose mesh is not the result. It does not look
     /// for odd heights or report progress, but `observer` can still cancel it.
     pub fn for_a_trial(plan: &'a SurfacePlan, observer: &'a dyn Observer) -> Self {
-        Self { plan, search: None, left_out: None, observer, progress: &() }
+        Self { plan, search: None, problems: None, left_out: None, observer, progress: &() }
     }
 
     /// Calls `build` with a mesh builder that has the user's options and reports to the observers.
@@ -69,6 +72,11 @@ impl<'a> Engine<'a> {
             .cancel_when(&is_cancelled);
         if let Some(search) = self.search {
             builder = builder.height_tolerance(search.height_tolerance());
+        }
+        let note =
+            |cause, place| self.problems.iter().for_each(|it| it.add_disagreement(cause, place));
+        if self.problems.is_some() {
+            builder = builder.disagreements(&note);
         }
         match pictures {
             Some(pictures) => build(builder.failures(&|position| pictures.failures.add(position))),

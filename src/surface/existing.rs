@@ -12,7 +12,10 @@ use tin_predicates::{Intersection, Sign, orient2d};
 
 use crate::error::{Error, Result};
 use crate::formats::RETRIANGULATE;
+use crate::formats::is_standard_input;
+use crate::formats::open;
 use crate::message::{Message, message};
+use crate::plan::SurfacePlan;
 use crate::report::words::{counted, exact, short};
 use crate::system::files::names;
 use crate::system::observer::Observer;
@@ -270,4 +273,14 @@ fn uncrossed(edges: Vec<[Point; 2]>, breaklines: &[Vec<Point>]) -> Vec<[Point; 2
         .map(|pair| pair.red)
         .collect();
     (0..).zip(edges).filter(|(number, _)| !crossed.contains(number)).map(|it| it.1).collect()
+}
+
+/// Tells whether all the files of the reference that has this `plan` bring their own triangles.
+pub fn is_a_design(plan: &SurfacePlan) -> bool {
+    let has_faces = |path: &PathBuf| {
+        !is_standard_input(path)
+            && open(path, &plan.reading).is_ok_and(|it| it.source.has_faces(&plan.reading))
+    };
+    let is_at_risk = !plan.for_a_design().options_not_applied.is_empty();
+    is_at_risk && !plan.reading.retriangulate && plan.files.iter().all(has_faces)
 }

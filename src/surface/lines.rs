@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use tin_mesh::Constraints;
 
 use super::boundary::{in_plan, polygons};
+use super::shaping::water_of;
 use crate::checks::account::SurveyAccount;
 use crate::checks::common_crs::{none_is_stated, replaces};
 use crate::checks::lines::{check_breaklines, misses};
@@ -24,6 +25,8 @@ use crate::system::observer::Observer;
 #[derive(Clone)]
 pub struct SurfaceLines {
     breaklines: Vec<LineFile>,
+    /// The polygons that are made flat.
+    water: Vec<LineFile>,
     boundary: Option<LineFile>,
 }
 
@@ -45,7 +48,11 @@ impl SurfaceLines {
         if let Some(file) = &mut boundary {
             file.lines.iter_mut().for_each(|line| line.has_heights = false);
         }
-        Ok(Self { breaklines, boundary })
+        let read = |name: &PathBuf| {
+            read_lines(name, LineUse::Breaklines, &plan.reading.z_fields(name).names, observer)
+        };
+        let water = plan.flatten.iter().map(read).collect::<Result<_>>()?;
+        Ok(Self { breaklines, water, boundary })
     }
 
     /// Returns the boundary's polygons in `crs`, or `None` if there is no boundary or it is faulty.
@@ -58,7 +65,12 @@ impl SurfaceLines {
 
     /// Counts the vertices of the breaklines and of the boundary.
     pub fn vertex_count(&self) -> usize {
-        let lines = self.breaklines.iter().chain(&self.boundary).flat_map(|file| &file.lines);
+        let lines = self
+            .breaklines
+            .iter()
+            .chain(&self.water)
+            .chain(&self.boundary)
+            .flat_map(|file| &file.lines);
         lines.map(|line| line.vertices.len()).sum()
     }
 
@@ -73,7 +85,8 @@ impl SurfaceLines {
         let has_the_field = |file: &LineFile| {
             file.other_fields.is_none() && !plan.reading.z_fields(&file.name).names.is_empty()
         };
-        let may_lack_z_field = !plan.drape && self.breaklines.iter().any(has_the_field);
+        let may_lack_z_field = (!plan.drape && self.breaklines.iter().any(has_the_field))
+            || self.water.iter().any(has_the_field);
         let may_be_for_others =
             may_lack_z_field || plan.inputs.iter().any(|input| has_fields(input));
         for file in &self.breaklines {
@@ -141,7 +154,11 @@ impl SurfaceLines {
     ) -> Result<Option<LineFile>> {
         self.reproject_as_asked(survey, observer)?;
         let plan = &survey.plan;
-        if !plan.has_lines() && plan.max_edge.is_none() {
+        if self.breaklines.is_empty()
+            && self.water.is_empty()
+            && self.boundary.is_none()
+            && plan.max_edge.is_none()
+        {
             return Ok(None);
         }
         if plan.drape && !self.breaklines.iter().any(has_heights) {
@@ -169,6 +186,11 @@ impl SurfaceLines {
                     false => constraints.draped.push(in_plan(&line)),
                 }
             }
+        }
+        for mut file in self.water {
+            reproject(&mut file, crs, observer)?;
+            let everything = extent.union(survey.facts.counts.bounds);
+            constraints.shaping.water.extend(water_of(&file, survey, everything, observer)?);
         }
         constraints.window = plan.reading.filter.bbox.filter(|bbox| bbox.union(extent) != *bbox);
         if let Some(file) = &mut self.boundary {
@@ -211,7 +233,7 @@ impl SurfaceLines {
         });
         // A box is in the CRS of the result.
         let boundary = self.boundary.as_mut().filter(|file| as_a_box(&file.name).is_none());
-        for file in self.breaklines.iter_mut().chain(boundary) {
+        for file in self.breaklines.iter_mut().chain(&mut self.water).chain(boundary) {
             let own = file.crs.clone().filter(|crs| crs.kind() != Kind::Local);
             let source =
                 own.as_ref().or(target.assigned.as_ref()).or_else(|| crs_of_the_points.as_ref());

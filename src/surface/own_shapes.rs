@@ -10,9 +10,12 @@ use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Point, RimCell, Voids, height_range, xy};
 
 use super::boundary::{outermost, polygons, ring_area, signed_area};
+use super::linework::join_codes;
 use crate::checks::account::SurveyAccount;
 use crate::error::{Error, Result};
-use crate::formats::{Batch, Contents, FILL_VOIDS, Filter, Line, LineFile, Place, RETRIANGULATE};
+use crate::formats::{
+    Batch, Contents, FILL_VOIDS, Filter, Line, LineFile, Place, RETRIANGULATE, Shot,
+};
 use crate::message::message;
 use crate::report::words::{counted, place};
 use crate::system::budget::Budget;
@@ -30,6 +33,10 @@ const SPARSE: f64 = 0.02;
 #[derive(Default, Deserialize, Serialize)]
 pub struct OwnShapes {
     lines: Vec<Vec<Point>>,
+    /// The points whose codes are to be joined into lines, in a list for each file.
+    shots: Vec<Vec<Shot>>,
+    /// The points whose codes are to be joined into lines, in the file that is being read.
+    current_shots: Vec<Shot>,
     /// The cells of rasters that have a height, and are next to a void or to the raster's edge.
     rims: Vec<RimCell>,
     /// The number of the rasters' cells that surely have a height.
@@ -46,6 +53,7 @@ impl OwnShapes {
     /// Takes the lines and the rims out of `batch`.
     pub fn add(&mut self, batch: &mut Batch) {
         self.lines.append(&mut batch.lines);
+        self.current_shots.append(&mut batch.shots);
         self.rims.append(&mut batch.rim_cells);
         self.cells += batch.cells;
     }
@@ -53,6 +61,7 @@ impl OwnShapes {
     /// Records what one input held, once it has been read to its end. `cells` is the number of its
     /// raster cells that surely have a height, and is 0 if it is no raster.
     pub fn end_file(&mut self, contents: &Contents, cells: u64) {
+        self.shots.push(std::mem::take(&mut self.current_shots));
         self.has_more_than_lines |= contents.points + contents.faces > 0;
         self.rasters += u64::from(cells > 0);
         self.has_voids |= contents.voids > 0 || (cells > 0 && cells < contents.points);
@@ -61,6 +70,7 @@ impl OwnShapes {
     /// Adds the shapes of `other` inputs of the same surface.
     pub fn merge(&mut self, mut other: Self) {
         self.lines.append(&mut other.lines);
+        self.shots.append(&mut other.shots);
         self.rims.append(&mut other.rims);
         self.cells += other.cells;
         self.rasters += other.rasters;
@@ -72,6 +82,7 @@ impl OwnShapes {
     /// user's cap is too small for them.
     pub fn budget_beside(&self, budget: Budget) -> Result<Budget> {
         let or_else = |option| move |error: Error| error.followed_by(message![", or ", option]);
+        let budget = budget.beside_lines(self.shots.iter().map(Vec::len).sum())?;
         let vertices = self.lines.iter().map(Vec::len).sum();
         let budget = budget.beside_lines(vertices).map_err(or_else(RETRIANGULATE))?;
         budget.beside_voids(self.rims.len()).map_err(or_else(FILL_VOIDS))
@@ -86,8 +97,9 @@ impl OwnShapes {
                 survey.constraints.get_or_insert_default().voids = voids;
             }
         }
+        join_codes(std::mem::take(&mut self.shots), survey, observer);
         // The top of a cloud keeps only some of the points, so lines through them mean nothing.
-        if self.lines.is_empty() || survey.plan.is_for_the_top {
+        if (self.lines.is_empty() && survey.coded_lines.is_empty()) || survey.plan.is_for_the_top {
             return;
         }
         // A line that leaves the box stays whole, and the surface is clipped to the box instead.
@@ -103,6 +115,9 @@ impl OwnShapes {
         let mut lines = self.lines;
         let area = bbox.unwrap_or(Bounds::PLANE);
         lines.retain(|line| Bounds::of(line).meets(&area));
+        survey.facts.inputs.breaklines = lines.len() as u64;
+        let coded = survey.coded_lines.iter().map(|line| line.vertices.clone());
+        lines.extend(coded.filter(|line| Bounds::of(line).meets(&area)));
         if lines.is_empty() {
             return;
         }
@@ -111,7 +126,6 @@ impl OwnShapes {
         let kept = positions().filter(|&position| area.contains(position));
         let kept: HashSet<_> = kept.map(|position| position.map(|x| (x + 0.0).to_bits())).collect();
         survey.points_on_own_lines = kept.len() as u64;
-        survey.facts.inputs.breaklines = lines.len() as u64;
         survey.facts.inputs.outlines = outlines.len() as u64;
         warn_if_sparse(&outlines, survey, observer);
         let constraints = survey.constraints.get_or_insert_default();

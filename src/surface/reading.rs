@@ -16,6 +16,7 @@ use super::existing::ExistingTriangles;
 use super::lines::SurfaceLines;
 use super::own_shapes::OwnShapes;
 use super::scan::{Scan, ScannedFile};
+use super::shaping::{PastedSurfaces, add_shaping};
 use super::survey::{SurfaceUse, Survey};
 use super::window::{Focus, Window};
 use crate::checks::account::SurveyAccount;
@@ -58,21 +59,24 @@ impl<'a> Survey<'a> {
         let observer = space.observer;
         let lines = SurfaceLines::read(plan, observer)?;
         let plan = &lines.plan_for_the_points(plan, observer)?;
+        let pasted = &PastedSurfaces::read(plan, space)?;
+        let held_vertices = lines.vertex_count() + pasted.vertex_count();
         let mut survey = if plan.files.is_empty() && !plan.breaklines.is_empty() {
             let (lines, crs) = lines.without_points(plan, observer);
             let account = SurveyAccount::new(plan.clone(), SurveyFacts::default(), crs);
-            usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
+            usage.budget(plan, space.budget).beside_lines(held_vertices)?;
             Survey::new(account, Points::default(), observer).with_lines(
                 lines,
                 OwnShapes::default(),
                 ExistingTriangles::default(),
+                pasted,
             )?
         } else {
-            let budget = usage.budget(plan, space.budget).beside_lines(lines.vertex_count())?;
+            let budget = usage.budget(plan, space.budget).beside_lines(held_vertices)?;
             let headers = Headers::read(&plan.files, &plan.reading, observer)?;
             let common = CommonCrs::of_surface(plan, &headers, observer)?;
             let reader = SurveyReader { plan, usage, common, space: Workspace { budget, ..space } };
-            reader.read_enough(lines)?.observed_by(observer)
+            reader.read_enough(lines, pasted)?.observed_by(observer)
         };
         survey.account.judge_strays(observer);
         survey.account.judge_overlaps(observer);
@@ -81,15 +85,17 @@ impl<'a> Survey<'a> {
     }
 
     /// Adds the breaklines and the boundary in `lines`, the inputs' own lines and voids in `shapes`,
-    /// and their own triangles in `existing`.
+    /// their own triangles in `existing`, and the `pasted` surfaces.
     fn with_lines(
         mut self,
         lines: SurfaceLines,
         shapes: OwnShapes,
         existing: ExistingTriangles,
+        pasted: &PastedSurfaces,
     ) -> Result<Self> {
         self.boundary = lines.constrain(&mut self.account, self.observer)?;
         shapes.constrain(&mut self.account, self.observer);
+        add_shaping(&mut self.account, pasted, self.observer)?;
         if let Some(kept) = existing.keep(&mut self.account.constraints, self.observer)? {
             self.account.existing_triangles = Some(kept.triangles);
             self.account.ends_of_kept_edges = kept.points_on_edges;
@@ -119,10 +125,10 @@ impl<'a> Survey<'a> {
 }
 
 impl<'a> SurveyReader<'a> {
-    /// Reads the input files, and adds `lines` to their points. If the surface is wanted only in
+    /// Reads the input files, and adds `lines` and `pasted` to them. If the surface is wanted only in
     /// some area or at some positions, it starts with the tiles there, and tries again with more
     /// until no skipped tile can change the result.
-    fn read_enough(&self, lines: SurfaceLines) -> Result<Survey<'a>> {
+    fn read_enough(&self, lines: SurfaceLines, pasted: &PastedSurfaces) -> Result<Survey<'a>> {
         let observer = self.space.observer;
         let focus = Focus::of(self.plan, &lines, self.usage.places, self.common.crs.as_ref());
         let mut window = Window::new(self.plan, &focus)?;
@@ -148,6 +154,7 @@ impl<'a> SurveyReader<'a> {
                         lines.clone(),
                         shapes,
                         existing,
+                        pasted,
                     )?;
                     let needed = unread.map(|unread| survey.needs(&focus.narrowed(unread)));
                     let needed = needed.transpose()?.unwrap_or_default();
@@ -162,7 +169,7 @@ impl<'a> SurveyReader<'a> {
         }
         let Attempt { account, points, existing, shapes, .. } =
             self.attempt(&Window::default(), observer)?;
-        Survey::new(account, points, observer).with_lines(lines, shapes, existing)
+        Survey::new(account, points, observer).with_lines(lines, shapes, existing, pasted)
     }
 
     /// Reads the points of the files, and of the parts of files, that `window` selects. The result

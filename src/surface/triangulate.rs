@@ -7,10 +7,11 @@ use tin_mesh::{Constraints, Mesh, Point, Simplification, Statistics};
 
 use super::engine::{Engine, Piped, stream};
 use super::survey::{Surface, Survey};
+use crate::checks::problems::ProblemSearch;
 use crate::checks::spikes::{SpikeFinder, Suspects};
 use crate::error::Result;
 use crate::formats::Parts;
-use crate::report::{Pictures, Report, Seconds};
+use crate::report::{Findings, Pictures, Report, Seconds};
 use crate::store::chunks::ChunkStore;
 use crate::store::points::Points;
 use crate::system::budget::Budget;
@@ -62,12 +63,14 @@ impl Survey<'_> {
         if let Some(max_error) = account.plan.max_error
             && account.constraints.is_none()
             && account.existing_triangles.is_none()
+            && !account.plan.lists_problems
         {
             return self.simplified(points, max_error);
         }
         let start = Instant::now();
         self.observer.begin(Phase::Triangulate, points.len() as u64);
-        let engine = Engine::new(account, self.observer);
+        let search = ProblemSearch::of(account);
+        let engine = Engine { problems: search.as_ref(), ..Engine::new(account, self.observer) };
         let built = engine.with_builder(pictures, |builder| match (given, &account.constraints) {
             (Some(mesh), _) => {
                 let mut statistics = Statistics::default();
@@ -84,6 +87,8 @@ impl Survey<'_> {
         let suspects = suspects_of(&mesh, self.spike_finder());
         account.judge_heights(&statistics, suspects, mesh.vertices().len() as u64, self.observer);
 
+        search.iter().for_each(|search| search.add_part(&Part::whole(&mesh)));
+
         let mut simplification = None;
         if let Some(max_error) = account.plan.max_error {
             let start = Instant::now();
@@ -95,7 +100,7 @@ impl Survey<'_> {
             simplification = Some(done);
             seconds.simplify = start.elapsed().as_secs_f64();
         }
-        Ok(self.into_finished(mesh, statistics, simplification, seconds))
+        Ok(self.into_finished(mesh, statistics, simplification, search, seconds))
     }
 
     /// Simplifies `points` that have no lines, without ever making their full mesh.
@@ -112,7 +117,7 @@ impl Survey<'_> {
         let vertices = mesh.vertices().len() + done.removed_vertices;
         self.account.judge_heights(&statistics, suspects, vertices as u64, self.observer);
         let seconds = Seconds { triangulate, simplify, ..Seconds::default() };
-        Ok(self.into_finished(mesh, statistics, Some(done), seconds))
+        Ok(self.into_finished(mesh, statistics, Some(done), None, seconds))
     }
 
     fn on_disk<T>(
@@ -126,7 +131,9 @@ impl Survey<'_> {
         let none = Constraints::default();
         let constraints = self.account.constraints.as_ref().unwrap_or(&none);
         let mut finder = self.spike_finder();
-        let engine = Engine::new(&self.account, self.observer);
+        let search = ProblemSearch::of(&self.account);
+        let engine =
+            Engine { problems: search.as_ref(), ..Engine::new(&self.account, self.observer) };
         let piped = engine.with_builder(pictures, |builder| {
             let mut stream = stream(builder, constraints, store, budget)?;
             let build = |sink: &mut PartSink<_>| {
@@ -137,6 +144,7 @@ impl Survey<'_> {
                     if let Some(finder) = &mut finder {
                         finder.add(part);
                     }
+                    search.iter().for_each(|search| search.add_part(part));
                     sink(part)
                 })
             };
@@ -146,7 +154,7 @@ impl Survey<'_> {
         let suspects = finder.map(|finder| finder.suspects).unwrap_or_default();
         self.account.judge_heights(&totals.statistics, suspects, totals.vertices, self.observer);
         let seconds = Seconds { triangulate: building_seconds, ..Seconds::default() };
-        Ok((self.report(totals, seconds), consumed))
+        Ok((self.report(totals, search, seconds), consumed))
     }
 
     fn spike_finder(&self) -> Option<SpikeFinder> {
@@ -154,25 +162,41 @@ impl Survey<'_> {
     }
 
     /// Makes the report for a finished `mesh` in memory, from its `statistics`, its
-    /// `simplification` and the `seconds` taken. Returns the mesh with that report and its CRS.
+    /// `simplification`, the `search` for suspect places and the `seconds` taken. Returns the mesh with
+    /// that report and its CRS.
     fn into_finished(
         self,
         mesh: Mesh,
         mut statistics: Statistics,
         simplification: Option<Simplification>,
+        search: Option<ProblemSearch>,
         seconds: Seconds,
     ) -> Surface {
         if let Some(done) = &simplification {
             statistics.predicates.add(done.predicates.clone());
         }
-        let mut report = self.report(MeshTotals::of(&mesh, statistics), seconds);
+        let mut report = self.report(MeshTotals::of(&mesh, statistics), search, seconds);
         report.simplification = simplification;
         Surface { mesh, crs: self.account.crs, report }
     }
 
-    fn report(&self, totals: MeshTotals, seconds: Seconds) -> Report {
-        self.account.judge_coverage(&totals, self.observer);
-        Report::new(self.account.summary(), totals, Seconds { read: self.read_seconds, ..seconds })
+    fn report(
+        &self,
+        totals: MeshTotals,
+        search: Option<ProblemSearch>,
+        seconds: Seconds,
+    ) -> Report {
+        let account = &self.account;
+        account.judge_coverage(&totals, self.observer);
+        let findings = Findings {
+            crs: account.crs.clone(),
+            lines: account.coded_lines.clone(),
+            problems: search.map(|search| search.finish(account)).unwrap_or_default(),
+        };
+        let seconds = Seconds { read: self.read_seconds, ..seconds };
+        let mut report = Report::new(account.summary(), totals, seconds);
+        report.findings = findings;
+        report
     }
 }
 

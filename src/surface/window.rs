@@ -84,6 +84,13 @@ impl Focus {
         places: Option<&WantedPlaces>,
         crs: Option<&Crs>,
     ) -> Self {
+        if plan.is_reshaped() {
+            return Self {
+                polygons: None,
+                places: Vec::new(),
+                interpolation: Interpolation::default(),
+            };
+        }
         // Any point may change how a mesh is simplified.
         let places = places.filter(|_| plan.boundary.is_none() && plan.max_error.is_none());
         match places.and_then(|it| Some((it.moved_to(crs, &()).ok()?, it.interpolation))) {

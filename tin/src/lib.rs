@@ -37,6 +37,8 @@ pub use bounds::Bounds;
 pub use build::stream;
 pub use build::{Builder, Conflict, Conflicts, Constraints, Duplicates, Effects, Statistics};
 #[doc(hidden)]
+pub use build::{Disagreement, Patch, Shaping, Walls, Water};
+#[doc(hidden)]
 pub use build::{RimCell, Voids};
 pub use crossings::{Crossings, Pair};
 pub use error::Error;

@@ -199,6 +199,15 @@ pub fn landxml_surface(points: &[Point], faces: &[[usize; 3]]) -> String {
     )
 }
 
+/// A survey as a table with a header. Its `shots` are numbered from 1, and each has a description.
+pub fn field_book<'a>(shots: impl IntoIterator<Item = (Point, &'a str)>) -> String {
+    let row = |(number, ([x, y, z], code)): (u32, (Point, &str))| {
+        format!("{number},{x},{y},{z},{code}\n")
+    };
+    "Point,Easting,Northing,Elevation,Code\n".to_owned()
+        + &(1..).zip(shots).map(row).collect::<String>()
+}
+
 /// The four corners of a level square, counter-clockwise from its south-west `corner`.
 pub fn square([x, y]: [f64; 2], side: f64, z: f64) -> Vec<Point> {
     vec![[x, y, z], [x + side, y, z], [x + side, y + side, z], [x, y + side, z]]

@@ -82,7 +82,7 @@ impl Command for SampleJob {
     type Report = SampleReport;
 
     fn settings(&self) -> RunSettings {
-        RunSettings::new(self.output.as_deref(), &self.results, &self.surface.resources)
+        RunSettings::of_a_surface(self.output.as_deref(), &self.results, &self.surface)
     }
 
     fn plan(&self, observer: &dyn Observer) -> Result<(SurfacePlan, FilesRead)> {

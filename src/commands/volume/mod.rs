@@ -105,7 +105,7 @@ impl Command for VolumeJob {
 
     fn settings(&self) -> RunSettings {
         let output = self.output.as_deref().or(self.table.as_deref());
-        RunSettings::new(output, &self.results, &self.surface.resources)
+        RunSettings::of_a_surface(output, &self.results, &self.surface)
     }
 
     fn plan(&self, observer: &dyn Observer) -> Result<(VolumePlan, FilesRead)> {

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use std::collections::BTreeSet;
 use tin_mesh::Point;
 
 use super::labels::{Label, Labeller};
@@ -116,27 +117,47 @@ pub fn write(to: &Destination, parts: Parts, path: &Path) -> io::Result<()> {
     })
 }
 
+/// Turns `text` into a name that every CAD program accepts for a layer.
+fn layer_name(text: &str) -> String {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || "$-_".contains(c);
+    text.chars()
+        .map(|c| if is_allowed(c) { c.to_ascii_uppercase() } else { '_' })
+        .take(31)
+        .collect()
+}
+
 /// Writes the geometry of the features in `layer`, and labels the index contours. The fields are
 /// left out, because a drawing has no place for them.
 pub fn write_features(to: &Destination, layer: FeatureLayer, path: &Path) -> io::Result<()> {
     let [plain, index, labels] =
         ["", "_INDEX", "_LABELS"].map(|end| layer.name.to_uppercase() + end);
+    // Lines that have codes, and points that have kinds, get a layer for each.
+    let is_sorted = matches!(layer.fields.first(), Some(("code" | "kind", _)));
+    let own_layer = |values: &[Field]| match values.first() {
+        Some(Field::Text(name)) if is_sorted => layer_name(name),
+        _ => plain.clone(),
+    };
+    let sorted: Vec<Feature> =
+        if is_sorted { (&mut *layer.features).collect() } else { Vec::new() };
+    let names: BTreeSet<String> = sorted.iter().map(|it| own_layer(&it.values)).collect();
+    let coloured: Vec<(&str, u8)> = names.iter().map(String::as_str).zip((1..=6).cycle()).collect();
     let layers = match layer.geometry {
+        _ if is_sorted => &coloured[..],
         GeometryType::Point | GeometryType::Line => &[(&*plain, 7)][..],
         GeometryType::LevelLine => &[(&*plain, 33), (&*index, 34), (&*labels, 34)],
         GeometryType::Polygon => &[("CUT", 1), ("FILL", 5)],
     };
     let mut labeller = Labeller::new(layer.extent);
     drawing(to, path, layers, |groups| {
-        for Feature { points, is_index, values } in layer.features {
+        for Feature { points, is_index, values } in sorted.into_iter().chain(layer.features) {
             match layer.geometry {
-                GeometryType::Point => {
-                    groups.entity("POINT", &plain).and_then(|()| groups.point(0, points[0]))?
-                }
+                GeometryType::Point => groups
+                    .entity("POINT", &own_layer(&values))
+                    .and_then(|()| groups.point(0, points[0]))?,
                 GeometryType::LevelLine => {
                     groups.level_line(if is_index { &index } else { &plain }, &points)?
                 }
-                GeometryType::Line => groups.line(&plain, &points)?,
+                GeometryType::Line => groups.line(&own_layer(&values), &points)?,
                 GeometryType::Polygon => {
                     let layer =
                         if matches!(values[0], Field::Text("cut")) { "CUT" } else { "FILL" };

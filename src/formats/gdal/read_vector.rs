@@ -13,9 +13,11 @@ use crate::formats::read::heights;
 use crate::formats::read::input::with_layer;
 use crate::formats::read::lidar_fields::LidarFields;
 use crate::formats::read::options::{LAYER, RETRIANGULATE, Z_FIELD};
-use crate::formats::read::patterns::{Codes, names_a_code};
+use crate::formats::read::patterns::names_a_code;
 use crate::formats::read::plan::ReadPlan;
+use crate::formats::read::rows::naming_column;
 use crate::formats::read::rows::{Row, Rows};
+use crate::formats::read::shots::ShotOptions;
 use crate::formats::read::source::{Sink, Source};
 use crate::formats::read::z_fields::ZFields;
 use crate::message::message;
@@ -30,6 +32,8 @@ pub struct VectorSource {
     heights: Option<usize>,
     /// The indices of the fields that hold a point's code or description.
     descriptions: Vec<usize>,
+    /// The index of the field that holds a point's number or name, if there is one.
+    name: Option<usize>,
     /// The fields of LiDAR classes and returns, if the layer has those.
     lidar: Option<LidarFields>,
 }
@@ -67,7 +71,8 @@ impl VectorSource {
             classes.all(|class| class.is_some())
         };
         let lidar = LidarFields::among(&names, plan).filter(is_numeric);
-        let mut source = Self { vector, heights: None, descriptions, lidar };
+        let name = naming_column(&names, |_| true);
+        let mut source = Self { vector, heights: None, descriptions, name, lidar };
         let is_gpx = source.vector.dataset.driver().short_name() == "GPX";
         let own = source.vector.field_among(&["ele"]).filter(|_| is_gpx);
         source.heights = source.vector.field_among(&source.z_fields(plan).names).or(own);
@@ -100,7 +105,7 @@ impl VectorSource {
         if let Some(problem) = self.z_fields(plan).unused().filter(|_| field.is_none()) {
             observer.warn_of(path, problem);
         }
-        let codes = Codes::of(&plan.filter).filter(|_| !self.descriptions.is_empty());
+        let options = ShotOptions::of(plan);
         let is_surface = !plan.retriangulate && self.has_faces(plan);
         let mut batch = Batch::default();
         let mut corners = Corners::default();
@@ -123,7 +128,7 @@ impl VectorSource {
                 if is_surface {
                     return Ok(());
                 }
-                let is_whole = self.offer(feature, &vertices, codes.as_ref(), plan, &mut batch);
+                let is_whole = self.offer(feature, &vertices, options.as_ref(), plan, &mut batch);
                 match kind {
                     PartKind::Point => tally.points += 1,
                     PartKind::Curve => tally.curves += 1,
@@ -155,26 +160,30 @@ impl VectorSource {
         &self,
         feature: &Feature,
         vertices: &[Point],
-        codes: Option<&Codes>,
+        options: Option<&ShotOptions>,
         plan: &ReadPlan,
         batch: &mut Batch,
     ) -> bool {
         let place = Place::Feature(feature.fid().unwrap_or(0));
         let text =
             |&field: &usize| feature.field_as_string(field).ok().flatten().unwrap_or_default();
-        let descriptions: Vec<String> =
-            codes.iter().flat_map(|_| self.descriptions.iter().map(text)).collect();
+        let is_wanted = options.is_some_and(ShotOptions::need_descriptions);
+        let descriptions: Option<Vec<String>> = (is_wanted && !self.descriptions.is_empty())
+            .then(|| self.descriptions.iter().map(text).collect());
+        let name =
+            self.name.as_ref().filter(|_| options.is_some() && vertices.len() == 1).map(text);
+        let place = place.with_name(name);
         let info = self.lidar.map(|fields| fields.info(|field| number(feature, field)));
-        let mut is_whole = info.is_none_or(|it| {
-            !it.withheld && plan.filter.keeps_class(it.class) && plan.filter.keeps_return(it)
-        });
+        let mut is_whole = info.is_none_or(|info| plan.filter.keeps_echo(info));
         for &point in vertices {
             if point.iter().any(|x| x.is_nan()) {
                 batch.count_blank(place.clone());
                 is_whole = false;
+            } else if let Some(options) = options {
+                let shot = (point, info, place.clone());
+                is_whole &= batch.offer_shot(shot, descriptions.as_deref(), options, plan);
             } else {
-                let coded = codes.map(|codes| (codes, &descriptions[..]));
-                is_whole &= batch.offer_described(point, info, coded, place.clone(), plan);
+                batch.offer_classified(point, info, place.clone(), plan);
             }
         }
         is_whole

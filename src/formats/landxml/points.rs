@@ -158,7 +158,7 @@ impl SurveyPoints {
                     hidden_as.map_or("CgPoints".to_owned(), |state| format!("CgPoints-{state}"));
                 Layer { name, is_survey: true, hidden_as, ..Layer::default() }
             });
-            let place = Place::Named(format!("point {name}").into());
+            let place = Place::Shot(name.into(), None);
             if is_excluded {
                 layer.hidden.note("points marked donotinclude", 1);
             } else if point[2].is_nan() {

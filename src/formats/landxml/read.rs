@@ -123,7 +123,7 @@ impl Reader {
         if self.ids.insert(id.to_owned(), point).is_some_and(|other| other != point) {
             return Err(format!("has a second point with the id {id}; export it again"));
         }
-        let place = Place::Named(format!("point {id}").into());
+        let place = Place::Shot(id.to_string().into(), None);
         self.surface.points.push(Spot { point, place, codes: None });
         Ok(())
     }

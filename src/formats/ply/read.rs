@@ -182,7 +182,7 @@ impl Source for PlyFile {
                     (true, true) => vertices.push(point),
                     (true, false) if point.iter().all(|x| x.is_finite()) => {
                         let info = self.lidar.map(|fields| fields.info(value));
-                        batch.offer_described(point, info, None::<(_, &[&str])>, place, plan);
+                        batch.offer_classified(point, info, place, plan);
                     }
                     (true, false) => batch.count_blank(place),
                     (false, true) if element.name == "face" => {

@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Point, RimCell, joined_ranges};
 
 use super::filter::ReturnInfo;
-use super::patterns::{Codes, UsedPatterns, codes_in};
+use super::patterns::UsedPatterns;
 use super::plan::{Purpose, ReadPlan};
+use super::shots::Shot;
 use crate::crs::Reprojection;
 use crate::report::words::counted;
 use crate::report::{FilteredCounts, PointCounts};
@@ -62,8 +63,30 @@ pub enum Place {
         column: usize,
     },
     Entity(Entity),
-    /// A place that is described in words, such as "point 12" in a LandXML file.
+    /// A place that is described in words, such as "the figure Kerb" in a LandXML file.
     Named(Arc<str>),
+    /// A surveyed point's own number or name, with its line, row or feature if it has one.
+    Shot(Arc<str>, Option<Box<Place>>),
+}
+
+impl Place {
+    /// Adds the `name` of the point that is at this place, unless there is none or it is blank.
+    pub fn with_name(self, name: Option<impl AsRef<str>>) -> Self {
+        match name.as_ref().map(|name| name.as_ref().trim()) {
+            None | Some("") => self,
+            Some(name) => Self::Shot(name.into(), Some(Box::new(self))),
+        }
+    }
+
+    /// Returns the number or name of the point that is at this place, if it has one.
+    pub fn name(&self) -> Option<&str> {
+        if let Self::Shot(name, _) = self { Some(name) } else { None }
+    }
+
+    /// Returns the number or name of the point that is at this place, or else the place in words.
+    pub fn label(&self) -> String {
+        self.name().map_or_else(|| self.to_string(), str::to_owned)
+    }
 }
 
 /// The location of an entity in a drawing.
@@ -94,6 +117,10 @@ impl fmt::Display for Place {
                 (None, false) => write!(f, "record {position} on layer {layer}"),
             },
             Self::Named(name) => f.write_str(name),
+            Self::Shot(name, row) => {
+                write!(f, "point {}", name.replace(char::is_control, " "))?;
+                row.iter().try_for_each(|row| write!(f, " in {row}"))
+            }
         }
     }
 }
@@ -121,6 +148,9 @@ pub struct ReadCounts {
     /// is `None` if the filter has tested no point by its code.
     pub codes: Option<BTreeMap<String, CodeCount>>,
     pub used_patterns: UsedPatterns,
+    /// The number of points that each item in the user's list of points to skip has matched, by the
+    /// item's index. It is `None` if there is no such list, or no point has a name.
+    pub skipped_points: Option<BTreeMap<usize, u64>>,
     /// The reprojections that were applied to the points, each once, in order of name.
     pub reprojections: Vec<Reprojection>,
 }
@@ -140,6 +170,7 @@ impl Default for ReadCounts {
             first_bad_row,
             codes,
             used_patterns: [0; 2],
+            skipped_points: None,
             reprojections: Vec::new(),
         }
     }
@@ -159,6 +190,10 @@ impl ReadCounts {
         self.add_reprojections(other.reprojections.clone());
         self.used_patterns =
             [0, 1].map(|list| self.used_patterns[list] | other.used_patterns[list]);
+        if let Some(more) = &other.skipped_points {
+            let matches = self.skipped_points.get_or_insert_default();
+            more.iter().for_each(|(&item, count)| *matches.entry(item).or_default() += count);
+        }
         if let Some(more) = &other.codes {
             let codes = self.codes.get_or_insert_default();
             more.iter().for_each(|(code, count)| count.add_to(codes, code));
@@ -241,6 +276,9 @@ pub struct Batch {
     pub edges: Vec<[Point; 2]>,
     /// The file's lines that have heights. Their vertices are offered as points too.
     pub lines: Vec<Vec<Point>>,
+    /// The points that have codes which are to be joined into lines, in the order of the file. They
+    /// are listed whether or not the filter keeps them.
+    pub shots: Vec<Shot>,
     /// The cells of a raster that have a height, and are next to one without or to the raster's
     /// edge. Each is its centre, followed by those of the cells in the next column and the next row.
     pub rims: Vec<[Point; 3]>,
@@ -305,30 +343,15 @@ impl Batch {
     }
 
     /// Counts the finite `point` of a file that is not LAS, and keeps it if it passes the filter of
-    /// `plan` and the test of codes. `coded` holds that test and the point's descriptions, if both
-    /// exist. Returns whether the point passed the test of codes.
+    /// `plan`. If the cloud is to be written back, its class and returns in `info` are kept with it.
     #[inline(always)]
-    pub fn offer_described(
+    pub fn offer_classified(
         &mut self,
         point: Point,
         info: Option<ReturnInfo>,
-        coded: Option<(&Codes, &[impl AsRef<str>])>,
         place: Place,
         plan: &ReadPlan,
-    ) -> bool {
-        if let Some((codes, descriptions)) = coded {
-            let seen = self.counts.codes.get_or_insert_default();
-            let text =
-                descriptions.iter().map(|text| text.as_ref().trim()).find(|it| !it.is_empty());
-            for code in codes_in(text.unwrap_or_default()) {
-                CodeCount { points: 1, heights: [point[2]; 2] }.add_to(seen, code);
-            }
-            if !codes.keep(descriptions, &mut self.counts.used_patterns) {
-                self.counts.filtered_by.code += 1;
-                self.counts.read += 1;
-                return false;
-            }
-        }
+    ) {
         // A cloud that is written back keeps its withheld points.
         if let Some(info) = info.filter(|_| plan.purpose == Purpose::Cloud) {
             self.infos.push(info);
@@ -336,7 +359,6 @@ impl Batch {
         } else {
             self.offer(point, info, place, plan);
         }
-        true
     }
 
     /// Counts a scanner's row of zeros at `place`, which stands for a pulse that did not return.

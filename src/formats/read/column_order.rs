@@ -15,14 +15,16 @@ pub type Roles = Vec<Option<usize>>;
 /// The order of a table's columns, one letter each, as in `xyz`, `pnezd` or `penzd`.
 ///
 /// `x` or `e` is the easting, `y` or `n` the northing, and `z` or `h` the height. `d` is the code
-/// or description. `c` is the LiDAR class, which is read if classes are asked for. `p` (point
-/// number), `i`, `r`, `g`, `b` and `_` are passed over.
+/// or description. `c` is the LiDAR class, which is read if classes are asked for. `p` is the
+/// point's number or name. `i`, `r`, `g`, `b` and `_` are passed over.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub struct Columns {
     pub(crate) roles: Roles,
     pub(crate) descriptions: Vec<usize>,
     /// The column that has the letter `c`, which holds LiDAR classes if any are asked for.
     pub(crate) class: Option<usize>,
+    /// The column that has the letter `p`, which holds the points' numbers or names.
+    pub(crate) name: Option<usize>,
 }
 
 impl FromStr for Columns {
@@ -45,8 +47,14 @@ impl FromStr for Columns {
             Some(roles) => {
                 let columns = letters.chars().filter(|&letter| letter != ',').enumerate();
                 let class = columns.clone().position(|it| matches!(it.1, 'c' | 'C'));
+                let name = columns.clone().position(|it| matches!(it.1, 'p' | 'P'));
                 let descriptions = columns.filter(|it| matches!(it.1, 'd' | 'D')).map(|it| it.0);
-                Ok(Self { roles: trimmed(roles), descriptions: descriptions.collect(), class })
+                Ok(Self {
+                    roles: trimmed(roles),
+                    descriptions: descriptions.collect(),
+                    class,
+                    name,
+                })
             }
             None => Err(Error::usage(
                 "give one letter a column, with x or e, and y or n, once each: xyz, pnezd, penzd, or _xy_z to skip some",

@@ -38,6 +38,8 @@ options! {
         code: Option<String> = CODE("LIST").repeatable();
         /// Leave out the survey points with these codes or descriptions, such as TREE*,BM.
         skip_code: Option<String> = SKIP_CODE("LIST").repeatable();
+        /// Leave out the survey points with these numbers or names, such as 379,100-120,CP2.
+        skip_point: Option<String> = SKIP_POINT("LIST").repeatable();
     }
 }
 
@@ -144,6 +146,11 @@ impl Filter {
             Returns::First => info.number <= 1,
             Returns::Last => info.number == 0 || info.number >= info.of,
         }
+    }
+
+    /// Tells whether the filter keeps a LiDAR point by its class and return, which are in `info`.
+    pub(in crate::formats) fn keeps_echo(&self, info: ReturnInfo) -> bool {
+        !info.withheld && self.keeps_class(info.class) && self.keeps_return(info)
     }
 
     /// Tells whether a point is within the filter's box and its range of heights.

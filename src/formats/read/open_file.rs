@@ -144,9 +144,10 @@ impl OpenFile {
 impl Changes {
     /// Converts and reprojects all the coordinates in `batch`.
     fn apply(&self, batch: &mut Batch) -> Result<()> {
-        let Batch { points, faces, edges, lines, rims, counts, .. } = batch;
+        let Batch { points, faces, edges, lines, shots, rims, counts, .. } = batch;
         let is_no_data = undeclared_no_data_among(&mut points.iter().map(|point| point[2]));
         let mut on_lines = lines.concat();
+        on_lines.extend(shots.iter().map(|shot| shot.point));
         let lists = &mut [
             &mut points[..],
             faces.as_flattened_mut(),
@@ -171,7 +172,8 @@ impl Changes {
             let used = reprojection.apply(lists).map_err(|it| Error::input(&self.path, it))?;
             counts.add_reprojections(used);
         }
-        lines.iter_mut().flatten().zip(on_lines).for_each(|(vertex, moved)| *vertex = moved);
+        let vertices = lines.iter_mut().flatten().chain(shots.iter_mut().map(|it| &mut it.point));
+        vertices.zip(on_lines).for_each(|(vertex, moved)| *vertex = moved);
         Ok(())
     }
 

@@ -35,10 +35,18 @@ impl Patterns {
         self.0.iter().any(|(_, pattern)| pattern.matches(name))
     }
 
-    /// Returns the first pattern that matches none of `names`.
-    pub fn unmatched<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Option<&str> {
-        let misses = |pattern: &WildMatch| !names.clone().any(|name| pattern.matches(name));
-        self.0.iter().find(|(_, pattern)| misses(pattern)).map(|(text, _)| text.as_str())
+    /// Tells whether one of the patterns is `name` itself, in any case.
+    pub fn names(&self, name: &str) -> bool {
+        self.0.iter().any(|(text, _)| text.eq_ignore_ascii_case(name))
+    }
+
+    /// Returns the patterns that match none of `names`.
+    pub fn all_unmatched<'a>(
+        &self,
+        names: impl Iterator<Item = &'a str> + Clone,
+    ) -> impl Iterator<Item = &str> {
+        let misses = move |pattern: &WildMatch| !names.clone().any(|name| pattern.matches(name));
+        self.0.iter().filter(move |(_, pattern)| misses(pattern)).map(|(text, _)| text.as_str())
     }
 }
 

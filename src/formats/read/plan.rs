@@ -23,6 +23,9 @@ pub struct ReadPlan {
     /// A box within which the reader must also report where each point is in the file, such as its
     /// line number. Those points are listed in `Batch::sought`.
     pub sought: Option<Bounds>,
+    /// The codes whose points are to be joined into lines, as a list with commas. Those points are
+    /// listed in `Batch::shots`.
+    pub linework: Option<String>,
     /// Whether the same options for reading apply to the files of a second surface too, as when two
     /// surfaces are compared. An option that has no effect on this surface's files then causes no
     /// warning.

@@ -29,6 +29,18 @@ pub const NAMES: [&str; 19] = [
     "nr",
 ];
 
+/// Returns the index of the column that is likeliest to hold the names of points, judging by the
+/// `headings`. Only a column whose index `is_free` is considered.
+pub fn naming_column(headings: &[String], is_free: impl Fn(usize) -> bool) -> Option<usize> {
+    let plain =
+        |heading: &String| heading.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+    let free: Vec<(usize, String)> =
+        headings.iter().map(plain).enumerate().filter(|it| is_free(it.0)).collect();
+    let known = NAMES.iter().find_map(|name| free.iter().find(|it| it.1 == *name));
+    let similar = || free.iter().find(|it| it.1.ends_with("id") || it.1.ends_with("name"));
+    known.or_else(similar).map(|it| it.0)
+}
+
 #[derive(Default)]
 pub struct Rows {
     pub headings: Vec<String>,
@@ -75,14 +87,7 @@ impl Rows {
     /// Returns a function that names a row: by its cell in the column that is likeliest to hold
     /// names, or else by its place in the file.
     pub fn namer(&self) -> impl Fn(&Row) -> String + use<> {
-        let plain: Vec<String> = self
-            .headings
-            .iter()
-            .map(|it| it.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""))
-            .collect();
-        let column = NAMES.iter().find_map(|name| plain.iter().position(|it| it == name));
-        let column = column
-            .or_else(|| plain.iter().position(|it| it.ends_with("id") || it.ends_with("name")));
+        let column = naming_column(&self.headings, |_| true);
         move |row| {
             let cell = column.and_then(|column| row.cells.get(column)).filter(|it| !it.is_empty());
             cell.cloned().unwrap_or_else(|| row.place.to_string())

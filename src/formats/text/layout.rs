@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::formats::read::rows::naming_column;
+
 use super::columns::{by_headings, names_an_axis};
 use super::dialect::{Dialect, SEPARATORS, Separator};
 use super::lines::{is_remark, shown};
@@ -21,6 +23,8 @@ pub struct Layout {
     pub roles: Roles,
     /// The columns that hold a point's code or description.
     pub descriptions: Vec<usize>,
+    /// The column that holds a point's number or name, if there is one.
+    pub names: Option<usize>,
     /// Whether the table was guessed to have only x and y, without a header or the user's word. A
     /// third number in a row is then an error, since it may be a height that would be lost.
     pub is_two_columns: bool,
@@ -98,6 +102,14 @@ impl Layout {
             }
             None => rows.iter().any(has_more).then_some(roles.len()).into_iter().collect(),
         };
+        let is_free = |column: &usize| {
+            roles.get(*column).is_none_or(Option::is_none) && !descriptions.contains(column)
+        };
+        let lettered_name = plan.columns.as_ref().and_then(|columns| columns.name);
+        let by_heading = || naming_column(&headings, |column| is_free(&column));
+        let first_column =
+            (header.is_none() && plan.columns.is_none()).then_some(0).filter(is_free);
+        let names = lettered_name.or_else(by_heading).or(first_column);
         let below = header.filter(|header| header + 1 < first).map(|header| head[header + 1]);
         let below_headings = below.map(|line| self::headings(line, dialect)).unwrap_or_default();
         let table = TableHead {
@@ -114,6 +126,7 @@ impl Layout {
         let others = table.other_heights();
         let is_chosen = z_field.is_some() || (plan.columns.is_some() && !others.is_empty());
         Ok(Some(Self {
+            names,
             descriptions,
             units: [
                 table.unit_of(0).filter(|_| !is_in_degrees),

@@ -25,9 +25,9 @@ use super::read::contents::{Contents, HeightChoice, Omissions, Statements, Up};
 use super::read::heights;
 use super::read::input::unpacked_name;
 use super::read::options::{COLUMNS, LAYER, SKIP_BAD_ROWS, Z_FIELD};
-use super::read::patterns::Codes;
 use super::read::plan::{Purpose, ReadPlan};
 use super::read::rows::Rows;
+use super::read::shots::ShotOptions;
 use super::read::source::{Sink, Source};
 use crate::crs::Stated;
 use crate::error::{Error, Result};
@@ -115,7 +115,7 @@ impl TextFile {
         // A scanner's .pts has a count before each scan, and zeros where a pulse did not return.
         let is_a_scan = extension(&unpacked_name(&self.path)) == "pts";
         let place = if self.sheet.is_some() { Place::Row } else { Place::Line };
-        let codes = Codes::of(&plan.filter).filter(|_| !layout.descriptions.is_empty());
+        let options = ShotOptions::of(plan);
         // A row may have been put out of use with a mark in front of its point number.
         let may_parse_remarks = layout.roles[0].is_none();
         let (mut promised, mut found) = (layout.count, 0);
@@ -153,10 +153,18 @@ impl TextFile {
                             reject(bad, &mut batch)?;
                         }
                         cell.is_open = layout.dialect.leaves_quote_open(line);
-                        let described =
-                            codes.as_ref().map(|codes| (codes, layout.descriptions(line)));
-                        let coded = described.as_ref().map(|(codes, texts)| (*codes, &texts[..]));
-                        batch.offer_described(point, layout.info(line), coded, place(number), plan);
+                        let info = layout.info(line);
+                        match &options {
+                            None => batch.offer_classified(point, info, place(number), plan),
+                            Some(options) => {
+                                let shot =
+                                    (point, info, place(number).with_name(layout.name(line)));
+                                let is_wanted =
+                                    options.need_descriptions() && !layout.descriptions.is_empty();
+                                let descriptions = is_wanted.then(|| layout.descriptions(line));
+                                batch.offer_shot(shot, descriptions.as_deref(), options, plan);
+                            }
+                        }
                         is_flat &= point[2] == 0.0;
                         seen(Some(place(number)), line);
                     }

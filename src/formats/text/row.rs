@@ -12,6 +12,11 @@ use crate::formats::read::rows::{Row, Rows};
 use crate::system::text::decoded;
 
 impl Layout {
+    /// Returns the number or name of the point on `line`, if the table has a column for that.
+    pub fn name<'a>(&self, line: &'a [u8]) -> Option<Cow<'a, str>> {
+        Some(decoded(self.dialect.fields(line).nth(self.names?)?))
+    }
+
     pub fn descriptions<'a>(&self, line: &'a [u8]) -> Vec<Cow<'a, str>> {
         let fields = self.dialect.fields(line).enumerate();
         fields.filter(|it| self.descriptions.contains(&it.0)).map(|it| decoded(it.1)).collect()

@@ -1,5 +1,6 @@
 //! From points in any order to a mesh.
 
+use super::constraints::{Conflict, Disagreement};
 use rayon::prelude::*;
 
 use super::blocks::{BuildSettings, Driver, Pending};
@@ -7,7 +8,8 @@ use super::constraints::Constraints;
 use super::duplicates::Duplicates;
 use super::findings::Statistics;
 use super::pass::Pass;
-use super::pipeline::{self, PointSource};
+use super::pipeline;
+use super::runner::PointSource;
 use super::unread::Unread;
 use crate::bounds::Bounds;
 use crate::error::Error;
@@ -49,6 +51,13 @@ impl<'a> Builder<'a> {
     /// disagree by more than `tolerance`. It changes no mesh.
     pub fn height_tolerance(self, tolerance: f64) -> Self {
         Self { settings: BuildSettings { tolerance, ..self.settings } }
+    }
+
+    /// Has `observer` told of each position where heights disagree at all. It may be called from any
+    /// thread, and several times for one position.
+    #[doc(hidden)]
+    pub fn disagreements(self, observer: &'a (dyn Fn(Disagreement, Conflict) + Sync)) -> Self {
+        Self { settings: BuildSettings { disagreements: Some(observer), ..self.settings } }
     }
 
     /// Sets whether points on a lattice, such as a raster's, get their triangles without
@@ -190,7 +199,8 @@ impl PointSource for InMemory {
 
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Error> {
         if pass.is_last {
-            self.mesh = Some(pass.block(std::mem::take(&mut self.points), Bounds::PLANE)?.0);
+            let (mesh, _) = pass.block(std::mem::take(&mut self.points), Bounds::PLANE)?;
+            pass.add_z_offset(self.mesh.insert(mesh));
             return Ok(());
         }
         pass.block(self.points.clone(), Bounds::PLANE).map(drop)

@@ -3,7 +3,7 @@
 use super::blocks::HeightGaps;
 use super::constraints::clip::ClipInputs;
 use super::constraints::{Conflicts, Effects};
-use crate::geometry::Point;
+use crate::geometry::{Point, Segment};
 use crate::kernel::Counts;
 
 /// Counts of what happened while a mesh was built.
@@ -48,4 +48,6 @@ pub struct PassFindings {
     /// What a later triangulation needs to know of this surface in order to clip it, such as the
     /// triangles that the clipping rings pass through.
     pub cut: ClipInputs,
+    /// Segments from vertices of lines to points that are near them, if those were asked for.
+    pub near: Vec<Segment>,
 }

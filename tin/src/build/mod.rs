@@ -6,8 +6,9 @@
 //! |---|---|
 //! | `duplicates`, `schedule`, `insert`, `growing` | the Delaunay triangulation of points that fit the cache |
 //! | `constraints` | noding lines, inserting them as edges, their heights, and clipping |
+//! | `shaping` | the geometry of snapping, walls, water, trimming and pasting |
 //! | `blocks` | the block driver: the final triangles of any cell, and what is still pending there |
-//! | `pass`, `findings`, `pipeline` | the passes over the cells that a set of constraints takes |
+//! | `pass`, `findings`, `runner`, `steps`, `pipeline` | the passes over the cells that a set of constraints takes |
 //! | `unread` | which tiles a boundary needs |
 //! | `builder`, `stream` | the two sources of points: in memory, and stored on disk or on a cluster |
 
@@ -20,13 +21,20 @@ pub(crate) mod growing;
 pub(crate) mod insert;
 mod pass;
 mod pipeline;
+mod runner;
 mod schedule;
+pub(crate) mod shaping;
+mod steps;
 #[doc(hidden)]
 pub mod stream;
 mod unread;
 
 pub use builder::Builder;
 pub use constraints::voids::{RimCell, Voids};
-pub use constraints::{Conflict, Conflicts, Constraints, Effects};
+pub use constraints::{Conflict, Conflicts, Constraints, Disagreement, Effects};
 pub use duplicates::Duplicates;
 pub use findings::Statistics;
+pub use shaping::Shaping;
+pub use shaping::patch::Patch;
+pub use shaping::walls::Walls;
+pub use shaping::water::Water;

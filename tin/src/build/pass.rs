@@ -1,18 +1,23 @@
 //! One pass over the cells. For each it runs the block driver, and then finalizes the result: it
 //! sets the heights along breaklines, finds what the next pass needs, and in the last pass trims.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use super::blocks::{BuildSettings, BuiltCell, Constraint, Driver, Pending, holds};
-use super::constraints::Constraints;
 use super::constraints::heights::set_heights;
 use super::constraints::lines::{ConstraintLine, LineRole};
 use super::constraints::node::NodedPiece;
 use super::constraints::winding::{RingId, classify};
+use super::constraints::{Constraints, Disagreement};
 use super::findings::PassFindings;
+use super::shaping::Cover;
+use super::shaping::nearby::Nearby;
 use crate::bounds::Bounds;
 use crate::error::Error;
-use crate::geometry::{Point, Segment, has_longer_edge};
+use crate::geometry::{Point, Segment};
 use crate::kernel::{DefaultKernel, default_kernel};
 use crate::mesh::interpolate::Simplex;
 use crate::mesh::lookup::find_vertices;
@@ -40,6 +45,10 @@ pub struct Pass<'a> {
     /// at which the surface's height is wanted.
     work: Pending,
     inspector: Option<Box<Inspector<'a>>>,
+    /// The places where input points are left out of this triangulation.
+    pub cover: Arc<Cover>,
+    /// The vertices of lines for which the nearest points are to be found, if there are any.
+    pub nearby: Option<Nearby>,
     /// The constraints whose boundary and limit on edge length decide which triangles are dropped,
     /// with the segments of all the clipping rings. It is `None` except in the last of a build's
     /// passes over the points.
@@ -59,6 +68,7 @@ enum TrimVerdict {
     Outside,
     TooLong,
     OverVoid,
+    Trimmed,
 }
 
 impl<'a> Pass<'a> {
@@ -71,8 +81,20 @@ impl<'a> Pass<'a> {
         let constraints =
             pieces.iter().zip(0..).map(|(piece, id)| Constraint { id, ends: piece.ends });
         let work = Pending { constraints: constraints.collect(), ..Pending::default() };
-        let (inspector, limits, is_last, findings) = Default::default();
-        Self { settings, lines, pieces, vertices, work, inspector, limits, is_last, findings }
+        let (inspector, cover, nearby, limits, is_last, findings) = Default::default();
+        Self {
+            settings,
+            lines,
+            pieces,
+            vertices,
+            work,
+            inspector,
+            cover,
+            nearby,
+            limits,
+            is_last,
+            findings,
+        }
     }
 
     /// Makes the pass also find the surface's heights at `queries`, which are sorted along the
@@ -121,6 +143,14 @@ impl<'a> Pass<'a> {
         mut points: Vec<Point>,
         cell: Bounds,
     ) -> Result<(Mesh, Pending), Error> {
+        self.findings.near.extend(self.nearby.iter().flat_map(|it| it.nearest_among(&points)));
+        if !self.cover.is_empty() {
+            let cover = &*self.cover;
+            let is_hidden: Vec<bool> = points.par_iter().map(|point| cover.hides(point)).collect();
+            let mut verdicts = is_hidden.iter();
+            points.retain(|_| verdicts.next() == Some(&false));
+            self.findings.statistics.effects.covered_points += is_hidden.len() - points.len();
+        }
         let added = self.vertices.iter().filter(|&vertex| holds(&cell, vertex));
         points.reserve_exact(added.clone().count());
         points.extend(added);
@@ -176,9 +206,11 @@ impl<'a> Pass<'a> {
             pending.seam_vertices().for_each(|id| has_height[id.index()] = true);
             let mut is_due = has_height.clone();
             finalized.iter().for_each(|id| is_due[id.index()] = false);
-            let tolerance = self.settings.tolerance;
-            let replaced =
-                |at, gap| self.findings.replaced.extend((gap > tolerance).then_some((at, gap)));
+            let settings = self.settings;
+            let replaced = |at, gap, spread: f64| {
+                settings.note(Disagreement::Line, at, spread.max(gap));
+                self.findings.replaced.extend((gap > settings.tolerance).then_some((at, gap)));
+            };
             let effects = &mut self.findings.statistics.effects;
             set_heights(&mut mesh, &edges, |id| is_due[id.index()], effects, replaced);
         }
@@ -208,6 +240,7 @@ impl<'a> Pass<'a> {
             let ring_edges = edges.iter().filter_map(|&(ends, line)| Some((ends, line.ring()?)));
             let verdicts =
                 classify(mesh, ring_edges, rings, |winding| match limits.keeps(winding) {
+                    true if winding.is_inside(RingId::Trimmed) => TrimVerdict::Trimmed,
                     true if winding.is_inside(RingId::TooLong) => TrimVerdict::TooLong,
                     true if winding.is_inside(RingId::OverVoid) => TrimVerdict::OverVoid,
                     true => TrimVerdict::Kept,
@@ -216,17 +249,34 @@ impl<'a> Pass<'a> {
             let mut remove =
                 |verdict| mesh.remove_triangles(|id, _| verdicts[id.index()] == verdict);
             effects.outside_boundary += remove(TrimVerdict::Outside);
-            effects.too_long += limits.max_edge.map_or(0, |_| remove(TrimVerdict::TooLong));
-            if !limits.voids.is_empty() {
+            if limits.may_drop() {
+                effects.too_long += remove(TrimVerdict::TooLong);
                 effects.over_voids += remove(TrimVerdict::OverVoid);
+                remove(TrimVerdict::Trimmed);
             }
         }
-        if !limits.voids.is_empty() {
-            effects.over_voids +=
-                mesh.remove_triangles(|_, corners| limits.voids.are_bridged_by(corners));
+        if limits.may_drop() {
+            let [too_long, over_voids] = [0; 2].map(AtomicUsize::new);
+            mesh.remove_triangles(|_, corners| {
+                let reason = limits.reason_to_drop(corners);
+                match reason {
+                    Some(RingId::TooLong) => _ = too_long.fetch_add(1, Relaxed),
+                    Some(RingId::OverVoid) => _ = over_voids.fetch_add(1, Relaxed),
+                    _ => {}
+                }
+                reason.is_some()
+            });
+            effects.too_long += too_long.into_inner();
+            effects.over_voids += over_voids.into_inner();
         }
-        if let Some(limit) = limits.max_edge {
-            effects.too_long += mesh.remove_triangles(|_, corners| has_longer_edge(corners, limit));
+    }
+
+    /// Raises or lowers a `mesh` of the last pass as the constraints ask. The work that is left for a
+    /// larger cell must have been taken from it already.
+    pub fn add_z_offset(&self, mesh: &mut Mesh) {
+        let offset = self.limits.as_ref().map_or(0.0, |(limits, _)| limits.shaping.z_offset);
+        if offset != 0.0 {
+            mesh.vertices.par_iter_mut().for_each(|vertex| vertex[2] += offset);
         }
     }
 }

@@ -23,7 +23,7 @@ use super::constraints::node::{NodedPiece, node};
 use super::constraints::winding::RingId;
 use super::duplicates::Duplicates;
 use super::pass::Pass;
-use super::pipeline::PointSource;
+use super::runner::PointSource;
 use crate::bounds::Bounds;
 use crate::curve;
 use crate::geometry::{Point, Segment, compare, xy};

@@ -10,5 +10,6 @@ mod mesh;
 mod natural;
 mod products;
 mod shapes;
+mod shaping;
 mod stream;
 mod windows;

@@ -21,6 +21,12 @@ impl PointStore for &Stored {
     }
 }
 
+/// Checks that `points` and `constraints` give one mesh in memory, on disk and on a cluster.
+#[track_caller]
+pub fn check_everywhere(points: &[Point], constraints: &Constraints, block: usize) {
+    Case { constraints: constraints.clone(), ..Case::of(points.to_vec()) }.check(block);
+}
+
 #[derive(Clone, Default)]
 struct Case {
     points: Vec<Point>,

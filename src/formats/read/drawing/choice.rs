@@ -87,7 +87,7 @@ impl DrawingFile {
             }
             Some(list) => {
                 let patterns = Patterns::new(list);
-                let unmatched = patterns.unmatched(layers.iter().map(|it| &*it.name));
+                let unmatched = patterns.all_unmatched(layers.iter().map(|it| &*it.name)).next();
                 if let Some(name) =
                     unmatched.or(list.trim_matches([',', ' ']).is_empty().then_some(list))
                 {

@@ -13,8 +13,8 @@ use crate::formats::read::contents::{
 use crate::formats::read::faces::Corners;
 use crate::formats::read::heights;
 use crate::formats::read::options::{LAYER, RETRIANGULATE, Z_FIELD};
-use crate::formats::read::patterns::Codes;
 use crate::formats::read::plan::{Purpose, ReadPlan};
+use crate::formats::read::shots::ShotOptions;
 use crate::formats::read::source::{LayerInfo, Sink, Source};
 use crate::formats::read::usage::warnings_of_omissions;
 use crate::message::message;
@@ -145,7 +145,7 @@ impl DrawingFile {
         let corners: Corners = faces().flat_map(|face| face.0).collect();
         let has_faces = faces().next().is_some();
         let mut offered = Corners::default();
-        let codes = Codes::of(&plan.filter);
+        let options = ShotOptions::of(plan);
         let mut others = 0;
         for layer in layers {
             layer.blanks.iter().for_each(|place| batch.count_blank(place.clone()));
@@ -156,8 +156,17 @@ impl DrawingFile {
             for (point, place, descriptions) in spots.chain(vertices) {
                 let is_corner = has_faces && corners.contains(point);
                 if (is_corner && offered.insert(point)) || !keeps_faces {
-                    let coded = codes.as_ref().zip(descriptions);
-                    batch.offer_described(point, None, coded, place.clone(), plan);
+                    match &options {
+                        Some(options) => {
+                            _ = batch.offer_shot(
+                                (point, None, place.clone()),
+                                descriptions,
+                                options,
+                                plan,
+                            )
+                        }
+                        None => batch.offer(point, None, place.clone(), plan),
+                    }
                 } else {
                     batch.count_unused();
                     others += u64::from(!is_corner);

@@ -1,5 +1,7 @@
 //! Cutting points in memory into blocks.
 
+use crate::build::constraints::Disagreement;
+
 use super::cut::Cut;
 use super::gridded::GriddedBlock;
 use super::settings::BuildSettings;
@@ -83,7 +85,10 @@ impl Partition {
         let mut distinct = all;
         let mut gridded = arrange(points);
         if gridded.is_none() {
-            let note = |at, gap| gaps.extend((gap > settings.tolerance).then_some((at, gap)));
+            let note = |at, gap| {
+                settings.note(Disagreement::Points, at, gap);
+                gaps.extend((gap > settings.tolerance).then_some((at, gap)));
+            };
             distinct = settings.duplicates.sort_and_merge(points, note);
         }
         if distinct < all {

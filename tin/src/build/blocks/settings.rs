@@ -1,5 +1,7 @@
 //! What a caller can choose about a build.
 
+use crate::build::constraints::{Conflict, Disagreement};
+
 use crate::build::duplicates::Duplicates;
 use crate::error::Error;
 use crate::kernel::FailureObserver;
@@ -17,6 +19,8 @@ pub struct BuildSettings<'a> {
     pub lattices: bool,
     /// Heights at one position that differ by more than this are reported as a conflict.
     pub tolerance: f64,
+    /// Is told of each position where heights disagree at all, perhaps more than once.
+    pub disagreements: Option<&'a (dyn Fn(Disagreement, Conflict) + Sync)>,
     pub progress: &'a (dyn Fn(usize) + Sync),
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
     pub failures: FailureObserver<'a>,
@@ -29,6 +33,7 @@ impl Default for BuildSettings<'_> {
             block: 1 << 16,
             lattices: true,
             tolerance: f64::INFINITY,
+            disagreements: None,
             progress: &|_| (),
             is_cancelled: &|| false,
             failures: None,
@@ -37,6 +42,13 @@ impl Default for BuildSettings<'_> {
 }
 
 impl BuildSettings<'_> {
+    /// Tells the observer, if there is one, that the heights at the position `at` differ by `gap`.
+    pub fn note(&self, kind: Disagreement, at: [f64; 2], gap: f64) {
+        if let Some(observer) = self.disagreements.filter(|_| gap > 0.0) {
+            observer(kind, Conflict { gap, at });
+        }
+    }
+
     pub fn check_cancelled(&self) -> Result<(), Error> {
         if (self.is_cancelled)() { Err(Error::Cancelled) } else { Ok(()) }
     }

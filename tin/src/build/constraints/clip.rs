@@ -20,8 +20,7 @@ use rayon::prelude::*;
 use super::Constraints;
 use super::lines::{ConstraintLine, LineRole};
 use super::node::Noded;
-use super::winding::RingId;
-use crate::geometry::{Point, Segment, ascending, compare, has_longer_edge, length};
+use crate::geometry::{Point, Segment, ascending, compare, length};
 use crate::mesh::Mesh;
 use crate::mesh::interpolate::height_along;
 use crate::mesh::lookup::find_vertices;
@@ -86,19 +85,13 @@ impl ClipInputs {
     }
 
     /// Returns the lines that the clipped surface must keep: the edges of the cut triangles, and
-    /// the constrained edges. It adds a ring round each cut triangle that `limits` drops for a long
+    /// the constrained edges. It adds a ring round each cut triangle that `limits` drops, as for a long
     /// edge or for bridging a void, so that all of it is dropped, whatever its parts are like.
     pub fn lines(&self, limits: &Constraints) -> Vec<ConstraintLine> {
         let mut lines = self.triangle_edges();
         lines.extend(distinct(self.edges.iter().copied(), LineRole::Kept));
         for &[a, b, c] in &self.triangles {
-            let id = if limits.voids.are_bridged_by([a, b, c]) {
-                RingId::OverVoid
-            } else if limits.max_edge.is_some_and(|limit| has_longer_edge([a, b, c], limit)) {
-                RingId::TooLong
-            } else {
-                continue;
-            };
+            let Some(id) = limits.reason_to_drop([a, b, c]) else { continue };
             let ring =
                 [[a, b], [b, c], [c, a]].map(|ends| ConstraintLine::new(ends, LineRole::Ring(id)));
             lines.extend(ring.into_iter().flatten());

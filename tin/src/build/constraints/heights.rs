@@ -16,14 +16,14 @@ pub const AGREEMENT: f64 = 1e-6;
 /// each with its line.
 ///
 /// `effects` counts the vertices where the lines disagree. For each vertex whose height was not
-/// that of all its lines, `replaced` gets the position, and how far outside their range the height
-/// was.
+/// that of all its lines, `replaced` gets the position, how far outside their range the height was,
+/// and the size of that range.
 pub fn set_heights(
     mesh: &mut Mesh,
     edges: &[([VertexId; 2], &ConstraintLine)],
     is_due: impl Fn(VertexId) -> bool + Sync,
     effects: &mut Effects,
-    mut replaced: impl FnMut([f64; 2], f64),
+    mut replaced: impl FnMut([f64; 2], f64, f64),
 ) {
     let height = |line: &ConstraintLine, id: VertexId| {
         let at = xy(&mesh.vertex(id));
@@ -45,7 +45,7 @@ pub fn set_heights(
     for heights in heights.chunk_by(|a, b| a.0 == b.0) {
         let ((id, low), (_, high)) = (heights[0], heights[heights.len() - 1]);
         let vertex = &mut mesh.vertices[id.index()];
-        replaced(xy(vertex), (low - vertex[2]).max(vertex[2] - high));
+        replaced(xy(vertex), (low - vertex[2]).max(vertex[2] - high), high - low);
         vertex[2] = low.midpoint(high) + 0.0;
         if high - low > AGREEMENT {
             effects.conflicts += 1;

@@ -11,6 +11,7 @@ pub mod voids;
 pub mod winding;
 
 use self::voids::Voids;
+use super::shaping::{Settled, Shaping};
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, Segment};
@@ -55,6 +56,11 @@ pub struct Constraints {
     pub voids: Voids,
     /// The greatest length of an edge in plan. Triangles with a longer edge are dropped.
     pub max_edge: Option<f64>,
+    /// The further steps that finish the surface, such as trimming and pasting.
+    #[doc(hidden)]
+    pub shaping: Shaping,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) settled: Settled,
 }
 
 /// A report of what the lines and limits in [`Constraints`] did to a mesh: the vertices that they
@@ -80,6 +86,16 @@ pub struct Effects {
     /// The number of triangles that were dropped because they bridged cells of a raster that have
     /// no data.
     pub over_voids: usize,
+    /// The number of long triangles that were peeled off the outside.
+    pub peeled: usize,
+    /// The number of points that gave way to a wall, to water or to a pasted surface.
+    pub covered_points: usize,
+    /// The number of walls that were made of a top and a toe on one line in plan.
+    pub walls: usize,
+    /// The number of distinct vertices of lines that were moved onto points.
+    pub snapped: usize,
+    /// The number of distinct vertices of lines that are very near a point, but not at it.
+    pub near_misses: usize,
     /// The number of vertices that were removed because they were left without a triangle.
     pub trimmed_vertices: usize,
     /// Where the straight segments of draped lines moved the surface most, up or down, and by how
@@ -106,6 +122,16 @@ impl Conflict {
             *worst = Some(self);
         }
     }
+}
+
+/// What gives one position different heights.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Disagreement {
+    /// Several points, or vertices of lines, are at the position.
+    Points,
+    /// A breakline passes through a vertex that had another height.
+    Line,
 }
 
 /// The places where heights disagree by more than a tolerance.

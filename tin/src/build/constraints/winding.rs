@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use tin_predicates::{DefaultStages, Polynomial, Sign, polynomial};
 
-use crate::bounds::Bounds;
 use crate::geometry::{Segment, xy};
 use crate::mesh::{Mesh, VertexId};
 
@@ -33,6 +32,11 @@ pub enum RingId {
     /// The sides of the triangles that a clipping ring cuts and that bridge a raster's void. They
     /// form a ring so that all the parts of such a triangle are dropped.
     OverVoid,
+    /// A ring round a triangle that a clipping ring cuts, and that was peeled off the outside, or that
+    /// only fills the hull round a surface and what was pasted over it.
+    Trimmed,
+    /// The ring along which a surface is cut, so that another can be pasted inside it.
+    Rim,
 }
 
 /// The number of times that each ring winds round one place, counter-clockwise. A ring that does
@@ -81,23 +85,31 @@ polynomial! {
     }
 }
 
-/// Returns how each ring winds round the triangle `a b c`, which no ring crosses. It counts the
-/// segments of `rings` that a ray east from the centroid meets.
-fn winding_round([a, b, c]: [[f64; 2]; 3], rings: &[(Segment, RingId)]) -> Winding {
-    let Bounds { min, max } = Bounds::around([a, b, c].into_iter());
+/// Returns what the side from `u` to `v` adds to the number of times that its ring winds round the
+/// centroid of the triangle `a b c`. The test is exact.
+#[inline]
+pub fn turns_round_centroid([a, b, c]: [[f64; 2]; 3], [u, v]: Segment) -> i32 {
+    let (lowest, highest) = (a[1].min(b[1]).min(c[1]), a[1].max(b[1]).max(c[1]));
     let is_south = |y: f64| {
-        y <= min[1]
-            || (y < max[1]
+        y <= lowest
+            || (y < highest
                 && CentroidIsNorth::sign::<DefaultStages>([a[1], b[1], c[1], y]) == Sign::Positive)
     };
-    let mut winding = Winding::default();
-    for &([u, v], ring) in rings.iter().filter(|([u, v], _)| is_south(u[1]) != is_south(v[1])) {
-        match (u[1] < v[1], CentroidIsLeft::sign::<DefaultStages>([u, v, a, b, c])) {
-            (true, Sign::Positive) => winding.add(ring, 1),
-            (false, Sign::Negative) => winding.add(ring, -1),
-            _ => {}
-        }
+    if is_south(u[1]) == is_south(v[1]) {
+        return 0;
     }
+    match (u[1] < v[1], CentroidIsLeft::sign::<DefaultStages>([u, v, a, b, c])) {
+        (true, Sign::Positive) => 1,
+        (false, Sign::Negative) => -1,
+        _ => 0,
+    }
+}
+
+/// Returns how often each of the `rings` winds round the centroid of the triangle with these `corners`.
+fn winding_round(corners: [[f64; 2]; 3], rings: &[(Segment, RingId)]) -> Winding {
+    let mut winding = Winding::default();
+    let all = rings.iter().map(|&(side, ring)| (ring, turns_round_centroid(corners, side)));
+    all.filter(|&(_, turns)| turns != 0).for_each(|(ring, turns)| winding.add(ring, turns));
     winding
 }
 

@@ -48,7 +48,7 @@ impl ListReader<'_> {
 impl PassFindings {
     /// Returns the counters of the statistics that are summed over the cells of a distributed
     /// build, in the order in which they are serialised.
-    fn counts(&mut self) -> [&mut usize; 7] {
+    fn counts(&mut self) -> [&mut usize; 8] {
         let all = &mut self.statistics.duplicates;
         let effects = &mut self.statistics.effects;
         [
@@ -59,6 +59,7 @@ impl PassFindings {
             &mut effects.too_long,
             &mut effects.over_voids,
             &mut effects.trimmed_vertices,
+            &mut effects.covered_points,
         ]
     }
 
@@ -78,6 +79,7 @@ impl PassFindings {
             }
         }
         self.replaced.extend(other.replaced);
+        self.near.extend(other.near);
         self.answers.extend(other.answers);
         self.crossed.extend(other.crossed);
         self.cut.triangles.extend(other.cut.triangles);
@@ -108,6 +110,7 @@ impl Handover {
         to.list(findings.cut.triangles);
         to.list(findings.cut.edges);
         to.list(findings.cut.vertices);
+        to.list(findings.near);
         to.0
     }
 
@@ -137,6 +140,7 @@ impl Handover {
         (findings.answers, findings.crossed) = (from.list()?, from.list()?);
         let cut = &mut findings.cut;
         (cut.triangles, cut.edges, cut.vertices) = (from.list()?, from.list()?, from.list()?);
+        findings.near = from.list()?;
         let is_sound = from.0.is_empty()
             && numbers.len() == points.len()
             && pending.seam_vertices().all(|id| id.index() < points.len());

@@ -33,7 +33,8 @@ use super::blocks::{Pending, holds_some};
 use super::builder::Builder;
 use super::constraints::Constraints;
 use super::pass::Pass;
-use super::pipeline::{self, PointSource};
+use super::pipeline;
+use super::runner::PointSource;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, spans_the_plane};
@@ -231,7 +232,7 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
     /// or `UNNUMBERED`.
     fn hand_over(
         &mut self,
-        mesh: Mesh,
+        mut mesh: Mesh,
         mut numbers: Vec<u64>,
         pending: Pending,
         pass: &mut Pass,
@@ -251,6 +252,7 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
         pass.findings.statistics.effects.trimmed_vertices +=
             unnumbered(&numbers) - unnumbered(&border.numbers);
 
+        pass.add_z_offset(&mut mesh);
         let part = Part { mesh: Cow::Owned(mesh), numbers, before };
         if part.mesh().triangle_count() > 0 {
             self.totals.add(&part);

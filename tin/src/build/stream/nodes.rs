@@ -12,7 +12,8 @@ use crate::build::blocks::BuildSettings;
 use crate::build::constraints::Constraints;
 use crate::build::findings::Statistics;
 use crate::build::pass::Pass;
-use crate::build::pipeline::{self, PointSource};
+use crate::build::pipeline;
+use crate::build::runner::PointSource;
 use crate::error::Error;
 use crate::geometry::Point;
 

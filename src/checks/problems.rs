@@ -1,0 +1,125 @@
+//! The list of all a survey's suspect places. A warning names only the worst of each kind, and has a
+//! higher threshold.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Mutex;
+
+use tin_mesh::stream::Part;
+use tin_mesh::{Conflict, Disagreement, Point, xy};
+
+use super::account::SurveyAccount;
+use super::misfits::{Misfit, MisfitFinder};
+use super::origin::{Origin, position_key};
+use crate::report::words::exact;
+use crate::report::{Problem, ProblemKind};
+
+/// The difference, in metres, beyond which two heights of one place are listed.
+const DISAGREEMENT: f64 = 0.1;
+
+/// The suspect places that are found while a survey is triangulated. Any thread may add to them.
+pub struct ProblemSearch {
+    /// The least difference of heights that is listed, in the unit of z.
+    tolerance: f64,
+    /// The largest difference of heights at each position, by the bits of its x and y, and its cause.
+    disagreements: Mutex<BTreeMap<[u64; 2], (Disagreement, f64)>>,
+    /// The search for points that do not fit the ground, unless the surface is not meant to be that.
+    misfits: Option<Mutex<MisfitFinder>>,
+}
+
+impl ProblemSearch {
+    /// Starts the search, if the plan of `survey` asks for a list of problems.
+    pub fn of(survey: &SurveyAccount) -> Option<Self> {
+        let metres = survey.metres();
+        survey.plan.lists_problems.then(|| Self {
+            tolerance: DISAGREEMENT / metres[2],
+            disagreements: Mutex::default(),
+            misfits: (!survey.plan.is_for_the_top).then(|| MisfitFinder::new(metres).into()),
+        })
+    }
+
+    pub fn add_disagreement(&self, cause: Disagreement, Conflict { gap, at, .. }: Conflict) {
+        if gap > self.tolerance {
+            let mut all = self.disagreements.lock().expect("inserting does not panic");
+            let known = all.entry(position_key(at)).or_insert((cause, gap));
+            *known = (known.0.min(cause), known.1.max(gap));
+        }
+    }
+
+    pub fn add_part(&self, part: &Part) {
+        if let Some(finder) = &self.misfits {
+            finder.lock().expect("the search does not panic").add(part);
+        }
+    }
+
+    /// Returns all the suspect places of `survey`, by kind and with the worst of each kind first. The
+    /// files are read once more, for the names of the points.
+    pub fn finish(self, survey: &SurveyAccount) -> Vec<Problem> {
+        let disagreements = self.disagreements.into_inner().expect("inserting does not panic");
+        let finder = self.misfits.map(|it| it.into_inner().expect("the search does not panic"));
+        let lines = survey.constraints.iter().flat_map(|it| it.breaklines.iter().flatten());
+        let on_lines: BTreeMap<[u64; 2], f64> =
+            lines.map(|it| (position_key(xy(it)), it[2])).collect();
+        let is_on_a_line = |at| on_lines.contains_key(&position_key(at));
+        let misfits = finder.map(|finder| finder.finish(is_on_a_line)).unwrap_or_default();
+        let strays = survey.facts.extremes.in_plan().map(|it| it.points).unwrap_or_default();
+        let points = misfits.iter().map(|it| &it.point).chain(&strays);
+        let positions = points.map(|it| position_key(xy(it))).chain(disagreements.keys().copied());
+        let origins = survey.origins().at_each(&positions.collect());
+        let there = |at: [f64; 2]| origins.get(&position_key(at)).map_or(&[][..], Vec::as_slice);
+        let problem = |kind, point: Point, message: String| {
+            let labels: Vec<String> = there(xy(&point)).iter().map(|it| it.place.label()).collect();
+            Problem { kind, name: labels.join(" and "), point, message }
+        };
+
+        let mut all: Vec<(f64, Problem)> = Vec::new();
+        for point in strays {
+            all.push((
+                0.0,
+                problem(ProblemKind::Stray, point, "far from all the other points".into()),
+            ));
+        }
+        for Misfit { point, rise } in misfits {
+            let side = if rise > 0.0 { "above" } else { "below" };
+            let message =
+                format!("{} {side} the ground round it", survey.height_in_words(rise.abs()));
+            all.push((rise.abs(), problem(ProblemKind::Spike, point, message)));
+        }
+        for (key, (cause, gap)) in disagreements {
+            let [x, y] = key.map(f64::from_bits);
+            let heights: HashSet<u64> =
+                there([x, y]).iter().map(|it| it.point[2].to_bits()).collect();
+            let gap_in_words = survey.height_in_words(gap);
+            let (kind, message) = match cause {
+                Disagreement::Points if heights.len() > 1 || !on_lines.contains_key(&key) => {
+                    let each = |it: &Origin| exact(it.point[2]);
+                    let heights: Vec<String> = there([x, y]).iter().map(each).collect();
+                    let message = format!(
+                        "heights at one place differ by {gap_in_words}: {}",
+                        heights.join(", ")
+                    );
+                    (ProblemKind::Duplicate, message.trim_end_matches([':', ' ']).to_owned())
+                }
+                _ if heights.is_empty() => (
+                    ProblemKind::Conflict,
+                    format!("breaklines disagree on the height by {gap_in_words}"),
+                ),
+                _ => (
+                    ProblemKind::Conflict,
+                    format!("a breakline and this point disagree on the height by {gap_in_words}"),
+                ),
+            };
+            let z = there([x, y]).first().map(|it| it.point[2]).or(on_lines.get(&key).copied());
+            all.push((gap, problem(kind, [x, y, z.unwrap_or(f64::NAN)], message)));
+        }
+        for cut in survey.linework.iter().flat_map(|linework| &linework.cuts) {
+            let (name, message) = (cut.from.clone(), cut.in_words());
+            all.push((
+                cut.length,
+                Problem { kind: ProblemKind::Cut, name, point: cut.at, message },
+            ));
+        }
+        let rank = |(size, it): &(f64, Problem)| (it.kind, -size, xy(&it.point));
+        all.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("they are finite"));
+        all.into_iter().map(|(_, problem)| problem).collect()
+    }
+}

@@ -1,0 +1,118 @@
+//! What a point's description says about lines: which ones the point is on, and where they begin, end,
+//! close and curve.
+//!
+//! The words for that are the usual ones of Civil 3D, Carlson and Trimble. Such a word counts only
+//! after a code, since surveys also use `BC` for the back of a curb, and `EC` for the edge of concrete.
+
+use serde::{Deserialize, Serialize};
+
+use super::patterns::Patterns;
+
+/// What a word after a code says about that code's line.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
+pub enum LineWord {
+    Begin,
+    End,
+    /// The line goes on to its first point, and ends there.
+    Close,
+    /// The line comes here from its last point, however far away that is.
+    Continue,
+    BeginCurve,
+    EndCurve,
+    /// The point lies on an arc from the point before it to the point after it.
+    OnCurve,
+}
+
+impl LineWord {
+    /// Returns what `word`, which is in capitals, means.
+    fn of(word: &str) -> Option<Self> {
+        Some(match word {
+            "B" | "BEG" | "BEGIN" | "ST" | "START" | "+7" => Self::Begin,
+            "E" | "END" | "-7" => Self::End,
+            "CLS" | "CLO" | "CLOSE" => Self::Close,
+            "C" | "CONT" => Self::Continue,
+            "BC" | "BCV" | "PC" => Self::BeginCurve,
+            "EC" | "ECV" | "PT" => Self::EndCurve,
+            "OC" | "POC" | "MID" => Self::OnCurve,
+            _ => return None,
+        })
+    }
+}
+
+/// One line that a point is on, with the words that follow the line's code in the description.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+pub struct Mark {
+    /// The code, in capitals.
+    pub code: String,
+    pub words: Vec<LineWord>,
+}
+
+/// The codes whose points the user wants to have joined into lines.
+pub struct LineCodes(Patterns);
+
+/// Splits a `token` such as `EP-END` or `EP+7` into its code and the word that is joined to it.
+fn joined_word(token: &str) -> Option<(&str, LineWord)> {
+    let at = token.rfind(['-', '+']).filter(|&at| at > 0)?;
+    let (code, rest) = token.split_at(at);
+    // In `CURB-B` or `ROAD-E`, one letter is likelier to be a part of the code.
+    let word = LineWord::of(&rest[1..]).filter(|_| rest.len() > 2).or(LineWord::of(rest))?;
+    Some((code, word))
+}
+
+impl LineCodes {
+    pub fn new(list: &str) -> Self {
+        Self(Patterns::new(list))
+    }
+
+    /// Returns the lines that a point with this `description` is on. Blanks or slashes set its codes
+    /// apart. A code that the user named in full is never taken for a word.
+    pub fn marks_in(&self, description: &str) -> Vec<Mark> {
+        let mut marks: Vec<Mark> = Vec::new();
+        let description = description.to_uppercase();
+        for part in description.split('/') {
+            for (index, token) in part.split_whitespace().enumerate() {
+                // After a slash comes a new code, unless it is spelled out as in `WALL/END`.
+                let may_be_a_word = (index > 0 || token.len() > 2) && !self.0.names(token);
+                match (LineWord::of(token).filter(|_| may_be_a_word), marks.last_mut()) {
+                    (Some(word), Some(mark)) => mark.words.push(word),
+                    // A number after a code is a size, as in `PIPE 300`.
+                    (None, Some(_)) if index > 0 && !token.contains(char::is_alphabetic) => {}
+                    _ => marks.push(match joined_word(token).filter(|_| !self.0.names(token)) {
+                        Some((code, word)) => Mark { code: code.to_owned(), words: vec![word] },
+                        None => Mark { code: token.to_owned(), words: Vec::new() },
+                    }),
+                }
+            }
+        }
+        marks.retain(|mark| self.0.matches(&mark.code));
+        marks
+    }
+
+    /// Returns the user's patterns that match none of the `codes`.
+    pub fn unused<'a>(&self, codes: impl Iterator<Item = &'a str> + Clone) -> Vec<&str> {
+        self.0.all_unmatched(codes).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::LineCodes;
+
+    fn marks(list: &str, description: &str) -> String {
+        let all = LineCodes::new(list).marks_in(description);
+        all.iter().map(|it| format!("{}{:?}", it.code, it.words)).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn a_word_counts_only_after_a_code() {
+        assert_eq!(marks("*", "BC"), "BC[]");
+        assert_eq!(marks("*", "bc e BB B"), "BC[End] BB[Begin]");
+        assert_eq!(marks("*", "EC PC"), "EC[BeginCurve]");
+        assert_eq!(marks("*", "SW/BC"), "SW[] BC[]");
+        assert_eq!(marks("*", "BOTWALL/END"), "BOTWALL[End]");
+        assert_eq!(marks("*", "EP EC"), "EP[EndCurve]");
+        assert_eq!(marks("EP,EC", "EP EC"), "EP[] EC[]");
+        assert_eq!(marks("TOP*", "STEP B/TOPWALL"), "TOPWALL[]");
+        assert_eq!(marks("*", "EP+7 SW-MID ROAD-E 300 -7"), "EP[Begin] SW[OnCurve] ROAD-E[End]");
+    }
+}
