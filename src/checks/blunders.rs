@@ -9,7 +9,7 @@ use super::spikes::Outliers;
 use super::strays::Strays;
 use crate::formats::{BBOX, RETRIANGULATE, SKIP_POINT, Z_FIELD, Z_RANGE};
 use crate::message::{Message, message};
-use crate::plan::{DRAPE, DUPLICATES, MAX_EDGE, PROBLEMS, SNAP};
+use crate::plan::{DRAPE, DUPLICATES, LINEWORK, MAX_EDGE, PROBLEMS, SNAP};
 use crate::report::words::{counted, exact, place, rough_place, short};
 
 /// The least distance, in metres, from the other heights of a survey at which a height is warned of
@@ -330,6 +330,8 @@ fn lines_against_points(
         ),
         format!("most by {} at {}; {cause}, or ", survey.height_in_words(gap), place(at)),
         match survey.plan.breaklines.is_empty() {
+            true if !survey.coded_lines.is_empty() =>
+                message!["for a wall, give both its top and its toe to ", LINEWORK],
             true => message!["take only their vertices with ", RETRIANGULATE],
             false => message!["lay them on the surface with ", DRAPE],
         }

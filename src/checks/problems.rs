@@ -10,7 +10,8 @@ use tin_mesh::{Conflict, Disagreement, Point, xy};
 use super::account::SurveyAccount;
 use super::misfits::{Misfit, MisfitFinder};
 use super::origin::{Origin, position_key};
-use crate::report::words::exact;
+use crate::crs::Crs;
+use crate::report::words::{exact, suffix};
 use crate::report::{Problem, ProblemKind};
 
 /// The difference, in metres, beyond which two heights of one place are listed.
@@ -22,6 +23,8 @@ pub struct ProblemSearch {
     tolerance: f64,
     /// The largest difference of heights at each position, by the bits of its x and y, and its cause.
     disagreements: Mutex<BTreeMap<[u64; 2], (Disagreement, f64)>>,
+    /// The mesh's height at those of the positions in `disagreements` that have come in its parts.
+    heights: Mutex<BTreeMap<[u64; 2], f64>>,
     /// The search for points that do not fit the ground, unless the surface is not meant to be that.
     misfits: Option<Mutex<MisfitFinder>>,
 }
@@ -33,6 +36,7 @@ impl ProblemSearch {
         survey.plan.lists_problems.then(|| Self {
             tolerance: DISAGREEMENT / metres[2],
             disagreements: Mutex::default(),
+            heights: Mutex::default(),
             misfits: (!survey.plan.is_for_the_top).then(|| MisfitFinder::new(metres).into()),
         })
     }
@@ -46,6 +50,12 @@ impl ProblemSearch {
     }
 
     pub fn add_part(&self, part: &Part) {
+        let disagreements = self.disagreements.lock().expect("inserting does not panic");
+        if !disagreements.is_empty() {
+            let all = part.vertices().map(|(.., vertex)| (position_key(xy(vertex)), vertex[2]));
+            let disputed = all.filter(|(key, _)| disagreements.contains_key(key));
+            self.heights.lock().expect("inserting does not panic").extend(disputed);
+        }
         if let Some(finder) = &self.misfits {
             finder.lock().expect("the search does not panic").add(part);
         }
@@ -55,6 +65,10 @@ impl ProblemSearch {
     /// files are read once more, for the names of the points.
     pub fn finish(self, survey: &SurveyAccount) -> Vec<Problem> {
         let disagreements = self.disagreements.into_inner().expect("inserting does not panic");
+        let in_the_mesh = self.heights.into_inner().expect("inserting does not panic");
+        let offset = survey.plan.z_offset.unwrap_or(0.0);
+        let [_, unit] = survey.crs.as_ref().map(Crs::unit_names).unwrap_or_default();
+        let in_words = |height: f64| format!("{height:.2}{}", suffix(&unit));
         let finder = self.misfits.map(|it| it.into_inner().expect("the search does not panic"));
         let lines = survey.constraints.iter().flat_map(|it| it.breaklines.iter().flatten());
         let on_lines: BTreeMap<[u64; 2], f64> =
@@ -78,17 +92,20 @@ impl ProblemSearch {
                 problem(ProblemKind::Stray, point, "far from all the other points".into()),
             ));
         }
-        for Misfit { point, rise } in misfits {
+        // A vertex that is no point of the inputs may be a corner of a design that was pasted.
+        let is_surveyed =
+            |it: &Misfit| survey.plan.paste.is_empty() || !there(xy(&it.point)).is_empty();
+        for Misfit { point: [x, y, z], rise } in misfits.into_iter().filter(is_surveyed) {
+            let point = [x, y, z - offset];
             let side = if rise > 0.0 { "above" } else { "below" };
-            let message =
-                format!("{} {side} the ground round it", survey.height_in_words(rise.abs()));
+            let message = format!("{} {side} the ground round it", in_words(rise.abs()));
             all.push((rise.abs(), problem(ProblemKind::Spike, point, message)));
         }
         for (key, (cause, gap)) in disagreements {
             let [x, y] = key.map(f64::from_bits);
             let heights: HashSet<u64> =
                 there([x, y]).iter().map(|it| it.point[2].to_bits()).collect();
-            let gap_in_words = survey.height_in_words(gap);
+            let gap_in_words = in_words(gap);
             let (kind, message) = match cause {
                 Disagreement::Points if heights.len() > 1 || !on_lines.contains_key(&key) => {
                     let each = |it: &Origin| exact(it.point[2]);
@@ -109,7 +126,10 @@ impl ProblemSearch {
                 ),
             };
             let z = there([x, y]).first().map(|it| it.point[2]).or(on_lines.get(&key).copied());
-            all.push((gap, problem(kind, [x, y, z.unwrap_or(f64::NAN)], message)));
+            // A crossing of lines that has no height has been clipped away.
+            if let Some(z) = z.or(in_the_mesh.get(&key).map(|z| z - offset)) {
+                all.push((gap, problem(kind, [x, y, z], message)));
+            }
         }
         for cut in survey.linework.iter().flat_map(|linework| &linework.cuts) {
             let (name, message) = (cut.from.clone(), cut.in_words());

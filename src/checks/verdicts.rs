@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::formats::{CLASS, GROUND, Z_RANGE};
 use crate::message::{Message, message};
 use crate::plan::SurfacePlan;
+use crate::plan::TRIM;
 use crate::report::words::{counted, exact};
 use crate::system::files::names;
 use crate::system::observer::Observer;
@@ -23,6 +24,9 @@ use crate::system::observer::Observer;
 /// A map whose areas differ from those on the ground by more than this share gets a warning from
 /// every command. The maps of whole continents stay within it.
 const GROSS_STRETCH: f64 = 0.15;
+
+/// The number of triangles that trimming may take from even a small survey without a warning.
+const MANY_PEELED: u64 = 30;
 
 impl SurveyAccount {
     /// Warns of the points that were left out without being asked for, and of a place or a CRS that
@@ -148,8 +152,16 @@ impl SurveyAccount {
     }
 
     /// Warns if there are large gaps between the input files, which the mesh spans without any
-    /// points. `totals` describes the whole mesh.
+    /// points, or if trimming took a large share of the triangles. `totals` describes the whole mesh.
     pub fn judge_coverage(&self, totals: &MeshTotals, observer: &dyn Observer) {
+        let peeled = totals.statistics.effects.peeled as u64;
+        if peeled > MANY_PEELED && 3 * peeled > totals.triangles {
+            let share = 100 * peeled / (peeled + totals.triangles);
+            let problem = format!(
+                " took {share} % of the triangles, and so eats into the survey; give a length above the spacing of the points"
+            );
+            self.warn(message![TRIM, problem], observer);
+        }
         let has_area = self.crs.as_ref().is_none_or(|crs| crs.kind() != Kind::Geographic);
         // The tiles that were passed over are not among the facts.
         if has_area

@@ -15,7 +15,7 @@ use tin_mesh::{Bounds, Duplicates};
 
 pub(crate) use options::{
     AGAINST, AGAINST_COLUMNS, BOUNDARY, DRAPE, DUPLICATES, INPUTS, LINEWORK, LINEWORK_TO, MAX_EDGE,
-    MAX_ERROR, PASTE, PROBLEMS, SNAP,
+    MAX_ERROR, PASTE, PROBLEMS, SNAP, TRIM, Z_OFFSET,
 };
 pub use options::{ReferenceOptions, SurfaceOptions, as_a_box};
 

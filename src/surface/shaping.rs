@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use tin_mesh::{Bounds, Patch, Point, Walls, Water, xy};
+use tin_mesh::{Bounds, Patch, Point, Walls, Water, height_range, xy};
 
 use super::boundary::{polygons, signed_area};
 use super::engine::Engine;
@@ -26,6 +26,22 @@ use crate::system::workspace::Workspace;
 const WALL_WIDTH: f64 = 0.001;
 /// The least height of a wall, in metres. Lines that differ by less disagree only by rounding.
 const LOWEST_WALL: f64 = 0.02;
+
+/// The gap, in metres, between the heights of a pasted surface and the ground's that gets a warning.
+const FAR_GAP: f64 = 20.0;
+/// Water at height 0 is taken for the sea if the ground comes within this many metres of that.
+const LOW_SHORE: f64 = 5.0;
+
+/// Returns the gap in metres between the heights from `low` to `high` and those of the points of `survey`.
+/// It is 0 if they overlap, or if there are no points.
+fn gap_to([low, high]: [f64; 2], survey: &SurveyAccount) -> f64 {
+    let [lowest, highest] = survey.points.heights;
+    if survey.points.is_empty() {
+        0.0
+    } else {
+        (low - highest).max(lowest - high).max(0.0) * survey.metres()[2]
+    }
+}
 
 /// The surfaces that are to be laid over another, the lowest first. They stay in memory.
 pub struct PastedSurfaces(Vec<Surface>);
@@ -59,7 +75,7 @@ pub fn add_shaping(
     let width = WALL_WIDTH / metres;
     let mut patch = None;
     for (plan, surface) in survey.plan.paste.clone().into_iter().zip(&pasted.0) {
-        check_pasted(&plan, surface, survey)?;
+        check_pasted(&plan, surface, survey, observer)?;
         survey.crs = survey.crs.take().or(surface.crs.clone());
         survey.pasted_triangles += surface.mesh.triangle_count() as u64;
         let explain = |error| Engine::for_a_trial(&plan, observer).explain(&error);
@@ -89,8 +105,13 @@ pub fn add_shaping(
     Ok(())
 }
 
-/// Checks that the `surface` of `plan` can be pasted over `ground`.
-fn check_pasted(plan: &SurfacePlan, surface: &Surface, ground: &SurveyAccount) -> Result<()> {
+/// Checks that the `surface` of `plan` can be pasted over `ground`, and warns if their heights are far apart.
+fn check_pasted(
+    plan: &SurfacePlan,
+    surface: &Surface,
+    ground: &SurveyAccount,
+    observer: &dyn Observer,
+) -> Result<()> {
     if let Some((own, other)) = surface.crs.as_ref().zip(ground.crs.as_ref()) {
         check_agreement(&plan.name(), own, (&ground.plan.name(), other))?;
     }
@@ -104,6 +125,14 @@ fn check_pasted(plan: &SurfacePlan, surface: &Surface, ground: &SurveyAccount) -
             ground.plan.name(),
             box_in_words(other)
         )));
+    }
+    let gap = gap_to(height_range(surface.mesh.vertices()), ground);
+    if gap > FAR_GAP {
+        let problem = format!(
+            "its heights are {gap:.0} m from those of {}; check their units, their datums, and which way is up",
+            ground.plan.name()
+        );
+        observer.warning(message![plan.name(), ": ", problem]);
     }
     Ok(())
 }
@@ -124,8 +153,16 @@ pub fn water_of(
     }
     let with_heights =
         file.lines.iter().filter(|line| line.has_heights).flat_map(|line| &line.vertices);
-    let heights: HashMap<[u64; 2], f64> =
+    let mut heights: HashMap<[u64; 2], f64> =
         with_heights.map(|it| (position_key(xy(it)), it[2])).collect();
+    if !heights.is_empty()
+        && heights.values().all(|&z| z == 0.0)
+        && gap_to([0.0; 2], survey) > LOW_SHORE
+    {
+        let problem = "lies at height 0, far from the ground, so it is taken to have no heights, and is made level with its shore";
+        observer.warn_of(&file.name, problem);
+        heights.clear();
+    }
     if let Some(field) = file.height_field.as_deref().filter(|_| heights.is_empty()) {
         observer.warn_of(&file.name, all_zero(field));
     }

@@ -107,6 +107,7 @@ fn a_line_is_cut_at_a_jump_or_a_crossing_unless_a_word_says_otherwise() {
         let sandbox = level(&advice);
         assert_eq!(linework(&sandbox, "T"), json!({"strings": strings, "codes": 1, "cuts": []}));
     }
+    assert_eq!(linework(&level("0,0,T|9,0,T END|20,0,T CONT|30,0,T"), "T")["strings"], 1);
     let back = level("0,0,T|10,0,T|20,0,T|0,4,T|10,4,T|20,4,T");
     assert_eq!(cuts(&linework(&back, "T")), ["3 4 null"]);
     let crossing = level("0,0,A|10,0,A|20,0,A|15,-9,D|15,9,D|15,20,D");

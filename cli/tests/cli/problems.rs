@@ -1,6 +1,6 @@
 //! Finding a bad shot, and leaving it out by its number.
 
-use crate::fixtures::{dxf, dxf_line, field_book, grid, text};
+use crate::fixtures::{dxf, dxf_line, field_book, grid, square, text};
 use crate::sandbox::{Sandbox, assert_mentions};
 
 /// A slope of 1 in 5, shot every 10 m, with `busts` added to the heights of some points.
@@ -68,8 +68,8 @@ fn every_suspect_place_is_listed_even_if_it_gets_no_warning() {
         "kind,name,x,y,z,message",
         "spike,100,30,80,104.5,1.50 m below the ground round it",
         "spike,30,50,20,111,1.00 m above the ground round it",
-        "duplicate,75 and 145,20,60,104,\"heights at one place differ by 0.30000 m: 104, 104.3\"",
-        "conflict,130,90,100,118,a breakline and this point disagree on the height by 0.25000 m",
+        "duplicate,75 and 145,20,60,104,\"heights at one place differ by 0.30 m: 104, 104.3\"",
+        "conflict,130,90,100,118,a breakline and this point disagree on the height by 0.25 m",
     ];
     for command in [
         "build",
@@ -86,4 +86,23 @@ fn every_suspect_place_is_listed_even_if_it_gets_no_warning() {
     sandbox.succeed("build a.csv --units m --problems p.dxf");
     assert_mentions(&sandbox.succeed("info p.dxf").stdout, &["SPIKE", "DUPLICATE"]);
     sandbox.fail(1, "build a.csv --problems a.csv --overwrite", &["a.csv", "input"]);
+}
+
+#[test]
+fn a_corner_of_given_triangles_is_skipped_only_with_those_taken_away() {
+    let sandbox = survey(slope(&[]));
+    sandbox.succeed("build a.csv --units m -o a.xml");
+    sandbox.fail(1, "build a.xml --skip-point 5 --stats", &["a.xml: point 5", "corner"]);
+    sandbox.follow("build a.xml --skip-point 5 -o b.ply", "--retriangulate");
+}
+
+#[test]
+fn a_crossing_has_a_height_and_a_pasted_design_has_no_spikes() {
+    let sandbox = Sandbox::new();
+    let lines = [[[1.0, 5.0, 10.0], [9.0, 5.0, 10.0]], [[5.0, 1.0, 10.2], [5.0, 9.0, 10.2]]];
+    sandbox.write("b.dxf", dxf(&lines.map(|line| dxf_line("L", &line)).concat()));
+    sandbox.write("a.xyz", text(grid([0.0; 2], 11, 10.0, |_, _| 10.0)));
+    sandbox.write("pad.xyz", text(square([25.0; 2], 20.0, 12.0)));
+    let rows = problems(&sandbox, "build a.xyz --breaklines b.dxf --paste pad.xyz --z-offset -1");
+    assert_eq!(rows[1..], ["conflict,,5,5,10.1,breaklines disagree on the height by 0.20 m"]);
 }

@@ -153,3 +153,37 @@ fn a_rounded_boundary_is_snapped_as_the_warning_advises() {
     assert_eq!(sandbox.fingerprint("a.gpkg"), sandbox.fingerprint("a.xyz"));
     assert_mentions(&sandbox.warnings("a.xyz --snap 0.01"), &["--snap has no effect"]);
 }
+
+#[test]
+fn a_kerb_may_end_on_a_toe_and_a_ring_of_wall_faces_one_way() {
+    let sandbox = flat();
+    let kerb = dxf_line("KERB", &[[5.0, 5.0, 100.0], [25.0, 25.0, 100.0]]);
+    let rings = ring([25.0; 2], 50.0, 102.0) + &ring([25.0; 2], 50.0, 100.0);
+    sandbox.write("a.dxf", dxf(&(rings + &kerb)));
+    // The ground inside the ring is at the toe's level too, so it does not show which side is lower.
+    let effects = &sandbox.report("flat.xyz --breaklines a.dxf --units m")["constraints"];
+    assert_eq!([&effects["walls"], &effects["crossings"], &effects["conflicts"]], [1, 0, 0]);
+}
+
+#[test]
+fn options_that_are_likely_mistakes_get_a_warning() {
+    let sandbox = flat();
+    assert_mentions(&sandbox.warnings("flat.xyz --trim 1"), &["--trim took", "spacing"]);
+    sandbox.write("feet.xyz", text(square([25.0; 2], 20.0, 328.0)));
+    assert_mentions(&sandbox.warnings("flat.xyz --paste feet.xyz"), &["feet.xyz", "228 m from"]);
+    sandbox.fail(
+        2,
+        "volume flat.xyz --stockpile --z-offset 1",
+        &["--z-offset would move the base"],
+    );
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn water_that_was_exported_at_height_zero_takes_the_level_of_its_shore() {
+    let sandbox = flat();
+    sandbox.write("lake.csv", "WKT,id\n\"POLYGON Z ((25 25 0,75 25 0,75 75 0,25 25 0))\",1\n");
+    sandbox.program("ogr2ogr", ["lake.gpkg", "lake.csv"]);
+    assert_mentions(&sandbox.warnings("flat.xyz --flatten lake.gpkg"), &["lake.gpkg", "height 0"]);
+    assert_eq!(sandbox.height("flat.xyz --flatten lake.gpkg", [60.0, 30.0]), Some(100.0));
+}

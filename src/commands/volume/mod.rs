@@ -23,6 +23,7 @@ use crate::formats::{Destination, Format};
 use crate::message::{Message, message};
 use crate::options::results::{REPORT, ResultOptions};
 use crate::options::{Declaration, Options, finite, options, positive};
+use crate::plan::Z_OFFSET;
 use crate::plan::{AGAINST, FilesRead, MAX_EDGE, ReferenceOptions, SurfaceOptions};
 use crate::report::html::file_names;
 use crate::report::words::exact;
@@ -246,6 +247,10 @@ impl VolumeJob {
                 "say what to measure from, with just one of ",
                 choices
             ]));
+        }
+        if self.stockpile && self.surface.z_offset.is_some() {
+            let problem = " would move the base of a ";
+            return Err(Error::usage(message![Z_OFFSET, problem, STOCKPILE, " too; leave it out"]));
         }
         if self.stockpile && self.surface.max_edge.is_some() {
             let problem = " can make holes, whose edges would lift the base of a ";

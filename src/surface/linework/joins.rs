@@ -101,7 +101,9 @@ pub fn joins_in(shots: &[Shot]) -> Vec<Join<'_>> {
     }
     let mut all = Vec::new();
     for (code, stations) in by_code {
-        let strings = stations.chunk_by(|a, b| !a.ends_a_line() && !b.has(LineWord::Begin));
+        let strings = stations.chunk_by(|a, b| {
+            b.has(LineWord::Continue) || !(a.ends_a_line() || b.has(LineWord::Begin))
+        });
         let mut joins: Vec<Join> = strings.flat_map(|string| joins_along(code, string)).collect();
         cut_jumps(&mut joins);
         all.append(&mut joins);

@@ -89,7 +89,7 @@ impl Source for DrawingFile {
             self.warn_of_texts(&layers, observer);
         }
 
-        let others = self.offer(&layers, keeps_faces, plan, &mut batch);
+        let others = self.offer(&layers, keeps_faces, plan, &mut batch)?;
         if others > 0 && !self.format.has_surfaces {
             self.warn_of_other_points(&layers, batch.faces.len() as u64, others, observer);
         }
@@ -140,7 +140,7 @@ impl DrawingFile {
         keeps_faces: bool,
         plan: &ReadPlan,
         batch: &mut Batch,
-    ) -> u64 {
+    ) -> Result<u64> {
         let faces = || layers.iter().flat_map(|layer| &layer.faces);
         let corners: Corners = faces().flat_map(|face| face.0).collect();
         let has_faces = faces().next().is_some();
@@ -158,12 +158,13 @@ impl DrawingFile {
                 if (is_corner && offered.insert(point)) || !keeps_faces {
                     match &options {
                         Some(options) => {
-                            _ = batch.offer_shot(
-                                (point, None, place.clone()),
-                                descriptions,
-                                options,
-                                plan,
-                            )
+                            let shot = (point, None, place.clone());
+                            if !batch.offer_shot(shot, descriptions, options, plan) && keeps_faces {
+                                let problem = format!(
+                                    "{place} is a corner of its triangles, and so cannot be left out; take only the vertices with "
+                                );
+                                return Err(self.input.error(message![problem, RETRIANGULATE]));
+                            }
                         }
                         None => batch.offer(point, None, place.clone(), plan),
                     }
@@ -186,7 +187,7 @@ impl DrawingFile {
             let lines = lines.filter(|line| has_relief || line.has_heights);
             batch.lines = lines.map(|line| line.vertices.clone()).collect();
         }
-        others
+        Ok(others)
     }
 
     /// Warns that some of the numbers in a drawing's texts, which are being taken as heights, may

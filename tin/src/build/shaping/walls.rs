@@ -8,7 +8,7 @@ use tin_predicates::batch::Vector;
 
 use super::{direction, dot, key, left_of, midpoint, mitre, moved};
 use crate::crossings::Crossings;
-use crate::geometry::{Point, Segment, length, xy};
+use crate::geometry::{Point, Segment, compare, length, twice_area, xy};
 use crate::mesh::interpolate::height_along;
 
 /// The least length of a wall, as a multiple of its width.
@@ -22,6 +22,7 @@ const REACHES: [f64; 3] = [0.02, 0.1, 0.3];
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Walls {
     width: f64,
+    least_height: f64,
     /// The index of each toe's line, and of its first vertex in that line, in ascending order.
     toes: Vec<[usize; 2]>,
 }
@@ -83,7 +84,7 @@ impl Walls {
         let mut toes: Vec<[usize; 2]> = pairs.filter_map(toe).collect();
         toes.sort_unstable();
         toes.dedup();
-        Self { width, toes }
+        Self { width, least_height, toes }
     }
 
     /// Tells whether there is no wall.
@@ -130,29 +131,36 @@ impl Walls {
             let height = |at| heights.get(&key(at)).copied().unwrap_or(0.0);
             let rise_to_the_left: f64 =
                 pairs.map(|[left, right]| height(left) - height(right)).sum();
-            for &id in run {
-                let [a, b] = plan(segment(lines, id));
-                let is_low_on_the_left =
-                    if rise_to_the_left == 0.0 { a < b } else { rise_to_the_left < 0.0 };
+            let toes: Vec<Segment> = run.iter().map(|&id| plan(segment(lines, id))).collect();
+            // If the ground is alike on both sides, the toe goes to the outside of its bend.
+            let (first, last) = (toes[0][0], toes[toes.len() - 1][1]);
+            let bend: f64 = toes.iter().map(|&[a, b]| twice_area(first, a, b)).sum();
+            let evidence = [rise_to_the_left, bend].into_iter().find(|&it| it != 0.0);
+            let is_low_on_the_left = evidence.map_or(first < last, |it| it < 0.0);
+            for (id, [a, b]) in run.iter().zip(toes) {
                 let normal = left_of(if is_low_on_the_left { [a, b] } else { [b, a] });
                 for end in [a, b].into_iter().filter(|_| a != b) {
                     normals.entry((id[0], key(end))).or_default().push(normal);
                 }
             }
         }
-        let mut ends: Vec<[usize; 2]> = self
-            .toes
-            .iter()
-            .flat_map(|&[line, start]| [[line, start], [line, start + 1]])
-            .collect();
-        ends.dedup();
-        for [line, index] in ends {
-            let vertex = &mut lines[line][index];
-            if let Some(all) = normals.get(&(line, key(xy(vertex)))) {
-                [vertex[0], vertex[1]] =
-                    moved(xy(vertex), mitre(all[0], all[all.len() - 1]), self.width);
+        // The place that each vertex of a toe moves to, by the key of its position, and with its height.
+        let mut targets = HashMap::<[u64; 2], Vec<Point>>::new();
+        for &id in &self.toes {
+            for end in segment(lines, id) {
+                let Some(all) = normals.get(&(id[0], key(xy(&end)))) else { continue };
+                let [x, y] = moved(xy(&end), mitre(all[0], all[all.len() - 1]), self.width);
+                targets.entry(key(xy(&end))).or_default().push([x, y, end[2]]);
             }
         }
-        normals.into_keys().map(|(_, position)| position).collect()
+        targets.values_mut().for_each(|all| all.sort_unstable_by(compare));
+        // Any other line that meets a toe at its height, such as a kerb, moves with it.
+        for vertex in lines.iter_mut().flatten() {
+            let mut all = targets.get(&key(xy(vertex))).into_iter().flatten();
+            if let Some(&[x, y, _]) = all.find(|it| (it[2] - vertex[2]).abs() < self.least_height) {
+                [vertex[0], vertex[1]] = [x, y];
+            }
+        }
+        targets.into_keys().collect()
     }
 }
