@@ -40,6 +40,7 @@ impl CommonCrs {
         let cloud = plan.crs_of_the_cloud.as_ref();
         let without_any = match cloud {
             Some(crs) => format!("that of the cloud, {crs}, is assumed"),
+            None if plan.is_pasted => "it is taken to be like the surface under it".to_owned(),
             None => "the mesh has none".to_owned(),
         };
         Ok(statements.conclude(&plan.files, &without_any, cloud))

@@ -55,6 +55,8 @@ pub struct SurfacePlan {
     pub flatten: Vec<PathBuf>,
     /// The surfaces that are laid over this one, the lowest first.
     pub paste: Vec<SurfacePlan>,
+    /// Whether this surface is laid over another.
+    pub is_pasted: bool,
     pub z_offset: Option<f64>,
     pub duplicates: Duplicates,
     /// Whether points that lie on a grid are triangulated directly, without geometric tests. That

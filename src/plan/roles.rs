@@ -99,7 +99,7 @@ impl<'a> Role<'a> {
         let filter = &mut plan.reading.options.filter;
         (filter.bbox, filter.z_range, filter.skip_point) = Default::default();
         (plan.reading.may_lack_classes, plan.reading.is_a_reference) = (true, true);
-        SurfacePlan { lists_problems: false, ..plan }
+        SurfacePlan { lists_problems: false, is_pasted: true, ..plan }
     }
 
     fn plan(&self, options: &SurfaceOptions) -> SurfacePlan {
@@ -139,6 +139,7 @@ impl<'a> Role<'a> {
             duplicates: options.duplicates,
             uses_lattices: !options.no_lattice,
             is_for_the_top: false,
+            is_pasted: false,
             needs_classes: None,
             crs_of_the_cloud: None,
             options_not_applied: Vec::new(),

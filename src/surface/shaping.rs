@@ -15,10 +15,10 @@ use crate::checks::origin::position_key;
 use crate::checks::two_surfaces::check_agreement;
 use crate::error::{Error, Result};
 use crate::formats::{LineFile, all_zero};
-use crate::message::message;
+use crate::message::{Message, message};
 use crate::plan::{PASTE, SNAP, SurfacePlan};
 use crate::report::words::box_in_words;
-use crate::system::observer::Observer;
+use crate::system::observer::{Observer, Recorder};
 use crate::system::workspace::Workspace;
 
 /// The width of a wall, in metres. It is also the distance within which a line's vertex has just missed a
@@ -44,23 +44,31 @@ fn gap_to([low, high]: [f64; 2], survey: &SurveyAccount) -> f64 {
 }
 
 /// The surfaces that are to be laid over another, the lowest first. They stay in memory.
-pub struct PastedSurfaces(Vec<Surface>);
+pub struct PastedSurfaces {
+    surfaces: Vec<Surface>,
+    /// The warnings that reading them gave, which follow those about the surface under them.
+    warnings: Vec<Message>,
+}
 
 impl PastedSurfaces {
     /// Reads and triangulates the surfaces that `plan` pastes.
     pub fn read(plan: &SurfacePlan, space: Workspace) -> Result<Self> {
         let usage = SurfaceUse { needs_whole_mesh: Some(PASTE.into()), ..SurfaceUse::default() };
-        let mut all = Self(Vec::new());
+        let held = Recorder::holding_back(space.observer);
+        let mut all = Self { surfaces: Vec::new(), warnings: Vec::new() };
         for plan in &plan.paste {
             let plan = &if is_a_design(plan) { plan.for_a_design() } else { plan.clone() };
             let budget = space.budget.beside_lines(all.vertex_count())?;
-            all.0.push(Survey::read(plan, &usage, Workspace { budget, ..space })?.into_surface()?);
+            all.surfaces.push(
+                Survey::read(plan, &usage, Workspace { budget, observer: &held, ..space })?
+                    .into_surface()?,
+            );
         }
-        Ok(all)
+        Ok(Self { warnings: held.messages(), ..all })
     }
 
     pub fn vertex_count(&self) -> usize {
-        self.0.iter().map(|surface| surface.mesh.vertices().len()).sum()
+        self.surfaces.iter().map(|surface| surface.mesh.vertices().len()).sum()
     }
 }
 
@@ -73,8 +81,9 @@ pub fn add_shaping(
 ) -> Result<()> {
     let [metres, _, metres_up] = survey.metres();
     let width = WALL_WIDTH / metres;
+    pasted.warnings.iter().for_each(|warning| observer.warning(warning.clone()));
     let mut patch = None;
-    for (plan, surface) in survey.plan.paste.clone().into_iter().zip(&pasted.0) {
+    for (plan, surface) in survey.plan.paste.clone().into_iter().zip(&pasted.surfaces) {
         check_pasted(&plan, surface, survey, observer)?;
         survey.crs = survey.crs.take().or(surface.crs.clone());
         survey.pasted_triangles += surface.mesh.triangle_count() as u64;

@@ -142,3 +142,18 @@ fn codes_that_join_nothing_and_outputs_that_clash_are_named() {
     sandbox.fail(2, "build a.csv --linework-to m.dxf --stats", &["--linework"]);
     assert_eq!(sandbox.files(), ["a.csv", "b.xyz", "report.json"]);
 }
+
+#[test]
+fn a_toe_that_was_shot_just_behind_its_top_leaves_the_wall_whole() {
+    let top = [0.0, 10.0, 20.0, 30.0].map(|x| ([x, 0.0, 102.0], "TW"));
+    // The toe is 0.2 m in front of the top, but for one shot.
+    let toe = [[30.0, -0.2], [22.0, -0.2], [15.0, 0.05], [8.0, -0.2], [0.0, -0.2]];
+    let sandbox = site(&[&top[..], &toe.map(|[x, y]| ([x, y, 100.0], "BW"))].concat());
+    let surface = "a.csv --units m --linework TW,BW";
+    assert_eq!(linework(&sandbox, "TW,BW"), json!({"strings": 2, "codes": 2, "cuts": []}));
+    assert_eq!(sandbox.report(surface)["constraints"]["crossings"], 0);
+    for x in [11.0, 15.0, 19.0] {
+        assert_near(sandbox.height(surface, [x, -0.3]).unwrap(), 100.0, 1e-9);
+        assert_near(sandbox.height(surface, [x, 0.1]).unwrap(), 102.0, 0.01);
+    }
+}

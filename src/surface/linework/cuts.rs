@@ -75,6 +75,18 @@ pub fn cut_crossings(joins: &mut [Join]) {
         )
     };
     order.sort_by(|&a, &b| rank(a).partial_cmp(&rank(b)).expect("they are finite"));
+    for [weaker, stronger] in
+        crossing_pairs(joins, &order).into_iter().map(|pair| pair.map(|it| order[it]))
+    {
+        if joins[weaker].cut.is_none() && joins[stronger].cut.is_none() {
+            joins[weaker].cut = Some(Cut::Crossing(joins[stronger].code));
+        }
+    }
+}
+
+/// Returns the pairs that cross among those `joins` whose indices are in `order`. Each pair is two places in
+/// `order`, the later first, and the pairs are in ascending order.
+pub fn crossing_pairs(joins: &[Join], order: &[usize]) -> Vec<[usize; 2]> {
     // Each segment belongs to the join that has this index in `order`.
     let (mut segments, mut owners) = (Vec::<Segment>::new(), Vec::<usize>::new());
     for (owner, &index) in order.iter().enumerate() {
@@ -86,11 +98,7 @@ pub fn cut_crossings(joins: &mut [Join]) {
     let found = Crossings::of(&segments, &segments).unwrap_or_default().pairs;
     let crossings = found.iter().filter(|pair| pair.kind == Intersection::Crossing);
     let pairs = crossings.map(|pair| [pair.red, pair.blue].map(|it| owners[it as usize]));
-    let mut pairs: Vec<[usize; 2]> = pairs.filter(|[weaker, stronger]| weaker > stronger).collect();
+    let mut pairs: Vec<[usize; 2]> = pairs.filter(|[later, earlier]| later > earlier).collect();
     pairs.sort_unstable();
-    for [weaker, stronger] in pairs.into_iter().map(|pair| pair.map(|it| order[it])) {
-        if joins[weaker].cut.is_none() && joins[stronger].cut.is_none() {
-            joins[weaker].cut = Some(Cut::Crossing(joins[stronger].code));
-        }
-    }
+    pairs
 }

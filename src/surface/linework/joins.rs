@@ -18,6 +18,8 @@ pub struct Join<'a> {
     pub rows: usize,
     /// The angle, counter-clockwise, through which the line turns if it is an arc, and else 0.
     sweep: f64,
+    /// The vertices that a straight join is led through, each with how far along it that is, in order.
+    pub bends: Vec<(f64, Point)>,
     /// Whether a word says that the two points are joined, so that no distance is too great.
     pub is_stated: bool,
     /// Whether words begin and end the line that the join is a part of.
@@ -44,9 +46,21 @@ impl Join<'_> {
         std::ptr::eq(self.from, other.to) && self.code == other.code
     }
 
+    /// Tells whether this join and the `next` are successive parts of one line, with neither of them cut.
+    pub fn leads_on_to(&self, next: &Self) -> bool {
+        self.cut.is_none() && next.cut.is_none() && next.follows(self)
+    }
+
     /// Returns the vertices from the first point to the second. Along an arc, the height changes evenly.
     pub fn path(&self) -> Vec<Point> {
         let (from, to) = (self.from.point, self.to.point);
+        if self.sweep == 0.0 {
+            return [from]
+                .into_iter()
+                .chain(self.bends.iter().map(|it| it.1))
+                .chain([to])
+                .collect();
+        }
         let mut path = bulging(&[(from, tan(self.sweep / 4.0)), (to, 0.0)], false);
         let last = path.len() - 1;
         for (index, vertex) in path.iter_mut().enumerate().take(last).skip(1) {
@@ -127,6 +141,7 @@ fn joins_along<'a>(code: &'a str, string: &[Station<'a>]) -> Vec<Join<'a>> {
         to: pair[1].shot,
         rows: pair[1].row.saturating_sub(pair[0].row),
         sweep,
+        bends: Vec::new(),
         is_stated: pair[1].has(LineWord::Continue),
         is_delimited,
         cut: None,

@@ -6,6 +6,7 @@
 
 mod cuts;
 mod joins;
+mod tangles;
 
 use std::collections::BTreeSet;
 
@@ -34,6 +35,7 @@ pub fn join_codes(mut files: Vec<Vec<Shot>>, survey: &mut SurveyAccount, observe
     warn_of_idle_codes(list, &files, survey, observer);
 
     let mut joins: Vec<Join> = files.iter().flat_map(|shots| joins_in(shots)).collect();
+    tangles::untangle_walls(&mut joins, survey.metres());
     cuts::cut_crossings(&mut joins);
     let mut cuts: Vec<LineCut> = joins.iter().filter_map(Join::as_a_cut).collect();
     cuts.sort_by(|a, b| (&a.code, a.at).partial_cmp(&(&b.code, b.at)).expect("they are finite"));
@@ -50,7 +52,7 @@ pub fn join_codes(mut files: Vec<Vec<Shot>>, survey: &mut SurveyAccount, observe
 /// Strings together those of the `joins` that were not cut, wherever one starts at the end of the
 /// one before it.
 fn lines_of(joins: &[Join]) -> Vec<CodedLine> {
-    let runs = joins.chunk_by(|a, b| a.cut.is_none() && b.cut.is_none() && b.follows(a));
+    let runs = joins.chunk_by(Join::leads_on_to);
     let line = |run: &[Join]| {
         let (first, last) = (&run[0], &run[run.len() - 1]);
         let rest = run.iter().flat_map(|join| join.path().into_iter().skip(1));
