@@ -3,7 +3,6 @@
 
 pub mod build;
 pub mod check;
-mod check_files;
 pub mod contours;
 pub mod crossings;
 pub mod dem;

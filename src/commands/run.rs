@@ -4,11 +4,13 @@
 //! warnings, and puts the files in place once all the work is done. A command gets its memory and
 //! its outputs from nowhere else, so it cannot leave out any of those steps.
 
+mod check_files;
+
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::check_files::CheckPaths;
+use self::check_files::CheckPaths;
 use crate::checks::account::SurveyAccount;
 use crate::crs::Stated;
 use crate::error::{Error, Result};

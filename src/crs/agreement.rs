@@ -1,13 +1,12 @@
 //! Whether two definitions mean the same, in whatever dialect each is written.
 
 use super::Crs;
-use super::definition::{
-    BASE, DATUM, ELLIPSOID, VERTICAL_DATUM, code, is_depth, kind, letters, unit,
-};
+use super::definition::{BASE, DATUM, ELLIPSOID, VERTICAL_DATUM, code, is_depth, kind, unit};
 use super::epsg::MISLISTED;
 use super::projection::{Projection, axes, prime_meridian, stated_axes};
 use super::units::{are_alike, close};
 use super::wkt::Node;
+use super::wkt::letters;
 
 /// How well two CRSs agree. The agreement of two whole CRSs is the least of that of their parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

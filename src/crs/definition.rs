@@ -1,7 +1,7 @@
 //! What a WKT tree means, in WKT 1, WKT 2 or Esri's dialect.
 
 use super::units::LENGTH_UNITS;
-use super::wkt::Node;
+use super::wkt::{Node, letters};
 
 pub const COMPOUND: &[&str] = &["COMPD_CS", "COMPOUNDCRS"];
 pub const VERTICAL: &[&str] = &["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
@@ -80,9 +80,4 @@ pub fn third_unit(crs: &Node) -> Option<f64> {
 pub fn is_length(parameter: &Node) -> bool {
     let name = letters(parameter.name());
     name.contains("easting") || name.contains("northing")
-}
-
-/// Returns `name` in lower case, without spaces or punctuation.
-pub fn letters(name: &str) -> String {
-    name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
 }

@@ -4,8 +4,9 @@
 use proj4rs::Proj;
 
 use super::Crs;
-use super::definition::{ELLIPSOID, Kind, METHOD, letters, unit};
+use super::definition::{ELLIPSOID, Kind, METHOD, unit};
 use super::projection::{Direction, Projection, axes, prime_meridian};
+use super::wkt::letters;
 
 /// The largest difference from a scale of 1 that is ignored. A grid that is so nearly true is made
 /// for surveying, and its distances count as those on the ground.

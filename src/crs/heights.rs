@@ -1,8 +1,9 @@
 //! The vertical part of a CRS: the unit of its heights, and the datum that they are measured from.
 
-use super::definition::{self, VERTICAL_DATUM, letters};
+use super::definition::{self, VERTICAL_DATUM};
 use super::units::{LengthUnit, METRE, are_alike};
 use super::wkt::Node;
+use super::wkt::letters;
 use super::{Agreement, Crs, agreement, epsg};
 
 /// The EPSG codes of the vertical CRSs that files most often name in words, by their usual short

@@ -6,9 +6,10 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::definition::{BASE, METHOD, is_length, letters, unit};
+use super::definition::{BASE, METHOD, is_length, unit};
 use super::units::close;
 use super::wkt::Node;
+use super::wkt::letters;
 
 /// Pairs of a word in a method's name and PROJ's name for the methods with that word. The first
 /// match counts.

@@ -1,6 +1,6 @@
 //! Units of length.
 
-use super::definition::letters;
+use super::wkt::letters;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LengthUnit {

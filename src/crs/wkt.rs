@@ -138,3 +138,8 @@ impl fmt::Display for Node {
         f.write_str("]")
     }
 }
+
+/// Returns `name` in lower case, without spaces or punctuation.
+pub fn letters(name: &str) -> String {
+    name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
+}

@@ -27,7 +27,7 @@ pub use read::batch::{Batch, CodeCount, MOST_CODES, Place, ReadCounts};
 pub use read::column_order::Columns;
 pub use read::contents::{Contents, EXTRA_DIMENSION, Omissions, Up};
 pub use read::curves::bulging;
-pub use read::field_codes::{LineCodes, LineWord};
+pub use read::field_codes::{LineCodes, LineWord, Shot};
 pub(crate) use read::filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, SKIP_POINT, Z_RANGE};
 pub use read::filter::{Classes, Filter, GROUND, ON_THE_GROUND, ReturnInfo, Returns, class_name};
 pub use read::heights::{all_zero, is_far_from, may_mean_no_data};
@@ -42,7 +42,7 @@ pub use read::patterns::Codes;
 pub use read::plan::{Purpose, ReadPlan, Target};
 pub use read::reprojected::reproject;
 pub use read::rows::{Row, Rows};
-pub use read::shots::{PointList, Shot};
+pub use read::shots::PointList;
 pub use read::source::{Claim, Decoded, FileShare, LayerInfo, Selection};
 pub use registry::folder::{FolderOptions, expand};
 pub use registry::open::{

@@ -12,6 +12,7 @@ pub mod page;
 pub mod pictures;
 mod problems;
 pub mod relief;
+mod sentences;
 pub mod words;
 
 use std::path::Path;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use tin_mesh::Constraints;
 
 use super::boundary::{in_plan, polygons};
-use super::shaping::water_of;
+use super::water::water_of;
 use crate::checks::account::SurveyAccount;
 use crate::checks::common_crs::{none_is_stated, replaces};
 use crate::checks::lines::{check_breaklines, misses};

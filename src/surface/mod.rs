@@ -14,6 +14,7 @@ pub mod scan;
 pub mod shaping;
 mod survey;
 mod triangulate;
+mod water;
 mod window;
 
 pub use reading::read_points;

@@ -5,8 +5,10 @@
 //! after a code, since surveys also use `BC` for the back of a curb, and `EC` for the edge of concrete.
 
 use serde::{Deserialize, Serialize};
+use tin_mesh::Point;
 
 use super::patterns::Patterns;
+use super::place::Place;
 
 /// What a word after a code says about that code's line.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Serialize)]
@@ -45,6 +47,17 @@ pub struct Mark {
     /// The code, in capitals.
     pub code: String,
     pub words: Vec<LineWord>,
+}
+
+/// A surveyed point that has one of the codes which are to be joined into lines.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Shot {
+    pub point: Point,
+    pub place: Place,
+    /// The codes of the lines that the point is on, each with what its description says of that line.
+    pub marks: Vec<Mark>,
+    /// Whether the user left the point out. Its words for beginning and ending lines still count.
+    pub is_skipped: bool,
 }
 
 /// The codes whose points the user wants to have joined into lines.

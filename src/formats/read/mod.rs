@@ -17,6 +17,7 @@ pub mod lines;
 pub mod open_file;
 pub mod options;
 pub mod patterns;
+mod place;
 pub mod plan;
 pub mod reprojected;
 pub mod rows;

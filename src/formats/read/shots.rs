@@ -3,25 +3,13 @@
 
 use std::collections::HashMap;
 
-use serde::{Deserialize, Serialize};
 use tin_mesh::Point;
 
 use super::batch::{Batch, CodeCount, Place};
-use super::field_codes::{LineCodes, Mark};
+use super::field_codes::{LineCodes, Shot};
 use super::filter::ReturnInfo;
 use super::patterns::{Codes, codes_in};
 use super::plan::ReadPlan;
-
-/// A surveyed point that has one of the codes which are to be joined into lines.
-#[derive(Clone, Deserialize, Serialize)]
-pub struct Shot {
-    pub point: Point,
-    pub place: Place,
-    /// The codes of the lines that the point is on, each with what its description says of that line.
-    pub marks: Vec<Mark>,
-    /// Whether the user left the point out. Its words for beginning and ending lines still count.
-    pub is_skipped: bool,
-}
 
 /// A list of points' names and of ranges of their numbers, such as `12,100-120,CP1-CP4`.
 pub struct PointList {

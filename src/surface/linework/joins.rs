@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use libm::{atan2, tan};
 use tin_mesh::{Point, length, xy};
 
-use super::cuts::cut_jumps;
 use crate::formats::{LineWord, Shot, bulging};
 use crate::report::LineCut;
 
@@ -104,9 +103,9 @@ impl Station<'_> {
     }
 }
 
-/// Returns the joins among the coded `shots` of one file, code by code and in the order of the file.
-/// Those that jump too far are marked as cut.
-pub fn joins_in(shots: &[Shot]) -> Vec<Join<'_>> {
+/// Returns the joins among the coded `shots` of one file, in a list for each code, in the order of
+/// the file.
+pub fn joins_in(shots: &[Shot]) -> Vec<Vec<Join<'_>>> {
     let mut by_code = BTreeMap::<&str, Vec<Station>>::new();
     for (row, shot) in shots.iter().enumerate() {
         for mark in &shot.marks {
@@ -118,9 +117,7 @@ pub fn joins_in(shots: &[Shot]) -> Vec<Join<'_>> {
         let strings = stations.chunk_by(|a, b| {
             b.has(LineWord::Continue) || !(a.ends_a_line() || b.has(LineWord::Begin))
         });
-        let mut joins: Vec<Join> = strings.flat_map(|string| joins_along(code, string)).collect();
-        cut_jumps(&mut joins);
-        all.append(&mut joins);
+        all.push(strings.flat_map(|string| joins_along(code, string)).collect());
     }
     all
 }

@@ -34,7 +34,9 @@ pub fn join_codes(mut files: Vec<Vec<Shot>>, survey: &mut SurveyAccount, observe
     }
     warn_of_idle_codes(list, &files, survey, observer);
 
-    let mut joins: Vec<Join> = files.iter().flat_map(|shots| joins_in(shots)).collect();
+    let mut by_code: Vec<Vec<Join>> = files.iter().flat_map(|shots| joins_in(shots)).collect();
+    by_code.iter_mut().for_each(|joins| cuts::cut_jumps(joins));
+    let mut joins: Vec<Join> = by_code.into_iter().flatten().collect();
     tangles::untangle_walls(&mut joins, survey.metres());
     cuts::cut_crossings(&mut joins);
     let mut cuts: Vec<LineCut> = joins.iter().filter_map(Join::as_a_cut).collect();

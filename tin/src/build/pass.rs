@@ -10,11 +10,11 @@ use super::blocks::{BuildSettings, BuiltCell, Constraint, Driver, Pending, holds
 use super::constraints::heights::set_heights;
 use super::constraints::lines::{ConstraintLine, LineRole};
 use super::constraints::node::NodedPiece;
+use super::constraints::shaping::Cover;
+use super::constraints::shaping::nearby::Nearby;
 use super::constraints::winding::{RingId, classify};
 use super::constraints::{Constraints, Disagreement};
 use super::findings::PassFindings;
-use super::shaping::Cover;
-use super::shaping::nearby::Nearby;
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, Segment};

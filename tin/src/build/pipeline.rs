@@ -18,11 +18,11 @@ use std::borrow::Cow;
 
 use super::blocks::BuildSettings;
 use super::constraints::lines::ConstraintLine;
+use super::constraints::shaping::nearby::{Nearby, misses};
 use super::constraints::{Constraints, Effects};
 use super::findings::{PassFindings, Statistics};
 use super::pass::Pass;
 use super::runner::{PassRunner, PointSource, largest_shift};
-use super::shaping::nearby::{Nearby, misses};
 use crate::geometry::{Segment, xy};
 
 /// Returns how many times a build with these `constraints` triangulates all the points.

@@ -1,5 +1,5 @@
 //! The passes over the points that snapping, walls, water, trimming and pasting need. Their geometry is
-//! in `shaping`.
+//! in `constraints::shaping`.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,14 +11,14 @@ use super::constraints::Constraints;
 use super::constraints::clip::ClipInputs;
 use super::constraints::lines::ConstraintLine;
 use super::constraints::node::NodedPiece;
+use super::constraints::shaping::key;
+use super::constraints::shaping::nearby::{Nearby, misses};
+use super::constraints::shaping::patch::{Pasted, Patch};
+use super::constraints::shaping::peel::Peeled;
+use super::constraints::shaping::water::{Water, banks_and_dry_lines, region_of};
 use super::duplicates::Duplicates;
 use super::pass::Pass;
 use super::runner::{Lines, PassRunner, PointSource};
-use super::shaping::key;
-use super::shaping::nearby::{Nearby, misses};
-use super::shaping::patch::{Pasted, Patch};
-use super::shaping::peel::Peeled;
-use super::shaping::water::{Water, banks_and_dry_lines, region_of};
 use crate::curve;
 use crate::geometry::{Point, has_longer_edge, length, xy};
 

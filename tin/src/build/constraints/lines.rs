@@ -4,10 +4,8 @@ use super::Constraints;
 use super::node::{Noded, node};
 use super::winding::{RingId, Winding};
 use crate::build::duplicates::Duplicates;
-use crate::build::shaping::Settled;
-use crate::build::shaping::patch::Ownership;
 use crate::error::Error;
-use crate::geometry::{Point, Segment, has_longer_edge, xy};
+use crate::geometry::{Point, Segment, xy};
 use crate::mesh::interpolate::height_along;
 
 /// One segment of a breakline, a draped line, a ring or a surface that is being clipped. It has a
@@ -102,46 +100,6 @@ impl Constraints {
         !self.boundary.is_empty()
             || self.window.is_some()
             || (has_an_end && self.shaping.patch.is_none())
-    }
-
-    /// Tells whether any triangle may be dropped for a reason of its own, and not for being outside a ring.
-    pub(crate) fn may_drop(&self) -> bool {
-        let Settled { peeled, pasted, .. } = &self.settled;
-        self.max_edge.is_some() || !self.voids.is_empty() || peeled.count() > 0 || pasted.is_some()
-    }
-
-    /// Returns why the triangle with these `corners` is dropped wherever the clipping rings are, if it is.
-    pub(crate) fn reason_to_drop(&self, corners: [Point; 3]) -> Option<RingId> {
-        match self.settled.pasted.as_ref().map_or(Ownership::Ground, |it| it.owner_of(corners)) {
-            Ownership::Patch => None,
-            Ownership::Nothing => Some(RingId::Trimmed),
-            _ if self.settled.peeled.has(corners) => Some(RingId::Trimmed),
-            _ if !self.voids.is_empty() && self.voids.are_bridged_by(corners) => {
-                Some(RingId::OverVoid)
-            }
-            _ => self
-                .max_edge
-                .filter(|&limit| has_longer_edge(corners, limit))
-                .map(|_| RingId::TooLong),
-        }
-    }
-
-    /// Lists the positions of all the vertices of the breaklines, the draped lines, the boundary and the
-    /// banks of water.
-    pub(crate) fn positions(&self) -> impl Iterator<Item = [f64; 2]> {
-        let banks = self.shaping.water.iter().flat_map(|water| &water.banks);
-        let flat = self.draped.iter().chain(self.boundary.iter().flatten()).flatten().copied();
-        self.breaklines.iter().chain(banks).flatten().map(xy).chain(flat)
-    }
-
-    /// Moves each vertex of the lines to the position that `to` gives for it.
-    pub(crate) fn move_vertices(&mut self, to: impl Fn([f64; 2]) -> [f64; 2]) {
-        let banks = self.shaping.water.iter_mut().flat_map(|water| &mut water.banks);
-        for vertex in self.breaklines.iter_mut().chain(banks).flatten() {
-            [vertex[0], vertex[1]] = to(xy(vertex));
-        }
-        let flat = self.draped.iter_mut().chain(self.boundary.iter_mut().flatten()).flatten();
-        flat.chain(self.outline.as_flattened_mut()).for_each(|vertex| *vertex = to(*vertex));
     }
 
     /// Returns whether clipping keeps a triangle, given the number of times that each clipping ring

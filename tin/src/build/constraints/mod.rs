@@ -6,12 +6,13 @@ pub mod edges;
 pub mod heights;
 pub mod lines;
 pub mod node;
+pub mod shaping;
 pub mod shift;
 pub mod voids;
 pub mod winding;
 
+use self::shaping::{Settled, Shaping};
 use self::voids::Voids;
-use super::shaping::{Settled, Shaping};
 use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, Segment};

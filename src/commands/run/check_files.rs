@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tin_mesh::{Bounds, xy};
 
-use super::run::{Output, Run};
+use super::{Output, Run};
 use crate::error::{Error, Result};
 use crate::formats::{
     Destination, Feature, FeatureLayer, Field, Format, GeometryType, WriteFeatures, Writer,
