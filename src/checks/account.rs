@@ -9,6 +9,7 @@ use tin_mesh::{Bounds, Constraints};
 use super::facts::{PointExtent, SurveyFacts};
 use super::origin::Origins;
 use super::spikes::SpikeFinder;
+use super::two_surfaces::gap_between;
 use crate::crs::Crs;
 use crate::message::{Message, message};
 use crate::plan::SurfacePlan;
@@ -97,6 +98,15 @@ impl SurveyAccount {
     /// Gives a warning about the survey as a whole.
     pub fn warn(&self, problem: Message, observer: &dyn Observer) {
         observer.warning(message![self.plan.name(), ": ", problem]);
+    }
+
+    /// Returns the gap in metres between a range of `heights` and those of the points. It is 0 if they
+    /// overlap, or if there are no points.
+    pub fn gap_to(&self, heights: [f64; 2]) -> f64 {
+        match self.points.is_empty() {
+            true => 0.0,
+            false => gap_between(heights, self.points.heights) * self.metres()[2],
+        }
     }
 
     /// Returns the part of the report that is known before the points are triangulated.

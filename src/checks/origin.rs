@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::path::Path;
 
+use tin_mesh::key;
 use tin_mesh::{Bounds, Point};
 
 use super::facts::FileFacts;
@@ -33,11 +34,6 @@ impl fmt::Display for Origin<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}: {}", self.path.display(), self.place)
     }
-}
-
-/// Returns a key by which a `position` can be looked up.
-pub fn position_key(position: [f64; 2]) -> [u64; 2] {
-    position.map(|x| (x + 0.0).to_bits())
 }
 
 impl<'a> Origins<'a> {
@@ -82,12 +78,12 @@ impl<'a> Origins<'a> {
     }
 
     /// Returns the points that are exactly at each of the `positions`, which are keys from
-    /// [`position_key`]. The files are read only once.
+    /// [`key`]. The files are read only once.
     pub fn at_each(&self, positions: &HashSet<[u64; 2]>) -> HashMap<[u64; 2], Vec<Origin<'a>>> {
         let mut found = HashMap::<_, Vec<_>>::new();
         let sought = Bounds::around(positions.iter().map(|key| key.map(f64::from_bits)));
         self.search(sought, |origin| {
-            let key = position_key([origin.point[0], origin.point[1]]);
+            let key = key([origin.point[0], origin.point[1]]);
             if positions.contains(&key) {
                 let there = found.entry(key).or_default();
                 there.extend((there.len() < MOST_DUPLICATES).then_some(origin));

@@ -1,15 +1,16 @@
 //! The list of all a survey's suspect places. A warning names only the worst of each kind, and has a
 //! higher threshold.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use tin_mesh::key;
 use tin_mesh::stream::Part;
 use tin_mesh::{Conflict, Disagreement, Point, xy};
 
 use super::account::SurveyAccount;
 use super::misfits::{Misfit, MisfitFinder};
-use super::origin::{Origin, position_key};
+use super::origin::Origin;
 use crate::crs::Crs;
 use crate::report::words::{exact, suffix};
 use crate::report::{Problem, ProblemKind};
@@ -44,7 +45,7 @@ impl ProblemSearch {
     pub fn add_disagreement(&self, cause: Disagreement, Conflict { gap, at, .. }: Conflict) {
         if gap > self.tolerance {
             let mut all = self.disagreements.lock().expect("inserting does not panic");
-            let known = all.entry(position_key(at)).or_insert((cause, gap));
+            let known = all.entry(key(at)).or_insert((cause, gap));
             *known = (known.0.min(cause), known.1.max(gap));
         }
     }
@@ -52,7 +53,7 @@ impl ProblemSearch {
     pub fn add_part(&self, part: &Part) {
         let disagreements = self.disagreements.lock().expect("inserting does not panic");
         if !disagreements.is_empty() {
-            let all = part.vertices().map(|(.., vertex)| (position_key(xy(vertex)), vertex[2]));
+            let all = part.vertices().map(|(.., vertex)| (key(xy(vertex)), vertex[2]));
             let disputed = all.filter(|(key, _)| disagreements.contains_key(key));
             self.heights.lock().expect("inserting does not panic").extend(disputed);
         }
@@ -71,15 +72,14 @@ impl ProblemSearch {
         let in_words = |height: f64| format!("{height:.2}{}", suffix(&unit));
         let finder = self.misfits.map(|it| it.into_inner().expect("the search does not panic"));
         let lines = survey.constraints.iter().flat_map(|it| it.breaklines.iter().flatten());
-        let on_lines: BTreeMap<[u64; 2], f64> =
-            lines.map(|it| (position_key(xy(it)), it[2])).collect();
-        let is_on_a_line = |at| on_lines.contains_key(&position_key(at));
+        let on_lines: BTreeMap<[u64; 2], f64> = lines.map(|it| (key(xy(it)), it[2])).collect();
+        let is_on_a_line = |at| on_lines.contains_key(&key(at));
         let misfits = finder.map(|finder| finder.finish(is_on_a_line)).unwrap_or_default();
         let strays = survey.facts.extremes.in_plan().map(|it| it.points).unwrap_or_default();
         let points = misfits.iter().map(|it| &it.point).chain(&strays);
-        let positions = points.map(|it| position_key(xy(it))).chain(disagreements.keys().copied());
+        let positions = points.map(|it| key(xy(it))).chain(disagreements.keys().copied());
         let origins = survey.origins().at_each(&positions.collect());
-        let there = |at: [f64; 2]| origins.get(&position_key(at)).map_or(&[][..], Vec::as_slice);
+        let there = |at: [f64; 2]| origins.get(&key(at)).map_or(&[][..], Vec::as_slice);
         let problem = |kind, point: Point, message: String| {
             let labels: Vec<String> = there(xy(&point)).iter().map(|it| it.place.label()).collect();
             Problem { kind, name: labels.join(" and "), point, message }
@@ -103,28 +103,8 @@ impl ProblemSearch {
         }
         for (key, (cause, gap)) in disagreements {
             let [x, y] = key.map(f64::from_bits);
-            let heights: HashSet<u64> =
-                there([x, y]).iter().map(|it| it.point[2].to_bits()).collect();
-            let gap_in_words = in_words(gap);
-            let (kind, message) = match cause {
-                Disagreement::Points if heights.len() > 1 || !on_lines.contains_key(&key) => {
-                    let each = |it: &Origin| exact(it.point[2]);
-                    let heights: Vec<String> = there([x, y]).iter().map(each).collect();
-                    let message = format!(
-                        "heights at one place differ by {gap_in_words}: {}",
-                        heights.join(", ")
-                    );
-                    (ProblemKind::Duplicate, message.trim_end_matches([':', ' ']).to_owned())
-                }
-                _ if heights.is_empty() => (
-                    ProblemKind::Conflict,
-                    format!("breaklines disagree on the height by {gap_in_words}"),
-                ),
-                _ => (
-                    ProblemKind::Conflict,
-                    format!("a breakline and this point disagree on the height by {gap_in_words}"),
-                ),
-            };
+            let (kind, message) =
+                describe(cause, there([x, y]), is_on_a_line([x, y]), &in_words(gap));
             let z = there([x, y]).first().map(|it| it.point[2]).or(on_lines.get(&key).copied());
             // A crossing of lines that has no height has been clipped away.
             if let Some(z) = z.or(in_the_mesh.get(&key).map(|z| z - offset)) {
@@ -142,4 +122,22 @@ impl ProblemSearch {
         all.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("they are finite"));
         all.into_iter().map(|(_, problem)| problem).collect()
     }
+}
+
+/// Returns the kind and the message of a place where heights disagree by `gap` for this `cause`. `points` are
+/// the inputs' points at the place, and `is_on_a_line` tells whether a breakline has a vertex there.
+fn describe(
+    cause: Disagreement,
+    points: &[Origin],
+    is_on_a_line: bool,
+    gap: &str,
+) -> (ProblemKind, String) {
+    let heights: Vec<String> = points.iter().map(|it| exact(it.point[2])).collect();
+    let do_points_differ = heights.iter().any(|height| *height != heights[0]);
+    if cause == Disagreement::Points && (do_points_differ || (points.is_empty() && !is_on_a_line)) {
+        let message = format!("heights at one place differ by {gap}: {}", heights.join(", "));
+        return (ProblemKind::Duplicate, message.trim_end_matches([':', ' ']).to_owned());
+    }
+    let which = if points.is_empty() { "breaklines" } else { "a breakline and this point" };
+    (ProblemKind::Conflict, format!("{which} disagree on the height by {gap}"))
 }

@@ -6,6 +6,15 @@ use crate::error::{Error, Result};
 use crate::formats::{VERTICAL, Z_UNITS};
 use crate::message::{Message, message};
 
+/// The largest plausible gap, in metres, between two surfaces' ranges of heights. A wider one
+/// suggests that their datums or units differ.
+pub const LARGEST_GAP: f64 = 20.0;
+
+/// Returns the gap between two ranges of heights, which is 0 if they overlap.
+pub fn gap_between([low, high]: [f64; 2], [least, greatest]: [f64; 2]) -> f64 {
+    (low - greatest).max(least - high).max(0.0)
+}
+
 /// Checks that the `crs` of the surface called `name` agrees with `first`, the name and the CRS of the other.
 pub fn check_agreement(name: &str, crs: &Crs, first: (&str, &Crs)) -> Result<()> {
     match Some(first).filter(|first| crs.measures_unlike(first.1)) {

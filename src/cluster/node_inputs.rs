@@ -120,9 +120,13 @@ impl NodeInputs {
         }
     }
 
+    /// Returns the number of vertices that every task holds in memory: those of the lines, the water and
+    /// the pasted surfaces.
     pub fn line_vertices(&self) -> usize {
-        let Constraints { breaklines, draped, boundary, .. } = &self.constraints;
+        let Constraints { breaklines, draped, boundary, shaping, .. } = &self.constraints;
+        let with_heights = breaklines.iter().chain(shaping.water.iter().flat_map(|it| &it.banks));
+        let pasted = shaping.patch.iter().map(|patch| patch.vertices().len());
         let in_plan = draped.iter().chain(boundary.iter().flatten());
-        breaklines.iter().map(Vec::len).chain(in_plan.map(Vec::len)).sum()
+        with_heights.map(Vec::len).chain(in_plan.map(Vec::len)).chain(pasted).sum()
     }
 }

@@ -76,6 +76,7 @@ pub struct NodeTotals {
 struct StoredTotals {
     vertices: u64,
     triangles: u64,
+    holes: i64,
     fingerprint: u64,
     bounds: Bounds,
     heights: [f64; 2],

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::formats::{ReadPlan, stored_file};
 use crate::plan::{CloudPlan, SurfacePlan};
 use crate::surface::lines::SurfaceLines;
+use crate::surface::shaping::PastedSurfaces;
 use crate::system::files::extension;
 use crate::system::observer::Observer;
 use crate::system::serial::paths;
@@ -37,8 +38,8 @@ impl Step for FindGround {
     }
 }
 
-/// The cluster task that reads the breaklines and the boundary of a surface, so that faults in them
-/// are found before the points are read.
+/// The cluster task that reads the lines of a surface and the surfaces to paste over it, so that faults in
+/// them are found before the points are read.
 #[derive(Deserialize, Serialize)]
 pub struct ReadLines(SurfacePlan);
 
@@ -54,6 +55,7 @@ impl Step for ReadLines {
         let files = plan.breaklines.iter().chain(&plan.flatten).chain(&plan.boundary).chain(pasted);
         files.for_each(|file| stamps.add_input(file));
         let lines = SurfaceLines::read(&plan, task.run.observer())?;
+        PastedSurfaces::read(&plan, task.space())?;
         Ok((lines.plan_for_the_points(&plan, task.run.observer())?, stamps))
     }
 }

@@ -8,6 +8,7 @@ use std::time::Instant;
 use tin_mesh::xy;
 
 use super::run::{Command, Finished, Run, RunSettings};
+use super::summary::shaping_lines;
 use super::summary::{labelled, written};
 use crate::checks::lines::misses;
 use crate::earthworks::compared::{Comparison, ComparisonPlan, apart};
@@ -152,6 +153,7 @@ impl Command for ProfileJob {
             Some(written(self.output.as_deref(), report.seconds.total)),
         ];
         let mut notes = report.surface.inputs.in_words();
+        notes.extend(shaping_lines(&self.surface, &report.surface));
         notes.extend(report.reference.iter().flat_map(|it| it.as_a_reference_in_words()));
         notes.extend(report.surface.reprojections.iter().map(|it| ("moved", it.in_words())));
         labelled(

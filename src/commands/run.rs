@@ -22,6 +22,7 @@ use crate::plan::{FilesRead, SurfaceOptions};
 use crate::report::{Findings, Outcome, Pictures, ReportFormat};
 use crate::system::budget::Budget;
 use crate::system::files::extension;
+use crate::system::files::is_within;
 use crate::system::observer::{Observer, Recorder, check_cancelled};
 use crate::system::resources::Resources;
 use crate::system::scratch::Scratch;
@@ -179,8 +180,7 @@ impl<'a> Run<'a> {
         let (plan, files_read) = plan(run.observer())?;
         run.files_read = files_read;
         if let Some(path) = &settings.results.report {
-            let whole = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-            if settings.output.is_some_and(|output| whole(path).starts_with(whole(&output))) {
+            if settings.output.is_some_and(|output| is_within(path, &output)) {
                 let problem =
                     message!["is the output, or inside it; put the ", REPORT, " beside that"];
                 return Err(Error::usage(Message::about(path, problem)));

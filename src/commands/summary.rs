@@ -25,6 +25,35 @@ pub fn written(output: Option<&Path>, seconds: f64) -> (&'static str, Message) {
     }
 }
 
+/// Returns the lines of any command's summary that tell how `options` finished the surface of `report`, and
+/// whether it has holes.
+pub fn shaping_lines(options: &SurfaceOptions, report: &Report) -> Vec<(&'static str, String)> {
+    let effects = report.constraints.unwrap_or_default();
+    let mut lines = Vec::new();
+    if options.snap.is_some() {
+        lines.push((
+            "snapped",
+            format!("{} of the lines' vertices onto points", grouped(effects.snapped as u64)),
+        ));
+    }
+    if effects.walls > 0 {
+        lines.push(("walls", format!("{}, each 1 mm wide", grouped(effects.walls as u64))));
+    }
+    lines.extend(report.shore_levels_in_words().map(|text| ("water", text)));
+    if let Some(limit) = options.trim {
+        let peeled = counted(effects.peeled as u64, "triangle");
+        lines.push(("trimmed", format!("{peeled} with an outer edge longer than {limit}")));
+    }
+    if let Some(offset) = options.z_offset {
+        lines.push((
+            if offset < 0.0 { "lowered" } else { "raised" },
+            format!("by {}", offset.abs()),
+        ));
+    }
+    lines.extend(report.holes_in_words().map(|text| ("holes", text)));
+    lines
+}
+
 /// Returns the summary of the `report` of a surface that was made with `options`.
 pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report) -> Message {
     let mut lines = Vec::new();
@@ -59,22 +88,7 @@ pub fn summary(options: &SurfaceOptions, output: Option<&Path>, report: &Report)
         let crossings = counted(effects.crossings as u64, "crossing");
         add("lines", format!("{crossings}, {conflicts} where their heights disagree"));
     }
-    if options.snap.is_some() {
-        add(
-            "snapped",
-            format!("{} of the lines' vertices onto points", grouped(effects.snapped as u64)),
-        );
-    }
-    if effects.walls > 0 {
-        add("walls", format!("{}, each 1 mm wide", grouped(effects.walls as u64)));
-    }
-    if let Some(limit) = options.trim {
-        let peeled = counted(effects.peeled as u64, "triangle");
-        add("trimmed", format!("{peeled} with an outer edge longer than {limit}"));
-    }
-    if let Some(offset) = options.z_offset {
-        add(if offset < 0.0 { "lowered" } else { "raised" }, format!("by {}", offset.abs()));
-    }
+    shaping_lines(options, report).into_iter().for_each(|(label, text)| add(label, text));
     if let Some(text) = report.drape_in_words() {
         add("draped", text);
     }

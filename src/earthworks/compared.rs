@@ -4,6 +4,7 @@ use tin_mesh::Bounds;
 
 use crate::checks::placement::looks_swapped;
 use crate::checks::two_surfaces::check_agreement;
+use crate::checks::two_surfaces::{LARGEST_GAP, gap_between};
 use crate::crs::{Agreement, CRS, Crs, Kind, TO_CRS, metres_per_height};
 use crate::error::{Error, Result};
 use crate::formats::{COLUMNS, LineFile, Parts};
@@ -16,10 +17,6 @@ use crate::surface::existing::is_a_design;
 use crate::surface::{SurfaceUse, Survey};
 use crate::system::observer::Observer;
 use crate::system::workspace::Workspace;
-
-/// The largest plausible gap, in metres, between two surfaces' ranges of heights. A wider one
-/// suggests that their datums or units differ.
-pub const LARGEST_GAP: f64 = 20.0;
 
 /// A map whose areas differ from those on the ground by more than this share gets a warning when it
 /// is measured.
@@ -169,7 +166,7 @@ fn warn_of_doubtful_datums(
 fn warn_of_a_gap(first: &MeasuredSurface, second: &MeasuredSurface, observer: &dyn Observer) {
     let [[low, high], [least, greatest]] = [first, second].map(|side| side.pages.heights);
     let metres = metres_per_height(first.crs.as_ref());
-    if (low - greatest).max(least - high) * metres > LARGEST_GAP {
+    if gap_between([low, high], [least, greatest]) * metres > LARGEST_GAP {
         let [low, high, least, greatest] = [low, high, least, greatest].map(short);
         observer.warn(&format!(
             "{} runs from {low} to {high}, and {} from {least} to {greatest}; \

@@ -196,6 +196,7 @@ impl SurfacePlan {
             plan
         });
         second.reading.is_a_reference = true;
+        second.reading.options.vertical = None;
         // Another survey uses the same numbers for other points.
         second.reading.options.filter.skip_point = None;
         second.lists_problems = false;

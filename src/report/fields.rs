@@ -147,6 +147,8 @@ pub struct MeshSummary {
     pub vertices: u64,
     /// The number of triangles.
     pub triangles: u64,
+    /// The number of areas without triangles that the mesh encloses.
+    pub holes: u64,
     /// The hash that identifies the mesh. See [`Mesh::fingerprint`](tin_mesh::Mesh::fingerprint).
     #[serde(serialize_with = "hexadecimal")]
     pub fingerprint: u64,
@@ -244,23 +246,20 @@ impl Report {
         let MeshTotals {
             vertices,
             triangles,
+            holes,
             fingerprint,
             mut statistics,
             blocks,
             largest_border,
             ..
         } = totals;
-        let repeated = (survey.points_on_own_lines as usize)
-            .min(statistics.duplicates)
-            .min(statistics.effects.added_vertices);
-        statistics.duplicates -= repeated;
-        statistics.effects.added_vertices -= repeated;
+        statistics.discount_repeats(survey.points_on_own_lines as usize);
         let on_disk = DiskSummary { blocks: blocks as u64, largest_border: largest_border as u64 };
         Self {
             format_version: 1,
             terrain,
             points: PointCounts { duplicates: statistics.duplicates as u64, ..survey.points },
-            mesh: MeshSummary { vertices, triangles, fingerprint },
+            mesh: MeshSummary { vertices, triangles, holes: holes as u64, fingerprint },
             constraints: survey.has_constraints.then_some(statistics.effects),
             inputs: survey.inputs,
             linework: survey.linework,
@@ -393,6 +392,7 @@ fn effects<S: Serializer>(effects: &Option<Effects>, serializer: S) -> Result<S:
             "walls": effects.walls,
             "snapped": effects.snapped,
             "near_misses": effects.near_misses,
+            "shore_levels": effects.shore_levels,
             "trimmed_vertices": effects.trimmed_vertices,
         })
     };

@@ -88,7 +88,7 @@ impl InputSummary {
             lines.push(("own lines", text));
         }
         if self.voids > 0 {
-            lines.push(("holes", format!("{} with no data", counted(self.voids, "cell"))));
+            lines.push(("voids", format!("{} with no data", counted(self.voids, "cell"))));
         }
         if self.flattened > 0 {
             lines.push(("flattened", counted(self.flattened, "polygon")));

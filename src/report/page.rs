@@ -132,6 +132,7 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
                 (effects.outside_boundary, "outside the boundary"),
                 (effects.too_long, "with a long edge"),
                 (effects.over_voids, "over cells with no data"),
+                (effects.peeled, "peeled off the outside"),
             ]),
         ),
         (
@@ -143,6 +144,8 @@ fn summary(report: &Report, terrain: &TerrainSummary) -> Markup {
                 .map(|(label, text)| format!("{label}: {text}"))
                 .reduce(|a, b| a + "; " + &b),
         ),
+        ("Holes", report.holes_in_words()),
+        ("Water", report.shore_levels_in_words()),
         ("Draped", report.drape_in_words()),
         ("Simplified", report.simplification_in_words()),
         ("Canopy", report.canopy_in_words()),

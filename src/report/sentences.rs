@@ -80,6 +80,7 @@ impl Report {
         if !taken.is_empty() {
             texts.push(format!("the options took from it {}", taken.join(", ")));
         }
+        texts.extend(self.holes_in_words());
         if !self.inputs.options_not_applied.is_empty() {
             let options = self.inputs.options_not_applied.join(" and ");
             texts.push(format!("has its own triangles, and is left alone by {options}"));
@@ -88,6 +89,17 @@ impl Report {
             self.inputs.in_words().into_iter().map(|(label, text)| format!("{label}: {text}")),
         );
         texts.into_iter().map(|text| ("reference", text)).collect()
+    }
+
+    pub(crate) fn holes_in_words(&self) -> Option<String> {
+        (self.mesh.holes > 0)
+            .then(|| format!("{} in the surface", counted(self.mesh.holes, "hole")))
+    }
+
+    pub(crate) fn shore_levels_in_words(&self) -> Option<String> {
+        let ([low, high], terrain) = self.constraints?.shore_levels.zip(self.terrain.as_ref())?;
+        let from = if low == high { String::new() } else { short(low) + " to " };
+        Some(format!("level with its shore, at {from}{}", terrain.height_in_words(high)))
     }
 
     pub(crate) fn skipped_in_words(&self) -> Option<String> {

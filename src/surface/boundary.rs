@@ -8,6 +8,8 @@ use std::collections::{HashMap, HashSet};
 use tin_mesh::{Bounds, Crossings, Segment, twice_area};
 use tin_predicates::{Intersection, Sign, orient2d};
 
+use crate::checks::lines::misses;
+use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::formats::{Line, LineFile, LineKind};
 use crate::report::words::{exact, short};
@@ -17,6 +19,22 @@ type Ring = Vec<[f64; 2]>;
 /// Returns the x and y of each vertex of `line`.
 pub fn in_plan(line: &Line) -> Ring {
     line.vertices.iter().map(|&[x, y, _]| [x, y]).collect()
+}
+
+/// Returns the polygons of `file`. It is an error if there are none, or if they miss `extent`, which is the
+/// box round a survey in `crs`.
+pub fn polygons_within(
+    file: &LineFile,
+    extent: Bounds,
+    crs: Option<&Crs>,
+) -> Result<Vec<Vec<Vec<[f64; 2]>>>> {
+    if file.lines.is_empty() {
+        return Err(Error::input(&file.name, "has no polygons; check the file and its layer"));
+    }
+    if !file.bounds().meets(&extent) {
+        return Err(Error::data(misses(file, extent, crs)));
+    }
+    polygons(file)
 }
 
 /// Returns the polygons that the lines of `file` make, each as its shell followed by its holes. It

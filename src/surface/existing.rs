@@ -192,8 +192,7 @@ impl ExistingTriangles {
         let constraints = constraints.get_or_insert_default();
         let inner = uncrossed(inner, &constraints.breaklines);
         let ends = inner.iter().chain(&outline).flatten();
-        let places: BTreeSet<_> =
-            ends.map(|&[x, y, _]| [x, y].map(|it| (it + 0.0).to_bits())).collect();
+        let places: BTreeSet<_> = ends.map(|&[x, y, _]| tin_mesh::key([x, y])).collect();
         constraints.breaklines.extend(inner.iter().chain(&outline).map(|ends| ends.to_vec()));
         if self.others.is_empty() {
             constraints.outline = outline.into_iter().map(plan).collect();
@@ -222,7 +221,7 @@ fn all_edges(faces: &[[Point; 3]]) -> [Vec<[Point; 2]>; 2] {
     // For each edge, with its lesser end first, the faces on its left less those on its right.
     let mut balances = BTreeMap::<[[u64; 3]; 2], i64>::new();
     for &face in faces {
-        let [a, b, c] = face.map(|corner| corner.map(|x| (x + 0.0).to_bits()));
+        let [a, b, c] = face.map(tin_mesh::key);
         let side = if turn(face) == Sign::Positive { 1 } else { -1 };
         for [from, to] in [[a, b], [b, c], [c, a]] {
             *balances.entry([from.min(to), from.max(to)]).or_default() +=

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use tin_mesh::Constraints;
 
+use super::boundary::polygons_within;
 use super::boundary::{in_plan, polygons};
 use super::water::water_of;
 use crate::checks::account::SurveyAccount;
 use crate::checks::common_crs::{none_is_stated, replaces};
-use crate::checks::lines::{check_breaklines, misses};
+use crate::checks::lines::check_breaklines;
 use crate::crs::{CRS, Crs, Kind, Reprojection, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{
@@ -195,18 +196,9 @@ impl SurfaceLines {
         constraints.window = plan.reading.filter.bbox.filter(|bbox| bbox.union(extent) != *bbox);
         if let Some(file) = &mut self.boundary {
             reproject(file, crs, observer)?;
-            if file.lines.is_empty() {
-                return Err(Error::input(
-                    &file.name,
-                    "has no polygons; check the file and its layer",
-                ));
-            }
             // The boundary is checked against all the points, whatever the filters kept.
             let everything = extent.union(survey.facts.counts.bounds);
-            if !file.bounds().meets(&everything) {
-                return Err(Error::data(misses(file, everything, crs)));
-            }
-            constraints.boundary = polygons(file)?;
+            constraints.boundary = polygons_within(file, everything, crs)?;
         }
         survey.constraints = Some(constraints);
         Ok(self.boundary.filter(|file| as_a_box(&file.name).is_none()))

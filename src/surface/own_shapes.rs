@@ -23,8 +23,8 @@ use crate::system::observer::Observer;
 
 /// A line counts as closed if the gap between its ends is no more than this share of its size.
 const SLIGHT_GAP: f64 = 1e-3;
-/// A level line at height 0 is taken for a real one if another is within this many metres of that.
-const LOW_BANK: f64 = 5.0;
+/// A level line at height 0 is taken for a real shore if the land comes within this many metres of that.
+pub const LOW_BANK: f64 = 5.0;
 /// Outlines that enclose less than this share of the box round them get a warning, since they may
 /// be symbols for points, such as circles.
 const SPARSE: f64 = 0.02;
@@ -124,7 +124,7 @@ impl OwnShapes {
         let positions = || lines.iter().flatten().map(xy);
         let window = bbox.filter(|_| !positions().all(|position| area.contains(position)));
         let kept = positions().filter(|&position| area.contains(position));
-        let kept: HashSet<_> = kept.map(|position| position.map(|x| (x + 0.0).to_bits())).collect();
+        let kept: HashSet<_> = kept.map(tin_mesh::key).collect();
         survey.points_on_own_lines = kept.len() as u64;
         survey.facts.inputs.outlines = outlines.len() as u64;
         warn_if_sparse(&outlines, survey, observer);

@@ -6,9 +6,8 @@ use tin_mesh::{Bounds, Patch, Walls, height_range};
 use super::engine::Engine;
 use super::existing::is_a_design;
 use super::survey::{Surface, SurfaceUse, Survey};
-use super::water::gap_to;
 use crate::checks::account::SurveyAccount;
-use crate::checks::two_surfaces::check_agreement;
+use crate::checks::two_surfaces::{LARGEST_GAP, check_agreement};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
 use crate::plan::{PASTE, SNAP, SurfacePlan};
@@ -22,8 +21,6 @@ const WALL_WIDTH: f64 = 0.001;
 /// The least height of a wall, in metres. Lines that differ by less disagree only by rounding.
 const LOWEST_WALL: f64 = 0.02;
 
-/// The gap, in metres, between the heights of a pasted surface and the ground's that gets a warning.
-const FAR_GAP: f64 = 20.0;
 /// The surfaces that are to be laid over another, the lowest first. They stay in memory.
 pub struct PastedSurfaces {
     surfaces: Vec<Surface>,
@@ -38,10 +35,14 @@ impl PastedSurfaces {
         let held = Recorder::holding_back(space.observer);
         let mut all = Self { surfaces: Vec::new(), warnings: Vec::new() };
         for plan in &plan.paste {
-            let plan = &if is_a_design(plan) { plan.for_a_design() } else { plan.clone() };
+            let mut plan = plan.clone();
+            if is_a_design(&plan) {
+                plan = plan.for_a_design();
+                plan.reading.options.vertical = None;
+            }
             let budget = space.budget.beside_lines(all.vertex_count())?;
             all.surfaces.push(
-                Survey::read(plan, &usage, Workspace { budget, observer: &held, ..space })?
+                Survey::read(&plan, &usage, Workspace { budget, observer: &held, ..space })?
                     .into_surface()?,
             );
         }
@@ -89,6 +90,11 @@ pub fn add_shaping(
     shaping.snap = snap;
     shaping.near_miss = (has_files_of_lines && !survey.points.is_empty()).then_some(width);
     shaping.walls = Walls::among(&constraints.breaklines, width, LOWEST_WALL / metres_up);
+    // The edges that keep an input's own triangles are breaklines too, and must stay as they are.
+    let has_lines = !constraints.breaklines.is_empty()
+        || !constraints.draped.is_empty()
+        || !shaping.water.is_empty();
+    shaping.threads_lines = has_lines && survey.existing_triangles.is_none();
     shaping.trim = plan.trim;
     shaping.patch = patch.map(Into::into);
     shaping.z_offset = plan.z_offset.unwrap_or(0.0);
@@ -116,8 +122,8 @@ fn check_pasted(
             box_in_words(other)
         )));
     }
-    let gap = gap_to(height_range(surface.mesh.vertices()), ground);
-    if gap > FAR_GAP {
+    let gap = ground.gap_to(height_range(surface.mesh.vertices()));
+    if gap > LARGEST_GAP {
         let problem = format!(
             "its heights are {gap:.0} m from those of {}; check their units, their datums, and which way is up",
             ground.plan.name()

@@ -2,29 +2,15 @@
 
 use std::collections::HashMap;
 
+use tin_mesh::key;
 use tin_mesh::{Bounds, Point, Water, xy};
 
-use super::boundary::{polygons, signed_area};
+use super::boundary::{polygons_within, signed_area};
+use super::own_shapes::LOW_BANK;
 use crate::checks::account::SurveyAccount;
-use crate::checks::lines::misses;
-use crate::checks::origin::position_key;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::{LineFile, all_zero};
 use crate::system::observer::Observer;
-
-/// Water at height 0 is taken for the sea if the ground comes within this many metres of that.
-const LOW_SHORE: f64 = 5.0;
-
-/// Returns the gap in metres between the heights from `low` to `high` and those of the points of `survey`.
-/// It is 0 if they overlap, or if there are no points.
-pub fn gap_to([low, high]: [f64; 2], survey: &SurveyAccount) -> f64 {
-    let [lowest, highest] = survey.points.heights;
-    if survey.points.is_empty() {
-        0.0
-    } else {
-        (low - highest).max(lowest - high).max(0.0) * survey.metres()[2]
-    }
-}
 
 /// Returns the polygons of `file` as water for `survey`. The file must be in the survey's CRS.
 pub fn water_of(
@@ -33,20 +19,13 @@ pub fn water_of(
     extent: Bounds,
     observer: &dyn Observer,
 ) -> Result<Vec<Water>> {
-    let all = polygons(file)?;
-    if all.is_empty() {
-        return Err(Error::input(&file.name, "has no polygons; check the file and its layer"));
-    }
-    if !file.bounds().meets(&extent) {
-        return Err(Error::data(misses(file, extent, survey.crs.as_ref())));
-    }
+    let all = polygons_within(file, extent, survey.crs.as_ref())?;
     let with_heights =
         file.lines.iter().filter(|line| line.has_heights).flat_map(|line| &line.vertices);
-    let mut heights: HashMap<[u64; 2], f64> =
-        with_heights.map(|it| (position_key(xy(it)), it[2])).collect();
+    let mut heights: HashMap<[u64; 2], f64> = with_heights.map(|it| (key(xy(it)), it[2])).collect();
     if !heights.is_empty()
         && heights.values().all(|&z| z == 0.0)
-        && gap_to([0.0; 2], survey) > LOW_SHORE
+        && survey.gap_to([0.0; 2]) > LOW_BANK
     {
         let problem = "lies at height 0, far from the ground, so it is taken to have no heights, and is made level with its shore";
         observer.warn_of(&file.name, problem);
@@ -55,7 +34,7 @@ pub fn water_of(
     if let Some(field) = file.height_field.as_deref().filter(|_| heights.is_empty()) {
         observer.warn_of(&file.name, all_zero(field));
     }
-    let height = |at: [f64; 2]| heights.get(&position_key(at)).copied();
+    let height = |at: [f64; 2]| heights.get(&key(at)).copied();
     let bank = |(number, ring): (usize, &Vec<[f64; 2]>)| {
         let mut bank: Vec<Point> =
             ring.iter().map(|&at| [at[0], at[1], height(at).unwrap_or(0.0)]).collect();

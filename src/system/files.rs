@@ -71,3 +71,9 @@ pub fn is_held_open(path: &Path) -> bool {
 pub fn is_held_open(_: &Path) -> bool {
     false
 }
+
+/// Tells whether `path` is `other`, or is inside it, going by their names.
+pub fn is_within(path: &Path, other: &Path) -> bool {
+    let whole = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    whole(path).starts_with(whole(other))
+}

@@ -69,6 +69,12 @@ pub fn compare<T: PartialOrd>(a: &T, b: &T) -> std::cmp::Ordering {
     a.partial_cmp(b).expect("coordinates are finite")
 }
 
+/// Returns a key by which a position or a point can be looked up. Equal coordinates have equal keys, 0 and
+/// -0 included.
+pub fn key<const D: usize>(coordinates: [f64; D]) -> [u64; D] {
+    coordinates.map(|x| (x + 0.0).to_bits())
+}
+
 /// Returns an edge's ends `a` and `b` with the lesser first, so that both directions of the edge
 /// give the same pair.
 #[inline(always)]

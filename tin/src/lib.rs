@@ -20,6 +20,7 @@ mod bounds;
 mod build;
 mod crossings;
 mod curve;
+mod disjoint_sets;
 mod error;
 mod exact_sum;
 mod flaw;
@@ -47,7 +48,7 @@ pub use exact_sum::ExactSum;
 pub use flaw::{Finding, Flaw};
 pub use geometry::{Point, Segment};
 #[doc(hidden)]
-pub use geometry::{compare, height_range, joined_ranges, length, normal, twice_area, xy};
+pub use geometry::{compare, height_range, joined_ranges, key, length, normal, twice_area, xy};
 pub use kernel::{Counts, Kernel, StagedKernel};
 pub use mesh::interpolate::Interpolation;
 #[doc(hidden)]

@@ -157,3 +157,13 @@ fn a_toe_that_was_shot_just_behind_its_top_leaves_the_wall_whole() {
         assert_near(sandbox.height(surface, [x, 0.1]).unwrap(), 102.0, 0.01);
     }
 }
+
+#[test]
+fn descriptions_that_can_be_read_in_two_ways_get_a_warning() {
+    let numbered = level("0,0,TB 1|0,5,TB 2|10,0,TB 1|10,5,TB 2");
+    assert_mentions(&numbered.warnings("a.csv --units m --linework TB"), &["TB 1 and TB 2", "TB1"]);
+    let joined = level("0,0,EP-B|10,0,EP|20,0,EP|20,9,EP-B|30,9,EP");
+    assert_mentions(&joined.warnings("a.csv --units m --linework EP*"), &["EP-B", "add EP to"]);
+    assert_eq!(joined.warnings("a.csv --units m --linework EP*,EP"), "");
+    assert_eq!(linework(&joined, "EP*,EP"), json!({"strings": 2, "codes": 1, "cuts": []}));
+}

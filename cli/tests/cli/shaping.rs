@@ -187,3 +187,47 @@ fn water_that_was_exported_at_height_zero_takes_the_level_of_its_shore() {
     assert_mentions(&sandbox.warnings("flat.xyz --flatten lake.gpkg"), &["lake.gpkg", "height 0"]);
     assert_eq!(sandbox.height("flat.xyz --flatten lake.gpkg", [60.0, 30.0]), Some(100.0));
 }
+
+#[test]
+fn a_boundary_changes_no_height_beside_a_line_that_misses_points_by_rounding() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.xyz", text(grid([500_000.3, 6_000_000.7], 11, 0.7, |_, _| 100.0)));
+    let ends = [[500_000.3, 6_000_000.7, 102.0], [500_007.3, 6_000_007.7, 102.0]];
+    sandbox.write("ridge.dxf", dxf(&dxf_line("RIDGE", &ends)));
+    let options = "a.xyz --units m --breaklines ridge.dxf";
+    let report = sandbox.report(options);
+    assert_eq!(
+        (&report["points"]["duplicates"], &report["mesh"]["triangles"]),
+        (&2.into(), &200.into())
+    );
+    let cut = |boundary| sandbox.volume(&format!("{options} --level 100 --boundary {boundary}"))[0];
+    let halves = cut("500000,6000000,500003.5,6000009") + cut("500003.5,6000000,500009,6000009");
+    assert_near(halves, cut("500000,6000000,500009,6000009"), 1e-6);
+}
+
+#[test]
+fn every_summary_counts_holes_and_says_how_the_surface_was_finished() {
+    let sandbox = Sandbox::new();
+    let mut ground = grid([0.0; 2], 21, 5.0, |_, _| 100.0);
+    ground.retain(|&[x, y, _]| y != 50.0 || (x != 30.0 && x != 70.0));
+    sandbox.write("a.xyz", text(ground));
+    sandbox.write("pond.dxf", dxf(&ring([10.0; 2], 5.0, 0.0)));
+    let options = "a.xyz --units m --max-edge 8 --z-offset -0.5 --flatten pond.dxf";
+    for more in ["", " --memory 100M --block-points 40"] {
+        assert_eq!(sandbox.report(&format!("{options}{more}"))["mesh"]["holes"], 2);
+    }
+    for command in [format!("build {options} -o a.ply"), format!("volume {options} --level 0")] {
+        let run = sandbox.succeed(&command);
+        assert_mentions(&(run.stdout + &run.stderr), &["2 holes", "lowered", "shore, at 100"]);
+    }
+    assert_eq!(sandbox.report("a.ply")["mesh"]["holes"], 2);
+}
+
+#[test]
+fn depths_are_pasted_over_depths() {
+    let sandbox = flat();
+    sandbox.write("dredged.xyz", text(grid([25.0; 2], 6, 10.0, |_, _| 102.0)));
+    let height =
+        sandbox.height("flat.xyz --units m --vertical depth --paste dredged.xyz", [50.0; 2]);
+    assert_eq!(height, Some(-102.0));
+}

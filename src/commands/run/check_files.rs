@@ -15,7 +15,7 @@ use crate::plan::{LINEWORK_TO, PROBLEMS};
 use crate::report::csv::{marked, text_cell};
 use crate::report::words::exact;
 use crate::report::{Findings, Problem};
-use crate::system::files::extension;
+use crate::system::files::{extension, is_within};
 
 /// Where the user wants the files for checking a surface.
 #[derive(Default)]
@@ -41,10 +41,9 @@ pub struct CheckFiles<'a> {
 impl CheckPaths {
     /// Checks and reserves the files. None may be one of the command's `other` outputs.
     pub fn claim<'a>(&'a self, other: [Option<&Path>; 2], run: &'a Run) -> Result<CheckFiles<'a>> {
-        let whole = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        let mut taken: Vec<PathBuf> = other.into_iter().flatten().map(whole).collect();
+        let mut taken: Vec<&Path> = other.into_iter().flatten().collect();
         let mut claim = |path: &'a Path, option, is_a_table: bool| {
-            if taken.iter().any(|other| whole(path).starts_with(other)) {
+            if taken.iter().any(|other| is_within(path, other)) {
                 let problem = message![
                     "is another output, or inside it; give ",
                     option,
@@ -52,7 +51,7 @@ impl CheckPaths {
                 ];
                 return Err(Error::usage(Message::about(path, problem)));
             }
-            taken.push(whole(path));
+            taken.push(path);
             let writer = (!is_a_table).then(|| Format::feature_writer(path)).transpose()?;
             let output = run.claim(path, writer.as_ref().map_or(&[], |it| it.companions))?;
             Ok(CheckFile { path, writer, output })

@@ -8,6 +8,7 @@ use tin_mesh::{Bounds, Interpolation, Point, xy};
 
 use self::places::PlaceTable;
 use super::run::{Command, Finished, Run, RunSettings, is_a_table};
+use super::summary::shaping_lines;
 use super::summary::{labelled, written};
 use crate::checks::lines::misses;
 use crate::checks::no_data::stands_for_none;
@@ -157,6 +158,7 @@ impl Command for SampleJob {
             })),
         }
         lines.extend(report.surface.inputs.in_words());
+        lines.extend(shaping_lines(&self.surface, &report.surface));
         lines.extend(report.surface.reprojections.iter().map(|it| ("moved", it.in_words())));
         lines.push(("CRS", report.surface.crs.clone().unwrap_or_else(|| "none".to_owned())));
         lines.extend(report.surface.skipped_in_words().map(|text| ("skipped", text)));

@@ -12,6 +12,7 @@ use self::quantities::{
     report, warn_of_a_far_level, warn_of_polygons, warn_of_voids_in_a_pile, zoning,
 };
 use super::run::{Command, Finished, Run, RunSettings, is_a_table};
+use super::summary::shaping_lines;
 use super::summary::{labelled, written};
 use crate::earthworks::VolumeMap;
 use crate::earthworks::compared::{ComparisonPlan, apart};
@@ -201,6 +202,7 @@ impl Command for VolumeJob {
             ));
         }
         lines.extend(report.surface.inputs.in_words());
+        lines.extend(shaping_lines(&self.surface, &report.surface));
         lines.extend(report.reference.iter().flat_map(Report::as_a_reference_in_words));
         let both = [&report.surface].into_iter().chain(&report.reference);
         lines.extend(both.flat_map(|it| &it.reprojections).map(|it| ("moved", it.in_words())));

@@ -6,8 +6,9 @@ use tin_mesh::Bounds;
 use tin_mesh::overlay::{Overlay, Zones};
 
 use super::LEVEL;
+use crate::checks::two_surfaces::LARGEST_GAP;
 use crate::crs::{Crs, metres_per_height};
-use crate::earthworks::compared::{Comparison, LARGEST_GAP, MeasuredSurface};
+use crate::earthworks::compared::{Comparison, MeasuredSurface};
 use crate::earthworks::difference::has_holes;
 use crate::earthworks::volume_report::{
     Earthwork, NamedEarthwork, Uncovered, VolumeReport, VolumeSeconds,

@@ -17,7 +17,7 @@ use crate::formats::read::patterns::names_a_code;
 use crate::formats::read::plan::ReadPlan;
 use crate::formats::read::rows::naming_column;
 use crate::formats::read::rows::{Row, Rows};
-use crate::formats::read::shots::ShotOptions;
+use crate::formats::read::shots::{ReadPoint, ShotOptions};
 use crate::formats::read::source::{Sink, Source};
 use crate::formats::read::z_fields::ZFields;
 use crate::message::message;
@@ -180,7 +180,7 @@ impl VectorSource {
                 batch.count_blank(place.clone());
                 is_whole = false;
             } else if let Some(options) = options {
-                let shot = (point, info, place.clone());
+                let shot = ReadPoint { point, info, place: place.clone() };
                 is_whole &= batch.offer_shot(shot, descriptions.as_deref(), options, plan);
             } else {
                 batch.offer_classified(point, info, place.clone(), plan);

@@ -106,7 +106,7 @@ impl Statements {
         let is_of_depths =
             plan.assigned_depths.unwrap_or(stated.crs.as_ref().is_some_and(Crs::has_depths));
         let own = if *up == Up::AgainstZ { Vertical::Depth } else { Vertical::Z };
-        let mut vertical = plan.vertical.filter(|_| !plan.is_a_reference).unwrap_or(own);
+        let mut vertical = plan.vertical.unwrap_or(own);
         if vertical == Vertical::Depth && is_of_depths {
             vertical = Vertical::Z;
             if plan.vertical == Some(Vertical::Depth) {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use tin_mesh::Point;
+use tin_mesh::key;
 use tin_predicates::{Sign, orient2d};
 
 use super::batch::{Batch, Place};
@@ -32,18 +33,14 @@ pub fn among_triangles(place: &Place, problem: &str, plan: &ReadPlan) -> Message
 #[derive(Default)]
 pub struct Corners(HashSet<[u64; 3]>);
 
-fn bits(point: Point) -> [u64; 3] {
-    point.map(|x| (x + 0.0).to_bits())
-}
-
 impl Corners {
     /// Adds `point` to the set, and tells whether it is new.
     pub fn insert(&mut self, point: Point) -> bool {
-        self.0.insert(bits(point))
+        self.0.insert(key(point))
     }
 
     pub fn contains(&self, point: Point) -> bool {
-        self.0.contains(&bits(point))
+        self.0.contains(&key(point))
     }
 
     /// Passes a triangle that was read from a file to `batch`. Each corner of the finite `face`
@@ -61,7 +58,7 @@ impl Corners {
 
 impl FromIterator<Point> for Corners {
     fn from_iter<I: IntoIterator<Item = Point>>(points: I) -> Self {
-        Self(points.into_iter().map(bits).collect())
+        Self(points.into_iter().map(key).collect())
     }
 }
 

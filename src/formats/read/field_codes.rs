@@ -47,6 +47,8 @@ pub struct Mark {
     /// The code, in capitals.
     pub code: String,
     pub words: Vec<LineWord>,
+    /// The first small whole number that follows the code after a blank. It is taken for a size.
+    pub number: Option<u8>,
 }
 
 /// A surveyed point that has one of the codes which are to be joined into lines.
@@ -63,18 +65,21 @@ pub struct Shot {
 /// The codes whose points the user wants to have joined into lines.
 pub struct LineCodes(Patterns);
 
-/// Splits a `token` such as `EP-END` or `EP+7` into its code and the word that is joined to it.
-fn joined_word(token: &str) -> Option<(&str, LineWord)> {
-    let at = token.rfind(['-', '+']).filter(|&at| at > 0)?;
-    let (code, rest) = token.split_at(at);
-    // In `CURB-B` or `ROAD-E`, one letter is likelier to be a part of the code.
-    let word = LineWord::of(&rest[1..]).filter(|_| rest.len() > 2).or(LineWord::of(rest))?;
-    Some((code, word))
-}
+/// Words after which a code only says where the point is, as in `TREE 2M FROM EP`.
+const PREPOSITIONS: [&str; 4] = ["FROM", "NEAR", "BESIDE", "BEHIND"];
 
 impl LineCodes {
     pub fn new(list: &str) -> Self {
         Self(Patterns::new(list))
+    }
+
+    /// Splits a `token` such as `EP-END` or `EP+7` into its code and the word that is joined to it.
+    fn joined_word<'a>(&self, token: &'a str) -> Option<(&'a str, LineWord)> {
+        let at = token.rfind(['-', '+', '.']).filter(|&at| at > 0 && !self.0.names(token))?;
+        let (code, rest) = token.split_at(at);
+        // In `CURB-B` or `ROAD-E`, one letter may be a part of the code, unless the user named `CURB`.
+        let is_a_word = rest.len() > 2 || self.0.names(code);
+        Some((code, LineWord::of(&rest[1..]).filter(|_| is_a_word).or(LineWord::of(rest))?))
     }
 
     /// Returns the lines that a point with this `description` is on. Blanks or slashes set its codes
@@ -83,16 +88,21 @@ impl LineCodes {
         let mut marks: Vec<Mark> = Vec::new();
         let description = description.to_uppercase();
         for part in description.split('/') {
-            for (index, token) in part.split_whitespace().enumerate() {
+            let tokens = part.split_whitespace().take_while(|token| !PREPOSITIONS.contains(token));
+            for (index, token) in tokens.enumerate() {
                 // After a slash comes a new code, unless it is spelled out as in `WALL/END`.
                 let may_be_a_word = (index > 0 || token.len() > 2) && !self.0.names(token);
                 match (LineWord::of(token).filter(|_| may_be_a_word), marks.last_mut()) {
                     (Some(word), Some(mark)) => mark.words.push(word),
                     // A number after a code is a size, as in `PIPE 300`.
-                    (None, Some(_)) if index > 0 && !token.contains(char::is_alphabetic) => {}
-                    _ => marks.push(match joined_word(token).filter(|_| !self.0.names(token)) {
-                        Some((code, word)) => Mark { code: code.to_owned(), words: vec![word] },
-                        None => Mark { code: token.to_owned(), words: Vec::new() },
+                    (None, Some(mark)) if index > 0 && !token.contains(char::is_alphabetic) => {
+                        mark.number = mark.number.or(token.parse().ok());
+                    }
+                    _ => marks.push(match self.joined_word(token) {
+                        Some((code, word)) => {
+                            Mark { code: code.to_owned(), words: vec![word], number: None }
+                        }
+                        None => Mark { code: token.to_owned(), words: Vec::new(), number: None },
                     }),
                 }
             }
@@ -119,6 +129,8 @@ mod tests {
     #[test]
     fn a_word_counts_only_after_a_code() {
         assert_eq!(marks("*", "BC"), "BC[]");
+        assert_eq!(marks("EP", "EP-B EP.E"), "EP[Begin] EP[End]");
+        assert_eq!(marks("EP", "TREE 2M FROM EP"), "");
         assert_eq!(marks("*", "bc e BB B"), "BC[End] BB[Begin]");
         assert_eq!(marks("*", "EC PC"), "EC[BeginCurve]");
         assert_eq!(marks("*", "SW/BC"), "SW[] BC[]");

@@ -110,13 +110,21 @@ impl ShotOptions {
     }
 }
 
+/// A point as a reader found it.
+pub struct ReadPoint {
+    pub point: Point,
+    /// The point's LiDAR class and return, if its file has those.
+    pub info: Option<ReturnInfo>,
+    pub place: Place,
+}
+
 impl Batch {
     /// Counts the finite `point` of a survey, and keeps it if it passes the filter of `plan` and the
     /// `options` for names and codes. Its name is in its `place`. `descriptions` is `None` if the file
     /// has none. Returns whether the point passed those `options`.
     pub fn offer_shot(
         &mut self,
-        (point, info, place): (Point, Option<ReturnInfo>, Place),
+        ReadPoint { point, info, place }: ReadPoint,
         descriptions: Option<&[impl AsRef<str>]>,
         options: &ShotOptions,
         plan: &ReadPlan,

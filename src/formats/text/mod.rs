@@ -27,7 +27,7 @@ use super::read::input::unpacked_name;
 use super::read::options::{COLUMNS, LAYER, SKIP_BAD_ROWS, Z_FIELD};
 use super::read::plan::{Purpose, ReadPlan};
 use super::read::rows::Rows;
-use super::read::shots::ShotOptions;
+use super::read::shots::{ReadPoint, ShotOptions};
 use super::read::source::{Sink, Source};
 use crate::crs::Stated;
 use crate::error::{Error, Result};
@@ -157,8 +157,11 @@ impl TextFile {
                         match &options {
                             None => batch.offer_classified(point, info, place(number), plan),
                             Some(options) => {
-                                let shot =
-                                    (point, info, place(number).with_name(layout.name(line)));
+                                let shot = ReadPoint {
+                                    point,
+                                    info,
+                                    place: place(number).with_name(layout.name(line)),
+                                };
                                 let is_wanted =
                                     options.need_descriptions() && !layout.descriptions.is_empty();
                                 let descriptions = is_wanted.then(|| layout.descriptions(line));

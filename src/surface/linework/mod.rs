@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use self::joins::{Join, joins_in};
 use crate::checks::account::SurveyAccount;
 use crate::checks::filters::codes;
-use crate::formats::{COLUMNS, LineCodes, Shot};
+use crate::formats::{COLUMNS, LineCodes, SKIP_POINT, Shot};
 use crate::message::message;
 use crate::plan::{LINEWORK, PROBLEMS};
 use crate::report::words::counted;
@@ -33,6 +33,7 @@ pub fn join_codes(mut files: Vec<Vec<Shot>>, survey: &mut SurveyAccount, observe
         shot.is_skipped |= z < z_range[0] || z > z_range[1] || survey.facts.means_no_data(z);
     }
     warn_of_idle_codes(list, &files, survey, observer);
+    warn_of_doubtful_codes(&files, survey, observer);
 
     let mut by_code: Vec<Vec<Join>> = files.iter().flat_map(|shots| joins_in(shots)).collect();
     by_code.iter_mut().for_each(|joins| cuts::cut_jumps(joins));
@@ -93,6 +94,35 @@ fn warn_of_idle_codes(
     }
 }
 
+/// Warns of the descriptions in `files` that may have been meant otherwise than they are read: `TB 1` and
+/// `TB 2` as two lines, and `EP-B` as the beginning of `EP`.
+fn warn_of_doubtful_codes(files: &[Vec<Shot>], survey: &SurveyAccount, observer: &dyn Observer) {
+    let marks = files.iter().flatten().flat_map(|shot| &shot.marks);
+    let seen: BTreeSet<(&str, Option<u8>)> =
+        marks.map(|mark| (mark.code.as_str(), mark.number)).collect();
+    if let Some((code, _)) =
+        seen.iter().find(|it| it.1 == Some(1) && seen.contains(&(it.0, Some(2))))
+    {
+        let problem = format!(
+            "{code} 1 and {code} 2 are joined into one line, since a number after a blank is a size; \
+             if they are two lines, write them as {code}1 and {code}2"
+        );
+        survey.warn(message![problem.replace(char::is_control, " ")], observer);
+    }
+    let with_a_letter = seen.iter().find_map(|&(code, _)| {
+        let bare = ["-B", "-E", ".B", ".E"].iter().find_map(|end| code.strip_suffix(end))?;
+        let wanted = survey.plan.reading.linework.iter().flat_map(|list| list.split(','));
+        let is_named = wanted.map(str::trim).any(|item| item.eq_ignore_ascii_case(code));
+        (seen.contains(&(bare, None)) && !is_named).then_some((code, bare))
+    });
+    if let Some((code, bare)) = with_a_letter {
+        let problem = format!(
+            "{code} is taken for a code of its own; if its letter begins or ends a line, add {bare} to the list of "
+        );
+        survey.warn(message![problem.replace(char::is_control, " "), LINEWORK], observer);
+    }
+}
+
 fn warn_of_cuts(cuts: &[LineCut], survey: &SurveyAccount, observer: &dyn Observer) {
     if cuts.is_empty() {
         return;
@@ -106,5 +136,13 @@ fn warn_of_cuts(cuts: &[LineCut], survey: &SurveyAccount, observer: &dyn Observe
     let advice = "; to end a line yourself, add END after the code of its last point, \
                   and to make it jump, CONT after that of the next";
     let problem = format!("its coded lines are cut in {places}: {}", first.join(", "));
-    survey.warn(message![problem, rest, advice], observer);
+    let crossings = match cuts.iter().any(|cut| cut.crosses.is_some()) {
+        true => message![
+            "; at a crossing, look for a point with a wrong code or position, which ",
+            SKIP_POINT,
+            " leaves out"
+        ],
+        false => message![""],
+    };
+    survey.warn(message![problem, rest, advice, crossings], observer);
 }

@@ -198,6 +198,9 @@ impl PointSource for InMemory {
     }
 
     fn triangulate(&mut self, pass: &mut Pass) -> Result<(), Error> {
+        if pass.scans(&self.points) {
+            return Ok(());
+        }
         if pass.is_last {
             let (mesh, _) = pass.block(std::mem::take(&mut self.points), Bounds::PLANE)?;
             pass.add_z_offset(self.mesh.insert(mesh));

@@ -31,6 +31,17 @@ pub struct Statistics {
     pub triangulating: std::time::Duration,
 }
 
+impl Statistics {
+    /// Corrects the counts for `repeats` points that were triangulated twice, once as vertices of lines,
+    /// and so were counted both as added vertices and as duplicates.
+    #[doc(hidden)]
+    pub fn discount_repeats(&mut self, repeats: usize) {
+        let repeats = repeats.min(self.duplicates).min(self.effects.added_vertices);
+        self.duplicates -= repeats;
+        self.effects.added_vertices -= repeats;
+    }
+}
+
 /// What one pass over the points finds besides triangles. The lists are in no given order.
 #[derive(Default)]
 pub struct PassFindings {
@@ -39,7 +50,8 @@ pub struct PassFindings {
     /// with the difference. A position may come twice.
     pub replaced: HeightGaps,
     /// The positions at which this pass over the points was asked for the surface's height, each
-    /// with that height. A position that is at a vertex is left out.
+    /// with that height. A position that is at a vertex is left out. In the pass that looks for
+    /// the points that lie on lines, they are those points.
     pub answers: Vec<Point>,
     /// The points where draped lines cross the edges of the ground, the surface that they take
     /// their heights from, each at the ground's height. They are kept to measure how far the lines

@@ -28,7 +28,10 @@ use crate::mesh::{Mesh, VertexId};
 /// current pass over the points.
 type Inspector<'a> = dyn FnMut(&Mesh, &mut dyn Iterator<Item = [Point; 2]>, &mut PassFindings) + 'a;
 
-/// One triangulation of all the points with one set of constraint lines. A build takes up to three
+/// A callback that is shown the points of each cell of the plane, in a pass that triangulates nothing.
+type Scanner<'a> = dyn FnMut(&[Point], &mut PassFindings) + 'a;
+
+/// One triangulation of all the points with one set of constraint lines. A build may take several
 /// such passes. The source of the points drives it one cell of the plane at a time, through
 /// [`Self::block`] and [`Self::merge`].
 pub struct Pass<'a> {
@@ -45,6 +48,7 @@ pub struct Pass<'a> {
     /// at which the surface's height is wanted.
     work: Pending,
     inspector: Option<Box<Inspector<'a>>>,
+    scanner: Option<Box<Scanner<'a>>>,
     /// The places where input points are left out of this triangulation.
     pub cover: Arc<Cover>,
     /// The vertices of lines for which the nearest points are to be found, if there are any.
@@ -81,7 +85,7 @@ impl<'a> Pass<'a> {
         let constraints =
             pieces.iter().zip(0..).map(|(piece, id)| Constraint { id, ends: piece.ends });
         let work = Pending { constraints: constraints.collect(), ..Pending::default() };
-        let (inspector, cover, nearby, limits, is_last, findings) = Default::default();
+        let (inspector, scanner, cover, nearby, limits, is_last, findings) = Default::default();
         Self {
             settings,
             lines,
@@ -89,12 +93,35 @@ impl<'a> Pass<'a> {
             vertices,
             work,
             inspector,
+            scanner,
             cover,
             nearby,
             limits,
             is_last,
             findings,
         }
+    }
+
+    /// Starts a pass that only shows the points to `scanner`, and triangulates nothing.
+    pub fn scanning(
+        settings: BuildSettings<'a>,
+        scanner: impl FnMut(&[Point], &mut PassFindings) + 'a,
+    ) -> Self {
+        Self { scanner: Some(Box::new(scanner)), ..Self::new(settings, &[], &[], &[]) }
+    }
+
+    /// Shows `points` to the scanner if the pass has one, and returns whether it has. If so, the source of
+    /// the points has nothing more to do with them.
+    pub fn scans(&mut self, points: &[Point]) -> bool {
+        let Some(scanner) = &mut self.scanner else { return false };
+        scanner(points, &mut self.findings);
+        (self.settings.progress)(points.len());
+        true
+    }
+
+    /// Tells whether this pass drops triangles, so that its mesh may have holes.
+    pub fn may_leave_holes(&self) -> bool {
+        self.limits.as_ref().is_some_and(|(limits, _)| limits.is_bounded() || limits.may_drop())
     }
 
     /// Makes the pass also find the surface's heights at `queries`, which are sorted along the

@@ -8,6 +8,7 @@
 //! | snapping | a distance to snap by | the point that is nearest to each vertex of the lines |
 //! | walls | a top and a toe on one line | the side on which the ground is lower |
 //! | shore | water without heights | the ground's height round it |
+//! | threading | lines that are to go through points | the points that lie on the lines |
 //! | ground | draped lines | their heights, and the ground that they cross |
 //! | peeling | a length to trim to | the long triangles |
 //! | pasting | a patch | the triangles that its rim cuts |
@@ -25,13 +26,14 @@ use super::pass::Pass;
 use super::runner::{PassRunner, PointSource, largest_shift};
 use crate::geometry::{Segment, xy};
 
-/// Returns how many times a build with these `constraints` triangulates all the points.
+/// Returns how many times a build with these `constraints` goes through all the points.
 pub fn passes(constraints: &Constraints) -> usize {
     let shaping = &constraints.shaping;
     let are_needed = [
         shaping.snap.is_some(),
         !shaping.walls.is_empty(),
         shaping.water.iter().any(|water| !water.has_heights),
+        shaping.threads_lines,
         constraints.draped_lines().next().is_some(),
         shaping.trim.is_some(),
         shaping.patch.is_some(),
@@ -63,8 +65,13 @@ pub fn run<S: PointSource>(
     if !shaping.walls.is_empty() {
         run.raise_walls(constraints.to_mut())?;
     }
+    let mut shore_levels = None;
     if !shaping.water.is_empty() {
-        run.flatten(constraints.to_mut())?;
+        shore_levels = run.flatten(constraints.to_mut())?;
+    }
+    let mut threaded = 0;
+    if shaping.threads_lines {
+        threaded = run.thread(constraints.to_mut())?;
     }
     let (mut lines, ground) = run.lines_of(&constraints)?;
     if let Some(limit) = shaping.trim {
@@ -85,6 +92,7 @@ pub fn run<S: PointSource>(
         peeled: constraints.settled.peeled.count(),
         walls: shaping.walls.count(),
         snapped,
+        shore_levels,
         near_misses: misses(near).len(),
         ..statistics.effects
     };
@@ -92,7 +100,8 @@ pub fn run<S: PointSource>(
         statistics.line_conflicts.add(places[0].0, places[places.len() - 1].1);
     }
 
-    let own_duplicates = statistics.duplicates;
+    // The points that the breaklines were led through come twice, but are no duplicates.
+    let own_duplicates = statistics.duplicates.saturating_sub(threaded);
     if let Some(patch) = &shaping.patch {
         lines = run.paste(patch, cut, rings, constraints.to_mut(), lines)?;
         rings = run.clipping_rings(&constraints, &lines)?;
@@ -104,12 +113,9 @@ pub fn run<S: PointSource>(
         take_counts(&mut statistics, run.clip(cut, rings, &constraints, &mut lines.vertices)?);
     }
     statistics.effects.added_vertices = lines.vertices.len();
-    if shaping.patch.is_some() {
-        // Pasting adds some of the points again, as the ends of the edges that it keeps.
-        let repeated =
-            statistics.duplicates.saturating_sub(own_duplicates).min(lines.vertices.len());
-        statistics.duplicates -= repeated;
-        statistics.effects.added_vertices -= repeated;
+    if shaping.patch.is_some() || threaded > 0 {
+        // Pasting too adds some of the points again, as the ends of the edges that it keeps.
+        statistics.discount_repeats(statistics.duplicates.saturating_sub(own_duplicates));
     }
     Ok(Statistics { predicates: run.counts, ..statistics })
 }

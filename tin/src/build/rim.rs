@@ -7,8 +7,9 @@ use super::builder::Builder;
 use super::constraints::Constraints;
 use super::constraints::lines::at_height_zero;
 use super::constraints::shaping::patch::Patch;
-use super::constraints::shaping::{direction, dot, key, left_of, mitre, moved};
+use super::constraints::shaping::{direction, dot, left_of, mitre, moved};
 use crate::error::Error;
+use crate::geometry::key;
 use crate::geometry::{Point, Segment, compare, length, xy};
 use crate::mesh::Mesh;
 

@@ -11,16 +11,16 @@ use super::constraints::Constraints;
 use super::constraints::clip::ClipInputs;
 use super::constraints::lines::ConstraintLine;
 use super::constraints::node::NodedPiece;
-use super::constraints::shaping::key;
 use super::constraints::shaping::nearby::{Nearby, misses};
 use super::constraints::shaping::patch::{Pasted, Patch};
 use super::constraints::shaping::peel::Peeled;
+use super::constraints::shaping::threading::Threading;
 use super::constraints::shaping::water::{Water, banks_and_dry_lines, region_of};
 use super::duplicates::Duplicates;
 use super::pass::Pass;
 use super::runner::{Lines, PassRunner, PointSource};
 use crate::curve;
-use crate::geometry::{Point, has_longer_edge, length, xy};
+use crate::geometry::{Point, has_longer_edge, height_range, key, length, xy};
 
 impl<S: PointSource> PassRunner<'_, S> {
     /// Returns the heights at `positions`, by their keys, of the surface of the points and the breaklines
@@ -46,10 +46,10 @@ impl<S: PointSource> PassRunner<'_, S> {
         constraints: &mut Constraints,
         distance: f64,
     ) -> Result<usize, S::Error> {
-        let (.., vertices) = constraints.lines_with_heights();
-        let settings = BuildSettings { disagreements: None, ..self.settings };
-        let mut pass = Pass::new(settings, &[], &[], &vertices);
-        pass.nearby = Some(Nearby::new(constraints.positions(), distance));
+        let nearby = Nearby::new(constraints.positions(), distance);
+        let pass = Pass::scanning(self.settings, move |points, found| {
+            found.near.extend(nearby.nearest_among(points))
+        });
         let targets = misses(self.pass(pass)?.near);
         constraints.move_vertices(|at| targets.get(&key(at)).copied().unwrap_or(at));
         Ok(targets.len())
@@ -58,15 +58,16 @@ impl<S: PointSource> PassRunner<'_, S> {
     /// Moves the toes of the walls in `constraints` aside. A point at a toe's vertex would be left on the
     /// top, so it is covered.
     pub fn raise_walls(&mut self, constraints: &mut Constraints) -> Result<(), S::Error> {
-        let walls = std::mem::take(&mut constraints.shaping.walls);
+        let walls = constraints.shaping.walls.clone();
         let heights = self.heights_at(constraints, walls.queries(&constraints.breaklines))?;
         let vacated = walls.move_toes(&mut constraints.breaklines, &heights);
         Arc::make_mut(&mut self.cover).positions.extend(vacated);
         Ok(())
     }
 
-    /// Covers the points in the water of `constraints`, and makes its banks breaklines.
-    pub fn flatten(&mut self, constraints: &mut Constraints) -> Result<(), S::Error> {
+    /// Covers the points in the water of `constraints`, and makes its banks breaklines. Returns the lowest
+    /// and the highest level that water took from its shore, if any did.
+    pub fn flatten(&mut self, constraints: &mut Constraints) -> Result<Option<[f64; 2]>, S::Error> {
         let hull = self.hull(&constraints.breaklines.concat())?;
         constraints.settled.hull = Some(hull.iter().map(xy).collect());
         let mut water = constraints.shaping.water.clone();
@@ -77,8 +78,28 @@ impl<S: PointSource> PassRunner<'_, S> {
                 self.heights_at(constraints, water.iter().flat_map(Water::shore).collect())?;
             water.iter_mut().for_each(|it| it.level_with_the_shore(&heights));
         }
-        constraints.breaklines = banks_and_dry_lines(&water, &region, &constraints.breaklines);
-        Ok(())
+        let levelled =
+            water.iter().filter(|it| !it.has_heights).flat_map(|it| it.banks.iter().flatten());
+        let levels = Some(height_range(levelled)).filter(|[low, high]| low <= high);
+        let mut banks: Vec<Vec<Point>> = water.into_iter().flat_map(|it| it.banks).collect();
+        constraints.shaping.walls.part_banks(&mut banks);
+        constraints.breaklines = banks_and_dry_lines(&banks, &region, &constraints.breaklines);
+        Ok(levels)
+    }
+
+    /// Leads the lines of `constraints` through the points, and the vertices of other lines, that they miss
+    /// only by rounding. Returns the number of points that thus became new vertices of breaklines.
+    pub fn thread(&mut self, constraints: &mut Constraints) -> Result<usize, S::Error> {
+        let threading = Threading::new(constraints);
+        let cover = self.cover.clone();
+        let pass = Pass::scanning(self.settings, |points, found| {
+            let touched = points
+                .par_iter()
+                .filter(|point| threading.touches(xy(*point)) && !cover.hides(point));
+            found.answers.par_extend(touched.copied());
+        });
+        let points = self.pass(pass)?.answers;
+        Ok(threading.lead_through(&points, constraints))
     }
 
     /// Finds the triangles to peel off the surface with these `lines` while an outer edge is longer than

@@ -7,6 +7,7 @@ mod adjacency;
 mod audit;
 pub mod box_tree;
 mod from_triangles;
+pub mod holes;
 pub mod interpolate;
 pub mod locate;
 pub mod lookup;

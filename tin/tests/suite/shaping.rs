@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use tin_mesh::{Builder, Constraints, Mesh, Patch, Point, Sampler, Walls, Water, length, xy};
+use tin_mesh::stream::MeshTotals;
+use tin_mesh::{
+    Builder, Constraints, Mesh, Patch, Point, Sampler, Statistics, Walls, Water, length, xy,
+};
 
 use crate::stream::check_everywhere;
 
@@ -79,6 +82,7 @@ fn limits(seed: u64, random: &mut Pcg64) -> Constraints {
     let mut constraints = Constraints::default();
     let mut vertex = || [0; 3].map(|_| f64::from(random.random_range(0..=14)));
     constraints.breaklines = (0..seed % 3).map(|_| vec![vertex(), vertex(), vertex()]).collect();
+    constraints.shaping.threads_lines = true;
     match seed / 2 % 5 {
         1 => constraints.max_edge = Some(1.9),
         2 => constraints.shaping.trim = Some(1.2),
@@ -88,25 +92,13 @@ fn limits(seed: u64, random: &mut Pcg64) -> Constraints {
     constraints
 }
 
-/// Tells whether `mesh` has a triangle that is flat but for rounding, as where a line just misses a point.
-fn has_a_cliff(mesh: &Mesh) -> bool {
-    let area = |[a, b, c]: [Point; 3]| tin_mesh::twice_area(xy(&a), xy(&b), xy(&c));
-    mesh.triangles().any(|triangle| area(mesh.corners(triangle)).abs() < 1e-12)
-}
-
 #[test]
 fn a_pasted_surface_keeps_its_triangles_and_changes_no_height_outside() {
-    let mut with_cliffs = 0;
     for seed in 0..60 {
         let random = &mut Pcg64::seed_from_u64(seed);
         let ground = points(seed, [0.0; 2], 14, random);
         let mut constraints = limits(seed, random);
         let mut layers = vec![in_memory(&ground, &constraints)];
-        // A cut through a cliff that has no width tilts the triangles beside it, as the manual says.
-        if has_a_cliff(&layers[0]) {
-            with_cliffs += 1;
-            continue;
-        }
         let mut patch = None;
         for _ in 0..=seed / 10 % 2 {
             let corner = [0; 2].map(|_| f64::from(random.random_range(-4..13)));
@@ -142,7 +134,6 @@ fn a_pasted_surface_keeps_its_triangles_and_changes_no_height_outside() {
             }
         }
     }
-    assert!(with_cliffs < 15, "{with_cliffs}");
 }
 
 #[test]
@@ -308,4 +299,65 @@ fn snapping_undoes_the_rounding_of_a_boundary_and_an_offset_moves_every_height()
     let lowered: Vec<Point> =
         expected.vertices().iter().map(|&[x, y, z]| [x, y, z - 0.25]).collect();
     assert_eq!(build(&ground, &exact).vertices(), lowered);
+}
+
+#[test]
+fn a_line_goes_through_the_points_that_it_misses_only_by_rounding() {
+    for seed in 0..40 {
+        let random = &mut Pcg64::seed_from_u64(seed);
+        let whole = points(1, [0.0; 2], 14, random);
+        let mut vertex = || [0; 3].map(|_| f64::from(random.random_range(0..=7) * 2));
+        let lines: Vec<Vec<Point>> = (0..2).map(|_| vec![vertex(), vertex()]).collect();
+        // In tenths of a metre at a real place, no coordinate is exact. As whole numbers, all are.
+        let rounded = |[x, y, z]: Point| [500_000.3 + x * 0.1, 6_000_000.7 + y * 0.1, z];
+        let [exact, found] = [|it| it, rounded].map(|place: fn(Point) -> Point| {
+            let mut constraints = Constraints::default();
+            constraints.shaping.threads_lines = true;
+            let [first, second] =
+                [0, 1].map(|n| lines[n].iter().map(|&it| place(it)).collect::<Vec<_>>());
+            constraints.breaklines.push(first);
+            match seed % 2 {
+                0 => constraints.breaklines.push(second),
+                _ => constraints.draped.push(second.iter().map(xy).collect()),
+            }
+            let mesh = build(&whole.iter().map(|&it| place(it)).collect::<Vec<_>>(), &constraints);
+            let sampler = Sampler::new(&mesh);
+            let heights: Vec<f64> =
+                whole.iter().map(|&it| sampler.height(xy(&place(it))).unwrap()).collect();
+            (mesh.constrained_edges().count(), heights)
+        });
+        assert_eq!(found.0, exact.0, "{seed}");
+        assert!(found.1.iter().zip(exact.1).all(|(a, b)| (a - b).abs() < 1e-6), "{seed}");
+    }
+}
+
+#[test]
+fn two_lakes_that_touch_at_different_levels_have_a_wall_between_them() {
+    let ground = points(0, [0.0; 2], 14, &mut Pcg64::seed_from_u64(3));
+    let mut constraints = Constraints::default();
+    constraints.shaping.walls = Walls::among(&[], WIDTH, 0.02);
+    for (lake, level) in [([2.0, 3.0, 7.0, 9.0], 4.0), ([7.0, 2.0, 12.0, 8.0], 1.0)] {
+        constraints
+            .shaping
+            .water
+            .push(Water { banks: vec![rectangle(lake, |_| level)], has_heights: true });
+    }
+    let mesh = build(&ground, &constraints);
+    for (x, level) in [(4.0, 4.0), (6.997, 4.0), (7.003, 1.0), (10.0, 1.0)] {
+        assert_same(Sampler::new(&mesh).height([x, 5.5]), Some(level), x);
+    }
+}
+
+#[test]
+fn holes_are_counted_wherever_the_mesh_is_built() {
+    // Each point that is missing inside a grid leaves long edges, and so a hole.
+    for count in [0, 1, 7, 16] {
+        let missing: Vec<[u32; 2]> = (0..count).map(|n| [3 + n % 4 * 5, 3 + n / 4 * 5]).collect();
+        let all = (0..22 * 22).map(|n| [n % 22, n / 22]).filter(|at| !missing.contains(at));
+        let ground: Vec<Point> = all.map(|[x, y]| [x.into(), y.into(), 0.0]).collect();
+        let mut constraints = Constraints::default();
+        constraints.max_edge = Some(1.5);
+        let totals = MeshTotals::of(&build(&ground, &constraints), Statistics::default());
+        assert_eq!(totals.holes, i64::from(count));
+    }
 }

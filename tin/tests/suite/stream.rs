@@ -85,7 +85,7 @@ impl Case {
     }
 
     /// As a cluster does it. Returns the fingerprint and the counts of vertices and triangles.
-    fn in_nodes(&self, tree: &CellTree, block: usize) -> Result<([u64; 3], Statistics), Error> {
+    fn in_nodes(&self, tree: &CellTree, block: usize) -> Result<([u64; 4], Statistics), Error> {
         type Build<'a> = dyn FnMut(Bounds, Option<[Handover; 2]>) -> Result<Vec<u8>, Error> + 'a;
         fn sweep(tree: &CellTree, build: &mut Build) -> Result<Vec<u8>, Error> {
             let halves = match tree.halves.as_deref() {
@@ -98,13 +98,14 @@ impl Case {
         let hull = &Hull::of(&chunks, &mut &store)?.into_points();
         let read =
             |roots: &[Vec<u8>]| roots.iter().map(|it| Handover::from_bytes(it).unwrap()).collect();
-        let (mut roots, mut sum) = (Vec::new(), [0_u64; 3]);
+        let (mut roots, mut sum) = (Vec::new(), [0_u64; 4]);
         for _ in 0..passes(&self.constraints) {
             let root = sweep(tree, &mut |cell, halves| {
                 let node = CellTask { cell, chunks: &chunks, halves, earlier: read(&roots), hull };
                 let (handover, totals) = self.stream(&store, block).node(node, &mut |_| Ok(()))?;
-                let more = [totals.fingerprint, totals.vertices, totals.triangles];
-                sum = [0, 1, 2].map(|i| sum[i].wrapping_add(more[i]));
+                let more =
+                    [totals.fingerprint, totals.vertices, totals.triangles, totals.holes as u64];
+                sum = [0, 1, 2, 3].map(|i| sum[i].wrapping_add(more[i]));
                 Ok(handover.into_bytes())
             })?;
             assert!(Handover::from_bytes(&root[..root.len() - 1]).is_none());
@@ -153,7 +154,11 @@ impl Case {
         let mut samples: Vec<_> = self.store(block).1.iter().map(Chunk::sample).collect();
         let tree = CellTree::new(Bounds::PLANE, &mut samples, block.max(self.points.len() / 4));
         let (sum, found) = self.in_nodes(&tree, block).unwrap();
-        assert_eq!(sum, [totals.fingerprint, totals.vertices, totals.triangles]);
+        assert_eq!(
+            sum,
+            [totals.fingerprint, totals.vertices, totals.triangles, totals.holes as u64]
+        );
+        assert_eq!(totals.holes, MeshTotals::of(&mesh, statistics.clone()).holes);
         assert_eq!(
             (found.effects, found.duplicates, found.line_conflicts, found.duplicate_conflicts),
             (

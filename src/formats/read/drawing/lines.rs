@@ -99,7 +99,7 @@ fn outline(layers: &[Layer]) -> Vec<Line> {
     let mut edges = BTreeMap::new();
     for ([a, b, c], place) in layers.iter().flat_map(|layer| &layer.faces) {
         for ends in [[a, b], [b, c], [c, a]] {
-            let mut key = ends.map(|&[x, y, _]| [x, y].map(|x| (x + 0.0).to_bits()));
+            let mut key = ends.map(|&[x, y, _]| tin_mesh::key([x, y]));
             key.sort_unstable();
             if edges.remove(&key).is_none() {
                 edges.insert(key, (ends, place));

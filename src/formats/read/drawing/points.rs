@@ -14,7 +14,7 @@ use crate::formats::read::faces::Corners;
 use crate::formats::read::heights;
 use crate::formats::read::options::{LAYER, RETRIANGULATE, Z_FIELD};
 use crate::formats::read::plan::{Purpose, ReadPlan};
-use crate::formats::read::shots::ShotOptions;
+use crate::formats::read::shots::{ReadPoint, ShotOptions};
 use crate::formats::read::source::{LayerInfo, Sink, Source};
 use crate::formats::read::usage::warnings_of_omissions;
 use crate::message::message;
@@ -158,7 +158,7 @@ impl DrawingFile {
                 if (is_corner && offered.insert(point)) || !keeps_faces {
                     match &options {
                         Some(options) => {
-                            let shot = (point, None, place.clone());
+                            let shot = ReadPoint { point, info: None, place: place.clone() };
                             if !batch.offer_shot(shot, descriptions, options, plan) && keeps_faces {
                                 let problem = format!(
                                     "{place} is a corner of its triangles, and so cannot be left out; take only the vertices with "

@@ -73,10 +73,7 @@ impl Constraints {
     /// Returns the segments of the breaklines, the pieces that they make when cut where they cross,
     /// and the distinct vertices of the breaklines and those pieces, with heights.
     pub(crate) fn lines_with_heights(&self) -> (Vec<ConstraintLine>, Noded, Vec<Point>) {
-        let pairs = self.breaklines.iter().flat_map(|line| line.windows(2));
-        let lines: Vec<ConstraintLine> = pairs
-            .filter_map(|pair| ConstraintLine::new([pair[0], pair[1]], LineRole::Breakline))
-            .collect();
+        let lines: Vec<ConstraintLine> = segments_of(&self.breaklines).collect();
         let noded = node(lines.iter().map(ConstraintLine::plan));
         let vertices = self.breaklines.iter().flatten().copied();
         let on_pieces = noded.pieces.iter().flat_map(|piece| {
@@ -153,6 +150,12 @@ impl Constraints {
         lines.extend(self.outline.iter().filter_map(side));
         lines
     }
+}
+
+/// Lists the segments of `breaklines` that have a length in plan.
+pub fn segments_of(breaklines: &[Vec<Point>]) -> impl Iterator<Item = ConstraintLine> {
+    let pairs = breaklines.iter().flat_map(|line| line.windows(2));
+    pairs.filter_map(|pair| ConstraintLine::new([pair[0], pair[1]], LineRole::Breakline))
 }
 
 pub fn at_height_zero(&[x, y]: &[f64; 2]) -> Point {

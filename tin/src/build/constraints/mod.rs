@@ -97,6 +97,8 @@ pub struct Effects {
     pub snapped: usize,
     /// The number of distinct vertices of lines that are very near a point, but not at it.
     pub near_misses: usize,
+    /// The lowest and the highest level that water took from its shore, if any did.
+    pub shore_levels: Option<[f64; 2]>,
     /// The number of vertices that were removed because they were left without a triangle.
     pub trimmed_vertices: usize,
     /// Where the straight segments of draped lines moved the surface most, up or down, and by how

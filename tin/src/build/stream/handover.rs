@@ -7,6 +7,7 @@ use crate::build::blocks::{Constraint, Pending, Seam};
 use crate::build::constraints::Conflict;
 use crate::build::findings::PassFindings;
 use crate::geometry::Segment;
+use crate::mesh::holes::Contacts;
 use crate::mesh::{EdgeId, VertexId};
 
 /// The result of one cell's task in a distributed build, which the task for the enclosing cell
@@ -92,7 +93,7 @@ impl Handover {
     /// Serialises this result of one cell's task, so that it can be sent to the task for the
     /// enclosing cell. Numbers are in the machine's native order of bytes.
     pub fn into_bytes(self) -> Vec<u8> {
-        let Self { border: Border { points, numbers, pending }, mut findings } = self;
+        let Self { border: Border { points, numbers, pending, contacts }, mut findings } = self;
         let mut to = ListWriter::default();
         to.list(points);
         to.list(numbers);
@@ -111,6 +112,9 @@ impl Handover {
         to.list(findings.cut.edges);
         to.list(findings.cut.vertices);
         to.list(findings.near);
+        for pairs in [contacts.joined, contacts.open] {
+            to.list(pairs.into_iter().map(|pair| pair.map(|id| id.0)));
+        }
         to.0
     }
 
@@ -141,9 +145,13 @@ impl Handover {
         let cut = &mut findings.cut;
         (cut.triangles, cut.edges, cut.vertices) = (from.list()?, from.list()?, from.list()?);
         findings.near = from.list()?;
+        let mut pairs =
+            || Some(from.list::<[u32; 2]>()?.iter().map(|it| it.map(VertexId)).collect());
+        let mut contacts = Contacts { joined: pairs()?, open: pairs()? };
         let is_sound = from.0.is_empty()
+            && contacts.vertices_mut().all(|id| id.index() < points.len())
             && numbers.len() == points.len()
             && pending.seam_vertices().all(|id| id.index() < points.len());
-        is_sound.then_some(Self { border: Border { points, numbers, pending }, findings })
+        is_sound.then_some(Self { border: Border { points, numbers, pending, contacts }, findings })
     }
 }

@@ -39,6 +39,7 @@ use crate::bounds::Bounds;
 use crate::error::Error;
 use crate::geometry::{Point, spans_the_plane};
 use crate::mesh::Mesh;
+use crate::mesh::holes::Contacts;
 
 /// An edge that clipping adds takes about as much memory as this number of points do while they are
 /// triangulated. It is used to lower the number of points that are loaded at once.
@@ -192,9 +193,12 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
             LoadedCell::Points { points, merged } => {
                 self.totals.blocks += 1;
                 pass.findings.statistics.duplicates += merged;
+                if pass.scans(&points) {
+                    return Ok(Border::default());
+                }
                 let (mesh, pending) = pass.block(points, cell)?;
                 let numbers = vec![UNNUMBERED; mesh.vertices().len()];
-                self.hand_over(mesh, numbers, pending, pass)
+                self.hand_over(mesh, numbers, Contacts::default(), pending, pass)
             }
             LoadedCell::TooMany(cut) => {
                 let [low, high] = cut.halves(cell);
@@ -214,6 +218,9 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
         [mut both, high]: [Border; 2],
         pass: &mut Pass,
     ) -> Result<Border, S::Error> {
+        if pass.scans(&[]) {
+            return Ok(Border::default());
+        }
         // A border's point comes with a seam and a number, and takes twice the memory of a block's.
         let count = both.points.len() + high.points.len();
         if count.saturating_sub(pass.added_vertices()) > self.stream.room / 2 {
@@ -222,23 +229,24 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
         self.totals.largest_border = count.max(self.totals.largest_border);
         both.append(high);
         let (mesh, pending) = pass.merge(both.points, both.pending, cell)?;
-        self.hand_over(mesh, both.numbers, pending, pass)
+        self.hand_over(mesh, both.numbers, both.contacts, pending, pass)
     }
 
     /// Ends the work on one cell of the plane, and returns its border: the `pending` work that
     /// waits for neighbouring cells, with its vertices copied out of `mesh`. In the last pass over
     /// the points it also numbers the vertices that have their first triangle, and gives `mesh` to
     /// the sink as a part of the output. `numbers` has each vertex's number in the output so far,
-    /// or `UNNUMBERED`.
+    /// or `UNNUMBERED`, and `contacts` is what the earlier parts have settled among the vertices.
     fn hand_over(
         &mut self,
         mut mesh: Mesh,
         mut numbers: Vec<u64>,
+        mut contacts: Contacts,
         pending: Pending,
         pass: &mut Pass,
     ) -> Result<Border, S::Error> {
         if !pass.is_last {
-            return Ok(Border::new(&mesh, &numbers, pending));
+            return Ok(Border::new(&mesh, &numbers, pending, contacts));
         }
         let before = self.totals.vertices;
         for (number, is_used) in numbers.iter_mut().zip(mesh.used_vertices()) {
@@ -247,7 +255,10 @@ impl<'r, 's, 'k, S: PointStore> StoredSource<'r, 's, 'k, S> {
                 self.totals.vertices += 1;
             }
         }
-        let border = Border::new(&mesh, &numbers, pending);
+        if pass.may_leave_holes() {
+            self.totals.holes += contacts.add(&mesh, &pending.vertices);
+        }
+        let border = Border::new(&mesh, &numbers, pending, contacts);
         let unnumbered = |numbers: &[u64]| numbers.iter().filter(|&&n| n == UNNUMBERED).count();
         pass.findings.statistics.effects.trimmed_vertices +=
             unnumbered(&numbers) - unnumbered(&border.numbers);

@@ -83,6 +83,9 @@ impl<'a> Part<'a> {
 pub struct MeshTotals {
     pub vertices: u64,
     pub triangles: u64,
+    /// The number of areas without triangles that the mesh encloses. The total of only some parts may be
+    /// negative, since they can fill what others enclose.
+    pub holes: i64,
     /// The [`Mesh::fingerprint`] of all the parts together, which is a wrapping sum over the
     /// triangles.
     pub fingerprint: u64,
@@ -103,6 +106,7 @@ impl Default for MeshTotals {
         Self {
             vertices: 0,
             triangles: 0,
+            holes: 0,
             fingerprint: 0,
             bounds: Bounds::EMPTY,
             heights: height_range([]),
@@ -118,7 +122,7 @@ impl MeshTotals {
     /// Returns the totals of a whole `mesh` that was built in memory, with its `statistics`.
     pub fn of(mesh: &Mesh, statistics: Statistics) -> Self {
         let vertices = mesh.vertices().len() as u64;
-        let mut totals = Self { statistics, vertices, ..Self::default() };
+        let mut totals = Self { statistics, vertices, holes: mesh.hole_count(), ..Self::default() };
         totals.add(&Part::whole(mesh));
         totals
     }
@@ -144,6 +148,7 @@ impl MeshTotals {
     pub fn merge(&mut self, other: Self) {
         self.vertices += other.vertices;
         self.triangles += other.triangles;
+        self.holes += other.holes;
         self.fingerprint = self.fingerprint.wrapping_add(other.fingerprint);
         self.bounds = self.bounds.union(other.bounds);
         self.heights = joined_ranges(self.heights, other.heights);

@@ -6,6 +6,7 @@
 use super::lowest::{CandidateState, Candidates};
 use super::settings::GroundSettings;
 use crate::bounds::Bounds;
+use crate::disjoint_sets::DisjointSets;
 use crate::geometry::distance;
 use crate::kernel::{Counts, Kernel};
 
@@ -145,13 +146,13 @@ impl Candidates {
         let Some(tin) = self.triangulate(CandidateState::Open) else { return };
         counts.add(tin.kernel.counts());
         let vertices = &tin.vertices;
-        let mut sets = DisjointSets((0..tin.vertices.len() as u32).collect());
+        let mut sets = DisjointSets::new(tin.vertices.len());
         let mut steps = Vec::new();
         for [a, b] in tin.edges() {
             let (length, rise) =
                 (distance(&vertices[a], &vertices[b]), vertices[b][2] - vertices[a][2]);
             match (length < LONGEST_EDGE, rise.abs() < 0.2 + 0.5 * length) {
-                (true, true) => sets.join(a, b),
+                (true, true) => _ = sets.join(a, b),
                 (true, false) => {
                     steps.push(if rise > 0.0 { [a, b] } else { [b, a] }.map(|end| end as u32))
                 }
@@ -208,37 +209,5 @@ impl Candidates {
         let sunken: Vec<usize> =
             self.cells(|state| state == CandidateState::Open).filter(is_sunken).collect();
         sunken.into_iter().for_each(|cell| self.states[cell] = CandidateState::Doubtful);
-    }
-}
-
-/// Disjoint sets, for union-find. The list has each item's parent, which is no greater than the
-/// item.
-struct DisjointSets(Vec<u32>);
-
-impl DisjointSets {
-    fn root(&mut self, mut item: usize) -> usize {
-        while self.0[item] as usize != item {
-            self.0[item] = self.0[self.0[item] as usize];
-            item = self.0[item] as usize;
-        }
-        item
-    }
-
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b) as u32;
-    }
-
-    /// Numbers the disjoint sets from 0, in the order of their first items. Returns, for each item,
-    /// the number of the set that it is in, and also how many sets there are.
-    fn numbers(self) -> (Vec<u32>, usize) {
-        let Self(mut numbers) = self;
-        let mut count = 0;
-        for item in 0..numbers.len() {
-            let parent = numbers[item] as usize;
-            numbers[item] = if parent == item { count } else { numbers[parent] };
-            count += u32::from(parent == item);
-        }
-        (numbers, count as usize)
     }
 }

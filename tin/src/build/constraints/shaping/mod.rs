@@ -1,4 +1,5 @@
-//! The steps that finish a surface besides its lines: snapping, walls, water, trimming and pasting.
+//! The steps that finish a surface besides its lines: snapping, walls, water, threading, trimming and
+//! pasting.
 //!
 //! Each module has the geometry of one step. `pipeline` puts them in order, and runs the passes over
 //! the points that they need.
@@ -7,6 +8,7 @@ pub mod nearby;
 pub mod patch;
 pub mod peel;
 pub mod region;
+pub mod threading;
 pub mod walls;
 pub mod water;
 
@@ -20,7 +22,7 @@ use self::walls::Walls;
 use self::water::Water;
 use super::Constraints;
 use super::winding::RingId;
-use crate::geometry::{Point, Segment, has_longer_edge, xy};
+use crate::geometry::{Point, Segment, has_longer_edge, key, xy};
 
 /// The steps that finish a surface besides its lines, in the order in which they apply.
 #[doc(hidden)]
@@ -36,6 +38,9 @@ pub struct Shaping {
     pub walls: Walls,
     /// The polygons whose points are dropped, and whose banks become breaklines.
     pub water: Vec<Water>,
+    /// Whether the breaklines and the draped lines are led through the points that they miss only by
+    /// rounding.
+    pub threads_lines: bool,
     /// The length above which an edge on the outside is peeled off with its triangle.
     pub trim: Option<f64>,
     /// Another surface that is laid over this one.
@@ -112,11 +117,6 @@ impl Constraints {
         let flat = self.draped.iter_mut().chain(self.boundary.iter_mut().flatten()).flatten();
         flat.chain(self.outline.as_flattened_mut()).for_each(|vertex| *vertex = to(*vertex));
     }
-}
-
-/// Returns a key by which a `position` can be looked up.
-pub fn key(position: [f64; 2]) -> [u64; 2] {
-    position.map(|x| (x + 0.0).to_bits())
 }
 
 pub fn midpoint([a, b]: Segment) -> [f64; 2] {

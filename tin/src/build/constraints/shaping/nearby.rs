@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::key;
-use crate::geometry::{Point, Segment, compare, length, xy};
+use crate::geometry::{Point, Segment, compare, key, length, xy};
 
 /// The side of a square of the grid, as a multiple of the distance that is searched.
 const SQUARE: f64 = 8.0;

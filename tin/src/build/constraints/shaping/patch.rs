@@ -7,12 +7,12 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::midpoint;
 use super::region::Region;
-use super::{key, midpoint};
 use crate::build::constraints::lines::{ConstraintLine, LineRole, at_height_zero};
 use crate::build::constraints::node::NodedPiece;
 use crate::build::constraints::winding::RingId;
-use crate::geometry::{Point, Segment, xy};
+use crate::geometry::{Point, Segment, key, xy};
 
 /// A surface that is to be laid over another.
 #[derive(Debug)]

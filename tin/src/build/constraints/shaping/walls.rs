@@ -6,9 +6,9 @@ use std::collections::HashMap;
 
 use tin_predicates::batch::Vector;
 
-use super::{direction, dot, key, left_of, midpoint, mitre, moved};
+use super::{direction, dot, left_of, midpoint, mitre, moved};
 use crate::crossings::Crossings;
-use crate::geometry::{Point, Segment, compare, length, twice_area, xy};
+use crate::geometry::{Point, Segment, compare, key, length, twice_area, xy};
 use crate::mesh::interpolate::height_along;
 
 /// The least length of a wall, as a multiple of its width.
@@ -123,10 +123,7 @@ impl Walls {
         lines: &mut [Vec<Point>],
         heights: &HashMap<[u64; 2], f64>,
     ) -> Vec<[u64; 2]> {
-        // The directions in which each vertex moves, by its line and its position. The two ends of a
-        // closed line thus move together.
-        let mut normals = HashMap::<(usize, [u64; 2]), Vec<[f64; 2]>>::new();
-        for run in self.runs() {
+        self.move_toes_by(lines, |lines, run| {
             let pairs = run.iter().flat_map(|&id| Self::sides_of(lines, id));
             let height = |at| heights.get(&key(at)).copied().unwrap_or(0.0);
             let rise_to_the_left: f64 =
@@ -136,7 +133,29 @@ impl Walls {
             let (first, last) = (toes[0][0], toes[toes.len() - 1][1]);
             let bend: f64 = toes.iter().map(|&[a, b]| twice_area(first, a, b)).sum();
             let evidence = [rise_to_the_left, bend].into_iter().find(|&it| it != 0.0);
-            let is_low_on_the_left = evidence.map_or(first < last, |it| it < 0.0);
+            evidence.map_or(first < last, |it| it < 0.0)
+        })
+    }
+
+    /// Makes a wall of the size of these walls wherever two of the `banks` of water run together at
+    /// different heights, as at a weir. The lower bank moves into its own water, which is on its left.
+    pub(crate) fn part_banks(&self, banks: &mut [Vec<Point>]) {
+        Self::among(banks, self.width, self.least_height).move_toes_by(banks, |_, _| true);
+    }
+
+    /// Moves each toe among `lines` to the side that `is_low_on_the_left` gives for its segments. Returns
+    /// the keys of the positions that the toes' vertices had.
+    fn move_toes_by(
+        &self,
+        lines: &mut [Vec<Point>],
+        is_low_on_the_left: impl Fn(&[Vec<Point>], &[[usize; 2]]) -> bool,
+    ) -> Vec<[u64; 2]> {
+        // The directions in which each vertex moves, by its line and its position. The two ends of a
+        // closed line thus move together.
+        let mut normals = HashMap::<(usize, [u64; 2]), Vec<[f64; 2]>>::new();
+        for run in self.runs() {
+            let toes = run.iter().map(|&id| plan(segment(lines, id)));
+            let is_low_on_the_left = is_low_on_the_left(lines, run);
             for (id, [a, b]) in run.iter().zip(toes) {
                 let normal = left_of(if is_low_on_the_left { [a, b] } else { [b, a] });
                 for end in [a, b].into_iter().filter(|_| a != b) {

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
+use super::midpoint;
 use super::region::Region;
-use super::{key, midpoint};
-use crate::build::constraints::lines::{ConstraintLine, LineRole};
+use crate::build::constraints::lines::{ConstraintLine, segments_of};
 use crate::build::constraints::node::node;
-use crate::geometry::{Point, Segment, length, xy};
+use crate::geometry::{Point, Segment, key, length, xy};
 use crate::mesh::interpolate::height_along;
 
 /// The number of evenly spaced places round a shore at which the ground's height is taken.
@@ -27,8 +27,7 @@ pub struct Water {
 
 impl Water {
     fn sides(&self) -> impl Iterator<Item = ConstraintLine> {
-        let pairs = self.banks.iter().flat_map(|bank| bank.windows(2));
-        pairs.filter_map(|pair| ConstraintLine::new([pair[0], pair[1]], LineRole::Breakline))
+        segments_of(&self.banks)
     }
 
     /// Returns evenly spaced positions along the banks, or none if those have heights.
@@ -66,17 +65,16 @@ pub fn region_of(water: &[Water]) -> Region {
     Region::new(&water.iter().flat_map(Water::sides).map(|side| side.plan()).collect::<Vec<_>>())
 }
 
-/// Returns the banks of `water`, and the parts of `breaklines` that are outside its `region`. A
+/// Returns the `banks` of water, and the parts of `breaklines` that are outside its `region`. A
 /// breakline that reaches a bank has the bank's height there.
 pub fn banks_and_dry_lines(
-    water: &[Water],
+    banks: &[Vec<Point>],
     region: &Region,
     breaklines: &[Vec<Point>],
 ) -> Vec<Vec<Point>> {
-    let mut lines: Vec<ConstraintLine> = water.iter().flat_map(Water::sides).collect();
+    let mut lines: Vec<ConstraintLine> = segments_of(banks).collect();
     let banks = lines.len();
-    let pairs = breaklines.iter().flat_map(|line| line.windows(2));
-    lines.extend(pairs.filter_map(|it| ConstraintLine::new([it[0], it[1]], LineRole::Breakline)));
+    lines.extend(segments_of(breaklines));
     let pieces = node(lines.iter().map(ConstraintLine::plan)).pieces;
     let (on_banks, others): (Vec<_>, Vec<_>) =
         pieces.into_iter().partition(|it| (it.segment as usize) < banks);
