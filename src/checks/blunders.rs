@@ -309,7 +309,9 @@ fn lines_against_points(
     let fits = |z: f64| (low - 0.1 * (high - low)..=high + 0.1 * (high - low)).contains(&z);
     // The lines' heights may be in the points' range even in the wrong unit, so a point at the
     // worst place is the better test of the unit, if there is one.
-    let there = survey.origins().at(at, 1).pop().map(|origin| origin.point[2]);
+    let origin = survey.origins().at(at, 1).pop();
+    let there = origin.as_ref().map(|origin| origin.point[2]);
+    let shot = origin.as_ref().and_then(|origin| origin.place.name());
     let explains = |factor: f64| match there {
         Some(z) => ((z - z / factor).abs() - gap).abs() < 0.1 * gap && fits(middle * factor),
         None => !fits(middle) && fits(middle * factor),
@@ -330,8 +332,15 @@ fn lines_against_points(
         ),
         format!("most by {} at {}; {cause}, or ", survey.height_in_words(gap), place(at)),
         match survey.plan.breaklines.is_empty() {
-            true if !survey.coded_lines.is_empty() =>
-                message!["for a wall, give both its top and its toe to ", LINEWORK],
+            true if !survey.coded_lines.is_empty() => message![
+                shot.map_or_else(Message::default, |name| message![
+                    "leave that point out with ",
+                    SKIP_POINT.with(name),
+                    ", or "
+                ]),
+                "for a wall, give both its top and its toe to ",
+                LINEWORK
+            ],
             true => message!["take only their vertices with ", RETRIANGULATE],
             false => message!["lay them on the surface with ", DRAPE],
         }

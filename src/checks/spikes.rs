@@ -4,7 +4,7 @@
 //! only suspects are remembered from one part to the next. So the result does not depend on the
 //! parts. On a cluster, the task that joins two cells goes on from the suspects of both.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -222,16 +222,24 @@ impl Suspects {
         let [mut spikes, mut lines] = [Conflicts::default(); 2];
         let with_neighbours =
             self.0.iter().flat_map(HashMap::values).filter(|it| it.range[0] <= it.range[1]);
-        for suspect @ &Suspect { point: [x, y, _], range: [low, high], .. } in with_neighbours {
-            if suspect.is_on_a_line {
-                lines.add([x, y], suspect.gap());
-            } else if !is_rough
+        let (on_lines, others): (Vec<&Suspect>, Vec<_>) =
+            with_neighbours.partition(|it| it.is_on_a_line);
+        let mut heights_of_spikes = HashSet::new();
+        for suspect @ &Suspect { point: [x, y, z], range: [low, high], .. } in others {
+            // A suspect with fewer than three triangles is a corner of the outline, which may be the top of
+            // a slope.
+            if !is_rough
                 && suspect.triangles >= 3
                 && suspect.gap() > (contrast * (high - low)).max(height / metres)
             {
-                // A suspect with fewer than three triangles is a corner of the outline, which may
-                // be the top of a slope.
                 spikes.add([x, y], suspect.gap());
+                heights_of_spikes.insert(z.to_bits());
+            }
+        }
+        // A line's vertex is not at fault if the only points round it are spikes.
+        for suspect in on_lines {
+            if !suspect.range.iter().all(|z| heights_of_spikes.contains(&z.to_bits())) {
+                lines.add(xy(&suspect.point), suspect.gap());
             }
         }
         Outliers { spikes, on_lines: lines }

@@ -167,3 +167,32 @@ fn descriptions_that_can_be_read_in_two_ways_get_a_warning() {
     assert_eq!(joined.warnings("a.csv --units m --linework EP*,EP"), "");
     assert_eq!(linework(&joined, "EP*,EP"), json!({"strings": 2, "codes": 1, "cuts": []}));
 }
+
+#[test]
+fn a_bad_shot_is_named_whether_it_is_on_a_line_or_beside_one() {
+    let survey = |bad: [f64; 2]| {
+        let shots = (0..49).map(|n| {
+            let [x, y] = [n % 7, n / 7].map(|step| f64::from(step) * 10.0);
+            (
+                [x, y, if [x, y] == bad { 60.0 } else { 100.0 }],
+                if [x, y] == [30.0; 2] || n / 7 % 6 == 0 {
+                    "GS".to_owned()
+                } else {
+                    format!("TB{}", n / 7)
+                },
+            )
+        });
+        let shots: Vec<_> = shots.collect();
+        site(&shots.iter().map(|(point, code)| (*point, code.as_str())).collect::<Vec<_>>())
+    };
+    assert_mentions(
+        &survey([30.0; 2]).warnings("a.csv --units m --linework TB2,TB4"),
+        &["--skip-point 25"],
+    );
+    assert_mentions(
+        &survey([30.0, 20.0]).warnings("a.csv --units m --linework TB2,TB4"),
+        &["--skip-point 18"],
+    );
+    let among_lines = survey([30.0; 2]).warnings("a.csv --units m --linework TB1,TB2,TB4,TB5");
+    assert_mentions(&among_lines, &["spike or a pit", "--skip-point 25"]);
+}
