@@ -119,6 +119,8 @@ pub struct TerrainSummary {
     pub max: [f64; 3],
     /// The mesh's area in plan, or `None` if x and y are degrees.
     pub area: Option<f64>,
+    /// The number of areas without triangles that the mesh encloses.
+    pub holes: u64,
     /// The unit of x and y, such as `metre`, `US survey foot` or `degree`, if it is known.
     pub horizontal_unit: Option<String>,
     /// The unit of z, if it is known.
@@ -133,6 +135,7 @@ impl TerrainSummary {
             min: [bounds.min[0], bounds.min[1], low],
             max: [bounds.max[0], bounds.max[1], high],
             area: crs.is_none_or(|crs| crs.kind() != Kind::Geographic).then(|| totals.area()),
+            holes: totals.holes as u64,
             horizontal_unit,
             vertical_unit,
         }
@@ -147,8 +150,6 @@ pub struct MeshSummary {
     pub vertices: u64,
     /// The number of triangles.
     pub triangles: u64,
-    /// The number of areas without triangles that the mesh encloses.
-    pub holes: u64,
     /// The hash that identifies the mesh. See [`Mesh::fingerprint`](tin_mesh::Mesh::fingerprint).
     #[serde(serialize_with = "hexadecimal")]
     pub fingerprint: u64,
@@ -246,7 +247,6 @@ impl Report {
         let MeshTotals {
             vertices,
             triangles,
-            holes,
             fingerprint,
             mut statistics,
             blocks,
@@ -259,7 +259,7 @@ impl Report {
             format_version: 1,
             terrain,
             points: PointCounts { duplicates: statistics.duplicates as u64, ..survey.points },
-            mesh: MeshSummary { vertices, triangles, holes: holes as u64, fingerprint },
+            mesh: MeshSummary { vertices, triangles, fingerprint },
             constraints: survey.has_constraints.then_some(statistics.effects),
             inputs: survey.inputs,
             linework: survey.linework,

@@ -92,8 +92,8 @@ impl Report {
     }
 
     pub(crate) fn holes_in_words(&self) -> Option<String> {
-        (self.mesh.holes > 0)
-            .then(|| format!("{} in the surface", counted(self.mesh.holes, "hole")))
+        let holes = self.terrain.as_ref()?.holes;
+        (holes > 0).then(|| format!("{} in the surface", counted(holes, "hole")))
     }
 
     pub(crate) fn shore_levels_in_words(&self) -> Option<String> {

@@ -106,3 +106,10 @@ fn a_crossing_has_a_height_and_a_pasted_design_has_no_spikes() {
     let rows = problems(&sandbox, "build a.xyz --breaklines b.dxf --paste pad.xyz --z-offset -1");
     assert_eq!(rows[1..], ["conflict,,5,5,10.1,breaklines disagree on the height by 0.20 m"]);
 }
+
+#[test]
+fn a_point_number_that_was_saved_as_a_real_can_be_skipped() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "point,x,y,z\n1.0,0,0,1\n2.0,9,0,1\n3.0,0,9,1\n10.00,3,3,50\n");
+    assert_eq!(sandbox.report("a.csv --skip-point 10")["terrain"]["max"][2], 1.0);
+}

@@ -214,13 +214,13 @@ fn every_summary_counts_holes_and_says_how_the_surface_was_finished() {
     sandbox.write("pond.dxf", dxf(&ring([10.0; 2], 5.0, 0.0)));
     let options = "a.xyz --units m --max-edge 8 --z-offset -0.5 --flatten pond.dxf";
     for more in ["", " --memory 100M --block-points 40"] {
-        assert_eq!(sandbox.report(&format!("{options}{more}"))["mesh"]["holes"], 2);
+        assert_eq!(sandbox.report(&format!("{options}{more}"))["terrain"]["holes"], 2);
     }
     for command in [format!("build {options} -o a.ply"), format!("volume {options} --level 0")] {
         let run = sandbox.succeed(&command);
         assert_mentions(&(run.stdout + &run.stderr), &["2 holes", "lowered", "shore, at 100"]);
     }
-    assert_eq!(sandbox.report("a.ply")["mesh"]["holes"], 2);
+    assert_eq!(sandbox.report("a.ply")["terrain"]["holes"], 2);
 }
 
 #[test]

@@ -74,7 +74,10 @@ impl PointList {
     fn matching(&self, name: &str) -> Vec<usize> {
         let name = name.to_uppercase();
         let mut items: Vec<usize> = self.names.get(&name).copied().into_iter().collect();
-        if let Some((prefix, number)) = prefix_and_number(&name) {
+        // A spreadsheet or a field of reals writes the number 5 as 5.0.
+        let whole =
+            name.trim_end_matches('0').strip_suffix('.').filter(|it| it.parse::<u64>().is_ok());
+        if let Some((prefix, number)) = prefix_and_number(whole.unwrap_or(&name)) {
             let holds_it = |range: &&NumberRange| {
                 (range.numbers[0]..=range.numbers[1]).contains(&number) && range.prefix == prefix
             };
