@@ -240,7 +240,10 @@ pub fn classify_ground(
     check_cloud("points", to_classify, crs.as_ref(), probes.bounds(), observer)?;
     let classifier = options.classifier(crs.as_ref(), probes.bounds())?;
     let threads = classifier.threads(space.budget, probes.memory())?;
-    classifier.run(&probes, None, threads, None, "points", observer).map_err(failed)?;
+    let found = classifier.run(&probes, None, threads, None, "points", observer).map_err(failed)?;
+    if let Some(problem) = found.doubts.in_words() {
+        observer.warn(&format!("points: the ground may be wrong: {problem}"));
+    }
     probes.notes()(points.len()).map(classes_in).map_err(failed)
 }
 

@@ -73,6 +73,7 @@ pub use formats::{
 };
 pub use in_memory::{SurfaceView, classify_ground};
 pub use job::{CrossingsJob, Job, Product};
+pub use lidar::doubts::DoubtSummary;
 pub use lidar::ground_report::{ClassCounts, GroundReport, GroundSeconds};
 pub use message::OptionUse;
 pub use options::results::ResultOptions;

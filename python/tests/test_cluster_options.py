@@ -46,6 +46,7 @@ CASES = {
     "freeze_distance": (0.5, {"method": "spike-free", "freeze_distance": 9}),
     "ground": ("plain.xyz", {}),
     "ground_columns": ("y,x,z", {"ground": "plain.xyz"}),
+    "height_range": ([-1, 2], {"above_ground": True, "method": "maximum"}),
     "index": (2, {}),
     "interval": (2, {}),
     "layer": ("LOW", {"inputs": "layers.dxf"}),

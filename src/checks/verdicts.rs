@@ -9,10 +9,12 @@ use super::account::SurveyAccount;
 use super::blunders;
 use super::filters::{nothing_from_one, nothing_left, warn_of_unused_codes};
 use super::overlaps;
+use super::placement::not_a_landscape;
 use super::placement::{not_a_map, stretched_map};
 use super::spikes::Suspects;
 use crate::crs::{Kind, TO_CRS};
 use crate::error::{Error, Result};
+use crate::formats::BED;
 use crate::formats::{CLASS, GROUND, Z_RANGE};
 use crate::message::{Message, message};
 use crate::plan::SurfacePlan;
@@ -58,7 +60,11 @@ impl SurveyAccount {
         warn_of_skipped_points(files, &facts.counts, &reading.filter, observer);
         let strays = facts.extremes.in_plan();
         let bulk = strays.map_or(facts.counts.bounds, |strays| strays.bulk_in_plan());
-        if let Some(problem) = not_a_map(self.crs.as_ref(), Some(bulk)) {
+        let problem = match self.plan.is_of_a_written_cloud {
+            true => not_a_landscape(self.crs.as_ref(), bulk),
+            false => not_a_map(self.crs.as_ref(), Some(bulk)),
+        };
+        if let Some(problem) = problem {
             // The coordinates that the warning quotes are then not those in the files.
             let when = match self.plan.coordinates.to_crs {
                 Some(_) => message!["after ", TO_CRS, ", "],
@@ -118,7 +124,16 @@ impl SurveyAccount {
         if is_ground || !self.plan.takes_any_point() || self.plan.is_for_the_top {
             return;
         }
+        let has_a_bed = self.facts.counts.classes().any(|(class, _)| class == BED);
         let problem = match self.facts.has_ground() {
+            _ if has_a_bed => message![
+                "the surface takes in the water, and any trees and buildings; for the ground and the bed alone, add ",
+                CLASS.with(if self.facts.has_ground() {
+                    format!("{GROUND},{BED}")
+                } else {
+                    BED.to_string()
+                })
+            ],
             true => message![
                 "the surface takes in trees and buildings too; for the ground alone, add ",
                 CLASS.with(GROUND)

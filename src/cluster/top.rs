@@ -16,7 +16,7 @@ use super::task::{Step, Task};
 use crate::error::Result;
 use crate::lidar::heights::{OFF_THE_GROUND, measure};
 use crate::lidar::tiling::TileShare;
-use crate::lidar::top::{TopChoice, TopFacts, TopSearch};
+use crate::lidar::top::{HeightLimits, TopChoice, TopFacts, TopSearch};
 use crate::plan::SurfacePlan;
 use crate::store::probes::ProbeWriter;
 use crate::store::terrain::Terrain;
@@ -29,6 +29,7 @@ use crate::system::workspace::Workspace;
 #[derive(Deserialize, Serialize)]
 pub struct ChooseTop {
     choice: TopChoice,
+    limits: HeightLimits,
     share: TileShare,
     /// The names of the tasks that stored the points which are needed to find the top in this
     /// task's tiles.
@@ -74,6 +75,7 @@ impl Step for ChooseTop {
             probes: &probes,
             share: Some(self.share),
             outline,
+            limits: self.limits,
             path: &self.path,
             space,
         };
@@ -91,12 +93,14 @@ impl Driver<'_> {
         survey: &mut ReadSurvey,
         plan: &SurfacePlan,
         choice: TopChoice,
+        limits: HeightLimits,
         ground: Option<&BuiltMesh>,
     ) -> Result<()> {
         let mut tasks = Vec::new();
         for (share, sources) in self.share_tiles(&survey.sources, choice.tiling())? {
             let step = ChooseTop {
                 choice,
+                limits,
                 share,
                 sources: sources.names,
                 ground: ground.map(|ground| ground.name.clone()),

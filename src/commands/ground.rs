@@ -15,11 +15,12 @@ use crate::crs::ALLOW_ROUGH_TRANSFORM;
 use crate::crs::{Crs, CrsOptions, TO_CRS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, Copies, Filter, FolderOptions, ReadOptions, leaves_points_out};
-use crate::lidar::classify::{Classifier, classes_in, metres_in_units};
+use crate::lidar::classify::{Classification, Classifier, classes_in, metres_in_units};
 use crate::lidar::clouds::Clouds;
-use crate::lidar::ground_report::{GroundReport, GroundSeconds, Hillshade};
+use crate::lidar::ground_picture::Hillshade;
+use crate::lidar::ground_report::{ClassCounts, GroundReport, GroundSeconds};
 use crate::message::{Message, message};
-use crate::options::results::ResultOptions;
+use crate::options::results::{REPORT, ResultOptions};
 use crate::options::{Declaration, Options, choices, options, positive};
 use crate::plan::{CloudPlan, FilesRead};
 use crate::report::words::{grouped, short};
@@ -76,11 +77,11 @@ options! {
     #[non_exhaustive]
     pub struct GroundOptions {
         /// Width of the largest building, in the unit of x and y; a wider roof may be taken for
-        /// ground.
+        /// ground, unless its walls are tall.
         building_size: Option<f64> = BUILDING_SIZE("WIDTH").if_unset("40 m") where positive;
         /// How steep the land is: flat removes more low vegetation, and steep keeps crags and ridges.
         terrain: Steepness = TERRAIN("KIND").default("hilly");
-        /// Classes whose points may become ground or low noise, such as 0,1,2,12, or `all`.
+        /// Classes whose points may become ground, noise or a bridge deck, such as 0,1,2,12, or `all`.
         reclassify: Classes = RECLASSIFY("LIST").default("0,1,2");
     }
 }
@@ -153,6 +154,24 @@ pub(crate) fn check_cloud(
     Ok(())
 }
 
+/// Warns if the ground that was `found` in the cloud called `name` is in doubt over a large part of it.
+pub(crate) fn warn_of_doubts(name: &str, found: &Classification, observer: &dyn Observer) {
+    let Some(problem) = found.doubts.in_words() else { return };
+    let ClassCounts { ground, not_ground, low_noise, .. } = found.points;
+    observer.warning(match ground + not_ground + low_noise < found.doubts.summary().area / 40 {
+        true => message![format!(
+            "{name}: its points are too far apart to tell the ground from trees and roofs; check the unit of x and y, or use a denser cloud"
+        )],
+        false => message![
+            format!("{name}: the ground may be wrong: {problem}; an HTML "),
+            REPORT,
+            " marks those areas. On crags try ",
+            TERRAIN.with("steep"),
+            ", and check the unit of x, y and z"
+        ],
+    });
+}
+
 impl GroundJob {
     /// Makes a job that classifies `inputs` with the default options, and writes them to `output`.
     pub fn new(
@@ -210,6 +229,7 @@ impl Command for GroundJob {
         let picture = run.wants_a_page().then(|| Hillshade::new(probes.bounds()));
         let found = classifier.run(&probes, None, threads, picture.as_ref(), &name, space.observer);
         let found = found.map_err(|error| Error::writing(&self.output, error))?;
+        warn_of_doubts(&name, &found, space.observer);
         let classify = start.elapsed().as_secs_f64() - read;
 
         let mut notes = probes.notes();

@@ -9,6 +9,8 @@ use super::write_back::CloudOutput;
 use crate::checks::common_crs::reproject_or_assign;
 use crate::crs::{CRS, Crs, TO_CRS, metres_per_height};
 use crate::error::{Error, Result};
+use crate::formats::ON_THE_GROUND;
+use crate::formats::class_name;
 use crate::formats::{
     CLASS, COLUMNS, Classes, Columns, Copies, Filter, GROUND as GROUND_CLASS, Parts,
     is_standard_input, open,
@@ -239,7 +241,38 @@ impl HeightJob {
         report.heights = Some(heights);
         // A ground that states no CRS has been taken to be in that of the cloud.
         report.crs = report.crs.take().or_else(|| crs.map(Crs::to_string));
+        self.warn_of_odd_classes(observer);
         self.warn_of_odd_heights(heights, crs, observer);
+    }
+
+    /// Warns if the user's classes put trees or buildings into the ground. They may have been meant to choose the
+    /// points that are written.
+    fn warn_of_odd_classes(&self, observer: &dyn Observer) {
+        let odd = match &self.surface.read.filter.classes {
+            Classes::Only(classes) => {
+                let class = classes.iter().find(|class| matches!(class, 3..=7 | 13..=19));
+                let has_ground =
+                    classes.iter().any(|it| *it == GROUND_CLASS || ON_THE_GROUND.contains(it));
+                let class =
+                    class.or(classes.first().filter(|_| !has_ground && self.ground.is_empty()));
+                class.map(|&it| {
+                    format!(
+                        "class {it}{}",
+                        class_name(it).map_or(String::new(), |name| format!(" ({name})"))
+                    )
+                })
+            }
+            Classes::All if self.ground.is_empty() => Some("any trees and buildings".to_owned()),
+            _ => None,
+        };
+        if let Some(odd) = odd {
+            observer.warning(message![
+                names(&self.surface.inputs),
+                format!(": the heights are measured from {odd}, since "),
+                CLASS,
+                " chooses the ground, and every point is written; to measure from class 2, leave it out"
+            ]);
+        }
     }
 
     /// Warns if `heights`, the statistics of the points' heights above the ground, suggest that the

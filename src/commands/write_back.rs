@@ -12,7 +12,6 @@ use crate::formats::{INDEXED_COPY, original_of};
 use crate::lidar::clouds::CloudPaths;
 use crate::message::Message;
 use crate::system::files::extension;
-use crate::system::observer::Observer;
 
 /// The output of a command that writes its input points back with changes: one LAS or LAZ file, or
 /// a folder with a file for each input. Its path has been checked and reserved.
@@ -27,7 +26,7 @@ impl<'a> CloudOutput<'a> {
     /// Has `run` check and reserve `path` as the output for the points of the files `inputs`. It is
     /// either one LAS or LAZ file, or a folder that gets a file for each input.
     pub fn claim(path: &'a Path, inputs: &[PathBuf], run: &'a Run) -> Result<Self> {
-        let names = names_in(path, inputs, run.observer())?;
+        let names = names_in(path, inputs)?;
         let output = match names.clone() {
             Some(own) => {
                 let is_own = move |name: &str| is_own_or_its_index(&own, name);
@@ -75,13 +74,9 @@ pub fn is_las(path: &Path) -> bool {
 /// Returns the name of the file that each of the `inputs` is written to in the output folder
 /// `path`, or `None` if `path` is a single LAS or LAZ file. Fails if it is one file for several
 /// inputs, or is named as another format.
-pub fn names_in(
-    path: &Path,
-    inputs: &[PathBuf],
-    observer: &dyn Observer,
-) -> Result<Option<Vec<PathBuf>>> {
+pub fn names_in(path: &Path, inputs: &[PathBuf]) -> Result<Option<Vec<PathBuf>>> {
     let refuse = |problem: String| Err(Error::usage(Message::about(path, problem)));
-    let names = match (is_las(path), inputs.len()) {
+    Ok(match (is_las(path), inputs.len()) {
         (true, 1) => None,
         (true, count) => {
             return refuse(format!(
@@ -92,12 +87,7 @@ pub fn names_in(
             return refuse("points are written as .las or .laz, or to a folder".to_owned());
         }
         (false, _) => Some(names_in_a_folder(inputs)?),
-    };
-    let all = names.iter().flatten().map(|name| path.join(name)).chain([path.to_owned()]);
-    if let Some(copc) = all.into_iter().find(|it| original_of(it).is_some()) {
-        observer.warn_of(&copc, "is plain LAZ, without a COPC index; take .copc out of its name, or QGIS will refuse it");
-    }
-    Ok(names)
+    })
 }
 
 /// Returns the name of the file that each input is written to in an output folder: its own name,

@@ -1,4 +1,4 @@
-//! GeoTIFF keys that spell a CRS out. GDAL reads those, given a one-pixel TIFF that carries them.
+//! GeoTIFF keys that spell a CRS out. GDAL reads and writes those, in a one-pixel TIFF that carries them.
 
 use super::geokeys::GeoKeys;
 use super::wkt::Node;
@@ -15,12 +15,9 @@ pub fn read(_: &GeoKeys, _: &[u8], _: &[u8]) -> Result<Node, Message> {
 /// text values.
 #[cfg(feature = "gdal")]
 pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, Message> {
-    use std::sync::atomic::{AtomicU64, Ordering};
-
     use super::definition::{Kind, kind};
 
-    static FILES: AtomicU64 = AtomicU64::new(0);
-    let path = format!("/vsimem/tin-keys-{}.tif", FILES.fetch_add(1, Ordering::Relaxed));
+    let path = new_path();
     let wkt = crate::system::gdal::run(|| {
         gdal::vsi::create_mem_file(&path, tiff(keys, doubles, ascii))?;
         let wkt = gdal::Dataset::open(&path).map(|dataset| dataset.projection());
@@ -31,6 +28,54 @@ pub fn read(keys: &GeoKeys, doubles: &[u8], ascii: &[u8]) -> Result<Node, Messag
     // GDAL makes a local CRS of keys that it cannot use.
     let usable = horizontal.filter(|node| kind(node) != Some(Kind::Local));
     usable.ok_or_else(|| "its GeoTIFF keys are incomplete".into())
+}
+
+#[cfg(not(feature = "gdal"))]
+pub fn write(_: &super::Crs) -> Option<Vec<(u16, Vec<u8>)>> {
+    None
+}
+
+/// Returns the number and the data of each TIFF tag in which GDAL states `crs`. A LAS file has the same data in
+/// records of the same numbers.
+#[cfg(feature = "gdal")]
+pub fn write(crs: &super::Crs) -> Option<Vec<(u16, Vec<u8>)>> {
+    let path = new_path();
+    let file = crate::system::gdal::run(|| {
+        let options = ["ENDIANNESS=LITTLE"].into_iter().collect();
+        let driver = gdal::DriverManager::get_driver_by_name("GTiff")?;
+        let mut dataset =
+            driver.create_with_band_type_with_options::<u8, _>(&path, 1, 1, 1, &options)?;
+        dataset.set_spatial_ref(&crs.spatial_ref()?)?;
+        dataset.close()?;
+        gdal::vsi::get_vsi_mem_file_bytes_owned(&path)
+    });
+    let file = file.ok()?;
+    let short = |at: usize| Some(u16::from_le_bytes(*file.get(at..)?.first_chunk()?));
+    let long = |at: usize| Some(u32::from_le_bytes(*file.get(at..)?.first_chunk()?) as usize);
+    let directory = long(4)?;
+    let mut records = Vec::new();
+    for entry in (0..usize::from(short(directory)?)).map(|index| directory + 2 + 12 * index) {
+        let bytes = long(entry + 4)?
+            * match short(entry)? {
+                34735 => 2,
+                34736 => 8,
+                34737 => 1,
+                _ => continue,
+            };
+        // A value of up to four bytes stands in its entry.
+        let start = if bytes > 4 { long(entry + 8)? } else { entry + 8 };
+        records.push((short(entry)?, file.get(start..start + bytes)?.to_vec()));
+    }
+    Some(records)
+}
+
+/// Returns a name for a file in GDAL's memory that no other thread uses.
+#[cfg(feature = "gdal")]
+fn new_path() -> String {
+    use std::sync::atomic::{AtomicU64, Ordering};
+
+    static FILES: AtomicU64 = AtomicU64::new(0);
+    format!("/vsimem/tin-keys-{}.tif", FILES.fetch_add(1, Ordering::Relaxed))
 }
 
 #[cfg(feature = "gdal")]

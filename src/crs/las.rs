@@ -113,8 +113,9 @@ fn from_wkt(record: &[u8]) -> Result<Option<Crs>, Message> {
 impl Crs {
     /// Returns the number and the data of each `LASF_Projection` record that states this CRS.
     /// Unless `prefers_wkt` is set, as for LAS 1.4, WKT is written only for a CRS that GeoTIFF keys
-    /// cannot name by code.
-    pub(crate) fn las_records(&self, prefers_wkt: bool) -> Vec<(u16, Vec<u8>)> {
+    /// cannot name by code. Returns also whether the records are as LAS prescribes: WKT 1 if `prefers_wkt` is set,
+    /// and otherwise keys.
+    pub(crate) fn las_records(&self, prefers_wkt: bool) -> (Vec<(u16, Vec<u8>)>, bool) {
         let short = |code: Option<u32>| {
             code.and_then(|code| u16::try_from(code).ok()).filter(|&code| code < 32767)
         };
@@ -127,10 +128,20 @@ impl Crs {
             _ => Vec::new(),
         };
         let mut records = Vec::new();
-        match keys.is_empty() {
-            true => records
-                .push((2112, (self.wkt1().unwrap_or_else(|| self.wkt.clone()) + "\0").into())),
-            false => keys.extend(vertical.flatten().map(|code| [VERTICAL, code])),
+        let mut are_standard = true;
+        if keys.is_empty() {
+            let wkt1 = self.wkt1().or_else(|| self.converted_to_wkt1());
+            // A local grid is no place on the earth, so no program misses it.
+            are_standard = (prefers_wkt && wkt1.is_some()) || self.kind == Kind::Local;
+            records.push((2112, (wkt1.unwrap_or_else(|| self.wkt.clone()) + "\0").into()));
+            if !prefers_wkt
+                && !are_standard
+                && let Some(spelled_out) = self.spelled_out_keys()
+            {
+                return ([records, spelled_out].concat(), true);
+            }
+        } else {
+            keys.extend(vertical.flatten().map(|code| [VERTICAL, code]));
         }
         // WKT gives a unit of height only with a vertical CRS.
         if let Some(unit) = self
@@ -144,6 +155,33 @@ impl Crs {
             let directory = [1, 1, 0, keys.len() as u16].into_iter().chain(entries);
             records.push((34735, directory.flat_map(u16::to_le_bytes).collect()));
         }
+        (records, are_standard)
+    }
+
+    /// Returns the records of GeoTIFF keys that spell this CRS out, if they read back as the same CRS.
+    fn spelled_out_keys(&self) -> Option<Vec<(u16, Vec<u8>)>> {
+        let records = super::geotiff::write(self)?;
+        let mut read = LasRecords::default();
         records
+            .iter()
+            .for_each(|(number, data)| read.offer(b"LASF_Projection", *number, data.clone()));
+        read.crs().crs.is_some_and(|it| self.is_kept_by(&it)).then_some(records)
+    }
+
+    /// Returns this CRS in WKT 1 as GDAL converts it, if there is GDAL and that is the same CRS.
+    fn converted_to_wkt1(&self) -> Option<String> {
+        #[cfg(feature = "gdal")]
+        let wkt = crate::system::gdal::run(|| self.spatial_ref()?.to_wkt()).ok();
+        #[cfg(not(feature = "gdal"))]
+        let wkt: Option<String> = None;
+        wkt.filter(|wkt| {
+            Self::from_wkt(wkt)
+                .is_ok_and(|it| !definition::is_wkt2(&it.horizontal) && self.is_kept_by(&it))
+        })
+    }
+
+    /// Tells whether `copy` is this CRS, with its heights in the same unit.
+    fn is_kept_by(&self, copy: &Self) -> bool {
+        matches!(copy.compare(self), Agreement::Same) && copy.height_scale() == self.height_scale()
     }
 }

@@ -22,6 +22,7 @@ mod text;
 mod write;
 
 pub use las::{Copies, PointFile, Rewriting};
+pub use las::{INDEXED_COPY, original_of};
 pub use mosaic::{Mosaic, MosaicTile, is_named_as_in_a_mosaic, is_of_a_mosaic};
 pub use read::batch::{Batch, CodeCount, MOST_CODES, Place, ReadCounts};
 pub use read::column_order::Columns;
@@ -29,7 +30,9 @@ pub use read::contents::{Contents, EXTRA_DIMENSION, Omissions, Up};
 pub use read::curves::bulging;
 pub use read::field_codes::{LineCodes, LineWord, Shot};
 pub(crate) use read::filter::{BBOX, CLASS, CODE, RETURNS, SKIP_CODE, SKIP_POINT, Z_RANGE};
-pub use read::filter::{Classes, Filter, GROUND, ON_THE_GROUND, ReturnInfo, Returns, class_name};
+pub use read::filter::{
+    BED, Classes, Filter, GROUND, ON_THE_GROUND, ReturnInfo, Returns, class_name, is_a_range,
+};
 pub use read::heights::{all_zero, is_far_from, may_mean_no_data};
 pub use read::input::{file_and_layer, stored_file, unpacked_name};
 pub use read::lines::{Line, LineFile, LineKind, LineUse};
@@ -48,7 +51,7 @@ pub use registry::folder::{FolderOptions, expand};
 pub use registry::open::{
     files_behind, has_fields, has_own_crs, is_standard_input, open, read_lines, with_crs_files,
 };
-pub use registry::side_files::{INDEXED_COPY, original_of, other_owner};
+pub use registry::side_files::other_owner;
 pub use registry::table::{
     Format, WriteFeatures, WriteMesh, WritePoints, WriteRaster, Writer, every_format,
 };

@@ -8,7 +8,7 @@ use tin_mesh::{Bounds, Outline, Point, xy};
 
 use super::heights::{CLASSIFY_EVERYWHERE, OFF_THE_GROUND, measure, too_many_outside};
 use super::tiling::Tiling;
-use super::top::{TopChoice, TopFacts, TopSearch};
+use super::top::{HeightLimits, TopChoice, TopFacts, TopSearch};
 use crate::checks::account::SurveyAccount;
 use crate::crs::{Crs, TO_CRS};
 use crate::error::{Error, Result};
@@ -42,6 +42,7 @@ pub struct CanopyPlan {
     /// How to build the ground surface that the canopy's heights are measured from. It is `None` if
     /// the heights are to stay elevations.
     pub ground: Option<SurfacePlan>,
+    pub limits: HeightLimits,
 }
 
 /// The rule that decides which points of a cloud count as its top.
@@ -51,6 +52,8 @@ pub enum Thinning {
     None,
     /// The highest point in each cell counts.
     Highest,
+    /// The highest point in each cell counts, and is moved to the middle of the cell.
+    Maximum,
     /// Points that lie under a closed canopy are left out, so that the surface has no spikes down
     /// into it. The canopy is closed where its edges are shorter than `freeze_distance`. If that is
     /// `None`, it is chosen to suit the spacing of the laser pulses and the size of the raster's
@@ -84,8 +87,14 @@ impl CanopyPlan {
         let choice =
             self.choice(survey.account.metres()[2], || spacing(&probes, pulses).map_err(failed))?;
         let mut top = PointCollector::new(space, usage.overflow(plan));
-        let search =
-            TopSearch { probes: &probes, share: None, outline, path: &plan.sources()[0], space };
+        let search = TopSearch {
+            probes: &probes,
+            share: None,
+            outline,
+            limits: self.limits,
+            path: &plan.sources()[0],
+            space,
+        };
         let facts = search.run(choice, &mut |points| top.add(points, &plan.sources()[0]))?;
         survey.points = top.finish().map_err(failed)?;
         take_the_top(&mut survey.account, choice, self.ground.is_some(), facts, space.observer);
@@ -100,6 +109,7 @@ impl CanopyPlan {
     pub fn choice(&self, metres: f64, spacing: impl FnOnce() -> Result<f64>) -> Result<TopChoice> {
         Ok(match self.thinning {
             Thinning::None => TopChoice::All { cell: self.cell },
+            Thinning::Maximum => TopChoice::Maximum { cell: self.cell },
             Thinning::Highest => TopChoice::Highest { cell: self.cell },
             Thinning::SpikeFree { freeze_distance: Some(it) } => TopChoice::spike_free(it, metres),
             // A gap that is narrower than a cell would show as a pit.
@@ -163,7 +173,8 @@ pub fn take_the_top(
         }
     }
     survey.points = top.extent;
-    survey.facts.counts.filtered_by.thinned = top.searched - top.kept;
+    survey.facts.counts.filtered_by.height = top.beyond_limits;
+    survey.facts.counts.filtered_by.thinned = top.searched - top.beyond_limits - top.kept;
     survey.canopy =
         Some(CanopySummary { is_above_ground, freeze_distance: choice.freeze_distance() });
 }

@@ -1,21 +1,23 @@
-//! Setting the classes of a raw cloud's points: ground, low noise, or as they were.
+//! Setting the classes of a raw cloud's points: ground, noise, bridge deck, or none of those.
 
 use std::io;
 use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
-use tin_mesh::ground::{Ground, GroundSettings, Lowest, Verdict};
-use tin_mesh::{Bounds, Counts, Point, height_range, joined_ranges, xy};
+use tin_mesh::ground::{Echo, Ground, GroundSettings, Lowest, Verdict};
+use tin_mesh::{Bounds, Counts, height_range, joined_ranges, xy};
 
 use super::clouds::Clouds;
-use super::ground_report::{ClassCounts, GroundReport, GroundSeconds, Hillshade};
+use super::doubts::Doubts;
+use super::ground_picture::Hillshade;
+use super::ground_report::{ClassCounts, GroundReport, GroundSeconds};
 use super::tiling::{Tile, TileShare, Tiling};
 use crate::crs::{CRS, Crs, Kind, UNITS};
 use crate::error::{Error, Result};
 use crate::formats::{Classes, GROUND, ON_THE_GROUND, ReturnInfo};
 use crate::message::message;
 use crate::report::stage_counts;
-use crate::store::probes::{ProbeWriter, Probes};
+use crate::store::probes::{Probe, ProbeWriter, Probes};
 use crate::system::budget::Budget;
 use crate::system::observer::{Observer, Phase};
 
@@ -25,6 +27,8 @@ const SIDE: usize = 320;
 
 const UNCLASSIFIED: u8 = 1;
 const LOW_NOISE: u8 = 7;
+const BRIDGE_DECK: u8 = 17;
+const HIGH_NOISE: u8 = 18;
 
 /// The flag that marks a point whose class may be changed. It is a bit of the note, the `u32` that
 /// is stored with each point and has the class in its low byte. Flags never change while points are
@@ -33,6 +37,8 @@ const MAY_CHANGE: u32 = 1 << 8;
 /// The flag that marks a point which the ground may be built from. It is a bit of the note, the
 /// `u32` that is stored with each point.
 const IS_CANDIDATE: u32 = 1 << 9;
+/// The flag, in a point's note, which says that the point's pulse went on to a later return.
+const IS_EARLY: u32 = 1 << 10;
 
 /// Returns the note (the `u32` stored with a point) with which a point starts ground
 /// classification. Its low byte is the point's class. Its flags say whether that class may change,
@@ -46,7 +52,8 @@ pub fn first_note(info: ReturnInfo, reclassify: &Classes) -> u32 {
         false if info.class == GROUND || ON_THE_GROUND.contains(&info.class) => IS_CANDIDATE,
         false => 0,
     };
-    u32::from(info.class) | flags
+    let is_early = (1..info.of).contains(&info.number);
+    u32::from(info.class) | flags | if is_early { IS_EARLY } else { 0 }
 }
 
 /// Tells whether ground classification may change a point's class, given the `note` of class and
@@ -85,8 +92,7 @@ impl Clouds<'_> {
     }
 }
 
-/// The settings and the grid with which a cloud's points are classified as ground, low noise or
-/// neither. The work is done one square tile of the plane at a time.
+/// The settings and the grid with which a cloud's points are classified. The work is done one square tile of the plane at a time.
 pub struct Classifier {
     settings: GroundSettings,
     pub tiling: Tiling,
@@ -98,11 +104,12 @@ pub struct Classifier {
 /// class, the ground's range of heights, and the counts of geometric tests.
 #[derive(Deserialize, Serialize)]
 pub struct Classification {
-    /// The numbers of points that were judged to be ground, low noise or neither, among those whose
-    /// class was allowed to change. The other counts are 0.
+    /// The numbers of points that were given each verdict, among those whose class was allowed to change.
+    /// The other counts are 0.
     pub points: ClassCounts,
     /// The least and the greatest z of the points that were classified as ground.
     pub heights: [f64; 2],
+    pub doubts: Doubts,
     #[serde(with = "stage_counts")]
     pub predicates: Counts,
 }
@@ -112,6 +119,7 @@ impl Default for Classification {
         Self {
             points: ClassCounts::default(),
             heights: height_range([]),
+            doubts: Doubts::default(),
             predicates: Counts::default(),
         }
     }
@@ -123,6 +131,7 @@ impl Classification {
     pub fn merge(&mut self, other: Self) {
         self.points.merge(other.points);
         self.heights = joined_ranges(self.heights, other.heights);
+        self.doubts.merge(other.doubts);
         self.predicates.add(other.predicates);
     }
 }
@@ -148,7 +157,7 @@ impl Classifier {
         )
     }
 
-    /// Classifies the stored points `probes` as ground, low noise or neither, and stores each new
+    /// Classifies the stored points `probes`, and stores each new
     /// class with its point. If `share` is given, only the points in its tiles are classified. It
     /// works on `threads` tiles at once, and paints the ground on the report's `picture`. An error
     /// calls the cloud by its `name`.
@@ -179,15 +188,16 @@ impl Classifier {
         picture: Option<&Hillshade>,
         observer: &dyn Observer,
     ) -> io::Result<Classification> {
-        let local = |point: Point| {
+        let echo = |&Probe { point, note, .. }: &Probe| {
             let [x, y] = tile.local(xy(&point));
-            [x, y, point[2] * self.height_unit]
+            Echo { point: [x, y, point[2] * self.height_unit], is_early: note & IS_EARLY != 0 }
         };
-        let mut lowest = Lowest::new(tile.size);
-        tile.visit(|probe, _| {
-            if probe.note & IS_CANDIDATE != 0 {
-                lowest.add(local(probe.point));
-            }
+        let lowest = Lowest::gather(tile.size, |take| {
+            tile.visit(|probe, _| {
+                if probe.note & IS_CANDIDATE != 0 {
+                    take(echo(probe));
+                }
+            })
         })?;
         let mut ground = Ground::new(lowest, &self.settings);
         let mut points = ClassCounts::default();
@@ -196,13 +206,15 @@ impl Classifier {
             if !may_change(probe.note) {
                 return probe.note;
             }
-            let (class, count) = match (ground.judge(local(probe.point)), probe.note as u8) {
+            let (class, count) = match (ground.judge(echo(probe)), probe.note as u8) {
                 (Verdict::Ground, _) => {
                     heights = [heights[0].min(probe.point[2]), heights[1].max(probe.point[2])];
                     (GROUND, &mut points.ground)
                 }
                 (Verdict::LowNoise, _) => (LOW_NOISE, &mut points.low_noise),
-                (Verdict::Other, GROUND) => (UNCLASSIFIED, &mut points.not_ground),
+                (Verdict::Bridge, _) => (BRIDGE_DECK, &mut points.bridge),
+                (Verdict::HighNoise, _) => (HIGH_NOISE, &mut points.high_noise),
+                (Verdict::Other, 0..=GROUND) => (UNCLASSIFIED, &mut points.not_ground),
                 (Verdict::Other, class) => (class, &mut points.not_ground),
             };
             *count += 1;
@@ -210,10 +222,13 @@ impl Classifier {
         })?;
         observer.advance(count);
         if let Some(picture) = picture {
-            picture
-                .paint(tile.bounds(), |at| Some(ground.height(tile.local(at))? / self.height_unit));
+            picture.paint(tile.bounds(), |at| {
+                let at = tile.local(at);
+                (ground.height(at).map(|z| z / self.height_unit), ground.review.at(at))
+            });
         }
-        Ok(Classification { points, heights, predicates: ground.into_counts() })
+        let doubts = Doubts::of(ground.review.squares().map(|(at, doubt)| (tile.world(at), doubt)));
+        Ok(Classification { points, heights, doubts, predicates: ground.into_counts() })
     }
 }
 
@@ -241,6 +256,7 @@ impl GroundReport {
             format_version: 1,
             points,
             ground_heights: (points.ground > 0).then_some(found.heights),
+            doubts: found.doubts.summary(),
             vertical_unit: crs.and_then(|crs| crs.unit_names()[1].take()),
             files: 0,
             is_on_disk: false,

@@ -82,6 +82,7 @@ impl<'a> Clouds<'a> {
         for path in plan.files.iter() {
             let source = open(path, &plan.reading)?;
             let is_assigned = plan.coordinates.crs.is_some()
+                || (plan.reading.z_units.is_some() && !plan.reading.is_shared)
                 || (plan.coordinates.units.is_some() && source.stated.crs.is_none());
             let mut file =
                 PointFile::new(path, source, &plan.reading, coarsest_steps, copies, observer)?;

@@ -1,16 +1,17 @@
 //! The report of `tin ground`, and its page.
 
 use std::path::PathBuf;
-use std::sync::Mutex;
 
 use maud::html;
 use serde::{Deserialize, Serialize};
-use tin_mesh::{Bounds, Counts};
+use tin_mesh::Counts;
 use tin_predicates::StageCount;
 
+use super::doubts::DoubtSummary;
+use super::ground_picture::Hillshade;
 use crate::report::fields::{Outcome, by_name, predicates};
-use crate::report::html::{breakdown, clipped, file_names, page, plate, timings, warnings};
-use crate::report::relief::{Frame, Relief};
+use crate::report::html::{breakdown, clipped, file_names, page, timings, warnings};
+
 use crate::report::words::{grouped, short, suffix};
 
 /// The result of a [`GroundJob`](crate::GroundJob).
@@ -22,6 +23,8 @@ pub struct GroundReport {
     pub points: ClassCounts,
     /// The least and the greatest z of the points that were classified as ground, if any were.
     pub ground_heights: Option<[f64; 2]>,
+    /// The areas where the ground that was found cannot be trusted.
+    pub doubts: DoubtSummary,
     /// The name of the unit of z, if it is known.
     pub vertical_unit: Option<String>,
     /// The number of files that were written.
@@ -49,7 +52,11 @@ pub struct ClassCounts {
     pub ground: u64,
     /// The number of points that were classified as low noise (class 7).
     pub low_noise: u64,
-    /// The number of points that were judged to be neither ground nor low noise.
+    /// The number of points that were classified as the deck of a bridge (class 17).
+    pub bridge: u64,
+    /// The number of points that were classified as high noise (class 18).
+    pub high_noise: u64,
+    /// The number of points that were judged to be neither ground, nor noise, nor a deck.
     pub not_ground: u64,
     /// The number of points that were left alone, because their class was not to be reclassified.
     pub other_classes: u64,
@@ -89,6 +96,8 @@ impl ClassCounts {
         self.read += other.read;
         self.ground += other.ground;
         self.low_noise += other.low_noise;
+        self.bridge += other.bridge;
+        self.high_noise += other.high_noise;
         self.not_ground += other.not_ground;
         self.other_classes += other.other_classes;
         self.withheld += other.withheld;
@@ -102,6 +111,8 @@ impl ClassCounts {
             (self.ground, "ground", "Ground"),
             (self.not_ground, "not ground", "Not ground"),
             (self.low_noise, "low noise", "Low noise"),
+            (self.high_noise, "high noise", "High noise"),
+            (self.bridge, "on bridges", "On bridges"),
             (self.other_classes, "in other classes", "Other classes"),
             (self.withheld, "withheld", "Withheld"),
             (self.filtered, "in blank or bad rows", "Blank or bad rows"),
@@ -115,12 +126,7 @@ impl GroundReport {
         short(z) + &suffix(&self.vertical_unit)
     }
 
-    pub(crate) fn page(
-        &self,
-        inputs: &[PathBuf],
-        Hillshade { frame, heights }: Hillshade,
-    ) -> String {
-        let relief = Relief::new(frame, heights.into_inner().expect("painting does not panic"));
+    pub(crate) fn page(&self, inputs: &[PathBuf], picture: Hillshade) -> String {
         let points = self.points;
         let GroundSeconds { read, classify, write } = self.seconds;
         let share = |count: u64| count as f64 / points.read as f64;
@@ -139,38 +145,12 @@ impl GroundReport {
             }
             dl.facts { dt { "CRS" } dd { (clipped(self.crs.as_deref().unwrap_or("none"))) } }
             (warnings(&self.warnings))
-            (plate("Ground", &relief, |z| self.height_in_words(z)))
+            (picture.into_section(|z| self.height_in_words(z)))
             .pair {
                 (breakdown("Every point accounted for", &rows, ("Read", grouped(points.read))))
                 (timings(&[("Reading", read), ("Classifying", classify), ("Writing", write)]))
             }
         };
         page("Ground classification", &file_names(inputs), &content)
-    }
-}
-
-/// The ground's height at each pixel of the shaded picture in the HTML report of `tin ground`. It
-/// is filled in as each tile of the cloud is classified.
-pub struct Hillshade {
-    frame: Frame,
-    heights: Mutex<Vec<f64>>,
-}
-
-impl Hillshade {
-    pub fn new(extent: Bounds) -> Self {
-        let frame = Frame::new(extent);
-        Self { frame, heights: Mutex::new(vec![f64::NAN; frame.size.iter().product()]) }
-    }
-
-    /// Records the ground's heights for one area of the shaded picture. Each pixel whose centre is
-    /// in the box `within` is set to what `height` returns for that centre, unless that is `None`.
-    pub fn paint(&self, within: Bounds, mut height: impl FnMut([f64; 2]) -> Option<f64>) {
-        let found: Vec<_> = self
-            .frame
-            .centres(within)
-            .filter_map(|(pixel, at)| Some((pixel, height(at)?)))
-            .collect();
-        let mut heights = self.heights.lock().expect("painting does not panic");
-        found.into_iter().for_each(|(pixel, z)| heights[pixel] = z);
     }
 }

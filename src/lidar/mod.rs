@@ -6,6 +6,8 @@
 pub mod canopy;
 pub mod classify;
 pub mod clouds;
+pub mod doubts;
+pub mod ground_picture;
 pub mod ground_report;
 pub mod heights;
 pub mod tiling;

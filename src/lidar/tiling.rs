@@ -22,6 +22,9 @@ const FURTHEST: f64 = (1_u64 << 50) as f64;
 /// The number of grid cells by which a tile may reach beyond the box round all the points. A tile
 /// at the edge of the cloud is cut off there.
 const PADDING: i64 = 2;
+/// A tile is cut off in the west and the south only at a multiple of this many cells, so that coarser grids over
+/// it stay where they are if the cloud grows a little.
+const STEP: i64 = 8;
 /// The greatest number of points that a tile and its margin may hold for the tile's grid to be
 /// shrunk to the box round them. Shrinking saves processing a whole tile of empty cells for a few
 /// stray points.
@@ -204,7 +207,9 @@ impl Tiling {
     ) -> Tile<'a> {
         let (side, margin) = (self.side as i64, self.margin as i64);
         let [least, greatest] = [bounds.min, bounds.max].map(|at| self.cell_of(at));
-        let first = [0, 1].map(|axis| (number[axis] * side - margin).max(least[axis] - PADDING));
+        let first = [0, 1].map(|axis| {
+            (number[axis] * side - margin).max((least[axis] - PADDING).div_euclid(STEP) * STEP)
+        });
         let last = [0, 1]
             .map(|axis| ((number[axis] + 1) * side + margin - 1).min(greatest[axis] + PADDING));
         let around =
@@ -278,6 +283,11 @@ impl Tile<'_> {
     pub fn local(&self, position: [f64; 2]) -> [f64; 2] {
         let scaled = self.tiling.scaled(position);
         [0, 1].map(|axis| scaled[axis] - self.corner[axis] as f64)
+    }
+
+    /// Converts a position in grid cells from the tile's `corner` back to x and y.
+    pub fn world(&self, local: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| (local[axis] + self.corner[axis] as f64) * self.tiling.cell[axis])
     }
 
     /// Calls `take` with each stored point in the tile or in its margin, and with the column and

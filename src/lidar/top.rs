@@ -35,6 +35,8 @@ pub enum TopChoice {
     All { cell: f64 },
     /// The highest point in each cell of this size is kept.
     Highest { cell: f64 },
+    /// The highest point in each cell of this size is kept, and is moved to the middle of the cell.
+    Maximum { cell: f64 },
     /// The points that [`Highest::spike_free`] chooses are kept, so that the surface has no spikes
     /// down into the canopy. Working from the top down, it closes each triangle whose edges are
     /// shorter than `freeze_distance` to points more than `buffer` below it.
@@ -59,13 +61,22 @@ impl TopChoice {
     /// chosen, one tile at a time.
     pub fn tiling(self) -> Tiling {
         let (cell, margin) = match self {
-            Self::All { cell } | Self::Highest { cell } => (cell, 0),
+            Self::All { cell } | Self::Highest { cell } | Self::Maximum { cell } => (cell, 0),
             Self::SpikeFree { freeze_distance, .. } => {
                 (freeze_distance / CELLS_PER_FREEZE as f64, 5 * CELLS_PER_FREEZE)
             }
         };
         Tiling { cell: [cell; 2], side: SIDE, margin }
     }
+}
+
+/// The limits that a point's height above the ground must be within, for it to count for the top of a cloud.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct HeightLimits {
+    pub range: Option<[f64; 2]>,
+    /// Whether a point must be over a triangle of the ground. Over a gap that was left on purpose, the ground's
+    /// nearest edge would give it a wrong height.
+    pub needs_the_ground: bool,
 }
 
 /// The counts and the extent that result from choosing the points at the top of a cloud, in some or
@@ -79,6 +90,8 @@ pub struct TopFacts {
     /// triangle of the ground surface. If heights are not measured from a ground, that is all of
     /// them.
     pub off_the_ground: u64,
+    /// The number of points that were left out by the limits on their height above the ground.
+    pub beyond_limits: u64,
     /// The number of points that were chosen as the top of the cloud, and so go into the surface.
     pub kept: u64,
     /// The extent of the points that are at the top.
@@ -91,12 +104,14 @@ impl TopFacts {
     pub fn merge(&mut self, other: Self) {
         self.searched += other.searched;
         self.off_the_ground += other.off_the_ground;
+        self.beyond_limits += other.beyond_limits;
         self.kept += other.kept;
         self.extent = self.extent.union(other.extent);
     }
 
     #[inline]
-    fn count(&mut self, probe: &Probe) {
+    fn count(&mut self, probe: &Probe, is_within_limits: bool) {
+        self.beyond_limits += u64::from(!is_within_limits);
         self.searched += 1;
         self.off_the_ground += u64::from(probe.note == OFF_THE_GROUND);
     }
@@ -113,6 +128,7 @@ pub struct TopSearch<'a> {
     /// from the nearest point of this outline. It is `Some` if z is to become a height above the
     /// ground, and the other points' heights must then have been stored with them already.
     pub outline: Option<Outline>,
+    pub limits: HeightLimits,
     /// The path by which an error names the point cloud, if the search for its top fails.
     pub path: &'a Path,
     pub space: Workspace<'a>,
@@ -169,11 +185,16 @@ impl TopSearch<'_> {
     }
 
     /// Returns the coordinates of the stored point `probe`. If heights are measured from a ground,
-    /// z is replaced by the height above it.
+    /// z is replaced by the height above it. Returns `None` if the point is beyond the limits.
     #[inline]
-    fn point(&self, probe: &Probe) -> Point {
+    fn point(&self, probe: &Probe) -> Option<Point> {
         let [x, y, z] = probe.point;
-        [x, y, self.outline.as_ref().map_or(z, |it| height(probe.point, probe.note, it).into())]
+        let z = self.outline.as_ref().map_or(z, |it| height(probe.point, probe.note, it).into());
+        let HeightLimits { range, needs_the_ground } = self.limits;
+        let [low, high] = range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+        // A low point stays, as ground. Without it, the trees round a clearing would be joined across that.
+        let point = [x, y, if z < low { low.min(0.0) } else { z }];
+        (z <= high && !(needs_the_ground && probe.note == OFF_THE_GROUND)).then_some(point)
     }
 
     fn keep_all(&self, collector: &TopCollector) -> io::Result<()> {
@@ -183,8 +204,12 @@ impl TopSearch<'_> {
             let mut probes = self.probes.read(chunk)?;
             probes.retain(|probe| self.share.is_none_or(|share| share.owns(xy(&probe.point))));
             let mut facts = TopFacts::default();
-            probes.iter().for_each(|probe| facts.count(probe));
-            collector.add(probes.iter().map(|probe| self.point(probe)).collect(), facts)
+            let points: Vec<Option<Point>> = probes.iter().map(|probe| self.point(probe)).collect();
+            probes
+                .iter()
+                .zip(&points)
+                .for_each(|(probe, point)| facts.count(probe, point.is_some()));
+            collector.add(points.into_iter().flatten().collect(), facts)
         })
     }
 
@@ -198,10 +223,13 @@ impl TopSearch<'_> {
             let mut highest = Highest::new(tile.size);
             let mut facts = TopFacts::default();
             tile.visit(|probe, cell| {
+                let point = self.point(probe);
                 if tile.owns(xy(&probe.point)) {
-                    facts.count(probe);
+                    facts.count(probe, point.is_some());
                 }
-                highest.add(self.point(probe), cell);
+                if let Some(point) = point {
+                    highest.add(point, cell);
+                }
             })?;
             let mut points = match choice {
                 TopChoice::SpikeFree { freeze_distance, buffer } => {
@@ -210,6 +238,12 @@ impl TopSearch<'_> {
                 _ => highest.points(),
             };
             points.retain(|point| tile.owns(xy(point)));
+            if let TopChoice::Maximum { cell } = choice {
+                for point in &mut points {
+                    [point[0], point[1]] =
+                        tiling.cell_of(xy(point)).map(|it| (it as f64 + 0.5) * cell);
+                }
+            }
             self.space.observer.advance(facts.searched);
             collector.add(points, facts)
         };

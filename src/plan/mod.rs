@@ -57,6 +57,8 @@ pub struct SurfacePlan {
     pub paste: Vec<SurfacePlan>,
     /// Whether this surface is laid over another.
     pub is_pasted: bool,
+    /// Whether the surface is the ground of a cloud that is written back, and so cannot be reprojected.
+    pub is_of_a_written_cloud: bool,
     pub z_offset: Option<f64>,
     pub duplicates: Duplicates,
     /// Whether points that lie on a grid are triangulated directly, without geometric tests. That

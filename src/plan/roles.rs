@@ -140,6 +140,7 @@ impl<'a> Role<'a> {
             uses_lattices: !options.no_lattice,
             is_for_the_top: false,
             is_pasted: false,
+            is_of_a_written_cloud: false,
             needs_classes: None,
             crs_of_the_cloud: None,
             options_not_applied: Vec::new(),
@@ -300,7 +301,11 @@ impl CloudPlan {
             Self::new(main.files.clone(), &options.read, &options.coordinates, main.is_shared);
         if ground_inputs.is_empty() {
             check_z_fields(options, &[&main])?;
-            let mut ground = SurfacePlan { needs_classes: Some(last_remedy), ..main.plan(options) };
+            let mut ground = SurfacePlan {
+                needs_classes: Some(last_remedy),
+                is_of_a_written_cloud: true,
+                ..main.plan(options)
+            };
             ground.imply_the_ground();
             return Ok((cloud, ground));
         }

@@ -49,6 +49,9 @@ pub struct FilteredCounts {
     pub returns: u64,
     /// Points outside the range of elevations that was given.
     pub z_range: u64,
+    /// Points of a canopy that are over the range of heights above the ground that was given, or over a gap
+    /// that the limit on edges left in the ground.
+    pub height: u64,
     /// Points at a height such as -9999 that stands for no data, though the file does not say so.
     pub no_data: u64,
     /// Points that were dropped for lying below the top of the cloud, when a surface of only the
@@ -57,7 +60,7 @@ pub struct FilteredCounts {
 }
 
 impl FilteredCounts {
-    fn each(&mut self) -> [&mut u64; 13] {
+    fn each(&mut self) -> [&mut u64; 14] {
         let Self {
             blank,
             bad_row,
@@ -70,6 +73,7 @@ impl FilteredCounts {
             class,
             returns,
             z_range,
+            height,
             no_data,
             thinned,
         } = self;
@@ -85,6 +89,7 @@ impl FilteredCounts {
             class,
             returns,
             z_range,
+            height,
             no_data,
             thinned,
         ]

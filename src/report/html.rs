@@ -61,12 +61,23 @@ pub(crate) fn warnings(warnings: &[String]) -> Markup {
 /// Returns a section of an HTML report with the shaded picture of `relief` and a colour legend.
 /// `in_words` formats the heights at the two ends of the legend.
 pub(crate) fn plate(heading: &str, relief: &Relief, in_words: impl Fn(f64) -> String) -> Markup {
+    plate_with(heading, relief, html! {}, in_words)
+}
+
+/// Returns the section that [`plate`] does, with a `key` to the picture's marks at the end of its note.
+pub(crate) fn plate_with(
+    heading: &str,
+    relief: &Relief,
+    key: Markup,
+    in_words: impl Fn(f64) -> String,
+) -> Markup {
     html! {
         section {
             h2 { (heading) }
             p.note {
                 "Lit from the north-west, with north up. The colours span all but the lowest and the \
                  highest hundredth of the surface."
+                (key)
             }
             figure.plate {
                 img src=(relief.shaded()) alt="Shaded relief of the surface";

@@ -110,6 +110,8 @@ pub struct Relief {
     heights: Vec<f64>,
     /// The heights at the two ends of the colour ramp: the 1st and the 99th percentile.
     pub range: [f64; 2],
+    /// The colours that some pixels have whatever their heights. It may be empty.
+    pub marks: Vec<Option<[u8; 3]>>,
 }
 
 impl Relief {
@@ -120,7 +122,7 @@ impl Relief {
         sorted.sort_unstable_by(f64::total_cmp);
         let range = [1, 99]
             .map(|hundredths| sorted.get(sorted.len() * hundredths / 100).copied().unwrap_or(0.0));
-        Self { frame, heights, range }
+        Self { frame, heights, range, marks: Vec::new() }
     }
 
     pub fn tint(&self, z: f64) -> [f64; 3] {
@@ -176,8 +178,11 @@ impl Relief {
     /// Returns a PNG as a `data:` URL. `colour` gives the colour of a pixel by its index, and
     /// pixels without a height are transparent.
     fn png(&self, colour: impl Fn(usize) -> [u8; 3]) -> String {
-        let pixel =
-            |index: usize| if self.heights[index].is_nan() { NOTHING } else { colour(index) };
+        let pixel = |index: usize| match self.marks.get(index) {
+            Some(&Some(mark)) => mark,
+            _ if self.heights[index].is_nan() => NOTHING,
+            _ => colour(index),
+        };
         let pixels: Vec<[u8; 3]> = (0..self.heights.len()).map(pixel).collect();
         let mut bytes = Vec::new();
         let mut encoder =

@@ -106,3 +106,63 @@ fn ground_under_only_half_of_the_cloud_is_warned_of() {
     let run = sandbox.succeed("dem in.las --above-ground --resolution 1 -o top.tif");
     assert_mentions(&run.stderr, &["off the edge of the ground", "classified everywhere"]);
 }
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn maximum_gives_each_cell_its_highest_point() {
+    let (sandbox, mut highest) = (Sandbox::new(), BTreeMap::new());
+    let points = || forest().into_iter().map(|it| it.0).filter(|it| it[0].max(it[1]) < 30.0);
+    for [x, y, z] in points() {
+        let kept =
+            highest.entry([-(y / 1.5).floor() as i32, (x / 1.5).floor() as i32]).or_insert(z);
+        *kept = kept.max(z);
+    }
+    sandbox.write("all.xyz", text(points()));
+    for more in ["", "--block-points 500"] {
+        sandbox
+            .report_of(&format!("dem all.xyz --method maximum --resolution 1.5 -o top.tif {more}"));
+        let found = cells(&sandbox, "top.tif");
+        assert_eq!(found.len(), highest.len());
+        found.iter().zip(highest.values()).for_each(|(cell, &z)| assert_near(cell.1, z, 1e-4));
+    }
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn heights_above_the_ground_can_be_limited_as_the_warning_advises() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.las", Las::of(forest().into_iter().chain([([5.0, 5.0, 250.0], 1)])).bytes());
+    let command = "dem in.las --method maximum --above-ground --resolution 1 -o top.tif";
+    let cut = sandbox.report_of(&format!("{command} --z-range 0,118"));
+    assert_mentions(&cut["warnings"].to_string(), &["--z-range", "--height-range"]);
+    let limited = sandbox.report_of(&format!("{command} --height-range=-1,50"));
+    assert_eq!(limited["points"]["filtered_by"]["height"], 1);
+    assert_near(limited["terrain"]["max"][2].as_f64().unwrap(), 20.0, 0.03);
+    // Where nothing is as high as the range, there is ground, and not a roof of triangles from tree to tree.
+    sandbox.report_of(&format!("{command} --height-range 2,50"));
+    assert!(
+        cells(&sandbox, "top.tif").iter().all(|it| !(17.0..28.0).contains(&it.0) || it.1 == 0.0)
+    );
+    sandbox.fail(
+        1,
+        &format!("{command} --height-range 790,830 --overwrite"),
+        &["no point is within --height-range"],
+    );
+    sandbox.fail(2, "dem in.las --height-range 0,50 --resolution 1 -o b.tif", &["--above-ground"]);
+}
+
+#[test]
+#[cfg_attr(not(feature = "gdal"), ignore = "needs GDAL")]
+fn trees_over_a_gap_in_the_ground_are_right_or_blank() {
+    let mut points = forest();
+    points.retain(|&([x, y, _], class)| class == 5 || x.hypot(y) > 15.0);
+    let sandbox = Sandbox::new();
+    sandbox.write("in.las", Las::of(points).bytes());
+    sandbox.succeed(
+        "dem in.las --method spike-free --above-ground --max-edge 12 --resolution 1 -o top.tif",
+    );
+    let crown: Vec<_> = cells(&sandbox, "top.tif").into_iter().filter(|it| it.0 < 9.0).collect();
+    assert!(
+        crown.len() > 200 && crown.iter().all(|it| it.1 == -9999.0 || (it.1 - 20.0).abs() < 0.1)
+    );
+}

@@ -28,22 +28,22 @@ fn village() -> Vec<(Point, u8)> {
     scatter(40_000, -80.0, 160.0).enumerate().map(describe).collect()
 }
 
-fn raw(points: &[(Point, u8)]) -> Las {
+pub fn raw(points: &[(Point, u8)]) -> Las {
     Las::of(points.iter().map(|&(point, _)| (point, 0)))
 }
 
-fn classes(sandbox: &Sandbox, name: &str) -> Vec<u8> {
+pub fn classes(sandbox: &Sandbox, name: &str) -> Vec<u8> {
     sandbox.cloud(name).1.into_iter().map(|point| point.classification.into()).collect()
 }
 
-fn classified(las: &Las, options: &str) -> Vec<u8> {
+pub fn classified(las: &Las, options: &str) -> Vec<u8> {
     let sandbox = Sandbox::new();
     sandbox.write("raw.las", las.bytes()).succeed(&format!("ground raw.las -o out.laz {options}"));
     classes(&sandbox, "out.laz")
 }
 
 /// The share of the points that truly have one class, and were given another.
-fn share(truth: &[(Point, u8)], found: &[u8], is: u8, given: u8) -> f64 {
+pub fn share(truth: &[(Point, u8)], found: &[u8], is: u8, given: u8) -> f64 {
     let of_class = || truth.iter().zip(found).filter(|(truth, _)| truth.1 == is);
     of_class().filter(|(_, found)| **found == given).count() as f64 / of_class().count() as f64
 }
@@ -57,7 +57,7 @@ fn roofs_trees_and_low_noise_are_told_from_the_ground_in_metres_and_in_feet() {
     for (las, options) in [(raw(&truth), ""), (feet, ""), (raw(&in_feet), "--units ft")] {
         let found = classified(&las, options);
         assert!(share(&truth, &found, 2, 2) > 0.995);
-        assert_eq!([5, 6].map(|class| share(&truth, &found, class, 0)), [1.0; 2]);
+        assert_eq!([5, 6].map(|class| share(&truth, &found, class, 1)), [1.0; 2]);
         assert_eq!(share(&truth, &found, 7, 7), 1.0);
     }
 }
@@ -80,6 +80,7 @@ fn a_ridge_and_a_heap_are_ground_and_a_bridge_is_not() {
     let found = classified(&raw(&truth), "");
     assert!(share(&truth, &found, 2, 2) > 0.99);
     assert_eq!(share(&truth, &found, 17, 2), 0.0);
+    assert!(share(&truth, &found, 17, 17) > 0.8);
 }
 
 #[test]
@@ -136,8 +137,8 @@ fn other_classes_and_withheld_points_are_left_alone_and_false_ground_becomes_unc
         withheld: 1,
         ..Las::of(special.chain(scatter(2000, 0.0, 30.0).map(|[x, y]| ([x, y, 0.0], 0))))
     };
-    assert_eq!(classified(&las, "")[..9], [0, 9, 5, 6, 18, 1, 0, 7, 2]);
-    assert_eq!(classified(&las, "--reclassify all")[..9], [0, 2, 2, 6, 7, 1, 0, 7, 2]);
+    assert_eq!(classified(&las, "")[..9], [0, 9, 5, 6, 18, 1, 1, 7, 2]);
+    assert_eq!(classified(&las, "--reclassify all")[..9], [0, 2, 2, 6, 7, 1, 1, 7, 2]);
     let sandbox = Sandbox::new();
     let report = sandbox.write("in.las", las.bytes()).report_of("ground in.las -o out.las");
     let counts = ["read", "ground", "not_ground", "low_noise", "other_classes", "withheld"];

@@ -110,7 +110,7 @@ fn after_a_false_header_all_is_read() {
 }
 
 /// Two nodes of level 1 in a cube of 1000 m, each a chunk. The second's entry is on a page of its own.
-fn copc(first: &[Point], second: &[Point], columns: [i32; 2]) -> Vec<u8> {
+pub fn copc(first: &[Point], second: &[Point], columns: [i32; 2]) -> Vec<u8> {
     const PAGES: usize = 375 + 54 + 160 + 54;
     let record = |user: &str, record_id, size| las::Vlr {
         user_id: user.to_owned(),

@@ -154,7 +154,7 @@ fn extra_dimensions_are_added_once_and_the_elevation_is_kept_exactly() {
 }
 
 #[test]
-fn a_copc_index_is_dropped_and_the_bytes_before_the_points_are_not() {
+fn a_damaged_copc_index_is_dropped_and_the_bytes_before_the_points_are_not() {
     let sandbox = Sandbox::new();
     let (records, extended_records) =
         (vec![record("copc", 1, vec![0; 160])], vec![record("copc", 1000, vec![0; 32])]);
@@ -247,7 +247,10 @@ fn a_ground_without_a_crs_is_taken_to_be_in_that_of_the_cloud() {
     let sandbox = Sandbox::new();
     let points = crate::fixtures::plane();
     let cloud = Las::of(points.iter().map(|&point| (point, 2)));
-    sandbox.write("cloud.las", Las { records: vec![keys(&[(3072, 32633)])], ..cloud }.bytes());
+    sandbox.write(
+        "cloud.las",
+        Las { records: vec![keys(&[(3072, 32633)])], minor_version: 4, ..cloud }.bytes(),
+    );
     sandbox.write("ground.xyz", text(points));
     let command = "height cloud.las --ground ground.xyz -o out.las --overwrite";
     assert_mentions(&sandbox.succeed(command).stderr, &["that of the cloud", "--crs EPSG:32633"]);

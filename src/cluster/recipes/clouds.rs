@@ -32,7 +32,7 @@ impl CloudTarget {
         files: &[PathBuf],
         run: &Run,
     ) -> Result<(OutputPlace<'a>, Vec<Self>)> {
-        let Some(names) = names_in(output, files, run.observer())? else {
+        let Some(names) = names_in(output, files)? else {
             return Ok((
                 OutputPlace::one_file(output, stale_index(output, run), run)?,
                 vec![Self::OneFile(output.to_owned())],

@@ -74,6 +74,7 @@ impl OnCluster for DemCommand {
                     &mut survey,
                     &surface.plan,
                     choice,
+                    canopy.limits,
                     ground.transpose()?.as_ref(),
                 )?;
             }

@@ -16,7 +16,7 @@ use crate::cluster::opening::Opened;
 use crate::cluster::points::{PointSources, Whereabouts};
 use crate::cluster::schedule::{Planned, ids};
 use crate::cluster::task::{Step, Task};
-use crate::commands::ground::{GroundJob, GroundOptions, check_cloud};
+use crate::commands::ground::{GroundJob, GroundOptions, check_cloud, warn_of_doubts};
 use crate::commands::run::Command;
 use crate::crs::Crs;
 use crate::error::{Error, Result};
@@ -122,6 +122,8 @@ impl GroundJob {
                 .into_iter()
                 .for_each(|it| cells_of.entry(it).or_default().push(cell));
         }
+
+        warn_of_doubts(&name, &found, driver.observer());
 
         let mut stores = stores.iter();
         let mut writers = Vec::new();

@@ -17,7 +17,9 @@ use crate::error::{Error, Result};
 use crate::formats::{
     CLASS, Classes, Destination, GROUND, MosaicTile, Parts, WriteRaster, Writer, is_of_a_mosaic,
 };
+use crate::formats::{Z_RANGE, is_a_range};
 use crate::lidar::canopy::{CanopyPlan, Thinning};
+use crate::lidar::top::HeightLimits;
 use crate::message::message;
 use crate::options::results::ResultOptions;
 use crate::options::{Declaration, Options, choices, options, positive};
@@ -66,12 +68,15 @@ options! {
         /// Write a cloud-optimised GeoTIFF (COG), with overviews if it is large.
         cog: bool = COG();
         /// How the cells get their heights. linear: from flat triangles through all the points.
-        /// natural: smoothly, by natural neighbours. highest: from the highest point in each cell.
-        /// spike-free: from the points that are not under a closed canopy.
+        /// natural: smoothly, by natural neighbours. maximum: the height of the cell's highest point.
+        /// highest: from triangles through those points. spike-free: from the points that are not under a closed canopy.
         method: DemMethod = METHOD("METHOD").default("linear");
         /// Give heights above the ground (class 2) instead of elevations, as for a canopy height
         /// model.
         above_ground: bool = ABOVE_GROUND();
+        /// Limit the heights above the ground, as in 0,50. Higher points are left out, and lower ones count
+        /// as ground.
+        height_range: Option<[f64; 2]> = HEIGHT_RANGE("MIN,MAX") where is_a_range;
         /// Width of the narrowest gap in the canopy that spike-free keeps, in the unit of x and y.
         freeze_distance: Option<f64> = FREEZE_DISTANCE("LENGTH")
             .if_unset("3.5 times the pulse spacing, and at least a cell") where positive;
@@ -91,10 +96,12 @@ pub enum DemMethod {
     Highest,
     /// The points that are not under a closed canopy make the surface.
     SpikeFree,
+    /// Each cell has the height of its highest point. A cell without points is interpolated.
+    Maximum,
 }
 
 choices!(DemMethod {
-    "linear" => Linear, "natural" => Natural, "highest" => Highest, "spike-free" => SpikeFree,
+    "linear" => Linear, "natural" => Natural, "highest" => Highest, "spike-free" => SpikeFree, "maximum" => Maximum,
 });
 
 impl Dem {
@@ -114,7 +121,8 @@ impl Dem {
     /// Returns an option that is set here and that needs a point cloud, so that it cannot be
     /// applied to a finished mesh. Returns `None` if there is no such option.
     pub(crate) fn option_for_a_cloud(&self) -> Option<Declaration> {
-        let is_thinned = matches!(self.method, DemMethod::Highest | DemMethod::SpikeFree);
+        let is_thinned =
+            matches!(self.method, DemMethod::Highest | DemMethod::SpikeFree | DemMethod::Maximum);
         self.above_ground.then_some(ABOVE_GROUND).or(is_thinned.then_some(METHOD))
     }
 
@@ -123,6 +131,15 @@ impl Dem {
         if self.freeze_distance.is_some() && self.method != DemMethod::SpikeFree {
             let problem = message![FREEZE_DISTANCE, " is only for ", METHOD.with("spike-free")];
             return Err(Error::usage(problem));
+        }
+        if self.height_range.is_some() && !self.above_ground {
+            return Err(Error::usage(message![
+                HEIGHT_RANGE,
+                " needs ",
+                ABOVE_GROUND,
+                "; for a range of elevations, use ",
+                Z_RANGE
+            ]));
         }
         if let Some(option) = self.option_for_a_cloud().filter(|_| options.inputs.is_empty()) {
             return Err(Error::usage(message![
@@ -159,12 +176,17 @@ impl Dem {
         let thinning = match self.method {
             DemMethod::Linear | DemMethod::Natural => Thinning::None,
             DemMethod::Highest => Thinning::Highest,
+            DemMethod::Maximum => Thinning::Maximum,
             DemMethod::SpikeFree => Thinning::SpikeFree { freeze_distance: self.freeze_distance },
         };
         let (surface, ground) = SurfacePlan::top_and_ground(options, self.above_ground, observer)?;
+        let limits = HeightLimits {
+            range: self.height_range,
+            needs_the_ground: self.above_ground && options.max_edge.is_some(),
+        };
         Ok(SourcePlan {
             surface,
-            canopy: Some(CanopyPlan { thinning, cell: self.resolution, ground }),
+            canopy: Some(CanopyPlan { thinning, cell: self.resolution, ground, limits }),
         })
     }
 }

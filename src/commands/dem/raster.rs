@@ -6,13 +6,16 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use tin_mesh::{Bounds, Raster};
 
-use super::{COG, Dem, NODATA, RESOLUTION, TILE_SIZE};
+use super::{COG, Dem, HEIGHT_RANGE, NODATA, RESOLUTION, TILE_SIZE};
 use crate::checks::account::SurveyAccount;
 use crate::crs::{Crs, Kind};
 use crate::error::{Error, Result};
-use crate::formats::{Destination, Format, Mosaic, RasterStyle, WriteRaster, Writer, refusal};
+use crate::formats::{
+    Destination, Format, Mosaic, RasterStyle, WriteRaster, Writer, Z_RANGE, refusal,
+};
 use crate::message::{Message, message};
 use crate::report::RasterSummary;
+use crate::report::words::counted;
 use crate::system::observer::Observer;
 
 /// The size beyond which a raster is taken to be a mistake.
@@ -75,6 +78,24 @@ impl Dem {
         observer: &dyn Observer,
     ) -> Result<()> {
         survey.warn_of_vegetation(observer);
+        let counts = &survey.facts.counts;
+        if self.above_ground && counts.filtered_by.z_range > counts.read / 100 {
+            let problem = format!(
+                " left out {} by their elevation; to limit their height above the ground, use ",
+                counted(counts.filtered_by.z_range, "point")
+            );
+            survey.warn(message![Z_RANGE, problem, HEIGHT_RANGE], observer);
+        }
+        if self.height_range.is_some_and(|[low, _]| survey.points.heights[1] < low) {
+            let problem = ", which is of heights above the ground; for elevations, use ";
+            return Err(Error::data(message![
+                survey.plan.name(),
+                ": no point is within ",
+                HEIGHT_RANGE,
+                problem,
+                Z_RANGE
+            ]));
+        }
         if survey.plan.may_be_trimmed() {
             return Ok(());
         }

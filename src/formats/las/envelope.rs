@@ -30,6 +30,8 @@ const HEADS: [usize; 2] = [54, 60];
 pub type VlrId<'a> = (&'a [u8], u16);
 
 pub const EXTRA_BYTES: VlrId = (b"LASF_Spec", 4);
+/// The record that makes a file COPC. It must be the first.
+pub const COPC_INFO: VlrId = (b"copc", 1);
 
 /// A variable-length record before the points.
 pub struct Vlr {
@@ -109,7 +111,8 @@ pub struct Envelope {
 }
 
 fn states_the_crs((user, number): VlrId) -> bool {
-    user == b"LASF_Projection" || (user, number) == (b"liblas", 2112)
+    // PDAL keeps a copy as WKT under the name of libLAS, and one as PROJJSON under its own.
+    user == b"LASF_Projection" || matches!((user, number), (b"liblas", 2112) | (b"PDAL", 4225))
 }
 
 impl Envelope {
@@ -166,17 +169,25 @@ impl Envelope {
         })
     }
 
-    fn is_1_4(&self) -> bool {
+    pub fn is_1_4(&self) -> bool {
         self.header[MINOR_VERSION_AT] >= 4 && self.header.len() >= LAS_1_4_HEADER
     }
 
-    /// Replaces the records that state the file's CRS with records for `crs`.
-    pub fn set_crs(&mut self, crs: &Crs) {
+    /// Tells whether the file is COPC, and so ends with one more extended record, which lists its nodes.
+    fn is_copc(&self) -> bool {
+        self.records.first().is_some_and(|record| record.id() == COPC_INFO)
+    }
+
+    /// Replaces the records that state the file's CRS with records for `crs`. Returns whether they are of
+    /// the kind that the file's version of LAS prescribes, so that every program reads them.
+    pub fn set_crs(&mut self, crs: &Crs) -> bool {
         self.records.retain(|record| !states_the_crs(record.id()));
         self.extended.retain(|(_, states_the_crs)| !states_the_crs);
         let record = |(number, data)| Vlr::new((b"LASF_Projection", number), "", data);
-        self.records.extend(crs.las_records(self.is_1_4()).into_iter().map(record));
+        let (records, are_standard) = crs.las_records(self.is_1_4());
+        self.records.extend(records.into_iter().map(record));
         self.header[ENCODING_AT] |= if self.is_1_4() { WKT } else { 0 };
+        are_standard
     }
 
     /// Returns the bytes of a LAS file that come before its points: the header, the variable-length
@@ -225,9 +236,10 @@ impl Envelope {
             put(&mut bytes, WAVEFORMS_AT, &waveforms.to_le_bytes());
         }
         if self.is_1_4() {
-            let first = if self.extended.is_empty() { 0 } else { end };
+            let extended = self.extended.len() + usize::from(self.is_copc());
+            let first = if extended == 0 { 0 } else { end };
             let counts: Vec<u8> = counts.into_iter().flat_map(u64::to_le_bytes).collect();
-            let extended = (self.extended.len() as u32).to_le_bytes();
+            let extended = (extended as u32).to_le_bytes();
             put(&mut bytes, EXTENDED_AT, &[&first.to_le_bytes()[..], &extended, &counts].concat());
         }
         Ok(bytes)

@@ -15,6 +15,9 @@ const NO_DATA_AT: usize = 40;
 const SCALE_AT: usize = 112;
 const OFFSET_AT: usize = 136;
 const DESCRIPTION_AT: usize = 160;
+/// The bits of a dimension's options which say that it has a scale and an offset. Bytes of unknown meaning have
+/// their size in place of options, and laspy fails if that has these bits.
+const SCALE_AND_OFFSET: u8 = 8 | 16;
 
 #[derive(Clone, Copy)]
 pub struct Dimension([u8; DESCRIPTOR]);
@@ -33,7 +36,7 @@ impl Dimension {
 
     /// Returns a dimension that is a 32-bit integer with a scale and an offset, like a coordinate.
     pub fn scaled(name: &str, description: &str, scale: f64, offset: f64) -> Self {
-        let Self(mut bytes) = Self::new(6, 8 | 16, name, description);
+        let Self(mut bytes) = Self::new(6, SCALE_AND_OFFSET, name, description);
         bytes[SCALE_AT..][..8].copy_from_slice(&scale.to_le_bytes());
         bytes[OFFSET_AT..][..8].copy_from_slice(&offset.to_le_bytes());
         Self(bytes)
@@ -179,9 +182,13 @@ impl Envelope {
             list.data = kept;
         }
         if let [only] = &mut lists[..] {
-            for (number, start) in (end..length).step_by(255).enumerate() {
-                only.data
-                    .extend(Dimension::undocumented((length - start).min(255) as u8, number).0);
+            let (mut left, mut number) = (length - end, 0);
+            while left > 0 {
+                let size = (1..=left.min(255) as u8)
+                    .rfind(|size| size & SCALE_AND_OFFSET == 0)
+                    .expect("1 has neither bit");
+                only.data.extend(Dimension::undocumented(size, number).0);
+                (left, number) = (left - usize::from(size), number + 1);
             }
         }
         if lists.len() == 1 { &mut before } else { &mut after }.push(end..length);

@@ -8,10 +8,12 @@ mod header;
 mod laz;
 mod point_file;
 mod record;
+mod record_writer;
 mod rewrite;
 mod source;
 mod write;
 
+pub use copc::{INDEXED_COPY, original_of};
 pub use file::LasFile;
 pub use point_file::{Copies, PointFile};
 pub use rewrite::Rewriting;

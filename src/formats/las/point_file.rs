@@ -7,6 +7,7 @@ use std::sync::Mutex;
 
 use tin_mesh::Point;
 
+use super::copc::Node;
 use super::envelope::{Envelope, Totals};
 use super::file::LasFile;
 use super::record::Layout;
@@ -109,11 +110,11 @@ impl<'a> PointFile<'a> {
                     message![
                         "is written back with its own coordinates, so leave out ",
                         Z_FIELD,
-                        ", ",
-                        Z_UNITS,
                         " and ",
                         VERTICAL,
-                        "; its CRS can be corrected with ",
+                        ", and any ",
+                        Z_UNITS,
+                        " that would convert its heights; its CRS can be corrected with ",
                         CRS
                     ],
                 )));
@@ -220,6 +221,27 @@ impl Records<'_> {
             Self::Las(file) => file.header.layout,
             Self::Copied(.., layout) => *layout,
         }
+    }
+
+    /// Returns the nodes of the file's octree, in the order of its records. Returns `None` unless the file is
+    /// COPC, and its nodes hold exactly its points.
+    pub fn nodes(&self) -> Option<Vec<Node>> {
+        let Self::Las(file) = self else { return None };
+        let nodes = file
+            .header
+            .octree
+            .as_ref()
+            .filter(|_| file.header.is_compressed)?
+            .nodes(&mut &*file.lock())?;
+        let points: u64 = nodes.iter().map(|node| u64::from(node.points)).sum();
+        (points == file.header.points && file.header.layout.format >= 6).then_some(nodes)
+    }
+
+    /// Returns the record that describes the file's octree, for a copy in which `root_page` is the offset and the
+    /// size of the octree's root page. It is empty if there is no octree.
+    pub fn copc_info(&self, root_page: [u64; 2]) -> Vec<u8> {
+        let Self::Las(file) = self else { return Vec::new() };
+        file.header.octree.as_ref().map_or_else(Vec::new, |octree| octree.record(root_page))
     }
 
     pub fn envelope(&self) -> io::Result<Envelope> {

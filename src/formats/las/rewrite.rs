@@ -4,27 +4,27 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use laz::{LazVlr, LazVlrBuilder, ParLasZipCompressor};
 use rayon::prelude::*;
 use tin_mesh::Point;
 
-use super::envelope::{Envelope, Totals, Vlr};
+use super::copc::original_of;
+use super::envelope::{COPC_INFO, Envelope, Totals, Vlr};
 use super::extra_bytes::Dimension;
 use super::point_file::{PointFile, Records};
 use super::record::Layout;
+use super::record_writer::{CHUNK, RecordWriter, append_hierarchy, compression};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::formats::write::destination::refusal;
 use crate::system::files::close;
 use crate::system::observer::{Observer, check_cancelled};
 
-/// The number of points in a LAZ chunk, which is the same as other writers use.
-const CHUNK: usize = 50_000;
 /// The number of records that a thread changes at a time.
 const STRETCH: usize = 4096;
-const WAVE_PACKET_13: u8 = 9;
 const HEIGHT: &str = "HeightAboveGround";
 const ELEVATION: &str = "Elevation";
+const HIDDEN_FROM_PDAL: &str = "before LAS 1.4, PDAL sees HeightAboveGround only with the option \
+                                `use_eb_vlr=true` of its `readers.las`; laspy and lidR see it anyway";
 
 /// A callback that supplies the new values, such as classes or heights, when a LAS file is
 /// rewritten. It is called with successive slices of the points in file order, and returns one
@@ -69,7 +69,7 @@ impl Rewriting<'_> {
     pub fn with_classes(&self, classes: &mut Values<u8>) -> io::Result<()> {
         let (records, envelope) = self.open()?;
         let layout = envelope.layout;
-        self.write(records, envelope, classes, |old, class, new| {
+        self.write(records, envelope, false, classes, |old, class, new| {
             new.copy_from_slice(old);
             layout.set_class(new, class);
             Some(())
@@ -80,7 +80,10 @@ impl Rewriting<'_> {
     pub fn with_heights(&self, heights: &mut Values<f32>) -> io::Result<()> {
         let (records, mut envelope) = self.open()?;
         let splice = envelope.add_dimension(Dimension::float(HEIGHT, "Height above the ground"));
-        self.write(records, envelope, heights, |old, height, new| {
+        if !envelope.is_1_4() {
+            self.observer.warn(HIDDEN_FROM_PDAL);
+        }
+        self.write(records, envelope, false, heights, |old, height, new| {
             splice.apply(old, height.to_le_bytes(), new);
             Some(())
         })
@@ -96,7 +99,7 @@ impl Rewriting<'_> {
         envelope.layout.scale[2] = if scale.abs() < 1e-3 { 1e-4 } else { 1e-3 };
         envelope.layout.offset[2] = 0.0;
         let layout = envelope.layout;
-        self.write(records, envelope, heights, |old, height, new| {
+        self.write(records, envelope, true, heights, |old, height, new| {
             splice.apply(old, old.as_chunks().0[2], new);
             layout.set_coordinate(new, 2, height.into())
         })
@@ -106,32 +109,48 @@ impl Rewriting<'_> {
         let records = self.from.open()?;
         let envelope = records.envelope();
         let mut envelope = envelope.map_err(|error| Error::reading(&self.from.path, &error))?;
-        if let Some(crs) = self.crs {
-            envelope.set_crs(crs);
+        if let Some(crs) = self.crs
+            && !envelope.set_crs(crs)
+        {
+            let (own, usual) =
+                if envelope.is_1_4() { ("WKT 2", "WKT 1") } else { ("WKT", "GeoTIFF keys") };
+            self.observer.warn(&format!(
+                "{crs} is written as {own}, since tin cannot put it in the {usual} that this version of LAS prescribes; \
+                 PDAL and other programs may need to be told the CRS"
+            ));
         }
         Ok((records, envelope))
     }
 
     /// Writes a LAS file whose header and metadata come from `envelope`, and whose points are the
     /// `records`, each changed by its value from `values`. `change` fills in a new record from an
-    /// old one and its value, or returns `None` if the value does not fit.
+    /// old one and its value, or returns `None` if the value does not fit. It `moves_points` if it changes
+    /// their coordinates.
     fn write<V: Copy + Sync>(
         &self,
         mut records: Records,
         mut envelope: Envelope,
+        moves_points: bool,
         values: &mut Values<V>,
         change: impl Fn(&[u8], V, &mut [u8]) -> Option<()> + Sync,
     ) -> io::Result<()> {
         let (old, new) = (records.layout(), envelope.layout);
-        let compression = self.is_compressed.then(|| compression(&mut envelope)).transpose()?;
-        let mut out = BufWriter::with_capacity(1 << 20, File::create(self.to)?);
-        out.write_all(&envelope.front(&Totals::NONE, self.is_compressed, 0)?)?;
-        let mut sink = match compression {
-            Some(vlr) => RecordWriter::Compressed(
-                ParLasZipCompressor::new(out, vlr).map_err(io::Error::other)?,
-            ),
-            None => RecordWriter::Plain(out),
-        };
+        // The nodes of an octree are cubes, which no longer hold their points once z has changed.
+        let nodes = records.nodes().filter(|_| self.is_compressed && !moves_points);
+        if nodes.is_some() {
+            envelope.records.insert(0, Vlr::new(COPC_INFO, "COPC info", records.copc_info([0; 2])));
+        } else if original_of(self.name).is_some() {
+            let problem = "is plain LAZ, without a COPC index; rename it without .copc, or QGIS will refuse it";
+            self.observer.warn_of(self.name, problem);
+        }
+        let compression =
+            self.is_compressed.then(|| compression(&mut envelope, nodes.is_some())).transpose()?;
+        let file =
+            File::options().read(true).write(true).create(true).truncate(true).open(self.to)?;
+        let mut out = BufWriter::with_capacity(1 << 20, file);
+        let front = envelope.front(&Totals::NONE, self.is_compressed, 0)?;
+        out.write_all(&front)?;
+        let mut sink = RecordWriter::new(out, compression.clone(), nodes.as_deref())?;
 
         let mut totals = Totals::NONE;
         let mut changed = Vec::new();
@@ -183,54 +202,12 @@ impl Rewriting<'_> {
                 io::copy(&mut file.take(bytes.end - bytes.start), &mut out)?;
             }
         }
+        if let Some((nodes, compression)) = nodes.zip(compression) {
+            let root_page = append_hierarchy(&mut out, nodes, &compression, front.len() as u64)?;
+            envelope.records[0].data = records.copc_info(root_page);
+        }
         out.rewind()?;
         out.write_all(&envelope.front(&totals, self.is_compressed, end)?)?;
         close(out.into_inner()?)
-    }
-}
-
-/// Returns the LAZ compression settings for the point format in `envelope`, the output's header and
-/// metadata. Also adds to `envelope` the variable-length record that tells readers those settings.
-fn compression(envelope: &mut Envelope) -> io::Result<LazVlr> {
-    let layout = envelope.layout;
-    let extra = (layout.length - layout.standard_length()) as u16;
-    let fields = LazVlrBuilder::default().with_point_format(layout.format, extra);
-    let vlr = fields.map_err(io::Error::other)?.with_fixed_chunk_size(CHUNK as u32).build();
-    let mut data = Vec::new();
-    vlr.write_to(&mut data)?;
-    // An item is its type, size and version. The crate calls the one coding of wave packets in formats
-    // 4 and 5 version 2, which LASzip refuses.
-    let items = data.rchunks_exact_mut(6).take(vlr.items().len());
-    items.filter(|item| item[0] == WAVE_PACKET_13).for_each(|item| item[4] = 1);
-    envelope.records.push(Vlr::new(
-        (LazVlr::USER_ID.as_bytes(), LazVlr::RECORD_ID),
-        LazVlr::DESCRIPTION,
-        data,
-    ));
-    Ok(vlr)
-}
-
-enum RecordWriter {
-    Plain(BufWriter<File>),
-    Compressed(ParLasZipCompressor<BufWriter<File>>),
-}
-
-impl RecordWriter {
-    fn write(&mut self, records: &[u8]) -> io::Result<()> {
-        match self {
-            Self::Plain(out) => out.write_all(records),
-            Self::Compressed(compressor) => compressor.compress_many(records),
-        }
-    }
-
-    fn finish(self) -> io::Result<BufWriter<File>> {
-        match self {
-            Self::Plain(out) => Ok(out),
-            Self::Compressed(mut compressor) => match compressor.done() {
-                Ok(()) => Ok(compressor.into_inner()),
-                Err(laz::LasZipError::IoError(error)) => Err(error),
-                Err(error) => Err(io::Error::other(error)),
-            },
-        }
     }
 }

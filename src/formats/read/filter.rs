@@ -10,8 +10,10 @@ use crate::options::{Kind, Value, choices, numbers, options, text};
 
 /// The ASPRS class of the ground.
 pub const GROUND: u8 = 2;
-/// The other classes that lie on the ground: model key points, water, roads and ignored ground.
-pub const ON_THE_GROUND: [u8; 4] = [8, 9, 11, 20];
+/// The class of the bed under water, in bathymetric LiDAR.
+pub const BED: u8 = 40;
+/// The other classes that lie on the ground: model key points, water, roads, ignored ground and the bed.
+pub const ON_THE_GROUND: [u8; 5] = [8, 9, 11, 20, BED];
 
 options! {
     /// Which points to keep. Withheld points are always left out. Points of a format that has no
@@ -54,7 +56,7 @@ impl Value for Bounds {
     }
 }
 
-fn is_a_range(range: &Option<[f64; 2]>) -> Result<(), &'static str> {
+pub fn is_a_range(range: &Option<[f64; 2]>) -> Result<(), &'static str> {
     if range.is_none_or(|[low, high]| low <= high) {
         Ok(())
     } else {
@@ -190,6 +192,8 @@ pub fn class_name(class: u8) -> Option<&'static str> {
         20 => "ignored ground",
         21 => "snow",
         22 => "temporal exclusion",
+        BED => "bed under water",
+        41 => "water surface",
         _ => return None,
     })
 }

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use wildmatch::WildMatch;
 
 use super::lists::listed_in;
-use super::side_files::original_of;
 use super::table::Format;
 use crate::error::{Error, Result};
+use crate::formats::las::original_of;
 use crate::formats::read::input::{Input, data_in, stored_file, unpacked_name};
 use crate::message::message;
 use crate::options::options;

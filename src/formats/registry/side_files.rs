@@ -7,16 +7,6 @@ use std::path::{Path, PathBuf};
 use super::table::Format;
 use crate::system::files::extension;
 
-/// The extension that QGIS gives to its indexed copy of `NAME.las` or `NAME.laz`.
-pub const INDEXED_COPY: &str = "copc.laz";
-
-/// Returns the path of the LAS or LAZ file that the file at `path` would be the indexed copy of,
-/// without an extension. Returns `None` if `path` does not end in `.copc.laz`.
-pub fn original_of(path: &Path) -> Option<PathBuf> {
-    let inner = path.with_extension("");
-    (extension(path) == "laz" && extension(&inner) == "copc").then(|| inner.with_extension(""))
-}
-
 /// Returns a data file beside `output` that the existing `side_file` of that output belongs to as
 /// well. For example, `site.asc` has `site.prj`, which `site.dxf` would write too.
 pub fn other_owner(side_file: &Path, output: &Path) -> Option<PathBuf> {

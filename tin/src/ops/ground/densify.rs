@@ -3,10 +3,10 @@
 //! In each round every triangle chooses one candidate, all from the same mesh, so the order of
 //! insertion cannot matter.
 
-use super::lowest::{CandidateState, Candidates};
+use super::candidates::{CandidateState, Candidates};
 use super::settings::GroundSettings;
 use crate::build::growing::GrowingTin;
-use crate::geometry::{Point, compare, distance, normal, xy};
+use crate::geometry::{Point, compare, distance, height_range, normal, xy};
 use crate::kernel::{Counts, Kernel};
 use crate::mesh::interpolate::height_along;
 use crate::mesh::topology::ends;
@@ -22,6 +22,8 @@ const LARGEST_STEP: f64 = 1.0;
 /// A point may join the ground if it continues the slope that leads up to the ground's nearest
 /// vertex. It must then be within this many metres of that vertex, in plan.
 const LONGEST_STRIDE: f64 = 7.0;
+/// The share of the usual bend that the ground may make where it is overgrown.
+const BEND_UNDER_TREES: f64 = 0.57;
 
 /// What the ground's triangulation is like under a position.
 pub struct GroundBelow {
@@ -50,6 +52,12 @@ impl GroundBelow {
         let [east, north] = [x, y].map(|lean| -lean / up.max(1e-12));
         let height = nearest.0[2] + east * (p[0] - nearest.0[0]) + north * (p[1] - nearest.0[1]);
         Self { height, slope: Some((east * east + north * north).sqrt()), corners, nearest }
+    }
+
+    /// Returns the height of the triangle's highest corner.
+    #[inline]
+    pub fn top(&self) -> f64 {
+        height_range(&self.corners)[1]
     }
 
     #[cold]
@@ -98,19 +106,17 @@ enum JoinReason {
 impl Candidates {
     /// Grows the ground's triangulation from the points that are marked as ground already, by
     /// adding in rounds the candidate points that fit it, and then removes its spikes and pits.
-    /// Returns the triangulation, or `None` if it spans no area. The predicates' calls in growing
-    /// it are added to `counts`.
-    pub fn densify(
-        &mut self,
-        settings: &GroundSettings,
-        counts: &mut Counts,
-    ) -> Option<GrowingTin> {
-        let mut tin = self.triangulate(CandidateState::Ground)?;
+    /// The predicates' calls are added to `counts`.
+    pub fn densify(&mut self, settings: &GroundSettings, counts: &mut Counts) {
+        let Some(mut tin) = self.triangulate(CandidateState::Ground) else { return };
         let mut near = TriangleId(0);
         let cells = self.cells(|state| {
             matches!(
                 state,
-                CandidateState::Open | CandidateState::Walled | CandidateState::Doubtful
+                CandidateState::Open
+                    | CandidateState::Walled
+                    | CandidateState::Doubtful
+                    | CandidateState::Stray
             )
         });
         let locate = |cell: usize| {
@@ -143,7 +149,6 @@ impl Candidates {
         }
         counts.add(tin.kernel.counts());
         self.remove_spikes(tin);
-        self.triangulate(CandidateState::Ground)
     }
 
     /// Tests whether the point `it` may become a vertex of the ground's triangulation `tin`.
@@ -161,7 +166,8 @@ impl Candidates {
         let GroundBelow { height, slope, nearest: (corner, gap), .. } =
             GroundBelow::new(tin, it.triangles[0], &p);
         let above = p[2] - height;
-        let rise = settings.bend * gap;
+        let is_overgrown = self.is_overgrown[it.cell as usize];
+        let rise = settings.bend * gap * if is_overgrown { BEND_UNDER_TREES } else { 1.0 };
         let limit = match slope {
             // At right angles to the triangle, unless that is steep and so may be a sliver.
             Some(slope) => rise.min(LARGEST_STEP) * (1.0 + (slope * slope).min(1.0)).sqrt(),
@@ -169,10 +175,16 @@ impl Candidates {
             None => rise.min(2.0 * LARGEST_STEP),
         };
         if above < limit {
-            return (state != CandidateState::Doubtful || above > -LARGEST_STEP)
-                .then_some(JoinReason::Near(above));
+            let deepest = match state {
+                CandidateState::Doubtful => LARGEST_STEP,
+                CandidateState::Stray => LARGEST_STEP.min(0.2 + 0.3 * gap),
+                _ => f64::INFINITY,
+            };
+            return (above > -deepest).then_some(JoinReason::Near(above));
         }
+        // Under trees, a slope would be continued into the undergrowth.
         if state != CandidateState::Open
+            || is_overgrown
             || gap >= LONGEST_STRIDE
             || p[2] - corner[2] >= settings.steepest * gap
         {

@@ -6,20 +6,34 @@
 //!
 //! | step | module | finds |
 //! |---|---|---|
-//! | 1 | `lowest` | a candidate in each square metre |
-//! | 2 | `patches` | the candidates that are noise, and those on roofs |
-//! | 3 | `openings` | the seeds, and what is narrow and has walls |
-//! | 4 | `densify` | the TIN of the ground |
-//! | 5 | `surface` | the verdict on each point |
+//! | 1 | `lowest`, `returns` | the lowest few last returns in each square metre |
+//! | 2 | `low_noise` | the lowest of those that is not noise: the square metre's candidate |
+//! | 3 | `patches` | the candidates that are in clusters of noise, and those on roofs |
+//! | 4 | `seeds`, `opening`, `trend` | the seeds, and what is narrow and has walls |
+//! | 5 | `densify` | the TIN of the ground |
+//! | 6 | `spans`, `bridges` | the decks of bridges and the roofs of tall buildings, which leave that TIN |
+//! | 7 | `surface`, `high_noise` | the verdict on each point |
+//! | 8 | `review` | the areas where the result is not to be trusted |
 
+mod bridges;
+mod candidates;
 mod densify;
 mod grid;
+mod high_noise;
+mod low_noise;
 mod lowest;
-mod openings;
+mod opening;
 mod patches;
+mod plane;
+mod returns;
+mod review;
+mod seeds;
 mod settings;
+mod spans;
 mod surface;
+mod trend;
 
-pub use lowest::Lowest;
+pub use lowest::{Echo, Lowest};
+pub use review::{Doubt, Review};
 pub use settings::GroundSettings;
 pub use surface::{Ground, Verdict};

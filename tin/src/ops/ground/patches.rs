@@ -3,7 +3,7 @@
 //! A *patch* is a set of candidates that are joined by Delaunay edges which are short and not
 //! steep. A roof is a patch from which nearly all other edges lead down, however wide it is.
 
-use super::lowest::{CandidateState, Candidates};
+use super::candidates::{CandidateState, Candidates};
 use super::settings::GroundSettings;
 use crate::bounds::Bounds;
 use crate::disjoint_sets::DisjointSets;
@@ -44,13 +44,53 @@ const ROOF_ROUNDS: usize = 3;
 /// A set of candidates for the ground (low points, one to a square metre) that are joined by short
 /// edges that are not steep, and so lie on one surface, such as a field or a roof.
 #[derive(Clone, Copy)]
-struct CandidatePatch {
-    candidates: u32,
+pub struct CandidatePatch {
+    pub candidates: u32,
     bounds: Bounds,
-    is_roof: bool,
+    pub is_roof: bool,
+    /// Whether lower points show through the patch all over, as the bed does through the surface of water.
+    pub is_riddled: bool,
+}
+
+/// The patches of a tile, and which of them each candidate is on.
+#[derive(Default)]
+pub struct Patches {
+    all: Vec<CandidatePatch>,
+    /// The index in `all` of the patch of each cell's candidate. It is out of range if there is none.
+    numbers: Vec<u32>,
+}
+
+impl Patches {
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    /// Returns the number of the patch that the candidate of `cell` is on, if it is on one.
+    #[inline]
+    pub fn number(&self, cell: usize) -> Option<usize> {
+        self.numbers
+            .get(cell)
+            .map(|&number| number as usize)
+            .filter(|&number| number < self.all.len())
+    }
+
+    #[inline]
+    pub fn of(&self, cell: usize) -> Option<&CandidatePatch> {
+        self.number(cell).map(|number| &self.all[number])
+    }
 }
 
 impl CandidatePatch {
+    /// Tells whether the patch is too wide to be a part of a tree.
+    pub fn is_firm(&self) -> bool {
+        self.length() >= FIRM
+    }
+
+    /// Tells whether the patch is a surface at all, and not a few points that happen to be level.
+    pub fn is_smooth(&self) -> bool {
+        self.is_firm() || self.candidates >= SMALLEST_ROOF
+    }
+
     /// Returns the length, in metres, of the longer side of the box round this group of points.
     fn length(&self) -> f64 {
         let Bounds { min, max } = self.bounds;
@@ -69,6 +109,7 @@ fn find_roofs(
     for _ in 0..ROOF_ROUNDS {
         // The steps down from each patch, those up, and those of both kinds that join it to a roof.
         let mut tallies = vec![[0_u64; 3]; patches.len()];
+        let mut holes = vec![0_u64; patches.len()];
         for ([low, high], height) in steps.clone() {
             let is_part_of = |own: usize, other: usize| {
                 patches[other].is_roof && patches[other].candidates > patches[own].candidates
@@ -77,15 +118,26 @@ fn find_roofs(
                 && (height < STOREY || patches[low].candidates < SMALLEST_ROOF);
             tallies[low][usize::from(!is_a_recess)] += 1;
             tallies[low][2] += u64::from(is_a_recess);
+            // A few low points well inside a patch are a hole in it.
+            let [inner, outer] = [low, high].map(|it| patches[it].bounds);
+            let is_inside = |axis: usize| {
+                inner.min[axis] > outer.min[axis] + 2.0 && inner.max[axis] < outer.max[axis] - 2.0
+            };
             tallies[high][0] += 1;
+            holes[high] +=
+                u64::from(patches[low].candidates < SMALLEST_ROOF && (0..2).all(is_inside));
             tallies[high][2] += u64::from(is_part_of(high, low));
         }
-        for (patch, [drops, rises, joins]) in patches.iter_mut().zip(tallies) {
+        for ((patch, [drops, rises, joins]), holes) in patches.iter_mut().zip(tallies).zip(holes) {
             // A square has about `8 √candidates` edges that leave it. A terrace at the edge of the
             // data has fewer, and is no roof.
             let is_large = patch.candidates >= SMALLEST_ROOF
                 && drops.pow(2) > 25 * u64::from(patch.candidates);
+            // From the surface of water, far more edges lead down to its bed, or most lead into holes.
+            patch.is_riddled = drops.pow(2) > 1600 * u64::from(patch.candidates)
+                || (3 * holes > 2 * drops && holes > 200.max(u64::from(patch.candidates) / 4));
             patch.is_roof |= drops > 4 * rises
+                && !patch.is_riddled
                 && (is_large || joins > 0)
                 && patch.length() < LONGEST_ROOF * settings.building;
         }
@@ -141,9 +193,9 @@ impl Candidates {
     /// Groups the undecided candidates for the ground into patches that are joined by short, gentle
     /// edges. It marks the candidates on roofs. It marks as doubtful (possibly noise) those on tiny
     /// parts of roofs, and those deep under wide, smooth surfaces. The predicates' calls are added
-    /// to `counts`.
-    pub fn judge_patches(&mut self, settings: &GroundSettings, counts: &mut Counts) {
-        let Some(tin) = self.triangulate(CandidateState::Open) else { return };
+    /// to `counts`. Returns the patches.
+    pub fn judge_patches(&mut self, settings: &GroundSettings, counts: &mut Counts) -> Patches {
+        let Some(tin) = self.triangulate(CandidateState::Open) else { return Patches::default() };
         counts.add(tin.kernel.counts());
         let vertices = &tin.vertices;
         let mut sets = DisjointSets::new(tin.vertices.len());
@@ -160,8 +212,15 @@ impl Candidates {
             }
         }
         let (numbers, count) = sets.numbers();
-        let mut patches =
-            vec![CandidatePatch { candidates: 0, bounds: Bounds::EMPTY, is_roof: false }; count];
+        let mut patches = vec![
+            CandidatePatch {
+                candidates: 0,
+                bounds: Bounds::EMPTY,
+                is_roof: false,
+                is_riddled: false
+            };
+            count
+        ];
         for (vertex, &number) in vertices.iter().zip(&numbers) {
             let patch = &mut patches[number as usize];
             patch.candidates += 1;
@@ -173,10 +232,12 @@ impl Candidates {
             |step: &[u32; 2]| vertices[step[1] as usize][2] - vertices[step[0] as usize][2];
         find_roofs(&mut patches, steps.iter().map(|step| (ends(step), heights(step))), settings);
 
+        let mut of_cells = vec![u32::MAX; self.grid.cell_count()];
         let mut is_firm = vec![false; self.grid.cell_count()];
         for (&cell, &number) in tin.labels.iter().zip(&numbers) {
             let patch = &patches[number as usize];
-            is_firm[cell as usize] = patch.length() >= FIRM;
+            is_firm[cell as usize] = patch.is_firm();
+            of_cells[cell as usize] = number;
             if patch.is_roof {
                 // A few low points among roofs may be a recess, or the ground in a light well.
                 self.states[cell as usize] = if patch.candidates < SMALLEST_ROOF {
@@ -187,6 +248,7 @@ impl Candidates {
             }
         }
         self.doubt_low_clusters(&is_firm);
+        Patches { all: patches, numbers: of_cells }
     }
 
     /// Marks as doubtful (possibly noise) the candidates for the ground that are well below all the
