@@ -114,6 +114,10 @@ def test_a_notebook_shows_relief_lit_from_the_north_west():
 def test_arrays_get_the_classes_and_heights_of_files(tmp_path):
     raw, classified, measured = (tmp_path / f"{name}.las" for name in "abc")
     tin.generate("terrain", raw, points=30_000)
+    # Arrays have no return numbers, so the file must not say more than they do.
+    cloud = laspy.read(raw)
+    cloud.return_number[:] = cloud.number_of_returns[:] = 1
+    cloud.write(raw)
     tin.ground(raw, classified, reclassify="all")
     tin.height(classified, measured)
     given, expected = laspy.read(raw), laspy.read(measured)
